@@ -1,0 +1,143 @@
+//! The commands, and the flags that say how to read an instance.
+
+use std::path::Path;
+
+use clap::{Args, Parser};
+
+use crate::error::bad_input;
+use crate::{Format, Input, Instance, Metric, ReadOptions, Result};
+
+const EXAMPLES: &str = "\
+Examples:
+  tourbound bound cities.csv                      a tour, a bound and the gap
+  tourbound bound cities.csv --tour mine.txt      how good is my tour?
+  tourbound bound gr17.tsp --method scheme --certificate proof.json
+  tourbound verify gr17.tsp proof.json            check it again, in integers
+
+Exit status: 0 with a result, 1 when verify rejects, 2 for bad usage or input, 130 after Ctrl-C.";
+
+/// How far from optimal can a travelling-salesman tour be? Lower bounds with exact certificates.
+#[derive(Parser)]
+#[command(name = "tourbound", bin_name = "tourbound", version, after_help = EXAMPLES)]
+pub(super) enum Command {
+    /// Find a tour, a certified lower bound and the gap between them
+    #[cfg(feature = "solver")]
+    Bound(super::bound::Arguments),
+    /// Check a certificate in exact arithmetic
+    Verify(super::verify::Arguments),
+    /// Run every method that fits, side by side
+    #[cfg(feature = "solver")]
+    Compare(super::compare::Arguments),
+    /// Bound a quadratic assignment problem
+    #[cfg(feature = "solver")]
+    Qap(super::qap::Arguments),
+    #[cfg(feature = "solver")]
+    #[command(flatten)]
+    Study(super::study::Command),
+    /// Print a script that completes commands and flags
+    #[cfg(feature = "solver")]
+    #[command(after_help = "Example:\n  source <(tourbound completions bash)")]
+    Completions {
+        /// The shell to write it for
+        shell: clap_complete::Shell,
+    },
+}
+
+/// The flags that settle what a file leaves open.
+#[derive(Args)]
+#[command(next_help_heading = "Reading")]
+pub(super) struct Layout {
+    /// How coordinates become weights: euclidean, great-circle, manhattan, maximum, or one of TSPLIB's
+    #[arg(long)]
+    metric: Option<Metric>,
+    /// The columns of x,y[,z], of latitude,longitude or of from,to,weight: headings, or numbers from 1
+    #[arg(long, value_delimiter = ',', value_name = "A,B")]
+    columns: Vec<String>,
+    /// The decimal mark, where 1,234 could be read both ways
+    #[arg(long, value_parser = ["point", "comma"])]
+    decimal: Option<String>,
+    /// Bound routes that do not return to their start
+    #[arg(long)]
+    path: bool,
+    /// The first city of the path: a name, or a number from 1
+    #[arg(long, requires = "path", value_name = "CITY")]
+    start: Option<String>,
+    /// The last city of the path
+    #[arg(long, requires = "path", value_name = "CITY")]
+    end: Option<String>,
+}
+
+#[derive(Args)]
+#[command(next_help_heading = "Reading")]
+pub(super) struct Reading {
+    /// The kind of file, where its content fits more than one
+    #[arg(long, value_enum)]
+    format: Option<Format>,
+    #[command(flatten)]
+    layout: Layout,
+}
+
+impl Layout {
+    pub fn read_all(&self, file: &Path, format: Option<Format>) -> Result<Vec<Result<Input>>> {
+        let members = crate::read_all(file, &self.options(format))?.into_iter();
+        Ok(members.map(|member| member.and_then(|input| self.routed(input).map_err(|error| error.at(file.display())))).collect())
+    }
+
+    pub fn read(&self, file: &Path, format: Option<Format>) -> Result<Input> {
+        self.routed(crate::read(file, &self.options(format))?).map_err(|error| error.at(file.display()))
+    }
+
+    fn options(&self, format: Option<Format>) -> ReadOptions {
+        let decimal_comma = self.decimal.as_ref().map(|mark| mark == "comma");
+        ReadOptions { format, metric: self.metric, columns: self.columns.clone(), decimal_comma }
+    }
+
+    fn routed(&self, input: Input) -> Result<Input> {
+        if !self.path {
+            return Ok(input);
+        }
+        let find = |city: &Option<String>| city.as_ref().map(|city| find_city(&input.instance, city)).transpose();
+        let (start, end) = (find(&self.start)?, find(&self.end)?);
+        let instance = input.instance.with_path(start, end)?;
+        Ok(Input { reading: format!("{}, {}", input.reading, describe_route(&instance)), instance, tour: None, ..input })
+    }
+}
+
+impl Reading {
+    /// The flags that `verify` needs to read the file the same way.
+    pub fn flags(&self) -> Vec<String> {
+        let Layout { metric, columns, decimal, .. } = &self.layout;
+        let values = [
+            ("--format", self.format.map(|format| format!("{format:?}").to_lowercase())),
+            ("--metric", metric.map(|metric| metric.name().to_owned())),
+            ("--columns", Some(columns.join(",")).filter(|list| !list.is_empty())),
+            ("--decimal", decimal.clone()),
+        ];
+        values.into_iter().filter_map(|(flag, value)| Some([flag.to_owned(), value?])).flatten().collect()
+    }
+
+    pub fn read_all(&self, file: &Path) -> Result<Vec<Result<Input>>> {
+        self.layout.read_all(file, self.format)
+    }
+
+    pub fn read(&self, file: &Path) -> Result<Input> {
+        self.layout.read(file, self.format)
+    }
+}
+
+pub(super) fn describe_route(instance: &Instance) -> String {
+    let end = |city: Option<usize>| city.map_or("any city".to_owned(), |city| instance.label(city));
+    instance.path().map_or("closed tours".to_owned(), |ends| format!("paths from {} to {}", end(ends.start), end(ends.end)))
+}
+
+fn find_city(instance: &Instance, text: &str) -> Result<usize> {
+    let names = instance.city_names().unwrap_or_default();
+    let named: Vec<usize> = (0..names.len()).filter(|&city| names[city].to_lowercase() == text.to_lowercase()).collect();
+    let numbered = text.parse::<usize>().ok().filter(|number| (1..=instance.cities()).contains(number));
+    match (&named[..], numbered) {
+        ([city], _) => Ok(*city),
+        (_, Some(number)) => Ok(number - 1),
+        ([], None) => Err(bad_input!("there is no city {text:?}; give a name, or a number from 1 to {}", instance.cities())),
+        _ => Err(bad_input!("several cities are named {text:?}; give a number from 1 to {}", instance.cities())),
+    }
+}

@@ -1,0 +1,64 @@
+//! The files that commands write, and the check that none replaces an input.
+
+use std::fmt::Write;
+use std::path::{Path, PathBuf};
+
+use super::terminal::tame;
+use super::verdict;
+use crate::error::ensure;
+use crate::{Input, Instance, Result, files};
+
+/// Where a path leads, whether or not the file exists yet.
+fn resolved(path: &Path) -> Option<PathBuf> {
+    let folder = path.parent().filter(|folder| !folder.as_os_str().is_empty()).unwrap_or(Path::new("."));
+    path.canonicalize().ok().or_else(|| Some(folder.canonicalize().ok().filter(|folder| folder.is_dir())?.join(path.file_name()?)))
+}
+
+/// Refuses, before any work, outputs that could not be written or would replace something in use.
+pub(super) fn check<'a>(outputs: impl IntoIterator<Item = &'a PathBuf>, inputs: impl IntoIterator<Item = &'a PathBuf>) -> Result<()> {
+    let mut taken: Vec<Option<PathBuf>> = inputs.into_iter().map(|input| resolved(if input == Path::new("-") { Path::new("/dev/stdin") } else { input })).collect();
+    for output in outputs {
+        let (target, shown) = (resolved(output), output.display());
+        ensure!(target.is_some(), Input, "{shown}: its folder does not exist");
+        ensure!(!output.is_dir(), Input, "{shown}: this is a folder; name a file");
+        ensure!(!taken.contains(&target), Input, "{shown}: this is also an input or another output; choose another name");
+        taken.push(target);
+    }
+    Ok(())
+}
+
+/// A cell that no spreadsheet takes for a formula.
+pub(super) fn inert(text: &str) -> String {
+    let guard = if text.trim_start().starts_with(['=', '+', '-', '@']) { "'" } else { "" };
+    format!("{guard}{}", tame(text))
+}
+
+pub(super) fn write_csv(path: &Path, rows: impl IntoIterator<Item = Vec<String>>) -> Result<()> {
+    let mut writer = csv::Writer::from_writer(Vec::new());
+    rows.into_iter().for_each(|row| writer.write_record(row).expect("rows of one length fit in memory"));
+    files::write(path, &writer.into_inner().expect("writing to memory cannot fail"))
+}
+
+/// A CSV table if the name says so, and otherwise a TSPLIB tour with the names as comments.
+pub(super) fn write_tour(path: &Path, input: &Input, tour: &[usize]) -> Result<()> {
+    let (instance, stops) = (&input.instance, verdict::stops(input, tour));
+    if path.extension().is_some_and(|extension| extension.eq_ignore_ascii_case("csv")) {
+        let rows = tour.iter().zip(&stops).map(|(city, name)| vec![(city + 1).to_string(), inert(name)]);
+        return write_csv(path, [vec!["city".to_owned(), "name".to_owned()]].into_iter().chain(rows));
+    }
+    let mut text = format!("NAME : {}.tour\nCOMMENT : Length = {}\n", tame(instance.name()), instance.tour_length(tour)?);
+    for (city, name) in tour.iter().zip(&stops).filter(|_| instance.city_names().is_some()) {
+        let _ = writeln!(text, "COMMENT : {} is {}", city + 1, tame(name));
+    }
+    let _ = writeln!(text, "TYPE : TOUR\nDIMENSION : {}\nTOUR_SECTION", tour.len());
+    text.extend(tour.iter().map(|city| format!("{}\n", city + 1)));
+    files::write(path, (text + "-1\nEOF\n").as_bytes())
+}
+
+pub(super) fn write_tsplib(path: &Path, instance: &Instance, comment: &str) -> Result<()> {
+    let n = instance.cities();
+    let mut text = format!("NAME : {}\nCOMMENT : {comment}\nTYPE : TSP\nDIMENSION : {n}\n", instance.name());
+    text += "EDGE_WEIGHT_TYPE : EXPLICIT\nEDGE_WEIGHT_FORMAT : FULL_MATRIX\nEDGE_WEIGHT_SECTION\n";
+    text.extend((0..n * n).map(|at| format!("{}{}", instance.weight(at / n, at % n), if at % n == n - 1 { '\n' } else { ' ' })));
+    files::write(path, (text + "EOF\n").as_bytes())
+}

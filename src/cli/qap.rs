@@ -1,0 +1,59 @@
+//! `tourbound qap`.
+
+use std::path::PathBuf;
+use std::time::Instant;
+
+use super::running::{self, Choice, Limits};
+use super::verdict::{self, Summary};
+use super::{outputs, terminal};
+use crate::{QapOutcome, Result, files};
+
+#[derive(clap::Args)]
+#[command(after_help = "Example:\n  tourbound qap nug12.dat --solution nug12.sln --certificate proof.json")]
+pub(super) struct Arguments {
+    /// A QAPLIB file: the size and two matrices
+    file: PathBuf,
+    /// auto takes the semidefinite relaxation where it fits in memory and time
+    #[arg(long, default_value = "auto", value_parser = running::methods(&["auto", "qap", "gilmore-lawler"]))]
+    method: Choice,
+    /// Your own assignment, as a QAPLIB solution or a bare permutation
+    #[arg(long, value_name = "FILE")]
+    solution: Option<PathBuf>,
+    /// Save the best assignment as a QAPLIB solution
+    #[arg(long, value_name = "OUT")]
+    write_solution: Option<PathBuf>,
+    /// Save the proof of the bound; gzipped if the name ends in .gz
+    #[arg(long, value_name = "OUT")]
+    certificate: Option<PathBuf>,
+    /// Print one JSON object
+    #[arg(long)]
+    json: bool,
+    #[command(flatten)]
+    limits: Limits,
+}
+
+pub(super) fn run(arguments: &Arguments) -> Result<u8> {
+    let Arguments { file, solution, write_solution, certificate, .. } = arguments;
+    let (started, mut options) = (Instant::now(), arguments.limits.options(arguments.method.0)?);
+    outputs::check(write_solution.iter().chain(certificate), [file].into_iter().chain(solution))?;
+    let qap = crate::read_qap(file)?;
+    let given = solution.as_ref().map(|file| crate::read_assignment(file, &qap)).transpose()?;
+    options.given = given.as_ref().map(|given| given.order.clone());
+
+    let mut outcome = running::with_progress(&running::after(started, &options), |options| crate::bound_qap(&qap, options)).map_err(|error| error.at(file.display()))?;
+    outcome.warnings.extend(given.into_iter().flat_map(|given| given.warnings));
+    terminal::warn(&outcome.warnings);
+    let places: Vec<String> = outcome.assignment.iter().map(|place| (place + 1).to_string()).collect();
+    let listing = format!("{} {}\n{}\n", qap.size(), outcome.cost, places.join(" "));
+    let saved = certificate.iter().try_for_each(|path| outcome.certificate.save(path));
+    let saved = saved.and(write_solution.iter().try_for_each(|path| files::write(path, listing.as_bytes())));
+    let printed = if arguments.json { terminal::json(&outcome) } else { print(&outcome, &places) };
+    saved.and(printed).map(|()| running::status())
+}
+
+fn print(outcome: &QapOutcome, places: &[String]) -> Result<()> {
+    let QapOutcome { name, bound, cost, given_cost, status, seconds, .. } = outcome;
+    terminal::line(format!("{name}: a quadratic assignment problem of size {}", places.len()))?;
+    Summary { noun: "assignment", bound, cost: *cost, given: *given_cost, status: *status, seconds: *seconds }.print()?;
+    terminal::field("places", verdict::abridged(places, " "))
+}

@@ -1,0 +1,94 @@
+//! What every solving command shares: limits, Ctrl-C and the progress line.
+
+use std::sync::atomic::{AtomicBool, Ordering};
+use std::sync::{Arc, OnceLock};
+use std::time::{Duration, Instant};
+
+use indicatif::{ProgressBar, ProgressStyle};
+
+use super::{INTERRUPTED, SUCCESS, terminal};
+use crate::{Method, Options, Progress, Result};
+
+#[derive(clap::Args)]
+#[command(next_help_heading = "Running")]
+pub(super) struct Limits {
+    /// A converged bound is within twice this fraction of the relaxation's value
+    #[arg(long, default_value = "1e-4", allow_negative_numbers = true)]
+    tolerance: f64,
+    /// Stop with the best certified bound after this long, for each instance
+    #[arg(long, value_name = "SECONDS", allow_negative_numbers = true)]
+    time_limit: Option<f64>,
+    /// [default: every core]
+    #[arg(long, value_name = "N")]
+    threads: Option<usize>,
+    /// Use the slow baseline: double precision, and an eigendecomposition at every step
+    #[arg(long)]
+    plain: bool,
+}
+
+impl Limits {
+    pub fn options(&self, method: Option<Method>) -> Result<Options> {
+        let Self { tolerance, time_limit, threads, plain } = *self;
+        let options = Options { method, tolerance, time_limit, threads, plain, interrupt: interrupt().clone(), ..Options::default() };
+        options.check().map(|()| options)
+    }
+}
+
+/// Takes the time spent on reading off the limit.
+pub(super) fn after(started: Instant, options: &Options) -> Options {
+    let time_limit = options.time_limit.map(|seconds| (seconds - started.elapsed().as_secs_f64()).max(0.0));
+    Options { time_limit, ..options.clone() }
+}
+
+/// The flag that the first Ctrl-C sets. A second one ends the program at once.
+fn interrupt() -> &'static Arc<AtomicBool> {
+    static FLAG: OnceLock<Arc<AtomicBool>> = OnceLock::new();
+    FLAG.get_or_init(|| {
+        let flag = Arc::new(AtomicBool::new(false));
+        let (own, mut first) = (flag.clone(), None::<Instant>);
+        // If the host keeps the signal to itself, Ctrl-C does what the host wants.
+        let _ = ctrlc::set_handler(move || {
+            own.store(true, Ordering::Relaxed);
+            // Tools such as `timeout` send one signal twice.
+            if first.get_or_insert_with(Instant::now).elapsed() > Duration::from_millis(200) {
+                std::process::exit(INTERRUPTED.into());
+            }
+        });
+        flag
+    })
+}
+
+pub(super) fn is_interrupted() -> bool {
+    interrupt().load(Ordering::Relaxed)
+}
+
+/// The exit status after a result.
+pub(super) fn status() -> u8 {
+    if is_interrupted() { INTERRUPTED } else { SUCCESS }
+}
+
+/// Does the work with a progress line on standard error, if that is a terminal.
+pub(super) fn with_progress<T>(options: &Options, work: impl FnOnce(&Options) -> T) -> T {
+    let bar = ProgressBar::new_spinner();
+    if bar.is_hidden() {
+        return work(options);
+    }
+    bar.set_style(ProgressStyle::with_template("{spinner} {elapsed} {msg}").expect("the template is valid"));
+    bar.set_message("searching for a first tour");
+    bar.enable_steady_tick(Duration::from_millis(120));
+    let shown = bar.clone();
+    let show = move |Progress { method, iterations, estimate, .. }| {
+        shown.set_message(format!("{method}: bound about {} after {iterations} iterations; Ctrl-C certifies it", terminal::lower(estimate)));
+    };
+    let result = work(&Options { progress: Some(Arc::new(show)), ..options.clone() });
+    bar.finish_and_clear();
+    result
+}
+
+/// A parser for `--method` that takes these names. `auto` gives `None`.
+pub(super) fn methods(names: &'static [&'static str]) -> impl clap::builder::TypedValueParser<Value = Choice> {
+    clap::builder::TypedValueParser::map(clap::builder::PossibleValuesParser::new(names), |name| Choice(name.parse().ok()))
+}
+
+#[derive(Clone, Copy)]
+pub(super) struct Choice(pub Option<Method>);

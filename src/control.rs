@@ -1,0 +1,108 @@
+//! When to stop, and why a run ended.
+
+use std::sync::Arc;
+use std::sync::atomic::{AtomicBool, Ordering};
+use std::time::Instant;
+
+use serde::Serialize;
+
+use crate::error::{Result, ensure};
+
+const MAX_MEMORY_BYTES: f64 = (8u64 << 30) as f64;
+
+/// Why a run ended. The bound is certified in every case.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize)]
+#[serde(rename_all = "snake_case")]
+#[non_exhaustive]
+pub enum Status {
+    /// The bound meets the best solution: exactly for integer weights, within 1e-9 for others.
+    Optimal,
+    /// The bound is within twice the tolerance of the relaxation's value.
+    Converged,
+    /// The time ran out.
+    TimeLimit,
+    /// The caller asked to stop.
+    Interrupted,
+    /// The solver stopped making progress before it reached the tolerance.
+    Stalled,
+}
+
+/// A deadline and an interrupt flag.
+#[derive(Clone)]
+pub(crate) struct Budget {
+    started: Instant,
+    /// Counted from `started`; infinite if there is no limit.
+    seconds: f64,
+    interrupt: Arc<AtomicBool>,
+}
+
+impl Budget {
+    pub fn new(seconds: Option<f64>, interrupt: Arc<AtomicBool>) -> Self {
+        Self { started: Instant::now(), seconds: seconds.unwrap_or(f64::INFINITY), interrupt }
+    }
+
+    #[cfg(test)]
+    pub fn unlimited() -> Self {
+        Self::new(None, Arc::default())
+    }
+
+    pub fn elapsed(&self) -> f64 {
+        self.started.elapsed().as_secs_f64()
+    }
+
+    pub fn remaining(&self) -> f64 {
+        self.seconds - self.elapsed()
+    }
+
+    /// A budget that ends within `seconds` from now, and no later than this one.
+    pub fn at_most(&self, seconds: f64) -> Self {
+        Self { seconds: self.seconds.min(self.elapsed() + seconds), ..self.clone() }
+    }
+
+    /// A budget for this fraction of the time that is left.
+    pub fn share(&self, fraction: f64) -> Self {
+        self.at_most(self.remaining().max(0.0) * fraction)
+    }
+
+    /// A budget that leaves `seconds` over.
+    pub fn keeping(&self, seconds: f64) -> Self {
+        Self { seconds: self.seconds - seconds, ..self.clone() }
+    }
+
+    /// The reason to stop now, if there is one.
+    pub fn stop(&self) -> Option<Status> {
+        if self.interrupt.load(Ordering::Relaxed) {
+            Some(Status::Interrupted)
+        } else {
+            (self.remaining() <= 0.0).then_some(Status::TimeLimit)
+        }
+    }
+
+    pub fn is_spent(&self) -> bool {
+        self.stop().is_some()
+    }
+}
+
+/// Refuses work that needs more than 8 GiB, or more than the system says that it has free.
+pub(crate) fn check_memory(bytes: f64, work: &str, way_out: &str) -> Result<()> {
+    let limit = if bytes < 1e8 { MAX_MEMORY_BYTES } else { free_memory().min(MAX_MEMORY_BYTES) };
+    let gib = |bytes: f64| bytes / f64::from(1 << 30);
+    ensure!(
+        bytes <= limit,
+        TooLarge,
+        "{work} needs about {:.1} GiB of memory, and the limit is {:.1} GiB; {way_out}",
+        gib(bytes),
+        gib(limit)
+    );
+    Ok(())
+}
+
+/// What Linux reports for the machine and for the container. Infinite elsewhere.
+fn free_memory() -> f64 {
+    let number_after = |path: &str, label: &str| {
+        let text = std::fs::read_to_string(path).ok()?;
+        text.split_once(label)?.1.split_whitespace().next()?.parse::<f64>().ok()
+    };
+    let machine = number_after("/proc/meminfo", "MemAvailable:").map(|kib| kib * 1024.0);
+    machine.into_iter().chain(number_after("/sys/fs/cgroup/memory.max", "")).fold(f64::INFINITY, f64::min)
+}

@@ -1,0 +1,52 @@
+//! The SHA-256 that binds a certificate to its problem. Names and drawings are no part of it.
+
+use sha2::{Digest, Sha256};
+
+use super::tsp::Weights;
+use super::{Instance, PathEnds, Point, Qap};
+
+/// The hash of a line of text followed by numbers, each as a big-endian double.
+fn digest<'a>(heading: &str, numbers: impl IntoIterator<Item = &'a f64>) -> String {
+    let mut hasher = Sha256::new();
+    hasher.update(format!("{heading}\n"));
+    for number in numbers {
+        // Adding 0 turns -0 into 0.
+        hasher.update((number + 0.0).to_be_bytes());
+    }
+    hasher.finalize().iter().map(|byte| format!("{byte:02x}")).collect()
+}
+
+impl Instance {
+    pub(crate) fn hash(&self) -> String {
+        self.hash_for(self.path())
+    }
+
+    /// The hash that it would have with this kind of route.
+    pub(crate) fn hash_for(&self, path: Option<PathEnds>) -> String {
+        let (kind, numbers) = match &self.weights {
+            Weights::Points(metric, points) => (metric.name(), points.as_flattened()),
+            Weights::Matrix(weights) => ("matrix", &weights[..]),
+        };
+        let mut heading = format!("tsp {} {kind}", self.cities());
+        for (u, v) in self.fixed_edges() {
+            heading += &format!(" fixed {u} {v}");
+        }
+        if let Some(ends) = path {
+            let [start, end] = [ends.start, ends.end].map(|city| city.map_or("any".to_owned(), |city| city.to_string()));
+            heading += &format!(" path {start} {end}");
+        }
+        digest(&heading, numbers)
+    }
+}
+
+impl Qap {
+    pub(crate) fn hash(&self) -> String {
+        digest(&format!("qap {}", self.size()), self.a.iter().chain(&self.b).chain(&self.linear))
+    }
+}
+
+impl Point {
+    pub(crate) fn hash(&self) -> String {
+        digest(&format!("point {}", self.cities()), &self.values)
+    }
+}

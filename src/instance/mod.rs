@@ -1,0 +1,86 @@
+//! What a problem is: cities and weights, tours, quadratic assignments, and their hashes.
+
+mod boxes;
+mod graph;
+mod hash;
+mod metric;
+mod point;
+mod qap;
+mod sets;
+mod tsp;
+
+pub(crate) use boxes::BoxTree;
+pub(crate) use graph::{Edge, Graph};
+pub use metric::Metric;
+pub use point::Point;
+pub use qap::Qap;
+pub(crate) use sets::DisjointSets;
+pub use tsp::{Instance, PathEnds};
+
+use crate::error::{Result, ensure};
+
+/// The largest size of a weight or a coordinate: far enough from overflow for any sum or product.
+pub(crate) const MAX_MAGNITUDE: f64 = 1e100;
+pub(crate) const MAX_CITIES: usize = 10_000_000;
+pub(crate) const MAX_MATRIX_CITIES: usize = 15_000;
+
+/// Refuses NaN, infinity and numbers near overflow. `what` names the entry.
+fn check_number(value: f64, what: impl Fn() -> String) -> Result<()> {
+    ensure!(
+        value.abs() <= MAX_MAGNITUDE,
+        Input,
+        "{} is {value:e}, but numbers must be finite and at most {MAX_MAGNITUDE:e} in size",
+        what()
+    );
+    Ok(())
+}
+
+/// Refuses a matrix that is empty or too large to hold, before anything is allocated for it.
+pub(crate) fn check_matrix_size(rows: usize) -> Result<()> {
+    ensure!(rows > 0, Input, "the matrix has no rows");
+    ensure!(
+        rows <= MAX_MATRIX_CITIES,
+        TooLarge,
+        "a matrix of {rows} rows is past the limit of {MAX_MATRIX_CITIES}; give coordinates instead"
+    );
+    Ok(())
+}
+
+/// Checks that `values` is a square matrix of usable numbers. `what` names one entry.
+fn check_matrix(rows: usize, values: &[f64], what: &str) -> Result<()> {
+    check_matrix_size(rows)?;
+    let (needed, found) = (rows * rows, values.len());
+    ensure!(found == needed, Input, "a {rows} x {rows} matrix needs {needed} entries, not {found}");
+    values.iter().enumerate().try_for_each(|(at, &value)| {
+        check_number(value, || format!("the {what} in row {}, column {}", at / rows + 1, at % rows + 1))
+    })
+}
+
+/// Checks that `order` holds each of `0..size` once. `label` names an item in the message.
+pub(crate) fn check_permutation(order: &[usize], size: usize, label: impl Fn(usize) -> String) -> Result<()> {
+    let mut visits = vec![0usize; size];
+    for &item in order {
+        ensure!(item < size, Input, "the entry {item} is out of range: there are {size}, counted from 0");
+        visits[item] += 1;
+    }
+    let repeated = visits.iter().position(|&count| count > 1).map(|at| format!("{} is repeated", label(at)));
+    let missing = visits.iter().position(|&count| count == 0).map(|at| format!("{} is missing", label(at)));
+    let faults: Vec<String> = repeated.into_iter().chain(missing).collect();
+    ensure!(faults.is_empty(), Input, "{}", faults.join(" and "));
+    Ok(())
+}
+
+/// A sum that carries its rounding errors along (Neumaier), so that order hardly matters.
+fn careful_sum(terms: impl Iterator<Item = f64>) -> f64 {
+    let (mut sum, mut lost) = (0.0f64, 0.0);
+    for term in terms {
+        let next = sum + term;
+        lost += if sum.abs() >= term.abs() { (sum - next) + term } else { (term - next) + sum };
+        sum = next;
+    }
+    sum + lost
+}
+
+fn all_integers(values: &[f64]) -> bool {
+    values.iter().all(|value| value.fract() == 0.0)
+}

@@ -1,0 +1,81 @@
+//! A quadratic assignment problem.
+
+use super::{all_integers, careful_sum, check_matrix, check_permutation};
+use crate::error::Result;
+
+/// Find the permutation p with the least Σ `A[i][j]` `B[p(i)][p(j)]` + Σ `C[i][p(i)]`.
+#[derive(Clone, Debug)]
+pub struct Qap {
+    name: String,
+    size: usize,
+    pub(crate) a: Vec<f64>,
+    pub(crate) b: Vec<f64>,
+    pub(crate) linear: Vec<f64>,
+}
+
+impl Qap {
+    /// The two matrices, row by row. Neither has to be symmetric, and the diagonals count.
+    pub fn new(size: usize, a: Vec<f64>, b: Vec<f64>) -> Result<Self> {
+        check_matrix(size, &a, "entry of the first matrix")?;
+        check_matrix(size, &b, "entry of the second matrix")?;
+        Ok(Self { name: "unnamed".to_owned(), size, a, b, linear: vec![0.0; size * size] })
+    }
+
+    /// Adds the cost `C[i][a]` of putting item i at place a, row by row.
+    pub fn with_linear(self, linear: Vec<f64>) -> Result<Self> {
+        check_matrix(self.size, &linear, "linear cost")?;
+        Ok(Self { linear, ..self })
+    }
+
+    /// Names the problem.
+    #[must_use]
+    pub fn with_name(self, name: impl Into<String>) -> Self {
+        Self { name: name.into(), ..self }
+    }
+
+    /// The problem's name.
+    pub fn name(&self) -> &str {
+        &self.name
+    }
+
+    /// The number of items, and of places.
+    pub fn size(&self) -> usize {
+        self.size
+    }
+
+    /// The cost of putting each item i at place `assignment[i]`, counted from 0.
+    pub fn cost(&self, assignment: &[usize]) -> Result<f64> {
+        check_permutation(assignment, self.size, |place| format!("place {}", place + 1))?;
+        Ok(careful_sum(self.cost_terms(assignment).map(|(x, y)| x * y)))
+    }
+
+    /// The pairs of numbers whose products add up to the cost.
+    pub(crate) fn cost_terms(&self, assignment: &[usize]) -> impl Iterator<Item = (f64, f64)> {
+        let n = self.size;
+        let quadratic = (0..n * n).map(move |at| (self.a[at], self.b[assignment[at / n] * n + assignment[at % n]]));
+        quadratic.chain((0..n).map(move |item| (self.linear[item * n + assignment[item]], 1.0)))
+    }
+
+    /// The rows without their diagonal entries: those of A ascending, those of B descending.
+    pub(crate) fn sorted_rows(&self) -> (Vec<Vec<f64>>, Vec<Vec<f64>>) {
+        let sorted = |matrix: &[f64], sign: f64| {
+            let rows = matrix.chunks(self.size).enumerate().map(|(i, row)| {
+                let mut others = [&row[..i], &row[i + 1..]].concat();
+                others.sort_by(|x, y| (sign * x).total_cmp(&(sign * y)));
+                others
+            });
+            rows.collect()
+        };
+        (sorted(&self.a, 1.0), sorted(&self.b, -1.0))
+    }
+
+    /// The largest size that one term of a cost can have.
+    pub(crate) fn largest_term(&self) -> f64 {
+        let largest = |matrix: &[f64]| matrix.iter().fold(0.0, |most, entry| entry.abs().max(most));
+        f64::max(largest(&self.a) * largest(&self.b), largest(&self.linear))
+    }
+
+    pub(crate) fn is_integral(&self) -> bool {
+        all_integers(&self.a) && all_integers(&self.b) && all_integers(&self.linear)
+    }
+}

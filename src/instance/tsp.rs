@@ -1,0 +1,244 @@
+//! A travelling-salesman instance, as its user sees it.
+
+use serde::{Deserialize, Serialize};
+
+use super::{DisjointSets, MAX_CITIES, Metric, all_integers, careful_sum, check_matrix, check_number, check_permutation};
+use crate::error::{Result, ensure};
+
+/// Cities, the weights between them, and what a route has to respect. Cities count from 0.
+#[derive(Clone, Debug)]
+pub struct Instance {
+    name: String,
+    cities: usize,
+    pub(super) weights: Weights,
+    directed: bool,
+    integral: bool,
+    fixed_edges: Vec<(usize, usize)>,
+    path: Option<PathEnds>,
+    names: Option<Vec<String>>,
+    drawing: Option<Vec<[f64; 2]>>,
+}
+
+#[derive(Clone, Debug)]
+pub(super) enum Weights {
+    Points(Metric, Vec<[f64; 3]>),
+    /// Row by row, with a zero diagonal.
+    Matrix(Vec<f64>),
+}
+
+/// The ends of a route that does not return. An end that is `None` is free.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize)]
+#[serde(deny_unknown_fields)]
+#[non_exhaustive]
+pub struct PathEnds {
+    /// The first city.
+    pub start: Option<usize>,
+    /// The last city.
+    pub end: Option<usize>,
+}
+
+impl Instance {
+    /// Cities with two or three coordinates each; latitude comes first on the sphere.
+    pub fn from_points<P: AsRef<[f64]>>(points: impl IntoIterator<Item = P>, metric: Metric) -> Result<Self> {
+        let mut places = Vec::new();
+        for (point, city) in points.into_iter().zip(1..) {
+            let point = point.as_ref();
+            ensure!(city <= MAX_CITIES, TooLarge, "there are more than {MAX_CITIES} cities, the limit; split the instance");
+            ensure!(matches!(point.len(), 2 | 3), Input, "city {city} has {} coordinates, not 2 or 3", point.len());
+            for &value in point {
+                check_number(value, || format!("a coordinate of city {city}"))?;
+            }
+            let limit = if metric == Metric::GreatCircle { 90.0 } else { 360.0 };
+            ensure!(
+                !metric.is_geographic() || (point[0].abs() <= limit && point[1].abs() <= 360.0),
+                Input,
+                "city {city} has latitude {} and longitude {}, which is not on the globe",
+                point[0],
+                point[1]
+            );
+            places.push([point[0], point[1], point.get(2).copied().unwrap_or(0.0)]);
+        }
+        ensure!(!places.is_empty(), Input, "there are no cities");
+        Ok(Self::new(places.len(), Weights::Points(metric, places), false, metric.is_rounded()))
+    }
+
+    /// A full matrix, row by row, from the row's city to the column's. The diagonal is ignored.
+    pub fn from_matrix(cities: usize, mut weights: Vec<f64>) -> Result<Self> {
+        weights.iter_mut().step_by(cities.saturating_add(1)).for_each(|diagonal| *diagonal = 0.0);
+        check_matrix(cities, &weights, "weight")?;
+        let directed = (0..cities).any(|u| (0..u).any(|v| weights[u * cities + v] != weights[v * cities + u]));
+        let integral = all_integers(&weights);
+        Ok(Self::new(cities, Weights::Matrix(weights), directed, integral))
+    }
+
+    fn new(cities: usize, weights: Weights, directed: bool, integral: bool) -> Self {
+        let name = "unnamed".to_owned();
+        Self { name, cities, weights, directed, integral, fixed_edges: Vec::new(), path: None, names: None, drawing: None }
+    }
+
+    /// Names the instance.
+    #[must_use]
+    pub fn with_name(self, name: impl Into<String>) -> Self {
+        Self { name: name.into(), ..self }
+    }
+
+    /// Names the cities.
+    pub fn with_city_names(self, names: Vec<String>) -> Result<Self> {
+        ensure!(names.len() == self.cities, Input, "there are {} names for {} cities", names.len(), self.cities);
+        Ok(Self { names: Some(names), ..self })
+    }
+
+    /// Gives a matrix instance positions to be drawn at.
+    pub(crate) fn with_drawing(self, positions: Vec<[f64; 2]>) -> Self {
+        Self { drawing: Some(positions).filter(|all| all.len() == self.cities), ..self }
+    }
+
+    /// Requires every route to use these edges, in this direction if the instance is asymmetric.
+    pub fn with_fixed_edges(mut self, edges: &[(usize, usize)]) -> Result<Self> {
+        for &(u, v) in edges {
+            ensure!(u.max(v) < self.cities, Input, "a fixed edge ends outside the {} cities", self.cities);
+            ensure!(u != v, Input, "a fixed edge joins {} to itself", self.label(u));
+        }
+        let canonical = |&(u, v): &(usize, usize)| if self.directed || u < v { (u, v) } else { (v, u) };
+        self.fixed_edges = edges.iter().map(canonical).collect();
+        self.fixed_edges.sort_unstable();
+        self.fixed_edges.dedup();
+        self.check_fixed_legs().map(|()| self)
+    }
+
+    /// Asks for routes that visit every city and do not return.
+    pub fn with_path(mut self, start: Option<usize>, end: Option<usize>) -> Result<Self> {
+        ensure!(start.max(end) < Some(self.cities), Input, "an end of the path is outside the {} cities", self.cities);
+        ensure!(
+            start.is_none() || start != end || self.cities == 1,
+            Input,
+            "the path starts and ends at the same city; ask for a closed tour instead"
+        );
+        self.path = Some(PathEnds { start, end });
+        self.check_fixed_legs().map(|()| self)
+    }
+
+    /// The instance's name.
+    pub fn name(&self) -> &str {
+        &self.name
+    }
+
+    /// The number of cities.
+    pub fn cities(&self) -> usize {
+        self.cities
+    }
+
+    /// The cities' names, if they have any.
+    pub fn city_names(&self) -> Option<&[String]> {
+        self.names.as_deref()
+    }
+
+    /// The ends of the path, or `None` for closed tours.
+    pub fn path(&self) -> Option<PathEnds> {
+        self.path
+    }
+
+    /// Whether some weight depends on the direction.
+    pub fn is_asymmetric(&self) -> bool {
+        self.directed
+    }
+
+    /// The metric and the coordinates, unless the instance is a matrix.
+    pub fn points(&self) -> Option<(Metric, &[[f64; 3]])> {
+        match &self.weights {
+            Weights::Points(metric, points) => Some((*metric, points)),
+            Weights::Matrix(_) => None,
+        }
+    }
+
+    /// The cost of going from one city to another.
+    ///
+    /// # Panics
+    /// If a city is out of range.
+    #[inline]
+    pub fn weight(&self, from: usize, to: usize) -> f64 {
+        match &self.weights {
+            Weights::Points(..) if from == to => 0.0,
+            Weights::Points(metric, points) => metric.weight(points[from], points[to]),
+            Weights::Matrix(weights) => weights[from * self.cities..][..self.cities][to],
+        }
+    }
+
+    /// The length of a route, after checking that it is one. The first city is not repeated.
+    pub fn tour_length(&self, tour: &[usize]) -> Result<f64> {
+        check_permutation(tour, self.cities, |city| self.label(city))?;
+        let mut next = vec![0; self.stops()];
+        let stops: Vec<usize> = tour.iter().copied().chain(self.path.map(|_| self.cities)).collect();
+        for (at, &stop) in stops.iter().enumerate() {
+            next[stop] = stops[(at + 1) % stops.len()];
+        }
+        for (u, v) in self.fixed_legs() {
+            let fault = match (u == self.cities, v == self.cities) {
+                (true, _) => format!("start at {}", self.label(v)),
+                (_, true) => format!("end at {}", self.label(u)),
+                _ => format!("use the fixed edge from {} to {}", self.label(u), self.label(v)),
+            };
+            ensure!(next[u] == v || (!self.directed && next[v] == u), Input, "the route does not {fault}");
+        }
+        Ok(careful_sum(self.leg_weights(tour)))
+    }
+
+    /// The weights of a route's legs, in order.
+    pub(crate) fn leg_weights(&self, tour: &[usize]) -> impl Iterator<Item = f64> {
+        let legs = tour.len() - usize::from(self.path.is_some());
+        (0..legs).map(move |leg| self.weight(tour[leg], tour[(leg + 1) % tour.len()]))
+    }
+
+    pub(crate) fn drawing(&self) -> Option<&[[f64; 2]]> {
+        self.drawing.as_deref()
+    }
+
+    /// Whether every weight is an integer. Unrounded metrics never count as such.
+    pub(crate) fn is_integral(&self) -> bool {
+        self.integral
+    }
+
+    pub(super) fn fixed_edges(&self) -> &[(usize, usize)] {
+        &self.fixed_edges
+    }
+
+    /// A city as messages name it: counted from 1, with its name if it has one.
+    pub(crate) fn label(&self, city: usize) -> String {
+        match &self.names {
+            Some(names) => format!("city {} ({})", city + 1, names[city]),
+            None => format!("city {}", city + 1),
+        }
+    }
+
+    /// A path is a closed tour through one more stop, the depot, which is free to reach.
+    pub(super) fn stops(&self) -> usize {
+        self.cities + usize::from(self.path.is_some())
+    }
+
+    /// The fixed edges, and the legs that tie the depot to the ends of a path.
+    pub(super) fn fixed_legs(&self) -> impl Iterator<Item = (usize, usize)> {
+        let depot = self.cities;
+        let ends = self.path.filter(|_| self.cities > 1);
+        let first = ends.and_then(|ends| ends.start).map(|start| (depot, start));
+        let last = ends.and_then(|ends| ends.end).map(|end| (end, depot));
+        self.fixed_edges.iter().copied().chain(first).chain(last)
+    }
+
+    /// Some route must be able to use all the fixed legs.
+    fn check_fixed_legs(&self) -> Result<()> {
+        let mut degrees = vec![[0; 2]; self.stops()];
+        let mut pieces = DisjointSets::new(self.stops());
+        for ((u, v), count) in self.fixed_legs().zip(1..) {
+            degrees[u][0] += 1;
+            degrees[v][1] += 1;
+            for stop in [u, v] {
+                let [out, into] = degrees[stop];
+                let fits = if self.directed { out.max(into) <= 1 } else { out + into <= 2 };
+                ensure!(fits, Input, "{} is on more fixed edges than a route can use", self.label(stop));
+            }
+            let joins = pieces.join(u, v);
+            ensure!(joins || count == self.stops(), Input, "the fixed edges close a cycle that leaves cities out");
+        }
+        Ok(())
+    }
+}

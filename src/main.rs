@@ -1,0 +1,5 @@
+//! The `tourbound` program.
+
+fn main() -> std::process::ExitCode {
+    tourbound::cli::main(std::env::args_os()).into()
+}

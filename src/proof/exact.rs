@@ -1,0 +1,137 @@
+//! From doubles to integers and back, always rounding down.
+//!
+//! Why nothing overflows: multipliers have 64 bits and factors 32, a weight on the grid is within
+//! ±2^96, there are at most 2^24 cuts, and a dense certificate has at most 2^10 nodes. So the term
+//! of one pair is under 2^100, or 2^124 while scaled by the cosines. The terms are added by [`add`].
+
+use dashu_int::IBig;
+use dashu_ratio::RBig;
+
+use crate::error::{Error, Result, ensure};
+
+/// A rational number without rounding.
+pub(crate) type Exact = RBig;
+
+const MAX_SHIFT: i32 = 900;
+const MAX_WEIGHT: i128 = 1 << 96;
+
+/// The multiples of 2^-shift.
+#[derive(Clone, Copy)]
+pub(crate) struct Grid {
+    pub shift: i32,
+    /// 2^shift.
+    pub scale: f64,
+}
+
+impl Grid {
+    pub fn new(shift: i32) -> Result<Self> {
+        ensure!((-MAX_SHIFT..=MAX_SHIFT).contains(&shift), Rejected, "the shift {shift} is outside ±{MAX_SHIFT}");
+        Ok(Self { shift, scale: libm::scalbn(1.0, shift) })
+    }
+
+    /// The finest grid on which numbers up to `magnitude` take at most 60 bits.
+    pub fn fitting(magnitude: f64) -> Self {
+        let shift = (60 - libm::frexp(magnitude).1).clamp(-MAX_SHIFT, MAX_SHIFT);
+        Self { shift, scale: libm::scalbn(1.0, shift) }
+    }
+
+    /// The weight in units of the grid, rounded down and capped, which can only lower a bound.
+    #[inline]
+    pub fn weight(self, weight: f64) -> Result<i128> {
+        let scaled = weight * self.scale;
+        if (0.0..9e18).contains(&scaled) && weight >= 0.0 {
+            return Ok(i128::from(scaled as i64));
+        }
+        self.product(weight, 1.0)
+    }
+
+    /// The same for the exact product of two doubles.
+    #[inline]
+    pub fn product(self, x: f64, y: f64) -> Result<i128> {
+        let ((x, x_exponent), (y, y_exponent)) = (split(x), split(y));
+        let (product, exponent) = (i128::from(x) * i128::from(y), x_exponent + y_exponent + self.shift);
+        // A product other than 0 is at least 2^104 in size, so only a right shift brings it in range.
+        let scaled = product >> (-exponent).clamp(0, 127);
+        ensure!(scaled >= -MAX_WEIGHT, Rejected, "its shift is too large for the negative weights");
+        Ok(scaled.min(MAX_WEIGHT))
+    }
+
+    /// The number that `units` stands for.
+    pub fn value(self, units: i128) -> Exact {
+        Exact::from(IBig::from(units)) / exactly(self.scale)
+    }
+}
+
+/// A finite double as mantissa · 2^exponent, with the mantissa 0 or of 53 bits.
+#[inline]
+fn split(value: f64) -> (i64, i32) {
+    let (fraction, exponent) = libm::frexp(value);
+    ((fraction * (1u64 << 53) as f64) as i64, exponent - 53)
+}
+
+/// A sum that cannot overflow unnoticed.
+#[inline]
+pub(super) fn add(total: i128, term: i128) -> Result<i128> {
+    total.checked_add(term).ok_or_else(|| Error::Rejected("its sum overflows 128 bits".to_owned()))
+}
+
+/// The value of a finite double.
+pub(super) fn exactly(value: f64) -> Exact {
+    Exact::try_from(value).expect("instances and JSON hold finite numbers only")
+}
+
+/// The exact sum of products of doubles.
+pub(super) fn sum_of_products(terms: impl Iterator<Item = (f64, f64)>) -> Exact {
+    let mut by_exponent = std::collections::BTreeMap::<i32, IBig>::new();
+    for ((x, x_exponent), (y, y_exponent)) in terms.map(|(x, y)| (split(x), split(y))) {
+        *by_exponent.entry(x_exponent + y_exponent).or_default() += i128::from(x) * i128::from(y);
+    }
+    by_exponent.into_iter().fold(Exact::ZERO, |total, (exponent, sum)| {
+        let power = Exact::from(IBig::ONE << exponent.unsigned_abs() as usize);
+        total + if exponent < 0 { Exact::from(sum) / power } else { Exact::from(sum) * power }
+    })
+}
+
+/// The largest double that is at most `value`.
+pub(super) fn round_down(value: &Exact) -> f64 {
+    let mut double = value.to_f64().value().clamp(f64::MIN, f64::MAX);
+    while double.is_finite() && exactly(double) > *value {
+        double = double.next_down();
+    }
+    double + 0.0
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn the_grid_rounds_products_down_as_rationals_do() {
+        let mut random = fastrand::Rng::with_seed(2);
+        let edges = [0.0, -0.0, 1.0, -1.0, 5e-324, -5e-324, 1e100, -1e100, 0.1, -0.1, 9e18];
+        for _ in 0..20_000 {
+            let mut draw = || match random.bool() {
+                true => edges[random.usize(..edges.len())],
+                false => (random.f64() - 0.5) * 2f64.powi(random.i32(-80..80)),
+            };
+            let (x, y) = (draw(), draw());
+            let grid = Grid::new([-900, -40, 0, 30, 60, 900][random.usize(..6)]).unwrap();
+            for (found, product) in [(grid.product(x, y), exactly(x) * exactly(y)), (grid.weight(x), exactly(x))] {
+                let floor = (product * exactly(grid.scale)).floor().min(IBig::from(MAX_WEIGHT));
+                assert_eq!(found.ok().map(IBig::from), Some(floor).filter(|f| *f >= IBig::from(-MAX_WEIGHT)));
+            }
+        }
+    }
+
+    #[test]
+    fn a_third_rounds_towards_minus_infinity() {
+        let third = Exact::ONE / Exact::from(3);
+        assert_eq!(round_down(&third), 1.0 / 3.0);
+        assert_eq!(round_down(&-third), (-1.0f64 / 3.0).next_down());
+    }
+
+    #[test]
+    fn overflow_is_an_error() {
+        assert!(add(i128::MIN, -1).is_err());
+    }
+}

@@ -1,0 +1,48 @@
+//! Fractional edge vectors: a matrix, or a list of the edges that are not zero.
+
+use std::path::Path;
+
+use super::edges::EdgeList;
+use super::layout::Body;
+use super::table::{Row, Table};
+use super::{Content, Format, json, matrix, open, tsplib};
+use crate::error::{Result, ensure};
+use crate::files;
+use crate::instance::Point;
+
+/// Reads a point from a matrix or a weighted edge list. In a list, a value may be a fraction like 1/2.
+pub fn read_point(path: impl AsRef<Path>) -> Result<Point> {
+    let path = path.as_ref();
+    parse(files::read(path)?).map_err(|error| error.at(path.display()))
+}
+
+fn parse(bytes: Vec<u8>) -> Result<Point> {
+    let table = match open(bytes)? {
+        Content::Sheet(table) => table,
+        Content::Text(text) if json::is_json(&text) => json::table(&text)?,
+        Content::Text(text) if tsplib::is_tsplib(&text) => {
+            let instance = tsplib::parse(&text, "", &Default::default())?.instance;
+            let n = instance.cities();
+            ensure!(instance.points().is_none(), Input, "a point gives values on edges, not coordinates");
+            return Point::new(n, (0..n * n).map(|at| instance.weight(at / n, at % n)).collect());
+        }
+        Content::Text(text) => Table::parse(&text, 1, None)?,
+    };
+    let body = Body::find(&table)?;
+    let is_tiny_matrix = body.rows.len() == 3 && (0..3).all(|at| body.rows[at].value(at) == Some(0.0));
+    if body.width() != 3 || is_tiny_matrix {
+        let found = matrix::find(&body, is_tiny_matrix.then_some(Format::Matrix))?.ok_or_else(|| matrix::misfit(&body))?;
+        return Point::new(found.order, found.values);
+    }
+    let list = EdgeList::new(&body, &[])?;
+    body.check_count(list.labels.len())?;
+    let is_named = list.labels.iter().any(|label| label.parse::<u64>().is_err());
+    ensure!(is_named || list.is_numbered_in_full(), Input, "the cities are not numbered from 0 or 1 without gaps; list an edge at each");
+    let values = list.matrix(fraction)?.into_iter().map(|value| if value.is_nan() { 0.0 } else { value });
+    Point::new(list.labels.len(), values.collect())
+}
+
+fn fraction(row: Row, column: usize) -> Result<f64> {
+    let parts = row.cell(column).split_once('/').and_then(|(above, below)| Some((above.parse::<u32>().ok()?, below.parse::<u32>().ok()?)));
+    parts.filter(|parts| parts.1 > 0).map_or_else(|| row.number(column), |(above, below)| Ok(f64::from(above) / f64::from(below)))
+}

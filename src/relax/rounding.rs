@@ -1,0 +1,37 @@
+//! From floating-point duals to the integers of a certificate.
+
+use crate::proof::{Grid, Multipliers};
+
+/// Rounds to the nearest point of a grid. A bad value only weakens the bound: casts saturate.
+#[derive(Clone, Copy)]
+pub(super) struct Rounding(pub Grid);
+
+impl Rounding {
+    pub fn fitting(values: impl Iterator<Item = f64>) -> Self {
+        Self(Grid::fitting(values.map(f64::abs).filter(|size| size.is_finite()).fold(0.0, f64::max)))
+    }
+
+    pub fn integer(self, value: f64) -> i64 {
+        (value * self.0.scale).round() as i64
+    }
+
+    pub fn integers(self, values: &[f64]) -> Vec<i64> {
+        values.iter().map(|&value| self.integer(value)).collect()
+    }
+
+    /// A certificate with these potentials and nothing else yet.
+    pub fn multipliers(self, potentials: &[f64]) -> Multipliers {
+        Multipliers { shift: self.0.shift, potentials: self.integers(potentials), ..Multipliers::default() }
+    }
+
+    /// An entry of a factor G, so that G Gᵀ is on the grid.
+    pub fn root(self, value: f64) -> i32 {
+        (value * self.0.scale.sqrt()).round() as i32
+    }
+
+    /// The factor of Σ weight · vector vectorᵀ, over the terms of positive weight.
+    pub fn factor(self, order: usize, terms: &[(f64, Vec<f64>)]) -> Vec<Vec<i32>> {
+        let columns: Vec<(f64, &Vec<f64>)> = terms.iter().filter(|term| term.0 > 0.0).map(|term| (term.0.sqrt(), &term.1)).collect();
+        (0..order).map(|u| columns.iter().map(|(length, vector)| self.root(length * vector[u])).collect()).collect()
+    }
+}

@@ -1,0 +1,41 @@
+//! A first cycle: the cheapest edges that fit, and then the pieces end to end.
+
+use super::Ranked;
+use crate::control::Budget;
+use crate::instance::{DisjointSets, Edge, Graph};
+
+/// A piece is joined to the nearest of this many others.
+const PIECES_IN_VIEW: usize = 2000;
+
+/// `edges` must include the fixed ones. `order` lists nodes so that near ones are mostly close.
+pub(crate) fn greedy_cycle(graph: &Graph, edges: &[Ranked], order: &[usize], budget: &Budget) -> Vec<usize> {
+    let n = graph.nodes;
+    let rank = |&(u, v, weight): &Ranked| if graph.edge(u, v) == Edge::Fixed { f64::NEG_INFINITY } else { weight };
+    let mut edges: Vec<Ranked> = edges.iter().map(|edge| (edge.0, edge.1, rank(edge))).collect();
+    edges.sort_unstable_by(|a, b| a.2.total_cmp(&b.2));
+    let (mut links, mut degree, mut pieces) = (vec![[0; 2]; n], vec![0; n], DisjointSets::new(n));
+    for (u, v, _) in edges {
+        if degree[u] < 2 && degree[v] < 2 && pieces.join(u, v) {
+            (links[u][degree[u]], links[v][degree[v]]) = (v, u);
+            (degree[u], degree[v]) = (degree[u] + 1, degree[v] + 1);
+        }
+    }
+
+    let mut ends: Vec<usize> = order.iter().copied().chain(order.len()..n).filter(|&node| degree[node] < 2).collect();
+    let (mut cycle, mut placed) = (Vec::<usize>::with_capacity(n), vec![false; n]);
+    while cycle.len() < n {
+        let last = cycle.last().copied();
+        let open = ends.iter().rev().copied().filter(|&end| !placed[end] && last.is_none_or(|last| graph.edge(last, end) != Edge::Forbidden));
+        let in_view = open.take(if budget.is_spent() { 1 } else { PIECES_IN_VIEW });
+        let nearest = in_view.map(|end| (last.map_or(0.0, |last| graph.weight(last, end)), end)).min_by(|a, b| a.0.total_cmp(&b.0));
+        let mut node = nearest.map(|nearest| nearest.1);
+        assert!(node.is_some(), "every piece has an end of each kind");
+        while let Some(u) = node {
+            cycle.push(u);
+            placed[u] = true;
+            node = links[u][..degree[u]].iter().copied().find(|&v| !placed[v]);
+        }
+        while ends.pop_if(|end| placed[*end]).is_some() {}
+    }
+    cycle
+}

@@ -1,0 +1,84 @@
+//! Iterated local search: a double bridge, a descent, and back again unless it paid.
+
+use fastrand::Rng;
+
+use super::lin_kernighan::Search;
+use super::{Ranked, SEED};
+use crate::control::Budget;
+use crate::instance::{Edge, Graph};
+
+const WALK_STEPS: usize = 30;
+
+/// The best cycle found in `kicks` kicks, or the first that is no longer than `enough`.
+/// `edges` are the ones worth trying, the best first.
+pub(crate) fn improve(graph: &Graph, cycle: &[usize], edges: &[Ranked], kicks: usize, enough: f64, budget: &Budget) -> Vec<usize> {
+    let n = graph.nodes;
+    if n < 4 || budget.is_spent() {
+        return cycle.to_vec();
+    }
+    let mut search = Search::new(graph, cycle, edges, kicks >= n);
+    let needed = (graph.cycle_weights(cycle).sum::<f64>() - enough) * search.weights.per_unit;
+    let mut gained = search.descend(budget);
+    // The best cycle is copied only when the search leaves it for a worse one.
+    let (mut best, mut best_gain, mut last_success) = (None, gained, 0);
+    let mut random = Rng::with_seed(SEED);
+    for kick in 0..kicks {
+        if best_gain as f64 >= needed || budget.is_spent() {
+            break;
+        }
+        search.ring.checkpoint();
+        let is_stuck = kick - last_success > 2 * n;
+        if is_stuck && best.is_none() {
+            best = Some(search.ring.cycle());
+        }
+        let strength = if is_stuck { 2 + n.min(200) / 20 } else { 1 };
+        let change = (0..strength).map(|_| double_bridge(&mut search, &mut random)).sum::<i128>() + search.descend(budget);
+        if change < 0 && !is_stuck {
+            search.ring.return_to_checkpoint();
+            continue;
+        }
+        gained += change;
+        if change != 0 || is_stuck {
+            last_success = kick;
+        }
+        if gained >= best_gain {
+            (best, best_gain) = (None, gained);
+        }
+    }
+    best.unwrap_or_else(|| search.ring.cycle())
+}
+
+/// Cuts four edges near each other and turns A B C D into A D C B. Returns the gain.
+fn double_bridge(search: &mut Search, random: &mut Rng) -> i128 {
+    let Search { ring, weights, candidates, .. } = search;
+    let (graph, mut node) = (weights.graph, random.usize(..candidates.len()));
+    let mut cuts = [(0, 0, 0); 4];
+    let mut found = 0;
+    for _ in 0..40 {
+        let at = ring.position(node);
+        let next = ring.beside(at, true);
+        if found < 4 && graph.edge(node, next) == Edge::Free && !cuts[..found].contains(&(at, node, next)) {
+            cuts[found] = (at, node, next);
+            found += 1;
+        }
+        if found == 4 {
+            break;
+        }
+        for _ in 0..random.usize(1..=WALK_STEPS) {
+            let choice = random.usize(..=candidates[node].len());
+            node = candidates[node].get(choice).map_or_else(|| ring.beside(ring.position(node), true), |entry| entry.0);
+        }
+    }
+    if found < 4 {
+        return 0;
+    }
+    cuts.sort_unstable();
+    let [(_, a, b0), (_, b1, c0), (_, c1, d0), (_, d1, e)] = cuts;
+    for exchange in [[a, b0, e, d1], [a, d1, c1, d0], [d1, c1, b1, c0], [c1, b1, e, b0]] {
+        ring.try_exchange(exchange);
+    }
+    let total = |edges: [(usize, usize); 4]| edges.iter().map(|&(u, v)| i128::from(weights.get(u, v))).sum::<i128>();
+    let gain = total([(a, b0), (b1, c0), (c1, d0), (d1, e)]) - total([(a, d0), (d1, c0), (c1, b0), (b1, e)]);
+    search.keep_tries();
+    gain
+}

@@ -1,0 +1,18 @@
+//! Good tours and assignments. Every search is seeded, and counts its effort in moves.
+
+mod greedy;
+mod kicks;
+mod lin_kernighan;
+mod neighbours;
+mod ring;
+mod tabu;
+
+pub(crate) use greedy::greedy_cycle;
+pub(crate) use kicks::improve;
+pub(crate) use neighbours::near_edges;
+pub(crate) use tabu::tabu_search;
+
+const SEED: u64 = 1954;
+
+/// Two nodes, and a number by which to rank the edge between them.
+type Ranked = (usize, usize, f64);

@@ -1,0 +1,31 @@
+//! Every method that fits, on one instance and against one tour.
+
+use super::policy::{self, USEFUL_ITERATIONS};
+use super::{Options, Outcome};
+use crate::error::{Error, Result};
+use crate::instance::{Graph, Instance};
+use crate::proof::Method;
+
+const DEFAULT_SECONDS: f64 = 30.0;
+
+/// Runs each of [`Method::FOR_TOURS`] when the iterator gets to it. The time limit is for each, and is
+/// 30 s by default. A method that would get nowhere in that time gives [`Error::TooLarge`].
+pub fn compare(instance: &Instance, options: &Options) -> impl Iterator<Item = (Method, Result<Outcome>)> {
+    let (seconds, nodes) = (options.time_limit.unwrap_or(DEFAULT_SECONDS), Graph::new(instance).nodes);
+    let mut best_tour = None;
+    Method::FOR_TOURS.iter().map(move |&method| {
+        let needed = policy::effort(method, nodes).map_or(0.0, |effort| USEFUL_ITERATIONS * effort.iteration_seconds());
+        if needed > seconds {
+            return (method, Err(Error::TooLarge(format!("needs about {needed:.0} s or more; raise --time-limit"))));
+        }
+        let (given, tree_cut) = (best_tour.clone().or(options.given.clone()), options.tree_cut && method == Method::Cvetkovic);
+        let own = Options { method: Some(method), time_limit: Some(seconds), tree_cut, given, ..options.clone() };
+        let outcome = policy::run(instance, &own, best_tour.is_none()).map(|mut outcome| {
+            best_tour = Some(outcome.tour.clone());
+            outcome.given_length = options.given.as_ref().and_then(|given| instance.tour_length(given).ok());
+            outcome.given_gap = outcome.given_length.and_then(|length| outcome.bound.gap(length));
+            outcome
+        });
+        (method, outcome)
+    })
+}

@@ -1,0 +1,101 @@
+//! What a caller can ask for.
+
+use std::sync::Arc;
+use std::sync::atomic::AtomicBool;
+
+use crate::control::Budget;
+use crate::error::{Result, bad_input, ensure};
+use crate::proof::Method;
+use crate::split::Goal;
+
+const MAX_THREADS: usize = 1024;
+
+/// The settings of a run. Start from [`Options::default`] and set the fields that you need.
+#[derive(Clone)]
+#[non_exhaustive]
+pub struct Options {
+    /// The relaxation. `None` chooses: Held-Karp, then stronger bounds while a gap remains.
+    pub method: Option<Method>,
+    /// Adds the spanning-tree cut to [`Method::Cvetkovic`].
+    pub tree_cut: bool,
+    /// A converged bound is within twice this fraction of the relaxation's value. Default 1e-4.
+    pub tolerance: f64,
+    /// In seconds, certification included.
+    pub time_limit: Option<f64>,
+    /// `None` uses every core.
+    pub threads: Option<usize>,
+    /// Your own tour or assignment, counted from 0, whose gap is then reported.
+    pub given: Option<Vec<usize>>,
+    /// Uses double precision and a new eigendecomposition at every step: a slow baseline.
+    pub plain: bool,
+    /// Set this from another thread to end the run early, with a certified bound.
+    pub interrupt: Arc<AtomicBool>,
+    /// Called from a solver thread as the run goes.
+    pub progress: Option<Arc<dyn Fn(Progress) + Send + Sync>>,
+}
+
+/// The state of a run.
+#[derive(Clone, Copy, Debug)]
+#[non_exhaustive]
+pub struct Progress {
+    /// The relaxation at work.
+    pub method: Method,
+    /// The time since the start of the run.
+    pub seconds: f64,
+    /// The iterations of this relaxation so far.
+    pub iterations: usize,
+    /// The solver's floating-point view of its bound. It is not certified.
+    pub estimate: f64,
+}
+
+impl Default for Options {
+    fn default() -> Self {
+        Self {
+            method: None,
+            tree_cut: false,
+            tolerance: 1e-4,
+            time_limit: None,
+            threads: None,
+            given: None,
+            plain: false,
+            interrupt: Arc::default(),
+            progress: None,
+        }
+    }
+}
+
+impl From<Method> for Options {
+    fn from(method: Method) -> Self {
+        Self { method: Some(method), ..Self::default() }
+    }
+}
+
+impl Options {
+    pub(crate) fn check(&self) -> Result<()> {
+        ensure!((1e-9..1.0).contains(&self.tolerance), Input, "the tolerance must be at least 1e-9 and under 1, not {}", self.tolerance);
+        ensure!(self.time_limit.is_none_or(|seconds| seconds >= 0.0), Input, "the time limit must be a number of seconds, 0 or more");
+        ensure!(self.threads.is_none_or(|count| (1..=MAX_THREADS).contains(&count)), Input, "the number of threads must be from 1 to {MAX_THREADS}");
+        Ok(())
+    }
+
+    pub(crate) fn thread_count(&self) -> usize {
+        self.threads.unwrap_or_else(|| std::thread::available_parallelism().map_or(1, usize::from))
+    }
+
+    /// Checks the options, and does the work on the threads that they ask for.
+    pub(crate) fn run<T: Send>(&self, work: impl FnOnce() -> Result<T> + Send) -> Result<T> {
+        self.check()?;
+        let pool = rayon::ThreadPoolBuilder::new().num_threads(self.thread_count()).build();
+        pool.map_err(|cause| bad_input!("cannot start {} threads: {cause}", self.thread_count()))?.install(work)
+    }
+
+    pub(crate) fn budget(&self) -> Budget {
+        Budget::new(self.time_limit, self.interrupt.clone())
+    }
+
+    /// A goal of reaching the tolerance, with nothing else known about the problem.
+    pub(crate) fn goal<'a>(&self, budget: Budget) -> Goal<'a> {
+        let (tolerance, plain, far) = (self.tolerance, self.plain, f64::INFINITY);
+        Goal { tolerance, typical: 1.0, ceiling: far, enough: far, nominal_seconds: far, plain, budget, observe: &|_, _| () }
+    }
+}

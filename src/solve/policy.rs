@@ -1,0 +1,155 @@
+//! Which relaxations run, in what order and for how long: for a named method, and for `auto`.
+
+use super::session::Session;
+use super::{Options, Outcome};
+use crate::control::check_memory;
+use crate::error::{Result, ensure};
+use crate::instance::{BoxTree, Graph, Instance};
+use crate::proof::Method;
+use crate::relax::{Extras, Proposal, cvetkovic, held_karp, scheme, tour_as_qap};
+use crate::split::{Effort, Goal, knob};
+
+/// From this size the LP can take minutes, so `auto` has a time limit and an early bound comes first.
+const HUGE_NODES: usize = 10_000;
+const HUGE_SECONDS: f64 = 60.0;
+/// From this size the LP takes long enough for a user's limit to cut it short.
+const LARGE_NODES: usize = 2_000;
+/// The nominal time that `auto` spends on the semidefinite bounds.
+const STRONGER_SECONDS: f64 = 10.0;
+/// A semidefinite run with fewer iterations than this is seldom of use.
+pub(super) const USEFUL_ITERATIONS: f64 = 2000.0;
+/// The most that the checker takes.
+const MAX_SEMIDEFINITE_NODES: usize = 1024;
+const BYTES_A_NODE: f64 = 3000.0;
+
+/// Finds a good tour of an instance, and a certified lower bound on all its tours.
+pub fn bound(instance: &Instance, options: &Options) -> Result<Outcome> {
+    run(instance, options, options.method.is_none())
+}
+
+/// `is_thorough` gives the tour search the effort that it has in `auto`.
+pub(super) fn run(instance: &Instance, options: &Options, is_thorough: bool) -> Result<Outcome> {
+    let (graph, mut budget) = (Graph::new(instance), options.budget());
+    let mut warnings = check_request(&graph, options)?;
+    let has_default_limit = is_thorough && options.time_limit.is_none() && graph.nodes > HUGE_NODES;
+    if has_default_limit {
+        budget = budget.at_most(HUGE_SECONDS);
+        warnings.push(format!("an instance this large has a default time limit of {HUGE_SECONDS} s; raise it with --time-limit SECONDS"));
+    }
+    options.run(|| {
+        let boxes = BoxTree::new(&graph);
+        let mut session = Session::start(&graph, &boxes, options, budget);
+        session.warnings = warnings;
+        let n = graph.nodes;
+        let kicks = if is_thorough { (knob("KICKS", 100.0) as usize * n).min(knob("KBASE", 10_000.0) as usize + 3 * n) } else { n / 8 };
+        match options.method {
+            _ if n < 3 => {}
+            None => auto(&mut session, kicks)?,
+            Some(Method::HeldKarp) => linear(&mut session, kicks)?,
+            Some(method) => named(&mut session, method, options.tree_cut, kicks)?,
+        }
+        session.finish()
+    })
+}
+
+/// Refuses what cannot be done, before any work. Returns warnings.
+fn check_request(graph: &Graph, options: &Options) -> Result<Vec<String>> {
+    let (n, method) = (graph.nodes, options.method.unwrap_or(Method::HeldKarp));
+    options.check()?;
+    ensure!(method != Method::GilmoreLawler, Input, "gilmore-lawler bounds quadratic assignment problems, not tours");
+    if let Some(given) = &options.given {
+        graph.instance.tour_length(given).map_err(|error| error.at("the given tour"))?;
+    }
+    let work = format!("{method} on {} cities", graph.instance.cities());
+    match effort(method, n) {
+        None => check_memory(BYTES_A_NODE * n as f64, &work, "split the instance")?,
+        Some(effort) => {
+            let way_out = "use --method held-karp, which needs little";
+            check_memory(effort.bytes(), &work, way_out)?;
+            ensure!(n <= MAX_SEMIDEFINITE_NODES, TooLarge, "{work} is past the limit of {MAX_SEMIDEFINITE_NODES} nodes; {way_out}");
+        }
+    }
+    let is_idle = options.tree_cut && method != Method::Cvetkovic;
+    ensure!(!is_idle || method != Method::HeldKarp, Input, "--tree-cut goes with --method cvetkovic");
+    Ok(is_idle.then(|| format!("the tree cut is implied by the {method} relaxation, so --tree-cut changes nothing")).into_iter().collect())
+}
+
+/// The size of a method's semidefinite programme, if it is one.
+pub(super) fn effort(method: Method, nodes: usize) -> Option<Effort> {
+    match method {
+        Method::Cvetkovic => Some(cvetkovic::effort(nodes)),
+        Method::Scheme | Method::Combined => Some(scheme::effort(nodes)),
+        Method::Anchored | Method::Qap => Some(tour_as_qap::effort(nodes, method == Method::Anchored)),
+        Method::HeldKarp | Method::GilmoreLawler => None,
+    }
+}
+
+/// Held-Karp and a tour, then the stronger bounds while a gap remains and they fit.
+fn auto(session: &mut Session, kicks: usize) -> Result<()> {
+    linear(session, kicks)?;
+    let fits = |method: &Method| effort(*method, session.graph.nodes).is_some_and(|effort| USEFUL_ITERATIONS * effort.iteration_seconds() <= STRONGER_SECONDS / 2.0);
+    let stages: Vec<Method> = [Method::Combined, Method::Anchored].into_iter().filter(fits).collect();
+    for &method in &stages {
+        if session.is_closed() || session.is_within_tolerance() || session.budget.is_spent() {
+            break;
+        }
+        // With integer weights, a bound just over the tour's length less one proves it optimal.
+        let length = session.length();
+        let enough = if session.graph.instance.is_integral() { length - 0.98 + 1e-5 * length.abs() } else { f64::INFINITY };
+        let nominal_seconds = if Some(&method) == stages.last() { 0.9 } else { 0.1 } * STRONGER_SECONDS;
+        semidefinite(session, method, false, Goal { enough, nominal_seconds, ..session.goal() })?;
+    }
+    Ok(())
+}
+
+/// The Held-Karp bound, and the tour search that its reduced costs guide.
+fn linear(session: &mut Session, kicks: usize) -> Result<()> {
+    let (boxes, edges, n) = (session.boxes, session.starting_edges(), session.graph.nodes);
+    let exact = |session: &Session, goal| session.propose(Method::HeldKarp, goal, |task| held_karp::solve(task, boxes, &edges));
+    let within = |session: &Session, share: f64| Goal { budget: session.budget.share(share), ..session.goal() };
+    if n <= HUGE_NODES && (n <= LARGE_NODES || session.budget.remaining().is_infinite()) {
+        session.certify(Method::HeldKarp, exact(session, session.goal()))?;
+        session.search(kicks);
+        return Ok(());
+    }
+    let early = session.propose(Method::HeldKarp, within(session, 0.4), |task| held_karp::ascend(task, boxes, &edges));
+    session.certify(Method::HeldKarp, early)?;
+    let goal = within(session, if rayon::current_num_threads() > 1 { 1.0 } else { 0.7 });
+    let (proposal, cycle) = rayon::join(|| exact(session, goal), || session.searched(kicks, &session.budget));
+    let status = proposal.status;
+    session.offer(cycle);
+    session.certify(Method::HeldKarp, proposal)?;
+    session.last.status = status;
+    Ok(())
+}
+
+/// One semidefinite method, after the cheaper ones that it contains and starts from.
+fn named(session: &mut Session, method: Method, tree_cut: bool, kicks: usize) -> Result<()> {
+    match method {
+        Method::Combined | Method::Anchored => linear(session, kicks)?,
+        _ => {
+            session.certify_potentials(method)?;
+            session.search(kicks);
+        }
+    }
+    let stages: &[Method] = if method == Method::Anchored { &[Method::Combined, method] } else { &[method] };
+    for &stage in stages {
+        if session.is_within_tolerance() {
+            session.last = Proposal::of_cycle(&session.cycle, matches!(method, Method::Scheme | Method::Combined));
+            break;
+        }
+        let budget = session.budget.share(if stage == method { 1.0 } else { 0.5 });
+        semidefinite(session, stage, tree_cut, Goal { budget, ..session.goal() })?;
+    }
+    Ok(())
+}
+
+fn semidefinite(session: &mut Session, method: Method, tree_cut: bool, goal: Goal) -> Result<()> {
+    let cuts = session.best.as_ref().map(|best| &best.multipliers).filter(|_| matches!(method, Method::Combined | Method::Anchored));
+    let proposal = session.propose(method, goal, |task| match method {
+        Method::Cvetkovic => cvetkovic::solve(task, tree_cut),
+        Method::Anchored | Method::Qap => tour_as_qap::solve(task, cuts),
+        _ => scheme::solve(task, Extras { cuts, target: None }),
+    });
+    session.certify(method, proposal)
+}

@@ -1,0 +1,206 @@
+//! The state of one run on a tour problem: the best cycle and the best certified bound so far.
+
+use std::sync::Mutex;
+
+use super::outcome::Work;
+use super::{Options, Outcome, Progress};
+use crate::control::{Budget, Status};
+use crate::error::Result;
+use crate::instance::{BoxTree, Graph};
+use crate::proof::{Bound, Certificate, Method, Multipliers, derive_for_tours};
+use crate::relax::{Potentials, Proposal, Task, Valued, held_karp};
+use crate::search;
+use crate::split::Goal;
+
+/// A bound, with its multipliers.
+pub(super) struct Certified {
+    pub bound: Bound,
+    pub multipliers: Multipliers,
+}
+
+pub(super) struct Session<'a> {
+    pub graph: &'a Graph<'a>,
+    pub boxes: &'a BoxTree,
+    options: &'a Options,
+    pub budget: Budget,
+    /// The edges to near neighbours, with their weights.
+    near: Vec<Valued>,
+    pub cycle: Vec<usize>,
+    potentials: Potentials,
+    pub best: Option<Certified>,
+    /// What is known of the relaxation's solution, from the run that the outcome describes.
+    pub last: Proposal,
+    history: Mutex<Vec<Progress>>,
+    pub warnings: Vec<String>,
+    work: Work,
+}
+
+impl<'a> Session<'a> {
+    /// Finds a first cycle: the better of the caller's and a greedy one after local search.
+    pub fn start(graph: &'a Graph<'a>, boxes: &'a BoxTree, options: &'a Options, budget: Budget) -> Self {
+        let near = if graph.nodes > 2 { search::near_edges(graph, boxes) } else { Vec::new() };
+        // Checking a certificate searches the same neighbourhoods a few times over.
+        let budget = budget.keeping(3.0 * budget.elapsed());
+        let greedy = search::greedy_cycle(graph, &near, boxes.order(), &budget);
+        let mut cycle = search::improve(graph, &greedy, &by_rank(near.clone()), 0, f64::NEG_INFINITY, &budget.share(0.3));
+        if let Some(given) = &options.given {
+            cycle = shorter(graph, graph.cycle(given), cycle);
+        }
+        let potentials = Potentials::from_neighbours(graph, &cycle, &near);
+        let (last, work) = (Proposal::new(None, Status::Converged), Work { tour_seconds: budget.elapsed(), ..Work::default() });
+        Self { graph, boxes, options, budget, near, cycle, potentials, best: None, last, history: Mutex::default(), warnings: Vec::new(), work }
+    }
+
+    pub fn length(&self) -> f64 {
+        self.graph.cycle_weights(&self.cycle).sum()
+    }
+
+    /// The near edges and those of the cycle.
+    pub fn starting_edges(&self) -> Vec<Valued> {
+        let legs = self.cycle.iter().zip(self.cycle.iter().cycle().skip(1));
+        let mut edges: Vec<Valued> = legs.map(|(&u, &v)| (u.min(v), u.max(v), self.graph.weight(u, v))).chain(self.near.iter().copied()).collect();
+        edges.sort_by_key(|&(u, v, _)| (u, v));
+        edges.dedup();
+        edges
+    }
+
+    /// The goal of reaching the tolerance within the budget.
+    pub fn goal(&self) -> Goal<'static> {
+        let mean = self.graph.cycle_weights(&self.cycle).map(f64::abs).sum::<f64>() / self.graph.nodes as f64;
+        let typical = if mean > 0.0 { mean } else { self.potentials.scale };
+        Goal { typical, ceiling: self.length(), ..self.options.goal(self.budget.clone()) }
+    }
+
+    /// Runs a relaxation, and reports its progress.
+    pub fn propose(&self, method: Method, goal: Goal, relaxation: impl FnOnce(&Task) -> Proposal) -> Proposal {
+        let observe = |iterations: usize, estimate: f64| {
+            let progress = Progress { method, seconds: self.budget.elapsed(), iterations, estimate };
+            if let Ok(mut history) = self.history.lock()
+                && history.last().is_none_or(|last| last.method != method || progress.seconds > 1.02 * last.seconds)
+            {
+                history.push(progress);
+            }
+            self.options.progress.iter().for_each(|listener| listener(progress));
+        };
+        let started = self.budget.elapsed();
+        let task = Task { graph: self.graph, cycle: &self.cycle, potentials: &self.potentials, goal: Goal { observe: &observe, ..goal } };
+        let proposal = relaxation(&task);
+        Proposal { seconds: self.budget.elapsed() - started, ..proposal }
+    }
+
+    /// Has the checker judge a proposal, and keeps it if it is the best.
+    pub fn certify(&mut self, method: Method, mut proposal: Proposal) -> Result<()> {
+        let started = self.budget.elapsed();
+        let mut is_best = false;
+        if let Some(multipliers) = proposal.multipliers.take() {
+            let bound = derive_for_tours(self.graph.instance, method, &multipliers)?;
+            proposal.status = proposal.status_given(bound.value, &self.goal());
+            is_best = self.best.as_ref().is_none_or(|best| bound.value > best.bound.value);
+            if is_best {
+                self.best = Some(Certified { bound, multipliers });
+            }
+        }
+        let iterating = proposal.iterating_seconds.unwrap_or(proposal.seconds);
+        self.work.solver_seconds += iterating;
+        self.work.certifying_seconds += proposal.seconds - iterating + self.budget.elapsed() - started;
+        self.work.flops += proposal.flops;
+        // A named method describes its own last stage, even if an earlier one gave the bound.
+        if is_best || self.options.method.is_some() {
+            self.last = proposal;
+        }
+        Ok(())
+    }
+
+    /// Certifies the potentials alone: a weak bound that is always at hand.
+    pub fn certify_potentials(&mut self, method: Method) -> Result<()> {
+        let last = std::mem::replace(&mut self.last, Proposal::new(None, Status::Converged));
+        self.certify(method, Proposal::new(Some(self.potentials.multipliers()), last.status))?;
+        self.last = last;
+        Ok(())
+    }
+
+    /// Whether the bound proves the cycle optimal.
+    pub fn is_closed(&self) -> bool {
+        self.best.as_ref().is_some_and(|best| best.bound.meets(self.graph.cycle_weights(&self.cycle).map(|weight| (weight, 1.0))))
+    }
+
+    /// Whether the bound is within the tolerance of the cycle, and so of any relaxation between them.
+    pub fn is_within_tolerance(&self) -> bool {
+        let goal = self.goal();
+        self.best.as_ref().is_some_and(|best| goal.ceiling - best.bound.value <= goal.tolerance * best.bound.value.abs().max(goal.typical))
+    }
+
+    /// A cycle after so many kicks. A Held-Karp certificate, if there is one, shows which edges to try.
+    pub fn searched(&self, kicks: usize, budget: &Budget) -> Vec<usize> {
+        if budget.is_spent() || self.is_closed() {
+            return self.cycle.clone();
+        }
+        let guide = self.best.as_ref().filter(|best| !best.multipliers.cuts.is_empty() || best.bound.method == Method::HeldKarp);
+        let promising = guide.map(|best| held_karp::promising_edges(self.graph, self.boxes, &best.multipliers, 2.0 * self.potentials.scale));
+        let edges = [by_rank(promising.unwrap_or_default()), by_rank(self.near.clone())].concat();
+        let enough = self.best.as_ref().map_or(f64::NEG_INFINITY, |best| best.bound.best() + 1e-10 * best.bound.value.abs());
+        search::improve(self.graph, &self.cycle, &edges, kicks, enough, budget)
+    }
+
+    pub fn search(&mut self, kicks: usize) {
+        let started = self.budget.elapsed();
+        self.offer(self.searched(kicks, &self.budget));
+        self.work.tour_seconds += self.budget.elapsed() - started;
+    }
+
+    /// Keeps a cycle if it is shorter.
+    pub fn offer(&mut self, cycle: Vec<usize>) {
+        self.cycle = shorter(self.graph, std::mem::take(&mut self.cycle), cycle);
+    }
+
+    pub fn finish(mut self) -> Result<Outcome> {
+        let (graph, instance) = (self.graph, self.graph.instance);
+        if self.best.is_none() || self.last.status != Status::Converged {
+            self.certify_potentials(self.options.method.unwrap_or(Method::HeldKarp))?;
+        }
+        let status = match self.budget.stop() {
+            Some(Status::Interrupted) => Status::Interrupted,
+            _ if self.is_closed() => Status::Optimal,
+            _ => self.last.status,
+        };
+        let Certified { mut bound, multipliers } = self.best.expect("the potentials always give a bound");
+        // The stages of a named method are all contained in it.
+        bound.method = self.options.method.unwrap_or(bound.method);
+        let mut certificate = Certificate::new(instance.hash(), bound.method, bound.value, multipliers);
+        certificate.path = instance.path();
+
+        let tour = graph.tour(&self.cycle);
+        let tour_length = instance.tour_length(&tour)?;
+        let given_length = self.options.given.as_ref().map(|given| instance.tour_length(given)).transpose()?;
+        let between_cities = |&(u, v, value): &Valued| Some((graph.city(u.max(v))?, graph.city(u.min(v))?, value)).filter(|(from, to, _)| from != to);
+        Ok(Outcome {
+            name: instance.name().to_owned(),
+            gap: bound.gap(tour_length),
+            given_gap: given_length.and_then(|length| bound.gap(length)),
+            edges: self.last.support.iter().filter_map(between_cities).collect(),
+            history: self.history.into_inner().unwrap_or_default(),
+            seconds: self.budget.elapsed(),
+            iterations: self.last.iterations,
+            distances: self.last.distances,
+            warnings: self.warnings,
+            work: self.work,
+            bound,
+            certificate,
+            tour,
+            tour_length,
+            given_length,
+            status,
+        })
+    }
+}
+
+fn by_rank(mut edges: Vec<Valued>) -> Vec<Valued> {
+    edges.sort_by(|a, b| a.2.total_cmp(&b.2));
+    edges
+}
+
+/// The first, unless the second is shorter.
+fn shorter(graph: &Graph, first: Vec<usize>, second: Vec<usize>) -> Vec<usize> {
+    let length = |cycle: &[usize]| graph.cycle_weights(cycle).sum::<f64>();
+    if length(&second) < length(&first) { second } else { first }
+}

@@ -1,0 +1,111 @@
+//! The splitting engine: minimise a linear cost over a polytope intersected with a cone.
+//!
+//! It knows nothing of tours. A relaxation supplies the [`Polytope`] and the [`Cone`], in
+//! coordinates where each is easy to project on, and gets back a dual solution to certify.
+
+mod anderson;
+mod cone;
+mod dense;
+mod eigen;
+mod face;
+mod halfspaces;
+mod iterate;
+mod penalty;
+mod product;
+mod psd;
+mod simd;
+mod simplex;
+mod stopping;
+mod team;
+
+pub(crate) use cone::Cone;
+pub(crate) use dense::Dense;
+pub(crate) use face::{Face, Packing, basis_ending_in, pair_index, pairs};
+pub(crate) use halfspaces::Halfspaces;
+pub(crate) use iterate::{Effort, solve};
+pub(crate) use product::multiply;
+pub(crate) use psd::Determinant;
+pub(crate) use simd::Real;
+pub(crate) use simplex::{Simplices, TILE};
+pub(crate) use team::Team;
+
+use crate::control::{Budget, Status};
+
+pub(crate) fn knob(name: &str, default: f64) -> f64 {
+    std::env::var(name).map_or(default, |text| text.parse().unwrap())
+}
+
+/// The first set of the splitting, with the cost.
+pub(crate) trait Polytope {
+    /// Its data and working memory in one precision.
+    fn prepare<T: Real>(&self, team: Team) -> impl Projection<T>;
+}
+
+pub(crate) trait Projection<T> {
+    /// Writes the point g of the polytope with the least step · cost(g) + ‖g - z‖²/2.
+    fn project(&mut self, z: &[T], step: f64, g: &mut [T]);
+    /// The cost of the last projection.
+    fn cost(&self) -> f64;
+    /// The last projection in the relaxation's own variables.
+    fn variables(&self) -> Vec<Vec<f64>>;
+    /// The least of cost(g) - ⟨dual, g⟩ over the polytope. It may spoil the last projection.
+    fn least(&mut self, dual: &[T]) -> f64;
+}
+
+/// Given the values of the halfspaces' variables, finds new inequalities that they violate.
+pub(crate) type Separator<'a> = &'a mut dyn FnMut(&[f64]) -> Vec<Vec<u32>>;
+
+pub(crate) struct Problem<'a, P> {
+    pub polytope: &'a P,
+    pub cone: Cone,
+    pub separator: Option<Separator<'a>>,
+    /// The first penalty ρ.
+    pub penalty: f64,
+    /// The caller's objective is `offset + scale * cost`.
+    pub offset: f64,
+    pub scale: f64,
+    pub start: Vec<f64>,
+}
+
+/// What is asked of a run. Values are those of the caller's objective.
+#[derive(Clone)]
+pub(crate) struct Goal<'a> {
+    pub tolerance: f64,
+    /// Near zero, the tolerance is relative to this.
+    pub typical: f64,
+    /// The cost of a feasible point.
+    pub ceiling: f64,
+    /// A bound at which to stop, converged or not.
+    pub enough: f64,
+    /// Stop after the work that takes about this long. Unlike a deadline, it is reproducible.
+    pub nominal_seconds: f64,
+    /// Double precision and faer's eigendecomposition at every step: the baseline.
+    pub plain: bool,
+    pub budget: Budget,
+    /// Hears the iteration count and the best estimate of the bound.
+    pub observe: &'a (dyn Fn(usize, f64) + Sync),
+}
+
+/// A point r whose projection P on the cone gives the dual solution ρ (P - r).
+#[derive(Default)]
+pub(crate) struct Dual {
+    pub reflected: Vec<f64>,
+    pub penalty: f64,
+    /// The halfspaces' multipliers, in units of the cost.
+    pub multipliers: Vec<f64>,
+}
+
+pub(crate) struct Solution {
+    pub status: Status,
+    /// The dual value of `dual`.
+    pub estimate: f64,
+    pub iterations: usize,
+    /// The best one seen; `None` if there was no time for one iteration.
+    pub dual: Option<Dual>,
+    /// The last primal point, from [`Projection::variables`].
+    pub variables: Vec<Vec<f64>>,
+    pub cone: Cone,
+    /// The flops of the blocks' products, over all iterations.
+    pub flops: f64,
+    pub seconds: f64,
+}

@@ -1,0 +1,119 @@
+//! The matrix product for padded matrices.
+//!
+//! While the operands fit in cache, a register tile with no packing and no masks is up to twice as
+//! fast as a general library. Larger products go to faer.
+
+#![allow(unsafe_code, reason = "SIMD")]
+
+use faer::{Accum, MatMut, MatRef};
+use pulp::Simd;
+
+use super::Team;
+use super::simd::{PADDING, Pack, Real, vectorised};
+
+const CACHED_BYTES: usize = 256 << 10;
+
+/// `out = lhs · rhs`, plus `out` if `accumulate`.
+/// `out` and `lhs` have contiguous columns of a padded length.
+pub(crate) fn multiply<T: Real>(out: MatMut<T>, accumulate: bool, lhs: MatRef<T>, rhs: MatRef<T>, team: Team) {
+    if lhs.nrows() * lhs.ncols() * size_of::<T>() > CACHED_BYTES {
+        let accumulate = if accumulate { Accum::Add } else { Accum::Replace };
+        return faer::linalg::matmul::matmul(out, accumulate, lhs, rhs, T::ONE, team.par());
+    }
+    assert!(out.nrows() == lhs.nrows() && lhs.ncols() == rhs.nrows() && rhs.ncols() == out.ncols());
+    assert!(out.row_stride() == 1 && lhs.row_stride() == 1 && out.nrows().is_multiple_of(PADDING));
+    let product = Product { out, accumulate, lhs, rhs };
+    vectorised!(|simd| product.compute(simd));
+}
+
+struct Product<'a, T> {
+    out: MatMut<'a, T>,
+    accumulate: bool,
+    lhs: MatRef<'a, T>,
+    rhs: MatRef<'a, T>,
+}
+
+impl<T: Real> Product<'_, T> {
+    #[inline(always)]
+    fn compute<S: Simd>(&self, simd: S) {
+        let lanes = Pack::<T, S>::LANES;
+        let mut row = 0;
+        while row < self.out.nrows() {
+            // A panel of one pack is the least efficient, so four split as two and two.
+            row += match (self.out.nrows() - row) / lanes {
+                1 => self.panel::<S, 1>(simd, row),
+                2 | 4 => self.panel::<S, 2>(simd, row),
+                _ => self.panel::<S, 3>(simd, row),
+            };
+        }
+    }
+
+    /// Computes `PACKS` packs of rows, and returns how many rows that is.
+    #[inline(always)]
+    fn panel<S: Simd, const PACKS: usize>(&self, simd: S, row: usize) -> usize {
+        let mut column = 0;
+        while column < self.out.ncols() {
+            column += match self.out.ncols() - column {
+                1 => self.tile::<S, PACKS, 1>(simd, row, column),
+                2 => self.tile::<S, PACKS, 2>(simd, row, column),
+                3 | 5 | 6 => self.tile::<S, PACKS, 3>(simd, row, column),
+                _ => self.tile::<S, PACKS, 4>(simd, row, column),
+            };
+        }
+        PACKS * Pack::<T, S>::LANES
+    }
+
+    /// Computes a tile in registers, and returns its number of columns.
+    #[inline(always)]
+    fn tile<S: Simd, const PACKS: usize, const COLUMNS: usize>(&self, simd: S, row: usize, column: usize) -> usize {
+        let Self { out, lhs, rhs, .. } = self;
+        let zero = Pack::<T, S>::splat(simd, T::ZERO);
+        let mut sums = [[zero; PACKS]; COLUMNS];
+        // SAFETY: `multiply` checked the shapes and that columns are contiguous, and the callers
+        // keep the tile inside `out`. Bounds checks in this loop would halve its speed.
+        unsafe {
+            for k in 0..lhs.ncols() {
+                let from = lhs.ptr_at(row, k).cast::<T::Register<S>>();
+                let mut left = [zero; PACKS];
+                for pack in 0..PACKS {
+                    left[pack].1 = from.add(pack).read_unaligned();
+                }
+                for j in 0..COLUMNS {
+                    let right = Pack::splat(simd, *rhs.ptr_at(k, column + j));
+                    for pack in 0..PACKS {
+                        sums[j][pack] = left[pack].mul_add(right, sums[j][pack]);
+                    }
+                }
+            }
+            for j in 0..COLUMNS {
+                let to = out.ptr_at_mut(row, column + j).cast::<T::Register<S>>();
+                for pack in 0..PACKS {
+                    let before = if self.accumulate { Pack(simd, to.add(pack).read_unaligned()) } else { zero };
+                    to.add(pack).write_unaligned((before + sums[j][pack]).1);
+                }
+            }
+        }
+        COLUMNS
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use faer::Mat;
+
+    use super::*;
+
+    #[test]
+    fn every_tile_shape_agrees_with_faer() {
+        for (rows, depth, columns) in (1..8).flat_map(|r| (0..10).map(move |c| (16 * r, (3 * r + c) % 7, c))) {
+            let lhs = Mat::<f32>::from_fn(rows, depth, |i, j| ((i * 7 + j * 3) % 11) as f32);
+            let rhs = Mat::<f32>::from_fn(columns, depth, |i, j| ((i * 5 + j) % 13) as f32);
+            let start = Mat::<f32>::ones(rows, columns);
+            let (mut out, mut scalar) = (start.clone(), start.clone());
+            multiply(out.as_mut(), true, lhs.as_ref(), rhs.transpose(), Team::ALONE);
+            Product { out: scalar.as_mut(), accumulate: false, lhs: lhs.as_ref(), rhs: rhs.transpose() }.compute(pulp::Scalar::new());
+            assert_eq!(scalar, &lhs * rhs.transpose());
+            assert_eq!(out, start + scalar);
+        }
+    }
+}

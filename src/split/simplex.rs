@@ -1,0 +1,154 @@
+//! Many weighted projections on the simplex at once, one to a lane, without sorting.
+
+use faer::{MatMut, MatRef};
+
+use super::dense::Dense;
+use super::simd::{Aligned, Pack, Real, offsets, vectorised};
+
+/// The number of simplices that are stored together.
+pub(crate) const TILE: usize = 32;
+const MAX_NEWTON_STEPS: usize = 40;
+
+/// A tile of simplices: a row for each, and a column for each of its choices.
+pub(crate) struct Simplices<T> {
+    /// A linear score q on the way in, and probabilities on the way out.
+    values: Dense<T>,
+    /// Infinite for a choice that is not allowed.
+    costs: Dense<T>,
+    /// Each simplex's τ, from which the next projection starts.
+    thresholds: Aligned<T>,
+    used: usize,
+}
+
+impl<T: Real> Simplices<T> {
+    /// Tiles for `count` simplices, given the cost of each choice in each.
+    pub fn tiles(count: usize, choices: usize, cost: impl Fn(usize, usize) -> f64) -> Vec<Self> {
+        let tile = |first: usize| Self {
+            values: Dense::zeros(TILE, choices),
+            costs: Dense::from_fn(TILE, choices, |row, k| if first + row < count { cost(first + row, k) } else { 0.0 }),
+            thresholds: Aligned::zeros(TILE),
+            used: TILE.min(count - first),
+        };
+        (0..count).step_by(TILE).map(tile).collect()
+    }
+
+    pub fn view(&self) -> MatRef<'_, T> {
+        self.values.view()
+    }
+
+    pub fn view_mut(&mut self) -> MatMut<'_, T> {
+        self.values.view_mut()
+    }
+
+    pub fn clear(&mut self) {
+        self.values.values_mut().fill(T::ZERO);
+    }
+
+    /// One choice's value in each simplex.
+    pub fn choice(&self, k: usize) -> &[T] {
+        &self.values.column(k)[..self.used]
+    }
+
+    pub fn choice_mut(&mut self, k: usize) -> &mut [T] {
+        &mut self.values.column_mut(k)[..self.used]
+    }
+
+    /// Replaces the scores q by the p in the simplex with the least Σ p²/(2 gain) - (q - step·cost) p.
+    ///
+    /// That is p = gain · max(0, q - step·cost - τ), and Newton's method finds τ: Σ p is convex and
+    /// piecewise linear in it, so a step that leaves the slope unchanged has hit the root.
+    pub fn project(&mut self, step: f64, gains: &[T]) {
+        let (values, costs, thresholds) = (self.values.values_mut(), self.costs.values(), &mut self.thresholds[..]);
+        vectorised!(|simd| {
+            let [zero, one, back] = [0.0, 1.0, -step].map(#[inline(always)] |x| Pack::splat(simd, T::of(x)));
+            for at in offsets(simd, thresholds) {
+                let mut top = Pack::splat(simd, T::of(f64::NEG_INFINITY));
+                for (column, cost) in values.chunks_exact_mut(TILE).zip(costs.chunks_exact(TILE)) {
+                    let score = Pack::load(simd, cost, at).mul_add(back, Pack::load(simd, column, at));
+                    score.store(column, at);
+                    top = top.max(score);
+                }
+                // Measured from the top score, τ is small and negative, and keeps its digits.
+                let mut threshold = Pack::load(simd, thresholds, at);
+                threshold = threshold.where_positive(zero - threshold) - Pack::splat(simd, T::of(1e-20));
+                let mut last_slope = zero;
+                for _ in 0..MAX_NEWTON_STEPS {
+                    let (mut mass, mut slope) = (zero, zero);
+                    for (column, &gain) in values.chunks_exact(TILE).zip(gains) {
+                        let (excess, gain) = (Pack::load(simd, column, at) - top - threshold, Pack::splat(simd, gain));
+                        mass = excess.max(zero).mul_add(gain, mass);
+                        slope = slope + gain.where_positive(excess);
+                    }
+                    threshold = threshold + (mass - one) / slope;
+                    if ((slope - last_slope) * (slope - last_slope)).sum() == 0.0 {
+                        break;
+                    }
+                    last_slope = slope;
+                }
+                threshold.store(thresholds, at);
+                for (column, &gain) in values.chunks_exact_mut(TILE).zip(gains) {
+                    ((Pack::load(simd, column, at) - top - threshold).max(zero) * Pack::splat(simd, gain)).store(column, at);
+                }
+            }
+        });
+        if self.used < TILE {
+            self.values.values_mut().chunks_exact_mut(TILE).for_each(|column| column[self.used..].fill(T::ZERO));
+        }
+    }
+
+    /// Σ cost · p, after a projection.
+    pub fn cost(&self) -> f64 {
+        let (values, costs) = (self.values.values(), self.costs.values());
+        vectorised!(|simd| {
+            let mut total = Pack::splat(simd, T::ZERO);
+            for at in offsets(simd, values) {
+                let p = Pack::load(simd, values, at);
+                total = Pack::load(simd, costs, at).where_positive(p).mul_add(p, total);
+            }
+            total.sum()
+        })
+    }
+
+    /// The sum over the simplices of their least cost - q.
+    pub fn least(&self) -> f64 {
+        let (values, costs) = (self.values.values(), self.costs.values());
+        let mut best = [T::ZERO; TILE];
+        vectorised!(|simd| {
+            for at in offsets(simd, &best) {
+                let mut top = Pack::splat(simd, T::of(f64::NEG_INFINITY));
+                for (column, cost) in values.chunks_exact(TILE).zip(costs.chunks_exact(TILE)) {
+                    top = top.max(Pack::load(simd, column, at) - Pack::load(simd, cost, at));
+                }
+                top.store(&mut best, at);
+            }
+        });
+        -best[..self.used].iter().map(|gain| gain.wide()).sum::<f64>()
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn the_projection_agrees_with_bisection() {
+        let mut random = fastrand::Rng::with_seed(3);
+        let gains = [0.5, 1.0, 2.0, 1.0, 0.25];
+        let cost = |row: usize, k: usize| if row % 5 == k { f64::INFINITY } else { (row * k % 3) as f64 };
+        let tile = &mut Simplices::<f64>::tiles(9, 5, cost)[0];
+        for spread in [0.0, 1.0, 100.0, 0.01] {
+            let scores: Vec<[f64; 5]> = (0..9).map(|_| gains.map(|_| spread * random.f64())).collect();
+            (0..5).for_each(|k| (0..9).for_each(|row| tile.choice_mut(k)[row] = scores[row][k]));
+            tile.project(0.3, &gains);
+            for row in 0..9 {
+                let p = |k: usize, threshold: f64| gains[k] * (scores[row][k] - 0.3 * cost(row, k) - threshold).max(0.0);
+                let (mut low, mut high) = (-1e3, 1e3);
+                for _ in 0..80 {
+                    let middle = f64::midpoint(low, high);
+                    if (0..5).map(|k| p(k, middle)).sum::<f64>() > 1.0 { low = middle } else { high = middle }
+                }
+                assert!((0..5).all(|k| (tile.choice(k)[row] - p(k, low)).abs() < 1e-10));
+            }
+        }
+    }
+}

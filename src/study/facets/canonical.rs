@@ -1,0 +1,59 @@
+//! One form for each class of inequalities. Coefficients are lists of pairs.
+
+use crate::split::{pair_index, pairs};
+
+/// Divides by the greatest common divisor.
+pub(super) fn reduce(values: &mut [i64]) {
+    fn gcd(a: i64, b: i64) -> i64 {
+        if b == 0 { a } else { gcd(b, a % b) }
+    }
+    let divisor = values.iter().fold(0, |divisor, value| if divisor == 1 { 1 } else { gcd(divisor, value.abs()) });
+    if divisor > 1 {
+        values.iter_mut().for_each(|value| *value /= divisor);
+    }
+}
+
+/// Adds degree equations until the triangle inequality holds, and is tight somewhere, at each city.
+/// Naddef and Rinaldi showed that this form is unique up to scale.
+pub(super) fn tight_triangular(n: usize, a: &[i64]) -> Vec<i64> {
+    let excess = |w: usize| {
+        let others = pairs(n).filter(|&(u, v)| u != w && v != w);
+        others.map(|(u, v)| a[pair_index(u, v)] - a[pair_index(u, w)] - a[pair_index(v, w)]).max().unwrap_or(0)
+    };
+    let excess: Vec<i64> = (0..n).map(excess).collect();
+    let mut form: Vec<i64> = pairs(n).zip(a).map(|((u, v), a)| 2 * a + excess[u] + excess[v]).collect();
+    reduce(&mut form);
+    form
+}
+
+/// The least relabelling among those that sort the cities by their rows, and how many give it.
+pub(super) fn canonical(n: usize, a: &[i64]) -> (Vec<i64>, u64) {
+    let sorted_row = |u: usize| {
+        let mut row: Vec<i64> = (0..n).filter(|&v| v != u).map(|v| a[pair_index(u, v)]).collect();
+        row.sort_unstable();
+        row
+    };
+    let rows: Vec<Vec<i64>> = (0..n).map(sorted_row).collect();
+    let mut wanted = rows.clone();
+    wanted.sort_unstable();
+
+    // All the partial labellings that tie for the least form so far, one city longer each time.
+    let (mut form, mut labellings) = (Vec::new(), vec![Vec::<usize>::new()]);
+    for row in &wanted {
+        let (mut least, mut longer) = (vec![i64::MAX], Vec::new());
+        for labelling in &labellings {
+            for city in (0..n).filter(|city| rows[*city] == *row && !labelling.contains(city)) {
+                let column: Vec<i64> = labelling.iter().map(|&earlier| a[pair_index(earlier, city)]).collect();
+                if column < least {
+                    (least, longer) = (column.clone(), Vec::new());
+                }
+                if column == least {
+                    longer.push([&labelling[..], &[city]].concat());
+                }
+            }
+        }
+        form.extend(least);
+        labellings = longer;
+    }
+    (form, labellings.len() as u64)
+}
