@@ -42,7 +42,13 @@ impl CycleScheme {
 
     /// How many points lie at distance k from a point.
     pub fn valency(self, k: usize) -> f64 {
-        if k > self.diameter() { 0.0 } else if k == 0 || 2 * k == self.n { 1.0 } else { 2.0 }
+        if k > self.diameter() {
+            0.0
+        } else if k == 0 || 2 * k == self.n {
+            1.0
+        } else {
+            2.0
+        }
     }
 
     /// cos(2πik/n): the coefficient of X^(k) in the block F_i.
@@ -92,7 +98,9 @@ impl CycleScheme {
         ensure!(inputs.len() == d && inputs.iter().all(square), Input, "expected {d} matrices of order {n}");
         let output = |j: usize| {
             let row: Vec<f64> = (1..=d).map(|l| coefficient(j, l)).collect();
-            self.matrix(|u, v| constant(j, u, v) + row.iter().zip(inputs).map(|(c, input)| c * input[u][v]).sum::<f64>())
+            self.matrix(|u, v| {
+                constant(j, u, v) + row.iter().zip(inputs).map(|(c, input)| c * input[u][v]).sum::<f64>()
+            })
         };
         Ok((1..=d).map(output).collect())
     }
@@ -110,7 +118,8 @@ impl CycleScheme {
 /// The weighted number of spanning trees of a point, by the matrix-tree theorem. A tour has n.
 pub fn spanning_trees(point: &Point) -> f64 {
     let n = point.cities();
-    let laplacian = |u: usize, v: usize| if u == v { (0..n).map(|w| point.value(u, w)).sum() } else { -point.value(u, v) };
+    let laplacian =
+        |u: usize, v: usize| if u == v { (0..n).map(|w| point.value(u, w)).sum() } else { -point.value(u, v) };
     let determinant = faer::Mat::from_fn(n - 1, n - 1, |u, v| laplacian(u + 1, v + 1)).determinant();
     // A zero pivot comes back as NaN.
     if determinant.is_nan() { 0.0 } else { determinant }

@@ -80,7 +80,9 @@ pub(super) struct Reading {
 impl Layout {
     pub fn read_all(&self, file: &Path, format: Option<Format>) -> Result<Vec<Result<Input>>> {
         let members = crate::read_all(file, &self.options(format))?.into_iter();
-        Ok(members.map(|member| member.and_then(|input| self.routed(input).map_err(|error| error.at(file.display())))).collect())
+        Ok(members
+            .map(|member| member.and_then(|input| self.routed(input).map_err(|error| error.at(file.display()))))
+            .collect())
     }
 
     pub fn read(&self, file: &Path, format: Option<Format>) -> Result<Input> {
@@ -99,7 +101,12 @@ impl Layout {
         let find = |city: &Option<String>| city.as_ref().map(|city| find_city(&input.instance, city)).transpose();
         let (start, end) = (find(&self.start)?, find(&self.end)?);
         let instance = input.instance.with_path(start, end)?;
-        Ok(Input { reading: format!("{}, {}", input.reading, describe_route(&instance)), instance, tour: None, ..input })
+        Ok(Input {
+            reading: format!("{}, {}", input.reading, describe_route(&instance)),
+            instance,
+            tour: None,
+            ..input
+        })
     }
 }
 
@@ -127,17 +134,22 @@ impl Reading {
 
 pub(super) fn describe_route(instance: &Instance) -> String {
     let end = |city: Option<usize>| city.map_or("any city".to_owned(), |city| instance.label(city));
-    instance.path().map_or("closed tours".to_owned(), |ends| format!("paths from {} to {}", end(ends.start), end(ends.end)))
+    instance
+        .path()
+        .map_or("closed tours".to_owned(), |ends| format!("paths from {} to {}", end(ends.start), end(ends.end)))
 }
 
 fn find_city(instance: &Instance, text: &str) -> Result<usize> {
     let names = instance.city_names().unwrap_or_default();
-    let named: Vec<usize> = (0..names.len()).filter(|&city| names[city].to_lowercase() == text.to_lowercase()).collect();
+    let named: Vec<usize> =
+        (0..names.len()).filter(|&city| names[city].to_lowercase() == text.to_lowercase()).collect();
     let numbered = text.parse::<usize>().ok().filter(|number| (1..=instance.cities()).contains(number));
     match (&named[..], numbered) {
         ([city], _) => Ok(*city),
         (_, Some(number)) => Ok(number - 1),
-        ([], None) => Err(bad_input!("there is no city {text:?}; give a name, or a number from 1 to {}", instance.cities())),
+        ([], None) => {
+            Err(bad_input!("there is no city {text:?}; give a name, or a number from 1 to {}", instance.cities()))
+        }
         _ => Err(bad_input!("several cities are named {text:?}; give a number from 1 to {}", instance.cities())),
     }
 }

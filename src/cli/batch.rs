@@ -11,14 +11,29 @@ use super::terminal::{self, percent};
 use super::{BAD_INPUT, outputs, running, verdict};
 use crate::{Input, Options, Result};
 
-const COLUMNS: [&str; 14] =
-    ["name", "cities", "method", "bound", "integer_bound", "tour_length", "gap", "given_length", "given_gap", "status", "seconds", "reading", "error", "tour_names"];
+const COLUMNS: [&str; 14] = [
+    "name",
+    "cities",
+    "method",
+    "bound",
+    "integer_bound",
+    "tour_length",
+    "gap",
+    "given_length",
+    "given_gap",
+    "status",
+    "seconds",
+    "reading",
+    "error",
+    "tour_names",
+];
 
 /// `members` are those of the only file, if it has been read already.
 pub(super) fn run(arguments: &Arguments, members: Option<Vec<Result<Input>>>, options: &Options) -> Result<u8> {
     let mut members = members;
     let jobs = arguments.files.iter().flat_map(|file| {
-        let all = members.take().unwrap_or_else(|| arguments.reading.read_all(file).unwrap_or_else(|error| vec![Err(error)]));
+        let all =
+            members.take().unwrap_or_else(|| arguments.reading.read_all(file).unwrap_or_else(|error| vec![Err(error)]));
         all.into_iter().map(move |member| (file, member))
     });
     let solve = |(file, member): (&std::path::PathBuf, Result<Input>)| {
@@ -31,19 +46,27 @@ pub(super) fn run(arguments: &Arguments, members: Option<Vec<Result<Input>>>, op
 
     let (mut rows, mut readings) = (Vec::new(), HashSet::new());
     if !arguments.json {
-        terminal::line(format!("{:<24} {:>7} {:>14} {:>14} {:>10} {:>10}  status", "instance", "cities", "bound", "tour", "gap", "given gap"))?;
+        terminal::line(format!(
+            "{:<24} {:>7} {:>14} {:>14} {:>10} {:>10}  status",
+            "instance", "cities", "bound", "tour", "gap", "given gap"
+        ))?;
     }
-    let printed = in_order(jobs.take_while(|_| !running::is_interrupted()), options.thread_count(), solve, |mut row| {
-        let printed = print(&row, arguments.json, &mut readings);
-        row["tour"].take();
-        rows.push(row);
-        printed
-    });
+    let printed =
+        in_order(jobs.take_while(|_| !running::is_interrupted()), options.thread_count(), solve, |mut row| {
+            let printed = print(&row, arguments.json, &mut readings);
+            row["tour"].take();
+            rows.push(row);
+            printed
+        });
     if let Some(path) = &arguments.csv {
         write_table(path, &rows)?;
     }
     printed?;
-    if arguments.json { terminal::note(summary(&rows)) } else { terminal::line(summary(&rows))? }
+    if arguments.json {
+        terminal::note(summary(&rows))
+    } else {
+        terminal::line(summary(&rows))?
+    }
     let has_failure = rows.iter().any(|row| row.get("error").is_some());
     Ok(if has_failure && !running::is_interrupted() { BAD_INPUT } else { running::status() })
 }
@@ -61,7 +84,9 @@ fn in_order<J, R: Send>(
         let (sender, receiver) = mpsc::channel();
         for sender in vec![sender; threads] {
             let (next, work) = (&next, &work);
-            scope.spawn(move || std::iter::from_fn(next).try_for_each(|(index, job)| sender.send((index, work(job)))).is_ok());
+            scope.spawn(move || {
+                std::iter::from_fn(next).try_for_each(|(index, job)| sender.send((index, work(job)))).is_ok()
+            });
         }
         let (mut waiting, mut due) = (BTreeMap::new(), 0);
         for (index, result) in receiver {
@@ -77,7 +102,12 @@ fn in_order<J, R: Send>(
 
 fn print(row: &Value, as_json: bool, readings: &mut HashSet<String>) -> Result<()> {
     let text = |key: &str| row[key].as_str().unwrap_or_default();
-    let remarks = row["warnings"].as_array().into_iter().flatten().filter_map(Value::as_str).map(|warning| ("warning: ", warning));
+    let remarks = row["warnings"]
+        .as_array()
+        .into_iter()
+        .flatten()
+        .filter_map(Value::as_str)
+        .map(|warning| ("warning: ", warning));
     for (kind, remark) in remarks.chain(row["reading"].as_str().map(|reading| ("", reading))) {
         // The lines of one file are all read the same way, which needs saying once.
         let file = text("name").rsplit_once(':').map_or(text("name"), |(file, _)| file);
@@ -91,17 +121,24 @@ fn print(row: &Value, as_json: bool, readings: &mut HashSet<String>) -> Result<(
     if as_json {
         return terminal::json(row);
     }
-    let Some(bound) = row["integer_bound"].as_f64().or(row["bound"].as_f64()) else { return terminal::line(format!("{:<24} failed", text("name"))) };
+    let Some(bound) = row["integer_bound"].as_f64().or(row["bound"].as_f64()) else {
+        return terminal::line(format!("{:<24} failed", text("name")));
+    };
     let (bound, tour) = (terminal::lower(bound), terminal::length(row["tour_length"].as_f64().unwrap_or_default()));
     let given = if row["given_length"].is_null() { String::new() } else { percent(row["given_gap"].as_f64()) };
     let (cities, gap) = (row["cities"].to_string(), percent(row["gap"].as_f64()));
-    terminal::line(format!("{:<24} {cities:>7} {bound:>14} {tour:>14} {gap:>10} {given:>10}  {}", text("name"), text("status")))
+    terminal::line(format!(
+        "{:<24} {cities:>7} {bound:>14} {tour:>14} {gap:>10} {given:>10}  {}",
+        text("name"),
+        text("status")
+    ))
 }
 
 fn summary(rows: &[Value]) -> String {
     let mean = |key: &str| {
         let gaps: Vec<f64> = rows.iter().filter_map(|row| row[key].as_f64()).collect();
-        (!gaps.is_empty()).then(|| format!("{} over {}", percent(Some(gaps.iter().sum::<f64>() / gaps.len() as f64)), gaps.len()))
+        (!gaps.is_empty())
+            .then(|| format!("{} over {}", percent(Some(gaps.iter().sum::<f64>() / gaps.len() as f64)), gaps.len()))
     };
     let failed = rows.iter().filter(|row| row.get("error").is_some()).count();
     let parts = [

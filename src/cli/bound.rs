@@ -67,7 +67,11 @@ pub(super) fn run(arguments: &Arguments) -> Result<u8> {
     let mut members = if let [file] = &files[..] { Some(arguments.reading.read_all(file)?) } else { None };
     let Some(only) = members.take_if(|members| members.len() == 1).and_then(|mut members| members.pop()) else {
         let is_for_one = [tour, write_tour, certificate, report].into_iter().any(Option::is_some);
-        ensure!(!is_for_one, Input, "--tour, --write-tour, --certificate and --report are for one instance; for a batch there are --json and --csv");
+        ensure!(
+            !is_for_one,
+            Input,
+            "--tour, --write-tour, --certificate and --report are for one instance; for a batch there are --json and --csv"
+        );
         return batch::run(arguments, members, &options);
     };
     let mut input = only?;
@@ -77,11 +81,16 @@ pub(super) fn run(arguments: &Arguments) -> Result<u8> {
         input.tour = Some(given.order);
     }
     let heading = format!("{}: {}", input.instance.name(), input.reading);
-    if arguments.json { terminal::note(heading) } else { terminal::line(heading)? }
+    if arguments.json {
+        terminal::note(heading)
+    } else {
+        terminal::line(heading)?
+    }
     terminal::warn(&input.warnings);
 
     let own = Options { given: input.tour.clone(), ..running::after(started, &options) };
-    let outcome = running::with_progress(&own, |own| crate::bound(&input.instance, own)).map_err(|error| error.at(files[0].display()))?;
+    let outcome = running::with_progress(&own, |own| crate::bound(&input.instance, own))
+        .map_err(|error| error.at(files[0].display()))?;
     terminal::warn(&outcome.warnings);
     // A file that cannot be written must not cost the result, nor a closed pipe the files.
     let saved = save(arguments, &input, &outcome, &running::after(started, &options));
@@ -98,7 +107,15 @@ fn print(arguments: &Arguments, input: &Input, outcome: &Outcome) -> Result<()> 
         return terminal::json(&object);
     }
     let Outcome { bound, tour_length, given_length, status, seconds, .. } = outcome;
-    Summary { noun: verdict::noun(input), bound, cost: *tour_length, given: *given_length, status: *status, seconds: *seconds }.print()?;
+    Summary {
+        noun: verdict::noun(input),
+        bound,
+        cost: *tour_length,
+        given: *given_length,
+        status: *status,
+        seconds: *seconds,
+    }
+    .print()?;
     let separator = if input.instance.city_names().is_some() { ", " } else { " " };
     terminal::field("order", verdict::abridged(&verdict::stops(input, &outcome.tour), separator))
 }

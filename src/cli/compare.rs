@@ -8,7 +8,9 @@ use super::{terminal, verdict};
 use crate::{Error, Options, Result};
 
 #[derive(clap::Args)]
-#[command(after_help = "Example:\n  tourbound compare gr17.tsp\n\nEach method has 30 s, unless --time-limit says otherwise.")]
+#[command(
+    after_help = "Example:\n  tourbound compare gr17.tsp\n\nEach method has 30 s, unless --time-limit says otherwise."
+)]
 pub(super) struct Arguments {
     /// The instance
     file: PathBuf,
@@ -26,20 +28,36 @@ pub(super) struct Arguments {
 
 pub(super) fn run(arguments: &Arguments) -> Result<u8> {
     let input = arguments.reading.read(&arguments.file)?;
-    let options = Options { tree_cut: arguments.tree_cut, given: input.tour.clone(), ..arguments.limits.options(None)? };
+    let options =
+        Options { tree_cut: arguments.tree_cut, given: input.tour.clone(), ..arguments.limits.options(None)? };
     let say = |text: String| if arguments.json { Ok(terminal::note(text)) } else { terminal::line(text) };
     say(format!("{}: {}", input.instance.name(), input.reading))?;
     terminal::warn(&input.warnings);
     if !arguments.json {
-        terminal::line(format!("  {:<10} {:>14} {:>14} {:>10} {:>9}  status", "method", "bound", verdict::noun(&input), "gap", "seconds"))?;
+        terminal::line(format!(
+            "  {:<10} {:>14} {:>14} {:>10} {:>9}  status",
+            "method",
+            "bound",
+            verdict::noun(&input),
+            "gap",
+            "seconds"
+        ))?;
     }
     let mut runs = crate::compare(&input.instance, &options);
     while let Some((method, outcome)) = (!running::is_interrupted()).then(|| runs.next()).flatten() {
         match outcome {
             Ok(outcome) if arguments.json => terminal::json(&verdict::json(&input, &outcome))?,
             Ok(outcome) => {
-                let (bound, length, gap) = (terminal::lower(outcome.bound.value), terminal::length(outcome.tour_length), terminal::percent(outcome.gap));
-                terminal::line(format!("  {method:<10} {bound:>14} {length:>14} {gap:>10} {:>9.3}  {}", outcome.seconds, verdict::status(outcome.status)))?;
+                let (bound, length, gap) = (
+                    terminal::lower(outcome.bound.value),
+                    terminal::length(outcome.tour_length),
+                    terminal::percent(outcome.gap),
+                );
+                terminal::line(format!(
+                    "  {method:<10} {bound:>14} {length:>14} {gap:>10} {:>9.3}  {}",
+                    outcome.seconds,
+                    verdict::status(outcome.status)
+                ))?;
             }
             Err(Error::TooLarge(why)) => say(format!("  {method:<10} skipped: {why}"))?,
             Err(error) => return Err(error),

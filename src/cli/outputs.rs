@@ -11,17 +11,29 @@ use crate::{Input, Instance, Result, files};
 /// Where a path leads, whether or not the file exists yet.
 fn resolved(path: &Path) -> Option<PathBuf> {
     let folder = path.parent().filter(|folder| !folder.as_os_str().is_empty()).unwrap_or(Path::new("."));
-    path.canonicalize().ok().or_else(|| Some(folder.canonicalize().ok().filter(|folder| folder.is_dir())?.join(path.file_name()?)))
+    path.canonicalize()
+        .ok()
+        .or_else(|| Some(folder.canonicalize().ok().filter(|folder| folder.is_dir())?.join(path.file_name()?)))
 }
 
 /// Refuses, before any work, outputs that could not be written or would replace something in use.
-pub(super) fn check<'a>(outputs: impl IntoIterator<Item = &'a PathBuf>, inputs: impl IntoIterator<Item = &'a PathBuf>) -> Result<()> {
-    let mut taken: Vec<Option<PathBuf>> = inputs.into_iter().map(|input| resolved(if input == Path::new("-") { Path::new("/dev/stdin") } else { input })).collect();
+pub(super) fn check<'a>(
+    outputs: impl IntoIterator<Item = &'a PathBuf>,
+    inputs: impl IntoIterator<Item = &'a PathBuf>,
+) -> Result<()> {
+    let mut taken: Vec<Option<PathBuf>> = inputs
+        .into_iter()
+        .map(|input| resolved(if input == Path::new("-") { Path::new("/dev/stdin") } else { input }))
+        .collect();
     for output in outputs {
         let (target, shown) = (resolved(output), output.display());
         ensure!(target.is_some(), Input, "{shown}: its folder does not exist");
         ensure!(!output.is_dir(), Input, "{shown}: this is a folder; name a file");
-        ensure!(!taken.contains(&target), Input, "{shown}: this is also an input or another output; choose another name");
+        ensure!(
+            !taken.contains(&target),
+            Input,
+            "{shown}: this is also an input or another output; choose another name"
+        );
         taken.push(target);
     }
     Ok(())
@@ -46,7 +58,8 @@ pub(super) fn write_tour(path: &Path, input: &Input, tour: &[usize]) -> Result<(
         let rows = tour.iter().zip(&stops).map(|(city, name)| vec![(city + 1).to_string(), inert(name)]);
         return write_csv(path, [vec!["city".to_owned(), "name".to_owned()]].into_iter().chain(rows));
     }
-    let mut text = format!("NAME : {}.tour\nCOMMENT : Length = {}\n", tame(instance.name()), instance.tour_length(tour)?);
+    let mut text =
+        format!("NAME : {}.tour\nCOMMENT : Length = {}\n", tame(instance.name()), instance.tour_length(tour)?);
     for (city, name) in tour.iter().zip(&stops).filter(|_| instance.city_names().is_some()) {
         let _ = writeln!(text, "COMMENT : {} is {}", city + 1, tame(name));
     }
@@ -59,6 +72,8 @@ pub(super) fn write_tsplib(path: &Path, instance: &Instance, comment: &str) -> R
     let n = instance.cities();
     let mut text = format!("NAME : {}\nCOMMENT : {comment}\nTYPE : TSP\nDIMENSION : {n}\n", instance.name());
     text += "EDGE_WEIGHT_TYPE : EXPLICIT\nEDGE_WEIGHT_FORMAT : FULL_MATRIX\nEDGE_WEIGHT_SECTION\n";
-    text.extend((0..n * n).map(|at| format!("{}{}", instance.weight(at / n, at % n), if at % n == n - 1 { '\n' } else { ' ' })));
+    text.extend(
+        (0..n * n).map(|at| format!("{}{}", instance.weight(at / n, at % n), if at % n == n - 1 { '\n' } else { ' ' })),
+    );
     files::write(path, (text + "EOF\n").as_bytes())
 }

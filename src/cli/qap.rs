@@ -40,7 +40,9 @@ pub(super) fn run(arguments: &Arguments) -> Result<u8> {
     let given = solution.as_ref().map(|file| crate::read_assignment(file, &qap)).transpose()?;
     options.given = given.as_ref().map(|given| given.order.clone());
 
-    let mut outcome = running::with_progress(&running::after(started, &options), |options| crate::bound_qap(&qap, options)).map_err(|error| error.at(file.display()))?;
+    let mut outcome =
+        running::with_progress(&running::after(started, &options), |options| crate::bound_qap(&qap, options))
+            .map_err(|error| error.at(file.display()))?;
     outcome.warnings.extend(given.into_iter().flat_map(|given| given.warnings));
     terminal::warn(&outcome.warnings);
     let places: Vec<String> = outcome.assignment.iter().map(|place| (place + 1).to_string()).collect();
@@ -54,6 +56,7 @@ pub(super) fn run(arguments: &Arguments) -> Result<u8> {
 fn print(outcome: &QapOutcome, places: &[String]) -> Result<()> {
     let QapOutcome { name, bound, cost, given_cost, status, seconds, .. } = outcome;
     terminal::line(format!("{name}: a quadratic assignment problem of size {}", places.len()))?;
-    Summary { noun: "assignment", bound, cost: *cost, given: *given_cost, status: *status, seconds: *seconds }.print()?;
+    Summary { noun: "assignment", bound, cost: *cost, given: *given_cost, status: *status, seconds: *seconds }
+        .print()?;
     terminal::field("places", verdict::abridged(places, " "))
 }

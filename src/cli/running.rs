@@ -29,7 +29,15 @@ pub(super) struct Limits {
 impl Limits {
     pub fn options(&self, method: Option<Method>) -> Result<Options> {
         let Self { tolerance, time_limit, threads, plain } = *self;
-        let options = Options { method, tolerance, time_limit, threads, plain, interrupt: interrupt().clone(), ..Options::default() };
+        let options = Options {
+            method,
+            tolerance,
+            time_limit,
+            threads,
+            plain,
+            interrupt: interrupt().clone(),
+            ..Options::default()
+        };
         options.check().map(|()| options)
     }
 }
@@ -78,7 +86,10 @@ pub(super) fn with_progress<T>(options: &Options, work: impl FnOnce(&Options) ->
     bar.enable_steady_tick(Duration::from_millis(120));
     let shown = bar.clone();
     let show = move |Progress { method, iterations, estimate, .. }| {
-        shown.set_message(format!("{method}: bound about {} after {iterations} iterations; Ctrl-C certifies it", terminal::lower(estimate)));
+        shown.set_message(format!(
+            "{method}: bound about {} after {iterations} iterations; Ctrl-C certifies it",
+            terminal::lower(estimate)
+        ));
     };
     let result = work(&Options { progress: Some(Arc::new(show)), ..options.clone() });
     bar.finish_and_clear();
@@ -87,7 +98,9 @@ pub(super) fn with_progress<T>(options: &Options, work: impl FnOnce(&Options) ->
 
 /// A parser for `--method` that takes these names. `auto` gives `None`.
 pub(super) fn methods(names: &'static [&'static str]) -> impl clap::builder::TypedValueParser<Value = Choice> {
-    clap::builder::TypedValueParser::map(clap::builder::PossibleValuesParser::new(names), |name| Choice(name.parse().ok()))
+    clap::builder::TypedValueParser::map(clap::builder::PossibleValuesParser::new(names), |name| {
+        Choice(name.parse().ok())
+    })
 }
 
 #[derive(Clone, Copy)]

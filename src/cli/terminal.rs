@@ -8,14 +8,19 @@ use crate::{Error, Result};
 
 /// Spells out control characters, which could move the cursor or reorder the line.
 pub(super) fn tame(text: &str) -> String {
-    let is_wild = |letter: char| letter.is_control() || matches!(letter, '\u{202a}'..='\u{202e}' | '\u{2066}'..='\u{2069}');
-    text.chars().map(|letter| if is_wild(letter) { letter.escape_default().to_string() } else { letter.to_string() }).collect()
+    let is_wild =
+        |letter: char| letter.is_control() || matches!(letter, '\u{202a}'..='\u{202e}' | '\u{2066}'..='\u{2069}');
+    text.chars()
+        .map(|letter| if is_wild(letter) { letter.escape_default().to_string() } else { letter.to_string() })
+        .collect()
 }
 
 /// Text of our own, on standard output.
 pub(super) fn raw(text: &str) -> Result<()> {
     let mut out = std::io::stdout().lock();
-    out.write_all(text.as_bytes()).and_then(|()| out.flush()).map_err(|cause| Error::Io { file: "standard output".to_owned(), cause })
+    out.write_all(text.as_bytes())
+        .and_then(|()| out.flush())
+        .map_err(|cause| Error::Io { file: "standard output".to_owned(), cause })
 }
 
 /// One line on standard output.
@@ -74,6 +79,7 @@ pub(super) fn percent(gap: Option<f64>) -> String {
 
 /// A bound in its strongest form, and what it was rounded up from.
 pub(super) fn bound(bound: &crate::Bound) -> String {
-    let from = if bound.best() > bound.value { format!(", rounded up from {}", lower(bound.value)) } else { String::new() };
+    let from =
+        if bound.best() > bound.value { format!(", rounded up from {}", lower(bound.value)) } else { String::new() };
     format!("{} ({}{from})", lower(bound.best()), bound.method)
 }

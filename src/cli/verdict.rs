@@ -9,9 +9,14 @@ use crate::{Bound, Input, Outcome, Result, Status};
 pub(super) fn sentence(subject: &str, bound: &Bound, cost: f64) -> String {
     match bound.gap(cost) {
         Some(0.0) => format!("{subject} is optimal"),
-        Some(gap) if gap < 1e-9 && bound.integer.is_none() => format!("{subject} is optimal to within 1e-9, as near as fractional weights allow"),
+        Some(gap) if gap < 1e-9 && bound.integer.is_none() => {
+            format!("{subject} is optimal to within 1e-9, as near as fractional weights allow")
+        }
         gap @ Some(_) => format!("{subject} is at most {} above the optimum", percent(gap)),
-        None => format!("{subject} is at most {} above the optimum; a relative gap needs a positive bound", terminal::length(cost - bound.best())),
+        None => format!(
+            "{subject} is at most {} above the optimum; a relative gap needs a positive bound",
+            terminal::length(cost - bound.best())
+        ),
     }
 }
 
@@ -54,7 +59,9 @@ pub(super) fn noun(input: &Input) -> &'static str {
 
 /// The cities of a tour by name, or else by number from 1.
 pub(super) fn stops(input: &Input, tour: &[usize]) -> Vec<String> {
-    tour.iter().map(|&city| input.instance.city_names().map_or_else(|| (city + 1).to_string(), |names| names[city].clone())).collect()
+    tour.iter()
+        .map(|&city| input.instance.city_names().map_or_else(|| (city + 1).to_string(), |names| names[city].clone()))
+        .collect()
 }
 
 /// A list, cut short in the middle if it is long.
@@ -62,7 +69,9 @@ pub(super) fn abridged(items: &[String], separator: &str) -> String {
     const SHOWN: usize = 60;
     match items.len().checked_sub(SHOWN + 1) {
         None => items.join(separator),
-        Some(_) => format!("{}{separator}... ({} in all; --json has them)", items[..SHOWN / 4].join(separator), items.len()),
+        Some(_) => {
+            format!("{}{separator}... ({} in all; --json has them)", items[..SHOWN / 4].join(separator), items.len())
+        }
     }
 }
 

@@ -9,7 +9,9 @@ use super::{SUCCESS, terminal};
 use crate::{Bound, Certificate, Error, Input, Result};
 
 #[derive(clap::Args)]
-#[command(after_help = "Example:\n  tourbound verify gr17.tsp proof.json\n\nGive the same reading flags as when the certificate was made.")]
+#[command(
+    after_help = "Example:\n  tourbound verify gr17.tsp proof.json\n\nGive the same reading flags as when the certificate was made."
+)]
 pub(super) struct Arguments {
     /// The instance, the QAP or the point
     file: PathBuf,
@@ -37,7 +39,11 @@ pub(super) fn run(arguments: &Arguments) -> Result<u8> {
         }
         _ => error,
     })?;
-    if arguments.json { terminal::json(&object)? } else { terminal::line(format!("verified: {sentence}"))? }
+    if arguments.json {
+        terminal::json(&object)?
+    } else {
+        terminal::line(format!("verified: {sentence}"))?
+    }
     Ok(SUCCESS)
 }
 
@@ -57,8 +63,14 @@ fn tours(arguments: &Arguments, certificate: &Certificate) -> Result<(Value, Str
         }
         let bound = crate::verify(&instance, certificate)?;
         terminal::note(format!("{}: {reading}", instance.name()));
-        let object = json!({ "name": instance.name(), "cities": instance.cities(), "routes": describe_route(&instance) });
-        let sentence = format!("all {} of {} have length at least {}", describe_route(&instance), instance.name(), terminal::bound(&bound));
+        let object =
+            json!({ "name": instance.name(), "cities": instance.cities(), "routes": describe_route(&instance) });
+        let sentence = format!(
+            "all {} of {} have length at least {}",
+            describe_route(&instance),
+            instance.name(),
+            terminal::bound(&bound)
+        );
         Ok((with_bound(object, &bound), sentence))
     };
     let mut members = arguments.reading.read_all(&arguments.file)?;
@@ -78,5 +90,10 @@ fn point(arguments: &Arguments, certificate: &Certificate) -> Result<(Value, Str
     let crate::Separation { method, bound, point_cost, .. } = crate::verify_point(&point, certificate)?;
     let object = json!({ "name": arguments.file.display().to_string(), "cities": point.cities(), "method": method, "member": false, "bound": bound, "point_cost": point_cost });
     let (cost, bound) = (terminal::length(point_cost), terminal::lower(bound));
-    Ok((object, format!("the point is outside the {method} relaxation: it costs {cost} where all of the relaxation costs at least {bound}")))
+    Ok((
+        object,
+        format!(
+            "the point is outside the {method} relaxation: it costs {cost} where all of the relaxation costs at least {bound}"
+        ),
+    ))
 }

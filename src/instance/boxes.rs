@@ -80,7 +80,14 @@ impl BoxTree {
         }
     }
 
-    fn descend(&self, u: usize, at: usize, floor: f64, enter: &impl Fn(usize, f64) -> bool, visit: &mut impl FnMut(usize)) {
+    fn descend(
+        &self,
+        u: usize,
+        at: usize,
+        floor: f64,
+        enter: &impl Fn(usize, f64) -> bool,
+        visit: &mut impl FnMut(usize),
+    ) {
         if !enter(at, floor) {
             return;
         }

@@ -32,7 +32,8 @@ impl Instance {
             heading += &format!(" fixed {u} {v}");
         }
         if let Some(ends) = path {
-            let [start, end] = [ends.start, ends.end].map(|city| city.map_or("any".to_owned(), |city| city.to_string()));
+            let [start, end] =
+                [ends.start, ends.end].map(|city| city.map_or("any".to_owned(), |city| city.to_string()));
             heading += &format!(" path {start} {end}");
         }
         digest(&heading, numbers)

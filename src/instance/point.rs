@@ -18,7 +18,11 @@ impl Point {
         for (u, v) in (0..cities).flat_map(|u| (0..=u).map(move |v| (u, v))) {
             let (value, mirror, row, column) = (values[u * cities + v], values[v * cities + u], u + 1, v + 1);
             ensure!(u != v || value == 0.0, Input, "the diagonal of a point is 0, but row {row} has {value}");
-            ensure!(value == mirror, Input, "a point is symmetric, but row {row}, column {column} has {value} and its mirror {mirror}");
+            ensure!(
+                value == mirror,
+                Input,
+                "a point is symmetric, but row {row}, column {column} has {value} and its mirror {mirror}"
+            );
         }
         Ok(Self { cities, values })
     }

@@ -2,7 +2,9 @@
 
 use serde::{Deserialize, Serialize};
 
-use super::{DisjointSets, MAX_CITIES, Metric, all_integers, careful_sum, check_matrix, check_number, check_permutation};
+use super::{
+    DisjointSets, MAX_CITIES, Metric, all_integers, careful_sum, check_matrix, check_number, check_permutation,
+};
 use crate::error::{Result, ensure};
 
 /// Cities, the weights between them, and what a route has to respect. Cities count from 0.
@@ -43,7 +45,11 @@ impl Instance {
         let mut places = Vec::new();
         for (point, city) in points.into_iter().zip(1..) {
             let point = point.as_ref();
-            ensure!(city <= MAX_CITIES, TooLarge, "there are more than {MAX_CITIES} cities, the limit; split the instance");
+            ensure!(
+                city <= MAX_CITIES,
+                TooLarge,
+                "there are more than {MAX_CITIES} cities, the limit; split the instance"
+            );
             ensure!(matches!(point.len(), 2 | 3), Input, "city {city} has {} coordinates, not 2 or 3", point.len());
             for &value in point {
                 check_number(value, || format!("a coordinate of city {city}"))?;
@@ -73,7 +79,17 @@ impl Instance {
 
     fn new(cities: usize, weights: Weights, directed: bool, integral: bool) -> Self {
         let name = "unnamed".to_owned();
-        Self { name, cities, weights, directed, integral, fixed_edges: Vec::new(), path: None, names: None, drawing: None }
+        Self {
+            name,
+            cities,
+            weights,
+            directed,
+            integral,
+            fixed_edges: Vec::new(),
+            path: None,
+            names: None,
+            drawing: None,
+        }
     }
 
     /// Names the instance.
@@ -198,7 +214,8 @@ impl Instance {
         self.integral
     }
 
-    pub(super) fn fixed_edges(&self) -> &[(usize, usize)] {
+    /// The edges that every route must use.
+    pub fn fixed_edges(&self) -> &[(usize, usize)] {
         &self.fixed_edges
     }
 

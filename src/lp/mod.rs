@@ -11,6 +11,8 @@ use crate::control::Budget;
 
 /// Clp cannot be interrupted, so it is stopped after this many pivots to look at the budget.
 const PIVOTS_AT_A_TIME: c_int = 3000;
+/// Subtour LPs are highly degenerate.
+const PERTURB_ALWAYS: c_int = 50;
 const TOLERANCE: f64 = 1e-9;
 
 type Model = NonNull<c_void>;
@@ -21,9 +23,38 @@ type Ints = *const c_int;
 unsafe extern "C" {
     fn Clp_newModel() -> Model;
     fn Clp_deleteModel(model: Model);
-    fn Clp_loadProblem(model: Model, columns: c_int, rows: c_int, starts: Ints, indices: Ints, values: Floats, lower: Floats, upper: Floats, costs: Floats, row_lower: Floats, row_upper: Floats);
-    fn Clp_addRows(model: Model, count: c_int, lower: Floats, upper: Floats, starts: Ints, columns: Ints, values: Floats);
-    fn Clp_addColumns(model: Model, count: c_int, lower: Floats, upper: Floats, costs: Floats, starts: Ints, rows: Ints, values: Floats);
+    fn Clp_loadProblem(
+        model: Model,
+        columns: c_int,
+        rows: c_int,
+        starts: Ints,
+        indices: Ints,
+        values: Floats,
+        lower: Floats,
+        upper: Floats,
+        costs: Floats,
+        row_lower: Floats,
+        row_upper: Floats,
+    );
+    fn Clp_addRows(
+        model: Model,
+        count: c_int,
+        lower: Floats,
+        upper: Floats,
+        starts: Ints,
+        columns: Ints,
+        values: Floats,
+    );
+    fn Clp_addColumns(
+        model: Model,
+        count: c_int,
+        lower: Floats,
+        upper: Floats,
+        costs: Floats,
+        starts: Ints,
+        rows: Ints,
+        values: Floats,
+    );
     fn Clp_deleteRows(model: Model, count: c_int, which: Ints);
     fn Clp_setLogLevel(model: Model, level: c_int);
     fn Clp_scaling(model: Model, mode: c_int);
@@ -107,7 +138,7 @@ impl Lp {
             Clp_setLogLevel(model, 0);
             Clp_loadProblem(model, 0, 0, [0].as_ptr(), null(), null(), null(), null(), null(), null(), null());
             Clp_scaling(model, 0);
-            Clp_setPerturbation(model, crate::split::knob("PERT", 50.0) as c_int);
+            Clp_setPerturbation(model, PERTURB_ALWAYS);
             Clp_setPrimalTolerance(model, 100.0 * TOLERANCE);
             Clp_setDualTolerance(model, TOLERANCE);
             Clp_setMaximumIterations(model, PIVOTS_AT_A_TIME);
@@ -119,14 +150,35 @@ impl Lp {
         let Packed { lower, upper, starts, indices, values, .. } = Packed::new(rows, self.columns);
         self.rows += lower.len();
         // SAFETY: `Packed::new` made the lengths agree and checked the indices. Clp copies the arrays.
-        unsafe { Clp_addRows(self.model, int(lower.len()), lower.as_ptr(), upper.as_ptr(), starts.as_ptr(), indices.as_ptr(), values.as_ptr()) }
+        unsafe {
+            Clp_addRows(
+                self.model,
+                int(lower.len()),
+                lower.as_ptr(),
+                upper.as_ptr(),
+                starts.as_ptr(),
+                indices.as_ptr(),
+                values.as_ptr(),
+            )
+        }
     }
 
     pub fn add_columns(&mut self, columns: impl Iterator<Item = Line>) {
         let Packed { lower, upper, costs, starts, indices, values } = Packed::new(columns, self.rows);
         self.columns += lower.len();
         // SAFETY: as in `add_rows`.
-        unsafe { Clp_addColumns(self.model, int(lower.len()), lower.as_ptr(), upper.as_ptr(), costs.as_ptr(), starts.as_ptr(), indices.as_ptr(), values.as_ptr()) }
+        unsafe {
+            Clp_addColumns(
+                self.model,
+                int(lower.len()),
+                lower.as_ptr(),
+                upper.as_ptr(),
+                costs.as_ptr(),
+                starts.as_ptr(),
+                indices.as_ptr(),
+                values.as_ptr(),
+            )
+        }
     }
 
     pub fn delete_rows(&mut self, unwanted: impl Fn(usize) -> bool) {

@@ -109,7 +109,8 @@ impl Certificate {
 
     /// Whether it bounds a quadratic assignment problem.
     pub fn is_for_qap(&self) -> bool {
-        self.method == Method::GilmoreLawler || (self.multipliers.lift.is_some() && self.multipliers.potentials.is_empty())
+        self.method == Method::GilmoreLawler
+            || (self.multipliers.lift.is_some() && self.multipliers.potentials.is_empty())
     }
 
     /// Parses JSON, plain or gzipped. Anything malformed is [`Error::Rejected`].

@@ -73,7 +73,12 @@ impl<'a> Dense<'a> {
         ensure!(blocks.len() <= n / 2, Rejected, "it has {} blocks for {n} nodes", blocks.len());
         let mut grams = Vec::new();
         for Block { frequency, factor, offsets } in blocks {
-            ensure!((1..=n / 2).contains(&(*frequency as usize)), Rejected, "the frequency {frequency} is not in 1..={}", n / 2);
+            ensure!(
+                (1..=n / 2).contains(&(*frequency as usize)),
+                Rejected,
+                "the frequency {frequency} is not in 1..={}",
+                n / 2
+            );
             ensure!(offsets.len() == n, Rejected, "block {frequency} has {} offsets, not {n}", offsets.len());
             grams.push(Gram::new(factor, n, "a block's factor")?);
         }
@@ -96,7 +101,10 @@ impl<'a> Dense<'a> {
             };
             (charge(1), (2..=n / 2).map(charge).min().unwrap_or(ANY_COST))
         })?;
-        add(pairs, -(0..blocks.len()).flat_map(|i| (0..n).map(move |u| (i, u))).map(|(i, u)| entry(i, u, u)).sum::<i128>())
+        add(
+            pairs,
+            -(0..blocks.len()).flat_map(|i| (0..n).map(move |u| (i, u))).map(|(i, u)| entry(i, u, u)).sum::<i128>(),
+        )
     }
 
     /// Cvetković: ⟨Z, 2I - X + h(J - I)⟩ ≥ 0, and the tree cut tr(M L') ≥ (n-1) (n det M)^(1/(n-1)).

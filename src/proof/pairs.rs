@@ -32,15 +32,24 @@ impl<'a> ReducedCosts<'a> {
         ensure!(potentials.len() == n, Rejected, "it has {} potentials for {n} nodes", potentials.len());
         ensure!(cuts.len() <= MAX_CUTS, Rejected, "it has more than {MAX_CUTS} cuts");
         let unused = order.is_empty() && cuts.is_empty();
-        let order: Vec<usize> = if unused { (0..n).collect() } else { order.iter().map(|&node| node as usize).collect() };
-        ensure!(check_permutation(&order, n, |_| String::new()).is_ok(), Rejected, "its order does not list each of the {n} nodes once");
+        let order: Vec<usize> =
+            if unused { (0..n).collect() } else { order.iter().map(|&node| node as usize).collect() };
+        ensure!(
+            check_permutation(&order, n, |_| String::new()).is_ok(),
+            Rejected,
+            "its order does not list each of the {n} nodes once"
+        );
 
         let mut events = Vec::new();
         for (cut, index) in cuts.iter().zip(0..) {
             ensure!(cut.multiplier >= 0, Rejected, "cut {index} has a negative multiplier");
             let (mut size, mut covered) = (0, 0);
             for &[start, end] in &cut.intervals {
-                ensure!(covered <= start && start < end && end as usize <= n, Rejected, "cut {index} has a bad interval");
+                ensure!(
+                    covered <= start && start < end && end as usize <= n,
+                    Rejected,
+                    "cut {index} has a bad interval"
+                );
                 (size, covered) = (size + (end - start) as usize, end);
                 events.extend([(start, 1, index), (end, -1, index)]);
             }
@@ -154,6 +163,13 @@ impl RangeMin {
         let middle = low.midpoint(high);
         let left = || self.min_below(2 * node, (low, middle), range);
         let right = || self.min_below(2 * node + 1, (middle, high), range);
-        self.added[node] + if range.1 <= middle { left() } else if middle <= range.0 { right() } else { left().min(right()) }
+        self.added[node]
+            + if range.1 <= middle {
+                left()
+            } else if middle <= range.0 {
+                right()
+            } else {
+                left().min(right())
+            }
     }
 }

@@ -8,7 +8,18 @@ use super::{Format, Input, ReadOptions, from_table};
 use crate::error::{Result, bad_input, ensure};
 use crate::instance::Instance;
 
-const MATRIX_KEYS: [&str; 10] = ["distance", "distances", "distancematrix", "duration", "durations", "durationmatrix", "timematrix", "matrix", "weights", "costs"];
+const MATRIX_KEYS: [&str; 10] = [
+    "distance",
+    "distances",
+    "distancematrix",
+    "duration",
+    "durations",
+    "durationmatrix",
+    "timematrix",
+    "matrix",
+    "weights",
+    "costs",
+];
 
 pub(super) fn is_json(text: &str) -> bool {
     let mut letters = text.chars().filter(|letter| !letter.is_whitespace());
@@ -31,12 +42,16 @@ pub(super) fn table(text: &str) -> Result<Table> {
 
 pub(super) fn parse(text: &str, options: &ReadOptions) -> Result<Input> {
     let root = value(text)?;
-    if let Some(kind) = root["type"].as_str().filter(|kind| ["FeatureCollection", "Feature", "GeometryCollection", "MultiPoint"].contains(kind)) {
+    if let Some(kind) = root["type"]
+        .as_str()
+        .filter(|kind| ["FeatureCollection", "Feature", "GeometryCollection", "MultiPoint"].contains(kind))
+    {
         let mut table = Table::default();
         table.push(0, ["name", "longitude", "latitude"]);
         geographic_rows(&root, "", &mut table, &mut 0)?;
         let input = from_table(&table, &ReadOptions { metric: options.metric, ..ReadOptions::default() })?;
-        let how = input.instance.points().map(|(metric, _)| super::plane_or_globe::describe(metric)).unwrap_or_default();
+        let how =
+            input.instance.points().map(|(metric, _)| super::plane_or_globe::describe(metric)).unwrap_or_default();
         return Ok(Input::new(input.instance, format!("the points of a GeoJSON {kind}, {how}")));
     }
     if let Some(code) = root["code"].as_str() {
@@ -44,12 +59,14 @@ pub(super) fn parse(text: &str, options: &ReadOptions) -> Result<Input> {
     }
     let chosen = options.columns.first().filter(|key| options.columns.len() == 1 && root.get(key).is_some());
     let (key, part) = main_part(&root, chosen)?;
-    let mut options = ReadOptions { columns: if chosen.is_some() { Vec::new() } else { options.columns.clone() }, ..options.clone() };
+    let mut options =
+        ReadOptions { columns: if chosen.is_some() { Vec::new() } else { options.columns.clone() }, ..options.clone() };
     if key.is_some_and(is_matrix_key) {
         options.format = options.format.or(Some(Format::Matrix));
     }
     let place = key.map_or("JSON".to_owned(), |key| format!("the JSON key {}", quoted(key)));
-    let mut input = from_table(&to_table(part)?, &options).map_err(|error| error.at(format!("{place}, with an entry to a line")))?;
+    let mut input = from_table(&to_table(part)?, &options)
+        .map_err(|error| error.at(format!("{place}, with an entry to a line")))?;
     let is_osrm = root.get("sources").is_some() || root["code"] == "Ok";
     let unit = match key.filter(|_| is_osrm) {
         Some("durations") => ", in seconds",
@@ -57,9 +74,14 @@ pub(super) fn parse(text: &str, options: &ReadOptions) -> Result<Input> {
         _ => "",
     };
     input.reading += &format!(", from {place}{unit}");
-    let locations = |key: &str| root[key].as_array().map(|all| all.iter().map(|stop| &stop["location"]).collect::<Vec<_>>());
+    let locations =
+        |key: &str| root[key].as_array().map(|all| all.iter().map(|stop| &stop["location"]).collect::<Vec<_>>());
     let ends = locations("sources").zip(locations("destinations"));
-    ensure!(ends.is_none_or(|(from, to)| from == to), Input, "the sources and the destinations differ, so the table is not of one set of cities");
+    ensure!(
+        ends.is_none_or(|(from, to)| from == to),
+        Input,
+        "the sources and the destinations differ, so the table is not of one set of cities"
+    );
     input.instance = with_companions(input.instance, &root)?;
     Ok(input)
 }
@@ -73,11 +95,18 @@ fn main_part<'a>(root: &'a Value, chosen: Option<&'a String>) -> Result<(Option<
     let Some(object) = root.as_object() else { return Ok((None, root)) };
     let tables = object.iter().filter(|(_, value)| value[0].is_array() || value[0].is_object());
     let matrices: Vec<&String> = tables.clone().map(|entry| entry.0).filter(|key| is_matrix_key(key)).collect();
-    let keys = chosen.map_or_else(|| if matrices.is_empty() { tables.map(|entry| entry.0).collect() } else { matrices }, |key| vec![key]);
+    let keys = chosen.map_or_else(
+        || if matrices.is_empty() { tables.map(|entry| entry.0).collect() } else { matrices },
+        |key| vec![key],
+    );
     match keys[..] {
         [] => Ok((None, root)),
         [key] => Ok((Some(key), &object[key])),
-        [first, second, ..] => Err(bad_input!("both {} and {} could be meant; add --columns {first} or --columns {second}", quoted(first), quoted(second))),
+        [first, second, ..] => Err(bad_input!(
+            "both {} and {} could be meant; add --columns {first} or --columns {second}",
+            quoted(first),
+            quoted(second)
+        )),
     }
 }
 
@@ -108,7 +137,8 @@ fn to_table(part: &Value) -> Result<Table> {
     };
     if part["x"].is_array() || part["lat"].is_array() || part["latitude"].is_array() {
         // Columns, not rows.
-        let columns: Vec<(&String, &Vec<Value>)> = entries.iter().filter_map(|&(key, item)| key.zip(item.as_array())).take(16).collect();
+        let columns: Vec<(&String, &Vec<Value>)> =
+            entries.iter().filter_map(|&(key, item)| key.zip(item.as_array())).take(16).collect();
         table.push(0, columns.iter().map(|column| column.0));
         for at in 0..columns.iter().map(|column| column.1.len()).max().unwrap_or(0) {
             table.push(at + 1, columns.iter().map(|column| column.1.get(at).map_or(String::new(), cell)));
@@ -116,7 +146,15 @@ fn to_table(part: &Value) -> Result<Table> {
         return Ok(table);
     }
     let header = entries.first().and_then(|entry| entry.1.as_object()).map(fields).unwrap_or_default();
-    table.push(0, entries.first().and_then(|entry| entry.0).map(|_| "").into_iter().chain(header.iter().map(|field| field.0.as_str())));
+    table.push(
+        0,
+        entries
+            .first()
+            .and_then(|entry| entry.0)
+            .map(|_| "")
+            .into_iter()
+            .chain(header.iter().map(|field| field.0.as_str())),
+    );
     for (&(label, entry), line) in entries.iter().zip(1..) {
         let cells: Vec<String> = match entry {
             Value::Array(items) => items.iter().map(cell).collect(),
@@ -125,9 +163,17 @@ fn to_table(part: &Value) -> Result<Table> {
                 let mut take = |key: &String| own.iter().position(|field| field.0 == *key).map(|at| own.remove(at).1);
                 header.iter().map(|field| take(&field.0).unwrap_or_default()).collect()
             }
-            _ => return Err(bad_input!("entry {line} of the JSON is no row: expected a matrix, a list of points, an OSRM table or GeoJSON")),
+            _ => {
+                return Err(bad_input!(
+                    "entry {line} of the JSON is no row: expected a matrix, a list of points, an OSRM table or GeoJSON"
+                ));
+            }
         };
-        ensure!(cells.iter().any(|cell| cell.contains(|letter: char| letter.is_ascii_digit())), Input, "entry {line} of the JSON has no numbers");
+        ensure!(
+            cells.iter().any(|cell| cell.contains(|letter: char| letter.is_ascii_digit())),
+            Input,
+            "entry {line} of the JSON has no numbers"
+        );
         table.push(line, label.into_iter().chain(&cells));
     }
     Ok(table)
@@ -137,7 +183,11 @@ fn geographic_rows(item: &Value, name: &str, table: &mut Table, count: &mut usiz
     let list = |key: &str| item[key].as_array().map_or(&[][..], Vec::as_slice);
     let mut push = |position: &Value| {
         *count += 1;
-        ensure!(position[0].is_number() && position[1].is_number(), Input, "point {count} has no longitude and latitude");
+        ensure!(
+            position[0].is_number() && position[1].is_number(),
+            Input,
+            "point {count} has no longitude and latitude"
+        );
         table.push(*count, [name.to_owned(), cell(&position[0]), cell(&position[1])]);
         Ok(())
     };
@@ -145,7 +195,10 @@ fn geographic_rows(item: &Value, name: &str, table: &mut Table, count: &mut usiz
         "Point" => push(&item["coordinates"]),
         "MultiPoint" => list("coordinates").iter().try_for_each(push),
         "Feature" => geographic_rows(&item["geometry"], name_of(&item["properties"]).unwrap_or(""), table, count),
-        "FeatureCollection" | "GeometryCollection" => list("features").iter().chain(list("geometries")).try_for_each(|part| geographic_rows(part, name, table, count)),
+        "FeatureCollection" | "GeometryCollection" => list("features")
+            .iter()
+            .chain(list("geometries"))
+            .try_for_each(|part| geographic_rows(part, name, table, count)),
         other => Err(bad_input!("the geometry after point {count} is {}, and only points are cities", quoted(other))),
     }
 }
@@ -159,9 +212,13 @@ fn name_of(item: &Value) -> Option<&str> {
 /// Takes names and map positions from a list beside the matrix that has an entry for each city.
 fn with_companions(mut instance: Instance, root: &Value) -> Result<Instance> {
     let n = instance.cities();
-    for list in root.as_object().into_iter().flat_map(Map::values).filter_map(Value::as_array).filter(|list| list.len() == n) {
+    for list in
+        root.as_object().into_iter().flat_map(Map::values).filter_map(Value::as_array).filter(|list| list.len() == n)
+    {
         let names: Option<Vec<String>> = list.iter().map(|item| name_of(item).map(str::to_owned)).collect();
-        if let Some(names) = names.filter(|names| instance.city_names().is_none() && names.iter().any(|name| !name.is_empty())) {
+        if let Some(names) =
+            names.filter(|names| instance.city_names().is_none() && names.iter().any(|name| !name.is_empty()))
+        {
             instance = instance.with_city_names(names)?;
         }
         let position = |item: &Value| {

@@ -25,23 +25,37 @@ impl<'a> Body<'a> {
     pub fn find(table: &'a Table) -> Result<Self> {
         let all: Vec<Row> = table.rows().collect();
         let numbers = |row: &Row| row.numeric().count();
-        let last = all.iter().rposition(|row| numbers(row) > 0).ok_or_else(|| bad_input!("there are no numbers in it"))?;
+        let last =
+            all.iter().rposition(|row| numbers(row) > 0).ok_or_else(|| bad_input!("there are no numbers in it"))?;
         let typical = all[last.midpoint(all.iter().position(|row| numbers(row) > 0).unwrap_or(0) + 1).min(last)];
         let is_title = |row: &Row| {
             let words = (0..row.len()).filter(|&column| row.is_text(column)).count();
             let is_prose = words > 0 && row.raw_len != typical.raw_len && numbers(row) < numbers(&typical).min(2);
-            numbers(row) == 0 || (is_prose && (words > 1 || all.get(1).is_none_or(|next| numbers(next) != 2 || !next.is_text(0))))
+            numbers(row) == 0
+                || (is_prose && (words > 1 || all.get(1).is_none_or(|next| numbers(next) != 2 || !next.is_text(0))))
         };
         let is_header = |row: &Row| numbers(row) == 0 && row.cells().filter(|cell| !cell.is_empty()).count() >= 2;
         // Whatever stands above a full header is a title, unless it looks like the data.
-        let top = all[..last].iter().take(MAX_TITLE_ROWS).take_while(|row| row.len() < typical.len() || numbers(row) != numbers(&typical));
+        let top = all[..last]
+            .iter()
+            .take(MAX_TITLE_ROWS)
+            .take_while(|row| row.len() < typical.len() || numbers(row) != numbers(&typical));
         let full_header = top.enumerate().filter(|(_, row)| is_header(row) && row.len() >= typical.len()).last();
         let below = full_header.map_or(0, |(at, _)| at + 1);
         let start = below + all[below..last].iter().take_while(|row| is_title(row)).count();
         let end = last + 1 + all[last + 1..].iter().take_while(|row| row.raw_len > 1 && !table.spaced).count();
 
-        let skipped = all[..start].iter().filter(|row| numbers(row) > 0).chain(all[end..].iter().filter(|row| !is_end_mark(row.cell(0))));
-        let warning = |row: &Row| format!("line {} is not data and was skipped: {}", row.line, quoted(&row.cells().collect::<Vec<_>>().join(" ")));
+        let skipped = all[..start]
+            .iter()
+            .filter(|row| numbers(row) > 0)
+            .chain(all[end..].iter().filter(|row| !is_end_mark(row.cell(0))));
+        let warning = |row: &Row| {
+            format!(
+                "line {} is not data and was skipped: {}",
+                row.line,
+                quoted(&row.cells().collect::<Vec<_>>().join(" "))
+            )
+        };
         let warnings = skipped.take(5).map(warning).collect();
 
         let indent = |row: &Row| row.cells().take_while(|cell| cell.is_empty()).count();
@@ -49,7 +63,12 @@ impl<'a> Body<'a> {
         let margin = all[start..end].iter().chain(header_row).map(indent).min().unwrap_or(0);
         let header = match header_row {
             Some(row) => row.skip(margin).cells().map(str::to_owned).collect(),
-            None => table.comment.iter().flat_map(|comment| comment.split('\t')).map(|cell| cell.trim().to_owned()).collect(),
+            None => table
+                .comment
+                .iter()
+                .flat_map(|comment| comment.split('\t'))
+                .map(|cell| cell.trim().to_owned())
+                .collect(),
         };
         let mut rows: Vec<Row> = all[start..end].iter().map(|row| row.skip(margin)).collect();
         rows.pop_if(|row| row.len() == 1 && is_end_mark(row.cell(0)));
@@ -64,7 +83,14 @@ impl<'a> Body<'a> {
 
     /// The same header over other rows.
     pub fn with_rows<'b>(&self, rows: Vec<Row<'b>>) -> Body<'b> {
-        Body { header: self.header.clone(), count: self.count, rows, spaced: self.spaced, margin: self.margin, warnings: Vec::new() }
+        Body {
+            header: self.header.clone(),
+            count: self.count,
+            rows,
+            spaced: self.spaced,
+            margin: self.margin,
+            warnings: Vec::new(),
+        }
     }
 
     /// The length of the longest row.
@@ -75,8 +101,15 @@ impl<'a> Body<'a> {
     /// The column that the user means by a heading or a number.
     pub fn column(&self, name: &str) -> Result<usize> {
         let by_heading = self.header.iter().position(|heading| heading.to_lowercase() == name.trim().to_lowercase());
-        let by_number = || name.trim().parse::<usize>().ok()?.checked_sub(1 + self.margin).filter(|&column| column < self.width());
-        by_heading.or_else(by_number).ok_or_else(|| bad_input!("--columns names {}, but the columns are {}", quoted(name), self.describe(0..self.width().min(12))))
+        let by_number =
+            || name.trim().parse::<usize>().ok()?.checked_sub(1 + self.margin).filter(|&column| column < self.width());
+        by_heading.or_else(by_number).ok_or_else(|| {
+            bad_input!(
+                "--columns names {}, but the columns are {}",
+                quoted(name),
+                self.describe(0..self.width().min(12))
+            )
+        })
     }
 
     /// A column's number as `--columns` takes it.

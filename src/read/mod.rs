@@ -52,8 +52,9 @@ impl std::str::FromStr for Format {
     type Err = crate::Error;
 
     fn from_str(text: &str) -> Result<Self> {
-        clap::ValueEnum::from_str(text, true)
-            .map_err(|_| bad_input!("unknown format {text:?}; the formats are tsplib, points, matrix, upper, lower, edges and lines"))
+        clap::ValueEnum::from_str(text, true).map_err(|_| {
+            bad_input!("unknown format {text:?}; the formats are tsplib, points, matrix, upper, lower, edges and lines")
+        })
     }
 }
 
@@ -113,7 +114,11 @@ impl Input {
 pub fn read(path: impl AsRef<Path>, options: &ReadOptions) -> Result<Input> {
     let mut all = read_all(&path, options)?;
     let (file, count) = (path.as_ref().display(), all.len());
-    ensure!(count == 1, Input, "{file}: the file holds {count} instances, and one is needed here; put one line in a file of its own");
+    ensure!(
+        count == 1,
+        Input,
+        "{file}: the file holds {count} instances, and one is needed here; put one line in a file of its own"
+    );
     all.remove(0)
 }
 
@@ -139,7 +144,11 @@ enum Content {
 
 fn open(bytes: Vec<u8>) -> Result<Content> {
     let bytes = files::unpack(bytes)?;
-    if bytes.starts_with(b"PK\x03\x04") { xlsx::first_sheet(&bytes).map(Content::Sheet) } else { text::decode(bytes).map(Content::Text) }
+    if bytes.starts_with(b"PK\x03\x04") {
+        xlsx::first_sheet(&bytes).map(Content::Sheet)
+    } else {
+        text::decode(bytes).map(Content::Text)
+    }
 }
 
 fn parse(bytes: Vec<u8>, name: &str, options: &ReadOptions) -> Result<Vec<Result<Input>>> {
@@ -149,7 +158,9 @@ fn parse(bytes: Vec<u8>, name: &str, options: &ReadOptions) -> Result<Vec<Result
         Content::Sheet(table) => named(from_table(&table, options)?),
         Content::Text(text) if json::is_json(&text) => named(json::parse(&text, options)?),
         Content::Text(text) if is(Format::Tsplib, tsplib::is_tsplib(&text)) => tsplib::parse(&text, name, options)?,
-        Content::Text(text) if is(Format::Lines, lines::has_tours(&text)) => return Ok(lines::parse(&text, name, options)),
+        Content::Text(text) if is(Format::Lines, lines::has_tours(&text)) => {
+            return Ok(lines::parse(&text, name, options));
+        }
         Content::Text(text) => named(from_table(&Table::parse(&text, 1, options.decimal_comma)?, options)?),
     };
     Ok(vec![Ok(input)])
@@ -167,10 +178,16 @@ fn from_table(table: &Table, options: &ReadOptions) -> Result<Input> {
         }
         Some(Format::Tsplib | Format::Lines) => return Err(bad_input!("a table cannot be read with this --format")),
         None if edges::is_edge_list(&body, names_points, options)? => edges::parse(&body, options)?,
-        None if (names_points || !options.columns.is_empty()) && !matrix::has_both_labels(&body) => points::parse(&body, options)?,
+        None if (names_points || !options.columns.is_empty()) && !matrix::has_both_labels(&body) => {
+            points::parse(&body, options)?
+        }
         None => matrix::parse(&body, None)?.map_or_else(|| points::parse(&body, options), Ok)?,
     };
-    ensure!(options.metric.is_none() || input.instance.points().is_some(), Input, "--metric needs coordinates, and this file gives weights");
+    ensure!(
+        options.metric.is_none() || input.instance.points().is_some(),
+        Input,
+        "--metric needs coordinates, and this file gives weights"
+    );
     let reading = input.reading.clone() + if table.decimal_comma { ", decimal commas" } else { "" };
     Ok(Input { reading, ..input }.warned(table.warnings.iter().chain(&body.warnings).cloned()))
 }

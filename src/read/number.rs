@@ -16,15 +16,25 @@ pub(super) fn parse(cell: &str, decimal_comma: bool) -> Option<f64> {
     let (whole, fraction) = cell.split_once(mark).map_or((cell, None), |(whole, fraction)| (whole, Some(fraction)));
     let groups: Vec<&str> = whole.split(|letter| letter == group || SPACES.contains(&letter)).collect();
     let lead = groups[0].trim_start_matches(['-', '+']);
-    let is_grouped = (1..=3).contains(&lead.len()) && !lead.starts_with('0') && groups[1..].iter().all(|digits| digits.len() == 3 && digits.bytes().all(|byte| byte.is_ascii_digit()));
-    (groups.len() == 1 || is_grouped).then(|| groups.concat() + &fraction.map_or(String::new(), |digits| format!(".{digits}")))?.parse().ok()
+    let is_grouped = (1..=3).contains(&lead.len())
+        && !lead.starts_with('0')
+        && groups[1..].iter().all(|digits| digits.len() == 3 && digits.bytes().all(|byte| byte.is_ascii_digit()));
+    (groups.len() == 1 || is_grouped)
+        .then(|| groups.concat() + &fraction.map_or(String::new(), |digits| format!(".{digits}")))?
+        .parse()
+        .ok()
 }
 
 /// The value of a cell that has to be a usable number.
 pub(super) fn finite(cell: &str, decimal_comma: bool) -> Result<f64> {
     ensure!(!cell.is_empty(), Input, "a number is missing");
     let value = parse(cell, decimal_comma).ok_or_else(|| bad_input!("{} is not a number", quoted(cell)))?;
-    ensure!(value.abs() <= MAX_MAGNITUDE, Input, "{} is not a finite number of size at most {MAX_MAGNITUDE:e}", quoted(cell));
+    ensure!(
+        value.abs() <= MAX_MAGNITUDE,
+        Input,
+        "{} is not a finite number of size at most {MAX_MAGNITUDE:e}",
+        quoted(cell)
+    );
     Ok(value)
 }
 
@@ -57,7 +67,9 @@ mod tests {
         assert_eq!(parse("-1.234,5", true), Some(-1234.5));
         assert_eq!(parse("1\u{a0}234,5", true), Some(1234.5));
         assert_eq!(parse("1,5e3", true), Some(1500.0));
-        for (cell, comma) in [("1,23", false), ("0,234", false), ("1.5", true), ("1 2", false), ("1,2,3", true), ("", true)] {
+        for (cell, comma) in
+            [("1,23", false), ("0,234", false), ("1.5", true), ("1 2", false), ("1,2,3", true), ("", true)]
+        {
             assert_eq!(parse(cell, comma), None, "{cell}");
         }
     }

@@ -17,7 +17,10 @@ pub(super) struct Evidence {
 }
 
 fn extent<P: AsRef<[f64]>>(points: &[P], axis: usize) -> (f64, f64) {
-    points.iter().map(|point| point.as_ref()[axis]).fold((f64::MAX, f64::MIN), |(low, high), x| (low.min(x), high.max(x)))
+    points
+        .iter()
+        .map(|point| point.as_ref()[axis])
+        .fold((f64::MAX, f64::MIN), |(low, high), x| (low.min(x), high.max(x)))
 }
 
 /// The metric, whether to swap the two columns, and a warning if it was a guess.
@@ -30,18 +33,33 @@ pub(super) fn decide(points: &[Vec<f64>], evidence: &Evidence) -> Result<(Metric
 
     if let Some(metric) = evidence.asked.or(evidence.headed) {
         let order_is_open = metric == Metric::GreatCircle && evidence.headed != Some(metric);
-        ensure!(!metric.is_geographic() || points[0].len() == 2, Input, "latitude and longitude are two columns, not three");
-        ensure!(!(order_is_open && latitude_first && latitude_second), Input, "either column may be the latitude; add {orders}");
+        ensure!(
+            !metric.is_geographic() || points[0].len() == 2,
+            Input,
+            "latitude and longitude are two columns, not three"
+        );
+        ensure!(
+            !(order_is_open && latitude_first && latitude_second),
+            Input,
+            "either column may be the latitude; add {orders}"
+        );
         return Ok((metric, order_is_open && latitude_second, None));
     }
-    let has_decimals = |places: i32| points.iter().flatten().map(|x| x * 10f64.powi(places - 1)).any(|x| (x - x.round()).abs() > 1e-7);
-    if !(latitude_first || latitude_second) || !has_decimals(1) || first.max(second) <= 1.5 || points[0].len() == 3 || points.len() == 1 {
+    let has_decimals =
+        |places: i32| points.iter().flatten().map(|x| x * 10f64.powi(places - 1)).any(|x| (x - x.round()).abs() > 1e-7);
+    if !(latitude_first || latitude_second)
+        || !has_decimals(1)
+        || first.max(second) <= 1.5
+        || points[0].len() == 3
+        || points.len() == 1
+    {
         return Ok((Metric::Euclidean, false, None));
     }
 
     // Made-up points fill a square at the origin or around it. Places lie anywhere, and have decimals.
     let starts_at_origin = extents.iter().all(|&(low, high)| low >= 0.0 && 2.0 * low <= high);
-    let surrounds_origin = extents.iter().all(|&(low, high)| low < 0.0 && high > 0.0) && (0.7..1.4).contains(&(first / second));
+    let surrounds_origin =
+        extents.iter().all(|&(low, high)| low < 0.0 && high > 0.0) && (0.7..1.4).contains(&(first / second));
     if !evidence.has_names && (starts_at_origin || surrounds_origin || !has_decimals(2)) {
         let warning = "no header says what the coordinates are, and they were taken as x and y; if they are degrees, add --metric great-circle";
         return Ok((Metric::Euclidean, false, Some(warning.to_owned())));
@@ -50,7 +68,9 @@ pub(super) fn decide(points: &[Vec<f64>], evidence: &Evidence) -> Result<(Metric
         let warning = "no header says what the coordinates are, and they were taken as degrees; if they are x and y, add --metric euclidean";
         return Ok((Metric::GreatCircle, latitude_second, Some(warning.to_owned())));
     }
-    Err(bad_input!("columns {a} and {b} may be degrees or x and y; add --metric euclidean, or --metric great-circle with {orders}"))
+    Err(bad_input!(
+        "columns {a} and {b} may be degrees or x and y; add --metric euclidean, or --metric great-circle with {orders}"
+    ))
 }
 
 pub(super) fn describe(metric: Metric) -> String {

@@ -31,18 +31,28 @@ fn parse(bytes: Vec<u8>) -> Result<Point> {
     let body = Body::find(&table)?;
     let is_tiny_matrix = body.rows.len() == 3 && (0..3).all(|at| body.rows[at].value(at) == Some(0.0));
     if body.width() != 3 || is_tiny_matrix {
-        let found = matrix::find(&body, is_tiny_matrix.then_some(Format::Matrix))?.ok_or_else(|| matrix::misfit(&body))?;
+        let found =
+            matrix::find(&body, is_tiny_matrix.then_some(Format::Matrix))?.ok_or_else(|| matrix::misfit(&body))?;
         return Point::new(found.order, found.values);
     }
     let list = EdgeList::new(&body, &[])?;
     body.check_count(list.labels.len())?;
     let is_named = list.labels.iter().any(|label| label.parse::<u64>().is_err());
-    ensure!(is_named || list.is_numbered_in_full(), Input, "the cities are not numbered from 0 or 1 without gaps; list an edge at each");
+    ensure!(
+        is_named || list.is_numbered_in_full(),
+        Input,
+        "the cities are not numbered from 0 or 1 without gaps; list an edge at each"
+    );
     let values = list.matrix(fraction)?.into_iter().map(|value| if value.is_nan() { 0.0 } else { value });
     Point::new(list.labels.len(), values.collect())
 }
 
 fn fraction(row: Row, column: usize) -> Result<f64> {
-    let parts = row.cell(column).split_once('/').and_then(|(above, below)| Some((above.parse::<u32>().ok()?, below.parse::<u32>().ok()?)));
-    parts.filter(|parts| parts.1 > 0).map_or_else(|| row.number(column), |(above, below)| Ok(f64::from(above) / f64::from(below)))
+    let parts = row
+        .cell(column)
+        .split_once('/')
+        .and_then(|(above, below)| Some((above.parse::<u32>().ok()?, below.parse::<u32>().ok()?)));
+    parts
+        .filter(|parts| parts.1 > 0)
+        .map_or_else(|| row.number(column), |(above, below)| Ok(f64::from(above) / f64::from(below)))
 }

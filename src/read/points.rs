@@ -10,10 +10,70 @@ use super::{Input, ReadOptions, matrix};
 use crate::error::{Result, bad_input, ensure};
 use crate::instance::{Instance, Metric};
 
-const LATITUDE: &[&str] = &["lat", "lats", "latitude", "latitudes", "lattitude", "latitud", "latitudine", "breite", "breitengrad", "breedtegraad", "szerokość", "enlem", "широта", "纬度", "緯度", "위도"];
-const LONGITUDE: &[&str] = &["lon", "lons", "long", "lng", "longitude", "longitudes", "longtitude", "longitud", "longitudine", "länge", "laenge", "längengrad", "laengengrad", "lengtegraad", "długość", "boylam", "долгота", "经度", "経度", "경도"];
-const AXES: [&[&str]; 3] = [&["x", "xs", "xcoord", "coordx", "easting"], &["y", "ys", "ycoord", "coordy", "northing"], &["z", "zs", "zcoord", "coordz"]];
-const NAME: &[&str] = &["name", "names", "city", "town", "label", "place", "stop", "nom", "nome", "nombre", "ville", "ciudad", "cidade", "municipio", "capital", "stadt", "ort"];
+const LATITUDE: &[&str] = &[
+    "lat",
+    "lats",
+    "latitude",
+    "latitudes",
+    "lattitude",
+    "latitud",
+    "latitudine",
+    "breite",
+    "breitengrad",
+    "breedtegraad",
+    "szerokość",
+    "enlem",
+    "широта",
+    "纬度",
+    "緯度",
+    "위도",
+];
+const LONGITUDE: &[&str] = &[
+    "lon",
+    "lons",
+    "long",
+    "lng",
+    "longitude",
+    "longitudes",
+    "longtitude",
+    "longitud",
+    "longitudine",
+    "länge",
+    "laenge",
+    "längengrad",
+    "laengengrad",
+    "lengtegraad",
+    "długość",
+    "boylam",
+    "долгота",
+    "经度",
+    "経度",
+    "경도",
+];
+const AXES: [&[&str]; 3] = [
+    &["x", "xs", "xcoord", "coordx", "easting"],
+    &["y", "ys", "ycoord", "coordy", "northing"],
+    &["z", "zs", "zcoord", "coordz"],
+];
+const NAME: &[&str] = &[
+    "name",
+    "names",
+    "city",
+    "town",
+    "label",
+    "place",
+    "stop",
+    "nom",
+    "nome",
+    "nombre",
+    "ville",
+    "ciudad",
+    "cidade",
+    "municipio",
+    "capital",
+    "stadt",
+    "ort",
+];
 const ID: &[&str] = &["id", "index", "no", "nr", "number", "node", "cityid", "nodeid"];
 
 fn columns_headed(body: &Body, words: &[&str]) -> Vec<usize> {
@@ -32,21 +92,39 @@ pub(super) fn parse(body: &Body, options: &ReadOptions) -> Result<Input> {
     // A header that lacks the first column, as R writes it, lines up from the right.
     let width = usual_width(&rows);
     let mut body = body.with_rows(rows);
-    if body.header.len() + 1 == width && has_coordinate_headings(&body) && body.rows.iter().all(|row| row.len() == width) {
-        ensure!(body.rows[0].is_text(0) || is_id(&body.rows, 0) || !options.columns.is_empty(), Input, "the header has one column fewer than the rows; name the coordinates with --columns");
+    if body.header.len() + 1 == width
+        && has_coordinate_headings(&body)
+        && body.rows.iter().all(|row| row.len() == width)
+    {
+        ensure!(
+            body.rows[0].is_text(0) || is_id(&body.rows, 0) || !options.columns.is_empty(),
+            Input,
+            "the header has one column fewer than the rows; name the coordinates with --columns"
+        );
         body.header.insert(0, String::new());
     } else if body.spaced && body.header.len() != width {
         // Headings of several words cannot be lined up, so only the order of the coordinates is kept.
-        let is_coordinate = |heading: &String| [LATITUDE, LONGITUDE].iter().chain(&AXES).any(|words| has_word(heading, words));
+        let is_coordinate =
+            |heading: &String| [LATITUDE, LONGITUDE].iter().chain(&AXES).any(|words| has_word(heading, words));
         let headings: Vec<String> = body.header.iter().filter(|heading| is_coordinate(heading)).cloned().collect();
-        let fits = numeric_columns(&body).into_iter().filter(|&column| !is_id(&body.rows, column)).eq(width.saturating_sub(headings.len())..width);
-        body.header = if fits { [vec![String::new(); width - headings.len().min(width)], headings].concat() } else { Vec::new() };
+        let fits = numeric_columns(&body)
+            .into_iter()
+            .filter(|&column| !is_id(&body.rows, column))
+            .eq(width.saturating_sub(headings.len())..width);
+        body.header =
+            if fits { [vec![String::new(); width - headings.len().min(width)], headings].concat() } else { Vec::new() };
     }
     let body = &body;
 
     let (mut columns, headed) = coordinate_columns(body, options)?;
     let limit = width.max(body.header.len());
-    let fits = |row: &&Row| if body.header.is_empty() { row.len() == width || row.raw_len == body.rows[0].raw_len } else { row.len() <= limit };
+    let fits = |row: &&Row| {
+        if body.header.is_empty() {
+            row.len() == width || row.raw_len == body.rows[0].raw_len
+        } else {
+            row.len() <= limit
+        }
+    };
     if let Some(row) = body.rows.iter().find(|row| !fits(row)) {
         return Err(row.fault(format!("there are {} cells, where other rows have {width}", row.len())));
     }
@@ -55,15 +133,28 @@ pub(super) fn parse(body: &Body, options: &ReadOptions) -> Result<Input> {
     let names = names(body, &columns);
 
     let numbers = [body.number_of(columns[0]), body.number_of(columns[1])];
-    let has_names = names.as_ref().is_some_and(|names| names.iter().any(|name| name.chars().filter(|letter| letter.is_alphabetic()).count() > 2 && !name.contains(char::is_numeric)));
-    let evidence = Evidence { asked: options.metric, headed, order_is_settled: !options.columns.is_empty(), has_names, numbers };
+    let has_names = names.as_ref().is_some_and(|names| {
+        names.iter().any(|name| {
+            name.chars().filter(|letter| letter.is_alphabetic()).count() > 2 && !name.contains(char::is_numeric)
+        })
+    });
+    let evidence =
+        Evidence { asked: options.metric, headed, order_is_settled: !options.columns.is_empty(), has_names, numbers };
     let (metric, swap, warning) = plane_or_globe::decide(&points, &evidence)?;
     if swap {
         columns.swap(0, 1);
         points.iter_mut().for_each(|point| point.swap(0, 1));
     }
-    if let Some((row, point)) = body.rows.iter().zip(&points).find(|(_, point)| metric == Metric::GreatCircle && (point[0].abs() > 90.0 || point[1].abs() > 360.0)) {
-        return Err(row.fault(format!("latitude {} and longitude {} are not on the globe; see --columns and --metric", point[0], point[1])));
+    if let Some((row, point)) = body
+        .rows
+        .iter()
+        .zip(&points)
+        .find(|(_, point)| metric == Metric::GreatCircle && (point[0].abs() > 90.0 || point[1].abs() > 360.0))
+    {
+        return Err(row.fault(format!(
+            "latitude {} and longitude {} are not on the globe; see --columns and --metric",
+            point[0], point[1]
+        )));
     }
     let instance = Instance::from_points(&points, metric)?;
     let instance = if let Some(names) = names { instance.with_city_names(names)? } else { instance };
@@ -75,7 +166,10 @@ pub(super) fn parse(body: &Body, options: &ReadOptions) -> Result<Input> {
 
 /// Splitting at spaces cuts "New York" in two. If that left the rows ragged, join the words again.
 fn with_words_rejoined(body: &Body) -> Option<Table> {
-    body.rows.iter().any(|row| row.len() != body.rows[0].len() || (1..row.len()).any(|at| row.is_text(at - 1) && row.is_text(at))).then_some(())?;
+    body.rows
+        .iter()
+        .any(|row| row.len() != body.rows[0].len() || (1..row.len()).any(|at| row.is_text(at - 1) && row.is_text(at)))
+        .then_some(())?;
     let mut table = Table::default();
     table.decimal_comma = body.rows[0].has_decimal_comma();
     for row in &body.rows {
@@ -94,7 +188,9 @@ fn usual_width(rows: &[Row]) -> usize {
 /// The columns in which most rows have a number.
 fn numeric_columns(body: &Body) -> Vec<usize> {
     let sample = &body.rows[..body.rows.len().min(200)];
-    (0..usual_width(sample)).filter(|&column| 2 * sample.iter().filter(|row| row.value(column).is_some()).count() >= sample.len()).collect()
+    (0..usual_width(sample))
+        .filter(|&column| 2 * sample.iter().filter(|row| row.value(column).is_some()).count() >= sample.len())
+        .collect()
 }
 
 fn is_id(rows: &[Row], column: usize) -> bool {
@@ -103,7 +199,8 @@ fn is_id(rows: &[Row], column: usize) -> bool {
 
 /// The coordinates' columns, and the metric that their headings imply.
 fn coordinate_columns(body: &Body, options: &ReadOptions) -> Result<(Vec<usize>, Option<Metric>)> {
-    let [latitude, longitude, x, y, z] = [LATITUDE, LONGITUDE, AXES[0], AXES[1], AXES[2]].map(|words| columns_headed(body, words));
+    let [latitude, longitude, x, y, z] =
+        [LATITUDE, LONGITUDE, AXES[0], AXES[1], AXES[2]].map(|words| columns_headed(body, words));
     if !options.columns.is_empty() {
         ensure!(matches!(options.columns.len(), 2 | 3), Input, "--columns takes two or three columns of coordinates");
         let columns: Vec<usize> = options.columns.iter().map(|name| body.column(name)).collect::<Result<_>>()?;
@@ -111,15 +208,23 @@ fn coordinate_columns(body: &Body, options: &ReadOptions) -> Result<(Vec<usize>,
         return Ok(match columns[..] {
             [a, b] if latitude.contains(&a) && longitude.contains(&b) => (columns, Some(Metric::GreatCircle)),
             [a, b] if latitude.contains(&b) && longitude.contains(&a) => (vec![b, a], Some(Metric::GreatCircle)),
-            [a, b, ..] if (x.contains(&a) && y.contains(&b)) || (x.contains(&b) && y.contains(&a)) => (columns, Some(Metric::Euclidean)),
+            [a, b, ..] if (x.contains(&a) && y.contains(&b)) || (x.contains(&b) && y.contains(&a)) => {
+                (columns, Some(Metric::Euclidean))
+            }
             _ => (columns, None),
         });
     }
     let unclear = |columns: &[usize]| {
-        let first_two = columns.iter().take(2).map(|&column| body.number_of(column).to_string()).collect::<Vec<_>>().join(",");
-        bad_input!("any of the columns {} may be the coordinates; name them, as in --columns {first_two}, or give --format", body.describe(columns.iter().copied().take(12)))
+        let first_two =
+            columns.iter().take(2).map(|&column| body.number_of(column).to_string()).collect::<Vec<_>>().join(",");
+        bad_input!(
+            "any of the columns {} may be the coordinates; name them, as in --columns {first_two}, or give --format",
+            body.describe(columns.iter().copied().take(12))
+        )
     };
-    for (first, second, third, metric) in [(latitude, longitude, Vec::new(), Metric::GreatCircle), (x, y, z, Metric::Euclidean)] {
+    for (first, second, third, metric) in
+        [(latitude, longitude, Vec::new(), Metric::GreatCircle), (x, y, z, Metric::Euclidean)]
+    {
         if !first.is_empty() && !second.is_empty() {
             let is_clear = first.len() == 1 && second.len() == 1 && third.len() <= 1 && first != second;
             let columns = [first, second, third].concat();
@@ -138,7 +243,12 @@ fn coordinate_columns(body: &Body, options: &ReadOptions) -> Result<(Vec<usize>,
     let spread = |column: usize| values(column).fold(f64::MIN, f64::max) - values(column).fold(f64::MAX, f64::min);
     match columns[..] {
         [_, _] => Ok((columns, None)),
-        [a, _, _] if body.header.is_empty() && columns.iter().all(|&column| is_fractional(column) && (0.25..4.0).contains(&(spread(column) / spread(a)))) => {
+        [a, _, _]
+            if body.header.is_empty()
+                && columns
+                    .iter()
+                    .all(|&column| is_fractional(column) && (0.25..4.0).contains(&(spread(column) / spread(a)))) =>
+        {
             Ok((columns, Some(Metric::Euclidean)))
         }
         [] | [_] => Err(body.rows[0].fault("a city needs two coordinates, and this is no matrix or edge list either")),

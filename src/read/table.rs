@@ -38,16 +38,29 @@ pub(super) struct Row<'a> {
 impl Table {
     /// `first_line` is the number in its file of the text's first line.
     pub fn parse(text: &str, first_line: usize, decimal_comma: Option<bool>) -> Result<Self> {
-        let sample: String = text.lines().filter(|line| !line.trim().is_empty()).take(60).flat_map(|line| [&line[..floor_boundary(line, 2000)], "\n"]).collect();
-        let usable = SEPARATORS.into_iter().filter(|&separator| separator != ',' || decimal_comma != Some(true) || sample.contains('"'));
-        let separator = usable.rev().max_by_key(|&separator| Self::split(&sample, 1, separator).fitness()).unwrap_or(' ');
+        let sample: String = text
+            .lines()
+            .filter(|line| !line.trim().is_empty())
+            .take(60)
+            .flat_map(|line| [&line[..floor_boundary(line, 2000)], "\n"])
+            .collect();
+        let usable = SEPARATORS
+            .into_iter()
+            .filter(|&separator| separator != ',' || decimal_comma != Some(true) || sample.contains('"'));
+        let separator =
+            usable.rev().max_by_key(|&separator| Self::split(&sample, 1, separator).fitness()).unwrap_or(' ');
         let mut table = Self::split(text, first_line, separator);
         let found = number::uses_decimal_comma(table.rows().flat_map(Row::cells));
         table.decimal_comma = match (decimal_comma, found) {
             (Some(choice), _) | (None, Ok(choice)) => choice,
             // Semicolons are what spreadsheets write where the comma is the decimal mark.
             (None, Err(_)) if separator == ';' => true,
-            (None, Err(cell)) => return Err(bad_input!("the comma in {} may mark decimals or thousands; add --decimal comma or --decimal point", quoted(cell))),
+            (None, Err(cell)) => {
+                return Err(bad_input!(
+                    "the comma in {} may mark decimals or thousands; add --decimal comma or --decimal point",
+                    quoted(cell)
+                ));
+            }
         };
         Ok(table)
     }
@@ -65,12 +78,17 @@ impl Table {
             ' ' => text.replace('\t', " "),
             _ => text.replace(&format!("{separator} \""), &format!("{separator}\"")),
         };
-        let mut reader = csv::ReaderBuilder::new().delimiter(separator as u8).has_headers(false).flexible(true).from_reader(text.as_bytes());
+        let mut reader = csv::ReaderBuilder::new()
+            .delimiter(separator as u8)
+            .has_headers(false)
+            .flexible(true)
+            .from_reader(text.as_bytes());
         let mut record = csv::StringRecord::new();
         while reader.read_record(&mut record).unwrap_or(false) {
             // The reader's position is where it was before it skipped empty lines.
             let (byte, line) = record.position().map_or((0, 1), |at| (at.byte() as usize, at.line() as usize));
-            let line = first_line + line - 1 + text.as_bytes()[byte..].iter().take_while(|&&byte| byte == b'\n').count();
+            let line =
+                first_line + line - 1 + text.as_bytes()[byte..].iter().take_while(|&&byte| byte == b'\n').count();
             table.push_unless_comment(line, record.iter().filter(|cell| separator != ' ' || !cell.is_empty()));
         }
         table
@@ -84,7 +102,8 @@ impl Table {
             self.push(line, cells);
         } else if self.rows.is_empty() {
             let is_heading = !rest.is_empty() || !self.spaced;
-            self.comment = Some(is_heading.then_some(rest).into_iter().chain(cells.skip(1)).collect::<Vec<_>>().join("\t"));
+            self.comment =
+                Some(is_heading.then_some(rest).into_iter().chain(cells.skip(1)).collect::<Vec<_>>().join("\t"));
         } else if cells.skip(1).any(|cell| cell.trim().parse::<f64>().is_ok()) && self.warnings.is_empty() {
             self.warnings.push(format!("line {line} has numbers, but starts like a comment and was skipped"));
         }
@@ -114,9 +133,16 @@ impl Table {
 
     /// How well a separator did: rows with numbers count for it, and numbers left in one cell against.
     fn fitness(&self) -> i32 {
-        let is_number = |cell: &str| number::parse(cell, false).or(number::parse(cell, true)).is_some() && !cell.ends_with(',');
-        let is_clump = |cell: &str| !is_number(cell) && cell.contains(SEPARATORS) && cell.split(SEPARATORS).all(|part| part.is_empty() || is_number(part));
-        let score = |row: Row| row.cells().filter(|cell| is_number(cell)).take(2).count() as i32 - 2 * i32::from(row.cells().any(is_clump));
+        let is_number =
+            |cell: &str| number::parse(cell, false).or(number::parse(cell, true)).is_some() && !cell.ends_with(',');
+        let is_clump = |cell: &str| {
+            !is_number(cell)
+                && cell.contains(SEPARATORS)
+                && cell.split(SEPARATORS).all(|part| part.is_empty() || is_number(part))
+        };
+        let score = |row: Row| {
+            row.cells().filter(|cell| is_number(cell)).take(2).count() as i32 - 2 * i32::from(row.cells().any(is_clump))
+        };
         self.rows().map(score).sum()
     }
 }

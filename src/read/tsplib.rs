@@ -14,21 +14,45 @@ use crate::instance::{Instance, MAX_CITIES, Metric, check_matrix_size};
 
 const COORDINATES: &str = "NODE_COORD_SECTION";
 const WEIGHTS: &str = "EDGE_WEIGHT_SECTION";
-const KEYS: [&str; 9] = ["NAME", "TYPE", "COMMENT", "DIMENSION", "CAPACITY", "EDGE_WEIGHT_TYPE", "EDGE_WEIGHT_FORMAT", "NODE_COORD_TYPE", "DISPLAY_DATA_TYPE"];
-const WEIGHT_TYPES: [&str; 13] = ["EUC_2D", "EUC_3D", "MAX_2D", "MAX_3D", "MAN_2D", "MAN_3D", "CEIL_2D", "CEIL_3D", "GEO", "GEOM", "ATT", "XRAY1", "XRAY2"];
+const KEYS: [&str; 9] = [
+    "NAME",
+    "TYPE",
+    "COMMENT",
+    "DIMENSION",
+    "CAPACITY",
+    "EDGE_WEIGHT_TYPE",
+    "EDGE_WEIGHT_FORMAT",
+    "NODE_COORD_TYPE",
+    "DISPLAY_DATA_TYPE",
+];
+const WEIGHT_TYPES: [&str; 13] = [
+    "EUC_2D", "EUC_3D", "MAX_2D", "MAX_3D", "MAN_2D", "MAN_3D", "CEIL_2D", "CEIL_3D", "GEO", "GEOM", "ATT", "XRAY1",
+    "XRAY2",
+];
 
 /// The keyword that a line starts with, in upper case, and the rest of the line.
 pub(super) fn keyword(line: &str) -> Option<(String, &str)> {
     let line = line.trim().trim_start_matches('"');
     line.starts_with(|letter: char| letter.is_ascii_alphabetic()).then_some(())?;
-    let (word, rest) = line.split_at(line.find(|letter: char| !letter.is_ascii_alphanumeric() && letter != '_').unwrap_or(line.len()));
+    let (word, rest) =
+        line.split_at(line.find(|letter: char| !letter.is_ascii_alphanumeric() && letter != '_').unwrap_or(line.len()));
     let (word, rest) = (word.to_ascii_uppercase(), rest.trim_start());
-    let is_keyword = rest.starts_with([':', '=']) || word == "EOF" || word.ends_with("_SECTION") || KEYS.contains(&word.as_str());
-    is_keyword.then(|| (word, rest.trim_start_matches([':', '=']).trim_matches(|letter: char| letter.is_whitespace() || ",;\"".contains(letter))))
+    let is_keyword =
+        rest.starts_with([':', '=']) || word == "EOF" || word.ends_with("_SECTION") || KEYS.contains(&word.as_str());
+    is_keyword.then(|| {
+        (
+            word,
+            rest.trim_start_matches([':', '='])
+                .trim_matches(|letter: char| letter.is_whitespace() || ",;\"".contains(letter)),
+        )
+    })
 }
 
 pub(super) fn is_tsplib(text: &str) -> bool {
-    text.lines().take(1000).filter_map(keyword).any(|(word, _)| word.ends_with("_SECTION") || word.starts_with("EDGE_WEIGHT_"))
+    text.lines()
+        .take(1000)
+        .filter_map(keyword)
+        .any(|(word, _)| word.ends_with("_SECTION") || word.starts_with("EDGE_WEIGHT_"))
 }
 
 /// The keywords of a file, each with its line and its value or data.
@@ -52,17 +76,21 @@ impl Document {
                 Some((word, _)) if word == "EOF" => break,
                 Some((word, value)) => {
                     let before = document.entries.insert(word.clone(), (line, value.to_owned()));
-                    let may_repeat = word == "COMMENT" || (!word.ends_with("_SECTION") && before.as_ref().is_some_and(|before| before.1 == value));
+                    let may_repeat = word == "COMMENT"
+                        || (!word.ends_with("_SECTION") && before.as_ref().is_some_and(|before| before.1 == value));
                     ensure!(before.is_none() || may_repeat, Input, "line {line}: {word} appears a second time");
                     section = Some(word).filter(|word| word.ends_with("_SECTION")).or(section);
                 }
                 None => {
-                    let is_data = content.split_whitespace().count() > 1 && content.split_whitespace().all(|word| word.parse::<f64>().is_ok());
+                    let is_data = content.split_whitespace().count() > 1
+                        && content.split_whitespace().all(|word| word.parse::<f64>().is_ok());
                     ensure!(section.is_some() || !is_data, Input, "line {line}: numbers before any section");
                 }
             }
         }
-        if let Some((_, line)) = lines.find(|(content, _)| !content.trim().is_empty() && keyword(content).is_none_or(|(word, _)| word != "EOF")) {
+        if let Some((_, line)) = lines
+            .find(|(content, _)| !content.trim().is_empty() && keyword(content).is_none_or(|(word, _)| word != "EOF"))
+        {
             document.warnings.push(format!("line {line} and the rest come after EOF, and were ignored"));
         }
         Ok(document)
@@ -85,8 +113,13 @@ impl Document {
     fn dimension(&self) -> Result<Option<usize>> {
         let Some((line, word)) = self.word("DIMENSION") else { return Ok(None) };
         let cities = word.parse().ok().and_then(whole).filter(|&cities| cities > 0);
-        let cities = cities.ok_or_else(|| bad_input!("line {line}: DIMENSION is {}, not a positive whole number", quoted(&word)))?;
-        ensure!(cities <= MAX_CITIES, TooLarge, "line {line}: DIMENSION {word} is past the limit of {MAX_CITIES} cities; correct it, or split the instance");
+        let cities = cities
+            .ok_or_else(|| bad_input!("line {line}: DIMENSION is {}, not a positive whole number", quoted(&word)))?;
+        ensure!(
+            cities <= MAX_CITIES,
+            TooLarge,
+            "line {line}: DIMENSION {word} is past the limit of {MAX_CITIES} cities; correct it, or split the instance"
+        );
         Ok(Some(cities))
     }
 }
@@ -97,30 +130,45 @@ pub(super) fn parse(text: &str, name: &str, options: &ReadOptions) -> Result<Inp
     match kind.as_str() {
         "TSP" | "ATSP" | "STSP" => {}
         "TOUR" => return Err(document.fault("TYPE", "this is a tour, not an instance; give it with --tour")),
-        _ if kind.contains("VRP") => document.warnings.push(format!("TYPE is {kind}: demands and depots are ignored, and the result is for one tour of the points")),
+        _ if kind.contains("VRP") => document.warnings.push(format!(
+            "TYPE is {kind}: demands and depots are ignored, and the result is for one tour of the points"
+        )),
         _ => return Err(document.fault("TYPE", format!("TYPE {} is not a travelling-salesman problem", quoted(&kind)))),
     }
     if document.entries.contains_key("EDGE_DATA_SECTION") {
-        return Err(document.fault("EDGE_DATA_SECTION", "graphs that lack edges are not supported; give a matrix with a large weight for each"));
+        return Err(document.fault(
+            "EDGE_DATA_SECTION",
+            "graphs that lack edges are not supported; give a matrix with a large weight for each",
+        ));
     }
     let weight_type = document.word("EDGE_WEIGHT_TYPE").map(|(_, word)| word);
     let (mut input, base) = match weight_type.as_deref() {
         Some(word) if word != "EXPLICIT" && !WEIGHT_TYPES.contains(&word) && options.metric.is_none() => {
             let known = WEIGHT_TYPES.join(", ");
-            return Err(document.fault("EDGE_WEIGHT_TYPE", format!("unknown EDGE_WEIGHT_TYPE {}; the known ones are EXPLICIT, {known}, and --metric overrides it", quoted(word))));
+            return Err(document.fault(
+                "EDGE_WEIGHT_TYPE",
+                format!(
+                    "unknown EDGE_WEIGHT_TYPE {}; the known ones are EXPLICIT, {known}, and --metric overrides it",
+                    quoted(word)
+                ),
+            ));
         }
         Some("EXPLICIT") => (explicit(&document, options)?, 1),
         None if document.entries.contains_key(WEIGHTS) => (explicit(&document, options)?, 1),
         _ => coordinates(&document, weight_type.as_deref(), options)?,
     };
     if input.instance.is_asymmetric() && kind != "ATSP" {
-        input.warnings.push("the matrix is not symmetric although TYPE is not ATSP, and was read as it stands".to_owned());
+        input
+            .warnings
+            .push("the matrix is not symmetric although TYPE is not ATSP, and was read as it stands".to_owned());
     }
     if let Some(edges) = fixed_edges(&document, base)? {
-        input.instance = input.instance.with_fixed_edges(&edges).map_err(|error| document.fault("FIXED_EDGES_SECTION", error))?;
+        input.instance =
+            input.instance.with_fixed_edges(&edges).map_err(|error| document.fault("FIXED_EDGES_SECTION", error))?;
         input.reading += &format!(", fixed edges: {}", edges.len());
     }
-    let name = document.entries.get("NAME").map(|entry| entry.1.as_str()).filter(|name| !name.is_empty()).unwrap_or(name);
+    let name =
+        document.entries.get("NAME").map(|entry| entry.1.as_str()).filter(|name| !name.is_empty()).unwrap_or(name);
     Ok(Input { instance: input.instance.with_name(name), ..input }.warned(document.warnings))
 }
 
@@ -133,7 +181,9 @@ fn explicit(document: &Document, options: &ReadOptions) -> Result<Input> {
     let dimension = document.dimension()?;
     dimension.map_or(Ok(()), check_matrix_size).map_err(|error| error.at("DIMENSION"))?;
     let key = if document.entries.contains_key(WEIGHTS) { WEIGHTS } else { COORDINATES };
-    let values = all_numbers(&document.section(key)?.ok_or_else(|| document.fault("EDGE_WEIGHT_TYPE", format!("there is no {WEIGHTS}")))?)?;
+    let values = all_numbers(
+        &document.section(key)?.ok_or_else(|| document.fault("EDGE_WEIGHT_TYPE", format!("there is no {WEIGHTS}")))?,
+    )?;
     let format = document.word("EDGE_WEIGHT_FORMAT").map_or("FULL_MATRIX".to_owned(), |(_, word)| word);
     // The columns of one triangle are the rows of the other.
     let (shape, diagonal) = (format.replace("_DIAG", ""), format.contains("_DIAG_"));
@@ -141,19 +191,32 @@ fn explicit(document: &Document, options: &ReadOptions) -> Result<Input> {
         "FULL_MATRIX" => Shape::Full,
         "UPPER_ROW" | "LOWER_COL" => Shape::Upper { diagonal },
         "LOWER_ROW" | "UPPER_COL" => Shape::Lower { diagonal },
-        _ => return Err(document.fault("EDGE_WEIGHT_FORMAT", format!("unknown EDGE_WEIGHT_FORMAT {}", quoted(&format)))),
+        _ => {
+            return Err(document.fault("EDGE_WEIGHT_FORMAT", format!("unknown EDGE_WEIGHT_FORMAT {}", quoted(&format))));
+        }
     };
     let found = values.len();
-    let n = dimension.or(shape.order(found)).ok_or_else(|| document.fault(key, format!("{found} weights are no {format} of any size")))?;
+    let n = dimension
+        .or(shape.order(found))
+        .ok_or_else(|| document.fault(key, format!("{found} weights are no {format} of any size")))?;
     check_matrix_size(n)?;
     if shape.count(n) != found {
-        return Err(document.fault(key, format!("{format} with DIMENSION {n} needs {} weights, but {key} has {found}", shape.count(n))));
+        return Err(document.fault(
+            key,
+            format!("{format} with DIMENSION {n} needs {} weights, but {key} has {found}", shape.count(n)),
+        ));
     }
-    let misplaced = (key != WEIGHTS).then(|| format!("the weights stand under {COORDINATES}, and were read as {format}"));
-    ensure!(misplaced.is_none() || (n > 3 && values[0] == 0.0), Input, "the weights are EXPLICIT, but there is no {WEIGHTS}");
+    let misplaced =
+        (key != WEIGHTS).then(|| format!("the weights stand under {COORDINATES}, and were read as {format}"));
+    ensure!(
+        misplaced.is_none() || (n > 3 && values[0] == 0.0),
+        Input,
+        "the weights are EXPLICIT, but there is no {WEIGHTS}"
+    );
     let mut instance = Instance::from_matrix(n, shape.fill(n, values))?;
     if let Ok(Some(table)) = document.section("DISPLAY_DATA_SECTION") {
-        instance = instance.with_drawing(table.rows().filter_map(|row| Some([row.number(1).ok()?, row.number(2).ok()?])).collect());
+        instance = instance
+            .with_drawing(table.rows().filter_map(|row| Some([row.number(1).ok()?, row.number(2).ok()?])).collect());
     }
     Ok(Input::new(instance, format!("TSPLIB {format}, weights as given")).warned(misplaced))
 }
@@ -163,19 +226,30 @@ fn coordinates(document: &Document, weight_type: Option<&str>, options: &ReadOpt
     let dimension = document.dimension()?;
     let table = document.section(COORDINATES)?.ok_or_else(|| bad_input!("there is no {COORDINATES} or {WEIGHTS}"))?;
     let own_metric = weight_type.and_then(|word| word.parse::<Metric>().ok());
-    let metric = options.metric.or(own_metric).ok_or_else(|| bad_input!("there is no EDGE_WEIGHT_TYPE; add --metric euc for TSPLIB's rounding, or --metric euclidean for none"))?;
+    let metric = options.metric.or(own_metric).ok_or_else(|| {
+        bad_input!(
+            "there is no EDGE_WEIGHT_TYPE; add --metric euc for TSPLIB's rounding, or --metric euclidean for none"
+        )
+    })?;
     let mut rows: Vec<Row> = table.rows().collect();
     rows.pop_if(|row| row.len() == 1 && matches!(row.cell(0), "-1" | "END"));
     let is_3d = weight_type.is_some_and(|word| word.ends_with("3D") || word.starts_with("XRAY"));
     let axes = if is_3d || (own_metric.is_none() && rows.first().is_some_and(|row| row.len() == 4)) { 3 } else { 2 };
     // A file whose rows all lack a coordinate must not pass for one without ids.
-    let lacks_ids = rows.iter().all(|row| row.len() == axes) && counts_from(rows.iter().map(|row| row.value(0))).is_none();
+    let lacks_ids =
+        rows.iter().all(|row| row.len() == axes) && counts_from(rows.iter().map(|row| row.value(0))).is_none();
     let first = usize::from(!lacks_ids);
     if let Some(row) = rows.iter().find(|row| row.len() != first + axes) {
-        return Err(row.fault(format!("expected a city's number and {axes} coordinates, but found {}", quoted(&row.cells().collect::<Vec<_>>().join(" ")))));
+        return Err(row.fault(format!(
+            "expected a city's number and {axes} coordinates, but found {}",
+            quoted(&row.cells().collect::<Vec<_>>().join(" "))
+        )));
     }
     if rows.is_empty() || dimension.is_some_and(|n| n != rows.len()) {
-        return Err(document.fault(COORDINATES, format!("DIMENSION says {} cities, but {} follow", dimension.unwrap_or(1), rows.len())));
+        return Err(document.fault(
+            COORDINATES,
+            format!("DIMENSION says {} cities, but {} follow", dimension.unwrap_or(1), rows.len()),
+        ));
     }
 
     let base = if lacks_ids { Some(1) } else { counts_from(rows.iter().map(|row| row.value(0))) };
@@ -185,19 +259,34 @@ fn coordinates(document: &Document, weight_type: Option<&str>, options: &ReadOpt
         if let Some(row) = rows.iter().find(|row| seen.insert(row.cell(0), ()).is_some()) {
             return Err(row.fault(format!("city {} is listed a second time", quoted(row.cell(0)))));
         }
-        ensure!(!document.entries.contains_key("FIXED_EDGES_SECTION"), Input, "fixed edges need cities that are numbered from 1 without gaps");
+        ensure!(
+            !document.entries.contains_key("FIXED_EDGES_SECTION"),
+            Input,
+            "fixed edges need cities that are numbered from 1 without gaps"
+        );
         names = Some(rows.iter().map(|row| row.cell(0).to_owned()).collect());
     } else if !lacks_ids {
         rows.sort_by_cached_key(|row| row.value(0).and_then(whole));
     }
 
-    let chosen = options.columns.iter().map(|name| name.parse::<usize>().ok().filter(|number| (first + 1..=first + axes).contains(number)).map(|number| number - 1));
+    let chosen = options.columns.iter().map(|name| {
+        name.parse::<usize>().ok().filter(|number| (first + 1..=first + axes).contains(number)).map(|number| number - 1)
+    });
     let chosen = chosen.collect::<Option<Vec<usize>>>().filter(|chosen| chosen.len() != 1);
-    let chosen = chosen.ok_or_else(|| bad_input!("--columns takes the coordinates' columns, from {} to {}", first + 1, first + axes))?;
+    let chosen = chosen.ok_or_else(|| {
+        bad_input!("--columns takes the coordinates' columns, from {} to {}", first + 1, first + axes)
+    })?;
     let columns = if chosen.is_empty() { (first..first + axes).collect() } else { chosen };
-    let mut points: Vec<Vec<f64>> = rows.iter().map(|row| columns.iter().map(|&column| row.number(column)).collect()).collect::<Result<_>>()?;
+    let mut points: Vec<Vec<f64>> =
+        rows.iter().map(|row| columns.iter().map(|&column| row.number(column)).collect()).collect::<Result<_>>()?;
     let order_is_settled = !options.columns.is_empty() || own_metric.is_some_and(Metric::is_geographic);
-    let evidence = Evidence { asked: Some(metric), headed: None, order_is_settled, has_names: false, numbers: [first + 1, first + 2] };
+    let evidence = Evidence {
+        asked: Some(metric),
+        headed: None,
+        order_is_settled,
+        has_names: false,
+        numbers: [first + 1, first + 2],
+    };
     if plane_or_globe::decide(&points, &evidence)?.1 {
         points.iter_mut().for_each(|point| point.swap(0, 1));
     }
@@ -206,7 +295,9 @@ fn coordinates(document: &Document, weight_type: Option<&str>, options: &ReadOpt
     let instance = if let Some(names) = names { instance.with_city_names(names)? } else { instance };
     let stated = weight_type.filter(|_| options.metric.is_none()).unwrap_or("coordinates");
     let warning = plane_or_globe::rounding_warning(&instance);
-    let renamed = base.is_none().then(|| "the cities are not numbered from 1 without gaps, so their numbers serve as names".to_owned());
+    let renamed = base
+        .is_none()
+        .then(|| "the cities are not numbered from 1 without gaps, so their numbers serve as names".to_owned());
     let how = format!("TSPLIB {stated}, {}", plane_or_globe::describe(metric));
     Ok((Input::new(instance, how).warned(warning.into_iter().chain(renamed)), base.unwrap_or(1)))
 }
@@ -217,6 +308,8 @@ fn fixed_edges(document: &Document, base: usize) -> Result<Option<Vec<(usize, us
     let mut numbers = all_numbers(&table)?;
     numbers.pop_if(|last| *last == -1.0);
     let ends: Option<Vec<usize>> = numbers.into_iter().map(|number| whole(number)?.checked_sub(base)).collect();
-    let ends = ends.filter(|ends| ends.len() % 2 == 0).ok_or_else(|| document.fault(KEY, "expected pairs of cities, and then -1"))?;
+    let ends = ends
+        .filter(|ends| ends.len() % 2 == 0)
+        .ok_or_else(|| document.fault(KEY, "expected pairs of cities, and then -1"))?;
     Ok(Some(ends.chunks(2).map(|pair| (pair[0], pair[1])).collect()))
 }

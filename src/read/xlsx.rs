@@ -34,10 +34,16 @@ pub(super) fn first_sheet(bytes: &[u8]) -> Result<Table> {
     for name in &names {
         let mut table = sheet(&mut workbook, name)?;
         if table.rows().any(|row| row.numeric().count() > 0 || row.len() > 1) {
-            table.warnings.extend((names.len() > 1).then(|| format!("of the workbook's {} sheets, only {} was read", names.len(), quoted(name))));
+            table.warnings.extend(
+                (names.len() > 1)
+                    .then(|| format!("of the workbook's {} sheets, only {} was read", names.len(), quoted(name))),
+            );
             // Numbers typed as text may have decimal commas; those stored as numbers never do.
-            let is_text_with_commas = !table.rows().flat_map(Row::cells).any(|cell| cell.contains('.') && cell.parse::<f64>().is_ok());
-            let found = number::uses_decimal_comma(table.rows().flat_map(Row::cells)).map_err(|cell| bad_input!("the text {} may have decimals or thousands; store it as a number", quoted(cell)))?;
+            let is_text_with_commas =
+                !table.rows().flat_map(Row::cells).any(|cell| cell.contains('.') && cell.parse::<f64>().is_ok());
+            let found = number::uses_decimal_comma(table.rows().flat_map(Row::cells)).map_err(|cell| {
+                bad_input!("the text {} may have decimals or thousands; store it as a number", quoted(cell))
+            })?;
             table.decimal_comma = found && is_text_with_commas;
             return Ok(table);
         }

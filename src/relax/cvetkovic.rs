@@ -8,7 +8,7 @@ use super::edges::{EdgeModel, Extras, Nearest, Solved, centring_offsets};
 use super::{Proposal, Task};
 use crate::instance::Edge;
 use crate::proof::Multipliers;
-use crate::split::{Cone, Determinant, Dual, Effort, Face, Packing, Polytope, Projection, Real, Team, knob, pairs};
+use crate::split::{Cone, Determinant, Dual, Effort, Face, Packing, Polytope, Projection, Real, Team, pairs};
 
 const COPY_WEIGHT: f64 = 1.0;
 
@@ -25,7 +25,10 @@ pub(crate) fn solve(task: &Task, tree_cut: bool) -> Proposal {
 /// With the subtour cuts this is the nearest point of Held-Karp, which lies inside this relaxation.
 pub(crate) fn nearest(task: &Task, extras: Extras) -> Nearest {
     let solved = run(task, extras, false);
-    Nearest { proposal: solved.proposal(None, solved.solution.variables.iter().flatten().copied()), normal: solved.normal() }
+    Nearest {
+        proposal: solved.proposal(None, solved.solution.variables.iter().flatten().copied()),
+        normal: solved.normal(),
+    }
 }
 
 fn connectivity(n: usize) -> f64 {
@@ -50,7 +53,8 @@ fn run<'a>(task: &'a Task<'a>, extras: Extras, tree_cut: bool) -> Solved<'a> {
     // The nonzero eigenvalues of L multiply to n times the number of spanning trees.
     let determinant = tree_cut.then(|| Determinant { shift: connectivity(n), log_product: 2.0 * (n as f64).ln() });
     let cone = Cone { faces: vec![(Face::centred(n), 1)], determinant, ..Cone::default() };
-    EdgeModel { polytope: &polytope, cone, penalty: knob("CRHO", 3.0), copy_weight: COPY_WEIGHT, entries: &|_, _| 1, start: Vec::new() }.solve(task, extras)
+    EdgeModel { polytope: &polytope, cone, penalty: 3.0, copy_weight: COPY_WEIGHT, entries: &|_, _| 1 }
+        .solve(task, extras)
 }
 
 /// Along an eigenvector of R the dual is ρ (λ' - λ): ρ push / λ' of it belongs to the tree cut, and
@@ -73,10 +77,13 @@ fn certificate(task: &Task, solved: &Solved, dual: &Dual) -> Multipliers {
     let offsets = centring_offsets(n, |u, v| -unit * face.packing().entry(&dual.reflected, u, v));
     let shift = |u: usize| 2.0 * offsets[u] + columns.row(u).squared_norm_l2() - diagonal(u);
     let potentials: Vec<f64> = (0..n).map(|u| task.potentials.values[u] - shift(u)).collect();
-    let terms: Vec<(f64, Vec<f64>)> = spectrum.iter().map(|(value, vector)| (own_weight(*value), vector.clone())).collect();
+    let terms: Vec<(f64, Vec<f64>)> =
+        spectrum.iter().map(|(value, vector)| (own_weight(*value), vector.clone())).collect();
     let largest = terms.iter().map(|term| term.0).chain((0..n).map(diagonal)).fold(0.0, f64::max);
     let (multipliers, rounding) = solved.multipliers(dual, &potentials, largest);
-    let triangle = |lower: faer::MatRef<f64>| (0..n - 1).map(|u| (0..=u).map(|k| rounding.root(lower[(u, k)])).collect()).collect();
+    let triangle = |lower: faer::MatRef<f64>| {
+        (0..n - 1).map(|u| (0..=u).map(|k| rounding.root(lower[(u, k)])).collect()).collect()
+    };
     Multipliers {
         connectivity: rounding.factor(n, &terms),
         trees: cholesky.map(|cholesky| triangle(cholesky.L())).unwrap_or_default(),

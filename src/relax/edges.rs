@@ -38,7 +38,6 @@ pub(super) struct EdgeModel<'a, P> {
     pub copy_weight: f64,
     /// The number of entries that add up to the value of an edge in a copy.
     pub entries: &'a dyn Fn(usize, usize) -> usize,
-    pub start: Vec<f64>,
 }
 
 /// A finished run, and the cuts that it had.
@@ -52,7 +51,7 @@ pub(super) struct Solved<'a> {
 
 impl<P: Polytope> EdgeModel<'_, P> {
     pub fn solve<'a>(self, task: &'a Task<'a>, extras: Extras) -> Solved<'a> {
-        let Self { polytope, mut cone, penalty, copy_weight, entries, start } = self;
+        let Self { polytope, mut cone, penalty, copy_weight, entries } = self;
         let (n, order) = (task.graph.nodes, Order::new(task.cycle));
         let (mut cuts, mut known) = (Vec::new(), HashSet::new());
         let mut new_rows = |sets: Vec<Vec<usize>>| -> Vec<Vec<u32>> {
@@ -87,7 +86,8 @@ impl<P: Polytope> EdgeModel<'_, P> {
             Some(_) => (0.0, 1.0 / copy_weight),
             None => (potentials.offset(graph), potentials.scale),
         };
-        let solution = split::solve(Problem { polytope, cone, separator: Some(&mut separator), penalty, offset, scale, start }, goal);
+        let solution =
+            split::solve(Problem { polytope, cone, separator: Some(&mut separator), penalty, offset, scale }, goal);
         Solved { solution, task, order, cuts, copy_weight }
     }
 }
@@ -106,7 +106,14 @@ impl Solved<'_> {
     /// The result, given the certificate and the value of each pair's edge.
     pub fn proposal(&self, multipliers: Option<Multipliers>, edge_values: impl Iterator<Item = f64>) -> Proposal {
         let Solution { status, estimate, iterations, flops, seconds, .. } = self.solution;
-        Proposal { estimate, iterations, flops, iterating_seconds: Some(seconds), support: support(self.task.graph.nodes, edge_values), ..Proposal::new(multipliers, status) }
+        Proposal {
+            estimate,
+            iterations,
+            flops,
+            iterating_seconds: Some(seconds),
+            support: support(self.task.graph.nodes, edge_values),
+            ..Proposal::new(multipliers, status)
+        }
     }
 
     /// For a run with a target: the normal of the best separating plane, as a support.

@@ -11,7 +11,8 @@ pub(crate) fn solve(qap: &Qap) -> Proposal {
         let product: f64 = rows_of_a[i].iter().zip(&rows_of_b[a]).map(|(x, y)| x * y).sum();
         product + qap.a[i * n + i] * qap.b[a * n + a] + qap.linear[i * n + a]
     };
-    let (assignment, potentials) = cheapest_assignment(n, &(0..n * n).map(|at| cost(at / n, at % n)).collect::<Vec<f64>>());
+    let (assignment, potentials) =
+        cheapest_assignment(n, &(0..n * n).map(|at| cost(at / n, at % n)).collect::<Vec<f64>>());
     let rounding = Rounding::fitting(potentials.iter().copied().chain([qap.largest_term()]));
     let support = assignment.into_iter().enumerate().map(|(item, place)| (item, place, 1.0)).collect();
     Proposal { support, ..Proposal::new(Some(rounding.multipliers(&potentials)), Status::Converged) }
@@ -37,7 +38,9 @@ pub(crate) fn cheapest_assignment(n: usize, costs: &[f64]) -> (Vec<usize>, Vec<f
                 }
             }
         };
-        (0..n).filter(|&other| settled[other]).for_each(|other| potentials[other] += distance[other] - distance[column]);
+        (0..n)
+            .filter(|&other| settled[other])
+            .for_each(|other| potentials[other] += distance[other] - distance[column]);
         loop {
             let row = reached_from[column];
             row_of[column] = Some(row);

@@ -45,7 +45,15 @@ impl Shrinking {
             }
         }
         let members = (0..nodes).map(|node| vec![node]).collect();
-        Self { limit, sets: DisjointSets::new(nodes), members, neighbours, degree, attachment: vec![0.0; nodes], found: Vec::new() }
+        Self {
+            limit,
+            sets: DisjointSets::new(nodes),
+            members,
+            neighbours,
+            degree,
+            attachment: vec![0.0; nodes],
+            found: Vec::new(),
+        }
     }
 
     /// Merges the sets of two nodes, and returns the node that stands for the union.
@@ -79,7 +87,8 @@ impl Shrinking {
         // Breadth first, so that the sets grow evenly and the small violated ones are met.
         while !pending.is_empty() {
             for u in std::mem::take(&mut pending) {
-                let is_heavy = |&(&v, &value): &(&usize, &f64)| 2.0 * value >= self.degree[u].max(self.degree[v]) - 1e-9;
+                let is_heavy =
+                    |&(&v, &value): &(&usize, &f64)| 2.0 * value >= self.degree[u].max(self.degree[v]) - 1e-9;
                 if let Some((&v, _)) = self.neighbours[u].iter().find(is_heavy) {
                     pending.push(self.merge(u, v));
                 }
@@ -139,7 +148,9 @@ mod tests {
                 }
             }
             let support: Vec<Valued> = values.into_iter().map(|((u, v), x)| (u, v, x)).collect();
-            let cut = |set: usize| support.iter().filter(|(u, v, _)| (set >> u ^ set >> v) & 1 == 1).map(|edge| edge.2).sum::<f64>();
+            let cut = |set: usize| {
+                support.iter().filter(|(u, v, _)| (set >> u ^ set >> v) & 1 == 1).map(|edge| edge.2).sum::<f64>()
+            };
             let found = violated_sets(n, &support, 1e-6, &Budget::unlimited());
             assert_eq!(!found.is_empty(), (1..(1 << n) - 1).any(|set| cut(set) < 2.0 - 1e-6));
             assert!(found.iter().all(|set| cut(set.iter().map(|node| 1 << node).sum()) < 2.0 - 1e-6));

@@ -73,6 +73,16 @@ impl Proposal {
     }
 
     pub fn new(multipliers: Option<Multipliers>, status: Status) -> Self {
-        Self { multipliers, status, estimate: f64::NEG_INFINITY, iterations: 0, flops: 0.0, seconds: 0.0, iterating_seconds: None, support: Vec::new(), distances: Vec::new() }
+        Self {
+            multipliers,
+            status,
+            estimate: f64::NEG_INFINITY,
+            iterations: 0,
+            flops: 0.0,
+            seconds: 0.0,
+            iterating_seconds: None,
+            support: Vec::new(),
+            distances: Vec::new(),
+        }
     }
 }

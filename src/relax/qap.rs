@@ -5,7 +5,7 @@ use super::lifted::{self, Lifted};
 use super::rounding::Rounding;
 use crate::instance::Qap;
 use crate::proof::Multipliers;
-use crate::split::{self, Effort, Goal, Problem, knob, pairs};
+use crate::split::{self, Effort, Goal, Problem, pairs};
 
 pub(crate) fn effort(size: usize) -> Effort {
     lifted::effort(size, false)
@@ -14,7 +14,9 @@ pub(crate) fn effort(size: usize) -> Effort {
 pub(crate) fn solve(qap: &Qap, goal: &Goal) -> Proposal {
     let n = qap.size();
     let single = |i: usize, a: usize| qap.a[i * n + i] * qap.b[a * n + a] + qap.linear[i * n + a];
-    let pair = |i: usize, a: usize, j: usize, b: usize| qap.a[i * n + j] * qap.b[a * n + b] + qap.a[j * n + i] * qap.b[b * n + a];
+    let pair = |i: usize, a: usize, j: usize, b: usize| {
+        qap.a[i * n + j] * qap.b[a * n + b] + qap.a[j * n + i] * qap.b[b * n + a]
+    };
 
     // Each simplex's mean cost goes into the offset, and the spread that is left sets the scale.
     let (mut means, mut variance) = (vec![0.0; n * n], 0.0);
@@ -32,8 +34,9 @@ pub(crate) fn solve(qap: &Qap, goal: &Goal) -> Proposal {
     let pair = |i: usize, a: usize, j: usize, b: usize| (pair(i, a, j, b) - means[i * n + j]) / scale;
 
     let model = Lifted::new(n, false, &single, &pair);
-    let (offset, penalty) = (means.iter().sum(), knob("QRHO", 0.5) * n as f64);
-    let solution = split::solve(Problem { polytope: &model, cone: model.cone(), separator: None, penalty, offset, scale, start: Vec::new() }, goal);
+    let (offset, penalty) = (means.iter().sum(), 2.0 * n as f64);
+    let solution =
+        split::solve(Problem { polytope: &model, cone: model.cone(), separator: None, penalty, offset, scale }, goal);
 
     let multipliers = solution.dual.as_ref().map(|dual| {
         let lift = model.lift(&solution.cone, dual, scale);
@@ -41,6 +44,13 @@ pub(crate) fn solve(qap: &Qap, goal: &Goal) -> Proposal {
         Multipliers { lift: Some(lift.round(rounding)), ..rounding.multipliers(&[]) }
     });
     let by_place = solution.variables.iter().take(n).enumerate();
-    let support = by_place.flat_map(|(a, shares)| shares.iter().enumerate().map(move |(i, &share)| (i, a, share))).collect();
-    Proposal { estimate: solution.estimate, iterations: solution.iterations, flops: solution.flops, support, ..Proposal::new(multipliers, solution.status) }
+    let support =
+        by_place.flat_map(|(a, shares)| shares.iter().enumerate().map(move |(i, &share)| (i, a, share))).collect();
+    Proposal {
+        estimate: solution.estimate,
+        iterations: solution.iterations,
+        flops: solution.flops,
+        support,
+        ..Proposal::new(multipliers, solution.status)
+    }
 }

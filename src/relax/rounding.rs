@@ -31,7 +31,8 @@ impl Rounding {
 
     /// The factor of Σ weight · vector vectorᵀ, over the terms of positive weight.
     pub fn factor(self, order: usize, terms: &[(f64, Vec<f64>)]) -> Vec<Vec<i32>> {
-        let columns: Vec<(f64, &Vec<f64>)> = terms.iter().filter(|term| term.0 > 0.0).map(|term| (term.0.sqrt(), &term.1)).collect();
+        let columns: Vec<(f64, &Vec<f64>)> =
+            terms.iter().filter(|term| term.0 > 0.0).map(|term| (term.0.sqrt(), &term.1)).collect();
         (0..order).map(|u| columns.iter().map(|(length, vector)| self.root(length * vector[u])).collect()).collect()
     }
 }

@@ -12,7 +12,9 @@ use super::{Proposal, Task};
 use crate::instance::Edge;
 use crate::proof::{Block, Multipliers};
 use crate::scheme::CycleScheme;
-use crate::split::{Cone, Dense, Dual, Effort, Face, Packing, Polytope, Projection, Real, Simplices, TILE, Team, knob, multiply, pairs};
+use crate::split::{
+    Cone, Dense, Dual, Effort, Face, Packing, Polytope, Projection, Real, Simplices, TILE, Team, multiply, pairs,
+};
 
 pub(crate) fn effort(nodes: usize) -> Effort {
     Effort { order: nodes, blocks: nodes / 2 }
@@ -43,21 +45,11 @@ impl<'a> Model<'a> {
     fn solve(task: &'a Task<'a>, extras: Extras) -> (Self, Solved<'a>) {
         let n = task.graph.nodes;
         let scheme = CycleScheme::new(n).expect("the caller handles tiny and huge instances");
-        let copy_weight = (knob("COPY", 1.0) * n as f64 / 2.0).sqrt();
+        let copy_weight = (n as f64 / 2.0).sqrt();
         let model = Self { task, scheme, copies: extras.copies(), copy_weight };
         let cone = Cone { faces: vec![(Face::centred(n), scheme.diameter())], ..Cone::default() };
-        let penalty = knob("RHO", 10.0) / n as f64;
-        let mut start = Vec::new();
-        let warm = knob("WARM", 0.0);
-        if warm > 0.0 {
-            let packing = Packing(n);
-            start = vec![0.0; packing.len() * (n / 2)];
-            for i in 1..=n / 2 { for a in 0..n { for b in 0..=a {
-                let (at, f) = packing.locate(task.cycle[a], task.cycle[b]);
-                start[(i - 1) * packing.len() + at] = f * scheme.valency(i).sqrt() * scheme.cosine(i, a - b) * if a == b { 1.0 } else { warm };
-            }}}
-        }
-        let solved = EdgeModel { polytope: &model, cone, penalty, copy_weight, entries: &|_, _| 1, start }.solve(task, extras);
+        let penalty = 5.0 / n as f64;
+        let solved = EdgeModel { polytope: &model, cone, penalty, copy_weight, entries: &|_, _| 1 }.solve(task, extras);
         (model, solved)
     }
 
@@ -68,7 +60,8 @@ impl<'a> Model<'a> {
         let to_weights = -dual.penalty * potentials.scale / 2.0;
         let blocks = &dual.reflected[..packing.len() * self.scheme.diameter()];
         let largest = blocks.iter().fold(0.0, |most, entry| entry.abs().max(most));
-        let (multipliers, rounding) = solved.multipliers(dual, &potentials.values, to_weights * largest * (n as f64).sqrt());
+        let (multipliers, rounding) =
+            solved.multipliers(dual, &potentials.values, to_weights * largest * (n as f64).sqrt());
         let blocks = blocks.par_chunks(packing.len()).enumerate().map_init(
             || face.spectra(),
             |spectra, (index, block)| {
@@ -76,7 +69,11 @@ impl<'a> Model<'a> {
                 let mut terms = spectra(block);
                 terms.iter_mut().for_each(|term| term.0 *= factor);
                 let offsets = centring_offsets(n, |u, v| factor * packing.entry(block, u, v));
-                Block { frequency: index as u32 + 1, factor: rounding.factor(n, &terms), offsets: rounding.integers(&offsets) }
+                Block {
+                    frequency: index as u32 + 1,
+                    factor: rounding.factor(n, &terms),
+                    offsets: rounding.integers(&offsets),
+                }
             },
         );
         Multipliers { blocks: blocks.collect(), ..multipliers }
@@ -93,7 +90,8 @@ impl Polytope for Model<'_> {
             ((_, cost), 0) => cost,
             _ => 0.0,
         };
-        let norm = |k: usize| n as f64 / scheme.valency(k) + if k == 1 { copies as f64 * copy_weight.powi(2) } else { 0.0 };
+        let norm =
+            |k: usize| n as f64 / scheme.valency(k) + if k == 1 { copies as f64 * copy_weight.powi(2) } else { 0.0 };
         Transform {
             packing: Packing(n),
             matrix: Dense::from_fn(d, d, |i, k| scheme.valency(i + 1).sqrt() * scheme.cosine(i + 1, k + 1)),
@@ -125,7 +123,10 @@ impl<T: Real> Transform<T> {
         let blocks = MatRef::from_column_major_slice(blocks, packing.len(), matrix.ncols());
         multiply(tile.view_mut(), false, blocks.subrows(index * TILE, TILE), matrix, Team::ALONE);
         for copy in copies.chunks(packing.padded_pairs()) {
-            tile.choice_mut(0).iter_mut().zip(&copy[index * TILE..]).for_each(|(score, &value)| *score += copy_weight * value);
+            tile.choice_mut(0)
+                .iter_mut()
+                .zip(&copy[index * TILE..])
+                .for_each(|(score, &value)| *score += copy_weight * value);
         }
     }
 }
@@ -136,9 +137,10 @@ impl<T: Real> Projection<T> for Transform<T> {
         let (d, gains) = (self.gains.len(), &self.gains);
         let matrix = self.matrix.view().subrows(0, d);
         let (blocks, copies) = g.split_at_mut(packing.len() * d);
-        let (pairs, mut diagonals) = MatMut::from_column_major_slice_mut(blocks, packing.len(), d).split_at_row_mut(packing.diagonal_start());
+        let (pairs, mut diagonals) =
+            MatMut::from_column_major_slice_mut(blocks, packing.len(), d).split_at_row_mut(packing.diagonal_start());
 
-        let share = self.tiles.len().div_ceil(team.0);
+        let share = self.tiles.len().div_ceil(4 * team.0);
         let mut rest = Some(pairs);
         let jobs = self.tiles.chunks_mut(share).enumerate().map_while(|(job, tiles)| {
             let (own, others) = rest.take()?.split_at_row_mut(tiles.len() * TILE);
@@ -149,7 +151,13 @@ impl<T: Real> Projection<T> for Transform<T> {
             for (at, tile) in tiles.iter_mut().enumerate() {
                 Self::score(packing, matrix, copy_weight, z, first + at, tile);
                 tile.project(step, gains);
-                multiply(out.as_mut().subrows_mut(at * TILE, TILE), false, tile.view(), matrix.transpose(), Team::ALONE);
+                multiply(
+                    out.as_mut().subrows_mut(at * TILE, TILE),
+                    false,
+                    tile.view(),
+                    matrix.transpose(),
+                    Team::ALONE,
+                );
             }
         });
 
@@ -168,16 +176,16 @@ impl<T: Real> Projection<T> for Transform<T> {
     }
 
     fn variables(&self) -> Vec<Vec<f64>> {
-        (0..self.gains.len()).map(|k| self.tiles.iter().flat_map(|tile| tile.choice(k)).map(|x| x.wide()).collect()).collect()
+        (0..self.gains.len())
+            .map(|k| self.tiles.iter().flat_map(|tile| tile.choice(k)).map(|x| x.wide()).collect())
+            .collect()
     }
 
     fn least(&mut self, dual: &[T]) -> f64 {
         let (packing, matrix) = (self.packing, self.matrix.view().subrows(0, self.gains.len()));
-        let mut total = 0.0;
-        for (index, tile) in self.tiles.iter_mut().enumerate() {
-            Self::score(packing, matrix, self.copy_weight, dual, index, tile);
-            total += tile.least();
-        }
+        let score = |(index, tile)| Self::score(packing, matrix, self.copy_weight, dual, index, tile);
+        self.team.run(self.tiles.iter_mut().enumerate(), score);
+        let total: f64 = self.tiles.iter().map(Simplices::least).sum();
         let trace = |block: &[T]| block[packing.diagonal_start()..].iter().map(|entry| entry.wide()).sum::<f64>();
         total - dual.chunks(packing.len()).zip(&self.diagonals).map(|(block, unit)| unit * trace(block)).sum::<f64>()
     }

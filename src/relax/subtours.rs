@@ -47,7 +47,12 @@ impl<'a> Order<'a> {
     }
 
     /// Adds the cuts with a positive multiplier to a certificate.
-    pub(super) fn attach<'s>(&self, to: &mut Multipliers, rounding: Rounding, cuts: impl Iterator<Item = (&'s Intervals, f64)>) {
+    pub(super) fn attach<'s>(
+        &self,
+        to: &mut Multipliers,
+        rounding: Rounding,
+        cuts: impl Iterator<Item = (&'s Intervals, f64)>,
+    ) {
         let cuts = cuts.map(|(set, multiplier)| (set, rounding.integer(multiplier))).filter(|cut| cut.1 > 0);
         to.cuts = cuts.map(|(set, multiplier)| Cut { multiplier, intervals: set.clone() }).collect();
         if !to.cuts.is_empty() {

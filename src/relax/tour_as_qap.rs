@@ -5,7 +5,9 @@ use super::lifted::{self, Lifted};
 use super::{Proposal, Task};
 use crate::instance::Edge;
 use crate::proof::Multipliers;
-use crate::split::{Effort, knob, pair_index, pairs};
+use crate::split::{Effort, pair_index, pairs};
+
+const COPY_WEIGHT: f64 = 0.3;
 
 pub(crate) fn effort(nodes: usize, anchored: bool) -> Effort {
     lifted::effort(nodes - usize::from(anchored), anchored)
@@ -26,11 +28,11 @@ pub(crate) fn solve(task: &Task, cuts: Option<&Multipliers>) -> Proposal {
     let pair = |i: usize, a: usize, j: usize, b: usize| cost(i + first, j + first, adjacent(a, b));
 
     let mut model = Lifted::new(n - first, anchored, &single, &pair);
-    let copy_weight = knob("ACOPY", 0.5);
-    model.copy_weight = anchored.then_some(copy_weight);
+    model.copy_weight = anchored.then_some(COPY_WEIGHT);
     let run = model.edge_choices();
     let entries = &|u, _| if u == 0 { 1 } else { run };
-    let edge_model = EdgeModel { polytope: &model, cone: model.cone(), penalty: knob("ARHO", 5.0) * n as f64, copy_weight, entries, start: Vec::new() };
+    let edge_model =
+        EdgeModel { polytope: &model, cone: model.cone(), penalty: 5.0 * n as f64, copy_weight: COPY_WEIGHT, entries };
     let solved = edge_model.solve(task, Extras { cuts, target: None });
 
     let multipliers = solved.solution.dual.as_ref().map(|dual| {
@@ -43,7 +45,10 @@ pub(crate) fn solve(task: &Task, cuts: Option<&Multipliers>) -> Proposal {
         if anchored && (a, b) == (0, 0) {
             shares.iter().zip(1..).for_each(|(share, v)| edge_values[pair_index(0, v)] += share);
         } else if adjacent(a, b) {
-            shares.iter().zip(pairs(n)).for_each(|(share, (i, j))| edge_values[pair_index(i + first, j + first)] += share);
+            shares
+                .iter()
+                .zip(pairs(n))
+                .for_each(|(share, (i, j))| edge_values[pair_index(i + first, j + first)] += share);
         }
     }
     solved.proposal(multipliers, edge_values.into_iter())

@@ -25,9 +25,15 @@ pub(crate) fn greedy_cycle(graph: &Graph, edges: &[Ranked], order: &[usize], bud
     let (mut cycle, mut placed) = (Vec::<usize>::with_capacity(n), vec![false; n]);
     while cycle.len() < n {
         let last = cycle.last().copied();
-        let open = ends.iter().rev().copied().filter(|&end| !placed[end] && last.is_none_or(|last| graph.edge(last, end) != Edge::Forbidden));
+        let open = ends
+            .iter()
+            .rev()
+            .copied()
+            .filter(|&end| !placed[end] && last.is_none_or(|last| graph.edge(last, end) != Edge::Forbidden));
         let in_view = open.take(if budget.is_spent() { 1 } else { PIECES_IN_VIEW });
-        let nearest = in_view.map(|end| (last.map_or(0.0, |last| graph.weight(last, end)), end)).min_by(|a, b| a.0.total_cmp(&b.0));
+        let nearest = in_view
+            .map(|end| (last.map_or(0.0, |last| graph.weight(last, end)), end))
+            .min_by(|a, b| a.0.total_cmp(&b.0));
         let mut node = nearest.map(|nearest| nearest.1);
         assert!(node.is_some(), "every piece has an end of each kind");
         while let Some(u) = node {

@@ -7,11 +7,19 @@ use super::{Ranked, SEED};
 use crate::control::Budget;
 use crate::instance::{Edge, Graph};
 
-const WALK_STEPS: usize = 30;
+/// The edges of a kick are up to this many random steps apart: far enough to cross between clusters.
+const WALK_STEPS: usize = 120;
 
 /// The best cycle found in `kicks` kicks, or the first that is no longer than `enough`.
 /// `edges` are the ones worth trying, the best first.
-pub(crate) fn improve(graph: &Graph, cycle: &[usize], edges: &[Ranked], kicks: usize, enough: f64, budget: &Budget) -> Vec<usize> {
+pub(crate) fn improve(
+    graph: &Graph,
+    cycle: &[usize],
+    edges: &[Ranked],
+    kicks: usize,
+    enough: f64,
+    budget: &Budget,
+) -> Vec<usize> {
     let n = graph.nodes;
     if n < 4 || budget.is_spent() {
         return cycle.to_vec();
@@ -32,7 +40,8 @@ pub(crate) fn improve(graph: &Graph, cycle: &[usize], edges: &[Ranked], kicks: u
             best = Some(search.ring.cycle());
         }
         let strength = if is_stuck { 2 + n.min(200) / 20 } else { 1 };
-        let change = (0..strength).map(|_| double_bridge(&mut search, &mut random)).sum::<i128>() + search.descend(budget);
+        let change =
+            (0..strength).map(|_| double_bridge(&mut search, &mut random)).sum::<i128>() + search.descend(budget);
         if change < 0 && !is_stuck {
             search.ring.return_to_checkpoint();
             continue;

@@ -26,7 +26,8 @@ impl<'a> Weights<'a> {
         let mut sizes: Vec<f64> = graph.cycle_weights(cycle).map(f64::abs).filter(|&size| size > 0.0).collect();
         sizes.sort_unstable_by(f64::total_cmp);
         let median = sizes.get(sizes.len() / 2).copied().unwrap_or(1.0);
-        let mut weights = Self { graph, per_unit: libm::scalbn(1.0, (32 - libm::frexp(median).1).min(1000)), table: Vec::new() };
+        let mut weights =
+            Self { graph, per_unit: libm::scalbn(1.0, (32 - libm::frexp(median).1).min(1000)), table: Vec::new() };
         if tabulate && graph.nodes <= TABLE_NODES {
             weights.table = (0..graph.nodes.pow(2)).map(|at| weights.get(at / graph.nodes, at % graph.nodes)).collect();
         }
@@ -170,10 +171,20 @@ impl<'a> Search<'a> {
                 if closes && self.profit(gain, t4, t1).is_some() {
                     return Some(Move { nodes: [t3, t4, t3, t4], shape: Shape::OneExchange, gain });
                 }
-                for &(t5, added) in self.candidates[t4].iter().take_while(|entry| entry.1 < gain).filter(|entry| entry.0 != t1 && entry.0 != t3) {
+                for &(t5, added) in self.candidates[t4]
+                    .iter()
+                    .take_while(|entry| entry.1 < gain)
+                    .filter(|entry| entry.0 != t1 && entry.0 != t3)
+                {
                     let t5_at = ring.position(t5);
                     let shapes: &[(Shape, bool)] = match (closes, ring.steps(start, t5_at, ahead) < to_t3) {
-                        (true, inside) => if inside { &[(Shape::TwoExchanges, true)] } else { &[(Shape::TwoExchanges, false)] },
+                        (true, inside) => {
+                            if inside {
+                                &[(Shape::TwoExchanges, true)]
+                            } else {
+                                &[(Shape::TwoExchanges, false)]
+                            }
+                        }
                         (false, true) => &[(Shape::Swap, true), (Shape::Reversals, false)],
                         (false, false) => &[],
                     };
@@ -181,7 +192,11 @@ impl<'a> Search<'a> {
                         let t6 = ring.beside(t5_at, ahead == onwards);
                         let step = Move { nodes: [t3, t4, t5, t6], shape, gain: gain - added + weights.get(t5, t6) };
                         let closes = t6 != t1 && self.profit(step.gain, t6, t1).is_some();
-                        if (closes || best.is_none_or(|best| step.gain > best.gain)) && t6 != t1 && t6 != t4 && self.may_remove(t5, t6) {
+                        if (closes || best.is_none_or(|best| step.gain > best.gain))
+                            && t6 != t1
+                            && t6 != t4
+                            && self.may_remove(t5, t6)
+                        {
                             best = Some(step);
                             if closes {
                                 return best;

@@ -22,7 +22,12 @@ pub(crate) fn near_edges(graph: &Graph, boxes: &BoxTree) -> Vec<Ranked> {
         for quadrant in (0..4).filter(|_| u < places.len()) {
             let reaches = |low: [f64; 3], high: [f64; 3]| {
                 let [x, y, _] = places[u];
-                [high[0] > x && high[1] >= y, low[0] <= x && high[1] > y, low[0] < x && low[1] <= y, high[0] >= x && low[1] < y][quadrant]
+                [
+                    high[0] > x && high[1] >= y,
+                    low[0] <= x && high[1] > y,
+                    low[0] < x && low[1] <= y,
+                    high[0] >= x && low[1] < y,
+                ][quadrant]
             };
             if !others.iter().any(|&(_, v)| places.get(v).is_some_and(|&place| reaches(place, place))) {
                 others.extend(cheapest(graph, boxes, u, 1, reaches));
@@ -38,7 +43,13 @@ pub(crate) fn near_edges(graph: &Graph, boxes: &BoxTree) -> Vec<Ranked> {
 }
 
 /// Up to `count` free edges from `u`, to the places that `within(low, high)` accepts.
-fn cheapest(graph: &Graph, boxes: &BoxTree, u: usize, count: usize, within: impl Fn([f64; 3], [f64; 3]) -> bool) -> Vec<(f64, usize)> {
+fn cheapest(
+    graph: &Graph,
+    boxes: &BoxTree,
+    u: usize,
+    count: usize,
+    within: impl Fn([f64; 3], [f64; 3]) -> bool,
+) -> Vec<(f64, usize)> {
     let (mut found, worst) = (Vec::<(f64, usize)>::with_capacity(count + 5), Cell::new(f64::INFINITY));
     // Ties go to the nodes that follow u, so that equal nodes do not all choose the same few.
     let rank = |(weight, v): (f64, usize)| (weight, v.wrapping_sub(u));

@@ -22,7 +22,12 @@ impl Ring {
     pub fn new(cycle: &[usize]) -> Self {
         let mut position = vec![0; cycle.len()];
         cycle.iter().zip(0..).for_each(|(&node, at)| position[node] = at);
-        Self { order: cycle.iter().map(|&node| node as u32).collect(), position, tried: Vec::new(), journal: Vec::new() }
+        Self {
+            order: cycle.iter().map(|&node| node as u32).collect(),
+            position,
+            tried: Vec::new(),
+            journal: Vec::new(),
+        }
     }
 
     pub fn cycle(&self) -> Vec<usize> {
@@ -39,8 +44,20 @@ impl Ring {
     pub fn beside(&self, at: usize, forwards: bool) -> usize {
         let last = self.order.len() - 1;
         let at = match forwards {
-            true => if at == last { 0 } else { at + 1 },
-            false => if at == 0 { last } else { at - 1 },
+            true => {
+                if at == last {
+                    0
+                } else {
+                    at + 1
+                }
+            }
+            false => {
+                if at == 0 {
+                    last
+                } else {
+                    at - 1
+                }
+            }
         };
         self.order[self.tried.iter().rev().fold(at as u32, reflect) as usize] as usize
     }
@@ -90,7 +107,8 @@ impl Ring {
     fn exchange(&mut self, exchange: Exchange) {
         let (n, (first, last)) = (self.order.len(), self.span(exchange));
         let inside = self.steps(first, last, true) + 1;
-        let (mut i, mut j, count) = if 2 * inside <= n { (first, last, inside) } else { ((last + 1) % n, (first + n - 1) % n, n - inside) };
+        let (mut i, mut j, count) =
+            if 2 * inside <= n { (first, last, inside) } else { ((last + 1) % n, (first + n - 1) % n, n - inside) };
         for _ in 0..count / 2 {
             let (u, v) = (self.order[i], self.order[j]);
             (self.order[i], self.order[j]) = (v, u);

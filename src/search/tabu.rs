@@ -20,7 +20,8 @@ pub(crate) fn tabu_search(qap: &Qap, start: &[usize], moves: usize, budget: &Bud
         // A swap that beats the best, or that was not made for long, comes first; a tabu one last.
         let mut choice = ((3, 0.0), 1, 0);
         for (i, j) in (0..n).flat_map(|i| (0..i).map(move |j| (i, j))) {
-            let (until, delta) = (barred[i * n + state.place[j]].min(barred[j * n + state.place[i]]), state.deltas[i * n + j]);
+            let (until, delta) =
+                (barred[i * n + state.place[j]].min(barred[j * n + state.place[i]]), state.deltas[i * n + j]);
             let class = if excess + delta < 0.0 || until + 3 * n * n < now { 0 } else { 1 + u8::from(until >= now) };
             if (class, delta) < choice.0 {
                 choice = ((class, delta), i, j);
@@ -61,7 +62,9 @@ impl Swaps<'_> {
         let (a, b) = (|i, j| self.a(i, j), |i, j| self.b(i, j));
         let linear = |item: usize, other: usize| self.qap.linear[item * self.place.len() + self.place[other]];
         let others = (0..self.place.len()).filter(|&k| k != i && k != j);
-        others.map(|k| (a(k, i) - a(k, j)) * (b(k, j) - b(k, i)) + (a(i, k) - a(j, k)) * (b(j, k) - b(i, k))).sum::<f64>()
+        others
+            .map(|k| (a(k, i) - a(k, j)) * (b(k, j) - b(k, i)) + (a(i, k) - a(j, k)) * (b(j, k) - b(i, k)))
+            .sum::<f64>()
             + (a(i, i) - a(j, j)) * (b(j, j) - b(i, i))
             + (a(i, j) - a(j, i)) * (b(j, i) - b(i, j))
             + (linear(i, j) + linear(j, i) - linear(i, i) - linear(j, j))
@@ -72,7 +75,8 @@ impl Swaps<'_> {
         let n = self.place.len();
         self.place.swap(r, s);
         let (a, b) = (|i, j| self.a(i, j), |i, j| self.b(i, j));
-        let moved: Vec<[f64; 4]> = (0..n).map(|k| [a(r, k) - a(s, k), b(s, k) - b(r, k), a(k, r) - a(k, s), b(k, s) - b(k, r)]).collect();
+        let moved: Vec<[f64; 4]> =
+            (0..n).map(|k| [a(r, k) - a(s, k), b(s, k) - b(r, k), a(k, r) - a(k, s), b(k, s) - b(k, r)]).collect();
         for (i, x) in moved.iter().enumerate() {
             for (delta, y) in self.deltas[i * n..][..i].iter_mut().zip(&moved) {
                 *delta += (x[0] - y[0]) * (x[1] - y[1]) + (x[2] - y[2]) * (x[3] - y[3]);

@@ -21,7 +21,11 @@ const MAX_SIZE: usize = 1000;
 /// memory and time, and else Gilmore-Lawler.
 pub fn bound_qap(qap: &Qap, options: &Options) -> Result<QapOutcome> {
     let (n, budget) = (qap.size(), options.budget());
-    ensure!(matches!(options.method, None | Some(Method::Qap | Method::GilmoreLawler)), Input, "the methods for a QAP are qap and gilmore-lawler");
+    ensure!(
+        matches!(options.method, None | Some(Method::Qap | Method::GilmoreLawler)),
+        Input,
+        "the methods for a QAP are qap and gilmore-lawler"
+    );
     ensure!(n <= MAX_SIZE, TooLarge, "a QAP of size {n} is past the limit of {MAX_SIZE}; bound its parts instead");
     let given_cost = options.given.as_ref().map(|given| qap.cost(given)).transpose()?;
     let obstacle = obstacle(n, options)?;
@@ -29,7 +33,8 @@ pub fn bound_qap(qap: &Qap, options: &Options) -> Result<QapOutcome> {
         let mut last = gilmore_lawler::solve(qap);
         let mut multipliers = last.multipliers.take().unwrap_or_default();
         let mut bound = derive_for_qap(qap, Method::GilmoreLawler, &multipliers)?;
-        let mut assignment = improved(qap, &last, options.given.clone(), &budget.share(if obstacle.is_some() { 0.9 } else { 0.1 }));
+        let mut assignment =
+            improved(qap, &last, options.given.clone(), &budget.share(if obstacle.is_some() { 0.9 } else { 0.1 }));
 
         // Gilmore-Lawler is exact for one or two items.
         if obstacle.is_none() && n > 2 && options.method != Some(Method::GilmoreLawler) {
@@ -39,7 +44,12 @@ pub fn bound_qap(qap: &Qap, options: &Options) -> Result<QapOutcome> {
             };
             let mean_term = qap.cost_terms(&assignment).map(|(x, y)| (x * y).abs()).sum::<f64>() / (n * n) as f64;
             let typical = [mean_term, qap.largest_term(), 1.0].into_iter().find(|&size| size > 0.0).unwrap_or(1.0);
-            let goal = Goal { typical, ceiling: qap.cost(&assignment)?, observe: &observe, ..options.goal(budget.share(0.97)) };
+            let goal = Goal {
+                typical,
+                ceiling: qap.cost(&assignment)?,
+                observe: &observe,
+                ..options.goal(budget.share(0.97))
+            };
             last = relax::qap::solve(qap, &goal);
             if let Some(lifted) = last.multipliers.take() {
                 let stronger = derive_for_qap(qap, Method::Qap, &lifted)?;
@@ -64,7 +74,10 @@ pub fn bound_qap(qap: &Qap, options: &Options) -> Result<QapOutcome> {
             given_gap: given_cost.and_then(|cost| bound.gap(cost)),
             seconds: budget.elapsed(),
             iterations: last.iterations,
-            warnings: obstacle.into_iter().map(|why| format!("this is the Gilmore-Lawler bound, because {why}")).collect(),
+            warnings: obstacle
+                .into_iter()
+                .map(|why| format!("this is the Gilmore-Lawler bound, because {why}"))
+                .collect(),
             bound,
             assignment,
             cost,
@@ -78,7 +91,8 @@ pub fn bound_qap(qap: &Qap, options: &Options) -> Result<QapOutcome> {
 fn obstacle(n: usize, options: &Options) -> Result<Option<String>> {
     let effort = relax::qap::effort(n);
     let memory = check_memory(effort.bytes(), "the semidefinite relaxation", "gilmore-lawler needs little");
-    let needed = effort.iteration_seconds() * if options.time_limit.is_some() { FEWEST_ITERATIONS } else { USEFUL_ITERATIONS };
+    let needed =
+        effort.iteration_seconds() * if options.time_limit.is_some() { FEWEST_ITERATIONS } else { USEFUL_ITERATIONS };
     let is_slow = needed > options.time_limit.unwrap_or(PATIENCE_SECONDS);
     let slow = || format!("the semidefinite relaxation needs {needed:.1} s or more; allow that with --time-limit");
     match options.method {
@@ -93,7 +107,8 @@ fn improved(qap: &Qap, fractional: &Proposal, known: Option<Vec<usize>>, budget:
     let n = qap.size();
     let mut losses = vec![0.0; n * n];
     fractional.support.iter().for_each(|&(item, place, share)| losses[item * n + place] = -share);
-    let found = tabu_search(qap, &cheapest_assignment(n, &losses).0, (2 * n.pow(3)).min(1_000_000_000 / (n * n)), budget);
+    let found =
+        tabu_search(qap, &cheapest_assignment(n, &losses).0, (2 * n.pow(3)).min(1_000_000_000 / (n * n)), budget);
     let cost = |assignment: &[usize]| qap.cost(assignment).unwrap_or(f64::INFINITY);
     known.filter(|known| cost(known) <= cost(&found)).unwrap_or(found)
 }

@@ -18,7 +18,8 @@ pub fn compare(instance: &Instance, options: &Options) -> impl Iterator<Item = (
         if needed > seconds {
             return (method, Err(Error::TooLarge(format!("needs about {needed:.0} s or more; raise --time-limit"))));
         }
-        let (given, tree_cut) = (best_tour.clone().or(options.given.clone()), options.tree_cut && method == Method::Cvetkovic);
+        let (given, tree_cut) =
+            (best_tour.clone().or(options.given.clone()), options.tree_cut && method == Method::Cvetkovic);
         let own = Options { method: Some(method), time_limit: Some(seconds), tree_cut, given, ..options.clone() };
         let outcome = policy::run(instance, &own, best_tour.is_none()).map(|mut outcome| {
             best_tour = Some(outcome.tour.clone());

@@ -72,9 +72,22 @@ impl From<Method> for Options {
 
 impl Options {
     pub(crate) fn check(&self) -> Result<()> {
-        ensure!((1e-9..1.0).contains(&self.tolerance), Input, "the tolerance must be at least 1e-9 and under 1, not {}", self.tolerance);
-        ensure!(self.time_limit.is_none_or(|seconds| seconds >= 0.0), Input, "the time limit must be a number of seconds, 0 or more");
-        ensure!(self.threads.is_none_or(|count| (1..=MAX_THREADS).contains(&count)), Input, "the number of threads must be from 1 to {MAX_THREADS}");
+        ensure!(
+            (1e-9..1.0).contains(&self.tolerance),
+            Input,
+            "the tolerance must be at least 1e-9 and under 1, not {}",
+            self.tolerance
+        );
+        ensure!(
+            self.time_limit.is_none_or(|seconds| seconds >= 0.0),
+            Input,
+            "the time limit must be a number of seconds, 0 or more"
+        );
+        ensure!(
+            self.threads.is_none_or(|count| (1..=MAX_THREADS).contains(&count)),
+            Input,
+            "the number of threads must be from 1 to {MAX_THREADS}"
+        );
         Ok(())
     }
 
@@ -96,6 +109,15 @@ impl Options {
     /// A goal of reaching the tolerance, with nothing else known about the problem.
     pub(crate) fn goal<'a>(&self, budget: Budget) -> Goal<'a> {
         let (tolerance, plain, far) = (self.tolerance, self.plain, f64::INFINITY);
-        Goal { tolerance, typical: 1.0, ceiling: far, enough: far, nominal_seconds: far, plain, budget, observe: &|_, _| () }
+        Goal {
+            tolerance,
+            typical: 1.0,
+            ceiling: far,
+            enough: far,
+            nominal_seconds: far,
+            plain,
+            budget,
+            observe: &|_, _| (),
+        }
     }
 }

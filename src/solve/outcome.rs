@@ -50,7 +50,7 @@ pub(crate) struct Work {
     pub tour_seconds: f64,
     pub solver_seconds: f64,
     pub certifying_seconds: f64,
-    /// Those of the matrix products in the semidefinite projections, without padding.
+    /// Those of the semidefinite projections, without padding.
     pub flops: f64,
 }
 

@@ -7,13 +7,13 @@ use crate::error::{Result, ensure};
 use crate::instance::{BoxTree, Graph, Instance};
 use crate::proof::Method;
 use crate::relax::{Extras, Proposal, cvetkovic, held_karp, scheme, tour_as_qap};
-use crate::split::{Effort, Goal, knob};
+use crate::split::{Effort, Goal};
 
 /// From this size the LP can take minutes, so `auto` has a time limit and an early bound comes first.
-const HUGE_NODES: usize = 10_000;
+const HUGE_NODES: usize = 20_000;
 const HUGE_SECONDS: f64 = 60.0;
 /// From this size the LP takes long enough for a user's limit to cut it short.
-const LARGE_NODES: usize = 2_000;
+const LARGE_NODES: usize = 5_000;
 /// The nominal time that `auto` spends on the semidefinite bounds.
 const STRONGER_SECONDS: f64 = 10.0;
 /// A semidefinite run with fewer iterations than this is seldom of use.
@@ -34,14 +34,16 @@ pub(super) fn run(instance: &Instance, options: &Options, is_thorough: bool) -> 
     let has_default_limit = is_thorough && options.time_limit.is_none() && graph.nodes > HUGE_NODES;
     if has_default_limit {
         budget = budget.at_most(HUGE_SECONDS);
-        warnings.push(format!("an instance this large has a default time limit of {HUGE_SECONDS} s; raise it with --time-limit SECONDS"));
+        warnings.push(format!(
+            "an instance this large has a default time limit of {HUGE_SECONDS} s; raise it with --time-limit SECONDS"
+        ));
     }
     options.run(|| {
         let boxes = BoxTree::new(&graph);
         let mut session = Session::start(&graph, &boxes, options, budget);
         session.warnings = warnings;
         let n = graph.nodes;
-        let kicks = if is_thorough { (knob("KICKS", 100.0) as usize * n).min(knob("KBASE", 10_000.0) as usize + 3 * n) } else { n / 8 };
+        let kicks = if is_thorough { (100 * n).min(10_000 + 15 * n) } else { n / 8 };
         match options.method {
             _ if n < 3 => {}
             None => auto(&mut session, kicks)?,
@@ -66,12 +68,19 @@ fn check_request(graph: &Graph, options: &Options) -> Result<Vec<String>> {
         Some(effort) => {
             let way_out = "use --method held-karp, which needs little";
             check_memory(effort.bytes(), &work, way_out)?;
-            ensure!(n <= MAX_SEMIDEFINITE_NODES, TooLarge, "{work} is past the limit of {MAX_SEMIDEFINITE_NODES} nodes; {way_out}");
+            ensure!(
+                n <= MAX_SEMIDEFINITE_NODES,
+                TooLarge,
+                "{work} is past the limit of {MAX_SEMIDEFINITE_NODES} nodes; {way_out}"
+            );
         }
     }
     let is_idle = options.tree_cut && method != Method::Cvetkovic;
     ensure!(!is_idle || method != Method::HeldKarp, Input, "--tree-cut goes with --method cvetkovic");
-    Ok(is_idle.then(|| format!("the tree cut is implied by the {method} relaxation, so --tree-cut changes nothing")).into_iter().collect())
+    Ok(is_idle
+        .then(|| format!("the tree cut is implied by the {method} relaxation, so --tree-cut changes nothing"))
+        .into_iter()
+        .collect())
 }
 
 /// The size of a method's semidefinite programme, if it is one.
@@ -87,7 +96,10 @@ pub(super) fn effort(method: Method, nodes: usize) -> Option<Effort> {
 /// Held-Karp and a tour, then the stronger bounds while a gap remains and they fit.
 fn auto(session: &mut Session, kicks: usize) -> Result<()> {
     linear(session, kicks)?;
-    let fits = |method: &Method| effort(*method, session.graph.nodes).is_some_and(|effort| USEFUL_ITERATIONS * effort.iteration_seconds() <= STRONGER_SECONDS / 2.0);
+    let fits = |method: &Method| {
+        effort(*method, session.graph.nodes)
+            .is_some_and(|effort| USEFUL_ITERATIONS * effort.iteration_seconds() <= STRONGER_SECONDS / 2.0)
+    };
     let stages: Vec<Method> = [Method::Combined, Method::Anchored].into_iter().filter(fits).collect();
     for &method in &stages {
         if session.is_closed() || session.is_within_tolerance() || session.budget.is_spent() {
@@ -95,7 +107,8 @@ fn auto(session: &mut Session, kicks: usize) -> Result<()> {
         }
         // With integer weights, a bound just over the tour's length less one proves it optimal.
         let length = session.length();
-        let enough = if session.graph.instance.is_integral() { length - 0.98 + 1e-5 * length.abs() } else { f64::INFINITY };
+        let enough =
+            if session.graph.instance.is_integral() { length - 0.98 + 1e-5 * length.abs() } else { f64::INFINITY };
         let nominal_seconds = if Some(&method) == stages.last() { 0.9 } else { 0.1 } * STRONGER_SECONDS;
         semidefinite(session, method, false, Goal { enough, nominal_seconds, ..session.goal() })?;
     }
@@ -105,7 +118,8 @@ fn auto(session: &mut Session, kicks: usize) -> Result<()> {
 /// The Held-Karp bound, and the tour search that its reduced costs guide.
 fn linear(session: &mut Session, kicks: usize) -> Result<()> {
     let (boxes, edges, n) = (session.boxes, session.starting_edges(), session.graph.nodes);
-    let exact = |session: &Session, goal| session.propose(Method::HeldKarp, goal, |task| held_karp::solve(task, boxes, &edges));
+    let exact =
+        |session: &Session, goal| session.propose(Method::HeldKarp, goal, |task| held_karp::solve(task, boxes, &edges));
     let within = |session: &Session, share: f64| Goal { budget: session.budget.share(share), ..session.goal() };
     if n <= HUGE_NODES && (n <= LARGE_NODES || session.budget.remaining().is_infinite()) {
         session.certify(Method::HeldKarp, exact(session, session.goal()))?;
@@ -145,7 +159,11 @@ fn named(session: &mut Session, method: Method, tree_cut: bool, kicks: usize) ->
 }
 
 fn semidefinite(session: &mut Session, method: Method, tree_cut: bool, goal: Goal) -> Result<()> {
-    let cuts = session.best.as_ref().map(|best| &best.multipliers).filter(|_| matches!(method, Method::Combined | Method::Anchored));
+    let cuts = session
+        .best
+        .as_ref()
+        .map(|best| &best.multipliers)
+        .filter(|_| matches!(method, Method::Combined | Method::Anchored));
     let proposal = session.propose(method, goal, |task| match method {
         Method::Cvetkovic => cvetkovic::solve(task, tree_cut),
         Method::Anchored | Method::Qap => tour_as_qap::solve(task, cuts),

@@ -42,13 +42,28 @@ impl<'a> Session<'a> {
         // Checking a certificate searches the same neighbourhoods a few times over.
         let budget = budget.keeping(3.0 * budget.elapsed());
         let greedy = search::greedy_cycle(graph, &near, boxes.order(), &budget);
-        let mut cycle = search::improve(graph, &greedy, &by_rank(near.clone()), 0, f64::NEG_INFINITY, &budget.share(0.3));
+        let mut cycle =
+            search::improve(graph, &greedy, &by_rank(near.clone()), 0, f64::NEG_INFINITY, &budget.share(0.3));
         if let Some(given) = &options.given {
             cycle = shorter(graph, graph.cycle(given), cycle);
         }
         let potentials = Potentials::from_neighbours(graph, &cycle, &near);
-        let (last, work) = (Proposal::new(None, Status::Converged), Work { tour_seconds: budget.elapsed(), ..Work::default() });
-        Self { graph, boxes, options, budget, near, cycle, potentials, best: None, last, history: Mutex::default(), warnings: Vec::new(), work }
+        let (last, work) =
+            (Proposal::new(None, Status::Converged), Work { tour_seconds: budget.elapsed(), ..Work::default() });
+        Self {
+            graph,
+            boxes,
+            options,
+            budget,
+            near,
+            cycle,
+            potentials,
+            best: None,
+            last,
+            history: Mutex::default(),
+            warnings: Vec::new(),
+            work,
+        }
     }
 
     pub fn length(&self) -> f64 {
@@ -58,7 +73,10 @@ impl<'a> Session<'a> {
     /// The near edges and those of the cycle.
     pub fn starting_edges(&self) -> Vec<Valued> {
         let legs = self.cycle.iter().zip(self.cycle.iter().cycle().skip(1));
-        let mut edges: Vec<Valued> = legs.map(|(&u, &v)| (u.min(v), u.max(v), self.graph.weight(u, v))).chain(self.near.iter().copied()).collect();
+        let mut edges: Vec<Valued> = legs
+            .map(|(&u, &v)| (u.min(v), u.max(v), self.graph.weight(u, v)))
+            .chain(self.near.iter().copied())
+            .collect();
         edges.sort_by_key(|&(u, v, _)| (u, v));
         edges.dedup();
         edges
@@ -83,7 +101,12 @@ impl<'a> Session<'a> {
             self.options.progress.iter().for_each(|listener| listener(progress));
         };
         let started = self.budget.elapsed();
-        let task = Task { graph: self.graph, cycle: &self.cycle, potentials: &self.potentials, goal: Goal { observe: &observe, ..goal } };
+        let task = Task {
+            graph: self.graph,
+            cycle: &self.cycle,
+            potentials: &self.potentials,
+            goal: Goal { observe: &observe, ..goal },
+        };
         let proposal = relaxation(&task);
         Proposal { seconds: self.budget.elapsed() - started, ..proposal }
     }
@@ -121,13 +144,17 @@ impl<'a> Session<'a> {
 
     /// Whether the bound proves the cycle optimal.
     pub fn is_closed(&self) -> bool {
-        self.best.as_ref().is_some_and(|best| best.bound.meets(self.graph.cycle_weights(&self.cycle).map(|weight| (weight, 1.0))))
+        self.best
+            .as_ref()
+            .is_some_and(|best| best.bound.meets(self.graph.cycle_weights(&self.cycle).map(|weight| (weight, 1.0))))
     }
 
     /// Whether the bound is within the tolerance of the cycle, and so of any relaxation between them.
     pub fn is_within_tolerance(&self) -> bool {
         let goal = self.goal();
-        self.best.as_ref().is_some_and(|best| goal.ceiling - best.bound.value <= goal.tolerance * best.bound.value.abs().max(goal.typical))
+        self.best.as_ref().is_some_and(|best| {
+            goal.ceiling - best.bound.value <= goal.tolerance * best.bound.value.abs().max(goal.typical)
+        })
     }
 
     /// A cycle after so many kicks. A Held-Karp certificate, if there is one, shows which edges to try.
@@ -135,10 +162,16 @@ impl<'a> Session<'a> {
         if budget.is_spent() || self.is_closed() {
             return self.cycle.clone();
         }
-        let guide = self.best.as_ref().filter(|best| !best.multipliers.cuts.is_empty() || best.bound.method == Method::HeldKarp);
-        let promising = guide.map(|best| held_karp::promising_edges(self.graph, self.boxes, &best.multipliers, 2.0 * self.potentials.scale));
+        let guide = self
+            .best
+            .as_ref()
+            .filter(|best| !best.multipliers.cuts.is_empty() || best.bound.method == Method::HeldKarp);
+        let promising = guide.map(|best| {
+            held_karp::promising_edges(self.graph, self.boxes, &best.multipliers, 2.0 * self.potentials.scale)
+        });
         let edges = [by_rank(promising.unwrap_or_default()), by_rank(self.near.clone())].concat();
-        let enough = self.best.as_ref().map_or(f64::NEG_INFINITY, |best| best.bound.best() + 1e-10 * best.bound.value.abs());
+        let enough =
+            self.best.as_ref().map_or(f64::NEG_INFINITY, |best| best.bound.best() + 1e-10 * best.bound.value.abs());
         search::improve(self.graph, &self.cycle, &edges, kicks, enough, budget)
     }
 
@@ -172,7 +205,9 @@ impl<'a> Session<'a> {
         let tour = graph.tour(&self.cycle);
         let tour_length = instance.tour_length(&tour)?;
         let given_length = self.options.given.as_ref().map(|given| instance.tour_length(given)).transpose()?;
-        let between_cities = |&(u, v, value): &Valued| Some((graph.city(u.max(v))?, graph.city(u.min(v))?, value)).filter(|(from, to, _)| from != to);
+        let between_cities = |&(u, v, value): &Valued| {
+            Some((graph.city(u.max(v))?, graph.city(u.min(v))?, value)).filter(|(from, to, _)| from != to)
+        };
         Ok(Outcome {
             name: instance.name().to_owned(),
             gap: bound.gap(tour_length),

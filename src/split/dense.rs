@@ -13,7 +13,7 @@ pub(crate) struct Dense<T> {
 
 impl<T: Real> Dense<T> {
     pub fn zeros(rows: usize, columns: usize) -> Self {
-        Self { values: Aligned::zeros(padded(rows) * columns), stride: padded(rows), columns }
+        Self { values: Aligned::zeros(padded(rows) * padded(columns)), stride: padded(rows), columns }
     }
 
     pub fn from_fn(rows: usize, columns: usize, entry: impl Fn(usize, usize) -> f64) -> Self {
@@ -24,7 +24,7 @@ impl<T: Real> Dense<T> {
         matrix
     }
 
-    /// Takes a shape no larger than the first. The entries are then stale.
+    /// Takes a shape no larger than the first, once both are padded. No entry is moved.
     pub fn reshape(&mut self, rows: usize, columns: usize) -> &mut Self {
         (self.stride, self.columns) = (padded(rows), columns);
         self

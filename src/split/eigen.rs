@@ -57,7 +57,14 @@ impl<T: Real> Eigen<T> {
             let (values, vectors) = (&mut self.image[..k], self.rotation.view_mut().subrows_mut(0, k));
             let (reduced, stack) = (self.reduced.view().subrows(0, k), MemStack::new(scratch));
             // Only NaN makes it fail, and the checker then finds the bound worthless.
-            let _ = self_adjoint_evd(reduced, DiagMut::from_slice_mut(values), Some(vectors), team.par(), stack, Default::default());
+            let _ = self_adjoint_evd(
+                reduced,
+                DiagMut::from_slice_mut(values),
+                Some(vectors),
+                team.par(),
+                stack,
+                Default::default(),
+            );
             self.values.iter_mut().zip(values).for_each(|(to, from)| *to = from.wide());
             return multiply(self.vectors.view_mut(), false, v.view(), self.rotation.view().subrows(0, k), team);
         }
@@ -139,15 +146,16 @@ impl<T: Real> Eigen<T> {
                 }
                 let slope = (d[first + 1] - d[first]) / (2.0 * e[first]);
                 let mut g = d[last] - d[first] + e[first] / (slope + (slope * slope + 1.0).sqrt().copysign(slope));
-                let (mut sine, mut cosine, mut moved) = (1.0, 1.0, 0.0);
+                let (mut sine, mut cosine, mut sine_squared, mut moved) = (1.0, 1.0, 1.0, 0.0);
                 for i in (first..last).rev() {
                     let (f, b, below) = (sine * e[i], cosine * e[i], d[i + 1] - moved);
-                    // The root and the division do not wait for each other.
-                    let square = f * f + g * g;
-                    let (length, inverse) = (square.sqrt(), 1.0 / square);
-                    let turned = ((d[i] - below) * f + 2.0 * g * b) * inverse;
-                    (sine, cosine) = (f * inverse * length, g * inverse * length);
-                    (moved, g) = (f * turned, g * turned - b);
+                    // Latency is what counts here: the next division does not wait for this root.
+                    let f_squared = sine_squared * (e[i] * e[i]);
+                    let square = f_squared + g * g;
+                    let (inverse, length) = (1.0 / square, square.sqrt());
+                    let turn = (d[i] - below) * f + 2.0 * b * g;
+                    (sine, cosine, sine_squared) = (f * inverse * length, g * inverse * length, f_squared * inverse);
+                    (moved, g) = (f * turn * inverse, g * turn * inverse - b);
                     (d[i + 1], e[i + 1]) = (below + moved, length);
                     let (x, y) = vectors[i * stride..][..2 * stride].split_at_mut(stride);
                     rotate(simd, x, y, T::of(cosine), T::of(sine));
@@ -163,7 +171,8 @@ impl<T: Real> Eigen<T> {
 fn apply<T: Real>(out: &mut [T], matrix: &[T], stride: usize, vector: &[T]) {
     let (rows, columns) = (out.len(), vector.len());
     let matrix = MatRef::from_column_major_slice_with_stride(matrix, rows, columns, stride);
-    let (out, vector) = (MatMut::from_column_major_slice_mut(out, rows, 1), MatRef::from_column_major_slice(vector, columns, 1));
+    let (out, vector) =
+        (MatMut::from_column_major_slice_mut(out, rows, 1), MatRef::from_column_major_slice(vector, columns, 1));
     multiply(out, false, matrix, vector, Team::ALONE);
 }
 

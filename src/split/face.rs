@@ -7,7 +7,7 @@ use faer::Mat;
 use super::Team;
 use super::dense::Dense;
 use super::eigen::Eigen;
-use super::simd::{Real, padded};
+use super::simd::{PADDING, Pack, Real, offsets, padded, vectorised};
 use super::simplex::TILE;
 
 /// The position of the pair {u, v} in a list of all pairs: (0,1), (0,2), (1,2), (0,3) and so on.
@@ -51,27 +51,75 @@ impl Packing {
         packed[at] / factor
     }
 
+    /// Columns are copied in whole packs. What runs over is below the diagonal, and is overwritten.
     pub(super) fn unpack<T: Real>(self, packed: &[T], matrix: &mut Dense<T>) {
-        let (stride, diagonal) = (matrix.stride(), &packed[self.diagonal_start()..]);
-        let values = matrix.values_mut();
-        for v in 0..self.0 {
-            let (earlier, column) = values.split_at_mut(v * stride);
-            let above = &packed[v * v.saturating_sub(1) / 2..][..v];
-            column[..v].copy_from_slice(above);
-            column[v] = diagonal[v] * T::of(SQRT_2);
-            earlier.chunks_exact_mut(stride).zip(above).for_each(|(mirror, &entry)| mirror[v] = entry);
-        }
+        let (n, stride, diagonal) = (self.0, matrix.stride(), &packed[self.diagonal_start()..]);
+        let values = matrix.reshape(n, n.next_multiple_of(SQUARE)).values_mut();
+        vectorised!(|simd| {
+            for (v, column) in values.chunks_exact_mut(stride).enumerate().take(n) {
+                column[stride - PADDING..].fill(T::ZERO);
+                for at in offsets(simd, &column[..padded(v)]) {
+                    Pack::load(simd, packed, v * (v - 1) / 2 + at).store(column, at);
+                }
+                column[v] = diagonal[v] * T::of(SQRT_2);
+            }
+            for v in (0..n).step_by(SQUARE) {
+                for u in (0..v).step_by(SQUARE) {
+                    write_square(values, stride, v, u, transposed_square(values, stride, u, v));
+                }
+                for (row, column) in [(0, 1), (0, 2), (1, 2), (0, 3), (1, 3), (2, 3)] {
+                    values[(v + row) * stride + v + column] = values[(v + column) * stride + v + row];
+                }
+            }
+        });
+        matrix.reshape(n, n);
     }
 
-    /// Stores M + Mᵀ.
-    pub(super) fn pack_with_transpose<T: Real>(self, matrix: &Dense<T>, packed: &mut [T]) {
-        let (off_diagonal, diagonal) = packed.split_at_mut(self.diagonal_start());
-        for v in 0..self.0 {
-            let (column, mirrors) = (matrix.column(v), matrix.values().chunks_exact(matrix.stride()));
-            let above = &mut off_diagonal[v * v.saturating_sub(1) / 2..][..v];
-            above.iter_mut().zip(column).zip(mirrors).for_each(|((to, &entry), mirror)| *to = entry + mirror[v]);
-            diagonal[v] = column[v] * T::of(SQRT_2);
-        }
+    /// Stores M + Mᵀ, and spoils M.
+    pub(super) fn pack_with_transpose<T: Real>(self, matrix: &mut Dense<T>, packed: &mut [T]) {
+        let (n, stride, start) = (self.0, matrix.stride(), self.diagonal_start());
+        let values = matrix.reshape(n, n.next_multiple_of(SQUARE)).values_mut();
+        vectorised!(|simd| {
+            for v in (0..n).step_by(SQUARE) {
+                for u in (0..=v).step_by(SQUARE) {
+                    let mut sum = transposed_square(values, stride, v, u);
+                    for (column, sum) in sum.iter_mut().enumerate() {
+                        let own = &values[(v + column) * stride + u..][..SQUARE];
+                        *sum = [sum[0] + own[0], sum[1] + own[1], sum[2] + own[2], sum[3] + own[3]];
+                    }
+                    write_square(values, stride, u, v, sum);
+                }
+            }
+            for (v, column) in values.chunks_exact(stride).enumerate().take(n) {
+                for at in offsets(simd, &column[..padded(v)]) {
+                    Pack::load(simd, column, at).store(packed, v * (v - 1) / 2 + at);
+                }
+            }
+            packed[n * (n - 1) / 2..].fill(T::ZERO);
+            for v in 0..n {
+                packed[start + v] = values[v * (stride + 1)] * T::of(SQRT_2 / 2.0);
+            }
+        });
+        values[n * stride..].fill(T::ZERO);
+        matrix.reshape(n, n);
+    }
+}
+
+/// Matrices are transposed in squares of this side, which the compiler turns into shuffles.
+const SQUARE: usize = 4;
+
+#[inline(always)]
+fn transposed_square<T: Real>(values: &[T], stride: usize, row: usize, column: usize) -> [[T; SQUARE]; SQUARE] {
+    let from = &values[column * stride + row..];
+    let (a, b, c, d) =
+        (&from[..SQUARE], &from[stride..][..SQUARE], &from[2 * stride..][..SQUARE], &from[3 * stride..][..SQUARE]);
+    [[a[0], b[0], c[0], d[0]], [a[1], b[1], c[1], d[1]], [a[2], b[2], c[2], d[2]], [a[3], b[3], c[3], d[3]]]
+}
+
+#[inline(always)]
+fn write_square<T: Real>(values: &mut [T], stride: usize, row: usize, column: usize, square: [[T; SQUARE]; SQUARE]) {
+    for (offset, entries) in square.iter().enumerate() {
+        values[(column + offset) * stride + row..][..SQUARE].copy_from_slice(entries);
     }
 }
 

@@ -24,7 +24,15 @@ impl Halfspaces {
         let mut starts = vec![0];
         run_lengths.for_each(|length| starts.push(starts[starts.len() - 1] + length));
         let sums = vec![0.0; starts.len() - 1];
-        Self { starts, right_side, rows: Vec::new(), gram: Vec::new(), multipliers: Vec::new(), slacks: Vec::new(), sums }
+        Self {
+            starts,
+            right_side,
+            rows: Vec::new(),
+            gram: Vec::new(),
+            multipliers: Vec::new(),
+            slacks: Vec::new(),
+            sums,
+        }
     }
 
     /// The number of entries of the state.
@@ -58,7 +66,9 @@ impl Halfspaces {
         let Self { starts, right_side, rows, gram, multipliers, slacks, sums } = self;
         slacks.clear();
         slacks.extend(rows.iter().map(|row| row.iter().map(|&j| sums[j as usize]).sum::<f64>() - *right_side));
-        let push = |slacks: &mut [f64], i: usize, by: f64| slacks.iter_mut().zip(&gram[i]).for_each(|(slack, overlap)| *slack += by * overlap);
+        let push = |slacks: &mut [f64], i: usize, by: f64| {
+            slacks.iter_mut().zip(&gram[i]).for_each(|(slack, overlap)| *slack += by * overlap)
+        };
         (0..rows.len()).filter(|&i| multipliers[i] > 0.0).for_each(|i| push(slacks, i, multipliers[i]));
         for _ in 0..MAX_SWEEPS {
             let mut largest = 0.0f64;

@@ -1,67 +1,47 @@
 //! Douglas-Rachford splitting: the loop, first in single and then in double precision.
 
 use super::anderson::Anderson;
-use super::cone::Projector;
 use super::penalty::Balance;
+use super::projector::{Projector, Step};
+use super::refresh::Schedule;
 use super::simd::{Aligned, Real, combine, dot};
 use super::stopping::{History, Reading};
-use super::{Cone, Dual, Goal, Polytope, Problem, Projection, Solution, Team, knob};
+use super::{Dual, Effort, Goal, Polytope, Problem, Projection, Solution, Team};
 use crate::control::Status;
 
+/// z moves by this multiple of p - g. Just under 2, it takes half the steps of plain splitting.
+const RELAXATION: f64 = 1.9;
+/// The steps between two accelerations.
+const CYCLE: usize = 6;
 /// Single precision is good to about this relative error.
 const SINGLE_PRECISION: f64 = 1e-5;
 const SEPARATION_PERIOD: usize = 100;
-
-/// What a problem will cost, known before anything is allocated.
-#[derive(Clone, Copy)]
-pub(crate) struct Effort {
-    pub order: usize,
-    pub blocks: usize,
-}
-
-impl Effort {
-    fn of(cone: &Cone) -> Self {
-        Self { order: cone.faces[0].0.order(), blocks: cone.faces.iter().map(|face| face.1).sum() }
-    }
-
-    /// In double precision: some 36 packed vectors, the frozen bases, and each face's scratch.
-    pub fn bytes(self) -> f64 {
-        8.0 * (self.order as f64).powi(2) * (21.0 * self.blocks as f64 + 20.0)
-    }
-
-    fn flops(self) -> f64 {
-        4.0 * (self.order as f64).powi(3) * self.blocks as f64
-    }
-
-    /// The time of an iteration on one core of an ordinary machine.
-    pub fn iteration_seconds(self) -> f64 {
-        self.flops() / 70e9 + 8e-9 * (self.order as f64).powi(2) * self.blocks as f64 / 2.0
-    }
-
-    /// The same for turning a dual solution into a checked certificate.
-    fn certifying_seconds(self) -> f64 {
-        25.0 * self.iteration_seconds()
-    }
-}
 
 /// The part of a run that outlives a change of precision.
 struct Run<'a, 'b, P> {
     problem: Problem<'a, P>,
     goal: &'b Goal<'b>,
-    team: Team,
+    effort: Effort,
     iteration: usize,
-    max_iterations: usize,
     next_separation: usize,
     history: History,
+    /// Where z stood when the last stage ended.
+    z: Vec<f64>,
     best: Option<Dual>,
     variables: Vec<Vec<f64>>,
     flops: f64,
 }
 
-/// How a stage in one precision ends.
-enum End {
-    Finished(Status),
-    NeedsPrecision,
+/// The vectors of the iteration.
+struct State<T> {
+    z: Aligned<T>,
+    /// The projection of z on the polytope.
+    g: Aligned<T>,
+    /// The reflection 2g - z, and its projection on the cone.
+    r: Aligned<T>,
+    p: Aligned<T>,
+    /// ρ (p - r), at the last exact step.
+    dual: Aligned<T>,
 }
 
 pub(crate) fn solve<P: Polytope>(problem: Problem<P>, goal: &Goal) -> Solution {
@@ -70,145 +50,130 @@ pub(crate) fn solve<P: Polytope>(problem: Problem<P>, goal: &Goal) -> Solution {
     let mut run = Run {
         problem,
         goal,
-        team: Team::for_flops(effort.flops()),
+        effort,
         iteration: 0,
-        max_iterations: ((goal.nominal_seconds / effort.iteration_seconds()) as usize).min(knob("MAXIT", 1e9) as usize),
         next_separation: SEPARATION_PERIOD,
         history: History::default(),
+        z: Vec::new(),
         best: None,
         variables: Vec::new(),
         flops: 0.0,
     };
-    let mut end = goal.budget.keeping(effort.certifying_seconds()).stop().map_or(End::NeedsPrecision, End::Finished);
-    if matches!(end, End::NeedsPrecision) && !goal.plain && knob("F64", 0.0) == 0.0 {
-        end = run.stage::<f32>();
+    // A step cannot be cut short, and the first is about as dear as certifying.
+    let mut status = goal.budget.keeping(effort.certifying_seconds()).stop().unwrap_or(Status::Stalled);
+    if status == Status::Stalled && !goal.plain {
+        status = run.stage::<f32>();
     }
-    if matches!(end, End::NeedsPrecision) {
-        end = run.stage::<f64>();
+    if status == Status::Stalled {
+        status = run.stage::<f64>();
     }
-    let status = if let End::Finished(status) = end { status } else { Status::Stalled };
-    let Run { problem, history, iteration, best, variables, flops, .. } = run;
-    Solution { status, estimate: history.best(), iterations: iteration, dual: best, variables, cone: problem.cone, flops, seconds: goal.budget.elapsed() - started }
+    let Run { problem: Problem { cone, .. }, history, iteration: iterations, best: dual, variables, flops, .. } = run;
+    let seconds = goal.budget.elapsed() - started;
+    Solution { status, estimate: history.best(), iterations, dual, variables, cone, flops, seconds }
 }
 
 impl<P: Polytope> Run<'_, '_, P> {
-    fn stage<T: Real>(&mut self) -> End {
-        let (len, first) = (self.problem.cone.len(), self.iteration);
-        let mut polytope = self.problem.polytope.prepare::<T>(self.team);
-        let mut cone = Projector::new(&self.problem.cone, self.goal.plain, self.team);
-        let (mut anderson, mut balance) = (Anderson::new(len, self.team), Balance::new(len));
-        self.problem.start.resize(len, 0.0);
-        let mut z = Aligned::<T>::converted(&self.problem.start);
-        let [mut g, mut r, mut p, mut dual, mut spare, mut anchor, mut origin] = [(); 7].map(|()| Aligned::<T>::zeros(len));
-        let mut next_refresh = first;
-        let (period, early, stride, relax, halpern, trace) = (knob("PERIOD", 20.0) as usize, knob("EARLY", 8.0) as usize, knob("STRIDE", 1.0) as usize, knob("RELAX", 1.0), knob("HALPERN", 0.0), knob("TRACE", 0.0));
-        let (mut since, mut inner) = (0usize, 0usize);
-        let forget = knob("FORGET", 0.0) > 0.0;
-        let end = loop {
-            let step = 1.0 / self.problem.penalty;
-            let refresh = self.goal.plain || (self.iteration >= next_refresh && (inner == 0 || self.iteration < 40));
-            polytope.project(&z, step, &mut g);
-            cone.project(&mut self.problem.cone, step, refresh, [&z, &g], [&mut r, &mut p]);
-            self.iteration += 1;
-            self.flops += cone.flops();
-            if let Some(status) = self.goal.budget.stop().filter(|_| self.best.is_some()) {
-                break End::Finished(status);
-            }
-            if refresh {
-                next_refresh = self.iteration + (self.iteration / early).min(period - 1);
-                if forget && self.iteration > 40 { anderson.restart(); }
-                combine(&mut dual, self.problem.penalty, &p, -self.problem.penalty, &r);
-                combine(&mut spare, 1.0, &p, -1.0, &g);
-                let value = |cost: f64| self.problem.offset + self.problem.scale * (cost + cone.distance);
-                let cost = polytope.cost();
-                let reading = Reading {
-                    iteration: self.iteration,
-                    bound: value(polytope.least(&dual) + dot(&dual, &p)),
-                    primal: value(cost),
-                    lagrangian: value(cost + dot(&dual, &spare)),
-                    residual: dot(&spare, &spare).sqrt(),
-                };
-                if trace > 0.0 {
-                    eprintln!("T {} {} {} {} {:e} {:e} {:e} {} {:e} {:e} {}", reading.iteration, reading.bound, reading.primal, reading.lagrangian, reading.residual * self.problem.scale, self.problem.penalty, balance.ratio, anderson.rejected, balance.moves[0], balance.moves[1], self.goal.budget.elapsed());
+    /// Iterates in one precision. `Stalled` says that this precision can do no more.
+    fn stage<T: Real>(&mut self) -> Status {
+        let (len, team) = (self.problem.cone.len(), Team::for_flops(self.effort.flops()));
+        self.z.resize(len, 0.0);
+        let [g, r, p, dual] = [(); 4].map(|()| Aligned::<T>::zeros(len));
+        let mut state = State { z: Aligned::converted(&self.z), g, r, p, dual };
+        let mut polytope = self.problem.polytope.prepare::<T>(team);
+        let mut cone = Projector::new(&self.problem.cone, self.goal.plain, team);
+        let (mut anderson, mut balance) = (Anderson::new(&state.z, team), Balance::new(len));
+        let (mut schedule, mut steps) = (Schedule::default(), 0);
+        self.history.begin_stage();
+
+        let status = loop {
+            let State { z, g, r, p, .. } = &mut state;
+            let (length, is_exact) = (1.0 / self.problem.penalty, schedule.is_due(self.iteration));
+            polytope.project(z, length, g);
+            cone.advance(&mut self.problem.cone, Step { length, is_exact, relaxation: RELAXATION }, g, [z, r, p]);
+            (self.iteration, self.flops, steps) = (self.iteration + 1, self.flops + cone.flops, steps + 1);
+
+            // Only a step with fresh eigenbases has a true dual solution to judge by.
+            if is_exact {
+                schedule.plan(self.iteration, cone.staleness, CYCLE);
+                self.read(&mut state, &mut polytope, &cone);
+                let has_new_cuts = self.separate(&state.g);
+                if let Some(status) = self.verdict::<T>().filter(|_| !has_new_cuts) {
+                    break status;
                 }
-                self.keep(reading, &r);
-                let converged = self.history.error(self.goal) <= self.goal.tolerance;
-                if (converged || self.iteration >= self.next_separation) && self.separate(&g) {
-                    anderson.restart();
-                } else if converged || self.history.best() >= self.goal.enough {
-                    break End::Finished(Status::Converged);
-                } else if self.iteration >= self.max_iterations {
-                    break End::Finished(Status::TimeLimit);
-                } else if self.history.is_stuck(first) || (T::ROUNDING > 1e-10 && self.history.error(self.goal) < SINGLE_PRECISION) {
-                    break End::NeedsPrecision;
-                }
-                if let Some(penalty) = balance.retune(self.iteration, self.problem.penalty, &p, &dual) {
-                    combine(&mut z, 1.0, &p, 1.0 / penalty, &dual);
-                    self.problem.penalty = penalty;
-                    anderson.restart();
-                    next_refresh = self.iteration;
-                    (since, inner) = (0, 0);
-                    continue;
+                if self.retune(&mut balance, &mut state) || has_new_cuts {
+                    anderson.restart(&state.z);
+                    steps = 0;
                 }
             }
-            if halpern > 0.0 {
-                if since == 0 { anchor.copy_from_slice(&z); }
-                let k = since as f64;
-                combine(&mut spare, 2.0, &p, -1.0, &r);
-                since += 1;
-                if since as f64 > halpern * self.iteration as f64 + 10.0 {
-                    combine(&mut anchor, 0.5, &z, 0.5, &spare); z.copy_from_slice(&anchor); since = 0;
-                } else {
-                    combine(&mut z, 1.0 / (k + 2.0), &anchor, (k + 1.0) / (k + 2.0), &spare);
-                }
-            } else if stride == 1 {
-                anderson.advance(&mut z, &g, &p);
-            } else {
-                if inner == 0 { origin.copy_from_slice(&z); }
-                combine(&mut spare, relax, &p, -relax, &g);
-                combine(&mut anchor, 1.0, &z, 1.0, &spare);
-                std::mem::swap(&mut z, &mut anchor);
-                inner += 1;
-                if stride == 0 { inner = 0; }
-                else if inner == stride {
-                    inner = 0;
-                    anchor.copy_from_slice(&origin);
-                    anderson.advance(&mut anchor, &origin, &z);
-                    std::mem::swap(&mut z, &mut anchor);
-                }
+            if let Some(status) = self.goal.budget.stop() {
+                break status;
+            }
+            if steps == CYCLE {
+                anderson.accelerate(&mut state.z);
+                steps = 0;
             }
         };
-        polytope.project(&z, 1.0 / self.problem.penalty, &mut g);
-        self.variables = polytope.variables();
-        self.problem.start = z.iter().map(|value| value.wide()).collect();
-        end
+        polytope.project(&state.z, 1.0 / self.problem.penalty, &mut state.g);
+        (self.variables, self.z) = (polytope.variables(), state.z.iter().map(|value| value.wide()).collect());
+        status
     }
 
-    /// Records a reading, and its dual solution if that is the best so far.
-    fn keep<T: Real>(&mut self, reading: Reading, reflected: &[T]) {
+    /// Evaluates the dual solution of an exact step, and keeps it if it is the best so far.
+    fn read<T: Real>(&mut self, state: &mut State<T>, polytope: &mut impl Projection<T>, cone: &Projector<T>) {
+        let (State { g, r, p, dual, .. }, Problem { penalty, offset, scale, .. }) = (state, &self.problem);
+        combine(dual, *penalty, p, -penalty, r);
+        // ⟨Z, p⟩ is zero on a semidefinite block, where computing it would only add noise.
+        let rest = if self.problem.cone.determinant.is_some() { 0 } else { self.problem.cone.halfspace_range().start };
+        let constant = offset + scale * (dot(&dual[rest..], &p[rest..]) + cone.distance);
+        let reading = Reading {
+            iteration: self.iteration,
+            lagrangian: constant + scale * (polytope.cost() - dot(dual, g)),
+            bound: constant + scale * polytope.least(dual),
+            dual_size: scale * dot(dual, dual).sqrt(),
+            residual: cone.residual,
+            rounding: T::ROUNDING * dot(r, r).sqrt(),
+        };
         if reading.bound > self.history.best() {
-            let best = self.best.get_or_insert_default();
-            best.penalty = self.problem.penalty;
-            best.reflected.clear();
-            best.reflected.extend(reflected.iter().map(|value| value.wide()));
-            best.multipliers.clear();
-            let multipliers = self.problem.cone.halfspaces.iter().flat_map(|halfspaces| &halfspaces.multipliers);
-            best.multipliers.extend(multipliers.map(|multiplier| multiplier * best.penalty));
+            self.best.get_or_insert_default().assign(r, *penalty, &self.problem.cone);
         }
         self.history.push(reading);
         (self.goal.observe)(self.iteration, self.history.best());
     }
 
-    /// Adds the inequalities that `g` violates, and says whether there were any.
+    fn verdict<T: Real>(&self) -> Option<Status> {
+        let (error, is_single) = (self.history.error(self.goal), T::ROUNDING > 1e-10);
+        if is_single && error.max(self.goal.tolerance) < SINGLE_PRECISION {
+            Some(Status::Stalled)
+        } else if error <= self.goal.tolerance || self.history.best() >= self.goal.enough {
+            Some(Status::Converged)
+        } else if self.iteration as f64 * self.effort.iteration_seconds() >= self.goal.nominal_seconds {
+            Some(Status::TimeLimit)
+        } else {
+            self.history.is_stuck().then_some(Status::Stalled)
+        }
+    }
+
+    /// Changes the penalty if it is out of balance, keeping the primal and the dual point.
+    fn retune<T: Real>(&mut self, balance: &mut Balance<T>, state: &mut State<T>) -> bool {
+        let Some(travel) = balance.measure(self.iteration, &state.p, &state.dual) else { return false };
+        self.history.dual_travel = Some(self.problem.scale * travel.dual);
+        let Some(penalty) = travel.better_penalty(self.problem.penalty) else { return false };
+        combine(&mut state.z, 1.0, &state.p, 1.0 / penalty, &state.dual);
+        self.problem.penalty = penalty;
+        true
+    }
+
+    /// Now and then, and before stopping, adds the inequalities that `g` violates. Says if there were any.
     fn separate<T: Real>(&mut self, g: &[T]) -> bool {
-        self.next_separation = self.iteration + SEPARATION_PERIOD;
-        let range = self.problem.cone.halfspace_range();
-        let (Some(halfspaces), Some(separator)) = (&mut self.problem.cone.halfspaces, &mut self.problem.separator) else {
+        let (range, Problem { cone, separator, .. }) = (self.problem.cone.halfspace_range(), &mut self.problem);
+        let (Some(halfspaces), Some(separator)) = (&mut cone.halfspaces, separator) else { return false };
+        if self.iteration < self.next_separation && self.history.error(self.goal) > self.goal.tolerance {
             return false;
-        };
-        let found = separator(halfspaces.variables(&g[range]));
-        let any = !found.is_empty();
-        found.into_iter().for_each(|row| halfspaces.add(row));
-        any
+        }
+        self.next_separation = self.iteration + SEPARATION_PERIOD;
+        let rows = separator(halfspaces.variables(&g[range]));
+        let has_any = !rows.is_empty();
+        rows.into_iter().for_each(|row| halfspaces.add(row));
+        has_any
     }
 }

@@ -6,13 +6,16 @@
 mod anderson;
 mod cone;
 mod dense;
+mod effort;
 mod eigen;
 mod face;
 mod halfspaces;
 mod iterate;
 mod penalty;
 mod product;
+mod projector;
 mod psd;
+mod refresh;
 mod simd;
 mod simplex;
 mod stopping;
@@ -20,9 +23,10 @@ mod team;
 
 pub(crate) use cone::Cone;
 pub(crate) use dense::Dense;
+pub(crate) use effort::Effort;
 pub(crate) use face::{Face, Packing, basis_ending_in, pair_index, pairs};
 pub(crate) use halfspaces::Halfspaces;
-pub(crate) use iterate::{Effort, solve};
+pub(crate) use iterate::solve;
 pub(crate) use product::multiply;
 pub(crate) use psd::Determinant;
 pub(crate) use simd::Real;
@@ -30,10 +34,6 @@ pub(crate) use simplex::{Simplices, TILE};
 pub(crate) use team::Team;
 
 use crate::control::{Budget, Status};
-
-pub(crate) fn knob(name: &str, default: f64) -> f64 {
-    std::env::var(name).map_or(default, |text| text.parse().unwrap())
-}
 
 /// The first set of the splitting, with the cost.
 pub(crate) trait Polytope {
@@ -64,7 +64,6 @@ pub(crate) struct Problem<'a, P> {
     /// The caller's objective is `offset + scale * cost`.
     pub offset: f64,
     pub scale: f64,
-    pub start: Vec<f64>,
 }
 
 /// What is asked of a run. Values are those of the caller's objective.
@@ -95,6 +94,17 @@ pub(crate) struct Dual {
     pub multipliers: Vec<f64>,
 }
 
+impl Dual {
+    /// Overwrites it with that of a step, without allocating again.
+    fn assign<T: Real>(&mut self, reflected: &[T], penalty: f64, cone: &Cone) {
+        self.penalty = penalty;
+        self.reflected.clear();
+        self.reflected.extend(reflected.iter().map(|value| value.wide()));
+        self.multipliers.clear();
+        self.multipliers.extend(cone.halfspaces.iter().flat_map(|all| &all.multipliers).map(|value| value * penalty));
+    }
+}
+
 pub(crate) struct Solution {
     pub status: Status,
     /// The dual value of `dual`.
@@ -105,7 +115,7 @@ pub(crate) struct Solution {
     /// The last primal point, from [`Projection::variables`].
     pub variables: Vec<Vec<f64>>,
     pub cone: Cone,
-    /// The flops of the blocks' products, over all iterations.
+    /// The flops spent on the blocks, over all iterations.
     pub flops: f64,
     pub seconds: f64,
 }

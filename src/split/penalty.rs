@@ -1,37 +1,57 @@
-//! Choosing the penalty ρ as the run goes.
+//! Choosing the penalty ρ as the run goes: in proportion to how far the dual moves against the primal.
 
-use super::knob;
-use super::simd::{Aligned, Real, combine, dot};
+use super::simd::{Aligned, Real, dot, squared_distance};
 
+const FIRST_LOOK: usize = 10;
+/// Each look comes after this many times the iterations of the one before.
+const SPACING: f64 = 1.5;
+/// The best ρ, as a multiple of the ratio of the travels.
+const AIM: f64 = 0.7;
+/// The range of ρ, in multiples of ‖dual‖/‖primal‖. One side often settles long before the other,
+/// and then the ratio of their travels runs away.
+const RANGE: [f64; 2] = [0.15, 100.0];
+
+/// The primal and the dual point at the last look.
 pub(super) struct Balance<T> {
     primal: Aligned<T>,
     dual: Aligned<T>,
-    change: Aligned<T>,
-    due: usize,
-    pub ratio: f64,
-    pub moves: [f64; 2],
+    due: Option<usize>,
+}
+
+/// How far each side moved between two looks.
+pub(super) struct Travel {
+    primal: f64,
+    pub dual: f64,
+    ratio_of_sizes: f64,
 }
 
 impl<T: Real> Balance<T> {
     pub fn new(len: usize) -> Self {
-        Self { primal: Aligned::zeros(len), dual: Aligned::zeros(len), change: Aligned::zeros(len), due: 0, ratio: 0.0, moves: [0.0; 2] }
+        Self { primal: Aligned::zeros(len), dual: Aligned::zeros(len), due: None }
     }
 
-    /// A better penalty, if it is time for one.
-    pub fn retune(&mut self, iteration: usize, penalty: f64, primal: &[T], dual: &[T]) -> Option<f64> {
-        if iteration < self.due.max(knob("FIRST", 10.0) as usize) {
+    /// Takes a look, if it is time for one.
+    pub fn measure(&mut self, iteration: usize, primal: &[T], dual: &[T]) -> Option<Travel> {
+        if iteration < self.due.unwrap_or(FIRST_LOOK) {
             return None;
         }
-        let mut moved = |now: &[T], before: &mut [T]| {
-            combine(&mut self.change, 1.0, now, -1.0, before);
+        let moved = |now: &[T], before: &mut [T]| {
+            let distance = squared_distance(now, before).sqrt();
             before.copy_from_slice(now);
-            dot(&self.change, &self.change).sqrt()
+            distance
         };
-        self.moves = [moved(dual, &mut self.dual), moved(primal, &mut self.primal)];
-        self.ratio = self.moves[0] / self.moves[1];
-        let first = self.due == 0;
-        self.due = (iteration as f64 * knob("WINDOW", 1.5)) as usize;
-        let factor = (knob("AIM", 1.0) * self.ratio / penalty).powf(knob("ADAPT", 0.5)).clamp(0.25, 4.0);
-        (!first && factor.ln().abs() > knob("DEAD", 0.2)).then_some(penalty * factor)
+        let ratio_of_sizes = (dot(dual, dual) / dot(primal, primal)).sqrt();
+        let travel =
+            Travel { primal: moved(primal, &mut self.primal), dual: moved(dual, &mut self.dual), ratio_of_sizes };
+        self.due.replace((iteration as f64 * SPACING) as usize).map(|_| travel)
+    }
+}
+
+impl Travel {
+    /// Half way to the aim, on a log scale, unless the change is too small to be worth a restart.
+    pub fn better_penalty(&self, penalty: f64) -> Option<f64> {
+        let [lowest, highest] = RANGE.map(|multiple| multiple * self.ratio_of_sizes);
+        let factor = ((AIM * self.dual / self.primal).max(lowest).min(highest) / penalty).sqrt().clamp(0.25, 4.0);
+        (factor.ln().abs() > 0.2 && penalty * factor > 1e-9).then_some(penalty * factor)
     }
 }

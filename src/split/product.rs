@@ -22,8 +22,7 @@ pub(crate) fn multiply<T: Real>(out: MatMut<T>, accumulate: bool, lhs: MatRef<T>
     }
     assert!(out.nrows() == lhs.nrows() && lhs.ncols() == rhs.nrows() && rhs.ncols() == out.ncols());
     assert!(out.row_stride() == 1 && lhs.row_stride() == 1 && out.nrows().is_multiple_of(PADDING));
-    let product = Product { out, accumulate, lhs, rhs };
-    vectorised!(|simd| product.compute(simd));
+    vectorised!(|simd| Product { out, accumulate, lhs, rhs }.compute(simd));
 }
 
 struct Product<'a, T> {
@@ -72,24 +71,31 @@ impl<T: Real> Product<'_, T> {
         // SAFETY: `multiply` checked the shapes and that columns are contiguous, and the callers
         // keep the tile inside `out`. Bounds checks in this loop would halve its speed.
         unsafe {
-            for k in 0..lhs.ncols() {
-                let from = lhs.ptr_at(row, k).cast::<T::Register<S>>();
+            let (mut from, mut factors) =
+                (lhs.as_ptr().wrapping_add(row), rhs.as_ptr().wrapping_offset(column as isize * rhs.col_stride()));
+            for _ in 0..lhs.ncols() {
                 let mut left = [zero; PACKS];
                 for pack in 0..PACKS {
-                    left[pack].1 = from.add(pack).read_unaligned();
+                    left[pack].1 = from.cast::<T::Register<S>>().add(pack).read_unaligned();
                 }
                 for j in 0..COLUMNS {
-                    let right = Pack::splat(simd, *rhs.ptr_at(k, column + j));
+                    let right = Pack::splat(simd, *factors.offset(j as isize * rhs.col_stride()));
                     for pack in 0..PACKS {
                         sums[j][pack] = left[pack].mul_add(right, sums[j][pack]);
                     }
                 }
+                (from, factors) = (from.wrapping_offset(lhs.col_stride()), factors.wrapping_offset(rhs.row_stride()));
             }
             for j in 0..COLUMNS {
-                let to = out.ptr_at_mut(row, column + j).cast::<T::Register<S>>();
+                let to = out
+                    .as_ptr_mut()
+                    .offset(row as isize + (column + j) as isize * out.col_stride())
+                    .cast::<T::Register<S>>();
                 for pack in 0..PACKS {
-                    let before = if self.accumulate { Pack(simd, to.add(pack).read_unaligned()) } else { zero };
-                    to.add(pack).write_unaligned((before + sums[j][pack]).1);
+                    if self.accumulate {
+                        sums[j][pack] = sums[j][pack] + Pack(simd, to.add(pack).read_unaligned());
+                    }
+                    to.add(pack).write_unaligned(sums[j][pack].1);
                 }
             }
         }
@@ -111,7 +117,8 @@ mod tests {
             let start = Mat::<f32>::ones(rows, columns);
             let (mut out, mut scalar) = (start.clone(), start.clone());
             multiply(out.as_mut(), true, lhs.as_ref(), rhs.transpose(), Team::ALONE);
-            Product { out: scalar.as_mut(), accumulate: false, lhs: lhs.as_ref(), rhs: rhs.transpose() }.compute(pulp::Scalar::new());
+            Product { out: scalar.as_mut(), accumulate: false, lhs: lhs.as_ref(), rhs: rhs.transpose() }
+                .compute(pulp::Scalar::new());
             assert_eq!(scalar, &lhs * rhs.transpose());
             assert_eq!(out, start + scalar);
         }

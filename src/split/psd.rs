@@ -54,7 +54,7 @@ impl<T: Real> Scratch<T> {
         }
         let vectors = self.eigen.vectors.view().subrows(0, n);
         multiply(self.matrix.view_mut(), false, tall.view(), vectors.transpose(), self.team);
-        self.packing.pack_with_transpose(&self.matrix, p);
+        self.packing.pack_with_transpose(&mut self.matrix, p);
     }
 }
 
@@ -74,7 +74,8 @@ impl Determinant {
 
     /// The least multiplier with which these eigenvalues meet the constraint.
     pub fn push(self, values: &[f64]) -> f64 {
-        let meets = |push: f64| values.iter().map(|&value| self.raised(value, push).ln()).sum::<f64>() >= self.log_product;
+        let meets =
+            |push: f64| values.iter().map(|&value| self.raised(value, push).ln()).sum::<f64>() >= self.log_product;
         if meets(0.0) {
             return 0.0;
         }
@@ -106,13 +107,13 @@ impl<T: Real> Frozen<T> {
     }
 
     /// The flops of one projection, without padding.
-    pub fn flops(&self) -> f64 {
+    fn flops(&self) -> f64 {
         let (n, few) = (self.vectors.view().ncols() as f64, self.few as f64);
         4.0 * few * n * (2.0 * n - few)
     }
 
-    /// Writes the projection of `r` to `p`. It is exact when `refresh` asks for a new basis.
-    pub fn project(&mut self, basis: &Basis<T>, scratch: &mut Scratch<T>, refresh: bool, r: &[T], p: &mut [T]) {
+    /// Writes the projection of `r` to `p`, exactly if `refresh` asks for a new basis. Returns its flops.
+    pub fn project(&mut self, basis: &Basis<T>, scratch: &mut Scratch<T>, refresh: bool, r: &[T], p: &mut [T]) -> f64 {
         scratch.packing.unpack(r, &mut scratch.matrix);
         if refresh {
             scratch.eigen.decompose(&scratch.matrix, &basis.inside, &basis.inside_transposed);
@@ -138,6 +139,8 @@ impl<T: Real> Frozen<T> {
                 Pack::load(simd, p, at).mul_add(part, keep * Pack::load(simd, r, at)).store(p, at);
             }
         });
+        // A decomposition is three products of 2n³ flops, two reductions of 4n³/3, and 5n³ in rotations.
+        self.flops() + if refresh { 13.0 * (n as f64).powi(3) } else { 0.0 }
     }
 
     fn freeze(&mut self, basis: &Basis<T>, scratch: &mut Scratch<T>) {
@@ -191,9 +194,11 @@ mod tests {
             let face = Face::centred(n);
             let (basis, packing, mut scratch) = (face.basis(), face.packing(), Scratch::new(&face, false, Team::ALONE));
             let matrix = |step: f64| {
-                let entry = |u: usize, v: usize| ((u * v + 3) as f64).sin() + step * ((u + v) as f64).cos() + diagonal * f64::from(u == v);
+                let entry = |u: usize, v: usize| {
+                    ((u * v + 3) as f64).sin() + step * ((u + v) as f64).cos() + diagonal * f64::from(u == v)
+                };
                 let mut packed = vec![0.0; packing.len()];
-                packing.pack_with_transpose(&Dense::from_fn(n, n, entry), &mut packed);
+                packing.pack_with_transpose(&mut Dense::from_fn(n, n, entry), &mut packed);
                 packed
             };
             let (mut frozen, mut kept, mut exact) = (Frozen::<f64>::new(n), matrix(0.0), matrix(0.0));

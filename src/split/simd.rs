@@ -18,11 +18,29 @@ macro_rules! vectorised {
     (|$simd:ident| $body:expr) => {
         match pulp::Arch::new() {
             #[cfg(target_arch = "x86_64")]
-            pulp::Arch::V4($simd) => pulp::Simd::vectorize($simd, #[inline(always)] || $body),
+            pulp::Arch::V4($simd) => pulp::Simd::vectorize(
+                $simd,
+                $crate::split::simd::once(
+                    #[inline(always)]
+                    || $body,
+                ),
+            ),
             #[cfg(target_arch = "x86_64")]
-            pulp::Arch::V3($simd) => pulp::Simd::vectorize($simd, #[inline(always)] || $body),
+            pulp::Arch::V3($simd) => pulp::Simd::vectorize(
+                $simd,
+                $crate::split::simd::once(
+                    #[inline(always)]
+                    || $body,
+                ),
+            ),
             #[cfg(target_arch = "aarch64")]
-            pulp::Arch::Neon($simd) => pulp::Simd::vectorize($simd, #[inline(always)] || $body),
+            pulp::Arch::Neon($simd) => pulp::Simd::vectorize(
+                $simd,
+                $crate::split::simd::once(
+                    #[inline(always)]
+                    || $body,
+                ),
+            ),
             _ => {
                 let $simd = pulp::Scalar::new();
                 $body
@@ -31,6 +49,12 @@ macro_rules! vectorised {
     };
 }
 pub(crate) use vectorised;
+
+/// Makes a closure `FnOnce` alone. Any other kind is called through a shim that stops inlining.
+#[inline(always)]
+pub(crate) fn once<R, F: FnOnce() -> R>(body: F) -> F {
+    body
+}
 
 /// Single or double precision.
 pub(crate) trait Real:
@@ -192,6 +216,18 @@ pub(crate) fn dot<T: Real>(a: &[T], b: &[T]) -> f64 {
             total += sum.sum();
         }
         total
+    })
+}
+
+/// ‖a - b‖², for padded vectors.
+pub(crate) fn squared_distance<T: Real>(a: &[T], b: &[T]) -> f64 {
+    vectorised!(|simd| {
+        let mut sum = Pack::splat(simd, T::ZERO);
+        for at in offsets(simd, a) {
+            let difference = Pack::load(simd, a, at) - Pack::load(simd, b, at);
+            sum = difference.mul_add(difference, sum);
+        }
+        sum.sum()
     })
 }
 

@@ -60,7 +60,8 @@ impl<T: Real> Simplices<T> {
     pub fn project(&mut self, step: f64, gains: &[T]) {
         let (values, costs, thresholds) = (self.values.values_mut(), self.costs.values(), &mut self.thresholds[..]);
         vectorised!(|simd| {
-            let [zero, one, back] = [0.0, 1.0, -step].map(#[inline(always)] |x| Pack::splat(simd, T::of(x)));
+            let (zero, one) = (Pack::splat(simd, T::ZERO), Pack::splat(simd, T::ONE));
+            let back = Pack::splat(simd, T::of(-step));
             for at in offsets(simd, thresholds) {
                 let mut top = Pack::splat(simd, T::of(f64::NEG_INFINITY));
                 for (column, cost) in values.chunks_exact_mut(TILE).zip(costs.chunks_exact(TILE)) {
@@ -87,7 +88,8 @@ impl<T: Real> Simplices<T> {
                 }
                 threshold.store(thresholds, at);
                 for (column, &gain) in values.chunks_exact_mut(TILE).zip(gains) {
-                    ((Pack::load(simd, column, at) - top - threshold).max(zero) * Pack::splat(simd, gain)).store(column, at);
+                    ((Pack::load(simd, column, at) - top - threshold).max(zero) * Pack::splat(simd, gain))
+                        .store(column, at);
                 }
             }
         });
@@ -141,7 +143,8 @@ mod tests {
             (0..5).for_each(|k| (0..9).for_each(|row| tile.choice_mut(k)[row] = scores[row][k]));
             tile.project(0.3, &gains);
             for row in 0..9 {
-                let p = |k: usize, threshold: f64| gains[k] * (scores[row][k] - 0.3 * cost(row, k) - threshold).max(0.0);
+                let p =
+                    |k: usize, threshold: f64| gains[k] * (scores[row][k] - 0.3 * cost(row, k) - threshold).max(0.0);
                 let (mut low, mut high) = (-1e3, 1e3);
                 for _ in 0..80 {
                     let middle = f64::midpoint(low, high);

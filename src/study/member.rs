@@ -34,9 +34,21 @@ pub struct Membership {
 /// Projects a point on the relaxation of `options.method`: scheme (the default), Cvetković or Held-Karp.
 pub fn member(point: &Point, options: &Options) -> Result<Membership> {
     let (n, method, budget) = (point.cities(), options.method.unwrap_or(Method::Scheme), options.budget());
-    ensure!(matches!(method, Method::Scheme | Method::Cvetkovic | Method::HeldKarp), Input, "membership is for scheme, cvetkovic and held-karp");
-    ensure!(n <= MAX_CITIES, TooLarge, "a point of {n} cities is past the limit of {MAX_CITIES}; shrink its paths of full edges first");
-    ensure!(pairs(n).all(|(u, v)| point.value(u, v).abs() <= 1e3), Input, "a value of the point is beyond ±1000, but edge values lie between 0 and 1");
+    ensure!(
+        matches!(method, Method::Scheme | Method::Cvetkovic | Method::HeldKarp),
+        Input,
+        "membership is for scheme, cvetkovic and held-karp"
+    );
+    ensure!(
+        n <= MAX_CITIES,
+        TooLarge,
+        "a point of {n} cities is past the limit of {MAX_CITIES}; shrink its paths of full edges first"
+    );
+    ensure!(
+        pairs(n).all(|(u, v)| point.value(u, v).abs() <= 1e3),
+        Input,
+        "a value of the point is beyond ±1000, but edge values lie between 0 and 1"
+    );
     check_memory(scheme::effort(n).bytes(), "membership", "try fewer cities")?;
 
     let free = Instance::from_matrix(n, vec![0.0; n * n])?;
@@ -55,17 +67,36 @@ pub fn member(point: &Point, options: &Options) -> Result<Membership> {
     for largest in [10.0, 100.0, 1e4, 1e6].into_iter().filter(|_| distance > INSIDE / 10.0) {
         if separation.is_none() && !budget.is_spent() {
             let tolerance = (0.01 * distance / n as f64).clamp(1e-9, 1e-4);
-            let options = Options { method: Some(method), tolerance, time_limit: Some(budget.remaining().max(0.0)), given: None, tree_cut: false, ..options.clone() };
+            let options = Options {
+                method: Some(method),
+                tolerance,
+                time_limit: Some(budget.remaining().max(0.0)),
+                given: None,
+                tree_cut: false,
+                ..options.clone()
+            };
             separation = separate(point, &normal, largest, &options)?;
         }
     }
     let is_inside = proposal.status == Status::Converged && distance < INSIDE;
     let member = if separation.is_some() { Some(false) } else { is_inside.then_some(true) };
-    Ok(Membership { method, member, distance, tolerance: INSIDE, separation, status: budget.stop().unwrap_or(proposal.status) })
+    Ok(Membership {
+        method,
+        member,
+        distance,
+        tolerance: INSIDE,
+        separation,
+        status: budget.stop().unwrap_or(proposal.status),
+    })
 }
 
 /// Bounds the relaxation under the normal rounded to integers, and sees whether the point is below.
-fn separate(point: &Point, normal: &[Valued], largest: f64, options: &Options) -> Result<Option<(Separation, Certificate)>> {
+fn separate(
+    point: &Point,
+    normal: &[Valued],
+    largest: f64,
+    options: &Options,
+) -> Result<Option<(Separation, Certificate)>> {
     let (n, size) = (point.cities(), normal.iter().map(|edge| edge.2.abs()).fold(0.0, f64::max));
     let mut weights = vec![vec![0; n]; n];
     for &(u, v, value) in normal {

@@ -5,8 +5,8 @@ mod member;
 mod paper;
 mod sdpa;
 
+pub(crate) use facets::published_facet_count;
 pub use facets::{FacetBounds, FacetClass, enumerate_facets, facet_classes};
 pub use member::{Membership, member};
-pub(crate) use facets::published_facet_count;
 pub(crate) use paper::{Check, TABLE_1_FILES, reproduce};
 pub use sdpa::{export_qap_sdpa, export_sdpa};

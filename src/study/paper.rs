@@ -13,7 +13,12 @@ use crate::solve::{Options, Outcome, bound, compare};
 
 pub(crate) const TABLE_1_FILES: [&str; 4] = ["gr17", "gr21", "gr24", "bays29"];
 /// Cvetković, scheme, Held-Karp and the optimum, rounded up.
-const TABLE_1: [[f64; 4]; 4] = [[1810.0, 2007.0, 2085.0, 2085.0], [2707.0, 2707.0, 2707.0, 2707.0], [1230.0, 1271.0, 1272.0, 1272.0], [1948.0, 2000.0, 2014.0, 2020.0]];
+const TABLE_1: [[f64; 4]; 4] = [
+    [1810.0, 2007.0, 2085.0, 2085.0],
+    [2707.0, 2707.0, 2707.0, 2707.0],
+    [1230.0, 1271.0, 1272.0, 1272.0],
+    [1948.0, 2000.0, 2014.0, 2020.0],
+];
 /// Cvetković, scheme, Held-Karp and the right-hand side.
 #[rustfmt::skip]
 const TABLE_2: [[f64; 4]; 24] = [
@@ -81,24 +86,43 @@ fn point(n: usize, edges: impl IntoIterator<Item = (usize, usize, f64)>) -> Resu
 
 fn tsplib_row(instance: &Instance, published: [f64; 4]) -> Result<Vec<Check>> {
     let (name, n) = (instance.name(), instance.cities());
-    let [cvetkovic, scheme, held_karp] = [Method::Cvetkovic, Method::Scheme, Method::HeldKarp].map(|method| precisely(instance, method, false));
+    let [cvetkovic, scheme, held_karp] =
+        [Method::Cvetkovic, Method::Scheme, Method::HeldKarp].map(|method| precisely(instance, method, false));
     let (cvetkovic, scheme, held_karp) = (cvetkovic?, scheme?, held_karp?);
     let best = compare(instance, &Options::default()).next().map(|first| first.1).transpose()?;
-    let ours = [cvetkovic.bound.best(), scheme.bound.best(), held_karp.bound.best(), best.map_or(f64::NAN, |best| best.tour_length)];
-    let mut checks = vec![Check::new("Table 1: Cvetković, scheme, Held-Karp, best tour", name, row(ours, 0), row(published, 0))];
+    let ours = [
+        cvetkovic.bound.best(),
+        scheme.bound.best(),
+        held_karp.bound.best(),
+        best.map_or(f64::NAN, |best| best.tour_length),
+    ];
+    let mut checks =
+        vec![Check::new("Table 1: Cvetković, scheme, Held-Karp, best tour", name, row(ours, 0), row(published, 0))];
     for outcome in [cvetkovic, scheme] {
         let trees = spanning_trees(&point(n, outcome.edges)?);
         let name = format!("{name}: spanning trees of the {} solution", outcome.bound.method);
-        checks.push(Check { matches: trees >= 0.999 * n as f64, ..Check::new("The tree cut", name, format!("{trees:.1}"), format!("at least {n}")) });
+        checks.push(Check {
+            matches: trees >= 0.999 * n as f64,
+            ..Check::new("The tree cut", name, format!("{trees:.1}"), format!("at least {n}"))
+        });
     }
     Ok(checks)
 }
 
-fn with_bounds(cities: usize, section: &'static str, published_classes: usize) -> Result<(Vec<(FacetClass, FacetBounds)>, Vec<Check>)> {
+fn with_bounds(
+    cities: usize,
+    section: &'static str,
+    published_classes: usize,
+) -> Result<(Vec<(FacetClass, FacetBounds)>, Vec<Check>)> {
     let classes = facet_classes(cities)?;
     let checks = vec![
         Check::new(section, "classes of facets", classes.len(), published_classes),
-        Check::new(section, "facets", classes.iter().map(|class| class.orbit).sum::<u64>(), published_facet_count(cities).unwrap_or(0)),
+        Check::new(
+            section,
+            "facets",
+            classes.iter().map(|class| class.orbit).sum::<u64>(),
+            published_facet_count(cities).unwrap_or(0),
+        ),
     ];
     let all = classes.into_par_iter().map(|class| class.bounds().map(|bounds| (class, bounds)));
     Ok((all.collect::<Result<_>>()?, checks))
@@ -106,29 +130,43 @@ fn with_bounds(cities: usize, section: &'static str, published_classes: usize) -
 
 /// For how many classes the scheme bound, rounded up, is above and below Held-Karp's.
 fn rounded_counts(all: &[(FacetClass, FacetBounds)]) -> String {
-    let count = |sign: f64| all.iter().filter(|(_, bounds)| sign * (bounds.scheme.bound.best() - bounds.held_karp.bound.best()) > 0.0).count();
+    let count = |sign: f64| {
+        all.iter()
+            .filter(|(_, bounds)| sign * (bounds.scheme.bound.best() - bounds.held_karp.bound.best()) > 0.0)
+            .count()
+    };
     format!("{} above, {} below", count(1.0), count(-1.0))
 }
 
 fn eight_cities() -> Result<Vec<Check>> {
     const SECTION: &str = "Eight cities";
     let (all, mut checks) = with_bounds(8, SECTION, 24)?;
-    let values = |(class, bounds): &(FacetClass, FacetBounds)| [bounds.cvetkovic.bound.value, bounds.scheme.bound.value, bounds.held_karp.bound.value, class.right_side as f64];
+    let values = |(class, bounds): &(FacetClass, FacetBounds)| {
+        [bounds.cvetkovic.bound.value, bounds.scheme.bound.value, bounds.held_karp.bound.value, class.right_side as f64]
+    };
     // Our numbering differs, so each published row takes the nearest of our rows that is left.
     let mut left: Vec<[f64; 4]> = all.iter().map(values).collect();
     for (published, number) in TABLE_2.into_iter().zip(1..) {
         let distance = |ours: &[f64; 4]| (0..4).map(|at| (ours[at] - published[at]).abs()).fold(0.0, f64::max);
         left.sort_by(|a, b| distance(b).total_cmp(&distance(a)));
         let ours = left.pop().unwrap_or([f64::INFINITY; 4]);
-        let check = Check::new("Table 2: Cvetković, scheme, Held-Karp, right side", format!("inequality {number}"), row(ours, 4), row(published, 3));
+        let check = Check::new(
+            "Table 2: Cvetković, scheme, Held-Karp, right side",
+            format!("inequality {number}"),
+            row(ours, 4),
+            row(published, 3),
+        );
         checks.push(Check { matches: distance(&ours) <= THREE_DECIMALS, ..check });
     }
 
     let wins = all.iter().filter(|(_, bounds)| bounds.margin.is_some()).count();
-    let losses = all.iter().filter(|(_, bounds)| bounds.held_karp.bound.value > bounds.scheme.bound.value + 1e-4).count();
+    let losses =
+        all.iter().filter(|(_, bounds)| bounds.held_karp.bound.value > bounds.scheme.bound.value + 1e-4).count();
     let mut changed = 0;
     for (class, bounds) in &all {
-        changed += usize::from(precisely(&class.instance()?, Method::Cvetkovic, true)?.bound.value > bounds.cvetkovic.bound.value + 1e-4);
+        changed += usize::from(
+            precisely(&class.instance()?, Method::Cvetkovic, true)?.bound.value > bounds.cvetkovic.bound.value + 1e-4,
+        );
     }
     checks.extend([
         Check::new(SECTION, "the scheme bound wins", wins, 3),
@@ -136,7 +174,12 @@ fn eight_cities() -> Result<Vec<Check>> {
         Check::new(SECTION, "Held-Karp wins", losses, 18).or_known("12", "a slip in the text: its own table has 12"),
         Check::new(SECTION, "the scheme bound, both rounded up", rounded_counts(&all), "3 above, 0 below"),
         Check::new("The tree cut", "rows of Table 2 that it changes", changed, 0),
-        Check::new("Theorem 5", "facets on which scheme > Held-Karp, by certificate", if wins > 0 { "some" } else { "none" }, "some"),
+        Check::new(
+            "Theorem 5",
+            "facets on which scheme > Held-Karp, by certificate",
+            if wins > 0 { "some" } else { "none" },
+            "some",
+        ),
         Check::new("Theorem 5", "facets on which Held-Karp > scheme", if losses > 0 { "some" } else { "none" }, "some"),
     ]);
     Ok(checks)
@@ -149,8 +192,10 @@ fn nine_cities() -> Result<Vec<Check>> {
     let margins: Vec<f64> = all.iter().filter_map(|(_, bounds)| bounds.margin).collect();
     let least = margins.iter().copied().fold(f64::INFINITY, f64::min);
     checks.extend([
-        Check::new(SECTION, format!("the scheme bound wins, by {least:.2e} or more"), margins.len(), 23).or_known("24", REASON),
-        Check::new(SECTION, "the scheme bound, both rounded up", rounded_counts(&all), "23 above, 0 below").or_known("24 above, 0 below", REASON),
+        Check::new(SECTION, format!("the scheme bound wins, by {least:.2e} or more"), margins.len(), 23)
+            .or_known("24", REASON),
+        Check::new(SECTION, "the scheme bound, both rounded up", rounded_counts(&all), "23 above, 0 below")
+            .or_known("24 above, 0 below", REASON),
     ]);
     Ok(checks)
 }
@@ -159,13 +204,27 @@ fn small_examples() -> Result<Vec<Check>> {
     // Two triangles of half edges, joined by paths of one, two and two full edges.
     let halves = [(0, 1), (1, 2), (0, 2), (3, 4), (4, 5), (3, 5)].map(|(u, v)| (u, v, 0.5));
     let prism = point(8, halves.into_iter().chain([(0, 3), (1, 6), (6, 4), (2, 7), (7, 5)].map(|(u, v)| (u, v, 1.0))))?;
-    let place = |method: Method| Ok(member(&prism, &method.into())?.member.map_or("undecided", |inside| if inside { "inside" } else { "outside" }));
+    let place = |method: Method| {
+        Ok(member(&prism, &method.into())?
+            .member
+            .map_or("undecided", |inside| if inside { "inside" } else { "outside" }))
+    };
 
     // Four groups of three cities, at distance 0 inside a group and 1 across.
     let groups = Instance::from_matrix(12, (0..144).map(|at| f64::from(at / 36 != at % 12 / 3)).collect())?;
-    let (without, with) = (precisely(&groups, Method::Cvetkovic, false)?.bound.value, precisely(&groups, Method::Cvetkovic, true)?.bound.value);
-    let lifts = Check::new("The tree cut", "Cvetković on four groups of three, without and with", format!("{without:.4}, {with:.4}"), "not implied");
-    let located = |name: &str, method: Method, published: &str| place(method).map(|ours: &str| Check::new("Theorem 5", name, ours, published));
+    let (without, with) = (
+        precisely(&groups, Method::Cvetkovic, false)?.bound.value,
+        precisely(&groups, Method::Cvetkovic, true)?.bound.value,
+    );
+    let lifts = Check::new(
+        "The tree cut",
+        "Cvetković on four groups of three, without and with",
+        format!("{without:.4}, {with:.4}"),
+        "not implied",
+    );
+    let located = |name: &str, method: Method, published: &str| {
+        place(method).map(|ours: &str| Check::new("Theorem 5", name, ours, published))
+    };
     [
         located("an 8-city point and the subtour polytope", Method::HeldKarp, "inside"),
         located("the same point and the scheme relaxation", Method::Scheme, "outside"),

@@ -12,25 +12,49 @@ const BOTTOM: f64 = 230.0;
 pub(super) fn svg(outcome: &Outcome) -> String {
     let (bound, tour, end) = (outcome.bound.value, outcome.tour_length, outcome.seconds.max(1e-6));
     let mut best = f64::NEG_INFINITY;
-    let estimates = outcome.history.iter().map(|progress| (progress.seconds, progress.estimate.min(bound))).chain([(end, bound)]);
-    let points: Vec<(f64, f64)> = estimates.map(|(time, value)| { best = best.max(value); (time, best) }).filter(|point| point.1.is_finite()).collect();
+    let estimates =
+        outcome.history.iter().map(|progress| (progress.seconds, progress.estimate.min(bound))).chain([(end, bound)]);
+    let points: Vec<(f64, f64)> = estimates
+        .map(|(time, value)| {
+            best = best.max(value);
+            (time, best)
+        })
+        .filter(|point| point.1.is_finite())
+        .collect();
     // The first estimates are far off, and would leave no room for the approach.
-    let span = (tour - points[0].1).min((6.0 * (tour - bound)).max(0.05 * tour.abs())).max(1e-3 * tour.abs()).max(1e-300);
+    let span =
+        (tour - points[0].1).min((6.0 * (tour - bound)).max(0.05 * tour.abs())).max(1e-3 * tour.abs()).max(1e-300);
     let x = |time: f64| LEFT + (RIGHT - LEFT) * time / end;
     let y = |value: f64| TOP + (BOTTOM - TOP) * ((tour - value) / span).min(1.0);
 
-    let mut svg = r#"<svg class="chart" viewBox="0 0 720 270" role="img" aria-label="The bound against time">"#.to_owned();
+    let mut svg =
+        r#"<svg class="chart" viewBox="0 0 720 270" role="img" aria-label="The bound against time">"#.to_owned();
     let decimals = (1.5 - span.log10()).clamp(0.0, 12.0) as usize;
     for fraction in [0.0, 0.5, 1.0] {
         let (value, time) = (tour - fraction * span, fraction * end);
-        let label = Some(format!("{value:.decimals$}")).filter(|label| label.len() <= 9).unwrap_or_else(|| format!("{value:.4e}"));
-        let _ = write!(svg, r#"<path class="grid" d="M{LEFT} {0:.1}H{RIGHT}"/><text x="{1}" y="{0:.1}" dy=".35em" text-anchor="end">{label}</text>"#, y(value), LEFT - 8.0);
+        let label = Some(format!("{value:.decimals$}"))
+            .filter(|label| label.len() <= 9)
+            .unwrap_or_else(|| format!("{value:.4e}"));
+        let _ = write!(
+            svg,
+            r#"<path class="grid" d="M{LEFT} {0:.1}H{RIGHT}"/><text x="{1}" y="{0:.1}" dy=".35em" text-anchor="end">{label}</text>"#,
+            y(value),
+            LEFT - 8.0
+        );
         let label = if end < 1.0 { format!("{:.0} ms", 1e3 * time) } else { format!("{time:.1} s") };
         let _ = write!(svg, r#"<text x="{:.1}" y="256" text-anchor="middle">{label}</text>"#, x(time));
     }
     let steps: String = points.iter().map(|&(time, value)| format!("H{:.1}V{:.1}", x(time), y(value))).collect();
-    let _ = write!(svg, r##"<path d="M{LEFT} {TOP}H{RIGHT}" stroke="#2668c5" stroke-width="2" stroke-dasharray="6 5"/><text x="{LEFT}" y="24">best tour</text>"##);
-    let _ = write!(svg, r##"<path d="M{:.1} {:.1}{steps}" fill="none" stroke="#e8862e" stroke-width="2.5"/>"##, x(points[0].0), y(points[0].1));
+    let _ = write!(
+        svg,
+        r##"<path d="M{LEFT} {TOP}H{RIGHT}" stroke="#2668c5" stroke-width="2" stroke-dasharray="6 5"/><text x="{LEFT}" y="24">best tour</text>"##
+    );
+    let _ = write!(
+        svg,
+        r##"<path d="M{:.1} {:.1}{steps}" fill="none" stroke="#e8862e" stroke-width="2.5"/>"##,
+        x(points[0].0),
+        y(points[0].1)
+    );
     let _ = write!(svg, r##"<circle cx="{RIGHT}" cy="{:.1}" r="5" fill="#e8862e"/></svg>"##, y(bound));
     svg
 }

@@ -30,12 +30,16 @@ pub fn positions(instance: &Instance) -> Vec<[f64; 2]> {
 /// Pivot multidimensional scaling, after Brandes and Pich.
 fn embedding(instance: &Instance) -> Vec<[f64; 2]> {
     let (n, k) = (instance.cities(), instance.cities().min(PIVOTS));
-    let distances = Mat::from_fn(n, k, |u, pivot| (instance.weight(u, pivot * n / k) + instance.weight(pivot * n / k, u)).abs());
+    let distances =
+        Mat::from_fn(n, k, |u, pivot| (instance.weight(u, pivot * n / k) + instance.weight(pivot * n / k, u)).abs());
     // A few huge weights, which stand for missing roads, would flatten all the rest.
     let mut sizes: Vec<f64> = distances.col_iter().flat_map(|column| column.iter().copied()).collect();
     let cap = 5.0 * *sizes.select_nth_unstable_by(3 * n * k / 4, f64::total_cmp).1 + f64::MIN_POSITIVE;
     let squares = Mat::from_fn(n, k, |u, pivot| (distances[(u, pivot)] / cap).min(1.0).powi(2));
-    let (rows, columns): (Vec<f64>, Vec<f64>) = (squares.row_iter().map(|row| row.sum() / k as f64).collect(), squares.col_iter().map(|column| column.sum() / n as f64).collect());
+    let (rows, columns): (Vec<f64>, Vec<f64>) = (
+        squares.row_iter().map(|row| row.sum() / k as f64).collect(),
+        squares.col_iter().map(|column| column.sum() / n as f64).collect(),
+    );
     let mean = squares.sum() / (n * k) as f64;
     let centred = Mat::from_fn(n, k, |u, pivot| squares[(u, pivot)] - rows[u] - columns[pivot] + mean);
     let Ok(eigen) = (centred.transpose() * &centred).self_adjoint_eigen(Side::Lower) else { return vec![[0.0; 2]; n] };
@@ -47,34 +51,70 @@ fn embedding(instance: &Instance) -> Vec<[f64; 2]> {
 /// The picture as an SVG element. `edges` are two cities and a value from 0 to 1.
 pub fn drawing_svg(instance: &Instance, tour: &[usize], edges: &[(usize, usize, f64)]) -> String {
     let (n, positions) = (instance.cities(), positions(instance));
-    let extent = |axis: usize| positions.iter().fold((f64::MAX, f64::MIN), |(low, high), position| (low.min(position[axis]), high.max(position[axis])));
+    let extent = |axis: usize| {
+        positions
+            .iter()
+            .fold((f64::MAX, f64::MIN), |(low, high), position| (low.min(position[axis]), high.max(position[axis])))
+    };
     let ((left, right), (bottom, top)) = (extent(0), extent(1));
     let scale = ((WIDTH - 2.0 * MARGIN) / (right - left)).min((MAX_HEIGHT - 2.0 * MARGIN) / (top - bottom)).min(1e300);
     let height = (top - bottom) * scale + 2.0 * MARGIN;
-    let place = |city: usize| [WIDTH / 2.0 + (positions[city][0] - left.midpoint(right)) * scale, MARGIN + (top - positions[city][1]) * scale];
+    let place = |city: usize| {
+        [WIDTH / 2.0 + (positions[city][0] - left.midpoint(right)) * scale, MARGIN + (top - positions[city][1]) * scale]
+    };
     let at = |city: usize| format!("{:.1} {:.1}", place(city)[0], place(city)[1]);
     let stroke = (18.0 / (n as f64).sqrt()).clamp(0.3, 2.2);
 
-    let mut svg = format!(r#"<svg xmlns="http://www.w3.org/2000/svg" class="map" viewBox="0 0 {WIDTH} {height:.0}" width="{WIDTH}" role="img" aria-label="The tour" stroke-linecap="round" stroke-linejoin="round" font-size="12" font-family="sans-serif">"#);
+    let mut svg = format!(
+        r#"<svg xmlns="http://www.w3.org/2000/svg" class="map" viewBox="0 0 {WIDTH} {height:.0}" width="{WIDTH}" role="img" aria-label="The tour" stroke-linecap="round" stroke-linejoin="round" font-size="12" font-family="sans-serif">"#
+    );
     for tenths in 1..=10 {
-        let lines: String = edges.iter().filter(|edge| (edge.2 * 10.0).round().min(10.0) == f64::from(tenths)).map(|&(u, v, _)| format!("M{}L{}", at(u), at(v))).collect();
-        let _ = write!(svg, r##"<path d="{lines}" stroke="#f0a04b" stroke-width="{:.1}" opacity="{:.2}"/>"##, 3.5 * stroke, 0.07 * f64::from(tenths));
+        let lines: String = edges
+            .iter()
+            .filter(|edge| (edge.2 * 10.0).round().min(10.0) == f64::from(tenths))
+            .map(|&(u, v, _)| format!("M{}L{}", at(u), at(v)))
+            .collect();
+        let _ = write!(
+            svg,
+            r##"<path d="{lines}" stroke="#f0a04b" stroke-width="{:.1}" opacity="{:.2}"/>"##,
+            3.5 * stroke,
+            0.07 * f64::from(tenths)
+        );
     }
-    let (route, close) = (tour.iter().map(|&city| at(city)).collect::<Vec<_>>().join("L"), if instance.path().is_some() { "" } else { "Z" });
+    let (route, close) = (
+        tour.iter().map(|&city| at(city)).collect::<Vec<_>>().join("L"),
+        if instance.path().is_some() { "" } else { "Z" },
+    );
     let _ = write!(svg, r##"<path d="M{route}{close}" fill="none" stroke="#2668c5" stroke-width="{stroke:.1}"/>"##);
 
     let mut labelled: Vec<[f64; 4]> = Vec::new();
     for city in (0..n).filter(|_| n <= MAX_DOTS) {
         let ([x, y], title) = (place(city), escape(&instance.label(city)));
-        let _ = write!(svg, r#"<circle cx="{x:.1}" cy="{y:.1}" r="{:.1}" fill="currentColor"><title>{title}</title></circle>"#, 1.5 * stroke);
-        let name: String = instance.city_names().map_or((city + 1).to_string(), |names| names[city].chars().take(24).collect());
+        let _ = write!(
+            svg,
+            r#"<circle cx="{x:.1}" cy="{y:.1}" r="{:.1}" fill="currentColor"><title>{title}</title></circle>"#,
+            1.5 * stroke
+        );
+        let name: String =
+            instance.city_names().map_or((city + 1).to_string(), |names| names[city].chars().take(24).collect());
         // A label is left out where it would cover another, at the larger type of a phone too.
         let width = 10.0 * name.chars().count() as f64;
-        let (start, anchor, offset) = if x + width + 6.0 > WIDTH { (x - width, "end", -6.0) } else { (x, "start", 6.0) };
+        let (start, anchor, offset) =
+            if x + width + 6.0 > WIDTH { (x - width, "end", -6.0) } else { (x, "start", 6.0) };
         let area = [start, start + width + 6.0, y - 18.0, y];
-        if n <= MAX_LABELS && labelled.iter().all(|other| area[1] < other[0] || other[1] < area[0] || area[3] < other[2] || other[3] < area[2]) {
+        if n <= MAX_LABELS
+            && labelled
+                .iter()
+                .all(|other| area[1] < other[0] || other[1] < area[0] || area[3] < other[2] || other[3] < area[2])
+        {
             labelled.push(area);
-            let _ = write!(svg, r#"<text x="{:.1}" y="{:.1}" text-anchor="{anchor}" fill="currentColor">{}</text>"#, x + offset, y - 6.0, escape(&name));
+            let _ = write!(
+                svg,
+                r#"<text x="{:.1}" y="{:.1}" text-anchor="{anchor}" fill="currentColor">{}</text>"#,
+                x + offset,
+                y - 6.0,
+                escape(&name)
+            );
         }
     }
     svg + "</svg>"

@@ -19,11 +19,22 @@ const MAX_COMPARED_CITIES: usize = 300;
 const MAX_LISTED_CITIES: usize = 2000;
 
 fn escape(text: &str) -> String {
-    tame(text).replace('&', "&amp;").replace('<', "&lt;").replace('>', "&gt;").replace('"', "&quot;").replace('\'', "&#39;")
+    tame(text)
+        .replace('&', "&amp;")
+        .replace('<', "&lt;")
+        .replace('>', "&gt;")
+        .replace('"', "&quot;")
+        .replace('\'', "&#39;")
 }
 
 /// `files` are the instance and its certificate, and `flags` how the instance was read.
-pub(super) fn page(input: &Input, outcome: &Outcome, options: &Options, files: (&Path, Option<&Path>), flags: &[String]) -> String {
+pub(super) fn page(
+    input: &Input,
+    outcome: &Outcome,
+    options: &Options,
+    files: (&Path, Option<&Path>),
+    flags: &[String],
+) -> String {
     let (name, noun, bound) = (escape(input.instance.name()), verdict::noun(input), &outcome.bound);
     let (owner, length) = outcome.given_length.map_or(("The", outcome.tour_length), |given| ("Your", given));
     let headline = verdict::sentence(&format!("{owner} {noun} of length {}", terminal::length(length)), bound, length);
@@ -33,12 +44,19 @@ pub(super) fn page(input: &Input, outcome: &Outcome, options: &Options, files: (
         figure(&format!("Best {noun} known"), terminal::length(outcome.tour_length)),
         figure("Gap between them", percent(outcome.gap.map(|gap| if gap < 1e-9 { 0.0 } else { gap }))),
     ];
-    let warnings: String = input.warnings.iter().chain(&outcome.warnings).map(|warning| format!("<p class=\"warning\">{}</p>", escape(warning))).collect();
+    let warnings: String = input
+        .warnings
+        .iter()
+        .chain(&outcome.warnings)
+        .map(|warning| format!("<p class=\"warning\">{}</p>", escape(warning)))
+        .collect();
     let embedded = input.instance.points().is_none() && input.instance.drawing().is_none();
-    let layout = if embedded { " The file has no coordinates, so the cities are placed to suit their distances." } else { "" };
+    let layout =
+        if embedded { " The file has no coordinates, so the cities are placed to suit their distances." } else { "" };
     let stops = verdict::stops(input, &outcome.tour[..outcome.tour.len().min(MAX_LISTED_CITIES)]);
     let stops: String = stops.iter().map(|stop| format!("<li>{}</li>", escape(stop))).collect();
-    let rest = if outcome.tour.len() > MAX_LISTED_CITIES { "<p>For the rest, use <code>--write-tour</code>.</p>" } else { "" };
+    let rest =
+        if outcome.tour.len() > MAX_LISTED_CITIES { "<p>For the rest, use <code>--write-tour</code>.</p>" } else { "" };
     format!(
         r#"<!doctype html>
 <html lang="en"><head><meta charset="utf-8"><meta name="viewport" content="width=device-width, initial-scale=1">
@@ -77,31 +95,54 @@ fn escape_lines(lines: &[String]) -> String {
 }
 
 fn methods(input: &Input, outcome: &Outcome, options: &Options) -> String {
-    let seconds = options.time_limit.map_or(SECONDS_A_METHOD, |left| (left / Method::FOR_TOURS.len() as f64).min(SECONDS_A_METHOD));
+    let seconds = options
+        .time_limit
+        .map_or(SECONDS_A_METHOD, |left| (left / Method::FOR_TOURS.len() as f64).min(SECONDS_A_METHOD));
     let quick = Options { time_limit: Some(seconds), given: Some(outcome.tour.clone()), ..options.clone() };
     let has_time = input.instance.cities() <= MAX_COMPARED_CITIES && seconds > 0.1 && !super::running::is_interrupted();
     let runs = has_time.then(|| crate::compare(&input.instance, &quick)).into_iter().flatten();
-    let others: Vec<Outcome> = runs.filter_map(|(method, run)| run.ok().filter(|_| method != outcome.bound.method)).collect();
+    let others: Vec<Outcome> =
+        runs.filter_map(|(method, run)| run.ok().filter(|_| method != outcome.bound.method)).collect();
 
-    let mut table = "<div class=\"wide\"><table><tr><th>Method</th><th>Bound</th><th>Gap</th><th>Seconds</th><th>Status</th></tr>".to_owned();
+    let mut table =
+        "<div class=\"wide\"><table><tr><th>Method</th><th>Bound</th><th>Gap</th><th>Seconds</th><th>Status</th></tr>"
+            .to_owned();
     for (run, class) in [(outcome, "own")].into_iter().chain(others.iter().map(|run| (run, "other"))) {
         let gap = percent(run.bound.gap(outcome.tour_length).map(|gap| if gap < 1e-9 { 0.0 } else { gap }));
         let (bound, status) = (terminal::lower(run.bound.value), verdict::status(run.status));
-        let _ = write!(table, "<tr class=\"{class}\"><td>{}</td><td>{bound}</td><td>{gap}</td><td>{:.2}</td><td>{status}</td></tr>", run.bound.method, run.seconds);
+        let _ = write!(
+            table,
+            "<tr class=\"{class}\"><td>{}</td><td>{bound}</td><td>{gap}</td><td>{:.2}</td><td>{status}</td></tr>",
+            run.bound.method, run.seconds
+        );
     }
-    table + "</table></div><p class=\"quiet\">The first row is this run. Other methods appear if they fit in a second; <code>tourbound compare</code> gives them longer.</p>"
+    table
+        + "</table></div><p class=\"quiet\">The first row is this run. Other methods appear if they fit in a second; <code>tourbound compare</code> gives them longer.</p>"
 }
 
 /// The shell commands that check the bound, making its certificate first if none was saved.
-fn commands(input: &Input, outcome: &Outcome, (file, certificate): (&Path, Option<&Path>), flags: &[String]) -> Vec<String> {
+fn commands(
+    input: &Input,
+    outcome: &Outcome,
+    (file, certificate): (&Path, Option<&Path>),
+    flags: &[String],
+) -> Vec<String> {
     let quote = |word: &str| match word.chars().all(|letter| letter.is_alphanumeric() || "-_./,".contains(letter)) {
         true => word.to_owned(),
         false => format!("'{}'", word.replace('\'', r"'\''")),
     };
     let flags: String = flags.iter().map(|flag| format!(" {}", quote(flag))).collect();
-    let (file, proof) = (quote(&file.to_string_lossy()), certificate.map_or("proof.json".to_owned(), |path| quote(&path.to_string_lossy())));
+    let (file, proof) = (
+        quote(&file.to_string_lossy()),
+        certificate.map_or("proof.json".to_owned(), |path| quote(&path.to_string_lossy())),
+    );
     let end = |flag: &str, city: Option<usize>| city.map_or(String::new(), |city| format!(" {flag} {}", city + 1));
-    let path = input.instance.path().map_or(String::new(), |ends| format!(" --path{}{}", end("--start", ends.start), end("--end", ends.end)));
-    let make = certificate.is_none().then(|| format!("tourbound bound {file}{flags}{path} --method {} --certificate {proof}", outcome.bound.method));
+    let path = input
+        .instance
+        .path()
+        .map_or(String::new(), |ends| format!(" --path{}{}", end("--start", ends.start), end("--end", ends.end)));
+    let make = certificate.is_none().then(|| {
+        format!("tourbound bound {file}{flags}{path} --method {} --certificate {proof}", outcome.bound.method)
+    });
     make.into_iter().chain([format!("tourbound verify {file} {proof}{flags}")]).collect()
 }

@@ -9,7 +9,9 @@ use crate::study::{export_qap_sdpa, export_sdpa};
 use crate::{Method, Result, files};
 
 #[derive(clap::Args)]
-#[command(after_help = "Example:\n  tourbound export gr17.tsp --method scheme --format sdpa > gr17.dat-s\n  csdp gr17.dat-s")]
+#[command(
+    after_help = "Example:\n  tourbound export gr17.tsp --method scheme --format sdpa > gr17.dat-s\n  csdp gr17.dat-s"
+)]
 pub(in crate::cli) struct Arguments {
     /// An instance, or with --method qap also a QAPLIB file
     file: PathBuf,
@@ -29,7 +31,10 @@ pub(in crate::cli) struct Arguments {
 pub(super) fn run(arguments: &Arguments) -> Result<u8> {
     let (file, method) = (&arguments.file, arguments.method.0.unwrap_or(Method::Scheme));
     outputs::check(&arguments.out, [file])?;
-    let qap = (method == Method::Qap && file.is_file()).then(|| crate::read_qap(file).ok()).flatten().filter(|qap| qap.size() > 3);
+    let qap = (method == Method::Qap && file.is_file())
+        .then(|| crate::read_qap(file).ok())
+        .flatten()
+        .filter(|qap| qap.size() > 3);
     let text = if let Some(qap) = qap {
         terminal::note(format!("{}: a quadratic assignment problem of size {}", qap.name(), qap.size()));
         export_qap_sdpa(&qap)
@@ -40,5 +45,9 @@ pub(super) fn run(arguments: &Arguments) -> Result<u8> {
         export_sdpa(&input.instance, method)
     };
     let text = text.map_err(|error| error.at(file.display()))?;
-    arguments.out.as_ref().map_or_else(|| terminal::raw(&text), |path| files::write(path, text.as_bytes())).map(|()| SUCCESS)
+    arguments
+        .out
+        .as_ref()
+        .map_or_else(|| terminal::raw(&text), |path| files::write(path, text.as_bytes()))
+        .map(|()| SUCCESS)
 }

@@ -31,7 +31,14 @@ pub(in crate::cli) struct Arguments {
 
 /// The coefficients of the pairs (1,2), (1,3), (2,3), (1,4) and so on.
 fn listed(class: &FacetClass) -> String {
-    class.coefficients.iter().enumerate().flat_map(|(v, row)| &row[..v]).map(i64::to_string).collect::<Vec<_>>().join(" ")
+    class
+        .coefficients
+        .iter()
+        .enumerate()
+        .flat_map(|(v, row)| &row[..v])
+        .map(i64::to_string)
+        .collect::<Vec<_>>()
+        .join(" ")
 }
 
 pub(super) fn run(arguments: &Arguments) -> Result<u8> {
@@ -47,7 +54,10 @@ pub(super) fn run(arguments: &Arguments) -> Result<u8> {
         rows().try_for_each(|(number, class, bounds)| save(folder, &format!("facet{n}_{number:03}"), class, bounds))?;
     }
 
-    let (facets, wins) = (classes.iter().map(|class| class.orbit).sum::<u64>(), bounds.iter().filter(|bounds| bounds.margin.is_some()).count());
+    let (facets, wins) = (
+        classes.iter().map(|class| class.orbit).sum::<u64>(),
+        bounds.iter().filter(|bounds| bounds.margin.is_some()).count(),
+    );
     let is_complete = Some(facets) == published_facet_count(n);
     if arguments.json {
         let row = |(number, class, bounds): (usize, &FacetClass, &FacetBounds)| {
@@ -61,14 +71,26 @@ pub(super) fn run(arguments: &Arguments) -> Result<u8> {
         let object = json!({ "cities": n, "classes": classes.len(), "facets": facets, "complete": is_complete, "scheme_wins": wins, "rows": rows });
         return terminal::json(&object).map(|()| SUCCESS);
     }
-    terminal::line("class    orbit  rhs  cvetkovic     scheme  held-karp  scheme wins by  coefficients of (1,2) (1,3) (2,3) (1,4) ...")?;
+    terminal::line(
+        "class    orbit  rhs  cvetkovic     scheme  held-karp  scheme wins by  coefficients of (1,2) (1,3) (2,3) (1,4) ...",
+    )?;
     for (number, class, bounds) in rows() {
-        let [a, b, c] = [&bounds.cvetkovic, &bounds.scheme, &bounds.held_karp].map(|outcome| (outcome.bound.value * 1e6).floor() / 1e6);
+        let [a, b, c] = [&bounds.cvetkovic, &bounds.scheme, &bounds.held_karp]
+            .map(|outcome| (outcome.bound.value * 1e6).floor() / 1e6);
         let margin = bounds.margin.map_or(String::new(), |margin| format!("{margin:.6}"));
-        terminal::line(format!("{number:>5} {:>8} {:>4} {a:>10.6} {b:>10.6} {c:>10.6} {margin:>15}  {}", class.orbit, class.right_side, listed(class)))?;
+        terminal::line(format!(
+            "{number:>5} {:>8} {:>4} {a:>10.6} {b:>10.6} {c:>10.6} {margin:>15}  {}",
+            class.orbit,
+            class.right_side,
+            listed(class)
+        ))?;
     }
     let total = if is_complete { "the published total" } else { "NOT the published total" };
-    terminal::line(format!("{} classes with {facets} facets, {total}. The scheme bound is proved to beat Held-Karp on {wins}.", classes.len())).map(|()| SUCCESS)
+    terminal::line(format!(
+        "{} classes with {facets} facets, {total}. The scheme bound is proved to beat Held-Karp on {wins}.",
+        classes.len()
+    ))
+    .map(|()| SUCCESS)
 }
 
 fn save(folder: &Path, name: &str, class: &FacetClass, bounds: &FacetBounds) -> Result<()> {

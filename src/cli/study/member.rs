@@ -10,7 +10,9 @@ use crate::study::{Membership, member};
 use crate::{Result, Separation};
 
 #[derive(clap::Args)]
-#[command(after_help = "Example:\n  tourbound member prism.txt --certificate cut.json\n  tourbound verify prism.txt cut.json")]
+#[command(
+    after_help = "Example:\n  tourbound member prism.txt --certificate cut.json\n  tourbound verify prism.txt cut.json"
+)]
 pub(in crate::cli) struct Arguments {
     /// A symmetric matrix, or lines of two cities and a value
     point: PathBuf,
@@ -29,8 +31,13 @@ pub(in crate::cli) struct Arguments {
 
 pub(super) fn run(arguments: &Arguments) -> Result<u8> {
     outputs::check(&arguments.certificate, [&arguments.point])?;
-    let (options, point, name) = (arguments.limits.options(arguments.method.0)?, crate::read_point(&arguments.point)?, arguments.point.display().to_string());
-    let Membership { method, member, distance, tolerance, separation, status, .. } = member(&point, &options).map_err(|error| error.at(&name))?;
+    let (options, point, name) = (
+        arguments.limits.options(arguments.method.0)?,
+        crate::read_point(&arguments.point)?,
+        arguments.point.display().to_string(),
+    );
+    let Membership { method, member, distance, tolerance, separation, status, .. } =
+        member(&point, &options).map_err(|error| error.at(&name))?;
     let mut warnings = Vec::new();
     match (&separation, &arguments.certificate) {
         (Some((_, certificate)), Some(path)) => certificate.save(path)?,
@@ -47,14 +54,25 @@ pub(super) fn run(arguments: &Arguments) -> Result<u8> {
         return terminal::json(&object).map(|()| running::status());
     }
     terminal::line(match member {
-        Some(true) => format!("{name}: inside the {method} relaxation, to a tolerance of {tolerance:e}; this is numerical, not a proof"),
+        Some(true) => format!(
+            "{name}: inside the {method} relaxation, to a tolerance of {tolerance:e}; this is numerical, not a proof"
+        ),
         Some(false) => format!("{name}: outside the {method} relaxation, at a Frobenius distance of {distance:.6}"),
-        None => format!("{name}: undecided ({}); the distance to the {method} relaxation seems at least {distance:.1e}", verdict::status(status)),
+        None => format!(
+            "{name}: undecided ({}); the distance to the {method} relaxation seems at least {distance:.1e}",
+            verdict::status(status)
+        ),
     })?;
     if let Some(Separation { weights, bound, point_cost, .. }) = separation {
-        terminal::line(format!("Proved: with these weights W, the relaxation has sum(W_uv x_uv, u < v) >= {}, and the point has {}.", terminal::lower(bound), terminal::length(point_cost)))?;
+        terminal::line(format!(
+            "Proved: with these weights W, the relaxation has sum(W_uv x_uv, u < v) >= {}, and the point has {}.",
+            terminal::lower(bound),
+            terminal::length(point_cost)
+        ))?;
         let width = weights.iter().flatten().map(|weight| weight.to_string().len() + 1).max().unwrap_or(0);
-        weights.iter().try_for_each(|row| terminal::line(row.iter().map(|weight| format!(" {weight:>width$}")).collect::<String>()))?;
+        weights.iter().try_for_each(|row| {
+            terminal::line(row.iter().map(|weight| format!(" {weight:>width$}")).collect::<String>())
+        })?;
     }
     Ok(running::status())
 }

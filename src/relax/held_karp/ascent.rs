@@ -11,61 +11,59 @@ use crate::instance::{BoxTree, DisjointSets, Edge};
 use crate::proof::Multipliers;
 use crate::relax::subtours::{Intervals, Order};
 use crate::relax::{Proposal, Task, Valued};
-use crate::split::knob;
 
 const STEPS: usize = 600;
+/// The step, in strides, falls from the first to the last of these.
+const STEP_LENGTHS: [f64; 2] = [0.1, 0.001];
+const MOMENTUM: f64 = 0.7;
 /// The tree is grown on few edges; this often, all pairs are priced for the ones that it lacks.
 const PRICING_PERIOD: usize = 100;
 
 /// `edges` are the ones to start from, with their weights. They include those of the task's cycle.
 pub(crate) fn ascend(task: &Task, boxes: &BoxTree, edges: &[Valued]) -> Proposal {
     let Task { graph, potentials, goal, .. } = task;
-    let mut trees = Trees { task, edges: Vec::new() };
+    let (mut trees, strides) = (Trees { task, edges: Vec::new() }, strides(task, edges));
     trees.add(edges);
-    let (mut best, mut best_bound) = (None, f64::NEG_INFINITY);
     let (mut pi, mut direction) = (vec![0.0; graph.nodes], vec![0.0; graph.nodes]);
-    // Steps are in proportion to the lengths around each node, which differ widely between clusters.
-    let mut stride = vec![0.0; graph.nodes];
-    let mut count = vec![0.0; graph.nodes];
-    for &(u, v, weight) in edges {
-        for node in [u, v] {
-            stride[node] += (weight - potentials.values[u] - potentials.values[v]).abs().min(10.0 * potentials.scale);
-            count[node] += 1.0;
-        }
-    }
-    stride.iter_mut().zip(count).for_each(|(stride, count)| *stride /= count);
-    let (s0, s1, mom) = (knob("S0", 0.1), knob("S1", 0.01), knob("MOM", 0.7));
-
+    let (mut best, mut best_bound) = (None, f64::NEG_INFINITY);
     let (started, allowed) = (goal.budget.elapsed(), goal.budget.remaining());
-    let mut step = 0;
-    loop {
+    for step in (0..=STEPS).take_while(|_| allowed > 0.0) {
         let merges = trees.kruskal(&pi);
-        let timed = (goal.budget.elapsed() - started) / allowed.max(1e-9);
-        let progress = if goal.budget.is_spent() { 1.0 } else { timed.max(step as f64 / STEPS as f64) };
+        // With little time the steps shrink faster, so that the ascent ends settled.
+        let timed = if goal.budget.is_spent() { 1.0 } else { (goal.budget.elapsed() - started) / allowed };
+        let progress = timed.max(step as f64 / STEPS as f64);
         if progress >= 1.0 || step % PRICING_PERIOD == PRICING_PERIOD / 4 {
             let multipliers = trees.multipliers(&pi, &merges);
-            let priced = price(graph, boxes, &multipliers, -1e-6 * potentials.scale, 2, |u, v| graph.edge(u, v) == Edge::Free);
+            let is_free = |u, v| graph.edge(u, v) == Edge::Free;
+            let priced = price(graph, boxes, &multipliers, -1e-6 * potentials.scale, 2, is_free);
             trees.add(&priced.edges);
-            if knob("TRACE", 0.0) > 0.0 { eprintln!("ascent {step} {:.2} {} new {}", goal.budget.elapsed(), priced.bound, priced.edges.len()); }
             if priced.bound > best_bound {
                 (best, best_bound) = (Some(multipliers), priced.bound);
                 (goal.observe)(step, best_bound);
             }
-            if progress >= 1.0 && (priced.edges.is_empty() || goal.budget.is_spent() || step > STEPS + 3) {
-                return Proposal { iterations: step, ..Proposal::new(best, goal.budget.stop().unwrap_or(Status::TimeLimit)) };
-            }
         }
-        step += 1;
-        if progress < 1.0 {
-            direction.iter_mut().for_each(|slope| *slope = mom * *slope + (1.0 - mom) * 2.0);
-            for &(u, v, _) in merges.iter().chain(merges.last()) {
-                direction[u] -= 1.0 - mom;
-                direction[v] -= 1.0 - mom;
-            }
-            let length = s0 * s1.powf(progress);
-            (0..graph.nodes).for_each(|u| pi[u] += length * stride[u] * direction[u]);
+        if progress >= 1.0 {
+            break;
         }
+        // The subgradient is 2 less each node's degree.
+        direction.iter_mut().for_each(|slope| *slope = MOMENTUM * *slope + (1.0 - MOMENTUM) * 2.0);
+        for node in merges.iter().chain(merges.last()).flat_map(|&(u, v, _)| [u, v]) {
+            direction[node] -= 1.0 - MOMENTUM;
+        }
+        let length = STEP_LENGTHS[0] * (STEP_LENGTHS[1] / STEP_LENGTHS[0]).powf(progress);
+        (0..graph.nodes).for_each(|u| pi[u] += length * strides[u] * direction[u]);
     }
+    Proposal::new(best, Status::TimeLimit)
+}
+
+/// The mean reduced cost around each node, since lengths differ widely between clusters.
+fn strides(Task { potentials, .. }: &Task, edges: &[Valued]) -> Vec<f64> {
+    let mut totals = vec![(0.0, 0.0); potentials.values.len()];
+    for &(u, v, weight) in edges {
+        let size = (weight - potentials.values[u] - potentials.values[v]).abs().min(10.0 * potentials.scale);
+        [u, v].into_iter().for_each(|node| totals[node] = (totals[node].0 + size, totals[node].1 + 1.0));
+    }
+    totals.into_iter().map(|(sum, count)| sum / count).collect()
 }
 
 struct Candidate {
@@ -91,11 +89,14 @@ impl Trees<'_> {
 
     /// The edges of the minimum spanning tree, by rising height.
     fn kruskal(&mut self, pi: &[f64]) -> Vec<Valued> {
-        self.edges.iter_mut().for_each(|edge| edge.height = edge.weight - pi[edge.ends[0] as usize] - pi[edge.ends[1] as usize]);
+        self.edges
+            .iter_mut()
+            .for_each(|edge| edge.height = edge.weight - pi[edge.ends[0] as usize] - pi[edge.ends[1] as usize]);
         self.edges.par_sort_by(|a, b| a.height.total_cmp(&b.height));
         let lowest = self.edges.iter().map(|edge| edge.height).find(|height| height.is_finite()).unwrap_or(0.0);
         let mut components = DisjointSets::new(pi.len());
-        let edges = self.edges.iter().map(|edge| (edge.ends[0] as usize, edge.ends[1] as usize, edge.height.max(lowest)));
+        let edges =
+            self.edges.iter().map(|edge| (edge.ends[0] as usize, edge.ends[1] as usize, edge.height.max(lowest)));
         edges.filter(|&(u, v, _)| components.join(u, v)).collect()
     }
 
@@ -120,7 +121,8 @@ impl Trees<'_> {
             next[tail[u]] = v;
             (tail[u], size[u], born[u]) = (tail[v], size[u] + size[v], height);
         }
-        let nodes: Vec<usize> = std::iter::successors(Some(components.find(0)), |&node| Some(next[node])).take(n).collect();
+        let nodes: Vec<usize> =
+            std::iter::successors(Some(components.find(0)), |&node| Some(next[node])).take(n).collect();
         let order = Order::new(&nodes);
         let sets: Vec<Intervals> = lasting.iter().map(|&(head, size, _)| order.run_from(head, size)).collect();
         let rounding = self.task.potentials.rounding(potentials.iter().copied().chain(lasting.iter().map(|cut| cut.2)));

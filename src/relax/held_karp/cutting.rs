@@ -31,12 +31,10 @@ pub(crate) fn solve(task: &Task, boxes: &BoxTree, edges: &[Valued]) -> Proposal 
         let solved = master.lp.solve(simplex, &goal.budget);
         rounds += 1;
         let mut sets = Vec::new();
-        let t0 = goal.budget.elapsed();
         if solved {
             support = master.support();
             sets = violated_sets(graph.nodes, &support, CUT_SLACK, &goal.budget);
         }
-        if crate::split::knob("TRACE", 0.0) > 0.0 { eprintln!("{rounds} t {t0:.2} {:.2} value {} sets {} cuts {} edges {} pivots {} best {best_bound}", goal.budget.elapsed(), master.value(&support), sets.len(), master.cuts.len(), master.edges.len(), master.lp.pivots); }
         if sets.is_empty() || rounds % PRICING_PERIOD == 1 {
             let multipliers = master.multipliers();
             let is_new = |u: usize, v: usize| !master.incident[u].iter().any(|edge| edge.0 as usize == v);
@@ -80,7 +78,15 @@ impl<'a> Master<'a> {
         let (mut lp, n) = (Lp::new(), task.graph.nodes);
         lp.add_rows((0..n).map(|_| Line { lower: 2.0, upper: 2.0, cost: 0.0, ones: Vec::new() }));
         let order = Order::new(task.cycle);
-        Self { task, lp, order, edges: Vec::new(), incident: vec![Vec::new(); n], cuts: Vec::new(), dropped: HashSet::new() }
+        Self {
+            task,
+            lp,
+            order,
+            edges: Vec::new(),
+            incident: vec![Vec::new(); n],
+            cuts: Vec::new(),
+            dropped: HashSet::new(),
+        }
     }
 
     fn add_edges(&mut self, edges: &[Valued]) {
@@ -89,7 +95,12 @@ impl<'a> Master<'a> {
             let crosses = |set: &Intervals| self.order.contains(set, u) != self.order.contains(set, v);
             let cuts = self.cuts.iter().zip(graph.nodes..).filter(|(cut, _)| crosses(&cut.0)).map(|(_, row)| row);
             let ones = [u, v].into_iter().chain(cuts).map(|row| row as u32).collect();
-            Line { lower: f64::from(graph.edge(u, v) == Edge::Fixed), upper: 1.0, cost: potentials.cost(graph, u, v), ones }
+            Line {
+                lower: f64::from(graph.edge(u, v) == Edge::Fixed),
+                upper: 1.0,
+                cost: potentials.cost(graph, u, v),
+                ones,
+            }
         }));
         for &(u, v, _) in edges {
             self.incident[u].push((v as u32, self.edges.len() as u32));
@@ -120,7 +131,12 @@ impl<'a> Master<'a> {
     }
 
     fn support(&self) -> Vec<Valued> {
-        self.edges.iter().zip(self.lp.values()).filter(|edge| edge.1 > 1e-9).map(|(&(u, v), value)| (u, v, value)).collect()
+        self.edges
+            .iter()
+            .zip(self.lp.values())
+            .filter(|edge| edge.1 > 1e-9)
+            .map(|(&(u, v), value)| (u, v, value))
+            .collect()
     }
 
     fn value(&self, support: &[Valued]) -> f64 {
@@ -135,7 +151,8 @@ impl<'a> Master<'a> {
             _ => value,
         };
         let base = potentials.values.iter().chain(std::iter::repeat(&0.0));
-        let duals: Vec<f64> = self.lp.duals().iter().zip(base).map(|(dual, base)| snap(base + dual * potentials.scale)).collect();
+        let duals: Vec<f64> =
+            self.lp.duals().iter().zip(base).map(|(dual, base)| snap(base + dual * potentials.scale)).collect();
         let rounding = potentials.rounding(duals.iter().copied());
         let (nodes, cuts) = duals.split_at(graph.nodes);
         let mut multipliers = rounding.multipliers(nodes);

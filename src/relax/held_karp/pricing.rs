@@ -37,7 +37,9 @@ pub(super) fn price(
         }
     });
     let kept = cheapest.iter().enumerate().filter(|(_, entry)| entry.0.is_finite());
-    let mut edges: Vec<Valued> = kept.map(|(at, &(reduced, _, v))| ((at / count).min(v as usize), (at / count).max(v as usize), reduced)).collect();
+    let mut edges: Vec<Valued> = kept
+        .map(|(at, &(reduced, _, v))| ((at / count).min(v as usize), (at / count).max(v as usize), reduced))
+        .collect();
     edges.sort_unstable_by_key(|&(u, v, _)| (u, v));
     edges.dedup();
     Priced { bound: units.map_or(f64::NEG_INFINITY, |units| units as f64 / scale), edges }

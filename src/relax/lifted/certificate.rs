@@ -17,13 +17,18 @@ pub(in crate::relax) struct FloatLift {
 impl FloatLift {
     /// The size that the grid has to hold.
     pub fn largest(&self) -> f64 {
-        let diagonal = (0..self.items.len()).map(|row| self.terms.iter().map(|(weight, vector)| weight * vector[row].powi(2)).sum());
+        let diagonal = (0..self.items.len())
+            .map(|row| self.terms.iter().map(|(weight, vector)| weight * vector[row].powi(2)).sum());
         self.items.iter().chain(&self.places).flatten().map(|value| value.abs()).chain(diagonal).fold(0.0, f64::max)
     }
 
     pub fn round(&self, rounding: Rounding) -> Lift {
         let rows = |matrix: &[Vec<f64>]| matrix.iter().map(|row| rounding.integers(row)).collect();
-        Lift { factor: rounding.factor(self.items.len(), &self.terms), items: rows(&self.items), places: rows(&self.places) }
+        Lift {
+            factor: rounding.factor(self.items.len(), &self.terms),
+            items: rows(&self.items),
+            places: rows(&self.places),
+        }
     }
 }
 

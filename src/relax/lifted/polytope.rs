@@ -32,14 +32,20 @@ impl Lifted<'_> {
         // The copy lists the edges as pairs of nodes: for each item, the anchor and then the items before.
         let copy_start: usize = self.sectors.iter().map(|sector| sector.packing().len()).sum();
         let run = self.edge_choices();
-        let copy_of = |i: usize, j: usize| copy_start + j + run * (j * j.saturating_sub(1) / 2) + if i == j { 0 } else { 1 + run * i };
+        let copy_of = |i: usize, j: usize| {
+            copy_start + j + run * (j * j.saturating_sub(1) / 2) + if i == j { 0 } else { 1 + run * i }
+        };
 
         let (mut links, mut gains, mut copied) = (Vec::new(), Vec::new(), 0);
         for (choice, &(a, b)) in choices.iter().enumerate() {
             let mut norm = 0.0;
             let mut link = |factor: f64, entry: &dyn Fn(usize, usize) -> usize| {
                 norm += factor * factor;
-                links.push(Link { choice, factor: T::of(factor), entries: members.iter().map(|&(i, j)| entry(i, j) as u32).collect() });
+                links.push(Link {
+                    choice,
+                    factor: T::of(factor),
+                    entries: members.iter().map(|&(i, j)| entry(i, j) as u32).collect(),
+                });
             };
             for sector in &self.sectors {
                 let factor = sector.locate(members[0].0, a, members[0].1, b).1;
@@ -102,7 +108,10 @@ impl<T: Real> Projection<T> for Families<T> {
         for family in &self.all {
             for link in &family.links {
                 for (tile, entries) in family.tiles.iter().zip(link.entries.chunks(TILE)) {
-                    tile.choice(link.choice).iter().zip(entries).for_each(|(&p, &at)| g[at as usize] += link.factor * p);
+                    tile.choice(link.choice)
+                        .iter()
+                        .zip(entries)
+                        .for_each(|(&p, &at)| g[at as usize] += link.factor * p);
                 }
             }
         }
@@ -115,7 +124,11 @@ impl<T: Real> Projection<T> for Families<T> {
     /// For each choice of [`Lifted::places`], then of [`Lifted::place_pairs`]: its probabilities.
     fn variables(&self) -> Vec<Vec<f64>> {
         let choices = self.all.iter().flat_map(|family| (0..family.gains.len()).map(move |choice| (family, choice)));
-        choices.map(|(family, choice)| family.tiles.iter().flat_map(|tile| tile.choice(choice)).map(|p| p.wide()).collect()).collect()
+        choices
+            .map(|(family, choice)| {
+                family.tiles.iter().flat_map(|tile| tile.choice(choice)).map(|p| p.wide()).collect()
+            })
+            .collect()
     }
 
     fn least(&mut self, dual: &[T]) -> f64 {

@@ -18,14 +18,18 @@ pub(super) struct Sector {
 
 impl Sector {
     pub fn all(items: usize, mirrored: bool) -> Vec<Self> {
-        let sector = |slots: usize, start: usize, place: &dyn Fn(usize) -> (usize, f64)| {
-            Self { items, slots, start, places: (0..items).map(place).collect() }
+        let sector = |slots: usize, start: usize, place: &dyn Fn(usize) -> (usize, f64)| Self {
+            items,
+            slots,
+            start,
+            places: (0..items).map(place).collect(),
         };
         if !mirrored {
             return vec![sector(items, 0, &|a| (a, 1.0))];
         }
         let mirror = |a: usize| items - 1 - a;
-        let even = sector(items.div_ceil(2), 0, &|a| (a.min(mirror(a)), if a == mirror(a) { 1.0 } else { FRAC_1_SQRT_2 }));
+        let even =
+            sector(items.div_ceil(2), 0, &|a| (a.min(mirror(a)), if a == mirror(a) { 1.0 } else { FRAC_1_SQRT_2 }));
         let odd = sector(items / 2, even.packing().len(), &|a| match a.cmp(&mirror(a)) {
             std::cmp::Ordering::Less => (a, FRAC_1_SQRT_2),
             std::cmp::Ordering::Equal => (0, 0.0),
@@ -58,10 +62,12 @@ impl Sector {
         let has_constant = constant[0] != 0.0;
         let by_item = basis_ending_in(&vec![1.0; m]);
         let by_slot = if has_constant { basis_ending_in(&constant) } else { Mat::identity(slots, slots) };
-        let (inside, outside): (Vec<usize>, Vec<usize>) =
-            (0..m * slots).partition(|column| (column / slots == m - 1) == (has_constant && column % slots == slots - 1));
+        let (inside, outside): (Vec<usize>, Vec<usize>) = (0..m * slots)
+            .partition(|column| (column / slots == m - 1) == (has_constant && column % slots == slots - 1));
         let columns = [&inside[..], &outside].concat();
-        let entry = |row: usize, k: usize| by_item[(row / slots, columns[k] / slots)] * by_slot[(row % slots, columns[k] % slots)];
+        let entry = |row: usize, k: usize| {
+            by_item[(row / slots, columns[k] / slots)] * by_slot[(row % slots, columns[k] % slots)]
+        };
         Face::new(Mat::from_fn(m * slots, m * slots, entry), inside.len())
     }
 }

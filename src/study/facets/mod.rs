@@ -66,7 +66,11 @@ pub fn facet_classes(cities: usize) -> Result<Vec<FacetClass>> {
 ///
 /// Every class found is a facet. The walk does not prove that none is missing: the published totals do.
 pub fn enumerate_facets(cities: usize) -> Result<Vec<FacetClass>> {
-    ensure!((5..=9).contains(&cities), Input, "facets are enumerated for 5 to 9 cities, not {cities}: ten have over 15,000 classes");
+    ensure!(
+        (5..=9).contains(&cities),
+        Input,
+        "facets are enumerated for 5 to 9 cities, not {cities}: ten have over 15,000 classes"
+    );
     let polytope = Polytope::new(cities);
     let mut classes = vec![canonical(cities, &tight_triangular(cities, &nonnegativity(cities))).0];
     let mut forms = HashMap::new();
@@ -75,7 +79,11 @@ pub fn enumerate_facets(cities: usize) -> Result<Vec<FacetClass>> {
         round += 1;
         let neighbours = classes.par_iter().enumerate().map(|(index, facet)| {
             let mut random = fastrand::Rng::with_seed((round * 1000 + index) as u64);
-            polytope.neighbours(facet, RIDGES_A_ROUND, &mut random).iter().map(|found| tight_triangular(cities, found)).collect::<Vec<_>>()
+            polytope
+                .neighbours(facet, RIDGES_A_ROUND, &mut random)
+                .iter()
+                .map(|found| tight_triangular(cities, found))
+                .collect::<Vec<_>>()
         });
         let mut known: HashSet<Vec<i64>> = classes.iter().cloned().collect();
         for neighbour in neighbours.collect::<Vec<_>>().into_iter().flatten() {
@@ -87,7 +95,6 @@ pub fn enumerate_facets(cities: usize) -> Result<Vec<FacetClass>> {
             if known.insert(form.clone()) {
                 classes.push(form);
                 last_find = round;
-                if crate::split::knob("TRACE", 0.0) > 0.0 { eprintln!("{round} {}", classes.len()); }
             }
         }
     }
@@ -105,7 +112,8 @@ impl FacetClass {
     fn new(polytope: &Polytope, coefficients: &[i64]) -> Self {
         let n = polytope.cities;
         let (form, symmetries) = canonical(n, &tight_triangular(n, coefficients));
-        let is_nonnegativity = symmetries == 2 * (1..=n as u64 - 2).product::<u64>() && form == canonical(n, &tight_triangular(n, &nonnegativity(n))).0;
+        let is_nonnegativity = symmetries == 2 * (1..=n as u64 - 2).product::<u64>()
+            && form == canonical(n, &tight_triangular(n, &nonnegativity(n))).0;
         let form = if is_nonnegativity { nonnegativity(n) } else { form };
         let entry = |u: usize, v: usize| if u == v { 0 } else { form[pair_index(u, v)] };
         let coefficients = (0..n).map(|u| (0..n).map(|v| entry(u, v)).collect()).collect();
@@ -114,7 +122,10 @@ impl FacetClass {
 
     /// The instance whose weights are the coefficients. Its optimum is the right-hand side.
     pub fn instance(&self) -> Result<Instance> {
-        Instance::from_matrix(self.coefficients.len(), self.coefficients.iter().flatten().map(|&weight| weight as f64).collect())
+        Instance::from_matrix(
+            self.coefficients.len(),
+            self.coefficients.iter().flatten().map(|&weight| weight as f64).collect(),
+        )
     }
 
     /// Its three bounds, to a tolerance of 1e-7.
@@ -123,14 +134,18 @@ impl FacetClass {
         let run = |method: Method| bound(&instance, &Options { tolerance: 1e-7, threads: Some(1), ..method.into() });
         let (cvetkovic, scheme, held_karp) = (run(Method::Cvetkovic)?, run(Method::Scheme)?, run(Method::HeldKarp)?);
         // Rounding the fraction up and then subtracting can only understate whether there is a margin.
-        let ceiling = self.exact_subtour_cost(&held_karp.edges).map(|(cost, denominator)| (cost as f64 / denominator as f64).next_up());
+        let ceiling = self
+            .exact_subtour_cost(&held_karp.edges)
+            .map(|(cost, denominator)| (cost as f64 / denominator as f64).next_up());
         let margin = ceiling.map(|ceiling| scheme.bound.value - ceiling).filter(|&margin| margin > 0.0);
         Ok(FacetBounds { cvetkovic, scheme, held_karp, margin })
     }
 
     /// The cost of the LP's solution as a fraction, if rounding it to one meets every constraint exactly.
     fn exact_subtour_cost(&self, edges: &[(usize, usize, f64)]) -> Option<(i64, i64)> {
-        let fits = |&denominator: &i64| edges.iter().map(|edge| edge.2 * denominator as f64).all(|x| (x - x.round()).abs() < 1e-6);
+        let fits = |&denominator: &i64| {
+            edges.iter().map(|edge| edge.2 * denominator as f64).all(|x| (x - x.round()).abs() < 1e-6)
+        };
         let denominator = (1..=1000).find(fits)?;
         let scaled = || edges.iter().map(|&(u, v, value)| (u, v, (value * denominator as f64).round() as i64));
         let is_feasible = (1..(1u32 << self.coefficients.len()) - 1).all(|set| {

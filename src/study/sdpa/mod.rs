@@ -18,7 +18,11 @@ const MAX_QAP_SIZE: usize = 20;
 
 fn check_size(method: Method, size: usize, limit: usize) -> Result<()> {
     ensure!(size >= 3, Input, "a relaxation needs a size of at least 3, not {size}");
-    ensure!(size <= limit, TooLarge, "the export of {method} is limited to size {limit}, past which general solvers give up, and this has {size}; use `bound`");
+    ensure!(
+        size <= limit,
+        TooLarge,
+        "the export of {method} is limited to size {limit}, past which general solvers give up, and this has {size}; use `bound`"
+    );
     Ok(())
 }
 
@@ -80,7 +84,8 @@ fn scheme(graph: &Graph) -> Result<Model> {
     }
     (0..pairs(n).count()).for_each(|pair| model.equate(matrices.iter().map(|matrix| &matrix[pair]), 1.0));
     for i in 1..=scheme.diameter() {
-        let entry = |pair: usize| Affine::sum(matrices.iter().zip(1..).map(|(matrix, k)| (scheme.cosine(i, k), &matrix[pair])));
+        let entry =
+            |pair: usize| Affine::sum(matrices.iter().zip(1..).map(|(matrix, k)| (scheme.cosine(i, k), &matrix[pair])));
         model.semidefinite(n - 1, |u, v| if u == v { Affine::constant(1.0) } else { entry(pair_index(u, v)) });
     }
     Ok(model)
@@ -88,11 +93,18 @@ fn scheme(graph: &Graph) -> Result<Model> {
 
 fn cvetkovic(graph: &Graph) -> Result<Model> {
     let (n, mut model) = (graph.nodes, Model::default());
-    let (values, h, one) = (edge_values(&mut model, graph), 2.0 - 2.0 * CycleScheme::new(n)?.cosine(1, 1), Affine::constant(1.0));
+    let (values, h, one) =
+        (edge_values(&mut model, graph), 2.0 - 2.0 * CycleScheme::new(n)?.cosine(1, 1), Affine::constant(1.0));
     values.iter().for_each(|value| model.nonnegative(Affine::sum([(1.0, &one), (-1.0, value)])));
     // L - h (I - J/n) has e in its kernel, so its last row and column can go.
     let off = h / n as f64;
-    model.semidefinite(n - 1, |u, v| if u == v { Affine::constant(2.0 - h + off) } else { Affine::sum([(off, &one), (-1.0, &values[pair_index(u, v)])]) });
+    model.semidefinite(n - 1, |u, v| {
+        if u == v {
+            Affine::constant(2.0 - h + off)
+        } else {
+            Affine::sum([(off, &one), (-1.0, &values[pair_index(u, v)])])
+        }
+    });
     Ok(model)
 }
 
@@ -107,7 +119,8 @@ fn assignment(n: usize, cost: impl Fn(usize, usize, usize, usize) -> Option<f64>
     let doubles: Vec<Affine> = pairs(n * n).map(|(ia, jb)| entry(ia, jb)).collect();
     let y = |ia: usize, jb: usize| if ia == jb { &singles[ia] } else { &doubles[pair_index(ia, jb)] };
 
-    let lines = || (0..n).flat_map(|k| [(k * n, 1), (k, n)]).map(|(first, step)| (0..n).map(move |at| first + at * step));
+    let lines =
+        || (0..n).flat_map(|k| [(k * n, 1), (k, n)]).map(|(first, step)| (0..n).map(move |at| first + at * step));
     lines().for_each(|line| model.equate(line.map(|ia| &singles[ia]), 1.0));
     for (ia, line) in (0..n * n).flat_map(|ia| lines().map(move |line| (ia, line))) {
         model.equate([&Affine::sum(line.map(|jb| (1.0, y(ia, jb))).chain([(-1.0, &singles[ia])]))], 0.0);

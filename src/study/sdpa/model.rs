@@ -75,7 +75,9 @@ impl Model {
     /// min cᵀy subject to Σ y_k F_k - F_0 ⪰ 0. The last variable carries the cost's constant.
     pub fn write(mut self, title: &str) -> String {
         let (mut values, mut free) = (vec![Affine::constant(1.0)], 0);
-        let resolve = |values: &[Affine], expression: &Affine| Affine::sum(expression.0.iter().map(|(&variable, &factor)| (factor, &values[variable])));
+        let resolve = |values: &[Affine], expression: &Affine| {
+            Affine::sum(expression.0.iter().map(|(&variable, &factor)| (factor, &values[variable])))
+        };
         for variable in 1..=self.variables {
             values.push(self.eliminated.remove(&variable).map(|value| resolve(&values, &value)).unwrap_or_else(|| {
                 free += 1;
@@ -84,15 +86,35 @@ impl Model {
         }
         let mut cost = resolve(&values, &self.cost);
         let constant = cost.0.remove(&0).unwrap_or(0.0);
-        let mut rows: Vec<Affine> = self.inequalities.iter().map(|row| resolve(&values, row)).filter(|row| row.0.keys().any(|&variable| variable > 0)).collect();
+        let mut rows: Vec<Affine> = self
+            .inequalities
+            .iter()
+            .map(|row| resolve(&values, row))
+            .filter(|row| row.0.keys().any(|&variable| variable > 0))
+            .collect();
         rows.push(Affine([(0, -constant), (free + 1, 1.0)].into()));
 
         let sizes: String = self.blocks.iter().map(|block| format!("{} ", block.0)).collect();
-        let costs: String = (1..=free).map(|variable| format!("{:e} ", cost.0.get(&variable).unwrap_or(&0.0))).collect();
-        let mut text = format!("\"tourbound: {title}\n{}\n{}\n{sizes}-{}\n{costs}1\n", free + 1, self.blocks.len() + 1, rows.len());
+        let costs: String =
+            (1..=free).map(|variable| format!("{:e} ", cost.0.get(&variable).unwrap_or(&0.0))).collect();
+        let mut text = format!(
+            "\"tourbound: {title}\n{}\n{}\n{sizes}-{}\n{costs}1\n",
+            free + 1,
+            self.blocks.len() + 1,
+            rows.len()
+        );
         let mut put = |block: usize, (row, column): (usize, usize), entry: &Affine| {
-            for (&variable, &value) in entry.0.iter().filter(|term| term.1.abs() > 1e-14 || *term.0 == 0 && *term.1 != 0.0) {
-                let _ = writeln!(text, "{variable} {} {} {} {:e}", block + 1, row + 1, column + 1, if variable == 0 { -value } else { value });
+            for (&variable, &value) in
+                entry.0.iter().filter(|term| term.1.abs() > 1e-14 || *term.0 == 0 && *term.1 != 0.0)
+            {
+                let _ = writeln!(
+                    text,
+                    "{variable} {} {} {} {:e}",
+                    block + 1,
+                    row + 1,
+                    column + 1,
+                    if variable == 0 { -value } else { value }
+                );
             }
         };
         for (block, (order, entries)) in self.blocks.iter().enumerate() {

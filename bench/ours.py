@@ -1,0 +1,57 @@
+"""Running the program, and timing it as a whole process."""
+
+import json
+import os
+import subprocess
+import sys
+import tempfile
+import time
+from pathlib import Path
+from typing import Any
+
+ROOT = Path(__file__).resolve().parent.parent
+DATA = ROOT / os.environ.get("TOURBOUND_DATA", "../shared/data")
+PROGRAM = ROOT / "target/release/tourbound"
+Result = dict[str, Any]
+
+
+def locate(name: str) -> Path:
+    """A public instance, by name."""
+    for path in (DATA / "tsplib" / f"{name}.tsp", DATA / "hard" / f"{name}.tsp", DATA / "qaplib" / f"{name}.dat"):
+        if path.exists():
+            return path
+    sys.exit(f"{name} is not under {DATA}; set TOURBOUND_DATA to a folder with tsplib/, hard/ and qaplib/")
+
+
+def run(*arguments: object) -> Result:
+    """The last line of JSON, with the number of lines, the wall time and the peak memory in megabytes."""
+    command = [str(PROGRAM), *map(str, arguments), "--json"]
+    with tempfile.TemporaryFile() as output:
+        started = time.perf_counter()
+        process = subprocess.Popen(command, stdout=output, stderr=subprocess.DEVNULL)
+        peak = 0.0
+        # The kernel's own account of a child includes the memory of this process, so sample instead.
+        while process.poll() is None:
+            peak = max(peak, _peak_megabytes(process.pid))
+            time.sleep(min(0.05, 0.0002 + (time.perf_counter() - started) / 200))
+        wall = time.perf_counter() - started
+        if process.returncode != 0:
+            sys.exit(f"{' '.join(command)} ended with status {process.returncode}")
+        output.seek(0)
+        lines = output.readlines()
+    return {**json.loads(lines[-1]), "lines": len(lines), "wall": wall, "megabytes": peak}
+
+
+def _peak_megabytes(pid: int) -> float:
+    try:
+        return int(Path(f"/proc/{pid}/status").read_text().split("VmHWM:")[1].split()[0]) / 1000
+    except (OSError, IndexError):
+        return 0.0
+
+
+def bound(instance: str | Path, method: str, *flags: object, threads: int = 1, repeats: int = 1) -> Result:
+    """The run with the median wall time."""
+    path = locate(instance) if isinstance(instance, str) else instance
+    command = ["qap", path] if path.suffix == ".dat" else ["bound", path, "--profile"]
+    runs = [run(*command, "--method", method, "--threads", threads, *flags) for _ in range(repeats)]
+    return sorted(runs, key=lambda result: result["wall"])[repeats // 2]

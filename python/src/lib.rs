@@ -1,0 +1,118 @@
+//! The native half of the Python package. Arrays cross as bytes of doubles, and results as JSON.
+
+mod problems;
+mod running;
+
+use pyo3::prelude::*;
+use serde_json::json;
+use tourbound::{Bound, Certificate, Error};
+
+use problems::{Instance, Point, Qap, bytes};
+use running::{Settings, Stop};
+
+pyo3::import_exception!(tourbound.errors, InputError);
+pyo3::import_exception!(tourbound.errors, TooLargeError);
+pyo3::import_exception!(tourbound.errors, CertificateError);
+
+fn raise(error: Error) -> PyErr {
+    match &error {
+        Error::TooLarge(_) => TooLargeError::new_err(error.to_string()),
+        Error::Rejected(_) => CertificateError::new_err(error.to_string()),
+        Error::Io { cause, .. } => std::io::Error::new(cause.kind(), error.to_string()).into(),
+        _ => InputError::new_err(error.to_string()),
+    }
+}
+
+/// The result, the certificate, the fractional edges, and the matrices one after another.
+type Solved = (String, String, Vec<(usize, usize, f64)>, Vec<u8>);
+
+#[pyfunction]
+fn bound(py: Python, instance: &Instance, settings: Settings) -> PyResult<Solved> {
+    settings.run(py, |options| {
+        let outcome = tourbound::bound(&instance.0, options)?;
+        let matrices = bytes(outcome.matrices().into_iter().flatten().flatten());
+        Ok((json!(outcome).to_string(), outcome.certificate.to_json(), outcome.edges, matrices))
+    })
+}
+
+#[pyfunction]
+fn bound_qap(py: Python, qap: &Qap, settings: Settings) -> PyResult<(String, String)> {
+    settings.run(py, |options| {
+        tourbound::bound_qap(&qap.0, options).map(|outcome| (json!(outcome).to_string(), outcome.certificate.to_json()))
+    })
+}
+
+#[pyfunction]
+fn member(py: Python, point: &Point, settings: Settings) -> PyResult<(String, Option<String>)> {
+    let found = settings.run(py, |options| tourbound::study::member(&point.0, options))?;
+    let (inequality, certificate) = found.separation.unzip();
+    let summary = json!({ "method": found.method, "member": found.member, "distance": found.distance, "tolerance": found.tolerance, "inequality": inequality });
+    Ok((summary.to_string(), certificate.as_ref().map(Certificate::to_json)))
+}
+
+#[pyclass(frozen)]
+struct Proof(Certificate);
+
+type Checked = (&'static str, f64, Option<f64>);
+
+fn checked(bound: tourbound::Result<Bound>) -> PyResult<Checked> {
+    bound.map(|bound| (bound.method.name(), bound.value, bound.integer)).map_err(raise)
+}
+
+#[pymethods]
+impl Proof {
+    #[new]
+    fn new(py: Python, text: String) -> PyResult<Self> {
+        py.detach(|| Certificate::from_bytes(text.into_bytes())).map(Self).map_err(raise)
+    }
+
+    #[staticmethod]
+    fn load(py: Python, path: std::path::PathBuf) -> PyResult<Self> {
+        py.detach(|| Certificate::load(path)).map(Self).map_err(raise)
+    }
+
+    fn save(&self, py: Python, path: std::path::PathBuf) -> PyResult<()> {
+        py.detach(|| self.0.save(path)).map_err(raise)
+    }
+
+    fn subject(&self) -> &'static str {
+        if self.0.is_for_point() {
+            "point"
+        } else if self.0.is_for_qap() {
+            "qap"
+        } else {
+            "tours"
+        }
+    }
+
+    fn path(&self) -> Option<(Option<usize>, Option<usize>)> {
+        self.0.path().map(|ends| (ends.start, ends.end))
+    }
+
+    fn verify(&self, py: Python, instance: &Instance) -> PyResult<Checked> {
+        checked(py.detach(|| tourbound::verify(&instance.0, &self.0)))
+    }
+
+    fn verify_qap(&self, py: Python, qap: &Qap) -> PyResult<Checked> {
+        checked(py.detach(|| tourbound::verify_qap(&qap.0, &self.0)))
+    }
+
+    fn verify_point(&self, py: Python, point: &Point) -> PyResult<Checked> {
+        py.detach(|| tourbound::verify_point(&point.0, &self.0))
+            .map(|proved| (proved.method.name(), proved.bound, None))
+            .map_err(raise)
+    }
+}
+
+#[pyfunction]
+fn main(py: Python, arguments: Vec<std::ffi::OsString>) -> u8 {
+    py.detach(|| tourbound::cli::main(arguments))
+}
+
+#[pymodule]
+mod _native {
+    #[pymodule_export]
+    use super::problems::read_all;
+    #[pymodule_export]
+    use super::{Instance, Point, Proof, Qap, Stop, bound, bound_qap, main, member};
+}

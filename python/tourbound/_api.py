@@ -1,0 +1,239 @@
+"""The calls of the package. Each releases the interpreter lock, and the solvers answer Ctrl-C."""
+
+import json
+import operator
+import os
+from collections.abc import Iterable
+from concurrent.futures import ThreadPoolExecutor
+from contextvars import ContextVar
+from dataclasses import dataclass, field
+from os import PathLike
+from typing import Any, Literal, overload
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from . import _native
+from ._arrays import Path, permutation, square
+from ._instance import Instance, Kind, Problem, as_instance, read_members
+from ._results import Certificate, Membership, QapResult, Result, Verified
+from .errors import CertificateError, InputError, TourboundError
+
+_BATCH: ContextVar[_native.Stop] = ContextVar("_BATCH")
+"""In a batch's threads: the flag that ends all of its runs."""
+
+
+@dataclass
+class _Settings:
+    method: str
+    time_limit: float | None
+    threads: int | None
+    tolerance: float = 1e-4
+    tree_cut: bool = False
+    given: list[int] | None = None
+    stop: _native.Stop = field(default_factory=lambda: _BATCH.get(_native.Stop()))
+
+    def __post_init__(self) -> None:
+        _check_threads(self.threads)
+
+
+def _check_threads(threads: int | None) -> None:
+    if threads is not None and threads < 1:
+        raise InputError(f"the number of threads must be at least 1, not {threads}")
+
+
+def _city(instance: Instance, city: int | str | None) -> int | None:
+    if isinstance(city, str):
+        if list(instance.names or ()).count(city) != 1:
+            raise InputError(f"there is not exactly one city named {city!r}")
+        return list(instance.names or ()).index(city)
+    if city is not None and not 0 <= operator.index(city) < instance.cities:
+        raise InputError(f"there is no city {city}: they count from 0 to {instance.cities - 1}")
+    return city
+
+
+def bound(
+    problem: Problem,
+    *,
+    tour: Path | ArrayLike | None = None,
+    method: str = "auto",
+    metric: str | None = None,
+    kind: Kind | None = None,
+    path: bool = False,
+    start: int | str | None = None,
+    end: int | str | None = None,
+    tree_cut: bool = False,
+    tolerance: float = 1e-4,
+    time_limit: float | None = None,
+    threads: int | None = None,
+) -> Result:
+    """Finds a good tour and a certified lower bound, and the gap of your own `tour`.
+
+    `problem` is a file, an `Instance`, points with two or three columns, or a square matrix. Points are
+    Euclidean and unrounded unless `metric` says otherwise. `tour` counts from 0, or is a file.
+    """
+    instance = as_instance(problem, metric, kind)
+    if not path and (start is not None or end is not None):
+        raise InputError("start and end go with path=True")
+    ends = (_city(instance, start), _city(instance, end)) if path else None
+    native = instance._native(ends)
+    settings = _Settings(method, time_limit, threads, tolerance, tree_cut)
+    tour = instance.tour if tour is None and not path else tour
+    if isinstance(tour, str | PathLike):
+        settings.given = native.read_tour(tour)
+    elif tour is not None:
+        settings.given = permutation(tour, instance.cities, "the tour")
+
+    summary, proof, edges, data = _native.bound(native, settings)
+    fields = json.loads(summary)
+    fields["tour"] = [city - 1 for city in fields["tour"]]
+    fields["warnings"] = [*instance.warnings, *fields["warnings"]]
+    # There are n // 2 matrices of order n.
+    values = np.frombuffer(data)
+    order = next(n for n in range(len(values) + 1) if n * n * (n // 2) >= len(values))
+    matrices = values.reshape(order // 2, order, order).copy()
+    return Result(**fields, certificate=Certificate(proof), edges=edges, matrices=matrices, instance=instance, ends=ends)
+
+
+@overload
+def bound_many(
+    problems: Path | Iterable[Problem],
+    *,
+    tours: Iterable[Path | ArrayLike | None] | None = None,
+    threads: int | None = None,
+    errors: Literal["raise"] = "raise",
+    **options: Any,
+) -> list[Result]: ...
+@overload
+def bound_many(
+    problems: Path | Iterable[Problem],
+    *,
+    tours: Iterable[Path | ArrayLike | None] | None = None,
+    threads: int | None = None,
+    errors: Literal["return"],
+    **options: Any,
+) -> list[Result | Exception]: ...
+def bound_many(
+    problems: Path | Iterable[Problem],
+    *,
+    tours: Iterable[Path | ArrayLike | None] | None = None,
+    threads: int | None = None,
+    errors: Literal["raise", "return"] = "raise",
+    **options: Any,
+) -> list[Result] | list[Result | Exception]:
+    """`bound` for each problem of a list, a stacked array or a many-instance file, one to a thread.
+
+    With `errors="return"`, a bad member's exception takes the place of its result.
+    """
+    _check_threads(threads)
+    if errors not in ("raise", "return"):
+        raise InputError(f"errors is 'raise' or 'return', not {errors!r}")
+    members: list[Problem | Exception]
+    if isinstance(problems, str | PathLike):
+        members = list(read_members(problems, metric=options.pop("metric", None)))
+    else:
+        members = list(problems)
+    given = [None] * len(members) if tours is None else list(tours)
+    if len(given) != len(members):
+        raise InputError(f"there are {len(given)} tours for {len(members)} problems")
+
+    def solve(index: int) -> Result | Exception:
+        member = members[index]
+        try:
+            if isinstance(member, Exception):
+                raise member
+            return bound(member, tour=given[index], threads=1, **options)
+        except (TourboundError, OSError) as error:
+            if errors == "raise":
+                raise type(error)(f"problem {index}: {error}") from None
+            return error
+
+    stop = _native.Stop()
+    with ThreadPoolExecutor(threads or os.cpu_count(), initializer=_BATCH.set, initargs=(stop,)) as pool:
+        try:
+            return list(pool.map(solve, range(len(members))))
+        finally:
+            stop.set()
+            pool.shutdown(cancel_futures=True)
+
+
+def _as_qap(a: Path | ArrayLike, b: ArrayLike | None = None, linear: ArrayLike | None = None) -> _native.Qap:
+    if isinstance(a, str | PathLike) and b is None and linear is None:
+        return _native.Qap.read(a)
+    if isinstance(a, PathLike) or b is None:
+        raise InputError("a QAP is a file, or two matrices and perhaps a linear term")
+    first, second = square(a, "the first matrix"), square(b, "the second matrix")
+    third = np.zeros_like(first) if linear is None else square(linear, "the linear term")
+    return _native.Qap(len(first), first.tobytes(), second.tobytes(), third.tobytes())
+
+
+def qap(
+    a: Path | ArrayLike,
+    b: ArrayLike | None = None,
+    linear: ArrayLike | None = None,
+    *,
+    solution: Path | ArrayLike | None = None,
+    method: str = "auto",
+    tolerance: float = 1e-4,
+    time_limit: float | None = None,
+    threads: int | None = None,
+) -> QapResult:
+    """Bounds the least sum(a[i, j] * b[p[i], p[j]]) + sum(linear[i, p[i]]), given as arrays or a QAPLIB file."""
+    problem, settings = _as_qap(a, b, linear), _Settings(method, time_limit, threads, tolerance)
+    warnings: list[str] = []
+    if isinstance(solution, str | PathLike):
+        settings.given, warnings = problem.read_assignment(solution)
+    elif solution is not None:
+        settings.given = permutation(solution, np.size(solution), "the solution")
+    summary, proof = _native.bound_qap(problem, settings)
+    fields = json.loads(summary)
+    del fields["given_length"]
+    fields["assignment"] = [place - 1 for place in fields["assignment"]]
+    fields["warnings"] += warnings
+    return QapResult(**fields, certificate=Certificate(proof))
+
+
+def _as_point(point: Path | ArrayLike) -> _native.Point:
+    if isinstance(point, str | PathLike):
+        return _native.Point.read(point)
+    matrix = square(point, "the point")
+    return _native.Point(len(matrix), matrix.tobytes())
+
+
+def member(
+    point: Path | ArrayLike, *, method: str = "scheme", time_limit: float | None = None, threads: int | None = None
+) -> Membership:
+    """Is this symmetric matrix of edge values in the scheme, cvetkovic or held-karp relaxation?"""
+    summary, proof = _native.member(_as_point(point), _Settings(method, time_limit, threads))
+    fields = json.loads(summary)
+    inequality = fields.pop("inequality")
+    if proof is None:
+        return Membership(**fields, weights=None, right_side=None, certificate=None)
+    weights = np.array(inequality["weights"], dtype=np.float64)
+    return Membership(**fields, weights=weights, right_side=inequality["bound"], certificate=Certificate(proof))
+
+
+def verify(
+    problem: Problem | tuple[ArrayLike, ...],
+    certificate: Certificate | Path,
+    *,
+    metric: str | None = None,
+    kind: Kind | None = None,
+) -> Verified:
+    """Checks a certificate in exact arithmetic, or raises `CertificateError`.
+
+    `problem` is what `bound` or `member` was given. For `qap` it is the file, or a tuple of the matrices.
+    """
+    is_file = isinstance(certificate, str | PathLike)
+    proof = _native.Proof.load(certificate) if is_file else _native.Proof(certificate.json)  # type: ignore[arg-type, union-attr]
+    given: Any = problem
+    if proof.subject() == "qap":
+        method, value, integer = proof.verify_qap(_as_qap(*given) if isinstance(given, tuple | list) else _as_qap(given))
+    elif proof.subject() == "point":
+        method, value, integer = proof.verify_point(_as_point(given))
+    else:
+        instance, ends = as_instance(given, metric, kind), proof.path()
+        if any(city is not None and city >= instance.cities for city in ends or ()):
+            raise CertificateError("certificate rejected: its path ends outside this instance")
+        method, value, integer = proof.verify(instance._native(ends))
+    return Verified(method, value, None if integer is None else int(integer))

@@ -1,0 +1,161 @@
+"""What the calls return: plain data that prints, pickles and draws itself."""
+
+from dataclasses import dataclass, field, fields
+from html import escape
+from typing import TYPE_CHECKING, Any
+
+import numpy as np
+
+from . import _native
+from ._arrays import Floats, Path
+from ._instance import Ends, Instance
+
+if TYPE_CHECKING:
+    from matplotlib.axes import Axes
+
+
+@dataclass(frozen=True)
+class Certificate:
+    """The proof of a bound, for `verify` here or on the command line."""
+
+    json: str = field(repr=False)
+
+    def save(self, path: Path) -> None:
+        """Writes it atomically, gzipped if the name ends in .gz."""
+        _native.Proof(self.json).save(path)
+
+
+def _bulky() -> Any:
+    """A field that is left out of tables and comparisons."""
+    return field(repr=False, compare=False, metadata={"bulky": True})
+
+
+class _Row:
+    def to_dict(self) -> dict[str, Any]:
+        """The fields that fit in a table: `pandas.DataFrame(result.to_dict() for result in results)`."""
+        return {item.name: getattr(self, item.name) for item in fields(self) if not item.metadata}  # type: ignore[arg-type]
+
+
+def _percent(gap: float | None) -> str:
+    return "undefined" if gap is None else f"{np.ceil(gap * 1e5) / 1e3:.3f} %"
+
+
+def _summary(result: "Result | QapResult", noun: str, cost: float, given: float | None) -> str:
+    bound = result.bound if result.integer_bound is None else result.integer_bound
+    gap = 0.0 if result.status == "optimal" else result.gap
+    own = "" if given is None else f"; yours {given:.10g}, gap {_percent(result.given_gap)}"
+    name = result.name if result.name.isprintable() else repr(result.name)
+    return f"{name}: {noun} {cost:.10g}, bound {bound} ({result.method}), gap {_percent(gap)}, {result.status}{own}"
+
+
+@dataclass(frozen=True, repr=False)
+class Result(_Row):
+    """A tour, a certified bound and the gap between them. The fields are those of `--json`."""
+
+    name: str
+    cities: int
+    method: str
+    bound: float
+    integer_bound: int | None
+    tour_length: float
+    gap: float | None
+    given_length: float | None
+    given_gap: float | None
+    status: str
+    seconds: float = field(compare=False)
+    iterations: int
+    warnings: list[str]
+    tour: list[int]
+    """Counted from 0, and not closed."""
+    certificate: Certificate = _bulky()
+    edges: list[tuple[int, int, float]] = _bulky()
+    """The relaxation's fractional solution: two cities, and the value of the edge between them."""
+    matrices: Floats = _bulky()
+    """X^(1), ..., X^(d) for the scheme and combined methods, and otherwise empty."""
+    instance: Instance = _bulky()
+    ends: Ends | None = _bulky()
+    """The start and the end that were asked of a path, or None for a closed tour."""
+
+    @property
+    def tour_names(self) -> list[str] | None:
+        names = self.instance.names
+        return None if names is None else [names[city] for city in self.tour]
+
+    def edge_matrix(self) -> Floats:
+        """The fractional solution as a symmetric matrix, for any method."""
+        matrix = np.zeros((self.cities, self.cities))
+        for u, v, value in self.edges:
+            matrix[[u, v], [v, u]] += value
+        return matrix
+
+    def __repr__(self) -> str:
+        return _summary(self, "tour" if self.ends is None else "path", self.tour_length, self.given_length)
+
+    def _repr_html_(self) -> str:
+        return f"<p>{escape(repr(self))}</p>{self.instance._native(self.ends).svg(self.tour, self.edges)}"
+
+    def plot(self, ax: "Axes | None" = None) -> "Axes":
+        """Draws the tour over the fractional solution, with matplotlib."""
+        try:
+            from matplotlib import pyplot
+            from matplotlib.collections import LineCollection
+        except ImportError as cause:
+            raise ImportError("plotting needs matplotlib: pip install 'tourbound[plot]'") from cause
+        ax = ax or pyplot.subplots()[1]
+        places = np.array(self.instance._native().positions())
+        shades = [(0.94, 0.63, 0.29, 0.7 * min(value, 1.0)) for _, _, value in self.edges]
+        ax.add_collection(LineCollection([places[[u, v]] for u, v, _ in self.edges], colors=shades, linewidths=5))
+        route = places[self.tour + (self.tour[:1] if self.ends is None else [])]
+        ax.plot(route[:, 0], route[:, 1], "o-", color="#2668c5", markersize=3, linewidth=1.2)
+        ax.set_title(f"{self.name}: gap {_percent(self.gap)} ({self.method})", parse_math=False)
+        ax.set_aspect("equal")
+        return ax
+
+
+@dataclass(frozen=True, repr=False)
+class QapResult(_Row):
+    """An assignment, a certified bound and the gap between them."""
+
+    name: str
+    size: int
+    method: str
+    bound: float
+    integer_bound: int | None
+    cost: float
+    gap: float | None
+    given_cost: float | None
+    given_gap: float | None
+    status: str
+    seconds: float = field(compare=False)
+    iterations: int
+    warnings: list[str]
+    assignment: list[int]
+    """Each item's place, counted from 0."""
+    certificate: Certificate = _bulky()
+
+    def __repr__(self) -> str:
+        return _summary(self, "assignment", self.cost, self.given_cost)
+
+
+@dataclass(frozen=True)
+class Membership(_Row):
+    """Where a point lies. Outside is proved; inside only says that the distance is under the tolerance."""
+
+    method: str
+    member: bool | None
+    """None if the run ended before it could tell."""
+    distance: float
+    tolerance: float
+    weights: Floats | None = _bulky()
+    """For a point outside: all of the relaxation has sum(weights[u, v] * x[u, v], u < v) >= right_side."""
+    right_side: float | None = _bulky()
+    certificate: Certificate | None = _bulky()
+
+
+@dataclass(frozen=True)
+class Verified(_Row):
+    """What the checker derived from a certificate."""
+
+    method: str
+    bound: float
+    integer_bound: int | None

@@ -1,0 +1,28 @@
+//! When to compute new eigenbases: as seldom as their error allows.
+
+/// The error that a kept basis may reach, as a fraction of the residual.
+const ALLOWED_STALENESS: f64 = 0.35;
+/// Early on the iterate moves fast, so an interval is at most this fraction of the run so far.
+const LONGEST_SHARE: f64 = 0.25;
+const LONGEST_INTERVAL: f64 = 60.0;
+
+#[derive(Default)]
+pub(super) struct Schedule {
+    due: usize,
+    interval: f64,
+}
+
+impl Schedule {
+    pub fn is_due(&self, iteration: usize) -> bool {
+        iteration >= self.due
+    }
+
+    /// Plans the next refresh, just after one. Long intervals are whole cycles of the acceleration.
+    pub fn plan(&mut self, iteration: usize, staleness: f64, cycle: usize) {
+        // The error of a kept basis is of second order in the distance moved.
+        let growth = (ALLOWED_STALENESS / staleness).sqrt().clamp(0.5, 1.5);
+        self.interval = (self.interval * growth).min(LONGEST_SHARE * iteration as f64).clamp(1.0, LONGEST_INTERVAL);
+        let steps = self.interval as usize;
+        self.due = iteration - 1 + if iteration > 4 * cycle { steps.next_multiple_of(cycle) } else { steps };
+    }
+}

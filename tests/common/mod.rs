@@ -1,0 +1,198 @@
+//! What the integration tests share.
+
+#![allow(dead_code, reason = "each test program uses its own part")]
+
+use std::ffi::OsStr;
+use std::io::Write;
+use std::path::{Path, PathBuf};
+use std::process::Command;
+
+use fastrand::Rng;
+use serde_json::Value;
+use tourbound::{Instance, Method, Metric, Options, Outcome, ReadOptions};
+
+/// Says that a test was skipped, which under CI is a failure.
+pub fn skip(why: &str) {
+    assert!(std::env::var("CI").as_deref() != Ok("true"), "{why}");
+    // Not `eprintln!`, which the test harness would swallow.
+    let _ = writeln!(std::io::stderr(), "skipped {}: {why}", std::thread::current().name().unwrap_or("a test"));
+}
+
+/// The folder of public data, if it is there.
+pub fn data() -> Option<PathBuf> {
+    let folder =
+        Path::new(env!("CARGO_MANIFEST_DIR")).join(std::env::var("TOURBOUND_DATA").unwrap_or("../shared/data".into()));
+    if !folder.join("tsplib").is_dir() {
+        skip("there is no public data; set TOURBOUND_DATA");
+        return None;
+    }
+    Some(folder)
+}
+
+pub fn own(path: &str) -> PathBuf {
+    Path::new(env!("CARGO_MANIFEST_DIR")).join(path)
+}
+
+/// The rows of a CSV file without quotes, less the header.
+pub fn rows(path: impl AsRef<Path>) -> Vec<Vec<String>> {
+    std::fs::read_to_string(path)
+        .unwrap()
+        .lines()
+        .skip(1)
+        .map(|line| line.split(',').map(String::from).collect())
+        .collect()
+}
+
+pub fn read(path: impl AsRef<Path>) -> Instance {
+    tourbound::read(path, &ReadOptions::default()).unwrap().instance
+}
+
+pub fn options(method: Option<Method>) -> Options {
+    let mut options = Options::default();
+    (options.method, options.threads) = (method, Some(1));
+    options
+}
+
+/// Runs with these options, and checks the certificate after a trip through JSON.
+pub fn solve_with(instance: &Instance, options: &Options) -> Outcome {
+    let outcome = tourbound::bound(instance, options).unwrap();
+    let certificate = tourbound::Certificate::from_bytes(outcome.certificate.to_json().into_bytes()).unwrap();
+    assert_eq!(tourbound::verify(instance, &certificate).unwrap(), outcome.bound);
+    assert_eq!(instance.tour_length(&outcome.tour).unwrap(), outcome.tour_length);
+    outcome
+}
+
+pub fn solve(instance: &Instance, method: Method) -> Outcome {
+    solve_with(instance, &options(Some(method)))
+}
+
+/// The bound is at most `below` under the value, and over it by no more than its digits allow.
+#[track_caller]
+pub fn assert_meets(outcome: &Outcome, value: f64, below: f64, digits: f64) {
+    let (name, method, bound) = (&outcome.name, outcome.bound.method, outcome.bound.value);
+    assert!(
+        bound <= value + digits && bound >= value - below * value.abs() - digits,
+        "{name} by {method}: {bound}, not {value}"
+    );
+}
+
+pub fn matrix(n: usize, weight: impl Fn(usize, usize) -> f64) -> Instance {
+    Instance::from_matrix(n, (0..n * n).map(|at| weight(at / n, at % n)).collect()).unwrap()
+}
+
+/// Cities in groups of one size, at distance 0 inside a group and 1 across.
+pub fn groups(n: usize, size: usize) -> Instance {
+    matrix(n, |u, v| f64::from(u / size != v / size))
+}
+
+/// A symmetric instance of one of the awkward kinds. Its weights, and their sums, are exact.
+pub fn random_instance(n: usize, random: &mut Rng) -> Instance {
+    let kind = random.usize(..7);
+    let mut point = |city: usize| match kind {
+        0 => [random.i32(0..1000), random.i32(0..1000)],
+        1 => [random.i32(0..3), random.i32(0..2)],
+        _ => [[0, 0], [5000, 0], [0, 3000]][city % 3].map(|centre| centre + random.i32(0..40)),
+    };
+    if kind <= 2 {
+        return Instance::from_points((0..n).map(|city| point(city).map(f64::from)), Metric::Euc).unwrap();
+    }
+    let mut weight = |_| match kind {
+        3 => f64::from(random.i32(-50..50)),
+        4 => f64::from(random.i32(1..=2)),
+        5 => f64::from(random.i32(0..100_000)) / 1024.0,
+        _ => f64::from(random.i32(1..1000)),
+    };
+    let weights: Vec<f64> = (0..n * n).map(&mut weight).collect();
+    matrix(n, |u, v| weights[u.min(v) * n + u.max(v)])
+}
+
+pub fn permutations(n: usize) -> Vec<Vec<usize>> {
+    let insert = |all: Vec<Vec<usize>>, item: usize| {
+        all.iter().flat_map(|order| (0..=item).map(move |at| [&order[..at], &[item], &order[at..]].concat())).collect()
+    };
+    (0..n).fold(vec![Vec::new()], insert)
+}
+
+/// By trying every route.
+pub fn optimum(instance: &Instance) -> f64 {
+    let n = instance.cities();
+    let routes = match instance.path() {
+        Some(_) => permutations(n),
+        None => permutations(n - 1).into_iter().map(|order| [order, vec![n - 1]].concat()).collect(),
+    };
+    routes.iter().filter_map(|route| instance.tour_length(route).ok()).fold(f64::INFINITY, f64::min)
+}
+
+/// A seeded property test over a number that seeds the case's own generator.
+pub fn for_random(cases: u32, property: impl Fn(&mut Rng)) {
+    use proptest::test_runner::{Config, RngSeed, TestRunner};
+    let config = Config {
+        cases,
+        rng_seed: RngSeed::Fixed(2008),
+        failure_persistence: None,
+        max_shrink_iters: 0,
+        ..Config::default()
+    };
+    let case = |seed: u64| {
+        property(&mut Rng::with_seed(seed));
+        Ok(())
+    };
+    TestRunner::new(config).run(&proptest::num::u64::ANY, case).unwrap();
+}
+
+/// A folder that goes away after the test.
+pub struct Scratch(tempfile::TempDir);
+
+/// What the program did.
+pub struct Run {
+    pub code: i32,
+    pub out: String,
+    pub err: String,
+}
+
+impl Scratch {
+    pub fn new() -> Self {
+        Self(tempfile::tempdir().unwrap())
+    }
+
+    pub fn path(&self, name: &str) -> PathBuf {
+        self.0.path().join(name)
+    }
+
+    pub fn write(&self, name: &str, content: impl AsRef<[u8]>) -> PathBuf {
+        std::fs::write(self.path(name), content).unwrap();
+        self.path(name)
+    }
+
+    pub fn text(&self, name: &str) -> String {
+        std::fs::read_to_string(self.path(name)).unwrap()
+    }
+
+    /// The program, in this folder. An argument that starts with `examples/` is one of ours.
+    pub fn command(&self, line: &str) -> Command {
+        let mut command = Command::new(env!("CARGO_BIN_EXE_tourbound"));
+        let argument =
+            |word: &str| if word.starts_with("examples/") { own(word).into() } else { OsStr::new(word).to_owned() };
+        command.current_dir(self.0.path()).args(line.split(' ').map(argument));
+        command
+    }
+
+    pub fn run(&self, line: &str) -> Run {
+        let output = self.command(line).output().unwrap();
+        let [out, err] = [output.stdout, output.stderr].map(|bytes| String::from_utf8(bytes).unwrap());
+        Run { code: output.status.code().unwrap(), out, err }
+    }
+
+    /// The only line of a successful run with `--json`.
+    pub fn json(&self, line: &str) -> Value {
+        let run = self.run(&format!("{line} --json"));
+        assert_eq!((run.code, run.out.lines().count()), (0, 1), "{line}: {}", run.err);
+        serde_json::from_str(&run.out).unwrap()
+    }
+
+    #[track_caller]
+    pub fn assert_fails(&self, line: &str, code: i32, message: &str) {
+        let run = self.run(line);
+        assert!(run.code == code && run.err.contains(message), "{line} gave {}: {}", run.code, run.err);
+    }
+}
