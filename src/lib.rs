@@ -56,3 +56,7 @@ pub use {
     control::Status,
     solve::{Options, Outcome, Progress, QapOutcome, bound, bound_qap, compare},
 };
+
+#[cfg(all(doctest, feature = "solver"))]
+#[doc = include_str!("../README.md")]
+struct Readme;

@@ -54,7 +54,7 @@ fn one_two_and_three_cities_are_solved_by_every_method() {
 #[test]
 fn verify_rejects_what_is_not_proved() {
     let scratch = Scratch::new();
-    scratch.json("bound examples/drill30.tsp --method combined --tolerance 1e-6 --time-limit 2 --certificate c.json");
+    scratch.json("bound examples/drill30.tsp --method held-karp --certificate c.json");
     scratch.json("bound examples/drill30.tsp --method scheme --tolerance 1e-2 --certificate s.json");
     scratch.assert_fails("verify examples/europe.csv s.json", 1, "another instance");
     scratch.assert_fails("verify examples/drill30.tsp s.json --metric euclidean", 1, "another reading");

@@ -1,6 +1,6 @@
 //! A run on a quadratic assignment problem.
 
-use super::policy::USEFUL_ITERATIONS;
+use super::policy::useful_seconds;
 use super::{Options, Progress, QapOutcome};
 use crate::control::{Budget, Status, check_memory};
 use crate::error::{Result, ensure};
@@ -11,7 +11,7 @@ use crate::search::tabu_search;
 use crate::split::Goal;
 
 /// Without a time limit, the relaxation is tried if a useful run takes no longer than this.
-const PATIENCE_SECONDS: f64 = 600.0;
+const PATIENCE_SECONDS: f64 = 300.0;
 /// With one, it is tried if the limit leaves room for this many iterations.
 const FEWEST_ITERATIONS: f64 = 100.0;
 /// Gilmore-Lawler is cubic, and cannot be cut short.
@@ -91,8 +91,10 @@ pub fn bound_qap(qap: &Qap, options: &Options) -> Result<QapOutcome> {
 fn obstacle(n: usize, options: &Options) -> Result<Option<String>> {
     let effort = relax::qap::effort(n);
     let memory = check_memory(effort.bytes(), "the semidefinite relaxation", "gilmore-lawler needs little");
-    let needed =
-        effort.iteration_seconds() * if options.time_limit.is_some() { FEWEST_ITERATIONS } else { USEFUL_ITERATIONS };
+    let needed = match options.time_limit {
+        Some(_) => FEWEST_ITERATIONS * effort.iteration_seconds(),
+        None => useful_seconds(Method::Qap, effort),
+    };
     let is_slow = needed > options.time_limit.unwrap_or(PATIENCE_SECONDS);
     let slow = || format!("the semidefinite relaxation needs {needed:.1} s or more; allow that with --time-limit");
     match options.method {

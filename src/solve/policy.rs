@@ -16,8 +16,6 @@ const HUGE_SECONDS: f64 = 60.0;
 const LARGE_NODES: usize = 5_000;
 /// The nominal time that `auto` spends on the semidefinite bounds.
 const STRONGER_SECONDS: f64 = 10.0;
-/// A semidefinite run with fewer iterations than this is seldom of use.
-pub(super) const USEFUL_ITERATIONS: f64 = 2000.0;
 /// The most that the checker takes.
 const MAX_SEMIDEFINITE_NODES: usize = 1024;
 const BYTES_A_NODE: f64 = 3000.0;
@@ -93,13 +91,17 @@ pub(super) fn effort(method: Method, nodes: usize) -> Option<Effort> {
     }
 }
 
+/// The nominal time of a run that is long enough to be of use.
+pub(super) fn useful_seconds(method: Method, effort: Effort) -> f64 {
+    let iterations = if matches!(method, Method::Anchored | Method::Qap) { 600.0 } else { 2000.0 };
+    iterations * effort.iteration_seconds()
+}
+
 /// Held-Karp and a tour, then the stronger bounds while a gap remains and they fit.
 fn auto(session: &mut Session, kicks: usize) -> Result<()> {
     linear(session, kicks)?;
-    let fits = |method: &Method| {
-        effort(*method, session.graph.nodes)
-            .is_some_and(|effort| USEFUL_ITERATIONS * effort.iteration_seconds() <= STRONGER_SECONDS / 2.0)
-    };
+    let seconds = |method| effort(method, session.graph.nodes).map_or(0.0, |effort| useful_seconds(method, effort));
+    let fits = |&method: &Method| seconds(method) <= 0.75 * STRONGER_SECONDS;
     let stages: Vec<Method> = [Method::Combined, Method::Anchored].into_iter().filter(fits).collect();
     for &method in &stages {
         if session.is_closed() || session.is_within_tolerance() || session.budget.is_spent() {

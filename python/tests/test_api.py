@@ -1,0 +1,144 @@
+import itertools
+import pickle
+import signal
+import subprocess
+import sys
+import threading
+
+import numpy as np
+import pytest
+
+import tourbound
+
+POINTS = np.random.default_rng(0).integers(0, 100, (8, 2))
+MATRIX = np.abs(POINTS[:, None] - POINTS).sum(axis=2)
+
+
+def shortest(matrix):
+    tours = ([0, *rest] for rest in itertools.permutations(range(1, len(matrix))))
+    return min(matrix[tour, np.roll(tour, -1)].sum() for tour in tours)
+
+
+@pytest.mark.parametrize("dtype", [np.uint8, np.int16, np.int64, np.float16, np.float32, ">f8", np.longdouble, object])
+def test_any_real_dtype_and_stride_gives_the_optimum(dtype):
+    for array, options in [(POINTS, {"metric": "manhattan"}), (MATRIX, {})]:
+        array = array.astype(dtype)
+        strided = np.repeat(array, 2, axis=1)[:, ::2]
+        for view in (array, np.asfortranarray(array), strided, array.tolist()):
+            result = tourbound.bound(view, **options)
+            assert result.bound <= result.tour_length == shortest(MATRIX)
+            assert MATRIX[result.tour, np.roll(result.tour, -1)].sum() == result.tour_length
+
+
+def test_an_asymmetric_matrix_keeps_its_direction():
+    matrix = np.random.default_rng(1).integers(1, 99, (7, 7))
+    result = tourbound.bound(np.asfortranarray(matrix))
+    assert matrix[result.tour, np.roll(result.tour, -1)].sum() == result.tour_length == shortest(matrix)
+
+
+def test_a_given_tour_counts_from_zero_and_may_be_closed():
+    length = MATRIX[range(8), np.roll(range(8), -1)].sum()
+    for tour in (range(8), np.r_[0:8, 0]):
+        result = tourbound.bound(MATRIX, tour=tour)
+        assert (result.given_length, result.given_gap) == (length, (length - result.integer_bound) / result.integer_bound)
+
+
+@pytest.mark.parametrize(
+    ("problem", "options", "error", "message"),
+    [
+        ([[0, 1], [2, np.nan], [3, 3]], {}, tourbound.InputError, "city 2 is NaN"),
+        ([[0, 1], [2]], {}, tourbound.InputError, "rectangular"),
+        (POINTS * 1j, {}, tourbound.InputError, "complex"),
+        (np.ones((5, 4)), {}, tourbound.InputError, "neither points"),
+        ([[1, 2], [3, 4]], {}, tourbound.InputError, "kind="),
+        (POINTS, {"tour": range(1, 9)}, tourbound.InputError, "counts from 0 to 7"),
+        (POINTS, {"tour": [0, 1, 2, 3, 4, 5, 6, 6]}, tourbound.InputError, "repeats 6 and is missing 7"),
+        (POINTS, {"method": "best"}, tourbound.InputError, "unknown method"),
+        (POINTS, {"threads": -1}, tourbound.InputError, "threads"),
+        (POINTS, {"path": True, "start": -1}, tourbound.InputError, "no city -1"),
+        (np.arange(8000).reshape(-1, 2), {"method": "scheme"}, tourbound.TooLargeError, "held-karp"),
+        ("no-such-file.tsp", {}, FileNotFoundError, "no-such-file"),
+    ],
+)
+def test_bad_input_raises_a_specific_exception(problem, options, error, message):
+    with pytest.raises(error, match=message):
+        tourbound.bound(problem, **options)
+
+
+def test_a_certificate_from_python_passes_the_command(root, tmp_path):
+    file, proof = root / "examples/europe.csv", tmp_path / "proof.json.gz"
+    result = tourbound.bound(tourbound.read(file), path=True, start="Oslo", method="held-karp")
+    assert result.tour_names[0] == "Oslo"
+    result.certificate.save(proof)
+    assert tourbound.verify(file, proof).bound == result.bound
+    assert "from city 16 (Oslo)" in subprocess.run(["tourbound", "verify", file, proof], capture_output=True, text=True).stdout
+    assert subprocess.run(["tourbound", "verify", root / "examples/drill30.tsp", proof]).returncode == 1
+    with pytest.raises(tourbound.CertificateError):
+        tourbound.verify(POINTS, proof)
+
+
+def test_results_print_pickle_tabulate_and_draw():
+    instance = tourbound.Instance(POINTS, "euc", name="<b>", names=["<script>", *"abcdefg"])
+    result = tourbound.bound(instance, method="scheme", tolerance=1e-6)
+    copy = pickle.loads(pickle.dumps(result))
+    assert copy == result and copy.certificate == result.certificate and np.array_equal(copy.matrices, result.matrices)
+    assert f"bound {result.integer_bound} (scheme)" in repr(result)
+    assert result.to_dict()["bound"] == result.bound and "certificate" not in result.to_dict()
+    assert result.matrices.shape == (4, 8, 8)
+    assert np.allclose(result.matrices.sum(axis=0), 1 - np.eye(8), atol=1e-5)
+    assert np.allclose(result.matrices[0], result.edge_matrix())
+    assert "<svg" in result._repr_html_() and "<script>" not in result._repr_html_() and "<b>" not in result._repr_html_()
+    assert np.array_equal(result.plot().lines[0].get_xydata()[:-1], POINTS[result.tour])
+
+
+def test_qap_takes_arrays_and_a_linear_term():
+    a, b, linear = np.random.default_rng(2).integers(-5, 9, (3, 5, 5))
+
+    def cost(p):
+        return (a * b[np.ix_(p, p)]).sum() + linear[range(5), p].sum()
+
+    result = tourbound.qap(a, b, linear, solution=range(5))
+    assert result.bound <= result.cost == cost(result.assignment) == min(map(cost, itertools.permutations(range(5))))
+    assert result.given_cost == cost(range(5))
+    assert tourbound.verify((a, b, linear), result.certificate).bound == result.bound
+
+
+def test_member_proves_that_two_triangles_are_outside():
+    triangles = np.kron(np.eye(2), 1 - np.eye(3))
+    found = tourbound.member(triangles, method="held-karp")
+    assert found.member is False and (found.weights * triangles).sum() / 2 < found.right_side
+    assert tourbound.verify(triangles, found.certificate).bound == found.right_side
+    assert tourbound.member(0.4 * (1 - np.eye(6))).member is True
+
+
+def test_bound_many_matches_single_runs_and_can_survive_a_bad_member():
+    stack = np.random.default_rng(3).random((6, 15, 2))
+    assert tourbound.bound_many(stack) == [tourbound.bound(points, threads=1) for points in stack]
+    results = tourbound.bound_many([stack[0], [[np.inf, 0]] * 4], errors="return")
+    assert [type(result) for result in results] == [tourbound.Result, tourbound.InputError]
+    with pytest.raises(tourbound.InputError, match="problem 1"):
+        tourbound.bound_many([stack[0], [[np.inf, 0]] * 4])
+
+
+def test_other_threads_run_during_a_solve():
+    points, options = np.random.default_rng(4).random((80, 2)), {"method": "scheme", "tolerance": 1e-9, "time_limit": 1}
+    solver = threading.Thread(target=tourbound.bound, args=(points,), kwargs=options)
+    solver.start()
+    turns = 0
+    while solver.is_alive():
+        solver.join(0.001)
+        turns += 1
+    assert turns > 50
+
+
+@pytest.mark.parametrize("call", ["bound(points", "bound_many([points] * 9"])
+def test_ctrl_c_raises_keyboard_interrupt(call):
+    script = f"""
+import numpy, os, signal, threading, tourbound
+signal.signal(signal.SIGINT, signal.default_int_handler)
+points = numpy.random.default_rng(5).random((120, 2))
+threading.Timer(0.5, os.kill, (os.getpid(), signal.SIGINT)).start()
+tourbound.{call}, method="scheme", tolerance=1e-9)
+"""
+    done = subprocess.run([sys.executable, "-c", script], capture_output=True, text=True, timeout=120)
+    assert done.returncode == -signal.SIGINT and "KeyboardInterrupt" in done.stderr
