@@ -24,7 +24,9 @@ def scheme_problem(weights: Floats, reduced: bool) -> Any:
     steps = np.arange(1, n // 2 + 1)
     u, v = np.triu_indices(n, 1)
     shares = cp.Variable((len(u), len(steps)), nonneg=True)
-    spread = sp.coo_array((np.ones(2 * len(u)), (np.r_[u * n + v, v * n + u], np.tile(np.arange(len(u)), 2))), (n * n, len(u)))
+    spread = sp.coo_array(
+        (np.ones(2 * len(u)), (np.r_[u * n + v, v * n + u], np.tile(np.arange(len(u)), 2))), (n * n, len(u))
+    )
     constraints = [shares.sum(axis=1) == 1]
     for frequency in steps:
         block = np.eye(n) + (spread @ (shares @ np.cos(2 * np.pi * frequency * steps / n))).reshape((n, n), order="C")
@@ -44,7 +46,13 @@ def qap_problem(a: Floats, b: Floats) -> Any:
 def conic(problem: Any, solver: str, tolerance: float, seconds: float) -> Timed:
     settings: dict[str, dict[str, float]] = {
         "SCS": {"eps_abs": tolerance, "eps_rel": tolerance, "time_limit_secs": seconds, "max_iters": 10**7},
-        "CLARABEL": {"tol_gap_abs": tolerance, "tol_gap_rel": tolerance, "tol_feas": tolerance, "time_limit": seconds, "max_threads": 1},
+        "CLARABEL": {
+            "tol_gap_abs": tolerance,
+            "tol_gap_rel": tolerance,
+            "tol_feas": tolerance,
+            "time_limit": seconds,
+            "max_threads": 1,
+        },
     }
     try:
         problem.solve(solver=solver, warm_start=False, **settings[solver])
@@ -60,7 +68,9 @@ def csdp(model: str, tolerance: float, seconds: float) -> Timed:
         Path(folder, "param.csdp").write_text(f"axtol={tolerance}\natytol={tolerance}\nobjtol={tolerance}\n")
         started = time.perf_counter()
         try:
-            output = subprocess.run(["csdp", "model"], cwd=folder, capture_output=True, text=True, timeout=seconds).stdout
+            output = subprocess.run(
+                ["csdp", "model"], cwd=folder, capture_output=True, text=True, timeout=seconds
+            ).stdout
         except subprocess.TimeoutExpired:
             return np.nan, seconds
         found = re.search(r"Primal objective value: (\S+)", output)

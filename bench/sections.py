@@ -10,12 +10,11 @@ from pathlib import Path
 
 import numpy as np
 import peers
+import tourbound
 from ours import DATA, PROGRAM, ROOT, Result, bound, locate, run
 
-import tourbound
-
 Rows = Iterator[list[object]]
-PEER_SECONDS = 45
+PEER_SECONDS = 40
 
 
 def seconds(value: float) -> str:
@@ -39,10 +38,13 @@ def peer_cell(time: float) -> str:
 
 def scheme() -> Rows:
     yield ["instance", "cities", "tourbound", "Clarabel", "SCS", "CSDP", "fastest peer / tourbound"]
-    for name in ("gr17", "gr24", "bays29"):
+    for name in ("gr17", "bays29"):
         weights, value = tourbound.read(locate(name)).weights(), bound(name, "scheme", "--tolerance", 1e-6)["bound"]
         models = [peers.scheme_problem(weights, reduced) for reduced in (False, True)]
-        times = [min(at_our_accuracy(partial(peers.conic, model, solver), value) for model in models) for solver in ("CLARABEL", "SCS")]
+        times = [
+            min(at_our_accuracy(partial(peers.conic, model, solver), value) for model in models)
+            for solver in ("CLARABEL", "SCS")
+        ]
         cells = [peer_cell(time) for time in times] + ["not installed"]
         if shutil.which("csdp"):
             model = subprocess.run([PROGRAM, "export", locate(name)], capture_output=True, text=True, check=True).stdout
@@ -58,28 +60,61 @@ def engine() -> Rows:
     table = sum(bound(name, "scheme", repeats=5)["wall"] for name in ("gr17", "gr21", "gr24", "bays29"))
     yield ["the four instances of Table 1, one after another", seconds(table)]
     tuned, plain = bound("eil51", "scheme", repeats=3), bound("eil51", "scheme", "--plain")
-    yield ["eil51, tuned against `--plain`", f"{seconds(tuned['wall'])} against {seconds(plain['wall'])}: {plain['wall'] / tuned['wall']:.1f} times"]
-    yield ["eil51, certifying over solving", f"{tuned['profile']['certifying_seconds'] / tuned['profile']['solver_seconds']:.1%}"]
+    yield [
+        "eil51, tuned against `--plain`",
+        f"{seconds(tuned['wall'])} against {seconds(plain['wall'])}: {plain['wall'] / tuned['wall']:.1f} times",
+    ]
+    yield [
+        "eil51, certifying over solving",
+        f"{tuned['profile']['certifying_seconds'] / tuned['profile']['solver_seconds']:.1%}",
+    ]
 
     product = peers.product_flop_rate()
     one, two = (bound("kroA100", "scheme", "--tolerance", 1e-3, threads=threads, repeats=3) for threads in (1, 2))
     # Besides the projections, an iteration makes two products with the 50 x 50 transform.
     rate = (one["profile"]["flops"] + one["iterations"] * 4 * 4950 * 50**2) / one["profile"]["solver_seconds"]
-    yield ["kroA100, useful flops against OpenBLAS's sgemm", f"{rate / 1e9:.0f} against {product / 1e9:.0f} Gflop/s: {rate / product:.0%}"]
-    yield ["kroA100, one thread against two", f"{seconds(one['wall'])} against {seconds(two['wall'])}: {one['wall'] / two['wall']:.2f} times"]
+    yield [
+        "kroA100, useful flops against OpenBLAS's sgemm",
+        f"{rate / 1e9:.0f} against {product / 1e9:.0f} Gflop/s: {rate / product:.0%}",
+    ]
+    yield [
+        "kroA100, one thread against two",
+        f"{seconds(one['wall'])} against {seconds(two['wall'])}: {one['wall'] / two['wall']:.2f} times",
+    ]
     yield ["`tourbound facets 8`", seconds(run("facets", 8)["wall"])]
     yield ["`tourbound paper --tsplib DIR`", seconds(run("paper", "--tsplib", DATA / "tsplib")["wall"])]
 
 
 def large() -> Rows:
-    yield ["instance", "bound at 1e-3", "iterations", "time", "memory", "certifying", "longer run", "its bound", "shortfall"]
-    for name, tolerance in (("kroA100", 1e-4), ("rd100", 1e-4), ("kroA200", 2e-4)):
+    yield [
+        "instance",
+        "bound at 1e-3",
+        "iterations",
+        "time",
+        "memory",
+        "certifying",
+        "longer run",
+        "its bound",
+        "shortfall",
+    ]
+    for name, tolerance in (("kroA100", 1e-4), ("rd100", 1e-4), ("kroA200", 3e-4)):
         short, long = (bound(name, "scheme", "--tolerance", t, threads=2) for t in (1e-3, tolerance))
         assert short["status"] == long["status"] == "converged"
         share = short["profile"]["certifying_seconds"] / short["profile"]["solver_seconds"]
         yield [
-            *(name, f"{short['bound']:.1f}", short["iterations"], seconds(short["wall"]), f"{short['megabytes']:.0f} MB", f"{share:.1%}"),
-            *(f"{long['iterations']} iterations, to {tolerance:.0e}", f"{long['bound']:.1f}", f"{1 - short['bound'] / long['bound']:.1e}"),
+            *(
+                name,
+                f"{short['bound']:.1f}",
+                short["iterations"],
+                seconds(short["wall"]),
+                f"{short['megabytes']:.0f} MB",
+                f"{share:.1%}",
+            ),
+            *(
+                f"{long['iterations']} iterations, to {tolerance:.0e}",
+                f"{long['bound']:.1f}",
+                f"{1 - short['bound'] / long['bound']:.1e}",
+            ),
         ]
 
 
@@ -98,12 +133,20 @@ def linear() -> Rows:
         yield row("pr1002", ours, f"; HiGHS from Python takes {seconds(time)}, {time / ours['wall']:.0f} times as long")
         for name in ("pr2392", "usa13509"):
             yield row(name, bound(name, "held-karp", *certificate))
-        yield row("pla85900, `auto`, `--time-limit 300`, two threads", bound("pla85900", "auto", "--time-limit", 300, *certificate, threads=2))
+        yield row(
+            "pla85900, `auto`, `--time-limit 300`, two threads",
+            bound("pla85900", "auto", "--time-limit", 300, *certificate, threads=2),
+        )
 
         batch = Path(folder, "batch.txt")
         np.savetxt(batch, np.random.default_rng(0).random((1000, 200)))
         result = run("bound", batch, "--format", "lines", "--method", "held-karp", "--threads", 2)
-        yield ["1,000 random instances of 100 cities, two threads", seconds(result["wall"]), f"{result['megabytes']:.0f} MB", f"{result['lines']} certified gaps"]
+        yield [
+            "1,000 random instances of 100 cities, two threads",
+            seconds(result["wall"]),
+            f"{result['megabytes']:.0f} MB",
+            f"{result['lines']} certified gaps",
+        ]
 
 
 def qap() -> Rows:
@@ -112,7 +155,9 @@ def qap() -> Rows:
         ours, beside = bound(name, "qap", repeats=1 if "30" in name else 3), ""
         if name == "nug12":
             a, b = np.array(locate(name).read_text().split()[1:], dtype=float).reshape(2, 12, 12)
-            beside = "SCS: " + peer_cell(at_our_accuracy(partial(peers.conic, peers.qap_problem(a, b), "SCS"), ours["bound"]))
+            beside = "SCS: " + peer_cell(
+                at_our_accuracy(partial(peers.conic, peers.qap_problem(a, b), "SCS"), ours["bound"])
+            )
         if name == "nug20":
             plain = bound(name, "qap", "--plain")
             lapack = plain["iterations"] * peers.lapack_seconds(19**2 + 1)
@@ -128,7 +173,10 @@ def hard() -> Rows:
         if cities <= 30:
             floor, tour = bound(path, "held-karp")["bound"], bound(path, "auto", "--time-limit", 0.5)["tour_length"]
             results = [bound(path, method, "--time-limit", 30, threads=2) for method in methods]
-            cells = [f"{(r['bound'] - floor) / (tour - floor):.1%}, {r['wall']:.2f} s{'*' * (r['status'] == 'time_limit')}" for r in results]
+            cells = [
+                f"{(r['bound'] - floor) / (tour - floor):.1%}, {r['wall']:.2f} s{'*' * (r['status'] == 'time_limit')}"
+                for r in results
+            ]
             yield [path.stem, cities, f"{floor:.1f}", tour, *cells]
 
 
@@ -151,7 +199,11 @@ def scaling() -> Rows:
                 # Where Held-Karp meets the tour, the methods that start from it have nothing to do.
                 for seed in range(100):
                     np.savetxt(path, np.random.default_rng(seed).random((cities, 2)), header="x y", comments="")
-                    if cities > 50 or bound(path, "held-karp")["bound"] < 0.999 * bound(path, "auto", "--time-limit", 0.1)["tour_length"]:
+                    if (
+                        cities > 50
+                        or bound(path, "held-karp")["bound"]
+                        < 0.999 * bound(path, "auto", "--time-limit", 0.1)["tour_length"]
+                    ):
                         break
                 result = bound(path, method)
                 yield [method, cities, f"{result['wall']:.3g}", f"{result['megabytes']:.0f}"]
@@ -176,8 +228,17 @@ def tours() -> Rows:
     yield ["instances", "count", "optimal tours", "worst tour", "mean bound under the optimum", "longest run"]
     for group, entries in groups.items():
         worst, optimal = max(entries), sum(entry[0] == 0 for entry in entries)
-        known = [optimal, f"+{worst[0]:.2%}" + f" ({worst[3]})" * (worst[0] > 0), f"{np.mean([entry[1] for entry in entries]):.2%}"]
-        yield [group, len(entries), *(known if "listed" not in group else [""] * 3), seconds(max(entry[2] for entry in entries))]
+        known = [
+            optimal,
+            f"+{worst[0]:.2%}" + f" ({worst[3]})" * (worst[0] > 0),
+            f"{np.mean([entry[1] for entry in entries]):.2%}",
+        ]
+        yield [
+            group,
+            len(entries),
+            *(known if "listed" not in group else [""] * 3),
+            seconds(max(entry[2] for entry in entries)),
+        ]
 
 
 ALL: dict[str, Callable[[], Rows]] = {f.__name__: f for f in (scheme, engine, large, linear, qap, hard, tours, scaling)}

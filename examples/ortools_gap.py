@@ -1,9 +1,8 @@
 """How good is the route that OR-Tools found? Needs `pip install ortools`."""
 
 import numpy as np
-from ortools.constraint_solver import pywrapcp
-
 import tourbound
+from ortools.constraint_solver import pywrapcp
 
 
 def ortools_route(weights: list[list[int]]) -> list[int]:

@@ -24,7 +24,9 @@ licence that applies follows the table. `python scripts/notices.py` writes this 
 
 
 def cargo(*arguments: str) -> str:
-    return subprocess.run(["cargo", *arguments, "--locked"], cwd=ROOT, capture_output=True, text=True, check=True).stdout
+    return subprocess.run(
+        ["cargo", *arguments, "--locked"], cwd=ROOT, capture_output=True, text=True, check=True
+    ).stdout
 
 
 def linked_crates() -> list[dict[str, Any]]:
@@ -47,7 +49,9 @@ def notices() -> str:
             for name, text in own.items():
                 if not re.search("MIT|APACHE|COPYRIGHT", name):
                     texts.setdefault(text.strip(), crate["name"])
-    return HEADING + "".join(sorted(rows)) + "".join(f"\n## {name}\n\n~~~\n{text}\n~~~\n" for text, name in texts.items())
+    return (
+        HEADING + "".join(sorted(rows)) + "".join(f"\n## {name}\n\n~~~\n{text}\n~~~\n" for text, name in texts.items())
+    )
 
 
 if __name__ == "__main__":

@@ -213,6 +213,8 @@ fn bad_files_are_refused_with_the_place_and_the_cause() {
     assert_refused("name,x,y\nA,0,0\nB,,1\nC,2,2\n", "line 3, column 2: a number is missing");
     assert_refused("name,x,y\nA,0,0\nB,1,1\nC,,\n", "line 4, column 2: a number is missing");
     assert_refused("name,x,y\nA,,\nB,1,1\nC,2,2\n", "line 2, column 2: a number is missing");
+    assert_refused("x,y\n#DIV/0!,0\n1,1\n2,2\n", "line 2, column 1");
+    assert_refused("from,to\n1,2\n2,3\n", "third column");
     assert_refused("x,y\n0,0\n1,1,5\n2,2\n", "line 3: there are 3 cells");
     assert_refused("5\n0 0\n1 1\n2 5\n", "says 5 cities, but 3 follow");
     assert_refused("lat,lon\n10,10\n95,10\n", "line 3: latitude 95");

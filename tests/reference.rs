@@ -22,11 +22,12 @@ fn two_groups_meet_the_closed_form_of_gutekunst_and_williamson() {
 
 #[test]
 fn groups_of_three_show_what_the_tree_cut_adds() {
+    // The last value is CSDP's.
     let table = [
         (9, 1.403733, 1.403733, 2.319955),
         (12, 1.205771, 1.400551, 3.169873),
         (15, 1.037455, 1.635245, 3.985435),
-        (18, 0.904611, 1.855794, 4.807286),
+        (18, 0.904611, 1.855794, 4.807334),
     ];
     for (n, cvetkovic, with_cut, scheme) in table {
         let (instance, mut options) = (groups(n, 3), options(Some(Method::Cvetkovic)));

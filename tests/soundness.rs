@@ -256,3 +256,32 @@ fn the_same_input_gives_the_same_result() {
         assert_eq!((first.certificate, first.tour), (second.certificate, second.tour));
     }
 }
+
+#[test]
+fn collinear_and_coincident_cities_are_solved_exactly() {
+    let mut random = Rng::with_seed(7);
+    let line: Vec<[f64; 2]> =
+        (0..150).map(|city| [f64::from(city * 1000 + random.i32(0..999) * city.min(1)), 0.0]).collect();
+    let outcome = solve(&Instance::from_points(&line, Metric::Euc).unwrap(), Method::HeldKarp);
+    assert_eq!(outcome.bound.best(), 2.0 * line[149][0]);
+
+    let grid = (0..800).map(|_| [10.0 * f64::from(random.i32(0..4)), 10.0 * f64::from(random.i32(0..4))]);
+    let outcome = solve_with(&Instance::from_points(grid, Metric::Euc).unwrap(), &options(None));
+    assert_eq!((outcome.bound.best(), outcome.tour_length), (160.0, 160.0));
+}
+
+#[test]
+fn the_search_tells_edges_between_far_clusters_apart() {
+    let mut random = Rng::with_seed(8);
+    let point = |city: i32| [city % 4, city % 3].map(|cell| 1e8 * f64::from(cell) + random.f64());
+    let outcome = solve_with(&Instance::from_points((0..240).map(point), Metric::Euclidean).unwrap(), &options(None));
+    assert!((outcome.tour_length / 12e8 - 1.0).abs() < 1e-6);
+}
+
+#[test]
+fn calls_from_another_thread_pool_do_not_nest() {
+    use rayon::prelude::*;
+    let pool = rayon::ThreadPoolBuilder::new().num_threads(2).stack_size(256 << 10).build().unwrap();
+    let bound = |_| solve(&groups(6, 3), Method::HeldKarp).bound.value;
+    assert_eq!(pool.install(|| (0..2000).into_par_iter().with_max_len(1).map(bound).sum::<f64>()), 4000.0);
+}

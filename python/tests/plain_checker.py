@@ -34,7 +34,9 @@ def graph(matrix, fixed, path):
     m = len(matrix)
     if all(matrix[u][v] == matrix[v][u] for u, v in combinations(range(m), 2)):
         return matrix, {frozenset(leg) for leg in legs}, set()
-    weights = [[matrix[max(u, v) - m][min(u, v)] if (u < m) != (v < m) else 0 for v in range(2 * m)] for u in range(2 * m)]
+    weights = [
+        [matrix[max(u, v) - m][min(u, v)] if (u < m) != (v < m) else 0 for v in range(2 * m)] for u in range(2 * m)
+    ]
     forbidden = {frozenset((u, v)) for u, v in combinations(range(2 * m), 2) if (u < m) == (v < m)}
     return weights, {frozenset((m + s, t)) for s, t in legs + [(s, s) for s in range(m)]}, forbidden
 
@@ -51,7 +53,10 @@ def check(matrix, certificate, fixed=()):
     n, unit, pi = len(weights), Fraction(2) ** parts["shift"], parts["potentials"]
     pairs, cosine = list(combinations(range(n), 2)), [scaled_cosine(j, n) for j in range(n)]
     assert len(pi) == n and sorted(parts.get("order", range(n))) == list(range(n))
-    cuts = [(cut["multiplier"], {node for a, b in cut["intervals"] for node in parts["order"][a:b]}) for cut in parts.get("cuts", [])]
+    cuts = [
+        (cut["multiplier"], {node for a, b in cut["intervals"] for node in parts["order"][a:b]})
+        for cut in parts.get("cuts", [])
+    ]
     assert all(mu >= 0 and 0 < len(inside) < n for mu, inside in cuts)
     total = 2 * sum(pi) + 2 * sum(mu for mu, _ in cuts)
 
@@ -69,11 +74,25 @@ def check(matrix, certificate, fixed=()):
 
         def single(i, a):
             row = i * m + a
-            return (cost(0, i + 1, a + 1) if first else 0) - z[row][row] + sum(alpha[row]) - alpha[row][i] + sum(beta[row]) - beta[row][a]
+            return (
+                (cost(0, i + 1, a + 1) if first else 0)
+                - z[row][row]
+                + sum(alpha[row])
+                - alpha[row][i]
+                + sum(beta[row])
+                - beta[row][a]
+            )
 
         def pair(i, a, j, b):
             ia, jb = i * m + a, j * m + b
-            return cost(i + first, j + first, abs(a - b)) - 2 * z[ia][jb] - alpha[ia][j] - beta[ia][b] - alpha[jb][i] - beta[jb][a]
+            return (
+                cost(i + first, j + first, abs(a - b))
+                - 2 * z[ia][jb]
+                - alpha[ia][j]
+                - beta[ia][b]
+                - alpha[jb][i]
+                - beta[jb][a]
+            )
 
         total += sum(min(single(i, a) for a in range(m)) for i in range(m))
         total += sum(min(pair(i, a, j, b) for a, b in permutations(range(m), 2)) for i, j in combinations(range(m), 2))

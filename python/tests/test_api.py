@@ -7,7 +7,6 @@ import threading
 
 import numpy as np
 import pytest
-
 import tourbound
 
 POINTS = np.random.default_rng(0).integers(0, 100, (8, 2))
@@ -40,7 +39,10 @@ def test_a_given_tour_counts_from_zero_and_may_be_closed():
     length = MATRIX[range(8), np.roll(range(8), -1)].sum()
     for tour in (range(8), np.r_[0:8, 0]):
         result = tourbound.bound(MATRIX, tour=tour)
-        assert (result.given_length, result.given_gap) == (length, (length - result.integer_bound) / result.integer_bound)
+        assert (result.given_length, result.given_gap) == (
+            length,
+            (length - result.integer_bound) / result.integer_bound,
+        )
 
 
 @pytest.mark.parametrize(
@@ -71,7 +73,10 @@ def test_a_certificate_from_python_passes_the_command(root, tmp_path):
     assert result.tour_names[0] == "Oslo"
     result.certificate.save(proof)
     assert tourbound.verify(file, proof).bound == result.bound
-    assert "from city 16 (Oslo)" in subprocess.run(["tourbound", "verify", file, proof], capture_output=True, text=True).stdout
+    assert (
+        "from city 16 (Oslo)"
+        in subprocess.run(["tourbound", "verify", file, proof], capture_output=True, text=True).stdout
+    )
     assert subprocess.run(["tourbound", "verify", root / "examples/drill30.tsp", proof]).returncode == 1
     with pytest.raises(tourbound.CertificateError):
         tourbound.verify(POINTS, proof)
@@ -87,7 +92,9 @@ def test_results_print_pickle_tabulate_and_draw():
     assert result.matrices.shape == (4, 8, 8)
     assert np.allclose(result.matrices.sum(axis=0), 1 - np.eye(8), atol=1e-5)
     assert np.allclose(result.matrices[0], result.edge_matrix())
-    assert "<svg" in result._repr_html_() and "<script>" not in result._repr_html_() and "<b>" not in result._repr_html_()
+    assert (
+        "<svg" in result._repr_html_() and "<script>" not in result._repr_html_() and "<b>" not in result._repr_html_()
+    )
     assert np.array_equal(result.plot().lines[0].get_xydata()[:-1], POINTS[result.tour])
 
 

@@ -3,9 +3,8 @@ import signal
 
 import numpy as np
 import pytest
-from dask.distributed import Client, LocalCluster, as_completed
-
 import tourbound
+from dask.distributed import Client, LocalCluster, as_completed
 
 INSTANCES = list(np.random.default_rng(6).random((24, 24, 2)))
 OPTIONS = {"method": "scheme", "threads": 1}

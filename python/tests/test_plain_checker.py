@@ -4,9 +4,8 @@ from fractions import Fraction
 
 import numpy as np
 import pytest
-from plain_checker import check
-
 import tourbound
+from plain_checker import check
 
 METHODS = ["held-karp", "scheme", "cvetkovic", "combined", "anchored", "qap"]
 

@@ -92,7 +92,9 @@ def bound(
     values = np.frombuffer(data)
     order = next(n for n in range(len(values) + 1) if n * n * (n // 2) >= len(values))
     matrices = values.reshape(order // 2, order, order).copy()
-    return Result(**fields, certificate=Certificate(proof), edges=edges, matrices=matrices, instance=instance, ends=ends)
+    return Result(
+        **fields, certificate=Certificate(proof), edges=edges, matrices=matrices, instance=instance, ends=ends
+    )
 
 
 @overload
@@ -228,7 +230,9 @@ def verify(
     proof = _native.Proof.load(certificate) if is_file else _native.Proof(certificate.json)  # type: ignore[arg-type, union-attr]
     given: Any = problem
     if proof.subject() == "qap":
-        method, value, integer = proof.verify_qap(_as_qap(*given) if isinstance(given, tuple | list) else _as_qap(given))
+        method, value, integer = proof.verify_qap(
+            _as_qap(*given) if isinstance(given, tuple | list) else _as_qap(given)
+        )
     elif proof.subject() == "point":
         method, value, integer = proof.verify_point(_as_point(given))
     else:

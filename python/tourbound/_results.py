@@ -25,9 +25,8 @@ class Certificate:
         _native.Proof(self.json).save(path)
 
 
-def _bulky() -> Any:
-    """A field that is left out of tables and comparisons."""
-    return field(repr=False, compare=False, metadata={"bulky": True})
+_BULKY = {"bulky": True}
+"""Marks a field that is left out of tables."""
 
 
 class _Row:
@@ -67,13 +66,13 @@ class Result(_Row):
     warnings: list[str]
     tour: list[int]
     """Counted from 0, and not closed."""
-    certificate: Certificate = _bulky()
-    edges: list[tuple[int, int, float]] = _bulky()
+    certificate: Certificate = field(repr=False, compare=False, metadata=_BULKY)
+    edges: list[tuple[int, int, float]] = field(repr=False, compare=False, metadata=_BULKY)
     """The relaxation's fractional solution: two cities, and the value of the edge between them."""
-    matrices: Floats = _bulky()
+    matrices: Floats = field(repr=False, compare=False, metadata=_BULKY)
     """X^(1), ..., X^(d) for the scheme and combined methods, and otherwise empty."""
-    instance: Instance = _bulky()
-    ends: Ends | None = _bulky()
+    instance: Instance = field(repr=False, compare=False, metadata=_BULKY)
+    ends: Ends | None = field(repr=False, compare=False, metadata=_BULKY)
     """The start and the end that were asked of a path, or None for a closed tour."""
 
     @property
@@ -131,7 +130,7 @@ class QapResult(_Row):
     warnings: list[str]
     assignment: list[int]
     """Each item's place, counted from 0."""
-    certificate: Certificate = _bulky()
+    certificate: Certificate = field(repr=False, compare=False, metadata=_BULKY)
 
     def __repr__(self) -> str:
         return _summary(self, "assignment", self.cost, self.given_cost)
@@ -146,10 +145,10 @@ class Membership(_Row):
     """None if the run ended before it could tell."""
     distance: float
     tolerance: float
-    weights: Floats | None = _bulky()
+    weights: Floats | None = field(repr=False, compare=False, metadata=_BULKY)
     """For a point outside: all of the relaxation has sum(weights[u, v] * x[u, v], u < v) >= right_side."""
-    right_side: float | None = _bulky()
-    certificate: Certificate | None = _bulky()
+    right_side: float | None = field(repr=False, compare=False, metadata=_BULKY)
+    certificate: Certificate | None = field(repr=False, compare=False, metadata=_BULKY)
 
 
 @dataclass(frozen=True)

@@ -107,9 +107,9 @@ impl BoxTree {
         self.metric.floor([0, 1, 2].map(|axis| (low[axis] - place[axis]).max(place[axis] - high[axis]).max(0.0)))
     }
 
-    /// The nodes with a place, in an order in which neighbours are mostly near each other.
-    pub fn order(&self) -> &[usize] {
-        &self.order
+    /// All nodes, in an order in which neighbours are mostly near each other.
+    pub fn nodes(&self) -> impl Iterator<Item = usize> {
+        self.order.iter().copied().chain(self.loose.clone())
     }
 
     /// The coordinates in which the boxes are drawn, for the nodes that have them.

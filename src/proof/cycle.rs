@@ -29,9 +29,9 @@ pub(crate) fn sparse_bound(
     limit: i128,
     mut report: impl FnMut(usize, usize, i128),
 ) -> Result<i128> {
-    let costs = ReducedCosts::new(graph, multipliers)?;
+    let costs = ReducedCosts::new(graph, boxes, multipliers)?;
     let mut total = Ok(costs.constant());
-    costs.sweep(boxes, limit.clamp(0, ANY_COST), |u, v, reduced| {
+    costs.sweep(limit.clamp(0, ANY_COST), |u, v, reduced| {
         if let Ok(so_far) = total {
             total = add(so_far, cheaper(graph.edge(u, v), reduced, 0));
         }
@@ -51,9 +51,10 @@ impl<'a> Dense<'a> {
     pub fn new(graph: &'a Graph<'a>, multipliers: &Multipliers) -> Result<Self> {
         let n = graph.nodes;
         ensure!(n <= MAX_DENSE_NODES, Rejected, "a semidefinite certificate is limited to {MAX_DENSE_NODES} nodes");
-        let costs = ReducedCosts::new(graph, multipliers)?;
+        let boxes = BoxTree::new(graph);
+        let costs = ReducedCosts::new(graph, &boxes, multipliers)?;
         let mut reduced = vec![vec![0; n]; n];
-        costs.sweep(&BoxTree::new(graph), ANY_COST, |u, v, cost| (reduced[u][v], reduced[v][u]) = (cost, cost))?;
+        costs.sweep(ANY_COST, |u, v, cost| (reduced[u][v], reduced[v][u]) = (cost, cost))?;
         Ok(Self { graph, constant: costs.constant(), reduced })
     }
 

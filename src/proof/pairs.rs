@@ -15,6 +15,7 @@ pub(super) const ANY_COST: i128 = 1 << 110;
 /// The degree and subtour multipliers of a certificate, checked and arranged for the sweep.
 pub(super) struct ReducedCosts<'a> {
     graph: &'a Graph<'a>,
+    boxes: &'a BoxTree,
     multipliers: &'a Multipliers,
     grid: Grid,
     order: Vec<usize>,
@@ -26,14 +27,14 @@ pub(super) struct ReducedCosts<'a> {
 }
 
 impl<'a> ReducedCosts<'a> {
-    pub fn new(graph: &'a Graph<'a>, multipliers: &'a Multipliers) -> Result<Self> {
+    pub fn new(graph: &'a Graph<'a>, boxes: &'a BoxTree, multipliers: &'a Multipliers) -> Result<Self> {
         let Multipliers { shift, potentials, order, cuts, .. } = multipliers;
         let n = graph.nodes;
         ensure!(potentials.len() == n, Rejected, "it has {} potentials for {n} nodes", potentials.len());
         ensure!(cuts.len() <= MAX_CUTS, Rejected, "it has more than {MAX_CUTS} cuts");
         let unused = order.is_empty() && cuts.is_empty();
         let order: Vec<usize> =
-            if unused { (0..n).collect() } else { order.iter().map(|&node| node as usize).collect() };
+            if unused { boxes.nodes().collect() } else { order.iter().map(|&node| node as usize).collect() };
         ensure!(
             check_permutation(&order, n, |_| String::new()).is_ok(),
             Rejected,
@@ -65,7 +66,7 @@ impl<'a> ReducedCosts<'a> {
             }
             (position[u], reach[u]) = (at, i128::from(potentials[u]) + inside);
         }
-        Ok(Self { graph, multipliers, grid: Grid::new(*shift)?, order, position, reach, events })
+        Ok(Self { graph, boxes, multipliers, grid: Grid::new(*shift)?, order, position, reach, events })
     }
 
     /// 2Σπ + 2Σμ: a tour is at least this much longer than the sum of its reduced costs.
@@ -75,8 +76,8 @@ impl<'a> ReducedCosts<'a> {
     }
 
     /// Reports each fixed edge, and each free edge with a reduced cost under `limit`, once.
-    pub fn sweep(&self, boxes: &BoxTree, limit: i128, mut report: impl FnMut(usize, usize, i128)) -> Result<()> {
-        let Self { graph, grid, position, reach, .. } = self;
+    pub fn sweep(&self, limit: i128, mut report: impl FnMut(usize, usize, i128)) -> Result<()> {
+        let Self { graph, boxes, grid, position, reach, .. } = self;
         // For each box: the largest t, and the first and last position in the order.
         let extremes = boxes.summarise(
             (-ANY_COST, usize::MAX, 0),
@@ -96,7 +97,10 @@ impl<'a> ReducedCosts<'a> {
             let may_hold_a_cheap_edge = |index: usize, floor: f64| {
                 let (largest, first, last) = extremes[index];
                 let least = grid.weight(floor).unwrap_or(-ANY_COST) - reach[u] - largest;
-                last > at && least < limit && least + 2 * shared.min(first.max(at + 1), last + 1) < limit
+                // The sets that hold both ends are looked up only where they may rule the box out.
+                let may_help = floor != 0.0 && !self.events.is_empty();
+                let in_both = || if may_help { shared.min(first.max(at + 1), last + 1) } else { 0 };
+                last > at && least < limit && least + 2 * in_both() < limit
             };
             near.clear();
             near.extend(graph.partners(u).filter(|&v| position[v] > at));
@@ -108,7 +112,8 @@ impl<'a> ReducedCosts<'a> {
             for &v in &near {
                 let limit = if graph.edge(u, v) == Edge::Fixed { ANY_COST } else { limit };
                 let apart = grid.weight(graph.weight(u, v))? - reach[u] - reach[v];
-                let reduced = if apart < limit { apart + 2 * shared.get(position[v]) } else { apart };
+                let in_both = if apart < limit && !self.events.is_empty() { shared.get(position[v]) } else { 0 };
+                let reduced = apart + 2 * in_both;
                 if reduced < limit {
                     report(u, v, reduced);
                 }

@@ -28,7 +28,12 @@ pub(super) struct EdgeList<'a> {
 fn edge_rows<'a, 'b>(body: &'b Body<'a>) -> (&'b [Row<'a>], Option<[usize; 2]>) {
     let (first, rest) = (body.rows[0], &body.rows[1..]);
     let counts = first.value(0).and_then(whole).zip(first.value(1).and_then(whole));
-    match counts.filter(|_| first.len() == 2 && !rest.is_empty() && rest.iter().all(|row| row.len() == 3)) {
+    match counts.filter(|_| {
+        first.len() == 2
+            && (first.raw_len == 2 || body.header.is_empty())
+            && !rest.is_empty()
+            && rest.iter().all(|row| row.len() == 3)
+    }) {
         Some(counts) => (rest, Some(counts.into())),
         None => (&body.rows, None),
     }
@@ -36,8 +41,7 @@ fn edge_rows<'a, 'b>(body: &'b Body<'a>) -> (&'b [Row<'a>], Option<[usize; 2]>) 
 
 fn headed_ends(body: &Body) -> Option<[usize; 2]> {
     let [from, to] = [FROM, TO].map(|words| body.header.iter().position(|heading| has_word(heading, words)));
-    Some([from?, to?])
-        .filter(|[from, to]| from != to && body.header.len() >= 3 && !super::matrix::has_both_labels(body))
+    Some([from?, to?]).filter(|[from, to]| from != to && !super::matrix::has_both_labels(body))
 }
 
 /// Whether the headings say so, or the first two columns pair each of some cities with the others.

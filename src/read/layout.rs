@@ -7,6 +7,7 @@ use crate::error::{Result, bad_input, ensure};
 
 /// A header is looked for in this many rows.
 const MAX_TITLE_ROWS: usize = 20;
+const UNITS: [&str; 9] = ["", "-", "deg", "degrees", "mm", "cm", "m", "km", "mi"];
 
 pub(super) struct Body<'a> {
     /// Empty if there is no header.
@@ -42,12 +43,18 @@ impl<'a> Body<'a> {
             .take_while(|row| row.len() < typical.len() || numbers(row) != numbers(&typical));
         let full_header = top.enumerate().filter(|(_, row)| is_header(row) && row.len() >= typical.len()).last();
         let below = full_header.map_or(0, |(at, _)| at + 1);
-        let start = below + all[below..last].iter().take_while(|row| is_title(row)).count();
+        // Under it, a name without numbers is a city that lacks them, or the tip of a labelled triangle.
+        let is_label = |row: &Row| full_header.is_none_or(|(_, header)| header.cells().any(|cell| cell == row.cell(0)));
+        let is_filler =
+            |row: &&Row| is_title(row) && (row.raw_len != typical.raw_len || is_header(row) || is_label(row));
+        let start = below + all[below..last].iter().take_while(is_filler).count();
         let end = last + 1 + all[last + 1..].iter().take_while(|row| row.raw_len > 1 && !table.spaced).count();
 
+        let may_be_city =
+            |row: &Row| full_header.is_none() && row.len() == 1 && row.raw_len == typical.raw_len && typical.is_text(0);
         let skipped = all[..start]
             .iter()
-            .filter(|row| numbers(row) > 0)
+            .filter(|row| numbers(row) > 0 || may_be_city(row))
             .chain(all[end..].iter().filter(|row| !is_end_mark(row.cell(0))));
         let warning = |row: &Row| {
             format!(
@@ -59,7 +66,11 @@ impl<'a> Body<'a> {
         let warnings = skipped.take(5).map(warning).collect();
 
         let indent = |row: &Row| row.cells().take_while(|cell| cell.is_empty()).count();
-        let header_row = all[..start].iter().rfind(|row| is_header(row));
+        // A row of units may follow the header.
+        let is_units = |row: &Row| {
+            row.cells().all(|cell| cell.starts_with(['(', '[', '°']) || UNITS.contains(&cell.to_lowercase().as_str()))
+        };
+        let header_row = all[..start].iter().rfind(|row| is_header(row) && !is_units(row));
         let margin = all[start..end].iter().chain(header_row).map(indent).min().unwrap_or(0);
         let header = match header_row {
             Some(row) => row.skip(margin).cells().map(str::to_owned).collect(),

@@ -233,6 +233,10 @@ fn coordinate_columns(body: &Body, options: &ReadOptions) -> Result<(Vec<usize>,
     }
 
     let mut columns = numeric_columns(body);
+    // Whichever columns are meant, NaN and its like are the fault to name.
+    for (row, &column) in body.rows.iter().flat_map(|row| columns.iter().map(move |column| (row, column))) {
+        row.value(column).map(|_| row.number(column)).transpose()?;
+    }
     let values = |column: usize| body.rows.iter().filter_map(move |row| row.value(column));
     let is_fractional = |column: usize| values(column).any(|value| value.fract() != 0.0);
     if columns.len() > 2 {

@@ -97,14 +97,15 @@ impl Table {
     fn push_unless_comment<'a>(&mut self, line: usize, cells: impl Iterator<Item = &'a str> + Clone) {
         let first = cells.clone().next().unwrap_or("").trim();
         let rest = first.trim_start_matches(['#', '%', '/']);
-        // "#1" may name a city; "# 1" does not.
-        if rest.len() == first.len() || rest.starts_with(|letter: char| letter.is_ascii_digit()) {
+        // "#1" may name a city, and "#DIV/0!" is a damaged cell; "# 1" is neither.
+        let has_numbers = || cells.clone().skip(1).any(|cell| cell.trim().parse::<f64>().is_ok());
+        if rest.len() == first.len() || (rest.starts_with(|letter| letter != ' ') && !self.spaced && has_numbers()) {
             self.push(line, cells);
         } else if self.rows.is_empty() {
             let is_heading = !rest.is_empty() || !self.spaced;
             self.comment =
                 Some(is_heading.then_some(rest).into_iter().chain(cells.skip(1)).collect::<Vec<_>>().join("\t"));
-        } else if cells.skip(1).any(|cell| cell.trim().parse::<f64>().is_ok()) && self.warnings.is_empty() {
+        } else if has_numbers() && self.warnings.is_empty() {
             self.warnings.push(format!("line {line} has numbers, but starts like a comment and was skipped"));
         }
     }

@@ -80,7 +80,7 @@ impl<P: Polytope> EdgeModel<'_, P> {
             let mut degrees = vec![0.0; n];
             support.iter().for_each(|&(u, v, value)| [u, v].into_iter().for_each(|node| degrees[node] += value));
             let error = degrees.iter().map(|degree| (degree - 2.0).abs()).fold(0.0, f64::max);
-            new_rows(violated_sets(n, &support, (2.0 * error).max(0.1 * goal.tolerance), &goal.budget))
+            new_rows(violated_sets(n, &support, (2.0 * error).max(0.1 * goal.tolerance), 0, &goal.budget))
         };
         let (offset, scale) = match extras.target {
             Some(_) => (0.0, 1.0 / copy_weight),

@@ -10,8 +10,15 @@ use crate::control::Budget;
 use crate::instance::DisjointSets;
 
 /// Many sets with cut value under 2 - `slack`. Only nearly right degrees are assumed.
-pub(super) fn violated_sets(nodes: usize, support: &[Valued], slack: f64, budget: &Budget) -> Vec<Vec<usize>> {
-    let mut graph = Shrinking::new(nodes, support, 2.0 - slack);
+/// Until their total size reaches `room`, sets that differ little from the last are reported too.
+pub(super) fn violated_sets(
+    nodes: usize,
+    support: &[Valued],
+    slack: f64,
+    room: usize,
+    budget: &Budget,
+) -> Vec<Vec<usize>> {
+    let mut graph = Shrinking { room, ..Shrinking::new(nodes, support, 2.0 - slack) };
     graph.merge_safely((0..nodes).collect());
     let mut alive: Vec<usize> = (0..nodes).collect();
     loop {
@@ -33,6 +40,9 @@ struct Shrinking {
     /// For the maximum-adjacency order: the weight to the nodes before, or -1 once placed.
     attachment: Vec<f64>,
     found: Vec<Vec<usize>>,
+    /// The total size of the sets found.
+    listed: usize,
+    room: usize,
 }
 
 impl Shrinking {
@@ -53,6 +63,8 @@ impl Shrinking {
             degree,
             attachment: vec![0.0; nodes],
             found: Vec::new(),
+            listed: 0,
+            room: 0,
         }
     }
 
@@ -74,10 +86,11 @@ impl Shrinking {
         let before = judged(kept, self.members[kept].len()).min(judged(gone, moved.len()));
         self.members[kept].extend(moved);
         self.degree[kept] += self.degree[gone] - 2.0 * between;
-        // A set that is no more violated than one of its parts would be a near copy of that cut.
-        let is_new = before >= self.limit || self.degree[kept] < before - 1e-6;
+        // A set that is no more violated than one of its parts is usually a near copy of that cut.
+        let is_new = before >= self.limit || self.degree[kept] < before - 1e-6 || self.listed < self.room;
         if self.degree[kept] < self.limit && is_new && self.members[kept].len() < self.degree.len() {
             self.found.push(self.members[kept].clone());
+            self.listed += self.members[kept].len();
         }
         kept
     }
@@ -151,7 +164,7 @@ mod tests {
             let cut = |set: usize| {
                 support.iter().filter(|(u, v, _)| (set >> u ^ set >> v) & 1 == 1).map(|edge| edge.2).sum::<f64>()
             };
-            let found = violated_sets(n, &support, 1e-6, &Budget::unlimited());
+            let found = violated_sets(n, &support, 1e-6, 0, &Budget::unlimited());
             assert_eq!(!found.is_empty(), (1..(1 << n) - 1).any(|set| cut(set) < 2.0 - 1e-6));
             assert!(found.iter().all(|set| cut(set.iter().map(|node| 1 << node).sum()) < 2.0 - 1e-6));
             violated += usize::from(!found.is_empty());

@@ -2,13 +2,13 @@
 
 use super::Ranked;
 use crate::control::Budget;
-use crate::instance::{DisjointSets, Edge, Graph};
+use crate::instance::{BoxTree, DisjointSets, Edge, Graph};
 
 /// A piece is joined to the nearest of this many others.
 const PIECES_IN_VIEW: usize = 2000;
 
-/// `edges` must include the fixed ones. `order` lists nodes so that near ones are mostly close.
-pub(crate) fn greedy_cycle(graph: &Graph, edges: &[Ranked], order: &[usize], budget: &Budget) -> Vec<usize> {
+/// `edges` must include the fixed ones.
+pub(crate) fn greedy_cycle(graph: &Graph, edges: &[Ranked], boxes: &BoxTree, budget: &Budget) -> Vec<usize> {
     let n = graph.nodes;
     let rank = |&(u, v, weight): &Ranked| if graph.edge(u, v) == Edge::Fixed { f64::NEG_INFINITY } else { weight };
     let mut edges: Vec<Ranked> = edges.iter().map(|edge| (edge.0, edge.1, rank(edge))).collect();
@@ -21,7 +21,7 @@ pub(crate) fn greedy_cycle(graph: &Graph, edges: &[Ranked], order: &[usize], bud
         }
     }
 
-    let mut ends: Vec<usize> = order.iter().copied().chain(order.len()..n).filter(|&node| degree[node] < 2).collect();
+    let mut ends: Vec<usize> = boxes.nodes().filter(|&node| degree[node] < 2).collect();
     let (mut cycle, mut placed) = (Vec::<usize>::with_capacity(n), vec![false; n]);
     while cycle.len() < n {
         let last = cycle.last().copied();

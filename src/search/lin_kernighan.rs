@@ -25,9 +25,11 @@ impl<'a> Weights<'a> {
     fn new(graph: &'a Graph<'a>, cycle: &[usize], tabulate: bool) -> Self {
         let mut sizes: Vec<f64> = graph.cycle_weights(cycle).map(f64::abs).filter(|&size| size > 0.0).collect();
         sizes.sort_unstable_by(f64::total_cmp);
-        let median = sizes.get(sizes.len() / 2).copied().unwrap_or(1.0);
-        let mut weights =
-            Self { graph, per_unit: libm::scalbn(1.0, (32 - libm::frexp(median).1).min(1000)), table: Vec::new() };
+        let bits = |at: usize| sizes.get(at).map_or(0, |&size| libm::frexp(size).1);
+        let (median, largest) = (bits(sizes.len() / 2), bits(sizes.len().saturating_sub(1)));
+        // A typical edge gets 32 bits, or down to 10 if that lets the edges between far clusters fit.
+        let shift = (52 - largest).clamp(10 - median, 32 - median).min(1000);
+        let mut weights = Self { graph, per_unit: libm::scalbn(1.0, shift), table: Vec::new() };
         if tabulate && graph.nodes <= TABLE_NODES {
             weights.table = (0..graph.nodes.pow(2)).map(|at| weights.get(at / graph.nodes, at % graph.nodes)).collect();
         }

@@ -15,10 +15,10 @@ const NEAREST_WITHOUT_PLACES: usize = 8;
 /// which tie clusters together. Each edge comes once, with its weight.
 pub(crate) fn near_edges(graph: &Graph, boxes: &BoxTree) -> Vec<Ranked> {
     let places = boxes.places();
-    let nodes = boxes.order().par_iter().copied().chain(places.len()..graph.nodes).with_min_len(256);
+    let nodes = boxes.nodes().collect::<Vec<usize>>().into_par_iter().with_min_len(256);
     let found = nodes.flat_map_iter(|u| {
         let count = if u < places.len() { NEAREST } else { NEAREST_WITHOUT_PLACES };
-        let mut others = cheapest(graph, boxes, u, count, |_, _| true);
+        let mut others = cheapest(graph, boxes, u, count, |low, high| low != high || places.get(u) != Some(&low));
         for quadrant in (0..4).filter(|_| u < places.len()) {
             let reaches = |low: [f64; 3], high: [f64; 3]| {
                 let [x, y, _] = places[u];
@@ -37,9 +37,19 @@ pub(crate) fn near_edges(graph: &Graph, boxes: &BoxTree) -> Vec<Ranked> {
         others.into_iter().chain(fixed).map(move |(weight, v)| (u.min(v), u.max(v), weight))
     });
     let mut edges: Vec<Ranked> = found.collect();
-    edges.sort_unstable_by_key(|&(u, v, _)| (u, v));
+    edges.extend(twins(graph, places));
+    edges.par_sort_unstable_by_key(|&(u, v, _)| (u, v));
     edges.dedup();
     edges
+}
+
+/// A chain through each group of cities at one place. As each other's nearest they would see no others.
+fn twins(graph: &Graph, places: &[[f64; 3]]) -> Vec<Ranked> {
+    let mut nodes: Vec<([u64; 3], usize)> =
+        places.iter().map(|place| place.map(|x| (x + 0.0).to_bits())).zip(0..).collect();
+    nodes.par_sort_unstable();
+    let links = nodes.windows(2).filter(|pair| pair[0].0 == pair[1].0).map(|pair| (pair[0].1, pair[1].1));
+    links.map(|(u, v)| (u, v, graph.weight(u, v))).collect()
 }
 
 /// Up to `count` free edges from `u`, to the places that `within(low, high)` accepts.

@@ -99,7 +99,13 @@ impl Options {
     pub(crate) fn run<T: Send>(&self, work: impl FnOnce() -> Result<T> + Send) -> Result<T> {
         self.check()?;
         let pool = rayon::ThreadPoolBuilder::new().num_threads(self.thread_count()).build();
-        pool.map_err(|cause| bad_input!("cannot start {} threads: {cause}", self.thread_count()))?.install(work)
+        let pool = pool.map_err(|cause| bad_input!("cannot start {} threads: {cause}", self.thread_count()))?;
+        if rayon::current_thread_index().is_none() {
+            return pool.install(work);
+        }
+        // A worker of another pool would take on more jobs while it waits, until its stack overflows.
+        let waited = std::thread::scope(|scope| scope.spawn(|| pool.install(work)).join());
+        waited.unwrap_or_else(|panic| std::panic::resume_unwind(panic))
     }
 
     pub(crate) fn budget(&self) -> Budget {

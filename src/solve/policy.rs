@@ -41,7 +41,8 @@ pub(super) fn run(instance: &Instance, options: &Options, is_thorough: bool) -> 
         let mut session = Session::start(&graph, &boxes, options, budget);
         session.warnings = warnings;
         let n = graph.nodes;
-        let kicks = if is_thorough { (100 * n).min(10_000 + 15 * n) } else { n / 8 };
+        let most_kicks = if n > LARGE_NODES && session.budget.remaining().is_finite() { usize::MAX } else { 50_000 };
+        let kicks = if is_thorough { (100 * n).min(10_000 + 15 * n).min(most_kicks) } else { n / 8 };
         match options.method {
             _ if n < 3 => {}
             None => auto(&mut session, kicks)?,
@@ -122,9 +123,11 @@ fn linear(session: &mut Session, kicks: usize) -> Result<()> {
     let (boxes, edges, n) = (session.boxes, session.starting_edges(), session.graph.nodes);
     let exact =
         |session: &Session, goal| session.propose(Method::HeldKarp, goal, |task| held_karp::solve(task, boxes, &edges));
-    let within = |session: &Session, share: f64| Goal { budget: session.budget.share(share), ..session.goal() };
-    if n <= HUGE_NODES && (n <= LARGE_NODES || session.budget.remaining().is_infinite()) {
-        session.certify(Method::HeldKarp, exact(session, session.goal()))?;
+    // A run ends with one sweep to price and one to certify, and the budget has room for only one.
+    let budget = session.budget.keeping(session.check_seconds);
+    let within = |session: &Session, share: f64| Goal { budget: budget.share(share), ..session.goal() };
+    if n <= HUGE_NODES && (n <= LARGE_NODES || budget.remaining().is_infinite()) {
+        session.certify(Method::HeldKarp, exact(session, within(session, 1.0)))?;
         session.search(kicks);
         return Ok(());
     }
@@ -132,11 +135,8 @@ fn linear(session: &mut Session, kicks: usize) -> Result<()> {
     session.certify(Method::HeldKarp, early)?;
     let goal = within(session, if rayon::current_num_threads() > 1 { 1.0 } else { 0.7 });
     let (proposal, cycle) = rayon::join(|| exact(session, goal), || session.searched(kicks, &session.budget));
-    let status = proposal.status;
     session.offer(cycle);
-    session.certify(Method::HeldKarp, proposal)?;
-    session.last.status = status;
-    Ok(())
+    session.certify(Method::HeldKarp, proposal)
 }
 
 /// One semidefinite method, after the cheaper ones that it contains and starts from.

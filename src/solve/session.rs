@@ -23,6 +23,8 @@ pub(super) struct Session<'a> {
     pub boxes: &'a BoxTree,
     options: &'a Options,
     pub budget: Budget,
+    /// About how long one sweep over all pairs takes. The budget leaves room for the last.
+    pub check_seconds: f64,
     /// The edges to near neighbours, with their weights.
     near: Vec<Valued>,
     pub cycle: Vec<usize>,
@@ -39,9 +41,10 @@ impl<'a> Session<'a> {
     /// Finds a first cycle: the better of the caller's and a greedy one after local search.
     pub fn start(graph: &'a Graph<'a>, boxes: &'a BoxTree, options: &'a Options, budget: Budget) -> Self {
         let near = if graph.nodes > 2 { search::near_edges(graph, boxes) } else { Vec::new() };
-        // Checking a certificate searches the same neighbourhoods a few times over.
-        let budget = budget.keeping(3.0 * budget.elapsed());
-        let greedy = search::greedy_cycle(graph, &near, boxes.order(), &budget);
+        // A check searches the same neighbourhoods on one thread, and takes a few times as long.
+        let check_seconds = 3.0 * budget.elapsed() * rayon::current_num_threads().min(4) as f64;
+        let budget = budget.keeping(check_seconds.min(0.5 * budget.remaining()));
+        let greedy = search::greedy_cycle(graph, &near, boxes, &budget);
         let mut cycle =
             search::improve(graph, &greedy, &by_rank(near.clone()), 0, f64::NEG_INFINITY, &budget.share(0.3));
         if let Some(given) = &options.given {
@@ -55,6 +58,7 @@ impl<'a> Session<'a> {
             boxes,
             options,
             budget,
+            check_seconds,
             near,
             cycle,
             potentials,
@@ -127,8 +131,9 @@ impl<'a> Session<'a> {
         self.work.solver_seconds += iterating;
         self.work.certifying_seconds += proposal.seconds - iterating + self.budget.elapsed() - started;
         self.work.flops += proposal.flops;
-        // A named method describes its own last stage, even if an earlier one gave the bound.
-        if is_best || self.options.method.is_some() {
+        // `auto` describes the relaxation that gave the bound, and a named method its own last stage.
+        let is_same = self.best.as_ref().is_none_or(|best| best.bound.method == method);
+        if is_best || is_same || self.options.method.is_some() {
             self.last = proposal;
         }
         Ok(())
@@ -166,13 +171,20 @@ impl<'a> Session<'a> {
             .best
             .as_ref()
             .filter(|best| !best.multipliers.cuts.is_empty() || best.bound.method == Method::HeldKarp);
+        let guide = guide.filter(|_| budget.remaining() > 2.0 * self.check_seconds);
         let promising = guide.map(|best| {
             held_karp::promising_edges(self.graph, self.boxes, &best.multipliers, 2.0 * self.potentials.scale)
         });
-        let edges = [by_rank(promising.unwrap_or_default()), by_rank(self.near.clone())].concat();
+        let used = by_rank(self.last.support.iter().map(|&(u, v, value)| (u, v, -value)).collect());
+        let edges = [used, by_rank(promising.unwrap_or_default()), by_rank(self.near.clone())].concat();
+        // The LP's solution knows how to link far clusters, which local search is slow to find.
+        let by_position: Vec<Valued> = edges.iter().zip(0..).map(|(&(u, v, _), at)| (u, v, f64::from(at))).collect();
+        let rounded = search::greedy_cycle(self.graph, &by_position, self.boxes, budget);
+        let rounded = search::improve(self.graph, &rounded, &edges, 0, f64::NEG_INFINITY, budget);
+        let start = shorter(self.graph, self.cycle.clone(), rounded);
         let enough =
             self.best.as_ref().map_or(f64::NEG_INFINITY, |best| best.bound.best() + 1e-10 * best.bound.value.abs());
-        search::improve(self.graph, &self.cycle, &edges, kicks, enough, budget)
+        search::improve(self.graph, &start, &edges, kicks, enough, budget)
     }
 
     pub fn search(&mut self, kicks: usize) {
@@ -188,7 +200,11 @@ impl<'a> Session<'a> {
 
     pub fn finish(mut self) -> Result<Outcome> {
         let (graph, instance) = (self.graph, self.graph.instance);
-        if self.best.is_none() || self.last.status != Status::Converged {
+        // A run that was cut short may have fallen below what the potentials alone can prove.
+        let is_weak = |best: &Certified| {
+            self.last.status != Status::Converged && best.bound.value < self.potentials.offset(graph)
+        };
+        if self.best.as_ref().is_none_or(is_weak) {
             self.certify_potentials(self.options.method.unwrap_or(Method::HeldKarp))?;
         }
         let status = match self.budget.stop() {

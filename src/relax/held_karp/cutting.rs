@@ -19,10 +19,17 @@ const NEW_EDGES_A_NODE: usize = 3;
 const PATIENCE: usize = 4;
 /// Edges are priced at least this often, since cuts on too few edges are wasted.
 const PRICING_PERIOD: usize = 10;
+/// A loop that takes longer is peeling off nested cuts one by one, as along a line of cities.
+/// It then takes all the nested sets that it finds, up to this total size.
+const USUAL_ROUNDS: usize = 20;
+const NESTED_ROOM: usize = 2_000_000;
 
 /// `edges` are the ones to start from. They include those of the task's cycle.
 pub(crate) fn solve(task: &Task, boxes: &BoxTree, edges: &[Valued]) -> Proposal {
     let Task { graph, potentials, goal, .. } = task;
+    if let Some(status) = goal.budget.stop() {
+        return Proposal::new(None, status);
+    }
     let mut master = Master::new(task);
     master.add_edges(edges);
     let (mut best, mut best_bound) = (None, f64::NEG_INFINITY);
@@ -31,9 +38,13 @@ pub(crate) fn solve(task: &Task, boxes: &BoxTree, edges: &[Valued]) -> Proposal 
         let solved = master.lp.solve(simplex, &goal.budget);
         rounds += 1;
         let mut sets = Vec::new();
+        if !solved && rounds == 1 {
+            break goal.budget.stop().unwrap_or(Status::Stalled);
+        }
         if solved {
             support = master.support();
-            sets = violated_sets(graph.nodes, &support, CUT_SLACK, &goal.budget);
+            let room = if rounds > USUAL_ROUNDS { NESTED_ROOM } else { 0 };
+            sets = violated_sets(graph.nodes, &support, CUT_SLACK, room, &goal.budget);
         }
         if sets.is_empty() || rounds % PRICING_PERIOD == 1 {
             let multipliers = master.multipliers();
