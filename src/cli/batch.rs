@@ -62,11 +62,7 @@ pub(super) fn run(arguments: &Arguments, members: Option<Vec<Result<Input>>>, op
         write_table(path, &rows)?;
     }
     printed?;
-    if arguments.json {
-        terminal::note(summary(&rows))
-    } else {
-        terminal::line(summary(&rows))?
-    }
+    terminal::remark(summary(&rows), arguments.json)?;
     let has_failure = rows.iter().any(|row| row.get("error").is_some());
     Ok(if has_failure && !running::is_interrupted() { BAD_INPUT } else { running::status() })
 }

@@ -81,11 +81,7 @@ pub(super) fn run(arguments: &Arguments) -> Result<u8> {
         input.tour = Some(given.order);
     }
     let heading = format!("{}: {}", input.instance.name(), input.reading);
-    if arguments.json {
-        terminal::note(heading)
-    } else {
-        terminal::line(heading)?
-    }
+    terminal::remark(heading, arguments.json)?;
     terminal::warn(&input.warnings);
 
     let own = Options { given: input.tour.clone(), ..running::after(started, &options) };

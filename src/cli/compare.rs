@@ -30,7 +30,7 @@ pub(super) fn run(arguments: &Arguments) -> Result<u8> {
     let input = arguments.reading.read(&arguments.file)?;
     let options =
         Options { tree_cut: arguments.tree_cut, given: input.tour.clone(), ..arguments.limits.options(None)? };
-    let say = |text: String| if arguments.json { Ok(terminal::note(text)) } else { terminal::line(text) };
+    let say = |text: String| terminal::remark(text, arguments.json);
     say(format!("{}: {}", input.instance.name(), input.reading))?;
     terminal::warn(&input.warnings);
     if !arguments.json {

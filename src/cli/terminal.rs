@@ -33,6 +33,15 @@ pub(super) fn note(text: impl AsRef<str>) {
     let _ = writeln!(std::io::stderr(), "{}", tame(text.as_ref()));
 }
 
+/// A line for people, which must stay off standard output when that is JSON.
+pub(super) fn remark(text: String, is_json: bool) -> Result<()> {
+    if !is_json {
+        return line(text);
+    }
+    note(text);
+    Ok(())
+}
+
 pub(super) fn warn(warnings: &[String]) {
     warnings.iter().for_each(|warning| note(format!("warning: {warning}")));
 }

@@ -35,9 +35,11 @@ pub(super) struct Projector<T> {
 struct FaceWork<T> {
     basis: Basis<T>,
     block_len: usize,
-    /// One for each thread, with room for an r and a p that stay in its cache.
-    benches: Vec<Mutex<(Scratch<T>, [Aligned<T>; 2])>>,
+    benches: Vec<Mutex<Bench<T>>>,
 }
+
+/// One thread's scratch memory, and room for an r and a p that stay in its cache.
+type Bench<T> = (Scratch<T>, [Aligned<T>; 2]);
 
 struct Block<T> {
     face: usize,

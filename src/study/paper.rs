@@ -32,6 +32,8 @@ const TABLE_2: [[f64; 4]; 24] = [
     [20.0, 20.0, 20.0, 22.0],     [23.0, 23.033, 23.0, 26.0],   [34.586, 34.739, 35.0, 38.0],
 ];
 
+type Bounded = (FacetClass, FacetBounds);
+
 /// One claim.
 #[derive(Serialize)]
 pub(crate) struct Check {
@@ -113,11 +115,7 @@ fn tsplib_row(instance: &Instance, published: [f64; 4]) -> Result<Vec<Check>> {
     Ok(checks)
 }
 
-fn with_bounds(
-    cities: usize,
-    section: &'static str,
-    published_classes: usize,
-) -> Result<(Vec<(FacetClass, FacetBounds)>, Vec<Check>)> {
+fn with_bounds(cities: usize, section: &'static str, published_classes: usize) -> Result<(Vec<Bounded>, Vec<Check>)> {
     let classes = facet_classes(cities)?;
     let checks = vec![
         Check::new(section, "classes of facets", classes.len(), published_classes),
@@ -133,7 +131,7 @@ fn with_bounds(
 }
 
 /// For how many classes the scheme bound, rounded up, is above and below Held-Karp's.
-fn rounded_counts(all: &[(FacetClass, FacetBounds)]) -> String {
+fn rounded_counts(all: &[Bounded]) -> String {
     let count = |sign: f64| {
         all.iter()
             .filter(|(_, bounds)| sign * (bounds.scheme.bound.best() - bounds.held_karp.bound.best()) > 0.0)
@@ -145,7 +143,7 @@ fn rounded_counts(all: &[(FacetClass, FacetBounds)]) -> String {
 fn eight_cities() -> Result<Vec<Check>> {
     const SECTION: &str = "Eight cities";
     let (all, mut checks) = with_bounds(8, SECTION, 24)?;
-    let values = |(class, bounds): &(FacetClass, FacetBounds)| {
+    let values = |(class, bounds): &Bounded| {
         [bounds.cvetkovic.bound.value, bounds.scheme.bound.value, bounds.held_karp.bound.value, class.right_side as f64]
     };
     // Our numbering differs, so each published row takes the nearest of our rows that is left.
