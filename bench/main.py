@@ -17,7 +17,7 @@ def region(name: str) -> re.Pattern[str]:
 
 def table(name: str) -> list[list[str]]:
     """A table as the page has it now, without the rule under its header."""
-    lines = "".join(region(name).findall(PAGE.read_text())).splitlines()
+    lines = region(name).findall(PAGE.read_text())[0].splitlines()
     return [[cell.strip() for cell in line.split("|")[1:-1]] for line in lines if "---" not in line]
 
 
@@ -27,7 +27,7 @@ def measure(name: str) -> None:
         lines.append("| " + " | ".join(map(str, row)) + " |\n")
         print(lines[-1], end="", flush=True)
         lines += ["|" + "---|" * len(row) + "\n"] * (len(lines) == 1)
-    PAGE.write_text(region(name).sub(lambda _: "".join(lines), PAGE.read_text()))
+    PAGE.write_text(region(name).sub(lambda _: "".join(lines), PAGE.read_text(), count=1))
 
 
 def plot() -> None:

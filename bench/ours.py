@@ -6,6 +6,7 @@ import subprocess
 import sys
 import tempfile
 import time
+from concurrent.futures import ThreadPoolExecutor
 from pathlib import Path
 from typing import Any
 
@@ -29,24 +30,27 @@ def run(*arguments: object) -> Result:
     with tempfile.TemporaryFile() as output:
         started = time.perf_counter()
         process = subprocess.Popen(command, stdout=output, stderr=subprocess.DEVNULL)
-        peak = 0.0
-        # The kernel's own account of a child includes the memory of this process, so sample instead.
-        while process.poll() is None:
-            peak = max(peak, _peak_megabytes(process.pid))
-            time.sleep(min(0.05, 0.0002 + (time.perf_counter() - started) / 200))
-        wall = time.perf_counter() - started
+        with ThreadPoolExecutor(1) as watcher:
+            peak = watcher.submit(_peak_megabytes, process.pid)
+            process.wait()
+            wall = time.perf_counter() - started
         if process.returncode != 0:
             sys.exit(f"{' '.join(command)} ended with status {process.returncode}")
         output.seek(0)
         lines = output.readlines()
-    return {**json.loads(lines[-1]), "lines": len(lines), "wall": wall, "megabytes": peak}
+    return {**json.loads(lines[-1]), "lines": len(lines), "wall": wall, "megabytes": peak.result()}
 
 
 def _peak_megabytes(pid: int) -> float:
-    try:
-        return int(Path(f"/proc/{pid}/status").read_text().split("VmHWM:")[1].split()[0]) / 1000
-    except (OSError, IndexError):
-        return 0.0
+    """Sampled on Linux, ever less often. The account that wait4 gives includes the memory of this process."""
+    peak, pause = 0.0, 0.001
+    while True:
+        time.sleep(pause)
+        try:
+            peak = int(Path(f"/proc/{pid}/status").read_text().split("VmHWM:")[1].split()[0]) / 1000
+        except (OSError, IndexError):
+            return peak
+        pause = min(1.5 * pause, 0.2)
 
 
 def bound(instance: str | Path, method: str, *flags: object, threads: int = 1, repeats: int = 1) -> Result:
