@@ -9,6 +9,10 @@ use crate::instance::{Edge, Graph};
 
 /// The edges of a kick are up to this many random steps apart: far enough to cross between clusters.
 const WALK_STEPS: usize = 120;
+/// The typical loss that is accepted at the start, in mean edges.
+const TEMPERATURE: f64 = 1.0;
+/// Past this size a time limit usually ends the search, before it could cool.
+const MAX_ANNEALED_NODES: usize = 5000;
 
 /// The best cycle found in `kicks` kicks, or the first that is no longer than `enough`.
 /// `edges` are the ones worth trying, the best first.
@@ -29,6 +33,9 @@ pub(crate) fn improve(
     let mut gained = search.descend(budget);
     // The best cycle is copied only when the search leaves it for a worse one.
     let (mut best, mut best_gain, mut last_success) = (None, gained, 0);
+    let mean_edge = graph.cycle_weights(cycle).map(f64::abs).sum::<f64>() / n as f64 * search.weights.per_unit;
+    // Losses pay only if each part of the cycle is kicked often enough to win them back.
+    let temperature = if kicks >= 10 * n && n <= MAX_ANNEALED_NODES { TEMPERATURE * mean_edge } else { 0.0 };
     let mut random = Rng::with_seed(SEED);
     for kick in 0..kicks {
         if best_gain as f64 >= needed || budget.is_spent() {
@@ -36,15 +43,19 @@ pub(crate) fn improve(
         }
         search.ring.checkpoint();
         let is_stuck = kick - last_success > 2 * n;
-        if is_stuck && best.is_none() {
-            best = Some(search.ring.cycle());
-        }
         let strength = if is_stuck { 2 + n.min(200) / 20 } else { 1 };
         let change =
             (0..strength).map(|_| double_bridge(&mut search, &mut random)).sum::<i128>() + search.descend(budget);
-        if change < 0 && !is_stuck {
+        // As in annealing, a small loss is accepted now and then, and less so towards the end.
+        let tolerated = -temperature * (1.0 - kick as f64 / kicks as f64) * libm::log(1.0 - random.f64());
+        if -change as f64 > tolerated && !is_stuck {
             search.ring.return_to_checkpoint();
             continue;
+        }
+        if change < 0 && best.is_none() {
+            let mut before = search.ring.clone();
+            before.return_to_checkpoint();
+            best = Some(before.cycle());
         }
         gained += change;
         if change != 0 || is_stuck {

@@ -3,6 +3,7 @@
 /// [a, b, c, d] removes the edges ab and cd and adds bc and da, by reversing the path from b to d.
 pub(super) type Exchange = [usize; 4];
 
+#[derive(Clone)]
 pub(super) struct Ring {
     order: Vec<u32>,
     position: Vec<u32>,
