@@ -12,7 +12,7 @@ from typing import Any
 
 ROOT = Path(__file__).resolve().parent.parent
 DATA = ROOT / os.environ.get("TOURBOUND_DATA", "../shared/data")
-PROGRAM = ROOT / "target/release/tourbound"
+PROGRAM = Path(os.environ.get("TOURBOUND_PROGRAM", ROOT / "target/release/tourbound"))
 Result = dict[str, Any]
 
 
