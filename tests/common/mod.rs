@@ -123,21 +123,13 @@ pub fn optimum(instance: &Instance) -> f64 {
     routes.iter().filter_map(|route| instance.tour_length(route).ok()).fold(f64::INFINITY, f64::min)
 }
 
-/// A seeded property test over a number that seeds the case's own generator.
+/// A seeded property test. The last seed in the output of a failure is that of the case that failed.
 pub fn for_random(cases: u32, property: impl Fn(&mut Rng)) {
-    use proptest::test_runner::{Config, RngSeed, TestRunner};
-    let config = Config {
-        cases,
-        rng_seed: RngSeed::Fixed(2008),
-        failure_persistence: None,
-        max_shrink_iters: 0,
-        ..Config::default()
-    };
-    let case = |seed: u64| {
+    let mut seeds = Rng::with_seed(2008);
+    for seed in (0..cases).map(|_| seeds.u64(..)) {
+        println!("seed {seed}");
         property(&mut Rng::with_seed(seed));
-        Ok(())
-    };
-    TestRunner::new(config).run(&proptest::num::u64::ANY, case).unwrap();
+    }
 }
 
 /// A folder that goes away after the test.
