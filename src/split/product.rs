@@ -35,14 +35,15 @@ struct Product<'a, T> {
 impl<T: Real> Product<'_, T> {
     #[inline(always)]
     fn compute<S: Simd>(&self, simd: S) {
-        let lanes = Pack::<T, S>::LANES;
+        // A tile's sums, a column of `lhs` and two factors have to fit in the registers.
+        let is_roomy = S::REGISTER_COUNT >= 32;
         let mut row = 0;
         while row < self.out.nrows() {
             // A panel of one pack is the least efficient, so four split as two and two.
-            row += match (self.out.nrows() - row) / lanes {
+            row += match (self.out.nrows() - row) / Pack::<T, S>::LANES {
                 1 => self.panel::<S, 1>(simd, row),
-                2 | 4 => self.panel::<S, 2>(simd, row),
-                _ => self.panel::<S, 3>(simd, row),
+                3 | 5.. if is_roomy => self.panel::<S, 3>(simd, row),
+                _ => self.panel::<S, 2>(simd, row),
             };
         }
     }
@@ -55,8 +56,10 @@ impl<T: Real> Product<'_, T> {
             column += match self.out.ncols() - column {
                 1 => self.tile::<S, PACKS, 1>(simd, row, column),
                 2 => self.tile::<S, PACKS, 2>(simd, row, column),
-                3 | 5 | 6 => self.tile::<S, PACKS, 3>(simd, row, column),
-                _ => self.tile::<S, PACKS, 4>(simd, row, column),
+                3 => self.tile::<S, PACKS, 3>(simd, row, column),
+                4 | 7 | 8 => self.tile::<S, PACKS, 4>(simd, row, column),
+                5 | 9 | 10 | 13..=15 => self.tile::<S, PACKS, 5>(simd, row, column),
+                _ => self.tile::<S, PACKS, 6>(simd, row, column),
             };
         }
         PACKS * Pack::<T, S>::LANES
