@@ -114,7 +114,7 @@ mod tests {
 
     #[test]
     fn every_tile_shape_agrees_with_faer() {
-        for (rows, depth, columns) in (1..8).flat_map(|r| (0..10).map(move |c| (16 * r, (3 * r + c) % 7, c))) {
+        for (rows, depth, columns) in (1..8).flat_map(|r| (0..20).map(move |c| (16 * r, (3 * r + c) % 7, c))) {
             let lhs = Mat::<f32>::from_fn(rows, depth, |i, j| ((i * 7 + j * 3) % 11) as f32);
             let rhs = Mat::<f32>::from_fn(columns, depth, |i, j| ((i * 5 + j) % 13) as f32);
             let start = Mat::<f32>::ones(rows, columns);

@@ -139,8 +139,8 @@ impl<T: Real> Frozen<T> {
                 Pack::load(simd, p, at).mul_add(part, keep * Pack::load(simd, r, at)).store(p, at);
             }
         });
-        // A decomposition is three products of 2n³ flops, two reductions of 4n³/3, and 5n³ in rotations.
-        self.flops() + if refresh { 13.0 * (n as f64).powi(3) } else { 0.0 }
+        // A decomposition is two products and the reflections at 2n³ flops each, 4n³/3 to reduce, and 5n³ in rotations.
+        self.flops() + if refresh { 12.3 * (n as f64).powi(3) } else { 0.0 }
     }
 
     fn freeze(&mut self, basis: &Basis<T>, scratch: &mut Scratch<T>) {

@@ -50,6 +50,28 @@ macro_rules! vectorised {
 }
 pub(crate) use vectorised;
 
+/// Runs `body` on panels that cover `rows`, with `row` the first and the constant `PACKS` the height.
+macro_rules! by_panels {
+    ($rows:expr, $lanes:expr, |$row:ident, $packs:ident| $body:expr) => {
+        let mut $row = 0;
+        while $row < $rows {
+            $row += $lanes
+                * match ($rows - $row) / $lanes {
+                    1 => by_panels!($packs = 1, $body),
+                    2 => by_panels!($packs = 2, $body),
+                    3 | 5 | 6 => by_panels!($packs = 3, $body),
+                    _ => by_panels!($packs = 4, $body),
+                };
+        }
+    };
+    ($packs:ident = $height:literal, $body:expr) => {{
+        const $packs: usize = $height;
+        $body;
+        $packs
+    }};
+}
+pub(crate) use by_panels;
+
 /// Makes a closure `FnOnce` alone. Any other kind is called through a shim that stops inlining.
 #[inline(always)]
 pub(crate) fn once<R, F: FnOnce() -> R>(body: F) -> F {
@@ -161,6 +183,24 @@ impl<T: Real, S: Simd> Pack<T, S> {
     #[inline(always)]
     pub fn store(self, to: &mut [T], at: usize) {
         to[at..at + Self::LANES].copy_from_slice(bytemuck::cast_slice(&[self.1]));
+    }
+
+    /// Several packs in a row.
+    #[inline(always)]
+    pub fn load_panel<const PACKS: usize>(simd: S, from: &[T], at: usize) -> [Self; PACKS] {
+        let (from, mut panel) = (&from[at..][..PACKS * Self::LANES], [Self::splat(simd, T::ZERO); PACKS]);
+        for pack in 0..PACKS {
+            panel[pack] = Self::load(simd, from, pack * Self::LANES);
+        }
+        panel
+    }
+
+    #[inline(always)]
+    pub fn store_panel<const PACKS: usize>(panel: [Self; PACKS], to: &mut [T], at: usize) {
+        let to = &mut to[at..][..PACKS * Self::LANES];
+        for pack in 0..PACKS {
+            panel[pack].store(to, pack * Self::LANES);
+        }
     }
 
     /// `self * factor + addend`.
