@@ -130,14 +130,15 @@ def _violated_sides(n: int, tails: Any, heads: Any, values: Floats) -> list[NDAr
     return found
 
 
-def lapack_seconds(order: int) -> float:
-    """One projection on the semidefinite cone, by LAPACK's full eigendecomposition in double precision."""
+def lapack_seconds(order: int, dimension: int) -> float:
+    """One projection on a face of the semidefinite cone, by LAPACK's full eigendecomposition in double precision."""
     matrix = np.random.default_rng(0).normal(size=(order, order))
+    matrix, face = matrix + matrix.T, np.linalg.qr(matrix[:, :dimension]).Q
     times = []
     for _ in range(15):
         started = time.perf_counter()
-        values, vectors = np.linalg.eigh(matrix + matrix.T)
-        kept = vectors[:, values > 0] * np.sqrt(values[values > 0])
+        values, vectors = np.linalg.eigh(face.T @ matrix @ face)
+        kept = face @ (vectors[:, values > 0] * np.sqrt(values[values > 0]))
         kept @ kept.T
         times.append(time.perf_counter() - started)
     return float(np.median(times))

@@ -160,7 +160,7 @@ def qap() -> Rows:
             )
         if name == "nug20":
             plain = bound(name, "qap", "--plain")
-            lapack = plain["iterations"] * peers.lapack_seconds(19**2 + 1)
+            lapack = plain["iterations"] * peers.lapack_seconds(20**2, 19**2 + 1)
             beside = f"`--plain`: {seconds(plain['wall'])}, {plain['wall'] / ours['wall']:.1f} times as long; "
             beside += f"a LAPACK projection for each of its steps: {seconds(lapack)}, {lapack / ours['wall']:.1f} times"
         yield [name, f"{ours['bound']:.2f}", ours["cost"], ours["iterations"], seconds(ours["wall"]), beside]
