@@ -8,7 +8,8 @@
 use super::Team;
 use super::dense::Dense;
 use super::eigen::Eigen;
-use super::face::{Basis, Face, Packing};
+use super::face::{Basis, Face};
+use super::packing::Packing;
 use super::product::multiply;
 use super::simd::{Pack, Real, offsets, vectorised};
 

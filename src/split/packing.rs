@@ -1,0 +1,150 @@
+//! How a symmetric matrix lies in the state vector.
+
+use std::array::from_fn;
+use std::f64::consts::SQRT_2;
+
+use pulp::Simd;
+
+use super::dense::Dense;
+use super::simd::{PADDING, Pack, Real, offsets, padded, vectorised};
+use super::simplex::TILE;
+
+/// The position of the pair {u, v} in a list of all pairs: (0,1), (0,2), (1,2), (0,3) and so on.
+#[inline]
+pub(crate) fn pair_index(u: usize, v: usize) -> usize {
+    u.max(v) * (u.max(v) - 1) / 2 + u.min(v)
+}
+
+/// All pairs u < v below `n`, in the order of [`pair_index`].
+pub(crate) fn pairs(n: usize) -> impl Iterator<Item = (usize, usize)> + Clone {
+    (0..n).flat_map(|v| (0..v).map(move |u| (u, v)))
+}
+
+/// How a symmetric matrix of this order is stored: the pairs, padding, then the diagonal over √2.
+/// Lengths in the state are then Frobenius norms, over √2.
+#[derive(Clone, Copy)]
+pub(crate) struct Packing(pub usize);
+
+impl Packing {
+    pub fn diagonal_start(self) -> usize {
+        (self.0 * (self.0 - 1) / 2).next_multiple_of(TILE)
+    }
+
+    /// The length of a list of the pairs alone.
+    pub fn padded_pairs(self) -> usize {
+        padded(self.0 * (self.0 - 1) / 2)
+    }
+
+    pub fn len(self) -> usize {
+        self.diagonal_start() + padded(self.0)
+    }
+
+    /// Where an entry is stored, and the factor that it is stored with.
+    pub fn locate(self, u: usize, v: usize) -> (usize, f64) {
+        if u == v { (self.diagonal_start() + u, 1.0 / SQRT_2) } else { (pair_index(u, v), 1.0) }
+    }
+
+    /// One entry of a stored matrix.
+    pub fn entry(self, packed: &[f64], u: usize, v: usize) -> f64 {
+        let (at, factor) = self.locate(u, v);
+        packed[at] / factor
+    }
+
+    /// Columns are copied in whole packs. What runs over is below the diagonal, and is overwritten.
+    pub(super) fn unpack<T: Real>(self, packed: &[T], matrix: &mut Dense<T>) {
+        let (n, stride, diagonal) = (self.0, matrix.stride(), &packed[self.diagonal_start()..]);
+        let values = matrix.reshape(n, n.next_multiple_of(SIDE)).values_mut();
+        vectorised!(|simd| {
+            for (v, column) in values.chunks_exact_mut(stride).enumerate().take(n) {
+                column[stride - PADDING..][..PADDING].fill(T::ZERO);
+                copy_padded(simd, column, &packed[v * v.saturating_sub(1) / 2..], v);
+                column[v] = diagonal[v] * T::of(SQRT_2);
+            }
+            let mut squares = Squares::of(values, stride);
+            for v in 0..n.div_ceil(SIDE) {
+                for u in 0..v {
+                    squares.set(v, u, transposed(squares.get(u, v)));
+                }
+                let mut corner = squares.get(v, v);
+                pairs(SIDE).for_each(|(row, column)| corner[row][column] = corner[column][row]);
+                squares.set(v, v, corner);
+            }
+        });
+        matrix.reshape(n, n);
+    }
+
+    /// Stores M + Mᵀ, and spoils M.
+    pub(super) fn pack_with_transpose<T: Real>(self, matrix: &mut Dense<T>, packed: &mut [T]) {
+        let (n, stride, start) = (self.0, matrix.stride(), self.diagonal_start());
+        let values = matrix.reshape(n, n.next_multiple_of(SIDE)).values_mut();
+        vectorised!(|simd| {
+            let mut squares = Squares::of(values, stride);
+            for v in 0..n.div_ceil(SIDE) {
+                for u in 0..=v {
+                    let (own, other) = (squares.get(u, v), transposed(squares.get(v, u)));
+                    squares.set(u, v, from_fn(|j| from_fn(|i| own[j][i] + other[j][i])));
+                }
+            }
+            for (v, column) in values.chunks_exact(stride).enumerate().take(n) {
+                copy_padded(simd, &mut packed[v * v.saturating_sub(1) / 2..], column, v);
+            }
+            packed[n * (n - 1) / 2..].fill(T::ZERO);
+            for v in 0..n {
+                packed[start + v] = values[v * (stride + 1)] * T::of(SQRT_2 / 2.0);
+            }
+        });
+        values[n * stride..].fill(T::ZERO);
+        matrix.reshape(n, n);
+    }
+}
+
+/// Matrices are transposed in squares of this side.
+const SIDE: usize = 4;
+type Square<T> = [[T; SIDE]; SIDE];
+
+/// A matrix, addressed in squares.
+struct Squares<'a, T> {
+    runs: &'a mut [[T; SIDE]],
+    stride: usize,
+}
+
+impl<'a, T: Real> Squares<'a, T> {
+    #[inline(always)]
+    fn of(values: &'a mut [T], stride: usize) -> Self {
+        Self { runs: values.as_chunks_mut().0, stride: stride / SIDE }
+    }
+
+    #[inline(always)]
+    fn get(&self, row: usize, column: usize) -> Square<T> {
+        from_fn(|j| self.runs[(SIDE * column + j) * self.stride + row])
+    }
+
+    #[inline(always)]
+    fn set(&mut self, row: usize, column: usize, square: Square<T>) {
+        for j in 0..SIDE {
+            self.runs[(SIDE * column + j) * self.stride + row] = square[j];
+        }
+    }
+}
+
+#[inline(always)]
+fn transposed<T: Real>(square: Square<T>) -> Square<T> {
+    // The compiler does not find these shuffles by itself. The cast succeeds in single precision.
+    #[cfg(target_arch = "x86_64")]
+    if let (Some(pulp::x86::V1 { sse, .. }), Ok(columns)) = (pulp::x86::V1::try_new(), bytemuck::try_cast(square)) {
+        let riffle = |[a, b, c, d]: [std::arch::x86_64::__m128; SIDE]| {
+            [sse._mm_unpacklo_ps(a, c), sse._mm_unpackhi_ps(a, c), sse._mm_unpacklo_ps(b, d), sse._mm_unpackhi_ps(b, d)]
+        };
+        return bytemuck::cast(riffle(riffle(columns)));
+    }
+    from_fn(|j| from_fn(|i| square[i][j]))
+}
+
+/// Copies `len` numbers and the rest of their last pack.
+#[inline(always)]
+fn copy_padded<T: Real, S: Simd>(simd: S, to: &mut [T], from: &[T], len: usize) {
+    let (to, from) = (&mut to[..padded(len)], &from[..padded(len)]);
+    for at in offsets(simd, from) {
+        Pack::load(simd, from, at).store(to, at);
+    }
+}
