@@ -14,7 +14,7 @@ import tourbound
 from ours import DATA, PROGRAM, ROOT, Result, bound, locate, run
 
 Rows = Iterator[list[object]]
-PEER_SECONDS = 45
+PEER_SECONDS = 60
 
 
 def seconds(value: float) -> str:
