@@ -148,3 +148,25 @@ fn copy_padded<T: Real, S: Simd>(simd: S, to: &mut [T], from: &[T], len: usize) 
         Pack::load(simd, from, at).store(to, at);
     }
 }
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    fn round_trip<T: Real>(n: usize) {
+        let (packing, entry) = (Packing(n), |u: usize, v: usize| (1 + 100 * u + v) as f64);
+        let (mut matrix, mut packed) = (Dense::<T>::from_fn(n, n, entry), vec![T::ONE; packing.len()]);
+        packing.pack_with_transpose(&mut matrix, &mut packed);
+        assert_eq!(packed.iter().filter(|value| value.wide() != 0.0).count(), n * (n + 1) / 2);
+        assert!(pairs(n).all(|(u, v)| packed[pair_index(u, v)].wide() == entry(u, v) + entry(v, u)));
+        packing.unpack(&packed, &mut matrix);
+        let sum = Dense::<T>::from_fn(n, n, |u, v| entry(u, v) + entry(v, u));
+        assert!(matrix.values().iter().zip(sum.values()).all(|(a, b)| (a.wide() - b.wide()).abs() < 1e-2));
+    }
+
+    #[test]
+    fn a_matrix_comes_back_with_its_transpose_added() {
+        (1..36).for_each(round_trip::<f32>);
+        (1..36).for_each(round_trip::<f64>);
+    }
+}

@@ -249,11 +249,12 @@ pub(crate) fn dot<T: Real>(a: &[T], b: &[T]) -> f64 {
     vectorised!(|simd| {
         let mut total = 0.0;
         for (a, b) in a.chunks(512).zip(b.chunks(512)) {
-            let mut sum = Pack::splat(simd, T::ZERO);
+            // Four sums take turns, so that no step waits for the one before.
+            let mut sums = [Pack::splat(simd, T::ZERO); 4];
             for at in offsets(simd, a) {
-                sum = Pack::load(simd, a, at).mul_add(Pack::load(simd, b, at), sum);
+                sums = [sums[1], sums[2], sums[3], Pack::load(simd, a, at).mul_add(Pack::load(simd, b, at), sums[0])];
             }
-            total += sum.sum();
+            total += (sums[0] + sums[1] + (sums[2] + sums[3])).sum();
         }
         total
     })

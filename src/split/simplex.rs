@@ -1,6 +1,7 @@
 //! Many weighted projections on the simplex at once, one to a lane, without sorting.
 
 use faer::{MatMut, MatRef};
+use pulp::Simd;
 
 use super::dense::Dense;
 use super::simd::{Aligned, Pack, Real, offsets, vectorised};
@@ -58,43 +59,58 @@ impl<T: Real> Simplices<T> {
     /// That is p = gain · max(0, q - step·cost - τ), and Newton's method finds τ: Σ p is convex and
     /// piecewise linear in it, so a step that leaves the slope unchanged has hit the root.
     pub fn project(&mut self, step: f64, gains: &[T]) {
-        let (values, costs, thresholds) = (self.values.values_mut(), self.costs.values(), &mut self.thresholds[..]);
-        vectorised!(|simd| {
-            let (zero, one) = (Pack::splat(simd, T::ZERO), Pack::splat(simd, T::ONE));
-            let back = Pack::splat(simd, T::of(-step));
-            for at in offsets(simd, thresholds) {
-                let mut top = Pack::splat(simd, T::of(f64::NEG_INFINITY));
-                for (column, cost) in values.chunks_exact_mut(TILE).zip(costs.chunks_exact(TILE)) {
-                    let score = Pack::load(simd, cost, at).mul_add(back, Pack::load(simd, column, at));
-                    score.store(column, at);
-                    top = top.max(score);
-                }
-                // Measured from the top score, τ is small and negative, and keeps its digits.
-                let mut threshold = Pack::load(simd, thresholds, at);
-                threshold = threshold.where_positive(zero - threshold) - Pack::splat(simd, T::of(1e-20));
-                let mut last_slope = zero;
-                for _ in 0..MAX_NEWTON_STEPS {
-                    let (mut mass, mut slope) = (zero, zero);
-                    for (column, &gain) in values.chunks_exact(TILE).zip(gains) {
-                        let (excess, gain) = (Pack::load(simd, column, at) - top - threshold, Pack::splat(simd, gain));
-                        mass = excess.max(zero).mul_add(gain, mass);
-                        slope = slope + gain.where_positive(excess);
-                    }
-                    threshold = threshold + (mass - one) / slope;
-                    if ((slope - last_slope) * (slope - last_slope)).sum() == 0.0 {
-                        break;
-                    }
-                    last_slope = slope;
-                }
-                threshold.store(thresholds, at);
-                for (column, &gain) in values.chunks_exact_mut(TILE).zip(gains) {
-                    ((Pack::load(simd, column, at) - top - threshold).max(zero) * Pack::splat(simd, gain))
-                        .store(column, at);
-                }
-            }
-        });
+        vectorised!(|simd| self.project_with(simd, step, gains));
         if self.used < TILE {
             self.values.values_mut().chunks_exact_mut(TILE).for_each(|column| column[self.used..].fill(T::ZERO));
+        }
+    }
+
+    /// Two packs go together, so that one works while the other waits.
+    #[inline(always)]
+    fn project_with<S: Simd>(&mut self, simd: S, step: f64, gains: &[T]) {
+        let (values, costs) = (self.values.values_mut().as_chunks_mut::<TILE>().0, self.costs.values());
+        let (zero, one, lanes) = (Pack::splat(simd, T::ZERO), Pack::splat(simd, T::ONE), Pack::<T, S>::LANES);
+        let back = Pack::splat(simd, T::of(-step));
+        for at in (0..TILE / (2 * lanes)).map(|pair| [2 * pair * lanes, (2 * pair + 1) * lanes]) {
+            let mut top = [Pack::splat(simd, T::of(f64::NEG_INFINITY)); 2];
+            for (column, cost) in values.iter_mut().zip(costs.chunks_exact(TILE)) {
+                for k in 0..2 {
+                    let score = Pack::load(simd, cost, at[k]).mul_add(back, Pack::load(simd, column, at[k]));
+                    score.store(column, at[k]);
+                    top[k] = top[k].max(score);
+                }
+            }
+            // Measured from the top score, τ is small and negative, and keeps its digits.
+            let mut threshold = Pack::load_panel::<2>(simd, &self.thresholds, at[0]);
+            for threshold in &mut threshold {
+                *threshold = threshold.where_positive(zero - *threshold) - Pack::splat(simd, T::of(1e-20));
+            }
+            let mut last_slope = [zero; 2];
+            for _ in 0..MAX_NEWTON_STEPS {
+                let (mut mass, mut slope, mut change) = ([zero; 2], [zero; 2], zero);
+                for (column, &gain) in values.iter().zip(gains) {
+                    for k in 0..2 {
+                        let excess = Pack::load(simd, column, at[k]) - top[k] - threshold[k];
+                        mass[k] = excess.max(zero).mul_add(Pack::splat(simd, gain), mass[k]);
+                        slope[k] = slope[k] + Pack::splat(simd, gain).where_positive(excess);
+                    }
+                }
+                for k in 0..2 {
+                    threshold[k] = threshold[k] + (mass[k] - one) / slope[k];
+                    change = (slope[k] - last_slope[k]).mul_add(slope[k] - last_slope[k], change);
+                }
+                if change.sum() == 0.0 {
+                    break;
+                }
+                last_slope = slope;
+            }
+            Pack::store_panel(threshold, &mut self.thresholds, at[0]);
+            for (column, &gain) in values.iter_mut().zip(gains) {
+                for k in 0..2 {
+                    let excess = Pack::load(simd, column, at[k]) - top[k] - threshold[k];
+                    (excess.max(zero) * Pack::splat(simd, gain)).store(column, at[k]);
+                }
+            }
         }
     }
 
