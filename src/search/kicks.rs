@@ -1,16 +1,19 @@
 //! Iterated local search: a double bridge, a descent, and back again unless it paid.
 
 use fastrand::Rng;
+use rayon::prelude::*;
 
 use super::lin_kernighan::Search;
+use super::merge::merge;
 use super::{Ranked, SEED};
 use crate::control::Budget;
 use crate::instance::{Edge, Graph};
 
 /// The edges of a kick are up to this many random steps apart: far enough to cross between clusters.
 const WALK_STEPS: usize = 120;
-/// The typical loss that is accepted at the start, in mean edges.
-const TEMPERATURE: f64 = 1.0;
+/// For each of the independent runs, the typical loss that it accepts at the start, in mean edges.
+/// Clustered instances need the hot ones. A cold one goes first, since it does best when cut short.
+const TEMPERATURES: [f64; 4] = [0.75, 1.5, 3.0, 6.0];
 /// Past this size a time limit usually ends the search, before it could cool.
 const MAX_ANNEALED_NODES: usize = 5000;
 
@@ -25,7 +28,29 @@ pub(crate) fn improve(
     budget: &Budget,
 ) -> Vec<usize> {
     let n = graph.nodes;
-    if n < 4 || budget.is_spent() {
+    if n < 4 {
+        return cycle.to_vec();
+    }
+    // Losses pay only if each part of the cycle is kicked often enough to win them back.
+    let temperatures = if kicks >= 20 * n && n <= MAX_ANNEALED_NODES { &TEMPERATURES[..] } else { &[0.0] };
+    let runs = temperatures.par_iter().enumerate().map(|(index, &temperature)| {
+        let run = Run { kicks: kicks / temperatures.len(), temperature, seed: SEED + index as u64, enough };
+        anneal(graph, cycle, edges, run, budget)
+    });
+    let cycles: Vec<Vec<usize>> = runs.collect();
+    cycles.into_iter().reduce(|best, other| merge(graph, &best, &other)).unwrap_or_default()
+}
+
+struct Run {
+    kicks: usize,
+    temperature: f64,
+    seed: u64,
+    enough: f64,
+}
+
+fn anneal(graph: &Graph, cycle: &[usize], edges: &[Ranked], run: Run, budget: &Budget) -> Vec<usize> {
+    let (n, Run { kicks, temperature, seed, enough }) = (graph.nodes, run);
+    if budget.is_spent() {
         return cycle.to_vec();
     }
     let mut search = Search::new(graph, cycle, edges, kicks >= n);
@@ -34,9 +59,7 @@ pub(crate) fn improve(
     // The best cycle is copied only when the search leaves it for a worse one.
     let (mut best, mut best_gain, mut last_success) = (None, gained, 0);
     let mean_edge = graph.cycle_weights(cycle).map(f64::abs).sum::<f64>() / n as f64 * search.weights.per_unit;
-    // Losses pay only if each part of the cycle is kicked often enough to win them back.
-    let temperature = if kicks >= 10 * n && n <= MAX_ANNEALED_NODES { TEMPERATURE * mean_edge } else { 0.0 };
-    let mut random = Rng::with_seed(SEED);
+    let (temperature, mut random) = (temperature * mean_edge, Rng::with_seed(seed));
     for kick in 0..kicks {
         if best_gain as f64 >= needed || budget.is_spent() {
             break;

@@ -3,12 +3,14 @@
 mod greedy;
 mod kicks;
 mod lin_kernighan;
+mod merge;
 mod neighbours;
 mod ring;
 mod tabu;
 
 pub(crate) use greedy::greedy_cycle;
 pub(crate) use kicks::improve;
+pub(crate) use merge::shorter;
 pub(crate) use neighbours::near_edges;
 pub(crate) use tabu::tabu_search;
 

@@ -41,8 +41,8 @@ pub(super) fn run(instance: &Instance, options: &Options, is_thorough: bool) -> 
         let mut session = Session::start(&graph, &boxes, options, budget);
         session.warnings = warnings;
         let n = graph.nodes;
-        let most_kicks = if n > LARGE_NODES && session.budget.remaining().is_finite() { usize::MAX } else { 50_000 };
-        let kicks = if is_thorough { (100 * n).min(10_000 + 15 * n).min(most_kicks) } else { n / 8 };
+        let most_kicks = if n > LARGE_NODES && session.budget.remaining().is_finite() { usize::MAX } else { 100_000 };
+        let kicks = if is_thorough { (100 * n).min(20_000 + 30 * n).min(most_kicks) } else { n / 8 };
         match options.method {
             _ if n < 3 => {}
             None => auto(&mut session, kicks)?,

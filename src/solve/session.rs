@@ -48,7 +48,7 @@ impl<'a> Session<'a> {
         let mut cycle =
             search::improve(graph, &greedy, &by_rank(near.clone()), 0, f64::NEG_INFINITY, &budget.share(0.3));
         if let Some(given) = &options.given {
-            cycle = shorter(graph, graph.cycle(given), cycle);
+            cycle = search::shorter(graph, graph.cycle(given), cycle);
         }
         let potentials = Potentials::from_neighbours(graph, &cycle, &near);
         let (last, work) =
@@ -181,7 +181,7 @@ impl<'a> Session<'a> {
         let by_position: Vec<Valued> = edges.iter().zip(0..).map(|(&(u, v, _), at)| (u, v, f64::from(at))).collect();
         let rounded = search::greedy_cycle(self.graph, &by_position, self.boxes, budget);
         let rounded = search::improve(self.graph, &rounded, &edges, 0, f64::NEG_INFINITY, budget);
-        let start = shorter(self.graph, self.cycle.clone(), rounded);
+        let start = search::shorter(self.graph, self.cycle.clone(), rounded);
         let enough =
             self.best.as_ref().map_or(f64::NEG_INFINITY, |best| best.bound.best() + 1e-10 * best.bound.value.abs());
         search::improve(self.graph, &start, &edges, kicks, enough, budget)
@@ -195,7 +195,7 @@ impl<'a> Session<'a> {
 
     /// Keeps a cycle if it is shorter.
     pub fn offer(&mut self, cycle: Vec<usize>) {
-        self.cycle = shorter(self.graph, std::mem::take(&mut self.cycle), cycle);
+        self.cycle = search::shorter(self.graph, std::mem::take(&mut self.cycle), cycle);
     }
 
     pub fn finish(mut self) -> Result<Outcome> {
@@ -248,10 +248,4 @@ impl<'a> Session<'a> {
 fn by_rank(mut edges: Vec<Valued>) -> Vec<Valued> {
     edges.sort_by(|a, b| a.2.total_cmp(&b.2));
     edges
-}
-
-/// The first, unless the second is shorter.
-fn shorter(graph: &Graph, first: Vec<usize>, second: Vec<usize>) -> Vec<usize> {
-    let length = |cycle: &[usize]| graph.cycle_weights(cycle).sum::<f64>();
-    if length(&second) < length(&first) { second } else { first }
 }
