@@ -21,6 +21,7 @@ mod refresh;
 mod rotations;
 mod simd;
 mod simplex;
+mod squares;
 mod stopping;
 mod team;
 

@@ -8,6 +8,7 @@ use pulp::Simd;
 use super::dense::Dense;
 use super::simd::{PADDING, Pack, Real, offsets, padded, vectorised};
 use super::simplex::TILE;
+use super::squares::{SIDE, Squares, transposed};
 
 /// The position of the pair {u, v} in a list of all pairs: (0,1), (0,2), (1,2), (0,3) and so on.
 #[inline]
@@ -60,7 +61,7 @@ impl Packing {
                 copy_padded(simd, column, &packed[v * v.saturating_sub(1) / 2..], v);
                 column[v] = diagonal[v] * T::of(SQRT_2);
             }
-            let mut squares = Squares::of(values, stride);
+            let mut squares = Squares::of(values, stride, n.div_ceil(SIDE));
             for v in 0..n.div_ceil(SIDE) {
                 for u in 0..v {
                     squares.set(v, u, transposed(squares.get(u, v)));
@@ -78,9 +79,9 @@ impl Packing {
         let (n, stride, start) = (self.0, matrix.stride(), self.diagonal_start());
         let values = matrix.reshape(n, n.next_multiple_of(SIDE)).values_mut();
         vectorised!(|simd| {
-            let mut squares = Squares::of(values, stride);
+            let mut squares = Squares::of(values, stride, n.div_ceil(SIDE));
             for v in 0..n.div_ceil(SIDE) {
-                for u in 0..=v {
+                for u in 0..v + 1 {
                     let (own, other) = (squares.get(u, v), transposed(squares.get(v, u)));
                     squares.set(u, v, from_fn(|j| from_fn(|i| own[j][i] + other[j][i])));
                 }
@@ -96,48 +97,6 @@ impl Packing {
         values[n * stride..].fill(T::ZERO);
         matrix.reshape(n, n);
     }
-}
-
-/// Matrices are transposed in squares of this side.
-const SIDE: usize = 4;
-type Square<T> = [[T; SIDE]; SIDE];
-
-/// A matrix, addressed in squares.
-struct Squares<'a, T> {
-    runs: &'a mut [[T; SIDE]],
-    stride: usize,
-}
-
-impl<'a, T: Real> Squares<'a, T> {
-    #[inline(always)]
-    fn of(values: &'a mut [T], stride: usize) -> Self {
-        Self { runs: values.as_chunks_mut().0, stride: stride / SIDE }
-    }
-
-    #[inline(always)]
-    fn get(&self, row: usize, column: usize) -> Square<T> {
-        from_fn(|j| self.runs[(SIDE * column + j) * self.stride + row])
-    }
-
-    #[inline(always)]
-    fn set(&mut self, row: usize, column: usize, square: Square<T>) {
-        for j in 0..SIDE {
-            self.runs[(SIDE * column + j) * self.stride + row] = square[j];
-        }
-    }
-}
-
-#[inline(always)]
-fn transposed<T: Real>(square: Square<T>) -> Square<T> {
-    // The compiler does not find these shuffles by itself. The cast succeeds in single precision.
-    #[cfg(target_arch = "x86_64")]
-    if let (Some(pulp::x86::V1 { sse, .. }), Ok(columns)) = (pulp::x86::V1::try_new(), bytemuck::try_cast(square)) {
-        let riffle = |[a, b, c, d]: [std::arch::x86_64::__m128; SIDE]| {
-            [sse._mm_unpacklo_ps(a, c), sse._mm_unpackhi_ps(a, c), sse._mm_unpacklo_ps(b, d), sse._mm_unpackhi_ps(b, d)]
-        };
-        return bytemuck::cast(riffle(riffle(columns)));
-    }
-    from_fn(|j| from_fn(|i| square[i][j]))
 }
 
 /// Copies `len` numbers and the rest of their last pack.
