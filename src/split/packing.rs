@@ -51,7 +51,8 @@ impl Packing {
         packed[at] / factor
     }
 
-    /// Columns are copied in whole packs. What runs over is below the diagonal, and is overwritten.
+    /// Columns are copied in whole packs. What runs over is overwritten, or is left in padding
+    /// rows, which no result depends on.
     pub(super) fn unpack<T: Real>(self, packed: &[T], matrix: &mut Dense<T>) {
         let (n, stride, diagonal) = (self.0, matrix.stride(), &packed[self.diagonal_start()..]);
         let values = matrix.reshape(n, n.next_multiple_of(SIDE)).values_mut();
@@ -119,8 +120,9 @@ mod tests {
         assert_eq!(packed.iter().filter(|value| value.wide() != 0.0).count(), n * (n + 1) / 2);
         assert!(pairs(n).all(|(u, v)| packed[pair_index(u, v)].wide() == entry(u, v) + entry(v, u)));
         packing.unpack(&packed, &mut matrix);
-        let sum = Dense::<T>::from_fn(n, n, |u, v| entry(u, v) + entry(v, u));
-        assert!(matrix.values().iter().zip(sum.values()).all(|(a, b)| (a.wide() - b.wide()).abs() < 1e-2));
+        for (u, v) in (0..n).flat_map(|u| (0..n).map(move |v| (u, v))) {
+            assert!((matrix.column(v)[u].wide() - entry(u, v) - entry(v, u)).abs() < 1e-2, "{u}, {v} of {n}");
+        }
     }
 
     #[test]
