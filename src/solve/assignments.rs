@@ -93,7 +93,7 @@ fn obstacle(n: usize, options: &Options) -> Result<Option<String>> {
     let memory = check_memory(effort.bytes(), "the semidefinite relaxation", "gilmore-lawler needs little");
     let needed = match options.time_limit {
         Some(_) => FEWEST_ITERATIONS * effort.iteration_seconds(),
-        None => useful_seconds(Method::Qap, effort),
+        None => useful_seconds(Method::Qap, n),
     };
     let is_slow = needed > options.time_limit.unwrap_or(PATIENCE_SECONDS);
     let slow = || format!("the semidefinite relaxation needs {needed:.1} s or more; allow that with --time-limit");

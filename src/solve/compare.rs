@@ -14,7 +14,7 @@ pub fn compare(instance: &Instance, options: &Options) -> impl Iterator<Item = (
     let (seconds, nodes) = (options.time_limit.unwrap_or(DEFAULT_SECONDS), Graph::new(instance).nodes);
     let mut best_tour = None;
     Method::FOR_TOURS.iter().map(move |&method| {
-        let needed = policy::effort(method, nodes).map_or(0.0, |effort| policy::useful_seconds(method, effort));
+        let needed = policy::useful_seconds(method, nodes);
         if needed > seconds {
             return (method, Err(Error::TooLarge(format!("needs about {needed:.0} s or more; raise --time-limit"))));
         }

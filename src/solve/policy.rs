@@ -83,7 +83,7 @@ fn check_request(graph: &Graph, options: &Options) -> Result<Vec<String>> {
 }
 
 /// The size of a method's semidefinite programme, if it is one.
-pub(super) fn effort(method: Method, nodes: usize) -> Option<Effort> {
+fn effort(method: Method, nodes: usize) -> Option<Effort> {
     match method {
         Method::Cvetkovic => Some(cvetkovic::effort(nodes)),
         Method::Scheme | Method::Combined => Some(scheme::effort(nodes)),
@@ -92,17 +92,16 @@ pub(super) fn effort(method: Method, nodes: usize) -> Option<Effort> {
     }
 }
 
-/// The nominal time of a run that is long enough to be of use.
-pub(super) fn useful_seconds(method: Method, effort: Effort) -> f64 {
+/// The nominal time of a run that is long enough to be of use. Zero unless the method is semidefinite.
+pub(super) fn useful_seconds(method: Method, size: usize) -> f64 {
     let iterations = if matches!(method, Method::Anchored | Method::Qap) { 600.0 } else { 2000.0 };
-    iterations * effort.iteration_seconds()
+    effort(method, size).map_or(0.0, |effort| iterations * effort.iteration_seconds())
 }
 
 /// Held-Karp and a tour, then the stronger bounds while a gap remains and they fit.
 fn auto(session: &mut Session, kicks: usize) -> Result<()> {
     linear(session, kicks)?;
-    let seconds = |method| effort(method, session.graph.nodes).map_or(0.0, |effort| useful_seconds(method, effort));
-    let fits = |&method: &Method| seconds(method) <= 0.75 * STRONGER_SECONDS;
+    let fits = |&method: &Method| useful_seconds(method, session.graph.nodes) <= 0.75 * STRONGER_SECONDS;
     let stages: Vec<Method> = [Method::Combined, Method::Anchored].into_iter().filter(fits).collect();
     for &method in &stages {
         if session.is_closed() || session.is_within_tolerance() || session.budget.is_spent() {
