@@ -103,12 +103,13 @@ fn tsplib_row(instance: &Instance, published: [f64; 4]) -> Result<Vec<Check>> {
     ];
     let mut checks =
         vec![Check::new("Table 1: Cvetković, scheme, Held-Karp, best tour", name, row(ours, 0), row(published, 0))];
-    let (without, with) = (cvetkovic.bound.value, precisely(instance, Method::Cvetkovic, true)?.bound.value);
     for outcome in [cvetkovic, scheme] {
         let (method, trees) = (outcome.bound.method, spanning_trees(&point(n, outcome.edges)?));
         let claim = format!("{name}: spanning trees of the {method} solution");
         let check = Check::new("The tree cut", claim, format!("{trees:.1}"), format!("at least {n}"));
-        let is_refuted = name == "gr17" && method == Method::Cvetkovic && with > without + 1.0;
+        let is_refuted = name == "gr17"
+            && method == Method::Cvetkovic
+            && precisely(instance, method, true)?.bound.value > outcome.bound.value + 1.0;
         let explained = is_refuted.then_some("the cut does bind here, and raises the certified bound by 1");
         checks.push(Check { matches: trees >= 0.999 * n as f64, explained, ..check });
     }
