@@ -10,10 +10,16 @@ use super::simd::{PADDING, Pack, Real, offsets, padded, vectorised};
 use super::simplex::TILE;
 use super::squares::{SIDE, Squares, transposed};
 
+/// The number of pairs below `n`, and so the position of the first pair that has `n`.
+#[inline(always)]
+fn pair_count(n: usize) -> usize {
+    n * n.saturating_sub(1) / 2
+}
+
 /// The position of the pair {u, v} in a list of all pairs: (0,1), (0,2), (1,2), (0,3) and so on.
 #[inline]
 pub(crate) fn pair_index(u: usize, v: usize) -> usize {
-    u.max(v) * (u.max(v) - 1) / 2 + u.min(v)
+    pair_count(u.max(v)) + u.min(v)
 }
 
 /// All pairs u < v below `n`, in the order of [`pair_index`].
@@ -28,12 +34,12 @@ pub(crate) struct Packing(pub usize);
 
 impl Packing {
     pub fn diagonal_start(self) -> usize {
-        (self.0 * (self.0 - 1) / 2).next_multiple_of(TILE)
+        pair_count(self.0).next_multiple_of(TILE)
     }
 
     /// The length of a list of the pairs alone.
     pub fn padded_pairs(self) -> usize {
-        padded(self.0 * (self.0 - 1) / 2)
+        padded(pair_count(self.0))
     }
 
     pub fn len(self) -> usize {
@@ -59,7 +65,7 @@ impl Packing {
         vectorised!(|simd| {
             for (v, column) in values.chunks_exact_mut(stride).enumerate().take(n) {
                 column[stride - PADDING..][..PADDING].fill(T::ZERO);
-                copy_padded(simd, column, &packed[v * v.saturating_sub(1) / 2..], v);
+                copy_padded(simd, column, &packed[pair_count(v)..], v);
                 column[v] = diagonal[v] * T::of(SQRT_2);
             }
             let mut squares = Squares::of(values, stride, n.div_ceil(SIDE));
@@ -88,9 +94,9 @@ impl Packing {
                 }
             }
             for (v, column) in values.chunks_exact(stride).enumerate().take(n) {
-                copy_padded(simd, &mut packed[v * v.saturating_sub(1) / 2..], column, v);
+                copy_padded(simd, &mut packed[pair_count(v)..], column, v);
             }
-            packed[n * (n - 1) / 2..].fill(T::ZERO);
+            packed[pair_count(n)..].fill(T::ZERO);
             for v in 0..n {
                 packed[start + v] = values[v * (stride + 1)] * T::of(SQRT_2 / 2.0);
             }
