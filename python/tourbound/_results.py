@@ -25,14 +25,10 @@ class Certificate:
         _native.Proof(self.json).save(path)
 
 
-_BULKY = {"bulky": True}
-"""Marks a field that is left out of tables."""
-
-
 class _Row:
     def to_dict(self) -> dict[str, Any]:
         """The fields that fit in a table: `pandas.DataFrame(result.to_dict() for result in results)`."""
-        return {item.name: getattr(self, item.name) for item in fields(self) if not item.metadata}  # type: ignore[arg-type]
+        return {item.name: getattr(self, item.name) for item in fields(self) if item.repr}  # type: ignore[arg-type]
 
 
 def _percent(gap: float | None) -> str:
@@ -66,13 +62,13 @@ class Result(_Row):
     warnings: list[str]
     tour: list[int]
     """Counted from 0, and not closed."""
-    certificate: Certificate = field(repr=False, compare=False, metadata=_BULKY)
-    edges: list[tuple[int, int, float]] = field(repr=False, compare=False, metadata=_BULKY)
+    certificate: Certificate = field(repr=False, compare=False)
+    edges: list[tuple[int, int, float]] = field(repr=False, compare=False)
     """The relaxation's fractional solution: two cities, and the value of the edge between them."""
-    matrices: Floats = field(repr=False, compare=False, metadata=_BULKY)
+    matrices: Floats = field(repr=False, compare=False)
     """X^(1), ..., X^(d) for the scheme and combined methods, and otherwise empty."""
-    instance: Instance = field(repr=False, compare=False, metadata=_BULKY)
-    ends: Ends | None = field(repr=False, compare=False, metadata=_BULKY)
+    instance: Instance = field(repr=False, compare=False)
+    ends: Ends | None = field(repr=False, compare=False)
     """The start and the end that were asked of a path, or None for a closed tour."""
 
     @property
@@ -130,7 +126,7 @@ class QapResult(_Row):
     warnings: list[str]
     assignment: list[int]
     """Each item's place, counted from 0."""
-    certificate: Certificate = field(repr=False, compare=False, metadata=_BULKY)
+    certificate: Certificate = field(repr=False, compare=False)
 
     def __repr__(self) -> str:
         return _summary(self, "assignment", self.cost, self.given_cost)
@@ -145,10 +141,10 @@ class Membership(_Row):
     """None if the run ended before it could tell."""
     distance: float
     tolerance: float
-    weights: Floats | None = field(repr=False, compare=False, metadata=_BULKY)
+    weights: Floats | None = field(repr=False, compare=False)
     """For a point outside: all of the relaxation has sum(weights[u, v] * x[u, v], u < v) >= right_side."""
-    right_side: float | None = field(repr=False, compare=False, metadata=_BULKY)
-    certificate: Certificate | None = field(repr=False, compare=False, metadata=_BULKY)
+    right_side: float | None = field(repr=False, compare=False)
+    certificate: Certificate | None = field(repr=False, compare=False)
 
 
 @dataclass(frozen=True)
