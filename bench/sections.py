@@ -102,19 +102,15 @@ def large() -> Rows:
         assert short["status"] == long["status"] == "converged"
         share = short["profile"]["certifying_seconds"] / short["profile"]["solver_seconds"]
         yield [
-            *(
-                name,
-                f"{short['bound']:.1f}",
-                short["iterations"],
-                seconds(short["wall"]),
-                f"{short['megabytes']:.0f} MB",
-                f"{share:.1%}",
-            ),
-            *(
-                f"{long['iterations']} iterations, to {tolerance:.0e}",
-                f"{long['bound']:.1f}",
-                f"{1 - short['bound'] / long['bound']:.1e}",
-            ),
+            name,
+            f"{short['bound']:.1f}",
+            short["iterations"],
+            seconds(short["wall"]),
+            f"{short['megabytes']:.0f} MB",
+            f"{share:.1%}",
+            f"{long['iterations']} iterations, to {tolerance:.0e}",
+            f"{long['bound']:.1f}",
+            f"{1 - short['bound'] / long['bound']:.1e}",
         ]
 
 
