@@ -83,6 +83,25 @@ impl Budget {
     }
 }
 
+/// What is asked of a run. Values are those of the caller's objective.
+#[derive(Clone)]
+pub(crate) struct Goal<'a> {
+    pub tolerance: f64,
+    /// Near zero, the tolerance is relative to this.
+    pub typical: f64,
+    /// The cost of a feasible point.
+    pub ceiling: f64,
+    /// A bound at which to stop, converged or not.
+    pub enough: f64,
+    /// Stop after the work that takes about this long. Unlike a deadline, it is reproducible.
+    pub nominal_seconds: f64,
+    /// Double precision and faer's eigendecomposition at every step: the baseline.
+    pub plain: bool,
+    pub budget: Budget,
+    /// Hears the iteration count and the best estimate of the bound.
+    pub observe: &'a (dyn Fn(usize, f64) + Sync),
+}
+
 /// Refuses work that needs more than 8 GiB, or more than the system says that it has free.
 pub(crate) fn check_memory(bytes: f64, work: &str, way_out: &str) -> Result<()> {
     let limit = if bytes < 1e8 { MAX_MEMORY_BYTES } else { free_memory().min(MAX_MEMORY_BYTES) };

@@ -37,6 +37,10 @@ pub use read::{Format, Given, Input, ReadOptions, read, read_all, read_assignmen
 #[cfg(feature = "solver")]
 mod control;
 #[cfg(feature = "solver")]
+mod cuts;
+#[cfg(feature = "solver")]
+mod kernels;
+#[cfg(feature = "solver")]
 mod lp;
 #[cfg(feature = "solver")]
 mod relax;
@@ -47,7 +51,7 @@ mod search;
 #[cfg(feature = "solver")]
 mod solve;
 #[cfg(feature = "solver")]
-mod split;
+mod splitting;
 #[cfg(feature = "solver")]
 pub mod study;
 

@@ -15,6 +15,20 @@ pub(crate) enum Edge {
     Forbidden,
 }
 
+/// Two nodes, and a number for the edge between them: its weight, its value in a solution, or a rank.
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub(crate) struct Valued {
+    pub u: usize,
+    pub v: usize,
+    pub value: f64,
+}
+
+impl Valued {
+    pub fn new(u: usize, v: usize, value: f64) -> Self {
+        Self { u, v, value }
+    }
+}
+
 /// The undirected graph whose Hamiltonian cycles are the routes of an instance.
 pub(crate) struct Graph<'a> {
     pub instance: &'a Instance,

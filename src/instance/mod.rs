@@ -10,7 +10,7 @@ mod sets;
 mod tsp;
 
 pub(crate) use boxes::BoxTree;
-pub(crate) use graph::{Edge, Graph};
+pub(crate) use graph::{Edge, Graph, Valued};
 pub use metric::Metric;
 pub use point::Point;
 pub use qap::Qap;

@@ -1,29 +1,16 @@
 //! The relaxations. Each proposes multipliers; only the checker turns them into a bound.
 
-pub(crate) mod cvetkovic;
-mod edges;
-pub(crate) mod gilmore_lawler;
-pub(crate) mod held_karp;
-mod lifted;
-mod min_cuts;
+pub(crate) mod linear;
 mod potentials;
-pub(crate) mod qap;
 mod rounding;
-pub(crate) mod scheme;
-mod subtours;
-pub(crate) mod tour_as_qap;
+pub(crate) mod semidefinite;
 
-pub(crate) use edges::{Extras, Nearest};
-pub(crate) use gilmore_lawler::cheapest_assignment;
 pub(crate) use potentials::Potentials;
 
-use crate::control::Status;
-use crate::instance::Graph;
+use crate::control::{Goal, Status};
+use crate::instance::{Graph, Valued};
+use crate::kernels::pair_index;
 use crate::proof::Multipliers;
-use crate::split::{Goal, pair_index};
-
-/// Two nodes, and a number for the edge between them.
-pub(crate) type Valued = (usize, usize, f64);
 
 /// What a relaxation of the tour problem starts from.
 pub(crate) struct Task<'a> {
@@ -67,7 +54,7 @@ impl Proposal {
             (0..n).for_each(|at| values[pair_index(cycle[at], cycle[(at + k) % n])] = 1.0);
             values
         };
-        let support = (0..n).map(|at| (cycle[at], cycle[(at + 1) % n], 1.0)).collect();
+        let support = (0..n).map(|at| Valued::new(cycle[at], cycle[(at + 1) % n], 1.0)).collect();
         let distances = (1..=n / 2).filter(|_| with_distances).map(at_distance).collect();
         Self { support, distances, ..Self::new(None, Status::Converged) }
     }

@@ -1,8 +1,7 @@
 //! Costs in a well-scaled form: less a potential at each node, over a typical size.
 
-use super::Valued;
 use super::rounding::Rounding;
-use crate::instance::{Edge, Graph};
+use crate::instance::{Edge, Graph, Valued};
 use crate::proof::Multipliers;
 
 /// Scaled costs are cut off here, far past what a solution would pay, to keep the solvers' digits.
@@ -22,7 +21,7 @@ impl Potentials {
     /// Half the weight of the second cheapest edge at each node, among the given edges.
     pub fn from_neighbours(graph: &Graph, cycle: &[usize], edges: &[Valued]) -> Self {
         let mut cheapest = vec![[f64::INFINITY; 2]; graph.nodes];
-        for &(u, v, weight) in edges {
+        for &Valued { u, v, value: weight } in edges {
             let rank = if graph.edge(u, v) == Edge::Fixed { f64::NEG_INFINITY } else { weight };
             for node in [u, v] {
                 let [first, second] = cheapest[node];
@@ -39,7 +38,7 @@ impl Potentials {
         let n = cycle.len();
         let legs = (0..n).map(|at| (cycle[at], cycle[(at + 1) % n])).filter(|&(u, v)| graph.edge(u, v) == Edge::Free);
         let excess = legs.map(|(u, v)| (graph.weight(u, v) - values[u] - values[v]).abs()).sum::<f64>() / n as f64;
-        let most_negative = edges.iter().map(|edge| -edge.2).fold(0.0, f64::max);
+        let most_negative = edges.iter().map(|edge| -edge.value).fold(0.0, f64::max);
         let magnitude = graph.cycle_weights(cycle).map(f64::abs).fold(most_negative, f64::max);
         let fallback = if magnitude > 0.0 { magnitude } else { 1.0 };
         Self { values, scale: if excess > 1e-14 * magnitude { excess } else { fallback }, magnitude }

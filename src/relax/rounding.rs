@@ -1,6 +1,7 @@
 //! From floating-point duals to the integers of a certificate.
 
-use crate::proof::{Grid, Multipliers};
+use crate::cuts::{Intervals, Order};
+use crate::proof::{Cut, Grid, Multipliers};
 
 /// Rounds to the nearest point of a grid. A bad value only weakens the bound: casts saturate.
 #[derive(Clone, Copy)]
@@ -22,6 +23,15 @@ impl Rounding {
     /// A certificate with these potentials and nothing else yet.
     pub fn multipliers(self, potentials: &[f64]) -> Multipliers {
         Multipliers { shift: self.0.shift, potentials: self.integers(potentials), ..Multipliers::default() }
+    }
+
+    /// Adds the subtour cuts with a positive multiplier to a certificate.
+    pub fn attach<'s>(self, to: &mut Multipliers, order: &Order, cuts: impl Iterator<Item = (&'s Intervals, f64)>) {
+        let cuts = cuts.map(|(set, multiplier)| (set, self.integer(multiplier))).filter(|cut| cut.1 > 0);
+        to.cuts = cuts.map(|(set, multiplier)| Cut { multiplier, intervals: set.clone() }).collect();
+        if !to.cuts.is_empty() {
+            to.order = order.nodes();
+        }
     }
 
     /// An entry of a factor G, so that G Gᵀ is on the grid.

@@ -1,20 +1,21 @@
 //! A first cycle: the cheapest edges that fit, and then the pieces end to end.
 
-use super::Ranked;
 use crate::control::Budget;
-use crate::instance::{BoxTree, DisjointSets, Edge, Graph};
+use crate::instance::{BoxTree, DisjointSets, Edge, Graph, Valued};
 
 /// A piece is joined to the nearest of this many others.
 const PIECES_IN_VIEW: usize = 2000;
 
 /// `edges` must include the fixed ones.
-pub(crate) fn greedy_cycle(graph: &Graph, edges: &[Ranked], boxes: &BoxTree, budget: &Budget) -> Vec<usize> {
+pub(crate) fn greedy_cycle(graph: &Graph, edges: &[Valued], boxes: &BoxTree, budget: &Budget) -> Vec<usize> {
     let n = graph.nodes;
-    let rank = |&(u, v, weight): &Ranked| if graph.edge(u, v) == Edge::Fixed { f64::NEG_INFINITY } else { weight };
-    let mut edges: Vec<Ranked> = edges.iter().map(|edge| (edge.0, edge.1, rank(edge))).collect();
-    edges.sort_unstable_by(|a, b| a.2.total_cmp(&b.2));
+    let rank = |&Valued { u, v, value: weight }: &Valued| {
+        if graph.edge(u, v) == Edge::Fixed { f64::NEG_INFINITY } else { weight }
+    };
+    let mut edges: Vec<Valued> = edges.iter().map(|edge| Valued { value: rank(edge), ..*edge }).collect();
+    edges.sort_unstable_by(|a, b| a.value.total_cmp(&b.value));
     let (mut links, mut degree, mut pieces) = (vec![[0; 2]; n], vec![0; n], DisjointSets::new(n));
-    for (u, v, _) in edges {
+    for Valued { u, v, .. } in edges {
         if degree[u] < 2 && degree[v] < 2 && pieces.join(u, v) {
             (links[u][degree[u]], links[v][degree[v]]) = (v, u);
             (degree[u], degree[v]) = (degree[u] + 1, degree[v] + 1);

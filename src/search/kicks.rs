@@ -3,11 +3,11 @@
 use fastrand::Rng;
 use rayon::prelude::*;
 
+use super::SEED;
 use super::lin_kernighan::Search;
 use super::merge::merge;
-use super::{Ranked, SEED};
 use crate::control::Budget;
-use crate::instance::{Edge, Graph};
+use crate::instance::{Edge, Graph, Valued};
 
 /// The edges of a kick are up to this many random steps apart: far enough to cross between clusters.
 const WALK_STEPS: usize = 120;
@@ -22,7 +22,7 @@ const MAX_ANNEALED_NODES: usize = 5000;
 pub(crate) fn improve(
     graph: &Graph,
     cycle: &[usize],
-    edges: &[Ranked],
+    edges: &[Valued],
     kicks: usize,
     enough: f64,
     budget: &Budget,
@@ -48,7 +48,7 @@ struct Run {
     enough: f64,
 }
 
-fn anneal(graph: &Graph, cycle: &[usize], edges: &[Ranked], run: Run, budget: &Budget) -> Vec<usize> {
+fn anneal(graph: &Graph, cycle: &[usize], edges: &[Valued], run: Run, budget: &Budget) -> Vec<usize> {
     let (n, Run { kicks, temperature, seed, enough }) = (graph.nodes, run);
     if budget.is_spent() {
         return cycle.to_vec();

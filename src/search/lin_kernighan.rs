@@ -4,10 +4,9 @@
 
 use std::collections::VecDeque;
 
-use super::Ranked;
 use super::ring::Ring;
 use crate::control::Budget;
-use crate::instance::{Edge, Graph};
+use crate::instance::{Edge, Graph, Valued};
 
 const MAX_DEPTH: usize = 8;
 const MAX_CANDIDATES: usize = 8;
@@ -79,10 +78,10 @@ pub(super) struct Search<'a> {
 
 impl<'a> Search<'a> {
     /// `edges` are the candidates, the best first.
-    pub fn new(graph: &'a Graph<'a>, cycle: &[usize], edges: &[Ranked], is_long: bool) -> Self {
+    pub fn new(graph: &'a Graph<'a>, cycle: &[usize], edges: &[Valued], is_long: bool) -> Self {
         let weights = Weights::new(graph, cycle, is_long);
         let mut candidates = vec![Vec::new(); graph.nodes];
-        for &(u, v, _) in edges.iter().filter(|edge| graph.edge(edge.0, edge.1) == Edge::Free) {
+        for &Valued { u, v, .. } in edges.iter().filter(|edge| graph.edge(edge.u, edge.v) == Edge::Free) {
             for (from, to) in [(u, v), (v, u)] {
                 let entry = (to, weights.get(u, v));
                 if candidates[from].len() < MAX_CANDIDATES && !candidates[from].contains(&entry) {

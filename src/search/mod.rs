@@ -15,6 +15,3 @@ pub(crate) use neighbours::near_edges;
 pub(crate) use tabu::tabu_search;
 
 const SEED: u64 = 1954;
-
-/// Two nodes, and a number by which to rank the edge between them.
-type Ranked = (usize, usize, f64);

@@ -4,8 +4,7 @@ use std::cell::Cell;
 
 use rayon::prelude::*;
 
-use super::Ranked;
-use crate::instance::{BoxTree, Edge, Graph};
+use crate::instance::{BoxTree, Edge, Graph, Valued};
 
 const NEAREST: usize = 5;
 /// A matrix has no directions to look in, so it gets more of the nearest.
@@ -13,7 +12,7 @@ const NEAREST_WITHOUT_PLACES: usize = 8;
 
 /// The fixed edges, the cheapest edges at each node, and the cheapest into each quadrant around it,
 /// which tie clusters together. Each edge comes once, with its weight.
-pub(crate) fn near_edges(graph: &Graph, boxes: &BoxTree) -> Vec<Ranked> {
+pub(crate) fn near_edges(graph: &Graph, boxes: &BoxTree) -> Vec<Valued> {
     let places = boxes.places();
     let nodes = boxes.nodes().collect::<Vec<usize>>().into_par_iter().with_min_len(256);
     let found = nodes.flat_map_iter(|u| {
@@ -34,22 +33,22 @@ pub(crate) fn near_edges(graph: &Graph, boxes: &BoxTree) -> Vec<Ranked> {
             }
         }
         let fixed = graph.partners(u).map(move |v| (graph.weight(u, v), v));
-        others.into_iter().chain(fixed).map(move |(weight, v)| (u.min(v), u.max(v), weight))
+        others.into_iter().chain(fixed).map(move |(weight, v)| Valued::new(u.min(v), u.max(v), weight))
     });
-    let mut edges: Vec<Ranked> = found.collect();
+    let mut edges: Vec<Valued> = found.collect();
     edges.extend(twins(graph, places));
-    edges.par_sort_unstable_by_key(|&(u, v, _)| (u, v));
+    edges.par_sort_unstable_by_key(|&Valued { u, v, .. }| (u, v));
     edges.dedup();
     edges
 }
 
 /// A chain through each group of cities at one place. As each other's nearest they would see no others.
-fn twins(graph: &Graph, places: &[[f64; 3]]) -> Vec<Ranked> {
+fn twins(graph: &Graph, places: &[[f64; 3]]) -> Vec<Valued> {
     let mut nodes: Vec<([u64; 3], usize)> =
         places.iter().map(|place| place.map(|x| (x + 0.0).to_bits())).zip(0..).collect();
     nodes.par_sort_unstable();
     let links = nodes.windows(2).filter(|pair| pair[0].0 == pair[1].0).map(|pair| (pair[0].1, pair[1].1));
-    links.map(|(u, v)| (u, v, graph.weight(u, v))).collect()
+    links.map(|(u, v)| Valued::new(u, v, graph.weight(u, v))).collect()
 }
 
 /// Up to `count` free edges from `u`, to the places that `within(low, high)` accepts.

@@ -2,13 +2,13 @@
 
 use super::policy::useful_seconds;
 use super::{Options, Progress, QapOutcome};
-use crate::control::{Budget, Status, check_memory};
+use crate::control::{Budget, Goal, Status, check_memory};
 use crate::error::{Result, ensure};
 use crate::instance::Qap;
 use crate::proof::{Certificate, Method, derive_for_qap};
-use crate::relax::{self, Proposal, cheapest_assignment, gilmore_lawler};
+use crate::relax::linear::gilmore_lawler::{self, cheapest_assignment};
+use crate::relax::{Proposal, semidefinite};
 use crate::search::tabu_search;
-use crate::split::Goal;
 
 /// Without a time limit, the relaxation is tried if a useful run takes no longer than this.
 const PATIENCE_SECONDS: f64 = 300.0;
@@ -50,7 +50,7 @@ pub fn bound_qap(qap: &Qap, options: &Options) -> Result<QapOutcome> {
                 observe: &observe,
                 ..options.goal(budget.share(0.97))
             };
-            last = relax::qap::solve(qap, &goal);
+            last = semidefinite::qap::solve(qap, &goal);
             if let Some(lifted) = last.multipliers.take() {
                 let stronger = derive_for_qap(qap, Method::Qap, &lifted)?;
                 last.status = last.status_given(stronger.value, &goal);
@@ -89,7 +89,7 @@ pub fn bound_qap(qap: &Qap, options: &Options) -> Result<QapOutcome> {
 
 /// Why the semidefinite relaxation is left out. If it was asked for by name, memory is an error.
 fn obstacle(n: usize, options: &Options) -> Result<Option<String>> {
-    let effort = relax::qap::effort(n);
+    let effort = semidefinite::qap::effort(n);
     let memory = check_memory(effort.bytes(), "the semidefinite relaxation", "gilmore-lawler needs little");
     let needed = match options.time_limit {
         Some(_) => FEWEST_ITERATIONS * effort.iteration_seconds(),
@@ -108,7 +108,7 @@ fn obstacle(n: usize, options: &Options) -> Result<Option<String>> {
 fn improved(qap: &Qap, fractional: &Proposal, known: Option<Vec<usize>>, budget: &Budget) -> Vec<usize> {
     let n = qap.size();
     let mut losses = vec![0.0; n * n];
-    fractional.support.iter().for_each(|&(item, place, share)| losses[item * n + place] = -share);
+    fractional.support.iter().for_each(|share| losses[share.u * n + share.v] = -share.value);
     let found =
         tabu_search(qap, &cheapest_assignment(n, &losses).0, (2 * n.pow(3)).min(1_000_000_000 / (n * n)), budget);
     let cost = |assignment: &[usize]| qap.cost(assignment).unwrap_or(f64::INFINITY);

@@ -1,7 +1,6 @@
 //! Every method that fits, on one instance and against one tour.
 
-use super::policy;
-use super::{Options, Outcome};
+use super::{Options, Outcome, policy};
 use crate::error::{Error, Result};
 use crate::instance::{Graph, Instance};
 use crate::proof::Method;

@@ -3,10 +3,9 @@
 use std::sync::Arc;
 use std::sync::atomic::AtomicBool;
 
-use crate::control::Budget;
+use crate::control::{Budget, Goal};
 use crate::error::{Result, bad_input, ensure};
 use crate::proof::Method;
-use crate::split::Goal;
 
 const MAX_THREADS: usize = 1024;
 

@@ -4,9 +4,9 @@ use serde::ser::{Serialize, SerializeMap, Serializer};
 
 use super::Progress;
 use crate::control::Status;
+use crate::kernels::pair_index;
 use crate::proof::{Bound, Certificate, Number};
 use crate::scheme::{CycleScheme, Matrix};
-use crate::split::pair_index;
 
 /// A tour, a certified bound, and the gap between them. It serialises as `--json` prints it.
 #[derive(Clone, Debug)]

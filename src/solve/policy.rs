@@ -2,12 +2,13 @@
 
 use super::session::Session;
 use super::{Options, Outcome};
-use crate::control::check_memory;
+use crate::control::{Goal, check_memory};
 use crate::error::{Result, ensure};
 use crate::instance::{BoxTree, Graph, Instance};
 use crate::proof::Method;
-use crate::relax::{Extras, Proposal, cvetkovic, held_karp, scheme, tour_as_qap};
-use crate::split::{Effort, Goal};
+use crate::relax::semidefinite::{Extras, cvetkovic, scheme, tour_as_qap};
+use crate::relax::{Proposal, linear};
+use crate::splitting::Effort;
 
 /// From this size the LP can take minutes, so `auto` has a time limit and an early bound comes first.
 const HUGE_NODES: usize = 20_000;
@@ -120,8 +121,9 @@ fn auto(session: &mut Session, kicks: usize) -> Result<()> {
 /// The Held-Karp bound, and the tour search that its reduced costs guide.
 fn linear(session: &mut Session, kicks: usize) -> Result<()> {
     let (boxes, edges, n) = (session.boxes, session.starting_edges(), session.graph.nodes);
-    let exact =
-        |session: &Session, goal| session.propose(Method::HeldKarp, goal, |task| held_karp::solve(task, boxes, &edges));
+    let exact = |session: &Session, goal| {
+        session.propose(Method::HeldKarp, goal, |task| linear::held_karp(task, boxes, &edges))
+    };
     // A run ends with one sweep to price and one to certify, and the budget has room for only one.
     let budget = session.budget.keeping(session.check_seconds);
     let within = |session: &Session, share: f64| Goal { budget: budget.share(share), ..session.goal() };
@@ -130,7 +132,7 @@ fn linear(session: &mut Session, kicks: usize) -> Result<()> {
         session.search(kicks);
         return Ok(());
     }
-    let early = session.propose(Method::HeldKarp, within(session, 0.4), |task| held_karp::ascend(task, boxes, &edges));
+    let early = session.propose(Method::HeldKarp, within(session, 0.4), |task| linear::ascend(task, boxes, &edges));
     session.certify(Method::HeldKarp, early)?;
     let goal = within(session, if rayon::current_num_threads() > 1 { 1.0 } else { 0.7 });
     let (proposal, cycle) = rayon::join(|| exact(session, goal), || session.searched(kicks, &session.budget));

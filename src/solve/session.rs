@@ -4,13 +4,12 @@ use std::sync::Mutex;
 
 use super::outcome::Work;
 use super::{Options, Outcome, Progress};
-use crate::control::{Budget, Status};
+use crate::control::{Budget, Goal, Status};
 use crate::error::Result;
-use crate::instance::{BoxTree, Graph};
+use crate::instance::{BoxTree, Graph, Valued};
 use crate::proof::{Bound, Certificate, Method, Multipliers, derive_for_tours};
-use crate::relax::{Potentials, Proposal, Task, Valued, held_karp};
+use crate::relax::{Potentials, Proposal, Task, linear};
 use crate::search;
-use crate::split::Goal;
 
 /// A bound, with its multipliers.
 pub(super) struct Certified {
@@ -78,10 +77,10 @@ impl<'a> Session<'a> {
     pub fn starting_edges(&self) -> Vec<Valued> {
         let legs = self.cycle.iter().zip(self.cycle.iter().cycle().skip(1));
         let mut edges: Vec<Valued> = legs
-            .map(|(&u, &v)| (u.min(v), u.max(v), self.graph.weight(u, v)))
+            .map(|(&u, &v)| Valued::new(u.min(v), u.max(v), self.graph.weight(u, v)))
             .chain(self.near.iter().copied())
             .collect();
-        edges.sort_by_key(|&(u, v, _)| (u, v));
+        edges.sort_by_key(|&Valued { u, v, .. }| (u, v));
         edges.dedup();
         edges
     }
@@ -173,12 +172,13 @@ impl<'a> Session<'a> {
             .filter(|best| !best.multipliers.cuts.is_empty() || best.bound.method == Method::HeldKarp);
         let guide = guide.filter(|_| budget.remaining() > 2.0 * self.check_seconds);
         let promising = guide.map(|best| {
-            held_karp::promising_edges(self.graph, self.boxes, &best.multipliers, 2.0 * self.potentials.scale)
+            linear::promising_edges(self.graph, self.boxes, &best.multipliers, 2.0 * self.potentials.scale)
         });
-        let used = by_rank(self.last.support.iter().map(|&(u, v, value)| (u, v, -value)).collect());
+        let used = by_rank(self.last.support.iter().map(|&Valued { u, v, value }| Valued::new(u, v, -value)).collect());
         let edges = [used, by_rank(promising.unwrap_or_default()), by_rank(self.near.clone())].concat();
         // The LP's solution knows how to link far clusters, which local search is slow to find.
-        let by_position: Vec<Valued> = edges.iter().zip(0..).map(|(&(u, v, _), at)| (u, v, f64::from(at))).collect();
+        let by_position: Vec<Valued> =
+            edges.iter().zip(0..).map(|(&Valued { u, v, .. }, at)| Valued::new(u, v, f64::from(at))).collect();
         let rounded = search::greedy_cycle(self.graph, &by_position, self.boxes, budget);
         let rounded = search::improve(self.graph, &rounded, &edges, 0, f64::NEG_INFINITY, budget);
         let start = search::shorter(self.graph, self.cycle.clone(), rounded);
@@ -221,7 +221,7 @@ impl<'a> Session<'a> {
         let tour = graph.tour(&self.cycle);
         let tour_length = instance.tour_length(&tour)?;
         let given_length = self.options.given.as_ref().map(|given| instance.tour_length(given)).transpose()?;
-        let between_cities = |&(u, v, value): &Valued| {
+        let between_cities = |&Valued { u, v, value }: &Valued| {
             Some((graph.city(u.max(v))?, graph.city(u.min(v))?, value)).filter(|(from, to, _)| from != to)
         };
         Ok(Outcome {
@@ -246,6 +246,6 @@ impl<'a> Session<'a> {
 }
 
 fn by_rank(mut edges: Vec<Valued>) -> Vec<Valued> {
-    edges.sort_by(|a, b| a.2.total_cmp(&b.2));
+    edges.sort_by(|a, b| a.value.total_cmp(&b.value));
     edges
 }

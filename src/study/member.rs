@@ -1,12 +1,13 @@
 //! Is a fractional edge vector in a relaxation?
 
-use crate::control::{Status, check_memory};
+use crate::control::{Goal, Status, check_memory};
 use crate::error::{Result, ensure};
-use crate::instance::{Graph, Instance, Point};
+use crate::instance::{Graph, Instance, Point, Valued};
+use crate::kernels::pairs;
 use crate::proof::{Certificate, Method, Multipliers, Separation, verify_point};
-use crate::relax::{Extras, Nearest, Potentials, Task, Valued, cvetkovic, scheme};
+use crate::relax::semidefinite::{Extras, Nearest, cvetkovic, scheme};
+use crate::relax::{Potentials, Task};
 use crate::solve::{Options, bound};
-use crate::split::{Goal, pairs};
 
 /// A point that is nearer than this to a relaxation counts as inside.
 const INSIDE: f64 = 1e-6;
@@ -97,9 +98,9 @@ fn separate(
     largest: f64,
     options: &Options,
 ) -> Result<Option<(Separation, Certificate)>> {
-    let (n, size) = (point.cities(), normal.iter().map(|edge| edge.2.abs()).fold(0.0, f64::max));
+    let (n, size) = (point.cities(), normal.iter().map(|edge| edge.value.abs()).fold(0.0, f64::max));
     let mut weights = vec![vec![0; n]; n];
-    for &(u, v, value) in normal {
+    for &Valued { u, v, value } in normal {
         weights[u][v] = (value / size * largest).round() as i32;
         weights[v][u] = weights[u][v];
     }

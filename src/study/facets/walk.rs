@@ -5,7 +5,7 @@
 use fastrand::Rng;
 
 use super::canonical::reduce;
-use crate::split::{pair_index, pairs};
+use crate::kernels::{pair_index, pairs};
 
 type Inequality = Vec<i64>;
 

@@ -8,9 +8,9 @@ use model::{Affine, Model};
 
 use crate::error::{Result, bad_input, ensure};
 use crate::instance::{Edge, Graph, Instance, Qap};
+use crate::kernels::{pair_index, pairs};
 use crate::proof::Method;
 use crate::scheme::CycleScheme;
-use crate::split::{pair_index, pairs};
 
 const MAX_SCHEME_NODES: usize = 60;
 const MAX_CVETKOVIC_NODES: usize = 300;

@@ -1,0 +1,87 @@
+//! Deciding that a run has converged, or that it will not.
+//!
+//! For the optimal dual Z*, the optimum is at most the Lagrangian cost(g) - ⟨Z, g⟩ plus
+//! ‖Z* - Z‖ ‖p - g‖. The Lagrangian settles long before either the bound or the cost does, and only
+//! the distance to Z* has to be guessed. The constants are the least cautious that kept the promise
+//! of `converged` on a mixed set of instances; `tests/soundness.rs` holds them to it on others.
+
+use crate::control::Goal;
+
+/// ‖Z* - Z‖ is taken as the larger of these multiples of Z's recent travel and of its size.
+const TRAVELS_LEFT: f64 = 4.0;
+const SIZES_LEFT: f64 = 0.1;
+/// With tight clusters far apart, Z has a long way to go and nothing shows it but a residual that
+/// stays. So this multiple of the residual counts as a share of the way to the feasible cost.
+const HIDDEN: f64 = 0.5;
+/// The promise is twice the tolerance. The estimate may use this much of that.
+const ALLOWANCE: f64 = 1.5;
+/// A residual under this multiple of the rounding error is noise.
+const NOISE: f64 = 20.0;
+
+/// What one exact step says, in the caller's units.
+#[derive(Clone, Copy)]
+pub(super) struct Reading {
+    pub iteration: usize,
+    /// The dual value: a lower bound, but for rounding.
+    pub bound: f64,
+    pub lagrangian: f64,
+    pub dual_size: f64,
+    /// ‖p - g‖, and the size of the rounding errors in it.
+    pub residual: f64,
+    pub rounding: f64,
+}
+
+#[derive(Default)]
+pub(super) struct History {
+    /// With the best bound so far in place of each reading's own.
+    readings: Vec<Reading>,
+    /// How far Z moved in the last third of the run, once that has been measured.
+    pub dual_travel: Option<f64>,
+}
+
+impl History {
+    /// Forgets the readings, which in a lower precision may have been too high.
+    pub fn begin_stage(&mut self) {
+        self.readings.clear();
+    }
+
+    pub fn best(&self) -> f64 {
+        self.readings.last().map_or(f64::NEG_INFINITY, |reading| reading.bound)
+    }
+
+    pub fn push(&mut self, reading: Reading) {
+        self.readings.push(Reading { bound: reading.bound.max(self.best()), ..reading });
+    }
+
+    /// The readings since this fraction of the iterations, and the one before.
+    fn since(&self, fraction: f64) -> &[Reading] {
+        let start = self.readings.last().map_or(0.0, |last| last.iteration as f64 * fraction);
+        &self.readings[self.readings.partition_point(|reading| reading.iteration as f64 <= start).saturating_sub(1)..]
+    }
+
+    /// The least tolerance at which the run counts as converged. There must be a reading.
+    pub fn error(&self, goal: &Goal) -> f64 {
+        let Reading { bound, lagrangian, dual_size, residual, .. } = self.since(1.0)[0];
+        let distance_left =
+            self.dual_travel.map_or(f64::MAX, |travel| (TRAVELS_LEFT * travel).max(SIZES_LEFT * dual_size));
+        let hidden = if goal.ceiling.is_finite() { HIDDEN * residual * (goal.ceiling - bound) } else { 0.0 };
+        let climb = 0.2 * (bound - self.since(0.7)[0].bound);
+        let estimate = (lagrangian + distance_left * residual - bound).max(hidden).max(climb);
+        (goal.ceiling - bound).min(estimate / ALLOWANCE) / bound.abs().max(goal.typical)
+    }
+
+    /// Whether the residual is down to rounding, or nothing has improved in the last half of a long run.
+    pub fn is_stuck(&self) -> bool {
+        let (start, recent) = (self.readings[0].iteration, self.since(0.5));
+        let (first, last) = (recent[0], recent[recent.len() - 1]);
+        let least =
+            |readings: &[Reading]| readings.iter().map(|reading| reading.residual).fold(f64::INFINITY, f64::min);
+        let earlier = &self.readings[..=self.readings.len() - recent.len()];
+        let is_flat = least(recent) > 0.95 * least(earlier) && last.bound - first.bound <= 1e-9 * last.bound.abs();
+        let is_noise = self
+            .since(0.7)
+            .iter()
+            .all(|reading| reading.iteration > start + 20 && reading.residual <= NOISE * reading.rounding);
+        !last.residual.is_finite() || is_noise || (first.iteration > start + 5000 && is_flat)
+    }
+}
