@@ -15,6 +15,8 @@ pub(crate) struct BoxTree {
     boxes: Vec<Bounds>,
     /// The nodes without a place: a depot, or all the nodes of a matrix.
     loose: Range<usize>,
+    /// In a sparse graph, the only nodes that a walk from each has to visit.
+    adjacency: Option<Vec<Vec<u32>>>,
 }
 
 #[derive(Clone, Default)]
@@ -34,6 +36,7 @@ impl BoxTree {
             order: (0..count).collect(),
             boxes: vec![Bounds::default(); 2 * count.div_ceil(LEAF_SIZE).next_power_of_two()],
             loose: count..graph.nodes,
+            adjacency: graph.adjacency(),
         };
         tree.build(0, 0..count);
         tree
@@ -70,9 +73,12 @@ impl BoxTree {
         summaries
     }
 
-    /// Visits every node other than `u`, nearer boxes first, except those in a box that `enter`
+    /// Visits every node that `u` may have an edge to, nearer boxes first, except those in a box that `enter`
     /// declines. `enter` gets the box and a lower bound on the weight from `u` to its nodes.
     pub fn walk(&self, u: usize, enter: impl Fn(usize, f64) -> bool, mut visit: impl FnMut(usize)) {
+        if let Some(adjacency) = &self.adjacency {
+            return adjacency[u].iter().for_each(|&v| visit(v as usize));
+        }
         self.loose.clone().filter(|&v| v != u).for_each(&mut visit);
         match self.places.get(u) {
             Some(_) => self.descend(u, 0, self.floor(u, 0), &enter, &mut visit),

@@ -36,6 +36,8 @@ pub(crate) struct Graph<'a> {
     stops: usize,
     /// The other ends of each node's fixed edges.
     partners: Vec<[usize; 2]>,
+    /// If set, a missing road is not forbidden but has this weight, so that a search can pass through.
+    penalty: Option<f64>,
 }
 
 impl<'a> Graph<'a> {
@@ -49,7 +51,13 @@ impl<'a> Graph<'a> {
                 partners[u] = [v, partners[u][0]];
             }
         }
-        Self { instance, nodes: stops + offset, stops, partners }
+        Self { instance, nodes: stops + offset, stops, partners, penalty: None }
+    }
+
+    /// The graph in which a cycle over a missing road is merely longer than any route.
+    pub fn with_penalties(instance: &'a Instance) -> Self {
+        let penalty = (2 * instance.cities()) as f64 * instance.largest_road().max(f64::MIN_POSITIVE.sqrt());
+        Self { penalty: Some(penalty), ..Self::new(instance) }
     }
 
     pub fn is_doubled(&self) -> bool {
@@ -59,6 +67,12 @@ impl<'a> Graph<'a> {
     /// The weight of a pair of nodes, and 0 for a forbidden pair.
     #[inline]
     pub fn weight(&self, u: usize, v: usize) -> f64 {
+        let weight = self.road(u, v);
+        if weight == f64::INFINITY { self.penalty.unwrap_or(0.0) } else { weight }
+    }
+
+    #[inline]
+    fn road(&self, u: usize, v: usize) -> f64 {
         let (from, to) = if self.is_doubled() { (u.max(v).wrapping_sub(self.stops), u.min(v)) } else { (u, v) };
         if from.max(to) < self.instance.cities() { self.instance.weight(from, to) } else { 0.0 }
     }
@@ -67,11 +81,32 @@ impl<'a> Graph<'a> {
     pub fn edge(&self, u: usize, v: usize) -> Edge {
         if self.partners[u].contains(&v) {
             Edge::Fixed
-        } else if self.is_doubled() && (u < self.stops) == (v < self.stops) {
+        } else if self.is_doubled() && (u < self.stops) == (v < self.stops) || self.is_missing(u, v) {
             Edge::Forbidden
         } else {
             Edge::Free
         }
+    }
+
+    #[inline]
+    fn is_missing(&self, u: usize, v: usize) -> bool {
+        self.instance.has_missing_roads() && self.penalty.is_none() && self.road(u, v) == f64::INFINITY
+    }
+
+    /// For a sparse instance, the other ends of each node's edges.
+    pub fn adjacency(&self) -> Option<Vec<Vec<u32>>> {
+        let (cities, offset) = (self.instance.cities(), self.nodes - self.stops);
+        let mut lists = self.instance.is_sparse().then(|| vec![Vec::new(); self.nodes])?;
+        let roads = (0..cities).flat_map(|from| self.instance.roads_from(from).map(move |(to, _)| (from, to)));
+        let depot =
+            (cities..self.stops).flat_map(|depot| (0..cities).flat_map(move |city| [(depot, city), (city, depot)]));
+        for (from, to) in roads.chain(depot).chain((0..offset).map(|stop| (stop, stop))) {
+            lists[from + offset].push(to as u32);
+            if self.is_doubled() {
+                lists[to].push((from + offset) as u32);
+            }
+        }
+        Some(lists)
     }
 
     /// The nodes that `u` is joined to by fixed edges.

@@ -6,7 +6,7 @@ use super::tsp::Weights;
 use super::{Instance, PathEnds, Point, Qap};
 
 /// The hash of a line of text followed by numbers, each as a big-endian double.
-fn digest<'a>(heading: &str, numbers: impl IntoIterator<Item = &'a f64>) -> String {
+fn digest(heading: &str, numbers: impl Iterator<Item = f64>) -> String {
     let mut hasher = Sha256::new();
     hasher.update(format!("{heading}\n"));
     for number in numbers {
@@ -23,9 +23,11 @@ impl Instance {
 
     /// The hash that it would have with this kind of route.
     pub(crate) fn hash_for(&self, path: Option<PathEnds>) -> String {
-        let (kind, numbers) = match &self.weights {
-            Weights::Points(metric, points) => (metric.name(), points.as_flattened()),
-            Weights::Matrix(weights) => ("matrix", &weights[..]),
+        let roads = |from: usize| self.roads_from(from).flat_map(move |(to, weight)| [from as f64, to as f64, weight]);
+        let (kind, numbers): (&str, Box<dyn Iterator<Item = f64>>) = match &self.weights {
+            Weights::Points(metric, points) => (metric.name(), Box::new(points.as_flattened().iter().copied())),
+            Weights::Matrix(weights) if !self.has_missing_roads() => ("matrix", Box::new(weights.iter().copied())),
+            Weights::Matrix(_) | Weights::Roads(_) => ("roads", Box::new((0..self.cities()).flat_map(roads))),
         };
         let mut heading = format!("tsp {} {kind}", self.cities());
         for (u, v) in self.fixed_edges() {
@@ -42,12 +44,12 @@ impl Instance {
 
 impl Qap {
     pub(crate) fn hash(&self) -> String {
-        digest(&format!("qap {}", self.size()), self.a.iter().chain(&self.b).chain(&self.linear))
+        digest(&format!("qap {}", self.size()), self.a.iter().chain(&self.b).chain(&self.linear).copied())
     }
 }
 
 impl Point {
     pub(crate) fn hash(&self) -> String {
-        digest(&format!("point {}", self.cities()), &self.values)
+        digest(&format!("point {}", self.cities()), self.values.iter().copied())
     }
 }

@@ -6,6 +6,7 @@ mod hash;
 mod metric;
 mod point;
 mod qap;
+mod roads;
 mod sets;
 mod tsp;
 
@@ -47,11 +48,11 @@ pub(crate) fn check_matrix_size(rows: usize) -> Result<()> {
 }
 
 /// Checks that `values` is a square matrix of usable numbers. `what` names one entry.
-fn check_matrix(rows: usize, values: &[f64], what: &str) -> Result<()> {
+fn check_matrix(rows: usize, values: impl ExactSizeIterator<Item = f64>, what: &str) -> Result<()> {
     check_matrix_size(rows)?;
     let (needed, found) = (rows * rows, values.len());
     ensure!(found == needed, Input, "a {rows} x {rows} matrix needs {needed} entries, not {found}");
-    values.iter().enumerate().try_for_each(|(at, &value)| {
+    values.enumerate().try_for_each(|(at, value)| {
         check_number(value, || format!("the {what} in row {}, column {}", at / rows + 1, at % rows + 1))
     })
 }
@@ -81,6 +82,10 @@ fn careful_sum(terms: impl Iterator<Item = f64>) -> f64 {
     sum + lost
 }
 
-fn all_integers(values: &[f64]) -> bool {
-    values.iter().all(|value| value.fract() == 0.0)
+fn all_integers(mut values: impl Iterator<Item = f64>) -> bool {
+    values.all(|value| value.fract() == 0.0)
+}
+
+fn largest_size(values: impl Iterator<Item = f64>) -> f64 {
+    values.fold(0.0, |most, value| value.abs().max(most))
 }

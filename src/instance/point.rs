@@ -13,7 +13,7 @@ pub struct Point {
 impl Point {
     /// A symmetric matrix with a zero diagonal, row by row.
     pub fn new(cities: usize, values: Vec<f64>) -> Result<Self> {
-        check_matrix(cities, &values, "value")?;
+        check_matrix(cities, values.iter().copied(), "value")?;
         ensure!(cities >= 3, Input, "a point needs at least 3 cities, not {cities}");
         for (u, v) in (0..cities).flat_map(|u| (0..=u).map(move |v| (u, v))) {
             let (value, mirror, row, column) = (values[u * cities + v], values[v * cities + u], u + 1, v + 1);

@@ -1,6 +1,6 @@
 //! A quadratic assignment problem.
 
-use super::{all_integers, careful_sum, check_matrix, check_permutation};
+use super::{all_integers, careful_sum, check_matrix, check_permutation, largest_size};
 use crate::error::Result;
 
 /// Find the permutation p with the least Σ `A[i][j]` `B[p(i)][p(j)]` + Σ `C[i][p(i)]`.
@@ -16,14 +16,14 @@ pub struct Qap {
 impl Qap {
     /// The two matrices, row by row. Neither has to be symmetric, and the diagonals count.
     pub fn new(size: usize, a: Vec<f64>, b: Vec<f64>) -> Result<Self> {
-        check_matrix(size, &a, "entry of the first matrix")?;
-        check_matrix(size, &b, "entry of the second matrix")?;
+        check_matrix(size, a.iter().copied(), "entry of the first matrix")?;
+        check_matrix(size, b.iter().copied(), "entry of the second matrix")?;
         Ok(Self { name: "unnamed".to_owned(), size, a, b, linear: vec![0.0; size * size] })
     }
 
     /// Adds the cost `C[i][a]` of putting item i at place a, row by row.
     pub fn with_linear(self, linear: Vec<f64>) -> Result<Self> {
-        check_matrix(self.size, &linear, "linear cost")?;
+        check_matrix(self.size, linear.iter().copied(), "linear cost")?;
         Ok(Self { linear, ..self })
     }
 
@@ -71,11 +71,11 @@ impl Qap {
 
     /// The largest size that one term of a cost can have.
     pub(crate) fn largest_term(&self) -> f64 {
-        let largest = |matrix: &[f64]| matrix.iter().fold(0.0, |most, entry| entry.abs().max(most));
+        let largest = |matrix: &[f64]| largest_size(matrix.iter().copied());
         f64::max(largest(&self.a) * largest(&self.b), largest(&self.linear))
     }
 
     pub(crate) fn is_integral(&self) -> bool {
-        all_integers(&self.a) && all_integers(&self.b) && all_integers(&self.linear)
+        all_integers(self.a.iter().chain(&self.b).chain(&self.linear).copied())
     }
 }

@@ -2,8 +2,10 @@
 
 use serde::{Deserialize, Serialize};
 
+use super::roads::Roads;
 use super::{
     DisjointSets, MAX_CITIES, Metric, all_integers, careful_sum, check_matrix, check_number, check_permutation,
+    largest_size,
 };
 use crate::error::{Result, ensure};
 
@@ -15,6 +17,8 @@ pub struct Instance {
     pub(super) weights: Weights,
     directed: bool,
     integral: bool,
+    /// If some pair has no road: the largest size of a weight.
+    largest_road: Option<f64>,
     fixed_edges: Vec<(usize, usize)>,
     path: Option<PathEnds>,
     names: Option<Vec<String>>,
@@ -24,8 +28,10 @@ pub struct Instance {
 #[derive(Clone, Debug)]
 pub(super) enum Weights {
     Points(Metric, Vec<[f64; 3]>),
-    /// Row by row, with a zero diagonal.
+    /// Row by row, with a zero diagonal, and infinity where there is no road.
     Matrix(Vec<f64>),
+    /// Some pair has no road.
+    Roads(Roads),
 }
 
 /// The ends of a route that does not return. An end that is `None` is free.
@@ -68,13 +74,44 @@ impl Instance {
         Ok(Self::new(places.len(), Weights::Points(metric, places), false, metric.is_rounded()))
     }
 
-    /// A full matrix, row by row, from the row's city to the column's. The diagonal is ignored.
+    /// A full matrix, row by row, from the row's city to the column's. The diagonal is ignored, and
+    /// infinity means that there is no road.
     pub fn from_matrix(cities: usize, mut weights: Vec<f64>) -> Result<Self> {
         weights.iter_mut().step_by(cities.saturating_add(1)).for_each(|diagonal| *diagonal = 0.0);
-        check_matrix(cities, &weights, "weight")?;
+        let known = |&weight: &f64| if weight == f64::INFINITY { 0.0 } else { weight };
+        check_matrix(cities, weights.iter().map(known), "weight")?;
         let directed = (0..cities).any(|u| (0..u).any(|v| weights[u * cities + v] != weights[v * cities + u]));
-        let integral = all_integers(&weights);
-        Ok(Self::new(cities, Weights::Matrix(weights), directed, integral))
+        let integral = all_integers(weights.iter().map(known));
+        let largest_road = weights.contains(&f64::INFINITY).then(|| largest_size(weights.iter().map(known)));
+        Ok(Self { largest_road, ..Self::new(cities, Weights::Matrix(weights), directed, integral) })
+    }
+
+    /// One-way roads: from, to and weight. A route may use no other pair. List a two-way road both ways.
+    pub fn from_roads(cities: usize, roads: impl IntoIterator<Item = (usize, usize, f64)>) -> Result<Self> {
+        ensure!(cities > 0, Input, "there are no cities");
+        ensure!(
+            cities <= MAX_CITIES,
+            TooLarge,
+            "there are more than {MAX_CITIES} cities, the limit; split the instance"
+        );
+        let listed: Vec<(usize, usize, f64)> = roads.into_iter().collect();
+        for &(from, to, weight) in listed.iter().filter(|road| road.2 != f64::INFINITY) {
+            ensure!(from.max(to) < cities, Input, "a road ends outside the {cities} cities");
+            check_number(weight, || format!("the weight from city {} to city {}", from + 1, to + 1))?;
+        }
+        let roads = Roads::new(cities, listed);
+        let all = || {
+            (0..cities).flat_map(|from| roads.out_of(from).iter().map(move |&(to, weight)| (from, to as usize, weight)))
+        };
+        if all().count() == cities * (cities - 1) {
+            return Self::from_matrix(
+                cities,
+                (0..cities * cities).map(|at| roads.weight(at / cities, at % cities)).collect(),
+            );
+        }
+        let directed = all().any(|(from, to, weight)| roads.weight(to, from) != weight);
+        let (integral, largest) = (all_integers(all().map(|road| road.2)), largest_size(all().map(|road| road.2)));
+        Ok(Self { largest_road: Some(largest), ..Self::new(cities, Weights::Roads(roads), directed, integral) })
     }
 
     fn new(cities: usize, weights: Weights, directed: bool, integral: bool) -> Self {
@@ -85,6 +122,7 @@ impl Instance {
             weights,
             directed,
             integral,
+            largest_road: None,
             fixed_edges: Vec::new(),
             path: None,
             names: None,
@@ -114,6 +152,7 @@ impl Instance {
         for &(u, v) in edges {
             ensure!(u.max(v) < self.cities, Input, "a fixed edge ends outside the {} cities", self.cities);
             ensure!(u != v, Input, "a fixed edge joins {} to itself", self.label(u));
+            self.check_road(u, v)?;
         }
         let canonical = |&(u, v): &(usize, usize)| if self.directed || u < v { (u, v) } else { (v, u) };
         self.fixed_edges = edges.iter().map(canonical).collect();
@@ -163,11 +202,11 @@ impl Instance {
     pub fn points(&self) -> Option<(Metric, &[[f64; 3]])> {
         match &self.weights {
             Weights::Points(metric, points) => Some((*metric, points)),
-            Weights::Matrix(_) => None,
+            Weights::Matrix(_) | Weights::Roads(_) => None,
         }
     }
 
-    /// The cost of going from one city to another.
+    /// The cost of going from one city to another, which is infinite if there is no road.
     ///
     /// # Panics
     /// If a city is out of range.
@@ -177,6 +216,8 @@ impl Instance {
             Weights::Points(..) if from == to => 0.0,
             Weights::Points(metric, points) => metric.weight(points[from], points[to]),
             Weights::Matrix(weights) => weights[from * self.cities..][..self.cities][to],
+            Weights::Roads(_) if from == to => 0.0,
+            Weights::Roads(roads) => roads.weight(from, to),
         }
     }
 
@@ -196,13 +237,48 @@ impl Instance {
             };
             ensure!(next[u] == v || (!self.directed && next[v] == u), Input, "the route does not {fault}");
         }
+        (0..self.legs()).try_for_each(|leg| self.check_road(tour[leg], tour[(leg + 1) % self.cities]))?;
         Ok(careful_sum(self.leg_weights(tour)))
+    }
+
+    fn check_road(&self, from: usize, to: usize) -> Result<()> {
+        let exists = !self.has_missing_roads() || self.weight(from, to).is_finite();
+        ensure!(exists, Input, "there is no road from {} to {}", self.label(from), self.label(to));
+        Ok(())
+    }
+
+    fn legs(&self) -> usize {
+        self.cities - usize::from(self.path.is_some())
+    }
+
+    /// Whether some pair of cities has no road between them.
+    pub fn has_missing_roads(&self) -> bool {
+        self.largest_road.is_some()
+    }
+
+    /// The largest size of a weight, if roads are missing.
+    pub(crate) fn largest_road(&self) -> f64 {
+        self.largest_road.unwrap_or(0.0)
+    }
+
+    /// The roads out of a city, by ascending destination, with their weights.
+    pub fn roads_from(&self, city: usize) -> impl Iterator<Item = (usize, f64)> {
+        let (listed, others) = match &self.weights {
+            Weights::Roads(roads) => (roads.out_of(city), 0..0),
+            _ => (&[][..], 0..self.cities),
+        };
+        let others = others.filter(move |&to| to != city).map(move |to| (to, self.weight(city, to)));
+        listed.iter().map(|&(to, weight)| (to as usize, weight)).chain(others).filter(|road| road.1.is_finite())
+    }
+
+    /// Whether it is a list of roads, to be walked in place of all pairs.
+    pub(crate) fn is_sparse(&self) -> bool {
+        matches!(self.weights, Weights::Roads(_))
     }
 
     /// The weights of a route's legs, in order.
     pub(crate) fn leg_weights(&self, tour: &[usize]) -> impl Iterator<Item = f64> {
-        let legs = tour.len() - usize::from(self.path.is_some());
-        (0..legs).map(move |leg| self.weight(tour[leg], tour[(leg + 1) % tour.len()]))
+        (0..self.legs()).map(move |leg| self.weight(tour[leg], tour[(leg + 1) % tour.len()]))
     }
 
     pub(crate) fn drawing(&self) -> Option<&[[f64; 2]]> {
