@@ -17,7 +17,7 @@ const MAX_MEMORY_BYTES: f64 = (8u64 << 30) as f64;
 pub enum Status {
     /// The bound meets the best solution: exactly for integer weights, within 1e-9 for others.
     Optimal,
-    /// The bound is within twice the tolerance of the relaxation's value.
+    /// The bound is within twice the tolerance of the relaxation's value, or within the gap that was asked for.
     Converged,
     /// The time ran out.
     TimeLimit,
@@ -25,6 +25,8 @@ pub enum Status {
     Interrupted,
     /// The solver stopped making progress before it reached the tolerance.
     Stalled,
+    /// It is proved that no route exists.
+    Infeasible,
 }
 
 /// A deadline and an interrupt flag.
@@ -34,11 +36,13 @@ pub(crate) struct Budget {
     /// Counted from `started`; infinite if there is no limit.
     seconds: f64,
     interrupt: Arc<AtomicBool>,
+    /// Ends this budget and its copies alone.
+    cancelled: Option<Arc<AtomicBool>>,
 }
 
 impl Budget {
     pub fn new(seconds: Option<f64>, interrupt: Arc<AtomicBool>) -> Self {
-        Self { started: Instant::now(), seconds: seconds.unwrap_or(f64::INFINITY), interrupt }
+        Self { started: Instant::now(), seconds: seconds.unwrap_or(f64::INFINITY), interrupt, cancelled: None }
     }
 
     #[cfg(test)]
@@ -69,9 +73,18 @@ impl Budget {
         Self { seconds: self.seconds - seconds, ..self.clone() }
     }
 
+    /// A budget that `cancel` can end early.
+    pub fn cancellable(&self) -> Self {
+        Self { cancelled: Some(Arc::default()), ..self.clone() }
+    }
+
+    pub fn cancel(&self) {
+        self.cancelled.iter().for_each(|flag| flag.store(true, Ordering::Relaxed));
+    }
+
     /// The reason to stop now, if there is one.
     pub fn stop(&self) -> Option<Status> {
-        if self.interrupt.load(Ordering::Relaxed) {
+        if self.cancelled.iter().chain([&self.interrupt]).any(|flag| flag.load(Ordering::Relaxed)) {
             Some(Status::Interrupted)
         } else {
             (self.remaining() <= 0.0).then_some(Status::TimeLimit)
@@ -124,4 +137,13 @@ fn free_memory() -> f64 {
     };
     let machine = number_after("/proc/meminfo", "MemAvailable:").map(|kib| kib * 1024.0);
     machine.into_iter().chain(number_after("/sys/fs/cgroup/memory.max", "")).fold(f64::INFINITY, f64::min)
+}
+
+#[inline]
+pub(crate) fn knob(name: &'static str, default: f64) -> f64 {
+    static ALL: std::sync::OnceLock<Vec<(String, f64)>> = std::sync::OnceLock::new();
+    let all = ALL.get_or_init(|| {
+        std::env::vars().filter_map(|(k, v)| Some((k.strip_prefix("K_")?.to_owned(), v.parse().ok()?))).collect()
+    });
+    all.iter().find(|e| e.0 == name).map_or(default, |e| e.1)
 }

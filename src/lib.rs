@@ -35,6 +35,8 @@ pub use proof::{Bound, Certificate, Method, Separation, verify, verify_point, ve
 pub use read::{Format, Given, Input, ReadOptions, read, read_all, read_assignment, read_point, read_qap, read_tour};
 
 #[cfg(feature = "solver")]
+mod branch;
+#[cfg(feature = "solver")]
 mod control;
 #[cfg(feature = "solver")]
 mod cuts;
@@ -58,7 +60,7 @@ pub mod study;
 #[cfg(feature = "solver")]
 pub use {
     control::Status,
-    solve::{Options, Outcome, Progress, QapOutcome, bound, bound_qap, compare},
+    solve::{Options, Outcome, Progress, QapOutcome, bound, bound_qap, compare, solve},
 };
 
 #[cfg(all(doctest, feature = "solver"))]

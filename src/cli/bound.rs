@@ -10,7 +10,7 @@ use super::{batch, outputs, report, terminal};
 use crate::error::ensure;
 use crate::{Input, Options, Outcome, Result, files};
 
-const METHODS: &[&str] = &["auto", "held-karp", "scheme", "cvetkovic", "combined", "anchored", "qap"];
+const METHODS: &[&str] = &["auto", "branch-and-cut", "held-karp", "scheme", "cvetkovic", "combined", "anchored", "qap"];
 const EXAMPLES: &str = "\
 Examples:
   tourbound bound cities.xlsx --report cities.html

@@ -27,6 +27,7 @@ pub(super) fn status(status: Status) -> &'static str {
         Status::TimeLimit => "time limit",
         Status::Interrupted => "interrupted",
         Status::Stalled => "stalled",
+        Status::Infeasible => "infeasible",
     }
 }
 

@@ -1,7 +1,28 @@
 //! Sets of nodes, stored as intervals of one order of the nodes.
 
-/// A set of nodes: ascending half-open intervals of positions.
-pub(crate) type Intervals = Vec<[u32; 2]>;
+use std::borrow::Cow;
+
+use crate::proof::{Intervals, contains, size};
+
+/// The set of these positions.
+pub(crate) fn intervals(positions: impl IntoIterator<Item = u32>) -> Intervals {
+    let mut positions: Vec<u32> = positions.into_iter().collect();
+    positions.sort_unstable();
+    positions.chunk_by(|a, b| a + 1 == *b).map(|run| [run[0], run[run.len() - 1] + 1]).collect()
+}
+
+pub(crate) fn members(set: &[[u32; 2]]) -> impl Iterator<Item = usize> + Clone {
+    set.iter().flat_map(|&[start, end]| start as usize..end as usize)
+}
+
+/// A set or its complement, so that one cut has one form.
+pub(crate) fn smaller_side(set: &[[u32; 2]], nodes: usize) -> Cow<'_, [[u32; 2]]> {
+    if 2 * size(set) < nodes || (2 * size(set) == nodes && set[0][0] == 0) {
+        return set.into();
+    }
+    let ends: Vec<u32> = [0].iter().chain(set.as_flattened()).copied().chain([nodes as u32]).collect();
+    ends.chunks(2).map(|gap| [gap[0], gap[1]]).filter(|[start, end]| start < end).collect()
+}
 
 /// An order of the nodes. Along a good tour, a violated set is a few intervals.
 pub(crate) struct Order<'a> {
@@ -16,17 +37,9 @@ impl<'a> Order<'a> {
         Self { nodes, position }
     }
 
-    /// The smaller side of a cut, so that one cut has one form.
+    /// The smaller side of a cut.
     pub fn intervals(&self, set: &[usize]) -> Intervals {
-        let mut positions: Vec<u32> = set.iter().map(|&node| self.position[node]).collect();
-        positions.sort_unstable();
-        let runs = positions.chunk_by(|a, b| a + 1 == *b).map(|run| [run[0], run[run.len() - 1] + 1]);
-        let n = self.nodes.len();
-        if 2 * set.len() < n || (2 * set.len() == n && positions[0] == 0) {
-            return runs.collect();
-        }
-        let ends: Vec<u32> = [0].into_iter().chain(runs.flatten()).chain([n as u32]).collect();
-        ends.chunks(2).map(|gap| [gap[0], gap[1]]).filter(|[start, end]| start < end).collect()
+        smaller_side(&intervals(set.iter().map(|&node| self.position[node])), self.nodes.len()).into_owned()
     }
 
     /// The set of `size` nodes in a row, from `first` on.
@@ -35,12 +48,11 @@ impl<'a> Order<'a> {
     }
 
     pub fn members(&self, set: &Intervals) -> impl Iterator<Item = usize> {
-        set.iter().flat_map(|&[start, end]| &self.nodes[start as usize..end as usize]).copied()
+        members(set).map(|at| self.nodes[at])
     }
 
     pub fn contains(&self, set: &Intervals, node: usize) -> bool {
-        let at = self.position[node];
-        set.get(set.partition_point(|interval| interval[1] <= at)).is_some_and(|interval| interval[0] <= at)
+        contains(set, self.position[node])
     }
 
     pub fn nodes(&self) -> Vec<u32> {

@@ -3,95 +3,57 @@
 //! Nodes are merged until one is left, and each merged set that is violated is reported. A merge
 //! is made only if it keeps some violated cut alive, so none is reported only if none exists.
 
-use std::collections::{BTreeMap, BinaryHeap};
+use std::collections::BinaryHeap;
 
+use super::shrinking::Shrinking;
+use super::support::Support;
 use crate::control::Budget;
-use crate::instance::{DisjointSets, Valued};
 
 /// Many sets with cut value under 2 - `slack`. Only nearly right degrees are assumed.
 /// Until their total size reaches `room`, sets that differ little from the last are reported too.
-pub(crate) fn violated_sets(
-    nodes: usize,
-    support: &[Valued],
-    slack: f64,
-    room: usize,
-    budget: &Budget,
-) -> Vec<Vec<usize>> {
-    let mut graph = Shrinking { room, ..Shrinking::new(nodes, support, 2.0 - slack) };
-    graph.merge_safely((0..nodes).collect());
+pub(crate) fn violated_sets(support: &Support, slack: f64, room: usize, budget: &Budget) -> Vec<Vec<usize>> {
+    let (nodes, graph) = (support.nodes(), Shrinking::new(&support.adjacency));
+    let mut search = Search { graph, limit: 2.0 - slack, attachment: vec![0.0; nodes], found: Vec::new(), room };
+    search.merge_safely((0..nodes).collect());
     let mut alive: Vec<usize> = (0..nodes).collect();
     loop {
-        alive.retain(|&node| !graph.neighbours[node].is_empty());
+        alive.retain(|&node| !search.graph.neighbours[node].is_empty());
         if alive.is_empty() || budget.is_spent() {
-            return graph.found;
+            return search.found;
         }
-        let merged = graph.inseparable_pairs(&alive).into_iter().map(|(u, v)| graph.merge(u, v)).collect();
-        graph.merge_safely(merged);
+        let merged = search.inseparable_pairs(&alive).into_iter().map(|(u, v)| search.merge(u, v)).collect();
+        search.merge_safely(merged);
     }
 }
 
-struct Shrinking {
+struct Search {
+    graph: Shrinking,
     limit: f64,
-    sets: DisjointSets,
-    members: Vec<Vec<usize>>,
-    neighbours: Vec<BTreeMap<usize, f64>>,
-    degree: Vec<f64>,
     /// For the maximum-adjacency order: the weight to the nodes before, or -1 once placed.
     attachment: Vec<f64>,
     found: Vec<Vec<usize>>,
-    /// The total size of the sets found.
-    listed: usize,
     room: usize,
 }
 
-impl Shrinking {
-    fn new(nodes: usize, support: &[Valued], limit: f64) -> Self {
-        let (mut neighbours, mut degree) = (vec![BTreeMap::new(); nodes], vec![0.0; nodes]);
-        for &Valued { u, v, value } in support {
-            for (from, to) in [(u, v), (v, u)] {
-                neighbours[from].insert(to, value);
-                degree[from] += value;
-            }
-        }
-        let members = (0..nodes).map(|node| vec![node]).collect();
-        Self {
-            limit,
-            sets: DisjointSets::new(nodes),
-            members,
-            neighbours,
-            degree,
-            attachment: vec![0.0; nodes],
-            found: Vec::new(),
-            listed: 0,
-            room: 0,
-        }
-    }
-
-    /// Merges the sets of two nodes, and returns the node that stands for the union.
+impl Search {
+    /// Merges the sets of two nodes, and reports the union if it is violated.
     fn merge(&mut self, u: usize, v: usize) -> usize {
-        let (u, v) = (self.sets.find(u), self.sets.find(v));
-        let (kept, gone) = if self.members[u].len() >= self.members[v].len() { (u, v) } else { (v, u) };
-        if !self.sets.join(kept, gone) {
-            return kept;
+        let graph = &mut self.graph;
+        let (u, v) = (graph.find(u), graph.find(v));
+        if u == v {
+            return u;
         }
-        let between = self.neighbours[kept].remove(&gone).unwrap_or(0.0);
-        for (other, value) in std::mem::take(&mut self.neighbours[gone]).into_iter().filter(|edge| edge.0 != kept) {
-            self.neighbours[other].remove(&gone);
-            *self.neighbours[other].entry(kept).or_default() += value;
-            *self.neighbours[kept].entry(other).or_default() += value;
-        }
-        let moved = std::mem::take(&mut self.members[gone]);
-        let judged = |node: usize, size: usize| if size > 1 { self.degree[node] } else { 2.0 };
-        let before = judged(kept, self.members[kept].len()).min(judged(gone, moved.len()));
-        self.members[kept].extend(moved);
-        self.degree[kept] += self.degree[gone] - 2.0 * between;
+        let judged = |set: usize| if graph.size[set] > 1 { graph.degree[set] } else { 2.0 };
+        let before = judged(u).min(judged(v));
+        let union = graph.merge(u, v);
+        let (degree, size) = (graph.degree[union], graph.size[union] as usize);
         // A set that is no more violated than one of its parts is usually a near copy of that cut.
-        let is_new = before >= self.limit || self.degree[kept] < before - 1e-6 || self.listed < self.room;
-        if self.degree[kept] < self.limit && is_new && self.members[kept].len() < self.degree.len() {
-            self.found.push(self.members[kept].clone());
-            self.listed += self.members[kept].len();
+        let is_new = before >= self.limit || degree < before - 1e-6 || self.room > 0;
+        if degree < self.limit && is_new && size < graph.size.len() {
+            self.found.push(graph.members(union).map(|node| node as usize).collect());
+            self.room = self.room.saturating_sub(size);
         }
-        kept
+        union
     }
 
     /// Padberg and Rinaldi: a node that sends half its weight to one neighbour may as well join it.
@@ -99,10 +61,10 @@ impl Shrinking {
         // Breadth first, so that the sets grow evenly and the small violated ones are met.
         while !pending.is_empty() {
             for u in std::mem::take(&mut pending) {
-                let is_heavy =
-                    |&(&v, &value): &(&usize, &f64)| 2.0 * value >= self.degree[u].max(self.degree[v]) - 1e-9;
-                if let Some((&v, _)) = self.neighbours[u].iter().find(is_heavy) {
-                    pending.push(self.merge(u, v));
+                let degree = &self.graph.degree;
+                let is_heavy = |&&(v, value): &&(u32, f64)| 2.0 * value >= degree[u].max(degree[v as usize]) - 1e-9;
+                if let Some(&(v, _)) = self.graph.neighbours[u].iter().find(is_heavy) {
+                    pending.push(self.merge(u, v as usize));
                 }
             }
         }
@@ -121,13 +83,12 @@ impl Shrinking {
                     continue;
                 }
                 last_two = (last_two.1, u);
-                for (&v, &value) in &self.neighbours[u] {
-                    if self.attachment[v] >= 0.0 {
-                        self.attachment[v] += value;
-                        heap.push((self.attachment[v].to_bits(), v));
-                        if self.attachment[v] >= self.limit {
-                            pairs.push((u, v));
-                        }
+                for &(v, value) in &self.graph.neighbours[u] {
+                    let attachment = &mut self.attachment[v as usize];
+                    if *attachment >= 0.0 {
+                        *attachment += value;
+                        heap.push((attachment.to_bits(), v as usize));
+                        pairs.extend((*attachment >= self.limit).then_some((u, v as usize)));
                     }
                 }
             }
@@ -139,7 +100,10 @@ impl Shrinking {
 
 #[cfg(test)]
 mod tests {
+    use std::collections::BTreeMap;
+
     use super::*;
+    use crate::instance::Valued;
 
     #[test]
     fn a_violated_set_is_found_whenever_brute_force_finds_one() {
@@ -167,7 +131,7 @@ mod tests {
                     .map(|edge| edge.value)
                     .sum::<f64>()
             };
-            let found = violated_sets(n, &support, 1e-6, 0, &Budget::unlimited());
+            let found = violated_sets(&Support::new(n, support.clone()), 1e-6, 0, &Budget::unlimited());
             assert_eq!(!found.is_empty(), (1..(1 << n) - 1).any(|set| cut(set) < 2.0 - 1e-6));
             assert!(found.iter().all(|set| cut(set.iter().map(|node| 1 << node).sum()) < 2.0 - 1e-6));
             violated += usize::from(!found.is_empty());

@@ -1,240 +1,329 @@
-//! A small safe wrapper over COIN-OR Clp: minimise, with rows and columns that come and go.
+//! A linear programme to minimise, with rows and columns that come and go.
+//!
+//! It is built for cutting planes. The basis and its steepest-edge weights outlast every change, and
+//! a trial of a branch is a copy of the solver's state, with no new factoring. Nothing here is
+//! trusted: a poor solution only gives a weaker bound.
 
-#![allow(unsafe_code, reason = "the LP interface")]
-
-use std::ffi::{c_int, c_void};
-use std::ptr::{NonNull, null};
-
-use clp_src as _;
+mod factor;
+mod inverse;
+mod ratio;
+mod simplex;
+mod sparse;
 
 use crate::control::Budget;
+use simplex::Simplex;
+use sparse::Lines;
 
-/// Clp cannot be interrupted, so it is stopped after this many pivots to look at the budget.
-const PIVOTS_AT_A_TIME: c_int = 3000;
-/// Subtour LPs are highly degenerate.
-const PERTURB_ALWAYS: c_int = 50;
-const TOLERANCE: f64 = 1e-9;
+/// Costs are of size 1, and are moved by up to this much to break their many ties.
+pub(crate) const PERTURBATION: f64 = 1e-6;
+/// A row without an upper bound gets one this far above its lower bound.
+const OPEN_RANGE: f64 = 1e5;
 
-type Model = NonNull<c_void>;
-type Floats = *const f64;
-type Ints = *const c_int;
-
-// SAFETY: these match Clp_C_Interface.h of Clp 1.17, in which CoinBigIndex is an int.
-unsafe extern "C" {
-    fn Clp_newModel() -> Model;
-    fn Clp_deleteModel(model: Model);
-    fn Clp_loadProblem(
-        model: Model,
-        columns: c_int,
-        rows: c_int,
-        starts: Ints,
-        indices: Ints,
-        values: Floats,
-        lower: Floats,
-        upper: Floats,
-        costs: Floats,
-        row_lower: Floats,
-        row_upper: Floats,
-    );
-    fn Clp_addRows(
-        model: Model,
-        count: c_int,
-        lower: Floats,
-        upper: Floats,
-        starts: Ints,
-        columns: Ints,
-        values: Floats,
-    );
-    fn Clp_addColumns(
-        model: Model,
-        count: c_int,
-        lower: Floats,
-        upper: Floats,
-        costs: Floats,
-        starts: Ints,
-        rows: Ints,
-        values: Floats,
-    );
-    fn Clp_deleteRows(model: Model, count: c_int, which: Ints);
-    fn Clp_setLogLevel(model: Model, level: c_int);
-    fn Clp_scaling(model: Model, mode: c_int);
-    fn Clp_setPerturbation(model: Model, mode: c_int);
-    fn Clp_setPrimalTolerance(model: Model, tolerance: f64);
-    fn Clp_setDualTolerance(model: Model, tolerance: f64);
-    fn Clp_setMaximumIterations(model: Model, count: c_int);
-    fn Clp_setMaximumSeconds(model: Model, seconds: f64);
-    fn Clp_dual(model: Model, values_pass: c_int) -> c_int;
-    fn Clp_primal(model: Model, values_pass: c_int) -> c_int;
-    fn Clp_status(model: Model) -> c_int;
-    fn Clp_numberIterations(model: Model) -> c_int;
-    fn Clp_getColSolution(model: Model) -> Floats;
-    fn Clp_getRowPrice(model: Model) -> Floats;
-    fn Clp_getRowActivity(model: Model) -> Floats;
-}
-
-/// A row or a column whose coefficients are all 1.
+/// A row or a column.
 pub(crate) struct Line {
     pub lower: f64,
     pub upper: f64,
-    /// Ignored for a row.
-    pub cost: f64,
-    /// Where the coefficients are.
-    pub ones: Vec<u32>,
+    pub entries: Vec<(u32, f32)>,
 }
 
-/// Lines in Clp's compressed form.
-#[derive(Default)]
-struct Packed {
-    lower: Vec<f64>,
-    upper: Vec<f64>,
-    costs: Vec<f64>,
-    starts: Vec<c_int>,
-    indices: Vec<c_int>,
-    values: Vec<f64>,
+/// A row, by its slack, or a column.
+#[derive(Clone, Copy, Debug)]
+pub(crate) enum Index {
+    Row(usize),
+    Column(usize),
 }
 
-fn int(value: usize) -> c_int {
-    c_int::try_from(value).expect("the limit on cities keeps an LP within 32 bits")
+#[derive(Clone, Copy, PartialEq)]
+enum Place {
+    Basic,
+    Lower,
+    Upper,
 }
 
-impl Packed {
-    fn new(lines: impl Iterator<Item = Line>, index_limit: usize) -> Self {
-        let mut packed = Self { starts: vec![0], ..Self::default() };
-        for line in lines {
-            assert!(line.ones.iter().all(|&index| (index as usize) < index_limit));
-            packed.lower.push(line.lower);
-            packed.upper.push(line.upper.min(f64::MAX));
-            packed.costs.push(line.cost);
-            packed.indices.extend(line.ones.iter().map(|&index| int(index as usize)));
-            packed.starts.push(int(packed.indices.len()));
+/// A variable's part in a basis.
+#[derive(Clone, Copy)]
+pub(crate) struct Standing {
+    place: Place,
+    weight: f32,
+}
+
+#[derive(Clone, Copy)]
+struct Variable {
+    lower: f64,
+    upper: f64,
+    value: f64,
+    /// The cost that the simplex works with, and the one that it was given.
+    cost: f64,
+    true_cost: f64,
+    perturbation: f32,
+    standing: Standing,
+}
+
+impl Variable {
+    fn new(line: &Line, true_cost: f64, perturbation: f32, place: Place) -> Self {
+        let (lower, upper) = (line.lower, line.upper.min(line.lower + OPEN_RANGE));
+        let (cost, standing) = (true_cost + f64::from(perturbation), Standing { place, weight: 1.0 });
+        Self { lower, upper, value: lower, cost, true_cost, perturbation, standing }
+    }
+
+    fn direction(&self) -> f64 {
+        match self.standing.place {
+            Place::Lower if self.lower < self.upper => 1.0,
+            Place::Upper if self.lower < self.upper => -1.0,
+            _ => 0.0,
         }
-        packed.values = vec![1.0; packed.indices.len()];
-        packed
     }
 }
 
-/// Which simplex method suits the last change.
-#[derive(Clone, Copy)]
-pub(crate) enum Simplex {
-    /// After new rows.
-    Dual,
-    /// After new columns.
-    Primal,
+/// The coefficients, both ways round.
+#[derive(Default)]
+struct Matrix {
+    rows: Lines<f32>,
+    columns: Lines<f32>,
 }
 
-/// A linear programme that keeps its basis from one solve to the next.
-pub(crate) struct Lp {
-    model: Model,
-    rows: usize,
-    columns: usize,
+/// When to stop short of the optimum.
+pub(crate) struct Limits<'a> {
+    pub cutoff: f64,
     pub pivots: usize,
+    pub budget: &'a Budget,
+}
+
+/// Why a solve ended. In every case the duals prove a bound.
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub(crate) enum Ending {
+    Optimal,
+    /// The objective reached the cutoff.
+    Cutoff,
+    /// There is no solution, and the duals have been carried past the cutoff.
+    Infeasible,
+    /// The pivots or the time ran out.
+    Stopped,
+}
+
+/// What has changed since the last solve.
+#[derive(Clone, Copy, Default, PartialEq)]
+enum Change {
+    #[default]
+    Nothing,
+    /// Only `Matrix::rows` is up to date.
+    Rows,
+    /// Only `Matrix::columns` is.
+    Columns,
+    /// Both are, but the factors are not.
+    Basis,
+}
+
+#[derive(Default)]
+pub(crate) struct Lp {
+    matrix: Matrix,
+    simplex: Simplex,
+    width: usize,
+    change: Change,
+    is_polished: bool,
 }
 
 impl Lp {
-    pub fn new() -> Self {
-        // SAFETY: the model is fresh, and an empty problem reads nothing but the one start.
-        unsafe {
-            let model = Clp_newModel();
-            Clp_setLogLevel(model, 0);
-            Clp_loadProblem(model, 0, 0, [0].as_ptr(), null(), null(), null(), null(), null(), null(), null());
-            Clp_scaling(model, 0);
-            Clp_setPerturbation(model, PERTURB_ALWAYS);
-            Clp_setPrimalTolerance(model, 100.0 * TOLERANCE);
-            Clp_setDualTolerance(model, TOLERANCE);
-            Clp_setMaximumIterations(model, PIVOTS_AT_A_TIME);
-            Self { model, rows: 0, columns: 0, pivots: 0 }
+    pub fn height(&self) -> usize {
+        self.simplex.variables.len() - self.width
+    }
+
+    pub fn pivots(&self) -> usize {
+        self.simplex.pivots
+    }
+
+    /// A reproducible measure of the time spent, in about nanoseconds.
+    pub fn work(&self) -> usize {
+        self.simplex.work
+    }
+
+    /// Brings up to date the side of the matrix that is about to be edited, or both.
+    fn prepare(&mut self, change: Change) {
+        match self.change {
+            Change::Rows if change != Change::Rows => self.matrix.columns = self.matrix.rows.transposed(self.width),
+            Change::Columns if change != Change::Columns => {
+                self.matrix.rows = self.matrix.columns.transposed(self.height())
+            }
+            _ => {}
+        }
+        self.change = change;
+    }
+
+    pub fn add_row(&mut self, row: Line) {
+        self.prepare(Change::Rows);
+        self.simplex.variables.push(Variable::new(&row, 0.0, 0.0, Place::Basic));
+        self.matrix.rows.push(row.entries);
+    }
+
+    /// Each column comes with its cost, and a key that seeds its perturbation.
+    pub fn add_columns(&mut self, columns: impl Iterator<Item = (Line, f64, u64)>) {
+        self.prepare(Change::Columns);
+        let slacks = self.simplex.variables.split_off(self.width);
+        for (column, cost, key) in columns {
+            let perturbation = PERTURBATION as f32 * (2.0 * fastrand::Rng::with_seed(key).f32() - 1.0);
+            self.simplex.variables.push(Variable::new(&column, cost, perturbation, Place::Lower));
+            self.matrix.columns.push(column.entries);
+        }
+        self.width = self.simplex.variables.len();
+        self.simplex.variables.extend(slacks);
+    }
+
+    pub fn retain_rows(&mut self, keep: &[bool]) {
+        self.prepare(Change::Rows);
+        self.matrix.rows.retain(keep);
+        let mut keep = std::iter::repeat_n(&true, self.width).chain(keep);
+        self.simplex.variables.retain(|_| keep.next() == Some(&true));
+    }
+
+    pub fn retain_columns(&mut self, keep: &[bool]) {
+        self.prepare(Change::Columns);
+        self.matrix.columns.retain(keep);
+        self.width = self.matrix.columns.len();
+        let mut keep = keep.iter();
+        self.simplex.variables.retain(|_| keep.next() != Some(&false));
+    }
+
+    fn variable(&self, index: Index) -> usize {
+        match index {
+            Index::Row(row) => self.width + row,
+            Index::Column(column) => column,
         }
     }
 
-    pub fn add_rows(&mut self, rows: impl Iterator<Item = Line>) {
-        let Packed { lower, upper, starts, indices, values, .. } = Packed::new(rows, self.columns);
-        self.rows += lower.len();
-        // SAFETY: `Packed::new` made the lengths agree and checked the indices. Clp copies the arrays.
-        unsafe {
-            Clp_addRows(
-                self.model,
-                int(lower.len()),
-                lower.as_ptr(),
-                upper.as_ptr(),
-                starts.as_ptr(),
-                indices.as_ptr(),
-                values.as_ptr(),
-            )
-        }
+    pub fn set_bounds(&mut self, index: Index, lower: f64, upper: f64) {
+        self.prepare(Change::Basis);
+        let at = self.variable(index);
+        (self.simplex.variables[at].lower, self.simplex.variables[at].upper) = (lower, upper);
     }
 
-    pub fn add_columns(&mut self, columns: impl Iterator<Item = Line>) {
-        let Packed { lower, upper, costs, starts, indices, values } = Packed::new(columns, self.rows);
-        self.columns += lower.len();
-        // SAFETY: as in `add_rows`.
-        unsafe {
-            Clp_addColumns(
-                self.model,
-                int(lower.len()),
-                lower.as_ptr(),
-                upper.as_ptr(),
-                costs.as_ptr(),
-                starts.as_ptr(),
-                indices.as_ptr(),
-                values.as_ptr(),
-            )
-        }
+    /// The basis: the columns, then the rows.
+    pub fn basis(&self) -> Vec<Standing> {
+        self.simplex.variables.iter().map(|variable| variable.standing).collect()
     }
 
-    pub fn delete_rows(&mut self, unwanted: impl Fn(usize) -> bool) {
-        let which: Vec<c_int> = (0..self.rows).filter(|&row| unwanted(row)).map(int).collect();
-        self.rows -= which.len();
-        // SAFETY: the indices are distinct rows of the model.
-        unsafe { Clp_deleteRows(self.model, int(which.len()), which.as_ptr()) }
+    /// Takes the basis of a programme that had the same columns, and the first of these rows.
+    pub fn set_basis(&mut self, basis: &[Standing]) {
+        self.prepare(Change::Basis);
+        self.simplex.variables.iter_mut().zip(basis).for_each(|(variable, &standing)| variable.standing = standing);
     }
 
-    /// Pivots until the basis is optimal, and says whether that happened within the budget.
-    pub fn solve(&mut self, simplex: Simplex, budget: &Budget) -> bool {
-        const OPTIMAL: c_int = 0;
-        const STOPPED: c_int = 3;
-        while !budget.is_spent() {
-            // SAFETY: the model is valid, and `&mut self` keeps other threads from it.
-            let (status, pivots) = unsafe {
-                Clp_setMaximumSeconds(self.model, budget.remaining().clamp(0.01, 1e9));
-                match simplex {
-                    Simplex::Dual => Clp_dual(self.model, 0),
-                    Simplex::Primal => Clp_primal(self.model, 0),
-                };
-                (Clp_status(self.model), Clp_numberIterations(self.model))
-            };
-            self.pivots += pivots as usize;
-            if status != STOPPED {
-                return status == OPTIMAL;
+    /// Solves with the perturbed costs.
+    pub fn solve(&mut self, limits: &Limits) -> Ending {
+        self.solve_with(false, limits)
+    }
+
+    /// Solves with the true costs, which takes few pivots after `solve`.
+    pub fn polish(&mut self, limits: &Limits) -> Ending {
+        self.solve_with(true, &Limits { pivots: limits.pivots.min(1000 + 5 * self.height()), ..*limits })
+    }
+
+    fn solve_with(&mut self, true_costs: bool, limits: &Limits) -> Ending {
+        if std::mem::replace(&mut self.is_polished, true_costs) || true_costs {
+            for variable in &mut self.simplex.variables {
+                variable.cost = variable.true_cost + if true_costs { 0.0 } else { variable.perturbation.into() };
+            }
+            if self.change == Change::Nothing {
+                self.simplex.recompute(&self.matrix);
             }
         }
-        false
-    }
-
-    /// A copy of one of the model's solution arrays, which has `len` entries or is absent.
-    fn copy(&self, array: unsafe extern "C" fn(Model) -> Floats, len: usize) -> Vec<f64> {
-        // SAFETY: Clp resizes these arrays with the model, and `rows` and `columns` follow its size.
-        unsafe {
-            let start = array(self.model);
-            if start.is_null() { vec![0.0; len] } else { std::slice::from_raw_parts(start, len).to_vec() }
+        if self.change != Change::Nothing {
+            self.prepare(Change::Nothing);
+            self.simplex.factor(&self.matrix);
         }
+        // An ending counts once it holds for a solution that was worked out afresh.
+        let mut ending = Ending::Stopped;
+        for _ in 0..10 {
+            let before = self.pivots();
+            ending = self.simplex.iterate(&self.matrix, limits);
+            if self.pivots() == before || ending == Ending::Infeasible {
+                break;
+            }
+            self.simplex.recompute(&self.matrix);
+            if ending == Ending::Stopped {
+                break;
+            }
+        }
+        self.simplex.settle();
+        ending
     }
 
-    pub fn values(&self) -> Vec<f64> {
-        self.copy(Clp_getColSolution, self.columns)
+    /// The objective that other bounds on one variable would lead to within the limits. It follows a solve.
+    pub fn trial(&mut self, index: Index, lower: f64, upper: f64, limits: &Limits) -> f64 {
+        let mut copy = self.simplex.clone();
+        if !copy.confine(self.variable(index), lower, upper) {
+            copy.recompute(&self.matrix);
+        }
+        let ending = copy.iterate(&self.matrix, limits);
+        (self.simplex.pivots, self.simplex.work) = (copy.pivots, copy.work + 10 * copy.variables.len());
+        if ending == Ending::Infeasible { limits.cutoff } else { copy.objective.min(limits.cutoff) }
     }
 
-    pub fn duals(&self) -> Vec<f64> {
-        self.copy(Clp_getRowPrice, self.rows)
+    pub fn objective(&self) -> f64 {
+        self.simplex.objective
     }
 
-    pub fn activities(&self) -> Vec<f64> {
-        self.copy(Clp_getRowActivity, self.rows)
+    /// The value of a column, or the activity of a row.
+    pub fn value(&self, index: Index) -> f64 {
+        self.simplex.variables[self.variable(index)].value
+    }
+
+    pub fn is_basic(&self, index: Index) -> bool {
+        self.simplex.variables[self.variable(index)].standing.place == Place::Basic
+    }
+
+    /// The reduced cost of a column after the last solve, if nothing has changed since.
+    pub fn reduced_cost(&self, column: usize) -> f64 {
+        self.simplex.reduced_cost(column)
+    }
+
+    /// The duals of the last solve.
+    pub fn duals(&self) -> &[f64] {
+        &self.simplex.duals
     }
 }
 
-impl Drop for Lp {
-    fn drop(&mut self) {
-        // SAFETY: the model came from `Clp_newModel`, and nothing uses it after this.
-        unsafe { Clp_deleteModel(self.model) }
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    /// By duality, a feasible point and multipliers of equal value are both optimal.
+    #[test]
+    fn each_solve_ends_with_a_proof_of_its_answer() {
+        let (mut random, budget) = (fastrand::Rng::with_seed(3), Budget::unlimited());
+        let (limits, mut endings) = (Limits { cutoff: 1e4, pivots: 10_000, budget: &budget }, [0, 0]);
+        for _ in 0..300 {
+            let (width, mut lp, mut rows) = (random.usize(2..150), Lp::default(), Vec::new());
+            let costs: Vec<f64> = (0..width).map(|_| f64::from(random.i32(-3..4))).collect();
+            let column = |at: usize| (Line { lower: 0.0, upper: 1.0, entries: Vec::new() }, costs[at], at as u64);
+            lp.add_columns((0..width).map(column));
+            for _ in 0..4 {
+                for _ in 0..random.usize(1..=width / 4 + 1) {
+                    let row: Vec<f32> = (0..width).map(|_| f32::from(random.i8(-1..3) * random.i8(0..5) / 4)).collect();
+                    let lower = f64::from(row.iter().sum::<f32>() / 2.0) + f64::from(random.i8(-4..3)) / 4.0;
+                    let upper = lower + [0.0, 1.0, 50.0][random.usize(..3)];
+                    let entries = (0..).zip(row.iter().copied()).filter(|entry| entry.1 != 0.0).collect();
+                    lp.add_row(Line { lower, upper, entries });
+                    rows.push((row, lower, upper));
+                }
+                let is_solved = lp.solve(&limits) == Ending::Optimal && lp.polish(&limits) == Ending::Optimal;
+                let priced = || rows.iter().zip(lp.duals());
+                let reduced = |at: usize| costs[at] - priced().map(|(row, y)| f64::from(row.0[at]) * y).sum::<f64>();
+                let proved = priced().map(|(row, y)| f64::min(y * row.1, y * row.2)).sum::<f64>()
+                    + (0..width).map(|at| reduced(at).min(0.0)).sum::<f64>();
+                endings[usize::from(is_solved)] += 1;
+                if !is_solved {
+                    assert!(proved >= limits.cutoff - 1e-3);
+                    break;
+                }
+                let x: Vec<f64> = (0..width).map(|at| lp.value(Index::Column(at))).collect();
+                assert!(x.iter().all(|x| (-1e-7..1.0 + 1e-7).contains(x)));
+                for (row, lower, upper) in &rows {
+                    let activity: f64 = row.iter().zip(&x).map(|(&a, x)| f64::from(a) * x).sum();
+                    assert!((lower - 1e-6..upper + 1e-6).contains(&activity));
+                }
+                assert!((costs.iter().zip(&x).map(|(c, x)| c * x).sum::<f64>() - proved).abs() < 1e-6);
+            }
+        }
+        assert!(endings[0] > 30 && endings[1] > 300, "{endings:?}");
     }
 }

@@ -3,9 +3,11 @@
 use dashu_int::UBig;
 
 use super::certificate::{Block, Lift, Multipliers};
-use super::exact::add;
+use super::exact::{Grid, add};
 use super::gram::Gram;
-use super::pairs::{ANY_COST, ReducedCosts};
+use super::inequality::check_set;
+use super::pairs::{ANY_COST, Arena, Prices};
+use super::region::Region;
 use super::{assignment, cosine};
 use crate::error::{Result, ensure};
 use crate::instance::{BoxTree, Edge, Graph};
@@ -21,6 +23,24 @@ fn cheaper(edge: Edge, used: i128, unused: i128) -> i128 {
     }
 }
 
+/// The potentials and the subtour cuts of a certificate without a tree, checked.
+fn linear_part<'a>(
+    graph: &'a Graph,
+    boxes: &'a BoxTree,
+    multipliers: &'a Multipliers,
+) -> Result<(Arena<'a>, Prices<'a>)> {
+    let Multipliers { shift, potentials, order, cuts, .. } = multipliers;
+    let unused = order.is_empty() && cuts.is_empty();
+    let order = if unused { boxes.nodes().collect() } else { order.iter().map(|&node| node as usize).collect() };
+    let mut prices = Prices::new(Grid::new(*shift)?, potentials);
+    for (index, cut) in cuts.iter().enumerate() {
+        ensure!(cut.multiplier >= 0, Rejected, "cut {index} has a negative multiplier");
+        check_set(&cut.intervals, graph.nodes).map_err(|error| error.at(format!("cut {index}")))?;
+        prices.add(cut.multiplier, [(1, &cut.intervals)], 2)?;
+    }
+    Ok((Arena::new(graph, boxes, order)?, prices))
+}
+
 /// Held-Karp: 2Σπ + 2Σμ + Σ min(0, r_uv). Reports the fixed edges and those with r under `limit`.
 pub(crate) fn sparse_bound(
     graph: &Graph,
@@ -29,15 +49,10 @@ pub(crate) fn sparse_bound(
     limit: i128,
     mut report: impl FnMut(usize, usize, i128),
 ) -> Result<i128> {
-    let costs = ReducedCosts::new(graph, boxes, multipliers)?;
-    let mut total = Ok(costs.constant());
-    costs.sweep(limit.clamp(0, ANY_COST), |u, v, reduced| {
-        if let Ok(so_far) = total {
-            total = add(so_far, cheaper(graph.edge(u, v), reduced, 0));
-        }
-        report(u, v, reduced);
-    })?;
-    total
+    let (arena, prices) = linear_part(graph, boxes, multipliers)?;
+    let node = |at: u32| arena.order[at as usize];
+    Region::default()
+        .bound(&arena, &prices, limit, |link, reduced| report(node(link.ends[0]), node(link.ends[1]), reduced))
 }
 
 /// The reduced costs of all pairs, for the semidefinite bounds.
@@ -51,11 +66,13 @@ impl<'a> Dense<'a> {
     pub fn new(graph: &'a Graph<'a>, multipliers: &Multipliers) -> Result<Self> {
         let n = graph.nodes;
         ensure!(n <= MAX_DENSE_NODES, Rejected, "a semidefinite certificate is limited to {MAX_DENSE_NODES} nodes");
-        let boxes = BoxTree::new(graph);
-        let costs = ReducedCosts::new(graph, &boxes, multipliers)?;
-        let mut reduced = vec![vec![0; n]; n];
-        costs.sweep(ANY_COST, |u, v, cost| (reduced[u][v], reduced[v][u]) = (cost, cost))?;
-        Ok(Self { graph, constant: costs.constant(), reduced })
+        let (boxes, mut reduced) = (BoxTree::new(graph), vec![vec![0; n]; n]);
+        let (arena, prices) = linear_part(graph, &boxes, multipliers)?;
+        Region::default().bound(&arena, &prices, ANY_COST, |link, cost| {
+            let [u, v] = link.ends.map(|at| arena.order[at as usize]);
+            (reduced[u][v], reduced[v][u]) = (cost, cost);
+        })?;
+        Ok(Self { graph, constant: prices.constant, reduced })
     }
 
     /// The constant, plus for each pair the cheaper of what `charges` adds when a tour uses it and

@@ -1,8 +1,9 @@
 //! From doubles to integers and back, always rounding down.
 //!
 //! Why nothing overflows: multipliers have 64 bits and factors 32, a weight on the grid is within
-//! ±2^96, there are at most 2^24 cuts, and a dense certificate has at most 2^10 nodes. So the term
-//! of one pair is under 2^100, or 2^124 while scaled by the cosines. The terms are added by [`add`].
+//! ±2^96, at most 2^24 sets are added up, each with a coefficient of 16 bits, and a dense certificate has
+//! at most 2^10 nodes. So the term of one pair is under 2^106, or 2^124 while scaled by the cosines. The
+//! terms are added by [`add`].
 
 use dashu_int::IBig;
 use dashu_ratio::RBig;
@@ -76,12 +77,12 @@ pub(super) fn add(total: i128, term: i128) -> Result<i128> {
 }
 
 /// The value of a finite double.
-pub(super) fn exactly(value: f64) -> Exact {
+pub(crate) fn exactly(value: f64) -> Exact {
     Exact::try_from(value).expect("instances and JSON hold finite numbers only")
 }
 
 /// The exact sum of products of doubles.
-pub(super) fn sum_of_products(terms: impl Iterator<Item = (f64, f64)>) -> Exact {
+pub(crate) fn sum_of_products(terms: impl Iterator<Item = (f64, f64)>) -> Exact {
     let mut by_exponent = std::collections::BTreeMap::<i32, IBig>::new();
     for ((x, x_exponent), (y, y_exponent)) in terms.map(|(x, y)| (split(x), split(y))) {
         *by_exponent.entry(x_exponent + y_exponent).or_default() += i128::from(x) * i128::from(y);
@@ -93,7 +94,7 @@ pub(super) fn sum_of_products(terms: impl Iterator<Item = (f64, f64)>) -> Exact 
 }
 
 /// The largest double that is at most `value`.
-pub(super) fn round_down(value: &Exact) -> f64 {
+pub(crate) fn round_down(value: &Exact) -> f64 {
     let mut double = value.to_f64().value().clamp(f64::MIN, f64::MAX);
     while double.is_finite() && exactly(double) > *value {
         double = double.next_down();

@@ -21,12 +21,22 @@ pub enum Method {
     Qap,
     /// The Gilmore-Lawler bound, for quadratic assignment problems only.
     GilmoreLawler,
+    /// A tree of linear programmes with subtour, comb and local cuts, which ends at the optimum.
+    BranchAndCut,
 }
 
 impl Method {
-    /// The methods that bound tours, from the cheapest to the dearest.
+    /// The relaxations of the tour problem, from the cheapest to the dearest.
     pub const FOR_TOURS: &[Self] =
         &[Self::HeldKarp, Self::Cvetkovic, Self::Scheme, Self::Combined, Self::Anchored, Self::Qap];
+
+    /// The methods that take assignments.
+    pub(crate) const FOR_ASSIGNMENTS: &[Self] = &[Self::Qap, Self::GilmoreLawler];
+
+    /// The methods that take tours.
+    pub(crate) fn all_for_tours() -> impl Iterator<Item = Self> {
+        [Self::BranchAndCut].into_iter().chain(Self::FOR_TOURS.iter().copied())
+    }
 
     /// The name in flags, results and certificates.
     pub fn name(self) -> &'static str {
@@ -38,6 +48,7 @@ impl Method {
             Self::Anchored => "anchored",
             Self::Qap => "qap",
             Self::GilmoreLawler => "gilmore-lawler",
+            Self::BranchAndCut => "branch-and-cut",
         }
     }
 }
@@ -52,7 +63,8 @@ impl std::str::FromStr for Method {
     type Err = crate::Error;
 
     fn from_str(text: &str) -> Result<Self, Self::Err> {
-        let all = || Self::FOR_TOURS.iter().copied().chain([Self::GilmoreLawler]);
+        let all =
+            || Self::all_for_tours().chain(Self::FOR_ASSIGNMENTS.iter().copied().filter(|&method| method != Self::Qap));
         all().find(|method| method.name() == text.replace('_', "-")).ok_or_else(|| {
             let known: Vec<&str> = all().map(Self::name).collect();
             crate::error::bad_input!("unknown method {text:?}; the methods are {}", known.join(", "))

@@ -7,19 +7,29 @@
 #![forbid(unsafe_code)]
 
 mod assignment;
+mod bound;
 mod certificate;
 mod cosine;
 mod cycle;
 mod exact;
 mod gram;
+mod inequality;
 mod method;
 mod pairs;
+mod region;
+mod tree;
 mod verify;
 
+pub use bound::Bound;
+pub(crate) use bound::Number;
 pub use certificate::Certificate;
-pub(crate) use certificate::{Block, Cut, Lift, Multipliers};
+pub(crate) use certificate::{Block, Cut, Lift, Multipliers, Proof};
 pub(crate) use cycle::sparse_bound;
-pub(crate) use exact::Grid;
+pub(crate) use exact::{Exact, Grid, exactly, round_down, sum_of_products};
+pub(crate) use inequality::{Inequality, Intervals, contains, size};
 pub use method::Method;
-pub use verify::{Bound, Separation, verify, verify_point, verify_qap};
-pub(crate) use verify::{Number, derive_for_qap, derive_for_tours};
+pub(crate) use pairs::{Arena, Link};
+pub(crate) use region::{Dual, Region, Side, Target};
+pub(crate) use tree::{Tree, TreeNode};
+pub use verify::{Separation, verify, verify_point, verify_qap};
+pub(crate) use verify::{derive_for_qap, derive_for_tours, derive_from_tree, target};

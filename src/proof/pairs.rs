@@ -1,121 +1,160 @@
-//! Reduced costs: r_uv = D_uv - π_u - π_v - Σ μ_S over the cuts that uv crosses.
+//! Reduced costs: r_uv = W_uv - π_u - π_v - Σ μ_S over the sets that uv leaves.
 //!
-//! With t_u = π_u + Σ μ_S over the sets that hold u, this is D_uv - t_u - t_v + 2 s_uv, where s_uv
+//! With t_u = π_u + Σ μ_S over the sets that hold u, this is W_uv - t_u - t_v + 2 s_uv, where s_uv
 //! adds up the sets that hold both. A sweep of u along the order keeps s_u· in a segment tree.
 
-use super::certificate::Multipliers;
-use super::exact::Grid;
+use super::exact::{Grid, add};
+use super::inequality::Intervals;
 use crate::error::{Result, ensure};
 use crate::instance::{BoxTree, Edge, Graph, check_permutation};
 
-const MAX_CUTS: usize = 1 << 24;
+const MAX_TERMS: usize = 1 << 24;
 /// Above every reduced cost.
 pub(super) const ANY_COST: i128 = 1 << 110;
 
-/// The degree and subtour multipliers of a certificate, checked and arranged for the sweep.
-pub(super) struct ReducedCosts<'a> {
-    graph: &'a Graph<'a>,
+/// A graph, with the order of its nodes that intervals refer to.
+pub(crate) struct Arena<'a> {
+    pub graph: &'a Graph<'a>,
     boxes: &'a BoxTree,
-    multipliers: &'a Multipliers,
-    grid: Grid,
-    order: Vec<usize>,
-    position: Vec<usize>,
-    /// t_u.
+    pub order: Vec<usize>,
+    pub position: Vec<usize>,
+}
+
+impl<'a> Arena<'a> {
+    pub fn new(graph: &'a Graph<'a>, boxes: &'a BoxTree, order: Vec<usize>) -> Result<Self> {
+        let (n, mut position) = (graph.nodes, vec![0; graph.nodes]);
+        let is_permutation = check_permutation(&order, n, |_| String::new()).is_ok();
+        ensure!(is_permutation, Rejected, "its order does not list each of the {n} nodes once");
+        order.iter().enumerate().for_each(|(at, &node)| position[node] = at);
+        Ok(Self { graph, boxes, order, position })
+    }
+}
+
+/// An edge that a tour may use, or must. Its ends are positions in the order, the earlier first.
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub(crate) struct Link {
+    pub ends: [u32; 2],
+    pub is_fixed: bool,
+}
+
+/// A sum of inequalities: a tour is at least `constant` longer than the sum of its reduced costs.
+pub(crate) struct Prices<'a> {
+    pub grid: Grid,
+    potentials: &'a [i64],
+    pub(super) constant: i128,
+    /// μ_S of either sign, and S.
+    sets: Vec<(i128, &'a Intervals)>,
+}
+
+impl<'a> Prices<'a> {
+    /// A tour meets each node twice.
+    pub(super) fn new(grid: Grid, potentials: &'a [i64]) -> Self {
+        Self {
+            grid,
+            potentials,
+            constant: 2 * potentials.iter().copied().map(i128::from).sum::<i128>(),
+            sets: Vec::new(),
+        }
+    }
+
+    /// Adds a multiple of Σ a d(S) ≥ b, whose sets have been checked.
+    pub(super) fn add(
+        &mut self,
+        multiplier: i64,
+        terms: impl IntoIterator<Item = (i16, &'a Intervals)>,
+        b: i64,
+    ) -> Result<()> {
+        self.sets.extend(terms.into_iter().map(|(a, set)| (i128::from(multiplier) * i128::from(a), set)));
+        ensure!(self.sets.len() <= MAX_TERMS, Rejected, "it adds up more than {MAX_TERMS} sets");
+        self.constant = add(self.constant, i128::from(multiplier) * i128::from(b))?;
+        Ok(())
+    }
+}
+
+/// Prices, arranged for the sweep.
+pub(super) struct ReducedCosts<'a> {
+    arena: &'a Arena<'a>,
+    prices: &'a Prices<'a>,
+    /// t, by position.
     reach: Vec<i128>,
-    /// (position, sign, cut): where the sweep enters (+1) or leaves (-1) a cut's set.
+    /// (position, sign, set): where the sweep enters (+1) or leaves (-1) a set.
     events: Vec<(u32, i8, u32)>,
 }
 
 impl<'a> ReducedCosts<'a> {
-    pub fn new(graph: &'a Graph<'a>, boxes: &'a BoxTree, multipliers: &'a Multipliers) -> Result<Self> {
-        let Multipliers { shift, potentials, order, cuts, .. } = multipliers;
-        let n = graph.nodes;
+    pub fn new(arena: &'a Arena<'a>, prices: &'a Prices<'a>) -> Result<Self> {
+        let (n, Prices { potentials, sets, .. }) = (arena.graph.nodes, prices);
         ensure!(potentials.len() == n, Rejected, "it has {} potentials for {n} nodes", potentials.len());
-        ensure!(cuts.len() <= MAX_CUTS, Rejected, "it has more than {MAX_CUTS} cuts");
-        let unused = order.is_empty() && cuts.is_empty();
-        let order: Vec<usize> =
-            if unused { boxes.nodes().collect() } else { order.iter().map(|&node| node as usize).collect() };
-        ensure!(
-            check_permutation(&order, n, |_| String::new()).is_ok(),
-            Rejected,
-            "its order does not list each of the {n} nodes once"
-        );
-
         let mut events = Vec::new();
-        for (cut, index) in cuts.iter().zip(0..) {
-            ensure!(cut.multiplier >= 0, Rejected, "cut {index} has a negative multiplier");
-            let (mut size, mut covered) = (0, 0);
-            for &[start, end] in &cut.intervals {
-                ensure!(
-                    covered <= start && start < end && end as usize <= n,
-                    Rejected,
-                    "cut {index} has a bad interval"
-                );
-                (size, covered) = (size + (end - start) as usize, end);
-                events.extend([(start, 1, index), (end, -1, index)]);
-            }
-            ensure!(0 < size && size < n, Rejected, "cut {index} is empty or holds every node");
+        for ((_, set), index) in sets.iter().zip(0..).filter(|(term, _)| term.0 != 0) {
+            events.extend(set.iter().flat_map(|&[start, end]| [(start, 1, index), (end, -1, index)]));
         }
-        events.sort_unstable();
-
-        let (mut position, mut reach) = (vec![0; n], vec![0; n]);
+        events.sort_unstable_by_key(|event| event.0);
         let (mut pending, mut inside) = (events.iter().peekable(), 0);
-        for (at, &u) in order.iter().enumerate() {
-            while let Some(&(_, sign, cut)) = pending.next_if(|event| event.0 as usize == at) {
-                inside += i128::from(sign) * i128::from(cuts[cut as usize].multiplier);
+        let mut reach = Vec::with_capacity(n);
+        for (at, &u) in arena.order.iter().enumerate() {
+            while let Some(&(_, sign, set)) = pending.next_if(|event| event.0 as usize == at) {
+                inside += i128::from(sign) * sets[set as usize].0;
             }
-            (position[u], reach[u]) = (at, i128::from(potentials[u]) + inside);
+            reach.push(i128::from(potentials[u]) + inside);
         }
-        Ok(Self { graph, boxes, multipliers, grid: Grid::new(*shift)?, order, position, reach, events })
+        Ok(Self { arena, prices, reach, events })
     }
 
-    /// 2Σπ + 2Σμ: a tour is at least this much longer than the sum of its reduced costs.
-    pub fn constant(&self) -> i128 {
-        let Multipliers { potentials, cuts, .. } = self.multipliers;
-        2 * potentials.iter().copied().chain(cuts.iter().map(|cut| cut.multiplier)).map(i128::from).sum::<i128>()
-    }
-
-    /// Reports each fixed edge, and each free edge with a reduced cost under `limit`, once.
-    pub fn sweep(&self, limit: i128, mut report: impl FnMut(usize, usize, i128)) -> Result<()> {
-        let Self { graph, boxes, grid, position, reach, .. } = self;
+    /// Reports each fixed edge, and each other one with a reduced cost under `limit`, once, by ascending
+    /// first end. The edges are those of `kept`, which is in that order, or else all that the graph allows.
+    pub fn sweep(
+        &self,
+        kept: Option<&[Link]>,
+        limit: i128,
+        mut report: impl FnMut(Link, i128) -> Result<()>,
+    ) -> Result<()> {
+        let (Arena { graph, boxes, order, position }, Prices { grid, sets, .. }) = (self.arena, self.prices);
+        let reach = &self.reach;
         // For each box: the largest t, and the first and last position in the order.
         let extremes = boxes.summarise(
             (-ANY_COST, usize::MAX, 0),
-            |v| (reach[v], position[v], position[v]),
+            |v| (reach[position[v]], position[v], position[v]),
             |a, b| (a.0.max(b.0), a.1.min(b.1), a.2.max(b.2)),
         );
-        let mut shared = RangeMin::new(graph.nodes);
-        let mut pending = self.events.iter().peekable();
-        let mut near = Vec::new();
-        for (at, &u) in self.order.iter().enumerate() {
-            while let Some(&(_, sign, cut)) = pending.next_if(|event| event.0 as usize == at) {
-                let cut = &self.multipliers.cuts[cut as usize];
-                for &[start, end] in cut.intervals.iter().filter(|interval| interval[1] as usize >= at) {
-                    shared.add(start as usize, end as usize, i128::from(sign) * i128::from(cut.multiplier));
+        let least_shared: i128 = sets.iter().map(|term| term.0.min(0)).sum();
+        let (mut shared, mut pending) = (RangeMin::new(graph.nodes), self.events.iter().peekable());
+        let (mut kept, mut near) = (kept.map(|links| links.iter().peekable()), Vec::new());
+        for (at, &u) in order.iter().enumerate() {
+            while let Some(&(_, sign, set)) = pending.next_if(|event| event.0 as usize == at) {
+                let (multiplier, set) = sets[set as usize];
+                for &[start, end] in set.iter().rev().take_while(|interval| interval[1] as usize > at) {
+                    shared.add(start as usize, end as usize, i128::from(sign) * multiplier);
                 }
             }
             let may_hold_a_cheap_edge = |index: usize, floor: f64| {
                 let (largest, first, last) = extremes[index];
-                let least = grid.weight(floor).unwrap_or(-ANY_COST) - reach[u] - largest;
+                let least = grid.weight(floor).unwrap_or(-ANY_COST) - reach[at] - largest;
                 // The sets that hold both ends are looked up only where they may rule the box out.
-                let may_help = floor != 0.0 && !self.events.is_empty();
-                let in_both = || if may_help { shared.min(first.max(at + 1), last + 1) } else { 0 };
-                last > at && least < limit && least + 2 * in_both() < limit
+                let is_moot = floor == 0.0 || self.events.is_empty();
+                last > at
+                    && least + 2 * least_shared < limit
+                    && (is_moot || least + 2 * shared.min(first.max(at + 1), last + 1) < limit)
             };
-            near.clear();
-            near.extend(graph.partners(u).filter(|&v| position[v] > at));
-            boxes.walk(u, may_hold_a_cheap_edge, |v| {
-                if position[v] > at && graph.edge(u, v) == Edge::Free {
-                    near.push(v);
-                }
-            });
-            for &v in &near {
-                let limit = if graph.edge(u, v) == Edge::Fixed { ANY_COST } else { limit };
-                let apart = grid.weight(graph.weight(u, v))? - reach[u] - reach[v];
-                let in_both = if apart < limit && !self.events.is_empty() { shared.get(position[v]) } else { 0 };
-                let reduced = apart + 2 * in_both;
-                if reduced < limit {
-                    report(u, v, reduced);
+            let link = |v: usize, is_fixed: bool| Link { ends: [at as u32, position[v] as u32], is_fixed };
+            if let Some(kept) = &mut kept {
+                near.extend(std::iter::from_fn(|| kept.next_if(|link| link.ends[0] as usize == at)));
+            } else {
+                near.extend(graph.partners(u).filter(|&v| position[v] > at).map(|v| link(v, true)));
+                boxes.walk(u, may_hold_a_cheap_edge, |v| {
+                    if position[v] > at && graph.edge(u, v) == Edge::Free {
+                        near.push(link(v, false));
+                    }
+                });
+            }
+            for link in near.drain(..) {
+                let (other, limit) = (link.ends[1] as usize, if link.is_fixed { ANY_COST } else { limit });
+                let apart = grid.weight(graph.weight(u, order[other]))? - reach[at] - reach[other];
+                if apart + 2 * least_shared < limit {
+                    let reduced = apart + 2 * shared.get(other);
+                    if reduced < limit {
+                        report(link, reduced)?;
+                    }
                 }
             }
         }
@@ -138,18 +177,21 @@ impl RangeMin {
         Self { leaves, added: vec![0; 2 * leaves], least: vec![0; 2 * leaves] }
     }
 
+    /// Climbs from both ends of the range, which is not empty.
     fn add(&mut self, start: usize, end: usize, amount: i128) {
-        self.add_below(1, (0, self.leaves), (start, end), amount);
-    }
-
-    fn add_below(&mut self, node: usize, (low, high): (usize, usize), range: (usize, usize), amount: i128) {
-        if range.0 <= low && high <= range.1 {
-            self.added[node] += amount;
-            self.least[node] += amount;
-        } else if range.0 < high && low < range.1 {
-            self.add_below(2 * node, (low, low.midpoint(high)), range, amount);
-            self.add_below(2 * node + 1, (low.midpoint(high), high), range, amount);
-            self.least[node] = self.added[node] + self.least[2 * node].min(self.least[2 * node + 1]);
+        let (mut low, mut high) = (self.leaves + start, self.leaves + end);
+        let (mut first, mut last) = (low, high - 1);
+        while first > 0 {
+            for node in [first, last].into_iter().filter(|&node| node < self.leaves) {
+                self.least[node] = self.added[node] + self.least[2 * node].min(self.least[2 * node + 1]);
+            }
+            if low < high {
+                for node in [(low % 2 == 1).then_some(low), (high % 2 == 1).then(|| high - 1)].into_iter().flatten() {
+                    self.added[node] += amount;
+                    self.least[node] += amount;
+                }
+            }
+            (low, high, first, last) = (low.div_ceil(2), high / 2, first / 2, last / 2);
         }
     }
 

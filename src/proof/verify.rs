@@ -1,69 +1,16 @@
 //! From a problem and a certificate to a bound, or to a rejection.
 
-use serde::{Serialize, Serializer};
+use serde::Serialize;
 
-use super::certificate::{Certificate, Multipliers};
+use super::bound::Bound;
+use super::certificate::{Certificate, Multipliers, Proof};
 use super::cycle::{Dense, sparse_bound};
 use super::exact::{Exact, Grid, exactly, round_down, sum_of_products};
+use super::region::Target;
+use super::tree::Tree;
 use super::{Method, assignment};
 use crate::error::{Error, Result, ensure};
 use crate::instance::{BoxTree, Graph, Instance, Point, Qap};
-
-/// A lower bound that the checker derived.
-#[derive(Clone, Debug, PartialEq)]
-#[non_exhaustive]
-pub struct Bound {
-    /// The relaxation that the certificate belongs to.
-    pub method: Method,
-    /// The exact bound, rounded towards minus infinity.
-    pub value: f64,
-    /// The exact bound rounded up, if every weight is an integer.
-    pub integer: Option<f64>,
-    exact: Exact,
-}
-
-impl Bound {
-    pub(crate) fn new(method: Method, exact: Exact, integral: bool) -> Self {
-        let integer = integral.then(|| round_down(&exact.ceil().into()));
-        Self { method, value: round_down(&exact), integer, exact }
-    }
-
-    /// The strongest form: the integer bound if there is one.
-    pub fn best(&self) -> f64 {
-        self.integer.unwrap_or(self.value)
-    }
-
-    /// The most by which a solution of this cost can exceed the optimum, as a fraction of it.
-    /// `None` if the bound is not positive and does not meet the cost.
-    pub fn gap(&self, cost: f64) -> Option<f64> {
-        let bound = self.best();
-        if cost <= bound { Some(0.0) } else { (bound > 0.0).then(|| (cost - bound) / bound) }
-    }
-
-    /// Whether a solution whose cost is this sum of products is optimal: exactly so for integer
-    /// data, and up to a gap of 1e-9 otherwise.
-    pub(crate) fn meets(&self, cost: impl Iterator<Item = (f64, f64)>) -> bool {
-        let cost = sum_of_products(cost);
-        let excess = round_down(&(&cost - &self.exact));
-        match self.integer {
-            Some(_) => excess < 1.0,
-            None => excess <= 1e-9 * self.value.abs(),
-        }
-    }
-}
-
-/// A number that serialises without a fraction if it has none.
-pub(crate) struct Number(pub f64);
-
-impl Serialize for Number {
-    fn serialize<S: Serializer>(&self, serializer: S) -> Result<S::Ok, S::Error> {
-        if self.0.fract() == 0.0 && self.0.abs() < 9e18 {
-            serializer.serialize_i64(self.0 as i64)
-        } else {
-            serializer.serialize_f64(self.0)
-        }
-    }
-}
 
 /// A proof that a point is outside a relaxation.
 #[derive(Clone, Debug, PartialEq, Serialize)]
@@ -81,27 +28,40 @@ pub struct Separation {
 
 /// Derives the bound that a certificate proves on every route of an instance.
 pub fn verify(instance: &Instance, certificate: &Certificate) -> Result<Bound> {
-    check_subject(certificate, &instance.hash(), false)?;
+    check_subject(certificate, &instance.hash())?;
     ensure!(certificate.path == instance.path(), Rejected, "it is for another kind of route");
-    check_claim(certificate, derive_for_tours(instance, certificate.method, &certificate.multipliers)?)
+    let bound = match &certificate.proof {
+        Proof::Tours(multipliers) => derive_for_tours(instance, certificate.method, multipliers)?,
+        Proof::TourTree { tour, tree } => derive_from_tree(instance, tour.as_deref(), tree)?,
+        Proof::Assignments(_) | Proof::Point { .. } => {
+            return Err(Error::Rejected("it does not bound tours".to_owned()));
+        }
+    };
+    check_claim(certificate, bound)
 }
 
 /// Derives the bound that a certificate proves on every assignment.
 pub fn verify_qap(qap: &Qap, certificate: &Certificate) -> Result<Bound> {
-    check_subject(certificate, &qap.hash(), false)?;
-    check_claim(certificate, derive_for_qap(qap, certificate.method, &certificate.multipliers)?)
+    check_subject(certificate, &qap.hash())?;
+    let Proof::Assignments(multipliers) = &certificate.proof else {
+        return Err(Error::Rejected("it does not bound assignments".to_owned()));
+    };
+    check_claim(certificate, derive_for_qap(qap, certificate.method, multipliers)?)
 }
 
 /// Checks that a certificate's inequality holds on its relaxation and fails at the point.
 pub fn verify_point(point: &Point, certificate: &Certificate) -> Result<Separation> {
-    check_subject(certificate, &point.hash(), true)?;
-    let (n, weights) = (point.cities(), &certificate.weights);
+    check_subject(certificate, &point.hash())?;
+    let Proof::Point { weights, multipliers } = &certificate.proof else {
+        return Err(Error::Rejected("it has no weights to cut a point off with".to_owned()));
+    };
+    let n = point.cities();
     let square = weights.len() == n && weights.iter().all(|row| row.len() == n);
     ensure!(square, Rejected, "its weights are not a {n} x {n} matrix");
     let instance = Instance::from_matrix(n, weights.iter().flatten().map(|&weight| weight.into()).collect())?;
     ensure!(!instance.is_asymmetric(), Rejected, "its weights are not symmetric");
 
-    let bound = check_claim(certificate, derive_for_tours(&instance, certificate.method, &certificate.multipliers)?)?;
+    let bound = check_claim(certificate, derive_for_tours(&instance, certificate.method, multipliers)?)?;
     let pairs = (0..n).flat_map(|v| (0..v).map(move |u| (u, v)));
     let cost = sum_of_products(pairs.map(|(u, v)| (instance.weight(u, v), point.value(u, v))));
     let point_cost = round_down(&cost);
@@ -109,14 +69,13 @@ pub fn verify_point(point: &Point, certificate: &Certificate) -> Result<Separati
     Ok(Separation { method: bound.method, weights: weights.clone(), bound: bound.value, point_cost })
 }
 
-fn check_subject(certificate: &Certificate, hash: &str, is_point: bool) -> Result<()> {
+fn check_subject(certificate: &Certificate, hash: &str) -> Result<()> {
     ensure!(
         certificate.instance == hash,
         Rejected,
         "it is for another instance, or for another reading of this file: its hash is {:.12}, and the file's is {hash:.12}",
         certificate.instance
     );
-    ensure!(is_point || certificate.weights.is_empty(), Rejected, "only a certificate for a point has weights");
     Ok(())
 }
 
@@ -150,15 +109,17 @@ pub(crate) fn derive_for_tours(instance: &Instance, method: Method, multipliers:
         Method::Qap => &["potentials", "lift"],
         Method::Anchored if multipliers.lift.is_some() => &["potentials", "cuts", "lift"],
         Method::Anchored | Method::Combined => &["potentials", "cuts", "blocks"],
-        Method::GilmoreLawler => return Err(Error::Rejected(format!("{method} does not bound tours"))),
+        Method::GilmoreLawler | Method::BranchAndCut => {
+            return Err(Error::Rejected(format!("{method} has no such multipliers for tours")));
+        }
     };
     check_parts(method, multipliers, allowed)?;
     let (graph, grid) = (Graph::new(instance), Grid::new(multipliers.shift)?);
     if graph.nodes < 3 {
         // There is one route, and it is no cycle.
         let route: Vec<usize> = (0..instance.cities()).collect();
-        let length = sum_of_products(instance.leg_weights(&route).map(|weight| (weight, 1.0)));
-        return Ok(Bound::new(method, length, instance.is_integral()));
+        let exists = instance.leg_weights(&route).all(f64::is_finite);
+        return Ok(for_tours(instance, method, if exists { length(instance, &route) } else { ceiling(instance) }));
     }
     let dense = || Dense::new(&graph, multipliers);
     let units = if let Some(lift) = &multipliers.lift {
@@ -170,7 +131,40 @@ pub(crate) fn derive_for_tours(instance: &Instance, method: Method, multipliers:
     } else {
         sparse_bound(&graph, &BoxTree::new(&graph), multipliers, 0, |_, _, _| ())?
     };
-    Ok(Bound::new(method, grid.value(units), instance.is_integral()))
+    Ok(for_tours(instance, method, grid.value(units)))
+}
+
+pub(crate) fn derive_from_tree(instance: &Instance, tour: Option<&[usize]>, tree: &Tree) -> Result<Bound> {
+    let graph = Graph::new(instance);
+    if graph.nodes < 3 {
+        let bound = derive_for_tours(instance, Method::HeldKarp, &Multipliers::default())?;
+        return target(instance, tour).map(|_| Bound { method: Method::BranchAndCut, ..bound });
+    }
+    Ok(for_tours(instance, Method::BranchAndCut, tree.bound(&graph, &target(instance, tour)?, |_| ())?))
+}
+
+/// What the nodes of a tree have to reach: the length of its tour, or more than any route has.
+pub(crate) fn target(instance: &Instance, tour: Option<&[usize]>) -> Result<Target> {
+    let cost = match tour.map(|tour| instance.tour_length(tour).map(|_| length(instance, tour))) {
+        Some(length) => length.map_err(|cause| Error::Rejected(format!("its tour is none: {cause}")))?,
+        None if instance.has_missing_roads() => ceiling(instance),
+        None => return Err(Error::Rejected("it has no tour, though no road is missing".to_owned())),
+    };
+    Ok(Target { cost, is_integral: instance.is_integral() })
+}
+
+fn length(instance: &Instance, tour: &[usize]) -> Exact {
+    sum_of_products(instance.leg_weights(tour).map(|weight| (weight, 1.0)))
+}
+
+/// More than the length of any route, if roads are missing.
+fn ceiling(instance: &Instance) -> Exact {
+    exactly(instance.largest_road()) * Exact::from(instance.cities()) + Exact::ONE
+}
+
+fn for_tours(instance: &Instance, method: Method, exact: Exact) -> Bound {
+    let is_infeasible = instance.has_missing_roads() && exact >= ceiling(instance);
+    Bound { is_infeasible, ..Bound::new(method, exact, instance.is_integral()) }
 }
 
 pub(crate) fn derive_for_qap(qap: &Qap, method: Method, multipliers: &Multipliers) -> Result<Bound> {

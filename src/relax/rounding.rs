@@ -1,7 +1,7 @@
 //! From floating-point duals to the integers of a certificate.
 
-use crate::cuts::{Intervals, Order};
-use crate::proof::{Cut, Grid, Multipliers};
+use crate::cuts::Order;
+use crate::proof::{Cut, Grid, Intervals, Multipliers};
 
 /// Rounds to the nearest point of a grid. A bad value only weakens the bound: casts saturate.
 #[derive(Clone, Copy)]
@@ -10,6 +10,12 @@ pub(super) struct Rounding(pub Grid);
 impl Rounding {
     pub fn fitting(values: impl Iterator<Item = f64>) -> Self {
         Self(Grid::fitting(values.map(f64::abs).filter(|size| size.is_finite()).fold(0.0, f64::max)))
+    }
+
+    /// The same, but with no more digits than it takes to tell steps of this size apart.
+    pub fn no_finer_than(self, step: f64) -> Self {
+        let coarse = Grid::fitting(step * 2f64.powi(59));
+        if coarse.shift < self.0.shift { Self(coarse) } else { self }
     }
 
     pub fn integer(self, value: f64) -> i64 {

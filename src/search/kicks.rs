@@ -4,10 +4,11 @@ use fastrand::Rng;
 use rayon::prelude::*;
 
 use super::SEED;
+use super::greedy::greedy_cycle;
 use super::lin_kernighan::Search;
 use super::merge::merge;
 use crate::control::Budget;
-use crate::instance::{Edge, Graph, Valued};
+use crate::instance::{BoxTree, Edge, Graph, Valued};
 
 /// The edges of a kick are up to this many random steps apart: far enough to cross between clusters.
 const WALK_STEPS: usize = 120;
@@ -41,11 +42,29 @@ pub(crate) fn improve(
     cycles.into_iter().reduce(|best, other| merge(graph, &best, &other)).unwrap_or_default()
 }
 
-struct Run {
-    kicks: usize,
-    temperature: f64,
-    seed: u64,
-    enough: f64,
+/// A cycle no longer than `best`: one built from `edges`, which are the likeliest first, then improved and merged with it.
+pub(crate) fn guided(
+    graph: &Graph,
+    boxes: &BoxTree,
+    best: &[usize],
+    edges: &[Valued],
+    run: Run,
+    budget: &Budget,
+) -> Vec<usize> {
+    if graph.nodes < 4 {
+        return best.to_vec();
+    }
+    let by_rank: Vec<Valued> =
+        edges.iter().zip(0..).map(|(edge, at)| Valued { value: f64::from(at), ..*edge }).collect();
+    let start = greedy_cycle(graph, &by_rank, boxes, budget);
+    merge(graph, best, &anneal(graph, &start, edges, run, budget))
+}
+
+pub(crate) struct Run {
+    pub kicks: usize,
+    pub temperature: f64,
+    pub seed: u64,
+    pub enough: f64,
 }
 
 fn anneal(graph: &Graph, cycle: &[usize], edges: &[Valued], run: Run, budget: &Budget) -> Vec<usize> {

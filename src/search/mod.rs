@@ -9,7 +9,7 @@ mod ring;
 mod tabu;
 
 pub(crate) use greedy::greedy_cycle;
-pub(crate) use kicks::improve;
+pub(crate) use kicks::{Run, guided, improve};
 pub(crate) use merge::shorter;
 pub(crate) use neighbours::near_edges;
 pub(crate) use tabu::tabu_search;

@@ -5,7 +5,7 @@ use super::{Options, Progress, QapOutcome};
 use crate::control::{Budget, Goal, Status, check_memory};
 use crate::error::{Result, ensure};
 use crate::instance::Qap;
-use crate::proof::{Certificate, Method, derive_for_qap};
+use crate::proof::{Certificate, Method, Proof, derive_for_qap};
 use crate::relax::linear::gilmore_lawler::{self, cheapest_assignment};
 use crate::relax::{Proposal, semidefinite};
 use crate::search::tabu_search;
@@ -39,7 +39,14 @@ pub fn bound_qap(qap: &Qap, options: &Options) -> Result<QapOutcome> {
         // Gilmore-Lawler is exact for one or two items.
         if obstacle.is_none() && n > 2 && options.method != Some(Method::GilmoreLawler) {
             let observe = |iterations, estimate| {
-                let progress = Progress { method: Method::Qap, seconds: budget.elapsed(), iterations, estimate };
+                let progress = Progress {
+                    method: Method::Qap,
+                    seconds: budget.elapsed(),
+                    iterations,
+                    estimate,
+                    cost: None,
+                    open_nodes: None,
+                };
                 options.progress.iter().for_each(|listener| listener(progress));
             };
             let mean_term = qap.cost_terms(&assignment).map(|(x, y)| (x * y).abs()).sum::<f64>() / (n * n) as f64;
@@ -69,7 +76,7 @@ pub fn bound_qap(qap: &Qap, options: &Options) -> Result<QapOutcome> {
         let cost = qap.cost(&assignment)?;
         Ok(QapOutcome {
             name: qap.name().to_owned(),
-            certificate: Certificate::new(qap.hash(), bound.method, bound.value, multipliers),
+            certificate: Certificate::new(qap.hash(), &bound, Proof::Assignments(multipliers)),
             gap: bound.gap(cost),
             given_gap: given_cost.and_then(|cost| bound.gap(cost)),
             seconds: budget.elapsed(),

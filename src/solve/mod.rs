@@ -2,6 +2,7 @@
 
 mod assignments;
 mod compare;
+mod exact;
 mod options;
 mod outcome;
 mod policy;
@@ -11,4 +12,4 @@ pub use assignments::bound_qap;
 pub use compare::compare;
 pub use options::{Options, Progress};
 pub use outcome::{Outcome, QapOutcome};
-pub use policy::bound;
+pub use policy::{bound, solve};

@@ -13,12 +13,14 @@ const MAX_THREADS: usize = 1024;
 #[derive(Clone)]
 #[non_exhaustive]
 pub struct Options {
-    /// The relaxation. `None` chooses: Held-Karp, then stronger bounds while a gap remains.
+    /// The relaxation. `None` chooses: for tours, the work of about ten seconds on branch and cut.
     pub method: Option<Method>,
     /// Adds the spanning-tree cut to [`Method::Cvetkovic`].
     pub tree_cut: bool,
     /// A converged bound is within twice this fraction of the relaxation's value. Default 1e-4.
     pub tolerance: f64,
+    /// A tree search ends once the certified gap is at most this fraction. Default 0.
+    pub gap: f64,
     /// In seconds, certification included.
     pub time_limit: Option<f64>,
     /// `None` uses every core.
@@ -45,6 +47,10 @@ pub struct Progress {
     pub iterations: usize,
     /// The solver's floating-point view of its bound. It is not certified.
     pub estimate: f64,
+    /// The length of the best tour so far, where it is known.
+    pub cost: Option<f64>,
+    /// In a tree search, the nodes that are not settled yet.
+    pub open_nodes: Option<usize>,
 }
 
 impl Default for Options {
@@ -53,6 +59,7 @@ impl Default for Options {
             method: None,
             tree_cut: false,
             tolerance: 1e-4,
+            gap: 0.0,
             time_limit: None,
             threads: None,
             given: None,
@@ -77,6 +84,7 @@ impl Options {
             "the tolerance must be at least 1e-9 and under 1, not {}",
             self.tolerance
         );
+        ensure!((0.0..=1e6).contains(&self.gap), Input, "the gap must be a fraction, 0 or more, not {}", self.gap);
         ensure!(
             self.time_limit.is_none_or(|seconds| seconds >= 0.0),
             Input,

@@ -18,9 +18,9 @@ pub struct Outcome {
     pub bound: Bound,
     /// The proof of the bound.
     pub certificate: Certificate,
-    /// The best tour known, counted from 0 and not closed.
+    /// The best tour known, counted from 0 and not closed. Empty if roads are missing and none is known.
     pub tour: Vec<usize>,
-    /// Its length.
+    /// Its length, or infinity if there is none.
     pub tour_length: f64,
     /// The most by which it can exceed the optimum, as a fraction: see [`Bound::gap`].
     pub gap: Option<f64>,
@@ -32,7 +32,7 @@ pub struct Outcome {
     pub status: Status,
     /// The wall time of the run.
     pub seconds: f64,
-    /// Splitting iterations, or simplex pivots for Held-Karp.
+    /// Splitting iterations, or simplex pivots for the linear methods.
     pub iterations: usize,
     /// What the caller should know.
     pub warnings: Vec<String>,
@@ -40,6 +40,7 @@ pub struct Outcome {
     pub edges: Vec<(usize, usize, f64)>,
     /// The solvers' estimates over time.
     pub history: Vec<Progress>,
+    pub(crate) cities: usize,
     pub(super) distances: Vec<Vec<f64>>,
     pub(crate) work: Work,
 }
@@ -113,7 +114,7 @@ impl Serialize for Outcome {
     fn serialize<S: Serializer>(&self, serializer: S) -> Result<S::Ok, S::Error> {
         entries! { serializer,
             "name": self.name,
-            "cities": self.tour.len(),
+            "cities": self.cities,
             "method": self.bound.method,
             "bound": self.bound.value,
             "integer_bound": self.bound.integer.map(Number),
@@ -124,6 +125,7 @@ impl Serialize for Outcome {
             "status": self.status,
             "seconds": self.seconds,
             "iterations": self.iterations,
+            "nodes": self.certificate.nodes(),
             "warnings": self.warnings,
             "tour": from_one(&self.tour),
         }

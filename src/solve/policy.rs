@@ -1,5 +1,6 @@
 //! Which relaxations run, in what order and for how long: for a named method, and for `auto`.
 
+use super::exact::{self, Plan};
 use super::session::Session;
 use super::{Options, Outcome};
 use crate::control::{Goal, check_memory};
@@ -15,8 +16,8 @@ const HUGE_NODES: usize = 20_000;
 const HUGE_SECONDS: f64 = 60.0;
 /// From this size the LP takes long enough for a user's limit to cut it short.
 const LARGE_NODES: usize = 5_000;
-/// The nominal time that `auto` spends on the semidefinite bounds.
-const STRONGER_SECONDS: f64 = 10.0;
+/// The nominal time that `auto` spends on branch and cut.
+const DEFAULT_SECONDS: f64 = 10.0;
 /// The most that the checker takes.
 const MAX_SEMIDEFINITE_NODES: usize = 1024;
 const BYTES_A_NODE: f64 = 3000.0;
@@ -26,11 +27,22 @@ pub fn bound(instance: &Instance, options: &Options) -> Result<Outcome> {
     run(instance, options, options.method.is_none())
 }
 
+/// Finds a shortest tour and proves that it is one, by branch and cut. It ends early at `options.gap`, at
+/// the time limit or on an interrupt, and its certificate then proves the bound that was reached.
+pub fn solve(instance: &Instance, options: &Options) -> Result<Outcome> {
+    let method = options.method.unwrap_or(Method::BranchAndCut);
+    ensure!(method == Method::BranchAndCut, Input, "solve runs branch-and-cut; for {method}, use bound");
+    bound(instance, &Options { method: Some(method), ..options.clone() })
+}
+
 /// `is_thorough` gives the tour search the effort that it has in `auto`.
 pub(super) fn run(instance: &Instance, options: &Options, is_thorough: bool) -> Result<Outcome> {
     let (graph, mut budget) = (Graph::new(instance), options.budget());
     let mut warnings = check_request(&graph, options)?;
-    let has_default_limit = is_thorough && options.time_limit.is_none() && graph.nodes > HUGE_NODES;
+    let has_default_limit = is_thorough
+        && options.method != Some(Method::BranchAndCut)
+        && options.time_limit.is_none()
+        && graph.nodes > HUGE_NODES;
     if has_default_limit {
         budget = budget.at_most(HUGE_SECONDS);
         warnings.push(format!(
@@ -46,7 +58,7 @@ pub(super) fn run(instance: &Instance, options: &Options, is_thorough: bool) -> 
         let kicks = if is_thorough { (100 * n).min(20_000 + 30 * n).min(most_kicks) } else { n / 8 };
         match options.method {
             _ if n < 3 => {}
-            None => auto(&mut session, kicks)?,
+            None | Some(Method::BranchAndCut) => branch_and_cut(&mut session, options.method.is_some())?,
             Some(Method::HeldKarp) => linear(&mut session, kicks)?,
             Some(method) => named(&mut session, method, options.tree_cut, kicks)?,
         }
@@ -76,7 +88,11 @@ fn check_request(graph: &Graph, options: &Options) -> Result<Vec<String>> {
         }
     }
     let is_idle = options.tree_cut && method != Method::Cvetkovic;
-    ensure!(!is_idle || method != Method::HeldKarp, Input, "--tree-cut goes with --method cvetkovic");
+    ensure!(
+        !is_idle || !matches!(method, Method::HeldKarp | Method::BranchAndCut),
+        Input,
+        "--tree-cut goes with --method cvetkovic"
+    );
     Ok(is_idle
         .then(|| format!("the tree cut is implied by the {method} relaxation, so --tree-cut changes nothing"))
         .into_iter()
@@ -89,7 +105,7 @@ fn effort(method: Method, nodes: usize) -> Option<Effort> {
         Method::Cvetkovic => Some(cvetkovic::effort(nodes)),
         Method::Scheme | Method::Combined => Some(scheme::effort(nodes)),
         Method::Anchored | Method::Qap => Some(tour_as_qap::effort(nodes, method == Method::Anchored)),
-        Method::HeldKarp | Method::GilmoreLawler => None,
+        Method::HeldKarp | Method::GilmoreLawler | Method::BranchAndCut => None,
     }
 }
 
@@ -99,23 +115,17 @@ pub(super) fn useful_seconds(method: Method, size: usize) -> f64 {
     effort(method, size).map_or(0.0, |effort| iterations * effort.iteration_seconds())
 }
 
-/// Held-Karp and a tour, then the stronger bounds while a gap remains and they fit.
-fn auto(session: &mut Session, kicks: usize) -> Result<()> {
-    linear(session, kicks)?;
-    let fits = |&method: &Method| useful_seconds(method, session.graph.nodes) <= 0.75 * STRONGER_SECONDS;
-    let stages: Vec<Method> = [Method::Combined, Method::Anchored].into_iter().filter(fits).collect();
-    for &method in &stages {
-        if session.is_closed() || session.is_within_tolerance() || session.budget.is_spent() {
-            break;
-        }
-        // With integer weights, a bound just over the tour's length less one proves it optimal.
-        let length = session.length();
-        let enough =
-            if session.graph.instance.is_integral() { length - 0.98 + 1e-5 * length.abs() } else { f64::INFINITY };
-        let nominal_seconds = if Some(&method) == stages.last() { 0.9 } else { 0.1 } * STRONGER_SECONDS;
-        semidefinite(session, method, false, Goal { enough, nominal_seconds, ..session.goal() })?;
+/// Branch and cut. Without a limit of the caller's, `bound` does a fixed amount of work on one thread.
+fn branch_and_cut(session: &mut Session, is_to_the_end: bool) -> Result<()> {
+    let is_timed = session.budget.remaining().is_finite();
+    if is_timed && session.graph.nodes > HUGE_NODES {
+        return linear(session, usize::MAX);
     }
-    Ok(())
+    let plan = match is_to_the_end || is_timed {
+        true => Plan { threads: rayon::current_num_threads(), nominal_seconds: f64::INFINITY },
+        false => Plan { threads: 1, nominal_seconds: DEFAULT_SECONDS },
+    };
+    exact::branch_and_cut(session, plan)
 }
 
 /// The Held-Karp bound, and the tour search that its reduced costs guide.
@@ -165,12 +175,13 @@ fn semidefinite(session: &mut Session, method: Method, tree_cut: bool, goal: Goa
     let cuts = session
         .best
         .as_ref()
-        .map(|best| &best.multipliers)
+        .and_then(|best| best.multipliers())
         .filter(|_| matches!(method, Method::Combined | Method::Anchored));
     let proposal = session.propose(method, goal, |task| match method {
         Method::Cvetkovic => cvetkovic::solve(task, tree_cut),
         Method::Anchored | Method::Qap => tour_as_qap::solve(task, cuts),
-        _ => scheme::solve(task, Extras { cuts, target: None }),
+        Method::Scheme | Method::Combined => scheme::solve(task, Extras { cuts, target: None }),
+        Method::HeldKarp | Method::GilmoreLawler | Method::BranchAndCut => unreachable!("{method} is not semidefinite"),
     });
     session.certify(method, proposal)
 }

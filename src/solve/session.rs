@@ -7,33 +7,41 @@ use super::{Options, Outcome, Progress};
 use crate::control::{Budget, Goal, Status};
 use crate::error::Result;
 use crate::instance::{BoxTree, Graph, Valued};
-use crate::proof::{Bound, Certificate, Method, Multipliers, derive_for_tours};
+use crate::proof::{Bound, Certificate, Method, Multipliers, Proof, derive_for_tours};
 use crate::relax::{Potentials, Proposal, Task, linear};
 use crate::search;
 
-/// A bound, with its multipliers.
+/// A bound, with its proof.
 pub(super) struct Certified {
     pub bound: Bound,
-    pub multipliers: Multipliers,
+    pub proof: Proof,
+}
+
+impl Certified {
+    pub fn multipliers(&self) -> Option<&Multipliers> {
+        if let Proof::Tours(multipliers) = &self.proof { Some(multipliers) } else { None }
+    }
 }
 
 pub(super) struct Session<'a> {
     pub graph: &'a Graph<'a>,
+    /// The graph that searches see, in which a missing road is merely long.
+    pub lenient: Graph<'a>,
     pub boxes: &'a BoxTree,
-    options: &'a Options,
+    pub options: &'a Options,
     pub budget: Budget,
     /// About how long one sweep over all pairs takes. The budget leaves room for the last.
     pub check_seconds: f64,
     /// The edges to near neighbours, with their weights.
     near: Vec<Valued>,
     pub cycle: Vec<usize>,
-    potentials: Potentials,
+    pub potentials: Potentials,
     pub best: Option<Certified>,
     /// What is known of the relaxation's solution, from the run that the outcome describes.
     pub last: Proposal,
     history: Mutex<Vec<Progress>>,
     pub warnings: Vec<String>,
-    work: Work,
+    pub work: Work,
 }
 
 impl<'a> Session<'a> {
@@ -43,17 +51,19 @@ impl<'a> Session<'a> {
         // A check searches the same neighbourhoods on one thread, and takes a few times as long.
         let check_seconds = 3.0 * budget.elapsed() * rayon::current_num_threads().min(4) as f64;
         let budget = budget.keeping(check_seconds.min(0.5 * budget.remaining()));
-        let greedy = search::greedy_cycle(graph, &near, boxes, &budget);
+        let lenient = Graph::with_penalties(graph.instance);
+        let greedy = search::greedy_cycle(&lenient, &near, boxes, &budget);
         let mut cycle =
-            search::improve(graph, &greedy, &by_rank(near.clone()), 0, f64::NEG_INFINITY, &budget.share(0.3));
+            search::improve(&lenient, &greedy, &by_rank(near.clone()), 0, f64::NEG_INFINITY, &budget.share(0.3));
         if let Some(given) = &options.given {
-            cycle = search::shorter(graph, graph.cycle(given), cycle);
+            cycle = search::shorter(&lenient, graph.cycle(given), cycle);
         }
         let potentials = Potentials::from_neighbours(graph, &cycle, &near);
         let (last, work) =
             (Proposal::new(None, Status::Converged), Work { tour_seconds: budget.elapsed(), ..Work::default() });
         Self {
             graph,
+            lenient,
             boxes,
             options,
             budget,
@@ -70,7 +80,16 @@ impl<'a> Session<'a> {
     }
 
     pub fn length(&self) -> f64 {
-        self.graph.cycle_weights(&self.cycle).sum()
+        self.lenient.cycle_weights(&self.cycle).sum()
+    }
+
+    /// The route of the cycle, unless it takes a road that is missing.
+    pub fn route(&self) -> Option<Vec<usize>> {
+        Some(self.graph.tour(&self.cycle)).filter(|tour| self.graph.instance.tour_length(tour).is_ok())
+    }
+
+    pub fn near_by_weight(&self) -> Vec<Valued> {
+        by_rank(self.near.clone())
     }
 
     /// The near edges and those of the cycle.
@@ -92,16 +111,29 @@ impl<'a> Session<'a> {
         Goal { typical, ceiling: self.length(), ..self.options.goal(self.budget.clone()) }
     }
 
+    pub fn report(&self, progress: Progress) {
+        if let Ok(mut history) = self.history.lock()
+            && history
+                .last()
+                .is_none_or(|last| last.method != progress.method || progress.seconds > 1.02 * last.seconds)
+        {
+            history.push(progress);
+        }
+        self.options.progress.iter().for_each(|listener| listener(progress));
+    }
+
     /// Runs a relaxation, and reports its progress.
     pub fn propose(&self, method: Method, goal: Goal, relaxation: impl FnOnce(&Task) -> Proposal) -> Proposal {
+        let cost = self.route().map(|_| self.length());
         let observe = |iterations: usize, estimate: f64| {
-            let progress = Progress { method, seconds: self.budget.elapsed(), iterations, estimate };
-            if let Ok(mut history) = self.history.lock()
-                && history.last().is_none_or(|last| last.method != method || progress.seconds > 1.02 * last.seconds)
-            {
-                history.push(progress);
-            }
-            self.options.progress.iter().for_each(|listener| listener(progress));
+            self.report(Progress {
+                method,
+                seconds: self.budget.elapsed(),
+                iterations,
+                estimate,
+                cost,
+                open_nodes: None,
+            });
         };
         let started = self.budget.elapsed();
         let task = Task {
@@ -123,7 +155,7 @@ impl<'a> Session<'a> {
             proposal.status = proposal.status_given(bound.value, &self.goal());
             is_best = self.best.as_ref().is_none_or(|best| bound.value > best.bound.value);
             if is_best {
-                self.best = Some(Certified { bound, multipliers });
+                self.best = Some(Certified { bound, proof: Proof::Tours(multipliers) });
             }
         }
         let iterating = proposal.iterating_seconds.unwrap_or(proposal.seconds);
@@ -146,11 +178,12 @@ impl<'a> Session<'a> {
         Ok(())
     }
 
-    /// Whether the bound proves the cycle optimal.
+    /// Whether the bound proves the cycle optimal, or that there is no route.
     pub fn is_closed(&self) -> bool {
-        self.best
-            .as_ref()
-            .is_some_and(|best| best.bound.meets(self.graph.cycle_weights(&self.cycle).map(|weight| (weight, 1.0))))
+        self.best.as_ref().is_some_and(|best| {
+            best.bound.proves_infeasible()
+                || best.bound.meets(self.lenient.cycle_weights(&self.cycle).map(|weight| (weight, 1.0)))
+        })
     }
 
     /// Whether the bound is within the tolerance of the cycle, and so of any relaxation between them.
@@ -166,25 +199,24 @@ impl<'a> Session<'a> {
         if budget.is_spent() || self.is_closed() {
             return self.cycle.clone();
         }
-        let guide = self
-            .best
-            .as_ref()
-            .filter(|best| !best.multipliers.cuts.is_empty() || best.bound.method == Method::HeldKarp);
+        let guide = self.best.as_ref().and_then(|best| {
+            best.multipliers().filter(|all| !all.cuts.is_empty() || best.bound.method == Method::HeldKarp)
+        });
         let guide = guide.filter(|_| budget.remaining() > 2.0 * self.check_seconds);
-        let promising = guide.map(|best| {
-            linear::promising_edges(self.graph, self.boxes, &best.multipliers, 2.0 * self.potentials.scale)
+        let promising = guide.map(|multipliers| {
+            linear::promising_edges(self.graph, self.boxes, multipliers, 2.0 * self.potentials.scale)
         });
         let used = by_rank(self.last.support.iter().map(|&Valued { u, v, value }| Valued::new(u, v, -value)).collect());
-        let edges = [used, by_rank(promising.unwrap_or_default()), by_rank(self.near.clone())].concat();
+        let edges = [used, by_rank(promising.unwrap_or_default()), self.near_by_weight()].concat();
         // The LP's solution knows how to link far clusters, which local search is slow to find.
         let by_position: Vec<Valued> =
             edges.iter().zip(0..).map(|(&Valued { u, v, .. }, at)| Valued::new(u, v, f64::from(at))).collect();
-        let rounded = search::greedy_cycle(self.graph, &by_position, self.boxes, budget);
-        let rounded = search::improve(self.graph, &rounded, &edges, 0, f64::NEG_INFINITY, budget);
-        let start = search::shorter(self.graph, self.cycle.clone(), rounded);
+        let rounded = search::greedy_cycle(&self.lenient, &by_position, self.boxes, budget);
+        let rounded = search::improve(&self.lenient, &rounded, &edges, 0, f64::NEG_INFINITY, budget);
+        let start = search::shorter(&self.lenient, self.cycle.clone(), rounded);
         let enough =
             self.best.as_ref().map_or(f64::NEG_INFINITY, |best| best.bound.best() + 1e-10 * best.bound.value.abs());
-        search::improve(self.graph, &start, &edges, kicks, enough, budget)
+        search::improve(&self.lenient, &start, &edges, kicks, enough, budget)
     }
 
     pub fn search(&mut self, kicks: usize) {
@@ -195,7 +227,7 @@ impl<'a> Session<'a> {
 
     /// Keeps a cycle if it is shorter.
     pub fn offer(&mut self, cycle: Vec<usize>) {
-        self.cycle = search::shorter(self.graph, std::mem::take(&mut self.cycle), cycle);
+        self.cycle = search::shorter(&self.lenient, std::mem::take(&mut self.cycle), cycle);
     }
 
     pub fn finish(mut self) -> Result<Outcome> {
@@ -205,21 +237,24 @@ impl<'a> Session<'a> {
             self.last.status != Status::Converged && best.bound.value < self.potentials.offset(graph)
         };
         if self.best.as_ref().is_none_or(is_weak) {
-            self.certify_potentials(self.options.method.unwrap_or(Method::HeldKarp))?;
+            self.certify_potentials(
+                self.options.method.filter(|&method| method != Method::BranchAndCut).unwrap_or(Method::HeldKarp),
+            )?;
         }
         let status = match self.budget.stop() {
             Some(Status::Interrupted) => Status::Interrupted,
+            _ if self.best.as_ref().is_some_and(|best| best.bound.proves_infeasible()) => Status::Infeasible,
             _ if self.is_closed() => Status::Optimal,
             _ => self.last.status,
         };
-        let Certified { mut bound, multipliers } = self.best.expect("the potentials always give a bound");
+        let route = self.route();
+        let Certified { mut bound, proof } = self.best.expect("the potentials always give a bound");
         // The stages of a named method are all contained in it.
-        bound.method = self.options.method.unwrap_or(bound.method);
-        let mut certificate = Certificate::new(instance.hash(), bound.method, bound.value, multipliers);
+        bound.method = self.options.method.filter(|&method| method != Method::BranchAndCut).unwrap_or(bound.method);
+        let mut certificate = Certificate::new(instance.hash(), &bound, proof);
         certificate.path = instance.path();
 
-        let tour = graph.tour(&self.cycle);
-        let tour_length = instance.tour_length(&tour)?;
+        let tour_length = route.as_ref().map_or(Ok(f64::INFINITY), |tour| instance.tour_length(tour))?;
         let given_length = self.options.given.as_ref().map(|given| instance.tour_length(given)).transpose()?;
         let between_cities = |&Valued { u, v, value }: &Valued| {
             Some((graph.city(u.max(v))?, graph.city(u.min(v))?, value)).filter(|(from, to, _)| from != to)
@@ -237,7 +272,8 @@ impl<'a> Session<'a> {
             work: self.work,
             bound,
             certificate,
-            tour,
+            tour: route.unwrap_or_default(),
+            cities: instance.cities(),
             tour_length,
             given_length,
             status,

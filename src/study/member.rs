@@ -4,7 +4,7 @@ use crate::control::{Goal, Status, check_memory};
 use crate::error::{Result, ensure};
 use crate::instance::{Graph, Instance, Point, Valued};
 use crate::kernels::pairs;
-use crate::proof::{Certificate, Method, Multipliers, Separation, verify_point};
+use crate::proof::{Certificate, Method, Multipliers, Proof, Separation, verify_point};
 use crate::relax::semidefinite::{Extras, Nearest, cvetkovic, scheme};
 use crate::relax::{Potentials, Task};
 use crate::solve::{Options, bound};
@@ -105,8 +105,8 @@ fn separate(
         weights[v][u] = weights[u][v];
     }
     let instance = Instance::from_matrix(n, weights.iter().flatten().map(|&weight| weight.into()).collect())?;
-    let Certificate { method, claim, multipliers, .. } = bound(&instance, options)?.certificate;
-    let mut certificate = Certificate::new(point.hash(), method, claim, multipliers);
-    certificate.weights = weights;
+    let outcome = bound(&instance, options)?;
+    let Proof::Tours(multipliers) = outcome.certificate.proof else { return Ok(None) };
+    let certificate = Certificate::new(point.hash(), &outcome.bound, Proof::Point { weights, multipliers });
     Ok(verify_point(point, &certificate).ok().map(|separation| (separation, certificate)))
 }

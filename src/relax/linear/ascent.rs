@@ -7,9 +7,9 @@ use rayon::prelude::*;
 
 use super::pricing::price;
 use crate::control::Status;
-use crate::cuts::{Intervals, Order};
+use crate::cuts::Order;
 use crate::instance::{BoxTree, DisjointSets, Edge, Valued};
-use crate::proof::Multipliers;
+use crate::proof::{Intervals, Multipliers};
 use crate::relax::{Proposal, Task};
 
 const STEPS: usize = 600;

@@ -1,172 +1,320 @@
-//! The subtour LP on a few edges and cuts, with more of each added until none is missing.
+//! Cut and price: the LP of a node gains violated cuts and cheap edges until that no longer pays.
 
-use std::collections::HashSet;
+use std::sync::Arc;
 
-use super::pricing::price;
-use crate::control::Status;
-use crate::cuts::{Intervals, Order, violated_sets};
-use crate::instance::{BoxTree, Edge, Valued};
-use crate::lp::{Line, Lp, Simplex};
-use crate::proof::Multipliers;
-use crate::relax::{Proposal, Task};
+use super::master::{Master, Model, Snapshot};
+use super::pricing::Cheapest;
+use crate::control::{Budget, Status, knob};
+use crate::cuts::{Cut, Effort, Separator, Support};
+use crate::instance::Valued;
+use crate::lp::{Ending, Limits, PERTURBATION};
+use crate::proof::{Dual, Exact, Link, Region, Target, round_down};
 
-const CUT_SLACK: f64 = 1e-6;
-/// In units of the scaled cost, and above the LP's own tolerance.
-const PRICE_SLACK: f64 = 1e-8;
 const NEW_EDGES_A_NODE: usize = 3;
-/// A cut that has been slack for this many rounds is dropped.
-const PATIENCE: usize = 4;
-/// Edges are priced at least this often, since cuts on too few edges are wasted.
-const PRICING_PERIOD: usize = 10;
 /// A loop that takes longer is peeling off nested cuts one by one, as along a line of cities.
 /// It then takes all the nested sets that it finds, up to this total size.
 const USUAL_ROUNDS: usize = 20;
 const NESTED_ROOM: usize = 2_000_000;
+/// An elimination is recorded once it leaves at most this many edges a node.
+const KEPT_EDGES_A_NODE: usize = 60;
 
-/// `edges` are the ones to start from. They include those of the task's cycle.
-pub(crate) fn held_karp(task: &Task, boxes: &BoxTree, edges: &[Valued]) -> Proposal {
-    let Task { graph, potentials, goal, .. } = task;
-    if let Some(status) = goal.budget.stop() {
-        return Proposal::new(None, status);
-    }
-    let mut master = Master::new(task);
-    master.add_edges(edges);
-    let (mut best, mut best_bound) = (None, f64::NEG_INFINITY);
-    let (mut simplex, mut rounds, mut support) = (Simplex::Dual, 0, Vec::new());
-    let status = loop {
-        let solved = master.lp.solve(simplex, &goal.budget);
-        rounds += 1;
-        let mut sets = Vec::new();
-        if !solved && rounds == 1 {
-            break goal.budget.stop().unwrap_or(Status::Stalled);
-        }
-        if solved {
-            support = master.support();
-            let room = if rounds > USUAL_ROUNDS { NESTED_ROOM } else { 0 };
-            sets = violated_sets(graph.nodes, &support, CUT_SLACK, room, &goal.budget);
-        }
-        if sets.is_empty() || rounds % PRICING_PERIOD == 1 {
-            let multipliers = master.multipliers();
-            let is_new = |u: usize, v: usize| !master.incident[u].iter().any(|edge| edge.0 as usize == v);
-            let priced = price(graph, boxes, &multipliers, -PRICE_SLACK * potentials.scale, NEW_EDGES_A_NODE, is_new);
-            if priced.bound > best_bound {
-                (best, best_bound) = (Some(multipliers), priced.bound);
-                (goal.observe)(master.lp.pivots, best_bound);
-            }
-            if let Some(status) = goal.budget.stop() {
-                break status;
-            } else if !solved {
-                break Status::Stalled;
-            } else if sets.is_empty() && priced.edges.is_empty() {
-                break Status::Converged;
-            }
-            master.add_edges(&priced.edges);
-        }
-        simplex = if sets.is_empty() { Simplex::Primal } else { Simplex::Dual };
-        master.drop_slack_cuts();
-        master.add_cuts(&sets);
-    };
-    Proposal { estimate: master.value(&support), iterations: master.lp.pivots, support, ..Proposal::new(best, status) }
+/// What a spell of cutting is for.
+#[derive(Clone)]
+pub(crate) struct Aim<'a> {
+    /// The best tour, and the bound on the way to it that settles a node. `None` asks for the LP's exact value.
+    pub goal: Option<(&'a Target, &'a Exact)>,
+    pub effort: Effort,
+    /// Cutting goes on while a few rounds close this fraction of the gap.
+    pub least_progress: f64,
+    /// The work after which to pause.
+    pub work: usize,
+    pub budget: &'a Budget,
 }
 
-/// The LP: a row for each node and then each cut, and a column for each edge.
-struct Master<'a> {
-    task: &'a Task<'a>,
-    lp: Lp,
-    order: Order<'a>,
-    edges: Vec<(usize, usize)>,
-    /// For each node: the other end and the column of each of its edges.
-    incident: Vec<Vec<(u32, u32)>>,
-    /// Each cut, and for how many rounds it has been slack.
-    cuts: Vec<(Intervals, usize)>,
-    /// A cut that comes back is kept for good, so that the loop ends.
-    dropped: HashSet<Intervals>,
+/// Why a spell of cutting ended.
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub(crate) enum Spell {
+    Settled,
+    /// The cuts ran out, or stopped paying.
+    Exhausted,
+    Paused,
+    Stopped(Status),
 }
 
-impl<'a> Master<'a> {
-    fn new(task: &'a Task<'a>) -> Self {
-        let (mut lp, n) = (Lp::new(), task.graph.nodes);
-        lp.add_rows((0..n).map(|_| Line { lower: 2.0, upper: 2.0, cost: 0.0, ones: Vec::new() }));
-        let order = Order::new(task.cycle);
+/// A dual, and the bound that the checker derives from it.
+struct Judged {
+    dual: Dual<Arc<Cut>>,
+    units: i128,
+    bound: Exact,
+}
+
+pub(crate) struct Cutting<'a> {
+    pub(super) master: Master<'a>,
+    separator: Separator<'a>,
+    pub region: Region,
+    /// What the checker has derived for the region.
+    pub bound: Option<Exact>,
+    /// The duals that eliminated edges, and the best one since.
+    eliminating: Vec<Dual<Arc<Cut>>>,
+    best: Option<Judged>,
+    /// The last solution.
+    pub support: Option<Support>,
+    /// The objective after each round.
+    history: Vec<f64>,
+    rounds: usize,
+    /// Whether the costs are the true ones, for a bound that has to be exact.
+    is_polishing: bool,
+    pricing_work: usize,
+    /// The work at which to price next.
+    pricing_due: usize,
+}
+
+impl<'a> Cutting<'a> {
+    pub fn new(model: &'a Model<'a>, snapshot: &Snapshot, region: Region, bound: Option<Exact>, seed: u64) -> Self {
         Self {
-            task,
-            lp,
-            order,
-            edges: Vec::new(),
-            incident: vec![Vec::new(); n],
-            cuts: Vec::new(),
-            dropped: HashSet::new(),
+            master: Master::new(model, snapshot, &region),
+            separator: Separator::new(&model.pool, seed),
+            region,
+            bound,
+            eliminating: Vec::new(),
+            best: None,
+            support: None,
+            history: Vec::new(),
+            rounds: 0,
+            is_polishing: false,
+            pricing_work: 0,
+            pricing_due: 0,
         }
     }
 
-    fn add_edges(&mut self, edges: &[Valued]) {
-        let Task { graph, potentials, .. } = self.task;
-        self.lp.add_columns(edges.iter().map(|&Valued { u, v, .. }| {
-            let crosses = |set: &Intervals| self.order.contains(set, u) != self.order.contains(set, v);
-            let cuts = self.cuts.iter().zip(graph.nodes..).filter(|(cut, _)| crosses(&cut.0)).map(|(_, row)| row);
-            let ones = [u, v].into_iter().chain(cuts).map(|row| row as u32).collect();
-            Line {
-                lower: f64::from(graph.edge(u, v) == Edge::Fixed),
-                upper: 1.0,
-                cost: potentials.cost(graph, u, v),
-                ones,
+    /// `observe` hears of each bound.
+    pub fn tighten(&mut self, aim: &Aim, observe: impl Fn(usize, f64)) -> Spell {
+        let pause = self.work().saturating_add(aim.work);
+        loop {
+            let ending = self.solve(aim);
+            let cuts = if ending == Ending::Optimal { self.separate(aim) } else { Vec::new() };
+            let is_done = cuts.is_empty() || self.has_tailed_off(aim);
+            let must_end = aim.budget.is_spent() || self.work() >= pause;
+            let mut edges = Vec::new();
+            // Cuts on too few edges are wasted, and only pricing gives a true bound.
+            if is_done || must_end || self.work() >= self.pricing_due {
+                edges = self.price(aim);
+                self.bound.iter().for_each(|bound| observe(self.pivots(), round_down(bound)));
+                if self.is_settled(aim) {
+                    return Spell::Settled;
+                } else if let Some(status) = aim.budget.stop() {
+                    return Spell::Stopped(status);
+                } else if is_done
+                    && (edges.is_empty() || self.is_nearly_priced(aim, ending))
+                    && !self.starts_polishing(aim)
+                {
+                    return if ending == Ending::Optimal { Spell::Exhausted } else { Spell::Stopped(Status::Stalled) };
+                }
             }
-        }));
-        for &Valued { u, v, .. } in edges {
-            self.incident[u].push((v as u32, self.edges.len() as u32));
-            self.incident[v].push((u as u32, self.edges.len() as u32));
-            self.edges.push((u, v));
+            self.retire(aim);
+            self.master.add_edges(&edges);
+            self.master.add_cuts(cuts);
+            if must_end {
+                return Spell::Paused;
+            }
         }
     }
 
-    fn add_cuts(&mut self, sets: &[Vec<usize>]) {
-        let mut sets: Vec<Intervals> = sets.iter().map(|set| self.order.intervals(set)).collect();
-        sets.sort_unstable();
-        sets.dedup();
-        self.lp.add_rows(sets.iter().map(|set| {
-            let touching = self.order.members(set).flat_map(|u| &self.incident[u]);
-            let ones = touching.filter(|edge| !self.order.contains(set, edge.0 as usize)).map(|edge| edge.1).collect();
-            Line { lower: 2.0, upper: f64::INFINITY, cost: 0.0, ones }
-        }));
-        self.cuts.extend(sets.into_iter().map(|set| (set, 0)));
+    /// A reproducible measure of the time spent, in about nanoseconds.
+    pub fn work(&self) -> usize {
+        self.master.work() + self.separator.work + self.pricing_work
     }
 
-    fn drop_slack_cuts(&mut self) {
-        let n = self.task.graph.nodes;
-        for ((set, idle), activity) in self.cuts.iter_mut().zip(&self.lp.activities()[n..]) {
-            *idle = if *activity > 2.0 + CUT_SLACK && !self.dropped.contains(set) { *idle + 1 } else { 0 };
+    pub fn pivots(&self) -> usize {
+        self.master.lp.pivots()
+    }
+
+    pub fn is_settled(&self, aim: &Aim) -> bool {
+        aim.goal.zip(self.bound.as_ref()).is_some_and(|((_, enough), bound)| bound >= enough)
+    }
+
+    /// The objective from which the node is settled, if no edge is lacking.
+    pub(super) fn cutoff(&self, aim: &Aim) -> f64 {
+        let Some((target, enough)) = aim.goal else { return f64::INFINITY };
+        let length = if target.is_integral {
+            (Exact::from(enough.ceil()) - Exact::ONE).to_f64().value()
+        } else {
+            round_down(enough)
+        };
+        self.master.model.objective(length)
+    }
+
+    /// About the most by which the perturbed objective differs from the true one.
+    fn noise(&self) -> f64 {
+        PERTURBATION * self.master.nodes() as f64
+    }
+
+    fn solve(&mut self, aim: &Aim) -> Ending {
+        let margin = self.noise() * if self.is_polishing { 100.0 } else { 1.0 };
+        // Far more pivots than any solve needs, in case of a cycle.
+        let limits = Limits {
+            cutoff: self.cutoff(aim) + margin,
+            pivots: 10_000 + 200 * self.master.lp.height(),
+            budget: aim.budget,
+        };
+        let mut ending = self.master.lp.solve(&limits);
+        if self.is_polishing && ending == Ending::Optimal {
+            ending = self.master.lp.polish(&limits);
         }
-        self.lp.delete_rows(|row| row >= n && self.cuts[row - n].1 >= PATIENCE);
-        self.dropped.extend(self.cuts.extract_if(.., |cut| cut.1 >= PATIENCE).map(|cut| cut.0));
+        if ending == Ending::Optimal {
+            self.support = Some(self.master.support());
+            self.history.push(self.master.lp.objective());
+            self.master.age();
+        }
+        if knob("LOG", 0.0) > 1.0 {
+            eprintln!(
+                "  round {} {:?} {:.2} rows {} cols {} pivots {} work {} sep {} t {:.3}",
+                self.rounds,
+                ending,
+                self.master.model.length(self.master.lp.objective()),
+                self.master.rows.len(),
+                self.master.columns.len(),
+                self.pivots(),
+                self.work() / 1000000,
+                self.separator.work / 1000000,
+                aim.budget.elapsed()
+            );
+        }
+        self.rounds += 1;
+        ending
     }
 
-    fn support(&self) -> Vec<Valued> {
-        self.edges
-            .iter()
-            .zip(self.lp.values())
-            .filter(|edge| edge.1 > 1e-9)
-            .map(|(&(u, v), value)| Valued::new(u, v, value))
+    fn separate(&mut self, aim: &Aim) -> Vec<Arc<Cut>> {
+        let Some(support) = &self.support else { return Vec::new() };
+        let tight = if aim.effort > Effort::Subtours { self.master.tight_cuts() } else { Vec::new() };
+        if !tight.is_empty() {
+            let mut pool = self.master.model.pool.write().expect("no holder of the lock panics");
+            tight.iter().for_each(|cut| pool.add(cut));
+        }
+        let room = if self.rounds > USUAL_ROUNDS && aim.effort == Effort::Subtours { NESTED_ROOM } else { 0 };
+        self.separator.separate(support, &tight, aim.effort, room, aim.budget)
+    }
+
+    fn has_tailed_off(&self, aim: &Aim) -> bool {
+        let is_fractional =
+            || self.support.iter().flat_map(|support| &support.edges).any(|edge| (0.01..0.99).contains(&edge.value));
+        let (Some(first), Some(last)) =
+            (self.history.iter().rev().nth(knob("TAILK", 3.0) as usize), self.history.last())
+        else {
+            return false;
+        };
+        aim.least_progress > 0.0
+            && last - first < aim.least_progress * (self.cutoff(aim) - last).max(self.noise())
+            && is_fractional()
+    }
+
+    /// Forgets the rounds so far, so that another kind of cut gets its turn.
+    pub fn start_afresh(&mut self) {
+        self.history.clear();
+    }
+
+    /// Whether the edges that are lacking cost the bound little of what it has yet to gain.
+    fn is_nearly_priced(&self, aim: &Aim, ending: Ending) -> bool {
+        let (objective, bound) =
+            (self.master.lp.objective(), self.bound.as_ref().map_or(f64::NEG_INFINITY, round_down));
+        let lost = objective - self.master.model.objective(bound);
+        aim.least_progress > 0.0 && ending == Ending::Optimal && lost < 0.02 * (self.cutoff(aim) - objective)
+    }
+
+    /// Turns to the true costs, if the perturbation may be all that keeps the bound from its aim.
+    fn starts_polishing(&mut self, aim: &Aim) -> bool {
+        let is_close = aim.least_progress == 0.0 || self.master.lp.objective() > self.cutoff(aim) - 2.0 * self.noise();
+        is_close && !std::mem::replace(&mut self.is_polishing, true)
+    }
+
+    /// Has the checker's own sweep judge the duals. Returns the edges that they price too low.
+    fn price(&mut self, aim: &Aim) -> Vec<Link> {
+        let (dual, master) = (self.master.dual(self.is_polishing), &self.master);
+        let Ok(prices) = self.region.prices(&dual, |cut| Some(cut.map(|set| set))) else { return Vec::new() };
+        let tolerance = if self.is_polishing { 1e-9 } else { 10.0 * PERTURBATION };
+        let limit = -tolerance * master.model.potentials.scale * prices.grid.scale;
+        let (mut cheapest, mut reported) = (Cheapest::new(master.nodes(), NEW_EDGES_A_NODE), 0);
+        let units = self.region.bound(&master.model.arena, &prices, 0, |link, reduced| {
+            reported += 1;
+            if (reduced as f64) < limit && master.column(link.ends).is_none() {
+                cheapest.offer(link.ends[0] as usize, link.ends[1] as usize, reduced as f64);
+            }
+        });
+        let edges = self.region.edges.as_ref().map_or_else(|| master.model.pairs_in_view(), |kept| kept.len());
+        let work = 30 * (edges + reported)
+            + 300 * dual.cuts.iter().flat_map(|cut| cut.0.terms()).map(|term| term.1.len().pow(2)).sum::<usize>();
+        self.pricing_work += work;
+        self.pricing_due = self.work() + knob("PRICE", 8.0) as usize * work;
+        if let Ok(units) = units {
+            let exact = prices.grid.value(units);
+            let is_best = self.best.as_ref().is_none_or(|best| best.bound < exact);
+            self.bound = self
+                .bound
+                .take()
+                .max(Some(aim.goal.map_or(exact.clone(), |(target, _)| target.proved_by(exact.clone()))));
+            if is_best {
+                self.best = Some(Judged { dual, units, bound: exact });
+            }
+        }
+        cheapest
+            .edges()
+            .into_iter()
+            .map(|edge| Link { ends: [edge.u as u32, edge.v as u32], is_fixed: false })
             .collect()
     }
 
-    fn value(&self, support: &[Valued]) -> f64 {
-        support.iter().map(|&Valued { u, v, value }| value * self.task.graph.weight(u, v)).sum()
+    /// Keeps the LP small. Where nothing else would end the loop, it only grows.
+    fn retire(&mut self, aim: &Aim) {
+        let is_open_ended = aim.least_progress == 0.0;
+        if self.is_polishing || (is_open_ended && self.rounds > 10 * USUAL_ROUNDS) {
+            return;
+        }
+        self.master.retain_rows(|_, row| row.idle < knob("IDLE", 6.0) as usize);
+        let is_old = |column: &(Link, usize)| column.1 >= knob("CIDLE", 4.0) as usize;
+        if !is_open_ended
+            && 10 * self.master.columns.iter().filter(|column| is_old(column)).count() > self.master.columns.len()
+        {
+            self.master.retain_columns(|column| !is_old(column));
+        }
     }
 
-    fn multipliers(&self) -> Multipliers {
-        let Task { graph, potentials, .. } = self.task;
-        // With integer weights most duals are small binary fractions, and then the bound is exact.
-        let snap = |value: f64| match (value * 1024.0).round() / 1024.0 {
-            near if graph.instance.is_integral() && (near - value).abs() < 1e-12 * potentials.magnitude => near,
-            _ => value,
-        };
-        let base = potentials.values.iter().chain(std::iter::repeat(&0.0));
-        let duals: Vec<f64> =
-            self.lp.duals().iter().zip(base).map(|(dual, base)| snap(base + dual * potentials.scale)).collect();
-        let rounding = potentials.rounding(duals.iter().copied());
-        let (nodes, cuts) = duals.split_at(graph.nodes);
-        let mut multipliers = rounding.multipliers(nodes);
-        rounding.attach(&mut multipliers, &self.order, self.cuts.iter().map(|cut| &cut.0).zip(cuts.iter().copied()));
-        multipliers
+    /// Rules out the edges that no tour shorter than the target has, if that leaves few enough to pay.
+    pub fn eliminate(&mut self, target: &Target) {
+        let Some(Judged { dual, units, .. }) = &self.best else { return };
+        let most =
+            self.region.edges.as_ref().map_or(KEPT_EDGES_A_NODE * self.master.nodes(), |kept| kept.len() * 9 / 10);
+        let prices = self.region.prices(dual, |cut| Some(cut.map(|set| set)));
+        if let Ok(region) =
+            prices.and_then(|prices| self.region.narrowed(&self.master.model.arena, &prices, *units, target, most))
+        {
+            self.master.restrict_to(region.edges.as_deref().unwrap_or_default());
+            self.region = region;
+            self.eliminating.extend(self.best.take().map(|best| Dual { eliminate: true, ..best.dual }));
+        }
+    }
+
+    /// The LP's edges between the graph's nodes, those that a good tour is likeliest to use first.
+    pub fn promising_edges(&self) -> Vec<Valued> {
+        let Master { model, columns, .. } = &self.master;
+        let mut edges: Vec<Valued> = self
+            .support
+            .iter()
+            .flat_map(|support| &support.edges)
+            .map(|edge| Valued { value: -edge.value, ..*edge })
+            .collect();
+        edges.extend(
+            columns.iter().map(|(link, idle)| Valued::new(link.ends[0] as usize, link.ends[1] as usize, *idle as f64)),
+        );
+        edges.sort_by(|a, b| a.value.total_cmp(&b.value));
+        edges.into_iter().map(|edge| model.edge(edge)).collect()
+    }
+
+    pub fn snapshot(&self) -> Snapshot {
+        self.master.snapshot()
+    }
+
+    /// The duals from which the checker will derive the bound and the region.
+    pub fn into_duals(self) -> Vec<Dual<Arc<Cut>>> {
+        self.eliminating.into_iter().chain(self.best.map(|best| best.dual)).collect()
     }
 }

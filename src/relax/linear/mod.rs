@@ -3,8 +3,14 @@
 mod ascent;
 mod cutting;
 pub(crate) mod gilmore_lawler;
+mod held_karp;
+mod master;
 mod pricing;
+mod rows;
+mod splits;
 
 pub(crate) use ascent::ascend;
-pub(crate) use cutting::held_karp;
+pub(crate) use cutting::{Aim, Cutting, Spell};
+pub(crate) use held_karp::held_karp;
+pub(crate) use master::{Model, Snapshot};
 pub(crate) use pricing::promising_edges;

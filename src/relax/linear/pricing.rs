@@ -20,28 +20,48 @@ pub(super) fn price(
     wanted: impl Fn(usize, usize) -> bool,
 ) -> Priced {
     let scale = Grid::new(multipliers.shift).map_or(1.0, |grid| grid.scale);
-    // Ties are broken by a hash, so that equal nodes do not all choose the same few partners.
-    let mut cheapest = vec![(f64::INFINITY, 0, 0); graph.nodes * count];
+    let mut cheapest = Cheapest::new(graph.nodes, count);
     let units = sparse_bound(graph, boxes, multipliers, (limit * scale) as i128, |u, v, reduced| {
         let reduced = reduced as f64 / scale;
         if reduced < limit && wanted(u, v) {
-            for (node, other) in [(u, v), (v, u)] {
-                let list = &mut cheapest[node * count..][..count];
-                let entry = (reduced, ((u ^ v) as u32).wrapping_mul(0x9E37_79B9), other as u32);
-                if let Some(at) = list.iter().position(|kept| entry < *kept) {
-                    list[at..].rotate_right(1);
-                    list[at] = entry;
-                }
-            }
+            cheapest.offer(u, v, reduced);
         }
     });
-    let kept = cheapest.iter().enumerate().filter(|(_, entry)| entry.0.is_finite());
-    let mut edges: Vec<Valued> = kept
-        .map(|(at, &(reduced, _, v))| Valued::new((at / count).min(v as usize), (at / count).max(v as usize), reduced))
-        .collect();
-    edges.sort_unstable_by_key(|&Valued { u, v, .. }| (u, v));
-    edges.dedup();
-    Priced { bound: units.map_or(f64::NEG_INFINITY, |units| units as f64 / scale), edges }
+    Priced { bound: units.map_or(f64::NEG_INFINITY, |units| units as f64 / scale), edges: cheapest.edges() }
+}
+
+/// For each node, the few cheapest of the edges offered.
+pub(super) struct Cheapest {
+    count: usize,
+    /// The cost, a hash and the other end. The hash breaks ties, so that equal nodes do not all choose the same partners.
+    lists: Vec<(f64, u32, u32)>,
+}
+
+impl Cheapest {
+    pub fn new(nodes: usize, count: usize) -> Self {
+        Self { count, lists: vec![(f64::INFINITY, 0, 0); nodes * count] }
+    }
+
+    pub fn offer(&mut self, u: usize, v: usize, cost: f64) {
+        for (node, other) in [(u, v), (v, u)] {
+            let list = &mut self.lists[node * self.count..][..self.count];
+            let entry = (cost, ((u ^ v) as u32).wrapping_mul(0x9E37_79B9), other as u32);
+            if let Some(at) = list.iter().position(|kept| entry < *kept) {
+                list[at..].rotate_right(1);
+                list[at] = entry;
+            }
+        }
+    }
+
+    /// Each once, with its cost and its lesser end first.
+    pub fn edges(self) -> Vec<Valued> {
+        let kept = self.lists.iter().enumerate().filter(|(_, entry)| entry.0.is_finite());
+        let edge = |u: usize, v: usize, cost: f64| Valued::new(u.min(v), u.max(v), cost);
+        let mut edges: Vec<Valued> = kept.map(|(at, &(cost, _, v))| edge(at / self.count, v as usize, cost)).collect();
+        edges.sort_unstable_by_key(|edge| (edge.u, edge.v));
+        edges.dedup();
+        edges
+    }
 }
 
 /// The edges of small reduced cost, of which good tours are mostly made.

@@ -5,10 +5,10 @@
 
 use std::collections::HashSet;
 
-use crate::cuts::{Intervals, Order, violated_sets};
+use crate::cuts::{Order, Support, violated_sets};
 use crate::instance::{Point, Valued};
 use crate::kernels::{pair_index, pairs};
-use crate::proof::Multipliers;
+use crate::proof::{Intervals, Multipliers};
 use crate::relax::rounding::Rounding;
 use crate::relax::{Proposal, Task};
 use crate::splitting::{self, Cone, Dual, Halfspaces, Polytope, Problem, Solution};
@@ -82,7 +82,7 @@ impl<P: Polytope> EdgeModel<'_, P> {
                 .iter()
                 .for_each(|&Valued { u, v, value }| [u, v].into_iter().for_each(|node| degrees[node] += value));
             let error = degrees.iter().map(|degree| (degree - 2.0).abs()).fold(0.0, f64::max);
-            new_rows(violated_sets(n, &support, (2.0 * error).max(0.1 * goal.tolerance), 0, &goal.budget))
+            new_rows(violated_sets(&Support::new(n, support), (2.0 * error).max(0.1 * goal.tolerance), 0, &goal.budget))
         };
         let (offset, scale) = match extras.target {
             Some(_) => (0.0, 1.0 / copy_weight),

@@ -1,0 +1,266 @@
+//! Branch and cut: what happens at a node of the tree of tours.
+
+use std::sync::atomic::{AtomicUsize, Ordering::Relaxed};
+use std::sync::{Arc, Mutex};
+
+use super::incumbent::{Best, Incumbent};
+use super::schedule::{Explored, Explorer, Fate, Growth, Standing};
+use super::transcript::{Record, transcribe};
+use crate::control::{Budget, Status, knob};
+use crate::cuts::Effort;
+use crate::instance::Valued;
+use crate::proof::{self, Exact, Region, Side, Tree, round_down};
+use crate::relax::linear::{Aim, Cutting, Model, Snapshot, Spell};
+
+/// What a search for a shorter cycle has to go on.
+pub(crate) struct Guide<'a> {
+    pub best: &'a [usize],
+    /// The likeliest first.
+    pub edges: &'a [Valued],
+    /// No cycle is shorter.
+    pub bound: f64,
+    /// In about nanoseconds.
+    pub work: usize,
+    pub seed: u64,
+    pub budget: &'a Budget,
+}
+
+/// One run of branch and cut.
+pub(crate) struct TourSearch<'a> {
+    pub model: &'a Model<'a>,
+    pub incumbent: &'a Incumbent,
+    pub improve: &'a (dyn Fn(Guide) -> Vec<usize> + Sync),
+    /// Hears the standing, and the pivots so far.
+    pub observe: &'a (dyn Fn(Standing, usize) + Sync),
+    pub budget: &'a Budget,
+    /// The work after which to stop, in about nanoseconds. Unlike a deadline, it is reproducible.
+    pub work_limit: usize,
+    pub seed: u64,
+}
+
+pub(crate) struct Searched {
+    pub tree: Tree,
+    /// Why a node was left open, if one was.
+    pub status: Option<Status>,
+    pub pivots: usize,
+    /// The root's fractional solution.
+    pub support: Vec<Valued>,
+}
+
+/// What the threads keep count of together.
+#[derive(Default)]
+struct Tally {
+    pivots: AtomicUsize,
+    cutting_work: AtomicUsize,
+    search_work: AtomicUsize,
+    /// The searches so far, and those since the last that found a shorter cycle.
+    searches: AtomicUsize,
+    failures: AtomicUsize,
+    /// The root's latest edges and bound, for the threads that have no node yet.
+    guide: Mutex<Option<(Arc<[Valued]>, f64)>>,
+    support: Mutex<Vec<Valued>>,
+}
+
+struct Node {
+    region: Region,
+    bound: Option<Exact>,
+    start: Arc<Snapshot>,
+}
+
+impl TourSearch<'_> {
+    /// `edges` are the ones for the root's LP to start from.
+    pub fn run(&self, edges: &[Valued], threads: usize) -> Searched {
+        let root = Node {
+            region: Region::default(),
+            bound: None,
+            start: Arc::new(Snapshot::of_edges(self.model.links(edges))),
+        };
+        let tally = Tally::default();
+        let observe = |standing| (self.observe)(standing, tally.pivots.load(Relaxed));
+        let growth = Growth::new(root).grow(
+            threads,
+            || Worker { run: self, tally: &tally, counted: [0; 2] },
+            self.budget,
+            observe,
+        );
+        Searched {
+            tree: transcribe(&self.model.arena.order, growth.records()),
+            status: growth.status,
+            pivots: tally.pivots.into_inner(),
+            support: tally.support.into_inner().unwrap_or_default(),
+        }
+    }
+}
+
+struct Worker<'a> {
+    run: &'a TourSearch<'a>,
+    tally: &'a Tally,
+    /// The pivots and the work of the node at hand that the tally has.
+    counted: [usize; 2],
+}
+
+impl Explorer for Worker<'_> {
+    type Task = Node;
+    type Record = Record;
+
+    fn explore(&mut self, Node { region, bound, start }: Node) -> Explored<Node, Record> {
+        if let Some(bound) = bound.as_ref().filter(|&bound| *bound >= self.run.incumbent.best().enough) {
+            return Explored { record: Record::default(), bound: round_down(bound), fate: Fate::Settled };
+        }
+        let seed = self.run.seed + self.tally.pivots.load(Relaxed) as u64;
+        let mut cutting = Cutting::new(self.run.model, &start, region, bound, seed);
+        self.counted = [0; 2];
+        let (fate, split) = match self.cut(&mut cutting) {
+            Spell::Settled => (Fate::Settled, None),
+            Spell::Stopped(status) => (Fate::Left(status), None),
+            Spell::Exhausted | Spell::Paused => self.split(&mut cutting),
+        };
+        self.count(&cutting);
+        if cutting.region.splits.is_empty() {
+            let support = cutting.support.iter().flat_map(|support| &support.edges);
+            *self.tally.support.lock().expect("no holder panics") =
+                support.map(|&edge| self.run.model.edge(edge)).collect();
+        }
+        let bound = cutting.bound.as_ref().map_or(f64::NEG_INFINITY, round_down);
+        if knob("LOG", 0.0) > 0.0 {
+            eprintln!(
+                "depth {} bound {bound:.2} best {} kept {:?} split {:?} pivots {} work {} search {} t {:.3}",
+                cutting.region.splits.len(),
+                round_down(&self.run.incumbent.best().target.cost),
+                cutting.region.edges.as_ref().map(|e| e.len()),
+                split.as_ref().map(|s| proof::size(s)),
+                cutting.pivots(),
+                self.tally.cutting_work.load(Relaxed) / 1000000,
+                self.tally.search_work.load(Relaxed) / 1000000,
+                self.run.budget.elapsed()
+            );
+        }
+        Explored { record: Record { duals: cutting.into_duals(), split }, bound, fate }
+    }
+
+    fn assist(&mut self, until: &Budget) -> bool {
+        let guide = self.tally.guide.lock().expect("no holder panics").clone();
+        let work = self.tally.cutting_work.load(Relaxed) / 2;
+        guide.map(|(edges, bound)| self.search(&edges, bound, work, until)).is_some()
+    }
+}
+
+impl Worker<'_> {
+    fn aim<'b>(&'b self, best: &'b Best, effort: Effort, is_root: bool) -> Aim<'b> {
+        let least_progress = match effort {
+            Effort::Subtours => knob("LPS", 0.05),
+            Effort::Combs if is_root => knob("LPR", 0.03),
+            Effort::Combs => knob("LPN", 0.1),
+            Effort::LocalCuts => knob("LPL", 0.05),
+        };
+        // Pauses come at doubling intervals, to search for a tour and to eliminate.
+        let work = self.counted[1].max(30_000 * self.run.model.arena.graph.nodes * if is_root { 1 } else { 30 });
+        let left = self.run.work_limit.saturating_sub(self.total_work());
+        Aim {
+            goal: Some((&best.target, &best.enough)),
+            effort,
+            least_progress,
+            work: if effort == Effort::Subtours { usize::MAX } else { work.min(left) },
+            budget: self.run.budget,
+        }
+    }
+
+    /// Cuts with ever more effort while that pays, and between spells looks for a shorter tour.
+    fn cut(&mut self, cutting: &mut Cutting) -> Spell {
+        let depth = cutting.region.splits.len();
+        let is_root = depth == 0;
+        let efforts: &[Effort] = if is_root {
+            &[Effort::Subtours, Effort::Combs, Effort::LocalCuts]
+        } else {
+            &[Effort::Combs, Effort::LocalCuts]
+        };
+        let observe =
+            |pivots, bound| is_root.then(|| (self.run.observe)(Standing { bound, open: 1 }, pivots)).unwrap_or(());
+        for &effort in
+            efforts.iter().filter(|&&effort| effort < Effort::LocalCuts || (depth as f64) < knob("LOCAL", 1.0))
+        {
+            cutting.start_afresh();
+            loop {
+                let best = self.run.incumbent.best();
+                let spell = cutting.tighten(&self.aim(&best, effort, is_root), observe);
+                self.count(cutting);
+                if matches!(spell, Spell::Settled | Spell::Stopped(_)) {
+                    return spell;
+                }
+                let is_shorter = self.seek_tour(cutting, spell == Spell::Exhausted && effort > Effort::Subtours);
+                let best = self.run.incumbent.best();
+                if cutting.is_settled(&self.aim(&best, effort, is_root)) {
+                    return Spell::Settled;
+                } else if self.total_work() >= self.run.work_limit {
+                    return Spell::Stopped(Status::TimeLimit);
+                }
+                cutting.eliminate(&best.target);
+                if spell == Spell::Exhausted && !is_shorter {
+                    break;
+                }
+            }
+        }
+        Spell::Exhausted
+    }
+
+    fn split(&mut self, cutting: &mut Cutting) -> (Fate<Node>, Option<Arc<proof::Intervals>>) {
+        let best = self.run.incumbent.best();
+        let Some(split) = cutting.choose_split(&self.aim(&best, Effort::Combs, false)) else {
+            return (Fate::Left(Status::Stalled), None);
+        };
+        let start = Arc::new(cutting.snapshot());
+        let child = |side| Node {
+            region: cutting.region.child(&split.set, side),
+            bound: cutting.bound.clone(),
+            start: start.clone(),
+        };
+        (Fate::Split(Side::BOTH.map(child).into_iter().zip(split.estimates).collect()), Some(split.set.clone()))
+    }
+
+    /// Takes the LP's solution if it is a tour, or else searches near it if the search is due its share of the work.
+    fn seek_tour(&self, cutting: &Cutting, is_urgent: bool) -> bool {
+        if let Some(cycle) = cutting.support.as_ref().and_then(|support| support.cycle()) {
+            return self.offer(cycle.into_iter().map(|at| self.run.model.arena.order[at]).collect());
+        }
+        let Tally { cutting_work, search_work, failures, guide, .. } = self.tally;
+        let share =
+            knob("SHARE", 0.4) / (1.0 + knob("FAIL", 0.3) * failures.load(Relaxed) as f64).min(knob("FMAX", 5.0));
+        let due = ((share * cutting_work.load(Relaxed) as f64) as usize).saturating_sub(search_work.load(Relaxed));
+        let (edges, bound) = (cutting.promising_edges(), cutting.bound.as_ref().map_or(f64::NEG_INFINITY, round_down));
+        let is_root = cutting.region.splits.is_empty();
+        if is_root {
+            *guide.lock().expect("no holder panics") = Some((edges.as_slice().into(), bound));
+        }
+        (is_urgent || is_root || due > 0) && {
+            search_work.fetch_add(due, Relaxed);
+            self.search(&edges, bound, due, self.run.budget)
+        }
+    }
+
+    fn search(&self, edges: &[Valued], bound: f64, work: usize, budget: &Budget) -> bool {
+        let (best, seed) =
+            (self.run.incumbent.best(), self.run.seed + self.tally.searches.fetch_add(1, Relaxed) as u64);
+        self.tally.failures.fetch_add(1, Relaxed);
+        self.offer((self.run.improve)(Guide { best: &best.solution, edges, bound, work, seed, budget }))
+    }
+
+    fn offer(&self, cycle: Vec<usize>) -> bool {
+        let graph = self.run.model.arena.graph;
+        let target = proof::target(graph.instance, Some(&graph.tour(&cycle)));
+        let is_shorter = target.is_ok_and(|target| self.run.incumbent.offer(cycle, target));
+        if is_shorter {
+            self.tally.failures.store(0, Relaxed);
+        }
+        is_shorter
+    }
+
+    fn count(&mut self, cutting: &Cutting) {
+        let [pivots, work] = std::mem::replace(&mut self.counted, [cutting.pivots(), cutting.work()]);
+        self.tally.pivots.fetch_add(cutting.pivots() - pivots, Relaxed);
+        self.tally.cutting_work.fetch_add(cutting.work() - work, Relaxed);
+    }
+
+    fn total_work(&self) -> usize {
+        self.tally.cutting_work.load(Relaxed) + self.tally.search_work.load(Relaxed)
+    }
+}

@@ -1,0 +1,144 @@
+//! Combs whose teeth are edges of a shrunk graph, after Letchford, Reinelt and Theis.
+//!
+//! An edge uv that leaves the handle costs its value x, or as a tooth d(u) + d(v) - x - 3. The comb's
+//! slack is the total less 1. So its handle is a small cut under the lesser of the two costs.
+
+use super::EPSILON;
+use super::comb::Comb;
+use super::flow::small_cuts;
+use super::shrinking::Shrunk;
+use crate::instance::Valued;
+
+/// Combs with less slack than `margin`, and the work that it took.
+pub(super) fn blossoms(shrunk: &Shrunk, margin: f64) -> (Vec<Comb>, usize) {
+    let nodes = shrunk.graph.nodes();
+    let mut handles = Handles { shrunk, inside: vec![false; nodes], has_tooth: vec![false; nodes] };
+    let (mut number, mut combs, mut work) = (vec![usize::MAX; nodes], Vec::new(), 300 * nodes);
+    for root in 0..nodes {
+        if number[root] != usize::MAX {
+            continue;
+        }
+        let (piece, edges) = fractional_piece(shrunk, root, &mut number);
+        if piece.len() < 3 {
+            continue;
+        }
+        let (sides, flow_work) = small_cuts(piece.len(), &edges, 1.0 + margin - EPSILON);
+        work += flow_work;
+        combs.extend(handles.comb(piece.clone(), margin));
+        let is_odd = |&node: &u32| {
+            shrunk.graph.of(node as usize).iter().filter(|&&arc| is_tooth(shrunk, node, arc)).count() % 2 == 1
+        };
+        let is_odd_piece = piece.iter().filter(|node| is_odd(node)).count() % 2 == 1;
+        for side in sides {
+            work += 30 * side.len();
+            // The two sides of a cut differ by the piece's own teeth, which change nothing if they are even.
+            if is_odd_piece || 2 * side.len() > piece.len() {
+                let mut is_taken = vec![false; piece.len()];
+                side.iter().for_each(|&at| is_taken[at as usize] = true);
+                let rest = piece.iter().zip(is_taken).filter(|(_, is_taken)| !is_taken).map(|(&node, _)| node);
+                combs.extend(handles.comb(rest.collect(), margin));
+            }
+            if is_odd_piece || 2 * side.len() <= piece.len() {
+                combs.extend(handles.comb(side.iter().map(|&at| piece[at as usize]).collect(), margin));
+            }
+        }
+    }
+    (combs, work)
+}
+
+#[inline]
+fn tooth_cost(shrunk: &Shrunk, u: u32, (v, value): (u32, f64)) -> f64 {
+    shrunk.degree[u as usize] + shrunk.degree[v as usize] - value - 3.0
+}
+
+#[inline]
+fn is_tooth(shrunk: &Shrunk, u: u32, arc: (u32, f64)) -> bool {
+    tooth_cost(shrunk, u, arc) < arc.1 - EPSILON
+}
+
+/// A component of the edges that cost something either way. `number` gets each node's place in it.
+fn fractional_piece(shrunk: &Shrunk, root: usize, number: &mut [usize]) -> (Vec<u32>, Vec<Valued>) {
+    let (mut piece, mut edges, mut at) = (vec![root as u32], Vec::new(), 0);
+    number[root] = 0;
+    while let Some(&u) = piece.get(at) {
+        for &(v, value) in shrunk.graph.of(u as usize) {
+            let cost = value.min(tooth_cost(shrunk, u, (v, value)));
+            if cost > EPSILON && number[v as usize] == usize::MAX {
+                number[v as usize] = piece.len();
+                piece.push(v);
+            }
+            if cost > EPSILON && number[v as usize] > at && piece.get(number[v as usize]) == Some(&v) {
+                edges.push(Valued::new(at, number[v as usize], cost));
+            }
+        }
+        at += 1;
+    }
+    (piece, edges)
+}
+
+struct Handles<'a> {
+    shrunk: &'a Shrunk,
+    inside: Vec<bool>,
+    has_tooth: Vec<bool>,
+}
+
+impl Handles<'_> {
+    /// The best comb on about this handle, in the first nodes, if its slack is under `margin`.
+    fn comb(&mut self, mut handle: Vec<u32>, margin: f64) -> Option<Comb> {
+        // Where two teeth meet, moving the node across makes both needless.
+        for _ in 0..4 {
+            let (teeth, _) =
+                self.teeth(&handle).filter(|(teeth, slack)| teeth.len() >= 3 && *slack < margin - EPSILON)?;
+            let ends = teeth.as_flattened();
+            let mut shared: Vec<u32> = ends
+                .iter()
+                .copied()
+                .filter(|&node| std::mem::replace(&mut self.has_tooth[node as usize], true))
+                .collect();
+            ends.iter().for_each(|&node| self.has_tooth[node as usize] = false);
+            if shared.is_empty() {
+                let expand =
+                    |set: &[u32]| set.iter().flat_map(|&node| &self.shrunk.members[node as usize]).copied().collect();
+                return Some(Comb {
+                    handle: expand(&handle),
+                    teeth: teeth.iter().map(|tooth| expand(tooth)).collect(),
+                });
+            }
+            shared.sort_unstable();
+            shared.dedup();
+            for node in shared {
+                match handle.iter().position(|&member| member == node) {
+                    Some(at) => drop(handle.swap_remove(at)),
+                    None => handle.push(node),
+                }
+            }
+        }
+        None
+    }
+
+    /// The cheapest odd set of edges out of a handle to be its teeth, and the slack with them.
+    fn teeth(&mut self, handle: &[u32]) -> Option<(Vec<[u32; 2]>, f64)> {
+        let shrunk = self.shrunk;
+        handle.iter().for_each(|&node| self.inside[node as usize] = true);
+        let (mut teeth, mut slack, mut closest) = (Vec::new(), -1.0, (f64::INFINITY, [0, 0]));
+        for &u in handle {
+            for &arc in shrunk.graph.of(u as usize).iter().filter(|arc| !self.inside[arc.0 as usize]) {
+                let as_tooth = tooth_cost(shrunk, u, arc);
+                slack += arc.1.min(as_tooth);
+                teeth.extend(is_tooth(shrunk, u, arc).then_some([u, arc.0]));
+                if (arc.1 - as_tooth).abs() < closest.0 {
+                    closest = ((arc.1 - as_tooth).abs(), [u, arc.0]);
+                }
+            }
+        }
+        handle.iter().for_each(|&node| self.inside[node as usize] = false);
+        if teeth.len() % 2 == 0 {
+            slack += closest.0;
+            match teeth.iter().position(|&tooth| tooth == closest.1) {
+                Some(at) => drop(teeth.swap_remove(at)),
+                None => teeth.push(closest.1),
+            }
+        }
+        slack.is_finite().then_some((teeth, slack))
+    }
+}

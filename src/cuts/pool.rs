@@ -1,0 +1,61 @@
+//! The cuts that have been of use, kept to be tried again at other points.
+
+use std::sync::Arc;
+
+use rustc_hash::{FxHashMap, FxHashSet};
+
+use super::Cut;
+use super::support::Support;
+use crate::proof::{Intervals, size};
+
+/// When the pool is this large, its older half goes.
+const MOST_CUTS: usize = 30_000;
+
+#[derive(Default)]
+pub(crate) struct Pool {
+    /// Cuts share most of their sets, and each is measured once.
+    sets: Vec<Intervals>,
+    numbers: FxHashMap<Intervals, u32>,
+    cuts: Vec<Entry>,
+    known: FxHashSet<Arc<Cut>>,
+    /// The work of one search.
+    pub(super) work: usize,
+}
+
+struct Entry {
+    cut: Arc<Cut>,
+    terms: Vec<(u32, f32)>,
+    right_side: f32,
+}
+
+impl Pool {
+    pub fn add(&mut self, cut: &Arc<Cut>) {
+        if matches!(**cut, Cut::Subtour(_)) || !self.known.insert(cut.clone()) {
+            return;
+        }
+        let mut number = |set: &Intervals| {
+            self.numbers.get(set).copied().unwrap_or_else(|| {
+                self.numbers.insert(set.clone(), self.sets.len() as u32);
+                self.sets.push(set.clone());
+                self.work += 40 + 2 * size(set);
+                self.sets.len() as u32 - 1
+            })
+        };
+        let terms = cut.terms().map(|(factor, set)| (number(set), factor.into())).collect();
+        self.cuts.push(Entry { cut: cut.clone(), terms, right_side: cut.right_side() as f32 });
+        if self.cuts.len() >= MOST_CUTS {
+            std::mem::take(self).cuts[MOST_CUTS / 2..].iter().for_each(|entry| self.add(&entry.cut));
+        }
+    }
+
+    /// The cuts with less slack than `margin`, and their slack.
+    pub(super) fn search(&self, support: &Support, margin: f64) -> Vec<(Arc<Cut>, f64)> {
+        let boundaries: Vec<f32> = self.sets.iter().map(|set| support.boundary(set) as f32).collect();
+        let judge = |entry: &Entry| {
+            let total: f32 = entry.terms.iter().map(|&(set, factor)| factor * boundaries[set as usize]).sum();
+            let slack = f64::from(total - entry.right_side);
+            (slack < margin).then(|| (entry.cut.clone(), slack))
+        };
+        self.cuts.iter().filter_map(judge).collect()
+    }
+}

@@ -1,0 +1,70 @@
+//! A run of branch and cut: the tree search, the tour search that it guides, and the last check.
+
+use super::Progress;
+use super::session::{Certified, Session};
+use crate::branch::{Guide, Incumbent, Standing, TourSearch};
+use crate::control::{Status, knob};
+use crate::error::Result;
+use crate::proof::{self, Method, Proof, derive_from_tree, round_down};
+use crate::relax::Proposal;
+use crate::relax::linear::Model;
+use crate::search;
+
+/// The nominal time of a kick of the tour search, in nanoseconds.
+const KICK_WORK: usize = 30_000;
+
+pub(super) struct Plan {
+    pub threads: usize,
+    /// Stop after the work that takes about this long.
+    pub nominal_seconds: f64,
+}
+
+pub(super) fn branch_and_cut(session: &mut Session, plan: Plan) -> Result<()> {
+    let Session { graph, lenient, boxes, budget, .. } = &*session;
+    let (model, route) = (Model::new(graph, boxes, &session.cycle, &session.potentials), session.route());
+    let target = proof::target(graph.instance, route.as_deref())?;
+    let incumbent = Incumbent::new(session.cycle.clone(), target, session.options.gap);
+    let near = session.near_by_weight();
+    let improve = |Guide { best, edges, bound, work, seed, budget }: Guide| {
+        let run = search::Run { kicks: work / KICK_WORK, temperature: knob("TEMP", 0.0), seed, enough: bound };
+        search::guided(lenient, boxes, best, &[edges, &near].concat(), run, budget)
+    };
+    let observe = |Standing { bound, open }, iterations| {
+        let (method, cost) = (Method::BranchAndCut, Some(round_down(&incumbent.best().target.cost)));
+        session.report(Progress {
+            method,
+            seconds: budget.elapsed(),
+            iterations,
+            estimate: bound,
+            cost,
+            open_nodes: Some(open),
+        });
+    };
+    let (started, work_limit) = (budget.elapsed(), (plan.nominal_seconds * 1e9) as usize);
+    let search = TourSearch {
+        model: &model,
+        incumbent: &incumbent,
+        improve: &improve,
+        observe: &observe,
+        budget,
+        work_limit,
+        seed: knob("SEED", 0.0) as u64 * 1000,
+    };
+    let searched = search.run(&session.starting_edges(), plan.threads);
+
+    let finished = budget.elapsed();
+    session.cycle.clone_from(&incumbent.best().solution);
+    session.last = Proposal {
+        iterations: searched.pivots,
+        support: searched.support,
+        ..Proposal::new(None, searched.status.unwrap_or(Status::Converged))
+    };
+    if !searched.tree.nodes[0].duals.is_empty() {
+        let tour = session.route();
+        let bound = derive_from_tree(session.graph.instance, tour.as_deref(), &searched.tree)?;
+        session.best = Some(Certified { bound, proof: Proof::TourTree { tour, tree: searched.tree } });
+    }
+    session.work.solver_seconds += finished - started;
+    session.work.certifying_seconds += session.budget.elapsed() - finished;
+    Ok(())
+}
