@@ -31,7 +31,7 @@ mod read;
 
 pub use error::{Error, Result};
 pub use instance::{Instance, Metric, PathEnds, Point, Qap};
-pub use proof::{Bound, Certificate, Method, Separation, verify, verify_point, verify_qap};
+pub use proof::{Bound, Certificate, Method, Separation, Verdict, verify, verify_point, verify_qap};
 pub use read::{Format, Given, Input, ReadOptions, read, read_all, read_assignment, read_point, read_qap, read_tour};
 
 #[cfg(feature = "solver")]

@@ -22,8 +22,11 @@ fn the_json_has_the_keys_of_the_contract() {
         (&json!("drill30"), &json!(30), &json!("scheme"), &json!("converged"))
     );
     assert_eq!(number("integer_bound"), number("bound").ceil());
-    assert_eq!(number("gap"), (number("tour_length") - number("integer_bound")) / number("integer_bound"));
-    assert_eq!(number("given_gap"), (number("given_length") - number("integer_bound")) / number("integer_bound"));
+    // A gap is the least double that is not under the exact one. A fused product has the exact sign.
+    for (gap, length) in [("gap", "tour_length"), ("given_gap", "given_length")] {
+        let excess = |gap: f64| gap.mul_add(number("integer_bound"), number("integer_bound") - number(length));
+        assert!(excess(number(gap)) >= 0.0 && excess(number(gap).next_down()) < 0.0);
+    }
     assert!(number("iterations") > 0.0 && number("seconds") > 0.0 && result["warnings"] == json!([]));
     let mut tour: Vec<u64> = result["tour"].as_array().unwrap().iter().map(|city| city.as_u64().unwrap()).collect();
     tour.sort_unstable();
@@ -39,7 +42,7 @@ fn one_two_and_three_cities_are_solved_by_every_method() {
     let scratch = Scratch::new();
     for (points, length) in [("0,0", 0), ("0,0\n3,4", 10), ("0,0\n3,4\n3,0", 12)] {
         scratch.write("tiny.csv", format!("x,y\n{points}"));
-        for method in ["auto", "held-karp", "scheme", "cvetkovic", "combined", "anchored", "qap"] {
+        for method in ["auto", "branch-and-cut", "held-karp", "scheme", "cvetkovic", "combined", "anchored", "qap"] {
             let result = scratch
                 .json(&format!("bound tiny.csv --metric euc --method {method} --certificate c.json --report r.html"));
             assert_eq!(
@@ -69,7 +72,7 @@ fn verify_rejects_what_is_not_proved() {
     };
     let shorten = |list: &mut Value| drop(list.as_array_mut().unwrap().pop());
     rejects("s.json", "/claim", &|claim| *claim = json!(claim.as_f64().unwrap().next_up()), "but proves only");
-    rejects("s.json", "/version", &|version| *version = json!(2), "version 2");
+    rejects("s.json", "/version", &|version| *version = json!(3), "version 3");
     rejects("s.json", "/method", &|method| *method = json!("held-karp"), "cannot have blocks");
     rejects("s.json", "/multipliers/shift", &|shift| *shift = json!(i32::MIN), "shift");
     rejects("s.json", "/multipliers/potentials", &shorten, "29 potentials");
@@ -92,10 +95,13 @@ fn verify_rejects_what_is_not_proved() {
 
 /// Certificates that a release wrote must verify for ever.
 #[test]
-fn the_certificates_of_version_1_verify() {
+fn the_certificates_of_every_version_verify() {
     let scratch = Scratch::new();
-    for row in rows(own("tests/fixtures/version-1/index.csv")) {
-        let (problem, certificate) = (own(&row[0]), own("tests/fixtures/version-1").join(&row[1]));
+    let folders = ["tests/fixtures/version-1", "tests/fixtures/version-2"].map(own);
+    for (folder, row) in
+        folders.iter().flat_map(|folder| rows(folder.join("index.csv")).into_iter().map(move |row| (folder, row)))
+    {
+        let (problem, certificate) = (own(&row[0]), folder.join(&row[1]));
         let checked = scratch.json(&format!("verify {} {}", problem.display(), certificate.display()));
         assert_eq!(checked["bound"].as_f64(), row[2].parse().ok(), "{}", row[1]);
     }
@@ -136,7 +142,7 @@ fn bad_options_and_work_past_a_limit_are_refused() {
 #[test]
 fn a_time_limit_ends_with_a_certified_bound() {
     let scratch = Scratch::new();
-    for (cities, method, least) in [(120, "scheme", 0.7), (30_000, "held-karp", 0.6)] {
+    for (cities, method, least) in [(120, "scheme", 0.7), (30_000, "held-karp", 0.6), (3000, "branch-and-cut", 0.8)] {
         scratch.write("in.csv", random_points(cities));
         let result = scratch.json(&format!("bound in.csv --method {method} --time-limit 1 --certificate c.json"));
         assert_eq!(
@@ -153,16 +159,46 @@ fn ctrl_c_ends_with_a_certified_bound() {
     use std::io::{BufRead, BufReader};
     use std::process::{Command, Stdio};
     let scratch = Scratch::new();
-    scratch.write("in.csv", random_points(150));
-    let mut command = scratch.command("bound in.csv --method scheme --tolerance 1e-8 --certificate c.json --json");
-    let mut child = command.stdout(Stdio::piped()).stderr(Stdio::piped()).spawn().unwrap();
-    // The line on the reading comes after the handler is in place.
-    BufReader::new(child.stderr.as_mut().unwrap()).read_line(&mut String::new()).unwrap();
-    assert!(Command::new("sh").args(["-c", &format!("kill -INT {}", child.id())]).status().unwrap().success());
-    let output = child.wait_with_output().unwrap();
-    let result: Value = serde_json::from_slice(&output.stdout).unwrap();
-    assert_eq!((output.status.code(), &result["status"]), (Some(130), &json!("interrupted")));
-    assert_eq!(result["bound"], scratch.json("verify in.csv c.json")["bound"]);
+    for (cities, line) in [(150, "bound in.csv --method scheme --tolerance 1e-8"), (4000, "solve in.csv")] {
+        scratch.write("in.csv", random_points(cities));
+        let mut command = scratch.command(&format!("{line} --certificate c.json --json"));
+        let mut child = command.stdout(Stdio::piped()).stderr(Stdio::piped()).spawn().unwrap();
+        // The line on the reading comes after the handler is in place.
+        BufReader::new(child.stderr.as_mut().unwrap()).read_line(&mut String::new()).unwrap();
+        assert!(Command::new("sh").args(["-c", &format!("kill -INT {}", child.id())]).status().unwrap().success());
+        let output = child.wait_with_output().unwrap();
+        let result: Value = serde_json::from_slice(&output.stdout).unwrap();
+        assert_eq!((output.status.code(), &result["status"]), (Some(130), &json!("interrupted")));
+        assert_eq!(result["bound"], scratch.json("verify in.csv c.json")["bound"]);
+    }
+}
+
+#[test]
+fn solve_proves_a_tour_optimal_and_verify_judges_anyones() {
+    let scratch = Scratch::new();
+    let solved = scratch.json("solve examples/drill30.tsp --certificate c.json");
+    assert_eq!((&solved["status"], &solved["method"]), (&json!("optimal"), &json!("branch-and-cut")));
+    assert!(scratch.run("verify examples/drill30.tsp c.json").out.contains("this tour, of length 3647, is optimal"));
+    let judged = scratch.json("verify examples/drill30.tsp c.json --tour examples/drill30.tour");
+    assert!(["bound", "tour_length", "gap", "status", "nodes"].iter().all(|key| judged[key] == solved[key]));
+    assert!(judged["given_length"] == 4275 && (judged["given_gap"].as_f64().unwrap() - 628.0 / 3647.0).abs() < 1e-15);
+
+    scratch.json("bound examples/gapped.txt --method held-karp --certificate h.json --write-tour t.tour");
+    assert_eq!(scratch.json("verify examples/gapped.txt h.json --tour t.tour")["status"], "bounded");
+    scratch.assert_fails("solve examples/drill30.tsp --method scheme", 2, "use bound");
+}
+
+#[test]
+fn a_gap_ends_the_search_early() {
+    let scratch = Scratch::new();
+    scratch.write("in.csv", random_points(1500));
+    for gap in ["0.02", "2%"] {
+        let result = scratch.json(&format!("solve in.csv --gap {gap} --certificate c.json"));
+        assert!(result["status"] == "converged" && result["gap"].as_f64().unwrap() <= 0.02);
+        assert_eq!(scratch.json("verify in.csv c.json")["gap"], result["gap"]);
+    }
+    scratch.assert_fails("solve in.csv --gap -1", 2, "a gap is a fraction");
+    scratch.assert_fails("bound in.csv --gap 1% --method held-karp", 2, "--gap goes with");
 }
 
 #[test]
@@ -262,7 +298,7 @@ fn the_report_renders_in_chromium() {
     );
     assert_eq!(
         (dom.matches("<svg").count(), dom.matches("<script").count(), dom.matches("<tr class=").count()),
-        (2, 0, 6)
+        (2, 0, 1)
     );
 }
 

@@ -5,7 +5,7 @@ mod running;
 
 use pyo3::prelude::*;
 use serde_json::json;
-use tourbound::{Bound, Certificate, Error};
+use tourbound::{Bound, Certificate, Error, Verdict};
 
 use problems::{Instance, Point, Qap, bytes};
 use running::{Settings, Stop};
@@ -53,10 +53,23 @@ fn member(py: Python, point: &Point, settings: Settings) -> PyResult<(String, Op
 #[pyclass(frozen)]
 struct Proof(Certificate);
 
-type Checked = (&'static str, f64, Option<f64>);
-
-fn checked(bound: tourbound::Result<Bound>) -> PyResult<Checked> {
-    bound.map(|bound| (bound.method.name(), bound.value, bound.integer)).map_err(raise)
+/// The fields of `Verified`, as JSON. `own` is the certificate's solution, and `given` the caller's.
+fn verified(bound: &Bound, cost_key: &str, own: Option<Verdict>, given: Option<Verdict>) -> String {
+    let mut fields = json!({ "method": bound.method, "bound": bound.value, "integer_bound": bound.integer });
+    if bound.proves_infeasible() {
+        fields["status"] = json!("infeasible");
+    }
+    let rank = |verdict: &&Verdict| (!verdict.is_optimal, verdict.cost);
+    if let Some(best) =
+        own.iter().chain(&given).reduce(|best, other| if rank(&other) < rank(&best) { other } else { best })
+    {
+        (fields[cost_key], fields["gap"]) = (json!(best.cost), json!(best.gap));
+        fields["status"] = json!(if best.is_optimal { "optimal" } else { "bounded" });
+    }
+    if let Some(given) = given {
+        (fields["given_length"], fields["given_gap"]) = (json!(given.cost), json!(given.gap));
+    }
+    fields.to_string()
 }
 
 #[pymethods]
@@ -89,18 +102,28 @@ impl Proof {
         self.0.path().map(|ends| (ends.start, ends.end))
     }
 
-    fn verify(&self, py: Python, instance: &Instance) -> PyResult<Checked> {
-        checked(py.detach(|| tourbound::verify(&instance.0, &self.0)))
+    fn verify(&self, py: Python, instance: &Instance, given: Option<Vec<usize>>) -> PyResult<String> {
+        py.detach(|| {
+            let bound = tourbound::verify(&instance.0, &self.0)?;
+            let judge = |tour: Option<&[usize]>| tour.map(|tour| bound.judge_tour(&instance.0, tour)).transpose();
+            Ok(verified(&bound, "tour_length", judge(self.0.tour())?, judge(given.as_deref())?))
+        })
+        .map_err(raise)
     }
 
-    fn verify_qap(&self, py: Python, qap: &Qap) -> PyResult<Checked> {
-        checked(py.detach(|| tourbound::verify_qap(&qap.0, &self.0)))
+    fn verify_qap(&self, py: Python, qap: &Qap, given: Option<Vec<usize>>) -> PyResult<String> {
+        py.detach(|| {
+            let bound = tourbound::verify_qap(&qap.0, &self.0)?;
+            let judge =
+                |places: Option<&[usize]>| places.map(|places| bound.judge_assignment(&qap.0, places)).transpose();
+            Ok(verified(&bound, "cost", None, judge(given.as_deref())?))
+        })
+        .map_err(raise)
     }
 
-    fn verify_point(&self, py: Python, point: &Point) -> PyResult<Checked> {
-        py.detach(|| tourbound::verify_point(&point.0, &self.0))
-            .map(|proved| (proved.method.name(), proved.bound, None))
-            .map_err(raise)
+    fn verify_point(&self, py: Python, point: &Point) -> PyResult<String> {
+        let proved = py.detach(|| tourbound::verify_point(&point.0, &self.0)).map_err(raise)?;
+        Ok(json!({ "method": proved.method, "bound": proved.bound, "integer_bound": null }).to_string())
     }
 }
 

@@ -32,6 +32,7 @@ pub struct Settings {
     method: String,
     tree_cut: bool,
     tolerance: f64,
+    gap: f64,
     time_limit: Option<f64>,
     threads: Option<usize>,
     given: Option<Vec<usize>>,
@@ -46,6 +47,7 @@ impl Settings {
             Some(self.method).filter(|name| name != "auto").map(|name| name.parse()).transpose().map_err(raise)?;
         (options.tree_cut, options.tolerance, options.time_limit) = (self.tree_cut, self.tolerance, self.time_limit);
         (options.threads, options.given, options.interrupt) = (self.threads, self.given, self.stop.get().0.clone());
+        options.gap = self.gap;
 
         let (sender, receiver) = mpsc::channel();
         let (receiver, mut signal) = (Mutex::new(receiver), Ok(()));

@@ -1,4 +1,4 @@
-"""A second checker for tour certificates, from docs/certificates.md, in plain integers and fractions."""
+"""A second checker for tour certificates of version 1, from docs/certificates.md, in plain integers and fractions."""
 
 import hashlib
 import math
@@ -26,30 +26,44 @@ def root(value, degree):
 
 
 def graph(matrix, fixed, path):
-    """The weights, the fixed edges and the forbidden ones."""
+    """The weights, which are infinite where an edge is forbidden, and the fixed edges."""
     cities, legs = len(matrix), list(fixed)
     if path is not None:
         matrix = [[*row, 0] for row in matrix] + [[0] * (cities + 1)]
         legs += [leg for leg in [(cities, path["start"]), (path["end"], cities)] if None not in leg]
     m = len(matrix)
     if all(matrix[u][v] == matrix[v][u] for u, v in combinations(range(m), 2)):
-        return matrix, {frozenset(leg) for leg in legs}, set()
+        return matrix, {frozenset(leg) for leg in legs}
     weights = [
-        [matrix[max(u, v) - m][min(u, v)] if (u < m) != (v < m) else 0 for v in range(2 * m)] for u in range(2 * m)
+        [matrix[max(u, v) - m][min(u, v)] if (u < m) != (v < m) else math.inf for v in range(2 * m)]
+        for u in range(2 * m)
     ]
-    forbidden = {frozenset((u, v)) for u, v in combinations(range(2 * m), 2) if (u < m) == (v < m)}
-    return weights, {frozenset((m + s, t)) for s, t in legs + [(s, s) for s in range(m)]}, forbidden
+    return weights, {frozenset((m + s, t)) for s, t in legs + [(s, s) for s in range(m)]}
+
+
+def on_grid(weight, shift):
+    scaled = math.floor(Fraction(weight) * Fraction(2) ** shift)
+    assert abs(shift) <= 900 and scaled >= -(2**96)
+    return min(scaled, 2**96)
+
+
+def check_hash(matrix, certificate, fixed):
+    cells = [(u, v, weight) for u, row in enumerate(matrix) for v, weight in enumerate(row)]
+    is_complete = all(weight != math.inf for _, _, weight in cells)
+    roads = [number for u, v, weight in cells if u != v and weight != math.inf for number in (u, v, weight)]
+    line = f"tsp {len(matrix)} {'matrix' if is_complete else 'roads'}" + "".join(f" fixed {u} {v}" for u, v in fixed)
+    if path := certificate.get("path"):
+        line += f" path {path['start']} {path['end']}".replace("None", "any")
+    numbers = b"".join(struct.pack(">d", x + 0.0) for x in ([cell[2] for cell in cells] if is_complete else roads))
+    assert hashlib.sha256(line.encode() + b"\n" + numbers).hexdigest() == certificate["instance"]
 
 
 def check(matrix, certificate, fixed=()):
     """The exact bound on a matrix instance with at least three nodes."""
     path, parts = certificate.get("path"), certificate["multipliers"]
-    line = f"tsp {len(matrix)} matrix" + "".join(f" fixed {u} {v}" for u, v in fixed)
-    line += f" path {path['start']} {path['end']}".replace("None", "any") if path else ""
-    numbers = b"".join(struct.pack(">d", weight + 0.0) for row in matrix for weight in row)
-    assert hashlib.sha256(line.encode() + b"\n" + numbers).hexdigest() == certificate["instance"]
+    check_hash(matrix, certificate, fixed)
 
-    weights, tied, forbidden = graph(matrix, fixed, path)
+    weights, tied = graph(matrix, fixed, path)
     n, unit, pi = len(weights), Fraction(2) ** parts["shift"], parts["potentials"]
     pairs, cosine = list(combinations(range(n), 2)), [scaled_cosine(j, n) for j in range(n)]
     assert len(pi) == n and sorted(parts.get("order", range(n))) == list(range(n))
@@ -65,8 +79,9 @@ def check(matrix, certificate, fixed=()):
         if steps not in (1, n - 1):
             return math.inf if {u, v} in tied else 0
         crossing = sum(mu for mu, inside in cuts if (u in inside) != (v in inside))
-        weight = min(math.floor(Fraction(weights[u][v]) * unit), 2**96)
-        return math.inf if {u, v} in forbidden else weight - pi[u] - pi[v] - crossing
+        if weights[u][v] == math.inf:
+            return math.inf
+        return on_grid(weights[u][v], parts["shift"]) - pi[u] - pi[v] - crossing
 
     if "lift" in parts:
         first = int(certificate["method"] == "anchored")

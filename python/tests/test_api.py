@@ -4,6 +4,7 @@ import signal
 import subprocess
 import sys
 import threading
+from fractions import Fraction
 
 import numpy as np
 import pytest
@@ -39,10 +40,19 @@ def test_a_given_tour_counts_from_zero_and_may_be_closed():
     length = MATRIX[range(8), np.roll(range(8), -1)].sum()
     for tour in (range(8), np.r_[0:8, 0]):
         result = tourbound.bound(MATRIX, tour=tour)
-        assert (result.given_length, result.given_gap) == (
-            length,
-            (length - result.integer_bound) / result.integer_bound,
-        )
+        exact = Fraction(int(length) - result.integer_bound, result.integer_bound)
+        assert result.given_length == length and np.nextafter(result.given_gap, 0) < exact <= result.given_gap
+
+
+def test_solve_proves_the_optimum_and_verify_judges_any_tour():
+    result = tourbound.solve(MATRIX)
+    assert (result.status, result.integer_bound, result.nodes) == ("optimal", shortest(MATRIX), 1)
+    checked = tourbound.verify(MATRIX, result.certificate, tour=range(8))
+    assert (checked.status, checked.tour_length, checked.gap) == ("optimal", shortest(MATRIX), 0)
+    assert checked.given_length == MATRIX[range(8), np.roll(range(8), -1)].sum()
+    rough = tourbound.solve(np.random.default_rng(0).random((1000, 2)), gap=0.03)
+    assert rough.status == "converged" and rough.gap <= 0.03
+    assert [result.status for result in tourbound.solve_many([MATRIX, POINTS])] == ["optimal"] * 2
 
 
 @pytest.mark.parametrize(

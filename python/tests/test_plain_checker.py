@@ -1,11 +1,15 @@
 import json
 import math
+import re
+from collections import Counter
 from fractions import Fraction
+from itertools import product
 
 import numpy as np
 import pytest
 import tourbound
 from plain_checker import check
+from plain_tree_checker import check_tree
 
 METHODS = ["held-karp", "scheme", "cvetkovic", "combined", "anchored", "qap"]
 
@@ -52,3 +56,57 @@ def test_both_reject_an_inflated_claim():
         check(instance.values.tolist(), certificate)
     with pytest.raises(tourbound.CertificateError):
         tourbound.verify(instance, tourbound.Certificate(json.dumps(certificate)))
+
+
+def knotted(kind, seed):
+    """Shortest paths in a sparse random graph, whose relaxations are weak."""
+    random = np.random.default_rng(seed)
+    n = 16 if kind == "asymmetric" else 30
+    weights = np.full((n, n), 1e4)
+    for u, v in random.permutation(np.tile(np.arange(n), 3)).reshape(-1, 2):
+        weights[u, v] = weights[v, u] = random.integers(20, 24)
+    for via in range(n):
+        weights = np.minimum(weights, weights[:, [via]] + weights[[via]])
+    if kind == "asymmetric":
+        weights += random.integers(0, 3, (n, n))
+    if kind == "missing":
+        weights[weights > 50] = np.inf
+    np.fill_diagonal(weights, 0)
+    scaled = {"fractional": weights / 7, "negative": weights - 40 + 40 * np.eye(n)}.get(kind, weights)
+    instance = tourbound.Instance(scaled, fixed_edges=[(1, 4)] if kind == "fixed" else [])
+    return instance, {"path": True, "start": 2} if kind == "path" else {}
+
+
+def test_the_two_checkers_agree_on_trees():
+    used = Counter()
+    for kind, seed in product(["integer", "fractional", "negative", "asymmetric", "fixed", "path", "missing"], range(6)):
+        instance, route = knotted(kind, seed)
+        result = tourbound.solve(instance, threads=1, gap=0.01 * (seed == 5), **route)
+        certificate = json.loads(result.certificate.json)
+        exact = check_tree(instance.values.tolist(), certificate, instance.fixed_edges)
+        verified = tourbound.verify(instance, result.certificate)
+        assert Fraction(verified.bound) <= exact < Fraction(math.nextafter(verified.bound, math.inf))
+        tree = certificate["tree"]
+        used.update(rule for inequality in tree["inequalities"] for rule in inequality)
+        used.update(key for node in tree["nodes"] for part in [node, *node.get("duals", [])] for key in part)
+    assert min(used[rule] for rule in ("subtour", "comb", "small", "split", "eliminate")) >= 3, used
+
+
+def test_the_two_checkers_agree_on_edited_trees(root):
+    instance = tourbound.read(root / "tests/fixtures/knot.txt")
+    text, random = (root / "tests/fixtures/version-2/tree.json").read_text(), np.random.default_rng(0)
+    start, verdicts = text.index('"tour"'), Counter()
+    numbers = list(re.finditer(r"\d+", text[start:]))
+    for number in random.choice(numbers, 60):
+        edited = text[: start + number.start()] + str(int(number[0]) + 1) + text[start + number.end() :]
+        certificate = json.loads(edited) | {"claim": -1e9}
+        try:
+            ours = tourbound.verify(instance, tourbound.Certificate(json.dumps(certificate))).bound
+        except tourbound.CertificateError:
+            with pytest.raises((AssertionError, IndexError)):
+                check_tree(instance.values.tolist(), certificate)
+            verdicts["rejected"] += 1
+        else:
+            assert check_tree(instance.values.tolist(), certificate) == ours
+            verdicts["accepted"] += 1
+    assert min(verdicts["rejected"], verdicts["accepted"]) >= 5

@@ -1,13 +1,13 @@
-"""How far from optimal can a travelling-salesman tour be? Lower bounds with exact certificates.
+"""Optimal travelling-salesman tours, or how far from optimal one can be, with proofs that anyone can check.
 
 >>> import tourbound
->>> tourbound.bound([(0, 0), (30, 0), (30, 40), (0, 40)], metric="euc").integer_bound
+>>> tourbound.solve([(0, 0), (30, 0), (30, 40), (0, 40)], metric="euc").integer_bound
 140
 """
 
 from importlib.metadata import version
 
-from ._api import bound, bound_many, member, qap, verify
+from ._api import bound, bound_many, member, qap, solve, solve_many, verify
 from ._instance import Instance, read, read_all
 from ._results import Certificate, Membership, QapResult, Result, Verified
 from .errors import CertificateError, InputError, TooLargeError, TourboundError
@@ -31,5 +31,7 @@ __all__ = [
     "qap",
     "read",
     "read_all",
+    "solve",
+    "solve_many",
     "verify",
 ]

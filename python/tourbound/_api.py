@@ -30,6 +30,7 @@ class _Settings:
     threads: int | None
     tolerance: float = 1e-4
     tree_cut: bool = False
+    gap: float = 0.0
     given: list[int] | None = None
     stop: _native.Stop = field(default_factory=lambda: _BATCH.get(_native.Stop()))
 
@@ -52,6 +53,42 @@ def _city(instance: Instance, city: int | str | None) -> int | None:
     return city
 
 
+def _given_tour(tour: Path | ArrayLike | None, native: _native.Instance, cities: int) -> list[int] | None:
+    if isinstance(tour, str | PathLike):
+        return native.read_tour(tour)
+    return None if tour is None else permutation(tour, cities, "the tour")
+
+
+def _given_solution(solution: Path | ArrayLike | None, problem: _native.Qap) -> tuple[list[int] | None, list[str]]:
+    """The assignment, and the warnings from reading it."""
+    if isinstance(solution, str | PathLike):
+        return problem.read_assignment(solution)
+    return None if solution is None else permutation(solution, np.size(solution), "the solution"), []
+
+
+def solve(
+    problem: Problem,
+    *,
+    tour: Path | ArrayLike | None = None,
+    gap: float = 0.0,
+    metric: str | None = None,
+    kind: Kind | None = None,
+    path: bool = False,
+    start: int | str | None = None,
+    end: int | str | None = None,
+    time_limit: float | None = None,
+    threads: int | None = None,
+) -> Result:
+    """Finds a shortest tour and proves that it is one, or stops once the certified gap is at most `gap`.
+
+    The arguments are those of `bound`.
+    """
+    return bound(
+        problem, method="branch-and-cut", tour=tour, gap=gap, metric=metric, kind=kind, path=path, start=start, end=end,
+        time_limit=time_limit, threads=threads
+    )
+
+
 def bound(
     problem: Problem,
     *,
@@ -64,6 +101,7 @@ def bound(
     end: int | str | None = None,
     tree_cut: bool = False,
     tolerance: float = 1e-4,
+    gap: float = 0.0,
     time_limit: float | None = None,
     threads: int | None = None,
 ) -> Result:
@@ -77,12 +115,8 @@ def bound(
         raise InputError("start and end go with path=True")
     ends = (_city(instance, start), _city(instance, end)) if path else None
     native = instance._native(ends)
-    settings = _Settings(method, time_limit, threads, tolerance, tree_cut)
-    tour = instance.tour if tour is None and not path else tour
-    if isinstance(tour, str | PathLike):
-        settings.given = native.read_tour(tour)
-    elif tour is not None:
-        settings.given = permutation(tour, instance.cities, "the tour")
+    given = _given_tour(instance.tour if tour is None and not path else tour, native, instance.cities)
+    settings = _Settings(method, time_limit, threads, tolerance, tree_cut, gap, given)
 
     summary, proof, edges, data = _native.bound(native, settings)
     fields = json.loads(summary)
@@ -139,7 +173,7 @@ def bound_many(
     if len(given) != len(members):
         raise InputError(f"there are {len(given)} tours for {len(members)} problems")
 
-    def solve(index: int) -> Result | Exception:
+    def run(index: int) -> Result | Exception:
         member = members[index]
         try:
             if isinstance(member, Exception):
@@ -153,10 +187,15 @@ def bound_many(
     stop = _native.Stop()
     with ThreadPoolExecutor(threads or os.cpu_count(), initializer=_BATCH.set, initargs=(stop,)) as pool:
         try:
-            return list(pool.map(solve, range(len(members))))
+            return list(pool.map(run, range(len(members))))
         finally:
             stop.set()
             pool.shutdown(cancel_futures=True)
+
+
+def solve_many(problems: Path | Iterable[Problem], **options: Any) -> list[Any]:
+    """`solve` for each problem, one to a thread. The arguments and the results are those of `bound_many`."""
+    return bound_many(problems, method="branch-and-cut", **options)
 
 
 def _as_qap(a: Path | ArrayLike, b: ArrayLike | None = None, linear: ArrayLike | None = None) -> _native.Qap:
@@ -182,11 +221,7 @@ def qap(
 ) -> QapResult:
     """Bounds the least sum(a[i, j] * b[p[i], p[j]]) + sum(linear[i, p[i]]), given as arrays or a QAPLIB file."""
     problem, settings = _as_qap(a, b, linear), _Settings(method, time_limit, threads, tolerance)
-    warnings: list[str] = []
-    if isinstance(solution, str | PathLike):
-        settings.given, warnings = problem.read_assignment(solution)
-    elif solution is not None:
-        settings.given = permutation(solution, np.size(solution), "the solution")
+    settings.given, warnings = _given_solution(solution, problem)
     summary, proof = _native.bound_qap(problem, settings)
     fields = json.loads(summary)
     del fields["given_length"]
@@ -219,25 +254,32 @@ def verify(
     problem: Problem | tuple[ArrayLike, ...],
     certificate: Certificate | Path,
     *,
+    tour: Path | ArrayLike | None = None,
+    solution: Path | ArrayLike | None = None,
     metric: str | None = None,
     kind: Kind | None = None,
 ) -> Verified:
     """Checks a certificate in exact arithmetic, or raises `CertificateError`.
 
     `problem` is what `bound` or `member` was given. For `qap` it is the file, or a tuple of the matrices.
+    Your own `tour`, or `solution` of a QAP, is judged against the bound.
     """
     is_file = isinstance(certificate, str | PathLike)
     proof = _native.Proof.load(certificate) if is_file else _native.Proof(certificate.json)  # type: ignore[arg-type, union-attr]
     given: Any = problem
+    if (tour is not None and proof.subject() != "tours") or (solution is not None and proof.subject() != "qap"):
+        raise InputError("tour goes with a certificate for tours, and solution with one for a QAP")
     if proof.subject() == "qap":
-        method, value, integer = proof.verify_qap(
-            _as_qap(*given) if isinstance(given, tuple | list) else _as_qap(given)
-        )
+        matrices = _as_qap(*given) if isinstance(given, tuple | list) else _as_qap(given)
+        found = proof.verify_qap(matrices, _given_solution(solution, matrices)[0])
     elif proof.subject() == "point":
-        method, value, integer = proof.verify_point(_as_point(given))
+        found = proof.verify_point(_as_point(given))
     else:
         instance, ends = as_instance(given, metric, kind), proof.path()
         if any(city is not None and city >= instance.cities for city in ends or ()):
             raise CertificateError("certificate rejected: its path ends outside this instance")
-        method, value, integer = proof.verify(instance._native(ends))
-    return Verified(method, value, None if integer is None else int(integer))
+        native = instance._native(ends)
+        found = proof.verify(native, _given_tour(tour, native, instance.cities))
+    fields = json.loads(found)
+    integer = fields.pop("integer_bound")
+    return Verified(**fields, integer_bound=None if integer is None else int(integer))

@@ -1,6 +1,9 @@
 """What the calls return: plain data that prints, pickles and draws itself."""
 
+import decimal
+import math
 from dataclasses import dataclass, field, fields
+from fractions import Fraction
 from html import escape
 from typing import TYPE_CHECKING, Any
 
@@ -32,15 +35,24 @@ class _Row:
 
 
 def _percent(gap: float | None) -> str:
-    return "undefined" if gap is None else f"{np.ceil(gap * 1e5) / 1e3:.3f} %"
+    return "undefined" if gap is None else f"{math.ceil(Fraction(gap) * 10**5) / 1e3:.3f} %"
 
 
-def _summary(result: "Result | QapResult", noun: str, cost: float, given: float | None) -> str:
+def _upper(cost: float | None) -> str:
+    """To ten digits, rounded up."""
+    if cost is None or cost == int(cost) < 1e16:
+        return "none" if cost is None else str(int(cost))
+    return f"{decimal.Context(10, decimal.ROUND_CEILING).create_decimal(cost):g}"
+
+
+def _summary(result: "Result | QapResult", noun: str, cost: float | None, given: float | None) -> str:
     bound = result.bound if result.integer_bound is None else result.integer_bound
     gap = 0.0 if result.status == "optimal" else result.gap
-    own = "" if given is None else f"; yours {given:.10g}, gap {_percent(result.given_gap)}"
+    own = "" if given is None else f"; yours {_upper(given)}, gap {_percent(result.given_gap)}"
     name = result.name if result.name.isprintable() else repr(result.name)
-    return f"{name}: {noun} {cost:.10g}, bound {bound} ({result.method}), gap {_percent(gap)}, {result.status}{own}"
+    if result.status == "infeasible":
+        return f"{name}: there is no {noun}, and that is proved"
+    return f"{name}: {noun} {_upper(cost)}, bound {bound} ({result.method}), gap {_percent(gap)}, {result.status}{own}"
 
 
 @dataclass(frozen=True, repr=False)
@@ -52,7 +64,8 @@ class Result(_Row):
     method: str
     bound: float
     integer_bound: int | None
-    tour_length: float
+    tour_length: float | None
+    """None if roads are missing and no route is known."""
     gap: float | None
     given_length: float | None
     given_gap: float | None
@@ -70,6 +83,8 @@ class Result(_Row):
     instance: Instance = field(repr=False, compare=False)
     ends: Ends | None = field(repr=False, compare=False)
     """The start and the end that were asked of a path, or None for a closed tour."""
+    nodes: int | None = None
+    """The size of the proof's tree, if it has one."""
 
     @property
     def tour_names(self) -> list[str] | None:
@@ -149,8 +164,16 @@ class Membership(_Row):
 
 @dataclass(frozen=True)
 class Verified(_Row):
-    """What the checker derived from a certificate."""
+    """What the checker derived from a certificate, and what that says of its solution and of yours."""
 
     method: str
     bound: float
     integer_bound: int | None
+    status: str | None = None
+    """`optimal` or `bounded` if there is a solution to judge, and `infeasible` if there can be none."""
+    tour_length: float | None = None
+    cost: float | None = None
+    """For a QAP, in place of `tour_length`."""
+    gap: float | None = None
+    given_length: float | None = None
+    given_gap: float | None = None

@@ -2,7 +2,8 @@
 
 use std::sync::{Arc, Mutex};
 
-use crate::proof::{Exact, Target, exactly, round_down};
+use crate::instance::exact::{Exact, exactly, round_down};
+use crate::proof::Target;
 
 /// With fractional costs, a bound this near to a solution counts as meeting it. `optimal` asks for 1e-9.
 const NEAR: f64 = 2e-10;

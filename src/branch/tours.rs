@@ -9,7 +9,8 @@ use super::transcript::{Record, transcribe};
 use crate::control::{Budget, Status, knob};
 use crate::cuts::Effort;
 use crate::instance::Valued;
-use crate::proof::{self, Exact, Region, Side, Tree, round_down};
+use crate::instance::exact::{Exact, round_down};
+use crate::proof::{self, Region, Side, Tree};
 use crate::relax::linear::{Aim, Cutting, Model, Snapshot, Spell};
 
 /// What a search for a shorter cycle has to go on.

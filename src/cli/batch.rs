@@ -6,12 +6,13 @@ use std::sync::{Mutex, mpsc};
 
 use serde_json::{Value, json};
 
-use super::bound::Arguments;
-use super::terminal::{self, percent};
-use super::{BAD_INPUT, outputs, running, verdict};
+use super::bound::{Arguments, Solver};
+use super::decimals::percent;
+use super::terminal::{self};
+use super::{BAD_INPUT, decimals, outputs, running, summary};
 use crate::{Input, Options, Result};
 
-const COLUMNS: [&str; 14] = [
+const COLUMNS: [&str; 15] = [
     "name",
     "cities",
     "method",
@@ -26,10 +27,16 @@ const COLUMNS: [&str; 14] = [
     "reading",
     "error",
     "tour_names",
+    "nodes",
 ];
 
 /// `members` are those of the only file, if it has been read already.
-pub(super) fn run(arguments: &Arguments, members: Option<Vec<Result<Input>>>, options: &Options) -> Result<u8> {
+pub(super) fn run(
+    arguments: &Arguments,
+    members: Option<Vec<Result<Input>>>,
+    options: &Options,
+    solver: Solver,
+) -> Result<u8> {
     let mut members = members;
     let jobs = arguments.files.iter().flat_map(|file| {
         let all =
@@ -39,7 +46,7 @@ pub(super) fn run(arguments: &Arguments, members: Option<Vec<Result<Input>>>, op
     let solve = |(file, member): (&std::path::PathBuf, Result<Input>)| {
         let solved = member.and_then(|input| {
             let own = Options { threads: Some(1), given: input.tour.clone(), ..options.clone() };
-            Ok(verdict::json(&input, &crate::bound(&input.instance, &own).map_err(|error| error.at(file.display()))?))
+            Ok(summary::json(&input, &solver(&input.instance, &own).map_err(|error| error.at(file.display()))?))
         });
         solved.unwrap_or_else(|error| json!({ "name": file.display().to_string(), "error": error.to_string() }))
     };
@@ -120,7 +127,8 @@ fn print(row: &Value, as_json: bool, readings: &mut HashSet<String>) -> Result<(
     let Some(bound) = row["integer_bound"].as_f64().or(row["bound"].as_f64()) else {
         return terminal::line(format!("{:<24} failed", text("name")));
     };
-    let (bound, tour) = (terminal::lower(bound), terminal::length(row["tour_length"].as_f64().unwrap_or_default()));
+    let (bound, tour) =
+        (decimals::lower(bound), decimals::length(row["tour_length"].as_f64().unwrap_or(f64::INFINITY)));
     let given = if row["given_length"].is_null() { String::new() } else { percent(row["given_gap"].as_f64()) };
     let (cities, gap) = (row["cities"].to_string(), percent(row["gap"].as_f64()));
     terminal::line(format!(
@@ -139,6 +147,9 @@ fn summary(rows: &[Value]) -> String {
     let failed = rows.iter().filter(|row| row.get("error").is_some()).count();
     let parts = [
         Some(mean("gap").map_or("no mean gap".to_owned(), |mean| format!("mean gap {mean} instances"))),
+        Some(rows.iter().filter(|row| row["status"] == "optimal").count())
+            .filter(|&count| count > 0)
+            .map(|count| format!("{count} proved optimal")),
         mean("given_gap").map(|mean| format!("mean gap of the given tours {mean}")),
         (failed > 0).then(|| format!("{failed} failed")),
     ];

@@ -1,33 +1,41 @@
-//! `tourbound bound` on one instance.
+//! `tourbound solve` and `tourbound bound` on one instance.
 
 use std::path::PathBuf;
 use std::time::Instant;
 
-use super::arguments::Reading;
-use super::running::{self, Choice, Limits};
-use super::verdict::{self, Summary};
-use super::{batch, outputs, report, terminal};
+use super::reading::Reading;
+use super::running::{self, Choice, Limits, Tree};
+use super::summary::{self, Summary};
+use super::{batch, outputs, report, terminal, verdict};
 use crate::error::ensure;
-use crate::{Input, Options, Outcome, Result, files};
+use crate::{Input, Instance, Method, Options, Outcome, Result, Status, files};
 
-const METHODS: &[&str] = &["auto", "branch-and-cut", "held-karp", "scheme", "cvetkovic", "combined", "anchored", "qap"];
-const EXAMPLES: &str = "\
+pub(super) const SOLVE_EXAMPLES: &str = "\
 Examples:
-  tourbound bound cities.xlsx --report cities.html
+  tourbound solve cities.xlsx --report cities.html
+  tourbound solve pr1002.tsp --certificate proof.json.gz --write-tour best.tour
+  tourbound solve usa13509.tsp --gap 0.2%
+  tourbound solve tsp100_test.txt --csv optima.csv";
+pub(super) const BOUND_EXAMPLES: &str = "\
+Examples:
   tourbound bound pr1002.tsp --tour lkh.tour
   tourbound bound stops.csv --path --start Depot --write-tour route.csv
   tourbound bound bays29.tsp --method scheme --certificate proof.json.gz
   tourbound bound tsp100_test.txt --method held-karp --csv gaps.csv";
 
+/// The library's `solve` or `bound`.
+pub(super) type Solver = fn(&Instance, &Options) -> Result<Outcome>;
+
 #[derive(clap::Args)]
-#[command(after_help = EXAMPLES)]
 pub(super) struct Arguments {
     /// TSPLIB, CSV, text, xlsx, JSON or GeoJSON, perhaps gzipped; - is standard input
     #[arg(required = true, value_name = "FILE")]
     pub files: Vec<PathBuf>,
-    /// auto runs held-karp, then the stronger bounds while a gap remains and they fit in about 10 s
-    #[arg(long, default_value = "auto", value_parser = running::methods(METHODS))]
+    /// auto is branch-and-cut: for `solve` to the end, and for `bound` the work of about 10 s
+    #[arg(long, default_value = "auto", value_parser = running::methods(Method::all_for_tours()))]
     method: Choice,
+    #[command(flatten)]
+    tree: Tree,
     /// Add the spanning-tree cut to cvetkovic
     #[arg(long)]
     tree_cut: bool,
@@ -58,11 +66,15 @@ pub(super) struct Arguments {
     pub reading: Reading,
 }
 
-pub(super) fn run(arguments: &Arguments) -> Result<u8> {
+pub(super) fn run(arguments: &Arguments, solver: Solver) -> Result<u8> {
     let Arguments { files, tour, write_tour, certificate, report, csv, .. } = arguments;
     let started = Instant::now();
     outputs::check([write_tour, certificate, report, csv].into_iter().flatten(), files.iter().chain(tour))?;
-    let options = Options { tree_cut: arguments.tree_cut, ..arguments.limits.options(arguments.method.0)? };
+    let options = Options {
+        tree_cut: arguments.tree_cut,
+        gap: arguments.tree.gap,
+        ..arguments.limits.options(arguments.method.0)?
+    };
 
     let mut members = if let [file] = &files[..] { Some(arguments.reading.read_all(file)?) } else { None };
     let Some(only) = members.take_if(|members| members.len() == 1).and_then(|mut members| members.pop()) else {
@@ -72,7 +84,7 @@ pub(super) fn run(arguments: &Arguments) -> Result<u8> {
             Input,
             "--tour, --write-tour, --certificate and --report are for one instance; for a batch there are --json and --csv"
         );
-        return batch::run(arguments, members, &options);
+        return batch::run(arguments, members, &options, solver);
     };
     let mut input = only?;
     if let Some(file) = tour {
@@ -85,7 +97,7 @@ pub(super) fn run(arguments: &Arguments) -> Result<u8> {
     terminal::warn(&input.warnings);
 
     let own = Options { given: input.tour.clone(), ..running::after(started, &options) };
-    let outcome = running::with_progress(&own, |own| crate::bound(&input.instance, own))
+    let outcome = running::with_progress(&own, |own| solver(&input.instance, own))
         .map_err(|error| error.at(files[0].display()))?;
     terminal::warn(&outcome.warnings);
     // A file that cannot be written must not cost the result, nor a closed pipe the files.
@@ -96,35 +108,41 @@ pub(super) fn run(arguments: &Arguments) -> Result<u8> {
 
 fn print(arguments: &Arguments, input: &Input, outcome: &Outcome) -> Result<()> {
     if arguments.json {
-        let mut object = verdict::json(input, outcome);
+        let mut object = summary::json(input, outcome);
         if arguments.profile {
             object["profile"] = serde_json::json!(outcome.work);
         }
         return terminal::json(&object);
     }
-    let Outcome { bound, tour_length, given_length, status, seconds, .. } = outcome;
-    Summary {
-        noun: verdict::noun(input),
-        bound,
-        cost: *tour_length,
-        given: *given_length,
-        status: *status,
-        seconds: *seconds,
+    let (noun, conditions) = (verdict::noun(&input.instance), verdict::conditions(&input.instance));
+    if !conditions.is_empty() {
+        terminal::field("among", format!("{noun}s{conditions}"))?;
     }
-    .print()?;
-    let separator = if input.instance.city_names().is_some() { ", " } else { " " };
-    terminal::field("order", verdict::abridged(&verdict::stops(input, &outcome.tour), separator))
+    let Outcome { bound, verdict, given, certificate, status, seconds, .. } = outcome;
+    let (best, given, nodes) = (verdict.as_ref(), given.as_ref(), certificate.nodes());
+    Summary { noun, bound, best, given, nodes, status: *status, seconds: *seconds }.print()?;
+    if verdict.is_some() {
+        let separator = if input.instance.city_names().is_some() { ", " } else { " " };
+        terminal::field("order", summary::abridged(&summary::stops(input, &outcome.tour), separator))?;
+    }
+    if *status == Status::TimeLimit && arguments.method.0.is_none() {
+        terminal::field(
+            "next",
+            "`tourbound solve` without --time-limit goes on to the optimum, or to the --gap that you allow",
+        )?;
+    }
+    Ok(())
 }
 
 fn save(arguments: &Arguments, input: &Input, outcome: &Outcome, options: &Options) -> Result<()> {
     if let Some(path) = &arguments.certificate {
         outcome.certificate.save(path)?;
     }
-    if let Some(path) = &arguments.write_tour {
+    if let Some(path) = arguments.write_tour.as_ref().filter(|_| outcome.verdict.is_some()) {
         outputs::write_tour(path, input, &outcome.tour)?;
     }
     if let Some(path) = &arguments.csv {
-        batch::write_table(path, &[verdict::json(input, outcome)])?;
+        batch::write_table(path, &[summary::json(input, outcome)])?;
     }
     if let Some(path) = &arguments.report {
         let files = (arguments.files[0].as_path(), arguments.certificate.as_deref());

@@ -2,9 +2,9 @@
 
 use std::path::PathBuf;
 
-use super::arguments::Reading;
+use super::reading::Reading;
 use super::running::{self, Limits};
-use super::{terminal, verdict};
+use super::{decimals, summary, terminal, verdict};
 use crate::{Error, Options, Result};
 
 #[derive(clap::Args)]
@@ -38,7 +38,7 @@ pub(super) fn run(arguments: &Arguments) -> Result<u8> {
             "  {:<10} {:>14} {:>14} {:>10} {:>9}  status",
             "method",
             "bound",
-            verdict::noun(&input),
+            verdict::noun(&input.instance),
             "gap",
             "seconds"
         ))?;
@@ -46,17 +46,17 @@ pub(super) fn run(arguments: &Arguments) -> Result<u8> {
     let mut runs = crate::compare(&input.instance, &options);
     while let Some((method, outcome)) = (!running::is_interrupted()).then(|| runs.next()).flatten() {
         match outcome {
-            Ok(outcome) if arguments.json => terminal::json(&verdict::json(&input, &outcome))?,
+            Ok(outcome) if arguments.json => terminal::json(&summary::json(&input, &outcome))?,
             Ok(outcome) => {
                 let (bound, length, gap) = (
-                    terminal::lower(outcome.bound.value),
-                    terminal::length(outcome.tour_length),
-                    terminal::percent(outcome.gap),
+                    decimals::lower(outcome.bound.value),
+                    decimals::length(outcome.tour_length),
+                    decimals::percent(outcome.gap),
                 );
                 terminal::line(format!(
                     "  {method:<10} {bound:>14} {length:>14} {gap:>10} {:>9.3}  {}",
                     outcome.seconds,
-                    verdict::status(outcome.status)
+                    summary::status(outcome.status)
                 ))?;
             }
             Err(Error::TooLarge(why)) => say(format!("  {method:<10} skipped: {why}"))?,

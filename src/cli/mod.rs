@@ -1,7 +1,9 @@
 //! The command line. Public only so that the Python package can install the same program.
 
-mod arguments;
+mod decimals;
+mod reading;
 mod terminal;
+mod verdict;
 mod verify;
 
 #[cfg(feature = "solver")]
@@ -21,14 +23,13 @@ mod running;
 #[cfg(feature = "solver")]
 mod study;
 #[cfg(feature = "solver")]
-mod verdict;
+mod summary;
 
 use std::ffi::OsString;
 
 use clap::Parser;
 
 use crate::{Error, Result};
-use arguments::Command;
 #[cfg(feature = "solver")]
 pub use report::{drawing_svg, positions};
 
@@ -36,6 +37,47 @@ const SUCCESS: u8 = 0;
 const REJECTED: u8 = 1;
 const BAD_INPUT: u8 = 2;
 const INTERRUPTED: u8 = 130;
+
+const EXAMPLES: &str = "\
+Examples:
+  tourbound solve cities.csv                      a shortest tour, proved so
+  tourbound bound cities.csv --tour mine.txt      how good is my tour?
+  tourbound bound gr17.tsp --method scheme --certificate proof.json
+  tourbound verify gr17.tsp proof.json            check it again, in integers
+
+Exit status: 0 with a result, 1 when verify rejects, 2 for bad usage or input, 130 after Ctrl-C.";
+
+/// Optimal travelling-salesman tours, or how far from optimal one can be, with proofs that anyone can check.
+#[derive(Parser)]
+#[command(name = "tourbound", bin_name = "tourbound", version, after_help = EXAMPLES)]
+enum Command {
+    /// Find a shortest tour, and prove that it is one
+    #[cfg(feature = "solver")]
+    #[command(after_help = bound::SOLVE_EXAMPLES)]
+    Solve(bound::Arguments),
+    /// Find a tour, a certified lower bound and the gap between them, in about ten seconds
+    #[cfg(feature = "solver")]
+    #[command(after_help = bound::BOUND_EXAMPLES)]
+    Bound(bound::Arguments),
+    /// Check a certificate in exact arithmetic
+    Verify(verify::Arguments),
+    /// Run every method that fits, side by side
+    #[cfg(feature = "solver")]
+    Compare(compare::Arguments),
+    /// Bound a quadratic assignment problem
+    #[cfg(feature = "solver")]
+    Qap(qap::Arguments),
+    #[cfg(feature = "solver")]
+    #[command(flatten)]
+    Study(study::Command),
+    /// Print a script that completes commands and flags
+    #[cfg(feature = "solver")]
+    #[command(after_help = "Example:\n  source <(tourbound completions bash)")]
+    Completions {
+        /// The shell to write it for
+        shell: clap_complete::Shell,
+    },
+}
 
 /// Runs the program on its arguments, the first being its name, and returns the exit status.
 pub fn main(arguments: impl IntoIterator<Item = impl Into<OsString> + Clone>) -> u8 {
@@ -60,7 +102,9 @@ fn run(command: Command) -> Result<u8> {
     match command {
         Command::Verify(arguments) => verify::run(&arguments),
         #[cfg(feature = "solver")]
-        Command::Bound(arguments) => bound::run(&arguments),
+        Command::Solve(arguments) => bound::run(&arguments, crate::solve),
+        #[cfg(feature = "solver")]
+        Command::Bound(arguments) => bound::run(&arguments, crate::bound),
         #[cfg(feature = "solver")]
         Command::Compare(arguments) => compare::run(&arguments),
         #[cfg(feature = "solver")]

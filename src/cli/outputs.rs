@@ -3,8 +3,8 @@
 use std::fmt::Write;
 use std::path::{Path, PathBuf};
 
+use super::summary;
 use super::terminal::tame;
-use super::verdict;
 use crate::error::ensure;
 use crate::{Input, Instance, Result, files};
 
@@ -53,7 +53,7 @@ pub(super) fn write_csv(path: &Path, rows: impl IntoIterator<Item = Vec<String>>
 
 /// A CSV table if the name says so, and otherwise a TSPLIB tour with the names as comments.
 pub(super) fn write_tour(path: &Path, input: &Input, tour: &[usize]) -> Result<()> {
-    let (instance, stops) = (&input.instance, verdict::stops(input, tour));
+    let (instance, stops) = (&input.instance, summary::stops(input, tour));
     if path.extension().is_some_and(|extension| extension.eq_ignore_ascii_case("csv")) {
         let rows = tour.iter().zip(&stops).map(|(city, name)| vec![(city + 1).to_string(), inert(name)]);
         return write_csv(path, [vec!["city".to_owned(), "name".to_owned()]].into_iter().chain(rows));

@@ -4,9 +4,9 @@ use std::path::PathBuf;
 use std::time::Instant;
 
 use super::running::{self, Choice, Limits};
-use super::verdict::{self, Summary};
+use super::summary::{self, Summary};
 use super::{outputs, terminal};
-use crate::{QapOutcome, Result, files};
+use crate::{Method, QapOutcome, Result, files};
 
 #[derive(clap::Args)]
 #[command(after_help = "Example:\n  tourbound qap nug12.dat --solution nug12.sln --certificate proof.json")]
@@ -14,7 +14,7 @@ pub(super) struct Arguments {
     /// A QAPLIB file: the size and two matrices
     file: PathBuf,
     /// auto takes the semidefinite relaxation where it fits in memory and time
-    #[arg(long, default_value = "auto", value_parser = running::methods(&["auto", "qap", "gilmore-lawler"]))]
+    #[arg(long, default_value = "auto", value_parser = running::methods(Method::FOR_ASSIGNMENTS.iter().copied()))]
     method: Choice,
     /// Your own assignment, as a QAPLIB solution or a bare permutation
     #[arg(long, value_name = "FILE")]
@@ -54,9 +54,17 @@ pub(super) fn run(arguments: &Arguments) -> Result<u8> {
 }
 
 fn print(outcome: &QapOutcome, places: &[String]) -> Result<()> {
-    let QapOutcome { name, bound, cost, given_cost, status, seconds, .. } = outcome;
+    let QapOutcome { name, bound, verdict, given, certificate, status, seconds, .. } = outcome;
     terminal::line(format!("{name}: a quadratic assignment problem of size {}", places.len()))?;
-    Summary { noun: "assignment", bound, cost: *cost, given: *given_cost, status: *status, seconds: *seconds }
-        .print()?;
-    terminal::field("places", verdict::abridged(places, " "))
+    Summary {
+        noun: "assignment",
+        bound,
+        best: Some(verdict),
+        given: given.as_ref(),
+        nodes: certificate.nodes(),
+        status: *status,
+        seconds: *seconds,
+    }
+    .print()?;
+    terminal::field("places", summary::abridged(places, " "))
 }

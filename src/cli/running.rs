@@ -4,9 +4,10 @@ use std::sync::atomic::{AtomicBool, Ordering};
 use std::sync::{Arc, OnceLock};
 use std::time::{Duration, Instant};
 
+use clap::builder::{PossibleValuesParser, TypedValueParser};
 use indicatif::{ProgressBar, ProgressStyle};
 
-use super::{INTERRUPTED, SUCCESS, terminal};
+use super::{INTERRUPTED, SUCCESS, decimals};
 use crate::{Method, Options, Progress, Result};
 
 #[derive(clap::Args)]
@@ -24,6 +25,22 @@ pub(super) struct Limits {
     /// Use the slow baseline: double precision, and an eigendecomposition at every step
     #[arg(long)]
     plain: bool,
+}
+
+/// The flags of a tree search.
+#[derive(clap::Args)]
+pub(super) struct Tree {
+    /// Stop once the certified gap is at most this: a fraction such as 0.001, or a percentage such as 0.1%
+    #[arg(long, default_value = "0", value_parser = fraction, allow_negative_numbers = true)]
+    pub gap: f64,
+}
+
+fn fraction(text: &str) -> Result<f64, String> {
+    let (number, whole) = text.strip_suffix('%').map_or((text, 1.0), |percent| (percent, 100.0));
+    let parsed = number.trim().parse::<f64>().ok().filter(|gap| gap.is_finite() && *gap >= 0.0);
+    parsed
+        .map(|gap| gap / whole)
+        .ok_or_else(|| "a gap is a fraction such as 0.001, or a percentage such as 0.1%".to_owned())
 }
 
 impl Limits {
@@ -85,22 +102,36 @@ pub(super) fn with_progress<T>(options: &Options, work: impl FnOnce(&Options) ->
     bar.set_message("searching for a first tour");
     bar.enable_steady_tick(Duration::from_millis(120));
     let shown = bar.clone();
-    let show = move |Progress { method, iterations, estimate, .. }| {
-        shown.set_message(format!(
-            "{method}: bound about {} after {iterations} iterations; Ctrl-C certifies it",
-            terminal::lower(estimate)
-        ));
-    };
+    let show = move |progress| shown.set_message(progress_line(progress));
     let result = work(&Options { progress: Some(Arc::new(show)), ..options.clone() });
     bar.finish_and_clear();
     result
 }
 
-/// A parser for `--method` that takes these names. `auto` gives `None`.
-pub(super) fn methods(names: &'static [&'static str]) -> impl clap::builder::TypedValueParser<Value = Choice> {
-    clap::builder::TypedValueParser::map(clap::builder::PossibleValuesParser::new(names), |name| {
-        Choice(name.parse().ok())
-    })
+fn progress_line(Progress { method, iterations, estimate, cost, open_nodes, .. }: Progress) -> String {
+    let bound = decimals::lower(estimate);
+    let (Some(cost), Some(open)) = (cost, open_nodes) else {
+        return format!("{method}: bound about {bound} after {iterations} iterations; Ctrl-C certifies it");
+    };
+    let gap = decimals::percent((estimate > 0.0).then(|| (cost / estimate - 1.0).max(0.0)));
+    format!(
+        "bound {bound}, best {}, gap {gap}, open nodes {open}; Ctrl-C keeps the proof so far",
+        decimals::length(cost)
+    )
+}
+
+/// A parser for `--method` that takes these methods, or `auto`, which gives `None`.
+pub(super) fn methods(methods: impl IntoIterator<Item = Method>) -> impl TypedValueParser<Value = Choice> {
+    choice(["auto"].into_iter().chain(methods.into_iter().map(Method::name)))
+}
+
+/// The same without `auto`.
+pub(super) fn relaxations(methods: [Method; 3]) -> impl TypedValueParser<Value = Choice> {
+    choice(methods.into_iter().map(Method::name))
+}
+
+fn choice(names: impl Iterator<Item = &'static str>) -> impl TypedValueParser<Value = Choice> {
+    PossibleValuesParser::new(names).map(|name| Choice(name.parse().ok()))
 }
 
 #[derive(Clone, Copy)]

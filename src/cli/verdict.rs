@@ -1,91 +1,57 @@
-//! Results in words and as JSON.
+//! What a bound proves, in words that claim no more than it does.
 
-use serde_json::{Value, json};
+use super::decimals::{self, percent};
+use crate::instance::exact::Exact;
+use crate::{Bound, Instance, Verdict};
 
-use super::terminal::{self, percent};
-use crate::{Bound, Input, Outcome, Result, Status};
+/// A bound in its strongest form, and what it was rounded up from.
+pub(super) fn bound(bound: &Bound) -> String {
+    let is_rounded = bound.strongest() > bound.exact;
+    let from = if is_rounded { format!(", rounded up from {}", decimals::down(&bound.exact)) } else { String::new() };
+    format!("{} ({}{from})", decimals::down(&bound.strongest()), bound.method)
+}
 
 /// What a gap means for a tour or an assignment.
-pub(super) fn sentence(subject: &str, bound: &Bound, cost: f64) -> String {
-    match bound.gap(cost) {
-        Some(0.0) => format!("{subject} is optimal"),
-        Some(gap) if gap < 1e-9 && bound.integer.is_none() => {
-            format!("{subject} is optimal to within 1e-9, as near as fractional weights allow")
-        }
-        gap @ Some(_) => format!("{subject} is at most {} above the optimum", percent(gap)),
-        None => format!(
-            "{subject} is at most {} above the optimum; a relative gap needs a positive bound",
-            terminal::length(cost - bound.best())
-        ),
+pub(super) fn sentence(subject: &str, verdict: &Verdict) -> String {
+    if verdict.excess == Exact::ZERO {
+        format!("{subject} is optimal")
+    } else if verdict.is_optimal {
+        format!("{subject} is optimal to within 1e-9, as near as fractional weights allow")
+    } else if verdict.gap.is_some() {
+        format!("{subject} is at most {} above the optimum", percent(verdict.gap))
+    } else {
+        let excess = decimals::up(&verdict.excess);
+        format!("{subject} is at most {excess} above the optimum; a relative gap needs a positive bound")
     }
 }
 
-pub(super) fn status(status: Status) -> &'static str {
-    match status {
-        Status::Optimal => "optimal",
-        Status::Converged => "converged",
-        Status::TimeLimit => "time limit",
-        Status::Interrupted => "interrupted",
-        Status::Stalled => "stalled",
-        Status::Infeasible => "infeasible",
-    }
+pub(super) fn cost(verdict: &Verdict) -> String {
+    decimals::up(&verdict.exact_cost)
 }
 
-/// What tours and assignments have in common.
-pub(super) struct Summary<'a> {
-    /// "tour", "path" or "assignment".
-    pub noun: &'a str,
-    pub bound: &'a Bound,
-    pub cost: f64,
-    pub given: Option<f64>,
-    pub status: Status,
-    pub seconds: f64,
+pub(super) fn figure_and_sentence(verdict: &Verdict) -> String {
+    format!("{}: {}", cost(verdict), sentence("it", verdict))
 }
 
-impl Summary<'_> {
-    pub fn print(&self) -> Result<()> {
-        let Self { noun, bound, cost, .. } = *self;
-        terminal::field("bound", terminal::bound(bound))?;
-        terminal::field(noun, format!("{}: {}", terminal::length(cost), sentence("it", bound, cost)))?;
-        if let Some(given) = self.given {
-            terminal::field("yours", format!("{}: {}", terminal::length(given), sentence("it", bound, given)))?;
-        }
-        terminal::field("status", format!("{}, after {:.2} s", status(self.status), self.seconds))
-    }
+pub(super) fn noun(instance: &Instance) -> &'static str {
+    if instance.path().is_some() { "path" } else { "tour" }
 }
 
-pub(super) fn noun(input: &Input) -> &'static str {
-    if input.instance.path().is_some() { "path" } else { "tour" }
+pub(super) fn describe_route(instance: &Instance) -> String {
+    let end = |city: Option<usize>| city.map_or("any city".to_owned(), |city| instance.label(city));
+    instance
+        .path()
+        .map_or("closed tours".to_owned(), |ends| format!("paths from {} to {}", end(ends.start), end(ends.end)))
 }
 
-/// The cities of a tour by name, or else by number from 1.
-pub(super) fn stops(input: &Input, tour: &[usize]) -> Vec<String> {
-    tour.iter()
-        .map(|&city| input.instance.city_names().map_or_else(|| (city + 1).to_string(), |names| names[city].clone()))
-        .collect()
-}
-
-/// A list, cut short in the middle if it is long.
-pub(super) fn abridged(items: &[String], separator: &str) -> String {
-    const SHOWN: usize = 60;
-    match items.len().checked_sub(SHOWN + 1) {
-        None => items.join(separator),
-        Some(_) => {
-            format!("{}{separator}... ({} in all; --json has them)", items[..SHOWN / 4].join(separator), items.len())
-        }
-    }
-}
-
-/// The outcome's JSON, with what the reader knows.
-pub(super) fn json(input: &Input, outcome: &Outcome) -> Value {
-    let mut object = json!(outcome);
-    object["warnings"] = json!([&input.warnings[..], &outcome.warnings].concat());
-    object["reading"] = json!(input.reading);
-    if input.instance.city_names().is_some() {
-        object["tour_names"] = json!(stops(input, &outcome.tour));
-    }
-    if outcome.status == Status::Optimal && outcome.bound.integer.is_none() {
-        object["optimal_within"] = json!(1e-9);
-    }
-    object
+/// What else the routes that a bound speaks of have to respect, as a clause to follow them.
+pub(super) fn conditions(instance: &Instance) -> String {
+    let fixed = match instance.fixed_edges() {
+        [] => None,
+        &[(u, v)] => Some(format!("use the fixed edge from {} to {}", instance.label(u), instance.label(v))),
+        edges => Some(format!("use the {} fixed edges", edges.len())),
+    };
+    let clauses: Vec<String> =
+        fixed.into_iter().chain(instance.has_missing_roads().then(|| "take no missing road".to_owned())).collect();
+    if clauses.is_empty() { String::new() } else { format!(" that {}", clauses.join(" and ")) }
 }

@@ -1,6 +1,7 @@
 //! What a problem is: cities and weights, tours, quadratic assignments, and their hashes.
 
 mod boxes;
+pub(crate) mod exact;
 mod graph;
 mod hash;
 mod metric;
@@ -69,17 +70,6 @@ pub(crate) fn check_permutation(order: &[usize], size: usize, label: impl Fn(usi
     let faults: Vec<String> = repeated.into_iter().chain(missing).collect();
     ensure!(faults.is_empty(), Input, "{}", faults.join(" and "));
     Ok(())
-}
-
-/// A sum that carries its rounding errors along (Neumaier), so that order hardly matters.
-fn careful_sum(terms: impl Iterator<Item = f64>) -> f64 {
-    let (mut sum, mut lost) = (0.0f64, 0.0);
-    for term in terms {
-        let next = sum + term;
-        lost += if sum.abs() >= term.abs() { (sum - next) + term } else { (term - next) + sum };
-        sum = next;
-    }
-    sum + lost
 }
 
 fn all_integers(mut values: impl Iterator<Item = f64>) -> bool {

@@ -1,6 +1,7 @@
 //! A quadratic assignment problem.
 
-use super::{all_integers, careful_sum, check_matrix, check_permutation, largest_size};
+use super::exact::{Exact, round_up, sum_of_products};
+use super::{all_integers, check_matrix, check_permutation, largest_size};
 use crate::error::Result;
 
 /// Find the permutation p with the least Σ `A[i][j]` `B[p(i)][p(j)]` + Σ `C[i][p(i)]`.
@@ -43,10 +44,14 @@ impl Qap {
         self.size
     }
 
-    /// The cost of putting each item i at place `assignment[i]`, counted from 0.
+    /// The cost of putting each item i at place `assignment[i]`, counted from 0. It is rounded up.
     pub fn cost(&self, assignment: &[usize]) -> Result<f64> {
+        self.exact_cost(assignment).map(|cost| round_up(&cost))
+    }
+
+    pub(crate) fn exact_cost(&self, assignment: &[usize]) -> Result<Exact> {
         check_permutation(assignment, self.size, |place| format!("place {}", place + 1))?;
-        Ok(careful_sum(self.cost_terms(assignment).map(|(x, y)| x * y)))
+        Ok(sum_of_products(self.cost_terms(assignment)))
     }
 
     /// The pairs of numbers whose products add up to the cost.

@@ -2,10 +2,10 @@
 
 use serde::{Deserialize, Serialize};
 
+use super::exact::{Exact, round_up, sum_of_products};
 use super::roads::Roads;
 use super::{
-    DisjointSets, MAX_CITIES, Metric, all_integers, careful_sum, check_matrix, check_number, check_permutation,
-    largest_size,
+    DisjointSets, MAX_CITIES, Metric, all_integers, check_matrix, check_number, check_permutation, largest_size,
 };
 use crate::error::{Result, ensure};
 
@@ -221,8 +221,12 @@ impl Instance {
         }
     }
 
-    /// The length of a route, after checking that it is one. The first city is not repeated.
+    /// The length of a route, rounded up, after checking that it is one. The first city is not repeated.
     pub fn tour_length(&self, tour: &[usize]) -> Result<f64> {
+        self.exact_length(tour).map(|length| round_up(&length))
+    }
+
+    pub(crate) fn exact_length(&self, tour: &[usize]) -> Result<Exact> {
         check_permutation(tour, self.cities, |city| self.label(city))?;
         let mut next = vec![0; self.stops()];
         let stops: Vec<usize> = tour.iter().copied().chain(self.path.map(|_| self.cities)).collect();
@@ -238,7 +242,7 @@ impl Instance {
             ensure!(next[u] == v || (!self.directed && next[v] == u), Input, "the route does not {fault}");
         }
         (0..self.legs()).try_for_each(|leg| self.check_road(tour[leg], tour[(leg + 1) % self.cities]))?;
-        Ok(careful_sum(self.leg_weights(tour)))
+        Ok(sum_of_products(self.leg_weights(tour).map(|weight| (weight, 1.0))))
     }
 
     fn check_road(&self, from: usize, to: usize) -> Result<()> {

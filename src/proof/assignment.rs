@@ -1,8 +1,8 @@
 //! The bounds on assignments that multipliers give, in units of their grid.
 
 use super::certificate::Lift;
-use super::exact::{Grid, add};
 use super::gram::Gram;
+use super::grid::{Grid, add};
 use super::pairs::ANY_COST;
 use crate::error::{Result, ensure};
 use crate::instance::Qap;

@@ -3,7 +3,9 @@
 use serde::{Serialize, Serializer};
 
 use super::Method;
-use super::exact::{Exact, round_down, sum_of_products};
+use crate::error::Result;
+use crate::instance::exact::{Exact, exactly, round_down, round_up};
+use crate::instance::{Instance, Qap};
 
 /// A lower bound that the checker derived.
 #[derive(Clone, Debug, PartialEq)]
@@ -35,23 +37,52 @@ impl Bound {
         self.integer.unwrap_or(self.value)
     }
 
-    /// The most by which a solution of this cost can exceed the optimum, as a fraction of it.
-    /// `None` if the bound is not positive and does not meet the cost.
-    pub fn gap(&self, cost: f64) -> Option<f64> {
-        let bound = self.best();
-        if cost <= bound { Some(0.0) } else { (bound > 0.0 && cost.is_finite()).then(|| (cost - bound) / bound) }
+    /// The same without rounding.
+    pub(crate) fn strongest(&self) -> Exact {
+        if self.integer.is_some() { self.exact.ceil().into() } else { self.exact.clone() }
     }
 
-    /// Whether a solution whose cost is this sum of products is optimal: exactly so for integer
-    /// data, and up to a gap of 1e-9 otherwise.
-    pub(crate) fn meets(&self, cost: impl Iterator<Item = (f64, f64)>) -> bool {
-        let cost = sum_of_products(cost);
-        let excess = round_down(&(&cost - &self.exact));
-        match self.integer {
-            Some(_) => excess < 1.0,
-            None => excess <= 1e-9 * self.value.abs(),
-        }
+    /// The most by which a solution of this cost can exceed the optimum, as a fraction of it, rounded up.
+    /// `None` if the bound is not positive and does not meet the cost.
+    pub fn gap(&self, cost: f64) -> Option<f64> {
+        cost.is_finite().then(|| self.judge(exactly(cost)))?.gap
     }
+
+    /// What the bound says of a route of the instance that it was derived for.
+    pub fn judge_tour(&self, instance: &Instance, tour: &[usize]) -> Result<Verdict> {
+        instance.exact_length(tour).map(|length| self.judge(length))
+    }
+
+    /// What the bound says of an assignment of the problem that it was derived for.
+    pub fn judge_assignment(&self, qap: &Qap, assignment: &[usize]) -> Result<Verdict> {
+        qap.exact_cost(assignment).map(|cost| self.judge(cost))
+    }
+
+    fn judge(&self, exact_cost: Exact) -> Verdict {
+        let bound = self.strongest();
+        let excess = (&exact_cost - &bound).max(Exact::ZERO);
+        let size = bound.clone().max(-&bound);
+        let is_optimal =
+            excess == Exact::ZERO || (self.integer.is_none() && &excess * Exact::from(1_000_000_000) <= size);
+        let gap =
+            if excess == Exact::ZERO { Some(0.0) } else { (bound > Exact::ZERO).then(|| round_up(&(&excess / bound))) };
+        Verdict { cost: round_up(&exact_cost), gap: gap.filter(|gap| gap.is_finite()), is_optimal, exact_cost, excess }
+    }
+}
+
+/// A solution beside a bound. It all comes from one exact computation, and is rounded up.
+#[derive(Clone, Debug, PartialEq)]
+#[non_exhaustive]
+pub struct Verdict {
+    /// The length of the tour, or the cost of the assignment.
+    pub cost: f64,
+    /// See [`Bound::gap`].
+    pub gap: Option<f64>,
+    /// Whether the bound meets the cost: exactly so for integer data, and up to a gap of 1e-9 otherwise.
+    pub is_optimal: bool,
+    pub(crate) exact_cost: Exact,
+    /// The cost less the bound.
+    pub(crate) excess: Exact,
 }
 
 /// A number that serialises without a fraction if it has none.

@@ -3,8 +3,8 @@
 use dashu_int::UBig;
 
 use super::certificate::{Block, Lift, Multipliers};
-use super::exact::{Grid, add};
 use super::gram::Gram;
+use super::grid::{Grid, add};
 use super::inequality::check_set;
 use super::pairs::{ANY_COST, Arena, Prices};
 use super::region::Region;

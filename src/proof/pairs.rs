@@ -3,7 +3,7 @@
 //! With t_u = π_u + Σ μ_S over the sets that hold u, this is W_uv - t_u - t_v + 2 s_uv, where s_uv
 //! adds up the sets that hold both. A sweep of u along the order keeps s_u· in a segment tree.
 
-use super::exact::{Grid, add};
+use super::grid::{Grid, add};
 use super::inequality::Intervals;
 use crate::error::{Result, ensure};
 use crate::instance::{BoxTree, Edge, Graph, check_permutation};

@@ -4,10 +4,11 @@ use std::sync::Arc;
 
 use serde::{Deserialize, Serialize};
 
-use super::exact::{Exact, Grid, add};
+use super::grid::{Grid, add};
 use super::inequality::{Inequality, Intervals};
 use super::pairs::{ANY_COST, Arena, Link, Prices, ReducedCosts};
 use crate::error::{Result, ensure};
+use crate::instance::exact::Exact;
 
 pub(super) const MAX_KEPT_EDGES: usize = 1 << 24;
 
@@ -150,5 +151,53 @@ impl Target {
             false => (&self.cost / unit).ceil(),
         };
         i128::try_from(units).ok()
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use crate::instance::exact::exactly;
+    use crate::instance::{BoxTree, Graph, Instance};
+
+    /// With no potentials, r is the weight. The bound is -7, from the edges 01 and 23.
+    fn kept(cost: f64, is_integral: bool, shift: i32, most: usize) -> Result<Vec<([u32; 2], bool)>> {
+        let upper = [[0.0, -4.0, 3.0, 4.0], [0.0, 0.0, 0.0, 5.0], [0.0, 0.0, 0.0, -3.0]];
+        let weight = |at: usize| upper.get((at / 4).min(at % 4)).map_or(0.0, |row| row[(at / 4).max(at % 4)]);
+        let instance = Instance::from_matrix(4, (0..16).map(weight).collect())?;
+        let graph = Graph::new(&instance);
+        let (boxes, region) = (BoxTree::new(&graph), Region::default());
+        let arena = Arena::new(&graph, &boxes, vec![0, 1, 2, 3])?;
+        let dual = Dual::<()> { shift, potentials: vec![0; 4], cuts: Vec::new(), splits: Vec::new(), eliminate: true };
+        let prices = region.prices(&dual, |_| None)?;
+        let bound = region.bound(&arena, &prices, 0, |_, _| ())?;
+        assert_eq!(bound, -7 << shift);
+        let narrowed = region.narrowed(&arena, &prices, bound, &Target { cost: exactly(cost), is_integral }, most)?;
+        // A fixed edge pays its reduced cost whatever the sign.
+        let raised = Dual { potentials: vec![-10 << shift; 4], ..dual.clone() };
+        let fixed: i128 = narrowed
+            .edges
+            .iter()
+            .flat_map(|links| links.iter())
+            .filter(|link| link.is_fixed)
+            .map(|link| 20 + weight(link.ends[0] as usize * 4 + link.ends[1] as usize) as i128)
+            .sum();
+        assert_eq!(narrowed.bound(&arena, &narrowed.prices(&raised, |_| None)?, 0, |_, _| ())?, (fixed - 80) << shift);
+        Ok(narrowed.edges.iter().flat_map(|links| links.iter()).map(|link| (link.ends, link.is_fixed)).collect())
+    }
+
+    #[test]
+    fn an_edge_goes_out_or_in_exactly_when_the_other_choice_reaches_the_target() {
+        let within_four = vec![([0, 1], true), ([0, 2], false), ([1, 2], false), ([2, 3], false)];
+        let within_five = vec![([0, 1], false), ([0, 2], false), ([0, 3], false), ([1, 2], false), ([2, 3], false)];
+        for shift in [0, 3] {
+            assert_eq!(kept(-3.0, true, shift, 6).unwrap(), within_four);
+            assert_eq!(kept(-2.0, true, shift, 6).unwrap(), within_five);
+            assert_eq!(kept(-3.0, false, shift, 6).unwrap(), within_four);
+            assert_eq!(kept(-3.99, false, shift, 6).unwrap(), within_four);
+            assert_eq!(kept(-2.99, false, shift, 6).unwrap(), within_five);
+        }
+        assert_eq!(kept(1e90, false, 0, 6).unwrap().len(), 6);
+        assert!(kept(-3.0, true, 0, 4).is_ok() && kept(-3.0, true, 0, 3).is_err());
     }
 }

@@ -4,11 +4,11 @@ use std::sync::Arc;
 
 use serde::{Deserialize, Serialize};
 
-use super::exact::Exact;
 use super::inequality::{Inequality, Intervals, check_set};
 use super::pairs::Arena;
 use super::region::{Dual, MAX_KEPT_EDGES, Region, Side, Target};
 use crate::error::{Error, Result, ensure};
+use crate::instance::exact::Exact;
 use crate::instance::{BoxTree, Graph};
 
 #[derive(Clone, Debug, Default, PartialEq, Serialize, Deserialize)]

@@ -5,11 +5,12 @@ use serde::Serialize;
 use super::bound::Bound;
 use super::certificate::{Certificate, Multipliers, Proof};
 use super::cycle::{Dense, sparse_bound};
-use super::exact::{Exact, Grid, exactly, round_down, sum_of_products};
+use super::grid::Grid;
 use super::region::Target;
 use super::tree::Tree;
 use super::{Method, assignment};
 use crate::error::{Error, Result, ensure};
+use crate::instance::exact::{Exact, exactly, round_down, sum_of_products};
 use crate::instance::{BoxTree, Graph, Instance, Point, Qap};
 
 /// A proof that a point is outside a relaxation.
@@ -117,9 +118,8 @@ pub(crate) fn derive_for_tours(instance: &Instance, method: Method, multipliers:
     let (graph, grid) = (Graph::new(instance), Grid::new(multipliers.shift)?);
     if graph.nodes < 3 {
         // There is one route, and it is no cycle.
-        let route: Vec<usize> = (0..instance.cities()).collect();
-        let exists = instance.leg_weights(&route).all(f64::is_finite);
-        return Ok(for_tours(instance, method, if exists { length(instance, &route) } else { ceiling(instance) }));
+        let route = graph.tour(&Vec::from_iter(0..graph.nodes));
+        return Ok(for_tours(instance, method, instance.exact_length(&route).unwrap_or_else(|_| ceiling(instance))));
     }
     let dense = || Dense::new(&graph, multipliers);
     let units = if let Some(lift) = &multipliers.lift {
@@ -145,16 +145,12 @@ pub(crate) fn derive_from_tree(instance: &Instance, tour: Option<&[usize]>, tree
 
 /// What the nodes of a tree have to reach: the length of its tour, or more than any route has.
 pub(crate) fn target(instance: &Instance, tour: Option<&[usize]>) -> Result<Target> {
-    let cost = match tour.map(|tour| instance.tour_length(tour).map(|_| length(instance, tour))) {
+    let cost = match tour.map(|tour| instance.exact_length(tour)) {
         Some(length) => length.map_err(|cause| Error::Rejected(format!("its tour is none: {cause}")))?,
         None if instance.has_missing_roads() => ceiling(instance),
         None => return Err(Error::Rejected("it has no tour, though no road is missing".to_owned())),
     };
     Ok(Target { cost, is_integral: instance.is_integral() })
-}
-
-fn length(instance: &Instance, tour: &[usize]) -> Exact {
-    sum_of_products(instance.leg_weights(tour).map(|weight| (weight, 1.0)))
 }
 
 /// More than the length of any route, if roads are missing.

@@ -27,7 +27,7 @@ pub fn bound_qap(qap: &Qap, options: &Options) -> Result<QapOutcome> {
         "the methods for a QAP are qap and gilmore-lawler"
     );
     ensure!(n <= MAX_SIZE, TooLarge, "a QAP of size {n} is past the limit of {MAX_SIZE}; bound its parts instead");
-    let given_cost = options.given.as_ref().map(|given| qap.cost(given)).transpose()?;
+    options.given.iter().try_for_each(|given| qap.cost(given).map(drop))?;
     let obstacle = obstacle(n, options)?;
     options.run(|| {
         let mut last = gilmore_lawler::solve(qap);
@@ -68,17 +68,20 @@ pub fn bound_qap(qap: &Qap, options: &Options) -> Result<QapOutcome> {
             }
         }
 
+        let verdict = bound.judge_assignment(qap, &assignment)?;
+        let given = options.given.as_ref().map(|given| bound.judge_assignment(qap, given)).transpose()?;
         let status = match budget.stop() {
             Some(Status::Interrupted) => Status::Interrupted,
-            _ if bound.meets(qap.cost_terms(&assignment)) => Status::Optimal,
+            _ if verdict.is_optimal => Status::Optimal,
             _ => last.status,
         };
-        let cost = qap.cost(&assignment)?;
         Ok(QapOutcome {
             name: qap.name().to_owned(),
             certificate: Certificate::new(qap.hash(), &bound, Proof::Assignments(multipliers)),
-            gap: bound.gap(cost),
-            given_gap: given_cost.and_then(|cost| bound.gap(cost)),
+            gap: verdict.gap,
+            given_gap: given.as_ref().and_then(|given| given.gap),
+            cost: verdict.cost,
+            given_cost: given.as_ref().map(|given| given.cost),
             seconds: budget.elapsed(),
             iterations: last.iterations,
             warnings: obstacle
@@ -87,8 +90,8 @@ pub fn bound_qap(qap: &Qap, options: &Options) -> Result<QapOutcome> {
                 .collect(),
             bound,
             assignment,
-            cost,
-            given_cost,
+            verdict,
+            given,
             status,
         })
     })

@@ -20,11 +20,10 @@ pub fn compare(instance: &Instance, options: &Options) -> impl Iterator<Item = (
         let (given, tree_cut) =
             (best_tour.clone().or(options.given.clone()), options.tree_cut && method == Method::Cvetkovic);
         let own = Options { method: Some(method), time_limit: Some(seconds), tree_cut, given, ..options.clone() };
-        let outcome = policy::run(instance, &own, best_tour.is_none()).map(|mut outcome| {
-            best_tour = Some(outcome.tour.clone());
-            outcome.given_length = options.given.as_ref().and_then(|given| instance.tour_length(given).ok());
-            outcome.given_gap = outcome.given_length.and_then(|length| outcome.bound.gap(length));
-            outcome
+        let outcome = policy::run(instance, &own, best_tour.is_none()).map(|outcome| {
+            best_tour = outcome.verdict.as_ref().map(|_| outcome.tour.clone());
+            let given = options.given.as_ref().and_then(|given| outcome.bound.judge_tour(instance, given).ok());
+            outcome.with_given(given)
         });
         (method, outcome)
     })

@@ -5,7 +5,7 @@ use serde::ser::{Serialize, SerializeMap, Serializer};
 use super::Progress;
 use crate::control::Status;
 use crate::kernels::pair_index;
-use crate::proof::{Bound, Certificate, Number};
+use crate::proof::{Bound, Certificate, Number, Verdict};
 use crate::scheme::{CycleScheme, Matrix};
 
 /// A tour, a certified bound, and the gap between them. It serialises as `--json` prints it.
@@ -40,6 +40,8 @@ pub struct Outcome {
     pub edges: Vec<(usize, usize, f64)>,
     /// The solvers' estimates over time.
     pub history: Vec<Progress>,
+    pub(crate) verdict: Option<Verdict>,
+    pub(crate) given: Option<Verdict>,
     pub(crate) cities: usize,
     pub(super) distances: Vec<Vec<f64>>,
     pub(crate) work: Work,
@@ -56,6 +58,13 @@ pub(crate) struct Work {
 }
 
 impl Outcome {
+    /// Sets what is said of the caller's own tour.
+    pub(super) fn with_given(self, given: Option<Verdict>) -> Self {
+        let (given_length, given_gap) =
+            (given.as_ref().map(|given| given.cost), given.as_ref().and_then(|given| given.gap));
+        Self { given_length, given_gap, given, ..self }
+    }
+
     /// The solution X^(1), ..., X^(d) of the scheme or the combined relaxation, to its tolerance.
     /// Empty for other methods. A path has one more row, and an asymmetric instance twice as many.
     pub fn matrices(&self) -> Vec<Matrix> {
@@ -95,6 +104,8 @@ pub struct QapOutcome {
     pub iterations: usize,
     /// What the caller should know.
     pub warnings: Vec<String>,
+    pub(crate) verdict: Verdict,
+    pub(crate) given: Option<Verdict>,
 }
 
 /// Serialises a map with these keys, in this order.

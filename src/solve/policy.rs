@@ -71,6 +71,8 @@ fn check_request(graph: &Graph, options: &Options) -> Result<Vec<String>> {
     let (n, method) = (graph.nodes, options.method.unwrap_or(Method::HeldKarp));
     options.check()?;
     ensure!(method != Method::GilmoreLawler, Input, "gilmore-lawler bounds quadratic assignment problems, not tours");
+    let has_tree = options.method.is_none_or(|method| method == Method::BranchAndCut);
+    ensure!(options.gap == 0.0 || has_tree, Input, "--gap goes with branch-and-cut; {method} has --tolerance");
     if let Some(given) = &options.given {
         graph.instance.tour_length(given).map_err(|error| error.at("the given tour"))?;
     }

@@ -180,10 +180,10 @@ impl<'a> Session<'a> {
 
     /// Whether the bound proves the cycle optimal, or that there is no route.
     pub fn is_closed(&self) -> bool {
-        self.best.as_ref().is_some_and(|best| {
-            best.bound.proves_infeasible()
-                || best.bound.meets(self.lenient.cycle_weights(&self.cycle).map(|weight| (weight, 1.0)))
-        })
+        let meets = |bound: &Bound| {
+            bound.judge_tour(self.graph.instance, &self.graph.tour(&self.cycle)).is_ok_and(|verdict| verdict.is_optimal)
+        };
+        self.best.as_ref().is_some_and(|best| best.bound.proves_infeasible() || meets(&best.bound))
     }
 
     /// Whether the bound is within the tolerance of the cycle, and so of any relaxation between them.
@@ -254,15 +254,18 @@ impl<'a> Session<'a> {
         let mut certificate = Certificate::new(instance.hash(), &bound, proof);
         certificate.path = instance.path();
 
-        let tour_length = route.as_ref().map_or(Ok(f64::INFINITY), |tour| instance.tour_length(tour))?;
-        let given_length = self.options.given.as_ref().map(|given| instance.tour_length(given)).transpose()?;
+        let judge = |tour: &Option<Vec<usize>>| tour.as_ref().map(|tour| bound.judge_tour(instance, tour)).transpose();
+        let (verdict, given) = (judge(&route)?, judge(&self.options.given)?);
         let between_cities = |&Valued { u, v, value }: &Valued| {
             Some((graph.city(u.max(v))?, graph.city(u.min(v))?, value)).filter(|(from, to, _)| from != to)
         };
         Ok(Outcome {
             name: instance.name().to_owned(),
-            gap: bound.gap(tour_length),
-            given_gap: given_length.and_then(|length| bound.gap(length)),
+            tour_length: verdict.as_ref().map_or(f64::INFINITY, |verdict| verdict.cost),
+            gap: verdict.as_ref().and_then(|verdict| verdict.gap),
+            given_length: None,
+            given_gap: None,
+            given: None,
             edges: self.last.support.iter().filter_map(between_cities).collect(),
             history: self.history.into_inner().unwrap_or_default(),
             seconds: self.budget.elapsed(),
@@ -274,10 +277,10 @@ impl<'a> Session<'a> {
             certificate,
             tour: route.unwrap_or_default(),
             cities: instance.cities(),
-            tour_length,
-            given_length,
+            verdict,
             status,
-        })
+        }
+        .with_given(given))
     }
 }
 

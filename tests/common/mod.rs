@@ -58,7 +58,7 @@ pub fn solve_with(instance: &Instance, options: &Options) -> Outcome {
     let outcome = tourbound::bound(instance, options).unwrap();
     let certificate = tourbound::Certificate::from_bytes(outcome.certificate.to_json().into_bytes()).unwrap();
     assert_eq!(tourbound::verify(instance, &certificate).unwrap(), outcome.bound);
-    assert_eq!(instance.tour_length(&outcome.tour).unwrap(), outcome.tour_length);
+    assert_eq!(instance.tour_length(&outcome.tour).unwrap_or(f64::INFINITY), outcome.tour_length);
     outcome
 }
 
@@ -187,4 +187,66 @@ impl Scratch {
         let run = self.run(line);
         assert!(run.code == code && run.err.contains(message), "{line} gave {}: {}", run.code, run.err);
     }
+}
+
+/// The length of a shortest route by dynamic programming, or infinity if there is none.
+pub fn shortest_route(instance: &Instance) -> f64 {
+    // A path is a tour through one more city. Each fixed edge earns a prize that outweighs all lengths.
+    let (cities, path) = (instance.cities(), instance.path());
+    let n = cities + usize::from(path.is_some());
+    let (fixed, prize) = (instance.fixed_edges(), 2f64.powi(30));
+    let weight = |u: usize, v: usize| match path {
+        Some(ends) if u == cities => {
+            if ends.start.is_none_or(|start| start == v) {
+                0.0
+            } else {
+                f64::INFINITY
+            }
+        }
+        Some(ends) if v == cities => {
+            if ends.end.is_none_or(|end| end == u) {
+                0.0
+            } else {
+                f64::INFINITY
+            }
+        }
+        _ if fixed.contains(&(u, v)) || (!instance.is_asymmetric() && fixed.contains(&(v, u))) => {
+            instance.weight(u, v) - prize
+        }
+        _ => instance.weight(u, v),
+    };
+    let into: Vec<Vec<f64>> =
+        (0..n).map(|v| (0..n).map(|u| if u == v { f64::INFINITY } else { weight(u, v) }).collect()).collect();
+    let (home, mut paths) = (n - 1, vec![f64::INFINITY; n << (n - 1)]);
+    paths[home] = 0.0;
+    let onwards = |paths: &[f64], visited: usize, v: usize| {
+        paths[visited * n..][..n]
+            .iter()
+            .zip(&into[v])
+            .fold(f64::INFINITY, |least, (path, leg)| if path + leg < least { path + leg } else { least })
+    };
+    for visited in 1..1usize << home {
+        for last in (0..home).filter(|last| visited >> last & 1 == 1) {
+            paths[visited * n + last] = onwards(&paths, visited ^ 1 << last, last);
+        }
+    }
+    let length = onwards(&paths, (1 << home) - 1, home) + prize * fixed.len() as f64;
+    if length < prize / 2.0 { length } else { f64::INFINITY }
+}
+
+/// Shortest paths in three long paths between two triangles, with a few more roads. Linear bounds are weak on it.
+pub fn knotted(n: usize, random: &mut Rng) -> Vec<f64> {
+    let mut weights = vec![1e4; n * n];
+    let triangles = [0, n - 3].into_iter().flat_map(|first| (0..3).map(move |k| (first + k, first + (k + 1) % 3)));
+    let extra: Vec<(usize, usize)> = (0..random.usize(..3)).map(|_| (random.usize(..n), random.usize(..n))).collect();
+    for ((u, v), length) in
+        (3..n).map(|u| ((u - 3, u), 20)).chain(triangles.chain(extra).map(|road| (road, 20 * (n as i32 / 3 - 1))))
+    {
+        weights[u * n + v] = f64::from(length + random.i32(0..4));
+        weights[v * n + u] = weights[u * n + v];
+    }
+    for (via, at) in (0..n).flat_map(|via| (0..n * n).map(move |at| (via, at))) {
+        weights[at] = weights[at].min(weights[at / n * n + via] + weights[via * n + at % n]);
+    }
+    weights
 }

@@ -8,9 +8,10 @@ use std::path::Path;
 
 pub use drawing::{drawing_svg, positions};
 
-use super::terminal::{self, percent, tame};
-use super::verdict;
-use crate::{Input, Method, Options, Outcome};
+use super::decimals::percent;
+use super::terminal::tame;
+use super::{decimals, summary, verdict};
+use crate::{Input, Method, Options, Outcome, Verdict};
 
 const STYLE: &str = include_str!("style.css");
 /// The methods that the run did not use get this long each, to have something to compare with.
@@ -35,14 +36,26 @@ pub(super) fn page(
     files: (&Path, Option<&Path>),
     flags: &[String],
 ) -> String {
-    let (name, noun, bound) = (escape(input.instance.name()), verdict::noun(input), &outcome.bound);
-    let (owner, length) = outcome.given_length.map_or(("The", outcome.tour_length), |given| ("Your", given));
-    let headline = verdict::sentence(&format!("{owner} {noun} of length {}", terminal::length(length)), bound, length);
+    let (name, noun, bound) = (escape(input.instance.name()), verdict::noun(&input.instance), &outcome.bound);
+    let conditions = verdict::conditions(&input.instance);
+    let among = if conditions.is_empty() { String::new() } else { format!(", among {noun}s{}", escape(&conditions)) };
+    let headline = match outcome
+        .given
+        .as_ref()
+        .map(|given| ("Your", given))
+        .or(outcome.verdict.as_ref().map(|best| ("The", best)))
+    {
+        Some((owner, judged)) => {
+            verdict::sentence(&format!("{owner} {noun} of length {}", verdict::cost(judged)), judged) + &among
+        }
+        None if bound.proves_infeasible() => format!("There is no {noun}{among}"),
+        None => format!("No {noun} was found"),
+    };
     let figure = |label: &str, value: String| format!("<div><dt>{label}</dt><dd>{value}</dd></div>");
     let figures = [
-        figure("Proved lower bound", terminal::lower(bound.best())),
-        figure(&format!("Best {noun} known"), terminal::length(outcome.tour_length)),
-        figure("Gap between them", percent(outcome.gap.map(|gap| if gap < 1e-9 { 0.0 } else { gap }))),
+        figure("Proved lower bound", decimals::lower(bound.best())),
+        figure(&format!("Best {noun} known"), decimals::length(outcome.tour_length)),
+        figure("Gap between them", gap(outcome.verdict.as_ref())),
     ];
     let warnings: String = input
         .warnings
@@ -53,7 +66,7 @@ pub(super) fn page(
     let embedded = input.instance.points().is_none() && input.instance.drawing().is_none();
     let layout =
         if embedded { " The file has no coordinates, so the cities are placed to suit their distances." } else { "" };
-    let stops = verdict::stops(input, &outcome.tour[..outcome.tour.len().min(MAX_LISTED_CITIES)]);
+    let stops = summary::stops(input, &outcome.tour[..outcome.tour.len().min(MAX_LISTED_CITIES)]);
     let stops: String = stops.iter().map(|stop| format!("<li>{}</li>", escape(stop))).collect();
     let rest =
         if outcome.tour.len() > MAX_LISTED_CITIES { "<p>For the rest, use <code>--write-tour</code>.</p>" } else { "" };
@@ -84,10 +97,17 @@ pub(super) fn page(
         figures = figures.concat(),
         drawing = drawing_svg(&input.instance, &outcome.tour, &outcome.edges),
         method = bound.method,
-        chart = chart::svg(outcome),
+        chart = outcome.verdict.as_ref().map(|_| chart::svg(outcome)).unwrap_or_default(),
         methods = methods(input, outcome, options),
         commands = escape_lines(&commands(input, outcome, files, flags)),
     )
+}
+
+fn gap(verdict: Option<&Verdict>) -> String {
+    match verdict {
+        Some(verdict) if verdict.is_optimal && verdict.gap != Some(0.0) => "under 1e-9".to_owned(),
+        _ => percent(verdict.and_then(|verdict| verdict.gap)),
+    }
 }
 
 fn escape_lines(lines: &[String]) -> String {
@@ -99,7 +119,12 @@ fn methods(input: &Input, outcome: &Outcome, options: &Options) -> String {
         .time_limit
         .map_or(SECONDS_A_METHOD, |left| (left / Method::FOR_TOURS.len() as f64).min(SECONDS_A_METHOD));
     let quick = Options { time_limit: Some(seconds), given: Some(outcome.tour.clone()), ..options.clone() };
-    let has_time = input.instance.cities() <= MAX_COMPARED_CITIES && seconds > 0.1 && !super::running::is_interrupted();
+    // Once the tour is proved optimal, weaker bounds have nothing to add.
+    let has_time = outcome.status != crate::Status::Optimal
+        && outcome.verdict.is_some()
+        && input.instance.cities() <= MAX_COMPARED_CITIES
+        && seconds > 0.1
+        && !super::running::is_interrupted();
     let runs = has_time.then(|| crate::compare(&input.instance, &quick)).into_iter().flatten();
     let others: Vec<Outcome> =
         runs.filter_map(|(method, run)| run.ok().filter(|_| method != outcome.bound.method)).collect();
@@ -108,8 +133,8 @@ fn methods(input: &Input, outcome: &Outcome, options: &Options) -> String {
         "<div class=\"wide\"><table><tr><th>Method</th><th>Bound</th><th>Gap</th><th>Seconds</th><th>Status</th></tr>"
             .to_owned();
     for (run, class) in [(outcome, "own")].into_iter().chain(others.iter().map(|run| (run, "other"))) {
-        let gap = percent(run.bound.gap(outcome.tour_length).map(|gap| if gap < 1e-9 { 0.0 } else { gap }));
-        let (bound, status) = (terminal::lower(run.bound.value), verdict::status(run.status));
+        let gap = gap(run.bound.judge_tour(&input.instance, &outcome.tour).ok().as_ref());
+        let (bound, status) = (decimals::lower(run.bound.value), summary::status(run.status));
         let _ = write!(
             table,
             "<tr class=\"{class}\"><td>{}</td><td>{bound}</td><td>{gap}</td><td>{:.2}</td><td>{status}</td></tr>",

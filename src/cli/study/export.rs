@@ -2,7 +2,7 @@
 
 use std::path::PathBuf;
 
-use crate::cli::arguments::Layout;
+use crate::cli::reading::Layout;
 use crate::cli::running::{self, Choice};
 use crate::cli::{SUCCESS, outputs, terminal};
 use crate::study::{export_qap_sdpa, export_sdpa};
@@ -16,7 +16,7 @@ pub(in crate::cli) struct Arguments {
     /// An instance, or with --method qap also a QAPLIB file
     file: PathBuf,
     /// The relaxation
-    #[arg(long, default_value = "scheme", value_parser = running::methods(&["scheme", "cvetkovic", "qap"]))]
+    #[arg(long, default_value = "scheme", value_parser = running::relaxations([Method::Scheme, Method::Cvetkovic, Method::Qap]))]
     method: Choice,
     /// SDPA's sparse format, which CSDP, SDPA and DSDP read
     #[arg(long, default_value = "sdpa", value_parser = ["sdpa"])]

@@ -5,9 +5,9 @@ use std::path::PathBuf;
 use serde_json::json;
 
 use crate::cli::running::{self, Choice, Limits};
-use crate::cli::{outputs, terminal, verdict};
+use crate::cli::{decimals, outputs, summary, terminal};
 use crate::study::{Membership, member};
-use crate::{Result, Separation};
+use crate::{Method, Result, Separation};
 
 #[derive(clap::Args)]
 #[command(
@@ -17,7 +17,7 @@ pub(in crate::cli) struct Arguments {
     /// A symmetric matrix, or lines of two cities and a value
     point: PathBuf,
     /// The relaxation
-    #[arg(long, default_value = "scheme", value_parser = running::methods(&["scheme", "cvetkovic", "held-karp"]))]
+    #[arg(long, default_value = "scheme", value_parser = running::relaxations([Method::Scheme, Method::Cvetkovic, Method::HeldKarp]))]
     method: Choice,
     /// Save the proof, if the point is outside
     #[arg(long, value_name = "OUT")]
@@ -60,14 +60,14 @@ pub(super) fn run(arguments: &Arguments) -> Result<u8> {
         Some(false) => format!("{name}: outside the {method} relaxation, at a Frobenius distance of {distance:.6}"),
         None => format!(
             "{name}: undecided ({}); the distance to the {method} relaxation seems at least {distance:.1e}",
-            verdict::status(status)
+            summary::status(status)
         ),
     })?;
     if let Some(Separation { weights, bound, point_cost, .. }) = separation {
         terminal::line(format!(
             "Proved: with these weights W, the relaxation has sum(W_uv x_uv, u < v) >= {}, and the point has {}.",
-            terminal::lower(bound),
-            terminal::length(point_cost)
+            decimals::lower(bound),
+            decimals::length(point_cost)
         ))?;
         let width = weights.iter().flatten().map(|weight| weight.to_string().len() + 1).max().unwrap_or(0);
         weights.iter().try_for_each(|row| {

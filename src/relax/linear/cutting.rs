@@ -7,8 +7,9 @@ use super::pricing::Cheapest;
 use crate::control::{Budget, Status, knob};
 use crate::cuts::{Cut, Effort, Separator, Support};
 use crate::instance::Valued;
+use crate::instance::exact::{Exact, round_down};
 use crate::lp::{Ending, Limits, PERTURBATION};
-use crate::proof::{Dual, Exact, Link, Region, Target, round_down};
+use crate::proof::{Dual, Link, Region, Target};
 
 const NEW_EDGES_A_NODE: usize = 3;
 /// A loop that takes longer is peeling off nested cuts one by one, as along a line of cities.

@@ -1,47 +1,12 @@
-//! The commands, and the flags that say how to read an instance.
+//! The flags that say how to read an instance.
 
 use std::path::Path;
 
-use clap::{Args, Parser};
+use clap::Args;
 
+use super::verdict::describe_route;
 use crate::error::bad_input;
 use crate::{Format, Input, Instance, Metric, ReadOptions, Result};
-
-const EXAMPLES: &str = "\
-Examples:
-  tourbound bound cities.csv                      a tour, a bound and the gap
-  tourbound bound cities.csv --tour mine.txt      how good is my tour?
-  tourbound bound gr17.tsp --method scheme --certificate proof.json
-  tourbound verify gr17.tsp proof.json            check it again, in integers
-
-Exit status: 0 with a result, 1 when verify rejects, 2 for bad usage or input, 130 after Ctrl-C.";
-
-/// How far from optimal can a travelling-salesman tour be? Lower bounds with exact certificates.
-#[derive(Parser)]
-#[command(name = "tourbound", bin_name = "tourbound", version, after_help = EXAMPLES)]
-pub(super) enum Command {
-    /// Find a tour, a certified lower bound and the gap between them
-    #[cfg(feature = "solver")]
-    Bound(super::bound::Arguments),
-    /// Check a certificate in exact arithmetic
-    Verify(super::verify::Arguments),
-    /// Run every method that fits, side by side
-    #[cfg(feature = "solver")]
-    Compare(super::compare::Arguments),
-    /// Bound a quadratic assignment problem
-    #[cfg(feature = "solver")]
-    Qap(super::qap::Arguments),
-    #[cfg(feature = "solver")]
-    #[command(flatten)]
-    Study(super::study::Command),
-    /// Print a script that completes commands and flags
-    #[cfg(feature = "solver")]
-    #[command(after_help = "Example:\n  source <(tourbound completions bash)")]
-    Completions {
-        /// The shell to write it for
-        shell: clap_complete::Shell,
-    },
-}
 
 /// The flags that settle what a file leaves open.
 #[derive(Args)]
@@ -130,13 +95,6 @@ impl Reading {
     pub fn read(&self, file: &Path) -> Result<Input> {
         self.layout.read(file, self.format)
     }
-}
-
-pub(super) fn describe_route(instance: &Instance) -> String {
-    let end = |city: Option<usize>| city.map_or("any city".to_owned(), |city| instance.label(city));
-    instance
-        .path()
-        .map_or("closed tours".to_owned(), |ends| format!("paths from {} to {}", end(ends.start), end(ends.end)))
 }
 
 fn find_city(instance: &Instance, text: &str) -> Result<usize> {

@@ -1,0 +1,117 @@
+"""A second checker for trees of tours, from docs/certificates.md, in plain integers and fractions."""
+
+import math
+from fractions import Fraction
+from itertools import combinations, pairwise
+
+from plain_checker import check_hash, graph, on_grid
+
+
+def members(intervals, order):
+    ends = [end for interval in intervals for end in interval]
+    assert ends == sorted(ends) and all(0 <= a < b <= len(order) for a, b in intervals)
+    inside = frozenset(node for a, b in intervals for node in order[a:b])
+    assert 0 < len(inside) < len(order)
+    return inside
+
+
+def shortest_tour(cost):
+    paths = {(frozenset([0]), 0): 0}
+    for _ in cost[1:]:
+        longer = {}
+        for (visited, last), length in paths.items():
+            for onward in set(range(len(cost))) - visited:
+                key = (visited | {onward}, onward)
+                longer[key] = min(longer.get(key, math.inf), length + cost[last][onward])
+        paths = longer
+    return min(length + cost[last][0] for (_, last), length in paths.items())
+
+
+def inequality(entry, sets, n):
+    """The terms and the right side, once the reason is tested."""
+    ((rule, body),) = entry.items()
+    if rule == "subtour":
+        return [(1, sets[body])], 2
+    if rule == "comb":
+        handle, teeth = sets[body["handle"]], [sets[tooth] for tooth in body["teeth"]]
+        assert len(teeth) >= 3 and len(teeth) % 2 == 1
+        assert all(tooth & handle and tooth - handle for tooth in teeth)
+        assert not any(first & second for first, second in combinations(teeth, 2))
+        return [(1, inside) for inside in [handle, *teeth]], 3 * len(teeth) + 1
+    assert rule == "small"
+    terms = [(a, sets[number]) for a, number in body["terms"]]
+    atoms = list({tuple(node in inside for _, inside in terms) for node in range(n)})
+    cost = [[sum(a for (a, _), x, y in zip(terms, p, q, strict=True) if x != y) for q in atoms] for p in atoms]
+    assert len(atoms) <= 20 and min(map(min, cost)) >= 0
+    for via in range(len(atoms)):
+        cost = [[min(direct, row[via] + cost[via][q]) for q, direct in enumerate(row)] for row in cost]
+    assert body["bound"] <= shortest_tour(cost)
+    return terms, body["bound"]
+
+
+def target(matrix, certificate, fixed):
+    tour, path = certificate["tour"], certificate.get("path")
+    roads = [weight for row in matrix for weight in row if weight != math.inf]
+    if tour is None:
+        assert len(roads) < len(matrix) ** 2
+        return len(matrix) * Fraction(max(map(abs, roads))) + 1
+    assert sorted(tour) == list(range(len(matrix)))
+    assert not path or (path["start"] in (None, tour[0]) and path["end"] in (None, tour[-1]) or is_reversed(matrix, tour, path))
+    legs = list(pairwise(tour if path else [*tour, tour[0]]))
+    assert all(matrix[u][v] != math.inf for u, v in legs)
+    assert all((u, v) in legs or (is_symmetric(matrix) and (v, u) in legs) for u, v in fixed)
+    return sum(Fraction(matrix[u][v]) for u, v in legs)
+
+
+def is_symmetric(matrix):
+    return all(matrix[u][v] == matrix[v][u] for u, v in combinations(range(len(matrix)), 2))
+
+
+def is_reversed(matrix, tour, path):
+    return is_symmetric(matrix) and path["start"] in (None, tour[-1]) and path["end"] in (None, tour[0])
+
+
+def check_tree(matrix, certificate, fixed=()):
+    """The exact bound on a matrix instance with at least three nodes."""
+    check_hash(matrix, certificate, fixed)
+    (weights, tied), tree = graph(matrix, fixed, certificate.get("path")), certificate["tree"]
+    n, goal = len(weights), target(matrix, certificate, fixed)
+    is_integral = all(weight == math.inf or weight == int(weight) for row in matrix for weight in row)
+    assert sorted(tree["order"]) == list(range(n))
+    sets = [members(intervals, tree["order"]) for intervals in tree["sets"]]
+    rules, nodes = [inequality(entry, sets, n) for entry in tree["inequalities"]], iter(tree["nodes"])
+
+    def proved(units, shift):
+        value = units / Fraction(2) ** shift
+        return min(math.ceil(value) if is_integral else value, goal)
+
+    def walk(splits, edges, bound):
+        """`edges` says of each edge that is left whether it is fixed."""
+        node = next(nodes, None)
+        assert node is not None
+        for dual in node.get("duals", []):
+            pi, shift, on_splits = dual["potentials"], dual["shift"], dual.get("splits", [])
+            used = [(rules[number], mu) for number, mu in dual.get("cuts", [])]
+            used += zip(splits, on_splits, strict=False)
+            assert len(pi) == n and len(on_splits) <= len(splits) and all(mu >= 0 for _, mu in used)
+            terms = [(a * mu, inside) for (own, _), mu in used for a, inside in own]
+            reduced = {
+                (u, v): on_grid(weights[u][v], shift) - pi[u] - pi[v] - sum(m for m, s in terms if (u in s) != (v in s))
+                for u, v in edges
+            }
+            total = 2 * sum(pi) + sum(b * mu for (_, b), mu in used)
+            total += sum(r if edges[edge] else min(0, r) for edge, r in reduced.items())
+            bound = max(bound, proved(total, shift))
+            if dual.get("eliminate"):
+                settles = {edge for edge, r in reduced.items() if r != 0 and proved(total + abs(r), shift) == goal}
+                edges = {e: tie or e in settles for e, tie in edges.items() if tie or e not in settles or reduced[e] < 0}
+        if "split" not in node:
+            assert bound > -math.inf
+            return bound
+        inside = sets[node["split"]]
+        return min(walk([*splits, side], edges, bound) for side in [([(-1, inside)], -2), ([(1, inside)], 4)])
+
+    allowed = {(u, v): {u, v} in tied for u, v in combinations(range(n), 2) if weights[u][v] != math.inf}
+    bound = walk([], allowed, -math.inf)
+    assert next(nodes, None) is None and Fraction(certificate["claim"]) <= bound
+    return bound

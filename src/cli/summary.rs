@@ -1,0 +1,76 @@
+//! The result of a run, in lines and as JSON.
+
+use serde_json::{Value, json};
+
+use super::{terminal, verdict};
+use crate::{Bound, Input, Outcome, Result, Status, Verdict};
+
+pub(super) fn status(status: Status) -> &'static str {
+    match status {
+        Status::Optimal => "optimal",
+        Status::Converged => "converged",
+        Status::TimeLimit => "time limit",
+        Status::Interrupted => "interrupted",
+        Status::Stalled => "stalled",
+        Status::Infeasible => "infeasible",
+    }
+}
+
+/// What tours and assignments have in common.
+pub(super) struct Summary<'a> {
+    /// "tour", "path" or "assignment".
+    pub noun: &'a str,
+    pub bound: &'a Bound,
+    /// Of the best solution, if one is known, and of the user's own.
+    pub best: Option<&'a Verdict>,
+    pub given: Option<&'a Verdict>,
+    pub nodes: Option<usize>,
+    pub status: Status,
+    pub seconds: f64,
+}
+
+impl Summary<'_> {
+    pub fn print(&self) -> Result<()> {
+        if self.bound.proves_infeasible() {
+            terminal::field(self.noun, "there is none, and that is proved")?;
+        } else {
+            terminal::field("bound", verdict::bound(self.bound))?;
+            terminal::field(self.noun, self.best.map_or("none was found".to_owned(), verdict::figure_and_sentence))?;
+        }
+        self.given.iter().try_for_each(|given| terminal::field("yours", verdict::figure_and_sentence(given)))?;
+        let tree = self.nodes.filter(|&nodes| nodes > 1).map_or(String::new(), |nodes| format!(" and {nodes} nodes"));
+        terminal::field("status", format!("{}, after {:.2} s{tree}", status(self.status), self.seconds))
+    }
+}
+
+/// The cities of a tour by name, or else by number from 1.
+pub(super) fn stops(input: &Input, tour: &[usize]) -> Vec<String> {
+    tour.iter()
+        .map(|&city| input.instance.city_names().map_or_else(|| (city + 1).to_string(), |names| names[city].clone()))
+        .collect()
+}
+
+/// A list, cut short in the middle if it is long.
+pub(super) fn abridged(items: &[String], separator: &str) -> String {
+    const SHOWN: usize = 60;
+    match items.len().checked_sub(SHOWN + 1) {
+        None => items.join(separator),
+        Some(_) => {
+            format!("{}{separator}... ({} in all; --json has them)", items[..SHOWN / 4].join(separator), items.len())
+        }
+    }
+}
+
+/// The outcome's JSON, with what the reader knows.
+pub(super) fn json(input: &Input, outcome: &Outcome) -> Value {
+    let mut object = json!(outcome);
+    object["warnings"] = json!([&input.warnings[..], &outcome.warnings].concat());
+    object["reading"] = json!(input.reading);
+    if input.instance.city_names().is_some() {
+        object["tour_names"] = json!(stops(input, &outcome.tour));
+    }
+    if outcome.status == Status::Optimal && outcome.bound.integer.is_none() {
+        object["optimal_within"] = json!(1e-9);
+    }
+    object
+}
