@@ -7,4 +7,4 @@ mod transcript;
 
 pub(crate) use incumbent::Incumbent;
 pub(crate) use schedule::Standing;
-pub(crate) use tours::{Guide, TourSearch};
+pub(crate) use tours::TourSearch;

@@ -12,25 +12,13 @@ use crate::instance::Valued;
 use crate::instance::exact::{Exact, round_down};
 use crate::proof::{self, Region, Side, Tree};
 use crate::relax::linear::{Aim, Cutting, Model, Snapshot, Spell};
-
-/// What a search for a shorter cycle has to go on.
-pub(crate) struct Guide<'a> {
-    pub best: &'a [usize],
-    /// The likeliest first.
-    pub edges: &'a [Valued],
-    /// No cycle is shorter.
-    pub bound: f64,
-    /// In about nanoseconds.
-    pub work: usize,
-    pub seed: u64,
-    pub budget: &'a Budget,
-}
+use crate::search::{Guide, Guided};
 
 /// One run of branch and cut.
 pub(crate) struct TourSearch<'a> {
     pub model: &'a Model<'a>,
     pub incumbent: &'a Incumbent,
-    pub improve: &'a (dyn Fn(Guide) -> Vec<usize> + Sync),
+    pub guided: &'a Guided<'a>,
     /// Hears the standing, and the pivots so far.
     pub observe: &'a (dyn Fn(Standing, usize) + Sync),
     pub budget: &'a Budget,
@@ -141,7 +129,7 @@ impl Explorer for Worker<'_> {
 
     fn assist(&mut self, until: &Budget) -> bool {
         let guide = self.tally.guide.lock().expect("no holder panics").clone();
-        let work = self.tally.cutting_work.load(Relaxed) / 2;
+        let work = self.tally.cutting_work.load(Relaxed) * 3;
         guide.map(|(edges, bound)| self.search(&edges, bound, work, until)).is_some()
     }
 }
@@ -152,6 +140,8 @@ impl Worker<'_> {
             Effort::Subtours => knob("LPS", 0.05),
             Effort::Combs if is_root => knob("LPR", 0.03),
             Effort::Combs => knob("LPN", 0.1),
+            Effort::Dominoes if is_root => knob("LPD", 0.03),
+            Effort::Dominoes => knob("LPDN", 0.1),
             Effort::LocalCuts => knob("LPL", 0.05),
         };
         // Pauses come at doubling intervals, to search for a tour and to eliminate.
@@ -170,16 +160,14 @@ impl Worker<'_> {
     fn cut(&mut self, cutting: &mut Cutting) -> Spell {
         let depth = cutting.region.splits.len();
         let is_root = depth == 0;
-        let efforts: &[Effort] = if is_root {
-            &[Effort::Subtours, Effort::Combs, Effort::LocalCuts]
-        } else {
-            &[Effort::Combs, Effort::LocalCuts]
-        };
+        let efforts = &[Effort::Subtours, Effort::Combs, Effort::Dominoes, Effort::LocalCuts][usize::from(!is_root)..];
         let observe =
             |pivots, bound| is_root.then(|| (self.run.observe)(Standing { bound, open: 1 }, pivots)).unwrap_or(());
-        for &effort in
-            efforts.iter().filter(|&&effort| effort < Effort::LocalCuts || (depth as f64) < knob("LOCAL", 1.0))
-        {
+        for &effort in efforts.iter().filter(|&&effort| match effort {
+            Effort::LocalCuts => (depth as f64) < knob("LOCAL", 0.0),
+            Effort::Dominoes => (depth as f64) < knob("DP", 100.0),
+            _ => true,
+        }) {
             cutting.start_afresh();
             loop {
                 let best = self.run.incumbent.best();
@@ -233,16 +221,18 @@ impl Worker<'_> {
             *guide.lock().expect("no holder panics") = Some((edges.as_slice().into(), bound));
         }
         (is_urgent || is_root || due > 0) && {
-            search_work.fetch_add(due, Relaxed);
-            self.search(&edges, bound, due, self.run.budget)
+            let (is_shorter, work) = self.search(&edges, bound, due, self.run.budget);
+            search_work.fetch_add(work, Relaxed);
+            is_shorter
         }
     }
 
-    fn search(&self, edges: &[Valued], bound: f64, work: usize, budget: &Budget) -> bool {
+    fn search(&self, edges: &[Valued], bound: f64, work: usize, budget: &Budget) -> (bool, usize) {
         let (best, seed) =
             (self.run.incumbent.best(), self.run.seed + self.tally.searches.fetch_add(1, Relaxed) as u64);
         self.tally.failures.fetch_add(1, Relaxed);
-        self.offer((self.run.improve)(Guide { best: &best.solution, edges, bound, work, seed, budget }))
+        let (cycle, work) = self.run.guided.search(Guide { best: &best.solution, edges, bound, work, seed, budget });
+        (self.offer(cycle), work)
     }
 
     fn offer(&self, cycle: Vec<usize>) -> bool {

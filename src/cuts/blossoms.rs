@@ -4,13 +4,13 @@
 //! slack is the total less 1. So its handle is a small cut under the lesser of the two costs.
 
 use super::EPSILON;
-use super::comb::Comb;
 use super::flow::small_cuts;
 use super::shrinking::Shrunk;
+use super::star::Star;
 use crate::instance::Valued;
 
 /// Combs with less slack than `margin`, and the work that it took.
-pub(super) fn blossoms(shrunk: &Shrunk, margin: f64) -> (Vec<Comb>, usize) {
+pub(super) fn blossoms(shrunk: &Shrunk, margin: f64) -> (Vec<Star>, usize) {
     let nodes = shrunk.graph.nodes();
     let mut handles = Handles { shrunk, inside: vec![false; nodes], has_tooth: vec![false; nodes] };
     let (mut number, mut combs, mut work) = (vec![usize::MAX; nodes], Vec::new(), 300 * nodes);
@@ -84,7 +84,7 @@ struct Handles<'a> {
 
 impl Handles<'_> {
     /// The best comb on about this handle, in the first nodes, if its slack is under `margin`.
-    fn comb(&mut self, mut handle: Vec<u32>, margin: f64) -> Option<Comb> {
+    fn comb(&mut self, mut handle: Vec<u32>, margin: f64) -> Option<Star> {
         // Where two teeth meet, moving the node across makes both needless.
         for _ in 0..4 {
             let (teeth, _) =
@@ -99,8 +99,8 @@ impl Handles<'_> {
             if shared.is_empty() {
                 let expand =
                     |set: &[u32]| set.iter().flat_map(|&node| &self.shrunk.members[node as usize]).copied().collect();
-                return Some(Comb {
-                    handle: expand(&handle),
+                return Some(Star {
+                    handles: vec![expand(&handle)],
                     teeth: teeth.iter().map(|tooth| expand(tooth)).collect(),
                 });
             }

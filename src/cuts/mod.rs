@@ -4,20 +4,23 @@
 //! Nodes are numbered along a good tour, so that a set is a few intervals.
 
 mod blossoms;
-mod comb;
+mod dominoes;
 mod flow;
 mod local;
+mod patches;
+mod planar;
 mod pool;
 mod separate;
 mod sets;
 mod shrinking;
+mod star;
 mod subtours;
 mod support;
 mod tighten;
 
 pub(crate) use pool::Pool;
 pub(crate) use separate::{Effort, Separator};
-pub(crate) use sets::{Order, intervals, members, smaller_side};
+pub(crate) use sets::{Order, intervals, members, refunds, smaller_side};
 pub(crate) use subtours::violated_sets;
 pub(crate) use support::Support;
 

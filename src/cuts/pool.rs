@@ -5,6 +5,7 @@ use std::sync::Arc;
 use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::Cut;
+use super::sets::{intervals, members};
 use super::support::Support;
 use crate::proof::{Intervals, size};
 
@@ -41,7 +42,11 @@ impl Pool {
                 self.sets.len() as u32 - 1
             })
         };
-        let terms = cut.terms().map(|(factor, set)| (number(set), factor.into())).collect();
+        let mut terms: Vec<(u32, f32)> = cut.terms().map(|(factor, set)| (number(set), factor.into())).collect();
+        if let Cut::Parity { dominoes, .. } = &**cut {
+            let whole = |[a, b]: &[Intervals; 2]| intervals(members(a).chain(members(b)).map(|node| node as u32));
+            terms.extend(dominoes.iter().map(|halves| (number(&whole(halves)), 0.0)));
+        }
         self.cuts.push(Entry { cut: cut.clone(), terms, right_side: cut.right_side() as f32 });
         if self.cuts.len() >= MOST_CUTS {
             std::mem::take(self).cuts[MOST_CUTS / 2..].iter().for_each(|entry| self.add(&entry.cut));
@@ -53,7 +58,15 @@ impl Pool {
         let boundaries: Vec<f32> = self.sets.iter().map(|set| support.boundary(set) as f32).collect();
         let judge = |entry: &Entry| {
             let total: f32 = entry.terms.iter().map(|&(set, factor)| factor * boundaries[set as usize]).sum();
-            let slack = f64::from(total - entry.right_side);
+            let mut slack = f64::from(total - entry.right_side);
+            if let Cut::Parity { dominoes, .. } = &*entry.cut {
+                // The refund is at most twice what leaves the handle, and at most twice what joins the halves.
+                let sum =
+                    |terms: &[(u32, f32)]| terms.iter().map(|term| f64::from(boundaries[term.0 as usize])).sum::<f64>();
+                let (handle, wholes) = (sum(&entry.terms[..1]), sum(&entry.terms[1 + 2 * dominoes.len()..]));
+                let joining = (f64::from(total) - handle - wholes) / 2.0;
+                slack = if slack - joining - joining.min(handle) < 0.0 { support.slack(&entry.cut) } else { margin };
+            }
             (slack < margin).then(|| (entry.cut.clone(), slack))
         };
         self.cuts.iter().filter_map(judge).collect()

@@ -6,14 +6,15 @@ use fastrand::Rng;
 use rustc_hash::FxHashSet;
 
 use super::blossoms::blossoms;
-use super::comb::Comb;
 use super::local::{LocalCuts, atom_edges, chunk};
+use super::patches::domino_parity_cuts;
 use super::pool::Pool;
 use super::sets::{intervals, smaller_side};
 use super::shrinking::{Shrinking, Shrunk};
+use super::star::Star;
 use super::subtours::violated_sets;
 use super::support::Support;
-use super::tighten::Tightener;
+use super::tighten::{MOST_HANDLES, Tightener};
 use super::{Cut, EPSILON};
 use crate::control::{Budget, knob};
 
@@ -24,6 +25,7 @@ const LEAST_VIOLATION: f64 = 2e-3;
 pub(crate) enum Effort {
     Subtours,
     Combs,
+    Dominoes,
     LocalCuts,
 }
 
@@ -66,6 +68,9 @@ impl<'a> Separator<'a> {
         if effort >= Effort::Combs && !budget.is_spent() {
             let shrunk = Shrunk::without_paths(&support.adjacency);
             let mut found = self.combs(support, &shrunk, tight, budget);
+            if effort >= Effort::Dominoes {
+                found.extend(self.dominoes(support, &shrunk, budget));
+            }
             if effort >= Effort::LocalCuts {
                 found.extend(self.local_cuts(support, &shrunk, budget));
             }
@@ -84,8 +89,8 @@ impl<'a> Separator<'a> {
 
         self.random.shuffle(&mut near);
         near.truncate(knob("NEAR", 50.0) as usize + support.nodes() / 10);
-        let mut starts: Vec<Comb> =
-            tight.iter().chain(near.iter().map(|cut| &cut.0)).filter_map(|cut| Comb::of(cut)).collect();
+        let mut starts: Vec<Star> =
+            tight.iter().chain(near.iter().map(|cut| &cut.0)).filter_map(|cut| Star::of(cut)).collect();
         for level in (0..knob("LEVELS", 3.0) as usize).take_while(|_| !budget.is_spent()) {
             let coarser = (level > 0).then(|| self.coarser(shrunk, level));
             let (combs, work) = blossoms(coarser.as_ref().unwrap_or(shrunk), knob("BM", 0.1));
@@ -94,10 +99,19 @@ impl<'a> Separator<'a> {
         }
         let mut tightener = Tightener::new(&support.adjacency);
         for start in starts.iter().take_while(|_| !budget.is_spent()) {
-            if let Some((comb, slack)) = tightener.tighten(start, -LEAST_VIOLATION) {
-                let cut = comb.into_cut(support.nodes());
-                let merit = merit(&cut, slack);
-                found.push((Arc::new(cut), merit));
+            let mut next = tightener.tighten(start, knob("DEEPM", 0.3));
+            while let Some((star, slack)) = next.take() {
+                if star.handles.len() < MOST_HANDLES.min(knob("HANDLES", 7.0) as usize)
+                    && self.random.f64() < knob("DEEP", 1.0)
+                {
+                    let (handle, is_outwards) = (self.random.usize(..star.handles.len()), self.random.bool());
+                    next = tightener.deepen(&star, handle, is_outwards, slack.min(0.1) - LEAST_VIOLATION);
+                }
+                if slack < -LEAST_VIOLATION {
+                    let cut = star.into_cut(support.nodes());
+                    let merit = merit(&cut, slack);
+                    found.push((Arc::new(cut), merit));
+                }
             }
         }
         self.work += tightener.work;
@@ -129,6 +143,21 @@ impl<'a> Separator<'a> {
         });
         self.work += 500 * shrunk.graph.nodes();
         Shrunk::new(&shrinking, Some(shrunk))
+    }
+
+    fn dominoes(&mut self, support: &Support, shrunk: &Shrunk, budget: &Budget) -> Found {
+        let shrunk = self.coarser(shrunk, 1);
+        let (cuts, work) = domino_parity_cuts(&shrunk, &mut self.random, budget);
+        let (mut tightener, mut found) = (Tightener::new(&support.adjacency), Found::new());
+        for cut in cuts {
+            let (cut, slack) = match Star::of(&cut).and_then(|comb| tightener.tighten(&comb, 0.0)) {
+                Some((comb, slack)) => (comb.into_cut(support.nodes()), slack),
+                None => (cut.clone(), support.slack(&cut)),
+            };
+            found.extend((slack < -LEAST_VIOLATION).then(|| merit(&cut, slack)).map(|merit| (Arc::new(cut), merit)));
+        }
+        self.work += work + tightener.work;
+        found
     }
 
     fn local_cuts(&mut self, support: &Support, shrunk: &Shrunk, budget: &Budget) -> Found {

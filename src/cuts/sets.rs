@@ -2,6 +2,7 @@
 
 use std::borrow::Cow;
 
+use super::Cut;
 use crate::proof::{Intervals, contains, size};
 
 /// The set of these positions.
@@ -22,6 +23,26 @@ pub(crate) fn smaller_side(set: &[[u32; 2]], nodes: usize) -> Cow<'_, [[u32; 2]]
     }
     let ends: Vec<u32> = [0].iter().chain(set.as_flattened()).copied().chain([nodes as u32]).collect();
     ends.chunks(2).map(|gap| [gap[0], gap[1]]).filter(|[start, end]| start < end).collect()
+}
+
+/// What a domino-parity cut takes off the coefficients that its sets give. `edges` lists a node's neighbours,
+/// each with whatever the caller wants back for that edge.
+pub(crate) fn refunds<'a, T: Copy + 'a>(cut: &Cut, edges: impl Fn(usize) -> &'a [(u32, T)]) -> Vec<(T, i32)> {
+    let Cut::Parity { handle, dominoes } = cut else { return Vec::new() };
+    let mut joining = Vec::new();
+    for [a, b] in dominoes {
+        let (smaller, larger) = if size(a) < size(b) { (a, b) } else { (b, a) };
+        for u in members(smaller) {
+            let across = edges(u).iter().filter(|edge| contains(larger, edge.0));
+            joining.extend(across.map(|&(v, item)| ([v.min(u as u32), v.max(u as u32)], item)));
+        }
+    }
+    joining.sort_unstable_by_key(|edge| edge.0);
+    let refund = |copies: &[([u32; 2], T)]| {
+        let ([u, v], item) = copies[0];
+        (item, (copies.len() as i32 + i32::from(contains(handle, u) != contains(handle, v))) / 2 * 2)
+    };
+    joining.chunk_by(|a, b| a.0 == b.0).map(refund).collect()
 }
 
 /// An order of the nodes. Along a good tour, a violated set is a few intervals.

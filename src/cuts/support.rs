@@ -1,7 +1,7 @@
 //! A fractional point, as the graph of its nonzero edges.
 
 use super::Cut;
-use super::sets::smaller_side;
+use super::sets::{refunds, smaller_side};
 use crate::instance::Valued;
 use crate::proof::contains;
 
@@ -80,7 +80,10 @@ impl Support {
 
     /// By how much the point satisfies a cut.
     pub fn slack(&self, cut: &Cut) -> f64 {
-        cut.terms().map(|(factor, set)| f64::from(factor) * self.boundary(set)).sum::<f64>() - cut.right_side() as f64
+        let refunded =
+            refunds(cut, |node| self.adjacency.of(node)).into_iter().map(|(value, refund)| value * f64::from(refund));
+        -refunded.sum::<f64>() + cut.terms().map(|(factor, set)| f64::from(factor) * self.boundary(set)).sum::<f64>()
+            - cut.right_side() as f64
     }
 
     /// The tour that the point is, if it is one.

@@ -1,31 +1,45 @@
-//! Local search on a comb: nodes move into and out of its handle and teeth while its slack falls.
+//! Local search on a comb or a star: nodes move into and out of its handles and teeth while its slack falls.
+//!
+//! With h handles and t teeth the slack is Σ d(H) - h (t + 1) + Σ β (d(T) - 2), where a tooth's β is
+//! the most handles that meet it alike. With degree 2, a node that sends x to a set lowers its d by 2x - 2 on joining.
+
+use std::collections::VecDeque;
 
 use super::EPSILON;
-use super::comb::Comb;
+use super::star::Star;
 use super::support::Adjacency;
 
+pub(super) const MOST_HANDLES: usize = 7;
 const NO_TOOTH: u32 = u32::MAX;
 /// A new tooth is grown from an edge to at most this many nodes.
 const MOST_GROWN: usize = 12;
 
-/// Where a node lies in the comb.
+/// Where a node lies: in which tooth, and in how many handles.
 #[derive(Clone, Copy, PartialEq)]
 struct Spot {
     tooth: u32,
-    in_handle: bool,
+    level: u32,
 }
 
-const OUTSIDE: Spot = Spot { tooth: NO_TOOTH, in_handle: false };
+const OUTSIDE: Spot = Spot { tooth: NO_TOOTH, level: 0 };
+
+#[derive(Clone, Copy, Default)]
+struct Tooth {
+    /// Its numbers of nodes at each level. The first and the last may not fall to 0.
+    counts: [u32; MOST_HANDLES + 1],
+    /// d(T) - 2.
+    excess: f64,
+}
 
 pub(super) struct Tightener<'a> {
     graph: &'a Adjacency,
     spots: Vec<Spot>,
-    /// For each tooth, its numbers of nodes outside and inside the handle. Neither may fall to 0.
-    counts: Vec<[u32; 2]>,
+    handles: u32,
+    teeth: Vec<Tooth>,
     /// Every node that is, or has been, in a set or next to one.
     seen: Vec<u32>,
     is_seen: Vec<bool>,
-    queue: std::collections::VecDeque<u32>,
+    queue: VecDeque<u32>,
     slack: f64,
     pub work: usize,
 }
@@ -36,33 +50,69 @@ impl<'a> Tightener<'a> {
         Self {
             graph,
             spots,
-            counts: Vec::new(),
+            handles: 0,
+            teeth: Vec::new(),
             seen: Vec::new(),
             is_seen,
-            queue: Default::default(),
+            queue: VecDeque::new(),
             slack: 0.0,
             work: 0,
         }
     }
 
-    /// The comb that the search ends at and its slack, if that is under `margin`.
-    pub fn tighten(&mut self, comb: &Comb, margin: f64) -> Option<(Comb, f64)> {
-        self.load(comb);
+    /// The star that the search ends at and its slack, if that is under `margin`.
+    pub fn tighten(&mut self, star: &Star, margin: f64) -> Option<(Star, f64)> {
+        self.load(star);
+        self.improve();
+        self.unload(margin)
+    }
+
+    /// The same with one more handle, grown outwards or inwards from a copy of the given one. That
+    /// pays where it parts a loose tooth in a new place, and so lowers its β.
+    pub fn deepen(&mut self, star: &Star, handle: usize, is_outwards: bool, margin: f64) -> Option<(Star, f64)> {
+        let mut deeper = star.clone();
+        deeper.handles.insert(handle, star.handles[handle].clone());
+        self.load(&deeper);
+        let between = self.handles - 1 - handle as u32;
+        let from = if is_outwards { between - 1 } else { between + 1 };
+        let mut front: Vec<u32> =
+            self.seen.iter().copied().filter(|&node| self.is_on_boundary(node as usize)).collect();
+        let (mut moved, mut best) = (Vec::new(), (0, self.slack - 1e-3));
+        let within_reach = self.slack + 0.5 + self.teeth.iter().map(|tooth| tooth.excess).sum::<f64>();
+        while moved.len() < 20 + 8 * self.teeth.len() && self.slack < within_reach + 1.5 {
+            front.retain(|&node| self.spots[node as usize].level == from);
+            self.work += 25 * front.len();
+            let gains = front.iter().filter_map(|&node| Some((node, self.level_gain(node as usize, between)?)));
+            let Some((node, gain)) = gains.max_by(|a, b| a.1.total_cmp(&b.1)) else { break };
+            self.place(node, Spot { level: between, ..self.spots[node as usize] }, gain);
+            moved.push((node, gain));
+            best = if self.slack < best.1 - EPSILON { (moved.len(), self.slack) } else { best };
+            for &(other, _) in self.graph.of(node as usize) {
+                front.extend((!front.contains(&other)).then_some(other));
+            }
+        }
+        for &(node, gain) in moved[best.0..].iter().rev() {
+            self.place(node, Spot { level: from, ..self.spots[node as usize] }, -gain);
+        }
+        if best.0 > 0 {
+            self.improve();
+        }
+        self.unload(if best.0 > 0 { margin } else { f64::NEG_INFINITY })
+    }
+
+    fn improve(&mut self) {
         for _ in 0..4 {
             let before = self.slack;
             // Moves that change nothing cross the plateaus: first outwards, then back.
             self.descend(true);
             self.descend(false);
-            self.choose_teeth();
+            if self.handles == 1 {
+                self.choose_teeth();
+            }
             if self.slack > before - 1e-3 {
                 break;
             }
         }
-        let found = (self.slack < margin).then(|| (self.comb(), self.slack));
-        for node in self.seen.drain(..) {
-            (self.spots[node as usize], self.is_seen[node as usize]) = (OUTSIDE, false);
-        }
-        found
     }
 
     fn see(&mut self, node: u32) {
@@ -71,149 +121,202 @@ impl<'a> Tightener<'a> {
         }
     }
 
-    fn load(&mut self, comb: &Comb) {
-        for &node in &comb.handle {
-            self.spots[node as usize].in_handle = true;
+    fn load(&mut self, star: &Star) {
+        for &node in star.handles.iter().flatten() {
+            self.spots[node as usize].level += 1;
             self.see(node);
         }
-        self.counts.clear();
-        comb.teeth.iter().for_each(|tooth| self.add_tooth(tooth));
-        self.slack = -3.0 * comb.teeth.len() as f64 - 1.0;
+        self.handles = star.handles.len() as u32;
+        self.teeth.clear();
+        star.teeth.iter().for_each(|tooth| self.add_tooth(tooth, -2.0));
+        self.slack = -f64::from(self.handles) * (star.teeth.len() + 1) as f64;
         for at in 0..self.seen.len() {
             let (own, graph) = (self.spots[self.seen[at] as usize], self.graph);
             for &(other, value) in graph.of(self.seen[at] as usize) {
                 let theirs = self.spots[other as usize];
                 if theirs != own {
-                    let left = u8::from(own.in_handle && !theirs.in_handle)
-                        + u8::from(own.tooth != NO_TOOTH && own.tooth != theirs.tooth);
-                    self.slack += value * f64::from(left);
+                    self.slack += value * f64::from(own.level.saturating_sub(theirs.level));
+                    if let Some(tooth) = self.teeth.get_mut(own.tooth as usize).filter(|_| own.tooth != theirs.tooth) {
+                        tooth.excess += value;
+                    }
                     self.see(other);
                 }
             }
         }
+        self.slack += self.teeth.iter().map(|tooth| self.cost(tooth)).sum::<f64>();
+        self.work += 40 * self.seen.len();
     }
 
-    fn add_tooth(&mut self, tooth: &[u32]) {
-        let mut count = [0; 2];
-        for &node in tooth {
-            self.spots[node as usize].tooth = self.counts.len() as u32;
-            count[usize::from(self.spots[node as usize].in_handle)] += 1;
+    fn unload(&mut self, margin: f64) -> Option<(Star, f64)> {
+        let found = (self.slack < margin).then(|| {
+            let mut star =
+                Star { handles: vec![Vec::new(); self.handles as usize], teeth: vec![Vec::new(); self.teeth.len()] };
+            for &node in &self.seen {
+                let spot = self.spots[node as usize];
+                star.handles.iter_mut().rev().take(spot.level as usize).for_each(|handle| handle.push(node));
+                star.teeth.get_mut(spot.tooth as usize).into_iter().for_each(|tooth| tooth.push(node));
+            }
+            star.teeth.retain(|tooth| !tooth.is_empty());
+            (star, self.slack)
+        });
+        for node in self.seen.drain(..) {
+            (self.spots[node as usize], self.is_seen[node as usize]) = (OUTSIDE, false);
+        }
+        found
+    }
+
+    fn add_tooth(&mut self, nodes: &[u32], excess: f64) {
+        let mut tooth = Tooth { excess, ..Tooth::default() };
+        for &node in nodes {
+            self.spots[node as usize].tooth = self.teeth.len() as u32;
+            tooth.counts[self.spots[node as usize].level as usize] += 1;
             self.see(node);
         }
-        self.counts.push(count);
+        self.teeth.push(tooth);
     }
 
-    fn comb(&self) -> Comb {
-        let mut comb = Comb { handle: Vec::new(), teeth: vec![Vec::new(); self.counts.len()] };
-        for &node in &self.seen {
-            let spot = self.spots[node as usize];
-            comb.handle.extend(spot.in_handle.then_some(node));
-            comb.teeth.get_mut(spot.tooth as usize).into_iter().for_each(|tooth| tooth.push(node));
+    /// β (d(T) - 2).
+    #[inline]
+    fn cost(&self, tooth: &Tooth) -> f64 {
+        let (mut run, mut longest) = (1, 1);
+        for &count in &tooth.counts[1..self.handles as usize] {
+            run = if count == 0 { run + 1 } else { 1 };
+            longest = longest.max(run);
         }
-        comb.teeth.retain(|tooth| !tooth.is_empty());
-        comb
+        f64::from(longest) * tooth.excess
+    }
+
+    #[inline]
+    fn sent(&self, node: usize, is_wanted: impl Fn(Spot) -> bool) -> f64 {
+        self.graph
+            .of(node)
+            .iter()
+            .map(|&(other, value)| if is_wanted(self.spots[other as usize]) { value } else { 0.0 })
+            .sum()
+    }
+
+    #[inline]
+    fn is_on_boundary(&self, node: usize) -> bool {
+        self.graph.of(node).iter().any(|arc| self.spots[arc.0 as usize] != self.spots[node])
+    }
+
+    #[inline]
+    fn is_pinned(&self, Spot { tooth, level }: Spot) -> bool {
+        (level == 0 || level == self.handles)
+            && self.teeth.get(tooth as usize).is_some_and(|tooth| tooth.counts[level as usize] == 1)
+    }
+
+    /// A tooth after a node leaves it, or joins it, at a level.
+    #[inline]
+    fn changed(&self, node: usize, Spot { tooth: number, level }: Spot, change: i32) -> Option<Tooth> {
+        let mut tooth = *self.teeth.get(number as usize)?;
+        tooth.counts[level as usize] = tooth.counts[level as usize].wrapping_add_signed(change);
+        tooth.excess += f64::from(change) * (2.0 - 2.0 * self.sent(node, |spot| spot.tooth == number));
+        Some(tooth)
+    }
+
+    /// The gain of moving a node to a level next to its own, if it may move.
+    #[inline]
+    fn level_gain(&self, node: usize, level: u32) -> Option<f64> {
+        let own = Some(self.spots[node]).filter(|&own| !self.is_pinned(own))?;
+        let across = self.sent(node, |spot| if level > own.level { spot.level >= level } else { spot.level <= level });
+        let by_tooth = self.teeth.get(own.tooth as usize).filter(|_| self.handles > 1).map_or(0.0, |before| {
+            let mut after = *before;
+            after.counts[own.level as usize] -= 1;
+            after.counts[level as usize] += 1;
+            self.cost(before) - self.cost(&after)
+        });
+        Some(2.0 * across - 2.0 + by_tooth)
+    }
+
+    fn place(&mut self, node: u32, spot: Spot, gain: f64) {
+        for (spot, change) in [(self.spots[node as usize], -1), (spot, 1)] {
+            if let Some(tooth) = self.changed(node as usize, spot, change) {
+                self.teeth[spot.tooth as usize] = tooth;
+            }
+        }
+        (self.spots[node as usize], self.slack) = (spot, self.slack - gain);
+        self.graph.of(node as usize).iter().for_each(|arc| self.see(arc.0));
     }
 
     /// Makes every move that gains, and those that cost nothing and make a set grow, or else shrink.
     fn descend(&mut self, is_growing: bool) {
         self.queue.extend(&self.seen);
-        let mut free_moves = if is_growing { 30 + 10 * self.counts.len() } else { usize::MAX };
+        let mut free_moves = if is_growing { 30 + 10 * self.teeth.len() } else { usize::MAX };
         while let Some(node) = self.queue.pop_front() {
-            self.work += 15;
-            let Some((spot, gain)) = self.best_move(node as usize, is_growing) else { continue };
+            self.work += 30;
+            let Some((spot, gain)) = self.good_move(node as usize, is_growing) else { continue };
             if gain < EPSILON {
                 let Some(left) = free_moves.checked_sub(1) else { continue };
                 free_moves = left;
             }
-            let old = std::mem::replace(&mut self.spots[node as usize], spot);
-            self.counts
-                .get_mut(old.tooth as usize)
-                .into_iter()
-                .for_each(|count| count[usize::from(old.in_handle)] -= 1);
-            self.counts
-                .get_mut(spot.tooth as usize)
-                .into_iter()
-                .for_each(|count| count[usize::from(spot.in_handle)] += 1);
-            self.slack -= gain;
+            self.place(node, spot, gain);
             self.queue.push_back(node);
-            for &(other, _) in self.graph.of(node as usize) {
-                self.see(other);
-                self.queue.push_back(other);
-            }
+            self.queue.extend(self.graph.of(node as usize).iter().map(|arc| arc.0));
         }
     }
 
-    /// With degree 2, a node that sends x to a set lowers d(S) by 2x - 2 when it joins.
     #[inline]
-    fn best_move(&self, node: usize, is_growing: bool) -> Option<(Spot, f64)> {
-        let (own, arcs) = (self.spots[node], self.graph.of(node));
-        let sent = |wanted: &dyn Fn(Spot) -> bool| -> f64 {
-            arcs.iter().map(|&(other, value)| if wanted(self.spots[other as usize]) { value } else { 0.0 }).sum()
-        };
-        let is_last = self.counts.get(own.tooth as usize).is_some_and(|count| count[usize::from(own.in_handle)] == 1);
-        if is_last || arcs.iter().all(|arc| self.spots[arc.0 as usize] == own) {
+    fn good_move(&self, node: usize, is_growing: bool) -> Option<(Spot, f64)> {
+        let own = self.spots[node];
+        if !self.is_on_boundary(node) || self.is_pinned(own) {
             return None;
         }
         let is_taken = |gain: f64, grows: bool| gain > 10.0 * EPSILON || (gain > -EPSILON && grows == is_growing);
-        let across = 2.0 * sent(&|spot| spot.in_handle != own.in_handle) - 2.0;
-        if is_taken(across, !own.in_handle) {
-            return Some((Spot { in_handle: !own.in_handle, ..own }, across));
+        for level in [own.level + 1, own.level.wrapping_sub(1)].into_iter().filter(|&level| level <= self.handles) {
+            if let Some(gain) = self.level_gain(node, level).filter(|&gain| is_taken(gain, level > own.level)) {
+                return Some((Spot { level, ..own }, gain));
+            }
         }
-        let joining = |tooth: u32| if tooth == NO_TOOTH { 0.0 } else { 2.0 * sent(&|spot| spot.tooth == tooth) - 2.0 };
-        let staying = joining(own.tooth);
-        let others = arcs
-            .iter()
-            .map(|arc| self.spots[arc.0 as usize].tooth)
-            .chain([NO_TOOTH])
-            .filter(|&tooth| tooth != own.tooth);
-        let is_allowed = |&(tooth, gain): &(u32, f64)| {
-            let is_swap = tooth != NO_TOOTH && own.tooth != NO_TOOTH;
-            is_taken(gain, if is_swap { !is_growing } else { tooth != NO_TOOTH })
+        let saving = |spot: Spot, change: i32| {
+            self.changed(node, spot, change)
+                .map_or(0.0, |after| self.cost(&self.teeth[spot.tooth as usize]) - self.cost(&after))
         };
-        let best =
-            others.map(|tooth| (tooth, joining(tooth) - staying)).filter(is_allowed).max_by(|a, b| a.1.total_cmp(&b.1));
-        best.map(|(tooth, gain)| (Spot { tooth, ..own }, gain))
+        let leaving = saving(own, -1);
+        let others =
+            self.graph.of(node).iter().map(|arc| self.spots[arc.0 as usize].tooth).filter(|&tooth| tooth != NO_TOOTH);
+        others.chain([NO_TOOTH]).filter(|&tooth| tooth != own.tooth).find_map(|tooth| {
+            let (spot, is_swap) = (Spot { tooth, ..own }, tooth != NO_TOOTH && own.tooth != NO_TOOTH);
+            let gain = leaving + saving(spot, 1);
+            is_taken(gain, if is_swap { !is_growing } else { tooth != NO_TOOTH }).then_some((spot, gain))
+        })
     }
 
-    /// Teething: grows new teeth from the free edges out of the handle, and keeps the best odd number of all.
-    /// A tooth T gains 3 - d(T).
+    /// Teething, for a comb: grows new teeth from the free edges out of the handle, and keeps the best
+    /// odd number of all. A tooth gains 3 - d(T).
     fn choose_teeth(&mut self) {
-        let (graph, old) = (self.graph, self.counts.len());
-        let (mut gains, mut seeds) = (vec![3.0; old], Vec::new());
-        for &u in &self.seen {
-            let own = self.spots[u as usize];
-            for &(v, value) in graph.of(u as usize) {
-                let theirs = self.spots[v as usize];
-                if own.tooth != NO_TOOTH && own.tooth != theirs.tooth {
-                    gains[own.tooth as usize] -= value;
-                } else if own == (Spot { in_handle: true, ..OUTSIDE }) && theirs == OUTSIDE {
-                    seeds.push((value, [u, v]));
-                }
-            }
+        let gain = |tooth: &Tooth| if tooth.counts[0] > 0 { 1.0 - tooth.excess } else { 0.0 };
+        let (before, mut seeds) = (self.teeth.iter().map(gain).sum::<f64>(), Vec::new());
+        for &u in self.seen.iter().filter(|&&u| self.spots[u as usize] == Spot { level: 1, ..OUTSIDE }) {
+            let free = self.graph.of(u as usize).iter().filter(|arc| self.spots[arc.0 as usize] == OUTSIDE);
+            seeds.extend(free.map(|&(v, value)| (value, [u, v])));
         }
         self.work += 15 * self.seen.len();
         seeds.sort_unstable_by(|a, b| b.0.total_cmp(&a.0));
         for (value, ends) in seeds {
             if ends.iter().all(|&node| self.spots[node as usize].tooth == NO_TOOTH) {
                 let (tooth, boundary) = self.grown(ends, value);
-                self.add_tooth(&tooth);
-                gains.push(3.0 - boundary);
+                self.add_tooth(&tooth, boundary - 2.0);
             }
         }
 
-        let is_there = |tooth: usize| self.counts[tooth][0] > 0;
-        let mut ranked: Vec<usize> = (0..gains.len()).filter(|&tooth| is_there(tooth)).collect();
-        let before: f64 = ranked.iter().filter(|&&tooth| tooth < old).map(|&tooth| gains[tooth]).sum();
-        ranked.sort_by(|&a, &b| gains[b].total_cmp(&gains[a]));
+        let mut ranked: Vec<(f64, usize)> = self
+            .teeth
+            .iter()
+            .zip(0..)
+            .filter(|(tooth, _)| tooth.counts[0] > 0)
+            .map(|(tooth, at)| (gain(tooth), at))
+            .collect();
+        ranked.sort_by(|a, b| b.0.total_cmp(&a.0));
         let mut count = 3;
-        while ranked.get(count..count + 2).is_some_and(|pair| gains[pair[0]] + gains[pair[1]] > EPSILON) {
+        while ranked.get(count..count + 2).is_some_and(|pair| pair[0].0 + pair[1].0 > EPSILON) {
             count += 2;
         }
-        self.slack -= ranked[..count].iter().map(|&tooth| gains[tooth]).sum::<f64>() - before;
-        ranked[count..].iter().for_each(|&tooth| self.counts[tooth] = [0; 2]);
+        self.slack -= ranked[..count].iter().map(|tooth| tooth.0).sum::<f64>() - before;
+        ranked[count..].iter().for_each(|&(_, at)| self.teeth[at] = Tooth::default());
         for &node in &self.seen {
             let spot = &mut self.spots[node as usize];
-            if self.counts.get(spot.tooth as usize) == Some(&[0; 2]) {
+            if self.teeth.get(spot.tooth as usize).is_some_and(|tooth| tooth.counts[0] == 0) {
                 spot.tooth = NO_TOOTH;
             }
         }

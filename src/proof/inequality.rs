@@ -5,6 +5,7 @@ use serde::{Deserialize, Serialize};
 
 use crate::error::{Result, ensure};
 
+const MAX_HANDLES: usize = 64;
 const MAX_ATOMS: usize = 20;
 const MAX_SMALL_TERMS: usize = 1024;
 
@@ -16,8 +17,25 @@ pub(crate) type Intervals = Vec<[u32; 2]>;
 #[serde(deny_unknown_fields, rename_all = "lowercase")]
 pub(crate) enum Inequality<S> {
     Subtour(S),
-    Comb { handle: S, teeth: Vec<S> },
-    Small { terms: Vec<(i16, S)>, bound: i32 },
+    Comb {
+        handle: S,
+        teeth: Vec<S>,
+    },
+    Small {
+        terms: Vec<(i16, S)>,
+        bound: i32,
+    },
+    /// Σ d(H) + Σ β d(T) ≥ h (t + 1) + 2 Σ β, for h nested handles, the innermost first, and t teeth (β, T).
+    Star {
+        handles: Vec<S>,
+        teeth: Vec<(i16, S)>,
+    },
+    /// d(H) + Σ (d(A) + d(B)) ≥ 3p + 1, with 2⌊c/2⌋ taken off the coefficient of each edge, where c counts
+    /// the dominoes whose halves it joins, and the handle if it leaves that.
+    Parity {
+        handle: S,
+        dominoes: Vec<[S; 2]>,
+    },
 }
 
 impl<S> Inequality<S> {
@@ -26,6 +44,8 @@ impl<S> Inequality<S> {
         let (first, rest, weighted): (Option<&S>, &[S], &[(i16, S)]) = match self {
             Self::Subtour(set) => (Some(set), &[], &[]),
             Self::Comb { handle, teeth } => (Some(handle), teeth, &[]),
+            Self::Star { handles, teeth } => (None, handles, teeth),
+            Self::Parity { handle, dominoes } => (Some(handle), dominoes.as_flattened(), &[]),
             Self::Small { terms, .. } => (None, &[], terms),
         };
         first.into_iter().chain(rest).map(|set| (1, set)).chain(weighted.iter().map(|(factor, set)| (*factor, set)))
@@ -36,6 +56,11 @@ impl<S> Inequality<S> {
         match self {
             Self::Subtour(_) => 2,
             Self::Comb { teeth, .. } => 3 * teeth.len() as i64 + 1,
+            Self::Star { handles, teeth } => {
+                (handles.len() * (teeth.len() + 1)) as i64
+                    + 2 * teeth.iter().map(|tooth| i64::from(tooth.0)).sum::<i64>()
+            }
+            Self::Parity { dominoes, .. } => 3 * dominoes.len() as i64 + 1,
             Self::Small { bound, .. } => (*bound).into(),
         }
     }
@@ -47,6 +72,14 @@ impl<S> Inequality<S> {
             Self::Comb { handle, teeth } => {
                 Inequality::Comb { handle: convert(handle), teeth: teeth.iter().map(convert).collect() }
             }
+            Self::Star { handles, teeth } => Inequality::Star {
+                handles: handles.iter().map(&mut convert).collect(),
+                teeth: teeth.iter().map(|tooth| (tooth.0, convert(&tooth.1))).collect(),
+            },
+            Self::Parity { handle, dominoes } => Inequality::Parity {
+                handle: convert(handle),
+                dominoes: dominoes.iter().map(|halves| halves.each_ref().map(&mut convert)).collect(),
+            },
             Self::Small { terms, bound } => Inequality::Small {
                 terms: terms.iter().map(|term| (term.0, convert(&term.1))).collect(),
                 bound: *bound,
@@ -60,7 +93,11 @@ impl Inequality<&Intervals> {
     pub fn check(&self, nodes: usize) -> Result<()> {
         match self {
             Self::Subtour(_) => Ok(()),
-            Self::Comb { handle, teeth } => check_comb(handle, teeth),
+            Self::Comb { handle, teeth } => {
+                check_star(&[handle], &teeth.iter().map(|&tooth| (1, tooth)).collect::<Vec<_>>())
+            }
+            Self::Star { handles, teeth } => check_star(handles, teeth),
+            Self::Parity { dominoes, .. } => check_dominoes(dominoes, nodes),
             Self::Small { terms, bound } => check_small(terms, *bound, nodes),
         }
     }
@@ -86,19 +123,46 @@ pub(crate) fn contains(set: &[[u32; 2]], position: u32) -> bool {
     set.get(set.partition_point(|interval| interval[1] <= position)).is_some_and(|interval| interval[0] <= position)
 }
 
-fn check_comb(handle: &Intervals, teeth: &[&Intervals]) -> Result<()> {
-    ensure!(teeth.len() >= 3 && teeth.len() % 2 == 1, Rejected, "a comb needs an odd number of teeth, 3 or more");
-    let mut all: Vec<[u32; 2]> = teeth.iter().flat_map(|tooth| tooth.iter().copied()).collect();
+fn are_disjoint(sets: &[&Intervals]) -> bool {
+    let mut all: Vec<[u32; 2]> = sets.iter().flat_map(|set| set.iter().copied()).collect();
     all.sort_unstable();
-    ensure!(all.windows(2).all(|pair| pair[0][1] <= pair[1][0]), Rejected, "its teeth overlap");
-    let within_handle = |&[start, end]: &[u32; 2]| -> usize {
-        let from = &handle[handle.partition_point(|interval| interval[1] <= start)..];
+    all.windows(2).all(|pair| pair[0][1] <= pair[1][0])
+}
+
+fn check_dominoes(dominoes: &[[&Intervals; 2]], nodes: usize) -> Result<()> {
+    ensure!(dominoes.len() % 2 == 1, Rejected, "it needs an odd number of dominoes");
+    for halves in dominoes {
+        ensure!(are_disjoint(halves), Rejected, "the halves of a domino overlap");
+        ensure!(size(halves[0]) + size(halves[1]) < nodes, Rejected, "a domino holds every node");
+    }
+    Ok(())
+}
+
+/// The number of nodes that two sets share.
+pub(crate) fn overlap(set: &Intervals, other: &Intervals) -> usize {
+    let shared = |&[start, end]: &[u32; 2]| -> usize {
+        let from = &other[other.partition_point(|interval| interval[1] <= start)..];
         from.iter().take_while(|interval| interval[0] < end).map(|&[a, b]| (b.min(end) - a.max(start)) as usize).sum()
     };
-    for tooth in teeth {
-        let inside: usize = tooth.iter().map(within_handle).sum();
-        ensure!(inside > 0, Rejected, "a tooth misses the handle");
-        ensure!(inside < size(tooth), Rejected, "a tooth lies inside the handle");
+    set.iter().map(shared).sum()
+}
+
+/// A comb is a star with one handle, and every β equal to 1.
+fn check_star(handles: &[&Intervals], teeth: &[(i16, &Intervals)]) -> Result<()> {
+    ensure!((1..=MAX_HANDLES).contains(&handles.len()), Rejected, "it needs from 1 to {MAX_HANDLES} handles");
+    ensure!(
+        handles.windows(2).all(|pair| overlap(pair[0], pair[1]) == size(pair[0])),
+        Rejected,
+        "its handles are not nested"
+    );
+    ensure!(teeth.len() >= 3 && teeth.len() % 2 == 1, Rejected, "it needs an odd number of teeth, 3 or more");
+    ensure!(are_disjoint(&teeth.iter().map(|tooth| tooth.1).collect::<Vec<_>>()), Rejected, "its teeth overlap");
+    for &(weight, tooth) in teeth {
+        let shares: Vec<usize> = handles.iter().map(|handle| overlap(tooth, handle)).collect();
+        ensure!(!shares.contains(&0), Rejected, "a tooth misses a handle");
+        ensure!(!shares.contains(&size(tooth)), Rejected, "a tooth lies inside a handle");
+        let is_heavy = shares.chunk_by(|a, b| a == b).all(|alike| alike.len() as i16 <= weight);
+        ensure!(is_heavy, Rejected, "a tooth weighs less than the handles that meet it alike");
     }
     Ok(())
 }

@@ -26,7 +26,7 @@ pub use certificate::Certificate;
 pub(crate) use certificate::{Block, Cut, Lift, Multipliers, Proof};
 pub(crate) use cycle::sparse_bound;
 pub(crate) use grid::Grid;
-pub(crate) use inequality::{Inequality, Intervals, contains, size};
+pub(crate) use inequality::{Inequality, Intervals, contains, overlap, size};
 pub use method::Method;
 pub(crate) use pairs::{Arena, Link};
 pub(crate) use region::{Dual, Region, Side, Target};

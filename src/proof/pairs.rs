@@ -3,8 +3,10 @@
 //! With t_u = π_u + Σ μ_S over the sets that hold u, this is W_uv - t_u - t_v + 2 s_uv, where s_uv
 //! adds up the sets that hold both. A sweep of u along the order keeps s_u· in a segment tree.
 
+use std::collections::BTreeMap;
+
 use super::grid::{Grid, add};
-use super::inequality::Intervals;
+use super::inequality::{Inequality, Intervals, contains};
 use crate::error::{Result, ensure};
 use crate::instance::{BoxTree, Edge, Graph, check_permutation};
 
@@ -44,6 +46,8 @@ pub(crate) struct Prices<'a> {
     pub(super) constant: i128,
     /// μ_S of either sign, and S.
     sets: Vec<(i128, &'a Intervals)>,
+    /// For each set that is half of a domino: where its handle and its other half are in `sets`.
+    halves: BTreeMap<u32, [u32; 2]>,
 }
 
 impl<'a> Prices<'a> {
@@ -54,6 +58,7 @@ impl<'a> Prices<'a> {
             potentials,
             constant: 2 * potentials.iter().copied().map(i128::from).sum::<i128>(),
             sets: Vec::new(),
+            halves: BTreeMap::new(),
         }
     }
 
@@ -68,6 +73,30 @@ impl<'a> Prices<'a> {
         ensure!(self.sets.len() <= MAX_TERMS, Rejected, "it adds up more than {MAX_TERMS} sets");
         self.constant = add(self.constant, i128::from(multiplier) * i128::from(b))?;
         Ok(())
+    }
+
+    pub(super) fn add_inequality(&mut self, multiplier: i64, inequality: &Inequality<&'a Intervals>) -> Result<()> {
+        let handle = self.sets.len() as u32;
+        self.add(multiplier, inequality.terms().map(|(a, &set)| (a, set)), inequality.right_side())?;
+        if let Inequality::Parity { .. } = inequality {
+            for half in (handle + 1..self.sets.len() as u32).step_by(2) {
+                self.halves.extend([(half, [handle, half + 1]), (half + 1, [handle, half])]);
+            }
+        }
+        Ok(())
+    }
+
+    /// What the domino-parity cuts give back to an edge. `around` are the entries of `halves` that hold its first end.
+    fn refund(&self, around: &[(u32, [u32; 2])], [u, v]: [u32; 2]) -> i128 {
+        let holds = |set: u32, position: u32| contains(self.sets[set as usize].1, position);
+        let mut handles = around.iter().filter(|half| holds(half.1[1], v)).map(|half| half.1[0]).peekable();
+        let mut total = 0;
+        while let Some(handle) = handles.next() {
+            let joined = 1 + std::iter::from_fn(|| handles.next_if_eq(&handle)).count();
+            let count = joined + usize::from(holds(handle, u) != holds(handle, v));
+            total += self.sets[handle as usize].0 * (count / 2 * 2) as i128;
+        }
+        total
     }
 }
 
@@ -120,8 +149,15 @@ impl<'a> ReducedCosts<'a> {
         let least_shared: i128 = sets.iter().map(|term| term.0.min(0)).sum();
         let (mut shared, mut pending) = (RangeMin::new(graph.nodes), self.events.iter().peekable());
         let (mut kept, mut near) = (kept.map(|links| links.iter().peekable()), Vec::new());
+        let mut around = Vec::new();
         for (at, &u) in order.iter().enumerate() {
             while let Some(&(_, sign, set)) = pending.next_if(|event| event.0 as usize == at) {
+                if let Some(&others) = self.prices.halves.get(&set) {
+                    match around.binary_search(&(set, others)) {
+                        Ok(found) => drop(around.remove(found)),
+                        Err(place) => around.insert(place, (set, others)),
+                    }
+                }
                 let (multiplier, set) = sets[set as usize];
                 for &[start, end] in set.iter().rev().take_while(|interval| interval[1] as usize > at) {
                     shared.add(start as usize, end as usize, i128::from(sign) * multiplier);
@@ -151,7 +187,9 @@ impl<'a> ReducedCosts<'a> {
                 let (other, limit) = (link.ends[1] as usize, if link.is_fixed { ANY_COST } else { limit });
                 let apart = grid.weight(graph.weight(u, order[other]))? - reach[at] - reach[other];
                 if apart + 2 * least_shared < limit {
-                    let reduced = apart + 2 * shared.get(other);
+                    let mut reduced = apart + 2 * shared.get(other);
+                    // A refund only raises r, so the pruning need not know of it.
+                    reduced += if reduced < limit { self.prices.refund(&around, link.ends) } else { 0 };
                     if reduced < limit {
                         report(link, reduced)?;
                     }

@@ -88,7 +88,7 @@ impl Region {
         let mut prices = Prices::new(Grid::new(dual.shift)?, &dual.potentials);
         for (cut, multiplier) in &dual.cuts {
             let inequality = find(cut).ok_or_else(|| crate::Error::Rejected("it cites no inequality".to_owned()))?;
-            prices.add(*multiplier, inequality.terms().map(|(factor, &set)| (factor, set)), inequality.right_side())?;
+            prices.add_inequality(*multiplier, &inequality)?;
         }
         for ((set, side), &multiplier) in self.splits.iter().zip(&dual.splits) {
             let (factor, right_side) = side.inequality();

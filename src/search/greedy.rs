@@ -6,16 +6,14 @@ use crate::instance::{BoxTree, DisjointSets, Edge, Graph, Valued};
 /// A piece is joined to the nearest of this many others.
 const PIECES_IN_VIEW: usize = 2000;
 
-/// `edges` must include the fixed ones.
+/// The value of an edge is its rank.
 pub(crate) fn greedy_cycle(graph: &Graph, edges: &[Valued], boxes: &BoxTree, budget: &Budget) -> Vec<usize> {
     let n = graph.nodes;
-    let rank = |&Valued { u, v, value: weight }: &Valued| {
-        if graph.edge(u, v) == Edge::Fixed { f64::NEG_INFINITY } else { weight }
-    };
-    let mut edges: Vec<Valued> = edges.iter().map(|edge| Valued { value: rank(edge), ..*edge }).collect();
+    let mut edges = edges.to_vec();
     edges.sort_unstable_by(|a, b| a.value.total_cmp(&b.value));
+    let fixed = (0..n).flat_map(|u| graph.partners(u).map(move |v| Valued::new(u, v, 0.0)));
     let (mut links, mut degree, mut pieces) = (vec![[0; 2]; n], vec![0; n], DisjointSets::new(n));
-    for Valued { u, v, .. } in edges {
+    for Valued { u, v, .. } in fixed.chain(edges) {
         if degree[u] < 2 && degree[v] < 2 && pieces.join(u, v) {
             (links[u][degree[u]], links[v][degree[v]]) = (v, u);
             (degree[u], degree[v]) = (degree[u] + 1, degree[v] + 1);

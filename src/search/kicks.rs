@@ -4,11 +4,11 @@ use fastrand::Rng;
 use rayon::prelude::*;
 
 use super::SEED;
-use super::greedy::greedy_cycle;
-use super::lin_kernighan::Search;
+use super::lin_kernighan::{Candidates, MAX_DEPTH, Search, candidates};
 use super::merge::merge;
+use super::weights::Weights;
 use crate::control::Budget;
-use crate::instance::{BoxTree, Edge, Graph, Valued};
+use crate::instance::{Edge, Graph, Valued};
 
 /// The edges of a kick are up to this many random steps apart: far enough to cross between clusters.
 const WALK_STEPS: usize = 120;
@@ -29,50 +29,41 @@ pub(crate) fn improve(
     budget: &Budget,
 ) -> Vec<usize> {
     let n = graph.nodes;
-    if n < 4 {
+    if n < 4 || budget.is_spent() {
         return cycle.to_vec();
     }
     // Losses pay only if each part of the cycle is kicked often enough to win them back.
     let temperatures = if kicks >= 20 * n && n <= MAX_ANNEALED_NODES { &TEMPERATURES[..] } else { &[0.0] };
+    let weights = Weights::new(graph, cycle, kicks >= n);
+    let candidates = candidates(&weights, edges);
     let runs = temperatures.par_iter().enumerate().map(|(index, &temperature)| {
         let run = Run { kicks: kicks / temperatures.len(), temperature, seed: SEED + index as u64, enough };
-        anneal(graph, cycle, edges, run, budget)
+        anneal(&weights, &candidates, cycle, run, budget)
     });
     let cycles: Vec<Vec<usize>> = runs.collect();
     cycles.into_iter().reduce(|best, other| merge(graph, &best, &other)).unwrap_or_default()
 }
 
-/// A cycle no longer than `best`: one built from `edges`, which are the likeliest first, then improved and merged with it.
-pub(crate) fn guided(
-    graph: &Graph,
-    boxes: &BoxTree,
-    best: &[usize],
-    edges: &[Valued],
-    run: Run,
-    budget: &Budget,
-) -> Vec<usize> {
-    if graph.nodes < 4 {
-        return best.to_vec();
-    }
-    let by_rank: Vec<Valued> =
-        edges.iter().zip(0..).map(|(edge, at)| Valued { value: f64::from(at), ..*edge }).collect();
-    let start = greedy_cycle(graph, &by_rank, boxes, budget);
-    merge(graph, best, &anneal(graph, &start, edges, run, budget))
-}
-
-pub(crate) struct Run {
+#[derive(Clone, Copy)]
+pub(super) struct Run {
     pub kicks: usize,
     pub temperature: f64,
     pub seed: u64,
     pub enough: f64,
 }
 
-fn anneal(graph: &Graph, cycle: &[usize], edges: &[Valued], run: Run, budget: &Budget) -> Vec<usize> {
-    let (n, Run { kicks, temperature, seed, enough }) = (graph.nodes, run);
+pub(super) fn anneal(
+    weights: &Weights,
+    candidates: &Candidates,
+    cycle: &[usize],
+    run: Run,
+    budget: &Budget,
+) -> Vec<usize> {
+    let (graph, n, Run { kicks, temperature, seed, enough }) = (weights.graph, cycle.len(), run);
     if budget.is_spent() {
         return cycle.to_vec();
     }
-    let mut search = Search::new(graph, cycle, edges, kicks >= n);
+    let mut search = Search::new(weights, candidates, cycle, MAX_DEPTH);
     let needed = (graph.cycle_weights(cycle).sum::<f64>() - enough) * search.weights.per_unit;
     let mut gained = search.descend(budget);
     // The best cycle is copied only when the search leaves it for a worse one.

@@ -5,45 +5,12 @@
 use std::collections::VecDeque;
 
 use super::ring::Ring;
+use super::weights::Weights;
 use crate::control::Budget;
-use crate::instance::{Edge, Graph, Valued};
+use crate::instance::{Edge, Valued};
 
-const MAX_DEPTH: usize = 8;
+pub(super) const MAX_DEPTH: usize = 8;
 const MAX_CANDIDATES: usize = 8;
-/// Up to this many nodes, all weights are kept in a table.
-const TABLE_NODES: usize = 1024;
-
-/// Weights as integers, so that a gain is never an error of rounding.
-pub(super) struct Weights<'a> {
-    pub graph: &'a Graph<'a>,
-    pub per_unit: f64,
-    table: Vec<i64>,
-}
-
-impl<'a> Weights<'a> {
-    fn new(graph: &'a Graph<'a>, cycle: &[usize], tabulate: bool) -> Self {
-        let mut sizes: Vec<f64> = graph.cycle_weights(cycle).map(f64::abs).filter(|&size| size > 0.0).collect();
-        sizes.sort_unstable_by(f64::total_cmp);
-        let bits = |at: usize| sizes.get(at).map_or(0, |&size| libm::frexp(size).1);
-        let (median, largest) = (bits(sizes.len() / 2), bits(sizes.len().saturating_sub(1)));
-        // A typical edge gets 32 bits, or down to 10 if that lets the edges between far clusters fit.
-        let shift = (52 - largest).clamp(10 - median, 32 - median).min(1000);
-        let mut weights = Self { graph, per_unit: libm::scalbn(1.0, shift), table: Vec::new() };
-        if tabulate && graph.nodes <= TABLE_NODES {
-            weights.table = (0..graph.nodes.pow(2)).map(|at| weights.get(at / graph.nodes, at % graph.nodes)).collect();
-        }
-        weights
-    }
-
-    #[inline]
-    pub fn get(&self, u: usize, v: usize) -> i64 {
-        match self.table.get(u * self.graph.nodes + v) {
-            Some(&weight) => weight,
-            None => (self.graph.weight(u, v) * self.per_unit).clamp(-1e17, 1e17) as i64,
-        }
-    }
-}
-
 /// Removes t1t2, t3t4 and t5t6, and adds t2t3, t4t5 and t6t1.
 #[derive(Clone, Copy)]
 struct Move {
@@ -65,10 +32,11 @@ enum Shape {
 }
 
 pub(super) struct Search<'a> {
-    pub weights: Weights<'a>,
+    pub weights: &'a Weights<'a>,
     pub ring: Ring,
-    /// For each node, the other ends and the weights of the edges worth adding.
-    pub candidates: Vec<Vec<(usize, i64)>>,
+    pub candidates: &'a Candidates,
+    /// The most moves in a chain.
+    depth: usize,
     /// The nodes from which to look for a gain.
     queue: VecDeque<usize>,
     queued: Vec<bool>,
@@ -76,22 +44,27 @@ pub(super) struct Search<'a> {
     added: Vec<(usize, usize)>,
 }
 
-impl<'a> Search<'a> {
-    /// `edges` are the candidates, the best first.
-    pub fn new(graph: &'a Graph<'a>, cycle: &[usize], edges: &[Valued], is_long: bool) -> Self {
-        let weights = Weights::new(graph, cycle, is_long);
-        let mut candidates = vec![Vec::new(); graph.nodes];
-        for &Valued { u, v, .. } in edges.iter().filter(|edge| graph.edge(edge.u, edge.v) == Edge::Free) {
-            for (from, to) in [(u, v), (v, u)] {
-                let entry = (to, weights.get(u, v));
-                if candidates[from].len() < MAX_CANDIDATES && !candidates[from].contains(&entry) {
-                    candidates[from].push(entry);
-                }
+/// For each node, the other ends and the weights of the edges worth adding, the shortest first.
+pub(super) type Candidates = Vec<Vec<(usize, i64)>>;
+
+/// `edges` are the best first.
+pub(super) fn candidates(weights: &Weights, edges: &[Valued]) -> Candidates {
+    let mut candidates = vec![Vec::with_capacity(MAX_CANDIDATES); weights.graph.nodes];
+    for &Valued { u, v, .. } in edges.iter().filter(|edge| weights.graph.edge(edge.u, edge.v) == Edge::Free) {
+        for (from, to) in [(u, v), (v, u)] {
+            if candidates[from].len() < MAX_CANDIDATES && candidates[from].iter().all(|&(other, _)| other != to) {
+                candidates[from].push((to, weights.get(u, v)));
             }
         }
-        candidates.iter_mut().for_each(|list| list.sort_by_key(|entry| entry.1));
-        let (queue, queued) = (cycle.iter().copied().collect(), vec![true; graph.nodes]);
-        Self { weights, ring: Ring::new(cycle), candidates, queue, queued, added: Vec::new() }
+    }
+    candidates.iter_mut().for_each(|list| list.sort_by_key(|entry| entry.1));
+    candidates
+}
+
+impl<'a> Search<'a> {
+    pub fn new(weights: &'a Weights<'a>, candidates: &'a Candidates, cycle: &[usize], depth: usize) -> Self {
+        let (queue, queued) = (cycle.iter().copied().collect(), vec![true; cycle.len()]);
+        Self { weights, ring: Ring::new(cycle), candidates, depth, queue, queued, added: Vec::new() }
     }
 
     /// Improves from the queued nodes until none gives a gain, and returns the total gain.
@@ -126,7 +99,7 @@ impl<'a> Search<'a> {
         }
         self.added.clear();
         let mut gain = self.weights.get(t1, t2);
-        for _ in 0..MAX_DEPTH {
+        for _ in 0..self.depth {
             let Some(step) = self.best_move(t1, t2, gain) else { break };
             self.try_move(t1, t2, step);
             let [t3, t4, t5, t6] = step.nodes;

@@ -1,13 +1,11 @@
 //! Merging two cycles, by taking the shorter one wherever they differ in a place of its own.
 
+use super::crossover::{Links, cycle_of, links_of};
 use crate::instance::Graph;
-
-/// Each node's two neighbours.
-type Links = Vec<[usize; 2]>;
 
 /// A cycle of their edges that is no longer than either, and has every edge that they share.
 pub(super) fn merge(graph: &Graph, first: &[usize], second: &[usize]) -> Vec<usize> {
-    let (first, second) = (links(first), links(second));
+    let (first, second) = (links_of(first), links_of(second));
     shorter(graph, patched(graph, first.clone(), &second), patched(graph, second, &first))
 }
 
@@ -20,45 +18,33 @@ pub(crate) fn shorter(graph: &Graph, first: Vec<usize>, second: Vec<usize>) -> V
 /// Takes each part from `donor` that is shorter there, and leaves `own` a single cycle.
 fn patched(graph: &Graph, mut own: Links, donor: &Links) -> Vec<usize> {
     for part in differing_parts(&own, donor) {
-        let length = |links: &Links| part.iter().flat_map(|&u| links[u].map(|v| graph.weight(u, v))).sum::<f64>();
+        let length =
+            |links: &Links| part.iter().flat_map(|&u| links[u].map(|v| graph.weight(u, v as usize))).sum::<f64>();
         if length(donor) < length(&own) {
-            let mut trial = own.clone();
-            part.iter().for_each(|&u| trial[u] = donor[u]);
-            if walk(&trial).len() == own.len() {
-                own = trial;
+            let before: Vec<[u32; 2]> = part.iter().map(|&u| std::mem::replace(&mut own[u], donor[u])).collect();
+            if cycle_of(&own).count() < own.len() {
+                part.iter().zip(before).for_each(|(&u, ends)| own[u] = ends);
             }
         }
     }
-    walk(&own)
+    cycle_of(&own).collect()
 }
 
 /// The components of the edges that are in just one of the cycles.
 fn differing_parts(first: &Links, second: &Links) -> Vec<Vec<usize>> {
     let (mut seen, mut parts) = (vec![false; first.len()], Vec::new());
-    for root in 0..first.len() {
+    for root in (0..first.len()).filter(|&u| first[u].iter().any(|v| !second[u].contains(v))) {
         let (mut part, mut waiting) = (Vec::new(), vec![root]);
         while let Some(u) = waiting.pop() {
             if !std::mem::replace(&mut seen[u], true) {
                 part.push(u);
                 let ends = first[u].into_iter().chain(second[u]);
-                waiting.extend(ends.filter(|v| first[u].contains(v) != second[u].contains(v)));
+                waiting.extend(ends.filter(|v| first[u].contains(v) != second[u].contains(v)).map(|v| v as usize));
             }
         }
         parts.extend((part.len() > 1).then_some(part));
     }
     parts
-}
-
-fn links(cycle: &[usize]) -> Links {
-    let (n, mut links) = (cycle.len(), vec![[0; 2]; cycle.len()]);
-    (0..n).for_each(|at| links[cycle[at]] = [cycle[(at + 1) % n], cycle[(at + n - 1) % n]]);
-    links
-}
-
-/// The cycle through node 0.
-fn walk(links: &Links) -> Vec<usize> {
-    let step = |&(from, at): &(usize, usize)| (at != 0).then(|| (at, links[at][usize::from(links[at][0] == from)]));
-    std::iter::successors(Some((0, links[0][0])), step).map(|edge| edge.0).collect()
 }
 
 #[cfg(test)]

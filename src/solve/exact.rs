@@ -2,17 +2,14 @@
 
 use super::Progress;
 use super::session::{Certified, Session};
-use crate::branch::{Guide, Incumbent, Standing, TourSearch};
+use crate::branch::{Incumbent, Standing, TourSearch};
 use crate::control::{Status, knob};
 use crate::error::Result;
 use crate::instance::exact::round_down;
 use crate::proof::{self, Method, Proof, derive_from_tree};
 use crate::relax::Proposal;
 use crate::relax::linear::Model;
-use crate::search;
-
-/// The nominal time of a kick of the tour search, in nanoseconds.
-const KICK_WORK: usize = 30_000;
+use crate::search::Guided;
 
 pub(super) struct Plan {
     pub threads: usize,
@@ -25,11 +22,7 @@ pub(super) fn branch_and_cut(session: &mut Session, plan: Plan) -> Result<()> {
     let (model, route) = (Model::new(graph, boxes, &session.cycle, &session.potentials), session.route());
     let target = proof::target(graph.instance, route.as_deref())?;
     let incumbent = Incumbent::new(session.cycle.clone(), target, session.options.gap);
-    let near = session.near_by_weight();
-    let improve = |Guide { best, edges, bound, work, seed, budget }: Guide| {
-        let run = search::Run { kicks: work / KICK_WORK, temperature: knob("TEMP", 0.0), seed, enough: bound };
-        search::guided(lenient, boxes, best, &[edges, &near].concat(), run, budget)
-    };
+    let guided = Guided::new(lenient, boxes, &session.cycle, session.near_by_weight());
     let observe = |Standing { bound, open }, iterations| {
         let (method, cost) = (Method::BranchAndCut, Some(round_down(&incumbent.best().target.cost)));
         session.report(Progress {
@@ -45,7 +38,7 @@ pub(super) fn branch_and_cut(session: &mut Session, plan: Plan) -> Result<()> {
     let search = TourSearch {
         model: &model,
         incumbent: &incumbent,
-        improve: &improve,
+        guided: &guided,
         observe: &observe,
         budget,
         work_limit,

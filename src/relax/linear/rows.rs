@@ -2,7 +2,7 @@
 
 use std::sync::Arc;
 
-use crate::cuts::{Cut, members, smaller_side};
+use crate::cuts::{Cut, members, refunds, smaller_side};
 use crate::lp::Line;
 use crate::proof::{Intervals, Side};
 
@@ -96,6 +96,7 @@ impl RowBuilder {
                 members(&set).for_each(|node| self.shift(node as u32, factor.into(), incident));
             }
         }
+        self.refund(&reason, incident);
         let mut at = 0;
         while let Some(&column) = self.coefficients.touched.get(at) {
             for node in ends(column) {
@@ -120,10 +121,19 @@ impl RowBuilder {
         for (factor, set) in row.reason.terms() {
             self.add_term(factor.into(), &smaller_side(set, incident.len()), incident);
         }
+        self.refund(&row.reason, incident);
         for &(node, amount) in row.shifts.iter() {
             incident[node as usize].iter().for_each(|edge| self.coefficients.add(edge.1, -amount));
         }
         self.line(row)
+    }
+
+    fn refund(&mut self, reason: &Reason, incident: &Incidence) {
+        if let Reason::Cut(cut) = reason {
+            refunds(cut, |node| &incident[node])
+                .into_iter()
+                .for_each(|(column, refund)| self.coefficients.add(column, -refund));
+        }
     }
 
     fn line(&mut self, row: &Row) -> Line {
