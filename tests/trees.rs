@@ -12,6 +12,8 @@ use tourbound::{Certificate, Error, Instance, Method, Metric, Outcome, Status};
 
 const KINDS: [&str; 8] = ["integer", "fractional", "negative", "asymmetric", "path", "fixed", "coincident", "missing"];
 
+const RULES: [&str; 7] = ["subtour", "comb", "star", "parity", "small", "split", "eliminate"];
+
 fn problem(kind: &str, n: usize, random: &mut Rng) -> Instance {
     let weights = knotted(n, random);
     let noise: Vec<f64> = (0..n * n).map(|_| f64::from(random.i32(0..4))).collect();
@@ -53,10 +55,7 @@ fn every_kind_of_route_ends_at_the_optimum_and_every_rule_is_used() {
             assert_eq!((outcome.status, outcome.tour_length), (Status::Optimal, optimum), "{kind}");
             assert!(outcome.bound.value <= optimum && outcome.bound.best() >= optimum - 1e-9 * optimum.abs(), "{kind}");
             let text = outcome.certificate.to_json();
-            for rule in ["subtour", "comb", "small", "split", "eliminate"]
-                .into_iter()
-                .filter(|rule| text.contains(&format!("\"{rule}\"")))
-            {
+            for rule in RULES.into_iter().filter(|rule| text.contains(&format!("\"{rule}\""))) {
                 [rule.to_owned(), format!("{rule} on {kind}")]
                     .into_iter()
                     .for_each(|key| *used.borrow_mut().entry(key).or_default() += 1);
@@ -65,7 +64,7 @@ fn every_kind_of_route_ends_at_the_optimum_and_every_rule_is_used() {
     }
     let used = used.into_inner();
     println!("{used:?}");
-    assert!(["subtour", "comb", "small", "split", "eliminate"].iter().all(|&rule| used.get(rule) >= Some(&10)));
+    assert!(RULES.iter().all(|&rule| used.get(rule) >= Some(&10)));
     assert!(KINDS.iter().all(|kind| used.contains_key(&format!("split on {kind}"))));
 }
 
@@ -240,13 +239,56 @@ fn each_condition_on_a_comb_is_tested() {
     comb(json!([1, 2, 3, 4])).assert_rejected("odd number of teeth");
     comb(json!([1, 2, 5])).assert_rejected("overlap");
     comb(json!([1, 2, 2])).assert_rejected("overlap");
-    comb(json!([1, 2, 6])).assert_rejected("misses the handle");
-    comb(json!([1, 2, 7])).assert_rejected("inside the handle");
+    comb(json!([1, 2, 6])).assert_rejected("misses a handle");
+    comb(json!([1, 2, 7])).assert_rejected("inside a handle");
 
     // d(H) + Σ d(T) ≥ 10, and the edges that leave these sets are dear enough to pay for it but for eight.
     let mut used = comb(json!([1, 2, 3]));
     used.document["tree"]["nodes"] = json!([{ "duals": [dual(json!({ "cuts": [[0, 1]] }))] }]);
     assert_eq!(used.bound(), 80.0 + 10.0 - (8.0 + 6.0));
+}
+
+#[test]
+fn each_condition_on_a_star_is_tested() {
+    // Three teeth of three nodes. Handle 0 has the first node of each, and handle 1 also the second of two.
+    let sets = json!([
+        [[0, 1], [3, 4], [6, 7]],
+        [[0, 2], [3, 5], [6, 7]],
+        [[0, 3]],
+        [[3, 6]],
+        [[6, 9]],
+        [[0, 3], [3, 5], [6, 7]],
+        [[0, 1], [3, 4]]
+    ]);
+    let star = |handles: Value, teeth: Value, multiplier: i64| {
+        let nodes = json!([{ "duals": [{ "shift": 0, "potentials": vec![5; 9], "cuts": [[0, multiplier]] }] }]);
+        Forgery::new(9, sets.clone(), json!([{ "star": { "handles": handles, "teeth": teeth } }]), nodes)
+    };
+    let teeth = json!([[1, 2], [1, 3], [2, 4]]);
+    // The right side is 2 · 4 + 2 · 4, and the short edges have coefficients that add up to 6 + 6 + 8.
+    assert_eq!(star(json!([0, 1]), teeth.clone(), 1).bound(), 90.0 + 16.0 - 20.0);
+    star(json!([1, 0]), teeth.clone(), 0).assert_rejected("not nested");
+    star(json!([]), teeth.clone(), 0).assert_rejected("from 1 to 64 handles");
+    star(json!(vec![0; 65]), json!([[99, 2], [99, 3], [99, 4]]), 0).assert_rejected("from 1 to 64 handles");
+    star(json!([0, 1]), json!([[1, 2], [1, 3], [1, 4]]), 0).assert_rejected("weighs less");
+    star(json!([0, 5]), teeth.clone(), 0).assert_rejected("inside a handle");
+    star(json!([6, 1]), teeth, 0).assert_rejected("misses a handle");
+}
+
+#[test]
+fn each_condition_on_dominoes_is_tested() {
+    let sets = json!([[[0, 1], [2, 3]], [[0, 1]], [[1, 2]], [[2, 3]], [[3, 4]], [[0, 2]], [[2, 8]]]);
+    let parity = |dominoes: Value| {
+        Forgery::with_inequality(sets.clone(), json!({ "parity": { "handle": 0, "dominoes": dominoes } }))
+    };
+    parity(json!([[1, 2], [3, 4]])).assert_rejected("odd number of dominoes");
+    parity(json!([[1, 5]])).assert_rejected("overlap");
+    parity(json!([[5, 6]])).assert_rejected("holds every node");
+
+    // The sets give the short edges 4 + 12. The edge 01 has c = 3 and 23 has c = 2, so each gets 2 back.
+    let mut used = parity(json!([[1, 2], [3, 4], [2, 1]]));
+    used.document["tree"]["nodes"] = json!([{ "duals": [dual(json!({ "cuts": [[0, 1]] }))] }]);
+    assert_eq!(used.bound(), 80.0 + 10.0 - (16.0 - 4.0));
 }
 
 #[test]

@@ -1,6 +1,7 @@
 """A second checker for trees of tours, from docs/certificates.md, in plain integers and fractions."""
 
 import math
+from collections import Counter
 from fractions import Fraction
 from itertools import combinations, pairwise
 
@@ -27,17 +28,43 @@ def shortest_tour(cost):
     return min(length + cost[last][0] for (_, last), length in paths.items())
 
 
+def coefficients(terms):
+    return lambda u, v: sum(a for a, inside in terms if (u in inside) != (v in inside))
+
+
+def star(handles, teeth):
+    assert 1 <= len(handles) <= 64 and all(inner <= outer for inner, outer in pairwise(handles))
+    assert len(teeth) >= 3 and len(teeth) % 2 == 1
+    assert not any(first & second for (_, first), (_, second) in combinations(teeth, 2))
+    for beta, tooth in teeth:
+        assert all(tooth & handle and tooth - handle for handle in handles)
+        assert max(Counter(tooth & handle for handle in handles).values()) <= beta
+    right_side = len(handles) * (len(teeth) + 1) + 2 * sum(beta for beta, _ in teeth)
+    return coefficients([(1, handle) for handle in handles] + teeth), right_side
+
+
+def parity(handle, dominoes, n):
+    assert len(dominoes) % 2 == 1 and all(not a & b and len(a | b) < n for a, b in dominoes)
+    plain = coefficients([(1, handle)] + [(1, half) for halves in dominoes for half in halves])
+
+    def coefficient(u, v):
+        joined = sum((u in a and v in b) or (u in b and v in a) for a, b in dominoes)
+        return plain(u, v) - (joined + ((u in handle) != (v in handle))) // 2 * 2
+
+    return coefficient, 3 * len(dominoes) + 1
+
+
 def inequality(entry, sets, n):
-    """The terms and the right side, once the reason is tested."""
+    """Each edge's coefficient and the right side, once the reason is tested."""
     ((rule, body),) = entry.items()
     if rule == "subtour":
-        return [(1, sets[body])], 2
+        return coefficients([(1, sets[body])]), 2
     if rule == "comb":
-        handle, teeth = sets[body["handle"]], [sets[tooth] for tooth in body["teeth"]]
-        assert len(teeth) >= 3 and len(teeth) % 2 == 1
-        assert all(tooth & handle and tooth - handle for tooth in teeth)
-        assert not any(first & second for first, second in combinations(teeth, 2))
-        return [(1, inside) for inside in [handle, *teeth]], 3 * len(teeth) + 1
+        return star([sets[body["handle"]]], [(1, sets[tooth]) for tooth in body["teeth"]])
+    if rule == "star":
+        return star([sets[handle] for handle in body["handles"]], [(beta, sets[t]) for beta, t in body["teeth"]])
+    if rule == "parity":
+        return parity(sets[body["handle"]], [(sets[a], sets[b]) for a, b in body["dominoes"]], n)
     assert rule == "small"
     terms = [(a, sets[number]) for a, number in body["terms"]]
     atoms = list({tuple(node in inside for _, inside in terms) for node in range(n)})
@@ -46,7 +73,7 @@ def inequality(entry, sets, n):
     for via in range(len(atoms)):
         cost = [[min(direct, row[via] + cost[via][q]) for q, direct in enumerate(row)] for row in cost]
     assert body["bound"] <= shortest_tour(cost)
-    return terms, body["bound"]
+    return coefficients(terms), body["bound"]
 
 
 def target(matrix, certificate, fixed):
@@ -94,9 +121,8 @@ def check_tree(matrix, certificate, fixed=()):
             used = [(rules[number], mu) for number, mu in dual.get("cuts", [])]
             used += zip(splits, on_splits, strict=False)
             assert len(pi) == n and len(on_splits) <= len(splits) and all(mu >= 0 for _, mu in used)
-            terms = [(a * mu, inside) for (own, _), mu in used for a, inside in own]
             reduced = {
-                (u, v): on_grid(weights[u][v], shift) - pi[u] - pi[v] - sum(m for m, s in terms if (u in s) != (v in s))
+                (u, v): on_grid(weights[u][v], shift) - pi[u] - pi[v] - sum(mu * a(u, v) for (a, _), mu in used)
                 for u, v in edges
             }
             total = 2 * sum(pi) + sum(b * mu for (_, b), mu in used)
@@ -108,8 +134,8 @@ def check_tree(matrix, certificate, fixed=()):
         if "split" not in node:
             assert bound > -math.inf
             return bound
-        inside = sets[node["split"]]
-        return min(walk([*splits, side], edges, bound) for side in [([(-1, inside)], -2), ([(1, inside)], 4)])
+        sides = [(coefficients([(a, sets[node["split"]])]), b) for a, b in [(-1, -2), (1, 4)]]
+        return min(walk([*splits, side], edges, bound) for side in sides)
 
     allowed = {(u, v): {u, v} in tied for u, v in combinations(range(n), 2) if weights[u][v] != math.inf}
     bound = walk([], allowed, -math.inf)

@@ -89,7 +89,7 @@ def test_the_two_checkers_agree_on_trees():
         tree = certificate["tree"]
         used.update(rule for inequality in tree["inequalities"] for rule in inequality)
         used.update(key for node in tree["nodes"] for part in [node, *node.get("duals", [])] for key in part)
-    assert min(used[rule] for rule in ("subtour", "comb", "small", "split", "eliminate")) >= 3, used
+    assert min(used[rule] for rule in ("subtour", "comb", "star", "parity", "small", "split", "eliminate")) >= 3, used
 
 
 def test_the_two_checkers_agree_on_edited_trees(root):

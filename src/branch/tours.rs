@@ -166,6 +166,7 @@ impl Worker<'_> {
         for &effort in efforts.iter().filter(|&&effort| match effort {
             Effort::LocalCuts => (depth as f64) < knob("LOCAL", 0.0),
             Effort::Dominoes => (depth as f64) < knob("DP", 100.0),
+            Effort::Combs => (depth as f64) < knob("COMBS", 1000.0),
             _ => true,
         }) {
             cutting.start_afresh();

@@ -4,9 +4,10 @@
 //! slack is the total less 1. So its handle is a small cut under the lesser of the two costs.
 
 use super::EPSILON;
-use super::flow::small_cuts;
+use super::flow::{SmallCuts, small_cuts};
 use super::shrinking::Shrunk;
 use super::star::Star;
+use crate::control::knob;
 use crate::instance::Valued;
 
 /// Combs with less slack than `margin`, and the work that it took.
@@ -22,24 +23,27 @@ pub(super) fn blossoms(shrunk: &Shrunk, margin: f64) -> (Vec<Star>, usize) {
         if piece.len() < 3 {
             continue;
         }
-        let (sides, flow_work) = small_cuts(piece.len(), &edges, 1.0 + margin - EPSILON);
+        let SmallCuts { order, mut sides, work: flow_work } = small_cuts(piece.len(), &edges, 1.0 + margin - EPSILON);
         work += flow_work;
-        combs.extend(handles.comb(piece.clone(), margin));
-        let is_odd = |&node: &u32| {
-            shrunk.graph.of(node as usize).iter().filter(|&&arc| is_tooth(shrunk, node, arc)).count() % 2 == 1
-        };
-        let is_odd_piece = piece.iter().filter(|node| is_odd(node)).count() % 2 == 1;
+        let teeth_at =
+            |&node: &u32| shrunk.graph.of(node as usize).iter().filter(|&&arc| is_tooth(shrunk, node, arc)).count();
+        let is_odd = piece.iter().map(teeth_at).sum::<usize>() % 2 == 1;
+        let order: Vec<u32> = order.into_iter().map(|at| piece[at as usize]).collect();
+        combs.extend(handles.comb(piece, margin));
+        // Nested handles could take quadratic time, so the small ones go first and the rest may have to wait.
+        sides.sort_by_key(|side| side.len().min(order.len() - side.len()));
+        let mut room = knob("HROOM", 10.0) as usize * order.len();
         for side in sides {
-            work += 30 * side.len();
             // The two sides of a cut differ by the piece's own teeth, which change nothing if they are even.
-            if is_odd_piece || 2 * side.len() > piece.len() {
-                let mut is_taken = vec![false; piece.len()];
-                side.iter().for_each(|&at| is_taken[at as usize] = true);
-                let rest = piece.iter().zip(is_taken).filter(|(_, is_taken)| !is_taken).map(|(&node, _)| node);
-                combs.extend(handles.comb(rest.collect(), margin));
+            let is_smaller = 2 * side.len() <= order.len();
+            let own = (is_odd || is_smaller).then(|| order[side.clone()].to_vec());
+            let rest = (is_odd || !is_smaller).then(|| [&order[..side.start], &order[side.end..]].concat());
+            for handle in own.into_iter().chain(rest).filter(|handle| 2 * handle.len() <= order.len().max(100)) {
+                (room, work) = (room.saturating_sub(handle.len()), work + 30 * handle.len());
+                combs.extend(handles.comb(handle, margin));
             }
-            if is_odd_piece || 2 * side.len() <= piece.len() {
-                combs.extend(handles.comb(side.iter().map(|&at| piece[at as usize]).collect(), margin));
+            if room == 0 {
+                break;
             }
         }
     }

@@ -17,8 +17,15 @@ struct Network {
     work: usize,
 }
 
-/// The sides of the tree's cuts that weigh less than `limit`, and the work that it took. The graph is connected.
-pub(super) fn small_cuts(nodes: usize, edges: &[Valued], limit: f64) -> (Vec<Vec<u32>>, usize) {
+pub(super) struct SmallCuts {
+    pub order: Vec<u32>,
+    /// One side of each cut, as a range of `order`.
+    pub sides: Vec<std::ops::Range<usize>>,
+    pub work: usize,
+}
+
+/// The tree's cuts that weigh less than `limit`. The graph is connected.
+pub(super) fn small_cuts(nodes: usize, edges: &[Valued], limit: f64) -> SmallCuts {
     let mut network = Network::new(nodes, edges);
     let (mut parent, mut weight) = (vec![0; nodes], vec![limit; nodes]);
     for source in 1..nodes {
@@ -38,15 +45,16 @@ pub(super) fn small_cuts(nodes: usize, edges: &[Valued], limit: f64) -> (Vec<Vec
     }
     let mut children = vec![Vec::new(); nodes];
     (1..nodes).for_each(|node| children[parent[node]].push(node as u32));
-    let subtree = |root: usize| {
-        let (mut side, mut at) = (vec![root as u32], 0);
-        while let Some(&node) = side.get(at) {
-            side.extend(&children[node as usize]);
-            at += 1;
-        }
-        side
-    };
-    ((1..nodes).filter(|&node| weight[node] < limit).map(subtree).collect(), network.work)
+    // In depth-first order each subtree is a range.
+    let (mut order, mut waiting, mut sizes) = (Vec::new(), vec![0], vec![1; nodes]);
+    while let Some(node) = waiting.pop() {
+        order.push(node);
+        waiting.extend(&children[node as usize]);
+    }
+    order[1..].iter().rev().for_each(|&node| sizes[parent[node as usize]] += sizes[node as usize]);
+    let light = order.iter().enumerate().filter(|&(_, &node)| weight[node as usize] < limit);
+    let sides = light.map(|(at, &node)| at..at + sizes[node as usize]).collect();
+    SmallCuts { order, sides, work: network.work }
 }
 
 impl Network {

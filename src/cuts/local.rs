@@ -102,9 +102,19 @@ impl LocalCuts {
         let column =
             |(edge, key): (&Valued, u64)| (Line { lower: 0.0, upper: needed, entries: Vec::new() }, edge.value, key);
         lp.add_columns(edges.iter().zip(0..).map(column));
+        // The point meets its degrees and its edges of value 1 exactly, so only walks that do can make it up.
+        // They are few, and with them the first solve mostly shows that there is no cut.
+        let mut walks = TightWalks::new(atoms, edges);
+        walks.extend(0);
+        self.work += 20_000 + 40 * walks.steps + 1000 * walks.found.len();
+        walks.found.into_iter().for_each(|entries| lp.add_row(Line { lower: needed, upper: f64::INFINITY, entries }));
         let limits = Limits { cutoff: needed * (1.0 - 1e-3), pivots: 1000, budget };
-        let mut costs: Vec<f64> = edges.iter().map(|edge| 1e-3 * (1.0 - edge.value).max(0.0)).collect();
-        for _ in 0..200 {
+        for _ in 0..100 {
+            self.work += 15_000;
+            if lp.solve(&limits) != Ending::Optimal {
+                return None;
+            }
+            let costs: Vec<f64> = (0..edges.len()).map(|edge| lp.value(Index::Column(edge)).max(0.0)).collect();
             let closure = Closure::new(atoms, edges, &costs);
             let cheap = |&(cost, _): &(f32, Vec<usize>)| f64::from(cost) < needed * (1.0 - 1e-5);
             let Some((_, tour)) =
@@ -113,11 +123,6 @@ impl LocalCuts {
                 return Some(costs);
             };
             lp.add_row(Line { lower: needed, upper: f64::INFINITY, entries: closure.walk(&tour, edges.len()) });
-            self.work += 15_000;
-            if lp.solve(&limits) != Ending::Optimal {
-                return None;
-            }
-            costs = (0..edges.len()).map(|edge| lp.value(Index::Column(edge)).max(0.0)).collect();
         }
         None
     }
@@ -152,6 +157,54 @@ impl LocalCuts {
             visited ^= 1 << last;
         }
         (total, tour)
+    }
+}
+
+/// The walks that pass once through each atom but the last, and over every edge of value 1 between those.
+struct TightWalks<'a> {
+    edges: &'a [Valued],
+    home: usize,
+    /// The number of each atom's last edge, and how many of its two are still to be chosen.
+    last_edge: [usize; MOST_ATOMS],
+    lacking: [u8; MOST_ATOMS],
+    /// For the end of a path, its other end.
+    other_end: [usize; MOST_ATOMS],
+    chosen: Vec<(u32, f32)>,
+    found: Vec<Vec<(u32, f32)>>,
+    steps: usize,
+}
+
+impl<'a> TightWalks<'a> {
+    const MOST: usize = 400;
+
+    fn new(atoms: usize, edges: &'a [Valued]) -> Self {
+        let mut last_edge = [0; MOST_ATOMS];
+        edges.iter().enumerate().for_each(|(at, edge)| [last_edge[edge.u], last_edge[edge.v]] = [at; 2]);
+        let (lacking, other_end) = ([2; MOST_ATOMS], std::array::from_fn(|atom| atom));
+        Self { edges, home: atoms - 1, last_edge, lacking, other_end, chosen: Vec::new(), found: Vec::new(), steps: 0 }
+    }
+
+    /// Tries each number of uses of an edge, and goes on to the next.
+    fn extend(&mut self, at: usize) {
+        self.steps += 1;
+        let Some(&Valued { u, v, value }) = self.edges.get(at) else { return self.found.push(self.chosen.clone()) };
+        let (is_inner, before) = (v != self.home, (self.lacking, self.other_end));
+        let most =
+            if is_inner { u8::from(self.other_end[u] != v).min(self.lacking[v]) } else { 2 }.min(self.lacking[u]);
+        for uses in u8::from(is_inner && value > 1.0 - super::EPSILON)..=most {
+            self.lacking[u] -= uses;
+            if is_inner && uses > 0 {
+                let (first, second) = (self.other_end[u], self.other_end[v]);
+                (self.other_end[first], self.other_end[second], self.lacking[v]) = (second, first, self.lacking[v] - 1);
+            }
+            let is_stuck = |atom: usize| atom != self.home && self.last_edge[atom] == at && self.lacking[atom] > 0;
+            if !is_stuck(u) && !is_stuck(v) && self.found.len() < Self::MOST {
+                self.chosen.extend((uses > 0).then_some((at as u32, uses.into())));
+                self.extend(at + 1);
+                self.chosen.pop_if(|last| last.0 as usize == at);
+            }
+            (self.lacking, self.other_end) = before;
+        }
     }
 }
 

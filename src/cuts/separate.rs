@@ -12,7 +12,7 @@ use super::pool::Pool;
 use super::sets::{intervals, smaller_side};
 use super::shrinking::{Shrinking, Shrunk};
 use super::star::Star;
-use super::subtours::violated_sets;
+use super::subtours::{violated_prefixes, violated_sets};
 use super::support::Support;
 use super::tighten::{MOST_HANDLES, Tightener};
 use super::{Cut, EPSILON};
@@ -31,6 +31,8 @@ pub(crate) enum Effort {
 
 pub(crate) struct Separator<'a> {
     pool: &'a RwLock<Pool>,
+    /// The nodes by their distance from an outermost one.
+    sweep: &'a [usize],
     random: Rng,
     local: LocalCuts,
     /// The shrunk points that have had their local cut sought.
@@ -43,8 +45,15 @@ pub(crate) struct Separator<'a> {
 type Found = Vec<(Arc<Cut>, f64)>;
 
 impl<'a> Separator<'a> {
-    pub fn new(pool: &'a RwLock<Pool>, seed: u64) -> Self {
-        Self { pool, random: Rng::with_seed(seed), local: LocalCuts::default(), tried: FxHashSet::default(), work: 0 }
+    pub fn new(pool: &'a RwLock<Pool>, sweep: &'a [usize], seed: u64) -> Self {
+        Self {
+            pool,
+            sweep,
+            random: Rng::with_seed(seed),
+            local: LocalCuts::default(),
+            tried: FxHashSet::default(),
+            work: 0,
+        }
     }
 
     /// Cuts that the point violates, and none only if it violates no subtour cut. `tight` are the
@@ -61,13 +70,17 @@ impl<'a> Separator<'a> {
         self.work += 400 * nodes;
         let subtour =
             |set: Vec<usize>| smaller_side(&intervals(set.into_iter().map(|node| node as u32)), nodes).into_owned();
-        let mut sets: Vec<_> = violated_sets(support, EPSILON, room, budget).into_iter().map(subtour).collect();
+        let mut sets: Vec<_> = violated_sets(support, EPSILON, room, budget)
+            .into_iter()
+            .chain(violated_prefixes(support, self.sweep, room))
+            .map(subtour)
+            .collect();
         sets.sort_unstable();
         sets.dedup();
         let mut cuts: Vec<Arc<Cut>> = sets.into_iter().map(|set| Arc::new(Cut::Subtour(set))).collect();
         if effort >= Effort::Combs && !budget.is_spent() {
             let shrunk = Shrunk::without_paths(&support.adjacency);
-            let mut found = self.combs(support, &shrunk, tight, budget);
+            let mut found = self.combs(support, &shrunk, tight, effort >= Effort::Dominoes, budget);
             if effort >= Effort::Dominoes {
                 found.extend(self.dominoes(support, &shrunk, budget));
             }
@@ -79,7 +92,14 @@ impl<'a> Separator<'a> {
         cuts
     }
 
-    fn combs(&mut self, support: &Support, shrunk: &Shrunk, tight: &[Arc<Cut>], budget: &Budget) -> Found {
+    fn combs(
+        &mut self,
+        support: &Support,
+        shrunk: &Shrunk,
+        tight: &[Arc<Cut>],
+        is_deep: bool,
+        budget: &Budget,
+    ) -> Found {
         let pool = self.pool.read().expect("no holder of the lock panics");
         let (mut found, mut near): (Found, Found) =
             pool.search(support, knob("POOLM", 0.3)).into_iter().partition(|cut| cut.1 < -LEAST_VIOLATION);
@@ -91,14 +111,21 @@ impl<'a> Separator<'a> {
         near.truncate(knob("NEAR", 50.0) as usize + support.nodes() / 10);
         let mut starts: Vec<Star> =
             tight.iter().chain(near.iter().map(|cut| &cut.0)).filter_map(|cut| Star::of(cut)).collect();
-        for level in (0..knob("LEVELS", 3.0) as usize).take_while(|_| !budget.is_spent()) {
+        for level in (0..(if is_deep { knob("DLEVELS", 3.0) } else { knob("LEVELS", 3.0) }) as usize)
+            .take_while(|_| !budget.is_spent())
+        {
             let coarser = (level > 0).then(|| self.coarser(shrunk, level));
             let (combs, work) = blossoms(coarser.as_ref().unwrap_or(shrunk), knob("BM", 0.1));
             starts.extend(combs);
             self.work += work;
         }
         let mut tightener = Tightener::new(&support.adjacency);
-        for start in starts.iter().take_while(|_| !budget.is_spent()) {
+        // Large stars are dear to search, so the small ones go first, in a blurred order.
+        starts.sort_by_cached_key(|star| (star.size() as f64 / (1e-3 + self.random.f64())) as usize);
+        for start in &starts {
+            if budget.is_spent() || tightener.work > (knob("TWORK", 30.0) * 1000.0) as usize * support.nodes() {
+                break;
+            }
             let mut next = tightener.tighten(start, knob("DEEPM", 0.3));
             while let Some((star, slack)) = next.take() {
                 if star.handles.len() < MOST_HANDLES.min(knob("HANDLES", 7.0) as usize)
@@ -198,8 +225,11 @@ impl<'a> Separator<'a> {
 
 /// About the distance of the point from the cut.
 fn merit(cut: &Cut, slack: f64) -> f64 {
+    let size: usize = cut.terms().map(|term| crate::proof::size(term.1)).sum();
     let sets = cut.terms().filter(|(_, set)| crate::proof::size(set) > 1);
-    -slack / sets.map(|(factor, _)| f64::from(factor).powi(2)).sum::<f64>().max(1.0).powf(knob("MP", 0.5))
+    -slack
+        / sets.map(|(factor, _)| f64::from(factor).powi(2)).sum::<f64>().max(1.0).powf(knob("MP", 0.5))
+        / (size as f64).powf(knob("MS", 0.0))
 }
 
 /// The best cuts, without repeats.

@@ -27,6 +27,10 @@ impl Star {
         }
     }
 
+    pub fn size(&self) -> usize {
+        self.handles.iter().chain(&self.teeth).map(Vec::len).sum()
+    }
+
     pub fn into_cut(self, nodes: usize) -> Cut {
         let [handles, mut teeth] =
             [self.handles, self.teeth].map(|sets| sets.into_iter().map(intervals).collect::<Vec<_>>());

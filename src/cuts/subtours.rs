@@ -26,6 +26,27 @@ pub(crate) fn violated_sets(support: &Support, slack: f64, room: usize, budget: 
     }
 }
 
+/// The violated sets among the first so many nodes of `sweep`, up to a total size of `room`. Cities along
+/// a line need all of these, which shrinking would find only a few at a time.
+pub(super) fn violated_prefixes(support: &Support, sweep: &[usize], mut room: usize) -> Vec<Vec<usize>> {
+    let (mut is_inside, mut boundary, mut found) = (vec![false; sweep.len()], 0.0, Vec::new());
+    for (at, &node) in sweep[..sweep.len() - 1].iter().enumerate() {
+        is_inside[node] = true;
+        boundary += support
+            .adjacency
+            .of(node)
+            .iter()
+            .map(|&(other, value)| if is_inside[other as usize] { -value } else { value })
+            .sum::<f64>();
+        let side = if 2 * at < sweep.len() { &sweep[..=at] } else { &sweep[at + 1..] };
+        if boundary < 2.0 - 1e-4 && side.len() <= room {
+            room -= side.len();
+            found.push(side.to_vec());
+        }
+    }
+    found
+}
+
 struct Search {
     graph: Shrinking,
     limit: f64,

@@ -8,6 +8,7 @@ use std::collections::VecDeque;
 use super::EPSILON;
 use super::star::Star;
 use super::support::Adjacency;
+use crate::control::knob;
 
 pub(super) const MOST_HANDLES: usize = 7;
 const NO_TOOTH: u32 = u32::MAX;
@@ -31,14 +32,38 @@ struct Tooth {
     excess: f64,
 }
 
+/// A list of nodes without repeats.
+struct Marked {
+    nodes: Vec<u32>,
+    is_listed: Vec<bool>,
+}
+
+impl Marked {
+    fn new(nodes: usize) -> Self {
+        Self { nodes: Vec::new(), is_listed: vec![false; nodes] }
+    }
+
+    #[inline]
+    fn insert(&mut self, node: u32) {
+        if !std::mem::replace(&mut self.is_listed[node as usize], true) {
+            self.nodes.push(node);
+        }
+    }
+
+    fn drain(&mut self) -> impl Iterator<Item = u32> {
+        self.nodes.drain(..).inspect(|&node| self.is_listed[node as usize] = false)
+    }
+}
+
 pub(super) struct Tightener<'a> {
     graph: &'a Adjacency,
     spots: Vec<Spot>,
     handles: u32,
     teeth: Vec<Tooth>,
-    /// Every node that is, or has been, in a set or next to one.
-    seen: Vec<u32>,
-    is_seen: Vec<bool>,
+    /// Every node that is, or has been, in a set.
+    members: Marked,
+    /// Every node that has, or has had, a neighbour in another spot. Only these can move with profit.
+    border: Marked,
     queue: VecDeque<u32>,
     slack: f64,
     pub work: usize,
@@ -46,14 +71,15 @@ pub(super) struct Tightener<'a> {
 
 impl<'a> Tightener<'a> {
     pub fn new(graph: &'a Adjacency) -> Self {
-        let (spots, is_seen) = (vec![OUTSIDE; graph.nodes()], vec![false; graph.nodes()]);
+        let (spots, members, border) =
+            (vec![OUTSIDE; graph.nodes()], Marked::new(graph.nodes()), Marked::new(graph.nodes()));
         Self {
             graph,
             spots,
             handles: 0,
             teeth: Vec::new(),
-            seen: Vec::new(),
-            is_seen,
+            members,
+            border,
             queue: VecDeque::new(),
             slack: 0.0,
             work: 0,
@@ -75,8 +101,7 @@ impl<'a> Tightener<'a> {
         self.load(&deeper);
         let between = self.handles - 1 - handle as u32;
         let from = if is_outwards { between - 1 } else { between + 1 };
-        let mut front: Vec<u32> =
-            self.seen.iter().copied().filter(|&node| self.is_on_boundary(node as usize)).collect();
+        let mut front: Vec<u32> = self.border.nodes.clone();
         let (mut moved, mut best) = (Vec::new(), (0, self.slack - 1e-3));
         let within_reach = self.slack + 0.5 + self.teeth.iter().map(|tooth| tooth.excess).sum::<f64>();
         while moved.len() < 20 + 8 * self.teeth.len() && self.slack < within_reach + 1.5 {
@@ -105,6 +130,9 @@ impl<'a> Tightener<'a> {
             let before = self.slack;
             // Moves that change nothing cross the plateaus: first outwards, then back.
             self.descend(true);
+            if self.handles == 1 && knob("EARLY", 0.0) > 0.0 && self.slack > knob("EARLY", 0.0) {
+                return;
+            }
             self.descend(false);
             if self.handles == 1 {
                 self.choose_teeth();
@@ -115,43 +143,38 @@ impl<'a> Tightener<'a> {
         }
     }
 
-    fn see(&mut self, node: u32) {
-        if !std::mem::replace(&mut self.is_seen[node as usize], true) {
-            self.seen.push(node);
-        }
-    }
-
     fn load(&mut self, star: &Star) {
         for &node in star.handles.iter().flatten() {
             self.spots[node as usize].level += 1;
-            self.see(node);
+            self.members.insert(node);
         }
         self.handles = star.handles.len() as u32;
         self.teeth.clear();
         star.teeth.iter().for_each(|tooth| self.add_tooth(tooth, -2.0));
         self.slack = -f64::from(self.handles) * (star.teeth.len() + 1) as f64;
-        for at in 0..self.seen.len() {
-            let (own, graph) = (self.spots[self.seen[at] as usize], self.graph);
-            for &(other, value) in graph.of(self.seen[at] as usize) {
+        for &node in &self.members.nodes {
+            let own = self.spots[node as usize];
+            for &(other, value) in self.graph.of(node as usize) {
                 let theirs = self.spots[other as usize];
                 if theirs != own {
                     self.slack += value * f64::from(own.level.saturating_sub(theirs.level));
                     if let Some(tooth) = self.teeth.get_mut(own.tooth as usize).filter(|_| own.tooth != theirs.tooth) {
                         tooth.excess += value;
                     }
-                    self.see(other);
+                    self.border.insert(node);
+                    self.border.insert(other);
                 }
             }
         }
         self.slack += self.teeth.iter().map(|tooth| self.cost(tooth)).sum::<f64>();
-        self.work += 40 * self.seen.len();
+        self.work += 25 * self.members.nodes.len();
     }
 
     fn unload(&mut self, margin: f64) -> Option<(Star, f64)> {
         let found = (self.slack < margin).then(|| {
             let mut star =
                 Star { handles: vec![Vec::new(); self.handles as usize], teeth: vec![Vec::new(); self.teeth.len()] };
-            for &node in &self.seen {
+            for &node in &self.members.nodes {
                 let spot = self.spots[node as usize];
                 star.handles.iter_mut().rev().take(spot.level as usize).for_each(|handle| handle.push(node));
                 star.teeth.get_mut(spot.tooth as usize).into_iter().for_each(|tooth| tooth.push(node));
@@ -159,9 +182,8 @@ impl<'a> Tightener<'a> {
             star.teeth.retain(|tooth| !tooth.is_empty());
             (star, self.slack)
         });
-        for node in self.seen.drain(..) {
-            (self.spots[node as usize], self.is_seen[node as usize]) = (OUTSIDE, false);
-        }
+        self.members.drain().for_each(|node| self.spots[node as usize] = OUTSIDE);
+        self.border.drain().for_each(drop);
         found
     }
 
@@ -170,7 +192,7 @@ impl<'a> Tightener<'a> {
         for &node in nodes {
             self.spots[node as usize].tooth = self.teeth.len() as u32;
             tooth.counts[self.spots[node as usize].level as usize] += 1;
-            self.see(node);
+            self.members.insert(node);
         }
         self.teeth.push(tooth);
     }
@@ -236,13 +258,14 @@ impl<'a> Tightener<'a> {
             }
         }
         (self.spots[node as usize], self.slack) = (spot, self.slack - gain);
-        self.graph.of(node as usize).iter().for_each(|arc| self.see(arc.0));
+        self.members.insert(node);
+        self.graph.of(node as usize).iter().for_each(|arc| self.border.insert(arc.0));
     }
 
     /// Makes every move that gains, and those that cost nothing and make a set grow, or else shrink.
     fn descend(&mut self, is_growing: bool) {
-        self.queue.extend(&self.seen);
-        let mut free_moves = if is_growing { 30 + 10 * self.teeth.len() } else { usize::MAX };
+        self.queue.extend(&self.border.nodes);
+        let mut free_moves = if is_growing { knob("FREE", 10.0) as usize * (3 + self.teeth.len()) } else { usize::MAX };
         while let Some(node) = self.queue.pop_front() {
             self.work += 30;
             let Some((spot, gain)) = self.good_move(node as usize, is_growing) else { continue };
@@ -287,16 +310,17 @@ impl<'a> Tightener<'a> {
     fn choose_teeth(&mut self) {
         let gain = |tooth: &Tooth| if tooth.counts[0] > 0 { 1.0 - tooth.excess } else { 0.0 };
         let (before, mut seeds) = (self.teeth.iter().map(gain).sum::<f64>(), Vec::new());
-        for &u in self.seen.iter().filter(|&&u| self.spots[u as usize] == Spot { level: 1, ..OUTSIDE }) {
+        for &u in self.border.nodes.iter().filter(|&&u| self.spots[u as usize] == Spot { level: 1, ..OUTSIDE }) {
             let free = self.graph.of(u as usize).iter().filter(|arc| self.spots[arc.0 as usize] == OUTSIDE);
             seeds.extend(free.map(|&(v, value)| (value, [u, v])));
         }
-        self.work += 15 * self.seen.len();
+        self.work += 15 * self.border.nodes.len();
         seeds.sort_unstable_by(|a, b| b.0.total_cmp(&a.0));
         for (value, ends) in seeds {
             if ends.iter().all(|&node| self.spots[node as usize].tooth == NO_TOOTH) {
                 let (tooth, boundary) = self.grown(ends, value);
                 self.add_tooth(&tooth, boundary - 2.0);
+                tooth.iter().flat_map(|&node| self.graph.of(node as usize)).for_each(|arc| self.border.insert(arc.0));
             }
         }
 
@@ -314,7 +338,7 @@ impl<'a> Tightener<'a> {
         }
         self.slack -= ranked[..count].iter().map(|tooth| tooth.0).sum::<f64>() - before;
         ranked[count..].iter().for_each(|&(_, at)| self.teeth[at] = Tooth::default());
-        for &node in &self.seen {
+        for &node in &self.members.nodes {
             let spot = &mut self.spots[node as usize];
             if self.teeth.get(spot.tooth as usize).is_some_and(|tooth| tooth.counts[0] == 0) {
                 spot.tooth = NO_TOOTH;

@@ -71,7 +71,7 @@ impl<'a> Graph<'a> {
         if weight == f64::INFINITY { self.penalty.unwrap_or(0.0) } else { weight }
     }
 
-    #[inline]
+    #[inline(always)]
     fn road(&self, u: usize, v: usize) -> f64 {
         let (from, to) = if self.is_doubled() { (u.max(v).wrapping_sub(self.stops), u.min(v)) } else { (u, v) };
         if from.max(to) < self.instance.cities() { self.instance.weight(from, to) } else { 0.0 }

@@ -95,7 +95,7 @@ impl Metric {
         }
     }
 
-    #[inline]
+    #[inline(always)]
     pub(crate) fn weight(self, p: [f64; 3], q: [f64; 3]) -> f64 {
         match self {
             Self::GreatCircle | Self::Geo | Self::Geom => self.on_sphere(p, q),
@@ -118,7 +118,7 @@ impl Metric {
     ///
     /// For the flat metrics this is the weight itself: every operation in it is monotone, rounding
     /// included. On the sphere, a chord is shorter than its arc, by more than rounding can hide.
-    #[inline]
+    #[inline(always)]
     pub(crate) fn floor(self, [x, y, z]: [f64; 3]) -> f64 {
         let square = x * x + y * y + z * z;
         match self {

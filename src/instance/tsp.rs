@@ -210,7 +210,7 @@ impl Instance {
     ///
     /// # Panics
     /// If a city is out of range.
-    #[inline]
+    #[inline(always)]
     pub fn weight(&self, from: usize, to: usize) -> f64 {
         match &self.weights {
             Weights::Points(..) if from == to => 0.0,

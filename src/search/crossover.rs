@@ -196,10 +196,16 @@ impl<'a> Crossover<'a> {
         let (weights, mut best, mut least) = (self.weights, None, i64::MAX);
         let is_free = |u: usize, v: usize| weights.graph.edge(u, v) == Edge::Free;
         for a in self.subtour.iter().map(|&node| node as usize) {
+            let edges = |node: usize| links[node].map(|end| (end as usize, weights.get(node, end as usize)));
+            let mut own = None;
             for &(c, joining) in self.near[a].iter().filter(|entry| self.stamps[entry.0] != self.stamp) {
-                let [own, theirs] =
-                    [a, c].map(|node| links[node].map(|end| (end as usize, weights.get(node, end as usize))));
-                for ((b, first), (d, second)) in own.into_iter().flat_map(|edge| theirs.map(|other| (edge, other))) {
+                let own = *own.get_or_insert_with(|| edges(a));
+                // The other two edges seldom make up for a first one that is this much too long.
+                if joining - own[0].1.max(own[1].1) > least.max(0) {
+                    break;
+                }
+                let theirs = edges(c);
+                for ((b, first), (d, second)) in [0, 1, 2, 3].map(|at| (own[at / 2], theirs[at % 2])) {
                     let cost = joining - first - second + weights.get(b, d);
                     if cost < least && is_free(a, b) && is_free(c, d) && is_free(b, d) {
                         (best, least) = (Some([b, a, c, d].map(|node| node as u32)), cost);

@@ -14,7 +14,7 @@ use crate::proof::{Dual, Link, Region, Target};
 const NEW_EDGES_A_NODE: usize = 3;
 /// A loop that takes longer is peeling off nested cuts one by one, as along a line of cities.
 /// It then takes all the nested sets that it finds, up to this total size.
-const USUAL_ROUNDS: usize = 20;
+const USUAL_ROUNDS: usize = 12;
 const NESTED_ROOM: usize = 2_000_000;
 /// An elimination is recorded once it leaves at most this many edges a node.
 const KEPT_EDGES_A_NODE: usize = 60;
@@ -74,7 +74,7 @@ impl<'a> Cutting<'a> {
     pub fn new(model: &'a Model<'a>, snapshot: &Snapshot, region: Region, bound: Option<Exact>, seed: u64) -> Self {
         Self {
             master: Master::new(model, snapshot, &region),
-            separator: Separator::new(&model.pool, seed),
+            separator: Separator::new(&model.pool, &model.sweep, seed),
             region,
             bound,
             eliminating: Vec::new(),
@@ -99,7 +99,7 @@ impl<'a> Cutting<'a> {
             let mut edges = Vec::new();
             // Cuts on too few edges are wasted, and only pricing gives a true bound.
             if is_done || must_end || self.work() >= self.pricing_due {
-                edges = self.price(aim);
+                edges = self.price(aim, ending);
                 self.bound.iter().for_each(|bound| observe(self.pivots(), round_down(bound)));
                 if self.is_settled(aim) {
                     return Spell::Settled;
@@ -204,7 +204,7 @@ impl<'a> Cutting<'a> {
         else {
             return false;
         };
-        aim.least_progress > 0.0
+        aim.effort > Effort::Subtours
             && last - first < aim.least_progress * (self.cutoff(aim) - last).max(self.noise())
             && is_fractional()
     }
@@ -229,23 +229,33 @@ impl<'a> Cutting<'a> {
     }
 
     /// Has the checker's own sweep judge the duals. Returns the edges that they price too low.
-    fn price(&mut self, aim: &Aim) -> Vec<Link> {
-        let (dual, master) = (self.master.dual(self.is_polishing), &self.master);
+    fn price(&mut self, aim: &Aim, ending: Ending) -> Vec<Link> {
+        let (dual, master, arena) = (self.master.dual(self.is_polishing), &self.master, &self.master.model.arena);
         let Ok(prices) = self.region.prices(&dual, |cut| Some(cut.map(|set| set))) else { return Vec::new() };
         let tolerance = if self.is_polishing { 1e-9 } else { 10.0 * PERTURBATION };
         let limit = -tolerance * master.model.potentials.scale * prices.grid.scale;
         let (mut cheapest, mut reported) = (Cheapest::new(master.nodes(), NEW_EDGES_A_NODE), 0);
-        let units = self.region.bound(&master.model.arena, &prices, 0, |link, reduced| {
+        let units = self.region.bound(arena, &prices, 0, |link, reduced| {
             reported += 1;
             if (reduced as f64) < limit && master.column(link.ends).is_none() {
-                cheapest.offer(link.ends[0] as usize, link.ends[1] as usize, reduced as f64);
+                let [u, v] = link.ends.map(|at| at as usize);
+                let weight = || arena.graph.weight(arena.order[u], arena.order[v]);
+                cheapest.offer(u, v, if ending == Ending::Optimal { reduced as f64 } else { weight() });
             }
         });
         let edges = self.region.edges.as_ref().map_or_else(|| master.model.pairs_in_view(), |kept| kept.len());
         let work = 30 * (edges + reported)
             + 300 * dual.cuts.iter().flat_map(|cut| cut.0.terms()).map(|term| term.1.len().pow(2)).sum::<usize>();
         self.pricing_work += work;
-        self.pricing_due = self.work() + knob("PRICE", 8.0) as usize * work;
+        let mut edges = cheapest.edges();
+        if ending != Ending::Optimal {
+            // Duals that have run off price far too many edges too low. The short ones are the ones that are lacking.
+            edges.sort_by(|a, b| a.value.total_cmp(&b.value));
+            edges.truncate(20 + master.nodes() / 4);
+        }
+        // While pricing finds much, it is worth doing often.
+        self.pricing_due = self.work()
+            + work * if 50 * edges.len() > master.nodes() { knob("PRICE0", 2.0) } else { knob("PRICE", 8.0) } as usize;
         if let Ok(units) = units {
             let exact = prices.grid.value(units);
             let is_best = self.best.as_ref().is_none_or(|best| best.bound < exact);
@@ -257,22 +267,18 @@ impl<'a> Cutting<'a> {
                 self.best = Some(Judged { dual, units, bound: exact });
             }
         }
-        cheapest
-            .edges()
-            .into_iter()
-            .map(|edge| Link { ends: [edge.u as u32, edge.v as u32], is_fixed: false })
-            .collect()
+        edges.into_iter().map(|edge| Link { ends: [edge.u as u32, edge.v as u32], is_fixed: false }).collect()
     }
 
     /// Keeps the LP small. Where nothing else would end the loop, it only grows.
     fn retire(&mut self, aim: &Aim) {
-        let is_open_ended = aim.least_progress == 0.0;
-        if self.is_polishing || (is_open_ended && self.rounds > 10 * USUAL_ROUNDS) {
+        let is_open_ended = aim.effort == Effort::Subtours;
+        if self.is_polishing || (is_open_ended && self.rounds > 20 * USUAL_ROUNDS) {
             return;
         }
         self.master.retain_rows(|_, row| row.idle < knob("IDLE", 6.0) as usize);
         let is_old = |column: &(Link, usize)| column.1 >= knob("CIDLE", 4.0) as usize;
-        if !is_open_ended
+        if aim.effort > Effort::Subtours
             && 10 * self.master.columns.iter().filter(|column| is_old(column)).count() > self.master.columns.len()
         {
             self.master.retain_columns(|column| !is_old(column));

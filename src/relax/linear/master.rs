@@ -20,12 +20,21 @@ pub(crate) struct Model<'a> {
     pub potentials: &'a Potentials,
     offset: f64,
     pub pool: RwLock<Pool>,
+    /// The positions by their distance from an outermost node.
+    pub(super) sweep: Vec<usize>,
 }
 
 impl<'a> Model<'a> {
     pub fn new(graph: &'a Graph<'a>, boxes: &'a BoxTree, cycle: &[usize], potentials: &'a Potentials) -> Self {
         let arena = Arena::new(graph, boxes, cycle.to_vec()).expect("a cycle has each node once");
-        Self { arena, potentials, offset: potentials.offset(graph), pool: RwLock::default() }
+        let by_distance = |from: usize| {
+            let mut distances: Vec<(f64, usize)> =
+                cycle.iter().zip(0..).map(|(&node, at)| (graph.weight(from, node), at)).collect();
+            distances.sort_by(|a, b| a.0.total_cmp(&b.0));
+            distances.into_iter().map(|entry| entry.1).collect::<Vec<usize>>()
+        };
+        let sweep = by_distance(cycle[by_distance(cycle[0])[cycle.len() - 1]]);
+        Self { arena, potentials, offset: potentials.offset(graph), pool: RwLock::default(), sweep }
     }
 
     /// The LP's objective at a tour of this length.
@@ -169,7 +178,9 @@ impl<'a> Master<'a> {
             };
         }
         for (column, (link, idle)) in self.columns.iter_mut().enumerate() {
-            let is_idle = !link.is_fixed && self.lp.reduced_cost(column) > knob("DEAR", 0.5);
+            // The first tour stays, so that the LP keeps a solution.
+            let is_idle =
+                !link.is_fixed && link.ends[0] + 1 != link.ends[1] && self.lp.reduced_cost(column) > knob("DEAR", 1.0);
             *idle = if is_idle { *idle + 1 } else { 0 };
         }
     }
