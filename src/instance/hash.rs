@@ -33,6 +33,7 @@ impl Instance {
         for (u, v) in self.fixed_edges() {
             heading += &format!(" fixed {u} {v}");
         }
+        heading += if self.is_oriented { " directed" } else { "" };
         if let Some(ends) = path {
             let [start, end] =
                 [ends.start, ends.end].map(|city| city.map_or("any".to_owned(), |city| city.to_string()));

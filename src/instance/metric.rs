@@ -88,6 +88,15 @@ impl Metric {
         matches!(self, Self::GreatCircle | Self::Geo | Self::Geom)
     }
 
+    pub(super) fn unit(self) -> Option<&'static str> {
+        self.is_geographic().then_some(if self == Self::Geom { "metres" } else { "km" })
+    }
+
+    /// A latitude or a longitude in decimal degrees.
+    pub(super) fn degrees(self, angle: f64) -> f64 {
+        if self == Self::Geo { angle.trunc() + 5.0 * angle.fract() / 3.0 } else { angle }
+    }
+
     fn radians(self, angle: f64) -> f64 {
         match self {
             Self::Geo => TSPLIB_PI * (angle.trunc() + 5.0 * (angle - angle.trunc()) / 3.0) / 180.0,

@@ -7,6 +7,8 @@ mod hash;
 mod metric;
 mod point;
 mod qap;
+mod remarks;
+mod revisits;
 mod roads;
 mod sets;
 mod tsp;

@@ -1,6 +1,7 @@
 //! A fractional edge vector.
 
 use super::check_matrix;
+use super::exact::{Exact, exactly};
 use crate::error::{Result, ensure};
 
 /// A value on each edge of the complete graph: a candidate for membership in a relaxation.
@@ -8,6 +9,8 @@ use crate::error::{Result, ensure};
 pub struct Point {
     cities: usize,
     pub(super) values: Vec<f64>,
+    /// If some values were written as fractions: each one's numerator and denominator.
+    fractions: Option<Vec<[f64; 2]>>,
 }
 
 impl Point {
@@ -24,7 +27,18 @@ impl Point {
                 "a point is symmetric, but row {row}, column {column} has {value} and its mirror {mirror}"
             );
         }
-        Ok(Self { cities, values })
+        Ok(Self { cities, values, fractions: None })
+    }
+
+    pub(crate) fn of_fractions(cities: usize, fractions: Vec<[f64; 2]>) -> Result<Self> {
+        let point = Self::new(cities, fractions.iter().map(|[above, below]| above / below).collect())?;
+        Ok(Self { fractions: Some(fractions), ..point })
+    }
+
+    /// The value on an edge as it was written.
+    pub(crate) fn exact_value(&self, u: usize, v: usize) -> Exact {
+        let [above, below] = self.fractions.as_ref().map_or([self.value(u, v), 1.0], |all| all[u * self.cities + v]);
+        exactly(above) / exactly(below)
     }
 
     /// The number of cities.

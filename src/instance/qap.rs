@@ -12,6 +12,8 @@ pub struct Qap {
     pub(crate) a: Vec<f64>,
     pub(crate) b: Vec<f64>,
     pub(crate) linear: Vec<f64>,
+    /// What was odd about its file.
+    pub(crate) warning: Option<&'static str>,
 }
 
 impl Qap {
@@ -19,7 +21,7 @@ impl Qap {
     pub fn new(size: usize, a: Vec<f64>, b: Vec<f64>) -> Result<Self> {
         check_matrix(size, a.iter().copied(), "entry of the first matrix")?;
         check_matrix(size, b.iter().copied(), "entry of the second matrix")?;
-        Ok(Self { name: "unnamed".to_owned(), size, a, b, linear: vec![0.0; size * size] })
+        Ok(Self { name: "unnamed".to_owned(), size, a, b, linear: vec![0.0; size * size], warning: None })
     }
 
     /// Adds the cost `C[i][a]` of putting item i at place a, row by row.

@@ -12,17 +12,24 @@ use crate::error::{Result, ensure};
 /// Cities, the weights between them, and what a route has to respect. Cities count from 0.
 #[derive(Clone, Debug)]
 pub struct Instance {
-    name: String,
-    cities: usize,
+    pub(super) name: String,
+    pub(super) cities: usize,
     pub(super) weights: Weights,
-    directed: bool,
-    integral: bool,
+    pub(super) directed: bool,
+    pub(super) integral: bool,
     /// If some pair has no road: the largest size of a weight.
-    largest_road: Option<f64>,
-    fixed_edges: Vec<(usize, usize)>,
-    path: Option<PathEnds>,
-    names: Option<Vec<String>>,
-    drawing: Option<Vec<[f64; 2]>>,
+    pub(super) largest_road: Option<f64>,
+    pub(super) fixed_edges: Vec<(usize, usize)>,
+    pub(super) path: Option<PathEnds>,
+    pub(super) names: Option<Vec<String>>,
+    pub(super) drawing: Option<Vec<[f64; 2]>>,
+    /// For a matrix: the latitude and longitude of each city, if they are known.
+    pub(super) degrees: Option<Vec<[f64; 2]>>,
+    pub(super) unit: Option<String>,
+    /// Whether it is directed for the sake of its fixed edges alone.
+    pub(super) is_oriented: bool,
+    /// If the weights are shortest paths: the instance that has the roads.
+    pub(super) roads: Option<std::sync::Arc<Instance>>,
 }
 
 #[derive(Clone, Debug)]
@@ -127,6 +134,10 @@ impl Instance {
             path: None,
             names: None,
             drawing: None,
+            degrees: None,
+            unit: None,
+            is_oriented: false,
+            roads: None,
         }
     }
 
@@ -145,6 +156,72 @@ impl Instance {
     /// Gives a matrix instance positions to be drawn at.
     pub(crate) fn with_drawing(self, positions: Vec<[f64; 2]>) -> Self {
         Self { drawing: Some(positions).filter(|all| all.len() == self.cities), ..self }
+    }
+
+    /// Gives a matrix instance places on the globe.
+    pub(crate) fn with_degrees(self, degrees: Vec<[f64; 2]>) -> Self {
+        Self { degrees: Some(degrees).filter(|all| all.len() == self.cities), ..self }
+    }
+
+    /// Names the unit of the weights.
+    #[must_use]
+    pub fn with_unit(self, unit: impl Into<String>) -> Self {
+        Self { unit: Some(unit.into()), ..self }
+    }
+
+    /// Makes a symmetric matrix count as asymmetric, so that the fixed edges given next keep their direction.
+    #[must_use]
+    pub fn with_direction(self) -> Self {
+        let is_oriented = self.is_oriented || (!self.directed && self.points().is_none());
+        Self { directed: self.directed || is_oriented, is_oriented, ..self }
+    }
+
+    /// If only its fixed edges are directed: the same with those free to be used either way.
+    pub(crate) fn without_direction(&self) -> Option<Self> {
+        let plain = self.is_oriented.then(|| Self { directed: false, is_oriented: false, ..self.clone() })?;
+        plain.with_fixed_edges(&self.fixed_edges).ok()
+    }
+
+    /// The same cities and kind of route, with the weights of another instance.
+    pub(super) fn with_weights_of(&self, other: Self) -> Result<Self> {
+        let flat = |points: &[[f64; 3]]| points.iter().map(|point| [point[0], point[1]]).collect();
+        let drawing = self
+            .drawing
+            .clone()
+            .or(self.points().filter(|(metric, _)| !metric.is_geographic()).map(|(_, points)| flat(points)));
+        let (name, names, unit) = (self.name.clone(), self.names.clone(), self.unit().map(str::to_owned));
+        let mut instance = Self { name, names, drawing, unit, degrees: self.degrees(), ..other };
+        if self.is_oriented {
+            instance = instance.with_direction();
+        }
+        Self { path: self.path, ..instance }.with_fixed_edges(&self.fixed_edges)
+    }
+
+    /// The same without the roads of this weight, which stood for none.
+    pub fn without_roads_of(&self, marker: f64) -> Result<Self> {
+        ensure!(self.points().is_none(), Input, "--missing needs weights, and this file gives coordinates");
+        let (n, marked) = (self.cities, |weight: f64| if weight == marker { f64::INFINITY } else { weight });
+        let roads = (0..n).flat_map(|from| self.roads_from(from).map(move |(to, weight)| (from, to, marked(weight))));
+        let cells = || (0..n * n).map(|at| marked(self.weight(at / n, at % n))).collect();
+        self.with_weights_of(if self.is_sparse() { Self::from_roads(n, roads) } else { Self::from_matrix(n, cells()) }?)
+    }
+
+    /// The same with just these roads.
+    pub(crate) fn restricted_to(&self, roads: Vec<(usize, usize, f64)>) -> Result<Self> {
+        self.with_weights_of(Self::from_roads(self.cities, roads)?)
+    }
+
+    /// The unit of the weights, if it is known.
+    pub fn unit(&self) -> Option<&str> {
+        self.unit.as_deref().or_else(|| self.points()?.0.unit())
+    }
+
+    /// The latitude and longitude of each city in degrees, if they are known.
+    pub fn degrees(&self) -> Option<Vec<[f64; 2]>> {
+        let Some((metric, points)) = self.points() else { return self.degrees.clone() };
+        metric
+            .is_geographic()
+            .then(|| points.iter().map(|point| [0, 1].map(|axis| metric.degrees(point[axis]))).collect())
     }
 
     /// Requires every route to use these edges, in this direction if the instance is asymmetric.
@@ -251,7 +328,7 @@ impl Instance {
         Ok(())
     }
 
-    fn legs(&self) -> usize {
+    pub(super) fn legs(&self) -> usize {
         self.cities - usize::from(self.path.is_some())
     }
 

@@ -1,12 +1,22 @@
 //! Where a table's data is: under its titles, its header and its count, and above its footer.
 
-use super::number::whole;
+use super::number::{is_no_road, whole};
 use super::table::{Row, Table};
-use super::text::quoted;
+use super::text::{has_word, quoted};
+use super::totals;
 use crate::error::{Result, bad_input, ensure};
 
 /// A header is looked for in this many rows.
 const MAX_TITLE_ROWS: usize = 20;
+const PLACEHOLDERS: [&str; 7] = ["na", "n/a", "n.a.", "?", "tbd", "unknown", "error"];
+const UNIT_WORDS: [&[&str]; 6] = [
+    &["km", "kilometres", "kilometers"],
+    &["metres", "meters"],
+    &["miles"],
+    &["hours"],
+    &["minutes", "mins"],
+    &["seconds", "secs"],
+];
 const UNITS: [&str; 9] = ["", "-", "deg", "degrees", "mm", "cm", "m", "km", "mi"];
 
 pub(super) struct Body<'a> {
@@ -19,6 +29,8 @@ pub(super) struct Body<'a> {
     pub spaced: bool,
     /// Empty columns to the left of the data.
     margin: usize,
+    /// How many rows above the data were taken for titles.
+    pub titles: usize,
     pub warnings: Vec<String>,
 }
 
@@ -26,16 +38,31 @@ impl<'a> Body<'a> {
     pub fn find(table: &'a Table) -> Result<Self> {
         let all: Vec<Row> = table.rows().collect();
         let numbers = |row: &Row| row.numeric().count();
+        // A row whose numbers have all failed, or are all missing, is still a row of data.
+        let is_placeholder = |cell: &str| {
+            cell.starts_with('#') && cell.len() > 3
+                || cell != "" && is_no_road(cell)
+                || PLACEHOLDERS.contains(&cell.to_lowercase().as_str())
+        };
+        let is_hollow = |row: &Row| {
+            row.len() > 1
+                && row.cells().filter(|cell| is_placeholder(cell)).count() >= 2.min(row.len() - 1).max(row.len() / 2)
+                && is_placeholder(row.cell(row.len() - 1))
+        };
         let last =
             all.iter().rposition(|row| numbers(row) > 0).ok_or_else(|| bad_input!("there are no numbers in it"))?;
         let typical = all[last.midpoint(all.iter().position(|row| numbers(row) > 0).unwrap_or(0) + 1).min(last)];
         let is_title = |row: &Row| {
             let words = (0..row.len()).filter(|&column| row.is_text(column)).count();
             let is_prose = words > 0 && row.raw_len != typical.raw_len && numbers(row) < numbers(&typical).min(2);
-            numbers(row) == 0
-                || (is_prose && (words > 1 || all.get(1).is_none_or(|next| numbers(next) != 2 || !next.is_text(0))))
+            (numbers(row) == 0 && !is_hollow(row))
+                || (is_prose
+                    && !is_hollow(row)
+                    && (words > 1 || all.get(1).is_none_or(|next| numbers(next) != 2 || !next.is_text(0))))
         };
-        let is_header = |row: &Row| numbers(row) == 0 && row.cells().filter(|cell| !cell.is_empty()).count() >= 2;
+        let is_header = |row: &Row| {
+            numbers(row) == 0 && !is_hollow(row) && row.cells().filter(|cell| !cell.is_empty()).count() >= 2
+        };
         // Whatever stands above a full header is a title, unless it looks like the data.
         let top = all[..last]
             .iter()
@@ -63,7 +90,7 @@ impl<'a> Body<'a> {
                 quoted(&row.cells().collect::<Vec<_>>().join(" "))
             )
         };
-        let warnings = skipped.take(5).map(warning).collect();
+        let mut warnings: Vec<String> = skipped.take(5).map(warning).collect();
 
         let indent = |row: &Row| row.cells().take_while(|cell| cell.is_empty()).count();
         // A row of units may follow the header.
@@ -71,6 +98,18 @@ impl<'a> Body<'a> {
             row.cells().all(|cell| cell.starts_with(['(', '[', '°']) || UNITS.contains(&cell.to_lowercase().as_str()))
         };
         let header_row = all[..start].iter().rfind(|row| is_header(row) && !is_units(row));
+        // A second row of words as wide as the header may be a city whose numbers are words.
+        let is_rival = |row: &&Row| {
+            is_header(row)
+                && !is_units(row)
+                && row.len() >= typical.len()
+                && header_row.is_some_and(|header| header.line != row.line)
+        };
+        let rival = all[..start].iter().find(is_rival).zip(header_row);
+        warnings.extend(rival.map(|(first, header)| {
+            format!("lines {} and {} both look like headers, and neither was read as data", first.line, header.line)
+        }));
+        let titles = all[..start].iter().filter(|row| header_row.is_none_or(|header| header.line != row.line)).count();
         let margin = all[start..end].iter().chain(header_row).map(indent).min().unwrap_or(0);
         let header = match header_row {
             Some(row) => row.skip(margin).cells().map(str::to_owned).collect(),
@@ -89,7 +128,8 @@ impl<'a> Body<'a> {
         let stands_alone = rows.len() > 1 && rows[0].len() == 1 && !is_triangle;
         let count = rows[0].value(0).and_then(whole).filter(|&count| stands_alone && count > 0);
         rows.drain(..usize::from(count.is_some()));
-        Ok(Self { header, count, rows, spaced: table.spaced, margin, warnings })
+        warnings.extend(totals::strip(&mut rows));
+        Ok(Self { header, count, rows, spaced: table.spaced, margin, titles, warnings })
     }
 
     /// The same header over other rows.
@@ -100,6 +140,7 @@ impl<'a> Body<'a> {
             rows,
             spaced: self.spaced,
             margin: self.margin,
+            titles: 0,
             warnings: Vec::new(),
         }
     }
@@ -134,6 +175,12 @@ impl<'a> Body<'a> {
             None => self.number_of(column).to_string(),
         };
         columns.into_iter().map(describe).collect::<Vec<_>>().join(", ")
+    }
+
+    /// The unit that a heading names.
+    pub fn unit(&self, column: usize) -> Option<&'static str> {
+        let heading = self.header.get(column)?;
+        UNIT_WORDS.iter().find(|words| has_word(heading, words)).map(|words| words[0])
     }
 
     pub fn check_count(&self, cities: usize) -> Result<()> {

@@ -1,5 +1,6 @@
 //! Full and triangular matrices, with or without labels.
 
+use super::labels::{Labelled, is_blank};
 use super::layout::{Body, counts_from};
 use super::table::Row;
 use super::{Format, Input};
@@ -60,37 +61,43 @@ pub(super) struct Matrix {
     pub values: Vec<f64>,
     shape: Shape,
     names: Option<Vec<String>>,
-    warning: Option<String>,
-}
-
-/// Whether the header repeats the first column, as only a matrix does.
-pub(super) fn has_both_labels(body: &Body) -> bool {
-    let labels = &body.header[body.header.len().saturating_sub(body.rows.len())..];
-    body.rows.len() > 1 && body.rows.iter().map(|row| row.cell(0)).eq(labels.iter().map(String::as_str))
+    warnings: Vec<String>,
 }
 
 /// `None` if the table is no matrix.
 pub(super) fn parse(body: &Body, format: Option<Format>) -> Result<Option<Input>> {
-    let Some(Matrix { order, values, shape, names, warning }) = find(body, format)? else { return Ok(None) };
-    let instance = Instance::from_matrix(order, values)?;
-    let instance = if let Some(names) = names { instance.with_city_names(names)? } else { instance };
-    Ok(Some(Input::new(instance, format!("{}, weights as given", shape.describe())).warned(warning)))
+    let Some(Matrix { order, values, shape, names, warnings }) = find(body, format)? else { return Ok(None) };
+    let mut instance = Instance::from_matrix(order, values)?;
+    if let Some(names) = names {
+        // The corner between the labels may name the unit.
+        let unit = body.unit(0).filter(|_| !names.contains(&body.header[0]));
+        instance = instance.with_city_names(names)?;
+        instance = if let Some(unit) = unit { instance.with_unit(unit) } else { instance };
+    }
+    Ok(Some(Input::new(instance, format!("{}, weights as given", shape.describe())).warned(warnings)))
 }
 
 pub(super) fn find(body: &Body, format: Option<Format>) -> Result<Option<Matrix>> {
-    let Labelled { rows, row_labels, column_labels } = Labelled::strip(body);
+    let Labelled { rows, row_labels, column_labels, is_crossed, warnings } = Labelled::strip(body);
     let n = rows.len();
-    let is_square = rows.iter().enumerate().all(|(at, row)| row.len() == n || (at + 1 == n && row.len() + 1 == n));
-    let is_filled = || rows.iter().enumerate().all(|(u, row)| (0..n).all(|v| u == v || !is_blank(row.cell(v))));
-    let found = match triangle(&rows, format)? {
-        Some(found) if !(is_square && is_filled()) => Some(found),
-        _ if is_square && body.count.is_none_or(|count| count == n) => {
-            square(&rows, format, !row_labels.is_empty() && !column_labels.is_empty())?
-        }
-        _ => wrapped(&rows, body.count, format)?,
+    // Separators tell of the blanks at the end of a row, but spaces do not.
+    let is_long_enough =
+        |(at, row): (usize, &Row)| row.len() <= n && (row.raw_len >= n || (at + 1 == n && row.len() + 1 == n));
+    let is_square =
+        rows.iter().enumerate().all(is_long_enough) && rows.iter().any(|row| row.len() + 1 >= n || row.raw_len == n);
+    let is_labelled = is_crossed || (!row_labels.is_empty() && !column_labels.is_empty());
+    let fits_count = body.count.is_none_or(|count| count == n);
+    let is_aligned = is_square
+        && fits_count
+        && (0..n).all(|at| rows[at].value(at).is_none_or(|value| value == 0.0 || !value.is_finite()));
+    let found = match if is_aligned { None } else { triangle(&rows, format)? } {
+        Some(found) => Some(found),
+        None if is_square && fits_count => square(&rows, format, is_labelled)?,
+        None => wrapped(&rows, body.count, format)?,
     };
     let Some(mut matrix) = found else { return Ok(None) };
     let n = matrix.order;
+    matrix.warnings.extend(warnings);
     body.check_count(n)?;
 
     let column_labels = &column_labels[column_labels.len().saturating_sub(n)..];
@@ -106,11 +113,21 @@ pub(super) fn find(body: &Body, format: Option<Format>) -> Result<Option<Matrix>
             );
             matrix.values = (0..n * n).map(|at| matrix.values[at - at % n + sources[at % n]]).collect();
         } else {
-            matrix.warning = Some("the rows and the columns have different labels, and were taken to be the same cities in the same order".to_owned());
+            let is_displaced =
+                |(at, label): (usize, &String)| column_labels[at] != *label && column_labels.contains(label);
+            ensure!(
+                !row_labels.iter().enumerate().any(is_displaced),
+                Input,
+                "the rows and the columns name partly different cities, so the table is not of one set of them"
+            );
+            matrix.warnings.push("the rows and the columns have different labels, and were taken to be the same cities in the same order".to_owned());
         }
     }
-    let is_informative =
-        |labels: &&[String]| labels.len() == n && counts_from(labels.iter().map(|label| label.parse().ok())).is_none();
+    let is_informative = |labels: &&[String]| {
+        labels.len() == n
+            && (counts_from(labels.iter().map(|label| label.parse().ok())).is_none()
+                || !labels.is_sorted_by_key(|label| label.parse::<usize>().ok()))
+    };
     matrix.names = [&row_labels[..], column_labels].into_iter().find(is_informative).map(<[String]>::to_vec);
     Ok(Some(matrix))
 }
@@ -130,86 +147,40 @@ pub(super) fn misfit(body: &Body) -> Error {
     }
 }
 
-fn is_blank(cell: &str) -> bool {
-    matches!(cell, "" | "-" | "--" | "–" | "—" | "x" | "X")
-}
-
-struct Labelled<'a> {
-    rows: Vec<Row<'a>>,
-    row_labels: Vec<String>,
-    column_labels: Vec<String>,
-}
-
-impl<'a> Labelled<'a> {
-    fn strip(body: &Body<'a>) -> Self {
-        let (mut rows, mut column_labels) = (&body.rows[..], body.header.clone());
-        let firsts = |rows: &[Row<'a>]| rows.iter().map(|row| row.cell(0)).collect::<Vec<_>>();
-        // Numbers as column labels look like data, but they repeat the first column or count up.
-        let top: Vec<&str> = rows[0].cells().collect();
-        let repeats_firsts = rows.len() > 2
-            && top.ends_with(&firsts(&rows[1..]))
-            && (top.len() + 1 == rows.len() || rows[0].value(0).is_none());
-        let counts_up = rows.len() == top.len() + 1
-            && top.len() > 3
-            && counts_from((0..top.len()).map(|column| rows[0].value(column))).is_some()
-            && rows[1].len() == top.len();
-        let has_numbered_columns = column_labels.is_empty()
-            && (counts_up
-                || (repeats_firsts && rows[1].len() == rows.len())
-                || (repeats_firsts && rows[0].value(0).is_none()));
-        if has_numbered_columns {
-            (column_labels, rows) = (top.iter().map(|&label| label.to_owned()).collect(), &rows[1..]);
-        }
-        let width = rows.iter().map(|row| row.len()).max().unwrap_or(0);
-        let has_row_labels = rows.iter().all(|row| {
-            row.is_text(0) && !is_blank(row.cell(0))
-                || matches!(row.cell(0), "x" | "X") && rows.len() > 1 && rows[1].is_text(0)
-        }) || (column_labels.len() >= rows.len()
-            && column_labels[column_labels.len() - rows.len()..] == firsts(rows))
-            || (width == rows.len() + 1 && width > 4 && counts_from(rows.iter().map(|row| row.value(0))).is_some());
-        if !has_row_labels {
-            return Self { rows: rows.to_vec(), row_labels: Vec::new(), column_labels };
-        }
-        let words = |row: &Row| {
-            if body.spaced {
-                (1..row.len()).take_while(|&at| row.is_text(at) && !is_blank(row.cell(at))).count() + 1
-            } else {
-                1
-            }
-        };
-        let label = |row: &Row| row.cells().take(words(row)).collect::<Vec<_>>().join(" ");
-        if rows.iter().any(|row| words(row) > 1) {
-            column_labels.clear();
-        }
-        Self {
-            rows: rows.iter().map(|row| row.skip(words(row))).collect(),
-            row_labels: rows.iter().map(label).collect(),
-            column_labels,
-        }
-    }
-}
-
 fn matrix(order: usize, shape: Shape, values: Vec<f64>) -> Result<Matrix> {
     check_matrix_size(order)?;
-    Ok(Matrix { order, values: shape.fill(order, values), shape, names: None, warning: None })
+    Ok(Matrix { order, values: shape.fill(order, values), shape, names: None, warnings: Vec::new() })
 }
 
 fn entries(rows: &[Row]) -> Result<Vec<f64>> {
     rows.iter()
-        .flat_map(|row| (0..row.len()).filter(|&column| !is_blank(row.cell(column))).map(|column| row.number(column)))
+        .flat_map(|row| (0..row.len()).filter(|&column| !is_blank(row.cell(column))).map(|column| row.weight(column)))
         .collect()
 }
 
 /// Rows that get shorter, or longer, by one.
 fn triangle(rows: &[Row], format: Option<Format>) -> Result<Option<Matrix>> {
-    let counts = rows.iter().map(|row| row.cells().filter(|cell| !is_blank(cell)).count());
-    let (rows, counts): (Vec<Row>, Vec<usize>) = rows.iter().zip(counts).filter(|pair| pair.1 > 0).unzip();
-    let k = rows.len();
-    let (is_upper, is_lower) = (counts.iter().copied().eq((1..=k).rev()), counts.iter().copied().eq(1..=k));
-    if k < 2 || !(is_upper || is_lower) || format == Some(Format::Matrix) {
+    let filled = |row: &Row| row.cells().filter(|cell| !is_blank(cell)).count();
+    let slope = |counts: Vec<usize>| {
+        let k = counts.len();
+        (k > 1 && (counts.iter().copied().eq(1..=k) || counts.iter().copied().eq((1..=k).rev()))).then(|| counts[0] > 1)
+    };
+    // Where rows differ in length, a blank within one is a missing road. Otherwise blanks only pad.
+    let by_length = slope(rows.iter().map(|row| row.raw_len).collect());
+    let rows: Vec<Row> = rows.iter().copied().filter(|row| by_length.is_some() || filled(row) > 0).collect();
+    let Some(is_upper) =
+        by_length.or_else(|| slope(rows.iter().map(filled).collect())).filter(|_| format != Some(Format::Matrix))
+    else {
         return Ok(None);
-    }
-    let values = entries(&rows)?;
+    };
+    let k = rows.len();
+    let on_diagonal = |row: &Row, column: usize| column == if is_upper { 0 } else { row.raw_len - 1 };
+    let has_blank_diagonal = rows.iter().all(|row| is_blank(row.cell(if is_upper { 0 } else { row.raw_len - 1 })));
+    let entry = |row: &Row, column: usize| {
+        if has_blank_diagonal && on_diagonal(row, column) { Ok(0.0) } else { row.weight(column) }
+    };
+    let cells = || rows.iter().flat_map(|row| (0..row.raw_len).map(move |column| entry(row, column))).collect();
+    let values = if by_length.is_some() { cells() } else { entries(&rows) }?;
     let with = if is_upper { Shape::Upper { diagonal: true } } else { Shape::Lower { diagonal: true } };
     match (has_zero_diagonal(k, with, &values), is_upper) {
         (true, _) => matrix(k, with, values),
@@ -230,7 +201,8 @@ fn square(rows: &[Row], format: Option<Format>, is_labelled: bool) -> Result<Opt
     let n = rows.len();
     let is_uniform = (0..n)
         .all(|u| rows[u].cell(u) == rows[0].cell(0) || rows[u].value(u).is_some_and(|x| Some(x) == rows[0].value(0)));
-    let is_symmetric = (0..n).all(|u| (0..u).all(|v| rows[u].value(v) == rows[v].value(u)));
+    let is_symmetric =
+        (0..n).all(|u| (0..u).all(|v| rows[u].value(v) == rows[v].value(u) || rows[u].cell(v) == rows[v].cell(u)));
     if format.is_none() && !is_labelled && n <= 3 {
         let is_clear = is_uniform && rows[0].value(0).is_none_or(|x| x == 0.0 || x >= 1e3);
         let may_be_ids = n == 3 && !is_symmetric && counts_from(rows.iter().map(|row| row.value(0))).is_some();
@@ -249,31 +221,55 @@ fn square(rows: &[Row], format: Option<Format>, is_labelled: bool) -> Result<Opt
     check_matrix_size(n)?;
     // The diagonal is ignored, but a lone NaN or typo on it is a sign of damage.
     let is_ignored = |u: usize| is_blank(rows[u].cell(u)) || (is_uniform && n > 1);
-    let mut values = (0..n * n)
-        .map(|at| (at / n, at % n))
-        .map(|(u, v)| if u == v && is_ignored(u) { Ok(0.0) } else { rows[u].number(v) })
-        .collect::<Result<Vec<f64>>>()?;
+    // Only the diagonal of a matrix tells missing roads from points that lack a coordinate.
+    let may_lack_roads = is_uniform || is_labelled || format.is_some();
+    let entry = |u: usize, v: usize| match u == v {
+        true if is_ignored(u) => Ok(0.0),
+        false if may_lack_roads => rows[u].weight(v),
+        _ => rows[u].number(v),
+    };
+    let mut values = (0..n * n).map(|at| entry(at / n, at % n)).collect::<Result<Vec<f64>>>()?;
 
-    let is_zero =
-        |upper: bool| n > 2 && (0..n).all(|u| (0..u).all(|v| values[if upper { v * n + u } else { u * n + v }] == 0.0));
+    let is_half = |upper: bool, value: f64| {
+        (0..n).all(|u| (0..u).all(|v| values[if upper { v * n + u } else { u * n + v }] == value))
+    };
     let kept = match format {
         Some(Format::Upper) => Some(Shape::Upper { diagonal: true }),
         Some(Format::Lower) => Some(Shape::Lower { diagonal: true }),
-        None if is_zero(true) != is_zero(false) => {
-            let half = if is_zero(true) { "lower" } else { "upper" };
+        None if is_half(true, f64::INFINITY) != is_half(false, f64::INFINITY)
+            && (n > 2 || rows.iter().any(|row| row.len() < n)) =>
+        {
+            Some(if is_half(false, f64::INFINITY) {
+                Shape::Upper { diagonal: true }
+            } else {
+                Shape::Lower { diagonal: true }
+            })
+        }
+        None if n > 2 && is_half(true, 0.0) != is_half(false, 0.0) => {
+            let half = if is_half(true, 0.0) { "lower" } else { "upper" };
             return Err(bad_input!(
                 "half of the matrix is zero; add --format {half} to mirror the other half, or --format matrix to keep the zeros"
             ));
         }
         _ => None,
     };
-    if let Some(shape) = kept {
-        values = (0..n).flat_map(|u| shape.columns(n, u).map(move |v| u * n + v)).map(|at| values[at]).collect();
+    let shape = kept.unwrap_or(Shape::Full);
+    let cells = || (0..n).flat_map(move |u| shape.columns(n, u).map(move |v| (u, v)));
+    if kept.is_some() {
+        values = cells().map(|(u, v)| values[u * n + v]).collect();
     }
-    let warning = (format.is_none() && !is_labelled && !is_uniform && !is_symmetric).then(|| {
+    let guess = (format.is_none() && !is_labelled && !is_uniform && !is_symmetric).then(|| {
         "the table was taken as a matrix because it is square, but its diagonal is not zero; see --format".to_owned()
     });
-    Ok(Some(Matrix { warning, ..matrix(n, kept.unwrap_or(Shape::Full), values)? }))
+    let blanks = cells().filter(|&(u, v)| u != v && rows[u].cell(v).is_empty());
+    let blank = blanks.clone().next().map(|(u, _)| {
+        format!(
+            "{} blank cells were taken as missing roads, the first in line {}; check that the file is whole",
+            blanks.count(),
+            rows[u].line
+        )
+    });
+    Ok(Some(Matrix { warnings: guess.into_iter().chain(blank).collect(), ..matrix(n, shape, values)? }))
 }
 
 /// Entries in lines of any length: only their number tells the shape.
@@ -300,7 +296,8 @@ fn wrapped(rows: &[Row], stated: Option<usize>, format: Option<Format>) -> Resul
     match (fitting(upper), format) {
         (Some(n), Some(Format::Upper)) => matrix(n, upper, values).map(Some),
         (Some(n), Some(Format::Lower)) => matrix(n, lower, values).map(Some),
-        (Some(n), None) if stated.is_some() => {
+        // Text that was wrapped starts with a full line.
+        (Some(n), None) if stated.is_some() && rows.iter().all(|row| row.len() <= rows[0].len()) => {
             // Upper is the custom. It is doubted if the other reading is much nearer to a metric.
             let (as_upper, as_lower) = (matrix(n, upper, values.clone())?, matrix(n, lower, values)?);
             ensure!(
@@ -311,7 +308,7 @@ fn wrapped(rows: &[Row], stated: Option<usize>, format: Option<Format>) -> Resul
             );
             let warning =
                 "the triangle was taken to be the upper one, row by row; if it is the lower, add --format lower";
-            Ok(Some(Matrix { warning: Some(warning.to_owned()), ..as_upper }))
+            Ok(Some(Matrix { warnings: vec![warning.to_owned()], ..as_upper }))
         }
         _ => Ok(None),
     }

@@ -38,6 +38,58 @@ pub(super) fn finite(cell: &str, decimal_comma: bool) -> Result<f64> {
     Ok(value)
 }
 
+pub(super) const INEXACT: &str =
+    "an integer in the file is too large for a double, and was rounded; the result is for the rounded one";
+
+/// Whether a text has an integer that a double cannot hold.
+pub(super) fn has_inexact_integer(text: &str) -> bool {
+    let is_inexact = |digits: &str| {
+        digits.len() > 15
+            && digits.parse::<f64>().is_ok_and(|value| value <= MAX_MAGNITUDE && format!("{value:.0}") != digits)
+    };
+    let words = text.split(|letter: char| !letter.is_ascii_alphanumeric() && letter != '.');
+    words
+        .map(|word| word.strip_suffix(".0").unwrap_or(word).trim_start_matches('0'))
+        .filter(|word| word.bytes().all(|byte| byte.is_ascii_digit()))
+        .any(is_inexact)
+}
+
+/// Whether a cell that is no number says that there is no road.
+pub(super) fn is_no_road(cell: &str) -> bool {
+    ["", "-", "--", "–", "—", "null", "none", "∞"].iter().any(|marker| cell.eq_ignore_ascii_case(marker))
+}
+
+/// A number as a weight: NaN and the largest double are no road, as infinity is.
+pub(super) fn road(value: f64) -> f64 {
+    if value.is_nan() || value > 1.79e308 { f64::INFINITY } else { value }
+}
+
+/// The value of a cell that has to be a weight, which is infinite if there is no road.
+pub(super) fn weight(cell: &str, decimal_comma: bool) -> Result<f64> {
+    match parse(cell, decimal_comma).or(parse(cell, false).filter(|value| *value > 1e308)) {
+        Some(value) if road(value) == f64::INFINITY => Ok(f64::INFINITY),
+        None if is_no_road(cell) => Ok(f64::INFINITY),
+        None => Err(bad_input!(
+            "{} is not a number; if it stands for no road, add --missing {}",
+            quoted(cell),
+            quoted(cell)
+        )),
+        Some(_) => finite(cell, decimal_comma),
+    }
+}
+
+/// The seconds of h:mm or h:mm:ss.
+pub(super) fn clock(cell: &str) -> Option<f64> {
+    let (hours, rest) = cell.split_once(':')?;
+    let (minutes, seconds) = rest.split_once(':').unwrap_or((rest, "0"));
+    let [hours, minutes] = [hours, minutes].map(|part| part.parse::<u32>().ok().map(f64::from));
+    Some(
+        3600.0 * hours?
+            + 60.0 * minutes.filter(|&minutes| minutes < 60.0)?
+            + seconds.parse::<f64>().ok().filter(|seconds| (0.0..60.0).contains(seconds))?,
+    )
+}
+
 /// A count or an index: a whole number that is not negative.
 pub(super) fn whole(value: f64) -> Option<usize> {
     (value >= 0.0 && value.fract() == 0.0).then_some(value as usize)

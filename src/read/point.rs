@@ -8,7 +8,7 @@ use super::table::{Row, Table};
 use super::{Content, Format, json, matrix, open, tsplib};
 use crate::error::{Result, ensure};
 use crate::files;
-use crate::instance::Point;
+use crate::instance::{Point, check_matrix_size};
 
 /// Reads a point from a matrix or a weighted edge list. In a list, a value may be a fraction like 1/2.
 pub fn read_point(path: impl AsRef<Path>) -> Result<Point> {
@@ -16,9 +16,12 @@ pub fn read_point(path: impl AsRef<Path>) -> Result<Point> {
     parse(files::read(path)?).map_err(|error| error.at(path.display()))
 }
 
-fn parse(bytes: Vec<u8>) -> Result<Point> {
-    let table = match open(bytes)? {
+pub(crate) fn parse(bytes: Vec<u8>) -> Result<Point> {
+    let table = match open(bytes, None)? {
         Content::Sheet(table) => table,
+        Content::Array(_) | Content::Arrays(_) => {
+            return Err(crate::error::bad_input!("a point is read from text or a workbook"));
+        }
         Content::Text(text) if json::is_json(&text) => json::table(&text)?,
         Content::Text(text) if tsplib::is_tsplib(&text) => {
             let instance = tsplib::parse(&text, "", &Default::default())?.instance;
@@ -43,16 +46,19 @@ fn parse(bytes: Vec<u8>) -> Result<Point> {
         Input,
         "the cities are not numbered from 0 or 1 without gaps; list an edge at each"
     );
-    let values = list.matrix(fraction)?.into_iter().map(|value| if value.is_nan() { 0.0 } else { value });
-    Point::new(list.labels.len(), values.collect())
+    ensure!(list.weight.is_some(), Input, "an edge list needs a third column with the values");
+    let (n, values) = (list.labels.len(), list.values(|row, column| fraction(row, column.unwrap_or(2)))?);
+    check_matrix_size(n)?;
+    let value =
+        |at: usize| values.get(&(at / n, at % n)).or(values.get(&(at % n, at / n))).copied().unwrap_or([0.0, 1.0]);
+    Point::of_fractions(n, (0..n * n).map(value).collect())
 }
 
-fn fraction(row: Row, column: usize) -> Result<f64> {
+/// A numerator and a denominator.
+fn fraction(row: Row, column: usize) -> Result<[f64; 2]> {
     let parts = row
         .cell(column)
         .split_once('/')
-        .and_then(|(above, below)| Some((above.parse::<u32>().ok()?, below.parse::<u32>().ok()?)));
-    parts
-        .filter(|parts| parts.1 > 0)
-        .map_or_else(|| row.number(column), |(above, below)| Ok(f64::from(above) / f64::from(below)))
+        .and_then(|(above, below)| Some([above.parse::<u32>().ok()?, below.parse::<u32>().ok()?]));
+    parts.filter(|parts| parts[1] > 0).map_or_else(|| Ok([row.number(column)?, 1.0]), |parts| Ok(parts.map(f64::from)))
 }

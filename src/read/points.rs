@@ -6,7 +6,7 @@ use super::layout::{Body, counts_from};
 use super::plane_or_globe::{self, Evidence};
 use super::table::{Row, Table};
 use super::text::has_word;
-use super::{Input, ReadOptions, matrix};
+use super::{Input, ReadOptions, edges, matrix};
 use crate::error::{Result, bad_input, ensure};
 use crate::instance::{Instance, Metric};
 
@@ -116,6 +116,15 @@ pub(super) fn parse(body: &Body, options: &ReadOptions) -> Result<Input> {
     }
     let body = &body;
 
+    let named_rows = body
+        .header
+        .iter()
+        .filter(|heading| body.rows.iter().take(1000).any(|row| row.is_text(0) && row.cell(0) == *heading));
+    ensure!(
+        named_rows.count() < 2 || options.format.is_some() || has_coordinate_headings(body),
+        Input,
+        "the headings name rows, as in a matrix, but the rows and the columns are not of the same cities"
+    );
     let (mut columns, headed) = coordinate_columns(body, options)?;
     let limit = width.max(body.header.len());
     let fits = |row: &&Row| {
@@ -161,7 +170,9 @@ pub(super) fn parse(body: &Body, options: &ReadOptions) -> Result<Input> {
     let what = if metric.is_geographic() { "latitude and longitude" } else { "coordinates" };
     let how = format!("{what} in columns {}, {}", body.describe(columns), plane_or_globe::describe(metric));
     let rounding = plane_or_globe::rounding_warning(&instance);
-    Ok(Input::new(instance, how).warned(warning.into_iter().chain(rounding)))
+    let may_be_graph = (options.format.is_none() && headed.is_none() && options.metric.is_none() && edges::may_be_edges(body))
+        .then(|| "the first two columns were taken as numbers of the plane, but may be the ends of edges; if so, add --format edges".to_owned());
+    Ok(Input::new(instance, how).warned(warning.into_iter().chain(rounding).chain(may_be_graph)))
 }
 
 /// Splitting at spaces cuts "New York" in two. If that left the rows ragged, join the words again.
@@ -257,6 +268,7 @@ fn coordinate_columns(body: &Body, options: &ReadOptions) -> Result<(Vec<usize>,
         }
         [] | [_] => Err(body.rows[0].fault("a city needs two coordinates, and this is no matrix or edge list either")),
         _ if columns.len() > 6 && body.header.len() != usual_width(&body.rows) => Err(matrix::misfit(body)),
+        _ if edges::may_be_edges(body) => Err(bad_input!("{}, such as --format edges", unclear(&columns))),
         _ => Err(unclear(&columns)),
     }
 }

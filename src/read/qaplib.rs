@@ -2,16 +2,17 @@
 
 use std::path::Path;
 
-use super::number::{finite, whole};
+use super::number::{INEXACT, finite, has_inexact_integer, whole};
 use super::{Given, stem, text};
 use crate::error::{Result, bad_input, ensure};
 use crate::files;
 use crate::instance::{Qap, check_matrix_size};
 
-/// The numbers of a file, and how many of them are on its first line.
-fn numbers(bytes: Vec<u8>) -> Result<(Vec<f64>, usize)> {
+/// The numbers of a file, how many of them are on its first line, and whether an integer had to be rounded.
+fn numbers(bytes: Vec<u8>) -> Result<(Vec<f64>, usize, bool)> {
     let (mut numbers, mut on_first_line) = (Vec::new(), 0);
-    for (content, line) in text::decode(files::unpack(bytes)?)?.lines().zip(1..) {
+    let text = text::decode(files::unpack(bytes)?)?;
+    for (content, line) in text.lines().zip(1..) {
         for word in content
             .split(|letter: char| letter.is_whitespace() || ",;".contains(letter))
             .filter(|word| !word.is_empty())
@@ -21,17 +22,20 @@ fn numbers(bytes: Vec<u8>) -> Result<(Vec<f64>, usize)> {
         on_first_line = if on_first_line == 0 { numbers.len() } else { on_first_line };
     }
     ensure!(!numbers.is_empty(), Input, "there are no numbers in it");
-    Ok((numbers, on_first_line))
+    Ok((numbers, on_first_line, has_inexact_integer(&text)))
 }
 
 /// Reads a QAPLIB problem: the size, two matrices, and perhaps a third with linear costs.
 pub fn read_qap(path: impl AsRef<Path>) -> Result<Qap> {
-    let path = path.as_ref();
-    Ok(problem(files::read(path)?).map_err(|error| error.at(path.display()))?.with_name(stem(path)))
+    parse(files::read(path.as_ref())?, path.as_ref())
+}
+
+pub(crate) fn parse(bytes: Vec<u8>, path: &Path) -> Result<Qap> {
+    Ok(problem(bytes).map_err(|error| error.at(path.display()))?.with_name(stem(path)))
 }
 
 fn problem(bytes: Vec<u8>) -> Result<Qap> {
-    let (numbers, on_first_line) = numbers(bytes)?;
+    let (numbers, on_first_line, is_inexact) = numbers(bytes)?;
     let n = whole(numbers[0])
         .filter(|&n| n > 0)
         .ok_or_else(|| bad_input!("the first number is the size, and cannot be {}", numbers[0]))?;
@@ -45,7 +49,8 @@ fn problem(bytes: Vec<u8>) -> Result<Qap> {
         Input,
         "two matrices of size {n} need {needed} numbers, but {found} follow"
     );
-    let qap = Qap::new(n, entries[..n * n].to_vec(), entries[n * n..needed].to_vec())?;
+    let mut qap = Qap::new(n, entries[..n * n].to_vec(), entries[n * n..needed].to_vec())?;
+    qap.warning = is_inexact.then_some(INEXACT);
     if found > needed { qap.with_linear(entries[needed..].to_vec()) } else { Ok(qap) }
 }
 
@@ -57,7 +62,7 @@ pub fn read_assignment(path: impl AsRef<Path>, qap: &Qap) -> Result<Given> {
 }
 
 fn assignment(bytes: Vec<u8>, qap: &Qap) -> Result<Given> {
-    let ((numbers, _), n) = (numbers(bytes)?, qap.size());
+    let ((numbers, _, _), n) = (numbers(bytes)?, qap.size());
     let (heading, listed) = numbers.split_at(numbers.len().saturating_sub(n));
     let fits = listed.len() == n && heading.len() <= 2 && heading.first().is_none_or(|&size| size == n as f64);
     ensure!(

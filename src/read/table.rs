@@ -1,5 +1,7 @@
 //! Text as rows of cells, with the separator and the decimal mark worked out.
 
+use std::borrow::Cow;
+
 use super::number;
 use super::text::quoted;
 use crate::error::{Error, Result, bad_input};
@@ -21,6 +23,8 @@ pub(super) struct Table {
     /// The last comment before the data, which may be a header.
     pub comment: Option<String>,
     pub warnings: Vec<String>,
+    /// The unit of its numbers, if they were times.
+    pub unit: Option<&'static str>,
 }
 
 /// A row of a table, perhaps without its first cells.
@@ -120,6 +124,60 @@ impl Table {
         if self.text.len() > length { self.rows.push((line, first)) } else { self.ends.truncate(first) }
     }
 
+    fn rewrite(&mut self, change: impl Fn(&str) -> Option<String>, width: usize) {
+        let mut copy = Self::default();
+        for row in self.rows() {
+            let cells = (0..row.raw_len.max(width)).map(|column| row.cell(column));
+            copy.push(row.line, cells.map(|cell| change(cell).map_or(Cow::Borrowed(cell), Cow::Owned)));
+        }
+        (self.text, self.ends, self.rows) = (copy.text, copy.ends, copy.rows);
+    }
+
+    /// A sheet has no ends of lines, so its rows are as long as each other, as in the CSV that it would be saved as.
+    pub fn pad_rows(&mut self) {
+        let width = self.rows().map(|row| row.raw_len).max().unwrap_or(0);
+        if width * self.rows.len() <= 4 * self.ends.len() + 1_000_000 {
+            self.rewrite(|_| None, width);
+        }
+    }
+
+    /// Writes infinity for a marker of missing roads that could not be taken as a weight.
+    pub fn mark_missing(&mut self, marker: &str) {
+        let value = number::parse(marker, false);
+        if value.is_none_or(|value| number::finite(marker, false).is_err() && !value.is_nan()) {
+            let comma = self.decimal_comma;
+            let is_marker = |cell: &str| {
+                cell.eq_ignore_ascii_case(marker) || (value.is_some() && number::parse(cell, comma) == value)
+            };
+            self.rewrite(|cell| is_marker(cell).then(|| "inf".to_owned()), 0);
+        }
+    }
+
+    /// If its weights are times such as 1:30, writes them as minutes, or as seconds unless they are whole minutes.
+    pub fn convert_times(&mut self) {
+        let cells = || self.rows().flat_map(Row::cells);
+        if !self.text.contains(':') {
+            return;
+        }
+        // An edge may have two numbers for its ends, but points have two that are not whole.
+        let times = cells().filter_map(number::clock).count();
+        let numbers = || cells().filter_map(|cell| number::parse(cell, self.decimal_comma));
+        let has_ends =
+            self.rows().next().is_some_and(|row| super::edges::headed_ends(&row.cells().collect::<Vec<_>>()).is_some());
+        if times > numbers().count() || (times > 0 && has_ends && numbers().count() == 2 * times) {
+            let in_minutes = cells().filter_map(number::clock).all(|seconds| seconds % 60.0 == 0.0);
+            let mark = if self.decimal_comma { "," } else { "." };
+            self.rewrite(
+                |cell| {
+                    number::clock(cell)
+                        .map(|seconds| (seconds / if in_minutes { 60.0 } else { 1.0 }).to_string().replace('.', mark))
+                },
+                0,
+            );
+            self.unit = Some(if in_minutes { "minutes" } else { "seconds" });
+        }
+    }
+
     /// The memory that the cells take.
     pub fn bytes(&self) -> usize {
         self.text.len() + 4 * self.ends.len()
@@ -177,6 +235,15 @@ impl<'a> Row<'a> {
         Self { first: self.first + count, skipped: self.skipped + count, raw_len: self.raw_len - count, ..self }
     }
 
+    /// The row without its last cells.
+    pub fn take(self, count: usize) -> Self {
+        Self { raw_len: self.raw_len.min(count), ..self }
+    }
+
+    pub fn is_spaced(self) -> bool {
+        self.table.spaced
+    }
+
     pub fn value(self, column: usize) -> Option<f64> {
         number::parse(self.cell(column), self.table.decimal_comma)
     }
@@ -196,8 +263,16 @@ impl<'a> Row<'a> {
 
     /// A cell that has to be a usable number.
     pub fn number(self, column: usize) -> Result<f64> {
-        let place = |error: Error| error.at(format!("line {}, column {}", self.line, self.skipped + column + 1));
-        number::finite(self.cell(column), self.table.decimal_comma).map_err(place)
+        number::finite(self.cell(column), self.table.decimal_comma).map_err(self.at(column))
+    }
+
+    /// A cell that has to be a weight, or say that there is no road.
+    pub fn weight(self, column: usize) -> Result<f64> {
+        number::weight(self.cell(column), self.table.decimal_comma).map_err(self.at(column))
+    }
+
+    fn at(self, column: usize) -> impl Fn(Error) -> Error {
+        move |error| error.at(format!("line {}, column {}", self.line, self.skipped + column + 1))
     }
 
     /// Every cell with content, as a usable number.

@@ -7,10 +7,25 @@ use crate::error::{Result, bad_input, ensure};
 
 pub(super) fn decode(bytes: Vec<u8>) -> Result<String> {
     ensure!(
-        !bytes.starts_with(&[0xd0, 0xcf, 0x11, 0xe0]),
+        !bytes.starts_with(b"\x80\x04\x95")
+            && !bytes.starts_with(b"\x80\x05\x95")
+            && !bytes.starts_with(b"\x80\x03]")
+            && !bytes.starts_with(b"\x80\x02]"),
         Input,
-        "this is an old binary workbook; save it as xlsx or CSV"
+        "this is a pickle, which is never opened; save it with numpy.save"
     );
+    for (signature, kind) in [
+        (&b"%PDF"[..], "a PDF"),
+        (b"PAR1", "Parquet"),
+        (b"\x89HDF", "HDF5"),
+        (b"\x89PNG", "a picture"),
+        (b"SQLite format", "SQLite"),
+        (b"MATLAB 5", "a MAT-file"),
+        (b"BZh9", "bzip2"),
+        (b"\xfd7zXZ", "xz"),
+    ] {
+        ensure!(!bytes.starts_with(signature), Input, "this is {kind}, which is not read; save it as CSV");
+    }
     let mut text = match bytes[..] {
         [0xff, 0xfe, 0, 0, ..] | [1..=255, 0, 0, 0, ..] => utf_32(&bytes, u32::from_le_bytes)?,
         [0, 0, 0xfe, 0xff, ..] | [0, 0, 0, 1..=255, ..] => utf_32(&bytes, u32::from_be_bytes)?,
@@ -27,7 +42,15 @@ pub(super) fn decode(bytes: Vec<u8>) -> Result<String> {
             text.replace(['\u{feff}', '\u{200b}'], "").replace(['\u{85}', '\u{2028}'], "\n").replace('\u{2212}', "-");
     }
     text.truncate(text.trim_end_matches(['\u{1a}', '\0', '\n']).len());
-    ensure!(!text.contains('\0'), Input, "this is not text, nor xlsx or gzip");
+    ensure!(!text.contains('\0'), Input, "this is not text, nor a workbook, an array or gzip");
+    // Text that was copied from a chat or a page may still be in its fence.
+    if text.trim_start().starts_with("```") {
+        text = text
+            .lines()
+            .map(|line| if line.trim_start().starts_with("```") { "" } else { line })
+            .collect::<Vec<_>>()
+            .join("\n");
+    }
     ensure!(!text.trim().is_empty(), Input, "the file is empty");
     Ok(text)
 }
@@ -50,7 +73,9 @@ fn legacy(bytes: &[u8]) -> String {
 
 fn utf_32(bytes: &[u8], unit: fn([u8; 4]) -> u32) -> Result<String> {
     let characters = bytes.as_chunks().0.iter().map(|&bytes| char::from_u32(unit(bytes)));
-    characters.collect::<Option<String>>().ok_or_else(|| bad_input!("this is not text, nor xlsx or gzip"))
+    characters
+        .collect::<Option<String>>()
+        .ok_or_else(|| bad_input!("this is not text, nor a workbook, an array or gzip"))
 }
 
 /// A piece of a user's file, short and quoted, for a message.

@@ -5,9 +5,10 @@ use std::path::Path;
 
 use super::layout::counts_from;
 use super::number::whole;
+use super::places::{Place, Places};
 use super::table::{Row, Table};
 use super::text::quoted;
-use super::{Content, Given, json, open, tsplib};
+use super::{Content, Given, json, open, tsplib, xml};
 use crate::error::{Result, bad_input, ensure};
 use crate::files;
 use crate::instance::{Instance, check_permutation};
@@ -21,10 +22,12 @@ pub fn read_tour(path: impl AsRef<Path>, instance: &Instance) -> Result<Given> {
 }
 
 fn parse(bytes: Vec<u8>, instance: &Instance) -> Result<Given> {
-    let (text, table) = match open(bytes)? {
+    let mut warnings = Vec::new();
+    let (text, table) = match open(bytes, None)? {
         Content::Sheet(table) => (String::new(), table),
+        Content::Array(_) | Content::Arrays(_) => return Err(bad_input!("a tour is read from text or a workbook")),
         Content::Text(text) => {
-            let (text, first_line) = listing(&text)?;
+            let (text, first_line) = listing(&text, &mut warnings)?;
             let table = Table::parse(&text, first_line, None)
                 .or_else(|_| Table::parse(&text.replace(',', " "), first_line, None))?;
             (text, table)
@@ -42,17 +45,31 @@ fn parse(bytes: Vec<u8>, instance: &Instance) -> Result<Given> {
     let wrong = stated.filter(|stated| {
         (stated - length).abs() > 1e-3 * length.abs() || (instance.is_integral() && *stated != length)
     });
-    Ok(Given {
-        order,
-        warnings: wrong
-            .map(|stated| format!("the tour's file starts with {stated}, but the tour costs {length}"))
-            .into_iter()
-            .collect(),
-    })
+    warnings.extend(wrong.map(|stated| format!("the tour's file starts with {stated}, but the tour costs {length}")));
+    Ok(Given { order, warnings })
 }
 
 /// The part of the text that lists the cities, and its first line.
-fn listing(text: &str) -> Result<(String, usize)> {
+fn listing(text: &str, warnings: &mut Vec<String>) -> Result<(String, usize)> {
+    let places = if xml::is_xml(text) {
+        Some(xml::places(text))
+    } else {
+        json::value(text).ok().and_then(|root| Places::of_geojson(&root))
+    };
+    if let Some(places) = places {
+        let row = |place: Place| {
+            format!("{}\t{:?}\t{:?}\n", place.name.replace(['\t', '\n', '"'], " "), place.degrees[0], place.degrees[1])
+        };
+        return Ok((places?.cities().0.into_iter().map(row).collect(), 1));
+    }
+    // A solver's printout has the route on one line, among figures.
+    let is_route = |line: &(usize, &str)| ARROWS[..6].iter().any(|arrow| line.1.matches(arrow).count() > 1);
+    let has_arrow = |line: &&str| ARROWS[..6].iter().any(|arrow| line.contains(arrow));
+    if let Some((at, route)) =
+        text.lines().enumerate().find(is_route).filter(|_| text.lines().filter(has_arrow).count() == 1)
+    {
+        return Ok((route.to_owned(), at + 1));
+    }
     if json::is_json(text)
         && let Ok(root) = json::value(text)
     {
@@ -72,7 +89,13 @@ fn listing(text: &str) -> Result<(String, usize)> {
     let start = text.lines().position(|line| tsplib::keyword(line).is_some_and(|(word, _)| word == "TOUR_SECTION"));
     let Some(start) = start else { return Ok((text.to_owned(), 1)) };
     let lines = text.lines().skip(start).map(|line| tsplib::keyword(line).map_or(line, |(_, rest)| rest));
-    Ok((lines.collect::<Vec<_>>().join("\n"), start + 1))
+    let section = lines.collect::<Vec<_>>().join("\n");
+    let (first, rest) =
+        section.split_once("-1").filter(|(first, _)| first.ends_with(char::is_whitespace)).unwrap_or((&section, ""));
+    if rest.split_whitespace().any(|word| word.parse::<usize>().is_ok()) {
+        warnings.push("the file has several tours, and the first was taken".to_owned());
+    }
+    Ok((first.to_owned(), start + 1))
 }
 
 /// Takes the first city off the end, and checks that each is visited once.

@@ -14,12 +14,15 @@ use crate::instance::{Instance, MAX_CITIES, Metric, check_matrix_size};
 
 const COORDINATES: &str = "NODE_COORD_SECTION";
 const WEIGHTS: &str = "EDGE_WEIGHT_SECTION";
-const KEYS: [&str; 9] = [
+const EDGES: &str = "EDGE_DATA_SECTION";
+const KEYS: [&str; 11] = [
     "NAME",
     "TYPE",
     "COMMENT",
     "DIMENSION",
     "CAPACITY",
+    "SCALE",
+    "EDGE_DATA_FORMAT",
     "EDGE_WEIGHT_TYPE",
     "EDGE_WEIGHT_FORMAT",
     "NODE_COORD_TYPE",
@@ -110,6 +113,13 @@ impl Document {
         bad_input!("line {}: {cause}", self.entries.get(key).map_or(1, |entry| entry.0))
     }
 
+    /// LKH's factor on the weights, which comes before their rounding.
+    fn scale(&self) -> Result<f64> {
+        let Some((line, word)) = self.word("SCALE") else { return Ok(1.0) };
+        let scale = word.parse().ok().filter(|scale| (1e-9..1e15).contains(scale));
+        scale.ok_or_else(|| bad_input!("line {line}: SCALE is {}, not a positive number", quoted(&word)))
+    }
+
     fn dimension(&self) -> Result<Option<usize>> {
         let Some((line, word)) = self.word("DIMENSION") else { return Ok(None) };
         let cities = word.parse().ok().and_then(whole).filter(|&cities| cities > 0);
@@ -128,22 +138,20 @@ pub(super) fn parse(text: &str, name: &str, options: &ReadOptions) -> Result<Inp
     let mut document = Document::parse(text, options.decimal_comma)?;
     let kind = document.word("TYPE").map_or("TSP".to_owned(), |(_, kind)| kind);
     match kind.as_str() {
-        "TSP" | "ATSP" | "STSP" => {}
+        "TSP" | "ATSP" | "STSP" | "HCP" => {}
         "TOUR" => return Err(document.fault("TYPE", "this is a tour, not an instance; give it with --tour")),
         _ if kind.contains("VRP") => document.warnings.push(format!(
             "TYPE is {kind}: demands and depots are ignored, and the result is for one tour of the points"
         )),
         _ => return Err(document.fault("TYPE", format!("TYPE {} is not a travelling-salesman problem", quoted(&kind)))),
     }
-    if document.entries.contains_key("EDGE_DATA_SECTION") {
-        return Err(document.fault(
-            "EDGE_DATA_SECTION",
-            "graphs that lack edges are not supported; give a matrix with a large weight for each",
-        ));
-    }
     let weight_type = document.word("EDGE_WEIGHT_TYPE").map(|(_, word)| word);
+    let has_edges_alone = document.entries.contains_key(EDGES)
+        && (kind == "HCP" || [WEIGHTS, COORDINATES].iter().all(|&key| !document.entries.contains_key(key)));
     let (mut input, base) = match weight_type.as_deref() {
-        Some(word) if word != "EXPLICIT" && !WEIGHT_TYPES.contains(&word) && options.metric.is_none() => {
+        Some(word)
+            if !has_edges_alone && word != "EXPLICIT" && !WEIGHT_TYPES.contains(&word) && options.metric.is_none() =>
+        {
             let known = WEIGHT_TYPES.join(", ");
             return Err(document.fault(
                 "EDGE_WEIGHT_TYPE",
@@ -153,19 +161,33 @@ pub(super) fn parse(text: &str, name: &str, options: &ReadOptions) -> Result<Inp
                 ),
             ));
         }
+        _ if has_edges_alone => (unconnected(&document)?, 1),
         Some("EXPLICIT") => (explicit(&document, options)?, 1),
         None if document.entries.contains_key(WEIGHTS) => (explicit(&document, options)?, 1),
         _ => coordinates(&document, weight_type.as_deref(), options)?,
     };
+    if let Some(table) = document.section(EDGES)? {
+        let roads = listed_roads(&document, &table, &input.instance, base, has_edges_alone)
+            .map_err(|error| document.fault(EDGES, error))?;
+        let reversed: Vec<_> = roads.iter().filter(|_| kind != "ATSP").map(|&(u, v, weight)| (v, u, weight)).collect();
+        input.instance = input.instance.restricted_to([roads, reversed].concat())?;
+        input.reading += ", on the listed edges";
+    }
     if input.instance.is_asymmetric() && kind != "ATSP" {
         input
             .warnings
             .push("the matrix is not symmetric although TYPE is not ATSP, and was read as it stands".to_owned());
     }
     if let Some(edges) = fixed_edges(&document, base)? {
+        if kind == "ATSP" && !edges.is_empty() {
+            input.instance = input.instance.with_direction();
+        }
         input.instance =
             input.instance.with_fixed_edges(&edges).map_err(|error| document.fault("FIXED_EDGES_SECTION", error))?;
         input.reading += &format!(", fixed edges: {}", edges.len());
+    }
+    if document.scale()? != 1.0 {
+        input.reading += &format!(", scaled by {}", document.scale()?);
     }
     let name =
         document.entries.get("NAME").map(|entry| entry.1.as_str()).filter(|name| !name.is_empty()).unwrap_or(name);
@@ -181,9 +203,15 @@ fn explicit(document: &Document, options: &ReadOptions) -> Result<Input> {
     let dimension = document.dimension()?;
     dimension.map_or(Ok(()), check_matrix_size).map_err(|error| error.at("DIMENSION"))?;
     let key = if document.entries.contains_key(WEIGHTS) { WEIGHTS } else { COORDINATES };
-    let values = all_numbers(
-        &document.section(key)?.ok_or_else(|| document.fault("EDGE_WEIGHT_TYPE", format!("there is no {WEIGHTS}")))?,
-    )?;
+    let mut table =
+        document.section(key)?.ok_or_else(|| document.fault("EDGE_WEIGHT_TYPE", format!("there is no {WEIGHTS}")))?;
+    options.missing.iter().for_each(|marker| table.mark_missing(marker));
+    let cells = table
+        .rows()
+        .flat_map(|row| (0..row.len()).filter(move |&at| !row.cell(at).is_empty()).map(move |at| row.weight(at)));
+    let scale = document.scale()?;
+    let scaled = |weight: f64| if scale == 1.0 { weight } else { (scale * weight).round() };
+    let values = cells.map(|weight| weight.map(scaled)).collect::<Result<Vec<f64>>>()?;
     let format = document.word("EDGE_WEIGHT_FORMAT").map_or("FULL_MATRIX".to_owned(), |(_, word)| word);
     // The columns of one triangle are the rows of the other.
     let (shape, diagonal) = (format.replace("_DIAG", ""), format.contains("_DIAG_"));
@@ -215,8 +243,10 @@ fn explicit(document: &Document, options: &ReadOptions) -> Result<Input> {
     );
     let mut instance = Instance::from_matrix(n, shape.fill(n, values))?;
     if let Ok(Some(table)) = document.section("DISPLAY_DATA_SECTION") {
+        let mut rows: Vec<Row> = table.rows().collect();
+        rows.sort_by_key(|row| row.value(0).and_then(whole));
         instance = instance
-            .with_drawing(table.rows().filter_map(|row| Some([row.number(1).ok()?, row.number(2).ok()?])).collect());
+            .with_drawing(rows.iter().filter_map(|row| Some([row.number(1).ok()?, row.number(2).ok()?])).collect());
     }
     Ok(Input::new(instance, format!("TSPLIB {format}, weights as given")).warned(misplaced))
 }
@@ -291,6 +321,11 @@ fn coordinates(document: &Document, weight_type: Option<&str>, options: &ReadOpt
         points.iter_mut().for_each(|point| point.swap(0, 1));
     }
 
+    let scale = document.scale()?;
+    if scale != 1.0 && (metric.is_geographic() || matches!(metric, Metric::Xray1 | Metric::Xray2)) {
+        return Err(document.fault("SCALE", "SCALE goes with the metrics of the plane and of space only"));
+    }
+    points.iter_mut().flatten().for_each(|coordinate| *coordinate *= scale);
     let instance = Instance::from_points(&points, metric)?;
     let instance = if let Some(names) = names { instance.with_city_names(names)? } else { instance };
     let stated = weight_type.filter(|_| options.metric.is_none()).unwrap_or("coordinates");
@@ -300,6 +335,39 @@ fn coordinates(document: &Document, weight_type: Option<&str>, options: &ReadOpt
         .then(|| "the cities are not numbered from 1 without gaps, so their numbers serve as names".to_owned());
     let how = format!("TSPLIB {stated}, {}", plane_or_globe::describe(metric));
     Ok((Input::new(instance, how).warned(warning.into_iter().chain(renamed)), base.unwrap_or(1)))
+}
+
+/// The cities of a file that has nothing but a list of edges.
+fn unconnected(document: &Document) -> Result<Input> {
+    let cities = document.dimension()?.ok_or_else(|| document.fault(EDGES, "a list of edges needs a DIMENSION"))?;
+    Ok(Input::new(Instance::from_roads(cities, [])?, "TSPLIB edge data, of weight 1 unless it gives one"))
+}
+
+/// The edges of an EDGE_LIST, which may give weights as LKH's does, or of an ADJ_LIST.
+fn listed_roads(
+    document: &Document,
+    table: &Table,
+    instance: &Instance,
+    base: usize,
+    is_unweighted: bool,
+) -> Result<Vec<(usize, usize, f64)>> {
+    let city = |number: f64| {
+        let city = whole(number).and_then(|number| number.checked_sub(base)).filter(|&city| city < instance.cities());
+        city.ok_or_else(|| bad_input!("there is no city {number}"))
+    };
+    let road = |from: f64, to: f64, weight: Option<f64>| {
+        let (from, to) = (city(from)?, city(to)?);
+        Ok((from, to, weight.unwrap_or_else(|| if is_unweighted { 1.0 } else { instance.weight(from, to) })))
+    };
+    let mut numbers = all_numbers(table)?;
+    if document.word("EDGE_DATA_FORMAT").is_some_and(|(_, format)| format == "ADJ_LIST") {
+        let lists = numbers.split(|&number| number == -1.0).filter_map(<[f64]>::split_first);
+        return lists.flat_map(|(&from, others)| others.iter().map(move |&to| road(from, to, None))).collect();
+    }
+    let width = if table.rows().filter(|row| row.cell(0) != "-1").all(|row| row.len() == 3) { 3 } else { 2 };
+    numbers.truncate(numbers.len() - usize::from(numbers.len() % width == 1 && numbers.last() == Some(&-1.0)));
+    ensure!(numbers.len() % width == 0, Input, "expected pairs of cities, and then -1");
+    numbers.chunks(width).map(|edge| road(edge[0], edge[1], edge.get(2).copied())).collect()
 }
 
 fn fixed_edges(document: &Document, base: usize) -> Result<Option<Vec<(usize, usize)>>> {
