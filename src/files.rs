@@ -2,32 +2,53 @@
 
 use std::fs::File;
 use std::io::{self, Read, Write};
-use std::path::Path;
+use std::path::{Path, PathBuf};
+use std::sync::atomic::{AtomicUsize, Ordering};
 
 use flate2::{Compression, read::MultiGzDecoder, write::GzEncoder};
 
 use crate::error::{Error, Result, bad_input, ensure};
 
-const MAX_FILE_BYTES: u64 = 1 << 30;
+pub(crate) const MAX_FILE_BYTES: u64 = 1 << 30;
 pub(crate) const MAX_UNPACKED_BYTES: u64 = 128 << 20;
+
+static WAITING: AtomicUsize = AtomicUsize::new(0);
 
 fn io_error(path: &Path) -> impl Fn(io::Error) -> Error {
     move |cause| Error::Io { file: path.display().to_string(), cause }
 }
 
+/// Whether some thread is waiting on a pipe or a terminal, which no flag can end.
+pub(crate) fn is_waiting() -> bool {
+    WAITING.load(Ordering::Relaxed) > 0
+}
+
+/// Up to one byte more than `limit` of a file, or of standard input for `-`. None if it says that it is larger.
+fn read_up_to(path: &Path, limit: u64) -> Result<(Vec<u8>, u64)> {
+    let size = Some(path)
+        .filter(|&path| path != "-")
+        .and_then(|path| path.metadata().ok())
+        .filter(|file| file.is_file())
+        .map(|file| file.len());
+    let read = || {
+        let source: Box<dyn Read> = if path == "-" { Box::new(io::stdin()) } else { Box::new(File::open(path)?) };
+        let mut bytes = Vec::new();
+        source.take(if size > Some(limit) { 0 } else { limit.saturating_add(1) }).read_to_end(&mut bytes).map(|_| bytes)
+    };
+    WAITING.fetch_add(size.is_none().into(), Ordering::Relaxed);
+    let bytes = read();
+    WAITING.fetch_sub(size.is_none().into(), Ordering::Relaxed);
+    Ok((bytes.map_err(io_error(path))?, size.unwrap_or(0)))
+}
+
+/// A file of any size, for what this program may have written. A pipe has the usual limit, since it may never end.
+pub(crate) fn read_whole(path: &Path) -> Result<Vec<u8>> {
+    if path.is_file() { read_up_to(path, u64::MAX).map(|read| read.0) } else { read(path) }
+}
+
 /// The bytes of a file, or of standard input for `-`.
 pub(crate) fn read(path: &Path) -> Result<Vec<u8>> {
-    let (source, stated_size): (Box<dyn Read>, u64) = if path == Path::new("-") {
-        (Box::new(io::stdin()), 0)
-    } else {
-        let file = File::open(path).map_err(io_error(path))?;
-        let size = file.metadata().map_err(io_error(path))?.len();
-        (Box::new(file), size)
-    };
-    let mut bytes = Vec::new();
-    if stated_size <= MAX_FILE_BYTES {
-        source.take(MAX_FILE_BYTES + 1).read_to_end(&mut bytes).map_err(io_error(path))?;
-    }
+    let (bytes, stated_size) = read_up_to(path, MAX_FILE_BYTES)?;
     ensure!(
         stated_size.max(bytes.len() as u64) <= MAX_FILE_BYTES,
         TooLarge,
@@ -56,6 +77,12 @@ pub(crate) fn unpack(bytes: Vec<u8>) -> Result<Vec<u8>> {
     Ok(plain)
 }
 
+/// Where a path leads through symbolic links, whether or not a file is there yet.
+pub(crate) fn destination(path: &Path) -> PathBuf {
+    let follow = |link: &PathBuf| Some(link.parent()?.join(link.read_link().ok()?));
+    std::iter::successors(Some(path.to_owned()), follow).take(40).last().unwrap_or_default()
+}
+
 /// Replaces `path` in one step, so that nobody sees half a file. A `.gz` name is compressed.
 pub(crate) fn write(path: &Path, bytes: &[u8]) -> Result<()> {
     let fill = |file: &mut File| {
@@ -68,15 +95,20 @@ pub(crate) fn write(path: &Path, bytes: &[u8]) -> Result<()> {
         }
     };
     let replace = || {
-        let target = path.canonicalize().unwrap_or_else(|_| path.to_owned());
-        if target.exists() && !target.is_file() {
+        let (target, old) = (destination(path), path.metadata().ok());
+        if old.as_ref().is_some_and(|old| !old.is_file()) {
             // A device or a pipe has to be written to, not replaced.
-            return fill(&mut File::options().write(true).open(target)?);
+            return fill(&mut File::options().write(true).open(path)?);
         }
         let folder = target.parent().unwrap_or(Path::new(""));
         let create = |name: &Path| File::create_new(name);
         let mut draft = tempfile::Builder::new().prefix(".tourbound").make_in(folder, create)?;
+        old.iter().try_for_each(|old| draft.as_file().set_permissions(old.permissions()))?;
         fill(draft.as_file_mut())?;
+        if old.is_some() {
+            // The old content must not go before the new is safe.
+            draft.as_file().sync_all()?;
+        }
         draft.persist(&target).map(drop).map_err(|failure| failure.error)
     };
     replace().map_err(io_error(path))

@@ -32,7 +32,9 @@ mod read;
 pub use error::{Error, Result};
 pub use instance::{Instance, Metric, PathEnds, Point, Qap};
 pub use proof::{Bound, Certificate, Method, Separation, Verdict, verify, verify_point, verify_qap};
-pub use read::{Format, Given, Input, ReadOptions, read, read_all, read_assignment, read_point, read_qap, read_tour};
+pub use read::{
+    Format, Given, Input, ReadOptions, read, read_all, read_assignment, read_bytes, read_point, read_qap, read_tour,
+};
 
 #[cfg(feature = "solver")]
 mod branch;
@@ -44,6 +46,8 @@ mod cuts;
 mod kernels;
 #[cfg(feature = "solver")]
 mod lp;
+#[cfg(feature = "solver")]
+mod memory;
 #[cfg(feature = "solver")]
 mod relax;
 #[cfg(feature = "solver")]

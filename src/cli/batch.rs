@@ -124,6 +124,9 @@ fn print(row: &Value, as_json: bool, readings: &mut HashSet<String>) -> Result<(
     if as_json {
         return terminal::json(row);
     }
+    if row["status"] == "infeasible" {
+        return terminal::line(format!("{:<24} {:>7} {:>51}  infeasible", text("name"), row["cities"].to_string(), ""));
+    }
     let Some(bound) = row["integer_bound"].as_f64().or(row["bound"].as_f64()) else {
         return terminal::line(format!("{:<24} failed", text("name")));
     };

@@ -6,7 +6,7 @@ use std::time::Instant;
 use super::reading::Reading;
 use super::running::{self, Choice, Limits, Tree};
 use super::summary::{self, Summary};
-use super::{batch, outputs, report, terminal, verdict};
+use super::{batch, outputs, report, routes, terminal, verdict};
 use crate::error::ensure;
 use crate::{Input, Instance, Method, Options, Outcome, Result, Status, files};
 
@@ -28,7 +28,7 @@ pub(super) type Solver = fn(&Instance, &Options) -> Result<Outcome>;
 
 #[derive(clap::Args)]
 pub(super) struct Arguments {
-    /// TSPLIB, CSV, text, xlsx, JSON or GeoJSON, perhaps gzipped; - is standard input
+    /// TSPLIB, a table, a workbook, JSON, GeoJSON, GPX, KML or NumPy, perhaps gzipped; - is standard input
     #[arg(required = true, value_name = "FILE")]
     pub files: Vec<PathBuf>,
     /// auto is branch-and-cut: for `solve` to the end, and for `bound` the work of about 10 s
@@ -42,7 +42,7 @@ pub(super) struct Arguments {
     /// Your own tour, by number, name or coordinates
     #[arg(long, value_name = "FILE")]
     pub tour: Option<PathBuf>,
-    /// Save the best tour: as CSV if the name ends in .csv, else as TSPLIB
+    /// Save the best tour: as .csv, .gpx or .geojson if the name says so, else as TSPLIB
     #[arg(long, value_name = "OUT")]
     pub write_tour: Option<PathBuf>,
     /// Save the proof of the bound; gzipped if the name ends in .gz
@@ -92,6 +92,7 @@ pub(super) fn run(arguments: &Arguments, solver: Solver) -> Result<u8> {
         input.warnings.extend(given.warnings);
         input.tour = Some(given.order);
     }
+    write_tour.iter().try_for_each(|path| routes::places_for(path, &input.instance).map(drop))?;
     let heading = format!("{}: {}", input.instance.name(), input.reading);
     terminal::remark(heading, arguments.json)?;
     terminal::warn(&input.warnings);
@@ -120,10 +121,14 @@ fn print(arguments: &Arguments, input: &Input, outcome: &Outcome) -> Result<()> 
     }
     let Outcome { bound, verdict, given, certificate, status, seconds, .. } = outcome;
     let (best, given, nodes) = (verdict.as_ref(), given.as_ref(), certificate.nodes());
-    Summary { noun, bound, best, given, nodes, status: *status, seconds: *seconds }.print()?;
+    Summary { noun, unit: input.instance.unit(), bound, best, given, nodes, status: *status, seconds: *seconds }
+        .print()?;
     if verdict.is_some() {
         let separator = if input.instance.city_names().is_some() { ", " } else { " " };
         terminal::field("order", summary::abridged(&summary::stops(input, &outcome.tour), separator))?;
+        if let Some(walk) = input.instance.walk(&outcome.tour) {
+            terminal::field("walk", summary::abridged(&summary::stops(input, &walk), separator))?;
+        }
     }
     if *status == Status::TimeLimit && arguments.method.0.is_none() {
         terminal::field(
@@ -139,7 +144,7 @@ fn save(arguments: &Arguments, input: &Input, outcome: &Outcome, options: &Optio
         outcome.certificate.save(path)?;
     }
     if let Some(path) = arguments.write_tour.as_ref().filter(|_| outcome.verdict.is_some()) {
-        outputs::write_tour(path, input, &outcome.tour)?;
+        routes::write(path, input, &outcome.tour)?;
     }
     if let Some(path) = &arguments.csv {
         batch::write_table(path, &[summary::json(input, outcome)])?;

@@ -60,6 +60,7 @@ fn with_point(digits: &IBig, places: usize) -> String {
 pub(super) fn percent(gap: Option<f64>) -> String {
     match gap.filter(|gap| gap.is_finite()) {
         Some(0.0) => "0 %".to_owned(),
+        Some(gap) if gap <= 0.99e-9 => "1e-7 %".to_owned(),
         Some(gap) if gap > 1e6 => format!("{} %", up(&(exactly(gap) * power_of_ten(2)))),
         Some(gap) => format!("{} %", with_point(&(exactly(gap) * power_of_ten(5)).ceil(), 3)),
         None => "undefined".to_owned(),

@@ -19,7 +19,11 @@ mod qap;
 #[cfg(feature = "solver")]
 mod report;
 #[cfg(feature = "solver")]
+mod routes;
+#[cfg(feature = "solver")]
 mod running;
+#[cfg(feature = "solver")]
+mod signals;
 #[cfg(feature = "solver")]
 mod study;
 #[cfg(feature = "solver")]
@@ -45,7 +49,7 @@ Examples:
   tourbound bound gr17.tsp --method scheme --certificate proof.json
   tourbound verify gr17.tsp proof.json            check it again, in integers
 
-Exit status: 0 with a result, 1 when verify rejects, 2 for bad usage or input, 130 after Ctrl-C.";
+Exit status: 0 with a result, 1 when verify rejects, 2 for bad usage or input, 130 after Ctrl-C or SIGTERM.";
 
 /// Optimal travelling-salesman tours, or how far from optimal one can be, with proofs that anyone can check.
 #[derive(Parser)]
@@ -90,7 +94,11 @@ pub fn main(arguments: impl IntoIterator<Item = impl Into<OsString> + Clone>) ->
     };
     run(command).unwrap_or_else(|error| match error {
         // The reader has gone, as `head` does, and wants no more.
-        Error::Io { cause, .. } if cause.kind() == std::io::ErrorKind::BrokenPipe => SUCCESS,
+        Error::Io { cause, file }
+            if file == terminal::STANDARD_OUTPUT && cause.kind() == std::io::ErrorKind::BrokenPipe =>
+        {
+            SUCCESS
+        }
         _ => {
             terminal::note(format!("error: {error}"));
             if matches!(error, Error::Rejected(_)) { REJECTED } else { BAD_INPUT }

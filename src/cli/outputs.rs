@@ -1,15 +1,14 @@
 //! The files that commands write, and the check that none replaces an input.
 
-use std::fmt::Write;
 use std::path::{Path, PathBuf};
 
-use super::summary;
-use super::terminal::tame;
+use super::terminal::{self, tame};
 use crate::error::ensure;
-use crate::{Input, Instance, Result, files};
+use crate::{Instance, Result, files};
 
 /// Where a path leads, whether or not the file exists yet.
 fn resolved(path: &Path) -> Option<PathBuf> {
+    let path = &if path.exists() { path.to_owned() } else { files::destination(path) };
     let folder = path.parent().filter(|folder| !folder.as_os_str().is_empty()).unwrap_or(Path::new("."));
     path.canonicalize()
         .ok()
@@ -34,6 +33,13 @@ pub(super) fn check<'a>(
             Input,
             "{shown}: this is also an input or another output; choose another name"
         );
+        let is_shared = |stream: &str| output.is_file() && resolved(Path::new(stream)) == target;
+        ensure!(
+            !["/dev/stdout", "/dev/stderr"].into_iter().any(is_shared),
+            Input,
+            "{shown}: this is where standard output or error goes; choose another name"
+        );
+        terminal::outlive_reader();
         taken.push(target);
     }
     Ok(())
@@ -49,23 +55,6 @@ pub(super) fn write_csv(path: &Path, rows: impl IntoIterator<Item = Vec<String>>
     let mut writer = csv::Writer::from_writer(Vec::new());
     rows.into_iter().for_each(|row| writer.write_record(row).expect("rows of one length fit in memory"));
     files::write(path, &writer.into_inner().expect("writing to memory cannot fail"))
-}
-
-/// A CSV table if the name says so, and otherwise a TSPLIB tour with the names as comments.
-pub(super) fn write_tour(path: &Path, input: &Input, tour: &[usize]) -> Result<()> {
-    let (instance, stops) = (&input.instance, summary::stops(input, tour));
-    if path.extension().is_some_and(|extension| extension.eq_ignore_ascii_case("csv")) {
-        let rows = tour.iter().zip(&stops).map(|(city, name)| vec![(city + 1).to_string(), inert(name)]);
-        return write_csv(path, [vec!["city".to_owned(), "name".to_owned()]].into_iter().chain(rows));
-    }
-    let mut text =
-        format!("NAME : {}.tour\nCOMMENT : Length = {}\n", tame(instance.name()), instance.tour_length(tour)?);
-    for (city, name) in tour.iter().zip(&stops).filter(|_| instance.city_names().is_some()) {
-        let _ = writeln!(text, "COMMENT : {} is {}", city + 1, tame(name));
-    }
-    let _ = writeln!(text, "TYPE : TOUR\nDIMENSION : {}\nTOUR_SECTION", tour.len());
-    text.extend(tour.iter().map(|city| format!("{}\n", city + 1)));
-    files::write(path, (text + "-1\nEOF\n").as_bytes())
 }
 
 pub(super) fn write_tsplib(path: &Path, instance: &Instance, comment: &str) -> Result<()> {

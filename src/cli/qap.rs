@@ -58,6 +58,7 @@ fn print(outcome: &QapOutcome, places: &[String]) -> Result<()> {
     terminal::line(format!("{name}: a quadratic assignment problem of size {}", places.len()))?;
     Summary {
         noun: "assignment",
+        unit: None,
         bound,
         best: Some(verdict),
         given: given.as_ref(),

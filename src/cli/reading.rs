@@ -21,6 +21,15 @@ pub(super) struct Layout {
     /// The decimal mark, where 1,234 could be read both ways
     #[arg(long, value_parser = ["point", "comma"])]
     decimal: Option<String>,
+    /// What stands among the weights where there is no road, such as 0, -1 or 9999
+    #[arg(long, value_name = "VALUE", allow_hyphen_values = true)]
+    missing: Option<String>,
+    /// Let a route pass through a city again, so that each leg is a shortest path
+    #[arg(long)]
+    revisit: bool,
+    /// The sheet of a workbook: its name, or its number from 1
+    #[arg(long, value_name = "NAME")]
+    sheet: Option<String>,
     /// Bound routes that do not return to their start
     #[arg(long)]
     path: bool,
@@ -43,8 +52,8 @@ pub(super) struct Reading {
 }
 
 impl Layout {
-    pub fn read_all(&self, file: &Path, format: Option<Format>) -> Result<Vec<Result<Input>>> {
-        let members = crate::read_all(file, &self.options(format))?.into_iter();
+    fn parse_all(&self, bytes: Vec<u8>, file: &Path, format: Option<Format>) -> Result<Vec<Result<Input>>> {
+        let members = crate::read::parse_file(bytes, file, &self.options(format))?.into_iter();
         Ok(members
             .map(|member| member.and_then(|input| self.routed(input).map_err(|error| error.at(file.display()))))
             .collect())
@@ -56,7 +65,15 @@ impl Layout {
 
     fn options(&self, format: Option<Format>) -> ReadOptions {
         let decimal_comma = self.decimal.as_ref().map(|mark| mark == "comma");
-        ReadOptions { format, metric: self.metric, columns: self.columns.clone(), decimal_comma }
+        ReadOptions {
+            format,
+            metric: self.metric,
+            columns: self.columns.clone(),
+            decimal_comma,
+            missing: self.missing.clone(),
+            revisit: self.revisit,
+            sheet: self.sheet.clone(),
+        }
     }
 
     fn routed(&self, input: Input) -> Result<Input> {
@@ -78,18 +95,29 @@ impl Layout {
 impl Reading {
     /// The flags that `verify` needs to read the file the same way.
     pub fn flags(&self) -> Vec<String> {
-        let Layout { metric, columns, decimal, .. } = &self.layout;
+        let Layout { metric, columns, decimal, missing, revisit, sheet, .. } = &self.layout;
         let values = [
             ("--format", self.format.map(|format| format!("{format:?}").to_lowercase())),
             ("--metric", metric.map(|metric| metric.name().to_owned())),
             ("--columns", Some(columns.join(",")).filter(|list| !list.is_empty())),
             ("--decimal", decimal.clone()),
+            ("--missing", missing.clone()),
+            ("--sheet", sheet.clone()),
         ];
-        values.into_iter().filter_map(|(flag, value)| Some([flag.to_owned(), value?])).flatten().collect()
+        values
+            .into_iter()
+            .filter_map(|(flag, value)| Some([flag.to_owned(), value?]))
+            .flatten()
+            .chain(revisit.then(|| "--revisit".to_owned()))
+            .collect()
     }
 
     pub fn read_all(&self, file: &Path) -> Result<Vec<Result<Input>>> {
-        self.layout.read_all(file, self.format)
+        self.parse_all(crate::files::read(file)?, file)
+    }
+
+    pub fn parse_all(&self, bytes: Vec<u8>, file: &Path) -> Result<Vec<Result<Input>>> {
+        self.layout.parse_all(bytes, file, self.format)
     }
 
     pub fn read(&self, file: &Path) -> Result<Input> {

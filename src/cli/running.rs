@@ -1,12 +1,13 @@
 //! What every solving command shares: limits, Ctrl-C and the progress line.
 
-use std::sync::atomic::{AtomicBool, Ordering};
-use std::sync::{Arc, OnceLock};
+use std::sync::Arc;
+use std::sync::atomic::Ordering;
 use std::time::{Duration, Instant};
 
 use clap::builder::{PossibleValuesParser, TypedValueParser};
 use indicatif::{ProgressBar, ProgressStyle};
 
+use super::signals::interrupt;
 use super::{INTERRUPTED, SUCCESS, decimals};
 use crate::{Method, Options, Progress, Result};
 
@@ -63,24 +64,6 @@ impl Limits {
 pub(super) fn after(started: Instant, options: &Options) -> Options {
     let time_limit = options.time_limit.map(|seconds| (seconds - started.elapsed().as_secs_f64()).max(0.0));
     Options { time_limit, ..options.clone() }
-}
-
-/// The flag that the first Ctrl-C sets. A second one ends the program at once.
-fn interrupt() -> &'static Arc<AtomicBool> {
-    static FLAG: OnceLock<Arc<AtomicBool>> = OnceLock::new();
-    FLAG.get_or_init(|| {
-        let flag = Arc::new(AtomicBool::new(false));
-        let (own, mut first) = (flag.clone(), None::<Instant>);
-        // If the host keeps the signal to itself, Ctrl-C does what the host wants.
-        let _ = ctrlc::set_handler(move || {
-            own.store(true, Ordering::Relaxed);
-            // Tools such as `timeout` send one signal twice.
-            if first.get_or_insert_with(Instant::now).elapsed() > Duration::from_millis(200) {
-                std::process::exit(INTERRUPTED.into());
-            }
-        });
-        flag
-    })
 }
 
 pub(super) fn is_interrupted() -> bool {

@@ -20,6 +20,7 @@ pub(super) fn status(status: Status) -> &'static str {
 pub(super) struct Summary<'a> {
     /// "tour", "path" or "assignment".
     pub noun: &'a str,
+    pub unit: Option<&'a str>,
     pub bound: &'a Bound,
     /// Of the best solution, if one is known, and of the user's own.
     pub best: Option<&'a Verdict>,
@@ -34,10 +35,15 @@ impl Summary<'_> {
         if self.bound.proves_infeasible() {
             terminal::field(self.noun, "there is none, and that is proved")?;
         } else {
-            terminal::field("bound", verdict::bound(self.bound))?;
-            terminal::field(self.noun, self.best.map_or("none was found".to_owned(), verdict::figure_and_sentence))?;
+            terminal::field("bound", verdict::bound(self.bound, self.unit))?;
+            terminal::field(
+                self.noun,
+                self.best.map_or("none was found".to_owned(), |best| verdict::figure_and_sentence(best, self.unit)),
+            )?;
         }
-        self.given.iter().try_for_each(|given| terminal::field("yours", verdict::figure_and_sentence(given)))?;
+        self.given
+            .iter()
+            .try_for_each(|given| terminal::field("yours", verdict::figure_and_sentence(given, self.unit)))?;
         let tree = self.nodes.filter(|&nodes| nodes > 1).map_or(String::new(), |nodes| format!(" and {nodes} nodes"));
         terminal::field("status", format!("{}, after {:.2} s{tree}", status(self.status), self.seconds))
     }
@@ -68,6 +74,11 @@ pub(super) fn json(input: &Input, outcome: &Outcome) -> Value {
     object["reading"] = json!(input.reading);
     if input.instance.city_names().is_some() {
         object["tour_names"] = json!(stops(input, &outcome.tour));
+    }
+    input.instance.unit().into_iter().for_each(|unit| object["unit"] = json!(unit));
+    if let Some(walk) = input.instance.walk(&outcome.tour) {
+        object["walk"] = walk.iter().map(|city| city + 1).collect();
+        input.instance.city_names().into_iter().for_each(|_| object["walk_names"] = json!(stops(input, &walk)));
     }
     if outcome.status == Status::Optimal && outcome.bound.integer.is_none() {
         object["optimal_within"] = json!(1e-9);

@@ -1,10 +1,19 @@
 //! Writing to the terminal, where a user's text must stay text.
 
-use std::io::Write;
+use std::io::{ErrorKind, Write};
+use std::sync::atomic::{AtomicBool, Ordering};
 
 use serde::Serialize;
 
 use crate::{Error, Result};
+
+pub(super) const STANDARD_OUTPUT: &str = "standard output";
+static HAS_FILES_TO_WRITE: AtomicBool = AtomicBool::new(false);
+
+/// From now on the run goes on even if nobody reads its output, since it has files to write.
+pub(super) fn outlive_reader() {
+    HAS_FILES_TO_WRITE.store(true, Ordering::Relaxed);
+}
 
 /// Spells out control characters, which could move the cursor or reorder the line.
 pub(super) fn tame(text: &str) -> String {
@@ -15,12 +24,23 @@ pub(super) fn tame(text: &str) -> String {
         .collect()
 }
 
+/// The same for HTML and XML.
+pub(super) fn escape(text: &str) -> String {
+    tame(text)
+        .replace('&', "&amp;")
+        .replace('<', "&lt;")
+        .replace('>', "&gt;")
+        .replace('"', "&quot;")
+        .replace('\'', "&#39;")
+}
+
 /// Text of our own, on standard output.
 pub(super) fn raw(text: &str) -> Result<()> {
     let mut out = std::io::stdout().lock();
-    out.write_all(text.as_bytes())
-        .and_then(|()| out.flush())
-        .map_err(|cause| Error::Io { file: "standard output".to_owned(), cause })
+    match out.write_all(text.as_bytes()).and_then(|()| out.flush()) {
+        Err(cause) if cause.kind() == ErrorKind::BrokenPipe && HAS_FILES_TO_WRITE.load(Ordering::Relaxed) => Ok(()),
+        written => written.map_err(|cause| Error::Io { file: STANDARD_OUTPUT.to_owned(), cause }),
+    }
 }
 
 /// One line on standard output.

@@ -5,10 +5,19 @@ use crate::instance::exact::Exact;
 use crate::{Bound, Instance, Verdict};
 
 /// A bound in its strongest form, and what it was rounded up from.
-pub(super) fn bound(bound: &Bound) -> String {
+pub(super) fn bound(bound: &Bound, unit: Option<&str>) -> String {
     let is_rounded = bound.strongest() > bound.exact;
     let from = if is_rounded { format!(", rounded up from {}", decimals::down(&bound.exact)) } else { String::new() };
-    format!("{} ({}{from})", decimals::down(&bound.strongest()), bound.method)
+    let from = format!("{}{from}", tree_cut(bound.has_tree_cut));
+    format!("{} ({}{from})", with_unit(decimals::down(&bound.strongest()), unit), bound.method)
+}
+
+pub(super) fn tree_cut(is_used: bool) -> &'static str {
+    if is_used { " with the tree cut" } else { "" }
+}
+
+fn with_unit(figure: String, unit: Option<&str>) -> String {
+    unit.map_or(figure.clone(), |unit| format!("{figure} {unit}"))
 }
 
 /// What a gap means for a tour or an assignment.
@@ -25,12 +34,12 @@ pub(super) fn sentence(subject: &str, verdict: &Verdict) -> String {
     }
 }
 
-pub(super) fn cost(verdict: &Verdict) -> String {
-    decimals::up(&verdict.exact_cost)
+pub(super) fn cost(verdict: &Verdict, unit: Option<&str>) -> String {
+    with_unit(decimals::up(&verdict.exact_cost), unit)
 }
 
-pub(super) fn figure_and_sentence(verdict: &Verdict) -> String {
-    format!("{}: {}", cost(verdict), sentence("it", verdict))
+pub(super) fn figure_and_sentence(verdict: &Verdict, unit: Option<&str>) -> String {
+    format!("{}: {}", cost(verdict, unit), sentence("it", verdict))
 }
 
 pub(super) fn noun(instance: &Instance) -> &'static str {

@@ -7,8 +7,8 @@ use serde_json::{Value, json};
 use super::reading::Reading;
 use super::{SUCCESS, decimals, terminal, verdict};
 use crate::error::ensure;
-use crate::proof::Number;
-use crate::{Bound, Certificate, Error, Input, Result, Verdict};
+use crate::proof::{Heading, Number, another_instance};
+use crate::{Bound, Certificate, Error, Input, Point, Qap, Result, Verdict, files, read};
 
 #[derive(clap::Args)]
 #[command(
@@ -25,6 +25,9 @@ pub(super) struct Arguments {
     /// Anyone's assignment, likewise
     #[arg(long, value_name = "FILE", conflicts_with = "tour")]
     solution: Option<PathBuf>,
+    /// Allow this many times the usual limit on the work of checking
+    #[arg(long, default_value = "1", value_name = "TIMES")]
+    max_work: f64,
     /// Print one JSON object
     #[arg(long)]
     json: bool,
@@ -33,16 +36,19 @@ pub(super) struct Arguments {
 }
 
 pub(super) fn run(arguments: &Arguments) -> Result<u8> {
-    let certificate = Certificate::load(&arguments.certificate)?;
-    let checked = match (certificate.is_for_point(), certificate.is_for_qap()) {
-        (true, _) => point(arguments, &certificate),
-        (_, true) => qap(arguments, &certificate),
-        _ => tours(arguments, &certificate),
+    let (bytes, file) = (files::read_whole(&arguments.certificate)?, arguments.certificate.display());
+    let check = || {
+        // The heading comes first, so that the wrong certificate costs nothing however long it is.
+        let subject = Subject::find(arguments, &Heading::of(&bytes)?)?;
+        let certificate = Certificate::parse(&bytes, arguments.max_work)?;
+        match subject {
+            Subject::Tours(input) => tours(arguments, *input, &certificate),
+            Subject::Qap(problem) => qap(arguments, &problem, &certificate),
+            Subject::Point(values) => point(arguments, &values, &certificate),
+        }
     };
-    let Finding { object, lines } = checked.map_err(|error| match error {
-        Error::Rejected(_) => error.at(arguments.certificate.display()),
-        _ => error,
-    })?;
+    let Finding { object, lines } =
+        check().map_err(|error| if matches!(error, Error::Input(_)) { error } else { error.at(file) })?;
     if arguments.json {
         terminal::json(&object)?
     } else {
@@ -67,10 +73,10 @@ impl Finding {
     }
 
     /// Adds what the bound says of the certificate's own solution, and of the user's.
-    fn judge(&mut self, noun: &str, cost_key: &str, own: Option<Verdict>, given: Option<Verdict>) {
-        let measure = if cost_key == "cost" { "cost" } else { "length" };
+    fn judge(&mut self, noun: &str, unit: Option<&str>, own: Option<Verdict>, given: Option<Verdict>) {
+        let (measure, cost_key) = if noun == "assignment" { ("cost", "cost") } else { ("length", "tour_length") };
         for (owner, verdict) in [("this", &own), ("your", &given)] {
-            let subject = |verdict| format!("{owner} {noun}, of {measure} {},", verdict::cost(verdict));
+            let subject = |verdict| format!("{owner} {noun}, of {measure} {},", verdict::cost(verdict, unit));
             self.lines.extend(verdict.iter().map(|verdict| verdict::sentence(&subject(verdict), verdict)));
         }
         if let Some(best) = own.iter().chain(&given).min_by_key(|verdict| &verdict.exact_cost) {
@@ -87,23 +93,47 @@ impl Finding {
     }
 }
 
-/// A file that reads well as another kind of problem is no bad input: the certificate is not for it.
-fn misread(arguments: &Arguments) -> impl Fn(Error) -> Error {
-    let Arguments { file, reading, .. } = arguments;
-    move |error| match error {
-        Error::Input(_) if file.is_file() && (reading.read(file).is_ok() || crate::read_qap(file).is_ok()) => {
-            Error::Rejected(format!("it is for another kind of problem than {}", file.display()))
+/// What the file is read as.
+enum Subject {
+    Tours(Box<Input>),
+    Qap(Qap),
+    Point(Point),
+}
+
+impl Subject {
+    /// The reading of the file that has the certificate's hash. In a file of many instances, that is one of them.
+    fn find(Arguments { file, reading, .. }: &Arguments, heading: &Heading) -> Result<Self> {
+        let bytes = files::read(file)?;
+        let is_own = |hash: String| heading.instance.as_ref().is_none_or(|own| *own == hash);
+        let fits = |input: &Input| {
+            let plain = input.instance.without_direction();
+            [&input.instance].into_iter().chain(&plain).any(|instance| is_own(instance.hash_for(heading.path)))
+        };
+        let mut members = reading.parse_all(bytes.clone(), file).unwrap_or_else(|error| vec![Err(error)]);
+        if let Some(at) = members.iter().position(|member| member.as_ref().is_ok_and(fits)) {
+            return members.swap_remove(at).map(|input| Self::Tours(input.into()));
         }
-        _ => error,
+        match (members.swap_remove(0), read::parse_qap(bytes.clone(), file), read::parse_point(bytes)) {
+            (_, Ok(qap), _) if is_own(qap.hash()) => Ok(Self::Qap(qap)),
+            (_, _, Ok(point)) if is_own(point.hash()) => Ok(Self::Point(point)),
+            (_, Ok(_), _) | (Err(_), _, Ok(_)) => Err(Error::Rejected(format!(
+                "it is for another instance, or for another kind of problem than {}",
+                file.display()
+            ))),
+            (Ok(input), ..) => {
+                Err(another_instance(heading.instance.as_deref().unwrap_or(""), &input.instance.hash_for(heading.path)))
+            }
+            (Err(error), ..) => Err(error),
+        }
     }
 }
 
-/// In a file of many instances, the certificate is for the one with its hash.
-fn tours(arguments: &Arguments, certificate: &Certificate) -> Result<Finding> {
+fn tours(
+    arguments: &Arguments,
+    Input { mut instance, reading, .. }: Input,
+    certificate: &Certificate,
+) -> Result<Finding> {
     ensure!(arguments.solution.is_none(), Input, "this certificate is for tours; give yours with --tour");
-    let mut members = arguments.reading.read_all(&arguments.file).map_err(misread(arguments))?;
-    let own = members.iter().position(|member| member.as_ref().is_ok_and(|input| certificate.is_for(&input.instance)));
-    let Input { mut instance, reading, .. } = members.swap_remove(own.unwrap_or(0)).map_err(misread(arguments))?;
     if let (Some(ends), None) = (certificate.path(), instance.path()) {
         instance = instance.with_path(ends.start, ends.end).map_err(|cause| Error::Rejected(cause.to_string()))?;
     }
@@ -115,7 +145,8 @@ fn tours(arguments: &Arguments, certificate: &Certificate) -> Result<Finding> {
     let (name, routes, conditions) =
         (instance.name(), verdict::describe_route(&instance), verdict::conditions(&instance));
     let mut object = json!({ "name": name, "cities": instance.cities(), "routes": format!("{routes}{conditions}") });
-    let mut sentence = format!("all {routes} of {name}{conditions} have length at least {}", verdict::bound(&bound));
+    let mut sentence =
+        format!("all {routes} of {name}{conditions} have length at least {}", verdict::bound(&bound, instance.unit()));
     if bound.proves_infeasible() {
         (object["status"], object["tour_length"], object["gap"]) = (json!("infeasible"), Value::Null, Value::Null);
         sentence = format!("there are no {routes} of {name}{conditions}");
@@ -123,37 +154,35 @@ fn tours(arguments: &Arguments, certificate: &Certificate) -> Result<Finding> {
     let mut finding = Finding::new(object, &bound, certificate, sentence);
     let judge = |tour: Option<&[usize]>| tour.map(|tour| bound.judge_tour(&instance, tour)).transpose();
     let given = judge(given.as_ref().map(|given| &given.order[..]))?;
-    finding.judge(verdict::noun(&instance), "tour_length", judge(certificate.tour())?, given);
+    finding.judge(verdict::noun(&instance), instance.unit(), judge(certificate.tour())?, given);
     Ok(finding)
 }
 
-fn qap(arguments: &Arguments, certificate: &Certificate) -> Result<Finding> {
+fn qap(arguments: &Arguments, qap: &Qap, certificate: &Certificate) -> Result<Finding> {
     ensure!(arguments.tour.is_none(), Input, "this certificate is for assignments; give yours with --solution");
-    let qap = crate::read_qap(&arguments.file).map_err(misread(arguments))?;
-    let bound = crate::verify_qap(&qap, certificate)?;
-    let given = arguments.solution.as_ref().map(|file| crate::read_assignment(file, &qap)).transpose()?;
+    let bound = crate::verify_qap(qap, certificate)?;
+    let given = arguments.solution.as_ref().map(|file| crate::read_assignment(file, qap)).transpose()?;
     given.iter().for_each(|given| terminal::warn(&given.warnings));
-    let sentence = format!("all assignments of {} cost at least {}", qap.name(), verdict::bound(&bound));
+    let sentence = format!("all assignments of {} cost at least {}", qap.name(), verdict::bound(&bound, None));
     let mut finding = Finding::new(json!({ "name": qap.name(), "size": qap.size() }), &bound, certificate, sentence);
-    let judge = |assignment: Option<&[usize]>| {
-        assignment.map(|assignment| bound.judge_assignment(&qap, assignment)).transpose()
-    };
-    finding.judge("assignment", "cost", None, judge(given.as_ref().map(|given| &given.order[..]))?);
+    let judge =
+        |assignment: Option<&[usize]>| assignment.map(|assignment| bound.judge_assignment(qap, assignment)).transpose();
+    finding.judge("assignment", None, None, judge(given.as_ref().map(|given| &given.order[..]))?);
     Ok(finding)
 }
 
-fn point(arguments: &Arguments, certificate: &Certificate) -> Result<Finding> {
+fn point(arguments: &Arguments, point: &Point, certificate: &Certificate) -> Result<Finding> {
     ensure!(
         arguments.tour.is_none() && arguments.solution.is_none(),
         Input,
         "this certificate is for a point, and judges no solution"
     );
-    let point = crate::read_point(&arguments.file).map_err(misread(arguments))?;
-    let crate::Separation { method, bound, point_cost, .. } = crate::verify_point(&point, certificate)?;
-    let object = json!({ "name": arguments.file.display().to_string(), "cities": point.cities(), "method": method, "member": false, "bound": bound, "point_cost": point_cost });
+    let crate::Separation { method, tree_cut, bound, point_cost, .. } = crate::verify_point(point, certificate)?;
+    let object = json!({ "name": arguments.file.display().to_string(), "cities": point.cities(), "method": method, "tree_cut": tree_cut, "member": false, "bound": bound, "point_cost": point_cost });
     let (cost, bound) = (decimals::length(point_cost), decimals::lower(bound));
     let sentence = format!(
-        "the point is outside the {method} relaxation: it costs {cost} where all of the relaxation costs at least {bound}"
+        "the point is outside the {method} relaxation{}: it costs {cost} where all of the relaxation costs at least {bound}",
+        verdict::tree_cut(tree_cut)
     );
     Ok(Finding { object, lines: vec![format!("verified: {sentence}")] })
 }

@@ -19,12 +19,13 @@ pub struct Bound {
     pub integer: Option<f64>,
     pub(crate) exact: Exact,
     pub(super) is_infeasible: bool,
+    pub(crate) has_tree_cut: bool,
 }
 
 impl Bound {
     pub(crate) fn new(method: Method, exact: Exact, integral: bool) -> Self {
         let integer = integral.then(|| round_down(&exact.ceil().into()));
-        Self { method, value: round_down(&exact), integer, exact, is_infeasible: false }
+        Self { method, value: round_down(&exact), integer, exact, is_infeasible: false, has_tree_cut: false }
     }
 
     /// Whether it is past the length that any route could have, and so proves that there is none.

@@ -167,7 +167,8 @@ fn check_star(handles: &[&Intervals], teeth: &[(i16, &Intervals)]) -> Result<()>
     Ok(())
 }
 
-fn check_small(terms: &[(i16, &Intervals)], bound: i32, nodes: usize) -> Result<()> {
+/// The classes of nodes that lie in the same sets: for each, which sets those are.
+pub(super) fn atoms(terms: &[(i16, &Intervals)], nodes: usize) -> Result<Vec<Vec<bool>>> {
     ensure!(terms.len() <= MAX_SMALL_TERMS, Rejected, "it has more than {MAX_SMALL_TERMS} terms");
     // An atom is known by the sets that hold it, which change only at the end of an interval.
     let mut ends: Vec<u32> = terms.iter().flat_map(|term| term.1.as_flattened()).copied().chain([0]).collect();
@@ -181,6 +182,11 @@ fn check_small(terms: &[(i16, &Intervals)], bound: i32, nodes: usize) -> Result<
         }
         ensure!(atoms.len() <= MAX_ATOMS, Rejected, "its sets make more than {MAX_ATOMS} atoms");
     }
+    Ok(atoms)
+}
+
+fn check_small(terms: &[(i16, &Intervals)], bound: i32, nodes: usize) -> Result<()> {
+    let atoms = atoms(terms, nodes)?;
     let between =
         |p: &[bool], q: &[bool]| (0..terms.len()).filter(|&k| p[k] != q[k]).map(|k| i32::from(terms[k].0)).sum();
     let mut costs: Vec<Vec<i32>> = atoms.iter().map(|p| atoms.iter().map(|q| between(p, q)).collect()).collect();

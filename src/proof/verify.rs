@@ -8,9 +8,10 @@ use super::cycle::{Dense, sparse_bound};
 use super::grid::Grid;
 use super::region::Target;
 use super::tree::Tree;
+use super::work::Work;
 use super::{Method, assignment};
 use crate::error::{Error, Result, ensure};
-use crate::instance::exact::{Exact, exactly, round_down, sum_of_products};
+use crate::instance::exact::{Exact, exactly, round_down};
 use crate::instance::{BoxTree, Graph, Instance, Point, Qap};
 
 /// A proof that a point is outside a relaxation.
@@ -19,6 +20,8 @@ use crate::instance::{BoxTree, Graph, Instance, Point, Qap};
 pub struct Separation {
     /// The relaxation.
     pub method: Method,
+    /// Whether the relaxation is the smaller one that has the spanning-tree cut too.
+    pub tree_cut: bool,
     /// The matrix W of the inequality Σ_{u<v} W_uv x_uv ≥ `bound`, which all of the relaxation obeys.
     pub weights: Vec<Vec<i32>>,
     /// The right-hand side, rounded down.
@@ -29,6 +32,12 @@ pub struct Separation {
 
 /// Derives the bound that a certificate proves on every route of an instance.
 pub fn verify(instance: &Instance, certificate: &Certificate) -> Result<Bound> {
+    // A bound on the tours that use the fixed edges either way holds for those that use them one way.
+    if let Some(plain) =
+        instance.without_direction().filter(|plain| certificate.is_for(plain) && certificate.nodes().is_none())
+    {
+        return verify(&plain, certificate);
+    }
     check_subject(certificate, &instance.hash())?;
     ensure!(certificate.path == instance.path(), Rejected, "it is for another kind of route");
     let bound = match &certificate.proof {
@@ -64,20 +73,36 @@ pub fn verify_point(point: &Point, certificate: &Certificate) -> Result<Separati
 
     let bound = check_claim(certificate, derive_for_tours(&instance, certificate.method, multipliers)?)?;
     let pairs = (0..n).flat_map(|v| (0..v).map(move |u| (u, v)));
-    let cost = sum_of_products(pairs.map(|(u, v)| (instance.weight(u, v), point.value(u, v))));
+    let cost = pairs.fold(Exact::ZERO, |sum, (u, v)| sum + exactly(instance.weight(u, v)) * point.exact_value(u, v));
     let point_cost = round_down(&cost);
     ensure!(cost < bound.exact, Rejected, "the point costs {point_cost}, which is not under the bound {}", bound.value);
-    Ok(Separation { method: bound.method, weights: weights.clone(), bound: bound.value, point_cost })
+    Ok(Separation {
+        method: bound.method,
+        tree_cut: bound.has_tree_cut,
+        weights: weights.clone(),
+        bound: bound.value,
+        point_cost,
+    })
 }
 
+pub(crate) fn another_instance(own: &str, hash: &str) -> Error {
+    Error::Rejected(format!(
+        "it is for another instance, or for another reading of this file: its hash is {own:.12}, and the file's is {hash:.12}"
+    ))
+}
+
+/// The hash, and then the limit on work.
 fn check_subject(certificate: &Certificate, hash: &str) -> Result<()> {
-    ensure!(
-        certificate.instance == hash,
-        Rejected,
-        "it is for another instance, or for another reading of this file: its hash is {:.12}, and the file's is {hash:.12}",
-        certificate.instance
-    );
-    Ok(())
+    if certificate.instance != hash {
+        return Err(another_instance(&certificate.instance, hash));
+    }
+    let work = match &certificate.proof {
+        Proof::Tours(multipliers) | Proof::Assignments(multipliers) | Proof::Point { multipliers, .. } => {
+            Work::new().of_multipliers(multipliers)
+        }
+        Proof::TourTree { tree, .. } => Work::new().of_tree(tree),
+    };
+    work.check(certificate.max_work)
 }
 
 fn check_claim(certificate: &Certificate, bound: Bound) -> Result<Bound> {
@@ -131,7 +156,7 @@ pub(crate) fn derive_for_tours(instance: &Instance, method: Method, multipliers:
     } else {
         sparse_bound(&graph, &BoxTree::new(&graph), multipliers, 0, |_, _, _| ())?
     };
-    Ok(for_tours(instance, method, grid.value(units)))
+    Ok(Bound { has_tree_cut: !multipliers.trees.is_empty(), ..for_tours(instance, method, grid.value(units)) })
 }
 
 pub(crate) fn derive_from_tree(instance: &Instance, tour: Option<&[usize]>, tree: &Tree) -> Result<Bound> {

@@ -1,9 +1,10 @@
 //! Is a fractional edge vector in a relaxation?
 
-use crate::control::{Goal, Status, check_memory};
+use crate::control::{Goal, Status};
 use crate::error::{Result, ensure};
 use crate::instance::{Graph, Instance, Point, Valued};
 use crate::kernels::pairs;
+use crate::memory::check_memory;
 use crate::proof::{Certificate, Method, Multipliers, Proof, Separation, verify_point};
 use crate::relax::semidefinite::{Extras, Nearest, cvetkovic, scheme};
 use crate::relax::{Potentials, Task};

@@ -4,8 +4,8 @@ use std::fmt::Write;
 
 use faer::{Mat, Side};
 
-use super::escape;
 use crate::Instance;
+use crate::cli::terminal::escape;
 
 const WIDTH: f64 = 720.0;
 const MAX_HEIGHT: f64 = 560.0;
@@ -16,22 +16,28 @@ const MAX_DOTS: usize = 2000;
 
 /// Where to draw each city: its coordinates, a map of them, or an embedding of the matrix.
 pub fn positions(instance: &Instance) -> Vec<[f64; 2]> {
+    if let Some(places) = instance.degrees() {
+        let latitude = places.iter().map(|place| place[0]).sum::<f64>() / places.len() as f64;
+        return places.iter().map(|place| [place[1] * latitude.to_radians().cos().abs().max(0.2), place[0]]).collect();
+    }
     match (instance.points(), instance.drawing()) {
-        (Some((metric, points)), _) if metric.is_geographic() => {
-            let latitude = points.iter().map(|point| point[0]).sum::<f64>() / points.len() as f64;
-            points.iter().map(|point| [point[1] * latitude.to_radians().cos().abs().max(0.2), point[0]]).collect()
-        }
         (Some((_, points)), _) => points.iter().map(|point| [point[0], point[1]]).collect(),
         (None, Some(given)) => given.to_vec(),
-        (None, None) => embedding(instance),
+        (None, None) => {
+            // faer would use the global pool, whose threads a forked child waits for in vain.
+            let pool = rayon::ThreadPoolBuilder::new().num_threads(1).build();
+            pool.map_or_else(|_| vec![[0.0; 2]; instance.cities()], |pool| pool.install(|| embedding(instance)))
+        }
     }
 }
 
 /// Pivot multidimensional scaling, after Brandes and Pich.
 fn embedding(instance: &Instance) -> Vec<[f64; 2]> {
     let (n, k) = (instance.cities(), instance.cities().min(PIVOTS));
-    let distances =
-        Mat::from_fn(n, k, |u, pivot| (instance.weight(u, pivot * n / k) + instance.weight(pivot * n / k, u)).abs());
+    let weight = |from: usize, to: usize| {
+        Some(instance.weight(from, to)).filter(|weight| weight.is_finite()).unwrap_or(2.0 * instance.largest_road())
+    };
+    let distances = Mat::from_fn(n, k, |u, pivot| (weight(u, pivot * n / k) + weight(pivot * n / k, u)).abs());
     // A few huge weights, which stand for missing roads, would flatten all the rest.
     let mut sizes: Vec<f64> = distances.col_iter().flat_map(|column| column.iter().copied()).collect();
     let cap = 5.0 * *sizes.select_nth_unstable_by(3 * n * k / 4, f64::total_cmp).1 + f64::MIN_POSITIVE;

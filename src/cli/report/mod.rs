@@ -9,7 +9,7 @@ use std::path::Path;
 pub use drawing::{drawing_svg, positions};
 
 use super::decimals::percent;
-use super::terminal::tame;
+use super::terminal::escape;
 use super::{decimals, summary, verdict};
 use crate::{Input, Method, Options, Outcome, Verdict};
 
@@ -18,15 +18,6 @@ const STYLE: &str = include_str!("style.css");
 const SECONDS_A_METHOD: f64 = 1.0;
 const MAX_COMPARED_CITIES: usize = 300;
 const MAX_LISTED_CITIES: usize = 2000;
-
-fn escape(text: &str) -> String {
-    tame(text)
-        .replace('&', "&amp;")
-        .replace('<', "&lt;")
-        .replace('>', "&gt;")
-        .replace('"', "&quot;")
-        .replace('\'', "&#39;")
-}
 
 /// `files` are the instance and its certificate, and `flags` how the instance was read.
 pub(super) fn page(
@@ -46,7 +37,10 @@ pub(super) fn page(
         .or(outcome.verdict.as_ref().map(|best| ("The", best)))
     {
         Some((owner, judged)) => {
-            verdict::sentence(&format!("{owner} {noun} of length {}", verdict::cost(judged)), judged) + &among
+            verdict::sentence(
+                &format!("{owner} {noun} of length {}", verdict::cost(judged, input.instance.unit())),
+                judged,
+            ) + &among
         }
         None if bound.proves_infeasible() => format!("There is no {noun}{among}"),
         None => format!("No {noun} was found"),
@@ -63,7 +57,8 @@ pub(super) fn page(
         .chain(&outcome.warnings)
         .map(|warning| format!("<p class=\"warning\">{}</p>", escape(warning)))
         .collect();
-    let embedded = input.instance.points().is_none() && input.instance.drawing().is_none();
+    let embedded =
+        input.instance.points().is_none() && input.instance.drawing().is_none() && input.instance.degrees().is_none();
     let layout =
         if embedded { " The file has no coordinates, so the cities are placed to suit their distances." } else { "" };
     let stops = summary::stops(input, &outcome.tour[..outcome.tour.len().min(MAX_LISTED_CITIES)]);
