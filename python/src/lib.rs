@@ -3,6 +3,7 @@
 mod problems;
 mod running;
 
+use pyo3::exceptions::PyOSError;
 use pyo3::prelude::*;
 use serde_json::json;
 use tourbound::{Bound, Certificate, Error, Verdict};
@@ -18,7 +19,15 @@ fn raise(error: Error) -> PyErr {
     match &error {
         Error::TooLarge(_) => TooLargeError::new_err(error.to_string()),
         Error::Rejected(_) => CertificateError::new_err(error.to_string()),
-        Error::Io { cause, .. } => std::io::Error::new(cause.kind(), error.to_string()).into(),
+        Error::Io { cause, file, .. } => match cause.raw_os_error() {
+            // Python picks the subclass by the number.
+            Some(number) => PyOSError::new_err((
+                number,
+                cause.to_string().split(" (os error").next().map(str::to_owned),
+                file.clone(),
+            )),
+            None => std::io::Error::new(cause.kind(), error.to_string()).into(),
+        },
         _ => InputError::new_err(error.to_string()),
     }
 }
@@ -75,13 +84,15 @@ fn verified(bound: &Bound, cost_key: &str, own: Option<Verdict>, given: Option<V
 #[pymethods]
 impl Proof {
     #[new]
-    fn new(py: Python, text: String) -> PyResult<Self> {
-        py.detach(|| Certificate::from_bytes(text.into_bytes())).map(Self).map_err(raise)
+    fn new(py: Python, text: String, max_work: f64) -> PyResult<Self> {
+        py.detach(|| Certificate::from_bytes(text.into_bytes()).map(|certificate| certificate.with_max_work(max_work)))
+            .map(Self)
+            .map_err(raise)
     }
 
     #[staticmethod]
-    fn load(py: Python, path: std::path::PathBuf) -> PyResult<Self> {
-        py.detach(|| Certificate::load(path)).map(Self).map_err(raise)
+    fn load(py: Python, path: std::path::PathBuf, max_work: f64) -> PyResult<Self> {
+        py.detach(|| Certificate::load_with_max_work(path, max_work)).map(Self).map_err(raise)
     }
 
     fn save(&self, py: Python, path: std::path::PathBuf) -> PyResult<()> {
@@ -127,6 +138,12 @@ impl Proof {
     }
 }
 
+/// Those that this process may run on.
+#[pyfunction]
+fn cores() -> usize {
+    std::thread::available_parallelism().map_or(1, usize::from)
+}
+
 #[pyfunction]
 fn main(py: Python, arguments: Vec<std::ffi::OsString>) -> u8 {
     py.detach(|| tourbound::cli::main(arguments))
@@ -137,5 +154,5 @@ mod _native {
     #[pymodule_export]
     use super::problems::read_all;
     #[pymodule_export]
-    use super::{Instance, Point, Proof, Qap, Stop, bound, bound_qap, main, member};
+    use super::{Instance, Point, Proof, Qap, Stop, bound, bound_qap, cores, main, member};
 }

@@ -19,33 +19,58 @@ pub fn bytes(doubles: impl Iterator<Item = f64>) -> Vec<u8> {
 #[pyclass(frozen)]
 pub struct Instance(pub tourbound::Instance);
 
+/// The fields of the package's own `Instance`, but its values.
+#[derive(FromPyObject)]
+struct Description {
+    metric: Option<String>,
+    size: Option<usize>,
+    name: String,
+    names: Option<Vec<String>>,
+    unit: Option<String>,
+    fixed_edges: Vec<(usize, usize)>,
+    directed: bool,
+    revisit: bool,
+}
+
 #[pymethods]
 impl Instance {
-    /// Points if there is a metric, else a matrix.
+    /// Points if there is a metric, roads if there is a size, and else a matrix.
     #[new]
     fn new(
+        py: Python,
         values: &[u8],
         columns: usize,
-        metric: Option<&str>,
-        name: &str,
-        names: Option<Vec<String>>,
-        fixed: Vec<(usize, usize)>,
+        description: Description,
         path: Option<(Option<usize>, Option<usize>)>,
     ) -> PyResult<Self> {
+        let (values, Description { metric, size, name, names, unit, fixed_edges, directed, revisit }) =
+            (doubles(values), description);
+        let city = |value: f64| if value >= 0.0 && value.fract() == 0.0 { value as usize } else { usize::MAX };
         let build = || {
-            let mut instance = match metric {
-                Some(metric) => {
-                    tourbound::Instance::from_points(doubles(values).chunks(columns.max(1)), metric.parse()?)?
+            let mut instance = match (metric, size) {
+                (Some(metric), _) => tourbound::Instance::from_points(values.chunks(columns.max(1)), metric.parse()?)?,
+                (None, Some(cities)) => {
+                    let roads = values.as_chunks().0.iter().map(|&[from, to, weight]| (city(from), city(to), weight));
+                    tourbound::Instance::from_roads(cities, roads)?
                 }
-                None => tourbound::Instance::from_matrix(columns, doubles(values))?,
+                (None, None) => tourbound::Instance::from_matrix(columns, values)?,
             };
-            if let Some(names) = names {
-                instance = instance.with_city_names(names)?;
-            }
-            instance = instance.with_name(name).with_fixed_edges(&fixed)?;
+            instance = names.into_iter().try_fold(instance, tourbound::Instance::with_city_names)?;
+            instance = unit.into_iter().fold(instance, tourbound::Instance::with_unit);
+            instance = if directed { instance.with_direction() } else { instance };
+            instance = instance.with_name(name).with_fixed_edges(&fixed_edges)?;
+            instance = if revisit { instance.with_revisits()? } else { instance };
             if let Some((start, end)) = path { instance.with_path(start, end) } else { Ok(instance) }
         };
-        build().map(Self).map_err(raise)
+        py.detach(build).map(Self).map_err(raise)
+    }
+
+    fn unit(&self) -> Option<&str> {
+        self.0.unit()
+    }
+
+    fn walk(&self, tour: Vec<usize>) -> Option<Vec<usize>> {
+        self.0.walk(&tour)
     }
 
     fn weights(&self) -> Vec<u8> {
@@ -66,21 +91,31 @@ impl Instance {
     }
 }
 
-/// For each instance of a file: its fields, or the exception that says what is wrong with it.
-#[pyfunction]
-pub fn read_all<'py>(
-    py: Python<'py>,
-    path: PathBuf,
-    format: Option<&str>,
-    metric: Option<&str>,
+#[derive(FromPyObject)]
+pub struct Reading {
+    format: Option<String>,
+    metric: Option<String>,
     columns: Vec<String>,
     decimal_comma: Option<bool>,
-) -> PyResult<Vec<Bound<'py, PyAny>>> {
+    missing: Option<String>,
+    sheet: Option<String>,
+}
+
+/// For each instance of a file, or of its content: its fields, or the exception that says what is wrong with it.
+#[pyfunction]
+pub fn read_all<'py>(py: Python<'py>, source: Bound<'py, PyAny>, reading: Reading) -> PyResult<Vec<Bound<'py, PyAny>>> {
     let mut options = ReadOptions::default();
-    options.format = format.map(str::parse).transpose().map_err(raise)?;
-    options.metric = metric.map(str::parse).transpose().map_err(raise)?;
-    (options.columns, options.decimal_comma) = (columns, decimal_comma);
-    let members = py.detach(|| tourbound::read_all(path, &options)).map_err(raise)?;
+    options.format = reading.format.as_deref().map(str::parse).transpose().map_err(raise)?;
+    options.metric = reading.metric.as_deref().map(str::parse).transpose().map_err(raise)?;
+    (options.columns, options.decimal_comma) = (reading.columns, reading.decimal_comma);
+    (options.missing, options.sheet) = (reading.missing, reading.sheet);
+    let members = if let Ok(content) = source.extract::<&[u8]>() {
+        py.detach(|| tourbound::read_bytes(content.to_vec(), "unnamed", &options))
+    } else {
+        let path: PathBuf = source.extract()?;
+        py.detach(|| tourbound::read_all(path, &options))
+    }
+    .map_err(raise)?;
     let convert = |member| match member {
         Ok(input) => fields(py, input).map(Bound::into_any),
         Err(error) => Ok(raise(error).into_value(py).into_bound(py).into_any()),
@@ -91,14 +126,24 @@ pub fn read_all<'py>(
 fn fields(py: Python, input: Input) -> PyResult<Bound<PyDict>> {
     let (fields, instance) = (PyDict::new(py), Instance(input.instance));
     fields.set_item("name", instance.0.name())?;
-    fields.set_item("cities", instance.0.cities())?;
     fields.set_item("names", instance.0.city_names())?;
     fields.set_item("fixed_edges", instance.0.fixed_edges())?;
     fields.set_item("metric", instance.0.points().map(|(metric, _)| metric.name()))?;
-    fields.set_item(
-        "values",
-        instance.0.points().map_or_else(|| instance.weights(), |(_, points)| bytes(points.iter().flatten().copied())),
-    )?;
+    let (n, own) = (instance.0.cities(), &instance.0);
+    let roads =
+        || (0..n).flat_map(|from| own.roads_from(from).flat_map(move |(to, weight)| [from as f64, to as f64, weight]));
+    let is_sparse = own.has_missing_roads() && roads().count() < n * n / 4;
+    let (columns, values) = match own.points() {
+        Some((_, points)) => (3, bytes(points.iter().flatten().copied())),
+        None if is_sparse => (3, bytes(roads())),
+        None => (n, instance.weights()),
+    };
+    fields.set_item("columns", columns)?;
+    fields.set_item("values", values)?;
+    fields.set_item("size", is_sparse.then_some(n))?;
+    fields.set_item("unit", own.unit())?;
+    fields.set_item("ends", own.path().map(|ends| (ends.start, ends.end)))?;
+    fields.set_item("directed", own.is_asymmetric())?;
     fields.set_item("reading", input.reading)?;
     fields.set_item("warnings", input.warnings)?;
     fields.set_item("tour", input.tour)?;

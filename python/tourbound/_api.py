@@ -3,7 +3,7 @@
 import json
 import operator
 import os
-from collections.abc import Iterable
+from collections.abc import Iterable, Sequence
 from concurrent.futures import ThreadPoolExecutor
 from contextvars import ContextVar
 from dataclasses import dataclass, field
@@ -15,7 +15,7 @@ from numpy.typing import ArrayLike
 
 from . import _native
 from ._arrays import Path, permutation, square
-from ._instance import Instance, Kind, Problem, as_instance, read_members
+from ._instance import Instance, Kind, Problem, Reading, as_instance
 from ._results import Certificate, Membership, QapResult, Result, Verified
 from .errors import CertificateError, InputError, TourboundError
 
@@ -73,6 +73,10 @@ def solve(
     gap: float = 0.0,
     metric: str | None = None,
     kind: Kind | None = None,
+    columns: Sequence[str | int] = (),
+    missing: str | float | None = None,
+    revisit: bool = False,
+    weight: str = "weight",
     path: bool = False,
     start: int | str | None = None,
     end: int | str | None = None,
@@ -84,7 +88,7 @@ def solve(
     The arguments are those of `bound`.
     """
     return bound(
-        problem, method="branch-and-cut", tour=tour, gap=gap, metric=metric, kind=kind, path=path, start=start, end=end,
+        problem, method="branch-and-cut", tour=tour, gap=gap, metric=metric, kind=kind, columns=columns, missing=missing, revisit=revisit, weight=weight, path=path, start=start, end=end,
         time_limit=time_limit, threads=threads
     )
 
@@ -96,6 +100,10 @@ def bound(
     method: str = "auto",
     metric: str | None = None,
     kind: Kind | None = None,
+    columns: Sequence[str | int] = (),
+    missing: str | float | None = None,
+    revisit: bool = False,
+    weight: str = "weight",
     path: bool = False,
     start: int | str | None = None,
     end: int | str | None = None,
@@ -107,13 +115,14 @@ def bound(
 ) -> Result:
     """Finds a good tour and a certified lower bound, and the gap of your own `tour`.
 
-    `problem` is a file, an `Instance`, points with two or three columns, or a square matrix. Points are
-    Euclidean and unrounded unless `metric` says otherwise. `tour` counts from 0, or is a file.
+    `problem` is a file, an `Instance`, points with two or three columns, a square, sparse or condensed matrix, a
+    data frame, a dictionary of named points or a networkx graph, whose edges have the attribute `weight`. The
+    points of an array are Euclidean and unrounded unless `metric` says otherwise. `tour` counts from 0, or is a file.
     """
-    instance = as_instance(problem, metric, kind)
+    instance = as_instance(problem, Reading(kind, metric, columns, missing=missing), revisit, weight)
     if not path and (start is not None or end is not None):
         raise InputError("start and end go with path=True")
-    ends = (_city(instance, start), _city(instance, end)) if path else None
+    ends = (_city(instance, start), _city(instance, end)) if path else instance.ends
     native = instance._native(ends)
     given = _given_tour(instance.tour if tour is None and not path else tour, native, instance.cities)
     settings = _Settings(method, time_limit, threads, tolerance, tree_cut, gap, given)
@@ -121,13 +130,14 @@ def bound(
     summary, proof, edges, data = _native.bound(native, settings)
     fields = json.loads(summary)
     fields["tour"] = [city - 1 for city in fields["tour"]]
+    fields["walk"] = native.walk(fields["tour"])
     fields["warnings"] = [*instance.warnings, *fields["warnings"]]
     # There are n // 2 matrices of order n.
     values = np.frombuffer(data)
     order = next(n for n in range(len(values) + 1) if n * n * (n // 2) >= len(values))
     matrices = values.reshape(order // 2, order, order).copy()
     return Result(
-        **fields, certificate=Certificate(proof), edges=edges, matrices=matrices, instance=instance, ends=ends
+        **fields, certificate=Certificate(proof), edges=edges, matrices=matrices, instance=instance, ends=ends, unit=native.unit()
     )
 
 
@@ -166,7 +176,7 @@ def bound_many(
         raise InputError(f"errors is 'raise' or 'return', not {errors!r}")
     members: list[Problem | Exception]
     if isinstance(problems, str | PathLike):
-        members = list(read_members(problems, metric=options.pop("metric", None)))
+        members = list(Reading(metric=options.pop("metric", None), missing=options.pop("missing", None)).members(problems))
     else:
         members = list(problems)
     given = [None] * len(members) if tours is None else list(tours)
@@ -181,11 +191,13 @@ def bound_many(
             return bound(member, tour=given[index], threads=1, **options)
         except (TourboundError, OSError) as error:
             if errors == "raise":
+                if isinstance(error, OSError):
+                    raise
                 raise type(error)(f"problem {index}: {error}") from None
             return error
 
     stop = _native.Stop()
-    with ThreadPoolExecutor(threads or os.cpu_count(), initializer=_BATCH.set, initargs=(stop,)) as pool:
+    with ThreadPoolExecutor(threads or _native.cores(), initializer=_BATCH.set, initargs=(stop,)) as pool:
         try:
             return list(pool.map(run, range(len(members))))
         finally:
@@ -256,16 +268,24 @@ def verify(
     *,
     tour: Path | ArrayLike | None = None,
     solution: Path | ArrayLike | None = None,
+    max_work: float = 1.0,
     metric: str | None = None,
     kind: Kind | None = None,
+    columns: Sequence[str | int] = (),
+    missing: str | float | None = None,
+    revisit: bool = False,
+    weight: str = "weight",
 ) -> Verified:
     """Checks a certificate in exact arithmetic, or raises `CertificateError`.
 
     `problem` is what `bound` or `member` was given. For `qap` it is the file, or a tuple of the matrices.
-    Your own `tour`, or `solution` of a QAP, is judged against the bound.
+    Your own `tour`, or `solution` of a QAP, is judged against the bound. `max_work` multiplies the limit on
+    the work of checking.
     """
-    is_file = isinstance(certificate, str | PathLike)
-    proof = _native.Proof.load(certificate) if is_file else _native.Proof(certificate.json)  # type: ignore[arg-type, union-attr]
+    if isinstance(certificate, Certificate):
+        proof = _native.Proof(certificate.json, max_work)
+    else:
+        proof = _native.Proof.load(certificate, max_work)
     given: Any = problem
     if (tour is not None and proof.subject() != "tours") or (solution is not None and proof.subject() != "qap"):
         raise InputError("tour goes with a certificate for tours, and solution with one for a QAP")
@@ -275,7 +295,8 @@ def verify(
     elif proof.subject() == "point":
         found = proof.verify_point(_as_point(given))
     else:
-        instance, ends = as_instance(given, metric, kind), proof.path()
+        instance = as_instance(given, Reading(kind, metric, columns, missing=missing), revisit, weight)
+        ends = proof.path()
         if any(city is not None and city >= instance.cities for city in ends or ()):
             raise CertificateError("certificate rejected: its path ends outside this instance")
         native = instance._native(ends)

@@ -12,8 +12,8 @@ Path: TypeAlias = str | PathLike[str]
 Floats: TypeAlias = NDArray[np.float64]
 
 
-def table(values: ArrayLike, what: str) -> Floats:
-    """A two-dimensional copy in double precision."""
+def table(values: ArrayLike, what: str, masked: float | None = None) -> Floats:
+    """A two-dimensional copy in double precision. `masked` stands in for masked entries, if they are allowed."""
     try:
         array = np.asarray(values)
         if array.dtype.kind not in "biufO":
@@ -22,7 +22,9 @@ def table(values: ArrayLike, what: str) -> Floats:
     except (TypeError, ValueError, OverflowError) as cause:
         raise InputError(f"{what} must be a rectangular array of real numbers: {cause}") from None
     if np.ma.is_masked(values):  # type: ignore[no-untyped-call, unused-ignore]
-        raise InputError(f"{what} has masked entries; fill them first")
+        if masked is None:
+            raise InputError(f"{what} has masked entries; fill them first")
+        doubles[np.ma.getmaskarray(values)] = masked  # type: ignore[no-untyped-call, unused-ignore]
     if doubles.ndim != 2 or doubles.size == 0:
         raise InputError(f"{what} must have rows and columns, but its shape is {doubles.shape}")
     return doubles

@@ -1,7 +1,7 @@
 """Instances, from arrays and from files."""
 
-from collections.abc import Sequence
-from dataclasses import dataclass, field
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass, field, replace
 from os import PathLike
 from typing import Any, Literal, TypeAlias
 
@@ -9,7 +9,8 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from . import _native
-from ._arrays import Floats, Path, square, table
+from ._arrays import Floats, Path, table
+from ._objects import as_text, graph_roads, sparse_roads, uncondensed
 from .errors import InputError
 
 Ends: TypeAlias = tuple[int | None, int | None]
@@ -21,7 +22,8 @@ class Instance:
     """Cities and weights, as `read` returns them. Cities count from 0."""
 
     values: Floats = field(repr=False)
-    """A row of coordinates for each city if there is a metric, and else the matrix of weights."""
+    """A row of coordinates for each city if there is a metric, a row (from, to, weight) for each one-way road
+    if there is a size, and else the matrix of weights, with infinity where there is no road."""
     metric: str | None = None
     name: str = "unnamed"
     names: Sequence[str] | None = field(default=None, repr=False)
@@ -31,39 +33,67 @@ class Instance:
     warnings: Sequence[str] = ()
     tour: Sequence[int] | None = field(default=None, repr=False)
     """The tour that came with the instance."""
+    size: int | None = None
+    """The number of cities of a sparse graph."""
+    unit: str | None = None
+    revisit: bool = False
+    """Whether a route may pass through a city again."""
+    ends: Ends | None = None
+    """The start and the end, if the file asks for a path."""
+    directed: bool = field(default=False, repr=False)
+    """Whether fixed edges keep their direction even if the matrix is symmetric."""
 
     @property
     def cities(self) -> int:
-        return len(self.values)
+        return len(self.values) if self.size is None else self.size
 
     def weights(self) -> Floats:
         """The full matrix of weights."""
         return np.frombuffer(self._native().weights()).reshape(self.cities, self.cities).copy()
 
     def _native(self, ends: Ends | None = None) -> _native.Instance:
-        values = table(self.values, "the instance")
-        data, columns = values.tobytes(), values.shape[1]
-        return _native.Instance(data, columns, self.metric, self.name, self.names, self.fixed_edges, ends)
+        values = np.zeros((0, 3)) if self.size and not len(self.values) else table(self.values, "the instance")
+        return _native.Instance(values.tobytes(), values.shape[1], self, ends or self.ends)
 
 
-Problem: TypeAlias = Instance | Path | ArrayLike
+Problem: TypeAlias = Instance | Path | ArrayLike | Mapping[Any, Any]
 
 
-def read_members(
-    path: Path,
-    format: str | None = None,
-    metric: str | None = None,
-    columns: Sequence[str | int] = (),
-    decimal_comma: bool | None = None,
-) -> list[Instance | Exception]:
-    """Each instance of a file, or what is wrong with it."""
-    names = columns.split(",") if isinstance(columns, str) else [str(column) for column in columns]
-    members = _native.read_all(path, format, metric, names, decimal_comma)
-    return [member if isinstance(member, Exception) else _from_fields(member) for member in members]
+@dataclass
+class Reading:
+    """The options of the readers, which are those of the command."""
+
+    format: str | None = None
+    metric: str | None = None
+    columns: Sequence[str | int] = ()
+    decimal_comma: bool | None = None
+    missing: str | float | None = None
+    sheet: str | int | None = None
+
+    def members(self, source: Path | bytes) -> list[Instance | Exception]:
+        """Each instance of a file or of its content, or what is wrong with it."""
+        names = self.columns.split(",") if isinstance(self.columns, str) else [str(name) for name in self.columns]
+        missing, sheet = (None if value is None else str(value) for value in (self.missing, self.sheet))
+        found = _native.read_all(source, replace(self, columns=names, missing=missing, sheet=sheet))
+        return [member if isinstance(member, Exception) else _from_fields(member) for member in found]
+
+    def instances(self, source: Path | bytes) -> list[Instance]:
+        instances = []
+        for member in self.members(source):
+            if isinstance(member, Exception):
+                raise member
+            instances.append(member)
+        return instances
+
+    def only(self, source: Path | bytes) -> Instance:
+        instances = self.instances(source)
+        if len(instances) != 1:
+            raise InputError(f"{source!s}: the file holds {len(instances)} instances; use read_all or bound_many")
+        return instances[0]
 
 
 def _from_fields(fields: dict[str, Any]) -> Instance:
-    values = np.frombuffer(fields.pop("values")).reshape(fields.pop("cities"), -1)
+    values = np.frombuffer(fields.pop("values")).reshape(-1, fields.pop("columns"))
     if fields["metric"] and not values[:, 2].any():
         values = values[:, :2]
     return Instance(values.copy(), **fields)
@@ -76,14 +106,11 @@ def read_all(
     metric: str | None = None,
     columns: Sequence[str | int] = (),
     decimal_comma: bool | None = None,
+    missing: str | float | None = None,
+    sheet: str | int | None = None,
 ) -> list[Instance]:
-    """Reads every instance of a file. The options are those of the command; columns count from 1."""
-    instances = []
-    for member in read_members(path, format, metric, columns, decimal_comma):
-        if isinstance(member, Exception):
-            raise member
-        instances.append(member)
-    return instances
+    """Reads every instance of a file. The options are those of the command; columns and sheets count from 1."""
+    return Reading(format, metric, columns, decimal_comma, missing, sheet).instances(path)
 
 
 def read(
@@ -93,36 +120,76 @@ def read(
     metric: str | None = None,
     columns: Sequence[str | int] = (),
     decimal_comma: bool | None = None,
+    missing: str | float | None = None,
+    sheet: str | int | None = None,
 ) -> Instance:
     """Reads a file that holds one instance, in any format that the command takes."""
-    instances = read_all(path, format=format, metric=metric, columns=columns, decimal_comma=decimal_comma)
-    if len(instances) != 1:
-        raise InputError(f"{path}: the file holds {len(instances)} instances; use read_all or bound_many")
-    return instances[0]
+    return Reading(format, metric, columns, decimal_comma, missing, sheet).only(path)
 
 
-def as_instance(problem: Problem, metric: str | None, kind: Kind | None) -> Instance:
-    if kind not in (None, "points", "matrix"):
-        raise InputError(f"kind is 'points' or 'matrix', not {kind!r}")
+def as_instance(problem: Any, reading: Reading, revisit: bool = False, weight: str = "weight") -> Instance:
+    """`reading.format` is the caller's `kind`."""
+    if reading.format not in (None, "points", "matrix"):
+        raise InputError(f"kind is 'points' or 'matrix', not {reading.format!r}")
     if isinstance(problem, Instance):
-        if metric not in (None, problem.metric):
-            raise InputError("this instance has been read already; give the metric to read")
-        return problem
-    if isinstance(problem, str | PathLike):
-        return read(problem, metric=metric, format=kind)
+        if reading.metric not in (None, problem.metric) or reading.missing is not None:
+            raise InputError("this instance has been read already; give the metric or missing to read")
+        instance = problem
+    elif isinstance(problem, str | PathLike):
+        instance = reading.only(problem)
+    elif reading.metric and isinstance(problem, Mapping) and {np.shape(place) for place in problem.values()} <= {(2,)}:
+        instance = replace(_from_array(list(problem.values()), reading), names=[str(name) for name in problem])
+    elif (text := as_text(problem)) is not None:
+        instance = reading.only(text)
+    elif hasattr(problem, "is_directed") and hasattr(problem, "edges"):
+        roads, names = graph_roads(problem, weight)
+        instance = replace(_from_roads(roads, len(names), "a graph", reading), names=names)
+    elif hasattr(problem, "tocoo"):
+        roads, what = sparse_roads(problem)
+        instance = _from_roads(roads, problem.shape[0], what, reading)
+    else:
+        instance = _from_array(problem, reading)
+    return replace(instance, revisit=True) if revisit else instance
 
-    values = table(problem, "the instance")
+
+def _as_weights(values: Floats, reading: Reading) -> Floats:
+    if reading.metric is not None:
+        raise InputError("a metric needs points, and this is a matrix")
+    marker = np.nan if reading.missing is None else float(reading.missing)
+    return np.where(np.isnan(values) | (values == np.finfo(np.float64).max) | (values == marker), np.inf, values)
+
+
+def _from_roads(roads: Floats, cities: int, what: str, reading: Reading) -> Instance:
+    roads[:, 2] = _as_weights(roads[:, 2], reading)
+    return Instance(roads, size=cities, reading=f"{cities} cities, {what}")
+
+
+def _from_array(array: Any, reading: Reading) -> Instance:
+    kind, is_condensed = reading.format, getattr(array, "ndim", None) == 1 and len(array) > 0
+    values = table(array[np.newaxis] if is_condensed else array, "the instance", masked=np.nan)
+    if is_condensed:
+        values, kind = uncondensed(values[0]), "matrix"
     rows, columns = values.shape
-    if kind is None and metric is None and rows == columns:
+    warnings = [_INEXACT] if _has_inexact_integer(array, values) else []
+    if kind is None and reading.metric is None and rows == columns:
         # Two or three points make a square too, but only a matrix has nothing on its diagonal.
-        if rows in (2, 3) and not np.isin(values.diagonal(), (0, np.inf)).all():
+        if rows in (2, 3) and not np.isin(np.nan_to_num(values.diagonal(), posinf=0), 0).all():
             raise InputError(f"a {rows} x {rows} array may be points or a matrix; say which with kind=")
         kind = "matrix"
     if kind == "matrix":
-        if metric is not None:
-            raise InputError("a metric needs points, and this is a matrix")
-        return Instance(square(values, "the matrix"), reading=f"{rows} cities, a full matrix")
+        if rows != columns:
+            raise InputError(f"the matrix must be square, but its shape is {values.shape}")
+        return Instance(_as_weights(values, reading), reading=f"{rows} cities, a full matrix", warnings=warnings)
     if columns not in (2, 3):
         raise InputError(f"an array of shape {values.shape} is neither points, with 2 or 3 columns, nor a matrix")
-    metric = metric or "euclidean"
-    return Instance(values, metric, reading=f"{rows} cities, coordinates, {metric} distance")
+    metric = reading.metric or "euclidean"
+    return Instance(values, metric, reading=f"{rows} cities, coordinates, {metric} distance", warnings=warnings)
+
+
+_INEXACT = "an integer is too large for a double, and was rounded; the result is for the rounded one"
+
+
+def _has_inexact_integer(array: Any, values: Floats) -> bool:
+    if not (np.isfinite(values) & (np.abs(values) >= 2**53)).any():
+        return False
+    return any(isinstance(entry, int) and int(float(entry)) != entry for entry in np.array(array, dtype=object).flat)

@@ -25,7 +25,7 @@ class Certificate:
 
     def save(self, path: Path) -> None:
         """Writes it atomically, gzipped if the name ends in .gz."""
-        _native.Proof(self.json).save(path)
+        _native.Proof(self.json, 1.0).save(path)
 
 
 class _Row:
@@ -85,6 +85,9 @@ class Result(_Row):
     """The start and the end that were asked of a path, or None for a closed tour."""
     nodes: int | None = None
     """The size of the proof's tree, if it has one."""
+    unit: str | None = None
+    walk: list[int] | None = None
+    """If routes may revisit: every city that the tour passes through, to the end of its last leg."""
 
     @property
     def tour_names(self) -> list[str] | None:
@@ -102,7 +105,8 @@ class Result(_Row):
         return _summary(self, "tour" if self.ends is None else "path", self.tour_length, self.given_length)
 
     def _repr_html_(self) -> str:
-        return f"<p>{escape(repr(self))}</p>{self.instance._native(self.ends).svg(self.tour, self.edges)}"
+        picture = self.instance._native(self.ends).svg(self.tour, self.edges) if self.tour else ""
+        return f"<p>{escape(repr(self))}</p>{picture}"
 
     def plot(self, ax: "Axes | None" = None) -> "Axes":
         """Draws the tour over the fractional solution, with matplotlib."""
