@@ -6,10 +6,6 @@ use std::time::Instant;
 
 use serde::Serialize;
 
-use crate::error::{Result, ensure};
-
-const MAX_MEMORY_BYTES: f64 = (8u64 << 30) as f64;
-
 /// Why a run ended. The bound is certified in every case.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize)]
 #[serde(rename_all = "snake_case")]
@@ -113,37 +109,4 @@ pub(crate) struct Goal<'a> {
     pub budget: Budget,
     /// Hears the iteration count and the best estimate of the bound.
     pub observe: &'a (dyn Fn(usize, f64) + Sync),
-}
-
-/// Refuses work that needs more than 8 GiB, or more than the system says that it has free.
-pub(crate) fn check_memory(bytes: f64, work: &str, way_out: &str) -> Result<()> {
-    let limit = if bytes < 1e8 { MAX_MEMORY_BYTES } else { free_memory().min(MAX_MEMORY_BYTES) };
-    let gib = |bytes: f64| bytes / f64::from(1 << 30);
-    ensure!(
-        bytes <= limit,
-        TooLarge,
-        "{work} needs about {:.1} GiB of memory, and the limit is {:.1} GiB; {way_out}",
-        gib(bytes),
-        gib(limit)
-    );
-    Ok(())
-}
-
-/// What Linux reports for the machine and for the container. Infinite elsewhere.
-fn free_memory() -> f64 {
-    let number_after = |path: &str, label: &str| {
-        let text = std::fs::read_to_string(path).ok()?;
-        text.split_once(label)?.1.split_whitespace().next()?.parse::<f64>().ok()
-    };
-    let machine = number_after("/proc/meminfo", "MemAvailable:").map(|kib| kib * 1024.0);
-    machine.into_iter().chain(number_after("/sys/fs/cgroup/memory.max", "")).fold(f64::INFINITY, f64::min)
-}
-
-#[inline]
-pub(crate) fn knob(name: &'static str, default: f64) -> f64 {
-    static ALL: std::sync::OnceLock<Vec<(String, f64)>> = std::sync::OnceLock::new();
-    let all = ALL.get_or_init(|| {
-        std::env::vars().filter_map(|(k, v)| Some((k.strip_prefix("K_")?.to_owned(), v.parse().ok()?))).collect()
-    });
-    all.iter().find(|e| e.0 == name).map_or(default, |e| e.1)
 }

@@ -6,13 +6,17 @@ use std::sync::{Arc, Mutex};
 use super::incumbent::{Best, Incumbent};
 use super::schedule::{Explored, Explorer, Fate, Growth, Standing};
 use super::transcript::{Record, transcribe};
-use crate::control::{Budget, Status, knob};
+use crate::control::{Budget, Status};
 use crate::cuts::Effort;
 use crate::instance::Valued;
 use crate::instance::exact::{Exact, round_down};
 use crate::proof::{self, Region, Side, Tree};
 use crate::relax::linear::{Aim, Cutting, Model, Snapshot, Spell};
 use crate::search::{Guide, Guided};
+
+/// The work of the search for tours, against that of cutting.
+const ROOT_SEARCH_SHARE: f64 = 0.25;
+const TREE_SEARCH_SHARE: f64 = 0.12;
 
 /// One run of branch and cut.
 pub(crate) struct TourSearch<'a> {
@@ -24,7 +28,6 @@ pub(crate) struct TourSearch<'a> {
     pub budget: &'a Budget,
     /// The work after which to stop, in about nanoseconds. Unlike a deadline, it is reproducible.
     pub work_limit: usize,
-    pub seed: u64,
 }
 
 pub(crate) struct Searched {
@@ -42,9 +45,7 @@ struct Tally {
     pivots: AtomicUsize,
     cutting_work: AtomicUsize,
     search_work: AtomicUsize,
-    /// The searches so far, and those since the last that found a shorter cycle.
     searches: AtomicUsize,
-    failures: AtomicUsize,
     /// The root's latest edges and bound, for the threads that have no node yet.
     guide: Mutex<Option<(Arc<[Valued]>, f64)>>,
     support: Mutex<Vec<Valued>>,
@@ -96,7 +97,7 @@ impl Explorer for Worker<'_> {
         if let Some(bound) = bound.as_ref().filter(|&bound| *bound >= self.run.incumbent.best().enough) {
             return Explored { record: Record::default(), bound: round_down(bound), fate: Fate::Settled };
         }
-        let seed = self.run.seed + self.tally.pivots.load(Relaxed) as u64;
+        let seed = self.tally.pivots.load(Relaxed) as u64;
         let mut cutting = Cutting::new(self.run.model, &start, region, bound, seed);
         self.counted = [0; 2];
         let (fate, split) = match self.cut(&mut cutting) {
@@ -111,19 +112,6 @@ impl Explorer for Worker<'_> {
                 support.map(|&edge| self.run.model.edge(edge)).collect();
         }
         let bound = cutting.bound.as_ref().map_or(f64::NEG_INFINITY, round_down);
-        if knob("LOG", 0.0) > 0.0 {
-            eprintln!(
-                "depth {} bound {bound:.2} best {} kept {:?} split {:?} pivots {} work {} search {} t {:.3}",
-                cutting.region.splits.len(),
-                round_down(&self.run.incumbent.best().target.cost),
-                cutting.region.edges.as_ref().map(|e| e.len()),
-                split.as_ref().map(|s| proof::size(s)),
-                cutting.pivots(),
-                self.tally.cutting_work.load(Relaxed) / 1000000,
-                self.tally.search_work.load(Relaxed) / 1000000,
-                self.run.budget.elapsed()
-            );
-        }
         Explored { record: Record { duals: cutting.into_duals(), split }, bound, fate }
     }
 
@@ -137,12 +125,9 @@ impl Explorer for Worker<'_> {
 impl Worker<'_> {
     fn aim<'b>(&'b self, best: &'b Best, effort: Effort, is_root: bool) -> Aim<'b> {
         let least_progress = match effort {
-            Effort::Subtours => knob("LPS", 0.05),
-            Effort::Combs if is_root => knob("LPR", 0.03),
-            Effort::Combs => knob("LPN", 0.1),
-            Effort::Dominoes if is_root => knob("LPD", 0.03),
-            Effort::Dominoes => knob("LPDN", 0.1),
-            Effort::LocalCuts => knob("LPL", 0.05),
+            Effort::Combs if is_root => 0.04,
+            Effort::Combs => 0.15,
+            Effort::Subtours | Effort::LocalCuts => 0.05,
         };
         // Pauses come at doubling intervals, to search for a tour and to eliminate.
         let work = self.counted[1].max(30_000 * self.run.model.arena.graph.nodes * if is_root { 1 } else { 30 });
@@ -158,39 +143,43 @@ impl Worker<'_> {
 
     /// Cuts with ever more effort while that pays, and between spells looks for a shorter tour.
     fn cut(&mut self, cutting: &mut Cutting) -> Spell {
-        let depth = cutting.region.splits.len();
-        let is_root = depth == 0;
-        let efforts = &[Effort::Subtours, Effort::Combs, Effort::Dominoes, Effort::LocalCuts][usize::from(!is_root)..];
-        let observe =
-            |pivots, bound| is_root.then(|| (self.run.observe)(Standing { bound, open: 1 }, pivots)).unwrap_or(());
-        for &effort in efforts.iter().filter(|&&effort| match effort {
-            Effort::LocalCuts => (depth as f64) < knob("LOCAL", 0.0),
-            Effort::Dominoes => (depth as f64) < knob("DP", 100.0),
-            Effort::Combs => (depth as f64) < knob("COMBS", 1000.0),
-            _ => true,
-        }) {
+        let is_root = cutting.region.splits.is_empty();
+        let efforts: &[Effort] =
+            if is_root { &[Effort::Subtours, Effort::Combs, Effort::LocalCuts] } else { &[Effort::Combs] };
+        for &effort in efforts {
             cutting.start_afresh();
             loop {
-                let best = self.run.incumbent.best();
-                let spell = cutting.tighten(&self.aim(&best, effort, is_root), observe);
-                self.count(cutting);
-                if matches!(spell, Spell::Settled | Spell::Stopped(_)) {
-                    return spell;
-                }
-                let is_shorter = self.seek_tour(cutting, spell == Spell::Exhausted && effort > Effort::Subtours);
-                let best = self.run.incumbent.best();
-                if cutting.is_settled(&self.aim(&best, effort, is_root)) {
-                    return Spell::Settled;
-                } else if self.total_work() >= self.run.work_limit {
-                    return Spell::Stopped(Status::TimeLimit);
-                }
-                cutting.eliminate(&best.target);
-                if spell == Spell::Exhausted && !is_shorter {
-                    break;
+                match self.spell(cutting, effort, is_root) {
+                    Spell::Paused => {}
+                    Spell::Exhausted => break,
+                    ending => return ending,
                 }
             }
         }
         Spell::Exhausted
+    }
+
+    /// Cuts for a while, seeks a shorter tour, and rules out the edges that no shorter one can use.
+    fn spell(&mut self, cutting: &mut Cutting, effort: Effort, is_root: bool) -> Spell {
+        let observe = |pivots, bound| {
+            if is_root {
+                (self.run.observe)(Standing { bound, open: 1 }, pivots);
+            }
+        };
+        let spell = cutting.tighten(&self.aim(&self.run.incumbent.best(), effort, is_root), observe);
+        self.count(cutting);
+        if matches!(spell, Spell::Settled | Spell::Stopped(_)) {
+            return spell;
+        }
+        let is_shorter = self.seek_tour(cutting, spell == Spell::Exhausted && effort > Effort::Subtours);
+        let best = self.run.incumbent.best();
+        if cutting.is_settled(&self.aim(&best, effort, is_root)) {
+            return Spell::Settled;
+        } else if self.total_work() >= self.run.work_limit {
+            return Spell::Stopped(Status::TimeLimit);
+        }
+        cutting.eliminate(&best.target);
+        if is_shorter { Spell::Paused } else { spell }
     }
 
     fn split(&mut self, cutting: &mut Cutting) -> (Fate<Node>, Option<Arc<proof::Intervals>>) {
@@ -212,12 +201,11 @@ impl Worker<'_> {
         if let Some(cycle) = cutting.support.as_ref().and_then(|support| support.cycle()) {
             return self.offer(cycle.into_iter().map(|at| self.run.model.arena.order[at]).collect());
         }
-        let Tally { cutting_work, search_work, failures, guide, .. } = self.tally;
-        let share =
-            knob("SHARE", 0.4) / (1.0 + knob("FAIL", 0.3) * failures.load(Relaxed) as f64).min(knob("FMAX", 5.0));
+        let Tally { cutting_work, search_work, guide, .. } = self.tally;
+        let is_root = cutting.region.splits.is_empty();
+        let share = if is_root { ROOT_SEARCH_SHARE } else { TREE_SEARCH_SHARE };
         let due = ((share * cutting_work.load(Relaxed) as f64) as usize).saturating_sub(search_work.load(Relaxed));
         let (edges, bound) = (cutting.promising_edges(), cutting.bound.as_ref().map_or(f64::NEG_INFINITY, round_down));
-        let is_root = cutting.region.splits.is_empty();
         if is_root {
             *guide.lock().expect("no holder panics") = Some((edges.as_slice().into(), bound));
         }
@@ -229,9 +217,7 @@ impl Worker<'_> {
     }
 
     fn search(&self, edges: &[Valued], bound: f64, work: usize, budget: &Budget) -> (bool, usize) {
-        let (best, seed) =
-            (self.run.incumbent.best(), self.run.seed + self.tally.searches.fetch_add(1, Relaxed) as u64);
-        self.tally.failures.fetch_add(1, Relaxed);
+        let (best, seed) = (self.run.incumbent.best(), self.tally.searches.fetch_add(1, Relaxed) as u64);
         let (cycle, work) = self.run.guided.search(Guide { best: &best.solution, edges, bound, work, seed, budget });
         (self.offer(cycle), work)
     }
@@ -239,11 +225,7 @@ impl Worker<'_> {
     fn offer(&self, cycle: Vec<usize>) -> bool {
         let graph = self.run.model.arena.graph;
         let target = proof::target(graph.instance, Some(&graph.tour(&cycle)));
-        let is_shorter = target.is_ok_and(|target| self.run.incumbent.offer(cycle, target));
-        if is_shorter {
-            self.tally.failures.store(0, Relaxed);
-        }
-        is_shorter
+        target.is_ok_and(|target| self.run.incumbent.offer(cycle, target))
     }
 
     fn count(&mut self, cutting: &Cutting) {

@@ -7,7 +7,6 @@ use super::EPSILON;
 use super::flow::{SmallCuts, small_cuts};
 use super::shrinking::Shrunk;
 use super::star::Star;
-use crate::control::knob;
 use crate::instance::Valued;
 
 /// Combs with less slack than `margin`, and the work that it took.
@@ -32,7 +31,7 @@ pub(super) fn blossoms(shrunk: &Shrunk, margin: f64) -> (Vec<Star>, usize) {
         combs.extend(handles.comb(piece, margin));
         // Nested handles could take quadratic time, so the small ones go first and the rest may have to wait.
         sides.sort_by_key(|side| side.len().min(order.len() - side.len()));
-        let mut room = knob("HROOM", 10.0) as usize * order.len();
+        let mut room = 10 * order.len();
         for side in sides {
             // The two sides of a cut differ by the piece's own teeth, which change nothing if they are even.
             let is_smaller = 2 * side.len() <= order.len();

@@ -8,13 +8,14 @@ use std::cmp::Reverse;
 use std::collections::BinaryHeap;
 
 use super::planar::Drawing;
-use crate::control::{Budget, knob};
+use crate::control::Budget;
 
 /// Weights are integers, with this for 1.
 const ONE: i32 = 1 << 20;
 const FAR: i32 = i32::MAX / 2;
 /// What each domino is charged on top, so that of two equal cuts the shorter is found.
 const TOLL: i32 = ONE / 2000;
+const LEAST_VIOLATION: i32 = ONE / 500;
 
 /// A cut, as sets of the drawing's nodes. Each domino has three parts, of which any two may be its halves.
 pub(super) struct Parity {
@@ -192,7 +193,7 @@ impl<'a> DualGraph<'a> {
         let (mut walk, mut is_closed) = (Frontier::new(2 * self.drawing.faces), vec![false; self.drawing.faces]);
         let (mut cuts, edge_labels) = (Vec::new(), 2 * self.drawing.edges.len() as u32);
         for &start in order.iter().take_while(|_| !budget.is_spent()) {
-            let (goal, limit) = (2 * start + 1, (knob("DPLIM", 0.998) * f64::from(ONE)) as i32);
+            let (goal, limit) = (2 * start + 1, ONE - LEAST_VIOLATION);
             walk.start(2 * start);
             while let Some((node, distance)) = walk.settle().filter(|settled| settled.0 != goal) {
                 let (face, parity) = (node as usize / 2, node % 2);

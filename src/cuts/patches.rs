@@ -8,12 +8,21 @@ use super::planar::{Drawing, draw};
 use super::sets::intervals;
 use super::shrinking::Shrunk;
 use super::support::Adjacency;
-use crate::control::{Budget, knob};
+use crate::control::Budget;
 use crate::instance::{DisjointSets, Valued};
+
+/// The search is cubic in a patch's size.
+const PATCH_NODES: usize = 400;
+/// A patch is too far from planar if it must lose more edges than this share of its nodes.
+const MOST_LEFT_OUT: f64 = 0.15;
+/// Rerouting hides some cuts, and not rerouting finds some that are not violated, so rounds take turns.
+const REROUTED_SHARE: f64 = 0.7;
+/// Heavier dominoes are many, and seldom part of a violated cut.
+const HEAVIEST_DOMINO: f64 = 0.55;
 
 /// The cuts of each patch, violated or not, and the work that it took.
 pub(super) fn domino_parity_cuts(shrunk: &Shrunk, random: &mut Rng, budget: &Budget) -> (Vec<Cut>, usize) {
-    let (nodes, size) = (shrunk.graph.nodes(), knob("PATCH", 400.0) as usize);
+    let (nodes, size) = (shrunk.graph.nodes(), PATCH_NODES);
     let (mut centres, mut is_covered) = (Vec::from_iter(0..nodes), vec![false; nodes]);
     random.shuffle(&mut centres);
     let (mut cuts, mut work) = (Vec::new(), 0);
@@ -25,18 +34,16 @@ pub(super) fn domino_parity_cuts(shrunk: &Shrunk, random: &mut Rng, budget: &Bud
         let patch = around(shrunk, &ball);
         let (count, sizes) = (patch.groups.len(), patch.sizes(shrunk));
         work += 50 * nodes;
-        let Some(mut drawing) =
-            draw(count, patch.edges.clone(), knob("DROP", 0.15).mul_add(count as f64, 3.0) as usize)
-        else {
+        let Some(mut drawing) = draw(count, patch.edges.clone(), 3 + (MOST_LEFT_OUT * count as f64) as usize) else {
             work += 200 * count * count;
             continue;
         };
-        if random.f64() < knob("REROUTE", 0.5) {
+        if random.f64() < REROUTED_SHARE {
             reroute(&mut drawing, count);
         }
         let (mut dual, mut order) = (DualGraph::new(&drawing, &sizes), Vec::from_iter(0..drawing.faces as u32));
         random.shuffle(&mut order);
-        dual.find_dominoes(knob("HEAVY", 0.55), budget);
+        dual.find_dominoes(HEAVIEST_DOMINO, budget);
         cuts.extend(dual.cuts(&order, budget).iter().map(|parity| patch.cut(shrunk, parity)));
         work += drawing.work + dual.work;
         if ball.len() == nodes {

@@ -16,16 +16,23 @@ use super::subtours::{violated_prefixes, violated_sets};
 use super::support::Support;
 use super::tighten::{MOST_HANDLES, Tightener};
 use super::{Cut, EPSILON};
-use crate::control::{Budget, knob};
+use crate::control::Budget;
 
 const LEAST_VIOLATION: f64 = 2e-3;
+/// A blossom with this much slack may yet be tightened into a violated comb, and a comb into a star.
+const BLOSSOM_MARGIN: f64 = 0.1;
+const COMB_MARGIN: f64 = 0.15;
+const TIGHTENING_WORK_A_NODE: usize = 30_000;
+const CHUNK_NODES: usize = 9;
+/// Local cuts are dear, so they get one part in this many of the work.
+const LOCAL_PARTS: usize = 4;
 
 /// How hard to look. Each level includes those before it.
 #[derive(Clone, Copy, Debug, PartialEq, PartialOrd)]
 pub(crate) enum Effort {
     Subtours,
+    /// Combs, stars and domino-parity cuts.
     Combs,
-    Dominoes,
     LocalCuts,
 }
 
@@ -80,57 +87,45 @@ impl<'a> Separator<'a> {
         let mut cuts: Vec<Arc<Cut>> = sets.into_iter().map(|set| Arc::new(Cut::Subtour(set))).collect();
         if effort >= Effort::Combs && !budget.is_spent() {
             let shrunk = Shrunk::without_paths(&support.adjacency);
-            let mut found = self.combs(support, &shrunk, tight, effort >= Effort::Dominoes, budget);
-            if effort >= Effort::Dominoes {
-                found.extend(self.dominoes(support, &shrunk, budget));
-            }
+            let coarser = self.coarser(&shrunk);
+            let mut found = self.pooled(support);
+            found.extend(self.stars(support, [&shrunk, &coarser], tight, budget));
+            found.extend(self.dominoes(support, &coarser, budget));
             if effort >= Effort::LocalCuts {
-                found.extend(self.local_cuts(support, &shrunk, budget));
+                found.extend(self.local_cuts(support, &coarser, budget));
             }
-            cuts.extend(select(found, knob("MOST", 30.0) as usize + nodes / knob("MOSTD", 8.0) as usize));
+            cuts.extend(select(found, 30 + nodes / 8));
         }
         cuts
     }
 
-    fn combs(
-        &mut self,
-        support: &Support,
-        shrunk: &Shrunk,
-        tight: &[Arc<Cut>],
-        is_deep: bool,
-        budget: &Budget,
-    ) -> Found {
+    fn pooled(&mut self, support: &Support) -> Found {
         let pool = self.pool.read().expect("no holder of the lock panics");
-        let (mut found, mut near): (Found, Found) =
-            pool.search(support, knob("POOLM", 0.3)).into_iter().partition(|cut| cut.1 < -LEAST_VIOLATION);
         self.work += pool.work;
-        drop(pool);
+        let mut found = pool.search(support, -LEAST_VIOLATION);
         found.iter_mut().for_each(|(cut, slack)| *slack = merit(cut, *slack));
+        found
+    }
 
-        self.random.shuffle(&mut near);
-        near.truncate(knob("NEAR", 50.0) as usize + support.nodes() / 10);
-        let mut starts: Vec<Star> =
-            tight.iter().chain(near.iter().map(|cut| &cut.0)).filter_map(|cut| Star::of(cut)).collect();
-        for level in (0..(if is_deep { knob("DLEVELS", 3.0) } else { knob("LEVELS", 3.0) }) as usize)
-            .take_while(|_| !budget.is_spent())
-        {
-            let coarser = (level > 0).then(|| self.coarser(shrunk, level));
-            let (combs, work) = blossoms(coarser.as_ref().unwrap_or(shrunk), knob("BM", 0.1));
+    /// Tightens the blossoms of each graph and the tight cuts, and gives each further handles while that gains.
+    fn stars(&mut self, support: &Support, graphs: [&Shrunk; 2], tight: &[Arc<Cut>], budget: &Budget) -> Found {
+        let mut starts: Vec<Star> = tight.iter().filter_map(|cut| Star::of(cut)).collect();
+        for shrunk in graphs.into_iter().take_while(|_| !budget.is_spent()) {
+            let (combs, work) = blossoms(shrunk, BLOSSOM_MARGIN);
             starts.extend(combs);
             self.work += work;
         }
+        let mut found = Found::new();
         let mut tightener = Tightener::new(&support.adjacency);
         // Large stars are dear to search, so the small ones go first, in a blurred order.
         starts.sort_by_cached_key(|star| (star.size() as f64 / (1e-3 + self.random.f64())) as usize);
         for start in &starts {
-            if budget.is_spent() || tightener.work > (knob("TWORK", 30.0) * 1000.0) as usize * support.nodes() {
+            if budget.is_spent() || tightener.work > TIGHTENING_WORK_A_NODE * support.nodes() {
                 break;
             }
-            let mut next = tightener.tighten(start, knob("DEEPM", 0.3));
+            let mut next = tightener.tighten(start, COMB_MARGIN);
             while let Some((star, slack)) = next.take() {
-                if star.handles.len() < MOST_HANDLES.min(knob("HANDLES", 7.0) as usize)
-                    && self.random.f64() < knob("DEEP", 1.0)
-                {
+                if star.handles.len() < MOST_HANDLES {
                     let (handle, is_outwards) = (self.random.usize(..star.handles.len()), self.random.bool());
                     next = tightener.deepen(&star, handle, is_outwards, slack.min(0.1) - LEAST_VIOLATION);
                 }
@@ -145,24 +140,12 @@ impl<'a> Separator<'a> {
         found
     }
 
-    /// Merges tight sets, so that an edge stands for a larger tooth. Level 1 makes only the merges that are safe.
-    fn coarser(&mut self, shrunk: &Shrunk, level: usize) -> Shrunk {
+    /// Merges tight sets, so that an edge stands for a larger tooth. No violated subtour cut is lost by it.
+    fn coarser(&mut self, shrunk: &Shrunk) -> Shrunk {
         let (mut shrinking, random) = (Shrinking::new(&shrunk.graph), &mut self.random);
         let mut pending: Vec<usize> = (0..shrunk.graph.nodes()).collect();
         random.shuffle(&mut pending);
         let mut left = shrunk.graph.nodes();
-        if level > 1 {
-            let (chance, slack) = (random.f64() * knob("CH", 0.5), random.f64() * knob("SL", 0.3));
-            for &u in &pending {
-                let is_tight = |&&(v, value): &&(u32, f64)| {
-                    shrinking.degree[u] + shrinking.degree[v as usize] - 2.0 * value < 2.0 + slack
-                };
-                if let Some(&(v, _)) = shrinking.neighbours[u].iter().find(is_tight).filter(|_| random.f64() < chance) {
-                    shrinking.merge(u, v as usize);
-                    left -= 1;
-                }
-            }
-        }
         shrinking.merge_ones(pending, |graph, u, v| {
             let is_merged = left > 6 && graph.most_shared(u, v) > 1.0 - EPSILON;
             left -= usize::from(is_merged);
@@ -173,8 +156,7 @@ impl<'a> Separator<'a> {
     }
 
     fn dominoes(&mut self, support: &Support, shrunk: &Shrunk, budget: &Budget) -> Found {
-        let shrunk = self.coarser(shrunk, 1);
-        let (cuts, work) = domino_parity_cuts(&shrunk, &mut self.random, budget);
+        let (cuts, work) = domino_parity_cuts(shrunk, &mut self.random, budget);
         let (mut tightener, mut found) = (Tightener::new(&support.adjacency), Found::new());
         for cut in cuts {
             let (cut, slack) = match Star::of(&cut).and_then(|comb| tightener.tighten(&comb, 0.0)) {
@@ -188,18 +170,19 @@ impl<'a> Separator<'a> {
     }
 
     fn local_cuts(&mut self, support: &Support, shrunk: &Shrunk, budget: &Budget) -> Found {
-        let level = if self.random.bool() { 1 } else { 2 };
-        let (shrunk, mut found) = (self.coarser(shrunk, level), Found::new());
-        let nodes = shrunk.graph.nodes();
+        let mut found = Found::new();
+        let (nodes, work_before) = (shrunk.graph.nodes(), self.local.work);
         let mut centres: Vec<usize> = (0..nodes).collect();
         self.random.shuffle(&mut centres);
         let mut is_covered = vec![false; nodes];
         for centre in centres.into_iter().take_while(|_| !budget.is_spent()) {
-            if is_covered[centre] {
+            if self.local.work * LOCAL_PARTS > self.work {
+                break;
+            } else if is_covered[centre] {
                 continue;
             }
-            let chunk = chunk(&shrunk, centre, (knob("CHUNK", 11.0) as usize).min(nodes - 1));
-            let edges = atom_edges(&shrunk, &chunk);
+            let chunk = chunk(shrunk, centre, CHUNK_NODES.min(nodes - 1));
+            let edges = atom_edges(shrunk, &chunk);
             let key = edges.iter().fold(0u64, |key, edge| {
                 (key ^ ((edge.u * 16 + edge.v) as u64) << 32 ^ (edge.value * 1e4).round() as u64)
                     .wrapping_mul(0x9E37_79B9_7F4A_7C15)
@@ -209,7 +192,7 @@ impl<'a> Separator<'a> {
                 continue;
             }
             shrunk.graph.of(centre).iter().for_each(|arc| is_covered[arc.0 as usize] = true);
-            match self.local.separate(&shrunk, &chunk, &edges, budget) {
+            match self.local.separate(shrunk, &chunk, &edges, budget) {
                 Some(cut) => {
                     let slack = support.slack(&cut);
                     let merit = merit(&cut, slack);
@@ -218,7 +201,7 @@ impl<'a> Separator<'a> {
                 None => drop(self.tried.insert(key)),
             }
         }
-        self.work += std::mem::take(&mut self.local.work);
+        self.work += self.local.work - work_before;
         found
     }
 }
@@ -228,8 +211,8 @@ fn merit(cut: &Cut, slack: f64) -> f64 {
     let size: usize = cut.terms().map(|term| crate::proof::size(term.1)).sum();
     let sets = cut.terms().filter(|(_, set)| crate::proof::size(set) > 1);
     -slack
-        / sets.map(|(factor, _)| f64::from(factor).powi(2)).sum::<f64>().max(1.0).powf(knob("MP", 0.5))
-        / (size as f64).powf(knob("MS", 0.0))
+        / sets.map(|(factor, _)| f64::from(factor).powi(2)).sum::<f64>().max(1.0).sqrt()
+        / libm::pow(size as f64, 0.2)
 }
 
 /// The best cuts, without repeats.

@@ -8,12 +8,13 @@ use std::collections::VecDeque;
 use super::EPSILON;
 use super::star::Star;
 use super::support::Adjacency;
-use crate::control::knob;
 
 pub(super) const MOST_HANDLES: usize = 7;
 const NO_TOOTH: u32 = u32::MAX;
 /// A new tooth is grown from an edge to at most this many nodes.
 const MOST_GROWN: usize = 12;
+/// The moves that gain nothing, in one crossing of a plateau.
+const FREE_MOVES_A_SET: usize = 3;
 
 /// Where a node lies: in which tooth, and in how many handles.
 #[derive(Clone, Copy, PartialEq)]
@@ -130,9 +131,6 @@ impl<'a> Tightener<'a> {
             let before = self.slack;
             // Moves that change nothing cross the plateaus: first outwards, then back.
             self.descend(true);
-            if self.handles == 1 && knob("EARLY", 0.0) > 0.0 && self.slack > knob("EARLY", 0.0) {
-                return;
-            }
             self.descend(false);
             if self.handles == 1 {
                 self.choose_teeth();
@@ -265,7 +263,7 @@ impl<'a> Tightener<'a> {
     /// Makes every move that gains, and those that cost nothing and make a set grow, or else shrink.
     fn descend(&mut self, is_growing: bool) {
         self.queue.extend(&self.border.nodes);
-        let mut free_moves = if is_growing { knob("FREE", 10.0) as usize * (3 + self.teeth.len()) } else { usize::MAX };
+        let mut free_moves = if is_growing { FREE_MOVES_A_SET * (3 + self.teeth.len()) } else { usize::MAX };
         while let Some(node) = self.queue.pop_front() {
             self.work += 30;
             let Some((spot, gain)) = self.good_move(node as usize, is_growing) else { continue };

@@ -6,8 +6,13 @@ use super::crossover::{Child, Crossover, Links, cycle_of, links_of};
 use super::greedy::greedy_cycle;
 use super::lin_kernighan::{Candidates, Search};
 use super::weights::Weights;
-use crate::control::{Budget, knob};
+use crate::control::Budget;
 use crate::instance::{BoxTree, Valued};
+
+/// The children that a pair tries.
+const CHILDREN: usize = 20;
+/// Evolution ends after this many generations without a change.
+const IDLE_GENERATIONS: usize = 4;
 
 /// How often each edge occurs in the population: at its lesser end, the other end and the count.
 struct Census {
@@ -83,19 +88,14 @@ impl Evolution<'_> {
         }
         let (mut census, mut crossover) = (Census::new(&population), Crossover::new(weights, self.candidates));
         let mut idle = 0;
-        while idle < knob("GIDLE", 4.0) as usize
-            && population.iter().all(|member| member.1 > enough)
-            && !self.budget.is_spent()
-        {
+        while idle < IDLE_GENERATIONS && population.iter().all(|member| member.1 > enough) && !self.budget.is_spent() {
             random.shuffle(&mut population);
             idle += 1;
             for at in (0..population.len()).take_while(|_| !self.budget.is_spent()) {
                 let pair = [at, (at + 1) % population.len()];
                 let [own, other] = population.get_disjoint_mut(pair).expect("there are two members");
                 if let Some(child) =
-                    best_child(&mut crossover, own, &other.0, knob("KIDS", 20.0) as usize, random, |child| {
-                        census.merit(child)
-                    })
+                    best_child(&mut crossover, own, &other.0, CHILDREN, random, |child| census.merit(child))
                 {
                     census.exchange(&child.added, &child.removed);
                     idle = 0;
@@ -118,16 +118,12 @@ impl Evolution<'_> {
     /// A greedy cycle on the edges in a blurred order, after a shallow local search.
     fn founder(&self, random: &mut Rng) -> Vec<usize> {
         let (graph, n) = (self.weights.graph, self.weights.graph.nodes as f64);
-        let blur = knob("BLUR", 2.0) * n;
+        let blur = 2.0 * n;
         let likely = self.edges.iter().take(4 * graph.nodes).zip(0..);
         let ranked: Vec<Valued> =
             likely.map(|(edge, at)| Valued { value: f64::from(at) + blur * random.f64(), ..*edge }).collect();
-        let mut search = Search::new(
-            self.weights,
-            self.candidates,
-            &greedy_cycle(graph, &ranked, self.boxes, self.budget),
-            knob("FDEPTH", 1.0) as usize,
-        );
+        let mut search =
+            Search::new(self.weights, self.candidates, &greedy_cycle(graph, &ranked, self.boxes, self.budget), 1);
         search.descend(self.budget);
         search.ring.cycle()
     }

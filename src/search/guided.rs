@@ -10,12 +10,14 @@ use super::kicks::{Run, anneal};
 use super::lin_kernighan::candidates;
 use super::merge::merge;
 use super::weights::Weights;
-use crate::control::{Budget, knob};
+use crate::control::Budget;
 use crate::instance::{BoxTree, Graph, Valued};
 
 /// The nominal times of a kick, and of a descent for each node, in nanoseconds.
 const KICK_WORK: usize = 30_000;
 const DESCENT_WORK: usize = 3_000;
+const LEAST_POPULATION: usize = 10;
+const MOST_POPULATION: usize = 300;
 
 /// What a search for a shorter cycle has to go on.
 pub(crate) struct Guide<'a> {
@@ -43,13 +45,7 @@ pub(crate) struct Guided<'a> {
 impl<'a> Guided<'a> {
     pub fn new(graph: &'a Graph<'a>, boxes: &'a BoxTree, cycle: &[usize], near: Vec<Valued>) -> Self {
         let (n, weights) = (graph.nodes, Weights::new(graph, cycle, true));
-        Self {
-            weights,
-            boxes,
-            near,
-            population: (knob("POP", 10.0) as usize).into(),
-            member_work: (n * (3000 + 3 * n)).into(),
-        }
+        Self { weights, boxes, near, population: LEAST_POPULATION.into(), member_work: (n * (3000 + 3 * n)).into() }
     }
 
     /// A cycle no longer than the best, and the work that it took.
@@ -62,32 +58,25 @@ impl<'a> Guided<'a> {
         let candidates = candidates(weights, &edges);
         let size = work.min((0.6e9 * budget.remaining()) as usize) / self.member_work.load(Relaxed);
         if size >= self.population.load(Relaxed) {
-            let (size, enough) = (size.min(knob("MAXPOP", 300.0) as usize), (bound * weights.per_unit) as i128);
+            let (size, enough) = (size.min(MOST_POPULATION), (bound * weights.per_unit) as i128);
             let evolution = Evolution { weights, boxes, edges: &edges, candidates: &candidates, budget };
             let (cycle, work) = evolution.run(best, size, enough, &mut Rng::with_seed(seed));
             self.population.store(size + size / 2, Relaxed);
             self.member_work.store(work / size + 1, Relaxed);
-            if knob("LOG", 0.0) > 0.0 {
-                eprintln!(
-                    "  eax {size}: {} work {} t {:.3}",
-                    graph.cycle_weights(&cycle).sum::<f64>(),
-                    work / 1000000,
-                    budget.elapsed()
-                );
-            }
             return (cycle, work);
         }
         let ranked: Vec<Valued> =
             edges.iter().zip(0..).map(|(edge, at)| Valued { value: f64::from(at), ..*edge }).collect();
         let run = Run { kicks: 0, temperature: 0.0, seed, enough: bound };
         let rounded = anneal(weights, &candidates, &greedy_cycle(graph, &ranked, boxes, budget), run, budget);
-        let kicks = (knob("KICKS", 0.1) * work as f64) as usize / KICK_WORK;
         let merged = merge(graph, best, &rounded);
-        let cycle = if kicks > graph.nodes / 10 {
-            anneal(weights, &candidates, &merged, Run { kicks, ..run }, budget)
-        } else {
-            merged
-        };
-        (cycle, if kicks > graph.nodes / 10 { kicks * KICK_WORK } else { 0 } + DESCENT_WORK * graph.nodes)
+        // Until a population is affordable, a tenth of the work goes to kicks.
+        match work / 10 / KICK_WORK {
+            kicks if kicks > graph.nodes / 10 => {
+                let cycle = anneal(weights, &candidates, &merged, Run { kicks, ..run }, budget);
+                (cycle, kicks * KICK_WORK + DESCENT_WORK * graph.nodes)
+            }
+            _ => (merged, DESCENT_WORK * graph.nodes),
+        }
     }
 }

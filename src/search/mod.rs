@@ -1,5 +1,6 @@
 //! Good tours and assignments. Every search is seeded, and counts its effort in moves.
 
+mod cells;
 mod crossover;
 mod evolve;
 mod greedy;
@@ -12,6 +13,7 @@ mod ring;
 mod tabu;
 mod weights;
 
+pub(crate) use cells::cycle_by_cells;
 pub(crate) use greedy::greedy_cycle;
 pub(crate) use guided::{Guide, Guided};
 pub(crate) use kicks::improve;

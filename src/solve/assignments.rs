@@ -2,9 +2,10 @@
 
 use super::policy::useful_seconds;
 use super::{Options, Progress, QapOutcome};
-use crate::control::{Budget, Goal, Status, check_memory};
+use crate::control::{Budget, Goal, Status};
 use crate::error::{Result, ensure};
 use crate::instance::Qap;
+use crate::memory::check_memory;
 use crate::proof::{Certificate, Method, Proof, derive_for_qap};
 use crate::relax::linear::gilmore_lawler::{self, cheapest_assignment};
 use crate::relax::{Proposal, semidefinite};
@@ -87,6 +88,7 @@ pub fn bound_qap(qap: &Qap, options: &Options) -> Result<QapOutcome> {
             warnings: obstacle
                 .into_iter()
                 .map(|why| format!("this is the Gilmore-Lawler bound, because {why}"))
+                .chain(qap.warning.map(str::to_owned))
                 .collect(),
             bound,
             assignment,

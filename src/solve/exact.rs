@@ -3,7 +3,7 @@
 use super::Progress;
 use super::session::{Certified, Session};
 use crate::branch::{Incumbent, Standing, TourSearch};
-use crate::control::{Status, knob};
+use crate::control::Status;
 use crate::error::Result;
 use crate::instance::exact::round_down;
 use crate::proof::{self, Method, Proof, derive_from_tree};
@@ -35,15 +35,8 @@ pub(super) fn branch_and_cut(session: &mut Session, plan: Plan) -> Result<()> {
         });
     };
     let (started, work_limit) = (budget.elapsed(), (plan.nominal_seconds * 1e9) as usize);
-    let search = TourSearch {
-        model: &model,
-        incumbent: &incumbent,
-        guided: &guided,
-        observe: &observe,
-        budget,
-        work_limit,
-        seed: knob("SEED", 0.0) as u64 * 1000,
-    };
+    let search =
+        TourSearch { model: &model, incumbent: &incumbent, guided: &guided, observe: &observe, budget, work_limit };
     let searched = search.run(&session.starting_edges(), plan.threads);
 
     let finished = budget.elapsed();

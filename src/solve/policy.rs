@@ -3,9 +3,10 @@
 use super::exact::{self, Plan};
 use super::session::Session;
 use super::{Options, Outcome};
-use crate::control::{Goal, check_memory};
+use crate::control::Goal;
 use crate::error::{Result, ensure};
 use crate::instance::{BoxTree, Graph, Instance};
+use crate::memory::check_memory;
 use crate::proof::Method;
 use crate::relax::semidefinite::{Extras, cvetkovic, scheme, tour_as_qap};
 use crate::relax::{Proposal, linear};
@@ -120,7 +121,7 @@ pub(super) fn useful_seconds(method: Method, size: usize) -> f64 {
 /// Branch and cut. Without a limit of the caller's, `bound` does a fixed amount of work on one thread.
 fn branch_and_cut(session: &mut Session, is_to_the_end: bool) -> Result<()> {
     let is_timed = session.budget.remaining().is_finite();
-    if is_timed && session.graph.nodes > HUGE_NODES {
+    if is_timed && session.graph.nodes > HUGE_NODES && !session.graph.instance.has_missing_roads() {
         return linear(session, usize::MAX);
     }
     let plan = match is_to_the_end || is_timed {
@@ -139,13 +140,24 @@ fn linear(session: &mut Session, kicks: usize) -> Result<()> {
     // A run ends with one sweep to price and one to certify, and the budget has room for only one.
     let budget = session.budget.keeping(session.check_seconds);
     let within = |session: &Session, share: f64| Goal { budget: budget.share(share), ..session.goal() };
-    if n <= HUGE_NODES && (n <= LARGE_NODES || budget.remaining().is_infinite()) {
+    // The ascent needs a spanning tree, which missing roads may not leave.
+    if session.graph.instance.has_missing_roads()
+        || (n <= HUGE_NODES && (n <= LARGE_NODES || budget.remaining().is_infinite()))
+    {
         session.certify(Method::HeldKarp, exact(session, within(session, 1.0)))?;
         session.search(kicks);
         return Ok(());
     }
-    let early = session.propose(Method::HeldKarp, within(session, 0.4), |task| linear::ascend(task, boxes, &edges));
-    session.certify(Method::HeldKarp, early)?;
+    // The LP prices all pairs many times before it overtakes the ascent.
+    let has_time_for_lp = budget.remaining() > 20.0 * session.check_seconds;
+    let goal = within(session, if has_time_for_lp { 0.4 } else { 1.0 });
+    session.certify(
+        Method::HeldKarp,
+        session.propose(Method::HeldKarp, goal, |task| linear::ascend(task, boxes, &edges)),
+    )?;
+    if !has_time_for_lp {
+        return Ok(());
+    }
     let goal = within(session, if rayon::current_num_threads() > 1 { 1.0 } else { 0.7 });
     let (proposal, cycle) = rayon::join(|| exact(session, goal), || session.searched(kicks, &session.budget));
     session.offer(cycle);

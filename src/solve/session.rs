@@ -48,13 +48,14 @@ impl<'a> Session<'a> {
     /// Finds a first cycle: the better of the caller's and a greedy one after local search.
     pub fn start(graph: &'a Graph<'a>, boxes: &'a BoxTree, options: &'a Options, budget: Budget) -> Self {
         let near = if graph.nodes > 2 { search::near_edges(graph, boxes) } else { Vec::new() };
-        // A check searches the same neighbourhoods on one thread, and takes a few times as long.
-        let check_seconds = 3.0 * budget.elapsed() * rayon::current_num_threads().min(4) as f64;
+        // A check searches the same neighbourhoods on one thread, and takes longer.
+        let check_seconds = 1.5 * budget.elapsed() * rayon::current_num_threads().min(4) as f64;
         let budget = budget.keeping(check_seconds.min(0.5 * budget.remaining()));
         let lenient = Graph::with_penalties(graph.instance);
-        let greedy = search::greedy_cycle(&lenient, &near, boxes, &budget);
-        let mut cycle =
-            search::improve(&lenient, &greedy, &by_rank(near.clone()), 0, f64::NEG_INFINITY, &budget.share(0.3));
+        let mut cycle = search::cycle_by_cells(graph, boxes, &budget.share(0.4)).unwrap_or_else(|| {
+            let greedy = search::greedy_cycle(&lenient, &near, boxes, &budget);
+            search::improve(&lenient, &greedy, &by_rank(near.clone()), 0, f64::NEG_INFINITY, &budget.share(0.3))
+        });
         if let Some(given) = &options.given {
             cycle = search::shorter(&lenient, graph.cycle(given), cycle);
         }
@@ -248,6 +249,12 @@ impl<'a> Session<'a> {
             _ => self.last.status,
         };
         let route = self.route();
+        let remark = if status == Status::Infeasible {
+            instance.obstacle()
+        } else {
+            route.as_ref().and_then(|tour| instance.doubt_about(tour))
+        };
+        self.warnings.extend(remark);
         let Certified { mut bound, proof } = self.best.expect("the potentials always give a bound");
         // The stages of a named method are all contained in it.
         bound.method = self.options.method.filter(|&method| method != Method::BranchAndCut).unwrap_or(bound.method);

@@ -4,7 +4,7 @@ use std::sync::Arc;
 
 use super::master::{Master, Model, Snapshot};
 use super::pricing::Cheapest;
-use crate::control::{Budget, Status, knob};
+use crate::control::{Budget, Status};
 use crate::cuts::{Cut, Effort, Separator, Support};
 use crate::instance::Valued;
 use crate::instance::exact::{Exact, round_down};
@@ -18,6 +18,11 @@ const USUAL_ROUNDS: usize = 12;
 const NESTED_ROOM: usize = 2_000_000;
 /// An elimination is recorded once it leaves at most this many edges a node.
 const KEPT_EDGES_A_NODE: usize = 60;
+/// Progress is measured over this many rounds.
+const TAIL_ROUNDS: usize = 3;
+/// The ages at which rows and columns leave the LP.
+const IDLE_ROW_AGE: usize = 6;
+const IDLE_COLUMN_AGE: usize = 4;
 
 /// What a spell of cutting is for.
 #[derive(Clone)]
@@ -167,20 +172,6 @@ impl<'a> Cutting<'a> {
             self.history.push(self.master.lp.objective());
             self.master.age();
         }
-        if knob("LOG", 0.0) > 1.0 {
-            eprintln!(
-                "  round {} {:?} {:.2} rows {} cols {} pivots {} work {} sep {} t {:.3}",
-                self.rounds,
-                ending,
-                self.master.model.length(self.master.lp.objective()),
-                self.master.rows.len(),
-                self.master.columns.len(),
-                self.pivots(),
-                self.work() / 1000000,
-                self.separator.work / 1000000,
-                aim.budget.elapsed()
-            );
-        }
         self.rounds += 1;
         ending
     }
@@ -199,9 +190,7 @@ impl<'a> Cutting<'a> {
     fn has_tailed_off(&self, aim: &Aim) -> bool {
         let is_fractional =
             || self.support.iter().flat_map(|support| &support.edges).any(|edge| (0.01..0.99).contains(&edge.value));
-        let (Some(first), Some(last)) =
-            (self.history.iter().rev().nth(knob("TAILK", 3.0) as usize), self.history.last())
-        else {
+        let (Some(first), Some(last)) = (self.history.iter().rev().nth(TAIL_ROUNDS), self.history.last()) else {
             return false;
         };
         aim.effort > Effort::Subtours
@@ -254,8 +243,7 @@ impl<'a> Cutting<'a> {
             edges.truncate(20 + master.nodes() / 4);
         }
         // While pricing finds much, it is worth doing often.
-        self.pricing_due = self.work()
-            + work * if 50 * edges.len() > master.nodes() { knob("PRICE0", 2.0) } else { knob("PRICE", 8.0) } as usize;
+        self.pricing_due = self.work() + work * if 50 * edges.len() > master.nodes() { 2 } else { 8 };
         if let Ok(units) = units {
             let exact = prices.grid.value(units);
             let is_best = self.best.as_ref().is_none_or(|best| best.bound < exact);
@@ -276,8 +264,8 @@ impl<'a> Cutting<'a> {
         if self.is_polishing || (is_open_ended && self.rounds > 20 * USUAL_ROUNDS) {
             return;
         }
-        self.master.retain_rows(|_, row| row.idle < knob("IDLE", 6.0) as usize);
-        let is_old = |column: &(Link, usize)| column.1 >= knob("CIDLE", 4.0) as usize;
+        self.master.retain_rows(|_, row| row.idle < IDLE_ROW_AGE);
+        let is_old = |column: &(Link, usize)| column.1 >= IDLE_COLUMN_AGE;
         if aim.effort > Effort::Subtours
             && 10 * self.master.columns.iter().filter(|column| is_old(column)).count() > self.master.columns.len()
         {

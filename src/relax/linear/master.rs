@@ -7,7 +7,6 @@ use std::sync::{Arc, RwLock};
 use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::rows::{Incidence, Reason, Row, RowBuilder};
-use crate::control::knob;
 use crate::cuts::{Cut, Pool, Support};
 use crate::instance::{BoxTree, Edge, Graph, Valued};
 use crate::lp::{Index, Line, Lp, Standing};
@@ -170,17 +169,12 @@ impl<'a> Master<'a> {
     pub fn age(&mut self) {
         for (row, index) in self.rows.iter_mut().zip(self.incident.len()..) {
             let is_idle = matches!(row.reason, Reason::Cut(_)) && self.lp.is_basic(Index::Row(index));
-            row.idle = if is_idle {
-                row.idle
-                    + if self.lp.value(Index::Row(index)) > row.lower() + 1e-6 { knob("AGES", 2.0) as usize } else { 1 }
-            } else {
-                0
-            };
+            let is_slack = self.lp.value(Index::Row(index)) > row.lower() + 1e-6;
+            row.idle = if is_idle { row.idle + 1 + usize::from(is_slack) } else { 0 };
         }
         for (column, (link, idle)) in self.columns.iter_mut().enumerate() {
             // The first tour stays, so that the LP keeps a solution.
-            let is_idle =
-                !link.is_fixed && link.ends[0] + 1 != link.ends[1] && self.lp.reduced_cost(column) > knob("DEAR", 1.0);
+            let is_idle = !link.is_fixed && link.ends[0] + 1 != link.ends[1] && self.lp.reduced_cost(column) > 1.0;
             *idle = if is_idle { *idle + 1 } else { 0 };
         }
     }

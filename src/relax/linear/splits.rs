@@ -7,10 +7,13 @@ use rustc_hash::FxHashSet;
 use super::cutting::{Aim, Cutting};
 use super::master::Master;
 use super::rows::Reason;
-use crate::control::knob;
 use crate::cuts::{Cut, Support, intervals, smaller_side};
 use crate::lp::{Ending, Index, Limits};
 use crate::proof::{Intervals, size};
+
+/// So many edges and so many sets are tried. After each trial the best third go on, with three times the pivots.
+const CANDIDATES: usize = 10;
+const FIRST_PIVOTS: usize = 8;
 
 /// A set, and the lengths that the LP reached on its two sides.
 pub(crate) struct Split {
@@ -29,7 +32,7 @@ struct Candidate {
 impl Candidate {
     fn score(&self) -> f64 {
         let [first, second] = self.gains.map(|gain| gain.max(1e-6));
-        first.min(second).powf(knob("SCORE", 1.0)) * first.max(second)
+        first * second
     }
 }
 
@@ -51,7 +54,7 @@ impl Cutting<'_> {
         let limits = |pivots: usize| Limits { cutoff, pivots, budget: aim.budget };
         let is_solved = master.lp.solve(&limits(10_000)) == Ending::Optimal;
         let base = master.lp.objective();
-        let (mut pivots, mut count) = (knob("SB0", 8.0) as usize, candidates.len());
+        let (mut pivots, mut count) = (FIRST_PIVOTS, candidates.len());
         while is_solved && count > 1 {
             for candidate in &mut candidates[..count] {
                 candidate.gains = candidate
@@ -59,7 +62,7 @@ impl Cutting<'_> {
                     .map(|[lower, upper]| master.lp.trial(candidate.index, lower, upper, &limits(pivots)) - base);
             }
             candidates[..count].sort_by(|a, b| b.score().total_cmp(&a.score()));
-            (pivots, count) = (pivots * knob("SBM", 3.0) as usize, count / knob("SBD", 3.0) as usize);
+            (pivots, count) = (pivots * 3, count / 3);
         }
         master.retain_rows(|at, _| at < rows);
         let best = candidates.into_iter().next()?;
@@ -74,14 +77,14 @@ fn edge_candidates(master: &Master, support: &Support) -> Vec<Candidate> {
     for &edge in support.edges.iter().filter(|edge| (1e-5..1.0 - 1e-5).contains(&edge.value)) {
         let ends = master.model.edge(edge);
         let length = graph.weight(ends.u, ends.v).abs() + master.model.potentials.scale;
-        edges.push((edge.value * (1.0 - edge.value) * length.powf(knob("LEN", 0.5)), [edge.u as u32, edge.v as u32]));
+        edges.push((edge.value * (1.0 - edge.value) * length.sqrt(), [edge.u as u32, edge.v as u32]));
     }
     edges.sort_by(|a, b| b.0.total_cmp(&a.0));
     let candidate = |(_, ends): (f64, [u32; 2])| {
         let index = Index::Column(master.column(ends)?);
         Some(Candidate { set: intervals(ends), index, sides: [[1.0; 2], [0.0; 2]], gains: [0.0; 2] })
     };
-    edges.into_iter().take(knob("SBE", 20.0) as usize).filter_map(candidate).collect()
+    edges.into_iter().take(CANDIDATES).filter_map(candidate).collect()
 }
 
 /// The sets of the LP's cuts whose d(S) is nearest to 3, those with large multipliers first.
@@ -96,13 +99,11 @@ fn set_candidates(master: &Master, support: &Support) -> Vec<Intervals> {
     }
     let rank = |(set, weight): (&Intervals, f64)| {
         let excess = support.boundary(set) - 2.0;
-        (0.3..1.7)
-            .contains(&excess)
-            .then(|| (excess * (2.0 - excess) * (weight + 1e-6).powf(knob("SW", 0.5)), set.clone()))
+        (0.3..1.7).contains(&excess).then(|| (excess * (2.0 - excess) * (weight + 1e-6).sqrt(), set.clone()))
     };
     let mut sets: Vec<(f64, Intervals)> = weights.into_iter().filter_map(rank).collect();
     sets.sort_by(|a, b| b.0.total_cmp(&a.0).then_with(|| a.1.cmp(&b.1)));
     let mut known = FxHashSet::default();
     let sets = sets.into_iter().map(|(_, set)| smaller_side(&set, master.nodes()).into_owned());
-    sets.filter(|set| known.insert(set.clone())).take(knob("SBS", 20.0) as usize).collect()
+    sets.filter(|set| known.insert(set.clone())).take(CANDIDATES).collect()
 }
