@@ -1,12 +1,14 @@
-"""Measures the named sections, or all, and rewrites their tables and the plot in docs/."""
+"""Measures the named sections, or all, and rewrites their tables and the plots in docs/."""
 
 import re
 import sys
 
 import matplotlib
+from exact import TIMES
 from matplotlib import pyplot
 from ours import ROOT
 from sections import ALL
+from tour_peers import LIMIT_SECONDS
 
 PAGE = ROOT / "docs/benchmarks.md"
 
@@ -30,8 +32,18 @@ def measure(name: str) -> None:
     PAGE.write_text(region(name).sub(lambda _: "".join(lines), PAGE.read_text(), count=1))
 
 
-def plot() -> None:
-    matplotlib.rcParams.update({"svg.fonttype": "none", "svg.hashsalt": "tourbound", "backend": "svg"})
+def plot_solved() -> None:
+    header, *rows = (line.split(",") for line in TIMES.read_text().splitlines())
+    figure, axes = pyplot.subplots(figsize=(7, 4), layout="constrained")
+    for column in (1, 2):
+        times = sorted(time for row in rows if (time := float(row[column])) < LIMIT_SECONDS)
+        axes.step(times, range(1, len(times) + 1), where="post", label=header[column])
+    axes.set(xscale="log", xlabel="seconds for each instance, on one thread", ylabel=f"instances proved, of {len(rows)}")
+    axes.legend(frameon=False)
+    figure.savefig(PAGE.with_name("solved.svg"), metadata={"Date": None, "Creator": None})
+
+
+def plot_scaling() -> None:
     figure, (time, memory) = pyplot.subplots(1, 2, figsize=(10, 4), layout="constrained")
     ours, theirs = table("scaling")[1:], table("scheme")
     for method in dict.fromkeys(row[0] for row in ours):
@@ -53,7 +65,11 @@ def main() -> None:
         sys.exit(f"there is no section {unknown[0]}; the sections are {', '.join(ALL)}")
     for name in names:
         measure(name)
-    plot()
+    matplotlib.rcParams.update({"svg.fonttype": "none", "svg.hashsalt": "tourbound", "backend": "svg"})
+    if "against_concorde" in names:
+        plot_solved()
+    if {"scaling", "scheme"} & set(names):
+        plot_scaling()
 
 
 if __name__ == "__main__":

@@ -6,6 +6,7 @@ import subprocess
 import sys
 import tempfile
 import time
+from collections.abc import Iterator
 from concurrent.futures import ThreadPoolExecutor
 from pathlib import Path
 from typing import Any
@@ -14,14 +15,18 @@ ROOT = Path(__file__).resolve().parent.parent
 DATA = ROOT / os.environ.get("TOURBOUND_DATA", "../shared/data")
 PROGRAM = Path(os.environ.get("TOURBOUND_PROGRAM", ROOT / "target/release/tourbound"))
 Result = dict[str, Any]
+Rows = Iterator[list[object]]
+
+
+def seconds(value: float) -> str:
+    return f"{value:.3g} s" if value > 0 else "not run"
 
 
 def locate(name: str) -> Path:
     """A public instance, by name."""
-    for path in (DATA / "tsplib" / f"{name}.tsp", DATA / "hard" / f"{name}.tsp", DATA / "qaplib" / f"{name}.dat"):
-        if path.exists():
-            return path
-    sys.exit(f"{name} is not under {DATA}; set TOURBOUND_DATA to a folder with tsplib/, hard/ and qaplib/")
+    for path in (*DATA.glob(f"*/{name}.tsp"), *DATA.glob(f"qaplib/{name}.dat")):
+        return path
+    sys.exit(f"{name} is not under {DATA}; set TOURBOUND_DATA to the folder of public data")
 
 
 def run(*arguments: object) -> Result:

@@ -1,24 +1,19 @@
 """The measurements. Each function returns the rows of one table of docs/benchmarks.md, header first."""
 
-import csv
 import shutil
 import subprocess
 import tempfile
-from collections.abc import Callable, Iterator
+from collections.abc import Callable
 from functools import partial
 from pathlib import Path
 
+import exact
 import numpy as np
 import peers
 import tourbound
-from ours import DATA, PROGRAM, ROOT, Result, bound, locate, run
+from ours import DATA, PROGRAM, Result, Rows, bound, locate, run, seconds
 
-Rows = Iterator[list[object]]
 PEER_SECONDS = 60
-
-
-def seconds(value: float) -> str:
-    return f"{value:.3g} s"
 
 
 def at_our_accuracy(solve: Callable[[float, float], peers.Timed], value: float) -> float:
@@ -205,36 +200,4 @@ def scaling() -> Rows:
                 yield [method, cities, f"{result['wall']:.3g}", f"{result['megabytes']:.0f}"]
 
 
-def tours() -> Rows:
-    """Every TSPLIB instance with default options, but 20 s from 5,000 cities. Fails if a bound is wrong."""
-    with (ROOT / "tests/fixtures/reference.csv").open() as file:
-        optima = {Path(row["file"]).name: int(row["optimum"]) for row in csv.DictReader(file) if row["optimum"]}
-    groups: dict[str, list[tuple[float, float, float, str]]] = {}
-    with tempfile.TemporaryDirectory() as folder:
-        proof = Path(folder, "proof.json")
-        for cities, path in sorted((tourbound.read(path).cities, path) for path in (DATA / "tsplib").glob("*tsp")):
-            result = run("bound", path, "--certificate", proof, *(("--time-limit", 20) if cities >= 5000 else ()))
-            optimum = optima.get(path.name, result["tour_length"])
-            assert run("verify", path, proof)["bound"] == result["bound"], path
-            assert result["integer_bound"] <= optimum <= result["tour_length"], path
-            size = next(f"up to {limit:,} cities" for limit in (100, 1000, 2392, 20_000, 85_900) if cities <= limit)
-            group = "asymmetric" if path.suffix == ".atsp" else size
-            entry = (result["tour_length"] / optimum - 1, 1 - result["bound"] / optimum, result["wall"], path.stem)
-            groups.setdefault(group if path.name in optima else "optimum not listed", []).append(entry)
-    yield ["instances", "count", "optimal tours", "worst tour", "mean bound under the optimum", "longest run"]
-    for group, entries in groups.items():
-        worst, optimal = max(entries), sum(entry[0] == 0 for entry in entries)
-        known = [
-            optimal,
-            f"+{worst[0]:.2%}" + f" ({worst[3]})" * (worst[0] > 0),
-            f"{np.mean([entry[1] for entry in entries]):.2%}",
-        ]
-        yield [
-            group,
-            len(entries),
-            *(known if "listed" not in group else [""] * 3),
-            seconds(max(entry[2] for entry in entries)),
-        ]
-
-
-ALL: dict[str, Callable[[], Rows]] = {f.__name__: f for f in (scheme, engine, large, linear, qap, hard, tours, scaling)}
+ALL: dict[str, Callable[[], Rows]] = {f.__name__: f for f in (*exact.SECTIONS, scheme, engine, large, linear, qap, hard, scaling)}

@@ -10,13 +10,8 @@ from typing import Any
 ROOT = Path(__file__).resolve().parent.parent
 HEADING = """# Third-party notices
 
-The program and the Python package contain **COIN-OR Clp** and **CoinUtils**, unmodified, under the Eclipse Public
-License 2.0, which is given below. They are copyright International Business Machines Corporation and others. Their
-source is at <https://github.com/coin-or/Clp> and <https://github.com/coin-or/CoinUtils>, and in the crates `clp-src`
-and `coinutils-src`. A build with `--no-default-features` contains neither.
-
-They also contain the crates below. The MIT and Apache-2.0 texts are in `LICENSE-MIT` and `LICENSE-APACHE`; any other
-licence that applies follows the table. `python scripts/notices.py` writes this file.
+The program and the Python package contain the crates below. The MIT and Apache-2.0 texts are in `LICENSE-MIT` and
+`LICENSE-APACHE`; any other licence that applies follows the table. `python scripts/notices.py` writes this file.
 
 | crate | licence | copyright |
 |---|---|---|

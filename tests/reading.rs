@@ -60,7 +60,8 @@ const TABLES: [&str; 20] = [
     "1,2,1.5\n1,3,2.5\n1,4,2\n2,3,2\n2,4,2.5\n3,4,1.5\n",
     "from,to,km\nA,B,1.5\nA,C,2.5\nA,D,2\nB,C,2\nB,D,2.5\nC,D,1.5\n",
 ];
-const OTHERS: [&str; 14] = [
+const OTHERS: [&str; 15] = [
+    ",A,B,C,D\nA\nB,1.5\nC,2.5,2\nD,2,2.5,1.5\n",
     ",1,2,3,4\n1,,1.5,2.5,2\n2,1.5,,2,2.5\n3,2.5,2,,1.5\n4,2,2.5,1.5,\n",
     "0,1,2,3\n0,1.5,2.5,2\n1.5,0,2,2.5\n2.5,2,0,1.5\n2,2.5,1.5,0\n",
     ",A,B,C,D\nA,,1.5,2.5,2\nB,,,2,2.5\nC,,,,1.5\nD,,,,\n",
@@ -208,18 +209,18 @@ fn bad_files_are_refused_with_the_place_and_the_cause() {
         assert_refused(tsplib("2", "EUC_2D", &format!("2 {bad} 1")), "line 5, column 2");
         assert_refused(format!("x,y\n0,0\n\n1,{bad}\n2,2\n"), "line 4, column 2");
         assert_refused(format!("{bad},1\n0,0\n2,2\n"), "line 1, column 1");
+    }
+    for bad in ["-Infinity", "1e200"] {
         assert_refused(format!("0 1 2 3\n1 0 {bad} 5\n2 4 0 6\n3 5 6 0\n"), "line 2, column 3");
     }
     assert_refused("name,x,y\nA,0,0\nB,,1\nC,2,2\n", "line 3, column 2: a number is missing");
     assert_refused("name,x,y\nA,0,0\nB,1,1\nC,,\n", "line 4, column 2: a number is missing");
     assert_refused("name,x,y\nA,,\nB,1,1\nC,2,2\n", "line 2, column 2: a number is missing");
     assert_refused("x,y\n#DIV/0!,0\n1,1\n2,2\n", "line 2, column 1");
-    assert_refused("from,to\n1,2\n2,3\n", "third column");
     assert_refused("x,y\n0,0\n1,1,5\n2,2\n", "line 3: there are 3 cells");
     assert_refused("5\n0 0\n1 1\n2 5\n", "says 5 cities, but 3 follow");
     assert_refused("lat,lon\n10,10\n95,10\n", "line 3: latitude 95");
-    assert_refused("from,to,km\nA,B,1\nB,C,2\n", "no weight from A to C");
-    assert_refused(r#"{"durations":[[0,null,1],[1,0,1],[1,1,0]]}"#, "\"null\" is not a number");
+    assert_refused(r#"{"durations":[[0,"far",1],[1,0,1],[1,1,0]]}"#, "\"far\" is not a number");
     assert_refused("[".repeat(100_000), "recursion limit");
     assert_refused(gzip(&vec![b'0'; 1 << 20]).repeat(200), "expands past the limit");
     assert_refused("", "empty");
@@ -356,11 +357,11 @@ fn no_parser_panics_on_damaged_input() {
         let (file, mut options) = (scratch.write("file", &bytes), ReadOptions::default());
         if random.usize(..3) == 0 {
             options.format =
-                ["tsplib", "points", "matrix", "upper", "lower", "edges", "lines"][random.usize(..7)].parse().ok();
+                ["tsplib", "points", "matrix", "upper", "lower", "edges", "arcs", "lines"][random.usize(..8)].parse().ok();
         }
         options.columns = (0..random.usize(..12).saturating_sub(8)).map(|_| random.usize(..5).to_string()).collect();
         for input in tourbound::read_all(&file, &options).into_iter().flatten().flatten() {
-            assert!(weights(&input.instance).iter().all(|weight| weight.is_finite()));
+            assert!(weights(&input.instance).iter().all(|&weight| weight > f64::NEG_INFINITY));
         }
         if let Ok(tour) = tourbound::read_tour(&file, &instance) {
             assert_eq!(tour.order.len(), 4);

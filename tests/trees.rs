@@ -15,20 +15,20 @@ const KINDS: [&str; 8] = ["integer", "fractional", "negative", "asymmetric", "pa
 const RULES: [&str; 7] = ["subtour", "comb", "star", "parity", "small", "split", "eliminate"];
 
 fn problem(kind: &str, n: usize, random: &mut Rng) -> Instance {
-    let weights = knotted(n, random);
+    let weights = if random.bool() { knotted(n, random) } else { snarled(n, random) };
     let noise: Vec<f64> = (0..n * n).map(|_| f64::from(random.i32(0..4))).collect();
     let instance = matrix(n, |u, v| match (kind, weights[u * n + v]) {
         ("fractional", weight) => weight * 0.015625 + 0.25,
         ("negative", weight) => weight - 90.0,
         ("asymmetric", weight) => weight + noise[u * n + v],
-        ("coincident", _) if u.max(v) == 1 => 0.0,
-        ("coincident", _) => weights[u.max(1) * n + v.max(1)],
-        ("missing", _) if noise[u.min(v) * n + u.max(v)] == 0.0 => f64::INFINITY,
+        ("coincident", _) if u.min(v) == n - 2 => 0.0,
+        ("coincident", _) => weights[u.min(n - 2) * n + v.min(n - 2)],
+        ("missing", weight) if weight > 30.0 && noise[u.min(v) * n + u.max(v)] == 0.0 => f64::INFINITY,
         (_, weight) => weight,
     });
     match kind {
-        "path" => instance.with_path(random.bool().then_some(0), random.bool().then_some(3)).unwrap(),
-        "fixed" => instance.with_fixed_edges(&[(0, 3), (random.usize(4..8), random.usize(8..n))]).unwrap(),
+        "path" => instance.with_path((random.usize(..4) > 0).then_some(0), (random.usize(..4) > 0).then_some(1)).unwrap(),
+        "fixed" => instance.with_fixed_edges(&[(0, 1), (random.usize(4..8), random.usize(8..n))][..random.usize(1..=2)]).unwrap(),
         _ => instance,
     }
 }
@@ -49,8 +49,8 @@ fn check(instance: &Instance, document: &Value) -> tourbound::Result<f64> {
 fn every_kind_of_route_ends_at_the_optimum_and_every_rule_is_used() {
     let used = RefCell::new(BTreeMap::<String, usize>::new());
     for kind in KINDS {
-        for_random(12, |random| {
-            let instance = problem(kind, random.usize(12..=18), random);
+        for_random(24, |random| {
+            let instance = problem(kind, random.usize(12..=17), random);
             let (outcome, optimum) = (solved(&instance), shortest_route(&instance));
             assert_eq!((outcome.status, outcome.tour_length), (Status::Optimal, optimum), "{kind}");
             assert!(outcome.bound.value <= optimum && outcome.bound.best() >= optimum - 1e-9 * optimum.abs(), "{kind}");

@@ -10,7 +10,7 @@ import pytest
 ROOT = Path(__file__).resolve().parents[2]
 PAGES = [ROOT / "README.md", *sorted(ROOT.glob("docs/*.md"))]
 # These build, install or time the project, and would run this test again or take an hour.
-ELSEWHERE = ("scripts/", "bench/run", "pip install", "cargo install")
+ELSEWHERE = ("scripts/", "bench/run", "fuzz/run", "python3 -m venv", "TOURBOUND_PEERS", "pip install", "cargo install")
 
 
 def blocks(page, language):

@@ -5,6 +5,7 @@ from collections import Counter
 from fractions import Fraction
 from itertools import product
 
+import networkx as nx
 import numpy as np
 import pytest
 import tourbound
@@ -59,18 +60,23 @@ def test_both_reject_an_inflated_claim():
 
 
 def knotted(kind, seed):
-    """Shortest paths in a sparse random graph, whose relaxations are weak."""
+    """Shortest paths in a graph whose relaxations are weak: Petersen's, or three paths between two triangles."""
     random = np.random.default_rng(seed)
-    n = 16 if kind == "asymmetric" else 30
+    if seed % 2:
+        graph = nx.petersen_graph()
+    else:
+        graph = nx.Graph([(u, u + 3) for u in range(12)])
+        graph.add_edges_from([(0, 1), (1, 2), (2, 0), (12, 13), (13, 14), (14, 12)], length=80)
+    n = len(graph)
     weights = np.full((n, n), 1e4)
-    for u, v in random.permutation(np.tile(np.arange(n), 3)).reshape(-1, 2):
-        weights[u, v] = weights[v, u] = random.integers(20, 24)
+    for u, v, length in graph.edges(data="length", default=20):
+        weights[u, v] = weights[v, u] = length + random.integers(4)
     for via in range(n):
         weights = np.minimum(weights, weights[:, [via]] + weights[[via]])
     if kind == "asymmetric":
         weights += random.integers(0, 3, (n, n))
     if kind == "missing":
-        weights[weights > 50] = np.inf
+        weights[weights > 0.95 * weights.max()] = np.inf
     np.fill_diagonal(weights, 0)
     scaled = {"fractional": weights / 7, "negative": weights - 40 + 40 * np.eye(n)}.get(kind, weights)
     instance = tourbound.Instance(scaled, fixed_edges=[(1, 4)] if kind == "fixed" else [])

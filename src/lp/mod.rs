@@ -291,7 +291,7 @@ mod tests {
     fn each_solve_ends_with_a_proof_of_its_answer() {
         let (mut random, budget) = (fastrand::Rng::with_seed(3), Budget::unlimited());
         let (limits, mut endings) = (Limits { cutoff: 1e4, pivots: 10_000, budget: &budget }, [0, 0]);
-        for _ in 0..300 {
+        for _ in 0..1000 {
             let (width, mut lp, mut rows) = (random.usize(2..150), Lp::default(), Vec::new());
             let costs: Vec<f64> = (0..width).map(|_| f64::from(random.i32(-3..4))).collect();
             let column = |at: usize| (Line { lower: 0.0, upper: 1.0, entries: Vec::new() }, costs[at], at as u64);

@@ -62,7 +62,7 @@ impl<'a> Labelled<'a> {
         let headings: Vec<&str> = top.cells().collect();
         let (column, at) = crossing(rows, &headings)?;
         let has_corner = at > 0 && top.value(at - 1).is_none_or(f64::is_nan);
-        let lacks_corner = at == 0 && rows[0].len() > rows.len();
+        let lacks_corner = at == 0 && column == 0 && rows[0].len() > top.len();
         // The top row of a symmetric matrix with nothing on its diagonal repeats its first column too.
         let is_diagonal = (0..rows.len()).all(|row| rows[row].cell(row + 1) == top.cell(0));
         let ids = || rows.iter().map(|row| row.value(column));

@@ -41,7 +41,7 @@ impl<'a> Body<'a> {
         // A row whose numbers have all failed, or are all missing, is still a row of data.
         let is_placeholder = |cell: &str| {
             cell.starts_with('#') && cell.len() > 3
-                || cell != "" && is_no_road(cell)
+                || !cell.is_empty() && is_no_road(cell)
                 || PLACEHOLDERS.contains(&cell.to_lowercase().as_str())
         };
         let is_hollow = |row: &Row| {
@@ -71,9 +71,12 @@ impl<'a> Body<'a> {
         let full_header = top.enumerate().filter(|(_, row)| is_header(row) && row.len() >= typical.len()).last();
         let below = full_header.map_or(0, |(at, _)| at + 1);
         // Under it, a name without numbers is a city that lacks them, or the tip of a labelled triangle.
-        let is_label = |row: &Row| full_header.is_none_or(|(_, header)| header.cells().any(|cell| cell == row.cell(0)));
-        let is_filler =
-            |row: &&Row| is_title(row) && (row.raw_len != typical.raw_len || is_header(row) || is_label(row));
+        let is_tip = |row: &Row| {
+            row.len() == 1 && full_header.is_some_and(|(_, header)| header.cells().any(|cell| cell == row.cell(0)))
+        };
+        let is_filler = |row: &&Row| {
+            is_title(row) && !is_tip(row) && (row.raw_len != typical.raw_len || is_header(row) || full_header.is_none())
+        };
         let start = below + all[below..last].iter().take_while(is_filler).count();
         let end = last + 1 + all[last + 1..].iter().take_while(|row| row.raw_len > 1 && !table.spaced).count();
 

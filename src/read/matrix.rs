@@ -87,12 +87,18 @@ pub(super) fn find(body: &Body, format: Option<Format>) -> Result<Option<Matrix>
         rows.iter().enumerate().all(is_long_enough) && rows.iter().any(|row| row.len() + 1 >= n || row.raw_len == n);
     let is_labelled = is_crossed || (!row_labels.is_empty() && !column_labels.is_empty());
     let fits_count = body.count.is_none_or(|count| count == n);
+    // Where the same labels come in another order, the labels count and not the positions.
+    let own_columns = &column_labels[column_labels.len().saturating_sub(n)..];
+    let by_label: Option<Vec<usize>> =
+        row_labels.iter().map(|label| own_columns.iter().position(|other| other == label)).collect();
+    let by_label = by_label.filter(|columns| columns.len() == n && row_labels != own_columns);
+    let columns = by_label.clone().unwrap_or_else(|| (0..n).collect());
     let is_aligned = is_square
         && fits_count
-        && (0..n).all(|at| rows[at].value(at).is_none_or(|value| value == 0.0 || !value.is_finite()));
+        && (0..n).all(|at| rows[at].value(columns[at]).is_none_or(|value| value == 0.0 || !value.is_finite()));
     let found = match if is_aligned { None } else { triangle(&rows, format)? } {
         Some(found) => Some(found),
-        None if is_square && fits_count => square(&rows, format, is_labelled)?,
+        None if is_square && fits_count => square(&rows, &columns, format, is_labelled)?,
         None => wrapped(&rows, body.count, format)?,
     };
     let Some(mut matrix) = found else { return Ok(None) };
@@ -102,16 +108,12 @@ pub(super) fn find(body: &Body, format: Option<Format>) -> Result<Option<Matrix>
 
     let column_labels = &column_labels[column_labels.len().saturating_sub(n)..];
     if row_labels.len() == n && column_labels.len() == n && row_labels != column_labels {
-        // The same labels in another order: follow the labels, not the positions.
-        let sources: Option<Vec<usize>> =
-            row_labels.iter().map(|label| column_labels.iter().position(|other| other == label)).collect();
-        if let Some(sources) = sources {
+        if by_label.is_some() {
             ensure!(
-                matrix.shape == Shape::Full,
+                is_square && matrix.shape == Shape::Full,
                 Input,
                 "the rows and the columns of the triangle are labelled in different orders"
             );
-            matrix.values = (0..n * n).map(|at| matrix.values[at - at % n + sources[at % n]]).collect();
         } else {
             let is_displaced =
                 |(at, label): (usize, &String)| column_labels[at] != *label && column_labels.contains(label);
@@ -197,14 +199,17 @@ fn has_zero_diagonal(n: usize, shape: Shape, values: &[f64]) -> bool {
         .all(|(on_diagonal, &value)| !on_diagonal || value == 0.0)
 }
 
-fn square(rows: &[Row], format: Option<Format>, is_labelled: bool) -> Result<Option<Matrix>> {
+/// `columns` has the column of each row's own city.
+fn square(rows: &[Row], columns: &[usize], format: Option<Format>, is_labelled: bool) -> Result<Option<Matrix>> {
     let n = rows.len();
+    let cell = |u: usize, v: usize| rows[u].cell(columns[v]);
+    let value = |u: usize, v: usize| rows[u].value(columns[v]);
     let is_uniform = (0..n)
-        .all(|u| rows[u].cell(u) == rows[0].cell(0) || rows[u].value(u).is_some_and(|x| Some(x) == rows[0].value(0)));
+        .all(|u| cell(u, u) == cell(0, 0) || value(u, u).is_some_and(|x| Some(x) == value(0, 0)));
     let is_symmetric =
-        (0..n).all(|u| (0..u).all(|v| rows[u].value(v) == rows[v].value(u) || rows[u].cell(v) == rows[v].cell(u)));
+        (0..n).all(|u| (0..u).all(|v| value(u, v) == value(v, u) || cell(u, v) == cell(v, u)));
     if format.is_none() && !is_labelled && n <= 3 {
-        let is_clear = is_uniform && rows[0].value(0).is_none_or(|x| x == 0.0 || x >= 1e3);
+        let is_clear = is_uniform && value(0, 0).is_none_or(|x| x == 0.0 || x >= 1e3);
         let may_be_ids = n == 3 && !is_symmetric && counts_from(rows.iter().map(|row| row.value(0))).is_some();
         ensure!(
             !(is_clear && may_be_ids),
@@ -220,13 +225,13 @@ fn square(rows: &[Row], format: Option<Format>, is_labelled: bool) -> Result<Opt
     }
     check_matrix_size(n)?;
     // The diagonal is ignored, but a lone NaN or typo on it is a sign of damage.
-    let is_ignored = |u: usize| is_blank(rows[u].cell(u)) || (is_uniform && n > 1);
+    let is_ignored = |u: usize| is_blank(cell(u, u)) || (is_uniform && n > 1);
     // Only the diagonal of a matrix tells missing roads from points that lack a coordinate.
     let may_lack_roads = is_uniform || is_labelled || format.is_some();
     let entry = |u: usize, v: usize| match u == v {
         true if is_ignored(u) => Ok(0.0),
-        false if may_lack_roads => rows[u].weight(v),
-        _ => rows[u].number(v),
+        false if may_lack_roads => rows[u].weight(columns[v]),
+        _ => rows[u].number(columns[v]),
     };
     let mut values = (0..n * n).map(|at| entry(at / n, at % n)).collect::<Result<Vec<f64>>>()?;
 
@@ -261,7 +266,7 @@ fn square(rows: &[Row], format: Option<Format>, is_labelled: bool) -> Result<Opt
     let guess = (format.is_none() && !is_labelled && !is_uniform && !is_symmetric).then(|| {
         "the table was taken as a matrix because it is square, but its diagonal is not zero; see --format".to_owned()
     });
-    let blanks = cells().filter(|&(u, v)| u != v && rows[u].cell(v).is_empty());
+    let blanks = cells().filter(|&(u, v)| u != v && cell(u, v).is_empty());
     let blank = blanks.clone().next().map(|(u, _)| {
         format!(
             "{} blank cells were taken as missing roads, the first in line {}; check that the file is whole",

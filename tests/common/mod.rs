@@ -250,3 +250,23 @@ pub fn knotted(n: usize, random: &mut Rng) -> Vec<f64> {
     }
     weights
 }
+
+/// Short roads along Petersen's graph, with some of its corners widened to triangles. No tour keeps to them, and
+/// the cuts that we know are slow to see that. Cities 0 and 1 are neighbours.
+pub fn snarled(n: usize, random: &mut Rng) -> Vec<f64> {
+    let mut roads: Vec<[usize; 2]> =
+        (0..5).flat_map(|k| [[k, (k + 1) % 5], [k, k + 5], [k + 5, (k + 2) % 5 + 5]]).collect();
+    for new in (10..n - 1).step_by(2) {
+        let corner = random.usize(..new);
+        let ends = roads.iter_mut().flatten().filter(|end| **end == corner);
+        ends.skip(1).zip(new..).for_each(|(end, city)| *end = city);
+        roads.extend([[corner, new], [new, new + 1], [new + 1, corner]]);
+    }
+    if n % 2 == 1 {
+        let end = std::mem::replace(&mut roads[1][1], n - 1);
+        roads.push([end, n - 1]);
+    }
+    let mut weights: Vec<f64> = (0..n * n).map(|_| f64::from(random.i32(40..60))).collect();
+    roads.iter().for_each(|&[u, v]| weights[u.min(v) * n + u.max(v)] = f64::from(random.i32(10..14)));
+    (0..n * n).map(|at| weights[at.min(at % n * n + at / n)]).collect()
+}

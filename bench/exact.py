@@ -1,0 +1,182 @@
+"""The measurements of `solve`. Each fails if an optimum is wrong or a certificate does not verify."""
+
+import csv
+import json
+import statistics
+import subprocess
+import tempfile
+import time
+from pathlib import Path
+
+import numpy as np
+import tour_peers
+from numpy.typing import NDArray
+from ours import DATA, PROGRAM, ROOT, Result, Rows, locate, run, seconds
+
+TIMES = ROOT / "docs/solve-times.csv"
+# The larger instances of TSPLIB that Concorde proves within 150 s, and two national ones.
+LARGE = ("si1032", "u1060", "vm1084", "pcb1173", "rl1304", "nrw1379", "u1432", "d1655", "pr2392", "uy734", "lu980")
+OTHER_OPTIMA = {"uy734": 79114, "lu980": 11340, "Tnm52": 551609}
+
+
+def optima() -> dict[str, int]:
+    with (ROOT / "tests/fixtures/reference.csv").open() as file:
+        return {Path(row["file"]).stem: int(row["optimum"]) for row in csv.DictReader(file) if row["optimum"]}
+
+
+def cities(path: Path) -> int:
+    line = next(line for line in path.read_text().splitlines() if line.startswith("DIMENSION"))
+    return int(line.split(":")[1])
+
+
+def tsplib(least: int, most: int, pattern: str = "*.tsp") -> list[Path]:
+    return sorted((path for path in (DATA / "tsplib").glob(pattern) if least <= cities(path) <= most), key=cities)
+
+
+def prove(path: Path, threads: int = 1) -> Result:
+    """A run to the end with its certificate written, and the time and size of checking it."""
+    with tempfile.TemporaryDirectory() as folder:
+        proof = Path(folder, "proof.json")
+        result = run("solve", path, "--threads", threads, "--certificate", proof)
+        checked = run("verify", path, proof)
+        result |= {"checking": checked["wall"], "proof_megabytes": proof.stat().st_size / 1e6}
+    assert result["status"] == "optimal" and checked["bound"] == result["bound"], path
+    assert result["tour_length"] == (optima() | OTHER_OPTIMA).get(path.stem, result["tour_length"]), path
+    return result
+
+
+def concorde(path: Path) -> float:
+    """Its time, or nan if it is not installed or does not take the instance."""
+    takes = path.suffix == ".tsp" and "FIXED_EDGES" not in path.read_text()
+    timings = tour_peers.run("concorde", [path]) if takes else []
+    return timings[0].seconds if timings else np.nan
+
+
+def against_concorde() -> Rows:
+    yield ["instances", "proved", "tourbound, in all", "Concorde, in all", "geometric mean", "least", "checking, at most"]
+    groups = {
+        "up to 200 cities": tsplib(0, 200),
+        "201 to 1,002 cities": tsplib(201, 1002),
+        "asymmetric": tsplib(0, 1002, "*.atsp"),
+    }
+    times = []
+    for group, paths in groups.items():
+        runs = [(path.stem, prove(path), concorde(path)) for path in paths]
+        paired = [(name, result["wall"], theirs) for name, result, theirs in runs if theirs > 0]
+        times += paired
+        cells = [""] * 3
+        if ratios := {name: theirs / ours for name, ours, theirs in paired}:
+            least = min(ratios, key=ratios.__getitem__)
+            mean = statistics.geometric_mean(ratios.values())
+            cells = [seconds(sum(row[2] for row in paired)), f"{mean:.1f} times", f"{ratios[least]:.2f} ({least})"]
+        shares = [result["checking"] / result["wall"] for _, result, _ in runs if result["wall"] > 1]
+        total = seconds(sum(result["wall"] for _, result, _ in runs))
+        yield [group, len(runs), total, *cells, f"{max(shares):.0%}" if shares else ""]
+    if times:
+        lines = [f"{name},{ours:.4g},{theirs:.4g}\n" for name, ours, theirs in times]
+        TIMES.write_text("instance,tourbound,Concorde\n" + "".join(lines))
+
+
+def write_tsplib(path: Path, points: NDArray[np.float64]) -> Path:
+    heading = f"NAME: {path.stem}\nTYPE: TSP\nDIMENSION: {len(points)}\nEDGE_WEIGHT_TYPE: EUC_2D\nNODE_COORD_SECTION"
+    np.savetxt(path, np.c_[np.arange(1, len(points) + 1), points.round()], "%d", header=heading, comments="")
+    return path
+
+
+def uniform(count: int) -> NDArray[np.float64]:
+    return np.random.default_rng(0).random((count, 2)) * 1e6
+
+
+def batch(command: str, lines: list[str], threads: int) -> tuple[list[Result], float]:
+    arguments = [str(PROGRAM), command, "-", "--format", "lines", "--json", "--threads", str(threads)]
+    started = time.perf_counter()
+    output = subprocess.run(arguments, input="\n".join(lines), capture_output=True, text=True, check=True).stdout
+    return [json.loads(line) for line in output.splitlines()], time.perf_counter() - started
+
+
+def batches() -> Rows:
+    yield ["set", "proved", "time", "given tours proved not optimal", "sample", "tourbound", "Concorde", "ratio"]
+    random = [" ".join(map(str, row)) for row in np.random.default_rng(0).random((1000, 200))]
+    sets = [("uniform, 100 cities, by `bound`", "bound", random, 100)]
+    for size, sample in ((200, 16), (500, 6)):
+        lines = (DATA / f"learned/tsp{size}_test_concorde.txt").read_text().splitlines()
+        sets.append((f"Fu, Qiu and Zha, {size} cities", "solve", lines, sample))
+    for name, command, lines, sample in sets:
+        results, wall = batch(command, lines, 1)
+        beaten = sum((result["given_length"] or 0) > result["tour_length"] * (1 + 1e-9) for result in results)
+        with tempfile.TemporaryDirectory() as folder:
+            points = (np.array(line.split("output")[0].split(), float).reshape(-1, 2) for line in lines[:sample])
+            paths = [write_tsplib(Path(folder, f"{at}.tsp"), cities * 1e6) for at, cities in enumerate(points)]
+            ours = sum(prove(path)["wall"] for path in paths)
+            theirs = sum(timing.seconds for timing in tour_peers.run("concorde", paths)) or np.nan
+        proved = f"{sum(result['status'] == 'optimal' for result in results):,} of {len(lines):,}"
+        yield [name, proved, seconds(wall), beaten or "", sample, seconds(ours), seconds(theirs), f"{theirs / ours:.1f}"]
+
+
+def hard_trees() -> Rows:
+    yield ["instance", "tourbound", "nodes", "Concorde"]
+    small = [(prove(path), path.stem) for path in sorted((DATA / "hard").glob("*.tsp")) if cities(path) <= 20]
+    slowest, name = max(small, key=lambda pair: pair[0]["wall"])
+    yield [f"the slowest of {len(small)} up to 20 cities ({name})", seconds(slowest["wall"]), slowest["nodes"], ""]
+    for path in (locate("gr24_hard"), locate("Tnm52")):
+        result = prove(path)
+        yield [path.stem, seconds(result["wall"]), result["nodes"], seconds(concorde(path))]
+
+
+def two_threads() -> Rows:
+    yield ["instance", "two threads", "nodes", "memory", "certificate", "checking", "one thread"]
+    for name in LARGE:
+        two = prove(locate(name), threads=2)
+        one = prove(locate(name))["wall"] if two["nodes"] >= 10 else None
+        sizes = [f"{two['megabytes']:.0f} MB", f"{two['proof_megabytes']:.1f} MB"]
+        alone = f"{seconds(one)}: {one / two['wall']:.1f} times as long" if one else ""
+        yield [name, seconds(two["wall"]), two["nodes"], *sizes, seconds(two["checking"]), alone]
+
+
+def too_large() -> Rows:
+    yield ["run", "time", "memory", "certified gap"]
+    with tempfile.TemporaryDirectory() as folder:
+        thousands, million = (write_tsplib(Path(folder, f"{count}.tsp"), uniform(count)) for count in (5000, 10**6))
+        for name, arguments in (
+            ("5,000 uniform cities, `solve --time-limit 30`", ("solve", thousands, "--time-limit", 30)),
+            ("a million uniform cities, `bound`", ("bound", million)),
+            (
+                "usa13509, `solve --gap 0.2% --time-limit 600`",
+                ("solve", locate("usa13509"), "--gap", "0.2%", "--time-limit", 600),
+            ),
+        ):
+            result = run(*arguments, "--threads", 2, "--certificate", Path(folder, "proof.json"))
+            yield [name, seconds(result["wall"]), f"{result['megabytes']:.0f} MB", f"{result['gap']:.3%}"]
+
+
+def degenerate() -> Rows:
+    yield ["cities", "`bound`", "status", "as many uniform cities"]
+    cases = {
+        "1,000 on a line": uniform(1000) * [1, 0],
+        "3,000 on 225 distinct points": uniform(225)[np.arange(3000) % 225],
+    }
+    with tempfile.TemporaryDirectory() as folder:
+        for name, points in cases.items():
+            odd, usual = (
+                run("bound", write_tsplib(Path(folder, "points.tsp"), cities), "--threads", 1)
+                for cities in (points, uniform(len(points)))
+            )
+            yield [name, seconds(odd["wall"]), odd["status"], seconds(usual["wall"])]
+
+
+def against_lkh() -> Rows:
+    yield ["instance", "one run of LKH", "its excess", "ours in half that time"]
+    excesses, known = [], optima()
+    for path in [path for path in tsplib(500, 2392) if path.stem in known][::3]:
+        for timing in (timing for timing in tour_peers.run("lkh", [path]) if timing.tour):
+            with tempfile.NamedTemporaryFile("w") as tour:
+                print(*timing.tour, file=tour, flush=True)
+                theirs = run("bound", path, "--method", "held-karp", "--tour", tour.name)["given_length"]
+            ours = run("solve", path, "--threads", 1, "--time-limit", timing.seconds / 2)["tour_length"]
+            excesses.append([length / known[path.stem] - 1 for length in (theirs, ours)])
+            yield [path.stem, seconds(timing.seconds), *(f"{excess:.3%}" for excess in excesses[-1])]
+    if excesses:
+        yield ["mean", "", *(f"{excess:.3%}" for excess in np.mean(excesses, axis=0))]
+
+
+SECTIONS = (against_concorde, batches, hard_trees, two_threads, too_large, degenerate, against_lkh)
