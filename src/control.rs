@@ -102,6 +102,8 @@ pub(crate) struct Goal<'a> {
     pub ceiling: f64,
     /// A bound at which to stop, converged or not.
     pub enough: f64,
+    /// Whether to stop as well once it is plain that the bound will not be enough.
+    pub gives_up: bool,
     /// Stop after the work that takes about this long. Unlike a deadline, it is reproducible.
     pub nominal_seconds: f64,
     /// Double precision and faer's eigendecomposition at every step: the baseline.

@@ -5,7 +5,23 @@ use std::collections::BinaryHeap;
 use std::ops::Range;
 use std::sync::{Condvar, Mutex, MutexGuard};
 
+use super::checkpoints::Checkpoints;
+use super::incumbent::Incumbent;
 use crate::control::{Budget, Status};
+use crate::proof::Proof;
+
+/// What every tree search is given.
+pub(crate) struct Run<'a> {
+    pub incumbent: &'a Incumbent,
+    /// Hears the standing, and the iterations so far.
+    pub observe: &'a (dyn Fn(Standing, usize) + Sync),
+    pub checkpoints: &'a Checkpoints<'a>,
+    /// A failed checkpoint cancels it.
+    pub budget: &'a Budget,
+    pub threads: usize,
+    /// Of an earlier tree's open leaves, those to work on. `None` is all.
+    pub leaves: Option<&'a [usize]>,
+}
 
 /// What a kind of problem does at a node. Each thread has its own.
 pub(super) trait Explorer {
@@ -14,7 +30,8 @@ pub(super) trait Explorer {
     /// What the proof keeps of an explored one.
     type Record: Send;
 
-    fn explore(&mut self, task: Self::Task) -> Explored<Self::Task, Self::Record>;
+    /// `interim` takes what has been proved of the node so far, for the checkpoints.
+    fn explore(&mut self, task: Self::Task, interim: &dyn Fn(Self::Record)) -> Explored<Self::Task, Self::Record>;
 
     /// Something of use to do while no node is open. False if there is nothing.
     fn assist(&mut self, _until: &Budget) -> bool {
@@ -73,60 +90,106 @@ impl<T> PartialEq for Open<T> {
 
 impl<T> Eq for Open<T> {}
 
+/// A node of the tree so far.
+pub(super) struct Entry<R> {
+    pub record: R,
+    /// Their numbers.
+    pub children: Range<usize>,
+    pub is_open: bool,
+}
+
+impl<R: Default> Entry<R> {
+    fn unexplored() -> Self {
+        Self { record: R::default(), children: 0..0, is_open: true }
+    }
+}
+
+/// A node of an earlier tree.
+pub(super) struct Earlier<T, R> {
+    pub record: R,
+    pub children: usize,
+    /// For an open leaf, the work that is left and the bound so far.
+    pub open: Option<(T, f64)>,
+}
+
 /// The tree so far.
 pub(super) struct Growth<T, R> {
-    /// For each node that has been explored, its record and its children's numbers.
-    nodes: Vec<Option<(R, Range<usize>)>>,
+    nodes: Vec<Entry<R>>,
     open: BinaryHeap<Open<T>>,
     /// The nodes that threads are at, and the bounds that they inherit.
     busy: Vec<(usize, f64)>,
     /// Why a node was left open, if one was.
-    pub status: Option<Status>,
+    status: Option<Status>,
 }
 
-impl<T: Send, R: Send> Growth<T, R> {
+impl<T: Send, R: Send + Default> Growth<T, R> {
     pub fn new(root: T) -> Self {
-        let open = [Open { rank: [f64::NEG_INFINITY; 2], number: 0, task: root }].into();
-        Self { nodes: vec![None], open, busy: Vec::new(), status: None }
+        Self::resumed(vec![Earlier { record: R::default(), children: 0, open: Some((root, f64::NEG_INFINITY)) }], None)
+    }
+
+    /// `earlier` is a whole tree, depth first, and `leaves` are positions in it.
+    pub fn resumed(earlier: Vec<Earlier<T, R>>, leaves: Option<&[usize]>) -> Self {
+        let (mut nodes, mut queue, mut waiting) = (vec![Entry::unexplored()], BinaryHeap::new(), vec![0]);
+        for (position, Earlier { record, children, open }) in earlier.into_iter().enumerate() {
+            let (number, children) = (waiting.pop().expect("the tree is whole"), nodes.len()..nodes.len() + children);
+            nodes.resize_with(children.end, Entry::unexplored);
+            waiting.extend(children.clone().rev());
+            nodes[number] = Entry { record, children, is_open: open.is_some() };
+            let wanted = open.filter(|_| leaves.is_none_or(|leaves| leaves.contains(&position)));
+            queue.extend(wanted.map(|(task, bound)| Open { rank: [bound; 2], number, task }));
+        }
+        Self { nodes, open: queue, busy: Vec::new(), status: None }
     }
 
     /// Explores until no node is open, or one is left for want of time.
     pub fn grow<E: Explorer<Task = T, Record = R>>(
         self,
-        threads: usize,
+        run: &Run,
         explorer: impl Fn() -> E + Sync,
-        budget: &Budget,
-        observe: impl Fn(Standing) + Sync,
+        iterations: impl Fn() -> usize + Sync,
+        transcribe: impl Fn(&Self) -> Option<Proof> + Sync,
     ) -> Self {
-        let shared = Shared {
-            growth: Mutex::new(self),
-            changed: Condvar::new(),
-            budget,
-            lull: Mutex::new(budget.cancellable()),
-        };
+        let (budget, lull) = (run.budget, Mutex::new(run.budget.cancellable()));
+        let shared = Shared { growth: Mutex::new(self), changed: Condvar::new(), budget, lull };
+        let checkpoint = || run.checkpoints.offer(budget, || transcribe(&lock(&shared.growth)));
         let work = || {
             let (mut explorer, _alarm) = (explorer(), Alarm(&shared));
             while let Some(Open { number, task, .. }) = shared.next(&mut explorer) {
-                let explored = explorer.explore(task);
-                let standing = shared.file(number, explored);
-                standing.into_iter().for_each(&observe);
+                let explored = explorer.explore(task, &|record| {
+                    lock(&shared.growth).nodes[number].record = record;
+                    checkpoint();
+                });
+                if let Some(standing) = shared.file(number, explored) {
+                    (run.observe)(standing, iterations());
+                    checkpoint();
+                }
             }
         };
         std::thread::scope(|scope| {
-            (1..threads).for_each(|_| drop(scope.spawn(work)));
+            (1..run.threads).for_each(|_| drop(scope.spawn(work)));
             work();
         });
         shared.growth.into_inner().expect("a panic would have ended the scope")
     }
 
-    /// The records depth first, with `None` for a node that was never explored.
-    pub fn records(&self) -> impl Iterator<Item = Option<&R>> {
+    /// Depth first.
+    pub fn entries(&self) -> impl Iterator<Item = &Entry<R>> {
         let mut waiting = vec![0];
         std::iter::from_fn(move || {
-            let node = self.nodes[waiting.pop()?].as_ref();
-            waiting.extend(node.into_iter().flat_map(|(_, children)| children.clone().rev()));
-            Some(node.map(|(record, _)| record))
+            let entry = &self.nodes[waiting.pop()?];
+            waiting.extend(entry.children.clone().rev());
+            Some(entry)
         })
+    }
+
+    /// Their positions, depth first.
+    pub fn open_leaves(&self) -> Vec<usize> {
+        self.entries().enumerate().filter(|(_, entry)| entry.is_open).map(|(position, _)| position).collect()
+    }
+
+    /// Why a node was left open, if one was.
+    pub fn status(&self) -> Option<Status> {
+        self.status.or(self.nodes.iter().any(|entry| entry.is_open).then_some(Status::TimeLimit))
     }
 
     fn is_over(&self) -> bool {
@@ -146,7 +209,7 @@ fn lock<T>(mutex: &Mutex<T>) -> MutexGuard<'_, T> {
     mutex.lock().unwrap_or_else(std::sync::PoisonError::into_inner)
 }
 
-impl<T: Send, R: Send> Shared<'_, T, R> {
+impl<T: Send, R: Send + Default> Shared<'_, T, R> {
     fn next(&self, explorer: &mut impl Explorer) -> Option<Open<T>> {
         let mut growth = lock(&self.growth);
         while !growth.is_over() {
@@ -168,18 +231,18 @@ impl<T: Send, R: Send> Shared<'_, T, R> {
 
     fn file(&self, number: usize, Explored { record, bound, fate }: Explored<T, R>) -> Option<Standing> {
         let mut growth = lock(&self.growth);
-        let first = growth.nodes.len();
+        let (first, is_open) = (growth.nodes.len(), matches!(fate, Fate::Left(_)));
         match fate {
             Fate::Settled => {}
             Fate::Left(status) => growth.status = growth.status.filter(|&old| old != Status::Stalled).or(Some(status)),
             Fate::Split(children) => {
                 for ((task, guess), number) in children.into_iter().zip(first..) {
-                    growth.nodes.push(None);
+                    growth.nodes.push(Entry::unexplored());
                     growth.open.push(Open { rank: [bound, guess], number, task });
                 }
             }
         }
-        growth.nodes[number] = Some((record, first..growth.nodes.len()));
+        growth.nodes[number] = Entry { record, children: first..growth.nodes.len(), is_open };
         growth.busy.retain(|busy| busy.0 != number);
         self.wake();
         let bounds =
@@ -194,9 +257,9 @@ impl<T: Send, R: Send> Shared<'_, T, R> {
 }
 
 /// Ends the other threads if this one panics, so that the panic gets out of the scope.
-struct Alarm<'a, T: Send, R: Send>(&'a Shared<'a, T, R>);
+struct Alarm<'a, T: Send, R: Send + Default>(&'a Shared<'a, T, R>);
 
-impl<T: Send, R: Send> Drop for Alarm<'_, T, R> {
+impl<T: Send, R: Send + Default> Drop for Alarm<'_, T, R> {
     fn drop(&mut self) {
         if std::thread::panicking() {
             lock(&self.0.growth).status = Some(Status::Interrupted);

@@ -3,14 +3,15 @@
 use std::sync::atomic::{AtomicUsize, Ordering::Relaxed};
 use std::sync::{Arc, Mutex};
 
-use super::incumbent::{Best, Incumbent};
-use super::schedule::{Explored, Explorer, Fate, Growth, Standing};
-use super::transcript::{Record, transcribe};
+use super::incumbent::Best;
+use super::schedule::{Earlier, Explored, Explorer, Fate, Growth, Run, Standing};
+use super::transcript::{Record, records_of, transcribe};
 use crate::control::{Budget, Status};
-use crate::cuts::Effort;
+use crate::cuts::{Cut, Effort};
+use crate::error::Result;
 use crate::instance::Valued;
 use crate::instance::exact::{Exact, round_down};
-use crate::proof::{self, Region, Side, Tree};
+use crate::proof::{self, Arena, Proof, Reached, Region, Side, Tree};
 use crate::relax::linear::{Aim, Cutting, Model, Snapshot, Spell};
 use crate::search::{Guide, Guided};
 
@@ -18,20 +19,21 @@ use crate::search::{Guide, Guided};
 const ROOT_SEARCH_SHARE: f64 = 0.25;
 const TREE_SEARCH_SHARE: f64 = 0.12;
 
+/// A checkpoint has to wait for the end of a spell of cutting.
+const LONGEST_SPELL: usize = 30_000_000_000;
+
 /// One run of branch and cut.
 pub(crate) struct TourSearch<'a> {
     pub model: &'a Model<'a>,
-    pub incumbent: &'a Incumbent,
     pub guided: &'a Guided<'a>,
-    /// Hears the standing, and the pivots so far.
-    pub observe: &'a (dyn Fn(Standing, usize) + Sync),
-    pub budget: &'a Budget,
+    pub run: Run<'a>,
     /// The work after which to stop, in about nanoseconds. Unlike a deadline, it is reproducible.
     pub work_limit: usize,
 }
 
 pub(crate) struct Searched {
-    pub tree: Tree,
+    pub proof: Option<Proof>,
+    pub open_leaves: Vec<usize>,
     /// Why a node was left open, if one was.
     pub status: Option<Status>,
     pub pivots: usize,
@@ -55,35 +57,62 @@ struct Node {
     region: Region,
     bound: Option<Exact>,
     start: Arc<Snapshot>,
+    /// For a leaf of an earlier tree: its duals, and the cuts of the last dual at or above it.
+    earlier: Option<(Record, Vec<Arc<Cut>>)>,
 }
 
 impl TourSearch<'_> {
-    /// `edges` are the ones for the root's LP to start from.
-    pub fn run(&self, edges: &[Valued], threads: usize) -> Searched {
-        let root = Node {
-            region: Region::default(),
-            bound: None,
-            start: Arc::new(Snapshot::of_edges(self.model.links(edges))),
+    /// Starts afresh, or goes on from a tree that has been verified. `edges` are for the first LPs to start from.
+    pub fn search(&self, edges: &[Valued], earlier: Option<&Tree>) -> Result<Searched> {
+        let start = Arc::new(Snapshot::of_edges(self.model.links(edges)));
+        let growth = match earlier {
+            Some(tree) => self.resumed(tree, &start)?,
+            None => Growth::new(Node { region: Region::default(), bound: None, start, earlier: None }),
         };
         let tally = Tally::default();
-        let observe = |standing| (self.observe)(standing, tally.pivots.load(Relaxed));
-        let growth = Growth::new(root).grow(
-            threads,
-            || Worker { run: self, tally: &tally, counted: [0; 2] },
-            self.budget,
-            observe,
-        );
-        Searched {
-            tree: transcribe(&self.model.arena.order, growth.records()),
-            status: growth.status,
+        let worker = || Worker { search: self, run: &self.run, tally: &tally, counted: [0; 2] };
+        let growth = growth.grow(&self.run, worker, || tally.pivots.load(Relaxed), |growth| self.proof(growth));
+        Ok(Searched {
+            proof: self.proof(&growth),
+            status: growth.status(),
+            open_leaves: growth.open_leaves(),
             pivots: tally.pivots.into_inner(),
             support: tally.support.into_inner().unwrap_or_default(),
-        }
+        })
+    }
+
+    /// `None` until there is a dual.
+    fn proof(&self, growth: &Growth<Node, Record>) -> Option<Proof> {
+        let Arena { graph, order, .. } = &self.model.arena;
+        let tree = transcribe(order, growth.entries().map(|entry| &entry.record));
+        let tour = Some(graph.tour(&self.run.incumbent.best().solution));
+        let tour = tour.filter(|tour| graph.instance.tour_length(tour).is_ok());
+        tree.nodes.iter().any(|node| !node.duals.is_empty()).then_some(Proof::TourTree { tour, tree })
+    }
+
+    fn resumed(&self, tree: &Tree, start: &Arc<Snapshot>) -> Result<Growth<Node, Record>> {
+        let (best, (records, cuts)) = (self.run.incumbent.best(), records_of(tree));
+        cuts.iter().for_each(|cut| self.model.pool.write().expect("no holder panics").add(cut));
+        let (mut records, mut earlier, mut cuts_by_depth) = (records.into_iter(), Vec::new(), Vec::new());
+        tree.bound(self.model.arena.graph, &best.target, |Reached { region, bound }| {
+            let record = records.next().expect("each node is visited once");
+            cuts_by_depth.truncate(region.splits.len());
+            let own = record.duals.last().map(|dual| dual.cuts.iter().map(|cut| cut.0.clone()).collect::<Vec<_>>());
+            let cuts: Vec<Arc<Cut>> = own.or_else(|| cuts_by_depth.last().cloned()).unwrap_or_default();
+            let open = bound.as_ref().filter(|&bound| record.split.is_none() && *bound < best.enough).map(|bound| {
+                let (region, earlier) = (region.clone(), Some((record.clone(), cuts.clone())));
+                (Node { region, bound: Some(bound.clone()), start: start.clone(), earlier }, round_down(bound))
+            });
+            cuts_by_depth.push(cuts);
+            earlier.push(Earlier { children: if record.split.is_some() { 2 } else { 0 }, record, open });
+        })?;
+        Ok(Growth::resumed(earlier, self.run.leaves))
     }
 }
 
 struct Worker<'a> {
-    run: &'a TourSearch<'a>,
+    search: &'a TourSearch<'a>,
+    run: &'a Run<'a>,
     tally: &'a Tally,
     /// The pivots and the work of the node at hand that the tally has.
     counted: [usize; 2],
@@ -93,32 +122,43 @@ impl Explorer for Worker<'_> {
     type Task = Node;
     type Record = Record;
 
-    fn explore(&mut self, Node { region, bound, start }: Node) -> Explored<Node, Record> {
+    fn explore(&mut self, node: Node, interim: &dyn Fn(Record)) -> Explored<Node, Record> {
+        let Node { region, bound, start, earlier } = node;
+        let (is_resumed, (earlier, cuts)) = (earlier.is_some(), earlier.unwrap_or_default());
         if let Some(bound) = bound.as_ref().filter(|&bound| *bound >= self.run.incumbent.best().enough) {
-            return Explored { record: Record::default(), bound: round_down(bound), fate: Fate::Settled };
+            return Explored { record: earlier, bound: round_down(bound), fate: Fate::Settled };
         }
         let seed = self.tally.pivots.load(Relaxed) as u64;
-        let mut cutting = Cutting::new(self.run.model, &start, region, bound, seed);
-        self.counted = [0; 2];
-        let (fate, split) = match self.cut(&mut cutting) {
-            Spell::Settled => (Fate::Settled, None),
-            Spell::Stopped(status) => (Fate::Left(status), None),
-            Spell::Exhausted | Spell::Paused => self.split(&mut cutting),
+        let mut cutting = Cutting::new(self.search.model, &start, region, bound.clone(), seed);
+        if is_resumed {
+            cutting.adopt(cuts);
+        }
+        // An earlier dual stays while it eliminates, or is still the best.
+        let duals = |cutting: &Cutting| {
+            let kept = earlier.duals.iter().filter(|dual| dual.eliminate || cutting.bound == bound);
+            kept.cloned().chain(cutting.duals()).collect()
         };
+        self.counted = [0; 2];
+        let (fate, split) =
+            match self.cut(&mut cutting, |cutting| interim(Record { duals: duals(cutting), split: None })) {
+                Spell::Settled => (Fate::Settled, None),
+                Spell::Stopped(status) => (Fate::Left(status), None),
+                Spell::Exhausted | Spell::Paused => self.split(&mut cutting),
+            };
         self.count(&cutting);
         if cutting.region.splits.is_empty() {
             let support = cutting.support.iter().flat_map(|support| &support.edges);
             *self.tally.support.lock().expect("no holder panics") =
-                support.map(|&edge| self.run.model.edge(edge)).collect();
+                support.map(|&edge| self.search.model.edge(edge)).collect();
         }
         let bound = cutting.bound.as_ref().map_or(f64::NEG_INFINITY, round_down);
-        Explored { record: Record { duals: cutting.into_duals(), split }, bound, fate }
+        Explored { record: Record { duals: duals(&cutting), split }, bound, fate }
     }
 
     fn assist(&mut self, until: &Budget) -> bool {
         let guide = self.tally.guide.lock().expect("no holder panics").clone();
         let work = self.tally.cutting_work.load(Relaxed) * 3;
-        guide.map(|(edges, bound)| self.search(&edges, bound, work, until)).is_some()
+        guide.map(|(edges, bound)| self.search_near(&edges, bound, work, until)).is_some()
     }
 }
 
@@ -130,8 +170,8 @@ impl Worker<'_> {
             Effort::Subtours | Effort::LocalCuts => 0.05,
         };
         // Pauses come at doubling intervals, to search for a tour and to eliminate.
-        let work = self.counted[1].max(30_000 * self.run.model.arena.graph.nodes * if is_root { 1 } else { 30 });
-        let left = self.run.work_limit.saturating_sub(self.total_work());
+        let work = self.counted[1].max(30_000 * self.search.model.arena.graph.nodes * if is_root { 1 } else { 30 });
+        let left = self.search.work_limit.saturating_sub(self.total_work()).min(LONGEST_SPELL);
         Aim {
             goal: Some((&best.target, &best.enough)),
             effort,
@@ -142,7 +182,7 @@ impl Worker<'_> {
     }
 
     /// Cuts with ever more effort while that pays, and between spells looks for a shorter tour.
-    fn cut(&mut self, cutting: &mut Cutting) -> Spell {
+    fn cut(&mut self, cutting: &mut Cutting, interim: impl Fn(&Cutting)) -> Spell {
         let is_root = cutting.region.splits.is_empty();
         let efforts: &[Effort] =
             if is_root { &[Effort::Subtours, Effort::Combs, Effort::LocalCuts] } else { &[Effort::Combs] };
@@ -150,7 +190,7 @@ impl Worker<'_> {
             cutting.start_afresh();
             loop {
                 match self.spell(cutting, effort, is_root) {
-                    Spell::Paused => {}
+                    Spell::Paused => interim(cutting),
                     Spell::Exhausted => break,
                     ending => return ending,
                 }
@@ -175,7 +215,7 @@ impl Worker<'_> {
         let best = self.run.incumbent.best();
         if cutting.is_settled(&self.aim(&best, effort, is_root)) {
             return Spell::Settled;
-        } else if self.total_work() >= self.run.work_limit {
+        } else if self.total_work() >= self.search.work_limit {
             return Spell::Stopped(Status::TimeLimit);
         }
         cutting.eliminate(&best.target);
@@ -192,6 +232,7 @@ impl Worker<'_> {
             region: cutting.region.child(&split.set, side),
             bound: cutting.bound.clone(),
             start: start.clone(),
+            earlier: None,
         };
         (Fate::Split(Side::BOTH.map(child).into_iter().zip(split.estimates).collect()), Some(split.set.clone()))
     }
@@ -199,7 +240,7 @@ impl Worker<'_> {
     /// Takes the LP's solution if it is a tour, or else searches near it if the search is due its share of the work.
     fn seek_tour(&self, cutting: &Cutting, is_urgent: bool) -> bool {
         if let Some(cycle) = cutting.support.as_ref().and_then(|support| support.cycle()) {
-            return self.offer(cycle.into_iter().map(|at| self.run.model.arena.order[at]).collect());
+            return self.offer(cycle.into_iter().map(|at| self.search.model.arena.order[at]).collect());
         }
         let Tally { cutting_work, search_work, guide, .. } = self.tally;
         let is_root = cutting.region.splits.is_empty();
@@ -210,20 +251,20 @@ impl Worker<'_> {
             *guide.lock().expect("no holder panics") = Some((edges.as_slice().into(), bound));
         }
         (is_urgent || is_root || due > 0) && {
-            let (is_shorter, work) = self.search(&edges, bound, due, self.run.budget);
+            let (is_shorter, work) = self.search_near(&edges, bound, due, self.run.budget);
             search_work.fetch_add(work, Relaxed);
             is_shorter
         }
     }
 
-    fn search(&self, edges: &[Valued], bound: f64, work: usize, budget: &Budget) -> (bool, usize) {
+    fn search_near(&self, edges: &[Valued], bound: f64, work: usize, budget: &Budget) -> (bool, usize) {
         let (best, seed) = (self.run.incumbent.best(), self.tally.searches.fetch_add(1, Relaxed) as u64);
-        let (cycle, work) = self.run.guided.search(Guide { best: &best.solution, edges, bound, work, seed, budget });
+        let (cycle, work) = self.search.guided.search(Guide { best: &best.solution, edges, bound, work, seed, budget });
         (self.offer(cycle), work)
     }
 
     fn offer(&self, cycle: Vec<usize>) -> bool {
-        let graph = self.run.model.arena.graph;
+        let graph = self.search.model.arena.graph;
         let target = proof::target(graph.instance, Some(&graph.tour(&cycle)));
         target.is_ok_and(|target| self.run.incumbent.offer(cycle, target))
     }

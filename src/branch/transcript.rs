@@ -7,7 +7,7 @@ use rustc_hash::FxHashMap;
 use crate::cuts::Cut;
 use crate::proof::{Dual, Intervals, Tree, TreeNode};
 
-#[derive(Default)]
+#[derive(Clone, Default)]
 pub(super) struct Record {
     pub duals: Vec<Dual<Arc<Cut>>>,
     pub split: Option<Arc<Intervals>>,
@@ -21,13 +21,13 @@ struct Transcript<'a> {
 }
 
 /// `records` are depth first.
-pub(super) fn transcribe<'a>(order: &[usize], records: impl Iterator<Item = Option<&'a Record>>) -> Tree {
+pub(super) fn transcribe<'a>(order: &[usize], records: impl Iterator<Item = &'a Record>) -> Tree {
     let mut transcript = Transcript::default();
     let node = |record: &'a Record, transcript: &mut Transcript<'a>| TreeNode {
         duals: record.duals.iter().map(|dual| dual.map(|cut| transcript.cut(cut))).collect(),
         split: record.split.as_ref().map(|set| transcript.set(set)),
     };
-    let nodes = records.map(|record| record.map(|record| node(record, &mut transcript)).unwrap_or_default()).collect();
+    let nodes = records.map(|record| node(record, &mut transcript)).collect();
     Tree { order: order.iter().map(|&node| node as u32).collect(), nodes, ..transcript.tree }
 }
 
@@ -47,4 +47,15 @@ impl<'a> Transcript<'a> {
         }
         self.cuts[cut]
     }
+}
+
+/// The other way: the records of a tree that has been verified, and its cuts.
+pub(super) fn records_of(tree: &Tree) -> (Vec<Record>, Vec<Arc<Cut>>) {
+    let set = |&number: &u32| tree.sets[number as usize].clone();
+    let cuts: Vec<Arc<Cut>> = tree.inequalities.iter().map(|inequality| Arc::new(inequality.map(set))).collect();
+    let record = |node: &TreeNode| Record {
+        duals: node.duals.iter().map(|dual| dual.map(|&cut| cuts[cut as usize].clone())).collect(),
+        split: node.split.as_ref().map(set).map(Arc::new),
+    };
+    (tree.nodes.iter().map(record).collect(), cuts)
 }

@@ -8,6 +8,7 @@ use serde_json::{Value, json};
 
 use super::bound::{Arguments, Solver};
 use super::decimals::percent;
+use super::folders::Folders;
 use super::terminal::{self};
 use super::{BAD_INPUT, decimals, outputs, running, summary};
 use crate::{Input, Options, Result};
@@ -37,7 +38,7 @@ pub(super) fn run(
     options: &Options,
     solver: Solver,
 ) -> Result<u8> {
-    let mut members = members;
+    let (mut members, folders) = (members, Folders::create(arguments)?);
     let jobs = arguments.files.iter().flat_map(|file| {
         let all =
             members.take().unwrap_or_else(|| arguments.reading.read_all(file).unwrap_or_else(|error| vec![Err(error)]));
@@ -46,7 +47,8 @@ pub(super) fn run(
     let solve = |(file, member): (&std::path::PathBuf, Result<Input>)| {
         let solved = member.and_then(|input| {
             let own = Options { threads: Some(1), given: input.tour.clone(), ..options.clone() };
-            Ok(summary::json(&input, &solver(&input.instance, &own).map_err(|error| error.at(file.display()))?))
+            let outcome = folders.solve(file, &input, own, solver).map_err(|error| error.at(file.display()))?;
+            Ok(summary::json(&input, &outcome))
         });
         solved.unwrap_or_else(|error| json!({ "name": file.display().to_string(), "error": error.to_string() }))
     };
@@ -143,7 +145,12 @@ fn print(row: &Value, as_json: bool, readings: &mut HashSet<String>) -> Result<(
 
 fn summary(rows: &[Value]) -> String {
     let mean = |key: &str| {
-        let gaps: Vec<f64> = rows.iter().filter_map(|row| row[key].as_f64()).collect();
+        let gaps: Vec<f64> = rows
+            .iter()
+            .filter_map(|row| {
+                row[key].as_f64().map(|gap| if key == "gap" && row["status"] == "optimal" { 0.0 } else { gap })
+            })
+            .collect();
         (!gaps.is_empty())
             .then(|| format!("{} over {}", percent(Some(gaps.iter().sum::<f64>() / gaps.len() as f64)), gaps.len()))
     };

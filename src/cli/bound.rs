@@ -45,7 +45,7 @@ pub(super) struct Arguments {
     /// Save the best tour: as .csv, .gpx or .geojson if the name says so, else as TSPLIB
     #[arg(long, value_name = "OUT")]
     pub write_tour: Option<PathBuf>,
-    /// Save the proof of the bound; gzipped if the name ends in .gz
+    /// Save the proof of the bound; gzipped if the name ends in .gz. For a batch, each OUT is a folder
     #[arg(long, value_name = "OUT")]
     pub certificate: Option<PathBuf>,
     /// Write a self-contained page with the verdict and a drawing
@@ -67,25 +67,23 @@ pub(super) struct Arguments {
 }
 
 pub(super) fn run(arguments: &Arguments, solver: Solver) -> Result<u8> {
-    let Arguments { files, tour, write_tour, certificate, report, csv, .. } = arguments;
+    let Arguments { files, tour, write_tour, certificate, report, csv, tree, .. } = arguments;
     let started = Instant::now();
-    outputs::check([write_tour, certificate, report, csv].into_iter().flatten(), files.iter().chain(tour))?;
-    let options = Options {
-        tree_cut: arguments.tree_cut,
-        gap: arguments.tree.gap,
-        ..arguments.limits.options(arguments.method.0)?
-    };
-
+    let options = Options { tree_cut: arguments.tree_cut, ..arguments.limits.options(arguments.method.0)? };
     let mut members = if let [file] = &files[..] { Some(arguments.reading.read_all(file)?) } else { None };
     let Some(only) = members.take_if(|members| members.len() == 1).and_then(|mut members| members.pop()) else {
-        let is_for_one = [tour, write_tour, certificate, report].into_iter().any(Option::is_some);
+        let is_for_one = tour.is_some() || tree.resume.is_some();
         ensure!(
             !is_for_one,
             Input,
-            "--tour, --write-tour, --certificate and --report are for one instance; for a batch there are --json and --csv"
+            "--tour and --resume are for one instance; a batch resumes from its --certificate folder"
         );
-        return batch::run(arguments, members, &options, solver);
+        outputs::check(csv, files)?;
+        return batch::run(arguments, members, &tree.options(None, options)?, solver);
     };
+    outputs::check([write_tour, certificate, report, csv].into_iter().flatten(), files.iter().chain(tour))?;
+    outputs::check([write_tour, report, csv].into_iter().flatten(), &tree.resume)?;
+    let options = tree.options(certificate.as_deref(), options)?;
     let mut input = only?;
     if let Some(file) = tour {
         let given = crate::read_tour(file, &input.instance)?;
@@ -133,7 +131,7 @@ fn print(arguments: &Arguments, input: &Input, outcome: &Outcome) -> Result<()> 
     if *status == Status::TimeLimit && arguments.method.0.is_none() {
         terminal::field(
             "next",
-            "`tourbound solve` without --time-limit goes on to the optimum, or to the --gap that you allow",
+            "`tourbound solve` goes on to the optimum or to a --gap, and with --resume from a certificate",
         )?;
     }
     Ok(())

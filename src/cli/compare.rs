@@ -5,7 +5,7 @@ use std::path::PathBuf;
 use super::reading::Reading;
 use super::running::{self, Limits};
 use super::{decimals, summary, terminal, verdict};
-use crate::{Error, Options, Result};
+use crate::{Error, Method, Options, Result};
 
 #[derive(clap::Args)]
 #[command(
@@ -54,9 +54,10 @@ pub(super) fn run(arguments: &Arguments) -> Result<u8> {
                     decimals::percent(outcome.gap),
                 );
                 terminal::line(format!(
-                    "  {method:<10} {bound:>14} {length:>14} {gap:>10} {:>9.3}  {}",
+                    "  {method:<10} {bound:>14} {length:>14} {gap:>10} {:>9.3}  {}{}",
                     outcome.seconds,
-                    summary::status(outcome.status)
+                    summary::status(outcome.status),
+                    if method == Method::Qap { "; the relaxation equals scheme" } else { "" }
                 ))?;
             }
             Err(Error::TooLarge(why)) => say(format!("  {method:<10} skipped: {why}"))?,

@@ -13,6 +13,8 @@ mod bound;
 #[cfg(feature = "solver")]
 mod compare;
 #[cfg(feature = "solver")]
+mod folders;
+#[cfg(feature = "solver")]
 mod outputs;
 #[cfg(feature = "solver")]
 mod qap;

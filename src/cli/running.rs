@@ -1,5 +1,6 @@
 //! What every solving command shares: limits, Ctrl-C and the progress line.
 
+use std::path::{Path, PathBuf};
 use std::sync::Arc;
 use std::sync::atomic::Ordering;
 use std::time::{Duration, Instant};
@@ -9,7 +10,7 @@ use indicatif::{ProgressBar, ProgressStyle};
 
 use super::signals::interrupt;
 use super::{INTERRUPTED, SUCCESS, decimals};
-use crate::{Method, Options, Progress, Result};
+use crate::{Certificate, Method, Options, Progress, Result};
 
 #[derive(clap::Args)]
 #[command(next_help_heading = "Running")]
@@ -33,7 +34,26 @@ pub(super) struct Limits {
 pub(super) struct Tree {
     /// Stop once the certified gap is at most this: a fraction such as 0.001, or a percentage such as 0.1%
     #[arg(long, default_value = "0", value_parser = fraction, allow_negative_numbers = true)]
-    pub gap: f64,
+    gap: f64,
+    /// Verify an unfinished proof and go on from it; it may be the file of --certificate
+    #[arg(long, value_name = "CERTIFICATE")]
+    pub resume: Option<PathBuf>,
+    /// Save the unfinished proof to --certificate at most this often
+    #[arg(long, default_value = "60", value_name = "SECONDS", allow_negative_numbers = true)]
+    checkpoint_every: f64,
+}
+
+impl Tree {
+    pub fn options(&self, certificate: Option<&Path>, options: Options) -> Result<Options> {
+        Ok(Options {
+            gap: self.gap,
+            resume: self.resume.as_ref().map(Certificate::load).transpose()?.map(Arc::new),
+            // A pipe or a device can be written only once.
+            checkpoint: certificate.filter(|file| file.is_file() || !file.exists()).map(Path::to_owned),
+            checkpoint_seconds: self.checkpoint_every,
+            ..options
+        })
+    }
 }
 
 fn fraction(text: &str) -> Result<f64, String> {

@@ -5,8 +5,8 @@ use std::path::PathBuf;
 use serde_json::{Value, json};
 
 use super::reading::Reading;
-use super::{SUCCESS, decimals, terminal, verdict};
-use crate::error::ensure;
+use super::{REJECTED, SUCCESS, decimals, terminal, verdict};
+use crate::error::{bad_input, ensure};
 use crate::proof::{Heading, Number, another_instance};
 use crate::{Bound, Certificate, Error, Input, Point, Qap, Result, Verdict, files, read};
 
@@ -15,9 +15,10 @@ use crate::{Bound, Certificate, Error, Input, Point, Qap, Result, Verdict, files
     after_help = "Example:\n  tourbound verify gr17.tsp proof.json --tour mine.tour\n\nGive the same reading flags as when the certificate was made."
 )]
 pub(super) struct Arguments {
-    /// The instance, the QAP or the point
-    file: PathBuf,
-    /// The certificate, plain or gzipped
+    /// The instance, the QAP or the point, or the files of a batch
+    #[arg(required = true, value_name = "FILE")]
+    files: Vec<PathBuf>,
+    /// The certificate, plain or gzipped, or a folder with one for each instance
     certificate: PathBuf,
     /// Anyone's tour, to be judged against the bound
     #[arg(long, value_name = "FILE")]
@@ -36,6 +37,10 @@ pub(super) struct Arguments {
 }
 
 pub(super) fn run(arguments: &Arguments) -> Result<u8> {
+    if arguments.certificate.is_dir() {
+        return batch(arguments);
+    }
+    ensure!(arguments.files.len() == 1, Input, "several files need a folder of certificates");
     let (bytes, file) = (files::read_whole(&arguments.certificate)?, arguments.certificate.display());
     let check = || {
         // The heading comes first, so that the wrong certificate costs nothing however long it is.
@@ -47,14 +52,50 @@ pub(super) fn run(arguments: &Arguments) -> Result<u8> {
             Subject::Point(values) => point(arguments, &values, &certificate),
         }
     };
-    let Finding { object, lines } =
-        check().map_err(|error| if matches!(error, Error::Input(_)) { error } else { error.at(file) })?;
-    if arguments.json {
-        terminal::json(&object)?
-    } else {
-        lines.iter().try_for_each(terminal::line)?
+    let finding = check().map_err(|error| if matches!(error, Error::Input(_)) { error } else { error.at(file) })?;
+    finding.print(arguments).map(|()| SUCCESS)
+}
+
+/// Each instance has to have a certificate in the folder. It is found by its hash, whatever its name.
+fn batch(arguments: &Arguments) -> Result<u8> {
+    ensure!(
+        arguments.tour.is_none() && arguments.solution.is_none(),
+        Input,
+        "--tour and --solution are for one instance"
+    );
+    let folder = arguments.certificate.display();
+    let listing = std::fs::read_dir(&arguments.certificate).map_err(|cause| bad_input!("{folder}: {cause}"))?;
+    let mut paths: Vec<PathBuf> = listing.flatten().map(|entry| entry.path()).filter(|path| path.is_file()).collect();
+    paths.sort();
+    let heading = |path: PathBuf| Some((Heading::of(&files::read_whole(&path).ok()?).ok()?, path));
+    let headings: Vec<(Heading, PathBuf)> = paths.into_iter().filter_map(heading).collect();
+    let check = |input: Input| {
+        let closed = input.instance.hash_for(None);
+        let is_own = |Heading { instance, path, .. }: &Heading| {
+            *instance == Some(path.map_or_else(|| closed.clone(), |ends| input.instance.hash_for(Some(ends))))
+        };
+        let (_, path) = (headings.iter().find(|entry| is_own(&entry.0)))
+            .ok_or_else(|| Error::Rejected(format!("{folder} has none for {}", input.instance.name())))?;
+        let certificate = Certificate::load_with_max_work(path, arguments.max_work)?;
+        tours(arguments, input, &certificate).map_err(|error| error.at(path.display()))
+    };
+    let (mut count, mut verified, mut optimal) = (0, 0, 0);
+    for file in &arguments.files {
+        for member in arguments.reading.read_all(file)? {
+            let name = member.as_ref().map_or(file.display().to_string(), |input| input.instance.name().to_owned());
+            count += 1;
+            match member.and_then(check) {
+                Ok(finding) => {
+                    (verified, optimal) = (verified + 1, optimal + usize::from(finding.object["status"] == "optimal"));
+                    finding.print(arguments)?;
+                }
+                Err(error) if arguments.json => terminal::json(&json!({ "name": name, "error": error.to_string() }))?,
+                Err(error) => terminal::note(format!("error: {error}")),
+            }
+        }
     }
-    Ok(SUCCESS)
+    terminal::remark(format!("{verified} of {count} verified; {optimal} proved optimal"), arguments.json)?;
+    Ok(if verified == count { SUCCESS } else { REJECTED })
 }
 
 /// What was verified, as JSON and in words.
@@ -64,6 +105,10 @@ struct Finding {
 }
 
 impl Finding {
+    fn print(&self, arguments: &Arguments) -> Result<()> {
+        if arguments.json { terminal::json(&self.object) } else { self.lines.iter().try_for_each(terminal::line) }
+    }
+
     fn new(mut object: Value, bound: &Bound, certificate: &Certificate, sentence: String) -> Self {
         object["method"] = json!(bound.method);
         object["bound"] = json!(bound.value);
@@ -102,7 +147,8 @@ enum Subject {
 
 impl Subject {
     /// The reading of the file that has the certificate's hash. In a file of many instances, that is one of them.
-    fn find(Arguments { file, reading, .. }: &Arguments, heading: &Heading) -> Result<Self> {
+    fn find(Arguments { files, reading, .. }: &Arguments, heading: &Heading) -> Result<Self> {
+        let file = &files[0];
         let bytes = files::read(file)?;
         let is_own = |hash: String| heading.instance.as_ref().is_none_or(|own| *own == hash);
         let fits = |input: &Input| {
@@ -167,7 +213,12 @@ fn qap(arguments: &Arguments, qap: &Qap, certificate: &Certificate) -> Result<Fi
     let mut finding = Finding::new(json!({ "name": qap.name(), "size": qap.size() }), &bound, certificate, sentence);
     let judge =
         |assignment: Option<&[usize]>| assignment.map(|assignment| bound.judge_assignment(qap, assignment)).transpose();
-    finding.judge("assignment", None, None, judge(given.as_ref().map(|given| &given.order[..]))?);
+    finding.judge(
+        "assignment",
+        None,
+        judge(certificate.assignment())?,
+        judge(given.as_ref().map(|given| &given.order[..]))?,
+    );
     Ok(finding)
 }
 
@@ -178,7 +229,7 @@ fn point(arguments: &Arguments, point: &Point, certificate: &Certificate) -> Res
         "this certificate is for a point, and judges no solution"
     );
     let crate::Separation { method, tree_cut, bound, point_cost, .. } = crate::verify_point(point, certificate)?;
-    let object = json!({ "name": arguments.file.display().to_string(), "cities": point.cities(), "method": method, "tree_cut": tree_cut, "member": false, "bound": bound, "point_cost": point_cost });
+    let object = json!({ "name": arguments.files[0].display().to_string(), "cities": point.cities(), "method": method, "tree_cut": tree_cut, "member": false, "bound": bound, "point_cost": point_cost });
     let (cost, bound) = (decimals::length(point_cost), decimals::lower(bound));
     let sentence = format!(
         "the point is outside the {method} relaxation{}: it costs {cost} where all of the relaxation costs at least {bound}",

@@ -17,6 +17,7 @@ pub(crate) use boxes::BoxTree;
 pub(crate) use graph::{Edge, Graph, Valued};
 pub use metric::Metric;
 pub use point::Point;
+pub(crate) use qap::Placed;
 pub use qap::Qap;
 pub(crate) use sets::DisjointSets;
 pub use tsp::{Instance, PathEnds};

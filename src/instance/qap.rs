@@ -16,6 +16,13 @@ pub struct Qap {
     pub(crate) warning: Option<&'static str>,
 }
 
+/// An item at a place.
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub(crate) struct Placed {
+    pub item: usize,
+    pub place: usize,
+}
+
 impl Qap {
     /// The two matrices, row by row. Neither has to be symmetric, and the diagonals count.
     pub fn new(size: usize, a: Vec<f64>, b: Vec<f64>) -> Result<Self> {
@@ -63,10 +70,42 @@ impl Qap {
         quadratic.chain((0..n).map(move |item| (self.linear[item * n + assignment[item]], 1.0)))
     }
 
+    /// The items and the places that are not fixed, in ascending order.
+    pub(crate) fn free(&self, fixed: &[Placed]) -> [Vec<usize>; 2] {
+        let sides: [fn(&Placed) -> usize; 2] = [|pair| pair.item, |pair| pair.place];
+        sides.map(|side| (0..self.size).filter(|&member| fixed.iter().all(|pair| side(pair) != member)).collect())
+    }
+
+    /// The problem on the free items and places, with A and B exact. What the fixed pairs cost is in its linear
+    /// term, in floating point.
+    pub(crate) fn rest(&self, fixed: &[Placed]) -> Self {
+        let (n, [items, places]) = (self.size, self.free(fixed));
+        let table = |rows: &[usize], columns: &[usize], entry: &dyn Fn(usize, usize) -> f64| {
+            rows.iter().flat_map(|&row| columns.iter().map(move |&column| entry(row, column))).collect()
+        };
+        let flow = |from: Placed, to: Placed| self.a[from.item * n + to.item] * self.b[from.place * n + to.place];
+        let among_fixed = |&own: &Placed| {
+            self.linear[own.item * n + own.place] + fixed.iter().map(|&other| flow(own, other)).sum::<f64>()
+        };
+        let constant = fixed.iter().map(among_fixed).sum::<f64>() / items.len() as f64;
+        let linear = |item: usize, place: usize| {
+            let both_ways = |&other: &Placed| flow(Placed { item, place }, other) + flow(other, Placed { item, place });
+            self.linear[item * n + place] + fixed.iter().map(both_ways).sum::<f64>() + constant
+        };
+        Self {
+            name: String::new(),
+            size: items.len(),
+            a: table(&items, &items, &|i, j| self.a[i * n + j]),
+            b: table(&places, &places, &|a, b| self.b[a * n + b]),
+            linear: table(&items, &places, &linear),
+            warning: None,
+        }
+    }
+
     /// The rows without their diagonal entries: those of A ascending, those of B descending.
     pub(crate) fn sorted_rows(&self) -> (Vec<Vec<f64>>, Vec<Vec<f64>>) {
         let sorted = |matrix: &[f64], sign: f64| {
-            let rows = matrix.chunks(self.size).enumerate().map(|(i, row)| {
+            let rows = matrix.chunks(self.size.max(1)).enumerate().map(|(i, row)| {
                 let mut others = [&row[..i], &row[i + 1..]].concat();
                 others.sort_by(|x, y| (sign * x).total_cmp(&(sign * y)));
                 others

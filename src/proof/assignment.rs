@@ -1,11 +1,13 @@
 //! The bounds on assignments that multipliers give, in units of their grid.
 
-use super::certificate::Lift;
+use super::Method;
+use super::certificate::{Lift, Multipliers};
 use super::gram::Gram;
 use super::grid::{Grid, add};
 use super::pairs::ANY_COST;
 use crate::error::{Result, ensure};
-use crate::instance::Qap;
+use crate::instance::exact::Exact;
+use crate::instance::{Placed, Qap};
 
 const MAX_LIFTED_ITEMS: usize = 256;
 
@@ -53,35 +55,99 @@ pub(super) fn lifted_bound(
     Ok(total)
 }
 
-fn single_cost(qap: &Qap, grid: Grid, i: usize, a: usize) -> Result<i128> {
-    let n = qap.size();
-    Ok(grid.product(qap.a[i * n + i], qap.b[a * n + a])? + grid.weight(qap.linear[i * n + a])?)
+/// A QAP with some pairs fixed, and its costs on a grid. Free items and places go by their ranks.
+pub(super) struct Rest<'a> {
+    qap: &'a Qap,
+    grid: Grid,
+    fixed: &'a [Placed],
+    items: Vec<usize>,
+    places: Vec<usize>,
 }
 
-pub(super) fn qap_bound(qap: &Qap, grid: Grid, lift: &Lift) -> Result<i128> {
-    let n = qap.size();
-    let one_way = |i: usize, a: usize, j: usize, b: usize| grid.product(qap.a[i * n + j], qap.b[a * n + b]);
-    let pair = |i, a, j, b| Ok(Some(one_way(i, a, j, b)? + one_way(j, b, i, a)?));
-    lifted_bound(n, lift, |i, a| single_cost(qap, grid, i, a).map(Some), pair)
-}
-
-/// Item i at place a costs at least the product of their rows sorted in opposite orders, and a
-/// potential on each place bounds the assignment problem with these costs.
-pub(super) fn gilmore_lawler_bound(qap: &Qap, grid: Grid, potentials: &[i64]) -> Result<i128> {
-    let n = qap.size();
-    ensure!(potentials.len() == n, Rejected, "it has {} potentials for {n} places", potentials.len());
-    let (rows_of_a, rows_of_b) = qap.sorted_rows();
-    let mut total = potentials.iter().copied().map(i128::from).sum();
-    for i in 0..n {
-        let mut least = i128::MAX;
-        for a in 0..n {
-            let mut cost = single_cost(qap, grid, i, a)? - i128::from(potentials[a]);
-            for (&x, &y) in rows_of_a[i].iter().zip(&rows_of_b[a]) {
-                cost = add(cost, grid.product(x, y)?)?;
-            }
-            least = least.min(cost);
-        }
-        total = add(total, least)?;
+impl<'a> Rest<'a> {
+    pub fn new(qap: &'a Qap, fixed: &'a [Placed], shift: i32) -> Result<Self> {
+        let [items, places] = qap.free(fixed);
+        Ok(Self { qap, grid: Grid::new(shift)?, fixed, items, places })
     }
-    Ok(total)
+
+    /// The lifted bound if the multipliers have a lift, and else Gilmore-Lawler.
+    pub fn bound(&self, multipliers: &Multipliers) -> Result<Exact> {
+        let mut total = match &multipliers.lift {
+            Some(lift) => {
+                multipliers.check_parts(Method::Qap, &["lift"])?;
+                let single = |i, a| self.single(self.free(i, a), self.fixed).map(Some);
+                let pair = |i, a, j, b| self.pair(self.free(i, a), self.free(j, b)).map(Some);
+                lifted_bound(self.items.len(), lift, single, pair)?
+            }
+            None => {
+                multipliers.check_parts(Method::GilmoreLawler, &["potentials"])?;
+                self.gilmore_lawler_bound(&multipliers.potentials)?
+            }
+        };
+        for (at, &own) in self.fixed.iter().enumerate() {
+            total = add(total, self.single(own, &self.fixed[..at])?)?;
+        }
+        Ok(self.grid.value(total))
+    }
+
+    fn free(&self, i: usize, a: usize) -> Placed {
+        Placed { item: self.items[i], place: self.places[a] }
+    }
+
+    fn one_way(&self, from: Placed, to: Placed) -> Result<i128> {
+        let (n, Qap { a, b, .. }) = (self.qap.size(), self.qap);
+        self.grid.product(a[from.item * n + to.item], b[from.place * n + to.place])
+    }
+
+    fn pair(&self, first: Placed, second: Placed) -> Result<i128> {
+        Ok(self.one_way(first, second)? + self.one_way(second, first)?)
+    }
+
+    /// What a pair costs alone, and with each of the others.
+    fn single(&self, own: Placed, others: &[Placed]) -> Result<i128> {
+        let linear = self.grid.weight(self.qap.linear[own.item * self.qap.size() + own.place])?;
+        others.iter().try_fold(linear + self.one_way(own, own)?, |sum, &other| add(sum, self.pair(own, other)?))
+    }
+
+    /// Item i at place a costs at least the product of their rows sorted in opposite orders, and a
+    /// potential on each place bounds the assignment problem with these costs.
+    fn gilmore_lawler_bound(&self, potentials: &[i64]) -> Result<i128> {
+        let m = self.items.len();
+        ensure!(potentials.len() == m, Rejected, "it has {} potentials for {m} places", potentials.len());
+        let (rows_of_a, rows_of_b) = self.qap.rest(self.fixed).sorted_rows();
+        let mut total = potentials.iter().copied().map(i128::from).sum();
+        for i in 0..m {
+            let mut least = i128::MAX;
+            for a in 0..m {
+                let mut cost = self.single(self.free(i, a), self.fixed)? - i128::from(potentials[a]);
+                for (&x, &y) in rows_of_a[i].iter().zip(&rows_of_b[a]) {
+                    cost = add(cost, self.grid.product(x, y)?)?;
+                }
+                least = least.min(cost);
+            }
+            total = add(total, least)?;
+        }
+        Ok(total)
+    }
+}
+
+/// The greatest common divisor of all costs of single items and of pairs. `None` unless they are integers
+/// that the grid holds exactly, and not all zero.
+pub(crate) fn divisor(qap: &Qap) -> Option<u64> {
+    let rest = Rest::new(qap, &[], 0).ok().filter(|_| qap.is_integral() && qap.largest_term() < 1e28)?;
+    let (n, mut divisor) = (qap.size(), 0u128);
+    let all = || (0..n * n).map(|at| rest.free(at / n, at % n));
+    for own in all() {
+        let others = all().filter(|other| other.item > own.item && other.place != own.place);
+        for cost in others.map(|other| rest.pair(own, other)).chain([rest.single(own, &[])]) {
+            let mut cost = cost.ok()?.unsigned_abs();
+            while cost != 0 {
+                (divisor, cost) = (cost, divisor % cost);
+            }
+            if divisor == 1 {
+                return Some(1);
+            }
+        }
+    }
+    u64::try_from(divisor).ok().filter(|&divisor| divisor > 0)
 }

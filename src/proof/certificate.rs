@@ -3,10 +3,12 @@
 use serde::{Deserialize, Serialize};
 
 use super::Method;
+use super::assignment_tree::AssignmentTree;
 use super::bound::Bound;
 use super::document::rows;
 use super::inequality::Intervals;
 use super::tree::Tree;
+use crate::error::{Result, ensure};
 use crate::instance::{Instance, PathEnds};
 
 /// A proof of a lower bound, which [`verify`](super::verify) checks without any solver.
@@ -35,6 +37,11 @@ pub(crate) enum Proof {
     TourTree {
         tour: Option<Vec<usize>>,
         tree: Tree,
+    },
+    /// The best assignment known, and the tree that bounds the others.
+    AssignmentTree {
+        assignment: Vec<usize>,
+        tree: AssignmentTree,
     },
 }
 
@@ -65,6 +72,24 @@ pub(crate) struct Multipliers {
     pub trees: Factor,
     #[serde(default, skip_serializing_if = "Option::is_none")]
     pub lift: Option<Lift>,
+}
+
+impl Multipliers {
+    /// A certificate may use only the inequalities of the relaxation that it names.
+    pub(super) fn check_parts(&self, method: Method, allowed: &[&str]) -> Result<()> {
+        let Self { shift: _, potentials, order, cuts, blocks, connectivity, trees, lift } = self;
+        let present = [
+            ("potentials", !potentials.is_empty()),
+            ("cuts", !cuts.is_empty() || !order.is_empty()),
+            ("blocks", !blocks.is_empty()),
+            ("connectivity", !connectivity.is_empty() || !trees.is_empty()),
+            ("lift", lift.is_some()),
+        ];
+        for (part, _) in present.into_iter().filter(|part| part.1) {
+            ensure!(allowed.contains(&part), Rejected, "this {method} certificate cannot have {part}");
+        }
+        Ok(())
+    }
 }
 
 /// A set of nodes, which every tour enters and leaves.
@@ -112,10 +137,19 @@ impl Certificate {
         }
     }
 
+    /// The assignment that a branch-and-bound certificate holds, counted from 0.
+    pub fn assignment(&self) -> Option<&[usize]> {
+        match &self.proof {
+            Proof::AssignmentTree { assignment, .. } => Some(assignment),
+            _ => None,
+        }
+    }
+
     /// The size of its tree, if it has one.
     pub fn nodes(&self) -> Option<usize> {
         match &self.proof {
             Proof::TourTree { tree, .. } => Some(tree.nodes.len()),
+            Proof::AssignmentTree { tree, .. } => Some(tree.nodes.len()),
             _ => None,
         }
     }
@@ -137,7 +171,7 @@ impl Certificate {
 
     /// Whether it bounds a quadratic assignment problem.
     pub fn is_for_qap(&self) -> bool {
-        matches!(self.proof, Proof::Assignments(_))
+        matches!(self.proof, Proof::Assignments(_) | Proof::AssignmentTree { .. })
     }
 
     /// Multiplies the limit on the work of checking it, which is in proportion to its content.

@@ -10,6 +10,7 @@ use serde::ser::SerializeMap;
 use serde::{Deserialize, Deserializer, Serialize, Serializer};
 
 use super::Method;
+use super::assignment_tree::AssignmentTree;
 use super::certificate::{Certificate, Multipliers, Proof};
 use super::tree::Tree;
 use crate::error::{Error, Result, ensure};
@@ -41,16 +42,24 @@ pub(super) struct Document {
     multipliers: Option<Multipliers>,
     tour: Option<Vec<usize>>,
     tree: Option<Tree>,
+    assignment: Option<Vec<usize>>,
+    assignment_tree: Option<AssignmentTree>,
 }
 
 impl TryFrom<Document> for Certificate {
     type Error = String;
 
     fn try_from(document: Document) -> Result<Self, String> {
-        let Document { format, version, instance, path, method, claim, weights, multipliers, tour, tree } = document;
+        let Document { format, version, instance, path, method, claim, weights, multipliers, tour, tree, .. } =
+            document;
         let misfit = || format!("its keys are not those of a {method} certificate of version {version}");
         let proof = match (version, method, multipliers, tree) {
             _ if format != FORMAT => return Err(format!("its format is {format:?}, not {FORMAT:?}")),
+            (2, Method::BranchAndBound, None, None) if weights.is_empty() && tour.is_none() && path.is_none() => {
+                let (assignment, tree) = document.assignment.zip(document.assignment_tree).ok_or_else(misfit)?;
+                Proof::AssignmentTree { assignment, tree }
+            }
+            _ if document.assignment.is_some() || document.assignment_tree.is_some() => return Err(misfit()),
             (2, Method::BranchAndCut, None, Some(tree)) if weights.is_empty() => Proof::TourTree { tour, tree },
             (1, _, Some(multipliers), None) if tour.is_none() => {
                 let is_lift_alone = multipliers.lift.is_some() && multipliers.potentials.is_empty();
@@ -86,6 +95,10 @@ impl Serialize for Certificate {
             Proof::TourTree { tour, tree } => {
                 map.serialize_entry("tour", tour)?;
                 map.serialize_entry("tree", tree)?;
+            }
+            Proof::AssignmentTree { assignment, tree } => {
+                map.serialize_entry("assignment", assignment)?;
+                map.serialize_entry("assignment_tree", tree)?;
             }
         }
         map.end()

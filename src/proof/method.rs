@@ -23,6 +23,8 @@ pub enum Method {
     GilmoreLawler,
     /// A tree of linear programmes with subtour, comb and local cuts, which ends at the optimum.
     BranchAndCut,
+    /// A tree of semidefinite relaxations of a quadratic assignment problem, which ends at the optimum.
+    BranchAndBound,
 }
 
 impl Method {
@@ -31,7 +33,7 @@ impl Method {
         &[Self::HeldKarp, Self::Cvetkovic, Self::Scheme, Self::Combined, Self::Anchored, Self::Qap];
 
     /// The methods that take assignments.
-    pub(crate) const FOR_ASSIGNMENTS: &[Self] = &[Self::Qap, Self::GilmoreLawler];
+    pub(crate) const FOR_ASSIGNMENTS: &[Self] = &[Self::BranchAndBound, Self::Qap, Self::GilmoreLawler];
 
     /// The methods that take tours.
     pub(crate) fn all_for_tours() -> impl Iterator<Item = Self> {
@@ -49,6 +51,7 @@ impl Method {
             Self::Qap => "qap",
             Self::GilmoreLawler => "gilmore-lawler",
             Self::BranchAndCut => "branch-and-cut",
+            Self::BranchAndBound => "branch-and-bound",
         }
     }
 }

@@ -7,6 +7,7 @@
 #![forbid(unsafe_code)]
 
 mod assignment;
+mod assignment_tree;
 mod bound;
 mod certificate;
 mod cosine;
@@ -22,6 +23,8 @@ mod tree;
 mod verify;
 mod work;
 
+pub(crate) use assignment::divisor;
+pub(crate) use assignment_tree::{AssignmentNode, AssignmentTree, Line, MAX_TREE_ITEMS, Symmetry, proved_of_case};
 pub(crate) use bound::Number;
 pub use bound::{Bound, Verdict};
 pub use certificate::Certificate;
@@ -33,6 +36,8 @@ pub(crate) use inequality::{Inequality, Intervals, contains, overlap, size};
 pub use method::Method;
 pub(crate) use pairs::{Arena, Link};
 pub(crate) use region::{Dual, Region, Side, Target};
-pub(crate) use tree::{Tree, TreeNode};
+pub(crate) use tree::{Reached, Tree, TreeNode};
 pub use verify::{Separation, verify, verify_point, verify_qap};
-pub(crate) use verify::{another_instance, derive_for_qap, derive_for_tours, derive_from_tree, target};
+pub(crate) use verify::{
+    another_instance, assignment_target, derive, derive_assignments, derive_for_qap, derive_for_tours, target,
+};

@@ -2,6 +2,8 @@
 
 use serde::Serialize;
 
+use super::Method;
+use super::assignment::Rest;
 use super::bound::Bound;
 use super::certificate::{Certificate, Multipliers, Proof};
 use super::cycle::{Dense, sparse_bound};
@@ -9,7 +11,6 @@ use super::grid::Grid;
 use super::region::Target;
 use super::tree::Tree;
 use super::work::Work;
-use super::{Method, assignment};
 use crate::error::{Error, Result, ensure};
 use crate::instance::exact::{Exact, exactly, round_down};
 use crate::instance::{BoxTree, Graph, Instance, Point, Qap};
@@ -40,23 +41,32 @@ pub fn verify(instance: &Instance, certificate: &Certificate) -> Result<Bound> {
     }
     check_subject(certificate, &instance.hash())?;
     ensure!(certificate.path == instance.path(), Rejected, "it is for another kind of route");
-    let bound = match &certificate.proof {
-        Proof::Tours(multipliers) => derive_for_tours(instance, certificate.method, multipliers)?,
-        Proof::TourTree { tour, tree } => derive_from_tree(instance, tour.as_deref(), tree)?,
-        Proof::Assignments(_) | Proof::Point { .. } => {
-            return Err(Error::Rejected("it does not bound tours".to_owned()));
-        }
-    };
-    check_claim(certificate, bound)
+    check_claim(certificate, derive(instance, certificate.method, &certificate.proof)?)
+}
+
+pub(crate) fn derive(instance: &Instance, method: Method, proof: &Proof) -> Result<Bound> {
+    match proof {
+        Proof::Tours(multipliers) => derive_for_tours(instance, method, multipliers),
+        Proof::TourTree { tour, tree } => derive_from_tree(instance, tour.as_deref(), tree),
+        _ => Err(Error::Rejected("it does not bound tours".to_owned())),
+    }
 }
 
 /// Derives the bound that a certificate proves on every assignment.
 pub fn verify_qap(qap: &Qap, certificate: &Certificate) -> Result<Bound> {
     check_subject(certificate, &qap.hash())?;
-    let Proof::Assignments(multipliers) = &certificate.proof else {
-        return Err(Error::Rejected("it does not bound assignments".to_owned()));
-    };
-    check_claim(certificate, derive_for_qap(qap, certificate.method, multipliers)?)
+    check_claim(certificate, derive_assignments(qap, certificate.method, &certificate.proof)?)
+}
+
+pub(crate) fn derive_assignments(qap: &Qap, method: Method, proof: &Proof) -> Result<Bound> {
+    match proof {
+        Proof::Assignments(multipliers) => derive_for_qap(qap, method, multipliers),
+        Proof::AssignmentTree { assignment, tree } => {
+            let bound = tree.bound(qap, &assignment_target(qap, assignment)?, |_| ())?;
+            Ok(Bound::new(Method::BranchAndBound, bound, qap.is_integral()))
+        }
+        _ => Err(Error::Rejected("it does not bound assignments".to_owned())),
+    }
 }
 
 /// Checks that a certificate's inequality holds on its relaxation and fails at the point.
@@ -101,6 +111,9 @@ fn check_subject(certificate: &Certificate, hash: &str) -> Result<()> {
             Work::new().of_multipliers(multipliers)
         }
         Proof::TourTree { tree, .. } => Work::new().of_tree(tree),
+        Proof::AssignmentTree { tree, .. } => {
+            tree.nodes.iter().flat_map(|node| &node.multipliers).fold(Work::new(), Work::of_multipliers)
+        }
     };
     work.check(certificate.max_work)
 }
@@ -111,22 +124,6 @@ fn check_claim(certificate: &Certificate, bound: Bound) -> Result<Bound> {
     Ok(bound)
 }
 
-/// A certificate may use only the inequalities of the relaxation that it names.
-fn check_parts(method: Method, multipliers: &Multipliers, allowed: &[&str]) -> Result<()> {
-    let Multipliers { shift: _, potentials, order, cuts, blocks, connectivity, trees, lift } = multipliers;
-    let present = [
-        ("potentials", !potentials.is_empty()),
-        ("cuts", !cuts.is_empty() || !order.is_empty()),
-        ("blocks", !blocks.is_empty()),
-        ("connectivity", !connectivity.is_empty() || !trees.is_empty()),
-        ("lift", lift.is_some()),
-    ];
-    for (part, _) in present.into_iter().filter(|part| part.1) {
-        ensure!(allowed.contains(&part), Rejected, "this {method} certificate cannot have {part}");
-    }
-    Ok(())
-}
-
 pub(crate) fn derive_for_tours(instance: &Instance, method: Method, multipliers: &Multipliers) -> Result<Bound> {
     let allowed: &[&str] = match method {
         Method::HeldKarp => &["potentials", "cuts"],
@@ -135,11 +132,11 @@ pub(crate) fn derive_for_tours(instance: &Instance, method: Method, multipliers:
         Method::Qap => &["potentials", "lift"],
         Method::Anchored if multipliers.lift.is_some() => &["potentials", "cuts", "lift"],
         Method::Anchored | Method::Combined => &["potentials", "cuts", "blocks"],
-        Method::GilmoreLawler | Method::BranchAndCut => {
+        Method::GilmoreLawler | Method::BranchAndCut | Method::BranchAndBound => {
             return Err(Error::Rejected(format!("{method} has no such multipliers for tours")));
         }
     };
-    check_parts(method, multipliers, allowed)?;
+    multipliers.check_parts(method, allowed)?;
     let (graph, grid) = (Graph::new(instance), Grid::new(multipliers.shift)?);
     if graph.nodes < 3 {
         // There is one route, and it is no cycle.
@@ -159,7 +156,7 @@ pub(crate) fn derive_for_tours(instance: &Instance, method: Method, multipliers:
     Ok(Bound { has_tree_cut: !multipliers.trees.is_empty(), ..for_tours(instance, method, grid.value(units)) })
 }
 
-pub(crate) fn derive_from_tree(instance: &Instance, tour: Option<&[usize]>, tree: &Tree) -> Result<Bound> {
+fn derive_from_tree(instance: &Instance, tour: Option<&[usize]>, tree: &Tree) -> Result<Bound> {
     let graph = Graph::new(instance);
     if graph.nodes < 3 {
         let bound = derive_for_tours(instance, Method::HeldKarp, &Multipliers::default())?;
@@ -189,17 +186,13 @@ fn for_tours(instance: &Instance, method: Method, exact: Exact) -> Bound {
 }
 
 pub(crate) fn derive_for_qap(qap: &Qap, method: Method, multipliers: &Multipliers) -> Result<Bound> {
-    let grid = Grid::new(multipliers.shift)?;
-    let units = match (method, &multipliers.lift) {
-        (Method::Qap, Some(lift)) => {
-            check_parts(method, multipliers, &["lift"])?;
-            assignment::qap_bound(qap, grid, lift)?
-        }
-        (Method::GilmoreLawler, _) => {
-            check_parts(method, multipliers, &["potentials"])?;
-            assignment::gilmore_lawler_bound(qap, grid, &multipliers.potentials)?
-        }
-        _ => return Err(Error::Rejected(format!("this {method} certificate does not bound assignments"))),
-    };
-    Ok(Bound::new(method, grid.value(units), qap.is_integral()))
+    let own = if multipliers.lift.is_some() { Method::Qap } else { Method::GilmoreLawler };
+    ensure!(method == own, Rejected, "this {method} certificate does not bound assignments");
+    Ok(Bound::new(method, Rest::new(qap, &[], multipliers.shift)?.bound(multipliers)?, qap.is_integral()))
+}
+
+pub(crate) fn assignment_target(qap: &Qap, assignment: &[usize]) -> Result<Target> {
+    let cost =
+        qap.exact_cost(assignment).map_err(|cause| Error::Rejected(format!("its assignment is none: {cause}")))?;
+    Ok(Target { cost, is_integral: qap.is_integral() })
 }

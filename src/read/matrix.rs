@@ -204,10 +204,8 @@ fn square(rows: &[Row], columns: &[usize], format: Option<Format>, is_labelled: 
     let n = rows.len();
     let cell = |u: usize, v: usize| rows[u].cell(columns[v]);
     let value = |u: usize, v: usize| rows[u].value(columns[v]);
-    let is_uniform = (0..n)
-        .all(|u| cell(u, u) == cell(0, 0) || value(u, u).is_some_and(|x| Some(x) == value(0, 0)));
-    let is_symmetric =
-        (0..n).all(|u| (0..u).all(|v| value(u, v) == value(v, u) || cell(u, v) == cell(v, u)));
+    let is_uniform = (0..n).all(|u| cell(u, u) == cell(0, 0) || value(u, u).is_some_and(|x| Some(x) == value(0, 0)));
+    let is_symmetric = (0..n).all(|u| (0..u).all(|v| value(u, v) == value(v, u) || cell(u, v) == cell(v, u)));
     if format.is_none() && !is_labelled && n <= 3 {
         let is_clear = is_uniform && value(0, 0).is_none_or(|x| x == 0.0 || x >= 1e3);
         let may_be_ids = n == 3 && !is_symmetric && counts_from(rows.iter().map(|row| row.value(0))).is_some();

@@ -10,6 +10,7 @@ mod lin_kernighan;
 mod merge;
 mod neighbours;
 mod ring;
+mod symmetry;
 mod tabu;
 mod weights;
 
@@ -19,6 +20,7 @@ pub(crate) use guided::{Guide, Guided};
 pub(crate) use kicks::improve;
 pub(crate) use merge::shorter;
 pub(crate) use neighbours::near_edges;
+pub(crate) use symmetry::Symmetries;
 pub(crate) use tabu::tabu_search;
 
 const SEED: u64 = 1954;

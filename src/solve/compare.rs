@@ -6,6 +6,8 @@ use crate::instance::{Graph, Instance};
 use crate::proof::Method;
 
 const DEFAULT_SECONDS: f64 = 30.0;
+/// `qap` equals `scheme`, and showing that is worth only this long.
+const EQUALITY_SECONDS: f64 = 1.0;
 
 /// Runs each of [`Method::FOR_TOURS`] when the iterator gets to it. The time limit is for each, and is
 /// 30 s by default. A method that would get nowhere in that time gives [`Error::TooLarge`].
@@ -14,7 +16,9 @@ pub fn compare(instance: &Instance, options: &Options) -> impl Iterator<Item = (
     let mut best_tour = None;
     Method::FOR_TOURS.iter().map(move |&method| {
         let needed = policy::useful_seconds(method, nodes);
-        if needed > seconds {
+        if method == Method::Qap && options.time_limit.is_none() && needed > EQUALITY_SECONDS {
+            return (method, Err(Error::TooLarge("it equals scheme, and is slow; --time-limit runs it".to_owned())));
+        } else if needed > seconds {
             return (method, Err(Error::TooLarge(format!("needs about {needed:.0} s or more; raise --time-limit"))));
         }
         let (given, tree_cut) =

@@ -1,15 +1,18 @@
 //! A run of branch and cut: the tree search, the tour search that it guides, and the last check.
 
 use super::Progress;
+use super::saving::Saver;
 use super::session::{Certified, Session};
-use crate::branch::{Incumbent, Standing, TourSearch};
+use crate::branch::{Checkpoints, Incumbent, Run, Standing, TourSearch};
 use crate::control::Status;
 use crate::error::Result;
 use crate::instance::exact::round_down;
-use crate::proof::{self, Method, Proof, derive_from_tree};
+use crate::proof::{self, Method, Proof};
 use crate::relax::Proposal;
 use crate::relax::linear::Model;
 use crate::search::Guided;
+
+const METHOD: Method = Method::BranchAndCut;
 
 pub(super) struct Plan {
     pub threads: usize,
@@ -18,13 +21,23 @@ pub(super) struct Plan {
 }
 
 pub(super) fn branch_and_cut(session: &mut Session, plan: Plan) -> Result<()> {
-    let Session { graph, lenient, boxes, budget, .. } = &*session;
-    let (model, route) = (Model::new(graph, boxes, &session.cycle, &session.potentials), session.route());
-    let target = proof::target(graph.instance, route.as_deref())?;
-    let incumbent = Incumbent::new(session.cycle.clone(), target, session.options.gap);
+    let Session { graph, lenient, boxes, options, .. } = &*session;
+    let (instance, budget) = (graph.instance, session.budget.cancellable());
+    let target = proof::target(instance, session.route().as_deref())?;
+    let incumbent = Incumbent::new(session.cycle.clone(), target, options.gap);
+    let mut earlier = None;
+    if let Some(Certified { proof: Proof::TourTree { tour, tree }, .. }) = &session.best {
+        if let Some(tour) = tour {
+            incumbent.offer(graph.cycle(tour), proof::target(instance, Some(tour))?);
+        }
+        earlier = Some(tree);
+    }
+    let order =
+        earlier.map_or_else(|| session.cycle.clone(), |tree| tree.order.iter().map(|&node| node as usize).collect());
+    let model = Model::new(graph, boxes, &order, &session.potentials);
     let guided = Guided::new(lenient, boxes, &session.cycle, session.near_by_weight());
     let observe = |Standing { bound, open }, iterations| {
-        let (method, cost) = (Method::BranchAndCut, Some(round_down(&incumbent.best().target.cost)));
+        let (method, cost) = (METHOD, Some(round_down(&incumbent.best().target.cost)));
         session.report(Progress {
             method,
             seconds: budget.elapsed(),
@@ -34,10 +47,22 @@ pub(super) fn branch_and_cut(session: &mut Session, plan: Plan) -> Result<()> {
             open_nodes: Some(open),
         });
     };
+    let hash = || instance.hash();
+    let saver = Saver::new(options, &hash, instance.path(), session.best.as_ref().map(|best| &best.bound));
+    let save = |proof| saver.save(&proof::derive(instance, METHOD, &proof)?, proof);
+    let (checkpoints, leaves) = (Checkpoints::new(saver.period(), &save), options.leaves.as_deref());
+    let run = Run {
+        incumbent: &incumbent,
+        observe: &observe,
+        checkpoints: &checkpoints,
+        budget: &budget,
+        threads: plan.threads,
+        leaves,
+    };
     let (started, work_limit) = (budget.elapsed(), (plan.nominal_seconds * 1e9) as usize);
-    let search =
-        TourSearch { model: &model, incumbent: &incumbent, guided: &guided, observe: &observe, budget, work_limit };
-    let searched = search.run(&session.starting_edges(), plan.threads);
+    let search = TourSearch { model: &model, guided: &guided, run, work_limit };
+    let searched = search.search(&session.starting_edges(), earlier)?;
+    checkpoints.finish()?;
 
     let finished = budget.elapsed();
     session.cycle.clone_from(&incumbent.best().solution);
@@ -46,10 +71,15 @@ pub(super) fn branch_and_cut(session: &mut Session, plan: Plan) -> Result<()> {
         support: searched.support,
         ..Proposal::new(None, searched.status.unwrap_or(Status::Converged))
     };
-    if !searched.tree.nodes[0].duals.is_empty() {
-        let tour = session.route();
-        let bound = derive_from_tree(session.graph.instance, tour.as_deref(), &searched.tree)?;
-        session.best = Some(Certified { bound, proof: Proof::TourTree { tour, tree: searched.tree } });
+    if let Some(proof) = searched.proof {
+        let bound = proof::derive(instance, METHOD, &proof)?;
+        if session
+            .best
+            .as_ref()
+            .is_none_or(|best| best.multipliers().is_none() || best.bound.strongest() <= bound.strongest())
+        {
+            (session.best, session.open_leaves) = (Some(Certified { bound, proof }), searched.open_leaves);
+        }
     }
     session.work.solver_seconds += finished - started;
     session.work.certifying_seconds += session.budget.elapsed() - finished;

@@ -6,6 +6,7 @@ mod exact;
 mod options;
 mod outcome;
 mod policy;
+mod saving;
 mod session;
 
 pub use assignments::bound_qap;

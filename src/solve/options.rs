@@ -1,11 +1,12 @@
 //! What a caller can ask for.
 
+use std::path::PathBuf;
 use std::sync::Arc;
 use std::sync::atomic::AtomicBool;
 
 use crate::control::{Budget, Goal};
 use crate::error::{Result, bad_input, ensure};
-use crate::proof::Method;
+use crate::proof::{Certificate, Method};
 
 const MAX_THREADS: usize = 1024;
 
@@ -27,6 +28,14 @@ pub struct Options {
     pub threads: Option<usize>,
     /// Your own tour or assignment, counted from 0, whose gap is then reported.
     pub given: Option<Vec<usize>>,
+    /// A tree search verifies this certificate, and goes on from its open leaves.
+    pub resume: Option<Arc<Certificate>>,
+    /// With `resume`: only these of its open leaves, so that several machines can share a tree.
+    pub leaves: Option<Vec<usize>>,
+    /// A tree search saves its unfinished proof to this file now and then. The last one is for the caller to save.
+    pub checkpoint: Option<PathBuf>,
+    /// The least time between two checkpoints. Default 60.
+    pub checkpoint_seconds: f64,
     /// Uses double precision and a new eigendecomposition at every step: a slow baseline.
     pub plain: bool,
     /// Set this from another thread to end the run early, with a certified bound.
@@ -63,6 +72,10 @@ impl Default for Options {
             time_limit: None,
             threads: None,
             given: None,
+            resume: None,
+            leaves: None,
+            checkpoint: None,
+            checkpoint_seconds: 60.0,
             plain: false,
             interrupt: Arc::default(),
             progress: None,
@@ -84,6 +97,7 @@ impl Options {
             "the tolerance must be at least 1e-9 and under 1, not {}",
             self.tolerance
         );
+        ensure!(self.checkpoint_seconds >= 0.0, Input, "the time between checkpoints must be 0 or more seconds");
         ensure!((0.0..=1e6).contains(&self.gap), Input, "the gap must be a fraction, 0 or more, not {}", self.gap);
         ensure!(
             self.time_limit.is_none_or(|seconds| seconds >= 0.0),
@@ -127,6 +141,7 @@ impl Options {
             typical: 1.0,
             ceiling: far,
             enough: far,
+            gives_up: false,
             nominal_seconds: far,
             plain,
             budget,

@@ -40,6 +40,8 @@ pub struct Outcome {
     pub edges: Vec<(usize, usize, f64)>,
     /// The solvers' estimates over time.
     pub history: Vec<Progress>,
+    /// The positions, in the certificate's list of nodes, of the leaves that are not settled.
+    pub open_leaves: Vec<usize>,
     pub(crate) verdict: Option<Verdict>,
     pub(crate) given: Option<Verdict>,
     pub(crate) cities: usize,
@@ -104,6 +106,8 @@ pub struct QapOutcome {
     pub iterations: usize,
     /// What the caller should know.
     pub warnings: Vec<String>,
+    /// The positions, in the certificate's list of nodes, of the leaves that are not settled.
+    pub open_leaves: Vec<usize>,
     pub(crate) verdict: Verdict,
     pub(crate) given: Option<Verdict>,
 }
@@ -159,6 +163,7 @@ impl Serialize for QapOutcome {
             "status": self.status,
             "seconds": self.seconds,
             "iterations": self.iterations,
+            "nodes": self.certificate.nodes(),
             "warnings": self.warnings,
             "assignment": from_one(&self.assignment),
         }

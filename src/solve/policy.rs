@@ -1,13 +1,13 @@
 //! Which relaxations run, in what order and for how long: for a named method, and for `auto`.
 
 use super::exact::{self, Plan};
-use super::session::Session;
+use super::session::{Certified, Session};
 use super::{Options, Outcome};
 use crate::control::Goal;
 use crate::error::{Result, ensure};
 use crate::instance::{BoxTree, Graph, Instance};
 use crate::memory::check_memory;
-use crate::proof::Method;
+use crate::proof::{self, Method};
 use crate::relax::semidefinite::{Extras, cvetkovic, scheme, tour_as_qap};
 use crate::relax::{Proposal, linear};
 use crate::splitting::Effort;
@@ -50,10 +50,14 @@ pub(super) fn run(instance: &Instance, options: &Options, is_thorough: bool) -> 
             "an instance this large has a default time limit of {HUGE_SECONDS} s; raise it with --time-limit SECONDS"
         ));
     }
+    let verified = options.resume.as_ref().map(|earlier| proof::verify(instance, earlier)).transpose()?;
     options.run(|| {
         let boxes = BoxTree::new(&graph);
         let mut session = Session::start(&graph, &boxes, options, budget);
         session.warnings = warnings;
+        session.best = verified
+            .zip(options.resume.as_ref())
+            .map(|(bound, earlier)| Certified { bound, proof: earlier.proof.clone() });
         let n = graph.nodes;
         let most_kicks = if n > LARGE_NODES && session.budget.remaining().is_finite() { usize::MAX } else { 100_000 };
         let kicks = if is_thorough { (100 * n).min(20_000 + 30 * n).min(most_kicks) } else { n / 8 };
@@ -71,9 +75,11 @@ pub(super) fn run(instance: &Instance, options: &Options, is_thorough: bool) -> 
 fn check_request(graph: &Graph, options: &Options) -> Result<Vec<String>> {
     let (n, method) = (graph.nodes, options.method.unwrap_or(Method::HeldKarp));
     options.check()?;
-    ensure!(method != Method::GilmoreLawler, Input, "gilmore-lawler bounds quadratic assignment problems, not tours");
+    let is_for_tours = !matches!(method, Method::GilmoreLawler | Method::BranchAndBound);
+    ensure!(is_for_tours, Input, "{method} bounds quadratic assignment problems, not tours");
     let has_tree = options.method.is_none_or(|method| method == Method::BranchAndCut);
     ensure!(options.gap == 0.0 || has_tree, Input, "--gap goes with branch-and-cut; {method} has --tolerance");
+    ensure!(options.resume.is_none() || has_tree, Input, "--resume goes with branch-and-cut, not with {method}");
     if let Some(given) = &options.given {
         graph.instance.tour_length(given).map_err(|error| error.at("the given tour"))?;
     }
@@ -108,7 +114,7 @@ fn effort(method: Method, nodes: usize) -> Option<Effort> {
         Method::Cvetkovic => Some(cvetkovic::effort(nodes)),
         Method::Scheme | Method::Combined => Some(scheme::effort(nodes)),
         Method::Anchored | Method::Qap => Some(tour_as_qap::effort(nodes, method == Method::Anchored)),
-        Method::HeldKarp | Method::GilmoreLawler | Method::BranchAndCut => None,
+        Method::HeldKarp | Method::GilmoreLawler | Method::BranchAndCut | Method::BranchAndBound => None,
     }
 }
 
@@ -121,7 +127,8 @@ pub(super) fn useful_seconds(method: Method, size: usize) -> f64 {
 /// Branch and cut. Without a limit of the caller's, `bound` does a fixed amount of work on one thread.
 fn branch_and_cut(session: &mut Session, is_to_the_end: bool) -> Result<()> {
     let is_timed = session.budget.remaining().is_finite();
-    if is_timed && session.graph.nodes > HUGE_NODES && !session.graph.instance.has_missing_roads() {
+    let has_tree = session.best.as_ref().is_some_and(|best| best.multipliers().is_none());
+    if is_timed && !has_tree && session.graph.nodes > HUGE_NODES && !session.graph.instance.has_missing_roads() {
         return linear(session, usize::MAX);
     }
     let plan = match is_to_the_end || is_timed {
@@ -195,7 +202,9 @@ fn semidefinite(session: &mut Session, method: Method, tree_cut: bool, goal: Goa
         Method::Cvetkovic => cvetkovic::solve(task, tree_cut),
         Method::Anchored | Method::Qap => tour_as_qap::solve(task, cuts),
         Method::Scheme | Method::Combined => scheme::solve(task, Extras { cuts, target: None }),
-        Method::HeldKarp | Method::GilmoreLawler | Method::BranchAndCut => unreachable!("{method} is not semidefinite"),
+        Method::HeldKarp | Method::GilmoreLawler | Method::BranchAndCut | Method::BranchAndBound => {
+            unreachable!("{method} is not semidefinite")
+        }
     });
     session.certify(method, proposal)
 }

@@ -42,6 +42,7 @@ pub(super) struct Session<'a> {
     history: Mutex<Vec<Progress>>,
     pub warnings: Vec<String>,
     pub work: Work,
+    pub open_leaves: Vec<usize>,
 }
 
 impl<'a> Session<'a> {
@@ -77,6 +78,7 @@ impl<'a> Session<'a> {
             history: Mutex::default(),
             warnings: Vec::new(),
             work,
+            open_leaves: Vec::new(),
         }
     }
 
@@ -235,7 +237,9 @@ impl<'a> Session<'a> {
         let (graph, instance) = (self.graph, self.graph.instance);
         // A run that was cut short may have fallen below what the potentials alone can prove.
         let is_weak = |best: &Certified| {
-            self.last.status != Status::Converged && best.bound.value < self.potentials.offset(graph)
+            self.last.status != Status::Converged
+                && self.options.resume.is_none()
+                && best.bound.value < self.potentials.offset(graph)
         };
         if self.best.as_ref().is_none_or(is_weak) {
             self.certify_potentials(
@@ -280,6 +284,7 @@ impl<'a> Session<'a> {
             distances: self.last.distances,
             warnings: self.warnings,
             work: self.work,
+            open_leaves: self.open_leaves,
             bound,
             certificate,
             tour: route.unwrap_or_default(),

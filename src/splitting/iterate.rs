@@ -147,6 +147,8 @@ impl<P: Polytope> Run<'_, '_, P> {
             Some(Status::Stalled)
         } else if error <= self.goal.tolerance || self.history.best() >= self.goal.enough {
             Some(Status::Converged)
+        } else if self.goal.gives_up && self.history.will_miss(self.goal.enough) {
+            Some(Status::Converged)
         } else if self.iteration as f64 * self.effort.iteration_seconds() >= self.goal.nominal_seconds {
             Some(Status::TimeLimit)
         } else {

@@ -17,6 +17,9 @@ const HIDDEN: f64 = 0.5;
 const ALLOWANCE: f64 = 1.5;
 /// A residual under this multiple of the rounding error is noise.
 const NOISE: f64 = 20.0;
+/// A run that may give up takes this many iterations, and hopes for this multiple of the gain that it foresees.
+const PATIENCE: std::ops::RangeInclusive<usize> = 25..=800;
+const HOPE: f64 = 1.1;
 
 /// What one exact step says, in the caller's units.
 #[derive(Clone, Copy)]
@@ -68,6 +71,14 @@ impl History {
         let climb = 0.2 * (bound - self.since(0.7)[0].bound);
         let estimate = (lagrangian + distance_left * residual - bound).max(hidden).max(climb);
         (goal.ceiling - bound).min(estimate / ALLOWANCE) / bound.abs().max(goal.typical)
+    }
+
+    /// Whether a bound looks out of reach. It is a guess, and a wrong one costs only time.
+    pub fn will_miss(&self, wanted: f64) -> bool {
+        let Reading { bound, lagrangian, iteration, .. } = self.since(1.0)[0];
+        let climb = bound - self.since(0.7)[0].bound;
+        let hope = bound + HOPE * (lagrangian - bound).max(climb);
+        iteration >= *PATIENCE.end() || (iteration >= *PATIENCE.start() && hope < wanted)
     }
 
     /// Whether the residual is down to rounding, or nothing has improved in the last half of a long run.

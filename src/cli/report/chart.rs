@@ -1,4 +1,4 @@
-//! The bound against time, under the length of the tour.
+//! The bound and the tour, closing over time.
 
 use std::fmt::Write;
 
@@ -24,14 +24,20 @@ pub(super) fn svg(outcome: &Outcome) -> String {
     // The first estimates are far off, and would leave no room for the approach.
     let span =
         (tour - points[0].1).min((6.0 * (tour - bound)).max(0.05 * tour.abs())).max(1e-3 * tour.abs()).max(1e-300);
+    let mut tours: Vec<(f64, f64)> =
+        outcome.history.iter().filter_map(|progress| Some((progress.seconds, progress.cost?.max(tour)))).collect();
+    tours.push((end, tour));
+    let above = (tours[0].1 - tour).min(span);
+    let (top, span) = (tour + above, span + above);
     let x = |time: f64| LEFT + (RIGHT - LEFT) * time / end;
-    let y = |value: f64| TOP + (BOTTOM - TOP) * ((tour - value) / span).min(1.0);
+    let y = |value: f64| TOP + (BOTTOM - TOP) * ((top - value) / span).clamp(0.0, 1.0);
 
     let mut svg =
-        r#"<svg class="chart" viewBox="0 0 720 270" role="img" aria-label="The bound against time">"#.to_owned();
+        r#"<svg class="chart" viewBox="0 0 720 270" role="img" aria-label="The bound and the tour against time">"#
+            .to_owned();
     let decimals = (1.5 - span.log10()).clamp(0.0, 12.0) as usize;
     for fraction in [0.0, 0.5, 1.0] {
-        let (value, time) = (tour - fraction * span, fraction * end);
+        let (value, time) = (top - fraction * span, fraction * end);
         let label = Some(format!("{value:.decimals$}"))
             .filter(|label| label.len() <= 9)
             .unwrap_or_else(|| format!("{value:.4e}"));
@@ -44,17 +50,14 @@ pub(super) fn svg(outcome: &Outcome) -> String {
         let label = if end < 1.0 { format!("{:.0} ms", 1e3 * time) } else { format!("{time:.1} s") };
         let _ = write!(svg, r#"<text x="{:.1}" y="256" text-anchor="middle">{label}</text>"#, x(time));
     }
-    let steps: String = points.iter().map(|&(time, value)| format!("H{:.1}V{:.1}", x(time), y(value))).collect();
-    let _ = write!(
-        svg,
-        r##"<path d="M{LEFT} {TOP}H{RIGHT}" stroke="#2668c5" stroke-width="2" stroke-dasharray="6 5"/><text x="{LEFT}" y="24">best tour</text>"##
-    );
-    let _ = write!(
-        svg,
-        r##"<path d="M{:.1} {:.1}{steps}" fill="none" stroke="#e8862e" stroke-width="2.5"/>"##,
-        x(points[0].0),
-        y(points[0].1)
-    );
+    for (line, colour) in [(&tours, "#2668c5"), (&points, "#e8862e")] {
+        let steps: String = line.iter().map(|&(time, value)| format!("H{:.1}V{:.1}", x(time), y(value))).collect();
+        let (left, height) = (x(line[0].0), y(line[0].1));
+        let _ = write!(
+            svg,
+            r#"<path d="M{left:.1} {height:.1}{steps}" fill="none" stroke="{colour}" stroke-width="2.5"/>"#
+        );
+    }
     let _ = write!(svg, r##"<circle cx="{RIGHT}" cy="{:.1}" r="5" fill="#e8862e"/></svg>"##, y(bound));
     svg
 }

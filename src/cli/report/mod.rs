@@ -11,7 +11,7 @@ pub use drawing::{drawing_svg, positions};
 use super::decimals::percent;
 use super::terminal::escape;
 use super::{decimals, summary, verdict};
-use crate::{Input, Method, Options, Outcome, Verdict};
+use crate::{Input, Method, Options, Outcome, QapOutcome, Verdict};
 
 const STYLE: &str = include_str!("style.css");
 /// The methods that the run did not use get this long each, to have something to compare with.
@@ -45,57 +45,118 @@ pub(super) fn page(
         None if bound.proves_infeasible() => format!("There is no {noun}{among}"),
         None => format!("No {noun} was found"),
     };
-    let figure = |label: &str, value: String| format!("<div><dt>{label}</dt><dd>{value}</dd></div>");
     let figures = [
         figure("Proved lower bound", decimals::lower(bound.best())),
         figure(&format!("Best {noun} known"), decimals::length(outcome.tour_length)),
         figure("Gap between them", gap(outcome.verdict.as_ref())),
     ];
-    let warnings: String = input
-        .warnings
-        .iter()
-        .chain(&outcome.warnings)
-        .map(|warning| format!("<p class=\"warning\">{}</p>", escape(warning)))
-        .collect();
+    let warnings = paragraphs(input.warnings.iter().chain(&outcome.warnings));
     let embedded =
         input.instance.points().is_none() && input.instance.drawing().is_none() && input.instance.degrees().is_none();
     let layout =
         if embedded { " The file has no coordinates, so the cities are placed to suit their distances." } else { "" };
+    let others =
+        input.tour.as_ref().map(|own| drawing::other_legs(&input.instance, own, &outcome.tour)).unwrap_or_default();
+    let yours = match others.len() {
+        0 => String::new(),
+        count => format!(" Dashed red marks where yours differs, in {count} of its legs."),
+    };
     let stops = summary::stops(input, &outcome.tour[..outcome.tour.len().min(MAX_LISTED_CITIES)]);
     let stops: String = stops.iter().map(|stop| format!("<li>{}</li>", escape(stop))).collect();
     let rest =
         if outcome.tour.len() > MAX_LISTED_CITIES { "<p>For the rest, use <code>--write-tour</code>.</p>" } else { "" };
-    format!(
-        r#"<!doctype html>
-<html lang="en"><head><meta charset="utf-8"><meta name="viewport" content="width=device-width, initial-scale=1">
-<meta http-equiv="Content-Security-Policy" content="default-src 'none'; style-src 'unsafe-inline'">
-<title>{name} · tourbound</title><style>{STYLE}</style></head>
-<body><main>
-<p class="quiet"><b>{name}</b>: {reading}</p>
+    let body = format!(
+        r#"<p class="quiet"><b>{name}</b>: {reading}</p>
 <h1>{headline}.</h1>
 <dl>{figures}</dl>{warnings}
 <h2>The best {noun} known</h2>
 {drawing}
-<p class="quiet">Blue is the {noun}. Orange is the fractional solution of the {method} relaxation, stronger where its value is larger.{layout}</p>
+<p class="quiet">Blue is the {noun}. Orange is the fractional solution of the {method} relaxation, stronger where its value is larger.{yours}{layout}</p>
 <details><summary>The cities in order</summary><ol>{stops}</ol>{rest}</details>
-<h2>The bound against time</h2>
+<h2>The gap over time</h2>
 {chart}
-<p class="quiet">The line shows the solvers' running estimates. Its last point is the certified bound.</p>
+<p class="quiet">Blue is the best {noun} so far. Orange is the solvers' running estimate of the bound, and its last point is the certified one.</p>
 <h2>The methods side by side</h2>
 {methods}
 <h2>How to verify</h2>
 <p>The bound comes from a certificate that a small checker tests in exact integers, with no solver involved.</p>
 <pre>{commands}</pre>
-</main></body></html>
 "#,
         reading = escape(&input.reading),
         figures = figures.concat(),
-        drawing = drawing_svg(&input.instance, &outcome.tour, &outcome.edges),
+        drawing = drawing::map(&input.instance, &outcome.tour, &outcome.edges, &others),
         method = bound.method,
         chart = outcome.verdict.as_ref().map(|_| chart::svg(outcome)).unwrap_or_default(),
         methods = methods(input, outcome, options),
         commands = escape_lines(&commands(input, outcome, files, flags)),
+    );
+    framed(&name, &body)
+}
+
+pub(super) fn qap_page(outcome: &QapOutcome, (file, certificate): (&Path, Option<&Path>)) -> String {
+    let QapOutcome { bound, verdict: best, given, assignment, .. } = outcome;
+    let (owner, judged) = given.as_ref().map_or(("The", best), |given| ("Your", given));
+    let headline = verdict::sentence(&format!("{owner} assignment of cost {}", verdict::cost(judged, None)), judged);
+    let figures = [
+        figure("Proved lower bound", decimals::lower(bound.best())),
+        figure("Best assignment known", verdict::cost(best, None)),
+        figure("Gap between them", gap(Some(best))),
+    ];
+    let row = |(item, place): (usize, &usize)| format!("<tr><td>{}</td><td>{}</td></tr>", item + 1, place + 1);
+    let (file, proof) = quoted_files(file, certificate);
+    let make =
+        certificate.is_none().then(|| format!("tourbound qap {file} --method {} --certificate {proof}", bound.method));
+    let commands: Vec<String> = make.into_iter().chain([format!("tourbound verify {file} {proof}")]).collect();
+    let body = format!(
+        r#"<p class="quiet"><b>{name}</b>: a quadratic assignment problem of size {size}</p>
+<h1>{headline}.</h1>
+<dl>{figures}</dl>{warnings}
+<h2>The best assignment known</h2>
+<div class="wide"><table><tr><th>Item</th><th>Place</th></tr>{rows}</table></div>
+<h2>How to verify</h2>
+<p>The bound comes from a certificate that a small checker tests in exact integers, with no solver involved.</p>
+<pre>{commands}</pre>
+"#,
+        name = escape(&outcome.name),
+        size = assignment.len(),
+        figures = figures.concat(),
+        warnings = paragraphs(outcome.warnings.iter()),
+        rows = assignment.iter().enumerate().map(row).collect::<String>(),
+        commands = escape_lines(&commands),
+    );
+    framed(&escape(&outcome.name), &body)
+}
+
+fn framed(title: &str, body: &str) -> String {
+    format!(
+        r#"<!doctype html>
+<html lang="en"><head><meta charset="utf-8"><meta name="viewport" content="width=device-width, initial-scale=1">
+<meta http-equiv="Content-Security-Policy" content="default-src 'none'; style-src 'unsafe-inline'">
+<title>{title} · tourbound</title><style>{STYLE}</style></head>
+<body><main>
+{body}</main></body></html>
+"#
     )
+}
+
+fn figure(label: &str, value: String) -> String {
+    format!("<div><dt>{label}</dt><dd>{value}</dd></div>")
+}
+
+fn paragraphs<'a>(warnings: impl Iterator<Item = &'a String>) -> String {
+    warnings.map(|warning| format!("<p class=\"warning\">{}</p>", escape(warning))).collect()
+}
+
+/// For a shell.
+fn quote(word: &str) -> String {
+    match word.chars().all(|letter| letter.is_alphanumeric() || "-_./,".contains(letter)) {
+        true => word.to_owned(),
+        false => format!("'{}'", word.replace('\'', r"'\''")),
+    }
+}
+
+fn quoted_files(file: &Path, certificate: Option<&Path>) -> (String, String) {
+    (quote(&file.to_string_lossy()), certificate.map_or("proof.json".to_owned(), |path| quote(&path.to_string_lossy())))
 }
 
 fn gap(verdict: Option<&Verdict>) -> String {
@@ -113,7 +174,8 @@ fn methods(input: &Input, outcome: &Outcome, options: &Options) -> String {
     let seconds = options
         .time_limit
         .map_or(SECONDS_A_METHOD, |left| (left / Method::FOR_TOURS.len() as f64).min(SECONDS_A_METHOD));
-    let quick = Options { time_limit: Some(seconds), given: Some(outcome.tour.clone()), ..options.clone() };
+    let plain = Options { gap: 0.0, resume: None, checkpoint: None, ..options.clone() };
+    let quick = Options { time_limit: Some(seconds), given: Some(outcome.tour.clone()), ..plain };
     // Once the tour is proved optimal, weaker bounds have nothing to add.
     let has_time = outcome.status != crate::Status::Optimal
         && outcome.verdict.is_some()
@@ -147,15 +209,8 @@ fn commands(
     (file, certificate): (&Path, Option<&Path>),
     flags: &[String],
 ) -> Vec<String> {
-    let quote = |word: &str| match word.chars().all(|letter| letter.is_alphanumeric() || "-_./,".contains(letter)) {
-        true => word.to_owned(),
-        false => format!("'{}'", word.replace('\'', r"'\''")),
-    };
     let flags: String = flags.iter().map(|flag| format!(" {}", quote(flag))).collect();
-    let (file, proof) = (
-        quote(&file.to_string_lossy()),
-        certificate.map_or("proof.json".to_owned(), |path| quote(&path.to_string_lossy())),
-    );
+    let (file, proof) = quoted_files(file, certificate);
     let end = |flag: &str, city: Option<usize>| city.map_or(String::new(), |city| format!(" {flag} {}", city + 1));
     let path = input
         .instance

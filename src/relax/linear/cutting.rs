@@ -93,6 +93,12 @@ impl<'a> Cutting<'a> {
         }
     }
 
+    /// Fits a first LP to the region, and gives it cuts that were of use there before.
+    pub fn adopt(&mut self, cuts: Vec<Arc<Cut>>) {
+        self.region.edges.iter().for_each(|edges| self.master.restrict_to(edges));
+        self.master.add_cuts(cuts);
+    }
+
     /// `observe` hears of each bound.
     pub fn tighten(&mut self, aim: &Aim, observe: impl Fn(usize, f64)) -> Spell {
         let pause = self.work().saturating_add(aim.work);
@@ -309,7 +315,7 @@ impl<'a> Cutting<'a> {
     }
 
     /// The duals from which the checker will derive the bound and the region.
-    pub fn into_duals(self) -> Vec<Dual<Arc<Cut>>> {
-        self.eliminating.into_iter().chain(self.best.map(|best| best.dual)).collect()
+    pub fn duals(&self) -> Vec<Dual<Arc<Cut>>> {
+        self.eliminating.iter().chain(self.best.as_ref().map(|best| &best.dual)).cloned().collect()
     }
 }

@@ -18,8 +18,15 @@ pub(crate) fn solve(qap: &Qap) -> Proposal {
     Proposal { support, ..Proposal::new(Some(rounding.multipliers(&potentials)), Status::Converged) }
 }
 
+/// The assignment that agrees most with the shares of items at places.
+pub(crate) fn nearest_assignment(n: usize, shares: &[Valued]) -> Vec<usize> {
+    let mut losses = vec![0.0; n * n];
+    shares.iter().for_each(|share| losses[share.u * n + share.v] = -share.value);
+    cheapest_assignment(n, &losses).0
+}
+
 /// The Hungarian method by shortest paths: each row's column, and optimal column potentials.
-pub(crate) fn cheapest_assignment(n: usize, costs: &[f64]) -> (Vec<usize>, Vec<f64>) {
+fn cheapest_assignment(n: usize, costs: &[f64]) -> (Vec<usize>, Vec<f64>) {
     let (mut column_of, mut row_of) = (vec![0; n], vec![None::<usize>; n]);
     let mut potentials = vec![0.0; n];
     for root in 0..n {

@@ -33,7 +33,7 @@ pub(crate) fn held_karp(task: &Task, boxes: &BoxTree, edges: &[Valued]) -> Propo
         cutting.support.iter().flat_map(|support| &support.edges).map(|&edge| model.edge(edge)).collect();
     let estimate = support.iter().map(|edge| edge.value * graph.weight(edge.u, edge.v)).sum();
     let iterations = cutting.pivots();
-    let multipliers = cutting.into_duals().pop().map(|dual| {
+    let multipliers = cutting.duals().pop().map(|dual| {
         let subtour = |(cut, multiplier): &(std::sync::Arc<Cut>, i64)| match &**cut {
             Cut::Subtour(set) => Some(proof::Cut { multiplier: *multiplier, intervals: set.clone() }),
             _ => None,

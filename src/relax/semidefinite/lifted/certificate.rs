@@ -1,5 +1,6 @@
 //! From the lifted relaxation's dual to the multipliers of its certificate.
 
+use faer::Mat;
 use rayon::prelude::*;
 
 use super::Lifted;
@@ -22,13 +23,34 @@ impl FloatLift {
         self.items.iter().chain(&self.places).flatten().map(|value| value.abs()).chain(diagonal).fold(0.0, f64::max)
     }
 
-    pub fn round(&self, rounding: Rounding) -> Lift {
-        let rows = |matrix: &[Vec<f64>]| matrix.iter().map(|row| rounding.integers(row)).collect();
-        Lift {
-            factor: rounding.factor(self.items.len(), &self.terms),
-            items: rows(&self.items),
-            places: rows(&self.places),
+    /// Turns the factor by an orthogonal matrix, so that its row u ends at column u.
+    pub fn triangular(self) -> Self {
+        let (terms, order) = (&self.terms, self.items.len());
+        if terms.is_empty() {
+            return self;
         }
+        let decomposed = Mat::from_fn(terms.len(), order, |k, u| terms[k].0.max(0.0).sqrt() * terms[k].1[u]).qr();
+        let upper = decomposed.thin_R();
+        let column = |k: usize| (1.0, (0..order).map(|u| if k <= u { upper[(k, u)] } else { 0.0 }).collect());
+        Self { terms: (0..upper.nrows()).map(column).collect(), ..self }
+    }
+
+    /// The step in the factor's entries that costs about `loss`. Each pair of items loses the worst error among
+    /// its choices, which is near the step times the length of a row.
+    pub fn step_for(&self, loss: f64) -> f64 {
+        let trace: f64 =
+            self.terms.iter().map(|(weight, vector)| weight * vector.iter().map(|x| x * x).sum::<f64>()).sum();
+        let order = self.items.len() as f64;
+        (loss / (order * trace).sqrt()).min((loss / (4.0 * order)).sqrt())
+    }
+
+    pub fn round(&self, rounding: Rounding) -> Lift {
+        let mut factor = rounding.factor(self.items.len(), &self.terms);
+        factor
+            .iter_mut()
+            .for_each(|row| row.truncate(row.iter().rposition(|&entry| entry != 0).map_or(0, |last| last + 1)));
+        let rows = |matrix: &[Vec<f64>]| matrix.iter().map(|row| rounding.integers(row)).collect();
+        Lift { factor, items: rows(&self.items), places: rows(&self.places) }
     }
 }
 

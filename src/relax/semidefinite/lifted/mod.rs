@@ -8,6 +8,7 @@ mod certificate;
 mod polytope;
 mod sectors;
 
+pub(super) use certificate::FloatLift;
 use sectors::Sector;
 
 use crate::splitting::{Cone, Effort};

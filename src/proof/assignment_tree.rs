@@ -1,0 +1,148 @@
+//! A tree that puts items at places, and the bound that it proves on all assignments.
+
+use dashu_int::IBig;
+use serde::{Deserialize, Serialize};
+
+use super::assignment::{Rest, divisor};
+use super::certificate::Multipliers;
+use super::region::Target;
+use crate::error::{Error, Result, ensure};
+use crate::instance::exact::Exact;
+use crate::instance::{Placed, Qap, check_permutation};
+
+/// The test of the divisor takes the fourth power of the size.
+pub(crate) const MAX_TREE_ITEMS: usize = 64;
+
+#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
+#[serde(deny_unknown_fields)]
+pub(crate) struct AssignmentTree {
+    /// Every cost is a multiple of it.
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    pub divisor: Option<u64>,
+    /// Depth first.
+    pub nodes: Vec<AssignmentNode>,
+}
+
+#[derive(Clone, Debug, Default, PartialEq, Serialize, Deserialize)]
+#[serde(deny_unknown_fields)]
+pub(crate) struct AssignmentNode {
+    /// For the items and places that are free.
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    pub multipliers: Option<Multipliers>,
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    pub split: Option<Line>,
+    /// Takes this node's assignments to those of an earlier sibling.
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    pub like: Option<Symmetry>,
+}
+
+/// An item, which has to be at some place, or a place, which has to hold some item.
+#[derive(Clone, Copy, Debug, PartialEq, Serialize, Deserialize)]
+#[serde(rename_all = "lowercase")]
+pub(crate) enum Line {
+    Item(usize),
+    Place(usize),
+}
+
+/// Where each item and each place goes.
+#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
+#[serde(deny_unknown_fields)]
+pub(crate) struct Symmetry {
+    pub items: Vec<usize>,
+    pub places: Vec<usize>,
+}
+
+/// The assignments of a node, and what has been proved of them so far.
+#[derive(Clone, Default)]
+pub(crate) struct Case {
+    pub fixed: Vec<Placed>,
+    pub bound: Option<Exact>,
+    /// What its earlier siblings fix in place of its own last pair.
+    elders: Vec<Placed>,
+}
+
+impl Line {
+    /// Each way to fill it, in ascending order, or none if it is not free.
+    pub fn choices(self, qap: &Qap, fixed: &[Placed]) -> Vec<Placed> {
+        let [items, places] = qap.free(fixed);
+        match self {
+            Self::Item(item) if items.contains(&item) => places.iter().map(|&place| Placed { item, place }).collect(),
+            Self::Place(place) if places.contains(&place) => items.iter().map(|&item| Placed { item, place }).collect(),
+            _ => Vec::new(),
+        }
+    }
+}
+
+impl Symmetry {
+    fn check(&self, qap: &Qap, case: &Case) -> Result<()> {
+        let (n, Self { items, places }) = (qap.size(), self);
+        let is_permutation = |order: &[usize]| check_permutation(order, n, |_| String::new()).is_ok();
+        ensure!(is_permutation(items) && is_permutation(places), Rejected, "its symmetry is no permutation");
+        let keeps = |matrix: &[f64], rows: &[usize], columns: &[usize]| {
+            (0..n * n).all(|at| matrix[rows[at / n] * n + columns[at % n]] == matrix[at])
+        };
+        let keeps_costs =
+            keeps(&qap.a, items, items) && keeps(&qap.b, places, places) && keeps(&qap.linear, items, places);
+        ensure!(keeps_costs, Rejected, "its symmetry changes the problem");
+        let image = |pair: &Placed| Placed { item: items[pair.item], place: places[pair.place] };
+        let has_elder = case.fixed.last().is_some_and(|last| case.elders.contains(&image(last)));
+        ensure!(has_elder, Rejected, "its symmetry leads to no earlier sibling");
+        let keeps_fixed = case.fixed.iter().rev().skip(1).all(|pair| image(pair) == *pair);
+        ensure!(keeps_fixed, Rejected, "its symmetry moves an item that is fixed");
+        Ok(())
+    }
+}
+
+/// What multipliers prove of the assignments with some pairs fixed, no further than the target.
+pub(crate) fn proved_of_case(
+    qap: &Qap,
+    fixed: &[Placed],
+    multipliers: &Multipliers,
+    divisor: Option<u64>,
+    target: &Target,
+) -> Result<Exact> {
+    let bound = Rest::new(qap, fixed, multipliers.shift)?.bound(multipliers)?;
+    Ok(target.proved_by(match divisor.map(|divisor| Exact::from(IBig::from(divisor))) {
+        Some(divisor) => Exact::from((bound / &divisor).ceil()) * divisor,
+        None => bound,
+    }))
+}
+
+impl AssignmentTree {
+    /// The least bound of any leaf, and no more than the target. `visit` hears of each node in turn.
+    pub fn bound(&self, qap: &Qap, target: &Target, mut visit: impl FnMut(&Case)) -> Result<Exact> {
+        ensure!(qap.size() <= MAX_TREE_ITEMS, Rejected, "a tree is limited to {MAX_TREE_ITEMS} items");
+        let is_divisor =
+            self.divisor.is_none_or(|claimed| divisor(qap).is_some_and(|greatest| greatest.is_multiple_of(claimed)));
+        ensure!(is_divisor, Rejected, "its divisor does not divide every cost");
+        let (mut waiting, mut least) = (vec![Case::default()], target.cost.clone());
+        for (index, node) in self.nodes.iter().enumerate() {
+            let at_node = |error: Error| error.at(format!("node {index}"));
+            let reject = |cause: &str| at_node(Error::Rejected(cause.to_owned()));
+            let mut case = waiting.pop().ok_or_else(|| reject("the tree has ended before it"))?;
+            if let Some(multipliers) = &node.multipliers {
+                let own = proved_of_case(qap, &case.fixed, multipliers, self.divisor, target).map_err(at_node)?;
+                case.bound = case.bound.max(Some(own));
+            }
+            if let Some(symmetry) = &node.like {
+                // The sibling's leaves stand for these assignments too.
+                symmetry.check(qap, &case).map_err(at_node)?;
+                case.bound = Some(target.cost.clone());
+            }
+            visit(&case);
+            let Some(line) = node.split else {
+                least = least.min(case.bound.ok_or_else(|| reject("no multipliers stand at or above this leaf"))?);
+                continue;
+            };
+            let choices = line.choices(qap, &case.fixed);
+            ensure!(!choices.is_empty(), Rejected, "node {index} splits on what is not free");
+            waiting.extend(choices.iter().enumerate().rev().map(|(at, &pair)| Case {
+                fixed: [&case.fixed[..], &[pair]].concat(),
+                bound: case.bound.clone(),
+                elders: choices[..at].to_vec(),
+            }));
+        }
+        ensure!(waiting.is_empty(), Rejected, "its tree lacks a node");
+        Ok(least)
+    }
+}
