@@ -3,6 +3,8 @@
 mod problems;
 mod running;
 
+use std::sync::Arc;
+
 use pyo3::exceptions::PyOSError;
 use pyo3::prelude::*;
 use serde_json::json;
@@ -32,6 +34,11 @@ fn raise(error: Error) -> PyErr {
     }
 }
 
+fn summary(mut fields: serde_json::Value, open_leaves: &[usize]) -> String {
+    fields["open_leaves"] = json!(open_leaves);
+    fields.to_string()
+}
+
 /// The result, the certificate, the fractional edges, and the matrices one after another.
 type Solved = (String, String, Vec<(usize, usize, f64)>, Vec<u8>);
 
@@ -40,14 +47,15 @@ fn bound(py: Python, instance: &Instance, settings: Settings) -> PyResult<Solved
     settings.run(py, |options| {
         let outcome = tourbound::bound(&instance.0, options)?;
         let matrices = bytes(outcome.matrices().into_iter().flatten().flatten());
-        Ok((json!(outcome).to_string(), outcome.certificate.to_json(), outcome.edges, matrices))
+        Ok((summary(json!(outcome), &outcome.open_leaves), outcome.certificate.to_json(), outcome.edges, matrices))
     })
 }
 
 #[pyfunction]
 fn bound_qap(py: Python, qap: &Qap, settings: Settings) -> PyResult<(String, String)> {
     settings.run(py, |options| {
-        tourbound::bound_qap(&qap.0, options).map(|outcome| (json!(outcome).to_string(), outcome.certificate.to_json()))
+        tourbound::bound_qap(&qap.0, options)
+            .map(|outcome| (summary(json!(outcome), &outcome.open_leaves), outcome.certificate.to_json()))
     })
 }
 
@@ -60,7 +68,7 @@ fn member(py: Python, point: &Point, settings: Settings) -> PyResult<(String, Op
 }
 
 #[pyclass(frozen)]
-struct Proof(Certificate);
+struct Proof(Arc<Certificate>);
 
 /// The fields of `Verified`, as JSON. `own` is the certificate's solution, and `given` the caller's.
 fn verified(bound: &Bound, cost_key: &str, own: Option<Verdict>, given: Option<Verdict>) -> String {
@@ -86,13 +94,15 @@ impl Proof {
     #[new]
     fn new(py: Python, text: String, max_work: f64) -> PyResult<Self> {
         py.detach(|| Certificate::from_bytes(text.into_bytes()).map(|certificate| certificate.with_max_work(max_work)))
-            .map(Self)
+            .map(|certificate| Self(certificate.into()))
             .map_err(raise)
     }
 
     #[staticmethod]
     fn load(py: Python, path: std::path::PathBuf, max_work: f64) -> PyResult<Self> {
-        py.detach(|| Certificate::load_with_max_work(path, max_work)).map(Self).map_err(raise)
+        py.detach(|| Certificate::load_with_max_work(path, max_work))
+            .map(|certificate| Self(certificate.into()))
+            .map_err(raise)
     }
 
     fn save(&self, py: Python, path: std::path::PathBuf) -> PyResult<()> {
@@ -127,7 +137,7 @@ impl Proof {
             let bound = tourbound::verify_qap(&qap.0, &self.0)?;
             let judge =
                 |places: Option<&[usize]>| places.map(|places| bound.judge_assignment(&qap.0, places)).transpose();
-            Ok(verified(&bound, "cost", None, judge(given.as_deref())?))
+            Ok(verified(&bound, "cost", judge(self.0.assignment())?, judge(given.as_deref())?))
         })
         .map_err(raise)
     }

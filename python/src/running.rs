@@ -7,7 +7,7 @@ use std::time::Duration;
 use pyo3::prelude::*;
 use tourbound::Options;
 
-use crate::raise;
+use crate::{Proof, raise};
 
 const SIGNAL_PERIOD: Duration = Duration::from_millis(30);
 
@@ -36,6 +36,9 @@ pub struct Settings {
     time_limit: Option<f64>,
     threads: Option<usize>,
     given: Option<Vec<usize>>,
+    resume: Option<Py<Proof>>,
+    leaves: Option<Vec<usize>>,
+    checkpoint: Option<std::path::PathBuf>,
     stop: Py<Stop>,
 }
 
@@ -47,7 +50,8 @@ impl Settings {
             Some(self.method).filter(|name| name != "auto").map(|name| name.parse()).transpose().map_err(raise)?;
         (options.tree_cut, options.tolerance, options.time_limit) = (self.tree_cut, self.tolerance, self.time_limit);
         (options.threads, options.given, options.interrupt) = (self.threads, self.given, self.stop.get().0.clone());
-        options.gap = self.gap;
+        (options.gap, options.leaves, options.checkpoint) = (self.gap, self.leaves, self.checkpoint);
+        options.resume = self.resume.map(|proof| proof.get().0.clone());
 
         let (sender, receiver) = mpsc::channel();
         let (receiver, mut signal) = (Mutex::new(receiver), Ok(()));

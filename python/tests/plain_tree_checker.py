@@ -83,7 +83,9 @@ def target(matrix, certificate, fixed):
         assert len(roads) < len(matrix) ** 2
         return len(matrix) * Fraction(max(map(abs, roads))) + 1
     assert sorted(tour) == list(range(len(matrix)))
-    assert not path or (path["start"] in (None, tour[0]) and path["end"] in (None, tour[-1]) or is_reversed(matrix, tour, path))
+    assert not path or (
+        (path["start"] in (None, tour[0]) and path["end"] in (None, tour[-1])) or is_reversed(matrix, tour, path)
+    )
     legs = list(pairwise(tour if path else [*tour, tour[0]]))
     assert all(matrix[u][v] != math.inf for u, v in legs)
     assert all((u, v) in legs or (is_symmetric(matrix) and (v, u) in legs) for u, v in fixed)
@@ -130,7 +132,9 @@ def check_tree(matrix, certificate, fixed=()):
             bound = max(bound, proved(total, shift))
             if dual.get("eliminate"):
                 settles = {edge for edge, r in reduced.items() if r != 0 and proved(total + abs(r), shift) == goal}
-                edges = {e: tie or e in settles for e, tie in edges.items() if tie or e not in settles or reduced[e] < 0}
+                edges = {
+                    e: tie or e in settles for e, tie in edges.items() if tie or e not in settles or reduced[e] < 0
+                }
         if "split" not in node:
             assert bound > -math.inf
             return bound

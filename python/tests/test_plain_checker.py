@@ -85,7 +85,9 @@ def knotted(kind, seed):
 
 def test_the_two_checkers_agree_on_trees():
     used = Counter()
-    for kind, seed in product(["integer", "fractional", "negative", "asymmetric", "fixed", "path", "missing"], range(6)):
+    for kind, seed in product(
+        ["integer", "fractional", "negative", "asymmetric", "fixed", "path", "missing"], range(6)
+    ):
         instance, route = knotted(kind, seed)
         result = tourbound.solve(instance, threads=1, gap=0.01 * (seed == 5), **route)
         certificate = json.loads(result.certificate.json)

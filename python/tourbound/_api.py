@@ -2,11 +2,13 @@
 
 import json
 import operator
-import os
+import pathlib
+import tempfile
 from collections.abc import Iterable, Sequence
 from concurrent.futures import ThreadPoolExecutor
 from contextvars import ContextVar
 from dataclasses import dataclass, field
+from functools import partial
 from os import PathLike
 from typing import Any, Literal, overload
 
@@ -15,6 +17,7 @@ from numpy.typing import ArrayLike
 
 from . import _native
 from ._arrays import Path, permutation, square
+from ._cluster import Share, spread
 from ._instance import Instance, Kind, Problem, Reading, as_instance
 from ._results import Certificate, Membership, QapResult, Result, Verified
 from .errors import CertificateError, InputError, TourboundError
@@ -32,10 +35,34 @@ class _Settings:
     tree_cut: bool = False
     gap: float = 0.0
     given: list[int] | None = None
+    resume: _native.Proof | None = None
+    leaves: list[int] | None = None
+    checkpoint: Path | None = None
     stop: _native.Stop = field(default_factory=lambda: _BATCH.get(_native.Stop()))
 
     def __post_init__(self) -> None:
         _check_threads(self.threads)
+
+    def going_on(self, resume: Certificate | Path | None, checkpoint: Path | None, *inputs: object) -> "_Settings":
+        files = (file for file in inputs if isinstance(file, str | PathLike))
+        if checkpoint is not None and any(
+            pathlib.Path(file).resolve() == pathlib.Path(checkpoint).resolve() for file in files
+        ):
+            raise InputError(f"{checkpoint!s}: this is also an input; choose another name")
+        self.resume, self.checkpoint = None if resume is None else _proof(resume, 1.0), checkpoint
+        self.leaves = resume.leaves if isinstance(resume, Share) else None
+        return self
+
+    def saved(self, text: str) -> Certificate:
+        if self.checkpoint is not None:
+            Certificate(text).save(self.checkpoint)
+        return Certificate(text)
+
+
+def _proof(certificate: Certificate | Path, max_work: float) -> _native.Proof:
+    if isinstance(certificate, Certificate):
+        return _native.Proof(certificate.json, max_work)
+    return _native.Proof.load(certificate, max_work)
 
 
 def _check_threads(threads: int | None) -> None:
@@ -82,15 +109,23 @@ def solve(
     end: int | str | None = None,
     time_limit: float | None = None,
     threads: int | None = None,
+    resume: Certificate | Path | None = None,
+    checkpoint: Path | None = None,
+    client: Any = None,
 ) -> Result:
     """Finds a shortest tour and proves that it is one, or stops once the certified gap is at most `gap`.
 
-    The arguments are those of `bound`.
+    With a Dask `client`, the tree is spread over its workers. The other arguments are those of `bound`.
     """
-    return bound(
-        problem, method="branch-and-cut", tour=tour, gap=gap, metric=metric, kind=kind, columns=columns, missing=missing, revisit=revisit, weight=weight, path=path, start=start, end=end,
-        time_limit=time_limit, threads=threads
+    _Settings("auto", time_limit, threads).going_on(None, checkpoint, problem, tour)
+    instance = as_instance(problem, Reading(kind, metric, columns, missing=missing), revisit, weight)
+    search = partial(
+        bound, instance, method="branch-and-cut", gap=gap, path=path, start=start, end=end, threads=threads
     )
+    if client is None:
+        return search(tour=tour, resume=resume, checkpoint=checkpoint, time_limit=time_limit)
+    given = _given_tour(tour, instance._native(), instance.cities) if isinstance(tour, str | PathLike) else tour
+    return spread(partial(search, tour=given), partial(verify, instance), client, resume, checkpoint, time_limit)
 
 
 def bound(
@@ -112,12 +147,17 @@ def bound(
     gap: float = 0.0,
     time_limit: float | None = None,
     threads: int | None = None,
+    resume: Certificate | Path | None = None,
+    checkpoint: Path | None = None,
 ) -> Result:
     """Finds a good tour and a certified lower bound, and the gap of your own `tour`.
 
     `problem` is a file, an `Instance`, points with two or three columns, a square, sparse or condensed matrix, a
     data frame, a dictionary of named points or a networkx graph, whose edges have the attribute `weight`. The
     points of an array are Euclidean and unrounded unless `metric` says otherwise. `tour` counts from 0, or is a file.
+
+    Branch and cut goes on from the certificate `resume`, and saves its proof to the file `checkpoint` about once a
+    minute and at the end.
     """
     instance = as_instance(problem, Reading(kind, metric, columns, missing=missing), revisit, weight)
     if not path and (start is not None or end is not None):
@@ -125,7 +165,9 @@ def bound(
     ends = (_city(instance, start), _city(instance, end)) if path else instance.ends
     native = instance._native(ends)
     given = _given_tour(instance.tour if tour is None and not path else tour, native, instance.cities)
-    settings = _Settings(method, time_limit, threads, tolerance, tree_cut, gap, given)
+    settings = _Settings(method, time_limit, threads, tolerance, tree_cut, gap, given).going_on(
+        resume, checkpoint, problem, tour
+    )
 
     summary, proof, edges, data = _native.bound(native, settings)
     fields = json.loads(summary)
@@ -137,7 +179,13 @@ def bound(
     order = next(n for n in range(len(values) + 1) if n * n * (n // 2) >= len(values))
     matrices = values.reshape(order // 2, order, order).copy()
     return Result(
-        **fields, certificate=Certificate(proof), edges=edges, matrices=matrices, instance=instance, ends=ends, unit=native.unit()
+        **fields,
+        certificate=settings.saved(proof),
+        edges=edges,
+        matrices=matrices,
+        instance=instance,
+        ends=ends,
+        unit=native.unit(),
     )
 
 
@@ -176,7 +224,9 @@ def bound_many(
         raise InputError(f"errors is 'raise' or 'return', not {errors!r}")
     members: list[Problem | Exception]
     if isinstance(problems, str | PathLike):
-        members = list(Reading(metric=options.pop("metric", None), missing=options.pop("missing", None)).members(problems))
+        members = list(
+            Reading(metric=options.pop("metric", None), missing=options.pop("missing", None)).members(problems)
+        )
     else:
         members = list(problems)
     given = [None] * len(members) if tours is None else list(tours)
@@ -230,16 +280,43 @@ def qap(
     tolerance: float = 1e-4,
     time_limit: float | None = None,
     threads: int | None = None,
+    gap: float = 0.0,
+    resume: Certificate | Path | None = None,
+    checkpoint: Path | None = None,
+    client: Any = None,
 ) -> QapResult:
-    """Bounds the least sum(a[i, j] * b[p[i], p[j]]) + sum(linear[i, p[i]]), given as arrays or a QAPLIB file."""
-    problem, settings = _as_qap(a, b, linear), _Settings(method, time_limit, threads, tolerance)
+    """Bounds the least sum(a[i, j] * b[p[i], p[j]]) + sum(linear[i, p[i]]), given as arrays or a QAPLIB file.
+
+    `method="branch-and-bound"` goes on to the optimum, and takes the last four arguments as `solve` does.
+    """
+    problem = _as_qap(a, b, linear)
+    settings = _Settings(method, time_limit, threads, tolerance, gap=gap).going_on(resume, checkpoint, a, solution)
     settings.given, warnings = _given_solution(solution, problem)
+    if client is not None:
+        if method not in ("auto", "branch-and-bound"):
+            raise InputError(f"a client goes with branch-and-bound, not with {method}")
+        whole: Any = a if isinstance(a, str | PathLike) else (a, b, linear)
+        search = partial(qap, *whole) if isinstance(whole, tuple) else partial(_qap_in_file, *_name_and_content(whole))
+        options = {"solution": settings.given, "gap": gap, "tolerance": tolerance, "threads": threads}
+        search = partial(search, method="branch-and-bound", **options)
+        return spread(search, partial(verify, whole), client, resume, checkpoint, time_limit)
     summary, proof = _native.bound_qap(problem, settings)
     fields = json.loads(summary)
     del fields["given_length"]
     fields["assignment"] = [place - 1 for place in fields["assignment"]]
     fields["warnings"] += warnings
-    return QapResult(**fields, certificate=Certificate(proof))
+    return QapResult(**fields, certificate=settings.saved(proof))
+
+
+def _name_and_content(file: Path) -> tuple[str, bytes]:
+    return pathlib.Path(file).name, pathlib.Path(file).read_bytes()
+
+
+def _qap_in_file(name: str, content: bytes, **options: Any) -> QapResult:
+    """A worker may not see the caller's files."""
+    with tempfile.TemporaryDirectory() as folder:
+        pathlib.Path(folder, name).write_bytes(content)
+        return qap(pathlib.Path(folder, name), **options)
 
 
 def _as_point(point: Path | ArrayLike) -> _native.Point:
@@ -282,10 +359,7 @@ def verify(
     Your own `tour`, or `solution` of a QAP, is judged against the bound. `max_work` multiplies the limit on
     the work of checking.
     """
-    if isinstance(certificate, Certificate):
-        proof = _native.Proof(certificate.json, max_work)
-    else:
-        proof = _native.Proof.load(certificate, max_work)
+    proof = _proof(certificate, max_work)
     given: Any = problem
     if (tour is not None and proof.subject() != "tours") or (solution is not None and proof.subject() != "qap"):
         raise InputError("tour goes with a certificate for tours, and solution with one for a QAP")

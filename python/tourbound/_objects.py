@@ -29,7 +29,13 @@ def as_text(problem: Any) -> bytes | None:
 def _plain(value: Any) -> Any:
     if isinstance(value, Mapping):
         return {str(key): _plain(item) for key, item in value.items()}
-    return value.tolist() if hasattr(value, "tolist") else list(map(_plain, value)) if isinstance(value, tuple | list) else value
+    return (
+        value.tolist()
+        if hasattr(value, "tolist")
+        else list(map(_plain, value))
+        if isinstance(value, tuple | list)
+        else value
+    )
 
 
 def graph_roads(graph: Any, weight: str) -> tuple[Floats, list[str]]:

@@ -88,6 +88,8 @@ class Result(_Row):
     unit: str | None = None
     walk: list[int] | None = None
     """If routes may revisit: every city that the tour passes through, to the end of its last leg."""
+    open_leaves: list[int] = field(default_factory=list, repr=False, compare=False)
+    """The positions, among the nodes of the certificate, of the leaves that are not settled."""
 
     @property
     def tour_names(self) -> list[str] | None:
@@ -146,6 +148,10 @@ class QapResult(_Row):
     assignment: list[int]
     """Each item's place, counted from 0."""
     certificate: Certificate = field(repr=False, compare=False)
+    nodes: int | None = None
+    """The size of the proof's tree, if it has one."""
+    open_leaves: list[int] = field(default_factory=list, repr=False, compare=False)
+    """The positions, among the nodes of the certificate, of the leaves that are not settled."""
 
     def __repr__(self) -> str:
         return _summary(self, "assignment", self.cost, self.given_cost)
