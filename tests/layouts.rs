@@ -8,7 +8,8 @@ use serde_json::{Value, json};
 use tourbound::{Instance, Method, Status};
 
 /// The corners of a 1.5 by 2 rectangle. Its rim is 7 long, and the tours with both diagonals 8 and 9.
-const RECTANGLE: [[f64; 4]; 4] = [[0.0, 1.5, 2.5, 2.0], [1.5, 0.0, 2.0, 2.5], [2.5, 2.0, 0.0, 1.5], [2.0, 2.5, 1.5, 0.0]];
+const RECTANGLE: [[f64; 4]; 4] =
+    [[0.0, 1.5, 2.5, 2.0], [1.5, 0.0, 2.0, 2.5], [2.5, 2.0, 0.0, 1.5], [2.0, 2.5, 1.5, 0.0]];
 const QUARTER_OF_THE_GLOBE: f64 = 6371.0 * std::f64::consts::FRAC_PI_2;
 
 fn bound(content: impl AsRef<[u8]>, flags: &str) -> Value {
@@ -61,7 +62,12 @@ fn edge_lists_are_not_taken_for_points() {
 fn labels_totals_and_counts_are_not_taken_for_cities() {
     assert_warns(&assert_optimum("name,x,y\nA,0,0\nB,1.5,0\nC,1.5,2\nD,0,2\nSum,3,4\n", "", 4, 7.0), "line 6");
     assert_optimum(",3,1,4,2\n1,2.5,0,2,1.5\n2,2,1.5,2.5,0\n3,0,2.5,1.5,2\n4,1.5,2,0,2.5\n", "", 4, 7.0);
-    assert_optimum("zip;town;A;B;C;D\n07;A;0;1.5;2.5;2\n08;B;1.5;0;2;2.5\n11;C;2.5;2;0;1.5\n15;D;2;2.5;1.5;0\n", "", 4, 7.0);
+    assert_optimum(
+        "zip;town;A;B;C;D\n07;A;0;1.5;2.5;2\n08;B;1.5;0;2;2.5\n11;C;2.5;2;0;1.5\n15;D;2;2.5;1.5;0\n",
+        "",
+        4,
+        7.0,
+    );
     let nested = r#"{"A":{"B":1.5,"C":2.5,"D":2},"B":{"A":1.5,"C":2,"D":2.5},"C":{"A":2.5,"B":2,"D":1.5},"D":{"A":2,"B":2.5,"C":1.5}}"#;
     assert_optimum(nested, "", 4, 7.0);
     assert_optimum("[[0.  0. ]\n [1.5 0. ]\n [1.5 2. ]\n [0.  2. ]]\n", "", 4, 7.0);
@@ -96,7 +102,8 @@ fn places_on_a_map_are_measured_on_the_globe() {
     let collection = json!({ "type": "FeatureCollection", "features": features });
     assert_warns(&assert_optimum(collection.to_string(), "", 3, 3.0 * QUARTER_OF_THE_GLOBE), "no geometry");
     let each = |text: fn(i32, i32) -> String| octant.map(|[lon, lat]| text(lon, lat)).concat();
-    let placemarks = each(|lon, lat| format!("<Placemark><Point><coordinates>{lon},{lat},0</coordinates></Point></Placemark>"));
+    let placemarks =
+        each(|lon, lat| format!("<Placemark><Point><coordinates>{lon},{lat},0</coordinates></Point></Placemark>"));
     for text in [
         json!({ "type": "LineString", "coordinates": octant }).to_string(),
         json!({ "type": "MultiPoint", "coordinates": octant }).to_string(),
@@ -120,9 +127,11 @@ fn a_route_that_is_written_for_a_map_reads_back() {
 
 #[test]
 fn tsplib_extras_keep_their_meaning() {
-    let points = "DIMENSION: 4\nEDGE_WEIGHT_TYPE: EUC_2D\nSCALE: 10\nNODE_COORD_SECTION\n1 0 0\n2 1.5 0\n3 1.5 2\n4 0 2\n";
+    let points =
+        "DIMENSION: 4\nEDGE_WEIGHT_TYPE: EUC_2D\nSCALE: 10\nNODE_COORD_SECTION\n1 0 0\n2 1.5 0\n3 1.5 2\n4 0 2\n";
     assert_optimum(points, "", 4, 70.0);
-    let matrix = "DIMENSION: 4\nEDGE_WEIGHT_FORMAT: FULL_MATRIX\nEDGE_WEIGHT_SECTION\n0 3 5 4 3 0 4 5 5 4 0 3 4 5 3 0\n";
+    let matrix =
+        "DIMENSION: 4\nEDGE_WEIGHT_FORMAT: FULL_MATRIX\nEDGE_WEIGHT_SECTION\n0 3 5 4 3 0 4 5 5 4 0 3 4 5 3 0\n";
     // The arcs 1 → 2 and 4 → 3 face each other on the rim, so a tour needs both diagonals.
     let fixed = "FIXED_EDGES_SECTION\n1 2\n4 3\n-1\n";
     assert_optimum(format!("TYPE: ATSP\n{matrix}{fixed}"), "", 4, 16.0);
@@ -134,7 +143,12 @@ fn tsplib_extras_keep_their_meaning() {
         format!("<vertex>{}</vertex>", edges.collect::<String>())
     };
     let graph: String = (0..4).map(vertex).collect();
-    assert_optimum(format!("<travellingSalesmanProblemInstance><graph>{graph}</graph></travellingSalesmanProblemInstance>"), "", 4, 7.0);
+    assert_optimum(
+        format!("<travellingSalesmanProblemInstance><graph>{graph}</graph></travellingSalesmanProblemInstance>"),
+        "",
+        4,
+        7.0,
+    );
 
     let scratch = Scratch::new();
     let shown = ["1 0 0\n2 3 0\n3 3 4\n4 0 4\n", "3 3 4\n1 0 0\n4 0 4\n2 3 0\n"].map(|rows| {
@@ -148,7 +162,10 @@ fn tsplib_extras_keep_their_meaning() {
     let result = scratch.json("bound shown.tsp --tour two.tour");
     assert_eq!(result["given_length"], 18.0);
     assert_warns(&result, "several tours");
-    scratch.write("printed.tour", "Objective: 16 miles\nRoute for vehicle 0:\n 0 -> 1 -> 3 -> 2 -> 0\nRoute distance: 16miles\n");
+    scratch.write(
+        "printed.tour",
+        "Objective: 16 miles\nRoute for vehicle 0:\n 0 -> 1 -> 3 -> 2 -> 0\nRoute distance: 16miles\n",
+    );
     assert_eq!(scratch.json("bound shown.tsp --tour printed.tour")["given_length"], 16.0);
 }
 
@@ -161,7 +178,9 @@ fn each_routing_service_is_read_with_its_failed_elements() {
     };
     let plain = table(&|_, _, weight| json!(weight));
     let google = table(&|_, _, weight| match weight {
-        Some(weight) => json!({ "status": "OK", "distance": { "value": 10.0 * weight }, "duration": { "value": weight } }),
+        Some(weight) => {
+            json!({ "status": "OK", "distance": { "value": 10.0 * weight }, "duration": { "value": weight } })
+        }
         None => json!({ "status": "ZERO_RESULTS" }),
     });
     let google = json!({ "rows": google.iter().map(|row| json!({ "elements": row })).collect::<Vec<_>>() });
@@ -258,7 +277,8 @@ fn written(random: &mut Rng) -> (String, Instance) {
             random.shuffle(&mut order);
             let mut add = |cells: [String; 4]| rows.push(order.map(|at| cells[at].clone()).to_vec());
             add(["id", "x", "y", "note"].map(String::from));
-            (0..n).for_each(|u| add([label(u), points[u][0].to_string(), points[u][1].to_string(), "ring twice".into()]));
+            (0..n)
+                .for_each(|u| add([label(u), points[u][0].to_string(), points[u][1].to_string(), "ring twice".into()]));
             if has_labels {
                 let [x, y] = [0, 1].map(|axis| points.iter().map(|point| point[axis]).sum::<f64>().to_string());
                 add(["Total".into(), x, y, String::new()]);
@@ -285,7 +305,8 @@ fn written(random: &mut Rng) -> (String, Instance) {
             matrix(n, |u, v| distance(u, v).ceil())
         }
     };
-    let (title, separator) = (["", "Depot survey\n\n", "# draft\n"][random.usize(..3)], [",", ";", "\t"][random.usize(..3)]);
+    let (title, separator) =
+        (["", "Depot survey\n\n", "# draft\n"][random.usize(..3)], [",", ";", "\t"][random.usize(..3)]);
     (rows.iter().fold(title.to_owned(), |text, row| text + &row.join(separator) + "\n"), instance)
 }
 

@@ -356,8 +356,10 @@ fn no_parser_panics_on_damaged_input() {
         }
         let (file, mut options) = (scratch.write("file", &bytes), ReadOptions::default());
         if random.usize(..3) == 0 {
-            options.format =
-                ["tsplib", "points", "matrix", "upper", "lower", "edges", "arcs", "lines"][random.usize(..8)].parse().ok();
+            options.format = ["tsplib", "points", "matrix", "upper", "lower", "edges", "arcs", "lines"]
+                [random.usize(..8)]
+            .parse()
+            .ok();
         }
         options.columns = (0..random.usize(..12).saturating_sub(8)).map(|_| random.usize(..5).to_string()).collect();
         for input in tourbound::read_all(&file, &options).into_iter().flatten().flatten() {

@@ -65,9 +65,29 @@ fn the_relaxations_are_ordered() {
             methods.map(|method| solve(&instance, method).bound.value);
         let slack = slack(&instance, held_karp);
         assert!(cvetkovic <= scheme + slack && scheme <= combined + slack, "{instance:?}");
-        assert!(cvetkovic <= held_karp + 1e-3 * slack && held_karp <= combined && combined <= anchored, "{instance:?}");
+        assert!(cvetkovic <= held_karp + 1e-3 * slack, "{instance:?}");
         assert!(anchored <= optimum(&instance));
     });
+}
+
+/// A run keeps its best stage, so only a gain shows that the later stages work.
+#[test]
+fn where_held_karp_is_weak_the_semidefinite_stages_gain_and_cannot_be_forged() {
+    for_random(6, |random| {
+        let weights = snarled(10, random);
+        let instance = matrix(10, |u, v| weights[u * 10 + v]);
+        let [held_karp, anchored] = [Method::HeldKarp, Method::Anchored].map(|method| solve(&instance, method));
+        let (floor, optimum) = (held_karp.bound.value, shortest_route(&instance));
+        assert!(
+            anchored.bound.value > floor + 0.1 * (optimum - floor) && anchored.certificate.to_json().contains("lift")
+        );
+        for _ in 0..30 {
+            assert!(tourbound::verify(&instance, &mutated(&anchored.certificate, random)).unwrap().best() <= optimum);
+        }
+    });
+    let gapped = read(own("examples/gapped.txt"));
+    let [held_karp, combined] = [Method::HeldKarp, Method::Combined].map(|method| solve(&gapped, method).bound.value);
+    assert!(combined > held_karp + 0.1);
 }
 
 #[test]

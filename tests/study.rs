@@ -6,6 +6,7 @@ use std::collections::HashSet;
 use std::f64::consts::TAU;
 
 use common::*;
+use sha2::{Digest, Sha256};
 use tourbound::scheme::{CycleScheme, Matrix, spanning_trees};
 use tourbound::study::{export_qap_sdpa, export_sdpa, facet_classes, member};
 use tourbound::{Instance, Method, Point};
@@ -144,7 +145,17 @@ fn the_membership_table_is_reproduced() {
         );
         if let Some((separation, certificate)) = found.separation {
             assert_eq!(tourbound::verify_point(&point, &certificate).unwrap(), separation);
-            assert!(tourbound::verify_point(&prism([1, 1, 1]), &certificate).is_err());
+            // Moved to a tour, with that point's hash, the inequality itself has to fail.
+            let n = point.cities();
+            let cycle: Vec<f64> =
+                (0..n * n).map(|at| f64::from([1, n - 1].contains(&(at / n).abs_diff(at % n)))).collect();
+            let numbers = cycle.iter().flat_map(|value| value.to_be_bytes());
+            let hash = Sha256::digest(format!("point {n}\n").bytes().chain(numbers).collect::<Vec<u8>>());
+            let mut moved = serde_json::json!(certificate);
+            moved["instance"] = hash.iter().map(|byte| format!("{byte:02x}")).collect::<String>().into();
+            let moved = tourbound::Certificate::from_bytes(moved.to_string().into_bytes()).unwrap();
+            let error = tourbound::verify_point(&tourbound::Point::new(n, cycle).unwrap(), &moved).unwrap_err();
+            assert!(error.to_string().contains("not under the bound"), "{error}");
         }
         for weaker in [Method::HeldKarp, Method::Cvetkovic] {
             assert_eq!(member(&point, &options(Some(weaker))).unwrap().member, Some(true));

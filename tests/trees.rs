@@ -27,8 +27,12 @@ fn problem(kind: &str, n: usize, random: &mut Rng) -> Instance {
         (_, weight) => weight,
     });
     match kind {
-        "path" => instance.with_path((random.usize(..4) > 0).then_some(0), (random.usize(..4) > 0).then_some(1)).unwrap(),
-        "fixed" => instance.with_fixed_edges(&[(0, 1), (random.usize(4..8), random.usize(8..n))][..random.usize(1..=2)]).unwrap(),
+        "path" => {
+            instance.with_path((random.usize(..4) > 0).then_some(0), (random.usize(..4) > 0).then_some(1)).unwrap()
+        }
+        "fixed" => instance
+            .with_fixed_edges(&[(0, 1), (random.usize(4..8), random.usize(8..n))][..random.usize(1..=2)])
+            .unwrap(),
         _ => instance,
     }
 }

@@ -27,10 +27,16 @@ fn says(scratch: &Scratch, line: &str) -> String {
 #[test]
 fn lengths_and_bounds_past_a_double_are_printed_exactly() {
     let (scratch, big) = (Scratch::new(), 1u64 << 51);
-    scratch.write("big", format!("0 {big} {0} {big}\n{big} 0 {big} {big}\n{0} {big} 0 {big}\n{big} {big} {big} 0", big + 1));
+    scratch.write(
+        "big",
+        format!("0 {big} {0} {big}\n{big} 0 {big} {big}\n{0} {big} 0 {big}\n{big} {big} {big} 0", big + 1),
+    );
     scratch.write("tour", "1 3 2 4");
     let text = says(&scratch, "bound big --format matrix --tour tour");
-    assert!(text.contains("9007199254740992: it is optimal") && text.contains("9007199254740993: it is at most"), "{text}");
+    assert!(
+        text.contains("9007199254740992: it is optimal") && text.contains("9007199254740993: it is at most"),
+        "{text}"
+    );
 
     scratch.write("pair", format!("0 {0}\n{0} 0", 1u64 << 60));
     says(&scratch, "bound pair --format matrix --certificate proof");
@@ -71,10 +77,12 @@ fn status_gap_and_sentence_agree_with_exact_arithmetic() {
 
         let line = "bound matrix --format matrix --tour tour --time-limit 1";
         let (result, text) = (scratch.json(line), says(&scratch, line));
-        let ours: Vec<usize> = result["tour"].as_array().unwrap().iter().map(|city| city.as_u64().unwrap() as usize - 1).collect();
+        let ours: Vec<usize> =
+            result["tour"].as_array().unwrap().iter().map(|city| city.as_u64().unwrap() as usize - 1).collect();
         assert!((result["bound"].as_f64().unwrap() / unit).ceil() as i128 <= least, "{result}");
         for (label, key, tour) in [("tour ", "gap", &ours), ("yours ", "given_gap", &given)] {
-            let (sentence, excess) = (text.lines().find(|line| line.trim().starts_with(label)).unwrap(), length(tour) - least);
+            let (sentence, excess) =
+                (text.lines().find(|line| line.trim().starts_with(label)).unwrap(), length(tour) - least);
             assert!(!sentence.ends_with("it is optimal") || excess == 0, "{text}");
             assert!(!sentence.contains("within 1e-9") || excess as f64 <= 1e-9 * least.abs() as f64, "{text}");
             assert!(result[key].as_f64().is_none_or(|gap| gap >= excess as f64 / least as f64), "{result}");
@@ -86,7 +94,10 @@ fn status_gap_and_sentence_agree_with_exact_arithmetic() {
 #[test]
 fn a_verdict_names_what_it_rests_on() {
     let scratch = Scratch::new();
-    scratch.write("fixed", "DIMENSION: 4\nEDGE_WEIGHT_FORMAT: UPPER_ROW\nEDGE_WEIGHT_SECTION\n3 5 4 4 5 3\nFIXED_EDGES_SECTION\n2 4\n-1");
+    scratch.write(
+        "fixed",
+        "DIMENSION: 4\nEDGE_WEIGHT_FORMAT: UPPER_ROW\nEDGE_WEIGHT_SECTION\n3 5 4 4 5 3\nFIXED_EDGES_SECTION\n2 4\n-1",
+    );
     scratch.write("closed", "0,,5,4\n,0,4,5\n5,4,0,3\n4,5,3,0\n");
     for (file, condition) in [("fixed", "the fixed edge from city 2 to city 4"), ("closed", "no missing road")] {
         says(&scratch, &format!("bound {file} --method held-karp --certificate proof"));
@@ -94,9 +105,27 @@ fn a_verdict_names_what_it_rests_on() {
         assert!(text.contains(condition), "{text}");
     }
     // Four triangles, joined so thinly that the tree cut excludes the point and the eigenvalue does not.
-    let value = |u: usize, v: usize| if u == v { 0.0 } else if u / 3 == v / 3 { 0.89453125 } else { 0.0234375 };
-    scratch.write("point", (0..12).map(|u| (0..12).map(|v| format!("{} ", value(u, v))).collect::<String>() + "\n").collect::<String>());
-    says(&scratch, "member point --method cvetkovic --tree-cut --certificate proof");
+    let value = |u: usize, v: usize| {
+        if u == v {
+            0.0
+        } else if u / 3 == v / 3 {
+            0.89453125
+        } else {
+            0.0234375
+        }
+    };
+    scratch.write(
+        "point",
+        (0..12).map(|u| (0..12).map(|v| format!("{} ", value(u, v))).collect::<String>() + "\n").collect::<String>(),
+    );
+    // With weight 1 between the triangles, the bound that comes with the tree cut is more than the point costs.
+    let mut options = options(Some(tourbound::Method::Cvetkovic));
+    options.tree_cut = true;
+    let mut proof = json!(solve_with(&groups(12, 3), &options).certificate);
+    let weights = (0..12).map(|u| (0..12).map(|v| u8::from(u / 3 != v / 3)).collect::<Vec<u8>>());
+    (proof["instance"], proof["weights"]) =
+        (json!("f0d1ba8076f60ced045bedb6f2ef4d380fd4b29165258bbd36d8457e01980e4f"), json!(weights.collect::<Vec<_>>()));
+    scratch.write("proof", proof.to_string());
     assert!(says(&scratch, "verify point proof").contains("cvetkovic relaxation with the tree cut"));
 }
 
@@ -106,7 +135,8 @@ fn a_point_in_fractions_is_not_outside_by_its_rounding() {
     let scratch = Scratch::new();
     scratch.write("mean", "1 2 2/3\n1 3 2/3\n1 4 2/3\n2 3 2/3\n2 4 2/3\n3 4 2/3\n");
     let ones = matrix(4, |_, _| 1.0);
-    let mut proof: Value = serde_json::from_str(&solve(&ones, tourbound::Method::HeldKarp).certificate.to_json()).unwrap();
+    let mut proof: Value =
+        serde_json::from_str(&solve(&ones, tourbound::Method::HeldKarp).certificate.to_json()).unwrap();
     proof["weights"] = json!([[0, 1, 1, 1], [1, 0, 1, 1], [1, 1, 0, 1], [1, 1, 1, 0]]);
     proof["multipliers"] = json!({ "shift": 1, "potentials": [1, 1, 1, 1] });
     proof["instance"] = json!("acc639e0bc0313176105116919e8c02f6ba3a39aed8c43f55a42b69c0063c23f");
@@ -128,7 +158,8 @@ fn potentials_are_never_omitted_and_three_cities_are_no_special_case() {
 #[test]
 fn a_small_certificate_cannot_ask_for_a_long_check() {
     let scratch = Scratch::new();
-    let grid = |n: usize| (0..n).map(|at| format!("{} {}\n", 10 * (at % 30) + 200, 10 * (at / 30) + 200)).collect::<String>();
+    let grid =
+        |n: usize| (0..n).map(|at| format!("{} {}\n", 10 * (at % 30) + 200, 10 * (at / 30) + 200)).collect::<String>();
     scratch.write("grid", format!("x y\n{}", grid(1000)));
     let comb: Vec<[usize; 2]> = (0..500).map(|at| [2 * at, 2 * at + 1]).collect();
     let cuts = vec![json!({ "intervals": comb, "multiplier": 1 }); 150];

@@ -1,0 +1,122 @@
+//! Branch and bound ends at the optimum, and no tree of assignments proves more than is true.
+
+mod common;
+
+use std::cell::Cell;
+
+use common::*;
+use fastrand::Rng;
+use serde_json::{Value, json};
+use tourbound::{Certificate, Error, Method, Qap, QapOutcome, Status};
+
+fn table(n: usize, entry: impl Fn(usize, usize) -> f64) -> Vec<f64> {
+    (0..n * n).map(|at| entry(at / n, at % n)).collect()
+}
+
+fn ring(n: usize) -> Vec<f64> {
+    table(n, |u, v| u.abs_diff(v).min(n - u.abs_diff(v)) as f64)
+}
+
+fn problem(kind: usize, n: usize, random: &mut Rng) -> Qap {
+    let mut draw = |low: i32, high: i32| (0..n * n).map(|_| f64::from(random.i32(low..high))).collect::<Vec<f64>>();
+    let mirrored = |all: Vec<f64>| table(n, |u, v| if u == v { 0.0 } else { all[u.min(v) * n + u.max(v)] });
+    match kind {
+        0 => Qap::new(n, draw(0, 99), draw(0, 99)),
+        1 => Qap::new(n, draw(-50, 50), draw(-50, 50)).unwrap().with_linear(draw(-999, 999)),
+        2 => Qap::new(n, mirrored(draw(0, 30)), ring(n)),
+        3 => Qap::new(n, ring(n), mirrored(draw(0, 2))),
+        _ => Qap::new(n, mirrored(draw(0, 99)).iter().map(|flow| flow / 64.0).collect(), mirrored(draw(0, 99))),
+    }
+    .unwrap()
+}
+
+fn least_cost(qap: &Qap) -> f64 {
+    permutations(qap.size()).iter().map(|order| qap.cost(order).unwrap()).fold(f64::INFINITY, f64::min)
+}
+
+fn solved(qap: &Qap, threads: usize) -> QapOutcome {
+    let mut options = options(Some(Method::BranchAndBound));
+    options.threads = Some(threads);
+    tourbound::bound_qap(qap, &options).unwrap()
+}
+
+fn check(qap: &Qap, document: &Value) -> tourbound::Result<f64> {
+    tourbound::verify_qap(qap, &Certificate::from_bytes(document.to_string().into_bytes())?).map(|bound| bound.best())
+}
+
+#[test]
+fn every_kind_of_data_ends_at_the_optimum() {
+    let (branched, symmetric) = (Cell::new(0), Cell::new(0));
+    for kind in 0..5 {
+        for_random(14, |random| {
+            let qap = problem(kind, [1, 2, 3, 5, 7, 8, 8, 8][random.usize(..8)], random);
+            let (outcome, optimum) = (solved(&qap, random.usize(1..=2)), least_cost(&qap));
+            assert_eq!((outcome.status, outcome.cost), (Status::Optimal, optimum), "{qap:?}");
+            let text = outcome.certificate.to_json();
+            assert_eq!(check(&qap, &serde_json::from_str(&text).unwrap()).unwrap(), outcome.bound.best());
+            assert!(outcome.bound.value <= optimum);
+            branched.set(branched.get() + usize::from(text.contains("split")));
+            symmetric.set(symmetric.get() + usize::from(text.contains("like")));
+        });
+    }
+    assert!(branched.get() >= 10 && symmetric.get() >= 2, "{branched:?} {symmetric:?}");
+}
+
+#[test]
+fn a_tree_that_is_moved_to_a_cheaper_problem_never_proves_too_much() {
+    for_random(30, |random| {
+        let (n, mut draw) = (7, || (0..49).map(|_| f64::from(random.i32(0..99))).collect::<Vec<f64>>());
+        let qap = Qap::new(n, draw(), draw()).unwrap();
+        let discounts = draw().iter().map(|&draw| if draw < 10.0 { -400.0 * draw } else { 0.0 }).collect();
+        let other = qap.clone().with_linear(discounts).unwrap();
+        let [mut moved, own] = [&qap, &other].map(|qap| json!(solved(qap, 1).certificate));
+        (moved["instance"], moved["claim"]) = (own["instance"].clone(), json!(-1e300));
+        assert!(check(&other, &moved).unwrap() <= least_cost(&other));
+    });
+}
+
+#[test]
+fn each_condition_on_a_tree_is_tested() {
+    // Items on a line, whose neighbours exchange 1, and places on a ring. The optimum is 6, and [0, 2, 1, 3] costs 10.
+    let qap = Qap::new(4, table(4, |u, v| f64::from(u.abs_diff(v) == 1)), ring(4)).unwrap();
+    let tree = |divisor: u64, nodes: Value| {
+        let mut document = json!(solved(&qap, 1).certificate);
+        (document["claim"], document["assignment"]) = (json!(0), json!([0, 2, 1, 3]));
+        document["assignment_tree"] = json!({ "divisor": divisor, "nodes": nodes });
+        check(&qap, &document)
+    };
+    let rejects = |found: tourbound::Result<f64>, cause: &str| {
+        assert!(matches!(&found, Err(Error::Rejected(text)) if text.contains(cause)), "{cause}: {found:?}");
+    };
+    let leaf = |free: usize| json!({ "multipliers": { "shift": 0, "potentials": vec![0; free] } });
+    let like = |items: [usize; 4], places: [usize; 4]| json!({ "like": { "items": items, "places": places } });
+    let (same, turn, split) = ([0, 1, 2, 3], [3, 0, 1, 2], json!({ "split": { "item": 0 } }));
+    let turned = || like(same, turn);
+    assert_eq!(tree(2, json!([split, leaf(3), turned(), turned(), turned()])).unwrap(), 6.0);
+    // A potential of -1 proves 5, which the divisor rounds up.
+    let odd = json!([{ "multipliers": { "shift": 0, "potentials": [-1, 0, 0, 0] } }]);
+    assert_eq!([1, 2].map(|divisor| tree(divisor, odd.clone()).unwrap()), [5.0, 6.0]);
+
+    [0, 3, 4].into_iter().for_each(|divisor| rejects(tree(divisor, json!([leaf(4)])), "divisor"));
+    rejects(tree(2, json!([split, leaf(3), turned(), turned()])), "lacks a node");
+    rejects(tree(2, json!([leaf(4), {}])), "has ended");
+    rejects(tree(2, json!([split, {}, turned(), turned(), turned()])), "no multipliers");
+    rejects(tree(2, json!([split, split])), "not free");
+    rejects(tree(2, json!([{ "split": { "place": 4 } }])), "not free");
+    rejects(tree(2, json!([leaf(3)])), "3 potentials for 4 places");
+    rejects(tree(2, json!([turned()])), "no earlier sibling");
+    rejects(tree(2, json!([split, turned()])), "no earlier sibling");
+    rejects(tree(2, json!([split, leaf(3), like(same, same)])), "no earlier sibling");
+    rejects(tree(2, json!([split, leaf(3), like(same, [1, 0, 2, 3])])), "changes the problem");
+    rejects(tree(2, json!([split, leaf(3), like([0, 2, 1, 3], turn)])), "changes the problem");
+    rejects(tree(2, json!([split, leaf(3), like(same, [0, 0, 2, 2])])), "no permutation");
+    let second = json!({ "split": { "item": 1 } });
+    rejects(tree(2, json!([split, second, leaf(2), turned()])), "moves an item that is fixed");
+
+    let tilted = qap.clone().with_linear(table(4, |_, place| f64::from(place == 0) * 2.0)).unwrap();
+    let mut document = json!(solved(&tilted, 1).certificate);
+    document["assignment_tree"]["nodes"] = json!([split, leaf(3), turned()]);
+    rejects(check(&tilted, &document), "changes the problem");
+    document["assignment"] = json!([0, 0, 1, 2]);
+    rejects(check(&tilted, &document), "its assignment is none");
+}
