@@ -4,6 +4,7 @@ import csv
 import json
 import statistics
 import subprocess
+import sys
 import tempfile
 import time
 from pathlib import Path
@@ -16,7 +17,19 @@ from ours import DATA, PROGRAM, ROOT, Result, Rows, locate, run, seconds
 TIMES = ROOT / "docs/solve-times.csv"
 # The larger instances of TSPLIB that Concorde proves within 150 s, and two national ones.
 LARGE = ("si1032", "u1060", "vm1084", "pcb1173", "rl1304", "nrw1379", "u1432", "d1655", "pr2392", "uy734", "lu980")
-OTHER_OPTIMA = {"uy734": 79114, "lu980": 11340, "Tnm52": 551609}
+# Many distances of d657 end in exactly one half. Rounded in doubles they give 48913, not the published 48912.
+OTHER_OPTIMA = {"uy734": 79114, "lu980": 11340, "Tnm52": 551609, "d657": 48913}
+# With the optima that QAPLIB publishes.
+ASSIGNMENTS = {
+    "nug12": 578,
+    "nug15": 1150,
+    "tai17a": 491812,
+    "nug18": 1930,
+    "had20": 6922,
+    "nug20": 2570,
+    "scr20": 110030,
+}
+ASSIGNMENT_SECONDS, PEER_SECONDS = 120, 20
 
 
 def optima() -> dict[str, int]:
@@ -45,15 +58,31 @@ def prove(path: Path, threads: int = 1) -> Result:
     return result
 
 
+def length(path: Path, tour: list[int]) -> int:
+    with tempfile.NamedTemporaryFile("w") as file:
+        print(*tour, file=file, flush=True)
+        return int(run("bound", path, "--method", "held-karp", "--tour", file.name)["given_length"])
+
+
 def concorde(path: Path) -> float:
     """Its time, or nan if it is not installed or does not take the instance."""
     takes = path.suffix == ".tsp" and "FIXED_EDGES" not in path.read_text()
     timings = tour_peers.run("concorde", [path]) if takes else []
+    if timings and timings[0].tour and path.stem in OTHER_OPTIMA:
+        assert length(path, timings[0].tour) == OTHER_OPTIMA[path.stem], path
     return timings[0].seconds if timings else np.nan
 
 
 def against_concorde() -> Rows:
-    yield ["instances", "proved", "tourbound, in all", "Concorde, in all", "geometric mean", "least", "checking, at most"]
+    yield [
+        "instances",
+        "proved",
+        "tourbound, in all",
+        "Concorde, in all",
+        "geometric mean",
+        "least",
+        "checking, at most",
+    ]
     groups = {
         "up to 200 cities": tsplib(0, 200),
         "201 to 1,002 cities": tsplib(201, 1002),
@@ -110,7 +139,16 @@ def batches() -> Rows:
             ours = sum(prove(path)["wall"] for path in paths)
             theirs = sum(timing.seconds for timing in tour_peers.run("concorde", paths)) or np.nan
         proved = f"{sum(result['status'] == 'optimal' for result in results):,} of {len(lines):,}"
-        yield [name, proved, seconds(wall), beaten or "", sample, seconds(ours), seconds(theirs), f"{theirs / ours:.1f}"]
+        yield [
+            name,
+            proved,
+            seconds(wall),
+            beaten or "",
+            sample,
+            seconds(ours),
+            seconds(theirs),
+            f"{theirs / ours:.1f}",
+        ]
 
 
 def hard_trees() -> Rows:
@@ -166,17 +204,34 @@ def degenerate() -> Rows:
 
 def against_lkh() -> Rows:
     yield ["instance", "one run of LKH", "its excess", "ours in half that time"]
-    excesses, known = [], optima()
-    for path in [path for path in tsplib(500, 2392) if path.stem in known][::3]:
+    excesses, known = [], optima() | OTHER_OPTIMA
+    for path in [path for path in tsplib(500, 2392) if path.stem in known and "EUC_2D" in path.read_text()][::3]:
         for timing in (timing for timing in tour_peers.run("lkh", [path]) if timing.tour):
-            with tempfile.NamedTemporaryFile("w") as tour:
-                print(*timing.tour, file=tour, flush=True)
-                theirs = run("bound", path, "--method", "held-karp", "--tour", tour.name)["given_length"]
+            theirs = length(path, timing.tour)
             ours = run("solve", path, "--threads", 1, "--time-limit", timing.seconds / 2)["tour_length"]
-            excesses.append([length / known[path.stem] - 1 for length in (theirs, ours)])
+            excesses.append([found / known[path.stem] - 1 for found in (theirs, ours)])
             yield [path.stem, seconds(timing.seconds), *(f"{excess:.3%}" for excess in excesses[-1])]
     if excesses:
         yield ["mean", "", *(f"{excess:.3%}" for excess in np.mean(excesses, axis=0))]
 
 
-SECTIONS = (against_concorde, batches, hard_trees, two_threads, too_large, degenerate, against_lkh)
+def assignment_trees() -> Rows:
+    yield ["instance", "two threads", "nodes", "certificate, gzipped", "checking", "its memory", "CP-SAT, two threads"]
+    for name in ASSIGNMENTS:
+        with tempfile.TemporaryDirectory() as folder:
+            proof, limit = Path(folder, "proof.json.gz"), ("--time-limit", ASSIGNMENT_SECONDS)
+            result = run(
+                "qap", locate(name), "--method", "branch-and-bound", "--threads", 2, "--certificate", proof, *limit
+            )
+            checked, size = run("verify", locate(name), proof), f"{proof.stat().st_size / 1e6:.1f} MB"
+        assert checked["bound"] == result["bound"] <= ASSIGNMENTS[name] <= result["cost"], name
+        ours = seconds(result["wall"]) + ("" if result["status"] == "optimal" else f", gap {result['gap']:.2%}")
+        theirs = ""
+        if name in ("nug12", "nug15"):
+            command = [sys.executable, str(ROOT / "bench/cp_sat.py"), str(locate(name)), str(PEER_SECONDS)]
+            bound, time = map(float, subprocess.check_output(command).split())
+            theirs = seconds(time) + ("" if bound >= result["cost"] else f", stopped at a bound of {bound:.0f}")
+        yield [name, ours, result["nodes"], size, seconds(checked["wall"]), f"{checked['megabytes']:.0f} MB", theirs]
+
+
+SECTIONS = (against_concorde, batches, hard_trees, two_threads, too_large, degenerate, against_lkh, assignment_trees)

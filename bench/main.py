@@ -38,7 +38,9 @@ def plot_solved() -> None:
     for column in (1, 2):
         times = sorted(time for row in rows if (time := float(row[column])) < LIMIT_SECONDS)
         axes.step(times, range(1, len(times) + 1), where="post", label=header[column])
-    axes.set(xscale="log", xlabel="seconds for each instance, on one thread", ylabel=f"instances proved, of {len(rows)}")
+    axes.set(
+        xscale="log", xlabel="seconds for each instance, on one thread", ylabel=f"instances proved, of {len(rows)}"
+    )
     axes.legend(frameon=False)
     figure.savefig(PAGE.with_name("solved.svg"), metadata={"Date": None, "Creator": None})
 

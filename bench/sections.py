@@ -200,4 +200,6 @@ def scaling() -> Rows:
                 yield [method, cities, f"{result['wall']:.3g}", f"{result['megabytes']:.0f}"]
 
 
-ALL: dict[str, Callable[[], Rows]] = {f.__name__: f for f in (*exact.SECTIONS, scheme, engine, large, linear, qap, hard, scaling)}
+ALL: dict[str, Callable[[], Rows]] = {
+    f.__name__: f for f in (*exact.SECTIONS, scheme, engine, large, linear, qap, hard, scaling)
+}
