@@ -4,7 +4,6 @@ import csv
 import json
 import statistics
 import subprocess
-import sys
 import tempfile
 import time
 from pathlib import Path
@@ -19,17 +18,6 @@ TIMES = ROOT / "docs/solve-times.csv"
 LARGE = ("si1032", "u1060", "vm1084", "pcb1173", "rl1304", "nrw1379", "u1432", "d1655", "pr2392", "uy734", "lu980")
 # Many distances of d657 end in exactly one half. Rounded in doubles they give 48913, not the published 48912.
 OTHER_OPTIMA = {"uy734": 79114, "lu980": 11340, "Tnm52": 551609, "d657": 48913}
-# With the optima that QAPLIB publishes.
-ASSIGNMENTS = {
-    "nug12": 578,
-    "nug15": 1150,
-    "tai17a": 491812,
-    "nug18": 1930,
-    "had20": 6922,
-    "nug20": 2570,
-    "scr20": 110030,
-}
-ASSIGNMENT_SECONDS, PEER_SECONDS = 120, 20
 
 
 def optima() -> dict[str, int]:
@@ -215,23 +203,12 @@ def against_lkh() -> Rows:
         yield ["mean", "", *(f"{excess:.3%}" for excess in np.mean(excesses, axis=0))]
 
 
-def assignment_trees() -> Rows:
-    yield ["instance", "two threads", "nodes", "certificate, gzipped", "checking", "its memory", "CP-SAT, two threads"]
-    for name in ASSIGNMENTS:
-        with tempfile.TemporaryDirectory() as folder:
-            proof, limit = Path(folder, "proof.json.gz"), ("--time-limit", ASSIGNMENT_SECONDS)
-            result = run(
-                "qap", locate(name), "--method", "branch-and-bound", "--threads", 2, "--certificate", proof, *limit
-            )
-            checked, size = run("verify", locate(name), proof), f"{proof.stat().st_size / 1e6:.1f} MB"
-        assert checked["bound"] == result["bound"] <= ASSIGNMENTS[name] <= result["cost"], name
-        ours = seconds(result["wall"]) + ("" if result["status"] == "optimal" else f", gap {result['gap']:.2%}")
-        theirs = ""
-        if name in ("nug12", "nug15"):
-            command = [sys.executable, str(ROOT / "bench/cp_sat.py"), str(locate(name)), str(PEER_SECONDS)]
-            bound, time = map(float, subprocess.check_output(command).split())
-            theirs = seconds(time) + ("" if bound >= result["cost"] else f", stopped at a bound of {bound:.0f}")
-        yield [name, ours, result["nodes"], size, seconds(checked["wall"]), f"{checked['megabytes']:.0f} MB", theirs]
-
-
-SECTIONS = (against_concorde, batches, hard_trees, two_threads, too_large, degenerate, against_lkh, assignment_trees)
+SECTIONS = (
+    against_concorde,
+    batches,
+    hard_trees,
+    two_threads,
+    too_large,
+    degenerate,
+    against_lkh,
+)

@@ -8,6 +8,7 @@ from functools import partial
 from pathlib import Path
 
 import exact
+import long_runs
 import numpy as np
 import peers
 import tourbound
@@ -201,5 +202,5 @@ def scaling() -> Rows:
 
 
 ALL: dict[str, Callable[[], Rows]] = {
-    f.__name__: f for f in (*exact.SECTIONS, scheme, engine, large, linear, qap, hard, scaling)
+    f.__name__: f for f in (*exact.SECTIONS, *long_runs.SECTIONS, scheme, engine, large, linear, qap, hard, scaling)
 }

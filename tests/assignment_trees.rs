@@ -48,7 +48,7 @@ fn check(qap: &Qap, document: &Value) -> tourbound::Result<f64> {
 fn every_kind_of_data_ends_at_the_optimum() {
     let (branched, symmetric) = (Cell::new(0), Cell::new(0));
     for kind in 0..5 {
-        for_random(14, |random| {
+        for_random(22, |random| {
             let qap = problem(kind, [1, 2, 3, 5, 7, 8, 8, 8][random.usize(..8)], random);
             let (outcome, optimum) = (solved(&qap, random.usize(1..=2)), least_cost(&qap));
             assert_eq!((outcome.status, outcome.cost), (Status::Optimal, optimum), "{qap:?}");

@@ -158,6 +158,9 @@ fn a_time_limit_ends_with_a_certified_bound() {
 fn ctrl_c_ends_with_a_certified_bound() {
     use std::io::{BufRead, BufReader};
     use std::process::{Command, Stdio};
+    // A child would inherit a SIGINT that is ignored, as in a background job, but not one that is handled.
+    signal_hook::flag::register_conditional_default(signal_hook::consts::SIGINT, std::sync::Arc::new(true.into()))
+        .unwrap();
     let scratch = Scratch::new();
     for (cities, line) in [(150, "bound in.csv --method scheme --tolerance 1e-8"), (4000, "solve in.csv")] {
         scratch.write("in.csv", random_points(cities));

@@ -24,7 +24,7 @@ def table(values: ArrayLike, what: str, masked: float | None = None) -> Floats:
     if np.ma.is_masked(values):  # type: ignore[no-untyped-call, unused-ignore]
         if masked is None:
             raise InputError(f"{what} has masked entries; fill them first")
-        doubles[np.ma.getmaskarray(values)] = masked  # type: ignore[no-untyped-call, unused-ignore]
+        doubles[np.ma.getmaskarray(values)] = masked  # type: ignore[no-untyped-call, arg-type, unused-ignore]
     if doubles.ndim != 2 or doubles.size == 0:
         raise InputError(f"{what} must have rows and columns, but its shape is {doubles.shape}")
     return doubles

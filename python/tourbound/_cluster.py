@@ -50,7 +50,7 @@ def spread(
 
     # Until the root is split there is nothing to share.
     seconds = SHORTEST_TASK_SECONDS / 2
-    result = search(resume=resume, checkpoint=checkpoint, time_limit=min(seconds, left()))
+    result = search(resume=resume, checkpoint=checkpoint, time_limit=min(seconds, left()) if resume is None else 0)
     while result.status == "time_limit" and len(result.open_leaves) < 2 and left() > 0:
         seconds *= 2
         result = search(resume=result.certificate, checkpoint=checkpoint, time_limit=min(seconds, left()))
@@ -68,7 +68,8 @@ def spread(
                 count = min(math.ceil(len(waiting) / slots), MOST_LEAVES_A_TASK)
                 leaves, waiting = waiting[:count], waiting[count:]
                 tasks[client.submit(_work, search, Share(*tree.certificate(leaves)), seconds, pure=False)] = leaves
-            for task in wait(list(tasks), return_when="FIRST_COMPLETED").done if tasks else ():
+            finished = wait(list(tasks), return_when="FIRST_COMPLETED").done if tasks else ()  # type: ignore[no-untyped-call]
+            for task in finished:
                 leaves, (certificate, open_leaves, cost) = tasks.pop(task), task.result()
                 check(Certificate(certificate))
                 tree.graft(leaves, Tree(certificate, open_leaves, cost))

@@ -73,6 +73,11 @@ class Tree:
                 self.root = node
             if "split" in fields:
                 waiting += [(node, depth + 1)] * (2 if self.key == "tree" else len(self.heading["assignment"]) - depth)
+        if self.key == "assignment_tree":
+            # The nodes that a share leaves out need some bound to inherit.
+            self.root.fields.setdefault(
+                "multipliers", {"shift": 0, "potentials": [0] * len(self.heading["assignment"])}
+            )
 
     def open_leaves(self) -> list[Node]:
         return [node for node in self.root.walk() if node.is_open]

@@ -58,7 +58,7 @@ impl<'a> Labelled<'a> {
 
     /// Numbers as column labels look like data, but they repeat the first column.
     fn under_numbers(body: &Body<'a>) -> Option<Self> {
-        let (top, rows) = body.rows.split_first().filter(|(_, rows)| body.header.is_empty() && rows.len() > 1)?;
+        let (top, rows) = body.rows.split_first().filter(|(_, rows)| body.header.len() < 2 && rows.len() > 1)?;
         let headings: Vec<&str> = top.cells().collect();
         let (column, at) = crossing(rows, &headings)?;
         let has_corner = at > 0 && top.value(at - 1).is_none_or(f64::is_nan);
@@ -88,7 +88,7 @@ impl<'a> Labelled<'a> {
             && top.len() > 3
             && counts_from((0..top.len()).map(|column| top.value(column))).is_some()
             && rows[1].len() == top.len();
-        if column_labels.is_empty() && counts_up {
+        if column_labels.len() < 2 && counts_up {
             (column_labels, rows) = (top.cells().map(str::to_owned).collect(), &rows[1..]);
         }
         let width = rows.iter().map(|row| row.len()).max().unwrap_or(0);

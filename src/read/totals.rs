@@ -68,8 +68,9 @@ pub(super) fn strip(rows: &mut Vec<Row>) -> Vec<String> {
         let sums = row.numeric().filter(|&at| shows(row, at, sum(at))).count();
         let means = row.numeric().filter(|&at| shows(row, at, sum(at) / column(at).count() as f64)).count();
         let label = quoted(row.cells().find(|cell| is_total_label(cell)).unwrap_or(row.cell(0)));
-        // Small whole numbers may add up by chance.
-        let is_sum = sums >= 2 && sums + 1 >= row.numeric().count() && data.len() >= 4;
+        // Small whole numbers may add up by chance, and so may the weights of a matrix that cancel.
+        let ends_diagonal = row.len() >= rows.len() && row.value(row.len() - 1) == Some(0.0);
+        let is_sum = !ends_diagonal && sums >= 2 && sums + 1 >= row.numeric().count() && data.len() >= 4;
         let is_beyond_chance =
             row.numeric().map(|at| sum(at).abs().max(row.cell(at).len().pow(4) as f64)).product::<f64>() > 1e5;
         if (is_labelled(&row) && 2 * sums.max(means) >= row.numeric().count()) || (is_sum && is_beyond_chance) {
