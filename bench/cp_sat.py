@@ -9,12 +9,15 @@ from ortools.sat.python import cp_model
 
 def main(file: str, seconds: str) -> None:
     n, *numbers = map(int, Path(file).read_text().split())
-    flows, distances = numbers[: n * n], numbers[n * n :]
+    # The model is much stronger when the items are the side with more zeros.
+    distances, flows = sorted((numbers[: n * n], numbers[n * n :]), key=lambda matrix: matrix.count(0))
     model = cp_model.CpModel()
     places = [model.new_int_var(0, n - 1, "") for _ in range(n)]
     model.add_all_different(places)
     costs = []
     for i, j in combinations(range(n), 2):
+        if flows[i * n + j] == flows[j * n + i] == 0:
+            continue
         table = [
             (a, b, flows[i * n + j] * distances[a * n + b] + flows[j * n + i] * distances[b * n + a])
             for a in range(n)

@@ -125,10 +125,6 @@ def linear() -> Rows:
         yield row("pr1002", ours, f"; HiGHS from Python takes {seconds(time)}, {time / ours['wall']:.0f} times as long")
         for name in ("pr2392", "usa13509"):
             yield row(name, bound(name, "held-karp", *certificate))
-        yield row(
-            "pla85900, `auto`, `--time-limit 300`, two threads",
-            bound("pla85900", "auto", "--time-limit", 300, *certificate, threads=2),
-        )
 
         batch = Path(folder, "batch.txt")
         np.savetxt(batch, np.random.default_rng(0).random((1000, 200)))

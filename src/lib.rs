@@ -1,4 +1,4 @@
-//! How far from optimal can a travelling-salesman tour be? Lower bounds with exact certificates.
+//! Optimal travelling-salesman tours and certified gaps, with proofs that anyone can check.
 //!
 //! Solvers only propose. Every number called a bound comes from the integer checker, which
 //! [`verify`] runs again for anyone who has the instance and the [`Certificate`].
@@ -9,7 +9,7 @@
 //!
 //! let points = [[0.0, 0.0], [30.0, 0.0], [30.0, 40.0], [0.0, 40.0], [15.0, 60.0]];
 //! let instance = Instance::from_points(points, Metric::Euc)?;
-//! let outcome = tourbound::bound(&instance, &Options::default())?;
+//! let outcome = tourbound::solve(&instance, &Options::default())?;
 //! assert_eq!((outcome.tour_length, outcome.gap), (160.0, Some(0.0)));
 //!
 //! let checked = tourbound::verify(&instance, &outcome.certificate)?;

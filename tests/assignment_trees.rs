@@ -63,6 +63,14 @@ fn every_kind_of_data_ends_at_the_optimum() {
 }
 
 #[test]
+fn a_limit_that_leaves_no_time_for_the_relaxation_splits_nothing() {
+    let (qap, mut options) = (problem(0, 40, &mut Rng::with_seed(1)), options(Some(Method::BranchAndBound)));
+    options.time_limit = Some(0.3);
+    let outcome = tourbound::bound_qap(&qap, &options).unwrap();
+    assert_eq!((outcome.status, outcome.certificate.nodes()), (Status::TimeLimit, Some(1)));
+}
+
+#[test]
 fn a_tree_that_is_moved_to_a_cheaper_problem_never_proves_too_much() {
     for_random(30, |random| {
         let (n, mut draw) = (7, || (0..49).map(|_| f64::from(random.i32(0..99))).collect::<Vec<f64>>());

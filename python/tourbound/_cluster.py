@@ -11,7 +11,7 @@ from ._grafting import Node, Tree
 from ._results import Certificate, QapResult, Result
 
 AnyResult = TypeVar("AnyResult", Result, QapResult)
-SHORTEST_TASK_SECONDS, LONGEST_TASK_SECONDS = 1.0, 60.0
+SHORTEST_TASK_SECONDS, LONGEST_TASK_SECONDS = 4.0, 60.0
 MOST_LEAVES_A_TASK = 16
 CHECKPOINT_SECONDS = 60.0
 
@@ -49,7 +49,7 @@ def spread(
         return math.inf if time_limit is None else max(0.0, started + time_limit - time.monotonic())
 
     # Until the root is split there is nothing to share.
-    seconds = SHORTEST_TASK_SECONDS / 2
+    seconds = SHORTEST_TASK_SECONDS / 4
     result = search(resume=resume, checkpoint=checkpoint, time_limit=min(seconds, left()) if resume is None else 0)
     while result.status == "time_limit" and len(result.open_leaves) < 2 and left() > 0:
         seconds *= 2

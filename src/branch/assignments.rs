@@ -121,9 +121,8 @@ impl Explorer for Worker<'_> {
             self.alone = pool;
             match (self.search.run.budget.stop(), shares) {
                 _ if self.is_settled(&node) => Fate::Settled,
-                (Some(status), _) => Fate::Left(status),
-                (None, None) => Fate::Left(Status::Stalled),
-                (None, Some(shares)) => {
+                (Some(status), _) | (None, Err(status)) => Fate::Left(status),
+                (None, Ok(shares)) => {
                     let (line, choices) = self.lines.choose(&node.fixed, &shares);
                     split = Some(line);
                     Fate::Split(choices.into_iter().map(|choice| node.child(choice)).collect())
@@ -149,15 +148,15 @@ impl Worker<'_> {
     }
 
     /// Gilmore-Lawler, and then the semidefinite bound. Returns the shares of the free items at the free places,
-    /// unless there is nothing left to split.
-    fn relax(&self, node: &mut Node) -> Option<Vec<Valued>> {
+    /// or why the node is not to be split.
+    fn relax(&self, node: &mut Node) -> Result<Vec<Valued>, Status> {
         let rest = self.search.qap.rest(&node.fixed);
         let cheap = gilmore_lawler::solve(&rest);
         self.offer(&node.fixed, &nearest_assignment(rest.size(), &cheap.support));
         self.judge(node, cheap.multipliers);
         // Gilmore-Lawler is exact for one or two items.
         if rest.size() <= 2 || self.is_settled(node) {
-            return None;
+            return Err(Status::Stalled);
         }
         let threshold = self.threshold();
         let enough = threshold + MARGIN * threshold.abs().max(self.search.goal.typical);
@@ -177,7 +176,8 @@ impl Worker<'_> {
                 self.judge(node, compact.as_ref().map(|compact| compact.multipliers(loss)));
             }
         }
-        Some(shares)
+        // The engine stops a little before the deadline, and a split on what it has then would be a waste.
+        if proposal.status == Status::TimeLimit { Err(Status::TimeLimit) } else { Ok(shares) }
     }
 
     /// The value that a relaxation has to pass.

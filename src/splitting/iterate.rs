@@ -143,11 +143,10 @@ impl<P: Polytope> Run<'_, '_, P> {
 
     fn verdict<T: Real>(&self) -> Option<Status> {
         let (error, is_single) = (self.history.error(self.goal), T::ROUNDING > 1e-10);
+        let is_hopeless = self.goal.gives_up && self.history.will_miss(self.goal.enough);
         if is_single && error.max(self.goal.tolerance) < SINGLE_PRECISION {
             Some(Status::Stalled)
-        } else if error <= self.goal.tolerance || self.history.best() >= self.goal.enough {
-            Some(Status::Converged)
-        } else if self.goal.gives_up && self.history.will_miss(self.goal.enough) {
+        } else if error <= self.goal.tolerance || self.history.best() >= self.goal.enough || is_hopeless {
             Some(Status::Converged)
         } else if self.iteration as f64 * self.effort.iteration_seconds() >= self.goal.nominal_seconds {
             Some(Status::TimeLimit)
