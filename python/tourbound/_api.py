@@ -44,11 +44,7 @@ class _Settings:
         _check_threads(self.threads)
 
     def going_on(self, resume: Certificate | Path | None, checkpoint: Path | None, *inputs: object) -> "_Settings":
-        files = (file for file in inputs if isinstance(file, str | PathLike))
-        if checkpoint is not None and any(
-            pathlib.Path(file).resolve() == pathlib.Path(checkpoint).resolve() for file in files
-        ):
-            raise InputError(f"{checkpoint!s}: this is also an input; choose another name")
+        _check_checkpoint(checkpoint, *inputs)
         self.resume, self.checkpoint = None if resume is None else _proof(resume, 1.0), checkpoint
         self.leaves = resume.leaves if isinstance(resume, Share) else None
         return self
@@ -57,6 +53,12 @@ class _Settings:
         if self.checkpoint is not None:
             Certificate(text).save(self.checkpoint)
         return Certificate(text)
+
+
+def _check_checkpoint(checkpoint: Path | None, *inputs: object) -> None:
+    files = (pathlib.Path(file).resolve() for file in inputs if isinstance(file, str | PathLike))
+    if checkpoint is not None and pathlib.Path(checkpoint).resolve() in files:
+        raise InputError(f"{checkpoint!s}: this is also an input; choose another name")
 
 
 def _proof(certificate: Certificate | Path, max_work: float) -> _native.Proof:
@@ -117,7 +119,8 @@ def solve(
 
     With a Dask `client`, the tree is spread over its workers. The other arguments are those of `bound`.
     """
-    _Settings("auto", time_limit, threads).going_on(None, checkpoint, problem, tour)
+    _check_threads(threads)
+    _check_checkpoint(checkpoint, problem, tour)
     instance = as_instance(problem, Reading(kind, metric, columns, missing=missing), revisit, weight)
     search = partial(
         bound, instance, method="branch-and-cut", gap=gap, path=path, start=start, end=end, threads=threads
