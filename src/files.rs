@@ -1,7 +1,7 @@
 //! Reading bytes within limits, and writing them atomically.
 
 use std::fs::File;
-use std::io::{self, Read, Write};
+use std::io::{self, BufRead, BufReader, Read, Seek, Write};
 use std::path::{Path, PathBuf};
 use std::sync::atomic::{AtomicUsize, Ordering};
 
@@ -41,9 +41,36 @@ fn read_up_to(path: &Path, limit: u64) -> Result<(Vec<u8>, u64)> {
     Ok((bytes.map_err(io_error(path))?, size.unwrap_or(0)))
 }
 
-/// A file of any size, for what this program may have written. A pipe has the usual limit, since it may never end.
-pub(crate) fn read_whole(path: &Path) -> Result<Vec<u8>> {
-    if path.is_file() { read_up_to(path, u64::MAX).map(|read| read.0) } else { read(path) }
+/// Bytes that can be read more than once. A file may have any size, and a pipe has the usual limit.
+pub(crate) enum Source {
+    File { file: File, path: PathBuf },
+    Bytes(Vec<u8>),
+}
+
+impl Source {
+    pub fn open(path: &Path) -> Result<Self> {
+        match path.is_file() && path != "-" {
+            true => Ok(Self::File { file: File::open(path).map_err(io_error(path))?, path: path.to_owned() }),
+            false => read(path).map(Self::Bytes),
+        }
+    }
+
+    pub fn len(&self) -> u64 {
+        match self {
+            Self::File { file, .. } => file.metadata().map_or(0, |file| file.len()),
+            Self::Bytes(bytes) => bytes.len() as u64,
+        }
+    }
+
+    pub fn start(&self) -> Result<Box<dyn BufRead + '_>> {
+        match self {
+            Self::File { file, path } => {
+                (&mut &*file).rewind().map_err(io_error(path))?;
+                Ok(Box::new(BufReader::with_capacity(1 << 16, file)))
+            }
+            Self::Bytes(bytes) => Ok(Box::new(&bytes[..])),
+        }
+    }
 }
 
 /// The bytes of a file, or of standard input for `-`.
@@ -83,18 +110,25 @@ pub(crate) fn destination(path: &Path) -> PathBuf {
     std::iter::successors(Some(path.to_owned()), follow).take(40).last().unwrap_or_default()
 }
 
-/// Replaces `path` in one step, so that nobody sees half a file. A `.gz` name is compressed.
+pub(crate) fn is_packed(path: &Path) -> bool {
+    path.extension().is_some_and(|extension| extension == "gz")
+}
+
+/// Writes a file atomically. A `.gz` name is compressed.
 pub(crate) fn write(path: &Path, bytes: &[u8]) -> Result<()> {
-    let fill = |file: &mut File| {
-        if path.extension().is_some_and(|extension| extension == "gz") {
-            let mut packer = GzEncoder::new(file, Compression::fast());
-            packer.write_all(bytes)?;
-            packer.try_finish()
-        } else {
-            file.write_all(bytes)
+    replace(path, |file| {
+        if !is_packed(path) {
+            return file.write_all(bytes);
         }
-    };
-    let replace = || {
+        let mut packer = GzEncoder::new(file, Compression::fast());
+        packer.write_all(bytes)?;
+        packer.try_finish()
+    })
+}
+
+/// Replaces `path` in one step, so that nobody sees half a file.
+pub(crate) fn replace(path: &Path, fill: impl FnOnce(&mut File) -> io::Result<()>) -> Result<()> {
+    let attempt = || {
         let (target, old) = (destination(path), path.metadata().ok());
         if old.as_ref().is_some_and(|old| !old.is_file()) {
             // A device or a pipe has to be written to, not replaced.
@@ -111,5 +145,5 @@ pub(crate) fn write(path: &Path, bytes: &[u8]) -> Result<()> {
         }
         draft.persist(&target).map(drop).map_err(|failure| failure.error)
     };
-    replace().map_err(io_error(path))
+    attempt().map_err(io_error(path))
 }

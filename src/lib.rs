@@ -21,17 +21,24 @@
 // The checker alone leaves unused the helpers that it shares with the solvers.
 #![cfg_attr(not(feature = "solver"), allow(dead_code, unused_imports))]
 
+mod certificate;
 #[doc(hidden)]
 pub mod cli;
 mod error;
 mod files;
+mod gzip;
 mod instance;
+mod json;
+mod method;
 mod proof;
 mod read;
+mod shelf;
 
+pub use certificate::{Certificate, verify, verify_point, verify_qap};
 pub use error::{Error, Result};
 pub use instance::{Instance, Metric, PathEnds, Point, Qap};
-pub use proof::{Bound, Certificate, Method, Separation, Verdict, verify, verify_point, verify_qap};
+pub use method::Method;
+pub use proof::{Bound, Separation, Verdict};
 pub use read::{
     Format, Given, Input, ReadOptions, read, read_all, read_assignment, read_bytes, read_point, read_qap, read_tour,
 };

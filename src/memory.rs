@@ -1,10 +1,12 @@
 //! The limit on a solver's memory.
 
 use std::path::Path;
+use std::sync::LazyLock;
 
 use crate::error::{Result, ensure};
 
 const MAX_MEMORY_BYTES: f64 = (8u64 << 30) as f64;
+const MAX_OPEN_BYTES: f64 = (256 << 20) as f64;
 
 /// Refuses work that needs more than 8 GiB, or more than the system says that it has free.
 pub(crate) fn check_memory(bytes: f64, work: &str, way_out: &str) -> Result<()> {
@@ -18,6 +20,12 @@ pub(crate) fn check_memory(bytes: f64, work: &str, way_out: &str) -> Result<()> 
         gib(limit)
     );
     Ok(())
+}
+
+/// The memory that a tree's open nodes may hold. It is looked up once.
+pub(crate) fn room_for_open_nodes() -> usize {
+    static ROOM: LazyLock<f64> = LazyLock::new(|| (free_memory(Path::new("/")) / 4.0).min(MAX_OPEN_BYTES));
+    *ROOM as usize
 }
 
 /// What Linux reports for the machine, and for each control group that the process is in. Infinite elsewhere.

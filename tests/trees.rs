@@ -343,7 +343,7 @@ fn each_condition_on_a_tree_is_tested() {
     tree(json!([])).assert_rejected("lacks a node");
     tree(json!([{ "split": 0 }, node(json!({}))])).assert_rejected("lacks a node");
     tree(json!([node(json!({})), {}])).assert_rejected("has ended before it");
-    tree(json!([{ "split": 0 }, node(json!({})), {}])).assert_rejected("no dual stands");
+    tree(json!([{ "split": 0 }, node(json!({})), {}])).assert_rejected("no multipliers stand");
     tree(json!([{ "split": 2 }, {}, {}])).assert_rejected("splits on no set");
     tree(json!([node(json!({ "splits": [1] }))])).assert_rejected("more multipliers than splits");
     tree(json!([root, node(json!({ "splits": [-1] })), {}])).assert_rejected("negative multiplier");

@@ -2,149 +2,188 @@
 
 use std::sync::atomic::{AtomicUsize, Ordering::Relaxed};
 
-use super::lines::{Choice, Lines};
-use super::schedule::{Earlier, Explored, Explorer, Fate, Growth, Run};
+use super::frontier::Task;
+use super::growth::{Child, Fate, Growth, Proved};
+use super::lines::{Choice, Lines, Split};
+use super::recall::{Earlier, Leaf, Recalled};
+use super::run::{Grown, Run};
+use super::schedule::{Explored, Explorer, Search, grow};
 use crate::control::{Goal, Status};
 use crate::error::Result;
 use crate::instance::exact::{Exact, round_down};
 use crate::instance::{Placed, Qap, Valued};
-use crate::proof::{self, AssignmentNode, AssignmentTree, Multipliers, Proof, Symmetry, proved_of_case};
+use crate::proof::{self, AssignmentNode, AssignmentTree, Case, Multipliers, Proof, Symmetry, proved_of_case};
 use crate::relax::linear::gilmore_lawler::{self, nearest_assignment};
 use crate::relax::semidefinite::qap::{self, FloatDual};
 use crate::search::tabu_search;
+use crate::shelf::{Shelf, Slot};
 
 /// A relaxation goes this share past the bound that settles its node, so that few digits will do for the proof.
 const MARGIN: f64 = 1e-4;
 
 /// One run of branch and bound.
 pub(crate) struct AssignmentSearch<'a> {
-    pub qap: &'a Qap,
-    pub run: Run<'a>,
+    qap: &'a Qap,
+    run: &'a Run<'a>,
     /// For the relaxation at each node.
-    pub goal: Goal<'a>,
-}
-
-pub(crate) struct SearchedAssignments {
-    pub proof: Proof,
-    /// Why a node was left open, if one was.
-    pub status: Option<Status>,
-    pub open_leaves: Vec<usize>,
-    pub iterations: usize,
+    goal: Goal<'a>,
+    /// A tree to go on from, which has been verified.
+    earlier: Option<&'a AssignmentTree>,
+    shelf: Shelf,
+    lines: Lines<'a>,
+    divisor: Option<u64>,
+    iterations: AtomicUsize,
 }
 
 #[derive(Default)]
-struct Node {
+pub(super) struct Node {
     fixed: Vec<Placed>,
     bound: Option<Exact>,
     /// Its own best multipliers, if they gave that bound.
     multipliers: Option<Multipliers>,
     like: Option<Symmetry>,
+    /// Its position, if it is a leaf of the earlier tree with a bound of its own.
+    earlier: Option<usize>,
 }
 
-impl AssignmentSearch<'_> {
-    /// Starts afresh, or goes on from a tree that has been verified.
-    pub fn search(&self, earlier: Option<&AssignmentTree>) -> Result<SearchedAssignments> {
-        let growth = match earlier {
-            Some(tree) => self.resumed(tree)?,
-            None => Growth::new(Node::default()),
-        };
-        let (divisor, lines, iterations) = (proof::divisor(self.qap), Lines::new(self.qap), AtomicUsize::new(0));
-        let worker = || Worker { search: self, lines: &lines, divisor, iterations: &iterations, alone: None };
-        let transcribe = |growth: &Growth<Node, AssignmentNode>| Proof::AssignmentTree {
-            assignment: self.run.incumbent.best().solution.clone(),
-            tree: AssignmentTree { divisor, nodes: needed_nodes(growth) },
-        };
-        let growth = growth.grow(&self.run, worker, || iterations.load(Relaxed), |growth| Some(transcribe(growth)));
-        Ok(SearchedAssignments {
-            proof: transcribe(&growth),
-            status: growth.status(),
-            open_leaves: growth.open_leaves(),
-            iterations: iterations.into_inner(),
-        })
-    }
-
-    fn resumed(&self, tree: &AssignmentTree) -> Result<Growth<Node, AssignmentNode>> {
-        let (best, mut records, mut earlier) = (self.run.incumbent.best(), tree.nodes.iter(), Vec::new());
-        tree.bound(self.qap, &best.target, |case| {
-            let record = records.next().expect("each node is visited once").clone();
-            let children = record.split.map_or(0, |line| line.choices(self.qap, &case.fixed).len());
-            let open = case.bound.as_ref().filter(|&bound| children == 0 && *bound < best.enough).map(|bound| {
-                let (fixed, multipliers) = (case.fixed.clone(), record.multipliers.clone());
-                (Node { fixed, bound: Some(bound.clone()), multipliers, like: None }, round_down(bound))
-            });
-            earlier.push(Earlier { record, children, open });
-        })?;
-        Ok(Growth::resumed(earlier, self.run.leaves))
+impl Task for Node {
+    fn bytes(&self) -> usize {
+        size_of::<Self>() + size_of_val(&self.fixed[..])
     }
 }
 
-/// The nodes depth first, without the multipliers of those whose leaves all have reasons of their own.
-fn needed_nodes(growth: &Growth<Node, AssignmentNode>) -> Vec<AssignmentNode> {
-    let (mut nodes, mut stand_alone) = (Vec::new(), Vec::new());
-    for entry in growth.entries().collect::<Vec<_>>().into_iter().rev() {
-        let AssignmentNode { multipliers, split, like } = &entry.record;
-        let is_covered = stand_alone.drain(stand_alone.len() - entry.children.len()..).all(|child: bool| child);
-        let is_needed = split.is_none() || !is_covered;
-        let has_reason = !entry.is_open && (multipliers.is_some() || like.is_some());
-        stand_alone.push(if split.is_some() { is_covered } else { has_reason });
-        let multipliers = multipliers.as_ref().filter(|_| is_needed).cloned();
-        nodes.push(AssignmentNode { multipliers, split: *split, like: like.clone() });
+#[derive(Default)]
+pub(super) struct Record {
+    whole: Slot,
+    /// A node that is split, without its multipliers.
+    bare: Option<Slot>,
+    /// Whether its bound is its own.
+    has_reason: bool,
+}
+
+impl<'a> AssignmentSearch<'a> {
+    pub fn new(qap: &'a Qap, run: &'a Run<'a>, goal: Goal<'a>, earlier: Option<&'a AssignmentTree>) -> Self {
+        let shelf = earlier.map(|tree| tree.nodes.shelf.clone()).unwrap_or_default();
+        let (lines, divisor) = (Lines::new(qap), proof::divisor(qap));
+        Self { qap, run, goal, earlier, shelf, lines, divisor, iterations: AtomicUsize::new(0) }
     }
-    nodes.reverse();
-    nodes
+
+    /// `recalled` is what the checker saw of the earlier tree.
+    pub fn search(&self, recalled: Recalled<Case>) -> Result<Grown> {
+        let Some(tree) = self.earlier else { return grow(self, Growth::new(Node::default())) };
+        let record = |position: usize, node: &Earlier<Case>| {
+            let bare = if node.children > 0 { self.bare(tree.nodes.get(position)?) } else { None };
+            Ok(Record { whole: tree.nodes.slots[position], bare, has_reason: node.source == position })
+        };
+        let node = |Leaf { case, bound }: Leaf<Case>, own, source| Node {
+            fixed: case.fixed,
+            bound: Some(bound),
+            earlier: (own == source).then_some(own),
+            ..Node::default()
+        };
+        grow(self, Growth::resumed(recalled, self.run.leaves, record, node)?)
+    }
+
+    fn bare(&self, node: AssignmentNode) -> Option<Slot> {
+        node.split.map(|_| self.shelf.put(&AssignmentNode { multipliers: None, ..node }))
+    }
+
+    fn file(&self, node: AssignmentNode) -> Record {
+        let has_reason = node.multipliers.is_some() || node.like.is_some();
+        Record { whole: self.shelf.put(&node), bare: self.bare(node), has_reason }
+    }
+}
+
+impl Search for AssignmentSearch<'_> {
+    type Task = Node;
+    type Record = Record;
+
+    fn run(&self) -> &Run<'_> {
+        self.run
+    }
+
+    fn shelf(&self) -> &Shelf {
+        &self.shelf
+    }
+
+    fn iterations(&self) -> usize {
+        self.iterations.load(Relaxed)
+    }
+
+    fn explorer(&self) -> impl Explorer<Self> {
+        Worker { search: self, alone: None }
+    }
+
+    /// A node goes without its multipliers if its leaves are all settled for reasons of their own.
+    fn proof(&self, growth: &Growth<Node, Record>) -> Proof {
+        let (mut slots, mut stand_alone) = (Vec::new(), Vec::new());
+        for entry in growth.entries().collect::<Vec<_>>().into_iter().rev() {
+            let Record { whole, bare, has_reason } = entry.record;
+            let is_covered = stand_alone.drain(stand_alone.len() - entry.children.len()..).all(|child: bool| child);
+            stand_alone.push(if bare.is_some() { is_covered } else { has_reason && !entry.is_open });
+            slots.push(bare.filter(|_| is_covered).unwrap_or(whole));
+        }
+        slots.reverse();
+        let tree = AssignmentTree { divisor: self.divisor, nodes: self.shelf.list(slots) };
+        Proof::AssignmentTree { assignment: self.run.incumbent.best().solution.clone(), tree }
+    }
 }
 
 struct Worker<'a> {
     search: &'a AssignmentSearch<'a>,
-    lines: &'a Lines<'a>,
-    divisor: Option<u64>,
-    iterations: &'a AtomicUsize,
     /// Below the root each thread has a node of its own, and keeps the engine to itself.
     alone: Option<rayon::ThreadPool>,
 }
 
-impl Explorer for Worker<'_> {
-    type Task = Node;
-    type Record = AssignmentNode;
-
-    fn explore(&mut self, mut node: Node, _interim: &dyn Fn(AssignmentNode)) -> Explored<Node, AssignmentNode> {
+impl<'s> Explorer<AssignmentSearch<'s>> for Worker<'_> {
+    fn explore(&mut self, mut node: Node, _: &dyn Fn(Proved<Record>)) -> Result<Explored<AssignmentSearch<'s>>> {
+        if let Some((tree, position)) = self.search.earlier.zip(node.earlier) {
+            node.multipliers = tree.nodes.get(position)?.multipliers;
+        }
         let mut split = None;
         let fate = if node.like.is_some() || self.is_settled(&node) {
             Fate::Settled
         } else {
-            let is_root_of_team = node.fixed.is_empty() && rayon::current_thread_index().is_some();
-            let pool = self.alone.take().or_else(|| rayon::ThreadPoolBuilder::new().num_threads(1).build().ok());
-            let shares = match pool.as_ref().filter(|_| !is_root_of_team) {
-                Some(pool) => pool.install(|| self.relax(&mut node)),
-                None => self.relax(&mut node),
-            };
-            self.alone = pool;
-            match (self.search.run.budget.stop(), shares) {
+            match (self.relax_alone(&mut node), self.search.run.budget.stop()) {
                 _ if self.is_settled(&node) => Fate::Settled,
-                (Some(status), _) | (None, Err(status)) => Fate::Left(status),
-                (None, Ok(shares)) => {
-                    let (line, choices) = self.lines.choose(&node.fixed, &shares);
+                (_, Some(status)) | (Err(status), None) => Fate::Left(status),
+                (Ok(shares), None) => {
+                    let Split { line, choices } = self.search.lines.choose(&node.fixed, &shares);
                     split = Some(line);
                     Fate::Split(choices.into_iter().map(|choice| node.child(choice)).collect())
                 }
             }
         };
-        let bound = node.bound.as_ref().map_or(f64::NEG_INFINITY, round_down);
-        Explored { record: AssignmentNode { multipliers: node.multipliers, split, like: node.like }, bound, fate }
+        // A node that is like another has the target for its bound.
+        let bound =
+            if node.like.is_some() { f64::INFINITY } else { node.bound.as_ref().map_or(f64::NEG_INFINITY, round_down) };
+        let record = self.search.file(AssignmentNode { multipliers: node.multipliers, split, like: node.like });
+        Ok(Explored { proved: Proved { record, bound }, fate })
     }
 }
 
 impl Node {
     /// The child with the largest share is the likeliest to stay open.
-    fn child(&self, Choice { pair, share, like }: Choice) -> (Self, f64) {
+    fn child(&self, Choice { pair, share, like }: Choice) -> Child<Self> {
         let (fixed, guess) = ([&self.fixed[..], &[pair]].concat(), if like.is_some() { -2.0 } else { -share });
-        (Self { fixed, bound: self.bound.clone(), multipliers: None, like }, guess)
+        Child { task: Self { fixed, bound: self.bound.clone(), like, ..Self::default() }, guess }
     }
 }
 
 impl Worker<'_> {
     fn is_settled(&self, node: &Node) -> bool {
         node.bound.as_ref().is_some_and(|bound| *bound >= self.search.run.incumbent.best().enough)
+    }
+
+    fn relax_alone(&mut self, node: &mut Node) -> Result<Vec<Valued>, Status> {
+        if node.fixed.is_empty() && rayon::current_thread_index().is_some() {
+            return self.relax(node);
+        }
+        self.alone = self.alone.take().or_else(|| rayon::ThreadPoolBuilder::new().num_threads(1).build().ok());
+        match &self.alone {
+            Some(pool) => pool.install(|| self.relax(node)),
+            None => self.relax(node),
+        }
     }
 
     /// Gilmore-Lawler, and then the semidefinite bound. Returns the shares of the free items at the free places,
@@ -162,11 +201,11 @@ impl Worker<'_> {
         let enough = threshold + MARGIN * threshold.abs().max(self.search.goal.typical);
         let qap::Relaxed { proposal, dual } =
             qap::Relaxed::solve(&rest, &Goal { enough, gives_up: true, ..self.search.goal.clone() });
-        self.iterations.fetch_add(proposal.iterations, Relaxed);
+        self.search.iterations.fetch_add(proposal.iterations, Relaxed);
         let (slack, shares) = (proposal.estimate - threshold, proposal.support);
         if slack <= 0.0 {
             let start = nearest_assignment(rest.size(), &shares);
-            self.offer(&node.fixed, &tabu_search(&rest, &start, 20 * rest.size(), self.search.run.budget));
+            self.offer(&node.fixed, &tabu_search(&rest, &start, 20 * rest.size(), &self.search.run.budget));
         }
         // A proof that settles the node may lose all the slack, and any other a little of what it lacks.
         let losses: &[f64] = if slack > 0.0 { &[slack, slack / 4.0, 0.0] } else { &[-slack / 20.0] };
@@ -183,13 +222,14 @@ impl Worker<'_> {
     /// The value that a relaxation has to pass.
     fn threshold(&self) -> f64 {
         let enough = round_down(&self.search.run.incumbent.best().enough);
-        self.divisor.map_or(enough, |divisor| ((enough / divisor as f64).ceil() - 1.0) * divisor as f64)
+        self.search.divisor.map_or(enough, |divisor| ((enough / divisor as f64).ceil() - 1.0) * divisor as f64)
     }
 
     /// Keeps multipliers if the checker derives a better bound from them.
     fn judge(&self, node: &mut Node, multipliers: Option<Multipliers>) {
         let target = &self.search.run.incumbent.best().target;
-        let derive = |multipliers| proved_of_case(self.search.qap, &node.fixed, multipliers, self.divisor, target).ok();
+        let derive =
+            |multipliers| proved_of_case(self.search.qap, &node.fixed, multipliers, self.search.divisor, target).ok();
         let bound = multipliers.as_ref().and_then(derive);
         if bound > node.bound {
             (node.bound, node.multipliers) = (bound, multipliers);

@@ -1,42 +1,48 @@
 //! Saving an unfinished proof now and then.
 
+use std::path::Path;
 use std::sync::Mutex;
 
+use crate::certificate::Certificate;
 use crate::control::Budget;
-use crate::error::{Error, Result};
+use crate::error::Result;
+use crate::instance::PathEnds;
+use crate::method::Method;
 use crate::proof::Proof;
 
 /// The search gets this many times as long as a checkpoint took before the next one.
 const PAUSE_FACTOR: f64 = 25.0;
 
 pub(crate) struct Checkpoints<'a> {
-    /// Has the checker judge a proof, and writes it.
-    save: &'a (dyn Fn(Proof) -> Result<()> + Sync),
-    /// The least time between two. Infinite if none are wanted.
-    period: f64,
-    /// When the next is due, or why the last failed.
-    next: Mutex<Result<f64, Error>>,
+    pub file: &'a Path,
+    /// The least time between two.
+    pub period: f64,
+    pub hash: String,
+    pub path: Option<PathEnds>,
+    pub method: Method,
+    /// The bound that the run started from. Nothing less is saved.
+    pub floor: f64,
+    /// When the next is due.
+    pub due: Mutex<f64>,
 }
 
-impl<'a> Checkpoints<'a> {
-    pub fn new(period: f64, save: &'a (dyn Fn(Proof) -> Result<()> + Sync)) -> Self {
-        Self { save, period, next: Mutex::new(Ok(period)) }
-    }
+/// A proof, and the least that the checker derived at any of its leaves. A later and cheaper solution only
+/// eliminates more edges, so the checker derives no less from the whole.
+pub(super) struct Draft {
+    pub proof: Proof,
+    pub claim: f64,
+}
 
-    /// Saves the proof if that is due and no other thread is at it. A failure cancels the budget.
-    pub(super) fn offer(&self, budget: &Budget, proof: impl FnOnce() -> Option<Proof>) {
-        let (Ok(mut next), started) = (self.next.try_lock(), budget.elapsed()) else { return };
-        if next.as_ref().is_ok_and(|&due| started >= due) {
-            let saved = proof().map_or(Ok(()), self.save);
-            *next = saved.map(|()| budget.elapsed() + self.period.max(PAUSE_FACTOR * (budget.elapsed() - started)));
-            if next.is_err() {
-                budget.cancel();
-            }
+impl Checkpoints<'_> {
+    /// Saves a proof if one is due and no other thread is at it.
+    pub(super) fn offer(&self, budget: &Budget, draft: impl FnOnce() -> Option<Draft>) -> Result<()> {
+        let started = budget.elapsed();
+        let Some(mut due) = self.due.try_lock().ok().filter(|due| started >= **due) else { return Ok(()) };
+        if let Some(Draft { proof, claim }) = draft().filter(|draft| draft.claim >= self.floor) {
+            let (instance, path, method) = (self.hash.clone(), self.path, self.method);
+            Certificate { instance, path, method, claim, proof, max_work: 1.0 }.save(self.file)?;
         }
-    }
-
-    /// The failure that ended the search, if one did.
-    pub fn finish(self) -> Result<()> {
-        self.next.into_inner().unwrap_or_else(std::sync::PoisonError::into_inner).map(drop)
+        *due = budget.elapsed() + self.period.max(PAUSE_FACTOR * (budget.elapsed() - started));
+        Ok(())
     }
 }

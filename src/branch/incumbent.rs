@@ -12,7 +12,6 @@ pub(crate) struct Best {
     /// A cycle or an assignment.
     pub solution: Vec<usize>,
     pub target: Target,
-    /// The bound that settles a node: the target, less the gap that the caller allows.
     pub enough: Exact,
 }
 
@@ -21,13 +20,17 @@ pub(crate) struct Incumbent {
     gap: f64,
 }
 
+/// The bound that settles a node: the target, less the gap that the caller allows.
+pub(super) fn enough(target: &Target, gap: f64) -> Exact {
+    let cost = &target.cost;
+    let near = if target.is_integral { cost.clone() } else { cost - exactly(NEAR * round_down(cost).abs()) };
+    // A little inside the gap, so that it still holds when worked out in doubles.
+    target.proved_by(near.min(cost / (Exact::ONE + exactly(gap * (1.0 - 1e-6)))))
+}
+
 impl Best {
     fn new(solution: Vec<usize>, target: Target, gap: f64) -> Arc<Self> {
-        let cost = &target.cost;
-        let near = if target.is_integral { cost.clone() } else { cost - exactly(NEAR * round_down(cost).abs()) };
-        // A little inside the gap, so that it still holds when worked out in doubles.
-        let enough = near.min(cost / (Exact::ONE + exactly(gap * (1.0 - 1e-6))));
-        Arc::new(Self { solution, enough: target.proved_by(enough), target })
+        Arc::new(Self { solution, enough: enough(&target, gap), target })
     }
 }
 

@@ -10,6 +10,11 @@ pub(super) struct Lines<'a> {
     places: Symmetries<'a>,
 }
 
+pub(super) struct Split {
+    pub line: Line,
+    pub choices: Vec<Choice>,
+}
+
 /// One way to fill a line.
 pub(super) struct Choice {
     pub pair: Placed,
@@ -25,7 +30,7 @@ impl<'a> Lines<'a> {
 
     /// Prefers a line that much of the cost hangs on, that the relaxation has not decided, and that has few
     /// choices up to symmetry. In `shares`, items and places go by their ranks among the free ones.
-    pub fn choose(&self, fixed: &[Placed], shares: &[Valued]) -> (Line, Vec<Choice>) {
+    pub fn choose(&self, fixed: &[Placed], shares: &[Valued]) -> Split {
         let (qap, [items, places]) = (self.qap, self.qap.free(fixed));
         let (m, mut table) = (items.len(), vec![0.0; items.len().pow(2)]);
         shares.iter().for_each(|share| table[share.u * m + share.v] = share.value);
@@ -52,7 +57,8 @@ impl<'a> Lines<'a> {
         let lines = [true, false].into_iter().flat_map(|is_item| (0..m).map(move |own| (is_item, own)));
         let scored = lines.map(|line| (score(&line), line));
         let (_, (is_item, own)) = scored.max_by(|a, b| a.0.total_cmp(&b.0)).expect("an item is free");
-        (if is_item { Line::Item(items[own]) } else { Line::Place(places[own]) }, choices(is_item, own))
+        let line = if is_item { Line::Item(items[own]) } else { Line::Place(places[own]) };
+        Split { line, choices: choices(is_item, own) }
     }
 }
 

@@ -2,8 +2,12 @@
 
 mod assignments;
 mod checkpoints;
+mod frontier;
+mod growth;
 mod incumbent;
 mod lines;
+mod recall;
+mod run;
 mod schedule;
 mod tours;
 mod transcript;
@@ -11,5 +15,6 @@ mod transcript;
 pub(crate) use assignments::AssignmentSearch;
 pub(crate) use checkpoints::Checkpoints;
 pub(crate) use incumbent::Incumbent;
-pub(crate) use schedule::{Run, Standing};
+pub(crate) use recall::Recalled;
+pub(crate) use run::{Grown, Run, Standing};
 pub(crate) use tours::TourSearch;

@@ -1,37 +1,39 @@
-//! The one loop of every tree search: take the open node of least bound, explore it, file what came of it.
+//! The one loop of every tree search: take an open node, explore it, file what came of it.
 
-use std::cmp::Ordering;
-use std::collections::BinaryHeap;
-use std::ops::Range;
-use std::sync::{Condvar, Mutex, MutexGuard};
+use std::sync::{Condvar, Mutex, MutexGuard, PoisonError};
+use std::time::Duration;
 
-use super::checkpoints::Checkpoints;
-use super::incumbent::Incumbent;
+use super::checkpoints::Draft;
+use super::frontier::{Open, Task};
+use super::growth::{Fate, Growth, Proved};
+use super::run::{Grown, Run};
 use crate::control::{Budget, Status};
+use crate::error::{Error, Result};
 use crate::proof::Proof;
+use crate::shelf::Shelf;
 
-/// What every tree search is given.
-pub(crate) struct Run<'a> {
-    pub incumbent: &'a Incumbent,
-    /// Hears the standing, and the iterations so far.
-    pub observe: &'a (dyn Fn(Standing, usize) + Sync),
-    pub checkpoints: &'a Checkpoints<'a>,
-    /// A failed checkpoint cancels it.
-    pub budget: &'a Budget,
-    pub threads: usize,
-    /// Of an earlier tree's open leaves, those to work on. `None` is all.
-    pub leaves: Option<&'a [usize]>,
+/// How often an idle thread looks for something to assist with.
+const IDLE_TIME: Duration = Duration::from_millis(20);
+
+/// A kind of tree. The threads share it.
+pub(super) trait Search: Sync + Sized {
+    /// An open node.
+    type Task: Task;
+    /// How the proof of an explored one is found again.
+    type Record: Send + Default;
+
+    fn run(&self) -> &Run<'_>;
+    fn shelf(&self) -> &Shelf;
+    fn iterations(&self) -> usize;
+    fn explorer(&self) -> impl Explorer<Self>;
+    /// The tree so far, once each leaf has a bound.
+    fn proof(&self, growth: &Growth<Self::Task, Self::Record>) -> Proof;
 }
 
-/// What a kind of problem does at a node. Each thread has its own.
-pub(super) trait Explorer {
-    /// An open node.
-    type Task: Send;
-    /// What the proof keeps of an explored one.
-    type Record: Send;
-
+/// What happens at a node. Each thread has its own.
+pub(super) trait Explorer<S: Search> {
     /// `interim` takes what has been proved of the node so far, for the checkpoints.
-    fn explore(&mut self, task: Self::Task, interim: &dyn Fn(Self::Record)) -> Explored<Self::Task, Self::Record>;
+    fn explore(&mut self, task: S::Task, interim: &dyn Fn(Proved<S::Record>)) -> Result<Explored<S>>;
 
     /// Something of use to do while no node is open. False if there is nothing.
     fn assist(&mut self, _until: &Budget) -> bool {
@@ -39,231 +41,125 @@ pub(super) trait Explorer {
     }
 }
 
-pub(super) struct Explored<T, R> {
-    pub record: R,
-    /// Certified, and rounded down.
-    pub bound: f64,
-    pub fate: Fate<T>,
+pub(super) struct Explored<S: Search> {
+    pub proved: Proved<S::Record>,
+    pub fate: Fate<S::Task>,
 }
 
-pub(super) enum Fate<T> {
-    /// Its bound is enough.
-    Settled,
-    /// Its children, each with a guess at the bound that it will get.
-    Split(Vec<(T, f64)>),
-    /// It stays an open leaf of the proof. Unless it merely stalled, the search ends.
-    Left(Status),
-}
-
-/// How far the search has come.
-#[derive(Clone, Copy)]
-pub(crate) struct Standing {
-    pub bound: f64,
-    pub open: usize,
-}
-
-struct Open<T> {
-    /// The bound that it inherits, and then the guess.
-    rank: [f64; 2],
-    number: usize,
-    task: T,
-}
-
-impl<T> Ord for Open<T> {
-    fn cmp(&self, other: &Self) -> Ordering {
-        let by = |at: usize| other.rank[at].total_cmp(&self.rank[at]);
-        by(0).then(by(1)).then(self.number.cmp(&other.number))
-    }
-}
-
-impl<T> PartialOrd for Open<T> {
-    fn partial_cmp(&self, other: &Self) -> Option<Ordering> {
-        Some(self.cmp(other))
-    }
-}
-
-impl<T> PartialEq for Open<T> {
-    fn eq(&self, other: &Self) -> bool {
-        self.number == other.number
-    }
-}
-
-impl<T> Eq for Open<T> {}
-
-/// A node of the tree so far.
-pub(super) struct Entry<R> {
-    pub record: R,
-    /// Their numbers.
-    pub children: Range<usize>,
-    pub is_open: bool,
-}
-
-impl<R: Default> Entry<R> {
-    fn unexplored() -> Self {
-        Self { record: R::default(), children: 0..0, is_open: true }
-    }
-}
-
-/// A node of an earlier tree.
-pub(super) struct Earlier<T, R> {
-    pub record: R,
-    pub children: usize,
-    /// For an open leaf, the work that is left and the bound so far.
-    pub open: Option<(T, f64)>,
-}
-
-/// The tree so far.
-pub(super) struct Growth<T, R> {
-    nodes: Vec<Entry<R>>,
-    open: BinaryHeap<Open<T>>,
-    /// The nodes that threads are at, and the bounds that they inherit.
-    busy: Vec<(usize, f64)>,
-    /// Why a node was left open, if one was.
-    status: Option<Status>,
-}
-
-impl<T: Send, R: Send + Default> Growth<T, R> {
-    pub fn new(root: T) -> Self {
-        Self::resumed(vec![Earlier { record: R::default(), children: 0, open: Some((root, f64::NEG_INFINITY)) }], None)
-    }
-
-    /// `earlier` is a whole tree, depth first, and `leaves` are positions in it.
-    pub fn resumed(earlier: Vec<Earlier<T, R>>, leaves: Option<&[usize]>) -> Self {
-        let (mut nodes, mut queue, mut waiting) = (vec![Entry::unexplored()], BinaryHeap::new(), vec![0]);
-        for (position, Earlier { record, children, open }) in earlier.into_iter().enumerate() {
-            let (number, children) = (waiting.pop().expect("the tree is whole"), nodes.len()..nodes.len() + children);
-            nodes.resize_with(children.end, Entry::unexplored);
-            waiting.extend(children.clone().rev());
-            nodes[number] = Entry { record, children, is_open: open.is_some() };
-            let wanted = open.filter(|_| leaves.is_none_or(|leaves| leaves.contains(&position)));
-            queue.extend(wanted.map(|(task, bound)| Open { rank: [bound; 2], number, task }));
+/// Explores until no node is open, or one is left for want of time.
+pub(super) fn grow<S: Search>(search: &S, growth: Growth<S::Task, S::Record>) -> Result<Grown> {
+    let (lull, failure) = (Mutex::new(search.run().budget.cancellable()), Mutex::new(None));
+    let team = Team { search, growth: Mutex::new(growth), changed: Condvar::new(), lull, failure };
+    std::thread::scope(|scope| {
+        for _ in 1..search.run().threads {
+            scope.spawn(|| team.work());
         }
-        Self { nodes, open: queue, busy: Vec::new(), status: None }
-    }
-
-    /// Explores until no node is open, or one is left for want of time.
-    pub fn grow<E: Explorer<Task = T, Record = R>>(
-        self,
-        run: &Run,
-        explorer: impl Fn() -> E + Sync,
-        iterations: impl Fn() -> usize + Sync,
-        transcribe: impl Fn(&Self) -> Option<Proof> + Sync,
-    ) -> Self {
-        let (budget, lull) = (run.budget, Mutex::new(run.budget.cancellable()));
-        let shared = Shared { growth: Mutex::new(self), changed: Condvar::new(), budget, lull };
-        let checkpoint = || run.checkpoints.offer(budget, || transcribe(&lock(&shared.growth)));
-        let work = || {
-            let (mut explorer, _alarm) = (explorer(), Alarm(&shared));
-            while let Some(Open { number, task, .. }) = shared.next(&mut explorer) {
-                let explored = explorer.explore(task, &|record| {
-                    lock(&shared.growth).nodes[number].record = record;
-                    checkpoint();
-                });
-                if let Some(standing) = shared.file(number, explored) {
-                    (run.observe)(standing, iterations());
-                    checkpoint();
-                }
-            }
-        };
-        std::thread::scope(|scope| {
-            (1..run.threads).for_each(|_| drop(scope.spawn(work)));
-            work();
-        });
-        shared.growth.into_inner().expect("a panic would have ended the scope")
-    }
-
-    /// Depth first.
-    pub fn entries(&self) -> impl Iterator<Item = &Entry<R>> {
-        let mut waiting = vec![0];
-        std::iter::from_fn(move || {
-            let entry = &self.nodes[waiting.pop()?];
-            waiting.extend(entry.children.clone().rev());
-            Some(entry)
-        })
-    }
-
-    /// Their positions, depth first.
-    pub fn open_leaves(&self) -> Vec<usize> {
-        self.entries().enumerate().filter(|(_, entry)| entry.is_open).map(|(position, _)| position).collect()
-    }
-
-    /// Why a node was left open, if one was.
-    pub fn status(&self) -> Option<Status> {
-        self.status.or(self.nodes.iter().any(|entry| entry.is_open).then_some(Status::TimeLimit))
-    }
-
-    fn is_over(&self) -> bool {
-        self.status.is_some_and(|status| status != Status::Stalled) || (self.open.is_empty() && self.busy.is_empty())
-    }
+        team.work();
+    });
+    lock(&team.failure).take().map_or(Ok(()), Err)?;
+    let (proof, growth) = (team.draft().map(|draft| draft.proof), lock(&team.growth));
+    Ok(Grown { proof, status: growth.status(), open_leaves: growth.open_leaves(), iterations: search.iterations() })
 }
 
-struct Shared<'a, T, R> {
-    growth: Mutex<Growth<T, R>>,
+struct Team<'a, S: Search> {
+    search: &'a S,
+    growth: Mutex<Growth<S::Task, S::Record>>,
     changed: Condvar,
-    budget: &'a Budget,
     /// What threads assist under. It is cancelled whenever a node is filed.
     lull: Mutex<Budget>,
+    failure: Mutex<Option<Error>>,
 }
 
-fn lock<T>(mutex: &Mutex<T>) -> MutexGuard<'_, T> {
-    mutex.lock().unwrap_or_else(std::sync::PoisonError::into_inner)
+pub(super) fn lock<T>(mutex: &Mutex<T>) -> MutexGuard<'_, T> {
+    mutex.lock().unwrap_or_else(PoisonError::into_inner)
 }
 
-impl<T: Send, R: Send + Default> Shared<'_, T, R> {
-    fn next(&self, explorer: &mut impl Explorer) -> Option<Open<T>> {
+impl<S: Search> Team<'_, S> {
+    /// The loop of each thread.
+    fn work(&self) {
+        let (mut explorer, _alarm) = (self.search.explorer(), Alarm(self));
+        while let Some(Open { number, task, .. }) = self.next(&mut explorer) {
+            let interim = |proved| {
+                lock(&self.growth).note(number, proved);
+                self.checkpoint();
+            };
+            match explorer.explore(task, &interim) {
+                Ok(explored) => self.file(number, explored),
+                Err(error) => self.fail(error),
+            }
+            self.checkpoint();
+        }
+    }
+
+    fn next(&self, explorer: &mut impl Explorer<S>) -> Option<Open<S::Task>> {
         let mut growth = lock(&self.growth);
         while !growth.is_over() {
-            if let Some(open) = growth.open.pop() {
-                growth.busy.push((open.number, open.rank[0]));
+            if let Some(open) = growth.take() {
                 return Some(open);
             }
             let until = lock(&self.lull).clone();
             drop(growth);
             let has_assisted = !until.is_spent() && explorer.assist(&until);
             growth = lock(&self.growth);
-            if !has_assisted && growth.open.is_empty() && !growth.is_over() {
-                let woken = self.changed.wait_timeout(growth, std::time::Duration::from_millis(20));
-                growth = woken.unwrap_or_else(std::sync::PoisonError::into_inner).0;
+            if !has_assisted && !growth.has_work() && !growth.is_over() {
+                growth = self.changed.wait_timeout(growth, IDLE_TIME).unwrap_or_else(PoisonError::into_inner).0;
             }
         }
         None
     }
 
-    fn file(&self, number: usize, Explored { record, bound, fate }: Explored<T, R>) -> Option<Standing> {
+    fn file(&self, number: usize, Explored { proved, fate }: Explored<S>) {
         let mut growth = lock(&self.growth);
-        let (first, is_open) = (growth.nodes.len(), matches!(fate, Fate::Left(_)));
-        match fate {
-            Fate::Settled => {}
-            Fate::Left(status) => growth.status = growth.status.filter(|&old| old != Status::Stalled).or(Some(status)),
-            Fate::Split(children) => {
-                for ((task, guess), number) in children.into_iter().zip(first..) {
-                    growth.nodes.push(Entry::unexplored());
-                    growth.open.push(Open { rank: [bound, guess], number, task });
-                }
-            }
-        }
-        growth.nodes[number] = Entry { record, children: first..growth.nodes.len(), is_open };
-        growth.busy.retain(|busy| busy.0 != number);
+        growth.file(number, proved, fate);
         self.wake();
-        let bounds =
-            growth.open.peek().map(|open| open.rank[0]).into_iter().chain(growth.busy.iter().map(|busy| busy.1));
-        bounds.reduce(f64::min).map(|bound| Standing { bound, open: growth.open.len() + growth.busy.len() })
+        let (bound, open) = (growth.open_bound(), growth.open_count());
+        drop(growth);
+        if open > 0 {
+            self.search.run().report(bound, open, self.search.iterations());
+        }
+    }
+
+    fn checkpoint(&self) {
+        let Run { checkpoints, budget, .. } = self.search.run();
+        let save = |()| match checkpoints {
+            Some(checkpoints) if !lock(&self.growth).is_over() => checkpoints.offer(budget, || self.draft()),
+            _ => Ok(()),
+        };
+        if let Err(error) = self.search.shelf().check().and_then(save) {
+            self.fail(error);
+        }
+    }
+
+    fn draft(&self) -> Option<Draft> {
+        let growth = lock(&self.growth);
+        let proof = (growth.bound() > f64::NEG_INFINITY).then(|| self.search.proof(&growth))?;
+        Some(Draft { proof, claim: growth.bound().min(self.search.run().cost()) })
+    }
+
+    fn fail(&self, error: Error) {
+        lock(&self.failure).get_or_insert(error);
+        self.stop();
+    }
+
+    fn stop(&self) {
+        lock(&self.growth).leave(Status::Interrupted);
+        self.search.run().budget.cancel();
+        self.wake();
     }
 
     fn wake(&self) {
-        std::mem::replace(&mut *lock(&self.lull), self.budget.cancellable()).cancel();
+        std::mem::replace(&mut *lock(&self.lull), self.search.run().budget.cancellable()).cancel();
         self.changed.notify_all();
     }
 }
 
 /// Ends the other threads if this one panics, so that the panic gets out of the scope.
-struct Alarm<'a, T: Send, R: Send + Default>(&'a Shared<'a, T, R>);
+struct Alarm<'a, S: Search>(&'a Team<'a, S>);
 
-impl<T: Send, R: Send + Default> Drop for Alarm<'_, T, R> {
+impl<S: Search> Drop for Alarm<'_, S> {
     fn drop(&mut self) {
         if std::thread::panicking() {
-            lock(&self.0.growth).status = Some(Status::Interrupted);
-            self.0.wake();
+            self.0.stop();
         }
     }
 }

@@ -3,17 +3,22 @@
 use std::sync::atomic::{AtomicUsize, Ordering::Relaxed};
 use std::sync::{Arc, Mutex};
 
+use super::frontier::Task;
+use super::growth::{Child, Fate, Growth, Proved};
 use super::incumbent::Best;
-use super::schedule::{Earlier, Explored, Explorer, Fate, Growth, Run, Standing};
-use super::transcript::{Record, records_of, transcribe};
+use super::recall::{Leaf, Recalled};
+use super::run::{Grown, Run};
+use super::schedule::{Explored, Explorer, Search, grow, lock};
+use super::transcript::{Notes, Transcript, cut_of};
 use crate::control::{Budget, Status};
-use crate::cuts::{Cut, Effort};
+use crate::cuts::Effort;
 use crate::error::Result;
 use crate::instance::Valued;
 use crate::instance::exact::{Exact, round_down};
-use crate::proof::{self, Arena, Proof, Reached, Region, Side, Tree};
+use crate::proof::{self, Arena, Dual, Intervals, Link, Proof, Region, Side, Tree};
 use crate::relax::linear::{Aim, Cutting, Model, Snapshot, Spell};
 use crate::search::{Guide, Guided};
+use crate::shelf::{Shelf, Slot};
 
 /// The work of the search for tours, against that of cutting.
 const ROOT_SEARCH_SHARE: f64 = 0.25;
@@ -24,21 +29,16 @@ const LONGEST_SPELL: usize = 30_000_000_000;
 
 /// One run of branch and cut.
 pub(crate) struct TourSearch<'a> {
-    pub model: &'a Model<'a>,
-    pub guided: &'a Guided<'a>,
-    pub run: Run<'a>,
+    model: &'a Model<'a>,
+    guided: &'a Guided<'a>,
+    run: &'a Run<'a>,
     /// The work after which to stop, in about nanoseconds. Unlike a deadline, it is reproducible.
-    pub work_limit: usize,
-}
-
-pub(crate) struct Searched {
-    pub proof: Option<Proof>,
-    pub open_leaves: Vec<usize>,
-    /// Why a node was left open, if one was.
-    pub status: Option<Status>,
-    pub pivots: usize,
-    /// The root's fractional solution.
-    pub support: Vec<Valued>,
+    work_limit: usize,
+    /// A tree to go on from, which has been verified.
+    earlier: Option<&'a Tree>,
+    shelf: Shelf,
+    transcript: Mutex<Transcript>,
+    tally: Tally,
 }
 
 /// What the threads keep count of together.
@@ -53,60 +53,106 @@ struct Tally {
     support: Mutex<Vec<Valued>>,
 }
 
-struct Node {
+pub(super) struct Node {
     region: Region,
     bound: Option<Exact>,
     start: Arc<Snapshot>,
-    /// For a leaf of an earlier tree: its duals, and the cuts of the last dual at or above it.
-    earlier: Option<(Record, Vec<Arc<Cut>>)>,
+    /// For a leaf of the earlier tree: its position, and that of the node that proved its bound.
+    earlier: Option<[usize; 2]>,
 }
 
-impl TourSearch<'_> {
-    /// Starts afresh, or goes on from a tree that has been verified. `edges` are for the first LPs to start from.
-    pub fn search(&self, edges: &[Valued], earlier: Option<&Tree>) -> Result<Searched> {
+impl Task for Node {
+    /// It shares its start and its edges with its sibling.
+    fn bytes(&self) -> usize {
+        let edges = self.region.edges.as_deref().map_or(0, size_of_val::<[Link]>);
+        size_of::<Self>() + size_of_val(&self.region.splits[..]) + (self.start.bytes() + edges) / 2
+    }
+}
+
+pub(super) enum Record {
+    Filed(Slot),
+    /// Its cuts get numbers only in a checkpoint, so that the last proof does not depend on when those were.
+    Interim(Box<Notes>),
+}
+
+impl Default for Record {
+    fn default() -> Self {
+        Self::Filed(Slot::default())
+    }
+}
+
+impl<'a> TourSearch<'a> {
+    pub fn new(
+        model: &'a Model<'a>,
+        guided: &'a Guided<'a>,
+        run: &'a Run<'a>,
+        work_limit: usize,
+        earlier: Option<&'a Tree>,
+    ) -> Self {
+        let shelf = earlier.map(|tree| tree.nodes.shelf.clone()).unwrap_or_default();
+        let transcript = Mutex::new(earlier.map(Transcript::of).unwrap_or_default());
+        Self { model, guided, run, work_limit, earlier, shelf, transcript, tally: Tally::default() }
+    }
+
+    /// `edges` are for the first LPs to start from, and `recalled` is what the checker saw of the earlier tree.
+    pub fn search(&self, edges: &[Valued], recalled: Recalled<Region>) -> Result<Grown> {
         let start = Arc::new(Snapshot::of_edges(self.model.links(edges)));
-        let growth = match earlier {
-            Some(tree) => self.resumed(tree, &start)?,
-            None => Growth::new(Node { region: Region::default(), bound: None, start, earlier: None }),
+        let Some(tree) = self.earlier else {
+            return grow(self, Growth::new(Node { region: Region::default(), bound: None, start, earlier: None }));
         };
-        let tally = Tally::default();
-        let worker = || Worker { search: self, run: &self.run, tally: &tally, counted: [0; 2] };
-        let growth = growth.grow(&self.run, worker, || tally.pivots.load(Relaxed), |growth| self.proof(growth));
-        Ok(Searched {
-            proof: self.proof(&growth),
-            status: growth.status(),
-            open_leaves: growth.open_leaves(),
-            pivots: tally.pivots.into_inner(),
-            support: tally.support.into_inner().unwrap_or_default(),
-        })
+        for number in 0..tree.inequalities.len() {
+            self.model.pool.write().expect("no holder panics").add(&cut_of(tree, number));
+        }
+        let node = |Leaf { case: region, bound }, own, source| Node {
+            region,
+            bound: Some(bound),
+            start: start.clone(),
+            earlier: Some([own, source]),
+        };
+        let record = |position: usize, _: &_| Ok(Record::Filed(tree.nodes.slots[position]));
+        grow(self, Growth::resumed(recalled, self.run.leaves, record, node)?)
     }
 
-    /// `None` until there is a dual.
-    fn proof(&self, growth: &Growth<Node, Record>) -> Option<Proof> {
-        let Arena { graph, order, .. } = &self.model.arena;
-        let tree = transcribe(order, growth.entries().map(|entry| &entry.record));
-        let tour = Some(graph.tour(&self.run.incumbent.best().solution));
-        let tour = tour.filter(|tour| graph.instance.tour_length(tour).is_ok());
-        tree.nodes.iter().any(|node| !node.duals.is_empty()).then_some(Proof::TourTree { tour, tree })
+    /// The root's fractional solution.
+    pub fn into_support(self) -> Vec<Valued> {
+        self.tally.support.into_inner().unwrap_or_default()
     }
 
-    fn resumed(&self, tree: &Tree, start: &Arc<Snapshot>) -> Result<Growth<Node, Record>> {
-        let (best, (records, cuts)) = (self.run.incumbent.best(), records_of(tree));
-        cuts.iter().for_each(|cut| self.model.pool.write().expect("no holder panics").add(cut));
-        let (mut records, mut earlier, mut cuts_by_depth) = (records.into_iter(), Vec::new(), Vec::new());
-        tree.bound(self.model.arena.graph, &best.target, |Reached { region, bound }| {
-            let record = records.next().expect("each node is visited once");
-            cuts_by_depth.truncate(region.splits.len());
-            let own = record.duals.last().map(|dual| dual.cuts.iter().map(|cut| cut.0.clone()).collect::<Vec<_>>());
-            let cuts: Vec<Arc<Cut>> = own.or_else(|| cuts_by_depth.last().cloned()).unwrap_or_default();
-            let open = bound.as_ref().filter(|&bound| record.split.is_none() && *bound < best.enough).map(|bound| {
-                let (region, earlier) = (region.clone(), Some((record.clone(), cuts.clone())));
-                (Node { region, bound: Some(bound.clone()), start: start.clone(), earlier }, round_down(bound))
-            });
-            cuts_by_depth.push(cuts);
-            earlier.push(Earlier { children: if record.split.is_some() { 2 } else { 0 }, record, open });
-        })?;
-        Ok(Growth::resumed(earlier, self.run.leaves))
+    fn file(&self, notes: &Notes) -> Record {
+        let node = lock(&self.transcript).node(notes);
+        Record::Filed(self.shelf.put(&node))
+    }
+}
+
+impl Search for TourSearch<'_> {
+    type Task = Node;
+    type Record = Record;
+
+    fn run(&self) -> &Run<'_> {
+        self.run
+    }
+
+    fn shelf(&self) -> &Shelf {
+        &self.shelf
+    }
+
+    fn iterations(&self) -> usize {
+        self.tally.pivots.load(Relaxed)
+    }
+
+    fn explorer(&self) -> impl Explorer<Self> {
+        Worker { search: self, run: self.run, tally: &self.tally, counted: [0; 2] }
+    }
+
+    fn proof(&self, growth: &Growth<Node, Record>) -> Proof {
+        let (Arena { graph, order, .. }, mut transcript) = (&self.model.arena, lock(&self.transcript).clone());
+        let slots = growth.entries().map(|entry| match &entry.record {
+            Record::Filed(slot) => *slot,
+            Record::Interim(notes) => self.shelf.put(&transcript.node(notes)),
+        });
+        let (nodes, tour) = (self.shelf.list(slots.collect()), graph.tour(&self.run.incumbent.best().solution));
+        let is_route = graph.instance.tour_length(&tour).is_ok();
+        Proof::TourTree { tour: is_route.then_some(tour), tree: transcript.into_tree(order, nodes) }
     }
 }
 
@@ -118,51 +164,59 @@ struct Worker<'a> {
     counted: [usize; 2],
 }
 
-impl Explorer for Worker<'_> {
-    type Task = Node;
-    type Record = Record;
-
-    fn explore(&mut self, node: Node, interim: &dyn Fn(Record)) -> Explored<Node, Record> {
-        let Node { region, bound, start, earlier } = node;
-        let (is_resumed, (earlier, cuts)) = (earlier.is_some(), earlier.unwrap_or_default());
-        if let Some(bound) = bound.as_ref().filter(|&bound| *bound >= self.run.incumbent.best().enough) {
-            return Explored { record: earlier, bound: round_down(bound), fate: Fate::Settled };
-        }
-        let seed = self.tally.pivots.load(Relaxed) as u64;
-        let mut cutting = Cutting::new(self.search.model, &start, region, bound.clone(), seed);
-        if is_resumed {
-            cutting.adopt(cuts);
+impl<'s> Explorer<TourSearch<'s>> for Worker<'_> {
+    fn explore(&mut self, node: Node, interim: &dyn Fn(Proved<Record>)) -> Result<Explored<TourSearch<'s>>> {
+        let (earlier, inherited) = (self.earlier_duals(node.earlier.map(|[own, _]| own))?, node.bound.clone());
+        if let Some(bound) = inherited.as_ref().filter(|&bound| *bound >= self.run.incumbent.best().enough) {
+            let record = self.search.file(&Notes { earlier, ..Notes::default() });
+            return Ok(Explored { proved: Proved { record, bound: round_down(bound) }, fate: Fate::Settled });
         }
         // An earlier dual stays while it eliminates, or is still the best.
-        let duals = |cutting: &Cutting| {
-            let kept = earlier.duals.iter().filter(|dual| dual.eliminate || cutting.bound == bound);
-            kept.cloned().chain(cutting.duals()).collect()
+        let notes = |cutting: &Cutting, split| {
+            let kept = earlier.iter().filter(|dual| dual.eliminate || cutting.bound == inherited);
+            Notes { earlier: kept.cloned().collect(), duals: cutting.duals(), split }
         };
-        self.counted = [0; 2];
-        let (fate, split) =
-            match self.cut(&mut cutting, |cutting| interim(Record { duals: duals(cutting), split: None })) {
-                Spell::Settled => (Fate::Settled, None),
-                Spell::Stopped(status) => (Fate::Left(status), None),
-                Spell::Exhausted | Spell::Paused => self.split(&mut cutting),
-            };
+        let pause = |cutting: &Cutting| {
+            interim(Proved { record: Record::Interim(notes(cutting, None).into()), bound: cutting.lower_bound() });
+        };
+        let mut cutting = self.begin(node)?;
+        let (fate, split) = match self.cut(&mut cutting, pause) {
+            Spell::Settled => (Fate::Settled, None),
+            Spell::Stopped(status) => (Fate::Left(status), None),
+            Spell::Exhausted | Spell::Paused => self.split(&mut cutting),
+        };
         self.count(&cutting);
         if cutting.region.splits.is_empty() {
             let support = cutting.support.iter().flat_map(|support| &support.edges);
-            *self.tally.support.lock().expect("no holder panics") =
-                support.map(|&edge| self.search.model.edge(edge)).collect();
+            *lock(&self.tally.support) = support.map(|&edge| self.search.model.edge(edge)).collect();
         }
-        let bound = cutting.bound.as_ref().map_or(f64::NEG_INFINITY, round_down);
-        Explored { record: Record { duals: duals(&cutting), split }, bound, fate }
+        let record = self.search.file(&notes(&cutting, split));
+        Ok(Explored { proved: Proved { record, bound: cutting.lower_bound() }, fate })
     }
 
     fn assist(&mut self, until: &Budget) -> bool {
-        let guide = self.tally.guide.lock().expect("no holder panics").clone();
+        let guide = lock(&self.tally.guide).clone();
         let work = self.tally.cutting_work.load(Relaxed) * 3;
         guide.map(|(edges, bound)| self.search_near(&edges, bound, work, until)).is_some()
     }
 }
 
-impl Worker<'_> {
+impl<'a> Worker<'a> {
+    fn earlier_duals(&self, position: Option<usize>) -> Result<Vec<Dual<u32>>> {
+        self.search.earlier.zip(position).map_or(Ok(Vec::new()), |(tree, position)| Ok(tree.nodes.get(position)?.duals))
+    }
+
+    /// The node's first LP. That of an earlier leaf gets the cuts that proved its bound.
+    fn begin(&mut self, Node { region, bound, start, earlier }: Node) -> Result<Cutting<'a>> {
+        let mut cutting = Cutting::new(self.search.model, &start, region, bound, self.search.iterations() as u64);
+        let dual = self.earlier_duals(earlier.map(|[_, source]| source))?.pop();
+        if let Some((tree, dual)) = self.search.earlier.zip(dual) {
+            cutting.adopt(dual.cuts.iter().map(|cut| cut_of(tree, cut.0 as usize)).collect());
+        }
+        self.counted = [0; 2];
+        Ok(cutting)
+    }
+
     fn aim<'b>(&'b self, best: &'b Best, effort: Effort, is_root: bool) -> Aim<'b> {
         let least_progress = match effort {
             Effort::Combs if is_root => 0.04,
@@ -177,7 +231,7 @@ impl Worker<'_> {
             effort,
             least_progress,
             work: if effort == Effort::Subtours { usize::MAX } else { work.min(left) },
-            budget: self.run.budget,
+            budget: &self.run.budget,
         }
     }
 
@@ -203,7 +257,7 @@ impl Worker<'_> {
     fn spell(&mut self, cutting: &mut Cutting, effort: Effort, is_root: bool) -> Spell {
         let observe = |pivots, bound| {
             if is_root {
-                (self.run.observe)(Standing { bound, open: 1 }, pivots);
+                self.run.report(bound, 1, pivots);
             }
         };
         let spell = cutting.tighten(&self.aim(&self.run.incumbent.best(), effort, is_root), observe);
@@ -222,7 +276,7 @@ impl Worker<'_> {
         if is_shorter { Spell::Paused } else { spell }
     }
 
-    fn split(&mut self, cutting: &mut Cutting) -> (Fate<Node>, Option<Arc<proof::Intervals>>) {
+    fn split(&mut self, cutting: &mut Cutting) -> (Fate<Node>, Option<Arc<Intervals>>) {
         let best = self.run.incumbent.best();
         let Some(split) = cutting.choose_split(&self.aim(&best, Effort::Combs, false)) else {
             return (Fate::Left(Status::Stalled), None);
@@ -234,7 +288,9 @@ impl Worker<'_> {
             start: start.clone(),
             earlier: None,
         };
-        (Fate::Split(Side::BOTH.map(child).into_iter().zip(split.estimates).collect()), Some(split.set.clone()))
+        let children =
+            Side::BOTH.into_iter().zip(split.estimates).map(|(side, guess)| Child { task: child(side), guess });
+        (Fate::Split(children.collect()), Some(split.set.clone()))
     }
 
     /// Takes the LP's solution if it is a tour, or else searches near it if the search is due its share of the work.
@@ -246,12 +302,12 @@ impl Worker<'_> {
         let is_root = cutting.region.splits.is_empty();
         let share = if is_root { ROOT_SEARCH_SHARE } else { TREE_SEARCH_SHARE };
         let due = ((share * cutting_work.load(Relaxed) as f64) as usize).saturating_sub(search_work.load(Relaxed));
-        let (edges, bound) = (cutting.promising_edges(), cutting.bound.as_ref().map_or(f64::NEG_INFINITY, round_down));
+        let (edges, bound) = (cutting.promising_edges(), cutting.lower_bound());
         if is_root {
-            *guide.lock().expect("no holder panics") = Some((edges.as_slice().into(), bound));
+            *lock(guide) = Some((edges.as_slice().into(), bound));
         }
         (is_urgent || is_root || due > 0) && {
-            let (is_shorter, work) = self.search_near(&edges, bound, due, self.run.budget);
+            let (is_shorter, work) = self.search_near(&edges, bound, due, &self.run.budget);
             search_work.fetch_add(work, Relaxed);
             is_shorter
         }

@@ -1,61 +1,78 @@
-//! From what the search recorded to the tree of a certificate, in which each set and cut stands once.
+//! The sets and cuts of a growing proof, each with its number.
 
+use std::hash::{BuildHasher, Hash};
 use std::sync::Arc;
 
-use rustc_hash::FxHashMap;
+use rustc_hash::{FxBuildHasher, FxHashMap};
 
 use crate::cuts::Cut;
-use crate::proof::{Dual, Intervals, Tree, TreeNode};
+use crate::proof::{Dual, Inequality, Intervals, Tree, TreeNode};
+use crate::shelf::Shelved;
 
+/// A node as the search has it.
 #[derive(Clone, Default)]
-pub(super) struct Record {
+pub(super) struct Notes {
+    /// The duals that it had in an earlier tree.
+    pub earlier: Vec<Dual<u32>>,
     pub duals: Vec<Dual<Arc<Cut>>>,
     pub split: Option<Arc<Intervals>>,
 }
 
-#[derive(Default)]
-struct Transcript<'a> {
-    tree: Tree,
-    sets: FxHashMap<&'a Intervals, u32>,
-    cuts: FxHashMap<&'a Cut, u32>,
+#[derive(Clone, Default)]
+pub(super) struct Transcript {
+    sets: Table<Intervals>,
+    inequalities: Table<Inequality<u32>>,
 }
 
-/// `records` are depth first.
-pub(super) fn transcribe<'a>(order: &[usize], records: impl Iterator<Item = &'a Record>) -> Tree {
-    let mut transcript = Transcript::default();
-    let node = |record: &'a Record, transcript: &mut Transcript<'a>| TreeNode {
-        duals: record.duals.iter().map(|dual| dual.map(|cut| transcript.cut(cut))).collect(),
-        split: record.split.as_ref().map(|set| transcript.set(set)),
-    };
-    let nodes = records.map(|record| node(record, &mut transcript)).collect();
-    Tree { order: order.iter().map(|&node| node as u32).collect(), nodes, ..transcript.tree }
+#[derive(Clone)]
+struct Table<T> {
+    members: Vec<T>,
+    /// By hash. After a collision a member may stand twice, which does no harm.
+    numbers: FxHashMap<u64, u32>,
 }
 
-impl<'a> Transcript<'a> {
-    fn set(&mut self, set: &'a Intervals) -> u32 {
-        *self.sets.entry(set).or_insert_with(|| {
-            self.tree.sets.push(set.clone());
-            self.tree.sets.len() as u32 - 1
-        })
+impl Transcript {
+    /// An earlier tree's sets and cuts keep their numbers.
+    pub fn of(tree: &Tree) -> Self {
+        Self { sets: Table::of(&tree.sets), inequalities: Table::of(&tree.inequalities) }
     }
 
-    fn cut(&mut self, cut: &'a Cut) -> u32 {
-        if !self.cuts.contains_key(cut) {
-            let inequality = cut.map(|set| self.set(set));
-            self.cuts.insert(cut, self.tree.inequalities.len() as u32);
-            self.tree.inequalities.push(inequality);
+    pub fn node(&mut self, Notes { earlier, duals, split }: &Notes) -> TreeNode {
+        let mut number = |cut: &Arc<Cut>| self.inequalities.number(&cut.map(|set| self.sets.number(set)));
+        let duals = earlier.iter().cloned().chain(duals.iter().map(|dual| dual.map(&mut number))).collect();
+        TreeNode { duals, split: split.as_ref().map(|set| self.sets.number(set)) }
+    }
+
+    pub fn into_tree(self, order: &[usize], nodes: Shelved<TreeNode>) -> Tree {
+        let order = order.iter().map(|&node| node as u32).collect();
+        Tree { order, sets: self.sets.members, inequalities: self.inequalities.members, nodes }
+    }
+}
+
+/// The other way, for a tree that has been verified.
+pub(super) fn cut_of(tree: &Tree, number: usize) -> Arc<Cut> {
+    Arc::new(tree.inequalities[number].map(|&set| tree.sets[set as usize].clone()))
+}
+
+impl<T> Default for Table<T> {
+    fn default() -> Self {
+        Self { members: Vec::new(), numbers: FxHashMap::default() }
+    }
+}
+
+impl<T: Hash + Eq + Clone> Table<T> {
+    fn of(members: &[T]) -> Self {
+        let hashes = members.iter().map(|member| FxBuildHasher.hash_one(member));
+        Self { members: members.to_vec(), numbers: hashes.zip(0..).collect() }
+    }
+
+    fn number(&mut self, member: &T) -> u32 {
+        let next = self.members.len() as u32;
+        let number = self.numbers.entry(FxBuildHasher.hash_one(member)).or_insert(next);
+        if self.members.get(*number as usize) != Some(member) {
+            *number = next;
+            self.members.push(member.clone());
         }
-        self.cuts[cut]
+        *number
     }
-}
-
-/// The other way: the records of a tree that has been verified, and its cuts.
-pub(super) fn records_of(tree: &Tree) -> (Vec<Record>, Vec<Arc<Cut>>) {
-    let set = |&number: &u32| tree.sets[number as usize].clone();
-    let cuts: Vec<Arc<Cut>> = tree.inequalities.iter().map(|inequality| Arc::new(inequality.map(set))).collect();
-    let record = |node: &TreeNode| Record {
-        duals: node.duals.iter().map(|dual| dual.map(|&cut| cuts[cut as usize].clone())).collect(),
-        split: node.split.as_ref().map(set).map(Arc::new),
-    };
-    (tree.nodes.iter().map(record).collect(), cuts)
 }

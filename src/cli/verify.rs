@@ -6,8 +6,10 @@ use serde_json::{Value, json};
 
 use super::reading::Reading;
 use super::{REJECTED, SUCCESS, decimals, terminal, verdict};
+use crate::certificate::{Heading, another_instance};
 use crate::error::{bad_input, ensure};
-use crate::proof::{Heading, Number, another_instance};
+use crate::files::Source;
+use crate::json::Number;
 use crate::{Bound, Certificate, Error, Input, Point, Qap, Result, Verdict, files, read};
 
 #[derive(clap::Args)]
@@ -41,11 +43,11 @@ pub(super) fn run(arguments: &Arguments) -> Result<u8> {
         return batch(arguments);
     }
     ensure!(arguments.files.len() == 1, Input, "several files need a folder of certificates");
-    let (bytes, file) = (files::read_whole(&arguments.certificate)?, arguments.certificate.display());
+    let (source, file) = (Source::open(&arguments.certificate)?, arguments.certificate.display());
     let check = || {
         // The heading comes first, so that the wrong certificate costs nothing however long it is.
-        let subject = Subject::find(arguments, &Heading::of(&bytes)?)?;
-        let certificate = Certificate::parse(&bytes, arguments.max_work)?;
+        let subject = Subject::find(arguments, &Heading::of(&source)?)?;
+        let certificate = Certificate::parse(&source, arguments.max_work)?;
         match subject {
             Subject::Tours(input) => tours(arguments, *input, &certificate),
             Subject::Qap(problem) => qap(arguments, &problem, &certificate),
@@ -67,7 +69,7 @@ fn batch(arguments: &Arguments) -> Result<u8> {
     let listing = std::fs::read_dir(&arguments.certificate).map_err(|cause| bad_input!("{folder}: {cause}"))?;
     let mut paths: Vec<PathBuf> = listing.flatten().map(|entry| entry.path()).filter(|path| path.is_file()).collect();
     paths.sort();
-    let heading = |path: PathBuf| Some((Heading::of(&files::read_whole(&path).ok()?).ok()?, path));
+    let heading = |path: PathBuf| Some((Heading::of(&Source::open(&path).ok()?).ok()?, path));
     let headings: Vec<(Heading, PathBuf)> = paths.into_iter().filter_map(heading).collect();
     let check = |input: Input| {
         let closed = input.instance.hash_for(None);

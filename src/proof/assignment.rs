@@ -1,13 +1,13 @@
 //! The bounds on assignments that multipliers give, in units of their grid.
 
-use super::Method;
-use super::certificate::{Lift, Multipliers};
 use super::gram::Gram;
 use super::grid::{Grid, add};
+use super::multipliers::{Lift, Multipliers};
 use super::pairs::ANY_COST;
 use crate::error::{Result, ensure};
 use crate::instance::exact::Exact;
 use crate::instance::{Placed, Qap};
+use crate::method::Method;
 
 const MAX_LIFTED_ITEMS: usize = 256;
 

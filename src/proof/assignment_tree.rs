@@ -4,11 +4,13 @@ use dashu_int::IBig;
 use serde::{Deserialize, Serialize};
 
 use super::assignment::{Rest, divisor};
-use super::certificate::Multipliers;
+use super::multipliers::Multipliers;
 use super::region::Target;
-use crate::error::{Error, Result, ensure};
+use super::walk::{Step, Visit, least_bound};
+use crate::error::{Result, ensure};
 use crate::instance::exact::Exact;
 use crate::instance::{Placed, Qap, check_permutation};
+use crate::shelf::Shelved;
 
 /// The test of the divisor takes the fourth power of the size.
 pub(crate) const MAX_TREE_ITEMS: usize = 64;
@@ -20,7 +22,7 @@ pub(crate) struct AssignmentTree {
     #[serde(default, skip_serializing_if = "Option::is_none")]
     pub divisor: Option<u64>,
     /// Depth first.
-    pub nodes: Vec<AssignmentNode>,
+    pub nodes: Shelved<AssignmentNode>,
 }
 
 #[derive(Clone, Debug, Default, PartialEq, Serialize, Deserialize)]
@@ -52,11 +54,10 @@ pub(crate) struct Symmetry {
     pub places: Vec<usize>,
 }
 
-/// The assignments of a node, and what has been proved of them so far.
+/// The assignments of a node.
 #[derive(Clone, Default)]
 pub(crate) struct Case {
     pub fixed: Vec<Placed>,
-    pub bound: Option<Exact>,
     /// What its earlier siblings fix in place of its own last pair.
     elders: Vec<Placed>,
 }
@@ -109,40 +110,26 @@ pub(crate) fn proved_of_case(
 }
 
 impl AssignmentTree {
-    /// The least bound of any leaf, and no more than the target. `visit` hears of each node in turn.
-    pub fn bound(&self, qap: &Qap, target: &Target, mut visit: impl FnMut(&Case)) -> Result<Exact> {
+    pub(super) fn bound(&self, qap: &Qap, target: &Target, visit: impl FnMut(Visit<Case>)) -> Result<Exact> {
         ensure!(qap.size() <= MAX_TREE_ITEMS, Rejected, "a tree is limited to {MAX_TREE_ITEMS} items");
         let is_divisor =
             self.divisor.is_none_or(|claimed| divisor(qap).is_some_and(|greatest| greatest.is_multiple_of(claimed)));
         ensure!(is_divisor, Rejected, "its divisor does not divide every cost");
-        let (mut waiting, mut least) = (vec![Case::default()], target.cost.clone());
-        for (index, node) in self.nodes.iter().enumerate() {
-            let at_node = |error: Error| error.at(format!("node {index}"));
-            let reject = |cause: &str| at_node(Error::Rejected(cause.to_owned()));
-            let mut case = waiting.pop().ok_or_else(|| reject("the tree has ended before it"))?;
-            if let Some(multipliers) = &node.multipliers {
-                let own = proved_of_case(qap, &case.fixed, multipliers, self.divisor, target).map_err(at_node)?;
-                case.bound = case.bound.max(Some(own));
-            }
-            if let Some(symmetry) = &node.like {
-                // The sibling's leaves stand for these assignments too.
-                symmetry.check(qap, &case).map_err(at_node)?;
-                case.bound = Some(target.cost.clone());
-            }
-            visit(&case);
-            let Some(line) = node.split else {
-                least = least.min(case.bound.ok_or_else(|| reject("no multipliers stand at or above this leaf"))?);
-                continue;
-            };
-            let choices = line.choices(qap, &case.fixed);
-            ensure!(!choices.is_empty(), Rejected, "node {index} splits on what is not free");
-            waiting.extend(choices.iter().enumerate().rev().map(|(at, &pair)| Case {
-                fixed: [&case.fixed[..], &[pair]].concat(),
-                bound: case.bound.clone(),
-                elders: choices[..at].to_vec(),
-            }));
+        least_bound(&self.nodes, target, |node, case| self.step(node, case, qap, target), visit)
+    }
+
+    fn step(&self, node: &AssignmentNode, case: &Case, qap: &Qap, target: &Target) -> Result<Step<Case>> {
+        let own = |multipliers| proved_of_case(qap, &case.fixed, multipliers, self.divisor, target);
+        let mut proved = node.multipliers.as_ref().map(own).transpose()?;
+        if let Some(symmetry) = &node.like {
+            // The sibling's leaves stand for these assignments too.
+            symmetry.check(qap, case)?;
+            proved = Some(target.cost.clone());
         }
-        ensure!(waiting.is_empty(), Rejected, "its tree lacks a node");
-        Ok(least)
+        let choices = node.split.map_or(Vec::new(), |line| line.choices(qap, &case.fixed));
+        ensure!(node.split.is_none() || !choices.is_empty(), Rejected, "it splits on what is not free");
+        let child =
+            |at: usize| Case { fixed: [&case.fixed, &choices[at..=at]].concat(), elders: choices[..at].to_vec() };
+        Ok(Step { proved, children: (0..choices.len()).map(child).collect() })
     }
 }

@@ -1,11 +1,9 @@
 //! A bound, and what it says of a solution.
 
-use serde::{Serialize, Serializer};
-
-use super::Method;
 use crate::error::Result;
 use crate::instance::exact::{Exact, exactly, round_down, round_up};
 use crate::instance::{Instance, Qap};
+use crate::method::Method;
 
 /// A lower bound that the checker derived.
 #[derive(Clone, Debug, PartialEq)]
@@ -23,7 +21,7 @@ pub struct Bound {
 }
 
 impl Bound {
-    pub(crate) fn new(method: Method, exact: Exact, integral: bool) -> Self {
+    pub(super) fn new(method: Method, exact: Exact, integral: bool) -> Self {
         let integer = integral.then(|| round_down(&exact.ceil().into()));
         Self { method, value: round_down(&exact), integer, exact, is_infeasible: false, has_tree_cut: false }
     }
@@ -84,17 +82,4 @@ pub struct Verdict {
     pub(crate) exact_cost: Exact,
     /// The cost less the bound.
     pub(crate) excess: Exact,
-}
-
-/// A number that serialises without a fraction if it has none.
-pub(crate) struct Number(pub f64);
-
-impl Serialize for Number {
-    fn serialize<S: Serializer>(&self, serializer: S) -> Result<S::Ok, S::Error> {
-        if self.0.fract() == 0.0 && self.0.abs() < 9e18 {
-            serializer.serialize_i64(self.0 as i64)
-        } else {
-            serializer.serialize_f64(self.0)
-        }
-    }
 }

@@ -2,10 +2,10 @@
 
 use dashu_int::UBig;
 
-use super::certificate::{Block, Lift, Multipliers};
 use super::gram::Gram;
 use super::grid::{Grid, add};
 use super::inequality::check_set;
+use super::multipliers::{Block, Lift, Multipliers};
 use super::pairs::{ANY_COST, Arena, Prices};
 use super::region::Region;
 use super::{assignment, cosine};

@@ -1,6 +1,6 @@
 //! Positive semidefinite matrices, given by an integer factor.
 
-use super::certificate::Factor;
+use super::multipliers::Factor;
 use crate::error::{Result, ensure};
 
 /// The matrix G Gᵀ. Rows of G that are shorter than others end in zeros.

@@ -168,7 +168,7 @@ fn check_star(handles: &[&Intervals], teeth: &[(i16, &Intervals)]) -> Result<()>
 }
 
 /// The classes of nodes that lie in the same sets: for each, which sets those are.
-pub(super) fn atoms(terms: &[(i16, &Intervals)], nodes: usize) -> Result<Vec<Vec<bool>>> {
+pub(crate) fn atoms(terms: &[(i16, &Intervals)], nodes: usize) -> Result<Vec<Vec<bool>>> {
     ensure!(terms.len() <= MAX_SMALL_TERMS, Rejected, "it has more than {MAX_SMALL_TERMS} terms");
     // An atom is known by the sets that hold it, which change only at the end of an interval.
     let mut ends: Vec<u32> = terms.iter().flat_map(|term| term.1.as_flattened()).copied().chain([0]).collect();

@@ -10,8 +10,6 @@ use super::pairs::{ANY_COST, Arena, Link, Prices, ReducedCosts};
 use crate::error::{Result, ensure};
 use crate::instance::exact::Exact;
 
-pub(super) const MAX_KEPT_EDGES: usize = 1 << 24;
-
 /// Multipliers in units of 2^-shift. In a certificate, `I` is the number of an inequality.
 #[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
 #[serde(deny_unknown_fields)]

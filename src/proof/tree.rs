@@ -6,10 +6,15 @@ use serde::{Deserialize, Serialize};
 
 use super::inequality::{Inequality, Intervals, check_set};
 use super::pairs::Arena;
-use super::region::{Dual, MAX_KEPT_EDGES, Region, Side, Target};
-use crate::error::{Error, Result, ensure};
+use super::region::{Dual, Region, Side, Target};
+use super::walk::{Step, Visit, least_bound};
+use crate::error::{Result, ensure};
 use crate::instance::exact::Exact;
 use crate::instance::{BoxTree, Graph};
+use crate::shelf::Shelved;
+
+const MAX_KEPT_EDGES: usize = 1 << 24;
+const MAX_DEPTH: usize = 1 << 12;
 
 #[derive(Clone, Debug, Default, PartialEq, Serialize, Deserialize)]
 #[serde(deny_unknown_fields)]
@@ -19,7 +24,7 @@ pub(crate) struct Tree {
     pub sets: Vec<Intervals>,
     pub inequalities: Vec<Inequality<u32>>,
     /// Depth first: a node, all below its side d(S) ≤ 2, and then all below its side d(S) ≥ 4.
-    pub nodes: Vec<TreeNode>,
+    pub nodes: Shelved<TreeNode>,
 }
 
 #[derive(Clone, Debug, Default, PartialEq, Serialize, Deserialize)]
@@ -32,38 +37,12 @@ pub(crate) struct TreeNode {
     pub split: Option<u32>,
 }
 
-/// The tours of a node, and what has been proved of them so far.
-#[derive(Clone, Default)]
-pub(crate) struct Reached {
-    pub region: Region,
-    pub bound: Option<Exact>,
-}
-
 impl Tree {
-    /// The least bound of any leaf, and no more than the target. `visit` hears of each node in turn.
-    pub fn bound(&self, graph: &Graph, target: &Target, mut visit: impl FnMut(&Reached)) -> Result<Exact> {
+    pub(super) fn bound(&self, graph: &Graph, target: &Target, visit: impl FnMut(Visit<Region>)) -> Result<Exact> {
         self.check_rules(graph.nodes)?;
         let boxes = BoxTree::new(graph);
         let arena = Arena::new(graph, &boxes, self.order.iter().map(|&node| node as usize).collect())?;
-        let (mut waiting, mut least) = (vec![Reached::default()], target.cost.clone());
-        for (index, node) in self.nodes.iter().enumerate() {
-            let reject = |cause: &str| Error::Rejected(format!("node {index}: {cause}"));
-            let mut reached = waiting.pop().ok_or_else(|| reject("the tree has ended before it"))?;
-            for dual in &node.duals {
-                self.apply(dual, &mut reached, &arena, target).map_err(|error| error.at(format!("node {index}")))?;
-            }
-            visit(&reached);
-            let Reached { region, bound } = reached;
-            if let Some(set) = node.split {
-                let set = Arc::new(self.sets.get(set as usize).ok_or_else(|| reject("it splits on no set"))?.clone());
-                let child = |&side: &Side| Reached { region: region.child(&set, side), bound: bound.clone() };
-                waiting.extend(Side::BOTH.iter().rev().map(child));
-            } else {
-                least = least.min(bound.ok_or_else(|| reject("no dual stands at or above this leaf"))?);
-            }
-        }
-        ensure!(waiting.is_empty(), Rejected, "its tree lacks a node");
-        Ok(least)
+        least_bound(&self.nodes, target, |node, region| self.step(node, region, &arena, target), visit)
     }
 
     fn check_rules(&self, nodes: usize) -> Result<()> {
@@ -82,15 +61,22 @@ impl Tree {
         inequality.map(|&set| &self.sets[set as usize])
     }
 
-    /// Raises a node's bound to that of a dual, and eliminates edges if the dual says so.
-    fn apply(&self, dual: &Dual<u32>, reached: &mut Reached, arena: &Arena, target: &Target) -> Result<()> {
-        let find = |&cut: &u32| self.inequalities.get(cut as usize).map(|inequality| self.spelt_out(inequality));
-        let prices = reached.region.prices(dual, find)?;
-        let units = reached.region.bound(arena, &prices, 0, |_, _| ())?;
-        reached.bound = reached.bound.take().max(Some(target.proved_by(prices.grid.value(units))));
-        if dual.eliminate {
-            reached.region = reached.region.narrowed(arena, &prices, units, target, MAX_KEPT_EDGES)?;
+    fn step(&self, node: &TreeNode, region: &mut Region, arena: &Arena, target: &Target) -> Result<Step<Region>> {
+        let mut proved = None;
+        for dual in &node.duals {
+            let find = |&cut: &u32| self.inequalities.get(cut as usize).map(|inequality| self.spelt_out(inequality));
+            let before = region.clone();
+            let prices = before.prices(dual, find)?;
+            let units = before.bound(arena, &prices, 0, |_, _| ())?;
+            proved = proved.max(Some(target.proved_by(prices.grid.value(units))));
+            if dual.eliminate {
+                *region = before.narrowed(arena, &prices, units, target, MAX_KEPT_EDGES)?;
+            }
         }
-        Ok(())
+        let Some(set) = node.split else { return Ok(Step { proved, children: Vec::new() }) };
+        ensure!((set as usize) < self.sets.len(), Rejected, "it splits on no set");
+        ensure!(region.splits.len() < MAX_DEPTH, Rejected, "it is under {MAX_DEPTH} splits, which is the most");
+        let set = Arc::new(self.sets[set as usize].clone());
+        Ok(Step { proved, children: Side::BOTH.map(|side| region.child(&set, side)).into() })
     }
 }

@@ -1,15 +1,19 @@
 //! A run on a quadratic assignment problem.
 
+use super::ledger::Certified;
+use super::options::Options;
+use super::outcome::QapOutcome;
 use super::policy::useful_seconds;
-use super::saving::Saver;
-use super::{Options, Progress, QapOutcome};
-use crate::branch::{AssignmentSearch, Checkpoints, Incumbent, Run, Standing};
+use super::reporter::Reporter;
+use super::trees::TreeRequest;
+use crate::branch::{AssignmentSearch, Grown, Incumbent, Recalled};
+use crate::certificate::{Certificate, verify_qap_visiting};
 use crate::control::{Budget, Goal, Status};
 use crate::error::{Result, ensure};
 use crate::instance::Qap;
-use crate::instance::exact::round_down;
 use crate::memory::check_memory;
-use crate::proof::{self, Bound, Certificate, MAX_TREE_ITEMS, Method, Proof, derive_for_qap};
+use crate::method::Method;
+use crate::proof::{self, Case, MAX_TREE_ITEMS, Proof, derive_for_qap};
 use crate::relax::linear::gilmore_lawler::{self, nearest_assignment};
 use crate::relax::{Proposal, semidefinite};
 use crate::search::tabu_search;
@@ -21,17 +25,24 @@ const FEWEST_ITERATIONS: f64 = 100.0;
 /// Gilmore-Lawler is cubic, and cannot be cut short.
 const MAX_SIZE: usize = 1000;
 
+/// The first search's share of the time: if nothing follows it, and if a relaxation does.
+const LONE_SEARCH_SHARE: f64 = 0.9;
+const FIRST_SEARCH_SHARE: f64 = 0.1;
+/// The relaxation's share of what is left. A second search gets the rest.
+const RELAXATION_SHARE: f64 = 0.97;
+/// The last check of a tree takes about this share of the work of growing it, and has one thread.
+const CHECK_SHARE: f64 = 0.03;
+
 /// The best assignment and the best certified bound so far.
 struct State<'a> {
     qap: &'a Qap,
     options: &'a Options,
     budget: Budget,
     assignment: Vec<usize>,
-    bound: Bound,
-    proof: Proof,
+    best: Certified,
     status: Status,
     iterations: usize,
-    open_leaves: Vec<usize>,
+    reporter: Reporter<'a>,
 }
 
 /// Finds a good assignment and a certified lower bound. Without a method, that is the semidefinite one where it
@@ -49,15 +60,17 @@ pub fn bound_qap(qap: &Qap, options: &Options) -> Result<QapOutcome> {
     ensure!(fits, TooLarge, "branch-and-bound is limited to size {MAX_TREE_ITEMS}; leave out --method for a bound");
     options.given.iter().try_for_each(|given| qap.cost(given).map(drop))?;
     let obstacle = obstacle(n, method, options)?;
-    let resumed = options.resume.as_ref().map(|earlier| proof::verify_qap(qap, earlier)).transpose()?;
+    let (mut recalled, mut resumed) = (Recalled::new(options.gap), None);
+    if let Some(earlier) = &options.resume {
+        let bound = verify_qap_visiting(qap, earlier, |visit| recalled.note(visit))?;
+        resumed = Some(Certified::new(bound, earlier.proof.clone()));
+    }
     options.run(|| {
-        let mut state = State::start(qap, options, budget, if obstacle.is_some() { 0.9 } else { 0.1 })?;
-        if let Some((bound, earlier)) = resumed.zip(options.resume.as_ref()) {
-            (state.bound, state.proof) = (bound, earlier.proof.clone());
-        }
+        let share = if obstacle.is_some() { LONE_SEARCH_SHARE } else { FIRST_SEARCH_SHARE };
+        let mut state = State::start(qap, options, budget, share, resumed)?;
         // Gilmore-Lawler is exact for one or two items.
         if has_tree {
-            state.branch()?;
+            state.branch(recalled)?;
         } else if obstacle.is_none() && n > 2 && method != Some(Method::GilmoreLawler) {
             state.relax()?;
         }
@@ -66,20 +79,26 @@ pub fn bound_qap(qap: &Qap, options: &Options) -> Result<QapOutcome> {
 }
 
 impl<'a> State<'a> {
-    /// Gilmore-Lawler, and a search that may take this share of the time.
-    fn start(qap: &'a Qap, options: &'a Options, budget: Budget, share: f64) -> Result<Self> {
+    /// Gilmore-Lawler unless a bound is `resumed`, and a search that may take this share of the time.
+    fn start(
+        qap: &'a Qap,
+        options: &'a Options,
+        budget: Budget,
+        share: f64,
+        resumed: Option<Certified>,
+    ) -> Result<Self> {
         let mut cheap = gilmore_lawler::solve(qap);
         let multipliers = cheap.multipliers.take().unwrap_or_default();
+        let bound = derive_for_qap(qap, Method::GilmoreLawler, &multipliers)?;
         Ok(Self {
             qap,
             options,
             assignment: improved(qap, &cheap, options.given.clone(), &budget.share(share)),
+            reporter: Reporter::new(options, &budget),
             budget,
-            bound: derive_for_qap(qap, Method::GilmoreLawler, &multipliers)?,
-            proof: Proof::Assignments(multipliers),
+            best: resumed.unwrap_or(Certified::new(bound, Proof::Assignments(multipliers))),
             status: cheap.status,
             iterations: 0,
-            open_leaves: Vec::new(),
         })
     }
 
@@ -90,67 +109,52 @@ impl<'a> State<'a> {
         Goal { typical, ..self.options.goal(budget) }
     }
 
-    fn report(&self, method: Method, iterations: usize, estimate: f64, tree: Option<(f64, usize)>) {
-        let (seconds, (cost, open_nodes)) = (self.budget.elapsed(), tree.unzip());
-        let progress = Progress { method, seconds, iterations, estimate, cost, open_nodes };
-        self.options.progress.iter().for_each(|listener| listener(progress));
-    }
-
     fn relax(&mut self) -> Result<()> {
-        let goal = Goal { ceiling: self.qap.cost(&self.assignment)?, ..self.goal(self.budget.share(0.97)) };
-        let observe = |iterations, estimate| self.report(Method::Qap, iterations, estimate, None);
+        let goal = Goal { ceiling: self.qap.cost(&self.assignment)?, ..self.goal(self.budget.share(RELAXATION_SHARE)) };
+        let observe = |iterations, estimate| self.reporter.report(Method::Qap, iterations, estimate, None, None);
         let mut proposal = semidefinite::qap::solve(self.qap, &Goal { observe: &observe, ..goal.clone() });
         (self.status, self.iterations) = (proposal.status, proposal.iterations);
         if let Some(lifted) = proposal.multipliers.take() {
             let stronger = derive_for_qap(self.qap, Method::Qap, &lifted)?;
             self.status = proposal.status_given(stronger.value, &goal);
-            if stronger.value >= self.bound.value {
-                (self.bound, self.proof) = (stronger, Proof::Assignments(lifted));
+            if stronger.value >= self.best.bound.value {
+                self.best = Certified::new(stronger, Proof::Assignments(lifted));
             }
             self.assignment = improved(self.qap, &proposal, Some(self.assignment.clone()), &self.budget);
         }
         Ok(())
     }
 
-    fn branch(&mut self) -> Result<()> {
-        let (qap, options, method, budget) =
-            (self.qap, self.options, Method::BranchAndBound, self.budget.cancellable());
-        let target = proof::assignment_target(qap, &self.assignment)?;
+    fn branch(&mut self, recalled: Recalled<Case>) -> Result<()> {
+        let Self { qap, options, reporter, best, .. } = &*self;
+        let (method, target) = (Method::BranchAndBound, proof::assignment_target(qap, &self.assignment)?);
         let (incumbent, mut earlier) = (Incumbent::new(self.assignment.clone(), target, options.gap), None);
-        if let Proof::AssignmentTree { assignment, tree } = &self.proof {
+        if let Proof::AssignmentTree { assignment, tree } = &best.proof {
             incumbent.offer(assignment.clone(), proof::assignment_target(qap, assignment)?);
             earlier = Some(tree);
         }
-        let observe = |Standing { bound, open }, iterations| {
-            self.report(method, iterations, bound, Some((round_down(&incumbent.best().target.cost), open)));
-        };
-        let hash = || qap.hash();
-        let saver = Saver::new(options, &hash, None, Some(&self.bound));
-        let save = |proof| saver.save(&proof::derive_assignments(qap, method, &proof)?, proof);
-        let (checkpoints, leaves) = (Checkpoints::new(saver.period(), &save), options.leaves.as_deref());
-        let threads = rayon::current_num_threads();
-        let run = Run {
-            incumbent: &incumbent,
-            observe: &observe,
-            checkpoints: &checkpoints,
-            budget: &budget,
-            threads,
-            leaves,
-        };
-        let searched = AssignmentSearch { qap, run, goal: self.goal(budget.clone()) }.search(earlier)?;
-        checkpoints.finish()?;
+        let (hash, threads) = (|| qap.hash(), rayon::current_num_threads());
+        let request = TreeRequest { options, reporter, method, hash: &hash, path: None, floor: Some(&best.bound) };
+        let run = request.run(incumbent, &self.budget.share(1.0 / (1.0 + CHECK_SHARE * threads as f64)), threads);
+        let Grown { proof, status, open_leaves, iterations } =
+            AssignmentSearch::new(qap, &run, self.goal(run.budget.clone()), earlier).search(recalled)?;
+        let assignment = run.incumbent.best().solution.clone();
+        drop(run);
 
-        let (bound, is_resumed) = (proof::derive_assignments(qap, method, &searched.proof)?, earlier.is_some());
-        (self.status, self.iterations) = (searched.status.unwrap_or(Status::Converged), searched.iterations);
-        self.assignment.clone_from(&incumbent.best().solution);
-        if is_resumed || bound.strongest() >= self.bound.strongest() || options.resume.is_none() {
-            (self.bound, self.proof, self.open_leaves) = (bound, searched.proof, searched.open_leaves);
+        (self.assignment, self.status, self.iterations) = (assignment, status, iterations);
+        if let Some(proof) = proof {
+            let bound = proof::derive_assignments(self.qap, method, &proof, |_| ())?;
+            let tree = Certified { bound, proof, open_leaves };
+            if self.options.resume.is_none() || tree.supersedes(&self.best) {
+                self.best = tree;
+            }
         }
         Ok(())
     }
 
     fn finish(self, warning: Option<String>) -> Result<QapOutcome> {
-        let Self { qap, options, budget, assignment, bound, proof, status, iterations, open_leaves } = self;
+        let Self { qap, options, budget, assignment, status, iterations, .. } = self;
+        let Certified { bound, proof, open_leaves } = self.best;
         let verdict = bound.judge_assignment(qap, &assignment)?;
         let given = options.given.as_ref().map(|given| bound.judge_assignment(qap, given)).transpose()?;
         let status = match budget.stop() {

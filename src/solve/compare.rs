@@ -3,7 +3,7 @@
 use super::{Options, Outcome, policy};
 use crate::error::{Error, Result};
 use crate::instance::{Graph, Instance};
-use crate::proof::Method;
+use crate::method::Method;
 
 const DEFAULT_SECONDS: f64 = 30.0;
 /// `qap` equals `scheme`, and showing that is worth only this long.

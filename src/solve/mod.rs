@@ -2,12 +2,16 @@
 
 mod assignments;
 mod compare;
+mod ending;
 mod exact;
+mod ledger;
 mod options;
 mod outcome;
 mod policy;
-mod saving;
+mod reporter;
 mod session;
+mod tours;
+mod trees;
 
 pub use assignments::bound_qap;
 pub use compare::compare;

@@ -4,9 +4,10 @@ use std::path::PathBuf;
 use std::sync::Arc;
 use std::sync::atomic::AtomicBool;
 
+use crate::certificate::Certificate;
 use crate::control::{Budget, Goal};
 use crate::error::{Result, bad_input, ensure};
-use crate::proof::{Certificate, Method};
+use crate::method::Method;
 
 const MAX_THREADS: usize = 1024;
 

@@ -3,9 +3,11 @@
 use serde::ser::{Serialize, SerializeMap, Serializer};
 
 use super::Progress;
+use crate::certificate::Certificate;
 use crate::control::Status;
+use crate::json::Number;
 use crate::kernels::pair_index;
-use crate::proof::{Bound, Certificate, Number, Verdict};
+use crate::proof::{Bound, Verdict};
 use crate::scheme::{CycleScheme, Matrix};
 
 /// A tour, a certified bound, and the gap between them. It serialises as `--json` prints it.

@@ -1,13 +1,19 @@
 //! Which relaxations run, in what order and for how long: for a named method, and for `auto`.
 
+use super::ending;
 use super::exact::{self, Plan};
-use super::session::{Certified, Session};
-use super::{Options, Outcome};
-use crate::control::Goal;
+use super::ledger::Certified;
+use super::options::Options;
+use super::outcome::Outcome;
+use super::session::Session;
+use crate::branch::Recalled;
+use crate::certificate::verify_visiting;
+use crate::control::{Budget, Goal};
 use crate::error::{Result, ensure};
 use crate::instance::{BoxTree, Graph, Instance};
 use crate::memory::check_memory;
-use crate::proof::{self, Method};
+use crate::method::Method;
+use crate::proof::Region;
 use crate::relax::semidefinite::{Extras, cvetkovic, scheme, tour_as_qap};
 use crate::relax::{Proposal, linear};
 use crate::splitting::Effort;
@@ -22,6 +28,15 @@ const DEFAULT_SECONDS: f64 = 10.0;
 /// The most that the checker takes.
 const MAX_SEMIDEFINITE_NODES: usize = 1024;
 const BYTES_A_NODE: f64 = 3000.0;
+
+/// The LP prices all pairs about this many times before it overtakes the ascent.
+const SWEEPS_FOR_LP: f64 = 20.0;
+/// The ascent's share of the time, if the LP follows it.
+const ASCENT_SHARE: f64 = 0.4;
+/// The LP's share of what is left, if the search for a tour has no thread of its own.
+const LP_SHARE: f64 = 0.7;
+/// The share of `combined` in a run of `anchored`.
+const FIRST_STAGE_SHARE: f64 = 0.5;
 
 /// Finds a good tour of an instance, and a certified lower bound on all its tours.
 pub fn bound(instance: &Instance, options: &Options) -> Result<Outcome> {
@@ -50,25 +65,29 @@ pub(super) fn run(instance: &Instance, options: &Options, is_thorough: bool) -> 
             "an instance this large has a default time limit of {HUGE_SECONDS} s; raise it with --time-limit SECONDS"
         ));
     }
-    let verified = options.resume.as_ref().map(|earlier| proof::verify(instance, earlier)).transpose()?;
+    let (mut recalled, mut resumed) = (Recalled::new(options.gap), None);
+    if let Some(earlier) = &options.resume {
+        let bound = verify_visiting(instance, earlier, |visit| recalled.note(visit))?;
+        resumed = Some(Certified::new(bound, earlier.proof.clone()));
+    }
     options.run(|| {
         let boxes = BoxTree::new(&graph);
-        let mut session = Session::start(&graph, &boxes, options, budget);
-        session.warnings = warnings;
-        session.best = verified
-            .zip(options.resume.as_ref())
-            .map(|(bound, earlier)| Certified { bound, proof: earlier.proof.clone() });
-        let n = graph.nodes;
-        let most_kicks = if n > LARGE_NODES && session.budget.remaining().is_finite() { usize::MAX } else { 100_000 };
-        let kicks = if is_thorough { (100 * n).min(20_000 + 30 * n).min(most_kicks) } else { n / 8 };
+        let mut session = Session::start(&graph, &boxes, options, budget, resumed);
+        let kicks = kicks(graph.nodes, is_thorough, &session.budget);
         match options.method {
-            _ if n < 3 => {}
-            None | Some(Method::BranchAndCut) => branch_and_cut(&mut session, options.method.is_some())?,
+            _ if graph.nodes < 3 => {}
+            None | Some(Method::BranchAndCut) => branch_and_cut(&mut session, recalled)?,
             Some(Method::HeldKarp) => linear(&mut session, kicks)?,
             Some(method) => named(&mut session, method, options.tree_cut, kicks)?,
         }
-        session.finish()
+        ending::outcome(session, warnings)
     })
+}
+
+/// The effort of the search for a tour. On a large instance, a thorough one takes whatever time there is.
+fn kicks(nodes: usize, is_thorough: bool, budget: &Budget) -> usize {
+    let most = if nodes > LARGE_NODES && budget.remaining().is_finite() { usize::MAX } else { 100_000 };
+    if is_thorough { (100 * nodes).min(20_000 + 30 * nodes).min(most) } else { nodes / 8 }
 }
 
 /// Refuses what cannot be done, before any work. Returns warnings.
@@ -125,39 +144,37 @@ pub(super) fn useful_seconds(method: Method, size: usize) -> f64 {
 }
 
 /// Branch and cut. Without a limit of the caller's, `bound` does a fixed amount of work on one thread.
-fn branch_and_cut(session: &mut Session, is_to_the_end: bool) -> Result<()> {
+fn branch_and_cut(session: &mut Session, recalled: Recalled<Region>) -> Result<()> {
     let is_timed = session.budget.remaining().is_finite();
-    let has_tree = session.best.as_ref().is_some_and(|best| best.multipliers().is_none());
+    let has_tree = session.ledger.best.as_ref().is_some_and(Certified::is_tree);
     if is_timed && !has_tree && session.graph.nodes > HUGE_NODES && !session.graph.instance.has_missing_roads() {
         return linear(session, usize::MAX);
     }
-    let plan = match is_to_the_end || is_timed {
+    let plan = match session.options.method.is_some() || is_timed {
         true => Plan { threads: rayon::current_num_threads(), nominal_seconds: f64::INFINITY },
         false => Plan { threads: 1, nominal_seconds: DEFAULT_SECONDS },
     };
-    exact::branch_and_cut(session, plan)
+    exact::branch_and_cut(session, plan, recalled)
 }
 
 /// The Held-Karp bound, and the tour search that its reduced costs guide.
 fn linear(session: &mut Session, kicks: usize) -> Result<()> {
-    let (boxes, edges, n) = (session.boxes, session.starting_edges(), session.graph.nodes);
+    let (boxes, edges, n) = (session.boxes, session.tours.starting_edges(), session.graph.nodes);
     let exact = |session: &Session, goal| {
         session.propose(Method::HeldKarp, goal, |task| linear::held_karp(task, boxes, &edges))
     };
     // A run ends with one sweep to price and one to certify, and the budget has room for only one.
-    let budget = session.budget.keeping(session.check_seconds);
+    let budget = session.budget.keeping(session.sweep_seconds);
     let within = |session: &Session, share: f64| Goal { budget: budget.share(share), ..session.goal() };
     // The ascent needs a spanning tree, which missing roads may not leave.
-    if session.graph.instance.has_missing_roads()
-        || (n <= HUGE_NODES && (n <= LARGE_NODES || budget.remaining().is_infinite()))
-    {
+    let is_small = n <= LARGE_NODES || (n <= HUGE_NODES && budget.remaining().is_infinite());
+    if is_small || session.graph.instance.has_missing_roads() {
         session.certify(Method::HeldKarp, exact(session, within(session, 1.0)))?;
         session.search(kicks);
         return Ok(());
     }
-    // The LP prices all pairs many times before it overtakes the ascent.
-    let has_time_for_lp = budget.remaining() > 20.0 * session.check_seconds;
-    let goal = within(session, if has_time_for_lp { 0.4 } else { 1.0 });
+    let has_time_for_lp = budget.remaining() > SWEEPS_FOR_LP * session.sweep_seconds;
+    let goal = within(session, if has_time_for_lp { ASCENT_SHARE } else { 1.0 });
     session.certify(
         Method::HeldKarp,
         session.propose(Method::HeldKarp, goal, |task| linear::ascend(task, boxes, &edges)),
@@ -165,9 +182,9 @@ fn linear(session: &mut Session, kicks: usize) -> Result<()> {
     if !has_time_for_lp {
         return Ok(());
     }
-    let goal = within(session, if rayon::current_num_threads() > 1 { 1.0 } else { 0.7 });
-    let (proposal, cycle) = rayon::join(|| exact(session, goal), || session.searched(kicks, &session.budget));
-    session.offer(cycle);
+    let goal = within(session, if rayon::current_num_threads() > 1 { 1.0 } else { LP_SHARE });
+    let (proposal, cycle) = rayon::join(|| exact(session, goal), || session.searched(kicks));
+    session.tours.offer(cycle);
     session.certify(Method::HeldKarp, proposal)
 }
 
@@ -183,10 +200,11 @@ fn named(session: &mut Session, method: Method, tree_cut: bool, kicks: usize) ->
     let stages: &[Method] = if method == Method::Anchored { &[Method::Combined, method] } else { &[method] };
     for &stage in stages {
         if session.is_within_tolerance() {
-            session.last = Proposal::of_cycle(&session.cycle, matches!(method, Method::Scheme | Method::Combined));
+            session.ledger.last =
+                Proposal::of_cycle(&session.tours.cycle, matches!(method, Method::Scheme | Method::Combined));
             break;
         }
-        let budget = session.budget.share(if stage == method { 1.0 } else { 0.5 });
+        let budget = session.budget.share(if stage == method { 1.0 } else { FIRST_STAGE_SHARE });
         semidefinite(session, stage, tree_cut, Goal { budget, ..session.goal() })?;
     }
     Ok(())
@@ -194,6 +212,7 @@ fn named(session: &mut Session, method: Method, tree_cut: bool, kicks: usize) ->
 
 fn semidefinite(session: &mut Session, method: Method, tree_cut: bool, goal: Goal) -> Result<()> {
     let cuts = session
+        .ledger
         .best
         .as_ref()
         .and_then(|best| best.multipliers())

@@ -1,11 +1,13 @@
 //! Is a fractional edge vector in a relaxation?
 
+use crate::certificate::{Certificate, verify_point};
 use crate::control::{Goal, Status};
 use crate::error::{Result, ensure};
 use crate::instance::{Graph, Instance, Point, Valued};
 use crate::kernels::pairs;
 use crate::memory::check_memory;
-use crate::proof::{Certificate, Method, Multipliers, Proof, Separation, verify_point};
+use crate::method::Method;
+use crate::proof::{Multipliers, Proof, Separation};
 use crate::relax::semidefinite::{Extras, Nearest, cvetkovic, scheme};
 use crate::relax::{Potentials, Task};
 use crate::solve::{Options, bound};

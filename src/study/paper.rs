@@ -7,7 +7,7 @@ use super::facets::{FacetBounds, FacetClass, facet_classes, published_facet_coun
 use super::member::member;
 use crate::error::Result;
 use crate::instance::{Instance, Point};
-use crate::proof::Method;
+use crate::method::Method;
 use crate::scheme::spanning_trees;
 use crate::solve::{Options, Outcome, bound, compare};
 

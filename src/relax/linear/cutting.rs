@@ -141,6 +141,11 @@ impl<'a> Cutting<'a> {
         self.master.lp.pivots()
     }
 
+    /// The bound so far, rounded down.
+    pub fn lower_bound(&self) -> f64 {
+        self.bound.as_ref().map_or(f64::NEG_INFINITY, round_down)
+    }
+
     pub fn is_settled(&self, aim: &Aim) -> bool {
         aim.goal.zip(self.bound.as_ref()).is_some_and(|((_, enough), bound)| bound >= enough)
     }
@@ -211,9 +216,8 @@ impl<'a> Cutting<'a> {
 
     /// Whether the edges that are lacking cost the bound little of what it has yet to gain.
     fn is_nearly_priced(&self, aim: &Aim, ending: Ending) -> bool {
-        let (objective, bound) =
-            (self.master.lp.objective(), self.bound.as_ref().map_or(f64::NEG_INFINITY, round_down));
-        let lost = objective - self.master.model.objective(bound);
+        let objective = self.master.lp.objective();
+        let lost = objective - self.master.model.objective(self.lower_bound());
         aim.least_progress > 0.0 && ending == Ending::Optimal && lost < 0.02 * (self.cutoff(aim) - objective)
     }
 

@@ -78,6 +78,11 @@ impl Snapshot {
     pub fn of_edges(columns: Vec<Link>) -> Self {
         Self { columns, ..Self::default() }
     }
+
+    /// About the memory that it holds. Most of its cuts are shared with other nodes.
+    pub fn bytes(&self) -> usize {
+        size_of_val(&self.columns[..]) + size_of_val(&self.basis[..]) + 4 * size_of_val(&self.rows[..])
+    }
 }
 
 pub(super) struct Master<'a> {

@@ -10,7 +10,7 @@ use rayon::prelude::*;
 use crate::error::{Result, ensure};
 use crate::instance::Instance;
 use crate::kernels::{pair_index, pairs};
-use crate::proof::Method;
+use crate::method::Method;
 use crate::solve::{Options, Outcome, bound};
 use canonical::{canonical, tight_triangular};
 use walk::Polytope;

@@ -9,7 +9,7 @@ use model::{Affine, Model};
 use crate::error::{Result, bad_input, ensure};
 use crate::instance::{Edge, Graph, Instance, Qap};
 use crate::kernels::{pair_index, pairs};
-use crate::proof::Method;
+use crate::method::Method;
 use crate::scheme::CycleScheme;
 
 const MAX_SCHEME_NODES: usize = 60;

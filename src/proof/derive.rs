@@ -1,19 +1,20 @@
-//! From a problem and a certificate to a bound, or to a rejection.
+//! From a problem and a proof to a bound, or to a rejection.
 
 use serde::Serialize;
 
-use super::Method;
 use super::assignment::Rest;
+use super::assignment_tree::{AssignmentTree, Case};
 use super::bound::Bound;
-use super::certificate::{Certificate, Multipliers, Proof};
 use super::cycle::{Dense, sparse_bound};
 use super::grid::Grid;
-use super::region::Target;
+use super::multipliers::Multipliers;
+use super::region::{Region, Target};
 use super::tree::Tree;
-use super::work::Work;
+use super::walk::Visit;
 use crate::error::{Error, Result, ensure};
 use crate::instance::exact::{Exact, exactly, round_down};
 use crate::instance::{BoxTree, Graph, Instance, Point, Qap};
+use crate::method::Method;
 
 /// A proof that a point is outside a relaxation.
 #[derive(Clone, Debug, PartialEq, Serialize)]
@@ -31,48 +32,64 @@ pub struct Separation {
     pub point_cost: f64,
 }
 
-/// Derives the bound that a certificate proves on every route of an instance.
-pub fn verify(instance: &Instance, certificate: &Certificate) -> Result<Bound> {
-    // A bound on the tours that use the fixed edges either way holds for those that use them one way.
-    if let Some(plain) =
-        instance.without_direction().filter(|plain| certificate.is_for(plain) && certificate.nodes().is_none())
-    {
-        return verify(&plain, certificate);
-    }
-    check_subject(certificate, &instance.hash())?;
-    ensure!(certificate.path == instance.path(), Rejected, "it is for another kind of route");
-    check_claim(certificate, derive(instance, certificate.method, &certificate.proof)?)
+#[derive(Clone, Debug, PartialEq)]
+pub(crate) enum Proof {
+    Tours(Multipliers),
+    Assignments(Multipliers),
+    /// The weights of the inequality that cuts a point off, and the bound on tours under them.
+    Point {
+        weights: Vec<Vec<i32>>,
+        multipliers: Multipliers,
+    },
+    /// The best tour known, if there is one, and the tree that bounds the others.
+    TourTree {
+        tour: Option<Vec<usize>>,
+        tree: Tree,
+    },
+    /// The best assignment known, and the tree that bounds the others.
+    AssignmentTree {
+        assignment: Vec<usize>,
+        tree: AssignmentTree,
+    },
 }
 
-pub(crate) fn derive(instance: &Instance, method: Method, proof: &Proof) -> Result<Bound> {
-    match proof {
-        Proof::Tours(multipliers) => derive_for_tours(instance, method, multipliers),
-        Proof::TourTree { tour, tree } => derive_from_tree(instance, tour.as_deref(), tree),
-        _ => Err(Error::Rejected("it does not bound tours".to_owned())),
-    }
+/// The bound on every route. `visit` hears of each node of a tree.
+pub(crate) fn derive(
+    instance: &Instance,
+    method: Method,
+    proof: &Proof,
+    visit: impl FnMut(Visit<Region>),
+) -> Result<Bound> {
+    let (tour, tree) = match proof {
+        Proof::Tours(multipliers) => return derive_for_tours(instance, method, multipliers),
+        Proof::TourTree { tour, tree } => (tour.as_deref(), tree),
+        _ => return Err(Error::Rejected("it does not bound tours".to_owned())),
+    };
+    let (graph, target) = (Graph::new(instance), target(instance, tour)?);
+    let bound = if graph.nodes < 3 { only_route(&graph) } else { tree.bound(&graph, &target, visit)? };
+    Ok(for_tours(instance, Method::BranchAndCut, bound))
 }
 
-/// Derives the bound that a certificate proves on every assignment.
-pub fn verify_qap(qap: &Qap, certificate: &Certificate) -> Result<Bound> {
-    check_subject(certificate, &qap.hash())?;
-    check_claim(certificate, derive_assignments(qap, certificate.method, &certificate.proof)?)
-}
-
-pub(crate) fn derive_assignments(qap: &Qap, method: Method, proof: &Proof) -> Result<Bound> {
+/// The bound on every assignment.
+pub(crate) fn derive_assignments(
+    qap: &Qap,
+    method: Method,
+    proof: &Proof,
+    visit: impl FnMut(Visit<Case>),
+) -> Result<Bound> {
     match proof {
         Proof::Assignments(multipliers) => derive_for_qap(qap, method, multipliers),
         Proof::AssignmentTree { assignment, tree } => {
-            let bound = tree.bound(qap, &assignment_target(qap, assignment)?, |_| ())?;
+            let bound = tree.bound(qap, &assignment_target(qap, assignment)?, visit)?;
             Ok(Bound::new(Method::BranchAndBound, bound, qap.is_integral()))
         }
         _ => Err(Error::Rejected("it does not bound assignments".to_owned())),
     }
 }
 
-/// Checks that a certificate's inequality holds on its relaxation and fails at the point.
-pub fn verify_point(point: &Point, certificate: &Certificate) -> Result<Separation> {
-    check_subject(certificate, &point.hash())?;
-    let Proof::Point { weights, multipliers } = &certificate.proof else {
+/// The inequality of a proof's own weights, if the point violates it.
+pub(crate) fn derive_separation(point: &Point, method: Method, proof: &Proof) -> Result<Separation> {
+    let Proof::Point { weights, multipliers } = proof else {
         return Err(Error::Rejected("it has no weights to cut a point off with".to_owned()));
     };
     let n = point.cities();
@@ -81,47 +98,12 @@ pub fn verify_point(point: &Point, certificate: &Certificate) -> Result<Separati
     let instance = Instance::from_matrix(n, weights.iter().flatten().map(|&weight| weight.into()).collect())?;
     ensure!(!instance.is_asymmetric(), Rejected, "its weights are not symmetric");
 
-    let bound = check_claim(certificate, derive_for_tours(&instance, certificate.method, multipliers)?)?;
+    let Bound { value: bound, exact, has_tree_cut: tree_cut, .. } = derive_for_tours(&instance, method, multipliers)?;
     let pairs = (0..n).flat_map(|v| (0..v).map(move |u| (u, v)));
     let cost = pairs.fold(Exact::ZERO, |sum, (u, v)| sum + exactly(instance.weight(u, v)) * point.exact_value(u, v));
     let point_cost = round_down(&cost);
-    ensure!(cost < bound.exact, Rejected, "the point costs {point_cost}, which is not under the bound {}", bound.value);
-    Ok(Separation {
-        method: bound.method,
-        tree_cut: bound.has_tree_cut,
-        weights: weights.clone(),
-        bound: bound.value,
-        point_cost,
-    })
-}
-
-pub(crate) fn another_instance(own: &str, hash: &str) -> Error {
-    Error::Rejected(format!(
-        "it is for another instance, or for another reading of this file: its hash is {own:.12}, and the file's is {hash:.12}"
-    ))
-}
-
-/// The hash, and then the limit on work.
-fn check_subject(certificate: &Certificate, hash: &str) -> Result<()> {
-    if certificate.instance != hash {
-        return Err(another_instance(&certificate.instance, hash));
-    }
-    let work = match &certificate.proof {
-        Proof::Tours(multipliers) | Proof::Assignments(multipliers) | Proof::Point { multipliers, .. } => {
-            Work::new().of_multipliers(multipliers)
-        }
-        Proof::TourTree { tree, .. } => Work::new().of_tree(tree),
-        Proof::AssignmentTree { tree, .. } => {
-            tree.nodes.iter().flat_map(|node| &node.multipliers).fold(Work::new(), Work::of_multipliers)
-        }
-    };
-    work.check(certificate.max_work)
-}
-
-fn check_claim(certificate: &Certificate, bound: Bound) -> Result<Bound> {
-    let claim = certificate.claim;
-    ensure!(exactly(claim) <= bound.exact, Rejected, "it claims {claim} but proves only {}", bound.value);
-    Ok(bound)
+    ensure!(cost < exact, Rejected, "the point costs {point_cost}, which is not under the bound {bound}");
+    Ok(Separation { method, tree_cut, weights: weights.clone(), bound, point_cost })
 }
 
 pub(crate) fn derive_for_tours(instance: &Instance, method: Method, multipliers: &Multipliers) -> Result<Bound> {
@@ -139,9 +121,7 @@ pub(crate) fn derive_for_tours(instance: &Instance, method: Method, multipliers:
     multipliers.check_parts(method, allowed)?;
     let (graph, grid) = (Graph::new(instance), Grid::new(multipliers.shift)?);
     if graph.nodes < 3 {
-        // There is one route, and it is no cycle.
-        let route = graph.tour(&Vec::from_iter(0..graph.nodes));
-        return Ok(for_tours(instance, method, instance.exact_length(&route).unwrap_or_else(|_| ceiling(instance))));
+        return Ok(for_tours(instance, method, only_route(&graph)));
     }
     let dense = || Dense::new(&graph, multipliers);
     let units = if let Some(lift) = &multipliers.lift {
@@ -156,13 +136,10 @@ pub(crate) fn derive_for_tours(instance: &Instance, method: Method, multipliers:
     Ok(Bound { has_tree_cut: !multipliers.trees.is_empty(), ..for_tours(instance, method, grid.value(units)) })
 }
 
-fn derive_from_tree(instance: &Instance, tour: Option<&[usize]>, tree: &Tree) -> Result<Bound> {
-    let graph = Graph::new(instance);
-    if graph.nodes < 3 {
-        let bound = derive_for_tours(instance, Method::HeldKarp, &Multipliers::default())?;
-        return target(instance, tour).map(|_| Bound { method: Method::BranchAndCut, ..bound });
-    }
-    Ok(for_tours(instance, Method::BranchAndCut, tree.bound(&graph, &target(instance, tour)?, |_| ())?))
+/// With fewer than three nodes there is one route, and it is no cycle.
+fn only_route(graph: &Graph) -> Exact {
+    let route = graph.tour(&Vec::from_iter(0..graph.nodes));
+    graph.instance.exact_length(&route).unwrap_or_else(|_| ceiling(graph.instance))
 }
 
 /// What the nodes of a tree have to reach: the length of its tour, or more than any route has.

@@ -1,26 +1,21 @@
-//! A certificate as versioned JSON, plain or gzipped.
+//! Reading a certificate from versioned JSON, plain or gzipped.
 
-use std::io::{BufReader, Read};
-use std::marker::PhantomData;
+use std::io::{BufRead, BufReader, Read};
 use std::path::Path;
 
-use flate2::read::MultiGzDecoder;
-use serde::de::{Error as _, IgnoredAny, MapAccess, SeqAccess, Visitor};
-use serde::ser::SerializeMap;
-use serde::{Deserialize, Deserializer, Serialize, Serializer};
+use flate2::bufread::MultiGzDecoder;
+use serde::de::{IgnoredAny, MapAccess, Visitor};
+use serde::{Deserialize, Deserializer};
 
-use super::Method;
-use super::assignment_tree::AssignmentTree;
-use super::certificate::{Certificate, Multipliers, Proof};
-use super::tree::Tree;
+use super::{Certificate, FORMAT};
 use crate::error::{Error, Result, ensure};
-use crate::files;
+use crate::files::Source;
 use crate::instance::PathEnds;
+use crate::json::rows;
+use crate::method::Method;
+use crate::proof::{AssignmentTree, Multipliers, Proof, Tree};
 
-const FORMAT: &str = "tourbound";
 const LATEST_VERSION: u32 = 2;
-/// No matrix that the checker accepts has more rows.
-const MAX_ROWS: usize = 1 << 16;
 /// Gzip data may expand to this much, and to this many times its size on top. Digits pack by about 3.
 const FREE_BYTES: f64 = (32 << 20) as f64;
 const MAX_EXPANSION: f64 = 50.0;
@@ -75,56 +70,6 @@ impl TryFrom<Document> for Certificate {
     }
 }
 
-impl Serialize for Certificate {
-    fn serialize<S: Serializer>(&self, serializer: S) -> Result<S::Ok, S::Error> {
-        let mut map = serializer.serialize_map(None)?;
-        map.serialize_entry("format", FORMAT)?;
-        map.serialize_entry("version", &if self.nodes().is_some() { 2 } else { 1 })?;
-        map.serialize_entry("instance", &self.instance)?;
-        self.path.iter().try_for_each(|ends| map.serialize_entry("path", ends))?;
-        map.serialize_entry("method", &self.method)?;
-        map.serialize_entry("claim", &self.claim)?;
-        match &self.proof {
-            Proof::Tours(multipliers) | Proof::Assignments(multipliers) => {
-                map.serialize_entry("multipliers", multipliers)?
-            }
-            Proof::Point { weights, multipliers } => {
-                map.serialize_entry("weights", weights)?;
-                map.serialize_entry("multipliers", multipliers)?;
-            }
-            Proof::TourTree { tour, tree } => {
-                map.serialize_entry("tour", tour)?;
-                map.serialize_entry("tree", tree)?;
-            }
-            Proof::AssignmentTree { assignment, tree } => {
-                map.serialize_entry("assignment", assignment)?;
-                map.serialize_entry("assignment_tree", tree)?;
-            }
-        }
-        map.end()
-    }
-}
-
-/// A matrix, refused as soon as it has too many rows.
-pub(super) fn rows<'de, D: Deserializer<'de>, T: Deserialize<'de>>(deserializer: D) -> Result<Vec<Vec<T>>, D::Error> {
-    struct Rows<T>(PhantomData<T>);
-    impl<'de, T: Deserialize<'de>> Visitor<'de> for Rows<T> {
-        type Value = Vec<Vec<T>>;
-
-        fn expecting(&self, formatter: &mut std::fmt::Formatter) -> std::fmt::Result {
-            write!(formatter, "at most {MAX_ROWS} rows")
-        }
-
-        fn visit_seq<A: SeqAccess<'de>>(self, mut list: A) -> Result<Self::Value, A::Error> {
-            let rows = std::iter::from_fn(|| list.next_element().transpose())
-                .take(MAX_ROWS + 1)
-                .collect::<Result<Vec<_>, _>>()?;
-            if rows.len() > MAX_ROWS { Err(A::Error::invalid_length(rows.len(), &self)) } else { Ok(rows) }
-        }
-    }
-    deserializer.deserialize_seq(Rows(PhantomData))
-}
-
 /// What a certificate says that it is for, which is known long before its end.
 #[derive(Default)]
 pub(crate) struct Heading {
@@ -157,9 +102,9 @@ impl<'de> Visitor<'de> for &mut Heading {
 
 impl Heading {
     /// As much of it as is there. Whatever is malformed is left for the reading of the whole to name.
-    pub fn of(bytes: &[u8]) -> Result<Self> {
+    pub fn of(source: &Source) -> Result<Self> {
         let mut heading = Self::default();
-        let _ = serde_json::Deserializer::from_reader(BufReader::new(text(bytes).take(HEADING_BYTES)))
+        let _ = serde_json::Deserializer::from_reader(BufReader::new(text(source)?.take(HEADING_BYTES)))
             .deserialize_map(&mut heading);
         let (format, version) = (heading.format.as_deref().unwrap_or(FORMAT), heading.version.unwrap_or(1));
         ensure!(format == FORMAT, Rejected, "its format is {format:?}, not {FORMAT:?}");
@@ -172,39 +117,41 @@ impl Heading {
     }
 }
 
-fn text(bytes: &[u8]) -> Box<dyn Read + '_> {
-    match bytes {
-        [0x1f, 0x8b, ..] => Box::new(MultiGzDecoder::new(bytes)),
-        _ => Box::new(bytes.strip_prefix("\u{feff}".as_bytes()).unwrap_or(bytes)),
+fn text(source: &Source) -> Result<Box<dyn Read + '_>> {
+    let mut bytes = source.start()?;
+    // A failure here comes again at the first read.
+    match bytes.fill_buf().unwrap_or_default() {
+        [0x1f, 0x8b, ..] => return Ok(Box::new(MultiGzDecoder::new(bytes))),
+        [0xef, 0xbb, 0xbf, ..] => bytes.consume('\u{feff}'.len_utf8()),
+        _ => {}
     }
+    Ok(bytes)
 }
 
 impl Certificate {
     /// Parses JSON, plain or gzipped. Anything malformed is [`Error::Rejected`].
     pub fn from_bytes(bytes: Vec<u8>) -> Result<Self> {
-        Self::parse(&bytes, 1.0)
+        Self::parse(&Source::Bytes(bytes), 1.0)
     }
 
-    pub(crate) fn parse(bytes: &[u8], max_work: f64) -> Result<Self> {
-        let mut text = text(bytes).take((max_work.max(1.0) * (FREE_BYTES + MAX_EXPANSION * bytes.len() as f64)) as u64);
+    pub(crate) fn parse(source: &Source, max_work: f64) -> Result<Self> {
+        let most = max_work.max(1.0) * (FREE_BYTES + MAX_EXPANSION * source.len() as f64);
+        let mut text = text(source)?.take(most as u64);
         let parsed = serde_json::from_reader::<_, Self>(BufReader::with_capacity(1 << 16, &mut text));
         ensure!(
             text.limit() > 0,
             TooLarge,
             "the certificate expands to over 32 MiB and {MAX_EXPANSION} times its size; unpack it first, or raise --max-work"
         );
+        drop(text);
         // Another format or version is the better explanation of a failure.
-        let malformed =
-            |cause| Heading::of(bytes).err().unwrap_or(Error::Rejected(format!("it is malformed or cut off: {cause}")));
+        let malformed = |cause| {
+            Heading::of(source).err().unwrap_or(Error::Rejected(format!("it is malformed or cut off: {cause}")))
+        };
         parsed.map(|certificate| certificate.with_max_work(max_work)).map_err(malformed)
     }
 
-    /// The certificate as JSON.
-    pub fn to_json(&self) -> String {
-        serde_json::to_string(self).expect("a certificate has only text keys") + "\n"
-    }
-
-    /// Reads a certificate file.
+    /// Reads a certificate file. The nodes of a large tree go to a temporary file, and not into memory.
     pub fn load(path: impl AsRef<Path>) -> Result<Self> {
         Self::load_with_max_work(path, 1.0)
     }
@@ -212,11 +159,6 @@ impl Certificate {
     /// The same with the limits on unpacking and on checking multiplied.
     pub fn load_with_max_work(path: impl AsRef<Path>, max_work: f64) -> Result<Self> {
         let path = path.as_ref();
-        Self::parse(&files::read_whole(path)?, max_work).map_err(|error| error.at(path.display()))
-    }
-
-    /// Writes the certificate atomically, gzipped if the name ends in `.gz`.
-    pub fn save(&self, path: impl AsRef<Path>) -> Result<()> {
-        files::write(path.as_ref(), self.to_json().as_bytes())
+        Self::parse(&Source::open(path)?, max_work).map_err(|error| error.at(path.display()))
     }
 }

@@ -2,33 +2,42 @@
 //!
 //! Only the parts whose cost grows faster than their text are counted, in steps of about a nanosecond.
 
-use super::certificate::{Factor, Multipliers};
-use super::inequality::{Inequality, Intervals, atoms};
-use super::tree::Tree;
 use crate::error::{Result, ensure};
+use crate::proof::{Factor, Inequality, Intervals, Multipliers, Proof, Tree, atoms};
 
-pub(super) struct Work {
+const FREE_STEPS: f64 = 5e8;
+
+struct Work {
     steps: f64,
     allowed: f64,
 }
 
+/// Refuses a proof that takes over `factor` times the work that its content allows.
+pub(super) fn check(proof: &Proof, factor: f64) -> Result<()> {
+    let mut work = Work { steps: 0.0, allowed: FREE_STEPS };
+    match proof {
+        Proof::Tours(multipliers) | Proof::Assignments(multipliers) | Proof::Point { multipliers, .. } => {
+            work.add_multipliers(multipliers);
+        }
+        Proof::TourTree { tree, .. } => work.add_tree(tree)?,
+        Proof::AssignmentTree { tree, .. } => {
+            for node in tree.nodes.iter() {
+                node?.multipliers.iter().for_each(|multipliers| work.add_multipliers(multipliers));
+            }
+        }
+    }
+    let times = work.steps / work.allowed;
+    ensure!(
+        times <= factor,
+        TooLarge,
+        "checking this certificate takes about {:.0} s, which is {times:.1} times the limit for its content; --max-work {} allows it",
+        (work.steps / 1e9).ceil(),
+        times.ceil()
+    );
+    Ok(())
+}
+
 impl Work {
-    pub fn new() -> Self {
-        Self { steps: 0.0, allowed: 5e8 }
-    }
-
-    pub fn check(&self, factor: f64) -> Result<()> {
-        let times = self.steps / self.allowed;
-        ensure!(
-            times <= factor,
-            TooLarge,
-            "checking this certificate takes about {:.0} s, which is {times:.1} times the limit for its content; --max-work {} allows it",
-            (self.steps / 1e9).ceil(),
-            times.ceil()
-        );
-        Ok(())
-    }
-
     fn add(&mut self, steps: usize, times: usize, allowed: usize) {
         (self.steps, self.allowed) = (self.steps + steps as f64 * times as f64, self.allowed + allowed as f64);
     }
@@ -43,10 +52,10 @@ impl Work {
         self.add(entries().count(), factor.len() / 2, 100_000 * entries().filter(|&&entry| entry != 0).count());
     }
 
-    pub fn of_multipliers(
-        mut self,
+    fn add_multipliers(
+        &mut self,
         Multipliers { potentials, cuts, blocks, connectivity, trees, lift, .. }: &Multipliers,
-    ) -> Self {
+    ) {
         let n = potentials.len();
         cuts.iter().for_each(|cut| self.add_set(&cut.intervals));
         for block in blocks {
@@ -62,13 +71,14 @@ impl Work {
             let content = lift.items.iter().chain(&lift.places).flatten().filter(|&&entry| entry != 0).count();
             self.add(10 * lift.factor.len(), lift.factor.len(), 100_000 * content);
         }
-        self
     }
 
-    pub fn of_tree(mut self, tree: &Tree) -> Self {
+    fn add_tree(&mut self, tree: &Tree) -> Result<()> {
         let (empty, mut uses) = (Vec::new(), vec![1; tree.inequalities.len()]);
-        for cut in tree.nodes.iter().flat_map(|node| &node.duals).flat_map(|dual| &dual.cuts) {
-            uses.get_mut(cut.0 as usize).into_iter().for_each(|count| *count += 1);
+        for node in tree.nodes.iter() {
+            for &(cut, _) in node?.duals.iter().flat_map(|dual| &dual.cuts) {
+                uses.get_mut(cut as usize).into_iter().for_each(|count| *count += 1);
+            }
         }
         for (inequality, uses) in tree.inequalities.iter().zip(uses) {
             let (inequality, mut once) = (
@@ -82,6 +92,6 @@ impl Work {
                 self.add(count * count, 1 << count >> 2, 100_000 * terms.len());
             }
         }
-        self
+        Ok(())
     }
 }
