@@ -7,10 +7,14 @@ from fractions import Fraction
 from itertools import combinations, permutations, product
 
 
+def hash_of_qap(a, b, c):
+    numbers = b"".join(struct.pack(">d", x + 0.0) for matrix in (a, b, c) for row in matrix for x in row)
+    return hashlib.sha256(f"qap {len(a)}\n".encode() + numbers).hexdigest()
+
+
 def check_assignments(a, b, c, certificate):
     n, tree = len(a), certificate["assignment_tree"]
-    numbers = b"".join(struct.pack(">d", x + 0.0) for matrix in (a, b, c) for row in matrix for x in row)
-    assert hashlib.sha256(f"qap {n}\n".encode() + numbers).hexdigest() == certificate["instance"]
+    assert hash_of_qap(a, b, c) == certificate["instance"]
     a, b, c = ([[Fraction(x) for x in row] for row in matrix] for matrix in (a, b, c))
     is_integral = all(x.denominator == 1 for matrix in (a, b, c) for row in matrix for x in row)
 

@@ -47,15 +47,19 @@ def on_grid(weight, shift):
     return min(scaled, 2**96)
 
 
-def check_hash(matrix, certificate, fixed):
+def hash_of(matrix, path, fixed):
     cells = [(u, v, weight) for u, row in enumerate(matrix) for v, weight in enumerate(row)]
     is_complete = all(weight != math.inf for _, _, weight in cells)
     roads = [number for u, v, weight in cells if u != v and weight != math.inf for number in (u, v, weight)]
     line = f"tsp {len(matrix)} {'matrix' if is_complete else 'roads'}" + "".join(f" fixed {u} {v}" for u, v in fixed)
-    if path := certificate.get("path"):
+    if path:
         line += f" path {path['start']} {path['end']}".replace("None", "any")
     numbers = b"".join(struct.pack(">d", x + 0.0) for x in ([cell[2] for cell in cells] if is_complete else roads))
-    assert hashlib.sha256(line.encode() + b"\n" + numbers).hexdigest() == certificate["instance"]
+    return hashlib.sha256(line.encode() + b"\n" + numbers).hexdigest()
+
+
+def check_hash(matrix, certificate, fixed):
+    assert hash_of(matrix, certificate.get("path"), fixed) == certificate["instance"]
 
 
 def check(matrix, certificate, fixed=()):

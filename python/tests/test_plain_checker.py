@@ -1,3 +1,4 @@
+import gzip
 import json
 import math
 import re
@@ -5,6 +6,7 @@ from collections import Counter
 from fractions import Fraction
 from itertools import product
 
+import forgeries
 import networkx as nx
 import numpy as np
 import pytest
@@ -118,3 +120,7 @@ def test_the_two_checkers_agree_on_edited_trees(root):
             assert check_tree(instance.values.tolist(), certificate) == ours
             verdicts["accepted"] += 1
     assert min(verdicts["rejected"], verdicts["accepted"]) >= 5
+
+
+def test_the_forgeries_that_the_crate_is_tested_on_are_those_of_the_plain_checker():
+    assert gzip.decompress(forgeries.FIXTURE.read_bytes()).decode() == forgeries.text()

@@ -6,8 +6,10 @@ use dashu_int::IBig;
 pub(crate) type Exact = dashu_ratio::RBig;
 
 /// A finite double as mantissa · 2^exponent, with the mantissa 0 or of 53 bits.
+pub(crate) type Parts = (i64, i32);
+
 #[inline]
-pub(crate) fn split(value: f64) -> (i64, i32) {
+pub(crate) fn split(value: f64) -> Parts {
     let (fraction, exponent) = libm::frexp(value);
     ((fraction * (1u64 << 53) as f64) as i64, exponent - 53)
 }

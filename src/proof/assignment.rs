@@ -5,7 +5,7 @@ use super::grid::{Grid, add};
 use super::multipliers::{Lift, Multipliers};
 use super::pairs::ANY_COST;
 use crate::error::{Result, ensure};
-use crate::instance::exact::Exact;
+use crate::instance::exact::{Exact, Parts, split};
 use crate::instance::{Placed, Qap};
 use crate::method::Method;
 
@@ -62,12 +62,15 @@ pub(super) struct Rest<'a> {
     fixed: &'a [Placed],
     items: Vec<usize>,
     places: Vec<usize>,
+    /// A and B.
+    parts: [Vec<Parts>; 2],
 }
 
 impl<'a> Rest<'a> {
     pub fn new(qap: &'a Qap, fixed: &'a [Placed], shift: i32) -> Result<Self> {
         let [items, places] = qap.free(fixed);
-        Ok(Self { qap, grid: Grid::new(shift)?, fixed, items, places })
+        let parts = [&qap.a, &qap.b].map(|matrix| matrix.iter().copied().map(split).collect());
+        Ok(Self { qap, grid: Grid::new(shift)?, fixed, items, places, parts })
     }
 
     /// The lifted bound if the multipliers have a lift, and else Gilmore-Lawler.
@@ -94,9 +97,10 @@ impl<'a> Rest<'a> {
         Placed { item: self.items[i], place: self.places[a] }
     }
 
+    #[inline]
     fn one_way(&self, from: Placed, to: Placed) -> Result<i128> {
-        let (n, Qap { a, b, .. }) = (self.qap.size(), self.qap);
-        self.grid.product(a[from.item * n + to.item], b[from.place * n + to.place])
+        let (n, [a, b]) = (self.qap.size(), &self.parts);
+        self.grid.product_of_parts(a[from.item * n + to.item], b[from.place * n + to.place])
     }
 
     fn pair(&self, first: Placed, second: Placed) -> Result<i128> {

@@ -138,7 +138,7 @@ impl<'a> Dense<'a> {
         let pairs = self.sum_over_pairs(|u, v| {
             let z_uv = z.entry(u, v);
             spread += (-2 * h * z_uv - 4 * z_uv.abs()) >> cosine::BITS;
-            (2 * z_uv + m.filter(|_| u > 0).map_or(0, |m| 2 * m.entry(u - 1, v - 1)), 0)
+            (2 * z_uv + m.as_ref().filter(|_| u > 0).map_or(0, |m| 2 * m.entry(u - 1, v - 1)), 0)
         })?;
         let Some(m) = m else { return add(pairs, spread - 2 * z.trace()) };
 

@@ -8,7 +8,7 @@
 use dashu_int::IBig;
 
 use crate::error::{Error, Result, ensure};
-use crate::instance::exact::{Exact, exactly, split};
+use crate::instance::exact::{Exact, Parts, exactly, split};
 
 const MAX_SHIFT: i32 = 900;
 const MAX_WEIGHT: i128 = 1 << 96;
@@ -46,7 +46,11 @@ impl Grid {
     /// The same for the exact product of two doubles.
     #[inline]
     pub fn product(self, x: f64, y: f64) -> Result<i128> {
-        let ((x, x_exponent), (y, y_exponent)) = (split(x), split(y));
+        self.product_of_parts(split(x), split(y))
+    }
+
+    #[inline]
+    pub fn product_of_parts(self, (x, x_exponent): Parts, (y, y_exponent): Parts) -> Result<i128> {
         let (product, exponent) = (i128::from(x) * i128::from(y), x_exponent + y_exponent + self.shift);
         // A product other than 0 is at least 2^104 in size, so only a right shift brings it in range.
         let scaled = product >> (-exponent).clamp(0, 127);

@@ -1,0 +1,219 @@
+"""Certificates of arbitrary integers, and what the plain checkers make of them. Run it to write the crate's fixture."""
+
+import gzip
+import json
+import math
+from fractions import Fraction
+from itertools import combinations, pairwise
+from pathlib import Path
+from random import Random
+
+from plain_assignment_checker import check_assignments, hash_of_qap
+from plain_checker import check, hash_of
+from plain_tree_checker import check_tree, inequality, members
+
+FIXTURE = Path(__file__).parents[2] / "tests/fixtures/forgeries.jsonl.gz"
+KINDS = ["integer", "fractional", "negative", "asymmetric", "fixed", "path", "missing", "points"]
+METHODS = ["held-karp", "scheme", "cvetkovic", "combined", "anchored", "qap"]
+
+
+class Forger(Random):
+    def numbers(self, count, low, high):
+        return [self.randint(low, high) for _ in range(count)]
+
+    def table(self, rows, columns, low, high):
+        return [self.numbers(columns, low, high) for _ in range(rows)]
+
+    def factor(self, order, size):
+        return [self.numbers(self.randint(0, min(order, 3)), -size, size) for _ in range(order)]
+
+    def order(self, n):
+        return self.sample(range(n), n)
+
+    def route_problem(self, kind, cities):
+        """The problem's fields, its matrix, its path and its number of nodes. The cities in order are a route."""
+        n = cities // 2 if kind == "asymmetric" else cities
+        weights, fields = self.table(n, n, -30 * (kind == "negative"), 60), {}
+        if kind == "points":
+            fields["points"] = points = sorted(self.table(n, 2, 0, 10 * cities))
+            weights = [[int(math.dist(p, q) + 0.5) for q in points] for p in points]
+        for u, v in combinations(range(n), 2):
+            if kind == "missing" and 1 < v - u < n - 1 and (v - u == 2 or self.random() < 0.3):
+                weights[u][v] = math.inf
+            weights[u][v] /= 7 if kind == "fractional" else 1
+            weights[v][u] = weights[u][v] + (kind == "asymmetric") * self.randint(1, 9)
+        weights = [[0 if u == v else weight for v, weight in enumerate(row)] for u, row in enumerate(weights)]
+        if kind != "points":
+            fields["weights"] = [[None if weight == math.inf else weight for weight in row] for row in weights]
+        fields["fixed"] = [(1, 2)] if kind == "fixed" else []
+        path = {"start": 0, "end": None} if kind == "path" else None
+        return fields, weights, path, 2 * n if kind == "asymmetric" else n + (kind == "path")
+
+    def set(self, n):
+        ends = sorted(self.sample(range(n + 1), 2 * self.randint(1, 2)))
+        return self.set(n) if ends == [0, n] else [ends[at : at + 2] for at in range(0, len(ends), 2)]
+
+    def lift(self, m, size, unit):
+        items, places = (self.table(m * m, m, -unit, unit) for _ in range(2))
+        return {"factor": self.factor(m * m, size), "items": items, "places": places}
+
+    def relaxation(self, kind, method, shift):
+        """Large shifts show the last bits of the cosines, and take factors past 16 bits."""
+        cities = self.randint(6, 7) if method in ("anchored", "qap") else self.randint(6, 11)
+        fields, weights, path, n = self.route_problem(kind, 60 if (kind, method) == ("points", "held-karp") else cities)
+        unit, size = math.ceil(2**shift), math.ceil(2 ** (shift / 2))
+        parts = {"shift": shift, "potentials": self.numbers(n, -5 * unit, 40 * unit)}
+        if method in ("held-karp", "combined", "anchored"):
+            cuts = [{"multiplier": self.randint(0, 9 * unit), "intervals": self.set(n)} for _ in range(n // 2)]
+            parts |= {"order": self.order(n), "cuts": cuts}
+        if method in ("scheme", "combined"):
+            parts["blocks"] = [
+                {"frequency": i, "factor": self.factor(n, 2 * size), "offsets": self.numbers(n, -unit, unit)}
+                for i in self.sample(range(1, n // 2 + 1), self.randint(2, n // 2))
+            ]
+        if method == "cvetkovic":
+            parts["connectivity"] = self.factor(n, 2 * size)
+            if self.random() < 0.7:
+                parts["trees"] = [[*self.numbers(i, -size, size), self.choice([-3, 2]) * size] for i in range(n - 1)]
+        if method in ("anchored", "qap"):
+            parts["lift"] = self.lift(n - (method == "anchored"), size, unit)
+        certificate = heading(1, method, hash_of(weights, path, fields["fixed"]), path) | {"multipliers": parts}
+        return fields | judged(certificate, lambda: check(weights, certificate, fields["fixed"]))
+
+    def rule(self, n, number):
+        """Mostly a true inequality. `number` gives a set of positions its number."""
+        nodes, kind = self.order(n), self.choice(["subtour", "comb", "star", "parity", "small"])
+        teeth = [nodes[start::3][:3] for start in range(3)]
+        inner, outer = [tooth[0] for tooth in teeth], [node for tooth in teeth for node in tooth[:-1]]
+
+        def some():
+            return number(self.sample(nodes, self.randint(1, n - 1)))
+
+        def domino():
+            order = self.order(n)
+            return [number(order[:2]), number(order[2 : self.randint(3, 5)])]
+
+        if kind == "subtour":
+            return {kind: some()}
+        if kind == "comb":
+            return {kind: {"handle": number(outer), "teeth": [number(tooth) for tooth in teeth]}}
+        if kind == "star":
+            weighted = [[4 - len(tooth) + self.randint(0, 1), number(tooth)] for tooth in teeth]
+            return {kind: {"handles": [number(inner), number(outer)], "teeth": weighted}}
+        if kind == "parity":
+            return {kind: {"handle": some(), "dominoes": [domino() for _ in range(self.choice([1, 3, 5]))]}}
+        pair = self.sample(nodes, 2)
+        terms = [[5, number(pair[:1])], [5, number(pair[1:])], [-self.randint(0, 5), number(pair)]]
+        return {kind: {"terms": terms + [[self.randint(1, 4), some()] for _ in range(3)], "bound": 0}}
+
+    def tour_tree(self, kind, shift):
+        fields, weights, path, n = self.route_problem(kind, 30 if kind == "points" else self.randint(8, 10))
+        order, sets, unit = self.order(n), [], 2**shift
+
+        def number(positions):
+            sets.append([[at, at + 1] for at in sorted(positions)])
+            return len(sets) - 1
+
+        rules = [self.rule(n, number) for _ in range(4)]
+        for rule in (rule for rule in rules if "small" in rule):
+            # The largest bound that holds, and now and then one more.
+            while holds(rule, [members(intervals, order) for intervals in sets], n):
+                rule["small"]["bound"] += 2
+            rule["small"]["bound"] -= 1 if self.random() < 0.15 else 2
+        near = [sorted(row)[2] / 2 for row in weights] if n == len(weights) else [6] * n
+
+        def dual(depth):
+            return {
+                "shift": shift,
+                "potentials": [round((half + self.uniform(-2, 4)) * unit) for half in near],
+                "cuts": [[cut, self.randint(0, unit)] for cut in self.sample(range(4), self.randint(0, 3))],
+                "splits": self.numbers(self.randint(0, depth), 0, 6 * unit),
+                "eliminate": self.random() < 0.6,
+            }
+
+        def subtree(depth):
+            node = {"duals": [dual(depth) for _ in range(self.randint(0, 3))]}
+            if depth == 2 or self.random() < 0.4:
+                return [node]
+            return [node | {"split": self.randrange(len(sets))}, *subtree(depth + 1), *subtree(depth + 1)]
+
+        certificate = heading(2, "branch-and-cut", hash_of(weights, path, fields["fixed"]), path)
+        certificate["tour"] = None if kind == "missing" and shift == 0 else short_route(weights, kind)
+        certificate["tree"] = {"order": order, "sets": sets, "inequalities": rules, "nodes": subtree(0)}
+        return fields | judged(certificate, lambda: check_tree(weights, certificate, fields["fixed"]))
+
+    def assignment_tree(self, shift):
+        n, unit = self.randint(3, 5), 2**shift
+        scales = self.choice([[1, 1, 1], [2, 3, 6], [6, 1, 4], [1 / 3, 1, 1], [1, 4, 2], [4, 1, 0]])
+        qap = [[[x * scale for x in row] for row in self.table(n, n, -3, 9)] for scale in scales]
+        if is_ring := self.random() < 0.4:
+            qap[1] = [[scales[1] * ((v - u) % n) for v in range(n)] for u in range(n)]
+            qap[2] = [[row[0]] * n for row in qap[2]]
+
+        def subtree(items, places):
+            m, node = len(items), {}
+            if self.random() < 0.45:
+                node["multipliers"] = {"shift": shift, "potentials": self.numbers(m, -9 * unit, 9 * unit)}
+            elif self.random() < 0.8 and m:
+                node["multipliers"] = {"shift": shift, "lift": self.lift(m, math.isqrt(unit), unit)}
+            if m < 2 or m < n - 1 or self.random() < 0.3:
+                return [node]
+            side = "item" if is_ring else self.choice(["item", "place"])
+            own, nodes = self.choice(items if side == "item" else places), []
+            for item, place in [(own, other) for other in places] if side == "item" else [(i, own) for i in items]:
+                if is_ring and m == n and self.random() < 0.6 * (place > 0):
+                    nodes.append({"like": {"items": items, "places": [(other - place) % n for other in places]}})
+                else:
+                    nodes += subtree([i for i in items if i != item], [p for p in places if p != place])
+            return [node | {"split": {side: own}}, *nodes]
+
+        tree = {"nodes": subtree(list(range(n)), list(range(n)))}
+        tree |= {"divisor": self.choice([1, 2, 2, 3, 4, 6])} if self.random() < 0.6 else {}
+        certificate = heading(2, "branch-and-bound", hash_of_qap(*qap), None)
+        certificate |= {"assignment": self.order(n), "assignment_tree": tree}
+        return {"qap": qap} | judged(certificate, lambda: check_assignments(*qap, certificate))
+
+
+def holds(rule, sets, n):
+    try:
+        return bool(inequality(rule, sets, n))
+    except AssertionError:
+        return False
+
+
+def short_route(weights, kind):
+    """By 2-opt from the cities in order, so that the target is near enough for edges to be eliminated."""
+    route = list(range(len(weights)))
+
+    def length(route):
+        return sum(weights[u][v] for u, v in pairwise([*route, route[0]]))
+
+    for u, v in [] if kind == "fixed" else 3 * list(combinations(range(1, len(route) + 1), 2)):
+        route = min(route, route[:u] + route[u:v][::-1] + route[v:], key=length)
+    return route
+
+
+def heading(version, method, instance, path):
+    keys = {"format": "tourbound", "version": version, "instance": instance, "method": method, "claim": -1e300}
+    return keys | ({"path": path} if path else {})
+
+
+def judged(certificate, checker):
+    try:
+        exact = Fraction(checker())
+    except AssertionError:
+        return {"certificate": certificate, "bound": None}
+    bound = float(exact) if float(exact) <= exact else math.nextafter(float(exact), -math.inf)
+    return {"certificate": certificate, "bound": bound}
+
+
+def text():
+    forger = Forger(17)
+    cases = [forger.relaxation(kind, method, shift) for kind in KINDS for method in METHODS for shift in (-1, 6, 38)]
+    cases += [forger.tour_tree(kind, shift) for kind in KINDS for shift in (0, 2, 5) * 4]
+    cases += [forger.assignment_tree(shift) for shift in (0, 3, 34) * 30]
+    return "".join(json.dumps(case, separators=(",", ":")) + "\n" for case in cases)
+
+
+if __name__ == "__main__":
+    FIXTURE.write_bytes(gzip.compress(text().encode(), mtime=0))

@@ -1,0 +1,57 @@
+//! Certificates of arbitrary integers, with what the checker in plain Python makes of each.
+//! `python/tests/forgeries.py` writes them.
+
+use std::io::{BufRead, BufReader};
+
+use flate2::read::GzDecoder;
+use serde::Deserialize;
+use serde_json::Value;
+use tourbound::{Error, Instance, Metric};
+
+use super::{Problem, Table, hash};
+
+#[derive(Deserialize)]
+struct Forgery {
+    /// With null for a missing road.
+    weights: Option<Vec<Vec<Option<f64>>>>,
+    #[serde(default)]
+    fixed: Vec<(usize, usize)>,
+    /// Where the weights are the rounded distances between these.
+    points: Option<Vec<[f64; 2]>>,
+    qap: Option<[Table; 3]>,
+    certificate: Value,
+    /// Rounded down. Null if it is rejected.
+    bound: Option<f64>,
+}
+
+impl Forgery {
+    fn problem(&mut self) -> Problem {
+        if let Some(points) = &self.points {
+            // The plain checker takes only matrices, and ours skips far pairs only among points.
+            let numbers = points.iter().flat_map(|&[x, y]| [x, y, 0.0]);
+            self.certificate["instance"] = hash(&format!("tsp {} euc", points.len()), numbers).into();
+            return Problem::Tours(Instance::from_points(points, Metric::Euc).unwrap().into(), String::new());
+        }
+        let Some(rows) = &self.weights else { return Problem::assignments(self.qap.take().unwrap()) };
+        let weights = rows.iter().flatten().map(|weight| weight.unwrap_or(f64::INFINITY)).collect();
+        let mut instance = Instance::from_matrix(rows.len(), weights).unwrap().with_fixed_edges(&self.fixed).unwrap();
+        if let Some(ends) = self.certificate.get("path") {
+            let [start, end] = ["start", "end"].map(|key| ends[key].as_u64().map(|city| city as usize));
+            instance = instance.with_path(start, end).unwrap();
+        }
+        Problem::Tours(instance.into(), String::new())
+    }
+}
+
+#[test]
+fn the_checker_agrees_with_the_plain_one_to_the_last_bit() {
+    let (packed, mut counts) = (include_bytes!("../fixtures/forgeries.jsonl.gz"), [0; 2]);
+    for (line, text) in (1..).zip(BufReader::new(GzDecoder::new(&packed[..])).lines()) {
+        let mut forgery: Forgery = serde_json::from_str(&text.unwrap()).unwrap();
+        let found = forgery.problem().check(&forgery.certificate);
+        assert!(matches!(found, Ok(_) | Err(Error::Rejected(_))), "line {line}: {found:?}");
+        assert_eq!(found.as_ref().ok(), forgery.bound.as_ref(), "line {line}: {found:?}");
+        counts[usize::from(found.is_ok())] += 1;
+    }
+    assert!(counts[0] >= 30 && counts[1] >= 200, "{counts:?}");
+}
