@@ -84,6 +84,14 @@ impl Shelf {
         self.store().write(&bytes)
     }
 
+    pub fn get<T: DeserializeOwned + Default>(&self, slot: Slot) -> Result<T> {
+        let bytes = self.store().read(slot).map_err(unreadable)?;
+        match bytes.is_empty() {
+            true => Ok(T::default()),
+            false => rmp_serde::from_slice(&bytes).map_err(|cause| unreadable(io::Error::other(cause))),
+        }
+    }
+
     pub fn check(&self) -> Result<()> {
         self.store().read(Slot::default()).map(drop).map_err(unreadable)
     }
@@ -107,11 +115,7 @@ impl<T: DeserializeOwned + Default> Shelved<T> {
     }
 
     pub fn get(&self, position: usize) -> Result<T> {
-        let bytes = self.shelf.store().read(self.slots[position]).map_err(unreadable)?;
-        match bytes.is_empty() {
-            true => Ok(T::default()),
-            false => rmp_serde::from_slice(&bytes).map_err(|cause| unreadable(io::Error::other(cause))),
-        }
+        self.shelf.get(self.slots[position])
     }
 
     pub fn iter(&self) -> impl Iterator<Item = Result<T>> {

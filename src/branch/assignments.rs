@@ -14,7 +14,7 @@ use crate::instance::exact::{Exact, round_down};
 use crate::instance::{Placed, Qap, Valued};
 use crate::proof::{self, AssignmentNode, AssignmentTree, Case, Multipliers, Proof, Symmetry, proved_of_case};
 use crate::relax::linear::gilmore_lawler::{self, nearest_assignment};
-use crate::relax::semidefinite::qap::{self, FloatDual};
+use crate::relax::semidefinite::qap::{self, FloatDual, Legacy, Parent};
 use crate::search::tabu_search;
 use crate::shelf::{Shelf, Slot};
 
@@ -44,6 +44,15 @@ pub(super) struct Node {
     like: Option<Symmetry>,
     /// Its position, if it is a leaf of the earlier tree with a bound of its own.
     earlier: Option<usize>,
+    /// Where its parent's relaxation ended.
+    legacy: Option<Slot>,
+}
+
+/// A relaxation that did not settle its node.
+struct Undecided {
+    /// Of the free items at the free places.
+    shares: Vec<Valued>,
+    legacy: Legacy,
 }
 
 impl Task for Node {
@@ -147,10 +156,11 @@ impl<'s> Explorer<AssignmentSearch<'s>> for Worker<'_> {
             match (self.relax_alone(&mut node), self.search.run.budget.stop()) {
                 _ if self.is_settled(&node) => Fate::Settled,
                 (_, Some(status)) | (Err(status), None) => Fate::Left(status),
-                (Ok(shares), None) => {
+                (Ok(Undecided { shares, legacy }), None) => {
+                    let legacy = self.search.shelf.put(&legacy);
                     let Split { line, choices } = self.search.lines.choose(&node.fixed, &shares);
                     split = Some(line);
-                    Fate::Split(choices.into_iter().map(|choice| node.child(choice)).collect())
+                    Fate::Split(choices.into_iter().map(|choice| node.child(choice, legacy)).collect())
                 }
             }
         };
@@ -164,9 +174,9 @@ impl<'s> Explorer<AssignmentSearch<'s>> for Worker<'_> {
 
 impl Node {
     /// The child with the largest share is the likeliest to stay open.
-    fn child(&self, Choice { pair, share, like }: Choice) -> Child<Self> {
+    fn child(&self, Choice { pair, share, like }: Choice, legacy: Slot) -> Child<Self> {
         let (fixed, guess) = ([&self.fixed[..], &[pair]].concat(), if like.is_some() { -2.0 } else { -share });
-        Child { task: Self { fixed, bound: self.bound.clone(), like, ..Self::default() }, guess }
+        Child { task: Self { fixed, bound: self.bound.clone(), like, legacy: Some(legacy), ..Self::default() }, guess }
     }
 }
 
@@ -175,7 +185,7 @@ impl Worker<'_> {
         node.bound.as_ref().is_some_and(|bound| *bound >= self.search.run.incumbent.best().enough)
     }
 
-    fn relax_alone(&mut self, node: &mut Node) -> Result<Vec<Valued>, Status> {
+    fn relax_alone(&mut self, node: &mut Node) -> Result<Undecided, Status> {
         if node.fixed.is_empty() && rayon::current_thread_index().is_some() {
             return self.relax(node);
         }
@@ -186,9 +196,8 @@ impl Worker<'_> {
         }
     }
 
-    /// Gilmore-Lawler, and then the semidefinite bound. Returns the shares of the free items at the free places,
-    /// or why the node is not to be split.
-    fn relax(&self, node: &mut Node) -> Result<Vec<Valued>, Status> {
+    /// Gilmore-Lawler, and then the semidefinite bound. An error says why the node is not to be split.
+    fn relax(&self, node: &mut Node) -> Result<Undecided, Status> {
         let rest = self.search.qap.rest(&node.fixed);
         let cheap = gilmore_lawler::solve(&rest);
         self.offer(&node.fixed, &nearest_assignment(rest.size(), &cheap.support));
@@ -199,8 +208,8 @@ impl Worker<'_> {
         }
         let threshold = self.threshold();
         let enough = threshold + MARGIN * threshold.abs().max(self.search.goal.typical);
-        let qap::Relaxed { proposal, dual } =
-            qap::Relaxed::solve(&rest, &Goal { enough, gives_up: true, ..self.search.goal.clone() });
+        let qap::Relaxed { proposal, dual, legacy } =
+            qap::Relaxed::solve(&rest, &Goal { enough, gives_up: true, ..self.search.goal.clone() }, self.parent(node));
         self.search.iterations.fetch_add(proposal.iterations, Relaxed);
         let (slack, shares) = (proposal.estimate - threshold, proposal.support);
         if slack <= 0.0 {
@@ -216,7 +225,15 @@ impl Worker<'_> {
             }
         }
         // The engine stops a little before the deadline, and a split on what it has then would be a waste.
-        if proposal.status == Status::TimeLimit { Err(Status::TimeLimit) } else { Ok(shares) }
+        if proposal.status == Status::TimeLimit { Err(Status::TimeLimit) } else { Ok(Undecided { shares, legacy }) }
+    }
+
+    /// A shelf that has failed ends the search after this node.
+    fn parent(&self, node: &Node) -> Option<Parent> {
+        let (legacy, (last, others)) = (self.search.shelf.get(node.legacy?).ok()?, node.fixed.split_last()?);
+        let item = last.item - others.iter().filter(|other| other.item < last.item).count();
+        let place = last.place - others.iter().filter(|other| other.place < last.place).count();
+        Some(Parent { legacy, fixed: Placed { item, place } })
     }
 
     /// The value that a relaxation has to pass.

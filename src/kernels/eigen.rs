@@ -81,38 +81,3 @@ impl<T: Real> Eigen<T> {
         });
     }
 }
-
-#[cfg(test)]
-mod tests {
-    use super::*;
-
-    fn rebuilds<T: Real>(n: usize, plain: bool, entry: impl Fn(usize, usize) -> f64) {
-        let identity = Dense::<T>::from_fn(n, n, |i, j| f64::from(i == j));
-        let mut eigen = Eigen::new(n, n, plain, Team::ALONE);
-        eigen.decompose(&Dense::from_fn(n, n, &entry), &identity, &identity);
-        let q = |i: usize, k: usize| eigen.vectors.column(k)[i].wide();
-        let slack = 30.0 * n as f64 * T::ROUNDING;
-        for (i, j) in (0..n).flat_map(|i| (0..n).map(move |j| (i, j))) {
-            assert!(((0..n).map(|k| q(i, k) * eigen.values[k] * q(j, k)).sum::<f64>() - entry(i, j)).abs() < slack);
-            assert!(((0..n).map(|k| q(k, i) * q(k, j)).sum::<f64>() - f64::from(i == j)).abs() < slack);
-        }
-    }
-
-    #[test]
-    fn the_factors_rebuild_the_matrix() {
-        let kinds: [fn(usize, usize) -> f64; 7] = [
-            |i, j| ((i * j * 7 + i + j) as f64).sin(),
-            |_, _| 0.0,
-            |_, _| 1.0,
-            |i, j| f64::from(i.abs_diff(j) == 1),
-            |i, j| 0.3f64.powi((i + j) as i32),
-            |i, j| f64::from(i == j) + 1e-6 * f64::from(i.abs_diff(j) == 1),
-            |i, j| f64::from(i == j) * (i % 3) as f64 + 1e-14 * ((i * j) as f64).cos(),
-        ];
-        for (n, kind) in [1, 2, 3, 15, 16, 17, 50, 90].into_iter().flat_map(|n| kinds.map(|kind| (n, kind))) {
-            rebuilds::<f32>(n, false, kind);
-            rebuilds::<f64>(n, false, kind);
-            rebuilds::<f64>(n, true, kind);
-        }
-    }
-}

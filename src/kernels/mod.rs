@@ -3,6 +3,8 @@
 mod dense;
 mod eigen;
 mod householder;
+mod jacobi;
+pub(crate) mod lanes;
 mod packing;
 mod product;
 mod rotations;
@@ -10,9 +12,12 @@ pub(crate) mod simd;
 mod simplex;
 mod squares;
 mod team;
+#[cfg(test)]
+pub(crate) mod tests;
 
 pub(crate) use dense::Dense;
 pub(crate) use eigen::Eigen;
+pub(crate) use jacobi::Jacobi;
 pub(crate) use packing::{Packing, pair_index, pairs};
 pub(crate) use product::multiply;
 pub(crate) use simd::Real;

@@ -51,6 +51,15 @@ impl Packing {
         if u == v { (self.diagonal_start() + u, 1.0 / SQRT_2) } else { (pair_index(u, v), 1.0) }
     }
 
+    /// The factors that take a stored M to D M D, for a diagonal D.
+    pub fn congruence<T: Real>(self, diagonal: &[f64]) -> Vec<T> {
+        let mut factors: Vec<T> = pairs(self.0).map(|(u, v)| T::of(diagonal[u] * diagonal[v])).collect();
+        factors.resize(self.diagonal_start(), T::ONE);
+        factors.extend(diagonal.iter().map(|entry| T::of(entry * entry)));
+        factors.resize(self.len(), T::ONE);
+        factors
+    }
+
     /// One entry of a stored matrix.
     pub fn entry(self, packed: &[f64], u: usize, v: usize) -> f64 {
         let (at, factor) = self.locate(u, v);
@@ -112,28 +121,5 @@ fn copy_padded<T: Real, S: Simd>(simd: S, to: &mut [T], from: &[T], len: usize) 
     let (to, from) = (&mut to[..padded(len)], &from[..padded(len)]);
     for at in offsets(simd, from) {
         Pack::load(simd, from, at).store(to, at);
-    }
-}
-
-#[cfg(test)]
-mod tests {
-    use super::*;
-
-    fn round_trip<T: Real>(n: usize) {
-        let (packing, entry) = (Packing(n), |u: usize, v: usize| (1 + 100 * u + v) as f64);
-        let (mut matrix, mut packed) = (Dense::<T>::from_fn(n, n, entry), vec![T::ONE; packing.len()]);
-        packing.pack_with_transpose(&mut matrix, &mut packed);
-        assert_eq!(packed.iter().filter(|value| value.wide() != 0.0).count(), n * (n + 1) / 2);
-        assert!(pairs(n).all(|(u, v)| packed[pair_index(u, v)].wide() == entry(u, v) + entry(v, u)));
-        packing.unpack(&packed, &mut matrix);
-        for (u, v) in (0..n).flat_map(|u| (0..n).map(move |v| (u, v))) {
-            assert!((matrix.column(v)[u].wide() - entry(u, v) - entry(v, u)).abs() < 1e-2, "{u}, {v} of {n}");
-        }
-    }
-
-    #[test]
-    fn a_matrix_comes_back_with_its_transpose_added() {
-        (1..36).for_each(round_trip::<f32>);
-        (1..36).for_each(round_trip::<f64>);
     }
 }

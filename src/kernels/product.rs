@@ -105,25 +105,3 @@ impl<T: Real> Product<'_, T> {
         COLUMNS
     }
 }
-
-#[cfg(test)]
-mod tests {
-    use faer::Mat;
-
-    use super::*;
-
-    #[test]
-    fn every_tile_shape_agrees_with_faer() {
-        for (rows, depth, columns) in (1..8).flat_map(|r| (0..20).map(move |c| (16 * r, (3 * r + c) % 7, c))) {
-            let lhs = Mat::<f32>::from_fn(rows, depth, |i, j| ((i * 7 + j * 3) % 11) as f32);
-            let rhs = Mat::<f32>::from_fn(columns, depth, |i, j| ((i * 5 + j) % 13) as f32);
-            let start = Mat::<f32>::ones(rows, columns);
-            let (mut out, mut scalar) = (start.clone(), start.clone());
-            multiply(out.as_mut(), true, lhs.as_ref(), rhs.transpose(), Team::ALONE);
-            Product { out: scalar.as_mut(), accumulate: false, lhs: lhs.as_ref(), rhs: rhs.transpose() }
-                .compute(pulp::Scalar::new());
-            assert_eq!(scalar, &lhs * rhs.transpose());
-            assert_eq!(out, start + scalar);
-        }
-    }
-}

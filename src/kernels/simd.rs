@@ -12,40 +12,49 @@ pub(crate) fn padded(len: usize) -> usize {
     len.next_multiple_of(PADDING)
 }
 
-/// Runs `body` with `simd` bound to the widest instruction set of this processor.
+/// The widest instruction set of this processor.
+#[cfg(not(test))]
+#[inline(always)]
+pub(crate) fn instruction_set() -> pulp::Arch {
+    pulp::Arch::new()
+}
+#[cfg(test)]
+pub(crate) use super::tests::instruction_set;
+
+/// Runs `body` with `simd` bound to the widest instruction set, or with `narrow` to one of at most 256 bits.
 /// Whatever the body calls must be inlined to benefit.
 macro_rules! vectorised {
     (|$simd:ident| $body:expr) => {
-        match pulp::Arch::new() {
+        vectorised!(@choose $simd, $body, |widest| widest)
+    };
+    (narrow |$simd:ident| $body:expr) => {
+        vectorised!(@choose $simd, $body, |widest| *widest)
+    };
+    (@choose $simd:ident, $body:expr, |$widest:ident| $used:expr) => {
+        match $crate::kernels::simd::instruction_set() {
             #[cfg(target_arch = "x86_64")]
-            pulp::Arch::V4($simd) => pulp::Simd::vectorize(
-                $simd,
-                $crate::kernels::simd::once(
-                    #[inline(always)]
-                    || $body,
-                ),
-            ),
+            pulp::Arch::V4($widest) => {
+                let $simd = $used;
+                vectorised!(@within $widest, $body)
+            }
             #[cfg(target_arch = "x86_64")]
-            pulp::Arch::V3($simd) => pulp::Simd::vectorize(
-                $simd,
-                $crate::kernels::simd::once(
-                    #[inline(always)]
-                    || $body,
-                ),
-            ),
+            pulp::Arch::V3($simd) => vectorised!(@within $simd, $body),
             #[cfg(target_arch = "aarch64")]
-            pulp::Arch::Neon($simd) => pulp::Simd::vectorize(
-                $simd,
-                $crate::kernels::simd::once(
-                    #[inline(always)]
-                    || $body,
-                ),
-            ),
+            pulp::Arch::Neon($simd) => vectorised!(@within $simd, $body),
             _ => {
                 let $simd = pulp::Scalar::new();
                 $body
             }
         }
+    };
+    (@within $set:ident, $body:expr) => {
+        pulp::Simd::vectorize(
+            $set,
+            $crate::kernels::simd::once(
+                #[inline(always)]
+                || $body,
+            ),
+        )
     };
 }
 pub(crate) use vectorised;
@@ -111,12 +120,14 @@ pub(crate) enum Op {
     Mul,
     Div,
     Max,
+    /// The square root of `a`.
+    Root,
     /// `a` where `b` is positive, else zero.
     Mask,
 }
 
 macro_rules! real {
-    ($float:ty, $register:ident, $splat:ident, $add:ident, $sub:ident, $mul:ident, $div:ident, $max:ident,
+    ($float:ty, $register:ident, $splat:ident, $add:ident, $sub:ident, $mul:ident, $div:ident, $max:ident, $root:ident,
      $greater:ident, $select:ident, $fused:ident, $total:ident) => {
         impl Real for $float {
             type Register<S: Simd> = S::$register;
@@ -144,6 +155,7 @@ macro_rules! real {
                     Op::Mul => simd.$mul(a, b),
                     Op::Div => simd.$div(a, b),
                     Op::Max => simd.$max(a, b),
+                    Op::Root => simd.$root(a),
                     Op::Mask => simd.$select(simd.$greater(b, zero), a, zero),
                 }
             }
@@ -158,9 +170,9 @@ macro_rules! real {
         }
     };
 }
-real! { f32, f32s, splat_f32s, add_f32s, sub_f32s, mul_f32s, div_f32s, max_f32s,
+real! { f32, f32s, splat_f32s, add_f32s, sub_f32s, mul_f32s, div_f32s, max_f32s, sqrt_f32s,
 greater_than_f32s, select_f32s, mul_add_e_f32s, reduce_sum_f32s }
-real! { f64, f64s, splat_f64s, add_f64s, sub_f64s, mul_f64s, div_f64s, max_f64s,
+real! { f64, f64s, splat_f64s, add_f64s, sub_f64s, mul_f64s, div_f64s, max_f64s, sqrt_f64s,
 greater_than_f64s, select_f64s, mul_add_e_f64s, reduce_sum_f64s }
 
 /// A register full of numbers, with arithmetic lane by lane.
@@ -212,6 +224,16 @@ impl<T: Real, S: Simd> Pack<T, S> {
     #[inline(always)]
     pub fn max(self, other: Self) -> Self {
         Self(self.0, T::lanewise(self.0, Op::Max, self.1, other.1))
+    }
+
+    #[inline(always)]
+    pub fn abs(self) -> Self {
+        self.max(Self::splat(self.0, T::ZERO) - self)
+    }
+
+    #[inline(always)]
+    pub fn sqrt(self) -> Self {
+        Self(self.0, T::lanewise(self.0, Op::Root, self.1, self.1))
     }
 
     #[inline(always)]

@@ -18,6 +18,8 @@ pub(crate) struct Simplices<T> {
     costs: Dense<T>,
     /// Each simplex's τ, from which the next projection starts.
     thresholds: Aligned<T>,
+    /// What each simplex adds up to. It is 1 until `stretch`.
+    totals: Aligned<T>,
     used: usize,
 }
 
@@ -28,6 +30,7 @@ impl<T: Real> Simplices<T> {
             values: Dense::zeros(TILE, choices),
             costs: Dense::from_fn(TILE, choices, |row, k| if first + row < count { cost(first + row, k) } else { 0.0 }),
             thresholds: Aligned::zeros(TILE),
+            totals: Aligned::converted(&[1.0; TILE]),
             used: TILE.min(count - first),
         };
         (0..count).step_by(TILE).map(tile).collect()
@@ -39,6 +42,19 @@ impl<T: Real> Simplices<T> {
 
     pub fn view_mut(&mut self) -> MatMut<'_, T> {
         self.values.view_mut()
+    }
+
+    /// Multiplies the values of each simplex by a factor from now on, and keeps what they cost.
+    pub fn stretch(&mut self, factors: &[T]) {
+        self.totals.iter_mut().zip(factors).for_each(|(total, &factor)| *total = *total * factor);
+        for column in self.costs.values_mut().chunks_exact_mut(TILE) {
+            column.iter_mut().zip(factors).for_each(|(cost, factor)| *cost = T::of(cost.wide() / factor.wide()));
+        }
+    }
+
+    /// One choice's share of each simplex.
+    pub fn shares(&self, k: usize) -> impl Iterator<Item = f64> {
+        self.choice(k).iter().zip(self.totals.iter()).map(|(value, total)| value.wide() / total.wide())
     }
 
     pub fn clear(&mut self) {
@@ -69,7 +85,7 @@ impl<T: Real> Simplices<T> {
     #[inline(always)]
     fn project_with<S: Simd>(&mut self, simd: S, step: f64, gains: &[T]) {
         let (values, costs) = (self.values.values_mut().as_chunks_mut::<TILE>().0, self.costs.values());
-        let (zero, one, lanes) = (Pack::splat(simd, T::ZERO), Pack::splat(simd, T::ONE), Pack::<T, S>::LANES);
+        let (zero, lanes) = (Pack::splat(simd, T::ZERO), Pack::<T, S>::LANES);
         let back = Pack::splat(simd, T::of(-step));
         for at in (0..TILE / (2 * lanes)).map(|pair| [2 * pair * lanes, (2 * pair + 1) * lanes]) {
             let mut top = [Pack::splat(simd, T::of(f64::NEG_INFINITY)); 2];
@@ -96,7 +112,7 @@ impl<T: Real> Simplices<T> {
                     }
                 }
                 for k in 0..2 {
-                    threshold[k] = threshold[k] + (mass[k] - one) / slope[k];
+                    threshold[k] = threshold[k] + (mass[k] - Pack::load(simd, &self.totals, at[k])) / slope[k];
                     change = (slope[k] - last_slope[k]).mul_add(slope[k] - last_slope[k], change);
                 }
                 if change.sum() == 0.0 {
@@ -140,34 +156,6 @@ impl<T: Real> Simplices<T> {
                 top.store(&mut best, at);
             }
         });
-        -best[..self.used].iter().map(|gain| gain.wide()).sum::<f64>()
-    }
-}
-
-#[cfg(test)]
-mod tests {
-    use super::*;
-
-    #[test]
-    fn the_projection_agrees_with_bisection() {
-        let mut random = fastrand::Rng::with_seed(3);
-        let gains = [0.5, 1.0, 2.0, 1.0, 0.25];
-        let cost = |row: usize, k: usize| if row % 5 == k { f64::INFINITY } else { (row * k % 3) as f64 };
-        let tile = &mut Simplices::<f64>::tiles(9, 5, cost)[0];
-        for spread in [0.0, 1.0, 100.0, 0.01] {
-            let scores: Vec<[f64; 5]> = (0..9).map(|_| gains.map(|_| spread * random.f64())).collect();
-            (0..5).for_each(|k| (0..9).for_each(|row| tile.choice_mut(k)[row] = scores[row][k]));
-            tile.project(0.3, &gains);
-            for row in 0..9 {
-                let p =
-                    |k: usize, threshold: f64| gains[k] * (scores[row][k] - 0.3 * cost(row, k) - threshold).max(0.0);
-                let (mut low, mut high) = (-1e3, 1e3);
-                for _ in 0..80 {
-                    let middle = f64::midpoint(low, high);
-                    if (0..5).map(|k| p(k, middle)).sum::<f64>() > 1.0 { low = middle } else { high = middle }
-                }
-                assert!((0..5).all(|k| (tile.choice(k)[row] - p(k, low)).abs() < 1e-10));
-            }
-        }
+        -best[..self.used].iter().zip(self.totals.iter()).map(|(gain, total)| gain.wide() * total.wide()).sum::<f64>()
     }
 }

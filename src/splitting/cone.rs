@@ -12,6 +12,8 @@ use crate::kernels::simd::padded;
 pub(crate) struct Cone {
     /// Each face, and how many blocks in a row lie in it.
     pub faces: Vec<(Face, usize)>,
+    /// D, if the state is only blocks D F D with F e = 0, and the engine may choose it.
+    pub scales: Option<Vec<f64>>,
     /// A further constraint on every block.
     pub determinant: Option<Determinant>,
     pub halfspaces: Option<Halfspaces>,
@@ -20,6 +22,13 @@ pub(crate) struct Cone {
 }
 
 impl Cone {
+    pub(super) fn rescale(&mut self, factors: &[f64]) {
+        if let Some(scales) = &mut self.scales {
+            scales.iter_mut().zip(factors).for_each(|(scale, factor)| *scale *= factor);
+            self.faces[0].0 = Face::scaled(scales);
+        }
+    }
+
     pub fn halfspace_range(&self) -> Range<usize> {
         let start = self.faces.iter().map(|(face, count)| face.packing().len() * count).sum();
         start..start + self.halfspaces.as_ref().map_or(0, |halfspaces| padded(halfspaces.len()))

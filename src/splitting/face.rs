@@ -19,6 +19,14 @@ pub(super) struct Basis<T> {
     pub outside: Dense<T>,
 }
 
+impl<T: Real> Basis<T> {
+    /// Those inside come first.
+    pub fn column(&self, k: usize) -> &[T] {
+        let inside = self.inside.view().ncols();
+        if k < inside { self.inside.column(k) } else { self.outside.column(k - inside) }
+    }
+}
+
 impl Face {
     pub fn new(basis: Mat<f64>, dimension: usize) -> Self {
         Self { basis, dimension }
@@ -26,7 +34,12 @@ impl Face {
 
     /// The matrices that have the all-ones vector in their kernel.
     pub fn centred(n: usize) -> Self {
-        Self::new(basis_ending_in(&vec![1.0; n]), n - 1)
+        Self::scaled(&vec![1.0; n])
+    }
+
+    /// The matrices D F D, for F in that face.
+    pub fn scaled(diagonal: &[f64]) -> Self {
+        Self::new(basis_ending_in(&Vec::from_iter(diagonal.iter().map(|scale| scale.recip()))), diagonal.len() - 1)
     }
 
     pub fn order(&self) -> usize {

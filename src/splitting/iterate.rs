@@ -5,7 +5,7 @@ use super::penalty::Balance;
 use super::projector::{Projector, Step};
 use super::refresh::Schedule;
 use super::stopping::{History, Reading};
-use super::{Dual, Effort, Polytope, Problem, Projection, Solution};
+use super::{Dual, Effort, Iterate, Polytope, Problem, Projection, Solution};
 use crate::control::{Goal, Status};
 use crate::kernels::Team;
 use crate::kernels::simd::{Aligned, Real, combine, dot};
@@ -28,9 +28,18 @@ struct Run<'a, 'b, P> {
     history: History,
     /// Where z stood when the last stage ended.
     z: Vec<f64>,
+    end: Iterate,
     best: Option<Dual>,
     variables: Vec<Vec<f64>>,
     flops: f64,
+    first_penalty: f64,
+}
+
+#[derive(PartialEq)]
+enum Change {
+    None,
+    Penalty,
+    Scales,
 }
 
 /// The vectors of the iteration.
@@ -45,17 +54,26 @@ struct State<T> {
     dual: Aligned<T>,
 }
 
-pub(crate) fn solve<P: Polytope>(problem: Problem<P>, goal: &Goal) -> Solution {
+pub(crate) fn solve<P: Polytope>(mut problem: Problem<P>, goal: &Goal) -> Solution {
     let (effort, started) = (Effort::of(&problem.cone), goal.budget.elapsed());
     let goal = &Goal { budget: goal.budget.keeping(effort.certifying_seconds()), ..goal.clone() };
+    let start = problem.start.take().unwrap_or_default();
+    let z = start
+        .primal
+        .iter()
+        .zip(start.dual)
+        .map(|(primal, dual)| primal.wide() + dual.wide() / problem.penalty)
+        .collect();
     let mut run = Run {
+        end: Iterate::default(),
+        first_penalty: problem.penalty,
         problem,
         goal,
         effort,
         iteration: 0,
         next_separation: SEPARATION_PERIOD,
         history: History::default(),
-        z: Vec::new(),
+        z,
         best: None,
         variables: Vec::new(),
         flops: 0.0,
@@ -68,9 +86,11 @@ pub(crate) fn solve<P: Polytope>(problem: Problem<P>, goal: &Goal) -> Solution {
     if status == Status::Stalled {
         status = run.stage::<f64>();
     }
-    let Run { problem: Problem { cone, .. }, history, iteration: iterations, best: dual, variables, flops, .. } = run;
+    let Run {
+        problem: Problem { cone, .. }, history, iteration: iterations, best: dual, variables, flops, end, ..
+    } = run;
     let seconds = goal.budget.elapsed() - started;
-    Solution { status, estimate: history.best(), iterations, dual, variables, cone, flops, seconds }
+    Solution { status, estimate: history.best(), iterations, dual, variables, end, cone, flops, seconds }
 }
 
 impl<P: Polytope> Run<'_, '_, P> {
@@ -81,6 +101,7 @@ impl<P: Polytope> Run<'_, '_, P> {
         let [g, r, p, dual] = [(); 4].map(|()| Aligned::<T>::zeros(len));
         let mut state = State { z: Aligned::converted(&self.z), g, r, p, dual };
         let mut polytope = self.problem.polytope.prepare::<T>(team);
+        self.problem.cone.scales.iter().for_each(|scales| polytope.rescale(scales));
         let mut cone = Projector::new(&self.problem.cone, self.goal.plain, team);
         let (mut anderson, mut balance) = (Anderson::new(&state.z, team), Balance::new(len));
         let (mut schedule, mut steps) = (Schedule::default(), 0);
@@ -101,7 +122,12 @@ impl<P: Polytope> Run<'_, '_, P> {
                 if let Some(status) = self.verdict::<T>().filter(|_| !has_new_cuts) {
                     break status;
                 }
-                if self.retune(&mut balance, &mut state) || has_new_cuts {
+                let change = self.retune(&mut balance, &mut state, &mut polytope);
+                if change == Change::Scales {
+                    cone.change_faces(&self.problem.cone);
+                    schedule.hasten();
+                }
+                if change != Change::None || has_new_cuts {
                     anderson.restart(&state.z);
                     steps = 0;
                 }
@@ -114,9 +140,17 @@ impl<P: Polytope> Run<'_, '_, P> {
                 steps = 0;
             }
         };
-        polytope.project(&state.z, 1.0 / self.problem.penalty, &mut state.g);
-        (self.variables, self.z) = (polytope.variables(), state.z.iter().map(|value| value.wide()).collect());
+        self.end_stage(state, polytope);
         status
+    }
+
+    fn end_stage<T: Real>(&mut self, State { z, mut g, mut dual, .. }: State<T>, mut polytope: impl Projection<T>) {
+        let penalty = self.problem.penalty;
+        polytope.project(&z, 1.0 / penalty, &mut g);
+        combine(&mut dual, penalty, &z, -penalty, &g);
+        let [primal, dual] = [g, dual].map(|vector| vector.iter().map(|value| value.wide() as f32).collect());
+        (self.end, self.variables) = (Iterate { primal, dual, penalty }, polytope.variables());
+        self.z = z.iter().map(|value| value.wide()).collect();
     }
 
     /// Evaluates the dual solution of an exact step, and keeps it if it is the best so far.
@@ -130,7 +164,6 @@ impl<P: Polytope> Run<'_, '_, P> {
             iteration: self.iteration,
             lagrangian: constant + scale * (polytope.cost() - dot(dual, g)),
             bound: constant + scale * polytope.least(dual),
-            dual_size: scale * dot(dual, dual).sqrt(),
             residual: cone.residual,
             rounding: T::ROUNDING * dot(r, r).sqrt(),
         };
@@ -155,14 +188,28 @@ impl<P: Polytope> Run<'_, '_, P> {
         }
     }
 
-    /// Changes the penalty if it is out of balance, keeping the primal and the dual point.
-    fn retune<T: Real>(&mut self, balance: &mut Balance<T>, state: &mut State<T>) -> bool {
-        let Some(travel) = balance.measure(self.iteration, &state.p, &state.dual) else { return false };
-        self.history.dual_travel = Some(self.problem.scale * travel.dual);
-        let Some(penalty) = travel.better_penalty(self.problem.penalty) else { return false };
-        combine(&mut state.z, 1.0, &state.p, 1.0 / penalty, &state.dual);
-        self.problem.penalty = penalty;
-        true
+    /// Changes the penalty and the scales if they are out of balance, keeping the primal and the dual point.
+    fn retune<T: Real>(
+        &mut self,
+        balance: &mut Balance<T>,
+        state: &mut State<T>,
+        polytope: &mut impl Projection<T>,
+    ) -> Change {
+        let (Problem { cone, penalty, scale, .. }, State { z, p, dual, .. }) = (&mut self.problem, state);
+        let Some(travel) = balance.measure(self.iteration, p, dual, cone.scales.as_deref()) else {
+            return Change::None;
+        };
+        self.history.dual_travel = Some(*scale * travel.dual);
+        let better = travel.better_penalty(*penalty, self.first_penalty);
+        if better.is_none() && travel.factors.is_none() {
+            return Change::None;
+        }
+        *penalty = better.unwrap_or(*penalty);
+        combine(z, 1.0, p, 1.0 / *penalty, dual);
+        let Some(factors) = travel.factors else { return Change::Penalty };
+        cone.rescale(&factors);
+        polytope.rescale(&factors);
+        Change::Scales
     }
 
     /// Now and then, and before stopping, adds the inequalities that `g` violates. Says if there were any.

@@ -4,6 +4,7 @@
 //! coordinates where each is easy to project on, and gets back a dual solution to certify.
 
 mod anderson;
+mod batch;
 mod cone;
 mod effort;
 mod face;
@@ -13,6 +14,7 @@ mod penalty;
 mod projector;
 mod psd;
 mod refresh;
+mod rows;
 mod stopping;
 
 pub(crate) use cone::Cone;
@@ -40,6 +42,8 @@ pub(crate) trait Projection<T> {
     fn variables(&self) -> Vec<Vec<f64>>;
     /// The least of cost(g) - ⟨dual, g⟩ over the polytope. It may spoil the last projection.
     fn least(&mut self, dual: &[T]) -> f64;
+    /// Takes each block F to D F D from now on. It is called only if the cone has scales.
+    fn rescale(&mut self, _diagonal: &[f64]) {}
 }
 
 /// Given the values of the halfspaces' variables, finds new inequalities that they violate.
@@ -49,11 +53,21 @@ pub(crate) struct Problem<'a, P> {
     pub polytope: &'a P,
     pub cone: Cone,
     pub separator: Option<Separator<'a>>,
+    /// Zero if it is left out.
+    pub start: Option<Iterate>,
     /// The first penalty ρ.
     pub penalty: f64,
     /// The caller's objective is `offset + scale * cost`.
     pub offset: f64,
     pub scale: f64,
+}
+
+/// Where the iteration stands: z is `primal` + `dual`/ρ.
+#[derive(Default)]
+pub(crate) struct Iterate {
+    pub primal: Vec<f32>,
+    pub dual: Vec<f32>,
+    pub penalty: f64,
 }
 
 /// A point r whose projection P on the cone gives the dual solution ρ (P - r).
@@ -63,12 +77,15 @@ pub(crate) struct Dual {
     pub penalty: f64,
     /// The halfspaces' multipliers, in units of the cost.
     pub multipliers: Vec<f64>,
+    /// Those that the cone had then.
+    pub scales: Option<Vec<f64>>,
 }
 
 impl Dual {
     /// Overwrites it with that of a step, without allocating again.
     fn assign<T: Real>(&mut self, reflected: &[T], penalty: f64, cone: &Cone) {
         self.penalty = penalty;
+        self.scales.clone_from(&cone.scales);
         self.reflected.clear();
         self.reflected.extend(reflected.iter().map(|value| value.wide()));
         self.multipliers.clear();
@@ -85,6 +102,7 @@ pub(crate) struct Solution {
     pub dual: Option<Dual>,
     /// The last primal point, from [`Projection::variables`].
     pub variables: Vec<Vec<f64>>,
+    pub end: Iterate,
     pub cone: Cone,
     /// The flops spent on the blocks, over all iterations.
     pub flops: f64,

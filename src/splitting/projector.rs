@@ -2,11 +2,16 @@
 
 use std::sync::Mutex;
 
-use super::Cone;
-use super::face::Basis;
+use super::batch::{Batch, BatchScratch};
+use super::cone::Cone;
+use super::face::{Basis, Face};
 use super::psd::{Frozen, Scratch};
-use crate::kernels::Team;
 use crate::kernels::simd::{Aligned, Pack, Real, combine, offsets, padded, squared_distance, vectorised};
+use crate::kernels::{Team, lanes};
+
+/// Blocks share the lanes while one matrix of each fits in this much cache, and there are this many of them.
+const BATCH_BYTES: usize = 24 << 10;
+const FEWEST_IN_BATCH: usize = 3;
 
 #[derive(Clone, Copy)]
 pub(super) struct Step {
@@ -20,7 +25,7 @@ pub(super) struct Step {
 /// The working memory of projections on a [`Cone`], and what the last one measured.
 pub(super) struct Projector<T> {
     faces: Vec<FaceWork<T>>,
-    blocks: Vec<Block<T>>,
+    groups: Vec<Group<T>>,
     target: Aligned<T>,
     plain: bool,
     team: Team,
@@ -35,18 +40,43 @@ pub(super) struct Projector<T> {
 
 struct FaceWork<T> {
     basis: Basis<T>,
-    block_len: usize,
     benches: Vec<Mutex<Bench<T>>>,
 }
 
 /// One thread's scratch memory, and room for an r and a p that stay in its cache.
-type Bench<T> = (Scratch<T>, [Aligned<T>; 2]);
+struct Bench<T> {
+    scratch: Scratches<T>,
+    spare: [Aligned<T>; 2],
+}
 
-struct Block<T> {
+struct Scratches<T> {
+    single: Option<Scratch<T>>,
+    batch: Option<BatchScratch<T>>,
+}
+
+/// One block, or several that share the lanes.
+struct Group<T> {
     face: usize,
-    frozen: Frozen<T>,
+    len: usize,
+    kept: Kept<T>,
     /// Its part of the squared residual, of the squared error of the old basis, and of the flops.
     tally: [f64; 3],
+}
+
+enum Kept<T> {
+    Single(Frozen<T>),
+    Batch(Box<Batch<T>>),
+}
+
+/// The sizes of the groups that so many blocks in a face go into.
+fn group_sizes<T: Real>(face: &Face, mut blocks: usize, may_share: bool) -> Vec<usize> {
+    let (width, mut sizes) = (lanes::width::<T>(), Vec::new());
+    let fits = may_share && face.order().pow(2) * width * size_of::<T>() <= BATCH_BYTES;
+    while blocks > 0 {
+        sizes.push(if fits && blocks >= FEWEST_IN_BATCH { blocks.min(width) } else { 1 });
+        blocks -= sizes[sizes.len() - 1];
+    }
+    sizes
 }
 
 impl<T: Real> Projector<T> {
@@ -54,44 +84,58 @@ impl<T: Real> Projector<T> {
         let count: usize = cone.faces.iter().map(|face| face.1).sum();
         // A lone block has the threads share each of its products instead.
         let (outer, inner) = if count > 1 { (team, Team::ALONE) } else { (Team::ALONE, team) };
-        let (mut faces, mut blocks) = (Vec::new(), Vec::new());
+        let (mut faces, mut groups) = (Vec::new(), Vec::new());
         for (face, count) in &cone.faces {
-            let block_len = face.packing().len();
-            let bench = |_| Mutex::new((Scratch::new(face, plain, inner), [(); 2].map(|()| Aligned::zeros(block_len))));
-            blocks.extend((0..*count).map(|_| Block {
-                face: faces.len(),
-                frozen: Frozen::new(face.order()),
-                tally: [0.0; 3],
-            }));
-            faces.push(FaceWork {
-                basis: face.basis(),
-                block_len,
-                benches: (0..outer.0.min(*count)).map(bench).collect(),
-            });
+            let (sizes, len) =
+                (group_sizes::<T>(face, *count, !plain && cone.determinant.is_none()), face.packing().len());
+            for &size in &sizes {
+                let kept = if size > 1 {
+                    Kept::Batch(Batch::new(face, size).into())
+                } else {
+                    Kept::Single(Frozen::new(face.order()))
+                };
+                groups.push(Group { face: faces.len(), len: size * len, kept, tally: [0.0; 3] });
+            }
+            let bench = |_| {
+                let single = sizes.contains(&1).then(|| Scratch::new(face, plain, inner));
+                let scratch = Scratches { single, batch: (sizes[0] > 1).then(|| BatchScratch::new(face.order())) };
+                Mutex::new(Bench { scratch, spare: [(); 2].map(|()| Aligned::zeros(sizes[0] * len)) })
+            };
+            faces.push(FaceWork { basis: face.basis(), benches: (0..outer.0.min(sizes.len())).map(bench).collect() });
         }
         let mut target = cone.target.clone().unwrap_or_default();
         target.resize(padded(target.len()), 0.0);
         let target = Aligned::converted(&target);
-        Self { faces, blocks, target, plain, team: outer, distance: 0.0, residual: 0.0, staleness: 0.0, flops: 0.0 }
+        Self { faces, groups, target, plain, team: outer, distance: 0.0, residual: 0.0, staleness: 0.0, flops: 0.0 }
+    }
+
+    /// The next step has to be exact.
+    pub fn change_faces(&mut self, cone: &Cone) {
+        self.faces.iter_mut().zip(&cone.faces).for_each(|(work, face)| work.basis = face.0.basis());
+        for group in &mut self.groups {
+            if let Kept::Batch(batch) = &mut group.kept {
+                batch.forget();
+            }
+        }
     }
 
     /// Sets r = 2g - z and p to its projection, and adds relaxation · (p - g) to z.
     /// The three are one function so that each block is done while it is in cache.
     pub fn advance(&mut self, cone: &mut Cone, step: Step, g: &[T], [z, r, p]: [&mut [T]; 3]) {
         let (faces, mut start, mut rest) = (&self.faces, 0, [z, r, p]);
-        let jobs = self.blocks.iter_mut().map(|block| {
-            let len = faces[block.face].block_len;
+        let jobs = self.groups.iter_mut().map(|group| {
+            let len = group.len;
             start += len;
             (
-                block,
+                group,
                 &g[start - len..start],
                 rest.each_mut().map(|vector| vector.split_off_mut(..len).unwrap_or_default()),
             )
         });
         self.team
-            .run(jobs, |(block, g, vectors)| block.advance(&faces[block.face], cone, step, self.plain, g, vectors));
+            .run(jobs, |(group, g, vectors)| group.advance(&faces[group.face], cone, step, self.plain, g, vectors));
 
-        let total = |which: usize| self.blocks.iter().map(|block| block.tally[which]).sum::<f64>();
+        let total = |which: usize| self.groups.iter().map(|group| group.tally[which]).sum::<f64>();
         let (square, error, flops) = (total(0), total(1), total(2));
         self.residual = (square + self.advance_copies(cone, step, &g[start..], rest)).sqrt();
         (self.staleness, self.flops) = (error.sqrt() / self.residual.max(1e-300), flops);
@@ -115,27 +159,38 @@ impl<T: Real> Projector<T> {
     }
 }
 
-impl<T: Real> Block<T> {
+impl<T: Real> Group<T> {
     fn advance(&mut self, face: &FaceWork<T>, cone: &Cone, step: Step, plain: bool, g: &[T], [z, r, p]: [&mut [T]; 3]) {
         let own = rayon::current_thread_index().unwrap_or(0) % face.benches.len();
-        let (scratch, [spare_r, spare_p]) = &mut *face.benches[own].lock().expect("no other thread has panicked");
-        let (basis, r) = (&face.basis, if step.is_exact { r } else { &mut spare_r[..] });
+        let Bench { scratch, spare } = &mut *face.benches[own].lock().expect("no other thread has panicked");
+        let [spare_r, spare_p] = spare.each_mut().map(|vector| &mut vector[..self.len]);
+        let (basis, r) = (&face.basis, if step.is_exact { r } else { spare_r });
         combine(r, 2.0, g, -1.0, z);
         let (mut error, mut flops) = (0.0, 0.0);
-        if let Some(floor) = cone.determinant {
+        if let Some((floor, scratch)) = cone.determinant.zip(scratch.single.as_mut()) {
             scratch.project_with_determinant(basis, floor, r, p);
         } else if plain {
-            flops = self.frozen.project(basis, scratch, true, r, p);
+            flops = self.kept.project(basis, scratch, true, r, p);
         } else {
-            flops = self.frozen.project(basis, scratch, false, r, spare_p);
+            flops = self.kept.project(basis, scratch, false, r, spare_p);
             if !step.is_exact {
                 self.tally = [relax(z, step.relaxation, spare_p, g), 0.0, flops];
                 return;
             }
-            flops += self.frozen.project(basis, scratch, true, r, p);
+            flops += self.kept.project(basis, scratch, true, r, p);
             error = squared_distance(spare_p, p);
         }
         self.tally = [relax(z, step.relaxation, p, g), error, flops];
+    }
+}
+
+impl<T: Real> Kept<T> {
+    fn project(&mut self, basis: &Basis<T>, scratch: &mut Scratches<T>, refresh: bool, r: &[T], p: &mut [T]) -> f64 {
+        match (self, scratch) {
+            (Self::Single(frozen), Scratches { single: Some(own), .. }) => frozen.project(basis, own, refresh, r, p),
+            (Self::Batch(batch), Scratches { batch: Some(own), .. }) => batch.project(basis, own, refresh, r, p),
+            _ => unreachable!("a bench has scratch memory for each kind of group in its face"),
+        }
     }
 }
 

@@ -184,9 +184,14 @@ fn scale_entries<T: Real>(values: &mut [T], factors: &[T]) {
 mod tests {
     use super::*;
     use crate::kernels::simd::dot;
+    use crate::kernels::tests::on_each_instruction_set;
 
     #[test]
     fn a_kept_basis_is_right_to_second_order() {
+        on_each_instruction_set(check_second_order);
+    }
+
+    fn check_second_order() {
         for (n, diagonal) in [(7, -0.5), (7, 0.9), (20, -1.0), (20, 1.0)] {
             let face = Face::centred(n);
             let (basis, packing, mut scratch) = (face.basis(), face.packing(), Scratch::new(&face, false, Team::ALONE));

@@ -4,12 +4,14 @@
 const ALLOWED_STALENESS: f64 = 0.35;
 /// Early on the iterate moves fast, so an interval is at most this fraction of the run so far.
 const LONGEST_SHARE: f64 = 0.25;
+const SHORTEST_INTERVAL: f64 = 3.0;
 const LONGEST_INTERVAL: f64 = 60.0;
 
 #[derive(Default)]
 pub(super) struct Schedule {
     due: usize,
     interval: f64,
+    is_hastened: bool,
 }
 
 impl Schedule {
@@ -17,11 +19,18 @@ impl Schedule {
         iteration >= self.due
     }
 
+    /// Asks for a refresh at once, since the face has changed. Its staleness will say nothing.
+    pub fn hasten(&mut self) {
+        (self.due, self.is_hastened) = (0, true);
+    }
+
     /// Plans the next refresh, just after one. Long intervals are whole cycles of the acceleration.
     pub fn plan(&mut self, iteration: usize, staleness: f64, cycle: usize) {
         // The error of a kept basis is of second order in the distance moved.
         let growth = (ALLOWED_STALENESS / staleness).sqrt().clamp(0.5, 1.5);
-        self.interval = (self.interval * growth).min(LONGEST_SHARE * iteration as f64).clamp(1.0, LONGEST_INTERVAL);
+        let growth = if std::mem::take(&mut self.is_hastened) { 1.0 } else { growth };
+        self.interval =
+            (self.interval * growth).min(LONGEST_SHARE * iteration as f64).clamp(SHORTEST_INTERVAL, LONGEST_INTERVAL);
         let steps = self.interval as usize;
         self.due = iteration - 1 + if iteration > 4 * cycle { steps.next_multiple_of(cycle) } else { steps };
     }

@@ -2,19 +2,19 @@
 //!
 //! For the optimal dual Z*, the optimum is at most the Lagrangian cost(g) - ⟨Z, g⟩ plus
 //! ‖Z* - Z‖ ‖p - g‖. The Lagrangian settles long before either the bound or the cost does, and only
-//! the distance to Z* has to be guessed. The constants are the least cautious that kept the promise
+//! the distance to Z* has to be guessed. A Lagrangian that has been rising is taken to rise as much again.
+//! The constants are the least cautious that kept the promise
 //! of `converged` on a mixed set of instances; `tests/soundness.rs` holds them to it on others.
 
 use crate::control::Goal;
 
-/// ‖Z* - Z‖ is taken as the larger of these multiples of Z's recent travel and of its size.
-const TRAVELS_LEFT: f64 = 4.0;
-const SIZES_LEFT: f64 = 0.1;
-/// With tight clusters far apart, Z has a long way to go and nothing shows it but a residual that
-/// stays. So this multiple of the residual counts as a share of the way to the feasible cost.
-const HIDDEN: f64 = 0.5;
+/// ‖Z* - Z‖ is taken as this multiple of Z's recent travel.
+const TRAVELS_LEFT: f64 = 3.0;
+/// Z may have a long way to drift, which the first quick settling hides. So a run with fewer iterations than
+/// this takes the distance as far larger.
+const YOUNG: f64 = 500.0;
 /// The promise is twice the tolerance. The estimate may use this much of that.
-const ALLOWANCE: f64 = 1.5;
+const ALLOWANCE: f64 = 1.7;
 /// A residual under this multiple of the rounding error is noise.
 const NOISE: f64 = 20.0;
 /// A run that may give up takes this many iterations, and hopes for this multiple of the gain that it foresees.
@@ -28,7 +28,6 @@ pub(super) struct Reading {
     /// The dual value: a lower bound, but for rounding.
     pub bound: f64,
     pub lagrangian: f64,
-    pub dual_size: f64,
     /// ‖p - g‖, and the size of the rounding errors in it.
     pub residual: f64,
     pub rounding: f64,
@@ -64,12 +63,12 @@ impl History {
 
     /// The least tolerance at which the run counts as converged. There must be a reading.
     pub fn error(&self, goal: &Goal) -> f64 {
-        let Reading { bound, lagrangian, dual_size, residual, .. } = self.since(1.0)[0];
-        let distance_left =
-            self.dual_travel.map_or(f64::MAX, |travel| (TRAVELS_LEFT * travel).max(SIZES_LEFT * dual_size));
-        let hidden = if goal.ceiling.is_finite() { HIDDEN * residual * (goal.ceiling - bound) } else { 0.0 };
-        let climb = 0.2 * (bound - self.since(0.7)[0].bound);
-        let estimate = (lagrangian + distance_left * residual - bound).max(hidden).max(climb);
+        let Reading { bound, lagrangian, iteration, .. } = self.since(1.0)[0];
+        let caution = 1.0 + (YOUNG / iteration as f64).powi(4);
+        let distance_left = self.dual_travel.map_or(f64::MAX, |travel| TRAVELS_LEFT * travel * caution);
+        let residual = least(self.since(0.8), |reading| reading.residual);
+        let rise = lagrangian - least(self.since(0.7), |reading| reading.lagrangian);
+        let estimate = (lagrangian - bound).max(0.0) + distance_left * residual + rise;
         (goal.ceiling - bound).min(estimate / ALLOWANCE) / bound.abs().max(goal.typical)
     }
 
@@ -85,8 +84,7 @@ impl History {
     pub fn is_stuck(&self) -> bool {
         let (start, recent) = (self.readings[0].iteration, self.since(0.5));
         let (first, last) = (recent[0], recent[recent.len() - 1]);
-        let least =
-            |readings: &[Reading]| readings.iter().map(|reading| reading.residual).fold(f64::INFINITY, f64::min);
+        let least = |readings: &[Reading]| least(readings, |reading| reading.residual);
         let earlier = &self.readings[..=self.readings.len() - recent.len()];
         let is_flat = least(recent) > 0.95 * least(earlier) && last.bound - first.bound <= 1e-9 * last.bound.abs();
         let is_noise = self
@@ -95,4 +93,8 @@ impl History {
             .all(|reading| reading.iteration > start + 20 && reading.residual <= NOISE * reading.rounding);
         !last.residual.is_finite() || is_noise || (first.iteration > start + 5000 && is_flat)
     }
+}
+
+fn least(readings: &[Reading], value: impl Fn(&Reading) -> f64) -> f64 {
+    readings.iter().map(value).fold(f64::INFINITY, f64::min)
 }

@@ -75,7 +75,7 @@ fn certificate(task: &Task, solved: &Solved, dual: &Dual) -> Multipliers {
     let cholesky = (push > 0.0).then(|| (&from_first * from_first.transpose()).llt(Side::Lower).ok()).flatten();
     let diagonal = |u: usize| if u == 0 { 0.0 } else { from_first.row(u - 1).squared_norm_l2() };
 
-    let offsets = centring_offsets(n, |u, v| -unit * face.packing().entry(&dual.reflected, u, v));
+    let offsets = centring_offsets(&vec![1.0; n], |u, v| -unit * face.packing().entry(&dual.reflected, u, v));
     let shift = |u: usize| 2.0 * offsets[u] + columns.row(u).squared_norm_l2() - diagonal(u);
     let potentials: Vec<f64> = (0..n).map(|u| task.potentials.values[u] - shift(u)).collect();
     let terms: Vec<(f64, Vec<f64>)> =

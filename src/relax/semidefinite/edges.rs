@@ -88,8 +88,10 @@ impl<P: Polytope> EdgeModel<'_, P> {
             Some(_) => (0.0, 1.0 / copy_weight),
             None => (potentials.offset(graph), potentials.scale),
         };
-        let solution =
-            splitting::solve(Problem { polytope, cone, separator: Some(&mut separator), penalty, offset, scale }, goal);
+        let solution = splitting::solve(
+            Problem { polytope, cone, separator: Some(&mut separator), start: None, penalty, offset, scale },
+            goal,
+        );
         Solved { solution, task, order, cuts, copy_weight }
     }
 }
@@ -137,9 +139,11 @@ pub(crate) struct Nearest {
     pub normal: Vec<Valued>,
 }
 
-/// The vector a for which M - a eᵀ - e aᵀ has zero row sums.
-pub(super) fn centring_offsets(n: usize, entry: impl Fn(usize, usize) -> f64) -> Vec<f64> {
-    let means: Vec<f64> = (0..n).map(|u| (0..n).map(|v| entry(u, v)).sum::<f64>() / n as f64).collect();
-    let half_mean = means.iter().sum::<f64>() / (2 * n) as f64;
+/// The vector a for which D M D - a eᵀ - e aᵀ takes D⁻²e to zero. For D = I, its row sums are zero.
+pub(super) fn centring_offsets(scales: &[f64], entry: impl Fn(usize, usize) -> f64) -> Vec<f64> {
+    let (n, total) = (scales.len(), scales.iter().map(|scale| scale.powi(-2)).sum::<f64>());
+    let mean = |u: usize| scales[u] * (0..n).map(|v| entry(u, v) / scales[v]).sum::<f64>() / total;
+    let means: Vec<f64> = (0..n).map(mean).collect();
+    let half_mean = means.iter().zip(scales).map(|(mean, scale)| mean / (scale * scale)).sum::<f64>() / (2.0 * total);
     means.iter().map(|mean| mean - half_mean).collect()
 }

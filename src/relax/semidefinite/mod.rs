@@ -2,6 +2,7 @@
 
 pub(crate) mod cvetkovic;
 mod edges;
+mod inheritance;
 mod lifted;
 pub(crate) mod qap;
 pub(crate) mod scheme;

@@ -1,8 +1,9 @@
 //! The relaxation of Zhao, Karisch, Rendl and Wolkowicz, with Y ≥ 0, for any QAP.
 
+pub(crate) use super::inheritance::Legacy;
 use super::lifted::{self, FloatLift, Lifted};
 use crate::control::Goal;
-use crate::instance::{Qap, Valued};
+use crate::instance::{Placed, Qap, Valued};
 use crate::kernels::pairs;
 use crate::proof::Multipliers;
 use crate::relax::Proposal;
@@ -14,7 +15,7 @@ pub(crate) fn effort(size: usize) -> Effort {
 }
 
 pub(crate) fn solve(qap: &Qap, goal: &Goal) -> Proposal {
-    let Relaxed { proposal, dual } = Relaxed::solve(qap, goal);
+    let Relaxed { proposal, dual, .. } = Relaxed::solve(qap, goal, None);
     Proposal { multipliers: dual.map(|dual| dual.multipliers(0.0)), ..proposal }
 }
 
@@ -22,6 +23,13 @@ pub(crate) fn solve(qap: &Qap, goal: &Goal) -> Proposal {
 pub(crate) struct Relaxed {
     pub proposal: Proposal,
     pub dual: Option<FloatDual>,
+    pub legacy: Legacy,
+}
+
+/// The problem that this one came from, by fixing the item and the place of these ranks.
+pub(crate) struct Parent {
+    pub legacy: Legacy,
+    pub fixed: Placed,
 }
 
 pub(crate) struct FloatDual {
@@ -46,7 +54,7 @@ impl FloatDual {
 }
 
 impl Relaxed {
-    pub fn solve(qap: &Qap, goal: &Goal) -> Self {
+    pub fn solve(qap: &Qap, goal: &Goal, parent: Option<Parent>) -> Self {
         let n = qap.size();
         let single = |i: usize, a: usize| qap.a[i * n + i] * qap.b[a * n + a] + qap.linear[i * n + a];
         let pair = |i: usize, a: usize, j: usize, b: usize| {
@@ -70,9 +78,13 @@ impl Relaxed {
         let pair = |i: usize, a: usize, j: usize, b: usize| (pair(i, a, j, b) - means[i * n + j]) / scale;
 
         let model = Lifted::new(n, false, &single, &pair);
-        let (offset, penalty) = (means.iter().sum(), 2.0 * n as f64);
+        // A legacy counts in typical costs, which single precision holds.
+        let unit = scale / goal.typical;
+        let start = parent.map(|parent| parent.legacy.start(parent.fixed, unit));
+        let penalty = start.as_ref().map_or(2.0 * n as f64, |start| start.penalty);
+        let offset = means.iter().sum();
         let solution = splitting::solve(
-            Problem { polytope: &model, cone: model.cone(), separator: None, penalty, offset, scale },
+            Problem { polytope: &model, cone: model.cone(), separator: None, start, penalty, offset, scale },
             goal,
         );
 
@@ -88,6 +100,7 @@ impl Relaxed {
             support,
             ..Proposal::new(None, solution.status)
         };
-        Self { proposal, dual: lift.map(|lift| FloatDual { lift, largest_term: qap.largest_term() }) }
+        let legacy = Legacy::new(n, solution.end, unit);
+        Self { proposal, legacy, dual: lift.map(|lift| FloatDual { lift, largest_term: qap.largest_term() }) }
     }
 }

@@ -46,19 +46,24 @@ impl<'a> Model<'a> {
         let scheme = CycleScheme::new(n).expect("the caller handles tiny and huge instances");
         let copy_weight = (n as f64 / 2.0).sqrt();
         let model = Self { task, scheme, copies: extras.copies(), copy_weight };
-        let cone = Cone { faces: vec![(Face::centred(n), scheme.diameter())], ..Cone::default() };
-        let penalty = 5.0 / n as f64;
+        // The copies hold the edge values as they are.
+        let scales = (extras.copies() == 0).then(|| vec![1.0; n]);
+        let cone = Cone { faces: vec![(Face::centred(n), scheme.diameter())], scales, ..Cone::default() };
+        let penalty = 1.5 / (n as f64).sqrt();
         let solved = EdgeModel { polytope: &model, cone, penalty, copy_weight, entries: &|_, _| 1 }.solve(task, extras);
         (model, solved)
     }
 
     /// Z_i is √w_i/2 times the dual's block: the negative part of R on the face, and all of it outside.
     fn certificate(&self, solved: &Solved, dual: &Dual) -> Multipliers {
-        let (n, face) = (self.scheme.points(), &solved.solution.cone.faces[0].0);
+        let n = self.scheme.points();
+        let scales = dual.scales.clone().unwrap_or_else(|| vec![1.0; n]);
+        let face = Face::scaled(&scales);
         let (packing, potentials) = (face.packing(), self.task.potentials);
         let to_weights = -dual.penalty * potentials.scale / 2.0;
         let blocks = &dual.reflected[..packing.len() * self.scheme.diameter()];
-        let largest = blocks.iter().fold(0.0, |most, entry| entry.abs().max(most));
+        let largest = blocks.iter().fold(0.0, |most, entry| entry.abs().max(most))
+            * scales.iter().fold(1.0, |most, scale| (scale * scale).max(most));
         let (multipliers, rounding) =
             solved.multipliers(dual, &potentials.values, to_weights * largest * (n as f64).sqrt());
         let blocks = blocks.par_chunks(packing.len()).enumerate().map_init(
@@ -66,8 +71,11 @@ impl<'a> Model<'a> {
             |spectra, (index, block)| {
                 let factor = to_weights * self.scheme.valency(index + 1).sqrt();
                 let mut terms = spectra(block);
-                terms.iter_mut().for_each(|term| term.0 *= factor);
-                let offsets = centring_offsets(n, |u, v| factor * packing.entry(block, u, v));
+                for (value, vector) in &mut terms {
+                    *value *= factor;
+                    vector.iter_mut().zip(&scales).for_each(|(entry, scale)| *entry *= scale);
+                }
+                let offsets = centring_offsets(&scales, |u, v| factor * packing.entry(block, u, v));
                 Block {
                     frequency: index as u32 + 1,
                     factor: rounding.factor(n, &terms),
@@ -96,6 +104,7 @@ impl Polytope for Model<'_> {
             matrix: Dense::from_fn(d, d, |i, k| scheme.valency(i + 1).sqrt() * scheme.cosine(i + 1, k + 1)),
             gains: (1..=d).map(|k| T::of(1.0 / norm(k))).collect(),
             diagonals: (1..=d).map(|i| (scheme.valency(i) / 2.0).sqrt()).collect(),
+            squared_scales: vec![1.0; n],
             copy_weight: T::of(copy_weight),
             tiles: Simplices::tiles(edges.len(), d, cost),
             team,
@@ -110,6 +119,7 @@ struct Transform<T> {
     gains: Vec<T>,
     /// How each block stores its unit diagonal.
     diagonals: Vec<f64>,
+    squared_scales: Vec<f64>,
     copy_weight: T,
     tiles: Vec<Simplices<T>>,
     team: Team,
@@ -136,7 +146,7 @@ impl<T: Real> Projection<T> for Transform<T> {
         let (d, gains) = (self.gains.len(), &self.gains);
         let matrix = self.matrix.view().subrows(0, d);
         let (blocks, copies) = g.split_at_mut(packing.len() * d);
-        let (pairs, mut diagonals) =
+        let (pairs, diagonals) =
             MatMut::from_column_major_slice_mut(blocks, packing.len(), d).split_at_row_mut(packing.diagonal_start());
 
         let share = self.tiles.len().div_ceil(4 * team.0);
@@ -160,8 +170,8 @@ impl<T: Real> Projection<T> for Transform<T> {
             }
         });
 
-        for (i, &unit) in self.diagonals.iter().enumerate() {
-            diagonals.as_mut().col_mut(i).subrows_mut(0, packing.0).fill(T::of(unit));
+        for (column, &unit) in diagonals.col_iter_mut().zip(&self.diagonals) {
+            column.iter_mut().zip(&self.squared_scales).for_each(|(entry, square)| *entry = T::of(unit * square));
         }
         for copy in copies.chunks_mut(packing.padded_pairs()) {
             for (part, tile) in copy.chunks_mut(TILE).zip(&self.tiles) {
@@ -170,14 +180,18 @@ impl<T: Real> Projection<T> for Transform<T> {
         }
     }
 
+    fn rescale(&mut self, diagonal: &[f64]) {
+        let factors = self.packing.congruence::<T>(diagonal);
+        self.tiles.iter_mut().zip(factors.chunks(TILE)).for_each(|(tile, factors)| tile.stretch(factors));
+        self.squared_scales.iter_mut().zip(diagonal).for_each(|(square, scale)| *square *= scale * scale);
+    }
+
     fn cost(&self) -> f64 {
         self.tiles.iter().map(Simplices::cost).sum()
     }
 
     fn variables(&self) -> Vec<Vec<f64>> {
-        (0..self.gains.len())
-            .map(|k| self.tiles.iter().flat_map(|tile| tile.choice(k)).map(|x| x.wide()).collect())
-            .collect()
+        (0..self.gains.len()).map(|k| self.tiles.iter().flat_map(|tile| tile.shares(k)).collect()).collect()
     }
 
     fn least(&mut self, dual: &[T]) -> f64 {
@@ -185,7 +199,13 @@ impl<T: Real> Projection<T> for Transform<T> {
         let score = |(index, tile)| Self::score(packing, matrix, self.copy_weight, dual, index, tile);
         self.team.run(self.tiles.iter_mut().enumerate(), score);
         let total: f64 = self.tiles.iter().map(Simplices::least).sum();
-        let trace = |block: &[T]| block[packing.diagonal_start()..].iter().map(|entry| entry.wide()).sum::<f64>();
+        let trace = |block: &[T]| {
+            block[packing.diagonal_start()..]
+                .iter()
+                .zip(&self.squared_scales)
+                .map(|(entry, square)| entry.wide() * square)
+                .sum::<f64>()
+        };
         total - dual.chunks(packing.len()).zip(&self.diagonals).map(|(block, unit)| unit * trace(block)).sum::<f64>()
     }
 }
