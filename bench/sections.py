@@ -77,6 +77,12 @@ def engine() -> Rows:
         "kroA100, one thread against two",
         f"{seconds(one['wall'])} against {seconds(two['wall'])}: {one['wall'] / two['wall']:.2f} times",
     ]
+    with tempfile.TemporaryDirectory() as folder:
+        random, file = np.random.default_rng(0), Path(folder, "clusters.csv")
+        cities = np.repeat(random.random((5, 2)), 8, axis=0) + random.random((40, 2)) / 100
+        np.savetxt(file, 1e4 * cities, delimiter=",", header="x,y", comments="")
+        tight, ordinary = (bound(instance, "scheme")["iterations"] for instance in (file, "dantzig42"))
+    yield ["iterations on 40 cities in five tight groups, and on dantzig42", f"{tight} and {ordinary}"]
     yield ["`tourbound facets 8`", seconds(run("facets", 8)["wall"])]
     yield ["`tourbound paper --tsplib DIR`", seconds(run("paper", "--tsplib", DATA / "tsplib")["wall"])]
 

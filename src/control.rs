@@ -92,6 +92,12 @@ impl Budget {
     }
 }
 
+/// A result, and the work that it took in about nanoseconds. Unlike a time, that is reproducible.
+pub(crate) struct Worked<T> {
+    pub found: T,
+    pub work: usize,
+}
+
 /// What is asked of a run. Values are those of the caller's objective.
 #[derive(Clone)]
 pub(crate) struct Goal<'a> {

@@ -7,7 +7,7 @@ use std::cell::Cell;
 use common::*;
 use fastrand::Rng;
 use serde_json::{Value, json};
-use tourbound::{Certificate, Error, Method, Qap, QapOutcome, Status};
+use tourbound::{Certificate, Method, Qap, QapOutcome, Status};
 
 fn table(n: usize, entry: impl Fn(usize, usize) -> f64) -> Vec<f64> {
     (0..n * n).map(|at| entry(at / n, at % n)).collect()

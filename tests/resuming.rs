@@ -92,3 +92,29 @@ fn a_batch_writes_a_folder_that_verifies_and_a_rerun_does_only_what_is_missing()
     assert_eq!(worked(), 1);
     assert_eq!(scratch.run("verify set proofs --format lines").code, 0);
 }
+
+/// A limit on the size of files stands in for a full disk: past it, a write fails.
+#[cfg(unix)]
+#[test]
+fn a_full_disk_ends_the_run_with_its_cause_and_leaves_the_last_checkpoint() {
+    let (scratch, mut random) = (Scratch::new(), Rng::with_seed(3));
+    scratch
+        .write("problem", (0..2 * 14 * 14).fold("14".to_owned(), |text, _| text + &format!(" {}", random.u32(..99))));
+    let search = "qap problem --method branch-and-bound --threads 1";
+    let run_with_room = |blocks: usize, flags: &str| {
+        let mut shell = std::process::Command::new("sh");
+        shell.arg("-c").arg(format!("trap '' XFSZ; ulimit -f {blocks}; exec \"$0\" {search} {flags}"));
+        let output = shell.arg(env!("CARGO_BIN_EXE_tourbound")).current_dir(scratch.path("")).output().unwrap();
+        assert_eq!(output.status.code(), Some(2));
+        String::from_utf8(output.stderr).unwrap()
+    };
+    let message = run_with_room(1000, "--certificate proof --checkpoint-every 0");
+    assert!(message.contains("proof: File too large"), "{message}");
+    assert_eq!(scratch.path("").read_dir().unwrap().count(), 2);
+    assert_eq!(scratch.json("verify problem proof")["status"], "bounded");
+
+    let (saved, message) = (scratch.text("proof"), run_with_room(3000, "--resume proof --certificate proof"));
+    assert!(message.contains("temporary file") && message.contains("File too large"), "{message}");
+    assert_eq!(scratch.text("proof"), saved);
+    assert_eq!(scratch.json(&format!("{search} --resume proof"))["status"], "optimal");
+}

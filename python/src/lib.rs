@@ -47,7 +47,9 @@ fn bound(py: Python, instance: &Instance, settings: Settings) -> PyResult<Solved
     settings.run(py, |options| {
         let outcome = tourbound::bound(&instance.0, options)?;
         let matrices = bytes(outcome.matrices().into_iter().flatten().flatten());
-        Ok((summary(json!(outcome), &outcome.open_leaves), outcome.certificate.to_json(), outcome.edges, matrices))
+        let mut fields = json!(outcome);
+        fields["_chart"] = json!(tourbound::cli::chart_svg(&outcome));
+        Ok((summary(fields, &outcome.open_leaves), outcome.certificate.to_json(), outcome.edges, matrices))
     })
 }
 

@@ -86,8 +86,14 @@ impl Instance {
         tourbound::cli::positions(&self.0)
     }
 
-    fn svg(&self, tour: Vec<usize>, edges: Vec<(usize, usize, f64)>) -> PyResult<String> {
-        self.0.tour_length(&tour).map(|_| tourbound::cli::drawing_svg(&self.0, &tour, &edges)).map_err(raise)
+    fn other_legs(&self, own: Vec<usize>, best: Vec<usize>) -> PyResult<Vec<[usize; 2]>> {
+        [&own, &best].into_iter().try_for_each(|tour| self.0.tour_length(tour).map(drop)).map_err(raise)?;
+        Ok(tourbound::cli::other_legs(&self.0, &own, &best))
+    }
+
+    fn svg(&self, tour: Vec<usize>, edges: Vec<(usize, usize, f64)>, own: Vec<usize>) -> PyResult<String> {
+        let others = self.other_legs(own, tour.clone())?;
+        Ok(tourbound::cli::map_svg(&self.0, &tour, &edges, &others))
     }
 }
 

@@ -159,3 +159,12 @@ tourbound.{call}, method="scheme", tolerance=1e-9)
 """
     done = subprocess.run([sys.executable, "-c", script], capture_output=True, text=True, timeout=120)
     assert done.returncode == -signal.SIGINT and "KeyboardInterrupt" in done.stderr
+
+
+def test_a_notebook_shows_the_gap_closing_and_the_legs_of_your_tour_that_differ():
+    circle = np.array([[np.cos(angle), np.sin(angle)] for angle in np.arange(8) * np.pi / 4])
+    plain, crossed = (tourbound.solve(circle, tour=tour) for tour in (None, [0, 1, 2, 5, 4, 3, 6, 7]))
+    assert 'class="chart"' in plain._repr_html_() and "dasharray" not in plain._repr_html_()
+    assert "dasharray" in crossed._repr_html_()
+    dashed = [line.get_xydata() for line in crossed.plot().lines[1:]]
+    assert np.allclose(dashed, circle[[[2, 5], [3, 6]]])

@@ -189,6 +189,7 @@ def bound(
         instance=instance,
         ends=ends,
         unit=native.unit(),
+        _given=given,
     )
 
 

@@ -90,6 +90,8 @@ class Result(_Row):
     """If routes may revisit: every city that the tour passes through, to the end of its last leg."""
     open_leaves: list[int] = field(default_factory=list, repr=False, compare=False)
     """The positions, among the nodes of the certificate, of the leaves that are not settled."""
+    _given: list[int] | None = field(default=None, repr=False, compare=False)
+    _chart: str = field(default="", repr=False, compare=False)
 
     @property
     def tour_names(self) -> list[str] | None:
@@ -107,11 +109,15 @@ class Result(_Row):
         return _summary(self, "tour" if self.ends is None else "path", self.tour_length, self.given_length)
 
     def _repr_html_(self) -> str:
-        picture = self.instance._native(self.ends).svg(self.tour, self.edges) if self.tour else ""
-        return f"<p>{escape(repr(self))}</p>{picture}"
+        if not self.tour:
+            return f"<p>{escape(repr(self))}</p>"
+        picture = self.instance._native(self.ends).svg(self.tour, self.edges, self._given or self.tour)
+        yours = " Dashed red marks the legs of your tour that differ." if self._given else ""
+        legend = f"Blue is the best tour, and orange the relaxation: on the map, and closing over time.{yours}"
+        return f"<p>{escape(repr(self))}</p>{picture}{self._chart}<p>{legend}</p>"
 
     def plot(self, ax: "Axes | None" = None) -> "Axes":
-        """Draws the tour over the fractional solution, with matplotlib."""
+        """Draws the tour over the fractional solution with matplotlib, and dashed the legs in which yours differs."""
         try:
             from matplotlib import pyplot
             from matplotlib.collections import LineCollection
@@ -123,6 +129,8 @@ class Result(_Row):
         ax.add_collection(LineCollection([places[[u, v]] for u, v, _ in self.edges], colors=shades, linewidths=5))
         route = places[self.tour + (self.tour[:1] if self.ends is None else [])]
         ax.plot(route[:, 0], route[:, 1], "o-", color="#2668c5", markersize=3, linewidth=1.2)
+        for leg in self.instance._native(self.ends).other_legs(self._given, self.tour) if self._given else []:
+            ax.plot(places[leg, 0], places[leg, 1], "--", color="#d43d3d", linewidth=1.2)
         ax.set_title(f"{self.name}: gap {_percent(self.gap)} ({self.method})", parse_math=False)
         ax.set_aspect("equal")
         return ax

@@ -10,13 +10,13 @@ use super::recall::{Leaf, Recalled};
 use super::run::{Grown, Run};
 use super::schedule::{Explored, Explorer, Search, grow, lock};
 use super::transcript::{Notes, Transcript, cut_of};
-use crate::control::{Budget, Status};
+use crate::control::{Budget, Status, Worked};
 use crate::cuts::Effort;
 use crate::error::Result;
 use crate::instance::Valued;
 use crate::instance::exact::{Exact, round_down};
 use crate::proof::{self, Arena, Dual, Intervals, Link, Proof, Region, Side, Tree};
-use crate::relax::linear::{Aim, Cutting, Model, Snapshot, Spell};
+use crate::relax::linear::{Aim, Cutting, Finish, Model, Snapshot, Spell};
 use crate::search::{Guide, Guided};
 use crate::shelf::{Shelf, Slot};
 
@@ -227,7 +227,7 @@ impl<'a> Worker<'a> {
         let work = self.counted[1].max(30_000 * self.search.model.arena.graph.nodes * if is_root { 1 } else { 30 });
         let left = self.search.work_limit.saturating_sub(self.total_work()).min(LONGEST_SPELL);
         Aim {
-            goal: Some((&best.target, &best.enough)),
+            goal: Some(Finish { target: &best.target, enough: &best.enough }),
             effort,
             least_progress,
             work: if effort == Effort::Subtours { usize::MAX } else { work.min(left) },
@@ -315,7 +315,8 @@ impl<'a> Worker<'a> {
 
     fn search_near(&self, edges: &[Valued], bound: f64, work: usize, budget: &Budget) -> (bool, usize) {
         let (best, seed) = (self.run.incumbent.best(), self.tally.searches.fetch_add(1, Relaxed) as u64);
-        let (cycle, work) = self.search.guided.search(Guide { best: &best.solution, edges, bound, work, seed, budget });
+        let Worked { found: cycle, work } =
+            self.search.guided.search(Guide { best: &best.solution, edges, bound, work, seed, budget });
         (self.offer(cycle), work)
     }
 

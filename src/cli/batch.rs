@@ -6,10 +6,10 @@ use std::sync::{Mutex, mpsc};
 
 use serde_json::{Value, json};
 
-use super::bound::{Arguments, Solver};
 use super::decimals::percent;
 use super::folders::Folders;
 use super::terminal::{self};
+use super::tour_flags::{Arguments, Solver};
 use super::{BAD_INPUT, decimals, outputs, running, summary};
 use crate::{Input, Options, Result};
 

@@ -1,14 +1,12 @@
 //! `tourbound solve` and `tourbound bound` on one instance.
 
-use std::path::PathBuf;
 use std::time::Instant;
 
-use super::reading::Reading;
-use super::running::{self, Choice, Limits, Tree};
 use super::summary::{self, Summary};
-use super::{batch, outputs, report, routes, terminal, verdict};
+use super::tour_flags::{Arguments, Solver};
+use super::{batch, outputs, report, routes, running, terminal, verdict};
 use crate::error::ensure;
-use crate::{Input, Instance, Method, Options, Outcome, Result, Status, files};
+use crate::{Input, Options, Outcome, Result, Status, files};
 
 pub(super) const SOLVE_EXAMPLES: &str = "\
 Examples:
@@ -22,49 +20,6 @@ Examples:
   tourbound bound stops.csv --path --start Depot --write-tour route.csv
   tourbound bound bays29.tsp --method scheme --certificate proof.json.gz
   tourbound bound tsp100_test.txt --method held-karp --csv gaps.csv";
-
-/// The library's `solve` or `bound`.
-pub(super) type Solver = fn(&Instance, &Options) -> Result<Outcome>;
-
-#[derive(clap::Args)]
-pub(super) struct Arguments {
-    /// TSPLIB, a table, a workbook, JSON, GeoJSON, GPX, KML or NumPy, perhaps gzipped; - is standard input
-    #[arg(required = true, value_name = "FILE")]
-    pub files: Vec<PathBuf>,
-    /// auto is branch-and-cut: for `solve` to the end, and for `bound` the work of about 10 s
-    #[arg(long, default_value = "auto", value_parser = running::methods(Method::all_for_tours()))]
-    method: Choice,
-    #[command(flatten)]
-    tree: Tree,
-    /// Add the spanning-tree cut to cvetkovic
-    #[arg(long)]
-    tree_cut: bool,
-    /// Your own tour, by number, name or coordinates
-    #[arg(long, value_name = "FILE")]
-    pub tour: Option<PathBuf>,
-    /// Save the best tour: as .csv, .gpx or .geojson if the name says so, else as TSPLIB
-    #[arg(long, value_name = "OUT")]
-    pub write_tour: Option<PathBuf>,
-    /// Save the proof of the bound; gzipped if the name ends in .gz. For a batch, each OUT is a folder
-    #[arg(long, value_name = "OUT")]
-    pub certificate: Option<PathBuf>,
-    /// Write a self-contained page with the verdict and a drawing
-    #[arg(long, value_name = "OUT.html")]
-    pub report: Option<PathBuf>,
-    /// Write a table with a row for each instance
-    #[arg(long, value_name = "OUT.csv")]
-    pub csv: Option<PathBuf>,
-    /// Print one JSON object a line
-    #[arg(long)]
-    pub json: bool,
-    /// Add to the JSON where the time went
-    #[arg(long, requires = "json")]
-    profile: bool,
-    #[command(flatten)]
-    limits: Limits,
-    #[command(flatten)]
-    pub reading: Reading,
-}
 
 pub(super) fn run(arguments: &Arguments, solver: Solver) -> Result<u8> {
     let Arguments { files, tour, write_tour, certificate, report, csv, tree, .. } = arguments;
@@ -148,7 +103,7 @@ fn save(arguments: &Arguments, input: &Input, outcome: &Outcome, options: &Optio
         batch::write_table(path, &[summary::json(input, outcome)])?;
     }
     if let Some(path) = &arguments.report {
-        let files = (arguments.files[0].as_path(), arguments.certificate.as_deref());
+        let files = report::Files { problem: &arguments.files[0], certificate: arguments.certificate.as_deref() };
         files::write(path, report::page(input, outcome, options, files, &arguments.reading.flags()).as_bytes())?;
     }
     Ok(())

@@ -1,9 +1,10 @@
 //! The certificates, tours and reports of a batch, a file for each member.
 
+use std::cell::OnceCell;
 use std::path::{Path, PathBuf};
 use std::sync::Arc;
 
-use super::bound::{Arguments, Solver};
+use super::tour_flags::{Arguments, Solver};
 use super::{outputs, report, routes};
 use crate::error::{bad_input, ensure};
 use crate::{Certificate, Error, Input, Method, Options, Outcome, Result, files};
@@ -23,8 +24,9 @@ impl<'a> Folders<'a> {
     /// Solves a member and writes its files. A tree search goes on from the certificate that is there, if it verifies.
     pub fn solve(&self, file: &Path, input: &Input, options: Options, solver: Solver) -> Result<Outcome> {
         let Arguments { certificate, write_tour, report, reading, files: inputs, .. } = self.0;
+        let stem = OnceCell::new();
         let within = |folder: &Option<PathBuf>, ending: &str| {
-            folder.as_ref().map(|folder| folder.join(format!("{}.{ending}", stem(input))))
+            folder.as_ref().map(|folder| folder.join(format!("{}.{ending}", stem.get_or_init(|| stem_of(input)))))
         };
         let (certificate, tour, page) =
             (within(certificate, "json.gz"), within(write_tour, "tour"), within(report, "html"));
@@ -35,19 +37,23 @@ impl<'a> Folders<'a> {
         let resume =
             certificate.as_ref().filter(|_| has_tree).and_then(|path| Certificate::load(path).ok()).map(Arc::new);
         let options = Options { checkpoint: certificate.clone(), ..options };
-        let (outcome, is_new) = match solver(&input.instance, &Options { resume: resume.clone(), ..options.clone() }) {
-            Err(Error::Rejected(_)) if resume.is_some() => (solver(&input.instance, &options)?, true),
-            result => result.map(|outcome| {
-                let is_new = resume.is_none() || outcome.iterations > 0;
-                (outcome, is_new)
-            })?,
+        let outcome = match solver(&input.instance, &Options { resume: resume.clone(), ..options.clone() }) {
+            Err(Error::Rejected(_)) if resume.is_some() => solver(&input.instance, &options)?,
+            result => result?,
         };
+        let is_new = resume.as_deref() != Some(&outcome.certificate);
         certificate.iter().filter(|_| is_new).try_for_each(|path| outcome.certificate.save(path))?;
         tour.iter()
             .filter(|_| outcome.verdict.is_some())
             .try_for_each(|path| routes::write(path, input, &outcome.tour))?;
         if let Some(path) = page {
-            let page = report::page(input, &outcome, &options, (file, certificate.as_deref()), &reading.flags());
+            let page = report::page(
+                input,
+                &outcome,
+                &options,
+                report::Files { problem: file, certificate: certificate.as_deref() },
+                &reading.flags(),
+            );
             files::write(&path, page.as_bytes())?;
         }
         Ok(outcome)
@@ -55,7 +61,7 @@ impl<'a> Folders<'a> {
 }
 
 /// The member's name, made safe, and the start of its hash, since names may repeat.
-fn stem(input: &Input) -> String {
+fn stem_of(input: &Input) -> String {
     let safe = |letter: char| if letter.is_ascii_alphanumeric() || letter == '_' { letter } else { '-' };
     let name: String = input.instance.name().chars().take(80).map(safe).collect();
     format!("{}.{:.8}", name.trim_start_matches('-'), input.instance.hash())

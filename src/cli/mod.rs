@@ -30,6 +30,8 @@ mod signals;
 mod study;
 #[cfg(feature = "solver")]
 mod summary;
+#[cfg(feature = "solver")]
+mod tour_flags;
 
 use std::ffi::OsString;
 
@@ -37,7 +39,7 @@ use clap::Parser;
 
 use crate::{Error, Result};
 #[cfg(feature = "solver")]
-pub use report::{drawing_svg, positions};
+pub use report::{chart_svg, map_svg, other_legs, positions};
 
 const SUCCESS: u8 = 0;
 const REJECTED: u8 = 1;
@@ -60,11 +62,11 @@ enum Command {
     /// Find a shortest tour, and prove that it is one
     #[cfg(feature = "solver")]
     #[command(after_help = bound::SOLVE_EXAMPLES)]
-    Solve(bound::Arguments),
+    Solve(tour_flags::Arguments),
     /// Find a tour, a certified lower bound and the gap between them, in about ten seconds
     #[cfg(feature = "solver")]
     #[command(after_help = bound::BOUND_EXAMPLES)]
-    Bound(bound::Arguments),
+    Bound(tour_flags::Arguments),
     /// Check a certificate in exact arithmetic
     Verify(verify::Arguments),
     /// Run every method that fits, side by side

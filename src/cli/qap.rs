@@ -58,7 +58,7 @@ pub(super) fn run(arguments: &Arguments) -> Result<u8> {
     let listing = format!("{} {}\n{}\n", qap.size(), outcome.cost, places.join(" "));
     let saved = certificate.iter().try_for_each(|path| outcome.certificate.save(path));
     let saved = saved.and(write_solution.iter().try_for_each(|path| files::write(path, listing.as_bytes())));
-    let page = || report::qap_page(&outcome, (file, certificate.as_deref()));
+    let page = || report::qap_page(&outcome, report::Files { problem: file, certificate: certificate.as_deref() });
     let saved = saved.and(report.iter().try_for_each(|path| files::write(path, page().as_bytes())));
     let printed = if arguments.json { terminal::json(&outcome) } else { print(&outcome, &places) };
     saved.and(printed).map(|()| running::status())

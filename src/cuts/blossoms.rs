@@ -7,10 +7,11 @@ use super::EPSILON;
 use super::flow::{SmallCuts, small_cuts};
 use super::shrinking::Shrunk;
 use super::star::Star;
+use crate::control::Worked;
 use crate::instance::Valued;
 
 /// Combs with less slack than `margin`, and the work that it took.
-pub(super) fn blossoms(shrunk: &Shrunk, margin: f64) -> (Vec<Star>, usize) {
+pub(super) fn blossoms(shrunk: &Shrunk, margin: f64) -> Worked<Vec<Star>> {
     let nodes = shrunk.graph.nodes();
     let mut handles = Handles { shrunk, inside: vec![false; nodes], has_tooth: vec![false; nodes] };
     let (mut number, mut combs, mut work) = (vec![usize::MAX; nodes], Vec::new(), 300 * nodes);
@@ -46,7 +47,7 @@ pub(super) fn blossoms(shrunk: &Shrunk, margin: f64) -> (Vec<Star>, usize) {
             }
         }
     }
-    (combs, work)
+    Worked { found: combs, work }
 }
 
 #[inline]

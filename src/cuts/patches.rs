@@ -8,7 +8,7 @@ use super::planar::{Drawing, draw};
 use super::sets::intervals;
 use super::shrinking::Shrunk;
 use super::support::Adjacency;
-use crate::control::Budget;
+use crate::control::{Budget, Worked};
 use crate::instance::{DisjointSets, Valued};
 
 /// The search is cubic in a patch's size.
@@ -21,7 +21,7 @@ const REROUTED_SHARE: f64 = 0.7;
 const HEAVIEST_DOMINO: f64 = 0.55;
 
 /// The cuts of each patch, violated or not, and the work that it took.
-pub(super) fn domino_parity_cuts(shrunk: &Shrunk, random: &mut Rng, budget: &Budget) -> (Vec<Cut>, usize) {
+pub(super) fn domino_parity_cuts(shrunk: &Shrunk, random: &mut Rng, budget: &Budget) -> Worked<Vec<Cut>> {
     let (nodes, size) = (shrunk.graph.nodes(), PATCH_NODES);
     let (mut centres, mut is_covered) = (Vec::from_iter(0..nodes), vec![false; nodes]);
     random.shuffle(&mut centres);
@@ -50,7 +50,7 @@ pub(super) fn domino_parity_cuts(shrunk: &Shrunk, random: &mut Rng, budget: &Bud
             break;
         }
     }
-    (cuts, work)
+    Worked { found: cuts, work }
 }
 
 /// The first `count` nodes of a breadth-first search.

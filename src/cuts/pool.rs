@@ -53,10 +53,10 @@ impl Pool {
         }
     }
 
-    /// The cuts with less slack than `margin`, and their slack.
-    pub(super) fn search(&self, support: &Support, margin: f64) -> Vec<(Arc<Cut>, f64)> {
+    /// Reports the cuts with less slack than `margin`, and their slack.
+    pub(super) fn search(&self, support: &Support, margin: f64, mut report: impl FnMut(&Arc<Cut>, f64)) {
         let boundaries: Vec<f32> = self.sets.iter().map(|set| support.boundary(set) as f32).collect();
-        let judge = |entry: &Entry| {
+        for entry in &self.cuts {
             let total: f32 = entry.terms.iter().map(|&(set, factor)| factor * boundaries[set as usize]).sum();
             let mut slack = f64::from(total - entry.right_side);
             if let Cut::Parity { dominoes, .. } = &*entry.cut {
@@ -67,8 +67,9 @@ impl Pool {
                 let joining = (f64::from(total) - handle - wholes) / 2.0;
                 slack = if slack - joining - joining.min(handle) < 0.0 { support.slack(&entry.cut) } else { margin };
             }
-            (slack < margin).then(|| (entry.cut.clone(), slack))
-        };
-        self.cuts.iter().filter_map(judge).collect()
+            if slack < margin {
+                report(&entry.cut, slack);
+            }
+        }
     }
 }

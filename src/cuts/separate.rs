@@ -14,9 +14,9 @@ use super::shrinking::{Shrinking, Shrunk};
 use super::star::Star;
 use super::subtours::{violated_prefixes, violated_sets};
 use super::support::Support;
-use super::tighten::{MOST_HANDLES, Tightener};
+use super::tighten::{MOST_HANDLES, Tightened, Tightener};
 use super::{Cut, EPSILON};
-use crate::control::Budget;
+use crate::control::{Budget, Worked};
 
 const LEAST_VIOLATION: f64 = 2e-3;
 /// A blossom with this much slack may yet be tightened into a violated comb, and a comb into a star.
@@ -102,8 +102,8 @@ impl<'a> Separator<'a> {
     fn pooled(&mut self, support: &Support) -> Found {
         let pool = self.pool.read().expect("no holder of the lock panics");
         self.work += pool.work;
-        let mut found = pool.search(support, -LEAST_VIOLATION);
-        found.iter_mut().for_each(|(cut, slack)| *slack = merit(cut, *slack));
+        let mut found = Found::new();
+        pool.search(support, -LEAST_VIOLATION, |cut, slack| found.push((cut.clone(), merit(cut, slack))));
         found
     }
 
@@ -111,7 +111,7 @@ impl<'a> Separator<'a> {
     fn stars(&mut self, support: &Support, graphs: [&Shrunk; 2], tight: &[Arc<Cut>], budget: &Budget) -> Found {
         let mut starts: Vec<Star> = tight.iter().filter_map(|cut| Star::of(cut)).collect();
         for shrunk in graphs.into_iter().take_while(|_| !budget.is_spent()) {
-            let (combs, work) = blossoms(shrunk, BLOSSOM_MARGIN);
+            let Worked { found: combs, work } = blossoms(shrunk, BLOSSOM_MARGIN);
             starts.extend(combs);
             self.work += work;
         }
@@ -124,7 +124,7 @@ impl<'a> Separator<'a> {
                 break;
             }
             let mut next = tightener.tighten(start, COMB_MARGIN);
-            while let Some((star, slack)) = next.take() {
+            while let Some(Tightened { star, slack }) = next.take() {
                 if star.handles.len() < MOST_HANDLES {
                     let (handle, is_outwards) = (self.random.usize(..star.handles.len()), self.random.bool());
                     next = tightener.deepen(&star, handle, is_outwards, slack.min(0.1) - LEAST_VIOLATION);
@@ -156,14 +156,17 @@ impl<'a> Separator<'a> {
     }
 
     fn dominoes(&mut self, support: &Support, shrunk: &Shrunk, budget: &Budget) -> Found {
-        let (cuts, work) = domino_parity_cuts(shrunk, &mut self.random, budget);
+        let Worked { found: cuts, work } = domino_parity_cuts(shrunk, &mut self.random, budget);
         let (mut tightener, mut found) = (Tightener::new(&support.adjacency), Found::new());
         for cut in cuts {
             let (cut, slack) = match Star::of(&cut).and_then(|comb| tightener.tighten(&comb, 0.0)) {
-                Some((comb, slack)) => (comb.into_cut(support.nodes()), slack),
+                Some(Tightened { star: comb, slack }) => (comb.into_cut(support.nodes()), slack),
                 None => (cut.clone(), support.slack(&cut)),
             };
-            found.extend((slack < -LEAST_VIOLATION).then(|| merit(&cut, slack)).map(|merit| (Arc::new(cut), merit)));
+            if slack < -LEAST_VIOLATION {
+                let merit = merit(&cut, slack);
+                found.push((Arc::new(cut), merit));
+            }
         }
         self.work += work + tightener.work;
         found

@@ -56,6 +56,11 @@ impl Marked {
     }
 }
 
+pub(super) struct Tightened {
+    pub star: Star,
+    pub slack: f64,
+}
+
 pub(super) struct Tightener<'a> {
     graph: &'a Adjacency,
     spots: Vec<Spot>,
@@ -88,7 +93,7 @@ impl<'a> Tightener<'a> {
     }
 
     /// The star that the search ends at and its slack, if that is under `margin`.
-    pub fn tighten(&mut self, star: &Star, margin: f64) -> Option<(Star, f64)> {
+    pub fn tighten(&mut self, star: &Star, margin: f64) -> Option<Tightened> {
         self.load(star);
         self.improve();
         self.unload(margin)
@@ -96,7 +101,7 @@ impl<'a> Tightener<'a> {
 
     /// The same with one more handle, grown outwards or inwards from a copy of the given one. That
     /// pays where it parts a loose tooth in a new place, and so lowers its β.
-    pub fn deepen(&mut self, star: &Star, handle: usize, is_outwards: bool, margin: f64) -> Option<(Star, f64)> {
+    pub fn deepen(&mut self, star: &Star, handle: usize, is_outwards: bool, margin: f64) -> Option<Tightened> {
         let mut deeper = star.clone();
         deeper.handles.insert(handle, star.handles[handle].clone());
         self.load(&deeper);
@@ -168,7 +173,7 @@ impl<'a> Tightener<'a> {
         self.work += 25 * self.members.nodes.len();
     }
 
-    fn unload(&mut self, margin: f64) -> Option<(Star, f64)> {
+    fn unload(&mut self, margin: f64) -> Option<Tightened> {
         let found = (self.slack < margin).then(|| {
             let mut star =
                 Star { handles: vec![Vec::new(); self.handles as usize], teeth: vec![Vec::new(); self.teeth.len()] };
@@ -178,7 +183,7 @@ impl<'a> Tightener<'a> {
                 star.teeth.get_mut(spot.tooth as usize).into_iter().for_each(|tooth| tooth.push(node));
             }
             star.teeth.retain(|tooth| !tooth.is_empty());
-            (star, self.slack)
+            Tightened { star, slack: self.slack }
         });
         self.members.drain().for_each(|node| self.spots[node as usize] = OUTSIDE);
         self.border.drain().for_each(drop);

@@ -69,15 +69,18 @@ impl<T: Real> Jacobi<T> {
         image.multiply(false, matrix.view(n, 0..n), self.vectors.view(n, 0..n));
         vectorised!(
             narrow | simd | {
-                let mut square = Pack::splat(simd, T::of(1e-20));
                 for k in 0..n {
-                    let (vector, image) = (self.vectors.column(simd, k), image.column(simd, k));
-                    self.spectrum.set(0, k, dot(simd, vector, image));
-                    square = dot(simd, image, image).mul_add(self.spectrum.get(simd, 1, k), square);
+                    self.spectrum.set(0, k, dot(simd, self.vectors.column(simd, k), image.column(simd, k)));
                 }
-                // What is left of an entry across the signs costs the projection its square.
-                let negligible = square * Pack::splat(simd, T::of(T::ROUNDING.powf(4.0 / 3.0)));
+                let mut square = Pack::splat(simd, T::of(1e-16));
+                for k in 0..n {
+                    square = square + dot(simd, image.column(simd, k), image.column(simd, k));
+                }
+                let noise = square * Pack::splat(simd, T::of(T::ROUNDING.powi(2)));
                 for _ in 0..MAX_SWEEPS {
+                    // What is left of an entry across the signs costs the projection its square.
+                    let negligible =
+                        self.lesser_part(simd).mul_add(Pack::splat(simd, T::of(T::ROUNDING.powf(4.0 / 3.0))), noise);
                     let mut is_done = true;
                     for round in 0..n {
                         self.choose_turns(simd, round, image, negligible);
@@ -91,6 +94,19 @@ impl<T: Real> Jacobi<T> {
                 }
             }
         );
+    }
+
+    /// The squared norm of the positive or the negative part, whichever is less. The other may be far larger.
+    #[inline(always)]
+    fn lesser_part<S: Simd>(&self, simd: S) -> Pack<T, S> {
+        let zero = Pack::splat(simd, T::ZERO);
+        let (mut positive, mut negative) = (zero, zero);
+        for k in 0..self.order {
+            let value = self.spectrum.get(simd, 0, k) * self.spectrum.get(simd, 1, k);
+            positive = value.max(zero).mul_add(value, positive);
+            negative = (zero - value).max(zero).mul_add(zero - value, negative);
+        }
+        zero - (zero - positive).max(zero - negative)
     }
 
     #[inline(always)]

@@ -10,7 +10,7 @@ use dashu_int::IBig;
 use crate::error::{Error, Result, ensure};
 use crate::instance::exact::{Exact, Parts, exactly, split};
 
-const MAX_SHIFT: i32 = 900;
+pub(crate) const MAX_SHIFT: i32 = 900;
 const MAX_WEIGHT: i128 = 1 << 96;
 
 /// The multiples of 2^-shift.
@@ -25,12 +25,6 @@ impl Grid {
     pub fn new(shift: i32) -> Result<Self> {
         ensure!((-MAX_SHIFT..=MAX_SHIFT).contains(&shift), Rejected, "the shift {shift} is outside ±{MAX_SHIFT}");
         Ok(Self { shift, scale: libm::scalbn(1.0, shift) })
-    }
-
-    /// The finest grid on which numbers up to `magnitude` take at most 60 bits.
-    pub fn fitting(magnitude: f64) -> Self {
-        let shift = (60 - libm::frexp(magnitude).1).clamp(-MAX_SHIFT, MAX_SHIFT);
-        Self { shift, scale: libm::scalbn(1.0, shift) }
     }
 
     /// The weight in units of the grid, rounded down and capped, which can only lower a bound.

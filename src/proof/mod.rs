@@ -31,7 +31,7 @@ pub use derive::Separation;
 pub(crate) use derive::{
     Proof, assignment_target, derive, derive_assignments, derive_for_qap, derive_for_tours, derive_separation, target,
 };
-pub(crate) use grid::Grid;
+pub(crate) use grid::{Grid, MAX_SHIFT};
 pub(crate) use inequality::{Inequality, Intervals, atoms, contains, overlap, size};
 pub(crate) use multipliers::{Block, Cut, Factor, Lift, Multipliers};
 pub(crate) use pairs::{Arena, Link};

@@ -2,17 +2,13 @@
 
 use std::collections::{HashMap, HashSet};
 
+use super::headings::headed_ends;
+use super::input::{Format, Input, ReadOptions};
 use super::layout::{Body, counts_from};
 use super::number::whole;
 use super::table::Row;
-use super::text::has_word;
-use super::{Format, Input, ReadOptions};
 use crate::error::{Result, bad_input, ensure};
 use crate::instance::Instance;
-
-const FROM: &[&str] =
-    &["from", "source", "src", "origin", "origem", "origen", "origine", "von", "start", "tail", "u", "i"];
-const TO: &[&str] = &["to", "target", "dst", "dest", "destination", "destino", "nach", "end", "head", "v", "j"];
 
 /// The edges of a table, with the cities numbered from 0.
 pub(super) struct EdgeList<'a> {
@@ -38,11 +34,6 @@ fn edge_rows<'a, 'b>(body: &'b Body<'a>) -> (&'b [Row<'a>], Option<[usize; 2]>) 
         Some(counts) => (rest, Some(counts.into())),
         None => (&body.rows, None),
     }
-}
-
-pub(super) fn headed_ends(header: &[impl AsRef<str>]) -> Option<[usize; 2]> {
-    let [from, to] = [FROM, TO].map(|words| header.iter().position(|heading| has_word(heading.as_ref(), words)));
-    Some([from?, to?]).filter(|[from, to]| from != to)
 }
 
 /// What the first two columns look like as the ends of edges.

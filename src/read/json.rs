@@ -4,10 +4,12 @@ use std::collections::HashMap;
 
 use serde_json::{Map, Value};
 
+use super::evidence::from_table;
+use super::input::{Format, Input, ReadOptions};
 use super::places::{Places, name_of, told_apart};
 use super::table::Table;
 use super::text::quoted;
-use super::{Format, Input, ReadOptions, edges, from_table, number, services};
+use super::{edges, number, services};
 use crate::error::{Result, bad_input, ensure};
 use crate::instance::Instance;
 

@@ -1,6 +1,7 @@
 //! The files of learned solvers: on each line x y x y ..., then perhaps `output` and a tour.
 
-use super::{Input, ReadOptions, number, plane_or_globe, tour};
+use super::input::{Input, ReadOptions};
+use super::{number, plane_or_globe, tour};
 use crate::error::{Result, ensure};
 use crate::instance::{Instance, Metric};
 

@@ -1,9 +1,9 @@
 //! Full and triangular matrices, with or without labels.
 
+use super::input::{Format, Input};
 use super::labels::{Labelled, is_blank};
 use super::layout::{Body, counts_from};
 use super::table::Row;
-use super::{Format, Input};
 use crate::error::{Error, Result, bad_input, ensure};
 use crate::instance::{Instance, check_matrix_size};
 

@@ -2,8 +2,9 @@
 
 use std::io::{Cursor, Read};
 
+use super::input::{Format, Input, ReadOptions};
+use super::plane_or_globe;
 use super::text::quoted;
-use super::{Format, Input, ReadOptions, plane_or_globe};
 use crate::error::{Result, bad_input, ensure};
 use crate::files::MAX_FILE_BYTES;
 use crate::instance::{Instance, Metric};

@@ -2,8 +2,9 @@
 
 use serde_json::Value;
 
+use super::input::{Input, ReadOptions};
+use super::plane_or_globe;
 use super::text::quoted;
-use super::{Input, ReadOptions, plane_or_globe};
 use crate::error::{Result, bad_input};
 use crate::instance::{Instance, Metric};
 

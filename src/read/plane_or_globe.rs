@@ -23,8 +23,15 @@ fn extent<P: AsRef<[f64]>>(points: &[P], axis: usize) -> (f64, f64) {
         .fold((f64::MAX, f64::MIN), |(low, high), x| (low.min(x), high.max(x)))
 }
 
-/// The metric, whether to swap the two columns, and a warning if it was a guess.
-pub(super) fn decide(points: &[Vec<f64>], evidence: &Evidence) -> Result<(Metric, bool, Option<String>)> {
+pub(super) struct Decision {
+    pub metric: Metric,
+    /// Whether the two columns have to change places.
+    pub swap: bool,
+    /// If it was a guess.
+    pub warning: Option<String>,
+}
+
+pub(super) fn decide(points: &[Vec<f64>], evidence: &Evidence) -> Result<Decision> {
     let (extents, [a, b]) = ([extent(points, 0), extent(points, 1)], evidence.numbers);
     let [first, second] = extents.map(|(low, high)| high.max(-low));
     let latitude_first = first <= 90.0 && second <= 180.0;
@@ -43,7 +50,7 @@ pub(super) fn decide(points: &[Vec<f64>], evidence: &Evidence) -> Result<(Metric
             Input,
             "either column may be the latitude; add {orders}"
         );
-        return Ok((metric, order_is_open && latitude_second, None));
+        return Ok(Decision { metric, swap: order_is_open && latitude_second, warning: None });
     }
     let has_decimals =
         |places: i32| points.iter().flatten().map(|x| x * 10f64.powi(places - 1)).any(|x| (x - x.round()).abs() > 1e-7);
@@ -53,7 +60,7 @@ pub(super) fn decide(points: &[Vec<f64>], evidence: &Evidence) -> Result<(Metric
         || points[0].len() == 3
         || points.len() == 1
     {
-        return Ok((Metric::Euclidean, false, None));
+        return Ok(Decision { metric: Metric::Euclidean, swap: false, warning: None });
     }
 
     // Made-up points fill a square at the origin or around it. Places lie anywhere, and have decimals.
@@ -62,11 +69,11 @@ pub(super) fn decide(points: &[Vec<f64>], evidence: &Evidence) -> Result<(Metric
         extents.iter().all(|&(low, high)| low < 0.0 && high > 0.0) && (0.7..1.4).contains(&(first / second));
     if !evidence.has_names && (starts_at_origin || surrounds_origin || !has_decimals(2)) {
         let warning = "no header says what the coordinates are, and they were taken as x and y; if they are degrees, add --metric great-circle";
-        return Ok((Metric::Euclidean, false, Some(warning.to_owned())));
+        return Ok(Decision { metric: Metric::Euclidean, swap: false, warning: Some(warning.to_owned()) });
     }
     if latitude_first != latitude_second && !starts_at_origin && (evidence.has_names || has_decimals(3)) {
         let warning = "no header says what the coordinates are, and they were taken as degrees; if they are x and y, add --metric euclidean";
-        return Ok((Metric::GreatCircle, latitude_second, Some(warning.to_owned())));
+        return Ok(Decision { metric: Metric::GreatCircle, swap: latitude_second, warning: Some(warning.to_owned()) });
     }
     Err(bad_input!(
         "columns {a} and {b} may be degrees or x and y; add --metric euclidean, or --metric great-circle with {orders}"

@@ -2,10 +2,12 @@
 
 use std::path::Path;
 
+use super::content::{Content, open};
 use super::edges::EdgeList;
+use super::input::Format;
 use super::layout::Body;
 use super::table::{Row, Table};
-use super::{Content, Format, json, matrix, open, tsplib};
+use super::{json, matrix, tsplib};
 use crate::error::{Result, ensure};
 use crate::files;
 use crate::instance::{Point, check_matrix_size};

@@ -2,11 +2,12 @@
 
 use std::collections::HashSet;
 
+use super::input::{Input, ReadOptions};
 use super::layout::{Body, counts_from};
 use super::plane_or_globe::{self, Evidence};
 use super::table::{Row, Table};
 use super::text::has_word;
-use super::{Input, ReadOptions, edges, matrix};
+use super::{edges, matrix};
 use crate::error::{Result, bad_input, ensure};
 use crate::instance::{Instance, Metric};
 
@@ -149,7 +150,7 @@ pub(super) fn parse(body: &Body, options: &ReadOptions) -> Result<Input> {
     });
     let evidence =
         Evidence { asked: options.metric, headed, order_is_settled: !options.columns.is_empty(), has_names, numbers };
-    let (metric, swap, warning) = plane_or_globe::decide(&points, &evidence)?;
+    let plane_or_globe::Decision { metric, swap, warning } = plane_or_globe::decide(&points, &evidence)?;
     if swap {
         columns.swap(0, 1);
         points.iter_mut().for_each(|point| point.swap(0, 1));

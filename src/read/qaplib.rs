@@ -2,8 +2,10 @@
 
 use std::path::Path;
 
+use super::content::stem;
+use super::input::Given;
 use super::number::{INEXACT, finite, has_inexact_integer, whole};
-use super::{Given, stem, text};
+use super::text;
 use crate::error::{Result, bad_input, ensure};
 use crate::files;
 use crate::instance::{Qap, check_matrix_size};

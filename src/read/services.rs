@@ -3,9 +3,9 @@
 
 use serde_json::Value;
 
+use super::input::{Input, ReadOptions};
 use super::places::{Place, Places, told_apart};
 use super::text::quoted;
-use super::{Input, ReadOptions};
 use crate::error::{Result, bad_input, ensure};
 use crate::instance::{Instance, check_matrix_size};
 

@@ -162,8 +162,10 @@ impl Table {
         // An edge may have two numbers for its ends, but points have two that are not whole.
         let times = cells().filter_map(number::clock).count();
         let numbers = || cells().filter_map(|cell| number::parse(cell, self.decimal_comma));
-        let has_ends =
-            self.rows().next().is_some_and(|row| super::edges::headed_ends(&row.cells().collect::<Vec<_>>()).is_some());
+        let has_ends = self
+            .rows()
+            .next()
+            .is_some_and(|row| super::headings::headed_ends(&row.cells().collect::<Vec<_>>()).is_some());
         if times > numbers().count() || (times > 0 && has_ends && numbers().count() == 2 * times) {
             let in_minutes = cells().filter_map(number::clock).all(|seconds| seconds % 60.0 == 0.0);
             let mark = if self.decimal_comma { "," } else { "." };

@@ -3,12 +3,14 @@
 use std::collections::HashMap;
 use std::path::Path;
 
+use super::content::{Content, open};
+use super::input::Given;
 use super::layout::counts_from;
 use super::number::whole;
 use super::places::{Place, Places};
 use super::table::{Row, Table};
 use super::text::quoted;
-use super::{Content, Given, json, open, tsplib, xml};
+use super::{json, tsplib, xml};
 use crate::error::{Result, bad_input, ensure};
 use crate::files;
 use crate::instance::{Instance, check_permutation};

@@ -2,13 +2,13 @@
 
 use std::collections::HashMap;
 
+use super::input::{Input, ReadOptions};
 use super::layout::counts_from;
 use super::matrix::Shape;
 use super::number::whole;
 use super::plane_or_globe::{self, Evidence};
 use super::table::{Row, Table};
 use super::text::quoted;
-use super::{Input, ReadOptions};
 use crate::error::{Error, Result, bad_input, ensure};
 use crate::instance::{Instance, MAX_CITIES, Metric, check_matrix_size};
 
@@ -317,7 +317,7 @@ fn coordinates(document: &Document, weight_type: Option<&str>, options: &ReadOpt
         has_names: false,
         numbers: [first + 1, first + 2],
     };
-    if plane_or_globe::decide(&points, &evidence)?.1 {
+    if plane_or_globe::decide(&points, &evidence)?.swap {
         points.iter_mut().for_each(|point| point.swap(0, 1));
     }
 

@@ -2,10 +2,10 @@
 
 use quick_xml::events::{BytesStart, Event};
 
+use super::input::{Input, ReadOptions};
 use super::number::{finite, weight, whole};
 use super::places::{Place, Places};
 use super::text::quoted;
-use super::{Input, ReadOptions};
 use crate::error::{Error, Result, bad_input, ensure};
 use crate::instance::Instance;
 

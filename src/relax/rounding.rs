@@ -1,20 +1,26 @@
 //! From floating-point duals to the integers of a certificate.
 
 use crate::cuts::Order;
-use crate::proof::{Cut, Grid, Intervals, Multipliers};
+use crate::proof::{Cut, Grid, Intervals, MAX_SHIFT, Multipliers};
+use crate::splitting::Term;
 
 /// Rounds to the nearest point of a grid. A bad value only weakens the bound: casts saturate.
 #[derive(Clone, Copy)]
 pub(super) struct Rounding(pub Grid);
 
+/// The finest grid on which numbers up to `magnitude` take at most 60 bits.
+fn finest_grid(magnitude: f64) -> Grid {
+    Grid::new((60 - libm::frexp(magnitude).1).clamp(-MAX_SHIFT, MAX_SHIFT)).expect("the shift is in range")
+}
+
 impl Rounding {
     pub fn fitting(values: impl Iterator<Item = f64>) -> Self {
-        Self(Grid::fitting(values.map(f64::abs).filter(|size| size.is_finite()).fold(0.0, f64::max)))
+        Self(finest_grid(values.map(f64::abs).filter(|size| size.is_finite()).fold(0.0, f64::max)))
     }
 
     /// The same, but with no more digits than it takes to tell steps of this size apart.
     pub fn no_finer_than(self, step: f64) -> Self {
-        let coarse = Grid::fitting(step * 2f64.powi(59));
+        let coarse = finest_grid(step * 2f64.powi(59));
         if coarse.shift < self.0.shift { Self(coarse) } else { self }
     }
 
@@ -46,9 +52,9 @@ impl Rounding {
     }
 
     /// The factor of Σ weight · vector vectorᵀ, over the terms of positive weight.
-    pub fn factor(self, order: usize, terms: &[(f64, Vec<f64>)]) -> Vec<Vec<i32>> {
+    pub fn factor(self, order: usize, terms: &[Term]) -> Vec<Vec<i32>> {
         let columns: Vec<(f64, &Vec<f64>)> =
-            terms.iter().filter(|term| term.0 > 0.0).map(|term| (term.0.sqrt(), &term.1)).collect();
+            terms.iter().filter(|term| term.weight > 0.0).map(|term| (term.weight.sqrt(), &term.vector)).collect();
         (0..order).map(|u| columns.iter().map(|(length, vector)| self.root(length * vector[u])).collect()).collect()
     }
 }

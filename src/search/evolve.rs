@@ -6,7 +6,7 @@ use super::crossover::{Child, Crossover, Links, cycle_of, links_of};
 use super::greedy::greedy_cycle;
 use super::lin_kernighan::{Candidates, Search};
 use super::weights::Weights;
-use crate::control::Budget;
+use crate::control::{Budget, Worked};
 use crate::instance::{BoxTree, Valued};
 
 /// The children that a pair tries.
@@ -77,14 +77,14 @@ pub(super) struct Evolution<'a> {
 }
 
 impl Evolution<'_> {
-    /// A cycle no longer than `best`, from a population of this size, and the work that it took.
-    pub fn run(&self, best: &[usize], size: usize, enough: i128, random: &mut Rng) -> (Vec<usize>, usize) {
+    /// A cycle no longer than `best`, from a population of this size.
+    pub fn run(&self, best: &[usize], size: usize, enough: i128, random: &mut Rng) -> Worked<Vec<usize>> {
         let weights = self.weights;
         let member = |cycle: &[usize]| (links_of(cycle), weights.length(cycle));
         let founders = (0..size).take_while(|_| !self.budget.is_spent()).map(|_| member(&self.founder(random)));
         let mut population: Vec<(Links, i128)> = founders.collect();
         if population.len() < 2 {
-            return (best.to_vec(), 0);
+            return Worked { found: best.to_vec(), work: 0 };
         }
         let (mut census, mut crossover) = (Census::new(&population), Crossover::new(weights, self.candidates));
         let mut idle = 0;
@@ -112,7 +112,7 @@ impl Evolution<'_> {
                 .is_some()
             {}
         }
-        (cycle_of(&champion.0).collect(), crossover.work + size * best.len() * 1500)
+        Worked { found: cycle_of(&champion.0).collect(), work: crossover.work + size * best.len() * 1500 }
     }
 
     /// A greedy cycle on the edges in a blurred order, after a shallow local search.

@@ -10,7 +10,7 @@ use super::kicks::{Run, anneal};
 use super::lin_kernighan::candidates;
 use super::merge::merge;
 use super::weights::Weights;
-use crate::control::Budget;
+use crate::control::{Budget, Worked};
 use crate::instance::{BoxTree, Graph, Valued};
 
 /// The nominal times of a kick, and of a descent for each node, in nanoseconds.
@@ -48,22 +48,22 @@ impl<'a> Guided<'a> {
         Self { weights, boxes, near, population: LEAST_POPULATION.into(), member_work: (n * (3000 + 3 * n)).into() }
     }
 
-    /// A cycle no longer than the best, and the work that it took.
-    pub fn search(&self, Guide { best, edges, bound, work, seed, budget }: Guide) -> (Vec<usize>, usize) {
+    /// A cycle no longer than the best.
+    pub fn search(&self, Guide { best, edges, bound, work, seed, budget }: Guide) -> Worked<Vec<usize>> {
         let Self { weights, boxes, .. } = self;
         let (graph, edges) = (weights.graph, [edges, &self.near].concat());
         if graph.nodes < 5 {
-            return (best.to_vec(), 0);
+            return Worked { found: best.to_vec(), work: 0 };
         }
         let candidates = candidates(weights, &edges);
         let size = work.min((0.6e9 * budget.remaining()) as usize) / self.member_work.load(Relaxed);
         if size >= self.population.load(Relaxed) {
             let (size, enough) = (size.min(MOST_POPULATION), (bound * weights.per_unit) as i128);
             let evolution = Evolution { weights, boxes, edges: &edges, candidates: &candidates, budget };
-            let (cycle, work) = evolution.run(best, size, enough, &mut Rng::with_seed(seed));
+            let evolved = evolution.run(best, size, enough, &mut Rng::with_seed(seed));
             self.population.store(size + size / 2, Relaxed);
-            self.member_work.store(work / size + 1, Relaxed);
-            return (cycle, work);
+            self.member_work.store(evolved.work / size + 1, Relaxed);
+            return evolved;
         }
         let ranked: Vec<Valued> =
             edges.iter().zip(0..).map(|(edge, at)| Valued { value: f64::from(at), ..*edge }).collect();
@@ -74,9 +74,9 @@ impl<'a> Guided<'a> {
         match work / 10 / KICK_WORK {
             kicks if kicks > graph.nodes / 10 => {
                 let cycle = anneal(weights, &candidates, &merged, Run { kicks, ..run }, budget);
-                (cycle, kicks * KICK_WORK + DESCENT_WORK * graph.nodes)
+                Worked { found: cycle, work: kicks * KICK_WORK + DESCENT_WORK * graph.nodes }
             }
-            _ => (merged, DESCENT_WORK * graph.nodes),
+            _ => Worked { found: merged, work: DESCENT_WORK * graph.nodes },
         }
     }
 }

@@ -7,11 +7,16 @@ use super::halfspaces::Halfspaces;
 use super::psd::Determinant;
 use crate::kernels::simd::padded;
 
+/// So many blocks in a row that lie in one face.
+pub(crate) struct Blocks {
+    pub face: Face,
+    pub count: usize,
+}
+
 /// What the state has to lie in, part after part.
 #[derive(Default)]
 pub(crate) struct Cone {
-    /// Each face, and how many blocks in a row lie in it.
-    pub faces: Vec<(Face, usize)>,
+    pub faces: Vec<Blocks>,
     /// D, if the state is only blocks D F D with F e = 0, and the engine may choose it.
     pub scales: Option<Vec<f64>>,
     /// A further constraint on every block.
@@ -25,12 +30,12 @@ impl Cone {
     pub(super) fn rescale(&mut self, factors: &[f64]) {
         if let Some(scales) = &mut self.scales {
             scales.iter_mut().zip(factors).for_each(|(scale, factor)| *scale *= factor);
-            self.faces[0].0 = Face::scaled(scales);
+            self.faces[0].face = Face::scaled(scales);
         }
     }
 
     pub fn halfspace_range(&self) -> Range<usize> {
-        let start = self.faces.iter().map(|(face, count)| face.packing().len() * count).sum();
+        let start = self.faces.iter().map(|Blocks { face, count }| face.packing().len() * count).sum();
         start..start + self.halfspaces.as_ref().map_or(0, |halfspaces| padded(halfspaces.len()))
     }
 

@@ -11,7 +11,7 @@ pub(crate) struct Effort {
 
 impl Effort {
     pub(super) fn of(cone: &Cone) -> Self {
-        Self { order: cone.faces[0].0.order(), blocks: cone.faces.iter().map(|face| face.1).sum() }
+        Self { order: cone.faces[0].face.order(), blocks: cone.faces.iter().map(|blocks| blocks.count).sum() }
     }
 
     fn entries(self) -> f64 {

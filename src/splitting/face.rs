@@ -12,6 +12,12 @@ pub(crate) struct Face {
     pub dimension: usize,
 }
 
+/// The matrix weight · vector vectorᵀ.
+pub(crate) struct Term {
+    pub weight: f64,
+    pub vector: Vec<f64>,
+}
+
 /// A face's basis in working precision.
 pub(super) struct Basis<T> {
     pub inside: Dense<T>,
@@ -60,13 +66,18 @@ impl Face {
     }
 
     /// A function from a stored matrix to its eigenvalues and eigenvectors on the subspace.
-    pub fn spectra(&self) -> impl FnMut(&[f64]) -> Vec<(f64, Vec<f64>)> {
+    pub fn spectra(&self) -> impl FnMut(&[f64]) -> Vec<Term> {
         let (n, basis) = (self.order(), self.basis::<f64>());
         let (mut matrix, mut eigen) = (Dense::zeros(n, n), Eigen::new(n, self.dimension, false, Team::ALONE));
         move |packed| {
             self.packing().unpack(packed, &mut matrix);
             eigen.decompose(&matrix, &basis.inside, &basis.inside_transposed);
-            eigen.values.iter().enumerate().map(|(k, &value)| (value, eigen.vectors.column(k)[..n].to_vec())).collect()
+            eigen
+                .values
+                .iter()
+                .enumerate()
+                .map(|(k, &weight)| Term { weight, vector: eigen.vectors.column(k)[..n].to_vec() })
+                .collect()
         }
     }
 }

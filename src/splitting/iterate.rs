@@ -164,6 +164,7 @@ impl<P: Polytope> Run<'_, '_, P> {
             iteration: self.iteration,
             lagrangian: constant + scale * (polytope.cost() - dot(dual, g)),
             bound: constant + scale * polytope.least(dual),
+            dual_size: scale * dot(dual, dual).sqrt(),
             residual: cone.residual,
             rounding: T::ROUNDING * dot(r, r).sqrt(),
         };

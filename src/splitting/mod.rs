@@ -17,9 +17,9 @@ mod refresh;
 mod rows;
 mod stopping;
 
-pub(crate) use cone::Cone;
+pub(crate) use cone::{Blocks, Cone};
 pub(crate) use effort::Effort;
-pub(crate) use face::{Face, basis_ending_in};
+pub(crate) use face::{Face, Term, basis_ending_in};
 pub(crate) use halfspaces::Halfspaces;
 pub(crate) use iterate::solve;
 pub(crate) use psd::Determinant;

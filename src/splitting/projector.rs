@@ -3,7 +3,7 @@
 use std::sync::Mutex;
 
 use super::batch::{Batch, BatchScratch};
-use super::cone::Cone;
+use super::cone::{Blocks, Cone};
 use super::face::{Basis, Face};
 use super::psd::{Frozen, Scratch};
 use crate::kernels::simd::{Aligned, Pack, Real, combine, offsets, padded, squared_distance, vectorised};
@@ -81,11 +81,11 @@ fn group_sizes<T: Real>(face: &Face, mut blocks: usize, may_share: bool) -> Vec<
 
 impl<T: Real> Projector<T> {
     pub fn new(cone: &Cone, plain: bool, team: Team) -> Self {
-        let count: usize = cone.faces.iter().map(|face| face.1).sum();
+        let count: usize = cone.faces.iter().map(|blocks| blocks.count).sum();
         // A lone block has the threads share each of its products instead.
         let (outer, inner) = if count > 1 { (team, Team::ALONE) } else { (Team::ALONE, team) };
         let (mut faces, mut groups) = (Vec::new(), Vec::new());
-        for (face, count) in &cone.faces {
+        for Blocks { face, count } in &cone.faces {
             let (sizes, len) =
                 (group_sizes::<T>(face, *count, !plain && cone.determinant.is_none()), face.packing().len());
             for &size in &sizes {
@@ -111,7 +111,7 @@ impl<T: Real> Projector<T> {
 
     /// The next step has to be exact.
     pub fn change_faces(&mut self, cone: &Cone) {
-        self.faces.iter_mut().zip(&cone.faces).for_each(|(work, face)| work.basis = face.0.basis());
+        self.faces.iter_mut().zip(&cone.faces).for_each(|(work, blocks)| work.basis = blocks.face.basis());
         for group in &mut self.groups {
             if let Kept::Batch(batch) = &mut group.kept {
                 batch.forget();

@@ -212,7 +212,7 @@ mod tests {
             // Moreau: P and P - R are semidefinite on the face, and orthogonal.
             let dual: Vec<f64> = exact.iter().zip(matrix(1e-5)).map(|(p, r)| p - r).collect();
             assert!(dot(&dual, &exact).abs() < 1e-10);
-            assert!([dual, exact].iter().flat_map(|part| face.spectra()(part)).all(|pair| pair.0 > -1e-12));
+            assert!([dual, exact].iter().flat_map(|part| face.spectra()(part)).all(|term| term.weight > -1e-12));
         }
     }
 }

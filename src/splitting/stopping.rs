@@ -8,8 +8,9 @@
 
 use crate::control::Goal;
 
-/// ‖Z* - Z‖ is taken as this multiple of Z's recent travel.
-const TRAVELS_LEFT: f64 = 3.0;
+/// ‖Z* - Z‖ is taken as this share of Z's size, but within these multiples of its recent travel.
+const SIZES_LEFT: f64 = 0.04;
+const TRAVELS_LEFT: [f64; 2] = [3.0, 8.0];
 /// Z may have a long way to drift, which the first quick settling hides. So a run with fewer iterations than
 /// this takes the distance as far larger.
 const YOUNG: f64 = 500.0;
@@ -28,6 +29,7 @@ pub(super) struct Reading {
     /// The dual value: a lower bound, but for rounding.
     pub bound: f64,
     pub lagrangian: f64,
+    pub dual_size: f64,
     /// ‖p - g‖, and the size of the rounding errors in it.
     pub residual: f64,
     pub rounding: f64,
@@ -63,9 +65,10 @@ impl History {
 
     /// The least tolerance at which the run counts as converged. There must be a reading.
     pub fn error(&self, goal: &Goal) -> f64 {
-        let Reading { bound, lagrangian, iteration, .. } = self.since(1.0)[0];
+        let Reading { bound, lagrangian, dual_size, iteration, .. } = self.since(1.0)[0];
         let caution = 1.0 + (YOUNG / iteration as f64).powi(4);
-        let distance_left = self.dual_travel.map_or(f64::MAX, |travel| TRAVELS_LEFT * travel * caution);
+        let [nearest, farthest] = TRAVELS_LEFT.map(|multiple| multiple * self.dual_travel.unwrap_or(f64::INFINITY));
+        let distance_left = (SIZES_LEFT * dual_size).min(farthest).max(caution * nearest).min(f64::MAX);
         let residual = least(self.since(0.8), |reading| reading.residual);
         let rise = lagrangian - least(self.since(0.7), |reading| reading.lagrangian);
         let estimate = (lagrangian - bound).max(0.0) + distance_left * residual + rise;

@@ -3,7 +3,7 @@
 use serde_json::{Value, json};
 use tourbound::Error;
 
-use super::{Problem, table};
+use super::{Problem, Table, table};
 
 #[test]
 fn each_condition_on_a_tree_is_tested() {
@@ -52,4 +52,41 @@ fn each_condition_on_a_tree_is_tested() {
     rejects(tilted.check(&document), "changes the problem");
     document["assignment"] = json!([0, 0, 1, 2]);
     rejects(tilted.check(&document), "its assignment is none");
+}
+
+fn with_tree(tables: [Table; 3], tree: Value) -> tourbound::Result<f64> {
+    let qap = Problem::assignments(tables);
+    let mut document = qap.heading(2, "branch-and-bound");
+    (document["assignment"], document["assignment_tree"]) = (json!([0, 1, 2, 3]), tree);
+    qap.check(&document)
+}
+
+#[test]
+fn a_divisor_has_to_divide_every_cost_and_no_other_number() {
+    let tree = json!({ "divisor": 2, "nodes": [{ "multipliers": { "shift": 0, "potentials": [0, 0, 0, 0] } }] });
+    let only = |cell: usize, value: f64| table(4, |u, v| if 4 * u + v == cell { value } else { 0.0 });
+    let evens = || table(4, |_, _| 2.0);
+    for (first, second) in (0..16).flat_map(|first| (0..16).map(move |second| (first, second))) {
+        // A diagonal entry meets only diagonal entries.
+        let is_a_cost = (first % 5 == 0) == (second % 5 == 0);
+        assert_eq!(with_tree([only(first, 1.0), only(second, 1.0), evens()], tree.clone()).is_err(), is_a_cost);
+    }
+    for (cell, value) in (0..16).flat_map(|cell| [(cell, 3.0), (cell, 2.5)]) {
+        assert!(with_tree([evens(), evens(), only(cell, value)], tree.clone()).is_err());
+    }
+    // The grid caps these costs at an even number.
+    assert!(with_tree([only(1, 3f64.powi(31)), only(1, 3f64.powi(31)), evens()], tree.clone()).is_err());
+    assert!(with_tree([(); 3].map(|()| only(0, 0.0)), json!({ "divisor": 0, "nodes": tree["nodes"] })).is_err());
+}
+
+#[test]
+fn a_symmetry_has_to_keep_every_entry() {
+    let leaf = json!({ "multipliers": { "shift": 0, "potentials": [0, 0, 0] } });
+    // With item 0 where it is, the other items and all the places turn.
+    let like = json!({ "like": { "items": [0, 2, 3, 1], "places": [3, 0, 1, 2] } });
+    let tree = json!({ "nodes": [{ "split": { "item": 0 } }, leaf, like, like, like] });
+    for (matrix, cell) in (0..3).flat_map(|matrix| (0..16).map(move |cell| (matrix, cell))) {
+        let tables = [0, 1, 2].map(|own| table(4, |u, v| f64::from((own, 4 * u + v) == (matrix, cell))));
+        assert_eq!(with_tree(tables, tree.clone()).is_ok(), (matrix, cell) == (0, 0));
+    }
 }

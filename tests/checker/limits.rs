@@ -36,6 +36,7 @@ fn each_condition_on_multipliers_is_tested() {
     let (fine, triangle) = (block(2, zeros(4, 4), 4), json!([[0], [0, 0], [0, 0, 0]]));
 
     assert_eq!(blocks(vec![fine.clone(); 2]).unwrap().value, 8.0);
+    assert_eq!(with("anchored", json!({ "blocks": [fine] })).unwrap().value, 8.0);
     rejects(blocks(vec![fine.clone(); 3]), "3 blocks");
     [0, 3].into_iter().for_each(|frequency| rejects(blocks(vec![block(frequency, zeros(4, 1), 4)]), "frequency"));
     rejects(blocks(vec![block(1, zeros(4, 1), 3)]), "3 offsets");
@@ -127,7 +128,11 @@ fn one_or_two_cities_have_one_route() {
         document["tree"] = json!({ "order": [], "sets": [], "inequalities": [], "nodes": [] });
         assert_eq!(problem.check(&document).unwrap(), length);
     }
-    assert_eq!(verify(&even(3, 3.0), "held-karp", json!({ "shift": 0, "potentials": [0, 0, 1] })).unwrap().value, 2.0);
+    let (three, dual) = (even(3, 3.0), json!({ "shift": 0, "potentials": [0, 0, 1] }));
+    let mut document = three.heading(2, "branch-and-cut");
+    document["tour"] = json!([0, 1, 2]);
+    document["tree"] = json!({ "order": [0, 1, 2], "sets": [], "inequalities": [], "nodes": [{ "duals": [dual] }] });
+    assert_eq!([three.check(&document).unwrap(), verify(&three, "held-karp", dual).unwrap().value], [2.0; 2]);
 }
 
 #[test]
@@ -171,4 +176,37 @@ fn a_point_is_outside_only_if_it_costs_less_than_the_bound() {
     };
     let dearer: Vec<Vec<i32>> = across.iter().enumerate().map(|(u, row)| level(row, u)).collect();
     rejects(check(0.5, &dearer, 6.0), "the point costs 6, which is not under the bound 6");
+}
+
+#[test]
+fn a_separation_says_that_it_uses_the_tree_cut() {
+    let (weights, point) = (table(4, |u, v| f64::from(u != v)), table(4, |u, v| 0.25 * f64::from(u != v)).concat());
+    let mut document = even(3, 1.0).heading(1, "cvetkovic");
+    document["instance"] = json!(hash("point 4", point.clone()));
+    document["weights"] =
+        json!(weights.iter().map(|row| Vec::from_iter(row.iter().map(|&x| x as i32))).collect::<Vec<_>>());
+    let trees = json!([[0], [0, 0], [0, 0, 0]]);
+    document["multipliers"] =
+        json!({ "shift": 1, "potentials": [1, 1, 1, 1], "connectivity": [[], [], [], []], "trees": trees });
+    let outside = tourbound::verify_point(&Point::new(4, point).unwrap(), &certificate(&document).unwrap()).unwrap();
+    assert_eq!((outside.bound, outside.point_cost, outside.tree_cut), (4.0, 1.5, true));
+}
+
+#[test]
+fn a_directed_instance_takes_its_own_certificates_and_those_without_direction_that_hold_no_tour() {
+    let weights = table(4, |u, v| f64::from(u != v)).concat();
+    let directed =
+        Instance::from_matrix(4, weights.clone()).unwrap().with_direction().with_fixed_edges(&[(0, 1)]).unwrap();
+    let problem = |line: &str| Problem::Tours(directed.clone().into(), hash(line, weights.clone()));
+    let (own, plain) = (problem("tsp 4 matrix fixed 0 1 directed"), problem("tsp 4 matrix fixed 0 1"));
+    for (problem, nodes) in [(&own, 8), (&plain, 4)] {
+        assert_eq!(
+            verify(problem, "held-karp", json!({ "shift": 0, "potentials": vec![0; nodes] })).unwrap().value,
+            1.0
+        );
+    }
+    let mut document = plain.heading(2, "branch-and-cut");
+    (document["tour"], document["tree"]) =
+        (json!([1, 0, 2, 3]), json!({ "order": [], "sets": [], "inequalities": [], "nodes": [] }));
+    rejects(plain.check(&document), "another instance");
 }

@@ -9,18 +9,20 @@ const RIGHT: f64 = 680.0;
 const TOP: f64 = 34.0;
 const BOTTOM: f64 = 230.0;
 
-pub(super) fn svg(outcome: &Outcome) -> String {
+/// An SVG element, or nothing if there is no tour.
+pub fn chart_svg(outcome: &Outcome) -> String {
+    if outcome.verdict.is_none() {
+        return String::new();
+    }
     let (bound, tour, end) = (outcome.bound.value, outcome.tour_length, outcome.seconds.max(1e-6));
-    let mut best = f64::NEG_INFINITY;
-    let estimates =
-        outcome.history.iter().map(|progress| (progress.seconds, progress.estimate.min(bound))).chain([(end, bound)]);
-    let points: Vec<(f64, f64)> = estimates
-        .map(|(time, value)| {
-            best = best.max(value);
-            (time, best)
-        })
-        .filter(|point| point.1.is_finite())
-        .collect();
+    let (mut points, mut best) = (Vec::new(), f64::NEG_INFINITY);
+    for progress in &outcome.history {
+        best = best.max(progress.estimate.min(bound));
+        if best.is_finite() {
+            points.push((progress.seconds, best));
+        }
+    }
+    points.push((end, bound));
     // The first estimates are far off, and would leave no room for the approach.
     let span =
         (tour - points[0].1).min((6.0 * (tour - bound)).max(0.05 * tour.abs())).max(1e-3 * tour.abs()).max(1e-300);
@@ -33,7 +35,7 @@ pub(super) fn svg(outcome: &Outcome) -> String {
     let y = |value: f64| TOP + (BOTTOM - TOP) * ((top - value) / span).clamp(0.0, 1.0);
 
     let mut svg =
-        r#"<svg class="chart" viewBox="0 0 720 270" role="img" aria-label="The bound and the tour against time">"#
+        r#"<svg class="chart" viewBox="0 0 720 270" width="720" fill="currentColor" font-size="12" font-family="sans-serif" role="img" aria-label="The bound and the tour against time">"#
             .to_owned();
     let decimals = (1.5 - span.log10()).clamp(0.0, 12.0) as usize;
     for fraction in [0.0, 0.5, 1.0] {
@@ -43,7 +45,7 @@ pub(super) fn svg(outcome: &Outcome) -> String {
             .unwrap_or_else(|| format!("{value:.4e}"));
         let _ = write!(
             svg,
-            r#"<path class="grid" d="M{LEFT} {0:.1}H{RIGHT}"/><text x="{1}" y="{0:.1}" dy=".35em" text-anchor="end">{label}</text>"#,
+            r#"<path class="grid" stroke="gray" d="M{LEFT} {0:.1}H{RIGHT}"/><text x="{1}" y="{0:.1}" dy=".35em" text-anchor="end">{label}</text>"#,
             y(value),
             LEFT - 8.0
         );

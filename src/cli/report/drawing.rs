@@ -55,13 +55,8 @@ fn embedding(instance: &Instance) -> Vec<[f64; 2]> {
     (0..n).map(|u| [x[u], y[u]]).collect()
 }
 
-/// The picture as an SVG element. `edges` are two cities and a value from 0 to 1.
-pub fn drawing_svg(instance: &Instance, tour: &[usize], edges: &[(usize, usize, f64)]) -> String {
-    map(instance, tour, edges, &[])
-}
-
 /// The legs of `own` that `best` does not have.
-pub(super) fn other_legs(instance: &Instance, own: &[usize], best: &[usize]) -> Vec<[usize; 2]> {
+pub fn other_legs(instance: &Instance, own: &[usize], best: &[usize]) -> Vec<[usize; 2]> {
     let legs = |tour: &[usize]| -> Vec<[usize; 2]> {
         let count = tour.len().saturating_sub(usize::from(instance.path().is_some()));
         let leg =
@@ -72,7 +67,8 @@ pub(super) fn other_legs(instance: &Instance, own: &[usize], best: &[usize]) -> 
     legs(own).into_iter().filter(|leg| !shared.contains(leg)).collect()
 }
 
-pub(super) fn map(instance: &Instance, tour: &[usize], edges: &[(usize, usize, f64)], others: &[[usize; 2]]) -> String {
+/// The picture as an SVG element. `edges` are two cities and a value from 0 to 1, and `others` are dashed.
+pub fn map_svg(instance: &Instance, tour: &[usize], edges: &[(usize, usize, f64)], others: &[[usize; 2]]) -> String {
     let (n, positions) = (instance.cities(), positions(instance));
     let extent = |axis: usize| {
         positions

@@ -6,7 +6,8 @@ mod drawing;
 use std::fmt::Write;
 use std::path::Path;
 
-pub use drawing::{drawing_svg, positions};
+pub use chart::chart_svg;
+pub use drawing::{map_svg, other_legs, positions};
 
 use super::decimals::percent;
 use super::terminal::escape;
@@ -19,28 +20,23 @@ const SECONDS_A_METHOD: f64 = 1.0;
 const MAX_COMPARED_CITIES: usize = 300;
 const MAX_LISTED_CITIES: usize = 2000;
 
-/// `files` are the instance and its certificate, and `flags` how the instance was read.
-pub(super) fn page(
-    input: &Input,
-    outcome: &Outcome,
-    options: &Options,
-    files: (&Path, Option<&Path>),
-    flags: &[String],
-) -> String {
+#[derive(Clone, Copy)]
+pub(super) struct Files<'a> {
+    pub problem: &'a Path,
+    pub certificate: Option<&'a Path>,
+}
+
+/// `flags` are how the instance was read.
+pub(super) fn page(input: &Input, outcome: &Outcome, options: &Options, files: Files, flags: &[String]) -> String {
     let (name, noun, bound) = (escape(input.instance.name()), verdict::noun(&input.instance), &outcome.bound);
     let conditions = verdict::conditions(&input.instance);
     let among = if conditions.is_empty() { String::new() } else { format!(", among {noun}s{}", escape(&conditions)) };
-    let headline = match outcome
-        .given
-        .as_ref()
-        .map(|given| ("Your", given))
-        .or(outcome.verdict.as_ref().map(|best| ("The", best)))
-    {
-        Some((owner, judged)) => {
-            verdict::sentence(
-                &format!("{owner} {noun} of length {}", verdict::cost(judged, input.instance.unit())),
-                judged,
-            ) + &among
+    let judged = outcome.given.as_ref().or(outcome.verdict.as_ref());
+    let headline = match judged {
+        Some(judged) => {
+            let (owner, length) =
+                (if outcome.given.is_some() { "Your" } else { "The" }, verdict::cost(judged, input.instance.unit()));
+            verdict::sentence(&format!("{owner} {noun} of length {length}"), judged) + &among
         }
         None if bound.proves_infeasible() => format!("There is no {noun}{among}"),
         None => format!("No {noun} was found"),
@@ -55,8 +51,7 @@ pub(super) fn page(
         input.instance.points().is_none() && input.instance.drawing().is_none() && input.instance.degrees().is_none();
     let layout =
         if embedded { " The file has no coordinates, so the cities are placed to suit their distances." } else { "" };
-    let others =
-        input.tour.as_ref().map(|own| drawing::other_legs(&input.instance, own, &outcome.tour)).unwrap_or_default();
+    let others = input.tour.as_ref().map(|own| other_legs(&input.instance, own, &outcome.tour)).unwrap_or_default();
     let yours = match others.len() {
         0 => String::new(),
         count => format!(" Dashed red marks where yours differs, in {count} of its legs."),
@@ -78,22 +73,18 @@ pub(super) fn page(
 <p class="quiet">Blue is the best {noun} so far. Orange is the solvers' running estimate of the bound, and its last point is the certified one.</p>
 <h2>The methods side by side</h2>
 {methods}
-<h2>How to verify</h2>
-<p>The bound comes from a certificate that a small checker tests in exact integers, with no solver involved.</p>
-<pre>{commands}</pre>
 "#,
         reading = escape(&input.reading),
         figures = figures.concat(),
-        drawing = drawing::map(&input.instance, &outcome.tour, &outcome.edges, &others),
+        drawing = map_svg(&input.instance, &outcome.tour, &outcome.edges, &others),
         method = bound.method,
-        chart = outcome.verdict.as_ref().map(|_| chart::svg(outcome)).unwrap_or_default(),
+        chart = chart_svg(outcome),
         methods = methods(input, outcome, options),
-        commands = escape_lines(&commands(input, outcome, files, flags)),
     );
-    framed(&name, &body)
+    framed(&name, &body, &commands(input, outcome, files, flags))
 }
 
-pub(super) fn qap_page(outcome: &QapOutcome, (file, certificate): (&Path, Option<&Path>)) -> String {
+pub(super) fn qap_page(outcome: &QapOutcome, Files { problem: file, certificate }: Files) -> String {
     let QapOutcome { bound, verdict: best, given, assignment, .. } = outcome;
     let (owner, judged) = given.as_ref().map_or(("The", best), |given| ("Your", given));
     let headline = verdict::sentence(&format!("{owner} assignment of cost {}", verdict::cost(judged, None)), judged);
@@ -113,28 +104,28 @@ pub(super) fn qap_page(outcome: &QapOutcome, (file, certificate): (&Path, Option
 <dl>{figures}</dl>{warnings}
 <h2>The best assignment known</h2>
 <div class="wide"><table><tr><th>Item</th><th>Place</th></tr>{rows}</table></div>
-<h2>How to verify</h2>
-<p>The bound comes from a certificate that a small checker tests in exact integers, with no solver involved.</p>
-<pre>{commands}</pre>
 "#,
         name = escape(&outcome.name),
         size = assignment.len(),
         figures = figures.concat(),
         warnings = paragraphs(outcome.warnings.iter()),
         rows = assignment.iter().enumerate().map(row).collect::<String>(),
-        commands = escape_lines(&commands),
     );
-    framed(&escape(&outcome.name), &body)
+    framed(&escape(&outcome.name), &body, &commands)
 }
 
-fn framed(title: &str, body: &str) -> String {
+fn framed(title: &str, body: &str, commands: &[String]) -> String {
+    let commands = commands.iter().map(|line| escape(line)).collect::<Vec<_>>().join("\n");
     format!(
         r#"<!doctype html>
 <html lang="en"><head><meta charset="utf-8"><meta name="viewport" content="width=device-width, initial-scale=1">
 <meta http-equiv="Content-Security-Policy" content="default-src 'none'; style-src 'unsafe-inline'">
 <title>{title} · tourbound</title><style>{STYLE}</style></head>
 <body><main>
-{body}</main></body></html>
+{body}<h2>How to verify</h2>
+<p>The bound comes from a certificate that a small checker tests in exact integers, with no solver involved.</p>
+<pre>{commands}</pre>
+</main></body></html>
 "#
     )
 }
@@ -164,10 +155,6 @@ fn gap(verdict: Option<&Verdict>) -> String {
         Some(verdict) if verdict.is_optimal && verdict.gap != Some(0.0) => "under 1e-9".to_owned(),
         _ => percent(verdict.and_then(|verdict| verdict.gap)),
     }
-}
-
-fn escape_lines(lines: &[String]) -> String {
-    lines.iter().map(|line| escape(line)).collect::<Vec<_>>().join("\n")
 }
 
 fn methods(input: &Input, outcome: &Outcome, options: &Options) -> String {
@@ -206,7 +193,7 @@ fn methods(input: &Input, outcome: &Outcome, options: &Options) -> String {
 fn commands(
     input: &Input,
     outcome: &Outcome,
-    (file, certificate): (&Path, Option<&Path>),
+    Files { problem: file, certificate }: Files,
     flags: &[String],
 ) -> Vec<String> {
     let flags: String = flags.iter().map(|flag| format!(" {}", quote(flag))).collect();

@@ -2,7 +2,7 @@
 
 use std::sync::Arc;
 
-use super::master::{Master, Model, Snapshot};
+use super::master::{Column, Master, Model, Snapshot};
 use super::pricing::Cheapest;
 use crate::control::{Budget, Status};
 use crate::cuts::{Cut, Effort, Separator, Support};
@@ -27,14 +27,21 @@ const IDLE_COLUMN_AGE: usize = 4;
 /// What a spell of cutting is for.
 #[derive(Clone)]
 pub(crate) struct Aim<'a> {
-    /// The best tour, and the bound on the way to it that settles a node. `None` asks for the LP's exact value.
-    pub goal: Option<(&'a Target, &'a Exact)>,
+    /// `None` asks for the LP's exact value.
+    pub goal: Option<Finish<'a>>,
     pub effort: Effort,
     /// Cutting goes on while a few rounds close this fraction of the gap.
     pub least_progress: f64,
     /// The work after which to pause.
     pub work: usize,
     pub budget: &'a Budget,
+}
+
+/// The best tour, and the bound on the way to it that settles a node.
+#[derive(Clone, Copy)]
+pub(crate) struct Finish<'a> {
+    pub target: &'a Target,
+    pub enough: &'a Exact,
 }
 
 /// Why a spell of cutting ended.
@@ -111,16 +118,9 @@ impl<'a> Cutting<'a> {
             // Cuts on too few edges are wasted, and only pricing gives a true bound.
             if is_done || must_end || self.work() >= self.pricing_due {
                 edges = self.price(aim, ending);
-                self.bound.iter().for_each(|bound| observe(self.pivots(), round_down(bound)));
-                if self.is_settled(aim) {
-                    return Spell::Settled;
-                } else if let Some(status) = aim.budget.stop() {
-                    return Spell::Stopped(status);
-                } else if is_done
-                    && (edges.is_empty() || self.is_nearly_priced(aim, ending))
-                    && !self.starts_polishing(aim)
-                {
-                    return if ending == Ending::Optimal { Spell::Exhausted } else { Spell::Stopped(Status::Stalled) };
+                observe(self.pivots(), self.lower_bound());
+                if let Some(spell) = self.end_of_spell(aim, ending, is_done, &edges) {
+                    return spell;
                 }
             }
             self.retire(aim);
@@ -129,6 +129,20 @@ impl<'a> Cutting<'a> {
             if must_end {
                 return Spell::Paused;
             }
+        }
+    }
+
+    /// Why to end, just after pricing. `is_done` says that no cuts are worth adding.
+    fn end_of_spell(&mut self, aim: &Aim, ending: Ending, is_done: bool, lacking: &[Link]) -> Option<Spell> {
+        let is_priced = lacking.is_empty() || self.is_nearly_priced(aim, ending);
+        if self.is_settled(aim) {
+            Some(Spell::Settled)
+        } else if let Some(status) = aim.budget.stop() {
+            Some(Spell::Stopped(status))
+        } else if is_done && is_priced && !self.starts_polishing(aim) {
+            Some(if ending == Ending::Optimal { Spell::Exhausted } else { Spell::Stopped(Status::Stalled) })
+        } else {
+            None
         }
     }
 
@@ -147,12 +161,12 @@ impl<'a> Cutting<'a> {
     }
 
     pub fn is_settled(&self, aim: &Aim) -> bool {
-        aim.goal.zip(self.bound.as_ref()).is_some_and(|((_, enough), bound)| bound >= enough)
+        aim.goal.zip(self.bound.as_ref()).is_some_and(|(goal, bound)| bound >= goal.enough)
     }
 
     /// The objective from which the node is settled, if no edge is lacking.
     pub(super) fn cutoff(&self, aim: &Aim) -> f64 {
-        let Some((target, enough)) = aim.goal else { return f64::INFINITY };
+        let Some(Finish { target, enough }) = aim.goal else { return f64::INFINITY };
         let length = if target.is_integral {
             (Exact::from(enough.ceil()) - Exact::ONE).to_f64().value()
         } else {
@@ -257,10 +271,8 @@ impl<'a> Cutting<'a> {
         if let Ok(units) = units {
             let exact = prices.grid.value(units);
             let is_best = self.best.as_ref().is_none_or(|best| best.bound < exact);
-            self.bound = self
-                .bound
-                .take()
-                .max(Some(aim.goal.map_or(exact.clone(), |(target, _)| target.proved_by(exact.clone()))));
+            let proved = aim.goal.map_or(exact.clone(), |goal| goal.target.proved_by(exact.clone()));
+            self.bound = self.bound.take().max(Some(proved));
             if is_best {
                 self.best = Some(Judged { dual, units, bound: exact });
             }
@@ -275,7 +287,7 @@ impl<'a> Cutting<'a> {
             return;
         }
         self.master.retain_rows(|_, row| row.idle < IDLE_ROW_AGE);
-        let is_old = |column: &(Link, usize)| column.1 >= IDLE_COLUMN_AGE;
+        let is_old = |column: &Column| column.idle >= IDLE_COLUMN_AGE;
         if aim.effort > Effort::Subtours
             && 10 * self.master.columns.iter().filter(|column| is_old(column)).count() > self.master.columns.len()
         {
@@ -308,7 +320,9 @@ impl<'a> Cutting<'a> {
             .map(|edge| Valued { value: -edge.value, ..*edge })
             .collect();
         edges.extend(
-            columns.iter().map(|(link, idle)| Valued::new(link.ends[0] as usize, link.ends[1] as usize, *idle as f64)),
+            columns
+                .iter()
+                .map(|Column { link, idle }| Valued::new(link.ends[0] as usize, link.ends[1] as usize, *idle as f64)),
         );
         edges.sort_by(|a, b| a.value.total_cmp(&b.value));
         edges.into_iter().map(|edge| model.edge(edge)).collect()

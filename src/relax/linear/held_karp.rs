@@ -1,6 +1,6 @@
 //! The Held-Karp bound: the cutting loop with subtour cuts alone, to the end.
 
-use super::cutting::{Aim, Cutting, Spell};
+use super::cutting::{Aim, Cutting, Finish, Spell};
 use super::master::{Model, Snapshot};
 use crate::control::Status;
 use crate::cuts::{Cut, Effort};
@@ -19,7 +19,7 @@ pub(crate) fn held_karp(task: &Task, boxes: &BoxTree, edges: &[Valued]) -> Propo
     // Where roads are missing, the LP may have no solution.
     let ceiling = proof::target(graph.instance, None).ok();
     let aim = Aim {
-        goal: ceiling.as_ref().map(|target| (target, &target.cost)),
+        goal: ceiling.as_ref().map(|target| Finish { target, enough: &target.cost }),
         effort: Effort::Subtours,
         least_progress: 0.0,
         work: usize::MAX,

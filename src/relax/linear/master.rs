@@ -85,11 +85,16 @@ impl Snapshot {
     }
 }
 
+pub(super) struct Column {
+    pub link: Link,
+    /// For how many rounds it has been far too dear.
+    pub idle: usize,
+}
+
 pub(super) struct Master<'a> {
     pub model: &'a Model<'a>,
     pub lp: Lp,
-    /// Each edge, and for how many rounds it has been far too dear.
-    pub columns: Vec<(Link, usize)>,
+    pub columns: Vec<Column>,
     incident: Incidence,
     pub rows: Vec<Row>,
     builder: RowBuilder,
@@ -115,7 +120,7 @@ impl<'a> Master<'a> {
 
     pub fn snapshot(&self) -> Snapshot {
         Snapshot {
-            columns: self.columns.iter().map(|column| column.0).collect(),
+            columns: self.columns.iter().map(|column| column.link).collect(),
             rows: self.rows.clone(),
             basis: self.lp.basis(),
         }
@@ -155,11 +160,12 @@ impl<'a> Master<'a> {
             (line, potentials.cost(arena.graph, u, v), (u as u64) << 32 | v as u64)
         }));
         attach(&mut self.incident, links.iter().copied(), self.columns.len());
-        self.columns.extend(links.iter().map(|&link| (link, 0)));
+        self.columns.extend(links.iter().map(|&link| Column { link, idle: 0 }));
     }
 
     pub fn add_row(&mut self, reason: Reason) {
-        let (row, line) = self.builder.shortened(reason, &self.incident, |column| self.columns[column as usize].0.ends);
+        let (row, line) =
+            self.builder.shortened(reason, &self.incident, |column| self.columns[column as usize].link.ends);
         self.lp.add_row(line);
         self.rows.push(row);
     }
@@ -177,7 +183,7 @@ impl<'a> Master<'a> {
             let is_slack = self.lp.value(Index::Row(index)) > row.lower() + 1e-6;
             row.idle = if is_idle { row.idle + 1 + usize::from(is_slack) } else { 0 };
         }
-        for (column, (link, idle)) in self.columns.iter_mut().enumerate() {
+        for (column, Column { link, idle }) in self.columns.iter_mut().enumerate() {
             // The first tour stays, so that the LP keeps a solution.
             let is_idle = !link.is_fixed && link.ends[0] + 1 != link.ends[1] && self.lp.reduced_cost(column) > 1.0;
             *idle = if is_idle { *idle + 1 } else { 0 };
@@ -193,21 +199,23 @@ impl<'a> Master<'a> {
         }
     }
 
-    pub fn retain_columns(&mut self, keep: impl Fn(&(Link, usize)) -> bool) {
+    pub fn retain_columns(&mut self, keep: impl Fn(&Column) -> bool) {
         let kept: Vec<bool> = self.columns.iter().map(&keep).collect();
         if kept.contains(&false) {
             self.lp.retain_columns(&kept);
             self.columns.retain(keep);
             self.incident.iter_mut().for_each(Vec::clear);
-            attach(&mut self.incident, self.columns.iter().map(|column| column.0), 0);
+            attach(&mut self.incident, self.columns.iter().map(|column| column.link), 0);
         }
     }
 
     /// Drops the edges that were eliminated, and fixes those that were fixed.
     pub fn restrict_to(&mut self, kept: &[Link]) {
         let is_fixed: FxHashMap<[u32; 2], bool> = kept.iter().map(|link| (link.ends, link.is_fixed)).collect();
-        self.retain_columns(|(link, _)| is_fixed.contains_key(&link.ends));
-        for (column, (link, _)) in self.columns.iter_mut().enumerate().filter(|(_, column)| is_fixed[&column.0.ends]) {
+        self.retain_columns(|Column { link, .. }| is_fixed.contains_key(&link.ends));
+        for (column, Column { link, .. }) in
+            self.columns.iter_mut().enumerate().filter(|(_, column)| is_fixed[&column.link.ends])
+        {
             link.is_fixed = true;
             self.lp.set_bounds(Index::Column(column), 1.0, 1.0);
         }
@@ -217,7 +225,7 @@ impl<'a> Master<'a> {
     }
 
     pub fn support(&self) -> Support {
-        let edge = |(column, (link, _)): (usize, &(Link, usize))| {
+        let edge = |(column, Column { link, .. }): (usize, &Column)| {
             Valued::new(link.ends[0] as usize, link.ends[1] as usize, self.lp.value(Index::Column(column)))
         };
         Support::new(self.nodes(), self.columns.iter().enumerate().map(edge).filter(|edge| edge.value > 1e-8).collect())

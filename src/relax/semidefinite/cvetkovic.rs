@@ -9,7 +9,7 @@ use crate::instance::Edge;
 use crate::kernels::{Packing, Real, Team, pairs};
 use crate::proof::Multipliers;
 use crate::relax::{Proposal, Task};
-use crate::splitting::{Cone, Determinant, Dual, Effort, Face, Polytope, Projection};
+use crate::splitting::{Blocks, Cone, Determinant, Dual, Effort, Face, Polytope, Projection, Term};
 
 const COPY_WEIGHT: f64 = 1.0;
 
@@ -53,7 +53,7 @@ fn run<'a>(task: &'a Task<'a>, extras: Extras, tree_cut: bool) -> Solved<'a> {
     };
     // The nonzero eigenvalues of L multiply to n times the number of spanning trees.
     let determinant = tree_cut.then(|| Determinant { shift: connectivity(n), log_product: 2.0 * (n as f64).ln() });
-    let cone = Cone { faces: vec![(Face::centred(n), 1)], determinant, ..Cone::default() };
+    let cone = Cone { faces: vec![Blocks { face: Face::centred(n), count: 1 }], determinant, ..Cone::default() };
     EdgeModel { polytope: &polytope, cone, penalty: 3.0, copy_weight: COPY_WEIGHT, entries: &|_, _| 1 }
         .solve(task, extras)
 }
@@ -62,15 +62,15 @@ fn run<'a>(task: &'a Task<'a>, extras: Extras, tree_cut: bool) -> Solved<'a> {
 /// the rest to the connectivity. What lies outside the face becomes potentials.
 fn certificate(task: &Task, solved: &Solved, dual: &Dual) -> Multipliers {
     let (n, cone) = (task.graph.nodes, &solved.solution.cone);
-    let (face, unit) = (&cone.faces[0].0, dual.penalty * task.potentials.scale / 2.0);
+    let (face, unit) = (&cone.faces[0].face, dual.penalty * task.potentials.scale / 2.0);
     let floor = cone.determinant.unwrap_or(Determinant { shift: connectivity(n), log_product: f64::NEG_INFINITY });
     let spectrum = face.spectra()(&dual.reflected);
-    let push = floor.push(&spectrum.iter().map(|term| term.0).collect::<Vec<f64>>());
+    let push = floor.push(&spectrum.iter().map(|term| term.weight).collect::<Vec<f64>>());
     let tree_weight = |value: f64| unit * push / floor.raised(value, push);
     let own_weight = |value: f64| unit * (floor.raised(value, push) - floor.shift - value) - tree_weight(value);
 
     // tr(M L) for a centred M equals tr(M' L') when M' is M seen from node 0.
-    let columns = Mat::from_fn(n, n - 1, |u, k| tree_weight(spectrum[k].0).sqrt() * spectrum[k].1[u]);
+    let columns = Mat::from_fn(n, n - 1, |u, k| tree_weight(spectrum[k].weight).sqrt() * spectrum[k].vector[u]);
     let from_first = Mat::from_fn(n - 1, n - 1, |u, k| columns[(u + 1, k)] - columns[(0, k)]);
     let cholesky = (push > 0.0).then(|| (&from_first * from_first.transpose()).llt(Side::Lower).ok()).flatten();
     let diagonal = |u: usize| if u == 0 { 0.0 } else { from_first.row(u - 1).squared_norm_l2() };
@@ -78,9 +78,9 @@ fn certificate(task: &Task, solved: &Solved, dual: &Dual) -> Multipliers {
     let offsets = centring_offsets(&vec![1.0; n], |u, v| -unit * face.packing().entry(&dual.reflected, u, v));
     let shift = |u: usize| 2.0 * offsets[u] + columns.row(u).squared_norm_l2() - diagonal(u);
     let potentials: Vec<f64> = (0..n).map(|u| task.potentials.values[u] - shift(u)).collect();
-    let terms: Vec<(f64, Vec<f64>)> =
-        spectrum.iter().map(|(value, vector)| (own_weight(*value), vector.clone())).collect();
-    let largest = terms.iter().map(|term| term.0).chain((0..n).map(diagonal)).fold(0.0, f64::max);
+    let terms: Vec<Term> =
+        spectrum.iter().map(|term| Term { weight: own_weight(term.weight), vector: term.vector.clone() }).collect();
+    let largest = terms.iter().map(|term| term.weight).chain((0..n).map(diagonal)).fold(0.0, f64::max);
     let (multipliers, rounding) = solved.multipliers(dual, &potentials, largest);
     let triangle = |lower: faer::MatRef<f64>| {
         (0..n - 1).map(|u| (0..=u).map(|k| rounding.root(lower[(u, k)])).collect()).collect()

@@ -13,7 +13,7 @@ use crate::kernels::{Dense, Packing, Real, Simplices, TILE, Team, multiply, pair
 use crate::proof::{Block, Multipliers};
 use crate::relax::{Proposal, Task};
 use crate::scheme::CycleScheme;
-use crate::splitting::{Cone, Dual, Effort, Face, Polytope, Projection};
+use crate::splitting::{Blocks, Cone, Dual, Effort, Face, Polytope, Projection, Term};
 
 pub(crate) fn effort(nodes: usize) -> Effort {
     Effort { order: nodes, blocks: nodes / 2 }
@@ -48,7 +48,11 @@ impl<'a> Model<'a> {
         let model = Self { task, scheme, copies: extras.copies(), copy_weight };
         // The copies hold the edge values as they are.
         let scales = (extras.copies() == 0).then(|| vec![1.0; n]);
-        let cone = Cone { faces: vec![(Face::centred(n), scheme.diameter())], scales, ..Cone::default() };
+        let cone = Cone {
+            faces: vec![Blocks { face: Face::centred(n), count: scheme.diameter() }],
+            scales,
+            ..Cone::default()
+        };
         let penalty = 1.5 / (n as f64).sqrt();
         let solved = EdgeModel { polytope: &model, cone, penalty, copy_weight, entries: &|_, _| 1 }.solve(task, extras);
         (model, solved)
@@ -71,8 +75,8 @@ impl<'a> Model<'a> {
             |spectra, (index, block)| {
                 let factor = to_weights * self.scheme.valency(index + 1).sqrt();
                 let mut terms = spectra(block);
-                for (value, vector) in &mut terms {
-                    *value *= factor;
+                for Term { weight, vector } in &mut terms {
+                    *weight *= factor;
                     vector.iter_mut().zip(&scales).for_each(|(entry, scale)| *entry *= scale);
                 }
                 let offsets = centring_offsets(&scales, |u, v| factor * packing.entry(block, u, v));

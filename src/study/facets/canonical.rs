@@ -26,8 +26,15 @@ pub(super) fn tight_triangular(n: usize, a: &[i64]) -> Vec<i64> {
     form
 }
 
-/// The least relabelling among those that sort the cities by their rows, and how many give it.
-pub(super) fn canonical(n: usize, a: &[i64]) -> (Vec<i64>, u64) {
+#[derive(Clone)]
+pub(super) struct Canonical {
+    pub form: Vec<i64>,
+    /// How many relabellings give it.
+    pub symmetries: u64,
+}
+
+/// The least relabelling among those that sort the cities by their rows.
+pub(super) fn canonical(n: usize, a: &[i64]) -> Canonical {
     let sorted_row = |u: usize| {
         let mut row: Vec<i64> = (0..n).filter(|&v| v != u).map(|v| a[pair_index(u, v)]).collect();
         row.sort_unstable();
@@ -55,5 +62,5 @@ pub(super) fn canonical(n: usize, a: &[i64]) -> (Vec<i64>, u64) {
         form.extend(least);
         labellings = longer;
     }
-    (form, labellings.len() as u64)
+    Canonical { form, symmetries: labellings.len() as u64 }
 }

@@ -12,7 +12,7 @@ use crate::instance::Instance;
 use crate::kernels::{pair_index, pairs};
 use crate::method::Method;
 use crate::solve::{Options, Outcome, bound};
-use canonical::{canonical, tight_triangular};
+use canonical::{Canonical, canonical, tight_triangular};
 use walk::Polytope;
 
 /// One line for each class, from `tourbound facets 9 --recompute --list`.
@@ -72,7 +72,7 @@ pub fn enumerate_facets(cities: usize) -> Result<Vec<FacetClass>> {
         "facets are enumerated for 5 to 9 cities, not {cities}: ten have over 15,000 classes"
     );
     let polytope = Polytope::new(cities);
-    let mut classes = vec![canonical(cities, &tight_triangular(cities, &nonnegativity(cities))).0];
+    let mut classes = vec![canonical(cities, &tight_triangular(cities, &nonnegativity(cities))).form];
     let mut forms = HashMap::new();
     let (mut round, mut last_find) = (0, 0);
     while (round - last_find) * RIDGES_A_ROUND < QUIET_RIDGES.max(last_find * RIDGES_A_ROUND) {
@@ -88,9 +88,10 @@ pub fn enumerate_facets(cities: usize) -> Result<Vec<FacetClass>> {
         let mut known: HashSet<Vec<i64>> = classes.iter().cloned().collect();
         for neighbour in neighbours.collect::<Vec<_>>().into_iter().flatten() {
             // The most symmetric classes are the commonest and the slowest to put in canonical form.
-            let (form, symmetries) = forms.get(&neighbour).cloned().unwrap_or_else(|| canonical(cities, &neighbour));
+            let Canonical { form, symmetries } =
+                forms.get(&neighbour).cloned().unwrap_or_else(|| canonical(cities, &neighbour));
             if symmetries > 30 {
-                forms.insert(neighbour, (form.clone(), symmetries));
+                forms.insert(neighbour, Canonical { form: form.clone(), symmetries });
             }
             if known.insert(form.clone()) {
                 classes.push(form);
@@ -111,9 +112,9 @@ impl FacetClass {
     /// From any form of the inequality, as a list of pairs.
     fn new(polytope: &Polytope, coefficients: &[i64]) -> Self {
         let n = polytope.cities;
-        let (form, symmetries) = canonical(n, &tight_triangular(n, coefficients));
+        let Canonical { form, symmetries } = canonical(n, &tight_triangular(n, coefficients));
         let is_nonnegativity = symmetries == 2 * (1..=n as u64 - 2).product::<u64>()
-            && form == canonical(n, &tight_triangular(n, &nonnegativity(n))).0;
+            && form == canonical(n, &tight_triangular(n, &nonnegativity(n))).form;
         let form = if is_nonnegativity { nonnegativity(n) } else { form };
         let entry = |u: usize, v: usize| if u == v { 0 } else { form[pair_index(u, v)] };
         let coefficients = (0..n).map(|u| (0..n).map(|v| entry(u, v)).collect()).collect();

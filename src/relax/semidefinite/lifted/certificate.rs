@@ -6,11 +6,11 @@ use rayon::prelude::*;
 use super::Lifted;
 use crate::proof::Lift;
 use crate::relax::rounding::Rounding;
-use crate::splitting::{Cone, Dual};
+use crate::splitting::{Blocks, Cone, Dual, Term};
 
 /// A [`Lift`] before it is rounded.
 pub(in crate::relax) struct FloatLift {
-    terms: Vec<(f64, Vec<f64>)>,
+    terms: Vec<Term>,
     items: Vec<Vec<f64>>,
     places: Vec<Vec<f64>>,
 }
@@ -19,7 +19,7 @@ impl FloatLift {
     /// The size that the grid has to hold.
     pub fn largest(&self) -> f64 {
         let diagonal = (0..self.items.len())
-            .map(|row| self.terms.iter().map(|(weight, vector)| weight * vector[row].powi(2)).sum());
+            .map(|row| self.terms.iter().map(|Term { weight, vector }| weight * vector[row].powi(2)).sum());
         self.items.iter().chain(&self.places).flatten().map(|value| value.abs()).chain(diagonal).fold(0.0, f64::max)
     }
 
@@ -29,9 +29,13 @@ impl FloatLift {
         if terms.is_empty() {
             return self;
         }
-        let decomposed = Mat::from_fn(terms.len(), order, |k, u| terms[k].0.max(0.0).sqrt() * terms[k].1[u]).qr();
+        let decomposed =
+            Mat::from_fn(terms.len(), order, |k, u| terms[k].weight.max(0.0).sqrt() * terms[k].vector[u]).qr();
         let upper = decomposed.thin_R();
-        let column = |k: usize| (1.0, (0..order).map(|u| if k <= u { upper[(k, u)] } else { 0.0 }).collect());
+        let column = |k: usize| Term {
+            weight: 1.0,
+            vector: (0..order).map(|u| if k <= u { upper[(k, u)] } else { 0.0 }).collect(),
+        };
         Self { terms: (0..upper.nrows()).map(column).collect(), ..self }
     }
 
@@ -39,7 +43,7 @@ impl FloatLift {
     /// its choices, which is near the step times the length of a row.
     pub fn step_for(&self, loss: f64) -> f64 {
         let trace: f64 =
-            self.terms.iter().map(|(weight, vector)| weight * vector.iter().map(|x| x * x).sum::<f64>()).sum();
+            self.terms.iter().map(|Term { weight, vector }| weight * vector.iter().map(|x| x * x).sum::<f64>()).sum();
         let order = self.items.len() as f64;
         (loss / (order * trace).sqrt()).min((loss / (4.0 * order)).sqrt())
     }
@@ -59,11 +63,14 @@ impl Lifted<'_> {
     /// N K + (N K)ᵀ for K = Z - Z N/2, and each column of N K is a sum of item and place effects.
     pub(in crate::relax) fn lift(&self, cone: &Cone, dual: &Dual, scale: f64) -> FloatLift {
         let (m, sectors, unit) = (self.items, &self.sectors, -dual.penalty * scale / 2.0);
-        let terms = sectors.par_iter().zip(&cone.faces).flat_map_iter(|(sector, (face, _))| {
-            let negative = face.spectra()(&dual.reflected[sector.start..]).into_iter().filter(|term| term.0 < 0.0);
-            negative.map(move |(value, vector)| {
+        let terms = sectors.par_iter().zip(&cone.faces).flat_map_iter(|(sector, Blocks { face, .. })| {
+            let negative = face.spectra()(&dual.reflected[sector.start..]).into_iter().filter(|term| term.weight < 0.0);
+            negative.map(move |Term { weight, vector }| {
                 let rows = (0..m * m).map(|ia| sector.row(ia / m, ia % m));
-                (unit * value, rows.map(|(row, coefficient)| coefficient * vector[row]).collect())
+                Term {
+                    weight: unit * weight,
+                    vector: rows.map(|(row, coefficient)| coefficient * vector[row]).collect(),
+                }
             })
         });
         let z = |ia: usize, jb: usize| {

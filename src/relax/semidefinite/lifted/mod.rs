@@ -11,7 +11,7 @@ mod sectors;
 pub(super) use certificate::FloatLift;
 use sectors::Sector;
 
-use crate::splitting::{Cone, Effort};
+use crate::splitting::{Blocks, Cone, Effort};
 
 /// A cost, which is infinite for a choice that is not allowed.
 type SingleCost<'a> = &'a dyn Fn(usize, usize) -> f64;
@@ -42,7 +42,10 @@ impl<'a> Lifted<'a> {
     }
 
     pub fn cone(&self) -> Cone {
-        Cone { faces: self.sectors.iter().map(|sector| (sector.face(), 1)).collect(), ..Cone::default() }
+        Cone {
+            faces: self.sectors.iter().map(|sector| Blocks { face: sector.face(), count: 1 }).collect(),
+            ..Cone::default()
+        }
     }
 
     /// The choices of an item, one from each pair of mirror images.
