@@ -4,14 +4,16 @@
 
 #![forbid(unsafe_code)]
 
+mod admission;
 mod reading;
 mod verify;
 mod work;
 mod writing;
 
+pub(crate) use admission::another_instance;
 pub(crate) use reading::Heading;
-pub(crate) use verify::{another_instance, verify_qap_visiting, verify_visiting};
 pub use verify::{verify, verify_point, verify_qap};
+pub(crate) use verify::{verify_qap_visiting, verify_visiting};
 
 use serde::Deserialize;
 

@@ -1,7 +1,8 @@
 //! A certificate is accepted if it is for the problem, and the checker derives what it claims.
 
-use super::{Certificate, work};
-use crate::error::{Error, Result, ensure};
+use super::Certificate;
+use super::admission::check_subject;
+use crate::error::{Result, ensure};
 use crate::instance::{Instance, Point, Qap};
 use crate::proof::{self, Bound, Case, Region, Separation, Visit};
 
@@ -44,20 +45,6 @@ pub fn verify_point(point: &Point, certificate: &Certificate) -> Result<Separati
     check_subject(certificate, &point.hash())?;
     let separation = proof::derive_separation(point, certificate.method, &certificate.proof)?;
     check_claim(certificate, separation.bound).map(|()| separation)
-}
-
-pub(crate) fn another_instance(own: &str, hash: &str) -> Error {
-    Error::Rejected(format!(
-        "it is for another instance, or for another reading of this file: its hash is {own:.12}, and the file's is {hash:.12}"
-    ))
-}
-
-/// The hash, and then the limit on work.
-fn check_subject(certificate: &Certificate, hash: &str) -> Result<()> {
-    if certificate.instance != hash {
-        return Err(another_instance(&certificate.instance, hash));
-    }
-    work::check(&certificate.proof, certificate.max_work)
 }
 
 /// `bound` is the largest double that is proved.
