@@ -142,6 +142,26 @@ class Forger(Random):
         certificate["tree"] = {"order": order, "sets": sets, "inequalities": rules, "nodes": subtree(0)}
         return fields | judged(certificate, lambda: check_tree(weights, certificate, fields["fixed"]))
 
+    def sweep(self):
+        """One dual among many points, with large multipliers of both signs on large sets. Far pairs then matter."""
+        fields, weights, _, n = self.route_problem("points", self.randint(20, 70))
+        sets, rules = [], []
+        for _ in range(self.randint(1, 3)):
+            start, middle, end = sorted(self.sample(range(1, n), 3))
+            terms = [[1, len(sets)], [1, len(sets) + 1], [-1, len(sets) + 2]]
+            rules += [{"small": {"terms": terms, "bound": 0}}, {"subtour": len(sets) + self.randrange(3)}]
+            sets += [[[start, middle]], [[middle, end]], [[start, end]]]
+        cuts = [[cut, self.choice([0, 1, 30, 200])] for cut in range(len(rules))]
+        dual = {"shift": 0, "potentials": self.numbers(n, 0, self.choice([5, 60, 200])), "cuts": cuts}
+        certificate = heading(2, "branch-and-cut", hash_of(weights, None, []), None) | {"tour": list(range(n))}
+        certificate["tree"] = {
+            "order": list(range(n)),
+            "sets": sets,
+            "inequalities": rules,
+            "nodes": [{"duals": [dual]}],
+        }
+        return fields | judged(certificate, lambda: check_tree(weights, certificate))
+
     def assignment_tree(self, shift):
         n, unit = self.randint(3, 5), 2**shift
         scales = self.choice([[1, 1, 1], [2, 3, 6], [6, 1, 4], [1 / 3, 1, 1], [1, 4, 2], [4, 1, 0]])
@@ -212,6 +232,7 @@ def text():
     cases = [forger.relaxation(kind, method, shift) for kind in KINDS for method in METHODS for shift in (-1, 6, 38)]
     cases += [forger.tour_tree(kind, shift) for kind in KINDS for shift in (0, 2, 5) * 4]
     cases += [forger.assignment_tree(shift) for shift in (0, 3, 34) * 30]
+    cases += [forger.sweep() for _ in range(50)]
     return "".join(json.dumps(case, separators=(",", ":")) + "\n" for case in cases)
 
 
