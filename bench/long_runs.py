@@ -63,7 +63,10 @@ def pieces() -> Rows:
 
 def memory() -> Rows:
     yield ["instance", "time limit", "nodes", "certificate, gzipped", "memory to solve", "memory to verify"]
-    for name, limits, *command in (("Tnm100", (2, 40), "solve"), ("rou20", (4, 60), "qap", "--method", "branch-and-bound")):
+    for name, limits, *command in (
+        ("Tnm100", (2, 40), "solve"),
+        ("rou20", (4, 60), "qap", "--method", "branch-and-bound"),
+    ):
         for limit in limits:
             with tempfile.TemporaryDirectory() as folder:
                 proof = Path(folder, "proof.json.gz")
