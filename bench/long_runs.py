@@ -1,5 +1,6 @@
 """The measurements of branch and bound for assignments, of resuming, and of one tree on a cluster."""
 
+import csv
 import heapq
 import subprocess
 import sys
@@ -11,40 +12,71 @@ from pathlib import Path
 
 import tourbound
 from dask.distributed import Client
-from ours import ROOT, Rows, locate, run, seconds
+from ours import DATA, ROOT, Result, Rows, locate, run, seconds
 from tourbound._cluster import SHORTEST_TASK_SECONDS, Share
 from tourbound._grafting import Node, Tree
 
-# With the optima that QAPLIB publishes.
-ASSIGNMENTS = {
-    "nug12": 578,
-    "nug15": 1150,
-    "tai17a": 491812,
-    "nug18": 1930,
-    "had20": 6922,
-    "nug20": 2570,
-    "scr20": 110030,
-}
-ASSIGNMENT_SECONDS, PEER_SECONDS = 120, 20
+ASSIGNMENT_SECONDS, LARGE_ASSIGNMENT_SECONDS, PEER_SECONDS = 120, 900, 20
+
+
+def qaplib() -> dict[str, dict[str, str]]:
+    with (DATA / "qaplib/values.csv").open() as file:
+        return {row["name"]: row for row in csv.DictReader(file)}
+
+
+def branch(name: str, limit: float) -> tuple[Result, Result, float]:
+    """A run on two threads, its check, and the megabytes of its certificate. The optimum must be QAPLIB's."""
+    with tempfile.TemporaryDirectory() as folder:
+        proof, flags = Path(folder, "proof.json.gz"), ("--threads", 2, "--time-limit", limit)
+        solved = run("qap", locate(name), "--method", "branch-and-bound", "--certificate", proof, *flags)
+        checked, size = run("verify", locate(name), proof), proof.stat().st_size / 1e6
+    assert checked["bound"] == solved["bound"], name
+    if published := qaplib()[name]["best_known"]:
+        assert solved["bound"] <= int(published) <= solved["cost"], name
+    return solved, checked, size
+
+
+def time_and_gap(solved: Result) -> str:
+    return seconds(solved["wall"]) + ("" if solved["status"] == "optimal" else f", gap {solved['gap']:.2%}")
 
 
 def assignment_trees() -> Rows:
     yield ["instance", "two threads", "nodes", "certificate, gzipped", "checking", "its memory", "CP-SAT, two threads"]
-    for name in ASSIGNMENTS:
-        with tempfile.TemporaryDirectory() as folder:
-            proof, limit = Path(folder, "proof.json.gz"), ("--time-limit", ASSIGNMENT_SECONDS)
-            result = run(
-                "qap", locate(name), "--method", "branch-and-bound", "--threads", 2, "--certificate", proof, *limit
-            )
-            checked, size = run("verify", locate(name), proof), f"{proof.stat().st_size / 1e6:.1f} MB"
-        assert checked["bound"] == result["bound"] <= ASSIGNMENTS[name] <= result["cost"], name
-        ours = seconds(result["wall"]) + ("" if result["status"] == "optimal" else f", gap {result['gap']:.2%}")
+    for name in ("nug12", "nug15", "tai17a", "nug18", "had20", "nug20", "scr20"):
+        solved, checked, size = branch(name, ASSIGNMENT_SECONDS)
         theirs = ""
         if name in ("nug12", "nug15"):
             command = [sys.executable, str(ROOT / "bench/cp_sat.py"), str(locate(name)), str(PEER_SECONDS)]
             bound, taken = map(float, subprocess.check_output(command).split())
-            theirs = seconds(taken) + ("" if bound >= result["cost"] else f", stopped at a bound of {bound:.0f}")
-        yield [name, ours, result["nodes"], size, seconds(checked["wall"]), f"{checked['megabytes']:.0f} MB", theirs]
+            theirs = seconds(taken) + ("" if bound >= solved["cost"] else f", stopped at a bound of {bound:.0f}")
+        checking = seconds(checked["wall"]), f"{checked['megabytes']:.0f} MB"
+        yield [name, time_and_gap(solved), solved["nodes"], f"{size:.1f} MB", *checking, theirs]
+
+
+def all_assignments() -> Rows:
+    yield ["sizes", "proved", "in all", "the slowest three", "largest certificate", "checking, at most", "its memory"]
+    for least, most, limit in ((10, 18, ASSIGNMENT_SECONDS), (19, 22, LARGE_ASSIGNMENT_SECONDS)):
+        runs = {name: branch(name, limit) for name, row in qaplib().items() if least <= int(row["n"]) <= most}
+        solves, checks, sizes = zip(*runs.values(), strict=True)
+        slowest = sorted(runs, key=lambda name: -runs[name][0]["wall"])[:3]
+        share = max(checked["wall"] / solved["wall"] for solved, checked, _ in runs.values() if solved["wall"] > 1)
+        yield [
+            f"{least} to {most}",
+            f"{sum(solved['status'] == 'optimal' for solved in solves)} of {len(runs)}",
+            seconds(sum(solved["wall"] for solved in solves)),
+            "; ".join(f"{name} {time_and_gap(runs[name][0])}" for name in slowest),
+            f"{max(sizes):.0f} MB",
+            f"{share:.0%}",
+            f"{max(checked['megabytes'] for checked in checks):.0f} MB",
+        ]
+
+
+def half_an_hour() -> Rows:
+    yield ["instance", "two threads", "bound", "best", "nodes", "memory", "certificate", "checking", "its memory"]
+    solved, checked, size = branch("nug25", 1800)
+    reached = time_and_gap(solved), f"{solved['bound']:.0f}", f"{solved['cost']:.0f}", solved["nodes"]
+    checking = seconds(checked["wall"]), f"{checked['megabytes']:.0f} MB"
+    yield ["nug25", *reached, f"{solved['megabytes']:.0f} MB", f"{size:.0f} MB", *checking]
 
 
 def pieces() -> Rows:
@@ -133,4 +165,4 @@ def many_workers() -> Rows:
         yield [workers, seconds(replay(first, workers)), f"{replay(first, 1) / replay(first, workers):.1f}"]
 
 
-SECTIONS = (assignment_trees, pieces, memory, cluster, many_workers)
+SECTIONS = (assignment_trees, all_assignments, half_an_hour, pieces, memory, cluster, many_workers)

@@ -19,7 +19,7 @@ Rows = Iterator[list[object]]
 
 
 def seconds(value: float) -> str:
-    return f"{value:.3g} s" if value > 0 else "not run"
+    return "not run" if value <= 0 else f"{value:.3g} s" if value < 999 else f"{value:,.0f} s"
 
 
 def locate(name: str) -> Path:
