@@ -99,7 +99,7 @@ fn a_batch_writes_a_folder_that_verifies_and_a_rerun_does_only_what_is_missing()
 fn a_full_disk_ends_the_run_with_its_cause_and_leaves_the_last_checkpoint() {
     let (scratch, mut random) = (Scratch::new(), Rng::with_seed(3));
     scratch
-        .write("problem", (0..2 * 14 * 14).fold("14".to_owned(), |text, _| text + &format!(" {}", random.u32(..99))));
+        .write("problem", (0..2 * 16 * 16).fold("16".to_owned(), |text, _| text + &format!(" {}", random.u32(..99))));
     let search = "qap problem --method branch-and-bound --threads 1";
     let run_with_room = |blocks: usize, flags: &str| {
         let mut shell = std::process::Command::new("sh");
