@@ -46,7 +46,7 @@ impl<T: Real> Simplices<T> {
 
     /// Multiplies the values of each simplex by a factor from now on, and keeps what they cost.
     pub fn stretch(&mut self, factors: &[T]) {
-        self.totals.iter_mut().zip(factors).for_each(|(total, &factor)| *total = *total * factor);
+        self.totals.iter_mut().zip(factors).for_each(|(total, &factor)| *total *= factor);
         for column in self.costs.values_mut().chunks_exact_mut(TILE) {
             column.iter_mut().zip(factors).for_each(|(cost, factor)| *cost = T::of(cost.wide() / factor.wide()));
         }
