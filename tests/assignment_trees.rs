@@ -70,6 +70,18 @@ fn a_limit_that_leaves_no_time_for_the_relaxation_splits_nothing() {
     assert_eq!((outcome.status, outcome.certificate.nodes()), (Status::TimeLimit, Some(1)));
 }
 
+/// Without the duals of the certificate, the open leaves alone take more steps than the whole tree.
+#[test]
+fn a_resumed_search_starts_from_the_duals_of_its_certificate() {
+    let (qap, mut options) = (problem(0, 14, &mut Rng::with_seed(3)), options(Some(Method::BranchAndBound)));
+    (options.threads, options.gap) = (Some(1), 0.005);
+    let first = tourbound::bound_qap(&qap, &options).unwrap();
+    (options.resume, options.gap) = (Some(first.certificate), 0.0);
+    let (rest, whole) = (tourbound::bound_qap(&qap, &options).unwrap(), solved(&qap, 1));
+    assert_eq!((rest.status, rest.cost), (Status::Optimal, whole.cost));
+    assert!((1..whole.iterations).contains(&rest.iterations), "{} of {}", rest.iterations, whole.iterations);
+}
+
 #[test]
 fn a_tree_that_is_moved_to_a_cheaper_problem_never_proves_too_much() {
     for_random(30, |random| {

@@ -44,8 +44,16 @@ pub(super) struct Node {
     like: Option<Symmetry>,
     /// Its position, if it is a leaf of the earlier tree with a bound of its own.
     earlier: Option<usize>,
-    /// Where its parent's relaxation ended.
-    legacy: Option<Slot>,
+    origin: Option<Origin>,
+}
+
+/// What a node's relaxation starts from.
+#[derive(Clone, Copy)]
+enum Origin {
+    /// Where its parent's ended.
+    Legacy(Slot),
+    /// The multipliers of the node at this position in the earlier tree.
+    Earlier(usize),
 }
 
 /// A relaxation that did not settle its node.
@@ -88,6 +96,7 @@ impl<'a> AssignmentSearch<'a> {
             fixed: case.fixed,
             bound: Some(bound),
             earlier: (own == source).then_some(own),
+            origin: Some(Origin::Earlier(source)),
             ..Node::default()
         };
         grow(self, Growth::resumed(recalled, self.run.leaves, record, node)?)
@@ -176,7 +185,8 @@ impl Node {
     /// The child with the largest share is the likeliest to stay open.
     fn child(&self, Choice { pair, share, like }: Choice, legacy: Slot) -> Child<Self> {
         let (fixed, guess) = ([&self.fixed[..], &[pair]].concat(), if like.is_some() { -2.0 } else { -share });
-        Child { task: Self { fixed, bound: self.bound.clone(), like, legacy: Some(legacy), ..Self::default() }, guess }
+        let (bound, origin) = (self.bound.clone(), Some(Origin::Legacy(legacy)));
+        Child { task: Self { fixed, bound, like, origin, ..Self::default() }, guess }
     }
 }
 
@@ -230,10 +240,22 @@ impl Worker<'_> {
 
     /// A shelf that has failed ends the search after this node.
     fn parent(&self, node: &Node) -> Option<Parent> {
-        let (legacy, (last, others)) = (self.search.shelf.get(node.legacy?).ok()?, node.fixed.split_last()?);
-        let item = last.item - others.iter().filter(|other| other.item < last.item).count();
-        let place = last.place - others.iter().filter(|other| other.place < last.place).count();
-        Some(Parent { legacy, fixed: Placed { item, place } })
+        let AssignmentSearch { qap, goal, earlier, shelf, .. } = self.search;
+        let legacy: Legacy = match node.origin? {
+            Origin::Legacy(slot) => shelf.get(slot).ok()?,
+            Origin::Earlier(position) => {
+                Legacy::recovered(&earlier.as_ref()?.nodes.get(position).ok()?.multipliers?, goal.typical)?
+            }
+        };
+        match node.fixed.split_at(qap.size() - legacy.size()) {
+            (_, []) => Some(Parent { legacy, fixed: None }),
+            (others, [last]) => {
+                let item = last.item - others.iter().filter(|other| other.item < last.item).count();
+                let place = last.place - others.iter().filter(|other| other.place < last.place).count();
+                Some(Parent { legacy, fixed: Some(Placed { item, place }) })
+            }
+            _ => None,
+        }
     }
 
     /// The value that a relaxation has to pass.

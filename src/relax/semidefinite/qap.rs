@@ -26,10 +26,11 @@ pub(crate) struct Relaxed {
     pub legacy: Legacy,
 }
 
-/// The problem that this one came from, by fixing the item and the place of these ranks.
+/// The problem that this one came from.
 pub(crate) struct Parent {
     pub legacy: Legacy,
-    pub fixed: Placed,
+    /// The ranks of the item and the place that have been fixed since. Without them it is this problem.
+    pub fixed: Option<Placed>,
 }
 
 pub(crate) struct FloatDual {
@@ -79,9 +80,9 @@ impl Relaxed {
 
         let model = Lifted::new(n, false, &single, &pair);
         // A legacy counts in typical costs, which single precision holds.
-        let unit = scale / goal.typical;
-        let start = parent.map(|parent| parent.legacy.start(parent.fixed, unit));
-        let penalty = start.as_ref().map_or(2.0 * n as f64, |start| start.penalty);
+        let (unit, usual_penalty) = (scale / goal.typical, 2.0 * n as f64);
+        let start = parent.map(|parent| parent.legacy.start(parent.fixed, unit, usual_penalty));
+        let penalty = start.as_ref().map_or(usual_penalty, |start| start.penalty);
         let offset = means.iter().sum();
         let solution = splitting::solve(
             Problem { polytope: &model, cone: model.cone(), separator: None, start, penalty, offset, scale },
