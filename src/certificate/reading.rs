@@ -93,6 +93,10 @@ impl<'de> Visitor<'de> for &mut Heading {
                 "version" => self.version = map.next_value()?,
                 "instance" => self.instance = map.next_value()?,
                 "path" => self.path = map.next_value()?,
+                // It is long, and no path can follow it.
+                "assignment_tree" if self.format.is_some() && self.version.is_some() && self.instance.is_some() => {
+                    break;
+                }
                 _ => drop(map.next_value::<IgnoredAny>()?),
             }
         }

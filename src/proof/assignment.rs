@@ -97,7 +97,7 @@ impl<'a> Rest<'a> {
         Placed { item: self.items[i], place: self.places[a] }
     }
 
-    #[inline]
+    #[inline(always)]
     fn one_way(&self, from: Placed, to: Placed) -> Result<i128> {
         let (n, [a, b]) = (self.qap.size(), &self.parts);
         self.grid.product_of_parts(a[from.item * n + to.item], b[from.place * n + to.place])
