@@ -81,7 +81,8 @@ def half_an_hour() -> Rows:
 
 def pieces() -> Rows:
     yield ["instance", "one run", "stopped at each tenth of that and resumed", "pieces", "ratio"]
-    for name, *command in (("Tnm76", "solve"), ("tai17a", "qap", "--method", "branch-and-bound")):
+    for name in ("Tnm76", "tai17a", "nug22"):
+        command = ("qap", "--method", "branch-and-bound") if name in qaplib() else ("solve",)
         with tempfile.TemporaryDirectory() as folder:
             proof = Path(folder, "proof.json.gz")
             search = (*command, locate(name), "--threads", 1, "--certificate", proof)
