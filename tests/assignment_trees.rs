@@ -3,6 +3,7 @@
 mod common;
 
 use std::cell::Cell;
+use std::sync::{Arc, atomic::Ordering::Relaxed};
 
 use common::*;
 use fastrand::Rng;
@@ -76,10 +77,22 @@ fn a_resumed_search_starts_from_the_duals_of_its_certificate() {
     let (qap, mut options) = (problem(0, 14, &mut Rng::with_seed(3)), options(Some(Method::BranchAndBound)));
     (options.threads, options.gap) = (Some(1), 0.005);
     let first = tourbound::bound_qap(&qap, &options).unwrap();
-    (options.resume, options.gap) = (Some(first.certificate), 0.0);
+    (options.resume, options.gap) = (Some(first.certificate.into()), 0.0);
     let (rest, whole) = (tourbound::bound_qap(&qap, &options).unwrap(), solved(&qap, 1));
     assert_eq!((rest.status, rest.cost), (Status::Optimal, whole.cost));
     assert!((1..whole.iterations).contains(&rest.iterations), "{} of {}", rest.iterations, whole.iterations);
+}
+
+/// On a ring all places are alike, so the first split leaves one child to explore.
+#[test]
+fn a_search_that_stops_right_after_a_split_keeps_its_symmetries() {
+    let (qap, mut options) = (problem(2, 12, &mut Rng::with_seed(1)), options(Some(Method::BranchAndBound)));
+    let interrupt = options.interrupt.clone();
+    options.threads = Some(1);
+    options.progress = Some(Arc::new(move |_| interrupt.store(true, Relaxed)));
+    let stopped = tourbound::bound_qap(&qap, &options).unwrap();
+    assert_eq!((stopped.status, stopped.open_leaves.len()), (Status::Interrupted, 1));
+    assert_eq!(stopped.certificate.to_json().matches("like").count(), 11);
 }
 
 #[test]

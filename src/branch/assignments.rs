@@ -12,7 +12,7 @@ use crate::control::{Goal, Status};
 use crate::error::Result;
 use crate::instance::exact::{Exact, round_down};
 use crate::instance::{Placed, Qap, Valued};
-use crate::proof::{self, AssignmentNode, AssignmentTree, Case, Multipliers, Proof, Symmetry, proved_of_case};
+use crate::proof::{self, AssignmentNode, AssignmentTree, Case, Multipliers, Proof, proved_of_case};
 use crate::relax::linear::gilmore_lawler::{self, nearest_assignment};
 use crate::relax::semidefinite::qap::{self, FloatDual, Legacy, Parent};
 use crate::search::tabu_search;
@@ -41,7 +41,6 @@ pub(super) struct Node {
     bound: Option<Exact>,
     /// Its own best multipliers, if they gave that bound.
     multipliers: Option<Multipliers>,
-    like: Option<Symmetry>,
     /// Its position, if it is a leaf of the earlier tree with a bound of its own.
     earlier: Option<usize>,
     origin: Option<Origin>,
@@ -159,7 +158,7 @@ impl<'s> Explorer<AssignmentSearch<'s>> for Worker<'_> {
             node.multipliers = tree.nodes.get(position)?.multipliers;
         }
         let mut split = None;
-        let fate = if node.like.is_some() || self.is_settled(&node) {
+        let fate = if self.is_settled(&node) {
             Fate::Settled
         } else {
             match (self.relax_alone(&mut node), self.search.run.budget.stop()) {
@@ -169,28 +168,27 @@ impl<'s> Explorer<AssignmentSearch<'s>> for Worker<'_> {
                     let legacy = self.search.shelf.put(&legacy);
                     let Split { line, choices } = self.search.lines.choose(&node.fixed, &shares);
                     split = Some(line);
-                    Fate::Split(choices.into_iter().map(|choice| node.child(choice, legacy)).collect())
+                    Fate::Split(choices.into_iter().map(|choice| self.child(&node, choice, legacy)).collect())
                 }
             }
         };
-        // A node that is like another has the target for its bound.
-        let bound =
-            if node.like.is_some() { f64::INFINITY } else { node.bound.as_ref().map_or(f64::NEG_INFINITY, round_down) };
-        let record = self.search.file(AssignmentNode { multipliers: node.multipliers, split, like: node.like });
+        let bound = node.bound.as_ref().map_or(f64::NEG_INFINITY, round_down);
+        let record = self.search.file(AssignmentNode { multipliers: node.multipliers, split, like: None });
         Ok(Explored { proved: Proved { record, bound }, fate })
     }
 }
 
-impl Node {
-    /// The child with the largest share is the likeliest to stay open.
-    fn child(&self, Choice { pair, share, like }: Choice, legacy: Slot) -> Child<Self> {
-        let (fixed, guess) = ([&self.fixed[..], &[pair]].concat(), if like.is_some() { -2.0 } else { -share });
-        let (bound, origin) = (self.bound.clone(), Some(Origin::Legacy(legacy)));
-        Child { task: Self { fixed, bound, like, origin, ..Self::default() }, guess }
-    }
-}
-
 impl Worker<'_> {
+    /// One that is like a sibling needs no bound. Of the others, that with the largest share is likeliest to stay open.
+    fn child(&self, parent: &Node, Choice { pair, share, like }: Choice, legacy: Slot) -> Child<Node, Record> {
+        if like.is_some() {
+            let record = self.search.file(AssignmentNode { multipliers: None, split: None, like });
+            return Child::Settled(Proved { record, bound: f64::INFINITY });
+        }
+        let (fixed, origin) = ([&parent.fixed[..], &[pair]].concat(), Some(Origin::Legacy(legacy)));
+        Child::Open { task: Node { fixed, bound: parent.bound.clone(), origin, ..Node::default() }, guess: -share }
+    }
+
     fn is_settled(&self, node: &Node) -> bool {
         node.bound.as_ref().is_some_and(|bound| *bound >= self.search.run.incumbent.best().enough)
     }

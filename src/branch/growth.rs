@@ -32,18 +32,19 @@ pub(super) struct Proved<R> {
     pub bound: f64,
 }
 
-pub(super) enum Fate<T> {
+pub(super) enum Fate<T, R> {
     /// Its bound is enough.
     Settled,
-    Split(Vec<Child<T>>),
+    Split(Vec<Child<T, R>>),
     /// It stays an open leaf of the proof. Unless it merely stalled, the search ends.
     Left(Status),
 }
 
-pub(super) struct Child<T> {
-    pub task: T,
-    /// Among siblings, the least goes first.
-    pub guess: f64,
+pub(super) enum Child<T, R> {
+    /// Among siblings, the least guess goes first.
+    Open { task: T, guess: f64 },
+    /// Its parent knows why. It is filed at once, since a resumed search would not know.
+    Settled(Proved<R>),
 }
 
 impl<R: Default> Entry<R> {
@@ -96,19 +97,30 @@ impl<T: Task, R: Default> Growth<T, R> {
     }
 
     /// Records the end of a busy node.
-    pub fn file(&mut self, number: usize, Proved { record, bound }: Proved<R>, fate: Fate<T>) {
+    pub fn file(&mut self, number: usize, Proved { record, bound }: Proved<R>, fate: Fate<T, R>) {
         let (first, is_open) = (self.nodes.len(), matches!(fate, Fate::Left(_)));
         match fate {
             Fate::Settled => {}
             Fate::Left(status) => self.leave(status),
-            Fate::Split(children) => {
-                self.nodes.resize_with(first + children.len(), || Entry::unexplored(bound));
-                let open = |(Child { task, guess }, number)| Open { rank: [bound, guess], number, task };
-                self.open.add(children.into_iter().zip(first..).map(open).collect());
-            }
+            Fate::Split(children) => self.add(children, bound),
         }
         self.nodes[number] = Entry { record, bound, children: first..self.nodes.len(), is_open };
         self.busy.retain(|&busy| busy != number);
+    }
+
+    fn add(&mut self, children: Vec<Child<T, R>>, inherited: f64) {
+        let mut siblings = Vec::new();
+        for child in children {
+            let entry = match child {
+                Child::Settled(Proved { record, bound }) => Entry { record, bound, children: 0..0, is_open: false },
+                Child::Open { task, guess } => {
+                    siblings.push(Open { rank: [inherited, guess], number: self.nodes.len(), task });
+                    Entry::unexplored(inherited)
+                }
+            };
+            self.nodes.push(entry);
+        }
+        self.open.add(siblings);
     }
 
     pub fn leave(&mut self, status: Status) {

@@ -43,7 +43,7 @@ pub(super) trait Explorer<S: Search> {
 
 pub(super) struct Explored<S: Search> {
     pub proved: Proved<S::Record>,
-    pub fate: Fate<S::Task>,
+    pub fate: Fate<S::Task, S::Record>,
 }
 
 /// Explores until no node is open, or one is left for want of time.

@@ -276,7 +276,7 @@ impl<'a> Worker<'a> {
         if is_shorter { Spell::Paused } else { spell }
     }
 
-    fn split(&mut self, cutting: &mut Cutting) -> (Fate<Node>, Option<Arc<Intervals>>) {
+    fn split(&mut self, cutting: &mut Cutting) -> (Fate<Node, Record>, Option<Arc<Intervals>>) {
         let best = self.run.incumbent.best();
         let Some(split) = cutting.choose_split(&self.aim(&best, Effort::Combs, false)) else {
             return (Fate::Left(Status::Stalled), None);
@@ -289,7 +289,7 @@ impl<'a> Worker<'a> {
             earlier: None,
         };
         let children =
-            Side::BOTH.into_iter().zip(split.estimates).map(|(side, guess)| Child { task: child(side), guess });
+            Side::BOTH.into_iter().zip(split.estimates).map(|(side, guess)| Child::Open { task: child(side), guess });
         (Fate::Split(children.collect()), Some(split.set.clone()))
     }
 

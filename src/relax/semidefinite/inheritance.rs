@@ -11,7 +11,7 @@ use crate::splitting::Iterate;
 /// A child starts with this share of its parent's penalty, since its dual is nearer to the end.
 const PENALTY_SHARE: f64 = 0.8;
 /// A run from a certificate starts with this share of the usual one, since only its primal has far to go.
-const RECOVERED_SHARE: f64 = 0.5;
+const RECOVERED_SHARE: f64 = 0.35;
 
 /// The end of a run, with its dual no longer scaled.
 #[derive(Default, Serialize, Deserialize)]
