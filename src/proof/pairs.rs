@@ -258,3 +258,27 @@ impl RangeMin {
             }
     }
 }
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn ranges_agree_with_a_plain_array() {
+        let mut random = fastrand::Rng::with_seed(3);
+        for len in 1..40 {
+            let (mut tree, mut plain) = (RangeMin::new(len), vec![0; len]);
+            for _ in 0..200 {
+                let start = random.usize(..len);
+                let (end, amount) = (random.usize(start + 1..=len), random.i128(-9..=9));
+                if random.bool() {
+                    tree.add(start, end, amount);
+                    plain[start..end].iter_mut().for_each(|entry| *entry += amount);
+                } else {
+                    assert_eq!(Some(&tree.min(start, end)), plain[start..end].iter().min());
+                    assert_eq!(tree.get(start), plain[start]);
+                }
+            }
+        }
+    }
+}
