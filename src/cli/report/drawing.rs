@@ -5,6 +5,7 @@ use std::fmt::Write;
 
 use faer::{Mat, Side};
 
+use super::labels::Labels;
 use crate::Instance;
 use crate::cli::terminal::escape;
 
@@ -55,16 +56,16 @@ fn embedding(instance: &Instance) -> Vec<[f64; 2]> {
     (0..n).map(|u| [x[u], y[u]]).collect()
 }
 
+fn legs(instance: &Instance, tour: &[usize]) -> Vec<[usize; 2]> {
+    let count = tour.len().saturating_sub(usize::from(instance.path().is_some()));
+    let leg = |from: usize, to: usize| if instance.is_asymmetric() { [from, to] } else { [from.min(to), from.max(to)] };
+    (0..count).map(|at| leg(tour[at], tour[(at + 1) % tour.len()])).collect()
+}
+
 /// The legs of `own` that `best` does not have.
 pub fn other_legs(instance: &Instance, own: &[usize], best: &[usize]) -> Vec<[usize; 2]> {
-    let legs = |tour: &[usize]| -> Vec<[usize; 2]> {
-        let count = tour.len().saturating_sub(usize::from(instance.path().is_some()));
-        let leg =
-            |from: usize, to: usize| if instance.is_asymmetric() { [from, to] } else { [from.min(to), from.max(to)] };
-        (0..count).map(|at| leg(tour[at], tour[(at + 1) % tour.len()])).collect()
-    };
-    let shared: HashSet<[usize; 2]> = legs(best).into_iter().collect();
-    legs(own).into_iter().filter(|leg| !shared.contains(leg)).collect()
+    let shared: HashSet<[usize; 2]> = legs(instance, best).into_iter().collect();
+    legs(instance, own).into_iter().filter(|leg| !shared.contains(leg)).collect()
 }
 
 /// The picture as an SVG element. `edges` are two cities and a value from 0 to 1, and `others` are dashed.
@@ -112,7 +113,10 @@ pub fn map_svg(instance: &Instance, tour: &[usize], edges: &[(usize, usize, f64)
             write!(svg, r##"<path d="{lines}" stroke="#d1345b" stroke-width="{stroke:.1}" stroke-dasharray="5 5"/>"##);
     }
 
-    let mut labelled: Vec<[f64; 4]> = Vec::new();
+    let mut labels = (n <= MAX_LABELS).then(|| {
+        let legs = legs(instance, tour).into_iter().chain(others.iter().copied());
+        Labels::new(WIDTH, height, legs.map(|leg| leg.map(place)))
+    });
     for city in (0..n).filter(|_| n <= MAX_DOTS) {
         let ([x, y], title) = (place(city), escape(&instance.label(city)));
         let _ = write!(
@@ -122,30 +126,9 @@ pub fn map_svg(instance: &Instance, tour: &[usize], edges: &[(usize, usize, f64)
         );
         let name: String =
             instance.city_names().map_or((city + 1).to_string(), |names| names[city].chars().take(24).collect());
-        if n <= MAX_LABELS {
-            let area = label_area([x, y], 10.0 * name.chars().count() as f64, &labelled);
-            let (start, anchor) = if area[0] < x { (area[1], "end") } else { (area[0], "start") };
-            labelled.push(area);
-            let _ = write!(
-                svg,
-                r#"<text x="{start:.1}" y="{:.1}" text-anchor="{anchor}" fill="currentColor">{}</text>"#,
-                area[3] - 4.0,
-                escape(&name)
-            );
+        if let Some(labels) = &mut labels {
+            svg += &labels.beside([x, y], &name);
         }
     }
     svg + "</svg>"
-}
-
-/// Left, right, top and bottom of the spot beside a city where its label covers least, at the larger type of a phone.
-fn label_area([x, y]: [f64; 2], width: f64, taken: &[[f64; 4]]) -> [f64; 4] {
-    let spots = [-20.0, 2.0, -9.0]
-        .into_iter()
-        .flat_map(|down| [x + 6.0, x - 6.0 - width].map(|left| [left, left + width, y + down, y + down + 18.0]));
-    let covered = |area: &[f64; 4]| {
-        let shared = |other: &[f64; 4], at: usize| (area[at + 1].min(other[at + 1]) - area[at].max(other[at])).max(0.0);
-        let outside = (-area[0]).max(area[1] - WIDTH).max(0.0);
-        1e3 * outside + taken.iter().map(|other| shared(other, 0) * shared(other, 2)).sum::<f64>()
-    };
-    spots.min_by(|a, b| covered(a).total_cmp(&covered(b))).expect("there are six spots")
 }
