@@ -301,8 +301,20 @@ fn the_report_renders_in_chromium() {
     );
     assert_eq!(
         (dom.matches("<svg").count(), dom.matches("<script").count(), dom.matches("<tr class=").count()),
-        (2, 0, 1)
+        (2, 0, 0)
     );
+}
+
+#[test]
+fn a_report_that_leaves_a_gap_shows_what_else_there_is() {
+    let scratch = Scratch::new();
+    let page = |command: &str| {
+        scratch.json(&format!("{command} --report r.html"));
+        std::fs::read_to_string(scratch.path("r.html")).unwrap()
+    };
+    assert!(page("bound examples/gapped.txt --method held-karp").contains("<td>scheme</td>"));
+    assert!(page("qap examples/offices9.dat --method gilmore-lawler").contains("To close the gap"));
+    assert!(!page("qap examples/offices9.dat --method branch-and-bound").contains("To close the gap"));
 }
 
 #[test]

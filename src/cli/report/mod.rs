@@ -2,6 +2,7 @@
 
 mod chart;
 mod drawing;
+mod labels;
 
 use std::fmt::Write;
 use std::path::Path;
@@ -71,7 +72,6 @@ pub(super) fn page(input: &Input, outcome: &Outcome, options: &Options, files: F
 <h2>The gap over time</h2>
 {chart}
 <p class="quiet">Blue is the best {noun} so far. Orange is the solvers' running estimate of the bound, and its last point is the certified one.</p>
-<h2>The methods side by side</h2>
 {methods}
 "#,
         reading = escape(&input.reading),
@@ -98,10 +98,17 @@ pub(super) fn qap_page(outcome: &QapOutcome, Files { problem: file, certificate 
     let make =
         certificate.is_none().then(|| format!("tourbound qap {file} --method {} --certificate {proof}", bound.method));
     let commands: Vec<String> = make.into_iter().chain([format!("tourbound verify {file} {proof}")]).collect();
+    let next = match best.is_optimal || bound.method == Method::BranchAndBound {
+        true => String::new(),
+        false => format!(
+            "<p>To close the gap, run <code>tourbound qap {} --method branch-and-bound</code>.</p>",
+            escape(&file)
+        ),
+    };
     let body = format!(
         r#"<p class="quiet"><b>{name}</b>: a quadratic assignment problem of size {size}</p>
 <h1>{headline}.</h1>
-<dl>{figures}</dl>{warnings}
+<dl>{figures}</dl>{warnings}{next}
 <h2>The best assignment known</h2>
 <div class="wide"><table><tr><th>Item</th><th>Place</th></tr>{rows}</table></div>
 "#,
@@ -158,14 +165,16 @@ fn gap(verdict: Option<&Verdict>) -> String {
 }
 
 fn methods(input: &Input, outcome: &Outcome, options: &Options) -> String {
+    // Once the tour is proved optimal, weaker bounds have nothing to add.
+    if outcome.status == crate::Status::Optimal {
+        return String::new();
+    }
     let seconds = options
         .time_limit
         .map_or(SECONDS_A_METHOD, |left| (left / Method::FOR_TOURS.len() as f64).min(SECONDS_A_METHOD));
     let plain = Options { gap: 0.0, resume: None, checkpoint: None, ..options.clone() };
     let quick = Options { time_limit: Some(seconds), given: Some(outcome.tour.clone()), ..plain };
-    // Once the tour is proved optimal, weaker bounds have nothing to add.
-    let has_time = outcome.status != crate::Status::Optimal
-        && outcome.verdict.is_some()
+    let has_time = outcome.verdict.is_some()
         && input.instance.cities() <= MAX_COMPARED_CITIES
         && seconds > 0.1
         && !super::running::is_interrupted();
@@ -173,9 +182,10 @@ fn methods(input: &Input, outcome: &Outcome, options: &Options) -> String {
     let others: Vec<Outcome> =
         runs.filter_map(|(method, run)| run.ok().filter(|_| method != outcome.bound.method)).collect();
 
-    let mut table =
-        "<div class=\"wide\"><table><tr><th>Method</th><th>Bound</th><th>Gap</th><th>Seconds</th><th>Status</th></tr>"
-            .to_owned();
+    let mut table = "<h2>The methods side by side</h2>
+<div class=\"wide\"><table>"
+        .to_owned();
+    table += "<tr><th>Method</th><th>Bound</th><th>Gap</th><th>Seconds</th><th>Status</th></tr>";
     for (run, class) in [(outcome, "own")].into_iter().chain(others.iter().map(|run| (run, "other"))) {
         let gap = gap(run.bound.judge_tour(&input.instance, &outcome.tour).ok().as_ref());
         let (bound, status) = (decimals::lower(run.bound.value), summary::status(run.status));
