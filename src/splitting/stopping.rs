@@ -2,20 +2,21 @@
 //!
 //! For the optimal dual Z*, the optimum is at most the Lagrangian cost(g) - ⟨Z, g⟩ plus
 //! ‖Z* - Z‖ ‖p - g‖. The Lagrangian settles long before either the bound or the cost does, and only
-//! the distance to Z* has to be guessed. A Lagrangian that has been rising is taken to rise as much again.
-//! The constants are the least cautious that kept the promise
-//! of `converged` on a mixed set of instances; `tests/soundness.rs` holds them to it on others.
+//! the distance to Z* has to be guessed. The constants come from runs on several hundred random instances;
+//! `tests/soundness.rs` holds them to the promise of `converged` on others.
 
 use crate::control::Goal;
 
 /// ‖Z* - Z‖ is taken as this share of Z's size, but within these multiples of its recent travel.
 const SIZES_LEFT: f64 = 0.04;
-const TRAVELS_LEFT: [f64; 2] = [3.0, 8.0];
+const TRAVELS_LEFT: [f64; 2] = [3.0, 40.0];
 /// Z may have a long way to drift, which the first quick settling hides. So a run with fewer iterations than
 /// this takes the distance as far larger.
 const YOUNG: f64 = 500.0;
+/// A Lagrangian that has been rising is taken to rise this many times as much again.
+const RISES_LEFT: f64 = 2.0;
 /// The promise is twice the tolerance. The estimate may use this much of that.
-const ALLOWANCE: f64 = 1.7;
+const ALLOWANCE: f64 = 1.5;
 /// A residual under this multiple of the rounding error is noise.
 const NOISE: f64 = 20.0;
 /// A run that may give up takes this many iterations, and hopes for this multiple of the gain that it foresees.
@@ -65,13 +66,15 @@ impl History {
 
     /// The least tolerance at which the run counts as converged. There must be a reading.
     pub fn error(&self, goal: &Goal) -> f64 {
-        let Reading { bound, lagrangian, dual_size, iteration, .. } = self.since(1.0)[0];
+        let Reading { bound, dual_size, iteration, .. } = self.since(1.0)[0];
+        // The Lagrangian may dip for one reading, as it does after new scales. That would look like a closed gap.
+        let lagrangian = self.since(0.95).iter().map(|reading| reading.lagrangian).fold(f64::NEG_INFINITY, f64::max);
         let caution = 1.0 + (YOUNG / iteration as f64).powi(4);
         let [nearest, farthest] = TRAVELS_LEFT.map(|multiple| multiple * self.dual_travel.unwrap_or(f64::INFINITY));
         let distance_left = (SIZES_LEFT * dual_size).min(farthest).max(caution * nearest).min(f64::MAX);
         let residual = least(self.since(0.8), |reading| reading.residual);
         let rise = lagrangian - least(self.since(0.7), |reading| reading.lagrangian);
-        let estimate = (lagrangian - bound).max(0.0) + distance_left * residual + rise;
+        let estimate = (lagrangian - bound).max(0.0) + distance_left * residual + RISES_LEFT * rise;
         (goal.ceiling - bound).min(estimate / ALLOWANCE) / bound.abs().max(goal.typical)
     }
 
