@@ -124,9 +124,9 @@ pub fn map_svg(instance: &Instance, tour: &[usize], edges: &[(usize, usize, f64)
             r#"<circle cx="{x:.1}" cy="{y:.1}" r="{:.1}" fill="currentColor"><title>{title}</title></circle>"#,
             1.5 * stroke
         );
-        let name: String =
-            instance.city_names().map_or((city + 1).to_string(), |names| names[city].chars().take(24).collect());
         if let Some(labels) = &mut labels {
+            let name: String =
+                instance.city_names().map_or((city + 1).to_string(), |names| names[city].chars().take(24).collect());
             svg += &labels.beside([x, y], &name);
         }
     }

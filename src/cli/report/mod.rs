@@ -182,9 +182,7 @@ fn methods(input: &Input, outcome: &Outcome, options: &Options) -> String {
     let others: Vec<Outcome> =
         runs.filter_map(|(method, run)| run.ok().filter(|_| method != outcome.bound.method)).collect();
 
-    let mut table = "<h2>The methods side by side</h2>
-<div class=\"wide\"><table>"
-        .to_owned();
+    let mut table = "<h2>The methods side by side</h2>\n<div class=\"wide\"><table>".to_owned();
     table += "<tr><th>Method</th><th>Bound</th><th>Gap</th><th>Seconds</th><th>Status</th></tr>";
     for (run, class) in [(outcome, "own")].into_iter().chain(others.iter().map(|run| (run, "other"))) {
         let gap = gap(run.bound.judge_tour(&input.instance, &outcome.tour).ok().as_ref());
