@@ -18,60 +18,25 @@
 //! # Ok::<(), tourbound::Error>(())
 //! ```
 
-// The checker alone leaves unused the helpers that it shares with the solvers.
-#![cfg_attr(not(feature = "solver"), allow(dead_code, unused_imports))]
+#![warn(missing_docs)]
+// The checker alone leaves unused the helpers that it shares with the other commands.
+#![cfg_attr(not(feature = "solver"), allow(dead_code))]
 
-mod certificate;
 #[doc(hidden)]
 pub mod cli;
-mod error;
-mod files;
-mod gzip;
-mod instance;
-mod json;
-mod method;
-mod proof;
-mod read;
-mod shelf;
-
-pub use certificate::{Certificate, verify, verify_point, verify_qap};
-pub use error::{Error, Result};
-pub use instance::{Instance, Metric, PathEnds, Point, Qap};
-pub use method::Method;
-pub use proof::{Bound, Separation, Verdict};
-pub use read::{
-    Format, Given, Input, ReadOptions, read, read_all, read_assignment, read_bytes, read_point, read_qap, read_tour,
-};
-
-#[cfg(feature = "solver")]
-mod branch;
-#[cfg(feature = "solver")]
-mod control;
-#[cfg(feature = "solver")]
-mod cuts;
-#[cfg(feature = "solver")]
-mod kernels;
-#[cfg(feature = "solver")]
-mod lp;
-#[cfg(feature = "solver")]
-mod memory;
-#[cfg(feature = "solver")]
-mod relax;
-#[cfg(feature = "solver")]
-pub mod scheme;
-#[cfg(feature = "solver")]
-mod search;
-#[cfg(feature = "solver")]
-mod solve;
-#[cfg(feature = "solver")]
-mod splitting;
 #[cfg(feature = "solver")]
 pub mod study;
 
+pub use tourbound_check::certificate::{Certificate, verify, verify_point, verify_qap};
+pub use tourbound_check::proof::{Bound, Separation, Verdict};
+pub use tourbound_formats::read::{
+    Format, Given, Input, ReadOptions, read, read_all, read_assignment, read_bytes, read_point, read_qap, read_tour,
+};
+pub use tourbound_model::{Error, Instance, Method, Metric, PathEnds, Point, Qap, Result};
 #[cfg(feature = "solver")]
 pub use {
-    control::Status,
-    solve::{Options, Outcome, Progress, QapOutcome, bound, bound_qap, compare, solve},
+    tourbound_control::Status,
+    tourbound_solver::{Options, Outcome, Progress, QapOutcome, bound, bound_qap, compare, scheme, solve},
 };
 
 #[cfg(all(doctest, feature = "solver"))]

@@ -3,7 +3,8 @@
 mod common;
 
 use std::cell::Cell;
-use std::sync::{Arc, atomic::Ordering::Relaxed};
+use std::sync::Arc;
+use std::sync::atomic::Ordering::Relaxed;
 
 use common::*;
 use fastrand::Rng;

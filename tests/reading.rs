@@ -5,7 +5,8 @@ mod common;
 use std::io::Write;
 
 use common::*;
-use flate2::{Compression, write::GzEncoder};
+use flate2::Compression;
+use flate2::write::GzEncoder;
 use tourbound::{Format, Input, Instance, Metric, ReadOptions};
 
 fn parse_with(content: impl AsRef<[u8]>, options: &ReadOptions) -> tourbound::Result<Input> {

@@ -1,4 +1,4 @@
-//! What the manual says of the source: no circle of imports, and a trusted part of the stated size.
+//! What the manual says of the source: no circle of imports within a crate, and a checker that stands alone.
 
 use std::collections::{BTreeMap, BTreeSet};
 use std::path::{Path, PathBuf};
@@ -32,9 +32,9 @@ fn named_after(text: &str, prefix: &str) -> Vec<String> {
 }
 
 /// The modules of a folder that are on a circle of imports, or depend on one.
-fn tangled(folder: &Path) -> BTreeSet<String> {
+fn tangled(source: &Path, folder: &Path) -> BTreeSet<String> {
     let inside: Vec<String> =
-        folder.strip_prefix(root().join("src")).unwrap().iter().map(|part| format!("{}::", part.display())).collect();
+        folder.strip_prefix(source).unwrap().iter().map(|part| format!("{}::", part.display())).collect();
     let mut needs = BTreeMap::<String, Vec<String>>::new();
     for file in sources(folder) {
         let (path, text) = (file.strip_prefix(folder).unwrap().with_extension(""), without_tests(&file));
@@ -52,23 +52,26 @@ fn tangled(folder: &Path) -> BTreeSet<String> {
 
 #[test]
 fn no_folder_has_a_circle_of_imports() {
-    let folders: BTreeSet<PathBuf> =
-        sources(&root().join("src")).iter().map(|file| file.parent().unwrap().to_owned()).collect();
-    for folder in &folders {
-        assert_eq!(tangled(folder), BTreeSet::new(), "in {}", folder.display());
+    let crates = root().join("crates").read_dir().unwrap().map(|entry| entry.unwrap().path());
+    for source in crates.chain([root().to_owned()]).map(|folder| folder.join("src")) {
+        let folders: BTreeSet<PathBuf> =
+            sources(&source).iter().map(|file| file.parent().unwrap().to_owned()).collect();
+        for folder in &folders {
+            assert_eq!(tangled(&source, folder), BTreeSet::new(), "in {}", folder.display());
+        }
     }
     assert_eq!(named_after("use super::{a, B};\nuse super::c::D;", "use super::"), ["a", "B", "c"]);
 }
 
 #[test]
-fn the_trusted_part_has_the_size_that_the_manual_states() {
-    let manual = std::fs::read_to_string(root().join("docs/certificates.md")).unwrap();
-    let lines = |part: &str| {
-        sources(&root().join("src").join(part)).iter().map(|file| without_tests(file).lines().count()).sum::<usize>()
+fn the_checker_needs_no_solver_and_no_reader() {
+    let inner_crates = |name: &str| {
+        let manifest = std::fs::read_to_string(root().join("crates").join(name).join("Cargo.toml")).unwrap();
+        manifest
+            .lines()
+            .filter_map(|line| Some(line.strip_prefix("tourbound-")?.split('.').next()?.to_owned()))
+            .collect::<Vec<_>>()
     };
-    for part in ["proof/", "certificate/verify.rs", "instance/"] {
-        let row = manual.lines().find(|line| line.starts_with(&format!("| `{part}`"))).unwrap();
-        assert!(row.ends_with(&format!("| {} |", lines(part))), "{part} has {} lines", lines(part));
-    }
-    assert!(lines("proof/") + lines("certificate/verify.rs") < 1800);
+    assert_eq!(inner_crates("check"), ["model"]);
+    assert!(inner_crates("model").is_empty());
 }

@@ -5,13 +5,12 @@ mod running;
 
 use std::sync::Arc;
 
+use problems::{Instance, Point, Qap, bytes};
 use pyo3::exceptions::PyOSError;
 use pyo3::prelude::*;
+use running::{Settings, Stop};
 use serde_json::json;
 use tourbound::{Bound, Certificate, Error, Verdict};
-
-use problems::{Instance, Point, Qap, bytes};
-use running::{Settings, Stop};
 
 pyo3::import_exception!(tourbound.errors, InputError);
 pyo3::import_exception!(tourbound.errors, TooLargeError);

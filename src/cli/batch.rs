@@ -5,12 +5,14 @@ use std::path::Path;
 use std::sync::{Mutex, mpsc};
 
 use serde_json::{Value, json};
+use tourbound_check::wording::decimals;
+use tourbound_check::wording::decimals::percent;
+use tourbound_formats::write::text;
 
-use super::decimals::percent;
 use super::folders::Folders;
 use super::terminal::{self};
 use super::tour_flags::{Arguments, Solver};
-use super::{BAD_INPUT, decimals, outputs, running, summary};
+use super::{BAD_INPUT, running, summary};
 use crate::{Input, Options, Result};
 
 const COLUMNS: [&str; 15] = [
@@ -46,7 +48,7 @@ pub(super) fn run(
     });
     let solve = |(file, member): (&std::path::PathBuf, Result<Input>)| {
         let solved = member.and_then(|input| {
-            let own = Options { threads: Some(1), given: input.tour.clone(), ..options.clone() };
+            let own = options.clone().threads(1).given(input.tour.clone());
             let outcome = folders.solve(file, &input, own, solver).map_err(|error| error.at(file.display()))?;
             Ok(summary::json(&input, &outcome))
         });
@@ -169,10 +171,10 @@ fn summary(rows: &[Value]) -> String {
 pub(super) fn write_table(path: &Path, rows: &[Value]) -> Result<()> {
     let cell = |value: &Value| match value {
         Value::Null => String::new(),
-        Value::String(text) => outputs::inert(text),
-        Value::Array(names) => outputs::inert(&names.iter().filter_map(Value::as_str).collect::<Vec<_>>().join(" | ")),
+        Value::String(text) => text::inert(text),
+        Value::Array(names) => text::inert(&names.iter().filter_map(Value::as_str).collect::<Vec<_>>().join(" | ")),
         number => number.to_string(),
     };
     let rows = rows.iter().map(|row| COLUMNS.map(|column| cell(&row[column])).to_vec());
-    outputs::write_csv(path, [COLUMNS.map(str::to_owned).to_vec()].into_iter().chain(rows))
+    text::write_csv(path, [COLUMNS.map(str::to_owned).to_vec()].into_iter().chain(rows))
 }

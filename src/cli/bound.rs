@@ -2,11 +2,14 @@
 
 use std::time::Instant;
 
+use tourbound_check::wording::verdict;
+use tourbound_formats::write::routes;
+use tourbound_model::{ensure, files};
+
 use super::summary::{self, Summary};
 use super::tour_flags::{Arguments, Solver};
-use super::{batch, outputs, report, routes, running, terminal, verdict};
-use crate::error::ensure;
-use crate::{Input, Options, Outcome, Result, Status, files};
+use super::{batch, outputs, report, running, terminal};
+use crate::{Input, Options, Outcome, Result, Status};
 
 pub(super) const SOLVE_EXAMPLES: &str = "\
 Examples:
@@ -24,7 +27,7 @@ Examples:
 pub(super) fn run(arguments: &Arguments, solver: Solver) -> Result<u8> {
     let Arguments { files, tour, write_tour, certificate, report, csv, tree, .. } = arguments;
     let started = Instant::now();
-    let options = Options { tree_cut: arguments.tree_cut, ..arguments.limits.options(arguments.method.0)? };
+    let options = arguments.limits.options(arguments.method.0)?.tree_cut(arguments.tree_cut);
     let mut members = if let [file] = &files[..] { Some(arguments.reading.read_all(file)?) } else { None };
     let Some(only) = members.take_if(|members| members.len() == 1).and_then(|mut members| members.pop()) else {
         let is_for_one = tour.is_some() || tree.resume.is_some();
@@ -50,7 +53,7 @@ pub(super) fn run(arguments: &Arguments, solver: Solver) -> Result<u8> {
     terminal::remark(heading, arguments.json)?;
     terminal::warn(&input.warnings);
 
-    let own = Options { given: input.tour.clone(), ..running::after(started, &options) };
+    let own = running::after(started, &options).given(input.tour.clone());
     let outcome = running::with_progress(&own, |own| solver(&input.instance, own))
         .map_err(|error| error.at(files[0].display()))?;
     terminal::warn(&outcome.warnings);
@@ -78,9 +81,9 @@ fn print(arguments: &Arguments, input: &Input, outcome: &Outcome) -> Result<()> 
         .print()?;
     if verdict.is_some() {
         let separator = if input.instance.city_names().is_some() { ", " } else { " " };
-        terminal::field("order", summary::abridged(&summary::stops(input, &outcome.tour), separator))?;
+        terminal::field("order", summary::abridged(&routes::stops(input, &outcome.tour), separator))?;
         if let Some(walk) = input.instance.walk(&outcome.tour) {
-            terminal::field("walk", summary::abridged(&summary::stops(input, &walk), separator))?;
+            terminal::field("walk", summary::abridged(&routes::stops(input, &walk), separator))?;
         }
     }
     if *status == Status::TimeLimit && arguments.method.0.is_none() {

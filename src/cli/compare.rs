@@ -2,10 +2,12 @@
 
 use std::path::PathBuf;
 
+use tourbound_check::wording::{decimals, verdict};
+
 use super::reading::Reading;
 use super::running::{self, Limits};
-use super::{decimals, summary, terminal, verdict};
-use crate::{Error, Method, Options, Result};
+use super::{summary, terminal};
+use crate::{Error, Method, Result};
 
 #[derive(clap::Args)]
 #[command(
@@ -28,8 +30,7 @@ pub(super) struct Arguments {
 
 pub(super) fn run(arguments: &Arguments) -> Result<u8> {
     let input = arguments.reading.read(&arguments.file)?;
-    let options =
-        Options { tree_cut: arguments.tree_cut, given: input.tour.clone(), ..arguments.limits.options(None)? };
+    let options = arguments.limits.options(None)?.tree_cut(arguments.tree_cut).given(input.tour.clone());
     let say = |text: String| terminal::remark(text, arguments.json);
     say(format!("{}: {}", input.instance.name(), input.reading))?;
     terminal::warn(&input.warnings);
@@ -56,7 +57,7 @@ pub(super) fn run(arguments: &Arguments) -> Result<u8> {
                 terminal::line(format!(
                     "  {method:<10} {bound:>14} {length:>14} {gap:>10} {:>9.3}  {}{}",
                     outcome.seconds,
-                    summary::status(outcome.status),
+                    outcome.status,
                     if method == Method::Qap { "; the relaxation equals scheme" } else { "" }
                 ))?;
             }

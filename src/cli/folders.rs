@@ -4,10 +4,12 @@ use std::cell::OnceCell;
 use std::path::{Path, PathBuf};
 use std::sync::Arc;
 
+use tourbound_formats::write::routes;
+use tourbound_model::{bad_input, ensure, files};
+
 use super::tour_flags::{Arguments, Solver};
-use super::{outputs, report, routes};
-use crate::error::{bad_input, ensure};
-use crate::{Certificate, Error, Input, Method, Options, Outcome, Result, files};
+use super::{outputs, report};
+use crate::{Certificate, Error, Input, Method, Options, Outcome, Result};
 
 pub(super) struct Folders<'a>(&'a Arguments);
 
@@ -36,8 +38,8 @@ impl<'a> Folders<'a> {
         let has_tree = options.method.is_none_or(|method| method == Method::BranchAndCut);
         let resume =
             certificate.as_ref().filter(|_| has_tree).and_then(|path| Certificate::load(path).ok()).map(Arc::new);
-        let options = Options { checkpoint: certificate.clone(), ..options };
-        let outcome = match solver(&input.instance, &Options { resume: resume.clone(), ..options.clone() }) {
+        let options = options.checkpoint(certificate.clone());
+        let outcome = match solver(&input.instance, &options.clone().resume(resume.clone())) {
             Err(Error::Rejected(_)) if resume.is_some() => solver(&input.instance, &options)?,
             result => result?,
         };

@@ -1,9 +1,7 @@
 //! The command line. Public only so that the Python package can install the same program.
 
-mod decimals;
 mod reading;
 mod terminal;
-mod verdict;
 mod verify;
 
 #[cfg(feature = "solver")]
@@ -21,8 +19,6 @@ mod qap;
 #[cfg(feature = "solver")]
 mod report;
 #[cfg(feature = "solver")]
-mod routes;
-#[cfg(feature = "solver")]
 mod running;
 #[cfg(feature = "solver")]
 mod signals;
@@ -36,10 +32,10 @@ mod tour_flags;
 use std::ffi::OsString;
 
 use clap::Parser;
-
-use crate::{Error, Result};
 #[cfg(feature = "solver")]
 pub use report::{chart_svg, map_svg, other_legs, positions};
+
+use crate::{Error, Result};
 
 const SUCCESS: u8 = 0;
 const REJECTED: u8 = 1;
@@ -98,7 +94,7 @@ pub fn main(arguments: impl IntoIterator<Item = impl Into<OsString> + Clone>) ->
     };
     run(command).unwrap_or_else(|error| match error {
         // The reader has gone, as `head` does, and wants no more.
-        Error::Io { cause, file }
+        Error::Io { cause, file, .. }
             if file == terminal::STANDARD_OUTPUT && cause.kind() == std::io::ErrorKind::BrokenPipe =>
         {
             SUCCESS

@@ -2,9 +2,10 @@
 
 use std::path::{Path, PathBuf};
 
-use super::terminal::{self, tame};
-use crate::error::ensure;
-use crate::{Instance, Result, files};
+use tourbound_model::{ensure, files};
+
+use super::terminal;
+use crate::{Instance, Result};
 
 /// Where a path leads, whether or not the file exists yet.
 fn resolved(path: &Path) -> Option<PathBuf> {
@@ -43,18 +44,6 @@ pub(super) fn check<'a>(
         taken.push(target);
     }
     Ok(())
-}
-
-/// A cell that no spreadsheet takes for a formula.
-pub(super) fn inert(text: &str) -> String {
-    let guard = if text.trim_start().starts_with(['=', '+', '-', '@']) { "'" } else { "" };
-    format!("{guard}{}", tame(text))
-}
-
-pub(super) fn write_csv(path: &Path, rows: impl IntoIterator<Item = Vec<String>>) -> Result<()> {
-    let mut writer = csv::Writer::from_writer(Vec::new());
-    rows.into_iter().for_each(|row| writer.write_record(row).expect("rows of one length fit in memory"));
-    files::write(path, &writer.into_inner().expect("writing to memory cannot fail"))
 }
 
 pub(super) fn write_tsplib(path: &Path, instance: &Instance, comment: &str) -> Result<()> {

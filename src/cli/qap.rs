@@ -3,10 +3,12 @@
 use std::path::PathBuf;
 use std::time::Instant;
 
+use tourbound_model::files;
+
 use super::running::{self, Choice, Limits, Tree};
 use super::summary::{self, Summary};
 use super::{outputs, report, terminal};
-use crate::{Method, QapOutcome, Result, Status, files};
+use crate::{Method, QapOutcome, Result, Status};
 
 #[derive(clap::Args)]
 #[command(

@@ -3,9 +3,9 @@
 use std::path::Path;
 
 use clap::Args;
+use tourbound_check::wording::verdict::describe_route;
+use tourbound_model::bad_input;
 
-use super::verdict::describe_route;
-use crate::error::bad_input;
 use crate::{Format, Input, Instance, Metric, ReadOptions, Result};
 
 /// The flags that settle what a file leaves open.
@@ -53,7 +53,7 @@ pub(super) struct Reading {
 
 impl Layout {
     fn parse_all(&self, bytes: Vec<u8>, file: &Path, format: Option<Format>) -> Result<Vec<Result<Input>>> {
-        let members = crate::read::parse_file(bytes, file, &self.options(format))?.into_iter();
+        let members = tourbound_formats::read::parse_file(bytes, file, &self.options(format))?.into_iter();
         Ok(members
             .map(|member| member.and_then(|input| self.routed(input).map_err(|error| error.at(file.display()))))
             .collect())
@@ -65,30 +65,27 @@ impl Layout {
 
     fn options(&self, format: Option<Format>) -> ReadOptions {
         let decimal_comma = self.decimal.as_ref().map(|mark| mark == "comma");
-        ReadOptions {
-            format,
-            metric: self.metric,
-            columns: self.columns.clone(),
-            decimal_comma,
-            missing: self.missing.clone(),
-            revisit: self.revisit,
-            sheet: self.sheet.clone(),
-        }
+        let mut options = ReadOptions::default();
+        options.format = format;
+        options.metric = self.metric;
+        options.columns.clone_from(&self.columns);
+        options.decimal_comma = decimal_comma;
+        options.missing.clone_from(&self.missing);
+        options.revisit = self.revisit;
+        options.sheet.clone_from(&self.sheet);
+        options
     }
 
-    fn routed(&self, input: Input) -> Result<Input> {
+    fn routed(&self, mut input: Input) -> Result<Input> {
         if !self.path {
             return Ok(input);
         }
         let find = |city: &Option<String>| city.as_ref().map(|city| find_city(&input.instance, city)).transpose();
         let (start, end) = (find(&self.start)?, find(&self.end)?);
-        let instance = input.instance.with_path(start, end)?;
-        Ok(Input {
-            reading: format!("{}, {}", input.reading, describe_route(&instance)),
-            instance,
-            tour: None,
-            ..input
-        })
+        input.instance = input.instance.with_path(start, end)?;
+        input.reading += &format!(", {}", describe_route(&input.instance));
+        input.tour = None;
+        Ok(input)
     }
 }
 
@@ -113,7 +110,7 @@ impl Reading {
     }
 
     pub fn read_all(&self, file: &Path) -> Result<Vec<Result<Input>>> {
-        self.parse_all(crate::files::read(file)?, file)
+        self.parse_all(tourbound_model::files::read(file)?, file)
     }
 
     pub fn parse_all(&self, bytes: Vec<u8>, file: &Path) -> Result<Vec<Result<Input>>> {

@@ -7,9 +7,10 @@ use std::time::{Duration, Instant};
 
 use clap::builder::{PossibleValuesParser, TypedValueParser};
 use indicatif::{ProgressBar, ProgressStyle};
+use tourbound_check::wording::decimals;
 
 use super::signals::interrupt;
-use super::{INTERRUPTED, SUCCESS, decimals};
+use super::{INTERRUPTED, SUCCESS};
 use crate::{Certificate, Method, Options, Progress, Result};
 
 #[derive(clap::Args)]
@@ -45,14 +46,11 @@ pub(super) struct Tree {
 
 impl Tree {
     pub fn options(&self, certificate: Option<&Path>, options: Options) -> Result<Options> {
-        Ok(Options {
-            gap: self.gap,
-            resume: self.resume.as_ref().map(Certificate::load).transpose()?.map(Arc::new),
-            // A pipe or a device can be written only once.
-            checkpoint: certificate.filter(|file| file.is_file() || !file.exists()).map(Path::to_owned),
-            checkpoint_seconds: self.checkpoint_every,
-            ..options
-        })
+        Ok(options
+            .gap(self.gap)
+            .resume(self.resume.as_ref().map(Certificate::load).transpose()?.map(Arc::new))
+            .checkpoint(certificate.filter(|file| file.is_file() || !file.exists()).map(Path::to_owned))
+            .checkpoint_seconds(self.checkpoint_every))
     }
 }
 
@@ -67,15 +65,13 @@ fn fraction(text: &str) -> Result<f64, String> {
 impl Limits {
     pub fn options(&self, method: Option<Method>) -> Result<Options> {
         let Self { tolerance, time_limit, threads, plain } = *self;
-        let options = Options {
-            method,
-            tolerance,
-            time_limit,
-            threads,
-            plain,
-            interrupt: interrupt().clone(),
-            ..Options::default()
-        };
+        let options = Options::default()
+            .method(method)
+            .tolerance(tolerance)
+            .time_limit(time_limit)
+            .threads(threads)
+            .plain(plain)
+            .interrupt(interrupt().clone());
         options.check().map(|()| options)
     }
 }
@@ -83,7 +79,7 @@ impl Limits {
 /// Takes the time spent on reading off the limit.
 pub(super) fn after(started: Instant, options: &Options) -> Options {
     let time_limit = options.time_limit.map(|seconds| (seconds - started.elapsed().as_secs_f64()).max(0.0));
-    Options { time_limit, ..options.clone() }
+    options.clone().time_limit(time_limit)
 }
 
 pub(super) fn is_interrupted() -> bool {
@@ -106,7 +102,7 @@ pub(super) fn with_progress<T>(options: &Options, work: impl FnOnce(&Options) ->
     bar.enable_steady_tick(Duration::from_millis(120));
     let shown = bar.clone();
     let show = move |progress| shown.set_message(progress_line(progress));
-    let result = work(&Options { progress: Some(Arc::new(show)), ..options.clone() });
+    let result = work(&options.clone().progress(show));
     bar.finish_and_clear();
     result
 }

@@ -1,20 +1,11 @@
 //! The result of a run, in lines and as JSON.
 
 use serde_json::{Value, json};
+use tourbound_check::wording::verdict;
+use tourbound_formats::write::routes::stops;
 
-use super::{terminal, verdict};
+use super::terminal;
 use crate::{Bound, Input, Outcome, Result, Status, Verdict};
-
-pub(super) fn status(status: Status) -> &'static str {
-    match status {
-        Status::Optimal => "optimal",
-        Status::Converged => "converged",
-        Status::TimeLimit => "time limit",
-        Status::Interrupted => "interrupted",
-        Status::Stalled => "stalled",
-        Status::Infeasible => "infeasible",
-    }
-}
 
 /// What tours and assignments have in common.
 pub(super) struct Summary<'a> {
@@ -45,15 +36,8 @@ impl Summary<'_> {
             .iter()
             .try_for_each(|given| terminal::field("yours", verdict::figure_and_sentence(given, self.unit)))?;
         let tree = self.nodes.filter(|&nodes| nodes > 1).map_or(String::new(), |nodes| format!(" and {nodes} nodes"));
-        terminal::field("status", format!("{}, after {:.2} s{tree}", status(self.status), self.seconds))
+        terminal::field("status", format!("{}, after {:.2} s{tree}", self.status, self.seconds))
     }
-}
-
-/// The cities of a tour by name, or else by number from 1.
-pub(super) fn stops(input: &Input, tour: &[usize]) -> Vec<String> {
-    tour.iter()
-        .map(|&city| input.instance.city_names().map_or_else(|| (city + 1).to_string(), |names| names[city].clone()))
-        .collect()
 }
 
 /// A list, cut short in the middle if it is long.

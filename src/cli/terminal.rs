@@ -4,6 +4,7 @@ use std::io::{ErrorKind, Write};
 use std::sync::atomic::{AtomicBool, Ordering};
 
 use serde::Serialize;
+use tourbound_formats::write::text::tame;
 
 use crate::{Error, Result};
 
@@ -15,31 +16,12 @@ pub(super) fn outlive_reader() {
     HAS_FILES_TO_WRITE.store(true, Ordering::Relaxed);
 }
 
-/// Spells out control characters, which could move the cursor or reorder the line.
-pub(super) fn tame(text: &str) -> String {
-    let is_wild =
-        |letter: char| letter.is_control() || matches!(letter, '\u{202a}'..='\u{202e}' | '\u{2066}'..='\u{2069}');
-    text.chars()
-        .map(|letter| if is_wild(letter) { letter.escape_default().to_string() } else { letter.to_string() })
-        .collect()
-}
-
-/// The same for HTML and XML.
-pub(super) fn escape(text: &str) -> String {
-    tame(text)
-        .replace('&', "&amp;")
-        .replace('<', "&lt;")
-        .replace('>', "&gt;")
-        .replace('"', "&quot;")
-        .replace('\'', "&#39;")
-}
-
 /// Text of our own, on standard output.
 pub(super) fn raw(text: &str) -> Result<()> {
     let mut out = std::io::stdout().lock();
     match out.write_all(text.as_bytes()).and_then(|()| out.flush()) {
         Err(cause) if cause.kind() == ErrorKind::BrokenPipe && HAS_FILES_TO_WRITE.load(Ordering::Relaxed) => Ok(()),
-        written => written.map_err(|cause| Error::Io { file: STANDARD_OUTPUT.to_owned(), cause }),
+        written => written.map_err(|cause| Error::io(STANDARD_OUTPUT, cause)),
     }
 }
 

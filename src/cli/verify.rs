@@ -3,14 +3,16 @@
 use std::path::PathBuf;
 
 use serde_json::{Value, json};
+use tourbound_check::certificate::{Heading, another_instance};
+use tourbound_check::json::Number;
+use tourbound_check::wording::{decimals, verdict};
+use tourbound_formats::read;
+use tourbound_model::files::Source;
+use tourbound_model::{bad_input, ensure, files};
 
 use super::reading::Reading;
-use super::{REJECTED, SUCCESS, decimals, terminal, verdict};
-use crate::certificate::{Heading, another_instance};
-use crate::error::{bad_input, ensure};
-use crate::files::Source;
-use crate::json::Number;
-use crate::{Bound, Certificate, Error, Input, Point, Qap, Result, Verdict, files, read};
+use super::{REJECTED, SUCCESS, terminal};
+use crate::{Bound, Certificate, Error, Input, Point, Qap, Result, Verdict};
 
 #[derive(clap::Args)]
 #[command(

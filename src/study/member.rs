@@ -1,16 +1,15 @@
 //! Is a fractional edge vector in a relaxation?
 
-use crate::certificate::{Certificate, verify_point};
-use crate::control::{Goal, Status};
-use crate::error::{Result, ensure};
-use crate::instance::{Graph, Instance, Point, Valued};
-use crate::kernels::pairs;
-use crate::memory::check_memory;
-use crate::method::Method;
-use crate::proof::{Multipliers, Proof, Separation};
-use crate::relax::semidefinite::{Extras, Nearest, cvetkovic, scheme};
-use crate::relax::{Potentials, Task};
-use crate::solve::{Options, bound};
+use tourbound_check::certificate::{Certificate, verify_point};
+use tourbound_check::proof::{Multipliers, Proof, Separation};
+use tourbound_control::memory::check_memory;
+use tourbound_control::{Goal, Status};
+use tourbound_model::{Graph, Instance, Method, Point, Result, Valued, ensure};
+use tourbound_sdp::kernels::pairs;
+use tourbound_solver::relax::semidefinite::{Extras, Nearest, cvetkovic, scheme};
+use tourbound_solver::relax::{Potentials, Task};
+
+use crate::{Options, bound};
 
 /// A point that is nearer than this to a relaxation counts as inside.
 const INSIDE: f64 = 1e-6;
@@ -71,14 +70,13 @@ pub fn member(point: &Point, options: &Options) -> Result<Membership> {
     for largest in [10.0, 100.0, 1e4, 1e6].into_iter().filter(|_| distance > INSIDE / 10.0) {
         if separation.is_none() && !budget.is_spent() {
             let tolerance = (0.01 * distance / n as f64).clamp(1e-9, 1e-4);
-            let options = Options {
-                method: Some(method),
-                tolerance,
-                time_limit: Some(budget.remaining().max(0.0)),
-                given: None,
-                tree_cut: false,
-                ..options.clone()
-            };
+            let options = options
+                .clone()
+                .method(method)
+                .tolerance(tolerance)
+                .time_limit(budget.remaining().max(0.0))
+                .given(None)
+                .tree_cut(false);
             separation = separate(point, &normal, largest, &options)?;
         }
     }

@@ -2,14 +2,12 @@
 
 use rayon::prelude::*;
 use serde::Serialize;
+use tourbound_model::{Instance, Method, Point, Result};
 
 use super::facets::{FacetBounds, FacetClass, facet_classes, published_facet_count};
 use super::member::member;
-use crate::error::Result;
-use crate::instance::{Instance, Point};
-use crate::method::Method;
 use crate::scheme::spanning_trees;
-use crate::solve::{Options, Outcome, bound, compare};
+use crate::{Options, Outcome, bound, compare};
 
 pub(crate) const TABLE_1_FILES: [&str; 4] = ["gr17", "gr21", "gr24", "bays29"];
 /// Cvetković, scheme, Held-Karp and the optimum, rounded up.
@@ -80,7 +78,7 @@ fn has_digits(value: f64, published: f64) -> bool {
 }
 
 fn precisely(instance: &Instance, method: Method, tree_cut: bool) -> Result<Outcome> {
-    bound(instance, &Options { tolerance: 1e-6, tree_cut, ..method.into() })
+    bound(instance, &Options::from(method).tolerance(1e-6).tree_cut(tree_cut))
 }
 
 fn point(n: usize, edges: impl IntoIterator<Item = (usize, usize, f64)>) -> Result<Point> {

@@ -4,10 +4,10 @@ use std::collections::HashSet;
 use std::fmt::Write;
 
 use faer::{Mat, Side};
+use tourbound_formats::write::text::escape;
 
 use super::labels::Labels;
 use crate::Instance;
-use crate::cli::terminal::escape;
 
 const WIDTH: f64 = 720.0;
 const MAX_HEIGHT: f64 = 560.0;

@@ -1,6 +1,6 @@
 //! Placing the cities' names so that they cover neither each other nor the tour.
 
-use crate::cli::terminal::escape;
+use tourbound_formats::write::text::escape;
 
 /// The size of a letter in the larger type of a phone. What is clear there is clear on any screen.
 const LETTER_WIDTH: f64 = 11.5;

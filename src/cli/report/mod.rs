@@ -9,10 +9,11 @@ use std::path::Path;
 
 pub use chart::chart_svg;
 pub use drawing::{map_svg, other_legs, positions};
+use tourbound_check::wording::decimals::percent;
+use tourbound_check::wording::{decimals, verdict};
+use tourbound_formats::write::routes;
+use tourbound_formats::write::text::escape;
 
-use super::decimals::percent;
-use super::terminal::escape;
-use super::{decimals, summary, verdict};
 use crate::{Input, Method, Options, Outcome, QapOutcome, Verdict};
 
 const STYLE: &str = include_str!("style.css");
@@ -57,7 +58,7 @@ pub(super) fn page(input: &Input, outcome: &Outcome, options: &Options, files: F
         0 => String::new(),
         count => format!(" Dashed red marks where yours differs, in {count} of its legs."),
     };
-    let stops = summary::stops(input, &outcome.tour[..outcome.tour.len().min(MAX_LISTED_CITIES)]);
+    let stops = routes::stops(input, &outcome.tour[..outcome.tour.len().min(MAX_LISTED_CITIES)]);
     let stops: String = stops.iter().map(|stop| format!("<li>{}</li>", escape(stop))).collect();
     let rest =
         if outcome.tour.len() > MAX_LISTED_CITIES { "<p>For the rest, use <code>--write-tour</code>.</p>" } else { "" };
@@ -172,8 +173,8 @@ fn methods(input: &Input, outcome: &Outcome, options: &Options) -> String {
     let seconds = options
         .time_limit
         .map_or(SECONDS_A_METHOD, |left| (left / Method::FOR_TOURS.len() as f64).min(SECONDS_A_METHOD));
-    let plain = Options { gap: 0.0, resume: None, checkpoint: None, ..options.clone() };
-    let quick = Options { time_limit: Some(seconds), given: Some(outcome.tour.clone()), ..plain };
+    let plain = options.clone().gap(0.0).resume(None).checkpoint(None);
+    let quick = plain.time_limit(seconds).given(outcome.tour.clone());
     let has_time = outcome.verdict.is_some()
         && input.instance.cities() <= MAX_COMPARED_CITIES
         && seconds > 0.1
@@ -186,7 +187,7 @@ fn methods(input: &Input, outcome: &Outcome, options: &Options) -> String {
     table += "<tr><th>Method</th><th>Bound</th><th>Gap</th><th>Seconds</th><th>Status</th></tr>";
     for (run, class) in [(outcome, "own")].into_iter().chain(others.iter().map(|run| (run, "other"))) {
         let gap = gap(run.bound.judge_tour(&input.instance, &outcome.tour).ok().as_ref());
-        let (bound, status) = (decimals::lower(run.bound.value), summary::status(run.status));
+        let (bound, status) = (decimals::lower(run.bound.value), run.status);
         let _ = write!(
             table,
             "<tr class=\"{class}\"><td>{}</td><td>{bound}</td><td>{gap}</td><td>{:.2}</td><td>{status}</td></tr>",

@@ -2,11 +2,13 @@
 
 use std::path::PathBuf;
 
+use tourbound_model::files;
+
 use crate::cli::reading::Layout;
 use crate::cli::running::{self, Choice};
 use crate::cli::{SUCCESS, outputs, terminal};
 use crate::study::{export_qap_sdpa, export_sdpa};
-use crate::{Method, Result, files};
+use crate::{Method, Result};
 
 #[derive(clap::Args)]
 #[command(

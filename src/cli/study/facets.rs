@@ -50,7 +50,7 @@ pub(super) fn run(arguments: &Arguments) -> Result<u8> {
     let bounds: Vec<FacetBounds> = classes.par_iter().map(FacetClass::bounds).collect::<Result<_>>()?;
     let rows = || classes.iter().zip(&bounds).zip(1..).map(|((class, bounds), number)| (number, class, bounds));
     if let Some(folder) = &arguments.out {
-        std::fs::create_dir_all(folder).map_err(|cause| Error::Io { file: folder.display().to_string(), cause })?;
+        std::fs::create_dir_all(folder).map_err(|cause| Error::io(folder.display(), cause))?;
         rows().try_for_each(|(number, class, bounds)| save(folder, &format!("facet{n}_{number:03}"), class, bounds))?;
     }
 

@@ -3,9 +3,10 @@
 use std::path::PathBuf;
 
 use serde_json::json;
+use tourbound_check::wording::decimals;
 
 use crate::cli::running::{self, Choice, Limits};
-use crate::cli::{decimals, outputs, summary, terminal};
+use crate::cli::{outputs, terminal};
 use crate::study::{Membership, member};
 use crate::{Method, Result, Separation};
 
@@ -60,7 +61,7 @@ pub(super) fn run(arguments: &Arguments) -> Result<u8> {
         Some(false) => format!("{name}: outside the {method} relaxation, at a Frobenius distance of {distance:.6}"),
         None => format!(
             "{name}: undecided ({}); the distance to the {method} relaxation seems at least {distance:.1e}",
-            summary::status(status)
+            status
         ),
     })?;
     if let Some(Separation { weights, bound, point_cost, .. }) = separation {

@@ -1,6 +1,6 @@
 //! One form for each class of inequalities. Coefficients are lists of pairs.
 
-use crate::kernels::{pair_index, pairs};
+use tourbound_sdp::kernels::{pair_index, pairs};
 
 /// Divides by the greatest common divisor.
 pub(super) fn reduce(values: &mut [i64]) {

@@ -5,15 +5,13 @@ mod walk;
 
 use std::collections::{HashMap, HashSet};
 
-use rayon::prelude::*;
-
-use crate::error::{Result, ensure};
-use crate::instance::Instance;
-use crate::kernels::{pair_index, pairs};
-use crate::method::Method;
-use crate::solve::{Options, Outcome, bound};
 use canonical::{Canonical, canonical, tight_triangular};
+use rayon::prelude::*;
+use tourbound_model::{Instance, Method, Result, ensure};
+use tourbound_sdp::kernels::{pair_index, pairs};
 use walk::Polytope;
+
+use crate::{Options, Outcome, bound};
 
 /// One line for each class, from `tourbound facets 9 --recompute --list`.
 const NINE_CITIES: &str = include_str!("nine.txt");
@@ -132,7 +130,7 @@ impl FacetClass {
     /// Its three bounds, to a tolerance of 1e-7.
     pub fn bounds(&self) -> Result<FacetBounds> {
         let instance = self.instance()?;
-        let run = |method: Method| bound(&instance, &Options { tolerance: 1e-7, threads: Some(1), ..method.into() });
+        let run = |method: Method| bound(&instance, &Options::from(method).tolerance(1e-7).threads(1));
         let (cvetkovic, scheme, held_karp) = (run(Method::Cvetkovic)?, run(Method::Scheme)?, run(Method::HeldKarp)?);
         // Rounding the fraction up and then subtracting can only understate whether there is a margin.
         let ceiling = self

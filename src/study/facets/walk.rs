@@ -3,9 +3,9 @@
 //! An inequality is a list of pair coefficients and then a constant, and holds where it is at least 0.
 
 use fastrand::Rng;
+use tourbound_sdp::kernels::{pair_index, pairs};
 
 use super::canonical::reduce;
-use crate::kernels::{pair_index, pairs};
 
 type Inequality = Vec<i64>;
 

@@ -5,11 +5,9 @@
 mod model;
 
 use model::{Affine, Model};
+use tourbound_model::{Edge, Graph, Instance, Method, Qap, Result, bad_input, ensure};
+use tourbound_sdp::kernels::{pair_index, pairs};
 
-use crate::error::{Result, bad_input, ensure};
-use crate::instance::{Edge, Graph, Instance, Qap};
-use crate::kernels::{pair_index, pairs};
-use crate::method::Method;
 use crate::scheme::CycleScheme;
 
 const MAX_SCHEME_NODES: usize = 60;

@@ -1,0 +1,98 @@
+//! A proof as a file: its heading, reading and writing it, and the limit on the work of checking it.
+//!
+//! Only `verify.rs` has to be trusted. Whatever the rest makes of a file, the checker derives a valid bound from it.
+
+mod admission;
+mod gzip;
+mod reading;
+mod verify;
+mod work;
+mod writing;
+
+pub use admission::another_instance;
+pub use reading::Heading;
+use serde::Deserialize;
+use tourbound_model::{Instance, Method, PathEnds};
+pub use verify::{verify, verify_point, verify_qap, verify_qap_visiting, verify_visiting};
+
+use crate::proof::{Bound, Proof};
+
+const FORMAT: &str = "tourbound";
+
+/// A proof of a lower bound, which [`verify`](verify()) checks without any solver.
+#[derive(Clone, Debug, PartialEq, Deserialize)]
+#[serde(try_from = "reading::Document")]
+pub struct Certificate {
+    /// The hash of the problem.
+    #[doc(hidden)]
+    pub instance: String,
+    #[doc(hidden)]
+    pub path: Option<PathEnds>,
+    #[doc(hidden)]
+    pub method: Method,
+    #[doc(hidden)]
+    pub claim: f64,
+    #[doc(hidden)]
+    pub proof: Proof,
+    #[doc(hidden)]
+    pub max_work: f64,
+}
+
+impl Certificate {
+    #[doc(hidden)]
+    pub fn new(instance: String, bound: &Bound, proof: Proof) -> Self {
+        Self { instance, path: None, method: bound.method, claim: bound.value, proof, max_work: 1.0 }
+    }
+
+    /// The tour that a branch-and-cut certificate holds, counted from 0.
+    pub fn tour(&self) -> Option<&[usize]> {
+        match &self.proof {
+            Proof::TourTree { tour, .. } => tour.as_deref(),
+            _ => None,
+        }
+    }
+
+    /// The assignment that a branch-and-bound certificate holds, counted from 0.
+    pub fn assignment(&self) -> Option<&[usize]> {
+        match &self.proof {
+            Proof::AssignmentTree { assignment, .. } => Some(assignment),
+            _ => None,
+        }
+    }
+
+    /// The size of its tree, if it has one.
+    pub fn nodes(&self) -> Option<usize> {
+        match &self.proof {
+            Proof::TourTree { tree, .. } => Some(tree.nodes.len()),
+            Proof::AssignmentTree { tree, .. } => Some(tree.nodes.len()),
+            _ => None,
+        }
+    }
+
+    /// The ends of the paths that the bound is for, or `None` if it is for closed tours.
+    pub fn path(&self) -> Option<PathEnds> {
+        self.path
+    }
+
+    /// Whether it was made for this instance, or for paths through it.
+    #[doc(hidden)]
+    pub fn is_for(&self, instance: &Instance) -> bool {
+        self.instance == instance.hash_for(self.path)
+    }
+
+    /// Whether it cuts a point off, rather than bounding tours or assignments.
+    pub fn is_for_point(&self) -> bool {
+        matches!(self.proof, Proof::Point { .. })
+    }
+
+    /// Whether it bounds a quadratic assignment problem.
+    pub fn is_for_qap(&self) -> bool {
+        matches!(self.proof, Proof::Assignments(_) | Proof::AssignmentTree { .. })
+    }
+
+    /// Multiplies the limit on the work of checking it, which is in proportion to its content.
+    #[must_use]
+    pub fn with_max_work(self, max_work: f64) -> Self {
+        Self { max_work, ..self }
+    }
+}

@@ -1,0 +1,167 @@
+//! Reading a certificate from versioned JSON, plain or gzipped.
+
+use std::io::{BufRead, BufReader, Read};
+use std::path::Path;
+
+use flate2::bufread::MultiGzDecoder;
+use serde::de::{IgnoredAny, MapAccess, Visitor};
+use serde::{Deserialize, Deserializer};
+use tourbound_model::files::Source;
+use tourbound_model::{Error, Method, PathEnds, Result, ensure};
+
+use super::{Certificate, FORMAT};
+use crate::json::rows;
+use crate::proof::{AssignmentTree, Multipliers, Proof, Tree};
+
+const LATEST_VERSION: u32 = 2;
+/// Gzip data may expand to this much, and to this many times its size on top. Digits pack by about 3.
+const FREE_BYTES: f64 = (32 << 20) as f64;
+const MAX_EXPANSION: f64 = 50.0;
+/// The keys of the heading are looked for this far into a certificate.
+const HEADING_BYTES: u64 = 8 << 20;
+
+/// The keys of every version.
+#[derive(Deserialize)]
+#[serde(deny_unknown_fields)]
+pub(super) struct Document {
+    format: String,
+    version: u32,
+    instance: String,
+    path: Option<PathEnds>,
+    method: Method,
+    claim: f64,
+    #[serde(default, deserialize_with = "rows")]
+    weights: Vec<Vec<i32>>,
+    multipliers: Option<Multipliers>,
+    tour: Option<Vec<usize>>,
+    tree: Option<Tree>,
+    assignment: Option<Vec<usize>>,
+    assignment_tree: Option<AssignmentTree>,
+}
+
+impl TryFrom<Document> for Certificate {
+    type Error = String;
+
+    fn try_from(document: Document) -> Result<Self, String> {
+        let Document { format, version, instance, path, method, claim, weights, multipliers, tour, tree, .. } =
+            document;
+        let misfit = || format!("its keys are not those of a {method} certificate of version {version}");
+        let proof = match (version, method, multipliers, tree) {
+            _ if format != FORMAT => return Err(format!("its format is {format:?}, not {FORMAT:?}")),
+            (2, Method::BranchAndBound, None, None) if weights.is_empty() && tour.is_none() && path.is_none() => {
+                let (assignment, tree) = document.assignment.zip(document.assignment_tree).ok_or_else(misfit)?;
+                Proof::AssignmentTree { assignment, tree }
+            }
+            _ if document.assignment.is_some() || document.assignment_tree.is_some() => return Err(misfit()),
+            (2, Method::BranchAndCut, None, Some(tree)) if weights.is_empty() => Proof::TourTree { tour, tree },
+            (1, _, Some(multipliers), None) if tour.is_none() => {
+                let is_lift_alone = multipliers.lift.is_some() && multipliers.potentials.is_empty();
+                match weights.is_empty() {
+                    false => Proof::Point { weights, multipliers },
+                    true if method == Method::GilmoreLawler || is_lift_alone => Proof::Assignments(multipliers),
+                    true => Proof::Tours(multipliers),
+                }
+            }
+            _ => return Err(misfit()),
+        };
+        Ok(Self { instance, path, method, claim, proof, max_work: 1.0 })
+    }
+}
+
+/// What a certificate says that it is for, which is known long before its end.
+#[derive(Default)]
+pub struct Heading {
+    format: Option<String>,
+    version: Option<u32>,
+    pub instance: Option<String>,
+    pub path: Option<PathEnds>,
+}
+
+impl<'de> Visitor<'de> for &mut Heading {
+    type Value = ();
+
+    fn expecting(&self, formatter: &mut std::fmt::Formatter) -> std::fmt::Result {
+        formatter.write_str("a certificate")
+    }
+
+    fn visit_map<A: MapAccess<'de>>(self, mut map: A) -> Result<(), A::Error> {
+        while let Some(key) = map.next_key::<String>()? {
+            match key.as_str() {
+                "format" => self.format = map.next_value()?,
+                "version" => self.version = map.next_value()?,
+                "instance" => self.instance = map.next_value()?,
+                "path" => self.path = map.next_value()?,
+                // It is long, and no path can follow it.
+                "assignment_tree" if self.format.is_some() && self.version.is_some() && self.instance.is_some() => {
+                    break;
+                }
+                _ => drop(map.next_value::<IgnoredAny>()?),
+            }
+        }
+        Ok(())
+    }
+}
+
+impl Heading {
+    /// As much of it as is there. Whatever is malformed is left for the reading of the whole to name.
+    pub fn of(source: &Source) -> Result<Self> {
+        let mut heading = Self::default();
+        let _ = serde_json::Deserializer::from_reader(BufReader::new(text(source)?.take(HEADING_BYTES)))
+            .deserialize_map(&mut heading);
+        let (format, version) = (heading.format.as_deref().unwrap_or(FORMAT), heading.version.unwrap_or(1));
+        ensure!(format == FORMAT, Rejected, "its format is {format:?}, not {FORMAT:?}");
+        ensure!(
+            (1..=LATEST_VERSION).contains(&version),
+            Rejected,
+            "it has version {version}, and this release reads versions 1 to {LATEST_VERSION}"
+        );
+        Ok(heading)
+    }
+}
+
+fn text(source: &Source) -> Result<Box<dyn Read + '_>> {
+    let mut bytes = source.start()?;
+    // A failure here comes again at the first read.
+    match bytes.fill_buf().unwrap_or_default() {
+        [0x1f, 0x8b, ..] => return Ok(Box::new(MultiGzDecoder::new(bytes))),
+        [0xef, 0xbb, 0xbf, ..] => bytes.consume('\u{feff}'.len_utf8()),
+        _ => {}
+    }
+    Ok(bytes)
+}
+
+impl Certificate {
+    /// Parses JSON, plain or gzipped. Anything malformed is [`Error::Rejected`].
+    pub fn from_bytes(bytes: Vec<u8>) -> Result<Self> {
+        Self::parse(&Source::Bytes(bytes), 1.0)
+    }
+
+    #[doc(hidden)]
+    pub fn parse(source: &Source, max_work: f64) -> Result<Self> {
+        let most = max_work.max(1.0) * (FREE_BYTES + MAX_EXPANSION * source.len() as f64);
+        let mut text = text(source)?.take(most as u64);
+        let parsed = serde_json::from_reader::<_, Self>(BufReader::with_capacity(1 << 16, &mut text));
+        ensure!(
+            text.limit() > 0,
+            TooLarge,
+            "the certificate expands to over 32 MiB and {MAX_EXPANSION} times its size; unpack it first, or raise --max-work"
+        );
+        drop(text);
+        // Another format or version is the better explanation of a failure.
+        let malformed = |cause| {
+            Heading::of(source).err().unwrap_or(Error::Rejected(format!("it is malformed or cut off: {cause}")))
+        };
+        parsed.map(|certificate| certificate.with_max_work(max_work)).map_err(malformed)
+    }
+
+    /// Reads a certificate file. The nodes of a large tree go to a temporary file, and not into memory.
+    pub fn load(path: impl AsRef<Path>) -> Result<Self> {
+        Self::load_with_max_work(path, 1.0)
+    }
+
+    /// The same with the limits on unpacking and on checking multiplied.
+    pub fn load_with_max_work(path: impl AsRef<Path>, max_work: f64) -> Result<Self> {
+        let path = path.as_ref();
+        Self::parse(&Source::open(path)?, max_work).map_err(|error| error.at(path.display()))
+    }
+}

@@ -1,0 +1,50 @@
+//! A certificate is accepted if it is for the problem, and the checker derives what it claims.
+
+use tourbound_model::{Instance, Point, Qap, Result, ensure};
+
+use super::Certificate;
+use super::admission::check_subject;
+use crate::proof::{self, Bound, Case, Region, Separation, Visit};
+
+/// Derives the bound that a certificate proves on every route of an instance.
+pub fn verify(instance: &Instance, certificate: &Certificate) -> Result<Bound> {
+    verify_visiting(instance, certificate, |_| ())
+}
+
+pub fn verify_visiting(
+    instance: &Instance,
+    certificate: &Certificate,
+    visit: impl FnMut(Visit<Region>),
+) -> Result<Bound> {
+    // A bound on the tours that use the fixed edges either way holds for those that use them one way.
+    let plain = instance.without_direction().filter(|plain| certificate.is_for(plain) && certificate.nodes().is_none());
+    let instance = plain.as_ref().unwrap_or(instance);
+    check_subject(certificate, &instance.hash())?;
+    ensure!(certificate.path == instance.path(), Rejected, "it is for another kind of route");
+    let bound = proof::derive(instance, certificate.method, &certificate.proof, visit)?;
+    check_claim(certificate, bound.value).map(|()| bound)
+}
+
+/// Derives the bound that a certificate proves on every assignment.
+pub fn verify_qap(qap: &Qap, certificate: &Certificate) -> Result<Bound> {
+    verify_qap_visiting(qap, certificate, |_| ())
+}
+
+pub fn verify_qap_visiting(qap: &Qap, certificate: &Certificate, visit: impl FnMut(Visit<Case>)) -> Result<Bound> {
+    check_subject(certificate, &qap.hash())?;
+    let bound = proof::derive_assignments(qap, certificate.method, &certificate.proof, visit)?;
+    check_claim(certificate, bound.value).map(|()| bound)
+}
+
+/// Checks that a certificate's inequality holds on its relaxation and fails at the point.
+pub fn verify_point(point: &Point, certificate: &Certificate) -> Result<Separation> {
+    check_subject(certificate, &point.hash())?;
+    let separation = proof::derive_separation(point, certificate.method, &certificate.proof)?;
+    check_claim(certificate, separation.bound).map(|()| separation)
+}
+
+/// `bound` is the largest double that is proved.
+fn check_claim(Certificate { claim, .. }: &Certificate, bound: f64) -> Result<()> {
+    ensure!(*claim <= bound, Rejected, "it claims {claim} but proves only {bound}");
+    Ok(())
+}

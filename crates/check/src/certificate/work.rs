@@ -1,0 +1,98 @@
+//! The limit on the work of checking, so that a short certificate cannot ask for a long check.
+//!
+//! Only the parts whose cost grows faster than their text are counted, in steps of about a nanosecond.
+
+use tourbound_model::{Result, ensure};
+
+use crate::proof::{Factor, Inequality, Intervals, Multipliers, Proof, Tree, atoms};
+
+const FREE_STEPS: f64 = 5e8;
+
+struct Work {
+    steps: f64,
+    allowed: f64,
+}
+
+/// Refuses a proof that takes over `factor` times the work that its content allows.
+pub(super) fn check(proof: &Proof, factor: f64) -> Result<()> {
+    let mut work = Work { steps: 0.0, allowed: FREE_STEPS };
+    match proof {
+        Proof::Tours(multipliers) | Proof::Assignments(multipliers) | Proof::Point { multipliers, .. } => {
+            work.add_multipliers(multipliers);
+        }
+        Proof::TourTree { tree, .. } => work.add_tree(tree)?,
+        Proof::AssignmentTree { tree, .. } => {
+            for node in tree.nodes.iter() {
+                node?.multipliers.iter().for_each(|multipliers| work.add_multipliers(multipliers));
+            }
+        }
+    }
+    let times = work.steps / work.allowed;
+    ensure!(
+        times <= factor,
+        TooLarge,
+        "checking this certificate takes about {:.0} s, which is {times:.1} times the limit for its content; --max-work {} allows it",
+        (work.steps / 1e9).ceil(),
+        times.ceil()
+    );
+    Ok(())
+}
+
+impl Work {
+    fn add(&mut self, steps: usize, times: usize, allowed: usize) {
+        (self.steps, self.allowed) = (self.steps + steps as f64 * times as f64, self.allowed + allowed as f64);
+    }
+
+    /// The sweep enters a set once for each interval, and then visits them all.
+    fn add_set(&mut self, set: &Intervals) {
+        self.add(100 * set.len(), set.len(), 20_000 * set.len());
+    }
+
+    fn add_factor(&mut self, factor: &Factor) {
+        let entries = || factor.iter().flatten();
+        self.add(entries().count(), factor.len() / 2, 100_000 * entries().filter(|&&entry| entry != 0).count());
+    }
+
+    fn add_multipliers(
+        &mut self,
+        Multipliers { potentials, cuts, blocks, connectivity, trees, lift, .. }: &Multipliers,
+    ) {
+        let n = potentials.len();
+        cuts.iter().for_each(|cut| self.add_set(&cut.intervals));
+        for block in blocks {
+            self.add(n * n / 2, n / 2, 100_000 * block.offsets.iter().filter(|&&offset| offset != 0).count());
+        }
+        let factors = blocks
+            .iter()
+            .map(|block| &block.factor)
+            .chain([connectivity, trees])
+            .chain(lift.iter().map(|lift| &lift.factor));
+        factors.for_each(|factor| self.add_factor(factor));
+        if let Some(lift) = lift {
+            let content = lift.items.iter().chain(&lift.places).flatten().filter(|&&entry| entry != 0).count();
+            self.add(10 * lift.factor.len(), lift.factor.len(), 100_000 * content);
+        }
+    }
+
+    fn add_tree(&mut self, tree: &Tree) -> Result<()> {
+        let (empty, mut uses) = (Vec::new(), vec![1; tree.inequalities.len()]);
+        for node in tree.nodes.iter() {
+            for &(cut, _) in node?.duals.iter().flat_map(|dual| &dual.cuts) {
+                uses.get_mut(cut as usize).into_iter().for_each(|count| *count += 1);
+            }
+        }
+        for (inequality, uses) in tree.inequalities.iter().zip(uses) {
+            let (inequality, mut once) = (
+                inequality.map(|&set| tree.sets.get(set as usize).unwrap_or(&empty)),
+                Self { steps: 0.0, allowed: 0.0 },
+            );
+            inequality.terms().for_each(|(_, set)| once.add_set(set));
+            self.add(once.steps as usize, uses, (once.allowed as usize).saturating_mul(uses));
+            if let Inequality::Small { terms, .. } = &inequality {
+                let count = atoms(terms, tree.order.len()).map_or(0, |atoms| atoms.len());
+                self.add(count * count, 1 << count >> 2, 100_000 * terms.len());
+            }
+        }
+        Ok(())
+    }
+}

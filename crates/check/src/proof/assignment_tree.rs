@@ -1,0 +1,134 @@
+//! A tree that puts items at places, and the bound that it proves on all assignments.
+
+use dashu_int::IBig;
+use serde::{Deserialize, Serialize};
+use tourbound_model::exact::Exact;
+use tourbound_model::{Placed, Qap, Result, check_permutation, ensure};
+
+use super::assignment::{Rest, divisor};
+use super::multipliers::Multipliers;
+use super::region::Target;
+use super::walk::{Step, Visit, least_bound};
+use crate::store::Shelved;
+
+/// The test of the divisor takes the fourth power of the size.
+pub const MAX_TREE_ITEMS: usize = 64;
+
+#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
+#[serde(deny_unknown_fields)]
+pub struct AssignmentTree {
+    /// Every cost is a multiple of it.
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    pub divisor: Option<u64>,
+    /// Depth first.
+    pub nodes: Shelved<AssignmentNode>,
+}
+
+#[derive(Clone, Debug, Default, PartialEq, Serialize, Deserialize)]
+#[serde(deny_unknown_fields)]
+pub struct AssignmentNode {
+    /// For the items and places that are free.
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    pub multipliers: Option<Multipliers>,
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    pub split: Option<Line>,
+    /// Takes this node's assignments to those of an earlier sibling.
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    pub like: Option<Symmetry>,
+}
+
+/// An item, which has to be at some place, or a place, which has to hold some item.
+#[derive(Clone, Copy, Debug, PartialEq, Serialize, Deserialize)]
+#[serde(rename_all = "lowercase")]
+pub enum Line {
+    Item(usize),
+    Place(usize),
+}
+
+/// Where each item and each place goes.
+#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
+#[serde(deny_unknown_fields)]
+pub struct Symmetry {
+    pub items: Vec<usize>,
+    pub places: Vec<usize>,
+}
+
+/// The assignments of a node.
+#[derive(Clone, Default)]
+pub struct Case {
+    pub fixed: Vec<Placed>,
+    /// What its earlier siblings fix in place of its own last pair.
+    elders: Vec<Placed>,
+}
+
+impl Line {
+    /// Each way to fill it, in ascending order, or none if it is not free.
+    pub fn choices(self, qap: &Qap, fixed: &[Placed]) -> Vec<Placed> {
+        let [items, places] = qap.free(fixed);
+        match self {
+            Self::Item(item) if items.contains(&item) => places.iter().map(|&place| Placed { item, place }).collect(),
+            Self::Place(place) if places.contains(&place) => items.iter().map(|&item| Placed { item, place }).collect(),
+            _ => Vec::new(),
+        }
+    }
+}
+
+impl Symmetry {
+    fn check(&self, qap: &Qap, case: &Case) -> Result<()> {
+        let (n, Self { items, places }) = (qap.size(), self);
+        let is_permutation = |order: &[usize]| check_permutation(order, n, |_| String::new()).is_ok();
+        ensure!(is_permutation(items) && is_permutation(places), Rejected, "its symmetry is no permutation");
+        let keeps = |matrix: &[f64], rows: &[usize], columns: &[usize]| {
+            (0..n * n).all(|at| matrix[rows[at / n] * n + columns[at % n]] == matrix[at])
+        };
+        let keeps_costs =
+            keeps(&qap.a, items, items) && keeps(&qap.b, places, places) && keeps(&qap.linear, items, places);
+        ensure!(keeps_costs, Rejected, "its symmetry changes the problem");
+        let image = |pair: &Placed| Placed { item: items[pair.item], place: places[pair.place] };
+        let has_elder = case.fixed.last().is_some_and(|last| case.elders.contains(&image(last)));
+        ensure!(has_elder, Rejected, "its symmetry leads to no earlier sibling");
+        let keeps_fixed = case.fixed.iter().rev().skip(1).all(|pair| image(pair) == *pair);
+        ensure!(keeps_fixed, Rejected, "its symmetry moves an item that is fixed");
+        Ok(())
+    }
+}
+
+/// What multipliers prove of the assignments with some pairs fixed, no further than the target.
+pub fn proved_of_case(
+    qap: &Qap,
+    fixed: &[Placed],
+    multipliers: &Multipliers,
+    divisor: Option<u64>,
+    target: &Target,
+) -> Result<Exact> {
+    let bound = Rest::new(qap, fixed, multipliers.shift)?.bound(multipliers)?;
+    Ok(target.proved_by(match divisor.map(|divisor| Exact::from(IBig::from(divisor))) {
+        Some(divisor) => Exact::from((bound / &divisor).ceil()) * divisor,
+        None => bound,
+    }))
+}
+
+impl AssignmentTree {
+    pub(super) fn bound(&self, qap: &Qap, target: &Target, visit: impl FnMut(Visit<Case>)) -> Result<Exact> {
+        ensure!(qap.size() <= MAX_TREE_ITEMS, Rejected, "a tree is limited to {MAX_TREE_ITEMS} items");
+        let is_divisor =
+            self.divisor.is_none_or(|claimed| divisor(qap).is_some_and(|greatest| greatest.is_multiple_of(claimed)));
+        ensure!(is_divisor, Rejected, "its divisor does not divide every cost");
+        least_bound(&self.nodes, target, |node, case| self.step(node, case, qap, target), visit)
+    }
+
+    fn step(&self, node: &AssignmentNode, case: &Case, qap: &Qap, target: &Target) -> Result<Step<Case>> {
+        let own = |multipliers| proved_of_case(qap, &case.fixed, multipliers, self.divisor, target);
+        let mut proved = node.multipliers.as_ref().map(own).transpose()?;
+        if let Some(symmetry) = &node.like {
+            // The sibling's leaves stand for these assignments too.
+            symmetry.check(qap, case)?;
+            proved = Some(target.cost.clone());
+        }
+        let choices = node.split.map_or(Vec::new(), |line| line.choices(qap, &case.fixed));
+        ensure!(node.split.is_none() || !choices.is_empty(), Rejected, "it splits on what is not free");
+        let child =
+            |at: usize| Case { fixed: [&case.fixed, &choices[at..=at]].concat(), elders: choices[..at].to_vec() };
+        Ok(Step { proved, children: (0..choices.len()).map(child).collect() })
+    }
+}

@@ -1,0 +1,161 @@
+//! From a problem and a proof to a bound, or to a rejection.
+
+use serde::Serialize;
+use tourbound_model::exact::{Exact, exactly, round_down};
+use tourbound_model::{BoxTree, Error, Graph, Instance, Method, Point, Qap, Result, ensure};
+
+use super::assignment::Rest;
+use super::assignment_tree::{AssignmentTree, Case};
+use super::bound::Bound;
+use super::cycle::{Dense, sparse_bound};
+use super::grid::Grid;
+use super::multipliers::Multipliers;
+use super::region::{Region, Target};
+use super::tree::Tree;
+use super::walk::Visit;
+
+/// A proof that a point is outside a relaxation.
+#[derive(Clone, Debug, PartialEq, Serialize)]
+#[non_exhaustive]
+pub struct Separation {
+    /// The relaxation.
+    pub method: Method,
+    /// Whether the relaxation is the smaller one that has the spanning-tree cut too.
+    pub tree_cut: bool,
+    /// The matrix W of the inequality Σ_{u<v} W_uv x_uv ≥ `bound`, which all of the relaxation obeys.
+    pub weights: Vec<Vec<i32>>,
+    /// The right-hand side, rounded down.
+    pub bound: f64,
+    /// The left-hand side at the point, rounded down. It is less than the right.
+    pub point_cost: f64,
+}
+
+#[derive(Clone, Debug, PartialEq)]
+pub enum Proof {
+    Tours(Multipliers),
+    Assignments(Multipliers),
+    /// The weights of the inequality that cuts a point off, and the bound on tours under them.
+    Point {
+        weights: Vec<Vec<i32>>,
+        multipliers: Multipliers,
+    },
+    /// The best tour known, if there is one, and the tree that bounds the others.
+    TourTree {
+        tour: Option<Vec<usize>>,
+        tree: Tree,
+    },
+    /// The best assignment known, and the tree that bounds the others.
+    AssignmentTree {
+        assignment: Vec<usize>,
+        tree: AssignmentTree,
+    },
+}
+
+/// The bound on every route. `visit` hears of each node of a tree.
+pub fn derive(instance: &Instance, method: Method, proof: &Proof, visit: impl FnMut(Visit<Region>)) -> Result<Bound> {
+    let (tour, tree) = match proof {
+        Proof::Tours(multipliers) => return derive_for_tours(instance, method, multipliers),
+        Proof::TourTree { tour, tree } => (tour.as_deref(), tree),
+        _ => return Err(Error::Rejected("it does not bound tours".to_owned())),
+    };
+    let (graph, target) = (Graph::new(instance), target(instance, tour)?);
+    let bound = if graph.nodes < 3 { only_route(&graph) } else { tree.bound(&graph, &target, visit)? };
+    Ok(for_tours(instance, Method::BranchAndCut, bound))
+}
+
+/// The bound on every assignment.
+pub fn derive_assignments(qap: &Qap, method: Method, proof: &Proof, visit: impl FnMut(Visit<Case>)) -> Result<Bound> {
+    match proof {
+        Proof::Assignments(multipliers) => derive_for_qap(qap, method, multipliers),
+        Proof::AssignmentTree { assignment, tree } => {
+            let bound = tree.bound(qap, &assignment_target(qap, assignment)?, visit)?;
+            Ok(Bound::new(Method::BranchAndBound, bound, qap.is_integral()))
+        }
+        _ => Err(Error::Rejected("it does not bound assignments".to_owned())),
+    }
+}
+
+/// The inequality of a proof's own weights, if the point violates it.
+pub fn derive_separation(point: &Point, method: Method, proof: &Proof) -> Result<Separation> {
+    let Proof::Point { weights, multipliers } = proof else {
+        return Err(Error::Rejected("it has no weights to cut a point off with".to_owned()));
+    };
+    let n = point.cities();
+    let square = weights.len() == n && weights.iter().all(|row| row.len() == n);
+    ensure!(square, Rejected, "its weights are not a {n} x {n} matrix");
+    let instance = Instance::from_matrix(n, weights.iter().flatten().map(|&weight| weight.into()).collect())?;
+    ensure!(!instance.is_asymmetric(), Rejected, "its weights are not symmetric");
+
+    let Bound { value: bound, exact, has_tree_cut: tree_cut, .. } = derive_for_tours(&instance, method, multipliers)?;
+    let pairs = (0..n).flat_map(|v| (0..v).map(move |u| (u, v)));
+    let cost = pairs.fold(Exact::ZERO, |sum, (u, v)| sum + exactly(instance.weight(u, v)) * point.exact_value(u, v));
+    let point_cost = round_down(&cost);
+    ensure!(cost < exact, Rejected, "the point costs {point_cost}, which is not under the bound {bound}");
+    Ok(Separation { method, tree_cut, weights: weights.clone(), bound, point_cost })
+}
+
+pub fn derive_for_tours(instance: &Instance, method: Method, multipliers: &Multipliers) -> Result<Bound> {
+    let allowed: &[&str] = match method {
+        Method::HeldKarp => &["potentials", "cuts"],
+        Method::Scheme => &["potentials", "blocks"],
+        Method::Cvetkovic => &["potentials", "connectivity"],
+        Method::Qap => &["potentials", "lift"],
+        Method::Anchored if multipliers.lift.is_some() => &["potentials", "cuts", "lift"],
+        Method::Anchored | Method::Combined => &["potentials", "cuts", "blocks"],
+        _ => return Err(Error::Rejected(format!("{method} has no such multipliers for tours"))),
+    };
+    multipliers.check_parts(method, allowed)?;
+    let (graph, grid) = (Graph::new(instance), Grid::new(multipliers.shift)?);
+    if graph.nodes < 3 {
+        return Ok(for_tours(instance, method, only_route(&graph)));
+    }
+    let dense = || Dense::new(&graph, multipliers);
+    let units = if let Some(lift) = &multipliers.lift {
+        dense()?.lifted_bound(lift, method == Method::Anchored)?
+    } else if !multipliers.blocks.is_empty() {
+        dense()?.scheme_bound(&multipliers.blocks)?
+    } else if !multipliers.connectivity.is_empty() || !multipliers.trees.is_empty() {
+        dense()?.laplacian_bound(multipliers)?
+    } else {
+        sparse_bound(&graph, &BoxTree::new(&graph), multipliers, 0, |_, _, _| ())?
+    };
+    Ok(Bound { has_tree_cut: !multipliers.trees.is_empty(), ..for_tours(instance, method, grid.value(units)) })
+}
+
+/// With fewer than three nodes there is one route, and it is no cycle.
+fn only_route(graph: &Graph) -> Exact {
+    let route = graph.tour(&Vec::from_iter(0..graph.nodes));
+    graph.instance.exact_length(&route).unwrap_or_else(|_| ceiling(graph.instance))
+}
+
+/// What the nodes of a tree have to reach: the length of its tour, or more than any route has.
+pub fn target(instance: &Instance, tour: Option<&[usize]>) -> Result<Target> {
+    let cost = match tour.map(|tour| instance.exact_length(tour)) {
+        Some(length) => length.map_err(|cause| Error::Rejected(format!("its tour is none: {cause}")))?,
+        None if instance.has_missing_roads() => ceiling(instance),
+        None => return Err(Error::Rejected("it has no tour, though no road is missing".to_owned())),
+    };
+    Ok(Target { cost, is_integral: instance.is_integral() })
+}
+
+/// More than the length of any route, if roads are missing.
+fn ceiling(instance: &Instance) -> Exact {
+    exactly(instance.largest_road()) * Exact::from(instance.cities()) + Exact::ONE
+}
+
+fn for_tours(instance: &Instance, method: Method, exact: Exact) -> Bound {
+    let is_infeasible = instance.has_missing_roads() && exact >= ceiling(instance);
+    Bound { is_infeasible, ..Bound::new(method, exact, instance.is_integral()) }
+}
+
+pub fn derive_for_qap(qap: &Qap, method: Method, multipliers: &Multipliers) -> Result<Bound> {
+    let own = if multipliers.lift.is_some() { Method::Qap } else { Method::GilmoreLawler };
+    ensure!(method == own, Rejected, "this {method} certificate does not bound assignments");
+    Ok(Bound::new(method, Rest::new(qap, &[], multipliers.shift)?.bound(multipliers)?, qap.is_integral()))
+}
+
+pub fn assignment_target(qap: &Qap, assignment: &[usize]) -> Result<Target> {
+    let cost =
+        qap.exact_cost(assignment).map_err(|cause| Error::Rejected(format!("its assignment is none: {cause}")))?;
+    Ok(Target { cost, is_integral: qap.is_integral() })
+}

@@ -1,0 +1,36 @@
+//! The exact checker. `docs/certificates.md` has the format and the proofs.
+//!
+//! Whatever integers a certificate holds, the bound derived from them is valid: they are the
+//! multipliers of inequalities that every tour satisfies. Floating point enters only as the
+//! weights, which are rounded down to the certificate's grid before any arithmetic.
+
+mod assignment;
+mod assignment_tree;
+mod bound;
+mod cosine;
+mod cycle;
+mod derive;
+mod gram;
+mod grid;
+mod inequality;
+mod multipliers;
+mod pairs;
+mod region;
+mod tree;
+mod walk;
+
+pub use assignment::divisor;
+pub use assignment_tree::{AssignmentNode, AssignmentTree, Case, Line, MAX_TREE_ITEMS, Symmetry, proved_of_case};
+pub use bound::{Bound, Verdict};
+pub use cycle::sparse_bound;
+pub use derive::{
+    Proof, Separation, assignment_target, derive, derive_assignments, derive_for_qap, derive_for_tours,
+    derive_separation, target,
+};
+pub use grid::{Grid, MAX_SHIFT};
+pub use inequality::{Inequality, Intervals, atoms, contains, overlap, size};
+pub use multipliers::{Block, Cut, Factor, Lift, Multipliers};
+pub use pairs::{Arena, Link};
+pub use region::{Dual, Region, Side, Target};
+pub use tree::{Tree, TreeNode};
+pub use walk::Visit;

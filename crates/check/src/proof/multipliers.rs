@@ -1,0 +1,86 @@
+//! The integer multipliers of one relaxation.
+
+use serde::{Deserialize, Serialize};
+use tourbound_model::{Method, Result, ensure};
+
+use super::inequality::Intervals;
+use crate::json::rows;
+
+/// A matrix G, row by row, that stands for the positive semidefinite G Gᵀ.
+pub type Factor = Vec<Vec<i32>>;
+
+/// A dual solution in units of 2^-shift. A part that is left out is zero.
+#[derive(Clone, Debug, Default, PartialEq, Serialize, Deserialize)]
+#[serde(deny_unknown_fields)]
+pub struct Multipliers {
+    pub shift: i32,
+    /// One for each node of a tour, or for each place of a Gilmore-Lawler bound.
+    #[serde(default, skip_serializing_if = "Vec::is_empty")]
+    pub potentials: Vec<i64>,
+    /// The order of the nodes that the cuts' intervals refer to.
+    #[serde(default, skip_serializing_if = "Vec::is_empty")]
+    pub order: Vec<u32>,
+    #[serde(default, skip_serializing_if = "Vec::is_empty")]
+    pub cuts: Vec<Cut>,
+    #[serde(default, skip_serializing_if = "Vec::is_empty")]
+    pub blocks: Vec<Block>,
+    #[serde(default, skip_serializing_if = "Vec::is_empty")]
+    #[serde(deserialize_with = "rows")]
+    pub connectivity: Factor,
+    /// Lower triangular: row i has i + 1 entries.
+    #[serde(default, skip_serializing_if = "Vec::is_empty")]
+    #[serde(deserialize_with = "rows")]
+    pub trees: Factor,
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    pub lift: Option<Lift>,
+}
+
+impl Multipliers {
+    /// A certificate may use only the inequalities of the relaxation that it names.
+    pub(super) fn check_parts(&self, method: Method, allowed: &[&str]) -> Result<()> {
+        let Self { shift: _, potentials, order, cuts, blocks, connectivity, trees, lift } = self;
+        let present = [
+            ("potentials", !potentials.is_empty()),
+            ("cuts", !cuts.is_empty() || !order.is_empty()),
+            ("blocks", !blocks.is_empty()),
+            ("connectivity", !connectivity.is_empty() || !trees.is_empty()),
+            ("lift", lift.is_some()),
+        ];
+        for (part, _) in present.into_iter().filter(|part| part.1) {
+            ensure!(allowed.contains(&part), Rejected, "this {method} certificate cannot have {part}");
+        }
+        Ok(())
+    }
+}
+
+/// A set of nodes, which every tour enters and leaves.
+#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
+#[serde(deny_unknown_fields)]
+pub struct Cut {
+    pub multiplier: i64,
+    pub intervals: Intervals,
+}
+
+/// The dual block G Gᵀ + a eᵀ + e aᵀ of one frequency of the cycle.
+#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
+#[serde(deny_unknown_fields)]
+pub struct Block {
+    pub frequency: u32,
+    #[serde(deserialize_with = "rows")]
+    pub factor: Factor,
+    pub offsets: Vec<i64>,
+}
+
+/// The dual of the QAP relaxation. Every matrix has a row for each pair of an item and a place.
+#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
+#[serde(deny_unknown_fields)]
+pub struct Lift {
+    #[serde(deserialize_with = "rows")]
+    pub factor: Factor,
+    /// The multipliers of "each other item has one place".
+    #[serde(deserialize_with = "rows")]
+    pub items: Vec<Vec<i64>>,
+    /// The multipliers of "each other place has one item".
+    #[serde(deserialize_with = "rows")]
+    pub places: Vec<Vec<i64>>,
+}

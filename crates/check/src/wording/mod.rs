@@ -1,0 +1,4 @@
+//! Bounds and verdicts as people read them.
+
+pub mod decimals;
+pub mod verdict;

@@ -1,0 +1,68 @@
+//! What a bound proves, in words that claim no more than it does.
+
+use tourbound_model::Instance;
+use tourbound_model::exact::Exact;
+
+use super::decimals::{self, percent};
+use crate::proof::{Bound, Verdict};
+
+/// A bound in its strongest form, and what it was rounded up from.
+pub fn bound(bound: &Bound, unit: Option<&str>) -> String {
+    let is_rounded = bound.strongest() > bound.exact;
+    let from = if is_rounded { format!(", rounded up from {}", decimals::down(&bound.exact)) } else { String::new() };
+    let from = format!("{}{from}", tree_cut(bound.has_tree_cut));
+    format!("{} ({}{from})", with_unit(decimals::down(&bound.strongest()), unit), bound.method)
+}
+
+pub fn tree_cut(is_used: bool) -> &'static str {
+    if is_used { " with the tree cut" } else { "" }
+}
+
+fn with_unit(figure: String, unit: Option<&str>) -> String {
+    unit.map_or(figure.clone(), |unit| format!("{figure} {unit}"))
+}
+
+/// What a gap means for a tour or an assignment.
+pub fn sentence(subject: &str, verdict: &Verdict) -> String {
+    if verdict.excess == Exact::ZERO {
+        format!("{subject} is optimal")
+    } else if verdict.is_optimal {
+        format!("{subject} is optimal to within 1e-9, as near as fractional weights allow")
+    } else if verdict.gap.is_some() {
+        format!("{subject} is at most {} above the optimum", percent(verdict.gap))
+    } else {
+        let excess = decimals::up(&verdict.excess);
+        format!("{subject} is at most {excess} above the optimum; a relative gap needs a positive bound")
+    }
+}
+
+pub fn cost(verdict: &Verdict, unit: Option<&str>) -> String {
+    with_unit(decimals::up(&verdict.exact_cost), unit)
+}
+
+pub fn figure_and_sentence(verdict: &Verdict, unit: Option<&str>) -> String {
+    format!("{}: {}", cost(verdict, unit), sentence("it", verdict))
+}
+
+pub fn noun(instance: &Instance) -> &'static str {
+    if instance.path().is_some() { "path" } else { "tour" }
+}
+
+pub fn describe_route(instance: &Instance) -> String {
+    let end = |city: Option<usize>| city.map_or("any city".to_owned(), |city| instance.label(city));
+    instance
+        .path()
+        .map_or("closed tours".to_owned(), |ends| format!("paths from {} to {}", end(ends.start), end(ends.end)))
+}
+
+/// What else the routes that a bound speaks of have to respect, as a clause to follow them.
+pub fn conditions(instance: &Instance) -> String {
+    let fixed = match instance.fixed_edges() {
+        [] => None,
+        &[(u, v)] => Some(format!("use the fixed edge from {} to {}", instance.label(u), instance.label(v))),
+        edges => Some(format!("use the {} fixed edges", edges.len())),
+    };
+    let clauses: Vec<String> =
+        fixed.into_iter().chain(instance.has_missing_roads().then(|| "take no missing road".to_owned())).collect();
+    if clauses.is_empty() { String::new() } else { format!(" that {}", clauses.join(" and ")) }
+}

@@ -1,0 +1,90 @@
+//! From bytes to instances and tours. The content decides the format, never the file's name.
+
+mod content;
+mod edges;
+mod evidence;
+mod headings;
+mod input;
+mod json;
+mod labels;
+mod layout;
+mod lines;
+mod matrix;
+mod number;
+mod numpy;
+mod places;
+mod plane_or_globe;
+mod point;
+mod points;
+mod qaplib;
+mod services;
+mod sheets;
+mod table;
+mod text;
+mod totals;
+mod tour;
+mod tsplib;
+mod xml;
+
+use std::path::Path;
+
+use content::{Content, open, stem};
+use evidence::from_table;
+pub use input::{Format, Given, Input, ReadOptions};
+pub use point::{parse as parse_point, read_point};
+pub use qaplib::{parse as parse_qap, read_assignment, read_qap};
+use table::Table;
+pub use tour::read_tour;
+use tourbound_model::{Result, ensure, files};
+
+/// Reads a file that holds one instance. The path `-` is standard input.
+pub fn read(path: impl AsRef<Path>, options: &ReadOptions) -> Result<Input> {
+    let mut all = read_all(&path, options)?;
+    let (file, count) = (path.as_ref().display(), all.len());
+    ensure!(
+        count == 1,
+        Input,
+        "{file}: the file holds {count} instances, and one is needed here; put one line in a file of its own"
+    );
+    all.remove(0)
+}
+
+/// Reads every instance of a file. One bad instance does not spoil the others.
+pub fn read_all(path: impl AsRef<Path>, options: &ReadOptions) -> Result<Vec<Result<Input>>> {
+    parse_file(files::read(path.as_ref())?, path.as_ref(), options)
+}
+
+pub fn parse_file(bytes: Vec<u8>, path: &Path, options: &ReadOptions) -> Result<Vec<Result<Input>>> {
+    let members = read_bytes(bytes, &stem(path), options).map_err(|error| error.at(path.display()))?;
+    Ok(members.into_iter().map(|member| member.map_err(|error| error.at(path.display()))).collect())
+}
+
+/// The same for the content of a file. `name` is for the instances that have none of their own.
+pub fn read_bytes(bytes: Vec<u8>, name: &str, options: &ReadOptions) -> Result<Vec<Result<Input>>> {
+    Ok(parse(bytes, name, options)?.into_iter().map(|member| member?.finished(options)).collect())
+}
+
+fn parse(bytes: Vec<u8>, name: &str, options: &ReadOptions) -> Result<Vec<Result<Input>>> {
+    let is = |format: Format, looks_so: bool| options.format.map_or(looks_so, |asked| asked == format);
+    let named = |input: Input| Input { instance: input.instance.with_name(name), ..input };
+    let text = match open(bytes, options.sheet.as_deref())? {
+        Content::Array(bytes) => return numpy::parse(&bytes, name, options),
+        Content::Arrays(bytes) => return numpy::parse_archive(&bytes, name, options),
+        Content::Sheet(table) => return Ok(vec![Ok(named(from_table(table, options)?))]),
+        Content::Text(text) => text,
+    };
+    let input = if json::is_json(&text) {
+        named(json::parse(&text, options)?)
+    } else if xml::is_xml(&text) {
+        xml::parse(&text, name, options)?
+    } else if is(Format::Tsplib, tsplib::is_tsplib(&text)) {
+        tsplib::parse(&text, name, options)?
+    } else if is(Format::Lines, lines::has_tours(&text)) {
+        return Ok(lines::parse(&text, name, options));
+    } else {
+        let plain = edges::without_dictionaries(&text);
+        named(from_table(Table::parse(plain.as_ref().unwrap_or(&text), 1, options.decimal_comma)?, options)?)
+    };
+    let is_inexact = input.instance.has_huge_number() && number::has_inexact_integer(&text);
+    Ok(vec![Ok(input.warned(is_inexact.then(|| number::INEXACT.to_owned())))])
+}

@@ -1,0 +1,4 @@
+//! The files that a result becomes.
+
+pub mod routes;
+pub mod text;

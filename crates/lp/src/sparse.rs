@@ -1,0 +1,167 @@
+//! Sparse matrices, and vectors that know where their nonzeros are.
+
+/// Smaller numbers are taken for the zeros that they nearly always are.
+pub(crate) const TINY: f64 = 1e-12;
+
+/// The rows, or the columns, of a sparse matrix: for each, its indices and values.
+#[derive(Clone)]
+pub(crate) struct Lines<T> {
+    starts: Vec<u32>,
+    pub entries: Vec<(u32, T)>,
+}
+
+impl<T> Default for Lines<T> {
+    fn default() -> Self {
+        Self { starts: vec![0], entries: Vec::new() }
+    }
+}
+
+impl<T: Copy + Default> Lines<T> {
+    /// From (line, index, value) in any order.
+    pub fn sorted(count: usize, triples: impl Iterator<Item = (u32, u32, T)> + Clone) -> Self {
+        let mut starts = vec![0u32; count + 2];
+        triples.clone().for_each(|(line, ..)| starts[line as usize + 2] += 1);
+        (2..count + 2).for_each(|line| starts[line] += starts[line - 1]);
+        let mut entries = vec![(0, T::default()); starts[count + 1] as usize];
+        triples.for_each(|(line, index, value)| {
+            let next = &mut starts[line as usize + 1];
+            entries[*next as usize] = (index, value);
+            *next += 1;
+        });
+        starts.pop();
+        Self { starts, entries }
+    }
+
+    pub fn len(&self) -> usize {
+        self.starts.len() - 1
+    }
+
+    #[inline]
+    pub fn line(&self, at: usize) -> &[(u32, T)] {
+        &self.entries[self.starts[at] as usize..self.starts[at + 1] as usize]
+    }
+
+    pub fn push(&mut self, entries: impl IntoIterator<Item = (u32, T)>) {
+        self.entries.extend(entries);
+        self.starts.push(self.entries.len() as u32);
+    }
+
+    pub fn transposed(&self, width: usize) -> Self {
+        let flipped = |at: usize| self.line(at).iter().map(move |&(index, value)| (index, at as u32, value));
+        Self::sorted(width, (0..self.len()).flat_map(flipped))
+    }
+
+    pub fn retain(&mut self, keep: &[bool]) {
+        let mut kept = Self { starts: vec![0], entries: Vec::with_capacity(self.entries.len()) };
+        (0..self.len()).filter(|&at| keep[at]).for_each(|at| kept.push(self.line(at).iter().copied()));
+        *self = kept;
+    }
+}
+
+/// N vectors side by side, with a bit for each place where any of them may be nonzero. Going along
+/// the bits visits the nonzeros in order, so a triangular solve costs little more than its arithmetic.
+#[derive(Clone, Default)]
+pub(crate) struct Scattered<const N: usize> {
+    pub values: Vec<[f64; N]>,
+    pub marks: Vec<u64>,
+}
+
+impl<const N: usize> Scattered<N> {
+    /// It must be all zeros.
+    pub fn resize(&mut self, len: usize) {
+        self.marks.resize(len.div_ceil(64), 0);
+        self.values.resize(64 * self.marks.len(), [0.0; N]);
+    }
+
+    #[inline]
+    pub fn at(&mut self, index: usize) -> &mut [f64; N] {
+        self.marks[index / 64] |= 1 << (index % 64);
+        &mut self.values[index]
+    }
+
+    /// Adds `factor` times a line.
+    #[inline]
+    pub fn add<T: Copy + Into<f64>>(&mut self, line: &[(u32, T)], factor: [f64; N]) {
+        let marks = &mut self.marks[..];
+        let values = &mut self.values[..64 * marks.len()];
+        for &(index, value) in line {
+            let index = index as usize;
+            marks[index / 64] |= 1 << (index % 64);
+            values[index] = std::array::from_fn(|lane| values[index][lane] + factor[lane] * value.into());
+        }
+    }
+
+    #[inline]
+    pub fn dot(&self, line: &[(u32, f64)]) -> [f64; N] {
+        let step = |sum: [f64; N], &(index, value): &(u32, f64)| {
+            let entry = self.values[index as usize];
+            std::array::from_fn(|lane| sum[lane] + value * entry[lane])
+        };
+        let (pairs, rest) = line.as_chunks::<2>();
+        let [even, odd] = pairs.iter().fold([[0.0; N]; 2], |[even, odd], [a, b]| [step(even, a), step(odd, b)]);
+        rest.iter().fold(std::array::from_fn(|lane| even[lane] + odd[lane]), step)
+    }
+
+    /// Visits the marked places that `among` has too, ascending, those that a visit marks included.
+    #[inline]
+    pub fn ascend(&mut self, among: &[u64], mut visit: impl FnMut(&mut Self, usize)) {
+        for (word, &among) in among.iter().enumerate() {
+            let mut ahead = among;
+            while self.marks[word] & ahead != 0 {
+                let bit = (self.marks[word] & ahead).trailing_zeros();
+                ahead &= !1 << bit;
+                visit(self, 64 * word + bit as usize);
+            }
+        }
+    }
+
+    #[inline]
+    pub fn descend(&mut self, among: &[u64], mut visit: impl FnMut(&mut Self, usize)) {
+        for (word, &among) in among.iter().enumerate().rev() {
+            let mut ahead = among;
+            while self.marks[word] & ahead != 0 {
+                let bit = (self.marks[word] & ahead).ilog2();
+                ahead &= (1 << bit) - 1;
+                visit(self, 64 * word + bit as usize);
+            }
+        }
+    }
+
+    /// Lists the nonzeros of the first vector.
+    pub fn first_lane(&self) -> Vec<(u32, f64)> {
+        let count: u32 = self.marks.iter().map(|word| word.count_ones()).sum();
+        let (mut entries, mut len) = (vec![(0, 0.0); count as usize], 0);
+        for (word, &marks) in self.marks.iter().enumerate() {
+            for index in ones(marks).map(|bit| 64 * word + bit) {
+                entries[len] = (index as u32, self.values[index][0]);
+                len += usize::from(self.values[index][0].abs() > TINY);
+            }
+        }
+        entries.truncate(len);
+        entries
+    }
+
+    /// Hands over each marked entry, and leaves zeros.
+    #[inline]
+    pub fn drain(&mut self, mut take: impl FnMut(usize, [f64; N])) {
+        for (word, marks) in self.marks.iter_mut().enumerate() {
+            for index in ones(std::mem::take(marks)).map(|bit| 64 * word + bit) {
+                take(index, std::mem::replace(&mut self.values[index], [0.0; N]));
+            }
+        }
+    }
+}
+
+#[inline]
+fn ones(mut word: u64) -> impl Iterator<Item = usize> {
+    std::iter::from_fn(move || {
+        let bit = (word != 0).then(|| word.trailing_zeros() as usize)?;
+        word &= word - 1;
+        Some(bit)
+    })
+}
+
+#[inline]
+pub(crate) fn is_zero<const N: usize>(values: [f64; N]) -> bool {
+    values.iter().fold(0.0, |sum, value| sum + value.abs()) <= TINY
+}

@@ -1,0 +1,66 @@
+//! The one error type of tourbound.
+
+/// Why a call gave no result.
+#[derive(Debug, thiserror::Error)]
+#[non_exhaustive]
+pub enum Error {
+    /// The input or an option is wrong. The text names the file, the place and the cause.
+    #[error("{0}")]
+    Input(String),
+    /// The work is past a stated limit. The text gives the limit and the way out.
+    #[error("{0}")]
+    TooLarge(String),
+    /// A certificate does not prove what it claims.
+    #[error("certificate rejected: {0}")]
+    Rejected(String),
+    /// A file could not be read or written.
+    #[error("{file}: {cause}")]
+    #[non_exhaustive]
+    Io {
+        /// The path as it was given.
+        file: String,
+        /// What the operating system said.
+        cause: std::io::Error,
+    },
+}
+
+/// The result of any call that can fail.
+pub type Result<T, E = Error> = std::result::Result<T, E>;
+
+impl Error {
+    #[doc(hidden)]
+    pub fn io(file: impl std::fmt::Display, cause: std::io::Error) -> Self {
+        Self::Io { file: file.to_string(), cause }
+    }
+
+    /// Puts a file name or a position in front of the message.
+    #[must_use]
+    pub fn at(self, place: impl std::fmt::Display) -> Self {
+        match self {
+            Self::Input(cause) => Self::Input(format!("{place}: {cause}")),
+            Self::TooLarge(cause) => Self::TooLarge(format!("{place}: {cause}")),
+            Self::Rejected(cause) => Self::Rejected(format!("{place}: {cause}")),
+            named @ Self::Io { .. } => named,
+        }
+    }
+}
+
+/// Returns the given kind of error, with a formatted message, unless the condition holds.
+#[macro_export]
+macro_rules! ensure {
+    ($condition:expr, $kind:ident, $($message:tt)+) => {
+        let holds: bool = $condition;
+        if !holds {
+            return Err($crate::Error::$kind(format!($($message)+)));
+        }
+    };
+}
+
+/// An [`Error::Input`] with a formatted message.
+#[macro_export]
+macro_rules! bad_input {
+    ($($message:tt)+) => { $crate::Error::Input(format!($($message)+)) };
+}
+
+pub(crate) use bad_input;
+pub(crate) use ensure;

@@ -1,0 +1,33 @@
+//! What a problem is: cities and weights, quadratic assignments, their hashes, and the error type.
+//!
+//! This crate is a part of `tourbound`, and promises no stability of its own.
+
+#![forbid(unsafe_code)]
+
+mod boxes;
+mod error;
+pub mod exact;
+pub mod files;
+mod graph;
+mod hash;
+mod method;
+mod metric;
+mod numbers;
+mod point;
+mod qap;
+mod remarks;
+mod revisits;
+mod roads;
+mod sets;
+mod tsp;
+
+pub use boxes::BoxTree;
+pub use error::{Error, Result};
+pub use graph::{Edge, Graph, Valued};
+pub use method::Method;
+pub use metric::Metric;
+pub use numbers::{MAX_CITIES, MAX_MAGNITUDE, check_matrix_size, check_permutation};
+pub use point::Point;
+pub use qap::{Placed, Qap};
+pub use sets::DisjointSets;
+pub use tsp::{Instance, PathEnds};

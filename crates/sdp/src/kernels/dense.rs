@@ -1,0 +1,68 @@
+//! A matrix with padded columns, in storage that is reused for smaller shapes.
+
+use faer::{MatMut, MatRef};
+
+use super::simd::{Aligned, Real, padded};
+
+/// Column-major. Its views include the padding rows.
+pub struct Dense<T> {
+    values: Aligned<T>,
+    stride: usize,
+    columns: usize,
+}
+
+impl<T: Real> Dense<T> {
+    pub fn zeros(rows: usize, columns: usize) -> Self {
+        Self { values: Aligned::zeros(padded(rows) * padded(columns)), stride: padded(rows), columns }
+    }
+
+    pub fn from_fn(rows: usize, columns: usize, entry: impl Fn(usize, usize) -> f64) -> Self {
+        let mut matrix = Self::zeros(rows, columns);
+        for j in 0..columns {
+            matrix.column_mut(j)[..rows].iter_mut().enumerate().for_each(|(i, to)| *to = T::of(entry(i, j)));
+        }
+        matrix
+    }
+
+    /// Takes a shape no larger than the first, once both are padded. No entry is moved.
+    pub fn reshape(&mut self, rows: usize, columns: usize) -> &mut Self {
+        (self.stride, self.columns) = (padded(rows), columns);
+        self
+    }
+
+    #[inline(always)]
+    pub fn stride(&self) -> usize {
+        self.stride
+    }
+
+    #[inline(always)]
+    pub fn values(&self) -> &[T] {
+        &self.values[..self.stride * self.columns]
+    }
+
+    #[inline(always)]
+    pub fn values_mut(&mut self) -> &mut [T] {
+        &mut self.values[..self.stride * self.columns]
+    }
+
+    #[inline(always)]
+    pub fn column(&self, j: usize) -> &[T] {
+        &self.values[j * self.stride..][..self.stride]
+    }
+
+    #[inline(always)]
+    pub fn column_mut(&mut self, j: usize) -> &mut [T] {
+        &mut self.values[j * self.stride..][..self.stride]
+    }
+
+    #[inline(always)]
+    pub fn view(&self) -> MatRef<'_, T> {
+        MatRef::from_column_major_slice(self.values(), self.stride, self.columns)
+    }
+
+    #[inline(always)]
+    pub fn view_mut(&mut self) -> MatMut<'_, T> {
+        let (rows, columns) = (self.stride, self.columns);
+        MatMut::from_column_major_slice_mut(self.values_mut(), rows, columns)
+    }
+}

@@ -1,0 +1,95 @@
+//! The projection on inequalities "these variables add up to at least so much".
+
+use crate::kernels::simd::Real;
+
+const MAX_SWEEPS: usize = 200;
+
+/// Inequalities on variables, each variable being the sum of a run of entries of the state.
+#[derive(Clone)]
+pub struct Halfspaces {
+    /// Variable j is the sum of the entries `starts[j]..starts[j + 1]`.
+    starts: Vec<usize>,
+    right_side: f64,
+    rows: Vec<Vec<u32>>,
+    gram: Vec<Vec<f64>>,
+    /// The multipliers of the last projection, from which the next one starts.
+    pub multipliers: Vec<f64>,
+    slacks: Vec<f64>,
+    sums: Vec<f64>,
+}
+
+impl Halfspaces {
+    /// No inequalities yet, on variables with these numbers of entries.
+    pub fn new(run_lengths: impl Iterator<Item = usize>, right_side: f64) -> Self {
+        let mut starts = vec![0];
+        run_lengths.for_each(|length| starts.push(starts[starts.len() - 1] + length));
+        let sums = vec![0.0; starts.len() - 1];
+        Self {
+            starts,
+            right_side,
+            rows: Vec::new(),
+            gram: Vec::new(),
+            multipliers: Vec::new(),
+            slacks: Vec::new(),
+            sums,
+        }
+    }
+
+    /// The number of entries of the state.
+    pub fn len(&self) -> usize {
+        self.starts[self.sums.len()]
+    }
+
+    pub fn add(&mut self, variables: Vec<u32>) {
+        self.sums.fill(0.0);
+        for j in variables.iter().map(|&j| j as usize) {
+            self.sums[j] = (self.starts[j + 1] - self.starts[j]) as f64;
+        }
+        self.rows.push(variables);
+        let overlaps: Vec<f64> = self.rows.iter().map(|row| row.iter().map(|&j| self.sums[j as usize]).sum()).collect();
+        self.gram.iter_mut().zip(&overlaps).for_each(|(row, &overlap)| row.push(overlap));
+        self.gram.push(overlaps);
+        self.multipliers.push(0.0);
+    }
+
+    /// The values of the variables in a state.
+    pub fn variables<T: Real>(&mut self, state: &[T]) -> &[f64] {
+        for (sum, run) in self.sums.iter_mut().zip(self.starts.windows(2)) {
+            *sum = state[run[0]..run[1]].iter().map(|entry| entry.wide()).sum();
+        }
+        &self.sums
+    }
+
+    /// Hildreth's method: coordinate ascent on the multipliers.
+    pub(super) fn project<T: Real>(&mut self, r: &[T], p: &mut [T]) {
+        self.variables(r);
+        let Self { starts, right_side, rows, gram, multipliers, slacks, sums } = self;
+        slacks.clear();
+        slacks.extend(rows.iter().map(|row| row.iter().map(|&j| sums[j as usize]).sum::<f64>() - *right_side));
+        let push = |slacks: &mut [f64], i: usize, by: f64| {
+            slacks.iter_mut().zip(&gram[i]).for_each(|(slack, overlap)| *slack += by * overlap)
+        };
+        (0..rows.len()).filter(|&i| multipliers[i] > 0.0).for_each(|i| push(slacks, i, multipliers[i]));
+        for _ in 0..MAX_SWEEPS {
+            let mut largest = 0.0f64;
+            for i in 0..rows.len() {
+                let change = (-slacks[i] / gram[i][i]).max(-multipliers[i]);
+                if change != 0.0 {
+                    multipliers[i] += change;
+                    push(slacks, i, change);
+                    largest = largest.max(change.abs() * gram[i][i]);
+                }
+            }
+            if largest <= T::ROUNDING.max(1e-12) * *right_side {
+                break;
+            }
+        }
+        sums.fill(0.0);
+        for (row, &multiplier) in rows.iter().zip(multipliers.iter()).filter(|pair| *pair.1 > 0.0) {
+            row.iter().for_each(|&j| sums[j as usize] += multiplier);
+        }
+        for (&shift, run) in sums.iter().zip(starts.windows(2)) {
+            (run[0]..run[1]).for_each(|at| p[at] = r[at] + T::of(shift));
+        }
+    }
+}

@@ -1,0 +1,110 @@
+//! The splitting engine: minimise a linear cost over a polytope intersected with a cone.
+//!
+//! It knows nothing of tours. A relaxation supplies the [`Polytope`] and the [`Cone`], in
+//! coordinates where each is easy to project on, and gets back a dual solution to certify.
+
+mod anderson;
+mod batch;
+mod cone;
+mod effort;
+mod face;
+mod halfspaces;
+mod iterate;
+mod penalty;
+mod projector;
+mod psd;
+mod refresh;
+mod rows;
+mod stopping;
+
+pub use cone::{Blocks, Cone};
+pub use effort::Effort;
+pub use face::{Face, Term, basis_ending_in};
+pub use halfspaces::Halfspaces;
+pub use iterate::solve;
+pub use psd::Determinant;
+use tourbound_control::Status;
+
+use crate::kernels::{Real, Team};
+
+/// The first set of the splitting, with the cost.
+pub trait Polytope {
+    /// Its data and working memory in one precision.
+    fn prepare<T: Real>(&self, team: Team) -> impl Projection<T>;
+}
+
+pub trait Projection<T> {
+    /// Writes the point g of the polytope with the least step · cost(g) + ‖g - z‖²/2.
+    fn project(&mut self, z: &[T], step: f64, g: &mut [T]);
+    /// The cost of the last projection.
+    fn cost(&self) -> f64;
+    /// The last projection in the relaxation's own variables.
+    fn variables(&self) -> Vec<Vec<f64>>;
+    /// The least of cost(g) - ⟨dual, g⟩ over the polytope. It may spoil the last projection.
+    fn least(&mut self, dual: &[T]) -> f64;
+    /// Takes each block F to D F D from now on. It is called only if the cone has scales.
+    fn rescale(&mut self, _diagonal: &[f64]) {}
+}
+
+/// Given the values of the halfspaces' variables, finds new inequalities that they violate.
+pub type Separator<'a> = &'a mut dyn FnMut(&[f64]) -> Vec<Vec<u32>>;
+
+pub struct Problem<'a, P> {
+    pub polytope: &'a P,
+    pub cone: Cone,
+    pub separator: Option<Separator<'a>>,
+    /// Zero if it is left out.
+    pub start: Option<Iterate>,
+    /// The first penalty ρ.
+    pub penalty: f64,
+    /// The caller's objective is `offset + scale * cost`.
+    pub offset: f64,
+    pub scale: f64,
+}
+
+/// Where the iteration stands: z is `primal` + `dual`/ρ.
+#[derive(Default)]
+pub struct Iterate {
+    pub primal: Vec<f32>,
+    pub dual: Vec<f32>,
+    pub penalty: f64,
+}
+
+/// A point r whose projection P on the cone gives the dual solution ρ (P - r).
+#[derive(Default)]
+pub struct Dual {
+    pub reflected: Vec<f64>,
+    pub penalty: f64,
+    /// The halfspaces' multipliers, in units of the cost.
+    pub multipliers: Vec<f64>,
+    /// Those that the cone had then.
+    pub scales: Option<Vec<f64>>,
+}
+
+impl Dual {
+    /// Overwrites it with that of a step, without allocating again.
+    fn assign<T: Real>(&mut self, reflected: &[T], penalty: f64, cone: &Cone) {
+        self.penalty = penalty;
+        self.scales.clone_from(&cone.scales);
+        self.reflected.clear();
+        self.reflected.extend(reflected.iter().map(|value| value.wide()));
+        self.multipliers.clear();
+        self.multipliers.extend(cone.halfspaces.iter().flat_map(|all| &all.multipliers).map(|value| value * penalty));
+    }
+}
+
+pub struct Solution {
+    pub status: Status,
+    /// The dual value of `dual`.
+    pub estimate: f64,
+    pub iterations: usize,
+    /// The best one seen; `None` if there was no time for one iteration.
+    pub dual: Option<Dual>,
+    /// The last primal point, from [`Projection::variables`].
+    pub variables: Vec<Vec<f64>>,
+    pub end: Iterate,
+    pub cone: Cone,
+    /// The flops spent on the blocks, over all iterations.
+    pub flops: f64,
+    pub seconds: f64,
+}

@@ -1,0 +1,287 @@
+//! Branch and bound: what happens at a node of the tree of assignments.
+
+use std::sync::atomic::AtomicUsize;
+use std::sync::atomic::Ordering::Relaxed;
+
+use tourbound_check::proof::{self, AssignmentNode, AssignmentTree, Case, Multipliers, Proof, proved_of_case};
+use tourbound_check::store::{Shelf, Slot};
+use tourbound_control::{Goal, Status};
+use tourbound_model::exact::{Exact, round_down};
+use tourbound_model::{Placed, Qap, Result, Valued};
+
+use super::frontier::Task;
+use super::growth::{Child, Fate, Growth, Proved};
+use super::lines::{Choice, Lines, Split};
+use super::recall::{Earlier, Leaf, Recalled};
+use super::run::{Grown, Run};
+use super::schedule::{Explored, Explorer, Search, grow};
+use crate::relax::linear::gilmore_lawler::{self, nearest_assignment};
+use crate::relax::semidefinite::qap::{self, FloatDual, Legacy, Parent};
+use crate::search::tabu_search;
+
+/// A relaxation goes this share past the bound that settles its node, so that few digits will do for the proof.
+const MARGIN: f64 = 1e-4;
+
+/// One run of branch and bound.
+pub(crate) struct AssignmentSearch<'a> {
+    qap: &'a Qap,
+    run: &'a Run<'a>,
+    /// For the relaxation at each node.
+    goal: Goal<'a>,
+    /// A tree to go on from, which has been verified.
+    earlier: Option<&'a AssignmentTree>,
+    shelf: Shelf,
+    lines: Lines<'a>,
+    divisor: Option<u64>,
+    iterations: AtomicUsize,
+}
+
+#[derive(Default)]
+pub(super) struct Node {
+    fixed: Vec<Placed>,
+    bound: Option<Exact>,
+    /// Its own best multipliers, if they gave that bound.
+    multipliers: Option<Multipliers>,
+    /// Its position, if it is a leaf of the earlier tree with a bound of its own.
+    earlier: Option<usize>,
+    origin: Option<Origin>,
+}
+
+/// What a node's relaxation starts from.
+#[derive(Clone, Copy)]
+enum Origin {
+    /// Where its parent's ended.
+    Legacy(Slot),
+    /// The multipliers of the node at this position in the earlier tree.
+    Earlier(usize),
+}
+
+/// A relaxation that did not settle its node.
+struct Undecided {
+    /// Of the free items at the free places.
+    shares: Vec<Valued>,
+    legacy: Legacy,
+}
+
+impl Task for Node {
+    fn bytes(&self) -> usize {
+        size_of::<Self>() + size_of_val(&self.fixed[..])
+    }
+}
+
+#[derive(Default)]
+pub(super) struct Record {
+    whole: Slot,
+    /// A node that is split, without its multipliers.
+    bare: Option<Slot>,
+    /// Whether its bound is its own.
+    has_reason: bool,
+}
+
+impl<'a> AssignmentSearch<'a> {
+    pub fn new(qap: &'a Qap, run: &'a Run<'a>, goal: Goal<'a>, earlier: Option<&'a AssignmentTree>) -> Self {
+        let shelf = earlier.map(|tree| tree.nodes.shelf.clone()).unwrap_or_default();
+        let (lines, divisor) = (Lines::new(qap), proof::divisor(qap));
+        Self { qap, run, goal, earlier, shelf, lines, divisor, iterations: AtomicUsize::new(0) }
+    }
+
+    /// `recalled` is what the checker saw of the earlier tree.
+    pub fn search(&self, recalled: Recalled<Case>) -> Result<Grown> {
+        let Some(tree) = self.earlier else { return grow(self, Growth::new(Node::default())) };
+        let record = |position: usize, node: &Earlier<Case>| {
+            let bare = if node.children > 0 { self.bare(tree.nodes.get(position)?) } else { None };
+            Ok(Record { whole: tree.nodes.slots[position], bare, has_reason: node.source == position })
+        };
+        let node = |Leaf { case, bound }: Leaf<Case>, own, source| Node {
+            fixed: case.fixed,
+            bound: Some(bound),
+            earlier: (own == source).then_some(own),
+            origin: Some(Origin::Earlier(source)),
+            ..Node::default()
+        };
+        grow(self, Growth::resumed(recalled, self.run.leaves, record, node)?)
+    }
+
+    fn bare(&self, node: AssignmentNode) -> Option<Slot> {
+        node.split.map(|_| self.shelf.put(&AssignmentNode { multipliers: None, ..node }))
+    }
+
+    fn file(&self, node: AssignmentNode) -> Record {
+        let has_reason = node.multipliers.is_some() || node.like.is_some();
+        Record { whole: self.shelf.put(&node), bare: self.bare(node), has_reason }
+    }
+}
+
+impl Search for AssignmentSearch<'_> {
+    type Task = Node;
+    type Record = Record;
+
+    fn run(&self) -> &Run<'_> {
+        self.run
+    }
+
+    fn shelf(&self) -> &Shelf {
+        &self.shelf
+    }
+
+    fn iterations(&self) -> usize {
+        self.iterations.load(Relaxed)
+    }
+
+    fn explorer(&self) -> impl Explorer<Self> {
+        Worker { search: self, alone: None }
+    }
+
+    /// A node goes without its multipliers if its leaves are all settled for reasons of their own.
+    fn proof(&self, growth: &Growth<Node, Record>) -> Proof {
+        let (mut slots, mut stand_alone) = (Vec::new(), Vec::new());
+        for entry in growth.entries().collect::<Vec<_>>().into_iter().rev() {
+            let Record { whole, bare, has_reason } = entry.record;
+            let is_covered = stand_alone.drain(stand_alone.len() - entry.children.len()..).all(|child: bool| child);
+            stand_alone.push(if bare.is_some() { is_covered } else { has_reason && !entry.is_open });
+            slots.push(bare.filter(|_| is_covered).unwrap_or(whole));
+        }
+        slots.reverse();
+        let tree = AssignmentTree { divisor: self.divisor, nodes: self.shelf.list(slots) };
+        Proof::AssignmentTree { assignment: self.run.incumbent.best().solution.clone(), tree }
+    }
+}
+
+struct Worker<'a> {
+    search: &'a AssignmentSearch<'a>,
+    /// Below the root each thread has a node of its own, and keeps the engine to itself.
+    alone: Option<rayon::ThreadPool>,
+}
+
+impl<'s> Explorer<AssignmentSearch<'s>> for Worker<'_> {
+    fn explore(&mut self, mut node: Node, _: &dyn Fn(Proved<Record>)) -> Result<Explored<AssignmentSearch<'s>>> {
+        if let Some((tree, position)) = self.search.earlier.zip(node.earlier) {
+            node.multipliers = tree.nodes.get(position)?.multipliers;
+        }
+        let mut split = None;
+        let fate = if self.is_settled(&node) {
+            Fate::Settled
+        } else {
+            match (self.relax_alone(&mut node), self.search.run.budget.stop()) {
+                _ if self.is_settled(&node) => Fate::Settled,
+                (_, Some(status)) | (Err(status), None) => Fate::Left(status),
+                (Ok(Undecided { shares, legacy }), None) => {
+                    let legacy = self.search.shelf.put(&legacy);
+                    let Split { line, choices } = self.search.lines.choose(&node.fixed, &shares);
+                    split = Some(line);
+                    Fate::Split(choices.into_iter().map(|choice| self.child(&node, choice, legacy)).collect())
+                }
+            }
+        };
+        let bound = node.bound.as_ref().map_or(f64::NEG_INFINITY, round_down);
+        let record = self.search.file(AssignmentNode { multipliers: node.multipliers, split, like: None });
+        Ok(Explored { proved: Proved { record, bound }, fate })
+    }
+}
+
+impl Worker<'_> {
+    /// One that is like a sibling needs no bound. Of the others, that with the largest share is likeliest to stay open.
+    fn child(&self, parent: &Node, Choice { pair, share, like }: Choice, legacy: Slot) -> Child<Node, Record> {
+        if like.is_some() {
+            let record = self.search.file(AssignmentNode { multipliers: None, split: None, like });
+            return Child::Settled(Proved { record, bound: f64::INFINITY });
+        }
+        let (fixed, origin) = ([&parent.fixed[..], &[pair]].concat(), Some(Origin::Legacy(legacy)));
+        Child::Open { task: Node { fixed, bound: parent.bound.clone(), origin, ..Node::default() }, guess: -share }
+    }
+
+    fn is_settled(&self, node: &Node) -> bool {
+        node.bound.as_ref().is_some_and(|bound| *bound >= self.search.run.incumbent.best().enough)
+    }
+
+    fn relax_alone(&mut self, node: &mut Node) -> Result<Undecided, Status> {
+        if node.fixed.is_empty() && rayon::current_thread_index().is_some() {
+            return self.relax(node);
+        }
+        self.alone = self.alone.take().or_else(|| rayon::ThreadPoolBuilder::new().num_threads(1).build().ok());
+        match &self.alone {
+            Some(pool) => pool.install(|| self.relax(node)),
+            None => self.relax(node),
+        }
+    }
+
+    /// Gilmore-Lawler, and then the semidefinite bound. An error says why the node is not to be split.
+    fn relax(&self, node: &mut Node) -> Result<Undecided, Status> {
+        let rest = self.search.qap.rest(&node.fixed);
+        let cheap = gilmore_lawler::solve(&rest);
+        self.offer(&node.fixed, &nearest_assignment(rest.size(), &cheap.support));
+        self.judge(node, cheap.multipliers);
+        // Gilmore-Lawler is exact for one or two items.
+        if rest.size() <= 2 || self.is_settled(node) {
+            return Err(Status::Stalled);
+        }
+        let threshold = self.threshold();
+        let enough = threshold + MARGIN * threshold.abs().max(self.search.goal.typical);
+        let qap::Relaxed { proposal, dual, legacy } =
+            qap::Relaxed::solve(&rest, &Goal { enough, gives_up: true, ..self.search.goal.clone() }, self.parent(node));
+        self.search.iterations.fetch_add(proposal.iterations, Relaxed);
+        let (slack, shares) = (proposal.estimate - threshold, proposal.support);
+        if slack <= 0.0 {
+            let start = nearest_assignment(rest.size(), &shares);
+            self.offer(&node.fixed, &tabu_search(&rest, &start, 20 * rest.size(), &self.search.run.budget));
+        }
+        // A proof that settles the node may lose all the slack, and any other a little of what it lacks.
+        let losses: &[f64] = if slack > 0.0 { &[slack, slack / 4.0, 0.0] } else { &[-slack / 20.0] };
+        let compact = dual.map(FloatDual::compact);
+        for &loss in losses {
+            if !self.is_settled(node) {
+                self.judge(node, compact.as_ref().map(|compact| compact.multipliers(loss)));
+            }
+        }
+        // The engine stops a little before the deadline, and a split on what it has then would be a waste.
+        if proposal.status == Status::TimeLimit { Err(Status::TimeLimit) } else { Ok(Undecided { shares, legacy }) }
+    }
+
+    /// A shelf that has failed ends the search after this node.
+    fn parent(&self, node: &Node) -> Option<Parent> {
+        let AssignmentSearch { qap, goal, earlier, shelf, .. } = self.search;
+        let legacy: Legacy = match node.origin? {
+            Origin::Legacy(slot) => shelf.get(slot).ok()?,
+            Origin::Earlier(position) => {
+                Legacy::recovered(&earlier.as_ref()?.nodes.get(position).ok()?.multipliers?, goal.typical)?
+            }
+        };
+        match node.fixed.split_at(qap.size() - legacy.size()) {
+            (_, []) => Some(Parent { legacy, fixed: None }),
+            (others, [last]) => {
+                let item = last.item - others.iter().filter(|other| other.item < last.item).count();
+                let place = last.place - others.iter().filter(|other| other.place < last.place).count();
+                Some(Parent { legacy, fixed: Some(Placed { item, place }) })
+            }
+            _ => None,
+        }
+    }
+
+    /// The value that a relaxation has to pass.
+    fn threshold(&self) -> f64 {
+        let enough = round_down(&self.search.run.incumbent.best().enough);
+        self.search.divisor.map_or(enough, |divisor| ((enough / divisor as f64).ceil() - 1.0) * divisor as f64)
+    }
+
+    /// Keeps multipliers if the checker derives a better bound from them.
+    fn judge(&self, node: &mut Node, multipliers: Option<Multipliers>) {
+        let target = &self.search.run.incumbent.best().target;
+        let derive =
+            |multipliers| proved_of_case(self.search.qap, &node.fixed, multipliers, self.search.divisor, target).ok();
+        let bound = multipliers.as_ref().and_then(derive);
+        if bound > node.bound {
+            (node.bound, node.multipliers) = (bound, multipliers);
+        }
+    }
+
+    /// Offers the assignment that has the fixed pairs, and these places for the rest.
+    fn offer(&self, fixed: &[Placed], rest: &[usize]) {
+        let qap = self.search.qap;
+        let ([items, places], mut assignment) = (qap.free(fixed), vec![0; qap.size()]);
+        fixed.iter().for_each(|pair| assignment[pair.item] = pair.place);
+        items.iter().zip(rest).for_each(|(&item, &at)| assignment[item] = places[at]);
+        if let Ok(target) = proof::assignment_target(qap, &assignment) {
+            self.search.run.incumbent.offer(assignment, target);
+        }
+    }
+}

@@ -1,0 +1,73 @@
+//! The item or place to split a node of assignments on.
+
+use tourbound_check::proof::{Line, Symmetry};
+use tourbound_model::{Placed, Qap, Valued};
+
+use crate::search::Symmetries;
+
+pub(super) struct Lines<'a> {
+    qap: &'a Qap,
+    items: Symmetries<'a>,
+    places: Symmetries<'a>,
+}
+
+pub(super) struct Split {
+    pub line: Line,
+    pub choices: Vec<Choice>,
+}
+
+/// One way to fill a line.
+pub(super) struct Choice {
+    pub pair: Placed,
+    /// Its value in the relaxation's solution.
+    pub share: f64,
+    pub like: Option<Symmetry>,
+}
+
+impl<'a> Lines<'a> {
+    pub fn new(qap: &'a Qap) -> Self {
+        Self { qap, items: Symmetries::of_items(qap), places: Symmetries::of_places(qap) }
+    }
+
+    /// Prefers a line that much of the cost hangs on, that the relaxation has not decided, and that has few
+    /// choices up to symmetry. In `shares`, items and places go by their ranks among the free ones.
+    pub fn choose(&self, fixed: &[Placed], shares: &[Valued]) -> Split {
+        let (qap, [items, places]) = (self.qap, self.qap.free(fixed));
+        let (m, mut table) = (items.len(), vec![0.0; items.len().pow(2)]);
+        shares.iter().for_each(|share| table[share.u * m + share.v] = share.value);
+        let (like_items, like_places) = (self.items.to_earlier(&items), self.places.to_earlier(&places));
+        let choices = |is_item: bool, own: usize| {
+            let choice = |other: usize| {
+                let ([i, a], still) =
+                    (if is_item { [own, other] } else { [other, own] }, Vec::from_iter(0..qap.size()));
+                let like = match is_item {
+                    true => like_places[a].clone().map(|places| Symmetry { items: still, places }),
+                    false => like_items[i].clone().map(|items| Symmetry { items, places: still }),
+                };
+                Choice { pair: Placed { item: items[i], place: places[a] }, share: table[i * m + a], like }
+            };
+            (0..m).map(choice).collect::<Vec<Choice>>()
+        };
+        let stakes = [stakes(&qap.b, qap.size(), &places), stakes(&qap.a, qap.size(), &items)];
+        let score = |&(is_item, own): &(bool, usize)| {
+            let choices = choices(is_item, own);
+            let doubt = 1.0 - choices.iter().map(|choice| choice.share.powi(2)).sum::<f64>();
+            let distinct = choices.iter().filter(|choice| choice.like.is_none()).count();
+            stakes[usize::from(is_item)][own] * doubt.max(1e-6) / distinct as f64
+        };
+        let lines = [true, false].into_iter().flat_map(|is_item| (0..m).map(move |own| (is_item, own)));
+        let scored = lines.map(|line| (score(&line), line));
+        let (_, (is_item, own)) = scored.max_by(|a, b| a.0.total_cmp(&b.0)).expect("an item is free");
+        let line = if is_item { Line::Item(items[own]) } else { Line::Place(places[own]) };
+        Split { line, choices: choices(is_item, own) }
+    }
+}
+
+/// How far each free member's entries lie from the mean entry, against the average free member.
+fn stakes(matrix: &[f64], n: usize, free: &[usize]) -> Vec<f64> {
+    let entries = |u: usize| (0..n).filter(move |&v| v != u).flat_map(move |v| [matrix[u * n + v], matrix[v * n + u]]);
+    let mean = free.iter().flat_map(|&u| entries(u)).sum::<f64>() / (2 * free.len() * (n - 1)) as f64;
+    let spreads: Vec<f64> = free.iter().map(|&u| entries(u).fold(0.0, |sum: f64, x| sum.hypot(x - mean))).collect();
+    let average = spreads.iter().sum::<f64>() / free.len() as f64;
+    spreads.iter().map(|spread| if average > 0.0 { spread / average } else { 1.0 }).collect()
+}

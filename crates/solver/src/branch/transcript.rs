@@ -1,0 +1,78 @@
+//! The sets and cuts of a growing proof, each with its number.
+
+use std::hash::{BuildHasher, Hash};
+use std::sync::Arc;
+
+use rustc_hash::{FxBuildHasher, FxHashMap};
+use tourbound_check::proof::{Dual, Inequality, Intervals, Tree, TreeNode};
+use tourbound_check::store::Shelved;
+
+use crate::cuts::Cut;
+
+/// A node as the search has it.
+#[derive(Clone, Default)]
+pub(super) struct Notes {
+    /// The duals that it had in an earlier tree.
+    pub earlier: Vec<Dual<u32>>,
+    pub duals: Vec<Dual<Arc<Cut>>>,
+    pub split: Option<Arc<Intervals>>,
+}
+
+#[derive(Clone, Default)]
+pub(super) struct Transcript {
+    sets: Table<Intervals>,
+    inequalities: Table<Inequality<u32>>,
+}
+
+#[derive(Clone)]
+struct Table<T> {
+    members: Vec<T>,
+    /// By hash. After a collision a member may stand twice, which does no harm.
+    numbers: FxHashMap<u64, u32>,
+}
+
+impl Transcript {
+    /// An earlier tree's sets and cuts keep their numbers.
+    pub fn of(tree: &Tree) -> Self {
+        Self { sets: Table::of(&tree.sets), inequalities: Table::of(&tree.inequalities) }
+    }
+
+    pub fn node(&mut self, Notes { earlier, duals, split }: &Notes) -> TreeNode {
+        let mut number = |cut: &Arc<Cut>| self.inequalities.number(&cut.map(|set| self.sets.number(set)));
+        let duals = earlier.iter().cloned().chain(duals.iter().map(|dual| dual.map(&mut number))).collect();
+        TreeNode { duals, split: split.as_ref().map(|set| self.sets.number(set)) }
+    }
+
+    pub fn into_tree(self, order: &[usize], nodes: Shelved<TreeNode>) -> Tree {
+        let order = order.iter().map(|&node| node as u32).collect();
+        Tree { order, sets: self.sets.members, inequalities: self.inequalities.members, nodes }
+    }
+}
+
+/// The other way, for a tree that has been verified.
+pub(super) fn cut_of(tree: &Tree, number: usize) -> Arc<Cut> {
+    Arc::new(tree.inequalities[number].map(|&set| tree.sets[set as usize].clone()))
+}
+
+impl<T> Default for Table<T> {
+    fn default() -> Self {
+        Self { members: Vec::new(), numbers: FxHashMap::default() }
+    }
+}
+
+impl<T: Hash + Eq + Clone> Table<T> {
+    fn of(members: &[T]) -> Self {
+        let hashes = members.iter().map(|member| FxBuildHasher.hash_one(member));
+        Self { members: members.to_vec(), numbers: hashes.zip(0..).collect() }
+    }
+
+    fn number(&mut self, member: &T) -> u32 {
+        let next = self.members.len() as u32;
+        let number = self.numbers.entry(FxBuildHasher.hash_one(member)).or_insert(next);
+        if self.members.get(*number as usize) != Some(member) {
+            *number = next;
+            self.members.push(member.clone());
+        }
+        *number
+    }
+}

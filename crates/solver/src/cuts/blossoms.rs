@@ -1,0 +1,149 @@
+//! Combs whose teeth are edges of a shrunk graph, after Letchford, Reinelt and Theis.
+//!
+//! An edge uv that leaves the handle costs its value x, or as a tooth d(u) + d(v) - x - 3. The comb's
+//! slack is the total less 1. So its handle is a small cut under the lesser of the two costs.
+
+use tourbound_control::Worked;
+use tourbound_model::Valued;
+
+use super::EPSILON;
+use super::flow::{SmallCuts, small_cuts};
+use super::shrinking::Shrunk;
+use super::star::Star;
+
+/// Combs with less slack than `margin`, and the work that it took.
+pub(super) fn blossoms(shrunk: &Shrunk, margin: f64) -> Worked<Vec<Star>> {
+    let nodes = shrunk.graph.nodes();
+    let mut handles = Handles { shrunk, inside: vec![false; nodes], has_tooth: vec![false; nodes] };
+    let (mut number, mut combs, mut work) = (vec![usize::MAX; nodes], Vec::new(), 300 * nodes);
+    for root in 0..nodes {
+        if number[root] != usize::MAX {
+            continue;
+        }
+        let (piece, edges) = fractional_piece(shrunk, root, &mut number);
+        if piece.len() < 3 {
+            continue;
+        }
+        let SmallCuts { order, mut sides, work: flow_work } = small_cuts(piece.len(), &edges, 1.0 + margin - EPSILON);
+        work += flow_work;
+        let teeth_at =
+            |&node: &u32| shrunk.graph.of(node as usize).iter().filter(|&&arc| is_tooth(shrunk, node, arc)).count();
+        let is_odd = piece.iter().map(teeth_at).sum::<usize>() % 2 == 1;
+        let order: Vec<u32> = order.into_iter().map(|at| piece[at as usize]).collect();
+        combs.extend(handles.comb(piece, margin));
+        // Nested handles could take quadratic time, so the small ones go first and the rest may have to wait.
+        sides.sort_by_key(|side| side.len().min(order.len() - side.len()));
+        let mut room = 10 * order.len();
+        for side in sides {
+            // The two sides of a cut differ by the piece's own teeth, which change nothing if they are even.
+            let is_smaller = 2 * side.len() <= order.len();
+            let own = (is_odd || is_smaller).then(|| order[side.clone()].to_vec());
+            let rest = (is_odd || !is_smaller).then(|| [&order[..side.start], &order[side.end..]].concat());
+            for handle in own.into_iter().chain(rest).filter(|handle| 2 * handle.len() <= order.len().max(100)) {
+                (room, work) = (room.saturating_sub(handle.len()), work + 30 * handle.len());
+                combs.extend(handles.comb(handle, margin));
+            }
+            if room == 0 {
+                break;
+            }
+        }
+    }
+    Worked { found: combs, work }
+}
+
+#[inline]
+fn tooth_cost(shrunk: &Shrunk, u: u32, (v, value): (u32, f64)) -> f64 {
+    shrunk.degree[u as usize] + shrunk.degree[v as usize] - value - 3.0
+}
+
+#[inline]
+fn is_tooth(shrunk: &Shrunk, u: u32, arc: (u32, f64)) -> bool {
+    tooth_cost(shrunk, u, arc) < arc.1 - EPSILON
+}
+
+/// A component of the edges that cost something either way. `number` gets each node's place in it.
+fn fractional_piece(shrunk: &Shrunk, root: usize, number: &mut [usize]) -> (Vec<u32>, Vec<Valued>) {
+    let (mut piece, mut edges, mut at) = (vec![root as u32], Vec::new(), 0);
+    number[root] = 0;
+    while let Some(&u) = piece.get(at) {
+        for &(v, value) in shrunk.graph.of(u as usize) {
+            let cost = value.min(tooth_cost(shrunk, u, (v, value)));
+            if cost > EPSILON && number[v as usize] == usize::MAX {
+                number[v as usize] = piece.len();
+                piece.push(v);
+            }
+            if cost > EPSILON && number[v as usize] > at && piece.get(number[v as usize]) == Some(&v) {
+                edges.push(Valued::new(at, number[v as usize], cost));
+            }
+        }
+        at += 1;
+    }
+    (piece, edges)
+}
+
+struct Handles<'a> {
+    shrunk: &'a Shrunk,
+    inside: Vec<bool>,
+    has_tooth: Vec<bool>,
+}
+
+impl Handles<'_> {
+    /// The best comb on about this handle, in the first nodes, if its slack is under `margin`.
+    fn comb(&mut self, mut handle: Vec<u32>, margin: f64) -> Option<Star> {
+        // Where two teeth meet, moving the node across makes both needless.
+        for _ in 0..4 {
+            let (teeth, _) =
+                self.teeth(&handle).filter(|(teeth, slack)| teeth.len() >= 3 && *slack < margin - EPSILON)?;
+            let ends = teeth.as_flattened();
+            let mut shared: Vec<u32> = ends
+                .iter()
+                .copied()
+                .filter(|&node| std::mem::replace(&mut self.has_tooth[node as usize], true))
+                .collect();
+            ends.iter().for_each(|&node| self.has_tooth[node as usize] = false);
+            if shared.is_empty() {
+                let expand =
+                    |set: &[u32]| set.iter().flat_map(|&node| &self.shrunk.members[node as usize]).copied().collect();
+                return Some(Star {
+                    handles: vec![expand(&handle)],
+                    teeth: teeth.iter().map(|tooth| expand(tooth)).collect(),
+                });
+            }
+            shared.sort_unstable();
+            shared.dedup();
+            for node in shared {
+                match handle.iter().position(|&member| member == node) {
+                    Some(at) => drop(handle.swap_remove(at)),
+                    None => handle.push(node),
+                }
+            }
+        }
+        None
+    }
+
+    /// The cheapest odd set of edges out of a handle to be its teeth, and the slack with them.
+    fn teeth(&mut self, handle: &[u32]) -> Option<(Vec<[u32; 2]>, f64)> {
+        let shrunk = self.shrunk;
+        handle.iter().for_each(|&node| self.inside[node as usize] = true);
+        let (mut teeth, mut slack, mut closest) = (Vec::new(), -1.0, (f64::INFINITY, [0, 0]));
+        for &u in handle {
+            for &arc in shrunk.graph.of(u as usize).iter().filter(|arc| !self.inside[arc.0 as usize]) {
+                let as_tooth = tooth_cost(shrunk, u, arc);
+                slack += arc.1.min(as_tooth);
+                teeth.extend(is_tooth(shrunk, u, arc).then_some([u, arc.0]));
+                if (arc.1 - as_tooth).abs() < closest.0 {
+                    closest = ((arc.1 - as_tooth).abs(), [u, arc.0]);
+                }
+            }
+        }
+        handle.iter().for_each(|&node| self.inside[node as usize] = false);
+        if teeth.len() % 2 == 0 {
+            slack += closest.0;
+            match teeth.iter().position(|&tooth| tooth == closest.1) {
+                Some(at) => drop(teeth.swap_remove(at)),
+                None => teeth.push(closest.1),
+            }
+        }
+        slack.is_finite().then_some((teeth, slack))
+    }
+}

@@ -1,0 +1,287 @@
+//! Domino-parity cuts of a planar point, by Letchford's algorithm with the pruning of Cook, Espinoza and Goycoolea.
+//!
+//! In the dual graph, a domino (A, B) is three disjoint paths between two faces, and weighs
+//! (d(A) + d(B) + d(A ∪ B)) / 2 - 3. A cut is a closed walk over edges and an odd number of dominoes
+//! that weighs less than 1. Every comb is one.
+
+use std::cmp::Reverse;
+use std::collections::BinaryHeap;
+
+use tourbound_control::Budget;
+
+use super::planar::Drawing;
+
+/// Weights are integers, with this for 1.
+const ONE: i32 = 1 << 20;
+const FAR: i32 = i32::MAX / 2;
+/// What each domino is charged on top, so that of two equal cuts the shorter is found.
+const TOLL: i32 = ONE / 2000;
+const LEAST_VIOLATION: i32 = ONE / 500;
+
+/// A cut, as sets of the drawing's nodes. Each domino has three parts, of which any two may be its halves.
+pub(super) struct Parity {
+    pub handle: Vec<u32>,
+    pub dominoes: Vec<[Vec<u32>; 2]>,
+}
+
+struct Domino {
+    /// The edges that its paths cross, in `DualGraph::crossed`.
+    edges: std::ops::Range<usize>,
+    /// Its halves, and the edges between them, once they have been needed.
+    halves: Option<([Vec<u32>; 2], Vec<u32>)>,
+}
+
+/// To a face, over an edge or a domino. For an edge, `label` is a dart: twice its number, plus its direction.
+#[derive(Clone, Copy)]
+struct Arc {
+    to: u32,
+    label: u32,
+    weight: i32,
+}
+
+/// Dijkstra's algorithm, at a cost in proportion to what it reaches.
+struct Frontier {
+    distance: Vec<i32>,
+    /// The node and the label that each was reached by.
+    came_by: Vec<(u32, u32)>,
+    reached: Vec<u32>,
+    heap: BinaryHeap<Reverse<u64>>,
+    work: usize,
+}
+
+impl Frontier {
+    fn new(nodes: usize) -> Self {
+        Self {
+            distance: vec![FAR; nodes],
+            came_by: vec![(0, 0); nodes],
+            reached: Vec::new(),
+            heap: BinaryHeap::new(),
+            work: 0,
+        }
+    }
+
+    fn start(&mut self, node: u32) {
+        self.work += 60 * self.reached.len();
+        self.reached.drain(..).for_each(|node| self.distance[node as usize] = FAR);
+        self.heap.clear();
+        self.offer(node, 0, (node, 0));
+    }
+
+    #[inline]
+    fn offer(&mut self, node: u32, distance: i32, came_by: (u32, u32)) {
+        let known = &mut self.distance[node as usize];
+        if distance < *known {
+            self.reached.extend((*known == FAR).then_some(node));
+            (*known, self.came_by[node as usize]) = (distance, came_by);
+            self.heap.push(Reverse((distance as u64) << 32 | u64::from(node)));
+        }
+    }
+
+    #[inline]
+    fn settle(&mut self) -> Option<(u32, i32)> {
+        let entries = std::iter::from_fn(|| self.heap.pop().map(|Reverse(key)| (key as u32, (key >> 32) as i32)));
+        entries.into_iter().find(|&(node, distance)| self.distance[node as usize] == distance)
+    }
+
+    /// The labels from a node back to the start.
+    fn labels(&self, mut node: u32) -> impl Iterator<Item = u32> {
+        std::iter::from_fn(move || {
+            let (from, label) = self.came_by[node as usize];
+            (std::mem::replace(&mut node, from) != from).then_some(label)
+        })
+    }
+}
+
+pub(super) struct DualGraph<'a> {
+    drawing: &'a Drawing,
+    /// For each node of the drawing, the other end and the number of each edge.
+    incident: Vec<Vec<(u32, u32)>>,
+    sizes: &'a [usize],
+    over_edges: Vec<Vec<Arc>>,
+    over_dominoes: Vec<Vec<Arc>>,
+    dominoes: Vec<Domino>,
+    crossed: Vec<u32>,
+    pub work: usize,
+}
+
+impl<'a> DualGraph<'a> {
+    /// `sizes` are the numbers of first nodes that the drawing's nodes stand for.
+    pub fn new(drawing: &'a Drawing, sizes: &'a [usize]) -> Self {
+        let (mut over_edges, mut incident) = (vec![Vec::new(); drawing.faces], vec![Vec::new(); sizes.len()]);
+        for ((edge, &[left, right]), number) in drawing.edges.iter().zip(&drawing.sides).zip(0..) {
+            let weight = (edge.value.min(4.0) * f64::from(ONE)).round() as i32;
+            over_edges[left as usize].push(Arc { to: right, label: 2 * number, weight });
+            over_edges[right as usize].push(Arc { to: left, label: 2 * number + 1, weight });
+            incident[edge.u].push((edge.v as u32, number));
+            incident[edge.v].push((edge.u as u32, number));
+        }
+        let over_dominoes = vec![Vec::new(); drawing.faces];
+        Self { drawing, incident, sizes, over_edges, over_dominoes, dominoes: Vec::new(), crossed: Vec::new(), work: 0 }
+    }
+
+    /// Finds the lightest domino between each two faces, if it weighs under `heaviest`: a flow of 3 at least cost.
+    pub fn find_dominoes(&mut self, heaviest: f64, budget: &Budget) {
+        let (faces, limit) = (self.drawing.faces, 3 * ONE + (heaviest * f64::from(ONE)) as i32);
+        let (mut tree, mut back) = (Frontier::new(faces), Frontier::new(faces));
+        let (mut is_used, mut used) = (vec![false; 2 * self.drawing.edges.len()], Vec::new());
+        let (mut lift, mut lifted) = (vec![0; faces], Vec::new());
+        for source in (0..faces as u32).take_while(|_| !budget.is_spent()) {
+            // No point of the three paths is further than this from the source.
+            let radius = (limit - ONE) / 2 + ONE / 8;
+            tree.start(source);
+            while let Some((face, distance)) = tree.settle() {
+                let within = self.over_edges[face as usize].iter().filter(|arc| distance + arc.weight < radius);
+                within.for_each(|arc| tree.offer(arc.to, distance + arc.weight, (face, arc.label)));
+            }
+            for &sink in tree.reached.iter().filter(|&&sink| sink > source && 3 * tree.distance[sink as usize] < limit)
+            {
+                used.extend(tree.labels(sink).inspect(|&dart| is_used[dart as usize] = true));
+                // Each path costs at least as much as the one before, so this is a lower bound throughout.
+                let mut total = 3 * tree.distance[sink as usize];
+                for paths_left in [2, 1] {
+                    // Searching backwards under the tree's potentials heads straight for the source.
+                    let potential = |face: u32| tree.distance[face as usize].min(radius) + lift[face as usize];
+                    let room = (limit - total) / paths_left;
+                    back.start(sink);
+                    while let Some((face, distance)) = back.settle().filter(|settled| settled.0 != source) {
+                        for arc in self.over_edges[face as usize].iter().filter(|arc| !is_used[arc.label as usize ^ 1])
+                        {
+                            let cost = if is_used[arc.label as usize] { -arc.weight } else { arc.weight };
+                            let reach = distance + (cost + potential(arc.to) - potential(face)).max(0);
+                            if reach < room {
+                                back.offer(arc.to, reach, (face, arc.label ^ 1));
+                            }
+                        }
+                    }
+                    let extra = back.distance[source as usize];
+                    if extra == FAR {
+                        total = FAR;
+                        break;
+                    }
+                    total += paths_left * extra;
+                    for dart in back.labels(source) {
+                        is_used[dart as usize] = !std::mem::take(&mut is_used[dart as usize ^ 1]);
+                        used.push(dart);
+                    }
+                    lifted.extend(
+                        back.reached
+                            .iter()
+                            .inspect(|&&face| lift[face as usize] += (extra - back.distance[face as usize]).max(0)),
+                    );
+                }
+                lifted.drain(..).for_each(|face: u32| lift[face as usize] = 0);
+                let first = self.crossed.len();
+                self.crossed.extend(
+                    used.drain(..).filter(|&dart| std::mem::take(&mut is_used[dart as usize])).map(|dart| dart / 2),
+                );
+                if total < limit {
+                    let (label, weight) = (self.dominoes.len() as u32, (total - 3 * ONE).max(0) + TOLL);
+                    self.over_dominoes[source as usize].push(Arc { to: sink, label, weight });
+                    self.over_dominoes[sink as usize].push(Arc { to: source, label, weight });
+                    self.dominoes.push(Domino { edges: first..self.crossed.len(), halves: None });
+                } else {
+                    self.crossed.truncate(first);
+                }
+            }
+        }
+        self.over_dominoes.iter_mut().for_each(|arcs| arcs.sort_by_key(|arc| arc.weight));
+        self.work += tree.work + back.work;
+    }
+
+    /// The lightest odd walk through each face in turn, which is then closed to the walks that follow.
+    pub fn cuts(&mut self, order: &[u32], budget: &Budget) -> Vec<Parity> {
+        // Node 2f is face f after an even number of dominoes, and 2f + 1 after an odd number.
+        let (mut walk, mut is_closed) = (Frontier::new(2 * self.drawing.faces), vec![false; self.drawing.faces]);
+        let (mut cuts, edge_labels) = (Vec::new(), 2 * self.drawing.edges.len() as u32);
+        for &start in order.iter().take_while(|_| !budget.is_spent()) {
+            let (goal, limit) = (2 * start + 1, ONE - LEAST_VIOLATION);
+            walk.start(2 * start);
+            while let Some((node, distance)) = walk.settle().filter(|settled| settled.0 != goal) {
+                let (face, parity) = (node as usize / 2, node % 2);
+                let is_open = |arc: &&Arc| distance + arc.weight < limit && !is_closed[arc.to as usize];
+                for arc in self.over_edges[face].iter().filter(is_open) {
+                    walk.offer(2 * arc.to + parity, distance + arc.weight, (node, arc.label));
+                }
+                for arc in
+                    self.over_dominoes[face].iter().take_while(|arc| distance + arc.weight < limit).filter(is_open)
+                {
+                    walk.offer(2 * arc.to + 1 - parity, distance + arc.weight, (node, edge_labels + arc.label));
+                }
+            }
+            is_closed[start as usize] = true;
+            if walk.distance[goal as usize] < FAR {
+                let (edges, dominoes): (Vec<u32>, Vec<u32>) = walk.labels(goal).partition(|&label| label < edge_labels);
+                cuts.extend(
+                    self.cut(edges.iter().map(|dart| dart / 2), dominoes.iter().map(|label| label - edge_labels)),
+                );
+            }
+        }
+        self.work += walk.work;
+        cuts
+    }
+
+    /// The handle's boundary is the walk's edges and those between the halves of its dominoes, mod 2.
+    fn cut(&mut self, edges: impl Iterator<Item = u32>, dominoes: impl Iterator<Item = u32>) -> Option<Parity> {
+        let (mut is_boundary, mut all) = (vec![false; self.drawing.edges.len()], Vec::new());
+        edges.for_each(|edge| is_boundary[edge as usize] ^= true);
+        for number in dominoes.map(|number| number as usize) {
+            if self.dominoes[number].halves.is_none() {
+                self.dominoes[number].halves = self.halves(number);
+            }
+            let (halves, between) = self.dominoes[number].halves.as_ref()?;
+            between.iter().for_each(|&edge| is_boundary[edge as usize] ^= true);
+            all.push(halves.clone());
+        }
+        let (mut side, mut waiting) = (vec![None; self.incident.len()], vec![(0, false)]);
+        while let Some((node, own)) = waiting.pop() {
+            if side[node].replace(own).is_none() {
+                let onwards = self.incident[node].iter().filter(|&&(other, _)| side[other as usize].is_none());
+                waiting.extend(onwards.map(|&(other, edge)| (other as usize, own ^ is_boundary[edge as usize])));
+            }
+        }
+        self.work += 25 * side.len();
+        let nodes = |wanted: bool| {
+            (0..side.len() as u32).filter(|&node| side[node as usize] == Some(wanted)).collect::<Vec<u32>>()
+        };
+        let handle = [nodes(true), nodes(false)].into_iter().min_by_key(|nodes| self.size(nodes))?;
+        (!handle.is_empty()).then_some(Parity { handle, dominoes: all })
+    }
+
+    fn size(&self, nodes: &[u32]) -> usize {
+        nodes.iter().map(|&node| self.sizes[node as usize]).sum()
+    }
+
+    /// The two smaller of the three parts that a domino's paths cut the graph into, and the edges between them.
+    fn halves(&mut self, number: usize) -> Option<([Vec<u32>; 2], Vec<u32>)> {
+        let crossed = &self.crossed[self.dominoes[number].edges.clone()];
+        let mut is_crossed = vec![false; self.drawing.edges.len()];
+        crossed.iter().for_each(|&edge| is_crossed[edge as usize] = true);
+        let (mut part_of, mut parts) = (vec![usize::MAX; self.incident.len()], Vec::<Vec<u32>>::new());
+        for root in 0..part_of.len() {
+            if part_of[root] == usize::MAX {
+                let (mut part, mut at) = (vec![root as u32], 0);
+                part_of[root] = parts.len();
+                while let Some(&node) = part.get(at) {
+                    for &(other, edge) in &self.incident[node as usize] {
+                        if !is_crossed[edge as usize] && part_of[other as usize] == usize::MAX {
+                            part_of[other as usize] = parts.len();
+                            part.push(other);
+                        }
+                    }
+                    at += 1;
+                }
+                parts.push(part);
+            }
+        }
+        self.work += 15 * part_of.len();
+        let rest = (0..parts.len()).max_by_key(|&part| self.size(&parts[part]))?;
+        let is_between = |&edge: &u32| {
+            [self.drawing.edges[edge as usize].u, self.drawing.edges[edge as usize].v]
+                .iter()
+                .all(|&end| part_of[end] != rest)
+        };
+        let between = crossed.iter().copied().filter(is_between).collect();
+        parts.remove(rest);
+        Some((parts.try_into().ok()?, between))
+    }
+}

@@ -1,0 +1,31 @@
+//! Inequalities that a fractional point violates. Nothing here knows a solver, and nothing is
+//! trusted: the checker tests the reason of every inequality that a proof uses.
+//!
+//! Nodes are numbered along a good tour, so that a set is a few intervals.
+
+mod blossoms;
+mod dominoes;
+mod flow;
+mod local;
+mod patches;
+mod planar;
+mod pool;
+mod separate;
+mod sets;
+mod shrinking;
+mod star;
+mod subtours;
+mod support;
+mod tighten;
+
+pub(crate) use pool::Pool;
+pub(crate) use separate::{Effort, Separator};
+pub(crate) use sets::{Order, intervals, members, refunds, smaller_side};
+pub(crate) use subtours::violated_sets;
+pub(crate) use support::Support;
+use tourbound_check::proof::{Inequality, Intervals};
+
+pub(crate) type Cut = Inequality<Intervals>;
+
+/// Values within this of each other are taken as equal.
+const EPSILON: f64 = 1e-6;

@@ -1,0 +1,75 @@
+//! The cuts that have been of use, kept to be tried again at other points.
+
+use std::sync::Arc;
+
+use rustc_hash::{FxHashMap, FxHashSet};
+use tourbound_check::proof::{Intervals, size};
+
+use super::Cut;
+use super::sets::{intervals, members};
+use super::support::Support;
+
+/// When the pool is this large, its older half goes.
+const MOST_CUTS: usize = 30_000;
+
+#[derive(Default)]
+pub(crate) struct Pool {
+    /// Cuts share most of their sets, and each is measured once.
+    sets: Vec<Intervals>,
+    numbers: FxHashMap<Intervals, u32>,
+    cuts: Vec<Entry>,
+    known: FxHashSet<Arc<Cut>>,
+    /// The work of one search.
+    pub(super) work: usize,
+}
+
+struct Entry {
+    cut: Arc<Cut>,
+    terms: Vec<(u32, f32)>,
+    right_side: f32,
+}
+
+impl Pool {
+    pub fn add(&mut self, cut: &Arc<Cut>) {
+        if matches!(**cut, Cut::Subtour(_)) || !self.known.insert(cut.clone()) {
+            return;
+        }
+        let mut number = |set: &Intervals| {
+            self.numbers.get(set).copied().unwrap_or_else(|| {
+                self.numbers.insert(set.clone(), self.sets.len() as u32);
+                self.sets.push(set.clone());
+                self.work += 40 + 2 * size(set);
+                self.sets.len() as u32 - 1
+            })
+        };
+        let mut terms: Vec<(u32, f32)> = cut.terms().map(|(factor, set)| (number(set), factor.into())).collect();
+        if let Cut::Parity { dominoes, .. } = &**cut {
+            let whole = |[a, b]: &[Intervals; 2]| intervals(members(a).chain(members(b)).map(|node| node as u32));
+            terms.extend(dominoes.iter().map(|halves| (number(&whole(halves)), 0.0)));
+        }
+        self.cuts.push(Entry { cut: cut.clone(), terms, right_side: cut.right_side() as f32 });
+        if self.cuts.len() >= MOST_CUTS {
+            std::mem::take(self).cuts[MOST_CUTS / 2..].iter().for_each(|entry| self.add(&entry.cut));
+        }
+    }
+
+    /// Reports the cuts with less slack than `margin`, and their slack.
+    pub(super) fn search(&self, support: &Support, margin: f64, mut report: impl FnMut(&Arc<Cut>, f64)) {
+        let boundaries: Vec<f32> = self.sets.iter().map(|set| support.boundary(set) as f32).collect();
+        for entry in &self.cuts {
+            let total: f32 = entry.terms.iter().map(|&(set, factor)| factor * boundaries[set as usize]).sum();
+            let mut slack = f64::from(total - entry.right_side);
+            if let Cut::Parity { dominoes, .. } = &*entry.cut {
+                // The refund is at most twice what leaves the handle, and at most twice what joins the halves.
+                let sum =
+                    |terms: &[(u32, f32)]| terms.iter().map(|term| f64::from(boundaries[term.0 as usize])).sum::<f64>();
+                let (handle, wholes) = (sum(&entry.terms[..1]), sum(&entry.terms[1 + 2 * dominoes.len()..]));
+                let joining = (f64::from(total) - handle - wholes) / 2.0;
+                slack = if slack - joining - joining.min(handle) < 0.0 { support.slack(&entry.cut) } else { margin };
+            }
+            if slack < margin {
+                report(&entry.cut, slack);
+            }
+        }
+    }
+}

@@ -1,0 +1,294 @@
+//! The LP of a node: a row for each node of the graph and then each cut, and a column for each of a few edges.
+//!
+//! Nodes go by their positions in the model's order.
+
+use std::sync::{Arc, RwLock};
+
+use rustc_hash::{FxHashMap, FxHashSet};
+use tourbound_check::proof::{Arena, Dual, Link, Region};
+use tourbound_lp::{Index, Line, Lp, Standing};
+use tourbound_model::{BoxTree, Edge, Graph, Valued};
+
+use super::rows::{Incidence, Reason, Row, RowBuilder};
+use crate::cuts::{Cut, Pool, Support};
+use crate::relax::Potentials;
+
+/// What the LPs of all nodes share.
+pub(crate) struct Model<'a> {
+    pub arena: Arena<'a>,
+    pub potentials: &'a Potentials,
+    offset: f64,
+    pub pool: RwLock<Pool>,
+    /// The positions by their distance from an outermost node.
+    pub(super) sweep: Vec<usize>,
+}
+
+impl<'a> Model<'a> {
+    pub fn new(graph: &'a Graph<'a>, boxes: &'a BoxTree, cycle: &[usize], potentials: &'a Potentials) -> Self {
+        let arena = Arena::new(graph, boxes, cycle.to_vec()).expect("a cycle has each node once");
+        let by_distance = |from: usize| {
+            let mut distances: Vec<(f64, usize)> =
+                cycle.iter().zip(0..).map(|(&node, at)| (graph.weight(from, node), at)).collect();
+            distances.sort_by(|a, b| a.0.total_cmp(&b.0));
+            distances.into_iter().map(|entry| entry.1).collect::<Vec<usize>>()
+        };
+        let sweep = by_distance(cycle[by_distance(cycle[0])[cycle.len() - 1]]);
+        Self { arena, potentials, offset: potentials.offset(graph), pool: RwLock::default(), sweep }
+    }
+
+    /// The LP's objective at a tour of this length.
+    pub fn objective(&self, length: f64) -> f64 {
+        (length - self.offset) / self.potentials.scale
+    }
+
+    pub fn length(&self, objective: f64) -> f64 {
+        self.offset + objective * self.potentials.scale
+    }
+
+    /// About how many pairs a sweep over the whole graph looks at.
+    pub(super) fn pairs_in_view(&self) -> usize {
+        let Graph { instance, nodes, .. } = self.arena.graph;
+        nodes * if instance.points().is_some() || instance.is_sparse() { 50.min(nodes / 2) } else { nodes / 6 }
+    }
+
+    /// The links of those edges that the graph allows.
+    pub fn links(&self, edges: &[Valued]) -> Vec<Link> {
+        let link = |&Valued { u, v, .. }: &Valued| {
+            let (edge, [u, v]) = (self.arena.graph.edge(u, v), [u, v].map(|node| self.arena.position[node] as u32));
+            (edge != Edge::Forbidden).then_some(Link { ends: [u.min(v), u.max(v)], is_fixed: edge == Edge::Fixed })
+        };
+        edges.iter().filter_map(link).collect()
+    }
+
+    /// An edge between positions, as one between the graph's nodes.
+    pub fn edge(&self, Valued { u, v, value }: Valued) -> Valued {
+        Valued::new(self.arena.order[u], self.arena.order[v], value)
+    }
+}
+
+/// All that it takes to build an LP again, at its last basis.
+#[derive(Default)]
+pub(crate) struct Snapshot {
+    columns: Vec<Link>,
+    rows: Vec<Row>,
+    basis: Vec<Standing>,
+}
+
+impl Snapshot {
+    pub fn of_edges(columns: Vec<Link>) -> Self {
+        Self { columns, ..Self::default() }
+    }
+
+    /// About the memory that it holds. Most of its cuts are shared with other nodes.
+    pub fn bytes(&self) -> usize {
+        size_of_val(&self.columns[..]) + size_of_val(&self.basis[..]) + 4 * size_of_val(&self.rows[..])
+    }
+}
+
+pub(super) struct Column {
+    pub link: Link,
+    /// For how many rounds it has been far too dear.
+    pub idle: usize,
+}
+
+pub(super) struct Master<'a> {
+    pub model: &'a Model<'a>,
+    pub lp: Lp,
+    pub columns: Vec<Column>,
+    incident: Incidence,
+    pub rows: Vec<Row>,
+    builder: RowBuilder,
+}
+
+impl<'a> Master<'a> {
+    /// The LP of a snapshot, with a row for each split of the region that it lacks.
+    pub fn new(model: &'a Model<'a>, snapshot: &Snapshot, region: &Region) -> Self {
+        let (mut lp, nodes) = (Lp::default(), model.arena.graph.nodes);
+        (0..nodes).for_each(|_| lp.add_row(Line { lower: 2.0, upper: 2.0, entries: Vec::new() }));
+        let (incident, builder) = (vec![Vec::new(); nodes], RowBuilder::default());
+        let mut master = Self { model, lp, columns: Vec::new(), incident, rows: Vec::new(), builder };
+        master.add_edges(&snapshot.columns);
+        for row in &snapshot.rows {
+            master.lp.add_row(master.builder.rebuilt(row, &master.incident));
+        }
+        master.rows.clone_from(&snapshot.rows);
+        let known = master.rows.iter().filter(|row| matches!(row.reason, Reason::Split(..))).count();
+        region.splits[known..].iter().for_each(|(set, side)| master.add_row(Reason::Split(set.clone(), *side)));
+        master.lp.set_basis(&snapshot.basis);
+        master
+    }
+
+    pub fn snapshot(&self) -> Snapshot {
+        Snapshot {
+            columns: self.columns.iter().map(|column| column.link).collect(),
+            rows: self.rows.clone(),
+            basis: self.lp.basis(),
+        }
+    }
+
+    pub fn nodes(&self) -> usize {
+        self.incident.len()
+    }
+
+    pub fn work(&self) -> usize {
+        self.lp.work() + self.builder.work
+    }
+
+    pub fn column(&self, [u, v]: [u32; 2]) -> Option<usize> {
+        self.incident[u as usize].iter().find(|edge| edge.0 == v).map(|edge| edge.1 as usize)
+    }
+
+    pub fn add_edges(&mut self, links: &[Link]) {
+        self.builder.resize(self.nodes(), self.columns.len() + links.len());
+        if links.is_empty() {
+            return;
+        }
+        let mut entries: Vec<Vec<(u32, f32)>> =
+            links.iter().map(|link| link.ends.map(|node| (node, 1.0)).to_vec()).collect();
+        if !self.rows.is_empty() {
+            let mut incident = vec![Vec::new(); self.nodes()];
+            attach(&mut incident, links.iter().copied(), 0);
+            for (row, index) in self.rows.iter().zip(incident.len() as u32..) {
+                let line = self.builder.rebuilt(row, &incident);
+                line.entries.into_iter().for_each(|(column, value)| entries[column as usize].push((index, value)));
+            }
+        }
+        let Model { arena, potentials, .. } = self.model;
+        self.lp.add_columns(links.iter().zip(entries).map(|(link, entries)| {
+            let [u, v] = link.ends.map(|at| arena.order[at as usize]);
+            let line = Line { lower: f64::from(link.is_fixed), upper: 1.0, entries };
+            (line, potentials.cost(arena.graph, u, v), (u as u64) << 32 | v as u64)
+        }));
+        attach(&mut self.incident, links.iter().copied(), self.columns.len());
+        self.columns.extend(links.iter().map(|&link| Column { link, idle: 0 }));
+    }
+
+    pub fn add_row(&mut self, reason: Reason) {
+        let (row, line) =
+            self.builder.shortened(reason, &self.incident, |column| self.columns[column as usize].link.ends);
+        self.lp.add_row(line);
+        self.rows.push(row);
+    }
+
+    /// The cuts that the last solution rests on.
+    pub fn tight_cuts(&self) -> Vec<Arc<Cut>> {
+        let rows = self.rows.iter().zip(self.nodes()..).filter(|&(_, row)| !self.lp.is_basic(Index::Row(row)));
+        rows.filter_map(|(row, _)| if let Reason::Cut(cut) = &row.reason { Some(cut.clone()) } else { None }).collect()
+    }
+
+    /// Ages the rows and columns that the last solution has no use for.
+    pub fn age(&mut self) {
+        for (row, index) in self.rows.iter_mut().zip(self.incident.len()..) {
+            let is_idle = matches!(row.reason, Reason::Cut(_)) && self.lp.is_basic(Index::Row(index));
+            let is_slack = self.lp.value(Index::Row(index)) > row.lower() + 1e-6;
+            row.idle = if is_idle { row.idle + 1 + usize::from(is_slack) } else { 0 };
+        }
+        for (column, Column { link, idle }) in self.columns.iter_mut().enumerate() {
+            // The first tour stays, so that the LP keeps a solution.
+            let is_idle = !link.is_fixed && link.ends[0] + 1 != link.ends[1] && self.lp.reduced_cost(column) > 1.0;
+            *idle = if is_idle { *idle + 1 } else { 0 };
+        }
+    }
+
+    pub fn retain_rows(&mut self, keep: impl Fn(usize, &Row) -> bool) {
+        let kept: Vec<bool> = self.rows.iter().enumerate().map(|(at, row)| keep(at, row)).collect();
+        if kept.contains(&false) {
+            self.lp.retain_rows(&[vec![true; self.nodes()], kept.clone()].concat());
+            let mut kept = kept.into_iter();
+            self.rows.retain(|_| kept.next() == Some(true));
+        }
+    }
+
+    pub fn retain_columns(&mut self, keep: impl Fn(&Column) -> bool) {
+        let kept: Vec<bool> = self.columns.iter().map(&keep).collect();
+        if kept.contains(&false) {
+            self.lp.retain_columns(&kept);
+            self.columns.retain(keep);
+            self.incident.iter_mut().for_each(Vec::clear);
+            attach(&mut self.incident, self.columns.iter().map(|column| column.link), 0);
+        }
+    }
+
+    /// Drops the edges that were eliminated, and fixes those that were fixed.
+    pub fn restrict_to(&mut self, kept: &[Link]) {
+        let is_fixed: FxHashMap<[u32; 2], bool> = kept.iter().map(|link| (link.ends, link.is_fixed)).collect();
+        self.retain_columns(|Column { link, .. }| is_fixed.contains_key(&link.ends));
+        for (column, Column { link, .. }) in
+            self.columns.iter_mut().enumerate().filter(|(_, column)| is_fixed[&column.link.ends])
+        {
+            link.is_fixed = true;
+            self.lp.set_bounds(Index::Column(column), 1.0, 1.0);
+        }
+        let absent: Vec<Link> =
+            kept.iter().copied().filter(|link| link.is_fixed && self.column(link.ends).is_none()).collect();
+        self.add_edges(&absent);
+    }
+
+    pub fn support(&self) -> Support {
+        let edge = |(column, Column { link, .. }): (usize, &Column)| {
+            Valued::new(link.ends[0] as usize, link.ends[1] as usize, self.lp.value(Index::Column(column)))
+        };
+        Support::new(self.nodes(), self.columns.iter().enumerate().map(edge).filter(|edge| edge.value > 1e-8).collect())
+    }
+
+    /// The duals of the last solve, on a grid. `is_final` spends the bits that an exact tie needs.
+    pub fn dual(&self, is_final: bool) -> Dual<Arc<Cut>> {
+        let Model { arena, potentials, .. } = self.model;
+        // With integer weights most duals are small binary fractions, and then the bound is exact.
+        let is_integral = arena.graph.instance.is_integral();
+        let snap = |value: f64| match (value * 1024.0).round() / 1024.0 {
+            near if is_integral && (near - value).abs() < 1e-12 * potentials.magnitude => near,
+            _ => value,
+        };
+        let (degrees, cuts) = self.lp.duals().split_at(self.nodes());
+        let mut values: Vec<f64> = arena
+            .position
+            .iter()
+            .zip(&potentials.values)
+            .map(|(&at, base)| base + degrees[at] * potentials.scale)
+            .collect();
+        let weights: Vec<f64> = cuts.iter().map(|dual| snap(dual.max(0.0) * potentials.scale)).collect();
+        for (row, weight) in self.rows.iter().zip(&weights).filter(|(_, weight)| **weight > 0.0) {
+            row.shifts.iter().for_each(|&(at, amount)| values[arena.order[at as usize]] -= weight * f64::from(amount));
+        }
+        values.iter_mut().for_each(|value| *value = snap(*value));
+
+        let mut rounding = potentials.rounding(values.iter().chain(&weights).copied());
+        if !is_final {
+            rounding = rounding.no_finer_than(1e-7 * potentials.scale);
+        }
+        let mut dual = Dual {
+            shift: rounding.0.shift,
+            potentials: rounding.integers(&values),
+            cuts: Vec::new(),
+            splits: Vec::new(),
+            eliminate: false,
+        };
+        for (row, multiplier) in self.rows.iter().zip(rounding.integers(&weights)) {
+            match &row.reason {
+                Reason::Cut(cut) => dual.cuts.extend((multiplier > 0).then(|| (cut.clone(), multiplier))),
+                Reason::Split(..) => dual.splits.push(multiplier),
+            }
+        }
+        dual
+    }
+
+    /// Adds the cuts that are new and that the checker accepts.
+    pub fn add_cuts(&mut self, cuts: Vec<Arc<Cut>>) {
+        let known: FxHashSet<&Cut> = self
+            .rows
+            .iter()
+            .filter_map(|row| if let Reason::Cut(cut) = &row.reason { Some(&**cut) } else { None })
+            .collect();
+        let is_wanted = |cut: &Arc<Cut>| !known.contains(&**cut) && cut.map(|set| set).check(self.nodes()).is_ok();
+        let wanted: Vec<Arc<Cut>> = cuts.into_iter().filter(is_wanted).collect();
+        wanted.into_iter().for_each(|cut| self.add_row(Reason::Cut(cut)));
+    }
+}
+
+fn attach(incident: &mut Incidence, links: impl Iterator<Item = Link>, first_column: usize) {
+    for (Link { ends: [u, v], .. }, column) in links.zip(first_column as u32..) {
+        incident[u as usize].push((v, column));
+        incident[v as usize].push((u, column));
+    }
+}

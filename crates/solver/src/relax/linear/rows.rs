@@ -1,0 +1,167 @@
+//! A cut as a row of the LP, made short by taking degree equations off it.
+
+use std::sync::Arc;
+
+use tourbound_check::proof::{Intervals, Side};
+use tourbound_lp::Line;
+
+use crate::cuts::{Cut, members, refunds, smaller_side};
+
+/// For each node: the other end and the column of each of its edges.
+pub(super) type Incidence = Vec<Vec<(u32, u32)>>;
+
+/// Why a row holds.
+#[derive(Clone)]
+pub(super) enum Reason {
+    Cut(Arc<Cut>),
+    Split(Arc<Intervals>, Side),
+}
+
+#[derive(Clone)]
+pub(super) struct Row {
+    pub reason: Reason,
+    /// The multiple of each node's degree equation that was taken off.
+    pub shifts: Arc<[(u32, i32)]>,
+    /// For how many rounds it has been slack.
+    pub idle: usize,
+}
+
+impl Reason {
+    fn terms(&self) -> Vec<(i16, &Intervals)> {
+        match self {
+            Self::Cut(cut) => cut.terms().collect(),
+            Self::Split(set, side) => vec![(side.inequality().0, set)],
+        }
+    }
+}
+
+impl Row {
+    /// The row's lower bound, after the shifts.
+    pub fn lower(&self) -> f64 {
+        let right_side = match &self.reason {
+            Reason::Cut(cut) => cut.right_side(),
+            Reason::Split(_, side) => side.inequality().1,
+        };
+        (right_side - 2 * self.shifts.iter().map(|shift| i64::from(shift.1)).sum::<i64>()) as f64
+    }
+}
+
+/// Integers that are mostly zero, and a list of the places where they may not be.
+#[derive(Default)]
+struct Tally {
+    values: Vec<i32>,
+    touched: Vec<u32>,
+}
+
+impl Tally {
+    #[inline]
+    fn add(&mut self, at: u32, amount: i32) {
+        if self.values[at as usize] == 0 {
+            self.touched.push(at);
+        }
+        self.values[at as usize] += amount;
+    }
+
+    fn drain(&mut self) -> impl Iterator<Item = (u32, i32)> {
+        self.touched
+            .drain(..)
+            .map(|at| (at, std::mem::take(&mut self.values[at as usize])))
+            .filter(|entry| entry.1 != 0)
+    }
+}
+
+#[derive(Default)]
+pub(super) struct RowBuilder {
+    coefficients: Tally,
+    shifts: Tally,
+    /// The nodes of the set at hand have the latest stamp.
+    stamps: Vec<usize>,
+    stamp: usize,
+    pub work: usize,
+}
+
+impl RowBuilder {
+    pub fn resize(&mut self, nodes: usize, columns: usize) {
+        self.coefficients.values.resize(columns, 0);
+        self.shifts.values.resize(nodes, 0);
+        self.stamps.resize(nodes, 0);
+    }
+
+    /// A new row, with the shifts that leave it few entries.
+    pub fn shortened(&mut self, reason: Reason, incident: &Incidence, ends: impl Fn(u32) -> [u32; 2]) -> (Row, Line) {
+        for (factor, set) in reason.terms() {
+            // d(S) = 2|S| - 2 x(E(S)), and for a small set the right side is the shorter.
+            let set = smaller_side(set, incident.len());
+            let (leaving, inside) = self.add_term(factor.into(), &set, incident);
+            if inside < leaving {
+                members(&set).for_each(|node| self.shift(node as u32, factor.into(), incident));
+            }
+        }
+        self.refund(&reason, incident);
+        let mut at = 0;
+        while let Some(&column) = self.coefficients.touched.get(at) {
+            for node in ends(column) {
+                let (values, amount) = (&self.coefficients.values, self.coefficients.values[column as usize]);
+                let saved = |edge: &(u32, u32)| {
+                    i32::from(values[edge.1 as usize] == amount) - i32::from(values[edge.1 as usize] == 0)
+                };
+                if amount != 0 && incident[node as usize].iter().map(saved).sum::<i32>() > 0 {
+                    self.shift(node, amount, incident);
+                }
+            }
+            at += 1;
+        }
+        self.work += 30 * at;
+        let row = Row { reason, shifts: self.shifts.drain().collect(), idle: 0 };
+        let line = self.line(&row);
+        (row, line)
+    }
+
+    /// A known row, on the edges of `incident`.
+    pub fn rebuilt(&mut self, row: &Row, incident: &Incidence) -> Line {
+        for (factor, set) in row.reason.terms() {
+            self.add_term(factor.into(), &smaller_side(set, incident.len()), incident);
+        }
+        self.refund(&row.reason, incident);
+        for &(node, amount) in row.shifts.iter() {
+            incident[node as usize].iter().for_each(|edge| self.coefficients.add(edge.1, -amount));
+        }
+        self.line(row)
+    }
+
+    fn refund(&mut self, reason: &Reason, incident: &Incidence) {
+        if let Reason::Cut(cut) = reason {
+            refunds(cut, |node| &incident[node])
+                .into_iter()
+                .for_each(|(column, refund)| self.coefficients.add(column, -refund));
+        }
+    }
+
+    fn line(&mut self, row: &Row) -> Line {
+        let entries = self.coefficients.drain().map(|(column, value)| (column, value as f32)).collect();
+        Line { lower: row.lower(), upper: f64::INFINITY, entries }
+    }
+
+    /// Adds a multiple of d(S). Returns the numbers of edges that leave S and that lie inside it.
+    fn add_term(&mut self, factor: i32, set: &[[u32; 2]], incident: &Incidence) -> (usize, usize) {
+        self.stamp += 1;
+        set.iter().for_each(|&[start, end]| self.stamps[start as usize..end as usize].fill(self.stamp));
+        let (mut leaving, mut all) = (0, 0);
+        for edges in set.iter().flat_map(|&[start, end]| &incident[start as usize..end as usize]) {
+            for &(other, column) in edges {
+                if self.stamps[other as usize] != self.stamp {
+                    self.coefficients.add(column, factor);
+                    leaving += 1;
+                }
+            }
+            all += edges.len();
+            self.work += 5 + 3 * edges.len();
+        }
+        (leaving, (all - leaving) / 2)
+    }
+
+    fn shift(&mut self, node: u32, amount: i32, incident: &Incidence) {
+        self.shifts.add(node, amount);
+        incident[node as usize].iter().for_each(|edge| self.coefficients.add(edge.1, -amount));
+    }
+}

@@ -1,0 +1,11 @@
+//! The semidefinite relaxations, each a polytope and a cone for the splitting engine.
+
+pub mod cvetkovic;
+mod edges;
+mod inheritance;
+mod lifted;
+pub mod qap;
+pub mod scheme;
+pub mod tour_as_qap;
+
+pub use edges::{Extras, Nearest};

@@ -1,0 +1,238 @@
+//! Edge assembly crossover, after Nagata and Kobayashi: a cycle takes over one alternating cycle of
+//! its difference from another, and the subtours that this leaves are joined again at least cost.
+
+use fastrand::Rng;
+use tourbound_model::{DisjointSets, Edge};
+
+use super::weights::Weights;
+
+const NONE: u32 = u32::MAX;
+
+/// Each node's two neighbours.
+pub(super) type Links = Vec<[u32; 2]>;
+
+/// How a child differs from its first parent.
+#[derive(Default)]
+pub(super) struct Child {
+    pub removed: Vec<[u32; 2]>,
+    pub added: Vec<[u32; 2]>,
+    pub gain: i64,
+    /// Each entry of the links that was written to: where, what it was, and what it became.
+    writes: Vec<(u32, u8, u32, u32)>,
+}
+
+impl Child {
+    pub fn apply(&self, links: &mut Links) {
+        self.writes.iter().for_each(|&(node, side, _, new)| links[node as usize][usize::from(side)] = new);
+    }
+
+    fn undo(&self, links: &mut Links) {
+        self.writes.iter().rev().for_each(|&(node, side, old, _)| links[node as usize][usize::from(side)] = old);
+    }
+
+    fn relink(&mut self, links: &mut Links, node: u32, old: u32, new: u32) {
+        let side = u8::from(links[node as usize][0] != old);
+        links[node as usize][usize::from(side)] = new;
+        self.writes.push((node, side, old, new));
+    }
+
+    /// `nodes` is a closed walk whose edges are removed and added in turn.
+    fn exchange(&mut self, links: &mut Links, nodes: &[u32], weights: &Weights) {
+        for (at, &[u, v]) in nodes.as_chunks::<2>().0.iter().enumerate() {
+            let (before, after) = (nodes[(2 * at + nodes.len() - 1) % nodes.len()], nodes[(2 * at + 2) % nodes.len()]);
+            self.relink(links, u, v, before);
+            self.relink(links, v, u, after);
+            self.removed.push([u, v]);
+            self.added.push([v, after]);
+            self.gain =
+                self.gain.saturating_add(weights.get(u as usize, v as usize) - weights.get(v as usize, after as usize));
+        }
+    }
+}
+
+pub(super) struct Crossover<'a> {
+    weights: &'a Weights<'a>,
+    /// For each node, a few near ones and the weights to them, the nearest first.
+    near: &'a [Vec<(usize, i64)>],
+    position: Vec<u32>,
+    /// For each node, its edges that only the first parent has, and only the second, and that no cycle has taken yet.
+    unshared: Vec<[[u32; 2]; 2]>,
+    /// Where each node stands on the walk at hand, at an even step and at an odd one.
+    on_walk: Vec<[u32; 2]>,
+    /// The nodes of the subtour at hand have the latest stamp.
+    stamps: Vec<usize>,
+    stamp: usize,
+    subtour: Vec<u32>,
+    pub work: usize,
+}
+
+impl<'a> Crossover<'a> {
+    pub fn new(weights: &'a Weights<'a>, near: &'a [Vec<(usize, i64)>]) -> Self {
+        let n = near.len();
+        let (unshared, on_walk) = (vec![[[NONE; 2]; 2]; n], vec![[NONE; 2]; n]);
+        Self {
+            weights,
+            near,
+            position: vec![0; n],
+            unshared,
+            on_walk,
+            stamps: vec![0; n],
+            stamp: 0,
+            subtour: Vec::new(),
+            work: 0,
+        }
+    }
+
+    /// Offers up to `count` children of two cycles. `own` is as it was afterwards.
+    pub fn breed(
+        &mut self,
+        own: &mut Links,
+        other: &Links,
+        count: usize,
+        random: &mut Rng,
+        mut offer: impl FnMut(&mut Child),
+    ) {
+        let mut cycles = self.alternating_cycles(own, other, random);
+        if cycles.is_empty() {
+            return;
+        }
+        cycle_of(own).zip(0..).for_each(|(node, at)| self.position[node] = at);
+        random.shuffle(&mut cycles);
+        let mut child = Child::default();
+        for cycle in cycles.iter().take(count) {
+            child.removed.clear();
+            child.added.clear();
+            child.writes.clear();
+            child.gain = 0;
+            child.exchange(own, cycle, self.weights);
+            let is_cycle = self.join_subtours(own, &mut child);
+            child.undo(own);
+            self.work += 400 + 60 * cycle.len();
+            if is_cycle {
+                offer(&mut child);
+            }
+        }
+    }
+
+    /// Parts the edges that just one parent has into closed walks that take them from each in turn.
+    fn alternating_cycles(&mut self, own: &Links, other: &Links, random: &mut Rng) -> Vec<Vec<u32>> {
+        let mut starts = Vec::new();
+        for (node, (&own, &other)) in own.iter().zip(other).enumerate() {
+            if own != other && own != [other[1], other[0]] {
+                let without =
+                    |ends: [u32; 2], shared: [u32; 2]| ends.map(|end| if shared.contains(&end) { NONE } else { end });
+                self.unshared[node] = [without(own, other), without(other, own)];
+                starts.push(node as u32);
+            }
+        }
+        self.work += 6 * own.len() + 40 * starts.len();
+        let (mut cycles, mut walk) = (Vec::new(), Vec::new());
+        for start in starts {
+            walk.push(start);
+            self.on_walk[start as usize][0] = 0;
+            loop {
+                let (node, parent) = (walk[walk.len() - 1], (walk.len() - 1) % 2);
+                let ends = &mut self.unshared[node as usize][parent];
+                let side = if ends.contains(&NONE) { usize::from(ends[0] == NONE) } else { random.usize(..2) };
+                let next = std::mem::replace(&mut ends[side], NONE);
+                let Some(theirs) = self.unshared.get_mut(next as usize) else { break };
+                theirs[parent][usize::from(theirs[parent][0] != node)] = NONE;
+                let earlier = self.on_walk[next as usize][1 - parent];
+                if earlier == NONE {
+                    self.on_walk[next as usize][1 - parent] = walk.len() as u32;
+                    walk.push(next);
+                    continue;
+                }
+                let mut cycle = walk[earlier as usize..].to_vec();
+                (earlier as usize + 1..walk.len()).for_each(|at| self.on_walk[walk[at] as usize][at % 2] = NONE);
+                walk.truncate(earlier as usize + 1);
+                cycle.rotate_left(earlier as usize % 2);
+                cycles.push(cycle);
+            }
+            walk.clear();
+            self.on_walk[start as usize][0] = NONE;
+        }
+        cycles
+    }
+
+    /// Joins the smallest subtour to another until one is left. False if one has no near node outside it.
+    fn join_subtours(&mut self, links: &mut Links, child: &mut Child) -> bool {
+        // The removed edges cut the parent into paths, each known by its last position, and the added ones join those.
+        let n = links.len() as u32;
+        let end = |edge: &[u32; 2]| {
+            let [u, v] = edge.map(|node| (self.position[node as usize], node));
+            if (u.0 + 1) % n == v.0 { u } else { v }
+        };
+        let mut ends: Vec<(u32, u32)> = child.removed.iter().map(end).collect();
+        ends.sort_unstable();
+        let (count, position) = (ends.len(), std::mem::take(&mut self.position));
+        let path = |node: u32| ends.partition_point(|end| end.0 < position[node as usize]) % count;
+        let (mut subtours, mut sizes) = (DisjointSets::new(count), vec![0; count]);
+        child.added.iter().for_each(|&[u, v]| _ = subtours.join(path(u), path(v)));
+        (0..count).for_each(|at| sizes[subtours.find(at)] += (ends[at].0 + n - ends[(at + count - 1) % count].0) % n);
+        let is_cycle = loop {
+            let Some(smallest) = (0..count).filter(|&at| (1..n).contains(&sizes[at])).min_by_key(|&at| sizes[at])
+            else {
+                break true;
+            };
+            let Some(nodes) = self.cheapest_join(links, ends[smallest].1) else { break false };
+            child.exchange(links, &nodes, self.weights);
+            let other = subtours.find(path(nodes[2]));
+            subtours.join(other, smallest);
+            sizes[other] += std::mem::take(&mut sizes[smallest]);
+        };
+        self.position = position;
+        is_cycle
+    }
+
+    /// [b, a, c, d]: the edges ba of the subtour and cd of another make way for ac and db.
+    fn cheapest_join(&mut self, links: &Links, first: u32) -> Option<[u32; 4]> {
+        self.stamp += 1;
+        self.subtour.clear();
+        self.subtour.extend(
+            cycle_from(links, first as usize).inspect(|&node| self.stamps[node] = self.stamp).map(|node| node as u32),
+        );
+        self.work += 25 * self.subtour.len();
+        let (weights, mut best, mut least) = (self.weights, None, i64::MAX);
+        let is_free = |u: usize, v: usize| weights.graph.edge(u, v) == Edge::Free;
+        for a in self.subtour.iter().map(|&node| node as usize) {
+            let edges = |node: usize| links[node].map(|end| (end as usize, weights.get(node, end as usize)));
+            let mut own = None;
+            for &(c, joining) in self.near[a].iter().filter(|entry| self.stamps[entry.0] != self.stamp) {
+                let own = *own.get_or_insert_with(|| edges(a));
+                // The other two edges seldom make up for a first one that is this much too long.
+                if joining - own[0].1.max(own[1].1) > least.max(0) {
+                    break;
+                }
+                let theirs = edges(c);
+                for ((b, first), (d, second)) in [0, 1, 2, 3].map(|at| (own[at / 2], theirs[at % 2])) {
+                    let cost = joining - first - second + weights.get(b, d);
+                    if cost < least && is_free(a, b) && is_free(c, d) && is_free(b, d) {
+                        (best, least) = (Some([b, a, c, d].map(|node| node as u32)), cost);
+                    }
+                }
+                self.work += 40;
+            }
+        }
+        best
+    }
+}
+
+pub(super) fn links_of(cycle: &[usize]) -> Links {
+    let (n, mut links) = (cycle.len(), vec![[0; 2]; cycle.len()]);
+    (0..n).for_each(|at| links[cycle[at]] = [cycle[(at + 1) % n] as u32, cycle[(at + n - 1) % n] as u32]);
+    links
+}
+
+/// The cycle through node 0.
+pub(super) fn cycle_of(links: &Links) -> impl Iterator<Item = usize> {
+    cycle_from(links, 0)
+}
+
+fn cycle_from(links: &Links, first: usize) -> impl Iterator<Item = usize> {
+    let step = move |&(from, at): &(u32, u32)| {
+        let [left, right] = links[at as usize];
+        (at as usize != first).then_some((at, left ^ right ^ from))
+    };
+    std::iter::successors(Some((first as u32, links[first][0])), step).map(|edge| edge.0 as usize)
+}

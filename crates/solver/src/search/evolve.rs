@@ -1,0 +1,152 @@
+//! A population of cycles that improves by crossover, and gives up its variety as slowly as it can.
+
+use fastrand::Rng;
+use tourbound_control::{Budget, Worked};
+use tourbound_model::{BoxTree, Valued};
+
+use super::crossover::{Child, Crossover, Links, cycle_of, links_of};
+use super::greedy::greedy_cycle;
+use super::lin_kernighan::{Candidates, Search};
+use super::weights::Weights;
+
+/// The children that a pair tries.
+const CHILDREN: usize = 20;
+/// Evolution ends after this many generations without a change.
+const IDLE_GENERATIONS: usize = 4;
+
+/// How often each edge occurs in the population: at its lesser end, the other end and the count.
+struct Census {
+    counts: Vec<Vec<(u32, u32)>>,
+    /// -p ln p for each count.
+    entropies: Vec<f64>,
+}
+
+impl Census {
+    fn new(population: &[(Links, i128)]) -> Self {
+        let entropy = |count: usize| {
+            Some(count as f64 / population.len() as f64).filter(|&p| p > 0.0).map_or(0.0, |p| -p * libm::log(p))
+        };
+        let mut census = Self {
+            counts: vec![Vec::new(); population[0].0.len()],
+            entropies: (0..population.len() + 3).map(entropy).collect(),
+        };
+        for (links, _) in population {
+            (0..)
+                .zip(links)
+                .for_each(|(u, ends)| ends.iter().filter(|&&v| u < v).for_each(|&v| _ = census.change([u, v], 1)));
+        }
+        census
+    }
+
+    /// Returns the change in entropy.
+    fn change(&mut self, [u, v]: [u32; 2], amount: i32) -> f64 {
+        let list = &mut self.counts[u.min(v) as usize];
+        let at = list.iter().position(|entry| entry.0 == u.max(v)).unwrap_or_else(|| {
+            list.push((u.max(v), 0));
+            list.len() - 1
+        });
+        let (before, after) = (list[at].1, list[at].1.saturating_add_signed(amount));
+        list[at].1 = after;
+        if after == 0 {
+            list.swap_remove(at);
+        }
+        let entropy = |count: u32| self.entropies.get(count as usize).copied().unwrap_or(0.0);
+        entropy(after) - entropy(before)
+    }
+
+    fn exchange(&mut self, added: &[[u32; 2]], removed: &[[u32; 2]]) -> f64 {
+        added.iter().map(|&edge| self.change(edge, 1)).sum::<f64>()
+            + removed.iter().map(|&edge| self.change(edge, -1)).sum::<f64>()
+    }
+
+    /// The length that a child gains for the entropy that it loses.
+    fn merit(&mut self, child: &Child) -> f64 {
+        let change = self.exchange(&child.added, &child.removed);
+        self.exchange(&child.removed, &child.added);
+        child.gain as f64 / (-change).max(1e-9)
+    }
+}
+
+pub(super) struct Evolution<'a> {
+    pub weights: &'a Weights<'a>,
+    pub boxes: &'a BoxTree,
+    /// The edges to build cycles from, the likeliest first, and the best of them at each node.
+    pub edges: &'a [Valued],
+    pub candidates: &'a Candidates,
+    pub budget: &'a Budget,
+}
+
+impl Evolution<'_> {
+    /// A cycle no longer than `best`, from a population of this size.
+    pub fn run(&self, best: &[usize], size: usize, enough: i128, random: &mut Rng) -> Worked<Vec<usize>> {
+        let weights = self.weights;
+        let member = |cycle: &[usize]| (links_of(cycle), weights.length(cycle));
+        let founders = (0..size).take_while(|_| !self.budget.is_spent()).map(|_| member(&self.founder(random)));
+        let mut population: Vec<(Links, i128)> = founders.collect();
+        if population.len() < 2 {
+            return Worked { found: best.to_vec(), work: 0 };
+        }
+        let (mut census, mut crossover) = (Census::new(&population), Crossover::new(weights, self.candidates));
+        let mut idle = 0;
+        while idle < IDLE_GENERATIONS && population.iter().all(|member| member.1 > enough) && !self.budget.is_spent() {
+            random.shuffle(&mut population);
+            idle += 1;
+            for at in (0..population.len()).take_while(|_| !self.budget.is_spent()) {
+                let pair = [at, (at + 1) % population.len()];
+                let [own, other] = population.get_disjoint_mut(pair).expect("there are two members");
+                if let Some(child) =
+                    best_child(&mut crossover, own, &other.0, CHILDREN, random, |child| census.merit(child))
+                {
+                    census.exchange(&child.added, &child.removed);
+                    idle = 0;
+                }
+            }
+        }
+        // The best cycle so far would have taken the population over, so it meets it only now.
+        population.push(member(best));
+        population.sort_by_key(|member| member.1);
+        population.dedup_by_key(|member| member.1);
+        let mut champion = population.remove(0);
+        for (other, _) in population.iter().take_while(|_| !self.budget.is_spent()) {
+            while best_child(&mut crossover, &mut champion, other, usize::MAX, random, |child| child.gain as f64)
+                .is_some()
+            {}
+        }
+        Worked { found: cycle_of(&champion.0).collect(), work: crossover.work + size * best.len() * 1500 }
+    }
+
+    /// A greedy cycle on the edges in a blurred order, after a shallow local search.
+    fn founder(&self, random: &mut Rng) -> Vec<usize> {
+        let (graph, n) = (self.weights.graph, self.weights.graph.nodes as f64);
+        let blur = 2.0 * n;
+        let likely = self.edges.iter().take(4 * graph.nodes).zip(0..);
+        let ranked: Vec<Valued> =
+            likely.map(|(edge, at)| Valued { value: f64::from(at) + blur * random.f64(), ..*edge }).collect();
+        let mut search =
+            Search::new(self.weights, self.candidates, &greedy_cycle(graph, &ranked, self.boxes, self.budget), 1);
+        search.descend(self.budget);
+        search.ring.cycle()
+    }
+}
+
+/// Replaces a member by the child of most merit among those that are shorter, and returns that.
+fn best_child(
+    crossover: &mut Crossover,
+    own: &mut (Links, i128),
+    other: &Links,
+    count: usize,
+    random: &mut Rng,
+    mut merit: impl FnMut(&Child) -> f64,
+) -> Option<Child> {
+    let (mut best, mut most) = (None, 0.0);
+    crossover.breed(&mut own.0, other, count, random, |child| {
+        let merit = if child.gain > 0 { merit(child) } else { 0.0 };
+        if merit > most {
+            (best, most) = (Some(std::mem::take(child)), merit);
+        }
+    });
+    best.inspect(|child: &Child| {
+        child.apply(&mut own.0);
+        own.1 -= i128::from(child.gain);
+    })
+}

@@ -1,0 +1,83 @@
+//! The tour search of branch and cut, which the LP guides and which is called again and again.
+
+use std::sync::atomic::AtomicUsize;
+use std::sync::atomic::Ordering::Relaxed;
+
+use fastrand::Rng;
+use tourbound_control::{Budget, Worked};
+use tourbound_model::{BoxTree, Graph, Valued};
+
+use super::evolve::Evolution;
+use super::greedy::greedy_cycle;
+use super::kicks::{Run, anneal};
+use super::lin_kernighan::candidates;
+use super::merge::merge;
+use super::weights::Weights;
+
+/// The nominal times of a kick, and of a descent for each node, in nanoseconds.
+const KICK_WORK: usize = 30_000;
+const DESCENT_WORK: usize = 3_000;
+const LEAST_POPULATION: usize = 10;
+const MOST_POPULATION: usize = 300;
+
+/// What a search for a shorter cycle has to go on.
+pub(crate) struct Guide<'a> {
+    pub best: &'a [usize],
+    /// The likeliest first.
+    pub edges: &'a [Valued],
+    /// No cycle is shorter.
+    pub bound: f64,
+    /// What it may spend, in about nanoseconds. It saves up for a population that is larger than the last.
+    pub work: usize,
+    pub seed: u64,
+    pub budget: &'a Budget,
+}
+
+pub(crate) struct Guided<'a> {
+    weights: Weights<'a>,
+    boxes: &'a BoxTree,
+    /// The edges to near neighbours, the shortest first.
+    near: Vec<Valued>,
+    /// The least size of the next population, and the work for each member of the last.
+    population: AtomicUsize,
+    member_work: AtomicUsize,
+}
+
+impl<'a> Guided<'a> {
+    pub fn new(graph: &'a Graph<'a>, boxes: &'a BoxTree, cycle: &[usize], near: Vec<Valued>) -> Self {
+        let (n, weights) = (graph.nodes, Weights::new(graph, cycle, true));
+        Self { weights, boxes, near, population: LEAST_POPULATION.into(), member_work: (n * (3000 + 3 * n)).into() }
+    }
+
+    /// A cycle no longer than the best.
+    pub fn search(&self, Guide { best, edges, bound, work, seed, budget }: Guide) -> Worked<Vec<usize>> {
+        let Self { weights, boxes, .. } = self;
+        let (graph, edges) = (weights.graph, [edges, &self.near].concat());
+        if graph.nodes < 5 {
+            return Worked { found: best.to_vec(), work: 0 };
+        }
+        let candidates = candidates(weights, &edges);
+        let size = work.min((0.6e9 * budget.remaining()) as usize) / self.member_work.load(Relaxed);
+        if size >= self.population.load(Relaxed) {
+            let (size, enough) = (size.min(MOST_POPULATION), (bound * weights.per_unit) as i128);
+            let evolution = Evolution { weights, boxes, edges: &edges, candidates: &candidates, budget };
+            let evolved = evolution.run(best, size, enough, &mut Rng::with_seed(seed));
+            self.population.store(size + size / 2, Relaxed);
+            self.member_work.store(evolved.work / size + 1, Relaxed);
+            return evolved;
+        }
+        let ranked: Vec<Valued> =
+            edges.iter().zip(0..).map(|(edge, at)| Valued { value: f64::from(at), ..*edge }).collect();
+        let run = Run { kicks: 0, temperature: 0.0, seed, enough: bound };
+        let rounded = anneal(weights, &candidates, &greedy_cycle(graph, &ranked, boxes, budget), run, budget);
+        let merged = merge(graph, best, &rounded);
+        // Until a population is affordable, a tenth of the work goes to kicks.
+        match work / 10 / KICK_WORK {
+            kicks if kicks > graph.nodes / 10 => {
+                let cycle = anneal(weights, &candidates, &merged, Run { kicks, ..run }, budget);
+                Worked { found: cycle, work: kicks * KICK_WORK + DESCENT_WORK * graph.nodes }
+            }
+            _ => Worked { found: merged, work: DESCENT_WORK * graph.nodes },
+        }
+    }
+}

@@ -1,0 +1,137 @@
+//! Iterated local search: a double bridge, a descent, and back again unless it paid.
+
+use fastrand::Rng;
+use rayon::prelude::*;
+use tourbound_control::Budget;
+use tourbound_model::{Edge, Graph, Valued};
+
+use super::SEED;
+use super::lin_kernighan::{Candidates, MAX_DEPTH, Search, candidates};
+use super::merge::merge;
+use super::weights::Weights;
+
+/// The edges of a kick are up to this many random steps apart: far enough to cross between clusters.
+const WALK_STEPS: usize = 120;
+/// For each of the independent runs, the typical loss that it accepts at the start, in mean edges.
+/// Clustered instances need the hot ones. A cold one goes first, since it does best when cut short.
+const TEMPERATURES: [f64; 4] = [0.75, 1.5, 3.0, 6.0];
+/// Past this size a time limit usually ends the search, before it could cool.
+const MAX_ANNEALED_NODES: usize = 5000;
+
+/// The best cycle found in `kicks` kicks, or the first that is no longer than `enough`.
+/// `edges` are the ones worth trying, the best first.
+pub(crate) fn improve(
+    graph: &Graph,
+    cycle: &[usize],
+    edges: &[Valued],
+    kicks: usize,
+    enough: f64,
+    budget: &Budget,
+) -> Vec<usize> {
+    let n = graph.nodes;
+    if n < 4 || budget.is_spent() {
+        return cycle.to_vec();
+    }
+    // Losses pay only if each part of the cycle is kicked often enough to win them back.
+    let temperatures = if kicks >= 20 * n && n <= MAX_ANNEALED_NODES { &TEMPERATURES[..] } else { &[0.0] };
+    let weights = Weights::new(graph, cycle, kicks >= n);
+    let candidates = candidates(&weights, edges);
+    let runs = temperatures.par_iter().enumerate().map(|(index, &temperature)| {
+        let run = Run { kicks: kicks / temperatures.len(), temperature, seed: SEED + index as u64, enough };
+        anneal(&weights, &candidates, cycle, run, budget)
+    });
+    let cycles: Vec<Vec<usize>> = runs.collect();
+    cycles.into_iter().reduce(|best, other| merge(graph, &best, &other)).unwrap_or_default()
+}
+
+#[derive(Clone, Copy)]
+pub(super) struct Run {
+    pub kicks: usize,
+    pub temperature: f64,
+    pub seed: u64,
+    pub enough: f64,
+}
+
+pub(super) fn anneal(
+    weights: &Weights,
+    candidates: &Candidates,
+    cycle: &[usize],
+    run: Run,
+    budget: &Budget,
+) -> Vec<usize> {
+    let (graph, n, Run { kicks, temperature, seed, enough }) = (weights.graph, cycle.len(), run);
+    if budget.is_spent() {
+        return cycle.to_vec();
+    }
+    let mut search = Search::new(weights, candidates, cycle, MAX_DEPTH);
+    let needed = (graph.cycle_weights(cycle).sum::<f64>() - enough) * search.weights.per_unit;
+    let mut gained = search.descend(budget);
+    // The best cycle is copied only when the search leaves it for a worse one.
+    let (mut best, mut best_gain, mut last_success) = (None, gained, 0);
+    let mean_edge = graph.cycle_weights(cycle).map(f64::abs).sum::<f64>() / n as f64 * search.weights.per_unit;
+    let (temperature, mut random) = (temperature * mean_edge, Rng::with_seed(seed));
+    for kick in 0..kicks {
+        if best_gain as f64 >= needed || budget.is_spent() {
+            break;
+        }
+        search.ring.checkpoint();
+        let is_stuck = kick - last_success > 2 * n;
+        let strength = if is_stuck { 2 + n.min(200) / 20 } else { 1 };
+        let change =
+            (0..strength).map(|_| double_bridge(&mut search, &mut random)).sum::<i128>() + search.descend(budget);
+        // As in annealing, a small loss is accepted now and then, and less so towards the end.
+        let tolerated = -temperature * (1.0 - kick as f64 / kicks as f64) * libm::log(1.0 - random.f64());
+        if -change as f64 > tolerated && !is_stuck {
+            search.ring.return_to_checkpoint();
+            continue;
+        }
+        if change < 0 && best.is_none() {
+            let mut before = search.ring.clone();
+            before.return_to_checkpoint();
+            best = Some(before.cycle());
+        }
+        gained += change;
+        if change != 0 || is_stuck {
+            last_success = kick;
+        }
+        if gained >= best_gain {
+            (best, best_gain) = (None, gained);
+        }
+    }
+    best.unwrap_or_else(|| search.ring.cycle())
+}
+
+/// Cuts four edges near each other and turns A B C D into A D C B. Returns the gain.
+fn double_bridge(search: &mut Search, random: &mut Rng) -> i128 {
+    let Search { ring, weights, candidates, .. } = search;
+    let (graph, mut node) = (weights.graph, random.usize(..candidates.len()));
+    let mut cuts = [(0, 0, 0); 4];
+    let mut found = 0;
+    for _ in 0..40 {
+        let at = ring.position(node);
+        let next = ring.beside(at, true);
+        if found < 4 && graph.edge(node, next) == Edge::Free && !cuts[..found].contains(&(at, node, next)) {
+            cuts[found] = (at, node, next);
+            found += 1;
+        }
+        if found == 4 {
+            break;
+        }
+        for _ in 0..random.usize(1..=WALK_STEPS) {
+            let choice = random.usize(..=candidates[node].len());
+            node = candidates[node].get(choice).map_or_else(|| ring.beside(ring.position(node), true), |entry| entry.0);
+        }
+    }
+    if found < 4 {
+        return 0;
+    }
+    cuts.sort_unstable();
+    let [(_, a, b0), (_, b1, c0), (_, c1, d0), (_, d1, e)] = cuts;
+    for exchange in [[a, b0, e, d1], [a, d1, c1, d0], [d1, c1, b1, c0], [c1, b1, e, b0]] {
+        ring.try_exchange(exchange);
+    }
+    let total = |edges: [(usize, usize); 4]| edges.iter().map(|&(u, v)| i128::from(weights.get(u, v))).sum::<i128>();
+    let gain = total([(a, b0), (b1, c0), (c1, d0), (d1, e)]) - total([(a, d0), (d1, c0), (c1, b0), (b1, e)]);
+    search.keep_tries();
+    gain
+}

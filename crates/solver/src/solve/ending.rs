@@ -1,0 +1,71 @@
+//! From the end of a run on a tour problem to its outcome.
+
+use tourbound_check::certificate::Certificate;
+use tourbound_control::Status;
+use tourbound_model::{Method, Result, Valued};
+
+use super::ledger::{Certified, Ledger};
+use super::outcome::Outcome;
+use super::session::Session;
+
+pub(super) fn outcome(mut session: Session, mut warnings: Vec<String>) -> Result<Outcome> {
+    let (graph, instance, options) = (session.graph, session.graph.instance, session.options);
+    let relaxation = options.method.filter(|&method| method != Method::BranchAndCut);
+    if needs_potentials(&session) {
+        session.certify_potentials(relaxation.unwrap_or(Method::HeldKarp))?;
+    }
+    let (status, route) = (status(&session), session.tours.route());
+    warnings.extend(match status {
+        Status::Infeasible => instance.obstacle(),
+        _ => route.as_ref().and_then(|tour| instance.doubt_about(tour)),
+    });
+
+    let Ledger { best, last, work } = session.ledger;
+    let Certified { mut bound, proof, open_leaves } = best.expect("the potentials always give a bound");
+    // The stages of a named method are all contained in it.
+    bound.method = relaxation.unwrap_or(bound.method);
+    let certificate = Certificate { path: instance.path(), ..Certificate::new(instance.hash(), &bound, proof) };
+    let judge = |tour: &Option<Vec<usize>>| tour.as_ref().map(|tour| bound.judge_tour(instance, tour)).transpose();
+    let (verdict, given) = (judge(&route)?, judge(&options.given)?);
+    let between_cities = |&Valued { u, v, value }: &Valued| {
+        Some((graph.city(u.max(v))?, graph.city(u.min(v))?, value)).filter(|(from, to, _)| from != to)
+    };
+    let outcome = Outcome {
+        name: instance.name().to_owned(),
+        tour_length: verdict.as_ref().map_or(f64::INFINITY, |verdict| verdict.cost),
+        gap: verdict.as_ref().and_then(|verdict| verdict.gap),
+        given_length: None,
+        given_gap: None,
+        given: None,
+        edges: last.support.iter().filter_map(between_cities).collect(),
+        history: session.reporter.into_history(),
+        seconds: session.budget.elapsed(),
+        iterations: last.iterations,
+        distances: last.distances,
+        tour: route.unwrap_or_default(),
+        cities: instance.cities(),
+        warnings,
+        work,
+        open_leaves,
+        bound,
+        certificate,
+        verdict,
+        status,
+    };
+    Ok(outcome.with_given(given))
+}
+
+/// A run that was cut short may have no bound, or one below what the potentials alone can prove.
+fn needs_potentials(Session { ledger, options, potentials, graph, .. }: &Session) -> bool {
+    let is_cut_short = ledger.last.status != Status::Converged && options.resume.is_none();
+    ledger.bound().is_none_or(|bound| is_cut_short && bound.value < potentials.offset(graph))
+}
+
+fn status(session: &Session) -> Status {
+    match session.budget.stop() {
+        Some(Status::Interrupted) => Status::Interrupted,
+        _ if session.ledger.bound().is_some_and(|bound| bound.proves_infeasible()) => Status::Infeasible,
+        _ if session.is_closed() => Status::Optimal,
+        _ => session.ledger.last.status,
+    }
+}

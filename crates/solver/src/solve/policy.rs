@@ -1,0 +1,226 @@
+//! Which relaxations run, in what order and for how long: for a named method, and for `auto`.
+
+use tourbound_check::certificate::verify_visiting;
+use tourbound_check::proof::Region;
+use tourbound_control::memory::check_memory;
+use tourbound_control::{Budget, Goal};
+use tourbound_model::{BoxTree, Graph, Instance, Method, Result, ensure};
+use tourbound_sdp::splitting::Effort;
+
+use super::ending;
+use super::exact::{self, Plan};
+use super::ledger::Certified;
+use super::options::Options;
+use super::outcome::Outcome;
+use super::session::Session;
+use crate::branch::Recalled;
+use crate::relax::semidefinite::{Extras, cvetkovic, scheme, tour_as_qap};
+use crate::relax::{Proposal, linear};
+
+/// From this size the LP can take minutes, so `auto` has a time limit and an early bound comes first.
+const HUGE_NODES: usize = 20_000;
+const HUGE_SECONDS: f64 = 60.0;
+/// From this size the LP takes long enough for a user's limit to cut it short.
+const LARGE_NODES: usize = 5_000;
+/// The nominal time that `auto` spends on branch and cut.
+const DEFAULT_SECONDS: f64 = 10.0;
+/// The most that the checker takes.
+const MAX_SEMIDEFINITE_NODES: usize = 1024;
+const BYTES_A_NODE: f64 = 3000.0;
+
+/// The LP prices all pairs about this many times before it overtakes the ascent.
+const SWEEPS_FOR_LP: f64 = 20.0;
+/// The ascent's share of the time, if the LP follows it.
+const ASCENT_SHARE: f64 = 0.4;
+/// The LP's share of what is left, if the search for a tour has no thread of its own.
+const LP_SHARE: f64 = 0.7;
+/// The share of `combined` in a run of `anchored`.
+const FIRST_STAGE_SHARE: f64 = 0.5;
+
+/// Finds a good tour of an instance, and a certified lower bound on all its tours.
+pub fn bound(instance: &Instance, options: &Options) -> Result<Outcome> {
+    run(instance, options, options.method.is_none())
+}
+
+/// Finds a shortest tour and proves that it is one, by branch and cut. It ends early at `options.gap`, at
+/// the time limit or on an interrupt, and its certificate then proves the bound that was reached.
+pub fn solve(instance: &Instance, options: &Options) -> Result<Outcome> {
+    let method = options.method.unwrap_or(Method::BranchAndCut);
+    ensure!(method == Method::BranchAndCut, Input, "solve runs branch-and-cut; for {method}, use bound");
+    bound(instance, &Options { method: Some(method), ..options.clone() })
+}
+
+/// `is_thorough` gives the tour search the effort that it has in `auto`.
+pub(super) fn run(instance: &Instance, options: &Options, is_thorough: bool) -> Result<Outcome> {
+    let (graph, mut budget) = (Graph::new(instance), options.budget());
+    let mut warnings = check_request(&graph, options)?;
+    let has_default_limit = is_thorough
+        && options.method != Some(Method::BranchAndCut)
+        && options.time_limit.is_none()
+        && graph.nodes > HUGE_NODES;
+    if has_default_limit {
+        budget = budget.at_most(HUGE_SECONDS);
+        warnings.push(format!(
+            "an instance this large has a default time limit of {HUGE_SECONDS} s; raise it with --time-limit SECONDS"
+        ));
+    }
+    let (mut recalled, mut resumed) = (Recalled::new(options.gap), None);
+    if let Some(earlier) = &options.resume {
+        let bound = verify_visiting(instance, earlier, |visit| recalled.note(visit))?;
+        resumed = Some(Certified::new(bound, earlier.proof.clone()));
+    }
+    options.run(|| {
+        let boxes = BoxTree::new(&graph);
+        let mut session = Session::start(&graph, &boxes, options, budget, resumed);
+        let kicks = kicks(graph.nodes, is_thorough, &session.budget);
+        match options.method {
+            _ if graph.nodes < 3 => {}
+            None | Some(Method::BranchAndCut) => branch_and_cut(&mut session, recalled)?,
+            Some(Method::HeldKarp) => linear(&mut session, kicks)?,
+            Some(method) => named(&mut session, method, options.tree_cut, kicks)?,
+        }
+        ending::outcome(session, warnings)
+    })
+}
+
+/// The effort of the search for a tour. On a large instance, a thorough one takes whatever time there is.
+fn kicks(nodes: usize, is_thorough: bool, budget: &Budget) -> usize {
+    let most = if nodes > LARGE_NODES && budget.remaining().is_finite() { usize::MAX } else { 100_000 };
+    if is_thorough { (100 * nodes).min(20_000 + 30 * nodes).min(most) } else { nodes / 8 }
+}
+
+/// Refuses what cannot be done, before any work. Returns warnings.
+fn check_request(graph: &Graph, options: &Options) -> Result<Vec<String>> {
+    let (n, method) = (graph.nodes, options.method.unwrap_or(Method::HeldKarp));
+    options.check()?;
+    let is_for_tours = !matches!(method, Method::GilmoreLawler | Method::BranchAndBound);
+    ensure!(is_for_tours, Input, "{method} bounds quadratic assignment problems, not tours");
+    let has_tree = options.method.is_none_or(|method| method == Method::BranchAndCut);
+    ensure!(options.gap == 0.0 || has_tree, Input, "--gap goes with branch-and-cut; {method} has --tolerance");
+    ensure!(options.resume.is_none() || has_tree, Input, "--resume goes with branch-and-cut, not with {method}");
+    if let Some(given) = &options.given {
+        graph.instance.tour_length(given).map_err(|error| error.at("the given tour"))?;
+    }
+    let work = format!("{method} on {} cities", graph.instance.cities());
+    match effort(method, n) {
+        None => check_memory(BYTES_A_NODE * n as f64, &work, "split the instance")?,
+        Some(effort) => {
+            let way_out = "use --method held-karp, which needs little";
+            check_memory(effort.bytes(), &work, way_out)?;
+            ensure!(
+                n <= MAX_SEMIDEFINITE_NODES,
+                TooLarge,
+                "{work} is past the limit of {MAX_SEMIDEFINITE_NODES} nodes; {way_out}"
+            );
+        }
+    }
+    let is_idle = options.tree_cut && method != Method::Cvetkovic;
+    ensure!(
+        !is_idle || !matches!(method, Method::HeldKarp | Method::BranchAndCut),
+        Input,
+        "--tree-cut goes with --method cvetkovic"
+    );
+    Ok(is_idle
+        .then(|| format!("the tree cut is implied by the {method} relaxation, so --tree-cut changes nothing"))
+        .into_iter()
+        .collect())
+}
+
+/// The size of a method's semidefinite programme, if it is one.
+fn effort(method: Method, nodes: usize) -> Option<Effort> {
+    match method {
+        Method::Cvetkovic => Some(cvetkovic::effort(nodes)),
+        Method::Scheme | Method::Combined => Some(scheme::effort(nodes)),
+        Method::Anchored | Method::Qap => Some(tour_as_qap::effort(nodes, method == Method::Anchored)),
+        _ => None,
+    }
+}
+
+/// The nominal time of a run that is long enough to be of use. Zero unless the method is semidefinite.
+pub(super) fn useful_seconds(method: Method, size: usize) -> f64 {
+    let iterations = if matches!(method, Method::Anchored | Method::Qap) { 600.0 } else { 2000.0 };
+    effort(method, size).map_or(0.0, |effort| iterations * effort.iteration_seconds())
+}
+
+/// Branch and cut. Without a limit of the caller's, `bound` does a fixed amount of work on one thread.
+fn branch_and_cut(session: &mut Session, recalled: Recalled<Region>) -> Result<()> {
+    let is_timed = session.budget.remaining().is_finite();
+    let has_tree = session.ledger.best.as_ref().is_some_and(Certified::is_tree);
+    if is_timed && !has_tree && session.graph.nodes > HUGE_NODES && !session.graph.instance.has_missing_roads() {
+        return linear(session, usize::MAX);
+    }
+    let plan = match session.options.method.is_some() || is_timed {
+        true => Plan { threads: rayon::current_num_threads(), nominal_seconds: f64::INFINITY },
+        false => Plan { threads: 1, nominal_seconds: DEFAULT_SECONDS },
+    };
+    exact::branch_and_cut(session, plan, recalled)
+}
+
+/// The Held-Karp bound, and the tour search that its reduced costs guide.
+fn linear(session: &mut Session, kicks: usize) -> Result<()> {
+    let (boxes, edges, n) = (session.boxes, session.tours.starting_edges(), session.graph.nodes);
+    let exact = |session: &Session, goal| {
+        session.propose(Method::HeldKarp, goal, |task| linear::held_karp(task, boxes, &edges))
+    };
+    // A run ends with one sweep to price and one to certify, and the budget has room for only one.
+    let budget = session.budget.keeping(session.sweep_seconds);
+    let within = |session: &Session, share: f64| Goal { budget: budget.share(share), ..session.goal() };
+    // The ascent needs a spanning tree, which missing roads may not leave.
+    let is_small = n <= LARGE_NODES || (n <= HUGE_NODES && budget.remaining().is_infinite());
+    if is_small || session.graph.instance.has_missing_roads() {
+        session.certify(Method::HeldKarp, exact(session, within(session, 1.0)))?;
+        session.search(kicks);
+        return Ok(());
+    }
+    let has_time_for_lp = budget.remaining() > SWEEPS_FOR_LP * session.sweep_seconds;
+    let goal = within(session, if has_time_for_lp { ASCENT_SHARE } else { 1.0 });
+    session.certify(
+        Method::HeldKarp,
+        session.propose(Method::HeldKarp, goal, |task| linear::ascend(task, boxes, &edges)),
+    )?;
+    if !has_time_for_lp {
+        return Ok(());
+    }
+    let goal = within(session, if rayon::current_num_threads() > 1 { 1.0 } else { LP_SHARE });
+    let (proposal, cycle) = rayon::join(|| exact(session, goal), || session.searched(kicks));
+    session.tours.offer(cycle);
+    session.certify(Method::HeldKarp, proposal)
+}
+
+/// One semidefinite method, after the cheaper ones that it contains and starts from.
+fn named(session: &mut Session, method: Method, tree_cut: bool, kicks: usize) -> Result<()> {
+    match method {
+        Method::Combined | Method::Anchored => linear(session, kicks)?,
+        _ => {
+            session.certify_potentials(method)?;
+            session.search(kicks);
+        }
+    }
+    let stages: &[Method] = if method == Method::Anchored { &[Method::Combined, method] } else { &[method] };
+    for &stage in stages {
+        if session.is_within_tolerance() {
+            session.ledger.last =
+                Proposal::of_cycle(&session.tours.cycle, matches!(method, Method::Scheme | Method::Combined));
+            break;
+        }
+        let budget = session.budget.share(if stage == method { 1.0 } else { FIRST_STAGE_SHARE });
+        semidefinite(session, stage, tree_cut, Goal { budget, ..session.goal() })?;
+    }
+    Ok(())
+}
+
+fn semidefinite(session: &mut Session, method: Method, tree_cut: bool, goal: Goal) -> Result<()> {
+    let cuts = session
+        .ledger
+        .best
+        .as_ref()
+        .and_then(|best| best.multipliers())
+        .filter(|_| matches!(method, Method::Combined | Method::Anchored));
+    let proposal = session.propose(method, goal, |task| match method {
+        Method::Cvetkovic => cvetkovic::solve(task, tree_cut),
+        Method::Anchored | Method::Qap => tour_as_qap::solve(task, cuts),
+        Method::Scheme | Method::Combined => scheme::solve(task, Extras { cuts, target: None }),
+        _ => unreachable!("{method} is not semidefinite"),
+    });
+    session.certify(method, proposal)
+}

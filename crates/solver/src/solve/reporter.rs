@@ -1,0 +1,44 @@
+//! Progress, for the caller's listener and for the history of the run.
+
+use std::sync::Mutex;
+
+use tourbound_control::Budget;
+use tourbound_model::Method;
+
+use super::options::{Options, Progress};
+
+/// The history keeps a report if it comes this many times as late as the one before.
+const SPACING: f64 = 1.02;
+
+pub(super) struct Reporter<'a> {
+    options: &'a Options,
+    clock: Budget,
+    history: Mutex<Vec<Progress>>,
+}
+
+impl<'a> Reporter<'a> {
+    pub fn new(options: &'a Options, budget: &Budget) -> Self {
+        Self { options, clock: budget.clone(), history: Mutex::default() }
+    }
+
+    pub fn report(
+        &self,
+        method: Method,
+        iterations: usize,
+        estimate: f64,
+        cost: Option<f64>,
+        open_nodes: Option<usize>,
+    ) {
+        let progress = Progress { method, seconds: self.clock.elapsed(), iterations, estimate, cost, open_nodes };
+        if let Ok(mut history) = self.history.lock()
+            && history.last().is_none_or(|last| last.method != method || progress.seconds > SPACING * last.seconds)
+        {
+            history.push(progress);
+        }
+        self.options.progress.iter().for_each(|listener| listener(progress));
+    }
+
+    pub fn into_history(self) -> Vec<Progress> {
+        self.history.into_inner().unwrap_or_default()
+    }
+}

@@ -1,0 +1,147 @@
+//! One run on a tour problem: the steps that the policy is made of.
+
+use tourbound_check::proof::{Proof, derive_for_tours};
+use tourbound_control::{Budget, Goal, Status};
+use tourbound_model::{BoxTree, Graph, Method, Result};
+
+use super::ledger::{Certified, Ledger};
+use super::options::Options;
+use super::outcome::Work;
+use super::reporter::Reporter;
+use super::tours::Tours;
+use crate::relax::{Potentials, Proposal, Task, linear};
+use crate::search;
+
+/// A sweep over all pairs searches the neighbourhoods that the near edges came from, on one thread. It takes this
+/// many times their work, which so many threads at most have shared.
+const SWEEP_FACTOR: f64 = 1.5;
+const SHARING_THREADS: usize = 4;
+/// The most of the time that is kept back for the last sweep.
+const LAST_SWEEP_SHARE: f64 = 0.5;
+/// A tour search gets its edges from a sweep if it has the time for this many.
+const SWEEPS_FOR_GUIDE: f64 = 2.0;
+
+pub(super) struct Session<'a> {
+    pub graph: &'a Graph<'a>,
+    pub boxes: &'a BoxTree,
+    pub options: &'a Options,
+    pub budget: Budget,
+    /// About how long one sweep over all pairs takes. The budget leaves room for the last.
+    pub sweep_seconds: f64,
+    pub potentials: Potentials,
+    pub tours: Tours<'a>,
+    pub ledger: Ledger,
+    pub reporter: Reporter<'a>,
+}
+
+impl<'a> Session<'a> {
+    /// Finds a first cycle. `resumed` is a bound to go on from.
+    pub fn start(
+        graph: &'a Graph<'a>,
+        boxes: &'a BoxTree,
+        options: &'a Options,
+        budget: Budget,
+        resumed: Option<Certified>,
+    ) -> Self {
+        let near = if graph.nodes > 2 { search::near_edges(graph, boxes) } else { Vec::new() };
+        let threads = rayon::current_num_threads().min(SHARING_THREADS);
+        let sweep_seconds = SWEEP_FACTOR * budget.elapsed() * threads as f64;
+        let budget = budget.keeping(sweep_seconds.min(LAST_SWEEP_SHARE * budget.remaining()));
+        let mut tours = Tours::new(graph, boxes, near, &budget);
+        options.given.iter().for_each(|given| tours.prefer(given));
+        let potentials = Potentials::from_neighbours(graph, &tours.cycle, &tours.near);
+        let ledger = Ledger::new(resumed, Work { tour_seconds: budget.elapsed(), ..Work::default() });
+        Self {
+            graph,
+            boxes,
+            options,
+            reporter: Reporter::new(options, &budget),
+            budget,
+            sweep_seconds,
+            potentials,
+            tours,
+            ledger,
+        }
+    }
+
+    /// The goal of reaching the tolerance within the budget.
+    pub fn goal(&self) -> Goal<'static> {
+        let mean = self.graph.cycle_weights(&self.tours.cycle).map(f64::abs).sum::<f64>() / self.graph.nodes as f64;
+        let typical = if mean > 0.0 { mean } else { self.potentials.scale };
+        Goal { typical, ceiling: self.tours.length(), ..self.options.goal(self.budget.clone()) }
+    }
+
+    /// Runs a relaxation, and reports its progress.
+    pub fn propose(&self, method: Method, goal: Goal, relaxation: impl FnOnce(&Task) -> Proposal) -> Proposal {
+        let (cost, started) = (self.tours.route().map(|_| self.tours.length()), self.budget.elapsed());
+        let observe = |iterations, estimate| self.reporter.report(method, iterations, estimate, cost, None);
+        let goal = Goal { observe: &observe, ..goal };
+        let proposal =
+            relaxation(&Task { graph: self.graph, cycle: &self.tours.cycle, potentials: &self.potentials, goal });
+        Proposal { seconds: self.budget.elapsed() - started, ..proposal }
+    }
+
+    /// Has the checker judge a proposal, and keeps it if it is the best.
+    pub fn certify(&mut self, method: Method, mut proposal: Proposal) -> Result<()> {
+        let (started, mut is_best) = (self.budget.elapsed(), false);
+        if let Some(multipliers) = proposal.multipliers.take() {
+            let bound = derive_for_tours(self.graph.instance, method, &multipliers)?;
+            proposal.status = proposal.status_given(bound.value, &self.goal());
+            is_best = self.ledger.offer(Certified::new(bound, Proof::Tours(multipliers)));
+        }
+        let (work, iterating) = (&mut self.ledger.work, proposal.iterating_seconds.unwrap_or(proposal.seconds));
+        work.solver_seconds += iterating;
+        work.certifying_seconds += proposal.seconds - iterating + self.budget.elapsed() - started;
+        work.flops += proposal.flops;
+        // `auto` describes the relaxation that gave the bound, and a named method its own last stage.
+        if is_best || self.ledger.bound().is_none_or(|best| best.method == method) || self.options.method.is_some() {
+            self.ledger.last = proposal;
+        }
+        Ok(())
+    }
+
+    /// Certifies the potentials alone: a weak bound that is always at hand.
+    pub fn certify_potentials(&mut self, method: Method) -> Result<()> {
+        let last = std::mem::replace(&mut self.ledger.last, Proposal::new(None, Status::Converged));
+        self.certify(method, Proposal::new(Some(self.potentials.multipliers()), last.status))?;
+        self.ledger.last = last;
+        Ok(())
+    }
+
+    /// Whether the bound proves the cycle optimal, or that there is no route.
+    pub fn is_closed(&self) -> bool {
+        let Some(bound) = self.ledger.bound() else { return false };
+        let verdict = bound.judge_tour(self.graph.instance, &self.graph.tour(&self.tours.cycle));
+        bound.proves_infeasible() || verdict.is_ok_and(|verdict| verdict.is_optimal)
+    }
+
+    /// Whether the bound is within the tolerance of the cycle, and so of any relaxation between them.
+    pub fn is_within_tolerance(&self) -> bool {
+        let Goal { ceiling, tolerance, typical, .. } = self.goal();
+        self.ledger.bound().is_some_and(|bound| ceiling - bound.value <= tolerance * bound.value.abs().max(typical))
+    }
+
+    /// A cycle after so many kicks. A Held-Karp certificate, if there is one, shows which edges to try.
+    pub fn searched(&self, kicks: usize) -> Vec<usize> {
+        if self.budget.is_spent() || self.is_closed() {
+            return self.tours.cycle.clone();
+        }
+        let (mut cheap, mut enough) = (Vec::new(), f64::NEG_INFINITY);
+        if let Some(best) = &self.ledger.best {
+            enough = best.bound.best() + 1e-10 * best.bound.value.abs();
+            if let Some(multipliers) = best.multipliers()
+                && (best.bound.method == Method::HeldKarp || !multipliers.cuts.is_empty())
+                && self.budget.remaining() > SWEEPS_FOR_GUIDE * self.sweep_seconds
+            {
+                cheap = linear::promising_edges(self.graph, self.boxes, multipliers, 2.0 * self.potentials.scale);
+            }
+        }
+        self.tours.searched(&self.ledger.last.support, cheap, kicks, enough, &self.budget)
+    }
+
+    pub fn search(&mut self, kicks: usize) {
+        let (started, cycle) = (self.budget.elapsed(), self.searched(kicks));
+        self.tours.offer(cycle);
+        self.ledger.work.tour_seconds += self.budget.elapsed() - started;
+    }
+}

@@ -1,0 +1,42 @@
+//! What the tree searches for tours and for assignments both take from the options.
+
+use std::sync::Mutex;
+
+use tourbound_check::proof::Bound;
+use tourbound_control::Budget;
+use tourbound_model::{Method, PathEnds};
+
+use super::options::Options;
+use super::reporter::Reporter;
+use crate::branch::{Checkpoints, Incumbent, Run, Standing};
+
+pub(super) struct TreeRequest<'a> {
+    pub options: &'a Options,
+    pub reporter: &'a Reporter<'a>,
+    pub method: Method,
+    /// Of the problem. It is worked out only for checkpoints.
+    pub hash: &'a dyn Fn() -> String,
+    pub path: Option<PathEnds>,
+    /// The bound that the run has already.
+    pub floor: Option<&'a Bound>,
+}
+
+impl<'a> TreeRequest<'a> {
+    pub fn run(self, incumbent: Incumbent, budget: &Budget, threads: usize) -> Run<'a> {
+        let Self { options, reporter, method, hash, path, floor } = self;
+        let (period, floor) = (options.checkpoint_seconds, floor.map_or(f64::NEG_INFINITY, Bound::best));
+        let checkpoints =
+            |file| Checkpoints { file, period, hash: hash(), path, method, floor, due: Mutex::new(period) };
+        let observe = move |Standing { bound, cost, open, iterations }| {
+            reporter.report(method, iterations, bound, Some(cost), Some(open));
+        };
+        Run {
+            incumbent,
+            observe: Box::new(observe),
+            checkpoints: options.checkpoint.as_deref().map(checkpoints),
+            budget: budget.cancellable(),
+            threads,
+            leaves: options.leaves.as_deref(),
+        }
+    }
+}
