@@ -1,26 +1,29 @@
 //! The LU factors of a basis, by Gaussian elimination that takes the shortest row first.
 
-use super::Matrix;
-use super::sparse::Lines;
+use crate::ConstraintMatrix;
+use crate::sparse::CompressedMatrix;
 
-/// A pivot is at least this fraction of the largest entry of its column.
+/// Threshold pivoting: a pivot is at least this share of its column's largest entry, as Suhl and Suhl (1990) advise.
 const THRESHOLD: f64 = 0.1;
+/// The entries start as small integers, so what an elimination leaves under this has cancelled.
 const CANCELLED: f64 = 1e-10;
 const NONE: u32 = u32::MAX;
 
 /// The strict triangle of L or U, with the signs reversed, read by columns or by rows.
 #[derive(Default)]
 pub(crate) struct Triangle {
-    pub lines: Lines<f64>,
-    /// A bit for each line that has entries.
+    pub vectors: CompressedMatrix<f64>,
+    /// A bit for each vector that has entries.
     pub occupied: Vec<u64>,
 }
 
 impl Triangle {
-    fn new(lines: Lines<f64>) -> Self {
-        let mut occupied = vec![0; lines.len().div_ceil(64)];
-        (0..lines.len()).for_each(|at| occupied[at / 64] |= u64::from(!lines.line(at).is_empty()) << (at % 64));
-        Self { lines, occupied }
+    fn new(vectors: CompressedMatrix<f64>) -> Self {
+        let mut occupied = vec![0; vectors.len().div_ceil(64)];
+        for at in 0..vectors.len() {
+            occupied[at / 64] |= u64::from(!vectors.vector(at).is_empty()) << (at % 64);
+        }
+        Self { vectors, occupied }
     }
 }
 
@@ -70,12 +73,14 @@ impl Clone for Elimination {
 impl Elimination {
     /// Factors the basis of these variables. Those that depend on the others are left out, and
     /// slacks make up for any that are lacking.
-    pub fn factor(&mut self, matrix: &Matrix, basics: impl Iterator<Item = usize>) -> Factors {
+    pub fn factor(&mut self, matrix: &ConstraintMatrix, basics: &[usize]) -> Factors {
         let (height, width) = (matrix.rows.len(), matrix.columns.len());
         let mut factors = Factors { slot_of_row: vec![NONE; height], ..Factors::default() };
         let slack = |row: usize| Pivot { row: row as u32, variable: (width + row) as u32, value: -1.0 };
-        let (columns, slacks): (Vec<usize>, Vec<usize>) = basics.partition(|&variable| variable < width);
-        slacks.into_iter().for_each(|variable| factors.push(slack(variable - width)));
+        let (columns, slacks): (Vec<usize>, Vec<usize>) = basics.iter().partition(|&&variable| variable < width);
+        for variable in slacks {
+            factors.push(slack(variable - width));
+        }
         self.load(matrix, &columns, &factors.slot_of_row);
 
         let mut slot_of_column = vec![NONE; columns.len()];
@@ -93,15 +98,17 @@ impl Elimination {
 
         let lower = self.lower.iter().map(|&(row, slot, value)| (slot, factors.slot_of_row[row as usize], -value));
         let upper = self.upper.iter().map(|&(slot, column, value)| (slot_of_column[column as usize], slot, -value));
-        let (lower, upper) =
-            (Lines::sorted(height, lower), Lines::sorted(height, upper.filter(|entry| entry.0 != NONE)));
+        let (lower, upper) = (
+            CompressedMatrix::sorted(height, lower),
+            CompressedMatrix::sorted(height, upper.filter(|entry| entry.0 != NONE)),
+        );
         (factors.lower_rows, factors.upper_rows) =
             (Triangle::new(lower.transposed(height)), Triangle::new(upper.transposed(height)));
         (factors.lower_columns, factors.upper_columns) = (Triangle::new(lower), Triangle::new(upper));
         factors
     }
 
-    fn load(&mut self, matrix: &Matrix, columns: &[usize], slot_of_row: &[u32]) {
+    fn load(&mut self, matrix: &ConstraintMatrix, columns: &[usize], slot_of_row: &[u32]) {
         fn empty<T>(lists: &mut Vec<Vec<T>>, count: usize) {
             lists.resize_with(count.max(lists.len()), Vec::new);
             lists.iter_mut().for_each(Vec::clear);
@@ -112,7 +119,7 @@ impl Elimination {
         self.lower.clear();
         self.upper.clear();
         for (&variable, column) in columns.iter().zip(0..) {
-            for &(row, value) in matrix.columns.line(variable) {
+            for &(row, value) in matrix.columns.vector(variable) {
                 if slot_of_row[row as usize] == NONE {
                     self.columns[column as usize].push((row, value.into()));
                     self.rows[row as usize].push(column);
@@ -120,11 +127,15 @@ impl Elimination {
                     self.upper.push((slot_of_row[row as usize], column, value.into()));
                 }
             }
-            self.singletons.extend((self.columns[column as usize].len() == 1).then_some(column));
+            if self.columns[column as usize].len() == 1 {
+                self.singletons.push(column);
+            }
         }
         self.row_length = self.rows.iter().map(|row| row.len() as u32).collect();
         self.multiples = vec![(0.0, false); slot_of_row.len()];
-        (0..slot_of_row.len() as u32).for_each(|row| self.enqueue(row));
+        for row in 0..slot_of_row.len() as u32 {
+            self.enqueue(row);
+        }
     }
 
     fn enqueue(&mut self, row: u32) {
@@ -183,7 +194,9 @@ impl Elimination {
             if !below.is_empty() {
                 self.subtract(other, value, &below);
             }
-            self.singletons.extend((self.columns[other as usize].len() == 1).then_some(other));
+            if self.columns[other as usize].len() == 1 {
+                self.singletons.push(other);
+            }
         }
         for (other, _) in below.drain(..) {
             self.multiples[other as usize].0 = 0.0;
@@ -221,6 +234,6 @@ impl Factors {
     }
 
     pub fn size(&self) -> usize {
-        self.pivots.len() + self.lower_rows.lines.entries.len() + self.upper_rows.lines.entries.len()
+        self.pivots.len() + self.lower_rows.vectors.entries.len() + self.upper_rows.vectors.entries.len()
     }
 }

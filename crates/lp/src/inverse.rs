@@ -1,13 +1,14 @@
-//! Solving with the basis, and Forrest and Tomlin's update of its factors.
+//! Solving with the basis, and Forrest and Tomlin's update (1972) of its factors.
 //!
+//! A *slot* is a row and a column of the factors, numbered in the order of their pivots.
 //! An update retires the slot of the leaving variable and appends one for the entering variable. The
 //! new slot's row is a combination of the old rows that is zero in every other column, and its column
 //! is the spike L⁻¹a. So U stays triangular, and the first factors are never written to.
 
 use std::sync::Arc;
 
-use super::factor::Factors;
-use super::sparse::{Lines, Scattered, is_zero};
+use crate::factor::Factors;
+use crate::sparse::{CompressedMatrix, ScatteredVector, is_zero};
 
 #[derive(Clone, Default)]
 pub(crate) struct Inverse {
@@ -15,8 +16,8 @@ pub(crate) struct Inverse {
     /// One over each slot's pivot, and 0 once the slot is retired.
     reciprocals: Vec<f64>,
     /// For each update: the combination of rows, and the spike with its signs reversed.
-    combinations: Lines<f64>,
-    spikes: Lines<f64>,
+    combinations: CompressedMatrix<f64>,
+    spikes: CompressedMatrix<f64>,
     /// A bit for each of the first slots.
     first_slots: Vec<u64>,
 }
@@ -37,7 +38,7 @@ impl Inverse {
     }
 
     /// The entries that the updates add to a solve.
-    pub fn overhead(&self) -> usize {
+    pub fn update_entries(&self) -> usize {
         self.spikes.entries.len() + self.combinations.entries.len()
     }
 
@@ -47,56 +48,58 @@ impl Inverse {
     }
 
     /// x ← L⁻¹x, from the slots of the rows.
-    pub fn solve_lower<const N: usize>(&self, x: &mut Scattered<N>) {
+    pub fn ftran_lower<const N: usize>(&self, x: &mut ScatteredVector<N>) {
         let lower = &self.factors.lower_columns;
         x.ascend(&lower.occupied, |x, slot| {
             if !is_zero(x.values[slot]) {
-                x.add(lower.lines.line(slot), x.values[slot]);
+                x.add(lower.vectors.vector(slot), x.values[slot]);
             }
         });
         for (update, slot) in self.new_slots() {
-            *x.at(slot) = x.dot(self.combinations.line(update));
+            *x.at(slot) = x.dot(self.combinations.vector(update));
         }
     }
 
     /// x ← U⁻¹x, to the slots of the basic variables.
-    pub fn solve_upper<const N: usize>(&self, x: &mut Scattered<N>) {
-        let substitute = |x: &mut Scattered<N>, slot: usize, line: &[(u32, f64)]| {
+    pub fn ftran_upper<const N: usize>(&self, x: &mut ScatteredVector<N>) {
+        let substitute = |x: &mut ScatteredVector<N>, slot: usize, vector: &[(u32, f64)]| {
             let value = x.values[slot].map(|value| value * self.reciprocals[slot]);
             x.values[slot] = value;
             if !is_zero(value) {
-                x.add(line, value);
+                x.add(vector, value);
             }
         };
-        self.new_slots().rev().for_each(|(update, slot)| substitute(x, slot, self.spikes.line(update)));
-        x.descend(&self.first_slots, |x, slot| substitute(x, slot, self.factors.upper_columns.lines.line(slot)));
+        for (update, slot) in self.new_slots().rev() {
+            substitute(x, slot, self.spikes.vector(update));
+        }
+        x.descend(&self.first_slots, |x, slot| substitute(x, slot, self.factors.upper_columns.vectors.vector(slot)));
     }
 
     /// x ← U⁻ᵀx, from the slots of the basic variables.
-    pub fn solve_upper_transposed(&self, x: &mut Scattered<1>) {
+    pub fn btran_upper(&self, x: &mut ScatteredVector<1>) {
         x.ascend(&self.first_slots, |x, slot| {
             x.values[slot][0] *= self.reciprocals[slot];
             if !is_zero(x.values[slot]) {
-                x.add(self.factors.upper_rows.lines.line(slot), x.values[slot]);
+                x.add(self.factors.upper_rows.vectors.vector(slot), x.values[slot]);
             }
         });
         for (update, slot) in self.new_slots() {
-            x.at(slot)[0] = (x.values[slot][0] + x.dot(self.spikes.line(update))[0]) * self.reciprocals[slot];
+            x.at(slot)[0] = (x.values[slot][0] + x.dot(self.spikes.vector(update))[0]) * self.reciprocals[slot];
         }
     }
 
     /// x ← L⁻ᵀx, to the slots of the rows.
-    pub fn solve_lower_transposed(&self, x: &mut Scattered<1>) {
+    pub fn btran_lower(&self, x: &mut ScatteredVector<1>) {
         for (update, slot) in self.new_slots().rev() {
             let value = std::mem::replace(&mut x.values[slot], [0.0]);
             if !is_zero(value) {
-                x.add(self.combinations.line(update), value);
+                x.add(self.combinations.vector(update), value);
             }
         }
         let lower = &self.factors.lower_rows;
         x.descend(&lower.occupied, |x, slot| {
             if !is_zero(x.values[slot]) {
-                x.add(lower.lines.line(slot), x.values[slot]);
+                x.add(lower.vectors.vector(slot), x.values[slot]);
             }
         });
     }

@@ -1,53 +1,52 @@
-//! The dual simplex method with steepest-edge pricing, on A x - s = 0 with bounds on x and s.
+//! The dual simplex method with steepest-edge pricing (Forrest and Goldfarb, 1992), on A x - s = 0 with bounds
+//! on x and s.
 //!
-//! Every variable has two bounds, so any basis is dual feasible once each other variable sits at the
+//! Every variable has two bounds, so any basis is dual feasible once each nonbasic variable sits at the
 //! bound that its reduced cost asks for. There is no first phase, and no primal method.
+//!
+//! FTRAN solves B x = a, and BTRAN solves Bᵀ y = e. Vectors are indexed by *slot*: see `inverse.rs`.
 
-use super::factor::Elimination;
-use super::inverse::Inverse;
-use super::ratio::{Breakpoint, DUAL_TOLERANCE, PRIMAL_TOLERANCE, Step, longest_step};
-use super::sparse::{Scattered, TINY};
-use super::{Ending, Limits, Matrix, Place, Standing, Variable};
+use crate::basics::{Basic, Basics};
+use crate::factor::Elimination;
+use crate::inverse::Inverse;
+use crate::ratio::{Breakpoint, DUAL_TOLERANCE, DualStep, longest_step};
+use crate::sparse::{ScatteredVector, TINY};
+use crate::variable::{BasisEntry, BasisStatus, Variable};
+use crate::{ConstraintMatrix, LpStatus, SolveLimits};
 
+/// Entries of the constraint matrix are small integers, so a smaller pivot is an error of rounding.
 const SMALLEST_PIVOT: f64 = 1e-7;
-/// The leaving variable is the best of this many infeasible ones.
-const SUSPECTS_IN_VIEW: usize = 1000;
+/// FTRAN and BTRAN both give the pivot. If they differ by more than this share, the factors have decayed.
+const PIVOT_DISAGREEMENT: f64 = 1e-7;
+/// A row is chosen again if its stored weight was under this share of the true one, as in Huangfu and Hall (2018).
+const WEIGHT_ACCURACY: f64 = 0.25;
+/// Cancellation in the update could take a weight to zero or below.
+const SMALLEST_WEIGHT: f64 = 1e-4;
 /// Factoring costs about this many steps of a solve for each entry of the factors.
 const FACTORING_COST: usize = 25;
+/// The clock is read once in this many pivots.
+const CLOCK_PERIOD: usize = 32;
 
-/// What the loop needs of a basic variable, kept by slot.
-#[derive(Clone, Copy)]
-struct Basic {
-    variable: u32,
-    is_suspect: bool,
-    value: f64,
-    lower: f64,
-    upper: f64,
-    /// The squared length of its row of the inverse.
-    weight: f64,
-}
-
-impl Basic {
-    #[inline]
-    fn infeasibility(&self) -> f64 {
-        let (under, over) = (self.lower - self.value, self.value - self.upper);
-        if under > over { under } else { over }
-    }
-}
-
-/// The row of the inverse that belongs to the leaving variable.
+/// The leaving variable, and its row of the inverse.
 struct Leaving {
     slot: usize,
     /// +1 if the variable is over its upper bound, -1 if under its lower.
     sign: f64,
-    /// After U⁻ᵀ, and after L⁻ᵀ too.
-    halfway: Vec<(u32, f64)>,
+    /// The row after U⁻ᵀ alone, which the update of the factors needs.
+    partial_btran: Vec<(u32, f64)>,
     row: Vec<(u32, f64)>,
+}
+
+/// The entering column, as far as the update of the factors needs it. All of it is in `Simplex::pair_by_slot`.
+struct EnteringColumn {
+    /// The column after L⁻¹ alone.
+    spike: Vec<(u32, f64)>,
+    pivot: f64,
 }
 
 #[derive(Clone, Default)]
 pub(crate) struct Simplex {
-    /// The columns, then the slacks. `settle` brings their values and weights up to date.
+    /// The columns, then the slacks. `write_back` brings the values and weights of the basic ones up to date.
     pub variables: Vec<Variable>,
     pub duals: Vec<f64>,
     pub objective: f64,
@@ -56,348 +55,367 @@ pub(crate) struct Simplex {
     pub work: usize,
     inverse: Inverse,
     /// What the updates have added to the solves since the last factoring.
-    overhead: usize,
-    basics: Vec<Basic>,
-    /// The slots that may be infeasible.
-    suspects: Vec<u32>,
-    reduced: Vec<f64>,
+    update_work: usize,
+    /// Set when the updated factors cannot be trusted.
+    must_refactor: bool,
+    basics: Basics,
+    reduced_costs: Vec<f64>,
     /// +1 at the lower bound, -1 at the upper, and 0 if basic or fixed.
     directions: Vec<f64>,
     /// The pivot row's nonzeros, for the variables that can move.
     pivot_row: Vec<(u32, f64)>,
     breakpoints: Vec<Breakpoint>,
-    by_slot: Scattered<1>,
-    pair_by_slot: Scattered<2>,
-    by_column: Scattered<1>,
+    by_slot: ScatteredVector<1>,
+    pair_by_slot: ScatteredVector<2>,
+    by_column: ScatteredVector<1>,
     elimination: Elimination,
 }
 
 impl Simplex {
     /// Pivots until the basis is feasible, or a limit is met.
-    pub fn iterate(&mut self, matrix: &Matrix, limits: &Limits) -> Ending {
-        for pivot in 0..limits.pivots {
+    pub fn iterate(&mut self, matrix: &ConstraintMatrix, limits: &SolveLimits) -> LpStatus {
+        for count in 1..=limits.pivots {
             if self.objective >= limits.cutoff {
-                return Ending::Cutoff;
-            } else if pivot % 32 == 31 && limits.budget.is_spent() {
+                return LpStatus::Cutoff;
+            }
+            if count % CLOCK_PERIOD == 0 && limits.budget.is_spent() {
                 break;
-            } else if self.is_due_for_factoring(matrix) {
-                self.settle();
+            }
+            if self.is_due_for_factoring(matrix) {
+                self.write_back();
                 self.factor(matrix);
             }
-            let Some(leaving) = self.choose_leaving() else { return Ending::Optimal };
-            self.price(matrix, &leaving);
-            let step = self.choose_entering(&leaving);
-            let Some(entering) = step.entering else {
-                if self.inverse.updates() == 0 {
-                    return self.follow_ray(matrix, &leaving, &step, limits.cutoff);
-                }
+            let Some(leaving) = self.choose_leaving() else { return LpStatus::Optimal };
+            self.compute_pivot_row(matrix, &leaving);
+            let step = self.ratio_test(&leaving);
+            match step.entering {
+                Some(entering) => self.pivot(matrix, &leaving, entering, &step.flipped),
                 // Only fresh factors are trusted to say that there is no solution.
-                self.overhead = usize::MAX;
-                continue;
-            };
-            self.exchange(matrix, &leaving, entering, &step.flipped);
+                None if self.inverse.updates() > 0 => self.must_refactor = true,
+                None => {
+                    self.follow_ray(matrix, &leaving, &step, limits.cutoff);
+                    return LpStatus::Infeasible;
+                }
+            }
         }
-        Ending::Stopped
+        LpStatus::Stopped
     }
 
     fn most_updates(&self) -> usize {
         128 + self.inverse.factors.pivots.len() / 32
     }
 
-    fn factoring_work(&self, matrix: &Matrix) -> usize {
+    fn factoring_work(&self, matrix: &ConstraintMatrix) -> usize {
         FACTORING_COST * (self.inverse.factors.size() + self.variables.len()) + 3 * matrix.rows.entries.len()
     }
 
-    fn is_due_for_factoring(&self, matrix: &Matrix) -> bool {
-        self.inverse.updates() >= self.most_updates() || self.overhead > self.factoring_work(matrix)
+    fn is_due_for_factoring(&self, matrix: &ConstraintMatrix) -> bool {
+        self.must_refactor
+            || self.inverse.updates() >= self.most_updates()
+            || self.update_work > self.factoring_work(matrix)
     }
 
-    /// Factors the basis that the variables describe, and works out its solution.
-    pub fn factor(&mut self, matrix: &Matrix) {
-        let is_basic = |&at: &usize| self.variables[at].standing.place == Place::Basic;
-        let chosen: Vec<usize> = (0..self.variables.len()).filter(is_basic).collect();
-        self.inverse = Inverse::new(self.elimination.factor(matrix, chosen.iter().copied()));
-        chosen.into_iter().for_each(|at| self.variables[at].standing.place = Place::Lower);
+    /// Factors the basis that the variables describe, and works out its solution. A singular basis is repaired.
+    pub fn factor(&mut self, matrix: &ConstraintMatrix) {
+        let chosen: Vec<usize> = (0..self.variables.len()).filter(|&at| self.variables[at].is_basic()).collect();
+        self.inverse = Inverse::new(self.elimination.factor(matrix, &chosen));
+        for at in chosen {
+            self.variables[at].basis.status = BasisStatus::AtLower;
+        }
         self.basics.clear();
         for pivot in &self.inverse.factors.pivots {
-            let Variable { lower, upper, standing, .. } = &mut self.variables[pivot.variable as usize];
-            standing.place = Place::Basic;
-            let (variable, weight) = (pivot.variable, standing.weight.into());
-            self.basics.push(Basic { variable, is_suspect: false, value: 0.0, lower: *lower, upper: *upper, weight });
+            let variable = &mut self.variables[pivot.variable as usize];
+            variable.basis.status = BasisStatus::Basic;
+            self.basics.push(Basic::new(pivot.variable, variable, variable.lower, variable.basis.edge_weight.into()));
         }
-        let slots = self.basics.len() + self.most_updates();
+        let slots = self.inverse.factors.pivots.len() + self.most_updates();
         self.by_slot.resize(slots);
         self.pair_by_slot.resize(slots);
         self.by_column.resize(matrix.columns.len());
-        (self.overhead, self.work) = (0, self.work + self.factoring_work(matrix));
+        self.update_work = 0;
+        self.must_refactor = false;
+        self.work += self.factoring_work(matrix);
         self.recompute(matrix);
     }
 
     /// Works out the solution of the basis afresh, which clears the errors of the updates.
-    pub fn recompute(&mut self, matrix: &Matrix) {
+    pub fn recompute(&mut self, matrix: &ConstraintMatrix) {
         self.compute_duals(matrix);
-        let noise = 10.0 * DUAL_TOLERANCE + 1e-14 * self.duals.iter().fold(0.0, |most, dual| dual.abs().max(most));
-        self.directions.clear();
-        for (at, variable) in self.variables.iter_mut().enumerate() {
-            let (reduced, place) = (self.reduced[at], &mut variable.standing.place);
-            if *place != Place::Basic && reduced.abs() > noise {
-                *place = if reduced > 0.0 { Place::Lower } else { Place::Upper };
-            }
-            variable.value = if *place == Place::Upper { variable.upper } else { variable.lower };
-            self.directions.push(variable.direction());
-        }
+        self.make_dual_feasible();
         self.compute_values(matrix);
-        self.settle();
+        self.write_back();
         self.objective = self.variables.iter().map(|variable| variable.cost * variable.value).sum();
     }
 
-    fn compute_duals(&mut self, matrix: &Matrix) {
-        for (slot, basic) in self.basics.iter().enumerate().filter(|(_, basic)| basic.lower.is_finite()) {
+    fn compute_duals(&mut self, matrix: &ConstraintMatrix) {
+        for (slot, basic) in self.basics.live() {
             *self.by_slot.at(slot) = [self.variables[basic.variable as usize].cost];
         }
-        self.inverse.solve_upper_transposed(&mut self.by_slot);
-        self.inverse.solve_lower_transposed(&mut self.by_slot);
-        self.duals =
-            self.inverse.factors.slot_of_row.iter().map(|&slot| self.by_slot.values[slot as usize][0]).collect();
-        self.by_slot.drain(|_, _| ());
+        self.inverse.btran_upper(&mut self.by_slot);
+        self.inverse.btran_lower(&mut self.by_slot);
+        let slots = &self.inverse.factors.slot_of_row;
+        self.duals = slots.iter().map(|&slot| self.by_slot.values[slot as usize][0]).collect();
+        self.by_slot.clear();
+
         let (columns, slacks) = self.variables.split_at(matrix.columns.len());
-        let paid = |at: usize| matrix.columns.line(at).iter().map(|&(row, a)| f64::from(a) * self.duals[row as usize]);
-        self.reduced.clear();
-        self.reduced.extend(columns.iter().enumerate().map(|(at, column)| column.cost - paid(at).sum::<f64>()));
-        self.reduced.extend(slacks.iter().zip(&self.duals).map(|(slack, dual)| slack.cost + dual));
+        let paid =
+            |at: usize| matrix.columns.vector(at).iter().map(|&(row, a)| f64::from(a) * self.duals[row as usize]);
+        self.reduced_costs.clear();
+        self.reduced_costs.extend(columns.iter().enumerate().map(|(at, column)| column.cost - paid(at).sum::<f64>()));
+        self.reduced_costs.extend(slacks.iter().zip(&self.duals).map(|(slack, dual)| slack.cost + dual));
     }
 
-    fn compute_values(&mut self, matrix: &Matrix) {
+    /// Puts each nonbasic variable at the bound that its reduced cost asks for, unless that cost is noise.
+    fn make_dual_feasible(&mut self) {
+        let largest_dual = self.duals.iter().fold(0.0, |most, dual| dual.abs().max(most));
+        let noise = 10.0 * DUAL_TOLERANCE + 1e-14 * largest_dual;
+        self.directions.clear();
+        for (variable, &reduced) in self.variables.iter_mut().zip(&self.reduced_costs) {
+            if !variable.is_basic() && reduced.abs() > noise {
+                variable.basis.status = if reduced > 0.0 { BasisStatus::AtLower } else { BasisStatus::AtUpper };
+            }
+            let is_at_upper = variable.basis.status == BasisStatus::AtUpper;
+            variable.value = if is_at_upper { variable.upper } else { variable.lower };
+            self.directions.push(variable.direction());
+        }
+    }
+
+    fn compute_values(&mut self, matrix: &ConstraintMatrix) {
         for (at, variable) in self.variables.iter().enumerate() {
-            if variable.standing.place != Place::Basic && variable.value != 0.0 {
-                scatter(matrix, &self.inverse, at, [variable.value], &mut self.by_slot);
+            if !variable.is_basic() && variable.value != 0.0 {
+                scatter_column(matrix, &self.inverse, at, [variable.value], &mut self.by_slot);
             }
         }
-        self.suspects.clear();
-        self.basics.iter_mut().for_each(|basic| (basic.value, basic.is_suspect) = (0.0, false));
-        self.compensate();
-        (0..self.basics.len()).for_each(|slot| suspect(&mut self.basics[slot], slot, &mut self.suspects));
+        self.basics.reset_values();
+        self.ftran_and_update_primal();
+        self.basics.list_all_infeasible();
     }
 
-    /// Moves the basic variables to make up for the change of the others that `by_slot` holds.
-    fn compensate(&mut self) {
-        self.inverse.solve_lower(&mut self.by_slot);
-        self.inverse.solve_upper(&mut self.by_slot);
-        self.by_slot.drain(|slot, [change]| {
-            self.basics[slot].value -= change;
-            suspect(&mut self.basics[slot], slot, &mut self.suspects);
-        });
+    /// Moves the basic variables to make up for the change of the nonbasic ones that `by_slot` holds.
+    fn ftran_and_update_primal(&mut self) {
+        self.inverse.ftran_lower(&mut self.by_slot);
+        self.inverse.ftran_upper(&mut self.by_slot);
+        self.by_slot.drain(|slot, [change]| self.basics.update(slot, |basic| basic.value -= change));
     }
 
-    /// Copies the values and weights of the basic variables back from their slots.
-    pub fn settle(&mut self) {
-        for basic in self.basics.iter().filter(|basic| basic.lower.is_finite()) {
+    /// Copies the values and weights of the basic variables from their slots to `variables`.
+    pub fn write_back(&mut self) {
+        for (_, basic) in self.basics.live() {
             let variable = &mut self.variables[basic.variable as usize];
-            (variable.value, variable.standing.weight) = (basic.value, basic.weight as f32);
+            variable.value = basic.value;
+            variable.basis.edge_weight = basic.edge_weight as f32;
         }
     }
 
-    /// Changes the bounds of a basic variable. False if it is not basic.
-    pub fn confine(&mut self, variable: usize, lower: f64, upper: f64) -> bool {
-        (self.variables[variable].lower, self.variables[variable].upper) = (lower, upper);
-        let slot = self.basics.iter().position(|basic| basic.variable as usize == variable && basic.lower.is_finite());
-        slot.inspect(|&slot| {
-            (self.basics[slot].lower, self.basics[slot].upper) = (lower, upper);
-            suspect(&mut self.basics[slot], slot, &mut self.suspects);
-        })
-        .is_some()
+    /// Changes the bounds of a variable, and keeps the solution that of the basis.
+    pub fn set_bounds(&mut self, matrix: &ConstraintMatrix, variable: usize, lower: f64, upper: f64) {
+        self.variables[variable].lower = lower;
+        self.variables[variable].upper = upper;
+        let slot = self.basics.live().find(|(_, basic)| basic.variable as usize == variable).map(|(slot, _)| slot);
+        match slot {
+            Some(slot) => self.basics.update(slot, |basic| (basic.lower, basic.upper) = (lower, upper)),
+            None => self.recompute(matrix),
+        }
     }
 
     pub fn reduced_cost(&self, variable: usize) -> f64 {
-        self.reduced[variable]
+        self.reduced_costs[variable]
     }
 
-    /// The variable with the largest infeasibility for the length of its row of the inverse.
+    /// Chooses the leaving variable, and finds its row of the inverse. `None` if the basis is feasible.
     fn choose_leaving(&mut self) -> Option<Leaving> {
         loop {
-            let slot = self.steepest()?;
+            let slot = self.basics.steepest(&mut self.work)?;
             *self.by_slot.at(slot) = [1.0];
-            self.inverse.solve_upper_transposed(&mut self.by_slot);
-            let halfway = self.by_slot.first_lane();
-            self.inverse.solve_lower_transposed(&mut self.by_slot);
+            self.inverse.btran_upper(&mut self.by_slot);
+            let partial_btran = self.by_slot.first_lane();
+            self.inverse.btran_lower(&mut self.by_slot);
             let row = self.by_slot.first_lane();
-            self.by_slot.drain(|_, _| ());
-            self.work += 20 * row.len() + self.inverse.overhead() / 2;
+            self.by_slot.clear();
+            self.work += 20 * row.len() + self.inverse.update_entries() / 2;
 
             // The weight of a new row is a guess until it is first chosen.
-            let basic = &mut self.basics[slot];
-            let guess = std::mem::replace(&mut basic.weight, row.iter().map(|entry| entry.1 * entry.1).sum());
-            if guess >= 0.25 * basic.weight || !basic.weight.is_finite() {
-                return Some(Leaving { slot, sign: if basic.value > basic.upper { 1.0 } else { -1.0 }, halfway, row });
+            let basic = *self.basics.get(slot);
+            let weight: f64 = row.iter().map(|entry| entry.1 * entry.1).sum();
+            self.basics.update(slot, |basic| basic.edge_weight = weight);
+            if basic.edge_weight >= WEIGHT_ACCURACY * weight || !weight.is_finite() {
+                let sign = if basic.value > basic.upper { 1.0 } else { -1.0 };
+                return Some(Leaving { slot, sign, partial_btran, row });
             }
         }
     }
 
-    fn steepest(&mut self) -> Option<usize> {
-        let (mut best, mut best_merit, mut seen) = (None, 0.0, 0);
-        for at in (0..self.suspects.len()).rev() {
-            let slot = self.suspects[at] as usize;
-            let basic = &mut self.basics[slot];
-            let infeasibility = basic.infeasibility();
-            if infeasibility <= PRIMAL_TOLERANCE {
-                basic.is_suspect = false;
-                self.suspects.swap_remove(at);
-                continue;
-            }
-            if infeasibility * infeasibility > best_merit * basic.weight {
-                (best, best_merit) = (Some(slot), infeasibility * infeasibility / basic.weight);
-            }
-            seen += 1;
-            if seen == SUSPECTS_IN_VIEW {
-                break;
-            }
-        }
-        self.work += 3 * seen;
-        best
-    }
-
-    /// The pivot row: the leaving variable's row of the inverse, times the matrix.
-    fn price(&mut self, matrix: &Matrix, leaving: &Leaving) {
+    /// The leaving variable's row of the inverse, times the matrix.
+    fn compute_pivot_row(&mut self, matrix: &ConstraintMatrix, leaving: &Leaving) {
         let (width, pivots) = (matrix.columns.len(), &self.inverse.factors.pivots);
         let rows = || leaving.row.iter().map(|&(slot, value)| (pivots[slot as usize].row as usize, value));
-        let entries: usize = rows().map(|(row, _)| matrix.rows.line(row).len()).sum();
+        let entries: usize = rows().map(|(row, _)| matrix.rows.vector(row).len()).sum();
         self.pivot_row.resize(entries.min(width) + leaving.row.len() + 1, (0, 0.0));
-        let (pivot_row, directions, mut len) = (&mut self.pivot_row[..], &self.directions[..], 0);
+        let (pivot_row, directions) = (&mut self.pivot_row[..], &self.directions[..]);
+        let mut len = 0;
+        // It writes every entry and counts only those that are kept, since a branch here could not be predicted.
         let mut keep = |variable: usize, value: f64| {
             pivot_row[len] = (variable as u32, value);
             len += usize::from((value * directions[variable]).abs() > TINY);
         };
         // Marking each entry costs more than looking at every column, unless there are few.
         if 2 * entries < width {
-            rows().for_each(|(row, value)| self.by_column.add(matrix.rows.line(row), [value]));
+            for (row, value) in rows() {
+                self.by_column.add(matrix.rows.vector(row), [value]);
+            }
             self.by_column.drain(|column, [value]| keep(column, value));
         } else {
             let sums = &mut self.by_column.values.as_flattened_mut()[..width];
             for (row, value) in rows() {
-                matrix.rows.line(row).iter().for_each(|&(column, a)| sums[column as usize] += value * f64::from(a));
+                for &(column, a) in matrix.rows.vector(row) {
+                    sums[column as usize] += value * f64::from(a);
+                }
             }
-            sums.iter_mut().enumerate().for_each(|(column, sum)| keep(column, std::mem::take(sum)));
+            for (column, sum) in sums.iter_mut().enumerate() {
+                keep(column, std::mem::take(sum));
+            }
         }
-        rows().for_each(|(row, value)| keep(width + row, -value));
+        for (row, value) in rows() {
+            keep(width + row, -value);
+        }
         self.pivot_row.truncate(len);
         self.work += entries + 8 * len + 300;
     }
 
-    fn choose_entering(&mut self, leaving: &Leaving) -> Step {
-        self.breakpoints.resize(self.pivot_row.len(), Breakpoint { variable: 0, speed: 0.0, room: 0.0 });
+    /// Chooses the entering variable, and those that flip to their other bound.
+    fn ratio_test(&mut self, leaving: &Leaving) -> DualStep {
+        self.breakpoints.resize(self.pivot_row.len(), Breakpoint::default());
         let mut len = 0;
         for &(variable, value) in &self.pivot_row {
             let direction = self.directions[variable as usize];
-            let (speed, room) = (leaving.sign * value * direction, self.reduced[variable as usize] * direction);
-            self.breakpoints[len] = Breakpoint { variable, speed, room: if room > 0.0 { room } else { 0.0 } };
-            len += usize::from(speed > SMALLEST_PIVOT);
+            let entry = leaving.sign * value * direction;
+            let slack = self.reduced_costs[variable as usize] * direction;
+            self.breakpoints[len] = Breakpoint { variable, entry, dual_slack: if slack > 0.0 { slack } else { 0.0 } };
+            len += usize::from(entry > SMALLEST_PIVOT);
         }
         self.breakpoints.truncate(len);
         let range = |variable: usize| self.variables[variable].upper - self.variables[variable].lower;
-        longest_step(&mut self.breakpoints, self.basics[leaving.slot].infeasibility(), range)
+        longest_step(&mut self.breakpoints, self.basics.get(leaving.slot).infeasibility(), range)
     }
 
-    /// There is no solution. Moves `duals` along the ray until they prove more than the cutoff.
-    fn follow_ray(&mut self, matrix: &Matrix, leaving: &Leaving, step: &Step, cutoff: f64) -> Ending {
+    /// Moves `duals` along the ray of an infeasible programme, until they prove more than the cutoff.
+    fn follow_ray(&mut self, matrix: &ConstraintMatrix, leaving: &Leaving, step: &DualStep, cutoff: f64) {
         self.compute_duals(matrix);
-        let past_all = step.flipped.iter().map(|point| point.room / point.speed).fold(0.0, f64::max);
+        let past_all = step.flipped.iter().map(Breakpoint::ratio).fold(0.0, f64::max);
         let length = past_all + (1.01 * (cutoff - self.objective) + 1.0) / step.slope;
-        for &(slot, value) in leaving.row.iter().filter(|_| length.is_finite()) {
-            self.duals[self.inverse.factors.pivots[slot as usize].row as usize] += length * leaving.sign * value;
+        if length.is_finite() {
+            for &(slot, value) in &leaving.row {
+                self.duals[self.inverse.factors.pivots[slot as usize].row as usize] += length * leaving.sign * value;
+            }
         }
-        Ending::Infeasible
     }
 
-    /// Makes the pivot: the dual step, the flips, the primal step, and the new weights and factors.
-    fn exchange(&mut self, matrix: &Matrix, leaving: &Leaving, entering: Breakpoint, flipped: &[Breakpoint]) {
-        let variable = entering.variable as usize;
-        // One pass solves for the entering column and for the row that the weights need.
-        let pair = &mut self.pair_by_slot;
-        scatter(matrix, &self.inverse, variable, [1.0, 0.0], pair);
-        pair.add(&leaving.row, [0.0, 1.0]);
-        self.inverse.solve_lower(pair);
-        let spike = pair.first_lane();
-        self.inverse.solve_upper(pair);
-        let pivot = pair.values[leaving.slot][0];
-        let error = (pivot - entering.speed * leaving.sign * self.directions[variable]).abs();
-        if error > 1e-7 * entering.speed && self.inverse.updates() > 0 {
-            pair.drain(|_, _| ());
-            self.overhead = usize::MAX;
+    /// Exchanges the leaving variable for the entering one, unless the factors prove too inexact for that.
+    fn pivot(&mut self, matrix: &ConstraintMatrix, leaving: &Leaving, entering: Breakpoint, flipped: &[Breakpoint]) {
+        let column = self.ftran_entering(matrix, leaving, entering);
+        let from_row = entering.entry * leaving.sign * self.directions[entering.variable as usize];
+        if (column.pivot - from_row).abs() > PIVOT_DISAGREEMENT * entering.entry && self.inverse.updates() > 0 {
+            self.pair_by_slot.clear();
+            self.must_refactor = true;
             return;
         }
-
-        self.step_dual(matrix, leaving, entering, flipped);
-        let left = self.basics[leaving.slot];
-        let (bound, place) = if leaving.sign > 0.0 { (left.upper, Place::Upper) } else { (left.lower, Place::Lower) };
-        let (change, mut touched) = ((left.value - bound) / pivot, 0);
-        self.pair_by_slot.drain(|slot, [entry, overlap]| {
-            let (basic, ratio) = (&mut self.basics[slot], entry / pivot);
-            let weight = basic.weight + ratio * (ratio * left.weight - 2.0 * overlap);
-            (basic.value, basic.weight) = (basic.value - change * entry, if weight > 1e-4 { weight } else { 1e-4 });
-            suspect(basic, slot, &mut self.suspects);
-            touched += 1;
-        });
-
-        let gone = &mut self.variables[left.variable as usize];
-        (gone.value, gone.standing) = (bound, Standing { place, weight: 1.0 });
-        self.directions[left.variable as usize] = gone.direction();
-        (self.basics[leaving.slot].lower, self.basics[leaving.slot].upper) = (f64::NEG_INFINITY, f64::INFINITY);
-        let Variable { lower, upper, value, standing, .. } = &mut self.variables[variable];
-        (standing.place, self.directions[variable]) = (Place::Basic, 0.0);
-        let (value, weight) = (*value + change, left.weight / (pivot * pivot));
-        let mut basic =
-            Basic { variable: entering.variable, is_suspect: false, value, lower: *lower, upper: *upper, weight };
-        suspect(&mut basic, self.basics.len(), &mut self.suspects);
-        self.basics.push(basic);
-        self.inverse.replace(leaving.slot, &leaving.halfway, &spike, pivot);
-        self.overhead += 2 * self.inverse.overhead();
-        (self.pivots, self.work) = (self.pivots + 1, self.work + 30 * touched + self.inverse.overhead());
+        self.update_duals(leaving, entering);
+        self.flip_bounds(matrix, entering.ratio(), flipped);
+        let left = *self.basics.get(leaving.slot);
+        let step = (left.value - if leaving.sign > 0.0 { left.upper } else { left.lower }) / column.pivot;
+        self.update_primal_and_weights(step, column.pivot, left.edge_weight);
+        self.update_basis(leaving, entering.variable, step, left.edge_weight / (column.pivot * column.pivot));
+        self.inverse.replace(leaving.slot, &leaving.partial_btran, &column.spike, column.pivot);
+        self.update_work += 2 * self.inverse.update_entries();
+        self.work += self.inverse.update_entries();
+        self.pivots += 1;
     }
 
-    fn step_dual(&mut self, matrix: &Matrix, leaving: &Leaving, entering: Breakpoint, flipped: &[Breakpoint]) {
-        let (length, left) = (entering.room / entering.speed, self.basics[leaving.slot]);
+    /// One pass solves for the entering column, and for the leaving row, which the weights need.
+    fn ftran_entering(&mut self, matrix: &ConstraintMatrix, leaving: &Leaving, entering: Breakpoint) -> EnteringColumn {
+        let pair = &mut self.pair_by_slot;
+        scatter_column(matrix, &self.inverse, entering.variable as usize, [1.0, 0.0], pair);
+        pair.add(&leaving.row, [0.0, 1.0]);
+        self.inverse.ftran_lower(pair);
+        let spike = pair.first_lane();
+        self.inverse.ftran_upper(pair);
+        EnteringColumn { spike, pivot: pair.values[leaving.slot][0] }
+    }
+
+    fn update_duals(&mut self, leaving: &Leaving, entering: Breakpoint) {
+        let (length, left) = (entering.ratio(), self.basics.get(leaving.slot));
         for &(variable, value) in &self.pivot_row {
-            self.reduced[variable as usize] -= length * leaving.sign * value;
+            self.reduced_costs[variable as usize] -= length * leaving.sign * value;
         }
         // If Harris's tolerance had let its reduced cost past zero, its cost takes up the difference.
-        self.variables[entering.variable as usize].cost -=
-            std::mem::take(&mut self.reduced[entering.variable as usize]);
-        self.reduced[left.variable as usize] = -length * leaving.sign;
+        let at = entering.variable as usize;
+        self.variables[at].cost -= std::mem::take(&mut self.reduced_costs[at]);
+        self.reduced_costs[left.variable as usize] = -length * leaving.sign;
         self.objective += length * left.infeasibility();
+    }
+
+    /// Sends the variables whose breakpoints a dual step of this length has passed to their other bounds.
+    fn flip_bounds(&mut self, matrix: &ConstraintMatrix, length: f64, flipped: &[Breakpoint]) {
         for point in flipped {
-            let (at, variable) = (point.variable as usize, &mut self.variables[point.variable as usize]);
-            let (range, direction) = (variable.upper - variable.lower, self.directions[at]);
-            (variable.value, variable.standing.place) =
-                if direction > 0.0 { (variable.upper, Place::Upper) } else { (variable.lower, Place::Lower) };
+            let at = point.variable as usize;
+            let (variable, direction) = (&mut self.variables[at], self.directions[at]);
+            let range = variable.upper - variable.lower;
+            variable.move_to_bound(direction > 0.0);
             self.directions[at] = -direction;
-            self.objective -= range * (length * point.speed - point.room);
-            scatter(matrix, &self.inverse, at, [range * direction], &mut self.by_slot);
+            self.objective -= range * (length * point.entry - point.dual_slack);
+            scatter_column(matrix, &self.inverse, at, [range * direction], &mut self.by_slot);
         }
         if !flipped.is_empty() {
-            self.compensate();
+            self.ftran_and_update_primal();
         }
     }
-}
 
-#[inline]
-fn suspect(basic: &mut Basic, slot: usize, suspects: &mut Vec<u32>) {
-    if (basic.infeasibility() > PRIMAL_TOLERANCE) & !basic.is_suspect {
-        basic.is_suspect = true;
-        suspects.push(slot as u32);
+    /// The entering variable moves by `step`. With ratio r = α_i/α_p, weight i gains r (r w_p - 2 ⟨ρ_i, ρ_p⟩).
+    fn update_primal_and_weights(&mut self, step: f64, pivot: f64, leaving_weight: f64) {
+        let mut touched = 0;
+        self.pair_by_slot.drain(|slot, [entry, overlap]| {
+            self.basics.update(slot, |basic| {
+                let ratio = entry / pivot;
+                let weight = basic.edge_weight + ratio * (ratio * leaving_weight - 2.0 * overlap);
+                basic.value -= step * entry;
+                basic.edge_weight = if weight > SMALLEST_WEIGHT { weight } else { SMALLEST_WEIGHT };
+            });
+            touched += 1;
+        });
+        self.work += 30 * touched;
+    }
+
+    /// Retires the slot of the leaving variable, and gives the entering one a new slot.
+    fn update_basis(&mut self, leaving: &Leaving, entering: u32, step: f64, edge_weight: f64) {
+        let at = self.basics.retire(leaving.slot);
+        let left = &mut self.variables[at];
+        left.basis = BasisEntry::new(BasisStatus::AtLower);
+        left.move_to_bound(leaving.sign > 0.0);
+        self.directions[at] = left.direction();
+
+        let variable = &mut self.variables[entering as usize];
+        variable.basis.status = BasisStatus::Basic;
+        self.directions[entering as usize] = 0.0;
+        self.basics.push(Basic::new(entering, variable, variable.value + step, edge_weight));
     }
 }
 
 /// Adds a multiple of a variable's column to a vector, at the slots of the rows.
 #[inline]
-fn scatter<const N: usize>(
-    matrix: &Matrix,
+fn scatter_column<const N: usize>(
+    matrix: &ConstraintMatrix,
     inverse: &Inverse,
     variable: usize,
     factor: [f64; N],
-    x: &mut Scattered<N>,
+    x: &mut ScatteredVector<N>,
 ) {
-    let slack = variable.checked_sub(matrix.columns.len()).map(|row| [(row as u32, -1.0)]);
-    for &(row, value) in slack.as_ref().map_or_else(|| matrix.columns.line(variable), |unit| &unit[..]) {
-        x.add(&[(inverse.factors.slot_of_row[row as usize], value)], factor);
+    let slots = &inverse.factors.slot_of_row;
+    match variable.checked_sub(matrix.columns.len()) {
+        Some(row) => x.add(&[(slots[row], -1.0)], factor),
+        None => {
+            for &(row, value) in matrix.columns.vector(variable) {
+                x.add(&[(slots[row as usize], value)], factor);
+            }
+        }
     }
 }

@@ -5,29 +5,33 @@ pub(crate) const TINY: f64 = 1e-12;
 
 /// The rows, or the columns, of a sparse matrix: for each, its indices and values.
 #[derive(Clone)]
-pub(crate) struct Lines<T> {
+pub(crate) struct CompressedMatrix<T> {
     starts: Vec<u32>,
     pub entries: Vec<(u32, T)>,
 }
 
-impl<T> Default for Lines<T> {
+impl<T> Default for CompressedMatrix<T> {
     fn default() -> Self {
         Self { starts: vec![0], entries: Vec::new() }
     }
 }
 
-impl<T: Copy + Default> Lines<T> {
-    /// From (line, index, value) in any order.
+impl<T: Copy + Default> CompressedMatrix<T> {
+    /// From (vector, index, value) in any order.
     pub fn sorted(count: usize, triples: impl Iterator<Item = (u32, u32, T)> + Clone) -> Self {
         let mut starts = vec![0u32; count + 2];
-        triples.clone().for_each(|(line, ..)| starts[line as usize + 2] += 1);
-        (2..count + 2).for_each(|line| starts[line] += starts[line - 1]);
+        for (vector, ..) in triples.clone() {
+            starts[vector as usize + 2] += 1;
+        }
+        for vector in 2..count + 2 {
+            starts[vector] += starts[vector - 1];
+        }
         let mut entries = vec![(0, T::default()); starts[count + 1] as usize];
-        triples.for_each(|(line, index, value)| {
-            let next = &mut starts[line as usize + 1];
+        for (vector, index, value) in triples {
+            let next = &mut starts[vector as usize + 1];
             entries[*next as usize] = (index, value);
             *next += 1;
-        });
+        }
         starts.pop();
         Self { starts, entries }
     }
@@ -37,7 +41,7 @@ impl<T: Copy + Default> Lines<T> {
     }
 
     #[inline]
-    pub fn line(&self, at: usize) -> &[(u32, T)] {
+    pub fn vector(&self, at: usize) -> &[(u32, T)] {
         &self.entries[self.starts[at] as usize..self.starts[at + 1] as usize]
     }
 
@@ -47,13 +51,15 @@ impl<T: Copy + Default> Lines<T> {
     }
 
     pub fn transposed(&self, width: usize) -> Self {
-        let flipped = |at: usize| self.line(at).iter().map(move |&(index, value)| (index, at as u32, value));
+        let flipped = |at: usize| self.vector(at).iter().map(move |&(index, value)| (index, at as u32, value));
         Self::sorted(width, (0..self.len()).flat_map(flipped))
     }
 
     pub fn retain(&mut self, keep: &[bool]) {
         let mut kept = Self { starts: vec![0], entries: Vec::with_capacity(self.entries.len()) };
-        (0..self.len()).filter(|&at| keep[at]).for_each(|at| kept.push(self.line(at).iter().copied()));
+        for at in (0..self.len()).filter(|&at| keep[at]) {
+            kept.push(self.vector(at).iter().copied());
+        }
         *self = kept;
     }
 }
@@ -61,12 +67,12 @@ impl<T: Copy + Default> Lines<T> {
 /// N vectors side by side, with a bit for each place where any of them may be nonzero. Going along
 /// the bits visits the nonzeros in order, so a triangular solve costs little more than its arithmetic.
 #[derive(Clone, Default)]
-pub(crate) struct Scattered<const N: usize> {
+pub(crate) struct ScatteredVector<const N: usize> {
     pub values: Vec<[f64; N]>,
     pub marks: Vec<u64>,
 }
 
-impl<const N: usize> Scattered<N> {
+impl<const N: usize> ScatteredVector<N> {
     /// It must be all zeros.
     pub fn resize(&mut self, len: usize) {
         self.marks.resize(len.div_ceil(64), 0);
@@ -79,12 +85,12 @@ impl<const N: usize> Scattered<N> {
         &mut self.values[index]
     }
 
-    /// Adds `factor` times a line.
+    /// Adds `factor` times a vector.
     #[inline]
-    pub fn add<T: Copy + Into<f64>>(&mut self, line: &[(u32, T)], factor: [f64; N]) {
+    pub fn add<T: Copy + Into<f64>>(&mut self, vector: &[(u32, T)], factor: [f64; N]) {
         let marks = &mut self.marks[..];
         let values = &mut self.values[..64 * marks.len()];
-        for &(index, value) in line {
+        for &(index, value) in vector {
             let index = index as usize;
             marks[index / 64] |= 1 << (index % 64);
             values[index] = std::array::from_fn(|lane| values[index][lane] + factor[lane] * value.into());
@@ -92,12 +98,12 @@ impl<const N: usize> Scattered<N> {
     }
 
     #[inline]
-    pub fn dot(&self, line: &[(u32, f64)]) -> [f64; N] {
+    pub fn dot(&self, vector: &[(u32, f64)]) -> [f64; N] {
         let step = |sum: [f64; N], &(index, value): &(u32, f64)| {
             let entry = self.values[index as usize];
             std::array::from_fn(|lane| sum[lane] + value * entry[lane])
         };
-        let (pairs, rest) = line.as_chunks::<2>();
+        let (pairs, rest) = vector.as_chunks::<2>();
         let [even, odd] = pairs.iter().fold([[0.0; N]; 2], |[even, odd], [a, b]| [step(even, a), step(odd, b)]);
         rest.iter().fold(std::array::from_fn(|lane| even[lane] + odd[lane]), step)
     }
@@ -139,6 +145,10 @@ impl<const N: usize> Scattered<N> {
         }
         entries.truncate(len);
         entries
+    }
+
+    pub fn clear(&mut self) {
+        self.drain(|_, _| ());
     }
 
     /// Hands over each marked entry, and leaves zeros.

@@ -5,7 +5,7 @@
 //! least 1. Walks are added as they are found too cheap. If the point then costs less, c is a cut.
 
 use tourbound_control::Budget;
-use tourbound_lp::{Ending, Index, Limits, Line, Lp};
+use tourbound_lp::{Lp, LpIndex, LpStatus, SolveLimits, SparseVector};
 use tourbound_model::Valued;
 
 use super::Cut;
@@ -100,22 +100,26 @@ impl LocalCuts {
     fn cheapest_costs(&mut self, atoms: usize, edges: &[Valued], budget: &Budget) -> Option<Vec<f64>> {
         // A walk has about as many edges as there are atoms, so these costs are about 1.
         let (mut lp, needed) = (Lp::default(), atoms as f64);
-        let column =
-            |(edge, key): (&Valued, u64)| (Line { lower: 0.0, upper: needed, entries: Vec::new() }, edge.value, key);
+        let column = |(edge, key): (&Valued, u64)| {
+            (SparseVector { lower: 0.0, upper: needed, entries: Vec::new() }, edge.value, key)
+        };
         lp.add_columns(edges.iter().zip(0..).map(column));
         // The point meets its degrees and its edges of value 1 exactly, so only walks that do can make it up.
         // They are few, and with them the first solve mostly shows that there is no cut.
         let mut walks = TightWalks::new(atoms, edges);
         walks.extend(0);
         self.work += 20_000 + 40 * walks.steps + 1000 * walks.found.len();
-        walks.found.into_iter().for_each(|entries| lp.add_row(Line { lower: needed, upper: f64::INFINITY, entries }));
-        let limits = Limits { cutoff: needed * (1.0 - 1e-3), pivots: 1000, budget };
+        walks
+            .found
+            .into_iter()
+            .for_each(|entries| lp.add_row(SparseVector { lower: needed, upper: f64::INFINITY, entries }));
+        let limits = SolveLimits { cutoff: needed * (1.0 - 1e-3), pivots: 1000, budget };
         for _ in 0..100 {
             self.work += 15_000;
-            if lp.solve(&limits) != Ending::Optimal {
+            if lp.solve(&limits) != LpStatus::Optimal {
                 return None;
             }
-            let costs: Vec<f64> = (0..edges.len()).map(|edge| lp.value(Index::Column(edge)).max(0.0)).collect();
+            let costs: Vec<f64> = (0..edges.len()).map(|edge| lp.value(LpIndex::Column(edge)).max(0.0)).collect();
             let closure = Closure::new(atoms, edges, &costs);
             let cheap = |&(cost, _): &(f32, Vec<usize>)| f64::from(cost) < needed * (1.0 - 1e-5);
             let Some((_, tour)) =
@@ -123,7 +127,7 @@ impl LocalCuts {
             else {
                 return Some(costs);
             };
-            lp.add_row(Line { lower: needed, upper: f64::INFINITY, entries: closure.walk(&tour, edges.len()) });
+            lp.add_row(SparseVector { lower: needed, upper: f64::INFINITY, entries: closure.walk(&tour, edges.len()) });
         }
         None
     }

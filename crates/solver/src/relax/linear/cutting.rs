@@ -4,7 +4,7 @@ use std::sync::Arc;
 
 use tourbound_check::proof::{Dual, Link, Region, Target};
 use tourbound_control::{Budget, Status};
-use tourbound_lp::{Ending, Limits, PERTURBATION};
+use tourbound_lp::{LpStatus, PERTURBATION, SolveLimits};
 use tourbound_model::Valued;
 use tourbound_model::exact::{Exact, round_down};
 
@@ -112,7 +112,7 @@ impl<'a> Cutting<'a> {
         let pause = self.work().saturating_add(aim.work);
         loop {
             let ending = self.solve(aim);
-            let cuts = if ending == Ending::Optimal { self.separate(aim) } else { Vec::new() };
+            let cuts = if ending == LpStatus::Optimal { self.separate(aim) } else { Vec::new() };
             let is_done = cuts.is_empty() || self.has_tailed_off(aim);
             let must_end = aim.budget.is_spent() || self.work() >= pause;
             let mut edges = Vec::new();
@@ -134,14 +134,14 @@ impl<'a> Cutting<'a> {
     }
 
     /// Why to end, just after pricing. `is_done` says that no cuts are worth adding.
-    fn end_of_spell(&mut self, aim: &Aim, ending: Ending, is_done: bool, lacking: &[Link]) -> Option<Spell> {
+    fn end_of_spell(&mut self, aim: &Aim, ending: LpStatus, is_done: bool, lacking: &[Link]) -> Option<Spell> {
         let is_priced = lacking.is_empty() || self.is_nearly_priced(aim, ending);
         if self.is_settled(aim) {
             Some(Spell::Settled)
         } else if let Some(status) = aim.budget.stop() {
             Some(Spell::Stopped(status))
         } else if is_done && is_priced && !self.starts_polishing(aim) {
-            Some(if ending == Ending::Optimal { Spell::Exhausted } else { Spell::Stopped(Status::Stalled) })
+            Some(if ending == LpStatus::Optimal { Spell::Exhausted } else { Spell::Stopped(Status::Stalled) })
         } else {
             None
         }
@@ -181,19 +181,19 @@ impl<'a> Cutting<'a> {
         PERTURBATION * self.master.nodes() as f64
     }
 
-    fn solve(&mut self, aim: &Aim) -> Ending {
+    fn solve(&mut self, aim: &Aim) -> LpStatus {
         let margin = self.noise() * if self.is_polishing { 100.0 } else { 1.0 };
         // Far more pivots than any solve needs, in case of a cycle.
-        let limits = Limits {
+        let limits = SolveLimits {
             cutoff: self.cutoff(aim) + margin,
             pivots: 10_000 + 200 * self.master.lp.height(),
             budget: aim.budget,
         };
         let mut ending = self.master.lp.solve(&limits);
-        if self.is_polishing && ending == Ending::Optimal {
+        if self.is_polishing && ending == LpStatus::Optimal {
             ending = self.master.lp.polish(&limits);
         }
-        if ending == Ending::Optimal {
+        if ending == LpStatus::Optimal {
             self.support = Some(self.master.support());
             self.history.push(self.master.lp.objective());
             self.master.age();
@@ -230,10 +230,10 @@ impl<'a> Cutting<'a> {
     }
 
     /// Whether the edges that are lacking cost the bound little of what it has yet to gain.
-    fn is_nearly_priced(&self, aim: &Aim, ending: Ending) -> bool {
+    fn is_nearly_priced(&self, aim: &Aim, ending: LpStatus) -> bool {
         let objective = self.master.lp.objective();
         let lost = objective - self.master.model.objective(self.lower_bound());
-        aim.least_progress > 0.0 && ending == Ending::Optimal && lost < 0.02 * (self.cutoff(aim) - objective)
+        aim.least_progress > 0.0 && ending == LpStatus::Optimal && lost < 0.02 * (self.cutoff(aim) - objective)
     }
 
     /// Turns to the true costs, if the perturbation may be all that keeps the bound from its aim.
@@ -243,7 +243,7 @@ impl<'a> Cutting<'a> {
     }
 
     /// Has the checker's own sweep judge the duals. Returns the edges that they price too low.
-    fn price(&mut self, aim: &Aim, ending: Ending) -> Vec<Link> {
+    fn price(&mut self, aim: &Aim, ending: LpStatus) -> Vec<Link> {
         let (dual, master, arena) = (self.master.dual(self.is_polishing), &self.master, &self.master.model.arena);
         let Ok(prices) = self.region.prices(&dual, |cut| Some(cut.map(|set| set))) else { return Vec::new() };
         let tolerance = if self.is_polishing { 1e-9 } else { 10.0 * PERTURBATION };
@@ -254,7 +254,7 @@ impl<'a> Cutting<'a> {
             if (reduced as f64) < limit && master.column(link.ends).is_none() {
                 let [u, v] = link.ends.map(|at| at as usize);
                 let weight = || arena.graph.weight(arena.order[u], arena.order[v]);
-                cheapest.offer(u, v, if ending == Ending::Optimal { reduced as f64 } else { weight() });
+                cheapest.offer(u, v, if ending == LpStatus::Optimal { reduced as f64 } else { weight() });
             }
         });
         let edges = self.region.edges.as_ref().map_or_else(|| master.model.pairs_in_view(), |kept| kept.len());
@@ -262,7 +262,7 @@ impl<'a> Cutting<'a> {
             + 300 * dual.cuts.iter().flat_map(|cut| cut.0.terms()).map(|term| term.1.len().pow(2)).sum::<usize>();
         self.pricing_work += work;
         let mut edges = cheapest.edges();
-        if ending != Ending::Optimal {
+        if ending != LpStatus::Optimal {
             // Duals that have run off price far too many edges too low. The short ones are the ones that are lacking.
             edges.sort_by(|a, b| a.value.total_cmp(&b.value));
             edges.truncate(20 + master.nodes() / 4);

@@ -6,7 +6,7 @@ use std::sync::{Arc, RwLock};
 
 use rustc_hash::{FxHashMap, FxHashSet};
 use tourbound_check::proof::{Arena, Dual, Link, Region};
-use tourbound_lp::{Index, Line, Lp, Standing};
+use tourbound_lp::{BasisEntry, Lp, LpIndex, SparseVector};
 use tourbound_model::{BoxTree, Edge, Graph, Valued};
 
 use super::rows::{Incidence, Reason, Row, RowBuilder};
@@ -71,7 +71,7 @@ impl<'a> Model<'a> {
 pub(crate) struct Snapshot {
     columns: Vec<Link>,
     rows: Vec<Row>,
-    basis: Vec<Standing>,
+    basis: Vec<BasisEntry>,
 }
 
 impl Snapshot {
@@ -104,7 +104,7 @@ impl<'a> Master<'a> {
     /// The LP of a snapshot, with a row for each split of the region that it lacks.
     pub fn new(model: &'a Model<'a>, snapshot: &Snapshot, region: &Region) -> Self {
         let (mut lp, nodes) = (Lp::default(), model.arena.graph.nodes);
-        (0..nodes).for_each(|_| lp.add_row(Line { lower: 2.0, upper: 2.0, entries: Vec::new() }));
+        (0..nodes).for_each(|_| lp.add_row(SparseVector { lower: 2.0, upper: 2.0, entries: Vec::new() }));
         let (incident, builder) = (vec![Vec::new(); nodes], RowBuilder::default());
         let mut master = Self { model, lp, columns: Vec::new(), incident, rows: Vec::new(), builder };
         master.add_edges(&snapshot.columns);
@@ -156,7 +156,7 @@ impl<'a> Master<'a> {
         let Model { arena, potentials, .. } = self.model;
         self.lp.add_columns(links.iter().zip(entries).map(|(link, entries)| {
             let [u, v] = link.ends.map(|at| arena.order[at as usize]);
-            let line = Line { lower: f64::from(link.is_fixed), upper: 1.0, entries };
+            let line = SparseVector { lower: f64::from(link.is_fixed), upper: 1.0, entries };
             (line, potentials.cost(arena.graph, u, v), (u as u64) << 32 | v as u64)
         }));
         attach(&mut self.incident, links.iter().copied(), self.columns.len());
@@ -172,15 +172,15 @@ impl<'a> Master<'a> {
 
     /// The cuts that the last solution rests on.
     pub fn tight_cuts(&self) -> Vec<Arc<Cut>> {
-        let rows = self.rows.iter().zip(self.nodes()..).filter(|&(_, row)| !self.lp.is_basic(Index::Row(row)));
+        let rows = self.rows.iter().zip(self.nodes()..).filter(|&(_, row)| !self.lp.is_basic(LpIndex::Row(row)));
         rows.filter_map(|(row, _)| if let Reason::Cut(cut) = &row.reason { Some(cut.clone()) } else { None }).collect()
     }
 
     /// Ages the rows and columns that the last solution has no use for.
     pub fn age(&mut self) {
         for (row, index) in self.rows.iter_mut().zip(self.incident.len()..) {
-            let is_idle = matches!(row.reason, Reason::Cut(_)) && self.lp.is_basic(Index::Row(index));
-            let is_slack = self.lp.value(Index::Row(index)) > row.lower() + 1e-6;
+            let is_idle = matches!(row.reason, Reason::Cut(_)) && self.lp.is_basic(LpIndex::Row(index));
+            let is_slack = self.lp.value(LpIndex::Row(index)) > row.lower() + 1e-6;
             row.idle = if is_idle { row.idle + 1 + usize::from(is_slack) } else { 0 };
         }
         for (column, Column { link, idle }) in self.columns.iter_mut().enumerate() {
@@ -217,7 +217,7 @@ impl<'a> Master<'a> {
             self.columns.iter_mut().enumerate().filter(|(_, column)| is_fixed[&column.link.ends])
         {
             link.is_fixed = true;
-            self.lp.set_bounds(Index::Column(column), 1.0, 1.0);
+            self.lp.set_bounds(LpIndex::Column(column), 1.0, 1.0);
         }
         let absent: Vec<Link> =
             kept.iter().copied().filter(|link| link.is_fixed && self.column(link.ends).is_none()).collect();
@@ -226,7 +226,7 @@ impl<'a> Master<'a> {
 
     pub fn support(&self) -> Support {
         let edge = |(column, Column { link, .. }): (usize, &Column)| {
-            Valued::new(link.ends[0] as usize, link.ends[1] as usize, self.lp.value(Index::Column(column)))
+            Valued::new(link.ends[0] as usize, link.ends[1] as usize, self.lp.value(LpIndex::Column(column)))
         };
         Support::new(self.nodes(), self.columns.iter().enumerate().map(edge).filter(|edge| edge.value > 1e-8).collect())
     }

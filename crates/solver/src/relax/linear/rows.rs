@@ -3,7 +3,7 @@
 use std::sync::Arc;
 
 use tourbound_check::proof::{Intervals, Side};
-use tourbound_lp::Line;
+use tourbound_lp::SparseVector;
 
 use crate::cuts::{Cut, members, refunds, smaller_side};
 
@@ -88,7 +88,12 @@ impl RowBuilder {
     }
 
     /// A new row, with the shifts that leave it few entries.
-    pub fn shortened(&mut self, reason: Reason, incident: &Incidence, ends: impl Fn(u32) -> [u32; 2]) -> (Row, Line) {
+    pub fn shortened(
+        &mut self,
+        reason: Reason,
+        incident: &Incidence,
+        ends: impl Fn(u32) -> [u32; 2],
+    ) -> (Row, SparseVector) {
         for (factor, set) in reason.terms() {
             // d(S) = 2|S| - 2 x(E(S)), and for a small set the right side is the shorter.
             let set = smaller_side(set, incident.len());
@@ -118,7 +123,7 @@ impl RowBuilder {
     }
 
     /// A known row, on the edges of `incident`.
-    pub fn rebuilt(&mut self, row: &Row, incident: &Incidence) -> Line {
+    pub fn rebuilt(&mut self, row: &Row, incident: &Incidence) -> SparseVector {
         for (factor, set) in row.reason.terms() {
             self.add_term(factor.into(), &smaller_side(set, incident.len()), incident);
         }
@@ -137,9 +142,9 @@ impl RowBuilder {
         }
     }
 
-    fn line(&mut self, row: &Row) -> Line {
+    fn line(&mut self, row: &Row) -> SparseVector {
         let entries = self.coefficients.drain().map(|(column, value)| (column, value as f32)).collect();
-        Line { lower: row.lower(), upper: f64::INFINITY, entries }
+        SparseVector { lower: row.lower(), upper: f64::INFINITY, entries }
     }
 
     /// Adds a multiple of d(S). Returns the numbers of edges that leave S and that lie inside it.

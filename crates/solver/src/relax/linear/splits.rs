@@ -4,7 +4,7 @@ use std::sync::Arc;
 
 use rustc_hash::FxHashSet;
 use tourbound_check::proof::{Intervals, size};
-use tourbound_lp::{Ending, Index, Limits};
+use tourbound_lp::{LpIndex, LpStatus, SolveLimits};
 
 use super::cutting::{Aim, Cutting};
 use super::master::Master;
@@ -23,7 +23,7 @@ pub(crate) struct Split {
 
 struct Candidate {
     set: Intervals,
-    index: Index,
+    index: LpIndex,
     /// The bounds of that row or column on each side.
     sides: [[f64; 2]; 2],
     gains: [f64; 2],
@@ -46,13 +46,13 @@ impl Cutting<'_> {
             let (row, two) = (master.lp.height() - 1, master.rows[master.rows.len() - 1].lower());
             candidates.push(Candidate {
                 set,
-                index: Index::Row(row),
+                index: LpIndex::Row(row),
                 sides: [[two, two], [two + 2.0, two + 1e3]],
                 gains: [0.0; 2],
             });
         }
-        let limits = |pivots: usize| Limits { cutoff, pivots, budget: aim.budget };
-        let is_solved = master.lp.solve(&limits(10_000)) == Ending::Optimal;
+        let limits = |pivots: usize| SolveLimits { cutoff, pivots, budget: aim.budget };
+        let is_solved = master.lp.solve(&limits(10_000)) == LpStatus::Optimal;
         let base = master.lp.objective();
         let (mut pivots, mut count) = (FIRST_PIVOTS, candidates.len());
         while is_solved && count > 1 {
@@ -81,7 +81,7 @@ fn edge_candidates(master: &Master, support: &Support) -> Vec<Candidate> {
     }
     edges.sort_by(|a, b| b.0.total_cmp(&a.0));
     let candidate = |(_, ends): (f64, [u32; 2])| {
-        let index = Index::Column(master.column(ends)?);
+        let index = LpIndex::Column(master.column(ends)?);
         Some(Candidate { set: intervals(ends), index, sides: [[1.0; 2], [0.0; 2]], gains: [0.0; 2] })
     };
     edges.into_iter().take(CANDIDATES).filter_map(candidate).collect()
