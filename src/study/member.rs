@@ -4,7 +4,7 @@ use tourbound_check::certificate::{Certificate, verify_point};
 use tourbound_check::proof::{Multipliers, Proof, Separation};
 use tourbound_control::memory::check_memory;
 use tourbound_control::{Goal, Status};
-use tourbound_model::{Graph, Instance, Method, Point, Result, Valued, ensure};
+use tourbound_model::{Graph, Instance, Method, Point, Result, WeightedEdge, ensure};
 use tourbound_sdp::kernels::pairs;
 use tourbound_solver::relax::semidefinite::{Extras, Nearest, cvetkovic, scheme};
 use tourbound_solver::relax::{Potentials, Task};
@@ -52,7 +52,7 @@ pub fn member(point: &Point, options: &Options) -> Result<Membership> {
         Input,
         "a value of the point is beyond ±1000, but edge values lie between 0 and 1"
     );
-    check_memory(scheme::effort(n).bytes(), "membership", "try fewer cities")?;
+    check_memory(scheme::problem_size(n).bytes(), "membership", "try fewer cities")?;
 
     let free = Instance::from_matrix(n, vec![0.0; n * n])?;
     let (graph, cycle, no_cuts) = (Graph::new(&free), (0..n).collect::<Vec<usize>>(), Multipliers::default());
@@ -95,13 +95,13 @@ pub fn member(point: &Point, options: &Options) -> Result<Membership> {
 /// Bounds the relaxation under the normal rounded to integers, and sees whether the point is below.
 fn separate(
     point: &Point,
-    normal: &[Valued],
+    normal: &[WeightedEdge],
     largest: f64,
     options: &Options,
 ) -> Result<Option<(Separation, Certificate)>> {
     let (n, size) = (point.cities(), normal.iter().map(|edge| edge.value.abs()).fold(0.0, f64::max));
     let mut weights = vec![vec![0; n]; n];
-    for &Valued { u, v, value } in normal {
+    for &WeightedEdge { u, v, value } in normal {
         weights[u][v] = (value / size * largest).round() as i32;
         weights[v][u] = weights[u][v];
     }

@@ -14,23 +14,23 @@ use tourbound_model::{Error, Result};
 
 const MEMORY_BYTES: u64 = 1 << 20;
 
-/// It only grows. Its copies are the same shelf, and its file goes with the last of them.
+/// It only grows. Its copies are the same store, and its file goes with the last of them.
 #[derive(Clone, Default)]
-pub struct Shelf(Arc<Mutex<Store>>);
+pub struct NodeStore(Arc<Mutex<Contents>>);
 
 /// Where a value is. The default holds the default value.
 #[derive(Clone, Copy, Default, PartialEq, Eq, Hash)]
-pub struct Slot {
+pub struct Stored {
     start: u64,
     len: usize,
 }
 
-struct Store {
+struct Contents {
     file: SpooledTempFile,
     len: u64,
     /// Of the first write that failed. Nothing is read after that.
     failure: Option<io::Error>,
-    cache: HashMap<Slot, Slot>,
+    cache: HashMap<Stored, Stored>,
 }
 
 /// `/tmp` is often held in memory, and `/var/tmp` is not.
@@ -39,15 +39,15 @@ fn folder() -> PathBuf {
     on_disk.unwrap_or_else(std::env::temp_dir)
 }
 
-impl Default for Store {
+impl Default for Contents {
     fn default() -> Self {
         Self { file: SpooledTempFile::new_in(usize::MAX, folder()), len: 0, failure: None, cache: HashMap::new() }
     }
 }
 
-impl Store {
-    fn write(&mut self, bytes: &[u8]) -> Slot {
-        let slot = Slot { start: self.len, len: bytes.len() };
+impl Contents {
+    fn write(&mut self, bytes: &[u8]) -> Stored {
+        let slot = Stored { start: self.len, len: bytes.len() };
         self.len += bytes.len() as u64;
         if self.len > MEMORY_BYTES && !self.file.is_rolled() {
             // Where no file can be made, a tree can still be checked in memory.
@@ -58,7 +58,7 @@ impl Store {
         slot
     }
 
-    fn read(&mut self, slot: Slot) -> io::Result<Vec<u8>> {
+    fn read(&mut self, slot: Stored) -> io::Result<Vec<u8>> {
         if let Some(cause) = &self.failure {
             return Err(io::Error::new(cause.kind(), cause.to_string()));
         }
@@ -72,19 +72,19 @@ fn unreadable(cause: io::Error) -> Error {
     Error::io(format!("the tree's temporary file in {} (TMPDIR moves it)", folder().display()), cause)
 }
 
-impl Shelf {
-    fn store(&self) -> MutexGuard<'_, Store> {
+impl NodeStore {
+    fn contents(&self) -> MutexGuard<'_, Contents> {
         self.0.lock().unwrap_or_else(PoisonError::into_inner)
     }
 
-    /// A failure shows in `check`, and whenever the shelf is read.
-    pub fn put(&self, value: &impl Serialize) -> Slot {
+    /// A failure shows in `check`, and whenever the store is read.
+    pub fn put(&self, value: &impl Serialize) -> Stored {
         let bytes = rmp_serde::to_vec_named(value).expect("a node is plain data");
-        self.store().write(&bytes)
+        self.contents().write(&bytes)
     }
 
-    pub fn get<T: DeserializeOwned + Default>(&self, slot: Slot) -> Result<T> {
-        let bytes = self.store().read(slot).map_err(unreadable)?;
+    pub fn get<T: DeserializeOwned + Default>(&self, slot: Stored) -> Result<T> {
+        let bytes = self.contents().read(slot).map_err(unreadable)?;
         match bytes.is_empty() {
             true => Ok(T::default()),
             false => rmp_serde::from_slice(&bytes).map_err(|cause| unreadable(io::Error::other(cause))),
@@ -92,63 +92,63 @@ impl Shelf {
     }
 
     pub fn check(&self) -> Result<()> {
-        self.store().read(Slot::default()).map(drop).map_err(unreadable)
+        self.contents().read(Stored::default()).map(drop).map_err(unreadable)
     }
 
-    pub fn list<T>(&self, slots: Vec<Slot>) -> Shelved<T> {
-        Shelved { shelf: self.clone(), slots, kind: PhantomData }
+    pub fn list<T>(&self, slots: Vec<Stored>) -> StoredList<T> {
+        StoredList { store: self.clone(), slots, kind: PhantomData }
     }
 }
 
-/// A list whose members are on a shelf.
+/// A list whose members are in a store.
 #[derive(Clone, Default)]
-pub struct Shelved<T> {
-    pub shelf: Shelf,
-    pub slots: Vec<Slot>,
+pub struct StoredList<T> {
+    pub store: NodeStore,
+    pub slots: Vec<Stored>,
     kind: PhantomData<T>,
 }
 
-impl<T: DeserializeOwned + Default> Shelved<T> {
+impl<T: DeserializeOwned + Default> StoredList<T> {
     pub fn len(&self) -> usize {
         self.slots.len()
     }
 
     pub fn get(&self, position: usize) -> Result<T> {
-        self.shelf.get(self.slots[position])
+        self.store.get(self.slots[position])
     }
 
     pub fn iter(&self) -> impl Iterator<Item = Result<T>> {
         (0..self.len()).map(|position| self.get(position))
     }
 
-    /// Another form of a member, which is made once and then kept on the shelf too.
+    /// Another form of a member, which is made once and then kept on the store too.
     pub fn cached(&self, position: usize, make: impl FnOnce(T) -> io::Result<Vec<u8>>) -> io::Result<Vec<u8>> {
         let slot = self.slots[position];
-        let known = self.shelf.store().cache.get(&slot).copied();
+        let known = self.store.contents().cache.get(&slot).copied();
         if let Some(known) = known {
-            return self.shelf.store().read(known).map_err(|cause| io::Error::other(unreadable(cause)));
+            return self.store.contents().read(known).map_err(|cause| io::Error::other(unreadable(cause)));
         }
         let bytes = make(self.get(position).map_err(io::Error::other)?)?;
-        let mut store = self.shelf.store();
-        let kept = store.write(&bytes);
-        store.cache.insert(slot, kept);
+        let mut contents = self.store.contents();
+        let kept = contents.write(&bytes);
+        contents.cache.insert(slot, kept);
         Ok(bytes)
     }
 }
 
-impl<T: DeserializeOwned + Default + PartialEq> PartialEq for Shelved<T> {
+impl<T: DeserializeOwned + Default + PartialEq> PartialEq for StoredList<T> {
     fn eq(&self, other: &Self) -> bool {
         self.iter().map(Result::ok).eq(other.iter().map(Result::ok))
     }
 }
 
-impl<T> std::fmt::Debug for Shelved<T> {
+impl<T> std::fmt::Debug for StoredList<T> {
     fn fmt(&self, formatter: &mut std::fmt::Formatter) -> std::fmt::Result {
-        write!(formatter, "[{} on a shelf]", self.slots.len())
+        write!(formatter, "[{} in a store]", self.slots.len())
     }
 }
 
-impl<T: Serialize + DeserializeOwned + Default> Serialize for Shelved<T> {
+impl<T: Serialize + DeserializeOwned + Default> Serialize for StoredList<T> {
     fn serialize<S: Serializer>(&self, serializer: S) -> Result<S::Ok, S::Error> {
         let mut list = serializer.serialize_seq(Some(self.len()))?;
         for member in self.iter() {
@@ -158,13 +158,13 @@ impl<T: Serialize + DeserializeOwned + Default> Serialize for Shelved<T> {
     }
 }
 
-impl<'de, T: Serialize + Deserialize<'de> + Default> Deserialize<'de> for Shelved<T> {
+impl<'de, T: Serialize + Deserialize<'de> + Default> Deserialize<'de> for StoredList<T> {
     fn deserialize<D: Deserializer<'de>>(deserializer: D) -> Result<Self, D::Error> {
         deserializer.deserialize_seq(Self::default())
     }
 }
 
-impl<'de, T: Serialize + Deserialize<'de>> Visitor<'de> for Shelved<T> {
+impl<'de, T: Serialize + Deserialize<'de>> Visitor<'de> for StoredList<T> {
     type Value = Self;
 
     fn expecting(&self, formatter: &mut std::fmt::Formatter) -> std::fmt::Result {
@@ -173,7 +173,7 @@ impl<'de, T: Serialize + Deserialize<'de>> Visitor<'de> for Shelved<T> {
 
     fn visit_seq<A: SeqAccess<'de>>(mut self, mut list: A) -> Result<Self, A::Error> {
         while let Some(member) = list.next_element::<T>()? {
-            self.slots.push(self.shelf.put(&member));
+            self.slots.push(self.store.put(&member));
         }
         Ok(self)
     }

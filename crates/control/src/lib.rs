@@ -93,7 +93,9 @@ impl Budget {
     }
 
     pub fn cancel(&self) {
-        self.cancelled.iter().for_each(|flag| flag.store(true, Ordering::Relaxed));
+        if let Some(flag) = &self.cancelled {
+            flag.store(true, Ordering::Relaxed);
+        }
     }
 
     /// The reason to stop now, if there is one.
@@ -125,7 +127,7 @@ pub struct Goal<'a> {
     /// The cost of a feasible point.
     pub ceiling: f64,
     /// A bound at which to stop, converged or not.
-    pub enough: f64,
+    pub cutoff: f64,
     /// Whether to stop as well once it is plain that the bound will not be enough.
     pub gives_up: bool,
     /// Stop after the work that takes about this long. Unlike a deadline, it is reproducible.

@@ -1,29 +1,29 @@
 //! Every instance as one kind of problem: the shortest Hamiltonian cycle of an undirected graph.
 //!
-//! A path gets one more stop, the depot. An asymmetric instance gets two nodes a stop: node `s`
-//! to arrive at and node `stops + s` to leave from, tied by a fixed edge of weight 0.
+//! A path gets one more stop, the depot. An asymmetric instance gets two vertices a stop: vertex `s`
+//! to arrive at and vertex `stops + s` to leave from, tied by a fixed edge of weight 0.
 
 use crate::Instance;
 
-const NO_NODE: usize = usize::MAX;
+const NO_VERTEX: usize = usize::MAX;
 
-/// What a cycle may do with a pair of nodes.
+/// What a cycle may do with a pair of vertices.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub enum Edge {
+pub enum EdgeKind {
     Free,
     Fixed,
     Forbidden,
 }
 
-/// Two nodes, and a number for the edge between them: its weight, its value in a solution, or a rank.
+/// Two vertices, and a number for the edge between them: its weight, its value in a solution, or a rank.
 #[derive(Clone, Copy, Debug, PartialEq)]
-pub struct Valued {
+pub struct WeightedEdge {
     pub u: usize,
     pub v: usize,
     pub value: f64,
 }
 
-impl Valued {
+impl WeightedEdge {
     pub fn new(u: usize, v: usize, value: f64) -> Self {
         Self { u, v, value }
     }
@@ -32,9 +32,9 @@ impl Valued {
 /// The undirected graph whose Hamiltonian cycles are the routes of an instance.
 pub struct Graph<'a> {
     pub instance: &'a Instance,
-    pub nodes: usize,
+    pub vertices: usize,
     stops: usize,
-    /// The other ends of each node's fixed edges.
+    /// The other ends of each vertex's fixed edges.
     partners: Vec<[usize; 2]>,
     /// If set, a missing road is not forbidden but has this weight, so that a search can pass through.
     penalty: Option<f64>,
@@ -44,14 +44,14 @@ impl<'a> Graph<'a> {
     pub fn new(instance: &'a Instance) -> Self {
         let stops = instance.stops();
         let offset = if instance.is_asymmetric() { stops } else { 0 };
-        let mut partners = vec![[NO_NODE; 2]; stops + offset];
+        let mut partners = vec![[NO_VERTEX; 2]; stops + offset];
         let ties = (0..offset).map(|stop| (stop, stop));
         for (from, to) in ties.chain(instance.fixed_legs()) {
             for (u, v) in [(from + offset, to), (to, from + offset)] {
                 partners[u] = [v, partners[u][0]];
             }
         }
-        Self { instance, nodes: stops + offset, stops, partners, penalty: None }
+        Self { instance, vertices: stops + offset, stops, partners, penalty: None }
     }
 
     /// The graph in which a cycle over a missing road is merely longer than any route.
@@ -61,10 +61,10 @@ impl<'a> Graph<'a> {
     }
 
     pub fn is_doubled(&self) -> bool {
-        self.nodes > self.stops
+        self.vertices > self.stops
     }
 
-    /// The weight of a pair of nodes, and 0 for a forbidden pair.
+    /// The weight of a pair of vertices, and 0 for a forbidden pair.
     #[inline]
     pub fn weight(&self, u: usize, v: usize) -> f64 {
         let weight = self.road(u, v);
@@ -78,13 +78,13 @@ impl<'a> Graph<'a> {
     }
 
     #[inline]
-    pub fn edge(&self, u: usize, v: usize) -> Edge {
+    pub fn edge(&self, u: usize, v: usize) -> EdgeKind {
         if self.partners[u].contains(&v) {
-            Edge::Fixed
+            EdgeKind::Fixed
         } else if self.is_doubled() && (u < self.stops) == (v < self.stops) || self.is_missing(u, v) {
-            Edge::Forbidden
+            EdgeKind::Forbidden
         } else {
-            Edge::Free
+            EdgeKind::Free
         }
     }
 
@@ -93,10 +93,10 @@ impl<'a> Graph<'a> {
         self.instance.has_missing_roads() && self.penalty.is_none() && self.road(u, v) == f64::INFINITY
     }
 
-    /// For a sparse instance, the other ends of each node's edges.
+    /// For a sparse instance, the other ends of each vertex's edges.
     pub fn adjacency(&self) -> Option<Vec<Vec<u32>>> {
-        let (cities, offset) = (self.instance.cities(), self.nodes - self.stops);
-        let mut lists = self.instance.is_sparse().then(|| vec![Vec::new(); self.nodes])?;
+        let (cities, offset) = (self.instance.cities(), self.vertices - self.stops);
+        let mut lists = self.instance.is_sparse().then(|| vec![Vec::new(); self.vertices])?;
         let roads = (0..cities).flat_map(|from| self.instance.roads_from(from).map(move |(to, _)| (from, to)));
         let depot =
             (cities..self.stops).flat_map(|depot| (0..cities).flat_map(move |city| [(depot, city), (city, depot)]));
@@ -109,20 +109,20 @@ impl<'a> Graph<'a> {
         Some(lists)
     }
 
-    /// The nodes that `u` is joined to by fixed edges.
+    /// The vertices that `u` is joined to by fixed edges.
     pub fn partners(&self, u: usize) -> impl Iterator<Item = usize> + use<> {
-        self.partners[u].into_iter().filter(|&v| v != NO_NODE)
+        self.partners[u].into_iter().filter(|&v| v != NO_VERTEX)
     }
 
-    /// The city at a node, unless it is the depot.
-    pub fn city(&self, node: usize) -> Option<usize> {
-        Some(node % self.stops).filter(|&stop| stop < self.instance.cities())
+    /// The city at a vertex, unless it is the depot.
+    pub fn city(&self, vertex: usize) -> Option<usize> {
+        Some(vertex % self.stops).filter(|&stop| stop < self.instance.cities())
     }
 
     /// The cycle of a route.
     pub fn cycle(&self, tour: &[usize]) -> Vec<usize> {
         let stops = tour.iter().copied().chain(self.instance.cities()..self.stops);
-        stops.flat_map(|stop| (stop..self.nodes).step_by(self.stops)).collect()
+        stops.flat_map(|stop| (stop..self.vertices).step_by(self.stops)).collect()
     }
 
     /// The route of a cycle: from the first city, or from the start of the path.
@@ -130,9 +130,9 @@ impl<'a> Graph<'a> {
         let path = self.instance.path();
         let first = if path.is_some() { self.instance.cities() } else { 0 };
         let mut cycle = cycle.to_vec();
-        let at = cycle.iter().position(|&node| node == first).unwrap_or(0);
+        let at = cycle.iter().position(|&vertex| vertex == first).unwrap_or(0);
         cycle.rotate_left(at);
-        let (second, last) = (cycle[1 % self.nodes], cycle[self.nodes - 1]);
+        let (second, last) = (cycle[1 % self.vertices], cycle[self.vertices - 1]);
         let backwards = match path.map(|ends| (ends.start, ends.end)) {
             _ if self.is_doubled() => second != first + self.stops,
             Some((Some(start), _)) => second != start,
@@ -142,7 +142,7 @@ impl<'a> Graph<'a> {
         if backwards {
             cycle[1..].reverse();
         }
-        cycle.retain(|&node| node < self.instance.cities());
+        cycle.retain(|&vertex| vertex < self.instance.cities());
         cycle
     }
 

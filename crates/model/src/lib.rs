@@ -23,7 +23,7 @@ mod tsp;
 
 pub use boxes::BoxTree;
 pub use error::{Error, Result};
-pub use graph::{Edge, Graph, Valued};
+pub use graph::{EdgeKind, Graph, WeightedEdge};
 pub use method::Method;
 pub use metric::Metric;
 pub use numbers::{MAX_CITIES, MAX_MAGNITUDE, check_matrix_size, check_permutation};

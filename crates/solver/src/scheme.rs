@@ -69,7 +69,9 @@ impl CycleScheme {
     pub fn lift(self, tour: &[usize]) -> Result<Vec<Matrix>> {
         check_permutation(tour, self.n, |city| format!("city {}", city + 1))?;
         let mut position = vec![0; self.n];
-        tour.iter().enumerate().for_each(|(at, &city)| position[city] = at);
+        for (at, &city) in tour.iter().enumerate() {
+            position[city] = at;
+        }
         let at_distance = |k: usize| self.matrix(|u, v| f64::from(self.distance(position[u], position[v]) == k));
         Ok((1..=self.diameter()).map(at_distance).collect())
     }

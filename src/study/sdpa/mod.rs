@@ -5,7 +5,7 @@
 mod model;
 
 use model::{Affine, Model};
-use tourbound_model::{Edge, Graph, Instance, Method, Qap, Result, bad_input, ensure};
+use tourbound_model::{EdgeKind, Graph, Instance, Method, Qap, Result, bad_input, ensure};
 use tourbound_sdp::kernels::{pair_index, pairs};
 
 use crate::scheme::CycleScheme;
@@ -27,7 +27,7 @@ fn check_size(method: Method, size: usize, limit: usize) -> Result<()> {
 /// The scheme, Cvetković or QAP relaxation of an instance.
 pub fn export_sdpa(instance: &Instance, method: Method) -> Result<String> {
     let graph = &Graph::new(instance);
-    let n = graph.nodes;
+    let n = graph.vertices;
     let model = match method {
         Method::Scheme => check_size(method, n, MAX_SCHEME_NODES).and_then(|()| scheme(graph))?,
         Method::Cvetkovic => check_size(method, n, MAX_CVETKOVIC_NODES).and_then(|()| cvetkovic(graph))?,
@@ -35,7 +35,7 @@ pub fn export_sdpa(instance: &Instance, method: Method) -> Result<String> {
             check_size(method, n, MAX_QAP_SIZE)?;
             let cycle = CycleScheme::new(n)?;
             assignment(n, |u, a, v, b| match (graph.edge(u, v), cycle.distance(a, b)) {
-                (Edge::Fixed, 2..) | (Edge::Forbidden, 1) if u != v => None,
+                (EdgeKind::Fixed, 2..) | (EdgeKind::Forbidden, 1) if u != v => None,
                 (_, steps) => Some(if steps == 1 { graph.weight(u, v) } else { 0.0 }),
             })
         }
@@ -53,18 +53,18 @@ pub fn export_qap_sdpa(qap: &Qap) -> Result<String> {
     Ok(assignment(n, cost).write("qap relaxation"))
 }
 
-/// Edge values with their costs, their fixings, and a degree of 2.
+/// EdgeKind values with their costs, their fixings, and a degree of 2.
 fn edge_values(model: &mut Model, graph: &Graph) -> Vec<Affine> {
-    let values = pairs(graph.nodes).map(|(u, v)| {
+    let values = pairs(graph.vertices).map(|(u, v)| {
         let value = model.variable(graph.weight(u, v));
         match graph.edge(u, v) {
-            Edge::Free => {}
-            fixing => model.equate([&value], f64::from(fixing == Edge::Fixed)),
+            EdgeKind::Free => {}
+            fixing => model.equate([&value], f64::from(fixing == EdgeKind::Fixed)),
         }
         value
     });
     let values: Vec<Affine> = values.collect();
-    regular(model, graph.nodes, &values, 2.0);
+    regular(model, graph.vertices, &values, 2.0);
     values
 }
 
@@ -74,7 +74,7 @@ fn regular(model: &mut Model, n: usize, values: &[Affine], degree: f64) {
 
 /// F_i e = 0 is the regularity of each X^(k), and then F_i is semidefinite if a principal minor is.
 fn scheme(graph: &Graph) -> Result<Model> {
-    let (n, mut model) = (graph.nodes, Model::default());
+    let (n, mut model) = (graph.vertices, Model::default());
     let (scheme, mut matrices) = (CycleScheme::new(n)?, vec![edge_values(&mut model, graph)]);
     for k in 2..=scheme.diameter() {
         matrices.push(pairs(n).map(|_| model.variable(0.0)).collect());
@@ -90,7 +90,7 @@ fn scheme(graph: &Graph) -> Result<Model> {
 }
 
 fn cvetkovic(graph: &Graph) -> Result<Model> {
-    let (n, mut model) = (graph.nodes, Model::default());
+    let (n, mut model) = (graph.vertices, Model::default());
     let (values, h, one) =
         (edge_values(&mut model, graph), 2.0 - 2.0 * CycleScheme::new(n)?.cosine(1, 1), Affine::constant(1.0));
     values.iter().for_each(|value| model.nonnegative(Affine::sum([(1.0, &one), (-1.0, value)])));

@@ -54,7 +54,9 @@ mod tests {
         let digits: String = (0..200_000u64).map(|at| (at * at % 9973).to_string()).collect();
         let (texts, mut packed, mut unpacked) = (["{", "", &digits, ",", &digits], Vec::new(), String::new());
         let mut joiner = Joiner::new(&mut packed).unwrap();
-        texts.iter().for_each(|text| joiner.add(&piece(text.as_bytes()).unwrap()).unwrap());
+        for text in texts.iter() {
+            joiner.add(&piece(text.as_bytes()).unwrap()).unwrap();
+        }
         joiner.finish().unwrap();
         flate2::read::GzDecoder::new(&packed[..]).read_to_string(&mut unpacked).unwrap();
         assert!(unpacked == texts.concat() && packed.len() < unpacked.len());

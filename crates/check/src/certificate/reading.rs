@@ -11,7 +11,7 @@ use tourbound_model::{Error, Method, PathEnds, Result, ensure};
 
 use super::{Certificate, FORMAT};
 use crate::json::rows;
-use crate::proof::{AssignmentTree, Multipliers, Proof, Tree};
+use crate::proof::{AssignmentTree, Multipliers, Proof, TourTree};
 
 const LATEST_VERSION: u32 = 2;
 /// Gzip data may expand to this much, and to this many times its size on top. Digits pack by about 3.
@@ -34,7 +34,7 @@ pub(super) struct Document {
     weights: Vec<Vec<i32>>,
     multipliers: Option<Multipliers>,
     tour: Option<Vec<usize>>,
-    tree: Option<Tree>,
+    tree: Option<TourTree>,
     assignment: Option<Vec<usize>>,
     assignment_tree: Option<AssignmentTree>,
 }

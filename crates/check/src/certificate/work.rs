@@ -4,18 +4,18 @@
 
 use tourbound_model::{Result, ensure};
 
-use crate::proof::{Factor, Inequality, Intervals, Multipliers, Proof, Tree, atoms};
+use crate::proof::{Factor, Inequality, Intervals, Multipliers, Proof, TourTree, atoms};
 
 const FREE_STEPS: f64 = 5e8;
 
-struct Work {
+struct CheckingWork {
     steps: f64,
     allowed: f64,
 }
 
 /// Refuses a proof that takes over `factor` times the work that its content allows.
 pub(super) fn check(proof: &Proof, factor: f64) -> Result<()> {
-    let mut work = Work { steps: 0.0, allowed: FREE_STEPS };
+    let mut work = CheckingWork { steps: 0.0, allowed: FREE_STEPS };
     match proof {
         Proof::Tours(multipliers) | Proof::Assignments(multipliers) | Proof::Point { multipliers, .. } => {
             work.add_multipliers(multipliers);
@@ -23,7 +23,9 @@ pub(super) fn check(proof: &Proof, factor: f64) -> Result<()> {
         Proof::TourTree { tree, .. } => work.add_tree(tree)?,
         Proof::AssignmentTree { tree, .. } => {
             for node in tree.nodes.iter() {
-                node?.multipliers.iter().for_each(|multipliers| work.add_multipliers(multipliers));
+                for multipliers in node?.multipliers.iter() {
+                    work.add_multipliers(multipliers);
+                }
             }
         }
     }
@@ -38,7 +40,7 @@ pub(super) fn check(proof: &Proof, factor: f64) -> Result<()> {
     Ok(())
 }
 
-impl Work {
+impl CheckingWork {
     fn add(&mut self, steps: usize, times: usize, allowed: usize) {
         (self.steps, self.allowed) = (self.steps + steps as f64 * times as f64, self.allowed + allowed as f64);
     }
@@ -58,7 +60,9 @@ impl Work {
         Multipliers { potentials, cuts, blocks, connectivity, trees, lift, .. }: &Multipliers,
     ) {
         let n = potentials.len();
-        cuts.iter().for_each(|cut| self.add_set(&cut.intervals));
+        for cut in cuts.iter() {
+            self.add_set(&cut.intervals);
+        }
         for block in blocks {
             self.add(n * n / 2, n / 2, 100_000 * block.offsets.iter().filter(|&&offset| offset != 0).count());
         }
@@ -67,18 +71,22 @@ impl Work {
             .map(|block| &block.factor)
             .chain([connectivity, trees])
             .chain(lift.iter().map(|lift| &lift.factor));
-        factors.for_each(|factor| self.add_factor(factor));
+        for factor in factors {
+            self.add_factor(factor);
+        }
         if let Some(lift) = lift {
             let content = lift.items.iter().chain(&lift.places).flatten().filter(|&&entry| entry != 0).count();
             self.add(10 * lift.factor.len(), lift.factor.len(), 100_000 * content);
         }
     }
 
-    fn add_tree(&mut self, tree: &Tree) -> Result<()> {
+    fn add_tree(&mut self, tree: &TourTree) -> Result<()> {
         let (empty, mut uses) = (Vec::new(), vec![1; tree.inequalities.len()]);
         for node in tree.nodes.iter() {
             for &(cut, _) in node?.duals.iter().flat_map(|dual| &dual.cuts) {
-                uses.get_mut(cut as usize).into_iter().for_each(|count| *count += 1);
+                if let Some(count) = uses.get_mut(cut as usize) {
+                    *count += 1;
+                }
             }
         }
         for (inequality, uses) in tree.inequalities.iter().zip(uses) {
@@ -86,7 +94,9 @@ impl Work {
                 inequality.map(|&set| tree.sets.get(set as usize).unwrap_or(&empty)),
                 Self { steps: 0.0, allowed: 0.0 },
             );
-            inequality.terms().for_each(|(_, set)| once.add_set(set));
+            for (_, set) in inequality.terms() {
+                once.add_set(set);
+            }
             self.add(once.steps as usize, uses, (once.allowed as usize).saturating_mul(uses));
             if let Inequality::Small { terms, .. } = &inequality {
                 let count = atoms(terms, tree.order.len()).map_or(0, |atoms| atoms.len());

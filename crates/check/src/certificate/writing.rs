@@ -11,7 +11,7 @@ use tourbound_model::{Result, files};
 use super::gzip::{self, Joiner};
 use super::{Certificate, FORMAT};
 use crate::proof::Proof;
-use crate::store::Shelved;
+use crate::store::StoredList;
 
 /// What follows the last node of a tree.
 const TAIL: &str = "]}}\n";
@@ -85,7 +85,7 @@ impl Certificate {
 }
 
 /// `empty` is the certificate without its nodes. A node is packed once, and later checkpoints only copy it.
-fn write_tree<N>(empty: &str, nodes: &Shelved<N>, out: &mut Joiner<impl Write>) -> io::Result<()>
+fn write_tree<N>(empty: &str, nodes: &StoredList<N>, out: &mut Joiner<impl Write>) -> io::Result<()>
 where
     N: Serialize + DeserializeOwned + Default,
 {

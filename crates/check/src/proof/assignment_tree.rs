@@ -8,8 +8,8 @@ use tourbound_model::{Placed, Qap, Result, check_permutation, ensure};
 use super::assignment::{Rest, divisor};
 use super::multipliers::Multipliers;
 use super::region::Target;
-use super::walk::{Step, Visit, least_bound};
-use crate::store::Shelved;
+use super::walk::{CheckedNode, Visit, least_bound};
+use crate::store::StoredList;
 
 /// The test of the divisor takes the fourth power of the size.
 pub const MAX_TREE_ITEMS: usize = 64;
@@ -21,7 +21,7 @@ pub struct AssignmentTree {
     #[serde(default, skip_serializing_if = "Option::is_none")]
     pub divisor: Option<u64>,
     /// Depth first.
-    pub nodes: Shelved<AssignmentNode>,
+    pub nodes: StoredList<AssignmentNode>,
 }
 
 #[derive(Clone, Debug, Default, PartialEq, Serialize, Deserialize)]
@@ -31,7 +31,7 @@ pub struct AssignmentNode {
     #[serde(default, skip_serializing_if = "Option::is_none")]
     pub multipliers: Option<Multipliers>,
     #[serde(default, skip_serializing_if = "Option::is_none")]
-    pub split: Option<Line>,
+    pub split: Option<SplitOn>,
     /// Takes this node's assignments to those of an earlier sibling.
     #[serde(default, skip_serializing_if = "Option::is_none")]
     pub like: Option<Symmetry>,
@@ -40,7 +40,7 @@ pub struct AssignmentNode {
 /// An item, which has to be at some place, or a place, which has to hold some item.
 #[derive(Clone, Copy, Debug, PartialEq, Serialize, Deserialize)]
 #[serde(rename_all = "lowercase")]
-pub enum Line {
+pub enum SplitOn {
     Item(usize),
     Place(usize),
 }
@@ -61,7 +61,7 @@ pub struct Case {
     elders: Vec<Placed>,
 }
 
-impl Line {
+impl SplitOn {
     /// Each way to fill it, in ascending order, or none if it is not free.
     pub fn choices(self, qap: &Qap, fixed: &[Placed]) -> Vec<Placed> {
         let [items, places] = qap.free(fixed);
@@ -117,7 +117,7 @@ impl AssignmentTree {
         least_bound(&self.nodes, target, |node, case| self.step(node, case, qap, target), visit)
     }
 
-    fn step(&self, node: &AssignmentNode, case: &Case, qap: &Qap, target: &Target) -> Result<Step<Case>> {
+    fn step(&self, node: &AssignmentNode, case: &Case, qap: &Qap, target: &Target) -> Result<CheckedNode<Case>> {
         let own = |multipliers| proved_of_case(qap, &case.fixed, multipliers, self.divisor, target);
         let mut proved = node.multipliers.as_ref().map(own).transpose()?;
         if let Some(symmetry) = &node.like {
@@ -129,6 +129,6 @@ impl AssignmentTree {
         ensure!(node.split.is_none() || !choices.is_empty(), Rejected, "it splits on what is not free");
         let child =
             |at: usize| Case { fixed: [&case.fixed, &choices[at..=at]].concat(), elders: choices[..at].to_vec() };
-        Ok(Step { proved, children: (0..choices.len()).map(child).collect() })
+        Ok(CheckedNode { proved, children: (0..choices.len()).map(child).collect() })
     }
 }

@@ -1,24 +1,24 @@
 //! The bounds on Hamiltonian cycles that multipliers give, in units of their grid.
 
 use dashu_int::UBig;
-use tourbound_model::{BoxTree, Edge, Graph, Result, ensure};
+use tourbound_model::{BoxTree, EdgeKind, Graph, Result, ensure};
 
 use super::gram::Gram;
 use super::grid::{Grid, add};
 use super::inequality::check_set;
 use super::multipliers::{Block, Lift, Multipliers};
-use super::pairs::{ANY_COST, Arena, Prices};
+use super::pairs::{ANY_COST, OrderedGraph, Prices};
 use super::region::Region;
 use super::{assignment, cosine};
 
-const MAX_DENSE_NODES: usize = 1 << 10;
+const MAX_DENSE_VERTICES: usize = 1 << 10;
 
 /// The least that an edge adds to a tour: `used` if the tour takes it, else `unused`.
-fn cheaper(edge: Edge, used: i128, unused: i128) -> i128 {
+fn cheaper(edge: EdgeKind, used: i128, unused: i128) -> i128 {
     match edge {
-        Edge::Free => used.min(unused),
-        Edge::Fixed => used,
-        Edge::Forbidden => unused,
+        EdgeKind::Free => used.min(unused),
+        EdgeKind::Fixed => used,
+        EdgeKind::Forbidden => unused,
     }
 }
 
@@ -27,17 +27,17 @@ fn linear_part<'a>(
     graph: &'a Graph,
     boxes: &'a BoxTree,
     multipliers: &'a Multipliers,
-) -> Result<(Arena<'a>, Prices<'a>)> {
+) -> Result<(OrderedGraph<'a>, Prices<'a>)> {
     let Multipliers { shift, potentials, order, cuts, .. } = multipliers;
     let unused = order.is_empty() && cuts.is_empty();
-    let order = if unused { boxes.nodes().collect() } else { order.iter().map(|&node| node as usize).collect() };
+    let order = if unused { boxes.vertices().collect() } else { order.iter().map(|&vertex| vertex as usize).collect() };
     let mut prices = Prices::new(Grid::new(*shift)?, potentials);
     for (index, cut) in cuts.iter().enumerate() {
         ensure!(cut.multiplier >= 0, Rejected, "cut {index} has a negative multiplier");
-        check_set(&cut.intervals, graph.nodes).map_err(|error| error.at(format!("cut {index}")))?;
+        check_set(&cut.intervals, graph.vertices).map_err(|error| error.at(format!("cut {index}")))?;
         prices.add(cut.multiplier, [(1, &cut.intervals)], 2)?;
     }
-    Ok((Arena::new(graph, boxes, order)?, prices))
+    Ok((OrderedGraph::new(graph, boxes, order)?, prices))
 }
 
 /// Held-Karp: 2Σπ + 2Σμ + Σ min(0, r_uv). Reports the fixed edges and those with r under `limit`.
@@ -48,27 +48,31 @@ pub fn sparse_bound(
     limit: i128,
     mut report: impl FnMut(usize, usize, i128),
 ) -> Result<i128> {
-    let (arena, prices) = linear_part(graph, boxes, multipliers)?;
-    let node = |at: u32| arena.order[at as usize];
+    let (ordered, prices) = linear_part(graph, boxes, multipliers)?;
+    let vertex = |at: u32| ordered.order[at as usize];
     Region::default()
-        .bound(&arena, &prices, limit, |link, reduced| report(node(link.ends[0]), node(link.ends[1]), reduced))
+        .bound(&ordered, &prices, limit, |edge, reduced| report(vertex(edge.ends[0]), vertex(edge.ends[1]), reduced))
 }
 
 /// The reduced costs of all pairs, for the semidefinite bounds.
-pub(super) struct Dense<'a> {
+pub(super) struct AllPairs<'a> {
     graph: &'a Graph<'a>,
     constant: i128,
     reduced: Vec<Vec<i128>>,
 }
 
-impl<'a> Dense<'a> {
+impl<'a> AllPairs<'a> {
     pub fn new(graph: &'a Graph<'a>, multipliers: &Multipliers) -> Result<Self> {
-        let n = graph.nodes;
-        ensure!(n <= MAX_DENSE_NODES, Rejected, "a semidefinite certificate is limited to {MAX_DENSE_NODES} nodes");
+        let n = graph.vertices;
+        ensure!(
+            n <= MAX_DENSE_VERTICES,
+            Rejected,
+            "a semidefinite certificate is limited to {MAX_DENSE_VERTICES} nodes"
+        );
         let (boxes, mut reduced) = (BoxTree::new(graph), vec![vec![0; n]; n]);
-        let (arena, prices) = linear_part(graph, &boxes, multipliers)?;
-        Region::default().bound(&arena, &prices, ANY_COST, |link, cost| {
-            let [u, v] = link.ends.map(|at| arena.order[at as usize]);
+        let (ordered, prices) = linear_part(graph, &boxes, multipliers)?;
+        Region::default().bound(&ordered, &prices, ANY_COST, |edge, cost| {
+            let [u, v] = edge.ends.map(|at| ordered.order[at as usize]);
             (reduced[u][v], reduced[v][u]) = (cost, cost);
         })?;
         Ok(Self { graph, constant: prices.constant, reduced })
@@ -77,7 +81,7 @@ impl<'a> Dense<'a> {
     /// The constant, plus for each pair the cheaper of what `charges` adds when a tour uses it and
     /// when it does not.
     fn sum_over_pairs(&self, mut charges: impl FnMut(usize, usize) -> (i128, i128)) -> Result<i128> {
-        let mut pairs = (0..self.graph.nodes).flat_map(|v| (0..v).map(move |u| (u, v)));
+        let mut pairs = (0..self.graph.vertices).flat_map(|v| (0..v).map(move |u| (u, v)));
         pairs.try_fold(self.constant, |total, (u, v)| {
             let (used, unused) = charges(u, v);
             add(total, cheaper(self.graph.edge(u, v), self.reduced[u][v] + used, unused))
@@ -86,7 +90,7 @@ impl<'a> Dense<'a> {
 
     /// Scheme and combined: - Σ tr Z_i, and - 2 Σ cos(2πik/n) Z_i,uv for a pair k steps apart.
     pub fn scheme_bound(&self, blocks: &[Block]) -> Result<i128> {
-        let n = self.graph.nodes;
+        let n = self.graph.vertices;
         ensure!(blocks.len() <= n / 2, Rejected, "it has {} blocks for {n} nodes", blocks.len());
         let mut grams = Vec::new();
         for Block { frequency, factor, offsets } in blocks {
@@ -127,7 +131,7 @@ impl<'a> Dense<'a> {
     /// Cvetković: ⟨Z, 2I - X + h(J - I)⟩ ≥ 0, and the tree cut tr(M L') ≥ (n-1) (n det M)^(1/(n-1)).
     pub fn laplacian_bound(&self, multipliers: &Multipliers) -> Result<i128> {
         let Multipliers { connectivity, trees, .. } = multipliers;
-        let n = self.graph.nodes;
+        let n = self.graph.vertices;
         let z = Gram::new(connectivity, n, "the connectivity factor")?;
         let m = (!trees.is_empty()).then(|| Gram::new(trees, n - 1, "the tree factor")).transpose()?;
 
@@ -150,13 +154,13 @@ impl<'a> Dense<'a> {
         add(pairs, spread - 2 * z.trace() - 2 * m.trace() + (n as i128 - 1) * mean)
     }
 
-    /// The tour as an assignment of nodes to positions; if `anchored`, node 0 has its position already.
+    /// The tour as an assignment of vertices to positions; if `anchored`, vertex 0 has its position already.
     pub fn lifted_bound(&self, lift: &Lift, anchored: bool) -> Result<i128> {
-        let (n, first) = (self.graph.nodes, usize::from(anchored));
+        let (n, first) = (self.graph.vertices, usize::from(anchored));
         let cost = |u: usize, a: usize, v: usize, b: usize| {
             let adjacent = a.abs_diff(b) == 1 || a.abs_diff(b) == n - 1;
             match (self.graph.edge(u, v), adjacent) {
-                (Edge::Fixed, false) | (Edge::Forbidden, true) => None,
+                (EdgeKind::Fixed, false) | (EdgeKind::Forbidden, true) => None,
                 (_, true) => Some(self.reduced[u][v]),
                 (_, false) => Some(0),
             }

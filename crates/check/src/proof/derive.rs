@@ -7,11 +7,11 @@ use tourbound_model::{BoxTree, Error, Graph, Instance, Method, Point, Qap, Resul
 use super::assignment::Rest;
 use super::assignment_tree::{AssignmentTree, Case};
 use super::bound::Bound;
-use super::cycle::{Dense, sparse_bound};
+use super::cycle::{AllPairs, sparse_bound};
 use super::grid::Grid;
 use super::multipliers::Multipliers;
 use super::region::{Region, Target};
-use super::tree::Tree;
+use super::tree::TourTree;
 use super::walk::Visit;
 
 /// A proof that a point is outside a relaxation.
@@ -42,7 +42,7 @@ pub enum Proof {
     /// The best tour known, if there is one, and the tree that bounds the others.
     TourTree {
         tour: Option<Vec<usize>>,
-        tree: Tree,
+        tree: TourTree,
     },
     /// The best assignment known, and the tree that bounds the others.
     AssignmentTree {
@@ -59,7 +59,7 @@ pub fn derive(instance: &Instance, method: Method, proof: &Proof, visit: impl Fn
         _ => return Err(Error::Rejected("it does not bound tours".to_owned())),
     };
     let (graph, target) = (Graph::new(instance), target(instance, tour)?);
-    let bound = if graph.nodes < 3 { only_route(&graph) } else { tree.bound(&graph, &target, visit)? };
+    let bound = if graph.vertices < 3 { only_route(&graph) } else { tree.bound(&graph, &target, visit)? };
     Ok(for_tours(instance, Method::BranchAndCut, bound))
 }
 
@@ -106,10 +106,10 @@ pub fn derive_for_tours(instance: &Instance, method: Method, multipliers: &Multi
     };
     multipliers.check_parts(method, allowed)?;
     let (graph, grid) = (Graph::new(instance), Grid::new(multipliers.shift)?);
-    if graph.nodes < 3 {
+    if graph.vertices < 3 {
         return Ok(for_tours(instance, method, only_route(&graph)));
     }
-    let dense = || Dense::new(&graph, multipliers);
+    let dense = || AllPairs::new(&graph, multipliers);
     let units = if let Some(lift) = &multipliers.lift {
         dense()?.lifted_bound(lift, method == Method::Anchored)?
     } else if !multipliers.blocks.is_empty() {
@@ -122,9 +122,9 @@ pub fn derive_for_tours(instance: &Instance, method: Method, multipliers: &Multi
     Ok(Bound { has_tree_cut: !multipliers.trees.is_empty(), ..for_tours(instance, method, grid.value(units)) })
 }
 
-/// With fewer than three nodes there is one route, and it is no cycle.
+/// With fewer than three vertices there is one route, and it is no cycle.
 fn only_route(graph: &Graph) -> Exact {
-    let route = graph.tour(&Vec::from_iter(0..graph.nodes));
+    let route = graph.tour(&Vec::from_iter(0..graph.vertices));
     graph.instance.exact_length(&route).unwrap_or_else(|_| ceiling(graph.instance))
 }
 

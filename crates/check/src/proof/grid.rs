@@ -2,7 +2,7 @@
 //!
 //! Why nothing overflows: multipliers have 64 bits and factors 32, a weight on the grid is within
 //! ±2^96, at most 2^24 sets are added up, each with a coefficient of 16 bits, and a dense certificate has
-//! at most 2^10 nodes. So the term of one pair is under 2^106, or 2^124 while scaled by the cosines. The
+//! at most 2^10 vertices. So the term of one pair is under 2^106, or 2^124 while scaled by the cosines. The
 //! terms are added by [`add`].
 
 use dashu_int::IBig;

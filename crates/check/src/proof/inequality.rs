@@ -8,7 +8,7 @@ const MAX_HANDLES: usize = 64;
 const MAX_ATOMS: usize = 20;
 const MAX_SMALL_TERMS: usize = 1024;
 
-/// A set of nodes: ascending half-open intervals of positions in an order of the nodes.
+/// A set of vertices: ascending half-open intervals of positions in an order of the vertices.
 pub type Intervals = Vec<[u32; 2]>;
 
 /// An inequality, with its reason. In a certificate, `S` is the number of a set.
@@ -89,27 +89,27 @@ impl<S> Inequality<S> {
 
 impl Inequality<&Intervals> {
     /// Tests the reason. Each set must have passed [`check_set`].
-    pub fn check(&self, nodes: usize) -> Result<()> {
+    pub fn check(&self, vertices: usize) -> Result<()> {
         match self {
             Self::Subtour(_) => Ok(()),
             Self::Comb { handle, teeth } => {
                 check_star(&[handle], &teeth.iter().map(|&tooth| (1, tooth)).collect::<Vec<_>>())
             }
             Self::Star { handles, teeth } => check_star(handles, teeth),
-            Self::Parity { dominoes, .. } => check_dominoes(dominoes, nodes),
-            Self::Small { terms, bound } => check_small(terms, *bound, nodes),
+            Self::Parity { dominoes, .. } => check_dominoes(dominoes, vertices),
+            Self::Small { terms, bound } => check_small(terms, *bound, vertices),
         }
     }
 }
 
 /// A set is well formed, and neither empty nor everything, so that every tour leaves it.
-pub(super) fn check_set(set: &Intervals, nodes: usize) -> Result<()> {
+pub(super) fn check_set(set: &Intervals, vertices: usize) -> Result<()> {
     let mut covered = 0;
     for &[start, end] in set {
-        ensure!(covered <= start && start < end && end as usize <= nodes, Rejected, "it has a bad interval");
+        ensure!(covered <= start && start < end && end as usize <= vertices, Rejected, "it has a bad interval");
         covered = end;
     }
-    ensure!((1..nodes).contains(&size(set)), Rejected, "it is empty or holds every node");
+    ensure!((1..vertices).contains(&size(set)), Rejected, "it is empty or holds every node");
     Ok(())
 }
 
@@ -128,16 +128,16 @@ fn are_disjoint(sets: &[&Intervals]) -> bool {
     all.windows(2).all(|pair| pair[0][1] <= pair[1][0])
 }
 
-fn check_dominoes(dominoes: &[[&Intervals; 2]], nodes: usize) -> Result<()> {
+fn check_dominoes(dominoes: &[[&Intervals; 2]], vertices: usize) -> Result<()> {
     ensure!(dominoes.len() % 2 == 1, Rejected, "it needs an odd number of dominoes");
     for halves in dominoes {
         ensure!(are_disjoint(halves), Rejected, "the halves of a domino overlap");
-        ensure!(size(halves[0]) + size(halves[1]) < nodes, Rejected, "a domino holds every node");
+        ensure!(size(halves[0]) + size(halves[1]) < vertices, Rejected, "a domino holds every node");
     }
     Ok(())
 }
 
-/// The number of nodes that two sets share.
+/// The number of vertices that two sets share.
 pub fn overlap(set: &Intervals, other: &Intervals) -> usize {
     let shared = |&[start, end]: &[u32; 2]| -> usize {
         let from = &other[other.partition_point(|interval| interval[1] <= start)..];
@@ -166,15 +166,15 @@ fn check_star(handles: &[&Intervals], teeth: &[(i16, &Intervals)]) -> Result<()>
     Ok(())
 }
 
-/// The classes of nodes that lie in the same sets: for each, which sets those are.
-pub fn atoms(terms: &[(i16, &Intervals)], nodes: usize) -> Result<Vec<Vec<bool>>> {
+/// The classes of vertices that lie in the same sets: for each, which sets those are.
+pub fn atoms(terms: &[(i16, &Intervals)], vertices: usize) -> Result<Vec<Vec<bool>>> {
     ensure!(terms.len() <= MAX_SMALL_TERMS, Rejected, "it has more than {MAX_SMALL_TERMS} terms");
     // An atom is known by the sets that hold it, which change only at the end of an interval.
     let mut ends: Vec<u32> = terms.iter().flat_map(|term| term.1.as_flattened()).copied().chain([0]).collect();
     ends.sort_unstable();
     ends.dedup();
     let mut atoms = Vec::<Vec<bool>>::new();
-    for position in ends.into_iter().filter(|&position| (position as usize) < nodes) {
+    for position in ends.into_iter().filter(|&position| (position as usize) < vertices) {
         let atom = terms.iter().map(|term| contains(term.1, position)).collect();
         if !atoms.contains(&atom) {
             atoms.push(atom);
@@ -184,8 +184,8 @@ pub fn atoms(terms: &[(i16, &Intervals)], nodes: usize) -> Result<Vec<Vec<bool>>
     Ok(atoms)
 }
 
-fn check_small(terms: &[(i16, &Intervals)], bound: i32, nodes: usize) -> Result<()> {
-    let atoms = atoms(terms, nodes)?;
+fn check_small(terms: &[(i16, &Intervals)], bound: i32, vertices: usize) -> Result<()> {
+    let atoms = atoms(terms, vertices)?;
     let between =
         |p: &[bool], q: &[bool]| (0..terms.len()).filter(|&k| p[k] != q[k]).map(|k| i32::from(terms[k].0)).sum();
     let mut costs: Vec<Vec<i32>> = atoms.iter().map(|p| atoms.iter().map(|q| between(p, q)).collect()).collect();

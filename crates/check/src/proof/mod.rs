@@ -20,7 +20,7 @@ mod tree;
 mod walk;
 
 pub use assignment::divisor;
-pub use assignment_tree::{AssignmentNode, AssignmentTree, Case, Line, MAX_TREE_ITEMS, Symmetry, proved_of_case};
+pub use assignment_tree::{AssignmentNode, AssignmentTree, Case, MAX_TREE_ITEMS, SplitOn, Symmetry, proved_of_case};
 pub use bound::{Bound, Verdict};
 pub use cycle::sparse_bound;
 pub use derive::{
@@ -29,8 +29,8 @@ pub use derive::{
 };
 pub use grid::{Grid, MAX_SHIFT};
 pub use inequality::{Inequality, Intervals, atoms, contains, overlap, size};
-pub use multipliers::{Block, Cut, Factor, Lift, Multipliers};
-pub use pairs::{Arena, Link};
+pub use multipliers::{Block, Factor, Lift, Multipliers, WeightedSubtour};
+pub use pairs::{Edge, OrderedGraph};
 pub use region::{Dual, Region, Side, Target};
-pub use tree::{Tree, TreeNode};
+pub use tree::{TourNode, TourTree};
 pub use walk::Visit;

@@ -14,14 +14,14 @@ pub type Factor = Vec<Vec<i32>>;
 #[serde(deny_unknown_fields)]
 pub struct Multipliers {
     pub shift: i32,
-    /// One for each node of a tour, or for each place of a Gilmore-Lawler bound.
+    /// One for each vertex of a tour, or for each place of a Gilmore-Lawler bound.
     #[serde(default, skip_serializing_if = "Vec::is_empty")]
     pub potentials: Vec<i64>,
-    /// The order of the nodes that the cuts' intervals refer to.
+    /// The order of the vertices that the cuts' intervals refer to.
     #[serde(default, skip_serializing_if = "Vec::is_empty")]
     pub order: Vec<u32>,
     #[serde(default, skip_serializing_if = "Vec::is_empty")]
-    pub cuts: Vec<Cut>,
+    pub cuts: Vec<WeightedSubtour>,
     #[serde(default, skip_serializing_if = "Vec::is_empty")]
     pub blocks: Vec<Block>,
     #[serde(default, skip_serializing_if = "Vec::is_empty")]
@@ -53,10 +53,10 @@ impl Multipliers {
     }
 }
 
-/// A set of nodes, which every tour enters and leaves.
+/// A set of vertices, which every tour enters and leaves.
 #[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
 #[serde(deny_unknown_fields)]
-pub struct Cut {
+pub struct WeightedSubtour {
     pub multiplier: i64,
     pub intervals: Intervals,
 }

@@ -5,7 +5,7 @@
 
 use std::collections::BTreeMap;
 
-use tourbound_model::{BoxTree, Edge, Graph, Result, check_permutation, ensure};
+use tourbound_model::{BoxTree, EdgeKind, Graph, Result, check_permutation, ensure};
 
 use super::grid::{Grid, add};
 use super::inequality::{Inequality, Intervals, contains};
@@ -14,27 +14,29 @@ const MAX_TERMS: usize = 1 << 24;
 /// Above every reduced cost.
 pub(super) const ANY_COST: i128 = 1 << 110;
 
-/// A graph, with the order of its nodes that intervals refer to.
-pub struct Arena<'a> {
+/// A graph, with the order of its vertices that intervals refer to.
+pub struct OrderedGraph<'a> {
     pub graph: &'a Graph<'a>,
     boxes: &'a BoxTree,
     pub order: Vec<usize>,
     pub position: Vec<usize>,
 }
 
-impl<'a> Arena<'a> {
+impl<'a> OrderedGraph<'a> {
     pub fn new(graph: &'a Graph<'a>, boxes: &'a BoxTree, order: Vec<usize>) -> Result<Self> {
-        let (n, mut position) = (graph.nodes, vec![0; graph.nodes]);
+        let (n, mut position) = (graph.vertices, vec![0; graph.vertices]);
         let is_permutation = check_permutation(&order, n, |_| String::new()).is_ok();
         ensure!(is_permutation, Rejected, "its order does not list each of the {n} nodes once");
-        order.iter().enumerate().for_each(|(at, &node)| position[node] = at);
+        for (at, &vertex) in order.iter().enumerate() {
+            position[vertex] = at;
+        }
         Ok(Self { graph, boxes, order, position })
     }
 }
 
 /// An edge that a tour may use, or must. Its ends are positions in the order, the earlier first.
 #[derive(Clone, Copy, Debug, PartialEq)]
-pub struct Link {
+pub struct Edge {
     pub ends: [u32; 2],
     pub is_fixed: bool,
 }
@@ -51,7 +53,7 @@ pub struct Prices<'a> {
 }
 
 impl<'a> Prices<'a> {
-    /// A tour meets each node twice.
+    /// A tour meets each vertex twice.
     pub(super) fn new(grid: Grid, potentials: &'a [i64]) -> Self {
         Self {
             grid,
@@ -87,7 +89,7 @@ impl<'a> Prices<'a> {
     }
 
     /// What the domino-parity cuts give back to an edge. `around` are the entries of `halves` that hold its first end.
-    fn refund(&self, around: &[(u32, [u32; 2])], [u, v]: [u32; 2]) -> i128 {
+    fn correction(&self, around: &[(u32, [u32; 2])], [u, v]: [u32; 2]) -> i128 {
         let holds = |set: u32, position: u32| contains(self.sets[set as usize].1, position);
         let mut handles = around.iter().filter(|half| holds(half.1[1], v)).map(|half| half.1[0]).peekable();
         let mut total = 0;
@@ -102,7 +104,7 @@ impl<'a> Prices<'a> {
 
 /// Prices, arranged for the sweep.
 pub(super) struct ReducedCosts<'a> {
-    arena: &'a Arena<'a>,
+    ordered: &'a OrderedGraph<'a>,
     prices: &'a Prices<'a>,
     /// t, by position.
     reach: Vec<i128>,
@@ -111,8 +113,8 @@ pub(super) struct ReducedCosts<'a> {
 }
 
 impl<'a> ReducedCosts<'a> {
-    pub fn new(arena: &'a Arena<'a>, prices: &'a Prices<'a>) -> Result<Self> {
-        let (n, Prices { potentials, sets, .. }) = (arena.graph.nodes, prices);
+    pub fn new(ordered: &'a OrderedGraph<'a>, prices: &'a Prices<'a>) -> Result<Self> {
+        let (n, Prices { potentials, sets, .. }) = (ordered.graph.vertices, prices);
         ensure!(potentials.len() == n, Rejected, "it has {} potentials for {n} nodes", potentials.len());
         let mut events = Vec::new();
         for ((_, set), index) in sets.iter().zip(0..).filter(|(term, _)| term.0 != 0) {
@@ -121,24 +123,24 @@ impl<'a> ReducedCosts<'a> {
         events.sort_unstable_by_key(|event| event.0);
         let (mut pending, mut inside) = (events.iter().peekable(), 0);
         let mut reach = Vec::with_capacity(n);
-        for (at, &u) in arena.order.iter().enumerate() {
+        for (at, &u) in ordered.order.iter().enumerate() {
             while let Some(&(_, sign, set)) = pending.next_if(|event| event.0 as usize == at) {
                 inside += i128::from(sign) * sets[set as usize].0;
             }
             reach.push(i128::from(potentials[u]) + inside);
         }
-        Ok(Self { arena, prices, reach, events })
+        Ok(Self { ordered, prices, reach, events })
     }
 
     /// Reports each fixed edge, and each other one with a reduced cost under `limit`, once, by ascending
     /// first end. The edges are those of `kept`, which is in that order, or else all that the graph allows.
     pub fn sweep(
         &self,
-        kept: Option<&[Link]>,
+        kept: Option<&[Edge]>,
         limit: i128,
-        mut report: impl FnMut(Link, i128) -> Result<()>,
+        mut report: impl FnMut(Edge, i128) -> Result<()>,
     ) -> Result<()> {
-        let (Arena { graph, boxes, order, position }, Prices { grid, sets, .. }) = (self.arena, self.prices);
+        let (OrderedGraph { graph, boxes, order, position }, Prices { grid, sets, .. }) = (self.ordered, self.prices);
         let reach = &self.reach;
         // For each box: the largest t, and the first and last position in the order.
         let extremes = boxes.summarise(
@@ -147,8 +149,8 @@ impl<'a> ReducedCosts<'a> {
             |a, b| (a.0.max(b.0), a.1.min(b.1), a.2.max(b.2)),
         );
         let least_shared: i128 = sets.iter().map(|term| term.0.min(0)).sum();
-        let (mut shared, mut pending) = (RangeMin::new(graph.nodes), self.events.iter().peekable());
-        let (mut kept, mut near) = (kept.map(|links| links.iter().peekable()), Vec::new());
+        let (mut shared, mut pending) = (RangeMin::new(graph.vertices), self.events.iter().peekable());
+        let (mut kept, mut near) = (kept.map(|edges| edges.iter().peekable()), Vec::new());
         let mut around = Vec::new();
         for (at, &u) in order.iter().enumerate() {
             while let Some(&(_, sign, set)) = pending.next_if(|event| event.0 as usize == at) {
@@ -172,26 +174,26 @@ impl<'a> ReducedCosts<'a> {
                     && least + 2 * least_shared < limit
                     && (is_moot || least + 2 * shared.min(first.max(at + 1), last + 1) < limit)
             };
-            let link = |v: usize, is_fixed: bool| Link { ends: [at as u32, position[v] as u32], is_fixed };
+            let edge = |v: usize, is_fixed: bool| Edge { ends: [at as u32, position[v] as u32], is_fixed };
             if let Some(kept) = &mut kept {
-                near.extend(std::iter::from_fn(|| kept.next_if(|link| link.ends[0] as usize == at)));
+                near.extend(std::iter::from_fn(|| kept.next_if(|edge| edge.ends[0] as usize == at)));
             } else {
-                near.extend(graph.partners(u).filter(|&v| position[v] > at).map(|v| link(v, true)));
+                near.extend(graph.partners(u).filter(|&v| position[v] > at).map(|v| edge(v, true)));
                 boxes.walk(u, may_hold_a_cheap_edge, |v| {
-                    if position[v] > at && graph.edge(u, v) == Edge::Free {
-                        near.push(link(v, false));
+                    if position[v] > at && graph.edge(u, v) == EdgeKind::Free {
+                        near.push(edge(v, false));
                     }
                 });
             }
-            for link in near.drain(..) {
-                let (other, limit) = (link.ends[1] as usize, if link.is_fixed { ANY_COST } else { limit });
+            for edge in near.drain(..) {
+                let (other, limit) = (edge.ends[1] as usize, if edge.is_fixed { ANY_COST } else { limit });
                 let apart = grid.weight(graph.weight(u, order[other]))? - reach[at] - reach[other];
                 if apart + 2 * least_shared < limit {
                     let mut reduced = apart + 2 * shared.get(other);
-                    // A refund only raises r, so the pruning need not know of it.
-                    reduced += if reduced < limit { self.prices.refund(&around, link.ends) } else { 0 };
+                    // A correction only raises r, so the pruning need not know of it.
+                    reduced += if reduced < limit { self.prices.correction(&around, edge.ends) } else { 0 };
                     if reduced < limit {
-                        report(link, reduced)?;
+                        report(edge, reduced)?;
                     }
                 }
             }
@@ -200,12 +202,12 @@ impl<'a> ReducedCosts<'a> {
     }
 }
 
-/// An array with additions to, and minima of, half-open ranges. Node i is over 2i and 2i + 1.
+/// An array with additions to, and minima of, half-open ranges. Cell i is over 2i and 2i + 1.
 struct RangeMin {
     leaves: usize,
-    /// What was added to the whole of a node's range.
+    /// What was added to the whole of a cell's range.
     added: Vec<i128>,
-    /// The minimum of a node's range, without what was added above the node.
+    /// The minimum of a cell's range, without what was added above the cell.
     least: Vec<i128>,
 }
 
@@ -220,13 +222,13 @@ impl RangeMin {
         let (mut low, mut high) = (self.leaves + start, self.leaves + end);
         let (mut first, mut last) = (low, high - 1);
         while first > 0 {
-            for node in [first, last].into_iter().filter(|&node| node < self.leaves) {
-                self.least[node] = self.added[node] + self.least[2 * node].min(self.least[2 * node + 1]);
+            for cell in [first, last].into_iter().filter(|&cell| cell < self.leaves) {
+                self.least[cell] = self.added[cell] + self.least[2 * cell].min(self.least[2 * cell + 1]);
             }
             if low < high {
-                for node in [(low % 2 == 1).then_some(low), (high % 2 == 1).then(|| high - 1)].into_iter().flatten() {
-                    self.added[node] += amount;
-                    self.least[node] += amount;
+                for cell in [(low % 2 == 1).then_some(low), (high % 2 == 1).then(|| high - 1)].into_iter().flatten() {
+                    self.added[cell] += amount;
+                    self.least[cell] += amount;
                 }
             }
             (low, high, first, last) = (low.div_ceil(2), high / 2, first / 2, last / 2);
@@ -241,14 +243,14 @@ impl RangeMin {
         self.min_below(1, (0, self.leaves), (start, end))
     }
 
-    fn min_below(&self, node: usize, (low, high): (usize, usize), range: (usize, usize)) -> i128 {
+    fn min_below(&self, cell: usize, (low, high): (usize, usize), range: (usize, usize)) -> i128 {
         if range.0 <= low && high <= range.1 {
-            return self.least[node];
+            return self.least[cell];
         }
         let middle = low.midpoint(high);
-        let left = || self.min_below(2 * node, (low, middle), range);
-        let right = || self.min_below(2 * node + 1, (middle, high), range);
-        self.added[node]
+        let left = || self.min_below(2 * cell, (low, middle), range);
+        let right = || self.min_below(2 * cell + 1, (middle, high), range);
+        self.added[cell]
             + if range.1 <= middle {
                 left()
             } else if middle <= range.0 {
@@ -273,7 +275,9 @@ mod tests {
                 let (end, amount) = (random.usize(start + 1..=len), random.i128(-9..=9));
                 if random.bool() {
                     tree.add(start, end, amount);
-                    plain[start..end].iter_mut().for_each(|entry| *entry += amount);
+                    for entry in plain[start..end].iter_mut() {
+                        *entry += amount;
+                    }
                 } else {
                     assert_eq!(Some(&tree.min(start, end)), plain[start..end].iter().min());
                     assert_eq!(tree.get(start), plain[start]);

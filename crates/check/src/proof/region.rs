@@ -8,7 +8,7 @@ use tourbound_model::{Result, ensure};
 
 use super::grid::{Grid, add};
 use super::inequality::{Inequality, Intervals};
-use super::pairs::{ANY_COST, Arena, Link, Prices, ReducedCosts};
+use super::pairs::{ANY_COST, Edge, OrderedGraph, Prices, ReducedCosts};
 
 /// Multipliers in units of 2^-shift. In a certificate, `I` is the number of an inequality.
 #[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
@@ -64,7 +64,7 @@ impl Side {
 pub struct Region {
     pub splits: Vec<(Arc<Intervals>, Side)>,
     /// In the order of the sweep. `None` until the first elimination.
-    pub edges: Option<Arc<[Link]>>,
+    pub edges: Option<Arc<[Edge]>>,
 }
 
 impl Region {
@@ -100,28 +100,39 @@ impl Region {
     /// Reports the fixed edges, and the others with r under `limit`.
     pub fn bound(
         &self,
-        arena: &Arena,
+        ordered: &OrderedGraph,
         prices: &Prices,
         limit: i128,
-        mut report: impl FnMut(Link, i128),
+        mut report: impl FnMut(Edge, i128),
     ) -> Result<i128> {
         let mut total = prices.constant;
-        ReducedCosts::new(arena, prices)?.sweep(self.edges.as_deref(), limit.clamp(0, ANY_COST), |link, reduced| {
-            report(link, reduced);
-            total = add(total, if link.is_fixed { reduced } else { reduced.min(0) })?;
-            Ok(())
-        })?;
+        ReducedCosts::new(ordered, prices)?.sweep(
+            self.edges.as_deref(),
+            limit.clamp(0, ANY_COST),
+            |edge, reduced| {
+                report(edge, reduced);
+                total = add(total, if edge.is_fixed { reduced } else { reduced.min(0) })?;
+                Ok(())
+            },
+        )?;
         Ok(total)
     }
 
     /// Elimination. Using an edge adds its r > 0 to the bound, and avoiding one adds its -r > 0. Where
     /// that reaches `target`, the choice is not that of a shorter tour. Fails if over `most` edges are kept.
-    pub fn narrowed(&self, arena: &Arena, prices: &Prices, bound: i128, target: &Target, most: usize) -> Result<Self> {
+    pub fn narrowed(
+        &self,
+        ordered: &OrderedGraph,
+        prices: &Prices,
+        bound: i128,
+        target: &Target,
+        most: usize,
+    ) -> Result<Self> {
         let slack = target.units(prices.grid).map_or(ANY_COST, |units| units.saturating_sub(bound).clamp(1, ANY_COST));
         let mut kept = Vec::new();
-        ReducedCosts::new(arena, prices)?.sweep(self.edges.as_deref(), slack, |link, reduced| {
+        ReducedCosts::new(ordered, prices)?.sweep(self.edges.as_deref(), slack, |edge, reduced| {
             ensure!(kept.len() < most, Rejected, "an elimination keeps more than {most} edges");
-            kept.push(Link { is_fixed: link.is_fixed || -reduced >= slack, ..link });
+            kept.push(Edge { is_fixed: edge.is_fixed || -reduced >= slack, ..edge });
             Ok(())
         })?;
         Ok(Self { splits: self.splits.clone(), edges: Some(kept.into()) })
@@ -167,23 +178,26 @@ mod tests {
         let instance = Instance::from_matrix(4, (0..16).map(weight).collect())?;
         let graph = Graph::new(&instance);
         let (boxes, region) = (BoxTree::new(&graph), Region::default());
-        let arena = Arena::new(&graph, &boxes, vec![0, 1, 2, 3])?;
+        let ordered = OrderedGraph::new(&graph, &boxes, vec![0, 1, 2, 3])?;
         let dual = Dual::<()> { shift, potentials: vec![0; 4], cuts: Vec::new(), splits: Vec::new(), eliminate: true };
         let prices = region.prices(&dual, |_| None)?;
-        let bound = region.bound(&arena, &prices, 0, |_, _| ())?;
+        let bound = region.bound(&ordered, &prices, 0, |_, _| ())?;
         assert_eq!(bound, -7 << shift);
-        let narrowed = region.narrowed(&arena, &prices, bound, &Target { cost: exactly(cost), is_integral }, most)?;
+        let narrowed = region.narrowed(&ordered, &prices, bound, &Target { cost: exactly(cost), is_integral }, most)?;
         // A fixed edge pays its reduced cost whatever the sign.
         let raised = Dual { potentials: vec![-10 << shift; 4], ..dual.clone() };
         let fixed: i128 = narrowed
             .edges
             .iter()
-            .flat_map(|links| links.iter())
-            .filter(|link| link.is_fixed)
-            .map(|link| 20 + weight(link.ends[0] as usize * 4 + link.ends[1] as usize) as i128)
+            .flat_map(|edges| edges.iter())
+            .filter(|edge| edge.is_fixed)
+            .map(|edge| 20 + weight(edge.ends[0] as usize * 4 + edge.ends[1] as usize) as i128)
             .sum();
-        assert_eq!(narrowed.bound(&arena, &narrowed.prices(&raised, |_| None)?, 0, |_, _| ())?, (fixed - 80) << shift);
-        Ok(narrowed.edges.iter().flat_map(|links| links.iter()).map(|link| (link.ends, link.is_fixed)).collect())
+        assert_eq!(
+            narrowed.bound(&ordered, &narrowed.prices(&raised, |_| None)?, 0, |_, _| ())?,
+            (fixed - 80) << shift
+        );
+        Ok(narrowed.edges.iter().flat_map(|edges| edges.iter()).map(|edge| (edge.ends, edge.is_fixed)).collect())
     }
 
     #[test]

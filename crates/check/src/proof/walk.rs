@@ -5,10 +5,10 @@ use tourbound_model::exact::Exact;
 use tourbound_model::{Error, Result, ensure};
 
 use super::region::Target;
-use crate::store::Shelved;
+use crate::store::StoredList;
 
 /// What a node says of its case.
-pub(super) struct Step<C> {
+pub(super) struct CheckedNode<C> {
     pub proved: Option<Exact>,
     /// Cases that cover it, or none for a leaf.
     pub children: Vec<C>,
@@ -26,16 +26,17 @@ pub struct Visit<'a, C> {
 
 /// The least bound of any leaf, and no more than the target. The nodes are depth first, and the default case is the root's.
 pub(super) fn least_bound<N: DeserializeOwned + Default, C: Default>(
-    nodes: &Shelved<N>,
+    nodes: &StoredList<N>,
     target: &Target,
-    step: impl Fn(&N, &mut C) -> Result<Step<C>>,
+    step: impl Fn(&N, &mut C) -> Result<CheckedNode<C>>,
     mut visit: impl FnMut(Visit<C>),
 ) -> Result<Exact> {
     let (mut waiting, mut least) = (vec![(C::default(), None)], target.cost.clone());
     for (index, node) in nodes.iter().enumerate() {
         let reject = |cause: &str| Error::Rejected(format!("node {index}: {cause}"));
         let (mut case, inherited) = waiting.pop().ok_or_else(|| reject("the tree has ended before it"))?;
-        let Step { proved, children } = step(&node?, &mut case).map_err(|error| error.at(format!("node {index}")))?;
+        let CheckedNode { proved, children } =
+            step(&node?, &mut case).map_err(|error| error.at(format!("node {index}")))?;
         let (is_own, bound) = (proved > inherited, proved.max(inherited));
         visit(Visit { case: &case, children: children.len(), bound: bound.as_ref(), is_own, target });
         if children.is_empty() {

@@ -60,7 +60,9 @@ impl<T: Real> Anderson<T> {
 
     /// Forgets the history, as is needed when the iteration changes.
     pub fn restart(&mut self, z: &[T]) {
-        self.slices.iter_mut().zip(z.chunks(SLICE)).for_each(|(slice, z)| slice.origin.copy_from_slice(z));
+        for (slice, z) in self.slices.iter_mut().zip(z.chunks(SLICE)) {
+            slice.origin.copy_from_slice(z);
+        }
         self.cycles = 0;
     }
 
@@ -69,7 +71,9 @@ impl<T: Real> Anderson<T> {
         let (known, slot) = (self.cycles.min(MEMORY), (self.cycles + MEMORY - 1) % MEMORY);
         let share = self.slices.len().div_ceil(self.team.0);
         self.team.run(self.slices.chunks_mut(share).zip(z.chunks(share * SLICE)), |(slices, z)| {
-            slices.iter_mut().zip(z.chunks(SLICE)).for_each(|(slice, z)| slice.record(z, slot, known));
+            for (slice, z) in slices.iter_mut().zip(z.chunks(SLICE)) {
+                slice.record(z, slot, known);
+            }
         });
 
         let norm = self.slices.iter().map(|slice| slice.square).sum::<f64>().sqrt();
@@ -86,7 +90,9 @@ impl<T: Real> Anderson<T> {
         }
         let weights = mix.map(|share| T::of(-share));
         self.team.run(self.slices.chunks_mut(share).zip(z.chunks_mut(share * SLICE)), |(slices, z)| {
-            slices.iter_mut().zip(z.chunks_mut(SLICE)).for_each(|(slice, z)| slice.extrapolate(z, &weights[..known]));
+            for (slice, z) in slices.iter_mut().zip(z.chunks_mut(SLICE)) {
+                slice.extrapolate(z, &weights[..known]);
+            }
         });
     }
 }
@@ -132,7 +138,9 @@ fn solve_damped(mut a: [[f64; MEMORY]; MEMORY], b: &mut [f64]) {
     for i in 0..n {
         for j in i + 1..n {
             let factor = a[i][j] / a[i][i];
-            (j..n).for_each(|k| a[j][k] -= factor * a[i][k]);
+            for k in j..n {
+                a[j][k] -= factor * a[i][k];
+            }
             b[j] -= factor * b[i];
         }
     }

@@ -123,7 +123,9 @@ impl<T: Real> Batch<T> {
         }
         self.refreshes += 1;
         self.eigen.diagonalise(matrix, scratch);
-        (0..self.few.len()).for_each(|lane| self.put_few_first(lane));
+        for lane in 0..self.few.len() {
+            self.put_few_first(lane);
+        }
 
         let (n, [start, end], spectrum) = (self.order, self.overlap(), &self.eigen.spectrum);
         vectorised!(

@@ -29,7 +29,9 @@ pub struct Cone {
 impl Cone {
     pub(super) fn rescale(&mut self, factors: &[f64]) {
         if let Some(scales) = &mut self.scales {
-            scales.iter_mut().zip(factors).for_each(|(scale, factor)| *scale *= factor);
+            for (scale, factor) in scales.iter_mut().zip(factors) {
+                *scale *= factor;
+            }
             self.faces[0].face = Face::scaled(scales);
         }
     }

@@ -22,7 +22,9 @@ impl Halfspaces {
     /// No inequalities yet, on variables with these numbers of entries.
     pub fn new(run_lengths: impl Iterator<Item = usize>, right_side: f64) -> Self {
         let mut starts = vec![0];
-        run_lengths.for_each(|length| starts.push(starts[starts.len() - 1] + length));
+        for length in run_lengths {
+            starts.push(starts[starts.len() - 1] + length);
+        }
         let sums = vec![0.0; starts.len() - 1];
         Self {
             starts,
@@ -47,7 +49,9 @@ impl Halfspaces {
         }
         self.rows.push(variables);
         let overlaps: Vec<f64> = self.rows.iter().map(|row| row.iter().map(|&j| self.sums[j as usize]).sum()).collect();
-        self.gram.iter_mut().zip(&overlaps).for_each(|(row, &overlap)| row.push(overlap));
+        for (row, &overlap) in self.gram.iter_mut().zip(&overlaps) {
+            row.push(overlap);
+        }
         self.gram.push(overlaps);
         self.multipliers.push(0.0);
     }
@@ -69,7 +73,9 @@ impl Halfspaces {
         let push = |slacks: &mut [f64], i: usize, by: f64| {
             slacks.iter_mut().zip(&gram[i]).for_each(|(slack, overlap)| *slack += by * overlap)
         };
-        (0..rows.len()).filter(|&i| multipliers[i] > 0.0).for_each(|i| push(slacks, i, multipliers[i]));
+        for i in (0..rows.len()).filter(|&i| multipliers[i] > 0.0) {
+            push(slacks, i, multipliers[i]);
+        }
         for _ in 0..MAX_SWEEPS {
             let mut largest = 0.0f64;
             for i in 0..rows.len() {
@@ -86,10 +92,14 @@ impl Halfspaces {
         }
         sums.fill(0.0);
         for (row, &multiplier) in rows.iter().zip(multipliers.iter()).filter(|pair| *pair.1 > 0.0) {
-            row.iter().for_each(|&j| sums[j as usize] += multiplier);
+            for &j in row.iter() {
+                sums[j as usize] += multiplier;
+            }
         }
         for (&shift, run) in sums.iter().zip(starts.windows(2)) {
-            (run[0]..run[1]).for_each(|at| p[at] = r[at] + T::of(shift));
+            for at in run[0]..run[1] {
+                p[at] = r[at] + T::of(shift);
+            }
         }
     }
 }

@@ -6,8 +6,8 @@ use super::anderson::Anderson;
 use super::penalty::Balance;
 use super::projector::{Projector, Step};
 use super::refresh::Schedule;
-use super::stopping::{History, Reading};
-use super::{Dual, Effort, Iterate, Polytope, Problem, Projection, Solution};
+use super::stopping::{History, Measurement};
+use super::{ConeDual, Iterate, Polytope, Problem, ProblemSize, Projection, Solution};
 use crate::kernels::Team;
 use crate::kernels::simd::{Aligned, Real, combine, dot};
 
@@ -20,31 +20,31 @@ const SINGLE_PRECISION: f64 = 1e-5;
 const SEPARATION_PERIOD: usize = 100;
 
 /// The part of a run that outlives a change of precision.
-struct Run<'a, 'b, P> {
+struct Solver<'a, 'b, P> {
     problem: Problem<'a, P>,
     goal: &'b Goal<'b>,
-    effort: Effort,
+    problem_size: ProblemSize,
     iteration: usize,
     next_separation: usize,
     history: History,
     /// Where z stood when the last stage ended.
     z: Vec<f64>,
     end: Iterate,
-    best: Option<Dual>,
+    best: Option<ConeDual>,
     variables: Vec<Vec<f64>>,
     flops: f64,
     first_penalty: f64,
 }
 
 #[derive(PartialEq)]
-enum Change {
+enum Retuned {
     None,
     Penalty,
     Scales,
 }
 
 /// The vectors of the iteration.
-struct State<T> {
+struct Vectors<T> {
     z: Aligned<T>,
     /// The projection of z on the polytope.
     g: Aligned<T>,
@@ -56,8 +56,8 @@ struct State<T> {
 }
 
 pub fn solve<P: Polytope>(mut problem: Problem<P>, goal: &Goal) -> Solution {
-    let (effort, started) = (Effort::of(&problem.cone), goal.budget.elapsed());
-    let goal = &Goal { budget: goal.budget.keeping(effort.certifying_seconds()), ..goal.clone() };
+    let (problem_size, started) = (ProblemSize::of(&problem.cone), goal.budget.elapsed());
+    let goal = &Goal { budget: goal.budget.keeping(problem_size.certifying_seconds()), ..goal.clone() };
     let start = problem.start.take().unwrap_or_default();
     let z = start
         .primal
@@ -65,12 +65,12 @@ pub fn solve<P: Polytope>(mut problem: Problem<P>, goal: &Goal) -> Solution {
         .zip(start.dual)
         .map(|(primal, dual)| primal.wide() + dual.wide() / problem.penalty)
         .collect();
-    let mut run = Run {
+    let mut run = Solver {
         end: Iterate::default(),
         first_penalty: problem.penalty,
         problem,
         goal,
-        effort,
+        problem_size,
         iteration: 0,
         next_separation: SEPARATION_PERIOD,
         history: History::default(),
@@ -80,36 +80,38 @@ pub fn solve<P: Polytope>(mut problem: Problem<P>, goal: &Goal) -> Solution {
         flops: 0.0,
     };
     // A step cannot be cut short, and the first is about as dear as certifying.
-    let mut status = goal.budget.keeping(effort.certifying_seconds()).stop().unwrap_or(Status::Stalled);
+    let mut status = goal.budget.keeping(problem_size.certifying_seconds()).stop().unwrap_or(Status::Stalled);
     if status == Status::Stalled && !goal.plain {
         status = run.stage::<f32>();
     }
     if status == Status::Stalled {
         status = run.stage::<f64>();
     }
-    let Run {
+    let Solver {
         problem: Problem { cone, .. }, history, iteration: iterations, best: dual, variables, flops, end, ..
     } = run;
     let seconds = goal.budget.elapsed() - started;
     Solution { status, estimate: history.best(), iterations, dual, variables, end, cone, flops, seconds }
 }
 
-impl<P: Polytope> Run<'_, '_, P> {
+impl<P: Polytope> Solver<'_, '_, P> {
     /// Iterates in one precision. `Stalled` says that this precision can do no more.
     fn stage<T: Real>(&mut self) -> Status {
-        let (len, team) = (self.problem.cone.len(), Team::for_flops(self.effort.flops()));
+        let (len, team) = (self.problem.cone.len(), Team::for_flops(self.problem_size.flops()));
         self.z.resize(len, 0.0);
         let [g, r, p, dual] = [(); 4].map(|()| Aligned::<T>::zeros(len));
-        let mut state = State { z: Aligned::converted(&self.z), g, r, p, dual };
+        let mut state = Vectors { z: Aligned::converted(&self.z), g, r, p, dual };
         let mut polytope = self.problem.polytope.prepare::<T>(team);
-        self.problem.cone.scales.iter().for_each(|scales| polytope.rescale(scales));
+        if let Some(scales) = &self.problem.cone.scales {
+            polytope.rescale(scales);
+        }
         let mut cone = Projector::new(&self.problem.cone, self.goal.plain, team);
         let (mut anderson, mut balance) = (Anderson::new(&state.z, team), Balance::new(len));
         let (mut schedule, mut steps) = (Schedule::default(), 0);
         self.history.begin_stage();
 
         let status = loop {
-            let State { z, g, r, p, .. } = &mut state;
+            let Vectors { z, g, r, p, .. } = &mut state;
             let (length, is_exact) = (1.0 / self.problem.penalty, schedule.is_due(self.iteration));
             polytope.project(z, length, g);
             cone.advance(&mut self.problem.cone, Step { length, is_exact, relaxation: RELAXATION }, g, [z, r, p]);
@@ -124,11 +126,11 @@ impl<P: Polytope> Run<'_, '_, P> {
                     break status;
                 }
                 let change = self.retune(&mut balance, &mut state, &mut polytope);
-                if change == Change::Scales {
+                if change == Retuned::Scales {
                     cone.change_faces(&self.problem.cone);
                     schedule.hasten();
                 }
-                if change != Change::None || has_new_cuts {
+                if change != Retuned::None || has_new_cuts {
                     anderson.restart(&state.z);
                     steps = 0;
                 }
@@ -145,7 +147,7 @@ impl<P: Polytope> Run<'_, '_, P> {
         status
     }
 
-    fn end_stage<T: Real>(&mut self, State { z, mut g, mut dual, .. }: State<T>, mut polytope: impl Projection<T>) {
+    fn end_stage<T: Real>(&mut self, Vectors { z, mut g, mut dual, .. }: Vectors<T>, mut polytope: impl Projection<T>) {
         let penalty = self.problem.penalty;
         polytope.project(&z, 1.0 / penalty, &mut g);
         combine(&mut dual, penalty, &z, -penalty, &g);
@@ -155,13 +157,13 @@ impl<P: Polytope> Run<'_, '_, P> {
     }
 
     /// Evaluates the dual solution of an exact step, and keeps it if it is the best so far.
-    fn read<T: Real>(&mut self, state: &mut State<T>, polytope: &mut impl Projection<T>, cone: &Projector<T>) {
-        let (State { g, r, p, dual, .. }, Problem { penalty, offset, scale, .. }) = (state, &self.problem);
+    fn read<T: Real>(&mut self, state: &mut Vectors<T>, polytope: &mut impl Projection<T>, cone: &Projector<T>) {
+        let (Vectors { g, r, p, dual, .. }, Problem { penalty, offset, scale, .. }) = (state, &self.problem);
         combine(dual, *penalty, p, -penalty, r);
         // ⟨Z, p⟩ is zero on a semidefinite block, where computing it would only add noise.
         let rest = if self.problem.cone.determinant.is_some() { 0 } else { self.problem.cone.halfspace_range().start };
         let constant = offset + scale * (dot(&dual[rest..], &p[rest..]) + cone.distance);
-        let reading = Reading {
+        let measurement = Measurement {
             iteration: self.iteration,
             lagrangian: constant + scale * (polytope.cost() - dot(dual, g)),
             bound: constant + scale * polytope.least(dual),
@@ -169,21 +171,21 @@ impl<P: Polytope> Run<'_, '_, P> {
             residual: cone.residual,
             rounding: T::ROUNDING * dot(r, r).sqrt(),
         };
-        if reading.bound > self.history.best() {
+        if measurement.bound > self.history.best() {
             self.best.get_or_insert_default().assign(r, *penalty, &self.problem.cone);
         }
-        self.history.push(reading);
+        self.history.push(measurement);
         (self.goal.observe)(self.iteration, self.history.best());
     }
 
     fn verdict<T: Real>(&self) -> Option<Status> {
         let (error, is_single) = (self.history.error(self.goal), T::ROUNDING > 1e-10);
-        let is_hopeless = self.goal.gives_up && self.history.will_miss(self.goal.enough);
+        let is_hopeless = self.goal.gives_up && self.history.will_miss(self.goal.cutoff);
         if is_single && error.max(self.goal.tolerance) < SINGLE_PRECISION {
             Some(Status::Stalled)
-        } else if error <= self.goal.tolerance || self.history.best() >= self.goal.enough || is_hopeless {
+        } else if error <= self.goal.tolerance || self.history.best() >= self.goal.cutoff || is_hopeless {
             Some(Status::Converged)
-        } else if self.iteration as f64 * self.effort.iteration_seconds() >= self.goal.nominal_seconds {
+        } else if self.iteration as f64 * self.problem_size.iteration_seconds() >= self.goal.nominal_seconds {
             Some(Status::TimeLimit)
         } else {
             self.history.is_stuck().then_some(Status::Stalled)
@@ -194,24 +196,24 @@ impl<P: Polytope> Run<'_, '_, P> {
     fn retune<T: Real>(
         &mut self,
         balance: &mut Balance<T>,
-        state: &mut State<T>,
+        state: &mut Vectors<T>,
         polytope: &mut impl Projection<T>,
-    ) -> Change {
-        let (Problem { cone, penalty, scale, .. }, State { z, p, dual, .. }) = (&mut self.problem, state);
+    ) -> Retuned {
+        let (Problem { cone, penalty, scale, .. }, Vectors { z, p, dual, .. }) = (&mut self.problem, state);
         let Some(travel) = balance.measure(self.iteration, p, dual, cone.scales.as_deref()) else {
-            return Change::None;
+            return Retuned::None;
         };
         self.history.dual_travel = Some(*scale * travel.dual);
         let better = travel.better_penalty(*penalty, self.first_penalty);
         if better.is_none() && travel.factors.is_none() {
-            return Change::None;
+            return Retuned::None;
         }
         *penalty = better.unwrap_or(*penalty);
         combine(z, 1.0, p, 1.0 / *penalty, dual);
-        let Some(factors) = travel.factors else { return Change::Penalty };
+        let Some(factors) = travel.factors else { return Retuned::Penalty };
         cone.rescale(&factors);
         polytope.rescale(&factors);
-        Change::Scales
+        Retuned::Scales
     }
 
     /// Now and then, and before stopping, adds the inequalities that `g` violates. Says if there were any.
@@ -224,7 +226,9 @@ impl<P: Polytope> Run<'_, '_, P> {
         self.next_separation = self.iteration + SEPARATION_PERIOD;
         let rows = separator(halfspaces.variables(&g[range]));
         let has_any = !rows.is_empty();
-        rows.into_iter().for_each(|row| halfspaces.add(row));
+        for row in rows {
+            halfspaces.add(row);
+        }
         has_any
     }
 }

@@ -6,11 +6,11 @@
 mod anderson;
 mod batch;
 mod cone;
-mod effort;
 mod face;
 mod halfspaces;
 mod iterate;
 mod penalty;
+mod problem_size;
 mod projector;
 mod psd;
 mod refresh;
@@ -18,10 +18,10 @@ mod rows;
 mod stopping;
 
 pub use cone::{Blocks, Cone};
-pub use effort::Effort;
 pub use face::{Face, Term, basis_ending_in};
 pub use halfspaces::Halfspaces;
 pub use iterate::solve;
+pub use problem_size::ProblemSize;
 pub use psd::Determinant;
 use tourbound_control::Status;
 
@@ -47,12 +47,12 @@ pub trait Projection<T> {
 }
 
 /// Given the values of the halfspaces' variables, finds new inequalities that they violate.
-pub type Separator<'a> = &'a mut dyn FnMut(&[f64]) -> Vec<Vec<u32>>;
+pub type FindHalfspaces<'a> = &'a mut dyn FnMut(&[f64]) -> Vec<Vec<u32>>;
 
 pub struct Problem<'a, P> {
     pub polytope: &'a P,
     pub cone: Cone,
-    pub separator: Option<Separator<'a>>,
+    pub separator: Option<FindHalfspaces<'a>>,
     /// Zero if it is left out.
     pub start: Option<Iterate>,
     /// The first penalty ρ.
@@ -72,7 +72,7 @@ pub struct Iterate {
 
 /// A point r whose projection P on the cone gives the dual solution ρ (P - r).
 #[derive(Default)]
-pub struct Dual {
+pub struct ConeDual {
     pub reflected: Vec<f64>,
     pub penalty: f64,
     /// The halfspaces' multipliers, in units of the cost.
@@ -81,7 +81,7 @@ pub struct Dual {
     pub scales: Option<Vec<f64>>,
 }
 
-impl Dual {
+impl ConeDual {
     /// Overwrites it with that of a step, without allocating again.
     fn assign<T: Real>(&mut self, reflected: &[T], penalty: f64, cone: &Cone) {
         self.penalty = penalty;
@@ -99,7 +99,7 @@ pub struct Solution {
     pub estimate: f64,
     pub iterations: usize,
     /// The best one seen; `None` if there was no time for one iteration.
-    pub dual: Option<Dual>,
+    pub dual: Option<ConeDual>,
     /// The last primal point, from [`Projection::variables`].
     pub variables: Vec<Vec<f64>>,
     pub end: Iterate,

@@ -10,7 +10,7 @@ const FIRST_SCALING: usize = 40;
 /// Each look comes after this many times the iterations of the one before.
 const SPACING: f64 = 1.5;
 /// The best ρ, as a multiple of the ratio of the travels.
-const AIM: f64 = 0.65;
+const TRAVEL_RATIO_FACTOR: f64 = 0.65;
 /// The range of ρ, in multiples of ‖dual‖/‖primal‖. One side often settles long before the other,
 /// and then the ratio of their travels runs away.
 const RANGE: [f64; 2] = [0.15, 100.0];
@@ -74,7 +74,7 @@ impl Travel {
     /// Half way to the aim, on a log scale, unless the change is too small to be worth a restart.
     pub fn better_penalty(&self, penalty: f64, first: f64) -> Option<f64> {
         let [lowest, highest] = RANGE.map(|multiple| multiple * self.ratio_of_sizes);
-        let aim = (AIM * self.dual / self.primal).max(lowest.min(LOWEST_SHARE * first)).min(highest);
+        let aim = (TRAVEL_RATIO_FACTOR * self.dual / self.primal).max(lowest.min(LOWEST_SHARE * first)).min(highest);
         let factor = (aim / penalty).powf(0.5).clamp(0.25, 4.0);
         (factor.ln().abs() > 0.2 && penalty * factor > 1e-9).then_some(penalty * factor)
     }

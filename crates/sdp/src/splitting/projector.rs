@@ -17,7 +17,7 @@ const FEWEST_IN_BATCH: usize = 3;
 pub(super) struct Step {
     /// 1/ρ.
     pub length: f64,
-    /// Whether to compute new eigenbases, and to keep r and p for a reading.
+    /// Whether to compute new eigenbases, and to keep r and p for a measurement.
     pub is_exact: bool,
     pub relaxation: f64,
 }
@@ -111,7 +111,9 @@ impl<T: Real> Projector<T> {
 
     /// The next step has to be exact.
     pub fn change_faces(&mut self, cone: &Cone) {
-        self.faces.iter_mut().zip(&cone.faces).for_each(|(work, blocks)| work.basis = blocks.face.basis());
+        for (work, blocks) in self.faces.iter_mut().zip(&cone.faces) {
+            work.basis = blocks.face.basis();
+        }
         for group in &mut self.groups {
             if let Kept::Batch(batch) = &mut group.kept {
                 batch.forget();

@@ -47,7 +47,9 @@ impl<T: Real> Scratch<T> {
         let tall = self.tall.reshape(n, values.len());
         for (k, &value) in values.iter().enumerate() {
             let half = T::of(0.5 * (floor.raised(value, push) - floor.shift));
-            tall.column_mut(k).iter_mut().zip(self.eigen.vectors.column(k)).for_each(|(to, &q)| *to = half * q);
+            for (to, &q) in tall.column_mut(k).iter_mut().zip(self.eigen.vectors.column(k)) {
+                *to = half * q;
+            }
         }
         let vectors = self.eigen.vectors.view().subrows(0, n);
         multiply(self.matrix.view_mut(), false, tall.view(), vectors.transpose(), self.team);
@@ -162,12 +164,16 @@ impl<T: Real> Frozen<T> {
         self.others_transposed.reshape(others.len(), n).values_mut().fill(T::ZERO);
         for u in 0..n {
             let row = self.others_transposed.column_mut(u);
-            row.iter_mut().zip(b.chunks_exact(stride)).for_each(|(to, vector)| *to = vector[u]);
+            for (to, vector) in row.iter_mut().zip(b.chunks_exact(stride)) {
+                *to = vector[u];
+            }
         }
         self.weights.reshape(others.len(), few.len());
         for (k, &own) in few.iter().enumerate() {
             let column = self.weights.column_mut(k);
-            column.iter_mut().zip(others).for_each(|(to, &other)| *to = T::of((own - other) / (own + other)));
+            for (to, &other) in column.iter_mut().zip(others) {
+                *to = T::of((own - other) / (own + other));
+            }
         }
     }
 }

@@ -39,6 +39,8 @@ pub(super) fn factors(scales: &[f64], primal: &[f64], dual: &[f64]) -> Option<Ve
 pub(super) fn congruence<T: Real>(blocks: &mut [T], diagonal: &[f64]) {
     let factors = Packing(diagonal.len()).congruence::<T>(diagonal);
     for block in blocks.chunks_exact_mut(factors.len()) {
-        block.iter_mut().zip(&factors).for_each(|(entry, &factor)| *entry *= factor);
+        for (entry, &factor) in block.iter_mut().zip(&factors) {
+            *entry *= factor;
+        }
     }
 }

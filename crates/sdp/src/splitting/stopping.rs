@@ -12,7 +12,7 @@ const SIZES_LEFT: f64 = 0.04;
 const TRAVELS_LEFT: [f64; 2] = [3.0, 40.0];
 /// Z may have a long way to drift, which the first quick settling hides. So a run with fewer iterations than
 /// this takes the distance as far larger.
-const YOUNG: f64 = 500.0;
+const SETTLING_ITERATIONS: f64 = 500.0;
 /// A Lagrangian that has been rising is taken to rise this many times as much again.
 const RISES_LEFT: f64 = 2.0;
 /// The promise is twice the tolerance. The estimate may use this much of that.
@@ -20,12 +20,12 @@ const ALLOWANCE: f64 = 1.5;
 /// A residual under this multiple of the rounding error is noise.
 const NOISE: f64 = 20.0;
 /// A run that may give up takes this many iterations, and hopes for this multiple of the gain that it foresees.
-const PATIENCE: std::ops::RangeInclusive<usize> = 25..=800;
-const HOPE: f64 = 1.1;
+const ITERATIONS_BEFORE_GIVING_UP: std::ops::RangeInclusive<usize> = 25..=800;
+const FORESEEN_GAIN_FACTOR: f64 = 1.1;
 
 /// What one exact step says, in the caller's units.
 #[derive(Clone, Copy)]
-pub(super) struct Reading {
+pub(super) struct Measurement {
     pub iteration: usize,
     /// The dual value: a lower bound, but for rounding.
     pub bound: f64,
@@ -38,69 +38,71 @@ pub(super) struct Reading {
 
 #[derive(Default)]
 pub(super) struct History {
-    /// With the best bound so far in place of each reading's own.
-    readings: Vec<Reading>,
+    /// With the best bound so far in place of each measurement's own.
+    measurements: Vec<Measurement>,
     /// How far Z moved in the last third of the run, once that has been measured.
     pub dual_travel: Option<f64>,
 }
 
 impl History {
-    /// Forgets the readings, which in a lower precision may have been too high.
+    /// Forgets the measurements, which in a lower precision may have been too high.
     pub fn begin_stage(&mut self) {
-        self.readings.clear();
+        self.measurements.clear();
     }
 
     pub fn best(&self) -> f64 {
-        self.readings.last().map_or(f64::NEG_INFINITY, |reading| reading.bound)
+        self.measurements.last().map_or(f64::NEG_INFINITY, |measurement| measurement.bound)
     }
 
-    pub fn push(&mut self, reading: Reading) {
-        self.readings.push(Reading { bound: reading.bound.max(self.best()), ..reading });
+    pub fn push(&mut self, measurement: Measurement) {
+        self.measurements.push(Measurement { bound: measurement.bound.max(self.best()), ..measurement });
     }
 
-    /// The readings since this fraction of the iterations, and the one before.
-    fn since(&self, fraction: f64) -> &[Reading] {
-        let start = self.readings.last().map_or(0.0, |last| last.iteration as f64 * fraction);
-        &self.readings[self.readings.partition_point(|reading| reading.iteration as f64 <= start).saturating_sub(1)..]
+    /// The measurements since this fraction of the iterations, and the one before.
+    fn since(&self, fraction: f64) -> &[Measurement] {
+        let start = self.measurements.last().map_or(0.0, |last| last.iteration as f64 * fraction);
+        &self.measurements
+            [self.measurements.partition_point(|measurement| measurement.iteration as f64 <= start).saturating_sub(1)..]
     }
 
-    /// The least tolerance at which the run counts as converged. There must be a reading.
+    /// The least tolerance at which the run counts as converged. There must be a measurement.
     pub fn error(&self, goal: &Goal) -> f64 {
-        let Reading { bound, dual_size, iteration, .. } = self.since(1.0)[0];
-        // The Lagrangian may dip for one reading, as it does after new scales. That would look like a closed gap.
-        let lagrangian = self.since(0.95).iter().map(|reading| reading.lagrangian).fold(f64::NEG_INFINITY, f64::max);
-        let caution = 1.0 + (YOUNG / iteration as f64).powi(4);
+        let Measurement { bound, dual_size, iteration, .. } = self.since(1.0)[0];
+        // The Lagrangian may dip for one measurement, as it does after new scales. That would look like a closed gap.
+        let lagrangian =
+            self.since(0.95).iter().map(|measurement| measurement.lagrangian).fold(f64::NEG_INFINITY, f64::max);
+        let caution = 1.0 + (SETTLING_ITERATIONS / iteration as f64).powi(4);
         let [nearest, farthest] = TRAVELS_LEFT.map(|multiple| multiple * self.dual_travel.unwrap_or(f64::INFINITY));
         let distance_left = (SIZES_LEFT * dual_size).min(farthest).max(caution * nearest).min(f64::MAX);
-        let residual = least(self.since(0.8), |reading| reading.residual);
-        let rise = lagrangian - least(self.since(0.7), |reading| reading.lagrangian);
+        let residual = least(self.since(0.8), |measurement| measurement.residual);
+        let rise = lagrangian - least(self.since(0.7), |measurement| measurement.lagrangian);
         let estimate = (lagrangian - bound).max(0.0) + distance_left * residual + RISES_LEFT * rise;
         (goal.ceiling - bound).min(estimate / ALLOWANCE) / bound.abs().max(goal.typical)
     }
 
     /// Whether a bound looks out of reach. It is a guess, and a wrong one costs only time.
     pub fn will_miss(&self, wanted: f64) -> bool {
-        let Reading { bound, lagrangian, iteration, .. } = self.since(1.0)[0];
+        let Measurement { bound, lagrangian, iteration, .. } = self.since(1.0)[0];
         let climb = bound - self.since(0.7)[0].bound;
-        let hope = bound + HOPE * (lagrangian - bound).max(climb);
-        iteration >= *PATIENCE.end() || (iteration >= *PATIENCE.start() && hope < wanted)
+        let hope = bound + FORESEEN_GAIN_FACTOR * (lagrangian - bound).max(climb);
+        iteration >= *ITERATIONS_BEFORE_GIVING_UP.end()
+            || (iteration >= *ITERATIONS_BEFORE_GIVING_UP.start() && hope < wanted)
     }
 
     /// Whether the residual is down to rounding, or nothing has improved in the last half of a long run.
     pub fn is_stuck(&self) -> bool {
-        let (start, recent) = (self.readings[0].iteration, self.since(0.5));
+        let (start, recent) = (self.measurements[0].iteration, self.since(0.5));
         let (first, last) = (recent[0], recent[recent.len() - 1]);
-        let least = |readings: &[Reading]| least(readings, |reading| reading.residual);
-        let earlier = &self.readings[..=self.readings.len() - recent.len()];
+        let least = |measurements: &[Measurement]| least(measurements, |measurement| measurement.residual);
+        let earlier = &self.measurements[..=self.measurements.len() - recent.len()];
         let is_flat = least(recent) > 0.95 * least(earlier) && last.bound - first.bound <= 1e-9 * last.bound.abs();
-        let is_noise = self
-            .since(0.7)
-            .iter()
-            .all(|reading| reading.iteration > start + 20 && reading.residual <= NOISE * reading.rounding);
+        let is_noise = self.since(0.7).iter().all(|measurement| {
+            measurement.iteration > start + 20 && measurement.residual <= NOISE * measurement.rounding
+        });
         !last.residual.is_finite() || is_noise || (first.iteration > start + 5000 && is_flat)
     }
 }
 
-fn least(readings: &[Reading], value: impl Fn(&Reading) -> f64) -> f64 {
-    readings.iter().map(value).fold(f64::INFINITY, f64::min)
+fn least(measurements: &[Measurement], value: impl Fn(&Measurement) -> f64) -> f64 {
+    measurements.iter().map(value).fold(f64::INFINITY, f64::min)
 }

@@ -4,19 +4,19 @@ use std::sync::atomic::AtomicUsize;
 use std::sync::atomic::Ordering::Relaxed;
 
 use tourbound_check::proof::{self, AssignmentNode, AssignmentTree, Case, Multipliers, Proof, proved_of_case};
-use tourbound_check::store::{Shelf, Slot};
+use tourbound_check::store::{NodeStore, Stored};
 use tourbound_control::{Goal, Status};
 use tourbound_model::exact::{Exact, round_down};
-use tourbound_model::{Placed, Qap, Result, Valued};
+use tourbound_model::{Placed, Qap, Result, WeightedEdge};
 
-use super::frontier::Task;
-use super::growth::{Child, Fate, Growth, Proved};
-use super::lines::{Choice, Lines, Split};
-use super::recall::{Earlier, Leaf, Recalled};
-use super::run::{Grown, Run};
-use super::schedule::{Explored, Explorer, Search, grow};
+use super::branching::{Branches, Branching, Placement};
+use super::queue::Subproblem;
+use super::resume::{Earlier, Leaf, ResumeState};
+use super::run::{TreeResult, TreeRun};
+use super::schedule::{Explored, Explorer, TreeSearch, grow};
+use super::search_tree::{Child, NodeOutcome, Proved, SearchTree};
 use crate::relax::linear::gilmore_lawler::{self, nearest_assignment};
-use crate::relax::semidefinite::qap::{self, FloatDual, Legacy, Parent};
+use crate::relax::semidefinite::qap::{self, FloatDual, Parent, WarmStart};
 use crate::search::tabu_search;
 
 /// A relaxation goes this share past the bound that settles its node, so that few digits will do for the proof.
@@ -25,19 +25,19 @@ const MARGIN: f64 = 1e-4;
 /// One run of branch and bound.
 pub(crate) struct AssignmentSearch<'a> {
     qap: &'a Qap,
-    run: &'a Run<'a>,
+    run: &'a TreeRun<'a>,
     /// For the relaxation at each node.
     goal: Goal<'a>,
     /// A tree to go on from, which has been verified.
     earlier: Option<&'a AssignmentTree>,
-    shelf: Shelf,
-    lines: Lines<'a>,
+    store: NodeStore,
+    branching: Branching<'a>,
     divisor: Option<u64>,
     iterations: AtomicUsize,
 }
 
 #[derive(Default)]
-pub(super) struct Node {
+pub(super) struct AssignmentSubproblem {
     fixed: Vec<Placed>,
     bound: Option<Exact>,
     /// Its own best multipliers, if they gave that bound.
@@ -51,7 +51,7 @@ pub(super) struct Node {
 #[derive(Clone, Copy)]
 enum Origin {
     /// Where its parent's ended.
-    Legacy(Slot),
+    WarmStart(Stored),
     /// The multipliers of the node at this position in the earlier tree.
     Earlier(usize),
 }
@@ -59,69 +59,69 @@ enum Origin {
 /// A relaxation that did not settle its node.
 struct Undecided {
     /// Of the free items at the free places.
-    shares: Vec<Valued>,
-    legacy: Legacy,
+    shares: Vec<WeightedEdge>,
+    warm_start: WarmStart,
 }
 
-impl Task for Node {
+impl Subproblem for AssignmentSubproblem {
     fn bytes(&self) -> usize {
         size_of::<Self>() + size_of_val(&self.fixed[..])
     }
 }
 
 #[derive(Default)]
-pub(super) struct Record {
-    whole: Slot,
+pub(super) struct AssignmentRecord {
+    whole: Stored,
     /// A node that is split, without its multipliers.
-    bare: Option<Slot>,
+    bare: Option<Stored>,
     /// Whether its bound is its own.
     has_reason: bool,
 }
 
 impl<'a> AssignmentSearch<'a> {
-    pub fn new(qap: &'a Qap, run: &'a Run<'a>, goal: Goal<'a>, earlier: Option<&'a AssignmentTree>) -> Self {
-        let shelf = earlier.map(|tree| tree.nodes.shelf.clone()).unwrap_or_default();
-        let (lines, divisor) = (Lines::new(qap), proof::divisor(qap));
-        Self { qap, run, goal, earlier, shelf, lines, divisor, iterations: AtomicUsize::new(0) }
+    pub fn new(qap: &'a Qap, run: &'a TreeRun<'a>, goal: Goal<'a>, earlier: Option<&'a AssignmentTree>) -> Self {
+        let store = earlier.map(|tree| tree.nodes.store.clone()).unwrap_or_default();
+        let (branching, divisor) = (Branching::new(qap), proof::divisor(qap));
+        Self { qap, run, goal, earlier, store, branching, divisor, iterations: AtomicUsize::new(0) }
     }
 
-    /// `recalled` is what the checker saw of the earlier tree.
-    pub fn search(&self, recalled: Recalled<Case>) -> Result<Grown> {
-        let Some(tree) = self.earlier else { return grow(self, Growth::new(Node::default())) };
+    /// `resume_state` is what the checker saw of the earlier tree.
+    pub fn search(&self, resume_state: ResumeState<Case>) -> Result<TreeResult> {
+        let Some(tree) = self.earlier else { return grow(self, SearchTree::new(AssignmentSubproblem::default())) };
         let record = |position: usize, node: &Earlier<Case>| {
             let bare = if node.children > 0 { self.bare(tree.nodes.get(position)?) } else { None };
-            Ok(Record { whole: tree.nodes.slots[position], bare, has_reason: node.source == position })
+            Ok(AssignmentRecord { whole: tree.nodes.slots[position], bare, has_reason: node.source == position })
         };
-        let node = |Leaf { case, bound }: Leaf<Case>, own, source| Node {
+        let node = |Leaf { case, bound }: Leaf<Case>, own, source| AssignmentSubproblem {
             fixed: case.fixed,
             bound: Some(bound),
             earlier: (own == source).then_some(own),
             origin: Some(Origin::Earlier(source)),
-            ..Node::default()
+            ..AssignmentSubproblem::default()
         };
-        grow(self, Growth::resumed(recalled, self.run.leaves, record, node)?)
+        grow(self, SearchTree::resumed(resume_state, self.run.leaves, record, node)?)
     }
 
-    fn bare(&self, node: AssignmentNode) -> Option<Slot> {
-        node.split.map(|_| self.shelf.put(&AssignmentNode { multipliers: None, ..node }))
+    fn bare(&self, node: AssignmentNode) -> Option<Stored> {
+        node.split.map(|_| self.store.put(&AssignmentNode { multipliers: None, ..node }))
     }
 
-    fn file(&self, node: AssignmentNode) -> Record {
+    fn file(&self, node: AssignmentNode) -> AssignmentRecord {
         let has_reason = node.multipliers.is_some() || node.like.is_some();
-        Record { whole: self.shelf.put(&node), bare: self.bare(node), has_reason }
+        AssignmentRecord { whole: self.store.put(&node), bare: self.bare(node), has_reason }
     }
 }
 
-impl Search for AssignmentSearch<'_> {
-    type Task = Node;
-    type Record = Record;
+impl TreeSearch for AssignmentSearch<'_> {
+    type Subproblem = AssignmentSubproblem;
+    type Record = AssignmentRecord;
 
-    fn run(&self) -> &Run<'_> {
+    fn run(&self) -> &TreeRun<'_> {
         self.run
     }
 
-    fn shelf(&self) -> &Shelf {
-        &self.shelf
+    fn store(&self) -> &NodeStore {
+        &self.store
     }
 
     fn iterations(&self) -> usize {
@@ -129,72 +129,91 @@ impl Search for AssignmentSearch<'_> {
     }
 
     fn explorer(&self) -> impl Explorer<Self> {
-        Worker { search: self, alone: None }
+        AssignmentExplorer { search: self, alone: None }
     }
 
     /// A node goes without its multipliers if its leaves are all settled for reasons of their own.
-    fn proof(&self, growth: &Growth<Node, Record>) -> Proof {
+    fn proof(&self, tree_so_far: &SearchTree<AssignmentSubproblem, AssignmentRecord>) -> Proof {
         let (mut slots, mut stand_alone) = (Vec::new(), Vec::new());
-        for entry in growth.entries().collect::<Vec<_>>().into_iter().rev() {
-            let Record { whole, bare, has_reason } = entry.record;
+        for entry in tree_so_far.entries().collect::<Vec<_>>().into_iter().rev() {
+            let AssignmentRecord { whole, bare, has_reason } = entry.record;
             let is_covered = stand_alone.drain(stand_alone.len() - entry.children.len()..).all(|child: bool| child);
             stand_alone.push(if bare.is_some() { is_covered } else { has_reason && !entry.is_open });
             slots.push(bare.filter(|_| is_covered).unwrap_or(whole));
         }
         slots.reverse();
-        let tree = AssignmentTree { divisor: self.divisor, nodes: self.shelf.list(slots) };
+        let tree = AssignmentTree { divisor: self.divisor, nodes: self.store.list(slots) };
         Proof::AssignmentTree { assignment: self.run.incumbent.best().solution.clone(), tree }
     }
 }
 
-struct Worker<'a> {
+struct AssignmentExplorer<'a> {
     search: &'a AssignmentSearch<'a>,
     /// Below the root each thread has a node of its own, and keeps the engine to itself.
     alone: Option<rayon::ThreadPool>,
 }
 
-impl<'s> Explorer<AssignmentSearch<'s>> for Worker<'_> {
-    fn explore(&mut self, mut node: Node, _: &dyn Fn(Proved<Record>)) -> Result<Explored<AssignmentSearch<'s>>> {
+impl<'s> Explorer<AssignmentSearch<'s>> for AssignmentExplorer<'_> {
+    fn explore(
+        &mut self,
+        mut node: AssignmentSubproblem,
+        _: &dyn Fn(Proved<AssignmentRecord>),
+    ) -> Result<Explored<AssignmentSearch<'s>>> {
         if let Some((tree, position)) = self.search.earlier.zip(node.earlier) {
             node.multipliers = tree.nodes.get(position)?.multipliers;
         }
         let mut split = None;
-        let fate = if self.is_settled(&node) {
-            Fate::Settled
+        let outcome = if self.is_settled(&node) {
+            NodeOutcome::Settled
         } else {
             match (self.relax_alone(&mut node), self.search.run.budget.stop()) {
-                _ if self.is_settled(&node) => Fate::Settled,
-                (_, Some(status)) | (Err(status), None) => Fate::Left(status),
-                (Ok(Undecided { shares, legacy }), None) => {
-                    let legacy = self.search.shelf.put(&legacy);
-                    let Split { line, choices } = self.search.lines.choose(&node.fixed, &shares);
+                _ if self.is_settled(&node) => NodeOutcome::Settled,
+                (_, Some(status)) | (Err(status), None) => NodeOutcome::Left(status),
+                (Ok(Undecided { shares, warm_start }), None) => {
+                    let warm_start = self.search.store.put(&warm_start);
+                    let Branches { line, choices } = self.search.branching.choose(&node.fixed, &shares);
                     split = Some(line);
-                    Fate::Split(choices.into_iter().map(|choice| self.child(&node, choice, legacy)).collect())
+                    NodeOutcome::Split(
+                        choices.into_iter().map(|choice| self.child(&node, choice, warm_start)).collect(),
+                    )
                 }
             }
         };
         let bound = node.bound.as_ref().map_or(f64::NEG_INFINITY, round_down);
         let record = self.search.file(AssignmentNode { multipliers: node.multipliers, split, like: None });
-        Ok(Explored { proved: Proved { record, bound }, fate })
+        Ok(Explored { proved: Proved { record, bound }, outcome })
     }
 }
 
-impl Worker<'_> {
+impl AssignmentExplorer<'_> {
     /// One that is like a sibling needs no bound. Of the others, that with the largest share is likeliest to stay open.
-    fn child(&self, parent: &Node, Choice { pair, share, like }: Choice, legacy: Slot) -> Child<Node, Record> {
+    fn child(
+        &self,
+        parent: &AssignmentSubproblem,
+        Placement { pair, share, like }: Placement,
+        warm_start: Stored,
+    ) -> Child<AssignmentSubproblem, AssignmentRecord> {
         if like.is_some() {
             let record = self.search.file(AssignmentNode { multipliers: None, split: None, like });
             return Child::Settled(Proved { record, bound: f64::INFINITY });
         }
-        let (fixed, origin) = ([&parent.fixed[..], &[pair]].concat(), Some(Origin::Legacy(legacy)));
-        Child::Open { task: Node { fixed, bound: parent.bound.clone(), origin, ..Node::default() }, guess: -share }
+        let (fixed, origin) = ([&parent.fixed[..], &[pair]].concat(), Some(Origin::WarmStart(warm_start)));
+        Child::Open {
+            subproblem: AssignmentSubproblem {
+                fixed,
+                bound: parent.bound.clone(),
+                origin,
+                ..AssignmentSubproblem::default()
+            },
+            guess: -share,
+        }
     }
 
-    fn is_settled(&self, node: &Node) -> bool {
-        node.bound.as_ref().is_some_and(|bound| *bound >= self.search.run.incumbent.best().enough)
+    fn is_settled(&self, node: &AssignmentSubproblem) -> bool {
+        node.bound.as_ref().is_some_and(|bound| *bound >= self.search.run.incumbent.best().cutoff)
     }
 
-    fn relax_alone(&mut self, node: &mut Node) -> Result<Undecided, Status> {
+    fn relax_alone(&mut self, node: &mut AssignmentSubproblem) -> Result<Undecided, Status> {
         if node.fixed.is_empty() && rayon::current_thread_index().is_some() {
             return self.relax(node);
         }
@@ -206,7 +225,7 @@ impl Worker<'_> {
     }
 
     /// Gilmore-Lawler, and then the semidefinite bound. An error says why the node is not to be split.
-    fn relax(&self, node: &mut Node) -> Result<Undecided, Status> {
+    fn relax(&self, node: &mut AssignmentSubproblem) -> Result<Undecided, Status> {
         let rest = self.search.qap.rest(&node.fixed);
         let cheap = gilmore_lawler::solve(&rest);
         self.offer(&node.fixed, &nearest_assignment(rest.size(), &cheap.support));
@@ -216,9 +235,9 @@ impl Worker<'_> {
             return Err(Status::Stalled);
         }
         let threshold = self.threshold();
-        let enough = threshold + MARGIN * threshold.abs().max(self.search.goal.typical);
-        let qap::Relaxed { proposal, dual, legacy } =
-            qap::Relaxed::solve(&rest, &Goal { enough, gives_up: true, ..self.search.goal.clone() }, self.parent(node));
+        let cutoff = threshold + MARGIN * threshold.abs().max(self.search.goal.typical);
+        let qap::Relaxed { proposal, dual, warm_start } =
+            qap::Relaxed::solve(&rest, &Goal { cutoff, gives_up: true, ..self.search.goal.clone() }, self.parent(node));
         self.search.iterations.fetch_add(proposal.iterations, Relaxed);
         let (slack, shares) = (proposal.estimate - threshold, proposal.support);
         if slack <= 0.0 {
@@ -234,24 +253,24 @@ impl Worker<'_> {
             }
         }
         // The engine stops a little before the deadline, and a split on what it has then would be a waste.
-        if proposal.status == Status::TimeLimit { Err(Status::TimeLimit) } else { Ok(Undecided { shares, legacy }) }
+        if proposal.status == Status::TimeLimit { Err(Status::TimeLimit) } else { Ok(Undecided { shares, warm_start }) }
     }
 
-    /// A shelf that has failed ends the search after this node.
-    fn parent(&self, node: &Node) -> Option<Parent> {
-        let AssignmentSearch { qap, goal, earlier, shelf, .. } = self.search;
-        let legacy: Legacy = match node.origin? {
-            Origin::Legacy(slot) => shelf.get(slot).ok()?,
+    /// The warm start that a node inherits. It has none if the store has failed, which ends the search after this node.
+    fn parent(&self, node: &AssignmentSubproblem) -> Option<Parent> {
+        let AssignmentSearch { qap, goal, earlier, store, .. } = self.search;
+        let warm_start: WarmStart = match node.origin? {
+            Origin::WarmStart(slot) => store.get(slot).ok()?,
             Origin::Earlier(position) => {
-                Legacy::recovered(&earlier.as_ref()?.nodes.get(position).ok()?.multipliers?, goal.typical)?
+                WarmStart::recovered(&earlier.as_ref()?.nodes.get(position).ok()?.multipliers?, goal.typical)?
             }
         };
-        match node.fixed.split_at(qap.size() - legacy.size()) {
-            (_, []) => Some(Parent { legacy, fixed: None }),
+        match node.fixed.split_at(qap.size() - warm_start.size()) {
+            (_, []) => Some(Parent { warm_start, fixed: None }),
             (others, [last]) => {
                 let item = last.item - others.iter().filter(|other| other.item < last.item).count();
                 let place = last.place - others.iter().filter(|other| other.place < last.place).count();
-                Some(Parent { legacy, fixed: Some(Placed { item, place }) })
+                Some(Parent { warm_start, fixed: Some(Placed { item, place }) })
             }
             _ => None,
         }
@@ -259,12 +278,12 @@ impl Worker<'_> {
 
     /// The value that a relaxation has to pass.
     fn threshold(&self) -> f64 {
-        let enough = round_down(&self.search.run.incumbent.best().enough);
-        self.search.divisor.map_or(enough, |divisor| ((enough / divisor as f64).ceil() - 1.0) * divisor as f64)
+        let cutoff = round_down(&self.search.run.incumbent.best().cutoff);
+        self.search.divisor.map_or(cutoff, |divisor| ((cutoff / divisor as f64).ceil() - 1.0) * divisor as f64)
     }
 
     /// Keeps multipliers if the checker derives a better bound from them.
-    fn judge(&self, node: &mut Node, multipliers: Option<Multipliers>) {
+    fn judge(&self, node: &mut AssignmentSubproblem, multipliers: Option<Multipliers>) {
         let target = &self.search.run.incumbent.best().target;
         let derive =
             |multipliers| proved_of_case(self.search.qap, &node.fixed, multipliers, self.search.divisor, target).ok();
@@ -278,8 +297,12 @@ impl Worker<'_> {
     fn offer(&self, fixed: &[Placed], rest: &[usize]) {
         let qap = self.search.qap;
         let ([items, places], mut assignment) = (qap.free(fixed), vec![0; qap.size()]);
-        fixed.iter().for_each(|pair| assignment[pair.item] = pair.place);
-        items.iter().zip(rest).for_each(|(&item, &at)| assignment[item] = places[at]);
+        for pair in fixed.iter() {
+            assignment[pair.item] = pair.place;
+        }
+        for (&item, &at) in items.iter().zip(rest) {
+            assignment[item] = places[at];
+        }
         if let Ok(target) = proof::assignment_target(qap, &assignment) {
             self.search.run.incumbent.offer(assignment, target);
         }

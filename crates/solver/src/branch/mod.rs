@@ -1,20 +1,20 @@
 //! The tree: its open nodes, the threads that explore them, and the proof that grows.
 
 mod assignments;
+mod branching;
 mod checkpoints;
-mod frontier;
-mod growth;
+mod cut_table;
 mod incumbent;
-mod lines;
-mod recall;
+mod queue;
+mod resume;
 mod run;
 mod schedule;
+mod search_tree;
 mod tours;
-mod transcript;
 
 pub(crate) use assignments::AssignmentSearch;
 pub(crate) use checkpoints::Checkpoints;
 pub(crate) use incumbent::Incumbent;
-pub(crate) use recall::Recalled;
-pub(crate) use run::{Grown, Run, Standing};
+pub(crate) use resume::ResumeState;
+pub(crate) use run::{TreeProgress, TreeResult, TreeRun};
 pub(crate) use tours::TourSearch;

@@ -7,9 +7,9 @@ use tourbound_model::exact::round_down;
 use super::checkpoints::Checkpoints;
 use super::incumbent::Incumbent;
 
-pub(crate) struct Run<'a> {
+pub(crate) struct TreeRun<'a> {
     pub incumbent: Incumbent,
-    pub observe: Box<dyn Fn(Standing) + Sync + 'a>,
+    pub observe: Box<dyn Fn(TreeProgress) + Sync + 'a>,
     pub checkpoints: Option<Checkpoints<'a>>,
     /// A failure to write cancels it.
     pub budget: Budget,
@@ -20,7 +20,7 @@ pub(crate) struct Run<'a> {
 
 /// How far the search has come.
 #[derive(Clone, Copy)]
-pub(crate) struct Standing {
+pub(crate) struct TreeProgress {
     pub bound: f64,
     pub cost: f64,
     pub open: usize,
@@ -28,7 +28,7 @@ pub(crate) struct Standing {
 }
 
 /// The end of a search.
-pub(crate) struct Grown {
+pub(crate) struct TreeResult {
     /// `None` if there was no time for a bound.
     pub proof: Option<Proof>,
     pub status: Status,
@@ -37,12 +37,12 @@ pub(crate) struct Grown {
     pub iterations: usize,
 }
 
-impl Run<'_> {
+impl TreeRun<'_> {
     pub(super) fn cost(&self) -> f64 {
         round_down(&self.incumbent.best().target.cost)
     }
 
     pub(super) fn report(&self, bound: f64, open: usize, iterations: usize) {
-        (self.observe)(Standing { bound, cost: self.cost(), open, iterations });
+        (self.observe)(TreeProgress { bound, cost: self.cost(), open, iterations });
     }
 }

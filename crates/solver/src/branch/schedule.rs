@@ -4,37 +4,37 @@ use std::sync::{Condvar, Mutex, MutexGuard, PoisonError};
 use std::time::Duration;
 
 use tourbound_check::proof::Proof;
-use tourbound_check::store::Shelf;
+use tourbound_check::store::NodeStore;
 use tourbound_control::{Budget, Status};
 use tourbound_model::{Error, Result};
 
 use super::checkpoints::Draft;
-use super::frontier::{Open, Task};
-use super::growth::{Fate, Growth, Proved};
-use super::run::{Grown, Run};
+use super::queue::{Open, Subproblem};
+use super::run::{TreeResult, TreeRun};
+use super::search_tree::{NodeOutcome, Proved, SearchTree};
 
 /// How often an idle thread looks for something to assist with.
 const IDLE_TIME: Duration = Duration::from_millis(20);
 
 /// A kind of tree. The threads share it.
-pub(super) trait Search: Sync + Sized {
+pub(super) trait TreeSearch: Sync + Sized {
     /// An open node.
-    type Task: Task;
+    type Subproblem: Subproblem;
     /// How the proof of an explored one is found again.
     type Record: Send + Default;
 
-    fn run(&self) -> &Run<'_>;
-    fn shelf(&self) -> &Shelf;
+    fn run(&self) -> &TreeRun<'_>;
+    fn store(&self) -> &NodeStore;
     fn iterations(&self) -> usize;
     fn explorer(&self) -> impl Explorer<Self>;
     /// The tree so far, once each leaf has a bound.
-    fn proof(&self, growth: &Growth<Self::Task, Self::Record>) -> Proof;
+    fn proof(&self, tree: &SearchTree<Self::Subproblem, Self::Record>) -> Proof;
 }
 
 /// What happens at a node. Each thread has its own.
-pub(super) trait Explorer<S: Search> {
+pub(super) trait Explorer<S: TreeSearch> {
     /// `interim` takes what has been proved of the node so far, for the checkpoints.
-    fn explore(&mut self, task: S::Task, interim: &dyn Fn(Proved<S::Record>)) -> Result<Explored<S>>;
+    fn explore(&mut self, subproblem: S::Subproblem, interim: &dyn Fn(Proved<S::Record>)) -> Result<Explored<S>>;
 
     /// Something of use to do while no node is open. False if there is nothing.
     fn assist(&mut self, _until: &Budget) -> bool {
@@ -42,32 +42,32 @@ pub(super) trait Explorer<S: Search> {
     }
 }
 
-pub(super) struct Explored<S: Search> {
+pub(super) struct Explored<S: TreeSearch> {
     pub proved: Proved<S::Record>,
-    pub fate: Fate<S::Task, S::Record>,
+    pub outcome: NodeOutcome<S::Subproblem, S::Record>,
 }
 
 /// Explores until no node is open, or one is left for want of time.
-pub(super) fn grow<S: Search>(search: &S, growth: Growth<S::Task, S::Record>) -> Result<Grown> {
-    let (lull, failure) = (Mutex::new(search.run().budget.cancellable()), Mutex::new(None));
-    let team = Team { search, growth: Mutex::new(growth), changed: Condvar::new(), lull, failure };
+pub(super) fn grow<S: TreeSearch>(search: &S, tree: SearchTree<S::Subproblem, S::Record>) -> Result<TreeResult> {
+    let (idle_token, failure) = (Mutex::new(search.run().budget.cancellable()), Mutex::new(None));
+    let scheduler = Scheduler { search, tree: Mutex::new(tree), changed: Condvar::new(), idle_token, failure };
     std::thread::scope(|scope| {
         for _ in 1..search.run().threads {
-            scope.spawn(|| team.work());
+            scope.spawn(|| scheduler.work());
         }
-        team.work();
+        scheduler.work();
     });
-    lock(&team.failure).take().map_or(Ok(()), Err)?;
-    let (proof, growth) = (team.draft().map(|draft| draft.proof), lock(&team.growth));
-    Ok(Grown { proof, status: growth.status(), open_leaves: growth.open_leaves(), iterations: search.iterations() })
+    lock(&scheduler.failure).take().map_or(Ok(()), Err)?;
+    let (proof, tree) = (scheduler.draft().map(|draft| draft.proof), lock(&scheduler.tree));
+    Ok(TreeResult { proof, status: tree.status(), open_leaves: tree.open_leaves(), iterations: search.iterations() })
 }
 
-struct Team<'a, S: Search> {
+struct Scheduler<'a, S: TreeSearch> {
     search: &'a S,
-    growth: Mutex<Growth<S::Task, S::Record>>,
+    tree: Mutex<SearchTree<S::Subproblem, S::Record>>,
     changed: Condvar,
     /// What threads assist under. It is cancelled whenever a node is filed.
-    lull: Mutex<Budget>,
+    idle_token: Mutex<Budget>,
     failure: Mutex<Option<Error>>,
 }
 
@@ -75,16 +75,16 @@ pub(super) fn lock<T>(mutex: &Mutex<T>) -> MutexGuard<'_, T> {
     mutex.lock().unwrap_or_else(PoisonError::into_inner)
 }
 
-impl<S: Search> Team<'_, S> {
+impl<S: TreeSearch> Scheduler<'_, S> {
     /// The loop of each thread.
     fn work(&self) {
-        let (mut explorer, _alarm) = (self.search.explorer(), Alarm(self));
-        while let Some(Open { number, task, .. }) = self.next(&mut explorer) {
+        let (mut explorer, _guard) = (self.search.explorer(), PanicGuard(self));
+        while let Some(Open { number, subproblem, .. }) = self.next(&mut explorer) {
             let interim = |proved| {
-                lock(&self.growth).note(number, proved);
+                lock(&self.tree).note(number, proved);
                 self.checkpoint();
             };
-            match explorer.explore(task, &interim) {
+            match explorer.explore(subproblem, &interim) {
                 Ok(explored) => self.file(number, explored),
                 Err(error) => self.fail(error),
             }
@@ -92,49 +92,49 @@ impl<S: Search> Team<'_, S> {
         }
     }
 
-    fn next(&self, explorer: &mut impl Explorer<S>) -> Option<Open<S::Task>> {
-        let mut growth = lock(&self.growth);
-        while !growth.is_over() {
-            if let Some(open) = growth.take() {
+    fn next(&self, explorer: &mut impl Explorer<S>) -> Option<Open<S::Subproblem>> {
+        let mut tree = lock(&self.tree);
+        while !tree.is_over() {
+            if let Some(open) = tree.take() {
                 return Some(open);
             }
-            let until = lock(&self.lull).clone();
-            drop(growth);
+            let until = lock(&self.idle_token).clone();
+            drop(tree);
             let has_assisted = !until.is_spent() && explorer.assist(&until);
-            growth = lock(&self.growth);
-            if !has_assisted && !growth.has_work() && !growth.is_over() {
-                growth = self.changed.wait_timeout(growth, IDLE_TIME).unwrap_or_else(PoisonError::into_inner).0;
+            tree = lock(&self.tree);
+            if !has_assisted && !tree.has_work() && !tree.is_over() {
+                tree = self.changed.wait_timeout(tree, IDLE_TIME).unwrap_or_else(PoisonError::into_inner).0;
             }
         }
         None
     }
 
-    fn file(&self, number: usize, Explored { proved, fate }: Explored<S>) {
-        let mut growth = lock(&self.growth);
-        growth.file(number, proved, fate);
+    fn file(&self, number: usize, Explored { proved, outcome }: Explored<S>) {
+        let mut tree = lock(&self.tree);
+        tree.file(number, proved, outcome);
         self.wake();
-        let (bound, open) = (growth.open_bound(), growth.open_count());
-        drop(growth);
+        let (bound, open) = (tree.open_bound(), tree.open_count());
+        drop(tree);
         if open > 0 {
             self.search.run().report(bound, open, self.search.iterations());
         }
     }
 
     fn checkpoint(&self) {
-        let Run { checkpoints, budget, .. } = self.search.run();
+        let TreeRun { checkpoints, budget, .. } = self.search.run();
         let save = |()| match checkpoints {
-            Some(checkpoints) if !lock(&self.growth).is_over() => checkpoints.offer(budget, || self.draft()),
+            Some(checkpoints) if !lock(&self.tree).is_over() => checkpoints.offer(budget, || self.draft()),
             _ => Ok(()),
         };
-        if let Err(error) = self.search.shelf().check().and_then(save) {
+        if let Err(error) = self.search.store().check().and_then(save) {
             self.fail(error);
         }
     }
 
     fn draft(&self) -> Option<Draft> {
-        let growth = lock(&self.growth);
-        let proof = (growth.bound() > f64::NEG_INFINITY).then(|| self.search.proof(&growth))?;
-        Some(Draft { proof, claim: growth.bound().min(self.search.run().cost()) })
+        let tree = lock(&self.tree);
+        let proof = (tree.bound() > f64::NEG_INFINITY).then(|| self.search.proof(&tree))?;
+        Some(Draft { proof, claim: tree.bound().min(self.search.run().cost()) })
     }
 
     fn fail(&self, error: Error) {
@@ -143,21 +143,21 @@ impl<S: Search> Team<'_, S> {
     }
 
     fn stop(&self) {
-        lock(&self.growth).leave(Status::Interrupted);
+        lock(&self.tree).leave(Status::Interrupted);
         self.search.run().budget.cancel();
         self.wake();
     }
 
     fn wake(&self) {
-        std::mem::replace(&mut *lock(&self.lull), self.search.run().budget.cancellable()).cancel();
+        std::mem::replace(&mut *lock(&self.idle_token), self.search.run().budget.cancellable()).cancel();
         self.changed.notify_all();
     }
 }
 
 /// Ends the other threads if this one panics, so that the panic gets out of the scope.
-struct Alarm<'a, S: Search>(&'a Team<'a, S>);
+struct PanicGuard<'a, S: TreeSearch>(&'a Scheduler<'a, S>);
 
-impl<S: Search> Drop for Alarm<'_, S> {
+impl<S: TreeSearch> Drop for PanicGuard<'_, S> {
     fn drop(&mut self) {
         if std::thread::panicking() {
             self.0.stop();

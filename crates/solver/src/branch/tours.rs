@@ -4,21 +4,21 @@ use std::sync::atomic::AtomicUsize;
 use std::sync::atomic::Ordering::Relaxed;
 use std::sync::{Arc, Mutex};
 
-use tourbound_check::proof::{self, Arena, Dual, Intervals, Link, Proof, Region, Side, Tree};
-use tourbound_check::store::{Shelf, Slot};
+use tourbound_check::proof::{self, Dual, Edge, Intervals, OrderedGraph, Proof, Region, Side, TourTree};
+use tourbound_check::store::{NodeStore, Stored};
 use tourbound_control::{Budget, Status, Worked};
 use tourbound_model::exact::{Exact, round_down};
-use tourbound_model::{Result, Valued};
+use tourbound_model::{Result, WeightedEdge};
 
-use super::frontier::Task;
-use super::growth::{Child, Fate, Growth, Proved};
-use super::incumbent::Best;
-use super::recall::{Leaf, Recalled};
-use super::run::{Grown, Run};
-use super::schedule::{Explored, Explorer, Search, grow, lock};
-use super::transcript::{Notes, Transcript, cut_of};
+use super::cut_table::{CutTable, NodeDuals, cut_of};
+use super::incumbent::BestSolution;
+use super::queue::Subproblem;
+use super::resume::{Leaf, ResumeState};
+use super::run::{TreeResult, TreeRun};
+use super::schedule::{Explored, Explorer, TreeSearch, grow, lock};
+use super::search_tree::{Child, NodeOutcome, Proved, SearchTree};
 use crate::cuts::Effort;
-use crate::relax::linear::{Aim, Cutting, Finish, Model, Snapshot, Spell};
+use crate::relax::linear::{Aim, Cutting, Finish, Snapshot, Spell, TourModel};
 use crate::search::{Guide, Guided};
 
 /// The work of the search for tours, against that of cutting.
@@ -30,31 +30,31 @@ const LONGEST_SPELL: usize = 30_000_000_000;
 
 /// One run of branch and cut.
 pub(crate) struct TourSearch<'a> {
-    model: &'a Model<'a>,
+    model: &'a TourModel<'a>,
     guided: &'a Guided<'a>,
-    run: &'a Run<'a>,
+    run: &'a TreeRun<'a>,
     /// The work after which to stop, in about nanoseconds. Unlike a deadline, it is reproducible.
     work_limit: usize,
     /// A tree to go on from, which has been verified.
-    earlier: Option<&'a Tree>,
-    shelf: Shelf,
-    transcript: Mutex<Transcript>,
-    tally: Tally,
+    earlier: Option<&'a TourTree>,
+    store: NodeStore,
+    cut_table: Mutex<CutTable>,
+    counters: Counters,
 }
 
 /// What the threads keep count of together.
 #[derive(Default)]
-struct Tally {
+struct Counters {
     pivots: AtomicUsize,
     cutting_work: AtomicUsize,
     search_work: AtomicUsize,
     searches: AtomicUsize,
     /// The root's latest edges and bound, for the threads that have no node yet.
-    guide: Mutex<Option<(Arc<[Valued]>, f64)>>,
-    support: Mutex<Vec<Valued>>,
+    guide: Mutex<Option<(Arc<[WeightedEdge]>, f64)>>,
+    support: Mutex<Vec<WeightedEdge>>,
 }
 
-pub(super) struct Node {
+pub(super) struct TourSubproblem {
     region: Region,
     bound: Option<Exact>,
     start: Arc<Snapshot>,
@@ -62,153 +62,163 @@ pub(super) struct Node {
     earlier: Option<[usize; 2]>,
 }
 
-impl Task for Node {
+impl Subproblem for TourSubproblem {
     /// It shares its start and its edges with its sibling.
     fn bytes(&self) -> usize {
-        let edges = self.region.edges.as_deref().map_or(0, size_of_val::<[Link]>);
+        let edges = self.region.edges.as_deref().map_or(0, size_of_val::<[Edge]>);
         size_of::<Self>() + size_of_val(&self.region.splits[..]) + (self.start.bytes() + edges) / 2
     }
 }
 
-pub(super) enum Record {
-    Filed(Slot),
+pub(super) enum TourRecord {
+    Filed(Stored),
     /// Its cuts get numbers only in a checkpoint, so that the last proof does not depend on when those were.
-    Interim(Box<Notes>),
+    Interim(Box<NodeDuals>),
 }
 
-impl Default for Record {
+impl Default for TourRecord {
     fn default() -> Self {
-        Self::Filed(Slot::default())
+        Self::Filed(Stored::default())
     }
 }
 
 impl<'a> TourSearch<'a> {
     pub fn new(
-        model: &'a Model<'a>,
+        model: &'a TourModel<'a>,
         guided: &'a Guided<'a>,
-        run: &'a Run<'a>,
+        run: &'a TreeRun<'a>,
         work_limit: usize,
-        earlier: Option<&'a Tree>,
+        earlier: Option<&'a TourTree>,
     ) -> Self {
-        let shelf = earlier.map(|tree| tree.nodes.shelf.clone()).unwrap_or_default();
-        let transcript = Mutex::new(earlier.map(Transcript::of).unwrap_or_default());
-        Self { model, guided, run, work_limit, earlier, shelf, transcript, tally: Tally::default() }
+        let store = earlier.map(|tree| tree.nodes.store.clone()).unwrap_or_default();
+        let cut_table = Mutex::new(earlier.map(CutTable::of).unwrap_or_default());
+        Self { model, guided, run, work_limit, earlier, store, cut_table, counters: Counters::default() }
     }
 
-    /// `edges` are for the first LPs to start from, and `recalled` is what the checker saw of the earlier tree.
-    pub fn search(&self, edges: &[Valued], recalled: Recalled<Region>) -> Result<Grown> {
-        let start = Arc::new(Snapshot::of_edges(self.model.links(edges)));
+    /// `edges` are for the first LPs to start from, and `resume_state` is what the checker saw of the earlier tree.
+    pub fn search(&self, edges: &[WeightedEdge], resume_state: ResumeState<Region>) -> Result<TreeResult> {
+        let start = Arc::new(Snapshot::of_edges(self.model.columns_of(edges)));
         let Some(tree) = self.earlier else {
-            return grow(self, Growth::new(Node { region: Region::default(), bound: None, start, earlier: None }));
+            return grow(
+                self,
+                SearchTree::new(TourSubproblem { region: Region::default(), bound: None, start, earlier: None }),
+            );
         };
         for number in 0..tree.inequalities.len() {
             self.model.pool.write().expect("no holder panics").add(&cut_of(tree, number));
         }
-        let node = |Leaf { case: region, bound }, own, source| Node {
+        let node = |Leaf { case: region, bound }, own, source| TourSubproblem {
             region,
             bound: Some(bound),
             start: start.clone(),
             earlier: Some([own, source]),
         };
-        let record = |position: usize, _: &_| Ok(Record::Filed(tree.nodes.slots[position]));
-        grow(self, Growth::resumed(recalled, self.run.leaves, record, node)?)
+        let record = |position: usize, _: &_| Ok(TourRecord::Filed(tree.nodes.slots[position]));
+        grow(self, SearchTree::resumed(resume_state, self.run.leaves, record, node)?)
     }
 
     /// The root's fractional solution.
-    pub fn into_support(self) -> Vec<Valued> {
-        self.tally.support.into_inner().unwrap_or_default()
+    pub fn into_support(self) -> Vec<WeightedEdge> {
+        self.counters.support.into_inner().unwrap_or_default()
     }
 
-    fn file(&self, notes: &Notes) -> Record {
-        let node = lock(&self.transcript).node(notes);
-        Record::Filed(self.shelf.put(&node))
+    fn file(&self, duals: &NodeDuals) -> TourRecord {
+        let node = lock(&self.cut_table).node(duals);
+        TourRecord::Filed(self.store.put(&node))
     }
 }
 
-impl Search for TourSearch<'_> {
-    type Task = Node;
-    type Record = Record;
+impl TreeSearch for TourSearch<'_> {
+    type Subproblem = TourSubproblem;
+    type Record = TourRecord;
 
-    fn run(&self) -> &Run<'_> {
+    fn run(&self) -> &TreeRun<'_> {
         self.run
     }
 
-    fn shelf(&self) -> &Shelf {
-        &self.shelf
+    fn store(&self) -> &NodeStore {
+        &self.store
     }
 
     fn iterations(&self) -> usize {
-        self.tally.pivots.load(Relaxed)
+        self.counters.pivots.load(Relaxed)
     }
 
     fn explorer(&self) -> impl Explorer<Self> {
-        Worker { search: self, run: self.run, tally: &self.tally, counted: [0; 2] }
+        TourExplorer { search: self, run: self.run, counters: &self.counters, counted: [0; 2] }
     }
 
-    fn proof(&self, growth: &Growth<Node, Record>) -> Proof {
-        let (Arena { graph, order, .. }, mut transcript) = (&self.model.arena, lock(&self.transcript).clone());
-        let slots = growth.entries().map(|entry| match &entry.record {
-            Record::Filed(slot) => *slot,
-            Record::Interim(notes) => self.shelf.put(&transcript.node(notes)),
+    fn proof(&self, tree_so_far: &SearchTree<TourSubproblem, TourRecord>) -> Proof {
+        let (OrderedGraph { graph, order, .. }, mut cut_table) = (&self.model.ordered, lock(&self.cut_table).clone());
+        let slots = tree_so_far.entries().map(|entry| match &entry.record {
+            TourRecord::Filed(slot) => *slot,
+            TourRecord::Interim(duals) => self.store.put(&cut_table.node(duals)),
         });
-        let (nodes, tour) = (self.shelf.list(slots.collect()), graph.tour(&self.run.incumbent.best().solution));
+        let (nodes, tour) = (self.store.list(slots.collect()), graph.tour(&self.run.incumbent.best().solution));
         let is_route = graph.instance.tour_length(&tour).is_ok();
-        Proof::TourTree { tour: is_route.then_some(tour), tree: transcript.into_tree(order, nodes) }
+        Proof::TourTree { tour: is_route.then_some(tour), tree: cut_table.into_tree(order, nodes) }
     }
 }
 
-struct Worker<'a> {
+struct TourExplorer<'a> {
     search: &'a TourSearch<'a>,
-    run: &'a Run<'a>,
-    tally: &'a Tally,
-    /// The pivots and the work of the node at hand that the tally has.
+    run: &'a TreeRun<'a>,
+    counters: &'a Counters,
+    /// The pivots and the work of the node at hand that the counters have.
     counted: [usize; 2],
 }
 
-impl<'s> Explorer<TourSearch<'s>> for Worker<'_> {
-    fn explore(&mut self, node: Node, interim: &dyn Fn(Proved<Record>)) -> Result<Explored<TourSearch<'s>>> {
+impl<'s> Explorer<TourSearch<'s>> for TourExplorer<'_> {
+    fn explore(
+        &mut self,
+        node: TourSubproblem,
+        interim: &dyn Fn(Proved<TourRecord>),
+    ) -> Result<Explored<TourSearch<'s>>> {
         let (earlier, inherited) = (self.earlier_duals(node.earlier.map(|[own, _]| own))?, node.bound.clone());
-        if let Some(bound) = inherited.as_ref().filter(|&bound| *bound >= self.run.incumbent.best().enough) {
-            let record = self.search.file(&Notes { earlier, ..Notes::default() });
-            return Ok(Explored { proved: Proved { record, bound: round_down(bound) }, fate: Fate::Settled });
+        if let Some(bound) = inherited.as_ref().filter(|&bound| *bound >= self.run.incumbent.best().cutoff) {
+            let record = self.search.file(&NodeDuals { earlier, ..NodeDuals::default() });
+            return Ok(Explored { proved: Proved { record, bound: round_down(bound) }, outcome: NodeOutcome::Settled });
         }
         // An earlier dual stays while it eliminates, or is still the best.
-        let notes = |cutting: &Cutting, split| {
+        let duals_of = |cutting: &Cutting, split| {
             let kept = earlier.iter().filter(|dual| dual.eliminate || cutting.bound == inherited);
-            Notes { earlier: kept.cloned().collect(), duals: cutting.duals(), split }
+            NodeDuals { earlier: kept.cloned().collect(), duals: cutting.duals(), split }
         };
         let pause = |cutting: &Cutting| {
-            interim(Proved { record: Record::Interim(notes(cutting, None).into()), bound: cutting.lower_bound() });
+            interim(Proved {
+                record: TourRecord::Interim(duals_of(cutting, None).into()),
+                bound: cutting.lower_bound(),
+            });
         };
         let mut cutting = self.begin(node)?;
-        let (fate, split) = match self.cut(&mut cutting, pause) {
-            Spell::Settled => (Fate::Settled, None),
-            Spell::Stopped(status) => (Fate::Left(status), None),
+        let (outcome, split) = match self.cut(&mut cutting, pause) {
+            Spell::Settled => (NodeOutcome::Settled, None),
+            Spell::Stopped(status) => (NodeOutcome::Left(status), None),
             Spell::Exhausted | Spell::Paused => self.split(&mut cutting),
         };
         self.count(&cutting);
         if cutting.region.splits.is_empty() {
             let support = cutting.support.iter().flat_map(|support| &support.edges);
-            *lock(&self.tally.support) = support.map(|&edge| self.search.model.edge(edge)).collect();
+            *lock(&self.counters.support) = support.map(|&edge| self.search.model.edge(edge)).collect();
         }
-        let record = self.search.file(&notes(&cutting, split));
-        Ok(Explored { proved: Proved { record, bound: cutting.lower_bound() }, fate })
+        let record = self.search.file(&duals_of(&cutting, split));
+        Ok(Explored { proved: Proved { record, bound: cutting.lower_bound() }, outcome })
     }
 
     fn assist(&mut self, until: &Budget) -> bool {
-        let guide = lock(&self.tally.guide).clone();
-        let work = self.tally.cutting_work.load(Relaxed) * 3;
+        let guide = lock(&self.counters.guide).clone();
+        let work = self.counters.cutting_work.load(Relaxed) * 3;
         guide.map(|(edges, bound)| self.search_near(&edges, bound, work, until)).is_some()
     }
 }
 
-impl<'a> Worker<'a> {
+impl<'a> TourExplorer<'a> {
     fn earlier_duals(&self, position: Option<usize>) -> Result<Vec<Dual<u32>>> {
         self.search.earlier.zip(position).map_or(Ok(Vec::new()), |(tree, position)| Ok(tree.nodes.get(position)?.duals))
     }
 
     /// The node's first LP. That of an earlier leaf gets the cuts that proved its bound.
-    fn begin(&mut self, Node { region, bound, start, earlier }: Node) -> Result<Cutting<'a>> {
+    fn begin(&mut self, TourSubproblem { region, bound, start, earlier }: TourSubproblem) -> Result<Cutting<'a>> {
         let mut cutting = Cutting::new(self.search.model, &start, region, bound, self.search.iterations() as u64);
         let dual = self.earlier_duals(earlier.map(|[_, source]| source))?.pop();
         if let Some((tree, dual)) = self.search.earlier.zip(dual) {
@@ -218,17 +228,18 @@ impl<'a> Worker<'a> {
         Ok(cutting)
     }
 
-    fn aim<'b>(&'b self, best: &'b Best, effort: Effort, is_root: bool) -> Aim<'b> {
+    fn aim<'b>(&'b self, best: &'b BestSolution, effort: Effort, is_root: bool) -> Aim<'b> {
         let least_progress = match effort {
             Effort::Combs if is_root => 0.04,
             Effort::Combs => 0.15,
             Effort::Subtours | Effort::LocalCuts => 0.05,
         };
         // Pauses come at doubling intervals, to search for a tour and to eliminate.
-        let work = self.counted[1].max(30_000 * self.search.model.arena.graph.nodes * if is_root { 1 } else { 30 });
+        let work =
+            self.counted[1].max(30_000 * self.search.model.ordered.graph.vertices * if is_root { 1 } else { 30 });
         let left = self.search.work_limit.saturating_sub(self.total_work()).min(LONGEST_SPELL);
         Aim {
-            goal: Some(Finish { target: &best.target, enough: &best.enough }),
+            goal: Some(Finish { target: &best.target, cutoff: &best.cutoff }),
             effort,
             least_progress,
             work: if effort == Effort::Subtours { usize::MAX } else { work.min(left) },
@@ -277,29 +288,31 @@ impl<'a> Worker<'a> {
         if is_shorter { Spell::Paused } else { spell }
     }
 
-    fn split(&mut self, cutting: &mut Cutting) -> (Fate<Node, Record>, Option<Arc<Intervals>>) {
+    fn split(&mut self, cutting: &mut Cutting) -> (NodeOutcome<TourSubproblem, TourRecord>, Option<Arc<Intervals>>) {
         let best = self.run.incumbent.best();
         let Some(split) = cutting.choose_split(&self.aim(&best, Effort::Combs, false)) else {
-            return (Fate::Left(Status::Stalled), None);
+            return (NodeOutcome::Left(Status::Stalled), None);
         };
         let start = Arc::new(cutting.snapshot());
-        let child = |side| Node {
+        let child = |side| TourSubproblem {
             region: cutting.region.child(&split.set, side),
             bound: cutting.bound.clone(),
             start: start.clone(),
             earlier: None,
         };
-        let children =
-            Side::BOTH.into_iter().zip(split.estimates).map(|(side, guess)| Child::Open { task: child(side), guess });
-        (Fate::Split(children.collect()), Some(split.set.clone()))
+        let children = Side::BOTH
+            .into_iter()
+            .zip(split.estimates)
+            .map(|(side, guess)| Child::Open { subproblem: child(side), guess });
+        (NodeOutcome::Split(children.collect()), Some(split.set.clone()))
     }
 
     /// Takes the LP's solution if it is a tour, or else searches near it if the search is due its share of the work.
     fn seek_tour(&self, cutting: &Cutting, is_urgent: bool) -> bool {
         if let Some(cycle) = cutting.support.as_ref().and_then(|support| support.cycle()) {
-            return self.offer(cycle.into_iter().map(|at| self.search.model.arena.order[at]).collect());
+            return self.offer(cycle.into_iter().map(|at| self.search.model.ordered.order[at]).collect());
         }
-        let Tally { cutting_work, search_work, guide, .. } = self.tally;
+        let Counters { cutting_work, search_work, guide, .. } = self.counters;
         let is_root = cutting.region.splits.is_empty();
         let share = if is_root { ROOT_SEARCH_SHARE } else { TREE_SEARCH_SHARE };
         let due = ((share * cutting_work.load(Relaxed) as f64) as usize).saturating_sub(search_work.load(Relaxed));
@@ -314,26 +327,26 @@ impl<'a> Worker<'a> {
         }
     }
 
-    fn search_near(&self, edges: &[Valued], bound: f64, work: usize, budget: &Budget) -> (bool, usize) {
-        let (best, seed) = (self.run.incumbent.best(), self.tally.searches.fetch_add(1, Relaxed) as u64);
+    fn search_near(&self, edges: &[WeightedEdge], bound: f64, work: usize, budget: &Budget) -> (bool, usize) {
+        let (best, seed) = (self.run.incumbent.best(), self.counters.searches.fetch_add(1, Relaxed) as u64);
         let Worked { found: cycle, work } =
             self.search.guided.search(Guide { best: &best.solution, edges, bound, work, seed, budget });
         (self.offer(cycle), work)
     }
 
     fn offer(&self, cycle: Vec<usize>) -> bool {
-        let graph = self.search.model.arena.graph;
+        let graph = self.search.model.ordered.graph;
         let target = proof::target(graph.instance, Some(&graph.tour(&cycle)));
         target.is_ok_and(|target| self.run.incumbent.offer(cycle, target))
     }
 
     fn count(&mut self, cutting: &Cutting) {
         let [pivots, work] = std::mem::replace(&mut self.counted, [cutting.pivots(), cutting.work()]);
-        self.tally.pivots.fetch_add(cutting.pivots() - pivots, Relaxed);
-        self.tally.cutting_work.fetch_add(cutting.work() - work, Relaxed);
+        self.counters.pivots.fetch_add(cutting.pivots() - pivots, Relaxed);
+        self.counters.cutting_work.fetch_add(cutting.work() - work, Relaxed);
     }
 
     fn total_work(&self) -> usize {
-        self.tally.cutting_work.load(Relaxed) + self.tally.search_work.load(Relaxed)
+        self.counters.cutting_work.load(Relaxed) + self.counters.search_work.load(Relaxed)
     }
 }

@@ -4,7 +4,7 @@
 //! slack is the total less 1. So its handle is a small cut under the lesser of the two costs.
 
 use tourbound_control::Worked;
-use tourbound_model::Valued;
+use tourbound_model::WeightedEdge;
 
 use super::EPSILON;
 use super::flow::{SmallCuts, small_cuts};
@@ -13,10 +13,10 @@ use super::star::Star;
 
 /// Combs with less slack than `margin`, and the work that it took.
 pub(super) fn blossoms(shrunk: &Shrunk, margin: f64) -> Worked<Vec<Star>> {
-    let nodes = shrunk.graph.nodes();
-    let mut handles = Handles { shrunk, inside: vec![false; nodes], has_tooth: vec![false; nodes] };
-    let (mut number, mut combs, mut work) = (vec![usize::MAX; nodes], Vec::new(), 300 * nodes);
-    for root in 0..nodes {
+    let vertices = shrunk.graph.vertices();
+    let mut handles = Handles { shrunk, inside: vec![false; vertices], has_tooth: vec![false; vertices] };
+    let (mut number, mut combs, mut work) = (vec![usize::MAX; vertices], Vec::new(), 300 * vertices);
+    for root in 0..vertices {
         if number[root] != usize::MAX {
             continue;
         }
@@ -26,8 +26,9 @@ pub(super) fn blossoms(shrunk: &Shrunk, margin: f64) -> Worked<Vec<Star>> {
         }
         let SmallCuts { order, mut sides, work: flow_work } = small_cuts(piece.len(), &edges, 1.0 + margin - EPSILON);
         work += flow_work;
-        let teeth_at =
-            |&node: &u32| shrunk.graph.of(node as usize).iter().filter(|&&arc| is_tooth(shrunk, node, arc)).count();
+        let teeth_at = |&vertex: &u32| {
+            shrunk.graph.of(vertex as usize).iter().filter(|&&arc| is_tooth(shrunk, vertex, arc)).count()
+        };
         let is_odd = piece.iter().map(teeth_at).sum::<usize>() % 2 == 1;
         let order: Vec<u32> = order.into_iter().map(|at| piece[at as usize]).collect();
         combs.extend(handles.comb(piece, margin));
@@ -61,8 +62,8 @@ fn is_tooth(shrunk: &Shrunk, u: u32, arc: (u32, f64)) -> bool {
     tooth_cost(shrunk, u, arc) < arc.1 - EPSILON
 }
 
-/// A component of the edges that cost something either way. `number` gets each node's place in it.
-fn fractional_piece(shrunk: &Shrunk, root: usize, number: &mut [usize]) -> (Vec<u32>, Vec<Valued>) {
+/// A component of the edges that cost something either way. `number` gets each vertex's place in it.
+fn fractional_piece(shrunk: &Shrunk, root: usize, number: &mut [usize]) -> (Vec<u32>, Vec<WeightedEdge>) {
     let (mut piece, mut edges, mut at) = (vec![root as u32], Vec::new(), 0);
     number[root] = 0;
     while let Some(&u) = piece.get(at) {
@@ -73,7 +74,7 @@ fn fractional_piece(shrunk: &Shrunk, root: usize, number: &mut [usize]) -> (Vec<
                 piece.push(v);
             }
             if cost > EPSILON && number[v as usize] > at && piece.get(number[v as usize]) == Some(&v) {
-                edges.push(Valued::new(at, number[v as usize], cost));
+                edges.push(WeightedEdge::new(at, number[v as usize], cost));
             }
         }
         at += 1;
@@ -88,9 +89,9 @@ struct Handles<'a> {
 }
 
 impl Handles<'_> {
-    /// The best comb on about this handle, in the first nodes, if its slack is under `margin`.
+    /// The best comb on about this handle, in the first vertices, if its slack is under `margin`.
     fn comb(&mut self, mut handle: Vec<u32>, margin: f64) -> Option<Star> {
-        // Where two teeth meet, moving the node across makes both needless.
+        // Where two teeth meet, moving the vertex across makes both needless.
         for _ in 0..4 {
             let (teeth, _) =
                 self.teeth(&handle).filter(|(teeth, slack)| teeth.len() >= 3 && *slack < margin - EPSILON)?;
@@ -98,12 +99,15 @@ impl Handles<'_> {
             let mut shared: Vec<u32> = ends
                 .iter()
                 .copied()
-                .filter(|&node| std::mem::replace(&mut self.has_tooth[node as usize], true))
+                .filter(|&vertex| std::mem::replace(&mut self.has_tooth[vertex as usize], true))
                 .collect();
-            ends.iter().for_each(|&node| self.has_tooth[node as usize] = false);
+            for &vertex in ends.iter() {
+                self.has_tooth[vertex as usize] = false;
+            }
             if shared.is_empty() {
-                let expand =
-                    |set: &[u32]| set.iter().flat_map(|&node| &self.shrunk.members[node as usize]).copied().collect();
+                let expand = |set: &[u32]| {
+                    set.iter().flat_map(|&vertex| &self.shrunk.members[vertex as usize]).copied().collect()
+                };
                 return Some(Star {
                     handles: vec![expand(&handle)],
                     teeth: teeth.iter().map(|tooth| expand(tooth)).collect(),
@@ -111,10 +115,10 @@ impl Handles<'_> {
             }
             shared.sort_unstable();
             shared.dedup();
-            for node in shared {
-                match handle.iter().position(|&member| member == node) {
+            for vertex in shared {
+                match handle.iter().position(|&member| member == vertex) {
                     Some(at) => drop(handle.swap_remove(at)),
-                    None => handle.push(node),
+                    None => handle.push(vertex),
                 }
             }
         }
@@ -124,19 +128,25 @@ impl Handles<'_> {
     /// The cheapest odd set of edges out of a handle to be its teeth, and the slack with them.
     fn teeth(&mut self, handle: &[u32]) -> Option<(Vec<[u32; 2]>, f64)> {
         let shrunk = self.shrunk;
-        handle.iter().for_each(|&node| self.inside[node as usize] = true);
+        for &vertex in handle.iter() {
+            self.inside[vertex as usize] = true;
+        }
         let (mut teeth, mut slack, mut closest) = (Vec::new(), -1.0, (f64::INFINITY, [0, 0]));
         for &u in handle {
             for &arc in shrunk.graph.of(u as usize).iter().filter(|arc| !self.inside[arc.0 as usize]) {
                 let as_tooth = tooth_cost(shrunk, u, arc);
                 slack += arc.1.min(as_tooth);
-                teeth.extend(is_tooth(shrunk, u, arc).then_some([u, arc.0]));
+                if is_tooth(shrunk, u, arc) {
+                    teeth.push([u, arc.0]);
+                }
                 if (arc.1 - as_tooth).abs() < closest.0 {
                     closest = ((arc.1 - as_tooth).abs(), [u, arc.0]);
                 }
             }
         }
-        handle.iter().for_each(|&node| self.inside[node as usize] = false);
+        for &vertex in handle.iter() {
+            self.inside[vertex as usize] = false;
+        }
         if teeth.len() % 2 == 0 {
             slack += closest.0;
             match teeth.iter().position(|&tooth| tooth == closest.1) {

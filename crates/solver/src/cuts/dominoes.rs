@@ -15,10 +15,10 @@ use super::planar::Drawing;
 const ONE: i32 = 1 << 20;
 const FAR: i32 = i32::MAX / 2;
 /// What each domino is charged on top, so that of two equal cuts the shorter is found.
-const TOLL: i32 = ONE / 2000;
+const DOMINO_SURCHARGE: i32 = ONE / 2000;
 const LEAST_VIOLATION: i32 = ONE / 500;
 
-/// A cut, as sets of the drawing's nodes. Each domino has three parts, of which any two may be its halves.
+/// A cut, as sets of the drawing's vertices. Each domino has three parts, of which any two may be its halves.
 pub(super) struct Parity {
     pub handle: Vec<u32>,
     pub dominoes: Vec<[Vec<u32>; 2]>,
@@ -33,85 +33,89 @@ struct Domino {
 
 /// To a face, over an edge or a domino. For an edge, `label` is a dart: twice its number, plus its direction.
 #[derive(Clone, Copy)]
-struct Arc {
+struct DualArc {
     to: u32,
     label: u32,
     weight: i32,
 }
 
 /// Dijkstra's algorithm, at a cost in proportion to what it reaches.
-struct Frontier {
+struct ShortestPaths {
     distance: Vec<i32>,
-    /// The node and the label that each was reached by.
+    /// The vertex and the label that each was reached by.
     came_by: Vec<(u32, u32)>,
     reached: Vec<u32>,
     heap: BinaryHeap<Reverse<u64>>,
     work: usize,
 }
 
-impl Frontier {
-    fn new(nodes: usize) -> Self {
+impl ShortestPaths {
+    fn new(vertices: usize) -> Self {
         Self {
-            distance: vec![FAR; nodes],
-            came_by: vec![(0, 0); nodes],
+            distance: vec![FAR; vertices],
+            came_by: vec![(0, 0); vertices],
             reached: Vec::new(),
             heap: BinaryHeap::new(),
             work: 0,
         }
     }
 
-    fn start(&mut self, node: u32) {
+    fn start(&mut self, vertex: u32) {
         self.work += 60 * self.reached.len();
-        self.reached.drain(..).for_each(|node| self.distance[node as usize] = FAR);
+        for vertex in self.reached.drain(..) {
+            self.distance[vertex as usize] = FAR;
+        }
         self.heap.clear();
-        self.offer(node, 0, (node, 0));
+        self.offer(vertex, 0, (vertex, 0));
     }
 
     #[inline]
-    fn offer(&mut self, node: u32, distance: i32, came_by: (u32, u32)) {
-        let known = &mut self.distance[node as usize];
+    fn offer(&mut self, vertex: u32, distance: i32, came_by: (u32, u32)) {
+        let known = &mut self.distance[vertex as usize];
         if distance < *known {
-            self.reached.extend((*known == FAR).then_some(node));
-            (*known, self.came_by[node as usize]) = (distance, came_by);
-            self.heap.push(Reverse((distance as u64) << 32 | u64::from(node)));
+            if *known == FAR {
+                self.reached.push(vertex);
+            }
+            (*known, self.came_by[vertex as usize]) = (distance, came_by);
+            self.heap.push(Reverse((distance as u64) << 32 | u64::from(vertex)));
         }
     }
 
     #[inline]
     fn settle(&mut self) -> Option<(u32, i32)> {
         let entries = std::iter::from_fn(|| self.heap.pop().map(|Reverse(key)| (key as u32, (key >> 32) as i32)));
-        entries.into_iter().find(|&(node, distance)| self.distance[node as usize] == distance)
+        entries.into_iter().find(|&(vertex, distance)| self.distance[vertex as usize] == distance)
     }
 
-    /// The labels from a node back to the start.
-    fn labels(&self, mut node: u32) -> impl Iterator<Item = u32> {
+    /// The labels from a vertex back to the start.
+    fn labels(&self, mut vertex: u32) -> impl Iterator<Item = u32> {
         std::iter::from_fn(move || {
-            let (from, label) = self.came_by[node as usize];
-            (std::mem::replace(&mut node, from) != from).then_some(label)
+            let (from, label) = self.came_by[vertex as usize];
+            (std::mem::replace(&mut vertex, from) != from).then_some(label)
         })
     }
 }
 
 pub(super) struct DualGraph<'a> {
     drawing: &'a Drawing,
-    /// For each node of the drawing, the other end and the number of each edge.
+    /// For each vertex of the drawing, the other end and the number of each edge.
     incident: Vec<Vec<(u32, u32)>>,
     sizes: &'a [usize],
-    over_edges: Vec<Vec<Arc>>,
-    over_dominoes: Vec<Vec<Arc>>,
+    over_edges: Vec<Vec<DualArc>>,
+    over_dominoes: Vec<Vec<DualArc>>,
     dominoes: Vec<Domino>,
     crossed: Vec<u32>,
     pub work: usize,
 }
 
 impl<'a> DualGraph<'a> {
-    /// `sizes` are the numbers of first nodes that the drawing's nodes stand for.
+    /// `sizes` are the numbers of first vertices that the drawing's vertices stand for.
     pub fn new(drawing: &'a Drawing, sizes: &'a [usize]) -> Self {
         let (mut over_edges, mut incident) = (vec![Vec::new(); drawing.faces], vec![Vec::new(); sizes.len()]);
         for ((edge, &[left, right]), number) in drawing.edges.iter().zip(&drawing.sides).zip(0..) {
             let weight = (edge.value.min(4.0) * f64::from(ONE)).round() as i32;
-            over_edges[left as usize].push(Arc { to: right, label: 2 * number, weight });
-            over_edges[right as usize].push(Arc { to: left, label: 2 * number + 1, weight });
+            over_edges[left as usize].push(DualArc { to: right, label: 2 * number, weight });
+            over_edges[right as usize].push(DualArc { to: left, label: 2 * number + 1, weight });
             incident[edge.u].push((edge.v as u32, number));
             incident[edge.v].push((edge.u as u32, number));
         }
@@ -122,7 +126,7 @@ impl<'a> DualGraph<'a> {
     /// Finds the lightest domino between each two faces, if it weighs under `heaviest`: a flow of 3 at least cost.
     pub fn find_dominoes(&mut self, heaviest: f64, budget: &Budget) {
         let (faces, limit) = (self.drawing.faces, 3 * ONE + (heaviest * f64::from(ONE)) as i32);
-        let (mut tree, mut back) = (Frontier::new(faces), Frontier::new(faces));
+        let (mut tree, mut back) = (ShortestPaths::new(faces), ShortestPaths::new(faces));
         let (mut is_used, mut used) = (vec![false; 2 * self.drawing.edges.len()], Vec::new());
         let (mut lift, mut lifted) = (vec![0; faces], Vec::new());
         for source in (0..faces as u32).take_while(|_| !budget.is_spent()) {
@@ -131,7 +135,9 @@ impl<'a> DualGraph<'a> {
             tree.start(source);
             while let Some((face, distance)) = tree.settle() {
                 let within = self.over_edges[face as usize].iter().filter(|arc| distance + arc.weight < radius);
-                within.for_each(|arc| tree.offer(arc.to, distance + arc.weight, (face, arc.label)));
+                for arc in within {
+                    tree.offer(arc.to, distance + arc.weight, (face, arc.label));
+                }
             }
             for &sink in tree.reached.iter().filter(|&&sink| sink > source && 3 * tree.distance[sink as usize] < limit)
             {
@@ -175,37 +181,39 @@ impl<'a> DualGraph<'a> {
                     used.drain(..).filter(|&dart| std::mem::take(&mut is_used[dart as usize])).map(|dart| dart / 2),
                 );
                 if total < limit {
-                    let (label, weight) = (self.dominoes.len() as u32, (total - 3 * ONE).max(0) + TOLL);
-                    self.over_dominoes[source as usize].push(Arc { to: sink, label, weight });
-                    self.over_dominoes[sink as usize].push(Arc { to: source, label, weight });
+                    let (label, weight) = (self.dominoes.len() as u32, (total - 3 * ONE).max(0) + DOMINO_SURCHARGE);
+                    self.over_dominoes[source as usize].push(DualArc { to: sink, label, weight });
+                    self.over_dominoes[sink as usize].push(DualArc { to: source, label, weight });
                     self.dominoes.push(Domino { edges: first..self.crossed.len(), halves: None });
                 } else {
                     self.crossed.truncate(first);
                 }
             }
         }
-        self.over_dominoes.iter_mut().for_each(|arcs| arcs.sort_by_key(|arc| arc.weight));
+        for arcs in &mut self.over_dominoes {
+            arcs.sort_by_key(|arc| arc.weight);
+        }
         self.work += tree.work + back.work;
     }
 
     /// The lightest odd walk through each face in turn, which is then closed to the walks that follow.
     pub fn cuts(&mut self, order: &[u32], budget: &Budget) -> Vec<Parity> {
-        // Node 2f is face f after an even number of dominoes, and 2f + 1 after an odd number.
-        let (mut walk, mut is_closed) = (Frontier::new(2 * self.drawing.faces), vec![false; self.drawing.faces]);
+        // Vertex 2f is face f after an even number of dominoes, and 2f + 1 after an odd number.
+        let (mut walk, mut is_closed) = (ShortestPaths::new(2 * self.drawing.faces), vec![false; self.drawing.faces]);
         let (mut cuts, edge_labels) = (Vec::new(), 2 * self.drawing.edges.len() as u32);
         for &start in order.iter().take_while(|_| !budget.is_spent()) {
             let (goal, limit) = (2 * start + 1, ONE - LEAST_VIOLATION);
             walk.start(2 * start);
-            while let Some((node, distance)) = walk.settle().filter(|settled| settled.0 != goal) {
-                let (face, parity) = (node as usize / 2, node % 2);
-                let is_open = |arc: &&Arc| distance + arc.weight < limit && !is_closed[arc.to as usize];
+            while let Some((vertex, distance)) = walk.settle().filter(|settled| settled.0 != goal) {
+                let (face, parity) = (vertex as usize / 2, vertex % 2);
+                let is_open = |arc: &&DualArc| distance + arc.weight < limit && !is_closed[arc.to as usize];
                 for arc in self.over_edges[face].iter().filter(is_open) {
-                    walk.offer(2 * arc.to + parity, distance + arc.weight, (node, arc.label));
+                    walk.offer(2 * arc.to + parity, distance + arc.weight, (vertex, arc.label));
                 }
                 for arc in
                     self.over_dominoes[face].iter().take_while(|arc| distance + arc.weight < limit).filter(is_open)
                 {
-                    walk.offer(2 * arc.to + 1 - parity, distance + arc.weight, (node, edge_labels + arc.label));
+                    walk.offer(2 * arc.to + 1 - parity, distance + arc.weight, (vertex, edge_labels + arc.label));
                 }
             }
             is_closed[start as usize] = true;
@@ -223,46 +231,52 @@ impl<'a> DualGraph<'a> {
     /// The handle's boundary is the walk's edges and those between the halves of its dominoes, mod 2.
     fn cut(&mut self, edges: impl Iterator<Item = u32>, dominoes: impl Iterator<Item = u32>) -> Option<Parity> {
         let (mut is_boundary, mut all) = (vec![false; self.drawing.edges.len()], Vec::new());
-        edges.for_each(|edge| is_boundary[edge as usize] ^= true);
+        for edge in edges {
+            is_boundary[edge as usize] ^= true;
+        }
         for number in dominoes.map(|number| number as usize) {
             if self.dominoes[number].halves.is_none() {
                 self.dominoes[number].halves = self.halves(number);
             }
             let (halves, between) = self.dominoes[number].halves.as_ref()?;
-            between.iter().for_each(|&edge| is_boundary[edge as usize] ^= true);
+            for &edge in between.iter() {
+                is_boundary[edge as usize] ^= true;
+            }
             all.push(halves.clone());
         }
         let (mut side, mut waiting) = (vec![None; self.incident.len()], vec![(0, false)]);
-        while let Some((node, own)) = waiting.pop() {
-            if side[node].replace(own).is_none() {
-                let onwards = self.incident[node].iter().filter(|&&(other, _)| side[other as usize].is_none());
+        while let Some((vertex, own)) = waiting.pop() {
+            if side[vertex].replace(own).is_none() {
+                let onwards = self.incident[vertex].iter().filter(|&&(other, _)| side[other as usize].is_none());
                 waiting.extend(onwards.map(|&(other, edge)| (other as usize, own ^ is_boundary[edge as usize])));
             }
         }
         self.work += 25 * side.len();
-        let nodes = |wanted: bool| {
-            (0..side.len() as u32).filter(|&node| side[node as usize] == Some(wanted)).collect::<Vec<u32>>()
+        let vertices = |wanted: bool| {
+            (0..side.len() as u32).filter(|&vertex| side[vertex as usize] == Some(wanted)).collect::<Vec<u32>>()
         };
-        let handle = [nodes(true), nodes(false)].into_iter().min_by_key(|nodes| self.size(nodes))?;
+        let handle = [vertices(true), vertices(false)].into_iter().min_by_key(|vertices| self.size(vertices))?;
         (!handle.is_empty()).then_some(Parity { handle, dominoes: all })
     }
 
-    fn size(&self, nodes: &[u32]) -> usize {
-        nodes.iter().map(|&node| self.sizes[node as usize]).sum()
+    fn size(&self, vertices: &[u32]) -> usize {
+        vertices.iter().map(|&vertex| self.sizes[vertex as usize]).sum()
     }
 
     /// The two smaller of the three parts that a domino's paths cut the graph into, and the edges between them.
     fn halves(&mut self, number: usize) -> Option<([Vec<u32>; 2], Vec<u32>)> {
         let crossed = &self.crossed[self.dominoes[number].edges.clone()];
         let mut is_crossed = vec![false; self.drawing.edges.len()];
-        crossed.iter().for_each(|&edge| is_crossed[edge as usize] = true);
+        for &edge in crossed.iter() {
+            is_crossed[edge as usize] = true;
+        }
         let (mut part_of, mut parts) = (vec![usize::MAX; self.incident.len()], Vec::<Vec<u32>>::new());
         for root in 0..part_of.len() {
             if part_of[root] == usize::MAX {
                 let (mut part, mut at) = (vec![root as u32], 0);
                 part_of[root] = parts.len();
-                while let Some(&node) = part.get(at) {
-                    for &(other, edge) in &self.incident[node as usize] {
+                while let Some(&vertex) = part.get(at) {
+                    for &(other, edge) in &self.incident[vertex as usize] {
                         if !is_crossed[edge as usize] && part_of[other as usize] == usize::MAX {
                             part_of[other as usize] = parts.len();
                             part.push(other);

@@ -6,30 +6,30 @@
 
 use tourbound_control::Budget;
 use tourbound_lp::{Lp, LpIndex, LpStatus, SolveLimits, SparseVector};
-use tourbound_model::Valued;
+use tourbound_model::WeightedEdge;
 
 use super::Cut;
 use super::sets::{intervals, smaller_side};
 use super::shrinking::Shrunk;
 
-/// The most atoms, that of all the other nodes included.
+/// The most atoms, that of all the other vertices included.
 pub(super) const MOST_ATOMS: usize = 16;
 const LARGEST_COEFFICIENT: f64 = 24.0;
 const FAR: f32 = 1e6;
 
 type Table<T> = [[T; MOST_ATOMS]; MOST_ATOMS];
 
-/// The `count` nodes that are closest around one.
+/// The `count` vertices that are closest around one.
 pub(super) fn chunk(shrunk: &Shrunk, centre: usize, count: usize) -> Vec<u32> {
     let (mut chunk, mut around) = (Vec::new(), vec![(centre as u32, 0.0)]);
     while chunk.len() < count
         && let Some(at) = (0..around.len()).max_by(|&a, &b| f64::total_cmp(&around[a].1, &around[b].1))
     {
-        let node = around.swap_remove(at).0;
-        chunk.push(node);
+        let vertex = around.swap_remove(at).0;
+        chunk.push(vertex);
         // Any edge counts for much, so that the chunk closes its cycles and stays round.
         let closeness = 0.9f64.powi(chunk.len() as i32);
-        for &(other, value) in shrunk.graph.of(node as usize).iter().filter(|arc| !chunk.contains(&arc.0)) {
+        for &(other, value) in shrunk.graph.of(vertex as usize).iter().filter(|arc| !chunk.contains(&arc.0)) {
             match around.iter_mut().find(|entry| entry.0 == other) {
                 Some(entry) => entry.1 += closeness * (0.5 + value),
                 None => around.push((other, closeness * (0.5 + value))),
@@ -40,18 +40,20 @@ pub(super) fn chunk(shrunk: &Shrunk, centre: usize, count: usize) -> Vec<u32> {
     chunk
 }
 
-/// The point on the nodes of a chunk, and on one more for all the rest.
-pub(super) fn atom_edges(shrunk: &Shrunk, chunk: &[u32]) -> Vec<Valued> {
+/// The point on the vertices of a chunk, and on one more for all the rest.
+pub(super) fn atom_edges(shrunk: &Shrunk, chunk: &[u32]) -> Vec<WeightedEdge> {
     let mut edges = Vec::new();
-    for (u, &node) in chunk.iter().enumerate() {
+    for (u, &vertex) in chunk.iter().enumerate() {
         let mut outwards = 0.0;
-        for &(other, value) in shrunk.graph.of(node as usize) {
+        for &(other, value) in shrunk.graph.of(vertex as usize) {
             match chunk.binary_search(&other) {
-                Ok(v) => edges.extend((u < v).then_some(Valued::new(u, v, value))),
+                Ok(v) => edges.extend((u < v).then_some(WeightedEdge::new(u, v, value))),
                 Err(_) => outwards += value,
             }
         }
-        edges.extend((outwards > 0.0).then_some(Valued::new(u, chunk.len(), outwards)));
+        if outwards > 0.0 {
+            edges.push(WeightedEdge::new(u, chunk.len(), outwards));
+        }
     }
     edges
 }
@@ -65,7 +67,7 @@ pub(super) struct LocalCuts {
 
 impl LocalCuts {
     /// A violated cut on these atoms, if they have one with small coefficients.
-    pub fn separate(&mut self, shrunk: &Shrunk, chunk: &[u32], edges: &[Valued], budget: &Budget) -> Option<Cut> {
+    pub fn separate(&mut self, shrunk: &Shrunk, chunk: &[u32], edges: &[WeightedEdge], budget: &Budget) -> Option<Cut> {
         let atoms = chunk.len() + 1;
         let costs = whole_numbers(&self.cheapest_costs(atoms, edges, budget)?)?;
         let closure = Closure::new(atoms, edges, &costs);
@@ -73,23 +75,29 @@ impl LocalCuts {
 
         // x(p:q) = (d(p) + d(q) - d(p ∪ q)) / 2. Taking the pairs with home as the base leaves few terms.
         let (home, cost) = (chunk.len(), |p: usize, q: usize| closure.costs[p][q] as i16);
-        let nodes = shrunk.members.iter().map(Vec::len).sum();
+        let vertices = shrunk.members.iter().map(Vec::len).sum();
         let set = |atoms: &[usize]| {
             let members = atoms.iter().flat_map(|&atom| &shrunk.members[chunk[atom] as usize]).copied();
-            smaller_side(&intervals(members), nodes).into_owned()
+            smaller_side(&intervals(members), vertices).into_owned()
         };
         let mut saving = [[0; MOST_ATOMS]; MOST_ATOMS];
         let mut own: Vec<i16> = (0..home).map(|p| 2 * cost(p, home)).collect();
-        (0..home).for_each(|p| {
-            (0..home).filter(|&q| q != p).for_each(|q| saving[p][q] = cost(p, home) + cost(q, home) - cost(p, q))
-        });
+        for p in 0..home {
+            for q in (0..home).filter(|&q| q != p) {
+                saving[p][q] = cost(p, home) + cost(q, home) - cost(p, q);
+            }
+        }
         let mut terms = Vec::new();
         // A set's d takes 2 off the cost of each pair inside it, so the savings are peeled off clique by clique.
         while let Some(clique) = largest_clique(&saving, home) {
             let pairs = || clique.iter().flat_map(|&p| clique.iter().filter(move |&&q| q != p).map(move |&q| (p, q)));
             let factor = pairs().map(|(p, q)| saving[p][q]).min()?;
-            pairs().for_each(|(p, q)| saving[p][q] -= factor);
-            clique.iter().for_each(|&p| own[p] -= factor);
+            for (p, q) in pairs() {
+                saving[p][q] -= factor;
+            }
+            for &p in clique.iter() {
+                own[p] -= factor;
+            }
             terms.push((factor, set(&clique)));
         }
         terms.extend((0..home).filter(|&p| own[p] != 0).map(|p| (own[p], set(&[p]))));
@@ -97,10 +105,10 @@ impl LocalCuts {
         Some(Cut::Small { terms, bound: 2 * bound })
     }
 
-    fn cheapest_costs(&mut self, atoms: usize, edges: &[Valued], budget: &Budget) -> Option<Vec<f64>> {
+    fn cheapest_costs(&mut self, atoms: usize, edges: &[WeightedEdge], budget: &Budget) -> Option<Vec<f64>> {
         // A walk has about as many edges as there are atoms, so these costs are about 1.
         let (mut lp, needed) = (Lp::default(), atoms as f64);
-        let column = |(edge, key): (&Valued, u64)| {
+        let column = |(edge, key): (&WeightedEdge, u64)| {
             (SparseVector { lower: 0.0, upper: needed, entries: Vec::new() }, edge.value, key)
         };
         lp.add_columns(edges.iter().zip(0..).map(column));
@@ -109,10 +117,9 @@ impl LocalCuts {
         let mut walks = TightWalks::new(atoms, edges);
         walks.extend(0);
         self.work += 20_000 + 40 * walks.steps + 1000 * walks.found.len();
-        walks
-            .found
-            .into_iter()
-            .for_each(|entries| lp.add_row(SparseVector { lower: needed, upper: f64::INFINITY, entries }));
+        for entries in walks.found {
+            lp.add_row(SparseVector { lower: needed, upper: f64::INFINITY, entries });
+        }
         let limits = SolveLimits { cutoff: needed * (1.0 - 1e-3), pivots: 1000, budget };
         for _ in 0..100 {
             self.work += 15_000;
@@ -167,7 +174,7 @@ impl LocalCuts {
 
 /// The walks that pass once through each atom but the last, and over every edge of value 1 between those.
 struct TightWalks<'a> {
-    edges: &'a [Valued],
+    edges: &'a [WeightedEdge],
     home: usize,
     /// The number of each atom's last edge, and how many of its two are still to be chosen.
     last_edge: [usize; MOST_ATOMS],
@@ -182,9 +189,11 @@ struct TightWalks<'a> {
 impl<'a> TightWalks<'a> {
     const MOST: usize = 400;
 
-    fn new(atoms: usize, edges: &'a [Valued]) -> Self {
+    fn new(atoms: usize, edges: &'a [WeightedEdge]) -> Self {
         let mut last_edge = [0; MOST_ATOMS];
-        edges.iter().enumerate().for_each(|(at, edge)| [last_edge[edge.u], last_edge[edge.v]] = [at; 2]);
+        for (at, edge) in edges.iter().enumerate() {
+            [last_edge[edge.u], last_edge[edge.v]] = [at; 2];
+        }
         let (lacking, other_end) = ([2; MOST_ATOMS], std::array::from_fn(|atom| atom));
         Self { edges, home: atoms - 1, last_edge, lacking, other_end, chosen: Vec::new(), found: Vec::new(), steps: 0 }
     }
@@ -192,7 +201,9 @@ impl<'a> TightWalks<'a> {
     /// Tries each number of uses of an edge, and goes on to the next.
     fn extend(&mut self, at: usize) {
         self.steps += 1;
-        let Some(&Valued { u, v, value }) = self.edges.get(at) else { return self.found.push(self.chosen.clone()) };
+        let Some(&WeightedEdge { u, v, value }) = self.edges.get(at) else {
+            return self.found.push(self.chosen.clone());
+        };
         let (is_inner, before) = (v != self.home, (self.lacking, self.other_end));
         let most =
             if is_inner { u8::from(self.other_end[u] != v).min(self.lacking[v]) } else { 2 }.min(self.lacking[u]);
@@ -204,7 +215,9 @@ impl<'a> TightWalks<'a> {
             }
             let is_stuck = |atom: usize| atom != self.home && self.last_edge[atom] == at && self.lacking[atom] > 0;
             if !is_stuck(u) && !is_stuck(v) && self.found.len() < Self::MOST {
-                self.chosen.extend((uses > 0).then_some((at as u32, uses.into())));
+                if uses > 0 {
+                    self.chosen.push((at as u32, uses.into()));
+                }
                 self.extend(at + 1);
                 self.chosen.pop_if(|last| last.0 as usize == at);
             }
@@ -222,9 +235,11 @@ struct Closure {
 }
 
 impl Closure {
-    fn new(atoms: usize, edges: &[Valued], edge_costs: &[f64]) -> Self {
+    fn new(atoms: usize, edges: &[WeightedEdge], edge_costs: &[f64]) -> Self {
         let (mut costs, mut first) = ([[FAR; MOST_ATOMS]; MOST_ATOMS], [[(0, 0); MOST_ATOMS]; MOST_ATOMS]);
-        (0..atoms).for_each(|atom| costs[atom][atom] = 0.0);
+        for atom in 0..atoms {
+            costs[atom][atom] = 0.0;
+        }
         for (number, (edge, &cost)) in edges.iter().zip(edge_costs).enumerate() {
             for (u, v) in [(edge.u, edge.v), (edge.v, edge.u)] {
                 (costs[u][v], first[u][v]) = (cost as f32, (number as u8, v as u8));
@@ -252,7 +267,9 @@ impl Closure {
             total += extra(at) - removed;
             tour.insert(at + 1, atom);
         };
-        (0..self.atoms - 1).for_each(|atom| insert(&mut tour, atom, 0.0));
+        for atom in 0..self.atoms - 1 {
+            insert(&mut tour, atom, 0.0);
+        }
         for atom in 0..self.atoms - 1 {
             let at = tour.iter().position(|&other| other == atom).unwrap_or(1);
             let (u, v) = (tour[at - 1], tour[(at + 1) % tour.len()]);
@@ -292,7 +309,9 @@ fn whole_numbers(costs: &[f64]) -> Option<Vec<f64>> {
 fn largest_clique(saving: &Table<i16>, atoms: usize) -> Option<Vec<usize>> {
     let grown = |first: usize| {
         (0..atoms).fold(vec![first], |mut clique, atom| {
-            clique.extend(clique.iter().all(|&member| saving[member][atom] > 0).then_some(atom));
+            if clique.iter().all(|&member| saving[member][atom] > 0) {
+                clique.push(atom);
+            }
             clique
         })
     };

@@ -1,7 +1,7 @@
 //! Inequalities that a fractional point violates. Nothing here knows a solver, and nothing is
 //! trusted: the checker tests the reason of every inequality that a proof uses.
 //!
-//! Nodes are numbered along a good tour, so that a set is a few intervals.
+//! Vertices are numbered along a good tour, so that a set is a few intervals.
 
 mod blossoms;
 mod dominoes;
@@ -20,7 +20,7 @@ mod tighten;
 
 pub(crate) use pool::Pool;
 pub(crate) use separate::{Effort, Separator};
-pub(crate) use sets::{Order, intervals, members, refunds, smaller_side};
+pub(crate) use sets::{Order, corrections, intervals, members, smaller_side};
 pub(crate) use subtours::violated_sets;
 pub(crate) use support::Support;
 use tourbound_check::proof::{Inequality, Intervals};

@@ -2,7 +2,7 @@
 
 use fastrand::Rng;
 use tourbound_control::{Budget, Worked};
-use tourbound_model::{DisjointSets, Valued};
+use tourbound_model::{DisjointSets, WeightedEdge};
 
 use super::Cut;
 use super::dominoes::{DualGraph, Parity};
@@ -12,8 +12,8 @@ use super::shrinking::Shrunk;
 use super::support::Adjacency;
 
 /// The search is cubic in a patch's size.
-const PATCH_NODES: usize = 400;
-/// A patch is too far from planar if it must lose more edges than this share of its nodes.
+const PATCH_VERTICES: usize = 400;
+/// A patch is too far from planar if it must lose more edges than this share of its vertices.
 const MOST_LEFT_OUT: f64 = 0.15;
 /// Rerouting hides some cuts, and not rerouting finds some that are not violated, so rounds take turns.
 const REROUTED_SHARE: f64 = 0.7;
@@ -22,18 +22,20 @@ const HEAVIEST_DOMINO: f64 = 0.55;
 
 /// The cuts of each patch, violated or not, and the work that it took.
 pub(super) fn domino_parity_cuts(shrunk: &Shrunk, random: &mut Rng, budget: &Budget) -> Worked<Vec<Cut>> {
-    let (nodes, size) = (shrunk.graph.nodes(), PATCH_NODES);
-    let (mut centres, mut is_covered) = (Vec::from_iter(0..nodes), vec![false; nodes]);
+    let (vertices, size) = (shrunk.graph.vertices(), PATCH_VERTICES);
+    let (mut centres, mut is_covered) = (Vec::from_iter(0..vertices), vec![false; vertices]);
     random.shuffle(&mut centres);
     let (mut cuts, mut work) = (Vec::new(), 0);
     // Patches may overlap, and what they miss is met in a later round.
-    for _ in (0..nodes.div_ceil(size)).take_while(|_| !budget.is_spent()) {
+    for _ in (0..vertices.div_ceil(size)).take_while(|_| !budget.is_spent()) {
         let Some(&centre) = centres.iter().find(|&&centre| !is_covered[centre]) else { break };
-        let ball = ball(&shrunk.graph, centre, if 2 * nodes < 3 * size { nodes } else { size });
-        ball.iter().for_each(|&node| is_covered[node] = true);
+        let ball = ball(&shrunk.graph, centre, if 2 * vertices < 3 * size { vertices } else { size });
+        for &vertex in ball.iter() {
+            is_covered[vertex] = true;
+        }
         let patch = around(shrunk, &ball);
         let (count, sizes) = (patch.groups.len(), patch.sizes(shrunk));
-        work += 50 * nodes;
+        work += 50 * vertices;
         let Some(mut drawing) = draw(count, patch.edges.clone(), 3 + (MOST_LEFT_OUT * count as f64) as usize) else {
             work += 200 * count * count;
             continue;
@@ -46,21 +48,21 @@ pub(super) fn domino_parity_cuts(shrunk: &Shrunk, random: &mut Rng, budget: &Bud
         dual.find_dominoes(HEAVIEST_DOMINO, budget);
         cuts.extend(dual.cuts(&order, budget).iter().map(|parity| patch.cut(shrunk, parity)));
         work += drawing.work + dual.work;
-        if ball.len() == nodes {
+        if ball.len() == vertices {
             break;
         }
     }
     Worked { found: cuts, work }
 }
 
-/// The first `count` nodes of a breadth-first search.
+/// The first `count` vertices of a breadth-first search.
 fn ball(graph: &Adjacency, centre: usize, count: usize) -> Vec<usize> {
-    let (mut ball, mut is_in, mut at) = (vec![centre], vec![false; graph.nodes()], 0);
+    let (mut ball, mut is_in, mut at) = (vec![centre], vec![false; graph.vertices()], 0);
     is_in[centre] = true;
-    while let Some(&node) = ball.get(at).filter(|_| ball.len() < count) {
+    while let Some(&vertex) = ball.get(at).filter(|_| ball.len() < count) {
         ball.extend(
             graph
-                .of(node)
+                .of(vertex)
                 .iter()
                 .map(|arc| arc.0 as usize)
                 .filter(|&other| !std::mem::replace(&mut is_in[other], true)),
@@ -71,36 +73,40 @@ fn ball(graph: &Adjacency, centre: usize, count: usize) -> Vec<usize> {
 }
 
 struct Patch {
-    /// The shrunk nodes that each node stands for.
+    /// The shrunk vertices that each vertex stands for.
     groups: Vec<Vec<u32>>,
-    edges: Vec<Valued>,
+    edges: Vec<WeightedEdge>,
 }
 
-/// The graph on a ball, and on one node for each component of the rest, which keeps a planar graph planar.
+/// The graph on a ball, and on one vertex for each component of the rest, which keeps a planar graph planar.
 fn around(shrunk: &Shrunk, ball: &[usize]) -> Patch {
-    let (graph, nodes) = (&shrunk.graph, shrunk.graph.nodes());
-    let (mut is_in, mut components) = (vec![false; nodes], DisjointSets::new(nodes));
-    ball.iter().for_each(|&node| is_in[node] = true);
-    for u in (0..nodes).filter(|&u| !is_in[u]) {
-        graph.of(u).iter().filter(|arc| !is_in[arc.0 as usize]).for_each(|arc| _ = components.join(u, arc.0 as usize));
+    let (graph, vertices) = (&shrunk.graph, shrunk.graph.vertices());
+    let (mut is_in, mut components) = (vec![false; vertices], DisjointSets::new(vertices));
+    for &vertex in ball.iter() {
+        is_in[vertex] = true;
     }
-    let (mut number, mut groups) = (vec![usize::MAX; nodes], Vec::<Vec<u32>>::new());
-    for node in 0..nodes {
-        let root = components.find(node);
+    for u in (0..vertices).filter(|&u| !is_in[u]) {
+        for arc in graph.of(u).iter().filter(|arc| !is_in[arc.0 as usize]) {
+            components.join(u, arc.0 as usize);
+        }
+    }
+    let (mut number, mut groups) = (vec![usize::MAX; vertices], Vec::<Vec<u32>>::new());
+    for vertex in 0..vertices {
+        let root = components.find(vertex);
         if number[root] == usize::MAX {
             number[root] = groups.len();
             groups.push(Vec::new());
         }
-        number[node] = number[root];
-        groups[number[node]].push(node as u32);
+        number[vertex] = number[root];
+        groups[number[vertex]].push(vertex as u32);
     }
-    let mut edges = Vec::<Valued>::new();
+    let mut edges = Vec::<WeightedEdge>::new();
     for &u in ball {
         let first = edges.len();
         for &(v, value) in graph.of(u).iter().filter(|arc| arc.0 as usize > u || !is_in[arc.0 as usize]) {
             match edges[first..].iter_mut().find(|edge| edge.v == number[v as usize]) {
                 Some(edge) => edge.value += value,
-                None => edges.push(Valued::new(number[u], number[v as usize], value)),
+                None => edges.push(WeightedEdge::new(number[u], number[v as usize], value)),
             }
         }
     }
@@ -109,17 +115,20 @@ fn around(shrunk: &Shrunk, ball: &[usize]) -> Patch {
 
 impl Patch {
     fn sizes(&self, shrunk: &Shrunk) -> Vec<usize> {
-        self.groups.iter().map(|group| group.iter().map(|&node| shrunk.members[node as usize].len()).sum()).collect()
+        self.groups
+            .iter()
+            .map(|group| group.iter().map(|&vertex| shrunk.members[vertex as usize].len()).sum())
+            .collect()
     }
 
     /// As a comb if it is one, which is at least as strong.
     fn cut(&self, shrunk: &Shrunk, Parity { handle, dominoes }: &Parity) -> Cut {
-        let set = |nodes: &[u32]| {
+        let set = |vertices: &[u32]| {
             intervals(
-                nodes
+                vertices
                     .iter()
-                    .flat_map(|&node| &self.groups[node as usize])
-                    .flat_map(|&node| &shrunk.members[node as usize])
+                    .flat_map(|&vertex| &self.groups[vertex as usize])
+                    .flat_map(|&vertex| &shrunk.members[vertex as usize])
                     .copied(),
             )
         };
@@ -139,23 +148,25 @@ impl Patch {
 }
 
 /// Adds each edge that was left out to a short path between its ends, so that no cut looks lighter than it is.
-fn reroute(drawing: &mut Drawing, nodes: usize) {
-    let mut incident = vec![Vec::new(); nodes];
+fn reroute(drawing: &mut Drawing, vertices: usize) {
+    let mut incident = vec![Vec::new(); vertices];
     for (number, edge) in drawing.edges.iter().enumerate() {
         incident[edge.u].push((edge.v, number));
         incident[edge.v].push((edge.u, number));
     }
     for detour in &drawing.left_out {
-        let (mut came_by, mut waiting) = (vec![None; nodes], std::collections::VecDeque::from([detour.u]));
-        while let Some(node) = waiting.pop_front().filter(|&node| node != detour.v) {
-            for &(other, edge) in &incident[node] {
+        let (mut came_by, mut waiting) = (vec![None; vertices], std::collections::VecDeque::from([detour.u]));
+        while let Some(vertex) = waiting.pop_front().filter(|&vertex| vertex != detour.v) {
+            for &(other, edge) in &incident[vertex] {
                 if other != detour.u && came_by[other].is_none() {
-                    came_by[other] = Some((node, edge));
+                    came_by[other] = Some((vertex, edge));
                     waiting.push_back(other);
                 }
             }
         }
-        let path = std::iter::successors(came_by[detour.v], |&(node, _)| came_by[node]);
-        path.for_each(|(_, edge)| drawing.edges[edge].value += detour.value);
+        let path = std::iter::successors(came_by[detour.v], |&(vertex, _)| came_by[vertex]);
+        for (_, edge) in path {
+            drawing.edges[edge].value += detour.value;
+        }
     }
 }

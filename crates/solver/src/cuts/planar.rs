@@ -1,28 +1,28 @@
 //! A heavy planar subgraph and its faces, by the left-right test of de Fraysseix and Rosenstiehl as Brandes gives it.
 
-use tourbound_model::Valued;
+use tourbound_model::WeightedEdge;
 
 const NONE: usize = usize::MAX;
 
 /// A drawing in the plane of most of a graph's edges.
 pub(super) struct Drawing {
-    pub edges: Vec<Valued>,
+    pub edges: Vec<WeightedEdge>,
     /// The faces on the two sides of each.
     pub sides: Vec<[u32; 2]>,
     pub faces: usize,
-    pub left_out: Vec<Valued>,
+    pub left_out: Vec<WeightedEdge>,
     pub work: usize,
 }
 
 /// Takes the edges, the heaviest first, that keep the graph planar. `None` if that leaves out over `most`.
-pub(super) fn draw(nodes: usize, mut edges: Vec<Valued>, most: usize) -> Option<Drawing> {
+pub(super) fn draw(vertices: usize, mut edges: Vec<WeightedEdge>, most: usize) -> Option<Drawing> {
     edges.sort_by(|a, b| b.value.total_cmp(&a.value));
-    let (mut test, mut kept, mut left_out) = (Test::default(), Vec::new(), Vec::new());
+    let (mut test, mut kept, mut left_out) = (LeftRightTest::default(), Vec::new(), Vec::new());
     let (mut waiting, mut work) = (vec![&edges[..]], 0);
     while let Some(batch) = waiting.pop() {
         kept.extend(batch);
         work += 60 * kept.len();
-        if !test.is_planar(nodes, &kept) {
+        if !test.is_planar(vertices, &kept) {
             kept.truncate(kept.len() - batch.len());
             match batch {
                 [edge] if left_out.len() < most => left_out.push(*edge),
@@ -31,17 +31,17 @@ pub(super) fn draw(nodes: usize, mut edges: Vec<Valued>, most: usize) -> Option<
             }
         }
     }
-    test.is_planar(nodes, &kept);
+    test.is_planar(vertices, &kept);
     let (sides, faces) = test.faces();
     Some(Drawing { edges: kept, sides, faces, left_out, work })
 }
 
 /// An edge, directed by a depth-first search: down the tree, or back to an ancestor.
 #[derive(Clone, Copy)]
-struct Arc {
+struct OrientedEdge {
     from: usize,
     to: usize,
-    /// The heights of the two lowest nodes that it leads back to, and the back edge to the lowest.
+    /// The heights of the two lowest vertices that it leads back to, and the back edge to the lowest.
     low: [usize; 2],
     lowest_edge: usize,
     nesting: isize,
@@ -51,35 +51,36 @@ struct Arc {
 }
 
 /// The lowest and the highest of some back edges that must lie on one side.
-type Run = [usize; 2];
-const EMPTY: Run = [NONE; 2];
+type Interval = [usize; 2];
+const EMPTY: Interval = [NONE; 2];
 
 #[derive(Default)]
-struct Test {
+struct LeftRightTest {
     incident: Vec<Vec<(usize, usize)>>,
     outgoing: Vec<Vec<usize>>,
     height: Vec<usize>,
     parent_edge: Vec<usize>,
-    arcs: Vec<Arc>,
+    arcs: Vec<OrientedEdge>,
     /// Pairs of runs, left and right, that must lie on opposite sides.
-    conflicts: Vec<[Run; 2]>,
+    conflicts: Vec<[Interval; 2]>,
 }
 
-impl Test {
-    fn is_planar(&mut self, nodes: usize, edges: &[Valued]) -> bool {
-        self.incident.resize(nodes, Vec::new());
-        self.outgoing.resize(nodes, Vec::new());
+impl LeftRightTest {
+    fn is_planar(&mut self, vertices: usize, edges: &[WeightedEdge]) -> bool {
+        self.incident.resize(vertices, Vec::new());
+        self.outgoing.resize(vertices, Vec::new());
         self.incident.iter_mut().for_each(Vec::clear);
         self.outgoing.iter_mut().for_each(Vec::clear);
         for (number, edge) in edges.iter().enumerate() {
             self.incident[edge.u].push((edge.v, number));
             self.incident[edge.v].push((edge.u, number));
         }
-        (self.height, self.parent_edge) = (vec![NONE; nodes], vec![NONE; nodes]);
-        let blank = Arc { from: NONE, to: NONE, low: [0; 2], lowest_edge: NONE, nesting: 0, relative: NONE, side: 1 };
+        (self.height, self.parent_edge) = (vec![NONE; vertices], vec![NONE; vertices]);
+        let blank =
+            OrientedEdge { from: NONE, to: NONE, low: [0; 2], lowest_edge: NONE, nesting: 0, relative: NONE, side: 1 };
         self.arcs.clear();
         self.arcs.resize(edges.len(), blank);
-        (0..nodes).all(|root| {
+        (0..vertices).all(|root| {
             self.height[root] != NONE || {
                 self.height[root] = 0;
                 self.orient(root);
@@ -89,23 +90,23 @@ impl Test {
         })
     }
 
-    fn orient(&mut self, node: usize) {
-        let (height, parent) = (self.height[node], self.parent_edge[node]);
-        for at in 0..self.incident[node].len() {
-            let (other, edge) = self.incident[node][at];
+    fn orient(&mut self, vertex: usize) {
+        let (height, parent) = (self.height[vertex], self.parent_edge[vertex]);
+        for at in 0..self.incident[vertex].len() {
+            let (other, edge) = self.incident[vertex][at];
             if self.arcs[edge].from != NONE {
                 continue;
             }
-            self.outgoing[node].push(edge);
+            self.outgoing[vertex].push(edge);
             let arc = &mut self.arcs[edge];
-            (arc.from, arc.to, arc.low) = (node, other, [height.min(self.height[other]), height]);
+            (arc.from, arc.to, arc.low) = (vertex, other, [height.min(self.height[other]), height]);
             if self.height[other] == NONE {
                 (self.parent_edge[other], self.height[other]) = (edge, height + 1);
                 self.orient(other);
             }
             let low = self.arcs[edge].low;
             self.arcs[edge].nesting = (2 * low[0] + usize::from(low[1] < height)) as isize;
-            if let Some(Arc { low: own, .. }) = self.arcs.get_mut(parent) {
+            if let Some(OrientedEdge { low: own, .. }) = self.arcs.get_mut(parent) {
                 *own = match low[0].cmp(&own[0]) {
                     std::cmp::Ordering::Less => [low[0], own[0].min(low[1])],
                     std::cmp::Ordering::Greater => [own[0], own[1].min(low[0])],
@@ -113,13 +114,13 @@ impl Test {
                 };
             }
         }
-        self.outgoing[node].sort_by_key(|&edge| self.arcs[edge].nesting);
+        self.outgoing[vertex].sort_by_key(|&edge| self.arcs[edge].nesting);
     }
 
-    fn test(&mut self, node: usize) -> bool {
-        let parent = self.parent_edge[node];
-        for at in 0..self.outgoing[node].len() {
-            let (edge, bottom) = (self.outgoing[node][at], self.conflicts.len());
+    fn test(&mut self, vertex: usize) -> bool {
+        let parent = self.parent_edge[vertex];
+        for at in 0..self.outgoing[vertex].len() {
+            let (edge, bottom) = (self.outgoing[vertex][at], self.conflicts.len());
             let other = self.arcs[edge].to;
             if self.parent_edge[other] != edge {
                 self.arcs[edge].lowest_edge = edge;
@@ -127,7 +128,7 @@ impl Test {
             } else if !self.test(other) {
                 return false;
             }
-            if self.arcs[edge].low[0] < self.height[node] {
+            if self.arcs[edge].low[0] < self.height[vertex] {
                 if at == 0 {
                     self.arcs[parent].lowest_edge = self.arcs[edge].lowest_edge;
                 } else if !self.constrain(edge, parent, bottom) {
@@ -145,12 +146,12 @@ impl Test {
         self.arcs.get(edge).map_or(NONE, |arc| arc.low[0])
     }
 
-    fn is_in_conflict(&self, run: Run, edge: usize) -> bool {
+    fn is_in_conflict(&self, run: Interval, edge: usize) -> bool {
         run[1] != NONE && self.lowpoint(run[1]) > self.lowpoint(edge)
     }
 
     /// Puts `lower` at the low end of a run.
-    fn extend(&mut self, run: &mut Run, lower: Run) {
+    fn extend(&mut self, run: &mut Interval, lower: Interval) {
         if lower[1] != NONE {
             match self.arcs.get_mut(run[0]) {
                 Some(arc) => arc.relative = lower[1],
@@ -186,23 +187,27 @@ impl Test {
             self.extend(&mut right, clear);
             self.extend(&mut left, crossed);
         }
-        self.conflicts.extend((left[1] != NONE || right[1] != NONE).then_some([left, right]));
+        if left[1] != NONE || right[1] != NONE {
+            self.conflicts.push([left, right]);
+        }
         true
     }
 
     /// Forgets the back edges that end at the top of a tree edge.
     fn trim(&mut self, edge: usize) {
-        let node = self.arcs[edge].from;
-        let height = self.height[node];
+        let vertex = self.arcs[edge].from;
+        let height = self.height[vertex];
         while let Some(&[left, _]) =
             self.conflicts.last().filter(|[left, right]| self.lowpoint(left[0]).min(self.lowpoint(right[0])) == height)
         {
             self.conflicts.pop();
-            self.arcs.get_mut(left[0]).into_iter().for_each(|arc| arc.side = -1);
+            if let Some(arc) = self.arcs.get_mut(left[0]) {
+                arc.side = -1;
+            }
         }
         let Some(pair) = self.conflicts.last_mut() else { return };
         for side in 0..2 {
-            while let Some(arc) = self.arcs.get(pair[side][1]).filter(|arc| arc.to == node) {
+            while let Some(arc) = self.arcs.get(pair[side][1]).filter(|arc| arc.to == vertex) {
                 pair[side][1] = arc.relative;
             }
             if pair[side][1] == NONE && pair[side][0] != NONE {
@@ -227,7 +232,9 @@ impl Test {
 
     /// After a test that passed. Dart 2e leaves the start of edge e, and dart 2e + 1 its end.
     fn faces(&mut self) -> (Vec<[u32; 2]>, usize) {
-        (0..self.arcs.len()).for_each(|edge| self.arcs[edge].nesting *= self.resolve_side(edge));
+        for edge in 0..self.arcs.len() {
+            self.arcs[edge].nesting *= self.resolve_side(edge);
+        }
         let mut turns = vec![[NONE; 2]; 2 * self.arcs.len()];
         for (outgoing, &parent) in self.outgoing.iter_mut().zip(&self.parent_edge) {
             outgoing.sort_by_key(|&edge| self.arcs[edge].nesting);
@@ -236,13 +243,14 @@ impl Test {
                 .into_iter()
                 .chain(outgoing.iter().map(|edge| 2 * edge))
                 .collect();
-            (0..darts.len())
-                .for_each(|at| turns[darts[at]] = [darts.len() - 1, 1].map(|step| darts[(at + step) % darts.len()]));
+            for at in 0..darts.len() {
+                turns[darts[at]] = [darts.len() - 1, 1].map(|step| darts[(at + step) % darts.len()]);
+            }
         }
         let mut beside = vec![[NONE; 2]; self.height.len()];
-        (0..self.height.len())
-            .filter(|&node| self.height[node] == 0)
-            .for_each(|root| self.embed(root, &mut turns, &mut beside));
+        for root in (0..self.height.len()).filter(|&vertex| self.height[vertex] == 0) {
+            self.embed(root, &mut turns, &mut beside);
+        }
 
         let (mut sides, mut faces) = (vec![[u32::MAX; 2]; self.arcs.len()], 0);
         for mut dart in 0..turns.len() {
@@ -257,11 +265,11 @@ impl Test {
     }
 
     /// Puts the end of each back edge into the ring of darts at its ancestor, left or right of the tree edge.
-    fn embed(&self, node: usize, turns: &mut [[usize; 2]], beside: &mut [[usize; 2]]) {
-        for &edge in &self.outgoing[node] {
-            let (Arc { to, side, .. }, dart) = (self.arcs[edge], 2 * edge + 1);
+    fn embed(&self, vertex: usize, turns: &mut [[usize; 2]], beside: &mut [[usize; 2]]) {
+        for &edge in &self.outgoing[vertex] {
+            let (OrientedEdge { to, side, .. }, dart) = (self.arcs[edge], 2 * edge + 1);
             if self.parent_edge[to] == edge {
-                beside[node] = [2 * edge; 2];
+                beside[vertex] = [2 * edge; 2];
                 self.embed(to, turns, beside);
                 continue;
             }
@@ -283,7 +291,7 @@ mod tests {
             let (n, share) = (random.usize(3..25), [1.0, 0.4, 0.1][random.usize(..3)]);
             let pairs = (0..n).flat_map(|v| (0..v).map(move |u| (u, v)));
             let chosen = pairs.filter_map(|(u, v)| {
-                Some(Valued::new(u, v, random.f64())).filter(|edge| u + 1 == v || edge.value < share)
+                Some(WeightedEdge::new(u, v, random.f64())).filter(|edge| u + 1 == v || edge.value < share)
             });
             let drawing = draw(n, chosen.collect(), usize::MAX).unwrap();
             assert_eq!(n + drawing.faces, drawing.edges.len() + 2);

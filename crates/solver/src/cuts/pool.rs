@@ -17,13 +17,13 @@ pub(crate) struct Pool {
     /// Cuts share most of their sets, and each is measured once.
     sets: Vec<Intervals>,
     numbers: FxHashMap<Intervals, u32>,
-    cuts: Vec<Entry>,
+    cuts: Vec<PooledCut>,
     known: FxHashSet<Arc<Cut>>,
     /// The work of one search.
     pub(super) work: usize,
 }
 
-struct Entry {
+struct PooledCut {
     cut: Arc<Cut>,
     terms: Vec<(u32, f32)>,
     right_side: f32,
@@ -44,12 +44,14 @@ impl Pool {
         };
         let mut terms: Vec<(u32, f32)> = cut.terms().map(|(factor, set)| (number(set), factor.into())).collect();
         if let Cut::Parity { dominoes, .. } = &**cut {
-            let whole = |[a, b]: &[Intervals; 2]| intervals(members(a).chain(members(b)).map(|node| node as u32));
+            let whole = |[a, b]: &[Intervals; 2]| intervals(members(a).chain(members(b)).map(|vertex| vertex as u32));
             terms.extend(dominoes.iter().map(|halves| (number(&whole(halves)), 0.0)));
         }
-        self.cuts.push(Entry { cut: cut.clone(), terms, right_side: cut.right_side() as f32 });
+        self.cuts.push(PooledCut { cut: cut.clone(), terms, right_side: cut.right_side() as f32 });
         if self.cuts.len() >= MOST_CUTS {
-            std::mem::take(self).cuts[MOST_CUTS / 2..].iter().for_each(|entry| self.add(&entry.cut));
+            for entry in std::mem::take(self).cuts[MOST_CUTS / 2..].iter() {
+                self.add(&entry.cut);
+            }
         }
     }
 
@@ -60,7 +62,7 @@ impl Pool {
             let total: f32 = entry.terms.iter().map(|&(set, factor)| factor * boundaries[set as usize]).sum();
             let mut slack = f64::from(total - entry.right_side);
             if let Cut::Parity { dominoes, .. } = &*entry.cut {
-                // The refund is at most twice what leaves the handle, and at most twice what joins the halves.
+                // The correction is at most twice what leaves the handle, and at most twice what joins the halves.
                 let sum =
                     |terms: &[(u32, f32)]| terms.iter().map(|term| f64::from(boundaries[term.0 as usize])).sum::<f64>();
                 let (handle, wholes) = (sum(&entry.terms[..1]), sum(&entry.terms[1 + 2 * dominoes.len()..]));

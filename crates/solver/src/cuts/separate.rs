@@ -22,8 +22,8 @@ const LEAST_VIOLATION: f64 = 2e-3;
 /// A blossom with this much slack may yet be tightened into a violated comb, and a comb into a star.
 const BLOSSOM_MARGIN: f64 = 0.1;
 const COMB_MARGIN: f64 = 0.15;
-const TIGHTENING_WORK_A_NODE: usize = 30_000;
-const CHUNK_NODES: usize = 9;
+const TIGHTENING_WORK_A_VERTEX: usize = 30_000;
+const CHUNK_VERTICES: usize = 9;
 /// Local cuts are dear, so they get one part in this many of the work.
 const LOCAL_PARTS: usize = 4;
 
@@ -38,7 +38,7 @@ pub(crate) enum Effort {
 
 pub(crate) struct Separator<'a> {
     pool: &'a RwLock<Pool>,
-    /// The nodes by their distance from an outermost one.
+    /// The vertices by their distance from an outermost one.
     sweep: &'a [usize],
     random: Rng,
     local: LocalCuts,
@@ -73,10 +73,11 @@ impl<'a> Separator<'a> {
         room: usize,
         budget: &Budget,
     ) -> Vec<Arc<Cut>> {
-        let nodes = support.nodes();
-        self.work += 400 * nodes;
-        let subtour =
-            |set: Vec<usize>| smaller_side(&intervals(set.into_iter().map(|node| node as u32)), nodes).into_owned();
+        let vertices = support.vertices();
+        self.work += 400 * vertices;
+        let subtour = |set: Vec<usize>| {
+            smaller_side(&intervals(set.into_iter().map(|vertex| vertex as u32)), vertices).into_owned()
+        };
         let mut sets: Vec<_> = violated_sets(support, EPSILON, room, budget)
             .into_iter()
             .chain(violated_prefixes(support, self.sweep, room))
@@ -94,7 +95,7 @@ impl<'a> Separator<'a> {
             if effort >= Effort::LocalCuts {
                 found.extend(self.local_cuts(support, &coarser, budget));
             }
-            cuts.extend(select(found, 30 + nodes / 8));
+            cuts.extend(select(found, 30 + vertices / 8));
         }
         cuts
     }
@@ -120,7 +121,7 @@ impl<'a> Separator<'a> {
         // Large stars are dear to search, so the small ones go first, in a blurred order.
         starts.sort_by_cached_key(|star| (star.size() as f64 / (1e-3 + self.random.f64())) as usize);
         for start in &starts {
-            if budget.is_spent() || tightener.work > TIGHTENING_WORK_A_NODE * support.nodes() {
+            if budget.is_spent() || tightener.work > TIGHTENING_WORK_A_VERTEX * support.vertices() {
                 break;
             }
             let mut next = tightener.tighten(start, COMB_MARGIN);
@@ -130,7 +131,7 @@ impl<'a> Separator<'a> {
                     next = tightener.deepen(&star, handle, is_outwards, slack.min(0.1) - LEAST_VIOLATION);
                 }
                 if slack < -LEAST_VIOLATION {
-                    let cut = star.into_cut(support.nodes());
+                    let cut = star.into_cut(support.vertices());
                     let merit = merit(&cut, slack);
                     found.push((Arc::new(cut), merit));
                 }
@@ -143,15 +144,15 @@ impl<'a> Separator<'a> {
     /// Merges tight sets, so that an edge stands for a larger tooth. No violated subtour cut is lost by it.
     fn coarser(&mut self, shrunk: &Shrunk) -> Shrunk {
         let (mut shrinking, random) = (Shrinking::new(&shrunk.graph), &mut self.random);
-        let mut pending: Vec<usize> = (0..shrunk.graph.nodes()).collect();
+        let mut pending: Vec<usize> = (0..shrunk.graph.vertices()).collect();
         random.shuffle(&mut pending);
-        let mut left = shrunk.graph.nodes();
+        let mut left = shrunk.graph.vertices();
         shrinking.merge_ones(pending, |graph, u, v| {
             let is_merged = left > 6 && graph.most_shared(u, v) > 1.0 - EPSILON;
             left -= usize::from(is_merged);
             is_merged
         });
-        self.work += 500 * shrunk.graph.nodes();
+        self.work += 500 * shrunk.graph.vertices();
         Shrunk::new(&shrinking, Some(shrunk))
     }
 
@@ -160,7 +161,7 @@ impl<'a> Separator<'a> {
         let (mut tightener, mut found) = (Tightener::new(&support.adjacency), Found::new());
         for cut in cuts {
             let (cut, slack) = match Star::of(&cut).and_then(|comb| tightener.tighten(&comb, 0.0)) {
-                Some(Tightened { star: comb, slack }) => (comb.into_cut(support.nodes()), slack),
+                Some(Tightened { star: comb, slack }) => (comb.into_cut(support.vertices()), slack),
                 None => (cut.clone(), support.slack(&cut)),
             };
             if slack < -LEAST_VIOLATION {
@@ -174,17 +175,17 @@ impl<'a> Separator<'a> {
 
     fn local_cuts(&mut self, support: &Support, shrunk: &Shrunk, budget: &Budget) -> Found {
         let mut found = Found::new();
-        let (nodes, work_before) = (shrunk.graph.nodes(), self.local.work);
-        let mut centres: Vec<usize> = (0..nodes).collect();
+        let (vertices, work_before) = (shrunk.graph.vertices(), self.local.work);
+        let mut centres: Vec<usize> = (0..vertices).collect();
         self.random.shuffle(&mut centres);
-        let mut is_covered = vec![false; nodes];
+        let mut is_covered = vec![false; vertices];
         for centre in centres.into_iter().take_while(|_| !budget.is_spent()) {
             if self.local.work * LOCAL_PARTS > self.work {
                 break;
             } else if is_covered[centre] {
                 continue;
             }
-            let chunk = chunk(shrunk, centre, CHUNK_NODES.min(nodes - 1));
+            let chunk = chunk(shrunk, centre, CHUNK_VERTICES.min(vertices - 1));
             let edges = atom_edges(shrunk, &chunk);
             let key = edges.iter().fold(0u64, |key, edge| {
                 (key ^ ((edge.u * 16 + edge.v) as u64) << 32 ^ (edge.value * 1e4).round() as u64)
@@ -194,12 +195,16 @@ impl<'a> Separator<'a> {
             if chunk.len() < 5 || edges.iter().all(|edge| edge.v < chunk.len()) || self.tried.contains(&key) {
                 continue;
             }
-            shrunk.graph.of(centre).iter().for_each(|arc| is_covered[arc.0 as usize] = true);
+            for arc in shrunk.graph.of(centre).iter() {
+                is_covered[arc.0 as usize] = true;
+            }
             match self.local.separate(shrunk, &chunk, &edges, budget) {
                 Some(cut) => {
                     let slack = support.slack(&cut);
                     let merit = merit(&cut, slack);
-                    found.extend((slack < -LEAST_VIOLATION).then(|| (Arc::new(cut), merit)));
+                    if slack < -LEAST_VIOLATION {
+                        found.push((Arc::new(cut), merit));
+                    }
                 }
                 None => drop(self.tried.insert(key)),
             }

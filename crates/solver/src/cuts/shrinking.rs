@@ -1,6 +1,6 @@
-//! A fractional point whose nodes are merged into sets.
+//! A fractional point whose vertices are merged into sets.
 
-use tourbound_model::Valued;
+use tourbound_model::WeightedEdge;
 
 use super::EPSILON;
 use super::support::Adjacency;
@@ -19,31 +19,31 @@ pub(super) struct Shrinking {
 
 impl Shrinking {
     pub fn new(graph: &Adjacency) -> Self {
-        let nodes = || 0..graph.nodes();
+        let vertices = || 0..graph.vertices();
         Self {
-            neighbours: nodes().map(|node| graph.of(node).to_vec()).collect(),
-            degree: nodes().map(|node| graph.of(node).iter().map(|arc| arc.1).sum()).collect(),
-            size: vec![1; graph.nodes()],
-            next: nodes().map(|node| node as u32).collect(),
-            parent: nodes().map(|node| node as u32).collect(),
+            neighbours: vertices().map(|vertex| graph.of(vertex).to_vec()).collect(),
+            degree: vertices().map(|vertex| graph.of(vertex).iter().map(|arc| arc.1).sum()).collect(),
+            size: vec![1; graph.vertices()],
+            next: vertices().map(|vertex| vertex as u32).collect(),
+            parent: vertices().map(|vertex| vertex as u32).collect(),
         }
     }
 
-    /// The set that holds a node.
-    pub fn find(&self, mut node: usize) -> usize {
-        while self.parent[node] as usize != node {
-            node = self.parent[node] as usize;
+    /// The set that holds a vertex.
+    pub fn find(&self, mut vertex: usize) -> usize {
+        while self.parent[vertex] as usize != vertex {
+            vertex = self.parent[vertex] as usize;
         }
-        node
+        vertex
     }
 
     pub fn sets(&self) -> impl Iterator<Item = usize> {
-        (0..self.size.len()).filter(|&node| self.size[node] > 0)
+        (0..self.size.len()).filter(|&vertex| self.size[vertex] > 0)
     }
 
     pub fn members(&self, set: usize) -> impl Iterator<Item = u32> {
-        std::iter::successors(Some(set as u32), move |&node| {
-            Some(self.next[node as usize]).filter(|&next| next as usize != set)
+        std::iter::successors(Some(set as u32), move |&vertex| {
+            Some(self.next[vertex as usize]).filter(|&next| next as usize != set)
         })
     }
 
@@ -97,7 +97,7 @@ impl Shrinking {
 pub(super) struct Shrunk {
     pub graph: Adjacency,
     pub degree: Vec<f64>,
-    /// The first nodes that each stands for.
+    /// The first vertices that each stands for.
     pub members: Vec<Vec<u32>>,
 }
 
@@ -105,14 +105,18 @@ impl Shrunk {
     /// `within` is the shrunk graph that the shrinking started from, if it did from one.
     pub fn new(shrinking: &Shrinking, within: Option<&Self>) -> Self {
         let (sets, mut number) = (shrinking.sets().collect::<Vec<usize>>(), vec![0; shrinking.size.len()]);
-        sets.iter().enumerate().for_each(|(at, &set)| number[set] = at);
+        for (at, &set) in sets.iter().enumerate() {
+            number[set] = at;
+        }
         let number = &number;
         let edges = sets.iter().flat_map(|&u| {
             let onwards = shrinking.neighbours[u].iter().filter(move |arc| arc.0 as usize > u);
-            onwards.map(move |&(v, value)| Valued::new(number[u], number[v as usize], value))
+            onwards.map(move |&(v, value)| WeightedEdge::new(number[u], number[v as usize], value))
         });
         let members = |&set: &usize| match within {
-            Some(within) => shrinking.members(set).flat_map(|node| &within.members[node as usize]).copied().collect(),
+            Some(within) => {
+                shrinking.members(set).flat_map(|vertex| &within.members[vertex as usize]).copied().collect()
+            }
             None => shrinking.members(set).collect(),
         };
         Self {
@@ -125,8 +129,8 @@ impl Shrunk {
     /// Each path of edges of value 1 becomes one such edge, which loses no violated comb.
     pub fn without_paths(graph: &Adjacency) -> Self {
         let mut shrinking = Shrinking::new(graph);
-        for node in 0..graph.nodes() {
-            let u = shrinking.find(node);
+        for vertex in 0..graph.vertices() {
+            let u = shrinking.find(vertex);
             if let [(v, first), (w, second)] = shrinking.neighbours[u][..]
                 && first.min(second) > 1.0 - EPSILON
                 && shrinking.between(v as usize, w as usize) == 0.0

@@ -1,4 +1,4 @@
-//! Nested handles and disjoint teeth as lists of nodes, the form in which they are found and improved.
+//! Nested handles and disjoint teeth as lists of vertices, the form in which they are found and improved.
 //! With one handle it is a comb, and with more a star inequality of Fleischmann.
 
 use tourbound_check::proof::{Intervals, overlap};
@@ -15,7 +15,7 @@ pub(super) struct Star {
 
 impl Star {
     pub fn of(cut: &Cut) -> Option<Self> {
-        let list = |set: &Intervals| members(set).map(|node| node as u32).collect();
+        let list = |set: &Intervals| members(set).map(|vertex| vertex as u32).collect();
         match cut {
             Cut::Comb { handle, teeth } => {
                 Some(Self { handles: vec![list(handle)], teeth: teeth.iter().map(list).collect() })
@@ -32,12 +32,12 @@ impl Star {
         self.handles.iter().chain(&self.teeth).map(Vec::len).sum()
     }
 
-    pub fn into_cut(self, nodes: usize) -> Cut {
+    pub fn into_cut(self, vertices: usize) -> Cut {
         let [handles, mut teeth] =
             [self.handles, self.teeth].map(|sets| sets.into_iter().map(intervals).collect::<Vec<_>>());
         teeth.sort_unstable();
         if let [handle] = &handles[..] {
-            return Cut::Comb { handle: smaller_side(handle, nodes).into_owned(), teeth };
+            return Cut::Comb { handle: smaller_side(handle, vertices).into_owned(), teeth };
         }
         let weighted = |tooth: Intervals| {
             let shares: Vec<usize> = handles.iter().map(|handle| overlap(&tooth, handle)).collect();

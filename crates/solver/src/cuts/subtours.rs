@@ -1,6 +1,6 @@
-//! Finding sets of nodes that a fractional solution leaves less than twice.
+//! Finding sets of vertices that a fractional solution leaves less than twice.
 //!
-//! Nodes are merged until one is left, and each merged set that is violated is reported. A merge
+//! Vertices are merged until one is left, and each merged set that is violated is reported. A merge
 //! is made only if it keeps some violated cut alive, so none is reported only if none exists.
 
 use std::collections::BinaryHeap;
@@ -13,12 +13,13 @@ use super::support::Support;
 /// Many sets with cut value under 2 - `slack`. Only nearly right degrees are assumed.
 /// Until their total size reaches `room`, sets that differ little from the last are reported too.
 pub(crate) fn violated_sets(support: &Support, slack: f64, room: usize, budget: &Budget) -> Vec<Vec<usize>> {
-    let (nodes, graph) = (support.nodes(), Shrinking::new(&support.adjacency));
-    let mut search = Search { graph, limit: 2.0 - slack, attachment: vec![0.0; nodes], found: Vec::new(), room };
-    search.merge_safely((0..nodes).collect());
-    let mut alive: Vec<usize> = (0..nodes).collect();
+    let (vertices, graph) = (support.vertices(), Shrinking::new(&support.adjacency));
+    let mut search =
+        MinimumCutSearch { graph, limit: 2.0 - slack, attachment: vec![0.0; vertices], found: Vec::new(), room };
+    search.merge_safely((0..vertices).collect());
+    let mut alive: Vec<usize> = (0..vertices).collect();
     loop {
-        alive.retain(|&node| !search.graph.neighbours[node].is_empty());
+        alive.retain(|&vertex| !search.graph.neighbours[vertex].is_empty());
         if alive.is_empty() || budget.is_spent() {
             return search.found;
         }
@@ -27,15 +28,15 @@ pub(crate) fn violated_sets(support: &Support, slack: f64, room: usize, budget: 
     }
 }
 
-/// The violated sets among the first so many nodes of `sweep`, up to a total size of `room`. Cities along
+/// The violated sets among the first so many vertices of `sweep`, up to a total size of `room`. Cities along
 /// a line need all of these, which shrinking would find only a few at a time.
 pub(super) fn violated_prefixes(support: &Support, sweep: &[usize], mut room: usize) -> Vec<Vec<usize>> {
     let (mut is_inside, mut boundary, mut found) = (vec![false; sweep.len()], 0.0, Vec::new());
-    for (at, &node) in sweep[..sweep.len() - 1].iter().enumerate() {
-        is_inside[node] = true;
+    for (at, &vertex) in sweep[..sweep.len() - 1].iter().enumerate() {
+        is_inside[vertex] = true;
         boundary += support
             .adjacency
-            .of(node)
+            .of(vertex)
             .iter()
             .map(|&(other, value)| if is_inside[other as usize] { -value } else { value })
             .sum::<f64>();
@@ -48,17 +49,17 @@ pub(super) fn violated_prefixes(support: &Support, sweep: &[usize], mut room: us
     found
 }
 
-struct Search {
+struct MinimumCutSearch {
     graph: Shrinking,
     limit: f64,
-    /// For the maximum-adjacency order: the weight to the nodes before, or -1 once placed.
+    /// For the maximum-adjacency order: the weight to the vertices before, or -1 once placed.
     attachment: Vec<f64>,
     found: Vec<Vec<usize>>,
     room: usize,
 }
 
-impl Search {
-    /// Merges the sets of two nodes, and reports the union if it is violated.
+impl MinimumCutSearch {
+    /// Merges the sets of two vertices, and reports the union if it is violated.
     fn merge(&mut self, u: usize, v: usize) -> usize {
         let graph = &mut self.graph;
         let (u, v) = (graph.find(u), graph.find(v));
@@ -72,13 +73,13 @@ impl Search {
         // A set that is no more violated than one of its parts is usually a near copy of that cut.
         let is_new = before >= self.limit || degree < before - 1e-6 || self.room > 0;
         if degree < self.limit && is_new && size < graph.size.len() {
-            self.found.push(graph.members(union).map(|node| node as usize).collect());
+            self.found.push(graph.members(union).map(|vertex| vertex as usize).collect());
             self.room = self.room.saturating_sub(size);
         }
         union
     }
 
-    /// Padberg and Rinaldi: a node that sends half its weight to one neighbour may as well join it.
+    /// Padberg and Rinaldi: a vertex that sends half its weight to one neighbour may as well join it.
     fn merge_safely(&mut self, mut pending: Vec<usize>) {
         // Breadth first, so that the sets grow evenly and the small violated ones are met.
         while !pending.is_empty() {
@@ -93,9 +94,11 @@ impl Search {
     }
 
     /// Nagamochi and Ibaraki: in a maximum-adjacency order, no cut between an edge's ends weighs
-    /// less than its later end's attachment. For the last node, that is the node's own cut.
+    /// less than its later end's attachment. For the last vertex, that is the vertex's own cut.
     fn inseparable_pairs(&mut self, alive: &[usize]) -> Vec<(usize, usize)> {
-        alive.iter().for_each(|&node| self.attachment[node] = 0.0);
+        for &vertex in alive.iter() {
+            self.attachment[vertex] = 0.0;
+        }
         let (mut pairs, mut heap) = (Vec::new(), BinaryHeap::new());
         for &root in alive {
             let mut last_two = (root, root);
@@ -110,7 +113,9 @@ impl Search {
                     if *attachment >= 0.0 {
                         *attachment += value;
                         heap.push((attachment.to_bits(), v as usize));
-                        pairs.extend((*attachment >= self.limit).then_some((u, v as usize)));
+                        if *attachment >= self.limit {
+                            pairs.push((u, v as usize));
+                        }
                     }
                 }
             }
@@ -124,7 +129,7 @@ impl Search {
 mod tests {
     use std::collections::BTreeMap;
 
-    use tourbound_model::Valued;
+    use tourbound_model::WeightedEdge;
 
     use super::*;
 
@@ -138,7 +143,9 @@ mod tests {
             let mut values = BTreeMap::<(usize, usize), f64>::new();
             let mut order: Vec<usize> = (0..n).collect();
             for _ in 0..mixed {
-                (0..2).for_each(|_| order.swap(random.usize(..n), random.usize(..n)));
+                for _ in 0..2 {
+                    order.swap(random.usize(..n), random.usize(..n));
+                }
                 let split = if random.bool() { random.usize(3..=n - 3) } else { n };
                 for cycle in [&order[..split], &order[split..]] {
                     for (&u, &v) in cycle.iter().zip(cycle.iter().cycle().skip(1)) {
@@ -146,7 +153,7 @@ mod tests {
                     }
                 }
             }
-            let support: Vec<Valued> = values.into_iter().map(|((u, v), x)| Valued::new(u, v, x)).collect();
+            let support: Vec<WeightedEdge> = values.into_iter().map(|((u, v), x)| WeightedEdge::new(u, v, x)).collect();
             let cut = |set: usize| {
                 support
                     .iter()
@@ -156,7 +163,7 @@ mod tests {
             };
             let found = violated_sets(&Support::new(n, support.clone()), 1e-6, 0, &Budget::unlimited());
             assert_eq!(!found.is_empty(), (1..(1 << n) - 1).any(|set| cut(set) < 2.0 - 1e-6));
-            assert!(found.iter().all(|set| cut(set.iter().map(|node| 1 << node).sum()) < 2.0 - 1e-6));
+            assert!(found.iter().all(|set| cut(set.iter().map(|vertex| 1 << vertex).sum()) < 2.0 - 1e-6));
             violated += usize::from(!found.is_empty());
         }
         assert!((100..1400).contains(&violated));

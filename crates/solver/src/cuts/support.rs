@@ -1,12 +1,12 @@
 //! A fractional point, as the graph of its nonzero edges.
 
 use tourbound_check::proof::contains;
-use tourbound_model::Valued;
+use tourbound_model::WeightedEdge;
 
 use super::Cut;
-use super::sets::{refunds, smaller_side};
+use super::sets::{corrections, smaller_side};
 
-/// For each node, the other ends and the values of its edges.
+/// For each vertex, the other ends and the values of its edges.
 #[derive(Clone)]
 pub(super) struct Adjacency {
     starts: Vec<u32>,
@@ -14,12 +14,18 @@ pub(super) struct Adjacency {
 }
 
 impl Adjacency {
-    pub fn new(nodes: usize, edges: impl Iterator<Item = Valued> + Clone) -> Self {
-        let mut starts = vec![0u32; nodes + 2];
-        edges.clone().for_each(|edge| [edge.u, edge.v].into_iter().for_each(|node| starts[node + 2] += 1));
-        (2..nodes + 2).for_each(|node| starts[node] += starts[node - 1]);
-        let mut arcs = vec![(0, 0.0); starts[nodes + 1] as usize];
-        for Valued { u, v, value } in edges {
+    pub fn new(vertices: usize, edges: impl Iterator<Item = WeightedEdge> + Clone) -> Self {
+        let mut starts = vec![0u32; vertices + 2];
+        for edge in edges.clone() {
+            for vertex in [edge.u, edge.v] {
+                starts[vertex + 2] += 1;
+            }
+        }
+        for vertex in 2..vertices + 2 {
+            starts[vertex] += starts[vertex - 1];
+        }
+        let mut arcs = vec![(0, 0.0); starts[vertices + 1] as usize];
+        for WeightedEdge { u, v, value } in edges {
             for (from, to) in [(u, v), (v, u)] {
                 arcs[starts[from + 1] as usize] = (to as u32, value);
                 starts[from + 1] += 1;
@@ -29,13 +35,13 @@ impl Adjacency {
         Self { starts, arcs }
     }
 
-    pub fn nodes(&self) -> usize {
+    pub fn vertices(&self) -> usize {
         self.starts.len() - 1
     }
 
     #[inline]
-    pub fn of(&self, node: usize) -> &[(u32, f64)] {
-        self.of_all(node, node + 1)
+    pub fn of(&self, vertex: usize) -> &[(u32, f64)] {
+        self.of_all(vertex, vertex + 1)
     }
 
     #[inline]
@@ -45,7 +51,7 @@ impl Adjacency {
 }
 
 pub(crate) struct Support {
-    pub edges: Vec<Valued>,
+    pub edges: Vec<WeightedEdge>,
     pub(super) adjacency: Adjacency,
     /// Most of the point lies along the order. At u is the value of the edge from u - 1 to u.
     steps: Vec<f64>,
@@ -54,20 +60,22 @@ pub(crate) struct Support {
 }
 
 impl Support {
-    pub fn new(nodes: usize, edges: Vec<Valued>) -> Self {
-        let (mut steps, is_step) = (vec![0.0; nodes + 1], |edge: &Valued| edge.u.abs_diff(edge.v) == 1);
-        edges.iter().copied().filter(is_step).for_each(|edge| steps[edge.u.max(edge.v)] = edge.value);
-        let chords = Adjacency::new(nodes, edges.iter().copied().filter(|edge| !is_step(edge)));
-        Self { adjacency: Adjacency::new(nodes, edges.iter().copied()), steps, chords, edges }
+    pub fn new(vertices: usize, edges: Vec<WeightedEdge>) -> Self {
+        let (mut steps, is_step) = (vec![0.0; vertices + 1], |edge: &WeightedEdge| edge.u.abs_diff(edge.v) == 1);
+        for edge in edges.iter().copied().filter(is_step) {
+            steps[edge.u.max(edge.v)] = edge.value;
+        }
+        let chords = Adjacency::new(vertices, edges.iter().copied().filter(|edge| !is_step(edge)));
+        Self { adjacency: Adjacency::new(vertices, edges.iter().copied()), steps, chords, edges }
     }
 
-    pub fn nodes(&self) -> usize {
-        self.adjacency.nodes()
+    pub fn vertices(&self) -> usize {
+        self.adjacency.vertices()
     }
 
     /// d(S), for a set whose intervals do not touch.
     pub fn boundary(&self, set: &[[u32; 2]]) -> f64 {
-        let (set, mut total) = (smaller_side(set, self.nodes()), 0.0);
+        let (set, mut total) = (smaller_side(set, self.vertices()), 0.0);
         for &[start, end] in set.iter() {
             total += self.steps[start as usize] + self.steps[end as usize];
             for &(other, value) in self.chords.of_all(start as usize, end as usize) {
@@ -81,21 +89,22 @@ impl Support {
 
     /// By how much the point satisfies a cut.
     pub fn slack(&self, cut: &Cut) -> f64 {
-        let refunded =
-            refunds(cut, |node| self.adjacency.of(node)).into_iter().map(|(value, refund)| value * f64::from(refund));
-        -refunded.sum::<f64>() + cut.terms().map(|(factor, set)| f64::from(factor) * self.boundary(set)).sum::<f64>()
+        let corrected = corrections(cut, |vertex| self.adjacency.of(vertex))
+            .into_iter()
+            .map(|(value, correction)| value * f64::from(correction));
+        -corrected.sum::<f64>() + cut.terms().map(|(factor, set)| f64::from(factor) * self.boundary(set)).sum::<f64>()
             - cut.right_side() as f64
     }
 
     /// The tour that the point is, if it is one.
     pub fn cycle(&self) -> Option<Vec<usize>> {
         let ones =
-            |node: usize| self.adjacency.of(node).iter().filter(|arc| arc.1 > 1.0 - 1e-5).map(|arc| arc.0 as usize);
+            |vertex: usize| self.adjacency.of(vertex).iter().filter(|arc| arc.1 > 1.0 - 1e-5).map(|arc| arc.0 as usize);
         let (mut cycle, mut from, mut at) = (vec![0], 0, ones(0).next()?);
-        while at != 0 && cycle.len() < self.nodes() {
+        while at != 0 && cycle.len() < self.vertices() {
             cycle.push(at);
             (from, at) = (at, ones(at).find(|&next| next != from)?);
         }
-        (at == 0 && cycle.len() == self.nodes()).then_some(cycle)
+        (at == 0 && cycle.len() == self.vertices()).then_some(cycle)
     }
 }

@@ -1,7 +1,7 @@
-//! Local search on a comb or a star: nodes move into and out of its handles and teeth while its slack falls.
+//! Local search on a comb or a star: vertices move into and out of its handles and teeth while its slack falls.
 //!
 //! With h handles and t teeth the slack is Σ d(H) - h (t + 1) + Σ β (d(T) - 2), where a tooth's β is
-//! the most handles that meet it alike. With degree 2, a node that sends x to a set lowers its d by 2x - 2 on joining.
+//! the most handles that meet it alike. With degree 2, a vertex that sends x to a set lowers its d by 2x - 2 on joining.
 
 use std::collections::VecDeque;
 
@@ -11,12 +11,12 @@ use super::support::Adjacency;
 
 pub(super) const MOST_HANDLES: usize = 7;
 const NO_TOOTH: u32 = u32::MAX;
-/// A new tooth is grown from an edge to at most this many nodes.
+/// A new tooth is grown from an edge to at most this many vertices.
 const MOST_GROWN: usize = 12;
 /// The moves that gain nothing, in one crossing of a plateau.
 const FREE_MOVES_A_SET: usize = 3;
 
-/// Where a node lies: in which tooth, and in how many handles.
+/// Where a vertex lies: in which tooth, and in how many handles.
 #[derive(Clone, Copy, PartialEq)]
 struct Spot {
     tooth: u32,
@@ -27,32 +27,32 @@ const OUTSIDE: Spot = Spot { tooth: NO_TOOTH, level: 0 };
 
 #[derive(Clone, Copy, Default)]
 struct Tooth {
-    /// Its numbers of nodes at each level. The first and the last may not fall to 0.
+    /// Its numbers of vertices at each level. The first and the last may not fall to 0.
     counts: [u32; MOST_HANDLES + 1],
     /// d(T) - 2.
     excess: f64,
 }
 
-/// A list of nodes without repeats.
+/// A list of vertices without repeats.
 struct Marked {
-    nodes: Vec<u32>,
+    vertices: Vec<u32>,
     is_listed: Vec<bool>,
 }
 
 impl Marked {
-    fn new(nodes: usize) -> Self {
-        Self { nodes: Vec::new(), is_listed: vec![false; nodes] }
+    fn new(vertices: usize) -> Self {
+        Self { vertices: Vec::new(), is_listed: vec![false; vertices] }
     }
 
     #[inline]
-    fn insert(&mut self, node: u32) {
-        if !std::mem::replace(&mut self.is_listed[node as usize], true) {
-            self.nodes.push(node);
+    fn insert(&mut self, vertex: u32) {
+        if !std::mem::replace(&mut self.is_listed[vertex as usize], true) {
+            self.vertices.push(vertex);
         }
     }
 
     fn drain(&mut self) -> impl Iterator<Item = u32> {
-        self.nodes.drain(..).inspect(|&node| self.is_listed[node as usize] = false)
+        self.vertices.drain(..).inspect(|&vertex| self.is_listed[vertex as usize] = false)
     }
 }
 
@@ -66,9 +66,9 @@ pub(super) struct Tightener<'a> {
     spots: Vec<Spot>,
     handles: u32,
     teeth: Vec<Tooth>,
-    /// Every node that is, or has been, in a set.
+    /// Every vertex that is, or has been, in a set.
     members: Marked,
-    /// Every node that has, or has had, a neighbour in another spot. Only these can move with profit.
+    /// Every vertex that has, or has had, a neighbour in another spot. Only these can move with profit.
     border: Marked,
     queue: VecDeque<u32>,
     slack: f64,
@@ -78,7 +78,7 @@ pub(super) struct Tightener<'a> {
 impl<'a> Tightener<'a> {
     pub fn new(graph: &'a Adjacency) -> Self {
         let (spots, members, border) =
-            (vec![OUTSIDE; graph.nodes()], Marked::new(graph.nodes()), Marked::new(graph.nodes()));
+            (vec![OUTSIDE; graph.vertices()], Marked::new(graph.vertices()), Marked::new(graph.vertices()));
         Self {
             graph,
             spots,
@@ -107,23 +107,25 @@ impl<'a> Tightener<'a> {
         self.load(&deeper);
         let between = self.handles - 1 - handle as u32;
         let from = if is_outwards { between - 1 } else { between + 1 };
-        let mut front: Vec<u32> = self.border.nodes.clone();
+        let mut front: Vec<u32> = self.border.vertices.clone();
         let (mut moved, mut best) = (Vec::new(), (0, self.slack - 1e-3));
         let within_reach = self.slack + 0.5 + self.teeth.iter().map(|tooth| tooth.excess).sum::<f64>();
         while moved.len() < 20 + 8 * self.teeth.len() && self.slack < within_reach + 1.5 {
-            front.retain(|&node| self.spots[node as usize].level == from);
+            front.retain(|&vertex| self.spots[vertex as usize].level == from);
             self.work += 25 * front.len();
-            let gains = front.iter().filter_map(|&node| Some((node, self.level_gain(node as usize, between)?)));
-            let Some((node, gain)) = gains.max_by(|a, b| a.1.total_cmp(&b.1)) else { break };
-            self.place(node, Spot { level: between, ..self.spots[node as usize] }, gain);
-            moved.push((node, gain));
+            let gains = front.iter().filter_map(|&vertex| Some((vertex, self.level_gain(vertex as usize, between)?)));
+            let Some((vertex, gain)) = gains.max_by(|a, b| a.1.total_cmp(&b.1)) else { break };
+            self.place(vertex, Spot { level: between, ..self.spots[vertex as usize] }, gain);
+            moved.push((vertex, gain));
             best = if self.slack < best.1 - EPSILON { (moved.len(), self.slack) } else { best };
-            for &(other, _) in self.graph.of(node as usize) {
-                front.extend((!front.contains(&other)).then_some(other));
+            for &(other, _) in self.graph.of(vertex as usize) {
+                if !front.contains(&other) {
+                    front.push(other);
+                }
             }
         }
-        for &(node, gain) in moved[best.0..].iter().rev() {
-            self.place(node, Spot { level: from, ..self.spots[node as usize] }, -gain);
+        for &(vertex, gain) in moved[best.0..].iter().rev() {
+            self.place(vertex, Spot { level: from, ..self.spots[vertex as usize] }, -gain);
         }
         if best.0 > 0 {
             self.improve();
@@ -147,55 +149,63 @@ impl<'a> Tightener<'a> {
     }
 
     fn load(&mut self, star: &Star) {
-        for &node in star.handles.iter().flatten() {
-            self.spots[node as usize].level += 1;
-            self.members.insert(node);
+        for &vertex in star.handles.iter().flatten() {
+            self.spots[vertex as usize].level += 1;
+            self.members.insert(vertex);
         }
         self.handles = star.handles.len() as u32;
         self.teeth.clear();
-        star.teeth.iter().for_each(|tooth| self.add_tooth(tooth, -2.0));
+        for tooth in star.teeth.iter() {
+            self.add_tooth(tooth, -2.0);
+        }
         self.slack = -f64::from(self.handles) * (star.teeth.len() + 1) as f64;
-        for &node in &self.members.nodes {
-            let own = self.spots[node as usize];
-            for &(other, value) in self.graph.of(node as usize) {
+        for &vertex in &self.members.vertices {
+            let own = self.spots[vertex as usize];
+            for &(other, value) in self.graph.of(vertex as usize) {
                 let theirs = self.spots[other as usize];
                 if theirs != own {
                     self.slack += value * f64::from(own.level.saturating_sub(theirs.level));
                     if let Some(tooth) = self.teeth.get_mut(own.tooth as usize).filter(|_| own.tooth != theirs.tooth) {
                         tooth.excess += value;
                     }
-                    self.border.insert(node);
+                    self.border.insert(vertex);
                     self.border.insert(other);
                 }
             }
         }
         self.slack += self.teeth.iter().map(|tooth| self.cost(tooth)).sum::<f64>();
-        self.work += 25 * self.members.nodes.len();
+        self.work += 25 * self.members.vertices.len();
     }
 
     fn unload(&mut self, margin: f64) -> Option<Tightened> {
         let found = (self.slack < margin).then(|| {
             let mut star =
                 Star { handles: vec![Vec::new(); self.handles as usize], teeth: vec![Vec::new(); self.teeth.len()] };
-            for &node in &self.members.nodes {
-                let spot = self.spots[node as usize];
-                star.handles.iter_mut().rev().take(spot.level as usize).for_each(|handle| handle.push(node));
-                star.teeth.get_mut(spot.tooth as usize).into_iter().for_each(|tooth| tooth.push(node));
+            for &vertex in &self.members.vertices {
+                let spot = self.spots[vertex as usize];
+                for handle in star.handles.iter_mut().rev().take(spot.level as usize) {
+                    handle.push(vertex);
+                }
+                if let Some(tooth) = star.teeth.get_mut(spot.tooth as usize) {
+                    tooth.push(vertex);
+                }
             }
             star.teeth.retain(|tooth| !tooth.is_empty());
             Tightened { star, slack: self.slack }
         });
-        self.members.drain().for_each(|node| self.spots[node as usize] = OUTSIDE);
+        for vertex in self.members.drain() {
+            self.spots[vertex as usize] = OUTSIDE;
+        }
         self.border.drain().for_each(drop);
         found
     }
 
-    fn add_tooth(&mut self, nodes: &[u32], excess: f64) {
+    fn add_tooth(&mut self, vertices: &[u32], excess: f64) {
         let mut tooth = Tooth { excess, ..Tooth::default() };
-        for &node in nodes {
-            self.spots[node as usize].tooth = self.teeth.len() as u32;
-            tooth.counts[self.spots[node as usize].level as usize] += 1;
-            self.members.insert(node);
+        for &vertex in vertices {
+            self.spots[vertex as usize].tooth = self.teeth.len() as u32;
+            tooth.counts[self.spots[vertex as usize].level as usize] += 1;
+            self.members.insert(vertex);
         }
         self.teeth.push(tooth);
     }
@@ -212,17 +222,17 @@ impl<'a> Tightener<'a> {
     }
 
     #[inline]
-    fn sent(&self, node: usize, is_wanted: impl Fn(Spot) -> bool) -> f64 {
+    fn sent(&self, vertex: usize, is_wanted: impl Fn(Spot) -> bool) -> f64 {
         self.graph
-            .of(node)
+            .of(vertex)
             .iter()
             .map(|&(other, value)| if is_wanted(self.spots[other as usize]) { value } else { 0.0 })
             .sum()
     }
 
     #[inline]
-    fn is_on_boundary(&self, node: usize) -> bool {
-        self.graph.of(node).iter().any(|arc| self.spots[arc.0 as usize] != self.spots[node])
+    fn is_on_boundary(&self, vertex: usize) -> bool {
+        self.graph.of(vertex).iter().any(|arc| self.spots[arc.0 as usize] != self.spots[vertex])
     }
 
     #[inline]
@@ -231,20 +241,21 @@ impl<'a> Tightener<'a> {
             && self.teeth.get(tooth as usize).is_some_and(|tooth| tooth.counts[level as usize] == 1)
     }
 
-    /// A tooth after a node leaves it, or joins it, at a level.
+    /// A tooth after a vertex leaves it, or joins it, at a level.
     #[inline]
-    fn changed(&self, node: usize, Spot { tooth: number, level }: Spot, change: i32) -> Option<Tooth> {
+    fn changed(&self, vertex: usize, Spot { tooth: number, level }: Spot, change: i32) -> Option<Tooth> {
         let mut tooth = *self.teeth.get(number as usize)?;
         tooth.counts[level as usize] = tooth.counts[level as usize].wrapping_add_signed(change);
-        tooth.excess += f64::from(change) * (2.0 - 2.0 * self.sent(node, |spot| spot.tooth == number));
+        tooth.excess += f64::from(change) * (2.0 - 2.0 * self.sent(vertex, |spot| spot.tooth == number));
         Some(tooth)
     }
 
-    /// The gain of moving a node to a level next to its own, if it may move.
+    /// The gain of moving a vertex to a level next to its own, if it may move.
     #[inline]
-    fn level_gain(&self, node: usize, level: u32) -> Option<f64> {
-        let own = Some(self.spots[node]).filter(|&own| !self.is_pinned(own))?;
-        let across = self.sent(node, |spot| if level > own.level { spot.level >= level } else { spot.level <= level });
+    fn level_gain(&self, vertex: usize, level: u32) -> Option<f64> {
+        let own = Some(self.spots[vertex]).filter(|&own| !self.is_pinned(own))?;
+        let across =
+            self.sent(vertex, |spot| if level > own.level { spot.level >= level } else { spot.level <= level });
         let by_tooth = self.teeth.get(own.tooth as usize).filter(|_| self.handles > 1).map_or(0.0, |before| {
             let mut after = *before;
             after.counts[own.level as usize] -= 1;
@@ -254,53 +265,55 @@ impl<'a> Tightener<'a> {
         Some(2.0 * across - 2.0 + by_tooth)
     }
 
-    fn place(&mut self, node: u32, spot: Spot, gain: f64) {
-        for (spot, change) in [(self.spots[node as usize], -1), (spot, 1)] {
-            if let Some(tooth) = self.changed(node as usize, spot, change) {
+    fn place(&mut self, vertex: u32, spot: Spot, gain: f64) {
+        for (spot, change) in [(self.spots[vertex as usize], -1), (spot, 1)] {
+            if let Some(tooth) = self.changed(vertex as usize, spot, change) {
                 self.teeth[spot.tooth as usize] = tooth;
             }
         }
-        (self.spots[node as usize], self.slack) = (spot, self.slack - gain);
-        self.members.insert(node);
-        self.graph.of(node as usize).iter().for_each(|arc| self.border.insert(arc.0));
+        (self.spots[vertex as usize], self.slack) = (spot, self.slack - gain);
+        self.members.insert(vertex);
+        for arc in self.graph.of(vertex as usize).iter() {
+            self.border.insert(arc.0);
+        }
     }
 
     /// Makes every move that gains, and those that cost nothing and make a set grow, or else shrink.
     fn descend(&mut self, is_growing: bool) {
-        self.queue.extend(&self.border.nodes);
+        self.queue.extend(&self.border.vertices);
         let mut free_moves = if is_growing { FREE_MOVES_A_SET * (3 + self.teeth.len()) } else { usize::MAX };
-        while let Some(node) = self.queue.pop_front() {
+        while let Some(vertex) = self.queue.pop_front() {
             self.work += 30;
-            let Some((spot, gain)) = self.good_move(node as usize, is_growing) else { continue };
+            let Some((spot, gain)) = self.good_move(vertex as usize, is_growing) else { continue };
             if gain < EPSILON {
                 let Some(left) = free_moves.checked_sub(1) else { continue };
                 free_moves = left;
             }
-            self.place(node, spot, gain);
-            self.queue.push_back(node);
-            self.queue.extend(self.graph.of(node as usize).iter().map(|arc| arc.0));
+            self.place(vertex, spot, gain);
+            self.queue.push_back(vertex);
+            self.queue.extend(self.graph.of(vertex as usize).iter().map(|arc| arc.0));
         }
     }
 
     #[inline]
-    fn good_move(&self, node: usize, is_growing: bool) -> Option<(Spot, f64)> {
-        let own = self.spots[node];
-        if !self.is_on_boundary(node) || self.is_pinned(own) {
+    fn good_move(&self, vertex: usize, is_growing: bool) -> Option<(Spot, f64)> {
+        let own = self.spots[vertex];
+        if !self.is_on_boundary(vertex) || self.is_pinned(own) {
             return None;
         }
         let is_taken = |gain: f64, grows: bool| gain > 10.0 * EPSILON || (gain > -EPSILON && grows == is_growing);
         for level in [own.level + 1, own.level.wrapping_sub(1)].into_iter().filter(|&level| level <= self.handles) {
-            if let Some(gain) = self.level_gain(node, level).filter(|&gain| is_taken(gain, level > own.level)) {
+            if let Some(gain) = self.level_gain(vertex, level).filter(|&gain| is_taken(gain, level > own.level)) {
                 return Some((Spot { level, ..own }, gain));
             }
         }
         let saving = |spot: Spot, change: i32| {
-            self.changed(node, spot, change)
+            self.changed(vertex, spot, change)
                 .map_or(0.0, |after| self.cost(&self.teeth[spot.tooth as usize]) - self.cost(&after))
         };
         let leaving = saving(own, -1);
         let others =
-            self.graph.of(node).iter().map(|arc| self.spots[arc.0 as usize].tooth).filter(|&tooth| tooth != NO_TOOTH);
+            self.graph.of(vertex).iter().map(|arc| self.spots[arc.0 as usize].tooth).filter(|&tooth| tooth != NO_TOOTH);
         others.chain([NO_TOOTH]).filter(|&tooth| tooth != own.tooth).find_map(|tooth| {
             let (spot, is_swap) = (Spot { tooth, ..own }, tooth != NO_TOOTH && own.tooth != NO_TOOTH);
             let gain = leaving + saving(spot, 1);
@@ -313,17 +326,19 @@ impl<'a> Tightener<'a> {
     fn choose_teeth(&mut self) {
         let gain = |tooth: &Tooth| if tooth.counts[0] > 0 { 1.0 - tooth.excess } else { 0.0 };
         let (before, mut seeds) = (self.teeth.iter().map(gain).sum::<f64>(), Vec::new());
-        for &u in self.border.nodes.iter().filter(|&&u| self.spots[u as usize] == Spot { level: 1, ..OUTSIDE }) {
+        for &u in self.border.vertices.iter().filter(|&&u| self.spots[u as usize] == Spot { level: 1, ..OUTSIDE }) {
             let free = self.graph.of(u as usize).iter().filter(|arc| self.spots[arc.0 as usize] == OUTSIDE);
             seeds.extend(free.map(|&(v, value)| (value, [u, v])));
         }
-        self.work += 15 * self.border.nodes.len();
+        self.work += 15 * self.border.vertices.len();
         seeds.sort_unstable_by(|a, b| b.0.total_cmp(&a.0));
         for (value, ends) in seeds {
-            if ends.iter().all(|&node| self.spots[node as usize].tooth == NO_TOOTH) {
+            if ends.iter().all(|&vertex| self.spots[vertex as usize].tooth == NO_TOOTH) {
                 let (tooth, boundary) = self.grown(ends, value);
                 self.add_tooth(&tooth, boundary - 2.0);
-                tooth.iter().flat_map(|&node| self.graph.of(node as usize)).for_each(|arc| self.border.insert(arc.0));
+                for arc in tooth.iter().flat_map(|&vertex| self.graph.of(vertex as usize)) {
+                    self.border.insert(arc.0);
+                }
             }
         }
 
@@ -340,21 +355,23 @@ impl<'a> Tightener<'a> {
             count += 2;
         }
         self.slack -= ranked[..count].iter().map(|tooth| tooth.0).sum::<f64>() - before;
-        ranked[count..].iter().for_each(|&(_, at)| self.teeth[at] = Tooth::default());
-        for &node in &self.members.nodes {
-            let spot = &mut self.spots[node as usize];
+        for &(_, at) in ranked[count..].iter() {
+            self.teeth[at] = Tooth::default();
+        }
+        for &vertex in &self.members.vertices {
+            let spot = &mut self.spots[vertex as usize];
             if self.teeth.get(spot.tooth as usize).is_some_and(|tooth| tooth.counts[0] == 0) {
                 spot.tooth = NO_TOOTH;
             }
         }
     }
 
-    /// The set of least d(T) on the way from an edge, when the free node that sends it most is added at each step.
+    /// The set of least d(T) on the way from an edge, when the free vertex that sends it most is added at each step.
     fn grown(&mut self, ends: [u32; 2], value: f64) -> (Vec<u32>, f64) {
         let (mut tooth, mut around) = (ends.to_vec(), Vec::<(u32, f64)>::new());
         let (mut boundary, mut best, mut counted) = (4.0 - 2.0 * value, (2, 4.0 - 2.0 * value), 0);
         while tooth.len() < MOST_GROWN && best.1 > 2.0 + EPSILON {
-            for &(other, value) in tooth[counted..].iter().flat_map(|&node| self.graph.of(node as usize)) {
+            for &(other, value) in tooth[counted..].iter().flat_map(|&vertex| self.graph.of(vertex as usize)) {
                 match around.iter_mut().find(|entry| entry.0 == other) {
                     Some(entry) => entry.1 += value,
                     None if self.spots[other as usize].tooth == NO_TOOTH && !tooth.contains(&other) => {
@@ -365,8 +382,8 @@ impl<'a> Tightener<'a> {
             }
             counted = tooth.len();
             let Some(at) = (0..around.len()).max_by(|&a, &b| around[a].1.total_cmp(&around[b].1)) else { break };
-            let (node, sent) = around.swap_remove(at);
-            tooth.push(node);
+            let (vertex, sent) = around.swap_remove(at);
+            tooth.push(vertex);
             boundary += 2.0 - 2.0 * sent;
             if boundary < best.1 - EPSILON {
                 best = (tooth.len(), boundary);

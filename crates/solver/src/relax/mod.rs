@@ -8,7 +8,7 @@ pub mod semidefinite;
 pub use potentials::Potentials;
 use tourbound_check::proof::Multipliers;
 use tourbound_control::{Goal, Status};
-use tourbound_model::{Graph, Valued};
+use tourbound_model::{Graph, WeightedEdge};
 use tourbound_sdp::kernels::pair_index;
 
 /// What a relaxation of the tour problem starts from.
@@ -33,7 +33,7 @@ pub struct Proposal {
     /// The part of that time before the dual was rounded, where the two differ much.
     pub iterating_seconds: Option<f64>,
     /// The edges of the fractional solution. For a QAP: item, place and value.
-    pub support: Vec<Valued>,
+    pub support: Vec<WeightedEdge>,
     /// For the scheme relaxation, each X^(k) as a list of pairs.
     pub distances: Vec<Vec<f64>>,
 }
@@ -50,10 +50,12 @@ impl Proposal {
         let n = cycle.len();
         let at_distance = |k: usize| {
             let mut values = vec![0.0; n * (n - 1) / 2];
-            (0..n).for_each(|at| values[pair_index(cycle[at], cycle[(at + k) % n])] = 1.0);
+            for at in 0..n {
+                values[pair_index(cycle[at], cycle[(at + k) % n])] = 1.0;
+            }
             values
         };
-        let support = (0..n).map(|at| Valued::new(cycle[at], cycle[(at + 1) % n], 1.0)).collect();
+        let support = (0..n).map(|at| WeightedEdge::new(cycle[at], cycle[(at + 1) % n], 1.0)).collect();
         let distances = (1..=n / 2).filter(|_| with_distances).map(at_distance).collect();
         Self { support, distances, ..Self::new(None, Status::Converged) }
     }

@@ -1,14 +1,14 @@
-//! Costs in a well-scaled form: less a potential at each node, over a typical size.
+//! Costs in a well-scaled form: less a potential at each vertex, over a typical size.
 
 use tourbound_check::proof::Multipliers;
-use tourbound_model::{Edge, Graph, Valued};
+use tourbound_model::{EdgeKind, Graph, WeightedEdge};
 
 use super::rounding::Rounding;
 
 /// Scaled costs are cut off here, far past what a solution would pay, to keep the solvers' digits.
 const LARGEST_COST: f64 = 1e12;
 
-/// Every tour pays each node's potential twice, so taking them off changes no comparison.
+/// Every tour pays each vertex's potential twice, so taking them off changes no comparison.
 #[derive(Clone)]
 pub struct Potentials {
     pub values: Vec<f64>,
@@ -19,14 +19,14 @@ pub struct Potentials {
 }
 
 impl Potentials {
-    /// Half the weight of the second cheapest edge at each node, among the given edges.
-    pub fn from_neighbours(graph: &Graph, cycle: &[usize], edges: &[Valued]) -> Self {
-        let mut cheapest = vec![[f64::INFINITY; 2]; graph.nodes];
-        for &Valued { u, v, value: weight } in edges {
-            let rank = if graph.edge(u, v) == Edge::Fixed { f64::NEG_INFINITY } else { weight };
-            for node in [u, v] {
-                let [first, second] = cheapest[node];
-                cheapest[node] = [first.min(rank), second.min(first.max(rank))];
+    /// Half the weight of the second cheapest edge at each vertex, among the given edges.
+    pub fn from_neighbours(graph: &Graph, cycle: &[usize], edges: &[WeightedEdge]) -> Self {
+        let mut cheapest = vec![[f64::INFINITY; 2]; graph.vertices];
+        for &WeightedEdge { u, v, value: weight } in edges {
+            let rank = if graph.edge(u, v) == EdgeKind::Fixed { f64::NEG_INFINITY } else { weight };
+            for vertex in [u, v] {
+                let [first, second] = cheapest[vertex];
+                cheapest[vertex] = [first.min(rank), second.min(first.max(rank))];
             }
         }
         let half = |&[first, second]: &[f64; 2]| match (first.is_finite(), second.is_finite()) {
@@ -37,7 +37,8 @@ impl Potentials {
         let values: Vec<f64> = cheapest.iter().map(half).collect();
 
         let n = cycle.len();
-        let legs = (0..n).map(|at| (cycle[at], cycle[(at + 1) % n])).filter(|&(u, v)| graph.edge(u, v) == Edge::Free);
+        let legs =
+            (0..n).map(|at| (cycle[at], cycle[(at + 1) % n])).filter(|&(u, v)| graph.edge(u, v) == EdgeKind::Free);
         let excess = legs.map(|(u, v)| (graph.weight(u, v) - values[u] - values[v]).abs()).sum::<f64>() / n as f64;
         let most_negative = edges.iter().map(|edge| -edge.value).fold(0.0, f64::max);
         let magnitude = graph.cycle_weights(cycle).map(f64::abs).fold(most_negative, f64::max);
@@ -48,7 +49,7 @@ impl Potentials {
     /// The scaled cost of an edge. A fixed edge costs nothing here: it is part of the offset.
     pub fn cost(&self, graph: &Graph, u: usize, v: usize) -> f64 {
         match graph.edge(u, v) {
-            Edge::Free => (self.reduced(graph, u, v) / self.scale).clamp(-LARGEST_COST, LARGEST_COST),
+            EdgeKind::Free => (self.reduced(graph, u, v) / self.scale).clamp(-LARGEST_COST, LARGEST_COST),
             _ => 0.0,
         }
     }
@@ -60,7 +61,7 @@ impl Potentials {
     /// A tour's length is this, plus `scale` times its cost.
     pub fn offset(&self, graph: &Graph) -> f64 {
         let fixed = |u: usize| graph.partners(u).map(|v| self.reduced(graph, u, v) / 2.0).sum::<f64>();
-        (0..graph.nodes).map(|u| 2.0 * self.values[u] + fixed(u)).sum()
+        (0..graph.vertices).map(|u| 2.0 * self.values[u] + fixed(u)).sum()
     }
 
     /// A grid for multipliers of the given sizes, together with the potentials.

@@ -1,6 +1,6 @@
 //! From floating-point duals to the integers of a certificate.
 
-use tourbound_check::proof::{Cut, Grid, Intervals, MAX_SHIFT, Multipliers};
+use tourbound_check::proof::{Grid, Intervals, MAX_SHIFT, Multipliers, WeightedSubtour};
 use tourbound_sdp::splitting::Term;
 
 use crate::cuts::Order;
@@ -41,9 +41,9 @@ impl Rounding {
     /// Adds the subtour cuts with a positive multiplier to a certificate.
     pub fn attach<'s>(self, to: &mut Multipliers, order: &Order, cuts: impl Iterator<Item = (&'s Intervals, f64)>) {
         let cuts = cuts.map(|(set, multiplier)| (set, self.integer(multiplier))).filter(|cut| cut.1 > 0);
-        to.cuts = cuts.map(|(set, multiplier)| Cut { multiplier, intervals: set.clone() }).collect();
+        to.cuts = cuts.map(|(set, multiplier)| WeightedSubtour { multiplier, intervals: set.clone() }).collect();
         if !to.cuts.is_empty() {
-            to.order = order.nodes();
+            to.order = order.vertices();
         }
     }
 

@@ -17,8 +17,8 @@ const JOINS_IN_VIEW: usize = 100;
 pub(crate) fn cycle_by_cells(graph: &Graph, boxes: &BoxTree, budget: &Budget) -> Option<Vec<usize>> {
     let instance = graph.instance;
     let is_plain = instance.points().is_some() && instance.path().is_none() && instance.fixed_edges().is_empty();
-    (is_plain && graph.nodes > 4 * CELL_CITIES)
-        .then(|| cycle_of(instance, &boxes.nodes().collect::<Vec<usize>>(), budget))?
+    (is_plain && graph.vertices > 4 * CELL_CITIES)
+        .then(|| cycle_of(instance, &boxes.vertices().collect::<Vec<usize>>(), budget))?
 }
 
 /// Halving the boxes' order halves the map.
@@ -35,7 +35,7 @@ fn cycle_of(instance: &Instance, cities: &[usize], budget: &Budget) -> Option<Ve
     let mut near = near_edges(&graph, &boxes);
     near.sort_by(|a, b| a.value.total_cmp(&b.value));
     let cycle = improve(&graph, &greedy_cycle(&graph, &near, &boxes, budget), &near, 0, f64::NEG_INFINITY, budget);
-    Some(cycle.into_iter().map(|node| cities[node]).collect())
+    Some(cycle.into_iter().map(|vertex| cities[vertex]).collect())
 }
 
 /// Replaces an edge of each cycle by two between them.

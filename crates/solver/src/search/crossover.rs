@@ -2,18 +2,18 @@
 //! its difference from another, and the subtours that this leaves are joined again at least cost.
 
 use fastrand::Rng;
-use tourbound_model::{DisjointSets, Edge};
+use tourbound_model::{DisjointSets, EdgeKind};
 
-use super::weights::Weights;
+use super::weights::IntegerWeights;
 
 const NONE: u32 = u32::MAX;
 
-/// Each node's two neighbours.
-pub(super) type Links = Vec<[u32; 2]>;
+/// Each vertex's two neighbours.
+pub(super) type Neighbours = Vec<[u32; 2]>;
 
 /// How a child differs from its first parent.
 #[derive(Default)]
-pub(super) struct Child {
+pub(super) struct Offspring {
     pub removed: Vec<[u32; 2]>,
     pub added: Vec<[u32; 2]>,
     pub gain: i64,
@@ -21,25 +21,30 @@ pub(super) struct Child {
     writes: Vec<(u32, u8, u32, u32)>,
 }
 
-impl Child {
-    pub fn apply(&self, links: &mut Links) {
-        self.writes.iter().for_each(|&(node, side, _, new)| links[node as usize][usize::from(side)] = new);
+impl Offspring {
+    pub fn apply(&self, links: &mut Neighbours) {
+        for &(vertex, side, _, new) in &self.writes {
+            links[vertex as usize][usize::from(side)] = new;
+        }
     }
 
-    fn undo(&self, links: &mut Links) {
-        self.writes.iter().rev().for_each(|&(node, side, old, _)| links[node as usize][usize::from(side)] = old);
+    fn undo(&self, links: &mut Neighbours) {
+        for &(vertex, side, old, _) in self.writes.iter().rev() {
+            links[vertex as usize][usize::from(side)] = old;
+        }
     }
 
-    fn relink(&mut self, links: &mut Links, node: u32, old: u32, new: u32) {
-        let side = u8::from(links[node as usize][0] != old);
-        links[node as usize][usize::from(side)] = new;
-        self.writes.push((node, side, old, new));
+    fn relink(&mut self, links: &mut Neighbours, vertex: u32, old: u32, new: u32) {
+        let side = u8::from(links[vertex as usize][0] != old);
+        links[vertex as usize][usize::from(side)] = new;
+        self.writes.push((vertex, side, old, new));
     }
 
-    /// `nodes` is a closed walk whose edges are removed and added in turn.
-    fn exchange(&mut self, links: &mut Links, nodes: &[u32], weights: &Weights) {
-        for (at, &[u, v]) in nodes.as_chunks::<2>().0.iter().enumerate() {
-            let (before, after) = (nodes[(2 * at + nodes.len() - 1) % nodes.len()], nodes[(2 * at + 2) % nodes.len()]);
+    /// `vertices` is a closed walk whose edges are removed and added in turn.
+    fn exchange(&mut self, links: &mut Neighbours, vertices: &[u32], weights: &IntegerWeights) {
+        for (at, &[u, v]) in vertices.as_chunks::<2>().0.iter().enumerate() {
+            let (before, after) =
+                (vertices[(2 * at + vertices.len() - 1) % vertices.len()], vertices[(2 * at + 2) % vertices.len()]);
             self.relink(links, u, v, before);
             self.relink(links, v, u, after);
             self.removed.push([u, v]);
@@ -51,15 +56,15 @@ impl Child {
 }
 
 pub(super) struct Crossover<'a> {
-    weights: &'a Weights<'a>,
-    /// For each node, a few near ones and the weights to them, the nearest first.
+    weights: &'a IntegerWeights<'a>,
+    /// For each vertex, a few near ones and the weights to them, the nearest first.
     near: &'a [Vec<(usize, i64)>],
     position: Vec<u32>,
-    /// For each node, its edges that only the first parent has, and only the second, and that no cycle has taken yet.
+    /// For each vertex, its edges that only the first parent has, and only the second, and that no cycle has taken yet.
     unshared: Vec<[[u32; 2]; 2]>,
-    /// Where each node stands on the walk at hand, at an even step and at an odd one.
+    /// Where each vertex stands on the walk at hand, at an even step and at an odd one.
     on_walk: Vec<[u32; 2]>,
-    /// The nodes of the subtour at hand have the latest stamp.
+    /// The vertices of the subtour at hand have the latest stamp.
     stamps: Vec<usize>,
     stamp: usize,
     subtour: Vec<u32>,
@@ -67,7 +72,7 @@ pub(super) struct Crossover<'a> {
 }
 
 impl<'a> Crossover<'a> {
-    pub fn new(weights: &'a Weights<'a>, near: &'a [Vec<(usize, i64)>]) -> Self {
+    pub fn new(weights: &'a IntegerWeights<'a>, near: &'a [Vec<(usize, i64)>]) -> Self {
         let n = near.len();
         let (unshared, on_walk) = (vec![[[NONE; 2]; 2]; n], vec![[NONE; 2]; n]);
         Self {
@@ -86,19 +91,21 @@ impl<'a> Crossover<'a> {
     /// Offers up to `count` children of two cycles. `own` is as it was afterwards.
     pub fn breed(
         &mut self,
-        own: &mut Links,
-        other: &Links,
+        own: &mut Neighbours,
+        other: &Neighbours,
         count: usize,
         random: &mut Rng,
-        mut offer: impl FnMut(&mut Child),
+        mut offer: impl FnMut(&mut Offspring),
     ) {
         let mut cycles = self.alternating_cycles(own, other, random);
         if cycles.is_empty() {
             return;
         }
-        cycle_of(own).zip(0..).for_each(|(node, at)| self.position[node] = at);
+        for (vertex, at) in cycle_of(own).zip(0..) {
+            self.position[vertex] = at;
+        }
         random.shuffle(&mut cycles);
-        let mut child = Child::default();
+        let mut child = Offspring::default();
         for cycle in cycles.iter().take(count) {
             child.removed.clear();
             child.added.clear();
@@ -115,14 +122,14 @@ impl<'a> Crossover<'a> {
     }
 
     /// Parts the edges that just one parent has into closed walks that take them from each in turn.
-    fn alternating_cycles(&mut self, own: &Links, other: &Links, random: &mut Rng) -> Vec<Vec<u32>> {
+    fn alternating_cycles(&mut self, own: &Neighbours, other: &Neighbours, random: &mut Rng) -> Vec<Vec<u32>> {
         let mut starts = Vec::new();
-        for (node, (&own, &other)) in own.iter().zip(other).enumerate() {
+        for (vertex, (&own, &other)) in own.iter().zip(other).enumerate() {
             if own != other && own != [other[1], other[0]] {
                 let without =
                     |ends: [u32; 2], shared: [u32; 2]| ends.map(|end| if shared.contains(&end) { NONE } else { end });
-                self.unshared[node] = [without(own, other), without(other, own)];
-                starts.push(node as u32);
+                self.unshared[vertex] = [without(own, other), without(other, own)];
+                starts.push(vertex as u32);
             }
         }
         self.work += 6 * own.len() + 40 * starts.len();
@@ -131,12 +138,12 @@ impl<'a> Crossover<'a> {
             walk.push(start);
             self.on_walk[start as usize][0] = 0;
             loop {
-                let (node, parent) = (walk[walk.len() - 1], (walk.len() - 1) % 2);
-                let ends = &mut self.unshared[node as usize][parent];
+                let (vertex, parent) = (walk[walk.len() - 1], (walk.len() - 1) % 2);
+                let ends = &mut self.unshared[vertex as usize][parent];
                 let side = if ends.contains(&NONE) { usize::from(ends[0] == NONE) } else { random.usize(..2) };
                 let next = std::mem::replace(&mut ends[side], NONE);
                 let Some(theirs) = self.unshared.get_mut(next as usize) else { break };
-                theirs[parent][usize::from(theirs[parent][0] != node)] = NONE;
+                theirs[parent][usize::from(theirs[parent][0] != vertex)] = NONE;
                 let earlier = self.on_walk[next as usize][1 - parent];
                 if earlier == NONE {
                     self.on_walk[next as usize][1 - parent] = walk.len() as u32;
@@ -144,7 +151,9 @@ impl<'a> Crossover<'a> {
                     continue;
                 }
                 let mut cycle = walk[earlier as usize..].to_vec();
-                (earlier as usize + 1..walk.len()).for_each(|at| self.on_walk[walk[at] as usize][at % 2] = NONE);
+                for at in earlier as usize + 1..walk.len() {
+                    self.on_walk[walk[at] as usize][at % 2] = NONE;
+                }
                 walk.truncate(earlier as usize + 1);
                 cycle.rotate_left(earlier as usize % 2);
                 cycles.push(cycle);
@@ -155,29 +164,33 @@ impl<'a> Crossover<'a> {
         cycles
     }
 
-    /// Joins the smallest subtour to another until one is left. False if one has no near node outside it.
-    fn join_subtours(&mut self, links: &mut Links, child: &mut Child) -> bool {
+    /// Joins the smallest subtour to another until one is left. False if one has no near vertex outside it.
+    fn join_subtours(&mut self, links: &mut Neighbours, child: &mut Offspring) -> bool {
         // The removed edges cut the parent into paths, each known by its last position, and the added ones join those.
         let n = links.len() as u32;
         let end = |edge: &[u32; 2]| {
-            let [u, v] = edge.map(|node| (self.position[node as usize], node));
+            let [u, v] = edge.map(|vertex| (self.position[vertex as usize], vertex));
             if (u.0 + 1) % n == v.0 { u } else { v }
         };
         let mut ends: Vec<(u32, u32)> = child.removed.iter().map(end).collect();
         ends.sort_unstable();
         let (count, position) = (ends.len(), std::mem::take(&mut self.position));
-        let path = |node: u32| ends.partition_point(|end| end.0 < position[node as usize]) % count;
+        let path = |vertex: u32| ends.partition_point(|end| end.0 < position[vertex as usize]) % count;
         let (mut subtours, mut sizes) = (DisjointSets::new(count), vec![0; count]);
-        child.added.iter().for_each(|&[u, v]| _ = subtours.join(path(u), path(v)));
-        (0..count).for_each(|at| sizes[subtours.find(at)] += (ends[at].0 + n - ends[(at + count - 1) % count].0) % n);
+        for &[u, v] in child.added.iter() {
+            subtours.join(path(u), path(v));
+        }
+        for at in 0..count {
+            sizes[subtours.find(at)] += (ends[at].0 + n - ends[(at + count - 1) % count].0) % n;
+        }
         let is_cycle = loop {
             let Some(smallest) = (0..count).filter(|&at| (1..n).contains(&sizes[at])).min_by_key(|&at| sizes[at])
             else {
                 break true;
             };
-            let Some(nodes) = self.cheapest_join(links, ends[smallest].1) else { break false };
-            child.exchange(links, &nodes, self.weights);
-            let other = subtours.find(path(nodes[2]));
+            let Some(vertices) = self.cheapest_join(links, ends[smallest].1) else { break false };
+            child.exchange(links, &vertices, self.weights);
+            let other = subtours.find(path(vertices[2]));
             subtours.join(other, smallest);
             sizes[other] += std::mem::take(&mut sizes[smallest]);
         };
@@ -186,17 +199,19 @@ impl<'a> Crossover<'a> {
     }
 
     /// [b, a, c, d]: the edges ba of the subtour and cd of another make way for ac and db.
-    fn cheapest_join(&mut self, links: &Links, first: u32) -> Option<[u32; 4]> {
+    fn cheapest_join(&mut self, links: &Neighbours, first: u32) -> Option<[u32; 4]> {
         self.stamp += 1;
         self.subtour.clear();
         self.subtour.extend(
-            cycle_from(links, first as usize).inspect(|&node| self.stamps[node] = self.stamp).map(|node| node as u32),
+            cycle_from(links, first as usize)
+                .inspect(|&vertex| self.stamps[vertex] = self.stamp)
+                .map(|vertex| vertex as u32),
         );
         self.work += 25 * self.subtour.len();
         let (weights, mut best, mut least) = (self.weights, None, i64::MAX);
-        let is_free = |u: usize, v: usize| weights.graph.edge(u, v) == Edge::Free;
-        for a in self.subtour.iter().map(|&node| node as usize) {
-            let edges = |node: usize| links[node].map(|end| (end as usize, weights.get(node, end as usize)));
+        let is_free = |u: usize, v: usize| weights.graph.edge(u, v) == EdgeKind::Free;
+        for a in self.subtour.iter().map(|&vertex| vertex as usize) {
+            let edges = |vertex: usize| links[vertex].map(|end| (end as usize, weights.get(vertex, end as usize)));
             let mut own = None;
             for &(c, joining) in self.near[a].iter().filter(|entry| self.stamps[entry.0] != self.stamp) {
                 let own = *own.get_or_insert_with(|| edges(a));
@@ -208,7 +223,7 @@ impl<'a> Crossover<'a> {
                 for ((b, first), (d, second)) in [0, 1, 2, 3].map(|at| (own[at / 2], theirs[at % 2])) {
                     let cost = joining - first - second + weights.get(b, d);
                     if cost < least && is_free(a, b) && is_free(c, d) && is_free(b, d) {
-                        (best, least) = (Some([b, a, c, d].map(|node| node as u32)), cost);
+                        (best, least) = (Some([b, a, c, d].map(|vertex| vertex as u32)), cost);
                     }
                 }
                 self.work += 40;
@@ -218,18 +233,20 @@ impl<'a> Crossover<'a> {
     }
 }
 
-pub(super) fn links_of(cycle: &[usize]) -> Links {
+pub(super) fn neighbours_of(cycle: &[usize]) -> Neighbours {
     let (n, mut links) = (cycle.len(), vec![[0; 2]; cycle.len()]);
-    (0..n).for_each(|at| links[cycle[at]] = [cycle[(at + 1) % n] as u32, cycle[(at + n - 1) % n] as u32]);
+    for at in 0..n {
+        links[cycle[at]] = [cycle[(at + 1) % n] as u32, cycle[(at + n - 1) % n] as u32];
+    }
     links
 }
 
-/// The cycle through node 0.
-pub(super) fn cycle_of(links: &Links) -> impl Iterator<Item = usize> {
+/// The cycle through vertex 0.
+pub(super) fn cycle_of(links: &Neighbours) -> impl Iterator<Item = usize> {
     cycle_from(links, 0)
 }
 
-fn cycle_from(links: &Links, first: usize) -> impl Iterator<Item = usize> {
+fn cycle_from(links: &Neighbours, first: usize) -> impl Iterator<Item = usize> {
     let step = move |&(from, at): &(u32, u32)| {
         let [left, right] = links[at as usize];
         (at as usize != first).then_some((at, left ^ right ^ from))

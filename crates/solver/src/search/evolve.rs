@@ -2,12 +2,12 @@
 
 use fastrand::Rng;
 use tourbound_control::{Budget, Worked};
-use tourbound_model::{BoxTree, Valued};
+use tourbound_model::{BoxTree, WeightedEdge};
 
-use super::crossover::{Child, Crossover, Links, cycle_of, links_of};
+use super::crossover::{Crossover, Neighbours, Offspring, cycle_of, neighbours_of};
 use super::greedy::greedy_cycle;
-use super::lin_kernighan::{Candidates, Search};
-use super::weights::Weights;
+use super::lin_kernighan::{Candidates, LinKernighan};
+use super::weights::IntegerWeights;
 
 /// The children that a pair tries.
 const CHILDREN: usize = 20;
@@ -15,27 +15,29 @@ const CHILDREN: usize = 20;
 const IDLE_GENERATIONS: usize = 4;
 
 /// How often each edge occurs in the population: at its lesser end, the other end and the count.
-struct Census {
+struct EdgeCounts {
     counts: Vec<Vec<(u32, u32)>>,
     /// -p ln p for each count.
     entropies: Vec<f64>,
 }
 
-impl Census {
-    fn new(population: &[(Links, i128)]) -> Self {
+impl EdgeCounts {
+    fn new(population: &[(Neighbours, i128)]) -> Self {
         let entropy = |count: usize| {
             Some(count as f64 / population.len() as f64).filter(|&p| p > 0.0).map_or(0.0, |p| -p * libm::log(p))
         };
-        let mut census = Self {
+        let mut edge_counts = Self {
             counts: vec![Vec::new(); population[0].0.len()],
             entropies: (0..population.len() + 3).map(entropy).collect(),
         };
         for (links, _) in population {
-            (0..)
-                .zip(links)
-                .for_each(|(u, ends)| ends.iter().filter(|&&v| u < v).for_each(|&v| _ = census.change([u, v], 1)));
+            for (u, ends) in (0..).zip(links) {
+                for &v in ends.iter().filter(|&&v| u < v) {
+                    edge_counts.change([u, v], 1);
+                }
+            }
         }
-        census
+        edge_counts
     }
 
     /// Returns the change in entropy.
@@ -60,7 +62,7 @@ impl Census {
     }
 
     /// The length that a child gains for the entropy that it loses.
-    fn merit(&mut self, child: &Child) -> f64 {
+    fn merit(&mut self, child: &Offspring) -> f64 {
         let change = self.exchange(&child.added, &child.removed);
         self.exchange(&child.removed, &child.added);
         child.gain as f64 / (-change).max(1e-9)
@@ -68,36 +70,36 @@ impl Census {
 }
 
 pub(super) struct Evolution<'a> {
-    pub weights: &'a Weights<'a>,
+    pub weights: &'a IntegerWeights<'a>,
     pub boxes: &'a BoxTree,
-    /// The edges to build cycles from, the likeliest first, and the best of them at each node.
-    pub edges: &'a [Valued],
+    /// The edges to build cycles from, the likeliest first, and the best of them at each vertex.
+    pub edges: &'a [WeightedEdge],
     pub candidates: &'a Candidates,
     pub budget: &'a Budget,
 }
 
 impl Evolution<'_> {
     /// A cycle no longer than `best`, from a population of this size.
-    pub fn run(&self, best: &[usize], size: usize, enough: i128, random: &mut Rng) -> Worked<Vec<usize>> {
+    pub fn run(&self, best: &[usize], size: usize, cutoff: i128, random: &mut Rng) -> Worked<Vec<usize>> {
         let weights = self.weights;
-        let member = |cycle: &[usize]| (links_of(cycle), weights.length(cycle));
+        let member = |cycle: &[usize]| (neighbours_of(cycle), weights.length(cycle));
         let founders = (0..size).take_while(|_| !self.budget.is_spent()).map(|_| member(&self.founder(random)));
-        let mut population: Vec<(Links, i128)> = founders.collect();
+        let mut population: Vec<(Neighbours, i128)> = founders.collect();
         if population.len() < 2 {
             return Worked { found: best.to_vec(), work: 0 };
         }
-        let (mut census, mut crossover) = (Census::new(&population), Crossover::new(weights, self.candidates));
+        let (mut edge_counts, mut crossover) = (EdgeCounts::new(&population), Crossover::new(weights, self.candidates));
         let mut idle = 0;
-        while idle < IDLE_GENERATIONS && population.iter().all(|member| member.1 > enough) && !self.budget.is_spent() {
+        while idle < IDLE_GENERATIONS && population.iter().all(|member| member.1 > cutoff) && !self.budget.is_spent() {
             random.shuffle(&mut population);
             idle += 1;
             for at in (0..population.len()).take_while(|_| !self.budget.is_spent()) {
                 let pair = [at, (at + 1) % population.len()];
                 let [own, other] = population.get_disjoint_mut(pair).expect("there are two members");
                 if let Some(child) =
-                    best_child(&mut crossover, own, &other.0, CHILDREN, random, |child| census.merit(child))
+                    best_child(&mut crossover, own, &other.0, CHILDREN, random, |child| edge_counts.merit(child))
                 {
-                    census.exchange(&child.added, &child.removed);
+                    edge_counts.exchange(&child.added, &child.removed);
                     idle = 0;
                 }
             }
@@ -117,13 +119,13 @@ impl Evolution<'_> {
 
     /// A greedy cycle on the edges in a blurred order, after a shallow local search.
     fn founder(&self, random: &mut Rng) -> Vec<usize> {
-        let (graph, n) = (self.weights.graph, self.weights.graph.nodes as f64);
+        let (graph, n) = (self.weights.graph, self.weights.graph.vertices as f64);
         let blur = 2.0 * n;
-        let likely = self.edges.iter().take(4 * graph.nodes).zip(0..);
-        let ranked: Vec<Valued> =
-            likely.map(|(edge, at)| Valued { value: f64::from(at) + blur * random.f64(), ..*edge }).collect();
+        let likely = self.edges.iter().take(4 * graph.vertices).zip(0..);
+        let ranked: Vec<WeightedEdge> =
+            likely.map(|(edge, at)| WeightedEdge { value: f64::from(at) + blur * random.f64(), ..*edge }).collect();
         let mut search =
-            Search::new(self.weights, self.candidates, &greedy_cycle(graph, &ranked, self.boxes, self.budget), 1);
+            LinKernighan::new(self.weights, self.candidates, &greedy_cycle(graph, &ranked, self.boxes, self.budget), 1);
         search.descend(self.budget);
         search.ring.cycle()
     }
@@ -132,12 +134,12 @@ impl Evolution<'_> {
 /// Replaces a member by the child of most merit among those that are shorter, and returns that.
 fn best_child(
     crossover: &mut Crossover,
-    own: &mut (Links, i128),
-    other: &Links,
+    own: &mut (Neighbours, i128),
+    other: &Neighbours,
     count: usize,
     random: &mut Rng,
-    mut merit: impl FnMut(&Child) -> f64,
-) -> Option<Child> {
+    mut merit: impl FnMut(&Offspring) -> f64,
+) -> Option<Offspring> {
     let (mut best, mut most) = (None, 0.0);
     crossover.breed(&mut own.0, other, count, random, |child| {
         let merit = if child.gain > 0 { merit(child) } else { 0.0 };
@@ -145,7 +147,7 @@ fn best_child(
             (best, most) = (Some(std::mem::take(child)), merit);
         }
     });
-    best.inspect(|child: &Child| {
+    best.inspect(|child: &Offspring| {
         child.apply(&mut own.0);
         own.1 -= i128::from(child.gain);
     })

@@ -5,16 +5,16 @@ use std::sync::atomic::Ordering::Relaxed;
 
 use fastrand::Rng;
 use tourbound_control::{Budget, Worked};
-use tourbound_model::{BoxTree, Graph, Valued};
+use tourbound_model::{BoxTree, Graph, WeightedEdge};
 
 use super::evolve::Evolution;
 use super::greedy::greedy_cycle;
-use super::kicks::{Run, anneal};
+use super::kicks::{Annealing, anneal};
 use super::lin_kernighan::candidates;
 use super::merge::merge;
-use super::weights::Weights;
+use super::weights::IntegerWeights;
 
-/// The nominal times of a kick, and of a descent for each node, in nanoseconds.
+/// The nominal times of a kick, and of a descent for each vertex, in nanoseconds.
 const KICK_WORK: usize = 30_000;
 const DESCENT_WORK: usize = 3_000;
 const LEAST_POPULATION: usize = 10;
@@ -24,7 +24,7 @@ const MOST_POPULATION: usize = 300;
 pub(crate) struct Guide<'a> {
     pub best: &'a [usize],
     /// The likeliest first.
-    pub edges: &'a [Valued],
+    pub edges: &'a [WeightedEdge],
     /// No cycle is shorter.
     pub bound: f64,
     /// What it may spend, in about nanoseconds. It saves up for a population that is larger than the last.
@@ -34,18 +34,18 @@ pub(crate) struct Guide<'a> {
 }
 
 pub(crate) struct Guided<'a> {
-    weights: Weights<'a>,
+    weights: IntegerWeights<'a>,
     boxes: &'a BoxTree,
     /// The edges to near neighbours, the shortest first.
-    near: Vec<Valued>,
+    near: Vec<WeightedEdge>,
     /// The least size of the next population, and the work for each member of the last.
     population: AtomicUsize,
     member_work: AtomicUsize,
 }
 
 impl<'a> Guided<'a> {
-    pub fn new(graph: &'a Graph<'a>, boxes: &'a BoxTree, cycle: &[usize], near: Vec<Valued>) -> Self {
-        let (n, weights) = (graph.nodes, Weights::new(graph, cycle, true));
+    pub fn new(graph: &'a Graph<'a>, boxes: &'a BoxTree, cycle: &[usize], near: Vec<WeightedEdge>) -> Self {
+        let (n, weights) = (graph.vertices, IntegerWeights::new(graph, cycle, true));
         Self { weights, boxes, near, population: LEAST_POPULATION.into(), member_work: (n * (3000 + 3 * n)).into() }
     }
 
@@ -53,31 +53,31 @@ impl<'a> Guided<'a> {
     pub fn search(&self, Guide { best, edges, bound, work, seed, budget }: Guide) -> Worked<Vec<usize>> {
         let Self { weights, boxes, .. } = self;
         let (graph, edges) = (weights.graph, [edges, &self.near].concat());
-        if graph.nodes < 5 {
+        if graph.vertices < 5 {
             return Worked { found: best.to_vec(), work: 0 };
         }
         let candidates = candidates(weights, &edges);
         let size = work.min((0.6e9 * budget.remaining()) as usize) / self.member_work.load(Relaxed);
         if size >= self.population.load(Relaxed) {
-            let (size, enough) = (size.min(MOST_POPULATION), (bound * weights.per_unit) as i128);
+            let (size, cutoff) = (size.min(MOST_POPULATION), (bound * weights.per_unit) as i128);
             let evolution = Evolution { weights, boxes, edges: &edges, candidates: &candidates, budget };
-            let evolved = evolution.run(best, size, enough, &mut Rng::with_seed(seed));
+            let evolved = evolution.run(best, size, cutoff, &mut Rng::with_seed(seed));
             self.population.store(size + size / 2, Relaxed);
             self.member_work.store(evolved.work / size + 1, Relaxed);
             return evolved;
         }
-        let ranked: Vec<Valued> =
-            edges.iter().zip(0..).map(|(edge, at)| Valued { value: f64::from(at), ..*edge }).collect();
-        let run = Run { kicks: 0, temperature: 0.0, seed, enough: bound };
+        let ranked: Vec<WeightedEdge> =
+            edges.iter().zip(0..).map(|(edge, at)| WeightedEdge { value: f64::from(at), ..*edge }).collect();
+        let run = Annealing { kicks: 0, temperature: 0.0, seed, cutoff: bound };
         let rounded = anneal(weights, &candidates, &greedy_cycle(graph, &ranked, boxes, budget), run, budget);
         let merged = merge(graph, best, &rounded);
         // Until a population is affordable, a tenth of the work goes to kicks.
         match work / 10 / KICK_WORK {
-            kicks if kicks > graph.nodes / 10 => {
-                let cycle = anneal(weights, &candidates, &merged, Run { kicks, ..run }, budget);
-                Worked { found: cycle, work: kicks * KICK_WORK + DESCENT_WORK * graph.nodes }
+            kicks if kicks > graph.vertices / 10 => {
+                let cycle = anneal(weights, &candidates, &merged, Annealing { kicks, ..run }, budget);
+                Worked { found: cycle, work: kicks * KICK_WORK + DESCENT_WORK * graph.vertices }
             }
-            _ => Worked { found: merged, work: DESCENT_WORK * graph.nodes },
+            _ => Worked { found: merged, work: DESCENT_WORK * graph.vertices },
         }
     }
 }

@@ -3,12 +3,12 @@
 use fastrand::Rng;
 use rayon::prelude::*;
 use tourbound_control::Budget;
-use tourbound_model::{Edge, Graph, Valued};
+use tourbound_model::{EdgeKind, Graph, WeightedEdge};
 
 use super::SEED;
-use super::lin_kernighan::{Candidates, MAX_DEPTH, Search, candidates};
+use super::lin_kernighan::{Candidates, LinKernighan, MAX_DEPTH, candidates};
 use super::merge::merge;
-use super::weights::Weights;
+use super::weights::IntegerWeights;
 
 /// The edges of a kick are up to this many random steps apart: far enough to cross between clusters.
 const WALK_STEPS: usize = 120;
@@ -16,28 +16,28 @@ const WALK_STEPS: usize = 120;
 /// Clustered instances need the hot ones. A cold one goes first, since it does best when cut short.
 const TEMPERATURES: [f64; 4] = [0.75, 1.5, 3.0, 6.0];
 /// Past this size a time limit usually ends the search, before it could cool.
-const MAX_ANNEALED_NODES: usize = 5000;
+const MAX_ANNEALED_VERTICES: usize = 5000;
 
-/// The best cycle found in `kicks` kicks, or the first that is no longer than `enough`.
+/// The best cycle found in `kicks` kicks, or the first that is no longer than `cutoff`.
 /// `edges` are the ones worth trying, the best first.
 pub(crate) fn improve(
     graph: &Graph,
     cycle: &[usize],
-    edges: &[Valued],
+    edges: &[WeightedEdge],
     kicks: usize,
-    enough: f64,
+    cutoff: f64,
     budget: &Budget,
 ) -> Vec<usize> {
-    let n = graph.nodes;
+    let n = graph.vertices;
     if n < 4 || budget.is_spent() {
         return cycle.to_vec();
     }
     // Losses pay only if each part of the cycle is kicked often enough to win them back.
-    let temperatures = if kicks >= 20 * n && n <= MAX_ANNEALED_NODES { &TEMPERATURES[..] } else { &[0.0] };
-    let weights = Weights::new(graph, cycle, kicks >= n);
+    let temperatures = if kicks >= 20 * n && n <= MAX_ANNEALED_VERTICES { &TEMPERATURES[..] } else { &[0.0] };
+    let weights = IntegerWeights::new(graph, cycle, kicks >= n);
     let candidates = candidates(&weights, edges);
     let runs = temperatures.par_iter().enumerate().map(|(index, &temperature)| {
-        let run = Run { kicks: kicks / temperatures.len(), temperature, seed: SEED + index as u64, enough };
+        let run = Annealing { kicks: kicks / temperatures.len(), temperature, seed: SEED + index as u64, cutoff };
         anneal(&weights, &candidates, cycle, run, budget)
     });
     let cycles: Vec<Vec<usize>> = runs.collect();
@@ -45,26 +45,26 @@ pub(crate) fn improve(
 }
 
 #[derive(Clone, Copy)]
-pub(super) struct Run {
+pub(super) struct Annealing {
     pub kicks: usize,
     pub temperature: f64,
     pub seed: u64,
-    pub enough: f64,
+    pub cutoff: f64,
 }
 
 pub(super) fn anneal(
-    weights: &Weights,
+    weights: &IntegerWeights,
     candidates: &Candidates,
     cycle: &[usize],
-    run: Run,
+    run: Annealing,
     budget: &Budget,
 ) -> Vec<usize> {
-    let (graph, n, Run { kicks, temperature, seed, enough }) = (weights.graph, cycle.len(), run);
+    let (graph, n, Annealing { kicks, temperature, seed, cutoff }) = (weights.graph, cycle.len(), run);
     if budget.is_spent() {
         return cycle.to_vec();
     }
-    let mut search = Search::new(weights, candidates, cycle, MAX_DEPTH);
-    let needed = (graph.cycle_weights(cycle).sum::<f64>() - enough) * search.weights.per_unit;
+    let mut search = LinKernighan::new(weights, candidates, cycle, MAX_DEPTH);
+    let needed = (graph.cycle_weights(cycle).sum::<f64>() - cutoff) * search.weights.per_unit;
     let mut gained = search.descend(budget);
     // The best cycle is copied only when the search leaves it for a worse one.
     let (mut best, mut best_gain, mut last_success) = (None, gained, 0);
@@ -102,24 +102,26 @@ pub(super) fn anneal(
 }
 
 /// Cuts four edges near each other and turns A B C D into A D C B. Returns the gain.
-fn double_bridge(search: &mut Search, random: &mut Rng) -> i128 {
-    let Search { ring, weights, candidates, .. } = search;
-    let (graph, mut node) = (weights.graph, random.usize(..candidates.len()));
+fn double_bridge(search: &mut LinKernighan, random: &mut Rng) -> i128 {
+    let LinKernighan { ring, weights, candidates, .. } = search;
+    let (graph, mut vertex) = (weights.graph, random.usize(..candidates.len()));
     let mut cuts = [(0, 0, 0); 4];
     let mut found = 0;
     for _ in 0..40 {
-        let at = ring.position(node);
+        let at = ring.position(vertex);
         let next = ring.beside(at, true);
-        if found < 4 && graph.edge(node, next) == Edge::Free && !cuts[..found].contains(&(at, node, next)) {
-            cuts[found] = (at, node, next);
+        if found < 4 && graph.edge(vertex, next) == EdgeKind::Free && !cuts[..found].contains(&(at, vertex, next)) {
+            cuts[found] = (at, vertex, next);
             found += 1;
         }
         if found == 4 {
             break;
         }
         for _ in 0..random.usize(1..=WALK_STEPS) {
-            let choice = random.usize(..=candidates[node].len());
-            node = candidates[node].get(choice).map_or_else(|| ring.beside(ring.position(node), true), |entry| entry.0);
+            let choice = random.usize(..=candidates[vertex].len());
+            vertex = candidates[vertex]
+                .get(choice)
+                .map_or_else(|| ring.beside(ring.position(vertex), true), |entry| entry.0);
         }
     }
     if found < 4 {

@@ -5,10 +5,10 @@
 use std::collections::VecDeque;
 
 use tourbound_control::Budget;
-use tourbound_model::{Edge, Valued};
+use tourbound_model::{EdgeKind, WeightedEdge};
 
 use super::ring::Ring;
-use super::weights::Weights;
+use super::weights::IntegerWeights;
 
 pub(super) const MAX_DEPTH: usize = 8;
 const MAX_CANDIDATES: usize = 8;
@@ -16,14 +16,14 @@ const MAX_CANDIDATES: usize = 8;
 #[derive(Clone, Copy)]
 struct Move {
     /// t3 to t6. A 2-opt move has t5 = t3 and t6 = t4.
-    nodes: [usize; 4],
-    shape: Shape,
+    vertices: [usize; 4],
+    shape: MoveKind,
     /// Without the closing edge t6t1.
     gain: i64,
 }
 
 #[derive(Clone, Copy, PartialEq)]
-enum Shape {
+enum MoveKind {
     OneExchange,
     TwoExchanges,
     /// Two neighbouring paths change places.
@@ -32,43 +32,45 @@ enum Shape {
     Reversals,
 }
 
-pub(super) struct Search<'a> {
-    pub weights: &'a Weights<'a>,
+pub(super) struct LinKernighan<'a> {
+    pub weights: &'a IntegerWeights<'a>,
     pub ring: Ring,
     pub candidates: &'a Candidates,
     /// The most moves in a chain.
     depth: usize,
-    /// The nodes from which to look for a gain.
+    /// The vertices from which to look for a gain.
     queue: VecDeque<usize>,
     queued: Vec<bool>,
     /// The edges added in this chain, which it may not remove again.
     added: Vec<(usize, usize)>,
 }
 
-/// For each node, the other ends and the weights of the edges worth adding, the shortest first.
+/// For each vertex, the other ends and the weights of the edges worth adding, the shortest first.
 pub(super) type Candidates = Vec<Vec<(usize, i64)>>;
 
 /// `edges` are the best first.
-pub(super) fn candidates(weights: &Weights, edges: &[Valued]) -> Candidates {
-    let mut candidates = vec![Vec::with_capacity(MAX_CANDIDATES); weights.graph.nodes];
-    for &Valued { u, v, .. } in edges.iter().filter(|edge| weights.graph.edge(edge.u, edge.v) == Edge::Free) {
+pub(super) fn candidates(weights: &IntegerWeights, edges: &[WeightedEdge]) -> Candidates {
+    let mut candidates = vec![Vec::with_capacity(MAX_CANDIDATES); weights.graph.vertices];
+    for &WeightedEdge { u, v, .. } in edges.iter().filter(|edge| weights.graph.edge(edge.u, edge.v) == EdgeKind::Free) {
         for (from, to) in [(u, v), (v, u)] {
             if candidates[from].len() < MAX_CANDIDATES && candidates[from].iter().all(|&(other, _)| other != to) {
                 candidates[from].push((to, weights.get(u, v)));
             }
         }
     }
-    candidates.iter_mut().for_each(|list| list.sort_by_key(|entry| entry.1));
+    for list in candidates.iter_mut() {
+        list.sort_by_key(|entry| entry.1);
+    }
     candidates
 }
 
-impl<'a> Search<'a> {
-    pub fn new(weights: &'a Weights<'a>, candidates: &'a Candidates, cycle: &[usize], depth: usize) -> Self {
+impl<'a> LinKernighan<'a> {
+    pub fn new(weights: &'a IntegerWeights<'a>, candidates: &'a Candidates, cycle: &[usize], depth: usize) -> Self {
         let (queue, queued) = (cycle.iter().copied().collect(), vec![true; cycle.len()]);
         Self { weights, ring: Ring::new(cycle), candidates, depth, queue, queued, added: Vec::new() }
     }
 
-    /// Improves from the queued nodes until none gives a gain, and returns the total gain.
+    /// Improves from the queued vertices until none gives a gain, and returns the total gain.
     pub fn descend(&mut self, budget: &Budget) -> i128 {
         let (mut total, mut visits) = (0, 0usize);
         while let Some(t1) = self.queue.pop_front() {
@@ -84,18 +86,18 @@ impl<'a> Search<'a> {
         total
     }
 
-    /// Makes the tried exchanges, and queues the nodes that they touch.
+    /// Makes the tried exchanges, and queues the vertices that they touch.
     pub fn keep_tries(&mut self) {
-        for &node in self.ring.keep_tries().as_flattened() {
-            if !std::mem::replace(&mut self.queued[node], true) {
-                self.queue.push_back(node);
+        for &vertex in self.ring.keep_tries().as_flattened() {
+            if !std::mem::replace(&mut self.queued[vertex], true) {
+                self.queue.push_back(vertex);
             }
         }
     }
 
     /// Removes the edge t1t2 and chains moves until closing the cycle gains, or gives up.
     fn chain(&mut self, t1: usize, mut t2: usize) -> i64 {
-        if self.weights.graph.edge(t1, t2) == Edge::Fixed {
+        if self.weights.graph.edge(t1, t2) == EdgeKind::Fixed {
             return 0;
         }
         self.added.clear();
@@ -103,7 +105,7 @@ impl<'a> Search<'a> {
         for _ in 0..self.depth {
             let Some(step) = self.best_move(t1, t2, gain) else { break };
             self.try_move(t1, t2, step);
-            let [t3, t4, t5, t6] = step.nodes;
+            let [t3, t4, t5, t6] = step.vertices;
             if let Some(profit) = self.profit(step.gain, t6, t1) {
                 self.keep_tries();
                 return profit;
@@ -118,12 +120,13 @@ impl<'a> Search<'a> {
     /// What is left of a gain after closing the cycle with the edge uv, if that is allowed and pays.
     #[inline]
     fn profit(&self, gain: i64, u: usize, v: usize) -> Option<i64> {
-        Some(gain - self.weights.get(u, v)).filter(|&profit| profit > 0 && self.weights.graph.edge(u, v) == Edge::Free)
+        Some(gain - self.weights.get(u, v))
+            .filter(|&profit| profit > 0 && self.weights.graph.edge(u, v) == EdgeKind::Free)
     }
 
     #[inline]
     fn may_remove(&self, u: usize, v: usize) -> bool {
-        self.weights.graph.edge(u, v) != Edge::Fixed && !self.added.contains(&(u.min(v), u.max(v)))
+        self.weights.graph.edge(u, v) != EdgeKind::Fixed && !self.added.contains(&(u.min(v), u.max(v)))
     }
 
     /// The first move that closes with a profit, or else the one with the largest open gain.
@@ -144,7 +147,7 @@ impl<'a> Search<'a> {
                 }
                 let gain = gain - added + weights.get(t3, t4);
                 if closes && self.profit(gain, t4, t1).is_some() {
-                    return Some(Move { nodes: [t3, t4, t3, t4], shape: Shape::OneExchange, gain });
+                    return Some(Move { vertices: [t3, t4, t3, t4], shape: MoveKind::OneExchange, gain });
                 }
                 for &(t5, added) in self.candidates[t4]
                     .iter()
@@ -152,20 +155,20 @@ impl<'a> Search<'a> {
                     .filter(|entry| entry.0 != t1 && entry.0 != t3)
                 {
                     let t5_at = ring.position(t5);
-                    let shapes: &[(Shape, bool)] = match (closes, ring.steps(start, t5_at, ahead) < to_t3) {
+                    let shapes: &[(MoveKind, bool)] = match (closes, ring.steps(start, t5_at, ahead) < to_t3) {
                         (true, inside) => {
                             if inside {
-                                &[(Shape::TwoExchanges, true)]
+                                &[(MoveKind::TwoExchanges, true)]
                             } else {
-                                &[(Shape::TwoExchanges, false)]
+                                &[(MoveKind::TwoExchanges, false)]
                             }
                         }
-                        (false, true) => &[(Shape::Swap, true), (Shape::Reversals, false)],
+                        (false, true) => &[(MoveKind::Swap, true), (MoveKind::Reversals, false)],
                         (false, false) => &[],
                     };
                     for &(shape, onwards) in shapes {
                         let t6 = ring.beside(t5_at, ahead == onwards);
-                        let step = Move { nodes: [t3, t4, t5, t6], shape, gain: gain - added + weights.get(t5, t6) };
+                        let step = Move { vertices: [t3, t4, t5, t6], shape, gain: gain - added + weights.get(t5, t6) };
                         let closes = t6 != t1 && self.profit(step.gain, t6, t1).is_some();
                         if (closes || best.is_none_or(|best| step.gain > best.gain))
                             && t6 != t1
@@ -185,13 +188,15 @@ impl<'a> Search<'a> {
     }
 
     fn try_move(&mut self, t1: usize, t2: usize, step: Move) {
-        let [t3, t4, t5, t6] = step.nodes;
+        let [t3, t4, t5, t6] = step.vertices;
         let exchanges: &[[usize; 4]] = match step.shape {
-            Shape::OneExchange => &[[t1, t2, t3, t4]],
-            Shape::TwoExchanges => &[[t1, t2, t3, t4], [t1, t4, t5, t6]],
-            Shape::Swap => &[[t1, t2, t4, t3], [t1, t3, t5, t6], [t3, t5, t4, t2]],
-            Shape::Reversals => &[[t1, t2, t5, t6], [t2, t5, t4, t3]],
+            MoveKind::OneExchange => &[[t1, t2, t3, t4]],
+            MoveKind::TwoExchanges => &[[t1, t2, t3, t4], [t1, t4, t5, t6]],
+            MoveKind::Swap => &[[t1, t2, t4, t3], [t1, t3, t5, t6], [t3, t5, t4, t2]],
+            MoveKind::Reversals => &[[t1, t2, t5, t6], [t2, t5, t4, t3]],
         };
-        exchanges.iter().for_each(|&exchange| self.ring.try_exchange(exchange));
+        for &exchange in exchanges.iter() {
+            self.ring.try_exchange(exchange);
+        }
     }
 }

@@ -2,11 +2,11 @@
 
 use tourbound_model::Graph;
 
-use super::crossover::{Links, cycle_of, links_of};
+use super::crossover::{Neighbours, cycle_of, neighbours_of};
 
 /// A cycle of their edges that is no longer than either, and has every edge that they share.
 pub(super) fn merge(graph: &Graph, first: &[usize], second: &[usize]) -> Vec<usize> {
-    let (first, second) = (links_of(first), links_of(second));
+    let (first, second) = (neighbours_of(first), neighbours_of(second));
     shorter(graph, patched(graph, first.clone(), &second), patched(graph, second, &first))
 }
 
@@ -17,14 +17,16 @@ pub(crate) fn shorter(graph: &Graph, first: Vec<usize>, second: Vec<usize>) -> V
 }
 
 /// Takes each part from `donor` that is shorter there, and leaves `own` a single cycle.
-fn patched(graph: &Graph, mut own: Links, donor: &Links) -> Vec<usize> {
+fn patched(graph: &Graph, mut own: Neighbours, donor: &Neighbours) -> Vec<usize> {
     for part in differing_parts(&own, donor) {
         let length =
-            |links: &Links| part.iter().flat_map(|&u| links[u].map(|v| graph.weight(u, v as usize))).sum::<f64>();
+            |links: &Neighbours| part.iter().flat_map(|&u| links[u].map(|v| graph.weight(u, v as usize))).sum::<f64>();
         if length(donor) < length(&own) {
             let before: Vec<[u32; 2]> = part.iter().map(|&u| std::mem::replace(&mut own[u], donor[u])).collect();
             if cycle_of(&own).count() < own.len() {
-                part.iter().zip(before).for_each(|(&u, ends)| own[u] = ends);
+                for (&u, ends) in part.iter().zip(before) {
+                    own[u] = ends;
+                }
             }
         }
     }
@@ -32,7 +34,7 @@ fn patched(graph: &Graph, mut own: Links, donor: &Links) -> Vec<usize> {
 }
 
 /// The components of the edges that are in just one of the cycles.
-fn differing_parts(first: &Links, second: &Links) -> Vec<Vec<usize>> {
+fn differing_parts(first: &Neighbours, second: &Neighbours) -> Vec<Vec<usize>> {
     let (mut seen, mut parts) = (vec![false; first.len()], Vec::new());
     for root in (0..first.len()).filter(|&u| first[u].iter().any(|v| !second[u].contains(v))) {
         let (mut part, mut waiting) = (Vec::new(), vec![root]);
@@ -43,7 +45,9 @@ fn differing_parts(first: &Links, second: &Links) -> Vec<Vec<usize>> {
                 waiting.extend(ends.filter(|v| first[u].contains(v) != second[u].contains(v)).map(|v| v as usize));
             }
         }
-        parts.extend((part.len() > 1).then_some(part));
+        if part.len() > 1 {
+            parts.push(part);
+        }
     }
     parts
 }

@@ -1,20 +1,20 @@
-//! The edges to each node's near neighbours.
+//! The edges to each vertex's near neighbours.
 
 use std::cell::Cell;
 
 use rayon::prelude::*;
-use tourbound_model::{BoxTree, Edge, Graph, Valued};
+use tourbound_model::{BoxTree, EdgeKind, Graph, WeightedEdge};
 
 const NEAREST: usize = 5;
 /// A matrix has no directions to look in, so it gets more of the nearest.
 const NEAREST_WITHOUT_PLACES: usize = 8;
 
-/// The fixed edges, the cheapest edges at each node, and the cheapest into each quadrant around it,
+/// The fixed edges, the cheapest edges at each vertex, and the cheapest into each quadrant around it,
 /// which tie clusters together. Each edge comes once, with its weight.
-pub(crate) fn near_edges(graph: &Graph, boxes: &BoxTree) -> Vec<Valued> {
+pub(crate) fn near_edges(graph: &Graph, boxes: &BoxTree) -> Vec<WeightedEdge> {
     let places = boxes.places();
-    let nodes = boxes.nodes().collect::<Vec<usize>>().into_par_iter().with_min_len(256);
-    let found = nodes.flat_map_iter(|u| {
+    let vertices = boxes.vertices().collect::<Vec<usize>>().into_par_iter().with_min_len(256);
+    let found = vertices.flat_map_iter(|u| {
         let count = if u < places.len() { NEAREST } else { NEAREST_WITHOUT_PLACES };
         let mut others = cheapest(graph, boxes, u, count, |low, high| low != high || places.get(u) != Some(&low));
         for quadrant in (0..4).filter(|_| u < places.len()) {
@@ -32,22 +32,22 @@ pub(crate) fn near_edges(graph: &Graph, boxes: &BoxTree) -> Vec<Valued> {
             }
         }
         let fixed = graph.partners(u).map(move |v| (graph.weight(u, v), v));
-        others.into_iter().chain(fixed).map(move |(weight, v)| Valued::new(u.min(v), u.max(v), weight))
+        others.into_iter().chain(fixed).map(move |(weight, v)| WeightedEdge::new(u.min(v), u.max(v), weight))
     });
-    let mut edges: Vec<Valued> = found.collect();
+    let mut edges: Vec<WeightedEdge> = found.collect();
     edges.extend(twins(graph, places));
-    edges.par_sort_unstable_by_key(|&Valued { u, v, .. }| (u, v));
+    edges.par_sort_unstable_by_key(|&WeightedEdge { u, v, .. }| (u, v));
     edges.dedup();
     edges
 }
 
 /// A chain through each group of cities at one place. As each other's nearest they would see no others.
-fn twins(graph: &Graph, places: &[[f64; 3]]) -> Vec<Valued> {
-    let mut nodes: Vec<([u64; 3], usize)> =
+fn twins(graph: &Graph, places: &[[f64; 3]]) -> Vec<WeightedEdge> {
+    let mut vertices: Vec<([u64; 3], usize)> =
         places.iter().map(|place| place.map(|x| (x + 0.0).to_bits())).zip(0..).collect();
-    nodes.par_sort_unstable();
-    let links = nodes.windows(2).filter(|pair| pair[0].0 == pair[1].0).map(|pair| (pair[0].1, pair[1].1));
-    links.map(|(u, v)| Valued::new(u, v, graph.weight(u, v))).collect()
+    vertices.par_sort_unstable();
+    let links = vertices.windows(2).filter(|pair| pair[0].0 == pair[1].0).map(|pair| (pair[0].1, pair[1].1));
+    links.map(|(u, v)| WeightedEdge::new(u, v, graph.weight(u, v))).collect()
 }
 
 /// Up to `count` free edges from `u`, to the places that `within(low, high)` accepts.
@@ -59,14 +59,15 @@ fn cheapest(
     within: impl Fn([f64; 3], [f64; 3]) -> bool,
 ) -> Vec<(f64, usize)> {
     let (mut found, worst) = (Vec::<(f64, usize)>::with_capacity(count + 5), Cell::new(f64::INFINITY));
-    // Ties go to the nodes that follow u, so that equal nodes do not all choose the same few.
+    // Ties go to the vertices that follow u, so that equal vertices do not all choose the same few.
     let rank = |(weight, v): (f64, usize)| (weight, v.wrapping_sub(u));
     let enter = |at: usize, floor: f64| {
         let (low, high) = boxes.corners(at);
         floor < worst.get() && within(low, high)
     };
     boxes.walk(u, enter, |v| {
-        if graph.edge(u, v) == Edge::Free && boxes.places().get(v).map_or(count > 1, |&place| within(place, place)) {
+        if graph.edge(u, v) == EdgeKind::Free && boxes.places().get(v).map_or(count > 1, |&place| within(place, place))
+        {
             let entry = (graph.weight(u, v), v);
             if entry.0 <= worst.get() {
                 found.insert(found.partition_point(|&kept| rank(kept) < rank(entry)), entry);

@@ -22,9 +22,11 @@ fn reflect(at: u32, &(_, first, last): &(Exchange, u32, u32)) -> u32 {
 impl Ring {
     pub fn new(cycle: &[usize]) -> Self {
         let mut position = vec![0; cycle.len()];
-        cycle.iter().zip(0..).for_each(|(&node, at)| position[node] = at);
+        for (&vertex, at) in cycle.iter().zip(0..) {
+            position[vertex] = at;
+        }
         Self {
-            order: cycle.iter().map(|&node| node as u32).collect(),
+            order: cycle.iter().map(|&vertex| vertex as u32).collect(),
             position,
             tried: Vec::new(),
             journal: Vec::new(),
@@ -32,15 +34,15 @@ impl Ring {
     }
 
     pub fn cycle(&self) -> Vec<usize> {
-        self.order.iter().map(|&node| node as usize).collect()
+        self.order.iter().map(|&vertex| vertex as usize).collect()
     }
 
     #[inline]
-    pub fn position(&self, node: usize) -> usize {
-        self.tried.iter().fold(self.position[node], reflect) as usize
+    pub fn position(&self, vertex: usize) -> usize {
+        self.tried.iter().fold(self.position[vertex], reflect) as usize
     }
 
-    /// The node next to a position.
+    /// The vertex next to a position.
     #[inline]
     pub fn beside(&self, at: usize, forwards: bool) -> usize {
         let last = self.order.len() - 1;
@@ -91,7 +93,9 @@ impl Ring {
     pub fn keep_tries(&mut self) -> &[Exchange] {
         let start = self.journal.len();
         self.journal.extend(self.tried.drain(..).map(|tried| tried.0));
-        (start..self.journal.len()).for_each(|at| self.exchange(self.journal[at]));
+        for at in start..self.journal.len() {
+            self.exchange(self.journal[at]);
+        }
         &self.journal[start..]
     }
 

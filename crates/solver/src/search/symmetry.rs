@@ -47,7 +47,9 @@ impl<'a> Symmetries<'a> {
                     pairs.iter().map(|pair| pair[1]).collect()
                 })
             });
-            firsts.extend(symmetry.is_none().then_some(from));
+            if symmetry.is_none() {
+                firsts.push(from);
+            }
             found.push(symmetry);
         }
         found

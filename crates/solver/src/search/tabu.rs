@@ -102,7 +102,9 @@ mod tests {
         let [a, b, linear] = [(); 3].map(|()| (0..n * n).map(|_| f64::from(random.i8(..))).collect::<Vec<_>>());
         let qap = Qap::new(n, a, b).unwrap().with_linear(linear).unwrap();
         let mut state = Swaps::new(&qap, &[3, 1, 4, 0, 5, 2]);
-        (0..n).for_each(|item| state.charge([(item, 1.0)]));
+        for item in 0..n {
+            state.charge([(item, 1.0)]);
+        }
         for (i, j) in (0..n).flat_map(|i| (0..i).map(move |j| (i, j))) {
             let (before, delta) = (qap.cost(&state.place).unwrap(), state.deltas(i).nth(j).unwrap());
             state.swap(i, j);

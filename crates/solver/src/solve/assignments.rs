@@ -6,13 +6,13 @@ use tourbound_control::memory::check_memory;
 use tourbound_control::{Budget, Goal, Status};
 use tourbound_model::{Method, Qap, Result, ensure};
 
-use super::ledger::Certified;
+use super::best_bound::Certified;
 use super::options::Options;
 use super::outcome::QapOutcome;
 use super::policy::useful_seconds;
 use super::reporter::Reporter;
 use super::trees::TreeRequest;
-use crate::branch::{AssignmentSearch, Grown, Incumbent, Recalled};
+use crate::branch::{AssignmentSearch, Incumbent, ResumeState, TreeResult};
 use crate::relax::linear::gilmore_lawler::{self, nearest_assignment};
 use crate::relax::{Proposal, semidefinite};
 use crate::search::tabu_search;
@@ -33,7 +33,7 @@ const RELAXATION_SHARE: f64 = 0.97;
 const CHECK_SHARE: f64 = 0.03;
 
 /// The best assignment and the best certified bound so far.
-struct State<'a> {
+struct AssignmentSession<'a> {
     qap: &'a Qap,
     options: &'a Options,
     budget: Budget,
@@ -59,17 +59,17 @@ pub fn bound_qap(qap: &Qap, options: &Options) -> Result<QapOutcome> {
     ensure!(fits, TooLarge, "branch-and-bound is limited to size {MAX_TREE_ITEMS}; leave out --method for a bound");
     options.given.iter().try_for_each(|given| qap.cost(given).map(drop))?;
     let obstacle = obstacle(n, method, options)?;
-    let (mut recalled, mut resumed) = (Recalled::new(options.gap), None);
+    let (mut resume_state, mut resumed) = (ResumeState::new(options.gap), None);
     if let Some(earlier) = &options.resume {
-        let bound = verify_qap_visiting(qap, earlier, |visit| recalled.note(visit))?;
+        let bound = verify_qap_visiting(qap, earlier, |visit| resume_state.note(visit))?;
         resumed = Some(Certified::new(bound, earlier.proof.clone()));
     }
     options.run(|| {
         let share = if obstacle.is_some() { LONE_SEARCH_SHARE } else { FIRST_SEARCH_SHARE };
-        let mut state = State::start(qap, options, budget, share, resumed)?;
+        let mut state = AssignmentSession::start(qap, options, budget, share, resumed)?;
         // Gilmore-Lawler is exact for one or two items.
         if has_tree {
-            state.branch(recalled)?;
+            state.branch(resume_state)?;
         } else if obstacle.is_none() && n > 2 && method != Some(Method::GilmoreLawler) {
             state.relax()?;
         }
@@ -77,7 +77,7 @@ pub fn bound_qap(qap: &Qap, options: &Options) -> Result<QapOutcome> {
     })
 }
 
-impl<'a> State<'a> {
+impl<'a> AssignmentSession<'a> {
     /// Gilmore-Lawler unless a bound is `resumed`, and a search that may take this share of the time.
     fn start(
         qap: &'a Qap,
@@ -124,7 +124,7 @@ impl<'a> State<'a> {
         Ok(())
     }
 
-    fn branch(&mut self, recalled: Recalled<Case>) -> Result<()> {
+    fn branch(&mut self, resume_state: ResumeState<Case>) -> Result<()> {
         let Self { qap, options, reporter, best, .. } = &*self;
         let (method, target) = (Method::BranchAndBound, proof::assignment_target(qap, &self.assignment)?);
         let (incumbent, mut earlier) = (Incumbent::new(self.assignment.clone(), target, options.gap), None);
@@ -135,8 +135,8 @@ impl<'a> State<'a> {
         let (hash, threads) = (|| qap.hash(), rayon::current_num_threads());
         let request = TreeRequest { options, reporter, method, hash: &hash, path: None, floor: Some(&best.bound) };
         let run = request.run(incumbent, &self.budget.share(1.0 / (1.0 + CHECK_SHARE * threads as f64)), threads);
-        let Grown { proof, status, open_leaves, iterations } =
-            AssignmentSearch::new(qap, &run, self.goal(run.budget.clone()), earlier).search(recalled)?;
+        let TreeResult { proof, status, open_leaves, iterations } =
+            AssignmentSearch::new(qap, &run, self.goal(run.budget.clone()), earlier).search(resume_state)?;
         let assignment = run.incumbent.best().solution.clone();
         drop(run);
 
@@ -183,12 +183,15 @@ impl<'a> State<'a> {
 
 /// Why the semidefinite relaxation is left out. If it was asked for by name, memory is an error.
 fn obstacle(n: usize, method: Option<Method>, options: &Options) -> Result<Option<String>> {
-    let effort = semidefinite::qap::effort(n);
+    let problem_size = semidefinite::qap::problem_size(n);
     let copies = if method == Some(Method::BranchAndBound) { options.thread_count() } else { 1 };
-    let memory =
-        check_memory(copies as f64 * effort.bytes(), "the semidefinite relaxation", "gilmore-lawler needs little");
+    let memory = check_memory(
+        copies as f64 * problem_size.bytes(),
+        "the semidefinite relaxation",
+        "gilmore-lawler needs little",
+    );
     let needed = match options.time_limit {
-        Some(_) => FEWEST_ITERATIONS * effort.iteration_seconds(),
+        Some(_) => FEWEST_ITERATIONS * problem_size.iteration_seconds(),
         None => useful_seconds(Method::Qap, n),
     };
     let is_slow = needed > options.time_limit.unwrap_or(PATIENCE_SECONDS);

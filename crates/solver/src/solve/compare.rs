@@ -11,10 +11,10 @@ const EQUALITY_SECONDS: f64 = 1.0;
 /// Runs each of [`Method::FOR_TOURS`] when the iterator gets to it. The time limit is for each, and is
 /// 30 s by default. A method that would get nowhere in that time gives [`Error::TooLarge`].
 pub fn compare(instance: &Instance, options: &Options) -> impl Iterator<Item = (Method, Result<Outcome>)> {
-    let (seconds, nodes) = (options.time_limit.unwrap_or(DEFAULT_SECONDS), Graph::new(instance).nodes);
+    let (seconds, vertices) = (options.time_limit.unwrap_or(DEFAULT_SECONDS), Graph::new(instance).vertices);
     let mut best_tour = None;
     Method::FOR_TOURS.iter().map(move |&method| {
-        let needed = policy::useful_seconds(method, nodes);
+        let needed = policy::useful_seconds(method, vertices);
         if method == Method::Qap && options.time_limit.is_none() && needed > EQUALITY_SECONDS {
             return (method, Err(Error::TooLarge("it equals scheme, and is slow; --time-limit runs it".to_owned())));
         } else if needed > seconds {

@@ -2,9 +2,9 @@
 
 use tourbound_check::certificate::Certificate;
 use tourbound_control::Status;
-use tourbound_model::{Method, Result, Valued};
+use tourbound_model::{Method, Result, WeightedEdge};
 
-use super::ledger::{Certified, Ledger};
+use super::best_bound::{BestBound, Certified};
 use super::outcome::Outcome;
 use super::session::Session;
 
@@ -20,14 +20,14 @@ pub(super) fn outcome(mut session: Session, mut warnings: Vec<String>) -> Result
         _ => route.as_ref().and_then(|tour| instance.doubt_about(tour)),
     });
 
-    let Ledger { best, last, work } = session.ledger;
+    let BestBound { best, last, work } = session.best_bound;
     let Certified { mut bound, proof, open_leaves } = best.expect("the potentials always give a bound");
     // The stages of a named method are all contained in it.
     bound.method = relaxation.unwrap_or(bound.method);
     let certificate = Certificate { path: instance.path(), ..Certificate::new(instance.hash(), &bound, proof) };
     let judge = |tour: &Option<Vec<usize>>| tour.as_ref().map(|tour| bound.judge_tour(instance, tour)).transpose();
     let (verdict, given) = (judge(&route)?, judge(&options.given)?);
-    let between_cities = |&Valued { u, v, value }: &Valued| {
+    let between_cities = |&WeightedEdge { u, v, value }: &WeightedEdge| {
         Some((graph.city(u.max(v))?, graph.city(u.min(v))?, value)).filter(|(from, to, _)| from != to)
     };
     let outcome = Outcome {
@@ -56,16 +56,16 @@ pub(super) fn outcome(mut session: Session, mut warnings: Vec<String>) -> Result
 }
 
 /// A run that was cut short may have no bound, or one below what the potentials alone can prove.
-fn needs_potentials(Session { ledger, options, potentials, graph, .. }: &Session) -> bool {
-    let is_cut_short = ledger.last.status != Status::Converged && options.resume.is_none();
-    ledger.bound().is_none_or(|bound| is_cut_short && bound.value < potentials.offset(graph))
+fn needs_potentials(Session { best_bound, options, potentials, graph, .. }: &Session) -> bool {
+    let is_cut_short = best_bound.last.status != Status::Converged && options.resume.is_none();
+    best_bound.bound().is_none_or(|bound| is_cut_short && bound.value < potentials.offset(graph))
 }
 
 fn status(session: &Session) -> Status {
     match session.budget.stop() {
         Some(Status::Interrupted) => Status::Interrupted,
-        _ if session.ledger.bound().is_some_and(|bound| bound.proves_infeasible()) => Status::Infeasible,
+        _ if session.best_bound.bound().is_some_and(|bound| bound.proves_infeasible()) => Status::Infeasible,
         _ if session.is_closed() => Status::Optimal,
-        _ => session.ledger.last.status,
+        _ => session.best_bound.last.status,
     }
 }

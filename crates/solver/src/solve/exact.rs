@@ -3,12 +3,12 @@
 use tourbound_check::proof::{self, Proof, Region};
 use tourbound_model::{Method, Result};
 
-use super::ledger::Certified;
+use super::best_bound::Certified;
 use super::session::Session;
 use super::trees::TreeRequest;
-use crate::branch::{Grown, Incumbent, Recalled, TourSearch};
+use crate::branch::{Incumbent, ResumeState, TourSearch, TreeResult};
 use crate::relax::Proposal;
-use crate::relax::linear::Model;
+use crate::relax::linear::TourModel;
 use crate::search::Guided;
 
 pub(super) struct Plan {
@@ -17,39 +17,39 @@ pub(super) struct Plan {
     pub nominal_seconds: f64,
 }
 
-pub(super) fn branch_and_cut(session: &mut Session, plan: Plan, recalled: Recalled<Region>) -> Result<()> {
-    let Session { graph, boxes, options, budget, potentials, tours, ledger, reporter, .. } = session;
+pub(super) fn branch_and_cut(session: &mut Session, plan: Plan, resume_state: ResumeState<Region>) -> Result<()> {
+    let Session { graph, boxes, options, budget, potentials, tours, best_bound, reporter, .. } = session;
     let (instance, method, started) = (graph.instance, Method::BranchAndCut, budget.elapsed());
     let incumbent =
         Incumbent::new(tours.cycle.clone(), proof::target(instance, tours.route().as_deref())?, options.gap);
     let (mut order, mut earlier) = (tours.cycle.clone(), None);
-    if let Some(Certified { proof: Proof::TourTree { tour, tree }, .. }) = &ledger.best {
+    if let Some(Certified { proof: Proof::TourTree { tour, tree }, .. }) = &best_bound.best {
         if let Some(tour) = tour {
             incumbent.offer(graph.cycle(tour), proof::target(instance, Some(tour))?);
         }
-        (order, earlier) = (tree.order.iter().map(|&node| node as usize).collect(), Some(tree));
+        (order, earlier) = (tree.order.iter().map(|&vertex| vertex as usize).collect(), Some(tree));
     }
 
-    let (Grown { proof, status, open_leaves, iterations }, support, cycle) = {
-        let model = Model::new(graph, boxes, &order, potentials);
+    let (TreeResult { proof, status, open_leaves, iterations }, support, cycle) = {
+        let model = TourModel::new(graph, boxes, &order, potentials);
         let guided = Guided::new(&tours.lenient, boxes, &tours.cycle, tours.near_by_weight());
         let (hash, path) = (&|| instance.hash(), instance.path());
-        let request = TreeRequest { options, reporter, method, hash, path, floor: ledger.bound() };
+        let request = TreeRequest { options, reporter, method, hash, path, floor: best_bound.bound() };
         let run = request.run(incumbent, budget, plan.threads);
         let search = TourSearch::new(&model, &guided, &run, (plan.nominal_seconds * 1e9) as usize, earlier);
-        let grown = search.search(&tours.starting_edges(), recalled)?;
+        let grown = search.search(&tours.starting_edges(), resume_state)?;
         (grown, search.into_support(), run.incumbent.best().solution.clone())
     };
 
     let finished = budget.elapsed();
-    (tours.cycle, ledger.last) = (cycle, Proposal { iterations, support, ..Proposal::new(None, status) });
+    (tours.cycle, best_bound.last) = (cycle, Proposal { iterations, support, ..Proposal::new(None, status) });
     if let Some(proof) = proof {
         let tree = Certified { bound: proof::derive(instance, method, &proof, |_| ())?, proof, open_leaves };
-        if ledger.best.as_ref().is_none_or(|start| tree.supersedes(start)) {
-            ledger.best = Some(tree);
+        if best_bound.best.as_ref().is_none_or(|start| tree.supersedes(start)) {
+            best_bound.best = Some(tree);
         }
     }
-    ledger.work.solver_seconds += finished - started;
-    ledger.work.certifying_seconds += budget.elapsed() - finished;
+    best_bound.work.solver_seconds += finished - started;
+    best_bound.work.certifying_seconds += budget.elapsed() - finished;
     Ok(())
 }

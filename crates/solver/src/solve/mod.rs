@@ -1,10 +1,10 @@
 //! Options in, a certified outcome out.
 
 mod assignments;
+mod best_bound;
 mod compare;
 mod ending;
 mod exact;
-mod ledger;
 mod options;
 mod outcome;
 mod policy;

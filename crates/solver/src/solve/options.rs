@@ -200,7 +200,7 @@ impl Options {
             tolerance,
             typical: 1.0,
             ceiling: far,
-            enough: far,
+            cutoff: far,
             gives_up: false,
             nominal_seconds: far,
             plain,

@@ -5,28 +5,28 @@ use tourbound_check::proof::Region;
 use tourbound_control::memory::check_memory;
 use tourbound_control::{Budget, Goal};
 use tourbound_model::{BoxTree, Graph, Instance, Method, Result, ensure};
-use tourbound_sdp::splitting::Effort;
+use tourbound_sdp::splitting::ProblemSize;
 
+use super::best_bound::Certified;
 use super::ending;
 use super::exact::{self, Plan};
-use super::ledger::Certified;
 use super::options::Options;
 use super::outcome::Outcome;
 use super::session::Session;
-use crate::branch::Recalled;
+use crate::branch::ResumeState;
 use crate::relax::semidefinite::{Extras, cvetkovic, scheme, tour_as_qap};
 use crate::relax::{Proposal, linear};
 
 /// From this size the LP can take minutes, so `auto` has a time limit and an early bound comes first.
-const HUGE_NODES: usize = 20_000;
+const HUGE_VERTICES: usize = 20_000;
 const HUGE_SECONDS: f64 = 60.0;
 /// From this size the LP takes long enough for a user's limit to cut it short.
-const LARGE_NODES: usize = 5_000;
+const LARGE_VERTICES: usize = 5_000;
 /// The nominal time that `auto` spends on branch and cut.
 const DEFAULT_SECONDS: f64 = 10.0;
 /// The most that the checker takes.
-const MAX_SEMIDEFINITE_NODES: usize = 1024;
-const BYTES_A_NODE: f64 = 3000.0;
+const MAX_SEMIDEFINITE_VERTICES: usize = 1024;
+const BYTES_A_VERTEX: f64 = 3000.0;
 
 /// The LP prices all pairs about this many times before it overtakes the ascent.
 const SWEEPS_FOR_LP: f64 = 20.0;
@@ -57,25 +57,25 @@ pub(super) fn run(instance: &Instance, options: &Options, is_thorough: bool) -> 
     let has_default_limit = is_thorough
         && options.method != Some(Method::BranchAndCut)
         && options.time_limit.is_none()
-        && graph.nodes > HUGE_NODES;
+        && graph.vertices > HUGE_VERTICES;
     if has_default_limit {
         budget = budget.at_most(HUGE_SECONDS);
         warnings.push(format!(
             "an instance this large has a default time limit of {HUGE_SECONDS} s; raise it with --time-limit SECONDS"
         ));
     }
-    let (mut recalled, mut resumed) = (Recalled::new(options.gap), None);
+    let (mut resume_state, mut resumed) = (ResumeState::new(options.gap), None);
     if let Some(earlier) = &options.resume {
-        let bound = verify_visiting(instance, earlier, |visit| recalled.note(visit))?;
+        let bound = verify_visiting(instance, earlier, |visit| resume_state.note(visit))?;
         resumed = Some(Certified::new(bound, earlier.proof.clone()));
     }
     options.run(|| {
         let boxes = BoxTree::new(&graph);
         let mut session = Session::start(&graph, &boxes, options, budget, resumed);
-        let kicks = kicks(graph.nodes, is_thorough, &session.budget);
+        let kicks = kicks(graph.vertices, is_thorough, &session.budget);
         match options.method {
-            _ if graph.nodes < 3 => {}
-            None | Some(Method::BranchAndCut) => branch_and_cut(&mut session, recalled)?,
+            _ if graph.vertices < 3 => {}
+            None | Some(Method::BranchAndCut) => branch_and_cut(&mut session, resume_state)?,
             Some(Method::HeldKarp) => linear(&mut session, kicks)?,
             Some(method) => named(&mut session, method, options.tree_cut, kicks)?,
         }
@@ -84,14 +84,14 @@ pub(super) fn run(instance: &Instance, options: &Options, is_thorough: bool) -> 
 }
 
 /// The effort of the search for a tour. On a large instance, a thorough one takes whatever time there is.
-fn kicks(nodes: usize, is_thorough: bool, budget: &Budget) -> usize {
-    let most = if nodes > LARGE_NODES && budget.remaining().is_finite() { usize::MAX } else { 100_000 };
-    if is_thorough { (100 * nodes).min(20_000 + 30 * nodes).min(most) } else { nodes / 8 }
+fn kicks(vertices: usize, is_thorough: bool, budget: &Budget) -> usize {
+    let most = if vertices > LARGE_VERTICES && budget.remaining().is_finite() { usize::MAX } else { 100_000 };
+    if is_thorough { (100 * vertices).min(20_000 + 30 * vertices).min(most) } else { vertices / 8 }
 }
 
 /// Refuses what cannot be done, before any work. Returns warnings.
 fn check_request(graph: &Graph, options: &Options) -> Result<Vec<String>> {
-    let (n, method) = (graph.nodes, options.method.unwrap_or(Method::HeldKarp));
+    let (n, method) = (graph.vertices, options.method.unwrap_or(Method::HeldKarp));
     options.check()?;
     let is_for_tours = !matches!(method, Method::GilmoreLawler | Method::BranchAndBound);
     ensure!(is_for_tours, Input, "{method} bounds quadratic assignment problems, not tours");
@@ -102,15 +102,15 @@ fn check_request(graph: &Graph, options: &Options) -> Result<Vec<String>> {
         graph.instance.tour_length(given).map_err(|error| error.at("the given tour"))?;
     }
     let work = format!("{method} on {} cities", graph.instance.cities());
-    match effort(method, n) {
-        None => check_memory(BYTES_A_NODE * n as f64, &work, "split the instance")?,
-        Some(effort) => {
+    match problem_size(method, n) {
+        None => check_memory(BYTES_A_VERTEX * n as f64, &work, "split the instance")?,
+        Some(problem_size) => {
             let way_out = "use --method held-karp, which needs little";
-            check_memory(effort.bytes(), &work, way_out)?;
+            check_memory(problem_size.bytes(), &work, way_out)?;
             ensure!(
-                n <= MAX_SEMIDEFINITE_NODES,
+                n <= MAX_SEMIDEFINITE_VERTICES,
                 TooLarge,
-                "{work} is past the limit of {MAX_SEMIDEFINITE_NODES} nodes; {way_out}"
+                "{work} is past the limit of {MAX_SEMIDEFINITE_VERTICES} nodes; {way_out}"
             );
         }
     }
@@ -127,11 +127,11 @@ fn check_request(graph: &Graph, options: &Options) -> Result<Vec<String>> {
 }
 
 /// The size of a method's semidefinite programme, if it is one.
-fn effort(method: Method, nodes: usize) -> Option<Effort> {
+fn problem_size(method: Method, vertices: usize) -> Option<ProblemSize> {
     match method {
-        Method::Cvetkovic => Some(cvetkovic::effort(nodes)),
-        Method::Scheme | Method::Combined => Some(scheme::effort(nodes)),
-        Method::Anchored | Method::Qap => Some(tour_as_qap::effort(nodes, method == Method::Anchored)),
+        Method::Cvetkovic => Some(cvetkovic::problem_size(vertices)),
+        Method::Scheme | Method::Combined => Some(scheme::problem_size(vertices)),
+        Method::Anchored | Method::Qap => Some(tour_as_qap::problem_size(vertices, method == Method::Anchored)),
         _ => None,
     }
 }
@@ -139,26 +139,26 @@ fn effort(method: Method, nodes: usize) -> Option<Effort> {
 /// The nominal time of a run that is long enough to be of use. Zero unless the method is semidefinite.
 pub(super) fn useful_seconds(method: Method, size: usize) -> f64 {
     let iterations = if matches!(method, Method::Anchored | Method::Qap) { 600.0 } else { 2000.0 };
-    effort(method, size).map_or(0.0, |effort| iterations * effort.iteration_seconds())
+    problem_size(method, size).map_or(0.0, |problem_size| iterations * problem_size.iteration_seconds())
 }
 
 /// Branch and cut. Without a limit of the caller's, `bound` does a fixed amount of work on one thread.
-fn branch_and_cut(session: &mut Session, recalled: Recalled<Region>) -> Result<()> {
+fn branch_and_cut(session: &mut Session, resume_state: ResumeState<Region>) -> Result<()> {
     let is_timed = session.budget.remaining().is_finite();
-    let has_tree = session.ledger.best.as_ref().is_some_and(Certified::is_tree);
-    if is_timed && !has_tree && session.graph.nodes > HUGE_NODES && !session.graph.instance.has_missing_roads() {
+    let has_tree = session.best_bound.best.as_ref().is_some_and(Certified::is_tree);
+    if is_timed && !has_tree && session.graph.vertices > HUGE_VERTICES && !session.graph.instance.has_missing_roads() {
         return linear(session, usize::MAX);
     }
     let plan = match session.options.method.is_some() || is_timed {
         true => Plan { threads: rayon::current_num_threads(), nominal_seconds: f64::INFINITY },
         false => Plan { threads: 1, nominal_seconds: DEFAULT_SECONDS },
     };
-    exact::branch_and_cut(session, plan, recalled)
+    exact::branch_and_cut(session, plan, resume_state)
 }
 
 /// The Held-Karp bound, and the tour search that its reduced costs guide.
 fn linear(session: &mut Session, kicks: usize) -> Result<()> {
-    let (boxes, edges, n) = (session.boxes, session.tours.starting_edges(), session.graph.nodes);
+    let (boxes, edges, n) = (session.boxes, session.tours.starting_edges(), session.graph.vertices);
     let exact = |session: &Session, goal| {
         session.propose(Method::HeldKarp, goal, |task| linear::held_karp(task, boxes, &edges))
     };
@@ -166,7 +166,7 @@ fn linear(session: &mut Session, kicks: usize) -> Result<()> {
     let budget = session.budget.keeping(session.sweep_seconds);
     let within = |session: &Session, share: f64| Goal { budget: budget.share(share), ..session.goal() };
     // The ascent needs a spanning tree, which missing roads may not leave.
-    let is_small = n <= LARGE_NODES || (n <= HUGE_NODES && budget.remaining().is_infinite());
+    let is_small = n <= LARGE_VERTICES || (n <= HUGE_VERTICES && budget.remaining().is_infinite());
     if is_small || session.graph.instance.has_missing_roads() {
         session.certify(Method::HeldKarp, exact(session, within(session, 1.0)))?;
         session.search(kicks);
@@ -199,7 +199,7 @@ fn named(session: &mut Session, method: Method, tree_cut: bool, kicks: usize) ->
     let stages: &[Method] = if method == Method::Anchored { &[Method::Combined, method] } else { &[method] };
     for &stage in stages {
         if session.is_within_tolerance() {
-            session.ledger.last =
+            session.best_bound.last =
                 Proposal::of_cycle(&session.tours.cycle, matches!(method, Method::Scheme | Method::Combined));
             break;
         }
@@ -211,7 +211,7 @@ fn named(session: &mut Session, method: Method, tree_cut: bool, kicks: usize) ->
 
 fn semidefinite(session: &mut Session, method: Method, tree_cut: bool, goal: Goal) -> Result<()> {
     let cuts = session
-        .ledger
+        .best_bound
         .best
         .as_ref()
         .and_then(|best| best.multipliers())

@@ -35,7 +35,9 @@ impl<'a> Reporter<'a> {
         {
             history.push(progress);
         }
-        self.options.progress.iter().for_each(|listener| listener(progress));
+        if let Some(listener) = &self.options.progress {
+            listener(progress);
+        }
     }
 
     pub fn into_history(self) -> Vec<Progress> {

@@ -4,7 +4,7 @@ use tourbound_check::proof::{Proof, derive_for_tours};
 use tourbound_control::{Budget, Goal, Status};
 use tourbound_model::{BoxTree, Graph, Method, Result};
 
-use super::ledger::{Certified, Ledger};
+use super::best_bound::{BestBound, Certified};
 use super::options::Options;
 use super::outcome::Work;
 use super::reporter::Reporter;
@@ -30,7 +30,7 @@ pub(super) struct Session<'a> {
     pub sweep_seconds: f64,
     pub potentials: Potentials,
     pub tours: Tours<'a>,
-    pub ledger: Ledger,
+    pub best_bound: BestBound,
     pub reporter: Reporter<'a>,
 }
 
@@ -43,14 +43,16 @@ impl<'a> Session<'a> {
         budget: Budget,
         resumed: Option<Certified>,
     ) -> Self {
-        let near = if graph.nodes > 2 { search::near_edges(graph, boxes) } else { Vec::new() };
+        let near = if graph.vertices > 2 { search::near_edges(graph, boxes) } else { Vec::new() };
         let threads = rayon::current_num_threads().min(SHARING_THREADS);
         let sweep_seconds = SWEEP_FACTOR * budget.elapsed() * threads as f64;
         let budget = budget.keeping(sweep_seconds.min(LAST_SWEEP_SHARE * budget.remaining()));
         let mut tours = Tours::new(graph, boxes, near, &budget);
-        options.given.iter().for_each(|given| tours.prefer(given));
+        if let Some(given) = &options.given {
+            tours.prefer(given);
+        }
         let potentials = Potentials::from_neighbours(graph, &tours.cycle, &tours.near);
-        let ledger = Ledger::new(resumed, Work { tour_seconds: budget.elapsed(), ..Work::default() });
+        let best_bound = BestBound::new(resumed, Work { tour_seconds: budget.elapsed(), ..Work::default() });
         Self {
             graph,
             boxes,
@@ -60,13 +62,13 @@ impl<'a> Session<'a> {
             sweep_seconds,
             potentials,
             tours,
-            ledger,
+            best_bound,
         }
     }
 
     /// The goal of reaching the tolerance within the budget.
     pub fn goal(&self) -> Goal<'static> {
-        let mean = self.graph.cycle_weights(&self.tours.cycle).map(f64::abs).sum::<f64>() / self.graph.nodes as f64;
+        let mean = self.graph.cycle_weights(&self.tours.cycle).map(f64::abs).sum::<f64>() / self.graph.vertices as f64;
         let typical = if mean > 0.0 { mean } else { self.potentials.scale };
         Goal { typical, ceiling: self.tours.length(), ..self.options.goal(self.budget.clone()) }
     }
@@ -87,30 +89,31 @@ impl<'a> Session<'a> {
         if let Some(multipliers) = proposal.multipliers.take() {
             let bound = derive_for_tours(self.graph.instance, method, &multipliers)?;
             proposal.status = proposal.status_given(bound.value, &self.goal());
-            is_best = self.ledger.offer(Certified::new(bound, Proof::Tours(multipliers)));
+            is_best = self.best_bound.offer(Certified::new(bound, Proof::Tours(multipliers)));
         }
-        let (work, iterating) = (&mut self.ledger.work, proposal.iterating_seconds.unwrap_or(proposal.seconds));
+        let (work, iterating) = (&mut self.best_bound.work, proposal.iterating_seconds.unwrap_or(proposal.seconds));
         work.solver_seconds += iterating;
         work.certifying_seconds += proposal.seconds - iterating + self.budget.elapsed() - started;
         work.flops += proposal.flops;
         // `auto` describes the relaxation that gave the bound, and a named method its own last stage.
-        if is_best || self.ledger.bound().is_none_or(|best| best.method == method) || self.options.method.is_some() {
-            self.ledger.last = proposal;
+        if is_best || self.best_bound.bound().is_none_or(|best| best.method == method) || self.options.method.is_some()
+        {
+            self.best_bound.last = proposal;
         }
         Ok(())
     }
 
     /// Certifies the potentials alone: a weak bound that is always at hand.
     pub fn certify_potentials(&mut self, method: Method) -> Result<()> {
-        let last = std::mem::replace(&mut self.ledger.last, Proposal::new(None, Status::Converged));
+        let last = std::mem::replace(&mut self.best_bound.last, Proposal::new(None, Status::Converged));
         self.certify(method, Proposal::new(Some(self.potentials.multipliers()), last.status))?;
-        self.ledger.last = last;
+        self.best_bound.last = last;
         Ok(())
     }
 
     /// Whether the bound proves the cycle optimal, or that there is no route.
     pub fn is_closed(&self) -> bool {
-        let Some(bound) = self.ledger.bound() else { return false };
+        let Some(bound) = self.best_bound.bound() else { return false };
         let verdict = bound.judge_tour(self.graph.instance, &self.graph.tour(&self.tours.cycle));
         bound.proves_infeasible() || verdict.is_ok_and(|verdict| verdict.is_optimal)
     }
@@ -118,7 +121,7 @@ impl<'a> Session<'a> {
     /// Whether the bound is within the tolerance of the cycle, and so of any relaxation between them.
     pub fn is_within_tolerance(&self) -> bool {
         let Goal { ceiling, tolerance, typical, .. } = self.goal();
-        self.ledger.bound().is_some_and(|bound| ceiling - bound.value <= tolerance * bound.value.abs().max(typical))
+        self.best_bound.bound().is_some_and(|bound| ceiling - bound.value <= tolerance * bound.value.abs().max(typical))
     }
 
     /// A cycle after so many kicks. A Held-Karp certificate, if there is one, shows which edges to try.
@@ -126,9 +129,9 @@ impl<'a> Session<'a> {
         if self.budget.is_spent() || self.is_closed() {
             return self.tours.cycle.clone();
         }
-        let (mut cheap, mut enough) = (Vec::new(), f64::NEG_INFINITY);
-        if let Some(best) = &self.ledger.best {
-            enough = best.bound.best() + 1e-10 * best.bound.value.abs();
+        let (mut cheap, mut cutoff) = (Vec::new(), f64::NEG_INFINITY);
+        if let Some(best) = &self.best_bound.best {
+            cutoff = best.bound.best() + 1e-10 * best.bound.value.abs();
             if let Some(multipliers) = best.multipliers()
                 && (best.bound.method == Method::HeldKarp || !multipliers.cuts.is_empty())
                 && self.budget.remaining() > SWEEPS_FOR_GUIDE * self.sweep_seconds
@@ -136,12 +139,12 @@ impl<'a> Session<'a> {
                 cheap = linear::promising_edges(self.graph, self.boxes, multipliers, 2.0 * self.potentials.scale);
             }
         }
-        self.tours.searched(&self.ledger.last.support, cheap, kicks, enough, &self.budget)
+        self.tours.searched(&self.best_bound.last.support, cheap, kicks, cutoff, &self.budget)
     }
 
     pub fn search(&mut self, kicks: usize) {
         let (started, cycle) = (self.budget.elapsed(), self.searched(kicks));
         self.tours.offer(cycle);
-        self.ledger.work.tour_seconds += self.budget.elapsed() - started;
+        self.best_bound.work.tour_seconds += self.budget.elapsed() - started;
     }
 }

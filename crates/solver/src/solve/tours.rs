@@ -1,7 +1,7 @@
 //! The best cycle of a run so far, and the local search that improves it.
 
 use tourbound_control::Budget;
-use tourbound_model::{BoxTree, Graph, Valued};
+use tourbound_model::{BoxTree, Graph, WeightedEdge};
 
 use crate::search;
 
@@ -15,13 +15,13 @@ pub(super) struct Tours<'a> {
     /// The graph that searches see, in which a missing road is merely long.
     pub lenient: Graph<'a>,
     /// The edges to near neighbours, with their weights.
-    pub near: Vec<Valued>,
+    pub near: Vec<WeightedEdge>,
     pub cycle: Vec<usize>,
 }
 
 impl<'a> Tours<'a> {
     /// Starts from a greedy cycle after local search.
-    pub fn new(graph: &'a Graph<'a>, boxes: &'a BoxTree, near: Vec<Valued>, budget: &Budget) -> Self {
+    pub fn new(graph: &'a Graph<'a>, boxes: &'a BoxTree, near: Vec<WeightedEdge>, budget: &Budget) -> Self {
         let lenient = Graph::with_penalties(graph.instance);
         let cycle = search::cycle_by_cells(graph, boxes, &budget.share(CELLS_SHARE)).unwrap_or_else(|| {
             let (greedy, edges) = (search::greedy_cycle(&lenient, &near, boxes, budget), by_rank(near.clone()));
@@ -39,40 +39,40 @@ impl<'a> Tours<'a> {
         Some(self.graph.tour(&self.cycle)).filter(|tour| self.graph.instance.tour_length(tour).is_ok())
     }
 
-    pub fn near_by_weight(&self) -> Vec<Valued> {
+    pub fn near_by_weight(&self) -> Vec<WeightedEdge> {
         by_rank(self.near.clone())
     }
 
     /// The near edges and those of the cycle.
-    pub fn starting_edges(&self) -> Vec<Valued> {
+    pub fn starting_edges(&self) -> Vec<WeightedEdge> {
         let legs = self.cycle.iter().zip(self.cycle.iter().cycle().skip(1));
-        let mut edges: Vec<Valued> =
-            legs.map(|(&u, &v)| Valued::new(u.min(v), u.max(v), self.graph.weight(u, v))).collect();
+        let mut edges: Vec<WeightedEdge> =
+            legs.map(|(&u, &v)| WeightedEdge::new(u.min(v), u.max(v), self.graph.weight(u, v))).collect();
         edges.extend(&self.near);
-        edges.sort_by_key(|&Valued { u, v, .. }| (u, v));
+        edges.sort_by_key(|&WeightedEdge { u, v, .. }| (u, v));
         edges.dedup();
         edges
     }
 
-    /// A cycle after so many kicks, or the first that is short `enough`. It tries the edges of a fractional
+    /// A cycle after so many kicks, or the first that is no longer than `cutoff`. It tries the edges of a fractional
     /// solution first, then those of low reduced cost, and then the near ones.
     pub fn searched(
         &self,
-        used: &[Valued],
-        cheap: Vec<Valued>,
+        used: &[WeightedEdge],
+        cheap: Vec<WeightedEdge>,
         kicks: usize,
-        enough: f64,
+        cutoff: f64,
         budget: &Budget,
     ) -> Vec<usize> {
-        let used = used.iter().map(|&edge| Valued { value: -edge.value, ..edge }).collect();
+        let used = used.iter().map(|&edge| WeightedEdge { value: -edge.value, ..edge }).collect();
         let edges = [by_rank(used), by_rank(cheap), self.near_by_weight()].concat();
         // The LP's solution knows how to link far clusters, which local search is slow to find.
-        let by_position: Vec<Valued> =
-            edges.iter().zip(0..).map(|(&edge, at)| Valued { value: f64::from(at), ..edge }).collect();
+        let by_position: Vec<WeightedEdge> =
+            edges.iter().zip(0..).map(|(&edge, at)| WeightedEdge { value: f64::from(at), ..edge }).collect();
         let rounded = search::greedy_cycle(&self.lenient, &by_position, self.boxes, budget);
         let rounded = search::improve(&self.lenient, &rounded, &edges, 0, f64::NEG_INFINITY, budget);
         let start = search::shorter(&self.lenient, self.cycle.clone(), rounded);
-        search::improve(&self.lenient, &start, &edges, kicks, enough, budget)
+        search::improve(&self.lenient, &start, &edges, kicks, cutoff, budget)
     }
 
     /// Keeps a cycle if it is shorter.
@@ -86,7 +86,7 @@ impl<'a> Tours<'a> {
     }
 }
 
-fn by_rank(mut edges: Vec<Valued>) -> Vec<Valued> {
+fn by_rank(mut edges: Vec<WeightedEdge>) -> Vec<WeightedEdge> {
     edges.sort_by(|a, b| a.value.total_cmp(&b.value));
     edges
 }

@@ -8,7 +8,7 @@ use tourbound_model::{Method, PathEnds};
 
 use super::options::Options;
 use super::reporter::Reporter;
-use crate::branch::{Checkpoints, Incumbent, Run, Standing};
+use crate::branch::{Checkpoints, Incumbent, TreeProgress, TreeRun};
 
 pub(super) struct TreeRequest<'a> {
     pub options: &'a Options,
@@ -22,15 +22,15 @@ pub(super) struct TreeRequest<'a> {
 }
 
 impl<'a> TreeRequest<'a> {
-    pub fn run(self, incumbent: Incumbent, budget: &Budget, threads: usize) -> Run<'a> {
+    pub fn run(self, incumbent: Incumbent, budget: &Budget, threads: usize) -> TreeRun<'a> {
         let Self { options, reporter, method, hash, path, floor } = self;
         let (period, floor) = (options.checkpoint_seconds, floor.map_or(f64::NEG_INFINITY, Bound::best));
         let checkpoints =
             |file| Checkpoints { file, period, hash: hash(), path, method, floor, due: Mutex::new(period) };
-        let observe = move |Standing { bound, cost, open, iterations }| {
+        let observe = move |TreeProgress { bound, cost, open, iterations }| {
             reporter.report(method, iterations, bound, Some(cost), Some(open));
         };
-        Run {
+        TreeRun {
             incumbent,
             observe: Box::new(observe),
             checkpoints: options.checkpoint.as_deref().map(checkpoints),

@@ -1,24 +1,24 @@
-//! Cut and price: the LP of a node gains violated cuts and cheap edges until that no longer pays.
+//! Cut and price: the LP of a vertex gains violated cuts and cheap edges until that no longer pays.
 
 use std::sync::Arc;
 
-use tourbound_check::proof::{Dual, Link, Region, Target};
+use tourbound_check::proof::{Dual, Edge, Region, Target};
 use tourbound_control::{Budget, Status};
 use tourbound_lp::{LpStatus, PERTURBATION, SolveLimits};
-use tourbound_model::Valued;
+use tourbound_model::WeightedEdge;
 use tourbound_model::exact::{Exact, round_down};
 
-use super::master::{Column, Master, Model, Snapshot};
+use super::master::{Column, Master, Snapshot, TourModel};
 use super::pricing::Cheapest;
 use crate::cuts::{Cut, Effort, Separator, Support};
 
-const NEW_EDGES_A_NODE: usize = 3;
+const NEW_EDGES_A_VERTEX: usize = 3;
 /// A loop that takes longer is peeling off nested cuts one by one, as along a line of cities.
 /// It then takes all the nested sets that it finds, up to this total size.
 const USUAL_ROUNDS: usize = 12;
 const NESTED_ROOM: usize = 2_000_000;
-/// An elimination is recorded once it leaves at most this many edges a node.
-const KEPT_EDGES_A_NODE: usize = 60;
+/// An elimination is recorded once it leaves at most this many edges a vertex.
+const KEPT_EDGES_A_VERTEX: usize = 60;
 /// Progress is measured over this many rounds.
 const TAIL_ROUNDS: usize = 3;
 /// The ages at which rows and columns leave the LP.
@@ -38,11 +38,11 @@ pub(crate) struct Aim<'a> {
     pub budget: &'a Budget,
 }
 
-/// The best tour, and the bound on the way to it that settles a node.
+/// The best tour, and the bound on the way to it that settles a vertex.
 #[derive(Clone, Copy)]
 pub(crate) struct Finish<'a> {
     pub target: &'a Target,
-    pub enough: &'a Exact,
+    pub cutoff: &'a Exact,
 }
 
 /// Why a spell of cutting ended.
@@ -84,7 +84,7 @@ pub(crate) struct Cutting<'a> {
 }
 
 impl<'a> Cutting<'a> {
-    pub fn new(model: &'a Model<'a>, snapshot: &Snapshot, region: Region, bound: Option<Exact>, seed: u64) -> Self {
+    pub fn new(model: &'a TourModel<'a>, snapshot: &Snapshot, region: Region, bound: Option<Exact>, seed: u64) -> Self {
         Self {
             master: Master::new(model, snapshot, &region),
             separator: Separator::new(&model.pool, &model.sweep, seed),
@@ -103,7 +103,9 @@ impl<'a> Cutting<'a> {
 
     /// Fits a first LP to the region, and gives it cuts that were of use there before.
     pub fn adopt(&mut self, cuts: Vec<Arc<Cut>>) {
-        self.region.edges.iter().for_each(|edges| self.master.restrict_to(edges));
+        if let Some(edges) = &self.region.edges {
+            self.master.restrict_to(edges);
+        }
         self.master.add_cuts(cuts);
     }
 
@@ -134,7 +136,7 @@ impl<'a> Cutting<'a> {
     }
 
     /// Why to end, just after pricing. `is_done` says that no cuts are worth adding.
-    fn end_of_spell(&mut self, aim: &Aim, ending: LpStatus, is_done: bool, lacking: &[Link]) -> Option<Spell> {
+    fn end_of_spell(&mut self, aim: &Aim, ending: LpStatus, is_done: bool, lacking: &[Edge]) -> Option<Spell> {
         let is_priced = lacking.is_empty() || self.is_nearly_priced(aim, ending);
         if self.is_settled(aim) {
             Some(Spell::Settled)
@@ -162,23 +164,23 @@ impl<'a> Cutting<'a> {
     }
 
     pub fn is_settled(&self, aim: &Aim) -> bool {
-        aim.goal.zip(self.bound.as_ref()).is_some_and(|(goal, bound)| bound >= goal.enough)
+        aim.goal.zip(self.bound.as_ref()).is_some_and(|(goal, bound)| bound >= goal.cutoff)
     }
 
-    /// The objective from which the node is settled, if no edge is lacking.
+    /// The objective from which the vertex is settled, if no edge is lacking.
     pub(super) fn cutoff(&self, aim: &Aim) -> f64 {
-        let Some(Finish { target, enough }) = aim.goal else { return f64::INFINITY };
+        let Some(Finish { target, cutoff }) = aim.goal else { return f64::INFINITY };
         let length = if target.is_integral {
-            (Exact::from(enough.ceil()) - Exact::ONE).to_f64().value()
+            (Exact::from(cutoff.ceil()) - Exact::ONE).to_f64().value()
         } else {
-            round_down(enough)
+            round_down(cutoff)
         };
         self.master.model.objective(length)
     }
 
     /// About the most by which the perturbed objective differs from the true one.
     fn noise(&self) -> f64 {
-        PERTURBATION * self.master.nodes() as f64
+        PERTURBATION * self.master.vertices() as f64
     }
 
     fn solve(&mut self, aim: &Aim) -> LpStatus {
@@ -207,7 +209,9 @@ impl<'a> Cutting<'a> {
         let tight = if aim.effort > Effort::Subtours { self.master.tight_cuts() } else { Vec::new() };
         if !tight.is_empty() {
             let mut pool = self.master.model.pool.write().expect("no holder of the lock panics");
-            tight.iter().for_each(|cut| pool.add(cut));
+            for cut in tight.iter() {
+                pool.add(cut);
+            }
         }
         let room = if self.rounds > USUAL_ROUNDS && aim.effort == Effort::Subtours { NESTED_ROOM } else { 0 };
         self.separator.separate(support, &tight, aim.effort, room, aim.budget)
@@ -243,17 +247,17 @@ impl<'a> Cutting<'a> {
     }
 
     /// Has the checker's own sweep judge the duals. Returns the edges that they price too low.
-    fn price(&mut self, aim: &Aim, ending: LpStatus) -> Vec<Link> {
-        let (dual, master, arena) = (self.master.dual(self.is_polishing), &self.master, &self.master.model.arena);
+    fn price(&mut self, aim: &Aim, ending: LpStatus) -> Vec<Edge> {
+        let (dual, master, ordered) = (self.master.dual(self.is_polishing), &self.master, &self.master.model.ordered);
         let Ok(prices) = self.region.prices(&dual, |cut| Some(cut.map(|set| set))) else { return Vec::new() };
         let tolerance = if self.is_polishing { 1e-9 } else { 10.0 * PERTURBATION };
         let limit = -tolerance * master.model.potentials.scale * prices.grid.scale;
-        let (mut cheapest, mut reported) = (Cheapest::new(master.nodes(), NEW_EDGES_A_NODE), 0);
-        let units = self.region.bound(arena, &prices, 0, |link, reduced| {
+        let (mut cheapest, mut reported) = (Cheapest::new(master.vertices(), NEW_EDGES_A_VERTEX), 0);
+        let units = self.region.bound(ordered, &prices, 0, |edge, reduced| {
             reported += 1;
-            if (reduced as f64) < limit && master.column(link.ends).is_none() {
-                let [u, v] = link.ends.map(|at| at as usize);
-                let weight = || arena.graph.weight(arena.order[u], arena.order[v]);
+            if (reduced as f64) < limit && master.column(edge.ends).is_none() {
+                let [u, v] = edge.ends.map(|at| at as usize);
+                let weight = || ordered.graph.weight(ordered.order[u], ordered.order[v]);
                 cheapest.offer(u, v, if ending == LpStatus::Optimal { reduced as f64 } else { weight() });
             }
         });
@@ -265,10 +269,10 @@ impl<'a> Cutting<'a> {
         if ending != LpStatus::Optimal {
             // Duals that have run off price far too many edges too low. The short ones are the ones that are lacking.
             edges.sort_by(|a, b| a.value.total_cmp(&b.value));
-            edges.truncate(20 + master.nodes() / 4);
+            edges.truncate(20 + master.vertices() / 4);
         }
         // While pricing finds much, it is worth doing often.
-        self.pricing_due = self.work() + work * if 50 * edges.len() > master.nodes() { 2 } else { 8 };
+        self.pricing_due = self.work() + work * if 50 * edges.len() > master.vertices() { 2 } else { 8 };
         if let Ok(units) = units {
             let exact = prices.grid.value(units);
             let is_best = self.best.as_ref().is_none_or(|best| best.bound < exact);
@@ -278,7 +282,7 @@ impl<'a> Cutting<'a> {
                 self.best = Some(Judged { dual, units, bound: exact });
             }
         }
-        edges.into_iter().map(|edge| Link { ends: [edge.u as u32, edge.v as u32], is_fixed: false }).collect()
+        edges.into_iter().map(|edge| Edge { ends: [edge.u as u32, edge.v as u32], is_fixed: false }).collect()
     }
 
     /// Keeps the LP small. Where nothing else would end the loop, it only grows.
@@ -300,10 +304,10 @@ impl<'a> Cutting<'a> {
     pub fn eliminate(&mut self, target: &Target) {
         let Some(Judged { dual, units, .. }) = &self.best else { return };
         let most =
-            self.region.edges.as_ref().map_or(KEPT_EDGES_A_NODE * self.master.nodes(), |kept| kept.len() * 9 / 10);
+            self.region.edges.as_ref().map_or(KEPT_EDGES_A_VERTEX * self.master.vertices(), |kept| kept.len() * 9 / 10);
         let prices = self.region.prices(dual, |cut| Some(cut.map(|set| set)));
         if let Ok(region) =
-            prices.and_then(|prices| self.region.narrowed(&self.master.model.arena, &prices, *units, target, most))
+            prices.and_then(|prices| self.region.narrowed(&self.master.model.ordered, &prices, *units, target, most))
         {
             self.master.restrict_to(region.edges.as_deref().unwrap_or_default());
             self.region = region;
@@ -311,20 +315,18 @@ impl<'a> Cutting<'a> {
         }
     }
 
-    /// The LP's edges between the graph's nodes, those that a good tour is likeliest to use first.
-    pub fn promising_edges(&self) -> Vec<Valued> {
+    /// The LP's edges between the graph's vertices, those that a good tour is likeliest to use first.
+    pub fn promising_edges(&self) -> Vec<WeightedEdge> {
         let Master { model, columns, .. } = &self.master;
-        let mut edges: Vec<Valued> = self
+        let mut edges: Vec<WeightedEdge> = self
             .support
             .iter()
             .flat_map(|support| &support.edges)
-            .map(|edge| Valued { value: -edge.value, ..*edge })
+            .map(|edge| WeightedEdge { value: -edge.value, ..*edge })
             .collect();
-        edges.extend(
-            columns
-                .iter()
-                .map(|Column { link, idle }| Valued::new(link.ends[0] as usize, link.ends[1] as usize, *idle as f64)),
-        );
+        edges.extend(columns.iter().map(|Column { edge, idle }| {
+            WeightedEdge::new(edge.ends[0] as usize, edge.ends[1] as usize, *idle as f64)
+        }));
         edges.sort_by(|a, b| a.value.total_cmp(&b.value));
         edges.into_iter().map(|edge| model.edge(edge)).collect()
     }

@@ -1,7 +1,7 @@
 //! The Gilmore-Lawler bound: a linear assignment whose costs are least scalar products.
 
 use tourbound_control::Status;
-use tourbound_model::{Qap, Valued};
+use tourbound_model::{Qap, WeightedEdge};
 
 use crate::relax::Proposal;
 use crate::relax::rounding::Rounding;
@@ -15,14 +15,16 @@ pub(crate) fn solve(qap: &Qap) -> Proposal {
     let (assignment, potentials) =
         cheapest_assignment(n, &(0..n * n).map(|at| cost(at / n, at % n)).collect::<Vec<f64>>());
     let rounding = Rounding::fitting(potentials.iter().copied().chain([qap.largest_term()]));
-    let support = assignment.into_iter().enumerate().map(|(item, place)| Valued::new(item, place, 1.0)).collect();
+    let support = assignment.into_iter().enumerate().map(|(item, place)| WeightedEdge::new(item, place, 1.0)).collect();
     Proposal { support, ..Proposal::new(Some(rounding.multipliers(&potentials)), Status::Converged) }
 }
 
 /// The assignment that agrees most with the shares of items at places.
-pub(crate) fn nearest_assignment(n: usize, shares: &[Valued]) -> Vec<usize> {
+pub(crate) fn nearest_assignment(n: usize, shares: &[WeightedEdge]) -> Vec<usize> {
     let mut losses = vec![0.0; n * n];
-    shares.iter().for_each(|share| losses[share.u * n + share.v] = -share.value);
+    for share in shares.iter() {
+        losses[share.u * n + share.v] = -share.value;
+    }
     cheapest_assignment(n, &losses).0
 }
 
@@ -46,9 +48,9 @@ fn cheapest_assignment(n: usize, costs: &[f64]) -> (Vec<usize>, Vec<f64>) {
                 }
             }
         };
-        (0..n)
-            .filter(|&other| settled[other])
-            .for_each(|other| potentials[other] += distance[other] - distance[column]);
+        for other in (0..n).filter(|&other| settled[other]) {
+            potentials[other] += distance[other] - distance[column];
+        }
         loop {
             let row = reached_from[column];
             row_of[column] = Some(row);

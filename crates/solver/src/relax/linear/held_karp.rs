@@ -2,25 +2,25 @@
 
 use tourbound_check::proof::{self, Multipliers, Region};
 use tourbound_control::Status;
-use tourbound_model::{BoxTree, Valued};
+use tourbound_model::{BoxTree, WeightedEdge};
 
 use super::cutting::{Aim, Cutting, Finish, Spell};
-use super::master::{Model, Snapshot};
+use super::master::{Snapshot, TourModel};
 use crate::cuts::{Cut, Effort};
 use crate::relax::{Proposal, Task};
 
 /// `edges` are the ones to start from. They include those of the task's cycle.
-pub(crate) fn held_karp(task: &Task, boxes: &BoxTree, edges: &[Valued]) -> Proposal {
+pub(crate) fn held_karp(task: &Task, boxes: &BoxTree, edges: &[WeightedEdge]) -> Proposal {
     let Task { graph, cycle, potentials, goal } = task;
     if let Some(status) = goal.budget.stop() {
         return Proposal::new(None, status);
     }
-    let model = Model::new(graph, boxes, cycle, potentials);
-    let mut cutting = Cutting::new(&model, &Snapshot::of_edges(model.links(edges)), Region::default(), None, 0);
+    let model = TourModel::new(graph, boxes, cycle, potentials);
+    let mut cutting = Cutting::new(&model, &Snapshot::of_edges(model.columns_of(edges)), Region::default(), None, 0);
     // Where roads are missing, the LP may have no solution.
     let ceiling = proof::target(graph.instance, None).ok();
     let aim = Aim {
-        goal: ceiling.as_ref().map(|target| Finish { target, enough: &target.cost }),
+        goal: ceiling.as_ref().map(|target| Finish { target, cutoff: &target.cost }),
         effort: Effort::Subtours,
         least_progress: 0.0,
         work: usize::MAX,
@@ -30,17 +30,17 @@ pub(crate) fn held_karp(task: &Task, boxes: &BoxTree, edges: &[Valued]) -> Propo
         Spell::Stopped(status) => status,
         _ => Status::Converged,
     };
-    let support: Vec<Valued> =
+    let support: Vec<WeightedEdge> =
         cutting.support.iter().flat_map(|support| &support.edges).map(|&edge| model.edge(edge)).collect();
     let estimate = support.iter().map(|edge| edge.value * graph.weight(edge.u, edge.v)).sum();
     let iterations = cutting.pivots();
     let multipliers = cutting.duals().pop().map(|dual| {
         let subtour = |(cut, multiplier): &(std::sync::Arc<Cut>, i64)| match &**cut {
-            Cut::Subtour(set) => Some(proof::Cut { multiplier: *multiplier, intervals: set.clone() }),
+            Cut::Subtour(set) => Some(proof::WeightedSubtour { multiplier: *multiplier, intervals: set.clone() }),
             _ => None,
         };
-        let cuts: Vec<proof::Cut> = dual.cuts.iter().filter_map(subtour).collect();
-        let order = cycle.iter().map(|&node| node as u32).filter(|_| !cuts.is_empty()).collect();
+        let cuts: Vec<proof::WeightedSubtour> = dual.cuts.iter().filter_map(subtour).collect();
+        let order = cycle.iter().map(|&vertex| vertex as u32).filter(|_| !cuts.is_empty()).collect();
         Multipliers { shift: dual.shift, potentials: dual.potentials, order, cuts, ..Multipliers::default() }
     });
     Proposal { estimate, iterations, support, ..Proposal::new(multipliers, status) }

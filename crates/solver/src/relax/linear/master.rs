@@ -1,39 +1,39 @@
-//! The LP of a node: a row for each node of the graph and then each cut, and a column for each of a few edges.
+//! The LP of a node: a row for each vertex of the graph and then each cut, and a column for each of a few edges.
 //!
-//! Nodes go by their positions in the model's order.
+//! Vertices go by their positions in the model's order.
 
 use std::sync::{Arc, RwLock};
 
 use rustc_hash::{FxHashMap, FxHashSet};
-use tourbound_check::proof::{Arena, Dual, Link, Region};
+use tourbound_check::proof::{Dual, Edge, OrderedGraph, Region};
 use tourbound_lp::{BasisEntry, Lp, LpIndex, SparseVector};
-use tourbound_model::{BoxTree, Edge, Graph, Valued};
+use tourbound_model::{BoxTree, EdgeKind, Graph, WeightedEdge};
 
 use super::rows::{Incidence, Reason, Row, RowBuilder};
 use crate::cuts::{Cut, Pool, Support};
 use crate::relax::Potentials;
 
 /// What the LPs of all nodes share.
-pub(crate) struct Model<'a> {
-    pub arena: Arena<'a>,
+pub(crate) struct TourModel<'a> {
+    pub ordered: OrderedGraph<'a>,
     pub potentials: &'a Potentials,
     offset: f64,
     pub pool: RwLock<Pool>,
-    /// The positions by their distance from an outermost node.
+    /// The positions by their distance from an outermost vertex.
     pub(super) sweep: Vec<usize>,
 }
 
-impl<'a> Model<'a> {
+impl<'a> TourModel<'a> {
     pub fn new(graph: &'a Graph<'a>, boxes: &'a BoxTree, cycle: &[usize], potentials: &'a Potentials) -> Self {
-        let arena = Arena::new(graph, boxes, cycle.to_vec()).expect("a cycle has each node once");
+        let ordered = OrderedGraph::new(graph, boxes, cycle.to_vec()).expect("a cycle has each vertex once");
         let by_distance = |from: usize| {
             let mut distances: Vec<(f64, usize)> =
-                cycle.iter().zip(0..).map(|(&node, at)| (graph.weight(from, node), at)).collect();
+                cycle.iter().zip(0..).map(|(&vertex, at)| (graph.weight(from, vertex), at)).collect();
             distances.sort_by(|a, b| a.0.total_cmp(&b.0));
             distances.into_iter().map(|entry| entry.1).collect::<Vec<usize>>()
         };
         let sweep = by_distance(cycle[by_distance(cycle[0])[cycle.len() - 1]]);
-        Self { arena, potentials, offset: potentials.offset(graph), pool: RwLock::default(), sweep }
+        Self { ordered, potentials, offset: potentials.offset(graph), pool: RwLock::default(), sweep }
     }
 
     /// The LP's objective at a tour of this length.
@@ -47,35 +47,39 @@ impl<'a> Model<'a> {
 
     /// About how many pairs a sweep over the whole graph looks at.
     pub(super) fn pairs_in_view(&self) -> usize {
-        let Graph { instance, nodes, .. } = self.arena.graph;
-        nodes * if instance.points().is_some() || instance.is_sparse() { 50.min(nodes / 2) } else { nodes / 6 }
+        let Graph { instance, vertices, .. } = self.ordered.graph;
+        vertices * if instance.points().is_some() || instance.is_sparse() { 50.min(vertices / 2) } else { vertices / 6 }
     }
 
-    /// The links of those edges that the graph allows.
-    pub fn links(&self, edges: &[Valued]) -> Vec<Link> {
-        let link = |&Valued { u, v, .. }: &Valued| {
-            let (edge, [u, v]) = (self.arena.graph.edge(u, v), [u, v].map(|node| self.arena.position[node] as u32));
-            (edge != Edge::Forbidden).then_some(Link { ends: [u.min(v), u.max(v)], is_fixed: edge == Edge::Fixed })
-        };
-        edges.iter().filter_map(link).collect()
+    /// Those of some edges that the graph allows, between positions.
+    pub fn columns_of(&self, edges: &[WeightedEdge]) -> Vec<Edge> {
+        let mut columns = Vec::new();
+        for &WeightedEdge { u, v, .. } in edges {
+            let kind = self.ordered.graph.edge(u, v);
+            let [u, v] = [u, v].map(|vertex| self.ordered.position[vertex] as u32);
+            if kind != EdgeKind::Forbidden {
+                columns.push(Edge { ends: [u.min(v), u.max(v)], is_fixed: kind == EdgeKind::Fixed });
+            }
+        }
+        columns
     }
 
-    /// An edge between positions, as one between the graph's nodes.
-    pub fn edge(&self, Valued { u, v, value }: Valued) -> Valued {
-        Valued::new(self.arena.order[u], self.arena.order[v], value)
+    /// An edge between positions, as one between the graph's vertices.
+    pub fn edge(&self, WeightedEdge { u, v, value }: WeightedEdge) -> WeightedEdge {
+        WeightedEdge::new(self.ordered.order[u], self.ordered.order[v], value)
     }
 }
 
 /// All that it takes to build an LP again, at its last basis.
 #[derive(Default)]
 pub(crate) struct Snapshot {
-    columns: Vec<Link>,
+    columns: Vec<Edge>,
     rows: Vec<Row>,
     basis: Vec<BasisEntry>,
 }
 
 impl Snapshot {
-    pub fn of_edges(columns: Vec<Link>) -> Self {
+    pub fn of_edges(columns: Vec<Edge>) -> Self {
         Self { columns, ..Self::default() }
     }
 
@@ -86,13 +90,13 @@ impl Snapshot {
 }
 
 pub(super) struct Column {
-    pub link: Link,
+    pub edge: Edge,
     /// For how many rounds it has been far too dear.
     pub idle: usize,
 }
 
 pub(super) struct Master<'a> {
-    pub model: &'a Model<'a>,
+    pub model: &'a TourModel<'a>,
     pub lp: Lp,
     pub columns: Vec<Column>,
     incident: Incidence,
@@ -102,10 +106,12 @@ pub(super) struct Master<'a> {
 
 impl<'a> Master<'a> {
     /// The LP of a snapshot, with a row for each split of the region that it lacks.
-    pub fn new(model: &'a Model<'a>, snapshot: &Snapshot, region: &Region) -> Self {
-        let (mut lp, nodes) = (Lp::default(), model.arena.graph.nodes);
-        (0..nodes).for_each(|_| lp.add_row(SparseVector { lower: 2.0, upper: 2.0, entries: Vec::new() }));
-        let (incident, builder) = (vec![Vec::new(); nodes], RowBuilder::default());
+    pub fn new(model: &'a TourModel<'a>, snapshot: &Snapshot, region: &Region) -> Self {
+        let (mut lp, vertices) = (Lp::default(), model.ordered.graph.vertices);
+        for _ in 0..vertices {
+            lp.add_row(SparseVector { lower: 2.0, upper: 2.0, entries: Vec::new() });
+        }
+        let (incident, builder) = (vec![Vec::new(); vertices], RowBuilder::default());
         let mut master = Self { model, lp, columns: Vec::new(), incident, rows: Vec::new(), builder };
         master.add_edges(&snapshot.columns);
         for row in &snapshot.rows {
@@ -113,20 +119,22 @@ impl<'a> Master<'a> {
         }
         master.rows.clone_from(&snapshot.rows);
         let known = master.rows.iter().filter(|row| matches!(row.reason, Reason::Split(..))).count();
-        region.splits[known..].iter().for_each(|(set, side)| master.add_row(Reason::Split(set.clone(), *side)));
+        for (set, side) in region.splits[known..].iter() {
+            master.add_row(Reason::Split(set.clone(), *side));
+        }
         master.lp.set_basis(&snapshot.basis);
         master
     }
 
     pub fn snapshot(&self) -> Snapshot {
         Snapshot {
-            columns: self.columns.iter().map(|column| column.link).collect(),
+            columns: self.columns.iter().map(|column| column.edge).collect(),
             rows: self.rows.clone(),
             basis: self.lp.basis(),
         }
     }
 
-    pub fn nodes(&self) -> usize {
+    pub fn vertices(&self) -> usize {
         self.incident.len()
     }
 
@@ -138,41 +146,43 @@ impl<'a> Master<'a> {
         self.incident[u as usize].iter().find(|edge| edge.0 == v).map(|edge| edge.1 as usize)
     }
 
-    pub fn add_edges(&mut self, links: &[Link]) {
-        self.builder.resize(self.nodes(), self.columns.len() + links.len());
-        if links.is_empty() {
+    pub fn add_edges(&mut self, edges: &[Edge]) {
+        self.builder.resize(self.vertices(), self.columns.len() + edges.len());
+        if edges.is_empty() {
             return;
         }
         let mut entries: Vec<Vec<(u32, f32)>> =
-            links.iter().map(|link| link.ends.map(|node| (node, 1.0)).to_vec()).collect();
+            edges.iter().map(|edge| edge.ends.map(|vertex| (vertex, 1.0)).to_vec()).collect();
         if !self.rows.is_empty() {
-            let mut incident = vec![Vec::new(); self.nodes()];
-            attach(&mut incident, links.iter().copied(), 0);
+            let mut incident = vec![Vec::new(); self.vertices()];
+            attach(&mut incident, edges.iter().copied(), 0);
             for (row, index) in self.rows.iter().zip(incident.len() as u32..) {
-                let line = self.builder.rebuilt(row, &incident);
-                line.entries.into_iter().for_each(|(column, value)| entries[column as usize].push((index, value)));
+                let vector = self.builder.rebuilt(row, &incident);
+                for (column, value) in vector.entries {
+                    entries[column as usize].push((index, value));
+                }
             }
         }
-        let Model { arena, potentials, .. } = self.model;
-        self.lp.add_columns(links.iter().zip(entries).map(|(link, entries)| {
-            let [u, v] = link.ends.map(|at| arena.order[at as usize]);
-            let line = SparseVector { lower: f64::from(link.is_fixed), upper: 1.0, entries };
-            (line, potentials.cost(arena.graph, u, v), (u as u64) << 32 | v as u64)
+        let TourModel { ordered, potentials, .. } = self.model;
+        self.lp.add_columns(edges.iter().zip(entries).map(|(edge, entries)| {
+            let [u, v] = edge.ends.map(|at| ordered.order[at as usize]);
+            let vector = SparseVector { lower: f64::from(edge.is_fixed), upper: 1.0, entries };
+            (vector, potentials.cost(ordered.graph, u, v), (u as u64) << 32 | v as u64)
         }));
-        attach(&mut self.incident, links.iter().copied(), self.columns.len());
-        self.columns.extend(links.iter().map(|&link| Column { link, idle: 0 }));
+        attach(&mut self.incident, edges.iter().copied(), self.columns.len());
+        self.columns.extend(edges.iter().map(|&edge| Column { edge, idle: 0 }));
     }
 
     pub fn add_row(&mut self, reason: Reason) {
-        let (row, line) =
-            self.builder.shortened(reason, &self.incident, |column| self.columns[column as usize].link.ends);
-        self.lp.add_row(line);
+        let (row, vector) =
+            self.builder.shortened(reason, &self.incident, |column| self.columns[column as usize].edge.ends);
+        self.lp.add_row(vector);
         self.rows.push(row);
     }
 
     /// The cuts that the last solution rests on.
     pub fn tight_cuts(&self) -> Vec<Arc<Cut>> {
-        let rows = self.rows.iter().zip(self.nodes()..).filter(|&(_, row)| !self.lp.is_basic(LpIndex::Row(row)));
+        let rows = self.rows.iter().zip(self.vertices()..).filter(|&(_, row)| !self.lp.is_basic(LpIndex::Row(row)));
         rows.filter_map(|(row, _)| if let Reason::Cut(cut) = &row.reason { Some(cut.clone()) } else { None }).collect()
     }
 
@@ -183,9 +193,9 @@ impl<'a> Master<'a> {
             let is_slack = self.lp.value(LpIndex::Row(index)) > row.lower() + 1e-6;
             row.idle = if is_idle { row.idle + 1 + usize::from(is_slack) } else { 0 };
         }
-        for (column, Column { link, idle }) in self.columns.iter_mut().enumerate() {
+        for (column, Column { edge, idle }) in self.columns.iter_mut().enumerate() {
             // The first tour stays, so that the LP keeps a solution.
-            let is_idle = !link.is_fixed && link.ends[0] + 1 != link.ends[1] && self.lp.reduced_cost(column) > 1.0;
+            let is_idle = !edge.is_fixed && edge.ends[0] + 1 != edge.ends[1] && self.lp.reduced_cost(column) > 1.0;
             *idle = if is_idle { *idle + 1 } else { 0 };
         }
     }
@@ -193,7 +203,7 @@ impl<'a> Master<'a> {
     pub fn retain_rows(&mut self, keep: impl Fn(usize, &Row) -> bool) {
         let kept: Vec<bool> = self.rows.iter().enumerate().map(|(at, row)| keep(at, row)).collect();
         if kept.contains(&false) {
-            self.lp.retain_rows(&[vec![true; self.nodes()], kept.clone()].concat());
+            self.lp.retain_rows(&[vec![true; self.vertices()], kept.clone()].concat());
             let mut kept = kept.into_iter();
             self.rows.retain(|_| kept.next() == Some(true));
         }
@@ -205,43 +215,46 @@ impl<'a> Master<'a> {
             self.lp.retain_columns(&kept);
             self.columns.retain(keep);
             self.incident.iter_mut().for_each(Vec::clear);
-            attach(&mut self.incident, self.columns.iter().map(|column| column.link), 0);
+            attach(&mut self.incident, self.columns.iter().map(|column| column.edge), 0);
         }
     }
 
     /// Drops the edges that were eliminated, and fixes those that were fixed.
-    pub fn restrict_to(&mut self, kept: &[Link]) {
-        let is_fixed: FxHashMap<[u32; 2], bool> = kept.iter().map(|link| (link.ends, link.is_fixed)).collect();
-        self.retain_columns(|Column { link, .. }| is_fixed.contains_key(&link.ends));
-        for (column, Column { link, .. }) in
-            self.columns.iter_mut().enumerate().filter(|(_, column)| is_fixed[&column.link.ends])
+    pub fn restrict_to(&mut self, kept: &[Edge]) {
+        let is_fixed: FxHashMap<[u32; 2], bool> = kept.iter().map(|edge| (edge.ends, edge.is_fixed)).collect();
+        self.retain_columns(|Column { edge, .. }| is_fixed.contains_key(&edge.ends));
+        for (column, Column { edge, .. }) in
+            self.columns.iter_mut().enumerate().filter(|(_, column)| is_fixed[&column.edge.ends])
         {
-            link.is_fixed = true;
+            edge.is_fixed = true;
             self.lp.set_bounds(LpIndex::Column(column), 1.0, 1.0);
         }
-        let absent: Vec<Link> =
-            kept.iter().copied().filter(|link| link.is_fixed && self.column(link.ends).is_none()).collect();
+        let absent: Vec<Edge> =
+            kept.iter().copied().filter(|edge| edge.is_fixed && self.column(edge.ends).is_none()).collect();
         self.add_edges(&absent);
     }
 
     pub fn support(&self) -> Support {
-        let edge = |(column, Column { link, .. }): (usize, &Column)| {
-            Valued::new(link.ends[0] as usize, link.ends[1] as usize, self.lp.value(LpIndex::Column(column)))
+        let valued = |(column, Column { edge, .. }): (usize, &Column)| {
+            WeightedEdge::new(edge.ends[0] as usize, edge.ends[1] as usize, self.lp.value(LpIndex::Column(column)))
         };
-        Support::new(self.nodes(), self.columns.iter().enumerate().map(edge).filter(|edge| edge.value > 1e-8).collect())
+        Support::new(
+            self.vertices(),
+            self.columns.iter().enumerate().map(valued).filter(|edge| edge.value > 1e-8).collect(),
+        )
     }
 
     /// The duals of the last solve, on a grid. `is_final` spends the bits that an exact tie needs.
     pub fn dual(&self, is_final: bool) -> Dual<Arc<Cut>> {
-        let Model { arena, potentials, .. } = self.model;
+        let TourModel { ordered, potentials, .. } = self.model;
         // With integer weights most duals are small binary fractions, and then the bound is exact.
-        let is_integral = arena.graph.instance.is_integral();
+        let is_integral = ordered.graph.instance.is_integral();
         let snap = |value: f64| match (value * 1024.0).round() / 1024.0 {
             near if is_integral && (near - value).abs() < 1e-12 * potentials.magnitude => near,
             _ => value,
         };
-        let (degrees, cuts) = self.lp.duals().split_at(self.nodes());
-        let mut values: Vec<f64> = arena
+        let (degrees, cuts) = self.lp.duals().split_at(self.vertices());
+        let mut values: Vec<f64> = ordered
             .position
             .iter()
             .zip(&potentials.values)
@@ -249,9 +262,13 @@ impl<'a> Master<'a> {
             .collect();
         let weights: Vec<f64> = cuts.iter().map(|dual| snap(dual.max(0.0) * potentials.scale)).collect();
         for (row, weight) in self.rows.iter().zip(&weights).filter(|(_, weight)| **weight > 0.0) {
-            row.shifts.iter().for_each(|&(at, amount)| values[arena.order[at as usize]] -= weight * f64::from(amount));
+            for &(at, amount) in row.shifts.iter() {
+                values[ordered.order[at as usize]] -= weight * f64::from(amount);
+            }
         }
-        values.iter_mut().for_each(|value| *value = snap(*value));
+        for value in values.iter_mut() {
+            *value = snap(*value);
+        }
 
         let mut rounding = potentials.rounding(values.iter().chain(&weights).copied());
         if !is_final {
@@ -280,14 +297,16 @@ impl<'a> Master<'a> {
             .iter()
             .filter_map(|row| if let Reason::Cut(cut) = &row.reason { Some(&**cut) } else { None })
             .collect();
-        let is_wanted = |cut: &Arc<Cut>| !known.contains(&**cut) && cut.map(|set| set).check(self.nodes()).is_ok();
+        let is_wanted = |cut: &Arc<Cut>| !known.contains(&**cut) && cut.map(|set| set).check(self.vertices()).is_ok();
         let wanted: Vec<Arc<Cut>> = cuts.into_iter().filter(is_wanted).collect();
-        wanted.into_iter().for_each(|cut| self.add_row(Reason::Cut(cut)));
+        for cut in wanted {
+            self.add_row(Reason::Cut(cut));
+        }
     }
 }
 
-fn attach(incident: &mut Incidence, links: impl Iterator<Item = Link>, first_column: usize) {
-    for (Link { ends: [u, v], .. }, column) in links.zip(first_column as u32..) {
+fn attach(incident: &mut Incidence, edges: impl Iterator<Item = Edge>, first_column: usize) {
+    for (Edge { ends: [u, v], .. }, column) in edges.zip(first_column as u32..) {
         incident[u as usize].push((v, column));
         incident[v as usize].push((u, column));
     }

@@ -12,5 +12,5 @@ mod splits;
 pub(crate) use ascent::ascend;
 pub(crate) use cutting::{Aim, Cutting, Finish, Spell};
 pub(crate) use held_karp::held_karp;
-pub(crate) use master::{Model, Snapshot};
+pub(crate) use master::{Snapshot, TourModel};
 pub(crate) use pricing::promising_edges;

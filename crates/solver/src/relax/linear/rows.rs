@@ -5,9 +5,9 @@ use std::sync::Arc;
 use tourbound_check::proof::{Intervals, Side};
 use tourbound_lp::SparseVector;
 
-use crate::cuts::{Cut, members, refunds, smaller_side};
+use crate::cuts::{Cut, corrections, members, smaller_side};
 
-/// For each node: the other end and the column of each of its edges.
+/// For each vertex: the other end and the column of each of its edges.
 pub(super) type Incidence = Vec<Vec<(u32, u32)>>;
 
 /// Why a row holds.
@@ -20,7 +20,7 @@ pub(super) enum Reason {
 #[derive(Clone)]
 pub(super) struct Row {
     pub reason: Reason,
-    /// The multiple of each node's degree equation that was taken off.
+    /// The multiple of each vertex's degree equation that was taken off.
     pub shifts: Arc<[(u32, i32)]>,
     /// For how many rounds it has been slack.
     pub idle: usize,
@@ -48,12 +48,12 @@ impl Row {
 
 /// Integers that are mostly zero, and a list of the places where they may not be.
 #[derive(Default)]
-struct Tally {
+struct SparseIntegers {
     values: Vec<i32>,
     touched: Vec<u32>,
 }
 
-impl Tally {
+impl SparseIntegers {
     #[inline]
     fn add(&mut self, at: u32, amount: i32) {
         if self.values[at as usize] == 0 {
@@ -72,19 +72,19 @@ impl Tally {
 
 #[derive(Default)]
 pub(super) struct RowBuilder {
-    coefficients: Tally,
-    shifts: Tally,
-    /// The nodes of the set at hand have the latest stamp.
+    coefficients: SparseIntegers,
+    shifts: SparseIntegers,
+    /// The vertices of the set at hand have the latest stamp.
     stamps: Vec<usize>,
     stamp: usize,
     pub work: usize,
 }
 
 impl RowBuilder {
-    pub fn resize(&mut self, nodes: usize, columns: usize) {
+    pub fn resize(&mut self, vertices: usize, columns: usize) {
         self.coefficients.values.resize(columns, 0);
-        self.shifts.values.resize(nodes, 0);
-        self.stamps.resize(nodes, 0);
+        self.shifts.values.resize(vertices, 0);
+        self.stamps.resize(vertices, 0);
     }
 
     /// A new row, with the shifts that leave it few entries.
@@ -99,27 +99,29 @@ impl RowBuilder {
             let set = smaller_side(set, incident.len());
             let (leaving, inside) = self.add_term(factor.into(), &set, incident);
             if inside < leaving {
-                members(&set).for_each(|node| self.shift(node as u32, factor.into(), incident));
+                for vertex in members(&set) {
+                    self.shift(vertex as u32, factor.into(), incident);
+                }
             }
         }
-        self.refund(&reason, incident);
+        self.correct(&reason, incident);
         let mut at = 0;
         while let Some(&column) = self.coefficients.touched.get(at) {
-            for node in ends(column) {
+            for vertex in ends(column) {
                 let (values, amount) = (&self.coefficients.values, self.coefficients.values[column as usize]);
                 let saved = |edge: &(u32, u32)| {
                     i32::from(values[edge.1 as usize] == amount) - i32::from(values[edge.1 as usize] == 0)
                 };
-                if amount != 0 && incident[node as usize].iter().map(saved).sum::<i32>() > 0 {
-                    self.shift(node, amount, incident);
+                if amount != 0 && incident[vertex as usize].iter().map(saved).sum::<i32>() > 0 {
+                    self.shift(vertex, amount, incident);
                 }
             }
             at += 1;
         }
         self.work += 30 * at;
         let row = Row { reason, shifts: self.shifts.drain().collect(), idle: 0 };
-        let line = self.line(&row);
-        (row, line)
+        let vector = self.vector(&row);
+        (row, vector)
     }
 
     /// A known row, on the edges of `incident`.
@@ -127,22 +129,24 @@ impl RowBuilder {
         for (factor, set) in row.reason.terms() {
             self.add_term(factor.into(), &smaller_side(set, incident.len()), incident);
         }
-        self.refund(&row.reason, incident);
-        for &(node, amount) in row.shifts.iter() {
-            incident[node as usize].iter().for_each(|edge| self.coefficients.add(edge.1, -amount));
+        self.correct(&row.reason, incident);
+        for &(vertex, amount) in row.shifts.iter() {
+            for edge in incident[vertex as usize].iter() {
+                self.coefficients.add(edge.1, -amount);
+            }
         }
-        self.line(row)
+        self.vector(row)
     }
 
-    fn refund(&mut self, reason: &Reason, incident: &Incidence) {
+    fn correct(&mut self, reason: &Reason, incident: &Incidence) {
         if let Reason::Cut(cut) = reason {
-            refunds(cut, |node| &incident[node])
-                .into_iter()
-                .for_each(|(column, refund)| self.coefficients.add(column, -refund));
+            for (column, correction) in corrections(cut, |vertex| &incident[vertex]) {
+                self.coefficients.add(column, -correction);
+            }
         }
     }
 
-    fn line(&mut self, row: &Row) -> SparseVector {
+    fn vector(&mut self, row: &Row) -> SparseVector {
         let entries = self.coefficients.drain().map(|(column, value)| (column, value as f32)).collect();
         SparseVector { lower: row.lower(), upper: f64::INFINITY, entries }
     }
@@ -150,7 +154,9 @@ impl RowBuilder {
     /// Adds a multiple of d(S). Returns the numbers of edges that leave S and that lie inside it.
     fn add_term(&mut self, factor: i32, set: &[[u32; 2]], incident: &Incidence) -> (usize, usize) {
         self.stamp += 1;
-        set.iter().for_each(|&[start, end]| self.stamps[start as usize..end as usize].fill(self.stamp));
+        for &[start, end] in set.iter() {
+            self.stamps[start as usize..end as usize].fill(self.stamp);
+        }
         let (mut leaving, mut all) = (0, 0);
         for edges in set.iter().flat_map(|&[start, end]| &incident[start as usize..end as usize]) {
             for &(other, column) in edges {
@@ -165,8 +171,10 @@ impl RowBuilder {
         (leaving, (all - leaving) / 2)
     }
 
-    fn shift(&mut self, node: u32, amount: i32, incident: &Incidence) {
-        self.shifts.add(node, amount);
-        incident[node as usize].iter().for_each(|edge| self.coefficients.add(edge.1, -amount));
+    fn shift(&mut self, vertex: u32, amount: i32, incident: &Incidence) {
+        self.shifts.add(vertex, amount);
+        for edge in incident[vertex as usize].iter() {
+            self.coefficients.add(edge.1, -amount);
+        }
     }
 }

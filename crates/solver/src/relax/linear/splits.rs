@@ -72,7 +72,7 @@ impl Cutting<'_> {
 
 /// The edges nearest to one half, long ones first. An edge is used when its ends have d(S) = 2.
 fn edge_candidates(master: &Master, support: &Support) -> Vec<Candidate> {
-    let graph = master.model.arena.graph;
+    let graph = master.model.ordered.graph;
     let mut edges: Vec<(f64, [u32; 2])> = Vec::new();
     for &edge in support.edges.iter().filter(|edge| (1e-5..1.0 - 1e-5).contains(&edge.value)) {
         let ends = master.model.edge(edge);
@@ -90,11 +90,11 @@ fn edge_candidates(master: &Master, support: &Support) -> Vec<Candidate> {
 /// The sets of the LP's cuts whose d(S) is nearest to 3, those with large multipliers first.
 fn set_candidates(master: &Master, support: &Support) -> Vec<Intervals> {
     let mut weights = rustc_hash::FxHashMap::<&Intervals, f64>::default();
-    for (row, dual) in master.rows.iter().zip(master.lp.duals().iter().skip(master.nodes())) {
+    for (row, dual) in master.rows.iter().zip(master.lp.duals().iter().skip(master.vertices())) {
         if let Reason::Cut(cut) = &row.reason {
-            cut.terms()
-                .filter(|term| size(term.1) > 2)
-                .for_each(|(_, set)| *weights.entry(set).or_default() += dual.abs());
+            for (_, set) in cut.terms().filter(|term| size(term.1) > 2) {
+                *weights.entry(set).or_default() += dual.abs();
+            }
         }
     }
     let rank = |(set, weight): (&Intervals, f64)| {
@@ -104,6 +104,6 @@ fn set_candidates(master: &Master, support: &Support) -> Vec<Intervals> {
     let mut sets: Vec<(f64, Intervals)> = weights.into_iter().filter_map(rank).collect();
     sets.sort_by(|a, b| b.0.total_cmp(&a.0).then_with(|| a.1.cmp(&b.1)));
     let mut known = FxHashSet::default();
-    let sets = sets.into_iter().map(|(_, set)| smaller_side(&set, master.nodes()).into_owned());
+    let sets = sets.into_iter().map(|(_, set)| smaller_side(&set, master.vertices()).into_owned());
     sets.filter(|set| known.insert(set.clone())).take(CANDIDATES).collect()
 }

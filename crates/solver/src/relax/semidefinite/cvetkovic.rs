@@ -4,17 +4,17 @@
 
 use faer::{Mat, Side};
 use tourbound_check::proof::Multipliers;
-use tourbound_model::Edge;
+use tourbound_model::EdgeKind;
 use tourbound_sdp::kernels::{Packing, Real, Team, pairs};
-use tourbound_sdp::splitting::{Blocks, Cone, Determinant, Dual, Effort, Face, Polytope, Projection, Term};
+use tourbound_sdp::splitting::{Blocks, Cone, ConeDual, Determinant, Face, Polytope, ProblemSize, Projection, Term};
 
 use super::edges::{EdgeModel, Extras, Nearest, Solved, centring_offsets};
 use crate::relax::{Proposal, Task};
 
 const COPY_WEIGHT: f64 = 1.0;
 
-pub fn effort(nodes: usize) -> Effort {
-    Effort { order: nodes, blocks: 1 }
+pub fn problem_size(vertices: usize) -> ProblemSize {
+    ProblemSize { order: vertices, blocks: 1 }
 }
 
 pub fn solve(task: &Task, tree_cut: bool) -> Proposal {
@@ -38,11 +38,11 @@ fn connectivity(n: usize) -> f64 {
 
 fn run<'a>(task: &'a Task<'a>, extras: Extras, tree_cut: bool) -> Solved<'a> {
     let Task { graph, potentials, .. } = task;
-    let n = graph.nodes;
+    let n = graph.vertices;
     let range = |u, v| match graph.edge(u, v) {
-        Edge::Free => [0.0, 1.0],
-        Edge::Fixed => [1.0, 1.0],
-        Edge::Forbidden => [0.0, 0.0],
+        EdgeKind::Free => [0.0, 1.0],
+        EdgeKind::Fixed => [1.0, 1.0],
+        EdgeKind::Forbidden => [0.0, 0.0],
     };
     let polytope = Cube {
         packing: Packing(n),
@@ -60,8 +60,8 @@ fn run<'a>(task: &'a Task<'a>, extras: Extras, tree_cut: bool) -> Solved<'a> {
 
 /// Along an eigenvector of R the dual is ρ (λ' - λ): ρ push / λ' of it belongs to the tree cut, and
 /// the rest to the connectivity. What lies outside the face becomes potentials.
-fn certificate(task: &Task, solved: &Solved, dual: &Dual) -> Multipliers {
-    let (n, cone) = (task.graph.nodes, &solved.solution.cone);
+fn certificate(task: &Task, solved: &Solved, dual: &ConeDual) -> Multipliers {
+    let (n, cone) = (task.graph.vertices, &solved.solution.cone);
     let (face, unit) = (&cone.faces[0].face, dual.penalty * task.potentials.scale / 2.0);
     let floor = cone.determinant.unwrap_or(Determinant { shift: connectivity(n), log_product: f64::NEG_INFINITY });
     let spectrum = face.spectra()(&dual.reflected);
@@ -69,7 +69,7 @@ fn certificate(task: &Task, solved: &Solved, dual: &Dual) -> Multipliers {
     let tree_weight = |value: f64| unit * push / floor.raised(value, push);
     let own_weight = |value: f64| unit * (floor.raised(value, push) - floor.shift - value) - tree_weight(value);
 
-    // tr(M L) for a centred M equals tr(M' L') when M' is M seen from node 0.
+    // tr(M L) for a centred M equals tr(M' L') when M' is M seen from vertex 0.
     let columns = Mat::from_fn(n, n - 1, |u, k| tree_weight(spectrum[k].weight).sqrt() * spectrum[k].vector[u]);
     let from_first = Mat::from_fn(n - 1, n - 1, |u, k| columns[(u + 1, k)] - columns[(0, k)]);
     let cholesky = (push > 0.0).then(|| (&from_first * from_first.transpose()).llt(Side::Lower).ok()).flatten();
@@ -133,7 +133,9 @@ impl<T: Real> Projection<T> for Cube {
         for (edge, &[low, high]) in self.ranges.iter().enumerate() {
             let value = (gain * (off + self.score(z, edge) - step * self.costs[edge])).max(low).min(high);
             (self.values[edge], g[edge]) = (value, T::of(off - value));
-            self.copies_of(edge).for_each(|at| g[at] = T::of(COPY_WEIGHT * value));
+            for at in self.copies_of(edge) {
+                g[at] = T::of(COPY_WEIGHT * value);
+            }
         }
         g[self.packing.diagonal_start()..][..self.packing.0].fill(T::of(on));
     }

@@ -6,9 +6,9 @@
 use std::collections::HashSet;
 
 use tourbound_check::proof::{Intervals, Multipliers};
-use tourbound_model::{Point, Valued};
+use tourbound_model::{Point, WeightedEdge};
 use tourbound_sdp::kernels::{pair_index, pairs};
-use tourbound_sdp::splitting::{self, Cone, Dual, Halfspaces, Polytope, Problem, Solution};
+use tourbound_sdp::splitting::{self, Cone, ConeDual, Halfspaces, Polytope, Problem, Solution};
 
 use crate::cuts::{Order, Support, violated_sets};
 use crate::relax::rounding::Rounding;
@@ -53,23 +53,25 @@ pub(super) struct Solved<'a> {
 impl<P: Polytope> EdgeModel<'_, P> {
     pub fn solve<'a>(self, task: &'a Task<'a>, extras: Extras) -> Solved<'a> {
         let Self { polytope, mut cone, penalty, copy_weight, entries } = self;
-        let (n, order) = (task.graph.nodes, Order::new(task.cycle));
+        let (n, order) = (task.graph.vertices, Order::new(task.cycle));
         let (mut cuts, mut known) = (Vec::new(), HashSet::new());
         let mut new_rows = |sets: Vec<Vec<usize>>| -> Vec<Vec<u32>> {
             let first = cuts.len();
             cuts.extend(sets.iter().map(|set| order.intervals(set)).filter(|set| known.insert(set.clone())));
             let crossing = |set: &Intervals| {
-                let outside: Vec<usize> = (0..n).filter(|&node| !order.contains(set, node)).collect();
+                let outside: Vec<usize> = (0..n).filter(|&vertex| !order.contains(set, vertex)).collect();
                 order.members(set).flat_map(|u| outside.iter().map(move |&v| pair_index(u, v) as u32)).collect()
             };
             cuts[first..].iter().map(crossing).collect()
         };
         if let Some(from) = extras.cuts {
             let mut halfspaces = Halfspaces::new(pairs(n).map(|(u, v)| entries(u, v)), 2.0 * copy_weight);
-            let nodes: Vec<usize> = from.order.iter().map(|&node| node as usize).collect();
-            let theirs = Order::new(&nodes);
+            let vertices: Vec<usize> = from.order.iter().map(|&vertex| vertex as usize).collect();
+            let theirs = Order::new(&vertices);
             let sets = from.cuts.iter().map(|cut| theirs.members(&cut.intervals).collect()).collect();
-            new_rows(sets).into_iter().for_each(|row| halfspaces.add(row));
+            for row in new_rows(sets) {
+                halfspaces.add(row);
+            }
             cone.halfspaces = Some(halfspaces);
         }
         cone.target = extras.target.map(|point| pairs(n).map(|(u, v)| copy_weight * point.value(u, v)).collect());
@@ -79,9 +81,11 @@ impl<P: Polytope> EdgeModel<'_, P> {
             let support = support(n, copy.iter().map(|value| value / copy_weight));
             // Degrees are right only in the limit, and a cut is violated only beyond their error.
             let mut degrees = vec![0.0; n];
-            support
-                .iter()
-                .for_each(|&Valued { u, v, value }| [u, v].into_iter().for_each(|node| degrees[node] += value));
+            for &WeightedEdge { u, v, value } in support.iter() {
+                for vertex in [u, v] {
+                    degrees[vertex] += value;
+                }
+            }
             let error = degrees.iter().map(|degree| (degree - 2.0).abs()).fold(0.0, f64::max);
             new_rows(violated_sets(&Support::new(n, support), (2.0 * error).max(0.1 * goal.tolerance), 0, &goal.budget))
         };
@@ -99,7 +103,7 @@ impl<P: Polytope> EdgeModel<'_, P> {
 
 impl Solved<'_> {
     /// The certificate of these potentials and of the cuts, on a grid that also fits `others`.
-    pub fn multipliers(&self, dual: &Dual, potentials: &[f64], others: f64) -> (Multipliers, Rounding) {
+    pub fn multipliers(&self, dual: &ConeDual, potentials: &[f64], others: f64) -> (Multipliers, Rounding) {
         let factor = self.task.potentials.scale * self.copy_weight;
         let weights = || dual.multipliers.iter().map(move |multiplier| multiplier * factor);
         let rounding = self.task.potentials.rounding(weights().chain([others]).chain(potentials.iter().copied()));
@@ -116,28 +120,31 @@ impl Solved<'_> {
             iterations,
             flops,
             iterating_seconds: Some(seconds),
-            support: support(self.task.graph.nodes, edge_values),
+            support: support(self.task.graph.vertices, edge_values),
             ..Proposal::new(multipliers, status)
         }
     }
 
     /// For a run with a target: the normal of the best separating plane, as a support.
-    pub fn normal(&self) -> Vec<Valued> {
+    pub fn normal(&self) -> Vec<WeightedEdge> {
         let Solution { dual: Some(dual), cone, .. } = &self.solution else { return Vec::new() };
         let away = dual.reflected[cone.target_range()].iter().zip(cone.target.iter().flatten());
-        pairs(self.task.graph.nodes).zip(away).map(|((u, v), (r, target))| Valued::new(u, v, r - target)).collect()
+        pairs(self.task.graph.vertices)
+            .zip(away)
+            .map(|((u, v), (r, target))| WeightedEdge::new(u, v, r - target))
+            .collect()
     }
 }
 
-fn support(n: usize, values: impl Iterator<Item = f64>) -> Vec<Valued> {
-    pairs(n).zip(values).filter(|edge| edge.1 > 0.0).map(|((u, v), value)| Valued::new(u, v, value)).collect()
+fn support(n: usize, values: impl Iterator<Item = f64>) -> Vec<WeightedEdge> {
+    pairs(n).zip(values).filter(|edge| edge.1 > 0.0).map(|((u, v), value)| WeightedEdge::new(u, v, value)).collect()
 }
 
 /// The point of a relaxation that is nearest to a target.
 pub struct Nearest {
     pub proposal: Proposal,
     /// Weights under which the target costs less than all of the relaxation, if it is outside.
-    pub normal: Vec<Valued>,
+    pub normal: Vec<WeightedEdge>,
 }
 
 /// The vector a for which D M D - a eᵀ - e aᵀ takes D⁻²e to zero. For D = I, its row sums are zero.

@@ -2,10 +2,10 @@
 
 pub mod cvetkovic;
 mod edges;
-mod inheritance;
 mod lifted;
 pub mod qap;
 pub mod scheme;
 pub mod tour_as_qap;
+mod warm_start;
 
 pub use edges::{Extras, Nearest};

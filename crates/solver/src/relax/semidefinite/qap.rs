@@ -2,17 +2,17 @@
 
 use tourbound_check::proof::Multipliers;
 use tourbound_control::Goal;
-use tourbound_model::{Placed, Qap, Valued};
+use tourbound_model::{Placed, Qap, WeightedEdge};
 use tourbound_sdp::kernels::pairs;
-use tourbound_sdp::splitting::{self, Effort, Problem};
+use tourbound_sdp::splitting::{self, Problem, ProblemSize};
 
-pub use super::inheritance::Legacy;
 use super::lifted::{self, FloatLift, Lifted};
+pub use super::warm_start::WarmStart;
 use crate::relax::Proposal;
 use crate::relax::rounding::Rounding;
 
-pub fn effort(size: usize) -> Effort {
-    lifted::effort(size, false)
+pub fn problem_size(size: usize) -> ProblemSize {
+    lifted::problem_size(size, false)
 }
 
 pub fn solve(qap: &Qap, goal: &Goal) -> Proposal {
@@ -24,12 +24,12 @@ pub fn solve(qap: &Qap, goal: &Goal) -> Proposal {
 pub struct Relaxed {
     pub proposal: Proposal,
     pub dual: Option<FloatDual>,
-    pub legacy: Legacy,
+    pub warm_start: WarmStart,
 }
 
 /// The problem that this one came from.
 pub struct Parent {
-    pub legacy: Legacy,
+    pub warm_start: WarmStart,
     /// The ranks of the item and the place that have been fixed since. Without them it is this problem.
     pub fixed: Option<Placed>,
 }
@@ -80,9 +80,9 @@ impl Relaxed {
         let pair = |i: usize, a: usize, j: usize, b: usize| (pair(i, a, j, b) - means[i * n + j]) / scale;
 
         let model = Lifted::new(n, false, &single, &pair);
-        // A legacy counts in typical costs, which single precision holds.
+        // A warm_start counts in typical costs, which single precision holds.
         let (unit, usual_penalty) = (scale / goal.typical, 2.0 * n as f64);
-        let start = parent.map(|parent| parent.legacy.start(parent.fixed, unit, usual_penalty));
+        let start = parent.map(|parent| parent.warm_start.start(parent.fixed, unit, usual_penalty));
         let penalty = start.as_ref().map_or(usual_penalty, |start| start.penalty);
         let offset = means.iter().sum();
         let solution = splitting::solve(
@@ -93,7 +93,7 @@ impl Relaxed {
         let lift = solution.dual.as_ref().map(|dual| model.lift(&solution.cone, dual, scale));
         let by_place = solution.variables.iter().take(n).enumerate();
         let support = by_place
-            .flat_map(|(a, shares)| shares.iter().enumerate().map(move |(i, &share)| Valued::new(i, a, share)))
+            .flat_map(|(a, shares)| shares.iter().enumerate().map(move |(i, &share)| WeightedEdge::new(i, a, share)))
             .collect();
         let proposal = Proposal {
             estimate: solution.estimate,
@@ -102,7 +102,7 @@ impl Relaxed {
             support,
             ..Proposal::new(None, solution.status)
         };
-        let legacy = Legacy::new(n, solution.end, unit);
-        Self { proposal, legacy, dual: lift.map(|lift| FloatDual { lift, largest_term: qap.largest_term() }) }
+        let warm_start = WarmStart::new(n, solution.end, unit);
+        Self { proposal, warm_start, dual: lift.map(|lift| FloatDual { lift, largest_term: qap.largest_term() }) }
     }
 }

@@ -1,22 +1,22 @@
 //! The association-scheme relaxation, alone or combined with the subtour cuts.
 //!
-//! The state holds the blocks √w_i F_i. For one pair of nodes they are K x, where x_k = X^(k)_uv lies
+//! The state holds the blocks √w_i F_i. For one pair of vertices they are K x, where x_k = X^(k)_uv lies
 //! in a simplex and K_ik = √w_i cos(2πik/n). On the simplex, KᵀK acts as the diagonal n/w_k, so the
 //! projection is a product with K, a weighted simplex projection, and a product back.
 
 use faer::{MatMut, MatRef};
 use rayon::prelude::*;
 use tourbound_check::proof::{Block, Multipliers};
-use tourbound_model::Edge;
+use tourbound_model::EdgeKind;
 use tourbound_sdp::kernels::{Dense, Packing, Real, Simplices, TILE, Team, multiply, pairs};
-use tourbound_sdp::splitting::{Blocks, Cone, Dual, Effort, Face, Polytope, Projection, Term};
+use tourbound_sdp::splitting::{Blocks, Cone, ConeDual, Face, Polytope, ProblemSize, Projection, Term};
 
 use super::edges::{EdgeModel, Extras, Nearest, Solved, centring_offsets};
 use crate::relax::{Proposal, Task};
 use crate::scheme::CycleScheme;
 
-pub fn effort(nodes: usize) -> Effort {
-    Effort { order: nodes, blocks: nodes / 2 }
+pub fn problem_size(vertices: usize) -> ProblemSize {
+    ProblemSize { order: vertices, blocks: vertices / 2 }
 }
 
 pub fn solve(task: &Task, extras: Extras) -> Proposal {
@@ -42,7 +42,7 @@ struct Model<'a> {
 
 impl<'a> Model<'a> {
     fn solve(task: &'a Task<'a>, extras: Extras) -> (Self, Solved<'a>) {
-        let n = task.graph.nodes;
+        let n = task.graph.vertices;
         let scheme = CycleScheme::new(n).expect("the caller handles tiny and huge instances");
         let copy_weight = (n as f64 / 2.0).sqrt();
         let model = Self { task, scheme, copies: extras.copies(), copy_weight };
@@ -59,7 +59,7 @@ impl<'a> Model<'a> {
     }
 
     /// Z_i is √w_i/2 times the dual's block: the negative part of R on the face, and all of it outside.
-    fn certificate(&self, solved: &Solved, dual: &Dual) -> Multipliers {
+    fn certificate(&self, solved: &Solved, dual: &ConeDual) -> Multipliers {
         let n = self.scheme.points();
         let scales = dual.scales.clone().unwrap_or_else(|| vec![1.0; n]);
         let face = Face::scaled(&scales);
@@ -77,7 +77,9 @@ impl<'a> Model<'a> {
                 let mut terms = spectra(block);
                 for Term { weight, vector } in &mut terms {
                     *weight *= factor;
-                    vector.iter_mut().zip(&scales).for_each(|(entry, scale)| *entry *= scale);
+                    for (entry, scale) in vector.iter_mut().zip(&scales) {
+                        *entry *= scale;
+                    }
                 }
                 let offsets = centring_offsets(&scales, |u, v| factor * packing.entry(block, u, v));
                 Block {
@@ -95,9 +97,10 @@ impl Polytope for Model<'_> {
     fn prepare<T: Real>(&self, team: Team) -> impl Projection<T> {
         let Self { task: Task { graph, potentials, .. }, scheme, copies, copy_weight } = *self;
         let (n, d) = (scheme.points(), scheme.diameter());
-        let edges: Vec<(Edge, f64)> = pairs(n).map(|(u, v)| (graph.edge(u, v), potentials.cost(graph, u, v))).collect();
+        let edges: Vec<(EdgeKind, f64)> =
+            pairs(n).map(|(u, v)| (graph.edge(u, v), potentials.cost(graph, u, v))).collect();
         let cost = |pair: usize, choice: usize| match (edges[pair], choice) {
-            ((Edge::Forbidden, _), 0) | ((Edge::Fixed, _), 1..) => f64::INFINITY,
+            ((EdgeKind::Forbidden, _), 0) | ((EdgeKind::Fixed, _), 1..) => f64::INFINITY,
             ((_, cost), 0) => cost,
             _ => 0.0,
         };
@@ -136,10 +139,9 @@ impl<T: Real> Transform<T> {
         let blocks = MatRef::from_column_major_slice(blocks, packing.len(), matrix.ncols());
         multiply(tile.view_mut(), false, blocks.subrows(index * TILE, TILE), matrix, Team::ALONE);
         for copy in copies.chunks(packing.padded_pairs()) {
-            tile.choice_mut(0)
-                .iter_mut()
-                .zip(&copy[index * TILE..])
-                .for_each(|(score, &value)| *score += copy_weight * value);
+            for (score, &value) in tile.choice_mut(0).iter_mut().zip(&copy[index * TILE..]) {
+                *score += copy_weight * value;
+            }
         }
     }
 }
@@ -175,19 +177,27 @@ impl<T: Real> Projection<T> for Transform<T> {
         });
 
         for (column, &unit) in diagonals.col_iter_mut().zip(&self.diagonals) {
-            column.iter_mut().zip(&self.squared_scales).for_each(|(entry, square)| *entry = T::of(unit * square));
+            for (entry, square) in column.iter_mut().zip(&self.squared_scales) {
+                *entry = T::of(unit * square);
+            }
         }
         for copy in copies.chunks_mut(packing.padded_pairs()) {
             for (part, tile) in copy.chunks_mut(TILE).zip(&self.tiles) {
-                part.iter_mut().zip(tile.choice(0)).for_each(|(to, &value)| *to = copy_weight * value);
+                for (to, &value) in part.iter_mut().zip(tile.choice(0)) {
+                    *to = copy_weight * value;
+                }
             }
         }
     }
 
     fn rescale(&mut self, diagonal: &[f64]) {
         let factors = self.packing.congruence::<T>(diagonal);
-        self.tiles.iter_mut().zip(factors.chunks(TILE)).for_each(|(tile, factors)| tile.stretch(factors));
-        self.squared_scales.iter_mut().zip(diagonal).for_each(|(square, scale)| *square *= scale * scale);
+        for (tile, factors) in self.tiles.iter_mut().zip(factors.chunks(TILE)) {
+            tile.stretch(factors);
+        }
+        for (square, scale) in self.squared_scales.iter_mut().zip(diagonal) {
+            *square *= scale * scale;
+        }
     }
 
     fn cost(&self) -> f64 {

@@ -1,9 +1,9 @@
-//! The tour as an assignment of nodes to positions: as the paper has it, or with node 0 anchored.
+//! The tour as an assignment of vertices to positions: as the paper has it, or with vertex 0 anchored.
 
 use tourbound_check::proof::Multipliers;
-use tourbound_model::Edge;
+use tourbound_model::EdgeKind;
 use tourbound_sdp::kernels::{pair_index, pairs};
-use tourbound_sdp::splitting::Effort;
+use tourbound_sdp::splitting::ProblemSize;
 
 use super::edges::{EdgeModel, Extras};
 use super::lifted::{self, Lifted};
@@ -11,18 +11,18 @@ use crate::relax::{Proposal, Task};
 
 const COPY_WEIGHT: f64 = 0.3;
 
-pub fn effort(nodes: usize, anchored: bool) -> Effort {
-    lifted::effort(nodes - usize::from(anchored), anchored)
+pub fn problem_size(vertices: usize, anchored: bool) -> ProblemSize {
+    lifted::problem_size(vertices - usize::from(anchored), anchored)
 }
 
 /// With `cuts` to start from, this is the anchored bound; without, the unreduced QAP relaxation.
 pub fn solve(task: &Task, cuts: Option<&Multipliers>) -> Proposal {
     let Task { graph, potentials, .. } = task;
-    let (n, anchored) = (graph.nodes, cuts.is_some());
+    let (n, anchored) = (graph.vertices, cuts.is_some());
     let first = usize::from(anchored);
     let adjacent = |a: usize, b: usize| a.abs_diff(b) == 1 || a.abs_diff(b) == n - 1;
     let cost = |u: usize, v: usize, adjacent: bool| match (graph.edge(u, v), adjacent) {
-        (Edge::Fixed, false) | (Edge::Forbidden, true) => f64::INFINITY,
+        (EdgeKind::Fixed, false) | (EdgeKind::Forbidden, true) => f64::INFINITY,
         (_, true) => potentials.cost(graph, u, v),
         (_, false) => 0.0,
     };
@@ -45,12 +45,13 @@ pub fn solve(task: &Task, cuts: Option<&Multipliers>) -> Proposal {
     let mut edge_values = vec![0.0; n * (n - 1) / 2];
     for ((a, b), shares) in [model.places(), model.place_pairs()].concat().into_iter().zip(&solved.solution.variables) {
         if anchored && (a, b) == (0, 0) {
-            shares.iter().zip(1..).for_each(|(share, v)| edge_values[pair_index(0, v)] += share);
+            for (share, v) in shares.iter().zip(1..) {
+                edge_values[pair_index(0, v)] += share;
+            }
         } else if adjacent(a, b) {
-            shares
-                .iter()
-                .zip(pairs(n))
-                .for_each(|(share, (i, j))| edge_values[pair_index(i + first, j + first)] += share);
+            for (share, (i, j)) in shares.iter().zip(pairs(n)) {
+                edge_values[pair_index(i + first, j + first)] += share;
+            }
         }
     }
     solved.proposal(multipliers, edge_values.into_iter())

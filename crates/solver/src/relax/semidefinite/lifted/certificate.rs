@@ -3,7 +3,7 @@
 use faer::Mat;
 use rayon::prelude::*;
 use tourbound_check::proof::Lift;
-use tourbound_sdp::splitting::{Blocks, Cone, Dual, Term};
+use tourbound_sdp::splitting::{Blocks, Cone, ConeDual, Term};
 
 use super::Lifted;
 use crate::relax::rounding::Rounding;
@@ -50,9 +50,9 @@ impl FloatLift {
 
     pub fn round(&self, rounding: Rounding) -> Lift {
         let mut factor = rounding.factor(self.items.len(), &self.terms);
-        factor
-            .iter_mut()
-            .for_each(|row| row.truncate(row.iter().rposition(|&entry| entry != 0).map_or(0, |last| last + 1)));
+        for row in factor.iter_mut() {
+            row.truncate(row.iter().rposition(|&entry| entry != 0).map_or(0, |last| last + 1));
+        }
         let rows = |matrix: &[Vec<f64>]| matrix.iter().map(|row| rounding.integers(row)).collect();
         Lift { factor, items: rows(&self.items), places: rows(&self.places) }
     }
@@ -61,7 +61,7 @@ impl FloatLift {
 impl Lifted<'_> {
     /// The dual Z is semidefinite on the face. With N the projection off the face, the rest of Z is
     /// N K + (N K)ᵀ for K = Z - Z N/2, and each column of N K is a sum of item and place effects.
-    pub(in crate::relax) fn lift(&self, cone: &Cone, dual: &Dual, scale: f64) -> FloatLift {
+    pub(in crate::relax) fn lift(&self, cone: &Cone, dual: &ConeDual, scale: f64) -> FloatLift {
         let (m, sectors, unit) = (self.items, &self.sectors, -dual.penalty * scale / 2.0);
         let terms = sectors.par_iter().zip(&cone.faces).flat_map_iter(|(sector, Blocks { face, .. })| {
             let negative = face.spectra()(&dual.reflected[sector.start..]).into_iter().filter(|term| term.weight < 0.0);
@@ -86,7 +86,9 @@ impl Lifted<'_> {
         for matrix in [&mut items, &mut places] {
             for k in 0..m {
                 let (by_item, by_place) = effects(m, |ia| matrix[ia][k]);
-                (0..m * m).for_each(|ia| matrix[ia][k] = 2.0 * matrix[ia][k] - by_item[ia / m] - by_place[ia % m]);
+                for ia in 0..m * m {
+                    matrix[ia][k] = 2.0 * matrix[ia][k] - by_item[ia / m] - by_place[ia % m];
+                }
             }
         }
         FloatLift { terms: terms.collect(), items, places }
@@ -102,6 +104,8 @@ fn effects(m: usize, table: impl Fn(usize) -> f64) -> (Vec<f64>, Vec<f64>) {
         columns[at % m] += share;
     }
     let mean = rows.iter().sum::<f64>() / m as f64;
-    rows.iter_mut().chain(&mut columns).for_each(|effect| *effect -= mean);
+    for effect in rows.iter_mut().chain(&mut columns) {
+        *effect -= mean;
+    }
     (rows, columns)
 }

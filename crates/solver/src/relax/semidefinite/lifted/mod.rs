@@ -10,7 +10,7 @@ mod sectors;
 
 pub(super) use certificate::FloatLift;
 use sectors::Sector;
-use tourbound_sdp::splitting::{Blocks, Cone, Effort};
+use tourbound_sdp::splitting::{Blocks, Cone, ProblemSize};
 
 /// A cost, which is infinite for a choice that is not allowed.
 type SingleCost<'a> = &'a dyn Fn(usize, usize) -> f64;
@@ -27,10 +27,10 @@ pub(super) struct Lifted<'a> {
     pub copy_weight: Option<f64>,
 }
 
-pub(super) fn effort(items: usize, mirrored: bool) -> Effort {
+pub(super) fn problem_size(items: usize, mirrored: bool) -> ProblemSize {
     match mirrored {
-        true => Effort { order: items * items.div_ceil(2), blocks: 2 },
-        false => Effort { order: items * items, blocks: 1 },
+        true => ProblemSize { order: items * items.div_ceil(2), blocks: 2 },
+        false => ProblemSize { order: items * items, blocks: 1 },
     }
 }
 

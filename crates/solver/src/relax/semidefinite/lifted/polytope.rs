@@ -31,7 +31,7 @@ impl Lifted<'_> {
     }
 
     fn family<T: Real>(&self, members: &[(usize, usize)], choices: &[(usize, usize)]) -> Family<T> {
-        // The copy lists the edges as pairs of nodes: for each item, the anchor and then the items before.
+        // The copy lists the edges as pairs of vertices: for each item, the anchor and then the items before.
         let copy_start: usize = self.sectors.iter().map(|sector| sector.packing().len()).sum();
         let run = self.edge_choices();
         let copy_of = |i: usize, j: usize| {
@@ -92,7 +92,9 @@ impl<T: Real> Families<T> {
             tile.clear();
             for link in links {
                 let scores = tile.choice_mut(link.choice).iter_mut();
-                scores.zip(&link.entries[first..]).for_each(|(score, &at)| *score += link.factor * state[at as usize]);
+                for (score, &at) in scores.zip(&link.entries[first..]) {
+                    *score += link.factor * state[at as usize];
+                }
             }
             finish(tile, gains);
         });
@@ -110,10 +112,9 @@ impl<T: Real> Projection<T> for Families<T> {
         for family in &self.all {
             for link in &family.links {
                 for (tile, entries) in family.tiles.iter().zip(link.entries.chunks(TILE)) {
-                    tile.choice(link.choice)
-                        .iter()
-                        .zip(entries)
-                        .for_each(|(&p, &at)| g[at as usize] += link.factor * p);
+                    for (&p, &at) in tile.choice(link.choice).iter().zip(entries) {
+                        g[at as usize] += link.factor * p;
+                    }
                 }
             }
         }

@@ -58,7 +58,9 @@ impl Sector {
     pub fn face(&self) -> Face {
         let (m, slots) = (self.items, self.slots);
         let mut constant = vec![0.0; slots];
-        self.places.iter().for_each(|&(slot, coefficient)| constant[slot] += coefficient);
+        for &(slot, coefficient) in &self.places {
+            constant[slot] += coefficient;
+        }
         let has_constant = constant[0] != 0.0;
         let by_item = basis_ending_in(&vec![1.0; m]);
         let by_slot = if has_constant { basis_ending_in(&constant) } else { Mat::identity(slots, slots) };

@@ -4,14 +4,14 @@ use std::hash::{BuildHasher, Hash};
 use std::sync::Arc;
 
 use rustc_hash::{FxBuildHasher, FxHashMap};
-use tourbound_check::proof::{Dual, Inequality, Intervals, Tree, TreeNode};
-use tourbound_check::store::Shelved;
+use tourbound_check::proof::{Dual, Inequality, Intervals, TourNode, TourTree};
+use tourbound_check::store::StoredList;
 
 use crate::cuts::Cut;
 
 /// A node as the search has it.
 #[derive(Clone, Default)]
-pub(super) struct Notes {
+pub(super) struct NodeDuals {
     /// The duals that it had in an earlier tree.
     pub earlier: Vec<Dual<u32>>,
     pub duals: Vec<Dual<Arc<Cut>>>,
@@ -19,48 +19,48 @@ pub(super) struct Notes {
 }
 
 #[derive(Clone, Default)]
-pub(super) struct Transcript {
-    sets: Table<Intervals>,
-    inequalities: Table<Inequality<u32>>,
+pub(super) struct CutTable {
+    sets: Numbering<Intervals>,
+    inequalities: Numbering<Inequality<u32>>,
 }
 
 #[derive(Clone)]
-struct Table<T> {
+struct Numbering<T> {
     members: Vec<T>,
     /// By hash. After a collision a member may stand twice, which does no harm.
     numbers: FxHashMap<u64, u32>,
 }
 
-impl Transcript {
+impl CutTable {
     /// An earlier tree's sets and cuts keep their numbers.
-    pub fn of(tree: &Tree) -> Self {
-        Self { sets: Table::of(&tree.sets), inequalities: Table::of(&tree.inequalities) }
+    pub fn of(tree: &TourTree) -> Self {
+        Self { sets: Numbering::of(&tree.sets), inequalities: Numbering::of(&tree.inequalities) }
     }
 
-    pub fn node(&mut self, Notes { earlier, duals, split }: &Notes) -> TreeNode {
+    pub fn node(&mut self, NodeDuals { earlier, duals, split }: &NodeDuals) -> TourNode {
         let mut number = |cut: &Arc<Cut>| self.inequalities.number(&cut.map(|set| self.sets.number(set)));
         let duals = earlier.iter().cloned().chain(duals.iter().map(|dual| dual.map(&mut number))).collect();
-        TreeNode { duals, split: split.as_ref().map(|set| self.sets.number(set)) }
+        TourNode { duals, split: split.as_ref().map(|set| self.sets.number(set)) }
     }
 
-    pub fn into_tree(self, order: &[usize], nodes: Shelved<TreeNode>) -> Tree {
-        let order = order.iter().map(|&node| node as u32).collect();
-        Tree { order, sets: self.sets.members, inequalities: self.inequalities.members, nodes }
+    pub fn into_tree(self, order: &[usize], nodes: StoredList<TourNode>) -> TourTree {
+        let order = order.iter().map(|&vertex| vertex as u32).collect();
+        TourTree { order, sets: self.sets.members, inequalities: self.inequalities.members, nodes }
     }
 }
 
 /// The other way, for a tree that has been verified.
-pub(super) fn cut_of(tree: &Tree, number: usize) -> Arc<Cut> {
+pub(super) fn cut_of(tree: &TourTree, number: usize) -> Arc<Cut> {
     Arc::new(tree.inequalities[number].map(|&set| tree.sets[set as usize].clone()))
 }
 
-impl<T> Default for Table<T> {
+impl<T> Default for Numbering<T> {
     fn default() -> Self {
         Self { members: Vec::new(), numbers: FxHashMap::default() }
     }
 }
 
-impl<T: Hash + Eq + Clone> Table<T> {
+impl<T: Hash + Eq + Clone> Numbering<T> {
     fn of(members: &[T]) -> Self {
         let hashes = members.iter().map(|member| FxBuildHasher.hash_one(member));
         Self { members: members.to_vec(), numbers: hashes.zip(0..).collect() }

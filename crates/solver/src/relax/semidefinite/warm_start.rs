@@ -14,7 +14,7 @@ const RECOVERED_SHARE: f64 = 0.35;
 
 /// The end of a run, with its dual no longer scaled.
 #[derive(Default, Serialize, Deserialize)]
-pub struct Legacy {
+pub struct WarmStart {
     size: usize,
     primal: Vec<f32>,
     dual: Vec<f32>,
@@ -22,7 +22,7 @@ pub struct Legacy {
     penalty: Option<f64>,
 }
 
-impl Legacy {
+impl WarmStart {
     pub(super) fn new(size: usize, Iterate { primal, dual, penalty }: Iterate, scale: f64) -> Self {
         let dual = dual.into_iter().map(|entry| entry * scale as f32).collect();
         Self { size, primal, dual, penalty: Some(penalty * scale) }

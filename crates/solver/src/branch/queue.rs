@@ -4,7 +4,7 @@ use std::cmp::Ordering;
 use std::collections::BinaryHeap;
 
 /// The work that is left at an open node.
-pub(super) trait Task: Send {
+pub(super) trait Subproblem: Send {
     /// About how much memory it holds.
     fn bytes(&self) -> usize;
 }
@@ -13,10 +13,10 @@ pub(super) struct Open<T> {
     /// The bound that it inherits, and then a guess at its own.
     pub rank: [f64; 2],
     pub number: usize,
-    pub task: T,
+    pub subproblem: T,
 }
 
-pub(super) struct Frontier<T> {
+pub(super) struct NodeQueue<T> {
     best_first: BinaryHeap<Open<T>>,
     /// Those that came when there was no room. They go first, the latest first, so there are only a few a level.
     deep: Vec<Open<T>>,
@@ -24,7 +24,7 @@ pub(super) struct Frontier<T> {
     room: usize,
 }
 
-impl<T: Task> Frontier<T> {
+impl<T: Subproblem> NodeQueue<T> {
     pub fn new(room: usize) -> Self {
         Self { best_first: BinaryHeap::new(), deep: Vec::new(), bytes: 0, room }
     }
@@ -39,7 +39,7 @@ impl<T: Task> Frontier<T> {
 
     pub fn add(&mut self, mut siblings: Vec<Open<T>>) {
         let has_room = self.bytes < self.room;
-        self.bytes += siblings.iter().map(|open| open.task.bytes()).sum::<usize>();
+        self.bytes += siblings.iter().map(|open| open.subproblem.bytes()).sum::<usize>();
         if has_room {
             self.best_first.extend(siblings);
         } else {
@@ -49,7 +49,7 @@ impl<T: Task> Frontier<T> {
     }
 
     pub fn take(&mut self) -> Option<Open<T>> {
-        self.deep.pop().or_else(|| self.best_first.pop()).inspect(|open| self.bytes -= open.task.bytes())
+        self.deep.pop().or_else(|| self.best_first.pop()).inspect(|open| self.bytes -= open.subproblem.bytes())
     }
 }
 
@@ -80,7 +80,7 @@ mod tests {
 
     struct Depth(usize);
 
-    impl Task for Depth {
+    impl Subproblem for Depth {
         fn bytes(&self) -> usize {
             1
         }
@@ -88,16 +88,16 @@ mod tests {
 
     /// Walks a full binary tree whose bounds rise with depth. Returns its size, and the most nodes that were open.
     fn walk(room: usize, depth: usize) -> (usize, usize) {
-        let (mut frontier, mut count, mut most) = (Frontier::new(room), 1, 0);
-        frontier.add(vec![Open { rank: [0.0; 2], number: 0, task: Depth(0) }]);
-        while let Some(Open { task: Depth(own), .. }) = frontier.take() {
+        let (mut queue, mut count, mut most) = (NodeQueue::new(room), 1, 0);
+        queue.add(vec![Open { rank: [0.0; 2], number: 0, subproblem: Depth(0) }]);
+        while let Some(Open { subproblem: Depth(own), .. }) = queue.take() {
             if own < depth {
-                let child = |number| Open { rank: [own as f64; 2], number, task: Depth(own + 1) };
-                frontier.add(vec![child(count), child(count + 1)]);
-                assert!(frontier.least_bound() <= own as f64);
+                let child = |number| Open { rank: [own as f64; 2], number, subproblem: Depth(own + 1) };
+                queue.add(vec![child(count), child(count + 1)]);
+                assert!(queue.least_bound() <= own as f64);
                 count += 2;
             }
-            most = most.max(frontier.len());
+            most = most.max(queue.len());
         }
         (count, most)
     }

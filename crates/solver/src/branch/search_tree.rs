@@ -6,19 +6,19 @@ use tourbound_control::Status;
 use tourbound_control::memory::room_for_open_nodes;
 use tourbound_model::Result;
 
-use super::frontier::{Frontier, Open, Task};
-use super::recall::{Earlier, Leaf, Recalled};
+use super::queue::{NodeQueue, Open, Subproblem};
+use super::resume::{Earlier, Leaf, ResumeState};
 
-pub(super) struct Growth<T, R> {
-    nodes: Vec<Entry<R>>,
-    open: Frontier<T>,
+pub(super) struct SearchTree<T, R> {
+    nodes: Vec<TreeEntry<R>>,
+    open: NodeQueue<T>,
     /// The numbers of the nodes that threads are at.
     busy: Vec<usize>,
     /// Why a node was left open, if one was.
     status: Option<Status>,
 }
 
-pub(super) struct Entry<R> {
+pub(super) struct TreeEntry<R> {
     pub record: R,
     /// Certified, and rounded down.
     bound: f64,
@@ -33,7 +33,7 @@ pub(super) struct Proved<R> {
     pub bound: f64,
 }
 
-pub(super) enum Fate<T, R> {
+pub(super) enum NodeOutcome<T, R> {
     /// Its bound is enough.
     Settled,
     Split(Vec<Child<T, R>>),
@@ -43,49 +43,53 @@ pub(super) enum Fate<T, R> {
 
 pub(super) enum Child<T, R> {
     /// Among siblings, the least guess goes first.
-    Open { task: T, guess: f64 },
+    Open { subproblem: T, guess: f64 },
     /// Its parent knows why. It is filed at once, since a resumed search would not know.
     Settled(Proved<R>),
 }
 
-impl<R: Default> Entry<R> {
+impl<R: Default> TreeEntry<R> {
     fn unexplored(bound: f64) -> Self {
         Self { record: R::default(), bound, children: 0..0, is_open: true }
     }
 }
 
-impl<T: Task, R: Default> Growth<T, R> {
+impl<T: Subproblem, R: Default> SearchTree<T, R> {
     fn bare() -> Self {
-        let (nodes, open) = (vec![Entry::unexplored(f64::NEG_INFINITY)], Frontier::new(room_for_open_nodes()));
+        let (nodes, open) = (vec![TreeEntry::unexplored(f64::NEG_INFINITY)], NodeQueue::new(room_for_open_nodes()));
         Self { nodes, open, busy: Vec::new(), status: None }
     }
 
     pub fn new(root: T) -> Self {
-        let mut growth = Self::bare();
-        growth.open.add(vec![Open { rank: [f64::NEG_INFINITY; 2], number: 0, task: root }]);
-        growth
+        let mut tree = Self::bare();
+        tree.open.add(vec![Open { rank: [f64::NEG_INFINITY; 2], number: 0, subproblem: root }]);
+        tree
     }
 
     /// Goes on from an earlier tree. `leaves` are positions in it. `record` gets each node with its position,
-    /// and `task` each open leaf with its position and that of the node that proved its bound.
+    /// and `subproblem` each open leaf with its position and that of the node that proved its bound.
     pub fn resumed<C>(
-        earlier: Recalled<C>,
+        earlier: ResumeState<C>,
         leaves: Option<&[usize]>,
         record: impl Fn(usize, &Earlier<C>) -> Result<R>,
-        task: impl Fn(Leaf<C>, usize, usize) -> T,
+        subproblem: impl Fn(Leaf<C>, usize, usize) -> T,
     ) -> Result<Self> {
-        let (mut growth, mut waiting) = (Self::bare(), vec![0]);
+        let (mut tree, mut waiting) = (Self::bare(), vec![0]);
         for (position, node) in earlier.nodes.into_iter().enumerate() {
-            let (number, first) = (waiting.pop().expect("the tree was verified"), growth.nodes.len());
+            let (number, first) = (waiting.pop().expect("the tree was verified"), tree.nodes.len());
             let (bound, children, is_open) = (node.bound, first..first + node.children, node.open.is_some());
-            growth.nodes.resize_with(children.end, || Entry::unexplored(bound));
+            tree.nodes.resize_with(children.end, || TreeEntry::unexplored(bound));
             waiting.extend(children.clone().rev());
-            growth.nodes[number] = Entry { record: record(position, &node)?, bound, children, is_open };
+            tree.nodes[number] = TreeEntry { record: record(position, &node)?, bound, children, is_open };
             if let Some(leaf) = node.open.filter(|_| leaves.is_none_or(|leaves| leaves.contains(&position))) {
-                growth.open.add(vec![Open { rank: [bound; 2], number, task: task(*leaf, position, node.source) }]);
+                tree.open.add(vec![Open {
+                    rank: [bound; 2],
+                    number,
+                    subproblem: subproblem(*leaf, position, node.source),
+                }]);
             }
         }
-        Ok(growth)
+        Ok(tree)
     }
 
     pub fn take(&mut self) -> Option<Open<T>> {
@@ -98,14 +102,14 @@ impl<T: Task, R: Default> Growth<T, R> {
     }
 
     /// Records the end of a busy node.
-    pub fn file(&mut self, number: usize, Proved { record, bound }: Proved<R>, fate: Fate<T, R>) {
-        let (first, is_open) = (self.nodes.len(), matches!(fate, Fate::Left(_)));
-        match fate {
-            Fate::Settled => {}
-            Fate::Left(status) => self.leave(status),
-            Fate::Split(children) => self.add(children, bound),
+    pub fn file(&mut self, number: usize, Proved { record, bound }: Proved<R>, outcome: NodeOutcome<T, R>) {
+        let (first, is_open) = (self.nodes.len(), matches!(outcome, NodeOutcome::Left(_)));
+        match outcome {
+            NodeOutcome::Settled => {}
+            NodeOutcome::Left(status) => self.leave(status),
+            NodeOutcome::Split(children) => self.add(children, bound),
         }
-        self.nodes[number] = Entry { record, bound, children: first..self.nodes.len(), is_open };
+        self.nodes[number] = TreeEntry { record, bound, children: first..self.nodes.len(), is_open };
         self.busy.retain(|&busy| busy != number);
     }
 
@@ -113,10 +117,10 @@ impl<T: Task, R: Default> Growth<T, R> {
         let mut siblings = Vec::new();
         for child in children {
             let entry = match child {
-                Child::Settled(Proved { record, bound }) => Entry { record, bound, children: 0..0, is_open: false },
-                Child::Open { task, guess } => {
-                    siblings.push(Open { rank: [inherited, guess], number: self.nodes.len(), task });
-                    Entry::unexplored(inherited)
+                Child::Settled(Proved { record, bound }) => TreeEntry { record, bound, children: 0..0, is_open: false },
+                Child::Open { subproblem, guess } => {
+                    siblings.push(Open { rank: [inherited, guess], number: self.nodes.len(), subproblem });
+                    TreeEntry::unexplored(inherited)
                 }
             };
             self.nodes.push(entry);
@@ -151,7 +155,7 @@ impl<T: Task, R: Default> Growth<T, R> {
     }
 
     /// Depth first.
-    pub fn entries(&self) -> impl Iterator<Item = &Entry<R>> {
+    pub fn entries(&self) -> impl Iterator<Item = &TreeEntry<R>> {
         let mut waiting = vec![0];
         std::iter::from_fn(move || {
             let entry = &self.nodes[waiting.pop()?];

@@ -3,9 +3,9 @@
 use tourbound_check::proof::Visit;
 use tourbound_model::exact::{Exact, round_down};
 
-use super::incumbent::enough;
+use super::incumbent::cutoff;
 
-pub(crate) struct Recalled<C> {
+pub(crate) struct ResumeState<C> {
     /// Depth first.
     pub(super) nodes: Vec<Earlier<C>>,
     gap: f64,
@@ -27,7 +27,7 @@ pub(super) struct Leaf<C> {
     pub bound: Exact,
 }
 
-impl<C: Clone> Recalled<C> {
+impl<C: Clone> ResumeState<C> {
     pub fn new(gap: f64) -> Self {
         Self { nodes: Vec::new(), gap, waiting: Vec::new() }
     }
@@ -35,7 +35,7 @@ impl<C: Clone> Recalled<C> {
     pub fn note(&mut self, Visit { case, children, bound, is_own, target }: Visit<C>) {
         let source = self.waiting.pop().filter(|_| !is_own).unwrap_or(self.nodes.len());
         self.waiting.extend(std::iter::repeat_n(source, children));
-        let unsettled = bound.filter(|&bound| children == 0 && *bound < enough(target, self.gap));
+        let unsettled = bound.filter(|&bound| children == 0 && *bound < cutoff(target, self.gap));
         let open = unsettled.map(|bound| Box::new(Leaf { case: case.clone(), bound: bound.clone() }));
         self.nodes.push(Earlier { children, bound: bound.map_or(f64::NEG_INFINITY, round_down), source, open });
     }

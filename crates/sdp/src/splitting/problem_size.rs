@@ -4,12 +4,12 @@ use super::Cone;
 
 /// The size of a problem: so many semidefinite blocks of one order.
 #[derive(Clone, Copy)]
-pub struct Effort {
+pub struct ProblemSize {
     pub order: usize,
     pub blocks: usize,
 }
 
-impl Effort {
+impl ProblemSize {
     pub(super) fn of(cone: &Cone) -> Self {
         Self { order: cone.faces[0].face.order(), blocks: cone.faces.iter().map(|blocks| blocks.count).sum() }
     }

@@ -1,40 +1,42 @@
 //! The item or place to split a node of assignments on.
 
-use tourbound_check::proof::{Line, Symmetry};
-use tourbound_model::{Placed, Qap, Valued};
+use tourbound_check::proof::{SplitOn, Symmetry};
+use tourbound_model::{Placed, Qap, WeightedEdge};
 
 use crate::search::Symmetries;
 
-pub(super) struct Lines<'a> {
+pub(super) struct Branching<'a> {
     qap: &'a Qap,
     items: Symmetries<'a>,
     places: Symmetries<'a>,
 }
 
-pub(super) struct Split {
-    pub line: Line,
-    pub choices: Vec<Choice>,
+pub(super) struct Branches {
+    pub line: SplitOn,
+    pub choices: Vec<Placement>,
 }
 
 /// One way to fill a line.
-pub(super) struct Choice {
+pub(super) struct Placement {
     pub pair: Placed,
     /// Its value in the relaxation's solution.
     pub share: f64,
     pub like: Option<Symmetry>,
 }
 
-impl<'a> Lines<'a> {
+impl<'a> Branching<'a> {
     pub fn new(qap: &'a Qap) -> Self {
         Self { qap, items: Symmetries::of_items(qap), places: Symmetries::of_places(qap) }
     }
 
     /// Prefers a line that much of the cost hangs on, that the relaxation has not decided, and that has few
     /// choices up to symmetry. In `shares`, items and places go by their ranks among the free ones.
-    pub fn choose(&self, fixed: &[Placed], shares: &[Valued]) -> Split {
+    pub fn choose(&self, fixed: &[Placed], shares: &[WeightedEdge]) -> Branches {
         let (qap, [items, places]) = (self.qap, self.qap.free(fixed));
         let (m, mut table) = (items.len(), vec![0.0; items.len().pow(2)]);
-        shares.iter().for_each(|share| table[share.u * m + share.v] = share.value);
+        for share in shares.iter() {
+            table[share.u * m + share.v] = share.value;
+        }
         let (like_items, like_places) = (self.items.to_earlier(&items), self.places.to_earlier(&places));
         let choices = |is_item: bool, own: usize| {
             let choice = |other: usize| {
@@ -44,9 +46,9 @@ impl<'a> Lines<'a> {
                     true => like_places[a].clone().map(|places| Symmetry { items: still, places }),
                     false => like_items[i].clone().map(|items| Symmetry { items, places: still }),
                 };
-                Choice { pair: Placed { item: items[i], place: places[a] }, share: table[i * m + a], like }
+                Placement { pair: Placed { item: items[i], place: places[a] }, share: table[i * m + a], like }
             };
-            (0..m).map(choice).collect::<Vec<Choice>>()
+            (0..m).map(choice).collect::<Vec<Placement>>()
         };
         let stakes = [stakes(&qap.b, qap.size(), &places), stakes(&qap.a, qap.size(), &items)];
         let score = |&(is_item, own): &(bool, usize)| {
@@ -58,8 +60,8 @@ impl<'a> Lines<'a> {
         let lines = [true, false].into_iter().flat_map(|is_item| (0..m).map(move |own| (is_item, own)));
         let scored = lines.map(|line| (score(&line), line));
         let (_, (is_item, own)) = scored.max_by(|a, b| a.0.total_cmp(&b.0)).expect("an item is free");
-        let line = if is_item { Line::Item(items[own]) } else { Line::Place(places[own]) };
-        Split { line, choices: choices(is_item, own) }
+        let line = if is_item { SplitOn::Item(items[own]) } else { SplitOn::Place(places[own]) };
+        Branches { line, choices: choices(is_item, own) }
     }
 }
 

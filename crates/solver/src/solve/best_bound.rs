@@ -33,14 +33,14 @@ impl Certified {
     }
 }
 
-pub(super) struct Ledger {
+pub(super) struct BestBound {
     pub best: Option<Certified>,
     /// What is known of the relaxation's solution, from the run that the outcome describes.
     pub last: Proposal,
     pub work: Work,
 }
 
-impl Ledger {
+impl BestBound {
     pub fn new(best: Option<Certified>, work: Work) -> Self {
         Self { best, last: Proposal::new(None, Status::Converged), work }
     }
