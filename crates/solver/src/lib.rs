@@ -5,6 +5,7 @@
 #![forbid(unsafe_code)]
 
 mod branch;
+mod collections;
 mod cuts;
 pub mod relax;
 pub mod scheme;

@@ -10,6 +10,7 @@ use std::collections::BinaryHeap;
 use tourbound_control::Budget;
 
 use super::planar::Drawing;
+use crate::collections::Adjacency;
 
 /// Weights are integers, with this for 1.
 const ONE: i32 = 1 << 20;
@@ -99,7 +100,7 @@ impl ShortestPaths {
 pub(super) struct DualGraph<'a> {
     drawing: &'a Drawing,
     /// For each vertex of the drawing, the other end and the number of each edge.
-    incident: Vec<Vec<(u32, u32)>>,
+    incident: Adjacency<u32>,
     sizes: &'a [usize],
     over_edges: Vec<Vec<DualArc>>,
     over_dominoes: Vec<Vec<DualArc>>,
@@ -111,13 +112,12 @@ pub(super) struct DualGraph<'a> {
 impl<'a> DualGraph<'a> {
     /// `sizes` are the numbers of first vertices that the drawing's vertices stand for.
     pub fn new(drawing: &'a Drawing, sizes: &'a [usize]) -> Self {
-        let (mut over_edges, mut incident) = (vec![Vec::new(); drawing.faces], vec![Vec::new(); sizes.len()]);
+        let incident = Adjacency::numbered(sizes.len(), &drawing.edges);
+        let mut over_edges = vec![Vec::new(); drawing.faces];
         for ((edge, &[left, right]), number) in drawing.edges.iter().zip(&drawing.sides).zip(0..) {
             let weight = (edge.value.min(4.0) * f64::from(ONE)).round() as i32;
             over_edges[left as usize].push(DualArc { to: right, label: 2 * number, weight });
             over_edges[right as usize].push(DualArc { to: left, label: 2 * number + 1, weight });
-            incident[edge.u].push((edge.v as u32, number));
-            incident[edge.v].push((edge.u as u32, number));
         }
         let over_dominoes = vec![Vec::new(); drawing.faces];
         Self { drawing, incident, sizes, over_edges, over_dominoes, dominoes: Vec::new(), crossed: Vec::new(), work: 0 }
@@ -244,10 +244,10 @@ impl<'a> DualGraph<'a> {
             }
             all.push(halves.clone());
         }
-        let (mut side, mut waiting) = (vec![None; self.incident.len()], vec![(0, false)]);
+        let (mut side, mut waiting) = (vec![None; self.incident.vertices()], vec![(0, false)]);
         while let Some((vertex, own)) = waiting.pop() {
             if side[vertex].replace(own).is_none() {
-                let onwards = self.incident[vertex].iter().filter(|&&(other, _)| side[other as usize].is_none());
+                let onwards = self.incident.of(vertex).iter().filter(|&&(other, _)| side[other as usize].is_none());
                 waiting.extend(onwards.map(|&(other, edge)| (other as usize, own ^ is_boundary[edge as usize])));
             }
         }
@@ -270,13 +270,13 @@ impl<'a> DualGraph<'a> {
         for &edge in crossed.iter() {
             is_crossed[edge as usize] = true;
         }
-        let (mut part_of, mut parts) = (vec![usize::MAX; self.incident.len()], Vec::<Vec<u32>>::new());
+        let (mut part_of, mut parts) = (vec![usize::MAX; self.incident.vertices()], Vec::<Vec<u32>>::new());
         for root in 0..part_of.len() {
             if part_of[root] == usize::MAX {
                 let (mut part, mut at) = (vec![root as u32], 0);
                 part_of[root] = parts.len();
                 while let Some(&vertex) = part.get(at) {
-                    for &(other, edge) in &self.incident[vertex as usize] {
+                    for &(other, edge) in self.incident.of(vertex as usize) {
                         if !is_crossed[edge as usize] && part_of[other as usize] == usize::MAX {
                             part_of[other as usize] = parts.len();
                             part.push(other);

@@ -3,12 +3,13 @@
 use tourbound_model::WeightedEdge;
 
 use super::EPSILON;
+use crate::collections::Adjacency;
 
 const NONE: u32 = u32::MAX;
 
 struct Network {
-    /// For each vertex, the other end and the number of each arc. Arcs 2e and 2e + 1 are the two ways along edge e.
-    arcs: Vec<Vec<(u32, u32)>>,
+    /// Arcs 2e and 2e + 1 lead up and down edge e.
+    edges: Adjacency<u32>,
     capacity: Vec<f64>,
     residual: Vec<f64>,
     used: Vec<u32>,
@@ -67,14 +68,17 @@ pub(super) fn small_cuts(vertices: usize, edges: &[WeightedEdge], limit: f64) ->
 
 impl Network {
     fn new(vertices: usize, edges: &[WeightedEdge]) -> Self {
-        let mut arcs = vec![Vec::new(); vertices];
-        for (edge, number) in edges.iter().zip(0..) {
-            arcs[edge.u].push((edge.v as u32, 2 * number));
-            arcs[edge.v].push((edge.u as u32, 2 * number + 1));
-        }
         let capacity: Vec<f64> = edges.iter().flat_map(|edge| [edge.value; 2]).collect();
         let came_by = vec![(NONE, NONE); vertices];
-        Self { arcs, residual: capacity.clone(), capacity, used: Vec::new(), reached: Vec::new(), came_by, work: 0 }
+        Self {
+            edges: Adjacency::numbered(vertices, edges),
+            residual: capacity.clone(),
+            capacity,
+            used: Vec::new(),
+            reached: Vec::new(),
+            came_by,
+            work: 0,
+        }
     }
 
     /// The largest flow, or `limit`. If it is less, `reached` is the source's side of a least cut.
@@ -111,7 +115,8 @@ impl Network {
         self.came_by[source].0 = source as u32;
         let mut at = 0;
         while let Some(&u) = self.reached.get(at) {
-            for &(v, arc) in &self.arcs[u as usize] {
+            for &(v, edge) in self.edges.of(u as usize) {
+                let arc = 2 * edge + u32::from(u > v);
                 if self.came_by[v as usize].0 == NONE && self.residual[arc as usize] > EPSILON {
                     self.came_by[v as usize] = (u, arc);
                     self.reached.push(v);

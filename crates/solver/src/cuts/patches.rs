@@ -9,7 +9,7 @@ use super::dominoes::{DualGraph, Parity};
 use super::planar::{Drawing, draw};
 use super::sets::intervals;
 use super::shrinking::Shrunk;
-use super::support::Adjacency;
+use crate::collections::Adjacency;
 
 /// The search is cubic in a patch's size.
 const PATCH_VERTICES: usize = 400;
@@ -149,15 +149,12 @@ impl Patch {
 
 /// Adds each edge that was left out to a short path between its ends, so that no cut looks lighter than it is.
 fn reroute(drawing: &mut Drawing, vertices: usize) {
-    let mut incident = vec![Vec::new(); vertices];
-    for (number, edge) in drawing.edges.iter().enumerate() {
-        incident[edge.u].push((edge.v, number));
-        incident[edge.v].push((edge.u, number));
-    }
+    let incident = Adjacency::numbered(vertices, &drawing.edges);
     for detour in &drawing.left_out {
         let (mut came_by, mut waiting) = (vec![None; vertices], std::collections::VecDeque::from([detour.u]));
         while let Some(vertex) = waiting.pop_front().filter(|&vertex| vertex != detour.v) {
-            for &(other, edge) in &incident[vertex] {
+            for &(other, edge) in incident.of(vertex) {
+                let (other, edge) = (other as usize, edge as usize);
                 if other != detour.u && came_by[other].is_none() {
                     came_by[other] = Some((vertex, edge));
                     waiting.push_back(other);

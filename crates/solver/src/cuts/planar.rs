@@ -2,6 +2,8 @@
 
 use tourbound_model::WeightedEdge;
 
+use crate::collections::Adjacency;
+
 const NONE: usize = usize::MAX;
 
 /// A drawing in the plane of most of a graph's edges.
@@ -56,7 +58,7 @@ const EMPTY: Interval = [NONE; 2];
 
 #[derive(Default)]
 struct LeftRightTest {
-    incident: Vec<Vec<(usize, usize)>>,
+    incident: Adjacency<u32>,
     outgoing: Vec<Vec<usize>>,
     height: Vec<usize>,
     parent_edge: Vec<usize>,
@@ -67,13 +69,10 @@ struct LeftRightTest {
 
 impl LeftRightTest {
     fn is_planar(&mut self, vertices: usize, edges: &[WeightedEdge]) -> bool {
-        self.incident.resize(vertices, Vec::new());
+        self.incident = Adjacency::numbered(vertices, edges);
         self.outgoing.resize(vertices, Vec::new());
-        self.incident.iter_mut().for_each(Vec::clear);
-        self.outgoing.iter_mut().for_each(Vec::clear);
-        for (number, edge) in edges.iter().enumerate() {
-            self.incident[edge.u].push((edge.v, number));
-            self.incident[edge.v].push((edge.u, number));
+        for edges in &mut self.outgoing {
+            edges.clear();
         }
         (self.height, self.parent_edge) = (vec![NONE; vertices], vec![NONE; vertices]);
         let blank =
@@ -92,8 +91,9 @@ impl LeftRightTest {
 
     fn orient(&mut self, vertex: usize) {
         let (height, parent) = (self.height[vertex], self.parent_edge[vertex]);
-        for at in 0..self.incident[vertex].len() {
-            let (other, edge) = self.incident[vertex][at];
+        for at in 0..self.incident.of(vertex).len() {
+            let (other, edge) = self.incident.of(vertex)[at];
+            let (other, edge) = (other as usize, edge as usize);
             if self.arcs[edge].from != NONE {
                 continue;
             }

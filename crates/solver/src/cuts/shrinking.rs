@@ -3,7 +3,7 @@
 use tourbound_model::WeightedEdge;
 
 use super::EPSILON;
-use super::support::Adjacency;
+use crate::collections::Adjacency;
 
 /// Each set is known by one of its members. The others have no neighbours and size 0.
 #[derive(Clone)]

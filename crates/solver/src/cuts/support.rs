@@ -5,50 +5,7 @@ use tourbound_model::WeightedEdge;
 
 use super::Cut;
 use super::sets::{corrections, smaller_side};
-
-/// For each vertex, the other ends and the values of its edges.
-#[derive(Clone)]
-pub(super) struct Adjacency {
-    starts: Vec<u32>,
-    arcs: Vec<(u32, f64)>,
-}
-
-impl Adjacency {
-    pub fn new(vertices: usize, edges: impl Iterator<Item = WeightedEdge> + Clone) -> Self {
-        let mut starts = vec![0u32; vertices + 2];
-        for edge in edges.clone() {
-            for vertex in [edge.u, edge.v] {
-                starts[vertex + 2] += 1;
-            }
-        }
-        for vertex in 2..vertices + 2 {
-            starts[vertex] += starts[vertex - 1];
-        }
-        let mut arcs = vec![(0, 0.0); starts[vertices + 1] as usize];
-        for WeightedEdge { u, v, value } in edges {
-            for (from, to) in [(u, v), (v, u)] {
-                arcs[starts[from + 1] as usize] = (to as u32, value);
-                starts[from + 1] += 1;
-            }
-        }
-        starts.pop();
-        Self { starts, arcs }
-    }
-
-    pub fn vertices(&self) -> usize {
-        self.starts.len() - 1
-    }
-
-    #[inline]
-    pub fn of(&self, vertex: usize) -> &[(u32, f64)] {
-        self.of_all(vertex, vertex + 1)
-    }
-
-    #[inline]
-    fn of_all(&self, start: usize, end: usize) -> &[(u32, f64)] {
-        &self.arcs[self.starts[start] as usize..self.starts[end] as usize]
-    }
-}
+use crate::collections::Adjacency;
 
 pub(crate) struct Support {
     pub edges: Vec<WeightedEdge>,

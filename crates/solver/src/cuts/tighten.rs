@@ -7,7 +7,7 @@ use std::collections::VecDeque;
 
 use super::EPSILON;
 use super::star::Star;
-use super::support::Adjacency;
+use crate::collections::{Adjacency, SparseSet};
 
 pub(super) const MOST_HANDLES: usize = 7;
 const NO_TOOTH: u32 = u32::MAX;
@@ -33,29 +33,6 @@ struct Tooth {
     excess: f64,
 }
 
-/// A list of vertices without repeats.
-struct Marked {
-    vertices: Vec<u32>,
-    is_listed: Vec<bool>,
-}
-
-impl Marked {
-    fn new(vertices: usize) -> Self {
-        Self { vertices: Vec::new(), is_listed: vec![false; vertices] }
-    }
-
-    #[inline]
-    fn insert(&mut self, vertex: u32) {
-        if !std::mem::replace(&mut self.is_listed[vertex as usize], true) {
-            self.vertices.push(vertex);
-        }
-    }
-
-    fn drain(&mut self) -> impl Iterator<Item = u32> {
-        self.vertices.drain(..).inspect(|&vertex| self.is_listed[vertex as usize] = false)
-    }
-}
-
 pub(super) struct Tightened {
     pub star: Star,
     pub slack: f64,
@@ -67,9 +44,9 @@ pub(super) struct Tightener<'a> {
     handles: u32,
     teeth: Vec<Tooth>,
     /// Every vertex that is, or has been, in a set.
-    members: Marked,
+    touched: SparseSet,
     /// Every vertex that has, or has had, a neighbour in another spot. Only these can move with profit.
-    border: Marked,
+    border: SparseSet,
     queue: VecDeque<u32>,
     slack: f64,
     pub work: usize,
@@ -77,14 +54,14 @@ pub(super) struct Tightener<'a> {
 
 impl<'a> Tightener<'a> {
     pub fn new(graph: &'a Adjacency) -> Self {
-        let (spots, members, border) =
-            (vec![OUTSIDE; graph.vertices()], Marked::new(graph.vertices()), Marked::new(graph.vertices()));
+        let (spots, touched, border) =
+            (vec![OUTSIDE; graph.vertices()], SparseSet::new(graph.vertices()), SparseSet::new(graph.vertices()));
         Self {
             graph,
             spots,
             handles: 0,
             teeth: Vec::new(),
-            members,
+            touched,
             border,
             queue: VecDeque::new(),
             slack: 0.0,
@@ -107,7 +84,7 @@ impl<'a> Tightener<'a> {
         self.load(&deeper);
         let between = self.handles - 1 - handle as u32;
         let from = if is_outwards { between - 1 } else { between + 1 };
-        let mut front: Vec<u32> = self.border.vertices.clone();
+        let mut front: Vec<u32> = self.border.members().to_vec();
         let (mut moved, mut best) = (Vec::new(), (0, self.slack - 1e-3));
         let within_reach = self.slack + 0.5 + self.teeth.iter().map(|tooth| tooth.excess).sum::<f64>();
         while moved.len() < 20 + 8 * self.teeth.len() && self.slack < within_reach + 1.5 {
@@ -151,7 +128,7 @@ impl<'a> Tightener<'a> {
     fn load(&mut self, star: &Star) {
         for &vertex in star.handles.iter().flatten() {
             self.spots[vertex as usize].level += 1;
-            self.members.insert(vertex);
+            self.touched.insert(vertex);
         }
         self.handles = star.handles.len() as u32;
         self.teeth.clear();
@@ -159,7 +136,7 @@ impl<'a> Tightener<'a> {
             self.add_tooth(tooth, -2.0);
         }
         self.slack = -f64::from(self.handles) * (star.teeth.len() + 1) as f64;
-        for &vertex in &self.members.vertices {
+        for &vertex in self.touched.members() {
             let own = self.spots[vertex as usize];
             for &(other, value) in self.graph.of(vertex as usize) {
                 let theirs = self.spots[other as usize];
@@ -174,14 +151,14 @@ impl<'a> Tightener<'a> {
             }
         }
         self.slack += self.teeth.iter().map(|tooth| self.cost(tooth)).sum::<f64>();
-        self.work += 25 * self.members.vertices.len();
+        self.work += 25 * self.touched.members().len();
     }
 
     fn unload(&mut self, margin: f64) -> Option<Tightened> {
         let found = (self.slack < margin).then(|| {
             let mut star =
                 Star { handles: vec![Vec::new(); self.handles as usize], teeth: vec![Vec::new(); self.teeth.len()] };
-            for &vertex in &self.members.vertices {
+            for &vertex in self.touched.members() {
                 let spot = self.spots[vertex as usize];
                 for handle in star.handles.iter_mut().rev().take(spot.level as usize) {
                     handle.push(vertex);
@@ -193,10 +170,11 @@ impl<'a> Tightener<'a> {
             star.teeth.retain(|tooth| !tooth.is_empty());
             Tightened { star, slack: self.slack }
         });
-        for vertex in self.members.drain() {
+        for &vertex in self.touched.members() {
             self.spots[vertex as usize] = OUTSIDE;
         }
-        self.border.drain().for_each(drop);
+        self.touched.clear();
+        self.border.clear();
         found
     }
 
@@ -205,7 +183,7 @@ impl<'a> Tightener<'a> {
         for &vertex in vertices {
             self.spots[vertex as usize].tooth = self.teeth.len() as u32;
             tooth.counts[self.spots[vertex as usize].level as usize] += 1;
-            self.members.insert(vertex);
+            self.touched.insert(vertex);
         }
         self.teeth.push(tooth);
     }
@@ -272,7 +250,7 @@ impl<'a> Tightener<'a> {
             }
         }
         (self.spots[vertex as usize], self.slack) = (spot, self.slack - gain);
-        self.members.insert(vertex);
+        self.touched.insert(vertex);
         for arc in self.graph.of(vertex as usize).iter() {
             self.border.insert(arc.0);
         }
@@ -280,7 +258,7 @@ impl<'a> Tightener<'a> {
 
     /// Makes every move that gains, and those that cost nothing and make a set grow, or else shrink.
     fn descend(&mut self, is_growing: bool) {
-        self.queue.extend(&self.border.vertices);
+        self.queue.extend(self.border.members());
         let mut free_moves = if is_growing { FREE_MOVES_A_SET * (3 + self.teeth.len()) } else { usize::MAX };
         while let Some(vertex) = self.queue.pop_front() {
             self.work += 30;
@@ -326,11 +304,11 @@ impl<'a> Tightener<'a> {
     fn choose_teeth(&mut self) {
         let gain = |tooth: &Tooth| if tooth.counts[0] > 0 { 1.0 - tooth.excess } else { 0.0 };
         let (before, mut seeds) = (self.teeth.iter().map(gain).sum::<f64>(), Vec::new());
-        for &u in self.border.vertices.iter().filter(|&&u| self.spots[u as usize] == Spot { level: 1, ..OUTSIDE }) {
+        for &u in self.border.members().iter().filter(|&&u| self.spots[u as usize] == Spot { level: 1, ..OUTSIDE }) {
             let free = self.graph.of(u as usize).iter().filter(|arc| self.spots[arc.0 as usize] == OUTSIDE);
             seeds.extend(free.map(|&(v, value)| (value, [u, v])));
         }
-        self.work += 15 * self.border.vertices.len();
+        self.work += 15 * self.border.members().len();
         seeds.sort_unstable_by(|a, b| b.0.total_cmp(&a.0));
         for (value, ends) in seeds {
             if ends.iter().all(|&vertex| self.spots[vertex as usize].tooth == NO_TOOTH) {
@@ -358,7 +336,7 @@ impl<'a> Tightener<'a> {
         for &(_, at) in ranked[count..].iter() {
             self.teeth[at] = Tooth::default();
         }
-        for &vertex in &self.members.vertices {
+        for &vertex in self.touched.members() {
             let spot = &mut self.spots[vertex as usize];
             if self.teeth.get(spot.tooth as usize).is_some_and(|tooth| tooth.counts[0] == 0) {
                 spot.tooth = NO_TOOTH;

@@ -5,6 +5,7 @@ use fastrand::Rng;
 use tourbound_model::{DisjointSets, EdgeKind};
 
 use super::weights::IntegerWeights;
+use crate::collections::SparseSet;
 
 const NONE: u32 = u32::MAX;
 
@@ -64,10 +65,8 @@ pub(super) struct Crossover<'a> {
     unshared: Vec<[[u32; 2]; 2]>,
     /// Where each vertex stands on the walk at hand, at an even step and at an odd one.
     on_walk: Vec<[u32; 2]>,
-    /// The vertices of the subtour at hand have the latest stamp.
-    stamps: Vec<usize>,
-    stamp: usize,
-    subtour: Vec<u32>,
+    /// The vertices of the subtour at hand.
+    subtour: SparseSet,
     pub work: usize,
 }
 
@@ -75,17 +74,7 @@ impl<'a> Crossover<'a> {
     pub fn new(weights: &'a IntegerWeights<'a>, near: &'a [Vec<(usize, i64)>]) -> Self {
         let n = near.len();
         let (unshared, on_walk) = (vec![[[NONE; 2]; 2]; n], vec![[NONE; 2]; n]);
-        Self {
-            weights,
-            near,
-            position: vec![0; n],
-            unshared,
-            on_walk,
-            stamps: vec![0; n],
-            stamp: 0,
-            subtour: Vec::new(),
-            work: 0,
-        }
+        Self { weights, near, position: vec![0; n], unshared, on_walk, subtour: SparseSet::new(n), work: 0 }
     }
 
     /// Offers up to `count` children of two cycles. `own` is as it was afterwards.
@@ -200,20 +189,17 @@ impl<'a> Crossover<'a> {
 
     /// [b, a, c, d]: the edges ba of the subtour and cd of another make way for ac and db.
     fn cheapest_join(&mut self, links: &Neighbours, first: u32) -> Option<[u32; 4]> {
-        self.stamp += 1;
         self.subtour.clear();
-        self.subtour.extend(
-            cycle_from(links, first as usize)
-                .inspect(|&vertex| self.stamps[vertex] = self.stamp)
-                .map(|vertex| vertex as u32),
-        );
-        self.work += 25 * self.subtour.len();
+        for vertex in cycle_from(links, first as usize) {
+            self.subtour.insert(vertex as u32);
+        }
+        self.work += 25 * self.subtour.members().len();
         let (weights, mut best, mut least) = (self.weights, None, i64::MAX);
         let is_free = |u: usize, v: usize| weights.graph.edge(u, v) == EdgeKind::Free;
-        for a in self.subtour.iter().map(|&vertex| vertex as usize) {
+        for a in self.subtour.members().iter().map(|&vertex| vertex as usize) {
             let edges = |vertex: usize| links[vertex].map(|end| (end as usize, weights.get(vertex, end as usize)));
             let mut own = None;
-            for &(c, joining) in self.near[a].iter().filter(|entry| self.stamps[entry.0] != self.stamp) {
+            for &(c, joining) in self.near[a].iter().filter(|entry| !self.subtour.contains(entry.0 as u32)) {
                 let own = *own.get_or_insert_with(|| edges(a));
                 // The other two edges seldom make up for a first one that is this much too long.
                 if joining - own[0].1.max(own[1].1) > least.max(0) {

@@ -111,7 +111,7 @@ impl<'a> Master<'a> {
         for _ in 0..vertices {
             lp.add_row(SparseVector { lower: 2.0, upper: 2.0, entries: Vec::new() });
         }
-        let (incident, builder) = (vec![Vec::new(); vertices], RowBuilder::default());
+        let (incident, builder) = (incidence(vertices, std::iter::empty()), RowBuilder::new(vertices));
         let mut master = Self { model, lp, columns: Vec::new(), incident, rows: Vec::new(), builder };
         master.add_edges(&snapshot.columns);
         for row in &snapshot.rows {
@@ -135,7 +135,7 @@ impl<'a> Master<'a> {
     }
 
     pub fn vertices(&self) -> usize {
-        self.incident.len()
+        self.incident.vertices()
     }
 
     pub fn work(&self) -> usize {
@@ -143,20 +143,19 @@ impl<'a> Master<'a> {
     }
 
     pub fn column(&self, [u, v]: [u32; 2]) -> Option<usize> {
-        self.incident[u as usize].iter().find(|edge| edge.0 == v).map(|edge| edge.1 as usize)
+        self.incident.of(u as usize).iter().find(|edge| edge.0 == v).map(|edge| edge.1 as usize)
     }
 
     pub fn add_edges(&mut self, edges: &[Edge]) {
-        self.builder.resize(self.vertices(), self.columns.len() + edges.len());
+        self.builder.make_room(self.columns.len() + edges.len());
         if edges.is_empty() {
             return;
         }
         let mut entries: Vec<Vec<(u32, f32)>> =
             edges.iter().map(|edge| edge.ends.map(|vertex| (vertex, 1.0)).to_vec()).collect();
         if !self.rows.is_empty() {
-            let mut incident = vec![Vec::new(); self.vertices()];
-            attach(&mut incident, edges.iter().copied(), 0);
-            for (row, index) in self.rows.iter().zip(incident.len() as u32..) {
+            let incident = incidence(self.vertices(), edges.iter().copied());
+            for (row, index) in self.rows.iter().zip(incident.vertices() as u32..) {
                 let vector = self.builder.rebuilt(row, &incident);
                 for (column, value) in vector.entries {
                     entries[column as usize].push((index, value));
@@ -169,8 +168,9 @@ impl<'a> Master<'a> {
             let vector = SparseVector { lower: f64::from(edge.is_fixed), upper: 1.0, entries };
             (vector, potentials.cost(ordered.graph, u, v), (u as u64) << 32 | v as u64)
         }));
-        attach(&mut self.incident, edges.iter().copied(), self.columns.len());
+
         self.columns.extend(edges.iter().map(|&edge| Column { edge, idle: 0 }));
+        self.incident = incidence(self.vertices(), self.columns.iter().map(|column| column.edge));
     }
 
     pub fn add_row(&mut self, reason: Reason) {
@@ -188,7 +188,7 @@ impl<'a> Master<'a> {
 
     /// Ages the rows and columns that the last solution has no use for.
     pub fn age(&mut self) {
-        for (row, index) in self.rows.iter_mut().zip(self.incident.len()..) {
+        for (row, index) in self.rows.iter_mut().zip(self.incident.vertices()..) {
             let is_idle = matches!(row.reason, Reason::Cut(_)) && self.lp.is_basic(LpIndex::Row(index));
             let is_slack = self.lp.value(LpIndex::Row(index)) > row.lower() + 1e-6;
             row.idle = if is_idle { row.idle + 1 + usize::from(is_slack) } else { 0 };
@@ -214,8 +214,7 @@ impl<'a> Master<'a> {
         if kept.contains(&false) {
             self.lp.retain_columns(&kept);
             self.columns.retain(keep);
-            self.incident.iter_mut().for_each(Vec::clear);
-            attach(&mut self.incident, self.columns.iter().map(|column| column.edge), 0);
+            self.incident = incidence(self.vertices(), self.columns.iter().map(|column| column.edge));
         }
     }
 
@@ -305,9 +304,6 @@ impl<'a> Master<'a> {
     }
 }
 
-fn attach(incident: &mut Incidence, edges: impl Iterator<Item = Edge>, first_column: usize) {
-    for (Edge { ends: [u, v], .. }, column) in edges.zip(first_column as u32..) {
-        incident[u as usize].push((v, column));
-        incident[v as usize].push((u, column));
-    }
+fn incidence(vertices: usize, columns: impl Iterator<Item = Edge> + Clone) -> Incidence {
+    Incidence::labelled(vertices, columns.map(|edge| edge.ends.map(|end| end as usize)).zip(0..))
 }

@@ -5,10 +5,11 @@ use std::sync::Arc;
 use tourbound_check::proof::{Intervals, Side};
 use tourbound_lp::SparseVector;
 
+use crate::collections::{Adjacency, SparseSet};
 use crate::cuts::{Cut, corrections, members, smaller_side};
 
 /// For each vertex: the other end and the column of each of its edges.
-pub(super) type Incidence = Vec<Vec<(u32, u32)>>;
+pub(super) type Incidence = Adjacency<u32>;
 
 /// Why a row holds.
 #[derive(Clone)]
@@ -70,21 +71,22 @@ impl SparseIntegers {
     }
 }
 
-#[derive(Default)]
 pub(super) struct RowBuilder {
     coefficients: SparseIntegers,
     shifts: SparseIntegers,
-    /// The vertices of the set at hand have the latest stamp.
-    stamps: Vec<usize>,
-    stamp: usize,
+    /// The set at hand.
+    inside: SparseSet,
     pub work: usize,
 }
 
 impl RowBuilder {
-    pub fn resize(&mut self, vertices: usize, columns: usize) {
+    pub fn new(vertices: usize) -> Self {
+        let shifts = SparseIntegers { values: vec![0; vertices], touched: Vec::new() };
+        Self { coefficients: SparseIntegers::default(), shifts, inside: SparseSet::new(vertices), work: 0 }
+    }
+
+    pub fn make_room(&mut self, columns: usize) {
         self.coefficients.values.resize(columns, 0);
-        self.shifts.values.resize(vertices, 0);
-        self.stamps.resize(vertices, 0);
     }
 
     /// A new row, with the shifts that leave it few entries.
@@ -96,7 +98,7 @@ impl RowBuilder {
     ) -> (Row, SparseVector) {
         for (factor, set) in reason.terms() {
             // d(S) = 2|S| - 2 x(E(S)), and for a small set the right side is the shorter.
-            let set = smaller_side(set, incident.len());
+            let set = smaller_side(set, incident.vertices());
             let (leaving, inside) = self.add_term(factor.into(), &set, incident);
             if inside < leaving {
                 for vertex in members(&set) {
@@ -112,7 +114,7 @@ impl RowBuilder {
                 let saved = |edge: &(u32, u32)| {
                     i32::from(values[edge.1 as usize] == amount) - i32::from(values[edge.1 as usize] == 0)
                 };
-                if amount != 0 && incident[vertex as usize].iter().map(saved).sum::<i32>() > 0 {
+                if amount != 0 && incident.of(vertex as usize).iter().map(saved).sum::<i32>() > 0 {
                     self.shift(vertex, amount, incident);
                 }
             }
@@ -127,11 +129,11 @@ impl RowBuilder {
     /// A known row, on the edges of `incident`.
     pub fn rebuilt(&mut self, row: &Row, incident: &Incidence) -> SparseVector {
         for (factor, set) in row.reason.terms() {
-            self.add_term(factor.into(), &smaller_side(set, incident.len()), incident);
+            self.add_term(factor.into(), &smaller_side(set, incident.vertices()), incident);
         }
         self.correct(&row.reason, incident);
         for &(vertex, amount) in row.shifts.iter() {
-            for edge in incident[vertex as usize].iter() {
+            for edge in incident.of(vertex as usize) {
                 self.coefficients.add(edge.1, -amount);
             }
         }
@@ -140,7 +142,7 @@ impl RowBuilder {
 
     fn correct(&mut self, reason: &Reason, incident: &Incidence) {
         if let Reason::Cut(cut) = reason {
-            for (column, correction) in corrections(cut, |vertex| &incident[vertex]) {
+            for (column, correction) in corrections(cut, |vertex| incident.of(vertex)) {
                 self.coefficients.add(column, -correction);
             }
         }
@@ -153,27 +155,28 @@ impl RowBuilder {
 
     /// Adds a multiple of d(S). Returns the numbers of edges that leave S and that lie inside it.
     fn add_term(&mut self, factor: i32, set: &[[u32; 2]], incident: &Incidence) -> (usize, usize) {
-        self.stamp += 1;
-        for &[start, end] in set.iter() {
-            self.stamps[start as usize..end as usize].fill(self.stamp);
+        self.inside.clear();
+        for vertex in members(set) {
+            self.inside.insert(vertex as u32);
         }
         let (mut leaving, mut all) = (0, 0);
-        for edges in set.iter().flat_map(|&[start, end]| &incident[start as usize..end as usize]) {
+        for &[start, end] in set {
+            let edges = incident.of_all(start as usize, end as usize);
             for &(other, column) in edges {
-                if self.stamps[other as usize] != self.stamp {
+                if !self.inside.contains(other) {
                     self.coefficients.add(column, factor);
                     leaving += 1;
                 }
             }
             all += edges.len();
-            self.work += 5 + 3 * edges.len();
         }
+        self.work += 5 * self.inside.members().len() + 3 * all;
         (leaving, (all - leaving) / 2)
     }
 
     fn shift(&mut self, vertex: u32, amount: i32, incident: &Incidence) {
         self.shifts.add(vertex, amount);
-        for edge in incident[vertex as usize].iter() {
+        for edge in incident.of(vertex as usize) {
             self.coefficients.add(edge.1, -amount);
         }
     }
