@@ -28,6 +28,12 @@ pub(super) struct Limits {
     /// Use the slow baseline: double precision, and an eigendecomposition at every step
     #[arg(long)]
     plain: bool,
+    /// Another run of the seeded searches
+    #[arg(long, default_value = "0", value_name = "N")]
+    seed: u64,
+    /// Write a table to standard error as the run goes, and at the end the time and yield of each part
+    #[arg(long)]
+    log: bool,
 }
 
 /// The flags of a tree search.
@@ -64,13 +70,15 @@ fn fraction(text: &str) -> Result<f64, String> {
 
 impl Limits {
     pub fn options(&self, method: Option<Method>) -> Result<Options> {
-        let Self { tolerance, time_limit, threads, plain } = *self;
+        let Self { tolerance, time_limit, threads, plain, seed, log } = *self;
         let options = Options::default()
             .method(method)
             .tolerance(tolerance)
             .time_limit(time_limit)
             .threads(threads)
             .plain(plain)
+            .seed(seed)
+            .log(log)
             .interrupt(interrupt().clone());
         options.check().map(|()| options)
     }
@@ -94,7 +102,7 @@ pub(super) fn status() -> u8 {
 /// Does the work with a progress line on standard error, if that is a terminal.
 pub(super) fn with_progress<T>(options: &Options, work: impl FnOnce(&Options) -> T) -> T {
     let bar = ProgressBar::new_spinner();
-    if bar.is_hidden() {
+    if bar.is_hidden() || options.log {
         return work(options);
     }
     bar.set_style(ProgressStyle::with_template("{spinner} {elapsed} {msg}").expect("the template is valid"));

@@ -7,6 +7,7 @@
 mod branch;
 mod collections;
 mod cuts;
+mod log;
 pub mod relax;
 pub mod scheme;
 mod search;

@@ -119,7 +119,7 @@ impl Region {
     }
 
     /// Elimination. Using an edge adds its r > 0 to the bound, and avoiding one adds its -r > 0. Where
-    /// that reaches `target`, the choice is not that of a shorter tour. Fails if over `most` edges are kept.
+    /// that reaches `target`, the choice is not that of a shorter tour. `None` if over `most` edges are kept.
     pub fn narrowed(
         &self,
         ordered: &OrderedGraph,
@@ -127,15 +127,19 @@ impl Region {
         bound: i128,
         target: &Target,
         most: usize,
-    ) -> Result<Self> {
+    ) -> Result<Option<Self>> {
         let slack = target.units(prices.grid).map_or(ANY_COST, |units| units.saturating_sub(bound).clamp(1, ANY_COST));
         let mut kept = Vec::new();
-        ReducedCosts::new(ordered, prices)?.sweep(self.edges.as_deref(), slack, |edge, reduced| {
-            ensure!(kept.len() < most, Rejected, "an elimination keeps more than {most} edges");
+        let swept = ReducedCosts::new(ordered, prices)?.sweep(self.edges.as_deref(), slack, |edge, reduced| {
             kept.push(Edge { is_fixed: edge.is_fixed || -reduced >= slack, ..edge });
+            ensure!(kept.len() <= most, TooLarge, "the sweep ends here");
             Ok(())
-        })?;
-        Ok(Self { splits: self.splits.clone(), edges: Some(kept.into()) })
+        });
+        if kept.len() > most {
+            return Ok(None);
+        }
+        swept?;
+        Ok(Some(Self { splits: self.splits.clone(), edges: Some(kept.into()) }))
     }
 }
 
@@ -184,6 +188,7 @@ mod tests {
         let bound = region.bound(&ordered, &prices, 0, |_, _| ())?;
         assert_eq!(bound, -7 << shift);
         let narrowed = region.narrowed(&ordered, &prices, bound, &Target { cost: exactly(cost), is_integral }, most)?;
+        let narrowed = narrowed.ok_or(tourbound_model::Error::TooLarge(String::new()))?;
         // A fixed edge pays its reduced cost whatever the sign.
         let raised = Dual { potentials: vec![-10 << shift; 4], ..dual.clone() };
         let fixed: i128 = narrowed

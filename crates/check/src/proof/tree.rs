@@ -4,7 +4,7 @@ use std::sync::Arc;
 
 use serde::{Deserialize, Serialize};
 use tourbound_model::exact::Exact;
-use tourbound_model::{BoxTree, Graph, Result, ensure};
+use tourbound_model::{BoxTree, Error, Graph, Result, ensure};
 
 use super::inequality::{Inequality, Intervals, check_set};
 use super::pairs::OrderedGraph;
@@ -75,7 +75,8 @@ impl TourTree {
             let units = before.bound(ordered, &prices, 0, |_, _| ())?;
             proved = proved.max(Some(target.proved_by(prices.grid.value(units))));
             if dual.eliminate {
-                *region = before.narrowed(ordered, &prices, units, target, MAX_KEPT_EDGES)?;
+                let too_many = || Error::Rejected(format!("an elimination keeps more than {MAX_KEPT_EDGES} edges"));
+                *region = before.narrowed(ordered, &prices, units, target, MAX_KEPT_EDGES)?.ok_or_else(too_many)?;
             }
         }
         let Some(set) = node.split else { return Ok(CheckedNode { proved, children: Vec::new() }) };

@@ -7,7 +7,7 @@ use super::penalty::Balance;
 use super::projector::{Projector, Step};
 use super::refresh::Schedule;
 use super::stopping::{History, Measurement};
-use super::{ConeDual, Iterate, Polytope, Problem, ProblemSize, Projection, Solution};
+use super::{ConeDual, Ending, Iterate, Polytope, Problem, ProblemSize, Projection, Solution};
 use crate::kernels::Team;
 use crate::kernels::simd::{Aligned, Real, combine, dot};
 
@@ -80,23 +80,24 @@ pub fn solve<P: Polytope>(mut problem: Problem<P>, goal: &Goal) -> Solution {
         flops: 0.0,
     };
     // A step cannot be cut short, and the first is about as dear as certifying.
-    let mut status = goal.budget.keeping(problem_size.certifying_seconds()).stop().unwrap_or(Status::Stalled);
-    if status == Status::Stalled && !goal.plain {
-        status = run.stage::<f32>();
-    }
-    if status == Status::Stalled {
-        status = run.stage::<f64>();
-    }
+    let ending = match goal.budget.keeping(problem_size.certifying_seconds()).stop() {
+        Some(status) => Ending::Stopped(status),
+        None if goal.plain => run.stage::<f64>(),
+        None => match run.stage::<f32>() {
+            Ending::OutOfPrecision => run.stage::<f64>(),
+            ending => ending,
+        },
+    };
     let Solver {
         problem: Problem { cone, .. }, history, iteration: iterations, best: dual, variables, flops, end, ..
     } = run;
     let seconds = goal.budget.elapsed() - started;
-    Solution { status, estimate: history.best(), iterations, dual, variables, end, cone, flops, seconds }
+    Solution { ending, estimate: history.best(), iterations, dual, variables, end, cone, flops, seconds }
 }
 
 impl<P: Polytope> Solver<'_, '_, P> {
-    /// Iterates in one precision. `Stalled` says that this precision can do no more.
-    fn stage<T: Real>(&mut self) -> Status {
+    /// Iterates in one precision.
+    fn stage<T: Real>(&mut self) -> Ending {
         let (len, team) = (self.problem.cone.len(), Team::for_flops(self.problem_size.flops()));
         self.z.resize(len, 0.0);
         let [g, r, p, dual] = [(); 4].map(|()| Aligned::<T>::zeros(len));
@@ -110,7 +111,7 @@ impl<P: Polytope> Solver<'_, '_, P> {
         let (mut schedule, mut steps) = (Schedule::default(), 0);
         self.history.begin_stage();
 
-        let status = loop {
+        let ending = loop {
             let Vectors { z, g, r, p, .. } = &mut state;
             let (length, is_exact) = (1.0 / self.problem.penalty, schedule.is_due(self.iteration));
             polytope.project(z, length, g);
@@ -122,8 +123,8 @@ impl<P: Polytope> Solver<'_, '_, P> {
                 schedule.plan(self.iteration, cone.staleness, CYCLE);
                 self.read(&mut state, &mut polytope, &cone);
                 let has_new_cuts = self.separate(&state.g);
-                if let Some(status) = self.verdict::<T>().filter(|_| !has_new_cuts) {
-                    break status;
+                if let Some(ending) = self.ending::<T>().filter(|_| !has_new_cuts) {
+                    break ending;
                 }
                 let change = self.retune(&mut balance, &mut state, &mut polytope);
                 if change == Retuned::Scales {
@@ -136,7 +137,7 @@ impl<P: Polytope> Solver<'_, '_, P> {
                 }
             }
             if let Some(status) = self.goal.budget.stop() {
-                break status;
+                break Ending::Stopped(status);
             }
             if steps == CYCLE {
                 anderson.accelerate(&mut state.z);
@@ -144,7 +145,7 @@ impl<P: Polytope> Solver<'_, '_, P> {
             }
         };
         self.end_stage(state, polytope);
-        status
+        ending
     }
 
     fn end_stage<T: Real>(&mut self, Vectors { z, mut g, mut dual, .. }: Vectors<T>, mut polytope: impl Projection<T>) {
@@ -178,17 +179,21 @@ impl<P: Polytope> Solver<'_, '_, P> {
         (self.goal.observe)(self.iteration, self.history.best());
     }
 
-    fn verdict<T: Real>(&self) -> Option<Status> {
+    fn ending<T: Real>(&self) -> Option<Ending> {
         let (error, is_single) = (self.history.error(self.goal), T::ROUNDING > 1e-10);
         let is_hopeless = self.goal.gives_up && self.history.will_miss(self.goal.cutoff);
         if is_single && error.max(self.goal.tolerance) < SINGLE_PRECISION {
-            Some(Status::Stalled)
-        } else if error <= self.goal.tolerance || self.history.best() >= self.goal.cutoff || is_hopeless {
-            Some(Status::Converged)
+            Some(Ending::OutOfPrecision)
+        } else if error <= self.goal.tolerance {
+            Some(Ending::Converged)
+        } else if self.history.best() >= self.goal.cutoff {
+            Some(Ending::ReachedCutoff)
+        } else if is_hopeless {
+            Some(Ending::GaveUp)
         } else if self.iteration as f64 * self.problem_size.iteration_seconds() >= self.goal.nominal_seconds {
-            Some(Status::TimeLimit)
+            Some(Ending::Stopped(Status::TimeLimit))
         } else {
-            self.history.is_stuck().then_some(Status::Stalled)
+            self.history.is_stuck().then_some(Ending::OutOfPrecision)
         }
     }
 

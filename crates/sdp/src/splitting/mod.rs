@@ -93,8 +93,33 @@ impl ConeDual {
     }
 }
 
+/// Why the iteration ended.
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub enum Ending {
+    /// The bound is within the tolerance.
+    Converged,
+    ReachedCutoff,
+    /// The bound will plainly not reach the cutoff, and the goal allowed giving up.
+    GaveUp,
+    /// The precision in use can do no more.
+    OutOfPrecision,
+    /// The time ran out, or the caller asked to stop.
+    Stopped(Status),
+}
+
+impl Ending {
+    /// What a caller is told.
+    pub fn status(self) -> Status {
+        match self {
+            Self::Converged | Self::ReachedCutoff => Status::Converged,
+            Self::GaveUp | Self::OutOfPrecision => Status::Stalled,
+            Self::Stopped(status) => status,
+        }
+    }
+}
+
 pub struct Solution {
-    pub status: Status,
+    pub ending: Ending,
     /// The dual value of `dual`.
     pub estimate: f64,
     pub iterations: usize,

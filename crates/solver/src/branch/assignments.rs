@@ -15,6 +15,8 @@ use super::resume::{Earlier, Leaf, ResumeState};
 use super::run::{TreeResult, TreeRun};
 use super::schedule::{Explored, Explorer, TreeSearch, grow};
 use super::search_tree::{Child, NodeOutcome, Proved, SearchTree};
+use crate::log::Part;
+use crate::relax::accepted;
 use crate::relax::linear::gilmore_lawler::{self, nearest_assignment};
 use crate::relax::semidefinite::qap::{self, FloatDual, Parent, WarmStart};
 use crate::search::tabu_search;
@@ -56,7 +58,15 @@ enum Origin {
     Earlier(usize),
 }
 
-/// A relaxation that did not settle its node.
+/// What came of bounding a node. Whether it is settled shows in its bound.
+enum Relaxation {
+    /// Gilmore-Lawler settled it, or is exact for it.
+    NotNeeded,
+    OutOfTime,
+    Solved(Undecided),
+}
+
+/// What it takes to split a node.
 struct Undecided {
     /// Of the free items at the free places.
     shares: Vec<WeightedEdge>,
@@ -168,8 +178,10 @@ impl<'s> Explorer<AssignmentSearch<'s>> for AssignmentExplorer<'_> {
         } else {
             match (self.relax_alone(&mut node), self.search.run.budget.stop()) {
                 _ if self.is_settled(&node) => NodeOutcome::Settled,
-                (_, Some(status)) | (Err(status), None) => NodeOutcome::Left(status),
-                (Ok(Undecided { shares, warm_start }), None) => {
+                (_, Some(status)) => NodeOutcome::Stopped(status),
+                (Relaxation::OutOfTime, None) => NodeOutcome::Stopped(Status::TimeLimit),
+                (Relaxation::NotNeeded, None) => NodeOutcome::Stuck,
+                (Relaxation::Solved(Undecided { shares, warm_start }), None) => {
                     let warm_start = self.search.store.put(&warm_start);
                     let Branches { line, choices } = self.search.branching.choose(&node.fixed, &shares);
                     split = Some(line);
@@ -213,7 +225,7 @@ impl AssignmentExplorer<'_> {
         node.bound.as_ref().is_some_and(|bound| *bound >= self.search.run.incumbent.best().cutoff)
     }
 
-    fn relax_alone(&mut self, node: &mut AssignmentSubproblem) -> Result<Undecided, Status> {
+    fn relax_alone(&mut self, node: &mut AssignmentSubproblem) -> Relaxation {
         if node.fixed.is_empty() && rayon::current_thread_index().is_some() {
             return self.relax(node);
         }
@@ -224,25 +236,30 @@ impl AssignmentExplorer<'_> {
         }
     }
 
-    /// Gilmore-Lawler, and then the semidefinite bound. An error says why the node is not to be split.
-    fn relax(&self, node: &mut AssignmentSubproblem) -> Result<Undecided, Status> {
+    /// Gilmore-Lawler, and then the semidefinite bound.
+    fn relax(&self, node: &mut AssignmentSubproblem) -> Relaxation {
         let rest = self.search.qap.rest(&node.fixed);
         let cheap = gilmore_lawler::solve(&rest);
         self.offer(&node.fixed, &nearest_assignment(rest.size(), &cheap.support));
         self.judge(node, cheap.multipliers);
         // Gilmore-Lawler is exact for one or two items.
         if rest.size() <= 2 || self.is_settled(node) {
-            return Err(Status::Stalled);
+            return Relaxation::NotNeeded;
         }
         let threshold = self.threshold();
         let cutoff = threshold + MARGIN * threshold.abs().max(self.search.goal.typical);
+        let (TreeRun { log, seed, budget, .. }, goal) =
+            (self.search.run, Goal { cutoff, gives_up: true, ..self.search.goal.clone() });
         let qap::Relaxed { proposal, dual, warm_start } =
-            qap::Relaxed::solve(&rest, &Goal { cutoff, gives_up: true, ..self.search.goal.clone() }, self.parent(node));
+            log.time(Part::Splitting, || qap::Relaxed::solve(&rest, &goal, self.parent(node)));
         self.search.iterations.fetch_add(proposal.iterations, Relaxed);
         let (slack, shares) = (proposal.estimate - threshold, proposal.support);
         if slack <= 0.0 {
             let start = nearest_assignment(rest.size(), &shares);
-            self.offer(&node.fixed, &tabu_search(&rest, &start, 20 * rest.size(), &self.search.run.budget));
+            self.offer(
+                &node.fixed,
+                &log.time(Part::Search, || tabu_search(&rest, &start, 20 * rest.size(), *seed, budget)),
+            );
         }
         // A proof that settles the node may lose all the slack, and any other a little of what it lacks.
         let losses: &[f64] = if slack > 0.0 { &[slack, slack / 4.0, 0.0] } else { &[-slack / 20.0] };
@@ -253,7 +270,11 @@ impl AssignmentExplorer<'_> {
             }
         }
         // The engine stops a little before the deadline, and a split on what it has then would be a waste.
-        if proposal.status == Status::TimeLimit { Err(Status::TimeLimit) } else { Ok(Undecided { shares, warm_start }) }
+        if proposal.status == Status::TimeLimit {
+            Relaxation::OutOfTime
+        } else {
+            Relaxation::Solved(Undecided { shares, warm_start })
+        }
     }
 
     /// The warm start that a node inherits. It has none if the store has failed, which ends the search after this node.
@@ -285,9 +306,10 @@ impl AssignmentExplorer<'_> {
     /// Keeps multipliers if the checker derives a better bound from them.
     fn judge(&self, node: &mut AssignmentSubproblem, multipliers: Option<Multipliers>) {
         let target = &self.search.run.incumbent.best().target;
-        let derive =
-            |multipliers| proved_of_case(self.search.qap, &node.fixed, multipliers, self.search.divisor, target).ok();
-        let bound = multipliers.as_ref().and_then(derive);
+        let derive = |multipliers| {
+            accepted(proved_of_case(self.search.qap, &node.fixed, multipliers, self.search.divisor, target))
+        };
+        let bound = self.search.run.log.time(Part::Checking, || multipliers.as_ref().and_then(derive));
         if bound > node.bound {
             (node.bound, node.multipliers) = (bound, multipliers);
         }

@@ -6,6 +6,7 @@ use tourbound_model::exact::round_down;
 
 use super::checkpoints::Checkpoints;
 use super::incumbent::Incumbent;
+use crate::log::Log;
 
 pub(crate) struct TreeRun<'a> {
     pub incumbent: Incumbent,
@@ -14,6 +15,8 @@ pub(crate) struct TreeRun<'a> {
     /// A failure to write cancels it.
     pub budget: Budget,
     pub threads: usize,
+    pub seed: u64,
+    pub log: &'a Log,
     /// Of an earlier tree's open leaves, those to work on. `None` is all.
     pub leaves: Option<&'a [usize]>,
 }

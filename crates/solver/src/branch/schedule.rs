@@ -143,7 +143,7 @@ impl<S: TreeSearch> Scheduler<'_, S> {
     }
 
     fn stop(&self) {
-        lock(&self.tree).leave(Status::Interrupted);
+        lock(&self.tree).stop(Status::Interrupted);
         self.search.run().budget.cancel();
         self.wake();
     }

@@ -14,8 +14,9 @@ pub(super) struct SearchTree<T, R> {
     open: NodeQueue<T>,
     /// The numbers of the nodes that threads are at.
     busy: Vec<usize>,
-    /// Why a node was left open, if one was.
-    status: Option<Status>,
+    /// Why the search has to end early, if it has to.
+    stop: Option<Status>,
+    has_stuck_node: bool,
 }
 
 pub(super) struct TreeEntry<R> {
@@ -37,8 +38,10 @@ pub(super) enum NodeOutcome<T, R> {
     /// Its bound is enough.
     Settled,
     Split(Vec<Child<T, R>>),
-    /// It stays an open leaf of the proof. Unless it merely stalled, the search ends.
-    Left(Status),
+    /// It can be neither settled nor split. It stays an open leaf of the proof, and the search goes on.
+    Stuck,
+    /// It stays an open leaf of the proof, and the search ends.
+    Stopped(Status),
 }
 
 pub(super) enum Child<T, R> {
@@ -57,7 +60,7 @@ impl<R: Default> TreeEntry<R> {
 impl<T: Subproblem, R: Default> SearchTree<T, R> {
     fn bare() -> Self {
         let (nodes, open) = (vec![TreeEntry::unexplored(f64::NEG_INFINITY)], NodeQueue::new(room_for_open_nodes()));
-        Self { nodes, open, busy: Vec::new(), status: None }
+        Self { nodes, open, busy: Vec::new(), stop: None, has_stuck_node: false }
     }
 
     pub fn new(root: T) -> Self {
@@ -103,10 +106,11 @@ impl<T: Subproblem, R: Default> SearchTree<T, R> {
 
     /// Records the end of a busy node.
     pub fn file(&mut self, number: usize, Proved { record, bound }: Proved<R>, outcome: NodeOutcome<T, R>) {
-        let (first, is_open) = (self.nodes.len(), matches!(outcome, NodeOutcome::Left(_)));
+        let (first, is_open) = (self.nodes.len(), matches!(outcome, NodeOutcome::Stuck | NodeOutcome::Stopped(_)));
         match outcome {
             NodeOutcome::Settled => {}
-            NodeOutcome::Left(status) => self.leave(status),
+            NodeOutcome::Stuck => self.has_stuck_node = true,
+            NodeOutcome::Stopped(status) => self.stop(status),
             NodeOutcome::Split(children) => self.add(children, bound),
         }
         self.nodes[number] = TreeEntry { record, bound, children: first..self.nodes.len(), is_open };
@@ -128,12 +132,13 @@ impl<T: Subproblem, R: Default> SearchTree<T, R> {
         self.open.add(siblings);
     }
 
-    pub fn leave(&mut self, status: Status) {
-        self.status = self.status.filter(|&old| old != Status::Stalled).or(Some(status));
+    /// Ends the search. The first reason counts.
+    pub fn stop(&mut self, status: Status) {
+        self.stop.get_or_insert(status);
     }
 
     pub fn is_over(&self) -> bool {
-        self.status.is_some_and(|status| status != Status::Stalled) || self.open_count() == 0
+        self.stop.is_some() || self.open_count() == 0
     }
 
     pub fn has_work(&self) -> bool {
@@ -170,7 +175,12 @@ impl<T: Subproblem, R: Default> SearchTree<T, R> {
     }
 
     pub fn status(&self) -> Status {
-        let is_unfinished = self.nodes.iter().any(|entry| entry.is_open);
-        self.status.unwrap_or(if is_unfinished { Status::TimeLimit } else { Status::Converged })
+        match self.stop {
+            Some(status) => status,
+            None if self.has_stuck_node => Status::Stalled,
+            // Only some of the leaves were this search's to work on.
+            None if self.nodes.iter().any(|entry| entry.is_open) => Status::TimeLimit,
+            None => Status::Converged,
+        }
     }
 }

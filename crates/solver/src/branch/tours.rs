@@ -18,15 +18,24 @@ use super::run::{TreeResult, TreeRun};
 use super::schedule::{Explored, Explorer, TreeSearch, grow, lock};
 use super::search_tree::{Child, NodeOutcome, Proved, SearchTree};
 use crate::cuts::Effort;
-use crate::relax::linear::{Aim, Cutting, Finish, Snapshot, Spell, TourModel};
-use crate::search::{Guide, Guided};
+use crate::log::Part;
+use crate::relax::linear::{Cutoff, Cutting, Pass, PassEnd, Snapshot, TourModel, Until};
+use crate::search::{Guide, Guided, stream};
 
 /// The work of the search for tours, against that of cutting.
 const ROOT_SEARCH_SHARE: f64 = 0.25;
 const TREE_SEARCH_SHARE: f64 = 0.12;
 
-/// A checkpoint has to wait for the end of a spell of cutting.
-const LONGEST_SPELL: usize = 30_000_000_000;
+/// A checkpoint has to wait for the end of a pass of cutting.
+const LONGEST_PASS: usize = 30_000_000_000;
+
+/// Cutting ends when a few rounds close less than this share of the gap. Below the root, splitting soon pays better.
+const ROOT_COMBS_PROGRESS: f64 = 0.04;
+const NODE_PROGRESS: f64 = 0.15;
+const OTHER_ROOT_PROGRESS: f64 = 0.05;
+/// The first pause of a node comes after this much work a vertex: a round or so at the root, and seldom below it.
+const ROOT_PAUSE_WORK: usize = 30_000;
+const NODE_PAUSE_WORK: usize = 900_000;
 
 /// One run of branch and cut.
 pub(crate) struct TourSearch<'a> {
@@ -192,11 +201,13 @@ impl<'s> Explorer<TourSearch<'s>> for TourExplorer<'_> {
         };
         let mut cutting = self.begin(node)?;
         let (outcome, split) = match self.cut(&mut cutting, pause) {
-            Spell::Settled => (NodeOutcome::Settled, None),
-            Spell::Stopped(status) => (NodeOutcome::Left(status), None),
-            Spell::Exhausted | Spell::Paused => self.split(&mut cutting),
+            PassEnd::Settled => (NodeOutcome::Settled, None),
+            PassEnd::Stopped(status) => (NodeOutcome::Stopped(status), None),
+            PassEnd::Stuck => (NodeOutcome::Stuck, None),
+            PassEnd::Exhausted | PassEnd::Paused => self.split(&mut cutting),
         };
         self.count(&cutting);
+        cutting.credit_separators();
         if cutting.region.splits.is_empty() {
             let support = cutting.support.iter().flat_map(|support| &support.edges);
             *lock(&self.counters.support) = support.map(|&edge| self.search.model.edge(edge)).collect();
@@ -219,7 +230,8 @@ impl<'a> TourExplorer<'a> {
 
     /// The node's first LP. That of an earlier leaf gets the cuts that proved its bound.
     fn begin(&mut self, TourSubproblem { region, bound, start, earlier }: TourSubproblem) -> Result<Cutting<'a>> {
-        let mut cutting = Cutting::new(self.search.model, &start, region, bound, self.search.iterations() as u64);
+        let seed = stream(self.run.seed, self.search.iterations() as u64);
+        let mut cutting = Cutting::new(self.search.model, &start, region, bound, seed);
         let dual = self.earlier_duals(earlier.map(|[_, source]| source))?.pop();
         if let Some((tree, dual)) = self.search.earlier.zip(dual) {
             cutting.adopt(dual.cuts.iter().map(|cut| cut_of(tree, cut.0 as usize)).collect());
@@ -228,70 +240,70 @@ impl<'a> TourExplorer<'a> {
         Ok(cutting)
     }
 
-    fn aim<'b>(&'b self, best: &'b BestSolution, effort: Effort, is_root: bool) -> Aim<'b> {
-        let least_progress = match effort {
-            Effort::Combs if is_root => 0.04,
-            Effort::Combs => 0.15,
-            Effort::Subtours | Effort::LocalCuts => 0.05,
-        };
+    fn settings<'b>(&'b self, best: &'b BestSolution, effort: Effort, is_root: bool) -> Pass<'b> {
+        let until = Until::TailOff(match effort {
+            _ if !is_root => NODE_PROGRESS,
+            Effort::Combs => ROOT_COMBS_PROGRESS,
+            Effort::Subtours | Effort::LocalCuts => OTHER_ROOT_PROGRESS,
+        });
         // Pauses come at doubling intervals, to search for a tour and to eliminate.
-        let work =
-            self.counted[1].max(30_000 * self.search.model.ordered.graph.vertices * if is_root { 1 } else { 30 });
-        let left = self.search.work_limit.saturating_sub(self.total_work()).min(LONGEST_SPELL);
-        Aim {
-            goal: Some(Finish { target: &best.target, cutoff: &best.cutoff }),
+        let first_pause = if is_root { ROOT_PAUSE_WORK } else { NODE_PAUSE_WORK };
+        let work = self.counted[1].max(first_pause * self.search.model.ordered.graph.vertices);
+        let left = self.search.work_limit.saturating_sub(self.total_work()).min(LONGEST_PASS);
+        Pass {
+            cutoff: Some(Cutoff { target: &best.target, bound: &best.cutoff }),
             effort,
-            least_progress,
+            until,
             work: if effort == Effort::Subtours { usize::MAX } else { work.min(left) },
             budget: &self.run.budget,
         }
     }
 
-    /// Cuts with ever more effort while that pays, and between spells looks for a shorter tour.
-    fn cut(&mut self, cutting: &mut Cutting, interim: impl Fn(&Cutting)) -> Spell {
+    /// Cuts with ever more effort while that pays, and between passes looks for a shorter tour.
+    fn cut(&mut self, cutting: &mut Cutting, interim: impl Fn(&Cutting)) -> PassEnd {
         let is_root = cutting.region.splits.is_empty();
         let efforts: &[Effort] =
             if is_root { &[Effort::Subtours, Effort::Combs, Effort::LocalCuts] } else { &[Effort::Combs] };
         for &effort in efforts {
             cutting.start_afresh();
             loop {
-                match self.spell(cutting, effort, is_root) {
-                    Spell::Paused => interim(cutting),
-                    Spell::Exhausted => break,
+                match self.pass(cutting, effort, is_root) {
+                    PassEnd::Paused => interim(cutting),
+                    PassEnd::Exhausted => break,
                     ending => return ending,
                 }
             }
         }
-        Spell::Exhausted
+        PassEnd::Exhausted
     }
 
     /// Cuts for a while, seeks a shorter tour, and rules out the edges that no shorter one can use.
-    fn spell(&mut self, cutting: &mut Cutting, effort: Effort, is_root: bool) -> Spell {
+    fn pass(&mut self, cutting: &mut Cutting, effort: Effort, is_root: bool) -> PassEnd {
         let observe = |pivots, bound| {
             if is_root {
                 self.run.report(bound, 1, pivots);
             }
         };
-        let spell = cutting.tighten(&self.aim(&self.run.incumbent.best(), effort, is_root), observe);
+        let end = cutting.run(&self.settings(&self.run.incumbent.best(), effort, is_root), observe);
         self.count(cutting);
-        if matches!(spell, Spell::Settled | Spell::Stopped(_)) {
-            return spell;
+        if matches!(end, PassEnd::Settled | PassEnd::Stuck | PassEnd::Stopped(_)) {
+            return end;
         }
-        let is_shorter = self.seek_tour(cutting, spell == Spell::Exhausted && effort > Effort::Subtours);
+        let is_shorter = self.seek_tour(cutting, end == PassEnd::Exhausted && effort > Effort::Subtours);
         let best = self.run.incumbent.best();
-        if cutting.is_settled(&self.aim(&best, effort, is_root)) {
-            return Spell::Settled;
+        if cutting.is_settled(&self.settings(&best, effort, is_root)) {
+            return PassEnd::Settled;
         } else if self.total_work() >= self.search.work_limit {
-            return Spell::Stopped(Status::TimeLimit);
+            return PassEnd::Stopped(Status::TimeLimit);
         }
         cutting.eliminate(&best.target);
-        if is_shorter { Spell::Paused } else { spell }
+        if is_shorter { PassEnd::Paused } else { end }
     }
 
     fn split(&mut self, cutting: &mut Cutting) -> (NodeOutcome<TourSubproblem, TourRecord>, Option<Arc<Intervals>>) {
         let best = self.run.incumbent.best();
-        let Some(split) = cutting.choose_split(&self.aim(&best, Effort::Combs, false)) else {
-            return (NodeOutcome::Left(Status::Stalled), None);
+        let Some(split) = cutting.choose_split(&self.settings(&best, Effort::Combs, false)) else {
+            return (NodeOutcome::Stuck, None);
         };
         let start = Arc::new(cutting.snapshot());
         let child = |side| TourSubproblem {
@@ -320,17 +332,21 @@ impl<'a> TourExplorer<'a> {
         if is_root {
             *lock(guide) = Some((edges.as_slice().into(), bound));
         }
-        (is_urgent || is_root || due > 0) && {
-            let (is_shorter, work) = self.search_near(&edges, bound, due, &self.run.budget);
-            search_work.fetch_add(work, Relaxed);
-            is_shorter
+        if !is_urgent && !is_root && due == 0 {
+            return false;
         }
+        let (is_shorter, work) = self.search_near(&edges, bound, due, &self.run.budget);
+        search_work.fetch_add(work, Relaxed);
+        is_shorter
     }
 
+    /// Whether a search along these edges found a shorter tour, and the work that it took.
     fn search_near(&self, edges: &[WeightedEdge], bound: f64, work: usize, budget: &Budget) -> (bool, usize) {
-        let (best, seed) = (self.run.incumbent.best(), self.counters.searches.fetch_add(1, Relaxed) as u64);
+        let (best, timer) = (self.run.incumbent.best(), self.run.log.start(Part::Search));
+        let seed = stream(self.run.seed, self.counters.searches.fetch_add(1, Relaxed) as u64);
         let Worked { found: cycle, work } =
             self.search.guided.search(Guide { best: &best.solution, edges, bound, work, seed, budget });
+        timer.stop(work);
         (self.offer(cycle), work)
     }
 

@@ -1,4 +1,4 @@
-//! Combs whose teeth are edges of a shrunk graph, after Letchford, Reinelt and Theis.
+//! Combs whose teeth are edges of a shrunk graph, after Letchford, Reinelt and Theis (2008).
 //!
 //! An edge uv that leaves the handle costs its value x, or as a tooth d(u) + d(v) - x - 3. The comb's
 //! slack is the total less 1. So its handle is a small cut under the lesser of the two costs.

@@ -1,22 +1,21 @@
-//! Domino-parity cuts of a planar point, by Letchford's algorithm with the pruning of Cook, Espinoza and Goycoolea.
+//! Domino-parity cuts of a planar point, by the algorithm of Letchford (2000) with the pruning of Cook, Espinoza and
+//! Goycoolea (2007).
 //!
 //! In the dual graph, a domino (A, B) is three disjoint paths between two faces, and weighs
 //! (d(A) + d(B) + d(A ∪ B)) / 2 - 3. A cut is a closed walk over edges and an odd number of dominoes
 //! that weighs less than 1. Every comb is one.
 
-use std::cmp::Reverse;
-use std::collections::BinaryHeap;
-
 use tourbound_control::Budget;
 
 use super::planar::Drawing;
+use super::shortest_paths::{FAR, ShortestPaths};
 use crate::collections::Adjacency;
 
 /// Weights are integers, with this for 1.
 const ONE: i32 = 1 << 20;
-const FAR: i32 = i32::MAX / 2;
 /// What each domino is charged on top, so that of two equal cuts the shorter is found.
 const DOMINO_SURCHARGE: i32 = ONE / 2000;
+/// The same threshold as for every other cut, in these units.
 const LEAST_VIOLATION: i32 = ONE / 500;
 
 /// A cut, as sets of the drawing's vertices. Each domino has three parts, of which any two may be its halves.
@@ -38,63 +37,6 @@ struct DualArc {
     to: u32,
     label: u32,
     weight: i32,
-}
-
-/// Dijkstra's algorithm, at a cost in proportion to what it reaches.
-struct ShortestPaths {
-    distance: Vec<i32>,
-    /// The vertex and the label that each was reached by.
-    came_by: Vec<(u32, u32)>,
-    reached: Vec<u32>,
-    heap: BinaryHeap<Reverse<u64>>,
-    work: usize,
-}
-
-impl ShortestPaths {
-    fn new(vertices: usize) -> Self {
-        Self {
-            distance: vec![FAR; vertices],
-            came_by: vec![(0, 0); vertices],
-            reached: Vec::new(),
-            heap: BinaryHeap::new(),
-            work: 0,
-        }
-    }
-
-    fn start(&mut self, vertex: u32) {
-        self.work += 60 * self.reached.len();
-        for vertex in self.reached.drain(..) {
-            self.distance[vertex as usize] = FAR;
-        }
-        self.heap.clear();
-        self.offer(vertex, 0, (vertex, 0));
-    }
-
-    #[inline]
-    fn offer(&mut self, vertex: u32, distance: i32, came_by: (u32, u32)) {
-        let known = &mut self.distance[vertex as usize];
-        if distance < *known {
-            if *known == FAR {
-                self.reached.push(vertex);
-            }
-            (*known, self.came_by[vertex as usize]) = (distance, came_by);
-            self.heap.push(Reverse((distance as u64) << 32 | u64::from(vertex)));
-        }
-    }
-
-    #[inline]
-    fn settle(&mut self) -> Option<(u32, i32)> {
-        let entries = std::iter::from_fn(|| self.heap.pop().map(|Reverse(key)| (key as u32, (key >> 32) as i32)));
-        entries.into_iter().find(|&(vertex, distance)| self.distance[vertex as usize] == distance)
-    }
-
-    /// The labels from a vertex back to the start.
-    fn labels(&self, mut vertex: u32) -> impl Iterator<Item = u32> {
-        std::iter::from_fn(move || {
-            let (from, label) = self.came_by[vertex as usize];
-            (std::mem::replace(&mut vertex, from) != from).then_some(label)
-        })
-    }
 }
 
 pub(super) struct DualGraph<'a> {
@@ -123,77 +65,24 @@ impl<'a> DualGraph<'a> {
         Self { drawing, incident, sizes, over_edges, over_dominoes, dominoes: Vec::new(), crossed: Vec::new(), work: 0 }
     }
 
-    /// Finds the lightest domino between each two faces, if it weighs under `heaviest`: a flow of 3 at least cost.
+    /// Finds the lightest domino between each two faces, if it weighs under `heaviest`.
     pub fn find_dominoes(&mut self, heaviest: f64, budget: &Budget) {
-        let (faces, limit) = (self.drawing.faces, 3 * ONE + (heaviest * f64::from(ONE)) as i32);
-        let (mut tree, mut back) = (ShortestPaths::new(faces), ShortestPaths::new(faces));
-        let (mut is_used, mut used) = (vec![false; 2 * self.drawing.edges.len()], Vec::new());
-        let (mut lift, mut lifted) = (vec![0; faces], Vec::new());
-        for source in (0..faces as u32).take_while(|_| !budget.is_spent()) {
-            // No point of the three paths is further than this from the source.
-            let radius = (limit - ONE) / 2 + ONE / 8;
-            tree.start(source);
-            while let Some((face, distance)) = tree.settle() {
-                let within = self.over_edges[face as usize].iter().filter(|arc| distance + arc.weight < radius);
-                for arc in within {
-                    tree.offer(arc.to, distance + arc.weight, (face, arc.label));
-                }
-            }
-            for &sink in tree.reached.iter().filter(|&&sink| sink > source && 3 * tree.distance[sink as usize] < limit)
-            {
-                used.extend(tree.labels(sink).inspect(|&dart| is_used[dart as usize] = true));
-                // Each path costs at least as much as the one before, so this is a lower bound throughout.
-                let mut total = 3 * tree.distance[sink as usize];
-                for paths_left in [2, 1] {
-                    // Searching backwards under the tree's potentials heads straight for the source.
-                    let potential = |face: u32| tree.distance[face as usize].min(radius) + lift[face as usize];
-                    let room = (limit - total) / paths_left;
-                    back.start(sink);
-                    while let Some((face, distance)) = back.settle().filter(|settled| settled.0 != source) {
-                        for arc in self.over_edges[face as usize].iter().filter(|arc| !is_used[arc.label as usize ^ 1])
-                        {
-                            let cost = if is_used[arc.label as usize] { -arc.weight } else { arc.weight };
-                            let reach = distance + (cost + potential(arc.to) - potential(face)).max(0);
-                            if reach < room {
-                                back.offer(arc.to, reach, (face, arc.label ^ 1));
-                            }
-                        }
-                    }
-                    let extra = back.distance[source as usize];
-                    if extra == FAR {
-                        total = FAR;
-                        break;
-                    }
-                    total += paths_left * extra;
-                    for dart in back.labels(source) {
-                        is_used[dart as usize] = !std::mem::take(&mut is_used[dart as usize ^ 1]);
-                        used.push(dart);
-                    }
-                    lifted.extend(
-                        back.reached
-                            .iter()
-                            .inspect(|&&face| lift[face as usize] += (extra - back.distance[face as usize]).max(0)),
-                    );
-                }
-                lifted.drain(..).for_each(|face: u32| lift[face as usize] = 0);
+        let limit = 3 * ONE + (heaviest * f64::from(ONE)) as i32;
+        let mut paths = DisjointPaths::new(&self.over_edges, self.drawing.edges.len(), limit);
+        for source in (0..self.drawing.faces as u32).take_while(|_| !budget.is_spent()) {
+            for sink in paths.sinks_from(source) {
                 let first = self.crossed.len();
-                self.crossed.extend(
-                    used.drain(..).filter(|&dart| std::mem::take(&mut is_used[dart as usize])).map(|dart| dart / 2),
-                );
-                if total < limit {
-                    let (label, weight) = (self.dominoes.len() as u32, (total - 3 * ONE).max(0) + DOMINO_SURCHARGE);
-                    self.over_dominoes[source as usize].push(DualArc { to: sink, label, weight });
-                    self.over_dominoes[sink as usize].push(DualArc { to: source, label, weight });
-                    self.dominoes.push(Domino { edges: first..self.crossed.len(), halves: None });
-                } else {
-                    self.crossed.truncate(first);
-                }
+                let Some(total) = paths.three_paths(source, sink, &mut self.crossed) else { continue };
+                let (label, weight) = (self.dominoes.len() as u32, (total - 3 * ONE).max(0) + DOMINO_SURCHARGE);
+                self.over_dominoes[source as usize].push(DualArc { to: sink, label, weight });
+                self.over_dominoes[sink as usize].push(DualArc { to: source, label, weight });
+                self.dominoes.push(Domino { edges: first..self.crossed.len(), halves: None });
             }
         }
         for arcs in &mut self.over_dominoes {
             arcs.sort_by_key(|arc| arc.weight);
         }
-        self.work += tree.work + back.work;
+        self.work += paths.tree.work + paths.back.work;
     }
 
     /// The lightest odd walk through each face in turn, which is then closed to the walks that follow.
@@ -297,5 +186,113 @@ impl<'a> DualGraph<'a> {
         let between = crossed.iter().copied().filter(is_between).collect();
         parts.remove(rest);
         Some((parts.try_into().ok()?, between))
+    }
+}
+
+/// Three edge-disjoint paths between two faces: a flow of 3 at least cost, by successive shortest paths.
+struct DisjointPaths<'a> {
+    arcs: &'a [Vec<DualArc>],
+    /// The paths together must weigh less than this.
+    limit: i32,
+    /// The shortest paths from the source, which give the first path and the potentials for the others.
+    tree: ShortestPaths,
+    back: ShortestPaths,
+    /// The darts that carry flow, and a list of those that have.
+    is_used: Vec<bool>,
+    used: Vec<u32>,
+    /// What the second path added to each face's potential, and the faces that it reached.
+    lift: Vec<i32>,
+    lifted: Vec<u32>,
+}
+
+impl<'a> DisjointPaths<'a> {
+    fn new(arcs: &'a [Vec<DualArc>], edges: usize, limit: i32) -> Self {
+        let faces = arcs.len();
+        Self {
+            arcs,
+            limit,
+            tree: ShortestPaths::new(faces),
+            back: ShortestPaths::new(faces),
+            is_used: vec![false; 2 * edges],
+            used: Vec::new(),
+            lift: vec![0; faces],
+            lifted: Vec::new(),
+        }
+    }
+
+    /// No point of the three paths is further than this from the source.
+    fn radius(&self) -> i32 {
+        (self.limit - ONE) / 2 + ONE / 8
+    }
+
+    /// Grows the tree from a face. Returns the later faces that are near enough for a domino.
+    fn sinks_from(&mut self, source: u32) -> Vec<u32> {
+        let (radius, tree) = (self.radius(), &mut self.tree);
+        tree.start(source);
+        while let Some((face, distance)) = tree.settle() {
+            for arc in self.arcs[face as usize].iter().filter(|arc| distance + arc.weight < radius) {
+                tree.offer(arc.to, distance + arc.weight, (face, arc.label));
+            }
+        }
+        tree.reached
+            .iter()
+            .copied()
+            .filter(|&sink| sink > source && 3 * tree.distance[sink as usize] < self.limit)
+            .collect()
+    }
+
+    /// The weight of the paths, if it is under the limit. Their edges are then added to `crossed`.
+    fn three_paths(&mut self, source: u32, sink: u32, crossed: &mut Vec<u32>) -> Option<i32> {
+        for dart in self.tree.labels(sink) {
+            self.is_used[dart as usize] = true;
+            self.used.push(dart);
+        }
+        // Each path costs at least as much as the one before, so this is a lower bound throughout.
+        let mut total = 3 * self.tree.distance[sink as usize];
+        for paths_left in [2, 1] {
+            let Some(extra) = self.augment(source, sink, (self.limit - total) / paths_left) else {
+                total = FAR;
+                break;
+            };
+            total += paths_left * extra;
+        }
+        for face in self.lifted.drain(..) {
+            self.lift[face as usize] = 0;
+        }
+        for dart in self.used.drain(..) {
+            let carries_flow = std::mem::take(&mut self.is_used[dart as usize]);
+            if carries_flow && total < self.limit {
+                crossed.push(dart / 2);
+            }
+        }
+        (total < self.limit).then_some(total)
+    }
+
+    /// Adds a path, unless it costs `room` or more above the last. Returns how much more it costs.
+    fn augment(&mut self, source: u32, sink: u32, room: i32) -> Option<i32> {
+        let (radius, Self { arcs, tree, back, is_used, used, lift, lifted, .. }) = (self.radius(), &mut *self);
+        // Searching backwards under the tree's potentials heads straight for the source.
+        let potential = |face: u32| tree.distance[face as usize].min(radius) + lift[face as usize];
+        back.start(sink);
+        while let Some((face, distance)) = back.settle().filter(|settled| settled.0 != source) {
+            for arc in arcs[face as usize].iter().filter(|arc| !is_used[arc.label as usize ^ 1]) {
+                let cost = if is_used[arc.label as usize] { -arc.weight } else { arc.weight };
+                let reach = distance + (cost + potential(arc.to) - potential(face)).max(0);
+                if reach < room {
+                    back.offer(arc.to, reach, (face, arc.label ^ 1));
+                }
+            }
+        }
+        let extra = Some(back.distance[source as usize]).filter(|&extra| extra < FAR)?;
+        for dart in back.labels(source) {
+            // Flow against earlier flow cancels it.
+            is_used[dart as usize] = !std::mem::take(&mut is_used[dart as usize ^ 1]);
+            used.push(dart);
+        }
+        for &face in &back.reached {
+            lift[face as usize] += (extra - back.distance[face as usize]).max(0);
+            lifted.push(face);
+        }
+        Some(extra)
     }
 }

@@ -1,4 +1,4 @@
-//! Small cuts between all pairs of vertices: Gusfield's form of the Gomory-Hu tree.
+//! Small cuts between all pairs of vertices: the tree of Gomory and Hu (1961), as Gusfield (1990) builds it.
 
 use tourbound_model::WeightedEdge;
 

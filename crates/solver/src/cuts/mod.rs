@@ -4,14 +4,17 @@
 //! Vertices are numbered along a good tour, so that a set is a few intervals.
 
 mod blossoms;
+mod combs;
 mod dominoes;
 mod flow;
 mod local;
 mod patches;
 mod planar;
 mod pool;
-mod separate;
+mod separation;
+mod separator;
 mod sets;
+mod shortest_paths;
 mod shrinking;
 mod star;
 mod subtours;
@@ -19,7 +22,8 @@ mod support;
 mod tighten;
 
 pub(crate) use pool::Pool;
-pub(crate) use separate::{Effort, Separator};
+pub(crate) use separation::Separation;
+pub(crate) use separator::Effort;
 pub(crate) use sets::{Order, corrections, intervals, members, smaller_side};
 pub(crate) use subtours::violated_sets;
 pub(crate) use support::Support;
@@ -27,5 +31,5 @@ use tourbound_check::proof::{Inequality, Intervals};
 
 pub(crate) type Cut = Inequality<Intervals>;
 
-/// Values within this of each other are taken as equal.
+/// Values within this of each other are taken as equal. It is above the LP's own tolerance.
 const EPSILON: f64 = 1e-6;

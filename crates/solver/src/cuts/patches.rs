@@ -7,9 +7,13 @@ use tourbound_model::{DisjointSets, WeightedEdge};
 use super::Cut;
 use super::dominoes::{DualGraph, Parity};
 use super::planar::{Drawing, draw};
+use super::separator::{Effort, Round, Separator};
 use super::sets::intervals;
 use super::shrinking::Shrunk;
+use super::star::Star;
+use super::tighten::{Tightened, Tightener};
 use crate::collections::Adjacency;
+use crate::log::Part;
 
 /// The search is cubic in a patch's size.
 const PATCH_VERTICES: usize = 400;
@@ -20,8 +24,35 @@ const REROUTED_SHARE: f64 = 0.7;
 /// Heavier dominoes are many, and seldom part of a violated cut.
 const HEAVIEST_DOMINO: f64 = 0.55;
 
+pub(super) struct DominoParity;
+
+impl Separator for DominoParity {
+    fn part(&self) -> Part {
+        Part::Dominoes
+    }
+
+    fn effort(&self) -> Effort {
+        Effort::Combs
+    }
+
+    fn separate(&mut self, round: &mut Round) {
+        let support = round.support;
+        let Worked { found, work } = domino_parity_cuts(round.coarsest(), round.random, round.budget);
+        let mut tightener = Tightener::new(&support.adjacency);
+        for cut in found {
+            if let Some(Tightened { star, slack }) = Star::of(&cut).and_then(|comb| tightener.tighten(&comb, 0.0)) {
+                round.offer(star.into_cut(support.vertices()), slack);
+            } else {
+                let slack = support.slack(&cut);
+                round.offer(cut, slack);
+            }
+        }
+        round.work += work + tightener.work;
+    }
+}
+
 /// The cuts of each patch, violated or not, and the work that it took.
-pub(super) fn domino_parity_cuts(shrunk: &Shrunk, random: &mut Rng, budget: &Budget) -> Worked<Vec<Cut>> {
+fn domino_parity_cuts(shrunk: &Shrunk, random: &mut Rng, budget: &Budget) -> Worked<Vec<Cut>> {
     let (vertices, size) = (shrunk.graph.vertices(), PATCH_VERTICES);
     let (mut centres, mut is_covered) = (Vec::from_iter(0..vertices), vec![false; vertices]);
     random.shuffle(&mut centres);

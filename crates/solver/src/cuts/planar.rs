@@ -1,4 +1,5 @@
-//! A heavy planar subgraph and its faces, by the left-right test of de Fraysseix and Rosenstiehl as Brandes gives it.
+//! A heavy planar subgraph and its faces, by the left-right test of de Fraysseix and Rosenstiehl as Brandes (2009)
+//! gives it.
 
 use tourbound_model::WeightedEdge;
 

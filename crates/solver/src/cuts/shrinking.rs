@@ -1,9 +1,13 @@
 //! A fractional point whose vertices are merged into sets.
 
+use fastrand::Rng;
 use tourbound_model::WeightedEdge;
 
 use super::EPSILON;
 use crate::collections::Adjacency;
+
+/// The vertices of three teeth.
+const SMALLEST_COMB: usize = 6;
 
 /// Each set is known by one of its members. The others have no neighbours and size 0.
 #[derive(Clone)]
@@ -124,6 +128,20 @@ impl Shrunk {
             degree: sets.iter().map(|&set| shrinking.degree[set]).collect(),
             members: sets.iter().map(members).collect(),
         }
+    }
+
+    /// Merges tight sets, so that an edge stands for a larger tooth. No violated subtour cut is lost by it.
+    pub fn coarser(&self, random: &mut Rng) -> Self {
+        let mut shrinking = Shrinking::new(&self.graph);
+        let mut pending: Vec<usize> = (0..self.graph.vertices()).collect();
+        random.shuffle(&mut pending);
+        let mut left = self.graph.vertices();
+        shrinking.merge_ones(pending, |graph, u, v| {
+            let is_merged = left > SMALLEST_COMB && graph.most_shared(u, v) > 1.0 - EPSILON;
+            left -= usize::from(is_merged);
+            is_merged
+        });
+        Self::new(&shrinking, Some(self))
     }
 
     /// Each path of edges of value 1 becomes one such edge, which loses no violated comb.

@@ -1,5 +1,5 @@
 //! Nested handles and disjoint teeth as lists of vertices, the form in which they are found and improved.
-//! With one handle it is a comb, and with more a star inequality of Fleischmann.
+//! With one handle it is a comb, and with more a star inequality of Fleischmann (1988).
 
 use tourbound_check::proof::{Intervals, overlap};
 

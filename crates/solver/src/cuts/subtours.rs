@@ -7,8 +7,43 @@ use std::collections::BinaryHeap;
 
 use tourbound_control::Budget;
 
+use super::separator::{Effort, Round, Separator};
+use super::sets::{intervals, smaller_side};
 use super::shrinking::Shrinking;
 use super::support::Support;
+use super::{Cut, EPSILON};
+use crate::log::Part;
+
+pub(super) struct Subtours<'a> {
+    /// The vertices by their distance from an outermost one.
+    pub sweep: &'a [usize],
+}
+
+impl Separator for Subtours<'_> {
+    fn part(&self) -> Part {
+        Part::Subtours
+    }
+
+    fn effort(&self) -> Effort {
+        Effort::Subtours
+    }
+
+    fn separate(&mut self, round: &mut Round) {
+        let (support, vertices) = (round.support, round.support.vertices());
+        let mut lists = violated_sets(support, EPSILON, round.nested_room, round.budget);
+        lists.extend(violated_prefixes(support, self.sweep, round.nested_room));
+        let as_set = |list: &Vec<usize>| {
+            smaller_side(&intervals(list.iter().map(|&vertex| vertex as u32)), vertices).into_owned()
+        };
+        let mut sets: Vec<_> = lists.iter().map(as_set).collect();
+        sets.sort_unstable();
+        sets.dedup();
+        for set in sets {
+            round.require(Cut::Subtour(set));
+        }
+        round.work += 400 * vertices;
+    }
+}
 
 /// Many sets with cut value under 2 - `slack`. Only nearly right degrees are assumed.
 /// Until their total size reaches `room`, sets that differ little from the last are reported too.
@@ -30,7 +65,7 @@ pub(crate) fn violated_sets(support: &Support, slack: f64, room: usize, budget: 
 
 /// The violated sets among the first so many vertices of `sweep`, up to a total size of `room`. Cities along
 /// a line need all of these, which shrinking would find only a few at a time.
-pub(super) fn violated_prefixes(support: &Support, sweep: &[usize], mut room: usize) -> Vec<Vec<usize>> {
+fn violated_prefixes(support: &Support, sweep: &[usize], mut room: usize) -> Vec<Vec<usize>> {
     let (mut is_inside, mut boundary, mut found) = (vec![false; sweep.len()], 0.0, Vec::new());
     for (at, &vertex) in sweep[..sweep.len() - 1].iter().enumerate() {
         is_inside[vertex] = true;
@@ -79,7 +114,7 @@ impl MinimumCutSearch {
         union
     }
 
-    /// Padberg and Rinaldi: a vertex that sends half its weight to one neighbour may as well join it.
+    /// Padberg and Rinaldi (1990): a vertex that sends half its weight to one neighbour may as well join it.
     fn merge_safely(&mut self, mut pending: Vec<usize>) {
         // Breadth first, so that the sets grow evenly and the small violated ones are met.
         while !pending.is_empty() {
@@ -93,7 +128,7 @@ impl MinimumCutSearch {
         }
     }
 
-    /// Nagamochi and Ibaraki: in a maximum-adjacency order, no cut between an edge's ends weighs
+    /// Nagamochi and Ibaraki (1992): in a maximum-adjacency order, no cut between an edge's ends weighs
     /// less than its later end's attachment. For the last vertex, that is the vertex's own cut.
     fn inseparable_pairs(&mut self, alive: &[usize]) -> Vec<(usize, usize)> {
         for &vertex in alive.iter() {

@@ -15,6 +15,13 @@ const NO_TOOTH: u32 = u32::MAX;
 const MOST_GROWN: usize = 12;
 /// The moves that gain nothing, in one crossing of a plateau.
 const FREE_MOVES_A_SET: usize = 3;
+/// A search goes on while a sweep gains this much, which is half the least violation of a cut. Few need three sweeps.
+const LEAST_GAIN: f64 = 1e-3;
+const MOST_SWEEPS: usize = 4;
+/// A new handle grows for this many moves, and gives up at this loss: that of one vertex that joins it unattached.
+const DEEPENING_MOVES: usize = 20;
+const DEEPENING_MOVES_A_TOOTH: usize = 8;
+const DEEPENING_LOSS: f64 = 2.0;
 
 /// Where a vertex lies: in which tooth, and in how many handles.
 #[derive(Clone, Copy, PartialEq)]
@@ -84,34 +91,48 @@ impl<'a> Tightener<'a> {
         self.load(&deeper);
         let between = self.handles - 1 - handle as u32;
         let from = if is_outwards { between - 1 } else { between + 1 };
-        let mut front: Vec<u32> = self.border.members().to_vec();
-        let (mut moved, mut best) = (Vec::new(), (0, self.slack - 1e-3));
-        let within_reach = self.slack + 0.5 + self.teeth.iter().map(|tooth| tooth.excess).sum::<f64>();
-        while moved.len() < 20 + 8 * self.teeth.len() && self.slack < within_reach + 1.5 {
+        let has_grown = self.grow_level(from, between);
+        if has_grown {
+            self.improve();
+        }
+        self.unload(if has_grown { margin } else { f64::NEG_INFINITY })
+    }
+
+    /// Moves vertices from one level to the next, the best first, and keeps the best prefix of those moves, as
+    /// Kernighan and Lin (1970) do. Says whether any move was kept.
+    fn grow_level(&mut self, from: u32, to: u32) -> bool {
+        let mut front = self.border.members().to_vec();
+        let (mut moved, mut kept, mut least_slack) = (Vec::new(), 0, self.slack - LEAST_GAIN);
+        // A new level can win back at most the teeth's excess.
+        let hopeless = self.slack + DEEPENING_LOSS + self.teeth.iter().map(|tooth| tooth.excess).sum::<f64>();
+        while moved.len() < DEEPENING_MOVES + DEEPENING_MOVES_A_TOOTH * self.teeth.len() && self.slack < hopeless {
             front.retain(|&vertex| self.spots[vertex as usize].level == from);
-            self.work += 25 * front.len();
-            let gains = front.iter().filter_map(|&vertex| Some((vertex, self.level_gain(vertex as usize, between)?)));
-            let Some((vertex, gain)) = gains.max_by(|a, b| a.1.total_cmp(&b.1)) else { break };
-            self.place(vertex, Spot { level: between, ..self.spots[vertex as usize] }, gain);
+            let Some((vertex, gain)) = self.best_level_move(&front, to) else { break };
+            self.place(vertex, Spot { level: to, ..self.spots[vertex as usize] }, gain);
             moved.push((vertex, gain));
-            best = if self.slack < best.1 - EPSILON { (moved.len(), self.slack) } else { best };
+            if self.slack < least_slack - EPSILON {
+                (kept, least_slack) = (moved.len(), self.slack);
+            }
             for &(other, _) in self.graph.of(vertex as usize) {
                 if !front.contains(&other) {
                     front.push(other);
                 }
             }
         }
-        for &(vertex, gain) in moved[best.0..].iter().rev() {
+        for &(vertex, gain) in moved[kept..].iter().rev() {
             self.place(vertex, Spot { level: from, ..self.spots[vertex as usize] }, -gain);
         }
-        if best.0 > 0 {
-            self.improve();
-        }
-        self.unload(if best.0 > 0 { margin } else { f64::NEG_INFINITY })
+        kept > 0
+    }
+
+    fn best_level_move(&mut self, vertices: &[u32], level: u32) -> Option<(u32, f64)> {
+        self.work += 25 * vertices.len();
+        let gains = vertices.iter().filter_map(|&vertex| Some((vertex, self.level_gain(vertex as usize, level)?)));
+        gains.max_by(|a, b| a.1.total_cmp(&b.1))
     }
 
     fn improve(&mut self) {
-        for _ in 0..4 {
+        for _ in 0..MOST_SWEEPS {
             let before = self.slack;
             // Moves that change nothing cross the plateaus: first outwards, then back.
             self.descend(true);
@@ -119,7 +140,7 @@ impl<'a> Tightener<'a> {
             if self.handles == 1 {
                 self.choose_teeth();
             }
-            if self.slack > before - 1e-3 {
+            if self.slack > before - LEAST_GAIN {
                 break;
             }
         }

@@ -74,3 +74,11 @@ impl Proposal {
         }
     }
 }
+
+/// What the checker made of a solver's own proposal. A refusal only costs strength, so a release carries on. It is a
+/// fault of the solver all the same, and fails the tests.
+#[track_caller]
+pub(crate) fn accepted<T>(checked: tourbound_model::Result<T>) -> Option<T> {
+    debug_assert!(checked.is_ok(), "the checker refused a proposal: {:?}", checked.as_ref().err());
+    checked.ok()
+}

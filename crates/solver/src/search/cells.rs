@@ -6,7 +6,7 @@ use rayon::prelude::*;
 use tourbound_control::Budget;
 use tourbound_model::{BoxTree, Graph, Instance};
 
-use super::{greedy_cycle, improve, near_edges};
+use super::{Kicks, greedy_cycle, improve, near_edges};
 
 /// A cell has at most this many cities. Its borders lengthen its tour by about half a percent.
 const CELL_CITIES: usize = 16_000;
@@ -34,7 +34,7 @@ fn cycle_of(instance: &Instance, cities: &[usize], budget: &Budget) -> Option<Ve
     let boxes = BoxTree::new(&graph);
     let mut near = near_edges(&graph, &boxes);
     near.sort_by(|a, b| a.value.total_cmp(&b.value));
-    let cycle = improve(&graph, &greedy_cycle(&graph, &near, &boxes, budget), &near, 0, f64::NEG_INFINITY, budget);
+    let cycle = improve(&graph, &greedy_cycle(&graph, &near, &boxes, budget), &near, Kicks::NONE, budget);
     Some(cycle.into_iter().map(|vertex| cities[vertex]).collect())
 }
 

@@ -1,4 +1,4 @@
-//! Edge assembly crossover, after Nagata and Kobayashi: a cycle takes over one alternating cycle of
+//! Edge assembly crossover, after Nagata and Kobayashi (2013): a cycle takes over one alternating cycle of
 //! its difference from another, and the subtours that this leaves are joined again at least cost.
 
 use fastrand::Rng;

@@ -5,10 +5,10 @@ use rayon::prelude::*;
 use tourbound_control::Budget;
 use tourbound_model::{EdgeKind, Graph, WeightedEdge};
 
-use super::SEED;
 use super::lin_kernighan::{Candidates, LinKernighan, MAX_DEPTH, candidates};
 use super::merge::merge;
 use super::weights::IntegerWeights;
+use super::{SEED, stream};
 
 /// The edges of a kick are up to this many random steps apart: far enough to cross between clusters.
 const WALK_STEPS: usize = 120;
@@ -18,16 +18,29 @@ const TEMPERATURES: [f64; 4] = [0.75, 1.5, 3.0, 6.0];
 /// Past this size a time limit usually ends the search, before it could cool.
 const MAX_ANNEALED_VERTICES: usize = 5000;
 
-/// The best cycle found in `kicks` kicks, or the first that is no longer than `cutoff`.
-/// `edges` are the ones worth trying, the best first.
+/// The effort of an iterated search.
+#[derive(Clone, Copy)]
+pub(crate) struct Kicks {
+    pub count: usize,
+    /// A cycle that is no longer than this ends the search.
+    pub cutoff: f64,
+    pub seed: u64,
+}
+
+impl Kicks {
+    /// One descent.
+    pub const NONE: Self = Self { count: 0, cutoff: f64::NEG_INFINITY, seed: 0 };
+}
+
+/// The best cycle that the kicks lead to. `edges` are the ones worth trying, the best first.
 pub(crate) fn improve(
     graph: &Graph,
     cycle: &[usize],
     edges: &[WeightedEdge],
-    kicks: usize,
-    cutoff: f64,
+    kicks: Kicks,
     budget: &Budget,
 ) -> Vec<usize> {
+    let Kicks { count: kicks, cutoff, seed } = kicks;
     let n = graph.vertices;
     if n < 4 || budget.is_spent() {
         return cycle.to_vec();
@@ -37,7 +50,12 @@ pub(crate) fn improve(
     let weights = IntegerWeights::new(graph, cycle, kicks >= n);
     let candidates = candidates(&weights, edges);
     let runs = temperatures.par_iter().enumerate().map(|(index, &temperature)| {
-        let run = Annealing { kicks: kicks / temperatures.len(), temperature, seed: SEED + index as u64, cutoff };
+        let run = Annealing {
+            kicks: kicks / temperatures.len(),
+            temperature,
+            seed: stream(seed, SEED + index as u64),
+            cutoff,
+        };
         anneal(&weights, &candidates, cycle, run, budget)
     });
     let cycles: Vec<Vec<usize>> = runs.collect();

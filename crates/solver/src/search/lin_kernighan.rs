@@ -1,4 +1,4 @@
-//! Lin-Kernighan local search whose step is the best sequential 3-opt move, as Helsgaun's is.
+//! Lin-Kernighan local search whose step is the best sequential 3-opt move, as in Helsgaun (2000).
 //!
 //! One of those moves reverses nothing, so the search also works on asymmetric instances.
 

@@ -17,10 +17,15 @@ mod weights;
 pub(crate) use cells::cycle_by_cells;
 pub(crate) use greedy::greedy_cycle;
 pub(crate) use guided::{Guide, Guided};
-pub(crate) use kicks::improve;
+pub(crate) use kicks::{Kicks, improve};
 pub(crate) use merge::shorter;
 pub(crate) use neighbours::near_edges;
 pub(crate) use symmetry::Symmetries;
 pub(crate) use tabu::tabu_search;
 
 const SEED: u64 = 1954;
+
+/// The seed of one search of a run. Runs with near seeds share none, since the golden ratio spreads them out.
+pub(crate) fn stream(run_seed: u64, search: u64) -> u64 {
+    run_seed.wrapping_mul(0x9E37_79B9_7F4A_7C15).wrapping_add(search)
+}

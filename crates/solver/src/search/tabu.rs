@@ -1,13 +1,13 @@
-//! Taillard's robust tabu search for the quadratic assignment problem.
+//! The robust tabu search of Taillard (1991) for the quadratic assignment problem.
 
 use fastrand::Rng;
 use tourbound_control::Budget;
 use tourbound_model::Qap;
 
-use super::SEED;
+use super::{SEED, stream};
 
 /// The best assignment met in `moves` swaps from `start`.
-pub(crate) fn tabu_search(qap: &Qap, start: &[usize], moves: usize, budget: &Budget) -> Vec<usize> {
+pub(crate) fn tabu_search(qap: &Qap, start: &[usize], moves: usize, seed: u64, budget: &Budget) -> Vec<usize> {
     let n = qap.size();
     let mut state = Swaps::new(qap, start);
     for item in (0..n).take_while(|_| !budget.is_spent()) {
@@ -15,7 +15,7 @@ pub(crate) fn tabu_search(qap: &Qap, start: &[usize], moves: usize, budget: &Bud
     }
     // The move until which an item may not return to a place.
     let mut barred = vec![0; n * n];
-    let (mut best, mut excess, mut random) = (start.to_vec(), 0.0, Rng::with_seed(SEED));
+    let (mut best, mut excess, mut random) = (start.to_vec(), 0.0, Rng::with_seed(stream(seed, SEED)));
     for now in (1..=moves).take_while(|_| n > 1 && !budget.is_spent()) {
         // A swap that beats the best, or that was not made for long, comes first; a tabu one last.
         let mut choice = ((3, 0.0), 1, 0);

@@ -13,6 +13,7 @@ use super::policy::useful_seconds;
 use super::reporter::Reporter;
 use super::trees::TreeRequest;
 use crate::branch::{AssignmentSearch, Incumbent, ResumeState, TreeResult};
+use crate::log::Part;
 use crate::relax::linear::gilmore_lawler::{self, nearest_assignment};
 use crate::relax::{Proposal, semidefinite};
 use crate::search::tabu_search;
@@ -92,7 +93,7 @@ impl<'a> AssignmentSession<'a> {
         Ok(Self {
             qap,
             options,
-            assignment: improved(qap, &cheap, options.given.clone(), &budget.share(share)),
+            assignment: improved(qap, &cheap, options.given.clone(), options.seed, &budget.share(share)),
             reporter: Reporter::new(options, &budget),
             budget,
             best: resumed.unwrap_or(Certified::new(bound, Proof::Assignments(multipliers))),
@@ -111,15 +112,19 @@ impl<'a> AssignmentSession<'a> {
     fn relax(&mut self) -> Result<()> {
         let goal = Goal { ceiling: self.qap.cost(&self.assignment)?, ..self.goal(self.budget.share(RELAXATION_SHARE)) };
         let observe = |iterations, estimate| self.reporter.report(Method::Qap, iterations, estimate, None, None);
-        let mut proposal = semidefinite::qap::solve(self.qap, &Goal { observe: &observe, ..goal.clone() });
+        let mut proposal = self
+            .reporter
+            .log
+            .time(Part::Splitting, || semidefinite::qap::solve(self.qap, &Goal { observe: &observe, ..goal.clone() }));
         (self.status, self.iterations) = (proposal.status, proposal.iterations);
         if let Some(lifted) = proposal.multipliers.take() {
-            let stronger = derive_for_qap(self.qap, Method::Qap, &lifted)?;
+            let stronger = self.reporter.log.time(Part::Checking, || derive_for_qap(self.qap, Method::Qap, &lifted))?;
             self.status = proposal.status_given(stronger.value, &goal);
             if stronger.value >= self.best.bound.value {
                 self.best = Certified::new(stronger, Proof::Assignments(lifted));
             }
-            self.assignment = improved(self.qap, &proposal, Some(self.assignment.clone()), &self.budget);
+            self.assignment =
+                improved(self.qap, &proposal, Some(self.assignment.clone()), self.options.seed, &self.budget);
         }
         Ok(())
     }
@@ -142,7 +147,10 @@ impl<'a> AssignmentSession<'a> {
 
         (self.assignment, self.status, self.iterations) = (assignment, status, iterations);
         if let Some(proof) = proof {
-            let bound = proof::derive_assignments(self.qap, method, &proof, |_| ())?;
+            let bound = self
+                .reporter
+                .log
+                .time(Part::Checking, || proof::derive_assignments(self.qap, method, &proof, |_| ()))?;
             let tree = Certified { bound, proof, open_leaves };
             if self.options.resume.is_none() || tree.supersedes(&self.best) {
                 self.best = tree;
@@ -152,6 +160,7 @@ impl<'a> AssignmentSession<'a> {
     }
 
     fn finish(self, warning: Option<String>) -> Result<QapOutcome> {
+        self.reporter.log.finish();
         let Self { qap, options, budget, assignment, status, iterations, .. } = self;
         let Certified { bound, proof, open_leaves } = self.best;
         let verdict = bound.judge_assignment(qap, &assignment)?;
@@ -204,12 +213,13 @@ fn obstacle(n: usize, method: Option<Method>, options: &Options) -> Result<Optio
 }
 
 /// Rounds a fractional assignment and searches from there. Returns that or `known`, the cheaper.
-fn improved(qap: &Qap, fractional: &Proposal, known: Option<Vec<usize>>, budget: &Budget) -> Vec<usize> {
+fn improved(qap: &Qap, fractional: &Proposal, known: Option<Vec<usize>>, seed: u64, budget: &Budget) -> Vec<usize> {
     let n = qap.size();
     let found = tabu_search(
         qap,
         &nearest_assignment(n, &fractional.support),
         (2 * n.pow(3)).min(1_000_000_000 / (n * n)),
+        seed,
         budget,
     );
     let cost = |assignment: &[usize]| qap.cost(assignment).unwrap_or(f64::INFINITY);

@@ -38,7 +38,7 @@ pub(super) fn outcome(mut session: Session, mut warnings: Vec<String>) -> Result
         given_gap: None,
         given: None,
         edges: last.support.iter().filter_map(between_cities).collect(),
-        history: session.reporter.into_history(),
+        history: session.reporter.finish(),
         seconds: session.budget.elapsed(),
         iterations: last.iterations,
         distances: last.distances,

@@ -7,17 +7,22 @@ use super::best_bound::Certified;
 use super::session::Session;
 use super::trees::TreeRequest;
 use crate::branch::{Incumbent, ResumeState, TourSearch, TreeResult};
+use crate::log::Part;
 use crate::relax::Proposal;
 use crate::relax::linear::TourModel;
 use crate::search::Guided;
 
-pub(super) struct Plan {
+pub(super) struct TreeLimits {
     pub threads: usize,
     /// Stop after the work that takes about this long.
     pub nominal_seconds: f64,
 }
 
-pub(super) fn branch_and_cut(session: &mut Session, plan: Plan, resume_state: ResumeState<Region>) -> Result<()> {
+pub(super) fn branch_and_cut(
+    session: &mut Session,
+    limits: TreeLimits,
+    resume_state: ResumeState<Region>,
+) -> Result<()> {
     let Session { graph, boxes, options, budget, potentials, tours, best_bound, reporter, .. } = session;
     let (instance, method, started) = (graph.instance, Method::BranchAndCut, budget.elapsed());
     let incumbent =
@@ -31,12 +36,12 @@ pub(super) fn branch_and_cut(session: &mut Session, plan: Plan, resume_state: Re
     }
 
     let (TreeResult { proof, status, open_leaves, iterations }, support, cycle) = {
-        let model = TourModel::new(graph, boxes, &order, potentials);
+        let model = TourModel::new(graph, boxes, &order, potentials, &reporter.log);
         let guided = Guided::new(&tours.lenient, boxes, &tours.cycle, tours.near_by_weight());
         let (hash, path) = (&|| instance.hash(), instance.path());
         let request = TreeRequest { options, reporter, method, hash, path, floor: best_bound.bound() };
-        let run = request.run(incumbent, budget, plan.threads);
-        let search = TourSearch::new(&model, &guided, &run, (plan.nominal_seconds * 1e9) as usize, earlier);
+        let run = request.run(incumbent, budget, limits.threads);
+        let search = TourSearch::new(&model, &guided, &run, (limits.nominal_seconds * 1e9) as usize, earlier);
         let grown = search.search(&tours.starting_edges(), resume_state)?;
         (grown, search.into_support(), run.incumbent.best().solution.clone())
     };
@@ -44,7 +49,8 @@ pub(super) fn branch_and_cut(session: &mut Session, plan: Plan, resume_state: Re
     let finished = budget.elapsed();
     (tours.cycle, best_bound.last) = (cycle, Proposal { iterations, support, ..Proposal::new(None, status) });
     if let Some(proof) = proof {
-        let tree = Certified { bound: proof::derive(instance, method, &proof, |_| ())?, proof, open_leaves };
+        let bound = reporter.log.time(Part::Checking, || proof::derive(instance, method, &proof, |_| ()))?;
+        let tree = Certified { bound, proof, open_leaves };
         if best_bound.best.as_ref().is_none_or(|start| tree.supersedes(start)) {
             best_bound.best = Some(tree);
         }

@@ -7,6 +7,7 @@ mod ending;
 mod exact;
 mod options;
 mod outcome;
+mod plan;
 mod policy;
 mod reporter;
 mod session;

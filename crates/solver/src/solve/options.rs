@@ -39,6 +39,10 @@ pub struct Options {
     pub checkpoint_seconds: f64,
     /// Uses double precision and a new eigendecomposition at every step: a slow baseline.
     pub plain: bool,
+    /// Another number gives another run of the seeded searches. Default 0.
+    pub seed: u64,
+    /// Writes a table to standard error as the run goes, and at the end the time and yield of each part.
+    pub log: bool,
     /// Set this from another thread to end the run early, with a certified bound.
     pub interrupt: Arc<AtomicBool>,
     /// Called from a solver thread as the run goes.
@@ -78,6 +82,8 @@ impl Default for Options {
             checkpoint: None,
             checkpoint_seconds: 60.0,
             plain: false,
+            seed: 0,
+            log: false,
             interrupt: Arc::default(),
             progress: None,
         }
@@ -117,6 +123,8 @@ impl std::fmt::Debug for Options {
             .field("checkpoint", &self.checkpoint)
             .field("checkpoint_seconds", &self.checkpoint_seconds)
             .field("plain", &self.plain)
+            .field("seed", &self.seed)
+            .field("log", &self.log)
             .field("interrupt", &self.interrupt)
             .finish_non_exhaustive()
     }
@@ -136,6 +144,8 @@ impl Options {
         checkpoint: impl Into<Option<PathBuf>>,
         checkpoint_seconds: f64,
         plain: bool,
+        seed: u64,
+        log: bool,
         interrupt: Arc<AtomicBool>,
     }
 

@@ -2,26 +2,23 @@
 
 use tourbound_check::certificate::verify_visiting;
 use tourbound_check::proof::Region;
+use tourbound_control::Goal;
 use tourbound_control::memory::check_memory;
-use tourbound_control::{Budget, Goal};
 use tourbound_model::{BoxTree, Graph, Instance, Method, Result, ensure};
 use tourbound_sdp::splitting::ProblemSize;
 
 use super::best_bound::Certified;
 use super::ending;
-use super::exact::{self, Plan};
+use super::exact::{self, TreeLimits};
 use super::options::Options;
 use super::outcome::Outcome;
+use super::plan::Plan;
 use super::session::Session;
 use crate::branch::ResumeState;
+use crate::log::Part;
 use crate::relax::semidefinite::{Extras, cvetkovic, scheme, tour_as_qap};
 use crate::relax::{Proposal, linear};
 
-/// From this size the LP can take minutes, so `auto` has a time limit and an early bound comes first.
-const HUGE_VERTICES: usize = 20_000;
-const HUGE_SECONDS: f64 = 60.0;
-/// From this size the LP takes long enough for a user's limit to cut it short.
-const LARGE_VERTICES: usize = 5_000;
 /// The nominal time that `auto` spends on branch and cut.
 const DEFAULT_SECONDS: f64 = 10.0;
 /// The most that the checker takes.
@@ -54,14 +51,11 @@ pub fn solve(instance: &Instance, options: &Options) -> Result<Outcome> {
 pub(super) fn run(instance: &Instance, options: &Options, is_thorough: bool) -> Result<Outcome> {
     let (graph, mut budget) = (Graph::new(instance), options.budget());
     let mut warnings = check_request(&graph, options)?;
-    let has_default_limit = is_thorough
-        && options.method != Some(Method::BranchAndCut)
-        && options.time_limit.is_none()
-        && graph.vertices > HUGE_VERTICES;
-    if has_default_limit {
-        budget = budget.at_most(HUGE_SECONDS);
+    let plan = Plan::new(&graph, options, is_thorough);
+    if let Some(seconds) = plan.default_seconds {
+        budget = budget.at_most(seconds);
         warnings.push(format!(
-            "an instance this large has a default time limit of {HUGE_SECONDS} s; raise it with --time-limit SECONDS"
+            "an instance this large has a default time limit of {seconds} s; raise it with --time-limit SECONDS"
         ));
     }
     let (mut resume_state, mut resumed) = (ResumeState::new(options.gap), None);
@@ -72,21 +66,15 @@ pub(super) fn run(instance: &Instance, options: &Options, is_thorough: bool) -> 
     options.run(|| {
         let boxes = BoxTree::new(&graph);
         let mut session = Session::start(&graph, &boxes, options, budget, resumed);
-        let kicks = kicks(graph.vertices, is_thorough, &session.budget);
+
         match options.method {
             _ if graph.vertices < 3 => {}
-            None | Some(Method::BranchAndCut) => branch_and_cut(&mut session, resume_state)?,
-            Some(Method::HeldKarp) => linear(&mut session, kicks)?,
-            Some(method) => named(&mut session, method, options.tree_cut, kicks)?,
+            None | Some(Method::BranchAndCut) => branch_and_cut(&mut session, plan, resume_state)?,
+            Some(Method::HeldKarp) => linear(&mut session, &plan)?,
+            Some(method) => named(&mut session, method, options.tree_cut, &plan)?,
         }
         ending::outcome(session, warnings)
     })
-}
-
-/// The effort of the search for a tour. On a large instance, a thorough one takes whatever time there is.
-fn kicks(vertices: usize, is_thorough: bool, budget: &Budget) -> usize {
-    let most = if vertices > LARGE_VERTICES && budget.remaining().is_finite() { usize::MAX } else { 100_000 };
-    if is_thorough { (100 * vertices).min(20_000 + 30 * vertices).min(most) } else { vertices / 8 }
 }
 
 /// Refuses what cannot be done, before any work. Returns warnings.
@@ -143,31 +131,29 @@ pub(super) fn useful_seconds(method: Method, size: usize) -> f64 {
 }
 
 /// Branch and cut. Without a limit of the caller's, `bound` does a fixed amount of work on one thread.
-fn branch_and_cut(session: &mut Session, resume_state: ResumeState<Region>) -> Result<()> {
-    let is_timed = session.budget.remaining().is_finite();
-    let has_tree = session.best_bound.best.as_ref().is_some_and(Certified::is_tree);
-    if is_timed && !has_tree && session.graph.vertices > HUGE_VERTICES && !session.graph.instance.has_missing_roads() {
-        return linear(session, usize::MAX);
+fn branch_and_cut(session: &mut Session, plan: Plan, resume_state: ResumeState<Region>) -> Result<()> {
+    let resumes_tree = session.best_bound.best.as_ref().is_some_and(Certified::is_tree);
+    if !plan.has_tree && !resumes_tree {
+        return linear(session, &Plan { kicks: usize::MAX, ..plan });
     }
-    let plan = match session.options.method.is_some() || is_timed {
-        true => Plan { threads: rayon::current_num_threads(), nominal_seconds: f64::INFINITY },
-        false => Plan { threads: 1, nominal_seconds: DEFAULT_SECONDS },
+    let limits = if session.options.method.is_some() || session.budget.remaining().is_finite() {
+        TreeLimits { threads: rayon::current_num_threads(), nominal_seconds: f64::INFINITY }
+    } else {
+        TreeLimits { threads: 1, nominal_seconds: DEFAULT_SECONDS }
     };
-    exact::branch_and_cut(session, plan, resume_state)
+    exact::branch_and_cut(session, limits, resume_state)
 }
 
 /// The Held-Karp bound, and the tour search that its reduced costs guide.
-fn linear(session: &mut Session, kicks: usize) -> Result<()> {
-    let (boxes, edges, n) = (session.boxes, session.tours.starting_edges(), session.graph.vertices);
+fn linear(session: &mut Session, plan: &Plan) -> Result<()> {
+    let (boxes, edges, kicks) = (session.boxes, session.tours.starting_edges(), plan.kicks);
     let exact = |session: &Session, goal| {
-        session.propose(Method::HeldKarp, goal, |task| linear::held_karp(task, boxes, &edges))
+        session.propose(Method::HeldKarp, goal, |task| linear::held_karp(task, boxes, &edges, &session.reporter.log))
     };
     // A run ends with one sweep to price and one to certify, and the budget has room for only one.
     let budget = session.budget.keeping(session.sweep_seconds);
     let within = |session: &Session, share: f64| Goal { budget: budget.share(share), ..session.goal() };
-    // The ascent needs a spanning tree, which missing roads may not leave.
-    let is_small = n <= LARGE_VERTICES || (n <= HUGE_VERTICES && budget.remaining().is_infinite());
-    if is_small || session.graph.instance.has_missing_roads() {
+    if !plan.has_ascent {
         session.certify(Method::HeldKarp, exact(session, within(session, 1.0)))?;
         session.search(kicks);
         return Ok(());
@@ -188,12 +174,12 @@ fn linear(session: &mut Session, kicks: usize) -> Result<()> {
 }
 
 /// One semidefinite method, after the cheaper ones that it contains and starts from.
-fn named(session: &mut Session, method: Method, tree_cut: bool, kicks: usize) -> Result<()> {
+fn named(session: &mut Session, method: Method, tree_cut: bool, plan: &Plan) -> Result<()> {
     match method {
-        Method::Combined | Method::Anchored => linear(session, kicks)?,
+        Method::Combined | Method::Anchored => linear(session, plan)?,
         _ => {
             session.certify_potentials(method)?;
-            session.search(kicks);
+            session.search(plan.kicks);
         }
     }
     let stages: &[Method] = if method == Method::Anchored { &[Method::Combined, method] } else { &[method] };
@@ -216,11 +202,13 @@ fn semidefinite(session: &mut Session, method: Method, tree_cut: bool, goal: Goa
         .as_ref()
         .and_then(|best| best.multipliers())
         .filter(|_| matches!(method, Method::Combined | Method::Anchored));
+    let timer = session.reporter.log.start(Part::Splitting);
     let proposal = session.propose(method, goal, |task| match method {
         Method::Cvetkovic => cvetkovic::solve(task, tree_cut),
         Method::Anchored | Method::Qap => tour_as_qap::solve(task, cuts),
         Method::Scheme | Method::Combined => scheme::solve(task, Extras { cuts, target: None }),
         _ => unreachable!("{method} is not semidefinite"),
     });
+    timer.stop(0);
     session.certify(method, proposal)
 }

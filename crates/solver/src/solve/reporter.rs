@@ -1,4 +1,4 @@
-//! Progress, for the caller's listener and for the history of the run.
+//! Progress, for the caller's listener, for the log and for the history of the run.
 
 use std::sync::Mutex;
 
@@ -6,6 +6,7 @@ use tourbound_control::Budget;
 use tourbound_model::Method;
 
 use super::options::{Options, Progress};
+use crate::log::Log;
 
 /// The history keeps a report if it comes this many times as late as the one before.
 const SPACING: f64 = 1.02;
@@ -13,12 +14,13 @@ const SPACING: f64 = 1.02;
 pub(super) struct Reporter<'a> {
     options: &'a Options,
     clock: Budget,
+    pub log: Log,
     history: Mutex<Vec<Progress>>,
 }
 
 impl<'a> Reporter<'a> {
     pub fn new(options: &'a Options, budget: &Budget) -> Self {
-        Self { options, clock: budget.clone(), history: Mutex::default() }
+        Self { options, clock: budget.clone(), log: Log::new(options.log, budget), history: Mutex::default() }
     }
 
     pub fn report(
@@ -35,12 +37,18 @@ impl<'a> Reporter<'a> {
         {
             history.push(progress);
         }
+        if let Some(cost) = cost {
+            self.log.set_cost(cost);
+        }
+        self.log.progress(method.name(), open_nodes, iterations, estimate);
         if let Some(listener) = &self.options.progress {
             listener(progress);
         }
     }
 
-    pub fn into_history(self) -> Vec<Progress> {
+    /// Ends the log, and returns the history.
+    pub fn finish(self) -> Vec<Progress> {
+        self.log.finish();
         self.history.into_inner().unwrap_or_default()
     }
 }

@@ -9,8 +9,10 @@ use super::options::Options;
 use super::outcome::Work;
 use super::reporter::Reporter;
 use super::tours::Tours;
+use crate::log::Part;
 use crate::relax::{Potentials, Proposal, Task, linear};
 use crate::search;
+use crate::search::Kicks;
 
 /// A sweep over all pairs searches the neighbourhoods that the near edges came from, on one thread. It takes this
 /// many times their work, which so many threads at most have shared.
@@ -47,23 +49,14 @@ impl<'a> Session<'a> {
         let threads = rayon::current_num_threads().min(SHARING_THREADS);
         let sweep_seconds = SWEEP_FACTOR * budget.elapsed() * threads as f64;
         let budget = budget.keeping(sweep_seconds.min(LAST_SWEEP_SHARE * budget.remaining()));
-        let mut tours = Tours::new(graph, boxes, near, &budget);
+        let reporter = Reporter::new(options, &budget);
+        let mut tours = reporter.log.time(Part::Search, || Tours::new(graph, boxes, near, &budget));
         if let Some(given) = &options.given {
             tours.prefer(given);
         }
         let potentials = Potentials::from_neighbours(graph, &tours.cycle, &tours.near);
         let best_bound = BestBound::new(resumed, Work { tour_seconds: budget.elapsed(), ..Work::default() });
-        Self {
-            graph,
-            boxes,
-            options,
-            reporter: Reporter::new(options, &budget),
-            budget,
-            sweep_seconds,
-            potentials,
-            tours,
-            best_bound,
-        }
+        Self { graph, boxes, options, reporter, budget, sweep_seconds, potentials, tours, best_bound }
     }
 
     /// The goal of reaching the tolerance within the budget.
@@ -87,7 +80,10 @@ impl<'a> Session<'a> {
     pub fn certify(&mut self, method: Method, mut proposal: Proposal) -> Result<()> {
         let (started, mut is_best) = (self.budget.elapsed(), false);
         if let Some(multipliers) = proposal.multipliers.take() {
-            let bound = derive_for_tours(self.graph.instance, method, &multipliers)?;
+            let bound = self
+                .reporter
+                .log
+                .time(Part::Checking, || derive_for_tours(self.graph.instance, method, &multipliers))?;
             proposal.status = proposal.status_given(bound.value, &self.goal());
             is_best = self.best_bound.offer(Certified::new(bound, Proof::Tours(multipliers)));
         }
@@ -139,7 +135,10 @@ impl<'a> Session<'a> {
                 cheap = linear::promising_edges(self.graph, self.boxes, multipliers, 2.0 * self.potentials.scale);
             }
         }
-        self.tours.searched(&self.best_bound.last.support, cheap, kicks, cutoff, &self.budget)
+        let kicks = Kicks { count: kicks, cutoff, seed: self.options.seed };
+        self.reporter
+            .log
+            .time(Part::Search, || self.tours.searched(&self.best_bound.last.support, cheap, kicks, &self.budget))
     }
 
     pub fn search(&mut self, kicks: usize) {

@@ -4,6 +4,7 @@ use tourbound_control::Budget;
 use tourbound_model::{BoxTree, Graph, WeightedEdge};
 
 use crate::search;
+use crate::search::Kicks;
 
 /// The shares of the time that a first cycle may take: cell by cell, and by local search on the whole.
 const CELLS_SHARE: f64 = 0.4;
@@ -25,7 +26,7 @@ impl<'a> Tours<'a> {
         let lenient = Graph::with_penalties(graph.instance);
         let cycle = search::cycle_by_cells(graph, boxes, &budget.share(CELLS_SHARE)).unwrap_or_else(|| {
             let (greedy, edges) = (search::greedy_cycle(&lenient, &near, boxes, budget), by_rank(near.clone()));
-            search::improve(&lenient, &greedy, &edges, 0, f64::NEG_INFINITY, &budget.share(FIRST_SEARCH_SHARE))
+            search::improve(&lenient, &greedy, &edges, Kicks::NONE, &budget.share(FIRST_SEARCH_SHARE))
         });
         Self { graph, boxes, lenient, near, cycle }
     }
@@ -60,8 +61,7 @@ impl<'a> Tours<'a> {
         &self,
         used: &[WeightedEdge],
         cheap: Vec<WeightedEdge>,
-        kicks: usize,
-        cutoff: f64,
+        kicks: Kicks,
         budget: &Budget,
     ) -> Vec<usize> {
         let used = used.iter().map(|&edge| WeightedEdge { value: -edge.value, ..edge }).collect();
@@ -70,9 +70,9 @@ impl<'a> Tours<'a> {
         let by_position: Vec<WeightedEdge> =
             edges.iter().zip(0..).map(|(&edge, at)| WeightedEdge { value: f64::from(at), ..edge }).collect();
         let rounded = search::greedy_cycle(&self.lenient, &by_position, self.boxes, budget);
-        let rounded = search::improve(&self.lenient, &rounded, &edges, 0, f64::NEG_INFINITY, budget);
+        let rounded = search::improve(&self.lenient, &rounded, &edges, Kicks::NONE, budget);
         let start = search::shorter(&self.lenient, self.cycle.clone(), rounded);
-        search::improve(&self.lenient, &start, &edges, kicks, cutoff, budget)
+        search::improve(&self.lenient, &start, &edges, kicks, budget)
     }
 
     /// Keeps a cycle if it is shorter.

@@ -36,6 +36,8 @@ impl<'a> TreeRequest<'a> {
             checkpoints: options.checkpoint.as_deref().map(checkpoints),
             budget: budget.cancellable(),
             threads,
+            seed: options.seed,
+            log: &reporter.log,
             leaves: options.leaves.as_deref(),
         }
     }

@@ -1,17 +1,21 @@
-//! Cut and price: the LP of a vertex gains violated cuts and cheap edges until that no longer pays.
+//! Cut and price: the LP of a node gains violated cuts and cheap edges until that no longer pays.
 
 use std::sync::Arc;
 
 use tourbound_check::proof::{Dual, Edge, Region, Target};
-use tourbound_control::{Budget, Status};
+use tourbound_control::{Budget, Worked};
 use tourbound_lp::{LpStatus, PERTURBATION, SolveLimits};
 use tourbound_model::WeightedEdge;
 use tourbound_model::exact::{Exact, round_down};
 
 use super::master::{Column, Master, Snapshot, TourModel};
 use super::pricing::Cheapest;
-use crate::cuts::{Cut, Effort, Separator, Support};
+use super::stopping::{NextStep, PassEnd, PricedState, RoundState, TAIL_ROUNDS, Until};
+use crate::cuts::{Cut, Effort, Separation, Support};
+use crate::log::{Part, RoundRow};
+use crate::relax::accepted;
 
+/// One more than a vertex can use.
 const NEW_EDGES_A_VERTEX: usize = 3;
 /// A loop that takes longer is peeling off nested cuts one by one, as along a line of cities.
 /// It then takes all the nested sets that it finds, up to this total size.
@@ -19,40 +23,32 @@ const USUAL_ROUNDS: usize = 12;
 const NESTED_ROOM: usize = 2_000_000;
 /// An elimination is recorded once it leaves at most this many edges a vertex.
 const KEPT_EDGES_A_VERTEX: usize = 60;
-/// Progress is measured over this many rounds.
-const TAIL_ROUNDS: usize = 3;
+/// An edge is lacking if its reduced cost is below minus this: well past the perturbation, or past rounding without it.
+const PRICING_TOLERANCE: f64 = 10.0 * PERTURBATION;
+const EXACT_PRICING_TOLERANCE: f64 = 1e-9;
+/// Between two pricings comes this multiple of their work: less while they find edges for one vertex in fifty.
+const PRICING_PAUSE: usize = 8;
+const BUSY_PRICING_PAUSE: usize = 2;
 /// The ages at which rows and columns leave the LP.
 const IDLE_ROW_AGE: usize = 6;
 const IDLE_COLUMN_AGE: usize = 4;
 
-/// What a spell of cutting is for.
+/// The settings of a pass of cutting.
 #[derive(Clone)]
-pub(crate) struct Aim<'a> {
-    /// `None` asks for the LP's exact value.
-    pub goal: Option<Finish<'a>>,
+pub(crate) struct Pass<'a> {
+    pub cutoff: Option<Cutoff<'a>>,
     pub effort: Effort,
-    /// Cutting goes on while a few rounds close this fraction of the gap.
-    pub least_progress: f64,
+    pub until: Until,
     /// The work after which to pause.
     pub work: usize,
     pub budget: &'a Budget,
 }
 
-/// The best tour, and the bound on the way to it that settles a vertex.
+/// The best tour, and the bound on the way to it that settles a node.
 #[derive(Clone, Copy)]
-pub(crate) struct Finish<'a> {
+pub(crate) struct Cutoff<'a> {
     pub target: &'a Target,
-    pub cutoff: &'a Exact,
-}
-
-/// Why a spell of cutting ended.
-#[derive(Clone, Copy, Debug, PartialEq)]
-pub(crate) enum Spell {
-    Settled,
-    /// The cuts ran out, or stopped paying.
-    Exhausted,
-    Paused,
-    Stopped(Status),
+    pub bound: &'a Exact,
 }
 
 /// A dual, and the bound that the checker derives from it.
@@ -62,9 +58,17 @@ struct Judged {
     bound: Exact,
 }
 
+/// What the checker's sweep over the edges found.
+struct Sweep {
+    units: i128,
+    bound: Exact,
+    /// The edges outside the LP that are priced too low, each with its rank.
+    lacking: Vec<WeightedEdge>,
+}
+
 pub(crate) struct Cutting<'a> {
     pub(super) master: Master<'a>,
-    separator: Separator<'a>,
+    separation: Separation<'a>,
     pub region: Region,
     /// What the checker has derived for the region.
     pub bound: Option<Exact>,
@@ -85,9 +89,12 @@ pub(crate) struct Cutting<'a> {
 
 impl<'a> Cutting<'a> {
     pub fn new(model: &'a TourModel<'a>, snapshot: &Snapshot, region: Region, bound: Option<Exact>, seed: u64) -> Self {
+        let timer = model.log.start(Part::Rows);
+        let master = Master::new(model, snapshot, &region);
+        timer.stop(master.work());
         Self {
-            master: Master::new(model, snapshot, &region),
-            separator: Separator::new(&model.pool, &model.sweep, seed),
+            master,
+            separation: Separation::new(&model.pool, &model.sweep, seed, model.log),
             region,
             bound,
             eliminating: Vec::new(),
@@ -109,49 +116,101 @@ impl<'a> Cutting<'a> {
         self.master.add_cuts(cuts);
     }
 
-    /// `observe` hears of each bound.
-    pub fn tighten(&mut self, aim: &Aim, observe: impl Fn(usize, f64)) -> Spell {
-        let pause = self.work().saturating_add(aim.work);
+    /// One pass of the cutting-plane method. `observe` hears of each bound.
+    pub fn run(&mut self, pass: &Pass, observe: impl Fn(usize, f64)) -> PassEnd {
+        let pause = self.work().saturating_add(pass.work);
         loop {
-            let ending = self.solve(aim);
-            let cuts = if ending == LpStatus::Optimal { self.separate(aim) } else { Vec::new() };
-            let is_done = cuts.is_empty() || self.has_tailed_off(aim);
-            let must_end = aim.budget.is_spent() || self.work() >= pause;
-            let mut edges = Vec::new();
+            let status = self.solve(pass);
+            let cuts = if status == LpStatus::Optimal { self.separate(pass) } else { Vec::new() };
+            let state = self.round_state(pass, status, !cuts.is_empty());
+            let must_pause = pass.budget.is_spent() || self.work() >= pause;
+            let (mut edges, mut next) = (Vec::new(), NextStep::Continue);
             // Cuts on too few edges are wasted, and only pricing gives a true bound.
-            if is_done || must_end || self.work() >= self.pricing_due {
-                edges = self.price(aim, ending);
-                observe(self.pivots(), self.lower_bound());
-                if let Some(spell) = self.end_of_spell(aim, ending, is_done, &edges) {
-                    return spell;
-                }
+            let is_pricing = !state.wants_cuts() || must_pause || self.work() >= self.pricing_due;
+            if is_pricing {
+                edges = self.price(pass, status);
+                next = state.next_step(&self.priced_state(pass, &edges));
             }
-            self.retire(aim);
-            self.master.add_edges(&edges);
-            self.master.add_cuts(cuts);
-            if must_end {
-                return Spell::Paused;
+            self.log_round(pass);
+            if is_pricing {
+                observe(self.pivots(), self.lower_bound());
+            }
+            match next {
+                NextStep::Continue => {}
+                NextStep::Polish => self.is_polishing = true,
+                NextStep::End(end) => return end,
+            }
+            self.update(pass, &edges, cuts);
+            if must_pause {
+                return PassEnd::Paused;
             }
         }
     }
 
-    /// Why to end, just after pricing. `is_done` says that no cuts are worth adding.
-    fn end_of_spell(&mut self, aim: &Aim, ending: LpStatus, is_done: bool, lacking: &[Edge]) -> Option<Spell> {
-        let is_priced = lacking.is_empty() || self.is_nearly_priced(aim, ending);
-        if self.is_settled(aim) {
-            Some(Spell::Settled)
-        } else if let Some(status) = aim.budget.stop() {
-            Some(Spell::Stopped(status))
-        } else if is_done && is_priced && !self.starts_polishing(aim) {
-            Some(if ending == LpStatus::Optimal { Spell::Exhausted } else { Spell::Stopped(Status::Stalled) })
-        } else {
-            None
+    fn round_state(&self, pass: &Pass, status: LpStatus, has_cuts: bool) -> RoundState {
+        // A point that is nearly integral cannot be split on, and subtour cuts end by themselves.
+        let is_fractional =
+            self.support.iter().flat_map(|support| &support.edges).any(|edge| (0.01..0.99).contains(&edge.value));
+        let ends = self.history.iter().rev().nth(TAIL_ROUNDS).zip(self.history.last());
+        let tail =
+            ends.filter(|_| is_fractional && pass.effort > Effort::Subtours).map(|(first, &last)| [last, last - first]);
+        let (objective, cutoff, noise) = (self.master.lp.objective(), self.cutoff(pass), self.noise());
+        RoundState {
+            until: pass.until,
+            status,
+            objective,
+            cutoff,
+            noise,
+            tail,
+            has_cuts,
+            is_polishing: self.is_polishing,
         }
+    }
+
+    fn priced_state(&self, pass: &Pass, lacking: &[Edge]) -> PricedState {
+        PricedState {
+            bound: self.master.model.objective(self.lower_bound()),
+            is_settled: self.is_settled(pass),
+            lacks_edges: !lacking.is_empty(),
+            stop: pass.budget.stop(),
+        }
+    }
+
+    fn update(&mut self, pass: &Pass, edges: &[Edge], cuts: Vec<Arc<Cut>>) {
+        let (timer, before) = (self.master.model.log.start(Part::Rows), self.work());
+        self.retire(pass);
+        self.master.add_edges(edges);
+        self.master.add_cuts(cuts);
+        timer.stop(self.work() - before);
+    }
+
+    fn log_round(&self, pass: &Pass) {
+        let Master { model, lp, columns, .. } = &self.master;
+        if model.log.is_shown && self.region.splits.is_empty() {
+            let stage = match pass.effort {
+                Effort::Subtours => "subtours",
+                Effort::Combs => "combs",
+                Effort::LocalCuts => "local cuts",
+            };
+            model.log.round(RoundRow {
+                stage,
+                rows: lp.height(),
+                columns: columns.len(),
+                pivots: lp.pivots(),
+                objective: model.length(lp.objective()),
+                bound: self.lower_bound(),
+            });
+        }
+    }
+
+    /// At the end of a node, tells the log whose cuts its bound rests on.
+    pub fn credit_separators(&self) {
+        self.separation.credit(&self.master.tight_cuts());
     }
 
     /// A reproducible measure of the time spent, in about nanoseconds.
     pub fn work(&self) -> usize {
-        self.master.work() + self.separator.work + self.pricing_work
+        self.master.work() + self.separation.work + self.pricing_work
     }
 
     pub fn pivots(&self) -> usize {
@@ -163,13 +222,13 @@ impl<'a> Cutting<'a> {
         self.bound.as_ref().map_or(f64::NEG_INFINITY, round_down)
     }
 
-    pub fn is_settled(&self, aim: &Aim) -> bool {
-        aim.goal.zip(self.bound.as_ref()).is_some_and(|(goal, bound)| bound >= goal.cutoff)
+    pub fn is_settled(&self, pass: &Pass) -> bool {
+        pass.cutoff.zip(self.bound.as_ref()).is_some_and(|(cutoff, bound)| bound >= cutoff.bound)
     }
 
-    /// The objective from which the vertex is settled, if no edge is lacking.
-    pub(super) fn cutoff(&self, aim: &Aim) -> f64 {
-        let Some(Finish { target, cutoff }) = aim.goal else { return f64::INFINITY };
+    /// The objective from which the node is settled, if no edge is lacking.
+    pub(super) fn cutoff(&self, pass: &Pass) -> f64 {
+        let Some(Cutoff { target, bound: cutoff }) = pass.cutoff else { return f64::INFINITY };
         let length = if target.is_integral {
             (Exact::from(cutoff.ceil()) - Exact::ONE).to_f64().value()
         } else {
@@ -183,49 +242,40 @@ impl<'a> Cutting<'a> {
         PERTURBATION * self.master.vertices() as f64
     }
 
-    fn solve(&mut self, aim: &Aim) -> LpStatus {
+    fn solve(&mut self, pass: &Pass) -> LpStatus {
         let margin = self.noise() * if self.is_polishing { 100.0 } else { 1.0 };
         // Far more pivots than any solve needs, in case of a cycle.
         let limits = SolveLimits {
-            cutoff: self.cutoff(aim) + margin,
+            cutoff: self.cutoff(pass) + margin,
             pivots: 10_000 + 200 * self.master.lp.height(),
-            budget: aim.budget,
+            budget: pass.budget,
         };
-        let mut ending = self.master.lp.solve(&limits);
-        if self.is_polishing && ending == LpStatus::Optimal {
-            ending = self.master.lp.polish(&limits);
+        let (timer, before) = (self.master.model.log.start(Part::Simplex), self.work());
+        let mut status = self.master.lp.solve(&limits);
+        if self.is_polishing && status == LpStatus::Optimal {
+            status = self.master.lp.polish(&limits);
         }
-        if ending == LpStatus::Optimal {
+        if status == LpStatus::Optimal {
             self.support = Some(self.master.support());
             self.history.push(self.master.lp.objective());
             self.master.age();
         }
         self.rounds += 1;
-        ending
+        timer.stop(self.work() - before);
+        status
     }
 
-    fn separate(&mut self, aim: &Aim) -> Vec<Arc<Cut>> {
+    fn separate(&mut self, pass: &Pass) -> Vec<Arc<Cut>> {
         let Some(support) = &self.support else { return Vec::new() };
-        let tight = if aim.effort > Effort::Subtours { self.master.tight_cuts() } else { Vec::new() };
+        let tight = if pass.effort > Effort::Subtours { self.master.tight_cuts() } else { Vec::new() };
         if !tight.is_empty() {
             let mut pool = self.master.model.pool.write().expect("no holder of the lock panics");
             for cut in tight.iter() {
                 pool.add(cut);
             }
         }
-        let room = if self.rounds > USUAL_ROUNDS && aim.effort == Effort::Subtours { NESTED_ROOM } else { 0 };
-        self.separator.separate(support, &tight, aim.effort, room, aim.budget)
-    }
-
-    fn has_tailed_off(&self, aim: &Aim) -> bool {
-        let is_fractional =
-            || self.support.iter().flat_map(|support| &support.edges).any(|edge| (0.01..0.99).contains(&edge.value));
-        let (Some(first), Some(last)) = (self.history.iter().rev().nth(TAIL_ROUNDS), self.history.last()) else {
-            return false;
-        };
-        aim.effort > Effort::Subtours
-            && last - first < aim.least_progress * (self.cutoff(aim) - last).max(self.noise())
-            && is_fractional()
+        let room = if self.rounds > USUAL_ROUNDS && pass.effort == Effort::Subtours { NESTED_ROOM } else { 0 };
+        self.separation.separate(support, &tight, pass.effort, room, pass.budget)
     }
 
     /// Forgets the rounds so far, so that another kind of cut gets its turn.
@@ -233,67 +283,67 @@ impl<'a> Cutting<'a> {
         self.history.clear();
     }
 
-    /// Whether the edges that are lacking cost the bound little of what it has yet to gain.
-    fn is_nearly_priced(&self, aim: &Aim, ending: LpStatus) -> bool {
-        let objective = self.master.lp.objective();
-        let lost = objective - self.master.model.objective(self.lower_bound());
-        aim.least_progress > 0.0 && ending == LpStatus::Optimal && lost < 0.02 * (self.cutoff(aim) - objective)
-    }
-
-    /// Turns to the true costs, if the perturbation may be all that keeps the bound from its aim.
-    fn starts_polishing(&mut self, aim: &Aim) -> bool {
-        let is_close = aim.least_progress == 0.0 || self.master.lp.objective() > self.cutoff(aim) - 2.0 * self.noise();
-        is_close && !std::mem::replace(&mut self.is_polishing, true)
-    }
-
     /// Has the checker's own sweep judge the duals. Returns the edges that they price too low.
-    fn price(&mut self, aim: &Aim, ending: LpStatus) -> Vec<Edge> {
-        let (dual, master, ordered) = (self.master.dual(self.is_polishing), &self.master, &self.master.model.ordered);
-        let Ok(prices) = self.region.prices(&dual, |cut| Some(cut.map(|set| set))) else { return Vec::new() };
-        let tolerance = if self.is_polishing { 1e-9 } else { 10.0 * PERTURBATION };
+    fn price(&mut self, pass: &Pass, status: LpStatus) -> Vec<Edge> {
+        let timer = self.master.model.log.start(Part::Pricing);
+        let dual = self.master.dual(self.is_polishing);
+        let Some(Worked { found: sweep, work }) = self.sweep(&dual, status) else { return Vec::new() };
+        let edges = self.worth_adding(sweep.lacking, status);
+        let is_busy = 50 * edges.len() > self.master.vertices();
+        self.pricing_work += work;
+        self.pricing_due = self.work() + work * if is_busy { BUSY_PRICING_PAUSE } else { PRICING_PAUSE };
+        self.keep(pass, Judged { dual, units: sweep.units, bound: sweep.bound });
+        timer.stop(work);
+        edges
+    }
+
+    fn sweep(&self, dual: &Dual<Arc<Cut>>, status: LpStatus) -> Option<Worked<Sweep>> {
+        let (master, ordered) = (&self.master, &self.master.model.ordered);
+        let prices = accepted(self.region.prices(dual, |cut| Some(cut.map(|set| set))))?;
+        let tolerance = if self.is_polishing { EXACT_PRICING_TOLERANCE } else { PRICING_TOLERANCE };
         let limit = -tolerance * master.model.potentials.scale * prices.grid.scale;
         let (mut cheapest, mut reported) = (Cheapest::new(master.vertices(), NEW_EDGES_A_VERTEX), 0);
-        let units = self.region.bound(ordered, &prices, 0, |edge, reduced| {
+        let units = accepted(self.region.bound(ordered, &prices, 0, |edge, reduced| {
             reported += 1;
             if (reduced as f64) < limit && master.column(edge.ends).is_none() {
                 let [u, v] = edge.ends.map(|at| at as usize);
                 let weight = || ordered.graph.weight(ordered.order[u], ordered.order[v]);
-                cheapest.offer(u, v, if ending == LpStatus::Optimal { reduced as f64 } else { weight() });
+                cheapest.offer(u, v, if status == LpStatus::Optimal { reduced as f64 } else { weight() });
             }
-        });
-        let edges = self.region.edges.as_ref().map_or_else(|| master.model.pairs_in_view(), |kept| kept.len());
-        let work = 30 * (edges + reported)
-            + 300 * dual.cuts.iter().flat_map(|cut| cut.0.terms()).map(|term| term.1.len().pow(2)).sum::<usize>();
-        self.pricing_work += work;
-        let mut edges = cheapest.edges();
-        if ending != LpStatus::Optimal {
+        }))?;
+        let pairs = self.region.edges.as_ref().map_or_else(|| master.model.pairs_in_view(), |kept| kept.len());
+        let corners: usize = dual.cuts.iter().flat_map(|cut| cut.0.terms()).map(|term| term.1.len().pow(2)).sum();
+        let found = Sweep { units, bound: prices.grid.value(units), lacking: cheapest.edges() };
+        Some(Worked { found, work: 30 * (pairs + reported) + 300 * corners })
+    }
+
+    fn worth_adding(&self, mut lacking: Vec<WeightedEdge>, status: LpStatus) -> Vec<Edge> {
+        if status != LpStatus::Optimal {
             // Duals that have run off price far too many edges too low. The short ones are the ones that are lacking.
-            edges.sort_by(|a, b| a.value.total_cmp(&b.value));
-            edges.truncate(20 + master.vertices() / 4);
+            lacking.sort_by(|a, b| a.value.total_cmp(&b.value));
+            lacking.truncate(20 + self.master.vertices() / 4);
         }
-        // While pricing finds much, it is worth doing often.
-        self.pricing_due = self.work() + work * if 50 * edges.len() > master.vertices() { 2 } else { 8 };
-        if let Ok(units) = units {
-            let exact = prices.grid.value(units);
-            let is_best = self.best.as_ref().is_none_or(|best| best.bound < exact);
-            let proved = aim.goal.map_or(exact.clone(), |goal| goal.target.proved_by(exact.clone()));
-            self.bound = self.bound.take().max(Some(proved));
-            if is_best {
-                self.best = Some(Judged { dual, units, bound: exact });
-            }
+        lacking.into_iter().map(|edge| Edge { ends: [edge.u as u32, edge.v as u32], is_fixed: false }).collect()
+    }
+
+    /// Raises the node's bound, and keeps the dual if it is the best since the last elimination.
+    fn keep(&mut self, pass: &Pass, judged: Judged) {
+        let proved = pass.cutoff.map_or(judged.bound.clone(), |cutoff| cutoff.target.proved_by(judged.bound.clone()));
+        self.bound = self.bound.take().max(Some(proved));
+        if self.best.as_ref().is_none_or(|best| best.bound < judged.bound) {
+            self.best = Some(judged);
         }
-        edges.into_iter().map(|edge| Edge { ends: [edge.u as u32, edge.v as u32], is_fixed: false }).collect()
     }
 
     /// Keeps the LP small. Where nothing else would end the loop, it only grows.
-    fn retire(&mut self, aim: &Aim) {
-        let is_open_ended = aim.effort == Effort::Subtours;
+    fn retire(&mut self, pass: &Pass) {
+        let is_open_ended = pass.effort == Effort::Subtours;
         if self.is_polishing || (is_open_ended && self.rounds > 20 * USUAL_ROUNDS) {
             return;
         }
         self.master.retain_rows(|_, row| row.idle < IDLE_ROW_AGE);
         let is_old = |column: &Column| column.idle >= IDLE_COLUMN_AGE;
-        if aim.effort > Effort::Subtours
+        if pass.effort > Effort::Subtours
             && 10 * self.master.columns.iter().filter(|column| is_old(column)).count() > self.master.columns.len()
         {
             self.master.retain_columns(|column| !is_old(column));
@@ -306,9 +356,9 @@ impl<'a> Cutting<'a> {
         let most =
             self.region.edges.as_ref().map_or(KEPT_EDGES_A_VERTEX * self.master.vertices(), |kept| kept.len() * 9 / 10);
         let prices = self.region.prices(dual, |cut| Some(cut.map(|set| set)));
-        if let Ok(region) =
-            prices.and_then(|prices| self.region.narrowed(&self.master.model.ordered, &prices, *units, target, most))
-        {
+        let narrow = |prices| self.region.narrowed(&self.master.model.ordered, &prices, *units, target, most);
+        let narrowed = self.master.model.log.time(Part::Pricing, || accepted(prices.and_then(narrow)));
+        if let Some(region) = narrowed.flatten() {
             self.master.restrict_to(region.edges.as_deref().unwrap_or_default());
             self.region = region;
             self.eliminating.extend(self.best.take().map(|best| Dual { eliminate: true, ..best.dual }));

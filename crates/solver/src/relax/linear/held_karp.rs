@@ -4,32 +4,36 @@ use tourbound_check::proof::{self, Multipliers, Region};
 use tourbound_control::Status;
 use tourbound_model::{BoxTree, WeightedEdge};
 
-use super::cutting::{Aim, Cutting, Finish, Spell};
+use super::cutting::{Cutoff, Cutting, Pass};
 use super::master::{Snapshot, TourModel};
+use super::stopping::{PassEnd, Until};
 use crate::cuts::{Cut, Effort};
+use crate::log::Log;
 use crate::relax::{Proposal, Task};
 
 /// `edges` are the ones to start from. They include those of the task's cycle.
-pub(crate) fn held_karp(task: &Task, boxes: &BoxTree, edges: &[WeightedEdge]) -> Proposal {
+pub(crate) fn held_karp(task: &Task, boxes: &BoxTree, edges: &[WeightedEdge], log: &Log) -> Proposal {
     let Task { graph, cycle, potentials, goal } = task;
     if let Some(status) = goal.budget.stop() {
         return Proposal::new(None, status);
     }
-    let model = TourModel::new(graph, boxes, cycle, potentials);
+    let model = TourModel::new(graph, boxes, cycle, potentials, log);
     let mut cutting = Cutting::new(&model, &Snapshot::of_edges(model.columns_of(edges)), Region::default(), None, 0);
     // Where roads are missing, the LP may have no solution.
     let ceiling = proof::target(graph.instance, None).ok();
-    let aim = Aim {
-        goal: ceiling.as_ref().map(|target| Finish { target, cutoff: &target.cost }),
+    let pass = Pass {
+        cutoff: ceiling.as_ref().map(|target| Cutoff { target, bound: &target.cost }),
         effort: Effort::Subtours,
-        least_progress: 0.0,
+        until: Until::Exact,
         work: usize::MAX,
         budget: &goal.budget,
     };
-    let status = match cutting.tighten(&aim, goal.observe) {
-        Spell::Stopped(status) => status,
-        _ => Status::Converged,
+    let status = match cutting.run(&pass, goal.observe) {
+        PassEnd::Stopped(status) => status,
+        PassEnd::Stuck => Status::Stalled,
+        PassEnd::Settled | PassEnd::Exhausted | PassEnd::Paused => Status::Converged,
     };
+    cutting.credit_separators();
     let support: Vec<WeightedEdge> =
         cutting.support.iter().flat_map(|support| &support.edges).map(|&edge| model.edge(edge)).collect();
     let estimate = support.iter().map(|edge| edge.value * graph.weight(edge.u, edge.v)).sum();

@@ -11,7 +11,8 @@ use tourbound_model::{BoxTree, EdgeKind, Graph, WeightedEdge};
 
 use super::rows::{Incidence, Reason, Row, RowBuilder};
 use crate::cuts::{Cut, Pool, Support};
-use crate::relax::Potentials;
+use crate::log::Log;
+use crate::relax::{Potentials, accepted};
 
 /// What the LPs of all nodes share.
 pub(crate) struct TourModel<'a> {
@@ -21,10 +22,17 @@ pub(crate) struct TourModel<'a> {
     pub pool: RwLock<Pool>,
     /// The positions by their distance from an outermost vertex.
     pub(super) sweep: Vec<usize>,
+    pub log: &'a Log,
 }
 
 impl<'a> TourModel<'a> {
-    pub fn new(graph: &'a Graph<'a>, boxes: &'a BoxTree, cycle: &[usize], potentials: &'a Potentials) -> Self {
+    pub fn new(
+        graph: &'a Graph<'a>,
+        boxes: &'a BoxTree,
+        cycle: &[usize],
+        potentials: &'a Potentials,
+        log: &'a Log,
+    ) -> Self {
         let ordered = OrderedGraph::new(graph, boxes, cycle.to_vec()).expect("a cycle has each vertex once");
         let by_distance = |from: usize| {
             let mut distances: Vec<(f64, usize)> =
@@ -33,7 +41,7 @@ impl<'a> TourModel<'a> {
             distances.into_iter().map(|entry| entry.1).collect::<Vec<usize>>()
         };
         let sweep = by_distance(cycle[by_distance(cycle[0])[cycle.len() - 1]]);
-        Self { ordered, potentials, offset: potentials.offset(graph), pool: RwLock::default(), sweep }
+        Self { ordered, potentials, offset: potentials.offset(graph), pool: RwLock::default(), sweep, log }
     }
 
     /// The LP's objective at a tour of this length.
@@ -296,10 +304,12 @@ impl<'a> Master<'a> {
             .iter()
             .filter_map(|row| if let Reason::Cut(cut) = &row.reason { Some(&**cut) } else { None })
             .collect();
-        let is_wanted = |cut: &Arc<Cut>| !known.contains(&**cut) && cut.map(|set| set).check(self.vertices()).is_ok();
-        let wanted: Vec<Arc<Cut>> = cuts.into_iter().filter(is_wanted).collect();
-        for cut in wanted {
-            self.add_row(Reason::Cut(cut));
+        let new: Vec<Arc<Cut>> = cuts.into_iter().filter(|cut| !known.contains(&**cut)).collect();
+        for cut in new {
+            match accepted(cut.map(|set| set).check(self.vertices())) {
+                Some(()) => self.add_row(Reason::Cut(cut)),
+                None => self.model.log.count_refused(),
+            }
         }
     }
 }

@@ -8,9 +8,11 @@ mod master;
 mod pricing;
 mod rows;
 mod splits;
+mod stopping;
 
 pub(crate) use ascent::ascend;
-pub(crate) use cutting::{Aim, Cutting, Finish, Spell};
+pub(crate) use cutting::{Cutoff, Cutting, Pass};
 pub(crate) use held_karp::held_karp;
 pub(crate) use master::{Snapshot, TourModel};
 pub(crate) use pricing::promising_edges;
+pub(crate) use stopping::{PassEnd, Until};

@@ -3,6 +3,8 @@
 use tourbound_check::proof::{Grid, Multipliers, sparse_bound};
 use tourbound_model::{BoxTree, Graph, WeightedEdge};
 
+use crate::relax::accepted;
+
 /// The bound of some multipliers, and the edges that are cheapest under them.
 pub(super) struct Priced {
     pub bound: f64,
@@ -27,7 +29,7 @@ pub(super) fn price(
             cheapest.offer(u, v, reduced);
         }
     });
-    Priced { bound: units.map_or(f64::NEG_INFINITY, |units| units as f64 / scale), edges: cheapest.edges() }
+    Priced { bound: accepted(units).map_or(f64::NEG_INFINITY, |units| units as f64 / scale), edges: cheapest.edges() }
 }
 
 /// For each vertex, the few cheapest of the edges offered.

@@ -6,10 +6,11 @@ use rustc_hash::FxHashSet;
 use tourbound_check::proof::{Intervals, size};
 use tourbound_lp::{LpIndex, LpStatus, SolveLimits};
 
-use super::cutting::{Aim, Cutting};
+use super::cutting::{Cutting, Pass};
 use super::master::Master;
 use super::rows::Reason;
 use crate::cuts::{Cut, Support, intervals, smaller_side};
+use crate::log::Part;
 
 /// So many edges and so many sets are tried. After each trial the best third go on, with three times the pivots.
 const CANDIDATES: usize = 10;
@@ -38,8 +39,9 @@ impl Candidate {
 
 impl Cutting<'_> {
     /// `None` if the solution is integral.
-    pub fn choose_split(&mut self, aim: &Aim) -> Option<Split> {
-        let (cutoff, support, master) = (self.cutoff(aim), self.support.as_ref()?, &mut self.master);
+    pub fn choose_split(&mut self, pass: &Pass) -> Option<Split> {
+        let (cutoff, support, master) = (self.cutoff(pass), self.support.as_ref()?, &mut self.master);
+        let (timer, before) = (master.model.log.start(Part::Branching), master.work());
         let (rows, mut candidates) = (master.rows.len(), edge_candidates(master, support));
         for set in set_candidates(master, support) {
             master.add_row(Reason::Cut(Arc::new(Cut::Subtour(set.clone()))));
@@ -51,7 +53,7 @@ impl Cutting<'_> {
                 gains: [0.0; 2],
             });
         }
-        let limits = |pivots: usize| SolveLimits { cutoff, pivots, budget: aim.budget };
+        let limits = |pivots: usize| SolveLimits { cutoff, pivots, budget: pass.budget };
         let is_solved = master.lp.solve(&limits(10_000)) == LpStatus::Optimal;
         let base = master.lp.objective();
         let (mut pivots, mut count) = (FIRST_PIVOTS, candidates.len());
@@ -65,6 +67,7 @@ impl Cutting<'_> {
             (pivots, count) = (pivots * 3, count / 3);
         }
         master.retain_rows(|at, _| at < rows);
+        timer.stop(master.work() - before);
         let best = candidates.into_iter().next()?;
         Some(Split { set: Arc::new(best.set), estimates: best.gains.map(|gain| master.model.length(base + gain)) })
     }

@@ -114,14 +114,14 @@ impl Solved<'_> {
 
     /// The result, given the certificate and the value of each pair's edge.
     pub fn proposal(&self, multipliers: Option<Multipliers>, edge_values: impl Iterator<Item = f64>) -> Proposal {
-        let Solution { status, estimate, iterations, flops, seconds, .. } = self.solution;
+        let Solution { ending, estimate, iterations, flops, seconds, .. } = self.solution;
         Proposal {
             estimate,
             iterations,
             flops,
             iterating_seconds: Some(seconds),
             support: support(self.task.graph.vertices, edge_values),
-            ..Proposal::new(multipliers, status)
+            ..Proposal::new(multipliers, ending.status())
         }
     }
 

@@ -100,7 +100,7 @@ impl Relaxed {
             iterations: solution.iterations,
             flops: solution.flops,
             support,
-            ..Proposal::new(None, solution.status)
+            ..Proposal::new(None, solution.ending.status())
         };
         let warm_start = WarmStart::new(n, solution.end, unit);
         Self { proposal, warm_start, dual: lift.map(|lift| FloatDual { lift, largest_term: qap.largest_term() }) }

@@ -1,0 +1,80 @@
+//! What a search for one family of cuts is given, and how it hands in what it finds.
+
+use std::sync::Arc;
+
+use fastrand::Rng;
+use tourbound_check::proof::size;
+use tourbound_control::Budget;
+
+use super::Cut;
+use super::shrinking::Shrunk;
+use super::support::Support;
+use crate::log::Part;
+
+/// A cut that is violated by less moves the bound too little to pay for its row.
+pub(super) const LEAST_VIOLATION: f64 = 2e-3;
+
+/// How hard to look. Each level includes those before it.
+#[derive(Clone, Copy, Debug, PartialEq, PartialOrd)]
+pub(crate) enum Effort {
+    Subtours,
+    /// Combs, stars and domino-parity cuts.
+    Combs,
+    LocalCuts,
+}
+
+/// The search for one family of cuts.
+pub(super) trait Separator {
+    /// Its line in the log.
+    fn part(&self) -> Part;
+
+    /// The least effort at which it runs.
+    fn effort(&self) -> Effort;
+
+    /// Offers its cuts to the round, and adds to the round's work.
+    fn separate(&mut self, round: &mut Round);
+}
+
+/// One round of separation.
+pub(super) struct Round<'a> {
+    pub support: &'a Support,
+    /// The cuts that hold the point where it is.
+    pub tight: &'a [Arc<Cut>],
+    /// The point, shrunk further and further. Empty if only subtour cuts are sought.
+    pub graphs: &'a [Shrunk],
+    /// Up to this total size, nested subtour cuts are all taken.
+    pub nested_room: usize,
+    pub budget: &'a Budget,
+    pub random: &'a mut Rng,
+    /// The work of all separation at this node so far.
+    pub work: usize,
+    /// Each with its merit.
+    pub found: Vec<(Arc<Cut>, f64)>,
+}
+
+impl<'a> Round<'a> {
+    pub fn coarsest(&self) -> &'a Shrunk {
+        &self.graphs[self.graphs.len() - 1]
+    }
+
+    /// Takes a cut if it is violated enough.
+    pub fn offer(&mut self, cut: impl Into<Arc<Cut>>, slack: f64) {
+        if slack < -LEAST_VIOLATION {
+            let cut = cut.into();
+            let merit = merit(&cut, slack);
+            self.found.push((cut, merit));
+        }
+    }
+
+    /// Takes a cut that gets a row whatever else is found.
+    pub fn require(&mut self, cut: Cut) {
+        self.found.push((Arc::new(cut), f64::INFINITY));
+    }
+}
+
+/// About the distance of the point from the cut, a little less for a cut of many vertices, whose row is dense.
+fn merit(cut: &Cut, slack: f64) -> f64 {
+    let vertices: usize = cut.terms().map(|(_, set)| size(set)).sum();
+    let squares: f64 = cut.terms().filter(|(_, set)| size(set) > 1).map(|(factor, _)| f64::from(factor).powi(2)).sum();
+    -slack / squares.max(1.0).sqrt() / libm::pow(vertices as f64, 0.2)
+}
