@@ -19,6 +19,8 @@ mod shrinking;
 mod star;
 mod subtours;
 mod support;
+#[cfg(test)]
+mod tests;
 mod tighten;
 
 pub(crate) use pool::Pool;

@@ -12,6 +12,8 @@ mod neighbours;
 mod ring;
 mod symmetry;
 mod tabu;
+#[cfg(test)]
+mod tests;
 mod weights;
 
 pub(crate) use cells::cycle_by_cells;
