@@ -5,7 +5,7 @@ mod common;
 use common::*;
 use fastrand::Rng;
 use serde_json::{Value, json};
-use tourbound::{Certificate, Instance, Method, Metric, Qap, Status};
+use tourbound::{Certificate, Instance, Method, Metric, Options, Qap, Status};
 
 /// An instance that may also be asymmetric, a path, or have a fixed edge.
 fn random_problem(n: usize, random: &mut Rng) -> Instance {
@@ -257,9 +257,8 @@ fn skipping_far_pairs_changes_no_bound() {
 fn a_run_without_time_still_gives_a_bound() {
     for_random(20, |random| {
         let instance = random_problem(random.usize(3..=7), random);
-        for &method in Method::FOR_TOURS {
-            let mut options = options(Some(method));
-            options.time_limit = Some(0.0);
+        for &method in Method::FOR_TOURS.iter().chain(&[Method::BranchAndCut]) {
+            let options = options(Some(method)).time_limit(0.0);
             let outcome = solve_with(&instance, &options);
             assert!(outcome.bound.best() <= optimum(&instance));
         }
@@ -275,6 +274,23 @@ fn the_same_input_gives_the_same_result() {
         let (first, second) = (solve_with(&instance, &options), solve_with(&instance, &options));
         assert_eq!((first.certificate, first.tour), (second.certificate, second.tour));
     }
+}
+
+#[test]
+fn branch_and_cut_repeats_itself_on_one_thread_and_another_seed_is_another_run() {
+    let mut random = Rng::with_seed(6);
+    let instance =
+        Instance::from_points((0..250).map(|_| [1e4 * random.f64(), 1e4 * random.f64()]), Metric::Euc).unwrap();
+    let [first, again, other] =
+        [0, 0, 1].map(|seed| solve_with(&instance, &Options::from(Method::BranchAndCut).threads(1).seed(seed)));
+    assert_eq!((&first.certificate, &first.tour), (&again.certificate, &again.tour));
+    assert!(first.certificate != other.certificate && first.tour_length == other.tour_length);
+}
+
+#[test]
+fn the_library_names_its_own_options() {
+    let error = tourbound::bound(&groups(9, 3), &Options::from(Method::Scheme).gap(0.1)).unwrap_err();
+    assert_eq!(error.to_string(), "`gap` goes with branch-and-cut; scheme has `tolerance`");
 }
 
 #[test]

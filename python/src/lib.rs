@@ -2,6 +2,7 @@
 
 mod problems;
 mod running;
+mod sharing;
 
 use std::sync::Arc;
 
@@ -11,15 +12,21 @@ use pyo3::prelude::*;
 use running::{Settings, Stop};
 use serde_json::json;
 use tourbound::{Bound, Certificate, Error, Verdict};
+use tourbound_model::spelling::Interface;
 
 pyo3::import_exception!(tourbound.errors, InputError);
 pyo3::import_exception!(tourbound.errors, TooLargeError);
 pyo3::import_exception!(tourbound.errors, CertificateError);
 
+/// A message of the library, with its options as arguments.
+fn with_arguments(message: impl std::fmt::Display) -> String {
+    Interface::Python.respell(&message.to_string())
+}
+
 fn raise(error: Error) -> PyErr {
     match &error {
-        Error::TooLarge(_) => TooLargeError::new_err(error.to_string()),
-        Error::Rejected(_) => CertificateError::new_err(error.to_string()),
+        Error::TooLarge(_) => TooLargeError::new_err(with_arguments(&error)),
+        Error::Rejected(_) => CertificateError::new_err(with_arguments(&error)),
         Error::Io { cause, file, .. } => match cause.raw_os_error() {
             // Python picks the subclass by the number.
             Some(number) => PyOSError::new_err((
@@ -29,12 +36,14 @@ fn raise(error: Error) -> PyErr {
             )),
             None => std::io::Error::new(cause.kind(), error.to_string()).into(),
         },
-        _ => InputError::new_err(error.to_string()),
+        _ => InputError::new_err(with_arguments(&error)),
     }
 }
 
 fn summary(mut fields: serde_json::Value, open_leaves: &[usize]) -> String {
     fields["open_leaves"] = json!(open_leaves);
+    let warnings = fields["warnings"].as_array().into_iter().flatten().filter_map(|warning| warning.as_str());
+    fields["warnings"] = warnings.map(with_arguments).collect();
     fields.to_string()
 }
 
@@ -164,6 +173,8 @@ fn main(py: Python, arguments: Vec<std::ffi::OsString>) -> u8 {
 mod _native {
     #[pymodule_export]
     use super::problems::read_all;
+    #[pymodule_export]
+    use super::sharing::SharedTree;
     #[pymodule_export]
     use super::{Instance, Point, Proof, Qap, Stop, bound, bound_qap, cores, main, member};
 }

@@ -6,7 +6,7 @@ use pyo3::prelude::*;
 use pyo3::types::PyDict;
 use tourbound::{Input, ReadOptions};
 
-use crate::raise;
+use crate::{raise, with_arguments};
 
 fn doubles(bytes: &[u8]) -> Vec<f64> {
     bytes.as_chunks().0.iter().map(|&chunk| f64::from_ne_bytes(chunk)).collect()
@@ -150,8 +150,8 @@ fn fields(py: Python, input: Input) -> PyResult<Bound<PyDict>> {
     fields.set_item("unit", own.unit())?;
     fields.set_item("ends", own.path().map(|ends| (ends.start, ends.end)))?;
     fields.set_item("directed", own.is_asymmetric())?;
-    fields.set_item("reading", input.reading)?;
-    fields.set_item("warnings", input.warnings)?;
+    fields.set_item("reading", with_arguments(input.reading))?;
+    fields.set_item("warnings", input.warnings.iter().map(with_arguments).collect::<Vec<_>>())?;
     fields.set_item("tour", input.tour)?;
     Ok(fields)
 }

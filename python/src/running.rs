@@ -5,7 +5,7 @@ use std::sync::{Arc, Mutex, mpsc};
 use std::time::Duration;
 
 use pyo3::prelude::*;
-use tourbound::Options;
+use tourbound::{Options, Progress};
 
 use crate::{Proof, raise};
 
@@ -39,31 +39,56 @@ pub struct Settings {
     resume: Option<Py<Proof>>,
     leaves: Option<Vec<usize>>,
     checkpoint: Option<std::path::PathBuf>,
+    seed: u64,
+    log: bool,
+    /// Takes the fields of the latest `Progress`.
+    listener: Option<Py<PyAny>>,
     stop: Py<Stop>,
 }
 
 impl Settings {
-    /// Only the main thread hears signals, so it waits while another one solves.
-    pub fn run<T: Send>(self, py: Python, solve: impl FnOnce(&Options) -> tourbound::Result<T> + Send) -> PyResult<T> {
-        let mut options = Options::default();
-        options.method =
-            Some(self.method).filter(|name| name != "auto").map(|name| name.parse()).transpose().map_err(raise)?;
-        (options.tree_cut, options.tolerance, options.time_limit) = (self.tree_cut, self.tolerance, self.time_limit);
-        (options.threads, options.given, options.interrupt) = (self.threads, self.given, self.stop.get().0.clone());
-        (options.gap, options.leaves, options.checkpoint) = (self.gap, self.leaves, self.checkpoint);
-        options.resume = self.resume.map(|proof| proof.get().0.clone());
+    fn options(&self) -> PyResult<Options> {
+        let method =
+            Some(&self.method).filter(|name| *name != "auto").map(|name| name.parse()).transpose().map_err(raise)?;
+        Ok(Options::default()
+            .method(method)
+            .tree_cut(self.tree_cut)
+            .tolerance(self.tolerance)
+            .gap(self.gap)
+            .time_limit(self.time_limit)
+            .threads(self.threads)
+            .given(self.given.clone())
+            .resume(self.resume.as_ref().map(|proof| proof.get().0.clone()))
+            .leaves(self.leaves.clone())
+            .checkpoint(self.checkpoint.clone())
+            .seed(self.seed)
+            .log(self.log)
+            .interrupt(self.stop.get().0.clone()))
+    }
 
+    /// Only the main thread hears signals, so it waits while another one solves. The listener runs on it too. An
+    /// exception from either ends the run, and is raised.
+    pub fn run<T: Send>(self, py: Python, solve: impl FnOnce(&Options) -> tourbound::Result<T> + Send) -> PyResult<T> {
+        let latest = Arc::new(Mutex::new(None));
+        let written = latest.clone();
+        let options =
+            self.options()?.progress(move |progress| *written.lock().expect("no holder panics") = Some(progress));
         let (sender, receiver) = mpsc::channel();
-        let (receiver, mut signal) = (Mutex::new(receiver), Ok(()));
+        let (receiver, mut raised) = (Mutex::new(receiver), Ok(()));
         std::thread::scope(|scope| {
             let options = &options;
             scope.spawn(move || sender.send(solve(options)).is_ok());
             loop {
-                match py.detach(|| receiver.lock().expect("only this thread locks it").recv_timeout(SIGNAL_PERIOD)) {
-                    Ok(result) => return signal.and(result.map_err(raise)),
-                    Err(mpsc::RecvTimeoutError::Timeout) => {
-                        signal = signal.and_then(|()| py.check_signals()).inspect_err(|_| self.stop.get().set())
-                    }
+                let received =
+                    py.detach(|| receiver.lock().expect("only this thread locks it").recv_timeout(SIGNAL_PERIOD));
+                let progress = latest.lock().expect("no holder panics").take();
+                raised = raised.and_then(|()| self.attend(py, progress));
+                if raised.is_err() {
+                    self.stop.get().set();
+                }
+                match received {
+                    Ok(result) => return raised.and(result.map_err(raise)),
+                    Err(mpsc::RecvTimeoutError::Timeout) => {}
                     // The end of the scope passes the solver's panic on.
                     Err(mpsc::RecvTimeoutError::Disconnected) => {
                         return Err(pyo3::exceptions::PyRuntimeError::new_err("the solver failed"));
@@ -71,5 +96,14 @@ impl Settings {
                 }
             }
         })
+    }
+
+    fn attend(&self, py: Python, progress: Option<Progress>) -> PyResult<()> {
+        if let (Some(listener), Some(Progress { method, seconds, iterations, estimate, cost, open_nodes, .. })) =
+            (&self.listener, progress)
+        {
+            listener.call1(py, (method.name(), seconds, iterations, estimate, cost, open_nodes))?;
+        }
+        py.check_signals()
     }
 }

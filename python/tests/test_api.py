@@ -168,3 +168,18 @@ def test_a_notebook_shows_the_gap_closing_and_the_legs_of_your_tour_that_differ(
     assert "dasharray" in crossed._repr_html_()
     dashed = [line.get_xydata() for line in crossed.plot().lines[1:]]
     assert np.allclose(dashed, circle[[[2, 5], [3, 6]]])
+
+
+def test_progress_the_log_and_the_seed(capfd):
+    points, seen = np.random.default_rng(1).random((150, 2)), []
+    result = tourbound.solve(points, threads=1, seed=5, log=True, progress=seen.append)
+    assert seen and all(report.estimate <= result.tour_length for report in seen)
+    assert seen[-1].method == "branch-and-cut" and "simplex" in capfd.readouterr().err
+    assert tourbound.solve(points, threads=1).tour_length == pytest.approx(result.tour_length)
+    with pytest.raises(ZeroDivisionError):
+        tourbound.solve(points, progress=lambda _: 1 / 0)
+
+
+def test_errors_name_arguments_and_no_flags():
+    with pytest.raises(tourbound.InputError, match=r'^tree_cut goes with method="cvetkovic"$'):
+        tourbound.bound(np.eye(5, 2), tree_cut=True)

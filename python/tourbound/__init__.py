@@ -9,7 +9,7 @@ from importlib.metadata import version
 
 from ._api import bound, bound_many, member, qap, solve, solve_many, verify
 from ._instance import Instance, read, read_all
-from ._results import Certificate, Membership, QapResult, Result, Verified
+from ._results import Certificate, Membership, Progress, QapResult, Result, Verified
 from .errors import CertificateError, InputError, TooLargeError, TourboundError
 
 __version__ = version("tourbound")
@@ -20,6 +20,7 @@ __all__ = [
     "InputError",
     "Instance",
     "Membership",
+    "Progress",
     "QapResult",
     "Result",
     "TooLargeError",

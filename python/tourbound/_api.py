@@ -4,7 +4,7 @@ import json
 import operator
 import pathlib
 import tempfile
-from collections.abc import Iterable, Sequence
+from collections.abc import Callable, Iterable, Sequence
 from concurrent.futures import ThreadPoolExecutor
 from contextvars import ContextVar
 from dataclasses import dataclass, field
@@ -19,7 +19,7 @@ from . import _native
 from ._arrays import Path, permutation, square
 from ._cluster import Share, spread
 from ._instance import Instance, Kind, Problem, Reading, as_instance
-from ._results import Certificate, Membership, QapResult, Result, Verified
+from ._results import Certificate, Membership, Progress, QapResult, Result, Verified
 from .errors import CertificateError, InputError, TourboundError
 
 _BATCH: ContextVar[_native.Stop] = ContextVar("_BATCH")
@@ -38,6 +38,9 @@ class _Settings:
     resume: _native.Proof | None = None
     leaves: list[int] | None = None
     checkpoint: Path | None = None
+    seed: int = 0
+    log: bool = False
+    listener: Callable[..., object] | None = None
     stop: _native.Stop = field(default_factory=lambda: _BATCH.get(_native.Stop()))
 
     def __post_init__(self) -> None:
@@ -47,6 +50,14 @@ class _Settings:
         _check_checkpoint(checkpoint, *inputs)
         self.resume, self.checkpoint = None if resume is None else _proof(resume, 1.0), checkpoint
         self.leaves = resume.leaves if isinstance(resume, Share) else None
+        return self
+
+    def watched(self, seed: int, log: bool, progress: Callable[[Progress], object] | None) -> "_Settings":
+        if not 0 <= operator.index(seed) < 2**64:
+            raise InputError(f"the seed must be from 0 to 2**64 - 1, not {seed}")
+        self.seed, self.log = seed, log
+        if progress is not None:
+            self.listener = lambda *fields: progress(Progress(*fields))
         return self
 
     def saved(self, text: str) -> Certificate:
@@ -114,6 +125,9 @@ def solve(
     resume: Certificate | Path | None = None,
     checkpoint: Path | None = None,
     client: Any = None,
+    seed: int = 0,
+    log: bool = False,
+    progress: Callable[[Progress], object] | None = None,
 ) -> Result:
     """Finds a shortest tour and proves that it is one, or stops once the certified gap is at most `gap`.
 
@@ -125,6 +139,7 @@ def solve(
     search = partial(
         bound, instance, method="branch-and-cut", gap=gap, path=path, start=start, end=end, threads=threads
     )
+    search = partial(search, seed=seed, log=log, progress=progress)
     if client is None:
         return search(tour=tour, resume=resume, checkpoint=checkpoint, time_limit=time_limit)
     given = _given_tour(tour, instance._native(), instance.cities) if isinstance(tour, str | PathLike) else tour
@@ -152,6 +167,9 @@ def bound(
     threads: int | None = None,
     resume: Certificate | Path | None = None,
     checkpoint: Path | None = None,
+    seed: int = 0,
+    log: bool = False,
+    progress: Callable[[Progress], object] | None = None,
 ) -> Result:
     """Finds a good tour and a certified lower bound, and the gap of your own `tour`.
 
@@ -161,6 +179,9 @@ def bound(
 
     Branch and cut goes on from the certificate `resume`, and saves its proof to the file `checkpoint` about once a
     minute and at the end.
+
+    Another `seed` gives another run of the searches, and `log` writes a table to standard error. `progress` is called
+    with the latest `Progress`, on the calling thread and at most 30 times a second. An exception from it ends the run.
     """
     instance = as_instance(problem, Reading(kind, metric, columns, missing=missing), revisit, weight)
     if not path and (start is not None or end is not None):
@@ -172,7 +193,7 @@ def bound(
         resume, checkpoint, problem, tour
     )
 
-    summary, proof, edges, data = _native.bound(native, settings)
+    summary, proof, edges, data = _native.bound(native, settings.watched(seed, log, progress))
     fields = json.loads(summary)
     fields["tour"] = [city - 1 for city in fields["tour"]]
     fields["walk"] = native.walk(fields["tour"])
@@ -288,6 +309,9 @@ def qap(
     resume: Certificate | Path | None = None,
     checkpoint: Path | None = None,
     client: Any = None,
+    seed: int = 0,
+    log: bool = False,
+    progress: Callable[[Progress], object] | None = None,
 ) -> QapResult:
     """Bounds the least sum(a[i, j] * b[p[i], p[j]]) + sum(linear[i, p[i]]), given as arrays or a QAPLIB file.
 
@@ -302,9 +326,9 @@ def qap(
         whole: Any = a if isinstance(a, str | PathLike) else (a, b, linear)
         search = partial(qap, *whole) if isinstance(whole, tuple) else partial(_qap_in_file, *_name_and_content(whole))
         options = {"solution": settings.given, "gap": gap, "tolerance": tolerance, "threads": threads}
-        search = partial(search, method="branch-and-bound", **options)
+        search = partial(search, method="branch-and-bound", seed=seed, log=log, progress=progress, **options)
         return spread(search, partial(verify, whole), client, resume, checkpoint, time_limit)
-    summary, proof = _native.bound_qap(problem, settings)
+    summary, proof = _native.bound_qap(problem, settings.watched(seed, log, progress))
     fields = json.loads(summary)
     del fields["given_length"]
     fields["assignment"] = [place - 1 for place in fields["assignment"]]

@@ -1,19 +1,24 @@
 """One tree on a Dask cluster. Open leaves go to workers for a bounded time, and Dask does the scheduling."""
 
+import asyncio
 import math
 import time
 from collections.abc import Callable
+from contextlib import suppress
 from dataclasses import dataclass, field
+from functools import partial
 from typing import Any, TypeVar
 
 from ._arrays import Path
-from ._grafting import Node, Tree
+from ._native import SharedTree
 from ._results import Certificate, QapResult, Result
 
 AnyResult = TypeVar("AnyResult", Result, QapResult)
 SHORTEST_TASK_SECONDS, LONGEST_TASK_SECONDS = 4.0, 60.0
 MOST_LEAVES_A_TASK = 16
 CHECKPOINT_SECONDS = 60.0
+LATE_SECONDS = 1.0
+"""Past the time limit, the results of running tasks are waited for this long."""
 
 
 @dataclass(frozen=True)
@@ -23,13 +28,22 @@ class Share(Certificate):
     leaves: list[int] = field(default_factory=list)
 
 
-def _cost(result: Result | QapResult) -> float | None:
-    return result.tour_length if isinstance(result, Result) else result.cost
+def _summary(result: Result | QapResult) -> tuple[str, list[int], float | None]:
+    cost = result.tour_length if isinstance(result, Result) else result.cost
+    return result.certificate.json, result.open_leaves, cost
 
 
 def _work(search: Callable[..., AnyResult], share: Share, seconds: float) -> tuple[str, list[int], float | None]:
-    result = search(resume=share, time_limit=seconds, threads=1)
-    return result.certificate.json, result.open_leaves, _cost(result)
+    return _summary(search(resume=share, time_limit=seconds, threads=1, log=False))
+
+
+def _finished(tasks: list[Any], seconds: float) -> list[Any]:
+    """Waits for the first task to end, and for no longer than `seconds`."""
+    from dask.distributed import wait
+
+    with suppress(TimeoutError, asyncio.TimeoutError):
+        wait(tasks, timeout=None if math.isinf(seconds) else seconds, return_when="FIRST_COMPLETED")  # type: ignore[no-untyped-call]
+    return [task for task in tasks if task.done()]
 
 
 def spread(
@@ -41,8 +55,6 @@ def spread(
     time_limit: float | None,
 ) -> AnyResult:
     """`search` runs a tree search in one process, and `check` verifies a certificate."""
-    from dask.distributed import wait
-
     started = saved = time.monotonic()
 
     def left() -> float:
@@ -57,28 +69,41 @@ def spread(
     if result.status != "time_limit" or left() == 0:
         return result
 
-    tree = Tree(result.certificate.json, result.open_leaves, _cost(result))
-    tasks: dict[Any, list[Node]] = {}
+    tree = SharedTree(_summary(result))
+    tasks: dict[Any, list[int]] = {}
     waiting = tree.open_leaves()
+    # A caller's callback stays here: it may not be fit to send.
+    remote = partial(search, progress=None)
+
+    def save() -> None:
+        if checkpoint is not None:
+            remote(resume=Share(tree.certificate(None)[0]), checkpoint=checkpoint, time_limit=0)
+
     try:
-        while tasks or (waiting and left() > 0):
+        while (tasks or waiting) and left() > 0:
             slots = max(1, sum(client.nthreads().values()))
             seconds = min(max(SHORTEST_TASK_SECONDS, (time.monotonic() - started) / 8), LONGEST_TASK_SECONDS, left())
-            while waiting and len(tasks) < slots and seconds > 0:
+            while waiting and len(tasks) < slots:
                 count = min(math.ceil(len(waiting) / slots), MOST_LEAVES_A_TASK)
                 leaves, waiting = waiting[:count], waiting[count:]
-                tasks[client.submit(_work, search, Share(*tree.certificate(leaves)), seconds, pure=False)] = leaves
-            finished = wait(list(tasks), return_when="FIRST_COMPLETED").done if tasks else ()  # type: ignore[no-untyped-call]
+                tasks[client.submit(_work, remote, Share(*tree.certificate(leaves)), seconds, pure=False)] = leaves
+            finished = _finished(list(tasks), left())
+            if left() == 0:
+                late = time.monotonic() + LATE_SECONDS
+                finished = [task for task in tasks if _finished([task], max(0.01, late - time.monotonic()))]
             for task in finished:
-                leaves, (certificate, open_leaves, cost) = tasks.pop(task), task.result()
-                check(Certificate(certificate))
-                tree.graft(leaves, Tree(certificate, open_leaves, cost))
-                waiting += [node for leaf in leaves for node in leaf.walk() if node.is_open]
-            if checkpoint is not None and time.monotonic() > saved + CHECKPOINT_SECONDS:
+                searched = task.result()
+                check(Certificate(searched[0]))
+                waiting += tree.graft(tasks.pop(task), searched)
+            if time.monotonic() > saved + CHECKPOINT_SECONDS:
                 before = time.monotonic()
-                search(resume=Share(tree.certificate()[0]), checkpoint=checkpoint, time_limit=0)
+                save()
                 saved = time.monotonic() + 25 * (time.monotonic() - before)
+    except BaseException:
+        # Ctrl-C or a lost worker must not cost what has been proved.
+        save()
+        raise
     finally:
         client.cancel(list(tasks))
-    whole = Certificate(tree.certificate()[0])
+    whole = Certificate(tree.certificate(None)[0])
     return search(resume=whole, checkpoint=checkpoint, time_limit=None if time_limit is None else left())

@@ -195,3 +195,15 @@ class Verified(_Row):
     gap: float | None = None
     given_length: float | None = None
     given_gap: float | None = None
+
+
+@dataclass(frozen=True)
+class Progress:
+    """The state of a run. `estimate` is the solver's view of its bound, and is not certified."""
+
+    method: str
+    seconds: float
+    iterations: int
+    estimate: float
+    cost: float | None
+    open_nodes: int | None

@@ -52,7 +52,8 @@ pub(super) fn run(
             let outcome = folders.solve(file, &input, own, solver).map_err(|error| error.at(file.display()))?;
             Ok(summary::json(&input, &outcome))
         });
-        solved.unwrap_or_else(|error| json!({ "name": file.display().to_string(), "error": error.to_string() }))
+        solved
+            .unwrap_or_else(|error| json!({ "name": file.display().to_string(), "error": terminal::with_flags(error) }))
     };
 
     let (mut rows, mut readings) = (Vec::new(), HashSet::new());

@@ -61,7 +61,7 @@ pub(super) fn run(arguments: &Arguments) -> Result<u8> {
                     if method == Method::Qap { "; the relaxation equals scheme" } else { "" }
                 ))?;
             }
-            Err(Error::TooLarge(why)) => say(format!("  {method:<10} skipped: {why}"))?,
+            Err(Error::TooLarge(why)) => say(format!("  {method:<10} skipped: {}", terminal::with_flags(why)))?,
             Err(error) => return Err(error),
         }
     }

@@ -100,7 +100,7 @@ pub fn main(arguments: impl IntoIterator<Item = impl Into<OsString> + Clone>) ->
             SUCCESS
         }
         _ => {
-            terminal::note(format!("error: {error}"));
+            terminal::note(format!("error: {}", terminal::with_flags(&error)));
             if matches!(error, Error::Rejected(_)) { REJECTED } else { BAD_INPUT }
         }
     })

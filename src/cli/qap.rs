@@ -55,6 +55,7 @@ pub(super) fn run(arguments: &Arguments) -> Result<u8> {
         running::with_progress(&running::after(started, &options), |options| crate::bound_qap(&qap, options))
             .map_err(|error| error.at(file.display()))?;
     outcome.warnings.extend(given.into_iter().flat_map(|given| given.warnings));
+    outcome.warnings = outcome.warnings.iter().map(terminal::with_flags).collect();
     terminal::warn(&outcome.warnings);
     let places: Vec<String> = outcome.assignment.iter().map(|place| (place + 1).to_string()).collect();
     let listing = format!("{} {}\n{}\n", qap.size(), outcome.cost, places.join(" "));

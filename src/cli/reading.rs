@@ -77,6 +77,7 @@ impl Layout {
     }
 
     fn routed(&self, mut input: Input) -> Result<Input> {
+        input.reading = super::terminal::with_flags(&input.reading);
         if !self.path {
             return Ok(input);
         }

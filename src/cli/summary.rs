@@ -54,7 +54,7 @@ pub(super) fn abridged(items: &[String], separator: &str) -> String {
 /// The outcome's JSON, with what the reader knows.
 pub(super) fn json(input: &Input, outcome: &Outcome) -> Value {
     let mut object = json!(outcome);
-    object["warnings"] = json!([&input.warnings[..], &outcome.warnings].concat());
+    object["warnings"] = input.warnings.iter().chain(&outcome.warnings).map(super::terminal::with_flags).collect();
     object["reading"] = json!(input.reading);
     if input.instance.city_names().is_some() {
         object["tour_names"] = json!(stops(input, &outcome.tour));

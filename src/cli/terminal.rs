@@ -5,6 +5,7 @@ use std::sync::atomic::{AtomicBool, Ordering};
 
 use serde::Serialize;
 use tourbound_formats::write::text::tame;
+use tourbound_model::spelling::Interface;
 
 use crate::{Error, Result};
 
@@ -44,8 +45,15 @@ pub(super) fn remark(text: String, is_json: bool) -> Result<()> {
     Ok(())
 }
 
+/// A message of the library, with its options as flags.
+pub(super) fn with_flags(message: impl std::fmt::Display) -> String {
+    Interface::Command.respell(&message.to_string())
+}
+
 pub(super) fn warn(warnings: &[String]) {
-    warnings.iter().for_each(|warning| note(format!("warning: {warning}")));
+    for warning in warnings {
+        note(format!("warning: {}", with_flags(warning)));
+    }
 }
 
 /// A labelled line of a result.

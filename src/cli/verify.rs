@@ -93,8 +93,10 @@ fn batch(arguments: &Arguments) -> Result<u8> {
                     (verified, optimal) = (verified + 1, optimal + usize::from(finding.object["status"] == "optimal"));
                     finding.print(arguments)?;
                 }
-                Err(error) if arguments.json => terminal::json(&json!({ "name": name, "error": error.to_string() }))?,
-                Err(error) => terminal::note(format!("error: {error}")),
+                Err(error) if arguments.json => {
+                    terminal::json(&json!({ "name": name, "error": terminal::with_flags(error) }))?
+                }
+                Err(error) => terminal::note(format!("error: {}", terminal::with_flags(&error))),
             }
         }
     }

@@ -19,6 +19,7 @@ mod remarks;
 mod revisits;
 mod roads;
 mod sets;
+pub mod spelling;
 mod tsp;
 
 pub use boxes::BoxTree;

@@ -46,7 +46,7 @@ impl Instance {
         let free_ends = self.path().map_or(0, |ends| [ends.start, ends.end].iter().filter(|end| end.is_none()).count());
         let city = (0..n).filter(|city| is_dead_end(city) && !is_end(city)).nth(free_ends)?;
         Some(format!(
-            "{} is a dead end, with roads to one other city only; --revisit lets a route go back",
+            "{} is a dead end, with roads to one other city only; `revisit` lets a route go back",
             self.label(city)
         ))
     }
@@ -75,7 +75,9 @@ impl Instance {
             || (0..n).flat_map(|from| self.roads_from(from)).all(|road| road.1 >= 0.0 || road.1 == marker);
         let count = legs().filter(|&(u, v)| self.weight(u, v) == marker).count();
         is_lone_negative().then(|| {
-            format!("the route has {count} legs of weight {marker}; if that stands for no road, add --missing {marker}")
+            format!(
+                "the route has {count} legs of weight {marker}; if that stands for no road, add `missing = {marker}`"
+            )
         })
     }
 }

@@ -19,14 +19,14 @@ impl Instance {
         ensure!(
             n <= MAX_CITIES,
             TooLarge,
-            "--revisit takes shortest paths between all pairs, and is limited to {MAX_CITIES} cities, not {n}; give a matrix of just the stops to visit"
+            "`revisit` takes shortest paths between all pairs, and is limited to {MAX_CITIES} cities, not {n}; give a matrix of just the stops to visit"
         );
-        ensure!(self.fixed_edges().is_empty(), Input, "--revisit does not go with fixed edges");
+        ensure!(self.fixed_edges().is_empty(), Input, "`revisit` does not go with fixed edges");
         let roads = self.road_lists();
         ensure!(
             roads.iter().flatten().all(|road| road.1 >= 0.0),
             Input,
-            "--revisit needs weights that are not negative; see --missing"
+            "`revisit` needs weights that are not negative; see `missing`"
         );
         let mut weights: Vec<f64> =
             (0..n).flat_map(|from| shortest_paths(&roads, from, None)).map(|entry| entry.0).collect();

@@ -201,7 +201,7 @@ impl Instance {
 
     /// The same without the roads of this weight, which stood for none.
     pub fn without_roads_of(&self, marker: f64) -> Result<Self> {
-        ensure!(self.points().is_none(), Input, "--missing needs weights, and this file gives coordinates");
+        ensure!(self.points().is_none(), Input, "`missing` needs weights, and this file gives coordinates");
         let (n, marked) = (self.cities, |weight: f64| if weight == marker { f64::INFINITY } else { weight });
         let roads = (0..n).flat_map(|from| self.roads_from(from).map(move |(to, weight)| (from, to, marked(weight))));
         let cells = || (0..n * n).map(|at| marked(self.weight(at / n, at % n))).collect();

@@ -13,4 +13,5 @@ pub mod scheme;
 mod search;
 mod solve;
 
+pub use branch::{Grown, SharedTree};
 pub use solve::{Options, Outcome, Progress, QapOutcome, bound, bound_qap, compare, solve};

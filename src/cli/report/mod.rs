@@ -143,7 +143,9 @@ fn figure(label: &str, value: String) -> String {
 }
 
 fn paragraphs<'a>(warnings: impl Iterator<Item = &'a String>) -> String {
-    warnings.map(|warning| format!("<p class=\"warning\">{}</p>", escape(warning))).collect()
+    warnings
+        .map(|warning| format!("<p class=\"warning\">{}</p>", escape(&super::terminal::with_flags(warning))))
+        .collect()
 }
 
 /// For a shell.

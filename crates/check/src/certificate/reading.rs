@@ -144,7 +144,7 @@ impl Certificate {
         ensure!(
             text.limit() > 0,
             TooLarge,
-            "the certificate expands to over 32 MiB and {MAX_EXPANSION} times its size; unpack it first, or raise --max-work"
+            "the certificate expands to over 32 MiB and {MAX_EXPANSION} times its size; unpack it first, or raise `with_max_work`"
         );
         drop(text);
         // Another format or version is the better explanation of a failure.

@@ -33,7 +33,7 @@ pub(super) fn check(proof: &Proof, factor: f64) -> Result<()> {
     ensure!(
         times <= factor,
         TooLarge,
-        "checking this certificate takes about {:.0} s, which is {times:.1} times the limit for its content; --max-work {} allows it",
+        "checking this certificate takes about {:.0} s, which is {times:.1} times the limit for its content; `with_max_work = {}` allows it",
         (work.steps / 1e9).ceil(),
         times.ceil()
     );

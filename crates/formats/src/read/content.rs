@@ -33,7 +33,7 @@ pub(super) fn open(bytes: Vec<u8>, sheet: Option<&str>) -> Result<Content> {
     } else if is_archive || bytes.starts_with(&[0xd0, 0xcf, 0x11, 0xe0]) {
         sheets::read(&bytes, sheet).map(Content::Sheet)
     } else {
-        ensure!(sheet.is_none(), Input, "--sheet goes with a workbook, and this is none");
+        ensure!(sheet.is_none(), Input, "`sheet` goes with a workbook, and this is none");
         text::decode(bytes).map(Content::Text)
     }
 }

@@ -108,7 +108,7 @@ pub(super) fn is_edge_list(body: &Body, names_points: bool, options: &ReadOption
             && ends.shared == ends.cities
             && (is_dense || ends.count_up)),
         Input,
-        "this may be an edge list or points with ids; add --format edges or --format points"
+        "this may be an edge list or points with ids; add `format = edges` or `format = points`"
     );
     let is_matrix = rows.len() == width || rows.iter().any(|row| row.len() != width && row.raw_len != rows[0].raw_len);
     let is_graph = (is_dense && ends.cities >= 3) || (ends.recur() && ends.count_up && ends.pairs >= ends.cities);
@@ -152,7 +152,7 @@ impl<'a> EdgeList<'a> {
         let [from, to] = match chosen {
             [from, to] | [from, to, _] => [body.column(from)?, body.column(to)?],
             [] | [_] => headed_ends(&body.header).unwrap_or([0, 1]),
-            _ => return Err(bad_input!("--columns takes the weight's column, or three: from, to and weight")),
+            _ => return Err(bad_input!("`columns` takes the weight's column, or three: from, to and weight")),
         };
         let is_weight = |&column: &usize| body.width() == 3 || rows.iter().any(|row| row.value(column).is_some());
         let others: Vec<usize> =
@@ -164,7 +164,7 @@ impl<'a> EdgeList<'a> {
             _ => {
                 let flag = |&weight: &usize| {
                     format!(
-                        "--columns {}",
+                        "`columns = {}`",
                         [from, to, weight].map(|column| body.number_of(column).to_string()).join(",")
                     )
                 };
@@ -277,18 +277,18 @@ pub(super) fn graph(
     ensure!(
         !is_mixed || edges().count() + one_way == cities * (cities - 1),
         Input,
-        "some edges are listed both ways and {one_way} one way; add --format arcs if those are one-way roads, or --format edges if all are two-way"
+        "some edges are listed both ways and {one_way} one way; add `format = arcs` if those are one-way roads, or `format = edges` if all are two-way"
     );
     let reversed = edges().filter(|_| !is_directed).map(|(u, v, weight)| (v, u, weight));
     let instance = Instance::from_roads(cities, edges().chain(reversed))?;
     let direction = match (one_way > 0 && instance.has_missing_roads(), is_directed) {
         (false, _) => "",
-        (true, false) => ", every road two-way (--format arcs keeps the direction)",
+        (true, false) => ", every road two-way (`format = arcs` keeps the direction)",
         (true, true) => ", one-way where listed one way",
     };
     let warning = is_mixed.then(|| {
         format!(
-            "{one_way} edges are listed one way only, and were taken as two-way; if they are not, add --format arcs"
+            "{one_way} edges are listed one way only, and were taken as two-way; if they are not, add `format = arcs`"
         )
     });
     Ok(Input::new(instance, format!("{how}{direction}")).warned(warning))

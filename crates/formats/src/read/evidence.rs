@@ -20,7 +20,7 @@ pub(super) fn from_table(mut table: Table, options: &ReadOptions) -> Result<Inpu
         Some(Format::Points) => points::parse(&body, options)?,
         Some(Format::Edges | Format::Arcs) => edges::parse(&body, options)?,
         Some(Format::Matrix | Format::Upper | Format::Lower) => as_matrix(options.format)?,
-        Some(Format::Tsplib | Format::Lines) => return Err(bad_input!("a table cannot be read with this --format")),
+        Some(Format::Tsplib | Format::Lines) => return Err(bad_input!("a table cannot be read with this `format`")),
         None if Labelled::strip(&body).is_crossed => as_matrix(None)?,
         None if edges::is_edge_list(&body, names_points, options)? => edges::parse(&body, options)?,
         None if names_points || !options.columns.is_empty() => points::parse(&body, options)?,
@@ -29,7 +29,7 @@ pub(super) fn from_table(mut table: Table, options: &ReadOptions) -> Result<Inpu
     ensure!(
         options.metric.is_none() || input.instance.points().is_some(),
         Input,
-        "--metric needs coordinates, and this file gives weights"
+        "`metric` needs coordinates, and this file gives weights"
     );
     if let Some(unit) = table.unit {
         (input.instance, input.reading) =

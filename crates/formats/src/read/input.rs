@@ -94,7 +94,7 @@ impl Input {
         ensure!(
             options.metric.is_none() || self.instance.points().is_some() || self.instance.has_missing_roads(),
             Input,
-            "--metric needs coordinates, and this file gives weights"
+            "`metric` needs coordinates, and this file gives weights"
         );
         if let Some(marker) = options.missing.as_ref().and_then(|marker| number::parse(marker, false)) {
             self.instance = self.instance.without_roads_of(marker)?;

@@ -199,7 +199,7 @@ fn main_part<'a>(root: &'a Value, chosen: Option<&'a String>) -> Result<(Option<
         [] => Ok((None, root)),
         [key] => Ok((Some(key), &object[key])),
         _ => {
-            let flags: Vec<String> = keys.iter().take(6).map(|key| format!("--columns {key}")).collect();
+            let flags: Vec<String> = keys.iter().take(6).map(|key| format!("`columns = {key}`")).collect();
             Err(bad_input!("several keys could be meant; add {}", flags.join(" or ")))
         }
     }

@@ -161,7 +161,7 @@ impl<'a> Body<'a> {
             || name.trim().parse::<usize>().ok()?.checked_sub(1 + self.margin).filter(|&column| column < self.width());
         by_heading.or_else(by_number).ok_or_else(|| {
             bad_input!(
-                "--columns names {}, but the columns are {}",
+                "`columns` names {}, but the columns are {}",
                 quoted(name),
                 self.describe(0..self.width().min(12))
             )

@@ -143,7 +143,7 @@ pub(super) fn misfit(body: &Body) -> Error {
             row.fault(format!("there are {} entries, where a matrix with the other rows has {width}", row.len()))
         }
         None => bad_input!(
-            "{} rows of {width} entries are no square matrix; name the coordinates with --columns, or add --format lines if each row is an instance",
+            "{} rows of {width} entries are no square matrix; name the coordinates with `columns`, or add `format = lines` if each row is an instance",
             rows.len()
         ),
     }
@@ -212,7 +212,7 @@ fn square(rows: &[Row], columns: &[usize], format: Option<Format>, is_labelled: 
         ensure!(
             !(is_clear && may_be_ids),
             Input,
-            "this may be a matrix or three points with ids; add --format matrix or --format points"
+            "this may be a matrix or three points with ids; add `format = matrix` or `format = points`"
         );
         if !is_clear {
             return Ok(None);
@@ -251,7 +251,7 @@ fn square(rows: &[Row], columns: &[usize], format: Option<Format>, is_labelled: 
         None if n > 2 && is_half(true, 0.0) != is_half(false, 0.0) => {
             let half = if is_half(true, 0.0) { "lower" } else { "upper" };
             return Err(bad_input!(
-                "half of the matrix is zero; add --format {half} to mirror the other half, or --format matrix to keep the zeros"
+                "half of the matrix is zero; add `format = {half}` to mirror the other half, or `format = matrix` to keep the zeros"
             ));
         }
         _ => None,
@@ -262,7 +262,7 @@ fn square(rows: &[Row], columns: &[usize], format: Option<Format>, is_labelled: 
         values = cells().map(|(u, v)| values[u * n + v]).collect();
     }
     let guess = (format.is_none() && !is_labelled && !is_uniform && !is_symmetric).then(|| {
-        "the table was taken as a matrix because it is square, but its diagonal is not zero; see --format".to_owned()
+        "the table was taken as a matrix because it is square, but its diagonal is not zero; see `format`".to_owned()
     });
     let blanks = cells().filter(|&(u, v)| u != v && cell(u, v).is_empty());
     let blank = blanks.clone().next().map(|(u, _)| {
@@ -306,11 +306,11 @@ fn wrapped(rows: &[Row], stated: Option<usize>, format: Option<Format>) -> Resul
             ensure!(
                 2 * shortcuts(&as_lower) >= shortcuts(&as_upper),
                 Input,
-                "the {} numbers are a triangle, but which? Add --format upper or --format lower",
+                "the {} numbers are a triangle, but which? Add `format = upper` or `format = lower`",
                 upper.count(n)
             );
             let warning =
-                "the triangle was taken to be the upper one, row by row; if it is the lower, add --format lower";
+                "the triangle was taken to be the upper one, row by row; if it is the lower, add `format = lower`";
             Ok(Some(Matrix { warnings: vec![warning.to_owned()], ..as_upper }))
         }
         _ => Ok(None),

@@ -70,7 +70,7 @@ pub(super) fn weight(cell: &str, decimal_comma: bool) -> Result<f64> {
         Some(value) if road(value) == f64::INFINITY => Ok(f64::INFINITY),
         None if is_no_road(cell) => Ok(f64::INFINITY),
         None => Err(bad_input!(
-            "{} is not a number; if it stands for no road, add --missing {}",
+            "{} is not a number; if it stands for no road, add `missing = {}`",
             quoted(cell),
             quoted(cell)
         )),

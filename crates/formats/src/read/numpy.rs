@@ -54,7 +54,7 @@ pub(super) fn parse_archive(bytes: &[u8], name: &str, options: &ReadOptions) -> 
         keys.push(key);
     }
     let flags = |indices: &[usize]| {
-        indices.iter().map(|&at| format!("--columns {}", keys[at])).collect::<Vec<_>>().join(" or ")
+        indices.iter().map(|&at| format!("`columns = {}`", keys[at])).collect::<Vec<_>>().join(" or ")
     };
     let [index] = fitting[..] else {
         ensure!(fitting.is_empty(), Input, "several arrays could be meant; add {}", flags(&fitting));
@@ -76,7 +76,7 @@ pub(super) fn parse(bytes: &[u8], name: &str, options: &ReadOptions) -> Result<V
     ensure!(
         options.columns.is_empty(),
         Input,
-        "--columns does not go with a single array; save just the columns that you mean"
+        "`columns` does not go with a single array; save just the columns that you mean"
     );
     let array = Array::new(bytes)?;
     let [count, rows, columns] = array.member_shape().ok_or_else(|| {
@@ -108,7 +108,7 @@ fn instance(values: &[f64], columns: usize, options: &ReadOptions) -> Result<Inp
             ensure!(
                 is_clear,
                 Input,
-                "a {columns} x {columns} array may be points or a matrix; add --format points or --format matrix"
+                "a {columns} x {columns} array may be points or a matrix; add `format = points` or `format = matrix`"
             );
             true
         }
@@ -116,7 +116,7 @@ fn instance(values: &[f64], columns: usize, options: &ReadOptions) -> Result<Inp
     ensure!(
         is_matrix || options.format.is_none_or(|format| format == Format::Points),
         Input,
-        "an array cannot be read with this --format"
+        "an array cannot be read with this `format`"
     );
     if is_matrix {
         let weights = values.iter().map(|&value| super::number::road(value)).collect();

@@ -100,7 +100,7 @@ pub(super) fn parse(body: &Body, options: &ReadOptions) -> Result<Input> {
         ensure!(
             body.rows[0].is_text(0) || is_id(&body.rows, 0) || !options.columns.is_empty(),
             Input,
-            "the header has one column fewer than the rows; name the coordinates with --columns"
+            "the header has one column fewer than the rows; name the coordinates with `columns`"
         );
         body.header.insert(0, String::new());
     } else if body.spaced && body.header.len() != width {
@@ -162,7 +162,7 @@ pub(super) fn parse(body: &Body, options: &ReadOptions) -> Result<Input> {
         .find(|(_, point)| metric == Metric::GreatCircle && (point[0].abs() > 90.0 || point[1].abs() > 360.0))
     {
         return Err(row.fault(format!(
-            "latitude {} and longitude {} are not on the globe; see --columns and --metric",
+            "latitude {} and longitude {} are not on the globe; see `columns` and `metric`",
             point[0], point[1]
         )));
     }
@@ -172,7 +172,7 @@ pub(super) fn parse(body: &Body, options: &ReadOptions) -> Result<Input> {
     let how = format!("{what} in columns {}, {}", body.describe(columns), plane_or_globe::describe(metric));
     let rounding = plane_or_globe::rounding_warning(&instance);
     let may_be_graph = (options.format.is_none() && headed.is_none() && options.metric.is_none() && edges::may_be_edges(body))
-        .then(|| "the first two columns were taken as numbers of the plane, but may be the ends of edges; if so, add --format edges".to_owned());
+        .then(|| "the first two columns were taken as numbers of the plane, but may be the ends of edges; if so, add `format = edges`".to_owned());
     Ok(Input::new(instance, how).warned(warning.into_iter().chain(rounding).chain(may_be_graph)))
 }
 
@@ -214,9 +214,9 @@ fn coordinate_columns(body: &Body, options: &ReadOptions) -> Result<(Vec<usize>,
     let [latitude, longitude, x, y, z] =
         [LATITUDE, LONGITUDE, AXES[0], AXES[1], AXES[2]].map(|words| columns_headed(body, words));
     if !options.columns.is_empty() {
-        ensure!(matches!(options.columns.len(), 2 | 3), Input, "--columns takes two or three columns of coordinates");
+        ensure!(matches!(options.columns.len(), 2 | 3), Input, "`columns` takes two or three columns of coordinates");
         let columns: Vec<usize> = options.columns.iter().map(|name| body.column(name)).collect::<Result<_>>()?;
-        ensure!(columns[0] != columns[1], Input, "--columns names one column twice");
+        ensure!(columns[0] != columns[1], Input, "`columns` names one column twice");
         return Ok(match columns[..] {
             [a, b] if latitude.contains(&a) && longitude.contains(&b) => (columns, Some(Metric::GreatCircle)),
             [a, b] if latitude.contains(&b) && longitude.contains(&a) => (vec![b, a], Some(Metric::GreatCircle)),
@@ -230,7 +230,7 @@ fn coordinate_columns(body: &Body, options: &ReadOptions) -> Result<(Vec<usize>,
         let first_two =
             columns.iter().take(2).map(|&column| body.number_of(column).to_string()).collect::<Vec<_>>().join(",");
         bad_input!(
-            "any of the columns {} may be the coordinates; name them, as in --columns {first_two}, or give --format",
+            "any of the columns {} may be the coordinates; name them, as in `columns = {first_two}`, or give `format`",
             body.describe(columns.iter().copied().take(12))
         )
     };
@@ -269,7 +269,7 @@ fn coordinate_columns(body: &Body, options: &ReadOptions) -> Result<(Vec<usize>,
         }
         [] | [_] => Err(body.rows[0].fault("a city needs two coordinates, and this is no matrix or edge list either")),
         _ if columns.len() > 6 && body.header.len() != usual_width(&body.rows) => Err(matrix::misfit(body)),
-        _ if edges::may_be_edges(body) => Err(bad_input!("{}, such as --format edges", unclear(&columns))),
+        _ if edges::may_be_edges(body) => Err(bad_input!("{}, such as `format = edges`", unclear(&columns))),
         _ => Err(unclear(&columns)),
     }
 }

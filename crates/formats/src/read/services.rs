@@ -36,7 +36,7 @@ fn list(value: &Value) -> &[Value] {
 
 /// Which of the measures that a response has is meant.
 pub(super) fn choose<'a>(present: &[&'a str], options: &ReadOptions) -> Result<&'a str> {
-    let flags = present.iter().map(|key| format!("--columns {key}")).collect::<Vec<_>>().join(" or ");
+    let flags = present.iter().map(|key| format!("`columns = {key}`")).collect::<Vec<_>>().join(" or ");
     match (present, &options.columns[..]) {
         ([], _) => Err(bad_input!("the response has no distances or durations")),
         ([only], []) => Ok(only),

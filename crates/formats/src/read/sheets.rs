@@ -61,7 +61,7 @@ fn first_with_content(bytes: &[u8], chosen: Option<&str>) -> Result<Table> {
             if sheets.len() > 1 && chosen.is_none() {
                 let count = sheets.len();
                 table.warnings.push(format!(
-                    "of the workbook's {count} sheets, only {} was read; --sheet picks another",
+                    "of the workbook's {count} sheets, only {} was read; `sheet` picks another",
                     quoted(name)
                 ));
             }
@@ -76,7 +76,7 @@ fn first_with_content(bytes: &[u8], chosen: Option<&str>) -> Result<Table> {
         }
     }
     Err(bad_input!(
-        "no {} sheet of the workbook has numbers in it; see --sheet",
+        "no {} sheet of the workbook has numbers in it; see `sheet`",
         if chosen.is_some() { "such" } else { "visible" }
     ))
 }

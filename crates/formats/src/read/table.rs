@@ -62,7 +62,7 @@ impl Table {
             (None, Err(_)) if separator == ';' => true,
             (None, Err(cell)) => {
                 return Err(bad_input!(
-                    "the comma in {} may mark decimals or thousands; add --decimal comma or --decimal point",
+                    "the comma in {} may mark decimals or thousands; add `decimal_comma = true` or `decimal_comma = false`",
                     quoted(cell)
                 ));
             }

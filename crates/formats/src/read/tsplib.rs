@@ -139,7 +139,7 @@ pub(super) fn parse(text: &str, name: &str, options: &ReadOptions) -> Result<Inp
     let kind = document.word("TYPE").map_or("TSP".to_owned(), |(_, kind)| kind);
     match kind.as_str() {
         "TSP" | "ATSP" | "STSP" | "HCP" => {}
-        "TOUR" => return Err(document.fault("TYPE", "this is a tour, not an instance; give it with --tour")),
+        "TOUR" => return Err(document.fault("TYPE", "this is a tour, not an instance; give it with `read_tour`")),
         _ if kind.contains("VRP") => document.warnings.push(format!(
             "TYPE is {kind}: demands and depots are ignored, and the result is for one tour of the points"
         )),
@@ -156,7 +156,7 @@ pub(super) fn parse(text: &str, name: &str, options: &ReadOptions) -> Result<Inp
             return Err(document.fault(
                 "EDGE_WEIGHT_TYPE",
                 format!(
-                    "unknown EDGE_WEIGHT_TYPE {}; the known ones are EXPLICIT, {known}, and --metric overrides it",
+                    "unknown EDGE_WEIGHT_TYPE {}; the known ones are EXPLICIT, {known}, and `metric` overrides it",
                     quoted(word)
                 ),
             ));
@@ -199,7 +199,7 @@ fn all_numbers(table: &Table) -> Result<Vec<f64>> {
 }
 
 fn explicit(document: &Document, options: &ReadOptions) -> Result<Input> {
-    ensure!(options.metric.is_none(), Input, "--metric needs coordinates, and this file gives weights");
+    ensure!(options.metric.is_none(), Input, "`metric` needs coordinates, and this file gives weights");
     let dimension = document.dimension()?;
     dimension.map_or(Ok(()), check_matrix_size).map_err(|error| error.at("DIMENSION"))?;
     let key = if document.entries.contains_key(WEIGHTS) { WEIGHTS } else { COORDINATES };
@@ -258,7 +258,7 @@ fn coordinates(document: &Document, weight_type: Option<&str>, options: &ReadOpt
     let own_metric = weight_type.and_then(|word| word.parse::<Metric>().ok());
     let metric = options.metric.or(own_metric).ok_or_else(|| {
         bad_input!(
-            "there is no EDGE_WEIGHT_TYPE; add --metric euc for TSPLIB's rounding, or --metric euclidean for none"
+            "there is no EDGE_WEIGHT_TYPE; add `metric = euc` for TSPLIB's rounding, or `metric = euclidean` for none"
         )
     })?;
     let mut rows: Vec<Row> = table.rows().collect();
@@ -304,7 +304,7 @@ fn coordinates(document: &Document, weight_type: Option<&str>, options: &ReadOpt
     });
     let chosen = chosen.collect::<Option<Vec<usize>>>().filter(|chosen| chosen.len() != 1);
     let chosen = chosen.ok_or_else(|| {
-        bad_input!("--columns takes the coordinates' columns, from {} to {}", first + 1, first + axes)
+        bad_input!("`columns` takes the coordinates' columns, from {} to {}", first + 1, first + axes)
     })?;
     let columns = if chosen.is_empty() { (first..first + axes).collect() } else { chosen };
     let mut points: Vec<Vec<f64>> =

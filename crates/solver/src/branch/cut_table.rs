@@ -43,6 +43,23 @@ impl CutTable {
         TourNode { duals, split: split.as_ref().map(|set| self.sets.number(set)) }
     }
 
+    /// The number here of a cut from another table.
+    pub fn adopt_cut(&mut self, from: &Self, number: u32) -> u32 {
+        let cut =
+            from.inequalities.members[number as usize].map(|&set| self.sets.number(&from.sets.members[set as usize]));
+        self.inequalities.number(&cut)
+    }
+
+    /// A node whose numbers are those of another table, with the numbers of this one.
+    pub fn adopt(&mut self, from: &Self, node: &TourNode) -> TourNode {
+        let duals = node.duals.iter().map(|dual| dual.map(|&cut| self.adopt_cut(from, cut))).collect();
+        TourNode { duals, split: node.split.map(|set| self.sets.number(&from.sets.members[set as usize])) }
+    }
+
+    pub fn cut_count(&self) -> u32 {
+        self.inequalities.members.len() as u32
+    }
+
     pub fn into_tree(self, order: &[usize], nodes: StoredList<TourNode>) -> TourTree {
         let order = order.iter().map(|&vertex| vertex as u32).collect();
         TourTree { order, sets: self.sets.members, inequalities: self.inequalities.members, nodes }

@@ -4,6 +4,7 @@ mod assignments;
 mod branching;
 mod checkpoints;
 mod cut_table;
+mod grafting;
 mod incumbent;
 mod queue;
 mod resume;
@@ -14,6 +15,7 @@ mod tours;
 
 pub(crate) use assignments::AssignmentSearch;
 pub(crate) use checkpoints::Checkpoints;
+pub use grafting::{Grown, SharedTree};
 pub(crate) use incumbent::Incumbent;
 pub(crate) use resume::ResumeState;
 pub(crate) use run::{TreeProgress, TreeResult, TreeRun};

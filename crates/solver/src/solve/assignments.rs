@@ -54,10 +54,10 @@ pub fn bound_qap(qap: &Qap, options: &Options) -> Result<QapOutcome> {
     let is_known = method.is_none_or(|method| Method::FOR_ASSIGNMENTS.contains(&method));
     ensure!(is_known, Input, "the methods for a QAP are branch-and-bound, qap and gilmore-lawler");
     let is_plain = options.gap == 0.0 && options.resume.is_none();
-    ensure!(has_tree || is_plain, Input, "--gap and --resume go with --method branch-and-bound");
+    ensure!(has_tree || is_plain, Input, "`gap` and `resume` go with `method = branch-and-bound`");
     ensure!(n <= MAX_SIZE, TooLarge, "a QAP of size {n} is past the limit of {MAX_SIZE}; bound its parts instead");
     let fits = !has_tree || n <= MAX_TREE_ITEMS;
-    ensure!(fits, TooLarge, "branch-and-bound is limited to size {MAX_TREE_ITEMS}; leave out --method for a bound");
+    ensure!(fits, TooLarge, "branch-and-bound is limited to size {MAX_TREE_ITEMS}; leave out `method` for a bound");
     options.given.iter().try_for_each(|given| qap.cost(given).map(drop))?;
     let obstacle = obstacle(n, method, options)?;
     let (mut resume_state, mut resumed) = (ResumeState::new(options.gap), None);
@@ -204,7 +204,7 @@ fn obstacle(n: usize, method: Option<Method>, options: &Options) -> Result<Optio
         None => useful_seconds(Method::Qap, n),
     };
     let is_slow = needed > options.time_limit.unwrap_or(PATIENCE_SECONDS);
-    let slow = || format!("the semidefinite relaxation needs {needed:.1} s or more; allow that with --time-limit");
+    let slow = || format!("the semidefinite relaxation needs {needed:.1} s or more; allow that with `time_limit`");
     match method {
         Some(Method::Qap | Method::BranchAndBound) => memory.map(|()| None),
         Some(_) => Ok(None),

@@ -16,9 +16,9 @@ pub fn compare(instance: &Instance, options: &Options) -> impl Iterator<Item = (
     Method::FOR_TOURS.iter().map(move |&method| {
         let needed = policy::useful_seconds(method, vertices);
         if method == Method::Qap && options.time_limit.is_none() && needed > EQUALITY_SECONDS {
-            return (method, Err(Error::TooLarge("it equals scheme, and is slow; --time-limit runs it".to_owned())));
+            return (method, Err(Error::TooLarge("it equals scheme, and is slow; `time_limit` runs it".to_owned())));
         } else if needed > seconds {
-            return (method, Err(Error::TooLarge(format!("needs about {needed:.0} s or more; raise --time-limit"))));
+            return (method, Err(Error::TooLarge(format!("needs about {needed:.0} s or more; raise `time_limit`"))));
         }
         let (given, tree_cut) =
             (best_tour.clone().or(options.given.clone()), options.tree_cut && method == Method::Cvetkovic);

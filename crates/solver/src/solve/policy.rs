@@ -55,7 +55,7 @@ pub(super) fn run(instance: &Instance, options: &Options, is_thorough: bool) -> 
     if let Some(seconds) = plan.default_seconds {
         budget = budget.at_most(seconds);
         warnings.push(format!(
-            "an instance this large has a default time limit of {seconds} s; raise it with --time-limit SECONDS"
+            "an instance this large has a default time limit of {seconds} s; raise it with `time_limit`"
         ));
     }
     let (mut resume_state, mut resumed) = (ResumeState::new(options.gap), None);
@@ -84,8 +84,8 @@ fn check_request(graph: &Graph, options: &Options) -> Result<Vec<String>> {
     let is_for_tours = !matches!(method, Method::GilmoreLawler | Method::BranchAndBound);
     ensure!(is_for_tours, Input, "{method} bounds quadratic assignment problems, not tours");
     let has_tree = options.method.is_none_or(|method| method == Method::BranchAndCut);
-    ensure!(options.gap == 0.0 || has_tree, Input, "--gap goes with branch-and-cut; {method} has --tolerance");
-    ensure!(options.resume.is_none() || has_tree, Input, "--resume goes with branch-and-cut, not with {method}");
+    ensure!(options.gap == 0.0 || has_tree, Input, "`gap` goes with branch-and-cut; {method} has `tolerance`");
+    ensure!(options.resume.is_none() || has_tree, Input, "`resume` goes with branch-and-cut, not with {method}");
     if let Some(given) = &options.given {
         graph.instance.tour_length(given).map_err(|error| error.at("the given tour"))?;
     }
@@ -93,7 +93,7 @@ fn check_request(graph: &Graph, options: &Options) -> Result<Vec<String>> {
     match problem_size(method, n) {
         None => check_memory(BYTES_A_VERTEX * n as f64, &work, "split the instance")?,
         Some(problem_size) => {
-            let way_out = "use --method held-karp, which needs little";
+            let way_out = "use `method = held-karp`, which needs little";
             check_memory(problem_size.bytes(), &work, way_out)?;
             ensure!(
                 n <= MAX_SEMIDEFINITE_VERTICES,
@@ -106,10 +106,10 @@ fn check_request(graph: &Graph, options: &Options) -> Result<Vec<String>> {
     ensure!(
         !is_idle || !matches!(method, Method::HeldKarp | Method::BranchAndCut),
         Input,
-        "--tree-cut goes with --method cvetkovic"
+        "`tree_cut` goes with `method = cvetkovic`"
     );
     Ok(is_idle
-        .then(|| format!("the tree cut is implied by the {method} relaxation, so --tree-cut changes nothing"))
+        .then(|| format!("the tree cut is implied by the {method} relaxation, so `tree_cut` changes nothing"))
         .into_iter()
         .collect())
 }
