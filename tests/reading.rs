@@ -238,16 +238,16 @@ fn two_plausible_readings_name_the_flag_that_settles_them() {
     let cases = [
         (
             "Paris;2.33;48.86\nLyon;4.85;45.75\nLille;3.06;50.63",
-            "--columns 3,2",
+            "`columns = 3,2`",
             with(|o| (o.metric, o.columns) = (Some(Metric::GreatCircle), vec!["3".into(), "2".into()])),
             394.5,
         ),
-        ("a,b,c\n3,0,7\n0,4,7\n9,9,2\n5,5,5", "--columns", with(|o| o.columns = vec!["a".into(), "B".into()]), 5.0),
-        ("1,2,5\n2,3,6\n3,1,7", "--format edges", with(|o| o.format = Some(Format::Edges)), 5.0),
-        ("0 0 0 0\n7 0 0 0\n2 4 0 0\n3 5 6 0", "--format lower", with(|o| o.format = Some(Format::Lower)), 7.0),
-        ("x\ty\n0\t0\n1,250\t0\n5\t5", "--decimal", with(|o| o.decimal_comma = Some(false)), 1250.0),
-        ("NODE_COORD_SECTION\n1 0 0\n2 1 1", "--metric", with(|o| o.metric = Some(Metric::Euc)), 1.0),
-        (osrm, "--columns distances", with(|o| o.columns = vec!["distances".into()]), 9.0),
+        ("a,b,c\n3,0,7\n0,4,7\n9,9,2\n5,5,5", "`columns = ", with(|o| o.columns = vec!["a".into(), "B".into()]), 5.0),
+        ("1,2,5\n2,3,6\n3,1,7", "`format = edges`", with(|o| o.format = Some(Format::Edges)), 5.0),
+        ("0 0 0 0\n7 0 0 0\n2 4 0 0\n3 5 6 0", "`format = lower`", with(|o| o.format = Some(Format::Lower)), 7.0),
+        ("x\ty\n0\t0\n1,250\t0\n5\t5", "`decimal_comma = ", with(|o| o.decimal_comma = Some(false)), 1250.0),
+        ("NODE_COORD_SECTION\n1 0 0\n2 1 1", "`metric = ", with(|o| o.metric = Some(Metric::Euc)), 1.0),
+        (osrm, "`columns = distances`", with(|o| o.columns = vec!["distances".into()]), 9.0),
     ];
     for (text, flag, options, weight) in cases {
         assert_refused(text, flag);
@@ -259,7 +259,7 @@ fn two_plausible_readings_name_the_flag_that_settles_them() {
 fn rounding_that_wrecks_the_data_gets_a_warning() {
     let text =
         |scale: f64| format!("EDGE_WEIGHT_TYPE: EUC_2D\nNODE_COORD_SECTION\n1 0.1 0.2\n2 {scale} 0.3\n3 0.5 {scale}\n");
-    assert!(parse(text(0.9)).warnings[0].contains("--metric euclidean"));
+    assert!(parse(text(0.9)).warnings[0].contains("`metric = euclidean`"));
     assert!(parse(text(900.0)).warnings.is_empty());
 }
 

@@ -46,7 +46,7 @@ fn every_file_gives_its_listed_reading_and_length() {
                 assert!(error.contains("DIMENSION says 14 cities, but 11 follow"));
                 continue;
             }
-            assert!(error.contains("--columns 3,2"));
+            assert!(error.contains("`columns = 3,2`"));
             (flags.metric, flags.columns) = (Some(Metric::GreatCircle), vec!["3".into(), "2".into()]);
         }
 

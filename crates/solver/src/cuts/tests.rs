@@ -146,7 +146,7 @@ fn the_pool_returns_just_the_cuts_that_are_violated() {
 #[test]
 fn tightening_mends_a_comb_with_a_vertex_out_of_place() {
     let support = prism(3, 4);
-    let loose = Star { handles: vec![vec![0, 4, 8, 9]], teeth: vec![vec![0, 1], vec![4, 5], vec![8, 9, 10, 11, 3]] };
+    let loose = Star { handles: vec![vec![0, 4, 8, 2]], teeth: vec![vec![0, 1], vec![4, 5], vec![8, 9]] };
     assert!(support.slack(&loose.clone().into_cut(12)) >= 0.0);
     let tightened = Tightener::new(&support.adjacency).tighten(&loose, 0.0).unwrap();
     assert_eq!((tightened.slack, support.slack(&tightened.star.into_cut(12))), (-1.0, -1.0));

@@ -97,7 +97,12 @@ fn evolution_and_the_guided_search_come_near_the_optimum() {
         let guide = Guide { best: &start, edges: near, bound: 0.0, work: 100_000_000, seed: 4, budget: &budget };
         let guided = Guided::new(graph, boxes, &start, near.to_vec()).search(guide).found;
         for cycle in [evolved, guided] {
-            assert!((optimum..=1.02 * optimum).contains(&length(graph, &cycle)));
+            let length = length(graph, &cycle);
+            assert!(
+                (optimum..=1.02 * optimum).contains(&length),
+                "{length} for {optimum}, on {} vertices",
+                graph.vertices
+            );
         }
     });
 }
