@@ -6,6 +6,8 @@ import struct
 from fractions import Fraction
 from itertools import combinations, permutations, product
 
+from plain_checker import check_integers
+
 
 def hash_of_qap(a, b, c):
     numbers = b"".join(struct.pack(">d", x + 0.0) for matrix in (a, b, c) for row in matrix for x in row)
@@ -13,6 +15,7 @@ def hash_of_qap(a, b, c):
 
 
 def check_assignments(a, b, c, certificate):
+    check_integers(certificate)
     n, tree = len(a), certificate["assignment_tree"]
     assert hash_of_qap(a, b, c) == certificate["instance"]
     a, b, c = ([[Fraction(x) for x in row] for row in matrix] for matrix in (a, b, c))

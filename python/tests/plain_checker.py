@@ -58,7 +58,20 @@ def hash_of(matrix, path, fixed):
     return hashlib.sha256(line.encode() + b"\n" + numbers).hexdigest()
 
 
+def check_integers(value, key=None):
+    """Only the claim is a double. Anywhere else one would round, and the sums would not be exact."""
+    if isinstance(value, dict):
+        for inner_key, inner in value.items():
+            check_integers(inner, inner_key)
+    elif isinstance(value, list):
+        for inner in value:
+            check_integers(inner)
+    elif key != "claim":
+        assert not isinstance(value, float) and isinstance(value, bool) == (key == "eliminate")
+
+
 def check_hash(matrix, certificate, fixed):
+    check_integers(certificate)
     assert hash_of(matrix, certificate.get("path"), fixed) == certificate["instance"]
 
 

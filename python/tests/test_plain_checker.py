@@ -124,3 +124,13 @@ def test_the_two_checkers_agree_on_edited_trees(root):
 
 def test_the_forgeries_that_the_crate_is_tested_on_are_those_of_the_plain_checker():
     assert gzip.decompress(forgeries.FIXTURE.read_bytes()).decode() == forgeries.text()
+
+
+def test_it_takes_integers_only():
+    """In doubles, the two huge multipliers would swallow the small ones and prove 18. The optimum is 14."""
+    matrix = [[0, 3, 5, 4], [3, 0, 4, 5], [5, 4, 0, 3], [4, 5, 3, 0]]
+    certificate = json.loads(tourbound.solve(np.array(matrix)).certificate.json)
+    dual = {"shift": 0, "potentials": [-4e18, 30, 30, 30], "cuts": [[0, 4e18]]}
+    tree = {"order": [0, 1, 2, 3], "sets": [[[0, 1]]], "inequalities": [{"subtour": 0}], "nodes": [{"duals": [dual]}]}
+    with pytest.raises(AssertionError):
+        check_tree(matrix, {**certificate, "claim": 18, "tour": [0, 2, 1, 3], "tree": tree})

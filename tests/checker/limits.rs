@@ -98,11 +98,14 @@ fn a_verdict_is_exact() {
     assert_eq!(judged(2.0, 0, [0; 4]), (0.0, None, false));
     assert_eq!(judged(2.0, 0, [-1; 4]), (-8.0, None, false));
     assert_eq!(judged(-2.0, 0, [-1; 4]), (-8.0, Some(0.0), true));
+    // Decimals round up to their places, from just past the step below and no sooner.
+    assert_eq!(judged(0.5, 20, [1 << 18, 1 << 18, 1 << 18, (1 << 18) - 52_428]), (2.0, Some(0.0), true));
+    assert_eq!(judged(0.5, 2, [1, 1, 1, 0]).0, 1.5);
     // Integers have to meet. Fractions count as meeting within 1e-9, and 2^-30 is less.
     assert!(!judged(2e10, 0, [10_000_000_000, 10_000_000_000, 10_000_000_000, 9_999_999_999]).2);
     for (sign, short, meets) in [(1, 1, true), (1, 2, false), (-1, 1, true), (-1, 2, false)] {
         let own = sign << 27;
-        assert_eq!(judged(sign as f64 / 4.0, 31, [2 * own, 2 * own, 2 * own, 2 * own - short]).2, meets);
+        assert_eq!(judged(sign as f64 / 4096.0, 41, [2 * own, 2 * own, 2 * own, 2 * own - short]).2, meets);
     }
 }
 

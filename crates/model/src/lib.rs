@@ -5,6 +5,7 @@
 #![forbid(unsafe_code)]
 
 mod boxes;
+mod decimals;
 mod error;
 pub mod exact;
 pub mod files;
@@ -12,6 +13,7 @@ mod graph;
 mod hash;
 mod method;
 mod metric;
+mod names;
 mod numbers;
 mod point;
 mod qap;
@@ -23,6 +25,7 @@ pub mod spelling;
 mod tsp;
 
 pub use boxes::BoxTree;
+pub use decimals::Decimals;
 pub use error::{Error, Result};
 pub use graph::{EdgeKind, Graph, WeightedEdge};
 pub use method::Method;

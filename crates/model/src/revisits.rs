@@ -36,13 +36,14 @@ impl Instance {
             }
         }
         let closure = self.with_weights_of(Self::from_matrix(n, weights)?)?;
-        Ok(Self { roads: Some(self.into()), ..closure })
+        // Lengths are sums of the roads' decimals, whatever the rounded sums look like.
+        Ok(Self { decimals: self.decimals, roads: Some(self.into()), ..closure })
     }
 
     /// If routes may revisit: every city that one passes through, in order, to the end of its last leg.
     pub fn walk(&self, tour: &[usize]) -> Option<Vec<usize>> {
-        self.tour_length(tour).ok()?;
-        let (roads, mut walk) = (self.roads.as_ref()?.road_lists(), vec![tour[0]]);
+        let roads = self.roads.as_ref().filter(|_| self.exact_length(tour).is_ok())?.road_lists();
+        let mut walk = vec![tour[0]];
         for &to in tour[1..].iter().chain(tour.first().filter(|_| self.path().is_none())) {
             let (from, first) = (walk[walk.len() - 1], walk.len());
             let tree = shortest_paths(&roads, from, Some(to));

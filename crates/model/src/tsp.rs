@@ -4,9 +4,11 @@ use serde::{Deserialize, Serialize};
 
 use crate::error::{Result, ensure};
 use crate::exact::{Exact, round_up, sum_of_products};
-use crate::numbers::{MAX_CITIES, all_integers, check_matrix, check_number, check_permutation, largest_size};
+use crate::numbers::{
+    MAX_CITIES, all_integers, check_matrix, check_matrix_size, check_number, check_permutation, largest_size,
+};
 use crate::roads::Roads;
-use crate::{DisjointSets, Metric};
+use crate::{Decimals, DisjointSets, Metric};
 
 /// Cities, the weights between them, and what a route has to respect. Cities count from 0.
 #[derive(Clone, Debug)]
@@ -16,11 +18,17 @@ pub struct Instance {
     pub(crate) weights: Weights,
     pub(crate) directed: bool,
     pub(crate) integral: bool,
+    pub(crate) decimals: Option<Decimals>,
     /// If some pair has no road: the largest size of a weight.
     pub(crate) largest_road: Option<f64>,
     pub(crate) fixed_edges: Vec<(usize, usize)>,
     pub(crate) path: Option<PathEnds>,
+    /// Where a round trip is listed from.
+    pub(crate) start: usize,
+    /// The rules of its file that are no part of it.
+    pub(crate) omissions: Vec<String>,
     pub(crate) names: Option<Vec<String>>,
+    pub(crate) ids: Option<Vec<String>>,
     pub(crate) drawing: Option<Vec<[f64; 2]>>,
     /// For a matrix: the latitude and longitude of each city, if they are known.
     pub(crate) degrees: Option<Vec<[f64; 2]>>,
@@ -89,7 +97,8 @@ impl Instance {
         let directed = (0..cities).any(|u| (0..u).any(|v| weights[u * cities + v] != weights[v * cities + u]));
         let integral = all_integers(weights.iter().map(known));
         let largest_road = weights.contains(&f64::INFINITY).then(|| largest_size(weights.iter().map(known)));
-        Ok(Self { largest_road, ..Self::new(cities, Weights::Matrix(weights), directed, integral) })
+        let decimals = if integral { None } else { Decimals::of(weights.iter().map(known)) };
+        Ok(Self { largest_road, decimals, ..Self::new(cities, Weights::Matrix(weights), directed, integral) })
     }
 
     /// One-way roads: from, to and weight. A route may use no other pair. List a two-way road both ways.
@@ -117,7 +126,12 @@ impl Instance {
         }
         let directed = all().any(|(from, to, weight)| roads.weight(to, from) != weight);
         let (integral, largest) = (all_integers(all().map(|road| road.2)), largest_size(all().map(|road| road.2)));
-        Ok(Self { largest_road: Some(largest), ..Self::new(cities, Weights::Roads(roads), directed, integral) })
+        let decimals = Decimals::of(all().map(|road| road.2));
+        Ok(Self {
+            largest_road: Some(largest),
+            decimals,
+            ..Self::new(cities, Weights::Roads(roads), directed, integral)
+        })
     }
 
     fn new(cities: usize, weights: Weights, directed: bool, integral: bool) -> Self {
@@ -131,7 +145,11 @@ impl Instance {
             largest_road: None,
             fixed_edges: Vec::new(),
             path: None,
+            decimals: None,
+            start: 0,
+            omissions: Vec::new(),
             names: None,
+            ids: None,
             drawing: None,
             degrees: None,
             unit: None,
@@ -144,12 +162,6 @@ impl Instance {
     #[must_use]
     pub fn with_name(self, name: impl Into<String>) -> Self {
         Self { name: name.into(), ..self }
-    }
-
-    /// Names the cities.
-    pub fn with_city_names(self, names: Vec<String>) -> Result<Self> {
-        ensure!(names.len() == self.cities, Input, "there are {} names for {} cities", names.len(), self.cities);
-        Ok(Self { names: Some(names), ..self })
     }
 
     /// Gives a matrix instance positions to be drawn at.
@@ -192,8 +204,9 @@ impl Instance {
             .clone()
             .or(self.points().filter(|(metric, _)| !metric.is_geographic()).map(|(_, points)| flat(points)));
         let (name, names, unit) = (self.name.clone(), self.names.clone(), self.unit().map(str::to_owned));
-        let mut instance = Self { name, names, drawing, unit, degrees: self.degrees(), ..other };
-        if self.is_oriented {
+        let (ids, start, omissions) = (self.ids.clone(), self.start, self.omissions.clone());
+        let mut instance = Self { name, names, ids, start, omissions, drawing, unit, degrees: self.degrees(), ..other };
+        if self.is_oriented || (self.directed && !self.fixed_edges.is_empty()) {
             instance = instance.with_direction();
         }
         Self { path: self.path, ..instance }.with_fixed_edges(&self.fixed_edges)
@@ -206,6 +219,14 @@ impl Instance {
         let roads = (0..n).flat_map(|from| self.roads_from(from).map(move |(to, weight)| (from, to, marked(weight))));
         let cells = || (0..n * n).map(|at| marked(self.weight(at / n, at % n))).collect();
         self.with_weights_of(if self.is_sparse() { Self::from_roads(n, roads) } else { Self::from_matrix(n, cells()) }?)
+    }
+
+    /// The same with its weights written out.
+    #[doc(hidden)]
+    pub fn as_matrix(&self) -> Result<Self> {
+        let n = self.cities;
+        check_matrix_size(n)?;
+        self.with_weights_of(Self::from_matrix(n, (0..n * n).map(|at| self.weight(at / n, at % n)).collect())?)
     }
 
     /// The same with just these roads.
@@ -253,6 +274,29 @@ impl Instance {
         self.check_fixed_legs().map(|()| self)
     }
 
+    /// Lists a round trip from this city. That changes neither the problem nor its certificates.
+    pub fn with_start(self, city: usize) -> Result<Self> {
+        ensure!(city < self.cities, Input, "the start is outside the {} cities", self.cities);
+        Ok(Self { start: city, ..self })
+    }
+
+    /// The city that a round trip is listed from.
+    #[doc(hidden)]
+    pub fn start(&self) -> usize {
+        self.start
+    }
+
+    /// Records the rules of its file that it leaves out, for every verdict to name.
+    #[doc(hidden)]
+    pub fn with_omissions(self, omissions: Vec<String>) -> Self {
+        Self { omissions, ..self }
+    }
+
+    #[doc(hidden)]
+    pub fn omissions(&self) -> &[String] {
+        &self.omissions
+    }
+
     /// The instance's name.
     pub fn name(&self) -> &str {
         &self.name
@@ -261,11 +305,6 @@ impl Instance {
     /// The number of cities.
     pub fn cities(&self) -> usize {
         self.cities
-    }
-
-    /// The cities' names, if they have any.
-    pub fn city_names(&self) -> Option<&[String]> {
-        self.names.as_deref()
     }
 
     /// The ends of the path, or `None` for closed tours.
@@ -301,11 +340,38 @@ impl Instance {
         }
     }
 
-    /// The length of a route, rounded up, after checking that it is one. The first city is not repeated.
+    /// The length of a route, after checking that it is one. The first city is not repeated. It is rounded up, or
+    /// to the nearest double if the weights are decimals.
     pub fn tour_length(&self, tour: &[usize]) -> Result<f64> {
-        self.exact_length(tour).map(|length| round_up(&length))
+        self.true_length(tour).map(|length| self.rounded(&length))
     }
 
+    #[doc(hidden)]
+    pub fn rounded(&self, length: &Exact) -> f64 {
+        if self.decimals.is_some() { length.to_f64().value() + 0.0 } else { round_up(length) }
+    }
+
+    /// The length that a verdict states: along the roads if routes may revisit, and in decimals if the weights are such.
+    #[doc(hidden)]
+    pub fn true_length(&self, tour: &[usize]) -> Result<Exact> {
+        let length = self.exact_length(tour)?;
+        let weights: Vec<f64> = match self.roads.as_ref().zip(self.walk(tour)) {
+            Some((roads, walk)) => walk.windows(2).map(|leg| roads.weight(leg[0], leg[1])).collect(),
+            None if self.decimals.is_some() => self.leg_weights(tour).collect(),
+            None => return Ok(length),
+        };
+        Ok(match self.decimals {
+            Some(decimals) => decimals.sum(weights.into_iter()),
+            None => sum_of_products(weights.into_iter().map(|weight| (weight, 1.0))),
+        })
+    }
+
+    #[doc(hidden)]
+    pub fn decimals(&self) -> Option<Decimals> {
+        self.decimals
+    }
+
+    /// The sum of the doubles on a route, after checking that it is one.
     #[doc(hidden)]
     pub fn exact_length(&self, tour: &[usize]) -> Result<Exact> {
         check_permutation(tour, self.cities, |city| self.label(city))?;
@@ -383,15 +449,6 @@ impl Instance {
     /// The edges that every route must use.
     pub fn fixed_edges(&self) -> &[(usize, usize)] {
         &self.fixed_edges
-    }
-
-    /// A city as messages name it: counted from 1, with its name if it has one.
-    #[doc(hidden)]
-    pub fn label(&self, city: usize) -> String {
-        match &self.names {
-            Some(names) => format!("city {} ({})", city + 1, names[city]),
-            None => format!("city {}", city + 1),
-        }
     }
 
     /// A path is a closed tour through one more stop, the depot, which is free to reach.

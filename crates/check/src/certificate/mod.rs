@@ -41,7 +41,7 @@ pub struct Certificate {
 impl Certificate {
     #[doc(hidden)]
     pub fn new(instance: String, bound: &Bound, proof: Proof) -> Self {
-        Self { instance, path: None, method: bound.method, claim: bound.value, proof, max_work: 1.0 }
+        Self { instance, path: None, method: bound.method, claim: bound.claim(), proof, max_work: 1.0 }
     }
 
     /// The tour that a branch-and-cut certificate holds, counted from 0.

@@ -75,6 +75,8 @@ pub struct Heading {
     version: Option<u32>,
     pub instance: Option<String>,
     pub path: Option<PathEnds>,
+    /// Whether the text went on past what was read, so that a key may still follow.
+    pub is_partial: bool,
 }
 
 impl<'de> Visitor<'de> for &mut Heading {
@@ -105,9 +107,19 @@ impl<'de> Visitor<'de> for &mut Heading {
 impl Heading {
     /// As much of it as is there. Whatever is malformed is left for the reading of the whole to name.
     pub fn of(source: &Source) -> Result<Self> {
-        let mut heading = Self::default();
-        let _ = serde_json::Deserializer::from_reader(BufReader::new(text(source)?.take(HEADING_BYTES)))
-            .deserialize_map(&mut heading);
+        Self::within(source, HEADING_BYTES)
+    }
+
+    /// The same from the whole text, for a certificate whose writer put a key of the heading last.
+    pub fn of_whole(source: &Source, max_work: f64) -> Result<Self> {
+        Self::within(source, most_bytes(source, max_work))
+    }
+
+    fn within(source: &Source, bytes: u64) -> Result<Self> {
+        let (mut heading, mut text) = (Self::default(), text(source)?.take(bytes));
+        let _ = serde_json::Deserializer::from_reader(BufReader::new(&mut text)).deserialize_map(&mut heading);
+        heading.is_partial = text.limit() == 0;
+
         let (format, version) = (heading.format.as_deref().unwrap_or(FORMAT), heading.version.unwrap_or(1));
         ensure!(format == FORMAT, Rejected, "its format is {format:?}, not {FORMAT:?}");
         ensure!(
@@ -117,6 +129,10 @@ impl Heading {
         );
         Ok(heading)
     }
+}
+
+fn most_bytes(source: &Source, max_work: f64) -> u64 {
+    (max_work.max(1.0) * (FREE_BYTES + MAX_EXPANSION * source.len() as f64)) as u64
 }
 
 fn text(source: &Source) -> Result<Box<dyn Read + '_>> {
@@ -138,8 +154,7 @@ impl Certificate {
 
     #[doc(hidden)]
     pub fn parse(source: &Source, max_work: f64) -> Result<Self> {
-        let most = max_work.max(1.0) * (FREE_BYTES + MAX_EXPANSION * source.len() as f64);
-        let mut text = text(source)?.take(most as u64);
+        let mut text = text(source)?.take(most_bytes(source, max_work));
         let parsed = serde_json::from_reader::<_, Self>(BufReader::with_capacity(1 << 16, &mut text));
         ensure!(
             text.limit() > 0,

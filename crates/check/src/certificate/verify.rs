@@ -22,7 +22,7 @@ pub fn verify_visiting(
     check_subject(certificate, &instance.hash())?;
     ensure!(certificate.path == instance.path(), Rejected, "it is for another kind of route");
     let bound = proof::derive(instance, certificate.method, &certificate.proof, visit)?;
-    check_claim(certificate, bound.value).map(|()| bound)
+    check_claim(certificate, bound.claim()).map(|()| bound)
 }
 
 /// Derives the bound that a certificate proves on every assignment.
@@ -33,7 +33,7 @@ pub fn verify_qap(qap: &Qap, certificate: &Certificate) -> Result<Bound> {
 pub fn verify_qap_visiting(qap: &Qap, certificate: &Certificate, visit: impl FnMut(Visit<Case>)) -> Result<Bound> {
     check_subject(certificate, &qap.hash())?;
     let bound = proof::derive_assignments(qap, certificate.method, &certificate.proof, visit)?;
-    check_claim(certificate, bound.value).map(|()| bound)
+    check_claim(certificate, bound.claim()).map(|()| bound)
 }
 
 /// Checks that a certificate's inequality holds on its relaxation and fails at the point.

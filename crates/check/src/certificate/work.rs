@@ -82,11 +82,24 @@ impl CheckingWork {
 
     fn add_tree(&mut self, tree: &TourTree) -> Result<()> {
         let (empty, mut uses) = (Vec::new(), vec![1; tree.inequalities.len()]);
+        // The sets of the splits above the node at hand, and the depths of the nodes that are still to come.
+        let (mut splits, mut depths) = (Vec::new(), vec![0]);
         for node in tree.nodes.iter() {
-            for &(cut, _) in node?.duals.iter().flat_map(|dual| &dual.cuts) {
-                if let Some(count) = uses.get_mut(cut as usize) {
-                    *count += 1;
+            let node = node?;
+            splits.truncate(depths.pop().unwrap_or(0));
+            for dual in &node.duals {
+                for &(cut, _) in &dual.cuts {
+                    if let Some(count) = uses.get_mut(cut as usize) {
+                        *count += 1;
+                    }
                 }
+                for (&set, _) in splits.iter().zip(&dual.splits).filter(|split| *split.1 != 0) {
+                    self.add_set(set);
+                }
+            }
+            if let Some(set) = node.split {
+                splits.push(tree.sets.get(set as usize).unwrap_or(&empty));
+                depths.extend([splits.len(); 2]);
             }
         }
         for (inequality, uses) in tree.inequalities.iter().zip(uses) {

@@ -15,7 +15,9 @@ pub struct Bound {
     pub integer: Option<f64>,
     #[doc(hidden)]
     pub exact: Exact,
-    pub(super) is_infeasible: bool,
+    /// If the weights are decimals: the bound rounded up to their places.
+    decimal: Option<Exact>,
+    is_infeasible: bool,
     #[doc(hidden)]
     pub has_tree_cut: bool,
 }
@@ -23,7 +25,39 @@ pub struct Bound {
 impl Bound {
     pub(super) fn new(method: Method, exact: Exact, integral: bool) -> Self {
         let integer = integral.then(|| round_down(&exact.ceil().into()));
-        Self { method, value: round_down(&exact), integer, exact, is_infeasible: false, has_tree_cut: false }
+        Self {
+            method,
+            value: round_down(&exact),
+            integer,
+            exact,
+            decimal: None,
+            is_infeasible: false,
+            has_tree_cut: false,
+        }
+    }
+
+    /// A bound on the sums of an instance's doubles, with what follows for its routes.
+    pub(super) fn on_routes(instance: &Instance, method: Method, exact: Exact, is_infeasible: bool) -> Self {
+        let bound = Self { is_infeasible, ..Self::new(method, exact, instance.is_integral()) };
+        let Some(decimals) = instance.decimals().filter(|_| !instance.is_integral()) else { return bound };
+        let decimal = decimals.round_up(&bound.exact, instance.cities());
+        // A tree's bound is rounded up, as for integers. That of a relaxation stays near the relaxation's value.
+        let value =
+            if method == Method::BranchAndCut { round_down(&decimal) } else { round_down(&decimal).min(bound.value) };
+        Self { value, decimal: Some(decimal), ..bound }
+    }
+
+    /// The most that a certificate may claim: the bound on the sums of the doubles.
+    #[doc(hidden)]
+    pub fn claim(&self) -> f64 {
+        round_down(&self.exact)
+    }
+
+    /// The relative gap that `optimal` leaves open in a verdict, if it is optimal and no exact answer.
+    #[doc(hidden)]
+    pub fn optimal_within(&self, verdict: &Verdict) -> Option<f64> {
+        let is_exact = self.integer.is_some() || (self.decimal.is_some() && verdict.excess == Exact::ZERO);
+        (verdict.is_optimal && !is_exact).then_some(1e-9)
     }
 
     /// Whether it is past the length that any route could have, and so proves that there is none.
@@ -31,15 +65,19 @@ impl Bound {
         self.is_infeasible
     }
 
-    /// The strongest form: the integer bound if there is one.
+    /// The strongest form: rounded up to an integer, or to the decimal places of the weights.
     pub fn best(&self) -> f64 {
-        self.integer.unwrap_or(self.value)
+        round_down(&self.strongest())
     }
 
     /// The same without rounding.
     #[doc(hidden)]
     pub fn strongest(&self) -> Exact {
-        if self.integer.is_some() { self.exact.ceil().into() } else { self.exact.clone() }
+        match &self.decimal {
+            Some(decimal) => decimal.clone(),
+            None if self.integer.is_some() => self.exact.ceil().into(),
+            None => self.exact.clone(),
+        }
     }
 
     /// The most by which a solution of this cost can exceed the optimum, as a fraction of it, rounded up.
@@ -50,7 +88,8 @@ impl Bound {
 
     /// What the bound says of a route of the instance that it was derived for.
     pub fn judge_tour(&self, instance: &Instance, tour: &[usize]) -> Result<Verdict> {
-        instance.exact_length(tour).map(|length| self.judge(length))
+        let length = instance.true_length(tour)?;
+        Ok(Verdict { cost: instance.rounded(&length), ..self.judge(length) })
     }
 
     /// What the bound says of an assignment of the problem that it was derived for.

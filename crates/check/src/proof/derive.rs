@@ -119,7 +119,9 @@ pub fn derive_for_tours(instance: &Instance, method: Method, multipliers: &Multi
     } else {
         sparse_bound(&graph, &BoxTree::new(&graph), multipliers, 0, |_, _, _| ())?
     };
-    Ok(Bound { has_tree_cut: !multipliers.trees.is_empty(), ..for_tours(instance, method, grid.value(units)) })
+    let mut bound = for_tours(instance, method, grid.value(units));
+    bound.has_tree_cut = !multipliers.trees.is_empty();
+    Ok(bound)
 }
 
 /// With fewer than three vertices there is one route, and it is no cycle.
@@ -145,7 +147,7 @@ fn ceiling(instance: &Instance) -> Exact {
 
 fn for_tours(instance: &Instance, method: Method, exact: Exact) -> Bound {
     let is_infeasible = instance.has_missing_roads() && exact >= ceiling(instance);
-    Bound { is_infeasible, ..Bound::new(method, exact, instance.is_integral()) }
+    Bound::on_routes(instance, method, exact, is_infeasible)
 }
 
 pub fn derive_for_qap(qap: &Qap, method: Method, multipliers: &Multipliers) -> Result<Bound> {

@@ -4,6 +4,7 @@ use dashu_int::IBig;
 use tourbound_model::exact::{Exact, exactly};
 
 const DIGITS: i32 = 10;
+const DECIMAL_PLACES: i32 = 9;
 /// Integers of up to this many digits are printed in full.
 const INTEGER_DIGITS: usize = 24;
 
@@ -39,7 +40,12 @@ fn decimal(value: &Exact, round: fn(&Exact) -> IBig) -> String {
     let mut exponent = size.numerator().to_string().len() as i32 - size.denominator().to_string().len() as i32;
     exponent -= i32::from(size < power_of_ten(exponent));
     let is_plain = (-9..16).contains(&exponent);
-    let places = if is_plain { (DIGITS - 1 - exponent).max(0) } else { DIGITS - 1 };
+    let mut places = if is_plain { (DIGITS - 1 - exponent).max(0) } else { DIGITS - 1 };
+    // A sum of decimal weights is printed in full.
+    if is_plain && (value * power_of_ten(DECIMAL_PLACES)).is_int() {
+        places = places.max(DECIMAL_PLACES);
+    }
+
     let digits = round(&(value * power_of_ten(if is_plain { places } else { places - exponent })));
     let text = with_point(&digits, places as usize);
     let text = if places > 0 { text.trim_end_matches('0').trim_end_matches('.') } else { &text };
@@ -75,7 +81,8 @@ mod tests {
         for (value, below, above) in [
             (0.1, "0.1", "0.1000000001"),
             (-2.0 / 3.0, "-0.6666666667", "-0.6666666666"),
-            (1234567890123.5, "1234567890123", "1234567890124"),
+            (1234567890123.1, "1234567890123", "1234567890124"),
+            (1234567890123.5, "1234567890123.5", "1234567890123.5"),
             (1e23, "99999999999999991611392", "99999999999999991611392"),
             (1e100, "1e100", "1.000000001e100"),
             (5e-324, "4.940656458e-324", "4.940656459e-324"),

@@ -1,6 +1,7 @@
 //! What a bound proves, in words that claim no more than it does.
 
 use tourbound_model::Instance;
+use tourbound_model::Method;
 use tourbound_model::exact::Exact;
 
 use super::decimals::{self, percent};
@@ -8,7 +9,7 @@ use crate::proof::{Bound, Verdict};
 
 /// A bound in its strongest form, and what it was rounded up from.
 pub fn bound(bound: &Bound, unit: Option<&str>) -> String {
-    let is_rounded = bound.strongest() > bound.exact;
+    let is_rounded = bound.strongest() > bound.exact && bound.method != Method::BranchAndCut;
     let from = if is_rounded { format!(", rounded up from {}", decimals::down(&bound.exact)) } else { String::new() };
     let from = format!("{}{from}", tree_cut(bound.has_tree_cut));
     format!("{} ({}{from})", with_unit(decimals::down(&bound.strongest()), unit), bound.method)
@@ -62,7 +63,17 @@ pub fn conditions(instance: &Instance) -> String {
         &[(u, v)] => Some(format!("use the fixed edge from {} to {}", instance.label(u), instance.label(v))),
         edges => Some(format!("use the {} fixed edges", edges.len())),
     };
-    let clauses: Vec<String> =
-        fixed.into_iter().chain(instance.has_missing_roads().then(|| "take no missing road".to_owned())).collect();
+    let mut clauses = Vec::from_iter(fixed);
+    if instance.has_missing_roads() {
+        clauses.push("take no missing road".to_owned());
+    }
+    if !instance.omissions().is_empty() {
+        clauses.push(format!("ignore the file's {}", instance.omissions().join(", ")));
+    }
     if clauses.is_empty() { String::new() } else { format!(" that {}", clauses.join(" and ")) }
+}
+
+/// The routes that a bound speaks of, with all their conditions.
+pub fn routes(instance: &Instance) -> String {
+    describe_route(instance) + &conditions(instance)
 }

@@ -4,6 +4,7 @@ use std::sync::{Arc, Mutex};
 
 use tourbound_check::proof::Target;
 use tourbound_model::exact::{Exact, exactly, round_down};
+use tourbound_model::{Decimals, Instance};
 
 /// With fractional costs, a bound this near to a solution counts as meeting it. `optimal` asks for 1e-9.
 const NEAR: f64 = 2e-10;
@@ -17,39 +18,66 @@ pub(crate) struct BestSolution {
 
 pub(crate) struct Incumbent {
     best: Mutex<Arc<BestSolution>>,
-    gap: f64,
+    allowance: Allowance,
 }
 
-/// The bound that settles a node: the target, less the gap that the caller allows.
-pub(super) fn cutoff(target: &Target, gap: f64) -> Exact {
-    let cost = &target.cost;
-    let near = if target.is_integral { cost.clone() } else { cost - exactly(NEAR * round_down(cost).abs()) };
-    // A little inside the gap, so that it still holds when worked out in doubles.
-    target.proved_by(near.min(cost / (Exact::ONE + exactly(gap * (1.0 - 1e-6)))))
+/// The share of a decimal step that a settled node has to spare, besides the error of the doubles.
+const SPARE_STEP: f64 = 1e-3;
+
+/// How far below the target a bound may stay, and still settle a node.
+#[derive(Clone, Copy)]
+pub(crate) struct Allowance {
+    /// What the caller allows.
+    gap: f64,
+    /// If lengths are sums of so many decimals, a bound is rounded up to their places in the end.
+    decimals: Option<(Decimals, usize)>,
+}
+
+impl Allowance {
+    pub fn for_tours(instance: &Instance, gap: f64) -> Self {
+        Self { gap, decimals: instance.decimals().map(|decimals| (decimals, instance.cities())) }
+    }
+
+    pub fn for_assignments(gap: f64) -> Self {
+        Self { gap, decimals: None }
+    }
+
+    /// The bound that settles a node.
+    pub(super) fn cutoff(self, target: &Target) -> Exact {
+        let cost = &target.cost;
+        // A little inside the gap, so that it still holds when worked out in doubles.
+        let mut cutoff = cost / (Exact::ONE + exactly(self.gap * (1.0 - 1e-6)));
+        if !target.is_integral {
+            cutoff = cutoff.min(cost - exactly(NEAR * round_down(cost).abs()));
+            if let Some((decimals, legs)) = self.decimals {
+                let spare = decimals.step() * exactly(SPARE_STEP) + decimals.error(cost, legs) * Exact::from(2);
+                cutoff = cutoff.min(cost - decimals.step() + spare);
+            }
+        }
+        target.proved_by(cutoff)
+    }
 }
 
 impl BestSolution {
-    fn new(solution: Vec<usize>, target: Target, gap: f64) -> Arc<Self> {
-        Arc::new(Self { solution, cutoff: cutoff(&target, gap), target })
+    fn new(solution: Vec<usize>, target: Target, allowance: Allowance) -> Arc<Self> {
+        Arc::new(Self { solution, cutoff: allowance.cutoff(&target), target })
     }
 }
 
 impl Incumbent {
-    pub fn new(solution: Vec<usize>, target: Target, gap: f64) -> Self {
-        Self { best: Mutex::new(BestSolution::new(solution, target, gap)), gap }
+    pub fn new(solution: Vec<usize>, target: Target, allowance: Allowance) -> Self {
+        Self { best: Mutex::new(BestSolution::new(solution, target, allowance)), allowance }
     }
 
     pub fn best(&self) -> Arc<BestSolution> {
         self.best.lock().expect("no holder of the lock panics").clone()
     }
 
-    /// Keeps a solution if it is cheaper, and says whether it was.
-    pub fn offer(&self, solution: Vec<usize>, target: Target) -> bool {
+    /// Keeps a solution if it is cheaper.
+    pub fn offer(&self, solution: Vec<usize>, target: Target) {
         let mut best = self.best.lock().expect("no holder of the lock panics");
-        let is_cheaper = target.cost < best.target.cost;
-        if is_cheaper {
-            *best = BestSolution::new(solution, target, self.gap);
+        if target.cost < best.target.cost {
+            *best = BestSolution::new(solution, target, self.allowance);
         }
-        is_cheaper
     }
 }

@@ -16,7 +16,7 @@ mod tours;
 pub(crate) use assignments::AssignmentSearch;
 pub(crate) use checkpoints::Checkpoints;
 pub use grafting::{Grown, SharedTree};
-pub(crate) use incumbent::Incumbent;
+pub(crate) use incumbent::{Allowance, Incumbent};
 pub(crate) use resume::ResumeState;
 pub(crate) use run::{TreeProgress, TreeResult, TreeRun};
 pub(crate) use tours::TourSearch;

@@ -3,12 +3,12 @@
 use tourbound_check::proof::Visit;
 use tourbound_model::exact::{Exact, round_down};
 
-use super::incumbent::cutoff;
+use super::incumbent::Allowance;
 
 pub(crate) struct ResumeState<C> {
     /// Depth first.
     pub(super) nodes: Vec<Earlier<C>>,
-    gap: f64,
+    allowance: Allowance,
     /// For each node that is still to come, its parent's `source`.
     waiting: Vec<usize>,
 }
@@ -28,14 +28,14 @@ pub(super) struct Leaf<C> {
 }
 
 impl<C: Clone> ResumeState<C> {
-    pub fn new(gap: f64) -> Self {
-        Self { nodes: Vec::new(), gap, waiting: Vec::new() }
+    pub fn new(allowance: Allowance) -> Self {
+        Self { nodes: Vec::new(), allowance, waiting: Vec::new() }
     }
 
     pub fn note(&mut self, Visit { case, children, bound, is_own, target }: Visit<C>) {
         let source = self.waiting.pop().filter(|_| !is_own).unwrap_or(self.nodes.len());
         self.waiting.extend(std::iter::repeat_n(source, children));
-        let unsettled = bound.filter(|&bound| children == 0 && *bound < cutoff(target, self.gap));
+        let unsettled = bound.filter(|&bound| children == 0 && *bound < self.allowance.cutoff(target));
         let open = unsettled.map(|bound| Box::new(Leaf { case: case.clone(), bound: bound.clone() }));
         self.nodes.push(Earlier { children, bound: bound.map_or(f64::NEG_INFINITY, round_down), source, open });
     }

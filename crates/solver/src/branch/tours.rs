@@ -164,7 +164,7 @@ impl TreeSearch for TourSearch<'_> {
             TourRecord::Interim(duals) => self.store.put(&cut_table.node(duals)),
         });
         let (nodes, tour) = (self.store.list(slots.collect()), graph.tour(&self.run.incumbent.best().solution));
-        let is_route = graph.instance.tour_length(&tour).is_ok();
+        let is_route = graph.instance.exact_length(&tour).is_ok();
         Proof::TourTree { tour: is_route.then_some(tour), tree: cut_table.into_tree(order, nodes) }
     }
 }
@@ -284,12 +284,13 @@ impl<'a> TourExplorer<'a> {
                 self.run.report(bound, 1, pivots);
             }
         };
-        let end = cutting.run(&self.settings(&self.run.incumbent.best(), effort, is_root), observe);
+        let before = self.run.incumbent.best();
+        let end = cutting.run(&self.settings(&before, effort, is_root), observe);
         self.count(cutting);
         if matches!(end, PassEnd::Settled | PassEnd::Stuck | PassEnd::Stopped(_)) {
             return end;
         }
-        let is_shorter = self.seek_tour(cutting, end == PassEnd::Exhausted && effort > Effort::Subtours);
+        self.seek_tour(cutting, end == PassEnd::Exhausted && effort > Effort::Subtours);
         let best = self.run.incumbent.best();
         if cutting.is_settled(&self.settings(&best, effort, is_root)) {
             return PassEnd::Settled;
@@ -297,7 +298,8 @@ impl<'a> TourExplorer<'a> {
             return PassEnd::Stopped(Status::TimeLimit);
         }
         cutting.eliminate(&best.target);
-        if is_shorter { PassEnd::Paused } else { end }
+        // Whichever thread found a shorter tour, the cutting has yet to aim at it.
+        if Arc::ptr_eq(&before, &best) { end } else { PassEnd::Paused }
     }
 
     fn split(&mut self, cutting: &mut Cutting) -> (NodeOutcome<TourSubproblem, TourRecord>, Option<Arc<Intervals>>) {
@@ -320,7 +322,7 @@ impl<'a> TourExplorer<'a> {
     }
 
     /// Takes the LP's solution if it is a tour, or else searches near it if the search is due its share of the work.
-    fn seek_tour(&self, cutting: &Cutting, is_urgent: bool) -> bool {
+    fn seek_tour(&self, cutting: &Cutting, is_urgent: bool) {
         if let Some(cycle) = cutting.support.as_ref().and_then(|support| support.cycle()) {
             return self.offer(cycle.into_iter().map(|at| self.search.model.ordered.order[at]).collect());
         }
@@ -333,27 +335,27 @@ impl<'a> TourExplorer<'a> {
             *lock(guide) = Some((edges.as_slice().into(), bound));
         }
         if !is_urgent && !is_root && due == 0 {
-            return false;
+            return;
         }
-        let (is_shorter, work) = self.search_near(&edges, bound, due, &self.run.budget);
-        search_work.fetch_add(work, Relaxed);
-        is_shorter
+        search_work.fetch_add(self.search_near(&edges, bound, due, &self.run.budget), Relaxed);
     }
 
-    /// Whether a search along these edges found a shorter tour, and the work that it took.
-    fn search_near(&self, edges: &[WeightedEdge], bound: f64, work: usize, budget: &Budget) -> (bool, usize) {
+    /// Searches along these edges for a shorter tour. Returns the work that it took.
+    fn search_near(&self, edges: &[WeightedEdge], bound: f64, work: usize, budget: &Budget) -> usize {
         let (best, timer) = (self.run.incumbent.best(), self.run.log.start(Part::Search));
         let seed = stream(self.run.seed, self.counters.searches.fetch_add(1, Relaxed) as u64);
         let Worked { found: cycle, work } =
             self.search.guided.search(Guide { best: &best.solution, edges, bound, work, seed, budget });
         timer.stop(work);
-        (self.offer(cycle), work)
+        self.offer(cycle);
+        work
     }
 
-    fn offer(&self, cycle: Vec<usize>) -> bool {
+    fn offer(&self, cycle: Vec<usize>) {
         let graph = self.search.model.ordered.graph;
-        let target = proof::target(graph.instance, Some(&graph.tour(&cycle)));
-        target.is_ok_and(|target| self.run.incumbent.offer(cycle, target))
+        if let Ok(target) = proof::target(graph.instance, Some(&graph.tour(&cycle))) {
+            self.run.incumbent.offer(cycle, target);
+        }
     }
 
     fn count(&mut self, cutting: &Cutting) {

@@ -12,6 +12,7 @@ use super::outcome::QapOutcome;
 use super::policy::useful_seconds;
 use super::reporter::Reporter;
 use super::trees::TreeRequest;
+use crate::branch::Allowance;
 use crate::branch::{AssignmentSearch, Incumbent, ResumeState, TreeResult};
 use crate::log::Part;
 use crate::relax::linear::gilmore_lawler::{self, nearest_assignment};
@@ -60,7 +61,7 @@ pub fn bound_qap(qap: &Qap, options: &Options) -> Result<QapOutcome> {
     ensure!(fits, TooLarge, "branch-and-bound is limited to size {MAX_TREE_ITEMS}; leave out `method` for a bound");
     options.given.iter().try_for_each(|given| qap.cost(given).map(drop))?;
     let obstacle = obstacle(n, method, options)?;
-    let (mut resume_state, mut resumed) = (ResumeState::new(options.gap), None);
+    let (mut resume_state, mut resumed) = (ResumeState::new(Allowance::for_assignments(options.gap)), None);
     if let Some(earlier) = &options.resume {
         let bound = verify_qap_visiting(qap, earlier, |visit| resume_state.note(visit))?;
         resumed = Some(Certified::new(bound, earlier.proof.clone()));
@@ -132,7 +133,8 @@ impl<'a> AssignmentSession<'a> {
     fn branch(&mut self, resume_state: ResumeState<Case>) -> Result<()> {
         let Self { qap, options, reporter, best, .. } = &*self;
         let (method, target) = (Method::BranchAndBound, proof::assignment_target(qap, &self.assignment)?);
-        let (incumbent, mut earlier) = (Incumbent::new(self.assignment.clone(), target, options.gap), None);
+        let (incumbent, mut earlier) =
+            (Incumbent::new(self.assignment.clone(), target, Allowance::for_assignments(options.gap)), None);
         if let Proof::AssignmentTree { assignment, tree } = &best.proof {
             incumbent.offer(assignment.clone(), proof::assignment_target(qap, assignment)?);
             earlier = Some(tree);

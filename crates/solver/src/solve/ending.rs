@@ -14,7 +14,11 @@ pub(super) fn outcome(mut session: Session, mut warnings: Vec<String>) -> Result
     if needs_potentials(&session) {
         session.certify_potentials(relaxation.unwrap_or(Method::HeldKarp))?;
     }
-    let (status, route) = (status(&session), session.tours.route());
+    let (status, mut route) = (status(&session), session.tours.route());
+    if let Some(tour) = route.as_mut().filter(|_| instance.path().is_none()) {
+        let first = tour.iter().position(|&city| city == instance.start()).unwrap_or(0);
+        tour.rotate_left(first);
+    }
     warnings.extend(match status {
         Status::Infeasible => instance.obstacle(),
         _ => route.as_ref().and_then(|tour| instance.doubt_about(tour)),
@@ -66,6 +70,24 @@ fn status(session: &Session) -> Status {
         Some(Status::Interrupted) => Status::Interrupted,
         _ if session.best_bound.bound().is_some_and(|bound| bound.proves_infeasible()) => Status::Infeasible,
         _ if session.is_closed() => Status::Optimal,
-        _ => session.best_bound.last.status,
+        _ => match session.best_bound.last.status {
+            Status::Converged if misses_gap(session) => {
+                // Where there was no time for a tree, a relaxation stood in for it.
+                if session.best_bound.best.as_ref().is_some_and(Certified::is_tree) {
+                    Status::Stalled
+                } else {
+                    Status::TimeLimit
+                }
+            }
+            status => status,
+        },
     }
+}
+
+/// Whether the run was to close the gap to `options.gap`, and has not.
+fn misses_gap(Session { options, best_bound, tours, graph, .. }: &Session) -> bool {
+    let verdict =
+        best_bound.bound().zip(tours.route()).and_then(|(bound, tour)| bound.judge_tour(graph.instance, &tour).ok());
+    let is_met = verdict.and_then(|verdict| verdict.gap).is_some_and(|gap| gap <= options.gap);
+    options.method.is_none_or(|method| method == Method::BranchAndCut) && !is_met
 }

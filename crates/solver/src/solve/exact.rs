@@ -6,6 +6,7 @@ use tourbound_model::{Method, Result};
 use super::best_bound::Certified;
 use super::session::Session;
 use super::trees::TreeRequest;
+use crate::branch::Allowance;
 use crate::branch::{Incumbent, ResumeState, TourSearch, TreeResult};
 use crate::log::Part;
 use crate::relax::Proposal;
@@ -25,8 +26,8 @@ pub(super) fn branch_and_cut(
 ) -> Result<()> {
     let Session { graph, boxes, options, budget, potentials, tours, best_bound, reporter, .. } = session;
     let (instance, method, started) = (graph.instance, Method::BranchAndCut, budget.elapsed());
-    let incumbent =
-        Incumbent::new(tours.cycle.clone(), proof::target(instance, tours.route().as_deref())?, options.gap);
+    let target = proof::target(instance, tours.route().as_deref())?;
+    let incumbent = Incumbent::new(tours.cycle.clone(), target, Allowance::for_tours(instance, options.gap));
     let (mut order, mut earlier) = (tours.cycle.clone(), None);
     if let Some(Certified { proof: Proof::TourTree { tour, tree }, .. }) = &best_bound.best {
         if let Some(tour) = tour {

@@ -14,6 +14,7 @@ use super::options::Options;
 use super::outcome::Outcome;
 use super::plan::Plan;
 use super::session::Session;
+use crate::branch::Allowance;
 use crate::branch::ResumeState;
 use crate::log::Part;
 use crate::relax::semidefinite::{Extras, cvetkovic, scheme, tour_as_qap};
@@ -58,7 +59,7 @@ pub(super) fn run(instance: &Instance, options: &Options, is_thorough: bool) -> 
             "an instance this large has a default time limit of {seconds} s; raise it with `time_limit`"
         ));
     }
-    let (mut resume_state, mut resumed) = (ResumeState::new(options.gap), None);
+    let (mut resume_state, mut resumed) = (ResumeState::new(Allowance::for_tours(instance, options.gap)), None);
     if let Some(earlier) = &options.resume {
         let bound = verify_visiting(instance, earlier, |visit| resume_state.note(visit))?;
         resumed = Some(Certified::new(bound, earlier.proof.clone()));

@@ -37,7 +37,7 @@ impl<'a> Tours<'a> {
 
     /// The route of the cycle, unless it takes a road that is missing.
     pub fn route(&self) -> Option<Vec<usize>> {
-        Some(self.graph.tour(&self.cycle)).filter(|tour| self.graph.instance.tour_length(tour).is_ok())
+        Some(self.graph.tour(&self.cycle)).filter(|tour| self.graph.instance.exact_length(tour).is_ok())
     }
 
     pub fn near_by_weight(&self) -> Vec<WeightedEdge> {

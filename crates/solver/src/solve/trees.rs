@@ -24,7 +24,10 @@ pub(super) struct TreeRequest<'a> {
 impl<'a> TreeRequest<'a> {
     pub fn run(self, incumbent: Incumbent, budget: &Budget, threads: usize) -> TreeRun<'a> {
         let Self { options, reporter, method, hash, path, floor } = self;
-        let (period, floor) = (options.checkpoint_seconds, floor.map_or(f64::NEG_INFINITY, Bound::best));
+        let (period, floor) = (
+            options.checkpoint_seconds,
+            floor.map_or(f64::NEG_INFINITY, |bound| bound.integer.unwrap_or(bound.claim())),
+        );
         let checkpoints =
             |file| Checkpoints { file, period, hash: hash(), path, method, floor, due: Mutex::new(period) };
         let observe = move |TreeProgress { bound, cost, open, iterations }| {
