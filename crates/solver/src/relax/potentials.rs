@@ -8,6 +8,9 @@ use super::rounding::Rounding;
 /// Scaled costs are cut off here, far past what a solution would pay, to keep the solvers' digits.
 const LARGEST_COST: f64 = 1e12;
 
+/// In a matrix, weights that are this many times all the lesser ones stand in for "no road".
+const STAND_IN_FACTOR: f64 = 1e4;
+
 /// Every tour pays each vertex's potential twice, so taking them off changes no comparison.
 #[derive(Clone)]
 pub struct Potentials {
@@ -39,9 +42,13 @@ impl Potentials {
         let n = cycle.len();
         let legs =
             (0..n).map(|at| (cycle[at], cycle[(at + 1) % n])).filter(|&(u, v)| graph.edge(u, v) == EdgeKind::Free);
+        // A first tour may take a stand-in that a good one does not, and then the real weights would drown.
+        let ceiling = largest_real_weight(graph, cycle, edges);
+        let legs = legs.filter(|&(u, v)| graph.weight(u, v) <= ceiling);
         let excess = legs.map(|(u, v)| (graph.weight(u, v) - values[u] - values[v]).abs()).sum::<f64>() / n as f64;
         let most_negative = edges.iter().map(|edge| -edge.value).fold(0.0, f64::max);
-        let magnitude = graph.cycle_weights(cycle).map(f64::abs).fold(most_negative, f64::max);
+        let magnitude =
+            graph.cycle_weights(cycle).filter(|&weight| weight <= ceiling).map(f64::abs).fold(most_negative, f64::max);
         let fallback = if magnitude > 0.0 { magnitude } else { 1.0 };
         Self { values, scale: if excess > 1e-14 * magnitude { excess } else { fallback }, magnitude }
     }
@@ -73,4 +80,17 @@ impl Potentials {
     pub fn multipliers(&self) -> Multipliers {
         self.rounding(std::iter::empty()).multipliers(&self.values)
     }
+}
+
+/// The largest weight below the stand-ins for "no road", or infinity if there are none.
+fn largest_real_weight(graph: &Graph, cycle: &[usize], edges: &[WeightedEdge]) -> f64 {
+    if graph.instance.points().is_some() {
+        return f64::INFINITY;
+    }
+    let mut weights: Vec<f64> = edges.iter().map(|edge| edge.value).chain(graph.cycle_weights(cycle)).collect();
+    weights.retain(|&weight| weight > 0.0);
+    weights.sort_by(f64::total_cmp);
+    // A tour needs a real weight for each city.
+    let mut pairs = weights.windows(2).skip(graph.instance.cities() - 1);
+    pairs.find(|pair| pair[1] > STAND_IN_FACTOR * pair[0]).map_or(f64::INFINITY, |pair| pair[0])
 }
