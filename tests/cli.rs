@@ -132,7 +132,7 @@ fn bad_options_and_work_past_a_limit_are_refused() {
         ("--time-limit -1", "time limit"),
         ("--threads 0", "threads"),
         ("--tree-cut", "cvetkovic"),
-        ("--start 1", "--path"),
+        ("--end 1", "--path"),
     ] {
         scratch.assert_fails(&format!("bound big.csv {flags}"), 2, message);
     }

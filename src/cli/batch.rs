@@ -135,8 +135,14 @@ fn print(row: &Value, as_json: bool, readings: &mut HashSet<String>) -> Result<(
     let Some(bound) = row["integer_bound"].as_f64().or(row["bound"].as_f64()) else {
         return terminal::line(format!("{:<24} failed", text("name")));
     };
-    let (bound, tour) =
-        (decimals::lower(bound), decimals::length(row["tour_length"].as_f64().unwrap_or(f64::INFINITY)));
+    let length = row["tour_length"].as_f64().unwrap_or(f64::INFINITY);
+    // An exact optimum of decimal weights is no double, so the two roundings would show it as two numbers.
+    let is_decimal = row["gap"] == 0.0 && row["integer_bound"].is_null() && row["optimal_within"].is_null();
+    let (bound, tour) = if is_decimal {
+        (length.to_string(), length.to_string())
+    } else {
+        (decimals::lower(bound), decimals::length(length))
+    };
     let given = if row["given_length"].is_null() { String::new() } else { percent(row["given_gap"].as_f64()) };
     let (cities, gap) = (row["cities"].to_string(), percent(row["gap"].as_f64()));
     terminal::line(format!(

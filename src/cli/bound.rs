@@ -36,13 +36,14 @@ pub(super) fn run(arguments: &Arguments, solver: Solver) -> Result<u8> {
             Input,
             "--tour and --resume are for one instance; a batch resumes from its --certificate folder"
         );
-        outputs::check(csv, files)?;
+        outputs::check(csv, files.iter().chain(arguments.reading.stops()))?;
         return batch::run(arguments, members, &tree.options(None, options)?, solver);
     };
     outputs::check([write_tour, certificate, report, csv].into_iter().flatten(), files.iter().chain(tour))?;
     outputs::check([write_tour, report, csv].into_iter().flatten(), &tree.resume)?;
     let options = tree.options(certificate.as_deref(), options)?;
     let mut input = only?;
+    outputs::check([write_tour, certificate, report, csv].into_iter().flatten(), &input.other_files)?;
     if let Some(file) = tour {
         let given = crate::read_tour(file, &input.instance)?;
         input.warnings.extend(given.warnings);

@@ -33,7 +33,9 @@ impl<'a> Folders<'a> {
         let (certificate, tour, page) =
             (within(certificate, "json.gz"), within(write_tour, "tour"), within(report, "html"));
         let existing = [&certificate, &tour, &page].into_iter().flatten().filter(|output| output.exists());
-        existing.into_iter().try_for_each(|output| outputs::check([output], inputs))?;
+        existing
+            .into_iter()
+            .try_for_each(|output| outputs::check([output], inputs.iter().chain(&input.other_files)))?;
 
         let has_tree = options.method.is_none_or(|method| method == Method::BranchAndCut);
         let resume =

@@ -35,6 +35,8 @@ use clap::Parser;
 #[cfg(feature = "solver")]
 pub use report::{chart_svg, map_svg, other_legs, positions};
 
+pub use tourbound_check::wording::verdict::routes;
+
 use crate::{Error, Result};
 
 const SUCCESS: u8 = 0;

@@ -1,12 +1,12 @@
 //! The flags that say how to read an instance.
 
-use std::path::Path;
+use std::path::{Path, PathBuf};
 
 use clap::Args;
 use tourbound_check::wording::verdict::describe_route;
-use tourbound_model::bad_input;
+use tourbound_model::ensure;
 
-use crate::{Format, Input, Instance, Metric, ReadOptions, Result};
+use crate::{Format, Input, Metric, ReadOptions, Result};
 
 /// The flags that settle what a file leaves open.
 #[derive(Args)]
@@ -30,11 +30,17 @@ pub(super) struct Layout {
     /// The sheet of a workbook: its name, or its number from 1
     #[arg(long, value_name = "NAME")]
     sheet: Option<String>,
+    /// A table with a row for each city of a matrix: names, ids and coordinates
+    #[arg(long, value_name = "FILE")]
+    stops: Option<PathBuf>,
+    /// Leave out the rows that have no coordinates, and say which
+    #[arg(long)]
+    skip_incomplete: bool,
     /// Bound routes that do not return to their start
     #[arg(long)]
     path: bool,
-    /// The first city of the path: a name, or a number from 1
-    #[arg(long, requires = "path", value_name = "CITY")]
+    /// The first city of the path or of the round trip: a name, a row from 1, or id=7 for the file's own id
+    #[arg(long, value_name = "CITY")]
     start: Option<String>,
     /// The last city of the path
     #[arg(long, requires = "path", value_name = "CITY")]
@@ -73,16 +79,32 @@ impl Layout {
         options.missing.clone_from(&self.missing);
         options.revisit = self.revisit;
         options.sheet.clone_from(&self.sheet);
+        options.stops.clone_from(&self.stops);
+        options.skip_incomplete = self.skip_incomplete;
         options
     }
 
     fn routed(&self, mut input: Input) -> Result<Input> {
         input.reading = super::terminal::with_flags(&input.reading);
+        let mut find = |text: &Option<String>| -> Result<Option<usize>> {
+            let Some(text) = text else { return Ok(None) };
+            let (city, doubt) = input.instance.find_city(text)?;
+            input.warnings.extend(doubt);
+            Ok(Some(city))
+        };
+        let (start, end) = (find(&self.start)?, find(&self.end)?);
         if !self.path {
+            if let Some(start) = start {
+                ensure!(
+                    input.instance.path().is_none(),
+                    Input,
+                    "this file asks for a path with ends of its own; add --path to choose others"
+                );
+                input.reading += &format!(", from {}", input.instance.label(start));
+                input.instance = input.instance.with_start(start)?;
+            }
             return Ok(input);
         }
-        let find = |city: &Option<String>| city.as_ref().map(|city| find_city(&input.instance, city)).transpose();
-        let (start, end) = (find(&self.start)?, find(&self.end)?);
         input.instance = input.instance.with_path(start, end)?;
         input.reading += &format!(", {}", describe_route(&input.instance));
         input.tour = None;
@@ -93,7 +115,7 @@ impl Layout {
 impl Reading {
     /// The flags that `verify` needs to read the file the same way.
     pub fn flags(&self) -> Vec<String> {
-        let Layout { metric, columns, decimal, missing, revisit, sheet, .. } = &self.layout;
+        let Layout { metric, columns, decimal, missing, revisit, sheet, stops, skip_incomplete, .. } = &self.layout;
         let values = [
             ("--format", self.format.map(|format| format!("{format:?}").to_lowercase())),
             ("--metric", metric.map(|metric| metric.name().to_owned())),
@@ -101,13 +123,19 @@ impl Reading {
             ("--decimal", decimal.clone()),
             ("--missing", missing.clone()),
             ("--sheet", sheet.clone()),
+            ("--stops", stops.as_ref().map(|file| file.display().to_string())),
         ];
         values
             .into_iter()
             .filter_map(|(flag, value)| Some([flag.to_owned(), value?]))
             .flatten()
             .chain(revisit.then(|| "--revisit".to_owned()))
+            .chain(skip_incomplete.then(|| "--skip-incomplete".to_owned()))
             .collect()
+    }
+
+    pub fn stops(&self) -> Option<&PathBuf> {
+        self.layout.stops.as_ref()
     }
 
     pub fn read_all(&self, file: &Path) -> Result<Vec<Result<Input>>> {
@@ -120,20 +148,5 @@ impl Reading {
 
     pub fn read(&self, file: &Path) -> Result<Input> {
         self.layout.read(file, self.format)
-    }
-}
-
-fn find_city(instance: &Instance, text: &str) -> Result<usize> {
-    let names = instance.city_names().unwrap_or_default();
-    let named: Vec<usize> =
-        (0..names.len()).filter(|&city| names[city].to_lowercase() == text.to_lowercase()).collect();
-    let numbered = text.parse::<usize>().ok().filter(|number| (1..=instance.cities()).contains(number));
-    match (&named[..], numbered) {
-        ([city], _) => Ok(*city),
-        (_, Some(number)) => Ok(number - 1),
-        ([], None) => {
-            Err(bad_input!("there is no city {text:?}; give a name, or a number from 1 to {}", instance.cities()))
-        }
-        _ => Err(bad_input!("several cities are named {text:?}; give a number from 1 to {}", instance.cities())),
     }
 }

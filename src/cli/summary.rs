@@ -56,6 +56,11 @@ pub(super) fn json(input: &Input, outcome: &Outcome) -> Value {
     let mut object = json!(outcome);
     object["warnings"] = input.warnings.iter().chain(&outcome.warnings).map(super::terminal::with_flags).collect();
     object["reading"] = json!(input.reading);
+    object["ignored"] = json!(input.ignored);
+    object["routes"] = json!(verdict::routes(&input.instance));
+    if let Some(ids) = input.instance.city_ids() {
+        object["tour_ids"] = outcome.tour.iter().map(|&city| ids[city].as_str()).collect();
+    }
     if input.instance.city_names().is_some() {
         object["tour_names"] = json!(stops(input, &outcome.tour));
     }
@@ -64,8 +69,8 @@ pub(super) fn json(input: &Input, outcome: &Outcome) -> Value {
         object["walk"] = walk.iter().map(|city| city + 1).collect();
         input.instance.city_names().into_iter().for_each(|_| object["walk_names"] = json!(stops(input, &walk)));
     }
-    if outcome.status == Status::Optimal && outcome.bound.integer.is_none() {
-        object["optimal_within"] = json!(1e-9);
+    if let Some(gap) = outcome.verdict.as_ref().and_then(|verdict| outcome.bound.optimal_within(verdict)) {
+        object["optimal_within"] = json!(gap);
     }
     object
 }

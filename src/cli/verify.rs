@@ -48,7 +48,13 @@ pub(super) fn run(arguments: &Arguments) -> Result<u8> {
     let (source, file) = (Source::open(&arguments.certificate)?, arguments.certificate.display());
     let check = || {
         // The heading comes first, so that the wrong certificate costs nothing however long it is.
-        let subject = Subject::find(arguments, &Heading::of(&source)?)?;
+        let (heading, bytes) = (Heading::of(&source)?, files::read(&arguments.files[0])?);
+        let subject = match Subject::find(arguments, &bytes, &heading) {
+            Err(Error::Rejected(_)) if heading.is_partial && heading.path.is_none() => {
+                Subject::find(arguments, &bytes, &Heading::of_whole(&source, arguments.max_work)?)?
+            }
+            found => found?,
+        };
         let certificate = Certificate::parse(&source, arguments.max_work)?;
         match subject {
             Subject::Tours(input) => tours(arguments, *input, &certificate),
@@ -73,12 +79,21 @@ fn batch(arguments: &Arguments) -> Result<u8> {
     paths.sort();
     let heading = |path: PathBuf| Some((Heading::of(&Source::open(&path).ok()?).ok()?, path));
     let headings: Vec<(Heading, PathBuf)> = paths.into_iter().filter_map(heading).collect();
+    let whole_headings = std::cell::LazyCell::new(|| {
+        let whole = |(_, path): &(Heading, PathBuf)| {
+            Some((Heading::of_whole(&Source::open(path).ok()?, arguments.max_work).ok()?, path.clone()))
+        };
+        headings.iter().filter(|entry| entry.0.is_partial).filter_map(whole).collect::<Vec<_>>()
+    });
     let check = |input: Input| {
         let closed = input.instance.hash_for(None);
         let is_own = |Heading { instance, path, .. }: &Heading| {
             *instance == Some(path.map_or_else(|| closed.clone(), |ends| input.instance.hash_for(Some(ends))))
         };
-        let (_, path) = (headings.iter().find(|entry| is_own(&entry.0)))
+        let (_, path) = headings
+            .iter()
+            .find(|entry| is_own(&entry.0))
+            .or_else(|| whole_headings.iter().find(|entry| is_own(&entry.0)))
             .ok_or_else(|| Error::Rejected(format!("{folder} has none for {}", input.instance.name())))?;
         let certificate = Certificate::load_with_max_work(path, arguments.max_work)?;
         tours(arguments, input, &certificate).map_err(|error| error.at(path.display()))
@@ -115,7 +130,9 @@ impl Finding {
         if arguments.json { terminal::json(&self.object) } else { self.lines.iter().try_for_each(terminal::line) }
     }
 
-    fn new(mut object: Value, bound: &Bound, certificate: &Certificate, sentence: String) -> Self {
+    fn new(mut object: Value, bound: &Bound, certificate: &Certificate, sentence: String, warnings: &[String]) -> Self {
+        terminal::warn(warnings);
+        object["warnings"] = warnings.iter().map(terminal::with_flags).collect();
         object["method"] = json!(bound.method);
         object["bound"] = json!(bound.value);
         object["integer_bound"] = json!(bound.integer.map(Number));
@@ -124,7 +141,7 @@ impl Finding {
     }
 
     /// Adds what the bound says of the certificate's own solution, and of the user's.
-    fn judge(&mut self, noun: &str, unit: Option<&str>, own: Option<Verdict>, given: Option<Verdict>) {
+    fn judge(&mut self, bound: &Bound, noun: &str, unit: Option<&str>, own: Option<Verdict>, given: Option<Verdict>) {
         let (measure, cost_key) = if noun == "assignment" { ("cost", "cost") } else { ("length", "tour_length") };
         for (owner, verdict) in [("this", &own), ("your", &given)] {
             let subject = |verdict| format!("{owner} {noun}, of {measure} {},", verdict::cost(verdict, unit));
@@ -133,6 +150,9 @@ impl Finding {
         if let Some(best) = own.iter().chain(&given).min_by_key(|verdict| &verdict.exact_cost) {
             self.object[cost_key] = json!(Number(best.cost));
             self.object["gap"] = json!(best.gap);
+            if let Some(gap) = bound.optimal_within(best) {
+                self.object["optimal_within"] = json!(gap);
+            }
             self.object["status"] = json!(if best.is_optimal { "optimal" } else { "bounded" });
         }
         if let Some(given) = given {
@@ -153,9 +173,8 @@ enum Subject {
 
 impl Subject {
     /// The reading of the file that has the certificate's hash. In a file of many instances, that is one of them.
-    fn find(Arguments { files, reading, .. }: &Arguments, heading: &Heading) -> Result<Self> {
-        let file = &files[0];
-        let bytes = files::read(file)?;
+    fn find(Arguments { files, reading, .. }: &Arguments, bytes: &[u8], heading: &Heading) -> Result<Self> {
+        let (file, bytes) = (&files[0], bytes.to_vec());
         let is_own = |hash: String| heading.instance.as_ref().is_none_or(|own| *own == hash);
         let fits = |input: &Input| {
             let plain = input.instance.without_direction();
@@ -182,7 +201,7 @@ impl Subject {
 
 fn tours(
     arguments: &Arguments,
-    Input { mut instance, reading, .. }: Input,
+    Input { mut instance, reading, mut warnings, ignored, .. }: Input,
     certificate: &Certificate,
 ) -> Result<Finding> {
     ensure!(arguments.solution.is_none(), Input, "this certificate is for tours; give yours with --tour");
@@ -192,21 +211,21 @@ fn tours(
     let bound = crate::verify(&instance, certificate)?;
     let given = arguments.tour.as_ref().map(|file| crate::read_tour(file, &instance)).transpose()?;
     terminal::note(format!("{}: {reading}", instance.name()));
-    given.iter().for_each(|given| terminal::warn(&given.warnings));
+    warnings.extend(given.iter().flat_map(|given| given.warnings.clone()));
 
     let (name, routes, conditions) =
         (instance.name(), verdict::describe_route(&instance), verdict::conditions(&instance));
-    let mut object = json!({ "name": name, "cities": instance.cities(), "routes": format!("{routes}{conditions}") });
+    let mut object = json!({ "name": name, "cities": instance.cities(), "routes": format!("{routes}{conditions}"), "reading": reading, "ignored": ignored });
     let mut sentence =
         format!("all {routes} of {name}{conditions} have length at least {}", verdict::bound(&bound, instance.unit()));
     if bound.proves_infeasible() {
         (object["status"], object["tour_length"], object["gap"]) = (json!("infeasible"), Value::Null, Value::Null);
         sentence = format!("there are no {routes} of {name}{conditions}");
     }
-    let mut finding = Finding::new(object, &bound, certificate, sentence);
+    let mut finding = Finding::new(object, &bound, certificate, sentence, &warnings);
     let judge = |tour: Option<&[usize]>| tour.map(|tour| bound.judge_tour(&instance, tour)).transpose();
     let given = judge(given.as_ref().map(|given| &given.order[..]))?;
-    finding.judge(verdict::noun(&instance), instance.unit(), judge(certificate.tour())?, given);
+    finding.judge(&bound, verdict::noun(&instance), instance.unit(), judge(certificate.tour())?, given);
     Ok(finding)
 }
 
@@ -214,12 +233,15 @@ fn qap(arguments: &Arguments, qap: &Qap, certificate: &Certificate) -> Result<Fi
     ensure!(arguments.tour.is_none(), Input, "this certificate is for assignments; give yours with --solution");
     let bound = crate::verify_qap(qap, certificate)?;
     let given = arguments.solution.as_ref().map(|file| crate::read_assignment(file, qap)).transpose()?;
-    given.iter().for_each(|given| terminal::warn(&given.warnings));
+    let mut warnings = Vec::from_iter(qap.warning.map(str::to_owned));
+    warnings.extend(given.iter().flat_map(|given| given.warnings.clone()));
     let sentence = format!("all assignments of {} cost at least {}", qap.name(), verdict::bound(&bound, None));
-    let mut finding = Finding::new(json!({ "name": qap.name(), "size": qap.size() }), &bound, certificate, sentence);
+    let mut finding =
+        Finding::new(json!({ "name": qap.name(), "size": qap.size() }), &bound, certificate, sentence, &warnings);
     let judge =
         |assignment: Option<&[usize]>| assignment.map(|assignment| bound.judge_assignment(qap, assignment)).transpose();
     finding.judge(
+        &bound,
         "assignment",
         None,
         judge(certificate.assignment())?,

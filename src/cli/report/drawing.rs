@@ -125,8 +125,7 @@ pub fn map_svg(instance: &Instance, tour: &[usize], edges: &[(usize, usize, f64)
             1.5 * stroke
         );
         if let Some(labels) = &mut labels {
-            let name: String =
-                instance.city_names().map_or((city + 1).to_string(), |names| names[city].chars().take(24).collect());
+            let name: String = instance.caption(city).chars().take(24).collect();
             svg += &labels.beside([x, y], &name);
         }
     }

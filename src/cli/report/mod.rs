@@ -44,8 +44,11 @@ pub(super) fn page(input: &Input, outcome: &Outcome, options: &Options, files: F
         None => format!("No {noun} was found"),
     };
     let figures = [
-        figure("Proved lower bound", decimals::lower(bound.best())),
-        figure(&format!("Best {noun} known"), decimals::length(outcome.tour_length)),
+        figure("Proved lower bound", decimals::down(&bound.strongest())),
+        figure(
+            &format!("Best {noun} known"),
+            outcome.verdict.as_ref().map_or("none".to_owned(), |best| verdict::cost(best, None)),
+        ),
         figure("Gap between them", gap(outcome.verdict.as_ref())),
     ];
     let warnings = paragraphs(input.warnings.iter().chain(&outcome.warnings));
@@ -90,7 +93,7 @@ pub(super) fn qap_page(outcome: &QapOutcome, Files { problem: file, certificate 
     let (owner, judged) = given.as_ref().map_or(("The", best), |given| ("Your", given));
     let headline = verdict::sentence(&format!("{owner} assignment of cost {}", verdict::cost(judged, None)), judged);
     let figures = [
-        figure("Proved lower bound", decimals::lower(bound.best())),
+        figure("Proved lower bound", decimals::down(&bound.strongest())),
         figure("Best assignment known", verdict::cost(best, None)),
         figure("Gap between them", gap(Some(best))),
     ];

@@ -1,11 +1,13 @@
 //! From a file to its name, and to its text, its sheet or its arrays.
 
+use std::io::{self, Cursor, Read};
 use std::path::Path;
 
-use tourbound_model::{Result, ensure, files};
+use tourbound_model::{Result, bad_input, ensure, files};
+use zip::ZipArchive;
 
 use super::table::Table;
-use super::{numpy, sheets, text};
+use super::{foreign, numpy, sheets, text};
 
 /// The file's name without its extensions.
 pub(super) fn stem(path: &Path) -> String {
@@ -24,16 +26,50 @@ pub(super) enum Content {
 }
 
 pub(super) fn open(bytes: Vec<u8>, sheet: Option<&str>) -> Result<Content> {
-    let bytes = files::unpack(bytes)?;
-    let is_archive = bytes.starts_with(b"PK\x03\x04");
+    let mut bytes = files::unpack(bytes)?;
     if bytes.starts_with(numpy::MAGIC) {
-        Ok(Content::Array(bytes))
-    } else if is_archive && numpy::is_archive(&bytes) {
-        Ok(Content::Arrays(bytes))
-    } else if is_archive || bytes.starts_with(&[0xd0, 0xcf, 0x11, 0xe0]) {
-        sheets::read(&bytes, sheet).map(Content::Sheet)
-    } else {
-        ensure!(sheet.is_none(), Input, "`sheet` goes with a workbook, and this is none");
-        text::decode(bytes).map(Content::Text)
+        return Ok(Content::Array(bytes));
     }
+    let is_archive = bytes.starts_with(b"PK\x03\x04");
+    let parts = if is_archive { part_names(&bytes) } else { Vec::new() };
+    let maps: Vec<usize> = (0..parts.len()).filter(|&at| parts[at].ends_with(".kml")).collect();
+    if parts.first().is_some_and(|name| name.ends_with(".npy")) {
+        return Ok(Content::Arrays(bytes));
+    } else if let Some(&map) = maps.first() {
+        ensure!(
+            maps.len() == 1,
+            Input,
+            "this KMZ holds {} KML files; unzip it, and give the one that you mean",
+            maps.len()
+        );
+        bytes = part(&bytes, map).map_err(|cause| bad_input!("this is not a readable KMZ: {cause}"))?;
+    } else if is_archive || bytes.starts_with(&[0xd0, 0xcf, 0x11, 0xe0]) {
+        if !parts.is_empty() {
+            foreign::check_archive(&parts)?;
+        }
+        return sheets::read(&bytes, sheet).map(Content::Sheet);
+    }
+    ensure!(sheet.is_none(), Input, "`sheet` goes with a workbook, and this is none");
+    let text = text::decode(bytes)?;
+    foreign::check_text(&text)?;
+    Ok(Content::Text(text))
+}
+
+/// Empty if the archive is damaged.
+fn part_names(bytes: &[u8]) -> Vec<String> {
+    let Ok(mut archive) = ZipArchive::new(Cursor::new(bytes)) else { return Vec::new() };
+    let name = |index| Some(String::from_utf8_lossy(archive.by_index_raw(index).ok()?.name_raw()).into_owned());
+    (0..).map_while(name).collect()
+}
+
+fn part(bytes: &[u8], index: usize) -> io::Result<Vec<u8>> {
+    let mut content = Vec::new();
+    ZipArchive::new(Cursor::new(bytes))?
+        .by_index(index)?
+        .take(files::MAX_UNPACKED_BYTES + 1)
+        .read_to_end(&mut content)?;
+    if content.len() as u64 > files::MAX_UNPACKED_BYTES {
+        return Err(io::Error::other("it expands past the limit of 128 MiB; unzip it first"));
+    }
+    Ok(content)
 }

@@ -6,9 +6,11 @@ use tourbound_model::{Instance, Result, bad_input, ensure};
 
 use super::headings::headed_ends;
 use super::input::{Format, Input, ReadOptions};
+use super::inventory::Inventory;
 use super::layout::{Body, counts_from};
 use super::number::whole;
 use super::table::Row;
+use super::text::{has_word, quoted};
 
 /// The edges of a table, with the cities numbered from 0.
 pub(super) struct EdgeList<'a> {
@@ -115,37 +117,6 @@ pub(super) fn is_edge_list(body: &Body, names_points: bool, options: &ReadOption
     Ok(is_graph && !may_be_points && (width == 3 || (!is_matrix && width <= 6)))
 }
 
-/// The text of networkx's `write_edgelist`, `0 1 {'weight': 5}`, as CSV. `None` for any other.
-pub(super) fn without_dictionaries(text: &str) -> Option<String> {
-    let lines = || text.lines().filter(|line| !line.trim().is_empty() && !line.starts_with('#'));
-    lines().all(|line| line.trim_end().ends_with('}') && line.contains('{')).then_some(())?;
-    let fields = |line: &'_ str| -> Vec<(String, String)> {
-        let pairs = line.split_once('{').map_or("", |parts| parts.1).trim_end().trim_end_matches('}').split(',');
-        let plain = |text: &str| text.rsplit('(').next().unwrap_or("").trim_matches([' ', '\'', '"', ')']).to_owned();
-        pairs.filter_map(|pair| pair.split_once(':')).map(|(key, value)| (plain(key), plain(value))).collect()
-    };
-    let keys: Vec<String> = fields(lines().next()?).into_iter().map(|field| field.0).collect();
-    let row = |line: &str| {
-        let ends = line
-            .split('{')
-            .next()
-            .unwrap_or("")
-            .split([' ', '\t', ','])
-            .filter(|end| !end.is_empty())
-            .map(str::to_owned);
-        let own = fields(line);
-        let value = |key: &String| {
-            own.iter().find(|field| field.0 == *key).map_or(format!("no {key}"), |field| field.1.clone())
-        };
-        ends.chain(keys.iter().map(value)).collect::<Vec<_>>().join("\t") + "\n"
-    };
-    Some(
-        ["from", "to"].into_iter().chain(keys.iter().map(String::as_str)).collect::<Vec<_>>().join("\t")
-            + "\n"
-            + &lines().map(row).collect::<String>(),
-    )
-}
-
 impl<'a> EdgeList<'a> {
     pub fn new(body: &Body<'a>, chosen: &[String]) -> Result<Self> {
         let (rows, counts) = edge_rows(body);
@@ -212,6 +183,17 @@ impl<'a> EdgeList<'a> {
         Ok(Self { labels: labels.into_iter().map(str::to_owned).collect(), edges, columns, weight })
     }
 
+    /// Gives the cities their ids or their names.
+    fn label(&self, mut input: Input) -> Result<Input> {
+        if self.labels.iter().all(|label| label.parse::<u64>().is_ok()) {
+            input.instance = input.instance.with_city_ids(self.labels.clone())?;
+        }
+        if !self.is_numbered_in_full() {
+            input.instance = input.instance.with_city_names(self.labels.clone())?;
+        }
+        Ok(input.warned(spelt_twice(&self.labels)))
+    }
+
     pub fn is_numbered_in_full(&self) -> bool {
         counts_from(self.labels.iter().map(|label| label.parse().ok())).is_some()
     }
@@ -234,6 +216,10 @@ impl<'a> EdgeList<'a> {
 }
 
 pub(super) fn parse(body: &Body, options: &ReadOptions) -> Result<Input> {
+    if let Some(costs) = two_way_costs(body).filter(|_| options.columns.is_empty()) {
+        return with_reverse_costs(body, costs);
+    }
+
     let list = EdgeList::new(body, &options.columns)?;
     body.check_count(list.labels.len())?;
     let weights = list.values(|row, column| column.map_or(Ok(1.0), |column| row.weight(column)))?;
@@ -252,14 +238,49 @@ pub(super) fn parse(body: &Body, options: &ReadOptions) -> Result<Input> {
         &weights,
         options.format,
         &format!("an edge list with ends in columns {}, {weighed}", body.describe(list.columns)),
+        body.columns_besides(&[&list.columns[..], list.weight.as_slice()].concat()),
     )?;
     if let Some(unit) = list.weight.and_then(|column| body.unit(column)) {
         input.instance = input.instance.with_unit(unit);
     }
-    if !list.is_numbered_in_full() {
-        input.instance = input.instance.with_city_names(list.labels)?;
+    Ok(list.label(input)?.warned(blank))
+}
+
+/// The columns `cost` and `reverse_cost` of pgRouting.
+fn two_way_costs(body: &Body) -> Option<[usize; 2]> {
+    let reverse = body.header.iter().position(|heading| has_word(heading, &["reverse"]))?;
+    let forward = body.header[reverse].to_lowercase().replace("reverse", "");
+    let is_forward = |heading: &String| heading.to_lowercase() == forward.trim_matches(['_', ' ']);
+    Some([body.header.iter().position(is_forward)?, reverse])
+}
+
+/// Each row is a road both ways, at a cost for each. A negative cost is no road.
+fn with_reverse_costs(body: &Body, costs: [usize; 2]) -> Result<Input> {
+    let list = EdgeList::new(body, &[body.header[costs[0]].clone()])?;
+    let mut roads = Vec::new();
+    for &(u, v, row) in &list.edges {
+        roads.extend([(u, v, row.weight(costs[0])?), (v, u, row.weight(costs[1])?)]);
     }
-    Ok(input.warned(blank))
+    let instance = Instance::from_roads(list.labels.len(), roads.into_iter().filter(|road| road.2 >= 0.0))?;
+    let how = format!(
+        "an edge list with ends in columns {}, weights there and back in columns {}, no road where negative",
+        body.describe(list.columns),
+        body.describe(costs)
+    );
+    list.label(Input::new(instance, how, body.columns_besides(&[list.columns, costs].concat())))
+}
+
+/// A warning if two names differ only in letter case.
+pub(super) fn spelt_twice(names: &[String]) -> Option<String> {
+    let mut first_spellings = HashMap::new();
+    names.iter().find_map(|name| {
+        let first = first_spellings.insert(name.to_lowercase(), name)?;
+        Some(format!(
+            "the names {} and {} differ only in letter case, and were taken as two cities",
+            quoted(first),
+            quoted(name)
+        ))
+    })
 }
 
 /// An edge that is listed one way holds both ways, unless the list shows that direction matters.
@@ -268,6 +289,7 @@ pub(super) fn graph(
     weights: &HashMap<(usize, usize), f64>,
     format: Option<Format>,
     how: &str,
+    unused: Inventory,
 ) -> Result<Input> {
     let edges = || weights.iter().map(|(&(u, v), &weight)| (u, v, weight)).filter(|(u, v, _)| u != v);
     let one_way = edges().filter(|&(u, v, _)| !weights.contains_key(&(v, u))).count();
@@ -291,5 +313,5 @@ pub(super) fn graph(
             "{one_way} edges are listed one way only, and were taken as two-way; if they are not, add `format = arcs`"
         )
     });
-    Ok(Input::new(instance, format!("{how}{direction}")).warned(warning))
+    Ok(Input::new(instance, format!("{how}{direction}"), unused).warned(warning))
 }

@@ -6,7 +6,7 @@ use super::input::{Format, Input, ReadOptions};
 use super::labels::Labelled;
 use super::layout::Body;
 use super::table::Table;
-use super::{edges, matrix, points};
+use super::{edges, matrix, points, start_to_finish};
 
 /// A table holds a matrix, an edge list or points. The strongest evidence is heard first: headings that name the
 /// rows, headings that name coordinates, then ends that recur, and then a shape that only a matrix has.
@@ -21,6 +21,7 @@ pub(super) fn from_table(mut table: Table, options: &ReadOptions) -> Result<Inpu
         Some(Format::Edges | Format::Arcs) => edges::parse(&body, options)?,
         Some(Format::Matrix | Format::Upper | Format::Lower) => as_matrix(options.format)?,
         Some(Format::Tsplib | Format::Lines) => return Err(bad_input!("a table cannot be read with this `format`")),
+        None if start_to_finish::fits(&body) => start_to_finish::parse(&body)?,
         None if Labelled::strip(&body).is_crossed => as_matrix(None)?,
         None if edges::is_edge_list(&body, names_points, options)? => edges::parse(&body, options)?,
         None if names_points || !options.columns.is_empty() => points::parse(&body, options)?,
@@ -37,5 +38,8 @@ pub(super) fn from_table(mut table: Table, options: &ReadOptions) -> Result<Inpu
     }
     input.reading += if table.decimal_comma { ", decimal commas" } else { "" };
     input.reading += &if body.titles > 0 { format!(", title rows skipped: {}", body.titles) } else { String::new() };
+    for label in body.skipped_lines.iter().map(|line| format!("line {line}")).chain(table.left_out.iter().cloned()) {
+        input.inventory.add(label, false);
+    }
     Ok(input.warned(table.warnings.iter().chain(&body.warnings).cloned()))
 }

@@ -1,8 +1,13 @@
 //! What a reader is told, and what it gives back.
 
+use std::path::PathBuf;
 use tourbound_model::{Instance, Metric, Result, bad_input, ensure};
 
+use super::inventory::Inventory;
 use super::number;
+
+/// A line of output names so many parts of a file.
+const MAX_LISTED: usize = 20;
 
 /// A kind of file, for when the content fits more than one.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, clap::ValueEnum)]
@@ -57,6 +62,10 @@ pub struct ReadOptions {
     pub revisit: bool,
     /// The name of a workbook's sheet, or its number from 1.
     pub sheet: Option<String>,
+    /// A table with a row for each city of a matrix: its name, its id and its coordinates.
+    pub stops: Option<PathBuf>,
+    /// Leaves out the rows that have no coordinates, and says which.
+    pub skip_incomplete: bool,
 }
 
 /// An instance, and how it was read.
@@ -71,6 +80,12 @@ pub struct Input {
     pub warnings: Vec<String>,
     /// The tour that came with the instance.
     pub tour: Option<Vec<usize>>,
+    /// What the file held that was not used: sections, keys, columns, rows and placemarks.
+    pub ignored: Vec<String>,
+    /// The files that were read besides the one that was named.
+    #[doc(hidden)]
+    pub other_files: Vec<PathBuf>,
+    pub(super) inventory: Inventory,
 }
 
 /// A tour or an assignment from a file, counted from 0.
@@ -84,9 +99,17 @@ pub struct Given {
 }
 
 impl Input {
-    pub(super) fn new(instance: Instance, how: impl std::fmt::Display) -> Self {
+    pub(super) fn new(instance: Instance, how: impl std::fmt::Display, inventory: Inventory) -> Self {
         let cities = if instance.cities() == 1 { "1 city".to_owned() } else { format!("{} cities", instance.cities()) };
-        Self { reading: format!("{cities}, {how}"), instance, warnings: Vec::new(), tour: None }
+        Self {
+            reading: format!("{cities}, {how}"),
+            instance,
+            warnings: Vec::new(),
+            tour: None,
+            ignored: Vec::new(),
+            other_files: Vec::new(),
+            inventory,
+        }
     }
 
     /// Applies the options that hold for every format, and says what came of it.
@@ -113,11 +136,39 @@ impl Input {
             self.instance = self.instance.with_revisits()?;
             self.reading += ", revisits allowed";
         }
-        Ok(self)
+        Ok(self.accounted())
+    }
+
+    /// Tells of all that was not used. Whatever could change the answer becomes a condition of every verdict.
+    fn accounted(mut self) -> Self {
+        let parts = &self.inventory.unused;
+        self.ignored = parts.iter().map(|part| part.label.clone()).collect();
+        let rules: Vec<String> = parts.iter().filter(|part| part.is_rule).map(|part| part.label.clone()).collect();
+        if !self.ignored.is_empty() {
+            self.reading += &format!(", ignored: {}", listed(&self.ignored));
+        }
+        if !rules.is_empty() {
+            self.warnings
+                .push(format!("the result ignores the file's {}, which could change the answer", listed(&rules)));
+        }
+        Self { instance: self.instance.with_omissions(rules), ..self }
+    }
+
+    pub(super) fn ignoring(mut self, more: Inventory) -> Self {
+        self.inventory.merge(more);
+        self
     }
 
     pub(super) fn warned(mut self, warnings: impl IntoIterator<Item = String>) -> Self {
         self.warnings.extend(warnings);
         self
+    }
+}
+
+/// A list for a message, cut short if it is long.
+pub(super) fn listed(labels: &[String]) -> String {
+    match labels.split_at_checked(MAX_LISTED).filter(|parts| !parts.1.is_empty()) {
+        Some((first, rest)) => format!("{} and {} more", first.join(", "), rest.len()),
+        None => labels.join(", "),
     }
 }

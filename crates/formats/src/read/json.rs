@@ -3,14 +3,16 @@
 use std::collections::HashMap;
 
 use serde_json::{Map, Value};
-use tourbound_model::{Instance, Result, bad_input, ensure};
+use tourbound_model::{Result, bad_input, ensure};
 
+use super::companions::{self, places_of};
 use super::evidence::from_table;
 use super::input::{Format, Input, ReadOptions};
-use super::places::{Places, name_of, told_apart};
+use super::inventory::{Inventory, states_rule};
+use super::places::{Places, geojson_inventory};
 use super::table::Table;
-use super::text::quoted;
-use super::{edges, number, services};
+use super::text::{has_word, quoted};
+use super::{edges, number, services, vroom};
 
 const MATRIX_KEYS: [&str; 11] = [
     "distance",
@@ -26,25 +28,40 @@ const MATRIX_KEYS: [&str; 11] = [
     "costs",
 ];
 
+/// What routing services say of their own work.
+const SERVICE_KEYS: [&str; 9] =
+    ["code", "info", "hints", "metadata", "units", "data_version", "algorithm", "status", "id"];
+
 pub(super) fn is_json(text: &str) -> bool {
     let mut letters = text.chars().filter(|letter| !letter.is_whitespace());
     match letters.next() {
         Some('{') => true,
         Some('[') => letters.next().is_none_or(|second| !second.is_alphabetic()),
-        _ => text.trim_start().starts_with("array(["),
+        _ => text.trim_start().starts_with("array([") || from_braces(text).is_some(),
     }
 }
 
 /// The parser refuses nesting deeper than 128 levels.
 pub(super) fn value(text: &str) -> Result<Value> {
-    let parsed =
-        serde_json::from_str(text).or_else(|cause| serde_json::from_str(&from_python(text)).map_err(|_| cause));
+    let parsed = serde_json::from_str(text).or_else(|cause| {
+        serde_json::from_str(&from_python(from_braces(text).as_deref().unwrap_or(text))).map_err(|_| cause)
+    });
     ensure!(
         parsed.is_ok() || !text.contains("..."),
         Input,
         "this array was cut short with \"...\" when it was printed; save it with numpy.save"
     );
     parsed.map_err(|cause| bad_input!("this is not valid JSON: {cause}"))
+}
+
+/// An array as C, C++ and Java write it, with brackets for its braces. Its declaration and its outer braces may be there or not.
+fn from_braces(text: &str) -> Option<String> {
+    let text = text.trim().trim_end_matches([',', ';']);
+    let (declaration, array) = text.ends_with('}').then(|| text.split_at(text.find('{').unwrap_or(0)))?;
+    let is_declaration = declaration.is_empty() || declaration.trim_end().ends_with(['=', ']']);
+    (is_declaration && array.starts_with('{') && !array.contains([':', '"', '\''])).then_some(())?;
+    let rows = array.replace('{', "[").replace('}', "]");
+    Some(if rows[1..].trim_start().starts_with('[') { rows } else { format!("[{rows}]") })
 }
 
 /// What Python and NumPy print, as JSON: with tuples, single quotes, `nan`, `2.` and no commas between numbers.
@@ -86,7 +103,11 @@ pub(super) fn table(text: &str) -> Result<Table> {
 pub(super) fn parse(text: &str, options: &ReadOptions) -> Result<Input> {
     let root = value(text)?;
     if let Some(places) = Places::of_geojson(&root) {
-        return places?.into_input(&format!("a GeoJSON {}", root["type"].as_str().unwrap_or("")), options);
+        return places?.into_input(
+            &format!("a GeoJSON {}", root["type"].as_str().unwrap_or("")),
+            geojson_inventory(&root),
+            options,
+        );
     }
     let complaint = root["code"]
         .as_str()
@@ -96,14 +117,11 @@ pub(super) fn parse(text: &str, options: &ReadOptions) -> Result<Input> {
     if let Some(complaint) = complaint.or(root["message"].as_str().filter(|_| root["hints"].is_array())) {
         return Err(bad_input!("this is an error response, which says {}", quoted(complaint)));
     }
-    let mut input = match services::parse(&root, options) {
-        Some(input) => input?,
-        None => {
-            // GraphHopper's batches and Valhalla's concise form have their matrices one level down.
-            let inner =
-                ["solution", "sources_to_targets"].into_iter().map(|key| &root[key]).find(|inner| inner.is_object());
-            plain(inner.unwrap_or(&root), &root, options)?
-        }
+    let owned = |paths: &[&str]| paths.iter().map(|&path| path.to_owned()).collect();
+    let (mut input, mut used) = match services::parse(&root, options) {
+        Some((input, known)) => (input?, owned(known)),
+        None if vroom::is_problem(&root) => (vroom::parse(&root, options)?, owned(vroom::KEYS)),
+        None => plain(&root, options)?,
     };
     let ends = places_of(&root["sources"]).zip(places_of(&root["destinations"]).or(places_of(&root["targets"])));
     ensure!(
@@ -111,12 +129,16 @@ pub(super) fn parse(text: &str, options: &ReadOptions) -> Result<Input> {
         Input,
         "the sources and the destinations differ, so the table is not of one set of cities"
     );
-    input.instance = with_companions(input.instance, &root)?;
-    Ok(input)
+    input.instance = companions::attach(input.instance, &root, &mut used)?;
+    Ok(input.ignoring(Inventory::of_keys(&root, &used.iter().map(String::as_str).collect::<Vec<_>>())))
 }
 
-/// A table, bare or under a key of `holder`.
-fn plain(holder: &Value, root: &Value, options: &ReadOptions) -> Result<Input> {
+/// A table, bare or under a key, and the paths of the document that it accounts for.
+fn plain(root: &Value, options: &ReadOptions) -> Result<(Input, Vec<String>)> {
+    // GraphHopper's batches and Valhalla's concise form have their matrices one level down.
+    let outer = ["solution", "sources_to_targets"].into_iter().find(|&key| root[key].is_object());
+    let holder = outer.map_or(root, |key| &root[key]);
+
     let asked = options.columns.first().filter(|_| options.columns.len() == 1);
     let chosen = holder
         .as_object()
@@ -132,22 +154,29 @@ fn plain(holder: &Value, root: &Value, options: &ReadOptions) -> Result<Input> {
         if key.is_some_and(is_matrix_key) {
             options.format = options.format.or(Some(Format::Matrix));
         }
-        from_table(to_table(part)?, &options).map_err(|error| error.at(format!("{place}, with an entry to a line")))?
+        let input = from_table(to_table(part)?, &options)
+            .map_err(|error| error.at(format!("{place}, with an entry to a line")))?;
+        input.ignoring(beside_columns(part))
     };
     input.reading += &format!(", from {place}");
     let is_service = ["sources", "sources_to_targets", "info", "times", "metadata", "solution"]
         .iter()
         .any(|key| root.get(key).is_some())
         || root["code"] == "Ok";
+    let mut used = vec![outer.into_iter().chain([key.unwrap_or("*")]).collect::<Vec<_>>().join(".")];
+    used.extend(SERVICE_KEYS.into_iter().filter(|_| is_service).map(str::to_owned));
     let by_default = if root.get("sources_to_targets").is_some() { "kilometers" } else { "metres" };
     let unit = match key.filter(|_| is_service) {
         Some("durations" | "times") => "seconds",
         Some("distances") => {
             root["units"].as_str().or(root["metadata"]["query"]["units"].as_str()).unwrap_or(by_default)
         }
-        _ => return Ok(input),
+        _ => return Ok((input, used)),
     };
-    Ok(Input { instance: input.instance.with_unit(unit), reading: format!("{}, in {unit}", input.reading), ..input })
+    Ok((
+        Input { instance: input.instance.with_unit(unit), reading: format!("{}, in {unit}", input.reading), ..input },
+        used,
+    ))
 }
 
 /// A record for each city, whose keys are other cities. `None` for any other shape.
@@ -158,14 +187,15 @@ fn neighbours(part: &Value, options: &ReadOptions) -> Option<Result<Input>> {
     records.iter().flat_map(|record| record.1.keys()).any(|key| cities.contains_key(key)).then_some(())?;
     let (mut names, mut weights) =
         (records.iter().map(|record| record.0.clone()).collect::<Vec<String>>(), HashMap::new());
+    // As networkx writes it, the weight is a field of a record.
+    let key = options.columns.first().map_or("weight", String::as_str);
     for (from, (name, record)) in records.iter().enumerate() {
         for (other, value) in record.iter() {
             let to = *cities.entry(other).or_insert_with(|| {
                 names.push(other.clone());
                 names.len() - 1
             });
-            // As networkx writes it, the weight is a field of a record.
-            let key = options.columns.first().map_or("weight", String::as_str);
+
             let text = value
                 .as_object()
                 .map_or_else(|| cell(value), |fields| fields.get(key).map_or(format!("no {key}"), cell));
@@ -176,7 +206,12 @@ fn neighbours(part: &Value, options: &ReadOptions) -> Option<Result<Input>> {
             };
         }
     }
-    let input = edges::graph(names.len(), &weights, options.format, "a record of weights for each city");
+    let mut unused = Inventory::nothing_unused();
+    for road in records.iter().flat_map(|record| record.1.values()) {
+        unused.merge(Inventory::of_keys(road, &[key]));
+    }
+    let input = edges::graph(names.len(), &weights, options.format, "a record of weights for each city", unused)
+        .map(|input| input.warned(edges::spelt_twice(&names)));
     Some(input.and_then(|input| Ok(Input { instance: input.instance.with_city_names(names)?, ..input })))
 }
 
@@ -216,39 +251,90 @@ fn cell(value: &Value) -> String {
 /// A record's fields, with those of nested records and short lists brought to the top.
 fn fields(record: &Map<String, Value>) -> Vec<(String, String)> {
     let spread = |(key, value): (&String, &Value)| match value {
+        // The fields of a rule would not say what they are without its key.
+        Value::Object(inner) if states_rule(key) => {
+            fields(inner).into_iter().map(|(field, text)| (format!("{key}.{field}"), text)).collect()
+        }
         Value::Object(inner) => fields(inner),
+        Value::Array(items) if items.iter().any(|item| item.is_array() || item.is_object()) => {
+            vec![(key.clone(), "(a list)".to_owned())]
+        }
         Value::Array(items) => items.iter().take(4).map(|item| (key.clone(), cell(item))).collect(),
         _ => vec![(key.clone(), cell(value))],
     };
     record.iter().flat_map(spread).collect()
 }
 
+fn is_by_columns(part: &Value) -> bool {
+    ["x", "lat", "latitude"].iter().any(|key| part[key].is_array())
+}
+
+/// In a table that is given by columns, the keys that are none.
+fn beside_columns(part: &Value) -> Inventory {
+    let Some(object) = part.as_object().filter(|_| is_by_columns(part)) else { return Inventory::nothing_unused() };
+    let columns: Vec<&str> = object.iter().filter(|entry| entry.1.is_array()).map(|entry| entry.0.as_str()).collect();
+    Inventory::of_keys(part, &columns)
+}
+
+/// Origins that each hold a list of destinations, as a record for each pair. `None` for any other shape.
+fn unnested(part: &Value) -> Option<Value> {
+    let is_list = |(key, value): &(&String, &Value)| {
+        value[0].is_object() && has_word(key, &["destinations", "to", "targets", "neighbors", "neighbours", "edges"])
+    };
+    let mut pairs = Vec::new();
+    for origin in part.as_array()? {
+        let mut origin = origin.as_object()?.clone();
+        let key = origin.iter().find(is_list)?.0.clone();
+        for destination in origin.shift_remove(&key)?.as_array()? {
+            let mut pair = origin.clone();
+            for (field, value) in destination.as_object()? {
+                pair.insert(
+                    if origin.contains_key(field) { format!("{key} {field}") } else { field.clone() },
+                    value.clone(),
+                );
+            }
+            pairs.push(Value::Object(pair));
+        }
+    }
+    (!pairs.is_empty()).then_some(Value::Array(pairs))
+}
+
+/// The keys of all records, in the order in which they first come. A key that holds a list comes once for each entry.
+fn headings<'a>(records: impl Iterator<Item = &'a Map<String, Value>>) -> Vec<String> {
+    let mut headings: Vec<String> = Vec::new();
+    for record in records {
+        let mut unmatched = headings.clone();
+        for (key, _) in fields(record) {
+            match unmatched.iter().position(|heading| *heading == key) {
+                Some(at) => drop(unmatched.remove(at)),
+                None => headings.push(key),
+            }
+        }
+    }
+    headings
+}
+
 fn to_table(part: &Value) -> Result<Table> {
-    let mut table = Table::default();
+    let (mut table, pairs) = (Table::default(), unnested(part));
+    let part = pairs.as_ref().unwrap_or(part);
     let entries: Vec<(Option<&String>, &Value)> = match part {
         Value::Array(items) => items.iter().map(|item| (None, item)).collect(),
         Value::Object(object) => object.iter().map(|(key, item)| (Some(key), item)).collect(),
         _ => Vec::new(),
     };
-    if part["x"].is_array() || part["lat"].is_array() || part["latitude"].is_array() {
-        // Columns, not rows.
+    if is_by_columns(part) {
         let columns: Vec<(&String, &Vec<Value>)> =
-            entries.iter().filter_map(|&(key, item)| key.zip(item.as_array())).take(16).collect();
+            entries.iter().filter_map(|&(key, item)| key.zip(item.as_array())).collect();
         table.push(0, columns.iter().map(|column| column.0));
         for at in 0..columns.iter().map(|column| column.1.len()).max().unwrap_or(0) {
             table.push(at + 1, columns.iter().map(|column| column.1.get(at).map_or(String::new(), cell)));
         }
         return Ok(table);
     }
-    let header = entries.first().and_then(|entry| entry.1.as_object()).map(fields).unwrap_or_default();
+    let header = headings(entries.iter().map_while(|entry| entry.1.as_object()));
     table.push(
         0,
-        entries
-            .first()
-            .and_then(|entry| entry.0)
-            .map(|_| "")
-            .into_iter()
-            .chain(header.iter().map(|field| field.0.as_str())),
+        entries.first().and_then(|entry| entry.0).map(|_| "").into_iter().chain(header.iter().map(String::as_str)),
     );
     for (&(label, entry), line) in entries.iter().zip(1..) {
         let cells: Vec<String> = match entry {
@@ -256,7 +342,7 @@ fn to_table(part: &Value) -> Result<Table> {
             Value::Object(record) if !header.is_empty() => {
                 let mut own = fields(record);
                 let mut take = |key: &String| own.iter().position(|field| field.0 == *key).map(|at| own.remove(at).1);
-                header.iter().map(|field| take(&field.0).unwrap_or_default()).collect()
+                header.iter().map(|heading| take(heading).unwrap_or_default()).collect()
             }
             _ => {
                 return Err(bad_input!(
@@ -265,38 +351,12 @@ fn to_table(part: &Value) -> Result<Table> {
             }
         };
         ensure!(
-            cells.iter().any(|cell| cell.contains(|letter: char| letter.is_ascii_digit()) || cell == "null"),
+            !header.is_empty()
+                || cells.iter().any(|cell| cell.contains(|letter: char| letter.is_ascii_digit()) || cell == "null"),
             Input,
             "entry {line} of the JSON has no numbers"
         );
         table.push(line, label.into_iter().chain(&cells));
     }
     Ok(table)
-}
-
-/// The latitude and longitude of each entry of a list, as routing services give them.
-fn places_of(list: &Value) -> Option<Vec<[f64; 2]>> {
-    let place = |item: &Value| {
-        let longitude = item["lon"].as_f64().or(item["lng"].as_f64()).or(item["location"][0].as_f64())?;
-        Some([item["lat"].as_f64().or(item["location"][1].as_f64())?, longitude])
-    };
-    list[0].as_array().or(list.as_array())?.iter().map(place).collect()
-}
-
-/// Takes names and places from a list beside the matrix that has an entry for each city.
-fn with_companions(mut instance: Instance, root: &Value) -> Result<Instance> {
-    for companion in root.as_object().into_iter().flat_map(Map::values) {
-        let list = companion.as_array().filter(|list| list.len() == instance.cities());
-        let names = list
-            .and_then(|list| list.iter().map(|item| name_of(item).map(str::to_owned)).collect::<Option<Vec<String>>>());
-        if let Some(names) =
-            names.filter(|names| instance.city_names().is_none() && names.iter().any(|name| !name.is_empty()))
-        {
-            instance = instance.with_city_names(told_apart(names))?;
-        }
-        if let Some(places) = places_of(companion).filter(|places| places.len() == instance.cities()) {
-            instance = instance.with_degrees(places);
-        }
-    }
-    Ok(instance)
 }

@@ -17,6 +17,8 @@ pub(super) struct Labelled<'a> {
     pub column_labels: Vec<String>,
     /// Whether the headings name the rows, as only those of a matrix do.
     pub is_crossed: bool,
+    /// The columns of the table that hold the labels and the weights.
+    pub used: Vec<usize>,
     pub warnings: Vec<String>,
 }
 
@@ -37,8 +39,15 @@ impl<'a> Labelled<'a> {
     pub fn strip(body: &Body<'a>) -> Self {
         let header: Vec<&str> = body.header.iter().map(String::as_str).collect();
         let crossed = crossing(&body.rows, &header).map(|found| Self::crossed(&body.rows, &header, found));
-        let mut labelled = crossed.or_else(|| Self::under_numbers(body)).unwrap_or_else(|| Self::by_position(body));
+        let mut labelled = crossed
+            .or_else(|| Self::under_numbers(body))
+            .or_else(|| Self::by_diagonal(body))
+            .unwrap_or_else(|| Self::by_position(body));
+        let width = |rows: &[Row]| rows.iter().map(|row| row.len()).max().unwrap_or(0);
+        let whole = width(&labelled.rows);
         labelled.strip_extra_columns();
+        let (first, extra) = (body.width().saturating_sub(whole), whole - width(&labelled.rows));
+        labelled.used.extend(if body.spaced && !labelled.is_crossed { 0 } else { first }..body.width() - extra);
         labelled
     }
 
@@ -52,6 +61,7 @@ impl<'a> Labelled<'a> {
             row_labels: rows.iter().map(|row| row.cell(column).to_owned()).collect(),
             column_labels: headings[at..].iter().take(n + 1).map(|&label| label.to_owned()).collect(),
             is_crossed: true,
+            used: vec![column],
             warnings: ignored.into_iter().collect(),
         }
     }
@@ -81,6 +91,23 @@ impl<'a> Labelled<'a> {
         Some(labelled)
     }
 
+    /// After several columns of labels, such as a name and a code, the zeros of the diagonal show where the weights start.
+    fn by_diagonal(body: &Body<'a>) -> Option<Self> {
+        let (rows, n) = (&body.rows, body.rows.len());
+        let is_diagonal =
+            |&first: &usize| (0..n).all(|at| rows[at].value(first + at) == Some(0.0)) && body.width() == first + n;
+        let first = (2..=MAX_LABEL_COLUMNS).filter(|_| n > 3 && !body.spaced).find(is_diagonal)?;
+        let names = (0..first).find(|&column| rows.iter().all(|row| row.is_text(column)))?;
+        Some(Self {
+            rows: rows.iter().map(|row| row.skip(first)).collect(),
+            row_labels: rows.iter().map(|row| row.cell(names).to_owned()).collect(),
+            column_labels: body.header.iter().skip(first).cloned().collect(),
+            is_crossed: false,
+            used: vec![names],
+            warnings: Vec::new(),
+        })
+    }
+
     fn by_position(body: &Body<'a>) -> Self {
         let (mut rows, mut column_labels) = (&body.rows[..], body.header.clone());
         let top = rows[0];
@@ -98,7 +125,14 @@ impl<'a> Labelled<'a> {
             || (width == rows.len() + 1 && width > 4 && counts_from(rows.iter().map(|row| row.value(0))).is_some());
         let (is_crossed, warnings) = (false, Vec::new());
         if !has_row_labels {
-            return Self { rows: rows.to_vec(), row_labels: Vec::new(), column_labels, is_crossed, warnings };
+            return Self {
+                rows: rows.to_vec(),
+                row_labels: Vec::new(),
+                column_labels,
+                is_crossed,
+                used: Vec::new(),
+                warnings,
+            };
         }
         let words = |row: &Row| 1 + (1..row.len()).take_while(|&at| body.spaced && is_word(row, at)).count();
         let label = |row: &Row| row.cells().take(words(row)).collect::<Vec<_>>().join(" ");
@@ -106,7 +140,7 @@ impl<'a> Labelled<'a> {
             column_labels.clear();
         }
         let (row_labels, rows) = rows.iter().map(|row| (label(row), row.skip(words(row)))).unzip();
-        Self { rows, row_labels, column_labels, is_crossed, warnings }
+        Self { rows, row_labels, column_labels, is_crossed, used: vec![0], warnings }
     }
 
     /// To the right of the weights there may be their sums, or notes.

@@ -2,6 +2,8 @@
 
 use tourbound_model::{Result, bad_input, ensure};
 
+use super::headings::headed_ends;
+use super::inventory::{Inventory, short, states_rule};
 use super::number::{is_no_road, whole};
 use super::table::{Row, Table};
 use super::text::{has_word, quoted};
@@ -32,6 +34,8 @@ pub(super) struct Body<'a> {
     margin: usize,
     /// How many rows above the data were taken for titles.
     pub titles: usize,
+    /// The lines that are neither data nor a heading.
+    pub skipped_lines: Vec<usize>,
     pub warnings: Vec<String>,
 }
 
@@ -40,11 +44,7 @@ impl<'a> Body<'a> {
         let all: Vec<Row> = table.rows().collect();
         let numbers = |row: &Row| row.numeric().count();
         // A row whose numbers have all failed, or are all missing, is still a row of data.
-        let is_placeholder = |cell: &str| {
-            cell.starts_with('#') && cell.len() > 3
-                || !cell.is_empty() && is_no_road(cell)
-                || PLACEHOLDERS.contains(&cell.to_lowercase().as_str())
-        };
+
         let is_hollow = |row: &Row| {
             row.len() > 1
                 && row.cells().filter(|cell| is_placeholder(cell)).count() >= 2.min(row.len() - 1).max(row.len() / 2)
@@ -61,8 +61,22 @@ impl<'a> Body<'a> {
                     && !is_hollow(row)
                     && (words > 1 || all.get(1).is_none_or(|next| numbers(next) != 2 || !next.is_text(0))))
         };
+        // A row of units may follow the header.
+        let is_units = |row: &Row| {
+            row.cells().all(|cell| cell.starts_with(['(', '[', '°']) || UNITS.contains(&cell.to_lowercase().as_str()))
+        };
+        // Under `from` and `to`, a row of words is an edge whose weight has failed.
+        let names_ends =
+            |row: &Row| row.len() >= typical.len() && headed_ends(&row.cells().collect::<Vec<_>>()).is_some();
+        let ends_header =
+            all[..last].iter().take(MAX_TITLE_ROWS).take_while(|row| numbers(row) == 0).find(|row| names_ends(row));
+        let is_edge =
+            |row: &Row| ends_header.is_some_and(|header| header.line < row.line) && !names_ends(row) && !is_units(row);
         let is_header = |row: &Row| {
-            numbers(row) == 0 && !is_hollow(row) && row.cells().filter(|cell| !cell.is_empty()).count() >= 2
+            numbers(row) == 0
+                && !is_hollow(row)
+                && !is_edge(row)
+                && row.cells().filter(|cell| !cell.is_empty()).count() >= 2
         };
         // Whatever stands above a full header is a title, unless it looks like the data.
         let top = all[..last]
@@ -94,13 +108,10 @@ impl<'a> Body<'a> {
                 quoted(&row.cells().collect::<Vec<_>>().join(" "))
             )
         };
+        let mut skipped_lines: Vec<usize> = skipped.clone().map(|row| row.line).collect();
         let mut warnings: Vec<String> = skipped.take(5).map(warning).collect();
 
         let indent = |row: &Row| row.cells().take_while(|cell| cell.is_empty()).count();
-        // A row of units may follow the header.
-        let is_units = |row: &Row| {
-            row.cells().all(|cell| cell.starts_with(['(', '[', '°']) || UNITS.contains(&cell.to_lowercase().as_str()))
-        };
         let header_row = all[..start].iter().rfind(|row| is_header(row) && !is_units(row));
         // A second row of words as wide as the header may be a city whose numbers are words.
         let is_rival = |row: &&Row| {
@@ -132,8 +143,40 @@ impl<'a> Body<'a> {
         let stands_alone = rows.len() > 1 && rows[0].len() == 1 && !is_triangle;
         let count = rows[0].value(0).and_then(whole).filter(|&count| stands_alone && count > 0);
         rows.drain(..usize::from(count.is_some()));
-        warnings.extend(totals::strip(&mut rows));
-        Ok(Self { header, count, rows, spaced: table.spaced, margin, titles, warnings })
+        let totals = totals::strip(&mut rows);
+        warnings.extend(totals.warnings);
+        skipped_lines.extend(totals.lines.into_iter().chain(rival.map(|(first, _)| first.line)));
+        skipped_lines.sort_unstable();
+        Ok(Self { header, count, rows, spaced: table.spaced, margin, titles, skipped_lines, warnings })
+    }
+
+    /// A table of words with a row for each city. One row more is a header.
+    pub fn of_labels(table: &'a Table, cities: usize) -> Self {
+        let mut rows: Vec<Row> = table.rows().collect();
+        let has_header = rows.len() == cities + 1 && rows[0].numeric().count() == 0;
+        let header = if has_header { rows.remove(0).cells().map(str::to_owned).collect() } else { Vec::new() };
+        Self {
+            header,
+            count: None,
+            rows,
+            spaced: false,
+            margin: 0,
+            titles: 0,
+            skipped_lines: Vec::new(),
+            warnings: Vec::new(),
+        }
+    }
+
+    /// The columns that have content and are not among the `used`.
+    pub fn columns_besides(&self, used: &[usize]) -> Inventory {
+        let mut inventory = Inventory::nothing_unused();
+        for column in (0..self.width()).filter(|column| !used.contains(column)) {
+            if self.rows.iter().any(|row| !row.cell(column).is_empty()) {
+                let is_rule = self.header.get(column).is_some_and(|heading| states_rule(heading));
+                inventory.add(format!("column {}", self.describe([column])), is_rule);
+            }
+        }
+        inventory
     }
 
     /// The same header over other rows.
@@ -145,6 +188,7 @@ impl<'a> Body<'a> {
             spaced: self.spaced,
             margin: self.margin,
             titles: 0,
+            skipped_lines: Vec::new(),
             warnings: Vec::new(),
         }
     }
@@ -175,7 +219,7 @@ impl<'a> Body<'a> {
 
     pub fn describe(&self, columns: impl IntoIterator<Item = usize>) -> String {
         let describe = |column: usize| match self.header.get(column).filter(|heading| !heading.is_empty()) {
-            Some(heading) => format!("{} ({heading})", self.number_of(column)),
+            Some(heading) => format!("{} ({})", self.number_of(column), short(heading)),
             None => self.number_of(column).to_string(),
         };
         columns.into_iter().map(describe).collect::<Vec<_>>().join(", ")
@@ -204,4 +248,11 @@ pub(super) fn counts_from(values: impl Iterator<Item = Option<f64>>) -> Option<u
     ids.sort_unstable();
     let base = *ids.first().filter(|&&base| base <= 1)?;
     ids.iter().zip(base..).all(|(&id, expected)| id == expected).then_some(base)
+}
+
+/// Whether a cell says that its number could not be had.
+pub(super) fn is_placeholder(cell: &str) -> bool {
+    cell.starts_with('#') && cell.len() > 3
+        || !cell.is_empty() && is_no_road(cell)
+        || PLACEHOLDERS.contains(&cell.to_lowercase().as_str())
 }

@@ -3,6 +3,7 @@
 use tourbound_model::{Instance, Metric, Result, ensure};
 
 use super::input::{Input, ReadOptions};
+use super::inventory::Inventory;
 use super::{number, plane_or_globe, tour};
 
 fn words(line: &str, decimal_comma: bool) -> impl Iterator<Item = &str> {
@@ -45,6 +46,6 @@ fn instance(line: &str, name: &str, options: &ReadOptions) -> Result<Input> {
     let listed = numbers(&mut words)?;
     let tour = (!listed.is_empty()).then(|| tour::from_numbers(&listed, &instance)).transpose()?;
     let warning = plane_or_globe::rounding_warning(&instance);
-    Ok(Input { tour, ..Input::new(instance, format!("x y pairs on one line, {}", plane_or_globe::describe(metric))) }
-        .warned(warning))
+    let how = format!("x y pairs on one line, {}", plane_or_globe::describe(metric));
+    Ok(Input { tour, ..Input::new(instance, how, Inventory::nothing_unused()) }.warned(warning))
 }

@@ -3,6 +3,7 @@
 use tourbound_model::{Error, Instance, Result, bad_input, check_matrix_size, ensure};
 
 use super::input::{Format, Input};
+use super::inventory::Inventory;
 use super::labels::{Labelled, is_blank};
 use super::layout::{Body, counts_from};
 use super::table::Row;
@@ -61,24 +62,36 @@ pub(super) struct Matrix {
     pub values: Vec<f64>,
     shape: Shape,
     names: Option<Vec<String>>,
+    ids: Option<Vec<String>>,
+    unused: Inventory,
     warnings: Vec<String>,
 }
 
 /// `None` if the table is no matrix.
 pub(super) fn parse(body: &Body, format: Option<Format>) -> Result<Option<Input>> {
-    let Some(Matrix { order, values, shape, names, warnings }) = find(body, format)? else { return Ok(None) };
+    let Some(Matrix { order, values, shape, names, ids, unused, warnings }) = find(body, format)? else {
+        return Ok(None);
+    };
     let mut instance = Instance::from_matrix(order, values)?;
+    if let Some(ids) = ids {
+        instance = instance.with_city_ids(ids)?;
+    }
     if let Some(names) = names {
         // The corner between the labels may name the unit.
         let unit = body.unit(0).filter(|_| !names.contains(&body.header[0]));
         instance = instance.with_city_names(names)?;
         instance = if let Some(unit) = unit { instance.with_unit(unit) } else { instance };
     }
-    Ok(Some(Input::new(instance, format!("{}, weights as given", shape.describe())).warned(warnings)))
+    let corner = body.header.first().map_or(String::new(), |corner| corner.to_lowercase());
+    let is_transposed = corner.starts_with("to") && corner.ends_with("from") && instance.is_asymmetric();
+    let doubt = is_transposed.then(|| "each leg was taken to go from its row to its column; if the corner means the opposite, drive the route backwards".to_owned());
+    Ok(Some(
+        Input::new(instance, format!("{}, weights as given", shape.describe()), unused).warned(warnings).warned(doubt),
+    ))
 }
 
 pub(super) fn find(body: &Body, format: Option<Format>) -> Result<Option<Matrix>> {
-    let Labelled { rows, row_labels, column_labels, is_crossed, warnings } = Labelled::strip(body);
+    let Labelled { rows, row_labels, column_labels, is_crossed, used, warnings } = Labelled::strip(body);
     let n = rows.len();
     // Separators tell of the blanks at the end of a row, but spaces do not.
     let is_long_enough =
@@ -104,6 +117,7 @@ pub(super) fn find(body: &Body, format: Option<Format>) -> Result<Option<Matrix>
     let Some(mut matrix) = found else { return Ok(None) };
     let n = matrix.order;
     matrix.warnings.extend(warnings);
+    matrix.unused = body.columns_besides(&used);
     body.check_count(n)?;
 
     let column_labels = &column_labels[column_labels.len().saturating_sub(n)..];
@@ -131,12 +145,20 @@ pub(super) fn find(body: &Body, format: Option<Format>) -> Result<Option<Matrix>
                 || !labels.is_sorted_by_key(|label| label.parse::<usize>().ok()))
     };
     matrix.names = [&row_labels[..], column_labels].into_iter().find(is_informative).map(<[String]>::to_vec);
+    let are_ids = |labels: &&[String]| labels.len() == n && labels.iter().all(|label| label.parse::<u64>().is_ok());
+    matrix.ids = [&row_labels[..], column_labels].into_iter().find(are_ids).map(<[String]>::to_vec);
     Ok(Some(matrix))
 }
 
 /// Why a table of many numbers is no matrix.
 pub(super) fn misfit(body: &Body) -> Error {
     let rows = Labelled::strip(body).rows;
+    if let Some(n) =
+        body.count.filter(|&n| rows.len() == n.saturating_mul(2) && rows[n..].iter().all(|row| row.len() == 2))
+    {
+        return rows[n]
+            .fault("time windows follow the matrix, and they are not read; for a tour without them, delete them");
+    }
     let width = rows.get(rows.len() / 2).map_or(0, |row| row.len());
     match rows.iter().find(|row| row.len() != width) {
         Some(row) => {
@@ -151,7 +173,15 @@ pub(super) fn misfit(body: &Body) -> Error {
 
 fn matrix(order: usize, shape: Shape, values: Vec<f64>) -> Result<Matrix> {
     check_matrix_size(order)?;
-    Ok(Matrix { order, values: shape.fill(order, values), shape, names: None, warnings: Vec::new() })
+    Ok(Matrix {
+        order,
+        values: shape.fill(order, values),
+        shape,
+        names: None,
+        ids: None,
+        unused: Inventory::nothing_unused(),
+        warnings: Vec::new(),
+    })
 }
 
 fn entries(rows: &[Row]) -> Result<Vec<f64>> {
@@ -223,7 +253,10 @@ fn square(rows: &[Row], columns: &[usize], format: Option<Format>, is_labelled: 
     }
     check_matrix_size(n)?;
     // The diagonal is ignored, but a lone NaN or typo on it is a sign of damage.
-    let is_ignored = |u: usize| is_blank(cell(u, u)) || (is_uniform && n > 1);
+    // A stop that a routing service did not find has no road at all, not even to itself.
+    let is_lost =
+        |u: usize| n > 1 && (0..n).all(|v| rows[u].weight(columns[v]).is_ok_and(|weight| weight == f64::INFINITY));
+    let is_ignored = |u: usize| is_blank(cell(u, u)) || (is_uniform && n > 1) || is_lost(u);
     // Only the diagonal of a matrix tells missing roads from points that lack a coordinate.
     let may_lack_roads = is_uniform || is_labelled || format.is_some();
     let entry = |u: usize, v: usize| match u == v {

@@ -1,15 +1,20 @@
 //! From bytes to instances and tours. The content decides the format, never the file's name.
 
+mod companions;
 mod content;
 mod edges;
 mod evidence;
+mod foreign;
 mod headings;
 mod input;
+mod inventory;
 mod json;
 mod labels;
 mod layout;
 mod lines;
+mod lkh;
 mod matrix;
+mod networkx;
 mod number;
 mod numpy;
 mod places;
@@ -19,11 +24,15 @@ mod points;
 mod qaplib;
 mod services;
 mod sheets;
+mod start_to_finish;
+mod stops;
 mod table;
 mod text;
 mod totals;
 mod tour;
 mod tsplib;
+mod tsplib_document;
+mod vroom;
 mod xml;
 
 use std::path::Path;
@@ -35,7 +44,7 @@ pub use point::{parse as parse_point, read_point};
 pub use qaplib::{parse as parse_qap, read_assignment, read_qap};
 use table::Table;
 pub use tour::read_tour;
-use tourbound_model::{Result, ensure, files};
+use tourbound_model::{Result, bad_input, ensure, files};
 
 /// Reads a file that holds one instance. The path `-` is standard input.
 pub fn read(path: impl AsRef<Path>, options: &ReadOptions) -> Result<Input> {
@@ -55,16 +64,40 @@ pub fn read_all(path: impl AsRef<Path>, options: &ReadOptions) -> Result<Vec<Res
 }
 
 pub fn parse_file(bytes: Vec<u8>, path: &Path, options: &ReadOptions) -> Result<Vec<Result<Input>>> {
-    let members = read_bytes(bytes, &stem(path), options).map_err(|error| error.at(path.display()))?;
+    let members = members(bytes, &stem(path), path.parent(), options).map_err(|error| error.at(path.display()))?;
     Ok(members.into_iter().map(|member| member.map_err(|error| error.at(path.display()))).collect())
 }
 
 /// The same for the content of a file. `name` is for the instances that have none of their own.
 pub fn read_bytes(bytes: Vec<u8>, name: &str, options: &ReadOptions) -> Result<Vec<Result<Input>>> {
-    Ok(parse(bytes, name, options)?.into_iter().map(|member| member?.finished(options)).collect())
+    members(bytes, name, None, options)
 }
 
-fn parse(bytes: Vec<u8>, name: &str, options: &ReadOptions) -> Result<Vec<Result<Input>>> {
+/// `folder` is where the files are that this one names.
+fn members(bytes: Vec<u8>, name: &str, folder: Option<&Path>, options: &ReadOptions) -> Result<Vec<Result<Input>>> {
+    let finish = |member: Result<Input>| match &options.stops {
+        Some(file) => stops::attach(member?, file)?.finished(options),
+        None => member?.finished(options),
+    };
+    Ok(parse(bytes, name, folder, options)?.into_iter().map(finish).collect())
+}
+
+/// The problem that an LKH parameter file names: beside it, or else from the current folder, as LKH finds it.
+fn follow(parameters: lkh::Parameters, folder: Option<&Path>, options: &ReadOptions) -> Result<Vec<Result<Input>>> {
+    let named = Path::new(&parameters.problem_file);
+    let file = folder.and_then(|folder| [folder.join(named), named.to_owned()].into_iter().find(|file| file.is_file()));
+    let file =
+        file.ok_or_else(|| bad_input!("this is an LKH parameter file; give its problem, {}", named.display()))?;
+    let members = parse(files::read(&file)?, &stem(&file), None, options).map_err(|error| error.at(file.display()))?;
+    let told = |mut input: Input| {
+        input.reading += &format!(", from the PROBLEM_FILE {}", named.display());
+        input.other_files.push(file.clone());
+        input.ignoring(parameters.unused.clone())
+    };
+    Ok(members.into_iter().map(|member| member.map(told)).collect())
+}
+
+fn parse(bytes: Vec<u8>, name: &str, folder: Option<&Path>, options: &ReadOptions) -> Result<Vec<Result<Input>>> {
     let is = |format: Format, looks_so: bool| options.format.map_or(looks_so, |asked| asked == format);
     let named = |input: Input| Input { instance: input.instance.with_name(name), ..input };
     let text = match open(bytes, options.sheet.as_deref())? {
@@ -73,16 +106,19 @@ fn parse(bytes: Vec<u8>, name: &str, options: &ReadOptions) -> Result<Vec<Result
         Content::Sheet(table) => return Ok(vec![Ok(named(from_table(table, options)?))]),
         Content::Text(text) => text,
     };
+    if let Some(parameters) = lkh::parameters(&text) {
+        return follow(parameters, folder, options);
+    }
     let input = if json::is_json(&text) {
         named(json::parse(&text, options)?)
     } else if xml::is_xml(&text) {
         xml::parse(&text, name, options)?
-    } else if is(Format::Tsplib, tsplib::is_tsplib(&text)) {
+    } else if is(Format::Tsplib, tsplib_document::is_tsplib(&text)) {
         tsplib::parse(&text, name, options)?
     } else if is(Format::Lines, lines::has_tours(&text)) {
         return Ok(lines::parse(&text, name, options));
     } else {
-        let plain = edges::without_dictionaries(&text);
+        let plain = networkx::as_table(&text);
         named(from_table(Table::parse(plain.as_ref().unwrap_or(&text), 1, options.decimal_comma)?, options)?)
     };
     let is_inexact = input.instance.has_huge_number() && number::has_inexact_integer(&text);

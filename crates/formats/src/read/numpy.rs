@@ -6,6 +6,7 @@ use tourbound_model::files::MAX_FILE_BYTES;
 use tourbound_model::{Instance, Metric, Result, bad_input, ensure};
 
 use super::input::{Format, Input, ReadOptions};
+use super::inventory::{Inventory, short, states_rule};
 use super::plane_or_globe;
 use super::text::quoted;
 
@@ -17,13 +18,6 @@ struct Array<'a> {
     descr: &'a str,
     is_by_columns: bool,
     data: &'a [u8],
-}
-
-pub(super) fn is_archive(bytes: &[u8]) -> bool {
-    let has_array = |mut archive: zip::ZipArchive<_>| {
-        archive.by_index_raw(0).is_ok_and(|first| first.name_raw().ends_with(b".npy"))
-    };
-    zip::ZipArchive::new(Cursor::new(bytes)).is_ok_and(has_array)
 }
 
 /// The array that `--columns` names, or the only one that has the shape of an instance.
@@ -67,8 +61,14 @@ pub(super) fn parse_archive(bytes: &[u8], name: &str, options: &ReadOptions) -> 
     let others = if keys.len() > 1 { format!(" of {}", keys.len()) } else { String::new() };
     let options = ReadOptions { columns: Vec::new(), ..options.clone() };
     let members = parse(&bytes, name, &options).map_err(|error| error.at(format!("the array {}", quoted(&key))))?;
-    let told =
-        |input: Input| Input { reading: format!("{}, the array {}{others}", input.reading, quoted(&key)), ..input };
+    let mut unused = Inventory::nothing_unused();
+    for other in keys.iter().filter(|&other| *other != key) {
+        unused.add(format!("array {}", short(other)), states_rule(other));
+    }
+    let told = |input: Input| {
+        Input { reading: format!("{}, the array {}{others}", input.reading, quoted(&key)), ..input }
+            .ignoring(unused.clone())
+    };
     Ok(members.into_iter().map(|member| member.map(told)).collect())
 }
 
@@ -120,12 +120,21 @@ fn instance(values: &[f64], columns: usize, options: &ReadOptions) -> Result<Inp
     );
     if is_matrix {
         let weights = values.iter().map(|&value| super::number::road(value)).collect();
-        return Ok(Input::new(Instance::from_matrix(columns, weights)?, "a NumPy matrix, weights as given"));
+        return Ok(Input::new(
+            Instance::from_matrix(columns, weights)?,
+            "a NumPy matrix, weights as given",
+            Inventory::nothing_unused(),
+        ));
     }
     let metric = options.metric.unwrap_or(Metric::Euclidean);
     let instance = Instance::from_points(values.chunks(columns), metric)?;
     let warning = plane_or_globe::rounding_warning(&instance);
-    Ok(Input::new(instance, format!("NumPy coordinates, {}", plane_or_globe::describe(metric))).warned(warning))
+    Ok(Input::new(
+        instance,
+        format!("NumPy coordinates, {}", plane_or_globe::describe(metric)),
+        Inventory::nothing_unused(),
+    )
+    .warned(warning))
 }
 
 impl<'a> Array<'a> {

@@ -1,9 +1,11 @@
 //! Places on the globe, from GeoJSON, GPX or KML.
 
 use serde_json::Value;
+use std::collections::BTreeSet;
 use tourbound_model::{Instance, Metric, Result, bad_input};
 
 use super::input::{Input, ReadOptions};
+use super::inventory::Inventory;
 use super::plane_or_globe;
 use super::text::quoted;
 
@@ -19,6 +21,12 @@ const GEOJSON_TYPES: [&str; 9] = [
     "MultiPolygon",
 ];
 
+/// The keys that GeoJSON itself has, on a geometry and on a feature.
+const GEOMETRY_KEYS: [&str; 4] = ["type", "coordinates", "bbox", "geometries"];
+const NAME_KEYS: [&str; 4] = ["name", "title", "label", "city"];
+/// An outline up to this wide, in km, is a building or a yard, and so a place to visit.
+const WIDEST_OUTLINE: f64 = 1.0;
+
 #[derive(Clone)]
 pub(super) struct Place {
     pub name: String,
@@ -32,9 +40,17 @@ pub(super) struct Places {
     pub points: Vec<Place>,
     pub lines: Vec<Vec<Place>>,
     pub warnings: Vec<String>,
+    /// The features and placemarks that are no cities, as a message names them.
+    pub left_out: Vec<String>,
+    /// How many small outlines stand at their centres among the points.
+    outlines: usize,
 }
 
 impl Places {
+    pub fn of_points(points: Vec<Place>) -> Self {
+        Self { points, ..Self::default() }
+    }
+
     pub fn of_geojson(root: &Value) -> Option<Result<Self>> {
         root["type"].as_str().filter(|kind| GEOJSON_TYPES.contains(kind))?;
         let (mut places, mut unplaced) = (Self::default(), 0);
@@ -75,7 +91,16 @@ impl Places {
             "MultiLineString" => {
                 list(coordinates).iter().try_for_each(|part| line(part, "").map(|line| self.lines.push(line)))?
             }
-            "Feature" if item["geometry"].is_null() => *unplaced += 1,
+            "Polygon" => self.add_outline(line(&coordinates[0], name)?, name),
+            "MultiPolygon" => {
+                let rings: Vec<Vec<Place>> =
+                    list(coordinates).iter().map(|part| line(&part[0], name)).collect::<Result<_>>()?;
+                self.add_outline(rings.concat(), name);
+            }
+            "Feature" if item["geometry"].is_null() => {
+                *unplaced += 1;
+                self.leave_out("feature", name_of(&item["properties"]).unwrap_or(""));
+            }
             "Feature" => self.add_geometry(&item["geometry"], name_of(&item["properties"]).unwrap_or(""), unplaced)?,
             "FeatureCollection" | "GeometryCollection" => {
                 let mut parts =
@@ -84,7 +109,7 @@ impl Places {
             }
             other => {
                 return Err(bad_input!(
-                    "the geometry after point {count} is {}, and only points and lines have cities",
+                    "the geometry after point {count} is {}, and only points, lines and small outlines have cities",
                     quoted(other)
                 ));
             }
@@ -92,9 +117,37 @@ impl Places {
         Ok(())
     }
 
+    /// A small outline is a city at the middle of its extent. A large one is left out.
+    pub fn add_outline(&mut self, corners: Vec<Place>, name: &str) {
+        let extreme = |pick: fn(f64, f64) -> f64| {
+            [0, 1].map(|axis| corners.iter().map(|corner| corner.degrees[axis]).fold(f64::NAN, pick))
+        };
+        let ([south, west], [north, east]) = (extreme(f64::min), extreme(f64::max));
+        if !corners.is_empty() && Metric::GreatCircle.weight([south, west, 0.0], [north, east, 0.0]) <= WIDEST_OUTLINE {
+            self.points.push(Place { name: name.to_owned(), degrees: [south.midpoint(north), west.midpoint(east)] });
+            self.outlines += 1;
+            return;
+        }
+        self.leave_out("polygon", name);
+        let warning = format!("polygons over {WIDEST_OUTLINE} km wide are no cities, and were left out");
+        if !self.warnings.contains(&warning) {
+            self.warnings.push(warning);
+        }
+    }
+
+    pub fn leave_out(&mut self, kind: &str, name: &str) {
+        let which = if name.is_empty() { format!("after point {}", self.points.len()) } else { quoted(name) };
+        self.left_out.push(format!("{kind} {which}"));
+    }
+
     /// The cities, in the file's order, and what they are.
     pub fn cities(&mut self) -> (Vec<Place>, &'static str) {
+        if self.outlines > 0 {
+            self.warnings
+                .push(format!("{} of the cities are outlines, and were placed at their centres", self.outlines));
+        }
         if !self.points.is_empty() {
+            self.left_out.extend((!self.lines.is_empty()).then(|| "the lines".to_owned()));
             self.warnings.extend(
                 (!self.lines.is_empty())
                     .then(|| "the file has lines too, and only its points were taken as cities".to_owned()),
@@ -109,23 +162,50 @@ impl Places {
         (places, "the corners of the lines")
     }
 
-    pub fn into_input(mut self, source: &str, options: &ReadOptions) -> Result<Input> {
+    pub fn into_input(mut self, source: &str, mut unused: Inventory, options: &ReadOptions) -> Result<Input> {
         let ((places, what), metric) = (self.cities(), options.metric.unwrap_or(Metric::GreatCircle));
         let names: Vec<String> = places.iter().map(|place| place.name.clone()).collect();
         let mut instance = Instance::from_points(places.iter().map(|place| place.degrees), metric)?;
         if names.iter().any(|name| !name.is_empty()) {
             instance = instance.with_city_names(told_apart(names))?;
         }
+        for label in self.left_out {
+            unused.add(label, false);
+        }
         let rounding = plane_or_globe::rounding_warning(&instance);
-        Ok(Input::new(instance, format!("{what} of {source}, {}", plane_or_globe::describe(metric)))
+        Ok(Input::new(instance, format!("{what} of {source}, {}", plane_or_globe::describe(metric)), unused)
             .warned(self.warnings.into_iter().chain(rounding)))
     }
 }
 
+/// What a GeoJSON document has besides its geometries and their names.
+pub(super) fn geojson_inventory(root: &Value) -> Inventory {
+    let features = root["features"].as_array().map_or(std::slice::from_ref(root), Vec::as_slice);
+    let mut known: Vec<String> = GEOMETRY_KEYS.iter().map(|key| format!("geometry.{key}")).collect();
+    known.extend(
+        features
+            .iter()
+            .filter_map(|feature| name_key(&feature["properties"]))
+            .collect::<BTreeSet<_>>()
+            .iter()
+            .map(|key| format!("properties.{key}")),
+    );
+    known.extend(["type", "id", "bbox", "properties.type"].map(str::to_owned));
+    let mut paths: Vec<String> = known.iter().map(|path| format!("features.{path}")).collect();
+    paths.extend(known.into_iter().chain(GEOMETRY_KEYS.into_iter().chain(["crs", "name"]).map(str::to_owned)));
+    Inventory::of_keys(root, &paths.iter().map(String::as_str).collect::<Vec<_>>())
+}
+
+/// The key of a record that holds its name.
+pub(super) fn name_key(item: &Value) -> Option<&str> {
+    let named = |wanted: &str| {
+        item.as_object()?.iter().find(|(key, value)| key.eq_ignore_ascii_case(wanted) && value.is_string())
+    };
+    NAME_KEYS.into_iter().find_map(named).map(|(key, _)| key.as_str())
+}
+
 pub(super) fn name_of(item: &Value) -> Option<&str> {
-    let fields = || item.as_object().into_iter().flatten();
-    let named = |wanted: &str| fields().find(|(key, _)| key.eq_ignore_ascii_case(wanted))?.1.as_str();
-    item.as_str().or_else(|| ["name", "title", "label", "city"].into_iter().find_map(named))
+    item.as_str().or_else(|| item[name_key(item)?].as_str())
 }
 
 /// Adds its number to each name that is blank or repeated.

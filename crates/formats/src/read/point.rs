@@ -9,7 +9,7 @@ use super::edges::EdgeList;
 use super::input::Format;
 use super::layout::Body;
 use super::table::{Row, Table};
-use super::{json, matrix, tsplib};
+use super::{json, matrix, tsplib, tsplib_document};
 
 /// Reads a point from a matrix or a weighted edge list. In a list, a value may be a fraction like 1/2.
 pub fn read_point(path: impl AsRef<Path>) -> Result<Point> {
@@ -24,7 +24,7 @@ pub fn parse(bytes: Vec<u8>) -> Result<Point> {
             return Err(tourbound_model::bad_input!("a point is read from text or a workbook"));
         }
         Content::Text(text) if json::is_json(&text) => json::table(&text)?,
-        Content::Text(text) if tsplib::is_tsplib(&text) => {
+        Content::Text(text) if tsplib_document::is_tsplib(&text) => {
             let instance = tsplib::parse(&text, "", &Default::default())?.instance;
             let n = instance.cities();
             ensure!(instance.points().is_none(), Input, "a point gives values on edges, not coordinates");

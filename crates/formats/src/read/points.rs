@@ -4,8 +4,10 @@ use std::collections::HashSet;
 
 use tourbound_model::{Instance, Metric, Result, bad_input, ensure};
 
-use super::input::{Input, ReadOptions};
-use super::layout::{Body, counts_from};
+use super::input::{Input, ReadOptions, listed};
+use super::inventory::{short, states_rule};
+use super::layout::{Body, counts_from, is_placeholder};
+use super::number::whole;
 use super::plane_or_globe::{self, Evidence};
 use super::table::{Row, Table};
 use super::text::has_word;
@@ -127,6 +129,11 @@ pub(super) fn parse(body: &Body, options: &ReadOptions) -> Result<Input> {
         "the headings name rows, as in a matrix, but the rows and the columns are not of the same cities"
     );
     let (mut columns, headed) = coordinate_columns(body, options)?;
+    let Complete { body, labels: Labels { names, ids, used }, skipped } = &complete_rows(body, &columns, options)?;
+    let mut unused = body.columns_besides(&[&columns[..], used].concat());
+    for label in skipped {
+        unused.add(label.clone(), false);
+    }
     let limit = width.max(body.header.len());
     let fits = |row: &&Row| {
         if body.header.is_empty() {
@@ -140,7 +147,6 @@ pub(super) fn parse(body: &Body, options: &ReadOptions) -> Result<Input> {
     }
     let coordinates = |row: &Row| columns.iter().map(|&column| row.number(column)).collect::<Result<Vec<f64>>>();
     let mut points: Vec<Vec<f64>> = body.rows.iter().map(coordinates).collect::<Result<_>>()?;
-    let names = names(body, &columns);
 
     let numbers = [body.number_of(columns[0]), body.number_of(columns[1])];
     let has_names = names.as_ref().is_some_and(|names| {
@@ -166,14 +172,59 @@ pub(super) fn parse(body: &Body, options: &ReadOptions) -> Result<Input> {
             point[0], point[1]
         )));
     }
-    let instance = Instance::from_points(&points, metric)?;
-    let instance = if let Some(names) = names { instance.with_city_names(names)? } else { instance };
+    let mut instance = Instance::from_points(&points, metric)?;
+    if let Some(names) = names {
+        instance = instance.with_city_names(names.clone())?;
+    }
+    if let Some(ids) = ids {
+        instance = instance.with_city_ids(ids.clone())?;
+    }
     let what = if metric.is_geographic() { "latitude and longitude" } else { "coordinates" };
     let how = format!("{what} in columns {}, {}", body.describe(columns), plane_or_globe::describe(metric));
     let rounding = plane_or_globe::rounding_warning(&instance);
     let may_be_graph = (options.format.is_none() && headed.is_none() && options.metric.is_none() && edges::may_be_edges(body))
         .then(|| "the first two columns were taken as numbers of the plane, but may be the ends of edges; if so, add `format = edges`".to_owned());
-    Ok(Input::new(instance, how).warned(warning.into_iter().chain(rounding).chain(may_be_graph)))
+    let incomplete = (!skipped.is_empty()).then(|| format!("left out for want of coordinates: {}", listed(skipped)));
+    Ok(Input::new(instance, how, unused)
+        .warned(warning.into_iter().chain(rounding).chain(may_be_graph).chain(incomplete)))
+}
+
+/// The rows that have their coordinates.
+struct Complete<'a> {
+    body: Body<'a>,
+    labels: Labels,
+    /// The others, as a message names them.
+    skipped: Vec<String>,
+}
+
+fn complete_rows<'a>(body: &Body<'a>, columns: &[usize], options: &ReadOptions) -> Result<Complete<'a>> {
+    let Labels { names, ids, used } = labels(body, columns);
+    let (mut kept, mut skipped) = (Vec::new(), Vec::new());
+    for (at, &row) in body.rows.iter().enumerate() {
+        let is_lacking = |&&column: &&usize| {
+            row.cell(column).is_empty()
+                || is_placeholder(row.cell(column))
+                || row.value(column).is_some_and(f64::is_nan)
+        };
+        match columns.iter().find(is_lacking) {
+            None => kept.push(at),
+            Some(_) if options.skip_incomplete => {
+                let name = names.as_ref().map_or(String::new(), |names| format!(" ({})", short(&names[at])));
+                skipped.push(format!("line {}{name}", row.line));
+            }
+            Some(&column) => {
+                row.number(column).map_err(|error| {
+                    bad_input!("{error}; `skip_incomplete` leaves out the rows without coordinates")
+                })?;
+            }
+        }
+    }
+    ensure!(!kept.is_empty(), Input, "no row has its coordinates");
+    // With rows gone, the others go by the numbers that they had.
+    let ids = ids.or_else(|| (!skipped.is_empty()).then(|| (1..=body.rows.len()).map(|row| row.to_string()).collect()));
+    let [names, ids] = [names, ids].map(|all| all.map(|all| kept.iter().map(|&at| all[at].clone()).collect()));
+    let body = body.with_rows(kept.iter().map(|&at| body.rows[at]).collect());
+    Ok(Complete { body, labels: Labels { names, ids, used }, skipped })
 }
 
 /// Splitting at spaces cuts "New York" in two. If that left the rows ragged, join the words again.
@@ -238,8 +289,15 @@ fn coordinate_columns(body: &Body, options: &ReadOptions) -> Result<(Vec<usize>,
         [(latitude, longitude, Vec::new(), Metric::GreatCircle), (x, y, z, Metric::Euclidean)]
     {
         if !first.is_empty() && !second.is_empty() {
+            ensure!(
+                first.len() == 1 || second.len() == 1 || first == second,
+                Input,
+                "each row has several points, in the columns {}, as strokes and trips do; a tour has one point to a row, so keep just those to visit, or name them with `columns`",
+                body.describe([&first[..], &second[..]].concat())
+            );
             let is_clear = first.len() == 1 && second.len() == 1 && third.len() <= 1 && first != second;
-            let columns = [first, second, third].concat();
+            // The advice names the first two.
+            let columns = [&first[..1], &second[..1], &first[1..], &second[1..], &third[..]].concat();
             return if is_clear { Ok((columns, Some(metric))) } else { Err(unclear(&columns)) };
         }
     }
@@ -247,7 +305,10 @@ fn coordinate_columns(body: &Body, options: &ReadOptions) -> Result<(Vec<usize>,
     let mut columns = numeric_columns(body);
     // Whichever columns are meant, NaN and its like are the fault to name.
     for (row, &column) in body.rows.iter().flat_map(|row| columns.iter().map(move |column| (row, column))) {
-        row.value(column).map(|_| row.number(column)).transpose()?;
+        row.value(column)
+            .filter(|value| !(options.skip_incomplete && value.is_nan()))
+            .map(|_| row.number(column))
+            .transpose()?;
     }
     let values = |column: usize| body.rows.iter().filter_map(move |row| row.value(column));
     let is_fractional = |column: usize| values(column).any(|value| value.fract() != 0.0);
@@ -274,14 +335,33 @@ fn coordinate_columns(body: &Body, options: &ReadOptions) -> Result<(Vec<usize>,
     }
 }
 
-/// The best column of names: headed as such, then without repeats. Unusual ids serve if there is none.
-fn names(body: &Body, coordinates: &[usize]) -> Option<Vec<String>> {
+/// What a table calls its cities.
+pub(super) struct Labels {
+    pub names: Option<Vec<String>>,
+    pub ids: Option<Vec<String>>,
+    /// Their columns.
+    pub used: Vec<usize>,
+}
+
+/// Names are in the best column of text: headed as such, then without repeats. Unusual ids serve if there is none.
+pub(super) fn labels(body: &Body, coordinates: &[usize]) -> Labels {
     let cells = |column: usize| body.rows.iter().map(move |row| row.cell(column));
     let is_distinct = |column: usize| cells(column).collect::<HashSet<_>>().len() == body.rows.len();
-    let others = (0..body.width()).filter(|column| !coordinates.contains(column));
-    let text = others.filter(|&column| body.rows.iter().any(|row| row.is_text(column)));
-    let best = text.min_by_key(|&column| (!columns_headed(body, NAME).contains(&column), !is_distinct(column)));
+    let is_rule =
+        |column: usize| body.header.get(column).is_some_and(|heading| states_rule(heading) && !has_word(heading, ID));
+    let others = || (0..body.width()).filter(|column| !coordinates.contains(column));
+    let is_headed = |column: usize| columns_headed(body, NAME).contains(&column);
+    let text = others()
+        .filter(|&column| (is_headed(column) || !is_rule(column)) && body.rows.iter().any(|row| row.is_text(column)));
+    let best = text.min_by_key(|&column| (!is_headed(column), !is_distinct(column)));
+
+    let first = others().next().filter(|&column| column == 0 && !is_rule(0) && is_distinct(0));
+    let headed_id = columns_headed(body, ID)
+        .into_iter()
+        .find(|&column| others().any(|other| other == column) && is_distinct(column));
+    let id = headed_id.or(first.filter(|_| body.rows.iter().all(|row| row.value(0).and_then(whole).is_some())));
     let counts_up = || is_id(&body.rows, 0) && body.rows.iter().map(|row| row.value(0)).is_sorted();
-    let column = best.or_else(|| (!coordinates.contains(&0) && !counts_up() && is_distinct(0)).then_some(0))?;
-    Some(cells(column).map(str::to_owned).collect())
+    let name = best.or(first.filter(|_| !counts_up()));
+    let [names, ids] = [name, id].map(|column| column.map(|column| cells(column).map(str::to_owned).collect()));
+    Labels { names, ids, used: name.into_iter().chain(id).collect() }
 }

@@ -18,6 +18,14 @@ fn damaged(cause: impl std::fmt::Display) -> Error {
     bad_input!("this is not a readable workbook: {cause}")
 }
 
+fn unsaved(row: usize, column: usize) -> Error {
+    bad_input!(
+        "line {}, column {}: this formula has no saved value; open the workbook in a spreadsheet and save it",
+        row + 1,
+        column + 1
+    )
+}
+
 fn check_size(bytes: u64) -> Result<()> {
     ensure!(bytes <= MAX_UNPACKED_BYTES, TooLarge, "the workbook expands past the limit of 128 MiB; save it as CSV");
     Ok(())
@@ -60,6 +68,12 @@ fn first_with_content(bytes: &[u8], chosen: Option<&str>) -> Result<Table> {
         if table.rows().any(|row| row.numeric().count() > 0 || row.len() > 1) {
             if sheets.len() > 1 && chosen.is_none() {
                 let count = sheets.len();
+                table.left_out.extend(
+                    sheets
+                        .iter()
+                        .filter(|sheet| sheet.name != *name)
+                        .map(|sheet| format!("sheet {}", quoted(&sheet.name))),
+                );
                 table.warnings.push(format!(
                     "of the workbook's {count} sheets, only {} was read; `sheet` picks another",
                     quoted(name)
@@ -101,11 +115,24 @@ fn sheet(workbook: &mut Workbook, name: &str) -> Result<Table> {
     if let Sheets::Xlsx(workbook) = workbook {
         // Cell by cell, since two far corners would make a vast range.
         let mut cells = workbook.worksheet_cells_reader(name).map_err(damaged)?;
-        while let Some(cell) = cells.next_cell().map_err(damaged)? {
-            take(cell.get_position().0 as usize, cell.get_position().1 as usize, &cell.get_value().clone().into())?;
+        while let Some(cell) = cells.next_cell_with_formula().map_err(damaged)? {
+            let (at, column, value) = (cell.pos.0 as usize, cell.pos.1 as usize, Data::from(cell.value));
+            if cell.formula.is_some() && value == Data::Empty {
+                return Err(unsaved(at, column));
+            }
+            take(at, column, &value)?;
         }
     } else {
         let range = workbook.worksheet_range(name).map_err(damaged)?;
+        if let Sheets::Ods(workbook) = workbook {
+            let formulas = workbook.worksheet_formula(name).map_err(damaged)?;
+            let (top, left) = formulas.start().unwrap_or_default();
+            for (at, column) in formulas.used_cells().map(|(at, column, _)| (top + at as u32, left + column as u32)) {
+                if range.get_value((at, column)).is_none_or(|value| *value == Data::Empty) {
+                    return Err(unsaved(at as usize, column as usize));
+                }
+            }
+        }
         let (top, left) = range.start().unwrap_or_default();
         range
             .used_cells()
@@ -131,7 +158,19 @@ fn text_of(value: &Data) -> String {
             clock((time.as_f64() * 86_400e3).round() / 1e3)
         }
         Data::DateTime(_) | Data::DateTimeIso(_) => "(a date)".to_owned(),
-        Data::DurationIso(text) => text.trim_start_matches("PT").trim_end_matches('S').replace(['H', 'M'], ":"),
+        Data::DurationIso(text) => iso_seconds(text).map_or(text.clone(), clock),
         other => other.to_string(),
     }
+}
+
+/// The seconds of a duration such as `PT12M30S`, in which any part may be left out.
+fn iso_seconds(text: &str) -> Option<f64> {
+    let (days, mut rest) = text.strip_prefix('P')?.split_once('T').unwrap_or((&text[1..], ""));
+    let mut seconds = if days.is_empty() { 0.0 } else { 86_400.0 * days.strip_suffix('D')?.parse::<f64>().ok()? };
+    for (letter, length) in [('H', 3600.0), ('M', 60.0), ('S', 1.0)] {
+        if let Some((count, after)) = rest.split_once(letter) {
+            (seconds, rest) = (seconds + length * count.parse::<f64>().ok()?, after);
+        }
+    }
+    rest.is_empty().then_some(seconds)
 }

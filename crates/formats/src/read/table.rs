@@ -24,6 +24,8 @@ pub(super) struct Table {
     /// The last comment before the data, which may be a header.
     pub comment: Option<String>,
     pub warnings: Vec<String>,
+    /// The other sheets of its workbook, and the comments that have numbers.
+    pub left_out: Vec<String>,
     /// The unit of its numbers, if they were times.
     pub unit: Option<&'static str>,
 }
@@ -70,6 +72,18 @@ impl Table {
         Ok(table)
     }
 
+    /// The same for a table that may have no numbers to tell its separator by, and has spaces in its names.
+    pub fn parse_labels(text: &str) -> Result<Self> {
+        let table = Self::parse(text, 1, None)?;
+        if table.rows().any(|row| row.numeric().count() >= 2) {
+            return Ok(table);
+        }
+        let is_in_every_line =
+            |&separator: &char| text.lines().all(|line| line.trim().is_empty() || line.contains(separator));
+        let separator = SEPARATORS.into_iter().filter(|&separator| separator != ' ').find(is_in_every_line);
+        Ok(Self::split(text, 1, separator.unwrap_or('\t')))
+    }
+
     fn split(text: &str, first_line: usize, separator: char) -> Self {
         let mut table = Self { spaced: separator == ' ', ..Self::default() };
         if table.spaced && !text.contains('"') {
@@ -110,8 +124,11 @@ impl Table {
             let is_heading = !rest.is_empty() || !self.spaced;
             self.comment =
                 Some(is_heading.then_some(rest).into_iter().chain(cells.skip(1)).collect::<Vec<_>>().join("\t"));
-        } else if has_numbers() && self.warnings.is_empty() {
-            self.warnings.push(format!("line {line} has numbers, but starts like a comment and was skipped"));
+        } else if has_numbers() {
+            self.left_out.push(format!("line {line}"));
+            if self.warnings.is_empty() {
+                self.warnings.push(format!("line {line} has numbers, but starts like a comment and was skipped"));
+            }
         }
     }
 

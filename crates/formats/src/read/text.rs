@@ -5,26 +5,7 @@ use encoding_rs::{Encoding, UTF_16BE, UTF_16LE};
 use tourbound_model::{Result, bad_input, ensure};
 
 pub(super) fn decode(bytes: Vec<u8>) -> Result<String> {
-    ensure!(
-        !bytes.starts_with(b"\x80\x04\x95")
-            && !bytes.starts_with(b"\x80\x05\x95")
-            && !bytes.starts_with(b"\x80\x03]")
-            && !bytes.starts_with(b"\x80\x02]"),
-        Input,
-        "this is a pickle, which is never opened; save it with numpy.save"
-    );
-    for (signature, kind) in [
-        (&b"%PDF"[..], "a PDF"),
-        (b"PAR1", "Parquet"),
-        (b"\x89HDF", "HDF5"),
-        (b"\x89PNG", "a picture"),
-        (b"SQLite format", "SQLite"),
-        (b"MATLAB 5", "a MAT-file"),
-        (b"BZh9", "bzip2"),
-        (b"\xfd7zXZ", "xz"),
-    ] {
-        ensure!(!bytes.starts_with(signature), Input, "this is {kind}, which is not read; save it as CSV");
-    }
+    super::foreign::check_bytes(&bytes)?;
     let mut text = match bytes[..] {
         [0xff, 0xfe, 0, 0, ..] | [1..=255, 0, 0, 0, ..] => utf_32(&bytes, u32::from_le_bytes)?,
         [0, 0, 0xfe, 0xff, ..] | [0, 0, 0, 1..=255, ..] => utf_32(&bytes, u32::from_be_bytes)?,

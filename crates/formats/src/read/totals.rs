@@ -45,16 +45,23 @@ pub(super) fn shows(row: Row, column: usize, value: f64) -> bool {
     row.value(column).is_some_and(|shown| (shown - value).abs() <= 0.51 * 0.1f64.powi(decimals) + 1e-9 * value.abs())
 }
 
-/// Takes rows of sums or of means off the two ends of a table. Returns what the user should hear of.
-pub(super) fn strip(rows: &mut Vec<Row>) -> Vec<String> {
+#[derive(Default)]
+pub(super) struct Totals {
+    /// Of the rows that were taken off.
+    pub lines: Vec<usize>,
+    pub warnings: Vec<String>,
+}
+
+/// Takes rows of sums or of means off the two ends of a table.
+pub(super) fn strip(rows: &mut Vec<Row>) -> Totals {
     let is_labelled = |row: &Row| row.cells().take(3).any(is_total_label);
-    let (mut start, mut end) = (usize::from(is_labelled(&rows[0])), rows.len() - 1);
+    let (start, mut end) = (usize::from(is_labelled(&rows[0])), rows.len() - 1);
     while end > start + 1 && rows.len() - end < 3 && is_labelled(&rows[end - 1]) {
         end -= 1;
     }
-    let (mut warnings, mut dropped) = (Vec::new(), Vec::new());
+    let (mut warnings, mut lines) = (Vec::new(), Vec::new());
     if end < start + 2 {
-        return warnings;
+        return Totals::default();
     }
     // Without a label of its own, the last row is data as far as a total on top is concerned.
     let above_all = &rows[start..if is_labelled(&rows[end]) { end } else { rows.len() }];
@@ -75,7 +82,7 @@ pub(super) fn strip(rows: &mut Vec<Row>) -> Vec<String> {
             row.numeric().map(|at| sum(at).abs().max(row.cell(at).len().pow(4) as f64)).product::<f64>() > 1e5;
         if (is_labelled(&row) && 2 * sums.max(means) >= row.numeric().count()) || (is_sum && is_beyond_chance) {
             warnings.push(format!("line {} ({label}) sums up the others, and was left out", row.line));
-            dropped.push(at);
+            lines.push(row.line);
         } else if is_labelled(&row) || is_sum {
             warnings.push(format!(
                 "line {} ({label}) may be a total, but was read as data; delete it if it is none",
@@ -83,10 +90,6 @@ pub(super) fn strip(rows: &mut Vec<Row>) -> Vec<String> {
             ));
         }
     }
-    start = 0;
-    rows.retain(|_| {
-        start += 1;
-        !dropped.contains(&(start - 1))
-    });
-    warnings
+    rows.retain(|row| !lines.contains(&row.line));
+    Totals { lines, warnings }
 }

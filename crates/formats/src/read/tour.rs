@@ -12,7 +12,7 @@ use super::number::whole;
 use super::places::{Place, Places};
 use super::table::{Row, Table};
 use super::text::quoted;
-use super::{json, tsplib, xml};
+use super::{json, tsplib_document, xml};
 
 const ARROWS: [&str; 7] = ["--->", "-->", "->", "=>", "→", "⇒", " - "];
 
@@ -35,11 +35,14 @@ fn parse(bytes: Vec<u8>, instance: &Instance) -> Result<Given> {
         }
     };
     let rows: Vec<Row> = table.rows().collect();
-    let (order, stated) = match by_name(&text, &rows, instance)? {
+    let (order, stated) = match by_name(&text, &rows, instance, instance.city_names())? {
         Some(order) => (order, None),
         None => match by_coordinates(&rows, instance)? {
             Some(order) => (order, None),
-            None => by_number(&text, &rows, instance)?,
+            None => match by_number(&text, &rows, instance) {
+                Ok(found) => found,
+                Err(error) => (by_name(&text, &rows, instance, instance.city_ids()).ok().flatten().ok_or(error)?, None),
+            },
         },
     };
     let length = instance.tour_length(&order)?;
@@ -87,9 +90,10 @@ fn listing(text: &str, warnings: &mut Vec<String>) -> Result<(String, usize)> {
             1,
         ));
     }
-    let start = text.lines().position(|line| tsplib::keyword(line).is_some_and(|(word, _)| word == "TOUR_SECTION"));
+    let start =
+        text.lines().position(|line| tsplib_document::keyword(line).is_some_and(|(word, _)| word == "TOUR_SECTION"));
     let Some(start) = start else { return Ok((text.to_owned(), 1)) };
-    let lines = text.lines().skip(start).map(|line| tsplib::keyword(line).map_or(line, |(_, rest)| rest));
+    let lines = text.lines().skip(start).map(|line| tsplib_document::keyword(line).map_or(line, |(_, rest)| rest));
     let section = lines.collect::<Vec<_>>().join("\n");
     let (first, rest) =
         section.split_once("-1").filter(|(first, _)| first.ends_with(char::is_whitespace)).unwrap_or((&section, ""));
@@ -108,8 +112,8 @@ fn closed(mut order: Vec<usize>, instance: &Instance, label: impl Fn(usize) -> S
 }
 
 /// `None` unless most of some column or list are names of cities.
-fn by_name(text: &str, rows: &[Row], instance: &Instance) -> Result<Option<Vec<usize>>> {
-    let Some(names) = instance.city_names() else { return Ok(None) };
+fn by_name(text: &str, rows: &[Row], instance: &Instance, names: Option<&[String]>) -> Result<Option<Vec<usize>>> {
+    let Some(names) = names else { return Ok(None) };
     let key = |name: &str| {
         name.trim_matches(|letter: char| letter.is_whitespace() || "\"'[]".contains(letter)).to_lowercase()
     };

@@ -2,137 +2,28 @@
 
 use std::collections::HashMap;
 
-use tourbound_model::{Error, Instance, MAX_CITIES, Metric, Result, bad_input, check_matrix_size, ensure};
+use tourbound_model::{Instance, Metric, Result, bad_input, check_matrix_size, ensure};
 
 use super::input::{Input, ReadOptions};
+use super::inventory::Inventory;
 use super::layout::counts_from;
 use super::matrix::Shape;
 use super::number::whole;
+use super::places::told_apart;
 use super::plane_or_globe::{self, Evidence};
 use super::table::{Row, Table};
 use super::text::quoted;
+use super::tsplib_document::Document;
 
 const COORDINATES: &str = "NODE_COORD_SECTION";
 const WEIGHTS: &str = "EDGE_WEIGHT_SECTION";
 const EDGES: &str = "EDGE_DATA_SECTION";
-const KEYS: [&str; 11] = [
-    "NAME",
-    "TYPE",
-    "COMMENT",
-    "DIMENSION",
-    "CAPACITY",
-    "SCALE",
-    "EDGE_DATA_FORMAT",
-    "EDGE_WEIGHT_TYPE",
-    "EDGE_WEIGHT_FORMAT",
-    "NODE_COORD_TYPE",
-    "DISPLAY_DATA_TYPE",
-];
+/// So many pairs are compared before scaled coordinates are taken to need mending.
+const MOST_COMPARED_PAIRS: usize = 20_000_000;
 const WEIGHT_TYPES: [&str; 13] = [
     "EUC_2D", "EUC_3D", "MAX_2D", "MAX_3D", "MAN_2D", "MAN_3D", "CEIL_2D", "CEIL_3D", "GEO", "GEOM", "ATT", "XRAY1",
     "XRAY2",
 ];
-
-/// The keyword that a line starts with, in upper case, and the rest of the line.
-pub(super) fn keyword(line: &str) -> Option<(String, &str)> {
-    let line = line.trim().trim_start_matches('"');
-    line.starts_with(|letter: char| letter.is_ascii_alphabetic()).then_some(())?;
-    let (word, rest) =
-        line.split_at(line.find(|letter: char| !letter.is_ascii_alphanumeric() && letter != '_').unwrap_or(line.len()));
-    let (word, rest) = (word.to_ascii_uppercase(), rest.trim_start());
-    let is_keyword =
-        rest.starts_with([':', '=']) || word == "EOF" || word.ends_with("_SECTION") || KEYS.contains(&word.as_str());
-    is_keyword.then(|| {
-        (
-            word,
-            rest.trim_start_matches([':', '='])
-                .trim_matches(|letter: char| letter.is_whitespace() || ",;\"".contains(letter)),
-        )
-    })
-}
-
-pub(super) fn is_tsplib(text: &str) -> bool {
-    text.lines()
-        .take(1000)
-        .filter_map(keyword)
-        .any(|(word, _)| word.ends_with("_SECTION") || word.starts_with("EDGE_WEIGHT_"))
-}
-
-/// The keywords of a file, each with its line and its value or data.
-#[derive(Default)]
-struct Document {
-    entries: HashMap<String, (usize, String)>,
-    warnings: Vec<String>,
-    decimal_comma: Option<bool>,
-}
-
-impl Document {
-    fn parse(text: &str, decimal_comma: Option<bool>) -> Result<Self> {
-        let mut document = Self { decimal_comma, ..Self::default() };
-        let (mut section, mut lines) = (None::<String>, text.lines().zip(1..));
-        for (content, line) in lines.by_ref() {
-            let keyword = keyword(content);
-            if let Some((_, data)) = section.as_ref().and_then(|name| document.entries.get_mut(name)) {
-                data.extend(["\n", if keyword.is_none() { content } else { "" }]);
-            }
-            match keyword {
-                Some((word, _)) if word == "EOF" => break,
-                Some((word, value)) => {
-                    let before = document.entries.insert(word.clone(), (line, value.to_owned()));
-                    let may_repeat = word == "COMMENT"
-                        || (!word.ends_with("_SECTION") && before.as_ref().is_some_and(|before| before.1 == value));
-                    ensure!(before.is_none() || may_repeat, Input, "line {line}: {word} appears a second time");
-                    section = Some(word).filter(|word| word.ends_with("_SECTION")).or(section);
-                }
-                None => {
-                    let is_data = content.split_whitespace().count() > 1
-                        && content.split_whitespace().all(|word| word.parse::<f64>().is_ok());
-                    ensure!(section.is_some() || !is_data, Input, "line {line}: numbers before any section");
-                }
-            }
-        }
-        if let Some((_, line)) = lines
-            .find(|(content, _)| !content.trim().is_empty() && keyword(content).is_none_or(|(word, _)| word != "EOF"))
-        {
-            document.warnings.push(format!("line {line} and the rest come after EOF, and were ignored"));
-        }
-        Ok(document)
-    }
-
-    /// The first word of a value, in upper case, and its line.
-    fn word(&self, key: &str) -> Option<(usize, String)> {
-        let (line, value) = self.entries.get(key)?;
-        Some((*line, value.split_whitespace().next()?.to_uppercase()))
-    }
-
-    fn section(&self, key: &str) -> Result<Option<Table>> {
-        self.entries.get(key).map(|(line, data)| Table::parse(data, *line, self.decimal_comma)).transpose()
-    }
-
-    fn fault(&self, key: &str, cause: impl std::fmt::Display) -> Error {
-        bad_input!("line {}: {cause}", self.entries.get(key).map_or(1, |entry| entry.0))
-    }
-
-    /// LKH's factor on the weights, which comes before their rounding.
-    fn scale(&self) -> Result<f64> {
-        let Some((line, word)) = self.word("SCALE") else { return Ok(1.0) };
-        let scale = word.parse().ok().filter(|scale| (1e-9..1e15).contains(scale));
-        scale.ok_or_else(|| bad_input!("line {line}: SCALE is {}, not a positive number", quoted(&word)))
-    }
-
-    fn dimension(&self) -> Result<Option<usize>> {
-        let Some((line, word)) = self.word("DIMENSION") else { return Ok(None) };
-        let cities = word.parse().ok().and_then(whole).filter(|&cities| cities > 0);
-        let cities = cities
-            .ok_or_else(|| bad_input!("line {line}: DIMENSION is {}, not a positive whole number", quoted(&word)))?;
-        ensure!(
-            cities <= MAX_CITIES,
-            TooLarge,
-            "line {line}: DIMENSION {word} is past the limit of {MAX_CITIES} cities; correct it, or split the instance"
-        );
-        Ok(Some(cities))
-    }
-}
 
 pub(super) fn parse(text: &str, name: &str, options: &ReadOptions) -> Result<Input> {
     let mut document = Document::parse(text, options.decimal_comma)?;
@@ -146,8 +37,8 @@ pub(super) fn parse(text: &str, name: &str, options: &ReadOptions) -> Result<Inp
         _ => return Err(document.fault("TYPE", format!("TYPE {} is not a travelling-salesman problem", quoted(&kind)))),
     }
     let weight_type = document.word("EDGE_WEIGHT_TYPE").map(|(_, word)| word);
-    let has_edges_alone = document.entries.contains_key(EDGES)
-        && (kind == "HCP" || [WEIGHTS, COORDINATES].iter().all(|&key| !document.entries.contains_key(key)));
+    let has_edges_alone =
+        document.has(EDGES) && (kind == "HCP" || [WEIGHTS, COORDINATES].iter().all(|&key| !document.has(key)));
     let (mut input, base) = match weight_type.as_deref() {
         Some(word)
             if !has_edges_alone && word != "EXPLICIT" && !WEIGHT_TYPES.contains(&word) && options.metric.is_none() =>
@@ -163,7 +54,7 @@ pub(super) fn parse(text: &str, name: &str, options: &ReadOptions) -> Result<Inp
         }
         _ if has_edges_alone => (unconnected(&document)?, 1),
         Some("EXPLICIT") => (explicit(&document, options)?, 1),
-        None if document.entries.contains_key(WEIGHTS) => (explicit(&document, options)?, 1),
+        None if document.has(WEIGHTS) => (explicit(&document, options)?, 1),
         _ => coordinates(&document, weight_type.as_deref(), options)?,
     };
     if let Some(table) = document.section(EDGES)? {
@@ -180,6 +71,10 @@ pub(super) fn parse(text: &str, name: &str, options: &ReadOptions) -> Result<Inp
     }
     if let Some(edges) = fixed_edges(&document, base)? {
         if kind == "ATSP" && !edges.is_empty() {
+            // Only a matrix can have a direction.
+            if input.instance.points().is_some() {
+                input.instance = input.instance.as_matrix()?;
+            }
             input.instance = input.instance.with_direction();
         }
         input.instance =
@@ -189,9 +84,53 @@ pub(super) fn parse(text: &str, name: &str, options: &ReadOptions) -> Result<Inp
     if document.scale()? != 1.0 {
         input.reading += &format!(", scaled by {}", document.scale()?);
     }
-    let name =
-        document.entries.get("NAME").map(|entry| entry.1.as_str()).filter(|name| !name.is_empty()).unwrap_or(name);
-    Ok(Input { instance: input.instance.with_name(name), ..input }.warned(document.warnings))
+    if let Some((_, unit)) = document.word("EDGE_WEIGHT_UNIT_OF_MEASUREMENT") {
+        let unit = match unit.as_str() {
+            "SEC" | "S" => "seconds".to_owned(),
+            "MIN" => "minutes".to_owned(),
+            "M" => "metres".to_owned(),
+            _ => unit.to_lowercase(),
+        };
+        input.reading += &format!(", in {unit}");
+        input.instance = input.instance.with_unit(unit);
+    }
+    for key in [COORDINATES, "DISPLAY_DATA_SECTION"] {
+        if input.instance.points().is_none()
+            && !document.is_used(key)
+            && let Some(placed) = with_places(&document, key, &input.instance)
+        {
+            document.mark_used(key);
+            input.instance = placed;
+        }
+    }
+    input.instance = input.instance.with_name(document.name().unwrap_or(name));
+    Ok(input.ignoring(document.inventory()).warned(document.warnings))
+}
+
+/// Beside weights, a section may give each city's id, its place and its name. `None` if it does not.
+fn with_places(document: &Document, key: &str, instance: &Instance) -> Option<Instance> {
+    let table = document.peek(key).ok()??;
+    let mut rows: Vec<Row> = table.rows().collect();
+    if counts_from(rows.iter().map(|row| row.value(0))).is_some() {
+        rows.sort_by_key(|row| row.value(0).and_then(whole));
+    }
+    let places: Vec<[f64; 2]> =
+        rows.iter().map(|row| Some([row.number(1).ok()?, row.number(2).ok()?])).collect::<Option<_>>()?;
+    let mut instance = instance.clone().with_city_ids(rows.iter().map(|row| row.cell(0).to_owned()).collect()).ok()?;
+    if rows.iter().any(|row| row.is_text(3)) {
+        let names = rows.iter().map(|row| row.skip(3).cells().collect::<Vec<_>>().join(" "));
+        instance = instance.with_city_names(told_apart(names.collect())).ok()?;
+    }
+    // Weights that have a unit come from real roads, whose places are in degrees.
+    let are_degrees = instance.unit().is_some()
+        && places.iter().all(|[latitude, longitude]| latitude.abs() <= 90.0 && longitude.abs() <= 180.0)
+        && places.as_flattened().iter().any(|angle| angle.fract() != 0.0);
+    Some(if are_degrees { instance.with_degrees(places) } else { instance.with_drawing(places) })
+}
+
+/// LKH rounds a weight that it scales.
+fn scaled(weight: f64, scale: f64) -> f64 {
+    if scale == 1.0 { weight } else { (scale * weight).round() }
 }
 
 fn all_numbers(table: &Table) -> Result<Vec<f64>> {
@@ -202,7 +141,7 @@ fn explicit(document: &Document, options: &ReadOptions) -> Result<Input> {
     ensure!(options.metric.is_none(), Input, "`metric` needs coordinates, and this file gives weights");
     let dimension = document.dimension()?;
     dimension.map_or(Ok(()), check_matrix_size).map_err(|error| error.at("DIMENSION"))?;
-    let key = if document.entries.contains_key(WEIGHTS) { WEIGHTS } else { COORDINATES };
+    let key = if document.has(WEIGHTS) { WEIGHTS } else { COORDINATES };
     let mut table =
         document.section(key)?.ok_or_else(|| document.fault("EDGE_WEIGHT_TYPE", format!("there is no {WEIGHTS}")))?;
     options.missing.iter().for_each(|marker| table.mark_missing(marker));
@@ -210,8 +149,8 @@ fn explicit(document: &Document, options: &ReadOptions) -> Result<Input> {
         .rows()
         .flat_map(|row| (0..row.len()).filter(move |&at| !row.cell(at).is_empty()).map(move |at| row.weight(at)));
     let scale = document.scale()?;
-    let scaled = |weight: f64| if scale == 1.0 { weight } else { (scale * weight).round() };
-    let values = cells.map(|weight| weight.map(scaled)).collect::<Result<Vec<f64>>>()?;
+
+    let values = cells.map(|weight| weight.map(|weight| scaled(weight, scale))).collect::<Result<Vec<f64>>>()?;
     let format = document.word("EDGE_WEIGHT_FORMAT").map_or("FULL_MATRIX".to_owned(), |(_, word)| word);
     // The columns of one triangle are the rows of the other.
     let (shape, diagonal) = (format.replace("_DIAG", ""), format.contains("_DIAG_"));
@@ -241,14 +180,9 @@ fn explicit(document: &Document, options: &ReadOptions) -> Result<Input> {
         Input,
         "the weights are EXPLICIT, but there is no {WEIGHTS}"
     );
-    let mut instance = Instance::from_matrix(n, shape.fill(n, values))?;
-    if let Ok(Some(table)) = document.section("DISPLAY_DATA_SECTION") {
-        let mut rows: Vec<Row> = table.rows().collect();
-        rows.sort_by_key(|row| row.value(0).and_then(whole));
-        instance = instance
-            .with_drawing(rows.iter().filter_map(|row| Some([row.number(1).ok()?, row.number(2).ok()?])).collect());
-    }
-    Ok(Input::new(instance, format!("TSPLIB {format}, weights as given")).warned(misplaced))
+    let instance = Instance::from_matrix(n, shape.fill(n, values))?;
+    Ok(Input::new(instance, format!("TSPLIB {format}, weights as given"), Inventory::nothing_unused())
+        .warned(misplaced))
 }
 
 /// The instance, and the number from which the file counts its cities.
@@ -290,7 +224,7 @@ fn coordinates(document: &Document, weight_type: Option<&str>, options: &ReadOpt
             return Err(row.fault(format!("city {} is listed a second time", quoted(row.cell(0)))));
         }
         ensure!(
-            !document.entries.contains_key("FIXED_EDGES_SECTION"),
+            !document.has("FIXED_EDGES_SECTION"),
             Input,
             "fixed edges need cities that are numbered from 1 without gaps"
         );
@@ -325,22 +259,50 @@ fn coordinates(document: &Document, weight_type: Option<&str>, options: &ReadOpt
     if scale != 1.0 && (metric.is_geographic() || matches!(metric, Metric::Xray1 | Metric::Xray2)) {
         return Err(document.fault("SCALE", "SCALE goes with the metrics of the plane and of space only"));
     }
-    points.iter_mut().flatten().for_each(|coordinate| *coordinate *= scale);
-    let instance = Instance::from_points(&points, metric)?;
-    let instance = if let Some(names) = names { instance.with_city_names(names)? } else { instance };
+    let mut instance = scaled_points(points, scale, metric)?;
+    if let Some(names) = names {
+        instance = instance.with_city_names(names)?;
+    }
+    if !lacks_ids && base != Some(1) {
+        instance = instance.with_city_ids(rows.iter().map(|row| row.cell(0).to_owned()).collect())?;
+    }
     let stated = weight_type.filter(|_| options.metric.is_none()).unwrap_or("coordinates");
     let warning = plane_or_globe::rounding_warning(&instance);
     let renamed = base
         .is_none()
         .then(|| "the cities are not numbered from 1 without gaps, so their numbers serve as names".to_owned());
     let how = format!("TSPLIB {stated}, {}", plane_or_globe::describe(metric));
-    Ok((Input::new(instance, how).warned(warning.into_iter().chain(renamed)), base.unwrap_or(1)))
+    Ok((
+        Input::new(instance, how, Inventory::nothing_unused()).warned(warning.into_iter().chain(renamed)),
+        base.unwrap_or(1),
+    ))
+}
+
+/// 4.77 times 100 is not 477 in doubles, and rounding a distance can show that. So the products are rounded to 15
+/// digits, unless that changes no weight: it would still change the hash that certificates have.
+fn scaled_points(mut points: Vec<Vec<f64>>, scale: f64, metric: Metric) -> Result<Instance> {
+    points.iter_mut().flatten().for_each(|coordinate| *coordinate *= scale);
+    let plain = Instance::from_points(&points, metric)?;
+    if scale == 1.0 || !metric.is_rounded() {
+        return Ok(plain);
+    }
+    for coordinate in points.iter_mut().flatten() {
+        *coordinate = format!("{coordinate:.14e}").parse().unwrap_or(*coordinate);
+    }
+    let (mended, n) = (Instance::from_points(&points, metric)?, points.len());
+    let is_same =
+        n * n / 2 <= MOST_COMPARED_PAIRS && (0..n).all(|u| (0..u).all(|v| plain.weight(u, v) == mended.weight(u, v)));
+    Ok(if is_same { plain } else { mended })
 }
 
 /// The cities of a file that has nothing but a list of edges.
 fn unconnected(document: &Document) -> Result<Input> {
     let cities = document.dimension()?.ok_or_else(|| document.fault(EDGES, "a list of edges needs a DIMENSION"))?;
-    Ok(Input::new(Instance::from_roads(cities, [])?, "TSPLIB edge data, of weight 1 unless it gives one"))
+    Ok(Input::new(
+        Instance::from_roads(cities, [])?,
+        "TSPLIB edge data, of weight 1 unless it gives one",
+        Inventory::nothing_unused(),
+    ))
 }
 
 /// The edges of an EDGE_LIST, which may give weights as LKH's does, or of an ADJ_LIST.
@@ -367,7 +329,8 @@ fn listed_roads(
     let width = if table.rows().filter(|row| row.cell(0) != "-1").all(|row| row.len() == 3) { 3 } else { 2 };
     numbers.truncate(numbers.len() - usize::from(numbers.len() % width == 1 && numbers.last() == Some(&-1.0)));
     ensure!(numbers.len() % width == 0, Input, "expected pairs of cities, and then -1");
-    numbers.chunks(width).map(|edge| road(edge[0], edge[1], edge.get(2).copied())).collect()
+    let scale = document.scale()?;
+    numbers.chunks(width).map(|edge| road(edge[0], edge[1], edge.get(2).map(|&weight| scaled(weight, scale)))).collect()
 }
 
 fn fixed_edges(document: &Document, base: usize) -> Result<Option<Vec<(usize, usize)>>> {

@@ -4,11 +4,67 @@ use quick_xml::events::{BytesStart, Event};
 use tourbound_model::{Error, Instance, Result, bad_input, ensure};
 
 use super::input::{Input, ReadOptions};
+use super::inventory::{Inventory, short, states_rule};
 use super::number::{finite, weight, whole};
 use super::places::{Place, Places};
 use super::text::quoted;
 
 const MAX_DEPTH: usize = 128;
+/// The elements that are read, or that hold those.
+const READ_TAGS: &[&str] = &[
+    "gpx",
+    "wpt",
+    "rte",
+    "rtept",
+    "trk",
+    "trkseg",
+    "trkpt",
+    "name",
+    "extensions",
+    "kml",
+    "Document",
+    "Folder",
+    "Placemark",
+    "Point",
+    "LineString",
+    "MultiGeometry",
+    "Polygon",
+    "outerBoundaryIs",
+    "LinearRing",
+    "coordinates",
+    "ExtendedData",
+    "SchemaData",
+    "travellingSalesmanProblemInstance",
+    "graph",
+    "vertex",
+    "edge",
+];
+/// Those that only describe or draw, whatever they hold.
+const HARMLESS_TAGS: &[&str] = &[
+    "metadata",
+    "desc",
+    "cmt",
+    "link",
+    "sym",
+    "ele",
+    "description",
+    "Snippet",
+    "Style",
+    "StyleMap",
+    "styleUrl",
+    "Schema",
+    "LookAt",
+    "Camera",
+    "open",
+    "visibility",
+    "extrude",
+    "tessellate",
+    "altitudeMode",
+    "innerBoundaryIs",
+    "source",
+    "doublePrecision",
+    "ignoredDigits",
+];
 
 pub(super) fn is_xml(text: &str) -> bool {
     let start = text.trim_start();
@@ -81,17 +137,39 @@ fn walk(text: &str, mut visit: impl FnMut(&Element, &[Element]) -> Result<()>) -
 }
 
 pub(super) fn parse(text: &str, name: &str, options: &ReadOptions) -> Result<Input> {
-    let (input, name) = match walk(text, |_, _| Ok(()))? {
-        root if root.tag == "travellingSalesmanProblemInstance" => {
-            (graph(text)?, if root.name.is_empty() { name.to_owned() } else { root.name })
+    let mut unused = Inventory::nothing_unused();
+    let account = |element: &Element, around: &[Element]| {
+        let is_read = |element: &Element| READ_TAGS.contains(&element.tag.as_str());
+        if !is_read(element) && !HARMLESS_TAGS.contains(&element.tag.as_str()) && around.iter().all(is_read) {
+            // KML's own data has its heading as an attribute.
+            let heading = Some(element.attribute("name")).filter(|name| !name.is_empty()).unwrap_or(&element.tag);
+            unused.add(format!("element {}", short(heading)), states_rule(heading));
         }
-        root => (places(text)?.into_input(&format!("a {} file", root.tag.to_uppercase()), options)?, name.to_owned()),
+        Ok(())
+    };
+    let (input, name) = match walk(text, account)? {
+        root if root.tag == "travellingSalesmanProblemInstance" => {
+            (graph(text, unused)?, if root.name.is_empty() { name.to_owned() } else { root.name })
+        }
+        root => (
+            places(text)?.into_input(&format!("a {} file", root.tag.to_uppercase()), unused, options)?,
+            name.to_owned(),
+        ),
     };
     Ok(Input { instance: input.instance.with_name(name), ..input })
 }
 
+/// The geometries of a KML placemark.
+#[derive(Default)]
+struct Placemark {
+    points: Vec<Place>,
+    lines: Vec<Vec<Place>>,
+    outline: Vec<Place>,
+}
+
 pub(super) fn places(text: &str) -> Result<Places> {
-    let (mut places, mut routes, mut line, mut in_mark) = (Places::default(), Vec::new(), Vec::new(), Vec::new());
+    let (mut places, mut routes, mut line) = (Places::default(), Vec::new(), Vec::new());
+    let (mut mark, mut marks, mut unplaced) = (Placemark::default(), 0, 0);
     let place = |name: &str, latitude: &str, longitude: &str| -> Result<Place> {
         Ok(Place { name: name.to_owned(), degrees: [finite(latitude, false)?, finite(longitude, false)?] })
     };
@@ -102,19 +180,30 @@ pub(super) fn places(text: &str) -> Result<Places> {
             ("rtept", "rte") | ("trkpt", _) => line.push(on_attributes()?),
             ("rte", _) => routes.push(std::mem::take(&mut line)),
             ("trk", _) => places.lines.push(std::mem::take(&mut line)),
-            ("coordinates", kind @ ("Point" | "LineString")) => {
+            ("coordinates", kind) if around.iter().any(|outer| outer.tag == "Placemark") => {
                 let tuples = element.text.replace(", ", ",");
                 let on_tuple = |tuple: &str| {
                     place("", tuple.split(',').nth(1).unwrap_or(""), tuple.split(',').next().unwrap_or(""))
                 };
                 let all = tuples.split_whitespace().map(on_tuple).collect::<Result<Vec<Place>>>()?;
-                if kind == "Point" { in_mark.extend(all) } else { places.lines.push(all) }
-            }
-            ("Polygon", _) if places.warnings.is_empty() => {
-                places.warnings.push("polygons are no cities, and were left out".to_owned())
+                match kind {
+                    "Point" => mark.points.extend(all),
+                    "LineString" => mark.lines.push(all),
+                    "LinearRing" => mark.outline.extend(all),
+                    _ => {}
+                }
             }
             ("Placemark", _) => {
-                places.points.extend(in_mark.drain(..).map(|place| Place { name: element.name.clone(), ..place }))
+                let Placemark { points, lines, outline } = std::mem::take(&mut mark);
+                marks += 1;
+                if points.is_empty() && !outline.is_empty() {
+                    places.add_outline(outline, &element.name);
+                } else if points.is_empty() && lines.is_empty() {
+                    places.leave_out("placemark", &element.name);
+                    unplaced += 1;
+                }
+                places.points.extend(points.into_iter().map(|place| Place { name: element.name.clone(), ..place }));
+                places.lines.extend(lines);
             }
             _ => {}
         }
@@ -126,15 +215,21 @@ pub(super) fn places(text: &str) -> Result<Places> {
         "this XML is {}; GPX, KML and TSPLIB's XML are read",
         quoted(&root.tag)
     );
+    if unplaced > 0 {
+        places.warnings.push(format!("{unplaced} of the {marks} placemarks had no point, and were left out"));
+    }
     // A route lists stops, and a track merely where somebody went.
     if !routes.is_empty() {
-        places.warnings.extend((!places.lines.is_empty()).then(|| "the file's tracks were left out".to_owned()));
+        if !places.lines.is_empty() {
+            places.warnings.push("the file's tracks were left out".to_owned());
+            places.left_out.push("the tracks".to_owned());
+        }
         places.lines = routes;
     }
     Ok(places)
 }
 
-fn graph(text: &str) -> Result<Input> {
+fn graph(text: &str, unused: Inventory) -> Result<Input> {
     let (mut cities, mut roads) = (0, Vec::new());
     walk(text, |element, _| {
         if element.tag == "edge" {
@@ -149,5 +244,5 @@ fn graph(text: &str) -> Result<Input> {
         cities += usize::from(element.tag == "vertex");
         Ok(())
     })?;
-    Ok(Input::new(Instance::from_roads(cities, roads)?, "TSPLIB's XML, weights as given"))
+    Ok(Input::new(Instance::from_roads(cities, roads)?, "TSPLIB's XML, weights as given", unused))
 }

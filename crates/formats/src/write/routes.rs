@@ -9,11 +9,39 @@ use tourbound_model::{Instance, Result, bad_input, files};
 use super::text::{escape, inert, tame, write_csv};
 use crate::read::Input;
 
-/// The cities of a tour by name, or else by number from 1.
+/// The cities of a tour by name, or else by id, or else by number from 1.
 pub fn stops(input: &Input, tour: &[usize]) -> Vec<String> {
-    tour.iter()
-        .map(|&city| input.instance.city_names().map_or_else(|| (city + 1).to_string(), |names| names[city].clone()))
-        .collect()
+    tour.iter().map(|&city| input.instance.caption(city)).collect()
+}
+
+/// The same meridian from -180 up to 180, which GPX excludes.
+fn wrapped(longitude: f64) -> f64 {
+    if (-180.0..180.0).contains(&longitude) {
+        return longitude;
+    }
+    // To nine places, so that 188.2 becomes -171.8 and no neighbour of it.
+    ((longitude - 360f64.copysign(longitude)) * 1e9).round() / 1e9
+}
+
+/// A row for each stop, with its id and its place if the file had them.
+fn table(input: &Input, visited: &[usize]) -> Vec<Vec<String>> {
+    let instance = &input.instance;
+    let flat = || instance.points().map(|(_, points)| points.iter().map(|point| [point[0], point[1]]).collect());
+    let (axes, places): (_, Option<Vec<[f64; 2]>>) = match instance.degrees() {
+        Some(degrees) => (["lat", "lon"], Some(degrees)),
+        None => (["x", "y"], flat().or(instance.drawing().map(<[_]>::to_vec))),
+    };
+    let mut header = vec!["city", "name"];
+    header.extend(instance.city_ids().map(|_| "id"));
+    header.extend(places.iter().flat_map(|_| axes));
+    let mut rows = vec![header.into_iter().map(str::to_owned).collect()];
+    for &city in visited {
+        let mut row = vec![(city + 1).to_string(), inert(&instance.caption(city))];
+        row.extend(instance.city_ids().map(|ids| inert(&ids[city])));
+        row.extend(places.iter().flat_map(|places| places[city]).map(|coordinate| coordinate.to_string()));
+        rows.push(row);
+    }
+    rows
 }
 
 fn extension(path: &Path) -> String {
@@ -39,17 +67,11 @@ pub fn write(path: &Path, input: &Input, tour: &[usize]) -> Result<()> {
     let closed = || tour.iter().chain(tour.first().filter(|_| instance.path().is_none())).copied().collect();
     let (line, names): (Vec<usize>, _) = (walk.clone().unwrap_or_else(closed), |cities: &[usize]| stops(input, cities));
     let text = match extension(path).as_str() {
-        "csv" => {
-            let visited = walk.as_deref().unwrap_or(tour);
-            let rows =
-                visited.iter().zip(names(visited)).map(|(city, name)| vec![(city + 1).to_string(), inert(&name)]);
-            return write_csv(path, [vec!["city".to_owned(), "name".to_owned()]].into_iter().chain(rows));
-        }
+        "csv" => return write_csv(path, table(input, walk.as_deref().unwrap_or(tour))),
         "gpx" => {
             let point = |(&city, name): (&usize, String)| {
                 let [latitude, longitude] = places[city];
-                let longitude =
-                    if longitude.abs() > 180.0 { longitude - 360f64.copysign(longitude) } else { longitude };
+                let longitude = wrapped(longitude);
                 format!("    <rtept lat=\"{latitude}\" lon=\"{longitude}\"><name>{}</name></rtept>\n", escape(&name))
             };
             let (name, points) =
@@ -60,10 +82,14 @@ pub fn write(path: &Path, input: &Input, tour: &[usize]) -> Result<()> {
             )
         }
         "geojson" => {
-            let position = |&city: &usize| json!([places[city][1], places[city][0]]);
+            let position = |&city: &usize| json!([wrapped(places[city][1]), places[city][0]]);
             let feature = |kind, coordinates, properties| json!({ "type": "Feature", "properties": properties, "geometry": { "type": kind, "coordinates": coordinates } });
             let stop = |((city, name), stop): ((&usize, String), usize)| {
-                feature("Point", position(city), json!({ "name": name, "stop": stop }))
+                let mut properties = json!({ "name": name, "stop": stop });
+                if let Some(ids) = instance.city_ids() {
+                    properties["id"] = json!(ids[*city]);
+                }
+                feature("Point", position(city), properties)
             };
             let route = feature(
                 "LineString",
@@ -76,7 +102,9 @@ pub fn write(path: &Path, input: &Input, tour: &[usize]) -> Result<()> {
         }
         _ => {
             let mut text = format!("NAME : {}.tour\nCOMMENT : Length = {length}\n", tame(instance.name()));
-            for (city, name) in tour.iter().zip(names(tour)).filter(|_| instance.city_names().is_some()) {
+            for (city, name) in
+                tour.iter().zip(names(tour)).filter(|_| instance.city_names().or(instance.city_ids()).is_some())
+            {
                 let _ = writeln!(text, "COMMENT : {} is {}", city + 1, tame(&name));
             }
             let _ = writeln!(text, "TYPE : TOUR\nDIMENSION : {}\nTOUR_SECTION", tour.len());
