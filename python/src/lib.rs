@@ -56,6 +56,8 @@ fn bound(py: Python, instance: &Instance, settings: Settings) -> PyResult<Solved
         let outcome = tourbound::bound(&instance.0, options)?;
         let matrices = bytes(outcome.matrices().into_iter().flatten().flatten());
         let mut fields = json!(outcome);
+        fields["optimal_within"] =
+            json!(outcome.verdict.as_ref().and_then(|verdict| outcome.bound.optimal_within(verdict)));
         fields["_chart"] = json!(tourbound::cli::chart_svg(&outcome));
         Ok((summary(fields, &outcome.open_leaves), outcome.certificate.to_json(), outcome.edges, matrices))
     })
@@ -91,6 +93,7 @@ fn verified(bound: &Bound, cost_key: &str, own: Option<Verdict>, given: Option<V
         own.iter().chain(&given).reduce(|best, other| if rank(&other) < rank(&best) { other } else { best })
     {
         (fields[cost_key], fields["gap"]) = (json!(best.cost), json!(best.gap));
+        fields["optimal_within"] = json!(bound.optimal_within(best));
         fields["status"] = json!(if best.is_optimal { "optimal" } else { "bounded" });
     }
     if let Some(given) = given {

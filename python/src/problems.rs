@@ -26,6 +26,11 @@ struct Description {
     size: Option<usize>,
     name: String,
     names: Option<Vec<String>>,
+    ids: Option<Vec<String>>,
+    start: usize,
+    omissions: Vec<String>,
+    degrees: Option<Vec<[f64; 2]>>,
+    drawing: Option<Vec<[f64; 2]>>,
     unit: Option<String>,
     fixed_edges: Vec<(usize, usize)>,
     directed: bool,
@@ -43,8 +48,22 @@ impl Instance {
         description: Description,
         path: Option<(Option<usize>, Option<usize>)>,
     ) -> PyResult<Self> {
-        let (values, Description { metric, size, name, names, unit, fixed_edges, directed, revisit }) =
-            (doubles(values), description);
+        let Description {
+            metric,
+            size,
+            name,
+            names,
+            ids,
+            start,
+            omissions,
+            degrees,
+            drawing,
+            unit,
+            fixed_edges,
+            directed,
+            revisit,
+        } = description;
+        let values = doubles(values);
         let city = |value: f64| if value >= 0.0 && value.fract() == 0.0 { value as usize } else { usize::MAX };
         let build = || {
             let mut instance = match (metric, size) {
@@ -56,9 +75,12 @@ impl Instance {
                 (None, None) => tourbound::Instance::from_matrix(columns, values)?,
             };
             instance = names.into_iter().try_fold(instance, tourbound::Instance::with_city_names)?;
+            instance = ids.into_iter().try_fold(instance, tourbound::Instance::with_city_ids)?.with_start(start)?;
+            instance = degrees.into_iter().fold(instance, tourbound::Instance::with_degrees);
+            instance = drawing.into_iter().fold(instance, tourbound::Instance::with_drawing);
             instance = unit.into_iter().fold(instance, tourbound::Instance::with_unit);
             instance = if directed { instance.with_direction() } else { instance };
-            instance = instance.with_name(name).with_fixed_edges(&fixed_edges)?;
+            instance = instance.with_name(name).with_omissions(omissions).with_fixed_edges(&fixed_edges)?;
             instance = if revisit { instance.with_revisits()? } else { instance };
             if let Some((start, end)) = path { instance.with_path(start, end) } else { Ok(instance) }
         };
@@ -67,6 +89,10 @@ impl Instance {
 
     fn unit(&self) -> Option<&str> {
         self.0.unit()
+    }
+
+    fn routes(&self) -> String {
+        tourbound::cli::routes(&self.0)
     }
 
     fn walk(&self, tour: Vec<usize>) -> Option<Vec<usize>> {
@@ -105,6 +131,8 @@ pub struct Reading {
     decimal_comma: Option<bool>,
     missing: Option<String>,
     sheet: Option<String>,
+    stops: Option<PathBuf>,
+    skip_incomplete: bool,
 }
 
 /// For each instance of a file, or of its content: its fields, or the exception that says what is wrong with it.
@@ -115,6 +143,7 @@ pub fn read_all<'py>(py: Python<'py>, source: Bound<'py, PyAny>, reading: Readin
     options.metric = reading.metric.as_deref().map(str::parse).transpose().map_err(raise)?;
     (options.columns, options.decimal_comma) = (reading.columns, reading.decimal_comma);
     (options.missing, options.sheet) = (reading.missing, reading.sheet);
+    (options.stops, options.skip_incomplete) = (reading.stops, reading.skip_incomplete);
     let members = if let Ok(content) = source.extract::<&[u8]>() {
         py.detach(|| tourbound::read_bytes(content.to_vec(), "unnamed", &options))
     } else {
@@ -148,6 +177,12 @@ fn fields(py: Python, input: Input) -> PyResult<Bound<PyDict>> {
     fields.set_item("values", values)?;
     fields.set_item("size", is_sparse.then_some(n))?;
     fields.set_item("unit", own.unit())?;
+    fields.set_item("ids", own.city_ids())?;
+    fields.set_item("start", own.start())?;
+    fields.set_item("degrees", own.degrees().filter(|_| own.points().is_none()))?;
+    fields.set_item("drawing", own.drawing())?;
+    fields.set_item("ignored", input.ignored)?;
+    fields.set_item("omissions", own.omissions())?;
     fields.set_item("ends", own.path().map(|ends| (ends.start, ends.end)))?;
     fields.set_item("directed", own.is_asymmetric())?;
     fields.set_item("reading", with_arguments(input.reading))?;

@@ -5,7 +5,7 @@ from functools import partial
 import numpy as np
 import pytest
 import tourbound
-from dask.distributed import Client, LocalCluster, as_completed
+from dask.distributed import Client, Event, LocalCluster, as_completed
 
 INSTANCES = list(np.random.default_rng(6).random((24, 24, 2)))
 OPTIONS = {"method": "scheme", "threads": 1}
@@ -57,3 +57,44 @@ def test_one_tree_on_a_cluster_survives_the_death_of_a_worker(kind, root):
     assert len(tasks) >= 1 and (result.status, result.iterations) == ("optimal", 0)
     verified = tourbound.verify(search.args[0] if kind == "tour" else search.args, result.certificate)
     assert verified.status == "optimal" and verified.bound == pytest.approx(search().bound, rel=1e-9)
+
+
+class StuckClient:
+    """A real client of a cluster that never gets to its tasks."""
+
+    def __init__(self, workers):
+        local = {"host": "127.0.0.1", "dashboard_address": "127.0.0.1:0"}
+        self.cluster = LocalCluster(n_workers=workers, threads_per_worker=1, processes=False, **local)
+
+    def __enter__(self):
+        self.client = Client(self.cluster)
+        self.gate = Event("gate", client=self.client)
+        self.other_work = self.client.submit(Event.wait, self.gate, priority=100)
+        return self.client
+
+    def __exit__(self, *_):
+        self.gate.set()
+        self.client.close()
+        self.cluster.close()
+
+
+@pytest.mark.parametrize("workers", [0, 1])
+def test_the_time_limit_holds_on_an_empty_or_busy_cluster(workers, root):
+    search = partial(tourbound.solve, root / "tests/fixtures/knot.txt")
+    with StuckClient(workers) as client:
+        assert search(client=client, resume=unfinished(search), time_limit=1).status == "time_limit"
+
+
+@pytest.mark.parametrize("cause", [KeyboardInterrupt, ConnectionError])
+def test_ctrl_c_or_a_lost_worker_still_writes_the_checkpoint(cause, root, tmp_path, monkeypatch):
+    search, file = partial(tourbound.solve, root / "tests/fixtures/knot.txt"), tmp_path / "proof.json"
+    earlier = unfinished(search)
+
+    def fail(*_):
+        file.unlink()
+        raise cause
+
+    monkeypatch.setattr("tourbound._cluster._finished", fail)
+    with StuckClient(0) as client, pytest.raises(cause):
+        search(client=client, resume=earlier, checkpoint=file)
+    assert tourbound.verify(search.args[0], file).bound >= tourbound.verify(search.args[0], earlier).bound

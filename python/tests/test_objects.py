@@ -89,3 +89,73 @@ def test_the_default_number_of_threads_follows_the_affinity():
         assert tourbound._native.cores() == 1
     finally:
         os.sched_setaffinity(0, allowed)
+
+
+SQUARE = [(0, 0), (30, 0), (30, 40), (0, 40)]
+PAIRS = [("a", "b", 30), ("a", "c", 50), ("a", "d", 40), ("b", "c", 40), ("b", "d", 50), ("c", "d", 30)]
+
+
+def test_the_numbers_that_pandas_gives_to_rows_and_columns_are_no_data():
+    numbered = pd.DataFrame([(7, *point) for point in SQUARE])[[1, 2]]
+    assert (tourbound.solve(numbered).cities, tourbound.solve(numbered).tour_length) == (4, 140)
+    edges = pd.DataFrame([("a", "a", 99), *PAIRS], columns=["from", "to", "km"])
+    assert tourbound.solve(edges[edges.km < 99]).tour_length == 140
+    points = pd.DataFrame([(9, 9), *SQUARE], columns=["x", "y"])[1:]
+    assert tourbound.solve(points, start="id=3").tour_ids[0] == "3"
+
+
+def test_a_series_is_a_condensed_matrix_or_weights_by_pair():
+    lengths = [length for *_, length in PAIRS]
+    assert tourbound.solve(pd.Series(lengths)).tour_length == 140
+    assert tourbound.solve(pd.Series({(u, v): length for u, v, length in PAIRS})).tour_length == 140
+    with pytest.raises(tourbound.InputError, match="other labels"):
+        tourbound.solve(pd.Series(lengths, index=list("uvwxyz")))
+
+
+def test_a_sparse_matrix_that_is_a_dictionary_too():
+    assert tourbound.solve(scipy.sparse.dok_array(np.array([[0, 1, 9], [9, 0, 2], [4, 9, 0]]))).tour_length == 7
+
+
+def test_lengths_as_text_are_not_taken_for_no_lengths():
+    graph = nx.Graph((u, v, {"length": str(length), "kind": "lane"}) for u, v, length in PAIRS)
+    with pytest.raises(tourbound.InputError, match="weight="):
+        tourbound.solve(graph)
+    result = tourbound.solve(graph, weight="length", revisit=True)
+    assert (result.tour_length, result.ignored) == (140, ["edge attribute kind"])
+    assert result.walk_names == [*result.tour_names, "a"]
+
+
+def test_a_tensor_with_a_gradient_is_detached():
+    class Tensor:
+        """It behaves as PyTorch's does."""
+
+        def __init__(self, has_gradient):
+            self.has_gradient = has_gradient
+
+        def numpy(self, *_, **__):
+            if self.has_gradient:
+                raise RuntimeError("Can't call numpy() on Tensor that requires grad.")
+            return np.array(SQUARE)
+
+        def detach(self):
+            return Tensor(False)
+
+        def cpu(self):
+            return self
+
+        def is_floating_point(self):
+            return True
+
+        __array__, double = numpy, cpu
+
+    assert tourbound.solve(Tensor(True)).tour_length == 140
+
+
+def test_a_batch_takes_every_reading_option(tmp_path):
+    (tmp_path / "lines.txt").write_text("0 0 30 0 30 40 0 40\n0 0 3 0 3 4 0 4\n")
+    assert [result.tour_length for result in tourbound.solve_many(tmp_path / "lines.txt", format="lines")] == [140, 14]
+    (tmp_path / "wide.csv").write_text("a,b,c,due\n" + "".join(f"5,{x},{y},1\n" for x, y in SQUARE) + "5,,,1\n")
+    (result,) = tourbound.bound_many(tmp_path / "wide.csv", columns=["b", "c"], skip_incomplete=True)
+    assert (result.tour_length, result.ignored) == (140, ["column 1 (a)", "column 4 (due)", "line 6"])
+    assert "ignoring the file's column 4 (due)" in repr(result) and "column 4 (due)" in result.routes
+    assert tourbound.verify(result.instance, result.certificate).warnings == result.warnings

@@ -7,7 +7,7 @@ import tempfile
 from collections.abc import Callable, Iterable, Sequence
 from concurrent.futures import ThreadPoolExecutor
 from contextvars import ContextVar
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from functools import partial
 from os import PathLike
 from typing import Any, Literal, overload
@@ -18,7 +18,7 @@ from numpy.typing import ArrayLike
 from . import _native
 from ._arrays import Path, permutation, square
 from ._cluster import Share, spread
-from ._instance import Instance, Kind, Problem, Reading, as_instance
+from ._instance import Instance, Kind, Problem, Reading, as_instance, format_of
 from ._results import Certificate, Membership, Progress, QapResult, Result, Verified
 from .errors import CertificateError, InputError, TourboundError
 
@@ -84,6 +84,11 @@ def _check_threads(threads: int | None) -> None:
 
 
 def _city(instance: Instance, city: int | str | None) -> int | None:
+    if isinstance(city, str) and city.startswith("id=") and city not in (instance.names or ()):
+        ids = list(instance.ids or map(str, range(1, instance.cities + 1)))
+        if city.removeprefix("id=") not in ids:
+            raise InputError(f"no city has the id {city.removeprefix('id=')!r}")
+        return ids.index(city.removeprefix("id="))
     if isinstance(city, str):
         if list(instance.names or ()).count(city) != 1:
             raise InputError(f"there is not exactly one city named {city!r}")
@@ -115,6 +120,11 @@ def solve(
     kind: Kind | None = None,
     columns: Sequence[str | int] = (),
     missing: str | float | None = None,
+    format: str | None = None,
+    decimal_comma: bool | None = None,
+    sheet: str | int | None = None,
+    stops: Path | None = None,
+    skip_incomplete: bool = False,
     revisit: bool = False,
     weight: str = "weight",
     path: bool = False,
@@ -134,8 +144,9 @@ def solve(
     With a Dask `client`, the tree is spread over its workers. The other arguments are those of `bound`.
     """
     _check_threads(threads)
-    _check_checkpoint(checkpoint, problem, tour)
-    instance = as_instance(problem, Reading(kind, metric, columns, missing=missing), revisit, weight)
+    _check_checkpoint(checkpoint, problem, tour, stops)
+    reading = Reading(format_of(format, kind), metric, columns, decimal_comma, missing, sheet, stops, skip_incomplete)
+    instance = as_instance(problem, reading, revisit, weight)
     search = partial(
         bound, instance, method="branch-and-cut", gap=gap, path=path, start=start, end=end, threads=threads
     )
@@ -155,6 +166,11 @@ def bound(
     kind: Kind | None = None,
     columns: Sequence[str | int] = (),
     missing: str | float | None = None,
+    format: str | None = None,
+    decimal_comma: bool | None = None,
+    sheet: str | int | None = None,
+    stops: Path | None = None,
+    skip_incomplete: bool = False,
     revisit: bool = False,
     weight: str = "weight",
     path: bool = False,
@@ -183,14 +199,17 @@ def bound(
     Another `seed` gives another run of the searches, and `log` writes a table to standard error. `progress` is called
     with the latest `Progress`, on the calling thread and at most 30 times a second. An exception from it ends the run.
     """
-    instance = as_instance(problem, Reading(kind, metric, columns, missing=missing), revisit, weight)
-    if not path and (start is not None or end is not None):
-        raise InputError("start and end go with path=True")
+    reading = Reading(format_of(format, kind), metric, columns, decimal_comma, missing, sheet, stops, skip_incomplete)
+    instance = as_instance(problem, reading, revisit, weight)
+    if not path and (end is not None or (start is not None and instance.ends is not None)):
+        raise InputError("the start and end of a path go with path=True")
+    if not path and start is not None:
+        instance = replace(instance, start=_city(instance, start) or 0)
     ends = (_city(instance, start), _city(instance, end)) if path else instance.ends
     native = instance._native(ends)
     given = _given_tour(instance.tour if tour is None and not path else tour, native, instance.cities)
     settings = _Settings(method, time_limit, threads, tolerance, tree_cut, gap, given).going_on(
-        resume, checkpoint, problem, tour
+        resume, checkpoint, problem, tour, stops
     )
 
     summary, proof, edges, data = _native.bound(native, settings.watched(seed, log, progress))
@@ -249,9 +268,7 @@ def bound_many(
         raise InputError(f"errors is 'raise' or 'return', not {errors!r}")
     members: list[Problem | Exception]
     if isinstance(problems, str | PathLike):
-        members = list(
-            Reading(metric=options.pop("metric", None), missing=options.pop("missing", None)).members(problems)
-        )
+        members = list(Reading.taken_from(options).members(problems))
     else:
         members = list(problems)
     given = [None] * len(members) if tours is None else list(tours)
@@ -378,6 +395,11 @@ def verify(
     kind: Kind | None = None,
     columns: Sequence[str | int] = (),
     missing: str | float | None = None,
+    format: str | None = None,
+    decimal_comma: bool | None = None,
+    sheet: str | int | None = None,
+    stops: Path | None = None,
+    skip_incomplete: bool = False,
     revisit: bool = False,
     weight: str = "weight",
 ) -> Verified:
@@ -389,6 +411,7 @@ def verify(
     """
     proof = _proof(certificate, max_work)
     given: Any = problem
+    instance = None
     if (tour is not None and proof.subject() != "tours") or (solution is not None and proof.subject() != "qap"):
         raise InputError("tour goes with a certificate for tours, and solution with one for a QAP")
     if proof.subject() == "qap":
@@ -397,7 +420,8 @@ def verify(
     elif proof.subject() == "point":
         found = proof.verify_point(_as_point(given))
     else:
-        instance = as_instance(given, Reading(kind, metric, columns, missing=missing), revisit, weight)
+        reading = Reading(format_of(format, kind), metric, columns, decimal_comma, missing, sheet, stops, skip_incomplete)
+        instance = as_instance(given, reading, revisit, weight)
         ends = proof.path()
         if any(city is not None and city >= instance.cities for city in ends or ()):
             raise CertificateError("certificate rejected: its path ends outside this instance")
@@ -405,4 +429,6 @@ def verify(
         found = proof.verify(native, _given_tour(tour, native, instance.cities))
     fields = json.loads(found)
     integer = fields.pop("integer_bound")
+    if instance is not None:
+        fields.update(warnings=list(instance.warnings), ignored=list(instance.ignored))
     return Verified(**fields, integer_bound=None if integer is None else int(integer))

@@ -1,7 +1,7 @@
 """From whatever the caller has to plain arrays of doubles, and lists of indices."""
 
 from os import PathLike
-from typing import TypeAlias
+from typing import Any, TypeAlias
 
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
@@ -12,14 +12,22 @@ Path: TypeAlias = str | PathLike[str]
 Floats: TypeAlias = NDArray[np.float64]
 
 
+def detached(values: Any) -> Any:
+    """A tensor as an array, whatever its device and its gradient. Anything else stays as it is."""
+    if not (hasattr(values, "detach") and hasattr(values, "cpu")):
+        return values
+    tensor = values.detach().cpu()
+    return (tensor.double() if tensor.is_floating_point() else tensor).numpy()
+
+
 def table(values: ArrayLike, what: str, masked: float | None = None) -> Floats:
     """A two-dimensional copy in double precision. `masked` stands in for masked entries, if they are allowed."""
     try:
-        array = np.asarray(values)
+        array = np.asarray(detached(values))
         if array.dtype.kind not in "biufO":
             raise TypeError(f"it holds {array.dtype}")
         doubles = np.array(array, dtype=np.float64, order="C")
-    except (TypeError, ValueError, OverflowError) as cause:
+    except (TypeError, ValueError, OverflowError, RuntimeError) as cause:
         raise InputError(f"{what} must be a rectangular array of real numbers: {cause}") from None
     if np.ma.is_masked(values):  # type: ignore[no-untyped-call, unused-ignore]
         if masked is None:
@@ -39,7 +47,7 @@ def square(values: ArrayLike, what: str) -> Floats:
 
 def permutation(values: ArrayLike, size: int, what: str) -> list[int]:
     """Each of 0 to size - 1 once. The first may be repeated at the end."""
-    array = table(np.asarray(values)[np.newaxis], what)[0]
+    array = table(np.asarray(detached(values))[np.newaxis], what)[0]
     if len(array) == size + 1 and array[0] == array[-1]:
         array = array[:-1]
     for entry in array[(array < 0) | (array >= size) | (array != np.round(array))][:1]:

@@ -1,7 +1,7 @@
 """Instances, from arrays and from files."""
 
-from collections.abc import Mapping, Sequence
-from dataclasses import dataclass, field, replace
+from collections.abc import Iterable, Mapping, Sequence
+from dataclasses import dataclass, field, fields, replace
 from os import PathLike
 from typing import Any, Literal, TypeAlias
 
@@ -10,7 +10,7 @@ from numpy.typing import ArrayLike
 
 from . import _native
 from ._arrays import Floats, Path, table
-from ._objects import as_text, graph_roads, sparse_roads, uncondensed
+from ._objects import as_array, as_text, graph_roads, row_numbers, sparse_roads, uncondensed
 from .errors import InputError
 
 Ends: TypeAlias = tuple[int | None, int | None]
@@ -42,6 +42,18 @@ class Instance:
     """The start and the end, if the file asks for a path."""
     directed: bool = field(default=False, repr=False)
     """Whether fixed edges keep their direction even if the matrix is symmetric."""
+    ids: Sequence[str] | None = field(default=None, repr=False)
+    """The file's own ids, unless those are 1, 2, 3 and so on."""
+    ignored: Sequence[str] = ()
+    """What the file held that was not used."""
+    omissions: Sequence[str] = field(default=(), repr=False)
+    """Those of them that could change the answer."""
+    start: int = field(default=0, repr=False)
+    """The city that a round trip is listed from."""
+    degrees: Sequence[Sequence[float]] | None = field(default=None, repr=False)
+    """Beside weights: the latitude and longitude of each city."""
+    drawing: Sequence[Sequence[float]] | None = field(default=None, repr=False)
+    """Beside weights: where to draw each city."""
 
     @property
     def cities(self) -> int:
@@ -59,6 +71,15 @@ class Instance:
 Problem: TypeAlias = Instance | Path | ArrayLike | Mapping[Any, Any]
 
 
+def format_of(format: str | None, kind: str | None) -> str | None:
+    """`kind` is a `format` that an array can have."""
+    if kind not in (None, "points", "matrix"):
+        raise InputError(f"kind is 'points' or 'matrix', not {kind!r}")
+    if format and kind and format != kind:
+        raise InputError(f"kind is {kind!r}, and format is {format!r}; give one of them")
+    return format or kind
+
+
 @dataclass
 class Reading:
     """The options of the readers, which are those of the command."""
@@ -69,6 +90,14 @@ class Reading:
     decimal_comma: bool | None = None
     missing: str | float | None = None
     sheet: str | int | None = None
+    stops: Path | None = None
+    skip_incomplete: bool = False
+
+    @classmethod
+    def taken_from(cls, options: dict[str, Any]) -> "Reading":
+        """Takes the options of the readers out of a call's keyword arguments."""
+        reading = cls(**{item.name: options.pop(item.name) for item in fields(cls) if item.name in options})
+        return replace(reading, format=format_of(reading.format, options.pop("kind", None)))
 
     def members(self, source: Path | bytes) -> list[Instance | Exception]:
         """Each instance of a file or of its content, or what is wrong with it."""
@@ -92,11 +121,11 @@ class Reading:
         return instances[0]
 
 
-def _from_fields(fields: dict[str, Any]) -> Instance:
-    values = np.frombuffer(fields.pop("values")).reshape(-1, fields.pop("columns"))
-    if fields["metric"] and not values[:, 2].any():
+def _from_fields(found: dict[str, Any]) -> Instance:
+    values = np.frombuffer(found.pop("values")).reshape(-1, found.pop("columns"))
+    if found["metric"] and not values[:, 2].any():
         values = values[:, :2]
-    return Instance(values.copy(), **fields)
+    return Instance(values.copy(), **found)
 
 
 def read_all(
@@ -108,9 +137,11 @@ def read_all(
     decimal_comma: bool | None = None,
     missing: str | float | None = None,
     sheet: str | int | None = None,
+    stops: Path | None = None,
+    skip_incomplete: bool = False,
 ) -> list[Instance]:
     """Reads every instance of a file. The options are those of the command; columns and sheets count from 1."""
-    return Reading(format, metric, columns, decimal_comma, missing, sheet).instances(path)
+    return Reading(format, metric, columns, decimal_comma, missing, sheet, stops, skip_incomplete).instances(path)
 
 
 def read(
@@ -122,34 +153,52 @@ def read(
     decimal_comma: bool | None = None,
     missing: str | float | None = None,
     sheet: str | int | None = None,
+    stops: Path | None = None,
+    skip_incomplete: bool = False,
 ) -> Instance:
     """Reads a file that holds one instance, in any format that the command takes."""
-    return Reading(format, metric, columns, decimal_comma, missing, sheet).only(path)
+    return Reading(format, metric, columns, decimal_comma, missing, sheet, stops, skip_incomplete).only(path)
 
 
 def as_instance(problem: Any, reading: Reading, revisit: bool = False, weight: str = "weight") -> Instance:
-    """`reading.format` is the caller's `kind`."""
-    if reading.format not in (None, "points", "matrix"):
-        raise InputError(f"kind is 'points' or 'matrix', not {reading.format!r}")
     if isinstance(problem, Instance):
-        if reading.metric not in (None, problem.metric) or reading.missing is not None:
-            raise InputError("this instance has been read already; give the metric or missing to read")
+        if reading.metric not in (None, problem.metric) or replace(reading, format=None, metric=None, columns=()) != Reading():
+            raise InputError("this instance has been read already; give the metric or missing, and all such, to read")
         instance = problem
     elif isinstance(problem, str | PathLike):
         instance = reading.only(problem)
-    elif reading.metric and isinstance(problem, Mapping) and {np.shape(place) for place in problem.values()} <= {(2,)}:
-        instance = replace(_from_array(list(problem.values()), reading), names=[str(name) for name in problem])
-    elif (text := as_text(problem)) is not None:
-        instance = reading.only(text)
-    elif hasattr(problem, "is_directed") and hasattr(problem, "edges"):
-        roads, names = graph_roads(problem, weight)
-        instance = replace(_from_roads(roads, len(names), "a graph", reading), names=names)
     elif hasattr(problem, "tocoo"):
         roads, what = sparse_roads(problem)
         instance = _from_roads(roads, problem.shape[0], what, reading)
+    elif reading.metric and isinstance(problem, Mapping) and _are_pairs(problem.values()):
+        instance = replace(_from_array(list(problem.values()), reading), names=[str(name) for name in problem])
+    elif (text := as_text(problem)) is not None:
+        instance = _with_row_numbers(reading.only(text), row_numbers(problem))
+    elif hasattr(problem, "is_directed") and hasattr(problem, "edges"):
+        roads, names, ignored = graph_roads(problem, weight)
+        what = "a graph" + (f", ignored: {', '.join(ignored)}" if ignored else "")
+        instance = replace(_from_roads(roads, len(names), what, reading), names=names, ignored=ignored)
     else:
-        instance = _from_array(problem, reading)
+        instance = _from_array(as_array(problem), reading)
     return replace(instance, revisit=True) if revisit else instance
+
+
+def _are_pairs(places: Iterable[Any]) -> bool:
+    return all(np.shape(place) == (2,) for place in places)
+
+
+def _with_row_numbers(instance: Instance, numbers: list[str] | None) -> Instance:
+    """Where the rows of a data frame are the cities, those go by its index."""
+    if numbers is None or instance.metric is None or len(numbers) != instance.cities:
+        return instance
+    return replace(instance, ids=instance.ids or numbers, names=instance.names or numbers)
+
+
+def _check_is_for_arrays(reading: Reading) -> None:
+    if reading.format not in (None, "points", "matrix"):
+        raise InputError(f"an array holds points or a matrix, not the format {reading.format!r}")
+    if replace(reading, format=None, metric=None, missing=None, columns=()) != Reading() or len(reading.columns):
+        raise InputError("columns, sheet, decimal_comma, stops and skip_incomplete go with a file or a data frame")
 
 
 def _as_weights(values: Floats, reading: Reading) -> Floats:
@@ -160,11 +209,13 @@ def _as_weights(values: Floats, reading: Reading) -> Floats:
 
 
 def _from_roads(roads: Floats, cities: int, what: str, reading: Reading) -> Instance:
+    _check_is_for_arrays(reading)
     roads[:, 2] = _as_weights(roads[:, 2], reading)
     return Instance(roads, size=cities, reading=f"{cities} cities, {what}")
 
 
 def _from_array(array: Any, reading: Reading) -> Instance:
+    _check_is_for_arrays(reading)
     kind, is_condensed = reading.format, getattr(array, "ndim", None) == 1 and len(array) > 0
     values = table(array[np.newaxis] if is_condensed else array, "the instance", masked=np.nan)
     if is_condensed:

@@ -2,28 +2,67 @@
 
 import json
 import math
-from collections.abc import Mapping
-from numbers import Real
+from collections.abc import Iterable, Mapping
+from datetime import timedelta
+from numbers import Integral
 from typing import Any
 
 import numpy as np
 
-from ._arrays import Floats, table
+from ._arrays import Floats, detached, table
 from .errors import InputError
 
 
 def as_text(problem: Any) -> bytes | None:
     """A data frame as its CSV, and a dictionary as its JSON, for the readers of files."""
     if isinstance(problem, Mapping):
-        return json.dumps(_plain(problem)).encode()
+        try:
+            return json.dumps(_plain(problem), default=float).encode()
+        except (TypeError, ValueError) as cause:
+            raise InputError(f"a dictionary must hold numbers, text, lists and dictionaries: {cause}") from None
     if hasattr(problem, "write_csv") and hasattr(problem, "columns"):
         return str(problem.write_csv(null_value="NaN")).encode()
-    if not (hasattr(problem, "to_csv") and hasattr(problem, "columns")):
+    if _is_series(problem) and problem.index.nlevels == 2:
+        return str(problem.to_csv(header=["weight"], index_label=["from", "to"], na_rep="NaN")).encode()
+    if not _is_frame(problem):
         return None
     rows, columns = list(problem.index), list(problem.columns)
-    has_labels = rows != list(range(len(rows))) or (set(columns) == set(rows) and columns != rows)
-    has_headings = columns != list(range(len(columns))) or (has_labels and set(columns) == set(rows))
+    is_crossed = set(columns) == set(rows)
+    if is_crossed:
+        has_labels = has_headings = not rows == columns == list(range(len(rows)))
+    else:
+        # Numbers that pandas gave to the rows or the columns are no data.
+        has_labels = rows != list(range(len(rows))) and row_numbers(problem) is None
+        has_headings = not _are_integers(columns)
     return str(problem.to_csv(index=has_labels, header=has_headings, na_rep="NaN")).encode()
+
+
+def _is_frame(problem: Any) -> bool:
+    return hasattr(problem, "to_csv") and hasattr(problem, "columns")
+
+
+def _is_series(problem: Any) -> bool:
+    return hasattr(problem, "to_csv") and hasattr(problem, "to_frame") and not _is_frame(problem)
+
+
+def _are_integers(labels: Iterable[object]) -> bool:
+    return all(isinstance(label, Integral) for label in labels)
+
+
+def row_numbers(problem: Any) -> list[str] | None:
+    """The index of a data frame, if it is what a filter or a sort left of pandas' own."""
+    if not _is_frame(problem) or problem.index.name is not None or not _are_integers(problem.index):
+        return None
+    return None if list(problem.index) == list(range(len(problem))) else [str(row) for row in problem.index]
+
+
+def as_array(problem: Any) -> Any:
+    """The numbers of a series or a tensor. Anything else stays as it is."""
+    if _is_series(problem):
+        if not _are_integers(problem.index):
+            raise InputError("a series holds a condensed matrix, or weights by (from, to); this one has other labels")
+        return problem.to_numpy()
+    return detached(problem)
 
 
 def _plain(value: Any) -> Any:
@@ -38,16 +77,28 @@ def _plain(value: Any) -> Any:
     )
 
 
-def graph_roads(graph: Any, weight: str) -> tuple[Floats, list[str]]:
-    """The roads of a networkx graph, and the names of its nodes."""
+def _is_length(value: object) -> bool:
+    try:
+        float(value)  # type: ignore[arg-type]
+    except (TypeError, ValueError):
+        return isinstance(value, timedelta)
+    return True
+
+
+def graph_roads(graph: Any, weight: str) -> tuple[Floats, list[str], list[str]]:
+    """The roads of a networkx graph, the names of its nodes, and the attributes that are not used."""
     number, edges = {node: at for at, node in enumerate(graph.nodes)}, list(graph.edges(data=True))
-    numeric = sorted({str(key) for *_, data in edges for key, value in data.items() if isinstance(value, Real)})
+    numeric = sorted({str(key) for *_, data in edges for key, value in data.items() if _is_length(value)})
     for u, v, data in edges:
         if weight not in data and (numeric or weight != "weight"):
             raise InputError(f"the edge from {u!r} to {v!r} has no {weight!r}; name one of {numeric} with weight=")
-    roads = [(number[u], number[v], data.get(weight, 1)) for u, v, data in edges]
+    ignored = sorted({f"edge attribute {key}" for *_, data in edges for key in data if key != weight})
+    ignored += sorted({f"node attribute {key}" for _, data in graph.nodes(data=True) for key in data})
+    lengths = (data.get(weight, 1) for *_, data in edges)
+    numbers = (float(length) if isinstance(length, str) and _is_length(length) else length for length in lengths)
+    roads = [(number[u], number[v], length) for (u, v, _), length in zip(edges, numbers, strict=True)]
     roads += [(v, u, length) for u, v, length in roads if not graph.is_directed()]
-    return table(roads, "the weights") if roads else np.zeros((0, 3)), [str(node) for node in number]
+    return table(roads, "the weights") if roads else np.zeros((0, 3)), [str(node) for node in number], ignored
 
 
 def sparse_roads(matrix: Any) -> tuple[Floats, str]:

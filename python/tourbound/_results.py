@@ -48,11 +48,14 @@ def _upper(cost: float | None) -> str:
 def _summary(result: "Result | QapResult", noun: str, cost: float | None, given: float | None) -> str:
     bound = result.bound if result.integer_bound is None else result.integer_bound
     gap = 0.0 if result.status == "optimal" else result.gap
+    # An exact optimum of decimal weights is no double, so the two roundings would show it as two numbers.
+    is_decimal = result.gap == 0 and result.integer_bound is None and getattr(result, "optimal_within", 0) is None
+    figures = f"{cost}, bound {cost}" if is_decimal else f"{_upper(cost)}, bound {bound}"
     own = "" if given is None else f"; yours {_upper(given)}, gap {_percent(result.given_gap)}"
     name = result.name if result.name.isprintable() else repr(result.name)
     if result.status == "infeasible":
         return f"{name}: there is no {noun}, and that is proved"
-    return f"{name}: {noun} {_upper(cost)}, bound {bound} ({result.method}), gap {_percent(gap)}, {result.status}{own}"
+    return f"{name}: {noun} {figures} ({result.method}), gap {_percent(gap)}, {result.status}{own}"
 
 
 @dataclass(frozen=True, repr=False)
@@ -90,6 +93,8 @@ class Result(_Row):
     """If routes may revisit: every city that the tour passes through, to the end of its last leg."""
     open_leaves: list[int] = field(default_factory=list, repr=False, compare=False)
     """The positions, among the nodes of the certificate, of the leaves that are not settled."""
+    optimal_within: float | None = field(default=None, repr=False)
+    """The relative gap that `optimal` leaves open, if the weights are neither integers nor decimals."""
     _given: list[int] | None = field(default=None, repr=False, compare=False)
     _chart: str = field(default="", repr=False, compare=False)
 
@@ -97,6 +102,29 @@ class Result(_Row):
     def tour_names(self) -> list[str] | None:
         names = self.instance.names
         return None if names is None else [names[city] for city in self.tour]
+
+    @property
+    def walk_names(self) -> list[str] | None:
+        names = self.instance.names
+        return None if names is None or self.walk is None else [names[city] for city in self.walk]
+
+    @property
+    def tour_ids(self) -> list[str] | None:
+        ids = self.instance.ids
+        return None if ids is None else [ids[city] for city in self.tour]
+
+    @property
+    def reading(self) -> str:
+        return self.instance.reading
+
+    @property
+    def ignored(self) -> list[str]:
+        return list(self.instance.ignored)
+
+    @property
+    def routes(self) -> str:
+        """The routes that the bound holds for, in words."""
+        return self.instance._native(self.ends).routes()
 
     def edge_matrix(self) -> Floats:
         """The fractional solution as a symmetric matrix, for any method."""
@@ -106,7 +134,9 @@ class Result(_Row):
         return matrix
 
     def __repr__(self) -> str:
-        return _summary(self, "tour" if self.ends is None else "path", self.tour_length, self.given_length)
+        summary = _summary(self, "tour" if self.ends is None else "path", self.tour_length, self.given_length)
+        omissions = ", ".join(rule if rule.isprintable() else repr(rule) for rule in self.instance.omissions)
+        return f"{summary}, ignoring the file's {omissions}" if omissions else summary
 
     def _repr_html_(self) -> str:
         if not self.tour:
@@ -195,6 +225,10 @@ class Verified(_Row):
     gap: float | None = None
     given_length: float | None = None
     given_gap: float | None = None
+    optimal_within: float | None = field(default=None, repr=False)
+    warnings: list[str] = field(default_factory=list, repr=False, compare=False)
+    """Those of the reader."""
+    ignored: list[str] = field(default_factory=list, repr=False, compare=False)
 
 
 @dataclass(frozen=True)
