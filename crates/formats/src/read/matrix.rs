@@ -93,6 +93,15 @@ pub(super) fn parse(body: &Body, format: Option<Format>) -> Result<Option<Input>
 pub(super) fn find(body: &Body, format: Option<Format>) -> Result<Option<Matrix>> {
     let Labelled { rows, row_labels, column_labels, is_crossed, used, warnings } = Labelled::strip(body);
     let n = rows.len();
+    if let Some(windows) = body
+        .count
+        .filter(|&count| count > 2 && count.checked_mul(2) == Some(n))
+        .map(|count| rows.split_at(count))
+        .filter(|(weights, windows)| weights[0].len() == weights.len() && windows.iter().all(|row| row.len() == 2))
+    {
+        return Err(windows.1[0]
+            .fault("time windows follow the matrix, and they are not read; for a tour without them, delete them"));
+    }
     // Separators tell of the blanks at the end of a row, but spaces do not.
     let is_long_enough =
         |(at, row): (usize, &Row)| row.len() <= n && (row.raw_len >= n || (at + 1 == n && row.len() + 1 == n));
@@ -153,12 +162,7 @@ pub(super) fn find(body: &Body, format: Option<Format>) -> Result<Option<Matrix>
 /// Why a table of many numbers is no matrix.
 pub(super) fn misfit(body: &Body) -> Error {
     let rows = Labelled::strip(body).rows;
-    if let Some(n) =
-        body.count.filter(|&n| rows.len() == n.saturating_mul(2) && rows[n..].iter().all(|row| row.len() == 2))
-    {
-        return rows[n]
-            .fault("time windows follow the matrix, and they are not read; for a tour without them, delete them");
-    }
+
     let width = rows.get(rows.len() / 2).map_or(0, |row| row.len());
     match rows.iter().find(|row| row.len() != width) {
         Some(row) => {

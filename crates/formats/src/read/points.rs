@@ -292,7 +292,7 @@ fn coordinate_columns(body: &Body, options: &ReadOptions) -> Result<(Vec<usize>,
             ensure!(
                 first.len() == 1 || second.len() == 1 || first == second,
                 Input,
-                "each row has several points, in the columns {}, as strokes and trips do; a tour has one point to a row, so keep just those to visit, or name them with `columns`",
+                "each row has several points, in the columns {}, as strokes and trips do; a tour has one point to a row, so keep just the columns of those to visit",
                 body.describe([&first[..], &second[..]].concat())
             );
             let is_clear = first.len() == 1 && second.len() == 1 && third.len() <= 1 && first != second;
