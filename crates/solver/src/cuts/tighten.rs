@@ -15,6 +15,8 @@ const NO_TOOTH: u32 = u32::MAX;
 const MOST_GROWN: usize = 12;
 /// The moves that gain nothing, in one crossing of a plateau.
 const FREE_MOVES_A_SET: usize = 3;
+/// Gains assume degrees of exactly 2. Where the LP's are a little off, a move and its reverse can both seem to gain.
+const MOST_MOVES_A_VERTEX: usize = 20;
 /// A search goes on while a sweep gains this much, which is half the least violation of a cut. Few need three sweeps.
 const LEAST_GAIN: f64 = 1e-3;
 const MOST_SWEEPS: usize = 4;
@@ -281,6 +283,7 @@ impl<'a> Tightener<'a> {
     fn descend(&mut self, is_growing: bool) {
         self.queue.extend(self.border.members());
         let mut free_moves = if is_growing { FREE_MOVES_A_SET * (3 + self.teeth.len()) } else { usize::MAX };
+        let mut moves = MOST_MOVES_A_VERTEX * self.graph.vertices();
         while let Some(vertex) = self.queue.pop_front() {
             self.work += 30;
             let Some((spot, gain)) = self.good_move(vertex as usize, is_growing) else { continue };
@@ -291,6 +294,10 @@ impl<'a> Tightener<'a> {
             self.place(vertex, spot, gain);
             self.queue.push_back(vertex);
             self.queue.extend(self.graph.of(vertex as usize).iter().map(|arc| arc.0));
+            moves -= 1;
+            if moves == 0 {
+                self.queue.clear();
+            }
         }
     }
 
