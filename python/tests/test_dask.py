@@ -13,7 +13,7 @@ OPTIONS = {"method": "scheme", "threads": 1}
 
 @pytest.mark.parametrize("kill", [False, True])
 def test_a_cluster_gives_the_results_of_a_serial_run(kill):
-    local = {"host": "127.0.0.1", "dashboard_address": "127.0.0.1:0"}
+    local = {"dashboard_address": "127.0.0.1:0"}
     with LocalCluster(n_workers=2, threads_per_worker=1, processes=True, **local) as cluster, Client(cluster) as client:
         workers = set(client.run(os.getpid).values())
         futures = client.map(tourbound.bound, INSTANCES, **OPTIONS)
@@ -41,7 +41,7 @@ def test_one_tree_on_a_cluster_survives_the_death_of_a_worker(kind, root):
         "tour": partial(tourbound.solve, root / "tests/fixtures/knot.txt"),
         "qap": partial(tourbound.qap, flows + flows.T, distances + distances.T, method="branch-and-bound"),
     }[kind]
-    local = {"host": "127.0.0.1", "dashboard_address": "127.0.0.1:0"}
+    local = {"dashboard_address": "127.0.0.1:0"}
     with LocalCluster(n_workers=2, threads_per_worker=1, processes=True, **local) as cluster, Client(cluster) as client:
         victim, submit, tasks = min(client.run(os.getpid).values()), client.submit, []
 
@@ -63,7 +63,7 @@ class StuckClient:
     """A real client of a cluster that never gets to its tasks."""
 
     def __init__(self, workers):
-        local = {"host": "127.0.0.1", "dashboard_address": "127.0.0.1:0"}
+        local = {"dashboard_address": "127.0.0.1:0"}
         self.cluster = LocalCluster(n_workers=workers, threads_per_worker=1, processes=False, **local)
 
     def __enter__(self):
