@@ -1,20 +1,15 @@
 """The measurements of branch and bound for assignments, of resuming, and of one tree on a cluster."""
 
 import csv
-import heapq
 import subprocess
 import sys
 import tempfile
 import time
-from dataclasses import dataclass
-from functools import partial
 from pathlib import Path
 
 import tourbound
 from dask.distributed import Client
 from ours import DATA, ROOT, Result, Rows, locate, run, seconds
-from tourbound._cluster import SHORTEST_TASK_SECONDS, Share
-from tourbound._grafting import Node, Tree
 
 ASSIGNMENT_SECONDS, LARGE_ASSIGNMENT_SECONDS, PEER_SECONDS = 120, 900, 20
 
@@ -119,51 +114,4 @@ def cluster() -> Rows:
             yield [workers, seconds(time.perf_counter() - started), result.nodes]
 
 
-@dataclass
-class Task:
-    """A worker's time on one leaf, the caller's time to check and graft the result, and the leaves that it left."""
-
-    working: float
-    grafting: float
-    rest: list["Task"]
-
-
-def replay(first: Task, workers: int) -> float:
-    """The time of measured tasks on so many workers. The caller grafts one result at a time."""
-    clock, waiting = first.working, list(first.rest)
-    running: list[tuple[float, int, Task]] = []
-    while waiting or running:
-        while waiting and len(running) < workers:
-            task = waiting.pop(0)
-            heapq.heappush(running, (clock + task.working, id(task), task))
-        end, _, task = heapq.heappop(running)
-        clock = max(clock, end) + task.grafting
-        waiting += task.rest
-    return clock + first.grafting
-
-
-def many_workers() -> Rows:
-    problem, started = locate("nug22"), time.perf_counter()
-    search = partial(tourbound.qap, problem, method="branch-and-bound", threads=1)
-    result = search(time_limit=SHORTEST_TASK_SECONDS)
-    tree, root = Tree(result.certificate.json, result.open_leaves, result.cost), time.perf_counter() - started
-
-    def measure(leaf: Node) -> Task:
-        started = time.perf_counter()
-        grown = search(resume=Share(*tree.certificate([leaf])), time_limit=SHORTEST_TASK_SECONDS)
-        finished = time.perf_counter()
-        tourbound.verify(problem, grown.certificate)
-        tree.graft([leaf], Tree(grown.certificate.json, grown.open_leaves, grown.cost))
-        grafting = time.perf_counter() - finished
-        return Task(finished - started, grafting, [measure(node) for node in list(leaf.walk()) if node.is_open])
-
-    tasks = [measure(leaf) for leaf in tree.open_leaves()]
-    started = time.perf_counter()
-    assert search(resume=tourbound.Certificate(tree.certificate()[0])).status == "optimal"
-    first = Task(root, time.perf_counter() - started, tasks)
-    yield ["workers", "nug22, replayed", "gain"]
-    for workers in (1, 2, 10, 100):
-        yield [workers, seconds(replay(first, workers)), f"{replay(first, 1) / replay(first, workers):.1f}"]
-
-
-SECTIONS = (assignment_trees, all_assignments, half_an_hour, pieces, memory, cluster, many_workers)
+SECTIONS = (assignment_trees, all_assignments, half_an_hour, pieces, memory, cluster)
