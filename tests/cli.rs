@@ -72,7 +72,7 @@ fn verify_rejects_what_is_not_proved() {
     };
     let shorten = |list: &mut Value| drop(list.as_array_mut().unwrap().pop());
     rejects("s.json", "/claim", &|claim| *claim = json!(claim.as_f64().unwrap().next_up()), "but proves only");
-    rejects("s.json", "/version", &|version| *version = json!(3), "version 3");
+    rejects("s.json", "/version", &|version| *version = json!(4), "version 4");
     rejects("s.json", "/method", &|method| *method = json!("held-karp"), "cannot have blocks");
     rejects("s.json", "/multipliers/shift", &|shift| *shift = json!(i32::MIN), "shift");
     rejects("s.json", "/multipliers/potentials", &shorten, "29 potentials");
@@ -97,7 +97,7 @@ fn verify_rejects_what_is_not_proved() {
 #[test]
 fn the_certificates_of_every_version_verify() {
     let scratch = Scratch::new();
-    let folders = ["tests/fixtures/version-1", "tests/fixtures/version-2"].map(own);
+    let folders = ["tests/fixtures/version-1", "tests/fixtures/version-2", "tests/fixtures/version-3"].map(own);
     for (folder, row) in
         folders.iter().flat_map(|folder| rows(folder.join("index.csv")).into_iter().map(move |row| (folder, row)))
     {

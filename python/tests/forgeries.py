@@ -106,7 +106,18 @@ class Forger(Random):
         terms = [[5, number(pair[:1])], [5, number(pair[1:])], [-self.randint(0, 5), number(pair)]]
         return {kind: {"terms": terms + [[self.randint(1, 4), some()] for _ in range(3)], "bound": 0}}
 
-    def tour_tree(self, kind, shift):
+    def directed_rule(self, order, number):
+        """Now and then the edge within a stop has a negative coefficient, and no other edge has."""
+        n = len(order)
+        arrival, departure, other = (order.index(node) for node in (0, n // 2, self.randrange(1, n // 2)))
+        terms = [[self.randint(1, 4), number(self.sample(range(n), self.randint(1, n - 1)))] for _ in range(3)]
+        if self.random() < 0.15:
+            terms += [[-20, number([arrival])], [20, number([arrival, departure])]]
+        else:
+            terms += [[5, number([departure])], [5, number([other])], [-self.randint(0, 5), number([departure, other])]]
+        return {"directed": {"terms": terms, "bound": 0}}
+
+    def tour_tree(self, kind, shift, is_directed=False):
         fields, weights, path, n = self.route_problem(kind, 30 if kind == "points" else self.randint(8, 10))
         order, sets, unit = self.order(n), [], 2**shift
 
@@ -115,11 +126,12 @@ class Forger(Random):
             return len(sets) - 1
 
         rules = [self.rule(n, number) for _ in range(4)]
-        for rule in (rule for rule in rules if "small" in rule):
+        rules[0] = self.directed_rule(order, number) if is_directed else rules[0]
+        for rule, body in ((rule, rule[key]) for rule in rules for key in ("small", "directed") if key in rule):
             # The largest bound that holds, and now and then one more.
             while holds(rule, [members(intervals, order) for intervals in sets], n):
-                rule["small"]["bound"] += 2
-            rule["small"]["bound"] -= 1 if self.random() < 0.15 else 2
+                body["bound"] += 1
+            body["bound"] -= 0 if self.random() < 0.15 else 1
         near = [sorted(row)[2] / 2 for row in weights] if n == len(weights) else [6] * n
 
         def dual(depth):
@@ -137,10 +149,29 @@ class Forger(Random):
                 return [node]
             return [node | {"split": self.randrange(len(sets))}, *subtree(depth + 1), *subtree(depth + 1)]
 
-        certificate = heading(2, "branch-and-cut", hash_of(weights, path, fields["fixed"]), path)
+        version = 3 if is_directed and self.random() < 0.9 else 2
+        certificate = heading(version, "branch-and-cut", hash_of(weights, path, fields["fixed"]), path)
         certificate["tour"] = None if kind == "missing" and shift == 0 else short_route(weights, kind)
         certificate["tree"] = {"order": order, "sets": sets, "inequalities": rules, "nodes": subtree(0)}
         return fields | judged(certificate, lambda: check_tree(weights, certificate, fields["fixed"]))
+
+    def merged(self, kind, shift):
+        """A proof for some stops, given for an instance that repeats a few. Now and then one condition is broken."""
+        has_tree = self.random() < 0.7
+        case = self.tour_tree(kind, shift) if has_tree else self.relaxation(kind, "held-karp", shift)
+        certificate, fixed, m = case["certificate"], case["fixed"], len(case["weights"])
+        fault = self.choice([None] * 6 + ["column", "end", "none", "route", "version"])
+        stops = [*range(m), *([] if fault == "none" else self.numbers(3, 1, m - 1)), *[0] * (fault == "end")]
+        rows = [[case["weights"][u][v] for v in stops] for u in stops]
+        if fault == "column":
+            for row in (row for row, stop in zip(rows, stops, strict=True) if stop == 0):
+                row[-1] += 1
+        weights = [[math.inf if weight is None else weight for weight in row] for row in rows]
+        certificate |= {"version": 1 + has_tree if fault == "version" else 3, "route": list(range(len(stops)))}
+        certificate["route"][-1] -= fault == "route"
+        certificate["instance"] = hash_of(weights, certificate.get("path"), fixed)
+        checker = check_tree if has_tree else check
+        return {"weights": rows, "fixed": fixed} | judged(certificate, lambda: checker(weights, certificate, fixed))
 
     def sweep(self):
         """One dual among many points, with large multipliers of both signs on large sets. Far pairs then matter."""
@@ -196,7 +227,7 @@ class Forger(Random):
 
 def holds(rule, sets, n):
     try:
-        return bool(inequality(rule, sets, n))
+        return bool(inequality(rule, sets, n, may_be_directed=True))
     except AssertionError:
         return False
 
@@ -233,6 +264,8 @@ def text():
     cases += [forger.tour_tree(kind, shift) for kind in KINDS for shift in (0, 2, 5) * 4]
     cases += [forger.assignment_tree(shift) for shift in (0, 3, 34) * 30]
     cases += [forger.sweep() for _ in range(50)]
+    cases += [forger.tour_tree(kind, 2, is_directed=True) for kind in ["asymmetric"] * 50 + ["integer"] * 4]
+    cases += [forger.merged(kind, 2) for kind in KINDS[:-1] + ["integer", "fractional", "asymmetric", "path"] * 20]
     return "".join(json.dumps(case, separators=(",", ":")) + "\n" for case in cases)
 
 

@@ -1,10 +1,10 @@
-"""A second checker for tour certificates of version 1, from docs/certificates.md, in plain integers and fractions."""
+"""A second checker for tour certificates without a tree, from docs/certificates.md, in plain integers and fractions."""
 
 import hashlib
 import math
 import struct
 from fractions import Fraction
-from itertools import combinations, permutations
+from itertools import combinations, pairwise, permutations
 
 PI = Fraction("3.14159265358979323846264338327950288419716939937510")
 
@@ -32,7 +32,7 @@ def graph(matrix, fixed, path):
         matrix = [[*row, 0] for row in matrix] + [[0] * (cities + 1)]
         legs += [leg for leg in [(cities, path["start"]), (path["end"], cities)] if None not in leg]
     m = len(matrix)
-    if all(matrix[u][v] == matrix[v][u] for u, v in combinations(range(m), 2)):
+    if is_symmetric(matrix):
         return matrix, {frozenset(leg) for leg in legs}
     weights = [
         [matrix[max(u, v) - m][min(u, v)] if (u < m) != (v < m) else math.inf for v in range(2 * m)]
@@ -70,16 +70,55 @@ def check_integers(value, key=None):
         assert not isinstance(value, float) and isinstance(value, bool) == (key == "eliminate")
 
 
-def check_hash(matrix, certificate, fixed):
+def is_symmetric(matrix):
+    return all(matrix[u][v] == matrix[v][u] for u, v in combinations(range(len(matrix)), 2))
+
+
+def route_length(matrix, route, path, fixed):
+    assert sorted(route) == list(range(len(matrix)))
+    if path:
+        ways = [route, route[::-1]] if is_symmetric(matrix) else [route]
+        assert any(path["start"] in (None, way[0]) and path["end"] in (None, way[-1]) for way in ways)
+    legs = list(pairwise(route if path else [*route, route[0]]))
+    assert all(matrix[u][v] != math.inf for u, v in legs)
+    assert all((u, v) in legs or (is_symmetric(matrix) and (v, u) in legs) for u, v in fixed)
+    return sum(Fraction(matrix[u][v]) for u, v in legs)
+
+
+def sum_rounded_down(a, b):
+    return a + b if a + b <= Fraction(a) + Fraction(b) else math.nextafter(a + b, -math.inf)
+
+
+def distinct_stops(matrix, path):
+    """The matrix that has each stop once, with its legs by way of the repeated ones, and the ends of the path in it."""
+    assert all(0 <= weight < math.inf for row in matrix for weight in row)
+    ends, copies = set(path.values() if path else []), {}
+    for city, (row, column) in enumerate(zip(matrix, zip(*matrix, strict=True), strict=True)):
+        copies.setdefault(city if city in ends else (tuple(row), column), []).append(city)
+    assert len(copies) < len(matrix)
+    firsts = [cities[0] for cities in copies.values()]
+    weights = [[float(matrix[u][v]) for v in firsts] for u in firsts]
+    for via in (stop for stop, cities in enumerate(copies.values()) if len(cities) > 1):
+        onwards = weights[via]
+        weights = [[min(w, sum_rounded_down(row[via], onwards[v])) for v, w in enumerate(row)] for row in weights]
+    return weights, path and {key: None if city is None else firsts.index(city) for key, city in path.items()}
+
+
+def subject(matrix, certificate, fixed):
+    """The matrix and the path that the proof is about, once the certificate is known to be for this instance."""
     check_integers(certificate)
-    assert hash_of(matrix, certificate.get("path"), fixed) == certificate["instance"]
+    path = certificate.get("path")
+    assert hash_of(matrix, path, fixed) == certificate["instance"]
+    if "route" not in certificate:
+        return matrix, path
+    assert certificate["version"] == 3 and not fixed
+    route_length(matrix, certificate["route"], path, fixed)
+    return distinct_stops(matrix, path)
 
 
 def check(matrix, certificate, fixed=()):
     """The exact bound on a matrix instance with at least three nodes."""
-    path, parts = certificate.get("path"), certificate["multipliers"]
-    check_hash(matrix, certificate, fixed)
-
+    (matrix, path), parts = subject(matrix, certificate, fixed), certificate["multipliers"]
     weights, tied = graph(matrix, fixed, path)
     n, unit, pi = len(weights), Fraction(2) ** parts["shift"], parts["potentials"]
     pairs, cosine = list(combinations(range(n), 2)), [scaled_cosine(j, n) for j in range(n)]

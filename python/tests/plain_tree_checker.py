@@ -5,7 +5,7 @@ from collections import Counter
 from fractions import Fraction
 from itertools import combinations, pairwise
 
-from plain_checker import check_hash, graph, on_grid
+from plain_checker import graph, is_symmetric, on_grid, route_length, subject
 
 
 def members(intervals, order):
@@ -54,7 +54,7 @@ def parity(handle, dominoes, n):
     return coefficient, 3 * len(dominoes) + 1
 
 
-def inequality(entry, sets, n):
+def inequality(entry, sets, n, may_be_directed=False):
     """Each edge's coefficient and the right side, once the reason is tested."""
     ((rule, body),) = entry.items()
     if rule == "subtour":
@@ -65,10 +65,12 @@ def inequality(entry, sets, n):
         return star([sets[handle] for handle in body["handles"]], [(beta, sets[t]) for beta, t in body["teeth"]])
     if rule == "parity":
         return parity(sets[body["handle"]], [(sets[a], sets[b]) for a, b in body["dominoes"]], n)
-    assert rule == "small"
+    assert rule == "small" or (rule == "directed" and may_be_directed)
     terms = [(a, sets[number]) for a, number in body["terms"]]
-    atoms = list({tuple(node in inside for _, inside in terms) for node in range(n)})
-    cost = [[sum(a for (a, _), x, y in zip(terms, p, q, strict=True) if x != y) for q in atoms] for p in atoms]
+    # Where a walk arrives at each stop, and where it leaves.
+    stops = [(s, s + n // 2) for s in range(n // 2)] if rule == "directed" else [(s, s) for s in range(n)]
+    atoms = {tuple(tuple(node in inside for _, inside in terms) for node in stop): stop for stop in stops}.values()
+    cost = [[coefficients(terms)(departure, arrival) for arrival, _ in atoms] for _, departure in atoms]
     assert len(atoms) <= 20 and min(map(min, cost)) >= 0
     for via in range(len(atoms)):
         cost = [[min(direct, row[via] + cost[via][q]) for q, direct in enumerate(row)] for row in cost]
@@ -76,39 +78,25 @@ def inequality(entry, sets, n):
     return coefficients(terms), body["bound"]
 
 
-def target(matrix, certificate, fixed):
-    tour, path = certificate["tour"], certificate.get("path")
+def target(matrix, tour, path, fixed):
+    if tour is not None:
+        return route_length(matrix, tour, path, fixed)
     roads = [weight for row in matrix for weight in row if weight != math.inf]
-    if tour is None:
-        assert len(roads) < len(matrix) ** 2
-        return len(matrix) * Fraction(max(map(abs, roads))) + 1
-    assert sorted(tour) == list(range(len(matrix)))
-    assert not path or (
-        (path["start"] in (None, tour[0]) and path["end"] in (None, tour[-1])) or is_reversed(matrix, tour, path)
-    )
-    legs = list(pairwise(tour if path else [*tour, tour[0]]))
-    assert all(matrix[u][v] != math.inf for u, v in legs)
-    assert all((u, v) in legs or (is_symmetric(matrix) and (v, u) in legs) for u, v in fixed)
-    return sum(Fraction(matrix[u][v]) for u, v in legs)
-
-
-def is_symmetric(matrix):
-    return all(matrix[u][v] == matrix[v][u] for u, v in combinations(range(len(matrix)), 2))
-
-
-def is_reversed(matrix, tour, path):
-    return is_symmetric(matrix) and path["start"] in (None, tour[-1]) and path["end"] in (None, tour[0])
+    assert len(roads) < len(matrix) ** 2
+    return len(matrix) * Fraction(max(map(abs, roads))) + 1
 
 
 def check_tree(matrix, certificate, fixed=()):
     """The exact bound on a matrix instance with at least three nodes."""
-    check_hash(matrix, certificate, fixed)
-    (weights, tied), tree = graph(matrix, fixed, certificate.get("path")), certificate["tree"]
-    n, goal = len(weights), target(matrix, certificate, fixed)
+    matrix, path = subject(matrix, certificate, fixed)
+    (weights, tied), tree = graph(matrix, fixed, path), certificate["tree"]
+    n, goal = len(weights), target(matrix, certificate["tour"], path, fixed)
     is_integral = all(weight == math.inf or weight == int(weight) for row in matrix for weight in row)
+    may_be_directed = certificate["version"] == 3 and not is_symmetric(matrix)
     assert sorted(tree["order"]) == list(range(n))
     sets = [members(intervals, tree["order"]) for intervals in tree["sets"]]
-    rules, nodes = [inequality(entry, sets, n) for entry in tree["inequalities"]], iter(tree["nodes"])
+    rules = [inequality(entry, sets, n, may_be_directed) for entry in tree["inequalities"]]
+    nodes = iter(tree["nodes"])
 
     def proved(units, shift):
         value = units / Fraction(2) ** shift

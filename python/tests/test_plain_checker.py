@@ -102,6 +102,28 @@ def test_the_two_checkers_agree_on_trees():
     assert min(used[rule] for rule in ("subtour", "comb", "star", "parity", "small", "split", "eliminate")) >= 3, used
 
 
+def roads(seed, n):
+    """Driving times among points, where each street is slower one way."""
+    random = np.random.default_rng(seed)
+    points = random.integers(0, 100, (n, 2))
+    weights = np.abs(points[:, None] - points).sum(axis=2) + random.integers(1, 25, (n, n))
+    np.fill_diagonal(weights, 0)
+    return weights
+
+
+def test_the_two_checkers_agree_on_directed_cuts_and_merged_stops():
+    used = Counter()
+    for seed in range(40):
+        stops = [*range(24), *[3, 3, 7, 11][: seed % 5]]
+        weights = roads(seed, 24)[np.ix_(stops, stops)] / (7 if seed % 4 == 0 else 1)
+        result = tourbound.solve(weights, threads=1, **({"path": True, "start": 3} if seed % 3 == 0 else {}))
+        certificate = json.loads(result.certificate.json)
+        exact, verified = check_tree(weights.tolist(), certificate), tourbound.verify(weights, result.certificate)
+        assert Fraction(verified.bound) <= exact < Fraction(math.nextafter(verified.bound, math.inf))
+        used.update({*certificate, *(rule for entry in certificate["tree"]["inequalities"] for rule in entry)})
+    assert min(used["directed"], used["route"]) >= 3, used
+
+
 def test_the_two_checkers_agree_on_edited_trees(root):
     instance = tourbound.read(root / "tests/fixtures/knot.txt")
     text, random = (root / "tests/fixtures/version-2/tree.json").read_text(), np.random.default_rng(0)

@@ -420,7 +420,9 @@ def verify(
     elif proof.subject() == "point":
         found = proof.verify_point(_as_point(given))
     else:
-        reading = Reading(format_of(format, kind), metric, columns, decimal_comma, missing, sheet, stops, skip_incomplete)
+        reading = Reading(
+            format_of(format, kind), metric, columns, decimal_comma, missing, sheet, stops, skip_incomplete
+        )
         instance = as_instance(given, reading, revisit, weight)
         ends = proof.path()
         if any(city is not None and city >= instance.cities for city in ends or ()):

@@ -162,7 +162,10 @@ def read(
 
 def as_instance(problem: Any, reading: Reading, revisit: bool = False, weight: str = "weight") -> Instance:
     if isinstance(problem, Instance):
-        if reading.metric not in (None, problem.metric) or replace(reading, format=None, metric=None, columns=()) != Reading():
+        if (
+            reading.metric not in (None, problem.metric)
+            or replace(reading, format=None, metric=None, columns=()) != Reading()
+        ):
             raise InputError("this instance has been read already; give the metric or missing, and all such, to read")
         instance = problem
     elif isinstance(problem, str | PathLike):

@@ -76,7 +76,7 @@ fn shortest_paths(roads: &[Vec<(u32, f64)>], from: usize, goal: Option<usize>) -
 }
 
 /// The sum of two numbers that are not negative. Taking the larger off the rounded sum is exact.
-fn rounded_down(a: f64, b: f64) -> f64 {
+pub(crate) fn rounded_down(a: f64, b: f64) -> f64 {
     let sum = a + b + 0.0;
     if sum - a.max(b) > a.min(b) { sum.next_down() } else { sum }
 }

@@ -9,6 +9,7 @@ mod verify;
 mod work;
 mod writing;
 
+use crate::proof::Inequality;
 pub use admission::another_instance;
 pub use reading::Heading;
 use serde::Deserialize;
@@ -34,6 +35,9 @@ pub struct Certificate {
     pub claim: f64,
     #[doc(hidden)]
     pub proof: Proof,
+    /// If the proof is for the distinct stops alone: a route through all the cities.
+    #[doc(hidden)]
+    pub route: Option<Vec<usize>>,
     #[doc(hidden)]
     pub max_work: f64,
 }
@@ -41,12 +45,27 @@ pub struct Certificate {
 impl Certificate {
     #[doc(hidden)]
     pub fn new(instance: String, bound: &Bound, proof: Proof) -> Self {
-        Self { instance, path: None, method: bound.method, claim: bound.claim(), proof, max_work: 1.0 }
+        Self { instance, path: None, method: bound.method, claim: bound.claim(), proof, route: None, max_work: 1.0 }
+    }
+
+    /// The earliest version of the format that has all that it uses.
+    fn version(&self) -> u32 {
+        match &self.proof {
+            _ if self.route.is_some() => 3,
+            Proof::TourTree { tree, .. }
+                if tree.inequalities.iter().any(|rule| matches!(rule, Inequality::Directed { .. })) =>
+            {
+                3
+            }
+            Proof::TourTree { .. } | Proof::AssignmentTree { .. } => 2,
+            _ => 1,
+        }
     }
 
     /// The tour that a branch-and-cut certificate holds, counted from 0.
     pub fn tour(&self) -> Option<&[usize]> {
         match &self.proof {
+            _ if self.route.is_some() => self.route.as_deref(),
             Proof::TourTree { tour, .. } => tour.as_deref(),
             _ => None,
         }

@@ -13,7 +13,7 @@ use super::{Certificate, FORMAT};
 use crate::json::rows;
 use crate::proof::{AssignmentTree, Multipliers, Proof, TourTree};
 
-const LATEST_VERSION: u32 = 2;
+const LATEST_VERSION: u32 = 3;
 /// Gzip data may expand to this much, and to this many times its size on top. Digits pack by about 3.
 const FREE_BYTES: f64 = (32 << 20) as f64;
 const MAX_EXPANSION: f64 = 50.0;
@@ -33,6 +33,7 @@ pub(super) struct Document {
     #[serde(default, deserialize_with = "rows")]
     weights: Vec<Vec<i32>>,
     multipliers: Option<Multipliers>,
+    route: Option<Vec<usize>>,
     tour: Option<Vec<usize>>,
     tree: Option<TourTree>,
     assignment: Option<Vec<usize>>,
@@ -43,10 +44,13 @@ impl TryFrom<Document> for Certificate {
     type Error = String;
 
     fn try_from(document: Document) -> Result<Self, String> {
-        let Document { format, version, instance, path, method, claim, weights, multipliers, tour, tree, .. } =
-            document;
+        let Document {
+            format, version, instance, path, method, claim, weights, multipliers, route, tour, tree, ..
+        } = document;
         let misfit = || format!("its keys are not those of a {method} certificate of version {version}");
-        let proof = match (version, method, multipliers, tree) {
+        // Version 3 is a proof for tours of either earlier version, which may use more rules.
+        let layout = if version == 3 { 1 + u32::from(tree.is_some()) } else { version };
+        let proof = match (layout, method, multipliers, tree) {
             _ if format != FORMAT => return Err(format!("its format is {format:?}, not {FORMAT:?}")),
             (2, Method::BranchAndBound, None, None) if weights.is_empty() && tour.is_none() && path.is_none() => {
                 let (assignment, tree) = document.assignment.zip(document.assignment_tree).ok_or_else(misfit)?;
@@ -64,7 +68,12 @@ impl TryFrom<Document> for Certificate {
             }
             _ => return Err(misfit()),
         };
-        Ok(Self { instance, path, method, claim, proof, max_work: 1.0 })
+        let is_for_tours = matches!(proof, Proof::Tours(_) | Proof::TourTree { .. });
+        let certificate = Self { instance, path, method, claim, proof, route, max_work: 1.0 };
+        if certificate.version() > version {
+            return Err(format!("it uses a rule that version {version} does not have"));
+        }
+        (version < 3 || is_for_tours).then_some(certificate).ok_or_else(misfit)
     }
 }
 

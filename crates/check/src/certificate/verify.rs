@@ -1,6 +1,6 @@
 //! A certificate is accepted if it is for the problem, and the checker derives what it claims.
 
-use tourbound_model::{Instance, Point, Qap, Result, ensure};
+use tourbound_model::{Error, Instance, Point, Qap, Result, ensure};
 
 use super::Certificate;
 use super::admission::check_subject;
@@ -21,7 +21,13 @@ pub fn verify_visiting(
     let instance = plain.as_ref().unwrap_or(instance);
     check_subject(certificate, &instance.hash())?;
     ensure!(certificate.path == instance.path(), Rejected, "it is for another kind of route");
-    let bound = proof::derive(instance, certificate.method, &certificate.proof, visit)?;
+    let bound = match &certificate.route {
+        Some(route) => {
+            instance.exact_length(route).map_err(|cause| Error::Rejected(format!("its route is none: {cause}")))?;
+            proof::derive_merged(instance, certificate.method, &certificate.proof)?
+        }
+        None => proof::derive(instance, certificate.method, &certificate.proof, visit)?,
+    };
     check_claim(certificate, bound.claim()).map(|()| bound)
 }
 

@@ -4,7 +4,7 @@
 
 use tourbound_model::{Result, ensure};
 
-use crate::proof::{Factor, Inequality, Intervals, Multipliers, Proof, TourTree, atoms};
+use crate::proof::{Factor, Inequality, Intervals, Multipliers, Proof, TourTree, atoms, directed_atoms};
 
 const FREE_STEPS: f64 = 5e8;
 
@@ -102,6 +102,9 @@ impl CheckingWork {
                 depths.extend([splits.len(); 2]);
             }
         }
+        // An order that is no permutation is rejected later.
+        let mut position: Vec<usize> = (0..tree.order.len()).collect();
+        position.sort_by_key(|&at| tree.order[at]);
         for (inequality, uses) in tree.inequalities.iter().zip(uses) {
             let (inequality, mut once) = (
                 inequality.map(|&set| tree.sets.get(set as usize).unwrap_or(&empty)),
@@ -111,10 +114,17 @@ impl CheckingWork {
                 once.add_set(set);
             }
             self.add(once.steps as usize, uses, (once.allowed as usize).saturating_mul(uses));
-            if let Inequality::Small { terms, .. } = &inequality {
-                let count = atoms(terms, tree.order.len()).map_or(0, |atoms| atoms.len());
-                self.add(count * count, 1 << count >> 2, 100_000 * terms.len());
-            }
+            let (terms, count) = match &inequality {
+                Inequality::Small { terms, .. } => {
+                    (terms, atoms(terms, tree.order.len()).map_or(0, |atoms| atoms.len()))
+                }
+                Inequality::Directed { terms, .. } => {
+                    self.add(20, position.len(), 0);
+                    (terms, directed_atoms(terms, &position).map_or(0, |atoms| atoms.len()))
+                }
+                _ => continue,
+            };
+            self.add(count * count, 1 << count >> 2, 100_000 * terms.len());
         }
         Ok(())
     }

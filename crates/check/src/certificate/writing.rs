@@ -20,11 +20,12 @@ impl Serialize for Certificate {
     fn serialize<S: Serializer>(&self, serializer: S) -> Result<S::Ok, S::Error> {
         let mut map = serializer.serialize_map(None)?;
         map.serialize_entry("format", FORMAT)?;
-        map.serialize_entry("version", &if self.nodes().is_some() { 2 } else { 1 })?;
+        map.serialize_entry("version", &self.version())?;
         map.serialize_entry("instance", &self.instance)?;
         self.path.iter().try_for_each(|ends| map.serialize_entry("path", ends))?;
         map.serialize_entry("method", &self.method)?;
         map.serialize_entry("claim", &self.claim)?;
+        self.route.iter().try_for_each(|route| map.serialize_entry("route", route))?;
         match &self.proof {
             Proof::Tours(multipliers) | Proof::Assignments(multipliers) => {
                 map.serialize_entry("multipliers", multipliers)?

@@ -2,7 +2,7 @@
 
 use serde::Serialize;
 use tourbound_model::exact::{Exact, exactly, round_down};
-use tourbound_model::{BoxTree, Error, Graph, Instance, Method, Point, Qap, Result, ensure};
+use tourbound_model::{BoxTree, Error, Graph, Instance, Method, Point, Qap, Repeats, Result, ensure};
 
 use super::assignment::Rest;
 use super::assignment_tree::{AssignmentTree, Case};
@@ -61,6 +61,19 @@ pub fn derive(instance: &Instance, method: Method, proof: &Proof, visit: impl Fn
     let (graph, target) = (Graph::new(instance), target(instance, tour)?);
     let bound = if graph.vertices < 3 { only_route(&graph) } else { tree.bound(&graph, &target, visit)? };
     Ok(for_tours(instance, Method::BranchAndCut, bound))
+}
+
+/// The same from a proof for the distinct stops.
+pub fn derive_merged(instance: &Instance, method: Method, proof: &Proof) -> Result<Bound> {
+    let repeats = instance.copies().and_then(|copies| Repeats::new(instance, copies));
+    let repeats =
+        repeats.ok_or_else(|| Error::Rejected("it merges stops, and this instance has none that can be".to_owned()))?;
+    Ok(with_repeats(instance, &repeats, &derive(&repeats.distinct, method, proof, |_| ())?))
+}
+
+/// What a bound for the distinct stops proves of all the cities.
+pub fn with_repeats(instance: &Instance, repeats: &Repeats, on_distinct: &Bound) -> Bound {
+    for_tours(instance, on_distinct.method, repeats.bound(&on_distinct.exact))
 }
 
 /// The bound on every assignment.

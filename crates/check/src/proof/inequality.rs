@@ -2,7 +2,8 @@
 //! tour's edges that leave S.
 
 use serde::{Deserialize, Serialize};
-use tourbound_model::{Result, ensure};
+use std::collections::BTreeSet;
+use tourbound_model::{Error, Result, ensure};
 
 const MAX_HANDLES: usize = 64;
 const MAX_ATOMS: usize = 20;
@@ -21,6 +22,11 @@ pub enum Inequality<S> {
         teeth: Vec<S>,
     },
     Small {
+        terms: Vec<(i16, S)>,
+        bound: i32,
+    },
+    /// The same for a doubled graph, with atoms of stops and costs that depend on the direction.
+    Directed {
         terms: Vec<(i16, S)>,
         bound: i32,
     },
@@ -45,7 +51,7 @@ impl<S> Inequality<S> {
             Self::Comb { handle, teeth } => (Some(handle), teeth, &[]),
             Self::Star { handles, teeth } => (None, handles, teeth),
             Self::Parity { handle, dominoes } => (Some(handle), dominoes.as_flattened(), &[]),
-            Self::Small { terms, .. } => (None, &[], terms),
+            Self::Small { terms, .. } | Self::Directed { terms, .. } => (None, &[], terms),
         };
         first.into_iter().chain(rest).map(|set| (1, set)).chain(weighted.iter().map(|(factor, set)| (*factor, set)))
     }
@@ -60,7 +66,7 @@ impl<S> Inequality<S> {
                     + 2 * teeth.iter().map(|tooth| i64::from(tooth.0)).sum::<i64>()
             }
             Self::Parity { dominoes, .. } => 3 * dominoes.len() as i64 + 1,
-            Self::Small { bound, .. } => (*bound).into(),
+            Self::Small { bound, .. } | Self::Directed { bound, .. } => (*bound).into(),
         }
     }
 
@@ -79,6 +85,10 @@ impl<S> Inequality<S> {
                 handle: convert(handle),
                 dominoes: dominoes.iter().map(|halves| halves.each_ref().map(&mut convert)).collect(),
             },
+            Self::Directed { terms, bound } => Inequality::Directed {
+                terms: terms.iter().map(|term| (term.0, convert(&term.1))).collect(),
+                bound: *bound,
+            },
             Self::Small { terms, bound } => Inequality::Small {
                 terms: terms.iter().map(|term| (term.0, convert(&term.1))).collect(),
                 bound: *bound,
@@ -88,7 +98,15 @@ impl<S> Inequality<S> {
 }
 
 impl Inequality<&Intervals> {
-    /// Tests the reason. Each set must have passed [`check_set`].
+    /// Tests the reason in a doubled graph, whose vertices have these positions. Each set must have passed `check_set`.
+    pub(super) fn check_doubled(&self, position: &[usize]) -> Result<()> {
+        match self {
+            Self::Directed { terms, bound } => check_directed(terms, *bound, position),
+            _ => self.check(position.len()),
+        }
+    }
+
+    /// The same in any other graph.
     pub fn check(&self, vertices: usize) -> Result<()> {
         match self {
             Self::Subtour(_) => Ok(()),
@@ -98,6 +116,7 @@ impl Inequality<&Intervals> {
             Self::Star { handles, teeth } => check_star(handles, teeth),
             Self::Parity { dominoes, .. } => check_dominoes(dominoes, vertices),
             Self::Small { terms, bound } => check_small(terms, *bound, vertices),
+            Self::Directed { .. } => Err(Error::Rejected("it is directed, and the graph is not".to_owned())),
         }
     }
 }
@@ -166,34 +185,79 @@ fn check_star(handles: &[&Intervals], teeth: &[(i16, &Intervals)]) -> Result<()>
     Ok(())
 }
 
-/// The classes of vertices that lie in the same sets: for each, which sets those are.
-pub fn atoms(terms: &[(i16, &Intervals)], vertices: usize) -> Result<Vec<Vec<bool>>> {
-    ensure!(terms.len() <= MAX_SMALL_TERMS, Rejected, "it has more than {MAX_SMALL_TERMS} terms");
-    // An atom is known by the sets that hold it, which change only at the end of an interval.
-    let mut ends: Vec<u32> = terms.iter().flat_map(|term| term.1.as_flattened()).copied().chain([0]).collect();
-    ends.sort_unstable();
-    ends.dedup();
-    let mut atoms = Vec::<Vec<bool>>::new();
-    for position in ends.into_iter().filter(|&position| (position as usize) < vertices) {
-        let atom = terms.iter().map(|term| contains(term.1, position)).collect();
-        if !atoms.contains(&atom) {
-            atoms.push(atom);
+/// The classes of vertices that lie in the same sets.
+struct Classes {
+    /// For each class, which sets those are.
+    sets: Vec<Vec<bool>>,
+    /// The first position of each run of vertices of one class, and that class.
+    runs: Vec<(usize, usize)>,
+}
+
+impl Classes {
+    fn of(terms: &[(i16, &Intervals)], vertices: usize, most: usize) -> Result<Self> {
+        ensure!(terms.len() <= MAX_SMALL_TERMS, Rejected, "it has more than {MAX_SMALL_TERMS} terms");
+        // The sets that hold a position change only at the end of an interval.
+        let mut ends: Vec<u32> = terms.iter().flat_map(|term| term.1.as_flattened()).copied().chain([0]).collect();
+        ends.sort_unstable();
+        ends.dedup();
+        let (mut sets, mut runs) = (Vec::<Vec<bool>>::new(), Vec::new());
+        for position in ends.into_iter().filter(|&position| (position as usize) < vertices) {
+            let own = terms.iter().map(|term| contains(term.1, position)).collect();
+            let class = sets.iter().position(|known| *known == own).unwrap_or(sets.len());
+            if class == sets.len() {
+                sets.push(own);
+            }
+            runs.push((position as usize, class));
+            ensure!(sets.len() <= most, Rejected, "its sets make more than {MAX_ATOMS} atoms");
         }
-        ensure!(atoms.len() <= MAX_ATOMS, Rejected, "its sets make more than {MAX_ATOMS} atoms");
+        Ok(Self { sets, runs })
     }
-    Ok(atoms)
+
+    fn at(&self, position: usize) -> usize {
+        self.runs[self.runs.partition_point(|run| run.0 <= position) - 1].1
+    }
+}
+
+/// For each atom of a small inequality, which sets hold it.
+pub fn atoms(terms: &[(i16, &Intervals)], vertices: usize) -> Result<Vec<Vec<bool>>> {
+    Ok(Classes::of(terms, vertices, MAX_ATOMS)?.sets)
 }
 
 fn check_small(terms: &[(i16, &Intervals)], bound: i32, vertices: usize) -> Result<()> {
     let atoms = atoms(terms, vertices)?;
     let between =
         |p: &[bool], q: &[bool]| (0..terms.len()).filter(|&k| p[k] != q[k]).map(|k| i32::from(terms[k].0)).sum();
-    let mut costs: Vec<Vec<i32>> = atoms.iter().map(|p| atoms.iter().map(|q| between(p, q)).collect()).collect();
+    check_walks(atoms.iter().map(|p| atoms.iter().map(|q| between(p, q)).collect()).collect(), bound)
+}
+
+/// The classes of stops whose vertices lie in the same sets: for each, the sets of its arrival and of its departure.
+pub fn directed_atoms(terms: &[(i16, &Intervals)], position: &[usize]) -> Result<Vec<[Vec<bool>; 2]>> {
+    let classes = Classes::of(terms, position.len(), 2 * MAX_ATOMS)?;
+    let (arrivals, departures) = position.split_at(position.len() / 2);
+    let stops = arrivals.iter().zip(departures);
+    let atoms: BTreeSet<[usize; 2]> =
+        stops.map(|(&arrival, &departure)| [classes.at(arrival), classes.at(departure)]).collect();
+    ensure!(atoms.len() <= MAX_ATOMS, Rejected, "its sets make more than {MAX_ATOMS} atoms");
+    Ok(atoms.into_iter().map(|atom| atom.map(|class| classes.sets[class].clone())).collect())
+}
+
+fn check_directed(terms: &[(i16, &Intervals)], bound: i32, position: &[usize]) -> Result<()> {
+    let atoms = directed_atoms(terms, position)?;
+    let leg = |[_, from]: &[Vec<bool>; 2], [to, _]: &[Vec<bool>; 2]| {
+        (0..terms.len()).filter(|&k| from[k] != to[k]).map(|k| i32::from(terms[k].0)).sum()
+    };
+    let costs: Vec<Vec<i32>> = atoms.iter().map(|p| atoms.iter().map(|q| leg(p, q)).collect()).collect();
+    // The edge that ties a stop's two vertices costs what a leg within its atom does, which is not negative either.
+    check_walks(costs, bound)
+}
+
+/// Every closed walk through all the atoms has to cost at least `bound`.
+fn check_walks(mut costs: Vec<Vec<i32>>, bound: i32) -> Result<()> {
     ensure!(costs.iter().flatten().all(|&cost| cost >= 0), Rejected, "it has a negative coefficient");
-    for via in 0..atoms.len() {
-        for (p, q) in (0..atoms.len()).flat_map(|p| (0..p).map(move |q| (p, q))) {
+    let n = costs.len();
+    for via in 0..n {
+        for (p, q) in (0..n).flat_map(|p| (0..n).map(move |q| (p, q))) {
             costs[p][q] = costs[p][q].min(costs[p][via] + costs[via][q]);
-            costs[q][p] = costs[p][q];
         }
     }
     let shortest = shortest_tour(&costs);
@@ -201,7 +265,7 @@ fn check_small(terms: &[(i16, &Intervals)], bound: i32, vertices: usize) -> Resu
     Ok(())
 }
 
-/// Bellman, Held and Karp's recursion. Costs are symmetric and at most 2^25.
+/// Bellman, Held and Karp's recursion. Costs are at most 2^25. It walks the tours backwards, which leaves the least as it is.
 fn shortest_tour(costs: &[Vec<i32>]) -> i32 {
     const NO_PATH: i32 = 1 << 30;
     let (home, n) = (costs.len() - 1, costs.len());

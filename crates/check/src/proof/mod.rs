@@ -24,11 +24,11 @@ pub use assignment_tree::{AssignmentNode, AssignmentTree, Case, MAX_TREE_ITEMS, 
 pub use bound::{Bound, Verdict};
 pub use cycle::sparse_bound;
 pub use derive::{
-    Proof, Separation, assignment_target, derive, derive_assignments, derive_for_qap, derive_for_tours,
-    derive_separation, target,
+    Proof, Separation, assignment_target, derive, derive_assignments, derive_for_qap, derive_for_tours, derive_merged,
+    derive_separation, target, with_repeats,
 };
 pub use grid::{Grid, MAX_SHIFT};
-pub use inequality::{Inequality, Intervals, atoms, contains, overlap, size};
+pub use inequality::{Inequality, Intervals, atoms, contains, directed_atoms, overlap, size};
 pub use multipliers::{Block, Factor, Lift, Multipliers, WeightedSubtour};
 pub use pairs::{Edge, OrderedGraph};
 pub use region::{Dual, Region, Side, Target};

@@ -32,6 +32,15 @@ impl<'a> OrderedGraph<'a> {
         }
         Ok(Self { graph, boxes, order, position })
     }
+
+    /// Tests that an inequality holds for every tour.
+    pub fn check(&self, inequality: &Inequality<&Intervals>) -> Result<()> {
+        if self.graph.is_doubled() {
+            inequality.check_doubled(&self.position)
+        } else {
+            inequality.check(self.graph.vertices)
+        }
+    }
 }
 
 /// An edge that a tour may use, or must. Its ends are positions in the order, the earlier first.

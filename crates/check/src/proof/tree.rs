@@ -38,20 +38,20 @@ pub struct TourNode {
 
 impl TourTree {
     pub(super) fn bound(&self, graph: &Graph, target: &Target, visit: impl FnMut(Visit<Region>)) -> Result<Exact> {
-        self.check_rules(graph.vertices)?;
         let boxes = BoxTree::new(graph);
         let ordered = OrderedGraph::new(graph, &boxes, self.order.iter().map(|&vertex| vertex as usize).collect())?;
+        self.check_rules(&ordered)?;
         least_bound(&self.nodes, target, |node, region| self.step(node, region, &ordered, target), visit)
     }
 
-    fn check_rules(&self, vertices: usize) -> Result<()> {
+    fn check_rules(&self, ordered: &OrderedGraph) -> Result<()> {
         for (index, set) in self.sets.iter().enumerate() {
-            check_set(set, vertices).map_err(|error| error.at(format!("set {index}")))?;
+            check_set(set, ordered.graph.vertices).map_err(|error| error.at(format!("set {index}")))?;
         }
         for (index, inequality) in self.inequalities.iter().enumerate() {
             let is_known = inequality.terms().all(|(_, &set)| (set as usize) < self.sets.len());
             ensure!(is_known, Rejected, "inequality {index} cites no set");
-            self.spelt_out(inequality).check(vertices).map_err(|error| error.at(format!("inequality {index}")))?;
+            ordered.check(&self.spelt_out(inequality)).map_err(|error| error.at(format!("inequality {index}")))?;
         }
         Ok(())
     }
