@@ -11,6 +11,9 @@ use tourbound_model::{Method, PathEnds, Result};
 /// The search gets this many times as long as a checkpoint took before the next one.
 const PAUSE_FACTOR: f64 = 25.0;
 
+/// Turns a certificate for the problem that is searched into one for the caller's.
+pub(crate) type Restate<'a> = &'a (dyn Fn(Certificate) -> Certificate + Sync);
+
 pub(crate) struct Checkpoints<'a> {
     pub file: &'a Path,
     /// The least time between two.
@@ -18,6 +21,7 @@ pub(crate) struct Checkpoints<'a> {
     pub hash: String,
     pub path: Option<PathEnds>,
     pub method: Method,
+    pub restate: Restate<'a>,
     /// The bound that the run started from. Nothing less is saved.
     pub floor: f64,
     /// When the next is due.
@@ -38,7 +42,8 @@ impl Checkpoints<'_> {
         let Some(mut due) = self.due.try_lock().ok().filter(|due| started >= **due) else { return Ok(()) };
         if let Some(Draft { proof, claim }) = draft().filter(|draft| draft.claim >= self.floor) {
             let (instance, path, method) = (self.hash.clone(), self.path, self.method);
-            Certificate { instance, path, method, claim, proof, max_work: 1.0 }.save(self.file)?;
+            (self.restate)(Certificate { instance, path, method, claim, proof, route: None, max_work: 1.0 })
+                .save(self.file)?;
         }
         *due = budget.elapsed() + self.period.max(PAUSE_FACTOR * (budget.elapsed() - started));
         Ok(())

@@ -14,7 +14,7 @@ mod search_tree;
 mod tours;
 
 pub(crate) use assignments::AssignmentSearch;
-pub(crate) use checkpoints::Checkpoints;
+pub(crate) use checkpoints::{Checkpoints, Restate};
 pub use grafting::{Grown, SharedTree};
 pub(crate) use incumbent::{Allowance, Incumbent};
 pub(crate) use resume::ResumeState;

@@ -25,13 +25,15 @@ use crate::search::{Guide, Guided, stream};
 /// The work of the search for tours, against that of cutting.
 const ROOT_SEARCH_SHARE: f64 = 0.25;
 const TREE_SEARCH_SHARE: f64 = 0.12;
+/// On roads, a tour that is too long costs the tree more than a large population costs the search.
+const BEHIND_SEARCH_SHARE: f64 = 0.5;
 
 /// A checkpoint has to wait for the end of a pass of cutting.
 const LONGEST_PASS: usize = 30_000_000_000;
 
 /// Cutting ends when a few rounds close less than this share of the gap. Below the root, splitting soon pays better.
 const ROOT_COMBS_PROGRESS: f64 = 0.04;
-const NODE_PROGRESS: f64 = 0.15;
+const NODE_PROGRESS: f64 = 0.25;
 const OTHER_ROOT_PROGRESS: f64 = 0.05;
 /// The first pause of a node comes after this much work a vertex: a round or so at the root, and seldom below it.
 const ROOT_PAUSE_WORK: usize = 30_000;
@@ -328,7 +330,13 @@ impl<'a> TourExplorer<'a> {
         }
         let Counters { cutting_work, search_work, guide, .. } = self.counters;
         let is_root = cutting.region.splits.is_empty();
-        let share = if is_root { ROOT_SEARCH_SHARE } else { TREE_SEARCH_SHARE };
+        let share = if self.search.guided.is_behind() {
+            BEHIND_SEARCH_SHARE
+        } else if is_root {
+            ROOT_SEARCH_SHARE
+        } else {
+            TREE_SEARCH_SHARE
+        };
         let due = ((share * cutting_work.load(Relaxed) as f64) as usize).saturating_sub(search_work.load(Relaxed));
         let (edges, bound) = (cutting.promising_edges(), cutting.lower_bound());
         if is_root {

@@ -13,8 +13,8 @@ const BLOSSOM_MARGIN: f64 = 0.1;
 const COMB_MARGIN: f64 = 0.15;
 /// A star with a further handle is kept only with less slack than this, and than it had.
 const STAR_MARGIN: f64 = 0.1;
-/// About as much as a round's pivots take.
-const TIGHTENING_WORK_A_VERTEX: usize = 30_000;
+/// Four times as much finds no better cuts.
+const TIGHTENING_WORK_A_VERTEX: usize = 8_000;
 
 pub(super) struct Combs;
 
@@ -28,10 +28,10 @@ impl Separator for Combs {
     }
 
     fn separate(&mut self, round: &mut Round) {
-        let support = round.support;
+        let support = round.request.support;
         let mut tightener = Tightener::new(&support.adjacency);
         for start in starts(round) {
-            if round.budget.is_spent() || tightener.work > TIGHTENING_WORK_A_VERTEX * support.vertices() {
+            if round.request.budget.is_spent() || tightener.work > TIGHTENING_WORK_A_VERTEX * support.vertices() {
                 break;
             }
             let mut next = tightener.tighten(&start, COMB_MARGIN);
@@ -51,8 +51,8 @@ impl Separator for Combs {
 
 /// Large stars are dear to search, so the small ones go first, in a blurred order.
 fn starts(round: &mut Round) -> Vec<Star> {
-    let mut starts: Vec<Star> = round.tight.iter().filter_map(|cut| Star::of(cut)).collect();
-    for shrunk in round.graphs.iter().take_while(|_| !round.budget.is_spent()) {
+    let mut starts: Vec<Star> = round.request.tight.iter().filter_map(|cut| Star::of(cut)).collect();
+    for shrunk in round.request.graphs.iter().take_while(|_| !round.request.budget.is_spent()) {
         let Worked { found, work } = blossoms(shrunk, BLOSSOM_MARGIN);
         starts.extend(found);
         round.work += work;

@@ -4,6 +4,7 @@
 //! Vertices are numbered along a good tour, so that a set is a few intervals.
 
 mod blossoms;
+mod cities;
 mod combs;
 mod dominoes;
 mod flow;
@@ -23,6 +24,7 @@ mod support;
 mod tests;
 mod tighten;
 
+pub(crate) use cities::Cities;
 pub(crate) use pool::Pool;
 pub(crate) use separation::Separation;
 pub(crate) use separator::Effort;

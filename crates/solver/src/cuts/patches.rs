@@ -36,8 +36,8 @@ impl Separator for DominoParity {
     }
 
     fn separate(&mut self, round: &mut Round) {
-        let support = round.support;
-        let Worked { found, work } = domino_parity_cuts(round.coarsest(), round.random, round.budget);
+        let support = round.request.support;
+        let Worked { found, work } = domino_parity_cuts(round.request.coarsest(), round.random, round.request.budget);
         let mut tightener = Tightener::new(&support.adjacency);
         for cut in found {
             if let Some(Tightened { star, slack }) = Star::of(&cut).and_then(|comb| tightener.tighten(&comb, 0.0)) {

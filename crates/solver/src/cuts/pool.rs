@@ -46,7 +46,7 @@ impl Separator for Pooled<'_> {
     fn separate(&mut self, round: &mut Round) {
         let pool = self.0.read().expect("no holder of the lock panics");
         round.work += pool.work;
-        pool.search(round.support, -LEAST_VIOLATION, |cut, slack| round.offer(cut.clone(), slack));
+        pool.search(round.request.support, -LEAST_VIOLATION, |cut, slack| round.offer(cut.clone(), slack));
     }
 }
 

@@ -7,11 +7,12 @@ use rustc_hash::{FxHashMap, FxHashSet};
 use tourbound_control::Budget;
 
 use super::Cut;
+use super::cities::{Cities, Doubled};
 use super::combs::Combs;
 use super::local::LocalCuts;
 use super::patches::DominoParity;
 use super::pool::{Pool, Pooled};
-use super::separator::{Effort, Round, Separator};
+use super::separator::{Effort, Request, Round, Separator, Violated};
 use super::shrinking::Shrunk;
 use super::subtours::Subtours;
 use super::support::Support;
@@ -19,11 +20,16 @@ use crate::log::{Log, Part};
 
 /// Beside its subtour cuts, a round adds this many, and one for so many vertices. More slow the LP by more than they gain.
 const CUTS_A_ROUND: usize = 30;
-const VERTICES_A_CUT: usize = 8;
+const VERTICES_A_CUT: usize = 24;
+/// So many of the best cuts on the cities are tightened again.
+const RETIGHTENED: usize = 20;
 
 /// The separators of one node.
 pub(crate) struct Separation<'a> {
-    separators: Vec<Box<dyn Separator + 'a>>,
+    on_vertices: Vec<Box<dyn Separator + 'a>>,
+    /// In a doubled graph, most cuts are sought on the cities.
+    on_cities: Vec<Box<dyn Separator + 'a>>,
+    cities: Option<&'a Cities>,
     random: Rng,
     log: &'a Log,
     /// For the log: who found each cut.
@@ -34,18 +40,32 @@ pub(crate) struct Separation<'a> {
 
 impl<'a> Separation<'a> {
     /// `sweep` has the vertices by their distance from an outermost one.
-    pub fn new(pool: &'a RwLock<Pool>, sweep: &'a [usize], seed: u64, log: &'a Log) -> Self {
-        let separators: Vec<Box<dyn Separator>> = vec![
-            Box::new(Subtours { sweep }),
-            Box::new(Pooled(pool)),
-            Box::new(Combs),
-            Box::new(DominoParity),
-            Box::<LocalCuts>::default(),
-        ];
-        Self { separators, random: Rng::with_seed(seed), log, finders: FxHashMap::default(), work: 0 }
+    pub fn new(
+        pool: &'a RwLock<Pool>,
+        sweep: &'a [usize],
+        cities: Option<&'a Cities>,
+        seed: u64,
+        log: &'a Log,
+    ) -> Self {
+        let mut on_vertices: Vec<Box<dyn Separator>> =
+            vec![Box::new(Subtours { sweep }), Box::new(Pooled(pool)), Box::new(Combs)];
+        let mut on_cities: Vec<Box<dyn Separator>> = Vec::new();
+        match cities {
+            Some(_) => on_cities = vec![Box::new(Combs), Box::new(DominoParity), Box::new(LocalCuts::directed())],
+            None => on_vertices.extend([Box::new(DominoParity) as Box<dyn Separator>, Box::<LocalCuts>::default()]),
+        }
+        Self {
+            on_vertices,
+            on_cities,
+            cities,
+            random: Rng::with_seed(seed),
+            log,
+            finders: FxHashMap::default(),
+            work: 0,
+        }
     }
 
-    /// Cuts that the point violates, and none only if it violates no subtour cut. See [`Round`] for the arguments.
+    /// Cuts that the point violates, and none only if it violates no subtour cut. See [`Request`] for the arguments.
     pub fn separate(
         &mut self,
         support: &Support,
@@ -55,19 +75,43 @@ impl<'a> Separation<'a> {
         budget: &Budget,
     ) -> Vec<Arc<Cut>> {
         let effort = if budget.is_spent() { Effort::Subtours } else { effort };
-        let graphs = if effort > Effort::Subtours { self.shrink(support) } else { Vec::new() };
-        let (random, work) = (&mut self.random, self.work);
-        let mut round = Round { support, tight, graphs: &graphs, nested_room, budget, random, work, found: Vec::new() };
-        for separator in self.separators.iter_mut().filter(|separator| separator.effort() <= effort) {
-            let (timer, work, found) = (self.log.start(separator.part()), round.work, round.found.len());
+        let request = Request { support, doubled: None, tight, graphs: &[], effort, nested_room, budget };
+        let found = match self.cities {
+            _ if effort == Effort::Subtours => self.run(request),
+            Some(cities) => self.run_doubled(cities, request),
+            None => {
+                let graphs = self.shrink(support);
+                self.run(Request { graphs: &graphs, ..request })
+            }
+        };
+        select(found, CUTS_A_ROUND + support.vertices() / VERTICES_A_CUT)
+    }
+
+    /// First on the cities. Those cuts are then tightened in the doubled graph, where a set may take half a city.
+    fn run_doubled(&mut self, cities: &Cities, request: Request) -> Vec<Violated> {
+        let support = cities.support(request.support);
+        let tight: Vec<Arc<Cut>> = request.tight.iter().filter_map(|cut| cities.halved(cut)).map(Arc::new).collect();
+        let (graphs, doubled) = (self.shrink(&support), Some(Doubled { cities, support: request.support }));
+        let mut found = self.run(Request { support: &support, doubled, tight: &tight, graphs: &graphs, ..request });
+        let starts = [request.tight, &select(found.clone(), RETIGHTENED)].concat();
+        found.extend(self.run(Request { tight: &starts, ..request }));
+        found
+    }
+
+    /// Each separator in turn. The cuts that it returns are on the vertices.
+    fn run(&mut self, request: Request) -> Vec<Violated> {
+        let separators = if request.doubled.is_some() { &mut self.on_cities } else { &mut self.on_vertices };
+        let mut round = Round { request, random: &mut self.random, work: self.work, found: Vec::new() };
+        for separator in separators.iter_mut().filter(|separator| separator.effort() <= request.effort) {
+            let (timer, work, before) = (self.log.start(separator.part()), round.work, round.found.len());
             separator.separate(&mut round);
-            timer.stop_with(round.work - work, round.found.len() - found);
+            timer.stop_with(round.work - work, round.found.len() - before);
             if self.log.is_shown {
-                self.finders.extend(round.found[found..].iter().map(|(cut, _)| (cut.clone(), separator.part())));
+                self.finders.extend(round.found[before..].iter().map(|found| (found.cut.clone(), separator.part())));
             }
         }
         self.work = round.work;
-        select(round.found, CUTS_A_ROUND + support.vertices() / VERTICES_A_CUT)
+        round.found
     }
 
     fn shrink(&mut self, support: &Support) -> Vec<Shrunk> {
@@ -88,15 +132,9 @@ impl<'a> Separation<'a> {
 }
 
 /// The cuts that are required, and the best `most` of the others, without repeats.
-fn select(mut found: Vec<(Arc<Cut>, f64)>, most: usize) -> Vec<Arc<Cut>> {
-    found.sort_by(|a, b| b.1.total_cmp(&a.1));
-    let required = found.partition_point(|cut| cut.1 == f64::INFINITY);
-    let (mut known, mut chosen) = (FxHashSet::default(), Vec::new());
-    for (cut, _) in found {
-        let is_new = known.insert(cut.clone());
-        if is_new && chosen.len() < required + most {
-            chosen.push(cut);
-        }
-    }
-    chosen
+fn select(mut found: Vec<Violated>, most: usize) -> Vec<Arc<Cut>> {
+    found.sort_by(|a, b| b.merit.total_cmp(&a.merit));
+    let required = found.partition_point(|found| found.merit == f64::INFINITY);
+    let mut known = FxHashSet::default();
+    found.into_iter().map(|found| found.cut).filter(|cut| known.insert(cut.clone())).take(required + most).collect()
 }

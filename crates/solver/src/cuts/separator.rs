@@ -7,6 +7,7 @@ use tourbound_check::proof::size;
 use tourbound_control::Budget;
 
 use super::Cut;
+use super::cities::Doubled;
 use super::shrinking::Shrunk;
 use super::support::Support;
 use crate::log::Part;
@@ -35,46 +36,70 @@ pub(super) trait Separator {
     fn separate(&mut self, round: &mut Round);
 }
 
-/// One round of separation.
-pub(super) struct Round<'a> {
+/// What a round of separation is to work on.
+#[derive(Clone, Copy)]
+pub(super) struct Request<'a> {
     pub support: &'a Support,
+    /// If that is the point on the cities: the one that it comes from.
+    pub doubled: Option<Doubled<'a>>,
     /// The cuts that hold the point where it is.
     pub tight: &'a [Arc<Cut>],
-    /// The point, shrunk further and further. Empty if only subtour cuts are sought.
+    /// The point, shrunk further and further. Empty if no separator needs that.
     pub graphs: &'a [Shrunk],
+    pub effort: Effort,
     /// Up to this total size, nested subtour cuts are all taken.
     pub nested_room: usize,
     pub budget: &'a Budget,
-    pub random: &'a mut Rng,
-    /// The work of all separation at this node so far.
-    pub work: usize,
-    /// Each with its merit.
-    pub found: Vec<(Arc<Cut>, f64)>,
 }
 
-impl<'a> Round<'a> {
+impl<'a> Request<'a> {
     pub fn coarsest(&self) -> &'a Shrunk {
         &self.graphs[self.graphs.len() - 1]
     }
+}
 
-    /// Takes a cut if it is violated enough.
+/// One round of separation.
+pub(super) struct Round<'a> {
+    pub request: Request<'a>,
+    pub random: &'a mut Rng,
+    /// The work of all separation at this node so far.
+    pub work: usize,
+    pub found: Vec<Violated>,
+}
+
+#[derive(Clone)]
+pub(super) struct Violated {
+    /// Always on the vertices, also if it was found on the cities.
+    pub cut: Arc<Cut>,
+    pub merit: f64,
+}
+
+impl Round<'_> {
+    /// Takes a cut on the request's point, if it is violated enough.
     pub fn offer(&mut self, cut: impl Into<Arc<Cut>>, slack: f64) {
+        match self.request.doubled {
+            Some(doubled) if slack < -LEAST_VIOLATION => {
+                self.offer_on_vertices(doubled.cities.doubled(&cut.into()).into(), slack)
+            }
+            _ => self.offer_on_vertices(cut.into(), slack),
+        }
+    }
+
+    pub fn offer_on_vertices(&mut self, cut: Arc<Cut>, slack: f64) {
         if slack < -LEAST_VIOLATION {
-            let cut = cut.into();
-            let merit = merit(&cut, slack);
-            self.found.push((cut, merit));
+            self.found.push(Violated { merit: merit(&cut, slack), cut });
         }
     }
 
     /// Takes a cut that gets a row whatever else is found.
     pub fn require(&mut self, cut: Cut) {
-        self.found.push((Arc::new(cut), f64::INFINITY));
+        self.found.push(Violated { cut: Arc::new(cut), merit: f64::INFINITY });
     }
 }
 
-/// About the distance of the point from the cut, a little less for a cut of many vertices, whose row is dense.
+/// About the distance of the point from the cut, and less for a cut of many vertices, whose row is dense.
 fn merit(cut: &Cut, slack: f64) -> f64 {
     let vertices: usize = cut.terms().map(|(_, set)| size(set)).sum();
     let squares: f64 = cut.terms().filter(|(_, set)| size(set) > 1).map(|(factor, _)| f64::from(factor).powi(2)).sum();
-    -slack / squares.max(1.0).sqrt() / libm::pow(vertices as f64, 0.2)
+    -slack / squares.max(1.0).sqrt() / (vertices as f64).sqrt()
 }

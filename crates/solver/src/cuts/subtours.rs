@@ -29,9 +29,9 @@ impl Separator for Subtours<'_> {
     }
 
     fn separate(&mut self, round: &mut Round) {
-        let (support, vertices) = (round.support, round.support.vertices());
-        let mut lists = violated_sets(support, EPSILON, round.nested_room, round.budget);
-        lists.extend(violated_prefixes(support, self.sweep, round.nested_room));
+        let (support, vertices) = (round.request.support, round.request.support.vertices());
+        let mut lists = violated_sets(support, EPSILON, round.request.nested_room, round.request.budget);
+        lists.extend(violated_prefixes(support, self.sweep, round.request.nested_room));
         let as_set = |list: &Vec<usize>| {
             smaller_side(&intervals(list.iter().map(|&vertex| vertex as u32)), vertices).into_owned()
         };

@@ -13,7 +13,7 @@ use super::flow::small_cuts;
 use super::local::LocalCuts;
 use super::patches::DominoParity;
 use super::pool::{Pool, Pooled};
-use super::separator::{Round, Separator};
+use super::separator::{Effort, Request, Round, Separator};
 use super::shrinking::{Shrinking, Shrunk};
 use super::star::Star;
 use super::subtours::Subtours;
@@ -56,18 +56,18 @@ fn blurred_prism(random: &mut Rng) -> Support {
 fn cuts_of(separator: &mut dyn Separator, support: &Support) -> Vec<Arc<Cut>> {
     let (budget, mut random) = (Budget::unlimited(), Rng::with_seed(1));
     let graphs = [Shrunk::without_paths(&support.adjacency)];
-    let mut round = Round {
+    let request = Request {
         support,
+        doubled: None,
         tight: &[],
         graphs: &graphs,
+        effort: Effort::LocalCuts,
         nested_room: 0,
         budget: &budget,
-        random: &mut random,
-        work: usize::MAX / 2,
-        found: Vec::new(),
     };
+    let mut round = Round { request, random: &mut random, work: usize::MAX / 2, found: Vec::new() };
     separator.separate(&mut round);
-    round.found.into_iter().map(|cut| cut.0).collect()
+    round.found.into_iter().map(|found| found.cut).collect()
 }
 
 fn all_tours(n: usize) -> Vec<Support> {
@@ -150,6 +150,14 @@ fn tightening_mends_a_comb_with_a_vertex_out_of_place() {
     assert!(support.slack(&loose.clone().into_cut(12)) >= 0.0);
     let tightened = Tightener::new(&support.adjacency).tighten(&loose, 0.0).unwrap();
     assert_eq!((tightened.slack, support.slack(&tightened.star.into_cut(12))), (-1.0, -1.0));
+}
+
+#[test]
+fn tightening_ends_where_the_degrees_are_a_little_too_large() {
+    let support = point(12, prism(3, 4).edges.iter().map(|edge| (edge.u, edge.v, edge.value * 1.0001)));
+    let comb = Star { handles: vec![vec![0, 4, 8]], teeth: vec![vec![0, 1], vec![4, 5], vec![8, 9]] };
+    let tightened = Tightener::new(&support.adjacency).tighten(&comb, 0.0).unwrap();
+    assert!(support.slack(&tightened.star.into_cut(12)) < -0.99);
 }
 
 fn across(edges: &[WeightedEdge], set: usize) -> impl Iterator<Item = f64> {

@@ -4,13 +4,12 @@
 use fastrand::Rng;
 use tourbound_model::{DisjointSets, EdgeKind};
 
+use super::either_way::{EitherWay, Odometer};
+use super::links::{Neighbours, cycle_from, cycle_of};
 use super::weights::IntegerWeights;
 use crate::collections::SparseSet;
 
 const NONE: u32 = u32::MAX;
-
-/// Each vertex's two neighbours.
-pub(super) type Neighbours = Vec<[u32; 2]>;
 
 /// How a child differs from its first parent.
 #[derive(Default)]
@@ -60,6 +59,8 @@ pub(super) struct Crossover<'a> {
     weights: &'a IntegerWeights<'a>,
     /// For each vertex, a few near ones and the weights to them, the nearest first.
     near: &'a [Vec<(usize, i64)>],
+    /// The true costs, if the weights are only their means.
+    pub either_way: Option<&'a EitherWay>,
     position: Vec<u32>,
     /// For each vertex, its edges that only the first parent has, and only the second, and that no cycle has taken yet.
     unshared: Vec<[[u32; 2]; 2]>,
@@ -74,7 +75,16 @@ impl<'a> Crossover<'a> {
     pub fn new(weights: &'a IntegerWeights<'a>, near: &'a [Vec<(usize, i64)>]) -> Self {
         let n = near.len();
         let (unshared, on_walk) = (vec![[[NONE; 2]; 2]; n], vec![[NONE; 2]; n]);
-        Self { weights, near, position: vec![0; n], unshared, on_walk, subtour: SparseSet::new(n), work: 0 }
+        Self {
+            weights,
+            near,
+            either_way: None,
+            position: vec![0; n],
+            unshared,
+            on_walk,
+            subtour: SparseSet::new(n),
+            work: 0,
+        }
     }
 
     /// Offers up to `count` children of two cycles. `own` is as it was afterwards.
@@ -94,7 +104,7 @@ impl<'a> Crossover<'a> {
             self.position[vertex] = at;
         }
         random.shuffle(&mut cycles);
-        let mut child = Offspring::default();
+        let (mut child, mut odometer) = (Offspring::default(), self.either_way.map(|costs| Odometer::new(costs, own)));
         for cycle in cycles.iter().take(count) {
             child.removed.clear();
             child.added.clear();
@@ -102,6 +112,10 @@ impl<'a> Crossover<'a> {
             child.gain = 0;
             child.exchange(own, cycle, self.weights);
             let is_cycle = self.join_subtours(own, &mut child);
+            if let Some(odometer) = odometer.as_mut().filter(|_| is_cycle) {
+                child.gain = odometer.gain(own, &child.removed, &self.position);
+                self.work += 80 * child.removed.len();
+            }
             child.undo(own);
             self.work += 400 + 60 * cycle.len();
             if is_cycle {
@@ -217,25 +231,4 @@ impl<'a> Crossover<'a> {
         }
         best
     }
-}
-
-pub(super) fn neighbours_of(cycle: &[usize]) -> Neighbours {
-    let (n, mut links) = (cycle.len(), vec![[0; 2]; cycle.len()]);
-    for at in 0..n {
-        links[cycle[at]] = [cycle[(at + 1) % n] as u32, cycle[(at + n - 1) % n] as u32];
-    }
-    links
-}
-
-/// The cycle through vertex 0.
-pub(super) fn cycle_of(links: &Neighbours) -> impl Iterator<Item = usize> {
-    cycle_from(links, 0)
-}
-
-fn cycle_from(links: &Neighbours, first: usize) -> impl Iterator<Item = usize> {
-    let step = move |&(from, at): &(u32, u32)| {
-        let [left, right] = links[at as usize];
-        (at as usize != first).then_some((at, left ^ right ^ from))
-    };
-    std::iter::successors(Some((first as u32, links[first][0])), step).map(|edge| edge.0 as usize)
 }

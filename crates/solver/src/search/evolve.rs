@@ -4,9 +4,11 @@ use fastrand::Rng;
 use tourbound_control::{Budget, Worked};
 use tourbound_model::{BoxTree, WeightedEdge};
 
-use super::crossover::{Crossover, Neighbours, Offspring, cycle_of, neighbours_of};
+use super::crossover::{Crossover, Offspring};
+use super::either_way::EitherWay;
 use super::greedy::greedy_cycle;
 use super::lin_kernighan::{Candidates, LinKernighan};
+use super::links::{Neighbours, cycle_of, neighbours_of};
 use super::weights::IntegerWeights;
 
 /// The children that a pair tries.
@@ -75,6 +77,8 @@ pub(super) struct Evolution<'a> {
     /// The edges to build cycles from, the likeliest first, and the best of them at each vertex.
     pub edges: &'a [WeightedEdge],
     pub candidates: &'a Candidates,
+    /// The true costs, if the weights are only their means.
+    pub either_way: Option<&'a EitherWay>,
     pub budget: &'a Budget,
 }
 
@@ -82,13 +86,16 @@ impl Evolution<'_> {
     /// A cycle no longer than `best`, from a population of this size.
     pub fn run(&self, best: &[usize], size: usize, cutoff: i128, random: &mut Rng) -> Worked<Vec<usize>> {
         let weights = self.weights;
-        let member = |cycle: &[usize]| (neighbours_of(cycle), weights.length(cycle));
+        let length =
+            |cycle: &[usize]| self.either_way.map_or_else(|| weights.length(cycle), |costs| costs.length(cycle).into());
+        let member = |cycle: &[usize]| (neighbours_of(cycle), length(cycle));
         let founders = (0..size).take_while(|_| !self.budget.is_spent()).map(|_| member(&self.founder(random)));
         let mut population: Vec<(Neighbours, i128)> = founders.collect();
         if population.len() < 2 {
             return Worked { found: best.to_vec(), work: 0 };
         }
         let (mut edge_counts, mut crossover) = (EdgeCounts::new(&population), Crossover::new(weights, self.candidates));
+        crossover.either_way = self.either_way;
         let mut idle = 0;
         while idle < IDLE_GENERATIONS && population.iter().all(|member| member.1 > cutoff) && !self.budget.is_spent() {
             random.shuffle(&mut population);
@@ -124,8 +131,12 @@ impl Evolution<'_> {
         let likely = self.edges.iter().take(4 * graph.vertices).zip(0..);
         let ranked: Vec<WeightedEdge> =
             likely.map(|(edge, at)| WeightedEdge { value: f64::from(at) + blur * random.f64(), ..*edge }).collect();
-        let mut search =
-            LinKernighan::new(self.weights, self.candidates, &greedy_cycle(graph, &ranked, self.boxes, self.budget), 1);
+        let greedy = greedy_cycle(graph, &ranked, self.boxes, self.budget);
+        // A descent on the means would take the same wrong turn at a one-way street in every founder.
+        if self.either_way.is_some() {
+            return greedy;
+        }
+        let mut search = LinKernighan::new(self.weights, self.candidates, &greedy, 1);
         search.descend(self.budget);
         search.ring.cycle()
     }

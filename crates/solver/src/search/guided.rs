@@ -7,6 +7,7 @@ use fastrand::Rng;
 use tourbound_control::{Budget, Worked};
 use tourbound_model::{BoxTree, Graph, WeightedEdge};
 
+use super::either_way::{EitherWay, stops_of};
 use super::evolve::Evolution;
 use super::greedy::greedy_cycle;
 use super::kicks::{Annealing, anneal};
@@ -19,6 +20,8 @@ const KICK_WORK: usize = 30_000;
 const DESCENT_WORK: usize = 3_000;
 const LEAST_POPULATION: usize = 10;
 const MOST_POPULATION: usize = 300;
+/// On roads, smaller populations often miss the best directions.
+const TRUSTED_POPULATION: usize = 150;
 
 /// What a search for a shorter cycle has to go on.
 pub(crate) struct Guide<'a> {
@@ -36,6 +39,7 @@ pub(crate) struct Guide<'a> {
 pub(crate) struct Guided<'a> {
     weights: IntegerWeights<'a>,
     boxes: &'a BoxTree,
+    either_way: Option<EitherWay>,
     /// The edges to near neighbours, the shortest first.
     near: Vec<WeightedEdge>,
     /// The least size of the next population, and the work for each member of the last.
@@ -46,7 +50,20 @@ pub(crate) struct Guided<'a> {
 impl<'a> Guided<'a> {
     pub fn new(graph: &'a Graph<'a>, boxes: &'a BoxTree, cycle: &[usize], near: Vec<WeightedEdge>) -> Self {
         let (n, weights) = (graph.vertices, IntegerWeights::new(graph, cycle, true));
-        Self { weights, boxes, near, population: LEAST_POPULATION.into(), member_work: (n * (3000 + 3 * n)).into() }
+        let either_way = EitherWay::new(&weights, cycle);
+        Self {
+            weights,
+            boxes,
+            either_way,
+            near,
+            population: LEAST_POPULATION.into(),
+            member_work: (n * (3000 + 3 * n)).into(),
+        }
+    }
+
+    /// Whether the populations are still too small to be trusted with the directions of a tour.
+    pub fn is_behind(&self) -> bool {
+        self.either_way.is_some() && self.population.load(Relaxed) < TRUSTED_POPULATION
     }
 
     /// A cycle no longer than the best.
@@ -60,8 +77,13 @@ impl<'a> Guided<'a> {
         let size = work.min((0.6e9 * budget.remaining()) as usize) / self.member_work.load(Relaxed);
         if size >= self.population.load(Relaxed) {
             let (size, cutoff) = (size.min(MOST_POPULATION), (bound * weights.per_unit) as i128);
-            let evolution = Evolution { weights, boxes, edges: &edges, candidates: &candidates, budget };
-            let evolved = evolution.run(best, size, cutoff, &mut Rng::with_seed(seed));
+            let evolution =
+                Evolution { weights, boxes, edges: &edges, candidates: &candidates, either_way: None, budget };
+            let random = &mut Rng::with_seed(seed);
+            let evolved = match &self.either_way {
+                Some(costs) => evolved_either_way(&evolution, costs, best, size, cutoff, random),
+                None => evolution.run(best, size, cutoff, random),
+            };
             self.population.store(size + size / 2, Relaxed);
             self.member_work.store(evolved.work / size + 1, Relaxed);
             return evolved;
@@ -80,4 +102,31 @@ impl<'a> Guided<'a> {
             _ => Worked { found: merged, work: DESCENT_WORK * graph.vertices },
         }
     }
+}
+
+/// Evolution on the stops without directions, and then a descent in the doubled graph.
+fn evolved_either_way(
+    doubled: &Evolution,
+    costs: &EitherWay,
+    best: &[usize],
+    size: usize,
+    cutoff: i128,
+    random: &mut Rng,
+) -> Worked<Vec<usize>> {
+    let (graph, stops, edges) =
+        (Graph::new(&costs.mean), stops_of(doubled.weights.graph, best), costs.edges(doubled.edges));
+    let (weights, boxes) = (IntegerWeights::new(&graph, &stops, true), BoxTree::new(&graph));
+    let candidates = candidates(&weights, &edges);
+    let evolution = Evolution {
+        weights: &weights,
+        boxes: &boxes,
+        edges: &edges,
+        candidates: &candidates,
+        either_way: Some(costs),
+        budget: doubled.budget,
+    };
+    let Worked { found, work } = evolution.run(&stops, size, cutoff, random);
+    let run = Annealing { kicks: 0, temperature: 0.0, seed: 0, cutoff: f64::NEG_INFINITY };
+    let found = anneal(doubled.weights, doubled.candidates, &costs.doubled(found), run, doubled.budget);
+    Worked { found, work: work + DESCENT_WORK * best.len() }
 }

@@ -2,7 +2,7 @@
 
 use tourbound_model::Graph;
 
-use super::crossover::{Neighbours, cycle_of, neighbours_of};
+use super::links::{Neighbours, cycle_of, neighbours_of};
 
 /// A cycle of their edges that is no longer than either, and has every edge that they share.
 pub(super) fn merge(graph: &Graph, first: &[usize], second: &[usize]) -> Vec<usize> {

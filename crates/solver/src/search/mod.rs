@@ -1,12 +1,15 @@
 //! Good tours and assignments. Every search is seeded, and counts its effort in moves.
 
 mod cells;
+mod copies;
 mod crossover;
+mod either_way;
 mod evolve;
 mod greedy;
 mod guided;
 mod kicks;
 mod lin_kernighan;
+mod links;
 mod merge;
 mod neighbours;
 mod ring;
@@ -17,6 +20,7 @@ mod tests;
 mod weights;
 
 pub(crate) use cells::cycle_by_cells;
+pub(crate) use copies::{with_copies, without_copies};
 pub(crate) use greedy::greedy_cycle;
 pub(crate) use guided::{Guide, Guided};
 pub(crate) use kicks::{Kicks, improve};

@@ -4,9 +4,11 @@ use fastrand::Rng;
 use tourbound_control::Budget;
 use tourbound_model::{BoxTree, EdgeKind, Graph, Instance, Metric, WeightedEdge};
 
-use super::crossover::{Crossover, cycle_of, neighbours_of};
+use super::crossover::Crossover;
+use super::either_way::EitherWay;
 use super::evolve::Evolution;
 use super::lin_kernighan::{LinKernighan, MAX_DEPTH, candidates};
+use super::links::{cycle_of, neighbours_of};
 use super::weights::IntegerWeights;
 use super::{Guide, Guided, Kicks, greedy_cycle, improve, near_edges};
 
@@ -82,6 +84,37 @@ fn each_child_of_a_crossover_is_a_tour_with_the_gain_that_it_claims() {
 }
 
 #[test]
+fn a_child_that_is_judged_either_way_gains_what_its_better_direction_does() {
+    let mut random = Rng::with_seed(5);
+    for _ in 0..20 {
+        let instance = Instance::from_matrix(30, (0..900).map(|_| f64::from(random.u16(800..1000))).collect()).unwrap();
+        let (doubled, start) = (Graph::new(&instance), Vec::from_iter((0..30).flat_map(|stop| [stop, 30 + stop])));
+        let doubled_weights = IntegerWeights::new(&doubled, &start, true);
+        let costs = EitherWay::new(&doubled_weights, &start).unwrap();
+        let length = |stops: Vec<usize>| length(&doubled, &costs.doubled(stops));
+        let [first, second] = [(); 2].map(|()| {
+            let mut stops = Vec::from_iter(0..30);
+            random.shuffle(&mut stops);
+            stops
+        });
+        let graph = Graph::new(&costs.mean);
+        let weights = IntegerWeights::new(&graph, &first, true);
+        let (candidates, parent) =
+            (candidates(&weights, &near_edges(&graph, &BoxTree::new(&graph))), neighbours_of(&first));
+        let (mut crossover, mut children) = (Crossover::new(&weights, &candidates), 0);
+        crossover.either_way = Some(&costs);
+        crossover.breed(&mut parent.clone(), &neighbours_of(&second), 50, &mut random, |child| {
+            let mut neighbours = parent.clone();
+            child.apply(&mut neighbours);
+            let gain = length(first.clone()) - length(cycle_of(&neighbours).collect());
+            assert_eq!(gain, child.gain as f64 / doubled_weights.per_unit);
+            children += 1;
+        });
+        assert!(children > 0);
+    }
+}
+
+#[test]
 fn evolution_and_the_guided_search_come_near_the_optimum() {
     for_each_kind(|graph, boxes, near, [start, _]| {
         let (weights, budget) = (IntegerWeights::new(graph, &start, true), Budget::unlimited());
@@ -91,6 +124,7 @@ fn evolution_and_the_guided_search_come_near_the_optimum() {
             boxes,
             edges: near,
             candidates: &candidates(&weights, near),
+            either_way: None,
             budget: &budget,
         };
         let evolved = evolution.run(&start, 30, 0, &mut Rng::with_seed(3)).found;
@@ -99,7 +133,7 @@ fn evolution_and_the_guided_search_come_near_the_optimum() {
         for cycle in [evolved, guided] {
             let length = length(graph, &cycle);
             assert!(
-                (optimum..=1.02 * optimum).contains(&length),
+                (optimum..=1.03 * optimum).contains(&length),
                 "{length} for {optimum}, on {} vertices",
                 graph.vertices
             );

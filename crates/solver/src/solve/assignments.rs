@@ -140,7 +140,15 @@ impl<'a> AssignmentSession<'a> {
             earlier = Some(tree);
         }
         let (hash, threads) = (|| qap.hash(), rayon::current_num_threads());
-        let request = TreeRequest { options, reporter, method, hash: &hash, path: None, floor: Some(&best.bound) };
+        let request = TreeRequest {
+            options,
+            reporter,
+            method,
+            hash: &hash,
+            path: None,
+            restate: &|own| own,
+            floor: Some(&best.bound),
+        };
         let run = request.run(incumbent, &self.budget.share(1.0 / (1.0 + CHECK_SHARE * threads as f64)), threads);
         let TreeResult { proof, status, open_leaves, iterations } =
             AssignmentSearch::new(qap, &run, self.goal(run.budget.clone()), earlier).search(resume_state)?;

@@ -7,7 +7,7 @@ use super::best_bound::Certified;
 use super::session::Session;
 use super::trees::TreeRequest;
 use crate::branch::Allowance;
-use crate::branch::{Incumbent, ResumeState, TourSearch, TreeResult};
+use crate::branch::{Incumbent, Restate, ResumeState, TourSearch, TreeResult};
 use crate::log::Part;
 use crate::relax::Proposal;
 use crate::relax::linear::TourModel;
@@ -23,6 +23,7 @@ pub(super) fn branch_and_cut(
     session: &mut Session,
     limits: TreeLimits,
     resume_state: ResumeState<Region>,
+    restate: Restate,
 ) -> Result<()> {
     let Session { graph, boxes, options, budget, potentials, tours, best_bound, reporter, .. } = session;
     let (instance, method, started) = (graph.instance, Method::BranchAndCut, budget.elapsed());
@@ -40,7 +41,7 @@ pub(super) fn branch_and_cut(
         let model = TourModel::new(graph, boxes, &order, potentials, &reporter.log);
         let guided = Guided::new(&tours.lenient, boxes, &tours.cycle, tours.near_by_weight());
         let (hash, path) = (&|| instance.hash(), instance.path());
-        let request = TreeRequest { options, reporter, method, hash, path, floor: best_bound.bound() };
+        let request = TreeRequest { options, reporter, method, hash, path, restate, floor: best_bound.bound() };
         let run = request.run(incumbent, budget, limits.threads);
         let search = TourSearch::new(&model, &guided, &run, (limits.nominal_seconds * 1e9) as usize, earlier);
         let grown = search.search(&tours.starting_edges(), resume_state)?;

@@ -5,6 +5,7 @@ mod best_bound;
 mod compare;
 mod ending;
 mod exact;
+mod merging;
 mod options;
 mod outcome;
 mod plan;
@@ -18,4 +19,21 @@ pub use assignments::bound_qap;
 pub use compare::compare;
 pub use options::{Options, Progress};
 pub use outcome::{Outcome, QapOutcome};
-pub use policy::{bound, solve};
+use tourbound_model::{Instance, Method, Result, ensure};
+
+/// Finds a good tour of an instance, and a certified lower bound on all its tours.
+pub fn bound(instance: &Instance, options: &Options) -> Result<Outcome> {
+    let budget = options.budget();
+    match merging::worthwhile(instance, options) {
+        Some(repeats) => merging::run(instance, &repeats, options, &budget),
+        None => policy::run(instance, options, options.method.is_none()),
+    }
+}
+
+/// Finds a shortest tour and proves that it is one, by branch and cut. It ends early at `options.gap`, at
+/// the time limit or on an interrupt, and its certificate then proves the bound that was reached.
+pub fn solve(instance: &Instance, options: &Options) -> Result<Outcome> {
+    let method = options.method.unwrap_or(Method::BranchAndCut);
+    ensure!(method == Method::BranchAndCut, Input, "solve runs branch-and-cut; for {method}, use bound");
+    bound(instance, &options.clone().method(method))
+}

@@ -15,6 +15,7 @@ use super::outcome::Outcome;
 use super::plan::Plan;
 use super::session::Session;
 use crate::branch::Allowance;
+use crate::branch::Restate;
 use crate::branch::ResumeState;
 use crate::log::Part;
 use crate::relax::semidefinite::{Extras, cvetkovic, scheme, tour_as_qap};
@@ -35,21 +36,18 @@ const LP_SHARE: f64 = 0.7;
 /// The share of `combined` in a run of `anchored`.
 const FIRST_STAGE_SHARE: f64 = 0.5;
 
-/// Finds a good tour of an instance, and a certified lower bound on all its tours.
-pub fn bound(instance: &Instance, options: &Options) -> Result<Outcome> {
-    run(instance, options, options.method.is_none())
-}
-
-/// Finds a shortest tour and proves that it is one, by branch and cut. It ends early at `options.gap`, at
-/// the time limit or on an interrupt, and its certificate then proves the bound that was reached.
-pub fn solve(instance: &Instance, options: &Options) -> Result<Outcome> {
-    let method = options.method.unwrap_or(Method::BranchAndCut);
-    ensure!(method == Method::BranchAndCut, Input, "solve runs branch-and-cut; for {method}, use bound");
-    bound(instance, &Options { method: Some(method), ..options.clone() })
-}
-
 /// `is_thorough` gives the tour search the effort that it has in `auto`.
 pub(super) fn run(instance: &Instance, options: &Options, is_thorough: bool) -> Result<Outcome> {
+    run_restating(instance, options, is_thorough, &|own| own)
+}
+
+/// The same, with checkpoints that are for another instance.
+pub(super) fn run_restating(
+    instance: &Instance,
+    options: &Options,
+    is_thorough: bool,
+    restate: Restate,
+) -> Result<Outcome> {
     let (graph, mut budget) = (Graph::new(instance), options.budget());
     let mut warnings = check_request(&graph, options)?;
     let plan = Plan::new(&graph, options, is_thorough);
@@ -70,7 +68,7 @@ pub(super) fn run(instance: &Instance, options: &Options, is_thorough: bool) -> 
 
         match options.method {
             _ if graph.vertices < 3 => {}
-            None | Some(Method::BranchAndCut) => branch_and_cut(&mut session, plan, resume_state)?,
+            None | Some(Method::BranchAndCut) => branch_and_cut(&mut session, plan, resume_state, restate)?,
             Some(Method::HeldKarp) => linear(&mut session, &plan)?,
             Some(method) => named(&mut session, method, options.tree_cut, &plan)?,
         }
@@ -132,7 +130,12 @@ pub(super) fn useful_seconds(method: Method, size: usize) -> f64 {
 }
 
 /// Branch and cut. Without a limit of the caller's, `bound` does a fixed amount of work on one thread.
-fn branch_and_cut(session: &mut Session, plan: Plan, resume_state: ResumeState<Region>) -> Result<()> {
+fn branch_and_cut(
+    session: &mut Session,
+    plan: Plan,
+    resume_state: ResumeState<Region>,
+    restate: Restate,
+) -> Result<()> {
     let resumes_tree = session.best_bound.best.as_ref().is_some_and(Certified::is_tree);
     if !plan.has_tree && !resumes_tree {
         return linear(session, &Plan { kicks: usize::MAX, ..plan });
@@ -142,7 +145,7 @@ fn branch_and_cut(session: &mut Session, plan: Plan, resume_state: ResumeState<R
     } else {
         TreeLimits { threads: 1, nominal_seconds: DEFAULT_SECONDS }
     };
-    exact::branch_and_cut(session, limits, resume_state)
+    exact::branch_and_cut(session, limits, resume_state, restate)
 }
 
 /// The Held-Karp bound, and the tour search that its reduced costs guide.

@@ -8,7 +8,7 @@ use tourbound_model::{Method, PathEnds};
 
 use super::options::Options;
 use super::reporter::Reporter;
-use crate::branch::{Checkpoints, Incumbent, TreeProgress, TreeRun};
+use crate::branch::{Checkpoints, Incumbent, Restate, TreeProgress, TreeRun};
 
 pub(super) struct TreeRequest<'a> {
     pub options: &'a Options,
@@ -17,19 +17,20 @@ pub(super) struct TreeRequest<'a> {
     /// Of the problem. It is worked out only for checkpoints.
     pub hash: &'a dyn Fn() -> String,
     pub path: Option<PathEnds>,
+    pub restate: Restate<'a>,
     /// The bound that the run has already.
     pub floor: Option<&'a Bound>,
 }
 
 impl<'a> TreeRequest<'a> {
     pub fn run(self, incumbent: Incumbent, budget: &Budget, threads: usize) -> TreeRun<'a> {
-        let Self { options, reporter, method, hash, path, floor } = self;
+        let Self { options, reporter, method, hash, path, restate, floor } = self;
         let (period, floor) = (
             options.checkpoint_seconds,
             floor.map_or(f64::NEG_INFINITY, |bound| bound.integer.unwrap_or(bound.claim())),
         );
         let checkpoints =
-            |file| Checkpoints { file, period, hash: hash(), path, method, floor, due: Mutex::new(period) };
+            |file| Checkpoints { file, period, hash: hash(), path, method, restate, floor, due: Mutex::new(period) };
         let observe = move |TreeProgress { bound, cost, open, iterations }| {
             reporter.report(method, iterations, bound, Some(cost), Some(open));
         };

@@ -3,22 +3,27 @@
 //!
 //! Costs c ≥ 0 on the shrunk edges are chosen to make the point cheapest while every walk costs at
 //! least 1. Walks are added as they are found too cheap. If the point then costs less, c is a cut.
+//!
+//! In a doubled graph the atoms are sets of cities, and edges and walks have a direction.
 
 mod chunks;
 mod inequality;
+mod lifting;
 mod oracle;
 mod walks;
 
 use std::hash::Hasher;
+use std::ops::RangeInclusive;
 
-use chunks::{atom_edges, chunk};
-use inequality::inequality;
+use chunks::Chunk;
+use inequality::{directed_inequality, inequality};
+use lifting::lift;
 use oracle::{Closure, Oracle};
 use rustc_hash::{FxHashSet, FxHasher};
-use tourbound_control::Budget;
+use tourbound_control::{Budget, Worked};
 use tourbound_lp::{Lp, LpIndex, LpStatus, SolveLimits, SparseVector};
 use tourbound_model::WeightedEdge;
-use walks::TightWalks;
+use walks::tight_walks;
 
 use super::Cut;
 use super::separator::{Effort, Round, Separator};
@@ -27,19 +32,30 @@ use crate::log::Part;
 
 /// The most atoms, that of all the other vertices included: one vector of singles.
 const MOST_ATOMS: usize = 16;
-/// Each further vertex doubles the oracle's time.
-const CHUNK_VERTICES: usize = 9;
+/// A directed cut on a chunk of more cities than this has a row too dense to pay.
+const MOST_DIRECTED_CITIES: usize = 100;
 /// With under six atoms, subtour cuts describe the polytope.
 const FEWEST_CHUNK_VERTICES: usize = 5;
 /// Cuts with larger coefficients are seldom worth their numerical harm.
 const LARGEST_COEFFICIENT: f64 = 24.0;
-/// Local cuts are dear, so they get one part in this many of the work of separation.
-const WORK_PARTS: usize = 4;
+
+/// Each further vertex of a chunk doubles the oracle's time. The search gets one part in so many of the work of separation.
+struct Plan {
+    chunk_vertices: RangeInclusive<usize>,
+    work_parts: usize,
+}
+
+const UNDIRECTED: Plan = Plan { chunk_vertices: 9..=9, work_parts: 4 };
+/// On roads, directed cuts close the part of the gap that no others do. So small chunks are tried at every node.
+const DIRECTED_WITH_COMBS: Plan = Plan { chunk_vertices: 5..=8, work_parts: 2 };
+const DIRECTED: Plan = Plan { chunk_vertices: 7..=11, work_parts: 1 };
 
 type Table<T> = [[T; MOST_ATOMS]; MOST_ATOMS];
 
 #[derive(Default)]
 pub(super) struct LocalCuts {
+    /// Whether the atoms are sets of cities of a doubled graph, with costs that depend on the direction.
+    is_directed: bool,
     oracle: Oracle,
     /// The fingerprints of the shrunk points that have no cut.
     barren: FxHashSet<u64>,
@@ -52,33 +68,40 @@ impl Separator for LocalCuts {
     }
 
     fn effort(&self) -> Effort {
-        Effort::LocalCuts
+        if self.is_directed { Effort::Combs } else { Effort::LocalCuts }
     }
 
     fn separate(&mut self, round: &mut Round) {
-        let (shrunk, budget, work_before) = (round.coarsest(), round.budget, self.work());
+        let (request, work_before) = (round.request, self.work());
+        let plan = match request.effort {
+            _ if !self.is_directed => UNDIRECTED,
+            Effort::LocalCuts => DIRECTED,
+            _ => DIRECTED_WITH_COMBS,
+        };
+        // A coarse graph hides the turns of one-way streets.
+        let shrunk = if self.is_directed && round.random.bool() { &request.graphs[0] } else { request.coarsest() };
         let vertices = shrunk.graph.vertices();
         let mut centres: Vec<usize> = (0..vertices).collect();
         round.random.shuffle(&mut centres);
         let mut is_covered = vec![false; vertices];
         for centre in centres {
-            if budget.is_spent() || self.work() * WORK_PARTS > round.work {
+            if request.budget.is_spent() || self.work() * plan.work_parts > round.work {
                 break;
             } else if is_covered[centre] {
                 continue;
             }
-            let chunk = chunk(shrunk, centre, CHUNK_VERTICES.min(vertices - 1));
-            let edges = atom_edges(shrunk, &chunk);
-            let (key, is_cut_off) = (fingerprint(&edges), edges.iter().all(|edge| edge.v < chunk.len()));
-            if chunk.len() < FEWEST_CHUNK_VERTICES || is_cut_off || self.barren.contains(&key) {
+            let size = round.random.usize(plan.chunk_vertices.clone()).min(vertices - 1);
+            let Some(chunk) = Chunk::around(shrunk, centre, size, request.doubled) else { continue };
+            let key = fingerprint(&chunk.edges);
+            if self.barren.contains(&key) {
                 continue;
             }
             for arc in shrunk.graph.of(centre) {
                 is_covered[arc.0 as usize] = true;
             }
-            if let Some(cut) = self.cut_on(shrunk, &chunk, &edges, budget) {
-                let slack = round.support.slack(&cut);
-                round.offer(cut, slack);
+            if let Some(cut) = self.cut_on(shrunk, &chunk, request.budget) {
+                let slack = request.doubled.map_or(request.support, |doubled| doubled.support).slack(&cut);
+                round.offer_on_vertices(cut.into(), slack);
             } else {
                 self.barren.insert(key);
             }
@@ -97,17 +120,27 @@ fn fingerprint(edges: &[WeightedEdge]) -> u64 {
 }
 
 impl LocalCuts {
+    pub fn directed() -> Self {
+        Self { is_directed: true, ..Self::default() }
+    }
+
     fn work(&self) -> usize {
         self.lp_work + self.oracle.work
     }
 
     /// A violated cut on these atoms, if they have one with small coefficients.
-    fn cut_on(&mut self, shrunk: &Shrunk, chunk: &[u32], edges: &[WeightedEdge], budget: &Budget) -> Option<Cut> {
-        let atoms = chunk.len() + 1;
-        let costs = whole_numbers(&self.cheapest_costs(atoms, edges, budget)?)?;
-        let closure = Closure::new(atoms, edges, &costs);
+    fn cut_on(&mut self, shrunk: &Shrunk, chunk: &Chunk, budget: &Budget) -> Option<Cut> {
+        let atoms = chunk.vertices.len() + 1;
+        let costs = whole_numbers(&self.cheapest_costs(atoms, &chunk.edges, budget)?)?;
+        let mut closure = Closure::new(atoms, &chunk.edges, &costs, self.is_directed);
+        if self.is_directed {
+            lift(&mut closure, &mut self.oracle);
+        }
         let bound = self.oracle.cheapest_tour(&closure).0 as i32;
-        inequality(shrunk, chunk, &closure, bound)
+        match &chunk.halves {
+            Some(halves) => directed_inequality(halves, &closure, bound),
+            None => inequality(shrunk, &chunk.vertices, &closure, bound),
+        }
     }
 
     /// The costs under which the point is cheapest, if it is then cheaper than every walk.
@@ -120,20 +153,19 @@ impl LocalCuts {
         lp.add_columns(edges.iter().zip(0..).map(column));
         // The point meets its degrees and its edges of value 1 exactly, so only walks that do can make it up.
         // They are few, and with them the first solve mostly shows that there is no cut.
-        let mut walks = TightWalks::new(atoms, edges);
-        walks.extend(0);
-        self.lp_work += 20_000 + 40 * walks.steps + 1000 * walks.found.len();
-        for entries in walks.found {
+        let Worked { found: walks, work } = tight_walks(atoms, edges, self.is_directed);
+        self.lp_work += 20_000 + work + 1000 * walks.len();
+        for entries in walks {
             lp.add_row(SparseVector { lower: needed, upper: f64::INFINITY, entries });
         }
         let limits = SolveLimits { cutoff: needed * (1.0 - 1e-3), pivots: 1000, budget };
         for _ in 0..100 {
-            self.lp_work += 15_000;
+            self.lp_work += 35_000;
             if lp.solve(&limits) != LpStatus::Optimal {
                 return None;
             }
             let costs: Vec<f64> = (0..edges.len()).map(|edge| lp.value(LpIndex::Column(edge)).max(0.0)).collect();
-            let closure = Closure::new(atoms, edges, &costs);
+            let closure = Closure::new(atoms, edges, &costs, self.is_directed);
             let cheap = |&(cost, _): &(f32, Vec<usize>)| f64::from(cost) < needed * (1.0 - 1e-5);
             let Some((_, tour)) = Some(closure.good_tour())
                 .filter(cheap)

@@ -9,20 +9,20 @@ const FAR: f32 = 1e6;
 
 /// The shortest paths between atoms.
 pub(super) struct Closure {
-    atoms: usize,
+    pub atoms: usize,
     pub costs: Table<f32>,
     /// The first edge of each path, and the atom that it leads to.
     first: Table<(u8, u8)>,
 }
 
 impl Closure {
-    pub fn new(atoms: usize, edges: &[WeightedEdge], edge_costs: &[f64]) -> Self {
+    pub fn new(atoms: usize, edges: &[WeightedEdge], edge_costs: &[f64], is_directed: bool) -> Self {
         let (mut costs, mut first) = ([[FAR; MOST_ATOMS]; MOST_ATOMS], [[(0, 0); MOST_ATOMS]; MOST_ATOMS]);
         for atom in 0..atoms {
             costs[atom][atom] = 0.0;
         }
         for (number, (edge, &cost)) in edges.iter().zip(edge_costs).enumerate() {
-            for (u, v) in [(edge.u, edge.v), (edge.v, edge.u)] {
+            for (u, v) in [(edge.u, edge.v), (edge.v, edge.u)].into_iter().take(if is_directed { 1 } else { 2 }) {
                 (costs[u][v], first[u][v]) = (cost as f32, (number as u8, v as u8));
             }
         }
@@ -85,8 +85,7 @@ pub(super) struct Oracle {
 
 impl Oracle {
     /// By dynamic programming, from the last atom.
-    pub fn cheapest_tour(&mut self, closure: &Closure) -> (f32, Vec<usize>) {
-        let (home, costs) = (closure.atoms - 1, &closure.costs);
+    fn fill(&mut self, home: usize, costs: &Table<f32>) {
         self.paths.resize(1 << home, [0.0; MOST_ATOMS]);
         self.paths[0] = costs[home];
         for visited in 1..1usize << home {
@@ -102,6 +101,27 @@ impl Oracle {
             self.paths[visited] = best;
         }
         self.work += home << home;
+    }
+
+    /// For each other atom: the cheapest path from `start` through all the atoms that ends there.
+    pub fn cheapest_paths(&mut self, start: usize, atoms: usize, costs: &Table<f32>) -> [f32; MOST_ATOMS] {
+        let (home, mut swapped) = (atoms - 1, *costs);
+        swapped.swap(start, home);
+        for row in &mut swapped {
+            row.swap(start, home);
+        }
+        self.fill(home, &swapped);
+        let mut lengths = [FAR; MOST_ATOMS];
+        for last in 0..home {
+            lengths[last] = self.paths[((1 << home) - 1) ^ 1 << last][last];
+        }
+        lengths.swap(start, home);
+        lengths
+    }
+
+    pub fn cheapest_tour(&mut self, closure: &Closure) -> (f32, Vec<usize>) {
+        let (home, costs) = (closure.atoms - 1, &closure.costs);
+        self.fill(home, costs);
         let (mut tour, mut visited) = (vec![home], (1usize << home) - 1);
         let total = self.paths[visited][home];
         while visited != 0 {
@@ -113,6 +133,7 @@ impl Oracle {
             tour.push(last);
             visited ^= 1 << last;
         }
+        tour.reverse();
         (total, tour)
     }
 }

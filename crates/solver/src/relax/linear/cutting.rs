@@ -94,7 +94,7 @@ impl<'a> Cutting<'a> {
         timer.stop(master.work());
         Self {
             master,
-            separation: Separation::new(&model.pool, &model.sweep, seed, model.log),
+            separation: Separation::new(&model.pool, &model.sweep, model.cities.as_ref(), seed, model.log),
             region,
             bound,
             eliminating: Vec::new(),
@@ -314,7 +314,10 @@ impl<'a> Cutting<'a> {
         let pairs = self.region.edges.as_ref().map_or_else(|| master.model.pairs_in_view(), |kept| kept.len());
         let corners: usize = dual.cuts.iter().flat_map(|cut| cut.0.terms()).map(|term| term.1.len().pow(2)).sum();
         let found = Sweep { units, bound: prices.grid.value(units), lacking: cheapest.edges() };
-        Some(Worked { found, work: 30 * (pairs + reported) + 300 * corners })
+        Some(Worked {
+            found,
+            work: 30 * (pairs + reported) + if master.model.cities.is_some() { 100 } else { 300 } * corners,
+        })
     }
 
     fn worth_adding(&self, mut lacking: Vec<WeightedEdge>, status: LpStatus) -> Vec<Edge> {

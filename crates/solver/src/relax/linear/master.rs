@@ -9,8 +9,9 @@ use tourbound_check::proof::{Dual, Edge, OrderedGraph, Region};
 use tourbound_lp::{BasisEntry, Lp, LpIndex, SparseVector};
 use tourbound_model::{BoxTree, EdgeKind, Graph, WeightedEdge};
 
+use super::pseudocosts::Pseudocosts;
 use super::rows::{Incidence, Reason, Row, RowBuilder};
-use crate::cuts::{Cut, Pool, Support};
+use crate::cuts::{Cities, Cut, Pool, Support};
 use crate::log::Log;
 use crate::relax::{Potentials, accepted};
 
@@ -20,8 +21,10 @@ pub(crate) struct TourModel<'a> {
     pub potentials: &'a Potentials,
     offset: f64,
     pub pool: RwLock<Pool>,
+    pub(super) pseudocosts: RwLock<Pseudocosts>,
     /// The positions by their distance from an outermost vertex.
     pub(super) sweep: Vec<usize>,
+    pub(super) cities: Option<Cities>,
     pub log: &'a Log,
 }
 
@@ -41,7 +44,16 @@ impl<'a> TourModel<'a> {
             distances.into_iter().map(|entry| entry.1).collect::<Vec<usize>>()
         };
         let sweep = by_distance(cycle[by_distance(cycle[0])[cycle.len() - 1]]);
-        Self { ordered, potentials, offset: potentials.offset(graph), pool: RwLock::default(), sweep, log }
+        Self {
+            cities: Cities::of(&ordered),
+            ordered,
+            potentials,
+            offset: potentials.offset(graph),
+            pool: RwLock::default(),
+            pseudocosts: RwLock::default(),
+            sweep,
+            log,
+        }
     }
 
     /// The LP's objective at a tour of this length.
@@ -306,7 +318,7 @@ impl<'a> Master<'a> {
             .collect();
         let new: Vec<Arc<Cut>> = cuts.into_iter().filter(|cut| !known.contains(&**cut)).collect();
         for cut in new {
-            match accepted(cut.map(|set| set).check(self.vertices())) {
+            match accepted(self.model.ordered.check(&cut.map(|set| set))) {
                 Some(()) => self.add_row(Reason::Cut(cut)),
                 None => self.model.log.count_refused(),
             }

@@ -6,6 +6,7 @@ pub(crate) mod gilmore_lawler;
 mod held_karp;
 mod master;
 mod pricing;
+mod pseudocosts;
 mod rows;
 mod splits;
 mod stopping;

@@ -2,19 +2,26 @@
 
 use std::sync::Arc;
 
-use rustc_hash::FxHashSet;
+use rustc_hash::{FxHashMap, FxHashSet};
 use tourbound_check::proof::{Intervals, size};
 use tourbound_lp::{LpIndex, LpStatus, SolveLimits};
 
 use super::cutting::{Cutting, Pass};
 use super::master::Master;
 use super::rows::Reason;
-use crate::cuts::{Cut, Support, intervals, smaller_side};
+use crate::cuts::{Cut, Support, intervals, members, smaller_side};
 use crate::log::Part;
 
-/// So many edges and so many sets are tried. After each trial the best third go on, with three times the pivots.
-const CANDIDATES: usize = 10;
-const FIRST_PIVOTS: usize = 8;
+/// New candidates get a few pivots. The best of them, and those with the best pseudocosts, get more. Longer trials and
+/// more candidates gave no smaller trees on roads.
+const FIRST_PIVOTS: usize = 10;
+const FINAL_PIVOTS: usize = 25;
+const CANDIDATES_A_FINALIST: usize = 4;
+const PROVEN_CANDIDATES: usize = 3;
+/// Of each kind at the root. Further down there are fewer, since the pseudocosts know more.
+const NEW_CANDIDATES: usize = 10;
+/// The side that gains less decides most of the size of the tree.
+const LARGER_GAIN_POWER: f64 = 0.6;
 
 /// A set, and the lengths that the LP reached on its two sides.
 pub(crate) struct Split {
@@ -30,41 +37,40 @@ struct Candidate {
     gains: [f64; 2],
 }
 
-impl Candidate {
-    fn score(&self) -> f64 {
-        let [first, second] = self.gains.map(|gain| gain.max(1e-6));
-        first * second
-    }
+fn score(gains: [f64; 2]) -> f64 {
+    let [first, second] = gains.map(|gain| gain.max(1e-6));
+    first.min(second) * libm::pow(first.max(second), LARGER_GAIN_POWER)
 }
 
 impl Cutting<'_> {
     /// `None` if the solution is integral.
     pub fn choose_split(&mut self, pass: &Pass) -> Option<Split> {
         let (cutoff, support, master) = (self.cutoff(pass), self.support.as_ref()?, &mut self.master);
-        let (timer, before) = (master.model.log.start(Part::Branching), master.work());
-        let (rows, mut candidates) = (master.rows.len(), edge_candidates(master, support));
-        for set in set_candidates(master, support) {
-            master.add_row(Reason::Cut(Arc::new(Cut::Subtour(set.clone()))));
-            let (row, two) = (master.lp.height() - 1, master.rows[master.rows.len() - 1].lower());
-            candidates.push(Candidate {
-                set,
-                index: LpIndex::Row(row),
-                sides: [[two, two], [two + 2.0, two + 1e3]],
-                gains: [0.0; 2],
-            });
-        }
+        let (timer, before, rows) = (master.model.log.start(Part::Branching), master.work(), master.rows.len());
+        let (proven, new) = shortlist(master, support, self.region.splits.len());
+        let known = proven.len();
+        let mut candidates: Vec<Candidate> =
+            proven.into_iter().chain(new).map(|set| Candidate::new(master, set)).collect();
+
         let limits = |pivots: usize| SolveLimits { cutoff, pivots, budget: pass.budget };
         let is_solved = master.lp.solve(&limits(10_000)) == LpStatus::Optimal;
         let base = master.lp.objective();
-        let (mut pivots, mut count) = (FIRST_PIVOTS, candidates.len());
-        while is_solved && count > 1 {
-            for candidate in &mut candidates[..count] {
+        let mut try_all = |candidates: &mut [Candidate], pivots: usize| {
+            for candidate in candidates.iter_mut() {
                 candidate.gains = candidate
                     .sides
                     .map(|[lower, upper]| master.lp.trial(candidate.index, lower, upper, &limits(pivots)) - base);
             }
-            candidates[..count].sort_by(|a, b| b.score().total_cmp(&a.score()));
-            (pivots, count) = (pivots * 3, count / 3);
+            candidates.sort_by(|a, b| score(b.gains).total_cmp(&score(a.gains)));
+        };
+        if is_solved && candidates.len() > 1 {
+            try_all(&mut candidates[known..], FIRST_PIVOTS);
+            let finalists = known + (candidates.len() - known).div_ceil(CANDIDATES_A_FINALIST);
+            try_all(&mut candidates[..finalists], FINAL_PIVOTS);
+            let mut pseudocosts = master.model.pseudocosts.write().expect("no holder of the lock panics");
+            for Candidate { set, gains, .. } in &candidates {
+                pseudocosts.record(set, support.boundary(set), *gains);
+            }
         }
         master.retain_rows(|at, _| at < rows);
         timer.stop(master.work() - before);
@@ -73,26 +79,60 @@ impl Cutting<'_> {
     }
 }
 
-/// The edges nearest to one half, long ones first. An edge is used when its ends have d(S) = 2.
-fn edge_candidates(master: &Master, support: &Support) -> Vec<Candidate> {
-    let graph = master.model.ordered.graph;
-    let mut edges: Vec<(f64, [u32; 2])> = Vec::new();
-    for &edge in support.edges.iter().filter(|edge| (1e-5..1.0 - 1e-5).contains(&edge.value)) {
-        let ends = master.model.edge(edge);
-        let length = graph.weight(ends.u, ends.v).abs() + master.model.potentials.scale;
-        edges.push((edge.value * (1.0 - edge.value) * length.sqrt(), [edge.u as u32, edge.v as u32]));
+impl Candidate {
+    /// An edge is used when its ends have d(S) = 2. Any other set gets a row for the trial.
+    fn new(master: &mut Master, set: Intervals) -> Self {
+        let ends: Vec<u32> = members(&set).take(3).map(|vertex| vertex as u32).collect();
+        if let Some(column) = ends.try_into().ok().and_then(|ends| master.column(ends)) {
+            return Self { set, index: LpIndex::Column(column), sides: [[1.0; 2], [0.0; 2]], gains: [0.0; 2] };
+        }
+        master.add_row(Reason::Cut(Arc::new(Cut::Subtour(set.clone()))));
+        let (row, two) = (master.lp.height() - 1, master.rows[master.rows.len() - 1].lower());
+        Self { set, index: LpIndex::Row(row), sides: [[two, two], [two + 2.0, two + 1e3]], gains: [0.0; 2] }
     }
-    edges.sort_by(|a, b| b.0.total_cmp(&a.0));
-    let candidate = |(_, ends): (f64, [u32; 2])| {
-        let index = LpIndex::Column(master.column(ends)?);
-        Some(Candidate { set: intervals(ends), index, sides: [[1.0; 2], [0.0; 2]], gains: [0.0; 2] })
-    };
-    edges.into_iter().take(CANDIDATES).filter_map(candidate).collect()
 }
 
-/// The sets of the LP's cuts whose d(S) is nearest to 3, those with large multipliers first.
-fn set_candidates(master: &Master, support: &Support) -> Vec<Intervals> {
-    let mut weights = rustc_hash::FxHashMap::<&Intervals, f64>::default();
+/// The sets that have gained most before, and some of each kind that have not been tried.
+fn shortlist(master: &Master, support: &Support, depth: usize) -> (Vec<Intervals>, Vec<Intervals>) {
+    let pseudocosts = master.model.pseudocosts.read().expect("no holder of the lock panics");
+    let forecasts = pseudocosts.forecasts(|set| support.boundary(set));
+    let proven = ranked(forecasts.into_iter().map(|(set, gains)| (score(gains), set)))
+        .take(PROVEN_CANDIDATES)
+        .cloned()
+        .collect::<Vec<_>>();
+    let count = 1 + NEW_CANDIDATES / (1 + depth);
+    let pairs = master.model.cities.iter().flat_map(|cities| cities.fractional_pairs(support));
+    let pairs = pairs.map(|(value, set)| (value * (1.0 - value), set)).collect();
+    let (mut new, mut seen) = (Vec::new(), FxHashSet::default());
+    for kind in [edges(master, support), sets_of_cuts(master, support), pairs] {
+        // A point that is nearly integral has no forecasts, and still has to be split.
+        let is_new = |set: &Intervals| (proven.is_empty() || !pseudocosts.knows(set)) && seen.insert(set.clone());
+        new.extend(ranked(kind.into_iter()).filter(is_new).take(count));
+    }
+    (proven, new)
+}
+
+/// By falling merit.
+fn ranked<T: Ord>(entries: impl Iterator<Item = (f64, T)>) -> impl Iterator<Item = T> {
+    let mut entries: Vec<(f64, T)> = entries.collect();
+    entries.sort_by(|a, b| b.0.total_cmp(&a.0).then_with(|| a.1.cmp(&b.1)));
+    entries.into_iter().map(|entry| entry.1)
+}
+
+/// The fractional edges, with a merit that favours long ones near one half.
+fn edges(master: &Master, support: &Support) -> Vec<(f64, Intervals)> {
+    let mut edges = Vec::new();
+    for &edge in support.edges.iter().filter(|edge| (1e-5..1.0 - 1e-5).contains(&edge.value)) {
+        let ends = master.model.edge(edge);
+        let length = master.model.ordered.graph.weight(ends.u, ends.v).abs() + master.model.potentials.scale;
+        edges.push((edge.value * (1.0 - edge.value) * length.sqrt(), intervals([edge.u as u32, edge.v as u32])));
+    }
+    edges
+}
+
+/// The sets of the LP's cuts, with a merit that favours a d(S) near 3 and large multipliers.
+fn sets_of_cuts(master: &Master, support: &Support) -> Vec<(f64, Intervals)> {
+    let mut weights = FxHashMap::<&Intervals, f64>::default();
     for (row, dual) in master.rows.iter().zip(master.lp.duals().iter().skip(master.vertices())) {
         if let Reason::Cut(cut) = &row.reason {
             for (_, set) in cut.terms().filter(|term| size(term.1) > 2) {
@@ -101,12 +141,8 @@ fn set_candidates(master: &Master, support: &Support) -> Vec<Intervals> {
         }
     }
     let rank = |(set, weight): (&Intervals, f64)| {
-        let excess = support.boundary(set) - 2.0;
-        (0.3..1.7).contains(&excess).then(|| (excess * (2.0 - excess) * (weight + 1e-6).sqrt(), set.clone()))
+        let excess = Some(support.boundary(set) - 2.0).filter(|excess| (0.3..1.7).contains(excess))?;
+        Some((excess * (2.0 - excess) * (weight + 1e-6).sqrt(), smaller_side(set, master.vertices()).into_owned()))
     };
-    let mut sets: Vec<(f64, Intervals)> = weights.into_iter().filter_map(rank).collect();
-    sets.sort_by(|a, b| b.0.total_cmp(&a.0).then_with(|| a.1.cmp(&b.1)));
-    let mut known = FxHashSet::default();
-    let sets = sets.into_iter().map(|(_, set)| smaller_side(&set, master.vertices()).into_owned());
-    sets.filter(|set| known.insert(set.clone())).take(CANDIDATES).collect()
+    weights.into_iter().filter_map(rank).collect()
 }
