@@ -26,7 +26,7 @@ use crate::search::{Guide, Guided, stream};
 const ROOT_SEARCH_SHARE: f64 = 0.25;
 const TREE_SEARCH_SHARE: f64 = 0.12;
 /// On roads, a tour that is too long costs the tree more than a large population costs the search.
-const BEHIND_SEARCH_SHARE: f64 = 0.5;
+const BEHIND_SEARCH_SHARE: f64 = 0.35;
 
 /// A checkpoint has to wait for the end of a pass of cutting.
 const LONGEST_PASS: usize = 30_000_000_000;

@@ -46,9 +46,10 @@ struct Plan {
 }
 
 const UNDIRECTED: Plan = Plan { chunk_vertices: 9..=9, work_parts: 4 };
-/// On roads, directed cuts close the part of the gap that no others do. So small chunks are tried at every node.
+/// On roads, directed cuts close the part of the gap that no others do. So they are tried at every node. Larger
+/// chunks, and more work, raise the bound by less than a split would in the same time.
 const DIRECTED_WITH_COMBS: Plan = Plan { chunk_vertices: 5..=8, work_parts: 2 };
-const DIRECTED: Plan = Plan { chunk_vertices: 7..=11, work_parts: 1 };
+const DIRECTED: Plan = Plan { chunk_vertices: 6..=9, work_parts: 2 };
 
 type Table<T> = [[T; MOST_ATOMS]; MOST_ATOMS];
 
