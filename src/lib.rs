@@ -36,7 +36,7 @@ pub use tourbound_model::{Error, Instance, Method, Metric, PathEnds, Point, Qap,
 #[cfg(feature = "solver")]
 pub use {
     tourbound_control::Status,
-    tourbound_solver::{Options, Outcome, Progress, QapOutcome, bound, bound_qap, compare, scheme, solve},
+    tourbound_solver::{Options, Outcome, Progress, QapOutcome, bound, bound_qap, compare, scheme, solve, solve_qap},
 };
 
 #[cfg(all(doctest, feature = "solver"))]

@@ -37,9 +37,7 @@ fn least_cost(qap: &Qap) -> f64 {
 }
 
 fn solved(qap: &Qap, threads: usize) -> QapOutcome {
-    let mut options = options(Some(Method::BranchAndBound));
-    options.threads = Some(threads);
-    tourbound::bound_qap(qap, &options).unwrap()
+    tourbound::solve_qap(qap, &options(None).threads(threads)).unwrap()
 }
 
 fn check(qap: &Qap, document: &Value) -> tourbound::Result<f64> {

@@ -118,6 +118,16 @@ pub struct Worked<T> {
     pub work: usize,
 }
 
+/// When a relaxation stops although it has neither converged nor reached its cutoff.
+#[derive(Clone, Copy, PartialEq)]
+pub enum GivesUp {
+    Never,
+    /// Once the bound is foreseen to close less than this share of its distance to the cutoff.
+    WhenLevel(f64),
+    /// Once the bound will plainly not be enough.
+    WhenHopeless,
+}
+
 /// What is asked of a run. Values are those of the caller's objective.
 #[derive(Clone)]
 pub struct Goal<'a> {
@@ -128,8 +138,7 @@ pub struct Goal<'a> {
     pub ceiling: f64,
     /// A bound at which to stop, converged or not.
     pub cutoff: f64,
-    /// Whether to stop as well once it is plain that the bound will not be enough.
-    pub gives_up: bool,
+    pub gives_up: GivesUp,
     /// Stop after the work that takes about this long. Unlike a deadline, it is reproducible.
     pub nominal_seconds: f64,
     /// Double precision and faer's eigendecomposition at every step: the baseline.

@@ -14,4 +14,4 @@ mod search;
 mod solve;
 
 pub use branch::{Grown, SharedTree};
-pub use solve::{Options, Outcome, Progress, QapOutcome, bound, bound_qap, compare, solve};
+pub use solve::{Options, Outcome, Progress, QapOutcome, bound, bound_qap, compare, solve, solve_qap};

@@ -1,6 +1,6 @@
 //! Douglas-Rachford splitting: the loop, first in single and then in double precision.
 
-use tourbound_control::{Goal, Status};
+use tourbound_control::{GivesUp, Goal, Status};
 
 use super::anderson::Anderson;
 use super::penalty::Balance;
@@ -181,7 +181,11 @@ impl<P: Polytope> Solver<'_, '_, P> {
 
     fn ending<T: Real>(&self) -> Option<Ending> {
         let (error, is_single) = (self.history.error(self.goal), T::ROUNDING > 1e-10);
-        let is_hopeless = self.goal.gives_up && self.history.will_miss(self.goal.cutoff);
+        let is_hopeless = match self.goal.gives_up {
+            GivesUp::Never => false,
+            GivesUp::WhenLevel(share) => self.history.is_level(self.goal.cutoff, share),
+            GivesUp::WhenHopeless => self.history.will_miss(self.goal.cutoff),
+        };
         if is_single && error.max(self.goal.tolerance) < SINGLE_PRECISION {
             Some(Ending::OutOfPrecision)
         } else if error <= self.goal.tolerance {

@@ -22,6 +22,8 @@ const NOISE: f64 = 20.0;
 /// A run that may give up takes this many iterations, and hopes for this multiple of the gain that it foresees.
 const ITERATIONS_BEFORE_GIVING_UP: std::ops::RangeInclusive<usize> = 25..=800;
 const FORESEEN_GAIN_FACTOR: f64 = 1.1;
+/// A split closes a gap under this share of the cost sooner than a long run does.
+const SMALL_GAP: f64 = 0.01;
 
 /// What one exact step says, in the caller's units.
 #[derive(Clone, Copy)]
@@ -80,13 +82,26 @@ impl History {
         (goal.ceiling - bound).min(estimate / ALLOWANCE) / bound.abs().max(goal.typical)
     }
 
-    /// Whether a bound looks out of reach. It is a guess, and a wrong one costs only time.
+    /// What the bound looks set to gain. It is a guess, and a wrong one costs only time.
+    fn foreseen_gain(&self) -> f64 {
+        let Measurement { bound, lagrangian, .. } = self.since(1.0)[0];
+        FORESEEN_GAIN_FACTOR * (lagrangian - bound).max(bound - self.since(0.7)[0].bound)
+    }
+
+    /// Whether a bound looks out of reach.
     pub fn will_miss(&self, wanted: f64) -> bool {
-        let Measurement { bound, lagrangian, iteration, .. } = self.since(1.0)[0];
-        let climb = bound - self.since(0.7)[0].bound;
-        let hope = bound + FORESEEN_GAIN_FACTOR * (lagrangian - bound).max(climb);
+        let Measurement { bound, iteration, .. } = self.since(1.0)[0];
         iteration >= *ITERATIONS_BEFORE_GIVING_UP.end()
-            || (iteration >= *ITERATIONS_BEFORE_GIVING_UP.start() && hope < wanted)
+            || (iteration >= *ITERATIONS_BEFORE_GIVING_UP.start() && bound + self.foreseen_gain() < wanted)
+    }
+
+    /// Whether the bound will close under this share of its distance to that one.
+    pub fn is_level(&self, wanted: f64, share: f64) -> bool {
+        let Measurement { bound, iteration, .. } = self.since(1.0)[0];
+        let is_small = wanted - bound < SMALL_GAP * wanted.abs();
+        let gains_little = self.foreseen_gain() < share * (wanted - bound);
+        (gains_little && iteration >= *ITERATIONS_BEFORE_GIVING_UP.start())
+            || (is_small && iteration >= *ITERATIONS_BEFORE_GIVING_UP.end())
     }
 
     /// Whether the residual is down to rounding, or nothing has improved in the last half of a long run.

@@ -5,7 +5,7 @@ use std::sync::atomic::Ordering::Relaxed;
 
 use tourbound_check::proof::{self, AssignmentNode, AssignmentTree, Case, Multipliers, Proof, proved_of_case};
 use tourbound_check::store::{NodeStore, Stored};
-use tourbound_control::{Goal, Status};
+use tourbound_control::{GivesUp, Goal, Status};
 use tourbound_model::exact::{Exact, round_down};
 use tourbound_model::{Placed, Qap, Result, WeightedEdge};
 
@@ -23,6 +23,13 @@ use crate::search::tabu_search;
 
 /// A relaxation goes this share past the bound that settles its node, so that few digits will do for the proof.
 const MARGIN: f64 = 1e-4;
+/// The share of its gap that an open node gives up for a shorter proof. The root's bound may be the one that is reported.
+const NODE_LOSS: f64 = 0.05;
+const ROOT_LOSS: f64 = 0.005;
+/// The root is split once it is foreseen to close less than this share of its gap. A time limit often ends a run with
+/// little more than the root's bound, and a run to the end gains nothing from it.
+const LIMITED_ROOT_GAIN: f64 = 0.03;
+const UNLIMITED_ROOT_GAIN: f64 = 0.3;
 
 /// One run of branch and bound.
 pub(crate) struct AssignmentSearch<'a> {
@@ -248,8 +255,13 @@ impl AssignmentExplorer<'_> {
         }
         let threshold = self.threshold();
         let cutoff = threshold + MARGIN * threshold.abs().max(self.search.goal.typical);
+        let gives_up = match (node.fixed.is_empty(), self.search.run.budget.remaining().is_finite()) {
+            (true, true) => GivesUp::WhenLevel(LIMITED_ROOT_GAIN),
+            (true, false) => GivesUp::WhenLevel(UNLIMITED_ROOT_GAIN),
+            (false, _) => GivesUp::WhenHopeless,
+        };
         let (TreeRun { log, seed, budget, .. }, goal) =
-            (self.search.run, Goal { cutoff, gives_up: true, ..self.search.goal.clone() });
+            (self.search.run, Goal { cutoff, gives_up, ..self.search.goal.clone() });
         let qap::Relaxed { proposal, dual, warm_start } =
             log.time(Part::Splitting, || qap::Relaxed::solve(&rest, &goal, self.parent(node)));
         self.search.iterations.fetch_add(proposal.iterations, Relaxed);
@@ -262,7 +274,8 @@ impl AssignmentExplorer<'_> {
             );
         }
         // A proof that settles the node may lose all the slack, and any other a little of what it lacks.
-        let losses: &[f64] = if slack > 0.0 { &[slack, slack / 4.0, 0.0] } else { &[-slack / 20.0] };
+        let little = if node.fixed.is_empty() { ROOT_LOSS } else { NODE_LOSS };
+        let losses: &[f64] = if slack > 0.0 { &[slack, slack / 4.0, 0.0] } else { &[-slack * little] };
         let compact = dual.map(FloatDual::compact);
         for &loss in losses {
             if !self.is_settled(node) {

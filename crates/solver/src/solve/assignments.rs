@@ -79,6 +79,14 @@ pub fn bound_qap(qap: &Qap, options: &Options) -> Result<QapOutcome> {
     })
 }
 
+/// Finds a cheapest assignment and proves that it is one, by branch and bound. It ends early at `options.gap`, at
+/// the time limit or on an interrupt, and its certificate then proves the bound that was reached.
+pub fn solve_qap(qap: &Qap, options: &Options) -> Result<QapOutcome> {
+    let method = options.method.unwrap_or(Method::BranchAndBound);
+    ensure!(method == Method::BranchAndBound, Input, "solve_qap runs branch-and-bound; for {method}, use bound_qap");
+    bound_qap(qap, &options.clone().method(method))
+}
+
 impl<'a> AssignmentSession<'a> {
     /// Gilmore-Lawler unless a bound is `resumed`, and a search that may take this share of the time.
     fn start(

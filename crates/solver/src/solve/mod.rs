@@ -15,7 +15,7 @@ mod session;
 mod tours;
 mod trees;
 
-pub use assignments::bound_qap;
+pub use assignments::{bound_qap, solve_qap};
 pub use compare::compare;
 pub use options::{Options, Progress};
 pub use outcome::{Outcome, QapOutcome};

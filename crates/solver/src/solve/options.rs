@@ -3,6 +3,7 @@
 use std::path::PathBuf;
 use std::sync::Arc;
 use std::sync::atomic::AtomicBool;
+use tourbound_control::GivesUp;
 
 use tourbound_check::certificate::Certificate;
 use tourbound_control::{Budget, Goal};
@@ -211,7 +212,7 @@ impl Options {
             typical: 1.0,
             ceiling: far,
             cutoff: far,
-            gives_up: false,
+            gives_up: GivesUp::Never,
             nominal_seconds: far,
             plain,
             budget,
