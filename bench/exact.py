@@ -14,10 +14,23 @@ from numpy.typing import NDArray
 from ours import DATA, PROGRAM, ROOT, Result, Rows, locate, run, seconds
 
 TIMES = ROOT / "docs/solve-times.csv"
-# The larger instances of TSPLIB that Concorde proves within 150 s, and two national ones.
-LARGE = ("si1032", "u1060", "vm1084", "pcb1173", "rl1304", "nrw1379", "u1432", "d1655", "pr2392", "uy734", "lu980")
+# The larger instances of TSPLIB that Concorde proves within 150 s, and three national ones.
+LARGE = (
+    "si1032",
+    "u1060",
+    "vm1084",
+    "pcb1173",
+    "rl1304",
+    "nrw1379",
+    "u1432",
+    "d1655",
+    "pr2392",
+    "uy734",
+    "lu980",
+    "rw1621",
+)
 # Many distances of d657 end in exactly one half. Rounded in doubles they give 48913, not the published 48912.
-OTHER_OPTIMA = {"uy734": 79114, "lu980": 11340, "Tnm52": 551609, "d657": 48913}
+OTHER_OPTIMA = {"uy734": 79114, "lu980": 11340, "rw1621": 26051, "Tnm52": 551609, "d657": 48913}
 
 
 def optima() -> dict[str, int]:
@@ -177,17 +190,12 @@ def too_large() -> Rows:
 
 def degenerate() -> Rows:
     yield ["cities", "`bound`", "status", "as many uniform cities"]
-    cases = {
-        "1,000 on a line": uniform(1000) * [1, 0],
-        "3,000 on 225 distinct points": uniform(225)[np.arange(3000) % 225],
-    }
     with tempfile.TemporaryDirectory() as folder:
-        for name, points in cases.items():
-            odd, usual = (
-                run("bound", write_tsplib(Path(folder, "points.tsp"), cities), "--threads", 1)
-                for cities in (points, uniform(len(points)))
-            )
-            yield [name, seconds(odd["wall"]), odd["status"], seconds(usual["wall"])]
+        odd, usual = (
+            run("bound", write_tsplib(Path(folder, "points.tsp"), cities), "--threads", 1)
+            for cities in (uniform(1000) * [1, 0], uniform(1000))
+        )
+    yield ["1,000 on a line", seconds(odd["wall"]), odd["status"], seconds(usual["wall"])]
 
 
 def against_lkh() -> Rows:

@@ -11,6 +11,7 @@ import exact
 import long_runs
 import numpy as np
 import peers
+import roads
 import tourbound
 from ours import DATA, PROGRAM, Result, Rows, bound, locate, run, seconds
 
@@ -204,5 +205,6 @@ def scaling() -> Rows:
 
 
 ALL: dict[str, Callable[[], Rows]] = {
-    f.__name__: f for f in (*exact.SECTIONS, *long_runs.SECTIONS, scheme, engine, large, linear, qap, hard, scaling)
+    f.__name__: f
+    for f in (*exact.SECTIONS, *roads.SECTIONS, *long_runs.SECTIONS, scheme, engine, large, linear, qap, hard, scaling)
 }
