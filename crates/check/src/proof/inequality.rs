@@ -223,11 +223,14 @@ pub fn atoms(terms: &[(i16, &Intervals)], vertices: usize) -> Result<Vec<Vec<boo
     Ok(Classes::of(terms, vertices, MAX_ATOMS)?.sets)
 }
 
+/// The coefficient of an edge whose ends lie in these sets.
+fn coefficient(terms: &[(i16, &Intervals)], p: &[bool], q: &[bool]) -> i32 {
+    (0..terms.len()).filter(|&k| p[k] != q[k]).map(|k| i32::from(terms[k].0)).sum()
+}
+
 fn check_small(terms: &[(i16, &Intervals)], bound: i32, vertices: usize) -> Result<()> {
     let atoms = atoms(terms, vertices)?;
-    let between =
-        |p: &[bool], q: &[bool]| (0..terms.len()).filter(|&k| p[k] != q[k]).map(|k| i32::from(terms[k].0)).sum();
-    check_walks(atoms.iter().map(|p| atoms.iter().map(|q| between(p, q)).collect()).collect(), bound)
+    check_walks(atoms.iter().map(|p| atoms.iter().map(|q| coefficient(terms, p, q)).collect()).collect(), bound)
 }
 
 /// The classes of stops whose vertices lie in the same sets: for each, the sets of its arrival and of its departure.
@@ -243,10 +246,8 @@ pub fn directed_atoms(terms: &[(i16, &Intervals)], position: &[usize]) -> Result
 
 fn check_directed(terms: &[(i16, &Intervals)], bound: i32, position: &[usize]) -> Result<()> {
     let atoms = directed_atoms(terms, position)?;
-    let leg = |[_, from]: &[Vec<bool>; 2], [to, _]: &[Vec<bool>; 2]| {
-        (0..terms.len()).filter(|&k| from[k] != to[k]).map(|k| i32::from(terms[k].0)).sum()
-    };
-    let costs: Vec<Vec<i32>> = atoms.iter().map(|p| atoms.iter().map(|q| leg(p, q)).collect()).collect();
+    let costs =
+        atoms.iter().map(|[_, from]| atoms.iter().map(|[to, _]| coefficient(terms, from, to)).collect()).collect();
     // The edge that ties a stop's two vertices costs what a leg within its atom does, which is not negative either.
     check_walks(costs, bound)
 }
