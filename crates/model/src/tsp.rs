@@ -280,6 +280,15 @@ impl Instance {
         Ok(Self { start: city, ..self })
     }
 
+    /// Turns a round trip so that it is listed from its start. A path stays as it is.
+    #[doc(hidden)]
+    pub fn list_from_start(&self, tour: &mut [usize]) {
+        if self.path.is_none() {
+            let first = tour.iter().position(|&city| city == self.start).unwrap_or(0);
+            tour.rotate_left(first);
+        }
+    }
+
     /// The city that a round trip is listed from.
     #[doc(hidden)]
     pub fn start(&self) -> usize {

@@ -15,9 +15,8 @@ pub(super) fn outcome(mut session: Session, mut warnings: Vec<String>) -> Result
         session.certify_potentials(relaxation.unwrap_or(Method::HeldKarp))?;
     }
     let (status, mut route) = (status(&session), session.tours.route());
-    if let Some(tour) = route.as_mut().filter(|_| instance.path().is_none()) {
-        let first = tour.iter().position(|&city| city == instance.start()).unwrap_or(0);
-        tour.rotate_left(first);
+    if let Some(tour) = &mut route {
+        instance.list_from_start(tour);
     }
     warnings.extend(match status {
         Status::Infeasible => instance.obstacle(),

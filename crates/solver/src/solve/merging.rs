@@ -92,8 +92,7 @@ fn outcome(
     mut tour: Vec<usize>,
     options: &Options,
 ) -> Result<Outcome> {
-    let first = tour.iter().position(|&city| city == instance.start() && instance.path().is_none());
-    tour.rotate_left(first.unwrap_or(0));
+    instance.list_from_start(&mut tour);
     let bound = with_repeats(instance, repeats, &distinct.bound);
     let verdict = bound.judge_tour(instance, &tour)?;
     let status = match distinct.status {
