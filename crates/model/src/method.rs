@@ -25,6 +25,8 @@ pub enum Method {
     BranchAndCut,
     /// A tree of semidefinite relaxations of a quadratic assignment problem, which ends at the optimum.
     BranchAndBound,
+    /// The doubly nonnegative relaxation with the regional cuts of Brixius and Goux, for quadratic assignment only.
+    Regional,
 }
 
 impl Method {
@@ -34,7 +36,7 @@ impl Method {
 
     /// The methods that take assignments.
     #[doc(hidden)]
-    pub const FOR_ASSIGNMENTS: &[Self] = &[Self::BranchAndBound, Self::Qap, Self::GilmoreLawler];
+    pub const FOR_ASSIGNMENTS: &[Self] = &[Self::BranchAndBound, Self::Regional, Self::Qap, Self::GilmoreLawler];
 
     /// The methods that take tours.
     #[doc(hidden)]
@@ -54,6 +56,7 @@ impl Method {
             Self::GilmoreLawler => "gilmore-lawler",
             Self::BranchAndCut => "branch-and-cut",
             Self::BranchAndBound => "branch-and-bound",
+            Self::Regional => "regional",
         }
     }
 }

@@ -53,6 +53,7 @@ impl Qap {
     }
 
     /// The number of items, and of places.
+    #[inline]
     pub fn size(&self) -> usize {
         self.size
     }
@@ -108,6 +109,13 @@ impl Qap {
             linear: table(&items, &places, &linear),
             warning: None,
         }
+    }
+
+    /// The problem of giving each place an item.
+    #[doc(hidden)]
+    pub fn inverse(&self) -> Self {
+        let linear = (0..self.size.pow(2)).map(|at| self.linear[at % self.size * self.size + at / self.size]).collect();
+        Self { a: self.b.clone(), b: self.a.clone(), linear, ..self.clone() }
     }
 
     /// The rows without their diagonal entries: those of A ascending, those of B descending.

@@ -57,6 +57,8 @@ impl Certificate {
             {
                 3
             }
+            Proof::AssignmentTree { tree, .. } if !tree.is_of_version_2 => 3,
+            Proof::Assignments(multipliers) if multipliers.has_regions() => 3,
             Proof::TourTree { .. } | Proof::AssignmentTree { .. } => 2,
             _ => 1,
         }

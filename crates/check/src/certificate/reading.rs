@@ -48,13 +48,14 @@ impl TryFrom<Document> for Certificate {
             format, version, instance, path, method, claim, weights, multipliers, route, tour, tree, ..
         } = document;
         let misfit = || format!("its keys are not those of a {method} certificate of version {version}");
-        // Version 3 is a proof for tours of either earlier version, which may use more rules.
-        let layout = if version == 3 { 1 + u32::from(tree.is_some()) } else { version };
+        // Version 3 is a proof of either earlier version, which may use more rules.
+        let has_tree = tree.is_some() || document.assignment_tree.is_some();
+        let layout = if version == 3 { 1 + u32::from(has_tree) } else { version };
         let proof = match (layout, method, multipliers, tree) {
             _ if format != FORMAT => return Err(format!("its format is {format:?}, not {FORMAT:?}")),
             (2, Method::BranchAndBound, None, None) if weights.is_empty() && tour.is_none() && path.is_none() => {
                 let (assignment, tree) = document.assignment.zip(document.assignment_tree).ok_or_else(misfit)?;
-                Proof::AssignmentTree { assignment, tree }
+                Proof::AssignmentTree { assignment, tree: AssignmentTree { is_of_version_2: version == 2, ..tree } }
             }
             _ if document.assignment.is_some() || document.assignment_tree.is_some() => return Err(misfit()),
             (2, Method::BranchAndCut, None, Some(tree)) if weights.is_empty() => Proof::TourTree { tour, tree },
@@ -68,12 +69,12 @@ impl TryFrom<Document> for Certificate {
             }
             _ => return Err(misfit()),
         };
-        let is_for_tours = matches!(proof, Proof::Tours(_) | Proof::TourTree { .. });
+        let fits = route.is_none() || matches!(proof, Proof::Tours(_) | Proof::TourTree { .. });
         let certificate = Self { instance, path, method, claim, proof, route, max_work: 1.0 };
         if certificate.version() > version {
             return Err(format!("it uses a rule that version {version} does not have"));
         }
-        (version < 3 || is_for_tours).then_some(certificate).ok_or_else(misfit)
+        (fits && (version < 3 || !certificate.is_for_point())).then_some(certificate).ok_or_else(misfit)
     }
 }
 

@@ -76,7 +76,7 @@ impl CheckingWork {
         }
         if let Some(lift) = lift {
             let content = lift.items.iter().chain(&lift.places).flatten().filter(|&&entry| entry != 0).count();
-            self.add(10 * lift.factor.len(), lift.factor.len(), 100_000 * content);
+            self.add((10 + lift.regions.len()) * lift.factor.len(), lift.factor.len(), 100_000 * content);
         }
     }
 

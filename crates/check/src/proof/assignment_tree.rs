@@ -1,11 +1,13 @@
 //! A tree that puts items at places, and the bound that it proves on all assignments.
 
+use std::sync::Arc;
+
 use dashu_int::IBig;
 use serde::{Deserialize, Serialize};
 use tourbound_model::exact::Exact;
 use tourbound_model::{Placed, Qap, Result, check_permutation, ensure};
 
-use super::assignment::{Rest, divisor};
+use super::assignment::{ReducedCosts, divisor};
 use super::multipliers::Multipliers;
 use super::region::Target;
 use super::walk::{CheckedNode, Visit, least_bound};
@@ -20,6 +22,9 @@ pub struct AssignmentTree {
     /// Every cost is a multiple of it.
     #[serde(default, skip_serializing_if = "Option::is_none")]
     pub divisor: Option<u64>,
+    /// Whether it has to do without regional cuts and surcharges.
+    #[serde(skip)]
+    pub is_of_version_2: bool,
     /// Depth first.
     pub nodes: StoredList<AssignmentNode>,
 }
@@ -57,6 +62,8 @@ pub struct Symmetry {
 #[derive(Clone, Default)]
 pub struct Case {
     pub fixed: Vec<Placed>,
+    /// Of the nearest node with multipliers, at or above it.
+    pub costs: Option<Arc<ReducedCosts>>,
     /// What its earlier siblings fix in place of its own last pair.
     elders: Vec<Placed>,
 }
@@ -93,15 +100,9 @@ impl Symmetry {
     }
 }
 
-/// What multipliers prove of the assignments with some pairs fixed, no further than the target.
-pub fn proved_of_case(
-    qap: &Qap,
-    fixed: &[Placed],
-    multipliers: &Multipliers,
-    divisor: Option<u64>,
-    target: &Target,
-) -> Result<Exact> {
-    let bound = Rest::new(qap, fixed, multipliers.shift)?.bound(multipliers)?;
+/// What reduced costs prove of the assignments with some pairs fixed, no further than the target.
+pub fn proved_of_case(costs: &ReducedCosts, fixed: &[Placed], divisor: Option<u64>, target: &Target) -> Result<Exact> {
+    let bound = costs.bound(fixed)?;
     Ok(target.proved_by(match divisor.map(|divisor| Exact::from(IBig::from(divisor))) {
         Some(divisor) => Exact::from((bound / &divisor).ceil()) * divisor,
         None => bound,
@@ -117,9 +118,16 @@ impl AssignmentTree {
         least_bound(&self.nodes, target, |node, case| self.step(node, case, qap, target), visit)
     }
 
-    fn step(&self, node: &AssignmentNode, case: &Case, qap: &Qap, target: &Target) -> Result<CheckedNode<Case>> {
-        let own = |multipliers| proved_of_case(qap, &case.fixed, multipliers, self.divisor, target);
-        let mut proved = node.multipliers.as_ref().map(own).transpose()?;
+    fn step(&self, node: &AssignmentNode, case: &mut Case, qap: &Qap, target: &Target) -> Result<CheckedNode<Case>> {
+        let proved_by = |case: &Case| {
+            case.costs.as_ref().map(|costs| proved_of_case(costs, &case.fixed, self.divisor, target)).transpose()
+        };
+        let (implied, mut proved) = (if self.is_of_version_2 { None } else { proved_by(case)? }, None);
+        if let Some(multipliers) = &node.multipliers {
+            ensure!(!(self.is_of_version_2 && multipliers.has_regions()), Rejected, "version 2 has no regional cuts");
+            case.costs = Some(Arc::new(ReducedCosts::of(qap, &case.fixed, multipliers)?));
+            proved = proved_by(case)?;
+        }
         if let Some(symmetry) = &node.like {
             // The sibling's leaves stand for these assignments too.
             symmetry.check(qap, case)?;
@@ -127,8 +135,11 @@ impl AssignmentTree {
         }
         let choices = node.split.map_or(Vec::new(), |line| line.choices(qap, &case.fixed));
         ensure!(node.split.is_none() || !choices.is_empty(), Rejected, "it splits on what is not free");
-        let child =
-            |at: usize| Case { fixed: [&case.fixed, &choices[at..=at]].concat(), elders: choices[..at].to_vec() };
-        Ok(CheckedNode { proved, children: (0..choices.len()).map(child).collect() })
+        let child = |at: usize| Case {
+            fixed: [&case.fixed, &choices[at..=at]].concat(),
+            costs: case.costs.clone(),
+            elders: choices[..at].to_vec(),
+        };
+        Ok(CheckedNode { proved, implied, children: (0..choices.len()).map(child).collect() })
     }
 }

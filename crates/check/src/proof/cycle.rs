@@ -167,6 +167,6 @@ impl<'a> AllPairs<'a> {
         };
         let single = |i: usize, a: usize| Ok(if anchored { cost(0, 0, i + 1, a + 1) } else { Some(0) });
         let pair = |i: usize, a: usize, j: usize, b: usize| Ok(cost(i + first, a + first, j + first, b + first));
-        add(self.constant, assignment::lifted_bound(n - first, lift, single, pair)?)
+        add(self.constant, assignment::lifted_bound(n - first, lift, single, pair)?.total)
     }
 }

@@ -4,7 +4,7 @@ use serde::Serialize;
 use tourbound_model::exact::{Exact, exactly, round_down};
 use tourbound_model::{BoxTree, Error, Graph, Instance, Method, Point, Qap, Repeats, Result, ensure};
 
-use super::assignment::Rest;
+use super::assignment::ReducedCosts;
 use super::assignment_tree::{AssignmentTree, Case};
 use super::bound::Bound;
 use super::cycle::{AllPairs, sparse_bound};
@@ -164,9 +164,8 @@ fn for_tours(instance: &Instance, method: Method, exact: Exact) -> Bound {
 }
 
 pub fn derive_for_qap(qap: &Qap, method: Method, multipliers: &Multipliers) -> Result<Bound> {
-    let own = if multipliers.lift.is_some() { Method::Qap } else { Method::GilmoreLawler };
-    ensure!(method == own, Rejected, "this {method} certificate does not bound assignments");
-    Ok(Bound::new(method, Rest::new(qap, &[], multipliers.shift)?.bound(multipliers)?, qap.is_integral()))
+    ensure!(method == multipliers.method_for_qap(), Rejected, "this {method} certificate does not bound assignments");
+    Ok(Bound::new(method, ReducedCosts::of(qap, &[], multipliers)?.bound(&[])?, qap.is_integral()))
 }
 
 pub fn assignment_target(qap: &Qap, assignment: &[usize]) -> Result<Target> {

@@ -16,10 +16,11 @@ mod inequality;
 mod multipliers;
 mod pairs;
 mod region;
+mod regional;
 mod tree;
 mod walk;
 
-pub use assignment::divisor;
+pub use assignment::{ReducedCosts, divisor};
 pub use assignment_tree::{AssignmentNode, AssignmentTree, Case, MAX_TREE_ITEMS, SplitOn, Symmetry, proved_of_case};
 pub use bound::{Bound, Verdict};
 pub use cycle::sparse_bound;
@@ -29,7 +30,7 @@ pub use derive::{
 };
 pub use grid::{Grid, MAX_SHIFT};
 pub use inequality::{Inequality, Intervals, atoms, contains, directed_atoms, overlap, size};
-pub use multipliers::{Block, Factor, Lift, Multipliers, WeightedSubtour};
+pub use multipliers::{Block, Factor, Lift, Multipliers, RegionalCuts, WeightedSubtour};
 pub use pairs::{Edge, OrderedGraph};
 pub use region::{Dual, Region, Side, Target};
 pub use tree::{TourNode, TourTree};

@@ -36,6 +36,20 @@ pub struct Multipliers {
 }
 
 impl Multipliers {
+    /// Whether it has what only regional cuts need.
+    pub fn has_regions(&self) -> bool {
+        self.lift.as_ref().is_some_and(|lift| lift.inverse || !lift.regions.is_empty())
+    }
+
+    /// The relaxation of an assignment problem that they belong to.
+    pub fn method_for_qap(&self) -> Method {
+        match self.lift {
+            Some(_) if self.has_regions() => Method::Regional,
+            Some(_) => Method::Qap,
+            None => Method::GilmoreLawler,
+        }
+    }
+
     /// A certificate may use only the inequalities of the relaxation that it names.
     pub(super) fn check_parts(&self, method: Method, allowed: &[&str]) -> Result<()> {
         let Self { shift: _, potentials, order, cuts, blocks, connectivity, trees, lift } = self;
@@ -45,6 +59,7 @@ impl Multipliers {
             ("blocks", !blocks.is_empty()),
             ("connectivity", !connectivity.is_empty() || !trees.is_empty()),
             ("lift", lift.is_some()),
+            ("regions", self.has_regions()),
         ];
         for (part, _) in present.into_iter().filter(|part| part.1) {
             ensure!(allowed.contains(&part), Rejected, "this {method} certificate cannot have {part}");
@@ -83,4 +98,21 @@ pub struct Lift {
     /// The multipliers of "each other place has one item".
     #[serde(deserialize_with = "rows")]
     pub places: Vec<Vec<i64>>,
+    #[serde(default, skip_serializing_if = "Vec::is_empty")]
+    pub regions: Vec<RegionalCuts>,
+    /// Whether all of it is for the inverse assignment, with the roles of items and places exchanged.
+    #[serde(default, skip_serializing_if = "std::ops::Not::not")]
+    pub inverse: bool,
+}
+
+/// A set of places. With d_ij = 1 if it holds just one of the items i and j, and else 0, each entry (i, j, k, μ) is
+/// the multiplier of an inequality.
+#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
+#[serde(deny_unknown_fields)]
+pub struct RegionalCuts {
+    pub places: Vec<u8>,
+    /// d_ij ≤ d_ik + d_jk.
+    pub triangles: Vec<(u8, u8, u8, u64)>,
+    /// d_ij + d_ik + d_jk ≤ 2.
+    pub perimeters: Vec<(u8, u8, u8, u64)>,
 }

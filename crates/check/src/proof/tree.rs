@@ -79,10 +79,10 @@ impl TourTree {
                 *region = before.narrowed(ordered, &prices, units, target, MAX_KEPT_EDGES)?.ok_or_else(too_many)?;
             }
         }
-        let Some(set) = node.split else { return Ok(CheckedNode { proved, children: Vec::new() }) };
+        let Some(set) = node.split else { return Ok(CheckedNode { proved, implied: None, children: Vec::new() }) };
         ensure!((set as usize) < self.sets.len(), Rejected, "it splits on no set");
         ensure!(region.splits.len() < MAX_DEPTH, Rejected, "it is under {MAX_DEPTH} splits, which is the most");
         let set = Arc::new(self.sets[set as usize].clone());
-        Ok(CheckedNode { proved, children: Side::BOTH.map(|side| region.child(&set, side)).into() })
+        Ok(CheckedNode { proved, implied: None, children: Side::BOTH.map(|side| region.child(&set, side)).into() })
     }
 }

@@ -10,6 +10,8 @@ use crate::store::StoredList;
 /// What a node says of its case.
 pub(super) struct CheckedNode<C> {
     pub proved: Option<Exact>,
+    /// What the multipliers above it prove of its case alone.
+    pub implied: Option<Exact>,
     /// Cases that cover it, or none for a leaf.
     pub children: Vec<C>,
 }
@@ -35,8 +37,9 @@ pub(super) fn least_bound<N: DeserializeOwned + Default, C: Default>(
     for (index, node) in nodes.iter().enumerate() {
         let reject = |cause: &str| Error::Rejected(format!("node {index}: {cause}"));
         let (mut case, inherited) = waiting.pop().ok_or_else(|| reject("the tree has ended before it"))?;
-        let CheckedNode { proved, children } =
+        let CheckedNode { proved, implied, children } =
             step(&node?, &mut case).map_err(|error| error.at(format!("node {index}")))?;
+        let inherited = inherited.max(implied);
         let (is_own, bound) = (proved > inherited, proved.max(inherited));
         visit(Visit { case: &case, children: children.len(), bound: bound.as_ref(), is_own, target });
         if children.is_empty() {

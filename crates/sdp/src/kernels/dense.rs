@@ -1,8 +1,11 @@
 //! A matrix with padded columns, in storage that is reused for smaller shapes.
 
+use std::ops::Range;
+
 use faer::{MatMut, MatRef};
 
 use super::simd::{Aligned, Real, padded};
+use super::squares::transpose;
 
 /// Column-major. Its views include the padding rows.
 pub struct Dense<T> {
@@ -28,6 +31,43 @@ impl<T: Real> Dense<T> {
     pub fn reshape(&mut self, rows: usize, columns: usize) -> &mut Self {
         (self.stride, self.columns) = (padded(rows), columns);
         self
+    }
+
+    /// Drops all but these columns, which are in ascending order.
+    pub fn keep_columns(&mut self, kept: &[usize]) {
+        for (to, &from) in kept.iter().enumerate().filter(|(to, from)| to != *from) {
+            self.values.copy_within(from * self.stride..(from + 1) * self.stride, to * self.stride);
+        }
+        self.columns = kept.len();
+    }
+
+    /// Moves the leading columns to these positions, which are in ascending order. The columns after them are zero.
+    pub fn spread_columns(&mut self, positions: &[usize]) {
+        for (from, &to) in positions.iter().enumerate().rev().filter(|(from, to)| from != *to) {
+            self.values.copy_within(from * self.stride..(from + 1) * self.stride, to * self.stride);
+            self.column_mut(from).fill(T::ZERO);
+        }
+    }
+
+    /// Makes `to` the transpose of the leading rows and columns.
+    pub fn transpose_into(&self, [rows, columns]: [usize; 2], to: &mut Self) {
+        self.transpose_columns_into(rows, 0..columns, to);
+    }
+
+    /// Makes `to` the transpose of some columns.
+    pub fn transpose_columns_into(&self, rows: usize, columns: Range<usize>, to: &mut Self) {
+        let stride = to.reshape(columns.len(), rows).stride;
+        if columns.is_empty() {
+            return;
+        }
+        to.values_mut().chunks_exact_mut(stride).for_each(|column| column[columns.len()..].fill(T::ZERO));
+        transpose(
+            &self.values[columns.start * self.stride..],
+            self.stride,
+            [rows, columns.len()],
+            to.values_mut(),
+            stride,
+        );
     }
 
     #[inline(always)]

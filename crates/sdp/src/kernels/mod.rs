@@ -3,23 +3,30 @@
 mod dense;
 mod eigen;
 mod householder;
+mod hungarian;
 mod jacobi;
 pub mod lanes;
 mod packing;
 mod product;
 mod rotations;
+mod short;
 pub mod simd;
 mod simplex;
 mod squares;
+mod subspace;
 mod team;
 #[cfg(test)]
 pub mod tests;
+mod twisted;
 
 pub use dense::Dense;
 pub use eigen::Eigen;
+pub use hungarian::LinearAssignment;
 pub use jacobi::Jacobi;
 pub use packing::{Packing, pair_index, pairs};
 pub use product::multiply;
+pub use short::Short;
 pub use simd::Real;
 pub use simplex::{Simplices, TILE};
+pub use subspace::Subspace;
 pub use team::Team;

@@ -33,6 +33,7 @@ pub fn pairs(n: usize) -> impl Iterator<Item = (usize, usize)> + Clone {
 pub struct Packing(pub usize);
 
 impl Packing {
+    #[inline]
     pub fn diagonal_start(self) -> usize {
         pair_count(self.0).next_multiple_of(TILE)
     }
@@ -47,6 +48,7 @@ impl Packing {
     }
 
     /// Where an entry is stored, and the factor that it is stored with.
+    #[inline]
     pub fn locate(self, u: usize, v: usize) -> (usize, f64) {
         if u == v { (self.diagonal_start() + u, 1.0 / SQRT_2) } else { (pair_index(u, v), 1.0) }
     }

@@ -9,19 +9,19 @@ use faer::{Accum, MatMut, MatRef};
 use pulp::Simd;
 
 use super::Team;
-use super::simd::{PADDING, Pack, Real, vectorised};
+use super::simd::{Pack, Real, pack_width, vectorised};
 
 const CACHED_BYTES: usize = 256 << 10;
 
 /// `out = lhs · rhs`, plus `out` if `accumulate`.
-/// `out` and `lhs` have contiguous columns of a padded length.
+/// `out` and `lhs` have contiguous columns, whose length is a whole number of packs.
 pub fn multiply<T: Real>(out: MatMut<T>, accumulate: bool, lhs: MatRef<T>, rhs: MatRef<T>, team: Team) {
     if lhs.nrows() * lhs.ncols() * size_of::<T>() > CACHED_BYTES {
         let accumulate = if accumulate { Accum::Add } else { Accum::Replace };
         return faer::linalg::matmul::matmul(out, accumulate, lhs, rhs, T::ONE, team.par());
     }
     assert!(out.nrows() == lhs.nrows() && lhs.ncols() == rhs.nrows() && rhs.ncols() == out.ncols());
-    assert!(out.row_stride() == 1 && lhs.row_stride() == 1 && out.nrows().is_multiple_of(PADDING));
+    assert!(out.row_stride() == 1 && lhs.row_stride() == 1 && out.nrows().is_multiple_of(pack_width::<T>()));
     vectorised!(|simd| Product { out, accumulate, lhs, rhs }.compute(simd));
 }
 
@@ -42,7 +42,8 @@ impl<T: Real> Product<'_, T> {
             // A panel of one pack is the least efficient, so four split as two and two.
             row += match (self.out.nrows() - row) / Pack::<T, S>::LANES {
                 1 => self.panel::<S, 1>(simd, row),
-                3 | 5.. if is_roomy => self.panel::<S, 3>(simd, row),
+                3 => self.panel::<S, 3>(simd, row),
+                5.. if is_roomy => self.panel::<S, 3>(simd, row),
                 _ => self.panel::<S, 2>(simd, row),
             };
         }
@@ -51,12 +52,14 @@ impl<T: Real> Product<'_, T> {
     /// Computes `PACKS` packs of rows, and returns how many rows that is.
     #[inline(always)]
     fn panel<S: Simd, const PACKS: usize>(&self, simd: S, row: usize) -> usize {
-        let mut column = 0;
+        let (mut column, is_tight) = (0, PACKS == 3 && S::REGISTER_COUNT < 32);
         while column < self.out.ncols() {
             column += match self.out.ncols() - column {
                 1 => self.tile::<S, PACKS, 1>(simd, row, column),
                 2 => self.tile::<S, PACKS, 2>(simd, row, column),
                 3 => self.tile::<S, PACKS, 3>(simd, row, column),
+                5 | 6 | 9 if is_tight => self.tile::<S, PACKS, 3>(simd, row, column),
+                _ if is_tight => self.tile::<S, PACKS, 4>(simd, row, column),
                 4 | 7 | 8 => self.tile::<S, PACKS, 4>(simd, row, column),
                 5 | 9 | 10 | 13..=15 => self.tile::<S, PACKS, 5>(simd, row, column),
                 _ => self.tile::<S, PACKS, 6>(simd, row, column),

@@ -104,6 +104,7 @@ pub trait Real:
     const ZERO: Self;
     const ONE: Self;
     const ROUNDING: f64;
+    const IS_SINGLE: bool = size_of::<Self>() == 4;
     fn of(value: f64) -> Self;
     fn wide(self) -> f64;
     fn splat<S: Simd>(simd: S, value: Self) -> Self::Register<S>;
@@ -260,6 +261,11 @@ macro_rules! operator {
 }
 operator!(Add add, Sub sub, Mul mul, Div div);
 
+/// The numbers in a pack of the widest instruction set.
+pub fn pack_width<T: Real>() -> usize {
+    vectorised!(|simd| size_of_val(&T::splat(simd, T::ZERO)) / size_of::<T>())
+}
+
 /// The offsets at which the packs of a padded vector start.
 #[inline(always)]
 pub fn offsets<T: Real, S: Simd>(_: S, vector: &[T]) -> impl Iterator<Item = usize> + use<T, S> {
@@ -302,6 +308,15 @@ pub fn combine<T: Real>(out: &mut [T], x: f64, a: &[T], y: f64, b: &[T]) {
             x.mul_add(Pack::load(simd, a, at), y * Pack::load(simd, b, at)).store(out, at);
         }
     })
+}
+
+/// `to += factor · from`, for padded vectors.
+#[inline(always)]
+pub fn add_multiple<T: Real, S: Simd>(simd: S, to: &mut [T], factor: T, from: &[T]) {
+    let (factor, from) = (Pack::splat(simd, factor), &from[..to.len()]);
+    for at in offsets(simd, from) {
+        Pack::load(simd, from, at).mul_add(factor, Pack::load(simd, to, at)).store(to, at);
+    }
 }
 
 /// A vector that starts on a cache line.

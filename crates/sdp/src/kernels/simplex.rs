@@ -130,6 +130,11 @@ impl<T: Real> Simplices<T> {
         }
     }
 
+    /// One choice's cost - q in each simplex.
+    pub fn reduced_costs(&self, k: usize) -> impl Iterator<Item = f64> {
+        self.choice(k).iter().zip(self.costs.column(k)).map(|(score, cost)| cost.wide() - score.wide())
+    }
+
     /// Σ cost · p, after a projection.
     pub fn cost(&self) -> f64 {
         let (values, costs) = (self.values.values(), self.costs.values());
@@ -137,7 +142,7 @@ impl<T: Real> Simplices<T> {
             let mut total = Pack::splat(simd, T::ZERO);
             for at in offsets(simd, values) {
                 let p = Pack::load(simd, values, at);
-                total = Pack::load(simd, costs, at).where_positive(p).mul_add(p, total);
+                total = Pack::load(simd, costs, at).where_positive(p.abs()).mul_add(p, total);
             }
             total.sum()
         })

@@ -4,7 +4,7 @@
 
 use std::array::from_fn;
 
-use super::simd::Real;
+use super::simd::{PADDING, Real};
 
 pub(super) const SIDE: usize = 4;
 type Square<T> = [[T; SIDE]; SIDE];
@@ -58,4 +58,31 @@ pub(super) fn transposed<T: Real>(square: Square<T>) -> Square<T> {
         return bytemuck::cast(riffle(riffle(columns)));
     }
     from_fn(|j| from_fn(|i| square[i][j]))
+}
+
+/// Writes the transpose of so many rows and columns of one column-major matrix to another.
+pub(super) fn transpose<T: Real>(
+    from: &[T],
+    stride: usize,
+    [rows, columns]: [usize; 2],
+    to: &mut [T],
+    to_stride: usize,
+) {
+    let (whole_rows, whole_columns) = (rows - rows % SIDE, columns - columns % SIDE);
+    // A strip of columns fills whole cache lines of the result.
+    for strip in (0..whole_columns).step_by(PADDING) {
+        for i in (0..whole_rows).step_by(SIDE) {
+            for j in (strip..whole_columns.min(strip + PADDING)).step_by(SIDE) {
+                let square = from_fn(|k| from[(j + k) * stride + i..][..SIDE].try_into().expect("it has that length"));
+                for (k, run) in transposed(square).iter().enumerate() {
+                    to[(i + k) * to_stride + j..][..SIDE].copy_from_slice(run);
+                }
+            }
+        }
+    }
+    for j in 0..columns {
+        for i in if j < whole_columns { whole_rows } else { 0 }..rows {
+            to[i * to_stride + j] = from[j * stride + i];
+        }
+    }
 }

@@ -7,7 +7,7 @@ use pulp::Arch;
 
 use super::lanes::Lanes;
 use super::simd::{Real, combine, dot, squared_distance};
-use super::{Dense, Eigen, Jacobi, Packing, Simplices, Team, multiply, pairs};
+use super::{Dense, Eigen, Jacobi, Packing, Short, Simplices, Subspace, Team, multiply, pairs};
 
 thread_local!(static CHOSEN: Cell<Option<Arch>> = const { Cell::new(None) });
 
@@ -99,6 +99,28 @@ fn products_of_every_tile_shape() {
 }
 
 #[test]
+fn short_products_have_three_digits() {
+    on_each_instruction_set(|| {
+        for (rows, columns, depth) in [(1, 1, 1), (16, 5, 2), (37, 50, 9), (350, 21, 401)] {
+            let size = |i: usize| 10f64.powi(i as i32 % 7 - 3);
+            let [left, right] = [(0, rows), (1, columns)].map(|(seed, rows)| {
+                let (dense, mut short) =
+                    (Dense::<f32>::from_fn(rows, depth, |i, k| size(i) * entry(seed, i, k)), Short::default());
+                short.assign(dense.values(), dense.stride());
+                short
+            });
+            let mut out = Dense::<f32>::from_fn(rows, columns, |i, j| size(i) * size(j));
+            left.add_product(&right, &mut out, Team::ALONE);
+            for (i, j) in cells(rows, columns) {
+                let sum: f64 = (0..depth).map(|k| entry(0, i, k) * entry(1, j, k)).sum();
+                let found = f64::from(out.column(j)[i]) / size(i) / size(j);
+                assert!((found - sum - 1.0).abs() <= 1e-3 * 10.0 * depth as f64, "{found}, not {sum} + 1");
+            }
+        }
+    });
+}
+
+#[test]
 fn packing() {
     fn test<T: Real>() {
         for n in 1..36 {
@@ -117,11 +139,10 @@ fn packing() {
 #[test]
 fn eigendecompositions() {
     fn test<T: Real>() {
-        for (n, plain) in [1, 2, 3, 15, 16, 17, 50, 90].map(|n| (n, false)).into_iter().chain([(17, true)]) {
+        for (n, plain) in [1, 2, 3, 15, 16, 17, 50, 96, 131].map(|n| (n, false)).into_iter().chain([(17, true)]) {
             for entry in SYMMETRIC {
-                let identity = Dense::<T>::from_fn(n, n, |i, j| f64::from(i == j));
-                let mut eigen = Eigen::new(n, n, plain, Team::ALONE);
-                eigen.decompose(&Dense::from_fn(n, n, entry), &identity, &identity);
+                let mut eigen = Eigen::<T>::new(n, n, plain, Team::ALONE);
+                eigen.decompose(&mut Dense::from_fn(n, n, entry), &Subspace::whole(n));
                 let q = |i: usize, k: usize| eigen.vectors.column(k)[i].wide();
                 for (i, j) in cells(n, n) {
                     assert_near(

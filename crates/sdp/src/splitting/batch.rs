@@ -3,10 +3,10 @@
 //! The lanes differ in how many eigenvalues the rarer sign has. So A has as many columns as any lane needs, and
 //! B too, and each lane gives no weight to those that are not its own.
 
-use super::face::{Basis, Face};
+use super::face::Face;
 use crate::kernels::lanes::Lanes;
 use crate::kernels::simd::{Pack, Real, vectorised};
-use crate::kernels::{Jacobi, Packing};
+use crate::kernels::{Dense, Jacobi, Packing};
 
 /// Directions outside the face count as negative eigenvalues of this size.
 const OUTSIDE: f64 = 1e15;
@@ -49,7 +49,7 @@ impl<T: Real> Batch<T> {
         let n = face.order();
         Self {
             order: n,
-            inside: face.dimension,
+            inside: face.dimension(),
             eigen: Jacobi::new(n),
             few: vec![0; blocks],
             is_few: Lanes::zeros(1, n),
@@ -70,19 +70,12 @@ impl<T: Real> Batch<T> {
     }
 
     /// Writes the projections of the blocks in `r` to `p`, exactly if `refresh` asks for new bases. Returns the flops.
-    pub fn project(
-        &mut self,
-        basis: &Basis<T>,
-        scratch: &mut BatchScratch<T>,
-        refresh: bool,
-        r: &[T],
-        p: &mut [T],
-    ) -> f64 {
+    pub fn project(&mut self, face: &Face, scratch: &mut BatchScratch<T>, refresh: bool, r: &[T], p: &mut [T]) -> f64 {
         let BatchScratch { packed, matrix, tall, cross } = scratch;
         packed.gather(r);
         matrix.unpack(packed);
         if refresh {
-            self.refresh(basis, matrix, tall);
+            self.refresh(face, matrix, tall);
         }
         let (n, [start, end]) = (self.order, self.overlap());
         let (a, b) = (self.eigen.vectors.view(n, 0..end), self.eigen.vectors.view(n, start..n));
@@ -117,8 +110,10 @@ impl<T: Real> Batch<T> {
         self.few.iter().map(|&few| (4 * few * n * (2 * n - few)) as f64).sum()
     }
 
-    fn refresh(&mut self, basis: &Basis<T>, matrix: &Lanes<T>, scratch: &mut Lanes<T>) {
+    fn refresh(&mut self, face: &Face, matrix: &Lanes<T>, scratch: &mut Lanes<T>) {
         if self.refreshes.is_multiple_of(FRESH_PERIOD) {
+            let mut basis = Dense::zeros(self.order, self.order);
+            (0..self.order).for_each(|k| face.subspace.write_column(k, basis.column_mut(k)));
             self.eigen.start(self.inside, |row, column| basis.column(column)[row]);
         }
         self.refreshes += 1;
@@ -190,7 +185,7 @@ mod tests {
     fn agrees<T: Real>() {
         for (n, blocks) in [3, 7, 12, 20].into_iter().flat_map(|n| [(n, 1), (n, lanes::width::<T>())]) {
             let face = Face::scaled(&Vec::from_iter((0..n).map(|u| 1.0 + (u % 3) as f64)));
-            let (basis, packing) = (face.basis::<T>(), face.packing());
+            let packing = face.packing();
             // The blocks range from nearly all eigenvalues negative to nearly all positive.
             let state = |step: f64| {
                 let mut state = vec![T::ZERO; blocks * packing.len()];
@@ -206,9 +201,9 @@ mod tests {
             let (mut batch, mut scratch, mut found) = (Batch::new(&face, blocks), BatchScratch::new(n), state(0.0));
             let (mut single, mut own, mut exact) = (Frozen::new(n), Scratch::new(&face, true, Team::ALONE), state(0.0));
             for (step, refresh, error) in [(0.0, true, 0.0), (1e-4, false, 3e-5), (0.5, true, 0.0), (-2.0, true, 0.0)] {
-                batch.project(&basis, &mut scratch, refresh, &state(step), &mut found);
+                batch.project(&face, &mut scratch, refresh, &state(step), &mut found);
                 for (r, p) in state(step).chunks(packing.len()).zip(exact.chunks_mut(packing.len())) {
-                    single.project(&basis, &mut own, true, r, p);
+                    single.project(&face, &mut own, true, r, p);
                 }
                 let allowed = error + 10.0 * T::ROUNDING.powf(2.0 / 3.0);
                 assert!(found.iter().zip(&exact).all(|(a, b)| (a.wide() - b.wide()).abs() < allowed), "{n} at {step}");

@@ -18,6 +18,9 @@ const CYCLE: usize = 6;
 /// Single precision is good to about this relative error.
 const SINGLE_PRECISION: f64 = 1e-5;
 const SEPARATION_PERIOD: usize = 100;
+/// A run with a cutoff first looks for a short cut at this iteration, and then at this multiple of the last.
+const FIRST_REVIEW: usize = 30;
+const REVIEW_SPACING: f64 = 1.3;
 
 /// The part of a run that outlives a change of precision.
 struct Solver<'a, 'b, P> {
@@ -26,6 +29,9 @@ struct Solver<'a, 'b, P> {
     problem_size: ProblemSize,
     iteration: usize,
     next_separation: usize,
+    next_review: usize,
+    cutoff: f64,
+    falls_apart: bool,
     history: History,
     /// Where z stood when the last stage ended.
     z: Vec<f64>,
@@ -73,6 +79,9 @@ pub fn solve<P: Polytope>(mut problem: Problem<P>, goal: &Goal) -> Solution {
         problem_size,
         iteration: 0,
         next_separation: SEPARATION_PERIOD,
+        next_review: FIRST_REVIEW,
+        cutoff: goal.cutoff,
+        falls_apart: false,
         history: History::default(),
         z,
         best: None,
@@ -108,7 +117,7 @@ impl<P: Polytope> Solver<'_, '_, P> {
         }
         let mut cone = Projector::new(&self.problem.cone, self.goal.plain, team);
         let (mut anderson, mut balance) = (Anderson::new(&state.z, team), Balance::new(len));
-        let (mut schedule, mut steps) = (Schedule::default(), 0);
+        let (mut schedule, mut steps) = (Schedule::new(self.problem_size.order), 0);
         self.history.begin_stage();
 
         let ending = loop {
@@ -121,7 +130,8 @@ impl<P: Polytope> Solver<'_, '_, P> {
             // Only a step with fresh eigenbases has a true dual solution to judge by.
             if is_exact {
                 schedule.plan(self.iteration, cone.staleness, CYCLE);
-                self.read(&mut state, &mut polytope, &cone);
+                let is_review = self.review(&polytope);
+                self.read(&mut state, &mut polytope, &cone, is_review);
                 let has_new_cuts = self.separate(&state.g);
                 if let Some(ending) = self.ending::<T>().filter(|_| !has_new_cuts) {
                     break ending;
@@ -157,14 +167,28 @@ impl<P: Polytope> Solver<'_, '_, P> {
         self.z = z.iter().map(|value| value.wide()).collect();
     }
 
+    /// Now and then in a run with a cutoff, lets the caller lower that. Says if it was time to.
+    fn review<T>(&mut self, polytope: &impl Projection<T>) -> bool {
+        let Some(rounder) = self.problem.rounder.filter(|_| self.iteration >= self.next_review) else { return false };
+        self.next_review = (self.iteration as f64 * REVIEW_SPACING) as usize;
+        self.cutoff = rounder(&polytope.variables());
+        true
+    }
+
     /// Evaluates the dual solution of an exact step, and keeps it if it is the best so far.
-    fn read<T: Real>(&mut self, state: &mut Vectors<T>, polytope: &mut impl Projection<T>, cone: &Projector<T>) {
+    fn read<T: Real>(
+        &mut self,
+        state: &mut Vectors<T>,
+        polytope: &mut impl Projection<T>,
+        cone: &Projector<T>,
+        is_review: bool,
+    ) {
         let (Vectors { g, r, p, dual, .. }, Problem { penalty, offset, scale, .. }) = (state, &self.problem);
         combine(dual, *penalty, p, -penalty, r);
         // ⟨Z, p⟩ is zero on a semidefinite block, where computing it would only add noise.
         let rest = if self.problem.cone.determinant.is_some() { 0 } else { self.problem.cone.halfspace_range().start };
         let constant = offset + scale * (dot(&dual[rest..], &p[rest..]) + cone.distance);
-        let measurement = Measurement {
+        let mut measurement = Measurement {
             iteration: self.iteration,
             lagrangian: constant + scale * (polytope.cost() - dot(dual, g)),
             bound: constant + scale * polytope.least(dual),
@@ -172,8 +196,15 @@ impl<P: Polytope> Solver<'_, '_, P> {
             residual: cone.residual,
             rounding: T::ROUNDING * dot(r, r).sqrt(),
         };
+        let is_wanted = is_review || self.cutoff == f64::INFINITY || measurement.may_reach(self.cutoff);
+        if let Some(least) = is_wanted.then(|| polytope.ascend()).flatten() {
+            measurement.bound = constant + scale * least;
+            let slack = (self.cutoff - measurement.bound) / scale;
+            self.falls_apart = measurement.bound > self.history.best() && polytope.falls_apart(slack);
+        }
         if measurement.bound > self.history.best() {
-            self.best.get_or_insert_default().assign(r, *penalty, &self.problem.cone);
+            self.best.get_or_insert_default().assign(r, p, *penalty, &self.problem.cone);
+            polytope.keep();
         }
         self.history.push(measurement);
         (self.goal.observe)(self.iteration, self.history.best());
@@ -183,14 +214,15 @@ impl<P: Polytope> Solver<'_, '_, P> {
         let (error, is_single) = (self.history.error(self.goal), T::ROUNDING > 1e-10);
         let is_hopeless = match self.goal.gives_up {
             GivesUp::Never => false,
-            GivesUp::WhenLevel(share) => self.history.is_level(self.goal.cutoff, share),
-            GivesUp::WhenHopeless => self.history.will_miss(self.goal.cutoff),
+            _ if self.falls_apart => true,
+            GivesUp::WhenLevel(share) => self.history.is_level(self.cutoff, share),
+            GivesUp::WhenHopeless => self.history.will_miss(self.cutoff),
         };
         if is_single && error.max(self.goal.tolerance) < SINGLE_PRECISION {
             Some(Ending::OutOfPrecision)
         } else if error <= self.goal.tolerance {
             Some(Ending::Converged)
-        } else if self.history.best() >= self.goal.cutoff {
+        } else if self.history.best() >= self.cutoff {
             Some(Ending::ReachedCutoff)
         } else if is_hopeless {
             Some(Ending::GaveUp)

@@ -18,13 +18,14 @@ mod rows;
 mod stopping;
 
 pub use cone::{Blocks, Cone};
-pub use face::{Face, Term, basis_ending_in};
+pub use face::{Face, Term};
 pub use halfspaces::Halfspaces;
 pub use iterate::solve;
 pub use problem_size::ProblemSize;
 pub use psd::Determinant;
 use tourbound_control::Status;
 
+use crate::kernels::simd::dot;
 use crate::kernels::{Real, Team};
 
 /// The first set of the splitting, with the cost.
@@ -42,6 +43,16 @@ pub trait Projection<T> {
     fn variables(&self) -> Vec<Vec<f64>>;
     /// The least of cost(g) - ⟨dual, g⟩ over the polytope. It may spoil the last projection.
     fn least(&mut self, dual: &[T]) -> f64;
+    /// A better value for the last `least`, if the polytope lies in a smaller one that is dearer to work with.
+    fn ascend(&mut self) -> Option<f64> {
+        None
+    }
+    /// After an ascent: whether so much is ruled out within this slack of its bound that a smaller problem is quicker.
+    fn falls_apart(&self, _slack: f64) -> bool {
+        false
+    }
+    /// The last `least` gave the best bound so far, so any multipliers of the polytope's own are to be kept.
+    fn keep(&mut self) {}
     /// Takes each block F to D F D from now on. It is called only if the cone has scales.
     fn rescale(&mut self, _diagonal: &[f64]) {}
 }
@@ -49,10 +60,14 @@ pub trait Projection<T> {
 /// Given the values of the halfspaces' variables, finds new inequalities that they violate.
 pub type FindHalfspaces<'a> = &'a mut dyn FnMut(&[f64]) -> Vec<Vec<u32>>;
 
+/// Given the relaxation's variables, looks for a better solution near them. Returns the cutoff from now on.
+pub type Rounder<'a> = &'a dyn Fn(&[Vec<f64>]) -> f64;
+
 pub struct Problem<'a, P> {
     pub polytope: &'a P,
     pub cone: Cone,
     pub separator: Option<FindHalfspaces<'a>>,
+    pub rounder: Option<Rounder<'a>>,
     /// Zero if it is left out.
     pub start: Option<Iterate>,
     /// The first penalty ρ.
@@ -74,6 +89,9 @@ pub struct Iterate {
 #[derive(Default)]
 pub struct ConeDual {
     pub reflected: Vec<f64>,
+    /// P - r, and the size of the rounding errors in it.
+    pub difference: Vec<f64>,
+    pub rounding: f64,
     pub penalty: f64,
     /// The halfspaces' multipliers, in units of the cost.
     pub multipliers: Vec<f64>,
@@ -83,7 +101,10 @@ pub struct ConeDual {
 
 impl ConeDual {
     /// Overwrites it with that of a step, without allocating again.
-    fn assign<T: Real>(&mut self, reflected: &[T], penalty: f64, cone: &Cone) {
+    fn assign<T: Real>(&mut self, reflected: &[T], projected: &[T], penalty: f64, cone: &Cone) {
+        self.difference.clear();
+        self.difference.extend(projected.iter().zip(reflected).map(|(p, r)| p.wide() - r.wide()));
+        self.rounding = T::ROUNDING * dot(reflected, reflected).sqrt();
         self.penalty = penalty;
         self.scales.clone_from(&cone.scales);
         self.reflected.clear();
@@ -99,7 +120,7 @@ pub enum Ending {
     /// The bound is within the tolerance.
     Converged,
     ReachedCutoff,
-    /// The bound will plainly not reach the cutoff, and the goal allowed giving up.
+    /// The bound will plainly not reach the cutoff, or a split will do so sooner, and the goal allowed giving up.
     GaveUp,
     /// The precision in use can do no more.
     OutOfPrecision,

@@ -4,13 +4,13 @@ use std::sync::Mutex;
 
 use super::batch::{Batch, BatchScratch};
 use super::cone::{Blocks, Cone};
-use super::face::{Basis, Face};
+use super::face::Face;
 use super::psd::{Frozen, Scratch};
 use crate::kernels::simd::{Aligned, Pack, Real, combine, offsets, padded, squared_distance, vectorised};
 use crate::kernels::{Team, lanes};
 
 /// Blocks share the lanes while one matrix of each fits in this much cache, and there are this many of them.
-const BATCH_BYTES: usize = 24 << 10;
+const BATCH_BYTES: usize = 28 << 10;
 const FEWEST_IN_BATCH: usize = 3;
 
 #[derive(Clone, Copy)]
@@ -39,7 +39,7 @@ pub(super) struct Projector<T> {
 }
 
 struct FaceWork<T> {
-    basis: Basis<T>,
+    face: Face,
     benches: Vec<Mutex<Bench<T>>>,
 }
 
@@ -64,7 +64,7 @@ struct Group<T> {
 }
 
 enum Kept<T> {
-    Single(Frozen<T>),
+    Single(Box<Frozen<T>>),
     Batch(Box<Batch<T>>),
 }
 
@@ -92,7 +92,7 @@ impl<T: Real> Projector<T> {
                 let kept = if size > 1 {
                     Kept::Batch(Batch::new(face, size).into())
                 } else {
-                    Kept::Single(Frozen::new(face.order()))
+                    Kept::Single(Frozen::new(face.order()).into())
                 };
                 groups.push(Group { face: faces.len(), len: size * len, kept, tally: [0.0; 3] });
             }
@@ -101,7 +101,7 @@ impl<T: Real> Projector<T> {
                 let scratch = Scratches { single, batch: (sizes[0] > 1).then(|| BatchScratch::new(face.order())) };
                 Mutex::new(Bench { scratch, spare: [(); 2].map(|()| Aligned::zeros(sizes[0] * len)) })
             };
-            faces.push(FaceWork { basis: face.basis(), benches: (0..outer.0.min(sizes.len())).map(bench).collect() });
+            faces.push(FaceWork { face: face.clone(), benches: (0..outer.0.min(sizes.len())).map(bench).collect() });
         }
         let mut target = cone.target.clone().unwrap_or_default();
         target.resize(padded(target.len()), 0.0);
@@ -112,7 +112,7 @@ impl<T: Real> Projector<T> {
     /// The next step has to be exact.
     pub fn change_faces(&mut self, cone: &Cone) {
         for (work, blocks) in self.faces.iter_mut().zip(&cone.faces) {
-            work.basis = blocks.face.basis();
+            work.face = blocks.face.clone();
         }
         for group in &mut self.groups {
             if let Kept::Batch(batch) = &mut group.kept {
@@ -162,24 +162,24 @@ impl<T: Real> Projector<T> {
 }
 
 impl<T: Real> Group<T> {
-    fn advance(&mut self, face: &FaceWork<T>, cone: &Cone, step: Step, plain: bool, g: &[T], [z, r, p]: [&mut [T]; 3]) {
-        let own = rayon::current_thread_index().unwrap_or(0) % face.benches.len();
-        let Bench { scratch, spare } = &mut *face.benches[own].lock().expect("no other thread has panicked");
+    fn advance(&mut self, work: &FaceWork<T>, cone: &Cone, step: Step, plain: bool, g: &[T], [z, r, p]: [&mut [T]; 3]) {
+        let own = rayon::current_thread_index().unwrap_or(0) % work.benches.len();
+        let Bench { scratch, spare } = &mut *work.benches[own].lock().expect("no other thread has panicked");
         let [spare_r, spare_p] = spare.each_mut().map(|vector| &mut vector[..self.len]);
-        let (basis, r) = (&face.basis, if step.is_exact { r } else { spare_r });
+        let (face, r) = (&work.face, if step.is_exact { r } else { spare_r });
         combine(r, 2.0, g, -1.0, z);
         let (mut error, mut flops) = (0.0, 0.0);
         if let Some((floor, scratch)) = cone.determinant.zip(scratch.single.as_mut()) {
-            scratch.project_with_determinant(basis, floor, r, p);
+            scratch.project_with_determinant(face, floor, r, p);
         } else if plain {
-            flops = self.kept.project(basis, scratch, true, r, p);
+            flops = self.kept.project(face, scratch, true, r, p);
         } else {
-            flops = self.kept.project(basis, scratch, false, r, spare_p);
+            flops = self.kept.project(face, scratch, false, r, spare_p);
             if !step.is_exact {
                 self.tally = [relax(z, step.relaxation, spare_p, g), 0.0, flops];
                 return;
             }
-            flops += self.kept.project(basis, scratch, true, r, p);
+            flops += self.kept.project(face, scratch, true, r, p);
             error = squared_distance(spare_p, p);
         }
         self.tally = [relax(z, step.relaxation, p, g), error, flops];
@@ -187,10 +187,10 @@ impl<T: Real> Group<T> {
 }
 
 impl<T: Real> Kept<T> {
-    fn project(&mut self, basis: &Basis<T>, scratch: &mut Scratches<T>, refresh: bool, r: &[T], p: &mut [T]) -> f64 {
+    fn project(&mut self, face: &Face, scratch: &mut Scratches<T>, refresh: bool, r: &[T], p: &mut [T]) -> f64 {
         match (self, scratch) {
-            (Self::Single(frozen), Scratches { single: Some(own), .. }) => frozen.project(basis, own, refresh, r, p),
-            (Self::Batch(batch), Scratches { batch: Some(own), .. }) => batch.project(basis, own, refresh, r, p),
+            (Self::Single(frozen), Scratches { single: Some(own), .. }) => frozen.project(face, own, refresh, r, p),
+            (Self::Batch(batch), Scratches { batch: Some(own), .. }) => batch.project(face, own, refresh, r, p),
             _ => unreachable!("a bench has scratch memory for each kind of group in its face"),
         }
     }

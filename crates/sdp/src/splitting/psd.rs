@@ -3,14 +3,23 @@
 //! With Q and λ from the last decomposition, P = Q (Ω ∘ QᵀRQ) Qᵀ is the projection to first order,
 //! where Ω is 1 between positive eigenvalues, 0 between negative ones, and λ⁺/(λ⁺ + |λ⁻|) across.
 //! Let A hold the eigenvectors of the sign that has fewer, and B the others. That sign's part of R
-//! is T Aᵀ + A Tᵀ with T = RA/2 + B ((Ω - 1/2) ∘ BᵀRA): four products, at most 3n³ flops.
+//! is T Aᵀ + A Tᵀ with T = RA/2 + B ((Ω - 1/2) ∘ BᵀRA): four products, at most 3n³ flops. If that is
+//! the negative part, P is R less that and less what lies outside the face.
+//!
 
-use super::face::{Basis, Face};
-use crate::kernels::simd::{Pack, Real, offsets, vectorised};
-use crate::kernels::{Dense, Eigen, Packing, Team, multiply};
+//! That map is linear. So on a large block it is applied only to the change in R since the decomposition, for which
+//! products with three digits will do.
 
-/// Directions outside the face count as negative eigenvalues of this size.
+use std::ops::Range;
+
+use super::face::Face;
+use crate::kernels::simd::{Aligned, Pack, Real, combine, offsets, pack_width, vectorised};
+use crate::kernels::{Dense, Eigen, Packing, Short, Team, multiply};
+
+/// Directions outside the face count as eigenvalues of this size, and of the other sign than A.
 const OUTSIDE: f64 = 1e30;
+/// From this order on, short products save more than it costs to convert to them.
+pub(super) const SHORT_ORDER: usize = 128;
 
 /// Memory that the blocks of one thread take turns to use.
 pub(super) struct Scratch<T> {
@@ -18,9 +27,10 @@ pub(super) struct Scratch<T> {
     matrix: Dense<T>,
     tall: Dense<T>,
     cross: Dense<T>,
+    turned: Dense<T>,
+    margins: Dense<T>,
     eigen: Eigen<T>,
-    /// The magnitude of each eigenvalue, in the order of the frozen vectors.
-    sizes: Vec<f64>,
+    short: Short,
     team: Team,
 }
 
@@ -32,27 +42,45 @@ impl<T: Real> Scratch<T> {
             matrix: Dense::zeros(n, n),
             tall: Dense::zeros(n, n),
             cross: Dense::zeros(n, n / 2),
-            eigen: Eigen::new(n, face.dimension, plain, team),
-            sizes: Vec::with_capacity(n),
+            turned: Dense::zeros(n, n / 2),
+            margins: face.subspace.margins(),
+            eigen: Eigen::new(n, face.dimension(), plain, team),
+            short: Short::default(),
             team,
         }
     }
 
     /// Projects on the matrices of the face with Σ log(λ + shift) ≥ `log_product`.
-    pub fn project_with_determinant(&mut self, basis: &Basis<T>, floor: Determinant, r: &[T], p: &mut [T]) {
+    pub fn project_with_determinant(&mut self, face: &Face, floor: Determinant, r: &[T], p: &mut [T]) {
         self.packing.unpack(r, &mut self.matrix);
-        self.eigen.decompose(&self.matrix, &basis.inside, &basis.inside_transposed);
-        let (n, values) = (self.packing.0, &self.eigen.values);
-        let push = floor.push(values);
-        let tall = self.tall.reshape(n, values.len());
-        for (k, &value) in values.iter().enumerate() {
-            let half = T::of(0.5 * (floor.raised(value, push) - floor.shift));
-            for (to, &q) in tall.column_mut(k).iter_mut().zip(self.eigen.vectors.column(k)) {
-                *to = half * q;
-            }
+        self.eigen.decompose(&mut self.matrix, &face.subspace);
+        let push = floor.push(&self.eigen.values);
+        self.compose(0..face.dimension(), |value| 0.5 * (floor.raised(value, push) - floor.shift));
+        self.packing.pack_with_transpose(&mut self.matrix, p);
+    }
+
+    /// Forms the matrix with some of the eigenvectors, and a function of their values.
+    fn compose(&mut self, range: Range<usize>, function: impl Fn(f64) -> f64) {
+        let (n, Eigen { values, vectors, .. }) = (self.packing.0, &self.eigen);
+        let tall = self.tall.reshape(n, range.len());
+        for (to, k) in range.clone().enumerate() {
+            combine(tall.column_mut(to), function(values[k]), vectors.column(k), 0.0, vectors.column(k));
         }
-        let vectors = self.eigen.vectors.view().subrows(0, n);
-        multiply(self.matrix.view_mut(), false, tall.view(), vectors.transpose(), self.team);
+        multiply(self.matrix.view_mut(), false, tall.view(), vectors.view().get(..n, range).transpose(), self.team);
+    }
+
+    fn load(&mut self, face: &Face, r: &[T], finds_outside: bool) {
+        self.packing.unpack(r, &mut self.matrix);
+        if finds_outside {
+            vectorised!(|simd| face.subspace.find_outside(simd, &self.matrix, &mut self.margins));
+        }
+    }
+
+    /// Stores the matrix plus its transpose, and if asked twice the part of the loaded matrix that is outside the face.
+    fn store(&mut self, face: &Face, p: &mut [T], adds_outside: bool) {
+        if adds_outside {
+            vectorised!(|simd| face.subspace.add_outside(simd, &self.margins, &mut self.matrix));
+        }
         self.packing.pack_with_transpose(&mut self.matrix, p);
     }
 }
@@ -97,85 +125,170 @@ pub(super) struct Frozen<T> {
     weights: Dense<T>,
     few: usize,
     few_are_positive: bool,
+    origin: Option<Origin<T>>,
+}
+
+/// What it takes to work from the change in R.
+struct Origin<T> {
+    /// R and its projection at the decomposition.
+    r: Aligned<T>,
+    p: Aligned<T>,
+    a: Short,
+    b: Short,
+    a_transposed: Short,
+    b_transposed: Short,
 }
 
 impl<T: Real> Frozen<T> {
     pub fn new(n: usize) -> Self {
         let (vectors, others_transposed, weights) = (Dense::zeros(n, n), Dense::zeros(n, n), Dense::zeros(n, n / 2));
-        Self { vectors, others_transposed, weights, few: 0, few_are_positive: true }
-    }
-
-    /// The flops of one projection, without padding.
-    fn flops(&self) -> f64 {
-        let (n, few) = (self.vectors.view().ncols() as f64, self.few as f64);
-        4.0 * few * n * (2.0 * n - few)
+        Self { vectors, others_transposed, weights, few: 0, few_are_positive: true, origin: None }
     }
 
     /// Writes the projection of `r` to `p`, exactly if `refresh` asks for a new basis. Returns its flops.
-    pub fn project(&mut self, basis: &Basis<T>, scratch: &mut Scratch<T>, refresh: bool, r: &[T], p: &mut [T]) -> f64 {
-        scratch.packing.unpack(r, &mut scratch.matrix);
+    pub fn project(&mut self, face: &Face, scratch: &mut Scratch<T>, refresh: bool, r: &[T], p: &mut [T]) -> f64 {
+        let n = face.order() as f64;
         if refresh {
-            scratch.eigen.decompose(&scratch.matrix, &basis.inside, &basis.inside_transposed);
-            self.freeze(basis, scratch);
+            self.refresh(face, scratch, r, p);
+            // 4n³/3 to reduce, 2n³ to reflect back, and the product.
+            return n * n * (10.0 / 3.0 * n + 2.0 * self.few as f64);
         }
-        let Scratch { packing, matrix, tall, cross, team, .. } = scratch;
+        let (keep, part) = self.shares();
+        match &self.origin {
+            Some(origin) => {
+                combine(p, 1.0, r, -1.0, &origin.r);
+                scratch.load(face, p, !self.few_are_positive);
+                self.short_products(origin, scratch);
+                scratch.store(face, p, !self.few_are_positive);
+                mix(p, part, [(1.0, &origin.p), (keep, r), (-keep, &origin.r)]);
+            }
+            None => {
+                scratch.load(face, r, !self.few_are_positive);
+                self.products(scratch);
+                scratch.store(face, p, !self.few_are_positive);
+                mix(p, part, [(keep, r)]);
+            }
+        }
+        4.0 * self.few as f64 * n * (2.0 * n - self.few as f64)
+    }
+
+    /// The multiples of R and of twice the rarer sign's part that make the projection.
+    fn shares(&self) -> (f64, f64) {
+        if self.few_are_positive { (0.0, 0.5) } else { (1.0, -0.5) }
+    }
+
+    fn refresh(&mut self, face: &Face, scratch: &mut Scratch<T>, r: &[T], p: &mut [T]) {
+        scratch.load(face, r, true);
+        scratch.eigen.decompose(&mut scratch.matrix, &face.subspace);
+        let (negative, inside) = (scratch.eigen.values.partition_point(|&value| value <= 0.0), face.dimension());
+        self.few_are_positive = 2 * negative >= inside;
+        let few = if self.few_are_positive { negative..inside } else { 0..negative };
+        self.freeze(face, &scratch.eigen, few.clone());
+        scratch.compose(few, |value| value);
+        scratch.store(face, p, !self.few_are_positive);
+        let (keep, part) = self.shares();
+        mix(p, part, [(keep, r)]);
+        if T::IS_SINGLE && face.order() >= SHORT_ORDER && Short::are_fast() {
+            self.set_origin(&mut scratch.turned, r, p);
+        }
+    }
+
+    /// Replaces R by 2T Aᵀ.
+    fn products(&self, Scratch { packing, matrix, tall, cross, team, .. }: &mut Scratch<T>) {
         let (n, few, team) = (packing.0, self.few, *team);
         let (a, b) = self.vectors.view().split_at_col(few);
         let (tall, cross) = (tall.reshape(n, few), cross.reshape(n - few, few));
-
-        multiply(tall.view_mut(), false, matrix.view(), a.subrows(0, n), team);
-        multiply(cross.view_mut(), false, self.others_transposed.view(), tall.view().subrows(0, n), team);
+        // Whole packs of padding are left out.
+        let [rows, others] = [n, n - few].map(|rows| rows.next_multiple_of(pack_width::<T>()));
+        multiply(tall.view_mut().subrows_mut(0, rows), false, matrix.view().subrows(0, rows), a.subrows(0, n), team);
+        let b_transposed = self.others_transposed.view().subrows(0, others);
+        multiply(cross.view_mut().subrows_mut(0, others), false, b_transposed, tall.view().subrows(0, n), team);
         scale_entries(cross.values_mut(), self.weights.values());
-        multiply(tall.view_mut(), true, b, cross.view().subrows(0, n - few), team);
-        multiply(matrix.view_mut(), false, tall.view(), a.subrows(0, n).transpose(), team);
-        packing.pack_with_transpose(matrix, p);
-
-        // `tall` was 2T, so `p` is twice one sign's part of R.
-        let (keep, part) = if self.few_are_positive { (0.0, 0.5) } else { (1.0, -0.5) };
-        vectorised!(|simd| {
-            let (keep, part) = (Pack::splat(simd, T::of(keep)), Pack::splat(simd, T::of(part)));
-            for at in offsets(simd, p) {
-                Pack::load(simd, p, at).mul_add(part, keep * Pack::load(simd, r, at)).store(p, at);
-            }
-        });
-        // A decomposition is two products and the reflections at 2n³ flops each, 4n³/3 to reduce, and 5n³ in rotations.
-        self.flops() + if refresh { 12.3 * (n as f64).powi(3) } else { 0.0 }
+        multiply(
+            tall.view_mut().subrows_mut(0, rows),
+            true,
+            b.subrows(0, rows),
+            cross.view().subrows(0, n - few),
+            team,
+        );
+        let (tall, a_transposed) = (tall.view().subrows(0, rows), a.subrows(0, n).transpose());
+        multiply(matrix.view_mut().subrows_mut(0, rows), false, tall, a_transposed, team);
     }
 
-    fn freeze(&mut self, basis: &Basis<T>, scratch: &mut Scratch<T>) {
-        let Scratch { packing: Packing(n), eigen, sizes, .. } = scratch;
-        let (n, inside) = (*n, eigen.values.len());
-        let spectrum = (0..n).map(|k| match eigen.values.get(k) {
-            Some(&value) => (value, eigen.vectors.column(k)),
-            None => (-OUTSIDE, basis.outside.column(k - inside)),
-        });
-        let positive = eigen.values.iter().filter(|&&value| value > 0.0).count();
-        (self.few, self.few_are_positive) = (positive.min(n - positive), 2 * positive <= n);
+    /// The same in short integers, where a right factor is given by its transpose.
+    fn short_products(&self, origin: &Origin<T>, scratch: &mut Scratch<T>) {
+        let Scratch { packing, matrix, tall, cross, turned, short, team, .. } = scratch;
+        let (n, few, team) = (packing.0, self.few, *team);
+        let (tall, cross) = (tall.reshape(n, few), cross.reshape(n - few, few));
+        short.assign(matrix.values(), matrix.stride());
+        for result in [&mut *tall, cross, matrix] {
+            result.values_mut().fill(T::ZERO);
+        }
+        short.add_product(&origin.a_transposed, tall, team);
+        tall.transpose_into([n, few], turned);
+        short.assign(turned.values(), turned.stride());
+        origin.b_transposed.add_product(short, cross, team);
+        scale_entries(cross.values_mut(), self.weights.values());
+        cross.transpose_into([n - few, few], turned);
+        short.assign(turned.values(), turned.stride());
+        origin.b.add_product(short, tall, team);
+        short.assign(tall.values(), tall.stride());
+        short.add_product(&origin.a, matrix, team);
+    }
 
-        sizes.clear();
-        for sign in [self.few_are_positive, !self.few_are_positive] {
-            for (value, vector) in spectrum.clone().filter(|pair| (pair.0 > 0.0) == sign) {
-                self.vectors.column_mut(sizes.len()).copy_from_slice(vector);
-                sizes.push(value.abs());
+    /// Takes the vectors of a decomposition, with these as A.
+    fn freeze(&mut self, face: &Face, eigen: &Eigen<T>, few: Range<usize>) {
+        let (n, inside) = (face.order(), face.dimension());
+        self.few = few.len();
+        let order: Vec<usize> = few.clone().chain(0..few.start).chain(few.end..n).collect();
+        for (to, &from) in order.iter().enumerate() {
+            match from < inside {
+                true => self.vectors.column_mut(to).copy_from_slice(eigen.vectors.column(from)),
+                false => face.subspace.write_column(from, self.vectors.column_mut(to)),
             }
         }
+        self.vectors.transpose_columns_into(n, self.few..n, &mut self.others_transposed);
+
+        let sizes: Vec<f64> = order.iter().map(|&k| eigen.values.get(k).map_or(OUTSIDE, |value| value.abs())).collect();
         let (few, others) = sizes.split_at(self.few);
-        let (stride, b) = (self.vectors.stride(), &self.vectors.values()[few.len() * self.vectors.stride()..]);
-        self.others_transposed.reshape(others.len(), n).values_mut().fill(T::ZERO);
-        for u in 0..n {
-            let row = self.others_transposed.column_mut(u);
-            for (to, vector) in row.iter_mut().zip(b.chunks_exact(stride)) {
-                *to = vector[u];
+        let weights = self.weights.reshape(others.len(), few.len());
+        vectorised!(|_simd| {
+            for (k, &own) in few.iter().enumerate() {
+                for (to, &other) in weights.column_mut(k).iter_mut().zip(others) {
+                    *to = T::of((own - other) / (own + other));
+                }
             }
-        }
-        self.weights.reshape(others.len(), few.len());
-        for (k, &own) in few.iter().enumerate() {
-            let column = self.weights.column_mut(k);
-            for (to, &other) in column.iter_mut().zip(others) {
-                *to = T::of((own - other) / (own + other));
-            }
-        }
+        });
     }
+
+    fn set_origin(&mut self, turned: &mut Dense<T>, r: &[T], p: &[T]) {
+        let origin = self.origin.get_or_insert_with(|| {
+            let ([r, p], [a, b, a_transposed, b_transposed]) = ([r, p].map(Aligned::converted), Default::default());
+            Origin { r, p, a, b, a_transposed, b_transposed }
+        });
+        origin.r.copy_from_slice(r);
+        origin.p.copy_from_slice(p);
+        let (n, stride) = (self.vectors.view().ncols(), self.vectors.stride());
+        let (a, b) = self.vectors.values().split_at(self.few * stride);
+        origin.a.assign(a, stride);
+        origin.b.assign(b, stride);
+        self.vectors.transpose_into([n, self.few], turned);
+        origin.a_transposed.assign(turned.values(), turned.stride());
+        origin.b_transposed.assign(self.others_transposed.values(), self.others_transposed.stride());
+    }
+}
+
+/// Replaces `values` by `own` times themselves, plus multiples of other vectors.
+fn mix<T: Real, const TERMS: usize>(values: &mut [T], own: f64, terms: [(f64, &[T]); TERMS]) {
+    vectorised!(|simd| {
+        for at in offsets(simd, values) {
+            let mut sum = Pack::load(simd, values, at) * Pack::splat(simd, T::of(own));
+            for (factor, vector) in terms {
+                sum = Pack::load(simd, vector, at).mul_add(Pack::splat(simd, T::of(factor)), sum);
+            }
+            sum.store(values, at);
+        }
+    })
 }
 
 fn scale_entries<T: Real>(values: &mut [T], factors: &[T]) {
@@ -200,7 +313,7 @@ mod tests {
     fn check_second_order() {
         for (n, diagonal) in [(7, -0.5), (7, 0.9), (20, -1.0), (20, 1.0)] {
             let face = Face::centred(n);
-            let (basis, packing, mut scratch) = (face.basis(), face.packing(), Scratch::new(&face, false, Team::ALONE));
+            let (packing, mut scratch) = (face.packing(), Scratch::new(&face, false, Team::ALONE));
             let matrix = |step: f64| {
                 let entry = |u: usize, v: usize| {
                     ((u * v + 3) as f64).sin() + step * ((u + v) as f64).cos() + diagonal * f64::from(u == v)
@@ -210,9 +323,9 @@ mod tests {
                 packed
             };
             let (mut frozen, mut kept, mut exact) = (Frozen::<f64>::new(n), matrix(0.0), matrix(0.0));
-            frozen.project(&basis, &mut scratch, true, &matrix(0.0), &mut kept);
-            frozen.project(&basis, &mut scratch, false, &matrix(1e-5), &mut kept);
-            frozen.project(&basis, &mut scratch, true, &matrix(1e-5), &mut exact);
+            frozen.project(&face, &mut scratch, true, &matrix(0.0), &mut kept);
+            frozen.project(&face, &mut scratch, false, &matrix(1e-5), &mut kept);
+            frozen.project(&face, &mut scratch, true, &matrix(1e-5), &mut exact);
             assert!(kept.iter().zip(&exact).all(|(a, b)| (a - b).abs() < 1e-8));
 
             // Moreau: P and P - R are semidefinite on the face, and orthogonal.

@@ -22,6 +22,8 @@ const NOISE: f64 = 20.0;
 /// A run that may give up takes this many iterations, and hopes for this multiple of the gain that it foresees.
 const ITERATIONS_BEFORE_GIVING_UP: std::ops::RangeInclusive<usize> = 25..=800;
 const FORESEEN_GAIN_FACTOR: f64 = 1.1;
+/// An ascent seldom closes more than this share of the distance from the bound to the Lagrangian.
+const ASCENT_SHARE: f64 = 0.6;
 /// A split closes a gap under this share of the cost sooner than a long run does.
 const SMALL_GAP: f64 = 0.01;
 
@@ -36,6 +38,13 @@ pub(super) struct Measurement {
     /// ‖p - g‖, and the size of the rounding errors in it.
     pub residual: f64,
     pub rounding: f64,
+}
+
+impl Measurement {
+    /// Whether an ascent has a chance to take the bound that far.
+    pub fn may_reach(&self, wanted: f64) -> bool {
+        self.bound < wanted && self.bound + ASCENT_SHARE * (self.lagrangian - self.bound) >= wanted
+    }
 }
 
 #[derive(Default)]

@@ -1,9 +1,12 @@
 //! Branch and bound: what happens at a node of the tree of assignments.
 
+use std::sync::Arc;
 use std::sync::atomic::AtomicUsize;
 use std::sync::atomic::Ordering::Relaxed;
 
-use tourbound_check::proof::{self, AssignmentNode, AssignmentTree, Case, Multipliers, Proof, proved_of_case};
+use tourbound_check::proof::{
+    self, AssignmentNode, AssignmentTree, Case, Multipliers, Proof, ReducedCosts, proved_of_case,
+};
 use tourbound_check::store::{NodeStore, Stored};
 use tourbound_control::{GivesUp, Goal, Status};
 use tourbound_model::exact::{Exact, round_down};
@@ -18,7 +21,7 @@ use super::search_tree::{Child, NodeOutcome, Proved, SearchTree};
 use crate::log::Part;
 use crate::relax::accepted;
 use crate::relax::linear::gilmore_lawler::{self, nearest_assignment};
-use crate::relax::semidefinite::qap::{self, FloatDual, Parent, WarmStart};
+use crate::relax::semidefinite::qap::{self, Parent, Regions, WarmStart};
 use crate::search::tabu_search;
 
 /// A relaxation goes this share past the bound that settles its node, so that few digits will do for the proof.
@@ -31,6 +34,9 @@ const ROOT_LOSS: f64 = 0.005;
 const LIMITED_ROOT_GAIN: f64 = 0.03;
 const UNLIMITED_ROOT_GAIN: f64 = 0.3;
 
+/// About one node's share of the reduced costs that it has in common with its siblings.
+const SHARED_BYTES: usize = 1000;
+
 /// One run of branch and bound.
 pub(crate) struct AssignmentSearch<'a> {
     qap: &'a Qap,
@@ -42,6 +48,7 @@ pub(crate) struct AssignmentSearch<'a> {
     store: NodeStore,
     branching: Branching<'a>,
     divisor: Option<u64>,
+    regions: Regions,
     iterations: AtomicUsize,
 }
 
@@ -51,6 +58,8 @@ pub(super) struct AssignmentSubproblem {
     bound: Option<Exact>,
     /// Its own best multipliers, if they gave that bound.
     multipliers: Option<Multipliers>,
+    /// Of those multipliers, or else of the nearest above it.
+    costs: Option<Arc<ReducedCosts>>,
     /// Its position, if it is a leaf of the earlier tree with a bound of its own.
     earlier: Option<usize>,
     origin: Option<Origin>,
@@ -73,6 +82,12 @@ enum Relaxation {
     Solved(Undecided),
 }
 
+enum Step {
+    End(NodeOutcome<AssignmentSubproblem, AssignmentRecord>),
+    /// With what the children start from.
+    Split(Branches, Option<Origin>),
+}
+
 /// What it takes to split a node.
 struct Undecided {
     /// Of the free items at the free places.
@@ -82,7 +97,7 @@ struct Undecided {
 
 impl Subproblem for AssignmentSubproblem {
     fn bytes(&self) -> usize {
-        size_of::<Self>() + size_of_val(&self.fixed[..])
+        size_of::<Self>() + size_of_val(&self.fixed[..]) + SHARED_BYTES
     }
 }
 
@@ -99,7 +114,17 @@ impl<'a> AssignmentSearch<'a> {
     pub fn new(qap: &'a Qap, run: &'a TreeRun<'a>, goal: Goal<'a>, earlier: Option<&'a AssignmentTree>) -> Self {
         let store = earlier.map(|tree| tree.nodes.store.clone()).unwrap_or_default();
         let (branching, divisor) = (Branching::new(qap), proof::divisor(qap));
-        Self { qap, run, goal, earlier, store, branching, divisor, iterations: AtomicUsize::new(0) }
+        Self {
+            qap,
+            run,
+            goal,
+            earlier,
+            store,
+            branching,
+            divisor,
+            regions: Regions::of(qap),
+            iterations: AtomicUsize::new(0),
+        }
     }
 
     /// `resume_state` is what the checker saw of the earlier tree.
@@ -111,6 +136,7 @@ impl<'a> AssignmentSearch<'a> {
         };
         let node = |Leaf { case, bound }: Leaf<Case>, own, source| AssignmentSubproblem {
             fixed: case.fixed,
+            costs: case.costs,
             bound: Some(bound),
             earlier: (own == source).then_some(own),
             origin: Some(Origin::Earlier(source)),
@@ -159,7 +185,7 @@ impl TreeSearch for AssignmentSearch<'_> {
             slots.push(bare.filter(|_| is_covered).unwrap_or(whole));
         }
         slots.reverse();
-        let tree = AssignmentTree { divisor: self.divisor, nodes: self.store.list(slots) };
+        let tree = AssignmentTree { divisor: self.divisor, is_of_version_2: false, nodes: self.store.list(slots) };
         Proof::AssignmentTree { assignment: self.run.incumbent.best().solution.clone(), tree }
     }
 }
@@ -179,23 +205,11 @@ impl<'s> Explorer<AssignmentSearch<'s>> for AssignmentExplorer<'_> {
         if let Some((tree, position)) = self.search.earlier.zip(node.earlier) {
             node.multipliers = tree.nodes.get(position)?.multipliers;
         }
-        let mut split = None;
-        let outcome = if self.is_settled(&node) {
-            NodeOutcome::Settled
-        } else {
-            match (self.relax_alone(&mut node), self.search.run.budget.stop()) {
-                _ if self.is_settled(&node) => NodeOutcome::Settled,
-                (_, Some(status)) => NodeOutcome::Stopped(status),
-                (Relaxation::OutOfTime, None) => NodeOutcome::Stopped(Status::TimeLimit),
-                (Relaxation::NotNeeded, None) => NodeOutcome::Stuck,
-                (Relaxation::Solved(Undecided { shares, warm_start }), None) => {
-                    let warm_start = self.search.store.put(&warm_start);
-                    let Branches { line, choices } = self.search.branching.choose(&node.fixed, &shares);
-                    split = Some(line);
-                    NodeOutcome::Split(
-                        choices.into_iter().map(|choice| self.child(&node, choice, warm_start)).collect(),
-                    )
-                }
+        let (outcome, split) = match self.next_step(&mut node) {
+            Step::End(outcome) => (outcome, None),
+            Step::Split(Branches { line, choices }, origin) => {
+                let children = choices.into_iter().map(|choice| self.child(&node, choice, origin));
+                (NodeOutcome::Split(children.collect()), Some(line))
             }
         };
         let bound = node.bound.as_ref().map_or(f64::NEG_INFINITY, round_down);
@@ -205,26 +219,59 @@ impl<'s> Explorer<AssignmentSearch<'s>> for AssignmentExplorer<'_> {
 }
 
 impl AssignmentExplorer<'_> {
+    fn next_step(&mut self, node: &mut AssignmentSubproblem) -> Step {
+        let AssignmentSearch { run, branching, store, .. } = self.search;
+        if self.is_settled(node) {
+            return Step::End(NodeOutcome::Settled);
+        }
+        // Fixing what is forced costs nothing, and leaves a smaller relaxation.
+        if let Some(branches) = self.forced(node) {
+            return Step::Split(branches, node.origin);
+        }
+        Step::End(match (self.relax_alone(node), run.budget.stop()) {
+            _ if self.is_settled(node) => NodeOutcome::Settled,
+            (_, Some(status)) => NodeOutcome::Stopped(status),
+            (Relaxation::OutOfTime, None) => NodeOutcome::Stopped(Status::TimeLimit),
+            (Relaxation::NotNeeded, None) => NodeOutcome::Stuck,
+            (Relaxation::Solved(Undecided { shares, warm_start }), None) => {
+                let branches =
+                    self.forced(node).unwrap_or_else(|| branching.choose(&node.fixed, &shares, self.open_pairs(node)));
+                return Step::Split(branches, Some(Origin::WarmStart(store.put(&warm_start))));
+            }
+        })
+    }
+
+    fn forced(&self, node: &AssignmentSubproblem) -> Option<Branches> {
+        let is_worth_it = node.fixed.len() + 2 < self.search.qap.size();
+        is_worth_it.then(|| self.search.branching.forced(&node.fixed, self.open_pairs(node)))?
+    }
+
+    /// Tells whether the reduced costs look too low to settle a node's child with one more pair.
+    fn open_pairs(&self, node: &AssignmentSubproblem) -> impl Fn(Placed) -> bool {
+        let bound = node.costs.as_ref().and_then(|costs| costs.bound(&node.fixed).ok());
+        let gap = bound.map_or(f64::INFINITY, |bound| self.threshold() - round_down(&bound));
+        move |pair| node.costs.as_ref().is_none_or(|costs| costs.surcharge(pair) <= gap)
+    }
+
     /// One that is like a sibling needs no bound. Of the others, that with the largest share is likeliest to stay open.
     fn child(
         &self,
         parent: &AssignmentSubproblem,
         Placement { pair, share, like }: Placement,
-        warm_start: Stored,
+        origin: Option<Origin>,
     ) -> Child<AssignmentSubproblem, AssignmentRecord> {
         if like.is_some() {
             let record = self.search.file(AssignmentNode { multipliers: None, split: None, like });
             return Child::Settled(Proved { record, bound: f64::INFINITY });
         }
-        let (fixed, origin) = ([&parent.fixed[..], &[pair]].concat(), Some(Origin::WarmStart(warm_start)));
-        Child::Open {
-            subproblem: AssignmentSubproblem {
-                fixed,
-                bound: parent.bound.clone(),
-                origin,
-                ..AssignmentSubproblem::default()
-            },
-            guess: -share,
+        let (fixed, costs) = ([&parent.fixed[..], &[pair]].concat(), parent.costs.clone());
+        let bound = costs.as_ref().and_then(|costs| self.proved(costs, &fixed)).max(parent.bound.clone());
+        let subproblem = AssignmentSubproblem { fixed, bound, costs, origin, ..AssignmentSubproblem::default() };
+        match &subproblem.bound {
+            Some(bound) if self.is_settled(&subproblem) => {
+                Child::Settled(Proved { record: AssignmentRecord::default(), bound: round_down(bound) })
+            }
+            _ => Child::Open { subproblem, guess: -share },
         }
     }
 
@@ -253,33 +300,37 @@ impl AssignmentExplorer<'_> {
         if rest.size() <= 2 || self.is_settled(node) {
             return Relaxation::NotNeeded;
         }
-        let threshold = self.threshold();
-        let cutoff = threshold + MARGIN * threshold.abs().max(self.search.goal.typical);
         let gives_up = match (node.fixed.is_empty(), self.search.run.budget.remaining().is_finite()) {
             (true, true) => GivesUp::WhenLevel(LIMITED_ROOT_GAIN),
             (true, false) => GivesUp::WhenLevel(UNLIMITED_ROOT_GAIN),
             (false, _) => GivesUp::WhenHopeless,
         };
         let (TreeRun { log, seed, budget, .. }, goal) =
-            (self.search.run, Goal { cutoff, gives_up, ..self.search.goal.clone() });
-        let qap::Relaxed { proposal, dual, warm_start } =
-            log.time(Part::Splitting, || qap::Relaxed::solve(&rest, &goal, self.parent(node)));
-        self.search.iterations.fetch_add(proposal.iterations, Relaxed);
-        let (slack, shares) = (proposal.estimate - threshold, proposal.support);
-        if slack <= 0.0 {
-            let start = nearest_assignment(rest.size(), &shares);
+            (self.search.run, Goal { cutoff: self.cutoff(&node.fixed), gives_up, ..self.search.goal.clone() });
+        let regions = self.search.regions.rest(self.search.qap, &node.fixed);
+        let search = |shares: &[WeightedEdge]| {
+            let start = nearest_assignment(rest.size(), shares);
             self.offer(
                 &node.fixed,
                 &log.time(Part::Search, || tabu_search(&rest, &start, 20 * rest.size(), *seed, budget)),
             );
+            self.cutoff(&node.fixed)
+        };
+        let qap::Relaxed { proposal, dual, warm_start } =
+            log.time(Part::Splitting, || qap::Relaxed::solve(&rest, &regions, &goal, self.parent(node), Some(&search)));
+        self.search.iterations.fetch_add(proposal.iterations, Relaxed);
+        let shares = proposal.support;
+        if proposal.estimate <= self.threshold() {
+            search(&shares);
         }
+        let slack = proposal.estimate - self.threshold();
         // A proof that settles the node may lose all the slack, and any other a little of what it lacks.
         let little = if node.fixed.is_empty() { ROOT_LOSS } else { NODE_LOSS };
         let losses: &[f64] = if slack > 0.0 { &[slack, slack / 4.0, 0.0] } else { &[-slack * little] };
-        let compact = dual.map(FloatDual::compact);
+
         for &loss in losses {
             if !self.is_settled(node) {
-                self.judge(node, compact.as_ref().map(|compact| compact.multipliers(loss)));
+                self.judge(node, dual.as_ref().map(|dual| dual.multipliers(loss)));
             }
         }
         // The engine stops a little before the deadline, and a split on what it has then would be a waste.
@@ -296,18 +347,25 @@ impl AssignmentExplorer<'_> {
         let warm_start: WarmStart = match node.origin? {
             Origin::WarmStart(slot) => store.get(slot).ok()?,
             Origin::Earlier(position) => {
-                WarmStart::recovered(&earlier.as_ref()?.nodes.get(position).ok()?.multipliers?, goal.typical)?
+                let multipliers = earlier.as_ref()?.nodes.get(position).ok()?.multipliers?;
+                let depth = qap.size() - multipliers.lift.as_ref()?.factor.len().isqrt();
+                WarmStart::recovered(&multipliers, &self.search.regions.rest(qap, &node.fixed[..depth]), goal.typical)?
             }
         };
-        match node.fixed.split_at(qap.size() - warm_start.size()) {
-            (_, []) => Some(Parent { warm_start, fixed: None }),
-            (others, [last]) => {
-                let item = last.item - others.iter().filter(|other| other.item < last.item).count();
-                let place = last.place - others.iter().filter(|other| other.place < last.place).count();
-                Some(Parent { warm_start, fixed: Some(Placed { item, place }) })
-            }
-            _ => None,
-        }
+        let rank = |depth: usize| {
+            let (last, others) = (node.fixed[depth], &node.fixed[..depth]);
+            let item = last.item - others.iter().filter(|other| other.item < last.item).count();
+            Placed { item, place: last.place - others.iter().filter(|other| other.place < last.place).count() }
+        };
+        Some(Parent { fixed: (qap.size() - warm_start.size()..node.fixed.len()).map(rank).collect(), warm_start })
+    }
+
+    /// Where a relaxation stops. It cannot pass the best assignment if that is one of its own.
+    fn cutoff(&self, fixed: &[Placed]) -> f64 {
+        let (threshold, best) = (self.threshold(), self.search.run.incumbent.best());
+        let cutoff = threshold + MARGIN * threshold.abs().max(self.search.goal.typical);
+        let has_best = fixed.iter().all(|pair| best.solution[pair.item] == pair.place);
+        if has_best { cutoff.min(threshold.midpoint(round_down(&best.target.cost))) } else { cutoff }
     }
 
     /// The value that a relaxation has to pass.
@@ -318,14 +376,16 @@ impl AssignmentExplorer<'_> {
 
     /// Keeps multipliers if the checker derives a better bound from them.
     fn judge(&self, node: &mut AssignmentSubproblem, multipliers: Option<Multipliers>) {
-        let target = &self.search.run.incumbent.best().target;
-        let derive = |multipliers| {
-            accepted(proved_of_case(self.search.qap, &node.fixed, multipliers, self.search.divisor, target))
-        };
-        let bound = self.search.run.log.time(Part::Checking, || multipliers.as_ref().and_then(derive));
+        let derive = |multipliers| accepted(ReducedCosts::of(self.search.qap, &node.fixed, multipliers));
+        let costs = self.search.run.log.time(Part::Checking, || multipliers.as_ref().and_then(derive));
+        let bound = costs.as_ref().and_then(|costs| self.proved(costs, &node.fixed));
         if bound > node.bound {
-            (node.bound, node.multipliers) = (bound, multipliers);
+            (node.bound, node.multipliers, node.costs) = (bound, multipliers, costs.map(Arc::new));
         }
+    }
+
+    fn proved(&self, costs: &ReducedCosts, fixed: &[Placed]) -> Option<Exact> {
+        accepted(proved_of_case(costs, fixed, self.search.divisor, &self.search.run.incumbent.best().target))
     }
 
     /// Offers the assignment that has the fixed pairs, and these places for the rest.

@@ -29,9 +29,19 @@ impl<'a> Branching<'a> {
         Self { qap, items: Symmetries::of_items(qap), places: Symmetries::of_places(qap) }
     }
 
+    /// A line with at most one choice that is still open, if there is one.
+    pub fn forced(&self, fixed: &[Placed], is_open: impl Fn(Placed) -> bool) -> Option<Branches> {
+        let [items, places] = self.qap.free(fixed);
+        let mut lines = items.into_iter().map(SplitOn::Item).chain(places.into_iter().map(SplitOn::Place));
+        let line =
+            lines.find(|line| line.choices(self.qap, fixed).into_iter().filter(|&pair| is_open(pair)).count() <= 1)?;
+        let choices = line.choices(self.qap, fixed).into_iter().map(|pair| Placement { pair, share: 0.0, like: None });
+        Some(Branches { line, choices: choices.collect() })
+    }
+
     /// Prefers a line that much of the cost hangs on, that the relaxation has not decided, and that has few
-    /// choices up to symmetry. In `shares`, items and places go by their ranks among the free ones.
-    pub fn choose(&self, fixed: &[Placed], shares: &[WeightedEdge]) -> Branches {
+    /// open choices up to symmetry. In `shares`, items and places go by their ranks among the free ones.
+    pub fn choose(&self, fixed: &[Placed], shares: &[WeightedEdge], is_open: impl Fn(Placed) -> bool) -> Branches {
         let (qap, [items, places]) = (self.qap, self.qap.free(fixed));
         let (m, mut table) = (items.len(), vec![0.0; items.len().pow(2)]);
         for share in shares.iter() {
@@ -54,7 +64,7 @@ impl<'a> Branching<'a> {
         let score = |&(is_item, own): &(bool, usize)| {
             let choices = choices(is_item, own);
             let doubt = 1.0 - choices.iter().map(|choice| choice.share.powi(2)).sum::<f64>();
-            let distinct = choices.iter().filter(|choice| choice.like.is_none()).count();
+            let distinct = choices.iter().filter(|choice| choice.like.is_none() && is_open(choice.pair)).count().max(1);
             stakes[usize::from(is_item)][own] * doubt.max(1e-6) / distinct as f64
         };
         let lines = [true, false].into_iter().flat_map(|is_item| (0..m).map(move |own| (is_item, own)));

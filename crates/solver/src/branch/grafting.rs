@@ -87,7 +87,8 @@ impl SharedTree {
         let (tour, tree) = match &self.heading.proof {
             Proof::TourTree { tour, tree } => (tour.clone(), tree),
             Proof::AssignmentTree { assignment, tree } => {
-                let tree = AssignmentTree { divisor: tree.divisor, nodes: self.store.list(slots) };
+                let tree =
+                    AssignmentTree { divisor: tree.divisor, is_of_version_2: false, nodes: self.store.list(slots) };
                 return Ok(Proof::AssignmentTree { assignment: assignment.clone(), tree });
             }
             _ => return Err(bad_input!("the certificate has no tree")),

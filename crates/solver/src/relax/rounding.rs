@@ -52,6 +52,11 @@ impl Rounding {
         (value * self.0.scale.sqrt()).round() as i32
     }
 
+    pub fn roots(self, values: &[f64]) -> Vec<i32> {
+        let scale = self.0.scale.sqrt();
+        values.iter().map(|&value| (value * scale + 0.5f64.copysign(value)) as i32).collect()
+    }
+
     /// The factor of Σ weight · vector vectorᵀ, over the terms of positive weight.
     pub fn factor(self, order: usize, terms: &[Term]) -> Vec<Vec<i32>> {
         let columns: Vec<(f64, &Vec<f64>)> =

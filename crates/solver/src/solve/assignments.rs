@@ -16,6 +16,7 @@ use crate::branch::Allowance;
 use crate::branch::{AssignmentSearch, Incumbent, ResumeState, TreeResult};
 use crate::log::Part;
 use crate::relax::linear::gilmore_lawler::{self, nearest_assignment};
+use crate::relax::semidefinite::qap::Regions;
 use crate::relax::{Proposal, semidefinite};
 use crate::search::tabu_search;
 
@@ -53,7 +54,7 @@ pub fn bound_qap(qap: &Qap, options: &Options) -> Result<QapOutcome> {
     let method = options.method.or(options.resume.as_ref().map(|_| Method::BranchAndBound));
     let has_tree = method == Some(Method::BranchAndBound);
     let is_known = method.is_none_or(|method| Method::FOR_ASSIGNMENTS.contains(&method));
-    ensure!(is_known, Input, "the methods for a QAP are branch-and-bound, qap and gilmore-lawler");
+    ensure!(is_known, Input, "the methods for a QAP are branch-and-bound, regional, qap and gilmore-lawler");
     let is_plain = options.gap == 0.0 && options.resume.is_none();
     ensure!(has_tree || is_plain, Input, "`gap` and `resume` go with `method = branch-and-bound`");
     ensure!(n <= MAX_SIZE, TooLarge, "a QAP of size {n} is past the limit of {MAX_SIZE}; bound its parts instead");
@@ -121,13 +122,17 @@ impl<'a> AssignmentSession<'a> {
     fn relax(&mut self) -> Result<()> {
         let goal = Goal { ceiling: self.qap.cost(&self.assignment)?, ..self.goal(self.budget.share(RELAXATION_SHARE)) };
         let observe = |iterations, estimate| self.reporter.report(Method::Qap, iterations, estimate, None, None);
-        let mut proposal = self
-            .reporter
-            .log
-            .time(Part::Splitting, || semidefinite::qap::solve(self.qap, &Goal { observe: &observe, ..goal.clone() }));
+        let is_papers = self.options.method == Some(Method::Qap);
+        let regions = if is_papers { Regions::default() } else { Regions::of(self.qap) };
+        let mut proposal = self.reporter.log.time(Part::Splitting, || {
+            semidefinite::qap::solve(self.qap, &regions, &Goal { observe: &observe, ..goal.clone() })
+        });
         (self.status, self.iterations) = (proposal.status, proposal.iterations);
         if let Some(lifted) = proposal.multipliers.take() {
-            let stronger = self.reporter.log.time(Part::Checking, || derive_for_qap(self.qap, Method::Qap, &lifted))?;
+            let stronger = self
+                .reporter
+                .log
+                .time(Part::Checking, || derive_for_qap(self.qap, lifted.method_for_qap(), &lifted))?;
             self.status = proposal.status_given(stronger.value, &goal);
             if stronger.value >= self.best.bound.value {
                 self.best = Certified::new(stronger, Proof::Assignments(lifted));
@@ -224,7 +229,7 @@ fn obstacle(n: usize, method: Option<Method>, options: &Options) -> Result<Optio
     let is_slow = needed > options.time_limit.unwrap_or(PATIENCE_SECONDS);
     let slow = || format!("the semidefinite relaxation needs {needed:.1} s or more; allow that with `time_limit`");
     match method {
-        Some(Method::Qap | Method::BranchAndBound) => memory.map(|()| None),
+        Some(Method::Qap | Method::Regional | Method::BranchAndBound) => memory.map(|()| None),
         Some(_) => Ok(None),
         None => Ok(memory.err().map(|error| error.to_string()).or_else(|| is_slow.then(slow))),
     }

@@ -80,7 +80,7 @@ pub(super) fn run_restating(
 fn check_request(graph: &Graph, options: &Options) -> Result<Vec<String>> {
     let (n, method) = (graph.vertices, options.method.unwrap_or(Method::HeldKarp));
     options.check()?;
-    let is_for_tours = !matches!(method, Method::GilmoreLawler | Method::BranchAndBound);
+    let is_for_tours = !matches!(method, Method::GilmoreLawler | Method::BranchAndBound | Method::Regional);
     ensure!(is_for_tours, Input, "{method} bounds quadratic assignment problems, not tours");
     let has_tree = options.method.is_none_or(|method| method == Method::BranchAndCut);
     ensure!(options.gap == 0.0 || has_tree, Input, "`gap` goes with branch-and-cut; {method} has `tolerance`");

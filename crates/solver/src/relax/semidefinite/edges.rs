@@ -94,7 +94,16 @@ impl<P: Polytope> EdgeModel<'_, P> {
             None => (potentials.offset(graph), potentials.scale),
         };
         let solution = splitting::solve(
-            Problem { polytope, cone, separator: Some(&mut separator), start: None, penalty, offset, scale },
+            Problem {
+                polytope,
+                cone,
+                separator: Some(&mut separator),
+                rounder: None,
+                start: None,
+                penalty,
+                offset,
+                scale,
+            },
             goal,
         );
         Solved { solution, task, order, cuts, copy_weight }

@@ -4,6 +4,7 @@ pub mod cvetkovic;
 mod edges;
 mod lifted;
 pub mod qap;
+mod regions;
 pub mod scheme;
 pub mod tour_as_qap;
 mod warm_start;

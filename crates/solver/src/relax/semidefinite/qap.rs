@@ -1,12 +1,13 @@
-//! The relaxation of Zhao, Karisch, Rendl and Wolkowicz, with Y ≥ 0, for any QAP.
+//! The relaxation of Zhao, Karisch, Rendl and Wolkowicz, with Y ≥ 0, for any QAP, and regional cuts on it.
 
-use tourbound_check::proof::Multipliers;
+use tourbound_check::proof::{Lift, Multipliers};
 use tourbound_control::Goal;
 use tourbound_model::{Placed, Qap, WeightedEdge};
 use tourbound_sdp::kernels::pairs;
-use tourbound_sdp::splitting::{self, Problem, ProblemSize};
+use tourbound_sdp::splitting::{self, Problem, ProblemSize, Rounder};
 
-use super::lifted::{self, FloatLift, Lifted};
+use super::lifted::{self, Cuts, FloatLift, Lifted};
+pub use super::regions::Regions;
 pub use super::warm_start::WarmStart;
 use crate::relax::Proposal;
 use crate::relax::rounding::Rounding;
@@ -15,10 +16,13 @@ pub fn problem_size(size: usize) -> ProblemSize {
     lifted::problem_size(size, false)
 }
 
-pub fn solve(qap: &Qap, goal: &Goal) -> Proposal {
-    let Relaxed { proposal, dual, .. } = Relaxed::solve(qap, goal, None);
+pub fn solve(qap: &Qap, regions: &Regions, goal: &Goal) -> Proposal {
+    let Relaxed { proposal, dual, .. } = Relaxed::solve(qap, regions, goal, None, None);
     Proposal { multipliers: dual.map(|dual| dual.multipliers(0.0)), ..proposal }
 }
+
+/// Looks for an assignment near these shares of items at places. Returns the cutoff from now on.
+pub type Search<'a> = &'a dyn Fn(&[WeightedEdge]) -> f64;
 
 /// A solution whose dual has yet to be rounded.
 pub struct Relaxed {
@@ -30,71 +34,74 @@ pub struct Relaxed {
 /// The problem that this one came from.
 pub struct Parent {
     pub warm_start: WarmStart,
-    /// The ranks of the item and the place that have been fixed since. Without them it is this problem.
-    pub fixed: Option<Placed>,
+    /// The pairs that have been fixed since, each by its ranks among what was free then.
+    pub fixed: Vec<Placed>,
 }
 
 pub struct FloatDual {
     lift: FloatLift,
+    is_inverse: bool,
     largest_term: f64,
 }
 
 impl FloatDual {
-    /// The same dual with a triangular factor, which has half the entries.
-    pub fn compact(self) -> Self {
-        Self { lift: self.lift.triangular(), ..self }
-    }
-
     /// With as few digits as cost the bound about `loss`.
     pub fn multipliers(&self, loss: f64) -> Multipliers {
         let mut rounding = Rounding::fitting([self.lift.largest(), self.largest_term].into_iter());
         if loss > 0.0 {
             rounding = rounding.no_finer_than(self.lift.step_for(loss).powi(2));
         }
-        Multipliers { lift: Some(self.lift.round(rounding)), ..rounding.multipliers(&[]) }
+        Multipliers {
+            lift: Some(Lift { inverse: self.is_inverse, ..self.lift.round(rounding) }),
+            ..rounding.multipliers(&[])
+        }
     }
 }
 
 impl Relaxed {
-    pub fn solve(qap: &Qap, goal: &Goal, parent: Option<Parent>) -> Self {
-        let n = qap.size();
+    /// Where the regions are of items, it works on the inverse problem, and so does its warm start.
+    pub fn solve(qap: &Qap, regions: &Regions, goal: &Goal, parent: Option<Parent>, search: Option<Search>) -> Self {
+        let (n, is_inverse) = (qap.size(), regions.are_of_items);
+        let qap = &if is_inverse { qap.inverse() } else { qap.clone() };
+        let turned = |Placed { item, place }| {
+            if is_inverse { Placed { item: place, place: item } } else { Placed { item, place } }
+        };
         let single = |i: usize, a: usize| qap.a[i * n + i] * qap.b[a * n + a] + qap.linear[i * n + a];
         let pair = |i: usize, a: usize, j: usize, b: usize| {
             qap.a[i * n + j] * qap.b[a * n + b] + qap.a[j * n + i] * qap.b[b * n + a]
         };
 
         // Each simplex's mean cost goes into the offset, and the spread that is left sets the scale.
-        let (mut means, mut variance) = (vec![0.0; n * n], 0.0);
-        for (i, j) in pairs(n).chain((0..n).map(|i| (i, i))) {
-            let costs: Vec<f64> = match i == j {
-                true => (0..n).map(|a| single(i, a)).collect(),
-                false => pairs(n).flat_map(|(a, b)| [pair(i, a, j, b), pair(i, b, j, a)]).collect(),
-            };
-            let mean = costs.iter().sum::<f64>() / costs.len() as f64;
-            variance +=
-                costs.iter().map(|cost| ((cost - mean) / goal.typical).powi(2)).sum::<f64>() / costs.len() as f64;
-            means[i * n + j] = mean;
-        }
+        let (means, variance) = moments(qap, goal.typical);
         let scale = goal.typical * if variance > 0.0 { variance.sqrt() / n as f64 } else { 1.0 };
         let single = |i: usize, a: usize| (single(i, a) - means[i * n + i]) / scale;
         let pair = |i: usize, a: usize, j: usize, b: usize| (pair(i, a, j, b) - means[i * n + j]) / scale;
 
-        let model = Lifted::new(n, false, &single, &pair);
-        // A warm_start counts in typical costs, which single precision holds.
+        // A warm start counts in typical costs, which single precision holds.
         let (unit, usual_penalty) = (scale / goal.typical, 2.0 * n as f64);
-        let start = parent.map(|parent| parent.warm_start.start(parent.fixed, unit, usual_penalty));
+        let warm_start =
+            parent.map(|Parent { warm_start, fixed }| fixed.into_iter().map(turned).fold(warm_start, WarmStart::given));
+        let (start, inherited) = warm_start.map(|warm_start| warm_start.start(unit, usual_penalty)).unzip();
+        let mut model = Lifted::new(n, false, &single, &pair);
+        (model.ascends, model.cuts) =
+            (n > 2 && !goal.plain, Cuts::new(n, regions.sets.clone(), inherited.unwrap_or_default()).into());
         let penalty = start.as_ref().map_or(usual_penalty, |start| start.penalty);
+        let shares = |variables: &[Vec<f64>]| {
+            let pairs = (0..n).flat_map(|place| (0..n).map(move |item| Placed { item, place }));
+            Vec::from_iter(pairs.filter_map(|pair| {
+                Some(WeightedEdge::new(turned(pair).item, turned(pair).place, variables.get(pair.place)?[pair.item]))
+            }))
+        };
+        let rounder = search.map(|search| move |variables: &[Vec<f64>]| search(&shares(variables)));
+        let rounder = rounder.as_ref().map(|rounder| rounder as Rounder);
         let offset = means.iter().sum();
         let solution = splitting::solve(
-            Problem { polytope: &model, cone: model.cone(), separator: None, start, penalty, offset, scale },
+            Problem { polytope: &model, cone: model.cone(), separator: None, rounder, start, penalty, offset, scale },
             goal,
         );
 
-        let lift = solution.dual.as_ref().map(|dual| model.lift(&solution.cone, dual, scale));
-        let by_place = solution.variables.iter().take(n).enumerate();
-        let support = by_place
-            .flat_map(|(a, shares)| shares.iter().enumerate().map(move |(i, &share)| WeightedEdge::new(i, a, share)))
-            .collect();
+        let lift = solution.dual.as_ref().map(|dual| model.lift(dual, scale));
+        let support = shares(&solution.variables);
         let proposal = Proposal {
             estimate: solution.estimate,
             iterations: solution.iterations,
@@ -102,7 +109,36 @@ impl Relaxed {
             support,
             ..Proposal::new(None, solution.ending.status())
         };
-        let warm_start = WarmStart::new(n, solution.end, unit);
-        Self { proposal, warm_start, dual: lift.map(|lift| FloatDual { lift, largest_term: qap.largest_term() }) }
+        let warm_start = WarmStart::new(n, solution.end, model.cuts.take(), unit);
+        Self {
+            proposal,
+            warm_start,
+            dual: lift.map(|lift| FloatDual { lift, is_inverse, largest_term: qap.largest_term() }),
+        }
     }
+}
+
+/// The mean cost of each item and of each pair i < j, and the sum of their variances in typical costs.
+fn moments(qap: &Qap, typical: f64) -> (Vec<f64>, f64) {
+    let (n, Qap { a, b, linear, .. }) = (qap.size(), qap);
+    let (mut means, mut variance) = (vec![0.0; n * n], 0.0);
+    for i in 0..n {
+        let costs = || (0..n).map(|place| a[i * n + i] * b[place * n + place] + linear[i * n + place]);
+        let mean = costs().sum::<f64>() / n as f64;
+        variance += costs().map(|cost| ((cost - mean) / typical).powi(2)).sum::<f64>() / n as f64;
+        means[i * n + i] = mean;
+    }
+    // A pair pays its mean flow times the sum of the two distances, and half their difference times that of the flows.
+    let mean_of = |term: &dyn Fn(f64, f64) -> f64| {
+        pairs(n).map(|(u, v)| term(b[u * n + v], b[v * n + u])).sum::<f64>() / (n * (n - 1) / 2) as f64
+    };
+    let distance = mean_of(&|there, back| there.midpoint(back));
+    let even = mean_of(&|there, back| (there.midpoint(back) - distance).powi(2)).sqrt();
+    let odd = mean_of(&|there, back| ((there - back) / 2.0).powi(2)).sqrt();
+    for (i, j) in pairs(n) {
+        let (there, back) = (a[i * n + j], a[j * n + i]);
+        variance += ((there + back) * even / typical).powi(2) + ((there - back) * odd / typical).powi(2);
+        means[i * n + j] = (there + back) * distance;
+    }
+    (means, variance)
 }

@@ -38,7 +38,7 @@ pub fn solve(task: &Task, cuts: Option<&Multipliers>) -> Proposal {
     let solved = edge_model.solve(task, Extras { cuts, target: None });
 
     let multipliers = solved.solution.dual.as_ref().map(|dual| {
-        let lift = model.lift(&solved.solution.cone, dual, potentials.scale);
+        let lift = model.lift(dual, potentials.scale);
         let (multipliers, rounding) = solved.multipliers(dual, &potentials.values, lift.largest());
         Multipliers { lift: Some(lift.round(rounding)), ..multipliers }
     });

@@ -1,111 +1,168 @@
 //! From the lifted relaxation's dual to the multipliers of its certificate.
 
-use faer::Mat;
-use rayon::prelude::*;
-use tourbound_check::proof::Lift;
-use tourbound_sdp::splitting::{Blocks, Cone, ConeDual, Term};
+use std::cmp::Ordering;
 
-use super::Lifted;
+use faer::linalg::matmul::matmul;
+use faer::{Accum, ColRef, Mat, MatRef, Par};
+use tourbound_check::proof::{Lift, RegionalCuts};
+use tourbound_sdp::kernels::Dense;
+use tourbound_sdp::splitting::ConeDual;
+
+use super::{Cut, Kept, Lifted, Region};
 use crate::relax::rounding::Rounding;
+
+/// The factorisation ends at a pivot of this multiple of the dual's rounding error.
+const LAST_PIVOT: f64 = 0.3;
 
 /// A [`Lift`] before it is rounded.
 pub(in crate::relax) struct FloatLift {
-    terms: Vec<Term>,
+    factor: Vec<Vec<f64>>,
     items: Vec<Vec<f64>>,
     places: Vec<Vec<f64>>,
+    regions: Vec<Region>,
+    cuts: Vec<(Cut, f64)>,
 }
 
 impl FloatLift {
-    /// The size that the grid has to hold.
-    pub fn largest(&self) -> f64 {
-        let diagonal = (0..self.items.len())
-            .map(|row| self.terms.iter().map(|Term { weight, vector }| weight * vector[row].powi(2)).sum());
-        self.items.iter().chain(&self.places).flatten().map(|value| value.abs()).chain(diagonal).fold(0.0, f64::max)
+    fn diagonal(&self) -> impl Iterator<Item = f64> {
+        self.factor.iter().map(|row| row.iter().map(|entry| entry * entry).sum())
     }
 
-    /// Turns the factor by an orthogonal matrix, so that its row u ends at column u.
-    pub fn triangular(self) -> Self {
-        let (terms, order) = (&self.terms, self.items.len());
-        if terms.is_empty() {
-            return self;
-        }
-        let decomposed =
-            Mat::from_fn(terms.len(), order, |k, u| terms[k].weight.max(0.0).sqrt() * terms[k].vector[u]).qr();
-        let upper = decomposed.thin_R();
-        let column = |k: usize| Term {
-            weight: 1.0,
-            vector: (0..order).map(|u| if k <= u { upper[(k, u)] } else { 0.0 }).collect(),
-        };
-        Self { terms: (0..upper.nrows()).map(column).collect(), ..self }
+    /// The size that the grid has to hold.
+    pub fn largest(&self) -> f64 {
+        let moved = self.items.iter().chain(&self.places).flatten().map(|value| value.abs());
+        moved.chain(self.diagonal()).chain(self.cuts.iter().map(|cut| cut.1)).fold(0.0, f64::max)
     }
 
     /// The step in the factor's entries that costs about `loss`. Each pair of items loses the worst error among
     /// its choices, which is near the step times the length of a row.
     pub fn step_for(&self, loss: f64) -> f64 {
-        let trace: f64 =
-            self.terms.iter().map(|Term { weight, vector }| weight * vector.iter().map(|x| x * x).sum::<f64>()).sum();
-        let order = self.items.len() as f64;
+        let (order, trace) = (self.items.len() as f64, self.diagonal().sum::<f64>());
         (loss / (order * trace).sqrt()).min((loss / (4.0 * order)).sqrt())
     }
 
     pub fn round(&self, rounding: Rounding) -> Lift {
-        let mut factor = rounding.factor(self.items.len(), &self.terms);
-        for row in factor.iter_mut() {
+        let root = |row: &Vec<f64>| {
+            let mut row = rounding.roots(row);
             row.truncate(row.iter().rposition(|&entry| entry != 0).map_or(0, |last| last + 1));
-        }
+            row
+        };
         let rows = |matrix: &[Vec<f64>]| matrix.iter().map(|row| rounding.integers(row)).collect();
-        Lift { factor, items: rows(&self.items), places: rows(&self.places) }
+        let (factor, items, places) = (self.factor.iter().map(root).collect(), rows(&self.items), rows(&self.places));
+        Lift { factor, items, places, regions: self.round_cuts(rounding), inverse: false }
+    }
+
+    fn round_cuts(&self, rounding: Rounding) -> Vec<RegionalCuts> {
+        let without_cuts = |region: &Region| {
+            let places = (0..region.len()).filter(|&place| region[place]).map(|place| place as u8).collect();
+            RegionalCuts { places, triangles: Vec::new(), perimeters: Vec::new() }
+        };
+        let mut regions: Vec<RegionalCuts> = self.regions.iter().map(without_cuts).collect();
+        for &(Cut { region, items, is_perimeter }, multiplier) in &self.cuts {
+            let (RegionalCuts { triangles, perimeters, .. }, [i, j, k]) =
+                (&mut regions[region], items.map(|item| item as u8));
+            if let Ok(multiplier @ 1..) = u64::try_from(rounding.integer(multiplier)) {
+                if is_perimeter { perimeters } else { triangles }.push((i, j, k, multiplier));
+            }
+        }
+        regions.retain(|region| !region.triangles.is_empty() || !region.perimeters.is_empty());
+        regions
     }
 }
 
 impl Lifted<'_> {
     /// The dual Z is semidefinite on the face. With N the projection off the face, the rest of Z is
     /// N K + (N K)ᵀ for K = Z - Z N/2, and each column of N K is a sum of item and place effects.
-    pub(in crate::relax) fn lift(&self, cone: &Cone, dual: &ConeDual, scale: f64) -> FloatLift {
-        let (m, sectors, unit) = (self.items, &self.sectors, -dual.penalty * scale / 2.0);
-        let terms = sectors.par_iter().zip(&cone.faces).flat_map_iter(|(sector, Blocks { face, .. })| {
-            let negative = face.spectra()(&dual.reflected[sector.start..]).into_iter().filter(|term| term.weight < 0.0);
-            negative.map(move |Term { weight, vector }| {
-                let rows = (0..m * m).map(|ia| sector.row(ia / m, ia % m));
-                Term {
-                    weight: unit * weight,
-                    vector: rows.map(|(row, coefficient)| coefficient * vector[row]).collect(),
-                }
-            })
-        });
-        let z = |ia: usize, jb: usize| {
-            let parts = sectors.iter().map(|sector| {
-                let ((row, first), (column, second)) = (sector.row(ia / m, ia % m), sector.row(jb / m, jb % m));
-                first * second * sector.packing().entry(&dual.reflected[sector.start..], row, column)
-            });
-            unit * parts.sum::<f64>()
-        };
+    pub(in crate::relax) fn lift(&self, dual: &ConeDual, scale: f64) -> FloatLift {
+        let (m, unit) = (self.items, dual.penalty * scale / 2.0);
+        let mut z = self.unpacked(&dual.difference, unit);
 
         // The effects of the rows of Z are the rows of Z N, in short form. N/2 then acts down them.
-        let (mut items, mut places): (Vec<_>, Vec<_>) = (0..m * m).map(|ia| effects(m, |jb| z(ia, jb))).unzip();
+        let (mut items, mut places): (Vec<_>, Vec<_>) = (0..m * m).map(|ia| effects(m, z.col_as_slice(ia))).unzip();
         for matrix in [&mut items, &mut places] {
             for k in 0..m {
-                let (by_item, by_place) = effects(m, |ia| matrix[ia][k]);
+                let (by_item, by_place) = effects(m, &Vec::from_iter(matrix.iter().map(|row| row[k])));
                 for ia in 0..m * m {
                     matrix[ia][k] = 2.0 * matrix[ia][k] - by_item[ia / m] - by_place[ia % m];
                 }
             }
         }
-        FloatLift { terms: terms.collect(), items, places }
+        let [items_across, places_across] = [&items, &places].map(|rows| Mat::from_fn(m * m, m, |ia, k| rows[ia][k]));
+        for jb in 0..m * m {
+            let (of_item, of_place) = (items_across.col_as_slice(jb / m), places_across.col_as_slice(jb % m));
+            for (i, run) in z.col_as_slice_mut(jb).chunks_exact_mut(m).enumerate() {
+                for (a, entry) in run.iter_mut().enumerate() {
+                    *entry -= (of_item[i * m + a] + of_place[i * m + a] + items[jb][i] + places[jb][a]) / 2.0;
+                }
+            }
+        }
+
+        let Kept { mut cuts, moves } = self.kept.take();
+        cuts.iter_mut().for_each(|cut| cut.1 *= scale);
+        for (own, moved) in [(&mut items, moves.items), (&mut places, moves.places)] {
+            own.iter_mut().flatten().zip(moved.iter().flatten()).for_each(|(own, moved)| *own += scale * moved);
+        }
+        let factor = cholesky(&z, LAST_PIVOT * unit * dual.rounding);
+        let regions = self.cuts.borrow().regions.clone();
+        FloatLift { factor, items, places, regions, cuts }
+    }
+
+    /// A multiple of the whole matrix that the blocks of a state stand for.
+    fn unpacked(&self, state: &[f64], unit: f64) -> Mat<f64> {
+        let (m, mut whole) = (self.items, Mat::zeros(self.items.pow(2), self.items.pow(2)));
+        for sector in &self.sectors {
+            let (packing, block) = (sector.packing(), &state[sector.start..]);
+            let mut matrix = Dense::zeros(packing.0, packing.0);
+            packing.unpack(block, &mut matrix);
+            let rows: Vec<(usize, f64)> = (0..m * m).map(|ia| sector.row(ia / m, ia % m)).collect();
+            for (jb, &(column, second)) in rows.iter().enumerate() {
+                let column = matrix.column(column);
+                for (entry, &(row, first)) in whole.col_as_slice_mut(jb).iter_mut().zip(&rows) {
+                    *entry += unit * first * second * column[row];
+                }
+            }
+        }
+        whole
     }
 }
 
+/// The rows of a factor of a semidefinite matrix, by Cholesky's method with the largest pivot first.
+fn cholesky(matrix: &Mat<f64>, last_pivot: f64) -> Vec<Vec<f64>> {
+    let order = matrix.nrows();
+    let (mut factor, mut rows) = (Vec::with_capacity(order * order), vec![Vec::new(); order]);
+    let mut diagonal: Vec<f64> = matrix.diagonal().column_vector().iter().copied().collect();
+    let mut open = Vec::from_iter(0..order);
+    while let Some(at) = (0..open.len()).max_by(|&u, &v| diagonal[open[u]].total_cmp(&diagonal[open[v]])) {
+        let pivot = open[at];
+        if diagonal[pivot].partial_cmp(&last_pivot) != Some(Ordering::Greater) {
+            break;
+        }
+        let (mut column, earlier) =
+            (matrix.col(pivot).to_owned(), MatRef::from_column_major_slice(&factor, order, rows[pivot].len()));
+        matmul(column.as_mat_mut(), Accum::Add, earlier, ColRef::from_slice(&rows[pivot]).as_mat(), -1.0, Par::Seq);
+        let (start, scale) = (factor.len(), diagonal[pivot].sqrt().recip());
+        factor.resize(start + order, 0.0);
+        for &u in &open {
+            let entry = scale * column[u];
+            factor[start + u] = entry;
+            rows[u].push(entry);
+            diagonal[u] -= entry * entry;
+        }
+        open.swap_remove(at);
+    }
+    rows
+}
+
 /// The row means and the column means of an m × m table, each less the overall mean.
-fn effects(m: usize, table: impl Fn(usize) -> f64) -> (Vec<f64>, Vec<f64>) {
-    let (mut rows, mut columns) = (vec![0.0; m], vec![0.0; m]);
-    for at in 0..m * m {
-        let share = table(at) / m as f64;
-        rows[at / m] += share;
-        columns[at % m] += share;
+fn effects(m: usize, table: &[f64]) -> (Vec<f64>, Vec<f64>) {
+    let (mut rows, mut columns) = (Vec::new(), vec![0.0; m]);
+    for row in table.chunks_exact(m) {
+        rows.push(row.iter().sum::<f64>());
+        columns.iter_mut().zip(row).for_each(|(sum, entry)| *sum += entry);
     }
     let mean = rows.iter().sum::<f64>() / m as f64;
     for effect in rows.iter_mut().chain(&mut columns) {
-        *effect -= mean;
+        *effect = (*effect - mean) / m as f64;
     }
     (rows, columns)
 }

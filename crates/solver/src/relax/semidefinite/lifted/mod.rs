@@ -4,11 +4,17 @@
 //! items lie in a simplex, as do the diagonal entries of each item: that is the polytope. The cone
 //! is the face on which every row of Y, read as a table of items by places, has equal line sums.
 
+mod ascent;
 mod certificate;
+mod cuts;
 mod polytope;
 mod sectors;
 
+use std::cell::RefCell;
+
+use ascent::Moves;
 pub(super) use certificate::FloatLift;
+pub(super) use cuts::{Cut, Cuts, Region};
 use sectors::Sector;
 use tourbound_sdp::splitting::{Blocks, Cone, ProblemSize};
 
@@ -25,6 +31,18 @@ pub(super) struct Lifted<'a> {
     pair: PairCost<'a>,
     /// For an anchored tour with cuts: the factor with which the edge values are copied.
     pub copy_weight: Option<f64>,
+    /// Whether a bound is improved by linear assignments. Every choice has to be allowed, and none mirrored.
+    pub ascends: bool,
+    /// The projection changes them as it goes.
+    pub cuts: RefCell<Cuts>,
+    kept: RefCell<Kept>,
+}
+
+/// The polytope's own multipliers at the best bound.
+#[derive(Clone, Default)]
+struct Kept {
+    cuts: Vec<(Cut, f64)>,
+    moves: Moves,
 }
 
 pub(super) fn problem_size(items: usize, mirrored: bool) -> ProblemSize {
@@ -37,7 +55,8 @@ pub(super) fn problem_size(items: usize, mirrored: bool) -> ProblemSize {
 impl<'a> Lifted<'a> {
     /// `single(i, a)` is paid for item i at place a, and `pair(i, a, j, b)` once for each i < j.
     pub fn new(items: usize, mirrored: bool, single: SingleCost<'a>, pair: PairCost<'a>) -> Self {
-        Self { items, mirrored, sectors: Sector::all(items, mirrored), single, pair, copy_weight: None }
+        let (sectors, cuts, kept) = (Sector::all(items, mirrored), RefCell::default(), RefCell::default());
+        Self { items, mirrored, sectors, single, pair, copy_weight: None, ascends: false, cuts, kept }
     }
 
     pub fn cone(&self) -> Cone {

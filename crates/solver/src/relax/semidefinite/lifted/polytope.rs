@@ -1,15 +1,23 @@
 //! The projection on the simplices of the lifted matrix.
 
-use tourbound_sdp::kernels::{Real, Simplices, TILE, Team, pairs};
+use faer::MatRef;
+use tourbound_sdp::kernels::{Dense, Real, Simplices, TILE, Team, multiply, pairs};
 use tourbound_sdp::splitting::{Polytope, Projection};
 
-use super::Lifted;
+use super::ascent::{Ascent, ReducedCosts};
+use super::cuts::Prices;
+use super::{Kept, Lifted};
+
+/// The problem falls apart once this share of the items has only one place left.
+const FORCED_SHARE: f64 = 0.08;
 
 /// The simplices of the single items, or of the pairs of items, and how they lie in the state.
 struct Family<T> {
     tiles: Vec<Simplices<T>>,
     gains: Vec<T>,
     links: Vec<Link<T>>,
+    /// For each choice and each region: whether the region parts its places, less the mean of that.
+    parted: Dense<T>,
 }
 
 /// One choice of every simplex adds `factor` times its probability to an entry of the state.
@@ -65,7 +73,12 @@ impl Lifted<'_> {
             ((i, j), (a, _)) if i == j => (self.single)(i, a),
             ((i, j), (a, b)) => (self.pair)(i, a, j, b),
         };
-        Family { tiles: Simplices::tiles(members.len(), choices.len(), cost), gains, links }
+        let cuts = self.cuts.borrow();
+        let regions = if members[0].0 == members[0].1 { &[] } else { &cuts.regions[..] };
+        let parted = Dense::from_fn(choices.len(), regions.len(), |choice, own| {
+            f64::from(regions[own][choices[choice].0] != regions[own][choices[choice].1]) - cuts.means[own]
+        });
+        Family { tiles: Simplices::tiles(members.len(), choices.len(), cost), gains, links, parted }
     }
 }
 
@@ -73,41 +86,123 @@ impl Polytope for Lifted<'_> {
     fn prepare<T: Real>(&self, team: Team) -> impl Projection<T> {
         let singles: Vec<(usize, usize)> = (0..self.items).map(|i| (i, i)).collect();
         let pairs: Vec<(usize, usize)> = pairs(self.items).collect();
-        Families { all: [self.family(&singles, &self.places()), self.family(&pairs, &self.place_pairs())], team }
+        let all = [self.family(&singles, &self.places()), self.family(&pairs, &self.place_pairs())];
+        Families { model: self, all, team, prices: self.cuts.borrow().prices(), ascent: Ascent::default() }
     }
 }
 
-struct Families<T> {
+struct Families<'a, T> {
+    model: &'a Lifted<'a>,
+    /// The singles, and the pairs.
     all: [Family<T>; 2],
     team: Team,
+    prices: Prices,
+    /// It is empty unless there was one since the last `least`.
+    ascent: Ascent,
 }
 
-impl<T: Real> Families<T> {
-    /// Gathers each tile's scores from the state, and then applies `finish` to it.
-    fn score(&mut self, state: &[T], finish: impl Fn(&mut Simplices<T>, &[T]) + Sync) {
-        let jobs = self.all.iter_mut().flat_map(|Family { tiles, gains, links }| {
-            tiles.iter_mut().enumerate().map(|(index, tile)| (index * TILE, tile, &gains[..], &links[..]))
-        });
-        self.team.run(jobs, |(first, tile, gains, links)| {
-            tile.clear();
-            for link in links {
-                let scores = tile.choice_mut(link.choice).iter_mut();
-                for (score, &at) in scores.zip(&link.entries[first..]) {
-                    *score += link.factor * state[at as usize];
-                }
+/// A tile, with what it has in common with the rest of its family.
+struct Job<'a, T> {
+    first: usize,
+    tile: &'a mut Simplices<T>,
+    gains: &'a [T],
+    links: &'a [Link<T>],
+    parted: MatRef<'a, T>,
+}
+
+impl<T: Real> Family<T> {
+    fn jobs(&mut self) -> impl Iterator<Item = Job<'_, T>> + Send {
+        let Self { tiles, gains, links, parted } = self;
+        let (gains, links, parted) = (&gains[..], &links[..], parted.view().subrows(0, gains.len()));
+        tiles.iter_mut().enumerate().map(move |(index, tile)| Job { first: index * TILE, tile, gains, links, parted })
+    }
+}
+
+impl<T: Real> Job<'_, T> {
+    /// Takes the scores from the state.
+    fn gather(&mut self, state: &[T]) {
+        self.tile.clear();
+        for link in self.links {
+            for (score, &at) in self.tile.choice_mut(link.choice).iter_mut().zip(&link.entries[self.first..]) {
+                *score += link.factor * state[at as usize];
             }
-            finish(tile, gains);
+        }
+    }
+
+    /// Takes a multiple of the regions' prices off the tile's values.
+    fn charge(&mut self, prices: &[f64], multiple: f64) {
+        let (regions, first) = (self.parted.ncols(), self.first);
+        if regions > 0 {
+            let price = |row: usize, region: usize| {
+                prices.get((first + row) * regions + region).map_or(0.0, |price| -multiple * price)
+            };
+            let table = Dense::from_fn(TILE, regions, price);
+            multiply(self.tile.view_mut(), true, table.view(), self.parted.transpose(), Team::ALONE);
+        }
+    }
+
+    /// Adds to each region's sum in each simplex what it has beyond the mean.
+    fn measure(&self, sums: &mut [f64]) {
+        let (regions, mut table) = (self.parted.ncols(), Dense::<T>::zeros(TILE, self.parted.ncols()));
+        multiply(table.view_mut(), false, self.tile.view(), self.parted, Team::ALONE);
+        for (at, sum) in sums.iter_mut().enumerate() {
+            *sum += table.column(at % regions)[at / regions].wide();
+        }
+    }
+}
+
+impl<T: Real> Families<'_, T> {
+    /// Projects on the simplices at the present prices, and returns the regions' sums.
+    fn project_on_simplices(&mut self, z: &[T], step: f64, means: &[f64]) -> Vec<f64> {
+        let ([singles, pairs], prices) = (&mut self.all, &self.prices.table);
+        let mut sums: Vec<f64> = means.iter().copied().cycle().take(prices.len()).collect();
+        let parts = sums.chunks_mut(TILE * means.len().max(1)).map(Some).chain(std::iter::repeat_with(|| None));
+        self.team.run(pairs.jobs().chain(singles.jobs()).zip(parts), |(mut job, sums)| {
+            job.gather(z);
+            job.charge(prices, step);
+            job.tile.project(step, job.gains);
+            sums.into_iter().for_each(|sums| job.measure(sums));
         });
+        sums
     }
 
     fn tiles(&self) -> impl Iterator<Item = &Simplices<T>> {
         self.all.iter().flat_map(|family| &family.tiles)
     }
+
+    /// After `least`.
+    fn reduced_costs(&self) -> ReducedCosts {
+        let (m, [singles, pairs]) = (self.model.items, &self.all);
+        let mut costs = ReducedCosts { size: m, singles: vec![0.0; m * m], pairs: vec![0.0; m * m * m * (m - 1) / 2] };
+        for (tile, rows) in singles.tiles.iter().zip(costs.singles.chunks_mut(TILE * m)) {
+            for a in 0..m {
+                rows.chunks_mut(m).zip(tile.reduced_costs(a)).for_each(|(row, cost)| row[a] = cost);
+            }
+        }
+        let choices = self.model.place_pairs();
+        for (tile, tables) in pairs.tiles.iter().zip(costs.pairs.chunks_mut(TILE * m * m)) {
+            for (choice, (a, b)) in choices.iter().enumerate() {
+                tables
+                    .chunks_mut(m * m)
+                    .zip(tile.reduced_costs(choice))
+                    .for_each(|(table, cost)| table[a * m + b] = cost);
+            }
+        }
+        costs
+    }
 }
 
-impl<T: Real> Projection<T> for Families<T> {
+impl<T: Real> Projection<T> for Families<'_, T> {
     fn project(&mut self, z: &[T], step: f64, g: &mut [T]) {
-        self.score(z, |tile, gains| tile.project(step, gains));
+        let mut cuts = self.model.cuts.borrow_mut();
+        let sums = self.project_on_simplices(z, step, &cuts.means);
+        if !cuts.regions.is_empty() {
+            // The change in the prices counts at once: a step late, it would set the iteration swinging.
+            cuts.correct(sums, step);
+            let old = std::mem::replace(&mut self.prices, cuts.prices());
+            let change: Vec<f64> = self.prices.table.iter().zip(old.table).map(|(new, old)| new - old).collect();
+            self.team.run(self.all[1].jobs(), |mut job| job.charge(&change, step));
+        }
         g.fill(T::ZERO);
         for family in &self.all {
             for link in &family.links {
@@ -135,7 +230,28 @@ impl<T: Real> Projection<T> for Families<T> {
     }
 
     fn least(&mut self, dual: &[T]) -> f64 {
-        self.score(dual, |_, _| ());
-        self.tiles().map(Simplices::least).sum()
+        self.team.run(self.all.iter_mut().flat_map(Family::jobs), |mut job| {
+            job.gather(dual);
+            job.charge(&self.prices.table, 1.0);
+        });
+        self.ascent = Ascent::default();
+        self.tiles().map(Simplices::least).sum::<f64>() - self.prices.limit
+    }
+
+    fn ascend(&mut self) -> Option<f64> {
+        self.ascent = self.model.ascends.then(|| self.reduced_costs().ascend())?;
+        Some(self.ascent.bound - self.prices.limit)
+    }
+
+    fn falls_apart(&self, slack: f64) -> bool {
+        let forced = self.ascent.regrets.iter().filter(|&&regret| regret > slack).count();
+        forced as f64 >= FORCED_SHARE * self.model.items as f64
+    }
+
+    fn keep(&mut self) {
+        self.model.kept.replace(Kept {
+            cuts: self.model.cuts.borrow().active.clone(),
+            moves: std::mem::take(&mut self.ascent.moves),
+        });
     }
 }

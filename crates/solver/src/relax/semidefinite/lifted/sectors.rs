@@ -2,9 +2,8 @@
 
 use std::f64::consts::FRAC_1_SQRT_2;
 
-use faer::Mat;
-use tourbound_sdp::kernels::Packing;
-use tourbound_sdp::splitting::{Face, basis_ending_in};
+use tourbound_sdp::kernels::{Packing, Subspace};
+use tourbound_sdp::splitting::Face;
 
 /// The block with entries Σ κ_a κ_b Y_{ia,jb}, summed over the places that share a slot.
 pub(super) struct Sector {
@@ -48,6 +47,7 @@ impl Sector {
     }
 
     /// Where Y_{ia,jb} goes in the state, and with what factor.
+    #[inline]
     pub fn locate(&self, i: usize, a: usize, j: usize, b: usize) -> (usize, f64) {
         let ((row, first), (column, second)) = (self.row(i, a), self.row(j, b));
         let (at, factor) = self.packing().locate(row, column);
@@ -56,20 +56,10 @@ impl Sector {
 
     /// The tables whose lines all have one sum: the constant table, and those with zero sums.
     pub fn face(&self) -> Face {
-        let (m, slots) = (self.items, self.slots);
-        let mut constant = vec![0.0; slots];
+        let mut constant = vec![0.0; self.slots];
         for &(slot, coefficient) in &self.places {
             constant[slot] += coefficient;
         }
-        let has_constant = constant[0] != 0.0;
-        let by_item = basis_ending_in(&vec![1.0; m]);
-        let by_slot = if has_constant { basis_ending_in(&constant) } else { Mat::identity(slots, slots) };
-        let (inside, outside): (Vec<usize>, Vec<usize>) = (0..m * slots)
-            .partition(|column| (column / slots == m - 1) == (has_constant && column % slots == slots - 1));
-        let columns = [&inside[..], &outside].concat();
-        let entry = |row: usize, k: usize| {
-            by_item[(row / slots, columns[k] / slots)] * by_slot[(row % slots, columns[k] % slots)]
-        };
-        Face::new(Mat::from_fn(m * slots, m * slots, entry), inside.len())
+        Face { subspace: Subspace::tables(&vec![1.0; self.items], &constant) }
     }
 }

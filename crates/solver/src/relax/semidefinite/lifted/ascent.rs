@@ -1,0 +1,96 @@
+//! A better bound from the same semidefinite dual, by linear assignments on two levels (Hahn and Grant, 1998).
+//!
+//! The simplices let each pair of items pick its best places alone. But given item i at place a, the other items are
+//! assigned to the other places, and so are the single items. The duals of those problems move cost onto the singles.
+
+use tourbound_sdp::kernels::{LinearAssignment, pair_index};
+
+/// The costs that are left once the dual is taken off.
+pub(super) struct ReducedCosts {
+    pub size: usize,
+    /// Of item i at place a, row by row.
+    pub singles: Vec<f64>,
+    /// For each pair i < j, a table with a row for each place of i.
+    pub pairs: Vec<f64>,
+}
+
+/// What to add to the multipliers of a lift: a row of each for each item at each place.
+#[derive(Clone, Default)]
+pub(super) struct Moves {
+    pub items: Vec<Vec<f64>>,
+    pub places: Vec<Vec<f64>>,
+}
+
+#[derive(Default)]
+pub(super) struct Ascent {
+    pub bound: f64,
+    pub moves: Moves,
+    /// For each item, what its second best place would add to the bound.
+    pub regrets: Vec<f64>,
+}
+
+impl ReducedCosts {
+    pub fn ascend(mut self) -> Ascent {
+        let m = self.size;
+        let (mut moves, mut inner) = (Moves::default(), LinearAssignment::new(m - 1));
+
+        for (i, a) in (0..m).flat_map(|i| (0..m).map(move |a| (i, a))) {
+            // A pair offers half of its cost to its first item, and what is left to the second.
+            for (row, j) in others(m, i).enumerate() {
+                let ((start, step), share) = (self.line(i, a, j), if i < j { 0.5 } else { 1.0 });
+                for (b, cost) in others(m, a).zip(inner.costs_mut(row)) {
+                    *cost = share * self.pairs[start + b * step];
+                }
+            }
+            inner.solve();
+            let mut items: Vec<f64> = (0..m - 1).map(|row| inner.row_potential(row)).collect();
+            let mut places = inner.potentials().to_vec();
+            items.insert(i, 0.0);
+            places.insert(a, 0.0);
+            for j in i + 1..m {
+                let (start, _) = self.line(i, a, j);
+                for (cost, place) in self.pairs[start..][..m].iter_mut().zip(&places) {
+                    *cost -= items[j] + place;
+                }
+            }
+            self.singles[i * m + a] += items.iter().chain(&places).sum::<f64>();
+            moves.items.push(items);
+            moves.places.push(places);
+        }
+        let outer = LinearAssignment::of(m, &self.singles);
+        moves.price_places(outer.potentials());
+        let regret = |(i, &best): (usize, &usize)| {
+            let costs = others(m, best).map(|a| self.singles[i * m + a] - outer.potentials()[a]);
+            costs.fold(f64::INFINITY, f64::min) - outer.row_potential(i)
+        };
+        let places = || outer.column_of.iter().enumerate();
+        Ascent {
+            bound: places().map(|(i, &a)| self.singles[i * m + a]).sum(),
+            moves,
+            regrets: places().map(regret).collect(),
+        }
+    }
+
+    /// Where the costs of item j's places start, given item i at place a, and the step between them.
+    fn line(&self, i: usize, a: usize, j: usize) -> (usize, usize) {
+        let (m, table) = (self.size, pair_index(i, j) * self.size.pow(2));
+        if i < j { (table + a * m, 1) } else { (table + a, m) }
+    }
+}
+
+impl Moves {
+    /// Takes a place's potential off every item that is there, and charges their sum to item 0. No pair's cost changes.
+    fn price_places(&mut self, potentials: &[f64]) {
+        let m = potentials.len();
+        for places in &mut self.places[..m] {
+            places.iter_mut().zip(potentials).for_each(|(moved, potential)| *moved += potential);
+        }
+        for jb in m..m * m {
+            self.items[jb][0] -= potentials[jb % m];
+        }
+    }
+}
+
+fn others(m: usize, own: usize) -> impl Iterator<Item = usize> {
+    (0..m - 1).map(move |rank| rank + usize::from(rank >= own))
+}
