@@ -66,12 +66,41 @@ def all_assignments() -> Rows:
         ]
 
 
-def half_an_hour() -> Rows:
-    yield ["instance", "two threads", "bound", "best", "nodes", "memory", "certificate", "checking", "its memory"]
-    solved, checked, size = branch("nug25", 1800)
-    reached = time_and_gap(solved), f"{solved['bound']:.0f}", f"{solved['cost']:.0f}", solved["nodes"]
-    checking = seconds(checked["wall"]), f"{checked['megabytes']:.0f} MB"
-    yield ["nug25", *reached, f"{solved['megabytes']:.0f} MB", f"{size:.0f} MB", *checking]
+def long_runs(names: list[str], limit: float) -> Rows:
+    yield ["instance", "two threads", "optimum", "nodes", "memory", "certificate", "checking"]
+    for name in names:
+        solved, checked, size = branch(name, limit)
+        reached = time_and_gap(solved), f"{solved['cost']:.0f}", solved["nodes"]
+        yield [name, *reached, f"{solved['megabytes']:.0f} MB", f"{size:.0f} MB", seconds(checked["wall"])]
+
+
+def large_assignments() -> Rows:
+    return long_runs(["nug25", "chr25a", "tai25b", *(f"bur26{k}" for k in "abcdefgh"), "kra30a", "tai30b"], 600)
+
+
+def nug30() -> Rows:
+    return long_runs(["nug30"], 2700)
+
+
+def open_assignment() -> Rows:
+    yield ["instance", "time limit", "verified bound", "best listed bound", "best assignment", "memory", "checking"]
+    with tempfile.TemporaryDirectory() as folder:
+        proof, file = Path(folder, "proof.json.gz"), locate("sko56")
+        found = run("qap", file, "--method", "regional", "--threads", 2, "--time-limit", 360, "--certificate", proof)
+        checked = run("verify", file, proof)
+    cost = f"{found['cost']:.0f}", f"{found['megabytes']:.0f} MB", seconds(checked["wall"])
+    yield ["sko56", "360 s", checked["integer_bound"], 33449, *cost]
+
+
+def early_stops() -> Rows:
+    yield ["instance", "time limit", "`qap`", "`branch-and-bound`", "ratio"]
+    short = ("tai25a", "nug25", "bur26a", "nug30", "kra30a", "tai30a", "tai30b", "esc32a", "tai35b", "ste36a")
+    for limit, names in ((10, short), (60, ("tai25a", "lipa30a", "tai35a", "ste36a"))):
+        for name in names:
+            flags = ("--threads", 2, "--time-limit", limit)
+            runs = [run("qap", locate(name), "--method", method, *flags) for method in ("qap", "branch-and-bound")]
+            root, tree = (min(own["cost"] for own in runs) / found["integer_bound"] - 1 for found in runs)
+            yield [name, seconds(limit), f"{root:.3%}", f"{tree:.3%}", f"{tree / root:.2f}" if root else ""]
 
 
 def pieces() -> Rows:
@@ -114,4 +143,5 @@ def cluster() -> Rows:
             yield [workers, seconds(time.perf_counter() - started), result.nodes]
 
 
-SECTIONS = (assignment_trees, all_assignments, half_an_hour, pieces, memory, cluster)
+ASSIGNMENTS = (assignment_trees, all_assignments, large_assignments, nug30, open_assignment, early_stops)
+SECTIONS = (*ASSIGNMENTS, pieces, memory, cluster)

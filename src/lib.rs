@@ -30,7 +30,8 @@ pub mod study;
 pub use tourbound_check::certificate::{Certificate, verify, verify_point, verify_qap};
 pub use tourbound_check::proof::{Bound, Separation, Verdict};
 pub use tourbound_formats::read::{
-    Format, Given, Input, ReadOptions, read, read_all, read_assignment, read_bytes, read_point, read_qap, read_tour,
+    Format, Given, Input, ReadOptions, read, read_all, read_assignment, read_bytes, read_point, read_qap,
+    read_qap_tables, read_tour,
 };
 pub use tourbound_model::{Error, Instance, Method, Metric, PathEnds, Point, Qap, Result};
 #[cfg(feature = "solver")]

@@ -48,7 +48,8 @@ fn check(qap: &Qap, document: &Value) -> tourbound::Result<f64> {
 fn every_kind_of_data_ends_at_the_optimum() {
     let (branched, symmetric) = (Cell::new(0), Cell::new(0));
     for kind in 0..5 {
-        for_random(22, |random| {
+        // Regional cuts leave few of the rings to split.
+        for_random(if kind == 2 { 70 } else { 22 }, |random| {
             let qap = problem(kind, [1, 2, 3, 5, 7, 8, 8, 8][random.usize(..8)], random);
             let (outcome, optimum) = (solved(&qap, random.usize(1..=2)), least_cost(&qap));
             assert_eq!((outcome.status, outcome.cost), (Status::Optimal, optimum), "{qap:?}");
@@ -85,13 +86,13 @@ fn a_resumed_search_starts_from_the_duals_of_its_certificate() {
 /// On a ring all places are alike, so the first split leaves one child to explore.
 #[test]
 fn a_search_that_stops_right_after_a_split_keeps_its_symmetries() {
-    let (qap, mut options) = (problem(2, 12, &mut Rng::with_seed(1)), options(Some(Method::BranchAndBound)));
+    let (qap, mut options) = (problem(2, 14, &mut Rng::with_seed(1)), options(Some(Method::BranchAndBound)));
     let interrupt = options.interrupt.clone();
     options.threads = Some(1);
     options.progress = Some(Arc::new(move |_| interrupt.store(true, Relaxed)));
     let stopped = tourbound::bound_qap(&qap, &options).unwrap();
     assert_eq!((stopped.status, stopped.open_leaves.len()), (Status::Interrupted, 1));
-    assert_eq!(stopped.certificate.to_json().matches("like").count(), 11);
+    assert_eq!(stopped.certificate.to_json().matches("like").count(), 13);
 }
 
 #[test]

@@ -334,7 +334,7 @@ fn compare_has_a_line_for_each_method() {
 fn qap_reports_a_solution_and_falls_back_on_gilmore_lawler() {
     let scratch = Scratch::new();
     let result = scratch.json("qap examples/offices9.dat --certificate c.json --write-solution s.sln");
-    assert_eq!((&result["size"], &result["method"]), (&json!(9), &json!("qap")));
+    assert_eq!((&result["size"], &result["method"]), (&json!(9), &json!("regional")));
     assert_eq!(scratch.json("verify examples/offices9.dat c.json")["bound"], result["bound"]);
     let hurried = scratch.json("qap examples/offices9.dat --solution s.sln --time-limit 0");
     assert_eq!((&hurried["method"], &hurried["given_cost"]), (&json!("gilmore-lawler"), &result["cost"]));

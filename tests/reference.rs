@@ -160,7 +160,7 @@ fn qap_values_are_met() {
         [("nug12", 567.99, 0.05), ("had12", 1652.0, 0.0), ("tai12a", 224_416.0, 0.0), ("esc16j", 7.794_218_6, 1e-6)]
     {
         let qap = tourbound::read_qap(data.join(format!("qaplib/{name}.dat"))).unwrap();
-        let bound = tourbound::bound_qap(&qap, &options(None)).unwrap().bound.value;
+        let bound = tourbound::bound_qap(&qap, &options(Some(Method::Qap))).unwrap().bound.value;
         assert!((value * (1.0 - 2e-4)..=value + digits).contains(&bound), "{name}: {bound}");
     }
 }

@@ -88,10 +88,7 @@ fn verified(bound: &Bound, cost_key: &str, own: Option<Verdict>, given: Option<V
     if bound.proves_infeasible() {
         fields["status"] = json!("infeasible");
     }
-    let rank = |verdict: &&Verdict| (!verdict.is_optimal, verdict.cost);
-    if let Some(best) =
-        own.iter().chain(&given).reduce(|best, other| if rank(&other) < rank(&best) { other } else { best })
-    {
+    if let Some(best) = own.iter().chain(&given).min_by_key(|verdict| &verdict.exact_cost) {
         (fields[cost_key], fields["gap"]) = (json!(best.cost), json!(best.gap));
         fields["optimal_within"] = json!(bound.optimal_within(best));
         fields["status"] = json!(if best.is_optimal { "optimal" } else { "bounded" });
@@ -136,6 +133,11 @@ impl Proof {
         self.0.path().map(|ends| (ends.start, ends.end))
     }
 
+    /// Whether it is for a maximum, and its pins.
+    fn form(&self) -> (bool, Vec<(usize, usize)>) {
+        (self.0.form.maximise, self.0.form.pins.iter().map(|pin| (pin.item, pin.place)).collect())
+    }
+
     fn verify(&self, py: Python, instance: &Instance, given: Option<Vec<usize>>) -> PyResult<String> {
         py.detach(|| {
             let bound = tourbound::verify(&instance.0, &self.0)?;
@@ -175,7 +177,7 @@ fn main(py: Python, arguments: Vec<std::ffi::OsString>) -> u8 {
 #[pymodule]
 mod _native {
     #[pymodule_export]
-    use super::problems::read_all;
+    use super::problems::{read_all, read_qap};
     #[pymodule_export]
     use super::sharing::SharedTree;
     #[pymodule_export]

@@ -194,19 +194,49 @@ fn fields(py: Python, input: Input) -> PyResult<Bound<PyDict>> {
 #[pyclass(frozen)]
 pub struct Qap(pub tourbound::Qap);
 
+/// The fields of the package's own `QapProblem`, but its matrices.
+#[derive(FromPyObject)]
+struct QapDescription {
+    name: String,
+    item_names: Option<Vec<String>>,
+    place_names: Option<Vec<String>>,
+    maximise: bool,
+    pins: Vec<(usize, usize)>,
+    warnings: Vec<String>,
+}
+
+/// The fields of a QAP in one file, or in two tables.
+#[pyfunction]
+pub fn read_qap(py: Python, file: PathBuf, distances: Option<PathBuf>) -> PyResult<Bound<PyDict>> {
+    let qap = match distances {
+        Some(distances) => tourbound::read_qap_tables(file, distances),
+        None => tourbound::read_qap(file),
+    };
+    let (qap, fields) = (qap.map_err(raise)?, PyDict::new(py));
+    fields.set_item("name", qap.name())?;
+    fields.set_item("item_names", qap.item_names())?;
+    fields.set_item("place_names", qap.place_names())?;
+    fields.set_item("warnings", &qap.warnings)?;
+    fields.set_item("shape", (qap.items(), qap.size()))?;
+    fields.set_item("matrices", bytes(qap.a.iter().chain(&qap.b).chain(&qap.linear).copied()))?;
+    Ok(fields)
+}
+
 #[pymethods]
 impl Qap {
     #[new]
-    fn new(size: usize, a: &[u8], b: &[u8], linear: &[u8]) -> PyResult<Self> {
-        tourbound::Qap::new(size, doubles(a), doubles(b))
-            .and_then(|qap| qap.with_linear(doubles(linear)))
-            .map(Self)
-            .map_err(raise)
-    }
-
-    #[staticmethod]
-    fn read(path: PathBuf) -> PyResult<Self> {
-        tourbound::read_qap(path).map(Self).map_err(raise)
+    fn new(shape: (usize, usize), a: &[u8], b: &[u8], linear: &[u8], description: QapDescription) -> PyResult<Self> {
+        let QapDescription { name, item_names, place_names, maximise, pins, warnings } = description;
+        let build = || {
+            let mut qap = tourbound::Qap::with_spare_places(shape.0, shape.1, doubles(a), doubles(b))?;
+            qap = qap.with_linear(doubles(linear))?.with_name(name);
+            qap = item_names.into_iter().try_fold(qap, tourbound::Qap::with_item_names)?;
+            qap = place_names.into_iter().try_fold(qap, tourbound::Qap::with_place_names)?;
+            qap.warnings = warnings;
+            let pinned = |qap: tourbound::Qap, (item, place)| qap.with_pin(item, place);
+            pins.into_iter().try_fold(if maximise { qap.maximised() } else { qap }, pinned)
+        };
+        build().map(Self).map_err(raise)
     }
 
     fn read_assignment(&self, path: PathBuf) -> PyResult<(Vec<usize>, Vec<String>)> {

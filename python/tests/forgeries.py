@@ -193,7 +193,33 @@ class Forger(Random):
         }
         return fields | judged(certificate, lambda: check_tree(weights, certificate))
 
-    def assignment_tree(self, shift):
+    def regions(self, m, unit):
+        """Now and then a cut has a negative multiplier, or an item that is not there."""
+
+        def cuts():
+            some = [[*self.numbers(3, 0, m - 1), self.randint(0, 3 * unit)] for _ in range(self.randint(0, 4))]
+            faults = [[0, 0, 0, -1], [m, 0, 0, 1], [0, m, 0, 1], [0, 0, m, 1]]
+            return some + [self.choice(faults)] * (self.random() < 0.015)
+
+        places = [self.sample(range(m), self.randint(0, m)) for _ in range(self.randint(0, 3))]
+        regions = [{"places": region, "triangles": cuts(), "perimeters": cuts()} for region in places]
+        return {"regions": regions, "inverse": self.random() < 0.5}
+
+    def regional(self, shift):
+        """A bound without a tree, in any form. Now and then it names the wrong method or version."""
+        n, unit = self.randint(4, 6), 2**shift
+        items, form = n - self.randint(0, 1), {"maximise": True} if self.random() < 0.5 else {}
+        qap = [self.table(items, items, -3, 9), self.table(n, n, -3, 9), self.table(items, n, -3, 9)]
+        form |= {"items": items} if items < n else {}
+        form |= {"pins": [{"item": 1, "place": self.randrange(n)}]} if self.random() < 0.5 else {}
+        m = n - len(form.get("pins", []))
+        lift = self.lift(m, math.isqrt(unit), unit) | self.regions(m, unit)
+        method, version = self.choice([("regional", 3)] * 8 + [("qap", 3), ("regional", 1)])
+        certificate = heading(version, method, hash_of_qap(*qap, form), None) | ({"form": form} if form else {})
+        certificate["multipliers"] = {"shift": shift, "lift": lift}
+        return {"qap": qap, "form": form} | judged(certificate, lambda: check_assignments(*qap, certificate))
+
+    def assignment_tree(self, shift, is_new=False):
         n, unit = self.randint(3, 5), 2**shift
         scales = self.choice([[1, 1, 1], [2, 3, 6], [6, 1, 4], [1 / 3, 1, 1], [1, 4, 2], [4, 1, 0]])
         qap = [[[x * scale for x in row] for row in self.table(n, n, -3, 9)] for scale in scales]
@@ -207,7 +233,8 @@ class Forger(Random):
                 node["multipliers"] = {"shift": shift, "potentials": self.numbers(m, -9 * unit, 9 * unit)}
             elif self.random() < 0.8 and m:
                 node["multipliers"] = {"shift": shift, "lift": self.lift(m, math.isqrt(unit), unit)}
-            if m < 2 or m < n - 1 or self.random() < 0.3:
+                node["multipliers"]["lift"] |= self.regions(m, unit) if is_new else {}
+            if m < 2 or m < n - 1 - is_new or self.random() < 0.3:
                 return [node]
             side = "item" if is_ring else self.choice(["item", "place"])
             own, nodes = self.choice(items if side == "item" else places), []
@@ -218,11 +245,17 @@ class Forger(Random):
                     nodes += subtree([i for i in items if i != item], [p for p in places if p != place])
             return [node | {"split": {side: own}}, *nodes]
 
-        tree = {"nodes": subtree(list(range(n)), list(range(n)))}
-        tree |= {"divisor": self.choice([1, 2, 2, 3, 4, 6])} if self.random() < 0.6 else {}
-        certificate = heading(2, "branch-and-bound", hash_of_qap(*qap), None)
-        certificate |= {"assignment": self.order(n), "assignment_tree": tree}
-        return {"qap": qap} | judged(certificate, lambda: check_assignments(*qap, certificate))
+        assignment = self.order(n) if is_new else None
+        pins = [{"item": 0, "place": assignment[self.random() < 0.1]}] if is_new and self.random() < 0.4 else []
+        items, places = ([k for k in range(n) if all(pin[side] != k for pin in pins)] for side in ("item", "place"))
+        tree, form = {"nodes": subtree(items, places)}, {"pins": pins} if pins else {}
+        tree |= {"divisor": self.choice([1, 2, 2, 3, 4, 6])} if self.random() < 0.6 - 0.4 * is_new else {}
+        version = 3 if is_new and self.random() < 0.9 else 2
+        certificate = heading(version, "branch-and-bound", hash_of_qap(*qap, form), None)
+        certificate |= {"assignment": assignment or self.order(n), "assignment_tree": tree}
+        stated = {"form": form} if form else {}
+        certificate |= stated
+        return {"qap": qap} | stated | judged(certificate, lambda: check_assignments(*qap, certificate))
 
 
 def holds(rule, sets, n):
@@ -266,6 +299,8 @@ def text():
     cases += [forger.sweep() for _ in range(50)]
     cases += [forger.tour_tree(kind, 2, is_directed=True) for kind in ["asymmetric"] * 50 + ["integer"] * 4]
     cases += [forger.merged(kind, 2) for kind in KINDS[:-1] + ["integer", "fractional", "asymmetric", "path"] * 20]
+    cases += [forger.regional(shift) for shift in (0, 3, 34) * 20]
+    cases += [forger.assignment_tree(shift, is_new=True) for shift in (0, 3, 34) * 30]
     return "".join(json.dumps(case, separators=(",", ":")) + "\n" for case in cases)
 
 

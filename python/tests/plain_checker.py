@@ -67,7 +67,7 @@ def check_integers(value, key=None):
         for inner in value:
             check_integers(inner)
     elif key != "claim":
-        assert not isinstance(value, float) and isinstance(value, bool) == (key == "eliminate")
+        assert not isinstance(value, float) and isinstance(value, bool) == (key in ("eliminate", "inverse", "maximise"))
 
 
 def is_symmetric(matrix):
@@ -140,6 +140,7 @@ def check(matrix, certificate, fixed=()):
         return on_grid(weights[u][v], parts["shift"]) - pi[u] - pi[v] - crossing
 
     if "lift" in parts:
+        assert not parts["lift"].get("regions") and not parts["lift"].get("inverse")
         first = int(certificate["method"] == "anchored")
         m, z, alpha, beta = n - first, gram(parts["lift"]["factor"]), parts["lift"]["items"], parts["lift"]["places"]
 

@@ -3,7 +3,6 @@
 import json
 import operator
 import pathlib
-import tempfile
 from collections.abc import Callable, Iterable, Sequence
 from concurrent.futures import ThreadPoolExecutor
 from contextvars import ContextVar
@@ -17,6 +16,7 @@ from numpy.typing import ArrayLike
 
 from . import _native
 from ._arrays import Path, permutation, square
+from ._assignments import Pins, QapProblem, as_qap
 from ._cluster import Share, spread
 from ._instance import Instance, Kind, Problem, Reading, as_instance, format_of
 from ._results import Certificate, Membership, Progress, QapResult, Result, Verified
@@ -104,11 +104,13 @@ def _given_tour(tour: Path | ArrayLike | None, native: _native.Instance, cities:
     return None if tour is None else permutation(tour, cities, "the tour")
 
 
-def _given_solution(solution: Path | ArrayLike | None, problem: _native.Qap) -> tuple[list[int] | None, list[str]]:
+def _given_solution(
+    solution: Path | ArrayLike | None, problem: _native.Qap, spare: int
+) -> tuple[list[int] | None, list[str]]:
     """The assignment, and the warnings from reading it."""
     if isinstance(solution, str | PathLike):
         return problem.read_assignment(solution)
-    return None if solution is None else permutation(solution, np.size(solution), "the solution"), []
+    return None if solution is None else permutation(solution, np.size(solution), "the solution", spare), []
 
 
 def solve(
@@ -302,21 +304,14 @@ def solve_many(problems: Path | Iterable[Problem], **options: Any) -> list[Any]:
     return bound_many(problems, method="branch-and-cut", **options)
 
 
-def _as_qap(a: Path | ArrayLike, b: ArrayLike | None = None, linear: ArrayLike | None = None) -> _native.Qap:
-    if isinstance(a, str | PathLike) and b is None and linear is None:
-        return _native.Qap.read(a)
-    if isinstance(a, PathLike) or b is None:
-        raise InputError("a QAP is a file, or two matrices and perhaps a linear term")
-    first, second = square(a, "the first matrix"), square(b, "the second matrix")
-    third = np.zeros_like(first) if linear is None else square(linear, "the linear term")
-    return _native.Qap(len(first), first.tobytes(), second.tobytes(), third.tobytes())
-
-
 def qap(
-    a: Path | ArrayLike,
-    b: ArrayLike | None = None,
+    a: QapProblem | Path | ArrayLike,
+    b: Path | ArrayLike | None = None,
     linear: ArrayLike | None = None,
     *,
+    maximise: bool = False,
+    maximize: bool = False,
+    pin: Pins = (),
     solution: Path | ArrayLike | None = None,
     method: str = "auto",
     tolerance: float = 1e-4,
@@ -330,38 +325,32 @@ def qap(
     log: bool = False,
     progress: Callable[[Progress], object] | None = None,
 ) -> QapResult:
-    """Bounds the least sum(a[i, j] * b[p[i], p[j]]) + sum(linear[i, p[i]]), given as arrays or a QAPLIB file.
+    """Bounds the least sum(a[i, j] * b[p[i], p[j]]) + sum(linear[i, p[i]]), from arrays, data frames or files.
 
-    `method="branch-and-bound"` goes on to the optimum, and takes the last four arguments as `solve` does.
+    `a` has the flows between items, and `b` the distances between at least as many places. One file is QAPLIB's, and
+    two are tables. With `maximise`, or `maximize`, the sum is to be greatest and the bound is an upper one. `pin` maps
+    items to the places that they must have, each by its name or counted from 0.
+
+    `method="branch-and-bound"` goes on to the optimum, and takes `gap`, `resume`, `checkpoint` and `client` as `solve`
+    does.
     """
-    problem = _as_qap(a, b, linear)
-    settings = _Settings(method, time_limit, threads, tolerance, gap=gap).going_on(resume, checkpoint, a, solution)
-    settings.given, warnings = _given_solution(solution, problem)
+    problem = as_qap(a, b, linear).in_form(maximise or maximize, pin)
+    native = problem.native()
+    settings = _Settings(method, time_limit, threads, tolerance, gap=gap).going_on(resume, checkpoint, a, b, solution)
+    settings.given, warnings = _given_solution(solution, native, len(problem.distances) - len(problem.flows))
     if client is not None:
         if method not in ("auto", "branch-and-bound"):
             raise InputError(f"a client goes with branch-and-bound, not with {method}")
-        whole: Any = a if isinstance(a, str | PathLike) else (a, b, linear)
-        search = partial(qap, *whole) if isinstance(whole, tuple) else partial(_qap_in_file, *_name_and_content(whole))
-        options = {"solution": settings.given, "gap": gap, "tolerance": tolerance, "threads": threads}
-        search = partial(search, method="branch-and-bound", seed=seed, log=log, progress=progress, **options)
-        return spread(search, partial(verify, whole), client, resume, checkpoint, time_limit)
-    summary, proof = _native.bound_qap(problem, settings.watched(seed, log, progress))
+        search = partial(qap, problem, solution=settings.given, gap=gap, tolerance=tolerance, threads=threads)
+        search = partial(search, method="branch-and-bound", seed=seed, log=log, progress=progress)
+        return spread(search, partial(verify, problem), client, resume, checkpoint, time_limit)
+    summary, proof = _native.bound_qap(native, settings.watched(seed, log, progress))
     fields = json.loads(summary)
     del fields["given_length"]
     fields["assignment"] = [place - 1 for place in fields["assignment"]]
+    fields["pins"] = [(item - 1, place - 1) for item, place in fields["pins"]]
     fields["warnings"] += warnings
     return QapResult(**fields, certificate=settings.saved(proof))
-
-
-def _name_and_content(file: Path) -> tuple[str, bytes]:
-    return pathlib.Path(file).name, pathlib.Path(file).read_bytes()
-
-
-def _qap_in_file(name: str, content: bytes, **options: Any) -> QapResult:
-    """A worker may not see the caller's files."""
-    with tempfile.TemporaryDirectory() as folder:
-        pathlib.Path(folder, name).write_bytes(content)
-        return qap(pathlib.Path(folder, name), **options)
 
 
 def _as_point(point: Path | ArrayLike) -> _native.Point:
@@ -385,7 +374,7 @@ def member(
 
 
 def verify(
-    problem: Problem | tuple[ArrayLike, ...],
+    problem: Problem | QapProblem | tuple[Path | ArrayLike, ...],
     certificate: Certificate | Path,
     *,
     tour: Path | ArrayLike | None = None,
@@ -405,18 +394,24 @@ def verify(
 ) -> Verified:
     """Checks a certificate in exact arithmetic, or raises `CertificateError`.
 
-    `problem` is what `bound` or `member` was given. For `qap` it is the file, or a tuple of the matrices.
+    `problem` is what `bound` or `member` was given. For `qap` it is the file, or a tuple of the matrices or
+    of the two files; the certificate has the aim and the pins.
     Your own `tour`, or `solution` of a QAP, is judged against the bound. `max_work` multiplies the limit on
     the work of checking.
     """
     proof = _proof(certificate, max_work)
     given: Any = problem
-    instance = None
+    instance, form = None, dict(zip(("maximise", "pins"), proof.form(), strict=True))
     if (tour is not None and proof.subject() != "tours") or (solution is not None and proof.subject() != "qap"):
         raise InputError("tour goes with a certificate for tours, and solution with one for a QAP")
     if proof.subject() == "qap":
-        matrices = _as_qap(*given) if isinstance(given, tuple | list) else _as_qap(given)
-        found = proof.verify_qap(matrices, _given_solution(solution, matrices)[0])
+        stated = as_qap(*given) if isinstance(given, tuple | list) else as_qap(given)
+        try:
+            matrices = stated.in_form(*proof.form()).native()
+        except InputError:
+            matrices = stated.native()
+        spare = len(stated.distances) - len(stated.flows)
+        found = proof.verify_qap(matrices, _given_solution(solution, matrices, spare)[0])
     elif proof.subject() == "point":
         found = proof.verify_point(_as_point(given))
     else:
@@ -433,4 +428,4 @@ def verify(
     integer = fields.pop("integer_bound")
     if instance is not None:
         fields.update(warnings=list(instance.warnings), ignored=list(instance.ignored))
-    return Verified(**fields, integer_bound=None if integer is None else int(integer))
+    return Verified(**fields, **form, integer_bound=None if integer is None else int(integer))

@@ -29,7 +29,7 @@ class Share(Certificate):
 
 
 def _summary(result: Result | QapResult) -> tuple[str, list[int], float | None]:
-    cost = result.tour_length if isinstance(result, Result) else result.cost
+    cost = result.tour_length if isinstance(result, Result) else -result.cost if result.maximise else result.cost
     return result.certificate.json, result.open_leaves, cost
 
 

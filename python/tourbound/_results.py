@@ -190,9 +190,17 @@ class QapResult(_Row):
     """The size of the proof's tree, if it has one."""
     open_leaves: list[int] = field(default_factory=list, repr=False, compare=False)
     """The positions, among the nodes of the certificate, of the leaves that are not settled."""
+    places: int | None = field(default=None, repr=False)
+    maximise: bool = field(default=False, repr=False)
+    """If so, `bound` is an upper bound."""
+    pins: list[tuple[int, int]] = field(default_factory=list, repr=False)
+    item_names: list[str] | None = field(default=None, repr=False)
+    assignment_names: list[str] | None = field(default=None, repr=False)
+    """The name of each item's place, if places have names."""
 
     def __repr__(self) -> str:
-        return _summary(self, "assignment", self.cost, self.given_cost)
+        summary = _summary(self, "assignment", self.cost, self.given_cost)
+        return summary + ", maximised" * self.maximise + f", pins: {len(self.pins)}" * bool(self.pins)
 
 
 @dataclass(frozen=True)
@@ -229,6 +237,10 @@ class Verified(_Row):
     warnings: list[str] = field(default_factory=list, repr=False, compare=False)
     """Those of the reader."""
     ignored: list[str] = field(default_factory=list, repr=False, compare=False)
+    maximise: bool = field(default=False, repr=False)
+    """For a QAP: whether `bound` is an upper bound."""
+    pins: list[tuple[int, int]] = field(default_factory=list, repr=False)
+    """For a QAP: the items and places that the bound takes as fixed."""
 
 
 @dataclass(frozen=True)

@@ -106,7 +106,7 @@ pub(super) fn with_progress<T>(options: &Options, work: impl FnOnce(&Options) ->
         return work(options);
     }
     bar.set_style(ProgressStyle::with_template("{spinner} {elapsed} {msg}").expect("the template is valid"));
-    bar.set_message("searching for a first tour");
+    bar.set_message("searching for a first solution");
     bar.enable_steady_tick(Duration::from_millis(120));
     let shown = bar.clone();
     let show = move |progress| shown.set_message(progress_line(progress));
@@ -120,7 +120,7 @@ fn progress_line(Progress { method, iterations, estimate, cost, open_nodes, .. }
     let (Some(cost), Some(open)) = (cost, open_nodes) else {
         return format!("{method}: bound about {bound} after {iterations} iterations; Ctrl-C certifies it");
     };
-    let gap = decimals::percent((estimate > 0.0).then(|| (cost / estimate - 1.0).max(0.0)));
+    let gap = decimals::percent((estimate > 0.0).then(|| (cost / estimate - 1.0).abs()));
     format!(
         "bound {bound}, best {}, gap {gap}, open nodes {open}; Ctrl-C keeps the proof so far",
         decimals::length(cost)

@@ -19,7 +19,7 @@ use crate::{Bound, Certificate, Error, Input, Point, Qap, Result, Verdict};
     after_help = "Example:\n  tourbound verify gr17.tsp proof.json --tour mine.tour\n\nGive the same reading flags as when the certificate was made."
 )]
 pub(super) struct Arguments {
-    /// The instance, the QAP or the point, or the files of a batch
+    /// The instance, the QAP or its two tables, the point, or the files of a batch
     #[arg(required = true, value_name = "FILE")]
     files: Vec<PathBuf>,
     /// The certificate, plain or gzipped, or a folder with one for each instance
@@ -44,13 +44,13 @@ pub(super) fn run(arguments: &Arguments) -> Result<u8> {
     if arguments.certificate.is_dir() {
         return batch(arguments);
     }
-    ensure!(arguments.files.len() == 1, Input, "several files need a folder of certificates");
+    ensure!(arguments.files.len() <= 2, Input, "several files need a folder of certificates");
     let (source, file) = (Source::open(&arguments.certificate)?, arguments.certificate.display());
     let check = || {
         // The heading comes first, so that the wrong certificate costs nothing however long it is.
         let (heading, bytes) = (Heading::of(&source)?, files::read(&arguments.files[0])?);
         let subject = match Subject::find(arguments, &bytes, &heading) {
-            Err(Error::Rejected(_)) if heading.is_partial && heading.path.is_none() => {
+            Err(Error::Rejected(_)) if heading.is_partial && heading.path.is_none() && heading.form.is_plain() => {
                 Subject::find(arguments, &bytes, &Heading::of_whole(&source, arguments.max_work)?)?
             }
             found => found?,
@@ -167,7 +167,7 @@ impl Finding {
 /// What the file is read as.
 enum Subject {
     Tours(Box<Input>),
-    Qap(Qap),
+    Qap(Box<Qap>),
     Point(Point),
 }
 
@@ -176,6 +176,14 @@ impl Subject {
     fn find(Arguments { files, reading, .. }: &Arguments, bytes: &[u8], heading: &Heading) -> Result<Self> {
         let (file, bytes) = (&files[0], bytes.to_vec());
         let is_own = |hash: String| heading.instance.as_ref().is_none_or(|own| *own == hash);
+        let formed = |qap: Qap| qap.clone().in_form(&heading.form).unwrap_or(qap);
+        if let [flows, distances] = &files[..] {
+            let advice =
+                |cause| bad_input!("{cause}; two files are flows and distances, or else need a folder of certificates");
+            let qap = formed(crate::read_qap_tables(flows, distances).map_err(advice)?);
+            ensure!(is_own(qap.hash()), Rejected, "it is for another problem than these two tables");
+            return Ok(Self::Qap(qap.into()));
+        }
         let fits = |input: &Input| {
             let plain = input.instance.without_direction();
             [&input.instance].into_iter().chain(&plain).any(|instance| is_own(instance.hash_for(heading.path)))
@@ -184,8 +192,8 @@ impl Subject {
         if let Some(at) = members.iter().position(|member| member.as_ref().is_ok_and(fits)) {
             return members.swap_remove(at).map(|input| Self::Tours(input.into()));
         }
-        match (members.swap_remove(0), read::parse_qap(bytes.clone(), file), read::parse_point(bytes)) {
-            (_, Ok(qap), _) if is_own(qap.hash()) => Ok(Self::Qap(qap)),
+        match (members.swap_remove(0), read::parse_qap(bytes.clone(), file).map(formed), read::parse_point(bytes)) {
+            (_, Ok(qap), _) if is_own(qap.hash()) => Ok(Self::Qap(qap.into())),
             (_, _, Ok(point)) if is_own(point.hash()) => Ok(Self::Point(point)),
             (_, Ok(_), _) | (Err(_), _, Ok(_)) => Err(Error::Rejected(format!(
                 "it is for another instance, or for another kind of problem than {}",
@@ -233,11 +241,13 @@ fn qap(arguments: &Arguments, qap: &Qap, certificate: &Certificate) -> Result<Fi
     ensure!(arguments.tour.is_none(), Input, "this certificate is for assignments; give yours with --solution");
     let bound = crate::verify_qap(qap, certificate)?;
     let given = arguments.solution.as_ref().map(|file| crate::read_assignment(file, qap)).transpose()?;
-    let mut warnings = Vec::from_iter(qap.warning.map(str::to_owned));
+    let mut warnings = qap.warnings.clone();
     warnings.extend(given.iter().flat_map(|given| given.warnings.clone()));
-    let sentence = format!("all assignments of {} cost at least {}", qap.name(), verdict::bound(&bound, None));
-    let mut finding =
-        Finding::new(json!({ "name": qap.name(), "size": qap.size() }), &bound, certificate, sentence, &warnings);
+    let (side, figure) = (if bound.is_upper() { "most" } else { "least" }, verdict::bound(&bound, None));
+    let sentence = format!("all assignments of {}{} cost at {side} {figure}", qap.name(), verdict::pins(qap));
+    let pins = Vec::from_iter(qap.pins().map(|(item, place)| [item + 1, place + 1]));
+    let object = json!({ "name": qap.name(), "size": qap.items(), "places": qap.size(), "maximise": bound.is_upper(), "pins": pins });
+    let mut finding = Finding::new(object, &bound, certificate, sentence, &warnings);
     let judge =
         |assignment: Option<&[usize]>| assignment.map(|assignment| bound.judge_assignment(qap, assignment)).transpose();
     finding.judge(

@@ -6,7 +6,7 @@ use std::io::{BufRead, BufReader};
 use flate2::read::GzDecoder;
 use serde::Deserialize;
 use serde_json::Value;
-use tourbound::{Error, Instance, Metric};
+use tourbound::{Error, Instance, Metric, Qap};
 
 use super::{Problem, Table, hash};
 
@@ -19,12 +19,25 @@ struct Forgery {
     /// Where the weights are the rounded distances between these.
     points: Option<Vec<[f64; 2]>>,
     qap: Option<[Table; 3]>,
+    #[serde(default)]
+    form: Value,
     certificate: Value,
     /// Rounded down. Null if it is rejected.
     bound: Option<f64>,
 }
 
 impl Forgery {
+    fn assignments(&self) -> Problem {
+        let [a, b, c] = self.qap.as_ref().unwrap();
+        let mut qap =
+            Qap::with_spare_places(a.len(), b.len(), a.concat(), b.concat()).unwrap().with_linear(c.concat()).unwrap();
+        for pin in self.form["pins"].as_array().into_iter().flatten() {
+            let [item, place] = ["item", "place"].map(|key| pin[key].as_u64().unwrap() as usize);
+            qap = qap.with_pin(item, place).unwrap();
+        }
+        Problem::Assignments(if self.form["maximise"] == true { qap.maximised() } else { qap }.into(), String::new())
+    }
+
     fn problem(&mut self) -> Problem {
         if let Some(points) = &self.points {
             // The plain checker takes only matrices, and ours skips far pairs only among points.
@@ -32,7 +45,7 @@ impl Forgery {
             self.certificate["instance"] = hash(&format!("tsp {} euc", points.len()), numbers).into();
             return Problem::Tours(Instance::from_points(points, Metric::Euc).unwrap().into(), String::new());
         }
-        let Some(rows) = &self.weights else { return Problem::assignments(self.qap.take().unwrap()) };
+        let Some(rows) = &self.weights else { return self.assignments() };
         let weights = rows.iter().flatten().map(|weight| weight.unwrap_or(f64::INFINITY)).collect();
         let mut instance = Instance::from_matrix(rows.len(), weights).unwrap().with_fixed_edges(&self.fixed).unwrap();
         if let Some(ends) = self.certificate.get("path") {

@@ -29,7 +29,7 @@ fn certificate(document: &Value) -> Result<Certificate> {
 /// With its hash.
 enum Problem {
     Tours(Box<Instance>, String),
-    Assignments(Qap, String),
+    Assignments(Box<Qap>, String),
 }
 
 impl Problem {
@@ -42,7 +42,7 @@ impl Problem {
     fn assignments(tables: [Table; 3]) -> Self {
         let (n, [a, b, c]) = (tables[0].len(), tables.map(|table| table.concat()));
         let hash = hash(&format!("qap {n}"), [&a[..], &b, &c].concat());
-        Self::Assignments(Qap::new(n, a, b).unwrap().with_linear(c).unwrap(), hash)
+        Self::Assignments(Qap::new(n, a, b).unwrap().with_linear(c).unwrap().into(), hash)
     }
 
     fn heading(&self, version: u32, method: &str) -> Value {
@@ -58,7 +58,8 @@ impl Problem {
         }
     }
 
+    /// The bound on the sum that is to be least.
     fn check(&self, document: &Value) -> Result<f64> {
-        self.verify(document).map(|bound| bound.value)
+        self.verify(document).map(|bound| if bound.is_upper() { -bound.value } else { bound.value })
     }
 }

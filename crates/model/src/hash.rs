@@ -48,7 +48,11 @@ impl Instance {
 impl Qap {
     #[doc(hidden)]
     pub fn hash(&self) -> String {
-        digest(&format!("qap {}", self.size()), self.a.iter().chain(&self.b).chain(&self.linear).copied())
+        let mut heading = format!("qap {}", self.size());
+        heading.extend(self.form.items.map(|items| format!(" items {items}")));
+        heading += if self.form.maximise { " maximise" } else { "" };
+        heading.extend(self.pins().map(|(item, place)| format!(" pin {item} {place}")));
+        digest(&heading, self.a.iter().chain(&self.b).chain(&self.linear).copied())
     }
 }
 

@@ -173,7 +173,7 @@ impl Log {
             ]);
         }
         let best = state.cost.map(decimals::length).unwrap_or_default();
-        let gap = state.cost.filter(|_| bound > 0.0).map(|cost| decimals::percent(Some((cost / bound - 1.0).max(0.0))));
+        let gap = state.cost.filter(|_| bound > 0.0).map(|cost| decimals::percent(Some((cost / bound - 1.0).abs())));
         let bound = if bound.is_finite() { decimals::lower(bound) } else { String::new() };
         write_row([
             &format!("{now:.2}"),

@@ -14,7 +14,7 @@ use tourbound_check::wording::{decimals, verdict};
 use tourbound_formats::write::routes;
 use tourbound_formats::write::text::escape;
 
-use crate::{Input, Method, Options, Outcome, QapOutcome, Verdict};
+use crate::{Input, Method, Options, Outcome, Qap, QapOutcome, Verdict};
 
 const STYLE: &str = include_str!("style.css");
 /// The methods that the run did not use get this long each, to have something to compare with.
@@ -88,36 +88,40 @@ pub(super) fn page(input: &Input, outcome: &Outcome, options: &Options, files: F
     framed(&name, &body, &commands(input, outcome, files, flags))
 }
 
-pub(super) fn qap_page(outcome: &QapOutcome, Files { problem: file, certificate }: Files) -> String {
+/// `words` has the files of the problem, and the flags that state its form.
+pub(super) fn qap_page(qap: &Qap, outcome: &QapOutcome, words: [Vec<String>; 2], certificate: Option<&Path>) -> String {
     let QapOutcome { bound, verdict: best, given, assignment, .. } = outcome;
     let (owner, judged) = given.as_ref().map_or(("The", best), |given| ("Your", given));
     let headline = verdict::sentence(&format!("{owner} assignment of cost {}", verdict::cost(judged, None)), judged);
     let figures = [
-        figure("Proved lower bound", decimals::down(&bound.strongest())),
+        figure(
+            if bound.is_upper() { "Proved upper bound" } else { "Proved lower bound" },
+            verdict::bound_figure(bound),
+        ),
         figure("Best assignment known", verdict::cost(best, None)),
         figure("Gap between them", gap(Some(best))),
     ];
-    let row = |(item, place): (usize, &usize)| format!("<tr><td>{}</td><td>{}</td></tr>", item + 1, place + 1);
-    let (file, proof) = quoted_files(file, certificate);
-    let make =
-        certificate.is_none().then(|| format!("tourbound qap {file} --method {} --certificate {proof}", bound.method));
-    let commands: Vec<String> = make.into_iter().chain([format!("tourbound verify {file} {proof}")]).collect();
+    let caption = |names: Option<&[String]>, at: usize| names.map_or((at + 1).to_string(), |names| escape(&names[at]));
+    let row = |(item, &place): (usize, &usize)| {
+        format!("<tr><td>{}</td><td>{}</td></tr>", caption(qap.item_names(), item), caption(qap.place_names(), place))
+    };
+    let [files, flags] = words.map(|words| words.iter().map(|word| format!(" {}", quote(word))).collect::<String>());
+    let (run, proof) = (format!("tourbound qap{files}{flags}"), quoted_proof(certificate));
+    let make = certificate.is_none().then(|| format!("{run} --method {} --certificate {proof}", bound.method));
+    let commands: Vec<String> = make.into_iter().chain([format!("tourbound verify{files} {proof}")]).collect();
     let next = match best.is_optimal || bound.method == Method::BranchAndBound {
         true => String::new(),
-        false => format!(
-            "<p>To close the gap, run <code>tourbound qap {} --method branch-and-bound</code>.</p>",
-            escape(&file)
-        ),
+        false => format!("<p>To close the gap, run <code>{} --method branch-and-bound</code>.</p>", escape(&run)),
     };
     let body = format!(
-        r#"<p class="quiet"><b>{name}</b>: a quadratic assignment problem of size {size}</p>
+        r#"<p class="quiet"><b>{name}</b>: {problem}</p>
 <h1>{headline}.</h1>
 <dl>{figures}</dl>{warnings}{next}
 <h2>The best assignment known</h2>
 <div class="wide"><table><tr><th>Item</th><th>Place</th></tr>{rows}</table></div>
 "#,
         name = escape(&outcome.name),
-        size = assignment.len(),
+        problem = escape(&verdict::describe_qap(qap)),
         figures = figures.concat(),
         warnings = paragraphs(outcome.warnings.iter()),
         rows = assignment.iter().enumerate().map(row).collect::<String>(),
@@ -159,8 +163,8 @@ fn quote(word: &str) -> String {
     }
 }
 
-fn quoted_files(file: &Path, certificate: Option<&Path>) -> (String, String) {
-    (quote(&file.to_string_lossy()), certificate.map_or("proof.json".to_owned(), |path| quote(&path.to_string_lossy())))
+fn quoted_proof(certificate: Option<&Path>) -> String {
+    certificate.map_or("proof.json".to_owned(), |path| quote(&path.to_string_lossy()))
 }
 
 fn gap(verdict: Option<&Verdict>) -> String {
@@ -211,7 +215,7 @@ fn commands(
     flags: &[String],
 ) -> Vec<String> {
     let flags: String = flags.iter().map(|flag| format!(" {}", quote(flag))).collect();
-    let (file, proof) = quoted_files(file, certificate);
+    let (file, proof) = (quote(&file.to_string_lossy()), quoted_proof(certificate));
     let end = |flag: &str, city: Option<usize>| city.map_or(String::new(), |city| format!(" {flag} {}", city + 1));
     let path = input
         .instance

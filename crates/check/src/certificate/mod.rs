@@ -13,7 +13,7 @@ use crate::proof::Inequality;
 pub use admission::another_instance;
 pub use reading::Heading;
 use serde::Deserialize;
-use tourbound_model::{Instance, Method, PathEnds};
+use tourbound_model::{Form, Instance, Method, PathEnds};
 pub use verify::{verify, verify_point, verify_qap, verify_qap_visiting, verify_visiting};
 
 use crate::proof::{Bound, Proof};
@@ -30,6 +30,8 @@ pub struct Certificate {
     #[doc(hidden)]
     pub path: Option<PathEnds>,
     #[doc(hidden)]
+    pub form: Form,
+    #[doc(hidden)]
     pub method: Method,
     #[doc(hidden)]
     pub claim: f64,
@@ -45,13 +47,18 @@ pub struct Certificate {
 impl Certificate {
     #[doc(hidden)]
     pub fn new(instance: String, bound: &Bound, proof: Proof) -> Self {
-        Self { instance, path: None, method: bound.method, claim: bound.claim(), proof, route: None, max_work: 1.0 }
+        Self::claiming(instance, bound.method, bound.claim(), proof)
+    }
+
+    #[doc(hidden)]
+    pub fn claiming(instance: String, method: Method, claim: f64, proof: Proof) -> Self {
+        Self { instance, path: None, form: Form::default(), method, claim, proof, route: None, max_work: 1.0 }
     }
 
     /// The earliest version of the format that has all that it uses.
     fn version(&self) -> u32 {
         match &self.proof {
-            _ if self.route.is_some() => 3,
+            _ if self.route.is_some() || !self.form.is_plain() => 3,
             Proof::TourTree { tree, .. }
                 if tree.inequalities.iter().any(|rule| matches!(rule, Inequality::Directed { .. })) =>
             {
@@ -76,7 +83,7 @@ impl Certificate {
     /// The assignment that a branch-and-bound certificate holds, counted from 0.
     pub fn assignment(&self) -> Option<&[usize]> {
         match &self.proof {
-            Proof::AssignmentTree { assignment, .. } => Some(assignment),
+            Proof::AssignmentTree { assignment, .. } => assignment.get(..self.form.items.unwrap_or(assignment.len())),
             _ => None,
         }
     }

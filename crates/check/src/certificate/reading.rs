@@ -7,7 +7,7 @@ use flate2::bufread::MultiGzDecoder;
 use serde::de::{IgnoredAny, MapAccess, Visitor};
 use serde::{Deserialize, Deserializer};
 use tourbound_model::files::Source;
-use tourbound_model::{Error, Method, PathEnds, Result, ensure};
+use tourbound_model::{Error, Form, Method, PathEnds, Result, ensure};
 
 use super::{Certificate, FORMAT};
 use crate::json::rows;
@@ -28,6 +28,8 @@ pub(super) struct Document {
     version: u32,
     instance: String,
     path: Option<PathEnds>,
+    #[serde(default)]
+    form: Form,
     method: Method,
     claim: f64,
     #[serde(default, deserialize_with = "rows")]
@@ -45,7 +47,19 @@ impl TryFrom<Document> for Certificate {
 
     fn try_from(document: Document) -> Result<Self, String> {
         let Document {
-            format, version, instance, path, method, claim, weights, multipliers, route, tour, tree, ..
+            format,
+            version,
+            instance,
+            path,
+            form,
+            method,
+            claim,
+            weights,
+            multipliers,
+            route,
+            tour,
+            tree,
+            ..
         } = document;
         let misfit = || format!("its keys are not those of a {method} certificate of version {version}");
         // Version 3 is a proof of either earlier version, which may use more rules.
@@ -69,8 +83,9 @@ impl TryFrom<Document> for Certificate {
             }
             _ => return Err(misfit()),
         };
-        let fits = route.is_none() || matches!(proof, Proof::Tours(_) | Proof::TourTree { .. });
-        let certificate = Self { instance, path, method, claim, proof, route, max_work: 1.0 };
+        let fits =
+            if matches!(proof, Proof::Tours(_) | Proof::TourTree { .. }) { form.is_plain() } else { route.is_none() };
+        let certificate = Self { instance, path, form, method, claim, proof, route, max_work: 1.0 };
         if certificate.version() > version {
             return Err(format!("it uses a rule that version {version} does not have"));
         }
@@ -85,6 +100,7 @@ pub struct Heading {
     version: Option<u32>,
     pub instance: Option<String>,
     pub path: Option<PathEnds>,
+    pub form: Form,
     /// Whether the text went on past what was read, so that a key may still follow.
     pub is_partial: bool,
 }
@@ -103,8 +119,9 @@ impl<'de> Visitor<'de> for &mut Heading {
                 "version" => self.version = map.next_value()?,
                 "instance" => self.instance = map.next_value()?,
                 "path" => self.path = map.next_value()?,
-                // It is long, and no path can follow it.
-                "assignment_tree" if self.format.is_some() && self.version.is_some() && self.instance.is_some() => {
+                "form" => self.form = map.next_value()?,
+                // It is long, and in this version nothing of the heading can follow it.
+                "assignment_tree" if self.format.is_some() && self.version == Some(2) && self.instance.is_some() => {
                     break;
                 }
                 _ => drop(map.next_value::<IgnoredAny>()?),

@@ -33,10 +33,12 @@ pub fn verify_visiting(
 
 /// Derives the bound that a certificate proves on every assignment.
 pub fn verify_qap(qap: &Qap, certificate: &Certificate) -> Result<Bound> {
-    verify_qap_visiting(qap, certificate, |_| ())
+    verify_qap_visiting(qap, certificate, |_| ()).map(|bound| bound.as_stated(qap))
 }
 
+/// Its bound is on the sum that is to be least.
 pub fn verify_qap_visiting(qap: &Qap, certificate: &Certificate, visit: impl FnMut(Visit<Case>)) -> Result<Bound> {
+    ensure!(certificate.form == qap.form, Rejected, "it is for another aim, other pins or another number of items");
     check_subject(certificate, &qap.hash())?;
     let bound = proof::derive_assignments(qap, certificate.method, &certificate.proof, visit)?;
     check_claim(certificate, bound.claim()).map(|()| bound)

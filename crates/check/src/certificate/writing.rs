@@ -23,6 +23,9 @@ impl Serialize for Certificate {
         map.serialize_entry("version", &self.version())?;
         map.serialize_entry("instance", &self.instance)?;
         self.path.iter().try_for_each(|ends| map.serialize_entry("path", ends))?;
+        if !self.form.is_plain() {
+            map.serialize_entry("form", &self.form)?;
+        }
         map.serialize_entry("method", &self.method)?;
         map.serialize_entry("claim", &self.claim)?;
         self.route.iter().try_for_each(|route| map.serialize_entry("route", route))?;

@@ -3,18 +3,20 @@
 use tourbound_model::exact::{Exact, exactly, round_down, round_up};
 use tourbound_model::{Instance, Method, Qap, Result};
 
-/// A lower bound that the checker derived.
+/// A bound that the checker derived. It is a lower bound, unless the problem is to maximise.
 #[derive(Clone, Debug, PartialEq)]
 #[non_exhaustive]
 pub struct Bound {
     /// The relaxation that the certificate belongs to.
     pub method: Method,
-    /// The exact bound, rounded towards minus infinity.
+    /// The exact bound, rounded to its safe side.
     pub value: f64,
-    /// The exact bound rounded up, if every weight is an integer.
+    /// The exact bound rounded to the nearest cost that is possible, if every weight is an integer.
     pub integer: Option<f64>,
+    /// On the sum that is to be least, and so minus an upper bound.
     #[doc(hidden)]
     pub exact: Exact,
+    is_upper: bool,
     /// If the weights are decimals: the bound rounded up to their places.
     decimal: Option<Exact>,
     is_infeasible: bool,
@@ -30,6 +32,7 @@ impl Bound {
             value: round_down(&exact),
             integer,
             exact,
+            is_upper: false,
             decimal: None,
             is_infeasible: false,
             has_tree_cut: false,
@@ -45,6 +48,24 @@ impl Bound {
         let value =
             if method == Method::BranchAndCut { round_down(&decimal) } else { round_down(&decimal).min(bound.value) };
         Self { value, decimal: Some(decimal), ..bound }
+    }
+
+    /// The same as its user states the problem: for a maximum, an upper bound.
+    #[doc(hidden)]
+    #[must_use]
+    pub fn as_stated(self, qap: &Qap) -> Self {
+        let stated = |value: f64| qap.form.sign() * value + 0.0;
+        Self { value: stated(self.value), integer: self.integer.map(stated), is_upper: qap.is_maximised(), ..self }
+    }
+
+    /// Whether it is an upper bound.
+    pub fn is_upper(&self) -> bool {
+        self.is_upper
+    }
+
+    /// From a cost as it is stated to the sum that is to be least, and back.
+    fn signed(&self, value: f64) -> f64 {
+        if self.is_upper { 0.0 - value } else { value }
     }
 
     /// The most that a certificate may claim: the bound on the sums of the doubles.
@@ -67,7 +88,7 @@ impl Bound {
 
     /// The strongest form: rounded up to an integer, or to the decimal places of the weights.
     pub fn best(&self) -> f64 {
-        round_down(&self.strongest())
+        self.signed(round_down(&self.strongest()))
     }
 
     /// The same without rounding.
@@ -81,9 +102,10 @@ impl Bound {
     }
 
     /// The most by which a solution of this cost can exceed the optimum, as a fraction of it, rounded up.
+    /// For a maximum, the most by which it can fall short.
     /// `None` if the bound is not positive and does not meet the cost.
     pub fn gap(&self, cost: f64) -> Option<f64> {
-        cost.is_finite().then(|| self.judge(exactly(cost)))?.gap
+        cost.is_finite().then(|| self.judge(exactly(self.signed(cost))))?.gap
     }
 
     /// What the bound says of a route of the instance that it was derived for.
@@ -103,9 +125,10 @@ impl Bound {
         let size = bound.clone().max(-&bound);
         let is_optimal =
             excess == Exact::ZERO || (self.integer.is_none() && &excess * Exact::from(1_000_000_000) <= size);
-        let gap =
-            if excess == Exact::ZERO { Some(0.0) } else { (bound > Exact::ZERO).then(|| round_up(&(&excess / bound))) };
-        Verdict { cost: round_up(&exact_cost), gap: gap.filter(|gap| gap.is_finite()), is_optimal, exact_cost, excess }
+        let has_ratio = if self.is_upper { exact_cost <= Exact::ZERO } else { bound > Exact::ZERO };
+        let gap = if excess == Exact::ZERO { Some(0.0) } else { has_ratio.then(|| round_up(&(&excess / size))) };
+        let (cost, gap) = (self.signed(round_up(&exact_cost)), gap.filter(|gap| gap.is_finite()));
+        Verdict { cost, gap, is_optimal, exact_cost, excess, is_maximum: self.is_upper }
     }
 }
 
@@ -119,6 +142,9 @@ pub struct Verdict {
     pub gap: Option<f64>,
     /// Whether the bound meets the cost: exactly so for integer data, and up to a gap of 1e-9 otherwise.
     pub is_optimal: bool,
+    /// Whether the problem is to maximise. The next two are then of minus the cost.
+    #[doc(hidden)]
+    pub is_maximum: bool,
     #[doc(hidden)]
     pub exact_cost: Exact,
     /// The cost less the bound.

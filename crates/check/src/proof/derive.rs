@@ -165,7 +165,8 @@ fn for_tours(instance: &Instance, method: Method, exact: Exact) -> Bound {
 
 pub fn derive_for_qap(qap: &Qap, method: Method, multipliers: &Multipliers) -> Result<Bound> {
     ensure!(method == multipliers.method_for_qap(), Rejected, "this {method} certificate does not bound assignments");
-    Ok(Bound::new(method, ReducedCosts::of(qap, &[], multipliers)?.bound(&[])?, qap.is_integral()))
+    let pins = &qap.form.pins;
+    Ok(Bound::new(method, ReducedCosts::of(qap, pins, multipliers)?.bound(pins)?, qap.is_integral()))
 }
 
 pub fn assignment_target(qap: &Qap, assignment: &[usize]) -> Result<Target> {

@@ -41,7 +41,13 @@ impl TourTree {
         let boxes = BoxTree::new(graph);
         let ordered = OrderedGraph::new(graph, &boxes, self.order.iter().map(|&vertex| vertex as usize).collect())?;
         self.check_rules(&ordered)?;
-        least_bound(&self.nodes, target, |node, region| self.step(node, region, &ordered, target), visit)
+        least_bound(
+            &self.nodes,
+            Region::default(),
+            target,
+            |node, region| self.step(node, region, &ordered, target),
+            visit,
+        )
     }
 
     fn check_rules(&self, ordered: &OrderedGraph) -> Result<()> {

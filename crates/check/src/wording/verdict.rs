@@ -1,8 +1,7 @@
 //! What a bound proves, in words that claim no more than it does.
 
-use tourbound_model::Instance;
-use tourbound_model::Method;
 use tourbound_model::exact::Exact;
+use tourbound_model::{Instance, Method, Qap};
 
 use super::decimals::{self, percent};
 use crate::proof::{Bound, Verdict};
@@ -10,9 +9,18 @@ use crate::proof::{Bound, Verdict};
 /// A bound in its strongest form, and what it was rounded up from.
 pub fn bound(bound: &Bound, unit: Option<&str>) -> String {
     let is_rounded = bound.strongest() > bound.exact && bound.method != Method::BranchAndCut;
-    let from = if is_rounded { format!(", rounded up from {}", decimals::down(&bound.exact)) } else { String::new() };
+    let way = if bound.is_upper() { "down" } else { "up" };
+    let from = if is_rounded { format!(", rounded {way} from {}", safe(bound, &bound.exact)) } else { String::new() };
     let from = format!("{}{from}", tree_cut(bound.has_tree_cut));
-    format!("{} ({}{from})", with_unit(decimals::down(&bound.strongest()), unit), bound.method)
+    format!("{} ({}{from})", with_unit(bound_figure(bound), unit), bound.method)
+}
+
+pub fn bound_figure(bound: &Bound) -> String {
+    safe(bound, &bound.strongest())
+}
+
+fn safe(bound: &Bound, value: &Exact) -> String {
+    if bound.is_upper() { decimals::up(&-value) } else { decimals::down(value) }
 }
 
 pub fn tree_cut(is_used: bool) -> &'static str {
@@ -25,20 +33,22 @@ fn with_unit(figure: String, unit: Option<&str>) -> String {
 
 /// What a gap means for a tour or an assignment.
 pub fn sentence(subject: &str, verdict: &Verdict) -> String {
+    let (side, needed) = if verdict.is_maximum { ("below", "cost") } else { ("above", "bound") };
     if verdict.excess == Exact::ZERO {
         format!("{subject} is optimal")
     } else if verdict.is_optimal {
         format!("{subject} is optimal to within 1e-9, as near as fractional weights allow")
     } else if verdict.gap.is_some() {
-        format!("{subject} is at most {} above the optimum", percent(verdict.gap))
+        format!("{subject} is at most {} {side} the optimum", percent(verdict.gap))
     } else {
         let excess = decimals::up(&verdict.excess);
-        format!("{subject} is at most {excess} above the optimum; a relative gap needs a positive bound")
+        format!("{subject} is at most {excess} {side} the optimum; a relative gap needs a positive {needed}")
     }
 }
 
 pub fn cost(verdict: &Verdict, unit: Option<&str>) -> String {
-    with_unit(decimals::up(&verdict.exact_cost), unit)
+    let cost = &verdict.exact_cost;
+    with_unit(if verdict.is_maximum { decimals::down(&-cost) } else { decimals::up(cost) }, unit)
 }
 
 pub fn figure_and_sentence(verdict: &Verdict, unit: Option<&str>) -> String {
@@ -76,4 +86,20 @@ pub fn conditions(instance: &Instance) -> String {
 /// The routes that a bound speaks of, with all their conditions.
 pub fn routes(instance: &Instance) -> String {
     describe_route(instance) + &conditions(instance)
+}
+
+/// The pins that the assignments of a bound respect, as a clause to follow them.
+pub fn pins(qap: &Qap) -> String {
+    let pins = qap.pins().map(|(item, place)| format!("{} at {}", qap.item_label(item), qap.place_label(place)));
+    if qap.form.pins.is_empty() { String::new() } else { format!(" with {}", pins.collect::<Vec<_>>().join(", ")) }
+}
+
+/// What is asked.
+pub fn describe_qap(qap: &Qap) -> String {
+    let size = match qap.form.items {
+        Some(items) => format!("{items} items and {} places", qap.size()),
+        None => format!("size {}", qap.size()),
+    };
+    let aim = if qap.is_maximised() { ", to maximise" } else { "" };
+    format!("a quadratic assignment problem of {size}{}{aim}", pins(qap))
 }

@@ -4,6 +4,7 @@ mod companions;
 mod content;
 mod edges;
 mod evidence;
+mod flows;
 mod foreign;
 mod headings;
 mod input;
@@ -39,6 +40,7 @@ use std::path::Path;
 
 use content::{Content, open, stem};
 use evidence::from_table;
+pub use flows::read_qap_tables;
 pub use input::{Format, Given, Input, ReadOptions};
 pub use point::{parse as parse_point, read_point};
 pub use qaplib::{parse as parse_qap, read_assignment, read_qap};

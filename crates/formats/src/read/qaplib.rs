@@ -26,7 +26,9 @@ fn numbers(bytes: Vec<u8>) -> Result<(Vec<f64>, usize, bool)> {
     Ok((numbers, on_first_line, has_inexact_integer(&text)))
 }
 
-/// Reads a QAPLIB problem: the size, two matrices, and perhaps a third with linear costs.
+/// Reads a QAPLIB problem: the size, two matrices, and perhaps a third with linear costs. With spare places, the
+/// first line has the numbers of items and of places.
+
 pub fn read_qap(path: impl AsRef<Path>) -> Result<Qap> {
     parse(files::read(path.as_ref())?, path.as_ref())
 }
@@ -37,21 +39,29 @@ pub fn parse(bytes: Vec<u8>, path: &Path) -> Result<Qap> {
 
 fn problem(bytes: Vec<u8>) -> Result<Qap> {
     let (numbers, on_first_line, is_inexact) = numbers(bytes)?;
+    let hint = "; flows and distances in two tables are given as two files";
     let n = whole(numbers[0])
         .filter(|&n| n > 0)
-        .ok_or_else(|| bad_input!("the first number is the size, and cannot be {}", numbers[0]))?;
+        .ok_or_else(|| bad_input!("the first number is the size, and cannot be {}{hint}", numbers[0]))?;
     check_matrix_size(n)?;
+    let fits =
+        |places: usize| [0, n * places].map(|linear| 2 + n * n + places * places + linear).contains(&numbers.len());
+    let spare = numbers
+        .get(1)
+        .and_then(|&second| whole(second))
+        .filter(|&places| (n + 1..numbers.len()).contains(&places) && fits(places));
+    let places = spare.filter(|_| on_first_line == 2).unwrap_or(n);
     // Some copies state the optimum beside the size.
-    let has_note = (2..=3).contains(&on_first_line) && numbers.len() == on_first_line + 2 * n * n;
+    let has_note = places > n || ((2..=3).contains(&on_first_line) && numbers.len() == on_first_line + 2 * n * n);
     let entries = &numbers[if has_note { on_first_line } else { 1 }..];
-    let (needed, found) = (2 * n * n, entries.len());
+    let (needed, found) = (n * n + places * places, entries.len());
     ensure!(
-        found == needed || found == 3 * n * n,
+        found == needed || found == needed + n * places,
         Input,
         "two matrices of size {n} need {needed} numbers, but {found} follow"
     );
-    let mut qap = Qap::new(n, entries[..n * n].to_vec(), entries[n * n..needed].to_vec())?;
-    qap.warning = is_inexact.then_some(INEXACT);
+    let mut qap = Qap::with_spare_places(n, places, entries[..n * n].to_vec(), entries[n * n..needed].to_vec())?;
+    qap.warnings.extend(is_inexact.then(|| INEXACT.to_owned()));
     if found > needed { qap.with_linear(entries[needed..].to_vec()) } else { Ok(qap) }
 }
 
@@ -63,7 +73,7 @@ pub fn read_assignment(path: impl AsRef<Path>, qap: &Qap) -> Result<Given> {
 }
 
 fn assignment(bytes: Vec<u8>, qap: &Qap) -> Result<Given> {
-    let ((numbers, _, _), n) = (numbers(bytes)?, qap.size());
+    let ((numbers, _, _), n) = (numbers(bytes)?, qap.items());
     let (heading, listed) = numbers.split_at(numbers.len().saturating_sub(n));
     let fits = listed.len() == n && heading.len() <= 2 && heading.first().is_none_or(|&size| size == n as f64);
     ensure!(
@@ -77,20 +87,20 @@ fn assignment(bytes: Vec<u8>, qap: &Qap) -> Result<Given> {
     let place = |&number: &f64| {
         whole(number)
             .map(|number| number - base)
-            .filter(|&place| place < n)
-            .ok_or_else(|| bad_input!("{number} is not one of the {n} places"))
+            .filter(|&place| place < qap.size())
+            .ok_or_else(|| bad_input!("{number} is not one of the {} places", qap.size()))
     };
     let order = listed.iter().map(place).collect::<Result<Vec<usize>>>()?;
     let cost = qap.cost(&order)?;
 
-    let mut inverse = vec![0; n];
+    let mut inverse = vec![0; qap.size()];
     order.iter().enumerate().for_each(|(item, &place)| inverse[place] = item);
-    let inverse_cost = qap.cost(&inverse)?;
+    let inverse_cost = qap.cost(&inverse).ok().filter(|_| n == qap.size());
     let agrees =
         |cost: f64, stated: f64| (cost - stated).abs() <= if qap.is_integral() { 0.0 } else { 1e-6 * cost.abs() };
     let (order, warning) = match heading.get(1).filter(|&&stated| !agrees(cost, stated)) {
         None => (order, None),
-        Some(&stated) if agrees(inverse_cost, stated) => (
+        Some(&stated) if inverse_cost.is_some_and(|cost| agrees(cost, stated)) => (
             inverse,
             Some(format!(
                 "the solution holds the inverse permutation: as written it costs {cost}, and inverted the stated {stated}"
@@ -99,7 +109,8 @@ fn assignment(bytes: Vec<u8>, qap: &Qap) -> Result<Given> {
         Some(stated) => (
             order,
             Some(format!(
-                "the solution states a wrong value, {stated}: its permutation costs {cost}, and the inverse {inverse_cost}"
+                "the solution states a wrong value, {stated}: its permutation costs {cost}{}",
+                inverse_cost.map_or(String::new(), |cost| format!(", and the inverse {cost}"))
             )),
         ),
     };

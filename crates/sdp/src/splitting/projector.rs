@@ -10,7 +10,7 @@ use crate::kernels::simd::{Aligned, Pack, Real, combine, offsets, padded, square
 use crate::kernels::{Team, lanes};
 
 /// Blocks share the lanes while one matrix of each fits in this much cache, and there are this many of them.
-const BATCH_BYTES: usize = 28 << 10;
+const BATCH_BYTES: usize = 24 << 10;
 const FEWEST_IN_BATCH: usize = 3;
 
 #[derive(Clone, Copy)]

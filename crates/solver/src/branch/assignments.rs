@@ -129,7 +129,8 @@ impl<'a> AssignmentSearch<'a> {
 
     /// `resume_state` is what the checker saw of the earlier tree.
     pub fn search(&self, resume_state: ResumeState<Case>) -> Result<TreeResult> {
-        let Some(tree) = self.earlier else { return grow(self, SearchTree::new(AssignmentSubproblem::default())) };
+        let root = AssignmentSubproblem { fixed: self.qap.form.pins.clone(), ..AssignmentSubproblem::default() };
+        let Some(tree) = self.earlier else { return grow(self, SearchTree::new(root)) };
         let record = |position: usize, node: &Earlier<Case>| {
             let bare = if node.children > 0 { self.bare(tree.nodes.get(position)?) } else { None };
             Ok(AssignmentRecord { whole: tree.nodes.slots[position], bare, has_reason: node.source == position })
@@ -275,12 +276,16 @@ impl AssignmentExplorer<'_> {
         }
     }
 
+    fn is_root(&self, node: &AssignmentSubproblem) -> bool {
+        node.fixed.len() == self.search.qap.form.pins.len()
+    }
+
     fn is_settled(&self, node: &AssignmentSubproblem) -> bool {
         node.bound.as_ref().is_some_and(|bound| *bound >= self.search.run.incumbent.best().cutoff)
     }
 
     fn relax_alone(&mut self, node: &mut AssignmentSubproblem) -> Relaxation {
-        if node.fixed.is_empty() && rayon::current_thread_index().is_some() {
+        if self.is_root(node) && rayon::current_thread_index().is_some() {
             return self.relax(node);
         }
         self.alone = self.alone.take().or_else(|| rayon::ThreadPoolBuilder::new().num_threads(1).build().ok());
@@ -300,7 +305,7 @@ impl AssignmentExplorer<'_> {
         if rest.size() <= 2 || self.is_settled(node) {
             return Relaxation::NotNeeded;
         }
-        let gives_up = match (node.fixed.is_empty(), self.search.run.budget.remaining().is_finite()) {
+        let gives_up = match (self.is_root(node), self.search.run.budget.remaining().is_finite()) {
             (true, true) => GivesUp::WhenLevel(LIMITED_ROOT_GAIN),
             (true, false) => GivesUp::WhenLevel(UNLIMITED_ROOT_GAIN),
             (false, _) => GivesUp::WhenHopeless,
@@ -325,7 +330,7 @@ impl AssignmentExplorer<'_> {
         }
         let slack = proposal.estimate - self.threshold();
         // A proof that settles the node may lose all the slack, and any other a little of what it lacks.
-        let little = if node.fixed.is_empty() { ROOT_LOSS } else { NODE_LOSS };
+        let little = if self.is_root(node) { ROOT_LOSS } else { NODE_LOSS };
         let losses: &[f64] = if slack > 0.0 { &[slack, slack / 4.0, 0.0] } else { &[-slack * little] };
 
         for &loss in losses {
@@ -390,14 +395,7 @@ impl AssignmentExplorer<'_> {
 
     /// Offers the assignment that has the fixed pairs, and these places for the rest.
     fn offer(&self, fixed: &[Placed], rest: &[usize]) {
-        let qap = self.search.qap;
-        let ([items, places], mut assignment) = (qap.free(fixed), vec![0; qap.size()]);
-        for pair in fixed.iter() {
-            assignment[pair.item] = pair.place;
-        }
-        for (&item, &at) in items.iter().zip(rest) {
-            assignment[item] = places[at];
-        }
+        let (qap, assignment) = (self.search.qap, self.search.qap.joined(fixed, rest));
         if let Ok(target) = proof::assignment_target(qap, &assignment) {
             self.search.run.incumbent.offer(assignment, target);
         }

@@ -41,9 +41,8 @@ impl Checkpoints<'_> {
         let started = budget.elapsed();
         let Some(mut due) = self.due.try_lock().ok().filter(|due| started >= **due) else { return Ok(()) };
         if let Some(Draft { proof, claim }) = draft().filter(|draft| draft.claim >= self.floor) {
-            let (instance, path, method) = (self.hash.clone(), self.path, self.method);
-            (self.restate)(Certificate { instance, path, method, claim, proof, route: None, max_work: 1.0 })
-                .save(self.file)?;
+            let certificate = Certificate::claiming(self.hash.clone(), self.method, claim, proof);
+            (self.restate)(Certificate { path: self.path, ..certificate }).save(self.file)?;
         }
         *due = budget.elapsed() + self.period.max(PAUSE_FACTOR * (budget.elapsed() - started));
         Ok(())

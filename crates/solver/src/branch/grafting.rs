@@ -111,7 +111,7 @@ impl SharedTree {
             if let Proof::TourTree { tree, .. } = proof { CutTable::of(tree) } else { CutTable::default() };
         let (first_new, mut open) = (self.nodes.len(), Vec::new());
         // Depth first through the grown tree: our node at each of its positions, with its depth.
-        let (mut waiting, mut position) = (vec![(0, 0)], 0);
+        let (mut waiting, mut position) = (vec![(0, self.heading.form.pins.len())], 0);
         while let Some((node, depth)) = waiting.pop() {
             let children = child_count(proof, position, depth)?;
             if node >= first_new || leaves.contains(&node) {
@@ -150,8 +150,10 @@ impl SharedTree {
                 let mut node: AssignmentNode = tree.nodes.get(position)?;
                 // The nodes that a share leaves out need some bound to inherit.
                 if position == 0 && node.multipliers.is_none() {
-                    node.multipliers =
-                        Some(Multipliers { potentials: vec![0; assignment.len()], ..Multipliers::default() });
+                    node.multipliers = Some(Multipliers {
+                        potentials: vec![0; assignment.len() - self.heading.form.pins.len()],
+                        ..Multipliers::default()
+                    });
                 }
                 Ok(self.store.put(&node))
             }

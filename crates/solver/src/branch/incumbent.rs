@@ -4,7 +4,7 @@ use std::sync::{Arc, Mutex};
 
 use tourbound_check::proof::Target;
 use tourbound_model::exact::{Exact, exactly, round_down};
-use tourbound_model::{Decimals, Instance};
+use tourbound_model::{Decimals, Instance, Qap};
 
 /// With fractional costs, a bound this near to a solution counts as meeting it. `optimal` asks for 1e-9.
 const NEAR: f64 = 2e-10;
@@ -29,24 +29,27 @@ const SPARE_STEP: f64 = 1e-3;
 pub(crate) struct Allowance {
     /// What the caller allows.
     gap: f64,
+    /// Whether costs are minus what the caller wants to be greatest.
+    is_negated: bool,
     /// If lengths are sums of so many decimals, a bound is rounded up to their places in the end.
     decimals: Option<(Decimals, usize)>,
 }
 
 impl Allowance {
     pub fn for_tours(instance: &Instance, gap: f64) -> Self {
-        Self { gap, decimals: instance.decimals().map(|decimals| (decimals, instance.cities())) }
+        Self { gap, is_negated: false, decimals: instance.decimals().map(|decimals| (decimals, instance.cities())) }
     }
 
-    pub fn for_assignments(gap: f64) -> Self {
-        Self { gap, decimals: None }
+    pub fn for_assignments(qap: &Qap, gap: f64) -> Self {
+        Self { gap, is_negated: qap.is_maximised(), decimals: None }
     }
 
     /// The bound that settles a node.
     pub(super) fn cutoff(self, target: &Target) -> Exact {
         let cost = &target.cost;
         // A little inside the gap, so that it still holds when worked out in doubles.
-        let mut cutoff = cost / (Exact::ONE + exactly(self.gap * (1.0 - 1e-6)));
+        let gap = if self.is_negated { -self.gap.min(1.0) } else { self.gap };
+        let mut cutoff = cost / (Exact::ONE + exactly(gap * (1.0 - 1e-6)));
         if !target.is_integral {
             cutoff = cutoff.min(cost - exactly(NEAR * round_down(cost).abs()));
             if let Some((decimals, legs)) = self.decimals {

@@ -4,6 +4,7 @@ use tourbound_check::certificate::{Certificate, verify_qap_visiting};
 use tourbound_check::proof::{self, Case, MAX_TREE_ITEMS, Proof, derive_for_qap};
 use tourbound_control::memory::check_memory;
 use tourbound_control::{Budget, Goal, Status};
+use tourbound_model::exact::round_up;
 use tourbound_model::{Method, Qap, Result, ensure};
 
 use super::best_bound::Certified;
@@ -27,6 +28,9 @@ const FEWEST_ITERATIONS: f64 = 100.0;
 /// Gilmore-Lawler is cubic, and cannot be cut short.
 const MAX_SIZE: usize = 1000;
 
+/// For each item.
+const BRIEF_MOVES: usize = 20;
+
 /// The first search's share of the time: if nothing follows it, and if a relaxation does.
 const LONE_SEARCH_SHARE: f64 = 0.9;
 const FIRST_SEARCH_SHARE: f64 = 0.1;
@@ -38,6 +42,8 @@ const CHECK_SHARE: f64 = 0.03;
 /// The best assignment and the best certified bound so far.
 struct AssignmentSession<'a> {
     qap: &'a Qap,
+    /// What the pins leave of it.
+    rest: Qap,
     options: &'a Options,
     budget: Budget,
     assignment: Vec<usize>,
@@ -47,7 +53,7 @@ struct AssignmentSession<'a> {
     reporter: Reporter<'a>,
 }
 
-/// Finds a good assignment and a certified lower bound. Without a method, that is the semidefinite one where it
+/// Finds a good assignment and a certified lower bound. Without a method, that is the semidefinite one, with regional cuts, where it
 /// fits in memory and time, and else Gilmore-Lawler. [`Method::BranchAndBound`] goes on to the optimum.
 pub fn bound_qap(qap: &Qap, options: &Options) -> Result<QapOutcome> {
     let (n, budget) = (qap.size(), options.budget());
@@ -61,8 +67,9 @@ pub fn bound_qap(qap: &Qap, options: &Options) -> Result<QapOutcome> {
     let fits = !has_tree || n <= MAX_TREE_ITEMS;
     ensure!(fits, TooLarge, "branch-and-bound is limited to size {MAX_TREE_ITEMS}; leave out `method` for a bound");
     options.given.iter().try_for_each(|given| qap.cost(given).map(drop))?;
-    let obstacle = obstacle(n, method, options)?;
-    let (mut resume_state, mut resumed) = (ResumeState::new(Allowance::for_assignments(options.gap)), None);
+    let free = n - qap.form.pins.len();
+    let obstacle = obstacle(free, method, options)?;
+    let (mut resume_state, mut resumed) = (ResumeState::new(Allowance::for_assignments(qap, options.gap)), None);
     if let Some(earlier) = &options.resume {
         let bound = verify_qap_visiting(qap, earlier, |visit| resume_state.note(visit))?;
         resumed = Some(Certified::new(bound, earlier.proof.clone()));
@@ -73,7 +80,7 @@ pub fn bound_qap(qap: &Qap, options: &Options) -> Result<QapOutcome> {
         // Gilmore-Lawler is exact for one or two items.
         if has_tree {
             state.branch(resume_state)?;
-        } else if obstacle.is_none() && n > 2 && method != Some(Method::GilmoreLawler) {
+        } else if obstacle.is_none() && free > 2 && method != Some(Method::GilmoreLawler) {
             state.relax()?;
         }
         state.finish(obstacle.map(|why| format!("this is the Gilmore-Lawler bound, because {why}")))
@@ -97,14 +104,19 @@ impl<'a> AssignmentSession<'a> {
         share: f64,
         resumed: Option<Certified>,
     ) -> Result<Self> {
-        let mut cheap = gilmore_lawler::solve(qap);
+        let rest = qap.rest(&qap.form.pins);
+        let mut cheap = gilmore_lawler::solve(&rest);
         let multipliers = cheap.multipliers.take().unwrap_or_default();
         let bound = derive_for_qap(qap, Method::GilmoreLawler, &multipliers)?;
+        let given = options.given.as_ref().map(|given| qap.completed(given));
+        let mut reporter = Reporter::new(options, &budget);
+        reporter.sign = qap.form.sign();
         Ok(Self {
             qap,
+            rest,
             options,
-            assignment: improved(qap, &cheap, options.given.clone(), options.seed, &budget.share(share)),
-            reporter: Reporter::new(options, &budget),
+            assignment: improved(qap, &cheap, given, options.seed, &budget.share(share)),
+            reporter,
             budget,
             best: resumed.unwrap_or(Certified::new(bound, Proof::Assignments(multipliers))),
             status: cheap.status,
@@ -120,12 +132,15 @@ impl<'a> AssignmentSession<'a> {
     }
 
     fn relax(&mut self) -> Result<()> {
-        let goal = Goal { ceiling: self.qap.cost(&self.assignment)?, ..self.goal(self.budget.share(RELAXATION_SHARE)) };
+        let goal = Goal {
+            ceiling: round_up(&self.qap.exact_cost(&self.assignment)?),
+            ..self.goal(self.budget.share(RELAXATION_SHARE))
+        };
         let observe = |iterations, estimate| self.reporter.report(Method::Qap, iterations, estimate, None, None);
         let is_papers = self.options.method == Some(Method::Qap);
-        let regions = if is_papers { Regions::default() } else { Regions::of(self.qap) };
+        let regions = if is_papers { Regions::default() } else { Regions::of(&self.rest) };
         let mut proposal = self.reporter.log.time(Part::Splitting, || {
-            semidefinite::qap::solve(self.qap, &regions, &Goal { observe: &observe, ..goal.clone() })
+            semidefinite::qap::solve(&self.rest, &regions, &Goal { observe: &observe, ..goal.clone() })
         });
         (self.status, self.iterations) = (proposal.status, proposal.iterations);
         if let Some(lifted) = proposal.multipliers.take() {
@@ -147,7 +162,7 @@ impl<'a> AssignmentSession<'a> {
         let Self { qap, options, reporter, best, .. } = &*self;
         let (method, target) = (Method::BranchAndBound, proof::assignment_target(qap, &self.assignment)?);
         let (incumbent, mut earlier) =
-            (Incumbent::new(self.assignment.clone(), target, Allowance::for_assignments(options.gap)), None);
+            (Incumbent::new(self.assignment.clone(), target, Allowance::for_assignments(qap, options.gap)), None);
         if let Proof::AssignmentTree { assignment, tree } = &best.proof {
             incumbent.offer(assignment.clone(), proof::assignment_target(qap, assignment)?);
             earlier = Some(tree);
@@ -159,7 +174,7 @@ impl<'a> AssignmentSession<'a> {
             method,
             hash: &hash,
             path: None,
-            restate: &|own| own,
+            restate: &|own| Certificate { form: qap.form.clone(), ..own },
             floor: Some(&best.bound),
         };
         let run = request.run(incumbent, &self.budget.share(1.0 / (1.0 + CHECK_SHARE * threads as f64)), threads);
@@ -184,8 +199,10 @@ impl<'a> AssignmentSession<'a> {
 
     fn finish(self, warning: Option<String>) -> Result<QapOutcome> {
         self.reporter.log.finish();
-        let Self { qap, options, budget, assignment, status, iterations, .. } = self;
+        let Self { qap, options, budget, mut assignment, status, iterations, .. } = self;
+        assignment.truncate(qap.items());
         let Certified { bound, proof, open_leaves } = self.best;
+        let bound = bound.as_stated(qap);
         let verdict = bound.judge_assignment(qap, &assignment)?;
         let given = options.given.as_ref().map(|given| bound.judge_assignment(qap, given)).transpose()?;
         let status = match budget.stop() {
@@ -195,13 +212,18 @@ impl<'a> AssignmentSession<'a> {
         };
         Ok(QapOutcome {
             name: qap.name().to_owned(),
-            certificate: Certificate::new(qap.hash(), &bound, proof),
+            certificate: Certificate { form: qap.form.clone(), ..Certificate::new(qap.hash(), &bound, proof) },
+            places: qap.size(),
+            item_names: qap.item_names().map(<[String]>::to_vec),
+            assignment_names: qap
+                .place_names()
+                .map(|names| assignment.iter().map(|&place| names[place].clone()).collect()),
             gap: verdict.gap,
             given_gap: given.as_ref().and_then(|given| given.gap),
             cost: verdict.cost,
             given_cost: given.as_ref().map(|given| given.cost),
             seconds: budget.elapsed(),
-            warnings: warning.into_iter().chain(qap.warning.map(str::to_owned)).collect(),
+            warnings: warning.into_iter().chain(qap.warnings.clone()).collect(),
             iterations,
             open_leaves,
             bound,
@@ -237,14 +259,15 @@ fn obstacle(n: usize, method: Option<Method>, options: &Options) -> Result<Optio
 
 /// Rounds a fractional assignment and searches from there. Returns that or `known`, the cheaper.
 fn improved(qap: &Qap, fractional: &Proposal, known: Option<Vec<usize>>, seed: u64, budget: &Budget) -> Vec<usize> {
-    let n = qap.size();
-    let found = tabu_search(
-        qap,
-        &nearest_assignment(n, &fractional.support),
-        (2 * n.pow(3)).min(1_000_000_000 / (n * n)),
-        seed,
-        budget,
-    );
-    let cost = |assignment: &[usize]| qap.cost(assignment).unwrap_or(f64::INFINITY);
+    let rest = qap.rest(&qap.form.pins);
+    let (n, start) = (rest.size(), nearest_assignment(rest.size(), &fractional.support));
+    let cost = |assignment: &[usize]| qap.exact_cost(assignment).map_or(f64::INFINITY, |cost| round_up(&cost));
+    let search = |moves: usize| qap.joined(&qap.form.pins, &tabu_search(&rest, &start, moves, seed, budget));
+    // A brief search is often enough to meet the bound.
+    let most = (2 * n.pow(3)).min(1_000_000_000 / (n * n).max(1));
+    let mut found = search(most.min(BRIEF_MOVES * n));
+    if cost(&found) > if qap.is_integral() { fractional.estimate.ceil() } else { fractional.estimate } {
+        found = search(most);
+    }
     known.filter(|known| cost(known) <= cost(&found)).unwrap_or(found)
 }

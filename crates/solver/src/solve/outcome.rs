@@ -96,7 +96,13 @@ pub struct QapOutcome {
     pub certificate: Certificate,
     /// Each item's place in the best assignment known, counted from 0.
     pub assignment: Vec<usize>,
-    /// Its cost.
+    /// The names of those places, if places have names.
+    pub assignment_names: Option<Vec<String>>,
+    /// The names of the items, if they have any.
+    pub item_names: Option<Vec<String>>,
+    /// The number of places.
+    pub places: usize,
+    /// The assignment's cost.
     pub cost: f64,
     /// The most by which it can exceed the optimum, as a fraction: see [`Bound::gap`].
     pub gap: Option<f64>,
@@ -174,6 +180,11 @@ impl Serialize for QapOutcome {
             "nodes": self.certificate.nodes(),
             "warnings": self.warnings,
             "assignment": from_one(&self.assignment),
+            "places": self.places,
+            "maximise": self.bound.is_upper(),
+            "pins": Vec::from_iter(self.certificate.form.pins.iter().map(|pin| [pin.item + 1, pin.place + 1])),
+            "item_names": self.item_names,
+            "assignment_names": self.assignment_names,
         }
     }
 }

@@ -15,12 +15,20 @@ pub(super) struct Reporter<'a> {
     options: &'a Options,
     clock: Budget,
     pub log: Log,
+    /// What the solver's costs are multiplied by, to give the caller's.
+    pub sign: f64,
     history: Mutex<Vec<Progress>>,
 }
 
 impl<'a> Reporter<'a> {
     pub fn new(options: &'a Options, budget: &Budget) -> Self {
-        Self { options, clock: budget.clone(), log: Log::new(options.log, budget), history: Mutex::default() }
+        Self {
+            options,
+            clock: budget.clone(),
+            log: Log::new(options.log, budget),
+            sign: 1.0,
+            history: Mutex::default(),
+        }
     }
 
     pub fn report(
@@ -31,6 +39,7 @@ impl<'a> Reporter<'a> {
         cost: Option<f64>,
         open_nodes: Option<usize>,
     ) {
+        let (estimate, cost) = (self.sign * estimate, cost.map(|cost| self.sign * cost));
         let progress = Progress { method, seconds: self.clock.elapsed(), iterations, estimate, cost, open_nodes };
         if let Ok(mut history) = self.history.lock()
             && history.last().is_none_or(|last| last.method != method || progress.seconds > SPACING * last.seconds)

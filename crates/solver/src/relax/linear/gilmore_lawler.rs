@@ -15,11 +15,12 @@ pub(crate) fn solve(qap: &Qap) -> Proposal {
         product + qap.a[i * n + i] * qap.b[a * n + a] + qap.linear[i * n + a]
     };
     let solution = LinearAssignment::of(n, &(0..n * n).map(|at| cost(at / n, at % n)).collect::<Vec<f64>>());
+    let estimate = solution.column_of.iter().enumerate().map(|(item, &place)| cost(item, place)).sum();
     let potentials = solution.potentials().to_vec();
     let rounding = Rounding::fitting(potentials.iter().copied().chain([qap.largest_term()]));
     let support =
         solution.column_of.into_iter().enumerate().map(|(item, place)| WeightedEdge::new(item, place, 1.0)).collect();
-    Proposal { support, ..Proposal::new(Some(rounding.multipliers(&potentials)), Status::Converged) }
+    Proposal { support, estimate, ..Proposal::new(Some(rounding.multipliers(&potentials)), Status::Converged) }
 }
 
 /// The assignment that agrees most with the shares of items at places.

@@ -52,7 +52,15 @@ impl WarmStart {
         let columns = factor.iter().map(Vec::len).max()?;
         let g = Mat::from_fn(factor.len(), columns, |u, k| factor[u].get(k).copied().map_or(0.0, f64::from));
         let gram = &g * g.transpose();
-        let effect = |u: usize, v: usize| items[u][v / size] as f64 + places[u][v % size] as f64;
+        // A row's own entry counts for nothing in the certificate. It has to make the row add up to zero.
+        let balanced = |row: &[i64], own: usize| {
+            let mut row = Vec::from_iter(row.iter().map(|&entry| entry as f64));
+            row[own] -= row.iter().sum::<f64>();
+            row
+        };
+        let effects =
+            Vec::from_iter((0..size * size).map(|u| [balanced(&items[u], u / size), balanced(&places[u], u % size)]));
+        let effect = |u: usize, v: usize| effects[u][0][v / size] + effects[u][1][v % size];
         let is_turned = *inverse != regions.are_of_items;
         let row = |u: usize| if is_turned { u % size * size + u / size } else { u };
         let entry = |u: usize, v: usize| unit * (2.0 * gram[(u, v)] + effect(u, v) + effect(v, u));
