@@ -175,10 +175,12 @@ def two_threads() -> Rows:
 def too_large() -> Rows:
     yield ["run", "time", "memory", "certified gap"]
     with tempfile.TemporaryDirectory() as folder:
-        thousands, million = (write_tsplib(Path(folder, f"{count}.tsp"), uniform(count)) for count in (5000, 10**6))
+        files = {count: write_tsplib(Path(folder, f"{count}.tsp"), uniform(count)) for count in (25000, 10**5, 10**6)}
         for name, arguments in (
-            ("5,000 uniform cities, `solve --time-limit 30`", ("solve", thousands, "--time-limit", 30)),
-            ("a million uniform cities, `bound`", ("bound", million)),
+            *(
+                (f"{n:,} uniform cities, `solve --time-limit 60`", ("solve", files[n], "--time-limit", 60))
+                for n in files
+            ),
             (
                 "usa13509, `solve --gap 0.2% --time-limit 600`",
                 ("solve", locate("usa13509"), "--gap", "0.2%", "--time-limit", 600),

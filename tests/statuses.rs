@@ -141,3 +141,13 @@ fn fractional_weights_end_optimal_on_two_threads() {
         assert_eq!(tourbound::solve(&instance, &Options::default().threads(2)).unwrap().status, Status::Optimal);
     });
 }
+
+#[test]
+fn a_large_instance_ends_as_soon_as_the_quick_bound_meets_the_gap() {
+    let mut random = fastrand::Rng::with_seed(1);
+    let points = (0..6000).map(|_| [(); 2].map(|()| f64::from(random.u16(..))));
+    let instance = tourbound::Instance::from_points(points, tourbound::Metric::Euc).unwrap();
+    let outcome = solve_with(&instance, &options(None).gap(0.05).time_limit(1e4));
+    assert_eq!((outcome.status, outcome.certificate.nodes()), (tourbound::Status::Converged, None));
+    assert!(outcome.gap.is_some_and(|gap| gap > 0.0 && gap < 0.02), "{:?}", outcome.gap);
+}

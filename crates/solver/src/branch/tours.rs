@@ -220,7 +220,11 @@ impl<'s> Explorer<TourSearch<'s>> for TourExplorer<'_> {
 
     fn assist(&mut self, until: &Budget) -> bool {
         let guide = lock(&self.counters.guide).clone();
-        let work = self.counters.cutting_work.load(Relaxed) * 3;
+        // The first pass on a large map is long, and the near edges will do until it ends.
+        let (guide, work) = match self.search.guided.is_in_parts() {
+            true => (guide.or(Some((Arc::default(), f64::NEG_INFINITY))), (1e9 * until.elapsed()) as usize),
+            false => (guide, self.counters.cutting_work.load(Relaxed) * 3),
+        };
         guide.map(|(edges, bound)| self.search_near(&edges, bound, work, until)).is_some()
     }
 }
@@ -257,6 +261,7 @@ impl<'a> TourExplorer<'a> {
             effort,
             until,
             work: if effort == Effort::Subtours { usize::MAX } else { work.min(left) },
+            is_outdated: None,
             budget: &self.run.budget,
         }
     }
@@ -287,7 +292,10 @@ impl<'a> TourExplorer<'a> {
             }
         };
         let before = self.run.incumbent.best();
-        let end = cutting.run(&self.settings(&before, effort, is_root), observe);
+        // Passes on a large map are long, and a shorter tour may close the gap that was asked for.
+        let has_shorter: &dyn Fn() -> bool = &|| !Arc::ptr_eq(&before, &self.run.incumbent.best());
+        let is_outdated = (effort > Effort::Subtours && self.search.guided.is_in_parts()).then_some(has_shorter);
+        let end = cutting.run(&Pass { is_outdated, ..self.settings(&before, effort, is_root) }, observe);
         self.count(cutting);
         if matches!(end, PassEnd::Settled | PassEnd::Stuck | PassEnd::Stopped(_)) {
             return end;
@@ -342,7 +350,8 @@ impl<'a> TourExplorer<'a> {
         if is_root {
             *lock(guide) = Some((edges.as_slice().into(), bound));
         }
-        if !is_urgent && !is_root && due == 0 {
+        let is_assisted = is_root && self.run.threads > 1 && self.search.guided.is_in_parts();
+        if is_assisted || (!is_urgent && !is_root && due == 0) {
             return;
         }
         search_work.fetch_add(self.search_near(&edges, bound, due, &self.run.budget), Relaxed);

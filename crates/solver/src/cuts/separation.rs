@@ -65,7 +65,7 @@ impl<'a> Separation<'a> {
         }
     }
 
-    /// Cuts that the point violates, and none only if it violates no subtour cut. See [`Request`] for the arguments.
+    /// Cuts that the point violates, and at the least effort none only if it violates no subtour cut. See [`Request`] for the arguments.
     pub fn separate(
         &mut self,
         support: &Support,

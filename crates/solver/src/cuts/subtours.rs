@@ -7,12 +7,15 @@ use std::collections::BinaryHeap;
 
 use tourbound_control::Budget;
 
-use super::separator::{Effort, Round, Separator};
+use super::separator::{Effort, Request, Round, Separator};
 use super::sets::{intervals, smaller_side};
 use super::shrinking::Shrinking;
 use super::support::Support;
 use super::{Cut, EPSILON};
 use crate::log::Part;
+
+/// The orders of one search visit this many vertices, and as many as the graph has, before it settles for what it has.
+const PATIENCE: usize = 50_000;
 
 pub(super) struct Subtours<'a> {
     /// The vertices by their distance from an outermost one.
@@ -30,8 +33,9 @@ impl Separator for Subtours<'_> {
 
     fn separate(&mut self, round: &mut Round) {
         let (support, vertices) = (round.request.support, round.request.support.vertices());
-        let mut lists = violated_sets(support, EPSILON, round.request.nested_room, round.request.budget);
-        lists.extend(violated_prefixes(support, self.sweep, round.request.nested_room));
+        let Request { nested_room, effort, budget, .. } = round.request;
+        let mut lists = search(support, EPSILON, nested_room, effort == Effort::Subtours, budget);
+        lists.extend(violated_prefixes(support, self.sweep, nested_room));
         let as_set = |list: &Vec<usize>| {
             smaller_side(&intervals(list.iter().map(|&vertex| vertex as u32)), vertices).into_owned()
         };
@@ -48,14 +52,21 @@ impl Separator for Subtours<'_> {
 /// Many sets with cut value under 2 - `slack`. Only nearly right degrees are assumed.
 /// Until their total size reaches `room`, sets that differ little from the last are reported too.
 pub(crate) fn violated_sets(support: &Support, slack: f64, room: usize, budget: &Budget) -> Vec<Vec<usize>> {
+    search(support, slack, room, true, budget)
+}
+
+/// The same. Unless it `is_exact`, it may give up on a large point before it has found a set.
+fn search(support: &Support, slack: f64, room: usize, is_exact: bool, budget: &Budget) -> Vec<Vec<usize>> {
     let (vertices, graph) = (support.vertices(), Shrinking::new(&support.adjacency));
     let mut search =
         MinimumCutSearch { graph, limit: 2.0 - slack, attachment: vec![0.0; vertices], found: Vec::new(), room };
     search.merge_safely((0..vertices).collect());
-    let mut alive: Vec<usize> = (0..vertices).collect();
+    let (mut alive, mut visits) = (Vec::from_iter(0..vertices), 0);
     loop {
         alive.retain(|&vertex| !search.graph.neighbours[vertex].is_empty());
-        if alive.is_empty() || budget.is_spent() {
+        visits += alive.len();
+        let has_enough = visits > PATIENCE + vertices && !(is_exact && search.found.is_empty());
+        if alive.is_empty() || has_enough || budget.is_spent() {
             return search.found;
         }
         let merged = search.inseparable_pairs(&alive).into_iter().map(|(u, v)| search.merge(u, v)).collect();

@@ -6,6 +6,7 @@ use rayon::prelude::*;
 use tourbound_control::Budget;
 use tourbound_model::{BoxTree, Graph, Instance};
 
+use super::parts::is_plain;
 use super::{Kicks, greedy_cycle, improve, near_edges};
 
 /// A cell has at most this many cities. Its borders lengthen its tour by about half a percent.
@@ -16,8 +17,7 @@ const JOINS_IN_VIEW: usize = 100;
 /// `None` unless the instance is closed tours of free points, and fills several cells.
 pub(crate) fn cycle_by_cells(graph: &Graph, boxes: &BoxTree, budget: &Budget) -> Option<Vec<usize>> {
     let instance = graph.instance;
-    let is_plain = instance.points().is_some() && instance.path().is_none() && instance.fixed_edges().is_empty();
-    (is_plain && graph.vertices > 4 * CELL_CITIES)
+    (is_plain(instance) && graph.vertices > 4 * CELL_CITIES)
         .then(|| cycle_of(instance, &boxes.vertices().collect::<Vec<usize>>(), budget))?
 }
 

@@ -10,13 +10,17 @@ use tourbound_model::{BoxTree, Graph, WeightedEdge};
 use super::either_way::{EitherWay, stops_of};
 use super::evolve::Evolution;
 use super::greedy::greedy_cycle;
-use super::kicks::{Annealing, anneal};
+use super::kicks::{Annealing, KICK_WORK, Kicks, anneal, kick_parts};
 use super::lin_kernighan::candidates;
 use super::merge::merge;
+use super::parts::{Division, Part, improve_parts, is_plain};
 use super::weights::IntegerWeights;
 
-/// The nominal times of a kick, and of a descent for each vertex, in nanoseconds.
-const KICK_WORK: usize = 30_000;
+/// A larger map evolves in parts, with so many cities for each member of the population.
+const WHOLE_VERTICES: usize = 5000;
+const PART_CITIES_A_MEMBER: usize = 40;
+const LEAST_PART_CITIES: usize = 1000;
+/// The nominal time of a descent for each vertex, in nanoseconds.
 const DESCENT_WORK: usize = 3_000;
 const LEAST_POPULATION: usize = 10;
 const MOST_POPULATION: usize = 300;
@@ -57,8 +61,13 @@ impl<'a> Guided<'a> {
             either_way,
             near,
             population: LEAST_POPULATION.into(),
-            member_work: (n * (3000 + 3 * n)).into(),
+            member_work: (n * (3000 + 3 * if is_in_parts(graph) { LEAST_PART_CITIES } else { n })).into(),
         }
+    }
+
+    /// Whether a search gains from whatever work it gets, and needs no LP to guide it.
+    pub fn is_in_parts(&self) -> bool {
+        is_in_parts(self.weights.graph)
     }
 
     /// Whether the populations are still too small to be trusted with the directions of a tour.
@@ -67,7 +76,40 @@ impl<'a> Guided<'a> {
     }
 
     /// A cycle no longer than the best.
-    pub fn search(&self, Guide { best, edges, bound, work, seed, budget }: Guide) -> Worked<Vec<usize>> {
+    pub fn search(&self, guide: Guide) -> Worked<Vec<usize>> {
+        if is_in_parts(self.weights.graph) { self.search_parts(guide) } else { self.search_whole(guide) }
+    }
+
+    /// One division of the map, in which each part evolves.
+    fn search_parts(&self, Guide { best, edges, bound, work, seed, budget }: Guide) -> Worked<Vec<usize>> {
+        let (graph, edges) = (self.weights.graph, [edges, &self.near].concat());
+        let [by_work, by_time] =
+            [work, (0.5e9 * budget.remaining()) as usize].map(|work| work / self.member_work.load(Relaxed));
+        let size = by_work.min(by_time).min(MOST_POPULATION);
+        if size < LEAST_POPULATION || by_work < self.population.load(Relaxed).min(by_time) {
+            // Until a population is affordable, a tenth of the work goes to kicks.
+            let count = Some(work / 10 / KICK_WORK).filter(|&count| count > graph.vertices / 10).unwrap_or(0);
+            let kicks = Kicks { count: count.min(graph.vertices), cutoff: bound, seed };
+            return Worked {
+                found: kick_parts(graph, best, &edges, kicks, false, budget),
+                work: kicks.count * KICK_WORK,
+            };
+        }
+        let evolve = |Part { graph, boxes, cycle, edges, seed }: Part| {
+            let weights = &IntegerWeights::new(graph, cycle, true);
+            let evolution =
+                Evolution { weights, boxes, edges, candidates: &candidates(weights, edges), either_way: None, budget };
+            evolution.run(cycle, size, i128::MIN, &mut Rng::with_seed(seed))
+        };
+        let division =
+            Division { cities: (PART_CITIES_A_MEMBER * size).max(LEAST_PART_CITIES), seed, is_shared: false, budget };
+        let evolved = improve_parts(graph, best, &edges, division, evolve);
+        self.population.store(size + size / 2, Relaxed);
+        self.member_work.store(evolved.work / size + 1, Relaxed);
+        evolved
+    }
+
+    fn search_whole(&self, Guide { best, edges, bound, work, seed, budget }: Guide) -> Worked<Vec<usize>> {
         let Self { weights, boxes, .. } = self;
         let (graph, edges) = (weights.graph, [edges, &self.near].concat());
         if graph.vertices < 5 {
@@ -90,7 +132,7 @@ impl<'a> Guided<'a> {
         }
         let ranked: Vec<WeightedEdge> =
             edges.iter().zip(0..).map(|(edge, at)| WeightedEdge { value: f64::from(at), ..*edge }).collect();
-        let run = Annealing { kicks: 0, temperature: 0.0, seed, cutoff: bound };
+        let run = Annealing { seed, cutoff: bound, ..Annealing::DESCENT };
         let rounded = anneal(weights, &candidates, &greedy_cycle(graph, &ranked, boxes, budget), run, budget);
         let merged = merge(graph, best, &rounded);
         // Until a population is affordable, a tenth of the work goes to kicks.
@@ -102,6 +144,10 @@ impl<'a> Guided<'a> {
             _ => Worked { found: merged, work: DESCENT_WORK * graph.vertices },
         }
     }
+}
+
+fn is_in_parts(graph: &Graph) -> bool {
+    graph.vertices > WHOLE_VERTICES && is_plain(graph.instance)
 }
 
 /// Evolution on the stops without directions, and then a descent in the doubled graph.
@@ -126,7 +172,7 @@ fn evolved_either_way(
         budget: doubled.budget,
     };
     let Worked { found, work } = evolution.run(&stops, size, cutoff, random);
-    let run = Annealing { kicks: 0, temperature: 0.0, seed: 0, cutoff: f64::NEG_INFINITY };
-    let found = anneal(doubled.weights, doubled.candidates, &costs.doubled(found), run, doubled.budget);
+
+    let found = anneal(doubled.weights, doubled.candidates, &costs.doubled(found), Annealing::DESCENT, doubled.budget);
     Worked { found, work: work + DESCENT_WORK * best.len() }
 }

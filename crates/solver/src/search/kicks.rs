@@ -2,21 +2,29 @@
 
 use fastrand::Rng;
 use rayon::prelude::*;
-use tourbound_control::Budget;
+use tourbound_control::{Budget, Worked};
 use tourbound_model::{EdgeKind, Graph, WeightedEdge};
 
 use super::lin_kernighan::{Candidates, LinKernighan, MAX_DEPTH, candidates};
 use super::merge::merge;
+use super::parts::{Division, Part, improve_parts, is_plain};
 use super::weights::IntegerWeights;
 use super::{SEED, stream};
 
 /// The edges of a kick are up to this many random steps apart: far enough to cross between clusters.
 const WALK_STEPS: usize = 120;
+/// In a part, where there is time for only a few kicks a city, near ones gain more.
+const PART_WALK_STEPS: usize = 25;
 /// For each of the independent runs, the typical loss that it accepts at the start, in mean edges.
 /// Clustered instances need the hot ones. A cold one goes first, since it does best when cut short.
 const TEMPERATURES: [f64; 4] = [0.75, 1.5, 3.0, 6.0];
 /// Past this size a time limit usually ends the search, before it could cool.
 const MAX_ANNEALED_VERTICES: usize = 5000;
+/// A larger map is kicked in parts of this size. The parts change after so many kicks a city.
+const PART_CITIES: usize = 500;
+const KICKS_A_DIVISION: f64 = 0.5;
+/// The nominal time of a kick, in nanoseconds.
+pub(super) const KICK_WORK: usize = 30_000;
 
 /// The effort of an iterated search.
 #[derive(Clone, Copy)]
@@ -45,6 +53,9 @@ pub(crate) fn improve(
     if n < 4 || budget.is_spent() {
         return cycle.to_vec();
     }
+    if kicks > 0 && n > MAX_ANNEALED_VERTICES && is_plain(graph.instance) {
+        return kick_parts(graph, cycle, edges, Kicks { count: kicks, cutoff, seed }, true, budget);
+    }
     // Losses pay only if each part of the cycle is kicked often enough to win them back.
     let temperatures = if kicks >= 20 * n && n <= MAX_ANNEALED_VERTICES { &TEMPERATURES[..] } else { &[0.0] };
     let weights = IntegerWeights::new(graph, cycle, kicks >= n);
@@ -55,11 +66,41 @@ pub(crate) fn improve(
             temperature,
             seed: stream(seed, SEED + index as u64),
             cutoff,
+            ..Annealing::DESCENT
         };
         anneal(&weights, &candidates, cycle, run, budget)
     });
     let cycles: Vec<Vec<usize>> = runs.collect();
     cycles.into_iter().reduce(|best, other| merge(graph, &best, &other)).unwrap_or_default()
+}
+
+/// The same on a large map, part by part.
+pub(super) fn kick_parts(
+    graph: &Graph,
+    cycle: &[usize],
+    edges: &[WeightedEdge],
+    kicks: Kicks,
+    is_shared: bool,
+    budget: &Budget,
+) -> Vec<usize> {
+    let (mut cycle, mut left) = (cycle.to_vec(), kicks.count as f64 / graph.vertices as f64);
+    let mut seed = stream(kicks.seed, SEED);
+    while left > 0.0 && !budget.is_spent() && graph.cycle_weights(&cycle).sum::<f64>() > kicks.cutoff {
+        let kicks_a_city = left.min(KICKS_A_DIVISION);
+        let kick = |Part { graph, cycle, edges, seed, .. }: Part| {
+            let (weights, kicks) =
+                (IntegerWeights::new(graph, cycle, false), (kicks_a_city * cycle.len() as f64) as usize);
+            let run = Annealing { kicks, walk_steps: PART_WALK_STEPS, seed, ..Annealing::DESCENT };
+            Worked {
+                found: anneal(&weights, &candidates(&weights, edges), cycle, run, budget),
+                work: kicks * KICK_WORK,
+            }
+        };
+        let division = Division { cities: PART_CITIES, seed, is_shared, budget };
+        cycle = improve_parts(graph, &cycle, edges, division, kick).found;
+        (left, seed) = (left - kicks_a_city, stream(seed, SEED));
+    }
+    cycle
 }
 
 #[derive(Clone, Copy)]
@@ -68,6 +109,12 @@ pub(super) struct Annealing {
     pub temperature: f64,
     pub seed: u64,
     pub cutoff: f64,
+    pub walk_steps: usize,
+}
+
+impl Annealing {
+    pub const DESCENT: Self =
+        Self { kicks: 0, temperature: 0.0, seed: 0, cutoff: f64::NEG_INFINITY, walk_steps: WALK_STEPS };
 }
 
 pub(super) fn anneal(
@@ -77,7 +124,7 @@ pub(super) fn anneal(
     run: Annealing,
     budget: &Budget,
 ) -> Vec<usize> {
-    let (graph, n, Annealing { kicks, temperature, seed, cutoff }) = (weights.graph, cycle.len(), run);
+    let (graph, n, Annealing { kicks, temperature, seed, cutoff, walk_steps }) = (weights.graph, cycle.len(), run);
     if budget.is_spent() {
         return cycle.to_vec();
     }
@@ -95,8 +142,8 @@ pub(super) fn anneal(
         search.ring.checkpoint();
         let is_stuck = kick - last_success > 2 * n;
         let strength = if is_stuck { 2 + n.min(200) / 20 } else { 1 };
-        let change =
-            (0..strength).map(|_| double_bridge(&mut search, &mut random)).sum::<i128>() + search.descend(budget);
+        let change = (0..strength).map(|_| double_bridge(&mut search, walk_steps, &mut random)).sum::<i128>()
+            + search.descend(budget);
         // As in annealing, a small loss is accepted now and then, and less so towards the end.
         let tolerated = -temperature * (1.0 - kick as f64 / kicks as f64) * libm::log(1.0 - random.f64());
         if -change as f64 > tolerated && !is_stuck {
@@ -120,7 +167,7 @@ pub(super) fn anneal(
 }
 
 /// Cuts four edges near each other and turns A B C D into A D C B. Returns the gain.
-fn double_bridge(search: &mut LinKernighan, random: &mut Rng) -> i128 {
+fn double_bridge(search: &mut LinKernighan, walk_steps: usize, random: &mut Rng) -> i128 {
     let LinKernighan { ring, weights, candidates, .. } = search;
     let (graph, mut vertex) = (weights.graph, random.usize(..candidates.len()));
     let mut cuts = [(0, 0, 0); 4];
@@ -135,7 +182,7 @@ fn double_bridge(search: &mut LinKernighan, random: &mut Rng) -> i128 {
         if found == 4 {
             break;
         }
-        for _ in 0..random.usize(1..=WALK_STEPS) {
+        for _ in 0..random.usize(1..=walk_steps) {
             let choice = random.usize(..=candidates[vertex].len());
             vertex = candidates[vertex]
                 .get(choice)

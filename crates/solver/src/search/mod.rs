@@ -12,6 +12,7 @@ mod lin_kernighan;
 mod links;
 mod merge;
 mod neighbours;
+mod parts;
 mod ring;
 mod symmetry;
 mod tabu;

@@ -1,7 +1,7 @@
 //! Each search returns a tour, and the gain that it claims is the true one.
 
 use fastrand::Rng;
-use tourbound_control::Budget;
+use tourbound_control::{Budget, Worked};
 use tourbound_model::{BoxTree, EdgeKind, Graph, Instance, Metric, WeightedEdge};
 
 use super::crossover::Crossover;
@@ -9,6 +9,7 @@ use super::either_way::EitherWay;
 use super::evolve::Evolution;
 use super::lin_kernighan::{LinKernighan, MAX_DEPTH, candidates};
 use super::links::{cycle_of, neighbours_of};
+use super::parts::{Division, Part, improve_parts};
 use super::weights::IntegerWeights;
 use super::{Guide, Guided, Kicks, greedy_cycle, improve, near_edges};
 
@@ -139,4 +140,25 @@ fn evolution_and_the_guided_search_come_near_the_optimum() {
             );
         }
     });
+}
+
+/// Small parts and poor cycles leave many subtours to join, among clusters too.
+#[test]
+fn parts_make_one_shorter_cycle_whoever_shares_them() {
+    let (mut random, budget) = (Rng::with_seed(2), &Budget::unlimited());
+    for spread in [0.0, 0.0, 1e4, 1e4] {
+        let point = |city: u32| [city % 3, city % 2].map(|cluster| spread * f64::from(cluster) + 1000.0 * random.f64());
+        let instance = Instance::from_points((0..600).map(point), Metric::Euc).unwrap();
+        let graph = Graph::new(&instance);
+        let (boxes, kicks) = (BoxTree::new(&graph), Kicks { count: 20, ..Kicks::NONE });
+        let near = near_edges(&graph, &boxes);
+        let blurred: Vec<_> = near.iter().map(|&edge| WeightedEdge { value: random.f64(), ..edge }).collect();
+        let start = greedy_cycle(&graph, &blurred, &boxes, budget);
+        let search = |part: Part| Worked { found: improve(part.graph, part.cycle, part.edges, kicks, budget), work: 1 };
+        let [alone, shared] = [false, true].map(|is_shared| {
+            improve_parts(&graph, &start, &near, Division { cities: 40, seed: 1, is_shared, budget }, search)
+        });
+        assert!(alone.work >= 15 && alone.found == shared.found);
+        assert!(length(&graph, &alone.found) < 0.95 * length(&graph, &start));
+    }
 }

@@ -84,9 +84,6 @@ fn status(session: &Session) -> Status {
 }
 
 /// Whether the run was to close the gap to `options.gap`, and has not.
-fn misses_gap(Session { options, best_bound, tours, graph, .. }: &Session) -> bool {
-    let verdict =
-        best_bound.bound().zip(tours.route()).and_then(|(bound, tour)| bound.judge_tour(graph.instance, &tour).ok());
-    let is_met = verdict.and_then(|verdict| verdict.gap).is_some_and(|gap| gap <= options.gap);
-    options.method.is_none_or(|method| method == Method::BranchAndCut) && !is_met
+fn misses_gap(session: &Session) -> bool {
+    session.options.method.is_none_or(|method| method == Method::BranchAndCut) && !session.is_within_gap()
 }

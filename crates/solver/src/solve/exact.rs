@@ -13,6 +13,11 @@ use crate::relax::Proposal;
 use crate::relax::linear::TourModel;
 use crate::search::Guided;
 
+/// The last pricing and the check of a tree take about this many sweeps more than a session keeps back. They get no
+/// more than this share of the time.
+const LAST_SWEEPS: f64 = 2.0;
+const LAST_SWEEPS_SHARE: f64 = 0.04;
+
 pub(super) struct TreeLimits {
     pub threads: usize,
     /// Stop after the work that takes about this long.
@@ -25,7 +30,7 @@ pub(super) fn branch_and_cut(
     resume_state: ResumeState<Region>,
     restate: Restate,
 ) -> Result<()> {
-    let Session { graph, boxes, options, budget, potentials, tours, best_bound, reporter, .. } = session;
+    let Session { graph, boxes, options, budget, potentials, tours, best_bound, reporter, sweep_seconds, .. } = session;
     let (instance, method, started) = (graph.instance, Method::BranchAndCut, budget.elapsed());
     let target = proof::target(instance, tours.route().as_deref())?;
     let incumbent = Incumbent::new(tours.cycle.clone(), target, Allowance::for_tours(instance, options.gap));
@@ -42,7 +47,8 @@ pub(super) fn branch_and_cut(
         let guided = Guided::new(&tours.lenient, boxes, &tours.cycle, tours.near_by_weight());
         let (hash, path) = (&|| instance.hash(), instance.path());
         let request = TreeRequest { options, reporter, method, hash, path, restate, floor: best_bound.bound() };
-        let run = request.run(incumbent, budget, limits.threads);
+        let kept = (LAST_SWEEPS * *sweep_seconds).min(LAST_SWEEPS_SHARE * budget.remaining().max(0.0));
+        let run = request.run(incumbent, &budget.keeping(kept), limits.threads);
         let search = TourSearch::new(&model, &guided, &run, (limits.nominal_seconds * 1e9) as usize, earlier);
         let grown = search.search(&tours.starting_edges(), resume_state)?;
         (grown, search.into_support(), run.incumbent.best().solution.clone())

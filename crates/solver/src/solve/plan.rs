@@ -17,10 +17,8 @@ pub(super) struct Plan {
     pub default_seconds: Option<f64>,
     /// The effort of the search for a tour, where no tree guides it.
     pub kicks: usize,
-    /// Whether an ascent gives an early bound, before the LP.
+    /// Whether an ascent gives an early bound, before the LP or the tree.
     pub has_ascent: bool,
-    /// Whether a new tree is worth starting. In limited time, a huge one would not get past its first LPs.
-    pub has_tree: bool,
 }
 
 impl Plan {
@@ -38,7 +36,6 @@ impl Plan {
             default_seconds,
             kicks: if is_thorough { (100 * n).min(20_000 + 30 * n).min(most_kicks) } else { n / 8 },
             has_ascent: can_ascend && (is_huge || (is_large && is_timed)),
-            has_tree: !(can_ascend && is_huge && is_timed),
         }
     }
 }

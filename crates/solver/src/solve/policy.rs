@@ -2,8 +2,8 @@
 
 use tourbound_check::certificate::verify_visiting;
 use tourbound_check::proof::Region;
-use tourbound_control::Goal;
 use tourbound_control::memory::check_memory;
+use tourbound_control::{Goal, Status};
 use tourbound_model::{BoxTree, Graph, Instance, Method, Result, ensure};
 use tourbound_sdp::splitting::ProblemSize;
 
@@ -20,6 +20,7 @@ use crate::branch::ResumeState;
 use crate::log::Part;
 use crate::relax::semidefinite::{Extras, cvetkovic, scheme, tour_as_qap};
 use crate::relax::{Proposal, linear};
+use crate::search::Kicks;
 
 /// The nominal time that `auto` spends on branch and cut.
 const DEFAULT_SECONDS: f64 = 10.0;
@@ -31,6 +32,9 @@ const BYTES_A_VERTEX: f64 = 3000.0;
 const SWEEPS_FOR_LP: f64 = 20.0;
 /// The ascent's share of the time, if the LP follows it.
 const ASCENT_SHARE: f64 = 0.4;
+/// Before a tree, a quick bound and kicks get this share of the time, and at most so many kicks a city.
+const QUICK_SHARE: f64 = 0.05;
+const QUICK_KICKS: usize = 2;
 /// The LP's share of what is left, if the search for a tour has no thread of its own.
 const LP_SHARE: f64 = 0.7;
 /// The share of `combined` in a run of `anchored`.
@@ -68,7 +72,7 @@ pub(super) fn run_restating(
 
         match options.method {
             _ if graph.vertices < 3 => {}
-            None | Some(Method::BranchAndCut) => branch_and_cut(&mut session, plan, resume_state, restate)?,
+            None | Some(Method::BranchAndCut) => branch_and_cut(&mut session, &plan, resume_state, restate)?,
             Some(Method::HeldKarp) => linear(&mut session, &plan)?,
             Some(method) => named(&mut session, method, options.tree_cut, &plan)?,
         }
@@ -132,13 +136,25 @@ pub(super) fn useful_seconds(method: Method, size: usize) -> f64 {
 /// Branch and cut. Without a limit of the caller's, `bound` does a fixed amount of work on one thread.
 fn branch_and_cut(
     session: &mut Session,
-    plan: Plan,
+    plan: &Plan,
     resume_state: ResumeState<Region>,
     restate: Restate,
 ) -> Result<()> {
     let resumes_tree = session.best_bound.best.as_ref().is_some_and(Certified::is_tree);
-    if !plan.has_tree && !resumes_tree {
-        return linear(session, &Plan { kicks: usize::MAX, ..plan });
+    if plan.has_ascent && !resumes_tree {
+        let has_time_for_lp = session.budget.remaining() > SWEEPS_FOR_LP * session.sweep_seconds;
+        if has_time_for_lp || session.options.gap > 0.0 {
+            ascend_and_kick(session, QUICK_SHARE)?;
+        }
+        if !has_time_for_lp && !session.is_within_gap() {
+            ascend_and_kick(session, 1.0)?;
+        }
+        if session.is_within_gap() {
+            session.best_bound.last.status = Status::Converged;
+            return Ok(());
+        } else if !has_time_for_lp {
+            return Ok(());
+        }
     }
     let limits = if session.options.method.is_some() || session.budget.remaining().is_finite() {
         TreeLimits { threads: rayon::current_num_threads(), nominal_seconds: f64::INFINITY }
@@ -146,6 +162,25 @@ fn branch_and_cut(
         TreeLimits { threads: 1, nominal_seconds: DEFAULT_SECONDS }
     };
     exact::branch_and_cut(session, limits, resume_state, restate)
+}
+
+/// A quick bound and a better tour side by side, in this share of the time.
+fn ascend_and_kick(session: &mut Session, share: f64) -> Result<()> {
+    let (edges, budget) = (session.tours.starting_edges(), session.budget.share(share));
+    let own_share = if rayon::current_num_threads() > 1 { 1.0 } else { ASCENT_SHARE };
+    let goal = Goal { budget: budget.share(own_share), ..session.goal() };
+    let count = if share < 1.0 { QUICK_KICKS * session.graph.vertices } else { usize::MAX };
+    let kicks = Kicks { count, seed: session.options.seed, ..Kicks::NONE };
+    let (proposal, cycle) = rayon::join(
+        || {
+            session.propose(Method::HeldKarp, goal, |task| {
+                linear::ascend(task, session.boxes, &edges, session.sweep_seconds)
+            })
+        },
+        || session.reporter.log.time(Part::Search, || session.tours.kicked(kicks, &budget)),
+    );
+    session.tours.offer(cycle);
+    session.certify(Method::HeldKarp, proposal)
 }
 
 /// The Held-Karp bound, and the tour search that its reduced costs guide.
@@ -163,10 +198,11 @@ fn linear(session: &mut Session, plan: &Plan) -> Result<()> {
         return Ok(());
     }
     let has_time_for_lp = budget.remaining() > SWEEPS_FOR_LP * session.sweep_seconds;
-    let goal = within(session, if has_time_for_lp { ASCENT_SHARE } else { 1.0 });
+    let goal =
+        Goal { budget: session.budget.share(if has_time_for_lp { ASCENT_SHARE } else { 1.0 }), ..session.goal() };
     session.certify(
         Method::HeldKarp,
-        session.propose(Method::HeldKarp, goal, |task| linear::ascend(task, boxes, &edges)),
+        session.propose(Method::HeldKarp, goal, |task| linear::ascend(task, boxes, &edges, session.sweep_seconds)),
     )?;
     if !has_time_for_lp {
         return Ok(());

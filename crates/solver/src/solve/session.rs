@@ -114,6 +114,13 @@ impl<'a> Session<'a> {
         bound.proves_infeasible() || verdict.is_ok_and(|verdict| verdict.is_optimal)
     }
 
+    /// Whether the certified gap is within the one that was asked for.
+    pub fn is_within_gap(&self) -> bool {
+        let judged = self.best_bound.bound().zip(self.tours.route());
+        let verdict = judged.and_then(|(bound, tour)| bound.judge_tour(self.graph.instance, &tour).ok());
+        verdict.and_then(|verdict| verdict.gap).is_some_and(|gap| gap <= self.options.gap)
+    }
+
     /// Whether the bound is within the tolerance of the cycle, and so of any relaxation between them.
     pub fn is_within_tolerance(&self) -> bool {
         let Goal { ceiling, tolerance, typical, .. } = self.goal();

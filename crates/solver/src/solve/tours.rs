@@ -75,6 +75,11 @@ impl<'a> Tours<'a> {
         search::improve(&self.lenient, &start, &edges, kicks, budget)
     }
 
+    /// The cycle after some kicks along the near edges.
+    pub fn kicked(&self, kicks: Kicks, budget: &Budget) -> Vec<usize> {
+        search::improve(&self.lenient, &self.cycle, &self.near_by_weight(), kicks, budget)
+    }
+
     /// Keeps a cycle if it is shorter.
     pub fn offer(&mut self, cycle: Vec<usize>) {
         self.cycle = search::shorter(&self.lenient, std::mem::take(&mut self.cycle), cycle);

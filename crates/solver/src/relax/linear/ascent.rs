@@ -3,7 +3,8 @@
 //! A tour is at least as long as that tree with its longest edge taken twice, plus 2Σπ. In the
 //! certificate, Kruskal's components are the cuts, each with half the height for which it lasts.
 
-use rayon::prelude::*;
+use std::hint::select_unpredictable;
+
 use tourbound_check::proof::{Intervals, Multipliers};
 use tourbound_control::Status;
 use tourbound_model::{BoxTree, DisjointSets, EdgeKind, WeightedEdge};
@@ -18,22 +19,30 @@ const STEP_LENGTHS: [f64; 2] = [0.1, 0.001];
 const MOMENTUM: f64 = 0.7;
 /// The tree is grown on few edges; this often, all pairs are priced for the ones that it lacks.
 const PRICING_PERIOD: usize = 100;
+/// With time for fewer sweeps than this, more steps gain more than pricing would.
+const SWEEPS_FOR_PRICING: f64 = 8.0;
 
-/// `edges` are the ones to start from, with their weights. They include those of the task's cycle.
-pub(crate) fn ascend(task: &Task, boxes: &BoxTree, edges: &[WeightedEdge]) -> Proposal {
+/// `edges` are the ones to start from, with their weights. They include those of the task's cycle. Pricing all pairs
+/// takes `sweep_seconds`.
+pub(crate) fn ascend(task: &Task, boxes: &BoxTree, edges: &[WeightedEdge], sweep_seconds: f64) -> Proposal {
     let Task { graph, potentials, goal, .. } = task;
-    let (mut trees, strides) = (Trees { task, edges: Vec::new() }, strides(task, edges));
+    let (mut trees, by_vertex) = (Trees::new(task), strides(task, edges));
+    let strides: Vec<f64> = task.cycle.iter().map(|&vertex| by_vertex[vertex]).collect();
     trees.add(edges);
     let (mut pi, mut direction) = (vec![0.0; graph.vertices], vec![0.0; graph.vertices]);
     let (mut best, mut best_bound) = (None, f64::NEG_INFINITY);
-    let (started, allowed) = (goal.budget.elapsed(), goal.budget.remaining());
+    let is_priced = goal.budget.remaining() > SWEEPS_FOR_PRICING * sweep_seconds;
+    let budget = goal.budget.keeping(if is_priced { sweep_seconds } else { 0.0 });
+    let (started, allowed) = (budget.elapsed(), budget.remaining());
     for step in (0..=STEPS).take_while(|_| allowed > 0.0) {
-        let merges = trees.kruskal(&pi);
+        let tree = trees.minimum(&pi);
         // With little time the steps shrink faster, so that the ascent ends settled.
-        let timed = if goal.budget.is_spent() { 1.0 } else { (goal.budget.elapsed() - started) / allowed };
+        let timed = if budget.is_spent() { 1.0 } else { (budget.elapsed() - started) / allowed };
         let progress = timed.max(step as f64 / STEPS as f64);
-        if progress >= 1.0 || step % PRICING_PERIOD == PRICING_PERIOD / 4 {
-            let multipliers = trees.multipliers(&pi, &merges);
+        if progress >= 1.0 && !is_priced {
+            best = Some(trees.multipliers(&pi, &tree));
+        } else if is_priced && (progress >= 1.0 || step % PRICING_PERIOD == PRICING_PERIOD / 4) {
+            let multipliers = trees.multipliers(&pi, &tree);
             let is_free = |u, v| graph.edge(u, v) == EdgeKind::Free;
             let priced = price(graph, boxes, &multipliers, -1e-6 * potentials.scale, 2, is_free);
             trees.add(&priced.edges);
@@ -49,8 +58,9 @@ pub(crate) fn ascend(task: &Task, boxes: &BoxTree, edges: &[WeightedEdge]) -> Pr
         for slope in direction.iter_mut() {
             *slope = MOMENTUM * *slope + (1.0 - MOMENTUM) * 2.0;
         }
-        for vertex in merges.iter().chain(merges.last()).flat_map(|&WeightedEdge { u, v, .. }| [u, v]) {
-            direction[vertex] -= 1.0 - MOMENTUM;
+        let highest = tree.iter().max_by(|a, b| a.height.total_cmp(&b.height));
+        for end in tree.iter().chain(highest).flat_map(|edge| edge.ends) {
+            direction[end as usize] -= 1.0 - MOMENTUM;
         }
         let length = STEP_LENGTHS[0] * (STEP_LENGTHS[1] / STEP_LENGTHS[0]).powf(progress);
         for u in 0..graph.vertices {
@@ -72,51 +82,95 @@ fn strides(Task { potentials, .. }: &Task, edges: &[WeightedEdge]) -> Vec<f64> {
     totals.into_iter().map(|(sum, count)| sum / count).collect()
 }
 
-struct RankedEdge {
+#[derive(Clone, Copy)]
+struct Link {
     ends: [u32; 2],
     /// Minus infinity for a fixed edge.
-    weight: f64,
     height: f64,
 }
 
+/// Vertices go by their positions on the task's cycle, so that near ones are near in memory.
 struct Trees<'a> {
     task: &'a Task<'a>,
-    edges: Vec<RankedEdge>,
+    position: Vec<u32>,
+    /// With their weights as heights, by ascending first end.
+    edges: Vec<Link>,
 }
 
-impl Trees<'_> {
+impl<'a> Trees<'a> {
+    fn new(task: &'a Task<'a>) -> Self {
+        let mut position = vec![0; task.cycle.len()];
+        task.cycle.iter().zip(0..).for_each(|(&vertex, at)| position[vertex] = at);
+        Self { task, position, edges: Vec::new() }
+    }
+
     fn add(&mut self, edges: &[WeightedEdge]) {
         let graph = self.task.graph;
         self.edges.extend(edges.iter().map(|&WeightedEdge { u, v, .. }| {
-            let weight = if graph.edge(u, v) == EdgeKind::Fixed { f64::NEG_INFINITY } else { graph.weight(u, v) };
-            RankedEdge { ends: [u as u32, v as u32], weight, height: 0.0 }
+            let height = if graph.edge(u, v) == EdgeKind::Fixed { f64::NEG_INFINITY } else { graph.weight(u, v) };
+            let [u, v] = [u, v].map(|vertex| self.position[vertex]);
+            Link { ends: [u.min(v), u.max(v)], height }
         }));
+        self.edges.sort_by_key(|edge| edge.ends);
     }
 
-    /// The edges of the minimum spanning tree, by rising height.
-    fn kruskal(&mut self, pi: &[f64]) -> Vec<WeightedEdge> {
-        for edge in &mut self.edges {
-            edge.height = edge.weight - pi[edge.ends[0] as usize] - pi[edge.ends[1] as usize];
+    /// The minimum spanning tree under these potentials, by Borůvka's method: each component takes its lowest edge.
+    fn minimum(&self, pi: &[f64]) -> Vec<Link> {
+        let lowered =
+            |&Link { ends, height }: &Link| Link { ends, height: height - pi[ends[0] as usize] - pi[ends[1] as usize] };
+        // Each edge that is left, between components, with its number.
+        let mut left: Vec<(Link, u32)> = self.edges.iter().map(lowered).zip(0..).collect();
+        let (mut tree, mut count) = (Vec::with_capacity(pi.len()), pi.len());
+        while !left.is_empty() {
+            let mut lowest = vec![(f64::INFINITY, usize::MAX); count];
+            for (at, (Link { ends, height }, _)) in left.iter().enumerate() {
+                for end in ends.map(|end| end as usize) {
+                    let (least, chosen) = lowest[end];
+                    lowest[end] = (least.min(*height), select_unpredictable(*height < least, at, chosen));
+                }
+            }
+            let mut components = DisjointSets::new(count);
+            for &(Link { ends: [u, v], .. }, number) in lowest.iter().filter_map(|&(_, at)| left.get(at)) {
+                if components.join(u as usize, v as usize) {
+                    tree.push(lowered(&self.edges[number as usize]));
+                }
+            }
+            let (mut numbers, roots) = (vec![0; count], Vec::from_iter((0..count).map(|own| components.find(own))));
+            count = 0;
+            for root in (0..roots.len()).filter(|&own| roots[own] == own) {
+                (numbers[root], count) = (count as u32, count + 1);
+            }
+            let renumbered: Vec<u32> = roots.iter().map(|&root| numbers[root]).collect();
+            left.retain_mut(|(edge, _)| {
+                edge.ends = edge.ends.map(|end| renumbered[end as usize]);
+                edge.ends[0] != edge.ends[1]
+            });
         }
-        self.edges.par_sort_by(|a, b| a.height.total_cmp(&b.height));
-        let lowest = self.edges.iter().map(|edge| edge.height).find(|height| height.is_finite()).unwrap_or(0.0);
-        let mut components = DisjointSets::new(pi.len());
-        let edges = self
-            .edges
-            .iter()
-            .map(|edge| WeightedEdge::new(edge.ends[0] as usize, edge.ends[1] as usize, edge.height.max(lowest)));
-        edges.filter(|&WeightedEdge { u, v, .. }| components.join(u, v)).collect()
+        tree
+    }
+
+    /// The tree's edges between the graph's vertices, in the order in which Kruskal's method would take them.
+    fn merges(&self, tree: &[Link]) -> Vec<WeightedEdge> {
+        let lowest = tree.iter().map(|edge| edge.height).filter(|height| height.is_finite()).reduce(f64::min);
+        let merge = |&Link { ends, height }: &Link| {
+            let [u, v] = ends.map(|at| self.task.cycle[at as usize]);
+            WeightedEdge::new(u, v, height.max(lowest.unwrap_or(0.0)))
+        };
+        let mut merges: Vec<WeightedEdge> = tree.iter().map(merge).collect();
+        merges.sort_by(|a, b| a.value.total_cmp(&b.value));
+        merges
     }
 
     /// Each component is a run of a linked list, so it is one interval of the final list.
-    fn multipliers(&self, pi: &[f64], merges: &[WeightedEdge]) -> Multipliers {
+    fn multipliers(&self, pi: &[f64], tree: &[Link]) -> Multipliers {
         let n = pi.len();
-        let (mut components, mut potentials) = (DisjointSets::new(n), pi.to_vec());
+        let (mut components, mut potentials) =
+            (DisjointSets::new(n), Vec::from_iter(self.position.iter().map(|&at| pi[at as usize])));
         // A component's representative is the head of its list.
         let (mut next, mut tail): (Vec<usize>, Vec<usize>) = (vec![0; n], (0..n).collect());
         let (mut size, mut born) = (vec![1; n], vec![0.0; n]);
         let mut lasting = Vec::new();
-        for &WeightedEdge { u, v, value: height } in merges {
+        for WeightedEdge { u, v, value: height } in self.merges(tree) {
             let (u, v) = (components.find(u), components.find(v));
             let (u, v) = if size[u] >= size[v] { (u, v) } else { (v, u) };
             for head in [u, v] {

@@ -21,6 +21,8 @@ const NEW_EDGES_A_VERTEX: usize = 3;
 /// It then takes all the nested sets that it finds, up to this total size.
 const USUAL_ROUNDS: usize = 12;
 const NESTED_ROOM: usize = 2_000_000;
+const LARGE_VERTICES: usize = 5000;
+const NEAR_SHARE: f64 = 0.97;
 /// An elimination is recorded once it leaves at most this many edges a vertex.
 const KEPT_EDGES_A_VERTEX: usize = 60;
 /// An edge is lacking if its reduced cost is below minus this: well past the perturbation, or past rounding without it.
@@ -41,6 +43,8 @@ pub(crate) struct Pass<'a> {
     pub until: Until,
     /// The work after which to pause.
     pub work: usize,
+    /// Whether another thread has found a tour that is worth a pause.
+    pub is_outdated: Option<&'a dyn Fn() -> bool>,
     pub budget: &'a Budget,
 }
 
@@ -123,7 +127,8 @@ impl<'a> Cutting<'a> {
             let status = self.solve(pass);
             let cuts = if status == LpStatus::Optimal { self.separate(pass) } else { Vec::new() };
             let state = self.round_state(pass, status, !cuts.is_empty());
-            let must_pause = pass.budget.is_spent() || self.work() >= pause;
+            let is_outdated = pass.is_outdated.is_some_and(|is_outdated| is_outdated());
+            let must_pause = pass.budget.is_spent() || self.work() >= pause || is_outdated;
             let (mut edges, mut next) = (Vec::new(), NextStep::Continue);
             // Cuts on too few edges are wasted, and only pricing gives a true bound.
             let is_pricing = !state.wants_cuts() || must_pause || self.work() >= self.pricing_due;
@@ -152,8 +157,9 @@ impl<'a> Cutting<'a> {
         let is_fractional =
             self.support.iter().flat_map(|support| &support.edges).any(|edge| (0.01..0.99).contains(&edge.value));
         let ends = self.history.iter().rev().nth(TAIL_ROUNDS).zip(self.history.last());
-        let tail =
-            ends.filter(|_| is_fractional && pass.effort > Effort::Subtours).map(|(first, &last)| [last, last - first]);
+        let tail = ends
+            .filter(|_| is_fractional && (pass.effort > Effort::Subtours || self.is_large_and_near(pass)))
+            .map(|(first, &last)| [last, last - first]);
         let (objective, cutoff, noise) = (self.master.lp.objective(), self.cutoff(pass), self.noise());
         RoundState {
             until: pass.until,
@@ -165,6 +171,14 @@ impl<'a> Cutting<'a> {
             has_cuts,
             is_polishing: self.is_polishing,
         }
+    }
+
+    /// On a large instance the last subtour cuts take many rounds, and can as well come with the combs. A wide gap
+    /// shows nested cuts, which have to be peeled off first.
+    fn is_large_and_near(&self, pass: &Pass) -> bool {
+        let [reached, wanted] =
+            [self.master.lp.objective(), self.cutoff(pass)].map(|value| self.master.model.length(value));
+        self.master.vertices() > LARGE_VERTICES && reached > NEAR_SHARE * wanted
     }
 
     fn priced_state(&self, pass: &Pass, lacking: &[Edge]) -> PricedState {

@@ -26,6 +26,7 @@ pub(crate) fn held_karp(task: &Task, boxes: &BoxTree, edges: &[WeightedEdge], lo
         effort: Effort::Subtours,
         until: Until::Exact,
         work: usize::MAX,
+        is_outdated: None,
         budget: &goal.budget,
     };
     let status = match cutting.run(&pass, goal.observe) {
