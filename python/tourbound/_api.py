@@ -401,13 +401,13 @@ def verify(
     """
     proof = _proof(certificate, max_work)
     given: Any = problem
-    instance, form = None, dict(zip(("maximise", "pins"), proof.form(), strict=True))
+    instance, (maximise, pins) = None, proof.form()
     if (tour is not None and proof.subject() != "tours") or (solution is not None and proof.subject() != "qap"):
         raise InputError("tour goes with a certificate for tours, and solution with one for a QAP")
     if proof.subject() == "qap":
         stated = as_qap(*given) if isinstance(given, tuple | list) else as_qap(given)
         try:
-            matrices = stated.in_form(*proof.form()).native()
+            matrices = stated.in_form(maximise, pins).native()
         except InputError:
             matrices = stated.native()
         spare = len(stated.distances) - len(stated.flows)
@@ -428,4 +428,4 @@ def verify(
     integer = fields.pop("integer_bound")
     if instance is not None:
         fields.update(warnings=list(instance.warnings), ignored=list(instance.ignored))
-    return Verified(**fields, **form, integer_bound=None if integer is None else int(integer))
+    return Verified(**fields, maximise=maximise, pins=pins, integer_bound=None if integer is None else int(integer))

@@ -28,7 +28,6 @@ fn numbers(bytes: Vec<u8>) -> Result<(Vec<f64>, usize, bool)> {
 
 /// Reads a QAPLIB problem: the size, two matrices, and perhaps a third with linear costs. With spare places, the
 /// first line has the numbers of items and of places.
-
 pub fn read_qap(path: impl AsRef<Path>) -> Result<Qap> {
     parse(files::read(path.as_ref())?, path.as_ref())
 }

@@ -135,9 +135,11 @@ impl<'a> AssignmentSearch<'a> {
             let bare = if node.children > 0 { self.bare(tree.nodes.get(position)?) } else { None };
             Ok(AssignmentRecord { whole: tree.nodes.slots[position], bare, has_reason: node.source == position })
         };
+        // A leaf loses multipliers that are not its best, and must not build on them.
+        let is_bare = |position| tree.nodes.get(position).is_ok_and(|node| node.multipliers.is_none());
         let node = |Leaf { case, bound }: Leaf<Case>, own, source| AssignmentSubproblem {
             fixed: case.fixed,
-            costs: case.costs,
+            costs: case.costs.filter(|_| own == source || is_bare(own)),
             bound: Some(bound),
             earlier: (own == source).then_some(own),
             origin: Some(Origin::Earlier(source)),
@@ -332,7 +334,6 @@ impl AssignmentExplorer<'_> {
         // A proof that settles the node may lose all the slack, and any other a little of what it lacks.
         let little = if self.is_root(node) { ROOT_LOSS } else { NODE_LOSS };
         let losses: &[f64] = if slack > 0.0 { &[slack, slack / 4.0, 0.0] } else { &[-slack * little] };
-
         for &loss in losses {
             if !self.is_settled(node) {
                 self.judge(node, dual.as_ref().map(|dual| dual.multipliers(loss)));
