@@ -6,7 +6,6 @@
 //! is T Aᵀ + A Tᵀ with T = RA/2 + B ((Ω - 1/2) ∘ BᵀRA): four products, at most 3n³ flops. If that is
 //! the negative part, P is R less that and less what lies outside the face.
 //!
-
 //! That map is linear. So on a large block it is applied only to the change in R since the decomposition, for which
 //! products with three digits will do.
 
@@ -302,7 +301,7 @@ fn scale_entries<T: Real>(values: &mut [T], factors: &[T]) {
 #[cfg(test)]
 mod tests {
     use super::*;
-    use crate::kernels::simd::dot;
+    use crate::kernels::simd::{dot, squared_distance};
     use crate::kernels::tests::on_each_instruction_set;
 
     #[test]
@@ -310,18 +309,39 @@ mod tests {
         on_each_instruction_set(check_second_order);
     }
 
+    /// The face of an assignment of 12 items, where AVX2 takes the change in short integers.
+    #[test]
+    fn single_precision_follows_double_on_a_large_face() {
+        on_each_instruction_set(|| {
+            let face = Face { subspace: crate::kernels::Subspace::tables(&[1.0; 12], &[1.0; 12]) };
+            for diagonal in [-3.0, 3.0] {
+                let [start, moved] = [0.0, 0.01].map(|step| matrix(face.order(), diagonal, step));
+                let (mut exact, mut scratch) = (moved.clone(), Scratch::new(&face, true, Team::ALONE));
+                Frozen::new(face.order()).project(&face, &mut scratch, true, &moved, &mut exact);
+
+                let [first, second, mut kept] = [&start, &moved, &moved].map(|all| Aligned::<f32>::converted(all));
+                let (mut frozen, mut scratch) = (Frozen::new(face.order()), Scratch::new(&face, false, Team::ALONE));
+                frozen.project(&face, &mut scratch, true, &first, &mut kept);
+                frozen.project(&face, &mut scratch, false, &second, &mut kept);
+                let error = squared_distance(&Aligned::<f64>::converted(&kept), &exact);
+                assert!(error < 1e-3 * squared_distance(&start, &moved), "{error}");
+            }
+        });
+    }
+
+    fn matrix(n: usize, diagonal: f64, step: f64) -> Vec<f64> {
+        let entry = |u: usize, v: usize| {
+            ((u * v + 3) as f64).sin() + step * ((u + v) as f64).cos() + diagonal * f64::from(u == v)
+        };
+        let mut packed = vec![0.0; Packing(n).len()];
+        Packing(n).pack_with_transpose(&mut Dense::from_fn(n, n, entry), &mut packed);
+        packed
+    }
+
     fn check_second_order() {
         for (n, diagonal) in [(7, -0.5), (7, 0.9), (20, -1.0), (20, 1.0)] {
             let face = Face::centred(n);
-            let (packing, mut scratch) = (face.packing(), Scratch::new(&face, false, Team::ALONE));
-            let matrix = |step: f64| {
-                let entry = |u: usize, v: usize| {
-                    ((u * v + 3) as f64).sin() + step * ((u + v) as f64).cos() + diagonal * f64::from(u == v)
-                };
-                let mut packed = vec![0.0; packing.len()];
-                packing.pack_with_transpose(&mut Dense::from_fn(n, n, entry), &mut packed);
-                packed
-            };
+            let (matrix, mut scratch) = (|step| matrix(n, diagonal, step), Scratch::new(&face, false, Team::ALONE));
             let (mut frozen, mut kept, mut exact) = (Frozen::<f64>::new(n), matrix(0.0), matrix(0.0));
             frozen.project(&face, &mut scratch, true, &matrix(0.0), &mut kept);
             frozen.project(&face, &mut scratch, false, &matrix(1e-5), &mut kept);
