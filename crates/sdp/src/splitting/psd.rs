@@ -15,7 +15,7 @@ use super::face::Face;
 use crate::kernels::simd::{Aligned, Pack, Real, combine, offsets, pack_width, vectorised};
 use crate::kernels::{Dense, Eigen, Packing, Short, Team, multiply};
 
-/// Directions outside the face count as eigenvalues of this size, and of the other sign than A.
+/// Directions outside the face count as eigenvalues of this size.
 const OUTSIDE: f64 = 1e30;
 /// From this order on, short products save more than it costs to convert to them.
 pub(super) const SHORT_ORDER: usize = 128;
@@ -124,6 +124,8 @@ pub(super) struct Frozen<T> {
     weights: Dense<T>,
     few: usize,
     few_are_positive: bool,
+    /// Whether what lies outside the face is taken off by itself. A lone direction is cheaper as a column of A.
+    parts_outside: bool,
     origin: Option<Origin<T>>,
 }
 
@@ -141,7 +143,7 @@ struct Origin<T> {
 impl<T: Real> Frozen<T> {
     pub fn new(n: usize) -> Self {
         let (vectors, others_transposed, weights) = (Dense::zeros(n, n), Dense::zeros(n, n), Dense::zeros(n, n / 2));
-        Self { vectors, others_transposed, weights, few: 0, few_are_positive: true, origin: None }
+        Self { vectors, others_transposed, weights, few: 0, few_are_positive: true, parts_outside: false, origin: None }
     }
 
     /// Writes the projection of `r` to `p`, exactly if `refresh` asks for a new basis. Returns its flops.
@@ -156,15 +158,15 @@ impl<T: Real> Frozen<T> {
         match &self.origin {
             Some(origin) => {
                 combine(p, 1.0, r, -1.0, &origin.r);
-                scratch.load(face, p, !self.few_are_positive);
+                scratch.load(face, p, self.parts_outside);
                 self.short_products(origin, scratch);
-                scratch.store(face, p, !self.few_are_positive);
+                scratch.store(face, p, self.parts_outside);
                 mix(p, part, [(1.0, &origin.p), (keep, r), (-keep, &origin.r)]);
             }
             None => {
-                scratch.load(face, r, !self.few_are_positive);
+                scratch.load(face, r, self.parts_outside);
                 self.products(scratch);
-                scratch.store(face, p, !self.few_are_positive);
+                scratch.store(face, p, self.parts_outside);
                 mix(p, part, [(keep, r)]);
             }
         }
@@ -238,8 +240,11 @@ impl<T: Real> Frozen<T> {
     /// Takes the vectors of a decomposition, with these as A.
     fn freeze(&mut self, face: &Face, eigen: &Eigen<T>, few: Range<usize>) {
         let (n, inside) = (face.order(), face.dimension());
-        self.few = few.len();
-        let order: Vec<usize> = few.clone().chain(0..few.start).chain(few.end..n).collect();
+        self.parts_outside = !self.few_are_positive && n > inside + 1;
+        let first_other = if self.few_are_positive || self.parts_outside { inside } else { n };
+        self.few = few.len() + first_other - inside;
+        let others = (0..few.start).chain(few.end..inside).chain(first_other..n);
+        let order: Vec<usize> = few.chain(inside..first_other).chain(others).collect();
         for (to, &from) in order.iter().enumerate() {
             match from < inside {
                 true => self.vectors.column_mut(to).copy_from_slice(eigen.vectors.column(from)),
