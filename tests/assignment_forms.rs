@@ -104,6 +104,8 @@ fn the_same_tables_are_read_however_they_are_laid_out() {
         ",a,b,c\na,,3,1\nb,,,2\nc,,,\n",
         "Trips\nfrom/to;c;a;b\na;1;-;3\nb;2;0;-\nc;-;0;0\n",
         "a,b,c\n0,3,1\n0,0,2\n0,0,0\n",
+        ",A,B,C\na,0,3,1\nb,0,0,2\nc,0,0,0\n",
+        "trips\tRoom 1\tRoom 2\tRoom 3\nRoom 1\t0\t3\t1\nRoom 2\t0\t0\t2\nRoom 3\t0\t0\t0\n",
         "a,0,3,1\nb,0,0,2\nc,0,0,0\n",
         "a b c\na 0 3 1\nb 0 0 2\nc 0 0 0\n",
         ",10,20,30\n10,0,3,1\n20,0,0,2\n30,0,0,0\n",

@@ -56,6 +56,14 @@ impl Square {
         let mut table = match open(bytes, None)? {
             Content::Text(text) => {
                 let mut table = Table::parse(&text, 1, None)?;
+                // Names such as "Room 1" make a split at spaces look better than one at the tabs.
+                let is_named = |line: &str| {
+                    line.split('\t').any(|cell| cell.trim().contains(' ') && cell.contains(char::is_alphabetic))
+                };
+                if table.spaced && !text.contains('|') && text.lines().any(|line| line.contains('\t') && is_named(line))
+                {
+                    table = Table::parse(&text.replace('\t', "|"), 1, None)?;
+                }
                 table.warnings.extend(has_inexact_integer(&text).then(|| INEXACT.to_owned()));
                 table
             }
@@ -146,7 +154,9 @@ impl Square {
 fn columns_of(labels: &[&str], headings: &[&str]) -> Result<Vec<usize>> {
     let column = |(row, label): (usize, &&str)| {
         ensure!(!labels[..row].contains(label), Input, "two rows are named {}", quoted(label));
-        let found = headings.iter().position(|heading| heading == label);
+        let is_alike = |other: &&str| other.to_lowercase() == label.to_lowercase();
+        let is_alone = labels.iter().filter(|other| is_alike(other)).count() == 1;
+        let found = headings.iter().position(|heading| heading == label || (is_alone && is_alike(heading)));
         found.ok_or_else(|| bad_input!("a row is named {}, and no column is", quoted(label)))
     };
     labels.iter().enumerate().map(column).collect()
