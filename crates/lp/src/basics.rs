@@ -1,25 +1,21 @@
-//! The basic variables by slot, and the list of the infeasible ones, from which the leaving variable is chosen.
+//! The basic variables by slot, and the choice of the one that leaves.
 
 use crate::ratio::PRIMAL_TOLERANCE;
 use crate::variable::Variable;
 
 /// Partial pricing: the leaving variable is the best of this many. Only a first solve of a large LP has more.
 const CANDIDATES_IN_VIEW: usize = 1000;
-
-#[derive(Clone, Copy, PartialEq)]
-enum SlotState {
-    Unlisted,
-    /// It is on the infeasibility list.
-    Listed,
-    /// Its variable has left the basis.
-    Retired,
-}
+/// A pass over all slots takes so many at a time.
+const BLOCK: usize = 32;
+/// Cancellation in the update could take a weight to zero or below.
+const SMALLEST_WEIGHT: f64 = 1e-4;
+/// The variable of a slot that is retired. Its bounds are infinite, so that it is never infeasible.
+const RETIRED: u32 = u32::MAX;
 
 /// What the loop needs of a basic variable.
 #[derive(Clone, Copy)]
 pub(crate) struct Basic {
     pub variable: u32,
-    state: SlotState,
     pub value: f64,
     pub lower: f64,
     pub upper: f64,
@@ -29,97 +25,177 @@ pub(crate) struct Basic {
 
 impl Basic {
     pub fn new(number: u32, variable: &Variable, value: f64, edge_weight: f64) -> Self {
-        let Variable { lower, upper, .. } = *variable;
-        Self { variable: number, state: SlotState::Unlisted, value, lower, upper, edge_weight }
+        Self { variable: number, value, lower: variable.lower, upper: variable.upper, edge_weight }
     }
 
-    /// How far it is outside its bounds. Inside them, this is negative.
-    #[inline]
     pub fn infeasibility(&self) -> f64 {
-        let (under, over) = (self.lower - self.value, self.value - self.upper);
-        if under > over { under } else { over }
+        infeasibility(self.value, [self.lower, self.upper])
     }
 }
 
+/// How far a value is outside its bounds. Inside them, this is negative.
+#[inline]
+fn infeasibility(value: f64, [lower, upper]: [f64; 2]) -> f64 {
+    let (under, over) = (lower - value, value - upper);
+    if under > over { under } else { over }
+}
+
+/// What a pivot does to the other basic variables.
+#[derive(Clone, Copy)]
+pub(crate) struct Exchange {
+    /// How far the entering variable moves.
+    pub step: f64,
+    /// One over the pivot α_p.
+    pub reciprocal: f64,
+    pub leaving_weight: f64,
+}
+
+impl Exchange {
+    /// With ratio r = α_i/α_p, weight i gains r (r w_p - 2 ⟨ρ_i, ρ_p⟩).
+    #[inline]
+    fn apply(&self, [entry, overlap]: [f64; 2], value: &mut f64, edge_weight: &mut f64) {
+        let ratio = entry * self.reciprocal;
+        let weight = *edge_weight + ratio * (ratio * self.leaving_weight - 2.0 * overlap);
+        *value -= self.step * entry;
+        *edge_weight = if weight > SMALLEST_WEIGHT { weight } else { SMALLEST_WEIGHT };
+    }
+}
+
+/// Each field has an array of its own, so that a pass over all slots uses vector instructions.
 #[derive(Clone, Default)]
 pub(crate) struct Basics {
-    slots: Vec<Basic>,
-    /// Every infeasible slot, and some that no longer are.
+    variables: Vec<u32>,
+    values: Vec<f64>,
+    bounds: Vec<[f64; 2]>,
+    edge_weights: Vec<f64>,
+    /// Every infeasible slot, and some that no longer are. A pass over all slots does not keep it up.
     infeasibility_list: Vec<u32>,
+    is_listed: Vec<bool>,
+    list_is_complete: bool,
 }
 
 impl Basics {
-    pub fn clear(&mut self) {
-        self.slots.clear();
-        self.infeasibility_list.clear();
-    }
-
     pub fn push(&mut self, basic: Basic) {
-        self.slots.push(basic);
-        self.update(self.slots.len() - 1, |_| ());
+        self.variables.push(basic.variable);
+        self.values.push(basic.value);
+        self.bounds.push([basic.lower, basic.upper]);
+        self.edge_weights.push(basic.edge_weight);
+        self.is_listed.push(false);
+        self.list_if_infeasible(self.values.len() - 1);
     }
 
     #[inline]
-    pub fn get(&self, slot: usize) -> &Basic {
-        &self.slots[slot]
+    pub fn get(&self, slot: usize) -> Basic {
+        let [lower, upper] = self.bounds[slot];
+        Basic {
+            variable: self.variables[slot],
+            value: self.values[slot],
+            lower,
+            upper,
+            edge_weight: self.edge_weights[slot],
+        }
     }
 
     /// The slots that are not retired.
-    pub fn live(&self) -> impl Iterator<Item = (usize, &Basic)> {
-        self.slots.iter().enumerate().filter(|(_, basic)| basic.state != SlotState::Retired)
+    pub fn live(&self) -> impl Iterator<Item = (usize, Basic)> {
+        (0..self.values.len()).map(|slot| (slot, self.get(slot))).filter(|(_, basic)| basic.variable != RETIRED)
     }
 
-    /// Changes a slot, and lists it if that makes it infeasible.
-    #[inline]
-    pub fn update(&mut self, slot: usize, change: impl FnOnce(&mut Basic)) {
-        let basic = &mut self.slots[slot];
-        change(basic);
-        if (basic.infeasibility() > PRIMAL_TOLERANCE) & (basic.state == SlotState::Unlisted) {
-            basic.state = SlotState::Listed;
-            self.infeasibility_list.push(slot as u32);
-        }
+    pub fn set_edge_weight(&mut self, slot: usize, edge_weight: f64) {
+        self.edge_weights[slot] = edge_weight;
+    }
+
+    pub fn set_bounds(&mut self, slot: usize, bounds: [f64; 2]) {
+        self.bounds[slot] = bounds;
+        self.list_if_infeasible(slot);
     }
 
     /// Returns the variable that was in the slot.
     pub fn retire(&mut self, slot: usize) -> usize {
-        self.slots[slot].state = SlotState::Retired;
-        self.slots[slot].variable as usize
+        self.bounds[slot] = [f64::NEG_INFINITY, f64::INFINITY];
+        std::mem::replace(&mut self.variables[slot], RETIRED) as usize
     }
 
-    /// Sets every value to 0, and empties the list.
     pub fn reset_values(&mut self) {
-        for basic in &mut self.slots {
-            basic.value = 0.0;
-            if basic.state == SlotState::Listed {
-                basic.state = SlotState::Unlisted;
+        self.values.fill(0.0);
+        self.list_is_complete = false;
+    }
+
+    #[inline]
+    pub fn subtract(&mut self, slot: usize, change: f64) {
+        self.values[slot] -= change;
+        self.list_if_infeasible(slot);
+    }
+
+    pub fn subtract_all(&mut self, changes: &[[f64; 1]]) {
+        for (value, [change]) in self.values.iter_mut().zip(changes) {
+            *value -= change;
+        }
+        self.list_is_complete = false;
+    }
+
+    /// `pair` is the slot's entry of the entering column, and the product of its row of the inverse with the leaving one.
+    #[inline]
+    pub fn exchange(&mut self, exchange: Exchange, slot: usize, pair: [f64; 2]) {
+        exchange.apply(pair, &mut self.values[slot], &mut self.edge_weights[slot]);
+        self.list_if_infeasible(slot);
+    }
+
+    pub fn exchange_all(&mut self, exchange: Exchange, pairs: &[[f64; 2]]) {
+        for ((value, edge_weight), &pair) in self.values.iter_mut().zip(&mut self.edge_weights).zip(pairs) {
+            exchange.apply(pair, value, edge_weight);
+        }
+        self.list_is_complete = false;
+    }
+
+    #[inline]
+    fn list_if_infeasible(&mut self, slot: usize) {
+        if (infeasibility(self.values[slot], self.bounds[slot]) > PRIMAL_TOLERANCE) & !self.is_listed[slot] {
+            self.is_listed[slot] = true;
+            self.infeasibility_list.push(slot as u32);
+        }
+    }
+
+    /// The slot with the largest squared infeasibility for its weight, from a pass over all.
+    pub fn steepest_of_all(&self) -> Option<usize> {
+        let (mut best, mut best_merit) = (None, 0.0);
+        let blocks = self.values.chunks(BLOCK).zip(self.bounds.chunks(BLOCK)).zip(self.edge_weights.chunks(BLOCK));
+        for (block, ((values, bounds), weights)) in blocks.enumerate() {
+            let squared = |(&value, &bounds): (&f64, &[f64; 2])| {
+                let excess = infeasibility(value, bounds) - PRIMAL_TOLERANCE;
+                excess * excess.abs()
+            };
+            let candidates = values.iter().zip(bounds).map(squared).zip(weights);
+            // This test has no branch, and few blocks pass it.
+            if candidates.clone().fold(false, |any, (square, weight)| any | (square > best_merit * weight)) {
+                for (at, (square, weight)) in candidates.enumerate() {
+                    if square > best_merit * weight {
+                        (best, best_merit) = (Some(block * BLOCK + at), square / weight);
+                    }
+                }
             }
         }
-        self.infeasibility_list.clear();
+        best
     }
 
-    pub fn list_all_infeasible(&mut self) {
-        for slot in 0..self.slots.len() {
-            self.update(slot, |_| ());
+    /// The same from the list, which feasible slots leave on the way.
+    pub fn steepest_listed(&mut self, work: &mut usize) -> Option<usize> {
+        if !std::mem::replace(&mut self.list_is_complete, true) {
+            (0..self.values.len()).for_each(|slot| self.list_if_infeasible(slot));
         }
-    }
-
-    /// The slot with the largest squared infeasibility for its weight. Feasible slots leave the list on the way.
-    pub fn steepest(&mut self, work: &mut usize) -> Option<usize> {
         let (mut best, mut best_merit) = (None, 0.0);
         let mut seen = 0;
         for at in (0..self.infeasibility_list.len()).rev() {
             let slot = self.infeasibility_list[at] as usize;
-            let basic = &mut self.slots[slot];
-            let infeasibility = basic.infeasibility();
-            if infeasibility <= PRIMAL_TOLERANCE || basic.state == SlotState::Retired {
-                if basic.state == SlotState::Listed {
-                    basic.state = SlotState::Unlisted;
-                }
+            let (infeasibility, weight) =
+                (infeasibility(self.values[slot], self.bounds[slot]), self.edge_weights[slot]);
+            if infeasibility <= PRIMAL_TOLERANCE {
+                self.is_listed[slot] = false;
                 self.infeasibility_list.swap_remove(at);
                 continue;
             }
-            if infeasibility * infeasibility > best_merit * basic.edge_weight {
-                (best, best_merit) = (Some(slot), infeasibility * infeasibility / basic.edge_weight);
+            if infeasibility * infeasibility > best_merit * weight {
+                (best, best_merit) = (Some(slot), infeasibility * infeasibility / weight);
             }
             seen += 1;
             if seen == CANDIDATES_IN_VIEW {

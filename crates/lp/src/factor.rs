@@ -1,31 +1,17 @@
-//! The LU factors of a basis, by Gaussian elimination that takes the shortest row first.
+//! The LU factors of a basis, by Gaussian elimination with the pivots of Markowitz (1957).
 
 use crate::ConstraintMatrix;
 use crate::sparse::CompressedMatrix;
+use crate::triangle::{Direction, Triangle};
 
-/// Threshold pivoting: a pivot is at least this share of its column's largest entry, as Suhl and Suhl (1990) advise.
-const THRESHOLD: f64 = 0.1;
+/// Threshold pivoting: a pivot is at least this share of its column's largest entry. The usual 0.1 drives the pivots into
+/// the dense rows, whose entries are large, and doubles the fill.
+const THRESHOLD: f64 = 0.02;
 /// The entries start as small integers, so what an elimination leaves under this has cancelled.
 const CANCELLED: f64 = 1e-10;
+/// A pivot is the best in so many of the shortest rows, and as many of the shortest columns (Zlatev, 1980).
+const LINES_IN_VIEW: usize = 3;
 const NONE: u32 = u32::MAX;
-
-/// The strict triangle of L or U, with the signs reversed, read by columns or by rows.
-#[derive(Default)]
-pub(crate) struct Triangle {
-    pub vectors: CompressedMatrix<f64>,
-    /// A bit for each vector that has entries.
-    pub occupied: Vec<u64>,
-}
-
-impl Triangle {
-    fn new(vectors: CompressedMatrix<f64>) -> Self {
-        let mut occupied = vec![0; vectors.len().div_ceil(64)];
-        for at in 0..vectors.len() {
-            occupied[at / 64] |= u64::from(!vectors.vector(at).is_empty()) << (at % 64);
-        }
-        Self { vectors, occupied }
-    }
-}
 
 /// B = L U, with rows and columns numbered by slot: the order in which they were pivots.
 #[derive(Default)]
@@ -52,15 +38,49 @@ pub(crate) struct Elimination {
     /// The columns in which each row has, or once had, an entry.
     rows: Vec<Vec<u32>>,
     row_length: Vec<u32>,
-    /// The rows that have, or once had, each length. None has less than `shortest`.
-    by_length: Vec<Vec<u32>>,
-    shortest: usize,
+    rows_by_length: ByLength,
+    columns_by_length: ByLength,
     singletons: Vec<u32>,
     /// For each row, its multiple of the pivot row, and whether the column at hand has met it.
     multiples: Vec<(f64, bool)>,
     /// (row, slot, value) of L, and (slot, column, value) of U.
     lower: Vec<(u32, u32, f64)>,
     upper: Vec<(u32, u32, f64)>,
+}
+
+/// The rows or the columns that have, or once had, each length.
+#[derive(Default)]
+struct ByLength {
+    lists: Vec<Vec<u32>>,
+    /// None has less.
+    shortest: usize,
+}
+
+impl ByLength {
+    fn clear(&mut self) {
+        self.lists.iter_mut().for_each(Vec::clear);
+    }
+
+    fn push(&mut self, line: u32, length: usize) {
+        if length >= self.lists.len() {
+            self.lists.resize_with(length + 1, Vec::new);
+        }
+        if length > 0 {
+            self.lists[length].push(line);
+            self.shortest = self.shortest.min(length);
+        }
+    }
+
+    /// Takes out a shortest one.
+    fn pop(&mut self, length: impl Fn(usize) -> usize) -> Option<u32> {
+        loop {
+            match self.lists.get_mut(self.shortest)?.pop() {
+                Some(line) if length(line as usize) == self.shortest => return Some(line),
+                Some(_) => {}
+                None => self.shortest += 1,
+            }
+        }
+    }
 }
 
 /// A copy of a simplex needs no copy of its scratch memory.
@@ -102,9 +122,10 @@ impl Elimination {
             CompressedMatrix::sorted(height, lower),
             CompressedMatrix::sorted(height, upper.filter(|entry| entry.0 != NONE)),
         );
-        (factors.lower_rows, factors.upper_rows) =
-            (Triangle::new(lower.transposed(height)), Triangle::new(upper.transposed(height)));
-        (factors.lower_columns, factors.upper_columns) = (Triangle::new(lower), Triangle::new(upper));
+        factors.lower_rows = Triangle::new(lower.transposed(height), Direction::Descending);
+        factors.upper_rows = Triangle::new(upper.transposed(height), Direction::Ascending);
+        factors.lower_columns = Triangle::new(lower, Direction::Ascending);
+        factors.upper_columns = Triangle::new(upper, Direction::Descending);
         factors
     }
 
@@ -115,7 +136,8 @@ impl Elimination {
         }
         empty(&mut self.columns, columns.len());
         empty(&mut self.rows, slot_of_row.len());
-        empty(&mut self.by_length, columns.len() + 1);
+        self.rows_by_length.clear();
+        self.columns_by_length.clear();
         self.lower.clear();
         self.upper.clear();
         for (&variable, column) in columns.iter().zip(0..) {
@@ -127,51 +149,71 @@ impl Elimination {
                     self.upper.push((slot_of_row[row as usize], column, value.into()));
                 }
             }
-            if self.columns[column as usize].len() == 1 {
-                self.singletons.push(column);
-            }
+            self.enqueue_column(column);
         }
         self.row_length = self.rows.iter().map(|row| row.len() as u32).collect();
         self.multiples = vec![(0.0, false); slot_of_row.len()];
         for row in 0..slot_of_row.len() as u32 {
-            self.enqueue(row);
+            self.enqueue_row(row);
         }
     }
 
-    fn enqueue(&mut self, row: u32) {
-        let length = self.row_length[row as usize] as usize;
-        if length > 0 {
-            self.by_length[length].push(row);
-            self.shortest = self.shortest.min(length);
+    fn enqueue_row(&mut self, row: u32) {
+        self.rows_by_length.push(row, self.row_length[row as usize] as usize);
+    }
+
+    fn enqueue_column(&mut self, column: u32) {
+        match self.columns[column as usize].len() {
+            1 => self.singletons.push(column),
+            length => self.columns_by_length.push(column, length),
         }
     }
 
-    /// A column with one entry, or else the shortest column of the shortest row.
+    /// A row and a column: a singleton, or else one that can cause little fill.
     fn choose_pivot(&mut self) -> Option<(usize, usize)> {
         while let Some(column) = self.singletons.pop() {
             if let [(row, _)] = self.columns[column as usize][..] {
                 return Some((row as usize, column as usize));
             }
         }
-        let row = loop {
-            match self.by_length.get_mut(self.shortest)?.pop() {
-                Some(row) if self.row_length[row as usize] as usize == self.shortest => break row,
-                Some(_) => {}
-                None => self.shortest += 1,
+        let (mut best, mut seen) = ((usize::MAX, NONE, NONE), [[None; 2]; LINES_IN_VIEW]);
+        for [row, column] in &mut seen {
+            *row = self.rows_by_length.pop(|row| self.row_length[row] as usize);
+            let Some(row) = *row else { break };
+            best = best.min(self.best_in(self.shortest_column_of(row), row));
+            // A row of two entries only merges two columns.
+            if self.row_length[best.1 as usize] <= 2 {
+                break;
             }
-        };
-        let (mut column, mut length) = (0, usize::MAX);
+            *column = self.columns_by_length.pop(|column| self.columns[column].len());
+            best = column.map_or(best, |column| best.min(self.best_in(column, NONE)));
+        }
+        for [row, column] in seen {
+            row.into_iter().for_each(|row| self.enqueue_row(row));
+            column.into_iter().for_each(|column| self.enqueue_column(column));
+        }
+        (best.1 != NONE).then_some((best.1 as usize, best.2 as usize))
+    }
+
+    fn shortest_column_of(&self, row: u32) -> u32 {
+        let (mut column, mut length) = (NONE, usize::MAX);
         for &other in &self.rows[row as usize] {
             let entries = &self.columns[other as usize];
             if entries.len() < length && entries.iter().any(|entry| entry.0 == row) {
-                (column, length) = (other as usize, entries.len());
+                (column, length) = (other, entries.len());
             }
         }
-        // If this row's entry is too small, another row of the column takes its turn.
-        let largest = self.columns[column].iter().fold(0.0, |most, entry| entry.1.abs().max(most));
-        let stable = self.columns[column].iter().filter(|entry| entry.1.abs() >= THRESHOLD * largest);
-        let chosen = stable.min_by_key(|entry| (self.row_length[entry.0 as usize], entry.0 != row))?.0;
-        Some((chosen as usize, column))
+        column
+    }
+
+    /// The most fill, the row and the column of the best pivot in a column that is large enough.
+    fn best_in(&self, column: u32, preferred_row: u32) -> (usize, u32, u32) {
+        let entries = &self.columns[column as usize];
+        let largest = entries.iter().fold(0.0, |most, entry| entry.1.abs().max(most));
+        let stable = entries.iter().filter(|entry| entry.1.abs() >= THRESHOLD * largest).map(|entry| entry.0);
+        let row =
+            stable.min_by_key(|&row| (self.row_length[row as usize], row != preferred_row)).unwrap_or(entries[0].0);
+        ((self.row_length[row as usize] as usize - 1) * (entries.len() - 1), row, column)
     }
 
     /// Moves the pivot's column to L and its row to U, and takes their product off the rest.
@@ -194,13 +236,11 @@ impl Elimination {
             if !below.is_empty() {
                 self.subtract(other, value, &below);
             }
-            if self.columns[other as usize].len() == 1 {
-                self.singletons.push(other);
-            }
+            self.enqueue_column(other);
         }
         for (other, _) in below.drain(..) {
             self.multiples[other as usize].0 = 0.0;
-            self.enqueue(other);
+            self.enqueue_row(other);
         }
         self.columns[column] = below;
         pivot
@@ -234,6 +274,6 @@ impl Factors {
     }
 
     pub fn size(&self) -> usize {
-        self.pivots.len() + self.lower_rows.vectors.entries.len() + self.upper_rows.vectors.entries.len()
+        self.pivots.len() + self.lower_rows.entries() + self.upper_rows.entries()
     }
 }

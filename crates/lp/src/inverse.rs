@@ -5,6 +5,7 @@
 //! new slot's row is a combination of the old rows that is zero in every other column, and its column
 //! is the spike L⁻¹a. So U stays triangular, and the first factors are never written to.
 
+use crate::triangle::Fill;
 use std::sync::Arc;
 
 use crate::factor::Factors;
@@ -18,16 +19,12 @@ pub(crate) struct Inverse {
     /// For each update: the combination of rows, and the spike with its signs reversed.
     combinations: CompressedMatrix<f64>,
     spikes: CompressedMatrix<f64>,
-    /// A bit for each of the first slots.
-    first_slots: Vec<u64>,
 }
 
 impl Inverse {
     pub fn new(factors: Factors) -> Self {
-        let slots = factors.pivots.len();
         Self {
             reciprocals: factors.pivots.iter().map(|pivot| 1.0 / pivot.value).collect(),
-            first_slots: (0..slots).step_by(64).map(|first| u64::MAX >> (first + 64).saturating_sub(slots)).collect(),
             factors: Arc::new(factors),
             ..Self::default()
         }
@@ -48,60 +45,54 @@ impl Inverse {
     }
 
     /// x ← L⁻¹x, from the slots of the rows.
-    pub fn ftran_lower<const N: usize>(&self, x: &mut ScatteredVector<N>) {
-        let lower = &self.factors.lower_columns;
-        x.ascend(&lower.occupied, |x, slot| {
-            if !is_zero(x.values[slot]) {
-                x.add(lower.vectors.vector(slot), x.values[slot]);
-            }
-        });
+    pub fn ftran_lower<const N: usize>(&self, x: &mut ScatteredVector<N>, fill: Fill) {
+        self.factors.lower_columns.substitute(x, fill, |_| 1.0);
         for (update, slot) in self.new_slots() {
             *x.at(slot) = x.dot(self.combinations.vector(update));
         }
     }
 
     /// x ← U⁻¹x, to the slots of the basic variables.
-    pub fn ftran_upper<const N: usize>(&self, x: &mut ScatteredVector<N>) {
-        let substitute = |x: &mut ScatteredVector<N>, slot: usize, vector: &[(u32, f64)]| {
-            let value = x.values[slot].map(|value| value * self.reciprocals[slot]);
-            x.values[slot] = value;
-            if !is_zero(value) {
-                x.add(vector, value);
-            }
-        };
+    pub fn ftran_upper<const N: usize>(&self, x: &mut ScatteredVector<N>, fill: Fill) {
+        let reciprocals = &self.reciprocals[..];
         for (update, slot) in self.new_slots().rev() {
-            substitute(x, slot, self.spikes.vector(update));
+            let value = x.values[slot].map(|value| value * reciprocals[slot]);
+            self.add(x, self.spikes.vector(update), value, fill);
         }
-        x.descend(&self.first_slots, |x, slot| substitute(x, slot, self.factors.upper_columns.vectors.vector(slot)));
+        self.factors.upper_columns.substitute(x, fill, move |slot| reciprocals[slot]);
+        x.scale(reciprocals);
     }
 
     /// x ← U⁻ᵀx, from the slots of the basic variables.
-    pub fn btran_upper(&self, x: &mut ScatteredVector<1>) {
-        x.ascend(&self.first_slots, |x, slot| {
-            x.values[slot][0] *= self.reciprocals[slot];
-            if !is_zero(x.values[slot]) {
-                x.add(self.factors.upper_rows.vectors.vector(slot), x.values[slot]);
-            }
-        });
+    pub fn btran_upper(&self, x: &mut ScatteredVector<1>, fill: Fill) {
+        let reciprocals = &self.reciprocals[..self.factors.pivots.len()];
+        self.factors.upper_rows.substitute(x, fill, move |slot| reciprocals[slot]);
+        x.scale(reciprocals);
         for (update, slot) in self.new_slots() {
             x.at(slot)[0] = (x.values[slot][0] + x.dot(self.spikes.vector(update))[0]) * self.reciprocals[slot];
         }
     }
 
     /// x ← L⁻ᵀx, to the slots of the rows.
-    pub fn btran_lower(&self, x: &mut ScatteredVector<1>) {
+    pub fn btran_lower(&self, x: &mut ScatteredVector<1>, fill: Fill) {
+        if fill == Fill::Dense {
+            x.mark_first(self.reciprocals.len());
+        }
         for (update, slot) in self.new_slots().rev() {
             let value = std::mem::replace(&mut x.values[slot], [0.0]);
-            if !is_zero(value) {
-                x.add(self.combinations.vector(update), value);
-            }
+            self.add(x, self.combinations.vector(update), value, fill);
         }
-        let lower = &self.factors.lower_rows;
-        x.descend(&lower.occupied, |x, slot| {
-            if !is_zero(x.values[slot]) {
-                x.add(lower.vectors.vector(slot), x.values[slot]);
-            }
-        });
+        self.factors.lower_rows.substitute(x, fill, |_| 1.0);
+    }
+
+    /// Adds a multiple of an update's vector. A dense solve has marked every slot by then.
+    #[inline]
+    fn add<const N: usize>(&self, x: &mut ScatteredVector<N>, vector: &[(u32, f64)], factor: [f64; N], fill: Fill) {
+        match fill {
+            _ if is_zero(factor) => {}
+            Fill::Sparse => x.add(vector, factor),
+            Fill::Dense => x.add_marked(vector, factor),
+        }
     }
 
     /// Replaces the variable in a slot. `combination` is U⁻ᵀ of that slot's unit vector.

@@ -11,11 +11,13 @@
 mod basics;
 mod factor;
 mod inverse;
+mod movable;
 mod ratio;
 mod simplex;
 mod sparse;
 #[cfg(test)]
 mod tests;
+mod triangle;
 mod variable;
 
 use simplex::Simplex;
@@ -69,6 +71,13 @@ pub enum LpStatus {
     Infeasible,
     /// The pivots or the time ran out.
     Stopped,
+}
+
+/// The end of a trial, and what it took.
+pub struct Trial {
+    pub objective: f64,
+    pivots: usize,
+    work: usize,
 }
 
 /// What the edits since the last solve have left out of date.
@@ -223,13 +232,21 @@ impl Lp {
     }
 
     /// The objective that other bounds on one variable would lead to within the limits. It follows a solve.
-    pub fn trial(&mut self, index: LpIndex, lower: f64, upper: f64, limits: &SolveLimits) -> f64 {
+    pub fn trial(&self, index: LpIndex, lower: f64, upper: f64, limits: &SolveLimits) -> Trial {
         let mut copy = self.simplex.clone();
         copy.set_bounds(&self.matrix, self.variable(index), lower, upper);
         let status = copy.iterate(&self.matrix, limits);
-        self.simplex.pivots = copy.pivots;
-        self.simplex.work = copy.work + 10 * copy.variables.len();
-        if status == LpStatus::Infeasible { limits.cutoff } else { copy.objective.min(limits.cutoff) }
+        Trial {
+            objective: if status == LpStatus::Infeasible { limits.cutoff } else { copy.objective.min(limits.cutoff) },
+            pivots: copy.pivots - self.pivots(),
+            work: copy.work - self.work() + 10 * copy.variables.len(),
+        }
+    }
+
+    /// Counts a trial's pivots and work as its own.
+    pub fn charge(&mut self, trial: &Trial) {
+        self.simplex.pivots += trial.pivots;
+        self.simplex.work += trial.work;
     }
 
     pub fn objective(&self) -> f64 {

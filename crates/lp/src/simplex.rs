@@ -6,11 +6,13 @@
 //!
 //! FTRAN solves B x = a, and BTRAN solves Bᵀ y = e. Vectors are indexed by *slot*: see `inverse.rs`.
 
-use crate::basics::{Basic, Basics};
-use crate::factor::Elimination;
+use crate::basics::{Basic, Basics, Exchange};
+use crate::factor::{Elimination, Factors};
 use crate::inverse::Inverse;
+use crate::movable::Movable;
 use crate::ratio::{Breakpoint, DUAL_TOLERANCE, DualStep, longest_step};
-use crate::sparse::{ScatteredVector, TINY};
+use crate::sparse::ScatteredVector;
+use crate::triangle::{Density, Fill};
 use crate::variable::{BasisEntry, BasisStatus, Variable};
 use crate::{ConstraintMatrix, LpStatus, SolveLimits};
 
@@ -20,10 +22,10 @@ const SMALLEST_PIVOT: f64 = 1e-7;
 const PIVOT_DISAGREEMENT: f64 = 1e-7;
 /// A row is chosen again if its stored weight was under this share of the true one, as in Huangfu and Hall (2018).
 const WEIGHT_ACCURACY: f64 = 0.25;
-/// Cancellation in the update could take a weight to zero or below.
-const SMALLEST_WEIGHT: f64 = 1e-4;
 /// Factoring costs about this many steps of a solve for each entry of the factors.
-const FACTORING_COST: usize = 25;
+const FACTORING_COST: usize = 50;
+/// A row of the inverse is dense if one in so many of its entries is nonzero.
+const DENSE_ROW: usize = 6;
 /// The clock is read once in this many pivots.
 const CLOCK_PERIOD: usize = 32;
 
@@ -62,13 +64,17 @@ pub(crate) struct Simplex {
     reduced_costs: Vec<f64>,
     /// +1 at the lower bound, -1 at the upper, and 0 if basic or fixed.
     directions: Vec<f64>,
-    /// The pivot row's nonzeros, for the variables that can move.
+    /// The pivot row, with at least the nonzeros of the variables that can move.
     pivot_row: Vec<(u32, f64)>,
     breakpoints: Vec<Breakpoint>,
     by_slot: ScatteredVector<1>,
     pair_by_slot: ScatteredVector<2>,
     by_column: ScatteredVector<1>,
     elimination: Elimination,
+    /// Made when a dense row first needs it.
+    movable: Option<Movable>,
+    row_density: Density,
+    column_density: Density,
 }
 
 impl Simplex {
@@ -102,7 +108,7 @@ impl Simplex {
     }
 
     fn most_updates(&self) -> usize {
-        128 + self.inverse.factors.pivots.len() / 32
+        192 + self.inverse.factors.pivots.len() / 32
     }
 
     fn factoring_work(&self, matrix: &ConstraintMatrix) -> usize {
@@ -122,7 +128,7 @@ impl Simplex {
         for at in chosen {
             self.variables[at].basis.status = BasisStatus::AtLower;
         }
-        self.basics.clear();
+        self.basics = Basics::default();
         for pivot in &self.inverse.factors.pivots {
             let variable = &mut self.variables[pivot.variable as usize];
             variable.basis.status = BasisStatus::Basic;
@@ -151,8 +157,8 @@ impl Simplex {
         for (slot, basic) in self.basics.live() {
             *self.by_slot.at(slot) = [self.variables[basic.variable as usize].cost];
         }
-        self.inverse.btran_upper(&mut self.by_slot);
-        self.inverse.btran_lower(&mut self.by_slot);
+        self.inverse.btran_upper(&mut self.by_slot, Fill::Dense);
+        self.inverse.btran_lower(&mut self.by_slot, Fill::Dense);
         let slots = &self.inverse.factors.slot_of_row;
         self.duals = slots.iter().map(|&slot| self.by_slot.values[slot as usize][0]).collect();
         self.by_slot.clear();
@@ -169,6 +175,7 @@ impl Simplex {
     fn make_dual_feasible(&mut self) {
         let largest_dual = self.duals.iter().fold(0.0, |most, dual| dual.abs().max(most));
         let noise = 10.0 * DUAL_TOLERANCE + 1e-14 * largest_dual;
+        self.movable = None;
         self.directions.clear();
         for (variable, &reduced) in self.variables.iter_mut().zip(&self.reduced_costs) {
             if !variable.is_basic() && reduced.abs() > noise {
@@ -187,15 +194,20 @@ impl Simplex {
             }
         }
         self.basics.reset_values();
-        self.ftran_and_update_primal();
-        self.basics.list_all_infeasible();
+        self.ftran_and_update_primal(Fill::Dense);
     }
 
     /// Moves the basic variables to make up for the change of the nonbasic ones that `by_slot` holds.
-    fn ftran_and_update_primal(&mut self) {
-        self.inverse.ftran_lower(&mut self.by_slot);
-        self.inverse.ftran_upper(&mut self.by_slot);
-        self.by_slot.drain(|slot, [change]| self.basics.update(slot, |basic| basic.value -= change));
+    fn ftran_and_update_primal(&mut self, fill: Fill) {
+        self.inverse.ftran_lower(&mut self.by_slot, fill);
+        self.inverse.ftran_upper(&mut self.by_slot, fill);
+        match fill {
+            Fill::Sparse => self.by_slot.drain(|slot, [change]| self.basics.subtract(slot, change)),
+            Fill::Dense => {
+                self.basics.subtract_all(&self.by_slot.values);
+                self.by_slot.clear();
+            }
+        }
     }
 
     /// Copies the values and weights of the basic variables from their slots to `variables`.
@@ -213,7 +225,7 @@ impl Simplex {
         self.variables[variable].upper = upper;
         let slot = self.basics.live().find(|(_, basic)| basic.variable as usize == variable).map(|(slot, _)| slot);
         match slot {
-            Some(slot) => self.basics.update(slot, |basic| (basic.lower, basic.upper) = (lower, upper)),
+            Some(slot) => self.basics.set_bounds(slot, [lower, upper]),
             None => self.recompute(matrix),
         }
     }
@@ -222,64 +234,55 @@ impl Simplex {
         self.reduced_costs[variable]
     }
 
-    /// Chooses the leaving variable, and finds its row of the inverse. `None` if the basis is feasible.
+    /// Chooses the leaving variable, and leaves its row of the inverse in `by_slot`. `None` if the basis is feasible.
     fn choose_leaving(&mut self) -> Option<Leaving> {
         loop {
-            let slot = self.basics.steepest(&mut self.work)?;
+            let slot = match self.column_density.fill() {
+                Fill::Sparse => self.basics.steepest_listed(&mut self.work)?,
+                Fill::Dense => self.basics.steepest_of_all()?,
+            };
             *self.by_slot.at(slot) = [1.0];
-            self.inverse.btran_upper(&mut self.by_slot);
+            self.inverse.btran_upper(&mut self.by_slot, Fill::Sparse);
             let partial_btran = self.by_slot.first_lane();
-            self.inverse.btran_lower(&mut self.by_slot);
+            self.inverse.btran_lower(&mut self.by_slot, self.row_density.fill());
             let row = self.by_slot.first_lane();
-            self.by_slot.clear();
+            self.row_density.note(row.len(), self.inverse.factors.pivots.len());
             self.work += 20 * row.len() + self.inverse.update_entries() / 2;
 
             // The weight of a new row is a guess until it is first chosen.
-            let basic = *self.basics.get(slot);
+            let basic = self.basics.get(slot);
             let weight: f64 = row.iter().map(|entry| entry.1 * entry.1).sum();
-            self.basics.update(slot, |basic| basic.edge_weight = weight);
+            self.basics.set_edge_weight(slot, weight);
             if basic.edge_weight >= WEIGHT_ACCURACY * weight || !weight.is_finite() {
                 let sign = if basic.value > basic.upper { 1.0 } else { -1.0 };
                 return Some(Leaving { slot, sign, partial_btran, row });
             }
+            self.by_slot.clear();
         }
     }
 
     /// The leaving variable's row of the inverse, times the matrix.
     fn compute_pivot_row(&mut self, matrix: &ConstraintMatrix, leaving: &Leaving) {
-        let (width, pivots) = (matrix.columns.len(), &self.inverse.factors.pivots);
-        let rows = || leaving.row.iter().map(|&(slot, value)| (pivots[slot as usize].row as usize, value));
-        let entries: usize = rows().map(|(row, _)| matrix.rows.vector(row).len()).sum();
-        self.pivot_row.resize(entries.min(width) + leaving.row.len() + 1, (0, 0.0));
-        let (pivot_row, directions) = (&mut self.pivot_row[..], &self.directions[..]);
-        let mut len = 0;
-        // It writes every entry and counts only those that are kept, since a branch here could not be predicted.
-        let mut keep = |variable: usize, value: f64| {
-            pivot_row[len] = (variable as u32, value);
-            len += usize::from((value * directions[variable]).abs() > TINY);
-        };
-        // Marking each entry costs more than looking at every column, unless there are few.
-        if 2 * entries < width {
-            for (row, value) in rows() {
-                self.by_column.add(matrix.rows.vector(row), [value]);
-            }
-            self.by_column.drain(|column, [value]| keep(column, value));
+        let (width, Factors { pivots, slot_of_row, .. }) = (matrix.columns.len(), &*self.inverse.factors);
+        if DENSE_ROW * leaving.row.len() > pivots.len() {
+            let is_tight = |row: usize| !self.variables[width + row].is_basic();
+            let movable =
+                self.movable.get_or_insert_with(|| Movable::new(matrix, slot_of_row, &self.directions, is_tight));
+            movable.insert(matrix, slot_of_row, self.basics.get(leaving.slot).variable as usize);
+            movable.combine(self.by_slot.values.as_flattened(), &mut self.pivot_row);
+            self.work += movable.len();
         } else {
-            let sums = &mut self.by_column.values.as_flattened_mut()[..width];
-            for (row, value) in rows() {
-                for &(column, a) in matrix.rows.vector(row) {
-                    sums[column as usize] += value * f64::from(a);
-                }
+            self.pivot_row.clear();
+            for &(slot, value) in &leaving.row {
+                let row = pivots[slot as usize].row as usize;
+                self.by_column.add(matrix.rows.vector(row), [value]);
+                self.pivot_row.push(((width + row) as u32, -value));
+                self.work += 20 + 2 * matrix.rows.vector(row).len();
             }
-            for (column, sum) in sums.iter_mut().enumerate() {
-                keep(column, std::mem::take(sum));
-            }
+            self.by_column.drain(|column, [value]| self.pivot_row.push((column as u32, value)));
         }
-        for (row, value) in rows() {
-            keep(width + row, -value);
-        }
-        self.pivot_row.truncate(len);
-        self.work += entries + 8 * len + 300;
+        self.by_slot.clear();
+        self.work += 8 * self.pivot_row.len() + 300;
     }
 
     /// Chooses the entering variable, and those that flip to their other bound.
@@ -321,9 +324,16 @@ impl Simplex {
         }
         self.update_duals(leaving, entering);
         self.flip_bounds(matrix, entering.ratio(), flipped);
-        let left = *self.basics.get(leaving.slot);
+        let left = self.basics.get(leaving.slot);
         let step = (left.value - if leaving.sign > 0.0 { left.upper } else { left.lower }) / column.pivot;
-        self.update_primal_and_weights(step, column.pivot, left.edge_weight);
+        self.update_primal_and_weights(Exchange {
+            step,
+            reciprocal: 1.0 / column.pivot,
+            leaving_weight: left.edge_weight,
+        });
+        if let Some(movable) = &mut self.movable {
+            movable.insert(matrix, &self.inverse.factors.slot_of_row, left.variable as usize);
+        }
         self.update_basis(leaving, entering.variable, step, left.edge_weight / (column.pivot * column.pivot));
         self.inverse.replace(leaving.slot, &leaving.partial_btran, &column.spike, column.pivot);
         self.update_work += 2 * self.inverse.update_entries();
@@ -336,9 +346,10 @@ impl Simplex {
         let pair = &mut self.pair_by_slot;
         scatter_column(matrix, &self.inverse, entering.variable as usize, [1.0, 0.0], pair);
         pair.add(&leaving.row, [0.0, 1.0]);
-        self.inverse.ftran_lower(pair);
+        let fill = self.column_density.fill();
+        self.inverse.ftran_lower(pair, fill);
         let spike = pair.first_lane();
-        self.inverse.ftran_upper(pair);
+        self.inverse.ftran_upper(pair, fill);
         EnteringColumn { spike, pivot: pair.values[leaving.slot][0] }
     }
 
@@ -366,23 +377,26 @@ impl Simplex {
             scatter_column(matrix, &self.inverse, at, [range * direction], &mut self.by_slot);
         }
         if !flipped.is_empty() {
-            self.ftran_and_update_primal();
+            self.ftran_and_update_primal(self.column_density.fill());
         }
     }
 
-    /// The entering variable moves by `step`. With ratio r = α_i/α_p, weight i gains r (r w_p - 2 ⟨ρ_i, ρ_p⟩).
-    fn update_primal_and_weights(&mut self, step: f64, pivot: f64, leaving_weight: f64) {
-        let mut touched = 0;
-        self.pair_by_slot.drain(|slot, [entry, overlap]| {
-            self.basics.update(slot, |basic| {
-                let ratio = entry / pivot;
-                let weight = basic.edge_weight + ratio * (ratio * leaving_weight - 2.0 * overlap);
-                basic.value -= step * entry;
-                basic.edge_weight = if weight > SMALLEST_WEIGHT { weight } else { SMALLEST_WEIGHT };
+    fn update_primal_and_weights(&mut self, exchange: Exchange) {
+        let (pairs, height) = (&mut self.pair_by_slot, self.inverse.factors.pivots.len());
+        let mut nonzeros = 0;
+        if self.column_density.fill() == Fill::Dense {
+            self.basics.exchange_all(exchange, &pairs.values);
+            nonzeros = pairs.estimate_nonzeros();
+            pairs.clear();
+            self.work += 8 * height + self.inverse.factors.size();
+        } else {
+            pairs.drain(|slot, pair| {
+                self.basics.exchange(exchange, slot, pair);
+                nonzeros += 1;
             });
-            touched += 1;
-        });
-        self.work += 30 * touched;
+            self.work += 30 * nonzeros;
+        }
+        self.column_density.note(nonzeros, height);
     }
 
     /// Retires the slot of the leaving variable, and gives the entering one a new slot.

@@ -3,6 +3,8 @@
 /// Smaller numbers are taken for the zeros that they nearly always are.
 pub(crate) const TINY: f64 = 1e-12;
 
+const SAMPLE_STEP: usize = 7;
+
 /// The rows, or the columns, of a sparse matrix: for each, its indices and values.
 #[derive(Clone)]
 pub(crate) struct CompressedMatrix<T> {
@@ -85,6 +87,39 @@ impl<const N: usize> ScatteredVector<N> {
         &mut self.values[index]
     }
 
+    pub fn mark_first(&mut self, count: usize) {
+        self.marks[..count / 64].fill(u64::MAX);
+        if !count.is_multiple_of(64) {
+            self.marks[count / 64] |= (1 << (count % 64)) - 1;
+        }
+    }
+
+    /// Adds `factor` times a vector whose places are marked already.
+    #[inline]
+    pub fn add_marked(&mut self, vector: &[(u32, f64)], factor: [f64; N]) {
+        let values = &mut self.values[..];
+        for &(index, value) in vector {
+            let target = &mut values[index as usize];
+            *target = std::array::from_fn(|lane| target[lane] + factor[lane] * value);
+        }
+    }
+
+    /// Multiplies each of the first entries by its own factor.
+    pub fn scale(&mut self, factors: &[f64]) {
+        for (word, factors) in factors.chunks(64).enumerate() {
+            let (marks, values) = (self.marks[word], &mut self.values[64 * word..][..factors.len()]);
+            if marks == u64::MAX {
+                for (value, factor) in values.iter_mut().zip(factors) {
+                    *value = value.map(|value| value * factor);
+                }
+            } else {
+                for bit in ones(marks).take_while(|&bit| bit < factors.len()) {
+                    values[bit] = values[bit].map(|value| value * factors[bit]);
+                }
+            }
+        }
+    }
+
     /// Adds `factor` times a vector.
     #[inline]
     pub fn add<T: Copy + Into<f64>>(&mut self, vector: &[(u32, T)], factor: [f64; N]) {
@@ -137,18 +172,30 @@ impl<const N: usize> ScatteredVector<N> {
     pub fn first_lane(&self) -> Vec<(u32, f64)> {
         let count: u32 = self.marks.iter().map(|word| word.count_ones()).sum();
         let (mut entries, mut len) = (vec![(0, 0.0); count as usize], 0);
-        for (word, &marks) in self.marks.iter().enumerate() {
-            for index in ones(marks).map(|bit| 64 * word + bit) {
-                entries[len] = (index as u32, self.values[index][0]);
-                len += usize::from(self.values[index][0].abs() > TINY);
-            }
+        for (word, (&marks, values)) in self.marks.iter().zip(self.values.as_chunks::<64>().0).enumerate() {
+            let keep = |bit: usize| {
+                let value = values[bit % 64][0];
+                entries[len] = ((64 * word + bit) as u32, value);
+                len += usize::from(value.abs() > TINY);
+            };
+            if marks == u64::MAX { (0..64).for_each(keep) } else { ones(marks).for_each(keep) }
         }
         entries.truncate(len);
         entries
     }
 
+    /// From a sample.
+    pub fn estimate_nonzeros(&self) -> usize {
+        SAMPLE_STEP * self.values.iter().step_by(SAMPLE_STEP).map(|&entry| usize::from(!is_zero(entry))).sum::<usize>()
+    }
+
     pub fn clear(&mut self) {
-        self.drain(|_, _| ());
+        for (marks, values) in self.marks.iter_mut().zip(self.values.as_chunks_mut::<64>().0) {
+            match std::mem::take(marks) {
+                u64::MAX => values.fill([0.0; N]),
+                marks => ones(marks).for_each(|bit| values[bit] = [0.0; N]),
+            }
+        }
     }
 
     /// Hands over each marked entry, and leaves zeros.

@@ -1,5 +1,6 @@
 //! The factors against the basis that they stand for, and solutions against duality.
 
+use crate::triangle::Fill;
 use fastrand::Rng;
 use tourbound_control::Budget;
 
@@ -47,35 +48,41 @@ fn zeros() -> ScatteredVector<1> {
 }
 
 /// L⁻¹a, and B⁻¹a by slot.
-fn ftran(inverse: &Inverse, column: &[f64]) -> (Vec<(u32, f64)>, Vec<f64>) {
+fn ftran(inverse: &Inverse, column: &[f64], fill: Fill) -> (Vec<(u32, f64)>, Vec<f64>) {
     let mut x = zeros();
     for (&slot, &value) in inverse.factors.slot_of_row.iter().zip(column) {
         *x.at(slot as usize) = [value];
     }
-    inverse.ftran_lower(&mut x);
+    inverse.ftran_lower(&mut x, fill);
     let spike = x.first_lane();
-    inverse.ftran_upper(&mut x);
+    inverse.ftran_upper(&mut x, fill);
     (spike, x.values.into_flattened())
 }
 
 /// U⁻ᵀe, and B⁻ᵀe by row.
-fn btran(inverse: &Inverse, slot: usize) -> (Vec<(u32, f64)>, Vec<f64>) {
+fn btran(inverse: &Inverse, slot: usize, fill: Fill) -> (Vec<(u32, f64)>, Vec<f64>) {
     let mut y = zeros();
     *y.at(slot) = [1.0];
-    inverse.btran_upper(&mut y);
+    inverse.btran_upper(&mut y, fill);
     let partial = y.first_lane();
-    inverse.btran_lower(&mut y);
+    inverse.btran_lower(&mut y, fill);
     (partial, inverse.factors.slot_of_row.iter().map(|&slot| y.values[slot as usize][0]).collect())
 }
 
 /// B⁻¹B is the identity, by columns and by rows. `slots` has the variable in each slot that is not retired.
 fn assert_inverts(inverse: &Inverse, columns: &[Vec<f32>], slots: &[Option<usize>]) {
+    for fill in [Fill::Sparse, Fill::Dense] {
+        assert_inverts_with(inverse, columns, slots, fill);
+    }
+}
+
+fn assert_inverts_with(inverse: &Inverse, columns: &[Vec<f32>], slots: &[Option<usize>], fill: Fill) {
     let live =
         || slots.iter().enumerate().filter_map(|(slot, variable)| Some((slot, column_of(columns, (*variable)?))));
     assert_eq!(live().count(), columns[0].len());
-    let rows: Vec<Vec<f64>> = live().map(|(slot, _)| btran(inverse, slot).1).collect();
+    let rows: Vec<Vec<f64>> = live().map(|(slot, _)| btran(inverse, slot, fill).1).collect();
     for (slot, column) in live() {
-        let solved = ftran(inverse, &column).1;
+        let solved = ftran(inverse, &column, fill).1;
         for ((other, _), row) in live().zip(&rows) {
             let product: f64 = row.iter().zip(&column).map(|(y, a)| y * a).sum();
             assert!((solved[other] - f64::from(other == slot)).abs() < 1e-7);
@@ -120,12 +127,13 @@ fn updated_factors_solve_as_fresh_ones_do() {
         let columns: Vec<Vec<f32>> = (0..3 * height).map(|_| random_entries(height, &mut random)).collect();
         let (mut inverse, mut slots) = factored(&columns, &Vec::from_iter(0..height));
         for entering in height..3 * height {
-            let (spike, solved) = ftran(&inverse, &column_of(&columns, entering));
+            let fill = if random.bool() { Fill::Sparse } else { Fill::Dense };
+            let (spike, solved) = ftran(&inverse, &column_of(&columns, entering), fill);
             let Some(slot) = random.choice(Vec::from_iter((0..slots.len()).filter(|&at| solved[at].abs() > 0.3)))
             else {
                 continue;
             };
-            inverse.replace(slot, &btran(&inverse, slot).0, &spike, solved[slot]);
+            inverse.replace(slot, &btran(&inverse, slot, fill).0, &spike, solved[slot]);
             slots[slot] = None;
             slots.push(Some(entering));
             updates += 1;
@@ -134,7 +142,7 @@ fn updated_factors_solve_as_fresh_ones_do() {
 
         let (fresh, fresh_slots) = factored(&columns, &Vec::from_iter(slots.iter().flatten().copied()));
         let side: Vec<f64> = (0..height).map(|_| random.f64()).collect();
-        let (by_updates, afresh) = (ftran(&inverse, &side).1, ftran(&fresh, &side).1);
+        let (by_updates, afresh) = (ftran(&inverse, &side, Fill::Dense).1, ftran(&fresh, &side, Fill::Sparse).1);
         for (slot, variable) in fresh_slots.iter().enumerate() {
             let twin = slots.iter().position(|other| other == variable).unwrap();
             assert!((by_updates[twin] - afresh[slot]).abs() < 1e-6);

@@ -1,10 +1,11 @@
 //! Strong branching: the set to split a node on, chosen by trying a few pivots on each side.
 
+use rayon::prelude::*;
 use std::sync::Arc;
 
 use rustc_hash::{FxHashMap, FxHashSet};
 use tourbound_check::proof::{Intervals, size};
-use tourbound_lp::{LpIndex, LpStatus, SolveLimits};
+use tourbound_lp::{LpIndex, LpStatus, SolveLimits, Trial};
 
 use super::cutting::{Cutting, Pass};
 use super::master::Master;
@@ -52,14 +53,18 @@ impl Cutting<'_> {
         let mut candidates: Vec<Candidate> =
             proven.into_iter().chain(new).map(|set| Candidate::new(master, set)).collect();
 
-        let limits = |pivots: usize| SolveLimits { cutoff, pivots, budget: pass.budget };
+        let budget = pass.budget;
+        let limits = |pivots: usize| SolveLimits { cutoff, pivots, budget };
         let is_solved = master.lp.solve(&limits(10_000)) == LpStatus::Optimal;
         let base = master.lp.objective();
         let mut try_all = |candidates: &mut [Candidate], pivots: usize| {
-            for candidate in candidates.iter_mut() {
-                candidate.gains = candidate
-                    .sides
-                    .map(|[lower, upper]| master.lp.trial(candidate.index, lower, upper, &limits(pivots)) - base);
+            let try_sides = |Candidate { index, sides, .. }: &Candidate| {
+                sides.map(|[lower, upper]| master.lp.trial(*index, lower, upper, &limits(pivots)))
+            };
+            let trials: Vec<[Trial; 2]> = candidates.par_iter().with_max_len(1).map(try_sides).collect();
+            for (candidate, trials) in candidates.iter_mut().zip(trials) {
+                candidate.gains = trials.each_ref().map(|trial| trial.objective - base);
+                trials.iter().for_each(|trial| master.lp.charge(trial));
             }
             candidates.sort_by(|a, b| score(b.gains).total_cmp(&score(a.gains)));
         };
