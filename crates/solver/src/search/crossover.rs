@@ -221,12 +221,16 @@ impl<'a> Crossover<'a> {
                 }
                 let theirs = edges(c);
                 for ((b, first), (d, second)) in [0, 1, 2, 3].map(|at| (own[at / 2], theirs[at % 2])) {
+                    // A join whose other edge is the shorter is met from its other end.
+                    if 2 * joining - first - second >= least {
+                        continue;
+                    }
                     let cost = joining - first - second + weights.get(b, d);
                     if cost < least && is_free(a, b) && is_free(c, d) && is_free(b, d) {
                         (best, least) = (Some([b, a, c, d].map(|vertex| vertex as u32)), cost);
                     }
                 }
-                self.work += 40;
+                self.work += 30;
             }
         }
         best
