@@ -288,6 +288,16 @@ fn branch_and_cut_repeats_itself_on_one_thread_and_another_seed_is_another_run()
 }
 
 #[test]
+fn a_bound_with_no_limit_does_not_depend_on_which_threads_separate() {
+    let mut random = Rng::with_seed(7);
+    let instance =
+        Instance::from_points((0..350).map(|_| [1e4 * random.f64(), 1e4 * random.f64()]), Metric::Euc).unwrap();
+    let [one, two, four] =
+        [1, 2, 4].map(|threads| tourbound::bound(&instance, &Options::default().threads(threads)).unwrap());
+    assert!(one.certificate == two.certificate && two.certificate == four.certificate);
+}
+
+#[test]
 fn the_library_names_its_own_options() {
     let error = tourbound::bound(&groups(9, 3), &Options::from(Method::Scheme).gap(0.1)).unwrap_err();
     assert_eq!(error.to_string(), "`gap` goes with branch-and-cut; scheme has `tolerance`");

@@ -211,7 +211,7 @@ impl<P: Polytope> Solver<'_, '_, P> {
     }
 
     fn ending<T: Real>(&self) -> Option<Ending> {
-        let (error, is_single) = (self.history.error(self.goal), T::ROUNDING > 1e-10);
+        let (error, is_single) = (self.history.error(self.goal), T::IS_SINGLE);
         let is_hopeless = match self.goal.gives_up {
             GivesUp::Never => false,
             _ if self.falls_apart => true,

@@ -22,7 +22,7 @@ use crate::log::Part;
 use crate::relax::accepted;
 use crate::relax::linear::gilmore_lawler::{self, nearest_assignment};
 use crate::relax::semidefinite::qap::{self, Parent, Regions, WarmStart};
-use crate::search::tabu_search;
+use crate::search::{BRIEF_MOVES, tabu_search};
 
 /// A relaxation goes this share past the bound that settles its node, so that few digits will do for the proof.
 const MARGIN: f64 = 1e-4;
@@ -319,7 +319,7 @@ impl AssignmentExplorer<'_> {
             let start = nearest_assignment(rest.size(), shares);
             self.offer(
                 &node.fixed,
-                &log.time(Part::Search, || tabu_search(&rest, &start, 20 * rest.size(), *seed, budget)),
+                &log.time(Part::Search, || tabu_search(&rest, &start, BRIEF_MOVES * rest.size(), *seed, budget)),
             );
             self.cutoff(&node.fixed)
         };

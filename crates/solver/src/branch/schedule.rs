@@ -14,7 +14,7 @@ use super::run::{TreeResult, TreeRun};
 use super::search_tree::{NodeOutcome, Proved, SearchTree};
 
 /// How often an idle thread looks for something to assist with.
-const IDLE_TIME: Duration = Duration::from_millis(20);
+const IDLE_TIME: Duration = Duration::from_millis(2);
 
 /// A kind of tree. The threads share it.
 pub(super) trait TreeSearch: Sync + Sized {
@@ -22,6 +22,9 @@ pub(super) trait TreeSearch: Sync + Sized {
     type Subproblem: Subproblem;
     /// How the proof of an explored one is found again.
     type Record: Send + Default;
+    /// Whether the explorers are the threads of the pool, and between their own steps take on each other's parallel
+    /// loops. If not, they have threads of their own, and leave the pool to the root.
+    const HELPS_OTHERS: bool = false;
 
     fn run(&self) -> &TreeRun<'_>;
     fn store(&self) -> &NodeStore;
@@ -51,12 +54,16 @@ pub(super) struct Explored<S: TreeSearch> {
 pub(super) fn grow<S: TreeSearch>(search: &S, tree: SearchTree<S::Subproblem, S::Record>) -> Result<TreeResult> {
     let (idle_token, failure) = (Mutex::new(search.run().budget.cancellable()), Mutex::new(None));
     let scheduler = Scheduler { search, tree: Mutex::new(tree), changed: Condvar::new(), idle_token, failure };
-    std::thread::scope(|scope| {
-        for _ in 1..search.run().threads {
-            scope.spawn(|| scheduler.work());
-        }
-        scheduler.work();
-    });
+    if S::HELPS_OTHERS && search.run().threads > 1 {
+        rayon::broadcast(|_| scheduler.work());
+    } else {
+        std::thread::scope(|scope| {
+            for _ in 1..search.run().threads {
+                scope.spawn(|| scheduler.work());
+            }
+            scheduler.work();
+        });
+    }
     lock(&scheduler.failure).take().map_or(Ok(()), Err)?;
     let (proof, tree) = (scheduler.draft().map(|draft| draft.proof), lock(&scheduler.tree));
     Ok(TreeResult { proof, status: tree.status(), open_leaves: tree.open_leaves(), iterations: search.iterations() })

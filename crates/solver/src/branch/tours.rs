@@ -28,6 +28,9 @@ const TREE_SEARCH_SHARE: f64 = 0.12;
 /// On roads, a tour that is too long costs the tree more than a large population costs the search.
 const BEHIND_SEARCH_SHARE: f64 = 0.35;
 
+/// A thread without a node gives each search this multiple of the work of cutting so far.
+const ASSISTING_WORK: usize = 3;
+
 /// A checkpoint has to wait for the end of a pass of cutting.
 const LONGEST_PASS: usize = 30_000_000_000;
 
@@ -142,6 +145,7 @@ impl<'a> TourSearch<'a> {
 impl TreeSearch for TourSearch<'_> {
     type Subproblem = TourSubproblem;
     type Record = TourRecord;
+    const HELPS_OTHERS: bool = true;
 
     fn run(&self) -> &TreeRun<'_> {
         self.run
@@ -223,9 +227,11 @@ impl<'s> Explorer<TourSearch<'s>> for TourExplorer<'_> {
         // The first pass on a large map is long, and the near edges will do until it ends.
         let (guide, work) = match self.search.guided.is_in_parts() {
             true => (guide.or(Some((Arc::default(), f64::NEG_INFINITY))), (1e9 * until.elapsed()) as usize),
-            false => (guide, self.counters.cutting_work.load(Relaxed) * 3),
+            false => (guide, ASSISTING_WORK * self.counters.cutting_work.load(Relaxed)),
         };
-        guide.map(|(edges, bound)| self.search_near(&edges, bound, work, until)).is_some()
+        let Some((edges, bound)) = guide else { return false };
+        self.counters.search_work.fetch_add(self.search_near(&edges, bound, work, until), Relaxed);
+        true
     }
 }
 
@@ -247,11 +253,12 @@ impl<'a> TourExplorer<'a> {
     }
 
     fn settings<'b>(&'b self, best: &'b BestSolution, effort: Effort, is_root: bool) -> Pass<'b> {
-        let until = Until::TailOff(match effort {
-            _ if !is_root => NODE_PROGRESS,
-            Effort::Combs => ROOT_COMBS_PROGRESS,
-            Effort::Subtours | Effort::LocalCuts => OTHER_ROOT_PROGRESS,
-        });
+        let until = match effort {
+            _ if !is_root => Until::TailOff(NODE_PROGRESS),
+            Effort::Subtours => Until::TailOff(OTHER_ROOT_PROGRESS),
+            Effort::Combs => Until::RootTailOff(ROOT_COMBS_PROGRESS),
+            Effort::LocalCuts => Until::RootTailOff(OTHER_ROOT_PROGRESS),
+        };
         // Pauses come at doubling intervals, to search for a tour and to eliminate.
         let first_pause = if is_root { ROOT_PAUSE_WORK } else { NODE_PAUSE_WORK };
         let work = self.counted[1].max(first_pause * self.search.model.ordered.graph.vertices);
@@ -286,9 +293,12 @@ impl<'a> TourExplorer<'a> {
 
     /// Cuts for a while, seeks a shorter tour, and rules out the edges that no shorter one can use.
     fn pass(&mut self, cutting: &mut Cutting, effort: Effort, is_root: bool) -> PassEnd {
-        let observe = |pivots, bound| {
+        let observe = |cutting: &Cutting| {
             if is_root {
-                self.run.report(bound, 1, pivots);
+                self.run.report(cutting.lower_bound(), 1, cutting.pivots());
+            }
+            if is_root && self.run.threads > 1 && effort > Effort::Subtours {
+                *lock(&self.counters.guide) = Some((cutting.promising_edges().into(), cutting.lower_bound()));
             }
         };
         let before = self.run.incumbent.best();

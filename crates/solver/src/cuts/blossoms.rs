@@ -3,6 +3,7 @@
 //! An edge uv that leaves the handle costs its value x, or as a tooth d(u) + d(v) - x - 3. The comb's
 //! slack is the total less 1. So its handle is a small cut under the lesser of the two costs.
 
+use fastrand::Rng;
 use tourbound_control::Worked;
 use tourbound_model::WeightedEdge;
 
@@ -11,42 +12,22 @@ use super::flow::{SmallCuts, small_cuts};
 use super::shrinking::Shrunk;
 use super::star::Star;
 
-/// Combs with less slack than `margin`, and the work that it took.
-pub(super) fn blossoms(shrunk: &Shrunk, margin: f64) -> Worked<Vec<Star>> {
+/// Combs with less slack than `margin`, from pieces of at most `most` vertices. A cut tree takes quadratic time.
+pub(super) fn blossoms(shrunk: &Shrunk, margin: f64, most: usize, random: &mut Rng) -> Worked<Vec<Star>> {
     let vertices = shrunk.graph.vertices();
     let mut handles = Handles { shrunk, inside: vec![false; vertices], has_tooth: vec![false; vertices] };
     let (mut number, mut combs, mut work) = (vec![usize::MAX; vertices], Vec::new(), 300 * vertices);
-    for root in 0..vertices {
+    let mut roots = Vec::from_iter(0..vertices);
+    random.shuffle(&mut roots);
+    for root in roots {
         if number[root] != usize::MAX {
             continue;
         }
-        let (piece, edges) = fractional_piece(shrunk, root, &mut number);
-        if piece.len() < 3 {
-            continue;
-        }
-        let SmallCuts { order, mut sides, work: flow_work } = small_cuts(piece.len(), &edges, 1.0 + margin - EPSILON);
-        work += flow_work;
-        let teeth_at = |&vertex: &u32| {
-            shrunk.graph.of(vertex as usize).iter().filter(|&&arc| is_tooth(shrunk, vertex, arc)).count()
-        };
-        let is_odd = piece.iter().map(teeth_at).sum::<usize>() % 2 == 1;
-        let order: Vec<u32> = order.into_iter().map(|at| piece[at as usize]).collect();
-        combs.extend(handles.comb(piece, margin));
-        // Nested handles could take quadratic time, so the small ones go first and the rest may have to wait.
-        sides.sort_by_key(|side| side.len().min(order.len() - side.len()));
-        let mut room = 10 * order.len();
-        for side in sides {
-            // The two sides of a cut differ by the piece's own teeth, which change nothing if they are even.
-            let is_smaller = 2 * side.len() <= order.len();
-            let own = (is_odd || is_smaller).then(|| order[side.clone()].to_vec());
-            let rest = (is_odd || !is_smaller).then(|| [&order[..side.start], &order[side.end..]].concat());
-            for handle in own.into_iter().chain(rest).filter(|handle| 2 * handle.len() <= order.len().max(100)) {
-                (room, work) = (room.saturating_sub(handle.len()), work + 30 * handle.len());
-                combs.extend(handles.comb(handle, margin));
-            }
-            if room == 0 {
-                break;
-            }
+        let piece = Piece::around(shrunk, root, most, &mut number);
+        if piece.vertices.len() >= 3 {
+            let Worked { found, work: piece_work } = piece.handles(shrunk, 1.0 + margin - EPSILON);
+            combs.extend(found.into_iter().filter_map(|handle| handles.comb(handle, margin)));
+            work += piece_work;
         }
     }
     Worked { found: combs, work }
@@ -62,24 +43,77 @@ fn is_tooth(shrunk: &Shrunk, u: u32, arc: (u32, f64)) -> bool {
     tooth_cost(shrunk, u, arc) < arc.1 - EPSILON
 }
 
-/// A component of the edges that cost something either way. `number` gets each vertex's place in it.
-fn fractional_piece(shrunk: &Shrunk, root: usize, number: &mut [usize]) -> (Vec<u32>, Vec<WeightedEdge>) {
-    let (mut piece, mut edges, mut at) = (vec![root as u32], Vec::new(), 0);
-    number[root] = 0;
-    while let Some(&u) = piece.get(at) {
-        for &(v, value) in shrunk.graph.of(u as usize) {
-            let cost = value.min(tooth_cost(shrunk, u, (v, value)));
-            if cost > EPSILON && number[v as usize] == usize::MAX {
-                number[v as usize] = piece.len();
-                piece.push(v);
-            }
-            if cost > EPSILON && number[v as usize] > at && piece.get(number[v as usize]) == Some(&v) {
-                edges.push(WeightedEdge::new(at, number[v as usize], cost));
+/// A component of the edges that cost something either way, or a ball in one.
+struct Piece {
+    vertices: Vec<u32>,
+    /// Between their places in that list, with their costs.
+    edges: Vec<WeightedEdge>,
+    /// The cost of the edges from each to the rest of the component.
+    outwards: Vec<f64>,
+}
+
+impl Piece {
+    /// `number` gets each vertex's place in it. Those that have a place already belong to other pieces.
+    fn around(shrunk: &Shrunk, root: usize, most: usize, number: &mut [usize]) -> Self {
+        let (mut vertices, mut edges, mut outwards) = (vec![root as u32], Vec::new(), Vec::new());
+        number[root] = 0;
+        while let Some(&u) = vertices.get(outwards.len()) {
+            let at = outwards.len();
+            outwards.push(0.0);
+            for &(v, value) in shrunk.graph.of(u as usize) {
+                let (cost, place) = (value.min(tooth_cost(shrunk, u, (v, value))), &mut number[v as usize]);
+                if cost <= EPSILON {
+                    continue;
+                }
+                if *place == usize::MAX && vertices.len() < most {
+                    *place = vertices.len();
+                    vertices.push(v);
+                }
+                if vertices.get(*place) != Some(&v) {
+                    outwards[at] += cost;
+                } else if *place > at {
+                    edges.push(WeightedEdge::new(at, *place, cost));
+                }
             }
         }
-        at += 1;
+        Self { vertices, edges, outwards }
     }
-    (piece, edges)
+
+    /// The piece itself, and the sets in it that cost less than `limit` to leave.
+    fn handles(self, shrunk: &Shrunk, limit: f64) -> Worked<Vec<Vec<u32>>> {
+        // The rest of the component, if there is any, is the root of the tree, and so on the far side of each cut.
+        let is_whole = self.outwards.iter().all(|&cost| cost == 0.0);
+        let first = usize::from(!is_whole);
+        let inner = self.edges.iter().map(|edge| WeightedEdge::new(first + edge.u, first + edge.v, edge.value));
+        let outer = self.outwards.iter().zip(1..).filter(|(cost, _)| **cost > 0.0);
+        let edges = Vec::from_iter(inner.chain(outer.map(|(&cost, at)| WeightedEdge::new(0, at, cost))));
+        let SmallCuts { order, mut sides, mut work } = small_cuts(first + self.vertices.len(), &edges, limit);
+        let order = Vec::from_iter(order.iter().map(|&at| self.vertices[(at as usize).saturating_sub(first)]));
+
+        let teeth_at = |&vertex: &u32| {
+            shrunk.graph.of(vertex as usize).iter().filter(|&&arc| is_tooth(shrunk, vertex, arc)).count()
+        };
+        let is_odd = self.vertices.iter().map(teeth_at).sum::<usize>() % 2 == 1;
+        // Nested handles could take quadratic time, so the small ones go first and the rest may have to wait.
+        sides.sort_by_key(|side| side.len().min(order.len() - side.len()));
+        let (mut handles, mut room) = (vec![self.vertices], 10 * order.len());
+        for side in sides {
+            // The two sides of a cut differ by the piece's own teeth, which change nothing if they are even.
+            let is_smaller = 2 * side.len() <= order.len();
+            let own = (!is_whole || is_odd || is_smaller).then(|| order[side.clone()].to_vec());
+            let rest =
+                (is_whole && (is_odd || !is_smaller)).then(|| [&order[..side.start], &order[side.end..]].concat());
+            let is_kept = |handle: &Vec<u32>| !is_whole || 2 * handle.len() <= order.len().max(100);
+            for handle in own.into_iter().chain(rest).filter(is_kept) {
+                (room, work) = (room.saturating_sub(handle.len()), work + 30 * handle.len());
+                handles.push(handle);
+            }
+            if room == 0 {
+                break;
+            }
+        }
+        Worked { found: handles, work }
+    }
 }
 
 struct Handles<'a> {

@@ -7,7 +7,7 @@ use tourbound_model::{DisjointSets, WeightedEdge};
 use super::Cut;
 use super::dominoes::{DualGraph, Parity};
 use super::planar::{Drawing, draw};
-use super::separator::{Effort, Round, Separator};
+use super::separator::{Effort, Request, Round, Separator};
 use super::sets::intervals;
 use super::shrinking::Shrunk;
 use super::star::Star;
@@ -15,14 +15,19 @@ use super::tighten::{Tightened, Tightener};
 use crate::collections::Adjacency;
 use crate::log::Part;
 
-/// The search is cubic in a patch's size.
-const PATCH_VERTICES: usize = 400;
+/// The search is cubic in a patch's size, and heavy dominoes are many.
+struct Plan {
+    patch_vertices: usize,
+    heaviest_domino: f64,
+}
+
+/// While cuts are plenty, small ones do as well. The last tenth of the gap needs the others.
+const QUICK: Plan = Plan { patch_vertices: 140, heaviest_domino: 0.45 };
+const THOROUGH: Plan = Plan { patch_vertices: 450, heaviest_domino: 0.8 };
 /// A patch is too far from planar if it must lose more edges than this share of its vertices.
 const MOST_LEFT_OUT: f64 = 0.15;
 /// Rerouting hides some cuts, and not rerouting finds some that are not violated, so rounds take turns.
 const REROUTED_SHARE: f64 = 0.7;
-/// Heavier dominoes are many, and seldom part of a violated cut.
-const HEAVIEST_DOMINO: f64 = 0.55;
 
 pub(super) struct DominoParity;
 
@@ -36,54 +41,68 @@ impl Separator for DominoParity {
     }
 
     fn separate(&mut self, round: &mut Round) {
-        let support = round.request.support;
-        let Worked { found, work } = domino_parity_cuts(round.request.coarsest(), round.random, round.request.budget);
-        let mut tightener = Tightener::new(&support.adjacency);
-        for cut in found {
-            if let Some(Tightened { star, slack }) = Star::of(&cut).and_then(|comb| tightener.tighten(&comb, 0.0)) {
-                round.offer(star.into_cut(support.vertices()), slack);
-            } else {
-                let slack = support.slack(&cut);
-                round.offer(cut, slack);
+        let Request { support, effort, budget, .. } = round.request;
+        let shrunk = round.request.coarsest();
+        let Plan { patch_vertices, heaviest_domino } = if effort > Effort::Combs { THOROUGH } else { QUICK };
+        let balls = cover(&shrunk.graph, patch_vertices, &mut round.random);
+        round.share(balls, |ball, round| {
+            if budget.is_spent() {
+                return;
             }
-        }
-        round.work += work + tightener.work;
+            let Worked { found, work } = domino_parity_cuts(shrunk, &ball, heaviest_domino, &mut round.random, budget);
+            let mut tightener = Tightener::new(&support.adjacency);
+            for cut in found {
+                if let Some(Tightened { star, slack }) = Star::of(&cut).and_then(|comb| tightener.tighten(&comb, 0.0)) {
+                    round.offer(star.into_cut(support.vertices()), slack);
+                } else {
+                    let slack = support.slack(&cut);
+                    round.offer(cut, slack);
+                }
+            }
+            round.work += work + tightener.work;
+        });
     }
 }
 
-/// The cuts of each patch, violated or not, and the work that it took.
-fn domino_parity_cuts(shrunk: &Shrunk, random: &mut Rng, budget: &Budget) -> Worked<Vec<Cut>> {
-    let (vertices, size) = (shrunk.graph.vertices(), PATCH_VERTICES);
+/// The vertices of each patch. Patches may overlap, and what they miss is met in a later round.
+fn cover(graph: &Adjacency, size: usize, random: &mut Rng) -> Vec<Vec<usize>> {
+    let vertices = graph.vertices();
+    let size = if 2 * vertices < 3 * size { vertices } else { size };
     let (mut centres, mut is_covered) = (Vec::from_iter(0..vertices), vec![false; vertices]);
     random.shuffle(&mut centres);
-    let (mut cuts, mut work) = (Vec::new(), 0);
-    // Patches may overlap, and what they miss is met in a later round.
-    for _ in (0..vertices.div_ceil(size)).take_while(|_| !budget.is_spent()) {
-        let Some(&centre) = centres.iter().find(|&&centre| !is_covered[centre]) else { break };
-        let ball = ball(&shrunk.graph, centre, if 2 * vertices < 3 * size { vertices } else { size });
-        for &vertex in ball.iter() {
-            is_covered[vertex] = true;
-        }
-        let patch = around(shrunk, &ball);
-        let (count, sizes) = (patch.groups.len(), patch.sizes(shrunk));
-        work += 50 * vertices;
-        let Some(mut drawing) = draw(count, patch.edges.clone(), 3 + (MOST_LEFT_OUT * count as f64) as usize) else {
-            work += 200 * count * count;
-            continue;
-        };
-        if random.f64() < REROUTED_SHARE {
-            reroute(&mut drawing, count);
-        }
-        let (mut dual, mut order) = (DualGraph::new(&drawing, &sizes), Vec::from_iter(0..drawing.faces as u32));
-        random.shuffle(&mut order);
-        dual.find_dominoes(HEAVIEST_DOMINO, budget);
-        cuts.extend(dual.cuts(&order, budget).iter().map(|parity| patch.cut(shrunk, parity)));
-        work += drawing.work + dual.work;
-        if ball.len() == vertices {
-            break;
+    let mut balls = Vec::new();
+    for centre in centres {
+        if balls.len() * size < vertices && !is_covered[centre] {
+            balls.push(ball(graph, centre, size));
+            for &vertex in &balls[balls.len() - 1] {
+                is_covered[vertex] = true;
+            }
         }
     }
-    Worked { found: cuts, work }
+    balls
+}
+
+/// The cuts of a patch, violated or not.
+fn domino_parity_cuts(
+    shrunk: &Shrunk,
+    ball: &[usize],
+    heaviest: f64,
+    random: &mut Rng,
+    budget: &Budget,
+) -> Worked<Vec<Cut>> {
+    let (patch, work) = (around(shrunk, ball), 50 * shrunk.graph.vertices());
+    let (count, sizes) = (patch.groups.len(), patch.sizes(shrunk));
+    let Some(mut drawing) = draw(count, patch.edges.clone(), 3 + (MOST_LEFT_OUT * count as f64) as usize) else {
+        return Worked { found: Vec::new(), work: work + 200 * count * count };
+    };
+    if random.f64() < REROUTED_SHARE {
+        reroute(&mut drawing, count);
+    }
+    let (mut dual, mut order) = (DualGraph::new(&drawing, &sizes), Vec::from_iter(0..drawing.faces as u32));
+    random.shuffle(&mut order);
+    dual.find_dominoes(heaviest, budget);
+    let found = dual.cuts(&order, budget).iter().map(|parity| patch.cut(shrunk, parity)).collect();
+    Worked { found, work: work + drawing.work + dual.work }
 }
 
 /// The first `count` vertices of a breadth-first search.

@@ -1,6 +1,6 @@
 //! One round of separation: each separator runs and is counted, and the best of their cuts are chosen.
 
-use std::sync::{Arc, RwLock};
+use std::sync::{Arc, Mutex, RwLock};
 
 use fastrand::Rng;
 use rustc_hash::{FxHashMap, FxHashSet};
@@ -33,7 +33,7 @@ pub(crate) struct Separation<'a> {
     random: Rng,
     log: &'a Log,
     /// For the log: who found each cut.
-    finders: FxHashMap<Arc<Cut>, Part>,
+    finders: Mutex<FxHashMap<Arc<Cut>, Part>>,
     /// A reproducible measure of the time spent, in about nanoseconds.
     pub work: usize,
 }
@@ -54,15 +54,7 @@ impl<'a> Separation<'a> {
             Some(_) => on_cities = vec![Box::new(Combs), Box::new(DominoParity), Box::new(LocalCuts::directed())],
             None => on_vertices.extend([Box::new(DominoParity) as Box<dyn Separator>, Box::<LocalCuts>::default()]),
         }
-        Self {
-            on_vertices,
-            on_cities,
-            cities,
-            random: Rng::with_seed(seed),
-            log,
-            finders: FxHashMap::default(),
-            work: 0,
-        }
+        Self { on_vertices, on_cities, cities, random: Rng::with_seed(seed), log, finders: Mutex::default(), work: 0 }
     }
 
     /// Cuts that the point violates, and at the least effort none only if it violates no subtour cut. See [`Request`] for the arguments.
@@ -75,7 +67,8 @@ impl<'a> Separation<'a> {
         budget: &Budget,
     ) -> Vec<Arc<Cut>> {
         let effort = if budget.is_spent() { Effort::Subtours } else { effort };
-        let request = Request { support, doubled: None, tight, graphs: &[], effort, nested_room, budget };
+        let request =
+            Request { support, doubled: None, tight, graphs: &[], effort, nested_room, earlier_work: 0, budget };
         let found = match self.cities {
             _ if effort == Effort::Subtours => self.run(request),
             Some(cities) => self.run_doubled(cities, request),
@@ -98,19 +91,21 @@ impl<'a> Separation<'a> {
         found
     }
 
-    /// Each separator in turn. The cuts that it returns are on the vertices.
+    /// The separators side by side. The cuts that it returns are on the vertices.
     fn run(&mut self, request: Request) -> Vec<Violated> {
         let separators = if request.doubled.is_some() { &mut self.on_cities } else { &mut self.on_vertices };
-        let mut round = Round { request, random: &mut self.random, work: self.work, found: Vec::new() };
-        for separator in separators.iter_mut().filter(|separator| separator.effort() <= request.effort) {
-            let (timer, work, before) = (self.log.start(separator.part()), round.work, round.found.len());
-            separator.separate(&mut round);
-            timer.stop_with(round.work - work, round.found.len() - before);
+        let mut round = Round::new(Request { earlier_work: self.work, ..request }, self.random.fork());
+        let due = separators.iter_mut().filter(|separator| separator.effort() <= request.effort);
+        round.share(due, |separator, round| {
+            let timer = self.log.start(separator.part());
+            separator.separate(round);
+            timer.stop_with(round.work, round.found.len());
             if self.log.is_shown {
-                self.finders.extend(round.found[before..].iter().map(|found| (found.cut.clone(), separator.part())));
+                let finds = round.found.iter().map(|found| (found.cut.clone(), separator.part()));
+                self.finders.lock().expect("no holder of the lock panics").extend(finds);
             }
-        }
-        self.work = round.work;
+        });
+        self.work += round.work;
         round.found
     }
 
@@ -125,7 +120,8 @@ impl<'a> Separation<'a> {
 
     /// At the end of a node, tells the log whose cuts its bound rests on.
     pub fn credit(&self, tight: &[Arc<Cut>]) {
-        for &part in tight.iter().filter_map(|cut| self.finders.get(cut)) {
+        let finders = self.finders.lock().expect("no holder of the lock panics");
+        for &part in tight.iter().filter_map(|cut| finders.get(cut)) {
             self.log.count_tight(part);
         }
     }

@@ -1,5 +1,6 @@
 //! What a search for one family of cuts is given, and how it hands in what it finds.
 
+use rayon::prelude::*;
 use std::sync::Arc;
 
 use fastrand::Rng;
@@ -21,11 +22,12 @@ pub(crate) enum Effort {
     Subtours,
     /// Combs, stars and domino-parity cuts.
     Combs,
+    /// Local cuts, and a thorough search for the others.
     LocalCuts,
 }
 
 /// The search for one family of cuts.
-pub(super) trait Separator {
+pub(super) trait Separator: Send {
     /// Its line in the log.
     fn part(&self) -> Part;
 
@@ -49,6 +51,8 @@ pub(super) struct Request<'a> {
     pub effort: Effort,
     /// Up to this total size, nested subtour cuts are all taken.
     pub nested_room: usize,
+    /// The work of all separation at this node before the round.
+    pub earlier_work: usize,
     pub budget: &'a Budget,
 }
 
@@ -58,11 +62,10 @@ impl<'a> Request<'a> {
     }
 }
 
-/// One round of separation.
+/// One round of separation, or one thread's piece of it.
 pub(super) struct Round<'a> {
     pub request: Request<'a>,
-    pub random: &'a mut Rng,
-    /// The work of all separation at this node so far.
+    pub random: Rng,
     pub work: usize,
     pub found: Vec<Violated>,
 }
@@ -74,7 +77,25 @@ pub(super) struct Violated {
     pub merit: f64,
 }
 
-impl Round<'_> {
+impl<'a> Round<'a> {
+    pub fn new(request: Request<'a>, random: Rng) -> Self {
+        Self { request, random, work: 0, found: Vec::new() }
+    }
+
+    /// Searches each piece on whichever thread is free. The result does not depend on which that was.
+    pub fn share<T: Send>(&mut self, pieces: impl IntoIterator<Item = T>, search: impl Fn(T, &mut Self) + Sync) {
+        let fork = |piece| (piece, Self::new(self.request, self.random.fork()));
+        let pieces: Vec<(T, Self)> = pieces.into_iter().map(fork).collect();
+        let searched = pieces.into_par_iter().with_max_len(1).map(|(piece, mut round)| {
+            search(piece, &mut round);
+            round
+        });
+        for round in searched.collect::<Vec<Self>>() {
+            self.work += round.work;
+            self.found.extend(round.found);
+        }
+    }
+
     /// Takes a cut on the request's point, if it is violated enough.
     pub fn offer(&mut self, cut: impl Into<Arc<Cut>>, slack: f64) {
         match self.request.doubled {
@@ -101,5 +122,5 @@ impl Round<'_> {
 fn merit(cut: &Cut, slack: f64) -> f64 {
     let vertices: usize = cut.terms().map(|(_, set)| size(set)).sum();
     let squares: f64 = cut.terms().filter(|(_, set)| size(set) > 1).map(|(factor, _)| f64::from(factor).powi(2)).sum();
-    -slack / squares.max(1.0).sqrt() / (vertices as f64).sqrt()
+    -slack / (squares.max(1.0) * (vertices as f64).sqrt()).sqrt()
 }

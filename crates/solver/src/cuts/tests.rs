@@ -54,7 +54,7 @@ fn blurred_prism(random: &mut Rng) -> Support {
 }
 
 fn cuts_of(separator: &mut dyn Separator, support: &Support) -> Vec<Arc<Cut>> {
-    let (budget, mut random) = (Budget::unlimited(), Rng::with_seed(1));
+    let budget = Budget::unlimited();
     let graphs = [Shrunk::without_paths(&support.adjacency)];
     let request = Request {
         support,
@@ -63,9 +63,10 @@ fn cuts_of(separator: &mut dyn Separator, support: &Support) -> Vec<Arc<Cut>> {
         graphs: &graphs,
         effort: Effort::LocalCuts,
         nested_room: 0,
+        earlier_work: usize::MAX / 2,
         budget: &budget,
     };
-    let mut round = Round { request, random: &mut random, work: usize::MAX / 2, found: Vec::new() };
+    let mut round = Round::new(request, Rng::with_seed(1));
     separator.separate(&mut round);
     round.found.into_iter().map(|found| found.cut).collect()
 }
@@ -177,11 +178,27 @@ fn a_violated_blossom_is_found_whenever_brute_force_finds_one() {
             costs[1] - 1.0
         };
         let exists = (1..(1 << support.vertices()) - 1).any(|handle| slack(handle) < -1e-5);
-        let found = blossoms(&Shrunk::new(&Shrinking::new(&support.adjacency), None), 0.0).found;
+        let found =
+            blossoms(&Shrunk::new(&Shrinking::new(&support.adjacency), None), 0.0, usize::MAX, &mut random).found;
         assert_eq!(!found.is_empty(), exists);
         violated += usize::from(exists);
     }
     assert!((30..270).contains(&violated), "{violated}");
+}
+
+#[test]
+fn a_blossom_is_found_in_a_ball_of_a_large_piece() {
+    // A little of a second tour makes every edge fractional, and so the whole point one piece.
+    let blurred = prism(3, 20).edges.into_iter().map(|edge| (edge.u, edge.v, 0.99 * edge.value));
+    let support = point(60, blurred.chain(ring(&Vec::from_iter(0..60), 0.01)));
+    let (shrunk, mut random) = (Shrunk::new(&Shrinking::new(&support.adjacency), None), Rng::with_seed(6));
+    let found = Vec::from_iter((0..20).flat_map(|_| blossoms(&shrunk, 0.0, 20, &mut random).found));
+    assert!(found.iter().any(|comb| comb.handles[0].len() < 20));
+    assert!(
+        found
+            .into_iter()
+            .all(|comb| comb.handles[0].len() <= 20 + comb.teeth.len() && support.slack(&comb.into_cut(60)) < 0.0)
+    );
 }
 
 #[test]

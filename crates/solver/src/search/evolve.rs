@@ -1,5 +1,6 @@
 //! A population of cycles that improves by crossover, and gives up its variety as slowly as it can.
 
+use super::give_way;
 use fastrand::Rng;
 use tourbound_control::{Budget, Worked};
 use tourbound_model::{BoxTree, WeightedEdge};
@@ -101,6 +102,7 @@ impl Evolution<'_> {
             random.shuffle(&mut population);
             idle += 1;
             for at in (0..population.len()).take_while(|_| !self.budget.is_spent()) {
+                give_way();
                 let pair = [at, (at + 1) % population.len()];
                 let [own, other] = population.get_disjoint_mut(pair).expect("there are two members");
                 if let Some(child) =
@@ -127,6 +129,7 @@ impl Evolution<'_> {
     /// A greedy cycle on the edges in a blurred order, after a shallow local search.
     fn founder(&self, random: &mut Rng) -> Vec<usize> {
         let (graph, n) = (self.weights.graph, self.weights.graph.vertices as f64);
+        give_way();
         let blur = 2.0 * n;
         let likely = self.edges.iter().take(4 * graph.vertices).zip(0..);
         let ranked: Vec<WeightedEdge> =

@@ -13,11 +13,10 @@ use super::greedy::greedy_cycle;
 use super::kicks::{Annealing, KICK_WORK, Kicks, anneal, kick_parts};
 use super::lin_kernighan::candidates;
 use super::merge::merge;
-use super::parts::{Division, Part, improve_parts, is_plain};
+use super::parts::{Division, Part, improve_parts, is_in_parts};
 use super::weights::IntegerWeights;
 
-/// A larger map evolves in parts, with so many cities for each member of the population.
-const WHOLE_VERTICES: usize = 5000;
+/// A part has so many cities for each member of the population.
 const PART_CITIES_A_MEMBER: usize = 40;
 const LEAST_PART_CITIES: usize = 1000;
 /// The nominal time of a descent for each vertex, in nanoseconds.
@@ -80,6 +79,12 @@ impl<'a> Guided<'a> {
         if is_in_parts(self.weights.graph) { self.search_parts(guide) } else { self.search_whole(guide) }
     }
 
+    /// The next population has to be half as large again.
+    fn note_population(&self, size: usize, work: usize) {
+        self.population.store(size + size / 2, Relaxed);
+        self.member_work.store(work / size + 1, Relaxed);
+    }
+
     /// One division of the map, in which each part evolves.
     fn search_parts(&self, Guide { best, edges, bound, work, seed, budget }: Guide) -> Worked<Vec<usize>> {
         let (graph, edges) = (self.weights.graph, [edges, &self.near].concat());
@@ -104,8 +109,7 @@ impl<'a> Guided<'a> {
         let division =
             Division { cities: (PART_CITIES_A_MEMBER * size).max(LEAST_PART_CITIES), seed, is_shared: false, budget };
         let evolved = improve_parts(graph, best, &edges, division, evolve);
-        self.population.store(size + size / 2, Relaxed);
-        self.member_work.store(evolved.work / size + 1, Relaxed);
+        self.note_population(size, evolved.work);
         evolved
     }
 
@@ -126,13 +130,12 @@ impl<'a> Guided<'a> {
                 Some(costs) => evolved_either_way(&evolution, costs, best, size, cutoff, random),
                 None => evolution.run(best, size, cutoff, random),
             };
-            self.population.store(size + size / 2, Relaxed);
-            self.member_work.store(evolved.work / size + 1, Relaxed);
+            self.note_population(size, evolved.work);
             return evolved;
         }
         let ranked: Vec<WeightedEdge> =
             edges.iter().zip(0..).map(|(edge, at)| WeightedEdge { value: f64::from(at), ..*edge }).collect();
-        let run = Annealing { seed, cutoff: bound, ..Annealing::DESCENT };
+        let run = Annealing { seed, cutoff: bound, gives_way: true, ..Annealing::DESCENT };
         let rounded = anneal(weights, &candidates, &greedy_cycle(graph, &ranked, boxes, budget), run, budget);
         let merged = merge(graph, best, &rounded);
         // Until a population is affordable, a tenth of the work goes to kicks.
@@ -144,10 +147,6 @@ impl<'a> Guided<'a> {
             _ => Worked { found: merged, work: DESCENT_WORK * graph.vertices },
         }
     }
-}
-
-fn is_in_parts(graph: &Graph) -> bool {
-    graph.vertices > WHOLE_VERTICES && is_plain(graph.instance)
 }
 
 /// Evolution on the stops without directions, and then a descent in the doubled graph.

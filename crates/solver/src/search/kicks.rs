@@ -7,9 +7,9 @@ use tourbound_model::{EdgeKind, Graph, WeightedEdge};
 
 use super::lin_kernighan::{Candidates, LinKernighan, MAX_DEPTH, candidates};
 use super::merge::merge;
-use super::parts::{Division, Part, improve_parts, is_plain};
+use super::parts::{Division, Part, WHOLE_VERTICES, improve_parts, is_in_parts};
 use super::weights::IntegerWeights;
-use super::{SEED, stream};
+use super::{SEED, give_way, stream};
 
 /// The edges of a kick are up to this many random steps apart: far enough to cross between clusters.
 const WALK_STEPS: usize = 120;
@@ -18,9 +18,7 @@ const PART_WALK_STEPS: usize = 25;
 /// For each of the independent runs, the typical loss that it accepts at the start, in mean edges.
 /// Clustered instances need the hot ones. A cold one goes first, since it does best when cut short.
 const TEMPERATURES: [f64; 4] = [0.75, 1.5, 3.0, 6.0];
-/// Past this size a time limit usually ends the search, before it could cool.
-const MAX_ANNEALED_VERTICES: usize = 5000;
-/// A larger map is kicked in parts of this size. The parts change after so many kicks a city.
+/// A large map is kicked in parts of this size. The parts change after so many kicks a city.
 const PART_CITIES: usize = 500;
 const KICKS_A_DIVISION: f64 = 0.5;
 /// The nominal time of a kick, in nanoseconds.
@@ -53,11 +51,11 @@ pub(crate) fn improve(
     if n < 4 || budget.is_spent() {
         return cycle.to_vec();
     }
-    if kicks > 0 && n > MAX_ANNEALED_VERTICES && is_plain(graph.instance) {
+    if kicks > 0 && is_in_parts(graph) {
         return kick_parts(graph, cycle, edges, Kicks { count: kicks, cutoff, seed }, true, budget);
     }
     // Losses pay only if each part of the cycle is kicked often enough to win them back.
-    let temperatures = if kicks >= 20 * n && n <= MAX_ANNEALED_VERTICES { &TEMPERATURES[..] } else { &[0.0] };
+    let temperatures = if kicks >= 20 * n && n <= WHOLE_VERTICES { &TEMPERATURES[..] } else { &[0.0] };
     let weights = IntegerWeights::new(graph, cycle, kicks >= n);
     let candidates = candidates(&weights, edges);
     let runs = temperatures.par_iter().enumerate().map(|(index, &temperature)| {
@@ -90,7 +88,8 @@ pub(super) fn kick_parts(
         let kick = |Part { graph, cycle, edges, seed, .. }: Part| {
             let (weights, kicks) =
                 (IntegerWeights::new(graph, cycle, false), (kicks_a_city * cycle.len() as f64) as usize);
-            let run = Annealing { kicks, walk_steps: PART_WALK_STEPS, seed, ..Annealing::DESCENT };
+            let run =
+                Annealing { kicks, walk_steps: PART_WALK_STEPS, seed, gives_way: !is_shared, ..Annealing::DESCENT };
             Worked {
                 found: anneal(&weights, &candidates(&weights, edges), cycle, run, budget),
                 work: kicks * KICK_WORK,
@@ -110,11 +109,19 @@ pub(super) struct Annealing {
     pub seed: u64,
     pub cutoff: f64,
     pub walk_steps: usize,
+    /// Whether it runs in a tree, where cutting comes first.
+    pub gives_way: bool,
 }
 
 impl Annealing {
-    pub const DESCENT: Self =
-        Self { kicks: 0, temperature: 0.0, seed: 0, cutoff: f64::NEG_INFINITY, walk_steps: WALK_STEPS };
+    pub const DESCENT: Self = Self {
+        kicks: 0,
+        temperature: 0.0,
+        seed: 0,
+        cutoff: f64::NEG_INFINITY,
+        walk_steps: WALK_STEPS,
+        gives_way: false,
+    };
 }
 
 pub(super) fn anneal(
@@ -124,7 +131,7 @@ pub(super) fn anneal(
     run: Annealing,
     budget: &Budget,
 ) -> Vec<usize> {
-    let (graph, n, Annealing { kicks, temperature, seed, cutoff, walk_steps }) = (weights.graph, cycle.len(), run);
+    let (graph, n, Annealing { kicks, temperature, seed, cutoff, walk_steps, .. }) = (weights.graph, cycle.len(), run);
     if budget.is_spent() {
         return cycle.to_vec();
     }
@@ -138,6 +145,9 @@ pub(super) fn anneal(
     for kick in 0..kicks {
         if best_gain as f64 >= needed || budget.is_spent() {
             break;
+        }
+        if run.gives_way {
+            give_way();
         }
         search.ring.checkpoint();
         let is_stuck = kick - last_success > 2 * n;

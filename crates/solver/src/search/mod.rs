@@ -28,11 +28,16 @@ pub(crate) use kicks::{Kicks, improve};
 pub(crate) use merge::shorter;
 pub(crate) use neighbours::near_edges;
 pub(crate) use symmetry::Symmetries;
-pub(crate) use tabu::tabu_search;
+pub(crate) use tabu::{BRIEF_MOVES, tabu_search};
 
 const SEED: u64 = 1954;
 
 /// The seed of one search of a run. Runs with near seeds share none, since the golden ratio spreads them out.
 pub(crate) fn stream(run_seed: u64, search: u64) -> u64 {
     run_seed.wrapping_mul(0x9E37_79B9_7F4A_7C15).wrapping_add(search)
+}
+
+/// Between two steps of a search in a tree: first does what the threads that cut have left for others to do.
+fn give_way() {
+    while rayon::yield_now() == Some(rayon::Yield::Executed) {}
 }

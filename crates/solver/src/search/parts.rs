@@ -13,6 +13,9 @@ use super::links::{Neighbours, cycle_from, cycle_of, neighbours_of};
 use super::merge::shorter;
 use super::stream;
 
+/// Past this size a time limit usually ends a search of the whole map, before it could cool.
+pub(super) const WHOLE_VERTICES: usize = 5000;
+
 /// A small instance, to be searched.
 pub(super) struct Part<'a> {
     pub graph: &'a Graph<'a>,
@@ -37,6 +40,10 @@ pub(super) struct Division<'a> {
 /// Whether the routes are closed tours of free points, as parts need.
 pub(super) fn is_plain(instance: &Instance) -> bool {
     instance.points().is_some() && instance.path().is_none() && instance.fixed_edges().is_empty()
+}
+
+pub(super) fn is_in_parts(graph: &Graph) -> bool {
+    graph.vertices > WHOLE_VERTICES && is_plain(graph.instance)
 }
 
 /// A cycle that is no longer, after `search` has had each part. `edges` are the likeliest first.

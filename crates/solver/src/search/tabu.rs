@@ -6,6 +6,9 @@ use tourbound_model::Qap;
 
 use super::{SEED, stream};
 
+/// The moves of a brief search, for each item.
+pub(crate) const BRIEF_MOVES: usize = 20;
+
 /// The best assignment met in `moves` swaps from `start`.
 pub(crate) fn tabu_search(qap: &Qap, start: &[usize], moves: usize, seed: u64, budget: &Budget) -> Vec<usize> {
     let n = qap.size();

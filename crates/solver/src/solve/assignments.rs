@@ -19,7 +19,7 @@ use crate::log::Part;
 use crate::relax::linear::gilmore_lawler::{self, nearest_assignment};
 use crate::relax::semidefinite::qap::Regions;
 use crate::relax::{Proposal, semidefinite};
-use crate::search::tabu_search;
+use crate::search::{BRIEF_MOVES, tabu_search};
 
 /// Without a time limit, the relaxation is tried if a useful run takes no longer than this.
 const PATIENCE_SECONDS: f64 = 300.0;
@@ -27,9 +27,6 @@ const PATIENCE_SECONDS: f64 = 300.0;
 const FEWEST_ITERATIONS: f64 = 100.0;
 /// Gilmore-Lawler is cubic, and cannot be cut short.
 const MAX_SIZE: usize = 1000;
-
-/// For each item.
-const BRIEF_MOVES: usize = 20;
 
 /// The first search's share of the time: if nothing follows it, and if a relaxation does.
 const LONE_SEARCH_SHARE: f64 = 0.9;

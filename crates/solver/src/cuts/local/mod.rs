@@ -39,6 +39,9 @@ const FEWEST_CHUNK_VERTICES: usize = 5;
 /// Cuts with larger coefficients are seldom worth their numerical harm.
 const LARGEST_COEFFICIENT: f64 = 24.0;
 
+/// About the work of the other separators in the round at hand, which run beside this one.
+const FIRST_WORK_A_VERTEX: usize = 30_000;
+
 /// Each further vertex of a chunk doubles the oracle's time. The search gets one part in so many of the work of separation.
 struct Plan {
     chunk_vertices: RangeInclusive<usize>,
@@ -86,7 +89,9 @@ impl Separator for LocalCuts {
         round.random.shuffle(&mut centres);
         let mut is_covered = vec![false; vertices];
         for centre in centres {
-            if request.budget.is_spent() || self.work() * plan.work_parts > round.work {
+            if request.budget.is_spent()
+                || self.work() * plan.work_parts > request.earlier_work + FIRST_WORK_A_VERTEX * vertices
+            {
                 break;
             } else if is_covered[centre] {
                 continue;

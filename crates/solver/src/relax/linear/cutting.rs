@@ -3,20 +3,18 @@
 use std::sync::Arc;
 
 use tourbound_check::proof::{Dual, Edge, Region, Target};
-use tourbound_control::{Budget, Worked};
+use tourbound_control::Budget;
 use tourbound_lp::{LpStatus, PERTURBATION, SolveLimits};
 use tourbound_model::WeightedEdge;
 use tourbound_model::exact::{Exact, round_down};
 
 use super::master::{Column, Master, Snapshot, TourModel};
-use super::pricing::Cheapest;
-use super::stopping::{NextStep, PassEnd, PricedState, RoundState, TAIL_ROUNDS, Until};
+use super::pricer::{Judged, Priced, Pricer};
+use super::stopping::{History, NextStep, PassEnd, PricedState, RoundState, Until};
 use crate::cuts::{Cut, Effort, Separation, Support};
 use crate::log::{Part, RoundRow};
 use crate::relax::accepted;
 
-/// One more than a vertex can use.
-const NEW_EDGES_A_VERTEX: usize = 3;
 /// A loop that takes longer is peeling off nested cuts one by one, as along a line of cities.
 /// It then takes all the nested sets that it finds, up to this total size.
 const USUAL_ROUNDS: usize = 12;
@@ -25,14 +23,11 @@ const LARGE_VERTICES: usize = 5000;
 const NEAR_SHARE: f64 = 0.97;
 /// An elimination is recorded once it leaves at most this many edges a vertex.
 const KEPT_EDGES_A_VERTEX: usize = 60;
-/// An edge is lacking if its reduced cost is below minus this: well past the perturbation, or past rounding without it.
-const PRICING_TOLERANCE: f64 = 10.0 * PERTURBATION;
-const EXACT_PRICING_TOLERANCE: f64 = 1e-9;
 /// Between two pricings comes this multiple of their work: less while they find edges for one vertex in fifty.
-const PRICING_PAUSE: usize = 8;
+const PRICING_PAUSE: usize = 6;
 const BUSY_PRICING_PAUSE: usize = 2;
 /// The ages at which rows and columns leave the LP.
-const IDLE_ROW_AGE: usize = 6;
+const IDLE_ROW_AGE: usize = 4;
 const IDLE_COLUMN_AGE: usize = 4;
 
 /// The settings of a pass of cutting.
@@ -55,21 +50,6 @@ pub(crate) struct Cutoff<'a> {
     pub bound: &'a Exact,
 }
 
-/// A dual, and the bound that the checker derives from it.
-struct Judged {
-    dual: Dual<Arc<Cut>>,
-    units: i128,
-    bound: Exact,
-}
-
-/// What the checker's sweep over the edges found.
-struct Sweep {
-    units: i128,
-    bound: Exact,
-    /// The edges outside the LP that are priced too low, each with its rank.
-    lacking: Vec<WeightedEdge>,
-}
-
 pub(crate) struct Cutting<'a> {
     pub(super) master: Master<'a>,
     separation: Separation<'a>,
@@ -81,8 +61,7 @@ pub(crate) struct Cutting<'a> {
     best: Option<Judged>,
     /// The last solution.
     pub support: Option<Support>,
-    /// The objective after each round.
-    history: Vec<f64>,
+    history: History,
     rounds: usize,
     /// Whether the costs are the true ones, for a bound that has to be exact.
     is_polishing: bool,
@@ -104,7 +83,7 @@ impl<'a> Cutting<'a> {
             eliminating: Vec::new(),
             best: None,
             support: None,
-            history: Vec::new(),
+            history: History::default(),
             rounds: 0,
             is_polishing: false,
             pricing_work: 0,
@@ -120,25 +99,28 @@ impl<'a> Cutting<'a> {
         self.master.add_cuts(cuts);
     }
 
-    /// One pass of the cutting-plane method. `observe` hears of each bound.
-    pub fn run(&mut self, pass: &Pass, observe: impl Fn(usize, f64)) -> PassEnd {
+    /// One pass of the cutting-plane method. `observe` is called at each bound.
+    pub fn run(&mut self, pass: &Pass, observe: impl Fn(&Self)) -> PassEnd {
         let pause = self.work().saturating_add(pass.work);
         loop {
             let status = self.solve(pass);
-            let cuts = if status == LpStatus::Optimal { self.separate(pass) } else { Vec::new() };
-            let state = self.round_state(pass, status, !cuts.is_empty());
             let is_outdated = pass.is_outdated.is_some_and(|is_outdated| is_outdated());
             let must_pause = pass.budget.is_spent() || self.work() >= pause || is_outdated;
-            let (mut edges, mut next) = (Vec::new(), NextStep::Continue);
+            let mut state = self.round_state(pass, status);
             // Cuts on too few edges are wasted, and only pricing gives a true bound.
-            let is_pricing = !state.wants_cuts() || must_pause || self.work() >= self.pricing_due;
+            let is_due = must_pause || self.work() >= self.pricing_due;
+            let (cuts, priced) = self.separate_and_price(pass, status, state.may_cut(), is_due);
+            state.has_cuts = !cuts.is_empty();
+            let is_pricing = is_due || cuts.is_empty();
+
+            let (mut edges, mut next) = (Vec::new(), NextStep::Continue);
             if is_pricing {
-                edges = self.price(pass, status);
+                edges = priced.map_or(Vec::new(), |priced| self.take_prices(pass, priced));
                 next = state.next_step(&self.priced_state(pass, &edges));
             }
             self.log_round(pass);
             if is_pricing {
-                observe(self.pivots(), self.lower_bound());
+                observe(self);
             }
             match next {
                 NextStep::Continue => {}
@@ -152,14 +134,14 @@ impl<'a> Cutting<'a> {
         }
     }
 
-    fn round_state(&self, pass: &Pass, status: LpStatus, has_cuts: bool) -> RoundState {
+    fn round_state(&self, pass: &Pass, status: LpStatus) -> RoundState {
         // A point that is nearly integral cannot be split on, and subtour cuts end by themselves.
         let is_fractional =
             self.support.iter().flat_map(|support| &support.edges).any(|edge| (0.01..0.99).contains(&edge.value));
-        let ends = self.history.iter().rev().nth(TAIL_ROUNDS).zip(self.history.last());
-        let tail = ends
-            .filter(|_| is_fractional && (pass.effort > Effort::Subtours || self.is_large_and_near(pass)))
-            .map(|(first, &last)| [last, last - first]);
+        let tail = self
+            .history
+            .tail()
+            .filter(|_| is_fractional && (pass.effort > Effort::Subtours || self.is_large_and_near(pass)));
         let (objective, cutoff, noise) = (self.master.lp.objective(), self.cutoff(pass), self.noise());
         RoundState {
             until: pass.until,
@@ -168,7 +150,7 @@ impl<'a> Cutting<'a> {
             cutoff,
             noise,
             tail,
-            has_cuts,
+            has_cuts: false,
             is_polishing: self.is_polishing,
         }
     }
@@ -271,7 +253,7 @@ impl<'a> Cutting<'a> {
         }
         if status == LpStatus::Optimal {
             self.support = Some(self.master.support());
-            self.history.push(self.master.lp.objective());
+            self.history.push(self.master.lp.objective(), pass.effort > Effort::Subtours);
             self.master.age();
         }
         self.rounds += 1;
@@ -279,68 +261,43 @@ impl<'a> Cutting<'a> {
         status
     }
 
-    fn separate(&mut self, pass: &Pass) -> Vec<Arc<Cut>> {
-        let Some(support) = &self.support else { return Vec::new() };
-        let tight = if pass.effort > Effort::Subtours { self.master.tight_cuts() } else { Vec::new() };
-        if !tight.is_empty() {
-            let mut pool = self.master.model.pool.write().expect("no holder of the lock panics");
-            for cut in tight.iter() {
-                pool.add(cut);
-            }
-        }
-        let room = if self.rounds > USUAL_ROUNDS && pass.effort == Effort::Subtours { NESTED_ROOM } else { 0 };
-        self.separation.separate(support, &tight, pass.effort, room, pass.budget)
+    /// The two only read the solution, so they run side by side. Pricing that is not due runs only if there are no cuts.
+    fn separate_and_price(
+        &mut self,
+        pass: &Pass,
+        status: LpStatus,
+        may_cut: bool,
+        is_due: bool,
+    ) -> (Vec<Arc<Cut>>, Option<Priced>) {
+        let Pass { effort, budget, .. } = *pass;
+        let tight = if effort > Effort::Subtours && status == LpStatus::Optimal {
+            self.master.pool_tight_cuts()
+        } else {
+            Vec::new()
+        };
+        let room = if self.rounds > USUAL_ROUNDS && effort == Effort::Subtours { NESTED_ROOM } else { 0 };
+        let pricer = Pricer { master: &self.master, region: &self.region, is_polishing: self.is_polishing };
+        let support = self.support.as_ref().filter(|_| may_cut);
+        let (cuts, priced) = rayon::join(
+            || support.map_or(Vec::new(), |support| self.separation.separate(support, &tight, effort, room, budget)),
+            || if is_due { pricer.price(status) } else { None },
+        );
+        let priced = if !is_due && cuts.is_empty() { pricer.price(status) } else { priced };
+        (cuts, priced)
     }
 
     /// Forgets the rounds so far, so that another kind of cut gets its turn.
     pub fn start_afresh(&mut self) {
-        self.history.clear();
+        self.history.start_stage();
     }
 
-    /// Has the checker's own sweep judge the duals. Returns the edges that they price too low.
-    fn price(&mut self, pass: &Pass, status: LpStatus) -> Vec<Edge> {
-        let timer = self.master.model.log.start(Part::Pricing);
-        let dual = self.master.dual(self.is_polishing);
-        let Some(Worked { found: sweep, work }) = self.sweep(&dual, status) else { return Vec::new() };
-        let edges = self.worth_adding(sweep.lacking, status);
-        let is_busy = 50 * edges.len() > self.master.vertices();
+    /// Returns the edges that are lacking.
+    fn take_prices(&mut self, pass: &Pass, Priced { judged, lacking, work }: Priced) -> Vec<Edge> {
+        let is_busy = 50 * lacking.len() > self.master.vertices();
         self.pricing_work += work;
         self.pricing_due = self.work() + work * if is_busy { BUSY_PRICING_PAUSE } else { PRICING_PAUSE };
-        self.keep(pass, Judged { dual, units: sweep.units, bound: sweep.bound });
-        timer.stop(work);
-        edges
-    }
-
-    fn sweep(&self, dual: &Dual<Arc<Cut>>, status: LpStatus) -> Option<Worked<Sweep>> {
-        let (master, ordered) = (&self.master, &self.master.model.ordered);
-        let prices = accepted(self.region.prices(dual, |cut| Some(cut.map(|set| set))))?;
-        let tolerance = if self.is_polishing { EXACT_PRICING_TOLERANCE } else { PRICING_TOLERANCE };
-        let limit = -tolerance * master.model.potentials.scale * prices.grid.scale;
-        let (mut cheapest, mut reported) = (Cheapest::new(master.vertices(), NEW_EDGES_A_VERTEX), 0);
-        let units = accepted(self.region.bound(ordered, &prices, 0, |edge, reduced| {
-            reported += 1;
-            if (reduced as f64) < limit && master.column(edge.ends).is_none() {
-                let [u, v] = edge.ends.map(|at| at as usize);
-                let weight = || ordered.graph.weight(ordered.order[u], ordered.order[v]);
-                cheapest.offer(u, v, if status == LpStatus::Optimal { reduced as f64 } else { weight() });
-            }
-        }))?;
-        let pairs = self.region.edges.as_ref().map_or_else(|| master.model.pairs_in_view(), |kept| kept.len());
-        let corners: usize = dual.cuts.iter().flat_map(|cut| cut.0.terms()).map(|term| term.1.len().pow(2)).sum();
-        let found = Sweep { units, bound: prices.grid.value(units), lacking: cheapest.edges() };
-        Some(Worked {
-            found,
-            work: 30 * (pairs + reported) + if master.model.cities.is_some() { 100 } else { 300 } * corners,
-        })
-    }
-
-    fn worth_adding(&self, mut lacking: Vec<WeightedEdge>, status: LpStatus) -> Vec<Edge> {
-        if status != LpStatus::Optimal {
-            // Duals that have run off price far too many edges too low. The short ones are the ones that are lacking.
-            lacking.sort_by(|a, b| a.value.total_cmp(&b.value));
-            lacking.truncate(20 + self.master.vertices() / 4);
-        }
-        lacking.into_iter().map(|edge| Edge { ends: [edge.u as u32, edge.v as u32], is_fixed: false }).collect()
+        self.keep(pass, judged);
+        lacking
     }
 
     /// Raises the node's bound, and keeps the dual if it is the best since the last elimination.

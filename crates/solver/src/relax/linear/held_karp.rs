@@ -29,7 +29,7 @@ pub(crate) fn held_karp(task: &Task, boxes: &BoxTree, edges: &[WeightedEdge], lo
         is_outdated: None,
         budget: &goal.budget,
     };
-    let status = match cutting.run(&pass, goal.observe) {
+    let status = match cutting.run(&pass, |cutting| (goal.observe)(cutting.pivots(), cutting.lower_bound())) {
         PassEnd::Stopped(status) => status,
         PassEnd::Stuck => Status::Stalled,
         PassEnd::Settled | PassEnd::Exhausted | PassEnd::Paused => Status::Converged,

@@ -15,6 +15,9 @@ use crate::cuts::{Cities, Cut, Pool, Support};
 use crate::log::Log;
 use crate::relax::{Potentials, accepted};
 
+/// A column is idle at a reduced cost of this many typical costs. At half of it, too many have to be priced back in.
+const IDLE_REDUCED_COST: f64 = 2.0;
+
 /// What the LPs of all nodes share.
 pub(crate) struct TourModel<'a> {
     pub ordered: OrderedGraph<'a>,
@@ -206,6 +209,15 @@ impl<'a> Master<'a> {
         rows.filter_map(|(row, _)| if let Reason::Cut(cut) = &row.reason { Some(cut.clone()) } else { None }).collect()
     }
 
+    /// The same, which also go to the pool.
+    pub fn pool_tight_cuts(&self) -> Vec<Arc<Cut>> {
+        let (tight, mut pool) = (self.tight_cuts(), self.model.pool.write().expect("no holder of the lock panics"));
+        for cut in &tight {
+            pool.add(cut);
+        }
+        tight
+    }
+
     /// Ages the rows and columns that the last solution has no use for.
     pub fn age(&mut self) {
         for (row, index) in self.rows.iter_mut().zip(self.incident.vertices()..) {
@@ -215,7 +227,8 @@ impl<'a> Master<'a> {
         }
         for (column, Column { edge, idle }) in self.columns.iter_mut().enumerate() {
             // The first tour stays, so that the LP keeps a solution.
-            let is_idle = !edge.is_fixed && edge.ends[0] + 1 != edge.ends[1] && self.lp.reduced_cost(column) > 1.0;
+            let is_idle =
+                !edge.is_fixed && edge.ends[0] + 1 != edge.ends[1] && self.lp.reduced_cost(column) > IDLE_REDUCED_COST;
             *idle = if is_idle { *idle + 1 } else { 0 };
         }
     }

@@ -5,6 +5,7 @@ mod cutting;
 pub(crate) mod gilmore_lawler;
 mod held_karp;
 mod master;
+mod pricer;
 mod pricing;
 mod pseudocosts;
 mod rows;

@@ -4,7 +4,7 @@ use tourbound_control::Status;
 use tourbound_lp::LpStatus;
 
 /// Progress is measured over this many rounds, since single rounds vary much.
-pub(super) const TAIL_ROUNDS: usize = 3;
+const TAIL_ROUNDS: usize = 3;
 /// Edges that are lacking are left out if they cost the bound under this share of the gap. A child prices again.
 const PRICING_LOSS: f64 = 0.02;
 
@@ -15,6 +15,9 @@ pub(crate) enum Until {
     Exact,
     /// Until a few rounds close less than this share of the gap.
     TailOff(f64),
+    /// The same at the root, where the best tour may be far too long yet. So the gap counts for no more than what the
+    /// cuts beyond the subtours have closed, which is most of the true one.
+    RootTailOff(f64),
 }
 
 /// Why a pass of cutting ended.
@@ -39,6 +42,45 @@ pub(super) enum NextStep {
     End(PassEnd),
 }
 
+/// What the rounds have gained. New edges lower the objective, which says nothing against the cuts, so only rises count.
+#[derive(Default)]
+pub(super) struct History {
+    last: Option<f64>,
+    /// The rise in each round of this stage.
+    rises: Vec<f64>,
+    beyond_subtours: f64,
+}
+
+#[derive(Clone, Copy)]
+pub(super) struct Tail {
+    /// The last optimal objective.
+    last: f64,
+    /// Over the last [`TAIL_ROUNDS`] rounds.
+    gain: f64,
+    beyond_subtours: f64,
+}
+
+impl History {
+    pub fn push(&mut self, objective: f64, is_beyond_subtours: bool) {
+        if let Some(last) = self.last.replace(objective) {
+            let rise = (objective - last).max(0.0);
+            self.rises.push(rise);
+            self.beyond_subtours += if is_beyond_subtours { rise } else { 0.0 };
+        }
+    }
+
+    pub fn start_stage(&mut self) {
+        self.last = None;
+        self.rises.clear();
+    }
+
+    /// `None` until the stage has had enough rounds.
+    pub fn tail(&self) -> Option<Tail> {
+        let gain = self.rises.last_chunk::<TAIL_ROUNDS>()?.iter().sum();
+        Some(Tail { last: self.last?, gain, beyond_subtours: self.beyond_subtours })
+    }
+}
+
 /// The state after a round. Values are in the LP's units.
 pub(super) struct RoundState {
     pub until: Until,
@@ -47,8 +89,8 @@ pub(super) struct RoundState {
     pub cutoff: f64,
     /// About the most by which the perturbed objective differs from the true one.
     pub noise: f64,
-    /// The last optimal objective and its gain over [`TAIL_ROUNDS`] rounds, if the rounds may tail off.
-    pub tail: Option<[f64; 2]>,
+    /// `None` if the rounds may not tail off.
+    pub tail: Option<Tail>,
     pub has_cuts: bool,
     pub is_polishing: bool,
 }
@@ -63,16 +105,20 @@ pub(super) struct PricedState {
 }
 
 impl RoundState {
-    pub fn wants_cuts(&self) -> bool {
+    /// Whether cuts are worth looking for.
+    pub fn may_cut(&self) -> bool {
         let has_tailed_off = match (self.until, self.tail) {
-            (Until::TailOff(share), Some([last, gain])) => gain < share * (self.cutoff - last).max(self.noise),
+            (Until::TailOff(share), Some(tail)) => tail.gain < share * (self.cutoff - tail.last).max(self.noise),
+            (Until::RootTailOff(share), Some(tail)) => {
+                tail.gain < share * (self.cutoff - tail.last).min(tail.beyond_subtours).max(self.noise)
+            }
             _ => false,
         };
-        self.has_cuts && !has_tailed_off
+        self.status == LpStatus::Optimal && !has_tailed_off
     }
 
     fn wants_edges(&self, priced: &PricedState) -> bool {
-        let loses_little = matches!(self.until, Until::TailOff(_))
+        let loses_little = !matches!(self.until, Until::Exact)
             && self.status == LpStatus::Optimal
             && self.objective - priced.bound < PRICING_LOSS * (self.cutoff - self.objective);
         priced.lacks_edges && !loses_little
@@ -88,7 +134,7 @@ impl RoundState {
             NextStep::End(PassEnd::Settled)
         } else if let Some(status) = priced.stop {
             NextStep::End(PassEnd::Stopped(status))
-        } else if self.wants_cuts() || self.wants_edges(priced) {
+        } else if self.has_cuts || self.wants_edges(priced) {
             NextStep::Continue
         } else if self.wants_polish() {
             NextStep::Polish
