@@ -6,6 +6,7 @@ import statistics
 import subprocess
 import tempfile
 import time
+from concurrent.futures import ThreadPoolExecutor
 from pathlib import Path
 
 import numpy as np
@@ -14,23 +15,8 @@ from numpy.typing import NDArray
 from ours import DATA, PROGRAM, ROOT, Result, Rows, locate, run, seconds
 
 TIMES = ROOT / "docs/solve-times.csv"
-# The larger instances of TSPLIB that Concorde proves within 150 s, and three national ones.
-LARGE = (
-    "si1032",
-    "u1060",
-    "vm1084",
-    "pcb1173",
-    "rl1304",
-    "nrw1379",
-    "u1432",
-    "d1655",
-    "pr2392",
-    "uy734",
-    "lu980",
-    "rw1621",
-)
 # Many distances of d657 end in exactly one half. Rounded in doubles they give 48913, not the published 48912.
-OTHER_OPTIMA = {"uy734": 79114, "lu980": 11340, "rw1621": 26051, "Tnm52": 551609, "d657": 48913}
+OTHER_OPTIMA = {"mu1979": 86891, "Tnm52": 551609, "d657": 48913}
 
 
 def optima() -> dict[str, int]:
@@ -47,15 +33,22 @@ def tsplib(least: int, most: int, pattern: str = "*.tsp") -> list[Path]:
     return sorted((path for path in (DATA / "tsplib").glob(pattern) if least <= cities(path) <= most), key=cities)
 
 
-def prove(path: Path, threads: int = 1) -> Result:
-    """A run to the end with its certificate written, and the time and size of checking it."""
+def attempt(path: Path, threads: int, *flags: object) -> Result:
+    """A run with its certificate written, and the time and size of checking it."""
     with tempfile.TemporaryDirectory() as folder:
         proof = Path(folder, "proof.json")
-        result = run("solve", path, "--threads", threads, "--certificate", proof)
+        result = run("solve", path, "--threads", threads, "--certificate", proof, *flags)
         checked = run("verify", path, proof)
         result |= {"checking": checked["wall"], "proof_megabytes": proof.stat().st_size / 1e6}
-    assert result["status"] == "optimal" and checked["bound"] == result["bound"], path
-    assert result["tour_length"] == (optima() | OTHER_OPTIMA).get(path.stem, result["tour_length"]), path
+    optimum = (optima() | OTHER_OPTIMA).get(path.stem, result["bound"])
+    assert checked["bound"] == result["bound"] <= optimum <= result["tour_length"], path
+    return result
+
+
+def prove(path: Path, threads: int = 1) -> Result:
+    """The same, to the end."""
+    result = attempt(path, threads)
+    assert result["status"] == "optimal", path
     return result
 
 
@@ -162,16 +155,6 @@ def hard_trees() -> Rows:
         yield [path.stem, seconds(result["wall"]), result["nodes"], seconds(concorde(path))]
 
 
-def two_threads() -> Rows:
-    yield ["instance", "two threads", "nodes", "memory", "certificate", "checking", "one thread"]
-    for name in LARGE:
-        two = prove(locate(name), threads=2)
-        one = prove(locate(name))["wall"] if two["nodes"] >= 10 else None
-        sizes = [f"{two['megabytes']:.0f} MB", f"{two['proof_megabytes']:.1f} MB"]
-        alone = f"{seconds(one)}: {one / two['wall']:.1f} times as long" if one else ""
-        yield [name, seconds(two["wall"]), two["nodes"], *sizes, seconds(two["checking"]), alone]
-
-
 def too_large() -> Rows:
     yield ["run", "time", "memory", "certified gap"]
     with tempfile.TemporaryDirectory() as folder:
@@ -200,24 +183,36 @@ def degenerate() -> Rows:
     yield ["1,000 on a line", seconds(odd["wall"]), odd["status"], seconds(usual["wall"])]
 
 
+def beside_heuristics(path: Path) -> tuple[float, list[int]]:
+    """The time of LKH, and the lengths that it, we in half that time, fast-tsp and we in its time reach."""
+    [lkh], [fast] = (tour_peers.run(peer, [path]) for peer in ("lkh", "fast-tsp"))
+    if not lkh.tour:
+        return lkh.seconds, []
+    half, brief = (
+        run("solve", path, "--threads", 1, "--time-limit", limit)["tour_length"]
+        for limit in (lkh.seconds / 2, tour_peers.BRIEF_SECONDS)
+    )
+    return lkh.seconds, [length(path, lkh.tour), half, length(path, fast.tour), brief]
+
+
 def against_lkh() -> Rows:
-    yield ["instance", "one run of LKH", "its excess", "ours in half that time"]
+    yield ["instance", "one run of LKH", "its excess", "ours in half that time", "fast-tsp in 2 s", "ours in 2 s"]
+    if not tour_peers.PYTHON:
+        return
     excesses, known = [], optima() | OTHER_OPTIMA
-    for path in [path for path in tsplib(500, 2392) if path.stem in known and "EUC_2D" in path.read_text()][::3]:
-        for timing in (timing for timing in tour_peers.run("lkh", [path]) if timing.tour):
-            theirs = length(path, timing.tour)
-            ours = run("solve", path, "--threads", 1, "--time-limit", timing.seconds / 2)["tour_length"]
-            excesses.append([found / known[path.stem] - 1 for found in (theirs, ours)])
-            yield [path.stem, seconds(timing.seconds), *(f"{excess:.3%}" for excess in excesses[-1])]
-    if excesses:
-        yield ["mean", "", *(f"{excess:.3%}" for excess in np.mean(excesses, axis=0))]
+    paths = [path for path in tsplib(500, 2392) if path.stem in known and "EUC_2D" in path.read_text()][::3]
+    with ThreadPoolExecutor(2) as pool:
+        for path, (took, lengths) in zip(paths, pool.map(beside_heuristics, paths), strict=True):
+            if lengths:
+                excesses.append([found / known[path.stem] - 1 for found in lengths])
+                yield [path.stem, seconds(took), *(f"{excess:.3%}" for excess in excesses[-1])]
+    yield ["mean", "", *(f"{excess:.3%}" for excess in np.mean(excesses, axis=0))]
 
 
 SECTIONS = (
     against_concorde,
     batches,
     hard_trees,
-    two_threads,
     too_large,
     degenerate,
     against_lkh,

@@ -12,6 +12,7 @@ import long_runs
 import numpy as np
 import peers
 import roads
+import thousands
 import tourbound
 from ours import DATA, PROGRAM, Result, Rows, bound, locate, run, seconds
 
@@ -206,5 +207,17 @@ def scaling() -> Rows:
 
 ALL: dict[str, Callable[[], Rows]] = {
     f.__name__: f
-    for f in (*exact.SECTIONS, *roads.SECTIONS, *long_runs.SECTIONS, scheme, engine, large, linear, qap, hard, scaling)
+    for f in (
+        *exact.SECTIONS,
+        *thousands.SECTIONS,
+        *roads.SECTIONS,
+        *long_runs.SECTIONS,
+        scheme,
+        engine,
+        large,
+        linear,
+        qap,
+        hard,
+        scaling,
+    )
 }
