@@ -7,8 +7,6 @@ use tourbound_lp::LpStatus;
 const TAIL_ROUNDS: usize = 3;
 /// Edges that are lacking are left out if they cost the bound under this share of the gap. A child prices again.
 const PRICING_LOSS: f64 = 0.02;
-/// A gap of a few typical costs is closed by a few splits. Without this floor, the root would chase it for many rounds.
-const SMALL_GAP: f64 = 4.0;
 
 /// How far a pass goes.
 #[derive(Clone, Copy)]
@@ -112,7 +110,7 @@ impl RoundState {
         let has_tailed_off = match (self.until, self.tail) {
             (Until::TailOff(share), Some(tail)) => tail.gain < share * (self.cutoff - tail.last).max(self.noise),
             (Until::RootTailOff(share), Some(tail)) => {
-                tail.gain < share * (self.cutoff - tail.last).min(tail.beyond_subtours).max(SMALL_GAP)
+                tail.gain < share * (self.cutoff - tail.last).min(tail.beyond_subtours).max(self.noise)
             }
             _ => false,
         };
