@@ -276,11 +276,14 @@ fn the_same_input_gives_the_same_result() {
     }
 }
 
+fn uniform_cities(count: usize, seed: u64) -> Instance {
+    let mut random = Rng::with_seed(seed);
+    Instance::from_points((0..count).map(|_| [1e4 * random.f64(), 1e4 * random.f64()]), Metric::Euc).unwrap()
+}
+
 #[test]
 fn branch_and_cut_repeats_itself_on_one_thread_and_another_seed_is_another_run() {
-    let mut random = Rng::with_seed(6);
-    let instance =
-        Instance::from_points((0..250).map(|_| [1e4 * random.f64(), 1e4 * random.f64()]), Metric::Euc).unwrap();
+    let instance = uniform_cities(250, 6);
     let [first, again, other] =
         [0, 0, 1].map(|seed| solve_with(&instance, &Options::from(Method::BranchAndCut).threads(1).seed(seed)));
     assert_eq!((&first.certificate, &first.tour), (&again.certificate, &again.tour));
@@ -289,9 +292,7 @@ fn branch_and_cut_repeats_itself_on_one_thread_and_another_seed_is_another_run()
 
 #[test]
 fn a_bound_with_no_limit_does_not_depend_on_which_threads_separate() {
-    let mut random = Rng::with_seed(7);
-    let instance =
-        Instance::from_points((0..350).map(|_| [1e4 * random.f64(), 1e4 * random.f64()]), Metric::Euc).unwrap();
+    let instance = uniform_cities(350, 7);
     let [one, two, four] =
         [1, 2, 4].map(|threads| tourbound::bound(&instance, &Options::default().threads(threads)).unwrap());
     assert!(one.certificate == two.certificate && two.certificate == four.certificate);
