@@ -7,6 +7,9 @@ use tourbound_lp::LpStatus;
 const TAIL_ROUNDS: usize = 3;
 /// Edges that are lacking are left out if they cost the bound under this share of the gap. A child prices again.
 const PRICING_LOSS: f64 = 0.02;
+/// A gap of a few typical costs is closed by a few splits, so a root that has had many rounds does not chase it.
+const SMALL_GAP: f64 = 4.0;
+const MANY_ROUNDS: usize = 48;
 
 /// How far a pass goes.
 #[derive(Clone, Copy)]
@@ -48,6 +51,7 @@ pub(super) struct History {
     last: Option<f64>,
     /// The rise in each round of this stage.
     rises: Vec<f64>,
+    rounds: usize,
     beyond_subtours: f64,
 }
 
@@ -57,6 +61,8 @@ pub(super) struct Tail {
     last: f64,
     /// Over the last [`TAIL_ROUNDS`] rounds.
     gain: f64,
+    /// Of all stages.
+    rounds: usize,
     beyond_subtours: f64,
 }
 
@@ -65,6 +71,7 @@ impl History {
         if let Some(last) = self.last.replace(objective) {
             let rise = (objective - last).max(0.0);
             self.rises.push(rise);
+            self.rounds += 1;
             self.beyond_subtours += if is_beyond_subtours { rise } else { 0.0 };
         }
     }
@@ -77,7 +84,7 @@ impl History {
     /// `None` until the stage has had enough rounds.
     pub fn tail(&self) -> Option<Tail> {
         let gain = self.rises.last_chunk::<TAIL_ROUNDS>()?.iter().sum();
-        Some(Tail { last: self.last?, gain, beyond_subtours: self.beyond_subtours })
+        Some(Tail { last: self.last?, gain, rounds: self.rounds, beyond_subtours: self.beyond_subtours })
     }
 }
 
@@ -110,7 +117,8 @@ impl RoundState {
         let has_tailed_off = match (self.until, self.tail) {
             (Until::TailOff(share), Some(tail)) => tail.gain < share * (self.cutoff - tail.last).max(self.noise),
             (Until::RootTailOff(share), Some(tail)) => {
-                tail.gain < share * (self.cutoff - tail.last).min(tail.beyond_subtours).max(self.noise)
+                let least_gap = if tail.rounds > MANY_ROUNDS { SMALL_GAP } else { self.noise };
+                tail.gain < share * (self.cutoff - tail.last).min(tail.beyond_subtours).max(least_gap)
             }
             _ => false,
         };
