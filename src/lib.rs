@@ -33,7 +33,7 @@ pub use tourbound_formats::read::{
     Format, Given, Input, ReadOptions, read, read_all, read_assignment, read_bytes, read_point, read_qap,
     read_qap_tables, read_tour,
 };
-pub use tourbound_model::{Error, Instance, Method, Metric, PathEnds, Point, Qap, Result};
+pub use tourbound_model::{Call, Error, Instance, Method, Metric, PathEnds, Point, Qap, Result, Stroke, Window};
 #[cfg(feature = "solver")]
 pub use {
     tourbound_control::Status,

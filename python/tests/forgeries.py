@@ -8,6 +8,7 @@ from itertools import combinations, pairwise
 from pathlib import Path
 from random import Random
 
+import rule_forgeries
 from plain_assignment_checker import check_assignments, hash_of_qap
 from plain_checker import check, hash_of
 from plain_tree_checker import check_tree, inequality, members
@@ -291,6 +292,12 @@ def judged(certificate, checker):
     return {"certificate": certificate, "bound": bound}
 
 
+def with_rules(problem, certificate, cause):
+    case = problem.fields() | judged(certificate, lambda: problem.check(certificate)) | {"cause": cause}
+    assert (case["bound"] is None) == bool(cause), case
+    return case
+
+
 def text():
     forger = Forger(17)
     cases = [forger.relaxation(kind, method, shift) for kind in KINDS for method in METHODS for shift in (-1, 6, 38)]
@@ -301,6 +308,7 @@ def text():
     cases += [forger.merged(kind, 2) for kind in KINDS[:-1] + ["integer", "fractional", "asymmetric", "path"] * 20]
     cases += [forger.regional(shift) for shift in (0, 3, 34) * 20]
     cases += [forger.assignment_tree(shift, is_new=True) for shift in (0, 3, 34) * 30]
+    cases += [with_rules(*case) for case in rule_forgeries.cases()]
     return "".join(json.dumps(case, separators=(",", ":")) + "\n" for case in cases)
 
 

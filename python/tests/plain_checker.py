@@ -25,14 +25,17 @@ def root(value, degree):
     return low
 
 
-def graph(matrix, fixed, path):
+def graph(matrix, fixed, path, rules=None):
     """The weights, which are infinite where an edge is forbidden, and the fixed edges."""
     cities, legs = len(matrix), list(fixed)
     if path is not None:
         matrix = [[*row, 0] for row in matrix] + [[0] * (cities + 1)]
         legs += [leg for leg in [(cities, path["start"]), (path["end"], cities)] if None not in leg]
     m = len(matrix)
-    if is_symmetric(matrix):
+    if rules:
+        may_take = {(u, v) for u in range(m) for v in range(m) if u == v or (u, v) in legs or rules.allows(u, v)}
+        matrix = [[matrix[u][v] if (u, v) in may_take else math.inf for v in range(m)] for u in range(m)]
+    elif is_symmetric(matrix):
         return matrix, {frozenset(leg) for leg in legs}
     weights = [
         [matrix[max(u, v) - m][min(u, v)] if (u < m) != (v < m) else math.inf for v in range(2 * m)]
@@ -47,15 +50,17 @@ def on_grid(weight, shift):
     return min(scaled, 2**96)
 
 
-def hash_of(matrix, path, fixed):
+def hash_of(matrix, path, fixed, rules=None):
     cells = [(u, v, weight) for u, row in enumerate(matrix) for v, weight in enumerate(row)]
     is_complete = all(weight != math.inf for _, _, weight in cells)
     roads = [number for u, v, weight in cells if u != v and weight != math.inf for number in (u, v, weight)]
     line = f"tsp {len(matrix)} {'matrix' if is_complete else 'roads'}" + "".join(f" fixed {u} {v}" for u, v in fixed)
     if path:
         line += f" path {path['start']} {path['end']}".replace("None", "any")
-    numbers = b"".join(struct.pack(">d", x + 0.0) for x in ([cell[2] for cell in cells] if is_complete else roads))
-    return hashlib.sha256(line.encode() + b"\n" + numbers).hexdigest()
+    words, times = rules.heading() if rules else ("", [])
+    weights = [cell[2] for cell in cells] if is_complete else roads
+    numbers = b"".join(struct.pack(">d", x + 0.0) for x in weights + times)
+    return hashlib.sha256((line + words).encode() + b"\n" + numbers).hexdigest()
 
 
 def check_integers(value, key=None):
@@ -104,11 +109,12 @@ def distinct_stops(matrix, path):
     return weights, path and {key: None if city is None else firsts.index(city) for key, city in path.items()}
 
 
-def subject(matrix, certificate, fixed):
+def subject(matrix, certificate, fixed, rules=None):
     """The matrix and the path that the proof is about, once the certificate is known to be for this instance."""
     check_integers(certificate)
     path = certificate.get("path")
-    assert hash_of(matrix, path, fixed) == certificate["instance"]
+    assert hash_of(matrix, path, fixed, rules) == certificate["instance"]
+    assert (certificate["version"] == 4) == bool(rules)
     if "route" not in certificate:
         return matrix, path
     assert certificate["version"] == 3 and not fixed
@@ -116,10 +122,10 @@ def subject(matrix, certificate, fixed):
     return distinct_stops(matrix, path)
 
 
-def check(matrix, certificate, fixed=()):
+def check(matrix, certificate, fixed=(), rules=None):
     """The exact bound on a matrix instance with at least three nodes."""
-    (matrix, path), parts = subject(matrix, certificate, fixed), certificate["multipliers"]
-    weights, tied = graph(matrix, fixed, path)
+    (matrix, path), parts = subject(matrix, certificate, fixed, rules), certificate["multipliers"]
+    weights, tied = graph(matrix, fixed, path, rules)
     n, unit, pi = len(weights), Fraction(2) ** parts["shift"], parts["potentials"]
     pairs, cosine = list(combinations(range(n), 2)), [scaled_cosine(j, n) for j in range(n)]
     assert len(pi) == n and sorted(parts.get("order", range(n))) == list(range(n))

@@ -54,11 +54,16 @@ def parity(handle, dominoes, n):
     return coefficient, 3 * len(dominoes) + 1
 
 
-def inequality(entry, sets, n, may_be_directed=False):
+def inequality(entry, sets, n, may_be_directed=False, rules=None):
     """Each edge's coefficient and the right side, once the reason is tested."""
     ((rule, body),) = entry.items()
     if rule == "subtour":
         return coefficients([(1, sets[body])]), 2
+    if rule == "precedence" and rules:
+        return coefficients([(1, sets[body["set"]])]), rules.precedence(body, sets[body["set"]])
+    if rule == "late" and rules:
+        own = [sets[number] for number in body["sets"]]
+        return coefficients([(1, inside) for inside in own]), rules.late(body, own)
     if rule == "comb":
         return star([sets[body["handle"]]], [(1, sets[tooth]) for tooth in body["teeth"]])
     if rule == "star":
@@ -78,24 +83,26 @@ def inequality(entry, sets, n, may_be_directed=False):
     return coefficients(terms), body["bound"]
 
 
-def target(matrix, tour, path, fixed):
+def target(matrix, tour, path, fixed, rules):
     if tour is not None:
-        return route_length(matrix, tour, path, fixed)
+        length = route_length(matrix, tour, path, fixed)
+        assert not rules or rules.are_kept(tour)
+        return length
     roads = [weight for row in matrix for weight in row if weight != math.inf]
-    assert len(roads) < len(matrix) ** 2
+    assert rules or len(roads) < len(matrix) ** 2
     return len(matrix) * Fraction(max(map(abs, roads))) + 1
 
 
-def check_tree(matrix, certificate, fixed=()):
+def check_tree(matrix, certificate, fixed=(), rules=None):
     """The exact bound on a matrix instance with at least three nodes."""
-    matrix, path = subject(matrix, certificate, fixed)
-    (weights, tied), tree = graph(matrix, fixed, path), certificate["tree"]
-    n, goal = len(weights), target(matrix, certificate["tour"], path, fixed)
+    matrix, path = subject(matrix, certificate, fixed, rules)
+    (weights, tied), tree = graph(matrix, fixed, path, rules), certificate["tree"]
+    n, goal = len(weights), target(matrix, certificate["tour"], path, fixed, rules)
     is_integral = all(weight == math.inf or weight == int(weight) for row in matrix for weight in row)
-    may_be_directed = certificate["version"] == 3 and not is_symmetric(matrix)
+    may_be_directed = rules or (certificate["version"] == 3 and not is_symmetric(matrix))
     assert sorted(tree["order"]) == list(range(n))
     sets = [members(intervals, tree["order"]) for intervals in tree["sets"]]
-    rules = [inequality(entry, sets, n, may_be_directed) for entry in tree["inequalities"]]
+    cuts = [inequality(entry, sets, n, may_be_directed, rules) for entry in tree["inequalities"]]
     nodes = iter(tree["nodes"])
 
     def proved(units, shift):
@@ -108,7 +115,7 @@ def check_tree(matrix, certificate, fixed=()):
         assert node is not None
         for dual in node.get("duals", []):
             pi, shift, on_splits = dual["potentials"], dual["shift"], dual.get("splits", [])
-            used = [(rules[number], mu) for number, mu in dual.get("cuts", [])]
+            used = [(cuts[number], mu) for number, mu in dual.get("cuts", [])]
             used += zip(splits, on_splits, strict=False)
             assert len(pi) == n and len(on_splits) <= len(splits) and all(mu >= 0 for _, mu in used)
             reduced = {
@@ -130,6 +137,13 @@ def check_tree(matrix, certificate, fixed=()):
         return min(walk([*splits, side], edges, bound) for side in sides)
 
     allowed = {(u, v): {u, v} in tied for u, v in combinations(range(n), 2) if weights[u][v] != math.inf}
-    bound = walk([], allowed, -math.inf)
+    assert rules or not tree.keys() & {"enumeration", "clash"}
+    if "clash" in tree:
+        rules.check_clash(tree["clash"])
+        bound = walk([], allowed, goal)
+    else:
+        bound = walk(
+            [], allowed, proved(rules.enumerated(tree["enumeration"]), 0) if "enumeration" in tree else -math.inf
+        )
     assert next(nodes, None) is None and Fraction(certificate["claim"]) <= bound
     return bound

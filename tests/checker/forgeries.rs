@@ -6,7 +6,7 @@ use std::io::{BufRead, BufReader};
 use flate2::read::GzDecoder;
 use serde::Deserialize;
 use serde_json::Value;
-use tourbound::{Error, Instance, Metric, Qap};
+use tourbound::{Error, Instance, Metric, Qap, Window};
 
 use super::{Problem, Table, hash};
 
@@ -21,9 +21,32 @@ struct Forgery {
     qap: Option<[Table; 3]>,
     #[serde(default)]
     form: Value,
+    rules: Option<Rules>,
     certificate: Value,
     /// Rounded down. Null if it is rejected.
     bound: Option<f64>,
+    /// Words that its rejection has to have.
+    cause: Option<String>,
+}
+
+#[derive(Deserialize)]
+struct Rules {
+    start: usize,
+    before: Vec<(usize, usize)>,
+    /// With null where one never closes.
+    windows: Option<Vec<(f64, Option<f64>, f64)>>,
+    speed: Option<f64>,
+}
+
+impl Rules {
+    fn of(&self, instance: Instance) -> Instance {
+        let instance = instance.with_start(self.start).unwrap().with_precedences(&self.before).unwrap();
+        let Some(rows) = &self.windows else { return instance };
+        let window = |&(open, close, service): &(f64, Option<f64>, f64)| {
+            Window::new(open, close.unwrap_or(f64::INFINITY)).with_service(service)
+        };
+        instance.with_windows(rows.iter().map(window).collect(), self.speed).unwrap()
+    }
 }
 
 impl Forgery {
@@ -52,7 +75,7 @@ impl Forgery {
             let [start, end] = ["start", "end"].map(|key| ends[key].as_u64().map(|city| city as usize));
             instance = instance.with_path(start, end).unwrap();
         }
-        Problem::Tours(instance.into(), String::new())
+        Problem::Tours(self.rules.iter().fold(instance, |instance, rules| rules.of(instance)).into(), String::new())
     }
 }
 
@@ -61,9 +84,16 @@ fn the_checker_agrees_with_the_plain_one_to_the_last_bit() {
     let (packed, mut counts) = (include_bytes!("../fixtures/forgeries.jsonl.gz"), [0; 2]);
     for (line, text) in (1..).zip(BufReader::new(GzDecoder::new(&packed[..])).lines()) {
         let mut forgery: Forgery = serde_json::from_str(&text.unwrap()).unwrap();
-        let found = forgery.problem().check(&forgery.certificate);
+        // Some of those with rules have decimal weights, and the plain checker does not round up to their places.
+        let problem = forgery.problem();
+        let found = match forgery.rules {
+            Some(_) => problem.verify(&forgery.certificate).map(|bound| bound.claim()),
+            None => problem.check(&forgery.certificate),
+        };
         assert!(matches!(found, Ok(_) | Err(Error::Rejected(_))), "line {line}: {found:?}");
         assert_eq!(found.as_ref().ok(), forgery.bound.as_ref(), "line {line}: {found:?}");
+        let rejection = found.as_ref().err().map(Error::to_string).unwrap_or_default();
+        assert!(rejection.contains(&forgery.cause.unwrap_or_default()), "line {line}: {rejection}");
         counts[usize::from(found.is_ok())] += 1;
     }
     assert!(counts[0] >= 30 && counts[1] >= 200, "{counts:?}");

@@ -28,7 +28,8 @@ struct Bounds {
 
 impl BoxTree {
     pub fn new(graph: &Graph) -> Self {
-        let (metric, points) = graph.instance.points().unwrap_or((Metric::Euclidean, &[]));
+        let (metric, points) =
+            graph.instance.points().filter(|_| !graph.is_doubled()).unwrap_or((Metric::Euclidean, &[]));
         let count = points.len();
         let mut tree = Self {
             metric,

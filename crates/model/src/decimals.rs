@@ -42,6 +42,20 @@ impl Decimals {
         Exact::ONE / exactly(self.power)
     }
 
+    /// The decimal that a weight stands for.
+    pub(crate) fn value(self, weight: f64) -> Exact {
+        if weight.fract() == 0.0 {
+            exactly(weight)
+        } else {
+            exactly((weight * self.power).round()) / exactly(self.power)
+        }
+    }
+
+    /// A sum of doubles, without the digits that their rounding left in it.
+    pub(crate) fn nearest(self, sum: f64) -> f64 {
+        if sum.abs() * self.power < MAX_DIGITS { (sum * self.power).round() / self.power } else { sum }
+    }
+
     /// The sum of the decimals that some weights stand for.
     pub(crate) fn sum(self, weights: impl Iterator<Item = f64>) -> Exact {
         let in_steps = |weight: f64| {

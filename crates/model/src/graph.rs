@@ -1,9 +1,9 @@
 //! Every instance as one kind of problem: the shortest Hamiltonian cycle of an undirected graph.
 //!
-//! A path gets one more stop, the depot. An asymmetric instance gets two vertices a stop: vertex `s`
+//! A path gets one more stop, the depot. An instance with a direction gets two vertices a stop: vertex `s`
 //! to arrive at and vertex `stops + s` to leave from, tied by a fixed edge of weight 0.
 
-use crate::Instance;
+use crate::{Implied, Instance};
 
 const NO_VERTEX: usize = usize::MAX;
 
@@ -38,12 +38,18 @@ pub struct Graph<'a> {
     partners: Vec<[usize; 2]>,
     /// If set, a missing road is not forbidden but has this weight, so that a search can pass through.
     penalty: Option<f64>,
+    /// What the instance's rules imply, if it has any.
+    pub rules: Option<Box<Implied>>,
 }
 
 impl<'a> Graph<'a> {
     pub fn new(instance: &'a Instance) -> Self {
+        Self { rules: Implied::of(instance).map(Box::new), ..Self::without_rules(instance) }
+    }
+
+    fn without_rules(instance: &'a Instance) -> Self {
         let stops = instance.stops();
-        let offset = if instance.is_asymmetric() { stops } else { 0 };
+        let offset = if instance.has_direction() { stops } else { 0 };
         let mut partners = vec![[NO_VERTEX; 2]; stops + offset];
         let ties = (0..offset).map(|stop| (stop, stop));
         for (from, to) in ties.chain(instance.fixed_legs()) {
@@ -51,20 +57,20 @@ impl<'a> Graph<'a> {
                 partners[u] = [v, partners[u][0]];
             }
         }
-        Self { instance, vertices: stops + offset, stops, partners, penalty: None }
+        Self { instance, vertices: stops + offset, stops, partners, penalty: None, rules: None }
     }
 
-    /// The graph in which a cycle over a missing road is merely longer than any route.
+    /// The graph in which a cycle over a missing road is merely longer than any route, and no rule holds.
     pub fn with_penalties(instance: &'a Instance) -> Self {
         let penalty = (2 * instance.cities()) as f64 * instance.largest_road().max(f64::MIN_POSITIVE.sqrt());
-        Self { penalty: Some(penalty), ..Self::new(instance) }
+        Self { penalty: Some(penalty), ..Self::without_rules(instance) }
     }
 
     pub fn is_doubled(&self) -> bool {
         self.vertices > self.stops
     }
 
-    /// The weight of a pair of vertices, and 0 for a forbidden pair.
+    /// The weight of a pair of vertices, and 0 if there is no road.
     #[inline]
     pub fn weight(&self, u: usize, v: usize) -> f64 {
         let weight = self.road(u, v);
@@ -81,11 +87,18 @@ impl<'a> Graph<'a> {
     pub fn edge(&self, u: usize, v: usize) -> EdgeKind {
         if self.partners[u].contains(&v) {
             EdgeKind::Fixed
-        } else if self.is_doubled() && (u < self.stops) == (v < self.stops) || self.is_missing(u, v) {
+        } else if self.is_doubled() && !self.is_leg(u, v) || self.is_missing(u, v) {
             EdgeKind::Forbidden
         } else {
             EdgeKind::Free
         }
+    }
+
+    /// Whether two vertices of a doubled graph are a departure and an arrival that may follow it.
+    #[inline]
+    fn is_leg(&self, u: usize, v: usize) -> bool {
+        (u < self.stops) != (v < self.stops)
+            && self.rules.as_ref().is_none_or(|rules| rules.allows(u.max(v) - self.stops, u.min(v)))
     }
 
     #[inline]
@@ -117,6 +130,11 @@ impl<'a> Graph<'a> {
     /// The city at a vertex, unless it is the depot.
     pub fn city(&self, vertex: usize) -> Option<usize> {
         Some(vertex % self.stops).filter(|&stop| stop < self.instance.cities())
+    }
+
+    /// In a doubled graph, the weight of the leg between two stops.
+    pub fn leg(&self, from: usize, to: usize) -> f64 {
+        self.weight(self.stops + from, to)
     }
 
     /// The cycle of a route.

@@ -41,7 +41,18 @@ impl Instance {
                 [ends.start, ends.end].map(|city| city.map_or("any".to_owned(), |city| city.to_string()));
             heading += &format!(" path {start} {end}");
         }
-        digest(&heading, numbers)
+        heading += if self.has_strokes { " strokes" } else { "" };
+        if self.has_rules() && path.is_none() {
+            heading += &format!(" start {}", self.start);
+        }
+        for (earlier, later) in self.precedences() {
+            heading += &format!(" before {earlier} {later}");
+        }
+        heading += if self.windows().is_some() { " windows" } else { "" };
+        let windows =
+            self.windows().into_iter().flatten().flat_map(|window| [window.open, window.close, window.service]);
+        let travel_times = self.travel_times().into_iter().flatten().copied();
+        digest(&heading, numbers.chain(self.speed()).chain(windows).chain(travel_times))
     }
 }
 

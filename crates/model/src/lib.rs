@@ -22,8 +22,11 @@ mod remarks;
 mod repeats;
 mod revisits;
 mod roads;
+mod rules;
 mod sets;
 pub mod spelling;
+mod stop_set;
+mod strokes;
 mod tsp;
 
 pub use boxes::BoxTree;
@@ -37,5 +40,8 @@ pub use numbers::{MAX_CITIES, MAX_MAGNITUDE, check_matrix_size, check_permutatio
 pub use point::Point;
 pub use qap::{Form, Placed, Qap};
 pub use repeats::Repeats;
+pub use rules::{Call, Implied, Timetable, Window};
 pub use sets::DisjointSets;
+pub use stop_set::StopSet;
+pub use strokes::Stroke;
 pub use tsp::{Instance, PathEnds};

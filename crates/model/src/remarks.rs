@@ -69,7 +69,7 @@ impl Instance {
             |u: usize, v: usize| self.roads_from(u).all(|(to, weight)| to == v || self.weight(v, to) == weight);
         let marker = legs()
             .map(|(u, v)| (self.weight(u, v), u, v))
-            .find(|&(weight, u, v)| weight < 0.0 || (weight == 0.0 && !are_twins(u, v)))?
+            .find(|&(weight, u, v)| weight < 0.0 || (weight == 0.0 && !self.has_rules() && !are_twins(u, v)))?
             .0;
         let is_lone_negative =
             || (0..n).flat_map(|from| self.roads_from(from)).all(|road| road.1 >= 0.0 || road.1 == marker);

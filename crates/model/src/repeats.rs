@@ -28,7 +28,7 @@ impl Instance {
     /// The cities of each stop. `None` if no stop is repeated, or if the rule does not cover the instance.
     #[doc(hidden)]
     pub fn copies(&self) -> Option<Vec<Vec<usize>>> {
-        if !self.fixed_edges.is_empty() || self.has_missing_roads() {
+        if !self.fixed_edges.is_empty() || self.may_have_no_route() {
             return None;
         }
         let is_end = |city: usize| self.path.is_some_and(|ends| [ends.start, ends.end].contains(&Some(city)));

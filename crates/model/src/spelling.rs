@@ -11,9 +11,11 @@ pub enum Interface {
 }
 
 /// The options that the library, the command and Python all call the same, but for hyphens.
-const COMMON: [&str; 14] = [
+const COMMON: [&str; 19] = [
+    "before",
     "columns",
     "gap",
+    "ignore_rules",
     "method",
     "metric",
     "missing",
@@ -21,11 +23,14 @@ const COMMON: [&str; 14] = [
     "revisit",
     "sheet",
     "skip_incomplete",
+    "speed",
     "stops",
     "time_limit",
     "tolerance",
     "tree_cut",
+    "visit",
     "weight",
+    "windows",
 ];
 
 /// The others: in the library, on the command line, and in Python.
@@ -68,7 +73,7 @@ impl Interface {
         };
         Some(match self {
             Self::Command => format!("{name} {value}"),
-            Self::Python if key == "columns" => {
+            Self::Python if key == "columns" || key == "windows" => {
                 format!("{name}=[{}]", value.split(',').map(literal).collect::<Vec<_>>().join(", "))
             }
             Self::Python => format!("{name}={}", literal(value)),

@@ -8,6 +8,7 @@ use crate::numbers::{
     MAX_CITIES, all_integers, check_matrix, check_matrix_size, check_number, check_permutation, largest_size,
 };
 use crate::roads::Roads;
+use crate::rules::Rules;
 use crate::{Decimals, DisjointSets, Metric};
 
 /// Cities, the weights between them, and what a route has to respect. Cities count from 0.
@@ -37,6 +38,11 @@ pub struct Instance {
     pub(crate) is_oriented: bool,
     /// If the weights are shortest paths: the instance that has the roads.
     pub(crate) roads: Option<std::sync::Arc<Instance>>,
+    /// If only some cities of that one are to be visited: which, in ascending order.
+    pub(crate) visits: Option<Vec<usize>>,
+    /// Whether the cities 2k and 2k + 1 are the ends of a stroke.
+    pub(crate) has_strokes: bool,
+    pub(crate) rules: Rules,
 }
 
 #[derive(Clone, Debug)]
@@ -155,6 +161,9 @@ impl Instance {
             unit: None,
             is_oriented: false,
             roads: None,
+            visits: None,
+            has_strokes: false,
+            rules: Rules::default(),
         }
     }
 
@@ -192,7 +201,11 @@ impl Instance {
     /// If only its fixed edges are directed: the same with those free to be used either way.
     #[doc(hidden)]
     pub fn without_direction(&self) -> Option<Self> {
-        let plain = self.is_oriented.then(|| Self { directed: false, is_oriented: false, ..self.clone() })?;
+        let plain = (self.is_oriented && !self.has_rules()).then(|| Self {
+            directed: false,
+            is_oriented: false,
+            ..self.clone()
+        })?;
         plain.with_fixed_edges(&self.fixed_edges).ok()
     }
 
@@ -209,7 +222,8 @@ impl Instance {
         if self.is_oriented || (self.directed && !self.fixed_edges.is_empty()) {
             instance = instance.with_direction();
         }
-        Self { path: self.path, ..instance }.with_fixed_edges(&self.fixed_edges)
+        Self { path: self.path, has_strokes: self.has_strokes, rules: self.rules.clone(), ..instance }
+            .with_fixed_edges(&self.fixed_edges)
     }
 
     /// The same without the roads of this weight, which stood for none.
@@ -219,6 +233,40 @@ impl Instance {
         let roads = (0..n).flat_map(|from| self.roads_from(from).map(move |(to, weight)| (from, to, marked(weight))));
         let cells = || (0..n * n).map(|at| marked(self.weight(at / n, at % n))).collect();
         self.with_weights_of(if self.is_sparse() { Self::from_roads(n, roads) } else { Self::from_matrix(n, cells()) }?)
+    }
+
+    /// Some of its cities, perhaps more than once, with their names and places but with nothing asked of a route.
+    #[doc(hidden)]
+    pub fn picking(&self, cities: &[usize]) -> Result<Self> {
+        let picked = match self.points() {
+            Some((metric, points)) => Self::from_points(cities.iter().map(|&city| points[city]), metric)?,
+            None => {
+                check_matrix_size(cities.len())?;
+                let row = |&from: &usize| cities.iter().map(move |&to| self.weight(from, to));
+                Self::from_matrix(cities.len(), cities.iter().flat_map(row).collect())?
+            }
+        };
+        Ok(picked.described_as(self, cities))
+    }
+
+    /// Takes the names and the places of these cities of another instance. They go by the ids or rows that they had.
+    pub(crate) fn described_as(self, other: &Self, cities: &[usize]) -> Self {
+        fn pick<T: Clone>(all: Option<&[T]>, cities: &[usize]) -> Option<Vec<T>> {
+            all.map(|all| cities.iter().map(|&city| all[city].clone()).collect())
+        }
+        let rows = || cities.iter().map(|city| (city + 1).to_string()).collect();
+        let flat =
+            other.points().map(|(_, points)| cities.iter().map(|&city| [points[city][0], points[city][1]]).collect());
+        Self {
+            name: other.name.clone(),
+            names: pick(other.city_names(), cities),
+            ids: Some(pick(other.city_ids(), cities).unwrap_or_else(rows)),
+            drawing: pick(other.drawing(), cities).or(flat),
+            degrees: pick(other.degrees().as_deref(), cities),
+            unit: other.unit().map(str::to_owned),
+            omissions: other.omissions.clone(),
+            ..self
+        }
     }
 
     /// The same with its weights written out.
@@ -259,6 +307,7 @@ impl Instance {
         self.fixed_edges = edges.iter().map(canonical).collect();
         self.fixed_edges.sort_unstable();
         self.fixed_edges.dedup();
+        self.check_rules_fit()?;
         self.check_fixed_legs().map(|()| self)
     }
 
@@ -274,7 +323,7 @@ impl Instance {
         self.check_fixed_legs().map(|()| self)
     }
 
-    /// Lists a round trip from this city. That changes neither the problem nor its certificates.
+    /// Begins a round trip at this city. Without rules, that changes neither the problem nor its certificates.
     pub fn with_start(self, city: usize) -> Result<Self> {
         ensure!(city < self.cities, Input, "the start is outside the {} cities", self.cities);
         Ok(Self { start: city, ..self })
@@ -286,6 +335,10 @@ impl Instance {
         if self.path.is_none() {
             let first = tour.iter().position(|&city| city == self.start).unwrap_or(0);
             tour.rotate_left(first);
+            // It begins with a stroke, and not with the way to one.
+            if self.has_strokes && tour.get(1).is_some_and(|&second| second != self.start ^ 1) {
+                tour[1..].reverse();
+            }
         }
     }
 
@@ -326,6 +379,12 @@ impl Instance {
         self.directed
     }
 
+    /// Whether a route and its reverse can differ, in length or in the rules that they keep.
+    #[doc(hidden)]
+    pub fn has_direction(&self) -> bool {
+        self.directed || self.has_rules()
+    }
+
     /// The metric and the coordinates, unless the instance is a matrix.
     pub fn points(&self) -> Option<(Metric, &[[f64; 3]])> {
         match &self.weights {
@@ -341,7 +400,8 @@ impl Instance {
     #[inline(always)]
     pub fn weight(&self, from: usize, to: usize) -> f64 {
         match &self.weights {
-            Weights::Points(..) if from == to => 0.0,
+            // The ends of a stroke differ in their last bit alone.
+            Weights::Points(..) if from ^ to <= usize::from(self.has_strokes) => 0.0,
             Weights::Points(metric, points) => metric.weight(points[from], points[to]),
             Weights::Matrix(weights) => weights[from * self.cities..][..self.cities][to],
             Weights::Roads(_) if from == to => 0.0,
@@ -395,9 +455,12 @@ impl Instance {
                 (_, true) => format!("end at {}", self.label(u)),
                 _ => format!("use the fixed edge from {} to {}", self.label(u), self.label(v)),
             };
-            ensure!(next[u] == v || (!self.directed && next[v] == u), Input, "the route does not {fault}");
+            ensure!(next[u] == v || (!self.has_direction() && next[v] == u), Input, "the route does not {fault}");
         }
         (0..self.legs()).try_for_each(|leg| self.check_road(tour[leg], tour[(leg + 1) % self.cities]))?;
+        if self.has_rules() {
+            self.check_rules(tour)?;
+        }
         Ok(sum_of_products(self.leg_weights(tour).map(|weight| (weight, 1.0))))
     }
 
@@ -416,10 +479,17 @@ impl Instance {
         self.largest_road.is_some()
     }
 
-    /// The largest size of a weight, if roads are missing.
+    /// Whether missing roads or rules may leave no route.
+    #[doc(hidden)]
+    pub fn may_have_no_route(&self) -> bool {
+        self.has_missing_roads() || self.has_rules()
+    }
+
+    /// The largest size of a weight, if there may be no route.
     #[doc(hidden)]
     pub fn largest_road(&self) -> f64 {
-        self.largest_road.unwrap_or(0.0)
+        let weights = || (0..self.cities).flat_map(|from| self.roads_from(from)).map(|road| road.1);
+        self.largest_road.unwrap_or_else(|| if self.has_rules() { largest_size(weights()) } else { 0.0 })
     }
 
     /// The roads out of a city, by ascending destination, with their weights.

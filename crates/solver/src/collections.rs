@@ -31,6 +31,15 @@ impl<T: Copy + Default> Adjacency<T> {
         Self { starts, arcs }
     }
 
+    /// Gives each end of an edge a label of its own, from its vertex and the label so far.
+    pub fn relabel(&mut self, label: impl Fn(usize, T) -> T) {
+        for (vertex, ends) in self.starts.windows(2).enumerate() {
+            for arc in &mut self.arcs[ends[0] as usize..ends[1] as usize] {
+                arc.1 = label(vertex, arc.1);
+            }
+        }
+    }
+
     pub fn vertices(&self) -> usize {
         self.starts.len() - 1
     }

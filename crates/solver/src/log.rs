@@ -18,6 +18,8 @@ pub(crate) enum Part {
     Rows,
     Pricing,
     Subtours,
+    Precedences,
+    LatePaths,
     Shrinking,
     Pool,
     Combs,
@@ -26,15 +28,18 @@ pub(crate) enum Part {
     Branching,
     Splitting,
     Search,
+    Enumeration,
     Checking,
 }
 
 /// In the order of [`Part`].
-const PART_NAMES: [&str; 13] = [
+const PART_NAMES: [&str; 16] = [
     "simplex",
     "rows",
     "pricing",
     "subtours",
+    "precedences",
+    "late paths",
     "shrinking",
     "pool",
     "combs",
@@ -43,6 +48,7 @@ const PART_NAMES: [&str; 13] = [
     "branching",
     "splitting",
     "search",
+    "enumeration",
     "checking",
 ];
 
@@ -147,6 +153,18 @@ impl Log {
         }
     }
 
+    /// The end of an enumeration. Its labels stand under the iterations.
+    pub fn beam(&self, labels: usize, bound: f64, cost: f64) {
+        if self.is_shown {
+            self.set_cost(cost);
+            self.row(
+                "enumeration",
+                [String::new(), String::new(), String::new(), labels.to_string(), String::new()],
+                bound,
+            );
+        }
+    }
+
     /// Writes a row if one is due.
     pub fn progress(&self, stage: &str, open_nodes: Option<usize>, iterations: usize, bound: f64) {
         let now = self.clock.elapsed();
@@ -215,7 +233,7 @@ fn write_row([seconds, stage, open, rows, columns, iterations, objective, bound,
 }
 
 fn write_part([name, calls, seconds, counted, found, tight]: [&str; 6]) {
-    write(&format!("{name:<10} {calls:>7} {seconds:>9} {counted:>9} {found:>8} {tight:>7}"));
+    write(&format!("{name:<11} {calls:>6} {seconds:>9} {counted:>9} {found:>8} {tight:>7}"));
 }
 
 /// A log that nobody reads is no reason to stop.

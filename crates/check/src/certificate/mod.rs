@@ -16,9 +16,13 @@ use serde::Deserialize;
 use tourbound_model::{Form, Instance, Method, PathEnds};
 pub use verify::{verify, verify_point, verify_qap, verify_qap_visiting, verify_visiting};
 
+pub use work::MAX_LABELS;
+
 use crate::proof::{Bound, Proof};
 
 const FORMAT: &str = "tourbound";
+/// The version of the certificates for routes with rules, and of no others.
+const RULES_VERSION: u32 = 4;
 
 /// A proof of a lower bound, which [`verify`](verify()) checks without any solver.
 #[derive(Clone, Debug, PartialEq, Deserialize)]
@@ -40,6 +44,9 @@ pub struct Certificate {
     /// If the proof is for the distinct stops alone: a route through all the cities.
     #[doc(hidden)]
     pub route: Option<Vec<usize>>,
+    /// Whether the problem has precedences or windows.
+    #[doc(hidden)]
+    pub has_rules: bool,
     #[doc(hidden)]
     pub max_work: f64,
 }
@@ -52,12 +59,24 @@ impl Certificate {
 
     #[doc(hidden)]
     pub fn claiming(instance: String, method: Method, claim: f64, proof: Proof) -> Self {
-        Self { instance, path: None, form: Form::default(), method, claim, proof, route: None, max_work: 1.0 }
+        Self {
+            instance,
+            path: None,
+            form: Form::default(),
+            method,
+            claim,
+            proof,
+            route: None,
+            has_rules: false,
+            max_work: 1.0,
+        }
     }
 
     /// The earliest version of the format that has all that it uses.
     fn version(&self) -> u32 {
         match &self.proof {
+            _ if self.has_rules => RULES_VERSION,
+            Proof::TourTree { tree, .. } if tree.needs_rules() => RULES_VERSION,
             _ if self.route.is_some() || !self.form.is_plain() => 3,
             Proof::TourTree { tree, .. }
                 if tree.inequalities.iter().any(|rule| matches!(rule, Inequality::Directed { .. })) =>

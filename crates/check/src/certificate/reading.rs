@@ -9,11 +9,11 @@ use serde::{Deserialize, Deserializer};
 use tourbound_model::files::Source;
 use tourbound_model::{Error, Form, Method, PathEnds, Result, ensure};
 
-use super::{Certificate, FORMAT};
+use super::{Certificate, FORMAT, RULES_VERSION};
 use crate::json::rows;
 use crate::proof::{AssignmentTree, Multipliers, Proof, TourTree};
 
-const LATEST_VERSION: u32 = 3;
+const LATEST_VERSION: u32 = 4;
 /// Gzip data may expand to this much, and to this many times its size on top. Digits pack by about 3.
 const FREE_BYTES: f64 = (32 << 20) as f64;
 const MAX_EXPANSION: f64 = 50.0;
@@ -62,9 +62,9 @@ impl TryFrom<Document> for Certificate {
             ..
         } = document;
         let misfit = || format!("its keys are not those of a {method} certificate of version {version}");
-        // Version 3 is a proof of either earlier version, which may use more rules.
+        // Versions 3 and 4 are proofs of version 1 or 2, which may use more rules.
         let has_tree = tree.is_some() || document.assignment_tree.is_some();
-        let layout = if version == 3 { 1 + u32::from(has_tree) } else { version };
+        let layout = if (3..=LATEST_VERSION).contains(&version) { 1 + u32::from(has_tree) } else { version };
         let proof = match (layout, method, multipliers, tree) {
             _ if format != FORMAT => return Err(format!("its format is {format:?}, not {FORMAT:?}")),
             (2, Method::BranchAndBound, None, None) if weights.is_empty() && tour.is_none() && path.is_none() => {
@@ -83,9 +83,10 @@ impl TryFrom<Document> for Certificate {
             }
             _ => return Err(misfit()),
         };
-        let fits =
-            if matches!(proof, Proof::Tours(_) | Proof::TourTree { .. }) { form.is_plain() } else { route.is_none() };
-        let certificate = Self { instance, path, form, method, claim, proof, route, max_work: 1.0 };
+        let (has_rules, is_for_tours) =
+            (version == RULES_VERSION, matches!(proof, Proof::Tours(_) | Proof::TourTree { .. }));
+        let fits = if is_for_tours { form.is_plain() } else { route.is_none() && !has_rules };
+        let certificate = Self { instance, path, form, method, claim, proof, route, has_rules, max_work: 1.0 };
         if certificate.version() > version {
             return Err(format!("it uses a rule that version {version} does not have"));
         }
@@ -132,6 +133,11 @@ impl<'de> Visitor<'de> for &mut Heading {
 }
 
 impl Heading {
+    /// Whether it is for a route with precedences or windows.
+    pub fn has_rules(&self) -> bool {
+        self.version == Some(RULES_VERSION)
+    }
+
     /// As much of it as is there. Whatever is malformed is left for the reading of the whole to name.
     pub fn of(source: &Source) -> Result<Self> {
         Self::within(source, HEADING_BYTES)

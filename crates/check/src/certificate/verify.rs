@@ -6,9 +6,11 @@ use super::Certificate;
 use super::admission::check_subject;
 use crate::proof::{self, Bound, Case, Region, Separation, Visit};
 
-/// Derives the bound that a certificate proves on every route of an instance.
+/// Derives the bound that a certificate proves on every route of an instance. A certificate for the same instance
+/// without its precedences and windows is accepted too, since a bound on all routes holds for those that keep them.
 pub fn verify(instance: &Instance, certificate: &Certificate) -> Result<Bound> {
-    verify_visiting(instance, certificate, |_| ())
+    let plain = (instance.has_rules() && !certificate.has_rules).then(|| instance.without_rules());
+    verify_visiting(plain.as_ref().unwrap_or(instance), certificate, |_| ())
 }
 
 pub fn verify_visiting(
@@ -20,7 +22,8 @@ pub fn verify_visiting(
     let plain = instance.without_direction().filter(|plain| certificate.is_for(plain) && certificate.nodes().is_none());
     let instance = plain.as_ref().unwrap_or(instance);
     check_subject(certificate, &instance.hash())?;
-    ensure!(certificate.path == instance.path(), Rejected, "it is for another kind of route");
+    let is_same_kind = certificate.path == instance.path() && certificate.has_rules == instance.has_rules();
+    ensure!(is_same_kind, Rejected, "it is for another kind of route");
     let bound = match &certificate.route {
         Some(route) => {
             instance.exact_length(route).map_err(|cause| Error::Rejected(format!("its route is none: {cause}")))?;

@@ -4,9 +4,12 @@
 
 use tourbound_model::{Result, ensure};
 
-use crate::proof::{Factor, Inequality, Intervals, Multipliers, Proof, TourTree, atoms, directed_atoms};
+use crate::proof::{Enumeration, Factor, Inequality, Intervals, Multipliers, Proof, TourTree, atoms, directed_atoms};
 
 const FREE_STEPS: f64 = 5e8;
+/// An enumeration is short to write and long to check. It is allowed so many partial routes, of so many steps each.
+pub const MAX_LABELS: usize = 1 << 28;
+const LABEL_STEPS: usize = 300;
 
 struct CheckingWork {
     steps: f64,
@@ -81,6 +84,14 @@ impl CheckingWork {
     }
 
     fn add_tree(&mut self, tree: &TourTree) -> Result<()> {
+        if let Some(Enumeration { labels, prices, .. }) = &tree.enumeration {
+            let toll_steps = prices.tolls.len().saturating_sub(tree.order.len());
+            self.add(
+                LABEL_STEPS + toll_steps,
+                *labels,
+                (LABEL_STEPS + toll_steps.min(tree.order.len())) * MAX_LABELS.min(*labels),
+            );
+        }
         let (empty, mut uses) = (Vec::new(), vec![1; tree.inequalities.len()]);
         // The sets of the splits above the node at hand, and the depths of the nodes that are still to come.
         let (mut splits, mut depths) = (Vec::new(), vec![0]);

@@ -116,7 +116,7 @@ impl AssignmentTree {
             self.divisor.is_none_or(|claimed| divisor(qap).is_some_and(|greatest| greatest.is_multiple_of(claimed)));
         ensure!(is_divisor, Rejected, "its divisor does not divide every cost");
         let root = Case { fixed: qap.form.pins.clone(), ..Case::default() };
-        least_bound(&self.nodes, root, target, |node, case| self.step(node, case, qap, target), visit)
+        least_bound(&self.nodes, (root, None), target, |node, case| self.step(node, case, qap, target), visit)
     }
 
     fn step(&self, node: &AssignmentNode, case: &mut Case, qap: &Qap, target: &Target) -> Result<CheckedNode<Case>> {

@@ -147,19 +147,19 @@ fn only_route(graph: &Graph) -> Exact {
 pub fn target(instance: &Instance, tour: Option<&[usize]>) -> Result<Target> {
     let cost = match tour.map(|tour| instance.exact_length(tour)) {
         Some(length) => length.map_err(|cause| Error::Rejected(format!("its tour is none: {cause}")))?,
-        None if instance.has_missing_roads() => ceiling(instance),
+        None if instance.may_have_no_route() => ceiling(instance),
         None => return Err(Error::Rejected("it has no tour, though no road is missing".to_owned())),
     };
     Ok(Target { cost, is_integral: instance.is_integral() })
 }
 
-/// More than the length of any route, if roads are missing.
+/// More than the length of any route, if there may be none.
 fn ceiling(instance: &Instance) -> Exact {
     exactly(instance.largest_road()) * Exact::from(instance.cities()) + Exact::ONE
 }
 
 fn for_tours(instance: &Instance, method: Method, exact: Exact) -> Bound {
-    let is_infeasible = instance.has_missing_roads() && exact >= ceiling(instance);
+    let is_infeasible = instance.may_have_no_route() && exact >= ceiling(instance);
     Bound::on_routes(instance, method, exact, is_infeasible)
 }
 

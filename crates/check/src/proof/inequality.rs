@@ -41,13 +41,34 @@ pub enum Inequality<S> {
         handle: S,
         dominoes: Vec<[S; 2]>,
     },
+    /// d(S) ≥ 2 + 2 `skipped`, by the precedences.
+    Precedence {
+        set: S,
+        stretch: Stretch,
+        skipped: u32,
+    },
+    /// Σ d(S) ≥ 2k + 2 + 2 `shortcuts`, for a path of k legs that the windows rule out.
+    Late {
+        path: Vec<usize>,
+        sets: Vec<S>,
+        shortcuts: u32,
+    },
+}
+
+/// The part of a route from the last of some stops to the first of some others.
+#[derive(Clone, Debug, PartialEq, Eq, Hash, Serialize, Deserialize)]
+#[serde(deny_unknown_fields)]
+pub struct Stretch {
+    pub earlier: Vec<usize>,
+    pub later: Vec<usize>,
 }
 
 impl<S> Inequality<S> {
     /// Each a_k, with its S_k.
     pub fn terms(&self) -> impl Iterator<Item = (i16, &S)> + Clone {
         let (first, rest, weighted): (Option<&S>, &[S], &[(i16, S)]) = match self {
-            Self::Subtour(set) => (Some(set), &[], &[]),
+            Self::Subtour(set) | Self::Precedence { set, .. } => (Some(set), &[], &[]),
+            Self::Late { sets, .. } => (None, sets, &[]),
             Self::Comb { handle, teeth } => (Some(handle), teeth, &[]),
             Self::Star { handles, teeth } => (None, handles, teeth),
             Self::Parity { handle, dominoes } => (Some(handle), dominoes.as_flattened(), &[]),
@@ -60,6 +81,8 @@ impl<S> Inequality<S> {
     pub fn right_side(&self) -> i64 {
         match self {
             Self::Subtour(_) => 2,
+            Self::Precedence { skipped, .. } => 2 + 2 * i64::from(*skipped),
+            Self::Late { sets, shortcuts, .. } => 2 * (sets.len() as i64 + 1 + i64::from(*shortcuts)),
             Self::Comb { teeth, .. } => 3 * teeth.len() as i64 + 1,
             Self::Star { handles, teeth } => {
                 (handles.len() * (teeth.len() + 1)) as i64
@@ -70,10 +93,21 @@ impl<S> Inequality<S> {
         }
     }
 
+    /// Whether it holds only for routes that keep precedences and windows.
+    pub fn needs_rules(&self) -> bool {
+        matches!(self, Self::Precedence { .. } | Self::Late { .. })
+    }
+
     /// The same inequality, with its sets in another form.
     pub fn map<'a, T>(&'a self, mut convert: impl FnMut(&'a S) -> T) -> Inequality<T> {
         match self {
             Self::Subtour(set) => Inequality::Subtour(convert(set)),
+            Self::Precedence { set, stretch, skipped } => {
+                Inequality::Precedence { set: convert(set), stretch: stretch.clone(), skipped: *skipped }
+            }
+            Self::Late { path, sets, shortcuts } => {
+                Inequality::Late { path: path.clone(), sets: sets.iter().map(convert).collect(), shortcuts: *shortcuts }
+            }
             Self::Comb { handle, teeth } => {
                 Inequality::Comb { handle: convert(handle), teeth: teeth.iter().map(convert).collect() }
             }
@@ -116,6 +150,7 @@ impl Inequality<&Intervals> {
             Self::Star { handles, teeth } => check_star(handles, teeth),
             Self::Parity { dominoes, .. } => check_dominoes(dominoes, vertices),
             Self::Small { terms, bound } => check_small(terms, *bound, vertices),
+            Self::Precedence { .. } | Self::Late { .. } => Err(Error::Rejected("the instance has no rules".to_owned())),
             Self::Directed { .. } => Err(Error::Rejected("it is directed, and the graph is not".to_owned())),
         }
     }

@@ -10,13 +10,16 @@ mod bound;
 mod cosine;
 mod cycle;
 mod derive;
+mod enumeration;
 mod gram;
 mod grid;
 mod inequality;
+mod labels;
 mod multipliers;
 mod pairs;
 mod region;
 mod regional;
+mod rules;
 mod tree;
 mod walk;
 
@@ -28,10 +31,13 @@ pub use derive::{
     Proof, Separation, assignment_target, derive, derive_assignments, derive_for_qap, derive_for_tours, derive_merged,
     derive_separation, target, with_repeats,
 };
+pub use enumeration::{Enumeration, LegPrices, MAX_PRICE, Pricing, Toll, check_clash};
 pub use grid::{Grid, MAX_SHIFT};
-pub use inequality::{Inequality, Intervals, atoms, contains, directed_atoms, overlap, size};
+pub use inequality::{Inequality, Intervals, Stretch, atoms, contains, directed_atoms, overlap, size};
+pub use labels::{Label, Layer};
 pub use multipliers::{Block, Factor, Lift, Multipliers, RegionalCuts, WeightedSubtour};
 pub use pairs::{Edge, OrderedGraph};
 pub use region::{Dual, Region, Side, Target};
+pub use rules::is_late;
 pub use tree::{TourNode, TourTree};
 pub use walk::Visit;

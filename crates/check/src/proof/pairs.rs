@@ -9,6 +9,7 @@ use tourbound_model::{BoxTree, EdgeKind, Graph, Result, check_permutation, ensur
 
 use super::grid::{Grid, add};
 use super::inequality::{Inequality, Intervals, contains};
+use super::rules::{check_late, check_precedence};
 
 const MAX_TERMS: usize = 1 << 24;
 /// Above every reduced cost.
@@ -35,10 +36,15 @@ impl<'a> OrderedGraph<'a> {
 
     /// Tests that an inequality holds for every tour.
     pub fn check(&self, inequality: &Inequality<&Intervals>) -> Result<()> {
-        if self.graph.is_doubled() {
-            inequality.check_doubled(&self.position)
-        } else {
-            inequality.check(self.graph.vertices)
+        match (inequality, &self.graph.rules) {
+            (Inequality::Precedence { set, stretch, skipped }, Some(rules)) => {
+                check_precedence(set, stretch, *skipped, rules, &self.position)
+            }
+            (Inequality::Late { path, sets, shortcuts }, Some(rules)) => {
+                check_late(path, sets, *shortcuts, rules, &self.position)
+            }
+            _ if self.graph.is_doubled() => inequality.check_doubled(&self.position),
+            _ => inequality.check(self.graph.vertices),
         }
     }
 }

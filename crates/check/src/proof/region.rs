@@ -158,7 +158,7 @@ impl Target {
     }
 
     /// The least number of units that reaches it, if 128 bits hold that.
-    fn units(&self, grid: Grid) -> Option<i128> {
+    pub fn units(&self, grid: Grid) -> Option<i128> {
         let unit = grid.value(1);
         let units = match self.is_integral {
             true => ((Exact::from(self.cost.ceil()) - Exact::ONE) / unit).floor() + 1,

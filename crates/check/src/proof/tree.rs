@@ -6,6 +6,7 @@ use serde::{Deserialize, Serialize};
 use tourbound_model::exact::Exact;
 use tourbound_model::{BoxTree, Error, Graph, Result, ensure};
 
+use super::enumeration::{Enumeration, check_clash, rules_of};
 use super::inequality::{Inequality, Intervals, check_set};
 use super::pairs::OrderedGraph;
 use super::region::{Dual, Region, Side, Target};
@@ -22,6 +23,12 @@ pub struct TourTree {
     pub order: Vec<u32>,
     pub sets: Vec<Intervals>,
     pub inequalities: Vec<Inequality<u32>>,
+    /// Its bound holds at every node.
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    pub enumeration: Option<Enumeration>,
+    /// Stops whose rules leave no route.
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    pub clash: Option<Vec<usize>>,
     /// Depth first: a node, all below its side d(S) ≤ 2, and then all below its side d(S) ≥ 4.
     pub nodes: StoredList<TourNode>,
 }
@@ -41,13 +48,29 @@ impl TourTree {
         let boxes = BoxTree::new(graph);
         let ordered = OrderedGraph::new(graph, &boxes, self.order.iter().map(|&vertex| vertex as usize).collect())?;
         self.check_rules(&ordered)?;
+        let floor = self.floor(graph, target)?;
         least_bound(
             &self.nodes,
-            Region::default(),
+            (Region::default(), floor),
             target,
             |node, region| self.step(node, region, &ordered, target),
             visit,
         )
+    }
+
+    /// What the rules of a route prove at every node.
+    fn floor(&self, graph: &Graph, target: &Target) -> Result<Option<Exact>> {
+        if let Some(stops) = &self.clash {
+            check_clash(stops, rules_of(graph)?).map_err(|error| error.at("the clash"))?;
+            return Ok(Some(target.cost.clone()));
+        }
+        let enumerated = self.enumeration.as_ref().map(|enumeration| enumeration.bound(graph)).transpose();
+        Ok(enumerated.map_err(|error| error.at("the enumeration"))?.map(|bound| target.proved_by(bound)))
+    }
+
+    /// Whether it holds only for routes that keep precedences and windows.
+    pub fn needs_rules(&self) -> bool {
+        self.clash.is_some() || self.enumeration.is_some() || self.inequalities.iter().any(Inequality::needs_rules)
     }
 
     fn check_rules(&self, ordered: &OrderedGraph) -> Result<()> {

@@ -26,15 +26,16 @@ pub struct Visit<'a, C> {
     pub target: &'a Target,
 }
 
-/// The least bound of any leaf, and no more than the target. The nodes are depth first.
+/// The least bound of any leaf, and no more than the target. The nodes are depth first, and the root comes with
+/// the bound that it inherits.
 pub(super) fn least_bound<N: DeserializeOwned + Default, C>(
     nodes: &StoredList<N>,
-    root: C,
+    root: (C, Option<Exact>),
     target: &Target,
     step: impl Fn(&N, &mut C) -> Result<CheckedNode<C>>,
     mut visit: impl FnMut(Visit<C>),
 ) -> Result<Exact> {
-    let (mut waiting, mut least) = (vec![(root, None)], target.cost.clone());
+    let (mut waiting, mut least) = (vec![root], target.cost.clone());
     for (index, node) in nodes.iter().enumerate() {
         let reject = |cause: &str| Error::Rejected(format!("node {index}: {cause}"));
         let (mut case, inherited) = waiting.pop().ok_or_else(|| reject("the tree has ended before it"))?;

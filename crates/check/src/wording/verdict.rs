@@ -70,10 +70,18 @@ pub fn describe_route(instance: &Instance) -> String {
 pub fn conditions(instance: &Instance) -> String {
     let fixed = match instance.fixed_edges() {
         [] => None,
+        strokes if instance.has_strokes() => Some(format!("draw {}", counted(strokes.len(), "stroke"))),
         &[(u, v)] => Some(format!("use the fixed edge from {} to {}", instance.label(u), instance.label(v))),
         edges => Some(format!("use the {} fixed edges", edges.len())),
     };
     let mut clauses = Vec::from_iter(fixed);
+    if instance.has_rules() {
+        let pairs = instance.precedences().len();
+        let rules = (pairs > 0).then(|| counted(pairs, "precedence")).into_iter();
+        let rules: Vec<String> = rules.chain(instance.windows().map(|_| "the time windows".to_owned())).collect();
+        clauses.extend(instance.path().is_none().then(|| format!("start at {}", instance.label(instance.start()))));
+        clauses.push(format!("keep {}", rules.join(" and ")));
+    }
     if instance.has_missing_roads() {
         clauses.push("take no missing road".to_owned());
     }
@@ -81,6 +89,10 @@ pub fn conditions(instance: &Instance) -> String {
         clauses.push(format!("ignore the file's {}", instance.omissions().join(", ")));
     }
     if clauses.is_empty() { String::new() } else { format!(" that {}", clauses.join(" and ")) }
+}
+
+fn counted(count: usize, noun: &str) -> String {
+    if count == 1 { format!("the {noun}") } else { format!("the {count} {noun}s") }
 }
 
 /// The routes that a bound speaks of, with all their conditions.

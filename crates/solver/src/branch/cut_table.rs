@@ -62,7 +62,13 @@ impl CutTable {
 
     pub fn into_tree(self, order: &[usize], nodes: StoredList<TourNode>) -> TourTree {
         let order = order.iter().map(|&vertex| vertex as u32).collect();
-        TourTree { order, sets: self.sets.members, inequalities: self.inequalities.members, nodes }
+        TourTree {
+            order,
+            sets: self.sets.members,
+            inequalities: self.inequalities.members,
+            nodes,
+            ..TourTree::default()
+        }
     }
 }
 

@@ -4,7 +4,7 @@
 
 use rustc_hash::FxHashSet;
 use tourbound_check::certificate::Certificate;
-use tourbound_check::proof::{AssignmentNode, AssignmentTree, Multipliers, Proof, TourNode};
+use tourbound_check::proof::{AssignmentNode, AssignmentTree, Multipliers, Proof, TourNode, TourTree};
 use tourbound_check::store::{NodeStore, Stored};
 use tourbound_model::{Result, bad_input, ensure};
 
@@ -101,7 +101,11 @@ impl SharedTree {
             renumbered.push(store.put(&cuts.adopt(&self.cuts, &self.store.get::<TourNode>(slot)?)));
         }
         let order: Vec<usize> = tree.order.iter().map(|&vertex| vertex as usize).collect();
-        Ok(Proof::TourTree { tour, tree: cuts.into_tree(&order, store.list(renumbered)) })
+        let (enumeration, clash) = (tree.enumeration.clone(), tree.clash.clone());
+        Ok(Proof::TourTree {
+            tour,
+            tree: TourTree { enumeration, clash, ..cuts.into_tree(&order, store.list(renumbered)) },
+        })
     }
 
     /// `grown` went on from the certificate of these leaves. Returns the leaves that are open below them now.

@@ -2,7 +2,7 @@
 
 use std::sync::{Arc, Mutex};
 
-use tourbound_check::proof::Target;
+use tourbound_check::proof::{self, Target};
 use tourbound_model::exact::{Exact, exactly, round_down};
 use tourbound_model::{Decimals, Instance, Qap};
 
@@ -33,20 +33,31 @@ pub(crate) struct Allowance {
     is_negated: bool,
     /// If lengths are sums of so many decimals, a bound is rounded up to their places in the end.
     decimals: Option<(Decimals, usize)>,
+    /// The target while no route is known, rounded down. Nothing less proves that there is none.
+    ceiling: f64,
 }
 
 impl Allowance {
     pub fn for_tours(instance: &Instance, gap: f64) -> Self {
-        Self { gap, is_negated: false, decimals: instance.decimals().map(|decimals| (decimals, instance.cities())) }
+        let ceiling = proof::target(instance, None).map_or(f64::INFINITY, |ceiling| round_down(&ceiling.cost));
+        Self {
+            gap,
+            is_negated: false,
+            decimals: instance.decimals().map(|decimals| (decimals, instance.cities())),
+            ceiling,
+        }
     }
 
     pub fn for_assignments(qap: &Qap, gap: f64) -> Self {
-        Self { gap, is_negated: qap.is_maximised(), decimals: None }
+        Self { gap, is_negated: qap.is_maximised(), decimals: None, ceiling: f64::INFINITY }
     }
 
     /// The bound that settles a node.
     pub(super) fn cutoff(self, target: &Target) -> Exact {
         let cost = &target.cost;
+        if round_down(cost) >= self.ceiling {
+            return cost.clone();
+        }
         // A little inside the gap, so that it still holds when worked out in doubles.
         let gap = if self.is_negated { -self.gap.min(1.0) } else { self.gap };
         let mut cutoff = cost / (Exact::ONE + exactly(gap * (1.0 - 1e-6)));

@@ -30,6 +30,10 @@ pub(super) trait TreeSearch: Sync + Sized {
     fn store(&self) -> &NodeStore;
     fn iterations(&self) -> usize;
     fn explorer(&self) -> impl Explorer<Self>;
+    /// A bound that holds at every node, whatever the tree has proved.
+    fn floor(&self) -> f64 {
+        f64::NEG_INFINITY
+    }
     /// The tree so far, once each leaf has a bound.
     fn proof(&self, tree: &SearchTree<Self::Subproblem, Self::Record>) -> Proof;
 }
@@ -120,7 +124,7 @@ impl<S: TreeSearch> Scheduler<'_, S> {
         let mut tree = lock(&self.tree);
         tree.file(number, proved, outcome);
         self.wake();
-        let (bound, open) = (tree.open_bound(), tree.open_count());
+        let (bound, open) = (tree.open_bound().max(self.search.floor()), tree.open_count());
         drop(tree);
         if open > 0 {
             self.search.run().report(bound, open, self.search.iterations());
@@ -140,8 +144,9 @@ impl<S: TreeSearch> Scheduler<'_, S> {
 
     fn draft(&self) -> Option<Draft> {
         let tree = lock(&self.tree);
-        let proof = (tree.bound() > f64::NEG_INFINITY).then(|| self.search.proof(&tree))?;
-        Some(Draft { proof, claim: tree.bound().min(self.search.run().cost()) })
+        let bound = tree.bound().max(self.search.floor());
+        let proof = (bound > f64::NEG_INFINITY).then(|| self.search.proof(&tree))?;
+        Some(Draft { proof, claim: bound.min(self.search.run().cost()) })
     }
 
     fn fail(&self, error: Error) {

@@ -14,6 +14,7 @@ use super::cut_table::{CutTable, NodeDuals, cut_of};
 use super::incumbent::BestSolution;
 use super::queue::Subproblem;
 use super::resume::{Leaf, ResumeState};
+use super::ruled::RuledSearch;
 use super::run::{TreeResult, TreeRun};
 use super::schedule::{Explored, Explorer, TreeSearch, grow, lock};
 use super::search_tree::{Child, NodeOutcome, Proved, SearchTree};
@@ -36,6 +37,7 @@ const LONGEST_PASS: usize = 30_000_000_000;
 
 /// Cutting ends when a few rounds close less than this share of the gap. Below the root, splitting soon pays better.
 const ROOT_COMBS_PROGRESS: f64 = 0.04;
+const ROOT_PRECEDENCES_PROGRESS: f64 = 0.01;
 const NODE_PROGRESS: f64 = 0.25;
 const OTHER_ROOT_PROGRESS: f64 = 0.05;
 /// The first pause of a node comes after this much work a vertex: a round or so at the root, and seldom below it.
@@ -46,6 +48,8 @@ const NODE_PAUSE_WORK: usize = 900_000;
 pub(crate) struct TourSearch<'a> {
     model: &'a TourModel<'a>,
     guided: &'a Guided<'a>,
+    /// With rules, it takes the place of `guided`.
+    ruled: Option<RuledSearch<'a>>,
     run: &'a TreeRun<'a>,
     /// The work after which to stop, in about nanoseconds. Unlike a deadline, it is reproducible.
     work_limit: usize,
@@ -106,11 +110,22 @@ impl<'a> TourSearch<'a> {
     ) -> Self {
         let store = earlier.map(|tree| tree.nodes.store.clone()).unwrap_or_default();
         let cut_table = Mutex::new(earlier.map(CutTable::of).unwrap_or_default());
-        Self { model, guided, run, work_limit, earlier, store, cut_table, counters: Counters::default() }
+        let ruled = RuledSearch::new(model.ordered.graph, run, earlier.and_then(|tree| tree.enumeration.as_ref()));
+        Self { model, guided, ruled, run, work_limit, earlier, store, cut_table, counters: Counters::default() }
     }
 
     /// `edges` are for the first LPs to start from, and `resume_state` is what the checker saw of the earlier tree.
     pub fn search(&self, edges: &[WeightedEdge], resume_state: ResumeState<Region>) -> Result<TreeResult> {
+        self.ruled.iter().for_each(|ruled| ruled.catch_up(0, &self.run.budget));
+        let grown = self.grow(edges, resume_state)?;
+        Ok(if self.is_closed() {
+            TreeResult { status: Status::Converged, open_leaves: Vec::new(), ..grown }
+        } else {
+            grown
+        })
+    }
+
+    fn grow(&self, edges: &[WeightedEdge], resume_state: ResumeState<Region>) -> Result<TreeResult> {
         let start = Arc::new(Snapshot::of_edges(self.model.columns_of(edges)));
         let Some(tree) = self.earlier else {
             return grow(
@@ -134,6 +149,11 @@ impl<'a> TourSearch<'a> {
     /// The root's fractional solution.
     pub fn into_support(self) -> Vec<WeightedEdge> {
         self.counters.support.into_inner().unwrap_or_default()
+    }
+
+    /// Whether the searches with rules have made the tree needless.
+    fn is_closed(&self) -> bool {
+        self.ruled.as_ref().is_some_and(RuledSearch::is_closed)
     }
 
     fn file(&self, duals: &NodeDuals) -> TourRecord {
@@ -163,34 +183,53 @@ impl TreeSearch for TourSearch<'_> {
         TourExplorer { search: self, run: self.run, counters: &self.counters, counted: [0; 2] }
     }
 
+    fn floor(&self) -> f64 {
+        self.ruled.as_ref().and_then(RuledSearch::bound).map_or(f64::NEG_INFINITY, |bound| round_down(&bound))
+    }
+
     fn proof(&self, tree_so_far: &SearchTree<TourSubproblem, TourRecord>) -> Proof {
         let (OrderedGraph { graph, order, .. }, mut cut_table) = (&self.model.ordered, lock(&self.cut_table).clone());
-        let slots = tree_so_far.entries().map(|entry| match &entry.record {
-            TourRecord::Filed(slot) => *slot,
-            TourRecord::Interim(duals) => self.store.put(&cut_table.node(duals)),
-        });
-        let (nodes, tour) = (self.store.list(slots.collect()), graph.tour(&self.run.incumbent.best().solution));
-        let is_route = graph.instance.exact_length(&tour).is_ok();
-        Proof::TourTree { tour: is_route.then_some(tour), tree: cut_table.into_tree(order, nodes) }
+        let mut slots = vec![Stored::default()];
+        if self.is_closed() {
+            cut_table = CutTable::default();
+        } else {
+            let slot = |record: &TourRecord| match record {
+                TourRecord::Filed(slot) => *slot,
+                TourRecord::Interim(duals) => self.store.put(&cut_table.node(duals)),
+            };
+            slots = tree_so_far.entries().map(|entry| &entry.record).map(slot).collect();
+        }
+        let mut tree = cut_table.into_tree(order, self.store.list(slots));
+        if let Some(ruled) =
+            self.ruled.as_ref().filter(|ruled| ruled.is_closed() || self.floor() >= tree_so_far.bound())
+        {
+            tree.clash = ruled.clash().cloned();
+            tree.enumeration = ruled.best().filter(|_| tree.clash.is_none()).map(|best| best.enumeration);
+        }
+        let tour = graph.tour(&self.run.incumbent.best().solution);
+        Proof::TourTree { tour: graph.instance.exact_length(&tour).is_ok().then_some(tour), tree }
     }
 }
 
-struct TourExplorer<'a> {
-    search: &'a TourSearch<'a>,
+struct TourExplorer<'a, 's> {
+    search: &'a TourSearch<'s>,
     run: &'a TreeRun<'a>,
     counters: &'a Counters,
     /// The pivots and the work of the node at hand that the counters have.
     counted: [usize; 2],
 }
 
-impl<'s> Explorer<TourSearch<'s>> for TourExplorer<'_> {
+impl<'s> Explorer<TourSearch<'s>> for TourExplorer<'_, 's> {
     fn explore(
         &mut self,
         node: TourSubproblem,
         interim: &dyn Fn(Proved<TourRecord>),
     ) -> Result<Explored<TourSearch<'s>>> {
         let (earlier, inherited) = (self.earlier_duals(node.earlier.map(|[own, _]| own))?, node.bound.clone());
-        if let Some(bound) = inherited.as_ref().filter(|&bound| *bound >= self.run.incumbent.best().cutoff) {
+        let enumerated = self.search.ruled.as_ref().and_then(RuledSearch::bound);
+        if let Some(bound) =
+            inherited.as_ref().max(enumerated.as_ref()).filter(|&bound| *bound >= self.run.incumbent.best().cutoff)
+        {
             let record = self.search.file(&NodeDuals { earlier, ..NodeDuals::default() });
             return Ok(Explored { proved: Proved { record, bound: round_down(bound) }, outcome: NodeOutcome::Settled });
         }
@@ -223,6 +262,9 @@ impl<'s> Explorer<TourSearch<'s>> for TourExplorer<'_> {
     }
 
     fn assist(&mut self, until: &Budget) -> bool {
+        if let Some(ruled) = &self.search.ruled {
+            return ruled.assist(&until.keeping(ruled.checking_seconds()));
+        }
         let guide = lock(&self.counters.guide).clone();
         // The first pass on a large map is long, and the near edges will do until it ends.
         let (guide, work) = match self.search.guided.is_in_parts() {
@@ -235,7 +277,7 @@ impl<'s> Explorer<TourSearch<'s>> for TourExplorer<'_> {
     }
 }
 
-impl<'a> TourExplorer<'a> {
+impl<'a> TourExplorer<'a, '_> {
     fn earlier_duals(&self, position: Option<usize>) -> Result<Vec<Dual<u32>>> {
         self.search.earlier.zip(position).map_or(Ok(Vec::new()), |(tree, position)| Ok(tree.nodes.get(position)?.duals))
     }
@@ -256,6 +298,7 @@ impl<'a> TourExplorer<'a> {
         let until = match effort {
             _ if !is_root => Until::TailOff(NODE_PROGRESS),
             Effort::Subtours => Until::TailOff(OTHER_ROOT_PROGRESS),
+            Effort::Precedences => Until::TailOff(ROOT_PRECEDENCES_PROGRESS),
             Effort::Combs => Until::RootTailOff(ROOT_COMBS_PROGRESS),
             Effort::LocalCuts => Until::RootTailOff(OTHER_ROOT_PROGRESS),
         };
@@ -276,8 +319,11 @@ impl<'a> TourExplorer<'a> {
     /// Cuts with ever more effort while that pays, and between passes looks for a shorter tour.
     fn cut(&mut self, cutting: &mut Cutting, interim: impl Fn(&Cutting)) -> PassEnd {
         let is_root = cutting.region.splits.is_empty();
-        let efforts: &[Effort] =
-            if is_root { &[Effort::Subtours, Effort::Combs, Effort::LocalCuts] } else { &[Effort::Combs] };
+        let efforts: &[Effort] = match (is_root, &self.search.ruled) {
+            (true, None) => &[Effort::Subtours, Effort::Combs, Effort::LocalCuts],
+            (true, Some(_)) => &[Effort::Precedences, Effort::Combs],
+            (false, _) => &[Effort::Combs],
+        };
         for &effort in efforts {
             cutting.start_afresh();
             loop {
@@ -297,27 +343,36 @@ impl<'a> TourExplorer<'a> {
             if is_root {
                 self.run.report(cutting.lower_bound(), 1, cutting.pivots());
             }
-            if is_root && self.run.threads > 1 && effort > Effort::Subtours {
+            if is_root && self.run.threads > 1 && effort > Effort::Subtours && self.search.ruled.is_none() {
                 *lock(&self.counters.guide) = Some((cutting.promising_edges().into(), cutting.lower_bound()));
             }
         };
         let before = self.run.incumbent.best();
         // Passes on a large map are long, and a shorter tour may close the gap that was asked for.
-        let has_shorter: &dyn Fn() -> bool = &|| !Arc::ptr_eq(&before, &self.run.incumbent.best());
-        let is_outdated = (effort > Effort::Subtours && self.search.guided.is_in_parts()).then_some(has_shorter);
-        let end = cutting.run(&Pass { is_outdated, ..self.settings(&before, effort, is_root) }, observe);
+        let (search, is_large) = (self.search, effort > Effort::Subtours && self.search.guided.is_in_parts());
+        let is_outdated = || search.is_closed() || (is_large && !Arc::ptr_eq(&before, &self.run.incumbent.best()));
+        let budget = &self.run.budget.keeping(search.ruled.as_ref().map_or(0.0, RuledSearch::checking_seconds));
+        let end = cutting
+            .run(&Pass { is_outdated: Some(&is_outdated), budget, ..self.settings(&before, effort, is_root) }, observe);
         self.count(cutting);
         if matches!(end, PassEnd::Settled | PassEnd::Stuck | PassEnd::Stopped(_)) {
             return end;
         }
-        self.seek_tour(cutting, end == PassEnd::Exhausted && effort > Effort::Subtours);
+        let has_tolls = effort == Effort::Precedences;
+        match &search.ruled {
+            Some(ruled) => self.seek_route(ruled, cutting, has_tolls, budget),
+            None => self.seek_tour(cutting, end == PassEnd::Exhausted && effort > Effort::Subtours),
+        }
         let best = self.run.incumbent.best();
-        if cutting.is_settled(&self.settings(&best, effort, is_root)) {
+        if cutting.is_settled(&self.settings(&best, effort, is_root)) || search.is_closed() {
             return PassEnd::Settled;
         } else if self.total_work() >= self.search.work_limit {
             return PassEnd::Stopped(Status::TimeLimit);
         }
-        cutting.eliminate(&best.target);
+        // An enumeration needs prices that hold for every leg.
+        if !has_tolls {
+            cutting.eliminate(&best.target);
+        }
         // Whichever thread found a shorter tour, the cutting has yet to aim at it.
         if Arc::ptr_eq(&before, &best) { end } else { PassEnd::Paused }
     }
@@ -341,10 +396,29 @@ impl<'a> TourExplorer<'a> {
         (NodeOutcome::Split(children.collect()), Some(split.set.clone()))
     }
 
+    /// Takes the LP's solution if it is a route, and lets the searches with rules catch up.
+    fn seek_route(&self, ruled: &RuledSearch, cutting: &Cutting, has_tolls: bool, budget: &Budget) {
+        self.take_cycle(cutting);
+        if has_tolls && let Some(tolls) = cutting.tolls() {
+            ruled.offer(tolls);
+        }
+        if !cutting.is_settled(&self.settings(&self.run.incumbent.best(), Effort::Combs, false)) {
+            ruled.catch_up(self.counters.cutting_work.load(Relaxed), budget);
+        }
+    }
+
+    /// Offers the LP's solution, and says so, if it is a cycle.
+    fn take_cycle(&self, cutting: &Cutting) -> bool {
+        let cycle = cutting.support.as_ref().and_then(|support| support.cycle());
+        cycle
+            .map(|cycle| self.offer(cycle.into_iter().map(|at| self.search.model.ordered.order[at]).collect()))
+            .is_some()
+    }
+
     /// Takes the LP's solution if it is a tour, or else searches near it if the search is due its share of the work.
     fn seek_tour(&self, cutting: &Cutting, is_urgent: bool) {
-        if let Some(cycle) = cutting.support.as_ref().and_then(|support| support.cycle()) {
-            return self.offer(cycle.into_iter().map(|at| self.search.model.ordered.order[at]).collect());
+        if self.take_cycle(cutting) {
+            return;
         }
         let Counters { cutting_work, search_work, guide, .. } = self.counters;
         let is_root = cutting.region.splits.is_empty();
@@ -392,6 +466,7 @@ impl<'a> TourExplorer<'a> {
     }
 
     fn total_work(&self) -> usize {
-        self.counters.cutting_work.load(Relaxed) + self.counters.search_work.load(Relaxed)
+        let ruled = self.search.ruled.as_ref().map_or(0, RuledSearch::work);
+        self.counters.cutting_work.load(Relaxed) + self.counters.search_work.load(Relaxed) + ruled
     }
 }

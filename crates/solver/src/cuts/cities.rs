@@ -66,7 +66,7 @@ impl Cities {
 
     /// `None` if a set of the cut parts the two vertices of a city.
     pub(super) fn halved(&self, cut: &Cut) -> Option<Cut> {
-        let mut is_whole = !matches!(cut, Cut::Directed { .. });
+        let mut is_whole = !matches!(cut, Cut::Directed { .. }) && !cut.needs_rules();
         let halved = cut.map(|set: &Intervals| {
             let firsts = members(set).filter(|&at| self.positions[self.city_at[at] as usize][0] as usize == at);
             let cities = intervals(firsts.map(|at| self.city_at[at]));

@@ -9,9 +9,12 @@ use tourbound_control::Budget;
 use super::Cut;
 use super::cities::{Cities, Doubled};
 use super::combs::Combs;
+use super::late_paths::LatePaths;
+use super::legs::RuledGraph;
 use super::local::LocalCuts;
 use super::patches::DominoParity;
 use super::pool::{Pool, Pooled};
+use super::precedences::Precedences;
 use super::separator::{Effort, Request, Round, Separator, Violated};
 use super::shrinking::Shrunk;
 use super::subtours::Subtours;
@@ -57,6 +60,15 @@ impl<'a> Separation<'a> {
         Self { on_vertices, on_cities, cities, random: Rng::with_seed(seed), log, finders: Mutex::default(), work: 0 }
     }
 
+    /// Adds the separators for the rules of a route, if it has any.
+    pub fn with_rules(mut self, graph: Option<RuledGraph<'a>>) -> Self {
+        if let Some(graph) = graph {
+            self.on_vertices.push(Box::new(Precedences(graph)));
+            self.on_vertices.extend(graph.rules.times.has_deadlines().then(|| Box::new(LatePaths(graph)) as _));
+        }
+        self
+    }
+
     /// Cuts that the point violates, and at the least effort none only if it violates no subtour cut. See [`Request`] for the arguments.
     pub fn separate(
         &mut self,
@@ -70,7 +82,7 @@ impl<'a> Separation<'a> {
         let request =
             Request { support, doubled: None, tight, graphs: &[], effort, nested_room, earlier_work: 0, budget };
         let found = match self.cities {
-            _ if effort == Effort::Subtours => self.run(request),
+            _ if effort < Effort::Combs => self.run(request),
             Some(cities) => self.run_doubled(cities, request),
             None => {
                 let graphs = self.shrink(support);

@@ -20,7 +20,9 @@ pub(super) const LEAST_VIOLATION: f64 = 2e-3;
 #[derive(Clone, Copy, Debug, PartialEq, PartialOrd)]
 pub(crate) enum Effort {
     Subtours,
-    /// Combs, stars and domino-parity cuts.
+    /// The cuts of a route with rules that an enumeration can take its prices from.
+    Precedences,
+    /// Combs, stars, domino-parity cuts and late paths.
     Combs,
     /// Local cuts, and a thorough search for the others.
     LocalCuts,

@@ -14,6 +14,7 @@ mod merge;
 mod neighbours;
 mod parts;
 mod ring;
+pub(crate) mod rules;
 mod symmetry;
 mod tabu;
 #[cfg(test)]

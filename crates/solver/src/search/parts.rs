@@ -39,7 +39,10 @@ pub(super) struct Division<'a> {
 
 /// Whether the routes are closed tours of free points, as parts need.
 pub(super) fn is_plain(instance: &Instance) -> bool {
-    instance.points().is_some() && instance.path().is_none() && instance.fixed_edges().is_empty()
+    instance.points().is_some()
+        && instance.path().is_none()
+        && instance.fixed_edges().is_empty()
+        && !instance.has_rules()
 }
 
 pub(super) fn is_in_parts(graph: &Graph) -> bool {

@@ -7,6 +7,12 @@ use tourbound_model::{Method, Result, WeightedEdge};
 use super::best_bound::{BestBound, Certified};
 use super::outcome::Outcome;
 use super::session::Session;
+use crate::search::rules::clash;
+
+/// The search for stops that clash gets this long at most.
+const CLASH_SECONDS: f64 = 5.0;
+/// A longer list of them would explain nothing.
+const MOST_NAMED: usize = 12;
 
 pub(super) fn outcome(mut session: Session, mut warnings: Vec<String>) -> Result<Outcome> {
     let (graph, instance, options) = (session.graph, session.graph.instance, session.options);
@@ -19,7 +25,7 @@ pub(super) fn outcome(mut session: Session, mut warnings: Vec<String>) -> Result
         instance.list_from_start(tour);
     }
     warnings.extend(match status {
-        Status::Infeasible => instance.obstacle(),
+        Status::Infeasible => clashing_stops(&session).or_else(|| instance.obstacle()),
         _ => route.as_ref().and_then(|tour| instance.doubt_about(tour)),
     });
 
@@ -27,7 +33,11 @@ pub(super) fn outcome(mut session: Session, mut warnings: Vec<String>) -> Result
     let Certified { mut bound, proof, open_leaves } = best.expect("the potentials always give a bound");
     // The stages of a named method are all contained in it.
     bound.method = relaxation.unwrap_or(bound.method);
-    let certificate = Certificate { path: instance.path(), ..Certificate::new(instance.hash(), &bound, proof) };
+    let certificate = Certificate {
+        path: instance.path(),
+        has_rules: instance.has_rules(),
+        ..Certificate::new(instance.hash(), &bound, proof)
+    };
     let judge = |tour: &Option<Vec<usize>>| tour.as_ref().map(|tour| bound.judge_tour(instance, tour)).transpose();
     let (verdict, given) = (judge(&route)?, judge(&options.given)?);
     let between_cities = |&WeightedEdge { u, v, value }: &WeightedEdge| {
@@ -56,6 +66,29 @@ pub(super) fn outcome(mut session: Session, mut warnings: Vec<String>) -> Result
         status,
     };
     Ok(outcome.with_given(given))
+}
+
+/// Names a few stops whose rules leave no route, if there are such.
+fn clashing_stops(Session { graph, budget, .. }: &Session) -> Option<String> {
+    let (instance, rules) = (graph.instance, graph.rules.as_deref()?);
+    let describe = |city: usize| match instance.windows().map(|windows| windows[city]) {
+        Some(window) if window.close.is_finite() => {
+            format!(
+                "{} from {} to {}",
+                instance.label(city),
+                instance.show_time(window.open),
+                instance.show_time(window.close)
+            )
+        }
+        _ => instance.label(city),
+    };
+    let stops: Vec<String> = clash(rules, &budget.at_most(CLASH_SECONDS))
+        .filter(|stops| stops.len() <= MOST_NAMED)?
+        .into_iter()
+        .map(describe)
+        .collect();
+    let start = graph.city(rules.home).map_or(String::new(), |home| format!(" that starts at {}", describe(home)));
+    Some(format!("these stops clash: no route{start} can keep the rules for {}", stops.join("; ")))
 }
 
 /// A run that was cut short may have no bound, or one below what the potentials alone can prove.

@@ -1,5 +1,6 @@
 //! A run of branch and cut: the tree search, the tour search that it guides, and the last check.
 
+use tourbound_check::certificate::Certificate;
 use tourbound_check::proof::{self, Proof, Region};
 use tourbound_model::{Method, Result};
 
@@ -46,6 +47,7 @@ pub(super) fn branch_and_cut(
         let model = TourModel::new(graph, boxes, &order, potentials, &reporter.log);
         let guided = Guided::new(&tours.lenient, boxes, &tours.cycle, tours.near_by_weight());
         let (hash, path) = (&|| instance.hash(), instance.path());
+        let restate: Restate = &|own| restate(Certificate { has_rules: instance.has_rules(), ..own });
         let request = TreeRequest { options, reporter, method, hash, path, restate, floor: best_bound.bound() };
         let kept = (LAST_SWEEPS * *sweep_seconds).min(LAST_SWEEPS_SHARE * budget.remaining().max(0.0));
         let run = request.run(incumbent, &budget.keeping(kept), limits.threads);

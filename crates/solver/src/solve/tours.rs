@@ -5,10 +5,14 @@ use tourbound_model::{BoxTree, Graph, WeightedEdge};
 
 use crate::search;
 use crate::search::Kicks;
+use crate::search::rules::{Annealer, cycle_of, route_of};
 
 /// The shares of the time that a first cycle may take: cell by cell, and by local search on the whole.
 const CELLS_SHARE: f64 = 0.4;
 const FIRST_SEARCH_SHARE: f64 = 0.3;
+
+/// With rules: the steps of annealing for a first route.
+const FIRST_STEPS: usize = 30;
 
 pub(super) struct Tours<'a> {
     graph: &'a Graph<'a>,
@@ -24,6 +28,11 @@ impl<'a> Tours<'a> {
     /// Starts from a greedy cycle after local search.
     pub fn new(graph: &'a Graph<'a>, boxes: &'a BoxTree, near: Vec<WeightedEdge>, budget: &Budget) -> Self {
         let lenient = Graph::with_penalties(graph.instance);
+        if let Some(rules) = &graph.rules {
+            let annealer = Annealer::new(graph, rules);
+            let cycle = cycle_of(&annealer.run(None, annealer.work(FIRST_STEPS), 0, &budget.share(FIRST_SEARCH_SHARE)));
+            return Self { graph, boxes, lenient, near, cycle };
+        }
         let cycle = search::cycle_by_cells(graph, boxes, &budget.share(CELLS_SHARE)).unwrap_or_else(|| {
             let (greedy, edges) = (search::greedy_cycle(&lenient, &near, boxes, budget), by_rank(near.clone()));
             search::improve(&lenient, &greedy, &edges, Kicks::NONE, &budget.share(FIRST_SEARCH_SHARE))
@@ -35,7 +44,7 @@ impl<'a> Tours<'a> {
         self.lenient.cycle_weights(&self.cycle).sum()
     }
 
-    /// The route of the cycle, unless it takes a road that is missing.
+    /// The route of the cycle, unless it takes a road that is missing or breaks a rule.
     pub fn route(&self) -> Option<Vec<usize>> {
         Some(self.graph.tour(&self.cycle)).filter(|tour| self.graph.instance.exact_length(tour).is_ok())
     }
@@ -64,6 +73,16 @@ impl<'a> Tours<'a> {
         kicks: Kicks,
         budget: &Budget,
     ) -> Vec<usize> {
+        if let Some(rules) = &self.graph.rules {
+            let (annealer, start) =
+                (Annealer::new(self.graph, rules), self.route().map(|_| route_of(&self.cycle, rules)));
+            return cycle_of(&annealer.run(
+                start,
+                annealer.work(kicks.count.max(FIRST_STEPS * rules.stops)),
+                kicks.seed,
+                budget,
+            ));
+        }
         let used = used.iter().map(|&edge| WeightedEdge { value: -edge.value, ..edge }).collect();
         let edges = [by_rank(used), by_rank(cheap), self.near_by_weight()].concat();
         // The LP's solution knows how to link far clusters, which local search is slow to find.
@@ -80,14 +99,28 @@ impl<'a> Tours<'a> {
         search::improve(&self.lenient, &self.cycle, &self.near_by_weight(), kicks, budget)
     }
 
-    /// Keeps a cycle if it is shorter.
+    /// Keeps a cycle if it is better.
     pub fn offer(&mut self, cycle: Vec<usize>) {
-        self.cycle = search::shorter(&self.lenient, std::mem::take(&mut self.cycle), cycle);
+        let own = std::mem::take(&mut self.cycle);
+        self.cycle = self.better(own, cycle);
     }
 
     /// The caller's own tour wins a tie.
     pub fn prefer(&mut self, tour: &[usize]) {
-        self.cycle = search::shorter(&self.lenient, self.graph.cycle(tour), std::mem::take(&mut self.cycle));
+        let own = std::mem::take(&mut self.cycle);
+        self.cycle = self.better(self.graph.cycle(tour), own);
+    }
+
+    /// The one that keeps the rules, or else the shorter.
+    fn better(&self, first: Vec<usize>, second: Vec<usize>) -> Vec<usize> {
+        let breaks_rules = |cycle: &[usize]| {
+            self.graph.rules.is_some() && self.graph.instance.exact_length(&self.graph.tour(cycle)).is_err()
+        };
+        match (breaks_rules(&first), breaks_rules(&second)) {
+            (false, true) => first,
+            (true, false) => second,
+            _ => search::shorter(&self.lenient, first, second),
+        }
     }
 }
 

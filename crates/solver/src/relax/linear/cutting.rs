@@ -11,7 +11,8 @@ use tourbound_model::exact::{Exact, round_down};
 use super::master::{Column, Master, Snapshot, TourModel};
 use super::pricer::{Judged, Priced, Pricer};
 use super::stopping::{History, NextStep, PassEnd, PricedState, RoundState, Until};
-use crate::cuts::{Cut, Effort, Separation, Support};
+use super::tolls::Tolls;
+use crate::cuts::{Cut, Effort, RuledGraph, Separation, Support};
 use crate::log::{Part, RoundRow};
 use crate::relax::accepted;
 
@@ -77,7 +78,8 @@ impl<'a> Cutting<'a> {
         timer.stop(master.work());
         Self {
             master,
-            separation: Separation::new(&model.pool, &model.sweep, model.cities.as_ref(), seed, model.log),
+            separation: Separation::new(&model.pool, &model.sweep, model.cities.as_ref(), seed, model.log)
+                .with_rules(RuledGraph::of(&model.ordered)),
             region,
             bound,
             eliminating: Vec::new(),
@@ -185,6 +187,7 @@ impl<'a> Cutting<'a> {
         if model.log.is_shown && self.region.splits.is_empty() {
             let stage = match pass.effort {
                 Effort::Subtours => "subtours",
+                Effort::Precedences => "precedences",
                 Effort::Combs => "combs",
                 Effort::LocalCuts => "local cuts",
             };
@@ -357,6 +360,11 @@ impl<'a> Cutting<'a> {
 
     pub fn snapshot(&self) -> Snapshot {
         self.master.snapshot()
+    }
+
+    /// The prices of the best dual, for an enumeration.
+    pub fn tolls(&self) -> Option<Tolls> {
+        Tolls::of_dual(&self.best.as_ref()?.dual, &self.master.model.ordered)
     }
 
     /// The duals from which the checker will derive the bound and the region.

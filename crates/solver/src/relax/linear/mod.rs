@@ -11,6 +11,7 @@ mod pseudocosts;
 mod rows;
 mod splits;
 mod stopping;
+mod tolls;
 
 pub(crate) use ascent::ascend;
 pub(crate) use cutting::{Cutoff, Cutting, Pass};
@@ -18,3 +19,4 @@ pub(crate) use held_karp::held_karp;
 pub(crate) use master::{Snapshot, TourModel};
 pub(crate) use pricing::promising_edges;
 pub(crate) use stopping::{PassEnd, Until};
+pub(crate) use tolls::Tolls;

@@ -1,0 +1,251 @@
+//! What runs beside the tree of a route with rules: a local search, and enumerations of growing width.
+//!
+//! Tight rules leave the LP weak and the partial routes few, and loose ones the other way round. So each gets a share
+//! of the work, and whichever closes the gap first ends the run.
+
+use std::sync::atomic::AtomicUsize;
+use std::sync::atomic::Ordering::Relaxed;
+use std::sync::{Mutex, OnceLock};
+
+use tourbound_check::certificate::MAX_LABELS;
+use tourbound_check::proof::{self, Enumeration, Grid, LegPrices, Pricing};
+use tourbound_control::Budget;
+use tourbound_control::memory::room_for_open_nodes;
+use tourbound_model::exact::{Exact, round_down};
+use tourbound_model::{Graph, Implied};
+
+use super::incumbent::BestSolution;
+use super::run::TreeRun;
+use super::schedule::lock;
+use crate::log::Part;
+use crate::relax::accepted;
+use crate::relax::linear::Tolls;
+use crate::search::rules::{Annealer, Beam, clash, cycle_of, route_of};
+use crate::search::stream;
+
+/// The work of each, against that of cutting.
+const ENUMERATION_SHARE: f64 = 1.5;
+const ANNEALING_SHARE: f64 = 0.25;
+/// Before the first LP, the enumeration gets this much work for each pair of stops.
+const OPENING_WORK: usize = 1_000;
+const FIRST_WIDTH: usize = 64;
+const WIDENING: usize = 4;
+/// A label takes about 200 bytes in a beam's layers and trail, and a beam gets three times the room of the open nodes.
+const ROOM_A_LABEL: usize = 64;
+/// A run of annealing has at least so many steps, and a quarter of the work of all before it.
+const LEAST_STEPS: usize = 100;
+
+pub(super) struct RuledSearch<'a> {
+    graph: &'a Graph<'a>,
+    rules: &'a Implied,
+    run: &'a TreeRun<'a>,
+    annealer: Annealer<'a>,
+    /// One thread at a time enumerates.
+    widening: Mutex<Widening<'a>>,
+    /// Newer prices than the beam has.
+    offered: Mutex<Option<Tolls>>,
+    best: Mutex<Option<Enumerated>>,
+    /// What the one search for stops that clash has found.
+    clash: OnceLock<Option<Vec<usize>>>,
+    enumeration_work: AtomicUsize,
+    annealing_work: AtomicUsize,
+}
+
+/// An enumeration, with the bound that the checker will derive from it and about how long that will take.
+#[derive(Clone)]
+pub(super) struct Enumerated {
+    pub enumeration: Enumeration,
+    pub bound: Exact,
+    pub seconds: f64,
+}
+
+struct Widening<'a> {
+    tolls: Tolls,
+    width: usize,
+    at_work: Option<Sweep<'a>>,
+    /// Whether a wider beam would be of no use, or past the limits.
+    is_over: bool,
+}
+
+/// A beam on its way.
+struct Sweep<'a> {
+    beam: Beam<'a>,
+    prices: LegPrices,
+    seconds: f64,
+}
+
+impl<'a> RuledSearch<'a> {
+    /// `None` without rules. `earlier` has been verified.
+    pub fn new(graph: &'a Graph<'a>, run: &'a TreeRun<'a>, earlier: Option<&Enumeration>) -> Option<Self> {
+        let rules = graph.rules.as_deref()?;
+        let tolls = earlier.map_or_else(|| Tolls::none(graph, rules), |earlier| Tolls::of_prices(&earlier.prices));
+        let best = earlier.and_then(|earlier| Enumerated::of_earlier(earlier, graph, run));
+        // A share of a tree leaves the whole problem to whoever has the whole tree.
+        let widening = Widening { tolls, width: FIRST_WIDTH, at_work: None, is_over: run.leaves.is_some() };
+        Some(Self {
+            graph,
+            rules,
+            run,
+            annealer: Annealer::new(graph, rules),
+            widening: Mutex::new(widening),
+            offered: Mutex::default(),
+            best: Mutex::new(best),
+            clash: OnceLock::new(),
+            enumeration_work: 0.into(),
+            annealing_work: 0.into(),
+        })
+    }
+
+    pub fn offer(&self, tolls: Tolls) {
+        *lock(&self.offered) = Some(tolls);
+    }
+
+    pub fn best(&self) -> Option<Enumerated> {
+        lock(&self.best).clone()
+    }
+
+    pub fn bound(&self) -> Option<Exact> {
+        let enumerated = || lock(&self.best).as_ref().map(|best| best.bound.clone());
+        self.clash().map(|_| self.run.incumbent.best().target.cost.clone()).or_else(enumerated)
+    }
+
+    pub fn clash(&self) -> Option<&Vec<usize>> {
+        self.clash.get()?.as_ref()
+    }
+
+    /// Whether an enumeration or a clash has settled every node.
+    pub fn is_closed(&self) -> bool {
+        self.bound().is_some_and(|bound| bound >= self.run.incumbent.best().cutoff)
+    }
+
+    /// What the last check will take.
+    pub fn checking_seconds(&self) -> f64 {
+        lock(&self.best).as_ref().map_or(0.0, |best| best.seconds)
+    }
+
+    pub fn work(&self) -> usize {
+        self.enumeration_work.load(Relaxed) + self.annealing_work.load(Relaxed)
+    }
+
+    /// Gives each search what it is due after so much cutting.
+    pub fn catch_up(&self, cutting_work: usize, budget: &Budget) {
+        let opening = OPENING_WORK * self.rules.stops.pow(2);
+        self.anneal((ANNEALING_SHARE * cutting_work as f64) as usize, budget);
+        self.enumerate(opening + (ENUMERATION_SHARE * cutting_work as f64) as usize, budget);
+        if cutting_work > 0 && !self.is_closed() && self.best_route().is_none() && self.run.leaves.is_none() {
+            self.clash.get_or_init(|| self.run.log.time(Part::Enumeration, || clash(self.rules, budget)));
+        }
+    }
+
+    /// A little of either, for a thread without a node.
+    pub fn assist(&self, until: &Budget) -> bool {
+        let done = self.enumeration_work.load(Relaxed);
+        self.anneal((done as f64 * ANNEALING_SHARE / ENUMERATION_SHARE) as usize, until)
+            || self.enumerate(done + 1, until)
+            || self.anneal(self.annealer.work(LEAST_STEPS) + self.annealing_work.load(Relaxed) / 4 * 5, until)
+    }
+
+    /// One run that brings its work up to `total`, if that is long enough to be of use.
+    fn anneal(&self, total: usize, budget: &Budget) -> bool {
+        let done = self.annealing_work.load(Relaxed);
+        let work = total.saturating_sub(done);
+        if work < self.annealer.work(LEAST_STEPS).max(done / 4) || self.is_closed() {
+            return false;
+        }
+        let (seed, timer) = (
+            stream(self.run.seed, self.annealing_work.fetch_add(work, Relaxed) as u64),
+            self.run.log.start(Part::Search),
+        );
+        self.take(&self.annealer.run(self.best_route(), work, seed, budget));
+        timer.stop(work);
+        true
+    }
+
+    fn best_route(&self) -> Option<Vec<usize>> {
+        let cycle = &self.run.incumbent.best().solution;
+        self.graph.instance.exact_length(&self.graph.tour(cycle)).ok().map(|_| route_of(cycle, self.rules))
+    }
+
+    fn take(&self, route: &[usize]) {
+        let cycle = cycle_of(route);
+        if let Ok(target) = proof::target(self.graph.instance, Some(&self.graph.tour(&cycle))) {
+            self.run.incumbent.offer(cycle, target);
+        }
+    }
+
+    /// Goes on until its work is up to `total`. False if there is nothing to do, or another thread is at it.
+    fn enumerate(&self, total: usize, budget: &Budget) -> bool {
+        let Ok(mut widening) = self.widening.try_lock() else { return false };
+        if let Some(tolls) = lock(&self.offered).take() {
+            (widening.tolls, widening.at_work) = (tolls, None);
+        }
+        while self.enumeration_work.load(Relaxed) < total
+            && !budget.is_spent()
+            && !widening.is_over
+            && !self.is_closed()
+        {
+            let (timer, started) = (self.run.log.start(Part::Enumeration), budget.elapsed());
+            let Some(mut sweep) = widening.at_work.take().or_else(|| self.begin(&widening)) else {
+                widening.is_over = true;
+                break;
+            };
+            let work =
+                self.rules.stops * 100 + sweep.beam.step(goal(&self.run.incumbent.best(), sweep.beam.pricing.grid));
+            sweep.seconds += budget.elapsed() - started;
+            if sweep.beam.labels > MAX_LABELS || sweep.seconds > self.run.budget.remaining() {
+                // The checker would refuse it, or have no time for it.
+                widening.is_over = true;
+            } else if sweep.beam.is_done() {
+                let most = room_for_open_nodes() / ROOM_A_LABEL;
+                widening.is_over = sweep.beam.dropped.is_none() || widening.width >= most;
+                widening.width = most.min(WIDENING * widening.width);
+                self.finish(sweep);
+            } else {
+                widening.at_work = Some(sweep);
+            }
+            self.enumeration_work.fetch_add(work, Relaxed);
+            timer.stop(work);
+        }
+        !widening.is_over && !self.is_closed()
+    }
+
+    fn begin(&self, Widening { tolls, width, .. }: &Widening) -> Option<Sweep<'a>> {
+        let (graph, stops) = (self.graph, self.rules.stops);
+        let most_negative = (0..stops * stops).map(|at| -graph.leg(at / stops, at % stops)).fold(0.0, f64::max);
+        let prices = tolls.rounded(self.run.cost().abs() + stops as f64 * most_negative);
+        let pricing = accepted(Pricing::new(self.rules, |from, to| graph.leg(from, to), &prices))?;
+        Some(Sweep { beam: Beam::new(pricing, *width), prices, seconds: 0.0 })
+    }
+
+    /// Takes a beam's route, and its bound if that is the best.
+    fn finish(&self, Sweep { beam, prices, seconds }: Sweep) {
+        let (grid, found) = (beam.pricing.grid, beam.best());
+        found.iter().for_each(|(_, route)| self.take(route));
+        let incumbent = self.run.incumbent.best();
+        let goal = beam
+            .dropped
+            .into_iter()
+            .chain(found.map(|found| found.0))
+            .fold(goal(&incumbent, grid).min(beam.goal), i64::min);
+        let bound = incumbent.target.proved_by(grid.value(goal.into()));
+        self.run.log.beam(beam.labels, round_down(&bound), self.run.cost());
+        let mut best = lock(&self.best);
+        if best.as_ref().is_none_or(|best| best.bound < bound) {
+            *best = Some(Enumerated { enumeration: Enumeration { prices, goal, labels: beam.labels }, bound, seconds });
+        }
+    }
+}
+
+impl Enumerated {
+    fn of_earlier(enumeration: &Enumeration, graph: &Graph, run: &TreeRun) -> Option<Self> {
+        let started = run.budget.elapsed();
+        let bound = run.incumbent.best().target.proved_by(accepted(enumeration.bound(graph))?);
+        Some(Self { enumeration: enumeration.clone(), bound, seconds: run.budget.elapsed() - started })
+    }
+}
+
+/// The least number of units that proves the cutoff.
+fn goal(BestSolution { target, cutoff, .. }: &BestSolution, grid: Grid) -> i64 {
+    let units = proof::Target { cost: cutoff.clone(), is_integral: target.is_integral }.units(grid);
+    units.map_or(i64::MAX, |units| units.clamp(i64::MIN.into(), i64::MAX.into()) as i64)
+}
