@@ -88,15 +88,13 @@ fn rules_get_a_warning_and_are_a_condition_of_the_verdict() {
     let scratch = Scratch::new();
     let van = |key: &str| vroom(json!({ "id": 1, "start_index": 0, "end_index": 0, key: 2 })).to_string();
     for (text, rule) in [
-        (format!("{HEAD}{BOX}PRECEDENCE_SECTION\n3 2\nEOF\n"), "PRECEDENCE_SECTION"),
-        (format!("{HEAD}{BOX}TIME_WINDOW_SECTION\n1 0 9\n"), "TIME_WINDOW_SECTION"),
+        (format!("{HEAD}{BOX}DEMAND_SECTION\n3 2\nEOF\n"), "DEMAND_SECTION"),
         (format!("{HEAD}{BOX}PAIRS :\n3 2\n"), "PAIRS"),
         (format!("{HEAD}SALESMEN: 2\n{BOX}"), "SALESMEN"),
         (format!("{HEAD}VEHICLES: 3\n{BOX}"), "VEHICLES"),
         (
-            json!({ "distance_matrix": ROWS, "pickups_deliveries": [[2, 1]], "num_vehicles": 1, "depot": 0 })
-                .to_string(),
-            "key pickups_deliveries",
+            json!({ "distance_matrix": ROWS, "demands": [0, 1, 1, 1], "num_vehicles": 1, "depot": 0 }).to_string(),
+            "key demands",
         ),
         ("x,y,tw_end\n0,0,9\n30,0,8\n30,40,7\n0,40,6\n".to_owned(), "column 3 (tw_end)"),
         ("x,y,group\n0,0,a\n30,0,a\n30,40,b\n0,40,b\n".to_owned(), "column 3 (group)"),
@@ -314,7 +312,7 @@ fn the_files_own_ids_pick_the_start_and_list_the_order() {
         (&by_id["tour_ids"][0], &by_id["tour"][0], &by_id["tour_length"]),
         (&json!("2"), &json!(3), &json!(140))
     );
-    assert!(scratch.text("route.csv").starts_with("city,name,id,x,y\n3,2,2,30,40\n"));
+    assert!(scratch.text("route.csv").starts_with("city,name,id,x,y,next_leg,total_after\n3,2,2,30,40,"));
     assert_eq!(scratch.json("solve ids.csv --tour route.csv")["given_length"], 140);
     let by_row = scratch.json("solve ids.csv --path --start 2");
     assert!(by_row["tour_ids"][0] == "1" && by_row["warnings"].to_string().contains("write id=2"));

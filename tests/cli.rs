@@ -72,7 +72,7 @@ fn verify_rejects_what_is_not_proved() {
     };
     let shorten = |list: &mut Value| drop(list.as_array_mut().unwrap().pop());
     rejects("s.json", "/claim", &|claim| *claim = json!(claim.as_f64().unwrap().next_up()), "but proves only");
-    rejects("s.json", "/version", &|version| *version = json!(4), "version 4");
+    rejects("s.json", "/version", &|version| *version = json!(5), "version 5");
     rejects("s.json", "/method", &|method| *method = json!("held-karp"), "cannot have blocks");
     rejects("s.json", "/multipliers/shift", &|shift| *shift = json!(i32::MIN), "shift");
     rejects("s.json", "/multipliers/potentials", &shorten, "29 potentials");
@@ -97,7 +97,13 @@ fn verify_rejects_what_is_not_proved() {
 #[test]
 fn the_certificates_of_every_version_verify() {
     let scratch = Scratch::new();
-    let folders = ["tests/fixtures/version-1", "tests/fixtures/version-2", "tests/fixtures/version-3"].map(own);
+    let folders = [
+        "tests/fixtures/version-1",
+        "tests/fixtures/version-2",
+        "tests/fixtures/version-3",
+        "tests/fixtures/version-4",
+    ]
+    .map(own);
     for (folder, row) in
         folders.iter().flat_map(|folder| rows(folder.join("index.csv")).into_iter().map(move |row| (folder, row)))
     {
@@ -296,7 +302,7 @@ fn the_report_renders_in_chromium() {
     let dom = String::from_utf8(output.stdout).unwrap();
     assert!(
         dom.contains("<h1>The tour of length 14 is optimal")
-            && dom.contains("<li>&lt;script&gt;alert(1)&lt;/script&gt;</li>"),
+            && dom.contains("</span> &lt;script&gt;alert(1)&lt;/script&gt;</td>"),
         "{dom}"
     );
     assert_eq!(

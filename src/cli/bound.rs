@@ -15,6 +15,7 @@ pub(super) const SOLVE_EXAMPLES: &str = "\
 Examples:
   tourbound solve cities.xlsx --report cities.html
   tourbound solve pr1002.tsp --certificate proof.json.gz --write-tour best.tour
+  tourbound solve stops.csv --windows open,close --speed 40 --write-tour route.csv
   tourbound solve usa13509.tsp --gap 0.2%
   tourbound solve tsp100_test.txt --csv optima.csv";
 pub(super) const BOUND_EXAMPLES: &str = "\
@@ -36,7 +37,7 @@ pub(super) fn run(arguments: &Arguments, solver: Solver) -> Result<u8> {
             Input,
             "--tour and --resume are for one instance; a batch resumes from its --certificate folder"
         );
-        outputs::check(csv, files.iter().chain(arguments.reading.stops()))?;
+        outputs::check(csv, files.iter().chain(&arguments.reading.files()))?;
         return batch::run(arguments, members, &tree.options(None, options)?, solver);
     };
     outputs::check([write_tour, certificate, report, csv].into_iter().flatten(), files.iter().chain(tour))?;
@@ -82,9 +83,16 @@ fn print(arguments: &Arguments, input: &Input, outcome: &Outcome) -> Result<()> 
         .print()?;
     if verdict.is_some() {
         let separator = if input.instance.city_names().is_some() { ", " } else { " " };
-        terminal::field("order", summary::abridged(&routes::stops(input, &outcome.tour), separator))?;
+        let order = summary::strokes(input, &outcome.tour).unwrap_or_else(|| routes::stops(input, &outcome.tour));
+        terminal::field(
+            if input.instance.has_strokes() { "strokes" } else { "order" },
+            summary::abridged(&order, separator),
+        )?;
+        if let Some(arrivals) = summary::arrivals(input, &outcome.tour) {
+            terminal::field("arrivals", summary::abridged(&arrivals, separator))?;
+        }
         if let Some(walk) = input.instance.walk(&outcome.tour) {
-            terminal::field("walk", summary::abridged(&routes::stops(input, &walk), separator))?;
+            terminal::field("walk", summary::abridged(&routes::passed(input, &walk), separator))?;
         }
     }
     if *status == Status::TimeLimit && arguments.method.0.is_none() {
@@ -108,7 +116,7 @@ fn save(arguments: &Arguments, input: &Input, outcome: &Outcome, options: &Optio
     }
     if let Some(path) = &arguments.report {
         let files = report::Files { problem: &arguments.files[0], certificate: arguments.certificate.as_deref() };
-        files::write(path, report::page(input, outcome, options, files, &arguments.reading.flags()).as_bytes())?;
+        files::write(path, report::page(input, outcome, options, files, &arguments.reading.flags(input)).as_bytes())?;
     }
     Ok(())
 }

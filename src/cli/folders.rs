@@ -56,7 +56,7 @@ impl<'a> Folders<'a> {
                 &outcome,
                 &options,
                 report::Files { problem: file, certificate: certificate.as_deref() },
-                &reading.flags(),
+                &reading.flags(input),
             );
             files::write(&path, page.as_bytes())?;
         }

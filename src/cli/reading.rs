@@ -8,8 +8,10 @@ use tourbound_model::ensure;
 
 use crate::{Format, Input, Metric, ReadOptions, Result};
 
+const RULES: &str = "Rules";
+
 /// The flags that settle what a file leaves open.
-#[derive(Args)]
+#[derive(Args, Clone)]
 #[command(next_help_heading = "Reading")]
 pub(super) struct Layout {
     /// How coordinates become weights: euclidean, great-circle, manhattan, maximum, or one of TSPLIB's
@@ -30,7 +32,7 @@ pub(super) struct Layout {
     /// The sheet of a workbook: its name, or its number from 1
     #[arg(long, value_name = "NAME")]
     sheet: Option<String>,
-    /// A table with a row for each city of a matrix: names, ids and coordinates
+    /// A table with a row for each city of a matrix: names, ids, coordinates and windows
     #[arg(long, value_name = "FILE")]
     stops: Option<PathBuf>,
     /// Leave out the rows that have no coordinates, and say which
@@ -45,9 +47,24 @@ pub(super) struct Layout {
     /// The last city of the path
     #[arg(long, requires = "path", value_name = "CITY")]
     end: Option<String>,
+    /// Visit only these cities of a road network, or those in this file; it implies --revisit
+    #[arg(long, value_delimiter = ',', value_name = "A,B,C", help_heading = RULES)]
+    visit: Vec<String>,
+    /// A file with a row of two cities for each precedence, the earlier first
+    #[arg(long, value_name = "FILE", help_heading = RULES)]
+    before: Option<PathBuf>,
+    /// The columns of each stop's window, as numbers or times of day
+    #[arg(long, value_delimiter = ',', value_name = "OPEN,CLOSE[,SERVICE]", help_heading = RULES)]
+    windows: Vec<String>,
+    /// The weight for each unit of time, such as km/h beside times of day [default: 1]
+    #[arg(long, value_name = "V", help_heading = RULES)]
+    speed: Option<f64>,
+    /// Solve a file without its precedences and windows
+    #[arg(long, help_heading = RULES)]
+    ignore_rules: bool,
 }
 
-#[derive(Args)]
+#[derive(Args, Clone)]
 #[command(next_help_heading = "Reading")]
 pub(super) struct Reading {
     /// The kind of file, where its content fits more than one
@@ -81,6 +98,11 @@ impl Layout {
         options.sheet.clone_from(&self.sheet);
         options.stops.clone_from(&self.stops);
         options.skip_incomplete = self.skip_incomplete;
+        options.visit.clone_from(&self.visit);
+        options.before.clone_from(&self.before);
+        options.windows.clone_from(&self.windows);
+        options.speed = self.speed;
+        options.ignore_rules = self.ignore_rules;
         options
     }
 
@@ -114,16 +136,23 @@ impl Layout {
 
 impl Reading {
     /// The flags that `verify` needs to read the file the same way.
-    pub fn flags(&self) -> Vec<String> {
+    pub fn flags(&self, input: &Input) -> Vec<String> {
+        let Layout { visit, before, windows, speed, ignore_rules, path, start, .. } = &self.layout;
+        let list = |words: &[String]| Some(words.join(",")).filter(|list| !list.is_empty());
         let Layout { metric, columns, decimal, missing, revisit, sheet, stops, skip_incomplete, .. } = &self.layout;
         let values = [
             ("--format", self.format.map(|format| format!("{format:?}").to_lowercase())),
             ("--metric", metric.map(|metric| metric.name().to_owned())),
-            ("--columns", Some(columns.join(",")).filter(|list| !list.is_empty())),
+            ("--columns", list(columns)),
             ("--decimal", decimal.clone()),
             ("--missing", missing.clone()),
             ("--sheet", sheet.clone()),
             ("--stops", stops.as_ref().map(|file| file.display().to_string())),
+            ("--visit", list(visit)),
+            ("--before", before.as_ref().map(|file| file.display().to_string())),
+            ("--windows", list(windows)),
+            ("--speed", speed.map(|speed| speed.to_string())),
+            ("--start", start.clone().filter(|_| !path && input.instance.has_rules())),
         ];
         values
             .into_iter()
@@ -131,11 +160,21 @@ impl Reading {
             .flatten()
             .chain(revisit.then(|| "--revisit".to_owned()))
             .chain(skip_incomplete.then(|| "--skip-incomplete".to_owned()))
+            .chain(ignore_rules.then(|| "--ignore-rules".to_owned()))
             .collect()
     }
 
-    pub fn stops(&self) -> Option<&PathBuf> {
-        self.layout.stops.as_ref()
+    /// The other files that the flags name.
+    pub fn files(&self) -> Vec<PathBuf> {
+        let visits = self.layout.visit.iter().map(PathBuf::from).filter(|file| file.is_file());
+        self.layout.stops.iter().chain(&self.layout.before).cloned().chain(visits).collect()
+    }
+
+    /// The same for a certificate that was made without precedences and windows.
+    pub fn without_rules(&self) -> Self {
+        let layout =
+            Layout { before: None, windows: Vec::new(), speed: None, ignore_rules: true, ..self.layout.clone() };
+        Self { layout, format: self.format }
     }
 
     pub fn read_all(&self, file: &Path) -> Result<Vec<Result<Input>>> {

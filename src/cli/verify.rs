@@ -100,10 +100,18 @@ fn batch(arguments: &Arguments) -> Result<u8> {
     };
     let (mut count, mut verified, mut optimal) = (0, 0, 0);
     for file in &arguments.files {
-        for member in arguments.reading.read_all(file)? {
+        let (bytes, reading) = (files::read(file)?, &arguments.reading);
+        let plain =
+            std::cell::LazyCell::new(|| reading.without_rules().parse_all(bytes.clone(), file).unwrap_or_default());
+        for (at, member) in reading.parse_all(bytes.clone(), file)?.into_iter().enumerate() {
+            let has_rules = member.as_ref().is_ok_and(|input| input.instance.has_rules());
+            let without_rules = |error| match has_rules.then(|| plain.get(at)) {
+                Some(Some(Ok(input))) => check(input.clone()).or(Err(error)),
+                _ => Err(error),
+            };
             let name = member.as_ref().map_or(file.display().to_string(), |input| input.instance.name().to_owned());
             count += 1;
-            match member.and_then(check) {
+            match member.and_then(check).or_else(without_rules) {
                 Ok(finding) => {
                     (verified, optimal) = (verified + 1, optimal + usize::from(finding.object["status"] == "optimal"));
                     finding.print(arguments)?;
@@ -191,6 +199,12 @@ impl Subject {
         let mut members = reading.parse_all(bytes.clone(), file).unwrap_or_else(|error| vec![Err(error)]);
         if let Some(at) = members.iter().position(|member| member.as_ref().is_ok_and(fits)) {
             return members.swap_remove(at).map(|input| Self::Tours(input.into()));
+        }
+        // A certificate that ignores the file's rules still proves a bound, and its verdict says which.
+        let plain =
+            (!heading.has_rules()).then(|| reading.without_rules().parse_all(bytes.clone(), file).ok()).flatten();
+        if let Some(input) = plain.into_iter().flatten().flatten().find(fits) {
+            return Ok(Self::Tours(input.into()));
         }
         match (members.swap_remove(0), read::parse_qap(bytes.clone(), file).map(formed), read::parse_point(bytes)) {
             (_, Ok(qap), _) if is_own(qap.hash()) => Ok(Self::Qap(qap.into())),

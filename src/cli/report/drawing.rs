@@ -14,6 +14,7 @@ const MAX_HEIGHT: f64 = 560.0;
 const MARGIN: f64 = 30.0;
 const PIVOTS: usize = 50;
 const MAX_LABELS: usize = 60;
+const MAX_ARROWS: usize = 40;
 const MAX_DOTS: usize = 2000;
 
 /// Where to draw each city: its coordinates, a map of them, or an embedding of the matrix.
@@ -58,7 +59,7 @@ fn embedding(instance: &Instance) -> Vec<[f64; 2]> {
 
 fn legs(instance: &Instance, tour: &[usize]) -> Vec<[usize; 2]> {
     let count = tour.len().saturating_sub(usize::from(instance.path().is_some()));
-    let leg = |from: usize, to: usize| if instance.is_asymmetric() { [from, to] } else { [from.min(to), from.max(to)] };
+    let leg = |from: usize, to: usize| if instance.has_direction() { [from, to] } else { [from.min(to), from.max(to)] };
     (0..count).map(|at| leg(tour[at], tour[(at + 1) % tour.len()])).collect()
 }
 
@@ -66,6 +67,30 @@ fn legs(instance: &Instance, tour: &[usize]) -> Vec<[usize; 2]> {
 pub fn other_legs(instance: &Instance, own: &[usize], best: &[usize]) -> Vec<[usize; 2]> {
     let shared: HashSet<[usize; 2]> = legs(instance, best).into_iter().collect();
     legs(instance, own).into_iter().filter(|leg| !shared.contains(leg)).collect()
+}
+
+/// A ring around the first city, and an arrowhead on some of the legs that have room for one. Strokes are drawn in ink.
+fn start_and_arrows(instance: &Instance, tour: &[usize], place: impl Fn(usize) -> [f64; 2], stroke: f64) -> String {
+    let Some([x, y]) = tour.first().map(|&first| place(first)) else { return String::new() };
+    let (size, count) = (3.0 + 1.5 * stroke, tour.len() - usize::from(instance.path().is_some()));
+    let leg = |at: usize| [tour[at], tour[(at + 1) % tour.len()]].map(&place);
+    let roomy: Vec<[[f64; 2]; 2]> =
+        (0..count).map(leg).filter(|[a, b]| (b[0] - a[0]).hypot(b[1] - a[1]) > 3.0 * size).collect();
+    let mut heads = String::new();
+    for [a, b] in roomy.iter().step_by(roomy.len().div_ceil(MAX_ARROWS).max(1)) {
+        let scale = size / (b[0] - a[0]).hypot(b[1] - a[1]);
+        let ([dx, dy], [x, y]) =
+            ([0, 1].map(|axis| (b[axis] - a[axis]) * scale), [0, 1].map(|axis| a[axis].midpoint(b[axis])));
+        let corners =
+            [[x + dx, y + dy], [x - dx - 0.7 * dy, y - dy + 0.7 * dx], [x - dx + 0.7 * dy, y - dy - 0.7 * dx]];
+        let _ = write!(heads, "M{}Z", corners.map(|[x, y]| format!("{x:.1} {y:.1}")).join("L"));
+    }
+    let inked = (0..count).step_by(2).filter(|_| instance.has_strokes()).map(leg);
+    let inked: String = inked.map(|[a, b]| format!("M{:.1} {:.1}L{:.1} {:.1}", a[0], a[1], b[0], b[1])).collect();
+    format!(
+        r##"<path d="{inked}" stroke="currentColor" stroke-width="{:.1}"/><path d="{heads}" fill="#2668c5"/><ellipse cx="{x:.1}" cy="{y:.1}" rx="8" ry="8" fill="none" stroke="#2668c5" stroke-width="2"/>"##,
+        1.5 * stroke
+    )
 }
 
 /// The picture as an SVG element. `edges` are two cities and a value from 0 to 1, and `others` are dashed.
@@ -106,6 +131,8 @@ pub fn map_svg(instance: &Instance, tour: &[usize], edges: &[(usize, usize, f64)
         if instance.path().is_some() { "" } else { "Z" },
     );
     let _ = write!(svg, r##"<path d="M{route}{close}" fill="none" stroke="#2668c5" stroke-width="{stroke:.1}"/>"##);
+
+    svg += &start_and_arrows(instance, tour, place, stroke);
 
     if !others.is_empty() {
         let lines: String = others.iter().map(|&[from, to]| format!("M{}L{}", at(from), at(to))).collect();

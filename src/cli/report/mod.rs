@@ -2,6 +2,7 @@
 
 mod chart;
 mod drawing;
+mod itinerary;
 mod labels;
 
 use std::fmt::Write;
@@ -11,7 +12,7 @@ pub use chart::chart_svg;
 pub use drawing::{map_svg, other_legs, positions};
 use tourbound_check::wording::decimals::percent;
 use tourbound_check::wording::{decimals, verdict};
-use tourbound_formats::write::routes;
+
 use tourbound_formats::write::text::escape;
 
 use crate::{Input, Method, Options, Outcome, Qap, QapOutcome, Verdict};
@@ -20,7 +21,6 @@ const STYLE: &str = include_str!("style.css");
 /// The methods that the run did not use get this long each, to have something to compare with.
 const SECONDS_A_METHOD: f64 = 1.0;
 const MAX_COMPARED_CITIES: usize = 300;
-const MAX_LISTED_CITIES: usize = 2000;
 
 #[derive(Clone, Copy)]
 pub(super) struct Files<'a> {
@@ -61,18 +61,14 @@ pub(super) fn page(input: &Input, outcome: &Outcome, options: &Options, files: F
         0 => String::new(),
         count => format!(" Dashed red marks where yours differs, in {count} of its legs."),
     };
-    let stops = routes::stops(input, &outcome.tour[..outcome.tour.len().min(MAX_LISTED_CITIES)]);
-    let stops: String = stops.iter().map(|stop| format!("<li>{}</li>", escape(stop))).collect();
-    let rest =
-        if outcome.tour.len() > MAX_LISTED_CITIES { "<p>For the rest, use <code>--write-tour</code>.</p>" } else { "" };
     let body = format!(
         r#"<p class="quiet"><b>{name}</b>: {reading}</p>
 <h1>{headline}.</h1>
 <dl>{figures}</dl>{warnings}
 <h2>The best {noun} known</h2>
 {drawing}
-<p class="quiet">Blue is the {noun}. Orange is the fractional solution of the {method} relaxation, stronger where its value is larger.{yours}{layout}</p>
-<details><summary>The cities in order</summary><ol>{stops}</ol>{rest}</details>
+<p class="quiet">Blue is the {noun}, from the ring along the arrows. Orange is the fractional solution of the {method} relaxation, stronger where its value is larger.{yours}{layout}</p>
+{stops}
 <h2>The gap over time</h2>
 {chart}
 <p class="quiet">Blue is the best {noun} so far. Orange is the solvers' running estimate of the bound, and its last point is the certified one.</p>
@@ -82,6 +78,7 @@ pub(super) fn page(input: &Input, outcome: &Outcome, options: &Options, files: F
         figures = figures.concat(),
         drawing = map_svg(&input.instance, &outcome.tour, &outcome.edges, &others),
         method = bound.method,
+        stops = itinerary::itinerary(&input.instance, &outcome.tour),
         chart = chart_svg(outcome),
         methods = methods(input, outcome, options),
     );
@@ -216,7 +213,9 @@ fn commands(
 ) -> Vec<String> {
     let flags: String = flags.iter().map(|flag| format!(" {}", quote(flag))).collect();
     let (file, proof) = (quote(&file.to_string_lossy()), quoted_proof(certificate));
-    let end = |flag: &str, city: Option<usize>| city.map_or(String::new(), |city| format!(" {flag} {}", city + 1));
+    let end = |flag: &str, city: Option<usize>| {
+        city.map_or(String::new(), |city| format!(" {flag} {}", input.instance.in_network(city) + 1))
+    };
     let path = input
         .instance
         .path()

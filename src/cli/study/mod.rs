@@ -16,7 +16,7 @@ pub(super) enum Command {
     /// Reproduce the paper of de Klerk, Pasechnik and Sotirov
     Paper(paper::Arguments),
     /// Write a relaxation for another semidefinite solver
-    Export(export::Arguments),
+    Export(Box<export::Arguments>),
 }
 
 pub(super) fn run(command: &Command) -> Result<u8> {

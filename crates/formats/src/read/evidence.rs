@@ -6,21 +6,28 @@ use super::input::{Format, Input, ReadOptions};
 use super::labels::Labelled;
 use super::layout::Body;
 use super::table::Table;
-use super::{edges, matrix, points, start_to_finish};
+use super::{edges, matrix, points, start_to_finish, strokes};
 
 /// A table holds a matrix, an edge list or points. The strongest evidence is heard first: headings that name the
 /// rows, headings that name coordinates, then ends that recur, and then a shape that only a matrix has.
 pub(super) fn from_table(mut table: Table, options: &ReadOptions) -> Result<Input> {
     options.missing.iter().for_each(|marker| table.mark_missing(marker));
-    table.convert_times();
+    // Beside coordinates, times are no weights.
+    let has_windows = !options.windows.is_empty() && options.stops.is_none();
+    let has_places = |table: &Table| Body::find(table).is_ok_and(|body| points::has_coordinate_headings(&body));
+    if table.has_colon() && !has_windows && !has_places(&table) {
+        table.convert_times();
+    }
     let body = Body::find(&table)?;
     let names_points = options.metric.is_some() || points::has_coordinate_headings(&body);
     let as_matrix = |format| matrix::parse(&body, format)?.ok_or_else(|| matrix::misfit(&body));
     let mut input = match options.format {
         Some(Format::Points) => points::parse(&body, options)?,
+        Some(Format::Strokes) => strokes::parse(&body, options)?,
         Some(Format::Edges | Format::Arcs) => edges::parse(&body, options)?,
         Some(Format::Matrix | Format::Upper | Format::Lower) => as_matrix(options.format)?,
         Some(Format::Tsplib | Format::Lines) => return Err(bad_input!("a table cannot be read with this `format`")),
+        None if has_windows && !Labelled::strip(&body).is_crossed => points::parse(&body, options)?,
         None if start_to_finish::fits(&body) => start_to_finish::parse(&body)?,
         None if Labelled::strip(&body).is_crossed => as_matrix(None)?,
         None if edges::is_edge_list(&body, names_points, options)? => edges::parse(&body, options)?,

@@ -5,6 +5,7 @@ use tourbound_model::{Instance, Metric, Result, bad_input, ensure};
 
 use super::inventory::Inventory;
 use super::number;
+use super::window_columns::WindowColumns;
 
 /// A line of output names so many parts of a file.
 const MAX_LISTED: usize = 20;
@@ -29,6 +30,8 @@ pub enum Format {
     Lines,
     /// An edge list of one-way roads.
     Arcs,
+    /// A row for each stroke of a plotter: x1, y1, x2, y2.
+    Strokes,
 }
 
 impl std::str::FromStr for Format {
@@ -37,7 +40,7 @@ impl std::str::FromStr for Format {
     fn from_str(text: &str) -> Result<Self> {
         clap::ValueEnum::from_str(text, true).map_err(|_| {
             bad_input!(
-                "unknown format {text:?}; the formats are tsplib, points, matrix, upper, lower, edges, arcs and lines"
+                "unknown format {text:?}; the formats are tsplib, points, matrix, upper, lower, edges, arcs, lines and strokes"
             )
         })
     }
@@ -66,6 +69,16 @@ pub struct ReadOptions {
     pub stops: Option<PathBuf>,
     /// Leaves out the rows that have no coordinates, and says which.
     pub skip_incomplete: bool,
+    /// The only cities of a road network that have to be visited, or a file of them: see [`Instance::with_visits`].
+    pub visit: Vec<String>,
+    /// A file with a row of two cities for each precedence, the earlier first.
+    pub before: Option<PathBuf>,
+    /// The columns of each stop's opening time, closing time and perhaps service time: headings, or numbers from 1.
+    pub windows: Vec<String>,
+    /// With windows: the weight for each unit of time.
+    pub speed: Option<f64>,
+    /// Leaves out the precedences and windows that the file states, and says so.
+    pub ignore_rules: bool,
 }
 
 /// An instance, and how it was read.
@@ -86,6 +99,8 @@ pub struct Input {
     #[doc(hidden)]
     pub other_files: Vec<PathBuf>,
     pub(super) inventory: Inventory,
+    /// Windows from a table, which wait for the unit of the weights.
+    pub(super) windows: Option<WindowColumns>,
 }
 
 /// A tour or an assignment from a file, counted from 0.
@@ -109,11 +124,12 @@ impl Input {
             ignored: Vec::new(),
             other_files: Vec::new(),
             inventory,
+            windows: None,
         }
     }
 
-    /// Applies the options that hold for every format, and says what came of it.
-    pub(super) fn finished(mut self, options: &ReadOptions) -> Result<Self> {
+    /// Applies the options on weights, which hold for every format, and says what came of it.
+    pub(super) fn weighed(mut self, options: &ReadOptions) -> Result<Self> {
         ensure!(
             options.metric.is_none() || self.instance.points().is_some() || self.instance.has_missing_roads(),
             Input,
@@ -132,15 +148,15 @@ impl Input {
             let missing = (n * (n - 1) - roads().count()) / if instance.is_asymmetric() { 1 } else { 2 };
             self.reading += &format!(", pairs without a road: {missing}");
         }
-        if options.revisit {
+        if options.revisit && options.visit.is_empty() {
             self.instance = self.instance.with_revisits()?;
             self.reading += ", revisits allowed";
         }
-        Ok(self.accounted())
+        Ok(self)
     }
 
     /// Tells of all that was not used. Whatever could change the answer becomes a condition of every verdict.
-    fn accounted(mut self) -> Self {
+    pub(super) fn accounted(mut self) -> Self {
         let parts = &self.inventory.unused;
         self.ignored = parts.iter().map(|part| part.label.clone()).collect();
         let rules: Vec<String> = parts.iter().filter(|part| part.is_rule).map(|part| part.label.clone()).collect();

@@ -12,7 +12,7 @@ use super::inventory::{Inventory, states_rule};
 use super::places::{Places, geojson_inventory};
 use super::table::Table;
 use super::text::{has_word, quoted};
-use super::{edges, number, services, vroom};
+use super::{data_model, edges, number, services, vroom};
 
 const MATRIX_KEYS: [&str; 11] = [
     "distance",
@@ -130,6 +130,7 @@ pub(super) fn parse(text: &str, options: &ReadOptions) -> Result<Input> {
         "the sources and the destinations differ, so the table is not of one set of cities"
     );
     input.instance = companions::attach(input.instance, &root, &mut used)?;
+    input.instance = data_model::attach(input.instance, &root, &mut used, options)?;
     Ok(input.ignoring(Inventory::of_keys(&root, &used.iter().map(String::as_str).collect::<Vec<_>>())))
 }
 
@@ -223,7 +224,8 @@ fn is_matrix_key(key: &str) -> bool {
 fn main_part<'a>(root: &'a Value, chosen: Option<&'a String>) -> Result<(Option<&'a str>, &'a Value)> {
     let Some(object) = root.as_object() else { return Ok((None, root)) };
     let tables = object.iter().filter(|(key, value)| {
-        value[0].is_array() || value[0].is_object() || (value.is_object() && is_matrix_key(key))
+        let is_table = value[0].is_array() || value[0].is_object() || (value.is_object() && is_matrix_key(key));
+        is_table && !data_model::KEYS.contains(&key.as_str())
     });
     let matrices: Vec<&String> = tables.clone().map(|entry| entry.0).filter(|key| is_matrix_key(key)).collect();
     let keys = chosen.map_or_else(

@@ -200,12 +200,17 @@ impl<'a> Body<'a> {
 
     /// The column that the user means by a heading or a number.
     pub fn column(&self, name: &str) -> Result<usize> {
+        self.column_for("columns", name)
+    }
+
+    /// The same for another option.
+    pub fn column_for(&self, option: &str, name: &str) -> Result<usize> {
         let by_heading = self.header.iter().position(|heading| heading.to_lowercase() == name.trim().to_lowercase());
         let by_number =
             || name.trim().parse::<usize>().ok()?.checked_sub(1 + self.margin).filter(|&column| column < self.width());
         by_heading.or_else(by_number).ok_or_else(|| {
             bad_input!(
-                "`columns` names {}, but the columns are {}",
+                "`{option}` names {}, but the columns are {}",
                 quoted(name),
                 self.describe(0..self.width().min(12))
             )

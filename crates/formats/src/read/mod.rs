@@ -1,7 +1,9 @@
 //! From bytes to instances and tours. The content decides the format, never the file's name.
 
+mod city_lists;
 mod companions;
 mod content;
+mod data_model;
 mod edges;
 mod evidence;
 mod flows;
@@ -27,13 +29,19 @@ mod services;
 mod sheets;
 mod start_to_finish;
 mod stops;
+mod strokes;
 mod table;
 mod text;
 mod totals;
 mod tour;
 mod tsplib;
 mod tsplib_document;
+mod tsplib_rules;
 mod vroom;
+mod vroom_rules;
+mod window_benchmark;
+mod window_columns;
+mod windows;
 mod xml;
 
 use std::path::Path;
@@ -77,11 +85,29 @@ pub fn read_bytes(bytes: Vec<u8>, name: &str, options: &ReadOptions) -> Result<V
 
 /// `folder` is where the files are that this one names.
 fn members(bytes: Vec<u8>, name: &str, folder: Option<&Path>, options: &ReadOptions) -> Result<Vec<Result<Input>>> {
-    let finish = |member: Result<Input>| match &options.stops {
-        Some(file) => stops::attach(member?, file)?.finished(options),
-        None => member?.finished(options),
+    ensure!(
+        !options.ignore_rules || (options.before.is_none() && options.windows.is_empty()),
+        Input,
+        "`ignore_rules` does not go with `before` or `windows`"
+    );
+    Ok(parse(bytes, name, folder, options)?.into_iter().map(|member| finished(member?, options)).collect())
+}
+
+/// Applies the options that hold for every format.
+fn finished(input: Input, options: &ReadOptions) -> Result<Input> {
+    let input = input.weighed(options)?;
+    let mut input = match &options.stops {
+        Some(file) => stops::attach(input, file, options)?,
+        None => city_lists::with_visits(input, options)?,
     };
-    Ok(parse(bytes, name, folder, options)?.into_iter().map(finish).collect())
+    input = windows::attach(input, options)?;
+    if let Some(file) = &options.before {
+        input = city_lists::with_precedences(input, file)?;
+    }
+    if let Some(pairs @ 1..) = Some(input.instance.precedences().len()) {
+        input.reading += &format!(", precedences: {pairs}");
+    }
+    Ok(input.accounted())
 }
 
 /// The problem that an LKH parameter file names: beside it, or else from the current folder, as LKH finds it.
@@ -117,6 +143,10 @@ fn parse(bytes: Vec<u8>, name: &str, folder: Option<&Path>, options: &ReadOption
         xml::parse(&text, name, options)?
     } else if is(Format::Tsplib, tsplib_document::is_tsplib(&text)) {
         tsplib::parse(&text, name, options)?
+    } else if options.format.is_none()
+        && let Some(input) = window_benchmark::parse(&text, options)
+    {
+        named(input?)
     } else if is(Format::Lines, lines::has_tours(&text)) {
         return Ok(lines::parse(&text, name, options));
     } else {

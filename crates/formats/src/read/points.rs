@@ -11,7 +11,8 @@ use super::number::whole;
 use super::plane_or_globe::{self, Evidence};
 use super::table::{Row, Table};
 use super::text::has_word;
-use super::{edges, matrix};
+use super::window_columns::WindowColumns;
+use super::{edges, matrix, windows};
 
 const LATITUDE: &[&str] = &[
     "lat",
@@ -128,9 +129,12 @@ pub(super) fn parse(body: &Body, options: &ReadOptions) -> Result<Input> {
         Input,
         "the headings name rows, as in a matrix, but the rows and the columns are not of the same cities"
     );
-    let (mut columns, headed) = coordinate_columns(body, options)?;
-    let Complete { body, labels: Labels { names, ids, used }, skipped } = &complete_rows(body, &columns, options)?;
-    let mut unused = body.columns_besides(&[&columns[..], used].concat());
+    let timed = if options.stops.is_some() { Vec::new() } else { windows::columns(body, options)? };
+    let (mut columns, headed) = coordinate_columns(body, &timed, options)?;
+    let Complete { body, labels: Labels { names, ids, used }, skipped } =
+        &complete_rows(body, &columns, &timed, options)?;
+    let used = [&columns[..], used, &timed].concat();
+    let (mut unused, advice) = (body.columns_besides(&used), windows::advice(body, &used, options));
     for label in skipped {
         unused.add(label.clone(), false);
     }
@@ -185,8 +189,8 @@ pub(super) fn parse(body: &Body, options: &ReadOptions) -> Result<Input> {
     let may_be_graph = (options.format.is_none() && headed.is_none() && options.metric.is_none() && edges::may_be_edges(body))
         .then(|| "the first two columns were taken as numbers of the plane, but may be the ends of edges; if so, add `format = edges`".to_owned());
     let incomplete = (!skipped.is_empty()).then(|| format!("left out for want of coordinates: {}", listed(skipped)));
-    Ok(Input::new(instance, how, unused)
-        .warned(warning.into_iter().chain(rounding).chain(may_be_graph).chain(incomplete)))
+    let input = Input { windows: WindowColumns::read(body, &timed)?, ..Input::new(instance, how, unused) };
+    Ok(input.warned(warning.into_iter().chain(rounding).chain(may_be_graph).chain(incomplete).chain(advice)))
 }
 
 /// The rows that have their coordinates.
@@ -197,8 +201,13 @@ struct Complete<'a> {
     skipped: Vec<String>,
 }
 
-fn complete_rows<'a>(body: &Body<'a>, columns: &[usize], options: &ReadOptions) -> Result<Complete<'a>> {
-    let Labels { names, ids, used } = labels(body, columns);
+fn complete_rows<'a>(
+    body: &Body<'a>,
+    columns: &[usize],
+    timed: &[usize],
+    options: &ReadOptions,
+) -> Result<Complete<'a>> {
+    let Labels { names, ids, used } = labels(body, &[columns, timed].concat());
     let (mut kept, mut skipped) = (Vec::new(), Vec::new());
     for (at, &row) in body.rows.iter().enumerate() {
         let is_lacking = |&&column: &&usize| {
@@ -260,8 +269,8 @@ fn is_id(rows: &[Row], column: usize) -> bool {
     counts_from(rows.iter().map(|row| row.value(column))).is_some()
 }
 
-/// The coordinates' columns, and the metric that their headings imply.
-fn coordinate_columns(body: &Body, options: &ReadOptions) -> Result<(Vec<usize>, Option<Metric>)> {
+/// The coordinates' columns, and the metric that their headings imply. `timed` are those of windows.
+fn coordinate_columns(body: &Body, timed: &[usize], options: &ReadOptions) -> Result<(Vec<usize>, Option<Metric>)> {
     let [latitude, longitude, x, y, z] =
         [LATITUDE, LONGITUDE, AXES[0], AXES[1], AXES[2]].map(|words| columns_headed(body, words));
     if !options.columns.is_empty() {
@@ -292,7 +301,7 @@ fn coordinate_columns(body: &Body, options: &ReadOptions) -> Result<(Vec<usize>,
             ensure!(
                 first.len() == 1 || second.len() == 1 || first == second,
                 Input,
-                "each row has several points, in the columns {}, as strokes and trips do; a tour has one point to a row, so keep just the columns of those to visit",
+                "each row has several points, in the columns {}, as strokes and trips do; add `format = strokes`, or keep just the columns of the points to visit",
                 body.describe([&first[..], &second[..]].concat())
             );
             let is_clear = first.len() == 1 && second.len() == 1 && third.len() <= 1 && first != second;
@@ -303,6 +312,7 @@ fn coordinate_columns(body: &Body, options: &ReadOptions) -> Result<(Vec<usize>,
     }
 
     let mut columns = numeric_columns(body);
+    columns.retain(|column| !timed.contains(column));
     // Whichever columns are meant, NaN and its like are the fault to name.
     for (row, &column) in body.rows.iter().flat_map(|row| columns.iter().map(move |column| (row, column))) {
         row.value(column)
@@ -333,6 +343,20 @@ fn coordinate_columns(body: &Body, options: &ReadOptions) -> Result<(Vec<usize>,
         _ if edges::may_be_edges(body) => Err(bad_input!("{}, such as `format = edges`", unclear(&columns))),
         _ => Err(unclear(&columns)),
     }
+}
+
+/// The columns of a stroke's two ends: by their headings, or else all that have numbers and are no count.
+pub(super) fn stroke_columns(body: &Body) -> Vec<usize> {
+    if let [[x1, x2], [y1, y2]] =
+        [AXES[0], AXES[1]].map(|words| columns_headed(body, words).try_into().unwrap_or([0; 2]))
+        && x1 != x2
+        && y1 != y2
+    {
+        return vec![x1, y1, x2, y2];
+    }
+    let mut columns = numeric_columns(body);
+    columns.drain(..usize::from(columns.len() == 5 && is_id(&body.rows, columns[0])));
+    columns
 }
 
 /// What a table calls its cities.

@@ -1,4 +1,4 @@
-//! A table of stops beside a matrix: the name, the id and the place of each of its cities.
+//! A table of stops beside a matrix: the name, the id, the place and the window of each of its cities.
 
 use std::collections::HashMap;
 use std::path::Path;
@@ -12,7 +12,8 @@ use super::inventory::Inventory;
 use super::layout::Body;
 use super::table::Table;
 use super::text::quoted;
-use super::{json, points, xml};
+use super::window_columns::WindowColumns;
+use super::{city_lists, json, points, windows, xml};
 
 struct Stops {
     count: usize,
@@ -20,15 +21,29 @@ struct Stops {
     ids: Option<Vec<String>>,
     degrees: Option<Vec<[f64; 2]>>,
     drawing: Option<Vec<[f64; 2]>>,
+    windows: Option<WindowColumns>,
     unused: Inventory,
     warnings: Vec<String>,
 }
 
-/// Rows are matched to cities by name or id if the matrix has labels, and else by position.
-pub(super) fn attach(mut input: Input, file: &Path) -> Result<Input> {
+/// The table has a row for each city, or for each that is to be visited.
+pub(super) fn attach(input: Input, file: &Path, options: &ReadOptions) -> Result<Input> {
     ensure!(input.instance.points().is_none(), Input, "`stops` goes with a matrix, and this file gives coordinates");
+    let (n, bytes) = (input.instance.cities(), files::read(file)?);
+    let read = |cities: usize| read(bytes.clone(), cities, options).map_err(|error| error.at(file.display()));
+    match read(n) {
+        Ok(stops) if stops.count == n => city_lists::with_visits(with_stops(input, stops, file)?, options),
+        _ => {
+            let input = city_lists::with_visits(input, options)?;
+            let stops = read(input.instance.cities())?;
+            with_stops(input, stops, file)
+        }
+    }
+}
+
+/// Rows are matched to cities by name or id if the matrix has labels, and else by position.
+fn with_stops(mut input: Input, stops: Stops, file: &Path) -> Result<Input> {
     let n = input.instance.cities();
-    let stops = read(files::read(file)?, n).map_err(|error| error.at(file.display()))?;
     ensure!(stops.count == n, Input, "{}: there are {} stops for {n} cities", file.display(), stops.count);
     let rows = matching_rows(&input.instance, &stops).map_err(|error| error.at(file.display()))?;
     if let Some(names) = &stops.names {
@@ -42,6 +57,7 @@ pub(super) fn attach(mut input: Input, file: &Path) -> Result<Input> {
     } else if let Some(drawing) = &stops.drawing {
         input.instance = input.instance.with_drawing(picked(drawing, &rows));
     }
+    input.windows = stops.windows.map(|columns| columns.picked(&rows));
     let name = file.file_name().unwrap_or_default().to_string_lossy();
     input.reading += &format!(", stops from {name}");
     input.other_files.push(file.to_owned());
@@ -77,8 +93,9 @@ fn matching_rows(instance: &Instance, stops: &Stops) -> Result<Vec<usize>> {
     }
 }
 
-fn read(bytes: Vec<u8>, cities: usize) -> Result<Stops> {
-    let as_points = ReadOptions { format: Some(Format::Points), ..ReadOptions::default() };
+fn read(bytes: Vec<u8>, cities: usize, options: &ReadOptions) -> Result<Stops> {
+    let (windows, ignore_rules) = (options.windows.clone(), options.ignore_rules);
+    let as_points = ReadOptions { format: Some(Format::Points), windows, ignore_rules, ..ReadOptions::default() };
     let table = match open(bytes, None)? {
         Content::Array(_) | Content::Arrays(_) => return Err(bad_input!("stops are read from text or a workbook")),
         Content::Text(text) if json::is_json(&text) => return json::parse(&text, &as_points).map(with_places),
@@ -87,26 +104,30 @@ fn read(bytes: Vec<u8>, cities: usize) -> Result<Stops> {
         Content::Sheet(table) => table,
     };
     let has_places = Body::find(&table).is_ok_and(|body| {
-        let is_bare = body.header.is_empty() && body.rows[0].numeric().count() >= 2;
+        let is_bare = body.header.is_empty() && body.rows[0].numeric().count() >= 2 + options.windows.len();
         is_bare || points::has_coordinate_headings(&body)
     });
     if has_places {
         return from_table(table, &as_points).map(with_places);
     }
     let body = Body::of_labels(&table, cities);
-    let points::Labels { names, ids, used } = points::labels(&body, &[]);
-    ensure!(names.is_some() || ids.is_some(), Input, "there are no names, ids or coordinates in it");
-    let unused = body.columns_besides(&used);
-    Ok(Stops { count: body.rows.len(), names, ids, degrees: None, drawing: None, unused, warnings: Vec::new() })
+    let timed = windows::columns(&body, options)?;
+    let points::Labels { names, ids, mut used } = points::labels(&body, &timed);
+    used.extend(&timed);
+    let (unused, warnings) = (body.columns_besides(&used), Vec::from_iter(windows::advice(&body, &used, options)));
+    ensure!(!used.is_empty() || !warnings.is_empty(), Input, "there are no names, ids or coordinates in it");
+    let windows = WindowColumns::read(&body, &timed)?;
+    Ok(Stops { count: body.rows.len(), names, ids, degrees: None, drawing: None, windows, unused, warnings })
 }
 
-fn with_places(Input { instance, warnings, inventory, .. }: Input) -> Stops {
+fn with_places(Input { instance, warnings, inventory, windows, .. }: Input) -> Stops {
     Stops {
         count: instance.cities(),
         names: instance.city_names().map(<[String]>::to_vec),
         ids: instance.city_ids().map(<[String]>::to_vec),
         degrees: instance.degrees(),
         drawing: instance.points().map(|(_, points)| points.iter().map(|point| [point[0], point[1]]).collect()),
+        windows,
         unused: inventory,
         warnings,
     }

@@ -78,10 +78,15 @@ impl Table {
         if table.rows().any(|row| row.numeric().count() >= 2) {
             return Ok(table);
         }
+        Ok(Self::parse_names(text))
+    }
+
+    /// Cells may hold spaces, and are no numbers.
+    pub fn parse_names(text: &str) -> Self {
         let is_in_every_line =
             |&separator: &char| text.lines().all(|line| line.trim().is_empty() || line.contains(separator));
         let separator = SEPARATORS.into_iter().filter(|&separator| separator != ' ').find(is_in_every_line);
-        Ok(Self::split(text, 1, separator.unwrap_or('\t')))
+        Self::split(text, 1, separator.unwrap_or('\t'))
     }
 
     fn split(text: &str, first_line: usize, separator: char) -> Self {
@@ -171,10 +176,14 @@ impl Table {
         }
     }
 
+    pub fn has_colon(&self) -> bool {
+        self.text.contains(':')
+    }
+
     /// If its weights are times such as 1:30, writes them as minutes, or as seconds unless they are whole minutes.
     pub fn convert_times(&mut self) {
         let cells = || self.rows().flat_map(Row::cells);
-        if !self.text.contains(':') {
+        if !self.has_colon() {
             return;
         }
         // An edge may have two numbers for its ends, but points have two that are not whole.

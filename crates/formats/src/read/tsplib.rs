@@ -14,6 +14,7 @@ use super::plane_or_globe::{self, Evidence};
 use super::table::{Row, Table};
 use super::text::quoted;
 use super::tsplib_document::Document;
+use super::tsplib_rules;
 
 const COORDINATES: &str = "NODE_COORD_SECTION";
 const WEIGHTS: &str = "EDGE_WEIGHT_SECTION";
@@ -29,7 +30,7 @@ pub(super) fn parse(text: &str, name: &str, options: &ReadOptions) -> Result<Inp
     let mut document = Document::parse(text, options.decimal_comma)?;
     let kind = document.word("TYPE").map_or("TSP".to_owned(), |(_, kind)| kind);
     match kind.as_str() {
-        "TSP" | "ATSP" | "STSP" | "HCP" => {}
+        "TSP" | "ATSP" | "STSP" | "HCP" | "SOP" | "TSPTW" | "ATSPTW" | "PDTSP" | "TSPPD" | "PDPTW" => {}
         "TOUR" => return Err(document.fault("TYPE", "this is a tour, not an instance; give it with `read_tour`")),
         _ if kind.contains("VRP") => document.warnings.push(format!(
             "TYPE is {kind}: demands and depots are ignored, and the result is for one tour of the points"
@@ -64,7 +65,7 @@ pub(super) fn parse(text: &str, name: &str, options: &ReadOptions) -> Result<Inp
         input.instance = input.instance.restricted_to([roads, reversed].concat())?;
         input.reading += ", on the listed edges";
     }
-    if input.instance.is_asymmetric() && kind != "ATSP" {
+    if input.instance.is_asymmetric() && !matches!(kind.as_str(), "ATSP" | "SOP" | "TSPTW" | "ATSPTW") {
         input
             .warnings
             .push("the matrix is not symmetric although TYPE is not ATSP, and was read as it stands".to_owned());
@@ -103,6 +104,8 @@ pub(super) fn parse(text: &str, name: &str, options: &ReadOptions) -> Result<Inp
             input.instance = placed;
         }
     }
+    ensure!(kind != "SOP" || input.instance.path().is_some(), Input, "TYPE is SOP, but there is no {WEIGHTS}");
+    input = tsplib_rules::attach(input, &document, base, options)?;
     input.instance = input.instance.with_name(document.name().unwrap_or(name));
     Ok(input.ignoring(document.inventory()).warned(document.warnings))
 }
@@ -150,7 +153,13 @@ fn explicit(document: &Document, options: &ReadOptions) -> Result<Input> {
         .flat_map(|row| (0..row.len()).filter(move |&at| !row.cell(at).is_empty()).map(move |at| row.weight(at)));
     let scale = document.scale()?;
 
-    let values = cells.map(|weight| weight.map(|weight| scaled(weight, scale))).collect::<Result<Vec<f64>>>()?;
+    let is_ordering = document.word("TYPE").is_some_and(|(_, kind)| kind == "SOP");
+    let scaled = |weight: f64| if is_ordering && weight == -1.0 { weight } else { scaled(weight, scale) };
+    let mut values = cells.map(|weight| weight.map(scaled)).collect::<Result<Vec<f64>>>()?;
+    // An SOP states its size once more.
+    if is_ordering && values.first().is_some_and(|&size| size * size + 1.0 == values.len() as f64) {
+        values.remove(0);
+    }
     let format = document.word("EDGE_WEIGHT_FORMAT").map_or("FULL_MATRIX".to_owned(), |(_, word)| word);
     // The columns of one triangle are the rows of the other.
     let (shape, diagonal) = (format.replace("_DIAG", ""), format.contains("_DIAG_"));
@@ -180,9 +189,20 @@ fn explicit(document: &Document, options: &ReadOptions) -> Result<Input> {
         Input,
         "the weights are EXPLICIT, but there is no {WEIGHTS}"
     );
-    let instance = Instance::from_matrix(n, shape.fill(n, values))?;
-    Ok(Input::new(instance, format!("TSPLIB {format}, weights as given"), Inventory::nothing_unused())
-        .warned(misplaced))
+    let (weights, mut how) = (shape.fill(n, values), format!("TSPLIB {format}, weights as given"));
+    let mut unused = Inventory::nothing_unused();
+    if is_ordering {
+        how += ", paths from the first city to the last";
+        if options.ignore_rules {
+            unused.add("precedences".to_owned(), true);
+        }
+    }
+    let instance = if is_ordering {
+        tsplib_rules::sequential_ordering(n, weights, options)?
+    } else {
+        Instance::from_matrix(n, weights)?
+    };
+    Ok(Input::new(instance, how, unused).warned(misplaced))
 }
 
 /// The instance, and the number from which the file counts its cities.

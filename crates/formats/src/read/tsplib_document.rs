@@ -127,6 +127,14 @@ impl Document {
         Some((*line, value.split_whitespace().next()?.to_uppercase()))
     }
 
+    /// Whether it states more than one route, or is of a kind that has several unless it states one.
+    pub fn is_for_fleet(&self) -> bool {
+        let is_kind = |word: &str| self.entries.get("TYPE").is_some_and(|entry| entry.1.to_uppercase().contains(word));
+        let count = self.entries.iter().filter(|(key, _)| counts_routes(key)).map(|(_, (_, value))| value != "1").max();
+        // In these the last two columns of a pickup are amounts.
+        is_kind("SPD") || is_kind("MPD") || count.unwrap_or(is_kind("VRP") || is_kind("PDPTW"))
+    }
+
     pub fn has(&self, key: &str) -> bool {
         self.entries.contains_key(key)
     }

@@ -4,14 +4,22 @@ use std::fmt::Write;
 use std::path::Path;
 
 use serde_json::json;
-use tourbound_model::{Instance, Result, bad_input, files};
+use tourbound_model::{Call, Instance, Result, bad_input, files};
 
 use super::text::{escape, inert, tame, write_csv};
 use crate::read::Input;
 
+/// The headings of the leg that leaves a row's city, and of the total at its end.
+const ONWARD: [&str; 2] = ["next_leg", "total_after"];
+
 /// The cities of a tour by name, or else by id, or else by number from 1.
 pub fn stops(input: &Input, tour: &[usize]) -> Vec<String> {
     tour.iter().map(|&city| input.instance.caption(city)).collect()
+}
+
+/// The same for the cities of a walk, which are those of the network.
+pub fn passed(input: &Input, walk: &[usize]) -> Vec<String> {
+    walk.iter().map(|&city| input.instance.network().caption(city)).collect()
 }
 
 /// The same meridian from -180 up to 180, which GPX excludes.
@@ -23,22 +31,64 @@ fn wrapped(longitude: f64) -> f64 {
     ((longitude - 360f64.copysign(longitude)) * 1e9).round() / 1e9
 }
 
-/// A row for each stop, with its id and its place if the file had them.
-fn table(input: &Input, visited: &[usize]) -> Vec<Vec<String>> {
-    let instance = &input.instance;
+/// The calls of a route. If it may revisit, they are at every city of the network that it passes, and those at which
+/// it stops have the times.
+pub fn itinerary(instance: &Instance, tour: &[usize]) -> Result<Vec<Call>> {
+    let schedule = instance.schedule(tour)?;
+    let Some(walk) = instance.walk(tour) else { return Ok(schedule) };
+    let (mut calls, mut stops) = (instance.network().calls(&walk), schedule.iter().peekable());
+    for call in &mut calls {
+        if let Some(stop) = stops.next_if(|stop| instance.in_network(stop.city) == call.city) {
+            (call.arrival, call.wait) = (stop.arrival, stop.wait);
+        }
+    }
+    Ok(calls)
+}
+
+/// The headings and the places of the cities, if the file had them.
+fn coordinates(instance: &Instance) -> Option<([&'static str; 2], Vec<[f64; 2]>)> {
     let flat = || instance.points().map(|(_, points)| points.iter().map(|point| [point[0], point[1]]).collect());
-    let (axes, places): (_, Option<Vec<[f64; 2]>>) = match instance.degrees() {
-        Some(degrees) => (["lat", "lon"], Some(degrees)),
-        None => (["x", "y"], flat().or(instance.drawing().map(<[_]>::to_vec))),
-    };
+    let plane = || flat().or(instance.drawing().map(<[_]>::to_vec)).map(|places| (["x", "y"], places));
+    instance.degrees().map(|degrees| (["lat", "lon"], degrees)).or_else(plane)
+}
+
+/// The leg that leaves from a call, and the total at its end.
+fn onward(calls: &[Call], at: usize) -> [String; 2] {
+    calls.get(at + 1).map_or([String::new(), calls[at].total.to_string()], |next| {
+        [next.leg, next.total].map(|length| length.to_string())
+    })
+}
+
+/// A row for each of the first `count` calls, with the id and the place of its city if the file had them.
+fn table(instance: &Instance, calls: &[Call], count: usize) -> Vec<Vec<String>> {
+    let (network, has_times) = (instance.network(), instance.windows().is_some());
+    let (axes, places) = coordinates(network).unzip();
     let mut header = vec!["city", "name"];
-    header.extend(instance.city_ids().map(|_| "id"));
-    header.extend(places.iter().flat_map(|_| axes));
+    header.extend(network.city_ids().map(|_| "id"));
+    header.extend(axes.into_iter().flatten().chain(ONWARD));
+    header.extend(["arrival", "wait"].into_iter().filter(|_| has_times));
     let mut rows = vec![header.into_iter().map(str::to_owned).collect()];
-    for &city in visited {
-        let mut row = vec![(city + 1).to_string(), inert(&instance.caption(city))];
-        row.extend(instance.city_ids().map(|ids| inert(&ids[city])));
+    for (at, &Call { city, arrival, wait, .. }) in calls[..count].iter().enumerate() {
+        let mut row = vec![(city + 1).to_string(), inert(&network.caption(city))];
+        row.extend(network.city_ids().map(|ids| inert(&ids[city])));
         row.extend(places.iter().flat_map(|places| places[city]).map(|coordinate| coordinate.to_string()));
+        row.extend(onward(calls, at));
+        let times = [arrival, wait].map(|time| time.map(|time| instance.show_time(time)).unwrap_or_default());
+        row.extend(times.into_iter().filter(|_| has_times));
+        rows.push(row);
+    }
+    rows
+}
+
+/// A row for each stroke, with its ends in the order of drawing.
+fn stroke_table(instance: &Instance, calls: &[Call]) -> Vec<Vec<String>> {
+    let places = coordinates(instance).map(|found| found.1).unwrap_or_default();
+    let mut rows =
+        vec![["stroke", "direction", "x1", "y1", "x2", "y2", ONWARD[0], ONWARD[1]].map(str::to_owned).to_vec()];
+    for at in (0..instance.cities()).step_by(2) {
+        let (from, to) = (calls[at].city, calls[at + 1].city);
+        let mut row = vec![(from / 2 + 1).to_string(), if from < to { "forward" } else { "reversed" }.to_owned()];
+        row.extend([places[from], places[to]].as_flattened().iter().map(f64::to_string).chain(onward(calls, at + 1)));
         rows.push(row);
     }
     rows
@@ -62,55 +112,92 @@ pub fn places_for(path: &Path, instance: &Instance) -> Result<Option<Vec<[f64; 2
 
 /// CSV, GPX or GeoJSON if the name says so, and otherwise a TSPLIB tour with the names as comments.
 pub fn write(path: &Path, input: &Input, tour: &[usize]) -> Result<()> {
-    let (instance, walk) = (&input.instance, input.instance.walk(tour));
-    let (length, places) = (instance.tour_length(tour)?, places_for(path, instance)?.unwrap_or_default());
-    let closed = || tour.iter().chain(tour.first().filter(|_| instance.path().is_none())).copied().collect();
-    let (line, names): (Vec<usize>, _) = (walk.clone().unwrap_or_else(closed), |cities: &[usize]| stops(input, cities));
-    let text = match extension(path).as_str() {
-        "csv" => return write_csv(path, table(input, walk.as_deref().unwrap_or(tour))),
-        "gpx" => {
-            let point = |(&city, name): (&usize, String)| {
-                let [latitude, longitude] = places[city];
-                let longitude = wrapped(longitude);
-                format!("    <rtept lat=\"{latitude}\" lon=\"{longitude}\"><name>{}</name></rtept>\n", escape(&name))
-            };
-            let (name, points) =
-                (escape(instance.name()), line.iter().zip(names(&line)).map(point).collect::<String>());
-            let heading = r#"<gpx version="1.1" creator="tourbound" xmlns="http://www.topografix.com/GPX/1/1">"#;
-            format!(
-                "<?xml version=\"1.0\" encoding=\"UTF-8\"?>\n{heading}\n  <rte>\n    <name>{name}</name>\n{points}  </rte>\n</gpx>\n"
-            )
+    let instance = &input.instance;
+    let text = match (extension(path).as_str(), places_for(path, instance)?) {
+        ("csv", _) if instance.has_strokes() => {
+            return write_csv(path, stroke_table(instance, &instance.schedule(tour)?));
         }
-        "geojson" => {
-            let position = |&city: &usize| json!([wrapped(places[city][1]), places[city][0]]);
-            let feature = |kind, coordinates, properties| json!({ "type": "Feature", "properties": properties, "geometry": { "type": kind, "coordinates": coordinates } });
-            let stop = |((city, name), stop): ((&usize, String), usize)| {
-                let mut properties = json!({ "name": name, "stop": stop });
-                if let Some(ids) = instance.city_ids() {
-                    properties["id"] = json!(ids[*city]);
-                }
-                feature("Point", position(city), properties)
-            };
-            let route = feature(
-                "LineString",
-                line.iter().map(position).collect(),
-                json!({ "name": instance.name(), "length": length, "unit": instance.unit() }),
-            );
-            let features: Vec<_> =
-                tour.iter().zip(names(tour)).zip(1..).map(stop).chain((line.len() > 1).then_some(route)).collect();
-            json!({ "type": "FeatureCollection", "features": features }).to_string() + "\n"
+        ("csv", _) => {
+            let calls = itinerary(instance, tour)?;
+            let is_walk = !std::ptr::eq(instance, instance.network());
+            return write_csv(path, table(instance, &calls, if is_walk { calls.len() } else { tour.len() }));
         }
-        _ => {
-            let mut text = format!("NAME : {}.tour\nCOMMENT : Length = {length}\n", tame(instance.name()));
-            for (city, name) in
-                tour.iter().zip(names(tour)).filter(|_| instance.city_names().or(instance.city_ids()).is_some())
-            {
-                let _ = writeln!(text, "COMMENT : {} is {}", city + 1, tame(&name));
-            }
-            let _ = writeln!(text, "TYPE : TOUR\nDIMENSION : {}\nTOUR_SECTION", tour.len());
-            text.extend(tour.iter().map(|city| format!("{}\n", city + 1)));
-            text + "-1\nEOF\n"
-        }
+        ("gpx", Some(places)) => gpx(&Mapped::new(instance, tour, places)?),
+        (_, Some(places)) => geojson(tour, &places, &Mapped::new(instance, tour, places.clone())?)?,
+        (_, None) => tsplib(input, tour)?,
     };
     files::write(path, text.as_bytes())
+}
+
+/// The line on a map: along the roads if their places are known, and else from stop to stop.
+struct Mapped<'a> {
+    instance: &'a Instance,
+    /// The instance whose cities the calls are at, and their places.
+    cities: &'a Instance,
+    places: Vec<[f64; 2]>,
+    calls: Vec<Call>,
+}
+
+impl<'a> Mapped<'a> {
+    fn new(instance: &'a Instance, tour: &[usize], places: Vec<[f64; 2]>) -> Result<Self> {
+        Ok(match instance.network().degrees() {
+            Some(places) => Self { instance, cities: instance.network(), places, calls: itinerary(instance, tour)? },
+            None => Self { instance, cities: instance, places, calls: instance.schedule(tour)? },
+        })
+    }
+}
+
+fn gpx(Mapped { instance, cities, places, calls }: &Mapped) -> String {
+    let point = |&Call { city, leg, total, arrival, wait, .. }: &Call| {
+        let ([latitude, longitude], name) = (places[city], escape(&cities.caption(city)));
+        let mut figures = format!("leg {leg}, total {total}");
+        if let Some((arrival, wait)) = arrival.zip(wait) {
+            figures += &format!(", arrival {}, wait {}", instance.show_time(arrival), instance.show_time(wait));
+        }
+        let longitude = wrapped(longitude);
+        format!("    <rtept lat=\"{latitude}\" lon=\"{longitude}\"><name>{name}</name><desc>{figures}</desc></rtept>\n")
+    };
+    let (name, points) = (escape(instance.name()), calls.iter().map(point).collect::<String>());
+    let heading = r#"<gpx version="1.1" creator="tourbound" xmlns="http://www.topografix.com/GPX/1/1">"#;
+    format!(
+        "<?xml version=\"1.0\" encoding=\"UTF-8\"?>\n{heading}\n  <rte>\n    <name>{name}</name>\n{points}  </rte>\n</gpx>\n"
+    )
+}
+
+/// `places` are those of the instance's own cities.
+fn geojson(tour: &[usize], places: &[[f64; 2]], line: &Mapped) -> Result<String> {
+    let instance = line.instance;
+    let position = |[latitude, longitude]: [f64; 2]| json!([wrapped(longitude), latitude]);
+    let feature = |kind, coordinates, properties| json!({ "type": "Feature", "properties": properties, "geometry": { "type": kind, "coordinates": coordinates } });
+    let mut features = Vec::new();
+    for (&Call { city, leg, total, arrival, wait, .. }, stop) in instance.schedule(tour)?.iter().zip(1..=tour.len()) {
+        let mut properties = json!({ "name": instance.caption(city), "stop": stop, "leg": leg, "total": total });
+        if let Some(ids) = instance.city_ids() {
+            properties["id"] = json!(ids[city]);
+        }
+        for (key, time) in ["arrival", "wait"].into_iter().zip(arrival.into_iter().chain(wait)) {
+            properties[key] = if instance.clock().is_some() { json!(instance.show_time(time)) } else { json!(time) };
+        }
+        features.push(feature("Point", position(places[city]), properties));
+    }
+    let route = feature(
+        "LineString",
+        line.calls.iter().map(|call| position(line.places[call.city])).collect(),
+        json!({ "name": instance.name(), "length": instance.tour_length(tour)?, "unit": instance.unit() }),
+    );
+    features.extend((line.calls.len() > 1).then_some(route));
+    Ok(json!({ "type": "FeatureCollection", "features": features }).to_string() + "\n")
+}
+
+fn tsplib(input: &Input, tour: &[usize]) -> Result<String> {
+    let (instance, length) = (&input.instance, input.instance.tour_length(tour)?);
+    let mut text = format!("NAME : {}.tour\nCOMMENT : Length = {length}\n", tame(instance.name()));
+    for (city, name) in
+        tour.iter().zip(stops(input, tour)).filter(|_| instance.city_names().or(instance.city_ids()).is_some())
+    {
+        let _ = writeln!(text, "COMMENT : {} is {}", city + 1, tame(&name));
+    }
+    let _ = writeln!(text, "TYPE : TOUR\nDIMENSION : {}\nTOUR_SECTION", tour.len());
+    text.extend(tour.iter().map(|city| format!("{}\n", city + 1)));
+    Ok(text + "-1\nEOF\n")
 }
