@@ -133,6 +133,10 @@ impl Proof {
         self.0.path().map(|ends| (ends.start, ends.end))
     }
 
+    fn has_rules(&self) -> bool {
+        self.0.has_rules
+    }
+
     /// Whether it is for a maximum, and its pins.
     fn form(&self) -> (bool, Vec<(usize, usize)>) {
         (self.0.form.maximise, self.0.form.pins.iter().map(|pin| (pin.item, pin.place)).collect())

@@ -8,13 +8,15 @@
 from importlib.metadata import version
 
 from ._api import bound, bound_many, member, qap, solve, solve_many, verify
-from ._instance import Instance, read, read_all
-from ._results import Certificate, Membership, Progress, QapResult, Result, Verified
+from ._instance import Instance
+from ._reading import read, read_all
+from ._results import Call, Certificate, Membership, Progress, QapResult, Result, Verified
 from .errors import CertificateError, InputError, TooLargeError, TourboundError
 
 __version__ = version("tourbound")
 
 __all__ = [
+    "Call",
     "Certificate",
     "CertificateError",
     "InputError",

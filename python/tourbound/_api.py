@@ -18,8 +18,10 @@ from . import _native
 from ._arrays import Path, permutation, square
 from ._assignments import Pins, QapProblem, as_qap
 from ._cluster import Share, spread
-from ._instance import Instance, Kind, Problem, Reading, as_instance, format_of
-from ._results import Certificate, Membership, Progress, QapResult, Result, Verified
+from ._instance import Instance
+from ._reading import Kind, Problem, Reading, as_instance, format_of
+from ._results import Call, Certificate, Membership, Progress, QapResult, Result, Verified
+from ._rules import Before, Rules, Visit, Windows
 from .errors import CertificateError, InputError, TourboundError
 
 _BATCH: ContextVar[_native.Stop] = ContextVar("_BATCH")
@@ -83,25 +85,23 @@ def _check_threads(threads: int | None) -> None:
         raise InputError(f"the number of threads must be at least 1, not {threads}")
 
 
-def _city(instance: Instance, city: int | str | None) -> int | None:
-    if isinstance(city, str) and city.startswith("id=") and city not in (instance.names or ()):
-        ids = list(instance.ids or map(str, range(1, instance.cities + 1)))
-        if city.removeprefix("id=") not in ids:
-            raise InputError(f"no city has the id {city.removeprefix('id=')!r}")
-        return ids.index(city.removeprefix("id="))
-    if isinstance(city, str):
-        if list(instance.names or ()).count(city) != 1:
-            raise InputError(f"there is not exactly one city named {city!r}")
-        return list(instance.names or ()).index(city)
-    if city is not None and not 0 <= operator.index(city) < instance.cities:
-        raise InputError(f"there is no city {city}: they count from 0 to {instance.cities - 1}")
-    return city
+def _started(instance: Instance, path: bool, start: int | str | None) -> Instance:
+    """The instance with the start of its round trip."""
+    if path or start is None:
+        return instance
+    if instance.ends is not None:
+        raise InputError("the start and end of a path go with path=True")
+    return replace(instance, start=instance._city(start))
 
 
 def _given_tour(tour: Path | ArrayLike | None, native: _native.Instance, cities: int) -> list[int] | None:
+    """In the cities of the network."""
+    if tour is None:
+        return None
+    visits = native.in_network()
     if isinstance(tour, str | PathLike):
-        return native.read_tour(tour)
-    return None if tour is None else permutation(tour, cities, "the tour")
+        return [visits[city] for city in native.read_tour(tour)]
+    return permutation(tour, len(visits), "the tour", cities - len(visits))
 
 
 def _given_solution(
@@ -128,6 +128,11 @@ def solve(
     stops: Path | None = None,
     skip_incomplete: bool = False,
     revisit: bool = False,
+    visit: Visit = None,
+    before: Before = None,
+    windows: Windows = None,
+    speed: float | None = None,
+    ignore_rules: bool = False,
     weight: str = "weight",
     path: bool = False,
     start: int | str | None = None,
@@ -146,9 +151,10 @@ def solve(
     With a Dask `client`, the tree is spread over its workers. The other arguments are those of `bound`.
     """
     _check_threads(threads)
-    _check_checkpoint(checkpoint, problem, tour, stops)
+    _check_checkpoint(checkpoint, problem, tour, stops, visit, before)
     reading = Reading(format_of(format, kind), metric, columns, decimal_comma, missing, sheet, stops, skip_incomplete)
-    instance = as_instance(problem, reading, revisit, weight)
+    reading.rules = Rules(visit, before, windows, speed, ignore_rules)
+    instance = _started(as_instance(problem, reading, revisit, weight), path, start)
     search = partial(
         bound, instance, method="branch-and-cut", gap=gap, path=path, start=start, end=end, threads=threads
     )
@@ -174,6 +180,11 @@ def bound(
     stops: Path | None = None,
     skip_incomplete: bool = False,
     revisit: bool = False,
+    visit: Visit = None,
+    before: Before = None,
+    windows: Windows = None,
+    speed: float | None = None,
+    ignore_rules: bool = False,
     weight: str = "weight",
     path: bool = False,
     start: int | str | None = None,
@@ -195,6 +206,11 @@ def bound(
     data frame, a dictionary of named points or a networkx graph, whose edges have the attribute `weight`. The
     points of an array are Euclidean and unrounded unless `metric` says otherwise. `tour` counts from 0, or is a file.
 
+    `visit` lists the only cities of a road network that have to be visited. `before` has pairs of an earlier and a
+    later city, and `windows` a row for each city with its opening time, its closing time and perhaps its service time.
+    With a file or a data frame they may also be as for the command: files, and the names of columns. `speed` is the
+    weight for each unit of time, and `ignore_rules` leaves out the precedences and windows that a file states.
+
     Branch and cut goes on from the certificate `resume`, and saves its proof to the file `checkpoint` about once a
     minute and at the end.
 
@@ -202,22 +218,25 @@ def bound(
     with the latest `Progress`, on the calling thread and at most 30 times a second. An exception from it ends the run.
     """
     reading = Reading(format_of(format, kind), metric, columns, decimal_comma, missing, sheet, stops, skip_incomplete)
-    instance = as_instance(problem, reading, revisit, weight)
-    if not path and (end is not None or (start is not None and instance.ends is not None)):
+    reading.rules = Rules(visit, before, windows, speed, ignore_rules)
+    instance = _started(as_instance(problem, reading, revisit, weight), path, start)
+    if not path and end is not None:
         raise InputError("the start and end of a path go with path=True")
-    if not path and start is not None:
-        instance = replace(instance, start=_city(instance, start) or 0)
-    ends = (_city(instance, start), _city(instance, end)) if path else instance.ends
+    first, last = (None if city is None else instance._city(city) for city in (start, end))
+    ends = (first, last) if path else instance.ends
     native = instance._native(ends)
     given = _given_tour(instance.tour if tour is None and not path else tour, native, instance.cities)
-    settings = _Settings(method, time_limit, threads, tolerance, tree_cut, gap, given).going_on(
-        resume, checkpoint, problem, tour, stops
+    own = given and native.among_visits(given)
+    settings = _Settings(method, time_limit, threads, tolerance, tree_cut, gap, own).going_on(
+        resume, checkpoint, problem, tour, stops, visit, before
     )
 
     summary, proof, edges, data = _native.bound(native, settings.watched(seed, log, progress))
     fields = json.loads(summary)
-    fields["tour"] = [city - 1 for city in fields["tour"]]
-    fields["walk"] = native.walk(fields["tour"])
+    visits, best = native.in_network(), [city - 1 for city in fields["tour"]]
+    fields.update(tour=[visits[city] for city in best], walk=native.walk(best), strokes=native.strokes(best))
+    if instance.windows is not None:
+        fields["arrivals"] = [Call(*call).arrival for call in native.schedule(best)[: len(best)]]
     fields["warnings"] = [*instance.warnings, *fields["warnings"]]
     # There are n // 2 matrices of order n.
     values = np.frombuffer(data)
@@ -226,7 +245,7 @@ def bound(
     return Result(
         **fields,
         certificate=settings.saved(proof),
-        edges=edges,
+        edges=[(visits[u], visits[v], value) for u, v, value in edges],
         matrices=matrices,
         instance=instance,
         ends=ends,
@@ -390,7 +409,13 @@ def verify(
     stops: Path | None = None,
     skip_incomplete: bool = False,
     revisit: bool = False,
+    visit: Visit = None,
+    before: Before = None,
+    windows: Windows = None,
+    speed: float | None = None,
+    ignore_rules: bool = False,
     weight: str = "weight",
+    start: int | str | None = None,
 ) -> Verified:
     """Checks a certificate in exact arithmetic, or raises `CertificateError`.
 
@@ -418,12 +443,17 @@ def verify(
         reading = Reading(
             format_of(format, kind), metric, columns, decimal_comma, missing, sheet, stops, skip_incomplete
         )
-        instance = as_instance(given, reading, revisit, weight)
+        # A certificate that was made without the rules is checked without them, and the result lists them as ignored.
+        reading.rules = Rules(visit, before, windows, speed) if proof.has_rules() else Rules(visit, ignore_rules=True)
+        if ignore_rules and proof.has_rules():
+            raise CertificateError("certificate rejected: it is for the routes that keep the rules")
         ends = proof.path()
+        instance = _started(as_instance(given, reading, revisit, weight), ends is not None, start)
         if any(city is not None and city >= instance.cities for city in ends or ()):
             raise CertificateError("certificate rejected: its path ends outside this instance")
         native = instance._native(ends)
-        found = proof.verify(native, _given_tour(tour, native, instance.cities))
+        own = _given_tour(tour, native, instance.cities)
+        found = proof.verify(native, own and native.among_visits(own))
     fields = json.loads(found)
     integer = fields.pop("integer_bound")
     if instance is not None:

@@ -28,6 +28,17 @@ class Certificate:
         _native.Proof(self.json, 1.0).save(path)
 
 
+@dataclass(frozen=True)
+class Call:
+    """A route's arrival at a city: the leg that leads there, the total so far, and with windows the times."""
+
+    city: int
+    leg: float
+    total: float
+    arrival: float | None
+    wait: float | None
+
+
 class _Row:
     def to_dict(self) -> dict[str, Any]:
         """The fields that fit in a table: `pandas.DataFrame(result.to_dict() for result in results)`."""
@@ -68,7 +79,7 @@ class Result(_Row):
     bound: float
     integer_bound: int | None
     tour_length: float | None
-    """None if roads are missing and no route is known."""
+    """None if no route is known."""
     gap: float | None
     given_length: float | None
     given_gap: float | None
@@ -95,6 +106,10 @@ class Result(_Row):
     """The positions, among the nodes of the certificate, of the leaves that are not settled."""
     optimal_within: float | None = field(default=None, repr=False)
     """The relative gap that `optimal` leaves open, if the weights are neither integers nor decimals."""
+    arrivals: list[float] | None = field(default=None, repr=False)
+    """With windows: the time of arrival at each city of the tour."""
+    strokes: list[tuple[int, bool]] | None = field(default=None, repr=False)
+    """Each stroke in the order of drawing, and whether it is reversed."""
     _given: list[int] | None = field(default=None, repr=False, compare=False)
     _chart: str = field(default="", repr=False, compare=False)
 
@@ -126,9 +141,21 @@ class Result(_Row):
         """The routes that the bound holds for, in words."""
         return self.instance._native(self.ends).routes()
 
+    def schedule(self) -> list[Call]:
+        """A call for each city of the tour, and for a round trip one more back at the start."""
+        native = self.instance._native(self.ends)
+        return [Call(*call) for call in native.schedule(native.among_visits(self.tour))]
+
+    def _drawn(self) -> tuple[_native.Instance, list[int], list[tuple[int, int, float]], list[int]]:
+        """The instance of the cities to visit, and in its numbers the tour, the edges and the caller's tour."""
+        native = self.instance._native(self.ends)
+        own = {city: at for at, city in enumerate(native.in_network())}
+        edges = [(own[u], own[v], value) for u, v, value in self.edges]
+        return native, native.among_visits(self.tour), edges, native.among_visits(self._given or self.tour)
+
     def edge_matrix(self) -> Floats:
         """The fractional solution as a symmetric matrix, for any method."""
-        matrix = np.zeros((self.cities, self.cities))
+        matrix = np.zeros((self.instance.cities, self.instance.cities))
         for u, v, value in self.edges:
             matrix[[u, v], [v, u]] += value
         return matrix
@@ -141,7 +168,8 @@ class Result(_Row):
     def _repr_html_(self) -> str:
         if not self.tour:
             return f"<p>{escape(repr(self))}</p>"
-        picture = self.instance._native(self.ends).svg(self.tour, self.edges, self._given or self.tour)
+        native, tour, edges, given = self._drawn()
+        picture = native.svg(tour, edges, given)
         yours = " Dashed red marks the legs of your tour that differ." if self._given else ""
         legend = f"Blue is the best tour, and orange the relaxation: on the map, and closing over time.{yours}"
         return f"<p>{escape(repr(self))}</p>{picture}{self._chart}<p>{legend}</p>"
@@ -154,12 +182,13 @@ class Result(_Row):
         except ImportError as cause:
             raise ImportError("plotting needs matplotlib: pip install 'tourbound[plot]'") from cause
         ax = ax or pyplot.subplots()[1]
-        places = np.array(self.instance._native().positions())
-        shades = [(0.94, 0.63, 0.29, 0.7 * min(value, 1.0)) for _, _, value in self.edges]
-        ax.add_collection(LineCollection([places[[u, v]] for u, v, _ in self.edges], colors=shades, linewidths=5))
-        route = places[self.tour + (self.tour[:1] if self.ends is None else [])]
+        native, tour, edges, given = self._drawn()
+        places = np.array(native.positions())
+        shades = [(0.94, 0.63, 0.29, 0.7 * min(value, 1.0)) for _, _, value in edges]
+        ax.add_collection(LineCollection([places[[u, v]] for u, v, _ in edges], colors=shades, linewidths=5))
+        route = places[tour + (tour[:1] if self.ends is None else [])]
         ax.plot(route[:, 0], route[:, 1], "o-", color="#2668c5", markersize=3, linewidth=1.2)
-        for leg in self.instance._native(self.ends).other_legs(self._given, self.tour) if self._given else []:
+        for leg in native.other_legs(given, tour) if self._given else []:
             ax.plot(places[leg, 0], places[leg, 1], "--", color="#d43d3d", linewidth=1.2)
         ax.set_title(f"{self.name}: gap {_percent(self.gap)} ({self.method})", parse_math=False)
         ax.set_aspect("equal")
