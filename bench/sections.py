@@ -12,6 +12,7 @@ import long_runs
 import numpy as np
 import peers
 import roads
+import rules
 import thousands
 import tourbound
 from ours import DATA, PROGRAM, Result, Rows, bound, locate, run, seconds
@@ -211,6 +212,7 @@ ALL: dict[str, Callable[[], Rows]] = {
         *exact.SECTIONS,
         *thousands.SECTIONS,
         *roads.SECTIONS,
+        *rules.SECTIONS,
         *long_runs.SECTIONS,
         scheme,
         engine,
