@@ -28,6 +28,7 @@ pub mod spelling;
 mod stop_set;
 mod strokes;
 mod tsp;
+mod visits;
 
 pub use boxes::BoxTree;
 pub use decimals::Decimals;

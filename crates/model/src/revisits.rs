@@ -4,9 +4,9 @@ use std::cmp::Reverse;
 use std::collections::BinaryHeap;
 
 use crate::Instance;
-use crate::error::{Result, bad_input, ensure};
+use crate::error::{Result, ensure};
 
-const MAX_CITIES: usize = 5_000;
+pub(crate) const MAX_CITIES: usize = 5_000;
 /// The most cities to visit times roads: a few minutes.
 const MAX_STEPS: f64 = 4e9;
 
@@ -28,33 +28,7 @@ impl Instance {
         Ok(Self { decimals: self.decimals, roads: Some(self.into()), ..closure })
     }
 
-    /// The instance of just these cities, in ascending order, with shortest paths through all the others as its weights.
-    /// A round trip begins at the first that is listed. Give it its ends and its rules afterwards.
-    pub fn with_visits(self, cities: &[usize]) -> Result<Self> {
-        let (n, mut visits) = (self.cities(), cities.to_vec());
-        visits.sort_unstable();
-        visits.dedup();
-        ensure!(visits.last().is_some_and(|&last| last < n), Input, "`visit` takes some of the {n} cities");
-        ensure!(
-            self.path.is_none() && !self.has_rules() && self.roads.is_none() && self.fixed_edges.is_empty(),
-            Input,
-            "`visit` needs plain roads, without ends, fixed edges or rules of their own"
-        );
-        let chosen = if self.points().is_some_and(|(metric, _)| !metric.is_rounded()) {
-            self.picking(&visits)?
-        } else {
-            ensure!(
-                if self.is_sparse() { visits.len() } else { n } <= MAX_CITIES,
-                TooLarge,
-                "`visit` is limited to {MAX_CITIES} stops of an edge list, or {MAX_CITIES} cities of a matrix; split the route"
-            );
-            Self { decimals: self.decimals, ..self.shortest_paths_among(&visits)?.described_as(&self, &visits) }
-        };
-        let start = visits.partition_point(|&city| city < cities[0]);
-        Ok(Self { start, visits: Some(visits), roads: Some(self.into()), ..chosen })
-    }
-
-    fn shortest_paths_among(&self, cities: &[usize]) -> Result<Self> {
+    pub(crate) fn shortest_paths_among(&self, cities: &[usize]) -> Result<Self> {
         ensure!(self.fixed_edges().is_empty(), Input, "`revisit` does not go with fixed edges");
         ensure!(self.travel_times().is_none(), Input, "`revisit` does not go with a second matrix of travel times");
         let (k, mut search) = (cities.len(), Dijkstra::new(self));
@@ -85,19 +59,6 @@ impl Instance {
     /// The instance that has the roads, and whose cities a [walk](Self::walk) lists. Without revisits it is this one.
     pub fn network(&self) -> &Self {
         self.roads.as_deref().unwrap_or(self)
-    }
-
-    /// Which city of the [network](Self::network) a city is.
-    pub fn in_network(&self, city: usize) -> usize {
-        self.visits.as_ref().map_or(city, |visits| visits[city])
-    }
-
-    /// The other way: which of its cities a city of the network is.
-    #[doc(hidden)]
-    pub fn among_visits(&self, city: usize) -> Result<usize> {
-        ensure!(city < self.network().cities, Input, "there is no city {city}, counting from 0");
-        let found = self.visits.as_ref().map_or(Ok(city), |visits| visits.binary_search(&city));
-        found.map_err(|_| bad_input!("{} is not among those of `visit`", self.network().label(city)))
     }
 
     /// If routes may revisit: every city of the network that one passes through, in order, to the end of its last leg.

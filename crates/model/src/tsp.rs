@@ -235,40 +235,6 @@ impl Instance {
         self.with_weights_of(if self.is_sparse() { Self::from_roads(n, roads) } else { Self::from_matrix(n, cells()) }?)
     }
 
-    /// Some of its cities, perhaps more than once, with their names and places but with nothing asked of a route.
-    #[doc(hidden)]
-    pub fn picking(&self, cities: &[usize]) -> Result<Self> {
-        let picked = match self.points() {
-            Some((metric, points)) => Self::from_points(cities.iter().map(|&city| points[city]), metric)?,
-            None => {
-                check_matrix_size(cities.len())?;
-                let row = |&from: &usize| cities.iter().map(move |&to| self.weight(from, to));
-                Self::from_matrix(cities.len(), cities.iter().flat_map(row).collect())?
-            }
-        };
-        Ok(picked.described_as(self, cities))
-    }
-
-    /// Takes the names and the places of these cities of another instance. They go by the ids or rows that they had.
-    pub(crate) fn described_as(self, other: &Self, cities: &[usize]) -> Self {
-        fn pick<T: Clone>(all: Option<&[T]>, cities: &[usize]) -> Option<Vec<T>> {
-            all.map(|all| cities.iter().map(|&city| all[city].clone()).collect())
-        }
-        let rows = || cities.iter().map(|city| (city + 1).to_string()).collect();
-        let flat =
-            other.points().map(|(_, points)| cities.iter().map(|&city| [points[city][0], points[city][1]]).collect());
-        Self {
-            name: other.name.clone(),
-            names: pick(other.city_names(), cities),
-            ids: Some(pick(other.city_ids(), cities).unwrap_or_else(rows)),
-            drawing: pick(other.drawing(), cities).or(flat),
-            degrees: pick(other.degrees().as_deref(), cities),
-            unit: other.unit().map(str::to_owned),
-            omissions: other.omissions.clone(),
-            ..self
-        }
-    }
-
     /// The same with its weights written out.
     #[doc(hidden)]
     pub fn as_matrix(&self) -> Result<Self> {

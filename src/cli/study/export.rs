@@ -42,6 +42,7 @@ pub(super) fn run(arguments: &Arguments) -> Result<u8> {
         export_qap_sdpa(&qap)
     } else {
         let input = arguments.layout.read(file, None)?;
+        outputs::check(&arguments.out, &input.other_files)?;
         terminal::note(format!("{}: {}", input.instance.name(), input.reading));
         terminal::warn(&input.warnings);
         export_sdpa(&input.instance, method)

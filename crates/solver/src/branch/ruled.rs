@@ -152,12 +152,13 @@ impl<'a> RuledSearch<'a> {
         if work < self.annealer.work(LEAST_STEPS).max(done / 4) || self.is_closed() {
             return false;
         }
-        let (seed, timer) = (
-            stream(self.run.seed, self.annealing_work.fetch_add(work, Relaxed) as u64),
-            self.run.log.start(Part::Search),
-        );
-        self.take(&self.annealer.run(self.best_route(), work, seed, budget));
-        timer.stop(work);
+        // The work is booked beforehand, so that no other thread starts the same run.
+        let seed = stream(self.run.seed, self.annealing_work.fetch_add(work, Relaxed) as u64);
+        let timer = self.run.log.start(Part::Search);
+        let annealed = self.annealer.run(self.best_route(), work, seed, budget);
+        self.annealing_work.fetch_sub(work - annealed.work, Relaxed);
+        self.take(&annealed.found);
+        timer.stop(annealed.work);
         true
     }
 
@@ -177,6 +178,7 @@ impl<'a> RuledSearch<'a> {
     fn enumerate(&self, total: usize, budget: &Budget) -> bool {
         let Ok(mut widening) = self.widening.try_lock() else { return false };
         if let Some(tolls) = lock(&self.offered).take() {
+            // A beam that is under way has worse prices.
             (widening.tolls, widening.at_work) = (tolls, None);
         }
         while self.enumeration_work.load(Relaxed) < total
@@ -189,10 +191,9 @@ impl<'a> RuledSearch<'a> {
                 widening.is_over = true;
                 break;
             };
-            let work =
-                self.rules.stops * 100 + sweep.beam.step(goal(&self.run.incumbent.best(), sweep.beam.pricing.grid));
+            let work = sweep.beam.step(goal(&self.run.incumbent.best(), sweep.beam.pricing.grid));
             sweep.seconds += budget.elapsed() - started;
-            if sweep.beam.labels > MAX_LABELS || sweep.seconds > self.run.budget.remaining() {
+            if sweep.beam.needed_labels > MAX_LABELS || sweep.checking_seconds() > self.run.budget.remaining() {
                 // The checker would refuse it, or have no time for it.
                 widening.is_over = true;
             } else if sweep.beam.is_done() {
@@ -218,21 +219,30 @@ impl<'a> RuledSearch<'a> {
     }
 
     /// Takes a beam's route, and its bound if that is the best.
-    fn finish(&self, Sweep { beam, prices, seconds }: Sweep) {
+    fn finish(&self, sweep: Sweep) {
+        let (seconds, Sweep { beam, prices, .. }) = (sweep.checking_seconds(), sweep);
         let (grid, found) = (beam.pricing.grid, beam.best());
         found.iter().for_each(|(_, route)| self.take(route));
         let incumbent = self.run.incumbent.best();
-        let goal = beam
-            .dropped
-            .into_iter()
-            .chain(found.map(|found| found.0))
-            .fold(goal(&incumbent, grid).min(beam.goal), i64::min);
+        // The checker reaches any goal below all that the beam dropped.
+        let limits = [beam.dropped, found.map(|(length, _)| length), Some(beam.goal)];
+        let goal = limits.into_iter().flatten().fold(goal(&incumbent, grid), i64::min);
         let bound = incumbent.target.proved_by(grid.value(goal.into()));
         self.run.log.beam(beam.labels, round_down(&bound), self.run.cost());
         let mut best = lock(&self.best);
         if best.as_ref().is_none_or(|best| best.bound < bound) {
-            *best = Some(Enumerated { enumeration: Enumeration { prices, goal, labels: beam.labels }, bound, seconds });
+            *best = Some(Enumerated {
+                enumeration: Enumeration { prices, goal, labels: beam.needed_labels },
+                bound,
+                seconds,
+            });
         }
+    }
+}
+
+impl Sweep<'_> {
+    fn checking_seconds(&self) -> f64 {
+        self.seconds * self.beam.needed_labels as f64 / self.beam.labels.max(1) as f64
     }
 }
 

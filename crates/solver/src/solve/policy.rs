@@ -52,7 +52,7 @@ pub(super) fn run_restating(
     is_thorough: bool,
     restate: Restate,
 ) -> Result<Outcome> {
-    let (graph, mut budget) = (Graph::new(instance), options.budget());
+    let (mut budget, graph) = (options.budget(), Graph::new(instance));
     let mut warnings = check_request(&graph, options)?;
     let plan = Plan::new(&graph, options, is_thorough);
     if let Some(seconds) = plan.default_seconds {

@@ -30,7 +30,8 @@ impl<'a> Tours<'a> {
         let lenient = Graph::with_penalties(graph.instance);
         if let Some(rules) = &graph.rules {
             let annealer = Annealer::new(graph, rules);
-            let cycle = cycle_of(&annealer.run(None, annealer.work(FIRST_STEPS), 0, &budget.share(FIRST_SEARCH_SHARE)));
+            let cycle =
+                cycle_of(&annealer.run(None, annealer.work(FIRST_STEPS), 0, &budget.share(FIRST_SEARCH_SHARE)).found);
             return Self { graph, boxes, lenient, near, cycle };
         }
         let cycle = search::cycle_by_cells(graph, boxes, &budget.share(CELLS_SHARE)).unwrap_or_else(|| {
@@ -76,12 +77,8 @@ impl<'a> Tours<'a> {
         if let Some(rules) = &self.graph.rules {
             let (annealer, start) =
                 (Annealer::new(self.graph, rules), self.route().map(|_| route_of(&self.cycle, rules)));
-            return cycle_of(&annealer.run(
-                start,
-                annealer.work(kicks.count.max(FIRST_STEPS * rules.stops)),
-                kicks.seed,
-                budget,
-            ));
+            let work = annealer.work(kicks.count.max(FIRST_STEPS * rules.stops));
+            return cycle_of(&annealer.run(start, work, kicks.seed, budget).found);
         }
         let used = used.iter().map(|&edge| WeightedEdge { value: -edge.value, ..edge }).collect();
         let edges = [by_rank(used), by_rank(cheap), self.near_by_weight()].concat();

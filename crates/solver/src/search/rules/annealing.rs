@@ -1,7 +1,7 @@
 //! Simulated annealing on a route with rules: stops are taken out and put back, and stretches are swapped or reversed.
 
 use fastrand::Rng;
-use tourbound_control::Budget;
+use tourbound_control::{Budget, Worked};
 use tourbound_model::{Graph, Implied, StopSet};
 
 use super::insertion::Legs;
@@ -56,13 +56,13 @@ impl<'a> Annealer<'a> {
     }
 
     /// The best route that it meets from `start`, or from nothing. Stops that found no place come last, against the rules.
-    pub fn run(&self, start: Option<Vec<usize>>, work: usize, seed: u64, budget: &Budget) -> Vec<usize> {
+    pub fn run(&self, start: Option<Vec<usize>>, work: usize, seed: u64, budget: &Budget) -> Worked<Vec<usize>> {
         let (mut random, steps) = (Rng::with_seed(seed), work / self.work(1));
         let mut current = match start {
             Some(route) => Draft { length: self.legs.length(&route), route, absent: Vec::new() },
             None => self.first_draft(&mut random),
         };
-        let mut best = current.clone();
+        let (mut best, mut work) = (current.clone(), 0);
         let hottest = self.spread * HEAT[0] * libm::pow(HEAT[1] / HEAT[0], random.f64());
 
         for step in (0..steps).take_while(|step| step % 16 != 0 || !budget.is_spent()) {
@@ -75,12 +75,13 @@ impl<'a> Annealer<'a> {
                 current = draft;
             }
             self.rearrange(&mut current, temperature, &mut random);
+            work += self.work(1);
             if (current.absent.len(), current.length) < (best.absent.len(), best.length) {
                 best.clone_from(&current);
             }
         }
         best.route.splice(best.route.len() - 1..best.route.len() - 1, best.absent);
-        best.route
+        Worked { found: best.route, work }
     }
 
     /// The most urgent stops go in first.

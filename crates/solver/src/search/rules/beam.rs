@@ -6,7 +6,8 @@ use tourbound_check::proof::{Label, Layer, Pricing};
 
 /// The trail is cleared of dead ends after so many layers.
 const LAYERS_A_CLEARING: usize = 8;
-/// The nominal time for each label that is extended, for each that it gives, and for each toll at a group.
+/// The nominal time for a layer, for each label that is extended, for each that it gives, and for each toll at a group.
+const LAYER_WORK: usize = 5_000;
 const LABEL_WORK: usize = 350;
 const CHILD_WORK: usize = 70;
 const TOLL_WORK: usize = 5;
@@ -22,6 +23,8 @@ pub(crate) struct Beam<'a> {
     /// The least goal of any step.
     pub goal: i64,
     pub labels: usize,
+    /// Those under the least bound that had been dropped when they were made. The checker keeps no others.
+    pub needed_labels: usize,
 }
 
 impl<'a> Beam<'a> {
@@ -34,6 +37,7 @@ impl<'a> Beam<'a> {
             dropped: None,
             goal: i64::MAX,
             labels: 0,
+            needed_labels: 0,
         }
     }
 
@@ -58,11 +62,13 @@ impl<'a> Beam<'a> {
         if limit < goal {
             self.dropped = Some(self.dropped.map_or(limit, |dropped| dropped.min(limit)));
         }
-        let work = LABEL_WORK * self.layer.labels.len()
+        let work = LAYER_WORK
+            + LABEL_WORK * self.layer.labels.len()
             + CHILD_WORK * children
             + TOLL_WORK * self.pricing.tolls() * self.layer.groups();
         self.layer = self.layer.next(&labels);
         (self.goal, self.labels) = (self.goal.min(goal), self.labels + labels.len());
+        self.needed_labels += labels.iter().filter(|label| label.bound < self.dropped.unwrap_or(goal)).count();
         self.trail.push(self.layer.labels.iter().map(|label| [label.parent, label.last]).collect());
         if self.trail.len().is_multiple_of(LAYERS_A_CLEARING) {
             self.clear_trail();
