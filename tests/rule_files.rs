@@ -221,6 +221,16 @@ fn only_the_chosen_stops_of_a_network_are_visited() {
 }
 
 #[test]
+fn a_walk_has_the_names_of_its_stops_and_the_times_of_its_calls() {
+    let scratch = Scratch::new();
+    scratch.write("stops.csv", "name,open,close\nA,0,99\nB,15,99\nC,0,12\n");
+    let (line, flags) = ("0 5 inf\n5 0 7\ninf 7 0\n", "--revisit --stops stops.csv --windows open,close");
+    assert_eq!(solved(&scratch, line, flags)["walk_names"], json!(["A", "B", "C", "B", "A"]));
+    scratch.json(&format!("solve job {flags} --write-tour route.csv"));
+    assert!(scratch.text("route.csv").ends_with("2,B,7,12,,\n3,C,7,19,12,0\n2,B,5,24,19,0\n1,A,,24,24,0\n"));
+}
+
+#[test]
 fn strokes_are_drawn_in_the_better_direction() {
     let (scratch, strokes) = (Scratch::new(), "x1,y1,x2,y2\n0,0,0,40\n30,0,30,40\n60,0,60,40\n");
     let round = solved(&scratch, "0 0 0 40\n30 0 30 40\n", "--format strokes");

@@ -18,9 +18,16 @@ struct Listed {
     doubts: Vec<String>,
 }
 
-/// Leaves only the cities of `options.visit`, if it has any.
+/// Takes shortest paths if routes may revisit, between the cities of `options.visit` if it has any.
 pub(super) fn with_visits(mut input: Input, options: &ReadOptions) -> Result<Input> {
     let listed = match &options.visit[..] {
+        [] if options.revisit => {
+            return Ok(Input {
+                instance: input.instance.with_revisits()?,
+                reading: input.reading + ", revisits allowed",
+                ..input
+            });
+        }
         [] => return Ok(input),
         [file] if Path::new(file).is_file() && input.instance.find_city(file).is_err() => {
             input.other_files.push(file.into());

@@ -148,10 +148,6 @@ impl Input {
             let missing = (n * (n - 1) - roads().count()) / if instance.is_asymmetric() { 1 } else { 2 };
             self.reading += &format!(", pairs without a road: {missing}");
         }
-        if options.revisit && options.visit.is_empty() {
-            self.instance = self.instance.with_revisits()?;
-            self.reading += ", revisits allowed";
-        }
         Ok(self)
     }
 
