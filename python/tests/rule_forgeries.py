@@ -128,6 +128,16 @@ class RuleForger(Random):
         return problem, certificate, None
 
 
+def long_chain(forger):
+    """More stops than one word has bits, in a fixed order but for a few."""
+    n, free = 70, forger.sample(range(1, 70), 2)
+    chain = [stop for stop in range(1, n) if stop not in free]
+    weights = [[forger.randint(1, 99) * (u != v) for v in range(n)] for u in range(n)]
+    problem = Problem(weights, start=0, before=list(pairwise(chain)))
+    enumeration = {"prices": {"shift": 0, "potentials": [0] * n, "tolls": []}, "goal": 10**4, "labels": 10**4}
+    return problem, problem.certificate(None, [], [], [{}], enumeration=enumeration), None
+
+
 def with_clash(forger, kind):
     problem = forger.problem(kind)
     stops = [stop for stop in problem.rules.stops if stop != problem.rules.home and forger.random() < 0.8] or [
@@ -220,6 +230,13 @@ def one_for_each_condition():
         *((stops, "an ascending list") for stops in ([], [1, 2, 2], [0, 1, 2, 4], [1, 2, 4, 5])),
     ]:
         yield crowded, crowded.certificate(None, [], [], [{}], clash=stops), cause
+    # Each path is just in time, though the direct way home from its end would not be.
+    winding = [[50 if (u, v) == (1, 0) else 10 * (u != v) for v in range(3)] for u in range(3)]
+    tight = Problem(winding, start=0, before=[], windows=[[0, 30, 0], [0, 10, 0], [0, 20, 0]], speed=1)
+    for path, own in [([0, 1], [{3, 1}]), ([1, 2, 0], [{4, 2}, {5, 0}]), ([0, 1, 2], [{3, 1}, {4, 2}])]:
+        rule = {"late": {"path": path, "sets": list(range(len(own))), "shortcuts": 0}}
+        yield tight, tight.certificate([0, 1, 2], own, [rule], [{}]), "its path is in time"
+
     negative = Problem([[-weight for weight in row] for row in weights], start=0, before=[(1, 2), (2, 3)])
     lone = negative.certificate(None, [], [], [{}], enumeration=enumeration)
     yield negative, edited(lone, f"{prices}/shift", 44), None
@@ -241,3 +258,4 @@ def cases():
     yield from (forger.case(kind, is_enumerated=False) for kind in KINDS * 15)
     yield from (forger.case(kind, is_enumerated=True) for kind in KINDS * 50)
     yield from (with_clash(forger, kind) for kind in KINDS * 15)
+    yield long_chain(forger)

@@ -213,3 +213,29 @@ fn a_directed_instance_takes_its_own_certificates_and_those_without_direction_th
         (json!([1, 0, 2, 3]), json!({ "order": [], "sets": [], "inequalities": [], "nodes": [] }));
     rejects(plain.check(&document), "another instance");
 }
+
+#[test]
+fn an_enumeration_keeps_no_more_labels_than_it_states() {
+    // With city 1 before city 2, the four layers have 3, 7, 7 and 3 pairs of a set of stops and a last stop.
+    let instance = tourbound::Instance::from_matrix(5, vec![1.0; 25]).unwrap().with_precedences(&[(1, 2)]).unwrap();
+    let weights = table(5, |u, v| f64::from(u != v)).concat();
+    let problem = Problem::Tours(instance.into(), super::hash("tsp 5 matrix start 0 before 1 2", weights));
+    let mut document = problem.heading(4, "branch-and-cut");
+    let enumeration =
+        json!({ "prices": { "shift": 0, "potentials": vec![0; 5], "tolls": [] }, "goal": 9, "labels": 20 });
+    document["tree"] = json!({ "order": Vec::from_iter(0..10), "sets": [], "inequalities": [], "enumeration": enumeration, "nodes": [{}] });
+    assert_eq!(problem.check(&document).unwrap(), 5.0);
+    document["tree"]["enumeration"]["labels"] = json!(19);
+    assert!(problem.check(&document).unwrap_err().to_string().contains("more partial routes"));
+}
+
+#[test]
+fn a_directed_inequality_needs_a_graph_with_two_vertices_a_stop() {
+    let problem = Problem::tours(table(4, |u, v| f64::from(u != v)));
+    let (mut document, rule) =
+        (problem.heading(3, "branch-and-cut"), json!({ "directed": { "terms": [[1, 0]], "bound": 0 } }));
+    let nodes = json!([{ "duals": [{ "shift": 0, "potentials": [0, 0, 0, 0] }] }]);
+    document["tour"] = json!([0, 1, 2, 3]);
+    document["tree"] = json!({ "order": [0, 1, 2, 3], "sets": [[[0, 2]]], "inequalities": [rule], "nodes": nodes });
+    assert!(problem.check(&document).unwrap_err().to_string().contains("it is directed, and the graph is not"));
+}
