@@ -226,7 +226,8 @@ fn a_certificate_holds_for_its_own_rules_or_for_none() {
     assert!(tourbound::solve(&instance, &options(None).resume(Some(plain.certificate.into()))).is_err());
 
     let mut proof: Value = serde_json::from_str(&ruled.certificate.to_json()).unwrap();
-    proof["tree"]["enumeration"]["labels"] = json!(1u64 << 40);
+    let prices = json!({ "shift": 0, "potentials": vec![0; 9], "tolls": [] });
+    proof["tree"]["enumeration"] = json!({ "prices": prices, "goal": 0, "labels": 1u64 << 40 });
     let endless = tourbound::verify(&instance, &Certificate::from_bytes(proof.to_string().into_bytes()).unwrap());
     assert!(matches!(endless, Err(tourbound::Error::TooLarge(_))), "{endless:?}");
 }
