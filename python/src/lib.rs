@@ -174,8 +174,8 @@ fn cores() -> usize {
 }
 
 #[pyfunction]
-fn main(py: Python, arguments: Vec<std::ffi::OsString>) -> u8 {
-    py.detach(|| tourbound::cli::main(arguments))
+fn main(py: Python, launcher: Vec<std::path::PathBuf>, arguments: Vec<std::ffi::OsString>) -> u8 {
+    py.detach(|| tourbound::cli::main_from(&launcher, arguments))
 }
 
 #[pymodule]

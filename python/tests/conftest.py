@@ -7,5 +7,16 @@ os.environ["MPLBACKEND"] = "agg"
 
 
 @pytest.fixture
+def needs():
+    """Skips a test for want of an outside program, which in CI is a failure."""
+
+    def check(is_there, what):
+        if not is_there:
+            (pytest.fail if os.environ.get("CI") == "true" else pytest.skip)(f"{what} is not installed")
+
+    return check
+
+
+@pytest.fixture
 def root():
     return Path(__file__).resolve().parents[2]

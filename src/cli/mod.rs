@@ -23,6 +23,8 @@ mod running;
 #[cfg(feature = "solver")]
 mod signals;
 #[cfg(feature = "solver")]
+mod stand_ins;
+#[cfg(feature = "solver")]
 mod study;
 #[cfg(feature = "solver")]
 mod summary;
@@ -30,6 +32,7 @@ mod summary;
 mod tour_flags;
 
 use std::ffi::OsString;
+use std::path::PathBuf;
 
 use clap::Parser;
 #[cfg(feature = "solver")]
@@ -76,6 +79,12 @@ enum Command {
     #[cfg(feature = "solver")]
     #[command(flatten)]
     Study(study::Command),
+    /// Put programs named concorde, linkern and LKH in a folder, for whatever calls those
+    #[cfg(feature = "solver")]
+    StandIns(stand_ins::Folder),
+    #[cfg(feature = "solver")]
+    #[command(hide = true)]
+    StandIn(stand_ins::Arguments),
     /// Print a script that completes commands and flags
     #[cfg(feature = "solver")]
     #[command(after_help = "Example:\n  source <(tourbound completions bash)")]
@@ -87,6 +96,11 @@ enum Command {
 
 /// Runs the program on its arguments, the first being its name, and returns the exit status.
 pub fn main(arguments: impl IntoIterator<Item = impl Into<OsString> + Clone>) -> u8 {
+    main_from(&Vec::from_iter(std::env::current_exe()), arguments)
+}
+
+/// The same within another program. `launcher` has the words that start it again.
+pub fn main_from(launcher: &[PathBuf], arguments: impl IntoIterator<Item = impl Into<OsString> + Clone>) -> u8 {
     let command = match Command::try_parse_from(arguments) {
         Ok(command) => command,
         Err(usage) => {
@@ -94,7 +108,7 @@ pub fn main(arguments: impl IntoIterator<Item = impl Into<OsString> + Clone>) ->
             return if usage.use_stderr() { BAD_INPUT } else { SUCCESS };
         }
     };
-    run(command).unwrap_or_else(|error| match error {
+    run(command, launcher).unwrap_or_else(|error| match error {
         // The reader has gone, as `head` does, and wants no more.
         Error::Io { cause, file, .. }
             if file == terminal::STANDARD_OUTPUT && cause.kind() == std::io::ErrorKind::BrokenPipe =>
@@ -108,7 +122,8 @@ pub fn main(arguments: impl IntoIterator<Item = impl Into<OsString> + Clone>) ->
     })
 }
 
-fn run(command: Command) -> Result<u8> {
+#[cfg_attr(not(feature = "solver"), expect(unused_variables, reason = "only the stand-ins need the launcher"))]
+fn run(command: Command, launcher: &[PathBuf]) -> Result<u8> {
     match command {
         Command::Verify(arguments) => verify::run(&arguments),
         #[cfg(feature = "solver")]
@@ -121,6 +136,10 @@ fn run(command: Command) -> Result<u8> {
         Command::Qap(arguments) => qap::run(&arguments),
         #[cfg(feature = "solver")]
         Command::Study(command) => study::run(&command),
+        #[cfg(feature = "solver")]
+        Command::StandIns(folder) => stand_ins::install(&folder, launcher),
+        #[cfg(feature = "solver")]
+        Command::StandIn(arguments) => stand_ins::run(&arguments),
         #[cfg(feature = "solver")]
         Command::Completions { shell } => {
             let mut script = Vec::new();

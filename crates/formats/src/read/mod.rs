@@ -50,6 +50,7 @@ use content::{Content, open, stem};
 use evidence::from_table;
 pub use flows::read_qap_tables;
 pub use input::{Format, Given, Input, ReadOptions};
+pub use lkh::entries as lkh_entries;
 pub use point::{parse as parse_point, read_point};
 pub use qaplib::{parse as parse_qap, read_assignment, read_qap};
 use table::Table;

@@ -124,7 +124,7 @@ pub fn write(path: &Path, input: &Input, tour: &[usize]) -> Result<()> {
         }
         ("gpx", Some(places)) => gpx(&Mapped::new(instance, tour, places)?),
         (_, Some(places)) => geojson(tour, &places, &Mapped::new(instance, tour, places.clone())?)?,
-        (_, None) => tsplib(input, tour)?,
+        (_, None) => tsplib(instance, tour)?,
     };
     files::write(path, text.as_bytes())
 }
@@ -189,13 +189,11 @@ fn geojson(tour: &[usize], places: &[[f64; 2]], line: &Mapped) -> Result<String>
     Ok(json!({ "type": "FeatureCollection", "features": features }).to_string() + "\n")
 }
 
-fn tsplib(input: &Input, tour: &[usize]) -> Result<String> {
-    let (instance, length) = (&input.instance, input.instance.tour_length(tour)?);
+pub fn tsplib(instance: &Instance, tour: &[usize]) -> Result<String> {
+    let length = instance.tour_length(tour)?;
     let mut text = format!("NAME : {}.tour\nCOMMENT : Length = {length}\n", tame(instance.name()));
-    for (city, name) in
-        tour.iter().zip(stops(input, tour)).filter(|_| instance.city_names().or(instance.city_ids()).is_some())
-    {
-        let _ = writeln!(text, "COMMENT : {} is {}", city + 1, tame(&name));
+    for &city in tour.iter().filter(|_| instance.city_names().or(instance.city_ids()).is_some()) {
+        let _ = writeln!(text, "COMMENT : {} is {}", city + 1, tame(&instance.caption(city)));
     }
     let _ = writeln!(text, "TYPE : TOUR\nDIMENSION : {}\nTOUR_SECTION", tour.len());
     text.extend(tour.iter().map(|city| format!("{}\n", city + 1)));
