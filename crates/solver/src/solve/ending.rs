@@ -1,6 +1,7 @@
 //! From the end of a run on a tour problem to its outcome.
 
 use tourbound_check::certificate::Certificate;
+use tourbound_check::proof::Proof;
 use tourbound_control::Status;
 use tourbound_model::{Method, Result, WeightedEdge};
 
@@ -69,7 +70,7 @@ pub(super) fn outcome(mut session: Session, mut warnings: Vec<String>) -> Result
 }
 
 /// Names a few stops whose rules leave no route, if there are such.
-fn clashing_stops(Session { graph, budget, .. }: &Session) -> Option<String> {
+fn clashing_stops(Session { graph, budget, best_bound, .. }: &Session) -> Option<String> {
     let (instance, rules) = (graph.instance, graph.rules.as_deref()?);
     let describe = |city: usize| match instance.windows().map(|windows| windows[city]) {
         Some(window) if window.close.is_finite() => {
@@ -82,7 +83,12 @@ fn clashing_stops(Session { graph, budget, .. }: &Session) -> Option<String> {
         }
         _ => instance.label(city),
     };
-    let stops: Vec<String> = clash(rules, &budget.at_most(CLASH_SECONDS))
+    let proved = match &best_bound.best {
+        Some(Certified { proof: Proof::TourTree { tree, .. }, .. }) => tree.clash.clone(),
+        _ => None,
+    };
+    let stops: Vec<String> = proved
+        .or_else(|| clash(rules, &budget.at_most(CLASH_SECONDS)))
         .filter(|stops| stops.len() <= MOST_NAMED)?
         .into_iter()
         .map(describe)
