@@ -4,7 +4,7 @@ use std::sync::{Arc, Mutex};
 
 use tourbound_check::proof::{self, Target};
 use tourbound_model::exact::{Exact, exactly, round_down};
-use tourbound_model::{Decimals, Instance, Qap};
+use tourbound_model::{Decimals, Graph, Instance, Qap};
 
 /// With fractional costs, a bound this near to a solution counts as meeting it. `optimal` asks for 1e-9.
 const NEAR: f64 = 2e-10;
@@ -85,6 +85,13 @@ impl Incumbent {
 
     pub fn best(&self) -> Arc<BestSolution> {
         self.best.lock().expect("no holder of the lock panics").clone()
+    }
+
+    /// Keeps a cycle if it is a route, and a shorter one.
+    pub fn offer_cycle(&self, graph: &Graph, cycle: Vec<usize>) {
+        if let Ok(target) = proof::target(graph.instance, Some(&graph.tour(&cycle))) {
+            self.offer(cycle, target);
+        }
     }
 
     /// Keeps a solution if it is cheaper.

@@ -21,7 +21,7 @@ use crate::log::Part;
 use crate::relax::accepted;
 use crate::relax::linear::Tolls;
 use crate::search::rules::{Annealer, Beam, clash, cycle_of, route_of};
-use crate::search::stream;
+use crate::search::{stream, valid_tour};
 
 /// The work of each, against that of cutting.
 const ENUMERATION_SHARE: f64 = 1.5;
@@ -164,14 +164,11 @@ impl<'a> RuledSearch<'a> {
 
     fn best_route(&self) -> Option<Vec<usize>> {
         let cycle = &self.run.incumbent.best().solution;
-        self.graph.instance.exact_length(&self.graph.tour(cycle)).ok().map(|_| route_of(cycle, self.rules))
+        valid_tour(self.graph, cycle).map(|_| route_of(cycle, self.rules))
     }
 
     fn take(&self, route: &[usize]) {
-        let cycle = cycle_of(route);
-        if let Ok(target) = proof::target(self.graph.instance, Some(&self.graph.tour(&cycle))) {
-            self.run.incumbent.offer(cycle, target);
-        }
+        self.run.incumbent.offer_cycle(self.graph, cycle_of(route));
     }
 
     /// Goes on until its work is up to `total`. False if there is nothing to do, or another thread is at it.

@@ -4,7 +4,7 @@ use std::sync::atomic::AtomicUsize;
 use std::sync::atomic::Ordering::Relaxed;
 use std::sync::{Arc, Mutex};
 
-use tourbound_check::proof::{self, Dual, Edge, Intervals, OrderedGraph, Proof, Region, Side, TourTree};
+use tourbound_check::proof::{Dual, Edge, Intervals, OrderedGraph, Proof, Region, Side, TourTree};
 use tourbound_check::store::{NodeStore, Stored};
 use tourbound_control::{Budget, Status, Worked};
 use tourbound_model::exact::{Exact, round_down};
@@ -21,7 +21,7 @@ use super::search_tree::{Child, NodeOutcome, Proved, SearchTree};
 use crate::cuts::Effort;
 use crate::log::Part;
 use crate::relax::linear::{Cutoff, Cutting, Pass, PassEnd, Snapshot, TourModel, Until};
-use crate::search::{Guide, Guided, stream};
+use crate::search::{Guide, Guided, stream, valid_tour};
 
 /// The work of the search for tours, against that of cutting.
 const ROOT_SEARCH_SHARE: f64 = 0.25;
@@ -206,8 +206,7 @@ impl TreeSearch for TourSearch<'_> {
             tree.clash = ruled.clash().cloned();
             tree.enumeration = ruled.best().filter(|_| tree.clash.is_none()).map(|best| best.enumeration);
         }
-        let tour = graph.tour(&self.run.incumbent.best().solution);
-        Proof::TourTree { tour: graph.instance.exact_length(&tour).is_ok().then_some(tour), tree }
+        Proof::TourTree { tour: valid_tour(graph, &self.run.incumbent.best().solution), tree }
     }
 }
 
@@ -453,10 +452,7 @@ impl<'a> TourExplorer<'a, '_> {
     }
 
     fn offer(&self, cycle: Vec<usize>) {
-        let graph = self.search.model.ordered.graph;
-        if let Ok(target) = proof::target(graph.instance, Some(&graph.tour(&cycle))) {
-            self.run.incumbent.offer(cycle, target);
-        }
+        self.run.incumbent.offer_cycle(self.search.model.ordered.graph, cycle);
     }
 
     fn count(&mut self, cutting: &Cutting) {

@@ -31,11 +31,18 @@ pub(crate) use neighbours::near_edges;
 pub(crate) use symmetry::Symmetries;
 pub(crate) use tabu::{BRIEF_MOVES, tabu_search};
 
+use tourbound_model::Graph;
+
 const SEED: u64 = 1954;
 
 /// The seed of one search of a run. Runs with near seeds share none, since the golden ratio spreads them out.
 pub(crate) fn stream(run_seed: u64, search: u64) -> u64 {
     run_seed.wrapping_mul(0x9E37_79B9_7F4A_7C15).wrapping_add(search)
+}
+
+/// The tour of a cycle, unless it takes a road that is missing or breaks a rule.
+pub(crate) fn valid_tour(graph: &Graph, cycle: &[usize]) -> Option<Vec<usize>> {
+    Some(graph.tour(cycle)).filter(|tour| graph.instance.exact_length(tour).is_ok())
 }
 
 /// Between two steps of a search in a tree: first does what the threads that cut have left for others to do.

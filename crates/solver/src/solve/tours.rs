@@ -47,7 +47,7 @@ impl<'a> Tours<'a> {
 
     /// The route of the cycle, unless it takes a road that is missing or breaks a rule.
     pub fn route(&self) -> Option<Vec<usize>> {
-        Some(self.graph.tour(&self.cycle)).filter(|tour| self.graph.instance.exact_length(tour).is_ok())
+        search::valid_tour(self.graph, &self.cycle)
     }
 
     pub fn near_by_weight(&self) -> Vec<WeightedEdge> {
@@ -110,9 +110,8 @@ impl<'a> Tours<'a> {
 
     /// The one that keeps the rules, or else the shorter.
     fn better(&self, first: Vec<usize>, second: Vec<usize>) -> Vec<usize> {
-        let breaks_rules = |cycle: &[usize]| {
-            self.graph.rules.is_some() && self.graph.instance.exact_length(&self.graph.tour(cycle)).is_err()
-        };
+        let breaks_rules =
+            |cycle: &[usize]| self.graph.rules.is_some() && search::valid_tour(self.graph, cycle).is_none();
         match (breaks_rules(&first), breaks_rules(&second)) {
             (false, true) => first,
             (true, false) => second,
