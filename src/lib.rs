@@ -19,20 +19,21 @@
 //! ```
 
 #![warn(missing_docs)]
-// The checker alone leaves unused the helpers that it shares with the other commands.
-#![cfg_attr(not(feature = "solver"), allow(dead_code))]
 
+#[cfg(feature = "cli")]
 #[doc(hidden)]
 pub mod cli;
+#[doc(hidden)]
+pub mod job;
+mod reading;
 #[cfg(feature = "solver")]
 pub mod study;
 
-pub use tourbound_check::certificate::{Certificate, verify, verify_point, verify_qap};
+pub use reading::{read, read_all, read_assignment, read_bytes, read_point, read_qap, read_qap_tables, read_tour};
+pub use tourbound_certificate::{Certificate, verify, verify_point, verify_qap};
 pub use tourbound_check::proof::{Bound, Separation, Verdict};
-pub use tourbound_formats::read::{
-    Format, Given, Input, ReadOptions, read, read_all, read_assignment, read_bytes, read_point, read_qap,
-    read_qap_tables, read_tour,
-};
+pub use tourbound_formats::read::{Given, Input};
+pub use tourbound_formats::{Format, ReadOptions};
 pub use tourbound_model::{Call, Error, Instance, Method, Metric, PathEnds, Point, Qap, Result, Stroke, Window};
 #[cfg(feature = "solver")]
 pub use {

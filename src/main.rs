@@ -1,5 +1,14 @@
 //! The `tourbound` program.
 
+#[cfg(not(feature = "cli"))]
+mod verifier;
+
+#[cfg(feature = "cli")]
 fn main() -> std::process::ExitCode {
     tourbound::cli::main(std::env::args_os()).into()
+}
+
+#[cfg(not(feature = "cli"))]
+fn main() -> std::process::ExitCode {
+    verifier::main(std::env::args_os().skip(1).map(|word| word.to_string_lossy().into_owned())).into()
 }

@@ -1,13 +1,21 @@
 //! Running a solver without the interpreter lock, and stopping it on Ctrl-C.
 
 use std::sync::atomic::{AtomicBool, Ordering};
-use std::sync::{Arc, Mutex, mpsc};
+use std::sync::mpsc::{self, RecvTimeoutError};
+use std::sync::{Arc, Mutex};
 use std::time::Duration;
 
+use pyo3::exceptions::PyRuntimeError;
 use pyo3::prelude::*;
-use tourbound::{Options, Progress};
+use pythonize::pythonize;
+use serde_json::{Value, json};
+use tourbound::job::{Answer, Interface, Solution, drawing};
+use tourbound::{Certificate, Options, Progress, Result};
 
-use crate::{Proof, raise};
+use crate::assignments::Qap;
+use crate::certificates::{Point, Proof};
+use crate::convert::{self, Given, bytes, raise};
+use crate::instances::Instance;
 
 const SIGNAL_PERIOD: Duration = Duration::from_millis(30);
 
@@ -27,60 +35,100 @@ impl Stop {
     }
 }
 
+/// A request, and what cannot be part of one.
 #[derive(FromPyObject)]
-pub struct Settings {
-    method: String,
-    tree_cut: bool,
-    tolerance: f64,
-    gap: f64,
-    time_limit: Option<f64>,
-    threads: Option<usize>,
-    given: Option<Vec<usize>>,
+pub struct Run {
+    request: Py<PyAny>,
     resume: Option<Py<Proof>>,
-    leaves: Option<Vec<usize>>,
-    checkpoint: Option<std::path::PathBuf>,
-    seed: u64,
-    log: bool,
     /// Takes the fields of the latest `Progress`.
     listener: Option<Py<PyAny>>,
     stop: Py<Stop>,
 }
 
-impl Settings {
-    fn options(&self) -> PyResult<Options> {
-        let method =
-            Some(&self.method).filter(|name| *name != "auto").map(|name| name.parse()).transpose().map_err(raise)?;
-        Ok(Options::default()
-            .method(method)
-            .tree_cut(self.tree_cut)
-            .tolerance(self.tolerance)
-            .gap(self.gap)
-            .time_limit(self.time_limit)
-            .threads(self.threads)
-            .given(self.given.clone())
-            .resume(self.resume.as_ref().map(|proof| proof.get().0.clone()))
-            .leaves(self.leaves.clone())
-            .checkpoint(self.checkpoint.clone())
-            .seed(self.seed)
-            .log(self.log)
-            .interrupt(self.stop.get().0.clone()))
+/// The answer as `--json` prints it, the fields that only Python has, and the matrices one after
+/// another.
+type Solved<'py> = (Bound<'py, PyAny>, Bound<'py, PyAny>, Vec<u8>);
+
+#[pyfunction]
+pub fn bound<'py>(py: Python<'py>, instance: &Instance, tour: Option<Given>, run: Run) -> PyResult<Solved<'py>> {
+    let (answer, extras, matrices) = run.solve(py, |options| {
+        let mut input = instance.0.clone();
+        let given = tour.map(|tour| Solution::from(tour).tour(&input.instance)).transpose()?;
+        input.tour = given.as_ref().map(|given| given.order.clone());
+        input.warnings.extend(given.into_iter().flat_map(|given| given.warnings));
+        let outcome = tourbound::bound(&input.instance, &options.clone().given(input.tour.clone()))?;
+        let answer = Answer::of_route(&input, &outcome, Interface::Python);
+        let mut extras = extras(&answer, &outcome.certificate, &outcome.open_leaves, options)?;
+        let city = |city: usize| input.instance.in_network(city);
+        extras["edges"] = outcome.edges.iter().map(|&(u, v, value)| json!([city(u), city(v), value])).collect();
+        extras["given"] = json!(input.tour.as_ref().map(|tour| instance.in_network(tour)));
+        extras["has_gap"] = json!(!drawing::open_edges(&outcome).is_empty());
+        extras["gap_in_words"] = json!(answer.gap_in_words());
+        extras["chart"] = json!(drawing::chart_svg(&outcome));
+        Ok((answer.json(), extras, bytes(outcome.matrices().into_iter().flatten().flatten())))
+    })?;
+    Ok((pythonize(py, &answer)?, pythonize(py, &extras)?, matrices))
+}
+
+#[pyfunction]
+pub fn bound_qap<'py>(py: Python<'py>, qap: &Qap, solution: Option<Given>, run: Run) -> PyResult<Bound<'py, PyAny>> {
+    let solved = run.solve(py, |options| {
+        let given = solution.map(|solution| Solution::from(solution).assignment(&qap.0)).transpose()?;
+        let order = given.as_ref().map(|given| given.order.clone());
+        let mut outcome = tourbound::bound_qap(&qap.0, &options.clone().given(order))?;
+        outcome.warnings.extend(given.into_iter().flat_map(|given| given.warnings));
+        let answer = Answer::of_assignment(&qap.0, &outcome, Interface::Python);
+        Ok((answer.json(), extras(&answer, &outcome.certificate, &outcome.open_leaves, options)?))
+    })?;
+    Ok(pythonize(py, &solved)?)
+}
+
+/// It saves the last checkpoint too, which has to be there even if Ctrl-C ended the run.
+fn extras(answer: &Answer, certificate: &Certificate, open_leaves: &[usize], options: &Options) -> Result<Value> {
+    if let Some(file) = &options.checkpoint {
+        certificate.save(file)?;
+    }
+    Ok(json!({ "line": answer.one_line(), "certificate": certificate.to_json(), "open_leaves": open_leaves }))
+}
+
+#[pyfunction]
+pub fn member<'py>(py: Python<'py>, point: &Point, run: Run) -> PyResult<Bound<'py, PyAny>> {
+    let found = run.solve(py, |options| tourbound::study::member(&point.0, options))?;
+    let (inequality, certificate) = found.separation.unzip();
+    let fields = json!({
+        "method": found.method,
+        "member": found.member,
+        "distance": found.distance,
+        "tolerance": found.tolerance,
+        "inequality": inequality,
+        "certificate": certificate.as_ref().map(Certificate::to_json),
+    });
+    Ok(pythonize(py, &fields)?)
+}
+
+impl Run {
+    fn options(&self, py: Python) -> PyResult<Options> {
+        let options = convert::request(self.request.bind(py))?.running;
+        let resume = self.resume.as_ref().map(|proof| proof.get().0.clone());
+        Ok(options.resume(resume).interrupt(self.stop.get().0.clone()))
     }
 
-    /// Only the main thread hears signals, so it waits while another one solves. The listener runs on it too. An
-    /// exception from either ends the run, and is raised.
-    pub fn run<T: Send>(self, py: Python, solve: impl FnOnce(&Options) -> tourbound::Result<T> + Send) -> PyResult<T> {
+    /// Only the main thread hears signals, so it waits while another one solves. The listener runs on
+    /// it too. An exception from either ends the run, and is raised.
+    fn solve<T: Send>(self, py: Python, solve: impl FnOnce(&Options) -> Result<T> + Send) -> PyResult<T> {
         let latest = Arc::new(Mutex::new(None));
         let written = latest.clone();
         let options =
-            self.options()?.progress(move |progress| *written.lock().expect("no holder panics") = Some(progress));
+            self.options(py)?.progress(move |progress| *written.lock().expect("no holder panics") = Some(progress));
         let (sender, receiver) = mpsc::channel();
-        let (receiver, mut raised) = (Mutex::new(receiver), Ok(()));
+        let receiver = Mutex::new(receiver);
+        let wait = || receiver.lock().expect("only this thread locks it").recv_timeout(SIGNAL_PERIOD);
+        let mut raised = Ok(());
         std::thread::scope(|scope| {
             let options = &options;
             scope.spawn(move || sender.send(solve(options)).is_ok());
             loop {
-                let received =
-                    py.detach(|| receiver.lock().expect("only this thread locks it").recv_timeout(SIGNAL_PERIOD));
+                let received = py.detach(wait);
                 let progress = latest.lock().expect("no holder panics").take();
                 raised = raised.and_then(|()| self.attend(py, progress));
                 if raised.is_err() {
@@ -88,19 +136,17 @@ impl Settings {
                 }
                 match received {
                     Ok(result) => return raised.and(result.map_err(raise)),
-                    Err(mpsc::RecvTimeoutError::Timeout) => {}
+                    Err(RecvTimeoutError::Timeout) => {}
                     // The end of the scope passes the solver's panic on.
-                    Err(mpsc::RecvTimeoutError::Disconnected) => {
-                        return Err(pyo3::exceptions::PyRuntimeError::new_err("the solver failed"));
-                    }
+                    Err(RecvTimeoutError::Disconnected) => return Err(PyRuntimeError::new_err("the solver failed")),
                 }
             }
         })
     }
 
     fn attend(&self, py: Python, progress: Option<Progress>) -> PyResult<()> {
-        if let (Some(listener), Some(Progress { method, seconds, iterations, estimate, cost, open_nodes, .. })) =
-            (&self.listener, progress)
+        if let Some(listener) = &self.listener
+            && let Some(Progress { method, seconds, iterations, estimate, cost, open_nodes, .. }) = progress
         {
             listener.call1(py, (method.name(), seconds, iterations, estimate, cost, open_nodes))?;
         }

@@ -4,7 +4,7 @@ use pyo3::prelude::*;
 use tourbound::Certificate;
 use tourbound_solver::Grown;
 
-use crate::raise;
+use crate::convert::raise;
 
 /// A certificate as JSON, the positions of its open leaves, and the cost of its solution.
 type Searched = (String, Vec<usize>, Option<f64>);

@@ -7,19 +7,11 @@ from itertools import pairwise, permutations
 MAX_PRICE = 2**48
 
 
-def as_meant(value):
-    for below in (1, 10, 100, 1000, 3600, 10**4, 10**5, 10**6, 10**7, 10**8, 10**9):
-        if abs(value * below) < 1e15 and round(value * below) / below == value:
-            return Fraction(round(value * below), below)
-    return value if value == math.inf else Fraction(value)
-
-
-def decimal_weights(matrix):
-    for power in (10**places for places in range(10)):
-        fractional = [w for row in matrix for w in row if w != math.inf and w != int(w)]
-        if all(abs(w) * power < 1e15 and round(w * power) / power == w for w in fractional):
-            return [[Fraction(round(w * power), power) if w in fractional else w for w in row] for row in matrix]
-    return matrix
+def value(number):
+    for below in sorted([3600, 3600 * 10**6, *(10**places for places in range(23))]):
+        if abs(number * below) < 1e15 and round(number * below) / below == number:
+            return Fraction(round(number * below), below)
+    return number if number == math.inf else Fraction(number)
 
 
 class Rules:
@@ -37,14 +29,13 @@ class Rules:
         self.set_precedences()
 
     def set_times(self, matrix):
-        rows = [[as_meant(time) for time in row] for row in self.windows or [(0, math.inf, 0)] * len(matrix)]
+        rows = [[value(time) for time in row] for row in self.windows or [(0, math.inf, 0)] * len(matrix)]
         self.open = [row[0] for row in rows] + [min(row[0] for row in rows)]
         self.close = [row[1] for row in rows] + [math.inf]
         self.duration = dict.fromkeys(permutations(self.stops, 2), 0)
-        weights = decimal_weights(matrix)
         for u, v in permutations(range(len(matrix)), 2) if self.windows else ():
-            is_road = weights[u][v] != math.inf
-            self.duration[u, v] = rows[u][2] + Fraction(weights[u][v]) / as_meant(self.speed) if is_road else math.inf
+            is_road = matrix[u][v] != math.inf
+            self.duration[u, v] = rows[u][2] + value(matrix[u][v]) / value(self.speed) if is_road else math.inf
         self.shortest = dict(self.duration)
         for via, u, v in (stops for stops in permutations(self.stops, 3) if stops[0] != self.home):
             self.shortest[u, v] = min(self.shortest[u, v], self.shortest[u, via] + self.shortest[via, v])

@@ -11,7 +11,7 @@ from ._api import bound, member, qap, solve
 from ._batches import bound_many, solve_many
 from ._instance import Instance
 from ._reading import read, read_all
-from ._results import Call, Certificate, Membership, Progress, QapResult, Result, Verified
+from ._results import Call, Certificate, Membership, Method, Progress, QapResult, Result, Status, Verified
 from ._verify import verify
 from .errors import CertificateError, InputError, TooLargeError, TourboundError
 
@@ -24,9 +24,11 @@ __all__ = [
     "InputError",
     "Instance",
     "Membership",
+    "Method",
     "Progress",
     "QapResult",
     "Result",
+    "Status",
     "TooLargeError",
     "TourboundError",
     "Verified",

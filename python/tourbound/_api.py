@@ -1,113 +1,62 @@
 """The calls that solve one problem. Each releases the interpreter lock, and answers Ctrl-C."""
 
-import json
-from collections.abc import Callable, Sequence
+from __future__ import annotations
+
+import dataclasses
+from collections.abc import Mapping
 from functools import partial
-from os import PathLike
-from typing import Any
+from typing import TYPE_CHECKING, Any, Literal
 
 import numpy as np
 from numpy.typing import ArrayLike
 
 from . import _native
-from ._arrays import Path
-from ._assignments import Pins, QapProblem, as_qap
+from ._arrays import Floats, Path
+from ._assignments import QapProblem, as_qap
 from ._cluster import spread
-from ._given import as_point, given_solution, given_tour, started
-from ._reading import Kind, Problem, Reading, as_instance, format_of
-from ._results import Call, Certificate, Membership, Progress, QapResult, Result
-from ._rules import Before, Rules, Visit, Windows
-from ._settings import Settings, check_checkpoint, check_threads
-from ._verify import verify
+from ._instance import Instance
+from ._options import BoundOptions, QapOptions, Reading, Route, SolveOptions, among, besides, check_keywords
+from ._reading import Problem, as_instance
+from ._request import as_solution, form_request, route_request
+from ._results import Certificate, Membership, PointMethod, QapMethod, QapResult, Result, TourMethod
+from ._running import check_checkpoint, check_threads, run_of
+from ._verify import as_point, verify
 from .errors import InputError
+
+if TYPE_CHECKING:
+    from typing_extensions import Unpack
+
+_OF_CLUSTER = ("resume", "checkpoint", "time_limit")
 
 
 def solve(
-    problem: Problem,
-    *,
-    tour: Path | ArrayLike | None = None,
-    gap: float = 0.0,
-    metric: str | None = None,
-    kind: Kind | None = None,
-    columns: Sequence[str | int] = (),
-    missing: str | float | None = None,
-    format: str | None = None,
-    decimal_comma: bool | None = None,
-    sheet: str | int | None = None,
-    stops: Path | None = None,
-    skip_incomplete: bool = False,
-    revisit: bool = False,
-    visit: Visit = None,
-    before: Before = None,
-    windows: Windows = None,
-    speed: float | None = None,
-    ignore_rules: bool = False,
-    weight: str = "weight",
-    path: bool = False,
-    start: int | str | None = None,
-    end: int | str | None = None,
-    time_limit: float | None = None,
-    threads: int | None = None,
-    resume: Certificate | Path | None = None,
-    checkpoint: Path | None = None,
-    client: Any = None,
-    seed: int = 0,
-    log: bool = False,
-    progress: Callable[[Progress], object] | None = None,
+    problem: Problem, *, tour: Path | ArrayLike | None = None, client: Any = None, **options: Unpack[SolveOptions]
 ) -> Result:
     """Finds a shortest tour and proves that it is one, or stops once the certified gap is at most `gap`.
 
     With a Dask `client`, the tree is spread over its workers. The other arguments are those of `bound`.
     """
-    check_threads(threads)
-    check_checkpoint(checkpoint, problem, tour, stops, visit, before)
-    reading = Reading(format_of(format, kind), metric, columns, decimal_comma, missing, sheet, stops, skip_incomplete)
-    reading.rules = Rules(visit, before, windows, speed, ignore_rules)
-    instance = started(as_instance(problem, reading, revisit, weight), path, start)
-    search = partial(
-        bound, instance, method="branch-and-cut", gap=gap, path=path, start=start, end=end, threads=threads
-    )
-    search = partial(search, seed=seed, log=log, progress=progress)
+    check_keywords("solve", options, SolveOptions)
     if client is None:
-        return search(tour=tour, resume=resume, checkpoint=checkpoint, time_limit=time_limit)
-    given = given_tour(tour, instance._native(), instance.cities) if isinstance(tour, str | PathLike) else tour
-    return spread(partial(search, tour=given), partial(verify, instance), client, resume, checkpoint, time_limit)
+        return bound(problem, tour=tour, method="branch-and-cut", **options)
+    check_threads(options.get("threads"))
+    check_checkpoint(options, problem, tour)
+    # A worker does not see the caller's files.
+    instance = as_instance(problem, options)
+    own = as_solution(tour, "the tour")
+    given = None if own is None else instance._native().routed(route_request(options)).read_tour(own)
+    rest = besides(options, Reading)
+    limits = [rest.pop(key, None) for key in _OF_CLUSTER]
+    search = partial(bound, instance, tour=given, method="branch-and-cut", **rest)
+    return spread(search, partial(verify, instance, **among(options, Route)), client, *limits)
 
 
 def bound(
     problem: Problem,
     *,
     tour: Path | ArrayLike | None = None,
-    method: str = "auto",
-    metric: str | None = None,
-    kind: Kind | None = None,
-    columns: Sequence[str | int] = (),
-    missing: str | float | None = None,
-    format: str | None = None,
-    decimal_comma: bool | None = None,
-    sheet: str | int | None = None,
-    stops: Path | None = None,
-    skip_incomplete: bool = False,
-    revisit: bool = False,
-    visit: Visit = None,
-    before: Before = None,
-    windows: Windows = None,
-    speed: float | None = None,
-    ignore_rules: bool = False,
-    weight: str = "weight",
-    path: bool = False,
-    start: int | str | None = None,
-    end: int | str | None = None,
-    tree_cut: bool = False,
-    tolerance: float = 1e-4,
-    gap: float = 0.0,
-    time_limit: float | None = None,
-    threads: int | None = None,
-    resume: Certificate | Path | None = None,
-    checkpoint: Path | None = None,
-    seed: int = 0,
-    log: bool = False,
-    progress: Callable[[Progress], object] | None = None,
+    method: TourMethod | Literal["auto"] = "auto",
+    **options: Unpack[BoundOptions],
 ) -> Result:
     """Finds a good tour and a certified lower bound, and the gap of your own `tour`.
 
@@ -117,8 +66,9 @@ def bound(
 
     `visit` lists the only cities of a road network that have to be visited. `before` has pairs of an earlier and a
     later city, and `windows` a row for each city with its opening time, its closing time and perhaps its service time.
-    With a file or a data frame they may also be as for the command: files, and the names of columns. `speed` is the
-    weight for each unit of time, and `ignore_rules` leaves out the precedences and windows that a file states.
+    They may also be as for the command: tables, and the names of columns. A table, for `stops` too, is a file or a
+    data frame. `speed` is the weight for each unit of time, and `ignore_rules` leaves out the precedences and windows
+    that a file states.
 
     Branch and cut goes on from the certificate `resume`, and saves its proof to the file `checkpoint` about once a
     minute and at the end.
@@ -126,41 +76,55 @@ def bound(
     Another `seed` gives another run of the searches, and `log` writes a table to standard error. `progress` is called
     with the latest `Progress`, on the calling thread and at most 30 times a second. An exception from it ends the run.
     """
-    reading = Reading(format_of(format, kind), metric, columns, decimal_comma, missing, sheet, stops, skip_incomplete)
-    reading.rules = Rules(visit, before, windows, speed, ignore_rules)
-    instance = started(as_instance(problem, reading, revisit, weight), path, start)
-    if not path and end is not None:
-        raise InputError("the start and end of a path go with path=True")
-    first, last = (None if city is None else instance._city(city) for city in (start, end))
-    ends = (first, last) if path else instance.ends
-    native = instance._native(ends)
-    given = given_tour(instance.tour if tour is None and not path else tour, native, instance.cities)
-    own = given and native.among_visits(given)
-    settings = Settings(method, time_limit, threads, tolerance, tree_cut, gap, own).going_on(
-        resume, checkpoint, problem, tour, stops, visit, before
-    )
+    check_keywords("bound", options, BoundOptions)
+    check_checkpoint(options, problem, tour)
+    instance = as_instance(problem, options)
+    routed = instance._native().routed(route_request(options))
+    own = instance.tour if tour is None and not options.get("path") else tour
+    answer, extras, matrices = _native.bound(routed, as_solution(own, "the tour"), run_of(method, options))
 
-    summary, proof, edges, data = _native.bound(native, settings.watched(seed, log, progress))
-    fields = json.loads(summary)
-    visits, best = native.in_network(), [city - 1 for city in fields["tour"]]
-    fields.update(tour=[visits[city] for city in best], walk=native.walk(best), strokes=native.strokes(best))
-    if instance.windows is not None:
-        fields["arrivals"] = [Call(*call).arrival for call in native.schedule(best)[: len(best)]]
-    fields["warnings"] = [*instance.warnings, *fields["warnings"]]
-    # There are n // 2 matrices of order n.
-    values = np.frombuffer(data)
-    order = next(n for n in range(len(values) + 1) if n * n * (n // 2) >= len(values))
-    matrices = values.reshape(order // 2, order, order).copy()
+    start, ends = routed.start_and_ends()
+    if start != instance.start:
+        instance = Instance._holding(routed, instance)
+    answer["tour"] = _from_zero(answer["tour"])
+    if "walk" in answer:
+        answer["walk"] = _from_zero(answer["walk"])
+    if "arrivals" in answer:
+        answer["arrivals"] = [float(time) for time in answer["arrivals"]]
+    if "strokes" in answer:
+        answer["strokes"] = [(stroke["stroke"] - 1, stroke["reversed"]) for stroke in answer["strokes"]]
     return Result(
-        **fields,
-        certificate=settings.saved(proof),
-        edges=[(visits[u], visits[v], value) for u, v, value in edges],
-        matrices=matrices,
+        **_take_fields(answer, Result),
+        **_shared_fields(extras),
+        edges=[(u, v, value) for u, v, value in extras["edges"]],
+        matrices=_matrices(matrices),
         instance=instance,
         ends=ends,
-        unit=native.unit(),
-        _given=given,
+        _given=extras["given"],
+        _chart=extras["chart"],
+        _answer=answer | {key: extras[key] for key in ("has_gap", "gap_in_words")},
     )
+
+
+def _from_zero(numbers: list[int]) -> list[int]:
+    return [number - 1 for number in numbers]
+
+
+def _take_fields(answer: dict[str, Any], kind: type) -> dict[str, Any]:
+    """Takes the keys out of an answer that are fields of its result."""
+    return {field.name: answer.pop(field.name) for field in dataclasses.fields(kind) if field.name in answer}
+
+
+def _shared_fields(extras: Mapping[str, Any]) -> dict[str, Any]:
+    certificate = Certificate(extras["certificate"])
+    return {"certificate": certificate, "open_leaves": extras["open_leaves"], "_line": extras["line"]}
+
+
+def _matrices(data: bytes) -> Floats:
+    """There are n // 2 matrices of order n."""
+    values = np.frombuffer(data)
+    order = next(n for n in range(len(values) + 1) if n * n * (n // 2) >= len(values))
+    return values.reshape(order // 2, order, order).copy()
 
 
 def qap(
@@ -168,21 +132,10 @@ def qap(
     b: Path | ArrayLike | None = None,
     linear: ArrayLike | None = None,
     *,
-    maximise: bool = False,
-    maximize: bool = False,
-    pin: Pins = (),
     solution: Path | ArrayLike | None = None,
-    method: str = "auto",
-    tolerance: float = 1e-4,
-    time_limit: float | None = None,
-    threads: int | None = None,
-    gap: float = 0.0,
-    resume: Certificate | Path | None = None,
-    checkpoint: Path | None = None,
+    method: QapMethod | Literal["auto"] = "auto",
     client: Any = None,
-    seed: int = 0,
-    log: bool = False,
-    progress: Callable[[Progress], object] | None = None,
+    **options: Unpack[QapOptions],
 ) -> QapResult:
     """Bounds the least sum(a[i, j] * b[p[i], p[j]]) + sum(linear[i, p[i]]), from arrays, data frames or files.
 
@@ -193,32 +146,36 @@ def qap(
     `method="branch-and-bound"` goes on to the optimum, and takes `gap`, `resume`, `checkpoint` and `client` as `solve`
     does.
     """
-    problem = as_qap(a, b, linear).in_form(maximise or maximize, pin)
-    native = problem.native()
-    settings = Settings(method, time_limit, threads, tolerance, gap=gap).going_on(resume, checkpoint, a, b, solution)
-    settings.given, warnings = given_solution(solution, native, len(problem.distances) - len(problem.flows))
+    check_keywords("qap", options, QapOptions)
+    check_checkpoint(options, a, b, solution)
+    problem = as_qap(a, b, linear)
+    request = form_request(options)
+    native = problem.native().formed(request)
+    own = as_solution(solution, "the solution")
     if client is not None:
         if method not in ("auto", "branch-and-bound"):
             raise InputError(f"a client goes with branch-and-bound, not with {method}")
-        search = partial(qap, problem, solution=settings.given, gap=gap, tolerance=tolerance, threads=threads)
-        search = partial(search, method="branch-and-bound", seed=seed, log=log, progress=progress)
-        return spread(search, partial(verify, problem), client, resume, checkpoint, time_limit)
-    summary, proof = _native.bound_qap(native, settings.watched(seed, log, progress))
-    fields = json.loads(summary)
-    del fields["given_length"]
-    fields["assignment"] = [place - 1 for place in fields["assignment"]]
-    fields["pins"] = [(item - 1, place - 1) for item, place in fields["pins"]]
-    fields["warnings"] += warnings
-    return QapResult(**fields, certificate=settings.saved(proof))
+        rest: dict[str, Any] = {**options, **request["form"]}
+        limits = [rest.pop(key, None) for key in _OF_CLUSTER]
+        given = None if own is None else native.read_assignment(own)
+        search = partial(qap, problem, solution=given, method="branch-and-bound", **rest)
+        return spread(search, partial(verify, problem, **request["form"]), client, *limits)
+    answer, extras = _native.bound_qap(native, own, run_of(method, options))
+    answer["assignment"] = _from_zero(answer["assignment"])
+    answer["pins"] = [(item - 1, place - 1) for item, place in answer["pins"]]
+    return QapResult(**_take_fields(answer, QapResult), **_shared_fields(extras))
 
 
 def member(
-    point: Path | ArrayLike, *, method: str = "scheme", time_limit: float | None = None, threads: int | None = None
+    point: Path | ArrayLike,
+    *,
+    method: PointMethod = "scheme",
+    time_limit: float | None = None,
+    threads: int | None = None,
 ) -> Membership:
     """Is this symmetric matrix of edge values in the scheme, cvetkovic or held-karp relaxation?"""
-    summary, proof = _native.member(as_point(point), Settings(method, time_limit, threads))
-    fields = json.loads(summary)
-    inequality = fields.pop("inequality")
+    fields = _native.member(as_point(point), run_of(method, {"time_limit": time_limit, "threads": threads}))
+    inequality, proof = fields.pop("inequality"), fields.pop("certificate")
     if proof is None:
         return Membership(**fields, weights=None, right_side=None, certificate=None)
     weights = np.array(inequality["weights"], dtype=np.float64)

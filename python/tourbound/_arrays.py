@@ -1,4 +1,4 @@
-"""From whatever the caller has to plain arrays of doubles, and lists of indices."""
+"""From whatever the caller has to plain arrays of doubles."""
 
 from os import PathLike
 from typing import Any, TypeAlias
@@ -43,19 +43,3 @@ def square(values: ArrayLike, what: str) -> Floats:
     if matrix.shape[0] != matrix.shape[1]:
         raise InputError(f"{what} must be square, but its shape is {matrix.shape}")
     return matrix
-
-
-def permutation(values: ArrayLike, size: int, what: str, spare: int = 0) -> list[int]:
-    """Each of 0 to size - 1 once, or `size` of so many more. The first may be repeated at the end."""
-    array = table(np.asarray(detached(values))[np.newaxis], what)[0]
-    if len(array) == size + 1 and array[0] == array[-1]:
-        array = array[:-1]
-    for entry in array[(array < 0) | (array >= size + spare) | (array != np.round(array))][:1]:
-        raise InputError(f"{what} has {entry:g}, but it counts from 0 to {size + spare - 1}")
-    order = array.astype(np.int64)
-    counts = np.bincount(order, minlength=size)
-    faults = [f"repeats {index}" for index in np.flatnonzero(counts > 1)[:1]]
-    faults += [f"is missing {index}" for index in np.flatnonzero(counts == 0)[:1] if not spare]
-    if faults:
-        raise InputError(f"{what} {' and '.join(faults)}")
-    return [int(index) for index in order]

@@ -1,19 +1,17 @@
 """Quadratic assignment problems, from arrays, data frames and files."""
 
-import operator
-from collections.abc import Iterable, Mapping, Sequence
+from collections.abc import Sequence
 from dataclasses import dataclass, replace
-from os import PathLike
-from typing import Any, TypeAlias
+from os import PathLike, fspath
+from typing import Any
 
 import numpy as np
 from numpy.typing import ArrayLike
 
 from . import _native
 from ._arrays import Floats, Path, square, table
+from ._objects import frame_as_csv, is_frame
 from .errors import InputError
-
-Pins: TypeAlias = Mapping[Any, Any] | Iterable[tuple[int | str, int | str]]
 
 
 @dataclass(frozen=True, eq=False)
@@ -26,39 +24,20 @@ class QapProblem:
     name: str = "unnamed"
     item_names: Sequence[str] | None = None
     place_names: Sequence[str] | None = None
-    maximise: bool = False
-    pins: Sequence[tuple[int, int]] = ()
     warnings: Sequence[str] = ()
 
     def native(self) -> _native.Qap:
         shape = (len(self.flows), len(self.distances))
         return _native.Qap(shape, self.flows.tobytes(), self.distances.tobytes(), self.linear.tobytes(), self)
 
-    def in_form(self, maximise: bool, pins: Pins) -> "QapProblem":
-        pairs = [
-            (_find(item, self.item_names, "item"), _find(place, self.place_names, "place"))
-            for item, place in (pins.items() if isinstance(pins, Mapping) else pins)
-        ]
-        return replace(self, maximise=self.maximise or maximise, pins=[*self.pins, *pairs])
-
-
-def _find(member: int | str, names: Sequence[str] | None, noun: str) -> int:
-    if isinstance(member, str):
-        if list(names or ()).count(member) != 1:
-            raise InputError(f"there is not exactly one {noun} named {member!r}")
-        return list(names or ()).index(member)
-    if operator.index(member) < 0:
-        raise InputError(f"there is no {noun} {member}: they count from 0")
-    return operator.index(member)
-
 
 def as_qap(a: QapProblem | Path | ArrayLike, b: Path | ArrayLike | None = None, linear: Any = None) -> QapProblem:
     if isinstance(a, QapProblem):
         return a
-    if isinstance(a, str | PathLike) and isinstance(b, str | PathLike | None) and (b is not None or linear is None):
-        problem = _from_fields(_native.read_qap(a, b))
-    elif isinstance(a, PathLike) or isinstance(b, PathLike) or b is None:
+    if b is None and (linear is not None or not isinstance(a, str | PathLike)):
         raise InputError("a QAP is a file, two files, or two matrices and perhaps a linear term")
+    if _needs_reader(a) or _needs_reader(b):
+        problem = _read(a, b)
     else:
         (flows, items), (distances, places) = _labelled(a, "the first matrix"), _labelled(b, "the second matrix")
         problem = QapProblem(flows, distances, np.zeros((len(flows), len(distances))), "unnamed", items, places)
@@ -70,10 +49,28 @@ def as_qap(a: QapProblem | Path | ArrayLike, b: Path | ArrayLike | None = None, 
     return replace(problem, linear=costs)
 
 
-def _from_fields(found: dict[str, Any]) -> QapProblem:
-    items, places = found.pop("shape")
-    flows, distances, linear = np.frombuffer(found.pop("matrices")).reshape(3, places, places)
-    return QapProblem(flows[:items, :items].copy(), distances.copy(), linear[:items].copy(), **found)
+def _needs_reader(matrix: Any) -> bool:
+    """Only the reader of tables knows what a blank means."""
+    return isinstance(matrix, str | PathLike) or (hasattr(matrix, "isna") and bool(np.any(matrix.isna())))
+
+
+def _read(flows: Any, distances: Any) -> QapProblem:
+    files: dict[str, str] = {}
+
+    def name_of(matrix: Any, name: str) -> str:
+        if isinstance(matrix, str | PathLike):
+            return fspath(matrix)
+        if is_frame(matrix):
+            files[name] = frame_as_csv(matrix, blank="")
+        else:
+            files[name] = "".join(",".join(map(repr, row)) + "\n" for row in square(matrix, name).tolist())
+        return name
+
+    first = name_of(flows, "<flows>")
+    second = None if distances is None else name_of(distances, "<distances>")
+    fields, (items, places), data = _native.read_qap(first, second, {"files": files})
+    a, b, linear = np.frombuffer(data).reshape(3, places, places)
+    return QapProblem(a[:items, :items].copy(), b.copy(), linear[:items].copy(), **fields)
 
 
 def _labelled(matrix: Any, what: str) -> tuple[Floats, list[str] | None]:

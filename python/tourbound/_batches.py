@@ -10,9 +10,10 @@ from numpy.typing import ArrayLike
 from . import _native
 from ._api import bound
 from ._arrays import Path
-from ._reading import Problem, Reading
+from ._options import Reading, besides
+from ._reading import Problem, members
 from ._results import Result
-from ._settings import BATCH, check_threads
+from ._running import BATCH, check_threads
 from .errors import InputError, TourboundError
 
 
@@ -49,17 +50,18 @@ def bound_many(
     check_threads(threads)
     if errors not in ("raise", "return"):
         raise InputError(f"errors is 'raise' or 'return', not {errors!r}")
-    members: list[Problem | Exception]
+    each: list[Problem | Exception]
     if isinstance(problems, str | PathLike):
-        members = list(Reading.taken_from(options).members(problems))
+        each = list(members(problems, options))
+        options = besides(options, Reading)
     else:
-        members = list(problems)
-    given = [None] * len(members) if tours is None else list(tours)
-    if len(given) != len(members):
-        raise InputError(f"there are {len(given)} tours for {len(members)} problems")
+        each = list(problems)
+    given = [None] * len(each) if tours is None else list(tours)
+    if len(given) != len(each):
+        raise InputError(f"there are {len(given)} tours for {len(each)} problems")
 
     def run(index: int) -> Result | Exception:
-        member = members[index]
+        member = each[index]
         try:
             if isinstance(member, Exception):
                 raise member
@@ -74,7 +76,7 @@ def bound_many(
     stop = _native.Stop()
     with ThreadPoolExecutor(threads or _native.cores(), initializer=BATCH.set, initargs=(stop,)) as pool:
         try:
-            return list(pool.map(run, range(len(members))))
+            return list(pool.map(run, range(len(each))))
         finally:
             stop.set()
             pool.shutdown(cancel_futures=True)

@@ -1,16 +1,15 @@
-"""An instance as plain data."""
+"""An instance as plain data, which holds the library's own."""
 
-import operator
+import pickle
+import zlib
 from collections.abc import Sequence
-from dataclasses import dataclass, field, replace
-from functools import cached_property
+from dataclasses import dataclass, field
 from typing import Any, TypeAlias
 
 import numpy as np
 
 from . import _native
 from ._arrays import Floats, table
-from .errors import InputError
 
 Ends: TypeAlias = tuple[int | None, int | None]
 City: TypeAlias = int | str
@@ -67,6 +66,8 @@ class Instance:
     """Row by row, if the windows are not timed by the weights."""
     clock: float | None = field(default=None, repr=False)
     """If times are times of day: the seconds in their unit."""
+    placeholder_legs: Sequence[tuple[int, int]] = field(default=(), repr=False)
+    """Legs against a precedence, whose cells in the file held its mark and no weight."""
 
     @property
     def cities(self) -> int:
@@ -74,36 +75,41 @@ class Instance:
 
     def weights(self) -> Floats:
         """The full matrix of weights, between the cities to visit if those are only some."""
-        order = self.cities if self.visit is None else len(set(self.visit))
-        return np.frombuffer(self._native().weights()).reshape(order, order).copy()
+        data, order = self._native().weights()
+        return np.frombuffer(data).reshape(order, order).copy()
 
-    def _city(self, city: City) -> int:
-        if not isinstance(city, str):
-            if not 0 <= operator.index(city) < self.cities:
-                raise InputError(f"there is no city {city}: they count from 0 to {self.cities - 1}")
-            return operator.index(city)
-        if city.startswith("id=") and city not in self._by_name:
-            ids = list(self.ids or map(str, range(1, self.cities + 1)))
-            if city.removeprefix("id=") not in ids:
-                raise InputError(f"no city has the id {city.removeprefix('id=')!r}")
-            return ids.index(city.removeprefix("id="))
-        if len(self._by_name.get(city, ())) != 1:
-            raise InputError(f"there is not exactly one city named {city!r}")
-        return self._by_name[city][0]
+    @classmethod
+    def _holding(cls, native: _native.Instance, earlier: "Instance | None" = None) -> "Instance":
+        """The fields of a native instance. It may have the values of an earlier one."""
+        if earlier is not None and native.shares_values(earlier._native()):
+            values, size = earlier.values, earlier.size
+        else:
+            data, columns, size = native.values()
+            values = np.frombuffer(data).reshape(-1, columns).copy()
+        fields: dict[str, Any] = native.fields() | {"size": size}
+        if earlier is None and fields["metric"] and not values[:, 2].any():
+            values = values[:, :2].copy()
+        if earlier is not None and fields["ids"] is None:
+            fields["ids"] = earlier.ids
+        instance = cls(values, **fields)
+        vars(instance)["_held"] = (instance._checksum(), native)
+        return instance
 
-    @cached_property
-    def _by_name(self) -> dict[str, list[int]]:
-        cities: dict[str, list[int]] = {}
-        for city, name in enumerate(self.names or ()):
-            cities.setdefault(name, []).append(city)
-        return cities
+    def _native(self) -> _native.Instance:
+        """It is built once, and again only if an array or a list has been changed in place."""
+        checksum = self._checksum()
+        if vars(self).get("_held", (None,))[0] != checksum:
+            values = np.zeros((0, 3)) if self.size and not len(self.values) else table(self.values, "the instance")
+            vars(self)["_held"] = (checksum, _native.Instance(values.tobytes(), values.shape[1], self))
+        native: _native.Instance = vars(self)["_held"][1]
+        return native
 
-    def _without_rules(self) -> "Instance":
-        """The same without precedences and windows, and with a note of that."""
-        dropped = ["precedences"] * bool(len(self.before)) + ["time windows"] * (self.windows is not None)
-        notes: dict[str, Any] = {"ignored": [*self.ignored, *dropped], "omissions": [*self.omissions, *dropped]}
-        return replace(self, before=(), windows=None, speed=None, travel_times=None, clock=None, **notes)
+    def _checksum(self) -> int:
+        arrays: list[pickle.PickleBuffer] = []
+        checksum = zlib.crc32(pickle.dumps(self.__getstate__(), 5, buffer_callback=arrays.append))
+        for array in arrays:
+            checksum = zlib.crc32(array.raw(), checksum)
+        return checksum
 
-    def _native(self, ends: Ends | None = None) -> _native.Instance:
-        values = np.zeros((0, 3)) if self.size and not len(self.values) else table(self.values, "the instance")
-        return _native.Instance(values.tobytes(), values.shape[1], self, ends or self.ends)
+    def __getstate__(self) -> dict[str, Any]:
+        return {name: value for name, value in vars(self).items() if name != "_held"}

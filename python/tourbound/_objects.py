@@ -20,29 +20,35 @@ def as_text(problem: Any) -> bytes | None:
             return json.dumps(_plain(problem), default=float).encode()
         except (TypeError, ValueError) as cause:
             raise InputError(f"a dictionary must hold numbers, text, lists and dictionaries: {cause}") from None
-    if hasattr(problem, "write_csv") and hasattr(problem, "columns"):
-        return str(problem.write_csv(null_value="NaN")).encode()
     if _is_series(problem) and problem.index.nlevels == 2:
         return str(problem.to_csv(header=["weight"], index_label=["from", "to"], na_rep="NaN")).encode()
-    if not _is_frame(problem):
-        return None
-    rows, columns = list(problem.index), list(problem.columns)
+    return frame_as_csv(problem, blank="NaN").encode() if is_frame(problem) else None
+
+
+def frame_as_csv(frame: Any, blank: str) -> str:
+    if not _is_pandas(frame):
+        return str(frame.write_csv(null_value=blank))
+    rows, columns = list(frame.index), list(frame.columns)
     is_crossed = set(columns) == set(rows)
     if is_crossed:
         has_labels = has_headings = not rows == columns == list(range(len(rows)))
     else:
         # Numbers that pandas gave to the rows or the columns are no data.
-        has_labels = rows != list(range(len(rows))) and row_numbers(problem) is None
+        has_labels = rows != list(range(len(rows))) and row_numbers(frame) is None
         has_headings = not _are_integers(columns)
-    return str(problem.to_csv(index=has_labels, header=has_headings, na_rep="NaN")).encode()
+    return str(frame.to_csv(index=has_labels, header=has_headings, na_rep=blank))
 
 
-def _is_frame(problem: Any) -> bool:
+def is_frame(problem: Any) -> bool:
+    return _is_pandas(problem) or (hasattr(problem, "write_csv") and hasattr(problem, "columns"))
+
+
+def _is_pandas(problem: Any) -> bool:
     return hasattr(problem, "to_csv") and hasattr(problem, "columns")
 
 
 def _is_series(problem: Any) -> bool:
-    return hasattr(problem, "to_csv") and hasattr(problem, "to_frame") and not _is_frame(problem)
+    return hasattr(problem, "to_csv") and hasattr(problem, "to_frame") and not _is_pandas(problem)
 
 
 def _are_integers(labels: Iterable[object]) -> bool:
@@ -51,7 +57,7 @@ def _are_integers(labels: Iterable[object]) -> bool:
 
 def row_numbers(problem: Any) -> list[str] | None:
     """The index of a data frame, if it is what a filter or a sort left of pandas' own."""
-    if not _is_frame(problem) or problem.index.name is not None or not _are_integers(problem.index):
+    if not _is_pandas(problem) or problem.index.name is not None or not _are_integers(problem.index):
         return None
     return None if list(problem.index) == list(range(len(problem))) else [str(row) for row in problem.index]
 

@@ -1,11 +1,8 @@
 """What the calls return: plain data that prints, pickles and draws itself."""
 
-import decimal
-import math
 from dataclasses import dataclass, field, fields
-from fractions import Fraction
 from html import escape
-from typing import TYPE_CHECKING, Any
+from typing import TYPE_CHECKING, Any, Literal, TypeAlias
 
 import numpy as np
 
@@ -15,6 +12,12 @@ from ._instance import Ends, Instance
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
+
+TourMethod: TypeAlias = Literal["branch-and-cut", "held-karp", "cvetkovic", "scheme", "combined", "anchored", "qap"]
+QapMethod: TypeAlias = Literal["branch-and-bound", "regional", "qap", "gilmore-lawler"]
+PointMethod: TypeAlias = Literal["scheme", "cvetkovic", "held-karp"]
+Method: TypeAlias = TourMethod | QapMethod
+Status: TypeAlias = Literal["optimal", "converged", "time_limit", "interrupted", "stalled", "infeasible"]
 
 
 @dataclass(frozen=True)
@@ -45,37 +48,13 @@ class _Row:
         return {item.name: getattr(self, item.name) for item in fields(self) if item.repr}  # type: ignore[arg-type]
 
 
-def _percent(gap: float | None) -> str:
-    return "undefined" if gap is None else f"{math.ceil(Fraction(gap) * 10**5) / 1e3:.3f} %"
-
-
-def _upper(cost: float | None) -> str:
-    """To ten digits, rounded up."""
-    if cost is None or cost == int(cost) < 1e16:
-        return "none" if cost is None else str(int(cost))
-    return f"{decimal.Context(10, decimal.ROUND_CEILING).create_decimal(cost):g}"
-
-
-def _summary(result: "Result | QapResult", noun: str, cost: float | None, given: float | None) -> str:
-    bound = result.bound if result.integer_bound is None else result.integer_bound
-    gap = 0.0 if result.status == "optimal" else result.gap
-    # An exact optimum of decimal weights is no double, so the two roundings would show it as two numbers.
-    is_decimal = result.gap == 0 and result.integer_bound is None and getattr(result, "optimal_within", 0) is None
-    figures = f"{cost}, bound {cost}" if is_decimal else f"{_upper(cost)}, bound {bound}"
-    own = "" if given is None else f"; yours {_upper(given)}, gap {_percent(result.given_gap)}"
-    name = result.name if result.name.isprintable() else repr(result.name)
-    if result.status == "infeasible":
-        return f"{name}: there is no {noun}, and that is proved"
-    return f"{name}: {noun} {figures} ({result.method}), gap {_percent(gap)}, {result.status}{own}"
-
-
 @dataclass(frozen=True, repr=False)
 class Result(_Row):
     """A tour, a certified bound and the gap between them. The fields are those of `--json`."""
 
     name: str
     cities: int
-    method: str
+    method: TourMethod
     bound: float
     integer_bound: int | None
     tour_length: float | None
@@ -83,7 +62,7 @@ class Result(_Row):
     gap: float | None
     given_length: float | None
     given_gap: float | None
-    status: str
+    status: Status
     seconds: float = field(compare=False)
     iterations: int
     warnings: list[str]
@@ -112,16 +91,17 @@ class Result(_Row):
     """Each stroke in the order of drawing, and whether it is reversed."""
     _given: list[int] | None = field(default=None, repr=False, compare=False)
     _chart: str = field(default="", repr=False, compare=False)
+    _line: str = field(default="", repr=False, compare=False)
+    _answer: dict[str, Any] = field(default_factory=dict, repr=False, compare=False)
+    """The keys of `--json` that are no fields."""
 
     @property
     def tour_names(self) -> list[str] | None:
-        names = self.instance.names
-        return None if names is None else [names[city] for city in self.tour]
+        return self._answer.get("tour_names")
 
     @property
     def walk_names(self) -> list[str] | None:
-        names = self.instance.names
-        return None if names is None or self.walk is None else [names[city] for city in self.walk]
+        return self._answer.get("walk_names")
 
     @property
     def tour_ids(self) -> list[str] | None:
@@ -139,20 +119,21 @@ class Result(_Row):
     @property
     def routes(self) -> str:
         """The routes that the bound holds for, in words."""
-        return self.instance._native(self.ends).routes()
+        return str(self._answer["routes"])
 
     def schedule(self) -> list[Call]:
         """A call for each city of the tour, and for a round trip one more back at the start."""
-        native = self.instance._native(self.ends)
-        return [Call(*call) for call in native.schedule(native.among_visits(self.tour))]
+        return [Call(*call) for call in self._routed().schedule(self.tour)]
 
-    def _drawn(self) -> tuple[_native.Instance, list[int], list[tuple[int, int, float]], list[int]]:
-        """The instance of the cities to visit, and in its numbers the tour, the edges and the caller's tour."""
-        native = self.instance._native(self.ends)
-        own = {city: at for at, city in enumerate(native.in_network())}
-        # The fractional solution shows why a gap remains. Without a gap it would only repeat the tour.
-        edges = [] if self.status == "optimal" else [(own[u], own[v], value) for u, v, value in self.edges]
-        return native, native.among_visits(self.tour), edges, native.among_visits(self._given or self.tour)
+    def _routed(self) -> _native.Instance:
+        """The native instance, with the ends that were asked for."""
+        if self.ends is None:
+            return self.instance._native()
+        start, end = (None if city is None else f"index={city}" for city in self.ends)
+        return self.instance._native().routed({"route": {"path": True, "start": start, "end": end}})
+
+    def _open_edges(self) -> list[tuple[int, int, float]]:
+        return self.edges if self._answer["has_gap"] else []
 
     def edge_matrix(self) -> Floats:
         """The fractional solution as a symmetric matrix, for any method."""
@@ -162,15 +143,13 @@ class Result(_Row):
         return matrix
 
     def __repr__(self) -> str:
-        summary = _summary(self, "tour" if self.ends is None else "path", self.tour_length, self.given_length)
-        omissions = ", ".join(rule if rule.isprintable() else repr(rule) for rule in self.instance.omissions)
-        return f"{summary}, ignoring the file's {omissions}" if omissions else summary
+        return self._line
 
     def _repr_html_(self) -> str:
         if not self.tour:
             return f"<p>{escape(repr(self))}</p>"
-        native, tour, edges, given = self._drawn()
-        picture = native.svg(tour, edges, given)
+        edges = self._open_edges()
+        picture = self._routed().svg(self.tour, edges, self._given or self.tour)
         legend = "Blue is the best tour" + (", and orange the bound." if edges or self._chart else ".")
         legend += " Dashed red marks the legs of your tour that differ." if self._given else ""
         return f"<p>{escape(repr(self))}</p>{picture}{self._chart}<p>{legend}</p>"
@@ -183,15 +162,17 @@ class Result(_Row):
         except ImportError as cause:
             raise ImportError("plotting needs matplotlib: pip install 'tourbound[plot]'") from cause
         ax = ax or pyplot.subplots()[1]
-        native, tour, edges, given = self._drawn()
-        places = np.array(native.positions())
+        native, tour, edges = self._routed(), self.tour, self._open_edges()
+        places = np.zeros((self.instance.cities, 2))
+        for city, place in native.positions():
+            places[city] = place
         shades = [(0.94, 0.63, 0.29, 0.7 * min(value, 1.0)) for _, _, value in edges]
         ax.add_collection(LineCollection([places[[u, v]] for u, v, _ in edges], colors=shades, linewidths=5))
         route = places[tour + (tour[:1] if self.ends is None else [])]
         ax.plot(route[:, 0], route[:, 1], "o-", color="#2668c5", markersize=3, linewidth=1.2)
-        for leg in native.other_legs(given, tour) if self._given else []:
+        for leg in native.other_legs(self._given, tour) if self._given else []:
             ax.plot(places[leg, 0], places[leg, 1], "--", color="#d43d3d", linewidth=1.2)
-        ax.set_title(f"{self.name}: gap {_percent(self.gap)} ({self.method})", parse_math=False)
+        ax.set_title(f"{self.name}: gap {self._answer['gap_in_words']} ({self.method})", parse_math=False)
         ax.set_aspect("equal")
         return ax
 
@@ -202,14 +183,14 @@ class QapResult(_Row):
 
     name: str
     size: int
-    method: str
+    method: QapMethod
     bound: float
     integer_bound: int | None
     cost: float
     gap: float | None
     given_cost: float | None
     given_gap: float | None
-    status: str
+    status: Status
     seconds: float = field(compare=False)
     iterations: int
     warnings: list[str]
@@ -227,17 +208,19 @@ class QapResult(_Row):
     item_names: list[str] | None = field(default=None, repr=False)
     assignment_names: list[str] | None = field(default=None, repr=False)
     """The name of each item's place, if places have names."""
+    optimal_within: float | None = field(default=None, repr=False)
+    """The relative gap that `optimal` leaves open, if the data are neither integers nor decimals."""
+    _line: str = field(default="", repr=False, compare=False)
 
     def __repr__(self) -> str:
-        summary = _summary(self, "assignment", self.cost, self.given_cost)
-        return summary + ", maximised" * self.maximise + f", pins: {len(self.pins)}" * bool(self.pins)
+        return self._line
 
 
 @dataclass(frozen=True)
 class Membership(_Row):
     """Where a point lies. Outside is proved; inside only says that the distance is under the tolerance."""
 
-    method: str
+    method: PointMethod
     member: bool | None
     """None if the run ended before it could tell."""
     distance: float
@@ -252,10 +235,10 @@ class Membership(_Row):
 class Verified(_Row):
     """What the checker derived from a certificate, and what that says of its solution and of yours."""
 
-    method: str
+    method: Method
     bound: float
     integer_bound: int | None
-    status: str | None = None
+    status: Literal["optimal", "bounded", "infeasible"] | None = None
     """`optimal` or `bounded` if there is a solution to judge, and `infeasible` if there can be none."""
     tour_length: float | None = None
     cost: float | None = None
@@ -277,7 +260,7 @@ class Verified(_Row):
 class Progress:
     """The state of a run. `estimate` is the solver's view of its bound, and is not certified."""
 
-    method: str
+    method: Method
     seconds: float
     iterations: int
     estimate: float

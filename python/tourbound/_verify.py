@@ -1,19 +1,32 @@
 """Checking a certificate."""
 
-import json
-from collections.abc import Sequence
-from typing import Any
+from __future__ import annotations
+
+from dataclasses import fields
+from os import PathLike
+from typing import TYPE_CHECKING, Any
 
 from numpy.typing import ArrayLike
 
-from ._arrays import Path
+from . import _native
+from ._arrays import Path, square
 from ._assignments import QapProblem, as_qap
-from ._given import as_point, given_solution, given_tour, started
-from ._reading import Kind, Problem, Reading, as_instance, format_of
+from ._options import VerifyOptions, check_keywords
+from ._reading import Problem, origin_of
+from ._request import as_solution, form_request, reading_request, route_request
 from ._results import Certificate, Verified
-from ._rules import Before, Rules, Visit, Windows
-from ._settings import as_proof
-from .errors import CertificateError, InputError
+from ._running import as_proof
+from .errors import InputError
+
+if TYPE_CHECKING:
+    from typing_extensions import Unpack
+
+
+def as_point(point: Path | ArrayLike) -> _native.Point:
+    if isinstance(point, str | PathLike):
+        return _native.Point.read(point)
+    matrix = square(point, "the point")
+    return _native.Point(len(matrix), matrix.tobytes())
 
 
 def verify(
@@ -23,63 +36,28 @@ def verify(
     tour: Path | ArrayLike | None = None,
     solution: Path | ArrayLike | None = None,
     max_work: float = 1.0,
-    metric: str | None = None,
-    kind: Kind | None = None,
-    columns: Sequence[str | int] = (),
-    missing: str | float | None = None,
-    format: str | None = None,
-    decimal_comma: bool | None = None,
-    sheet: str | int | None = None,
-    stops: Path | None = None,
-    skip_incomplete: bool = False,
-    revisit: bool = False,
-    visit: Visit = None,
-    before: Before = None,
-    windows: Windows = None,
-    speed: float | None = None,
-    ignore_rules: bool = False,
-    weight: str = "weight",
-    start: int | str | None = None,
+    **options: Unpack[VerifyOptions],
 ) -> Verified:
     """Checks a certificate in exact arithmetic, or raises `CertificateError`.
 
-    `problem` is what `bound` or `member` was given. For `qap` it is the file, or a tuple of the matrices or
-    of the two files; the certificate has the aim and the pins.
-    Your own `tour`, or `solution` of a QAP, is judged against the bound. `max_work` multiplies the limit on
-    the work of checking.
+    `problem` and the options are what `bound` or `member` was given. For `qap` it is the file, or a tuple of the
+    matrices or of the two files. Where the options state no path, no aim and no pins, those of the certificate are
+    taken. Your own `tour`, or `solution` of a QAP, is judged against the bound. `max_work` multiplies the limit on the
+    work of checking.
     """
+    check_keywords("verify", options, VerifyOptions)
     proof = as_proof(certificate, max_work)
-    given: Any = problem
-    instance, (maximise, pins) = None, proof.form()
     if (tour is not None and proof.subject() != "tours") or (solution is not None and proof.subject() != "qap"):
         raise InputError("tour goes with a certificate for tours, and solution with one for a QAP")
+    request = reading_request(options) | route_request(options) | form_request(options)
+    given: Any = problem
     if proof.subject() == "qap":
-        stated = as_qap(*given) if isinstance(given, tuple | list) else as_qap(given)
-        try:
-            matrices = stated.in_form(maximise, pins).native()
-        except InputError:
-            matrices = stated.native()
-        spare = len(stated.distances) - len(stated.flows)
-        found = proof.verify_qap(matrices, given_solution(solution, matrices, spare)[0])
+        given = (as_qap(*given) if isinstance(given, tuple | list) else as_qap(given)).native()
     elif proof.subject() == "point":
-        found = proof.verify_point(as_point(given))
+        given = as_point(given)
     else:
-        reading = Reading(
-            format_of(format, kind), metric, columns, decimal_comma, missing, sheet, stops, skip_incomplete
-        )
-        # A certificate that was made without the rules is checked without them, and the result lists them as ignored.
-        reading.rules = Rules(visit, before, windows, speed) if proof.has_rules() else Rules(visit, ignore_rules=True)
-        if ignore_rules and proof.has_rules():
-            raise CertificateError("certificate rejected: it is for the routes that keep the rules")
-        ends = proof.path()
-        instance = started(as_instance(given, reading, revisit, weight), ends is not None, start)
-        if any(city is not None and city >= instance.cities for city in ends or ()):
-            raise CertificateError("certificate rejected: its path ends outside this instance")
-        native = instance._native(ends)
-        own = given_tour(tour, native, instance.cities)
-        found = proof.verify(native, own and native.among_visits(own))
-    fields = json.loads(found)
-    integer = fields.pop("integer_bound")
-    if instance is not None:
-        fields.update(warnings=list(instance.warnings), ignored=list(instance.ignored))
-    return Verified(**fields, maximise=maximise, pins=pins, integer_bound=None if integer is None else int(integer))
+        given = origin_of(given, request, options.get("weight", "weight")).native
+    verdict = proof.check(given, request, as_solution(tour, "the tour"), as_solution(solution, "the solution"))
+    verdict["pins"] = [(item - 1, place - 1) for item, place in verdict.get("pins", ())]
+    verdict.setdefault("integer_bound", None)
+    return Verified(**{field.name: verdict[field.name] for field in fields(Verified) if field.name in verdict})

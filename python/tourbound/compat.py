@@ -2,7 +2,7 @@
 
 from collections.abc import Hashable, Mapping
 from dataclasses import dataclass
-from typing import Any, NamedTuple
+from typing import Any, Literal, NamedTuple
 
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
@@ -96,7 +96,7 @@ def quadratic_assignment(
     if pairs.size and (pairs.shape[1:] != (2,) or (pairs != pairs.astype(np.intp)).any()):
         raise InputError("partial_match must have two columns of whole numbers")
     pin = [(int(item), int(place)) for item, place in pairs.reshape(-1, 2)]
-    tree = "branch-and-bound" if len(flows) <= _LARGEST_TREE else "auto"
+    tree: Literal["branch-and-bound", "auto"] = "branch-and-bound" if len(flows) <= _LARGEST_TREE else "auto"
     result = qap(flows, distances, maximise=bool(maximise), pin=pin, method=tree, time_limit=seconds)
     found = {"col_ind": np.array(result.assignment, dtype=np.intp), "fun": result.cost, "nit": result.iterations}
     return AssignmentResult(found, bound=result.bound, optimal=result.status == "optimal")

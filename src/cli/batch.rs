@@ -1,19 +1,20 @@
 //! `tourbound bound` on many instances: one to a thread, with the results in the order of the input.
 
 use std::collections::{BTreeMap, HashSet};
-use std::path::Path;
+use std::path::{Path, PathBuf};
 use std::sync::{Mutex, mpsc};
 
 use serde_json::{Value, json};
-use tourbound_check::wording::decimals;
+
 use tourbound_check::wording::decimals::percent;
 use tourbound_formats::write::text;
 
 use super::folders::Folders;
-use super::terminal::{self};
+
 use super::tour_flags::{Arguments, Solver};
-use super::{BAD_INPUT, running, summary};
-use crate::{Input, Options, Result};
+use super::{BAD_INPUT, running, terminal};
+use crate::job::{Answer, Interface, Request, Source};
+use crate::{Input, Result};
 
 const COLUMNS: [&str; 15] = [
     "name",
@@ -33,43 +34,52 @@ const COLUMNS: [&str; 15] = [
     "nodes",
 ];
 
+/// What became of one instance.
+struct Row {
+    object: Value,
+    /// Unless it failed: the bound and the length of the best tour.
+    figures: Option<(String, String)>,
+}
+
 /// `members` are those of the only file, if it has been read already.
 pub(super) fn run(
     arguments: &Arguments,
-    members: Option<Vec<Result<Input>>>,
-    options: &Options,
+    request: &Request,
+    mut members: Option<Vec<Result<Input>>>,
     solver: Solver,
 ) -> Result<u8> {
-    let (mut members, folders) = (members, Folders::create(arguments)?);
+    let folders = Folders::create(arguments)?;
     let jobs = arguments.files.iter().flat_map(|file| {
-        let all =
-            members.take().unwrap_or_else(|| arguments.reading.read_all(file).unwrap_or_else(|error| vec![Err(error)]));
-        all.into_iter().map(move |member| (file, member))
+        let all = members.take().map_or_else(|| request.read_all(Source::open(file)?), Ok);
+        all.unwrap_or_else(|error| vec![Err(error)]).into_iter().map(move |member| (file, member))
     });
-    let solve = |(file, member): (&std::path::PathBuf, Result<Input>)| {
+    let on_one_thread = Request { running: request.running.clone().threads(1), ..request.clone() };
+    let solve = |(file, member): (&PathBuf, Result<Input>)| {
         let solved = member.and_then(|input| {
-            let own = options.clone().threads(1).given(input.tour.clone());
-            let outcome = folders.solve(file, &input, own, solver).map_err(|error| error.at(file.display()))?;
-            Ok(summary::json(&input, &outcome))
+            let outcome =
+                folders.solve(file, &input, &on_one_thread, solver).map_err(|error| error.at(file.display()))?;
+            let answer = Answer::of_route(&input, &outcome, Interface::Command);
+            Ok(Row { object: answer.json(), figures: Some(answer.bound_and_cost()) })
         });
-        solved
-            .unwrap_or_else(|error| json!({ "name": file.display().to_string(), "error": terminal::with_flags(error) }))
+        solved.unwrap_or_else(|error| {
+            let object = json!({ "name": file.display().to_string(), "error": terminal::with_flags(error) });
+            Row { object, figures: None }
+        })
     };
 
-    let (mut rows, mut readings) = (Vec::new(), HashSet::new());
     if !arguments.json {
-        terminal::line(format!(
-            "{:<24} {:>7} {:>14} {:>14} {:>10} {:>10}  status",
-            "instance", "cities", "bound", "tour", "gap", "given gap"
-        ))?;
+        terminal::line(table_line("instance", ["cities", "bound", "tour", "gap", "given gap"], "status"))?;
     }
-    let printed =
-        in_order(jobs.take_while(|_| !running::is_interrupted()), options.thread_count(), solve, |mut row| {
-            let printed = print(&row, arguments.json, &mut readings);
-            row["tour"].take();
-            rows.push(row);
-            printed
-        });
+    let mut rows = Vec::new();
+    let mut said = HashSet::new();
+    let jobs = jobs.take_while(|_| !running::is_interrupted());
+    let printed = in_order(jobs, request.running.thread_count(), solve, |mut row: Row| {
+        print_remarks(&row.object, &mut said);
+        let printed = if arguments.json { terminal::json(&row.object) } else { print(&row) };
+        row.object["tour"].take();
+        rows.push(row.object);
+        printed
+    });
     if let Some(path) = &arguments.csv {
         write_table(path, &rows)?;
     }
@@ -108,71 +118,63 @@ fn in_order<J, R: Send>(
     })
 }
 
-fn print(row: &Value, as_json: bool, readings: &mut HashSet<String>) -> Result<()> {
-    let text = |key: &str| row[key].as_str().unwrap_or_default();
-    let remarks = row["warnings"]
-        .as_array()
-        .into_iter()
-        .flatten()
-        .filter_map(Value::as_str)
-        .map(|warning| ("warning: ", warning));
-    for (kind, remark) in remarks.chain(row["reading"].as_str().map(|reading| ("", reading))) {
-        // The lines of one file are all read the same way, which needs saying once.
-        let file = text("name").rsplit_once(':').map_or(text("name"), |(file, _)| file);
-        if readings.insert(format!("{file} {remark}")) {
-            terminal::note(format!("{kind}{}: {remark}", text("name")));
+/// The lines of one file are all read the same way, which needs saying once.
+fn print_remarks(row: &Value, said: &mut HashSet<String>) {
+    let name = row["name"].as_str().unwrap_or_default();
+    let file = name.rsplit_once(':').map_or(name, |(file, _)| file);
+    let warnings = row["warnings"].as_array().into_iter().flatten().filter_map(Value::as_str);
+    let reading = row["reading"].as_str().map(|reading| ("", reading));
+    for (kind, remark) in warnings.map(|warning| ("warning: ", warning)).chain(reading) {
+        if said.insert(format!("{file} {remark}")) {
+            terminal::note(format!("{kind}{name}: {remark}"));
         }
     }
-    if row.get("error").is_some() {
-        terminal::note(format!("error: {}", text("error")));
+    if let Some(error) = row["error"].as_str() {
+        terminal::note(format!("error: {error}"));
     }
-    if as_json {
-        return terminal::json(row);
+}
+
+fn table_line(name: &str, [cities, bound, tour, gap, given]: [&str; 5], status: &str) -> String {
+    format!("{name:<24} {cities:>7} {bound:>14} {tour:>14} {gap:>10} {given:>10}  {status}")
+}
+
+fn print(Row { object, figures }: &Row) -> Result<()> {
+    let name = object["name"].as_str().unwrap_or_default();
+    let Some((bound, tour)) = figures else { return terminal::line(format!("{name:<24} failed")) };
+    let cities = object["cities"].to_string();
+    let status = object["status"].as_str().unwrap_or_default();
+    if status == "infeasible" {
+        return terminal::line(table_line(name, [&cities, "", "", "", ""], status));
     }
-    if row["status"] == "infeasible" {
-        return terminal::line(format!("{:<24} {:>7} {:>51}  infeasible", text("name"), row["cities"].to_string(), ""));
-    }
-    let Some(bound) = row["integer_bound"].as_f64().or(row["bound"].as_f64()) else {
-        return terminal::line(format!("{:<24} failed", text("name")));
-    };
-    let length = row["tour_length"].as_f64().unwrap_or(f64::INFINITY);
-    // An exact optimum of decimal weights is no double, so the two roundings would show it as two numbers.
-    let is_decimal = row["gap"] == 0.0 && row["integer_bound"].is_null() && row["optimal_within"].is_null();
-    let (bound, tour) = if is_decimal {
-        (length.to_string(), length.to_string())
-    } else {
-        (decimals::lower(bound), decimals::length(length))
-    };
-    let given = if row["given_length"].is_null() { String::new() } else { percent(row["given_gap"].as_f64()) };
-    let (cities, gap) = (row["cities"].to_string(), percent(row["gap"].as_f64()));
-    terminal::line(format!(
-        "{:<24} {cities:>7} {bound:>14} {tour:>14} {gap:>10} {given:>10}  {}",
-        text("name"),
-        text("status")
-    ))
+    let gap = percent(object["gap"].as_f64());
+    let given = if object["given_length"].is_null() { String::new() } else { percent(object["given_gap"].as_f64()) };
+    terminal::line(table_line(name, [&cities, bound, tour, &gap, &given], status))
 }
 
 fn summary(rows: &[Value]) -> String {
-    let mean = |key: &str| {
-        let gaps: Vec<f64> = rows
-            .iter()
-            .filter_map(|row| {
-                row[key].as_f64().map(|gap| if key == "gap" && row["status"] == "optimal" { 0.0 } else { gap })
-            })
-            .collect();
-        (!gaps.is_empty())
-            .then(|| format!("{} over {}", percent(Some(gaps.iter().sum::<f64>() / gaps.len() as f64)), gaps.len()))
-    };
+    let is_optimal = |row: &&Value| row["status"] == "optimal";
+    let own_gap = |row: &Value| if is_optimal(&row) { Some(0.0) } else { row["gap"].as_f64() };
+    let mut parts = vec![match mean(rows.iter().filter_map(own_gap).collect()) {
+        Some(mean) => format!("mean gap {mean} instances"),
+        None => "no mean gap".to_owned(),
+    }];
+    let optimal = rows.iter().filter(is_optimal).count();
+    if optimal > 0 {
+        parts.push(format!("{optimal} proved optimal"));
+    }
+    if let Some(mean) = mean(rows.iter().filter_map(|row| row["given_gap"].as_f64()).collect()) {
+        parts.push(format!("mean gap of the given tours {mean}"));
+    }
     let failed = rows.iter().filter(|row| row.get("error").is_some()).count();
-    let parts = [
-        Some(mean("gap").map_or("no mean gap".to_owned(), |mean| format!("mean gap {mean} instances"))),
-        Some(rows.iter().filter(|row| row["status"] == "optimal").count())
-            .filter(|&count| count > 0)
-            .map(|count| format!("{count} proved optimal")),
-        mean("given_gap").map(|mean| format!("mean gap of the given tours {mean}")),
-        (failed > 0).then(|| format!("{failed} failed")),
-    ];
-    parts.into_iter().flatten().collect::<Vec<_>>().join("; ")
+    if failed > 0 {
+        parts.push(format!("{failed} failed"));
+    }
+    parts.join("; ")
+}
+
+fn mean(gaps: Vec<f64>) -> Option<String> {
+    let count = gaps.len();
+    (count > 0).then(|| format!("{} over {count}", percent(Some(gaps.iter().sum::<f64>() / count as f64))))
 }
 
 pub(super) fn write_table(path: &Path, rows: &[Value]) -> Result<()> {
@@ -183,5 +185,6 @@ pub(super) fn write_table(path: &Path, rows: &[Value]) -> Result<()> {
         number => number.to_string(),
     };
     let rows = rows.iter().map(|row| COLUMNS.map(|column| cell(&row[column])).to_vec());
-    text::write_csv(path, [COLUMNS.map(str::to_owned).to_vec()].into_iter().chain(rows))
+    let header = COLUMNS.map(str::to_owned).to_vec();
+    tourbound_files::write(path, &text::csv([header].into_iter().chain(rows)))
 }

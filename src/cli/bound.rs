@@ -3,13 +3,12 @@
 use std::time::Instant;
 
 use tourbound_formats::write::routes;
-use tourbound_model::{ensure, files};
+use tourbound_model::ensure;
 
-use super::headline::Finding;
-use super::summary::{self, Summary};
 use super::tour_flags::{Arguments, Solver};
-use super::{batch, outputs, report, running, terminal};
-use crate::{Input, Options, Outcome, Result, Status};
+use super::{batch, outputs, running, terminal};
+use crate::job::{Answer, Interface, Request, Source};
+use crate::{Input, Outcome, Result, Status};
 
 pub(super) const SOLVE_EXAMPLES: &str = "\
 Examples:
@@ -26,71 +25,77 @@ Examples:
   tourbound bound tsp100_test.txt --method held-karp --csv gaps.csv";
 
 pub(super) fn run(arguments: &Arguments, solver: Solver) -> Result<u8> {
-    let Arguments { files, tour, write_tour, certificate, report, csv, tree, .. } = arguments;
     let started = Instant::now();
-    let options = arguments.limits.options(arguments.method.0)?.tree_cut(arguments.tree_cut);
-    let mut members = if let [file] = &files[..] { Some(arguments.reading.read_all(file)?) } else { None };
-    let Some(only) = members.take_if(|members| members.len() == 1).and_then(|mut members| members.pop()) else {
-        let is_for_one = tour.is_some() || tree.resume.is_some();
-        ensure!(
-            !is_for_one,
-            Input,
-            "--tour and --resume are for one instance; a batch resumes from its --certificate folder"
-        );
-        outputs::check(csv, files.iter().chain(&arguments.reading.files()))?;
-        return batch::run(arguments, members, &tree.options(None, options)?, solver);
-    };
-    outputs::check([write_tour, certificate, report, csv].into_iter().flatten(), files.iter().chain(tour))?;
+    let mut request = arguments.reading.request();
+    request.running = running::options(&arguments.limits, arguments.method.0)?.tree_cut(arguments.tree_cut);
+    let mut members = None;
+    if let [file] = &arguments.files[..] {
+        let mut all = request.read_all(Source::open(file)?)?;
+        if all.len() == 1 {
+            return run_one(arguments, request, all.remove(0), solver, started);
+        }
+        members = Some(all);
+    }
+    ensure!(
+        arguments.tour.is_none() && arguments.tree.resume.is_none(),
+        Input,
+        "--tour and --resume are for one instance; a batch resumes from its --certificate folder"
+    );
+    outputs::check(&arguments.csv, arguments.files.iter().chain(&request.reading.side_files()))?;
+    request.running = arguments.tree.options(None, request.running)?;
+    batch::run(arguments, &request, members, solver)
+}
+
+fn run_one(
+    arguments: &Arguments,
+    mut request: Request,
+    input: Result<Input>,
+    solver: Solver,
+    started: Instant,
+) -> Result<u8> {
+    let Arguments { files, tour, write_tour, certificate, report, csv, tree, .. } = arguments;
+    let all_outputs = || [write_tour, certificate, report, csv].into_iter().flatten();
+    outputs::check(all_outputs(), files.iter().chain(tour))?;
+    // The certificate may replace the one that it goes on from.
     outputs::check([write_tour, report, csv].into_iter().flatten(), &tree.resume)?;
-    let options = tree.options(certificate.as_deref(), options)?;
-    let mut input = only?;
-    outputs::check([write_tour, certificate, report, csv].into_iter().flatten(), &input.other_files)?;
+    request.running = tree.options(certificate.as_deref(), request.running)?;
+    let mut input = input?;
+    outputs::check(all_outputs(), &input.other_files)?;
     if let Some(file) = tour {
         let given = crate::read_tour(file, &input.instance)?;
         input.warnings.extend(given.warnings);
         input.tour = Some(given.order);
     }
-    write_tour.iter().try_for_each(|path| routes::places_for(path, &input.instance).map(drop))?;
-    let heading = format!("{}: {}", input.instance.name(), input.reading);
-    terminal::remark(heading, arguments.json)?;
+    if let Some(path) = write_tour {
+        routes::places_for(path, &input.instance)?;
+    }
+    terminal::remark(terminal::reading(&input), arguments.json)?;
     terminal::warn(&input.warnings);
 
-    let own = running::after(started, &options).given(input.tour.clone());
-    let outcome = running::with_progress(&own, |own| solver(&input.instance, own))
-        .map_err(|error| error.at(files[0].display()))?;
+    let options = running::after(started, &request.running).given(input.tour.clone());
+    let outcome = running::with_progress(&options, |options| solver(&input.instance, options));
+    let outcome = outcome.map_err(|error| error.at(files[0].display()))?;
     terminal::warn(&outcome.warnings);
+    request.running = running::after(started, &request.running);
     // A file that cannot be written must not cost the result, nor a closed pipe the files.
-    let saved = save(arguments, &input, &outcome, &running::after(started, &options));
+    let saved = save(arguments, &request, &input, &outcome);
     let printed = print(arguments, &input, &outcome);
-    saved.and(printed).map(|()| running::status())
+    saved?;
+    printed?;
+    Ok(running::status())
 }
 
 fn print(arguments: &Arguments, input: &Input, outcome: &Outcome) -> Result<()> {
+    let answer = Answer::of_route(input, outcome, Interface::Command);
     if arguments.json {
-        let mut object = summary::json(input, outcome);
+        let mut object = answer.json();
         if arguments.profile {
             object["profile"] = serde_json::json!(outcome.work);
         }
         return terminal::json(&object);
     }
-    let Outcome { certificate, status, seconds, .. } = outcome;
-    let finding = Finding::of_tours(&input.instance, outcome);
-    Summary { finding, nodes: certificate.nodes(), status: *status, seconds: *seconds }.print()?;
-    if outcome.verdict.is_some() {
-        let separator = if input.instance.city_names().is_some() { ", " } else { " " };
-        let order = summary::strokes(input, &outcome.tour).unwrap_or_else(|| routes::stops(input, &outcome.tour));
-        terminal::field(
-            if input.instance.has_strokes() { "strokes" } else { "order" },
-            summary::abridged(&order, separator),
-        )?;
-        if let Some(arrivals) = summary::arrivals(input, &outcome.tour) {
-            terminal::field("arrivals", summary::abridged(&arrivals, separator))?;
-        }
-        if let Some(walk) = input.instance.walk(&outcome.tour) {
-            terminal::field("walk", summary::abridged(&routes::passed(input, &walk), separator))?;
-        }
-    }
-    if *status == Status::TimeLimit && arguments.method.0.is_none() {
+    terminal::lines(&answer.lines())?;
+    if outcome.status == Status::TimeLimit && arguments.method.0.is_none() {
         terminal::field(
             "next",
             "`tourbound solve` goes on to the optimum or to a --gap, and with --resume from a certificate",
@@ -99,22 +104,19 @@ fn print(arguments: &Arguments, input: &Input, outcome: &Outcome) -> Result<()> 
     Ok(())
 }
 
-fn save(arguments: &Arguments, input: &Input, outcome: &Outcome, options: &Options) -> Result<()> {
+fn save(arguments: &Arguments, request: &Request, input: &Input, outcome: &Outcome) -> Result<()> {
     if let Some(path) = &arguments.certificate {
         outcome.certificate.save(path)?;
     }
-    if let Some(path) = arguments.write_tour.as_ref().filter(|_| outcome.verdict.is_some()) {
-        routes::write(path, input, &outcome.tour)?;
+    if let Some(path) = &arguments.write_tour {
+        outputs::write_route(path, input, outcome)?;
     }
     if let Some(path) = &arguments.csv {
-        batch::write_table(path, &[summary::json(input, outcome)])?;
+        batch::write_table(path, &[Answer::of_route(input, outcome, Interface::Command).json()])?;
     }
     if let Some(path) = &arguments.report {
-        let files = report::Files { problem: &arguments.files[0], certificate: arguments.certificate.as_deref() };
-        files::write(
-            path,
-            report::tour_page(input, outcome, options, files, &arguments.reading.flags(input)).as_bytes(),
-        )?;
+        let recipe = outputs::recipe(request, input, &arguments.files[0], arguments.certificate.as_deref());
+        outputs::write_page(path, Answer::of_route(input, outcome, Interface::Command), &recipe)?;
     }
     Ok(())
 }

@@ -5,9 +5,9 @@ use std::path::PathBuf;
 use tourbound_check::wording::{decimals, verdict};
 
 use super::reading::Reading;
-use super::running::{self, Limits};
-use super::{summary, terminal};
-use crate::{Error, Method, Result};
+use super::{running, terminal};
+use crate::job::{Answer, Interface};
+use crate::{Error, Method, Options, Result};
 
 #[derive(clap::Args)]
 #[command(
@@ -23,16 +23,16 @@ pub(super) struct Arguments {
     #[arg(long)]
     json: bool,
     #[command(flatten)]
-    limits: Limits,
+    limits: Options,
     #[command(flatten)]
     reading: Reading,
 }
 
 pub(super) fn run(arguments: &Arguments) -> Result<u8> {
-    let input = arguments.reading.read(&arguments.file)?;
-    let options = arguments.limits.options(None)?.tree_cut(arguments.tree_cut).given(input.tour.clone());
+    let input = arguments.reading.request().read(&arguments.file)?;
+    let options = running::options(&arguments.limits, None)?.tree_cut(arguments.tree_cut).given(input.tour.clone());
     let say = |text: String| terminal::remark(text, arguments.json);
-    say(format!("{}: {}", input.instance.name(), input.reading))?;
+    say(terminal::reading(&input))?;
     terminal::warn(&input.warnings);
     if !arguments.json {
         terminal::line(format!(
@@ -45,9 +45,13 @@ pub(super) fn run(arguments: &Arguments) -> Result<u8> {
         ))?;
     }
     let mut runs = crate::compare(&input.instance, &options);
-    while let Some((method, outcome)) = (!running::is_interrupted()).then(|| runs.next()).flatten() {
+    while !running::is_interrupted()
+        && let Some((method, outcome)) = runs.next()
+    {
         match outcome {
-            Ok(outcome) if arguments.json => terminal::json(&summary::json(&input, &outcome))?,
+            Ok(outcome) if arguments.json => {
+                terminal::json(&Answer::of_route(&input, &outcome, Interface::Command).json())?
+            }
             Ok(outcome) => {
                 let (bound, length, gap) = (
                     decimals::lower(outcome.bound.value),

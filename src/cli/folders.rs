@@ -1,15 +1,15 @@
 //! The certificates, tours and reports of a batch, a file for each member.
 
-use std::cell::OnceCell;
+use std::cell::LazyCell;
 use std::path::{Path, PathBuf};
 use std::sync::Arc;
 
-use tourbound_formats::write::routes;
-use tourbound_model::{bad_input, ensure, files};
+use tourbound_model::{bad_input, ensure};
 
+use super::outputs;
 use super::tour_flags::{Arguments, Solver};
-use super::{outputs, report};
-use crate::{Certificate, Error, Input, Method, Options, Outcome, Result};
+use crate::job::{Answer, Interface, Request};
+use crate::{Certificate, Error, Input, Method, Outcome, Result};
 
 pub(super) struct Folders<'a>(&'a Arguments);
 
@@ -24,41 +24,39 @@ impl<'a> Folders<'a> {
     }
 
     /// Solves a member and writes its files. A tree search goes on from the certificate that is there, if it verifies.
-    pub fn solve(&self, file: &Path, input: &Input, options: Options, solver: Solver) -> Result<Outcome> {
-        let Arguments { certificate, write_tour, report, reading, files: inputs, .. } = self.0;
-        let stem = OnceCell::new();
-        let within = |folder: &Option<PathBuf>, ending: &str| {
-            folder.as_ref().map(|folder| folder.join(format!("{}.{ending}", stem.get_or_init(|| stem_of(input)))))
-        };
-        let (certificate, tour, page) =
-            (within(certificate, "json.gz"), within(write_tour, "tour"), within(report, "html"));
-        let existing = [&certificate, &tour, &page].into_iter().flatten().filter(|output| output.exists());
-        existing
-            .into_iter()
-            .try_for_each(|output| outputs::check([output], inputs.iter().chain(&input.other_files)))?;
+    pub fn solve(&self, file: &Path, input: &Input, request: &Request, solver: Solver) -> Result<Outcome> {
+        let arguments = self.0;
+        let stem = LazyCell::new(|| stem_of(input));
+        let within =
+            |folder: &Option<PathBuf>, ending: &str| Some(folder.as_ref()?.join(format!("{}.{ending}", *stem)));
+        let certificate = within(&arguments.certificate, "json.gz");
+        let tour = within(&arguments.write_tour, "tour");
+        let page = within(&arguments.report, "html");
+        for output in [&certificate, &tour, &page].into_iter().flatten().filter(|output| output.exists()) {
+            outputs::check([output], arguments.files.iter().chain(&input.other_files))?;
+        }
 
+        let options = request.running.clone().given(input.tour.clone()).checkpoint(certificate.clone());
         let has_tree = options.method.is_none_or(|method| method == Method::BranchAndCut);
-        let resume =
-            certificate.as_ref().filter(|_| has_tree).and_then(|path| Certificate::load(path).ok()).map(Arc::new);
-        let options = options.checkpoint(certificate.clone());
+        let resume = match &certificate {
+            Some(path) if has_tree => Certificate::load(path).ok().map(Arc::new),
+            _ => None,
+        };
         let outcome = match solver(&input.instance, &options.clone().resume(resume.clone())) {
             Err(Error::Rejected(_)) if resume.is_some() => solver(&input.instance, &options)?,
             result => result?,
         };
-        let is_new = resume.as_deref() != Some(&outcome.certificate);
-        certificate.iter().filter(|_| is_new).try_for_each(|path| outcome.certificate.save(path))?;
-        tour.iter()
-            .filter(|_| outcome.verdict.is_some())
-            .try_for_each(|path| routes::write(path, input, &outcome.tour))?;
-        if let Some(path) = page {
-            let page = report::tour_page(
-                input,
-                &outcome,
-                &options,
-                report::Files { problem: file, certificate: certificate.as_deref() },
-                &reading.flags(input),
-            );
-            files::write(&path, page.as_bytes())?;
+        if let Some(path) = &certificate
+            && resume.as_deref() != Some(&outcome.certificate)
+        {
+            outcome.certificate.save(path)?;
+        }
+        if let Some(path) = &tour {
+            outputs::write_route(path, input, &outcome)?;
+        }
+        if let Some(path) = &page {
+            let recipe = outputs::recipe(request, input, file, certificate.as_deref());
+            outputs::write_page(path, Answer::of_route(input, &outcome, Interface::Command), &recipe)?;
         }
         Ok(outcome)
     }

@@ -1,46 +1,24 @@
 //! The command line. Public only so that the Python package can install the same program.
 
-mod reading;
-mod terminal;
-mod verify;
-
-#[cfg(feature = "solver")]
 mod batch;
-#[cfg(feature = "solver")]
 mod bound;
-#[cfg(feature = "solver")]
 mod compare;
-#[cfg(feature = "solver")]
 mod folders;
-#[cfg(feature = "solver")]
-mod headline;
-#[cfg(feature = "solver")]
 mod outputs;
-#[cfg(feature = "solver")]
 mod qap;
-#[cfg(feature = "solver")]
-mod report;
-#[cfg(feature = "solver")]
+mod reading;
 mod running;
-#[cfg(feature = "solver")]
 mod signals;
-#[cfg(feature = "solver")]
 mod stand_ins;
-#[cfg(feature = "solver")]
 mod study;
-#[cfg(feature = "solver")]
-mod summary;
-#[cfg(feature = "solver")]
+mod terminal;
 mod tour_flags;
+mod verify;
 
 use std::ffi::OsString;
 use std::path::PathBuf;
 
 use clap::Parser;
-#[cfg(feature = "solver")]
-pub use report::{chart_svg, map_svg, other_legs, positions};
-
-pub use tourbound_check::wording::verdict::routes;
 
 use crate::{Error, Result};
 
@@ -63,32 +41,24 @@ Exit status: 0 with a result, 1 when verify rejects, 2 for bad usage or input, 1
 #[command(name = "tourbound", bin_name = "tourbound", version, after_help = EXAMPLES)]
 enum Command {
     /// Find a shortest tour, and prove that it is one
-    #[cfg(feature = "solver")]
     #[command(after_help = bound::SOLVE_EXAMPLES)]
     Solve(tour_flags::Arguments),
     /// Find a tour, a certified lower bound and the gap between them, in about ten seconds
-    #[cfg(feature = "solver")]
     #[command(after_help = bound::BOUND_EXAMPLES)]
     Bound(tour_flags::Arguments),
     /// Check a certificate in exact arithmetic
     Verify(verify::Arguments),
     /// Run every method that fits, side by side
-    #[cfg(feature = "solver")]
     Compare(compare::Arguments),
     /// Bound a quadratic assignment problem
-    #[cfg(feature = "solver")]
     Qap(qap::Arguments),
-    #[cfg(feature = "solver")]
     #[command(flatten)]
     Study(study::Command),
     /// Put programs named concorde, linkern and LKH in a folder, for whatever calls those
-    #[cfg(feature = "solver")]
     StandIns(stand_ins::Folder),
-    #[cfg(feature = "solver")]
     #[command(hide = true)]
     StandIn(stand_ins::Arguments),
     /// Print a script that completes commands and flags
-    #[cfg(feature = "solver")]
     #[command(after_help = "Example:\n  source <(tourbound completions bash)")]
     Completions {
         /// The shell to write it for
@@ -124,25 +94,16 @@ pub fn main_from(launcher: &[PathBuf], arguments: impl IntoIterator<Item = impl 
     })
 }
 
-#[cfg_attr(not(feature = "solver"), expect(unused_variables, reason = "only the stand-ins need the launcher"))]
 fn run(command: Command, launcher: &[PathBuf]) -> Result<u8> {
     match command {
         Command::Verify(arguments) => verify::run(&arguments),
-        #[cfg(feature = "solver")]
         Command::Solve(arguments) => bound::run(&arguments, crate::solve),
-        #[cfg(feature = "solver")]
         Command::Bound(arguments) => bound::run(&arguments, crate::bound),
-        #[cfg(feature = "solver")]
         Command::Compare(arguments) => compare::run(&arguments),
-        #[cfg(feature = "solver")]
         Command::Qap(arguments) => qap::run(&arguments),
-        #[cfg(feature = "solver")]
         Command::Study(command) => study::run(&command),
-        #[cfg(feature = "solver")]
         Command::StandIns(folder) => stand_ins::install(&folder, launcher),
-        #[cfg(feature = "solver")]
         Command::StandIn(arguments) => stand_ins::run(&arguments),
-        #[cfg(feature = "solver")]
         Command::Completions { shell } => {
             let mut script = Vec::new();
             clap_complete::generate(shell, &mut <Command as clap::CommandFactory>::command(), "tourbound", &mut script);

@@ -4,13 +4,12 @@ use std::path::PathBuf;
 use std::time::Instant;
 
 use tourbound_check::wording::verdict;
-use tourbound_model::files;
+use tourbound_files as files;
 
-use super::headline::Finding;
-use super::running::{self, Choice, Limits, Tree};
-use super::summary::{self, Summary};
-use super::{outputs, report, terminal};
-use crate::{Method, Qap, QapOutcome, Result, Status};
+use super::running::{self, Choice, Tree};
+use super::{outputs, terminal};
+use crate::job::{Answer, FormOptions, Interface, Recipe, Request};
+use crate::{Method, Options, Qap, QapOutcome, Result, Status};
 
 #[derive(clap::Args)]
 #[command(
@@ -21,12 +20,6 @@ pub(super) struct Arguments {
     file: PathBuf,
     /// With a table of flows: a square table of the distances between places, of which there may be more
     distances: Option<PathBuf>,
-    /// Find the greatest cost, and an upper bound
-    #[arg(long, visible_alias = "maximize")]
-    maximise: bool,
-    /// Keep an item at a place, each by its name or its number from 1; it may be given again
-    #[arg(long, value_name = "ITEM=PLACE", value_parser = pair)]
-    pin: Vec<[String; 2]>,
     /// auto takes the best bound that fits in memory and time; branch-and-bound proves the optimum
     #[arg(long, default_value = "auto", value_parser = running::methods(Method::FOR_ASSIGNMENTS.iter().copied()))]
     method: Choice,
@@ -48,78 +41,67 @@ pub(super) struct Arguments {
     #[arg(long)]
     json: bool,
     #[command(flatten)]
-    limits: Limits,
-}
-
-fn pair(text: &str) -> Result<[String; 2], String> {
-    let (item, place) = text.split_once('=').ok_or("a pin is an item and a place, as in 3=7 or Reception=Lobby")?;
-    Ok([item, place].map(|part| part.trim().to_owned()))
-}
-
-impl Arguments {
-    fn problem(&self) -> Result<Qap> {
-        let qap = match &self.distances {
-            Some(distances) => crate::read_qap_tables(&self.file, distances)?,
-            None => crate::read_qap(&self.file)?,
-        };
-        let pinned = |qap: Qap, [item, place]: &[String; 2]| {
-            let pair = qap.find_pair(item, place)?;
-            qap.with_pin(pair.item, pair.place)
-        };
-        self.pin
-            .iter()
-            .try_fold(if self.maximise { qap.maximised() } else { qap }, pinned)
-            .map_err(|error| error.at("--pin"))
-    }
-
-    /// The files of the problem, and the flags that state its form.
-    fn words(&self) -> [Vec<String>; 2] {
-        let files = [&self.file].into_iter().chain(&self.distances).map(|file| file.to_string_lossy().into_owned());
-        let pins = self.pin.iter().flat_map(|pair| ["--pin".to_owned(), pair.join("=")]);
-        [files.collect(), self.maximise.then(|| "--maximise".to_owned()).into_iter().chain(pins).collect()]
-    }
+    form: FormOptions,
+    #[command(flatten)]
+    limits: Options,
 }
 
 pub(super) fn run(arguments: &Arguments) -> Result<u8> {
     let Arguments { file, distances, solution, write_solution, certificate, report, tree, .. } = arguments;
-    let (started, inputs) = (Instant::now(), || [file].into_iter().chain(distances).chain(solution));
-    outputs::check(write_solution.iter().chain(certificate).chain(report), inputs())?;
+    let started = Instant::now();
+    let inputs = [file].into_iter().chain(distances).chain(solution);
+    outputs::check(write_solution.iter().chain(certificate).chain(report), inputs)?;
+    // The certificate may replace the one that it goes on from.
     outputs::check(write_solution.iter().chain(report), &tree.resume)?;
-    let mut options = tree.options(certificate.as_deref(), arguments.limits.options(arguments.method.0)?)?;
-    let qap = arguments.problem()?;
+    let running = tree.options(certificate.as_deref(), running::options(&arguments.limits, arguments.method.0)?)?;
+    let request = Request { form: arguments.form.clone(), running, ..Request::default() };
+    let qap = request.formed(request.read_qap(file, distances.as_deref())?)?;
     let given = solution.as_ref().map(|file| crate::read_assignment(file, &qap)).transpose()?;
-    options.given = given.as_ref().map(|given| given.order.clone());
 
-    let mut outcome =
-        running::with_progress(&running::after(started, &options), |options| crate::bound_qap(&qap, options))
-            .map_err(|error| error.at(file.display()))?;
-    outcome.warnings.extend(given.into_iter().flat_map(|given| given.warnings));
-    outcome.warnings = outcome.warnings.iter().map(terminal::with_flags).collect();
+    let options = running::after(started, &request.running).given(given.as_ref().map(|given| given.order.clone()));
+    let outcome = running::with_progress(&options, |options| crate::bound_qap(&qap, options));
+    let mut outcome = outcome.map_err(|error| error.at(file.display()))?;
+    if let Some(given) = given {
+        outcome.warnings.extend(given.warnings);
+    }
     terminal::warn(&outcome.warnings);
-    let places: Vec<String> = outcome.assignment.iter().map(|place| (place + 1).to_string()).collect();
-    let listing = format!("{} {}\n{}\n", qap.items(), outcome.cost, places.join(" "));
-    let saved = certificate.iter().try_for_each(|path| outcome.certificate.save(path));
-    let saved = saved.and(write_solution.iter().try_for_each(|path| files::write(path, listing.as_bytes())));
-    let page = || report::assignment_page(&qap, &outcome, arguments.words(), certificate.as_deref());
-    let saved = saved.and(report.iter().try_for_each(|path| files::write(path, page().as_bytes())));
-    let printed = if arguments.json { terminal::json(&outcome) } else { print(&qap, &outcome, &places) };
-    saved.and(printed).map(|()| running::status())
+    // A file that cannot be written must not cost the result, nor a closed pipe the files.
+    let saved = save(arguments, &request, &qap, &outcome);
+    let printed = print(arguments, &qap, &outcome);
+    saved?;
+    printed?;
+    Ok(running::status())
 }
 
-fn print(qap: &Qap, outcome: &QapOutcome, places: &[String]) -> Result<()> {
-    let QapOutcome { name, certificate, status, seconds, .. } = outcome;
-    terminal::line(format!("{name}: {}", verdict::describe_qap(qap)))?;
-    let finding = Finding::of_assignments(qap, outcome);
-    Summary { finding, nodes: certificate.nodes(), status: *status, seconds: *seconds }.print()?;
-    if qap.item_names().or(qap.place_names()).is_none() {
-        terminal::field("places", summary::abridged(places, " "))?;
-    } else {
-        for (item, &place) in outcome.assignment.iter().enumerate() {
-            let line = format!("{} at {}", qap.item_label(item), qap.place_label(place));
-            terminal::field(if item == 0 { "places" } else { "" }, line)?;
-        }
+fn save(arguments: &Arguments, request: &Request, qap: &Qap, outcome: &QapOutcome) -> Result<()> {
+    if let Some(path) = &arguments.certificate {
+        outcome.certificate.save(path)?;
     }
-    match (status, certificate.nodes()) {
+    if let Some(path) = &arguments.write_solution {
+        let places: Vec<String> = outcome.assignment.iter().map(|place| (place + 1).to_string()).collect();
+        let listing = format!("{} {}\n{}\n", qap.items(), outcome.cost, places.join(" "));
+        files::write(path, listing.as_bytes())?;
+    }
+    if let Some(path) = &arguments.report {
+        let recipe = Recipe {
+            files: [&arguments.file].into_iter().chain(&arguments.distances).map(PathBuf::as_path).collect(),
+            flags: request.form_flags(),
+            certificate: arguments.certificate.as_deref(),
+            options: &request.running,
+        };
+        outputs::write_page(path, Answer::of_assignment(qap, outcome, Interface::Command), &recipe)?;
+    }
+    Ok(())
+}
+
+fn print(arguments: &Arguments, qap: &Qap, outcome: &QapOutcome) -> Result<()> {
+    let answer = Answer::of_assignment(qap, outcome, Interface::Command);
+    if arguments.json {
+        return terminal::json(&answer.json());
+    }
+    terminal::line(format!("{}: {}", outcome.name, verdict::describe_qap(qap)))?;
+    terminal::lines(&answer.lines())?;
+    match (outcome.status, outcome.certificate.nodes()) {
         (Status::Optimal, _) | (Status::Converged | Status::Stalled, Some(_)) => Ok(()),
         (_, Some(_)) => terminal::field("next", "--resume goes on from a certificate"),
         (_, None) => terminal::field(

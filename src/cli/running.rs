@@ -13,29 +13,6 @@ use super::signals::interrupt;
 use super::{INTERRUPTED, SUCCESS};
 use crate::{Certificate, Method, Options, Progress, Result};
 
-#[derive(clap::Args)]
-#[command(next_help_heading = "Running")]
-pub(super) struct Limits {
-    /// A converged bound is within twice this fraction of the relaxation's value
-    #[arg(long, default_value = "1e-4", allow_negative_numbers = true)]
-    tolerance: f64,
-    /// Stop with the best certified bound after this long, for each instance
-    #[arg(long, value_name = "SECONDS", allow_negative_numbers = true)]
-    time_limit: Option<f64>,
-    /// [default: every core]
-    #[arg(long, value_name = "N")]
-    threads: Option<usize>,
-    /// Use the slow baseline: double precision, and an eigendecomposition at every step
-    #[arg(long)]
-    plain: bool,
-    /// Another run of the seeded searches
-    #[arg(long, default_value = "0", value_name = "N")]
-    seed: u64,
-    /// Write a table to standard error as the run goes, and at the end the time and yield of each part
-    #[arg(long)]
-    log: bool,
-}
-
 /// The flags of a tree search.
 #[derive(clap::Args)]
 pub(super) struct Tree {
@@ -68,20 +45,11 @@ fn fraction(text: &str) -> Result<f64, String> {
         .ok_or_else(|| "a gap is a fraction such as 0.001, or a percentage such as 0.1%".to_owned())
 }
 
-impl Limits {
-    pub fn options(&self, method: Option<Method>) -> Result<Options> {
-        let Self { tolerance, time_limit, threads, plain, seed, log } = *self;
-        let options = Options::default()
-            .method(method)
-            .tolerance(tolerance)
-            .time_limit(time_limit)
-            .threads(threads)
-            .plain(plain)
-            .seed(seed)
-            .log(log)
-            .interrupt(interrupt().clone());
-        options.check().map(|()| options)
-    }
+/// The flags of a run, checked, with its method and the flag that a signal sets.
+pub(super) fn options(flags: &Options, method: Option<Method>) -> Result<Options> {
+    let options = flags.clone().method(method).interrupt(interrupt().clone());
+    options.check()?;
+    Ok(options)
 }
 
 /// Takes the time spent on reading off the limit.

@@ -28,7 +28,7 @@ pub(super) fn interrupt() -> &'static Arc<AtomicBool> {
             };
             wait();
             std::thread::sleep(ECHO);
-            latest.store(tourbound_model::files::is_waiting(), Ordering::Relaxed);
+            latest.store(tourbound_files::is_waiting(), Ordering::Relaxed);
             wait();
             std::process::exit(INTERRUPTED.into())
         });

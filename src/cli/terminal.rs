@@ -5,9 +5,9 @@ use std::sync::atomic::{AtomicBool, Ordering};
 
 use serde::Serialize;
 use tourbound_formats::write::text::tame;
-use tourbound_model::spelling::Interface;
 
-use crate::{Error, Result};
+use crate::job::Interface;
+use crate::{Error, Input, Result};
 
 pub(super) const STANDARD_OUTPUT: &str = "standard output";
 static HAS_FILES_TO_WRITE: AtomicBool = AtomicBool::new(false);
@@ -31,6 +31,18 @@ pub(super) fn line(text: impl AsRef<str>) -> Result<()> {
     raw(&(tame(text.as_ref()).trim_end().to_owned() + "\n"))
 }
 
+pub(super) fn lines(lines: &[String]) -> Result<()> {
+    for text in lines {
+        line(text)?;
+    }
+    Ok(())
+}
+
+/// An instance's name, and how it was read.
+pub(super) fn reading(input: &Input) -> String {
+    format!("{}: {}", input.instance.name(), with_flags(&input.reading))
+}
+
 /// One line on standard error.
 pub(super) fn note(text: impl AsRef<str>) {
     let _ = writeln!(std::io::stderr(), "{}", tame(text.as_ref()));
@@ -47,7 +59,7 @@ pub(super) fn remark(text: String, is_json: bool) -> Result<()> {
 
 /// A message of the library, with its options as flags.
 pub(super) fn with_flags(message: impl std::fmt::Display) -> String {
-    Interface::Command.respell(&message.to_string())
+    Interface::Command.respell(message)
 }
 
 pub(super) fn warn(warnings: &[String]) {

@@ -3,7 +3,7 @@
 use std::path::PathBuf;
 
 use super::reading::Reading;
-use super::running::{self, Choice, Limits, Tree};
+use super::running::{self, Choice, Tree};
 use crate::{Instance, Method, Options, Outcome, Result};
 
 /// The library's `solve` or `bound`.
@@ -44,7 +44,7 @@ pub(super) struct Arguments {
     #[arg(long, requires = "json")]
     pub profile: bool,
     #[command(flatten)]
-    pub limits: Limits,
+    pub limits: Options,
     #[command(flatten)]
     pub reading: Reading,
 }

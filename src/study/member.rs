@@ -1,7 +1,7 @@
 //! Is a fractional edge vector in a relaxation?
 
-use tourbound_check::certificate::{Certificate, verify_point};
-use tourbound_check::proof::{Multipliers, Proof, Separation};
+use tourbound_certificate::{Certificate, Proof, verify_point};
+use tourbound_check::proof::{Multipliers, Separation};
 use tourbound_control::memory::check_memory;
 use tourbound_control::{Goal, Status};
 use tourbound_model::{Graph, Instance, Method, Point, Result, WeightedEdge, ensure};
@@ -108,6 +108,11 @@ fn separate(
     let instance = Instance::from_matrix(n, weights.iter().flatten().map(|&weight| weight.into()).collect())?;
     let outcome = bound(&instance, options)?;
     let Proof::Tours(multipliers) = outcome.certificate.proof else { return Ok(None) };
-    let certificate = Certificate::new(point.hash(), &outcome.bound, Proof::Point { weights, multipliers });
+    let certificate = Certificate::for_point(
+        point,
+        outcome.bound.method,
+        outcome.bound.claim(),
+        Proof::Point { weights, multipliers },
+    );
     Ok(verify_point(point, &certificate).ok().map(|separation| (separation, certificate)))
 }

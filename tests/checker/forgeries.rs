@@ -6,7 +6,7 @@ use std::io::{BufRead, BufReader};
 use flate2::read::GzDecoder;
 use serde::Deserialize;
 use serde_json::Value;
-use tourbound::{Error, Instance, Metric, Qap, Window};
+use tourbound::{Bound, Error, Instance, Metric, Qap, Window};
 
 use super::{Problem, Table, hash};
 
@@ -49,7 +49,15 @@ impl Rules {
     }
 }
 
+fn stated_claim(bound: &Bound) -> f64 {
+    if bound.is_upper() { 0.0 - bound.claim() } else { bound.claim() }
+}
+
 impl Forgery {
+    fn has_fractional_flows(&self) -> bool {
+        self.qap.iter().flatten().flatten().flatten().any(|entry| entry.fract() != 0.0)
+    }
+
     fn assignments(&self) -> Problem {
         let [a, b, c] = self.qap.as_ref().unwrap();
         let mut qap =
@@ -84,11 +92,14 @@ fn the_checker_agrees_with_the_plain_one_to_the_last_bit() {
     let (packed, mut counts) = (include_bytes!("../fixtures/forgeries.jsonl.gz"), [0; 2]);
     for (line, text) in (1..).zip(BufReader::new(GzDecoder::new(&packed[..])).lines()) {
         let mut forgery: Forgery = serde_json::from_str(&text.unwrap()).unwrap();
-        // Some of those with rules have decimal weights, and the plain checker does not round up to their places.
+        // The plain checker bounds the sums of the doubles, which is what a certificate claims.
+        // From there to the values of decimals and thirds is a further step.
+        let has_fractions = forgery.rules.is_some() || forgery.has_fractional_flows();
         let problem = forgery.problem();
-        let found = match forgery.rules {
-            Some(_) => problem.verify(&forgery.certificate).map(|bound| bound.claim()),
-            None => problem.check(&forgery.certificate),
+        let found = if has_fractions {
+            problem.verify(&forgery.certificate).map(|bound| stated_claim(&bound))
+        } else {
+            problem.check(&forgery.certificate)
         };
         assert!(matches!(found, Ok(_) | Err(Error::Rejected(_))), "line {line}: {found:?}");
         assert_eq!(found.as_ref().ok(), forgery.bound.as_ref(), "line {line}: {found:?}");

@@ -33,6 +33,21 @@ impl Error {
         Self::Io { file: file.to_string(), cause }
     }
 
+    /// A copy. That of an operating system's error keeps its number, or else its kind and its text.
+    #[doc(hidden)]
+    #[must_use]
+    pub fn duplicate(&self) -> Self {
+        match self {
+            Self::Input(cause) => Self::Input(cause.clone()),
+            Self::TooLarge(cause) => Self::TooLarge(cause.clone()),
+            Self::Rejected(cause) => Self::Rejected(cause.clone()),
+            Self::Io { file, cause } => match cause.raw_os_error() {
+                Some(number) => Self::io(file, std::io::Error::from_raw_os_error(number)),
+                None => Self::io(file, std::io::Error::new(cause.kind(), cause.to_string())),
+            },
+        }
+    }
+
     /// Puts a file name or a position in front of the message.
     #[must_use]
     pub fn at(self, place: impl std::fmt::Display) -> Self {

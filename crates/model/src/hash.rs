@@ -1,9 +1,11 @@
-//! The SHA-256 that binds a certificate to its problem. Names and drawings are no part of it.
+//! The SHA-256 that binds a certificate to its problem. Labels are no part of it.
 
 use sha2::{Digest, Sha256};
 
-use crate::tsp::Weights;
-use crate::{Instance, PathEnds, Point, Qap};
+use crate::assignment::Qap;
+use crate::constraints::Timing;
+use crate::edge_values::Point;
+use crate::instance::Instance;
 
 /// The hash of a line of text followed by numbers, each as a big-endian double.
 fn digest(heading: &str, numbers: impl Iterator<Item = f64>) -> String {
@@ -19,40 +21,68 @@ fn digest(heading: &str, numbers: impl Iterator<Item = f64>) -> String {
 impl Instance {
     #[doc(hidden)]
     pub fn hash(&self) -> String {
-        self.hash_for(self.path())
+        self.hash_with(self.constraints().timing.as_deref())
     }
 
-    /// The hash that it would have with this kind of route.
+    /// The hashes that a certificate for it can have: from this release, and from earlier ones.
     #[doc(hidden)]
-    pub fn hash_for(&self, path: Option<PathEnds>) -> String {
-        let roads = |from: usize| self.roads_from(from).flat_map(move |(to, weight)| [from as f64, to as f64, weight]);
-        let (kind, numbers): (&str, Box<dyn Iterator<Item = f64>>) = match &self.weights {
-            Weights::Points(metric, points) => (metric.name(), Box::new(points.as_flattened().iter().copied())),
-            Weights::Matrix(weights) if !self.has_missing_roads() => ("matrix", Box::new(weights.iter().copied())),
-            Weights::Matrix(_) | Weights::Roads(_) => ("roads", Box::new((0..self.cities()).flat_map(roads))),
-        };
+    pub fn hashes(&self) -> Vec<String> {
+        let mut hashes = vec![self.hash()];
+        if let Some(rounded) = self.constraints().timing.as_ref().and_then(|timing| timing.rounded.as_deref()) {
+            hashes.push(self.hash_with(Some(rounded)));
+        }
+        hashes
+    }
+
+    #[doc(hidden)]
+    pub fn has_hash(&self, hash: &str) -> bool {
+        self.hashes().iter().any(|own| own == hash)
+    }
+
+    fn hash_with(&self, timing: Option<&Timing>) -> String {
+        let weights = self.weights();
+        let times = timing.into_iter().flat_map(Timing::numbers);
+        if let Some((metric, points)) = weights.points() {
+            let coordinates = points.as_flattened().iter().copied();
+            return digest(&self.heading(metric.name()), coordinates.chain(times));
+        }
+        match weights.matrix() {
+            Some(matrix) if !weights.has_missing_roads() => {
+                digest(&self.heading("matrix"), matrix.iter().copied().chain(times))
+            }
+            _ => {
+                let roads = weights.roads().flat_map(|(from, to, weight)| [from as f64, to as f64, weight]);
+                digest(&self.heading("roads"), roads.chain(times))
+            }
+        }
+    }
+
+    fn heading(&self, kind: &str) -> String {
+        let constraints = self.constraints();
         let mut heading = format!("tsp {} {kind}", self.cities());
-        for (u, v) in self.fixed_edges() {
+        for (u, v) in &constraints.fixed_edges {
             heading += &format!(" fixed {u} {v}");
         }
-        heading += if self.is_oriented { " directed" } else { "" };
-        if let Some(ends) = path {
-            let [start, end] =
-                [ends.start, ends.end].map(|city| city.map_or("any".to_owned(), |city| city.to_string()));
-            heading += &format!(" path {start} {end}");
+        if constraints.is_oriented {
+            heading += " directed";
         }
-        heading += if self.has_strokes { " strokes" } else { "" };
-        if self.has_rules() && path.is_none() {
-            heading += &format!(" start {}", self.start);
+        if let Some(ends) = constraints.path {
+            let word = |end: Option<usize>| end.map_or("any".to_owned(), |city| city.to_string());
+            heading += &format!(" path {} {}", word(ends.start), word(ends.end));
         }
-        for (earlier, later) in self.precedences() {
+        if self.has_strokes() {
+            heading += " strokes";
+        }
+        if constraints.has_rules() && constraints.path.is_none() {
+            heading += &format!(" start {}", constraints.start);
+        }
+        for (earlier, later) in &constraints.precedences {
             heading += &format!(" before {earlier} {later}");
         }
-        heading += if self.windows().is_some() { " windows" } else { "" };
-        let windows =
-            self.windows().into_iter().flatten().flat_map(|window| [window.open, window.close, window.service]);
-        let travel_times = self.travel_times().into_iter().flatten().copied();
-        digest(&heading, numbers.chain(self.speed()).chain(windows).chain(travel_times))
+        if constraints.timing.is_some() {
+            heading += " windows";
+        }
+        heading
     }
 }
 
@@ -60,9 +90,15 @@ impl Qap {
     #[doc(hidden)]
     pub fn hash(&self) -> String {
         let mut heading = format!("qap {}", self.size());
-        heading.extend(self.form.items.map(|items| format!(" items {items}")));
-        heading += if self.form.maximise { " maximise" } else { "" };
-        heading.extend(self.pins().map(|(item, place)| format!(" pin {item} {place}")));
+        if let Some(items) = self.form.items {
+            heading += &format!(" items {items}");
+        }
+        if self.form.maximise {
+            heading += " maximise";
+        }
+        for (item, place) in self.pins() {
+            heading += &format!(" pin {item} {place}");
+        }
         digest(&heading, self.a.iter().chain(&self.b).chain(&self.linear).copied())
     }
 }

@@ -1,50 +1,35 @@
-//! What a problem is: cities and weights, quadratic assignments, their hashes, and the error type.
+//! What a problem is: its numbers, weights, constraints and labels, and what it reduces to.
 //!
-//! This crate is a part of `tourbound`, and promises no stability of its own.
+//! Every verdict rests on this crate. It reads and writes nothing. It is a part of `tourbound`, and
+//! promises no stability of its own.
 
 #![forbid(unsafe_code)]
 
-mod boxes;
-mod decimals;
+mod assignment;
+mod collections;
+mod constraints;
+mod edge_values;
 mod error;
-pub mod exact;
-pub mod files;
-mod fixed_legs;
-mod form;
 mod graph;
 mod hash;
-mod lengths;
+mod instance;
+mod labels;
 mod method;
-mod metric;
-mod names;
-mod numbers;
-mod point;
-mod qap;
-mod remarks;
-mod repeats;
-mod revisits;
-mod roads;
-mod rules;
-mod sets;
-pub mod spelling;
-mod stop_set;
-mod strokes;
-mod tsp;
-mod visits;
+pub mod numbers;
+mod problem;
+mod reductions;
+mod weights;
 
-pub use boxes::BoxTree;
-pub use decimals::Decimals;
+pub use assignment::{Form, Placed, Qap, Role};
+pub use collections::{DisjointSets, StopSet};
+pub use constraints::{Constraints, PathEnds, Timing, Window};
+pub use edge_values::Point;
 pub use error::{Error, Result};
-
-pub use graph::{EdgeKind, Graph, WeightedEdge};
+pub use graph::{BoxTree, EdgeKind, Graph, WeightedEdge};
+pub use instance::{CityFinder, Instance};
+pub use labels::{FoundCity, Labels, StatedCity};
 pub use method::Method;
-pub use metric::Metric;
-pub use numbers::{MAX_CITIES, MAX_MAGNITUDE, check_matrix_size, check_permutation};
-pub use point::Point;
-pub use qap::{Form, Placed, Qap};
-pub use repeats::Repeats;
-pub use rules::{Call, Implied, Timetable, Window};
-pub use sets::DisjointSets;
-pub use stop_set::StopSet;
-pub use strokes::Stroke;
-pub use tsp::{Instance, PathEnds};
+pub use numbers::{MAX_CITIES, MAX_MAGNITUDE, Precision, Step, check_matrix_size, check_permutation, exact};
+pub use problem::{Call, Implied, Problem, Timetable};
+pub use reductions::{Reduction, Repeats, Stroke, Visits};
+pub use weights::{Metric, Weights};

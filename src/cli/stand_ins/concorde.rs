@@ -3,7 +3,7 @@
 use std::ffi::OsString;
 use std::path::PathBuf;
 
-use tourbound_model::files;
+use tourbound_files as files;
 
 use super::flags::Flags;
 use crate::cli::{outputs, terminal};

@@ -3,7 +3,8 @@
 use std::path::{Path, PathBuf};
 
 use clap::ValueEnum;
-use tourbound_model::{Error, bad_input, ensure, files};
+use tourbound_files as files;
+use tourbound_model::{Error, bad_input, ensure};
 
 use super::Program;
 use crate::Result;

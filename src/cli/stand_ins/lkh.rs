@@ -4,9 +4,10 @@ use std::ffi::OsString;
 use std::path::{Path, PathBuf};
 use std::str::FromStr;
 
+use tourbound_files as files;
 use tourbound_formats::read::lkh_entries;
 use tourbound_formats::write::routes;
-use tourbound_model::{bad_input, ensure, files};
+use tourbound_model::{bad_input, ensure};
 
 use crate::Result;
 use crate::cli::{outputs, terminal};

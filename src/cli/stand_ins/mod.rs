@@ -56,9 +56,9 @@ pub(super) fn run(Arguments { program, words }: &Arguments) -> Result<u8> {
 /// The callers read no warnings, so a file that asks for more than one route is refused.
 fn read(file: &Path) -> Result<(Instance, Vec<std::path::PathBuf>)> {
     let input = crate::read(file, &ReadOptions::default())?;
-    let omissions = input.instance.omissions().join(", ");
+    let omissions = input.instance.labels().omissions.join(", ");
     ensure!(omissions.is_empty(), Input, "{}: tourbound does not support {omissions}", file.display());
-    terminal::line(format!("{}: {}", input.instance.name(), terminal::with_flags(&input.reading)))?;
+    terminal::line(terminal::reading(&input))?;
     terminal::warn(&input.warnings);
     Ok((input.instance, [vec![file.to_owned()], input.other_files].concat()))
 }

@@ -2,7 +2,7 @@
 
 use std::path::PathBuf;
 
-use tourbound_model::files;
+use tourbound_files as files;
 
 use crate::cli::reading::Layout;
 use crate::cli::running::{self, Choice};
@@ -33,24 +33,22 @@ pub(in crate::cli) struct Arguments {
 pub(super) fn run(arguments: &Arguments) -> Result<u8> {
     let (file, method) = (&arguments.file, arguments.method.0.unwrap_or(Method::Scheme));
     outputs::check(&arguments.out, [file])?;
-    let qap = (method == Method::Qap && file.is_file())
-        .then(|| crate::read_qap(file).ok())
-        .flatten()
-        .filter(|qap| qap.size() > 3);
+    let may_be_qap = method == Method::Qap && file.is_file();
+    let qap = if may_be_qap { crate::read_qap(file).ok().filter(|qap| qap.size() > 3) } else { None };
     let text = if let Some(qap) = qap {
         terminal::note(format!("{}: a quadratic assignment problem of size {}", qap.name(), qap.size()));
         export_qap_sdpa(&qap)
     } else {
-        let input = arguments.layout.read(file, None)?;
+        let input = arguments.layout.request().read(file)?;
         outputs::check(&arguments.out, &input.other_files)?;
-        terminal::note(format!("{}: {}", input.instance.name(), input.reading));
+        terminal::note(terminal::reading(&input));
         terminal::warn(&input.warnings);
         export_sdpa(&input.instance, method)
     };
     let text = text.map_err(|error| error.at(file.display()))?;
-    arguments
-        .out
-        .as_ref()
-        .map_or_else(|| terminal::raw(&text), |path| files::write(path, text.as_bytes()))
-        .map(|()| SUCCESS)
+    match &arguments.out {
+        Some(path) => files::write(path, text.as_bytes())?,
+        None => terminal::raw(&text)?,
+    }
+    Ok(SUCCESS)
 }

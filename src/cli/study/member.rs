@@ -5,10 +5,10 @@ use std::path::PathBuf;
 use serde_json::json;
 use tourbound_check::wording::decimals;
 
-use crate::cli::running::{self, Choice, Limits};
+use crate::cli::running::{self, Choice};
 use crate::cli::{outputs, terminal};
 use crate::study::{Membership, member};
-use crate::{Method, Result, Separation};
+use crate::{Method, Options, Result, Separation};
 
 #[derive(clap::Args)]
 #[command(
@@ -27,13 +27,13 @@ pub(in crate::cli) struct Arguments {
     #[arg(long)]
     json: bool,
     #[command(flatten)]
-    limits: Limits,
+    limits: Options,
 }
 
 pub(super) fn run(arguments: &Arguments) -> Result<u8> {
     outputs::check(&arguments.certificate, [&arguments.point])?;
     let (options, point, name) = (
-        arguments.limits.options(arguments.method.0)?,
+        running::options(&arguments.limits, arguments.method.0)?,
         crate::read_point(&arguments.point)?,
         arguments.point.display().to_string(),
     );
@@ -71,9 +71,9 @@ pub(super) fn run(arguments: &Arguments) -> Result<u8> {
             decimals::length(point_cost)
         ))?;
         let width = weights.iter().flatten().map(|weight| weight.to_string().len() + 1).max().unwrap_or(0);
-        weights.iter().try_for_each(|row| {
-            terminal::line(row.iter().map(|weight| format!(" {weight:>width$}")).collect::<String>())
-        })?;
+        for row in &weights {
+            terminal::line(row.iter().map(|weight| format!(" {weight:>width$}")).collect::<String>())?;
+        }
     }
     Ok(running::status())
 }

@@ -10,15 +10,14 @@ use tourbound_model::{Placed, Qap, Result, check_permutation, ensure};
 use super::assignment::{ReducedCosts, divisor};
 use super::multipliers::Multipliers;
 use super::region::Target;
-use super::walk::{CheckedNode, Visit, least_bound};
-use crate::store::StoredList;
+use super::walk::{CheckedNode, Nodes, Visit, least_bound};
 
 /// The test of the divisor takes the fourth power of the size.
 pub const MAX_TREE_ITEMS: usize = 64;
 
 #[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
 #[serde(deny_unknown_fields)]
-pub struct AssignmentTree {
+pub struct AssignmentTree<L> {
     /// Every cost is a multiple of it.
     #[serde(default, skip_serializing_if = "Option::is_none")]
     pub divisor: Option<u64>,
@@ -26,7 +25,7 @@ pub struct AssignmentTree {
     #[serde(skip)]
     pub is_of_version_2: bool,
     /// Depth first.
-    pub nodes: StoredList<AssignmentNode>,
+    pub nodes: L,
 }
 
 #[derive(Clone, Debug, Default, PartialEq, Serialize, Deserialize)]
@@ -109,7 +108,7 @@ pub fn proved_of_case(costs: &ReducedCosts, fixed: &[Placed], divisor: Option<u6
     }))
 }
 
-impl AssignmentTree {
+impl<L: Nodes<AssignmentNode>> AssignmentTree<L> {
     pub(super) fn bound(&self, qap: &Qap, target: &Target, visit: impl FnMut(Visit<Case>)) -> Result<Exact> {
         ensure!(qap.size() <= MAX_TREE_ITEMS, Rejected, "a tree is limited to {MAX_TREE_ITEMS} items");
         let is_divisor =

@@ -1,7 +1,11 @@
 //! A bound, and what it says of a solution.
 
-use tourbound_model::exact::{Exact, exactly, round_down, round_up};
-use tourbound_model::{Instance, Method, Qap, Result};
+use tourbound_model::exact::{Exact, round_down, round_up};
+use tourbound_model::numbers::value;
+use tourbound_model::{Instance, Method, Precision, Qap, Result, Step};
+
+/// Where no bound can meet a length exactly, this relative gap counts as optimal.
+const OPTIMAL_WITHIN: f64 = 1e-9;
 
 /// A bound that the checker derived. It is a lower bound, unless the problem is to maximise.
 #[derive(Clone, Debug, PartialEq)]
@@ -13,27 +17,33 @@ pub struct Bound {
     pub value: f64,
     /// The exact bound rounded to the nearest cost that is possible, if every weight is an integer.
     pub integer: Option<f64>,
-    /// On the sum that is to be least, and so minus an upper bound.
+    /// On the sum of the doubles that is to be least, and so minus an upper bound.
     #[doc(hidden)]
     pub exact: Exact,
+    /// The same on the true lengths or costs, rounded up to their step.
+    strongest: Exact,
+    precision: Precision,
     is_upper: bool,
-    /// If the weights are decimals: the bound rounded up to their places.
-    decimal: Option<Exact>,
     is_infeasible: bool,
     #[doc(hidden)]
     pub has_tree_cut: bool,
 }
 
 impl Bound {
-    pub(super) fn new(method: Method, exact: Exact, integral: bool) -> Self {
-        let integer = integral.then(|| round_down(&exact.ceil().into()));
+    /// `lifted` is what `exact` proves of the doubles of the problem as it was stated.
+    fn new(method: Method, exact: Exact, lifted: &Exact, precision: Precision) -> Self {
+        let strongest = precision.true_bound(lifted);
+        // Branch and cut stops a step short of a length. Any other bound stays what was derived.
+        let is_rounded = method == Method::BranchAndCut && !precision.is_integral();
+        let shown = if is_rounded { &strongest } else { lifted.min(&strongest) };
         Self {
             method,
-            value: round_down(&exact),
-            integer,
+            value: round_down(shown),
+            integer: precision.is_integral().then(|| round_down(&strongest)),
             exact,
+            strongest,
+            precision,
             is_upper: false,
-            decimal: None,
             is_infeasible: false,
             has_tree_cut: false,
         }
@@ -41,13 +51,12 @@ impl Bound {
 
     /// A bound on the sums of an instance's doubles, with what follows for its routes.
     pub(super) fn on_routes(instance: &Instance, method: Method, exact: Exact, is_infeasible: bool) -> Self {
-        let bound = Self { is_infeasible, ..Self::new(method, exact, instance.is_integral()) };
-        let Some(decimals) = instance.decimals().filter(|_| !instance.is_integral()) else { return bound };
-        let decimal = decimals.round_up(&bound.exact, instance.cities());
-        // A tree's bound is rounded up, as for integers. That of a relaxation stays near the relaxation's value.
-        let value =
-            if method == Method::BranchAndCut { round_down(&decimal) } else { round_down(&decimal).min(bound.value) };
-        Self { value, decimal: Some(decimal), ..bound }
+        let lifted = instance.lift_bound(&exact);
+        Self { is_infeasible, ..Self::new(method, exact, &lifted, instance.weights().precision()) }
+    }
+
+    pub(super) fn on_assignments(qap: &Qap, method: Method, exact: Exact) -> Self {
+        Self::new(method, exact.clone(), &exact, qap.precision())
     }
 
     /// The same as its user states the problem: for a maximum, an upper bound.
@@ -74,13 +83,6 @@ impl Bound {
         round_down(&self.exact)
     }
 
-    /// The relative gap that `optimal` leaves open in a verdict, if it is optimal and no exact answer.
-    #[doc(hidden)]
-    pub fn optimal_within(&self, verdict: &Verdict) -> Option<f64> {
-        let is_exact = self.integer.is_some() || (self.decimal.is_some() && verdict.excess == Exact::ZERO);
-        (verdict.is_optimal && !is_exact).then_some(1e-9)
-    }
-
     /// Whether it is past the length that any route could have, and so proves that there is none.
     pub fn proves_infeasible(&self) -> bool {
         self.is_infeasible
@@ -88,47 +90,52 @@ impl Bound {
 
     /// The strongest form: rounded up to an integer, or to the decimal places of the weights.
     pub fn best(&self) -> f64 {
-        self.signed(round_down(&self.strongest()))
+        self.signed(round_down(&self.strongest))
     }
 
-    /// The same without rounding.
+    /// The same without rounding, on the sum that is to be least.
     #[doc(hidden)]
-    pub fn strongest(&self) -> Exact {
-        match &self.decimal {
-            Some(decimal) => decimal.clone(),
-            None if self.integer.is_some() => self.exact.ceil().into(),
-            None => self.exact.clone(),
-        }
+    pub fn strongest(&self) -> &Exact {
+        &self.strongest
     }
 
-    /// The most by which a solution of this cost can exceed the optimum, as a fraction of it, rounded up.
-    /// For a maximum, the most by which it can fall short.
+    /// The most by which a solution of this cost can exceed the optimum, as a fraction of it, rounded
+    /// up. For a maximum, the most by which it can fall short.
     /// `None` if the bound is not positive and does not meet the cost.
     pub fn gap(&self, cost: f64) -> Option<f64> {
-        cost.is_finite().then(|| self.judge(exactly(self.signed(cost))))?.gap
+        if !cost.is_finite() {
+            return None;
+        }
+        self.judge(value(self.signed(cost))).gap
     }
 
     /// What the bound says of a route of the instance that it was derived for.
     pub fn judge_tour(&self, instance: &Instance, tour: &[usize]) -> Result<Verdict> {
-        let length = instance.true_length(tour)?;
-        Ok(Verdict { cost: instance.rounded(&length), ..self.judge(length) })
+        Ok(self.judge(instance.problem().true_length(tour)?))
     }
 
     /// What the bound says of an assignment of the problem that it was derived for.
     pub fn judge_assignment(&self, qap: &Qap, assignment: &[usize]) -> Result<Verdict> {
-        qap.exact_cost(assignment).map(|cost| self.judge(cost))
+        Ok(self.judge(qap.true_cost(assignment)?))
     }
 
     fn judge(&self, exact_cost: Exact) -> Verdict {
-        let bound = self.strongest();
-        let excess = (&exact_cost - &bound).max(Exact::ZERO);
-        let size = bound.clone().max(-&bound);
-        let is_optimal =
-            excess == Exact::ZERO || (self.integer.is_none() && &excess * Exact::from(1_000_000_000) <= size);
-        let has_ratio = if self.is_upper { exact_cost <= Exact::ZERO } else { bound > Exact::ZERO };
-        let gap = if excess == Exact::ZERO { Some(0.0) } else { has_ratio.then(|| round_up(&(&excess / size))) };
-        let (cost, gap) = (self.signed(round_up(&exact_cost)), gap.filter(|gap| gap.is_finite()));
-        Verdict { cost, gap, is_optimal, exact_cost, excess, is_maximum: self.is_upper }
+        let excess = (&exact_cost - &self.strongest).max(Exact::ZERO);
+        let size = self.strongest.clone().max(-&self.strongest);
+        let is_exact = excess == Exact::ZERO;
+        let is_near = !self.precision.tells_apart(&exact_cost) && excess <= &size * value(OPTIMAL_WITHIN);
+        let has_ratio = if self.is_upper { exact_cost <= Exact::ZERO } else { self.strongest > Exact::ZERO };
+        let gap = if is_exact { Some(0.0) } else { has_ratio.then(|| round_up(&(&excess / size))) };
+        let is_approximate = if is_exact { self.precision.step == Step::Real } else { is_near };
+        Verdict {
+            cost: self.signed(self.precision.double_of(&exact_cost)),
+            gap: gap.filter(|gap| gap.is_finite()),
+            is_optimal: is_exact || is_near,
+            optimal_within: is_approximate.then_some(OPTIMAL_WITHIN),
+            is_maximum: self.is_upper,
+            exact_cost,
+            excess,
+        }
     }
 }
 
@@ -140,8 +147,12 @@ pub struct Verdict {
     pub cost: f64,
     /// See [`Bound::gap`].
     pub gap: Option<f64>,
-    /// Whether the bound meets the cost: exactly so for integer data, and up to a gap of 1e-9 otherwise.
+    /// Whether the bound meets the cost: exactly so for integers and decimals, and up to a gap of
+    /// 1e-9 otherwise.
     pub is_optimal: bool,
+    /// That gap, if the solution is optimal and the data allow no more.
+    #[doc(hidden)]
+    pub optimal_within: Option<f64>,
     /// Whether the problem is to maximise. The next two are then of minus the cost.
     #[doc(hidden)]
     pub is_maximum: bool,

@@ -2,17 +2,17 @@
 
 use serde::Serialize;
 use tourbound_model::exact::{Exact, exactly, round_down};
-use tourbound_model::{BoxTree, Error, Graph, Instance, Method, Point, Qap, Repeats, Result, ensure};
+use tourbound_model::{BoxTree, Error, Graph, Instance, Method, Point, Qap, Reduction, Repeats, Result, ensure};
 
 use super::assignment::ReducedCosts;
-use super::assignment_tree::{AssignmentTree, Case};
+use super::assignment_tree::{AssignmentNode, AssignmentTree, Case};
 use super::bound::Bound;
 use super::cycle::{AllPairs, sparse_bound};
 use super::grid::Grid;
 use super::multipliers::Multipliers;
 use super::region::{Region, Target};
-use super::tree::TourTree;
-use super::walk::Visit;
+use super::tree::{TourNode, TourTree};
+use super::walk::{Nodes, Visit};
 
 /// A proof that a point is outside a relaxation.
 #[derive(Clone, Debug, PartialEq, Serialize)]
@@ -30,8 +30,9 @@ pub struct Separation {
     pub point_cost: f64,
 }
 
+/// `T` and `A` hold the nodes of a tree of tours, and of assignments.
 #[derive(Clone, Debug, PartialEq)]
-pub enum Proof {
+pub enum Proof<T, A> {
     Tours(Multipliers),
     Assignments(Multipliers),
     /// The weights of the inequality that cuts a point off, and the bound on tours under them.
@@ -42,17 +43,22 @@ pub enum Proof {
     /// The best tour known, if there is one, and the tree that bounds the others.
     TourTree {
         tour: Option<Vec<usize>>,
-        tree: TourTree,
+        tree: TourTree<T>,
     },
     /// The best assignment known, and the tree that bounds the others.
     AssignmentTree {
         assignment: Vec<usize>,
-        tree: AssignmentTree,
+        tree: AssignmentTree<A>,
     },
 }
 
 /// The bound on every route. `visit` hears of each node of a tree.
-pub fn derive(instance: &Instance, method: Method, proof: &Proof, visit: impl FnMut(Visit<Region>)) -> Result<Bound> {
+pub fn derive<A>(
+    instance: &Instance,
+    method: Method,
+    proof: &Proof<impl Nodes<TourNode>, A>,
+    visit: impl FnMut(Visit<Region>),
+) -> Result<Bound> {
     let (tour, tree) = match proof {
         Proof::Tours(multipliers) => return derive_for_tours(instance, method, multipliers),
         Proof::TourTree { tour, tree } => (tour.as_deref(), tree),
@@ -64,32 +70,37 @@ pub fn derive(instance: &Instance, method: Method, proof: &Proof, visit: impl Fn
 }
 
 /// The same from a proof for the distinct stops.
-pub fn derive_merged(instance: &Instance, method: Method, proof: &Proof) -> Result<Bound> {
-    let repeats = instance.copies().and_then(|copies| Repeats::new(instance, copies));
-    let repeats =
-        repeats.ok_or_else(|| Error::Rejected("it merges stops, and this instance has none that can be".to_owned()))?;
-    Ok(with_repeats(instance, &repeats, &derive(&repeats.distinct, method, proof, |_| ())?))
+pub fn derive_merged<A>(instance: &Instance, method: Method, proof: &Proof<impl Nodes<TourNode>, A>) -> Result<Bound> {
+    let unmergeable = || Error::Rejected("it merges stops, and this instance has none that can be".to_owned());
+    let repeats = Repeats::find(instance.problem()).ok_or_else(unmergeable)?;
+    let distinct = instance.clone().reduced_by(Reduction::Repeats(repeats)).map_err(|_| unmergeable())?;
+    Ok(with_repeats(instance, &distinct, &derive(&distinct, method, proof, |_| ())?))
 }
 
 /// What a bound for the distinct stops proves of all the cities.
-pub fn with_repeats(instance: &Instance, repeats: &Repeats, on_distinct: &Bound) -> Bound {
-    for_tours(instance, on_distinct.method, repeats.bound(&on_distinct.exact))
+pub fn with_repeats(instance: &Instance, distinct: &Instance, on_distinct: &Bound) -> Bound {
+    for_tours(instance, on_distinct.method, distinct.lift_bound(&on_distinct.exact))
 }
 
 /// The bound on every assignment.
-pub fn derive_assignments(qap: &Qap, method: Method, proof: &Proof, visit: impl FnMut(Visit<Case>)) -> Result<Bound> {
+pub fn derive_assignments<T>(
+    qap: &Qap,
+    method: Method,
+    proof: &Proof<T, impl Nodes<AssignmentNode>>,
+    visit: impl FnMut(Visit<Case>),
+) -> Result<Bound> {
     match proof {
         Proof::Assignments(multipliers) => derive_for_qap(qap, method, multipliers),
         Proof::AssignmentTree { assignment, tree } => {
             let bound = tree.bound(qap, &assignment_target(qap, assignment)?, visit)?;
-            Ok(Bound::new(Method::BranchAndBound, bound, qap.is_integral()))
+            Ok(Bound::on_assignments(qap, Method::BranchAndBound, bound))
         }
         _ => Err(Error::Rejected("it does not bound assignments".to_owned())),
     }
 }
 
 /// The inequality of a proof's own weights, if the point violates it.
-pub fn derive_separation(point: &Point, method: Method, proof: &Proof) -> Result<Separation> {
+pub fn derive_separation<T, A>(point: &Point, method: Method, proof: &Proof<T, A>) -> Result<Separation> {
     let Proof::Point { weights, multipliers } = proof else {
         return Err(Error::Rejected("it has no weights to cut a point off with".to_owned()));
     };
@@ -140,37 +151,36 @@ pub fn derive_for_tours(instance: &Instance, method: Method, multipliers: &Multi
 /// With fewer than three vertices there is one route, and it is no cycle.
 fn only_route(graph: &Graph) -> Exact {
     let route = graph.tour(&Vec::from_iter(0..graph.vertices));
-    graph.instance.exact_length(&route).unwrap_or_else(|_| ceiling(graph.instance))
+    graph.instance.problem().weight_sum(&route).unwrap_or_else(|_| ceiling(graph.instance))
 }
 
 /// What the nodes of a tree have to reach: the length of its tour, or more than any route has.
 pub fn target(instance: &Instance, tour: Option<&[usize]>) -> Result<Target> {
-    let cost = match tour.map(|tour| instance.exact_length(tour)) {
+    let cost = match tour.map(|tour| instance.problem().weight_sum(tour)) {
         Some(length) => length.map_err(|cause| Error::Rejected(format!("its tour is none: {cause}")))?,
-        None if instance.may_have_no_route() => ceiling(instance),
+        None if instance.problem().may_have_no_route() => ceiling(instance),
         None => return Err(Error::Rejected("it has no tour, though no road is missing".to_owned())),
     };
-    Ok(Target { cost, is_integral: instance.is_integral() })
+    Ok(Target { cost, is_integral: instance.weights().precision().is_integral() })
 }
 
 /// More than the length of any route, if there may be none.
 fn ceiling(instance: &Instance) -> Exact {
-    exactly(instance.largest_road()) * Exact::from(instance.cities()) + Exact::ONE
+    exactly(instance.problem().largest_road()) * Exact::from(instance.cities()) + Exact::ONE
 }
 
 fn for_tours(instance: &Instance, method: Method, exact: Exact) -> Bound {
-    let is_infeasible = instance.may_have_no_route() && exact >= ceiling(instance);
+    let is_infeasible = instance.problem().may_have_no_route() && exact >= ceiling(instance);
     Bound::on_routes(instance, method, exact, is_infeasible)
 }
 
 pub fn derive_for_qap(qap: &Qap, method: Method, multipliers: &Multipliers) -> Result<Bound> {
     ensure!(method == multipliers.method_for_qap(), Rejected, "this {method} certificate does not bound assignments");
     let pins = &qap.form.pins;
-    Ok(Bound::new(method, ReducedCosts::of(qap, pins, multipliers)?.bound(pins)?, qap.is_integral()))
+    Ok(Bound::on_assignments(qap, method, ReducedCosts::of(qap, pins, multipliers)?.bound(pins)?))
 }
 
 pub fn assignment_target(qap: &Qap, assignment: &[usize]) -> Result<Target> {
-    let cost =
-        qap.exact_cost(assignment).map_err(|cause| Error::Rejected(format!("its assignment is none: {cause}")))?;
+    let cost = qap.term_sum(assignment).map_err(|cause| Error::Rejected(format!("its assignment is none: {cause}")))?;
     Ok(Target { cost, is_integral: qap.is_integral() })
 }

@@ -56,7 +56,7 @@ impl Enumeration {
 }
 
 pub(super) fn rules_of<'a>(graph: &'a Graph) -> Result<&'a Implied> {
-    graph.rules.as_deref().ok_or_else(|| Error::Rejected("the instance has no rules".to_owned()))
+    graph.rules.ok_or_else(|| Error::Rejected("the instance has no rules".to_owned()))
 }
 
 /// Tests that no route can keep the rules of these stops alone, even by the quickest ways between them.

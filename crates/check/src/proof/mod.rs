@@ -40,4 +40,4 @@ pub use pairs::{Edge, OrderedGraph};
 pub use region::{Dual, Region, Side, Target};
 pub use rules::is_late;
 pub use tree::{TourNode, TourTree};
-pub use walk::Visit;
+pub use walk::{Nodes, Visit};

@@ -10,15 +10,14 @@ use super::enumeration::{Enumeration, check_clash, rules_of};
 use super::inequality::{Inequality, Intervals, check_set};
 use super::pairs::OrderedGraph;
 use super::region::{Dual, Region, Side, Target};
-use super::walk::{CheckedNode, Visit, least_bound};
-use crate::store::StoredList;
+use super::walk::{CheckedNode, Nodes, Visit, least_bound};
 
 const MAX_KEPT_EDGES: usize = 1 << 24;
 const MAX_DEPTH: usize = 1 << 12;
 
 #[derive(Clone, Debug, Default, PartialEq, Serialize, Deserialize)]
 #[serde(deny_unknown_fields)]
-pub struct TourTree {
+pub struct TourTree<L> {
     /// The order of the vertices that the sets' intervals refer to.
     pub order: Vec<u32>,
     pub sets: Vec<Intervals>,
@@ -30,7 +29,7 @@ pub struct TourTree {
     #[serde(default, skip_serializing_if = "Option::is_none")]
     pub clash: Option<Vec<usize>>,
     /// Depth first: a node, all below its side d(S) ≤ 2, and then all below its side d(S) ≥ 4.
-    pub nodes: StoredList<TourNode>,
+    pub nodes: L,
 }
 
 #[derive(Clone, Debug, Default, PartialEq, Serialize, Deserialize)]
@@ -43,7 +42,7 @@ pub struct TourNode {
     pub split: Option<u32>,
 }
 
-impl TourTree {
+impl<L: Nodes<TourNode>> TourTree<L> {
     pub(super) fn bound(&self, graph: &Graph, target: &Target, visit: impl FnMut(Visit<Region>)) -> Result<Exact> {
         let boxes = BoxTree::new(graph);
         let ordered = OrderedGraph::new(graph, &boxes, self.order.iter().map(|&vertex| vertex as usize).collect())?;

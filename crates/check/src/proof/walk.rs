@@ -1,11 +1,14 @@
 //! The walk of a tree, of tours or of assignments. It holds one node at a time.
 
-use serde::de::DeserializeOwned;
 use tourbound_model::exact::Exact;
 use tourbound_model::{Error, Result, ensure};
 
 use super::region::Target;
-use crate::store::StoredList;
+
+/// The nodes of a tree, depth first. They may be too many for memory, so they come one at a time.
+pub trait Nodes<N> {
+    fn iter(&self) -> impl Iterator<Item = Result<N>>;
+}
 
 /// What a node says of its case.
 pub(super) struct CheckedNode<C> {
@@ -28,8 +31,8 @@ pub struct Visit<'a, C> {
 
 /// The least bound of any leaf, and no more than the target. The nodes are depth first, and the root comes with
 /// the bound that it inherits.
-pub(super) fn least_bound<N: DeserializeOwned + Default, C>(
-    nodes: &StoredList<N>,
+pub(super) fn least_bound<N, C>(
+    nodes: &impl Nodes<N>,
     root: (C, Option<Exact>),
     target: &Target,
     step: impl Fn(&N, &mut C) -> Result<CheckedNode<C>>,

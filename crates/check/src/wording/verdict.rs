@@ -1,14 +1,15 @@
 //! What a bound proves, in words that claim no more than it does.
 
 use tourbound_model::exact::Exact;
-use tourbound_model::{Instance, Method, Qap};
+use tourbound_model::{Instance, Method, Qap, Role};
 
 use super::decimals::{self, percent};
 use crate::proof::{Bound, Verdict};
 
 /// A bound in its strongest form, and what it was rounded up from.
 pub fn bound(bound: &Bound, unit: Option<&str>) -> String {
-    let is_rounded = bound.strongest() > bound.exact && bound.method != Method::BranchAndCut;
+    let is_rounded =
+        *bound.strongest() > bound.exact && !matches!(bound.method, Method::BranchAndCut | Method::BranchAndBound);
     let way = if bound.is_upper() { "down" } else { "up" };
     let from = if is_rounded { format!(", rounded {way} from {}", safe(bound, &bound.exact)) } else { String::new() };
     let from = format!("{}{from}", tree_cut(bound.has_tree_cut));
@@ -16,7 +17,7 @@ pub fn bound(bound: &Bound, unit: Option<&str>) -> String {
 }
 
 pub fn bound_figure(bound: &Bound, unit: Option<&str>) -> String {
-    with_unit(safe(bound, &bound.strongest()), unit)
+    with_unit(safe(bound, bound.strongest()), unit)
 }
 
 fn safe(bound: &Bound, value: &Exact) -> String {
@@ -60,7 +61,7 @@ pub fn noun(instance: &Instance) -> &'static str {
 }
 
 pub fn describe_route(instance: &Instance) -> String {
-    let end = |city: Option<usize>| city.map_or("any city".to_owned(), |city| instance.label(city));
+    let end = |city: Option<usize>| city.map_or("any city".to_owned(), |city| instance.labels().label(city));
     instance
         .path()
         .map_or("closed tours".to_owned(), |ends| format!("paths from {} to {}", end(ends.start), end(ends.end)))
@@ -71,7 +72,9 @@ pub fn conditions(instance: &Instance) -> String {
     let fixed = match instance.fixed_edges() {
         [] => None,
         strokes if instance.has_strokes() => Some(format!("draw {}", counted(strokes.len(), "stroke"))),
-        &[(u, v)] => Some(format!("use the fixed edge from {} to {}", instance.label(u), instance.label(v))),
+        &[(u, v)] => {
+            Some(format!("use the fixed edge from {} to {}", instance.labels().label(u), instance.labels().label(v)))
+        }
         edges => Some(format!("use the {} fixed edges", edges.len())),
     };
     let mut clauses = Vec::from_iter(fixed);
@@ -79,14 +82,19 @@ pub fn conditions(instance: &Instance) -> String {
         let pairs = instance.precedences().len();
         let rules = (pairs > 0).then(|| counted(pairs, "precedence")).into_iter();
         let rules: Vec<String> = rules.chain(instance.windows().map(|_| "the time windows".to_owned())).collect();
-        clauses.extend(instance.path().is_none().then(|| format!("start at {}", instance.label(instance.start()))));
+        clauses.extend(
+            instance
+                .path()
+                .is_none()
+                .then(|| format!("start at {}", instance.labels().label(instance.constraints().start))),
+        );
         clauses.push(format!("keep {}", rules.join(" and ")));
     }
     if instance.has_missing_roads() {
         clauses.push("take no missing road".to_owned());
     }
-    if !instance.omissions().is_empty() {
-        clauses.push(format!("ignore the file's {}", instance.omissions().join(", ")));
+    if !instance.labels().omissions.is_empty() {
+        clauses.push(format!("ignore the file's {}", instance.labels().omissions.join(", ")));
     }
     if clauses.is_empty() { String::new() } else { format!(" that {}", clauses.join(" and ")) }
 }
@@ -102,7 +110,8 @@ pub fn routes(instance: &Instance) -> String {
 
 /// The pins that the assignments of a bound respect, as a clause to follow them.
 pub fn pins(qap: &Qap) -> String {
-    let pins = qap.pins().map(|(item, place)| format!("{} at {}", qap.item_label(item), qap.place_label(place)));
+    let pins =
+        qap.pins().map(|(item, place)| format!("{} at {}", qap.label(Role::Item, item), qap.label(Role::Place, place)));
     if qap.form.pins.is_empty() { String::new() } else { format!(" with {}", pins.collect::<Vec<_>>().join(", ")) }
 }
 

@@ -1,103 +1,178 @@
-//! Cities that the user lists by name or by number: those to visit, and pairs of an earlier and a later one.
+//! Cities that the user lists by name or by number: those to visit, and pairs of an earlier and a
+//! later one.
 
 use std::path::Path;
 
-use tourbound_model::{Instance, Result, bad_input, ensure, files};
+use tourbound_model::{CityFinder, FoundCity, Instance, Result, bad_input, ensure};
 
 use super::content::{Content, open};
-use super::input::{Input, ReadOptions};
-use super::table::Table;
+use super::input::Input;
+use super::side_files::SideFiles;
+use super::table::{Row, Table};
+use crate::options::ReadOptions;
 
 /// A longer run of doubts about rows and ids says no more.
 const MAX_DOUBTS: usize = 3;
 
-/// The cities of each row, and the doubts about them.
+/// What a list holds.
+#[derive(Clone, Copy, PartialEq)]
+enum Entries {
+    /// Under a header, only the first column has them.
+    Cities,
+    Pairs,
+}
+
+/// The cities of each row with its line, and the doubts about them.
 #[derive(Default)]
-struct Listed {
+struct CityList {
     rows: Vec<(usize, Vec<usize>)>,
     doubts: Vec<String>,
 }
 
-/// Takes shortest paths if routes may revisit, between the cities of `options.visit` if it has any.
-pub(super) fn with_visits(mut input: Input, options: &ReadOptions) -> Result<Input> {
-    let listed = match &options.visit[..] {
-        [] if options.revisit => {
-            return Ok(Input {
-                instance: input.instance.with_revisits()?,
-                reading: input.reading + ", revisits allowed",
-                ..input
-            });
+impl CityList {
+    fn add_row<'a>(
+        &mut self,
+        line: usize,
+        names: impl IntoIterator<Item = &'a str>,
+        finder: &CityFinder,
+    ) -> Result<()> {
+        let mut cities = Vec::new();
+        for name in names {
+            let FoundCity { city, doubt } = finder.find(name)?;
+            cities.push(city);
+            self.doubts.extend(doubt);
         }
-        [] => return Ok(input),
-        [file] if Path::new(file).is_file() && input.instance.find_city(file).is_err() => {
+        self.rows.push((line, cities));
+        Ok(())
+    }
+
+    /// A first row that has no city is a header.
+    fn read(file: &Path, files: &dyn SideFiles, instance: &Instance, entries: Entries) -> Result<Self> {
+        let table = match open(files.read(file)?, None)? {
+            Content::Text(text) => Table::parse_names(&text.replace("->", ",")),
+            Content::Sheet(table) => table,
+            Content::Array(_) | Content::Arrays(_) => {
+                return Err(bad_input!("cities are listed in text or a workbook"));
+            }
+        };
+        let finder = instance.city_finder();
+        let mut list = Self::default();
+        let mut columns = usize::MAX;
+        for (at, row) in table.rows().enumerate() {
+            let names = names_in(row, columns, &finder);
+            let is_heading = |name: &&str| finder.find(name).is_err() && !name.contains(char::is_numeric);
+            if at > 0 || !names.iter().all(is_heading) || table.rows().count() == 1 {
+                list.add_row(row.line, names, &finder).map_err(|error| row.fault(error))?;
+                continue;
+            }
+            if let [heading] = names[..] {
+                list.doubts.push(format!("{}: {heading:?} is no city, and was taken as a heading", file.display()));
+            }
+            if entries == Entries::Cities {
+                columns = 1;
+            }
+        }
+        Ok(list)
+    }
+}
+
+/// The first cells of a row. A lone cell that is no city may hold several, parted by spaces.
+fn names_in<'a>(row: Row<'a>, columns: usize, finder: &CityFinder) -> Vec<&'a str> {
+    let cells: Vec<&str> = row.cells().filter(|cell| !cell.is_empty()).take(columns).collect();
+    if let [cell] = cells[..]
+        && finder.find(cell).is_err()
+        && cell.split_whitespace().any(|word| finder.find(word).is_ok())
+    {
+        return cell.split_whitespace().collect();
+    }
+    cells
+}
+
+/// Takes shortest paths if routes may revisit, between the cities of `options.visit` if it has any.
+pub(super) fn with_visits(mut input: Input, options: &ReadOptions, files: &dyn SideFiles) -> Result<Input> {
+    if options.visit.is_empty() {
+        if options.revisit && !input.instance.may_revisit() {
+            input.instance = input.instance.with_revisits()?;
+            input.reading += ", revisits allowed";
+        }
+        return Ok(input);
+    }
+    let network = input.instance.network();
+    let finder = network.city_finder();
+    let mut list = CityList::default();
+    match &options.visit[..] {
+        [file] if files.has(Path::new(file)) && finder.find(file).is_err() => {
             input.other_files.push(file.into());
-            read(Path::new(file), &input.instance, false).map_err(|error| error.at(file))?
+            list = CityList::read(Path::new(file), files, network, Entries::Cities).map_err(|error| error.at(file))?;
         }
         names => {
-            let directory = input.instance.directory();
-            let found = names.iter().map(|name| directory.find(name.trim())).collect::<Result<Vec<_>>>();
-            let (cities, doubts): (Vec<usize>, Vec<_>) =
-                found.map_err(|error| error.at("`visit`"))?.into_iter().unzip();
-            Listed { rows: vec![(0, cities)], doubts: doubts.into_iter().flatten().collect() }
+            let names = names.iter().map(|name| name.trim());
+            list.add_row(0, names, &finder).map_err(|error| error.at("`visit`"))?;
         }
-    };
-    let cities: Vec<usize> = listed.rows.into_iter().flat_map(|row| row.1).collect();
-    let instance = input.instance.with_visits(&cities)?;
-    let kept: Vec<usize> = (0..instance.cities()).map(|city| instance.in_network(city)).collect();
-    let reading = format!("{}, {} to visit, revisits allowed", input.reading, kept.len());
-    let windows = input.windows.map(|columns| columns.picked(&kept));
-    Ok(Input { instance, reading, windows, tour: None, ..input }.warned(listed.doubts.into_iter().take(MAX_DOUBTS)))
-}
-
-/// Adds the precedences of a file to those that the instance has.
-pub(super) fn with_precedences(mut input: Input, file: &Path) -> Result<Input> {
-    let add = || {
-        let (listed, mut pairs) = (read(file, &input.instance, true)?, input.instance.precedences().to_vec());
-        for (line, cities) in listed.rows {
-            ensure!(
-                cities.len() == 2,
-                Input,
-                "line {line}: expected two cities, the earlier first, but found {}",
-                cities.len()
-            );
-            pairs.push((cities[0], cities[1]));
-        }
-        Ok((input.instance.with_precedences(&pairs)?, listed.doubts))
-    };
-    let (instance, doubts) = add().map_err(|error: tourbound_model::Error| error.at(file.display()))?;
-    input.other_files.push(file.to_owned());
-    Ok(Input { instance, ..input }.warned(doubts.into_iter().take(MAX_DOUBTS)))
-}
-
-/// A first row that has no city is a header. Without `has_pairs`, a table with a header lists cities in its first
-/// column.
-fn read(file: &Path, instance: &Instance, has_pairs: bool) -> Result<Listed> {
-    let table = match open(files::read(file)?, None)? {
-        Content::Text(text) => Table::parse_names(&text.replace("->", ",")),
-        Content::Sheet(table) => table,
-        Content::Array(_) | Content::Arrays(_) => return Err(bad_input!("cities are listed in text or a workbook")),
-    };
-    let (directory, mut listed, mut most) = (instance.directory(), Listed::default(), usize::MAX);
-    for (at, row) in table.rows().enumerate() {
-        let mut cells: Vec<&str> = row.cells().filter(|cell| !cell.is_empty()).take(most).collect();
-        if cells.len() == 1 && directory.find(cells[0]).is_err() {
-            let words: Vec<&str> = cells[0].split_whitespace().collect();
-            cells = if words.iter().any(|word| directory.find(word).is_ok()) { words } else { cells };
-        }
-        let is_header =
-            at == 0 && cells.iter().all(|cell| directory.find(cell).is_err() && !cell.contains(char::is_numeric));
-        if is_header && table.rows().count() > 1 {
-            listed.doubts.extend(
-                (cells.len() == 1)
-                    .then(|| format!("{}: {:?} is no city, and was taken as a heading", file.display(), cells[0])),
-            );
-            most = if has_pairs { usize::MAX } else { 1 };
-            continue;
-        }
-        let found = cells.iter().map(|cell| directory.find(cell).map_err(|error| row.fault(error)));
-        let (cities, doubts): (Vec<usize>, Vec<_>) = found.collect::<Result<Vec<_>>>()?.into_iter().unzip();
-        listed.rows.push((row.line, cities));
-        listed.doubts.extend(doubts.into_iter().flatten());
     }
-    Ok(listed)
+    let cities: Vec<usize> = list.rows.into_iter().flat_map(|row| row.1).collect();
+    input.instance = visiting(&input.instance, &cities)?;
+    input.visit_order = cities;
+    let kept: Vec<usize> = (0..input.instance.cities()).map(|city| input.instance.in_network(city)).collect();
+    input.windows = input.windows.map(|columns| columns.picked(&kept));
+    input.tour = None;
+    if let Some(reduction) = input.instance.reduction() {
+        input.reading += &format!(", {}", reduction.describe());
+    }
+    Ok(input.warned(list.doubts.into_iter().take(MAX_DOUBTS)))
+}
+
+/// The instance of some cities of the network. They keep the ends and the rules that they have.
+fn visiting(instance: &Instance, cities: &[usize]) -> Result<Instance> {
+    let stated = instance.constraints();
+    let roads = instance.network().without_rules().with_constraints(|constraints| constraints.path = None)?;
+    let mut chosen = roads.with_visits(cities)?;
+    let own = |city: usize| chosen.among_visits(instance.in_network(city));
+    let mut precedences = Vec::new();
+    for &(earlier, later) in &stated.precedences {
+        precedences.push((own(earlier)?, own(later)?));
+    }
+    if let Some(ends) = stated.path {
+        let start = ends.start.map(own).transpose()?;
+        let end = ends.end.map(own).transpose()?;
+        chosen = chosen.with_path(start, end)?;
+    }
+    if let Some(timing) = &stated.timing {
+        ensure!(timing.travel_times.is_none(), Input, "`visit` does not go with a second matrix of travel times");
+        let window = |city| Ok(timing.windows[instance.among_visits(chosen.in_network(city))?]);
+        let windows = (0..chosen.cities()).map(window).collect::<Result<_>>()?;
+        chosen = chosen.with_windows(windows, Some(timing.speed))?;
+        chosen = chosen.with_labels(|labels| labels.clock = instance.labels().clock);
+    }
+    chosen.with_precedences(&precedences)
+}
+
+/// Adds the precedences of the options to those that the instance has.
+pub(super) fn with_precedences(mut input: Input, options: &ReadOptions, files: &dyn SideFiles) -> Result<Input> {
+    if let Some(file) = &options.before {
+        input.other_files.push(file.clone());
+        let added =
+            CityList::read(file, files, &input.instance, Entries::Pairs).and_then(|list| with_pairs(input, list));
+        input = added.map_err(|error| error.at(file.display()))?;
+    }
+    if options.listed.precedences.is_empty() {
+        return Ok(input);
+    }
+    let finder = input.instance.city_finder();
+    let mut list = CityList::default();
+    for pair in &options.listed.precedences {
+        list.add_row(0, pair.iter().map(String::as_str), &finder)?;
+    }
+    with_pairs(input, list)
+}
+
+fn with_pairs(mut input: Input, list: CityList) -> Result<Input> {
+    let mut pairs = input.instance.precedences().to_vec();
+    for (line, cities) in list.rows {
+        let count = cities.len();
+        ensure!(count == 2, Input, "line {line}: expected two cities, the earlier first, but found {count}");
+        pairs.push((cities[0], cities[1]));
+    }
+    input.instance = input.instance.with_precedences(&pairs)?;
+    Ok(input.warned(list.doubts.into_iter().take(MAX_DOUBTS)))
 }

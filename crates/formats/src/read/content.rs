@@ -3,10 +3,11 @@
 use std::io::{self, Cursor, Read};
 use std::path::Path;
 
-use tourbound_model::{Result, bad_input, ensure, files};
+use tourbound_model::{Result, bad_input, ensure};
 use zip::ZipArchive;
 
 use super::table::Table;
+use super::unpacking::{MAX_UNPACKED_BYTES, unpack};
 use super::{foreign, numpy, sheets, text};
 
 /// The file's name without its extensions.
@@ -26,7 +27,7 @@ pub(super) enum Content {
 }
 
 pub(super) fn open(bytes: Vec<u8>, sheet: Option<&str>) -> Result<Content> {
-    let mut bytes = files::unpack(bytes)?;
+    let mut bytes = unpack(bytes)?;
     if bytes.starts_with(numpy::MAGIC) {
         return Ok(Content::Array(bytes));
     }
@@ -64,11 +65,8 @@ fn part_names(bytes: &[u8]) -> Vec<String> {
 
 fn part(bytes: &[u8], index: usize) -> io::Result<Vec<u8>> {
     let mut content = Vec::new();
-    ZipArchive::new(Cursor::new(bytes))?
-        .by_index(index)?
-        .take(files::MAX_UNPACKED_BYTES + 1)
-        .read_to_end(&mut content)?;
-    if content.len() as u64 > files::MAX_UNPACKED_BYTES {
+    ZipArchive::new(Cursor::new(bytes))?.by_index(index)?.take(MAX_UNPACKED_BYTES + 1).read_to_end(&mut content)?;
+    if content.len() as u64 > MAX_UNPACKED_BYTES {
         return Err(io::Error::other("it expands past the limit of 128 MiB; unzip it first"));
     }
     Ok(content)

@@ -3,8 +3,8 @@
 use serde_json::Value;
 use tourbound_model::{Instance, Result, Window, bad_input, ensure};
 
-use super::input::ReadOptions;
 use super::services::list;
+use crate::options::ReadOptions;
 
 const PAIRS: &str = "pickups_deliveries";
 const WINDOWS: &str = "time_windows";
@@ -55,7 +55,8 @@ fn with_windows(instance: Instance, root: &Value, used: &mut Vec<String>, option
     if let Some(key) = SERVICE_KEYS.into_iter().find(|&key| !root[key].is_null()) {
         for (city, window) in windows.iter_mut().enumerate() {
             // One number is for all but the depot.
-            let for_all = root[key].as_f64().map(|service| if city == instance.start() { 0.0 } else { service });
+            let for_all =
+                root[key].as_f64().map(|service| if city == instance.constraints().start { 0.0 } else { service });
             let own = root[key][city].as_f64().filter(|_| list(&root[key]).len() == n);
             window.service = own.or(for_all).ok_or_else(|| bad_input!("{key} is not a number for each city"))?;
         }

@@ -5,12 +5,13 @@ use std::collections::{HashMap, HashSet};
 use tourbound_model::{Instance, Result, bad_input, ensure};
 
 use super::headings::headed_ends;
-use super::input::{Format, Input, ReadOptions};
+use super::input::Input;
 use super::inventory::Inventory;
 use super::layout::{Body, counts_from};
 use super::number::whole;
 use super::table::Row;
 use super::text::{has_word, quoted};
+use crate::options::{Format, ReadOptions};
 
 /// The edges of a table, with the cities numbered from 0.
 pub(super) struct EdgeList<'a> {

@@ -2,11 +2,12 @@
 
 use tourbound_model::{Result, bad_input, ensure};
 
-use super::input::{Format, Input, ReadOptions};
+use super::input::Input;
 use super::labels::Labelled;
 use super::layout::Body;
 use super::table::Table;
 use super::{edges, matrix, points, start_to_finish, strokes};
+use crate::options::{Format, ReadOptions};
 
 /// A table holds a matrix, an edge list or points. The strongest evidence is heard first: headings that name the
 /// rows, headings that name coordinates, then ends that recur, and then a shape that only a matrix has.
@@ -35,7 +36,7 @@ pub(super) fn from_table(mut table: Table, options: &ReadOptions) -> Result<Inpu
         None => matrix::parse(&body, None)?.map_or_else(|| points::parse(&body, options), Ok)?,
     };
     ensure!(
-        options.metric.is_none() || input.instance.points().is_some(),
+        options.metric.is_none() || input.instance.points().is_some() || input.instance.has_strokes(),
         Input,
         "`metric` needs coordinates, and this file gives weights"
     );

@@ -2,7 +2,7 @@
 
 use std::path::Path;
 
-use tourbound_model::{Qap, Result, bad_input, check_matrix_size, ensure, files};
+use tourbound_model::{Qap, Result, bad_input, check_matrix_size, ensure};
 
 use super::content::{Content, open, stem};
 use super::labels::is_blank;
@@ -21,12 +21,20 @@ struct Square {
     warnings: Vec<String>,
 }
 
-/// Reads the two tables, each from text or from a workbook, with or without names. A blank flow is 0, and distances
-/// may be given as a triangle.
-pub fn read_qap_tables(flows: impl AsRef<Path>, distances: impl AsRef<Path>) -> Result<Qap> {
-    let (flows_file, distances_file) = (flows.as_ref(), distances.as_ref());
-    let read = |path: &Path| Square::read(files::read(path)?).map_err(|error| error.at(path.display()));
-    let (flows, distances) = (read(flows_file)?, read(distances_file)?);
+/// The content of a file, and its name for messages.
+pub struct NamedBytes<'a> {
+    pub path: &'a Path,
+    pub bytes: Vec<u8>,
+}
+
+/// The two tables, each from text or from a workbook, with or without names. A blank flow is 0, and
+/// distances may be given as a triangle.
+pub fn parse_qap_tables(flows: NamedBytes, distances: NamedBytes) -> Result<Qap> {
+    let flows_file = flows.path;
+    let distances_file = distances.path;
+    let read = |file: NamedBytes| Square::read(file.bytes).map_err(|error| error.at(file.path.display()));
+    let flows = read(flows)?;
+    let distances = read(distances)?;
     let lengths = distances.mirrored().map_err(|error| error.at(distances_file.display()))?;
     let amounts = flows.entries.iter().map(|entry| entry.unwrap_or(0.0)).collect();
     let mut qap = Qap::with_spare_places(flows.order, distances.order, amounts, lengths)
@@ -43,8 +51,13 @@ pub fn read_qap_tables(flows: impl AsRef<Path>, distances: impl AsRef<Path>) -> 
         "{}: half of the distances are 0; leave that half blank to mirror the other, and give the flows first",
         distances_file.display()
     );
-    let qap = flows.names.into_iter().try_fold(qap.with_name(stem(flows_file)), Qap::with_item_names)?;
-    distances.names.into_iter().try_fold(qap, Qap::with_place_names)
+    if let Some(names) = flows.names {
+        qap = qap.with_item_names(names)?;
+    }
+    if let Some(names) = distances.names {
+        qap = qap.with_place_names(names)?;
+    }
+    Ok(qap.with_name(stem(flows_file)))
 }
 
 fn is_word(row: &Row, column: usize) -> bool {

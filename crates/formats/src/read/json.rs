@@ -7,12 +7,13 @@ use tourbound_model::{Result, bad_input, ensure};
 
 use super::companions::{self, places_of};
 use super::evidence::from_table;
-use super::input::{Format, Input, ReadOptions};
+use super::input::Input;
 use super::inventory::{Inventory, states_rule};
 use super::places::{Places, geojson_inventory};
 use super::table::Table;
 use super::text::{has_word, quoted};
 use super::{data_model, edges, number, services, vroom};
+use crate::options::{Format, ReadOptions};
 
 const MATRIX_KEYS: [&str; 11] = [
     "distance",

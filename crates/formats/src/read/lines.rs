@@ -2,9 +2,10 @@
 
 use tourbound_model::{Instance, Metric, Result, ensure};
 
-use super::input::{Input, ReadOptions};
+use super::input::Input;
 use super::inventory::Inventory;
 use super::{number, plane_or_globe, tour};
+use crate::options::ReadOptions;
 
 fn words(line: &str, decimal_comma: bool) -> impl Iterator<Item = &str> {
     line.split(move |letter: char| letter.is_whitespace() || letter == ';' || (letter == ',' && !decimal_comma))

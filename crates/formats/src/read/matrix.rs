@@ -2,11 +2,12 @@
 
 use tourbound_model::{Error, Instance, Result, bad_input, check_matrix_size, ensure};
 
-use super::input::{Format, Input};
+use super::input::Input;
 use super::inventory::Inventory;
 use super::labels::{Labelled, is_blank};
 use super::layout::{Body, counts_from};
 use super::table::Row;
+use crate::options::Format;
 
 /// The entries that a list of numbers stands for, row by row.
 #[derive(Clone, Copy, PartialEq)]

@@ -27,6 +27,7 @@ mod points;
 mod qaplib;
 mod services;
 mod sheets;
+mod side_files;
 mod start_to_finish;
 mod stops;
 mod strokes;
@@ -37,6 +38,7 @@ mod tour;
 mod tsplib;
 mod tsplib_document;
 mod tsplib_rules;
+mod unpacking;
 mod vroom;
 mod vroom_rules;
 mod window_benchmark;
@@ -45,115 +47,180 @@ mod windows;
 mod xml;
 
 use std::path::Path;
+use std::sync::Arc;
 
 use content::{Content, open, stem};
 use evidence::from_table;
-pub use flows::read_qap_tables;
-pub use input::{Format, Given, Input, ReadOptions};
+pub use flows::{NamedBytes, parse_qap_tables};
+pub use input::{Given, Input};
 pub use lkh::entries as lkh_entries;
-pub use point::{parse as parse_point, read_point};
-pub use qaplib::{parse as parse_qap, read_assignment, read_qap};
+pub use point::parse as parse_point;
+pub use qaplib::{parse as parse_qap, parse_assignment};
+pub use side_files::SideFiles;
 use table::Table;
-pub use tour::read_tour;
-use tourbound_model::{Result, bad_input, ensure, files};
+pub use tour::parse as parse_tour;
+use tourbound_model::{Instance, Result, bad_input, ensure};
 
-/// Reads a file that holds one instance. The path `-` is standard input.
-pub fn read(path: impl AsRef<Path>, options: &ReadOptions) -> Result<Input> {
-    let mut all = read_all(&path, options)?;
-    let (file, count) = (path.as_ref().display(), all.len());
+use crate::options::{Format, ReadOptions};
+
+/// Every instance of a file with these bytes. One bad instance does not spoil the others.
+pub fn parse_file(
+    bytes: Vec<u8>,
+    path: &Path,
+    options: &ReadOptions,
+    files: &dyn SideFiles,
+) -> Result<Vec<Result<Input>>> {
+    let reader = Reader { options, files, folder: path.parent() };
+    let in_file = |error: tourbound_model::Error| error.at(path.display());
+    let members = reader.members(bytes, &stem(path)).map_err(in_file)?;
+    Ok(members.into_iter().map(|member| member.map_err(in_file)).collect())
+}
+
+/// The same for bytes that are in no folder. `name` is for the instances that have none.
+pub fn parse_bytes(
+    bytes: Vec<u8>,
+    name: &str,
+    options: &ReadOptions,
+    files: &dyn SideFiles,
+) -> Result<Vec<Result<Input>>> {
+    Reader { options, files, folder: None }.members(bytes, name)
+}
+
+/// Applies the options to an instance that has been read or built already. It may get another speed.
+pub fn ask_again(mut input: Input, options: &ReadOptions, files: &dyn SideFiles) -> Result<Input> {
+    if let Some(speed) = options.speed {
+        input.instance = input.instance.with_constraints(|constraints| {
+            if let Some(timing) = constraints.timing.as_mut().map(Arc::make_mut)
+                && timing.travel_times.is_none()
+                && timing.speed != speed
+            {
+                timing.speed = speed;
+                timing.rounded = None;
+            }
+        })?;
+    }
+    ask(input, options, files)
+}
+
+/// Applies the options that say what is asked of a route, whatever the instance came from.
+fn ask(mut input: Input, options: &ReadOptions, files: &dyn SideFiles) -> Result<Input> {
     ensure!(
-        count == 1,
-        Input,
-        "{file}: the file holds {count} instances, and one is needed here; put one line in a file of its own"
-    );
-    all.remove(0)
-}
-
-/// Reads every instance of a file. One bad instance does not spoil the others.
-pub fn read_all(path: impl AsRef<Path>, options: &ReadOptions) -> Result<Vec<Result<Input>>> {
-    parse_file(files::read(path.as_ref())?, path.as_ref(), options)
-}
-
-pub fn parse_file(bytes: Vec<u8>, path: &Path, options: &ReadOptions) -> Result<Vec<Result<Input>>> {
-    let members = members(bytes, &stem(path), path.parent(), options).map_err(|error| error.at(path.display()))?;
-    Ok(members.into_iter().map(|member| member.map_err(|error| error.at(path.display()))).collect())
-}
-
-/// The same for the content of a file. `name` is for the instances that have none of their own.
-pub fn read_bytes(bytes: Vec<u8>, name: &str, options: &ReadOptions) -> Result<Vec<Result<Input>>> {
-    members(bytes, name, None, options)
-}
-
-/// `folder` is where the files are that this one names.
-fn members(bytes: Vec<u8>, name: &str, folder: Option<&Path>, options: &ReadOptions) -> Result<Vec<Result<Input>>> {
-    ensure!(
-        !options.ignore_rules || (options.before.is_none() && options.windows.is_empty()),
+        !options.ignore_rules || !options.adds_rules(),
         Input,
         "`ignore_rules` does not go with `before` or `windows`"
     );
-    Ok(parse(bytes, name, folder, options)?.into_iter().map(|member| finished(member?, options)).collect())
-}
-
-/// Applies the options that hold for every format.
-fn finished(input: Input, options: &ReadOptions) -> Result<Input> {
-    let input = input.weighed(options)?;
-    let mut input = match &options.stops {
-        Some(file) => stops::attach(input, file, options)?,
-        None => city_lists::with_visits(input, options)?,
+    if options.ignore_rules && input.instance.has_rules() {
+        for name in input.instance.constraints().rule_names() {
+            input.inventory.add(name, true);
+        }
+        input.instance = input.instance.without_rules();
+    }
+    input = match &options.stops {
+        Some(file) => stops::attach(input, file, options, files)?,
+        None => city_lists::with_visits(input, options, files)?,
     };
     input = windows::attach(input, options)?;
-    if let Some(file) = &options.before {
-        input = city_lists::with_precedences(input, file)?;
-    }
-    if let Some(pairs @ 1..) = Some(input.instance.precedences().len()) {
-        input.reading += &format!(", precedences: {pairs}");
+    input = city_lists::with_precedences(input, options, files)?;
+    let pairs = input.instance.precedences().len();
+    if pairs > 0 {
+        input.note(&format!("precedences: {pairs}"));
     }
     Ok(input.accounted())
 }
 
-/// The problem that an LKH parameter file names: beside it, or else from the current folder, as LKH finds it.
-fn follow(parameters: lkh::Parameters, folder: Option<&Path>, options: &ReadOptions) -> Result<Vec<Result<Input>>> {
-    let named = Path::new(&parameters.problem_file);
-    let file = folder.and_then(|folder| [folder.join(named), named.to_owned()].into_iter().find(|file| file.is_file()));
-    let file =
-        file.ok_or_else(|| bad_input!("this is an LKH parameter file; give its problem, {}", named.display()))?;
-    let members = parse(files::read(&file)?, &stem(&file), None, options).map_err(|error| error.at(file.display()))?;
-    let told = |mut input: Input| {
-        input.reading += &format!(", from the PROBLEM_FILE {}", named.display());
-        input.other_files.push(file.clone());
-        input.ignoring(parameters.unused.clone())
-    };
-    Ok(members.into_iter().map(|member| member.map(told)).collect())
+#[derive(Clone, Copy)]
+struct Reader<'a> {
+    options: &'a ReadOptions,
+    files: &'a dyn SideFiles,
+    /// Where the files are that this one names.
+    folder: Option<&'a Path>,
 }
 
-fn parse(bytes: Vec<u8>, name: &str, folder: Option<&Path>, options: &ReadOptions) -> Result<Vec<Result<Input>>> {
-    let is = |format: Format, looks_so: bool| options.format.map_or(looks_so, |asked| asked == format);
-    let named = |input: Input| Input { instance: input.instance.with_name(name), ..input };
-    let text = match open(bytes, options.sheet.as_deref())? {
-        Content::Array(bytes) => return numpy::parse(&bytes, name, options),
-        Content::Arrays(bytes) => return numpy::parse_archive(&bytes, name, options),
-        Content::Sheet(table) => return Ok(vec![Ok(named(from_table(table, options)?))]),
-        Content::Text(text) => text,
-    };
-    if let Some(parameters) = lkh::parameters(&text) {
-        return follow(parameters, folder, options);
+impl Reader<'_> {
+    fn members(self, bytes: Vec<u8>, name: &str) -> Result<Vec<Result<Input>>> {
+        let finish = |member: Result<Input>| {
+            let input = with_row_labels(member?, self.options)?.weighed(self.options)?;
+            ask(input, self.options, self.files)
+        };
+        Ok(self.parse(bytes, name)?.into_iter().map(finish).collect())
     }
-    let input = if json::is_json(&text) {
-        named(json::parse(&text, options)?)
-    } else if xml::is_xml(&text) {
-        xml::parse(&text, name, options)?
-    } else if is(Format::Tsplib, tsplib_document::is_tsplib(&text)) {
-        tsplib::parse(&text, name, options)?
-    } else if options.format.is_none()
-        && let Some(input) = window_benchmark::parse(&text, options)
-    {
-        named(input?)
-    } else if is(Format::Lines, lines::has_tours(&text)) {
-        return Ok(lines::parse(&text, name, options));
-    } else {
-        let plain = networkx::as_table(&text);
-        named(from_table(Table::parse(plain.as_ref().unwrap_or(&text), 1, options.decimal_comma)?, options)?)
-    };
-    let is_inexact = input.instance.has_huge_number() && number::has_inexact_integer(&text);
-    Ok(vec![Ok(input.warned(is_inexact.then(|| number::INEXACT.to_owned())))])
+
+    /// Picks the format.
+    fn parse(self, bytes: Vec<u8>, name: &str) -> Result<Vec<Result<Input>>> {
+        let options = self.options;
+        let is = |format: Format, looks_so: bool| options.format.map_or(looks_so, |asked| asked == format);
+        let named = |input: Input| Input { instance: input.instance.with_name(name), ..input };
+        let text = match open(bytes, options.sheet.as_deref())? {
+            Content::Array(bytes) => return numpy::parse(&bytes, name, options),
+            Content::Arrays(bytes) => return numpy::parse_archive(&bytes, name, options),
+            Content::Sheet(table) => return Ok(vec![Ok(named(from_table(table, options)?))]),
+            Content::Text(text) => text,
+        };
+        if let Some(parameters) = lkh::parameters(&text) {
+            return self.follow(&parameters);
+        }
+        let mut input = if json::is_json(&text) {
+            named(json::parse(&text, options)?)
+        } else if xml::is_xml(&text) {
+            xml::parse(&text, name, options)?
+        } else if is(Format::Tsplib, tsplib_document::is_tsplib(&text)) {
+            tsplib::parse(&text, name, options)?
+        } else if options.format.is_none()
+            && let Some(input) = window_benchmark::parse(&text, options)
+        {
+            named(input?)
+        } else if is(Format::Lines, lines::has_tours(&text)) {
+            return Ok(lines::parse(&text, name, options));
+        } else {
+            let edge_list = networkx::as_table(&text);
+            let table = Table::parse(edge_list.as_ref().unwrap_or(&text), 1, options.decimal_comma)?;
+            named(from_table(table, options)?)
+        };
+        if has_huge_number(&input.instance) && number::has_inexact_integer(&text) {
+            input.warnings.push(number::INEXACT.to_owned());
+        }
+        Ok(vec![Ok(input)])
+    }
+
+    /// The problem that an LKH parameter file names: beside it, or else from the current folder, as
+    /// LKH finds it.
+    fn follow(self, parameters: &lkh::Parameters) -> Result<Vec<Result<Input>>> {
+        let named = Path::new(&parameters.problem_file);
+        let mut places = self.folder.into_iter().flat_map(|folder| [folder.join(named), named.to_owned()]);
+        let Some(file) = places.find(|file| self.files.has(file)) else {
+            return Err(bad_input!("this is an LKH parameter file; give its problem, {}", named.display()));
+        };
+        let members = Self { folder: None, ..self }.parse(self.files.read(&file)?, &stem(&file));
+        let told = |mut input: Input| {
+            input.reading += &format!(", from the PROBLEM_FILE {}", named.display());
+            input.other_files.push(file.clone());
+            input.ignoring(parameters.unused.clone())
+        };
+        let members = members.map_err(|error| error.at(file.display()))?;
+        Ok(members.into_iter().map(|member| member.map(told)).collect())
+    }
+}
+
+/// Where the rows of a data frame are points, those go by its index.
+fn with_row_labels(mut input: Input, options: &ReadOptions) -> Result<Input> {
+    let Some(labels) = &options.listed.row_labels else { return Ok(input) };
+    if input.instance.points().is_none() || labels.len() != input.instance.cities() {
+        return Ok(input);
+    }
+    if input.instance.city_ids().is_none() {
+        input.instance = input.instance.with_city_ids(labels.clone())?;
+    }
+    if input.instance.city_names().is_none() {
+        input.instance = input.instance.with_city_names(labels.clone())?;
+    }
+    Ok(input)
+}
+
+/// Whether a weight or a coordinate is so large that doubles skip integers there.
+fn has_huge_number(instance: &Instance) -> bool {
+    let is_huge = |number: f64| number.abs() >= 2f64.powi(53);
+    match instance.points() {
+        Some((_, points)) => points.as_flattened().iter().copied().any(is_huge),
+        None => is_huge(instance.weights().largest()),
+    }
 }

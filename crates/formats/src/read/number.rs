@@ -1,5 +1,7 @@
 //! Numbers as people write them: with either decimal mark, and perhaps with grouped digits.
 
+use tourbound_model::exact::nearest;
+use tourbound_model::numbers::value;
 use tourbound_model::{MAX_MAGNITUDE, Result, bad_input, ensure};
 
 use super::text::quoted;
@@ -83,11 +85,14 @@ pub(super) fn clock(cell: &str) -> Option<f64> {
     let (hours, rest) = cell.split_once(':')?;
     let (minutes, seconds) = rest.split_once(':').unwrap_or((rest, "0"));
     let [hours, minutes] = [hours, minutes].map(|part| part.parse::<u32>().ok().map(f64::from));
-    Some(
-        3600.0 * hours?
-            + 60.0 * minutes.filter(|&minutes| minutes < 60.0)?
-            + seconds.parse::<f64>().ok().filter(|seconds| (0.0..60.0).contains(seconds))?,
-    )
+    let minutes = minutes.filter(|&minutes| minutes < 60.0)?;
+    let seconds = seconds.parse().ok().filter(|seconds| (0.0..60.0).contains(seconds))?;
+    Some(sum(3600.0 * hours? + 60.0 * minutes, seconds))
+}
+
+/// The number that stands for the sum of the values of two.
+pub(super) fn sum(a: f64, b: f64) -> f64 {
+    if a.fract() == 0.0 && b.fract() == 0.0 { a + b } else { nearest(&(value(a) + value(b))) }
 }
 
 /// A count or an index: a whole number that is not negative.

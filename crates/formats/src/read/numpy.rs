@@ -2,14 +2,16 @@
 
 use std::io::{Cursor, Read};
 
-use tourbound_model::files::MAX_FILE_BYTES;
 use tourbound_model::{Instance, Metric, Result, bad_input, ensure};
 
-use super::input::{Format, Input, ReadOptions};
+use super::input::Input;
 use super::inventory::{Inventory, short, states_rule};
 use super::plane_or_globe;
 use super::text::quoted;
+use crate::options::{Format, ReadOptions};
 
+/// The most that the arrays of an archive may expand to.
+const MAX_FILE_BYTES: u64 = 1 << 30;
 pub(super) const MAGIC: &[u8] = b"\x93NUMPY";
 
 struct Array<'a> {

@@ -4,10 +4,11 @@ use serde_json::Value;
 use std::collections::BTreeSet;
 use tourbound_model::{Instance, Metric, Result, bad_input};
 
-use super::input::{Input, ReadOptions};
+use super::input::Input;
 use super::inventory::Inventory;
 use super::plane_or_globe;
 use super::text::quoted;
+use crate::options::ReadOptions;
 
 const GEOJSON_TYPES: [&str; 9] = [
     "FeatureCollection",

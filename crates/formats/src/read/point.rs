@@ -1,22 +1,16 @@
 //! Fractional edge vectors: a matrix, or a list of the edges that are not zero.
 
-use std::path::Path;
-
-use tourbound_model::{Point, Result, check_matrix_size, ensure, files};
+use tourbound_model::{Point, Result, check_matrix_size, ensure};
 
 use super::content::{Content, open};
 use super::edges::EdgeList;
-use super::input::Format;
+
 use super::layout::Body;
 use super::table::{Row, Table};
 use super::{json, matrix, tsplib, tsplib_document};
+use crate::options::Format;
 
-/// Reads a point from a matrix or a weighted edge list. In a list, a value may be a fraction like 1/2.
-pub fn read_point(path: impl AsRef<Path>) -> Result<Point> {
-    let path = path.as_ref();
-    parse(files::read(path)?).map_err(|error| error.at(path.display()))
-}
-
+/// A point from a matrix or a weighted edge list. In a list, a value may be a fraction like 1/2.
 pub fn parse(bytes: Vec<u8>) -> Result<Point> {
     let table = match open(bytes, None)? {
         Content::Sheet(table) => table,

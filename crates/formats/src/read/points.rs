@@ -4,7 +4,7 @@ use std::collections::HashSet;
 
 use tourbound_model::{Instance, Metric, Result, bad_input, ensure};
 
-use super::input::{Input, ReadOptions, listed};
+use super::input::{Input, listed};
 use super::inventory::{short, states_rule};
 use super::layout::{Body, counts_from, is_placeholder};
 use super::number::whole;
@@ -13,6 +13,7 @@ use super::table::{Row, Table};
 use super::text::has_word;
 use super::window_columns::WindowColumns;
 use super::{edges, matrix, windows};
+use crate::options::ReadOptions;
 
 const LATITUDE: &[&str] = &[
     "lat",

@@ -2,17 +2,18 @@
 
 use std::path::Path;
 
-use tourbound_model::{Qap, Result, bad_input, check_matrix_size, ensure, files};
+use tourbound_model::{Qap, Result, bad_input, check_matrix_size, ensure};
 
 use super::content::stem;
 use super::input::Given;
 use super::number::{INEXACT, finite, has_inexact_integer, whole};
 use super::text;
+use super::unpacking::unpack;
 
 /// The numbers of a file, how many of them are on its first line, and whether an integer had to be rounded.
 fn numbers(bytes: Vec<u8>) -> Result<(Vec<f64>, usize, bool)> {
     let (mut numbers, mut on_first_line) = (Vec::new(), 0);
-    let text = text::decode(files::unpack(bytes)?)?;
+    let text = text::decode(unpack(bytes)?)?;
     for (content, line) in text.lines().zip(1..) {
         for word in content
             .split(|letter: char| letter.is_whitespace() || ",;".contains(letter))
@@ -26,12 +27,8 @@ fn numbers(bytes: Vec<u8>) -> Result<(Vec<f64>, usize, bool)> {
     Ok((numbers, on_first_line, has_inexact_integer(&text)))
 }
 
-/// Reads a QAPLIB problem: the size, two matrices, and perhaps a third with linear costs. With spare places, the
+/// A QAPLIB problem: the size, two matrices, and perhaps a third with linear costs. With spare places, the
 /// first line has the numbers of items and of places.
-pub fn read_qap(path: impl AsRef<Path>) -> Result<Qap> {
-    parse(files::read(path.as_ref())?, path.as_ref())
-}
-
 pub fn parse(bytes: Vec<u8>, path: &Path) -> Result<Qap> {
     Ok(problem(bytes).map_err(|error| error.at(path.display()))?.with_name(stem(path)))
 }
@@ -64,14 +61,9 @@ fn problem(bytes: Vec<u8>) -> Result<Qap> {
     if found > needed { qap.with_linear(entries[needed..].to_vec()) } else { Ok(qap) }
 }
 
-/// Reads a QAPLIB solution, or a bare permutation. Its stated cost serves only to tell whether the
+/// A QAPLIB solution, or a bare permutation. Its stated cost serves only to tell whether the
 /// file holds the inverse permutation.
-pub fn read_assignment(path: impl AsRef<Path>, qap: &Qap) -> Result<Given> {
-    let path = path.as_ref();
-    assignment(files::read(path)?, qap).map_err(|error| error.at(path.display()))
-}
-
-fn assignment(bytes: Vec<u8>, qap: &Qap) -> Result<Given> {
+pub fn parse_assignment(bytes: Vec<u8>, qap: &Qap) -> Result<Given> {
     let ((numbers, _, _), n) = (numbers(bytes)?, qap.items());
     let (heading, listed) = numbers.split_at(numbers.len().saturating_sub(n));
     let fits = listed.len() == n && heading.len() <= 2 && heading.first().is_none_or(|&size| size == n as f64);

@@ -4,10 +4,11 @@
 use serde_json::Value;
 use tourbound_model::{Instance, Result, bad_input, check_matrix_size, ensure};
 
-use super::input::{Input, ReadOptions};
+use super::input::Input;
 use super::inventory::Inventory;
 use super::places::told_apart;
 use super::text::quoted;
+use crate::options::ReadOptions;
 
 /// What a service says of one pair.
 pub(super) enum Element {

@@ -2,8 +2,8 @@
 
 use std::io::{self, Cursor, Read};
 
+use super::unpacking::MAX_UNPACKED_BYTES;
 use calamine::{Data, Reader, SheetType, SheetVisible, Sheets};
-use tourbound_model::files::MAX_UNPACKED_BYTES;
 use tourbound_model::{Error, Result, bad_input, ensure};
 
 use super::number;

@@ -3,17 +3,19 @@
 use std::collections::HashMap;
 use std::path::Path;
 
-use tourbound_model::{Instance, Result, bad_input, ensure, files};
+use tourbound_model::{Instance, Result, bad_input, ensure};
 
 use super::content::{Content, open};
 use super::evidence::from_table;
-use super::input::{Format, Input, ReadOptions};
+use super::input::Input;
 use super::inventory::Inventory;
 use super::layout::Body;
+use super::side_files::SideFiles;
 use super::table::Table;
 use super::text::quoted;
 use super::window_columns::WindowColumns;
 use super::{city_lists, json, points, windows, xml};
+use crate::options::{Format, ReadOptions};
 
 struct Stops {
     count: usize,
@@ -27,18 +29,18 @@ struct Stops {
 }
 
 /// The table has a row for each city, or for each that is to be visited.
-pub(super) fn attach(input: Input, file: &Path, options: &ReadOptions) -> Result<Input> {
+pub(super) fn attach(input: Input, file: &Path, options: &ReadOptions, files: &dyn SideFiles) -> Result<Input> {
     ensure!(input.instance.points().is_none(), Input, "`stops` goes with a matrix, and this file gives coordinates");
-    let (n, bytes) = (input.instance.cities(), files::read(file)?);
+    let bytes = files.read(file)?;
     let read = |cities: usize| read(bytes.clone(), cities, options).map_err(|error| error.at(file.display()));
-    match read(n) {
-        Ok(stops) if stops.count == n => city_lists::with_visits(with_stops(input, stops, file)?, options),
-        _ => {
-            let input = city_lists::with_visits(input, options)?;
-            let stops = read(input.instance.cities())?;
-            with_stops(input, stops, file)
-        }
+    if let Ok(stops) = read(input.instance.cities())
+        && stops.count == input.instance.cities()
+    {
+        return city_lists::with_visits(with_stops(input, stops, file)?, options, files);
     }
+    let input = city_lists::with_visits(input, options, files)?;
+    let stops = read(input.instance.cities())?;
+    with_stops(input, stops, file)
 }
 
 /// Rows are matched to cities by name or id if the matrix has labels, and else by position.
@@ -72,7 +74,7 @@ fn picked<T: Clone>(all: &[T], rows: &[usize]) -> Vec<T> {
 /// The row of each city.
 fn matching_rows(instance: &Instance, stops: &Stops) -> Result<Vec<usize>> {
     let n = instance.cities();
-    let labels: Vec<String> = (0..n).map(|city| instance.caption(city)).collect();
+    let labels: Vec<String> = (0..n).map(|city| instance.labels().caption(city)).collect();
     let mut stranger = None;
     for column in [&stops.names, &stops.ids].into_iter().flatten() {
         let rows: HashMap<String, usize> = column.iter().map(|label| label.to_lowercase()).zip(0..).collect();

@@ -2,9 +2,10 @@
 
 use tourbound_model::{Instance, Metric, Result, ensure};
 
-use super::input::{Input, ReadOptions};
+use super::input::Input;
 use super::layout::Body;
 use super::{plane_or_globe, points};
+use crate::options::ReadOptions;
 
 pub(super) fn parse(body: &Body, options: &ReadOptions) -> Result<Input> {
     body.check_count(body.rows.len())?;

@@ -41,8 +41,11 @@ pub(super) fn is_total_label(cell: &str) -> bool {
 
 /// Whether a cell shows this value, to the digits that it has.
 pub(super) fn shows(row: Row, column: usize, value: f64) -> bool {
-    let decimals = row.cell(column).rsplit_once(['.', ',']).map_or(0, |parts| parts.1.len().min(15) as i32);
-    row.value(column).is_some_and(|shown| (shown - value).abs() <= 0.51 * 0.1f64.powi(decimals) + 1e-9 * value.abs())
+    let cell = row.cell(column);
+    let (digits, exponent) = cell.split_once(['e', 'E']).unwrap_or((cell, "0"));
+    let places = digits.rsplit_once(['.', ',']).map_or(0, |parts| parts.1.len().min(15) as i32);
+    let last_digit = 10f64.powi(exponent.parse().unwrap_or(0i32).saturating_sub(places));
+    row.value(column).is_some_and(|shown| (shown - value).abs() <= 0.51 * last_digit + 1e-9 * value.abs())
 }
 
 #[derive(Default)]
@@ -52,7 +55,7 @@ pub(super) struct Totals {
     pub warnings: Vec<String>,
 }
 
-/// Takes rows of sums or of means off the two ends of a table.
+/// Takes rows of sums or of means off the two ends of a table, if their labels say what they are.
 pub(super) fn strip(rows: &mut Vec<Row>) -> Totals {
     let is_labelled = |row: &Row| row.cells().take(3).any(is_total_label);
     let (start, mut end) = (usize::from(is_labelled(&rows[0])), rows.len() - 1);
@@ -75,12 +78,10 @@ pub(super) fn strip(rows: &mut Vec<Row>) -> Totals {
         let sums = row.numeric().filter(|&at| shows(row, at, sum(at))).count();
         let means = row.numeric().filter(|&at| shows(row, at, sum(at) / column(at).count() as f64)).count();
         let label = quoted(row.cells().find(|cell| is_total_label(cell)).unwrap_or(row.cell(0)));
-        // Small whole numbers may add up by chance, and so may the weights of a matrix that cancel.
+        // The weights of a matrix may cancel.
         let ends_diagonal = row.len() >= rows.len() && row.value(row.len() - 1) == Some(0.0);
         let is_sum = !ends_diagonal && sums >= 2 && sums + 1 >= row.numeric().count() && data.len() >= 4;
-        let is_beyond_chance =
-            row.numeric().map(|at| sum(at).abs().max(row.cell(at).len().pow(4) as f64)).product::<f64>() > 1e5;
-        if (is_labelled(&row) && 2 * sums.max(means) >= row.numeric().count()) || (is_sum && is_beyond_chance) {
+        if row.cells().any(is_total_label) && 2 * sums.max(means) >= row.numeric().count() {
             warnings.push(format!("line {} ({label}) sums up the others, and was left out", row.line));
             lines.push(row.line);
         } else if is_labelled(&row) || is_sum {

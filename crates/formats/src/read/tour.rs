@@ -1,9 +1,8 @@
 //! Tours as solvers and people write them: by number, by name or by coordinates.
 
 use std::collections::HashMap;
-use std::path::Path;
 
-use tourbound_model::{Instance, Result, bad_input, check_permutation, ensure, files};
+use tourbound_model::{Instance, Result, bad_input, check_permutation, ensure};
 
 use super::content::{Content, open};
 use super::input::Given;
@@ -16,13 +15,8 @@ use super::{json, tsplib_document, xml};
 
 const ARROWS: [&str; 7] = ["--->", "-->", "->", "=>", "→", "⇒", " - "];
 
-/// Reads a tour of an instance: 0- or 1-based, open or closed, from TSPLIB, LKH, Concorde or a list.
-pub fn read_tour(path: impl AsRef<Path>, instance: &Instance) -> Result<Given> {
-    let path = path.as_ref();
-    parse(files::read(path)?, instance).map_err(|error| error.at(path.display()))
-}
-
-fn parse(bytes: Vec<u8>, instance: &Instance) -> Result<Given> {
+/// A tour of an instance: 0- or 1-based, open or closed, from TSPLIB, LKH, Concorde or a list.
+pub fn parse(bytes: Vec<u8>, instance: &Instance) -> Result<Given> {
     let mut warnings = Vec::new();
     let (text, table) = match open(bytes, None)? {
         Content::Sheet(table) => (String::new(), table),
@@ -47,7 +41,8 @@ fn parse(bytes: Vec<u8>, instance: &Instance) -> Result<Given> {
     };
     let length = instance.tour_length(&order)?;
     let wrong = stated.filter(|stated| {
-        (stated - length).abs() > 1e-3 * length.abs() || (instance.is_integral() && *stated != length)
+        (stated - length).abs() > 1e-3 * length.abs()
+            || (instance.weights().precision().is_integral() && *stated != length)
     });
     warnings.extend(wrong.map(|stated| format!("the tour's file starts with {stated}, but the tour costs {length}")));
     Ok(Given { order, warnings })
@@ -146,7 +141,7 @@ fn by_name(text: &str, rows: &[Row], instance: &Instance, names: Option<&[String
     let order = listed
         .map(city)
         .collect::<Result<Vec<usize>>>()
-        .and_then(|order| closed(order, instance, |city| instance.label(city)));
+        .and_then(|order| closed(order, instance, |city| instance.labels().label(city)));
     // Repeated or numeric names may fail where the file's numbers work.
     if order.is_err() && by_number(text, rows, instance).is_ok() {
         return Ok(None);
@@ -199,7 +194,7 @@ fn by_coordinates(rows: &[Row], instance: &Instance) -> Result<Option<Vec<usize>
     if order.len() == points.len() + 1 && points[order[0]] == points[order[points.len()]] {
         order.pop();
     }
-    closed(order, instance, |city| instance.label(city)).map(Some)
+    closed(order, instance, |city| instance.labels().label(city)).map(Some)
 }
 
 /// The tour, and the length that the file states before it.
@@ -282,6 +277,7 @@ pub(super) fn from_numbers(numbers: &[f64], instance: &Instance) -> Result<Vec<u
         let city = whole(number).map(|number| number - base).filter(|&city| city < n);
         city.ok_or_else(|| bad_input!("the tour lists {number}, but the cities are {base} to {}", n - 1 + base))
     };
-    let label = |city: usize| if base == 1 { instance.label(city) } else { format!("city {city} (counting from 0)") };
+    let label =
+        |city: usize| if base == 1 { instance.labels().label(city) } else { format!("city {city} (counting from 0)") };
     closed(numbers.iter().map(city).collect::<Result<_>>()?, instance, label)
 }

@@ -2,9 +2,9 @@
 
 use std::collections::HashMap;
 
-use tourbound_model::{Instance, Metric, Result, bad_input, check_matrix_size, ensure};
+use tourbound_model::{Instance, Metric, Result, Weights, bad_input, check_matrix_size, ensure};
 
-use super::input::{Input, ReadOptions};
+use super::input::Input;
 use super::inventory::Inventory;
 use super::layout::counts_from;
 use super::matrix::Shape;
@@ -15,6 +15,7 @@ use super::table::{Row, Table};
 use super::text::quoted;
 use super::tsplib_document::Document;
 use super::tsplib_rules;
+use crate::options::ReadOptions;
 
 const COORDINATES: &str = "NODE_COORD_SECTION";
 const WEIGHTS: &str = "EDGE_WEIGHT_SECTION";
@@ -62,7 +63,8 @@ pub(super) fn parse(text: &str, name: &str, options: &ReadOptions) -> Result<Inp
         let roads = listed_roads(&document, &table, &input.instance, base, has_edges_alone)
             .map_err(|error| document.fault(EDGES, error))?;
         let reversed: Vec<_> = roads.iter().filter(|_| kind != "ATSP").map(|&(u, v, weight)| (v, u, weight)).collect();
-        input.instance = input.instance.restricted_to([roads, reversed].concat())?;
+        let weights = Weights::from_roads(input.instance.cities(), [roads, reversed].concat())?;
+        input.instance = input.instance.with_weights(weights)?;
         input.reading += ", on the listed edges";
     }
     if input.instance.is_asymmetric() && !matches!(kind.as_str(), "ATSP" | "SOP" | "TSPTW" | "ATSPTW") {
@@ -74,7 +76,9 @@ pub(super) fn parse(text: &str, name: &str, options: &ReadOptions) -> Result<Inp
         if kind == "ATSP" && !edges.is_empty() {
             // Only a matrix can have a direction.
             if input.instance.points().is_some() {
-                input.instance = input.instance.as_matrix()?;
+                let points = &input.instance;
+                let matrix = Weights::tabulated(points.cities(), |from, to| points.weight(from, to))?;
+                input.instance = points.with_weights(matrix)?;
             }
             input.instance = input.instance.with_direction();
         }

@@ -2,13 +2,15 @@
 
 use std::collections::HashMap;
 
+use tourbound_model::numbers::{at_least, value};
 use tourbound_model::{Instance, Result, Window, ensure};
 
-use super::input::{Input, ReadOptions};
+use super::input::Input;
 use super::number::whole;
 use super::table::Row;
 use super::text::quoted;
 use super::tsplib_document::Document;
+use crate::options::ReadOptions;
 
 const PRECEDENCES: &str = "PRECEDENCE_SECTION";
 const WINDOWS: &str = "TIME_WINDOW_SECTION";
@@ -19,13 +21,21 @@ const DEPOTS: &str = "DEPOT_SECTION";
 
 /// The matrix of an SOP has -1 where the city of the column comes before that of the row.
 pub(super) fn sequential_ordering(n: usize, mut weights: Vec<f64>, options: &ReadOptions) -> Result<Instance> {
-    let mut pairs = Vec::new();
-    for (at, weight) in weights.iter_mut().enumerate().filter(|(at, weight)| **weight == -1.0 && at / n != at % n) {
-        pairs.push((at % n, at / n));
-        *weight = if options.ignore_rules { f64::INFINITY } else { 0.0 };
+    let mut marked = Vec::new();
+    for (at, weight) in weights.iter_mut().enumerate() {
+        if *weight == -1.0 && at / n != at % n {
+            marked.push((at / n, at % n));
+            *weight = if options.ignore_rules { f64::INFINITY } else { 0.0 };
+        }
     }
     let instance = Instance::from_matrix(n, weights)?.with_path(Some(0), Some(n - 1))?;
-    if options.ignore_rules { Ok(instance) } else { instance.with_precedences(&pairs) }
+    if options.ignore_rules {
+        return Ok(instance);
+    }
+    instance.with_constraints(|constraints| {
+        constraints.precedences = marked.iter().map(|&(row, column)| (column, row)).collect();
+        constraints.placeholder_legs = marked;
+    })
 }
 
 /// The rules of a fleet are not those of one route, and stay unused. `base` is the number of the first city.
@@ -54,10 +64,7 @@ pub(super) fn attach(mut input: Input, document: &Document, base: usize, options
 
     let mut instance = input.instance.with_start(depot)?.with_precedences(&pairs)?;
     if windows.iter().any(|window| window.close.is_finite()) || document.has(WINDOWS) {
-        // SCALE multiplies the weights, and not the times.
-        let scale = Some(document.scale()?).filter(|&scale| scale != 1.0);
-        instance = instance
-            .with_windows(windows, scale.map(|scale| scale * options.speed.unwrap_or(1.0)).or(options.speed))?;
+        instance = with_scaled_windows(instance, windows, document.scale()?, options.speed)?;
     }
     if let Some((start, end)) = ends {
         instance = instance.with_path(Some(start), Some(end))?;
@@ -67,6 +74,17 @@ pub(super) fn attach(mut input: Input, document: &Document, base: usize, options
         input.inventory.add(format!("demands in {PICKUPS}"), true);
     }
     Ok(Input { instance, ..input })
+}
+
+/// SCALE multiplies the weights, and not the times.
+fn with_scaled_windows(instance: Instance, windows: Vec<Window>, scale: f64, speed: Option<f64>) -> Result<Instance> {
+    if scale == 1.0 {
+        return instance.with_windows(windows, speed);
+    }
+    let speed = speed.unwrap_or(1.0);
+    let rounded = scale * speed;
+    let exact = if rounded.is_finite() { at_least(&(value(scale) * value(speed))) } else { rounded };
+    instance.with_windows(windows.clone(), Some(exact))?.with_rounded_times(windows, rounded)
 }
 
 struct Sections<'a> {

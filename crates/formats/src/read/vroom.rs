@@ -3,11 +3,12 @@
 use serde_json::{Value, json};
 use tourbound_model::{Instance, Result, bad_input, check_matrix_size, ensure};
 
-use super::input::{Input, ReadOptions};
+use super::input::Input;
 use super::inventory::Inventory;
 use super::places::{Place, Places, told_apart};
 use super::services::{Element, assemble, choose, list, other_measures};
 use super::vroom_rules;
+use crate::options::ReadOptions;
 
 /// `parse` looks into the last four itself.
 pub(super) const KEYS: &[&str] = &["matrix", "options", "matrices", "vehicles", "jobs", "shipments"];

@@ -3,9 +3,9 @@
 use serde_json::Value;
 use tourbound_model::{Instance, Result, Window, bad_input, ensure};
 
-use super::input::ReadOptions;
 use super::places::told_apart;
 use super::services::list;
+use crate::options::ReadOptions;
 
 /// The paths in a problem that `attach` uses.
 pub(super) const KEYS: &[&str] = &["vehicles.time_window", "jobs.time_windows", "jobs.service"];

@@ -2,9 +2,10 @@
 
 use tourbound_model::{Instance, Result, Window, check_matrix_size};
 
-use super::input::{Input, ReadOptions};
+use super::input::Input;
 use super::inventory::Inventory;
 use super::number;
+use crate::options::ReadOptions;
 
 /// `None` for any other layout.
 pub(super) fn parse(text: &str, options: &ReadOptions) -> Option<Result<Input>> {

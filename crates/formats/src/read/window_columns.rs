@@ -7,6 +7,8 @@ use super::number;
 use super::table::Row;
 use super::text::quoted;
 
+const HALF_DAY: f64 = 12.0 * 3600.0;
+
 #[derive(Clone, Copy, Debug)]
 pub(super) enum Time {
     Blank,
@@ -60,7 +62,9 @@ pub(super) fn time(row: Row, column: usize) -> Result<Time> {
     let clock = number::clock(cell.trim_end_matches(['a', 'p', 'm', ' ']));
     Ok(match (clock, half) {
         (Some(seconds), Some(half)) if seconds < 13.0 * 3600.0 => {
-            Time::Clock(seconds % 43_200.0 + 43_200.0 * half as f64)
+            // 12:30 am is half an hour into the day.
+            let half_days = half as f64 - (seconds / HALF_DAY).floor();
+            Time::Clock(number::sum(seconds, HALF_DAY * half_days))
         }
         (Some(seconds), None) => Time::Clock(seconds),
         _ if number::is_no_road(&cell) || row.value(column).is_some_and(|value| number::road(value).is_infinite()) => {

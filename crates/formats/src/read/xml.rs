@@ -3,11 +3,12 @@
 use quick_xml::events::{BytesStart, Event};
 use tourbound_model::{Error, Instance, Result, bad_input, ensure};
 
-use super::input::{Input, ReadOptions};
+use super::input::Input;
 use super::inventory::{Inventory, short, states_rule};
 use super::number::{finite, weight, whole};
 use super::places::{Place, Places};
 use super::text::quoted;
+use crate::options::ReadOptions;
 
 const MAX_DEPTH: usize = 128;
 /// The elements that are read, or that hold those.

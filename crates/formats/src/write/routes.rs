@@ -4,23 +4,13 @@ use std::fmt::Write;
 use std::path::Path;
 
 use serde_json::json;
-use tourbound_model::{Call, Instance, Result, bad_input, files};
 
-use super::text::{escape, inert, tame, write_csv};
-use crate::read::Input;
+use tourbound_model::{Call, Instance, Result, bad_input};
+
+use super::text::{csv, escape, inert, tame};
 
 /// The headings of the leg that leaves a row's city, and of the total at its end.
 const ONWARD: [&str; 2] = ["next_leg", "total_after"];
-
-/// The cities of a tour by name, or else by id, or else by number from 1.
-pub fn stops(input: &Input, tour: &[usize]) -> Vec<String> {
-    tour.iter().map(|&city| input.instance.caption(city)).collect()
-}
-
-/// The same for the cities of a walk, which are those of the network.
-pub fn passed(input: &Input, walk: &[usize]) -> Vec<String> {
-    walk.iter().map(|&city| input.instance.network().caption(city)).collect()
-}
 
 /// The same meridian from -180 up to 180, which GPX excludes.
 fn wrapped(longitude: f64) -> f64 {
@@ -36,7 +26,7 @@ fn wrapped(longitude: f64) -> f64 {
 pub fn itinerary(instance: &Instance, tour: &[usize]) -> Result<Vec<Call>> {
     let schedule = instance.schedule(tour)?;
     let Some(walk) = instance.walk(tour) else { return Ok(schedule) };
-    let (mut calls, mut stops) = (instance.network().calls(&walk), schedule.iter().peekable());
+    let (mut calls, mut stops) = (instance.network().problem().calls(&walk), schedule.iter().peekable());
     for call in &mut calls {
         if let Some(stop) = stops.next_if(|stop| instance.in_network(stop.city) == call.city) {
             (call.arrival, call.wait) = (stop.arrival, stop.wait);
@@ -48,7 +38,8 @@ pub fn itinerary(instance: &Instance, tour: &[usize]) -> Result<Vec<Call>> {
 /// The headings and the places of the cities, if the file had them.
 fn coordinates(instance: &Instance) -> Option<([&'static str; 2], Vec<[f64; 2]>)> {
     let flat = || instance.points().map(|(_, points)| points.iter().map(|point| [point[0], point[1]]).collect());
-    let plane = || flat().or(instance.drawing().map(<[_]>::to_vec)).map(|places| (["x", "y"], places));
+    let plane =
+        || flat().or(instance.labels().drawing.as_deref().map(<[_]>::to_vec)).map(|places| (["x", "y"], places));
     instance.degrees().map(|degrees| (["lat", "lon"], degrees)).or_else(plane)
 }
 
@@ -66,15 +57,19 @@ fn table(instance: &Instance, calls: &[Call], count: usize) -> Vec<Vec<String>> 
     let mut header = vec!["city", "name"];
     header.extend(network.city_ids().map(|_| "id"));
     header.extend(axes.into_iter().flatten().chain(ONWARD));
-    header.extend(["arrival", "wait"].into_iter().filter(|_| has_times));
+    if has_times {
+        header.extend(["arrival", "wait"]);
+    }
     let mut rows = vec![header.into_iter().map(str::to_owned).collect()];
     for (at, &Call { city, arrival, wait, .. }) in calls[..count].iter().enumerate() {
-        let mut row = vec![(city + 1).to_string(), inert(&network.caption(city))];
+        let mut row = vec![(city + 1).to_string(), inert(&network.labels().caption(city))];
         row.extend(network.city_ids().map(|ids| inert(&ids[city])));
         row.extend(places.iter().flat_map(|places| places[city]).map(|coordinate| coordinate.to_string()));
         row.extend(onward(calls, at));
-        let times = [arrival, wait].map(|time| time.map(|time| instance.show_time(time)).unwrap_or_default());
-        row.extend(times.into_iter().filter(|_| has_times));
+        if has_times {
+            let show = |time: f64| instance.labels().show_time(time);
+            row.extend([arrival, wait].map(|time| time.map(show).unwrap_or_default()));
+        }
         rows.push(row);
     }
     rows
@@ -111,22 +106,18 @@ pub fn places_for(path: &Path, instance: &Instance) -> Result<Option<Vec<[f64; 2
 }
 
 /// CSV, GPX or GeoJSON if the name says so, and otherwise a TSPLIB tour with the names as comments.
-pub fn write(path: &Path, input: &Input, tour: &[usize]) -> Result<()> {
-    let instance = &input.instance;
-    let text = match (extension(path).as_str(), places_for(path, instance)?) {
-        ("csv", _) if instance.has_strokes() => {
-            return write_csv(path, stroke_table(instance, &instance.schedule(tour)?));
-        }
+pub fn contents(path: &Path, instance: &Instance, tour: &[usize]) -> Result<Vec<u8>> {
+    Ok(match (extension(path).as_str(), places_for(path, instance)?) {
+        ("csv", _) if instance.has_strokes() => csv(stroke_table(instance, &instance.schedule(tour)?)),
         ("csv", _) => {
             let calls = itinerary(instance, tour)?;
-            let is_walk = !std::ptr::eq(instance, instance.network());
-            return write_csv(path, table(instance, &calls, if is_walk { calls.len() } else { tour.len() }));
+            let rows = if instance.has_network() { calls.len() } else { tour.len() };
+            csv(table(instance, &calls, rows))
         }
-        ("gpx", Some(places)) => gpx(&Mapped::new(instance, tour, places)?),
-        (_, Some(places)) => geojson(tour, &places, &Mapped::new(instance, tour, places.clone())?)?,
-        (_, None) => tsplib(instance, tour)?,
-    };
-    files::write(path, text.as_bytes())
+        ("gpx", Some(places)) => gpx(&Mapped::new(instance, tour, places)?).into_bytes(),
+        (_, Some(places)) => geojson(tour, &places, &Mapped::new(instance, tour, places.clone())?)?.into_bytes(),
+        (_, None) => tsplib(instance, tour)?.into_bytes(),
+    })
 }
 
 /// The line on a map: along the roads if their places are known, and else from stop to stop.
@@ -149,10 +140,14 @@ impl<'a> Mapped<'a> {
 
 fn gpx(Mapped { instance, cities, places, calls }: &Mapped) -> String {
     let point = |&Call { city, leg, total, arrival, wait, .. }: &Call| {
-        let ([latitude, longitude], name) = (places[city], escape(&cities.caption(city)));
+        let ([latitude, longitude], name) = (places[city], escape(&cities.labels().caption(city)));
         let mut figures = format!("leg {leg}, total {total}");
         if let Some((arrival, wait)) = arrival.zip(wait) {
-            figures += &format!(", arrival {}, wait {}", instance.show_time(arrival), instance.show_time(wait));
+            figures += &format!(
+                ", arrival {}, wait {}",
+                instance.labels().show_time(arrival),
+                instance.labels().show_time(wait)
+            );
         }
         let longitude = wrapped(longitude);
         format!("    <rtept lat=\"{latitude}\" lon=\"{longitude}\"><name>{name}</name><desc>{figures}</desc></rtept>\n")
@@ -171,12 +166,14 @@ fn geojson(tour: &[usize], places: &[[f64; 2]], line: &Mapped) -> Result<String>
     let feature = |kind, coordinates, properties| json!({ "type": "Feature", "properties": properties, "geometry": { "type": kind, "coordinates": coordinates } });
     let mut features = Vec::new();
     for (&Call { city, leg, total, arrival, wait, .. }, stop) in instance.schedule(tour)?.iter().zip(1..=tour.len()) {
-        let mut properties = json!({ "name": instance.caption(city), "stop": stop, "leg": leg, "total": total });
+        let mut properties =
+            json!({ "name": instance.labels().caption(city), "stop": stop, "leg": leg, "total": total });
         if let Some(ids) = instance.city_ids() {
             properties["id"] = json!(ids[city]);
         }
         for (key, time) in ["arrival", "wait"].into_iter().zip(arrival.into_iter().chain(wait)) {
-            properties[key] = if instance.clock().is_some() { json!(instance.show_time(time)) } else { json!(time) };
+            properties[key] =
+                if instance.labels().clock.is_some() { json!(instance.labels().show_time(time)) } else { json!(time) };
         }
         features.push(feature("Point", position(places[city]), properties));
     }
@@ -185,15 +182,19 @@ fn geojson(tour: &[usize], places: &[[f64; 2]], line: &Mapped) -> Result<String>
         line.calls.iter().map(|call| position(line.places[call.city])).collect(),
         json!({ "name": instance.name(), "length": instance.tour_length(tour)?, "unit": instance.unit() }),
     );
-    features.extend((line.calls.len() > 1).then_some(route));
+    if line.calls.len() > 1 {
+        features.push(route);
+    }
     Ok(json!({ "type": "FeatureCollection", "features": features }).to_string() + "\n")
 }
 
 pub fn tsplib(instance: &Instance, tour: &[usize]) -> Result<String> {
     let length = instance.tour_length(tour)?;
     let mut text = format!("NAME : {}.tour\nCOMMENT : Length = {length}\n", tame(instance.name()));
-    for &city in tour.iter().filter(|_| instance.city_names().or(instance.city_ids()).is_some()) {
-        let _ = writeln!(text, "COMMENT : {} is {}", city + 1, tame(&instance.caption(city)));
+    if instance.city_names().is_some() || instance.city_ids().is_some() {
+        for &city in tour {
+            let _ = writeln!(text, "COMMENT : {} is {}", city + 1, tame(&instance.labels().caption(city)));
+        }
     }
     let _ = writeln!(text, "TYPE : TOUR\nDIMENSION : {}\nTOUR_SECTION", tour.len());
     text.extend(tour.iter().map(|city| format!("{}\n", city + 1)));

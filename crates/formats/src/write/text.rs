@@ -1,9 +1,5 @@
 //! A user's text, made safe for a terminal, for HTML and XML, and for a spreadsheet.
 
-use std::path::Path;
-
-use tourbound_model::{Result, files};
-
 /// Spells out control characters, which could move the cursor or reorder the line.
 pub fn tame(text: &str) -> String {
     let is_wild =
@@ -29,8 +25,10 @@ pub fn inert(text: &str) -> String {
     format!("{guard}{}", tame(text))
 }
 
-pub fn write_csv(path: &Path, rows: impl IntoIterator<Item = Vec<String>>) -> Result<()> {
+pub fn csv(rows: impl IntoIterator<Item = Vec<String>>) -> Vec<u8> {
     let mut writer = csv::Writer::from_writer(Vec::new());
-    rows.into_iter().for_each(|row| writer.write_record(row).expect("rows of one length fit in memory"));
-    files::write(path, &writer.into_inner().expect("writing to memory cannot fail"))
+    for row in rows {
+        writer.write_record(row).expect("rows of one length fit in memory");
+    }
+    writer.into_inner().expect("writing to memory cannot fail")
 }

@@ -3,25 +3,21 @@
 use std::path::Path;
 use std::sync::Mutex;
 
-use tourbound_check::certificate::Certificate;
-use tourbound_check::proof::Proof;
+use tourbound_certificate::{Certificate, Proof};
 use tourbound_control::Budget;
-use tourbound_model::{Method, PathEnds, Result};
+use tourbound_model::Result;
 
 /// The search gets this many times as long as a checkpoint took before the next one.
 const PAUSE_FACTOR: f64 = 25.0;
 
-/// Turns a certificate for the problem that is searched into one for the caller's.
-pub(crate) type Restate<'a> = &'a (dyn Fn(Certificate) -> Certificate + Sync);
+/// Makes a certificate for the caller's problem from a bound and its proof.
+pub(crate) type Certify<'a> = &'a (dyn Fn(f64, Proof) -> Certificate + Sync);
 
 pub(crate) struct Checkpoints<'a> {
     pub file: &'a Path,
     /// The least time between two.
     pub period: f64,
-    pub hash: String,
-    pub path: Option<PathEnds>,
-    pub method: Method,
-    pub restate: Restate<'a>,
+    pub certify: Certify<'a>,
     /// The bound that the run started from. Nothing less is saved.
     pub floor: f64,
     /// When the next is due.
@@ -41,8 +37,7 @@ impl Checkpoints<'_> {
         let started = budget.elapsed();
         let Some(mut due) = self.due.try_lock().ok().filter(|due| started >= **due) else { return Ok(()) };
         if let Some(Draft { proof, claim }) = draft().filter(|draft| draft.claim >= self.floor) {
-            let certificate = Certificate::claiming(self.hash.clone(), self.method, claim, proof);
-            (self.restate)(Certificate { path: self.path, ..certificate }).save(self.file)?;
+            (self.certify)(claim, proof).save(self.file)?;
         }
         *due = budget.elapsed() + self.period.max(PAUSE_FACTOR * (budget.elapsed() - started));
         Ok(())

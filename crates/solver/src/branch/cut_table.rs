@@ -4,8 +4,9 @@ use std::hash::{BuildHasher, Hash};
 use std::sync::Arc;
 
 use rustc_hash::{FxBuildHasher, FxHashMap};
-use tourbound_check::proof::{Dual, Inequality, Intervals, TourNode, TourTree};
-use tourbound_check::store::StoredList;
+use tourbound_certificate::TourTree;
+use tourbound_certificate::store::StoredList;
+use tourbound_check::proof::{Dual, Inequality, Intervals, TourNode};
 
 use crate::cuts::Cut;
 

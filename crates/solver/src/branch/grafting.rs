@@ -3,9 +3,10 @@
 //! Every certificate that comes in must have been verified.
 
 use rustc_hash::FxHashSet;
-use tourbound_check::certificate::Certificate;
-use tourbound_check::proof::{AssignmentNode, AssignmentTree, Multipliers, Proof, TourNode, TourTree};
-use tourbound_check::store::{NodeStore, Stored};
+use tourbound_certificate::Certificate;
+use tourbound_certificate::store::{NodeStore, Stored};
+use tourbound_certificate::{AssignmentTree, Proof, TourTree};
+use tourbound_check::proof::{AssignmentNode, Multipliers, TourNode};
 use tourbound_model::{Result, bad_input, ensure};
 
 use super::cut_table::CutTable;
@@ -79,7 +80,10 @@ impl SharedTree {
                 slots.push(Stored::default());
             }
         }
-        Ok((Certificate { claim: NO_CLAIM, proof: self.proof(slots)?, ..self.heading.clone() }, positions))
+        let mut certificate = self.heading.clone();
+        certificate.claim.bound = NO_CLAIM;
+        certificate.proof = self.proof(slots)?;
+        Ok((certificate, positions))
     }
 
     /// A proof of these nodes, with only the cuts that they use and the latest ones.
@@ -115,7 +119,7 @@ impl SharedTree {
             if let Proof::TourTree { tree, .. } = proof { CutTable::of(tree) } else { CutTable::default() };
         let (first_new, mut open) = (self.nodes.len(), Vec::new());
         // Depth first through the grown tree: our node at each of its positions, with its depth.
-        let (mut waiting, mut position) = (vec![(0, self.heading.form.pins.len())], 0);
+        let (mut waiting, mut position) = (vec![(0, self.heading.claim.form.pins.len())], 0);
         while let Some((node, depth)) = waiting.pop() {
             let children = child_count(proof, position, depth)?;
             if node >= first_new || leaves.contains(&node) {
@@ -155,7 +159,7 @@ impl SharedTree {
                 // The nodes that a share leaves out need some bound to inherit.
                 if position == 0 && node.multipliers.is_none() {
                     node.multipliers = Some(Multipliers {
-                        potentials: vec![0; assignment.len() - self.heading.form.pins.len()],
+                        potentials: vec![0; assignment.len() - self.heading.claim.form.pins.len()],
                         ..Multipliers::default()
                     });
                 }

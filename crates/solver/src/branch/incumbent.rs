@@ -4,9 +4,9 @@ use std::sync::{Arc, Mutex};
 
 use tourbound_check::proof::{self, Target};
 use tourbound_model::exact::{Exact, exactly, round_down};
-use tourbound_model::{Decimals, Graph, Instance, Qap};
+use tourbound_model::{Graph, Instance, Precision, Qap};
 
-/// With fractional costs, a bound this near to a solution counts as meeting it. `optimal` asks for 1e-9.
+/// Where no step tells costs apart, a bound this near to a solution counts as meeting it. `optimal` asks for 1e-9.
 const NEAR: f64 = 2e-10;
 
 pub(crate) struct BestSolution {
@@ -31,8 +31,11 @@ pub(crate) struct Allowance {
     gap: f64,
     /// Whether costs are minus what the caller wants to be greatest.
     is_negated: bool,
-    /// If lengths are sums of so many decimals, a bound is rounded up to their places in the end.
-    decimals: Option<(Decimals, usize)>,
+    /// A bound is rounded up to its step in the end.
+    precision: Precision,
+    /// Whether a bound may leave a whole step to that rounding. Those of assignments come as near as
+    /// they can, so that the bound is the one that their tree itself proves.
+    leaves_a_step: bool,
     /// The target while no route is known, rounded down. Nothing less proves that there is none.
     ceiling: f64,
 }
@@ -40,16 +43,17 @@ pub(crate) struct Allowance {
 impl Allowance {
     pub fn for_tours(instance: &Instance, gap: f64) -> Self {
         let ceiling = proof::target(instance, None).map_or(f64::INFINITY, |ceiling| round_down(&ceiling.cost));
-        Self {
-            gap,
-            is_negated: false,
-            decimals: instance.decimals().map(|decimals| (decimals, instance.cities())),
-            ceiling,
-        }
+        Self { gap, is_negated: false, precision: instance.weights().precision(), leaves_a_step: true, ceiling }
     }
 
     pub fn for_assignments(qap: &Qap, gap: f64) -> Self {
-        Self { gap, is_negated: qap.is_maximised(), decimals: None, ceiling: f64::INFINITY }
+        Self {
+            gap,
+            is_negated: qap.is_maximised(),
+            precision: qap.precision(),
+            leaves_a_step: false,
+            ceiling: f64::INFINITY,
+        }
     }
 
     /// The bound that settles a node.
@@ -62,13 +66,24 @@ impl Allowance {
         let gap = if self.is_negated { -self.gap.min(1.0) } else { self.gap };
         let mut cutoff = cost / (Exact::ONE + exactly(gap * (1.0 - 1e-6)));
         if !target.is_integral {
-            cutoff = cutoff.min(cost - exactly(NEAR * round_down(cost).abs()));
-            if let Some((decimals, legs)) = self.decimals {
-                let spare = decimals.step() * exactly(SPARE_STEP) + decimals.error(cost, legs) * Exact::from(2);
-                cutoff = cutoff.min(cost - decimals.step() + spare);
-            }
+            cutoff = cutoff.min(self.least_optimal(cost));
         }
         target.proved_by(cutoff)
+    }
+
+    /// The least bound with which a solution of this fractional cost is optimal.
+    fn least_optimal(self, cost: &Exact) -> Exact {
+        let near = cost - exactly(NEAR * round_down(cost).abs());
+        let Some(step) = self.precision.step.size() else { return near };
+        let spare = &step * exactly(SPARE_STEP) + self.precision.error(cost) * Exact::from(2);
+        let within_a_step = cost - step + spare;
+        if !self.precision.tells_apart(cost) {
+            near.min(within_a_step)
+        } else if self.leaves_a_step {
+            within_a_step
+        } else {
+            near.max(within_a_step)
+        }
     }
 }
 

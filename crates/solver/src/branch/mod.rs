@@ -15,7 +15,7 @@ mod search_tree;
 mod tours;
 
 pub(crate) use assignments::AssignmentSearch;
-pub(crate) use checkpoints::{Checkpoints, Restate};
+pub(crate) use checkpoints::{Certify, Checkpoints};
 pub use grafting::{Grown, SharedTree};
 pub(crate) use incumbent::{Allowance, Incumbent};
 pub(crate) use resume::ResumeState;

@@ -7,7 +7,7 @@ use std::sync::atomic::AtomicUsize;
 use std::sync::atomic::Ordering::Relaxed;
 use std::sync::{Mutex, OnceLock};
 
-use tourbound_check::certificate::MAX_LABELS;
+use tourbound_certificate::MAX_LABELS;
 use tourbound_check::proof::{self, Enumeration, Grid, LegPrices, Pricing};
 use tourbound_control::Budget;
 use tourbound_control::memory::room_for_open_nodes;
@@ -77,7 +77,7 @@ struct Sweep<'a> {
 impl<'a> RuledSearch<'a> {
     /// `None` without rules. `earlier` has been verified.
     pub fn new(graph: &'a Graph<'a>, run: &'a TreeRun<'a>, earlier: Option<&Enumeration>) -> Option<Self> {
-        let rules = graph.rules.as_deref()?;
+        let rules = graph.rules?;
         let tolls = earlier.map_or_else(|| Tolls::none(graph, rules), |earlier| Tolls::of_prices(&earlier.prices));
         let best = earlier.and_then(|earlier| Enumerated::of_earlier(earlier, graph, run));
         // A share of a tree leaves the whole problem to whoever has the whole tree.

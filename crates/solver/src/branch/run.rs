@@ -1,6 +1,6 @@
 //! What every tree search is given, and what it gives back.
 
-use tourbound_check::proof::Proof;
+use tourbound_certificate::Proof;
 use tourbound_control::{Budget, Status};
 use tourbound_model::exact::round_down;
 

@@ -3,8 +3,8 @@
 use std::sync::{Condvar, Mutex, MutexGuard, PoisonError};
 use std::time::Duration;
 
-use tourbound_check::proof::Proof;
-use tourbound_check::store::NodeStore;
+use tourbound_certificate::Proof;
+use tourbound_certificate::store::NodeStore;
 use tourbound_control::{Budget, Status};
 use tourbound_model::{Error, Result};
 

@@ -1,9 +1,13 @@
 //! From floating-point duals to the integers of a certificate.
 
 use tourbound_check::proof::{Grid, Intervals, MAX_SHIFT, Multipliers, WeightedSubtour};
+
 use tourbound_sdp::splitting::Term;
 
 use crate::cuts::Order;
+
+/// The checker takes terms of up to 2^96 units.
+const MOST_UNITS_A_TERM: f64 = (1u128 << 92) as f64;
 
 /// Rounds to the nearest point of a grid. A bad value only weakens the bound: casts saturate.
 #[derive(Clone, Copy)]
@@ -23,6 +27,11 @@ impl Rounding {
     pub fn no_finer_than(self, step: f64) -> Self {
         let coarse = finest_grid(step * 2f64.powi(59));
         if coarse.shift < self.0.shift { Self(coarse) } else { self }
+    }
+
+    /// The same, but coarse enough for the checker to hold a term of this size.
+    pub fn holding(self, largest: f64) -> Self {
+        if largest > 0.0 { self.no_finer_than(largest / MOST_UNITS_A_TERM) } else { self }
     }
 
     pub fn integer(self, value: f64) -> i64 {

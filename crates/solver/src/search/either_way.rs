@@ -22,7 +22,7 @@ impl EitherWay {
     /// `None` unless the graph is doubled and nearly symmetric along this cycle.
     pub fn new(weights: &IntegerWeights, cycle: &[usize]) -> Option<Self> {
         let (graph, n) = (weights.graph, weights.graph.vertices / 2);
-        (graph.is_doubled() && n >= 8 && !graph.instance.is_sparse()).then_some(())?;
+        (graph.is_doubled() && n >= 8 && !graph.instance.weights().is_sparse()).then_some(())?;
         let (stops, weight) = (stops_of(graph, cycle), |from: usize, to: usize| graph.weight(n + from, to));
         let legs = || (0..n).map(|at| (stops[at], stops[(at + 1) % n]));
         let (along, against) =

@@ -1,7 +1,6 @@
 //! Good tours and assignments. Every search is seeded, and counts its effort in moves.
 
 mod cells;
-mod copies;
 mod crossover;
 mod either_way;
 mod evolve;
@@ -22,7 +21,6 @@ mod tests;
 mod weights;
 
 pub(crate) use cells::cycle_by_cells;
-pub(crate) use copies::{with_copies, without_copies};
 pub(crate) use greedy::greedy_cycle;
 pub(crate) use guided::{Guide, Guided};
 pub(crate) use kicks::{Kicks, improve};
@@ -42,7 +40,7 @@ pub(crate) fn stream(run_seed: u64, search: u64) -> u64 {
 
 /// The tour of a cycle, unless it takes a road that is missing or breaks a rule.
 pub(crate) fn valid_tour(graph: &Graph, cycle: &[usize]) -> Option<Vec<usize>> {
-    Some(graph.tour(cycle)).filter(|tour| graph.instance.exact_length(tour).is_ok())
+    Some(graph.tour(cycle)).filter(|tour| graph.instance.problem().checked_way(tour).is_ok())
 }
 
 /// Between two steps of a search in a tree: first does what the threads that cut have left for others to do.

@@ -1,7 +1,8 @@
 //! A run on a quadratic assignment problem.
 
-use tourbound_check::certificate::{Certificate, verify_qap_visiting};
-use tourbound_check::proof::{self, Case, MAX_TREE_ITEMS, Proof, derive_for_qap};
+use tourbound_certificate::{Certificate, Proof};
+use tourbound_check::proof::{self, Case, MAX_TREE_ITEMS, derive_for_qap};
+use tourbound_check::verify;
 use tourbound_control::memory::check_memory;
 use tourbound_control::{Budget, Goal, Status};
 use tourbound_model::exact::round_up;
@@ -68,7 +69,7 @@ pub fn bound_qap(qap: &Qap, options: &Options) -> Result<QapOutcome> {
     let obstacle = obstacle(free, method, options)?;
     let (mut resume_state, mut resumed) = (ResumeState::new(Allowance::for_assignments(qap, options.gap)), None);
     if let Some(earlier) = &options.resume {
-        let bound = verify_qap_visiting(qap, earlier, |visit| resume_state.note(visit))?;
+        let bound = verify::assignments(qap, &**earlier, |visit| resume_state.note(visit))?;
         resumed = Some(Certified::new(bound, earlier.proof.clone()));
     }
     options.run(|| {
@@ -130,7 +131,7 @@ impl<'a> AssignmentSession<'a> {
 
     fn relax(&mut self) -> Result<()> {
         let goal = Goal {
-            ceiling: round_up(&self.qap.exact_cost(&self.assignment)?),
+            ceiling: round_up(&self.qap.term_sum(&self.assignment)?),
             ..self.goal(self.budget.share(RELAXATION_SHARE))
         };
         let observe = |iterations, estimate| self.reporter.report(Method::Qap, iterations, estimate, None, None);
@@ -164,16 +165,9 @@ impl<'a> AssignmentSession<'a> {
             incumbent.offer(assignment.clone(), proof::assignment_target(qap, assignment)?);
             earlier = Some(tree);
         }
-        let (hash, threads) = (|| qap.hash(), rayon::current_num_threads());
-        let request = TreeRequest {
-            options,
-            reporter,
-            method,
-            hash: &hash,
-            path: None,
-            restate: &|own| Certificate { form: qap.form.clone(), ..own },
-            floor: Some(&best.bound),
-        };
+        let threads = rayon::current_num_threads();
+        let certify = |bound, proof| Certificate::for_assignments(qap, method, bound, proof);
+        let request = TreeRequest { options, reporter, method, certify: &certify, floor: Some(&best.bound) };
         let run = request.run(incumbent, &self.budget.share(1.0 / (1.0 + CHECK_SHARE * threads as f64)), threads);
         let TreeResult { proof, status, open_leaves, iterations } =
             AssignmentSearch::new(qap, &run, self.goal(run.budget.clone()), earlier).search(resume_state)?;
@@ -209,7 +203,7 @@ impl<'a> AssignmentSession<'a> {
         };
         Ok(QapOutcome {
             name: qap.name().to_owned(),
-            certificate: Certificate { form: qap.form.clone(), ..Certificate::new(qap.hash(), &bound, proof) },
+            certificate: Certificate::for_assignments(qap, bound.method, bound.claim(), proof),
             places: qap.size(),
             item_names: qap.item_names().map(<[String]>::to_vec),
             assignment_names: qap
@@ -258,7 +252,7 @@ fn obstacle(n: usize, method: Option<Method>, options: &Options) -> Result<Optio
 fn improved(qap: &Qap, fractional: &Proposal, known: Option<Vec<usize>>, seed: u64, budget: &Budget) -> Vec<usize> {
     let rest = qap.rest(&qap.form.pins);
     let (n, start) = (rest.size(), nearest_assignment(rest.size(), &fractional.support));
-    let cost = |assignment: &[usize]| qap.exact_cost(assignment).map_or(f64::INFINITY, |cost| round_up(&cost));
+    let cost = |assignment: &[usize]| qap.term_sum(assignment).map_or(f64::INFINITY, |cost| round_up(&cost));
     let search = |moves: usize| qap.joined(&qap.form.pins, &tabu_search(&rest, &start, moves, seed, budget));
     // A brief search is often enough to meet the bound.
     let most = (2 * n.pow(3)).min(1_000_000_000 / (n * n).max(1));

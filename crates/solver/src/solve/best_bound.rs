@@ -1,6 +1,7 @@
 //! The best certified bound of a run so far.
 
-use tourbound_check::proof::{Bound, Multipliers, Proof};
+use tourbound_certificate::Proof;
+use tourbound_check::proof::{Bound, Multipliers};
 use tourbound_control::Status;
 
 use super::outcome::Work;

@@ -1,12 +1,12 @@
 //! From the end of a run on a tour problem to its outcome.
 
-use tourbound_check::certificate::Certificate;
-use tourbound_check::proof::Proof;
+use tourbound_certificate::{Certificate, Proof};
 use tourbound_control::Status;
 use tourbound_model::{Method, Result, WeightedEdge};
 
 use super::best_bound::{BestBound, Certified};
 use super::outcome::Outcome;
+use super::remarks;
 use super::session::Session;
 use crate::search::rules::clash;
 
@@ -26,19 +26,15 @@ pub(super) fn outcome(mut session: Session, mut warnings: Vec<String>) -> Result
         instance.list_from_start(tour);
     }
     warnings.extend(match status {
-        Status::Infeasible => clashing_stops(&session).or_else(|| instance.obstacle()),
-        _ => route.as_ref().and_then(|tour| instance.doubt_about(tour)),
+        Status::Infeasible => clashing_stops(&session).or_else(|| remarks::obstacle(instance)),
+        _ => route.as_ref().and_then(|tour| remarks::doubt_about(instance, tour)),
     });
 
     let BestBound { best, last, work } = session.best_bound;
     let Certified { mut bound, proof, open_leaves } = best.expect("the potentials always give a bound");
     // The stages of a named method are all contained in it.
     bound.method = relaxation.unwrap_or(bound.method);
-    let certificate = Certificate {
-        path: instance.path(),
-        has_rules: instance.has_rules(),
-        ..Certificate::new(instance.hash(), &bound, proof)
-    };
+    let certificate = Certificate::for_routes(instance, bound.method, bound.claim(), proof);
     let judge = |tour: &Option<Vec<usize>>| tour.as_ref().map(|tour| bound.judge_tour(instance, tour)).transpose();
     let (verdict, given) = (judge(&route)?, judge(&options.given)?);
     let between_cities = |&WeightedEdge { u, v, value }: &WeightedEdge| {
@@ -71,17 +67,17 @@ pub(super) fn outcome(mut session: Session, mut warnings: Vec<String>) -> Result
 
 /// Names a few stops whose rules leave no route, if there are such.
 fn clashing_stops(Session { graph, budget, best_bound, .. }: &Session) -> Option<String> {
-    let (instance, rules) = (graph.instance, graph.rules.as_deref()?);
+    let (instance, rules) = (graph.instance, graph.rules?);
     let describe = |city: usize| match instance.windows().map(|windows| windows[city]) {
         Some(window) if window.close.is_finite() => {
             format!(
                 "{} from {} to {}",
-                instance.label(city),
-                instance.show_time(window.open),
-                instance.show_time(window.close)
+                instance.labels().label(city),
+                instance.labels().show_time(window.open),
+                instance.labels().show_time(window.close)
             )
         }
-        _ => instance.label(city),
+        _ => instance.labels().label(city),
     };
     let proved = match &best_bound.best {
         Some(Certified { proof: Proof::TourTree { tree, .. }, .. }) => tree.clash.clone(),

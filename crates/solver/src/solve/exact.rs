@@ -1,14 +1,14 @@
 //! A run of branch and cut: the tree search, the tour search that it guides, and the last check.
 
-use tourbound_check::certificate::Certificate;
-use tourbound_check::proof::{self, Proof, Region};
+use tourbound_certificate::Proof;
+use tourbound_check::proof::{self, Region};
 use tourbound_model::{Method, Result};
 
 use super::best_bound::Certified;
 use super::session::Session;
 use super::trees::TreeRequest;
 use crate::branch::Allowance;
-use crate::branch::{Incumbent, Restate, ResumeState, TourSearch, TreeResult};
+use crate::branch::{Certify, Incumbent, ResumeState, TourSearch, TreeResult};
 use crate::log::Part;
 use crate::relax::Proposal;
 use crate::relax::linear::TourModel;
@@ -29,7 +29,7 @@ pub(super) fn branch_and_cut(
     session: &mut Session,
     limits: TreeLimits,
     resume_state: ResumeState<Region>,
-    restate: Restate,
+    certify: Certify,
 ) -> Result<()> {
     let Session { graph, boxes, options, budget, potentials, tours, best_bound, reporter, sweep_seconds, .. } = session;
     let (instance, method, started) = (graph.instance, Method::BranchAndCut, budget.elapsed());
@@ -46,9 +46,7 @@ pub(super) fn branch_and_cut(
     let (TreeResult { proof, status, open_leaves, iterations }, support, cycle) = {
         let model = TourModel::new(graph, boxes, &order, potentials, &reporter.log);
         let guided = Guided::new(&tours.lenient, boxes, &tours.cycle, tours.near_by_weight());
-        let (hash, path) = (&|| instance.hash(), instance.path());
-        let restate: Restate = &|own| restate(Certificate { has_rules: instance.has_rules(), ..own });
-        let request = TreeRequest { options, reporter, method, hash, path, restate, floor: best_bound.bound() };
+        let request = TreeRequest { options, reporter, method, certify, floor: best_bound.bound() };
         let kept = (LAST_SWEEPS * *sweep_seconds).min(LAST_SWEEPS_SHARE * budget.remaining().max(0.0));
         let run = request.run(incumbent, &budget.keeping(kept), limits.threads);
         let search = TourSearch::new(&model, &guided, &run, (limits.nominal_seconds * 1e9) as usize, earlier);

@@ -10,6 +10,7 @@ mod options;
 mod outcome;
 mod plan;
 mod policy;
+mod remarks;
 mod reporter;
 mod session;
 mod tours;
@@ -24,8 +25,8 @@ use tourbound_model::{Instance, Method, Result, ensure};
 /// Finds a good tour of an instance, and a certified lower bound on all its tours.
 pub fn bound(instance: &Instance, options: &Options) -> Result<Outcome> {
     let budget = options.budget();
-    match merging::worthwhile(instance, options) {
-        Some(repeats) => merging::run(instance, &repeats, options, &budget),
+    match merging::Merged::if_worthwhile(instance, options) {
+        Some(merged) => merged.run(options, &budget),
         None => policy::run(instance, options, options.method.is_none()),
     }
 }

@@ -3,51 +3,85 @@
 use std::path::PathBuf;
 use std::sync::Arc;
 use std::sync::atomic::AtomicBool;
-use tourbound_control::GivesUp;
 
-use tourbound_check::certificate::Certificate;
-use tourbound_control::{Budget, Goal};
+use serde::{Deserialize, Deserializer, Serialize};
+use tourbound_certificate::Certificate;
+use tourbound_control::{Budget, GivesUp, Goal};
 use tourbound_model::{Method, Result, bad_input, ensure};
 
 const MAX_THREADS: usize = 1024;
+const CHECKPOINT_SECONDS: f64 = 60.0;
 
 /// The settings of a run. Start from [`Options::default`], and set the fields or chain the setters of the same names:
 /// `Options::default().time_limit(10.0).threads(2)`.
-#[derive(Clone)]
+#[derive(Clone, Serialize, Deserialize)]
+#[cfg_attr(feature = "flags", derive(clap::Args), command(about = None, long_about = None, next_help_heading = "Running"))]
+#[serde(default, deny_unknown_fields)]
 #[non_exhaustive]
 pub struct Options {
+    // A field that skips its flag has one that differs from command to command.
     /// The relaxation. `None` chooses: for tours, the work of about ten seconds on branch and cut.
+    #[cfg_attr(feature = "flags", arg(skip))]
+    #[serde(deserialize_with = "method_or_auto")]
     pub method: Option<Method>,
     /// Adds the spanning-tree cut to [`Method::Cvetkovic`].
+    #[cfg_attr(feature = "flags", arg(skip))]
     pub tree_cut: bool,
-    /// A converged bound is within twice this fraction of the relaxation's value. Default 1e-4.
+    /// A converged bound is within twice this fraction of the relaxation's value
+    #[cfg_attr(feature = "flags", arg(long, default_value = "1e-4", allow_negative_numbers = true))]
     pub tolerance: f64,
     /// A tree search ends once the certified gap is at most this fraction. Default 0.
+    #[cfg_attr(feature = "flags", arg(skip))]
     pub gap: f64,
-    /// In seconds, certification included.
+    /// Stop with the best certified bound after so many seconds, for each instance
+    #[cfg_attr(feature = "flags", arg(long, value_name = "SECONDS", allow_negative_numbers = true))]
     pub time_limit: Option<f64>,
-    /// `None` uses every core.
+    /// By default, one for each core
+    #[cfg_attr(feature = "flags", arg(long, value_name = "N"))]
     pub threads: Option<usize>,
     /// Your own tour or assignment, counted from 0, whose gap is then reported.
+    #[cfg_attr(feature = "flags", arg(skip))]
+    #[serde(skip)]
     pub given: Option<Vec<usize>>,
     /// A tree search verifies this certificate, and goes on from its open leaves.
+    #[cfg_attr(feature = "flags", arg(skip))]
+    #[serde(skip)]
     pub resume: Option<Arc<Certificate>>,
     /// With `resume`: only these of its open leaves, so that several machines can share a tree.
+    #[cfg_attr(feature = "flags", arg(skip))]
     pub leaves: Option<Vec<usize>>,
-    /// A tree search saves its unfinished proof to this file now and then. The last one is for the caller to save.
+    /// A tree search saves its unfinished proof to this file now and then. The last one is for the
+    /// caller to save.
+    #[cfg_attr(feature = "flags", arg(skip))]
     pub checkpoint: Option<PathBuf>,
     /// The least time between two checkpoints. Default 60.
+    #[cfg_attr(feature = "flags", arg(skip = CHECKPOINT_SECONDS))]
     pub checkpoint_seconds: f64,
-    /// Uses double precision and a new eigendecomposition at every step: a slow baseline.
+    /// Use the slow baseline: double precision, and an eigendecomposition at every step
+    #[cfg_attr(feature = "flags", arg(long))]
     pub plain: bool,
-    /// Another number gives another run of the seeded searches. Default 0.
+    /// Another number gives another run of the seeded searches
+    #[cfg_attr(feature = "flags", arg(long, default_value = "0", value_name = "N"))]
     pub seed: u64,
-    /// Writes a table to standard error as the run goes, and at the end the time and yield of each part.
+    /// Write a table to standard error as the run goes, and at the end the time and yield of each
+    /// part
+    #[cfg_attr(feature = "flags", arg(long))]
     pub log: bool,
     /// Set this from another thread to end the run early, with a certified bound.
+    #[cfg_attr(feature = "flags", arg(skip))]
+    #[serde(skip)]
     pub interrupt: Arc<AtomicBool>,
     /// Called from a solver thread as the run goes.
+    #[cfg_attr(feature = "flags", arg(skip))]
+    #[serde(skip)]
     pub progress: Option<Arc<dyn Fn(Progress) + Send + Sync>>,
+}
+
+fn method_or_auto<'de, D: Deserializer<'de>>(deserializer: D) -> Result<Option<Method>, D::Error> {
+    match Option::<String>::deserialize(deserializer)?.as_deref() {
+        None | Some("auto") => Ok(None),
+        Some(name) => name.parse().map(Some).map_err(serde::de::Error::custom),
+    }
 }
 
 /// The state of a run.
@@ -81,7 +115,7 @@ impl Default for Options {
             resume: None,
             leaves: None,
             checkpoint: None,
-            checkpoint_seconds: 60.0,
+            checkpoint_seconds: CHECKPOINT_SECONDS,
             plain: false,
             seed: 0,
             log: false,

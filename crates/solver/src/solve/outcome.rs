@@ -1,7 +1,7 @@
 //! What a run returns, and its JSON.
 
 use serde::ser::{Serialize, SerializeMap, Serializer};
-use tourbound_check::certificate::Certificate;
+use tourbound_certificate::Certificate;
 use tourbound_check::json::Number;
 use tourbound_check::proof::{Bound, Verdict};
 use tourbound_control::Status;
@@ -182,7 +182,7 @@ impl Serialize for QapOutcome {
             "assignment": from_one(&self.assignment),
             "places": self.places,
             "maximise": self.bound.is_upper(),
-            "pins": Vec::from_iter(self.certificate.form.pins.iter().map(|pin| [pin.item + 1, pin.place + 1])),
+            "pins": Vec::from_iter(self.certificate.claim.form.pins.iter().map(|pin| [pin.item + 1, pin.place + 1])),
             "item_names": self.item_names,
             "assignment_names": self.assignment_names,
         }

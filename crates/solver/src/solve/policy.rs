@@ -1,7 +1,8 @@
 //! Which relaxations run, in what order and for how long: for a named method, and for `auto`.
 
-use tourbound_check::certificate::verify_visiting;
+use tourbound_certificate::Certificate;
 use tourbound_check::proof::Region;
+use tourbound_check::verify;
 use tourbound_control::memory::check_memory;
 use tourbound_control::{Goal, Status};
 use tourbound_model::{BoxTree, Graph, Instance, Method, Result, ensure};
@@ -15,7 +16,7 @@ use super::outcome::Outcome;
 use super::plan::Plan;
 use super::session::Session;
 use crate::branch::Allowance;
-use crate::branch::Restate;
+use crate::branch::Certify;
 use crate::branch::ResumeState;
 use crate::log::Part;
 use crate::relax::semidefinite::{Extras, cvetkovic, scheme, tour_as_qap};
@@ -42,15 +43,16 @@ const FIRST_STAGE_SHARE: f64 = 0.5;
 
 /// `is_thorough` gives the tour search the effort that it has in `auto`.
 pub(super) fn run(instance: &Instance, options: &Options, is_thorough: bool) -> Result<Outcome> {
-    run_restating(instance, options, is_thorough, &|own| own)
+    let certify = |bound, proof| Certificate::for_routes(instance, Method::BranchAndCut, bound, proof);
+    run_certifying(instance, options, is_thorough, &certify)
 }
 
 /// The same, with checkpoints that are for another instance.
-pub(super) fn run_restating(
+pub(super) fn run_certifying(
     instance: &Instance,
     options: &Options,
     is_thorough: bool,
-    restate: Restate,
+    certify: Certify,
 ) -> Result<Outcome> {
     let (mut budget, graph) = (options.budget(), Graph::new(instance));
     let mut warnings = check_request(&graph, options)?;
@@ -63,7 +65,7 @@ pub(super) fn run_restating(
     }
     let (mut resume_state, mut resumed) = (ResumeState::new(Allowance::for_tours(instance, options.gap)), None);
     if let Some(earlier) = &options.resume {
-        let bound = verify_visiting(instance, earlier, |visit| resume_state.note(visit))?;
+        let bound = verify::routes(instance, &**earlier, |visit| resume_state.note(visit))?;
         resumed = Some(Certified::new(bound, earlier.proof.clone()));
     }
     options.run(|| {
@@ -72,7 +74,7 @@ pub(super) fn run_restating(
 
         match options.method {
             _ if graph.vertices < 3 => {}
-            None | Some(Method::BranchAndCut) => branch_and_cut(&mut session, &plan, resume_state, restate)?,
+            None | Some(Method::BranchAndCut) => branch_and_cut(&mut session, &plan, resume_state, certify)?,
             Some(Method::HeldKarp) => linear(&mut session, &plan)?,
             Some(method) => named(&mut session, method, options.tree_cut, &plan)?,
         }
@@ -138,7 +140,7 @@ fn branch_and_cut(
     session: &mut Session,
     plan: &Plan,
     resume_state: ResumeState<Region>,
-    restate: Restate,
+    certify: Certify,
 ) -> Result<()> {
     let resumes_tree = session.best_bound.best.as_ref().is_some_and(Certified::is_tree);
     if plan.has_ascent && !resumes_tree {
@@ -161,7 +163,7 @@ fn branch_and_cut(
     } else {
         TreeLimits { threads: 1, nominal_seconds: DEFAULT_SECONDS }
     };
-    exact::branch_and_cut(session, limits, resume_state, restate)
+    exact::branch_and_cut(session, limits, resume_state, certify)
 }
 
 /// A quick bound and a better tour side by side, in this share of the time.

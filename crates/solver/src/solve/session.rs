@@ -1,6 +1,7 @@
 //! One run on a tour problem: the steps that the policy is made of.
 
-use tourbound_check::proof::{Proof, derive_for_tours};
+use tourbound_certificate::Proof;
+use tourbound_check::proof::derive_for_tours;
 use tourbound_control::{Budget, Goal, Status};
 use tourbound_model::{BoxTree, Graph, Method, Result};
 

@@ -4,33 +4,29 @@ use std::sync::Mutex;
 
 use tourbound_check::proof::Bound;
 use tourbound_control::Budget;
-use tourbound_model::{Method, PathEnds};
+use tourbound_model::Method;
 
 use super::options::Options;
 use super::reporter::Reporter;
-use crate::branch::{Checkpoints, Incumbent, Restate, TreeProgress, TreeRun};
+use crate::branch::{Certify, Checkpoints, Incumbent, TreeProgress, TreeRun};
 
 pub(super) struct TreeRequest<'a> {
     pub options: &'a Options,
     pub reporter: &'a Reporter<'a>,
     pub method: Method,
-    /// Of the problem. It is worked out only for checkpoints.
-    pub hash: &'a dyn Fn() -> String,
-    pub path: Option<PathEnds>,
-    pub restate: Restate<'a>,
+    pub certify: Certify<'a>,
     /// The bound that the run has already.
     pub floor: Option<&'a Bound>,
 }
 
 impl<'a> TreeRequest<'a> {
     pub fn run(self, incumbent: Incumbent, budget: &Budget, threads: usize) -> TreeRun<'a> {
-        let Self { options, reporter, method, hash, path, restate, floor } = self;
+        let Self { options, reporter, method, certify, floor } = self;
         let (period, floor) = (
             options.checkpoint_seconds,
             floor.map_or(f64::NEG_INFINITY, |bound| bound.integer.unwrap_or(bound.claim())),
         );
-        let checkpoints =
-            |file| Checkpoints { file, period, hash: hash(), path, method, restate, floor, due: Mutex::new(period) };
+        let checkpoints = |file| Checkpoints { file, period, certify, floor, due: Mutex::new(period) };
         let observe = move |TreeProgress { bound, cost, open, iterations }| {
             reporter.report(method, iterations, bound, Some(cost), Some(open));
         };

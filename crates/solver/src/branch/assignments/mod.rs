@@ -7,10 +7,9 @@ use std::sync::Arc;
 use std::sync::atomic::AtomicUsize;
 use std::sync::atomic::Ordering::Relaxed;
 
-use tourbound_check::proof::{
-    self, AssignmentNode, AssignmentTree, Case, Multipliers, Proof, ReducedCosts, proved_of_case,
-};
-use tourbound_check::store::{NodeStore, Stored};
+use tourbound_certificate::store::{NodeStore, Stored};
+use tourbound_certificate::{AssignmentTree, Proof};
+use tourbound_check::proof::{self, AssignmentNode, Case, Multipliers, ReducedCosts, proved_of_case};
 use tourbound_control::Goal;
 use tourbound_model::exact::{Exact, round_down};
 use tourbound_model::{Placed, Qap, Result};

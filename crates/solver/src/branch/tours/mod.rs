@@ -6,8 +6,9 @@ use std::sync::atomic::AtomicUsize;
 use std::sync::atomic::Ordering::Relaxed;
 use std::sync::{Arc, Mutex};
 
-use tourbound_check::proof::{Edge, OrderedGraph, Proof, Region, TourTree};
-use tourbound_check::store::{NodeStore, Stored};
+use tourbound_certificate::store::{NodeStore, Stored};
+use tourbound_certificate::{Proof, TourTree};
+use tourbound_check::proof::{Edge, OrderedGraph, Region};
 use tourbound_control::Status;
 use tourbound_model::exact::{Exact, round_down};
 use tourbound_model::{Result, WeightedEdge};

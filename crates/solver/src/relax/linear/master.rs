@@ -71,7 +71,12 @@ impl<'a> TourModel<'a> {
     /// About how many pairs a sweep over the whole graph looks at.
     pub(super) fn pairs_in_view(&self) -> usize {
         let Graph { instance, vertices, .. } = self.ordered.graph;
-        vertices * if instance.points().is_some() || instance.is_sparse() { 50.min(vertices / 2) } else { vertices / 6 }
+        vertices
+            * if instance.points().is_some() || instance.weights().is_sparse() {
+                50.min(vertices / 2)
+            } else {
+                vertices / 6
+            }
     }
 
     /// Those of some edges that the graph allows, between positions.
@@ -280,7 +285,7 @@ impl<'a> Master<'a> {
     pub fn dual(&self, is_final: bool) -> Dual<Arc<Cut>> {
         let TourModel { ordered, potentials, .. } = self.model;
         // With integer weights most duals are small binary fractions, and then the bound is exact.
-        let is_integral = ordered.graph.instance.is_integral();
+        let is_integral = ordered.graph.instance.weights().precision().is_integral();
         let snap = |value: f64| match (value * 1024.0).round() / 1024.0 {
             near if is_integral && (near - value).abs() < 1e-12 * potentials.magnitude => near,
             _ => value,

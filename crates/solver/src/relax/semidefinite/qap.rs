@@ -42,12 +42,15 @@ pub struct FloatDual {
     lift: FloatLift,
     is_inverse: bool,
     largest_term: f64,
+    /// Of the problem that this one is a part of.
+    whole_term: f64,
 }
 
 impl FloatDual {
     /// With as few digits as cost the bound about `loss`.
     pub fn multipliers(&self, loss: f64) -> Multipliers {
-        let mut rounding = Rounding::fitting([self.lift.largest(), self.largest_term].into_iter());
+        let mut rounding =
+            Rounding::fitting([self.lift.largest(), self.largest_term].into_iter()).holding(self.whole_term);
         if loss > 0.0 {
             rounding = rounding.no_finer_than(self.lift.step_for(loss).powi(2));
         }
@@ -113,7 +116,12 @@ impl Relaxed {
         Self {
             proposal,
             warm_start,
-            dual: lift.map(|lift| FloatDual { lift, is_inverse, largest_term: qap.largest_term() }),
+            dual: lift.map(|lift| FloatDual {
+                lift,
+                is_inverse,
+                largest_term: qap.largest_term(),
+                whole_term: qap.largest_term_of_whole(),
+            }),
         }
     }
 }

@@ -16,7 +16,7 @@ pub(super) struct Legs<'a> {
 impl<'a> Legs<'a> {
     pub fn new(graph: &Graph, rules: &'a Implied) -> Self {
         let (stops, instance) = (rules.stops, graph.instance);
-        let penalty = 2.0 * stops as f64 * instance.largest_road().max(f64::MIN_POSITIVE.sqrt());
+        let penalty = 2.0 * stops as f64 * instance.problem().largest_road().max(f64::MIN_POSITIVE.sqrt());
         let weight = |at: usize| {
             let (from, to) = (at / stops, at % stops);
             let is_taken = |vertex: usize, own: [usize; 2]| graph.partners(vertex).any(|other| !own.contains(&other));

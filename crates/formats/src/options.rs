@@ -1,0 +1,168 @@
+//! What settles all that a file leaves open.
+//!
+//! The command's flags, Python's keywords and the names in messages all come from [`ReadOptions`].
+
+use std::path::PathBuf;
+
+use serde::{Deserialize, Serialize};
+use tourbound_model::{Metric, Result, bad_input};
+
+/// A kind of file, for when the content fits more than one.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize)]
+#[cfg_attr(feature = "flags", derive(clap::ValueEnum))]
+#[serde(rename_all = "lowercase", try_from = "String")]
+#[non_exhaustive]
+pub enum Format {
+    /// TSPLIB, with keywords and sections.
+    Tsplib,
+    /// A row of coordinates for each city.
+    Points,
+    /// A full matrix of weights.
+    Matrix,
+    /// The upper triangle of a symmetric matrix, row by row.
+    Upper,
+    /// The lower triangle of a symmetric matrix, row by row.
+    Lower,
+    /// A row for each edge: from, to, weight.
+    Edges,
+    /// An instance on each line, as learned solvers use: x y x y ... [output tour].
+    Lines,
+    /// An edge list of one-way roads.
+    Arcs,
+    /// A row for each stroke of a plotter: x1, y1, x2, y2.
+    Strokes,
+}
+
+impl std::str::FromStr for Format {
+    type Err = tourbound_model::Error;
+
+    fn from_str(text: &str) -> Result<Self> {
+        match text.to_lowercase().as_str() {
+            "tsplib" => Ok(Self::Tsplib),
+            "points" => Ok(Self::Points),
+            "matrix" => Ok(Self::Matrix),
+            "upper" => Ok(Self::Upper),
+            "lower" => Ok(Self::Lower),
+            "edges" => Ok(Self::Edges),
+            "arcs" => Ok(Self::Arcs),
+            "lines" => Ok(Self::Lines),
+            "strokes" => Ok(Self::Strokes),
+            _ => Err(bad_input!(
+                "unknown format {text:?}; the formats are tsplib, points, matrix, upper, lower, \
+                 edges, arcs, lines and strokes"
+            )),
+        }
+    }
+}
+
+impl TryFrom<String> for Format {
+    type Error = tourbound_model::Error;
+
+    fn try_from(text: String) -> Result<Self> {
+        text.parse()
+    }
+}
+
+/// Settles what a file leaves open. The default leaves everything to the content.
+#[derive(Clone, Debug, Default, PartialEq, Serialize, Deserialize)]
+#[cfg_attr(feature = "flags", derive(clap::Args), command(about = None, next_help_heading = "Reading"))]
+#[serde(default, deny_unknown_fields)]
+#[non_exhaustive]
+pub struct ReadOptions {
+    /// The kind of file
+    // `export` has a `--format` of its own, so each command adds this flag itself.
+    #[cfg_attr(feature = "flags", arg(skip))]
+    pub format: Option<Format>,
+    /// How coordinates become weights: euclidean, great-circle, manhattan, maximum, or one of
+    /// TSPLIB's
+    #[cfg_attr(feature = "flags", arg(long))]
+    pub metric: Option<Metric>,
+    /// The columns of x,y and perhaps z, of latitude,longitude or of from,to,weight: headings, or
+    /// numbers from 1. For JSON, one name picks a key
+    #[cfg_attr(feature = "flags", arg(long, value_delimiter = ',', value_name = "A,B"))]
+    pub columns: Vec<String>,
+    /// Whether a comma is the decimal mark, where 1,234 could be read both ways
+    #[cfg_attr(feature = "flags", arg(long = "decimal", value_name = "MARK", value_parser = decimal_mark()))]
+    pub decimal_comma: Option<bool>,
+    /// What stands among the weights where there is no road, such as 0, -1 or 9999
+    #[cfg_attr(feature = "flags", arg(long, value_name = "VALUE", allow_hyphen_values = true))]
+    pub missing: Option<String>,
+    /// Let a route pass through a city again, so that each leg is a shortest path
+    #[cfg_attr(feature = "flags", arg(long))]
+    pub revisit: bool,
+    /// The sheet of a workbook: its name, or its number from 1
+    #[cfg_attr(feature = "flags", arg(long, value_name = "NAME"))]
+    pub sheet: Option<String>,
+    /// A table with a row for each city of a matrix: names, ids, coordinates and windows
+    #[cfg_attr(feature = "flags", arg(long, value_name = "FILE"))]
+    pub stops: Option<PathBuf>,
+    /// Leave out the rows that have no coordinates, and say which
+    #[cfg_attr(feature = "flags", arg(long))]
+    pub skip_incomplete: bool,
+    /// Visit only these cities of a road network, or those in this file; it implies revisits
+    #[cfg_attr(feature = "flags", arg(long, value_delimiter = ',', value_name = "A,B,C", help_heading = "Rules"))]
+    pub visit: Vec<String>,
+    /// A file with a row of two cities for each precedence, the earlier first
+    #[cfg_attr(feature = "flags", arg(long, value_name = "FILE", help_heading = "Rules"))]
+    pub before: Option<PathBuf>,
+    /// The columns of each stop's window, as numbers or times of day
+    #[cfg_attr(
+        feature = "flags",
+        arg(long, value_delimiter = ',', value_name = "OPEN,CLOSE[,SERVICE]", help_heading = "Rules")
+    )]
+    pub windows: Vec<String>,
+    /// The weight for each unit of time, such as km/h beside times of day; 1 by default
+    #[cfg_attr(feature = "flags", arg(long, value_name = "V", help_heading = "Rules"))]
+    pub speed: Option<f64>,
+    /// Solve a file without its precedences and windows, and say so
+    #[cfg_attr(feature = "flags", arg(long, help_heading = "Rules"))]
+    pub ignore_rules: bool,
+    #[doc(hidden)]
+    #[cfg_attr(feature = "flags", arg(skip))]
+    pub listed: Listed,
+}
+
+/// What a program gives as lists, where a person would name a file or columns.
+#[derive(Clone, Debug, Default, PartialEq, Serialize, Deserialize)]
+#[serde(default, deny_unknown_fields)]
+pub struct Listed {
+    /// An earlier and a later city.
+    pub precedences: Vec<[String; 2]>,
+    /// For each city, or for each to visit in the order of those: its opening time, its closing time
+    /// and its service. A blank is no limit.
+    pub windows: Option<Vec<[Option<f64>; 3]>>,
+    /// What the rows of a table of points go by, unless it has names or ids.
+    pub row_labels: Option<Vec<String>>,
+}
+
+#[cfg(feature = "flags")]
+fn decimal_mark() -> impl clap::builder::TypedValueParser<Value = bool> {
+    use clap::builder::{PossibleValuesParser, TypedValueParser};
+    PossibleValuesParser::new(["point", "comma"]).map(|mark| mark == "comma")
+}
+
+impl ReadOptions {
+    /// Whether they add precedences or windows to what a file has.
+    #[doc(hidden)]
+    pub fn adds_rules(&self) -> bool {
+        self.before.is_some()
+            || !self.windows.is_empty()
+            || !self.listed.precedences.is_empty()
+            || self.listed.windows.is_some()
+    }
+
+    /// The same for a reading without any precedences or windows.
+    #[doc(hidden)]
+    #[must_use]
+    pub fn without_rules(&self) -> Self {
+        let listed = Listed { row_labels: self.listed.row_labels.clone(), ..Listed::default() };
+        Self { before: None, windows: Vec::new(), speed: None, ignore_rules: true, listed, ..self.clone() }
+    }
+
+    /// The other files that they may name.
+    #[doc(hidden)]
+    pub fn side_files(&self) -> Vec<PathBuf> {
+        let visits = self.visit.iter().map(PathBuf::from);
+        self.stops.iter().chain(&self.before).cloned().chain(visits).collect()
+    }
+}

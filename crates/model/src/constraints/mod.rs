@@ -1,0 +1,55 @@
+//! What a route has to respect, as the user states it.
+
+mod timing;
+
+use std::sync::Arc;
+
+use serde::{Deserialize, Serialize};
+pub use timing::{Timing, Window};
+
+/// The ends of a route that does not return. An end that is `None` is free.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize)]
+#[serde(deny_unknown_fields)]
+#[non_exhaustive]
+pub struct PathEnds {
+    /// The first city.
+    pub start: Option<usize>,
+    /// The last city.
+    pub end: Option<usize>,
+}
+
+/// The default is a round trip from the first city. Precedences and windows are its *rules*.
+#[derive(Clone, Debug, Default)]
+pub struct Constraints {
+    /// In ascending order, and with the lower end first unless they have a direction.
+    pub fixed_edges: Vec<(usize, usize)>,
+    /// Whether the fixed edges keep their direction, though the weights are symmetric.
+    pub is_oriented: bool,
+    pub path: Option<PathEnds>,
+    /// Where a round trip begins.
+    pub start: usize,
+    /// The earlier city first, in ascending order.
+    pub precedences: Vec<(usize, usize)>,
+    /// Legs against a precedence, whose cells in the file held its mark and no weight.
+    pub placeholder_legs: Vec<(usize, usize)>,
+    pub timing: Option<Arc<Timing>>,
+}
+
+impl Constraints {
+    #[inline]
+    pub fn has_rules(&self) -> bool {
+        !self.precedences.is_empty() || self.timing.is_some()
+    }
+
+    /// Its rules in words.
+    pub fn rule_names(&self) -> Vec<String> {
+        let mut names = Vec::new();
+        if !self.precedences.is_empty() {
+            names.push("precedences".to_owned());
+        }
+        if self.timing.is_some() {
+            names.push("time windows".to_owned());
+        }
+        names
+    }
+}

@@ -1,0 +1,68 @@
+//! Whether an order of the cities is a route, and how long it is.
+
+use super::Problem;
+use crate::error::{Result, bad_input};
+use crate::numbers::check_permutation;
+use crate::numbers::exact::Exact;
+
+impl Problem {
+    /// The sum of the doubles on a route, which is what a certificate speaks of.
+    pub fn weight_sum(&self, tour: &[usize]) -> Result<Exact> {
+        Ok(self.weights.weight_sum(&self.checked_way(tour)?))
+    }
+
+    /// The length that a verdict states: the sum of the values, along the roads if routes may
+    /// revisit.
+    pub fn true_length(&self, tour: &[usize]) -> Result<Exact> {
+        Ok(self.weights.length(&self.checked_way(tour)?))
+    }
+
+    /// Tests that an order of the cities is a route. Returns its way: the cities from its start to
+    /// the end of its last leg.
+    pub fn checked_way(&self, tour: &[usize]) -> Result<Vec<usize>> {
+        check_permutation(tour, self.cities(), |city| self.labels.label(city))?;
+        self.check_fixed_legs_of(tour)?;
+        let mut way = tour.to_vec();
+        if self.constraints.path.is_none() {
+            self.turn_to_start(&mut way);
+            way.push(way[0]);
+        }
+        for leg in way.windows(2) {
+            self.check_road(leg[0], leg[1])?;
+        }
+        if self.constraints.has_rules() {
+            self.check_rules(&way)?;
+        }
+        Ok(way)
+    }
+
+    /// Turns a round trip so that it is listed from its start.
+    pub(crate) fn turn_to_start(&self, tour: &mut [usize]) {
+        let first = tour.iter().position(|&city| city == self.constraints.start);
+        tour.rotate_left(first.unwrap_or(0));
+    }
+
+    fn check_fixed_legs_of(&self, tour: &[usize]) -> Result<()> {
+        let depot = self.cities();
+        let stops: Vec<usize> = tour.iter().copied().chain(depot..self.stops()).collect();
+        let mut next = vec![0; stops.len()];
+        for (at, &stop) in stops.iter().enumerate() {
+            next[stop] = stops[(at + 1) % stops.len()];
+        }
+        let label = |city: usize| self.labels.label(city);
+        for (u, v) in self.fixed_legs() {
+            if next[u] == v || (!self.has_direction() && next[v] == u) {
+                continue;
+            }
+            let fault = if u == depot {
+                format!("start at {}", label(v))
+            } else if v == depot {
+                format!("end at {}", label(u))
+            } else {
+                format!("use the fixed edge from {} to {}", label(u), label(v))
+            };
+            return Err(bad_input!("the route does not {fault}"));
+        }
+        Ok(())
+    }
+}

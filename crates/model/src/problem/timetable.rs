@@ -1,0 +1,165 @@
+//! Windows and travel times as integers. Where those cannot be exact they are rounded down, which makes no route late.
+
+use dashu_int::IBig;
+use dashu_int::ops::BitTest;
+
+use super::Problem;
+use crate::constraints::Timing;
+use crate::numbers::exact::{Exact, exactly};
+use crate::numbers::value;
+
+/// Every time of a route takes fewer bits than this, so that the sum of a few cannot overflow.
+const BITS: usize = 60;
+
+/// By stop, in ticks.
+#[derive(Clone, Debug)]
+pub struct Timetable {
+    stops: usize,
+    pub open: Vec<i64>,
+    pub close: Vec<i64>,
+    durations: Vec<i64>,
+    shortest: Vec<i64>,
+}
+
+impl Timetable {
+    /// Later than any time, and longer than any way.
+    pub const NEVER: i64 = 2 << BITS;
+
+    /// Without windows, all happens at time 0.
+    pub(super) fn of(problem: &Problem, home: usize) -> Self {
+        let cities = problem.cities();
+        let stops = problem.stops();
+        let mut table = Self {
+            stops,
+            open: vec![0; stops],
+            close: vec![Self::NEVER; stops],
+            durations: vec![0; stops * stops],
+            shortest: vec![0; stops * stops],
+        };
+        let Some(timing) = &problem.constraints().timing else { return table };
+        let clock = Clock::new(problem, timing);
+        for (from, window) in timing.windows.iter().enumerate() {
+            table.open[from] = clock.ticks(value(window.open));
+            if window.close.is_finite() {
+                table.close[from] = clock.ticks(value(window.close));
+            }
+            let service = clock.ticks(value(window.service));
+            let row = &mut table.durations[from * stops..][..cities];
+            row.fill(Self::NEVER);
+            for (to, weight) in problem.weights().roads_from(from) {
+                row[to] = service + clock.travel_ticks(from, to, weight);
+            }
+        }
+        // A path leaves its depot before any city opens.
+        if stops > cities {
+            table.open[home] = table.open[..cities].iter().copied().min().unwrap_or(0);
+        }
+        table.shortest = table.shortest_durations(home);
+        table
+    }
+
+    /// Floyd's method. No way leads through home, and if time can run backwards nothing is known.
+    fn shortest_durations(&self, home: usize) -> Vec<i64> {
+        if self.durations.iter().any(|&duration| duration < 0) {
+            return vec![-Self::NEVER; self.durations.len()];
+        }
+        let (n, mut shortest) = (self.stops, self.durations.clone());
+        for via in (0..n).filter(|&via| via != home) {
+            let onwards = shortest[via * n..][..n].to_vec();
+            for row in shortest.chunks_mut(n) {
+                let there = row[via];
+                for (direct, onward) in row.iter_mut().zip(&onwards) {
+                    *direct = (*direct).min(there + onward);
+                }
+            }
+        }
+        shortest
+    }
+
+    /// Whether a route can be late at all.
+    pub fn has_deadlines(&self) -> bool {
+        self.close.iter().any(|&close| close < Self::NEVER)
+    }
+
+    /// From the beginning of service at one stop to the arrival at the next. `NEVER` if there is no road.
+    #[inline]
+    pub fn duration(&self, from: usize, to: usize) -> i64 {
+        self.durations[from * self.stops + to]
+    }
+
+    /// The least that it takes by way of any other stops.
+    #[inline]
+    pub fn shortest(&self, from: usize, to: usize) -> i64 {
+        self.shortest[from * self.stops + to]
+    }
+
+    /// When service begins at `to`, if it began at `from` at this time.
+    #[inline]
+    pub fn after(&self, time: i64, from: usize, to: usize) -> i64 {
+        (time + self.duration(from, to)).clamp(self.open[to], Self::NEVER)
+    }
+
+    /// The table of some stops, whose legs may lead by way of all the others.
+    pub(super) fn only(&self, kept: &[usize]) -> Self {
+        let shortest: Vec<i64> =
+            kept.iter().flat_map(|&from| kept.iter().map(move |&to| self.shortest(from, to))).collect();
+        let [open, close] = [&self.open, &self.close].map(|times| kept.iter().map(|&stop| times[stop]).collect());
+        Self { stops: kept.len(), open, close, durations: shortest.clone(), shortest }
+    }
+}
+
+/// Counts times in ticks, rounded down.
+struct Clock<'a> {
+    problem: &'a Problem,
+    timing: &'a Timing,
+    ticks_a_unit: Exact,
+    ticks_a_weight: Exact,
+    /// For each step of the weights, if that is a whole number. It saves the fractions.
+    ticks_a_step: Option<i64>,
+}
+
+impl<'a> Clock<'a> {
+    fn new(problem: &'a Problem, timing: &'a Timing) -> Self {
+        let ticks_a_unit = ticks_a_unit(problem, timing);
+        let ticks_a_weight = &ticks_a_unit / value(timing.speed);
+        let step = problem.weights().precision().step.size();
+        let whole = step.map(|step| step * &ticks_a_weight).filter(Exact::is_int);
+        let ticks_a_step = whole.and_then(|ticks| i64::try_from(ticks.floor()).ok());
+        Self { problem, timing, ticks_a_unit, ticks_a_weight, ticks_a_step }
+    }
+
+    fn ticks(&self, time: Exact) -> i64 {
+        whole_ticks(time * &self.ticks_a_unit)
+    }
+
+    fn travel_ticks(&self, from: usize, to: usize, weight: f64) -> i64 {
+        let weights = self.problem.weights();
+        if let Some(times) = &self.timing.travel_times {
+            return self.ticks(value(times[from * weights.cities() + to]));
+        }
+        match (weights.precision().in_steps(weight), self.ticks_a_step) {
+            (Some(steps), Some(each)) => steps * each,
+            _ => whole_ticks(weights.least_value(from, to) * &self.ticks_a_weight),
+        }
+    }
+}
+
+fn whole_ticks(ticks: Exact) -> i64 {
+    i64::try_from(ticks.floor()).expect("the number of ticks to a unit leaves room")
+}
+
+/// A common denominator of the times, doubled or halved until the longest that a route could take
+/// just fits.
+fn ticks_a_unit(problem: &Problem, timing: &Timing) -> Exact {
+    let stated = || timing.times().filter(|time| time.is_finite());
+    let step = problem.weights().precision().step.size().unwrap_or(Exact::ONE);
+    let fractional = stated().filter(|time| time.fract() != 0.0).map(value);
+    let mut rate = Exact::ONE;
+    for time in fractional.chain([step / value(timing.speed)]) {
+        rate = &rate * Exact::from((time * &rate).denominator().clone());
+    }
+    let largest = stated().map(f64::abs).fold(problem.largest_road() / timing.speed, f64::max);
+    // The first window, each service and each leg, and as much again for the rounding of `largest`.
+    let span = exactly(largest) * Exact::from(4 * problem.stops() + 2) * &rate;
+    rate * Exact::from(IBig::ONE << BITS) / Exact::from(IBig::ONE << span.ceil().bit_len())
+}

@@ -1,0 +1,87 @@
+//! Numbers with few digits, for people. The exact figures always stand beside them.
+
+use tourbound_model::Instance;
+
+/// A figure of up to this many digits is shown as it is. Longer ones keep `ROUNDED_DIGITS`, or their whole part.
+const EXACT_DIGITS: usize = 7;
+const ROUNDED_DIGITS: i32 = 4;
+
+/// Cities by name, or else by id, or else by number from 1.
+pub(crate) fn captions(instance: &Instance, cities: &[usize]) -> Vec<String> {
+    cities.iter().map(|&city| instance.labels().caption(city)).collect()
+}
+
+pub(crate) fn brief_time(instance: &Instance, time: f64) -> String {
+    if instance.labels().clock.is_some() { instance.labels().show_time(time) } else { brief(time) }
+}
+
+/// To six significant digits, or to a whole number if that has more.
+pub(crate) fn brief(value: f64) -> String {
+    if value.abs() >= 1e5 {
+        value.round().to_string()
+    } else {
+        format!("{value:.5e}").parse().unwrap_or(value).to_string()
+    }
+}
+
+/// An exact figure as people would say it: 22.03 for 22.02941386, and 12,193 for 12192.82839.
+pub(crate) fn readable(exact: &str) -> String {
+    let digits = exact.trim_start_matches(['-', '0', '.']).chars().filter(char::is_ascii_digit).count();
+    let value: f64 = exact.parse().unwrap_or(f64::NAN);
+    if exact.contains('e') {
+        return if value.is_normal() { format!("{value:.3e}") } else { exact.to_owned() };
+    }
+    if digits <= EXACT_DIGITS || !exact.contains('.') {
+        return with_thousands(exact);
+    }
+    let places = (ROUNDED_DIGITS - 1 - value.abs().log10().floor() as i32).max(0) as usize;
+    with_thousands(&format!("{value:.places$}"))
+}
+
+/// From five digits on.
+fn with_thousands(figure: &str) -> String {
+    let (first, mut end) = (usize::from(figure.starts_with('-')), figure.find('.').unwrap_or(figure.len()));
+    let (mut text, is_long) = (figure.to_owned(), end - first > 4);
+    while is_long && end > first + 3 {
+        end -= 3;
+        text.insert(end, ',');
+    }
+    text
+}
+
+/// Rounded up: to a tenth of a percent, or to two digits if it is smaller than one.
+pub(crate) fn percent_up(gap: f64) -> String {
+    let places = (-1 - gap.log10().floor() as i32).max(1);
+    let steps = (gap * 10f64.powi(places + 2)).ceil();
+    format!("{:.*}", places as usize, steps / 10f64.powi(places))
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn a_figure_keeps_a_few_digits_and_an_integer_keeps_all() {
+        for (exact, shown) in [
+            ("12192.82839", "12,193"),
+            ("22.02941386", "22.03"),
+            ("-0.001234567891", "-0.001235"),
+            ("3733.975", "3733.975"),
+            ("3647", "3647"),
+            ("0", "0"),
+            ("-637117113", "-637,117,113"),
+            ("99999999999999991611392", "99,999,999,999,999,991,611,392"),
+            ("1.000000001e100", "1.000e100"),
+            ("1e-380", "1e-380"),
+        ] {
+            assert_eq!(readable(exact), shown);
+        }
+    }
+
+    #[test]
+    fn a_gap_is_never_understated() {
+        for (gap, shown) in [(0.17220, "17.3"), (0.01701, "1.8"), (0.00121, "0.13"), (1.01e-8, "0.0000011")] {
+            assert_eq!(percent_up(gap), shown);
+        }
+    }
+}

@@ -1,0 +1,95 @@
+//! What is worth saying about an instance's roads: why there is no route, or why a route may be none.
+
+use tourbound_model::Instance;
+
+/// The other ends of the roads out of each city, and into it.
+struct Neighbours {
+    out_of: Vec<Vec<usize>>,
+    into: Vec<Vec<usize>>,
+}
+
+impl Neighbours {
+    fn of(instance: &Instance) -> Self {
+        let mut out_of = vec![Vec::new(); instance.cities()];
+        let mut into = vec![Vec::new(); instance.cities()];
+        for (from, to, _) in instance.weights().roads() {
+            out_of[from].push(to);
+            into[to].push(from);
+        }
+        Self { out_of, into }
+    }
+
+    fn either_way(&self, city: usize) -> impl Iterator<Item = &usize> {
+        self.out_of[city].iter().chain(&self.into[city])
+    }
+
+    fn is_dead_end(&self, city: usize) -> bool {
+        let first = self.either_way(city).next();
+        self.out_of.len() > 2 && self.either_way(city).all(|other| Some(other) == first)
+    }
+}
+
+/// The first city that a search from `root` does not reach along these lists.
+fn unreached(root: usize, ways: &[&[Vec<usize>]]) -> Option<usize> {
+    let mut is_reached = vec![false; ways[0].len()];
+    let mut waiting = vec![root];
+    while let Some(city) = waiting.pop() {
+        if !is_reached[city] {
+            is_reached[city] = true;
+            waiting.extend(ways.iter().flat_map(|lists| &lists[city]));
+        }
+    }
+    is_reached.iter().position(|&is_reached| !is_reached)
+}
+
+/// A plain reason why no route exists, if there is one.
+pub(super) fn obstacle(instance: &Instance) -> Option<String> {
+    let roads = Neighbours::of(instance);
+    let label = |city: usize| instance.labels().label(city);
+    let apart = |from: usize, to: usize| format!("{} cannot be reached from {}", label(to), label(from));
+    if let Some(city) = (0..instance.cities()).find(|&city| roads.either_way(city).next().is_none()) {
+        return Some(format!("{} cannot be reached: it has no road", label(city)));
+    }
+    let ends = instance.path().map_or(Vec::new(), |ends| vec![ends.start, ends.end]);
+    let separated = match ends.first() {
+        Some(None) => unreached(0, &[&roads.out_of, &roads.into]).map(|city| apart(0, city)),
+        Some(&Some(start)) => unreached(start, &[&roads.out_of]).map(|city| apart(start, city)),
+        None => {
+            let forwards = unreached(0, &[&roads.out_of]).map(|city| apart(0, city));
+            forwards.or_else(|| unreached(0, &[&roads.into]).map(|city| apart(city, 0)))
+        }
+    };
+    if separated.is_some() {
+        return separated;
+    }
+    // Each free end of a path can take one dead end.
+    let free_ends = ends.iter().filter(|end| end.is_none()).count();
+    let is_in_the_way = |&city: &usize| roads.is_dead_end(city) && !ends.contains(&Some(city));
+    let city = (0..instance.cities()).filter(is_in_the_way).nth(free_ends)?;
+    Some(format!("{} is a dead end, with roads to one other city only; `revisit` lets a route go back", label(city)))
+}
+
+/// A warning if a route of a matrix goes over weights that may stand for missing roads.
+pub(super) fn doubt_about(instance: &Instance, tour: &[usize]) -> Option<String> {
+    if instance.points().is_some() {
+        return None;
+    }
+    let count = tour.len() - usize::from(instance.path().is_some());
+    let legs = || (0..count).map(|leg| (tour[leg], tour[(leg + 1) % tour.len()])).filter(|(u, v)| u != v);
+    // Between two stops at one place, 0 is the truth.
+    let are_twins =
+        |u: usize, v: usize| instance.roads_from(u).all(|(to, weight)| to == v || instance.weight(v, to) == weight);
+    let is_odd = |&(u, v): &(usize, usize)| {
+        let weight = instance.weight(u, v);
+        weight < 0.0 || (weight == 0.0 && !instance.has_rules() && !are_twins(u, v))
+    };
+    let (u, v) = legs().find(is_odd)?;
+    let marker = instance.weight(u, v);
+    if instance.weights().roads().any(|(_, _, weight)| weight < 0.0 && weight != marker) {
+        return None;
+    }
+    let marked = legs().filter(|&(u, v)| instance.weight(u, v) == marker).count();
+    Some(format!(
+        "the route has {marked} legs of weight {marker}; if that stands for no road, add `missing = {marker}`"
+    ))
+}

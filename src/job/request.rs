@@ -1,0 +1,192 @@
+//! All that a user asks for, and the problem that this makes of a file.
+
+use std::path::{Path, PathBuf};
+
+use serde::{Deserialize, Serialize};
+use tourbound_check::wording::verdict::describe_route;
+use tourbound_formats::read::{self, Input, NamedBytes, SideFiles};
+use tourbound_formats::{ReadOptions, spelling};
+use tourbound_model::{Qap, Result, Role, ensure};
+
+use super::files::Files;
+
+/// A front end fills this in, and decides nothing else.
+#[derive(Clone, Debug, Default, Serialize, Deserialize)]
+#[serde(default, deny_unknown_fields)]
+pub struct Request {
+    pub reading: ReadOptions,
+    pub route: RouteOptions,
+    pub form: FormOptions,
+    #[cfg(feature = "solver")]
+    pub running: tourbound_solver::Options,
+    pub files: Files,
+}
+
+/// Where a route begins and ends.
+#[derive(Clone, Debug, Default, PartialEq, Serialize, Deserialize)]
+#[cfg_attr(feature = "cli", derive(clap::Args), command(about = None, next_help_heading = "Reading"))]
+#[serde(default, deny_unknown_fields)]
+pub struct RouteOptions {
+    /// Bound routes that do not return to their start
+    #[cfg_attr(feature = "cli", arg(long))]
+    pub path: bool,
+    /// The first city of the path or of the round trip: a name, a row from 1, or id=7 for the file's
+    /// own id
+    #[cfg_attr(feature = "cli", arg(long, value_name = "CITY"))]
+    pub start: Option<String>,
+    /// The last city of the path
+    #[cfg_attr(feature = "cli", arg(long, requires = "path", value_name = "CITY"))]
+    pub end: Option<String>,
+}
+
+/// How an assignment problem differs from the plain one.
+#[derive(Clone, Debug, Default, PartialEq, Serialize, Deserialize)]
+#[cfg_attr(feature = "cli", derive(clap::Args), command(about = None, next_help_heading = "Assignments"))]
+#[serde(default, deny_unknown_fields)]
+pub struct FormOptions {
+    /// Find the greatest cost, and an upper bound
+    #[cfg_attr(feature = "cli", arg(long, visible_alias = "maximize"))]
+    pub maximise: bool,
+    /// Keep an item at a place, each by its name or its number from 1; it may be given again
+    #[cfg_attr(feature = "cli", arg(long, value_name = "ITEM=PLACE", value_parser = item_and_place))]
+    pub pin: Vec<[String; 2]>,
+}
+
+#[cfg(feature = "cli")]
+fn item_and_place(text: &str) -> Result<[String; 2], String> {
+    let (item, place) = text.split_once('=').ok_or("a pin is an item and a place, as in 3=7 or Reception=Lobby")?;
+    Ok([item.trim().to_owned(), place.trim().to_owned()])
+}
+
+/// What the instances of routes are read from.
+#[derive(Clone)]
+pub enum Source {
+    File {
+        path: PathBuf,
+        bytes: Vec<u8>,
+    },
+    /// A table or a dictionary of a program, as text.
+    Bytes(Vec<u8>),
+    /// One that has been read or built already.
+    Instance(Box<Input>),
+}
+
+impl Source {
+    /// The path `-` is standard input.
+    pub fn open(path: &Path) -> Result<Self> {
+        Ok(Self::File { path: path.to_owned(), bytes: tourbound_files::read(path)? })
+    }
+}
+
+impl Request {
+    /// Every instance of a source, with the ends that are asked for.
+    pub fn read_all(&self, source: Source) -> Result<Vec<Result<Input>>> {
+        let path = match &source {
+            Source::File { path, .. } => Some(path.clone()),
+            Source::Bytes(_) | Source::Instance(_) => None,
+        };
+        let route = |member: Result<Input>| match (self.routed(member?), &path) {
+            (Err(error), Some(path)) => Err(error.at(path.display())),
+            (routed, _) => routed,
+        };
+        Ok(self.read_unrouted(source)?.into_iter().map(route).collect())
+    }
+
+    /// The same with the ends that the source has.
+    pub fn read_unrouted(&self, source: Source) -> Result<Vec<Result<Input>>> {
+        match source {
+            Source::File { path, bytes } => read::parse_file(bytes, &path, &self.reading, &self.files),
+            Source::Bytes(bytes) => read::parse_bytes(bytes, "unnamed", &self.reading, &self.files),
+            Source::Instance(input) => Ok(vec![read::ask_again(*input, &self.reading, &self.files)]),
+        }
+    }
+
+    /// The instance of a file that has to hold just one.
+    pub fn read(&self, path: &Path) -> Result<Input> {
+        let mut members = self.read_all(Source::open(path)?)?;
+        ensure!(
+            members.len() == 1,
+            Input,
+            "{}: the file holds {} instances, and one is needed here; put one line in a file of its own",
+            path.display(),
+            members.len()
+        );
+        members.remove(0)
+    }
+
+    /// Gives an instance the start and the end that are asked for.
+    pub fn routed(&self, mut input: Input) -> Result<Input> {
+        let RouteOptions { path, start, end } = &self.route;
+        ensure!(*path || end.is_none(), Input, "the start and end of a path go with `path = true`");
+        let start = find_city(&mut input, start.as_deref())?;
+        let end = find_city(&mut input, end.as_deref())?;
+        if *path {
+            input.instance = input.instance.with_path(start, end)?;
+            input.reading += &format!(", {}", describe_route(&input.instance));
+            input.tour = None;
+        } else if let Some(start) = start {
+            ensure!(
+                input.instance.path().is_none(),
+                Input,
+                "this file asks for a path with ends of its own; add `path = true` to choose others"
+            );
+            input.reading += &format!(", from {}", input.instance.labels().label(start));
+            input.instance = input.instance.with_start(start)?;
+        }
+        Ok(input)
+    }
+
+    /// A QAPLIB file, or a table of flows and one of distances.
+    pub fn read_qap(&self, file: &Path, distances: Option<&Path>) -> Result<Qap> {
+        let bytes = self.files.read(file)?;
+        let Some(distances) = distances else { return read::parse_qap(bytes, file) };
+        let distances = NamedBytes { path: distances, bytes: self.files.read(distances)? };
+        read::parse_qap_tables(NamedBytes { path: file, bytes }, distances)
+    }
+
+    /// Gives an assignment problem the aim and the pins that are asked for.
+    pub fn formed(&self, qap: Qap) -> Result<Qap> {
+        let mut qap = if self.form.maximise { qap.maximised() } else { qap };
+        for [item, place] in &self.form.pin {
+            let pin = |qap: Qap| {
+                let item = qap.find(Role::Item, item)?;
+                let place = qap.find(Role::Place, place)?;
+                qap.with_pin(item, place)
+            };
+            qap = pin(qap).map_err(|error| error.at("`pin`"))?;
+        }
+        Ok(qap)
+    }
+
+    /// The flags that `verify` needs to read a file the same way. A certificate has the rest.
+    pub fn reading_flags(&self, input: &Input) -> Vec<String> {
+        let mut flags = spelling::flags(&self.reading);
+        if let Some(start) = &self.route.start
+            && !self.route.path
+            && input.instance.has_rules()
+        {
+            flags.extend(["--start".to_owned(), start.clone()]);
+        }
+        flags
+    }
+
+    /// The flags that state the form of an assignment problem.
+    pub fn form_flags(&self) -> Vec<String> {
+        let mut flags = Vec::new();
+        if self.form.maximise {
+            flags.push("--maximise".to_owned());
+        }
+        for pair in &self.form.pin {
+            flags.extend(["--pin".to_owned(), pair.join("=")]);
+        }
+        flags
+    }
+}
+
+/// A doubt about the city becomes a warning.
+pub(super) fn find_city(input: &mut Input, name: Option<&str>) -> Result<Option<usize>> {
+    let Some(name) = name else { return Ok(None) };
+    let found = input.instance.city_finder().find(name)?;
+    input.warnings.extend(found.doubt);
+    Ok(Some(found.city))
+}
