@@ -8,7 +8,7 @@ mod grafting;
 mod incumbent;
 mod queue;
 mod resume;
-mod ruled;
+
 mod run;
 mod schedule;
 mod search_tree;

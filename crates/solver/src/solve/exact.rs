@@ -45,11 +45,11 @@ pub(super) fn branch_and_cut(
 
     let (TreeResult { proof, status, open_leaves, iterations }, support, cycle) = {
         let model = TourModel::new(graph, boxes, &order, potentials, &reporter.log);
-        let guided = Guided::new(&tours.lenient, boxes, &tours.cycle, tours.near_by_weight());
+        let guided = || Guided::new(&tours.lenient, boxes, &tours.cycle, tours.near_by_weight());
         let request = TreeRequest { options, reporter, method, certify, floor: best_bound.bound() };
         let kept = (LAST_SWEEPS * *sweep_seconds).min(LAST_SWEEPS_SHARE * budget.remaining().max(0.0));
         let run = request.run(incumbent, &budget.keeping(kept), limits.threads);
-        let search = TourSearch::new(&model, &guided, &run, (limits.nominal_seconds * 1e9) as usize, earlier);
+        let search = TourSearch::new(&model, guided, &run, (limits.nominal_seconds * 1e9) as usize, earlier);
         let grown = search.search(&tours.starting_edges(), resume_state)?;
         (grown, search.into_support(), run.incumbent.best().solution.clone())
     };

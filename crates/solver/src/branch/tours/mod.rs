@@ -1,6 +1,9 @@
 //! Branch and cut: the tree of tours, from its first node to its proof.
 
+mod companion;
 mod explorer;
+mod plain;
+mod ruled;
 
 use std::sync::atomic::AtomicUsize;
 use std::sync::atomic::Ordering::Relaxed;
@@ -13,11 +16,14 @@ use tourbound_control::Status;
 use tourbound_model::exact::{Exact, round_down};
 use tourbound_model::{Result, WeightedEdge};
 
+use self::companion::Companion;
 use self::explorer::TourExplorer;
+use self::plain::PlainSearch;
+use self::ruled::RuledSearch;
 use super::cut_table::{CutTable, NodeDuals, cut_of};
 use super::queue::Subproblem;
 use super::resume::{Leaf, ResumeState};
-use super::ruled::RuledSearch;
+
 use super::run::{TreeResult, TreeRun};
 use super::schedule::{Explorer, TreeSearch, grow, lock};
 use super::search_tree::SearchTree;
@@ -27,9 +33,7 @@ use crate::search::{Guided, valid_tour};
 /// One run of branch and cut.
 pub(crate) struct TourSearch<'a> {
     model: &'a TourModel<'a>,
-    guided: &'a Guided<'a>,
-    /// With rules, it takes the place of `guided`.
-    ruled: Option<RuledSearch<'a>>,
+    companion: Box<dyn Companion + 'a>,
     run: &'a TreeRun<'a>,
     /// The work after which to stop, in about nanoseconds. Unlike a deadline, it is reproducible.
     work_limit: usize,
@@ -45,10 +49,7 @@ pub(crate) struct TourSearch<'a> {
 struct Counters {
     pivots: AtomicUsize,
     cutting_work: AtomicUsize,
-    search_work: AtomicUsize,
-    searches: AtomicUsize,
-    /// The root's latest edges and bound, for the threads that have no node yet.
-    guide: Mutex<Option<(Arc<[WeightedEdge]>, f64)>>,
+    /// The root's fractional solution.
     support: Mutex<Vec<WeightedEdge>>,
 }
 
@@ -56,8 +57,15 @@ pub(super) struct TourSubproblem {
     region: Region,
     bound: Option<Exact>,
     start: Arc<Snapshot>,
-    /// For a leaf of the earlier tree: its position, and that of the node that proved its bound.
-    earlier: Option<[usize; 2]>,
+    earlier: Option<EarlierLeaf>,
+}
+
+/// An open leaf of the tree that the search goes on from.
+#[derive(Clone, Copy)]
+struct EarlierLeaf {
+    position: usize,
+    /// The position of the node that proved its bound.
+    proved_at: usize,
 }
 
 impl Subproblem for TourSubproblem {
@@ -81,22 +89,28 @@ impl Default for TourRecord {
 }
 
 impl<'a> TourSearch<'a> {
+    /// `guided` is called only for routes without rules.
     pub fn new(
         model: &'a TourModel<'a>,
-        guided: &'a Guided<'a>,
+        guided: impl FnOnce() -> Guided<'a>,
         run: &'a TreeRun<'a>,
         work_limit: usize,
         earlier: Option<&'a TourTree>,
     ) -> Self {
         let store = earlier.map(|tree| tree.nodes.store.clone()).unwrap_or_default();
         let cut_table = Mutex::new(earlier.map(CutTable::of).unwrap_or_default());
-        let ruled = RuledSearch::new(model.ordered.graph, run, earlier.and_then(|tree| tree.enumeration.as_ref()));
-        Self { model, guided, ruled, run, work_limit, earlier, store, cut_table, counters: Counters::default() }
+        let graph = model.ordered.graph;
+        let enumeration = earlier.and_then(|tree| tree.enumeration.as_ref());
+        let companion: Box<dyn Companion> = match graph.rules {
+            Some(rules) => Box::new(RuledSearch::new(graph, rules, run, enumeration)),
+            None => Box::new(PlainSearch::new(graph, guided(), run)),
+        };
+        Self { model, companion, run, work_limit, earlier, store, cut_table, counters: Counters::default() }
     }
 
     /// `edges` are for the first LPs to start from, and `resume_state` is what the checker saw of the earlier tree.
     pub fn search(&self, edges: &[WeightedEdge], resume_state: ResumeState<Region>) -> Result<TreeResult> {
-        self.ruled.iter().for_each(|ruled| ruled.catch_up(0, &self.run.budget));
+        self.companion.start();
         let grown = self.grow(edges, resume_state)?;
         Ok(if self.is_closed() {
             TreeResult { status: Status::Converged, open_leaves: Vec::new(), ..grown }
@@ -116,11 +130,11 @@ impl<'a> TourSearch<'a> {
         for number in 0..tree.inequalities.len() {
             self.model.pool.write().expect("no holder panics").add(&cut_of(tree, number));
         }
-        let node = |Leaf { case: region, bound }, own, source| TourSubproblem {
+        let node = |Leaf { case: region, bound }, position, proved_at| TourSubproblem {
             region,
             bound: Some(bound),
             start: start.clone(),
-            earlier: Some([own, source]),
+            earlier: Some(EarlierLeaf { position, proved_at }),
         };
         let record = |position: usize, _: &_| Ok(TourRecord::Filed(tree.nodes.slots[position]));
         grow(self, SearchTree::resumed(resume_state, self.run.leaves, record, node)?)
@@ -131,9 +145,9 @@ impl<'a> TourSearch<'a> {
         self.counters.support.into_inner().unwrap_or_default()
     }
 
-    /// Whether the searches with rules have made the tree needless.
+    /// Whether the companion has made the tree needless.
     fn is_closed(&self) -> bool {
-        self.ruled.as_ref().is_some_and(RuledSearch::is_closed)
+        self.companion.bound().is_some_and(|bound| bound >= self.run.incumbent.best().cutoff)
     }
 
     fn file(&self, duals: &NodeDuals) -> TourRecord {
@@ -164,7 +178,7 @@ impl TreeSearch for TourSearch<'_> {
     }
 
     fn floor(&self) -> f64 {
-        self.ruled.as_ref().and_then(RuledSearch::bound).map_or(f64::NEG_INFINITY, |bound| round_down(&bound))
+        self.companion.bound().map_or(f64::NEG_INFINITY, |bound| round_down(&bound))
     }
 
     fn proof(&self, tree_so_far: &SearchTree<TourSubproblem, TourRecord>) -> Proof {
@@ -180,11 +194,8 @@ impl TreeSearch for TourSearch<'_> {
             slots = tree_so_far.entries().map(|entry| &entry.record).map(slot).collect();
         }
         let mut tree = cut_table.into_tree(order, self.store.list(slots));
-        if let Some(ruled) =
-            self.ruled.as_ref().filter(|ruled| ruled.is_closed() || self.floor() >= tree_so_far.bound())
-        {
-            tree.clash = ruled.clash().cloned();
-            tree.enumeration = ruled.best().filter(|_| tree.clash.is_none()).map(|best| best.enumeration);
+        if self.is_closed() || self.floor() >= tree_so_far.bound() {
+            self.companion.add_proof(&mut tree);
         }
         Proof::TourTree { tour: valid_tour(graph, &self.run.incumbent.best().solution), tree }
     }

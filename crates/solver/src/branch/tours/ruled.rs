@@ -7,23 +7,25 @@ use std::sync::atomic::AtomicUsize;
 use std::sync::atomic::Ordering::Relaxed;
 use std::sync::{Mutex, OnceLock};
 
-use tourbound_certificate::MAX_LABELS;
+use tourbound_certificate::{MAX_LABELS, TourTree};
 use tourbound_check::proof::{self, Enumeration, Grid, LegPrices, Pricing};
 use tourbound_control::Budget;
 use tourbound_control::memory::room_for_open_nodes;
 use tourbound_model::exact::{Exact, round_down};
 use tourbound_model::{Graph, Implied};
 
-use super::incumbent::BestSolution;
-use super::run::TreeRun;
-use super::schedule::lock;
+use super::companion::{Companion, Pause};
+use crate::branch::incumbent::BestSolution;
+use crate::branch::run::TreeRun;
+use crate::branch::schedule::lock;
+use crate::cuts::Effort;
 use crate::log::Part;
 use crate::relax::accepted;
 use crate::relax::linear::Tolls;
 use crate::search::rules::{Annealer, Beam, clash, cycle_of, route_of};
 use crate::search::{stream, valid_tour};
 
-/// The work of each, against that of cutting.
+/// Each search gets this multiple of the work spent on cutting.
 const ENUMERATION_SHARE: f64 = 1.5;
 const ANNEALING_SHARE: f64 = 0.25;
 /// Before the first LP, the enumeration gets this much work for each pair of stops.
@@ -53,10 +55,10 @@ pub(super) struct RuledSearch<'a> {
 
 /// An enumeration, with the bound that the checker will derive from it and about how long that will take.
 #[derive(Clone)]
-pub(super) struct Enumerated {
-    pub enumeration: Enumeration,
-    pub bound: Exact,
-    pub seconds: f64,
+struct Enumerated {
+    enumeration: Enumeration,
+    bound: Exact,
+    seconds: f64,
 }
 
 struct Widening<'a> {
@@ -75,14 +77,13 @@ struct Sweep<'a> {
 }
 
 impl<'a> RuledSearch<'a> {
-    /// `None` without rules. `earlier` has been verified.
-    pub fn new(graph: &'a Graph<'a>, run: &'a TreeRun<'a>, earlier: Option<&Enumeration>) -> Option<Self> {
-        let rules = graph.rules?;
+    /// `earlier` has been verified.
+    pub fn new(graph: &'a Graph<'a>, rules: &'a Implied, run: &'a TreeRun<'a>, earlier: Option<&Enumeration>) -> Self {
         let tolls = earlier.map_or_else(|| Tolls::none(graph, rules), |earlier| Tolls::of_prices(&earlier.prices));
         let best = earlier.and_then(|earlier| Enumerated::of_earlier(earlier, graph, run));
         // A share of a tree leaves the whole problem to whoever has the whole tree.
         let widening = Widening { tolls, width: FIRST_WIDTH, at_work: None, is_over: run.leaves.is_some() };
-        Some(Self {
+        Self {
             graph,
             rules,
             run,
@@ -93,56 +94,26 @@ impl<'a> RuledSearch<'a> {
             clash: OnceLock::new(),
             enumeration_work: 0.into(),
             annealing_work: 0.into(),
-        })
+        }
     }
 
-    pub fn offer(&self, tolls: Tolls) {
-        *lock(&self.offered) = Some(tolls);
-    }
-
-    pub fn best(&self) -> Option<Enumerated> {
-        lock(&self.best).clone()
-    }
-
-    pub fn bound(&self) -> Option<Exact> {
-        let enumerated = || lock(&self.best).as_ref().map(|best| best.bound.clone());
-        self.clash().map(|_| self.run.incumbent.best().target.cost.clone()).or_else(enumerated)
-    }
-
-    pub fn clash(&self) -> Option<&Vec<usize>> {
+    fn clash(&self) -> Option<&Vec<usize>> {
         self.clash.get()?.as_ref()
     }
 
     /// Whether an enumeration or a clash has settled every node.
-    pub fn is_closed(&self) -> bool {
+    fn is_closed(&self) -> bool {
         self.bound().is_some_and(|bound| bound >= self.run.incumbent.best().cutoff)
     }
 
-    /// What the last check will take.
-    pub fn checking_seconds(&self) -> f64 {
-        lock(&self.best).as_ref().map_or(0.0, |best| best.seconds)
-    }
-
-    pub fn work(&self) -> usize {
-        self.enumeration_work.load(Relaxed) + self.annealing_work.load(Relaxed)
-    }
-
     /// Gives each search what it is due after so much cutting.
-    pub fn catch_up(&self, cutting_work: usize, budget: &Budget) {
+    fn share_out(&self, cutting_work: usize, budget: &Budget) {
         let opening = OPENING_WORK * self.rules.stops.pow(2);
         self.anneal((ANNEALING_SHARE * cutting_work as f64) as usize, budget);
         self.enumerate(opening + (ENUMERATION_SHARE * cutting_work as f64) as usize, budget);
         if cutting_work > 0 && !self.is_closed() && self.best_route().is_none() && self.run.leaves.is_none() {
             self.clash.get_or_init(|| self.run.log.time(Part::Enumeration, || clash(self.rules, budget)));
         }
-    }
-
-    /// A little of either, for a thread without a node.
-    pub fn assist(&self, until: &Budget) -> bool {
-        let done = self.enumeration_work.load(Relaxed);
-        self.anneal((done as f64 * ANNEALING_SHARE / ENUMERATION_SHARE) as usize, until)
-            || self.enumerate(done + 1, until)
-            || self.anneal(self.annealer.work(LEAST_STEPS) + self.annealing_work.load(Relaxed) / 4 * 5, until)
     }
 
     /// One run that brings its work up to `total`, if that is long enough to be of use.
@@ -219,7 +190,9 @@ impl<'a> RuledSearch<'a> {
     fn finish(&self, sweep: Sweep) {
         let (seconds, Sweep { beam, prices, .. }) = (sweep.checking_seconds(), sweep);
         let (grid, found) = (beam.pricing.grid, beam.best());
-        found.iter().for_each(|(_, route)| self.take(route));
+        if let Some((_, route)) = &found {
+            self.take(route);
+        }
         let incumbent = self.run.incumbent.best();
         // The checker reaches any goal below all that the beam dropped.
         let limits = [beam.dropped, found.map(|(length, _)| length), Some(beam.goal)];
@@ -233,6 +206,61 @@ impl<'a> RuledSearch<'a> {
                 bound,
                 seconds,
             });
+        }
+    }
+}
+
+impl Companion for RuledSearch<'_> {
+    fn root_efforts(&self) -> &'static [Effort] {
+        &[Effort::Precedences, Effort::Combs]
+    }
+
+    fn start(&self) {
+        self.share_out(0, &self.run.budget);
+    }
+
+    /// An enumeration takes its tolls from the precedence cuts.
+    fn needs_all_edges(&self, effort: Effort) -> bool {
+        effort == Effort::Precedences
+    }
+
+    fn catch_up(&self, pause: &Pause) {
+        if self.needs_all_edges(pause.effort)
+            && let Some(tolls) = pause.cutting.tolls()
+        {
+            *lock(&self.offered) = Some(tolls);
+        }
+        if !pause.is_settled {
+            self.share_out(pause.cutting_work, pause.budget);
+        }
+    }
+
+    /// A little of either search.
+    fn assist(&self, _cutting_work: usize, until: &Budget) -> bool {
+        let until = &until.keeping(self.checking_seconds());
+        let done = self.enumeration_work.load(Relaxed);
+        self.anneal((done as f64 * ANNEALING_SHARE / ENUMERATION_SHARE) as usize, until)
+            || self.enumerate(done + 1, until)
+            || self.anneal(self.annealer.work(LEAST_STEPS) + self.annealing_work.load(Relaxed) / 4 * 5, until)
+    }
+
+    fn bound(&self) -> Option<Exact> {
+        let enumerated = || lock(&self.best).as_ref().map(|best| best.bound.clone());
+        self.clash().map(|_| self.run.incumbent.best().target.cost.clone()).or_else(enumerated)
+    }
+
+    fn checking_seconds(&self) -> f64 {
+        lock(&self.best).as_ref().map_or(0.0, |best| best.seconds)
+    }
+
+    fn work(&self) -> usize {
+        self.enumeration_work.load(Relaxed) + self.annealing_work.load(Relaxed)
+    }
+
+    fn add_proof(&self, tree: &mut TourTree) {
+        tree.clash = self.clash().cloned();
+        if tree.clash.is_none() {
+            tree.enumeration = lock(&self.best).as_ref().map(|best| best.enumeration.clone());
         }
     }
 }
