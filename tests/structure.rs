@@ -75,3 +75,15 @@ fn the_checker_needs_no_solver_and_no_reader() {
     assert_eq!(inner_crates("check"), ["model"]);
     assert!(inner_crates("model").is_empty());
 }
+
+#[test]
+fn the_trusted_crates_and_the_readers_do_no_io() {
+    for name in ["model", "check", "formats"] {
+        for file in sources(&root().join("crates").join(name).join("src")) {
+            let text = without_tests(&file);
+            for call in ["std::fs", "fs::", "std::env", "std::process", "std::net", "println!"] {
+                assert!(!text.contains(call), "{} has {call}", file.display());
+            }
+        }
+    }
+}

@@ -96,7 +96,7 @@ def test_ctrl_c_or_a_lost_worker_still_writes_the_checkpoint(cause, root, tmp_pa
         file.unlink()
         raise cause
 
-    monkeypatch.setattr("tourbound._cluster._finished", fail)
+    monkeypatch.setattr("tourbound._calls.cluster._finished", fail)
     with StuckClient(0) as client, pytest.raises(cause):
         search(client=client, resume=earlier, checkpoint=file)
     assert tourbound.verify(search.args[0], file).bound >= tourbound.verify(search.args[0], earlier).bound

@@ -92,5 +92,5 @@ def test_a_dead_path_or_link_is_noticed():
 
 @pytest.mark.parametrize("example", ["ortools_gap.py", "learned_gap.py"])
 def test_an_example_prints_a_plausible_gap(example, tmp_path):
-    gap = re.search(r"certified gap.*: ([\d.]+)%", run([sys.executable, f"examples/{example}"], tmp_path))
+    gap = re.search(r"certified gap.*: ([\d.]+)%", run([sys.executable, f"examples/python/{example}"], tmp_path))
     assert 0 < float(gap[1]) < 30

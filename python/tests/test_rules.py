@@ -13,7 +13,7 @@ import tourbound
 from plain_checker import check
 from plain_rules_checker import Rules
 from plain_tree_checker import check_tree
-from tourbound._cluster import Share
+from tourbound._calls.cluster import Share
 
 BOX = [(0, 0), (30, 0), (30, 40), (0, 40)]
 WINDOWS = [(0, math.inf, 0), (100, 110, 5), (0, 50, 5), (0, math.nan, 0)]

@@ -7,12 +7,12 @@
 
 from importlib.metadata import version
 
-from ._api import bound, member, qap, solve
-from ._batches import bound_many, solve_many
+from ._calls.batches import bound_many, solve_many
+from ._calls.single import bound, member, qap, solve
+from ._calls.verify import verify
 from ._instance import Instance
 from ._reading import read, read_all
 from ._results import Call, Certificate, Membership, Method, Progress, QapResult, Result, Status, Verified
-from ._verify import verify
 from .errors import CertificateError, InputError, TooLargeError, TourboundError
 
 __version__ = version("tourbound")

@@ -7,8 +7,8 @@ from typing import Any, Literal, NamedTuple
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
-from ._api import qap, solve
 from ._arrays import Path, square
+from ._calls.single import qap, solve
 from ._instance import Instance
 from ._reading import read
 from .errors import InputError

@@ -3,13 +3,14 @@
 use dashu_int::UBig;
 use tourbound_model::{BoxTree, EdgeKind, Graph, Result, ensure};
 
+use super::assignments::bounds as assignment;
+use super::cosine;
 use super::gram::Gram;
 use super::grid::{Grid, add};
-use super::inequality::check_set;
 use super::multipliers::{Block, Lift, Multipliers};
-use super::pairs::{ANY_COST, OrderedGraph, Prices};
-use super::region::Region;
-use super::{assignment, cosine};
+use super::tours::inequality::check_set;
+use super::tours::pairs::{ANY_COST, OrderedGraph, Prices};
+use super::tours::region::Region;
 
 const MAX_DENSE_VERTICES: usize = 1 << 10;
 

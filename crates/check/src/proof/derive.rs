@@ -4,14 +4,15 @@ use serde::Serialize;
 use tourbound_model::exact::{Exact, exactly, round_down};
 use tourbound_model::{BoxTree, Error, Graph, Instance, Method, Point, Qap, Reduction, Repeats, Result, ensure};
 
-use super::assignment::ReducedCosts;
-use super::assignment_tree::{AssignmentNode, AssignmentTree, Case};
+use super::assignments::bounds::ReducedCosts;
+use super::assignments::tree::{AssignmentNode, AssignmentTree, Case};
 use super::bound::Bound;
 use super::cycle::{AllPairs, sparse_bound};
 use super::grid::Grid;
 use super::multipliers::Multipliers;
-use super::region::{Region, Target};
-use super::tree::{TourNode, TourTree};
+use super::target::Target;
+use super::tours::region::Region;
+use super::tours::tree::{TourNode, TourTree};
 use super::walk::{Nodes, Visit};
 
 /// A proof that a point is outside a relaxation.

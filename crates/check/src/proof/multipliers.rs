@@ -3,7 +3,7 @@
 use serde::{Deserialize, Serialize};
 use tourbound_model::{Method, Result, ensure};
 
-use super::inequality::Intervals;
+use super::tours::inequality::Intervals;
 use crate::json::rows;
 
 /// A matrix G, row by row, that stands for the positive semidefinite G Gᵀ.

@@ -3,7 +3,7 @@
 use tourbound_model::exact::Exact;
 use tourbound_model::{Error, Result, ensure};
 
-use super::region::Target;
+use super::target::Target;
 
 /// The nodes of a tree, depth first. They may be too many for memory, so they come one at a time.
 pub trait Nodes<N> {

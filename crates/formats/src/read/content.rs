@@ -6,9 +6,11 @@ use std::path::Path;
 use tourbound_model::{Result, bad_input, ensure};
 use zip::ZipArchive;
 
+use super::decode::unpacking::{MAX_UNPACKED_BYTES, unpack};
+use super::decode::{foreign, text};
+use super::numpy;
 use super::table::Table;
-use super::unpacking::{MAX_UNPACKED_BYTES, unpack};
-use super::{foreign, numpy, sheets, text};
+use super::table::sheets;
 
 /// The file's name without its extensions.
 pub(super) fn stem(path: &Path) -> String {

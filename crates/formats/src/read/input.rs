@@ -3,9 +3,9 @@
 use std::path::PathBuf;
 use tourbound_model::{Instance, Result, ensure};
 
+use super::decode::number;
 use super::inventory::Inventory;
-use super::number;
-use super::window_columns::WindowColumns;
+use super::table::window_columns::WindowColumns;
 use crate::options::ReadOptions;
 
 /// A line of output names so many parts of a file.

@@ -6,7 +6,7 @@ use std::collections::HashSet;
 
 use serde_json::Value;
 
-use super::text::has_word;
+use super::decode::text::has_word;
 
 /// In the name of a key or a column, these mean that the job may be more than a plain tour.
 const RULE_WORDS: &[&str] = &[

@@ -2,9 +2,11 @@
 
 use tourbound_model::{Instance, Metric, Result, ensure};
 
+use super::decode::number;
+use super::geo::plane_or_globe;
 use super::input::Input;
 use super::inventory::Inventory;
-use super::{number, plane_or_globe, tour};
+use super::side_files::tour;
 use crate::options::ReadOptions;
 
 fn words(line: &str, decimal_comma: bool) -> impl Iterator<Item = &str> {

@@ -1,65 +1,39 @@
 //! From bytes to instances and tours. The content decides the format, never the file's name.
 
-mod city_lists;
-mod companions;
+mod assignments;
 mod content;
-mod data_model;
-mod edges;
-mod evidence;
-mod flows;
-mod foreign;
-mod headings;
+mod decode;
+mod geo;
 mod input;
 mod inventory;
 mod json;
-mod labels;
-mod layout;
+mod layouts;
 mod lines;
-mod lkh;
-mod matrix;
-mod networkx;
-mod number;
 mod numpy;
-mod places;
-mod plane_or_globe;
 mod point;
-mod points;
-mod qaplib;
-mod services;
-mod sheets;
 mod side_files;
-mod start_to_finish;
-mod stops;
-mod strokes;
 mod table;
-mod text;
-mod totals;
-mod tour;
 mod tsplib;
-mod tsplib_document;
-mod tsplib_rules;
-mod unpacking;
-mod vroom;
-mod vroom_rules;
-mod window_benchmark;
-mod window_columns;
-mod windows;
-mod xml;
 
 use std::path::Path;
 use std::sync::Arc;
 
+pub use assignments::flows::{NamedBytes, parse_qap_tables};
+pub use assignments::qaplib::{parse as parse_qap, parse_assignment};
 use content::{Content, open, stem};
-use evidence::from_table;
-pub use flows::{NamedBytes, parse_qap_tables};
+use decode::number;
+use geo::xml;
 pub use input::{Given, Input};
-pub use lkh::entries as lkh_entries;
+use layouts::evidence::from_table;
+use layouts::{networkx, window_benchmark, windows};
 pub use point::parse as parse_point;
-pub use qaplib::{parse as parse_qap, parse_assignment};
 pub use side_files::SideFiles;
+pub use side_files::tour::parse as parse_tour;
+use side_files::{city_lists, stops};
 use table::Table;
-pub use tour::parse as parse_tour;
 use tourbound_model::{Instance, Result, bad_input, ensure};
+use tsplib::lkh;
+pub use tsplib::lkh::entries as lkh_entries;
 
 use crate::options::{Format, ReadOptions};
 
@@ -163,7 +137,7 @@ impl Reader<'_> {
             named(json::parse(&text, options)?)
         } else if xml::is_xml(&text) {
             xml::parse(&text, name, options)?
-        } else if is(Format::Tsplib, tsplib_document::is_tsplib(&text)) {
+        } else if is(Format::Tsplib, tsplib::document::is_tsplib(&text)) {
             tsplib::parse(&text, name, options)?
         } else if options.format.is_none()
             && let Some(input) = window_benchmark::parse(&text, options)

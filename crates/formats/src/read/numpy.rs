@@ -4,10 +4,10 @@ use std::io::{Cursor, Read};
 
 use tourbound_model::{Instance, Metric, Result, bad_input, ensure};
 
+use super::decode::text::quoted;
+use super::geo::plane_or_globe;
 use super::input::Input;
 use super::inventory::{Inventory, short, states_rule};
-use super::plane_or_globe;
-use super::text::quoted;
 use crate::options::{Format, ReadOptions};
 
 /// The most that the arrays of an archive may expand to.
@@ -93,7 +93,7 @@ pub(super) fn parse(bytes: &[u8], name: &str, options: &ReadOptions) -> Result<V
             .map_err(|error| if count > 1 { error.at(format!("instance {number}")) } else { error })?;
         let name = if array.shape.len() == 3 { format!("{name}:{number}") } else { name.to_owned() };
         Ok(Input { instance: input.instance.with_name(name), ..input }
-            .warned(is_inexact.then(|| super::number::INEXACT.to_owned())))
+            .warned(is_inexact.then(|| super::decode::number::INEXACT.to_owned())))
     };
     Ok(values.chunks(rows * columns).zip(1..).map(member).collect())
 }
@@ -121,7 +121,7 @@ fn instance(values: &[f64], columns: usize, options: &ReadOptions) -> Result<Inp
         "an array cannot be read with this `format`"
     );
     if is_matrix {
-        let weights = values.iter().map(|&value| super::number::road(value)).collect();
+        let weights = values.iter().map(|&value| super::decode::number::road(value)).collect();
         return Ok(Input::new(
             Instance::from_matrix(columns, weights)?,
             "a NumPy matrix, weights as given",

@@ -3,11 +3,13 @@
 use tourbound_model::{Point, Result, check_matrix_size, ensure};
 
 use super::content::{Content, open};
-use super::edges::EdgeList;
+use super::layouts::edges::EdgeList;
 
-use super::layout::Body;
+use super::layouts::matrix;
+use super::table::layout::Body;
 use super::table::{Row, Table};
-use super::{json, matrix, tsplib, tsplib_document};
+use super::tsplib::document as tsplib_document;
+use super::{json, tsplib};
 use crate::options::Format;
 
 /// A point from a matrix or a weighted edge list. In a list, a value may be a fraction like 1/2.

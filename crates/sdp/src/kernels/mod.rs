@@ -2,13 +2,10 @@
 
 mod dense;
 mod eigen;
-mod householder;
 mod hungarian;
-mod jacobi;
 pub mod lanes;
 mod packing;
 mod product;
-mod rotations;
 mod short;
 pub mod simd;
 mod simplex;
@@ -17,12 +14,11 @@ mod subspace;
 mod team;
 #[cfg(test)]
 pub mod tests;
-mod twisted;
 
 pub use dense::Dense;
 pub use eigen::Eigen;
+pub use eigen::jacobi::Jacobi;
 pub use hungarian::LinearAssignment;
-pub use jacobi::Jacobi;
 pub use packing::{Packing, pair_index, pairs};
 pub use product::multiply;
 pub use short::Short;

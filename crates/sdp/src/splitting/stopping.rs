@@ -3,7 +3,7 @@
 //! For the optimal dual Z*, the optimum is at most the Lagrangian cost(g) - ⟨Z, g⟩ plus
 //! ‖Z* - Z‖ ‖p - g‖. The Lagrangian settles long before either the bound or the cost does, and only
 //! the distance to Z* has to be guessed. The constants come from runs on several hundred random instances;
-//! `tests/soundness.rs` holds them to the promise of `converged` on others.
+//! `tests/solver/soundness.rs` holds them to the promise of `converged` on others.
 
 use tourbound_control::Goal;
 

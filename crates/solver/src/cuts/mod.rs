@@ -3,38 +3,26 @@
 //!
 //! Vertices are numbered along a good tour, so that a set is a few intervals.
 
-mod blossoms;
-mod cities;
 mod combs;
+mod constraints;
 mod dominoes;
-mod flow;
-mod late_paths;
-mod legs;
+mod graph;
 mod local;
-mod patches;
-mod planar;
 mod pool;
-mod precedences;
 mod separation;
 mod separator;
-mod sets;
-mod shortest_paths;
-mod shrinking;
-mod star;
 mod subtours;
-mod support;
 #[cfg(test)]
 mod tests;
-mod tighten;
 
-pub(crate) use cities::Cities;
-pub(crate) use legs::RuledGraph;
+pub(crate) use constraints::legs::RuledGraph;
+pub(crate) use graph::cities::Cities;
+pub(crate) use graph::sets::{Order, corrections, intervals, members, smaller_side};
+pub(crate) use graph::support::Support;
 pub(crate) use pool::Pool;
 pub(crate) use separation::Separation;
 pub(crate) use separator::Effort;
-pub(crate) use sets::{Order, corrections, intervals, members, smaller_side};
 pub(crate) use subtours::violated_sets;
-pub(crate) use support::Support;
 use tourbound_check::proof::{Inequality, Intervals};
 
 pub(crate) type Cut = Inequality<Intervals>;

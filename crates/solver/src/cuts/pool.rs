@@ -6,9 +6,9 @@ use rustc_hash::{FxHashMap, FxHashSet};
 use tourbound_check::proof::{Intervals, size};
 
 use super::Cut;
+use super::graph::sets::{intervals, members};
+use super::graph::support::Support;
 use super::separator::{Effort, LEAST_VIOLATION, Round, Separator};
-use super::sets::{intervals, members};
-use super::support::Support;
 use crate::log::Part;
 
 /// When the pool is this large, its older half goes.

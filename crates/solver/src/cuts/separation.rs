@@ -7,18 +7,18 @@ use rustc_hash::{FxHashMap, FxHashSet};
 use tourbound_control::Budget;
 
 use super::Cut;
-use super::cities::{Cities, Doubled};
 use super::combs::Combs;
-use super::late_paths::LatePaths;
-use super::legs::RuledGraph;
+use super::constraints::late_paths::LatePaths;
+use super::constraints::legs::RuledGraph;
+use super::constraints::precedences::Precedences;
+use super::dominoes::patches::DominoParity;
+use super::graph::cities::{Cities, Doubled};
+use super::graph::shrinking::Shrunk;
+use super::graph::support::Support;
 use super::local::LocalCuts;
-use super::patches::DominoParity;
 use super::pool::{Pool, Pooled};
-use super::precedences::Precedences;
 use super::separator::{Effort, Request, Round, Separator, Violated};
-use super::shrinking::Shrunk;
 use super::subtours::Subtours;
-use super::support::Support;
 use crate::log::{Log, Part};
 
 /// Beside its subtour cuts, a round adds this many, and one for so many vertices. More slow the LP by more than they

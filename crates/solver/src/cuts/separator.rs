@@ -8,9 +8,9 @@ use tourbound_check::proof::size;
 use tourbound_control::Budget;
 
 use super::Cut;
-use super::cities::Doubled;
-use super::shrinking::Shrunk;
-use super::support::Support;
+use super::graph::cities::Doubled;
+use super::graph::shrinking::Shrunk;
+use super::graph::support::Support;
 use crate::log::Part;
 
 /// A cut that is violated by less moves the bound too little to pay for its row.

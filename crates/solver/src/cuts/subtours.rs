@@ -7,10 +7,10 @@ use std::collections::BinaryHeap;
 
 use tourbound_control::Budget;
 
+use super::graph::sets::{intervals, smaller_side};
+use super::graph::shrinking::Shrinking;
+use super::graph::support::Support;
 use super::separator::{Effort, Request, Round, Separator};
-use super::sets::{intervals, smaller_side};
-use super::shrinking::Shrinking;
-use super::support::Support;
 use super::{Cut, EPSILON};
 use crate::log::Part;
 

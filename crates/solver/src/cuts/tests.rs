@@ -7,17 +7,17 @@ use fastrand::Rng;
 use tourbound_control::Budget;
 use tourbound_model::WeightedEdge;
 
-use super::blossoms::blossoms;
 use super::combs::Combs;
-use super::flow::small_cuts;
+use super::combs::blossoms::blossoms;
+use super::combs::star::Star;
+use super::combs::tighten::Tightener;
+use super::dominoes::patches::DominoParity;
+use super::graph::flow::small_cuts;
+use super::graph::shrinking::{Shrinking, Shrunk};
 use super::local::LocalCuts;
-use super::patches::DominoParity;
 use super::pool::{Pool, Pooled};
 use super::separator::{Effort, Request, Round, Separator};
-use super::shrinking::{Shrinking, Shrunk};
-use super::star::Star;
 use super::subtours::Subtours;
-use super::tighten::Tightener;
 use super::{Cut, Support};
 
 fn point(vertices: usize, edges: impl IntoIterator<Item = (usize, usize, f64)>) -> Support {

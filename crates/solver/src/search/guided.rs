@@ -7,13 +7,13 @@ use fastrand::Rng;
 use tourbound_control::{Budget, Worked};
 use tourbound_model::{BoxTree, Graph, WeightedEdge};
 
-use super::either_way::{EitherWay, stops_of};
-use super::evolve::Evolution;
-use super::greedy::greedy_cycle;
-use super::kicks::{Annealing, KICK_WORK, Kicks, anneal, kick_parts};
-use super::lin_kernighan::candidates;
+use super::construct::greedy::greedy_cycle;
+use super::genetic::either_way::{EitherWay, stops_of};
+use super::genetic::evolve::Evolution;
+use super::local::kicks::{Annealing, KICK_WORK, Kicks, anneal, kick_parts};
+use super::local::lin_kernighan::candidates;
+use super::local::parts::{Division, Part, improve_parts, is_in_parts};
 use super::merge::merge;
-use super::parts::{Division, Part, improve_parts, is_in_parts};
 use super::weights::IntegerWeights;
 
 /// A part has so many cities for each member of the population.

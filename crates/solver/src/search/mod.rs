@@ -1,33 +1,25 @@
 //! Good tours and assignments. Every search is seeded, and counts its effort in moves.
 
-mod cells;
-mod crossover;
-mod either_way;
-mod evolve;
-mod greedy;
+mod assignment;
+pub(crate) mod constraints;
+mod construct;
+mod genetic;
 mod guided;
-mod kicks;
-mod lin_kernighan;
 mod links;
+mod local;
 mod merge;
-mod neighbours;
-mod parts;
-mod ring;
-pub(crate) mod rules;
-mod symmetry;
-mod tabu;
 #[cfg(test)]
 mod tests;
 mod weights;
 
-pub(crate) use cells::cycle_by_cells;
-pub(crate) use greedy::greedy_cycle;
+pub(crate) use assignment::symmetry::Symmetries;
+pub(crate) use assignment::tabu::{BRIEF_MOVES, tabu_search};
+pub(crate) use construct::cells::cycle_by_cells;
+pub(crate) use construct::greedy::greedy_cycle;
+pub(crate) use construct::neighbours::near_edges;
 pub(crate) use guided::{Guide, Guided};
-pub(crate) use kicks::{Kicks, improve};
+pub(crate) use local::kicks::{Kicks, improve};
 pub(crate) use merge::shorter;
-pub(crate) use neighbours::near_edges;
-pub(crate) use symmetry::Symmetries;
-pub(crate) use tabu::{BRIEF_MOVES, tabu_search};
 
 use tourbound_model::Graph;
 

@@ -4,12 +4,12 @@ use fastrand::Rng;
 use tourbound_control::{Budget, Worked};
 use tourbound_model::{BoxTree, EdgeKind, Graph, Instance, Metric, WeightedEdge};
 
-use super::crossover::Crossover;
-use super::either_way::EitherWay;
-use super::evolve::Evolution;
-use super::lin_kernighan::{LinKernighan, MAX_DEPTH, candidates};
+use super::genetic::crossover::Crossover;
+use super::genetic::either_way::EitherWay;
+use super::genetic::evolve::Evolution;
 use super::links::{cycle_of, neighbours_of};
-use super::parts::{Division, Part, improve_parts};
+use super::local::lin_kernighan::{LinKernighan, MAX_DEPTH, candidates};
+use super::local::parts::{Division, Part, improve_parts};
 use super::weights::IntegerWeights;
 use super::{Guide, Guided, Kicks, greedy_cycle, improve, near_edges};
 

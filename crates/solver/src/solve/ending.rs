@@ -8,7 +8,7 @@ use super::best_bound::{BestBound, Certified};
 use super::outcome::Outcome;
 use super::remarks;
 use super::session::Session;
-use crate::search::rules::clash;
+use crate::search::constraints::clash;
 
 /// The search for stops that clash gets this long at most.
 const CLASH_SECONDS: f64 = 5.0;

@@ -5,7 +5,7 @@ use tourbound_model::{BoxTree, Graph, WeightedEdge};
 
 use crate::search;
 use crate::search::Kicks;
-use crate::search::rules::{Annealer, cycle_of, route_of};
+use crate::search::constraints::{Annealer, cycle_of, route_of};
 
 /// The shares of the time that a first cycle may take: cell by cell, and by local search on the whole.
 const CELLS_SHARE: f64 = 0.4;

@@ -22,7 +22,7 @@ use crate::cuts::Effort;
 use crate::log::Part;
 use crate::relax::accepted;
 use crate::relax::linear::Tolls;
-use crate::search::rules::{Annealer, Beam, clash, cycle_of, route_of};
+use crate::search::constraints::{Annealer, Beam, clash, cycle_of, route_of};
 use crate::search::{stream, valid_tour};
 
 /// Each search gets this multiple of the work spent on cutting.

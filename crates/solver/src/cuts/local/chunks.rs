@@ -4,8 +4,8 @@ use tourbound_model::WeightedEdge;
 
 use super::{FEWEST_CHUNK_VERTICES, MOST_ATOMS, MOST_DIRECTED_CITIES};
 use crate::cuts::Support;
-use crate::cuts::cities::Doubled;
-use crate::cuts::shrinking::Shrunk;
+use crate::cuts::graph::cities::Doubled;
+use crate::cuts::graph::shrinking::Shrunk;
 
 /// A few vertices of a shrunk point. Each is an atom, and all the others make one more.
 pub(super) struct Chunk {

@@ -3,8 +3,8 @@
 use super::oracle::Closure;
 use super::{MOST_ATOMS, Table};
 use crate::cuts::Cut;
-use crate::cuts::sets::{intervals, smaller_side};
-use crate::cuts::shrinking::Shrunk;
+use crate::cuts::graph::sets::{intervals, smaller_side};
+use crate::cuts::graph::shrinking::Shrunk;
 
 /// Σ c_pq x(p:q) ≥ `bound`, doubled: x(p:q) = (d(p) + d(q) - d(p ∪ q)) / 2.
 pub(super) fn inequality(shrunk: &Shrunk, chunk: &[u32], closure: &Closure, bound: i32) -> Option<Cut> {

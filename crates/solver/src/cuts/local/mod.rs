@@ -26,8 +26,8 @@ use tourbound_model::WeightedEdge;
 use walks::tight_walks;
 
 use super::Cut;
+use super::graph::shrinking::Shrunk;
 use super::separator::{Effort, Round, Separator};
-use super::shrinking::Shrunk;
 use crate::log::Part;
 
 /// The most atoms, that of all the other vertices included: one vector of singles.

@@ -1,0 +1,5 @@
+//! Bounds on quadratic assignments, and trees of them.
+
+pub(crate) mod bounds;
+pub(crate) mod regional;
+pub(crate) mod tree;

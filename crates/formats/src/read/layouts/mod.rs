@@ -1,0 +1,11 @@
+//! What a table may hold: points, a matrix, edges or strokes, and which of them it does.
+
+pub(crate) mod edges;
+pub(crate) mod evidence;
+pub(crate) mod matrix;
+pub(crate) mod networkx;
+pub(crate) mod points;
+pub(crate) mod start_to_finish;
+pub(crate) mod strokes;
+pub(crate) mod window_benchmark;
+pub(crate) mod windows;

@@ -1,0 +1,15 @@
+//! Where the files come from that an option or another file names.
+
+pub(crate) mod city_lists;
+pub(crate) mod stops;
+pub(crate) mod tour;
+
+use std::path::Path;
+
+use tourbound_model::Result;
+
+/// The disk, or what a program holds in memory.
+pub trait SideFiles {
+    fn has(&self, path: &Path) -> bool;
+    fn read(&self, path: &Path) -> Result<Vec<u8>>;
+}

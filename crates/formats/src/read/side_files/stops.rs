@@ -1,0 +1,139 @@
+//! A table of stops beside a matrix: the name, the id, the place and the window of each of its cities.
+
+use std::collections::HashMap;
+use std::path::Path;
+
+use tourbound_model::{Instance, Result, bad_input, ensure};
+
+use super::SideFiles;
+use super::city_lists;
+use crate::options::{Format, ReadOptions};
+use crate::read::content::{Content, open};
+use crate::read::decode::text::quoted;
+use crate::read::geo::xml;
+use crate::read::input::Input;
+use crate::read::inventory::Inventory;
+use crate::read::json;
+use crate::read::layouts::evidence::from_table;
+use crate::read::layouts::{points, windows};
+use crate::read::table::Table;
+use crate::read::table::layout::Body;
+use crate::read::table::window_columns::WindowColumns;
+
+struct Stops {
+    count: usize,
+    names: Option<Vec<String>>,
+    ids: Option<Vec<String>>,
+    degrees: Option<Vec<[f64; 2]>>,
+    drawing: Option<Vec<[f64; 2]>>,
+    windows: Option<WindowColumns>,
+    unused: Inventory,
+    warnings: Vec<String>,
+}
+
+/// The table has a row for each city, or for each that is to be visited.
+pub(crate) fn attach(input: Input, file: &Path, options: &ReadOptions, files: &dyn SideFiles) -> Result<Input> {
+    ensure!(input.instance.points().is_none(), Input, "`stops` goes with a matrix, and this file gives coordinates");
+    let bytes = files.read(file)?;
+    let read = |cities: usize| read(bytes.clone(), cities, options).map_err(|error| error.at(file.display()));
+    if let Ok(stops) = read(input.instance.cities())
+        && stops.count == input.instance.cities()
+    {
+        return city_lists::with_visits(with_stops(input, stops, file)?, options, files);
+    }
+    let input = city_lists::with_visits(input, options, files)?;
+    let stops = read(input.instance.cities())?;
+    with_stops(input, stops, file)
+}
+
+/// Rows are matched to cities by name or id if the matrix has labels, and else by position.
+fn with_stops(mut input: Input, stops: Stops, file: &Path) -> Result<Input> {
+    let n = input.instance.cities();
+    ensure!(stops.count == n, Input, "{}: there are {} stops for {n} cities", file.display(), stops.count);
+    let rows = matching_rows(&input.instance, &stops).map_err(|error| error.at(file.display()))?;
+    if let Some(names) = &stops.names {
+        input.instance = input.instance.with_city_names(picked(names, &rows))?;
+    }
+    if let Some(ids) = &stops.ids {
+        input.instance = input.instance.with_city_ids(picked(ids, &rows))?;
+    }
+    if let Some(degrees) = &stops.degrees {
+        input.instance = input.instance.with_degrees(picked(degrees, &rows));
+    } else if let Some(drawing) = &stops.drawing {
+        input.instance = input.instance.with_drawing(picked(drawing, &rows));
+    }
+    input.windows = stops.windows.map(|columns| columns.picked(&rows));
+    let name = file.file_name().unwrap_or_default().to_string_lossy();
+    input.reading += &format!(", stops from {name}");
+    input.other_files.push(file.to_owned());
+    let warnings = stops.warnings.iter().map(|warning| format!("{name}: {warning}"));
+    Ok(input.warned(warnings).ignoring(stops.unused.within(&name)))
+}
+
+fn picked<T: Clone>(all: &[T], rows: &[usize]) -> Vec<T> {
+    rows.iter().map(|&row| all[row].clone()).collect()
+}
+
+/// The row of each city.
+fn matching_rows(instance: &Instance, stops: &Stops) -> Result<Vec<usize>> {
+    let n = instance.cities();
+    let labels: Vec<String> = (0..n).map(|city| instance.labels().caption(city)).collect();
+    let mut stranger = None;
+    for column in [&stops.names, &stops.ids].into_iter().flatten() {
+        let rows: HashMap<String, usize> = column.iter().map(|label| label.to_lowercase()).zip(0..).collect();
+        let mut unclaimed = rows.clone();
+        match labels.iter().map(|label| unclaimed.remove(&label.to_lowercase())).collect() {
+            Some(rows) => return Ok(rows),
+            None if labels.iter().any(|label| rows.contains_key(&label.to_lowercase())) => {
+                stranger = stranger.or(labels.iter().find(|label| !rows.contains_key(&label.to_lowercase())));
+            }
+            None => {}
+        }
+    }
+    match stranger.filter(|_| instance.city_names().is_some()) {
+        Some(label) => {
+            Err(bad_input!("no stop is named {}, though others have the names of the matrix", quoted(label)))
+        }
+        None => Ok((0..n).collect()),
+    }
+}
+
+fn read(bytes: Vec<u8>, cities: usize, options: &ReadOptions) -> Result<Stops> {
+    let (windows, ignore_rules) = (options.windows.clone(), options.ignore_rules);
+    let as_points = ReadOptions { format: Some(Format::Points), windows, ignore_rules, ..ReadOptions::default() };
+    let table = match open(bytes, None)? {
+        Content::Array(_) | Content::Arrays(_) => return Err(bad_input!("stops are read from text or a workbook")),
+        Content::Text(text) if json::is_json(&text) => return json::parse(&text, &as_points).map(with_places),
+        Content::Text(text) if xml::is_xml(&text) => return xml::parse(&text, "", &as_points).map(with_places),
+        Content::Text(text) => Table::parse_labels(&text)?,
+        Content::Sheet(table) => table,
+    };
+    let has_places = Body::find(&table).is_ok_and(|body| {
+        let is_bare = body.header.is_empty() && body.rows[0].numeric().count() >= 2 + options.windows.len();
+        is_bare || points::has_coordinate_headings(&body)
+    });
+    if has_places {
+        return from_table(table, &as_points).map(with_places);
+    }
+    let body = Body::of_labels(&table, cities);
+    let timed = windows::columns(&body, options)?;
+    let points::Labels { names, ids, mut used } = points::labels(&body, &timed);
+    used.extend(&timed);
+    let (unused, warnings) = (body.columns_besides(&used), Vec::from_iter(windows::advice(&body, &used, options)));
+    ensure!(!used.is_empty() || !warnings.is_empty(), Input, "there are no names, ids or coordinates in it");
+    let windows = WindowColumns::read(&body, &timed)?;
+    Ok(Stops { count: body.rows.len(), names, ids, degrees: None, drawing: None, windows, unused, warnings })
+}
+
+fn with_places(Input { instance, warnings, inventory, windows, .. }: Input) -> Stops {
+    Stops {
+        count: instance.cities(),
+        names: instance.city_names().map(<[String]>::to_vec),
+        ids: instance.city_ids().map(<[String]>::to_vec),
+        degrees: instance.degrees(),
+        drawing: instance.points().map(|(_, points)| points.iter().map(|point| [point[0], point[1]]).collect()),
+        windows,
+        unused: inventory,
+        warnings,
+    }
+}

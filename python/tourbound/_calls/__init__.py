@@ -1,0 +1,1 @@
+"""The calls that solve and verify, and how they run."""

@@ -1,0 +1,9 @@
+//! The program, as a user or a script sees it.
+
+#[path = "../common/mod.rs"]
+mod common;
+
+mod cli;
+mod host;
+mod questions;
+mod resuming;

@@ -1,0 +1,15 @@
+//! The solvers, against brute force and published values.
+
+#[path = "../common/mod.rs"]
+mod common;
+
+mod assignment_trees;
+mod effort;
+mod reference;
+mod roads;
+mod rules;
+mod soundness;
+mod statuses;
+mod study;
+mod trees;
+mod verdicts;
