@@ -29,16 +29,22 @@ mod reading;
 #[cfg(feature = "solver")]
 pub mod study;
 
-pub use reading::{read, read_all, read_assignment, read_bytes, read_point, read_qap, read_qap_tables, read_tour};
+pub use reading::{
+    read, read_all, read_assignment, read_bytes, read_point, read_qap, read_qap_tables, read_tour,
+};
 pub use tourbound_certificate::{Certificate, verify, verify_point, verify_qap};
 pub use tourbound_check::proof::{Bound, Separation, Verdict};
 pub use tourbound_formats::read::{Given, Input};
 pub use tourbound_formats::{Format, ReadOptions};
-pub use tourbound_model::{Call, Error, Instance, Method, Metric, PathEnds, Point, Qap, Result, Stroke, Window};
+pub use tourbound_model::{
+    Call, Error, Instance, Method, Metric, PathEnds, Point, Qap, Result, Stroke, Window,
+};
 #[cfg(feature = "solver")]
 pub use {
     tourbound_control::Status,
-    tourbound_solver::{Options, Outcome, Progress, QapOutcome, bound, bound_qap, compare, scheme, solve, solve_qap},
+    tourbound_solver::{
+        Options, Outcome, Progress, QapOutcome, bound, bound_qap, compare, scheme, solve, solve_qap,
+    },
 };
 
 #[cfg(all(doctest, feature = "solver"))]

@@ -10,5 +10,6 @@ fn main() -> std::process::ExitCode {
 
 #[cfg(not(feature = "cli"))]
 fn main() -> std::process::ExitCode {
-    verifier::main(std::env::args_os().skip(1).map(|word| word.to_string_lossy().into_owned())).into()
+    verifier::main(std::env::args_os().skip(1).map(|word| word.to_string_lossy().into_owned()))
+        .into()
 }

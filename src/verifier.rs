@@ -1,4 +1,5 @@
-//! The program when it is built without the feature `cli`: `verify` alone, with no library for flags.
+//! The program when it is built without the feature `cli`:
+//! `verify` alone, with no library for flags.
 
 use std::path::PathBuf;
 
@@ -9,7 +10,7 @@ use tourbound_formats::write::text::tame;
 use tourbound_model::{bad_input, ensure};
 
 const USAGE: &str = "this build has only `tourbound verify FILE CERTIFICATE`, with its flags; \
-                     the feature cli adds batches and help";
+    the feature cli adds batches and help";
 
 /// Runs it on the words after the program's name, and returns the exit status.
 pub fn main(words: impl Iterator<Item = String>) -> u8 {
@@ -32,10 +33,16 @@ fn run(mut words: impl Iterator<Item = String>) -> Result<()> {
     }
     let own = fields.as_object_mut().and_then(|fields| fields.remove("own")).unwrap_or_default();
     let request: Request = serde_json::from_value(fields).map_err(|cause| bad_input!("{cause}"))?;
-    let [tour, assignment] = ["tour", "solution"].map(|key| Some(Solution::File(own[key].as_str()?.into())));
+    let [tour, assignment] =
+        ["tour", "solution"].map(|key| Some(Solution::File(own[key].as_str()?.into())));
     let certificate = files.pop().ok_or_else(|| bad_input!("{USAGE}"))?;
     let max_work = own["max_work"].as_f64().unwrap_or(1.0);
-    let checked = request.check_files(&files, &certificate, max_work, [tour.as_ref(), assignment.as_ref()])?;
+    let checked = request.check_files(
+        &files,
+        &certificate,
+        max_work,
+        [tour.as_ref(), assignment.as_ref()],
+    )?;
     for warning in &checked.warnings {
         eprintln!("warning: {}", tame(&Interface::Command.respell(warning)));
     }
@@ -50,15 +57,19 @@ fn run(mut words: impl Iterator<Item = String>) -> Result<()> {
 }
 
 fn set(fields: &mut Value, flag: &str, words: &mut impl Iterator<Item = String>) -> Result<()> {
-    let (name, attached) = flag.split_once('=').map_or((flag, None), |(name, text)| (name, Some(text.to_owned())));
+    let (name, attached) =
+        flag.split_once('=').map_or((flag, None), |(name, text)| (name, Some(text.to_owned())));
     let key = if name == "decimal" { "decimal_comma".to_owned() } else { name.replace('-', "_") };
-    let part = ["reading", "route", "own"].into_iter().find(|&part| fields[part].get(&key).is_some());
-    let field = &mut fields[part.ok_or_else(|| bad_input!("there is no flag --{name}; {USAGE}"))?][&key];
+    let part =
+        ["reading", "route", "own"].into_iter().find(|&part| fields[part].get(&key).is_some());
+    let field =
+        &mut fields[part.ok_or_else(|| bad_input!("there is no flag --{name}; {USAGE}"))?][&key];
     if field.is_boolean() {
         *field = json!(true);
         return Ok(());
     }
-    let text = attached.or_else(|| words.next()).ok_or_else(|| bad_input!("--{name} needs a value"))?;
+    let text =
+        attached.or_else(|| words.next()).ok_or_else(|| bad_input!("--{name} needs a value"))?;
     match (name, text.as_str(), field.as_array_mut()) {
         (_, _, Some(list)) => list.extend(text.split(',').map(Value::from)),
         ("decimal", "comma" | "point", _) => *field = json!(text == "comma"),

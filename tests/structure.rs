@@ -1,4 +1,5 @@
-//! What the manual says of the source: no circle of imports within a crate, and a checker that stands alone.
+//! What the manual says of the source:
+//! no circle of imports within a crate, and a checker that stands alone.
 
 use std::collections::{BTreeMap, BTreeSet};
 use std::path::{Path, PathBuf};
@@ -10,7 +11,12 @@ fn root() -> &'static Path {
 fn sources(path: &Path) -> Vec<PathBuf> {
     match path.read_dir() {
         Ok(folder) => folder.flat_map(|entry| sources(&entry.unwrap().path())).collect(),
-        Err(_) if path.ends_with("tests.rs") || path.extension().is_none_or(|ending| ending != "rs") => Vec::new(),
+        Err(_)
+            if path.ends_with("tests.rs")
+                || path.extension().is_none_or(|ending| ending != "rs") =>
+        {
+            Vec::new()
+        }
         Err(_) => vec![path.to_owned()],
     }
 }
@@ -22,29 +28,45 @@ fn without_tests(file: &Path) -> String {
 
 /// The first name of each path that starts with `prefix`, in a list or alone.
 fn named_after(text: &str, prefix: &str) -> Vec<String> {
-    let name = |path: &str| path.trim().chars().take_while(|&c| c.is_alphanumeric() || c == '_').collect();
+    let name =
+        |path: &str| path.trim().chars().take_while(|&c| c.is_alphanumeric() || c == '_').collect();
     let code: String = text.lines().filter(|line| !line.trim().starts_with("//")).collect();
     let lists = code.split(prefix).skip(1).map(|rest| {
         rest.strip_prefix('{')
-            .map_or(&rest[..rest.find([',', ';']).unwrap_or(rest.len())], |list| list.split(';').next().unwrap())
+            .map_or(&rest[..rest.find([',', ';']).unwrap_or(rest.len())], |list| {
+                list.split(';').next().unwrap()
+            })
     });
     lists.flat_map(|list| list.split(',').map(name)).collect()
 }
 
 /// The modules of a folder that are on a circle of imports, or depend on one.
 fn tangled(source: &Path, folder: &Path) -> BTreeSet<String> {
-    let inside: Vec<String> =
-        folder.strip_prefix(source).unwrap().iter().map(|part| format!("{}::", part.display())).collect();
+    let inside: Vec<String> = folder
+        .strip_prefix(source)
+        .unwrap()
+        .iter()
+        .map(|part| format!("{}::", part.display()))
+        .collect();
     let mut needs = BTreeMap::<String, Vec<String>>::new();
     for file in sources(folder) {
-        let (path, text) = (file.strip_prefix(folder).unwrap().with_extension(""), without_tests(&file));
+        let (path, text) =
+            (file.strip_prefix(folder).unwrap().with_extension(""), without_tests(&file));
         let depth = path.iter().count() - usize::from(path.ends_with("mod"));
-        let prefixes = [format!("crate::{}", inside.concat()), format!("use {}", "super::".repeat(depth.max(1)))];
+        let prefixes = [
+            format!("crate::{}", inside.concat()),
+            format!("use {}", "super::".repeat(depth.max(1))),
+        ];
         let module = path.iter().next().unwrap().display().to_string();
-        let names = prefixes.iter().flat_map(|prefix| named_after(&text, prefix)).filter(|name| *name != module);
+        let names = prefixes
+            .iter()
+            .flat_map(|prefix| named_after(&text, prefix))
+            .filter(|name| *name != module);
         needs.entry(module.clone()).or_default().extend(names);
     }
-    while let Some(free) = needs.keys().find(|module| needs[*module].iter().all(|name| !needs.contains_key(name))) {
+    while let Some(free) =
+        needs.keys().find(|module| needs[*module].iter().all(|name| !needs.contains_key(name)))
+    {
         needs.remove(&free.clone());
     }
     needs.into_keys().collect()
@@ -66,7 +88,8 @@ fn no_folder_has_a_circle_of_imports() {
 #[test]
 fn the_checker_needs_no_solver_and_no_reader() {
     let inner_crates = |name: &str| {
-        let manifest = std::fs::read_to_string(root().join("crates").join(name).join("Cargo.toml")).unwrap();
+        let manifest =
+            std::fs::read_to_string(root().join("crates").join(name).join("Cargo.toml")).unwrap();
         manifest
             .lines()
             .filter_map(|line| Some(line.strip_prefix("tourbound-")?.split('.').next()?.to_owned()))

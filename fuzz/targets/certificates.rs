@@ -18,15 +18,22 @@ static TOURS: LazyLock<[(Instance, f64); 4]> = LazyLock::new(|| {
         ("tests/fixtures/one-way.txt", 154.0),
         ("examples/gapped.txt", 140.0),
     ];
-    files.map(|(file, optimum)| (tourbound::read(own(file), &Default::default()).unwrap().instance, optimum))
+    files.map(|(file, optimum)| {
+        (tourbound::read(own(file), &Default::default()).unwrap().instance, optimum)
+    })
 });
-static QAP: LazyLock<Qap> = LazyLock::new(|| tourbound::read_qap(own("tests/fixtures/ring6.dat")).unwrap());
-static POINT: LazyLock<Point> = LazyLock::new(|| tourbound::read_point(own("examples/prism.txt")).unwrap());
+static QAP: LazyLock<Qap> =
+    LazyLock::new(|| tourbound::read_qap(own("tests/fixtures/ring6.dat")).unwrap());
+static POINT: LazyLock<Point> =
+    LazyLock::new(|| tourbound::read_point(own("examples/prism.txt")).unwrap());
 
 libfuzzer_sys::fuzz_target!(|bytes: &[u8]| {
     let Ok(certificate) = Certificate::from_bytes(bytes.to_vec()) else { return };
     for (instance, optimum) in &*TOURS {
-        assert!(tourbound::verify(instance, &certificate).map_or(true, |bound| bound.best() <= *optimum));
+        assert!(
+            tourbound::verify(instance, &certificate)
+                .map_or(true, |bound| bound.best() <= *optimum)
+        );
     }
     assert!(tourbound::verify_qap(&QAP, &certificate).map_or(true, |bound| bound.best() <= 168.0));
     let _ = tourbound::verify_point(&POINT, &certificate);

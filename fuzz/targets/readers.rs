@@ -4,13 +4,15 @@
 
 use tourbound::{Instance, Qap, ReadOptions};
 
-const FORMATS: [&str; 8] = ["tsplib", "points", "matrix", "upper", "lower", "edges", "arcs", "lines"];
+const FORMATS: [&str; 8] =
+    ["tsplib", "points", "matrix", "upper", "lower", "edges", "arcs", "lines"];
 
 // libFuzzer aborts on any panic, even one that a reader catches, so its hook is taken away.
 libfuzzer_sys::fuzz_target!(init: drop(std::panic::take_hook()), |bytes: &[u8]| {
     let file = std::env::temp_dir().join(format!("tourbound-fuzz-{}", std::process::id()));
     std::fs::write(&file, bytes).unwrap();
-    // The length picks the options, so that every file of the corpus is a file that a user could have.
+    // The length picks the options,
+    // so that every file of the corpus is a file that a user could have.
     let (mut options, choice) = (ReadOptions::default(), bytes.len());
     options.format = FORMATS.get(choice % 24).map(|format| format.parse().unwrap());
     options.missing = (choice % 7 == 0).then(|| "0".to_owned());

@@ -43,9 +43,20 @@ pub fn read_qap(
 #[pymethods]
 impl Qap {
     #[new]
-    fn new(shape: Shape, flows: &[u8], distances: &[u8], linear: &[u8], fields: Fields) -> PyResult<Self> {
+    fn new(
+        shape: Shape,
+        flows: &[u8],
+        distances: &[u8],
+        linear: &[u8],
+        fields: Fields,
+    ) -> PyResult<Self> {
         let build = || {
-            let mut qap = tourbound::Qap::with_spare_places(shape.0, shape.1, doubles(flows), doubles(distances))?;
+            let mut qap = tourbound::Qap::with_spare_places(
+                shape.0,
+                shape.1,
+                doubles(flows),
+                doubles(distances),
+            )?;
             qap = qap.with_linear(doubles(linear))?.with_name(fields.name);
             if let Some(names) = fields.item_names {
                 qap = qap.with_item_names(names)?;

@@ -42,13 +42,15 @@ pub struct Proof(pub Arc<Certificate>);
 impl Proof {
     #[new]
     fn new(py: Python, text: String, max_work: f64) -> PyResult<Self> {
-        let certificate = py.detach(|| Certificate::from_bytes(text.into_bytes())).map_err(raise)?;
+        let certificate =
+            py.detach(|| Certificate::from_bytes(text.into_bytes())).map_err(raise)?;
         Ok(Self(Arc::new(certificate.with_max_work(max_work))))
     }
 
     #[staticmethod]
     fn load(py: Python, path: PathBuf, max_work: f64) -> PyResult<Self> {
-        let certificate = py.detach(|| Certificate::load_with_max_work(path, max_work)).map_err(raise)?;
+        let certificate =
+            py.detach(|| Certificate::load_with_max_work(path, max_work)).map_err(raise)?;
         Ok(Self(Arc::new(certificate)))
     }
 
@@ -78,7 +80,9 @@ impl Proof {
         let subject = self.subject_in(py, problem, &convert::request(&request)?)?;
         let tour = tour.map(Solution::from);
         let assignment = solution.map(Solution::from);
-        let checked = py.detach(|| subject.check(&self.0, tour.as_ref(), assignment.as_ref())).map_err(raise)?;
+        let checked = py
+            .detach(|| subject.check(&self.0, tour.as_ref(), assignment.as_ref()))
+            .map_err(raise)?;
         Ok(pythonize(py, &checked.json(Interface::Python))?)
     }
 }
@@ -88,7 +92,9 @@ impl Proof {
         let heading = Heading::from(&*self.0);
         let subject = match problem {
             Problem::Qap(qap) => Subject::of_qap(request, qap.0.clone(), &heading),
-            Problem::Point(point) => Ok(Subject::Point { name: "unnamed".to_owned(), point: point.0.clone() }),
+            Problem::Point(point) => {
+                Ok(Subject::Point { name: "unnamed".to_owned(), point: point.0.clone() })
+            }
             Problem::Routes(origin) => {
                 let source = origin.source(py)?;
                 py.detach(|| Readings::new(request, source).subject(&heading))

@@ -50,17 +50,24 @@ pub struct Run {
 type Solved<'py> = (Bound<'py, PyAny>, Bound<'py, PyAny>, Vec<u8>);
 
 #[pyfunction]
-pub fn bound<'py>(py: Python<'py>, instance: &Instance, tour: Option<Given>, run: Run) -> PyResult<Solved<'py>> {
+pub fn bound<'py>(
+    py: Python<'py>,
+    instance: &Instance,
+    tour: Option<Given>,
+    run: Run,
+) -> PyResult<Solved<'py>> {
     let (answer, extras, matrices) = run.solve(py, |options| {
         let mut input = instance.0.clone();
         let given = tour.map(|tour| Solution::from(tour).tour(&input.instance)).transpose()?;
         input.tour = given.as_ref().map(|given| given.order.clone());
         input.warnings.extend(given.into_iter().flat_map(|given| given.warnings));
-        let outcome = tourbound::bound(&input.instance, &options.clone().given(input.tour.clone()))?;
+        let outcome =
+            tourbound::bound(&input.instance, &options.clone().given(input.tour.clone()))?;
         let answer = Answer::of_route(&input, &outcome, Interface::Python);
         let mut extras = extras(&answer, &outcome.certificate, &outcome.open_leaves, options)?;
         let city = |city: usize| input.instance.in_network(city);
-        extras["edges"] = outcome.edges.iter().map(|&(u, v, value)| json!([city(u), city(v), value])).collect();
+        extras["edges"] =
+            outcome.edges.iter().map(|&(u, v, value)| json!([city(u), city(v), value])).collect();
         extras["given"] = json!(input.tour.as_ref().map(|tour| instance.in_network(tour)));
         extras["has_gap"] = json!(!drawing::open_edges(&outcome).is_empty());
         extras["gap_in_words"] = json!(answer.gap_in_words());
@@ -71,9 +78,15 @@ pub fn bound<'py>(py: Python<'py>, instance: &Instance, tour: Option<Given>, run
 }
 
 #[pyfunction]
-pub fn bound_qap<'py>(py: Python<'py>, qap: &Qap, solution: Option<Given>, run: Run) -> PyResult<Bound<'py, PyAny>> {
+pub fn bound_qap<'py>(
+    py: Python<'py>,
+    qap: &Qap,
+    solution: Option<Given>,
+    run: Run,
+) -> PyResult<Bound<'py, PyAny>> {
     let solved = run.solve(py, |options| {
-        let given = solution.map(|solution| Solution::from(solution).assignment(&qap.0)).transpose()?;
+        let given =
+            solution.map(|solution| Solution::from(solution).assignment(&qap.0)).transpose()?;
         let order = given.as_ref().map(|given| given.order.clone());
         let mut outcome = tourbound::bound_qap(&qap.0, &options.clone().given(order))?;
         outcome.warnings.extend(given.into_iter().flat_map(|given| given.warnings));
@@ -84,11 +97,18 @@ pub fn bound_qap<'py>(py: Python<'py>, qap: &Qap, solution: Option<Given>, run: 
 }
 
 /// It saves the last checkpoint too, which has to be there even if Ctrl-C ended the run.
-fn extras(answer: &Answer, certificate: &Certificate, open_leaves: &[usize], options: &Options) -> Result<Value> {
+fn extras(
+    answer: &Answer,
+    certificate: &Certificate,
+    open_leaves: &[usize],
+    options: &Options,
+) -> Result<Value> {
     if let Some(file) = &options.checkpoint {
         certificate.save(file)?;
     }
-    Ok(json!({ "line": answer.one_line(), "certificate": certificate.to_json(), "open_leaves": open_leaves }))
+    Ok(
+        json!({ "line": answer.one_line(), "certificate": certificate.to_json(), "open_leaves": open_leaves }),
+    )
 }
 
 #[pyfunction]
@@ -113,16 +133,22 @@ impl Run {
         Ok(options.resume(resume).interrupt(self.stop.get().0.clone()))
     }
 
-    /// Only the main thread hears signals, so it waits while another one solves. The listener runs on
-    /// it too. An exception from either ends the run, and is raised.
-    fn solve<T: Send>(self, py: Python, solve: impl FnOnce(&Options) -> Result<T> + Send) -> PyResult<T> {
+    /// Only the main thread hears signals, so it waits while another one solves.
+    /// The listener runs on it too. An exception from either ends the run, and is raised.
+    fn solve<T: Send>(
+        self,
+        py: Python,
+        solve: impl FnOnce(&Options) -> Result<T> + Send,
+    ) -> PyResult<T> {
         let latest = Arc::new(Mutex::new(None));
         let written = latest.clone();
-        let options =
-            self.options(py)?.progress(move |progress| *written.lock().expect("no holder panics") = Some(progress));
+        let options = self
+            .options(py)?
+            .progress(move |progress| *written.lock().expect("no holder panics") = Some(progress));
         let (sender, receiver) = mpsc::channel();
         let receiver = Mutex::new(receiver);
-        let wait = || receiver.lock().expect("only this thread locks it").recv_timeout(SIGNAL_PERIOD);
+        let wait =
+            || receiver.lock().expect("only this thread locks it").recv_timeout(SIGNAL_PERIOD);
         let mut raised = Ok(());
         std::thread::scope(|scope| {
             let options = &options;
@@ -138,7 +164,9 @@ impl Run {
                     Ok(result) => return raised.and(result.map_err(raise)),
                     Err(RecvTimeoutError::Timeout) => {}
                     // The end of the scope passes the solver's panic on.
-                    Err(RecvTimeoutError::Disconnected) => return Err(PyRuntimeError::new_err("the solver failed")),
+                    Err(RecvTimeoutError::Disconnected) => {
+                        return Err(PyRuntimeError::new_err("the solver failed"));
+                    }
                 }
             }
         })
@@ -146,7 +174,9 @@ impl Run {
 
     fn attend(&self, py: Python, progress: Option<Progress>) -> PyResult<()> {
         if let Some(listener) = &self.listener
-            && let Some(Progress { method, seconds, iterations, estimate, cost, open_nodes, .. }) = progress
+            && let Some(Progress {
+                method, seconds, iterations, estimate, cost, open_nodes, ..
+            }) = progress
         {
             listener.call1(py, (method.name(), seconds, iterations, estimate, cost, open_nodes))?;
         }

@@ -1,4 +1,5 @@
-//! `tourbound bound` on many instances: one to a thread, with the results in the order of the input.
+//! `tourbound bound` on many instances:
+//! one to a thread, with the results in the order of the input.
 
 use std::collections::{BTreeMap, HashSet};
 use std::path::{Path, PathBuf};
@@ -56,19 +57,25 @@ pub(super) fn run(
     let on_one_thread = Request { running: request.running.clone().threads(1), ..request.clone() };
     let solve = |(file, member): (&PathBuf, Result<Input>)| {
         let solved = member.and_then(|input| {
-            let outcome =
-                folders.solve(file, &input, &on_one_thread, solver).map_err(|error| error.at(file.display()))?;
+            let outcome = folders
+                .solve(file, &input, &on_one_thread, solver)
+                .map_err(|error| error.at(file.display()))?;
             let answer = Answer::of_route(&input, &outcome, Interface::Command);
             Ok(Row { object: answer.json(), figures: Some(answer.bound_and_cost()) })
         });
         solved.unwrap_or_else(|error| {
-            let object = json!({ "name": file.display().to_string(), "error": terminal::with_flags(error) });
+            let object =
+                json!({ "name": file.display().to_string(), "error": terminal::with_flags(error) });
             Row { object, figures: None }
         })
     };
 
     if !arguments.json {
-        terminal::line(table_line("instance", ["cities", "bound", "tour", "gap", "given gap"], "status"))?;
+        terminal::line(table_line(
+            "instance",
+            ["cities", "bound", "tour", "gap", "given gap"],
+            "status",
+        ))?;
     }
     let mut rows = Vec::new();
     let mut said = HashSet::new();
@@ -103,7 +110,9 @@ fn in_order<J, R: Send>(
         for sender in vec![sender; threads] {
             let (next, work) = (&next, &work);
             scope.spawn(move || {
-                std::iter::from_fn(next).try_for_each(|(index, job)| sender.send((index, work(job)))).is_ok()
+                std::iter::from_fn(next)
+                    .try_for_each(|(index, job)| sender.send((index, work(job))))
+                    .is_ok()
             });
         }
         let (mut waiting, mut due) = (BTreeMap::new(), 0);
@@ -147,7 +156,11 @@ fn print(Row { object, figures }: &Row) -> Result<()> {
         return terminal::line(table_line(name, [&cities, "", "", "", ""], status));
     }
     let gap = percent(object["gap"].as_f64());
-    let given = if object["given_length"].is_null() { String::new() } else { percent(object["given_gap"].as_f64()) };
+    let given = if object["given_length"].is_null() {
+        String::new()
+    } else {
+        percent(object["given_gap"].as_f64())
+    };
     terminal::line(table_line(name, [&cities, bound, tour, &gap, &given], status))
 }
 
@@ -174,14 +187,17 @@ fn summary(rows: &[Value]) -> String {
 
 fn mean(gaps: Vec<f64>) -> Option<String> {
     let count = gaps.len();
-    (count > 0).then(|| format!("{} over {count}", percent(Some(gaps.iter().sum::<f64>() / count as f64))))
+    (count > 0)
+        .then(|| format!("{} over {count}", percent(Some(gaps.iter().sum::<f64>() / count as f64))))
 }
 
 pub(super) fn write_table(path: &Path, rows: &[Value]) -> Result<()> {
     let cell = |value: &Value| match value {
         Value::Null => String::new(),
         Value::String(text) => text::inert(text),
-        Value::Array(names) => text::inert(&names.iter().filter_map(Value::as_str).collect::<Vec<_>>().join(" | ")),
+        Value::Array(names) => {
+            text::inert(&names.iter().filter_map(Value::as_str).collect::<Vec<_>>().join(" | "))
+        }
         number => number.to_string(),
     };
     let rows = rows.iter().map(|row| COLUMNS.map(|column| cell(&row[column])).to_vec());

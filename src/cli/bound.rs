@@ -27,7 +27,8 @@ Examples:
 pub(super) fn run(arguments: &Arguments, solver: Solver) -> Result<u8> {
     let started = Instant::now();
     let mut request = arguments.reading.request();
-    request.running = running::options(&arguments.limits, arguments.method.0)?.tree_cut(arguments.tree_cut);
+    request.running =
+        running::options(&arguments.limits, arguments.method.0)?.tree_cut(arguments.tree_cut);
     let mut members = None;
     if let [file] = &arguments.files[..] {
         let mut all = request.read_all(Source::open(file)?)?;
@@ -98,7 +99,8 @@ fn print(arguments: &Arguments, input: &Input, outcome: &Outcome) -> Result<()> 
     if outcome.status == Status::TimeLimit && arguments.method.0.is_none() {
         terminal::field(
             "next",
-            "`tourbound solve` goes on to the optimum or to a --gap, and with --resume from a certificate",
+            "`tourbound solve` goes on to the optimum or to a --gap, and with --resume from a \
+             certificate",
         )?;
     }
     Ok(())
@@ -115,7 +117,8 @@ fn save(arguments: &Arguments, request: &Request, input: &Input, outcome: &Outco
         batch::write_table(path, &[Answer::of_route(input, outcome, Interface::Command).json()])?;
     }
     if let Some(path) = &arguments.report {
-        let recipe = outputs::recipe(request, input, &arguments.files[0], arguments.certificate.as_deref());
+        let recipe =
+            outputs::recipe(request, input, &arguments.files[0], arguments.certificate.as_deref());
         outputs::write_page(path, Answer::of_route(input, outcome, Interface::Command), &recipe)?;
     }
     Ok(())

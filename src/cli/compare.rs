@@ -11,7 +11,8 @@ use crate::{Error, Method, Options, Result};
 
 #[derive(clap::Args)]
 #[command(
-    after_help = "Example:\n  tourbound compare gr17.tsp\n\nEach method has 30 s, unless --time-limit says otherwise."
+    after_help = "Example:\n  tourbound compare gr17.tsp\n\nEach method has 30 s, unless --time-limit \
+        says otherwise."
 )]
 pub(super) struct Arguments {
     /// The instance
@@ -30,7 +31,9 @@ pub(super) struct Arguments {
 
 pub(super) fn run(arguments: &Arguments) -> Result<u8> {
     let input = arguments.reading.request().read(&arguments.file)?;
-    let options = running::options(&arguments.limits, None)?.tree_cut(arguments.tree_cut).given(input.tour.clone());
+    let options = running::options(&arguments.limits, None)?
+        .tree_cut(arguments.tree_cut)
+        .given(input.tour.clone());
     let say = |text: String| terminal::remark(text, arguments.json);
     say(terminal::reading(&input))?;
     terminal::warn(&input.warnings);
@@ -65,7 +68,9 @@ pub(super) fn run(arguments: &Arguments) -> Result<u8> {
                     if method == Method::Qap { "; the relaxation equals scheme" } else { "" }
                 ))?;
             }
-            Err(Error::TooLarge(why)) => say(format!("  {method:<10} skipped: {}", terminal::with_flags(why)))?,
+            Err(Error::TooLarge(why)) => {
+                say(format!("  {method:<10} skipped: {}", terminal::with_flags(why)))?
+            }
             Err(error) => return Err(error),
         }
     }

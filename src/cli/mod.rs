@@ -72,7 +72,10 @@ pub fn main(arguments: impl IntoIterator<Item = impl Into<OsString> + Clone>) ->
 }
 
 /// The same within another program. `launcher` has the words that start it again.
-pub fn main_from(launcher: &[PathBuf], arguments: impl IntoIterator<Item = impl Into<OsString> + Clone>) -> u8 {
+pub fn main_from(
+    launcher: &[PathBuf],
+    arguments: impl IntoIterator<Item = impl Into<OsString> + Clone>,
+) -> u8 {
     let command = match Command::try_parse_from(arguments) {
         Ok(command) => command,
         Err(usage) => {
@@ -83,7 +86,8 @@ pub fn main_from(launcher: &[PathBuf], arguments: impl IntoIterator<Item = impl 
     run(command, launcher).unwrap_or_else(|error| match error {
         // The reader has gone, as `head` does, and wants no more.
         Error::Io { cause, file, .. }
-            if file == terminal::STANDARD_OUTPUT && cause.kind() == std::io::ErrorKind::BrokenPipe =>
+            if file == terminal::STANDARD_OUTPUT
+                && cause.kind() == std::io::ErrorKind::BrokenPipe =>
         {
             SUCCESS
         }
@@ -106,7 +110,12 @@ fn run(command: Command, launcher: &[PathBuf]) -> Result<u8> {
         Command::StandIn(arguments) => stand_ins::run(&arguments),
         Command::Completions { shell } => {
             let mut script = Vec::new();
-            clap_complete::generate(shell, &mut <Command as clap::CommandFactory>::command(), "tourbound", &mut script);
+            clap_complete::generate(
+                shell,
+                &mut <Command as clap::CommandFactory>::command(),
+                "tourbound",
+                &mut script,
+            );
             terminal::raw(&String::from_utf8_lossy(&script)).map(|()| SUCCESS)
         }
     }

@@ -35,7 +35,12 @@ pub(super) fn recipe<'a>(
     file: &'a Path,
     certificate: Option<&'a Path>,
 ) -> Recipe<'a> {
-    Recipe { files: vec![file], flags: request.reading_flags(input), certificate, options: &request.running }
+    Recipe {
+        files: vec![file],
+        flags: request.reading_flags(input),
+        certificate,
+        options: &request.running,
+    }
 }
 
 pub(super) fn write_page(path: &Path, answer: Answer, recipe: &Recipe) -> Result<()> {
@@ -44,7 +49,8 @@ pub(super) fn write_page(path: &Path, answer: Answer, recipe: &Recipe) -> Result
 
 pub(super) fn write_tsplib(path: &Path, instance: &Instance, comment: &str) -> Result<()> {
     let n = instance.cities();
-    let mut text = format!("NAME : {}\nCOMMENT : {comment}\nTYPE : TSP\nDIMENSION : {n}\n", instance.name());
+    let mut text =
+        format!("NAME : {}\nCOMMENT : {comment}\nTYPE : TSP\nDIMENSION : {n}\n", instance.name());
     text += "EDGE_WEIGHT_TYPE : EXPLICIT\nEDGE_WEIGHT_FORMAT : FULL_MATRIX\nEDGE_WEIGHT_SECTION\n";
     for from in 0..n {
         let row: Vec<String> = (0..n).map(|to| instance.weight(from, to).to_string()).collect();

@@ -13,12 +13,15 @@ use crate::{Method, Options, Qap, QapOutcome, Result, Status};
 
 #[derive(clap::Args)]
 #[command(
-    after_help = "Examples:\n  tourbound qap flows.csv distances.csv --pin Reception=Lobby --method branch-and-bound\n  tourbound qap nug12.dat --solution nug12.sln\n  tourbound qap nug20.dat --method branch-and-bound --certificate proof.json.gz"
+    after_help = "Examples:\n  tourbound qap flows.csv distances.csv --pin Reception=Lobby --method \
+        branch-and-bound\n  tourbound qap nug12.dat --solution nug12.sln\n  tourbound qap \
+        nug20.dat --method branch-and-bound --certificate proof.json.gz"
 )]
 pub(super) struct Arguments {
     /// A QAPLIB file, or a square table of the flows between items
     file: PathBuf,
-    /// With a table of flows: a square table of the distances between places, of which there may be more
+    /// With a table of flows:
+    /// a square table of the distances between places, of which there may be more
     distances: Option<PathBuf>,
     /// auto takes the best bound that fits in memory and time; branch-and-bound proves the optimum
     #[arg(long, default_value = "auto", value_parser = running::methods(Method::FOR_ASSIGNMENTS.iter().copied()))]
@@ -47,18 +50,23 @@ pub(super) struct Arguments {
 }
 
 pub(super) fn run(arguments: &Arguments) -> Result<u8> {
-    let Arguments { file, distances, solution, write_solution, certificate, report, tree, .. } = arguments;
+    let Arguments { file, distances, solution, write_solution, certificate, report, tree, .. } =
+        arguments;
     let started = Instant::now();
     let inputs = [file].into_iter().chain(distances).chain(solution);
     outputs::check(write_solution.iter().chain(certificate).chain(report), inputs)?;
     // The certificate may replace the one that it goes on from.
     outputs::check(write_solution.iter().chain(report), &tree.resume)?;
-    let running = tree.options(certificate.as_deref(), running::options(&arguments.limits, arguments.method.0)?)?;
+    let running = tree.options(
+        certificate.as_deref(),
+        running::options(&arguments.limits, arguments.method.0)?,
+    )?;
     let request = Request { form: arguments.form.clone(), running, ..Request::default() };
     let qap = request.formed(request.read_qap(file, distances.as_deref())?)?;
     let given = solution.as_ref().map(|file| crate::read_assignment(file, &qap)).transpose()?;
 
-    let options = running::after(started, &request.running).given(given.as_ref().map(|given| given.order.clone()));
+    let options = running::after(started, &request.running)
+        .given(given.as_ref().map(|given| given.order.clone()));
     let outcome = running::with_progress(&options, |options| crate::bound_qap(&qap, options));
     let mut outcome = outcome.map_err(|error| error.at(file.display()))?;
     if let Some(given) = given {
@@ -78,18 +86,27 @@ fn save(arguments: &Arguments, request: &Request, qap: &Qap, outcome: &QapOutcom
         outcome.certificate.save(path)?;
     }
     if let Some(path) = &arguments.write_solution {
-        let places: Vec<String> = outcome.assignment.iter().map(|place| (place + 1).to_string()).collect();
+        let places: Vec<String> =
+            outcome.assignment.iter().map(|place| (place + 1).to_string()).collect();
         let listing = format!("{} {}\n{}\n", qap.items(), outcome.cost, places.join(" "));
         files::write(path, listing.as_bytes())?;
     }
     if let Some(path) = &arguments.report {
         let recipe = Recipe {
-            files: [&arguments.file].into_iter().chain(&arguments.distances).map(PathBuf::as_path).collect(),
+            files: [&arguments.file]
+                .into_iter()
+                .chain(&arguments.distances)
+                .map(PathBuf::as_path)
+                .collect(),
             flags: request.form_flags(),
             certificate: arguments.certificate.as_deref(),
             options: &request.running,
         };
-        outputs::write_page(path, Answer::of_assignment(qap, outcome, Interface::Command), &recipe)?;
+        outputs::write_page(
+            path,
+            Answer::of_assignment(qap, outcome, Interface::Command),
+            &recipe,
+        )?;
     }
     Ok(())
 }
@@ -106,7 +123,8 @@ fn print(arguments: &Arguments, qap: &Qap, outcome: &QapOutcome) -> Result<()> {
         (_, Some(_)) => terminal::field("next", "--resume goes on from a certificate"),
         (_, None) => terminal::field(
             "next",
-            "--method branch-and-bound closes the gap, up to about size 20, or 30 on grids and maps",
+            "--method branch-and-bound closes the gap, up to about size 20, or 30 on grids \
+             and maps",
         ),
     }
 }

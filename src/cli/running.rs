@@ -16,7 +16,8 @@ use crate::{Certificate, Method, Options, Progress, Result};
 /// The flags of a tree search.
 #[derive(clap::Args)]
 pub(super) struct Tree {
-    /// Stop once the certified gap is at most this: a fraction such as 0.001, or a percentage such as 0.1%
+    /// Stop once the certified gap is at most this:
+    /// a fraction such as 0.001, or a percentage such as 0.1%
     #[arg(long, default_value = "0", value_parser = fraction, allow_negative_numbers = true)]
     gap: f64,
     /// Verify an unfinished proof and go on from it; it may be the file of --certificate
@@ -32,7 +33,9 @@ impl Tree {
         Ok(options
             .gap(self.gap)
             .resume(self.resume.as_ref().map(Certificate::load).transpose()?.map(Arc::new))
-            .checkpoint(certificate.filter(|file| file.is_file() || !file.exists()).map(Path::to_owned))
+            .checkpoint(
+                certificate.filter(|file| file.is_file() || !file.exists()).map(Path::to_owned),
+            )
             .checkpoint_seconds(self.checkpoint_every))
     }
 }
@@ -54,7 +57,8 @@ pub(super) fn options(flags: &Options, method: Option<Method>) -> Result<Options
 
 /// Takes the time spent on reading off the limit.
 pub(super) fn after(started: Instant, options: &Options) -> Options {
-    let time_limit = options.time_limit.map(|seconds| (seconds - started.elapsed().as_secs_f64()).max(0.0));
+    let time_limit =
+        options.time_limit.map(|seconds| (seconds - started.elapsed().as_secs_f64()).max(0.0));
     options.clone().time_limit(time_limit)
 }
 
@@ -73,7 +77,9 @@ pub(super) fn with_progress<T>(options: &Options, work: impl FnOnce(&Options) ->
     if bar.is_hidden() || options.log {
         return work(options);
     }
-    bar.set_style(ProgressStyle::with_template("{spinner} {elapsed} {msg}").expect("the template is valid"));
+    bar.set_style(
+        ProgressStyle::with_template("{spinner} {elapsed} {msg}").expect("the template is valid"),
+    );
     bar.set_message("searching for a first solution");
     bar.enable_steady_tick(Duration::from_millis(120));
     let shown = bar.clone();
@@ -83,10 +89,14 @@ pub(super) fn with_progress<T>(options: &Options, work: impl FnOnce(&Options) ->
     result
 }
 
-fn progress_line(Progress { method, iterations, estimate, cost, open_nodes, .. }: Progress) -> String {
+fn progress_line(
+    Progress { method, iterations, estimate, cost, open_nodes, .. }: Progress,
+) -> String {
     let bound = decimals::lower(estimate);
     let (Some(cost), Some(open)) = (cost, open_nodes) else {
-        return format!("{method}: bound about {bound} after {iterations} iterations; Ctrl-C certifies it");
+        return format!(
+            "{method}: bound about {bound} after {iterations} iterations; Ctrl-C certifies it"
+        );
     };
     let gap = decimals::percent((estimate > 0.0).then(|| (cost / estimate - 1.0).abs()));
     format!(
@@ -96,7 +106,9 @@ fn progress_line(Progress { method, iterations, estimate, cost, open_nodes, .. }
 }
 
 /// A parser for `--method` that takes these methods, or `auto`, which gives `None`.
-pub(super) fn methods(methods: impl IntoIterator<Item = Method>) -> impl TypedValueParser<Value = Choice> {
+pub(super) fn methods(
+    methods: impl IntoIterator<Item = Method>,
+) -> impl TypedValueParser<Value = Choice> {
     choice(["auto"].into_iter().chain(methods.into_iter().map(Method::name)))
 }
 

@@ -24,7 +24,8 @@ pub(super) fn interrupt() -> &'static Arc<AtomicBool> {
         }
         std::thread::spawn(move || {
             let wait = || {
-                std::iter::repeat_with(|| std::thread::sleep(WATCH_PERIOD)).find(|()| latest.load(Ordering::Relaxed))
+                std::iter::repeat_with(|| std::thread::sleep(WATCH_PERIOD))
+                    .find(|()| latest.load(Ordering::Relaxed))
             };
             wait();
             std::thread::sleep(ECHO);
@@ -39,6 +40,8 @@ pub(super) fn interrupt() -> &'static Arc<AtomicBool> {
 /// A shell starts a background job with SIGINT ignored. Only Linux tells of that without `unsafe`.
 fn is_ignored(signal: i32) -> bool {
     let status = std::fs::read_to_string("/proc/self/status").unwrap_or_default();
-    let mask = status.lines().find_map(|line| u64::from_str_radix(line.strip_prefix("SigIgn:")?.trim(), 16).ok());
+    let mask = status
+        .lines()
+        .find_map(|line| u64::from_str_radix(line.strip_prefix("SigIgn:")?.trim(), 16).ok());
     mask.is_some_and(|mask| mask >> (signal - 1) & 1 == 1)
 }

@@ -21,7 +21,12 @@ pub(super) fn outlive_reader() {
 pub(super) fn raw(text: &str) -> Result<()> {
     let mut out = std::io::stdout().lock();
     match out.write_all(text.as_bytes()).and_then(|()| out.flush()) {
-        Err(cause) if cause.kind() == ErrorKind::BrokenPipe && HAS_FILES_TO_WRITE.load(Ordering::Relaxed) => Ok(()),
+        Err(cause)
+            if cause.kind() == ErrorKind::BrokenPipe
+                && HAS_FILES_TO_WRITE.load(Ordering::Relaxed) =>
+        {
+            Ok(())
+        }
         written => written.map_err(|cause| Error::io(STANDARD_OUTPUT, cause)),
     }
 }

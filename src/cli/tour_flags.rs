@@ -11,7 +11,8 @@ pub(super) type Solver = fn(&Instance, &Options) -> Result<Outcome>;
 
 #[derive(clap::Args)]
 pub(super) struct Arguments {
-    /// TSPLIB, a table, a workbook, JSON, GeoJSON, GPX, KML or NumPy, perhaps gzipped; - is standard input
+    /// TSPLIB, a table, a workbook, JSON, GeoJSON, GPX, KML or NumPy,
+    /// perhaps gzipped; - is standard input
     #[arg(required = true, value_name = "FILE")]
     pub files: Vec<PathBuf>,
     /// auto is branch-and-cut: for `solve` to the end, and for `bound` the work of about 10 s
@@ -28,7 +29,8 @@ pub(super) struct Arguments {
     /// Save the best tour: as .csv, .gpx or .geojson if the name says so, else as TSPLIB
     #[arg(long, value_name = "OUT")]
     pub write_tour: Option<PathBuf>,
-    /// Save the proof of the bound; gzipped if the name ends in .gz. For a batch, each OUT is a folder
+    /// Save the proof of the bound; gzipped if the name ends in .gz.
+    /// For a batch, each OUT is a folder
     #[arg(long, value_name = "OUT")]
     pub certificate: Option<PathBuf>,
     /// Write a self-contained page with the verdict and a drawing

@@ -9,12 +9,14 @@ use tourbound_model::{bad_input, ensure};
 
 use super::reading::Reading;
 use super::{REJECTED, SUCCESS, terminal};
-use crate::job::{Checked, FormOptions, Heading, Interface, Readings, Request, Solution, Source, Subject};
+use crate::job::{
+    Checked, FormOptions, Heading, Interface, Readings, Request, Solution, Source, Subject,
+};
 use crate::{Certificate, Error, PathEnds, Result};
 
 #[derive(clap::Args)]
 #[command(after_help = "Example:\n  tourbound verify gr17.tsp proof.json --tour mine.tour\n\n\
-                        Give the same reading flags as when the certificate was made.")]
+    Give the same reading flags as when the certificate was made.")]
 pub(super) struct Arguments {
     /// The instance, the QAP or its two tables, the point, or the files of a batch
     #[arg(required = true, value_name = "FILE")]
@@ -47,7 +49,12 @@ pub(super) fn run(arguments: &Arguments) -> Result<u8> {
     let tour = arguments.tour.clone().map(Solution::File);
     let assignment = arguments.solution.clone().map(Solution::File);
     let solutions = [tour.as_ref(), assignment.as_ref()];
-    let checked = request.check_files(&arguments.files, &arguments.certificate, arguments.max_work, solutions)?;
+    let checked = request.check_files(
+        &arguments.files,
+        &arguments.certificate,
+        arguments.max_work,
+        solutions,
+    )?;
     print(&checked, arguments)?;
     Ok(SUCCESS)
 }
@@ -70,12 +77,14 @@ fn batch(arguments: &Arguments, request: &Request) -> Result<u8> {
     let files = files_in(&arguments.certificate)?;
     let index = Index::of(&files, Heading::of);
     // A writer may have put a key of the heading last.
-    let whole_index =
-        LazyCell::new(|| Index::of(&index.partial, |source| Heading::of_whole(source, arguments.max_work)));
+    let whole_index = LazyCell::new(|| {
+        Index::of(&index.partial, |source| Heading::of_whole(source, arguments.max_work))
+    });
     let check = |readings: &Readings, member: usize| {
         let name = readings.name(member).map_err(Error::duplicate)?;
         let found = index.find(readings, member).or_else(|| whole_index.find(readings, member));
-        let lacking = || Error::Rejected(format!("{} has none for {name}", arguments.certificate.display()));
+        let lacking =
+            || Error::Rejected(format!("{} has none for {name}", arguments.certificate.display()));
         let (subject, path) = found.ok_or_else(lacking)?;
         let certificate = Certificate::load_with_max_work(path, arguments.max_work)?;
         subject.check(&certificate, None, None).map_err(|error| error.at(path.display()))
@@ -95,20 +104,26 @@ fn batch(arguments: &Arguments, request: &Request) -> Result<u8> {
                     print(&checked, arguments)?;
                 }
                 Err(error) if arguments.json => {
-                    let name = readings.name(member).map_or(file.display().to_string(), str::to_owned);
+                    let name =
+                        readings.name(member).map_or(file.display().to_string(), str::to_owned);
                     terminal::json(&json!({ "name": name, "error": terminal::with_flags(error) }))?;
                 }
                 Err(error) => terminal::note(format!("error: {}", terminal::with_flags(&error))),
             }
         }
     }
-    terminal::remark(format!("{verified} of {count} verified; {optimal} proved optimal"), arguments.json)?;
+    terminal::remark(
+        format!("{verified} of {count} verified; {optimal} proved optimal"),
+        arguments.json,
+    )?;
     Ok(if verified == count { SUCCESS } else { REJECTED })
 }
 
 fn files_in(folder: &Path) -> Result<Vec<PathBuf>> {
-    let listing = std::fs::read_dir(folder).map_err(|cause| bad_input!("{}: {cause}", folder.display()))?;
-    let mut files: Vec<PathBuf> = listing.flatten().map(|entry| entry.path()).filter(|path| path.is_file()).collect();
+    let listing =
+        std::fs::read_dir(folder).map_err(|cause| bad_input!("{}: {cause}", folder.display()))?;
+    let mut files: Vec<PathBuf> =
+        listing.flatten().map(|entry| entry.path()).filter(|path| path.is_file()).collect();
     files.sort();
     Ok(files)
 }
@@ -127,7 +142,10 @@ impl Index {
     fn of(files: &[PathBuf], read: impl Fn(&tourbound_files::Source) -> Result<Heading>) -> Self {
         let mut index = Self::default();
         for file in files {
-            let Ok(heading) = tourbound_files::Source::open(file).and_then(|source| read(&source)) else { continue };
+            let Ok(heading) = tourbound_files::Source::open(file).and_then(|source| read(&source))
+            else {
+                continue;
+            };
             if heading.is_partial {
                 index.partial.push(file.clone());
             }
@@ -142,7 +160,8 @@ impl Index {
     }
 
     fn find(&self, readings: &Readings, member: usize) -> Option<(Subject, &PathBuf)> {
-        let (subject, hash) = readings.member(member, &self.ends, |hash| self.by_hash.contains_key(hash))?;
+        let (subject, hash) =
+            readings.member(member, &self.ends, |hash| self.by_hash.contains_key(hash))?;
         Some((subject, &self.by_hash[&hash]))
     }
 }

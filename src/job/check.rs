@@ -85,8 +85,8 @@ impl<'a> Readings<'a> {
         }
     }
 
-    /// One member as the subject of a certificate with one of these ends, and its hash, which has to
-    /// be known.
+    /// One member as the subject of a certificate with one of these ends, and its hash,
+    /// which has to be known.
     pub fn member(
         &self,
         member: usize,
@@ -105,9 +105,11 @@ impl<'a> Readings<'a> {
     pub fn subject(&self, heading: &Heading) -> Result<Subject> {
         let fits = |routes: &Routes| routes.hashes().iter().any(|hash| heading.may_be_for(hash));
         let members = || 0..self.count();
-        let mut routes = members().filter_map(|member| self.as_stated(member, heading.path).ok()).find(fits);
+        let mut routes =
+            members().filter_map(|member| self.as_stated(member, heading.path).ok()).find(fits);
         if routes.is_none() && !heading.has_rules() {
-            routes = members().filter_map(|member| self.without_rules(member, heading.path)).find(fits);
+            routes =
+                members().filter_map(|member| self.without_rules(member, heading.path)).find(fits);
         }
         if let Some(routes) = routes {
             ensure!(
@@ -138,18 +140,26 @@ impl<'a> Readings<'a> {
             let mut input = stated?;
             let rules = input.instance.constraints().rule_names().join(" and ");
             input.warnings.push(format!(
-                "the certificate was made without the {rules}; its bound holds, but may be far below the optimum"
+                "the certificate was made without the {rules}; its bound holds, but may be \
+                 far below the optimum"
             ));
-            return Some(Routes { proved: input.instance.without_rules(), input, judged: Judged::Same });
+            return Some(Routes {
+                proved: input.instance.without_rules(),
+                input,
+                judged: Judged::Same,
+            });
         }
         // The rules are the file's own. The verdict says that they are ignored.
         let plain = self.plain.get_or_init(|| {
-            let request = Request { reading: self.request.reading.without_rules(), ..self.request.clone() };
+            let request =
+                Request { reading: self.request.reading.without_rules(), ..self.request.clone() };
             request.read_unrouted(self.source.clone()).unwrap_or_default()
         });
         let input = self.with_ends(plain.get(member)?.as_ref().ok()?.clone(), ends).ok()?;
         let judged = match stated.map(|stated| stated.instance) {
-            Some(ruled) if ruled.without_rules().hash() == input.instance.hash() => Judged::WithRules(ruled),
+            Some(ruled) if ruled.without_rules().hash() == input.instance.hash() => {
+                Judged::WithRules(ruled)
+            }
             _ => Judged::Unknown,
         };
         Some(Routes { proved: input.instance.clone(), input, judged })
@@ -194,20 +204,29 @@ impl<'a> Readings<'a> {
             };
         }
         // With options of routes, what is wrong with those says more.
-        if is_point && self.stated[0].is_err() && !asks_of_routes(self.request) { Err(mismatch()) } else { Ok(None) }
+        if is_point && self.stated[0].is_err() && !asks_of_routes(self.request) {
+            Err(mismatch())
+        } else {
+            Ok(None)
+        }
     }
 }
 
 impl Subject {
     pub fn of_qap(request: &Request, qap: Qap, heading: &Heading) -> Result<Self> {
         let qap = in_form(request, qap, heading)?;
-        ensure!(heading.may_be_for(&qap.hash()), Rejected, "it is for another problem, another aim or other pins");
+        ensure!(
+            heading.may_be_for(&qap.hash()),
+            Rejected,
+            "it is for another problem, another aim or other pins"
+        );
         check_no_route_options(request, "assignments")?;
         Ok(Self::Assignments(qap.into()))
     }
 }
 
-/// Gives a problem the aim and the pins that are asked for. If none are, the certificate's are taken.
+/// Gives a problem the aim and the pins that are asked for.
+/// If none are, the certificate's are taken.
 fn in_form(request: &Request, qap: Qap, heading: &Heading) -> Result<Qap> {
     if request.form != FormOptions::default() {
         return request.formed(qap);

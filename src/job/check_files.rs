@@ -11,7 +11,8 @@ use super::request::{Request, Source};
 use super::solution::Solution;
 
 impl Request {
-    /// `files` are one of any kind, or two tables. The user's own solution is a tour or an assignment.
+    /// `files` are one of any kind, or two tables.
+    /// The user's own solution is a tour or an assignment.
     pub fn check_files(
         &self,
         files: &[PathBuf],
@@ -21,12 +22,15 @@ impl Request {
     ) -> Result<Checked> {
         let source = tourbound_files::Source::open(certificate)?;
         let check = || {
-            // The heading comes first, so that the wrong certificate costs nothing however long it is.
+            // The heading comes first,
+            // so that the wrong certificate costs nothing however long it is.
             let heading = Heading::of(&source)?;
             let find = self.finder(files)?;
             let may_go_on = heading.is_partial && heading.path.is_none() && heading.form.is_plain();
             let subject = match find(&heading) {
-                Err(Error::Rejected(_)) if may_go_on => find(&Heading::of_whole(&source, max_work)?)?,
+                Err(Error::Rejected(_)) if may_go_on => {
+                    find(&Heading::of_whole(&source, max_work)?)?
+                }
                 found => found?,
             };
             subject.check(&Certificate::parse(&source, max_work)?, tour, assignment)
@@ -46,7 +50,10 @@ impl Request {
             }
             [flows, distances] => {
                 let qap = self.read_qap(flows, Some(distances)).map_err(|cause| {
-                    bad_input!("{cause}; two files are flows and distances, or else need a folder of certificates")
+                    bad_input!(
+                        "{cause}; two files are flows and distances, or else need a folder of \
+                         certificates"
+                    )
                 })?;
                 Ok(Box::new(move |heading| Subject::of_qap(self, qap.clone(), heading)))
             }

@@ -39,11 +39,19 @@ impl Subject {
     ) -> Result<Checked> {
         match self {
             Self::Routes(routes) => {
-                ensure!(assignment.is_none(), Input, "this certificate is for tours; give yours with `read_tour`");
+                ensure!(
+                    assignment.is_none(),
+                    Input,
+                    "this certificate is for tours; give yours with `read_tour`"
+                );
                 check_routes(*routes, certificate, tour)
             }
             Self::Assignments(qap) => {
-                ensure!(tour.is_none(), Input, "this certificate is for assignments; give yours with `solution`");
+                ensure!(
+                    tour.is_none(),
+                    Input,
+                    "this certificate is for assignments; give yours with `solution`"
+                );
                 check_assignments(&qap, certificate, assignment)
             }
             Self::Point { name, point } => {
@@ -67,7 +75,12 @@ impl Checked {
         if let Some(nodes) = certificate.nodes() {
             object["nodes"] = json!(nodes);
         }
-        Self { lines: vec![format!("verified: {sentence}")], warnings: Vec::new(), reading: None, object }
+        Self {
+            lines: vec![format!("verified: {sentence}")],
+            warnings: Vec::new(),
+            reading: None,
+            object,
+        }
     }
 
     pub fn json(&self, interface: Interface) -> Value {
@@ -110,7 +123,11 @@ impl Checked {
     }
 }
 
-fn check_routes(routes: Routes, certificate: &Certificate, tour: Option<&Solution>) -> Result<Checked> {
+fn check_routes(
+    routes: Routes,
+    certificate: &Certificate,
+    tour: Option<&Solution>,
+) -> Result<Checked> {
     let Routes { input, judged, .. } = routes;
     let instance = &input.instance;
     let bound = verify(instance, certificate)?;
@@ -118,7 +135,8 @@ fn check_routes(routes: Routes, certificate: &Certificate, tour: Option<&Solutio
         Judged::WithRules(ruled) => ruled,
         Judged::Unknown if tour.is_some() => {
             return Err(bad_input!(
-                "the certificate was made without the file's rules; add `ignore_rules` to judge a tour without them too"
+                "the certificate was made without the file's rules; add `ignore_rules` to \
+                 judge a tour without them too"
             ));
         }
         Judged::Same | Judged::Unknown => instance,
@@ -158,16 +176,25 @@ fn check_routes(routes: Routes, certificate: &Certificate, tour: Option<&Solutio
         }
     };
     let given = given.map(|given| bound.judge_tour(stated, &given.order)).transpose()?;
-    checked.judge(&Measure { noun, name: "length", key: "tour_length", unit: instance.unit() }, own, given);
+    checked.judge(
+        &Measure { noun, name: "length", key: "tour_length", unit: instance.unit() },
+        own,
+        given,
+    );
     Ok(checked)
 }
 
-fn check_assignments(qap: &Qap, certificate: &Certificate, assignment: Option<&Solution>) -> Result<Checked> {
+fn check_assignments(
+    qap: &Qap,
+    certificate: &Certificate,
+    assignment: Option<&Solution>,
+) -> Result<Checked> {
     let bound = verify_qap(qap, certificate)?;
     let given = assignment.map(|assignment| assignment.assignment(qap)).transpose()?;
     let side = if bound.is_upper() { "most" } else { "least" };
     let figure = verdict::bound(&bound, None);
-    let sentence = format!("all assignments of {}{} cost at {side} {figure}", qap.name(), verdict::pins(qap));
+    let sentence =
+        format!("all assignments of {}{} cost at {side} {figure}", qap.name(), verdict::pins(qap));
     let pins: Vec<[usize; 2]> = qap.pins().map(|(item, place)| [item + 1, place + 1]).collect();
     let object = json!({
         "name": qap.name(),
@@ -180,7 +207,11 @@ fn check_assignments(qap: &Qap, certificate: &Certificate, assignment: Option<&S
     checked.warnings = with_those_of(qap.warnings.clone(), given.as_ref());
     let own = certificate.assignment().map(|own| bound.judge_assignment(qap, own)).transpose()?;
     let given = given.map(|given| bound.judge_assignment(qap, &given.order)).transpose()?;
-    checked.judge(&Measure { noun: "assignment", name: "cost", key: "cost", unit: None }, own, given);
+    checked.judge(
+        &Measure { noun: "assignment", name: "cost", key: "cost", unit: None },
+        own,
+        given,
+    );
     Ok(checked)
 }
 

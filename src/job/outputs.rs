@@ -10,7 +10,8 @@ fn resolved(path: &Path) -> Option<PathBuf> {
         return Some(existing);
     }
     let path = if path.exists() { path.to_owned() } else { tourbound_files::destination(path) };
-    let folder = path.parent().filter(|folder| !folder.as_os_str().is_empty()).unwrap_or(Path::new("."));
+    let folder =
+        path.parent().filter(|folder| !folder.as_os_str().is_empty()).unwrap_or(Path::new("."));
     let folder = folder.canonicalize().ok().filter(|folder| folder.is_dir())?;
     Some(folder.join(path.file_name()?))
 }

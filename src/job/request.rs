@@ -30,8 +30,8 @@ pub struct RouteOptions {
     /// Bound routes that do not return to their start
     #[cfg_attr(feature = "cli", arg(long))]
     pub path: bool,
-    /// The first city of the path or of the round trip: a name, a row from 1, or id=7 for the file's
-    /// own id
+    /// The first city of the path or of the round trip:
+    /// a name, a row from 1, or id=7 for the file's own id
     #[cfg_attr(feature = "cli", arg(long, value_name = "CITY"))]
     pub start: Option<String>,
     /// The last city of the path
@@ -54,7 +54,8 @@ pub struct FormOptions {
 
 #[cfg(feature = "cli")]
 fn item_and_place(text: &str) -> Result<[String; 2], String> {
-    let (item, place) = text.split_once('=').ok_or("a pin is an item and a place, as in 3=7 or Reception=Lobby")?;
+    let (item, place) =
+        text.split_once('=').ok_or("a pin is an item and a place, as in 3=7 or Reception=Lobby")?;
     Ok([item.trim().to_owned(), place.trim().to_owned()])
 }
 
@@ -95,9 +96,13 @@ impl Request {
     /// The same with the ends that the source has.
     pub fn read_unrouted(&self, source: Source) -> Result<Vec<Result<Input>>> {
         match source {
-            Source::File { path, bytes } => read::parse_file(bytes, &path, &self.reading, &self.files),
+            Source::File { path, bytes } => {
+                read::parse_file(bytes, &path, &self.reading, &self.files)
+            }
             Source::Bytes(bytes) => read::parse_bytes(bytes, "unnamed", &self.reading, &self.files),
-            Source::Instance(input) => Ok(vec![read::ask_again(*input, &self.reading, &self.files)]),
+            Source::Instance(input) => {
+                Ok(vec![read::ask_again(*input, &self.reading, &self.files)])
+            }
         }
     }
 
@@ -107,7 +112,8 @@ impl Request {
         ensure!(
             members.len() == 1,
             Input,
-            "{}: the file holds {} instances, and one is needed here; put one line in a file of its own",
+            "{}: the file holds {} instances, and one is needed here; put one line in a file \
+             of its own",
             path.display(),
             members.len()
         );

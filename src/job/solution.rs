@@ -16,11 +16,15 @@ impl Solution {
     /// In the cities of the instance.
     pub fn tour(&self, instance: &Instance) -> Result<Given> {
         match self {
-            Self::File(path) => {
-                read::parse_tour(tourbound_files::read(path)?, instance).map_err(|error| error.at(path.display()))
-            }
+            Self::File(path) => read::parse_tour(tourbound_files::read(path)?, instance)
+                .map_err(|error| error.at(path.display())),
             Self::List(list) => {
-                let cities = distinct_entries(list, instance.cities(), instance.network().cities(), "the tour")?;
+                let cities = distinct_entries(
+                    list,
+                    instance.cities(),
+                    instance.network().cities(),
+                    "the tour",
+                )?;
                 let order = cities.into_iter().map(|city| instance.among_visits(city));
                 Ok(Given::of(order.collect::<Result<_>>()?))
             }
@@ -29,10 +33,11 @@ impl Solution {
 
     pub fn assignment(&self, qap: &Qap) -> Result<Given> {
         match self {
-            Self::File(path) => {
-                read::parse_assignment(tourbound_files::read(path)?, qap).map_err(|error| error.at(path.display()))
+            Self::File(path) => read::parse_assignment(tourbound_files::read(path)?, qap)
+                .map_err(|error| error.at(path.display())),
+            Self::List(list) => {
+                Ok(Given::of(distinct_entries(list, list.len(), qap.size(), "the solution")?))
             }
-            Self::List(list) => Ok(Given::of(distinct_entries(list, list.len(), qap.size(), "the solution")?)),
         }
     }
 }

@@ -21,8 +21,8 @@ const MAX_CITIES: usize = 200;
 pub struct Membership {
     /// The relaxation.
     pub method: Method,
-    /// "Outside" is proved. "Inside" only says that the distance is under `tolerance`. `None` if the
-    /// run ended before it could tell.
+    /// "Outside" is proved. "Inside" only says that the distance is under `tolerance`.
+    /// `None` if the run ended before it could tell.
     pub member: Option<bool>,
     /// The Frobenius distance between the point's matrix and the relaxation, not certified.
     pub distance: f64,
@@ -34,9 +34,11 @@ pub struct Membership {
     pub status: Status,
 }
 
-/// Projects a point on the relaxation of `options.method`: scheme (the default), Cvetković or Held-Karp.
+/// Projects a point on the relaxation of `options.method`:
+/// scheme (the default), Cvetković or Held-Karp.
 pub fn member(point: &Point, options: &Options) -> Result<Membership> {
-    let (n, method, budget) = (point.cities(), options.method.unwrap_or(Method::Scheme), options.budget());
+    let (n, method, budget) =
+        (point.cities(), options.method.unwrap_or(Method::Scheme), options.budget());
     ensure!(
         matches!(method, Method::Scheme | Method::Cvetkovic | Method::HeldKarp),
         Input,
@@ -45,7 +47,8 @@ pub fn member(point: &Point, options: &Options) -> Result<Membership> {
     ensure!(
         n <= MAX_CITIES,
         TooLarge,
-        "a point of {n} cities is past the limit of {MAX_CITIES}; shrink its paths of full edges first"
+        "a point of {n} cities is past the limit of {MAX_CITIES}; shrink its paths of full \
+         edges first"
     );
     ensure!(
         pairs(n).all(|(u, v)| point.value(u, v).abs() <= 1e3),
@@ -55,11 +58,13 @@ pub fn member(point: &Point, options: &Options) -> Result<Membership> {
     check_memory(scheme::problem_size(n).bytes(), "membership", "try fewer cities")?;
 
     let free = Instance::from_matrix(n, vec![0.0; n * n])?;
-    let (graph, cycle, no_cuts) = (Graph::new(&free), (0..n).collect::<Vec<usize>>(), Multipliers::default());
+    let (graph, cycle, no_cuts) =
+        (Graph::new(&free), (0..n).collect::<Vec<usize>>(), Multipliers::default());
     let potentials = Potentials::from_neighbours(&graph, &cycle, &[]);
     let goal = Goal { tolerance: INSIDE / 10.0, ..options.goal(budget.share(0.7)) };
     let task = Task { graph: &graph, cycle: &cycle, potentials: &potentials, goal };
-    let extras = Extras { cuts: (method == Method::HeldKarp).then_some(&no_cuts), target: Some(point) };
+    let extras =
+        Extras { cuts: (method == Method::HeldKarp).then_some(&no_cuts), target: Some(point) };
     let project = if method == Method::Scheme { scheme::nearest } else { cvetkovic::nearest };
     let Nearest { proposal, normal } = options.run(|| Ok(project(&task, extras)))?;
 
@@ -99,13 +104,15 @@ fn separate(
     largest: f64,
     options: &Options,
 ) -> Result<Option<(Separation, Certificate)>> {
-    let (n, size) = (point.cities(), normal.iter().map(|edge| edge.value.abs()).fold(0.0, f64::max));
+    let (n, size) =
+        (point.cities(), normal.iter().map(|edge| edge.value.abs()).fold(0.0, f64::max));
     let mut weights = vec![vec![0; n]; n];
     for &WeightedEdge { u, v, value } in normal {
         weights[u][v] = (value / size * largest).round() as i32;
         weights[v][u] = weights[u][v];
     }
-    let instance = Instance::from_matrix(n, weights.iter().flatten().map(|&weight| weight.into()).collect())?;
+    let instance =
+        Instance::from_matrix(n, weights.iter().flatten().map(|&weight| weight.into()).collect())?;
     let outcome = bound(&instance, options)?;
     let Proof::Tours(multipliers) = outcome.certificate.proof else { return Ok(None) };
     let certificate = Certificate::for_point(

@@ -45,9 +45,21 @@ pub(crate) struct Check {
 }
 
 impl Check {
-    fn new(section: &'static str, name: impl Into<String>, ours: impl ToString, published: impl ToString) -> Self {
+    fn new(
+        section: &'static str,
+        name: impl Into<String>,
+        ours: impl ToString,
+        published: impl ToString,
+    ) -> Self {
         let (ours, published) = (ours.to_string(), published.to_string());
-        Self { section, name: name.into(), matches: ours == published, ours, published, explained: None }
+        Self {
+            section,
+            name: name.into(),
+            matches: ours == published,
+            ours,
+            published,
+            explained: None,
+        }
     }
 
     /// Accepts one particular other value.
@@ -83,14 +95,16 @@ fn precisely(instance: &Instance, method: Method, tree_cut: bool) -> Result<Outc
 
 fn point(n: usize, edges: impl IntoIterator<Item = (usize, usize, f64)>) -> Result<Point> {
     let mut values = vec![0.0; n * n];
-    edges.into_iter().for_each(|(u, v, value)| (values[u * n + v], values[v * n + u]) = (value, value));
+    edges
+        .into_iter()
+        .for_each(|(u, v, value)| (values[u * n + v], values[v * n + u]) = (value, value));
     Point::new(n, values)
 }
 
 fn tsplib_row(instance: &Instance, published: [f64; 4]) -> Result<Vec<Check>> {
     let (name, n) = (instance.name(), instance.cities());
-    let [cvetkovic, scheme, held_karp] =
-        [Method::Cvetkovic, Method::Scheme, Method::HeldKarp].map(|method| precisely(instance, method, false));
+    let [cvetkovic, scheme, held_karp] = [Method::Cvetkovic, Method::Scheme, Method::HeldKarp]
+        .map(|method| precisely(instance, method, false));
     let (cvetkovic, scheme, held_karp) = (cvetkovic?, scheme?, held_karp?);
     let best = compare(instance, &Options::default()).next().map(|first| first.1).transpose()?;
     let ours = [
@@ -99,22 +113,32 @@ fn tsplib_row(instance: &Instance, published: [f64; 4]) -> Result<Vec<Check>> {
         held_karp.bound.best(),
         best.map_or(f64::NAN, |best| best.tour_length),
     ];
-    let mut checks =
-        vec![Check::new("Table 1: Cvetković, scheme, Held-Karp, best tour", name, row(ours, 0), row(published, 0))];
+    let mut checks = vec![Check::new(
+        "Table 1: Cvetković, scheme, Held-Karp, best tour",
+        name,
+        row(ours, 0),
+        row(published, 0),
+    )];
     for outcome in [cvetkovic, scheme] {
         let (method, trees) = (outcome.bound.method, spanning_trees(&point(n, outcome.edges)?));
         let claim = format!("{name}: spanning trees of the {method} solution");
-        let check = Check::new("The tree cut", claim, format!("{trees:.1}"), format!("at least {n}"));
+        let check =
+            Check::new("The tree cut", claim, format!("{trees:.1}"), format!("at least {n}"));
         let is_refuted = name == "gr17"
             && method == Method::Cvetkovic
             && precisely(instance, method, true)?.bound.value > outcome.bound.value + 1.0;
-        let explained = is_refuted.then_some("the cut does bind here, and raises the certified bound by 1");
+        let explained =
+            is_refuted.then_some("the cut does bind here, and raises the certified bound by 1");
         checks.push(Check { matches: trees >= 0.999 * n as f64, explained, ..check });
     }
     Ok(checks)
 }
 
-fn with_bounds(cities: usize, section: &'static str, published_classes: usize) -> Result<(Vec<Bounded>, Vec<Check>)> {
+fn with_bounds(
+    cities: usize,
+    section: &'static str,
+    published_classes: usize,
+) -> Result<(Vec<Bounded>, Vec<Check>)> {
     let classes = facet_classes(cities)?;
     let checks = vec![
         Check::new(section, "classes of facets", classes.len(), published_classes),
@@ -133,7 +157,9 @@ fn with_bounds(cities: usize, section: &'static str, published_classes: usize) -
 fn rounded_counts(all: &[Bounded]) -> String {
     let count = |sign: f64| {
         all.iter()
-            .filter(|(_, bounds)| sign * (bounds.scheme.bound.best() - bounds.held_karp.bound.best()) > 0.0)
+            .filter(|(_, bounds)| {
+                sign * (bounds.scheme.bound.best() - bounds.held_karp.bound.best()) > 0.0
+            })
             .count()
     };
     format!("{} above, {} below", count(1.0), count(-1.0))
@@ -143,12 +169,18 @@ fn eight_cities() -> Result<Vec<Check>> {
     const SECTION: &str = "Eight cities";
     let (all, mut checks) = with_bounds(8, SECTION, 24)?;
     let values = |(class, bounds): &Bounded| {
-        [bounds.cvetkovic.bound.value, bounds.scheme.bound.value, bounds.held_karp.bound.value, class.right_side as f64]
+        [
+            bounds.cvetkovic.bound.value,
+            bounds.scheme.bound.value,
+            bounds.held_karp.bound.value,
+            class.right_side as f64,
+        ]
     };
     // Our numbering differs, so each published row takes the nearest of our rows that is left.
     let mut left: Vec<[f64; 4]> = all.iter().map(values).collect();
     for (published, number) in TABLE_2.into_iter().zip(1..) {
-        let distance = |ours: &[f64; 4]| (0..4).map(|at| (ours[at] - published[at]).abs()).fold(0.0, f64::max);
+        let distance =
+            |ours: &[f64; 4]| (0..4).map(|at| (ours[at] - published[at]).abs()).fold(0.0, f64::max);
         left.sort_by(|a, b| distance(b).total_cmp(&distance(a)));
         let ours = left.pop().unwrap_or([f64::INFINITY; 4]);
         let check = Check::new(
@@ -157,23 +189,33 @@ fn eight_cities() -> Result<Vec<Check>> {
             row(ours, 4),
             row(published, 3),
         );
-        checks.push(Check { matches: (0..4).all(|at| has_digits(ours[at], published[at])), ..check });
+        checks
+            .push(Check { matches: (0..4).all(|at| has_digits(ours[at], published[at])), ..check });
     }
 
     let wins = all.iter().filter(|(_, bounds)| bounds.margin.is_some()).count();
-    let losses =
-        all.iter().filter(|(_, bounds)| bounds.held_karp.bound.value > bounds.scheme.bound.value + 1e-4).count();
+    let losses = all
+        .iter()
+        .filter(|(_, bounds)| bounds.held_karp.bound.value > bounds.scheme.bound.value + 1e-4)
+        .count();
     let mut changed = 0;
     for (class, bounds) in &all {
         changed += usize::from(
-            precisely(&class.instance()?, Method::Cvetkovic, true)?.bound.value > bounds.cvetkovic.bound.value + 1e-4,
+            precisely(&class.instance()?, Method::Cvetkovic, true)?.bound.value
+                > bounds.cvetkovic.bound.value + 1e-4,
         );
     }
     checks.extend([
         Check::new(SECTION, "the scheme bound wins", wins, 3),
         Check::new(SECTION, "the two bounds coincide", all.len() - wins - losses, 9),
-        Check::new(SECTION, "Held-Karp wins", losses, 18).or_known("12", "a slip in the text: its own table has 12"),
-        Check::new(SECTION, "the scheme bound, both rounded up", rounded_counts(&all), "3 above, 0 below"),
+        Check::new(SECTION, "Held-Karp wins", losses, 18)
+            .or_known("12", "a slip in the text: its own table has 12"),
+        Check::new(
+            SECTION,
+            "the scheme bound, both rounded up",
+            rounded_counts(&all),
+            "3 above, 0 below",
+        ),
         Check::new("The tree cut", "rows of Table 2 that it changes", changed, 0),
         Check::new(
             "Theorem 5",
@@ -181,7 +223,12 @@ fn eight_cities() -> Result<Vec<Check>> {
             if wins > 0 { "some" } else { "none" },
             "some",
         ),
-        Check::new("Theorem 5", "facets on which Held-Karp > scheme", if losses > 0 { "some" } else { "none" }, "some"),
+        Check::new(
+            "Theorem 5",
+            "facets on which Held-Karp > scheme",
+            if losses > 0 { "some" } else { "none" },
+            "some",
+        ),
     ]);
     Ok(checks)
 }
@@ -193,10 +240,20 @@ fn nine_cities() -> Result<Vec<Check>> {
     let margins: Vec<f64> = all.iter().filter_map(|(_, bounds)| bounds.margin).collect();
     let least = margins.iter().copied().fold(f64::INFINITY, f64::min);
     checks.extend([
-        Check::new(SECTION, format!("the scheme bound wins, by {least:.2e} or more"), margins.len(), 23)
-            .or_known("24", REASON),
-        Check::new(SECTION, "the scheme bound, both rounded up", rounded_counts(&all), "23 above, 0 below")
-            .or_known("24 above, 0 below", REASON),
+        Check::new(
+            SECTION,
+            format!("the scheme bound wins, by {least:.2e} or more"),
+            margins.len(),
+            23,
+        )
+        .or_known("24", REASON),
+        Check::new(
+            SECTION,
+            "the scheme bound, both rounded up",
+            rounded_counts(&all),
+            "23 above, 0 below",
+        )
+        .or_known("24 above, 0 below", REASON),
     ]);
     Ok(checks)
 }
@@ -204,7 +261,12 @@ fn nine_cities() -> Result<Vec<Check>> {
 fn small_examples() -> Result<Vec<Check>> {
     // Two triangles of half edges, joined by paths of one, two and two full edges.
     let halves = [(0, 1), (1, 2), (0, 2), (3, 4), (4, 5), (3, 5)].map(|(u, v)| (u, v, 0.5));
-    let prism = point(8, halves.into_iter().chain([(0, 3), (1, 6), (6, 4), (2, 7), (7, 5)].map(|(u, v)| (u, v, 1.0))))?;
+    let prism = point(
+        8,
+        halves
+            .into_iter()
+            .chain([(0, 3), (1, 6), (6, 4), (2, 7), (7, 5)].map(|(u, v)| (u, v, 1.0))),
+    )?;
     let place = |method: Method| {
         Ok(member(&prism, &method.into())?
             .member
@@ -212,7 +274,8 @@ fn small_examples() -> Result<Vec<Check>> {
     };
 
     // Four groups of three cities, at distance 0 inside a group and 1 across.
-    let groups = Instance::from_matrix(12, (0..144).map(|at| f64::from(at / 36 != at % 12 / 3)).collect())?;
+    let groups =
+        Instance::from_matrix(12, (0..144).map(|at| f64::from(at / 36 != at % 12 / 3)).collect())?;
     let (without, with) = (
         precisely(&groups, Method::Cvetkovic, false)?.bound.value,
         precisely(&groups, Method::Cvetkovic, true)?.bound.value,

@@ -7,9 +7,12 @@ use super::{Problem, Table, table};
 
 #[test]
 fn each_condition_on_a_tree_is_tested() {
-    // Items on a line, whose neighbours exchange 1, and places on a ring. The optimum is 6, and [0, 2, 1, 3] costs 10.
-    let (line, ring) =
-        (table(4, |u, v| f64::from(u.abs_diff(v) == 1)), table(4, |u, v| [0.0, 1.0, 2.0, 1.0][u.abs_diff(v)]));
+    // Items on a line, whose neighbours exchange 1, and places on a ring.
+    // The optimum is 6, and [0, 2, 1, 3] costs 10.
+    let (line, ring) = (
+        table(4, |u, v| f64::from(u.abs_diff(v) == 1)),
+        table(4, |u, v| [0.0, 1.0, 2.0, 1.0][u.abs_diff(v)]),
+    );
     let qap = Problem::assignments([line.clone(), ring.clone(), table(4, |_, _| 0.0)]);
     let tree = |divisor: u64, nodes: Value| {
         let mut document = qap.heading(2, "branch-and-bound");
@@ -18,7 +21,10 @@ fn each_condition_on_a_tree_is_tested() {
         qap.check(&document)
     };
     let rejects = |found: tourbound::Result<f64>, cause: &str| {
-        assert!(matches!(&found, Err(Error::Rejected(text)) if text.contains(cause)), "{cause}: {found:?}");
+        assert!(
+            matches!(&found, Err(Error::Rejected(text)) if text.contains(cause)),
+            "{cause}: {found:?}"
+        );
     };
     let leaf = |free: usize| json!({ "multipliers": { "shift": 0, "potentials": vec![0; free] } });
     let like = |items: [usize; 4], places: [usize; 4]| json!({ "like": { "items": items, "places": places } });
@@ -45,7 +51,8 @@ fn each_condition_on_a_tree_is_tested() {
     let second = json!({ "split": { "item": 1 } });
     rejects(tree(2, json!([split, second, leaf(2), turned()])), "moves an item that is fixed");
 
-    let tilted = Problem::assignments([line, ring, table(4, |_, place| f64::from(place == 0) * 2.0)]);
+    let tilted =
+        Problem::assignments([line, ring, table(4, |_, place| f64::from(place == 0) * 2.0)]);
     let mut document = tilted.heading(2, "branch-and-bound");
     document["assignment"] = json!([0, 1, 2, 3]);
     document["assignment_tree"]["nodes"] = json!([split, leaf(3), turned()]);
@@ -64,19 +71,28 @@ fn with_tree(tables: [Table; 3], tree: Value) -> tourbound::Result<f64> {
 #[test]
 fn a_divisor_has_to_divide_every_cost_and_no_other_number() {
     let tree = json!({ "divisor": 2, "nodes": [{ "multipliers": { "shift": 0, "potentials": [0, 0, 0, 0] } }] });
-    let only = |cell: usize, value: f64| table(4, |u, v| if 4 * u + v == cell { value } else { 0.0 });
+    let only =
+        |cell: usize, value: f64| table(4, |u, v| if 4 * u + v == cell { value } else { 0.0 });
     let evens = || table(4, |_, _| 2.0);
     for (first, second) in (0..16).flat_map(|first| (0..16).map(move |second| (first, second))) {
         // A diagonal entry meets only diagonal entries.
         let is_a_cost = (first % 5 == 0) == (second % 5 == 0);
-        assert_eq!(with_tree([only(first, 1.0), only(second, 1.0), evens()], tree.clone()).is_err(), is_a_cost);
+        assert_eq!(
+            with_tree([only(first, 1.0), only(second, 1.0), evens()], tree.clone()).is_err(),
+            is_a_cost
+        );
     }
     for (cell, value) in (0..16).flat_map(|cell| [(cell, 3.0), (cell, 2.5)]) {
         assert!(with_tree([evens(), evens(), only(cell, value)], tree.clone()).is_err());
     }
     // The grid caps these costs at an even number.
-    assert!(with_tree([only(1, 3f64.powi(31)), only(1, 3f64.powi(31)), evens()], tree.clone()).is_err());
-    assert!(with_tree([(); 3].map(|()| only(0, 0.0)), json!({ "divisor": 0, "nodes": tree["nodes"] })).is_err());
+    assert!(
+        with_tree([only(1, 3f64.powi(31)), only(1, 3f64.powi(31)), evens()], tree.clone()).is_err()
+    );
+    assert!(
+        with_tree([(); 3].map(|()| only(0, 0.0)), json!({ "divisor": 0, "nodes": tree["nodes"] }))
+            .is_err()
+    );
 }
 
 #[test]
@@ -86,7 +102,8 @@ fn a_symmetry_has_to_keep_every_entry() {
     let like = json!({ "like": { "items": [0, 2, 3, 1], "places": [3, 0, 1, 2] } });
     let tree = json!({ "nodes": [{ "split": { "item": 0 } }, leaf, like, like, like] });
     for (matrix, cell) in (0..3).flat_map(|matrix| (0..16).map(move |cell| (matrix, cell))) {
-        let tables = [0, 1, 2].map(|own| table(4, |u, v| f64::from((own, 4 * u + v) == (matrix, cell))));
+        let tables =
+            [0, 1, 2].map(|own| table(4, |u, v| f64::from((own, 4 * u + v) == (matrix, cell))));
         assert_eq!(with_tree(tables, tree.clone()).is_ok(), (matrix, cell) == (0, 0));
     }
 }

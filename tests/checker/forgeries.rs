@@ -40,7 +40,8 @@ struct Rules {
 
 impl Rules {
     fn of(&self, instance: Instance) -> Instance {
-        let instance = instance.with_start(self.start).unwrap().with_precedences(&self.before).unwrap();
+        let instance =
+            instance.with_start(self.start).unwrap().with_precedences(&self.before).unwrap();
         let Some(rows) = &self.windows else { return instance };
         let window = |&(open, close, service): &(f64, Option<f64>, f64)| {
             Window::new(open, close.unwrap_or(f64::INFINITY)).with_service(service)
@@ -60,30 +61,46 @@ impl Forgery {
 
     fn assignments(&self) -> Problem {
         let [a, b, c] = self.qap.as_ref().unwrap();
-        let mut qap =
-            Qap::with_spare_places(a.len(), b.len(), a.concat(), b.concat()).unwrap().with_linear(c.concat()).unwrap();
+        let mut qap = Qap::with_spare_places(a.len(), b.len(), a.concat(), b.concat())
+            .unwrap()
+            .with_linear(c.concat())
+            .unwrap();
         for pin in self.form["pins"].as_array().into_iter().flatten() {
             let [item, place] = ["item", "place"].map(|key| pin[key].as_u64().unwrap() as usize);
             qap = qap.with_pin(item, place).unwrap();
         }
-        Problem::Assignments(if self.form["maximise"] == true { qap.maximised() } else { qap }.into(), String::new())
+        Problem::Assignments(
+            if self.form["maximise"] == true { qap.maximised() } else { qap }.into(),
+            String::new(),
+        )
     }
 
     fn problem(&mut self) -> Problem {
         if let Some(points) = &self.points {
             // The plain checker takes only matrices, and ours skips far pairs only among points.
             let numbers = points.iter().flat_map(|&[x, y]| [x, y, 0.0]);
-            self.certificate["instance"] = hash(&format!("tsp {} euc", points.len()), numbers).into();
-            return Problem::Tours(Instance::from_points(points, Metric::Euc).unwrap().into(), String::new());
+            self.certificate["instance"] =
+                hash(&format!("tsp {} euc", points.len()), numbers).into();
+            return Problem::Tours(
+                Instance::from_points(points, Metric::Euc).unwrap().into(),
+                String::new(),
+            );
         }
         let Some(rows) = &self.weights else { return self.assignments() };
         let weights = rows.iter().flatten().map(|weight| weight.unwrap_or(f64::INFINITY)).collect();
-        let mut instance = Instance::from_matrix(rows.len(), weights).unwrap().with_fixed_edges(&self.fixed).unwrap();
+        let mut instance = Instance::from_matrix(rows.len(), weights)
+            .unwrap()
+            .with_fixed_edges(&self.fixed)
+            .unwrap();
         if let Some(ends) = self.certificate.get("path") {
-            let [start, end] = ["start", "end"].map(|key| ends[key].as_u64().map(|city| city as usize));
+            let [start, end] =
+                ["start", "end"].map(|key| ends[key].as_u64().map(|city| city as usize));
             instance = instance.with_path(start, end).unwrap();
         }
-        Problem::Tours(self.rules.iter().fold(instance, |instance, rules| rules.of(instance)).into(), String::new())
+        Problem::Tours(
+            self.rules.iter().fold(instance, |instance, rules| rules.of(instance)).into(),
+            String::new(),
+        )
     }
 }
 

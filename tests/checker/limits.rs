@@ -38,11 +38,16 @@ fn each_condition_on_multipliers_is_tested() {
     assert_eq!(blocks(vec![fine.clone(); 2]).unwrap().value, 8.0);
     assert_eq!(with("anchored", json!({ "blocks": [fine] })).unwrap().value, 8.0);
     rejects(blocks(vec![fine.clone(); 3]), "3 blocks");
-    [0, 3].into_iter().for_each(|frequency| rejects(blocks(vec![block(frequency, zeros(4, 1), 4)]), "frequency"));
+    [0, 3]
+        .into_iter()
+        .for_each(|frequency| rejects(blocks(vec![block(frequency, zeros(4, 1), 4)]), "frequency"));
     rejects(blocks(vec![block(1, zeros(4, 1), 3)]), "3 offsets");
     rejects(blocks(vec![block(1, zeros(5, 1), 4)]), "5 rows");
     rejects(blocks(vec![block(1, zeros(4, 5), 4)]), "more than 4 columns");
-    rejects(with("cvetkovic", json!({ "connectivity": zeros(4, 0), "trees": zeros(3, 3) })), "not triangular");
+    rejects(
+        with("cvetkovic", json!({ "connectivity": zeros(4, 0), "trees": zeros(3, 3) })),
+        "not triangular",
+    );
     rejects(with("cvetkovic", json!({ "trees": triangle })), "0 rows");
     rejects(with("held-karp", cut(-1, 2)), "negative multiplier");
     rejects(with("held-karp", cut(1, 4)), "holds every node");
@@ -65,13 +70,19 @@ fn each_condition_on_multipliers_is_tested() {
         "negative weights",
     );
     let qap = Problem::assignments([(); 3].map(|()| table(4, |_, _| 1.0)));
-    rejects(verify(&qap, "scheme", json!({ "shift": 0, "lift": lift(zeros(16, 4))["lift"] })), "does not bound");
+    rejects(
+        verify(&qap, "scheme", json!({ "shift": 0, "lift": lift(zeros(16, 4))["lift"] })),
+        "does not bound",
+    );
 }
 
 #[test]
 fn a_certificate_is_for_one_problem_and_claims_no_more_than_it_proves() {
-    let (problem, qap) = (even(4, 2.0), Problem::assignments([(); 3].map(|()| table(2, |_, _| 1.0))));
-    for (problem, method, count, bound) in [(&problem, "held-karp", 4, 8.0f64), (&qap, "gilmore-lawler", 2, 6.0)] {
+    let (problem, qap) =
+        (even(4, 2.0), Problem::assignments([(); 3].map(|()| table(2, |_, _| 1.0))));
+    for (problem, method, count, bound) in
+        [(&problem, "held-karp", 4, 8.0f64), (&qap, "gilmore-lawler", 2, 6.0)]
+    {
         let mut document = problem.heading(1, method);
         (document["multipliers"], document["claim"]) =
             (json!({ "shift": 0, "potentials": vec![1; count] }), json!(bound));
@@ -86,10 +97,16 @@ fn a_certificate_is_for_one_problem_and_claims_no_more_than_it_proves() {
 fn a_verdict_is_exact() {
     let judged = |weight: f64, shift: i32, potentials: [i64; 4]| {
         let problem = even(4, weight);
-        let bound = verify(&problem, "held-karp", json!({ "shift": shift, "potentials": potentials })).unwrap();
+        let bound =
+            verify(&problem, "held-karp", json!({ "shift": shift, "potentials": potentials }))
+                .unwrap();
         let Problem::Tours(instance, _) = problem else { unreachable!() };
         let verdict = bound.judge_tour(&instance, &[0, 1, 2, 3]).unwrap();
-        assert!(verdict.cost == 4.0 * weight && verdict.gap == bound.gap(verdict.cost) && !bound.proves_infeasible());
+        assert!(
+            verdict.cost == 4.0 * weight
+                && verdict.gap == bound.gap(verdict.cost)
+                && !bound.proves_infeasible()
+        );
         (bound.best(), verdict.gap, verdict.is_optimal)
     };
     assert_eq!(judged(2.0, 0, [1; 4]), (8.0, Some(0.0), true));
@@ -99,32 +116,51 @@ fn a_verdict_is_exact() {
     assert_eq!(judged(2.0, 0, [-1; 4]), (-8.0, None, false));
     assert_eq!(judged(-2.0, 0, [-1; 4]), (-8.0, Some(0.0), true));
     // Decimals round up to their places, from just past the step below and no sooner.
-    assert_eq!(judged(0.5, 20, [1 << 18, 1 << 18, 1 << 18, (1 << 18) - 52_428]), (2.0, Some(0.0), true));
+    assert_eq!(
+        judged(0.5, 20, [1 << 18, 1 << 18, 1 << 18, (1 << 18) - 52_428]),
+        (2.0, Some(0.0), true)
+    );
     assert_eq!(judged(0.5, 2, [1, 1, 1, 0]).0, 1.5);
     // Integers have to meet. Fractions count as meeting within 1e-9, and 2^-30 is less.
     assert!(!judged(2e10, 0, [10_000_000_000, 10_000_000_000, 10_000_000_000, 9_999_999_999]).2);
     for (sign, short, meets) in [(1, 1, true), (1, 2, false), (-1, 1, true), (-1, 2, false)] {
         let own = sign << 27;
-        assert_eq!(judged(sign as f64 / 4096.0, 41, [2 * own, 2 * own, 2 * own, 2 * own - short]).2, meets);
+        assert_eq!(
+            judged(sign as f64 / 4096.0, 41, [2 * own, 2 * own, 2 * own, 2 * own - short]).2,
+            meets
+        );
     }
 }
 
 #[test]
 fn there_is_no_route_only_if_the_bound_is_past_any() {
     // City 3 has one road. Its potential raises the bound, and no route is as long as 4 · 5 + 1.
-    let roads = [(0, 1), (0, 2), (0, 3), (1, 0), (1, 2), (2, 0), (2, 1), (3, 0)].map(|(from, to)| (from, to, 5.0));
-    let hash = hash("tsp 4 roads", roads.iter().flat_map(|&(from, to, weight)| [from as f64, to as f64, weight]));
+    let roads = [(0, 1), (0, 2), (0, 3), (1, 0), (1, 2), (2, 0), (2, 1), (3, 0)]
+        .map(|(from, to)| (from, to, 5.0));
+    let hash = hash(
+        "tsp 4 roads",
+        roads.iter().flat_map(|&(from, to, weight)| [from as f64, to as f64, weight]),
+    );
     let problem = Problem::Tours(Instance::from_roads(4, roads).unwrap().into(), hash);
     for (potential, is_infeasible) in [(15, false), (16, true)] {
-        let bound = verify(&problem, "held-karp", json!({ "shift": 0, "potentials": [0, 0, 0, potential] })).unwrap();
-        assert_eq!((bound.value, bound.proves_infeasible()), (potential as f64 + 5.0, is_infeasible));
+        let bound = verify(
+            &problem,
+            "held-karp",
+            json!({ "shift": 0, "potentials": [0, 0, 0, potential] }),
+        )
+        .unwrap();
+        assert_eq!(
+            (bound.value, bound.proves_infeasible()),
+            (potential as f64 + 5.0, is_infeasible)
+        );
     }
 }
 
 #[test]
 fn one_or_two_cities_have_one_route() {
     for (n, length) in [(1, 0.0), (2, 6.0)] {
-        let (problem, multipliers) = (even(n, 3.0), json!({ "shift": 0, "potentials": vec![99; n] }));
+        let (problem, multipliers) =
+            (even(n, 3.0), json!({ "shift": 0, "potentials": vec![99; n] }));
         assert_eq!(verify(&problem, "held-karp", multipliers).unwrap().value, length);
         let mut document = problem.heading(2, "branch-and-cut");
         document["tour"] = json!(Vec::from_iter(0..n));
@@ -135,14 +171,19 @@ fn one_or_two_cities_have_one_route() {
     let mut document = three.heading(2, "branch-and-cut");
     document["tour"] = json!([0, 1, 2]);
     document["tree"] = json!({ "order": [0, 1, 2], "sets": [], "inequalities": [], "nodes": [{ "duals": [dual] }] });
-    assert_eq!([three.check(&document).unwrap(), verify(&three, "held-karp", dual).unwrap().value], [2.0; 2]);
+    assert_eq!(
+        [three.check(&document).unwrap(), verify(&three, "held-karp", dual).unwrap().value],
+        [2.0; 2]
+    );
 }
 
 #[test]
 fn a_point_is_outside_only_if_it_costs_less_than_the_bound() {
-    // Two triangles, and the weights that charge 3 for leaving one. With the cut, every tour pays 6.
+    // Two triangles, and the weights that charge 3 for leaving one.
+    // With the cut, every tour pays 6.
     let across = table(6, |u, v| f64::from(u / 3 != v / 3));
-    let weights: Vec<Vec<i32>> = across.iter().map(|row| row.iter().map(|&x| 3 * x as i32).collect()).collect();
+    let weights: Vec<Vec<i32>> =
+        across.iter().map(|row| row.iter().map(|&x| 3 * x as i32).collect()).collect();
     let check = |between: f64, weights: &[Vec<i32>], claim: f64| {
         let value = |u: usize, v: usize| {
             if u == v {
@@ -153,12 +194,13 @@ fn a_point_is_outside_only_if_it_costs_less_than_the_bound() {
                 between * f64::from(u % 3 == v % 3)
             }
         };
-        let (values, cuts) = (table(6, value).concat(), json!([{ "multiplier": 3, "intervals": [[0, 3]] }]));
+        let (values, cuts) =
+            (table(6, value).concat(), json!([{ "multiplier": 3, "intervals": [[0, 3]] }]));
         let mut document = even(3, 1.0).heading(1, "held-karp");
-        (document["instance"], document["claim"]) = (json!(hash("point 6", values.clone())), json!(claim));
+        (document["instance"], document["claim"]) =
+            (json!(hash("point 6", values.clone())), json!(claim));
         document["weights"] = json!(weights);
-        document["multipliers"] =
-            json!({ "shift": 0, "potentials": vec![0; 6], "order": [0, 1, 2, 3, 4, 5], "cuts": cuts });
+        document["multipliers"] = json!({ "shift": 0, "potentials": vec![0; 6], "order": [0, 1, 2, 3, 4, 5], "cuts": cuts });
         tourbound::verify_point(&Point::new(6, values).unwrap(), &certificate(&document)?)
     };
     let outside = check(0.5, &weights, 6.0).unwrap();
@@ -175,7 +217,10 @@ fn a_point_is_outside_only_if_it_costs_less_than_the_bound() {
     rejects(check(0.5, &changed(|row| row[1] = 1), 6.0), "not symmetric");
     // If its three edges across weigh 4, the point costs just the bound.
     let level = |row: &[f64], u: usize| {
-        row.iter().enumerate().map(|(v, &x)| if x > 0.0 { 3 + i32::from(u % 3 == v % 3) } else { 0 }).collect()
+        row.iter()
+            .enumerate()
+            .map(|(v, &x)| if x > 0.0 { 3 + i32::from(u % 3 == v % 3) } else { 0 })
+            .collect()
     };
     let dearer: Vec<Vec<i32>> = across.iter().enumerate().map(|(u, row)| level(row, u)).collect();
     rejects(check(0.5, &dearer, 6.0), "the point costs 6, which is not under the bound 6");
@@ -183,28 +228,37 @@ fn a_point_is_outside_only_if_it_costs_less_than_the_bound() {
 
 #[test]
 fn a_separation_says_that_it_uses_the_tree_cut() {
-    let (weights, point) = (table(4, |u, v| f64::from(u != v)), table(4, |u, v| 0.25 * f64::from(u != v)).concat());
+    let (weights, point) =
+        (table(4, |u, v| f64::from(u != v)), table(4, |u, v| 0.25 * f64::from(u != v)).concat());
     let mut document = even(3, 1.0).heading(1, "cvetkovic");
     document["instance"] = json!(hash("point 4", point.clone()));
-    document["weights"] =
-        json!(weights.iter().map(|row| Vec::from_iter(row.iter().map(|&x| x as i32))).collect::<Vec<_>>());
+    document["weights"] = json!(
+        weights.iter().map(|row| Vec::from_iter(row.iter().map(|&x| x as i32))).collect::<Vec<_>>()
+    );
     let trees = json!([[0], [0, 0], [0, 0, 0]]);
-    document["multipliers"] =
-        json!({ "shift": 1, "potentials": [1, 1, 1, 1], "connectivity": [[], [], [], []], "trees": trees });
-    let outside = tourbound::verify_point(&Point::new(4, point).unwrap(), &certificate(&document).unwrap()).unwrap();
+    document["multipliers"] = json!({ "shift": 1, "potentials": [1, 1, 1, 1], "connectivity": [[], [], [], []], "trees": trees });
+    let outside =
+        tourbound::verify_point(&Point::new(4, point).unwrap(), &certificate(&document).unwrap())
+            .unwrap();
     assert_eq!((outside.bound, outside.point_cost, outside.tree_cut), (4.0, 1.5, true));
 }
 
 #[test]
 fn a_directed_instance_takes_its_own_certificates_and_those_without_direction_that_hold_no_tour() {
     let weights = table(4, |u, v| f64::from(u != v)).concat();
-    let directed =
-        Instance::from_matrix(4, weights.clone()).unwrap().with_direction().with_fixed_edges(&[(0, 1)]).unwrap();
+    let directed = Instance::from_matrix(4, weights.clone())
+        .unwrap()
+        .with_direction()
+        .with_fixed_edges(&[(0, 1)])
+        .unwrap();
     let problem = |line: &str| Problem::Tours(directed.clone().into(), hash(line, weights.clone()));
-    let (own, plain) = (problem("tsp 4 matrix fixed 0 1 directed"), problem("tsp 4 matrix fixed 0 1"));
+    let (own, plain) =
+        (problem("tsp 4 matrix fixed 0 1 directed"), problem("tsp 4 matrix fixed 0 1"));
     for (problem, nodes) in [(&own, 8), (&plain, 4)] {
         assert_eq!(
-            verify(problem, "held-karp", json!({ "shift": 0, "potentials": vec![0; nodes] })).unwrap().value,
+            verify(problem, "held-karp", json!({ "shift": 0, "potentials": vec![0; nodes] }))
+                .unwrap()
+                .value,
             1.0
         );
     }
@@ -216,13 +270,17 @@ fn a_directed_instance_takes_its_own_certificates_and_those_without_direction_th
 
 #[test]
 fn an_enumeration_keeps_no_more_labels_than_it_states() {
-    // With city 1 before city 2, the four layers have 3, 7, 7 and 3 pairs of a set of stops and a last stop.
-    let instance = tourbound::Instance::from_matrix(5, vec![1.0; 25]).unwrap().with_precedences(&[(1, 2)]).unwrap();
+    // With city 1 before city 2,
+    // the four layers have 3, 7, 7 and 3 pairs of a set of stops and a last stop.
+    let instance = tourbound::Instance::from_matrix(5, vec![1.0; 25])
+        .unwrap()
+        .with_precedences(&[(1, 2)])
+        .unwrap();
     let weights = table(5, |u, v| f64::from(u != v)).concat();
-    let problem = Problem::Tours(instance.into(), super::hash("tsp 5 matrix start 0 before 1 2", weights));
+    let problem =
+        Problem::Tours(instance.into(), super::hash("tsp 5 matrix start 0 before 1 2", weights));
     let mut document = problem.heading(4, "branch-and-cut");
-    let enumeration =
-        json!({ "prices": { "shift": 0, "potentials": vec![0; 5], "tolls": [] }, "goal": 9, "labels": 20 });
+    let enumeration = json!({ "prices": { "shift": 0, "potentials": vec![0; 5], "tolls": [] }, "goal": 9, "labels": 20 });
     document["tree"] = json!({ "order": Vec::from_iter(0..10), "sets": [], "inequalities": [], "enumeration": enumeration, "nodes": [{}] });
     assert_eq!(problem.check(&document).unwrap(), 5.0);
     document["tree"]["enumeration"]["labels"] = json!(19);
@@ -232,10 +290,18 @@ fn an_enumeration_keeps_no_more_labels_than_it_states() {
 #[test]
 fn a_directed_inequality_needs_a_graph_with_two_vertices_a_stop() {
     let problem = Problem::tours(table(4, |u, v| f64::from(u != v)));
-    let (mut document, rule) =
-        (problem.heading(3, "branch-and-cut"), json!({ "directed": { "terms": [[1, 0]], "bound": 0 } }));
+    let (mut document, rule) = (
+        problem.heading(3, "branch-and-cut"),
+        json!({ "directed": { "terms": [[1, 0]], "bound": 0 } }),
+    );
     let nodes = json!([{ "duals": [{ "shift": 0, "potentials": [0, 0, 0, 0] }] }]);
     document["tour"] = json!([0, 1, 2, 3]);
     document["tree"] = json!({ "order": [0, 1, 2, 3], "sets": [[[0, 2]]], "inequalities": [rule], "nodes": nodes });
-    assert!(problem.check(&document).unwrap_err().to_string().contains("it is directed, and the graph is not"));
+    assert!(
+        problem
+            .check(&document)
+            .unwrap_err()
+            .to_string()
+            .contains("it is directed, and the graph is not")
+    );
 }

@@ -1,4 +1,5 @@
-//! The checker on certificates that no solver made. These tests build without the solvers, for `scripts/mutants`.
+//! The checker on certificates that no solver made.
+//! These tests build without the solvers, for `scripts/mutants`.
 
 mod assignments;
 mod forgeries;
@@ -17,8 +18,11 @@ fn table(n: usize, entry: impl Fn(usize, usize) -> f64) -> Table {
 
 /// As docs/certificates.md defines it.
 fn hash(line: &str, numbers: impl IntoIterator<Item = f64>) -> String {
-    let bytes: Vec<u8> =
-        line.bytes().chain([b'\n']).chain(numbers.into_iter().flat_map(|x| (x + 0.0).to_be_bytes())).collect();
+    let bytes: Vec<u8> = line
+        .bytes()
+        .chain([b'\n'])
+        .chain(numbers.into_iter().flat_map(|x| (x + 0.0).to_be_bytes()))
+        .collect();
     Sha256::digest(bytes).iter().map(|byte| format!("{byte:02x}")).collect()
 }
 

@@ -5,7 +5,8 @@ use tourbound::Error;
 
 use super::{Problem, table};
 
-/// Cities on a circle, whose shortest tour goes round in order, and a certificate that holds a longer one.
+/// Cities on a circle, whose shortest tour goes round in order,
+/// and a certificate that holds a longer one.
 struct Forgery {
     instance: Problem,
     document: Value,
@@ -20,8 +21,7 @@ impl Forgery {
         }));
         let mut document = instance.heading(2, "branch-and-cut");
         document["tour"] = json!([1, 0].into_iter().chain(2..n).collect::<Vec<usize>>());
-        document["tree"] =
-            json!({ "order": Vec::from_iter(0..n), "sets": sets, "inequalities": inequalities, "nodes": nodes });
+        document["tree"] = json!({ "order": Vec::from_iter(0..n), "sets": sets, "inequalities": inequalities, "nodes": nodes });
         Self { instance, document }
     }
 
@@ -57,7 +57,8 @@ fn each_condition_on_a_set_is_tested() {
     for bad in [json!([[0, 3], [2, 4]]), json!([[3, 3], [4, 5]]), json!([[5, 9]])] {
         subtour(bad).assert_rejected("bad interval");
     }
-    Forgery::with_inequality(json!([[[0, 2]]]), json!({ "subtour": 1 })).assert_rejected("cites no set");
+    Forgery::with_inequality(json!([[[0, 2]]]), json!({ "subtour": 1 }))
+        .assert_rejected("cites no set");
 }
 
 #[test]
@@ -73,8 +74,9 @@ fn each_condition_on_a_comb_is_tested() {
         [[5, 6], [7, 8]],
         [[4, 5], [6, 7]]
     ]);
-    let comb =
-        |teeth: Value| Forgery::with_inequality(sets.clone(), json!({ "comb": { "handle": 0, "teeth": teeth } }));
+    let comb = |teeth: Value| {
+        Forgery::with_inequality(sets.clone(), json!({ "comb": { "handle": 0, "teeth": teeth } }))
+    };
     assert_eq!(comb(json!([1, 2, 3])).bound(), 80.0);
     comb(json!([1])).assert_rejected("odd number of teeth");
     comb(json!([1, 2, 3, 4])).assert_rejected("odd number of teeth");
@@ -83,7 +85,8 @@ fn each_condition_on_a_comb_is_tested() {
     comb(json!([1, 2, 6])).assert_rejected("misses a handle");
     comb(json!([1, 2, 7])).assert_rejected("inside a handle");
 
-    // d(H) + Σ d(T) ≥ 10, and the edges that leave these sets are dear enough to pay for it but for eight.
+    // d(H) + Σ d(T) ≥ 10, and the edges that leave these sets are dear enough to pay
+    // for it but for eight.
     let mut used = comb(json!([1, 2, 3]));
     used.document["tree"]["nodes"] = json!([{ "duals": [dual(json!({ "cuts": [[0, 1]] }))] }]);
     assert_eq!(used.bound(), 80.0 + 10.0 - (8.0 + 6.0));
@@ -91,7 +94,8 @@ fn each_condition_on_a_comb_is_tested() {
 
 #[test]
 fn each_condition_on_a_star_is_tested() {
-    // Three teeth of three nodes. Handle 0 has the first node of each, and handle 1 also the second of two.
+    // Three teeth of three nodes.
+    // Handle 0 has the first node of each, and handle 1 also the second of two.
     let sets = json!([
         [[0, 1], [3, 4], [6, 7]],
         [[0, 2], [3, 5], [6, 7]],
@@ -103,14 +107,21 @@ fn each_condition_on_a_star_is_tested() {
     ]);
     let star = |handles: Value, teeth: Value, multiplier: i64| {
         let nodes = json!([{ "duals": [{ "shift": 0, "potentials": vec![5; 9], "cuts": [[0, multiplier]] }] }]);
-        Forgery::new(9, sets.clone(), json!([{ "star": { "handles": handles, "teeth": teeth } }]), nodes)
+        Forgery::new(
+            9,
+            sets.clone(),
+            json!([{ "star": { "handles": handles, "teeth": teeth } }]),
+            nodes,
+        )
     };
     let teeth = json!([[1, 2], [1, 3], [2, 4]]);
-    // The right side is 2 · 4 + 2 · 4, and the short edges have coefficients that add up to 6 + 6 + 8.
+    // The right side is 2 · 4 + 2 · 4,
+    // and the short edges have coefficients that add up to 6 + 6 + 8.
     assert_eq!(star(json!([0, 1]), teeth.clone(), 1).bound(), 90.0 + 16.0 - 20.0);
     star(json!([1, 0]), teeth.clone(), 0).assert_rejected("not nested");
     star(json!([]), teeth.clone(), 0).assert_rejected("from 1 to 64 handles");
-    star(json!(vec![0; 65]), json!([[99, 2], [99, 3], [99, 4]]), 0).assert_rejected("from 1 to 64 handles");
+    star(json!(vec![0; 65]), json!([[99, 2], [99, 3], [99, 4]]), 0)
+        .assert_rejected("from 1 to 64 handles");
     star(json!([0, 1]), json!([[1, 2], [1, 3], [1, 4]]), 0).assert_rejected("weighs less");
     star(json!([0, 5]), teeth.clone(), 0).assert_rejected("inside a handle");
     star(json!([6, 1]), teeth, 0).assert_rejected("misses a handle");
@@ -118,15 +129,20 @@ fn each_condition_on_a_star_is_tested() {
 
 #[test]
 fn each_condition_on_dominoes_is_tested() {
-    let sets = json!([[[0, 1], [2, 3]], [[0, 1]], [[1, 2]], [[2, 3]], [[3, 4]], [[0, 2]], [[2, 8]]]);
+    let sets =
+        json!([[[0, 1], [2, 3]], [[0, 1]], [[1, 2]], [[2, 3]], [[3, 4]], [[0, 2]], [[2, 8]]]);
     let parity = |dominoes: Value| {
-        Forgery::with_inequality(sets.clone(), json!({ "parity": { "handle": 0, "dominoes": dominoes } }))
+        Forgery::with_inequality(
+            sets.clone(),
+            json!({ "parity": { "handle": 0, "dominoes": dominoes } }),
+        )
     };
     parity(json!([[1, 2], [3, 4]])).assert_rejected("odd number of dominoes");
     parity(json!([[1, 5]])).assert_rejected("overlap");
     parity(json!([[5, 6]])).assert_rejected("holds every node");
 
-    // The sets give the short edges 4 + 12. The edge 01 has c = 3 and 23 has c = 2, so each gets 2 back.
+    // The sets give the short edges 4 + 12.
+    // The edge 01 has c = 3 and 23 has c = 2, so each gets 2 back.
     let mut used = parity(json!([[1, 2], [3, 4], [2, 1]]));
     used.document["tree"]["nodes"] = json!([{ "duals": [dual(json!({ "cuts": [[0, 1]] }))] }]);
     assert_eq!(used.bound(), 80.0 + 10.0 - (16.0 - 4.0));
@@ -147,8 +163,11 @@ fn each_condition_on_a_small_inequality_is_tested() {
     assert_eq!(comb(10).bound(), 80.0);
     comb(11).assert_rejected("a tour of its atoms costs 10");
     small(json!([[[0, 2]]]), json!([[-1, 0]]), -2).assert_rejected("negative coefficient");
-    // Three atoms, of which two are 10 apart, but 2 by way of the third. A tour may enter that one twice.
-    let detour = |bound| small(json!([[[0, 1]], [[1, 2]], [[0, 2]]]), json!([[5, 0], [5, 1], [-4, 2]]), bound);
+    // Three atoms, of which two are 10 apart, but 2 by way of the third.
+    // A tour may enter that one twice.
+    let detour = |bound| {
+        small(json!([[[0, 1]], [[1, 2]], [[0, 2]]]), json!([[5, 0], [5, 1], [-4, 2]]), bound)
+    };
     assert_eq!(detour(4).bound(), 80.0);
     detour(5).assert_rejected("a tour of its atoms costs 4");
 
@@ -158,9 +177,15 @@ fn each_condition_on_a_small_inequality_is_tested() {
 
 /// So many cities alone, and the rest as one atom.
 fn singles(count: usize) -> Forgery {
-    let (sets, terms): (Vec<Value>, Vec<Value>) = (0..count).map(|at| (json!([[at, at + 1]]), json!([1, at]))).unzip();
+    let (sets, terms): (Vec<Value>, Vec<Value>) =
+        (0..count).map(|at| (json!([[at, at + 1]]), json!([1, at]))).unzip();
     let nodes = json!([{ "duals": [{ "shift": 0, "potentials": vec![5; 24] }] }]);
-    Forgery::new(24, json!(sets), json!([{ "small": { "terms": terms, "bound": 2 * count } }]), nodes)
+    Forgery::new(
+        24,
+        json!(sets),
+        json!([{ "small": { "terms": terms, "bound": 2 * count } }]),
+        nodes,
+    )
 }
 
 #[test]
@@ -170,20 +195,34 @@ fn a_small_inequality_may_have_twenty_atoms() {
 
 #[test]
 fn each_condition_on_a_tree_is_tested() {
-    let tree = |nodes: Value| Forgery::new(8, json!([[[0, 2]], [[0, 1], [2, 3]]]), json!([{ "subtour": 0 }]), nodes);
+    let tree = |nodes: Value| {
+        Forgery::new(8, json!([[[0, 2]], [[0, 1], [2, 3]]]), json!([{ "subtour": 0 }]), nodes)
+    };
     let node = |changes: Value| json!({ "duals": [dual(changes)] });
     // Without the edge 01, a tour takes two long edges. The multiplier of d({0, 1}) ≥ 4 proves it.
     let without = node(json!({ "potentials": [0, 0, 10, 5, 5, 5, 5, 10], "splits": [5] }));
     let root = json!({ "duals": [dual(json!({}))], "split": 0 });
     assert_eq!(tree(json!([root, {}, without])).bound(), 80.0);
-    assert_eq!(tree(json!([{ "split": 0 }, node(json!({})), node(json!({ "potentials": vec![4; 8] }))])).bound(), 64.0);
+    assert_eq!(
+        tree(json!([{ "split": 0 }, node(json!({})), node(json!({ "potentials": vec![4; 8] }))]))
+            .bound(),
+        64.0
+    );
     // Each side has its own inequality, so the sides cannot swap their duals.
     assert_eq!(tree(json!([{ "split": 0 }, without, node(json!({}))])).bound(), 60.0);
     let on_both = node(json!({ "splits": [3] }));
     assert_eq!(tree(json!([{ "split": 0 }, on_both, node(json!({}))])).bound(), 74.0);
 
     let chain = |depth: usize| {
-        tree([vec![root.clone()], vec![json!({ "split": 1 }); depth - 1], vec![json!({}); depth + 1]].concat().into())
+        tree(
+            [
+                vec![root.clone()],
+                vec![json!({ "split": 1 }); depth - 1],
+                vec![json!({}); depth + 1],
+            ]
+            .concat()
+            .into(),
+        )
     };
     assert_eq!(chain(4096).bound(), 80.0);
     chain(4097).assert_rejected("under 4096 splits");

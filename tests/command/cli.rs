@@ -14,26 +14,42 @@ fn random_points(n: usize) -> String {
 #[test]
 fn the_json_has_the_keys_of_the_contract() {
     let scratch = Scratch::new();
-    let result = scratch.json("bound examples/drill30.tsp --tour examples/drill30.tour --method scheme --certificate c.json.gz --write-tour t.tour");
+    let result = scratch.json(
+        "bound examples/drill30.tsp --tour examples/drill30.tour --method scheme \
+         --certificate c.json.gz --write-tour t.tour",
+    );
     let number = |key: &str| result[key].as_f64().unwrap();
     assert_eq!(
         (&result["name"], &result["cities"], &result["method"], &result["status"]),
         (&json!("drill30"), &json!(30), &json!("scheme"), &json!("converged"))
     );
     assert_eq!(number("integer_bound"), number("bound").ceil());
-    // A gap is the least double that is not under the exact one. A fused product has the exact sign.
+    // A gap is the least double that is not under the exact one.
+    // A fused product has the exact sign.
     for (gap, length) in [("gap", "tour_length"), ("given_gap", "given_length")] {
-        let excess = |gap: f64| gap.mul_add(number("integer_bound"), number("integer_bound") - number(length));
+        let excess = |gap: f64| {
+            gap.mul_add(number("integer_bound"), number("integer_bound") - number(length))
+        };
         assert!(excess(number(gap)) >= 0.0 && excess(number(gap).next_down()) < 0.0);
     }
-    assert!(number("iterations") > 0.0 && number("seconds") > 0.0 && result["warnings"] == json!([]));
-    let mut tour: Vec<u64> = result["tour"].as_array().unwrap().iter().map(|city| city.as_u64().unwrap()).collect();
+    assert!(
+        number("iterations") > 0.0 && number("seconds") > 0.0 && result["warnings"] == json!([])
+    );
+    let mut tour: Vec<u64> =
+        result["tour"].as_array().unwrap().iter().map(|city| city.as_u64().unwrap()).collect();
     tour.sort_unstable();
     assert!(tour.into_iter().eq(1..=30));
 
     let checked = scratch.json("verify examples/drill30.tsp c.json.gz");
-    assert!(["bound", "integer_bound", "method", "cities"].iter().all(|key| checked[key] == result[key]));
-    assert_eq!(scratch.json("bound examples/drill30.tsp --tour t.tour")["given_length"], result["tour_length"]);
+    assert!(
+        ["bound", "integer_bound", "method", "cities"]
+            .iter()
+            .all(|key| checked[key] == result[key])
+    );
+    assert_eq!(
+        scratch.json("bound examples/drill30.tsp --tour t.tour")["given_length"],
+        result["tour_length"]
+    );
 }
 
 #[test]
@@ -41,14 +57,27 @@ fn one_two_and_three_cities_are_solved_by_every_method() {
     let scratch = Scratch::new();
     for (points, length) in [("0,0", 0), ("0,0\n3,4", 10), ("0,0\n3,4\n3,0", 12)] {
         scratch.write("tiny.csv", format!("x,y\n{points}"));
-        for method in ["auto", "branch-and-cut", "held-karp", "scheme", "cvetkovic", "combined", "anchored", "qap"] {
-            let result = scratch
-                .json(&format!("bound tiny.csv --metric euc --method {method} --certificate c.json --report r.html"));
+        for method in [
+            "auto",
+            "branch-and-cut",
+            "held-karp",
+            "scheme",
+            "cvetkovic",
+            "combined",
+            "anchored",
+            "qap",
+        ] {
+            let result = scratch.json(&format!(
+                "bound tiny.csv --metric euc --method {method} --certificate c.json --report r.html"
+            ));
             assert_eq!(
                 (&result["integer_bound"], &result["status"], &result["gap"]),
                 (&json!(length), &json!("optimal"), &json!(0.0))
             );
-            assert_eq!(scratch.json("verify tiny.csv c.json --metric euc")["integer_bound"], length);
+            assert_eq!(
+                scratch.json("verify tiny.csv c.json --metric euc")["integer_bound"],
+                length
+            );
         }
     }
 }
@@ -57,9 +86,14 @@ fn one_two_and_three_cities_are_solved_by_every_method() {
 fn verify_rejects_what_is_not_proved() {
     let scratch = Scratch::new();
     scratch.json("bound examples/drill30.tsp --method held-karp --certificate c.json");
-    scratch.json("bound examples/drill30.tsp --method scheme --tolerance 1e-2 --certificate s.json");
+    scratch
+        .json("bound examples/drill30.tsp --method scheme --tolerance 1e-2 --certificate s.json");
     scratch.assert_fails("verify examples/europe.csv s.json", 1, "another instance");
-    scratch.assert_fails("verify examples/drill30.tsp s.json --metric euclidean", 1, "another reading");
+    scratch.assert_fails(
+        "verify examples/drill30.tsp s.json --metric euclidean",
+        1,
+        "another reading",
+    );
     scratch.assert_fails("verify examples/offices9.dat s.json", 1, "another kind of problem");
     scratch.assert_fails("verify examples/drill30.tsp none.json", 2, "none.json");
 
@@ -70,7 +104,12 @@ fn verify_rejects_what_is_not_proved() {
         scratch.assert_fails("verify examples/drill30.tsp bad.json", 1, message);
     };
     let shorten = |list: &mut Value| drop(list.as_array_mut().unwrap().pop());
-    rejects("s.json", "/claim", &|claim| *claim = json!(claim.as_f64().unwrap().next_up()), "but proves only");
+    rejects(
+        "s.json",
+        "/claim",
+        &|claim| *claim = json!(claim.as_f64().unwrap().next_up()),
+        "but proves only",
+    );
     rejects("s.json", "/version", &|version| *version = json!(5), "version 5");
     rejects("s.json", "/method", &|method| *method = json!("held-karp"), "cannot have blocks");
     rejects("s.json", "/multipliers/shift", &|shift| *shift = json!(i32::MIN), "shift");
@@ -78,15 +117,38 @@ fn verify_rejects_what_is_not_proved() {
     rejects("s.json", "/multipliers/potentials/0", &|entry| *entry = json!(1e30), "malformed");
     rejects("s.json", "/multipliers/blocks/0/factor", &shorten, "29 rows");
     rejects("s.json", "/multipliers/blocks/0/offsets", &shorten, "29 offsets");
-    rejects("s.json", "/multipliers/blocks/0/frequency", &|frequency| *frequency = json!(0), "frequency 0");
-    rejects("c.json", "/multipliers/order", &|order| order[0] = order[1].clone(), "each of the 30 nodes once");
+    rejects(
+        "s.json",
+        "/multipliers/blocks/0/frequency",
+        &|frequency| *frequency = json!(0),
+        "frequency 0",
+    );
+    rejects(
+        "c.json",
+        "/multipliers/order",
+        &|order| order[0] = order[1].clone(),
+        "each of the 30 nodes once",
+    );
     rejects("c.json", "/multipliers/cuts/0/multiplier", &|entry| *entry = json!(-1), "negative");
-    rejects("c.json", "/multipliers/cuts/0/intervals", &|list| *list = json!([[0, 30]]), "every node");
+    rejects(
+        "c.json",
+        "/multipliers/cuts/0/intervals",
+        &|list| *list = json!([[0, 30]]),
+        "every node",
+    );
     rejects("c.json", "/multipliers/cuts/0/intervals", &|list| *list = json!([]), "empty");
-    rejects("c.json", "/multipliers/cuts/0/intervals", &|list| *list = json!([[0, 3], [2, 5]]), "bad interval");
-    for text in
-        [scratch.text("s.json")[..2000].to_owned(), "[".repeat(100_000), r#"{"x":"#.repeat(100_000), String::new()]
-    {
+    rejects(
+        "c.json",
+        "/multipliers/cuts/0/intervals",
+        &|list| *list = json!([[0, 3], [2, 5]]),
+        "bad interval",
+    );
+    for text in [
+        scratch.text("s.json")[..2000].to_owned(),
+        "[".repeat(100_000),
+        r#"{"x":"#.repeat(100_000),
+        String::new(),
+    ] {
         scratch.write("bad.json", text);
         scratch.assert_fails("verify examples/drill30.tsp bad.json", 1, "malformed or cut off");
     }
@@ -103,11 +165,13 @@ fn the_certificates_of_every_version_verify() {
         "tests/fixtures/version-4",
     ]
     .map(own);
-    for (folder, row) in
-        folders.iter().flat_map(|folder| rows(folder.join("index.csv")).into_iter().map(move |row| (folder, row)))
+    for (folder, row) in folders
+        .iter()
+        .flat_map(|folder| rows(folder.join("index.csv")).into_iter().map(move |row| (folder, row)))
     {
         let (problem, certificate) = (own(&row[0]), folder.join(&row[1]));
-        let checked = scratch.json(&format!("verify {} {}", problem.display(), certificate.display()));
+        let checked =
+            scratch.json(&format!("verify {} {}", problem.display(), certificate.display()));
         assert_eq!(checked["bound"].as_f64(), row[2].parse().ok(), "{}", row[1]);
     }
 }
@@ -147,14 +211,19 @@ fn bad_options_and_work_past_a_limit_are_refused() {
 #[test]
 fn a_time_limit_ends_with_a_certified_bound() {
     let scratch = Scratch::new();
-    for (cities, method, least) in [(120, "scheme", 0.7), (30_000, "held-karp", 0.6), (3000, "branch-and-cut", 0.8)] {
+    for (cities, method, least) in
+        [(120, "scheme", 0.7), (30_000, "held-karp", 0.6), (3000, "branch-and-cut", 0.8)]
+    {
         scratch.write("in.csv", random_points(cities));
-        let result = scratch.json(&format!("bound in.csv --method {method} --time-limit 1 --certificate c.json"));
+        let result = scratch
+            .json(&format!("bound in.csv --method {method} --time-limit 1 --certificate c.json"));
         assert_eq!(
             (&result["status"], &result["bound"]),
             (&json!("time_limit"), &scratch.json("verify in.csv c.json")["bound"])
         );
-        assert!(result["bound"].as_f64().unwrap() > least * result["tour_length"].as_f64().unwrap());
+        assert!(
+            result["bound"].as_f64().unwrap() > least * result["tour_length"].as_f64().unwrap()
+        );
     }
 }
 
@@ -163,17 +232,29 @@ fn a_time_limit_ends_with_a_certified_bound() {
 fn ctrl_c_ends_with_a_certified_bound() {
     use std::io::{BufRead, BufReader};
     use std::process::{Command, Stdio};
-    // A child would inherit a SIGINT that is ignored, as in a background job, but not one that is handled.
-    signal_hook::flag::register_conditional_default(signal_hook::consts::SIGINT, std::sync::Arc::new(true.into()))
-        .unwrap();
+    // A child would inherit a SIGINT that is ignored, as in a background job,
+    // but not one that is handled.
+    signal_hook::flag::register_conditional_default(
+        signal_hook::consts::SIGINT,
+        std::sync::Arc::new(true.into()),
+    )
+    .unwrap();
     let scratch = Scratch::new();
-    for (cities, line) in [(150, "bound in.csv --method scheme --tolerance 1e-8"), (4000, "solve in.csv")] {
+    for (cities, line) in
+        [(150, "bound in.csv --method scheme --tolerance 1e-8"), (4000, "solve in.csv")]
+    {
         scratch.write("in.csv", random_points(cities));
         let mut command = scratch.command(&format!("{line} --certificate c.json --json"));
         let mut child = command.stdout(Stdio::piped()).stderr(Stdio::piped()).spawn().unwrap();
         // The line on the reading comes after the handler is in place.
         BufReader::new(child.stderr.as_mut().unwrap()).read_line(&mut String::new()).unwrap();
-        assert!(Command::new("sh").args(["-c", &format!("kill -INT {}", child.id())]).status().unwrap().success());
+        assert!(
+            Command::new("sh")
+                .args(["-c", &format!("kill -INT {}", child.id())])
+                .status()
+                .unwrap()
+                .success()
+        );
         let output = child.wait_with_output().unwrap();
         let result: Value = serde_json::from_slice(&output.stdout).unwrap();
         assert_eq!((output.status.code(), &result["status"]), (Some(130), &json!("interrupted")));
@@ -185,14 +266,34 @@ fn ctrl_c_ends_with_a_certified_bound() {
 fn solve_proves_a_tour_optimal_and_verify_judges_anyones() {
     let scratch = Scratch::new();
     let solved = scratch.json("solve examples/drill30.tsp --certificate c.json");
-    assert_eq!((&solved["status"], &solved["method"]), (&json!("optimal"), &json!("branch-and-cut")));
-    assert!(scratch.run("verify examples/drill30.tsp c.json").out.contains("this tour, of length 3647, is optimal"));
+    assert_eq!(
+        (&solved["status"], &solved["method"]),
+        (&json!("optimal"), &json!("branch-and-cut"))
+    );
+    assert!(
+        scratch
+            .run("verify examples/drill30.tsp c.json")
+            .out
+            .contains("this tour, of length 3647, is optimal")
+    );
     let judged = scratch.json("verify examples/drill30.tsp c.json --tour examples/drill30.tour");
-    assert!(["bound", "tour_length", "gap", "status", "nodes"].iter().all(|key| judged[key] == solved[key]));
-    assert!(judged["given_length"] == 4275 && (judged["given_gap"].as_f64().unwrap() - 628.0 / 3647.0).abs() < 1e-15);
+    assert!(
+        ["bound", "tour_length", "gap", "status", "nodes"]
+            .iter()
+            .all(|key| judged[key] == solved[key])
+    );
+    assert!(
+        judged["given_length"] == 4275
+            && (judged["given_gap"].as_f64().unwrap() - 628.0 / 3647.0).abs() < 1e-15
+    );
 
-    scratch.json("bound examples/gapped.txt --method held-karp --certificate h.json --write-tour t.tour");
-    assert_eq!(scratch.json("verify examples/gapped.txt h.json --tour t.tour")["status"], "bounded");
+    scratch.json(
+        "bound examples/gapped.txt --method held-karp --certificate h.json --write-tour t.tour",
+    );
+    assert_eq!(
+        scratch.json("verify examples/gapped.txt h.json --tour t.tour")["status"],
+        "bounded"
+    );
     scratch.assert_fails("solve examples/drill30.tsp --method scheme", 2, "use bound");
 }
 
@@ -213,11 +314,19 @@ fn a_gap_ends_the_search_early() {
 fn paths_keep_their_ends_and_their_certificates_say_so() {
     let scratch = Scratch::new();
     scratch.write("line.csv", "name,x,y\nA,0,0\nB,1,0\nC,3,0\nD,7,0\n");
-    for (flags, length) in [("", 7), (" --start B", 8), (" --end c", 10), (" --start 3 --end B", 12)] {
+    for (flags, length) in
+        [("", 7), (" --start B", 8), (" --end c", 10), (" --start 3 --end B", 12)]
+    {
         let result = scratch.json(&format!("bound line.csv --path{flags} --certificate c.json"));
-        assert_eq!((&result["tour_length"], &result["status"]), (&json!(length), &json!("optimal")), "{flags}");
+        assert_eq!(
+            (&result["tour_length"], &result["status"]),
+            (&json!(length), &json!("optimal")),
+            "{flags}"
+        );
     }
-    assert!(scratch.run("verify line.csv c.json").out.contains("paths from city 3 (C) to city 2 (B)"));
+    assert!(
+        scratch.run("verify line.csv c.json").out.contains("paths from city 3 (C) to city 2 (B)")
+    );
     scratch.assert_fails("verify line.csv c.json --path --start A", 1, "another");
 }
 
@@ -226,17 +335,26 @@ fn a_batch_survives_a_bad_member_and_ends_with_the_mean_gap() {
     let scratch = Scratch::new();
     scratch.write(
         "many.txt",
-        "0 0 0 1 1 1 1 0 output 1 3 2 4 1\n0 0 nan 1 1 1 output 1 2 3 1\n0 0 0 2 2 2 2 0 output 1 2 3 4 1\n",
+        "0 0 0 1 1 1 1 0 output 1 3 2 4 1\n0 0 nan 1 1 1 output 1 2 3 1\n0 0 0 2 2 2 2 0 \
+         output 1 2 3 4 1\n",
     );
     let run = scratch.run("bound many.txt missing.tsp examples/europe.csv --json --csv table.csv");
-    let rows: Vec<Value> = run.out.lines().map(|line| serde_json::from_str(line).unwrap()).collect();
+    let rows: Vec<Value> =
+        run.out.lines().map(|line| serde_json::from_str(line).unwrap()).collect();
     assert_eq!(
         (run.code, rows.iter().map(|row| row["error"].is_string()).collect::<Vec<_>>()),
         (2, vec![false, true, false, true, false])
     );
-    assert!(rows[1]["error"].as_str().unwrap().contains("many.txt: line 2") && rows[2]["name"] == "many:3");
+    assert!(
+        rows[1]["error"].as_str().unwrap().contains("many.txt: line 2")
+            && rows[2]["name"] == "many:3"
+    );
     // The first tour has two diagonals: (2 + 2√2)/4 - 1 is 20.711 %, and the other is optimal.
-    assert!(run.err.contains("mean gap of the given tours 10.356 % over 2; 2 failed"), "{}", run.err);
+    assert!(
+        run.err.contains("mean gap of the given tours 10.356 % over 2; 2 failed"),
+        "{}",
+        run.err
+    );
     assert_eq!(scratch.text("table.csv").lines().count(), 6);
 }
 
@@ -248,10 +366,14 @@ fn standard_input_is_read() {
         .stdin(std::fs::File::open(own("examples/europe.csv")).unwrap())
         .output()
         .unwrap();
-    assert_eq!(serde_json::from_slice::<Value>(&output.stdout).unwrap()["tour_names"][0], "Amsterdam");
+    assert_eq!(
+        serde_json::from_slice::<Value>(&output.stdout).unwrap()["tour_names"][0],
+        "Amsterdam"
+    );
 }
 
-const HOSTILE: &str = "name,x,y\n=1+1,0,0\n<script>alert(1)</script>,4,0\n\"\u{1b}[2J@a\",4,3\n</svg><img src=x>,0,3\n";
+const HOSTILE: &str = "name,x,y\n=1+1,0,0\n<script>alert(1)</script>,4,0\n\"\u{1b}[2J@a\",4,3\n</svg><img \
+    src=x>,0,3\n";
 
 #[test]
 fn users_text_stays_text() {
@@ -267,7 +389,10 @@ fn users_text_stays_text() {
             .records()
             .flat_map(|row| row.unwrap().iter().map(String::from).collect::<Vec<_>>())
             .collect();
-        assert!(cells.iter().any(|cell| cell.starts_with("'=1+1")) && !cells.iter().any(|cell| cell.starts_with('=')));
+        assert!(
+            cells.iter().any(|cell| cell.starts_with("'=1+1"))
+                && !cells.iter().any(|cell| cell.starts_with('='))
+        );
     }
     assert_eq!(scratch.json("bound =x.csv --tour route.csv")["given_length"], 14);
 }
@@ -306,7 +431,10 @@ fn the_report_renders_in_chromium() {
     );
     // Whether there is a chart depends on the clock.
     let maps = dom.matches("<svg").count() - dom.matches("class=\"chart\"").count();
-    assert_eq!((maps, dom.matches("<script").count(), dom.matches("<tr class=").count()), (1, 0, 0));
+    assert_eq!(
+        (maps, dom.matches("<script").count(), dom.matches("<tr class=").count()),
+        (1, 0, 0)
+    );
 }
 
 #[test]
@@ -316,12 +444,15 @@ fn a_report_that_leaves_a_gap_shows_what_else_there_is() {
         scratch.json(&format!("{command} --report r.html"));
         std::fs::read_to_string(scratch.path("r.html")).unwrap()
     };
-    let (open, closed) = (page("bound examples/gapped.txt --method held-karp"), page("solve examples/gapped.txt"));
+    let (open, closed) =
+        (page("bound examples/gapped.txt --method held-karp"), page("solve examples/gapped.txt"));
     for sign in ["<td>scheme</td>", "Orange shows the legs", "#f0a04b"] {
         assert!(open.contains(sign) && !closed.contains(sign), "{sign}");
     }
     assert!(page("qap examples/offices9.dat --method gilmore-lawler").contains("To close the gap"));
-    assert!(!page("qap examples/offices9.dat --method branch-and-bound").contains("To close the gap"));
+    assert!(
+        !page("qap examples/offices9.dat --method branch-and-bound").contains("To close the gap")
+    );
 }
 
 #[test]
@@ -346,8 +477,14 @@ fn the_summary_and_the_report_have_one_headline() {
             "solve examples/drill30.tsp --tour examples/drill30.tour",
             "Your tour has length 4275, at most 17.3 % above the shortest.",
         ),
-        ("solve negative --tour order", "Your tour has length -15, and is not proved the shortest."),
-        ("bound examples/drill30.tsp --method scheme", "This tour has length 3647, at most 1.8 % above the shortest."),
+        (
+            "solve negative --tour order",
+            "Your tour has length -15, and is not proved the shortest.",
+        ),
+        (
+            "bound examples/drill30.tsp --method scheme",
+            "This tour has length 3647, at most 1.8 % above the shortest.",
+        ),
         ("qap pair.dat", "The best assignment costs 11."),
         ("qap pair.dat --maximise", "The best assignment scores 13."),
     ] {
@@ -373,11 +510,15 @@ fn compare_has_a_line_for_each_method() {
 #[test]
 fn qap_reports_a_solution_and_falls_back_on_gilmore_lawler() {
     let scratch = Scratch::new();
-    let result = scratch.json("qap examples/offices9.dat --certificate c.json --write-solution s.sln");
+    let result =
+        scratch.json("qap examples/offices9.dat --certificate c.json --write-solution s.sln");
     assert_eq!((&result["size"], &result["method"]), (&json!(9), &json!("regional")));
     assert_eq!(scratch.json("verify examples/offices9.dat c.json")["bound"], result["bound"]);
     let hurried = scratch.json("qap examples/offices9.dat --solution s.sln --time-limit 0");
-    assert_eq!((&hurried["method"], &hurried["given_cost"]), (&json!("gilmore-lawler"), &result["cost"]));
+    assert_eq!(
+        (&hurried["method"], &hurried["given_cost"]),
+        (&json!("gilmore-lawler"), &result["cost"])
+    );
     assert!(hurried["warnings"][0].as_str().unwrap().contains("Gilmore-Lawler"));
 }
 
@@ -386,7 +527,9 @@ fn member_and_facets_write_what_verify_and_bound_read() {
     let scratch = Scratch::new();
     assert_eq!(scratch.json("member examples/prism.txt --certificate c.json")["member"], false);
     assert_eq!(scratch.json("verify examples/prism.txt c.json")["member"], false);
-    assert!(scratch.run("member examples/prism.txt --method held-karp").out.contains("to a tolerance"));
+    assert!(
+        scratch.run("member examples/prism.txt --method held-karp").out.contains("to a tolerance")
+    );
     let facets = scratch.json("facets 6 --out f");
     assert_eq!((&facets["classes"], &facets["facets"]), (&json!(4), &json!(100)));
     assert_eq!(scratch.json("bound f/facet6_004.tsp")["tour_length"], facets["rows"][3]["rhs"]);

@@ -12,14 +12,19 @@ use crate::common::*;
 fn a_closed_pipe_still_leaves_the_certificate() {
     let (scratch, (reader, writer)) = (Scratch::new(), std::io::pipe().unwrap());
     drop(reader);
-    scratch.command("solve examples/drill30.tsp --certificate proof").stdout(writer).output().unwrap();
+    scratch
+        .command("solve examples/drill30.tsp --certificate proof")
+        .stdout(writer)
+        .output()
+        .unwrap();
     scratch.json("verify examples/drill30.tsp proof");
 }
 
 #[test]
 fn a_rewritten_file_keeps_its_permissions_and_its_links() {
     let scratch = Scratch::new();
-    std::fs::set_permissions(scratch.write("private", "old"), PermissionsExt::from_mode(0o600)).unwrap();
+    std::fs::set_permissions(scratch.write("private", "old"), PermissionsExt::from_mode(0o600))
+        .unwrap();
     symlink("target", scratch.path("link")).unwrap();
     scratch.json("solve examples/drill30.tsp --certificate private --write-tour link");
     assert_eq!(scratch.path("private").metadata().unwrap().permissions().mode() & 0o777, 0o600);
@@ -29,8 +34,13 @@ fn a_rewritten_file_keeps_its_permissions_and_its_links() {
 #[test]
 fn the_file_behind_standard_output_is_not_replaced() {
     let scratch = Scratch::new();
-    let log = std::fs::File::options().append(true).open(scratch.write("log", "earlier runs\n")).unwrap();
-    let output = scratch.command("solve examples/drill30.tsp --certificate log").stdout(log).output().unwrap();
+    let log =
+        std::fs::File::options().append(true).open(scratch.write("log", "earlier runs\n")).unwrap();
+    let output = scratch
+        .command("solve examples/drill30.tsp --certificate log")
+        .stdout(log)
+        .output()
+        .unwrap();
     assert_eq!((output.status.code(), scratch.text("log").as_str()), (Some(2), "earlier runs\n"));
 }
 
@@ -43,7 +53,8 @@ fn has_signal(child: &Child, mask: &str, signal: u32) -> bool {
 
 /// Starts a command, and waits until it has its handler for SIGTERM.
 fn started(command: &mut Command) -> Child {
-    let child = command.stdin(Stdio::piped()).stdout(Stdio::piped()).stderr(Stdio::null()).spawn().unwrap();
+    let child =
+        command.stdin(Stdio::piped()).stdout(Stdio::piped()).stderr(Stdio::null()).spawn().unwrap();
     while !has_signal(&child, "SigCgt:", 15) {
         std::thread::sleep(Duration::from_millis(5));
     }
@@ -51,16 +62,29 @@ fn started(command: &mut Command) -> Child {
 }
 
 fn send(child: &Child, signal: &str) {
-    assert!(Command::new("sh").args(["-c", &format!("kill -{signal} {}", child.id())]).status().unwrap().success());
+    assert!(
+        Command::new("sh")
+            .args(["-c", &format!("kill -{signal} {}", child.id())])
+            .status()
+            .unwrap()
+            .success()
+    );
 }
 
 #[test]
 fn sigterm_ends_with_a_certificate() {
     let (scratch, mut random) = (Scratch::new(), fastrand::Rng::with_seed(1));
-    scratch.write("many", (0..4000).map(|_| format!("{} {}\n", random.f64(), random.f64())).collect::<String>());
+    scratch.write(
+        "many",
+        (0..4000).map(|_| format!("{} {}\n", random.f64(), random.f64())).collect::<String>(),
+    );
     let child = started(&mut scratch.command("solve many --json --certificate proof"));
     send(&child, "TERM");
-    assert!(String::from_utf8(child.wait_with_output().unwrap().stdout).unwrap().contains("interrupted"));
+    assert!(
+        String::from_utf8(child.wait_with_output().unwrap().stdout)
+            .unwrap()
+            .contains("interrupted")
+    );
     scratch.json("verify many proof");
 }
 

@@ -19,31 +19,49 @@ fn a_tour_has_to_keep_the_rules_that_the_flags_state() {
     let scratch = rectangle_with_proof("");
     scratch.write("before.csv", "first,second\nR,Q\nR,S\n");
     scratch.write("timed.csv", "name,x,y,a,b\nP,0,0,0,99\nQ,5,0,0,99\nR,5,12,0,13\nS,0,12,0,99\n");
-    for (job, broken) in
-        [("job.csv proof.json --before before.csv", "precedence"), ("timed.csv proof.json --windows a,b", "window")]
-    {
-        scratch.assert_fails(&format!("verify {job} --tour rim.txt"), 2, &format!("breaks a {broken}"));
+    for (job, broken) in [
+        ("job.csv proof.json --before before.csv", "precedence"),
+        ("timed.csv proof.json --windows a,b", "window"),
+    ] {
+        scratch.assert_fails(
+            &format!("verify {job} --tour rim.txt"),
+            2,
+            &format!("breaks a {broken}"),
+        );
         let alone = scratch.json(&format!("verify {job}"));
         assert_eq!((&alone["status"], &alone["bound"]), (&json!("bounded"), &json!(34.0)));
-        assert!(alone["tour_length"].is_null() && alone["routes"].as_str().unwrap().contains("keep"), "{alone}");
+        assert!(
+            alone["tour_length"].is_null() && alone["routes"].as_str().unwrap().contains("keep"),
+            "{alone}"
+        );
         assert!(alone["warnings"][0].as_str().unwrap().contains("made without"), "{alone}");
         let judged = scratch.json(&format!("verify {job} --tour crossed.txt"));
         assert_eq!((&judged["status"], &judged["tour_length"]), (&json!("bounded"), &json!(36)));
     }
     scratch.write("slip.csv", "first,second\nR,Z\n");
-    scratch.assert_fails("verify job.csv proof.json --before slip.csv", 2, "there is no city \"Z\"");
+    scratch.assert_fails(
+        "verify job.csv proof.json --before slip.csv",
+        2,
+        "there is no city \"Z\"",
+    );
 }
 
 #[test]
 fn a_tour_has_to_keep_the_rules_of_its_file() {
     let scratch = Scratch::new();
     let rows = [[0, 5, 13, 12], [5, 0, 12, 13], [13, 12, 0, 5], [12, 13, 5, 0]];
-    scratch.write("job.json", json!({ "distance_matrix": rows, "pickups_deliveries": [[2, 1], [2, 3]] }).to_string());
+    scratch.write(
+        "job.json",
+        json!({ "distance_matrix": rows, "pickups_deliveries": [[2, 1], [2, 3]] }).to_string(),
+    );
     scratch.write("rim.txt", "1 2 3 4");
     scratch.json("solve job.json --ignore-rules --certificate proof.json");
     scratch.assert_fails("verify job.json proof.json --tour rim.txt", 2, "breaks a precedence");
     assert_eq!(scratch.json("verify job.json proof.json")["status"], "bounded");
-    assert_eq!(scratch.json("verify job.json proof.json --ignore-rules --tour rim.txt")["status"], "optimal");
+    assert_eq!(
+        scratch.json("verify job.json proof.json --ignore-rules --tour rim.txt")["status"],
+        "optimal"
+    );
 }
 
 #[test]

@@ -15,11 +15,15 @@ fn points(n: usize, random: &mut Rng) -> String {
 fn survives_kills(scratch: &Scratch, search: &str) {
     let (mut random, mut bounds, started) = (Rng::with_seed(5), Vec::new(), Instant::now());
     let optimum = scratch.json(&format!("{search} --threads 1"))["bound"].as_f64().unwrap();
-    let (whole, saved_at) =
-        (started.elapsed(), || scratch.path("proof").metadata().and_then(|file| file.modified()).ok());
-    let line = |resume: &str| format!("{search} --threads 1 --certificate proof --checkpoint-every 0{resume}");
+    let (whole, saved_at) = (started.elapsed(), || {
+        scratch.path("proof").metadata().and_then(|file| file.modified()).ok()
+    });
+    let line = |resume: &str| {
+        format!("{search} --threads 1 --certificate proof --checkpoint-every 0{resume}")
+    };
     for kill in 0..20 {
-        let (before, mut command) = (saved_at(), scratch.command(&line(if kill > 0 { " --resume proof" } else { "" })));
+        let (before, mut command) =
+            (saved_at(), scratch.command(&line(if kill > 0 { " --resume proof" } else { "" })));
         let mut child = command.stdout(Stdio::null()).stderr(Stdio::null()).spawn().unwrap();
         while saved_at() == before && child.try_wait().unwrap().is_none() {
             std::thread::sleep(Duration::from_millis(2));
@@ -29,9 +33,15 @@ fn survives_kills(scratch: &Scratch, search: &str) {
         child.wait().unwrap();
         bounds.push(scratch.json("verify problem proof")["bound"].as_f64().unwrap());
     }
-    assert!(bounds.is_sorted() && bounds[0] < bounds[19] && bounds[0] < optimum * (1.0 - 1e-6), "{bounds:?}");
+    assert!(
+        bounds.is_sorted() && bounds[0] < bounds[19] && bounds[0] < optimum * (1.0 - 1e-6),
+        "{bounds:?}"
+    );
     let end = scratch.json(&line(" --resume proof"));
-    assert!(end["status"] == "optimal" && (end["bound"].as_f64().unwrap() / optimum - 1.0).abs() < 1e-9, "{end}");
+    assert!(
+        end["status"] == "optimal" && (end["bound"].as_f64().unwrap() / optimum - 1.0).abs() < 1e-9,
+        "{end}"
+    );
     assert_eq!(scratch.json("verify problem proof")["status"], "optimal");
 }
 
@@ -45,8 +55,10 @@ fn a_tour_search_survives_twenty_kills() {
 #[test]
 fn an_assignment_search_survives_twenty_kills() {
     let (scratch, mut random) = (Scratch::new(), Rng::with_seed(3));
-    scratch
-        .write("problem", (0..2 * 13 * 13).fold("13".to_owned(), |text, _| text + &format!(" {}", random.u32(..99))));
+    scratch.write(
+        "problem",
+        (0..2 * 13 * 13).fold("13".to_owned(), |text, _| text + &format!(" {}", random.u32(..99))),
+    );
     survives_kills(&scratch, "qap problem --method branch-and-bound");
 }
 
@@ -55,9 +67,21 @@ fn a_certificate_for_another_instance_is_refused_untouched() {
     let scratch = Scratch::new();
     scratch.json("solve examples/drill30.tsp --certificate proof");
     let before = scratch.text("proof");
-    scratch.assert_fails("solve examples/gapped.txt --resume proof --certificate proof", 1, "another instance");
-    scratch.assert_fails("qap examples/offices9.dat --resume proof --certificate proof", 1, "another instance");
-    scratch.assert_fails("solve examples/drill30.tsp --resume proof --write-tour proof", 2, "also an input");
+    scratch.assert_fails(
+        "solve examples/gapped.txt --resume proof --certificate proof",
+        1,
+        "another instance",
+    );
+    scratch.assert_fails(
+        "qap examples/offices9.dat --resume proof --certificate proof",
+        1,
+        "another instance",
+    );
+    scratch.assert_fails(
+        "solve examples/drill30.tsp --resume proof --write-tour proof",
+        2,
+        "also an input",
+    );
     assert_eq!(scratch.text("proof"), before);
     assert_eq!(scratch.json("solve examples/drill30.tsp --resume proof")["iterations"], 0);
 }
@@ -67,7 +91,10 @@ fn a_checkpoint_that_cannot_be_written_ends_the_run_with_its_cause() {
     let (scratch, mut options) = (Scratch::new(), options(None));
     (options.checkpoint, options.checkpoint_seconds) = (Some(scratch.path("gone/proof")), 0.0);
     let error = tourbound::solve(&read(own("tests/fixtures/knot.txt")), &options).unwrap_err();
-    assert!(matches!(error, tourbound::Error::Io { .. }) && error.to_string().contains("gone/proof"), "{error}");
+    assert!(
+        matches!(error, tourbound::Error::Io { .. }) && error.to_string().contains("gone/proof"),
+        "{error}"
+    );
 }
 
 #[test]
@@ -75,7 +102,10 @@ fn a_batch_writes_a_folder_that_verifies_and_a_rerun_does_only_what_is_missing()
     let (scratch, mut random) = (Scratch::new(), Rng::with_seed(4));
     scratch.write("set", (0..4).map(|_| points(40, &mut random)).collect::<String>());
     let worked = || {
-        let run = scratch.run("solve set --format lines --certificate proofs --write-tour tours --report pages --json");
+        let run = scratch.run(
+            "solve set --format lines --certificate proofs --write-tour tours --report pages \
+             --json",
+        );
         assert_eq!(run.code, 0, "{}", run.err);
         run.out.lines().filter(|line| !line.contains("\"iterations\":0,")).count()
     };
@@ -84,7 +114,12 @@ fn a_batch_writes_a_folder_that_verifies_and_a_rerun_does_only_what_is_missing()
     };
     assert_eq!([worked(), worked()], [4, 0]);
     assert_eq!(["proofs", "tours", "pages"].map(|folder| listing(folder).len()), [4; 3]);
-    assert!(scratch.run("verify set proofs --format lines").out.contains("4 of 4 verified; 4 proved optimal"));
+    assert!(
+        scratch
+            .run("verify set proofs --format lines")
+            .out
+            .contains("4 of 4 verified; 4 proved optimal")
+    );
 
     std::fs::write(&listing("proofs")[1], "damaged").unwrap();
     scratch.assert_fails("verify set proofs --format lines", 1, "has none for set:");
@@ -97,13 +132,21 @@ fn a_batch_writes_a_folder_that_verifies_and_a_rerun_does_only_what_is_missing()
 #[test]
 fn a_full_disk_ends_the_run_with_its_cause_and_leaves_the_last_checkpoint() {
     let (scratch, mut random) = (Scratch::new(), Rng::with_seed(3));
-    scratch
-        .write("problem", (0..2 * 16 * 16).fold("16".to_owned(), |text, _| text + &format!(" {}", random.u32(..99))));
+    scratch.write(
+        "problem",
+        (0..2 * 16 * 16).fold("16".to_owned(), |text, _| text + &format!(" {}", random.u32(..99))),
+    );
     let search = "qap problem --method branch-and-bound --threads 1";
     let run_with_room = |blocks: usize, flags: &str| {
         let mut shell = std::process::Command::new("sh");
-        shell.arg("-c").arg(format!("trap '' XFSZ; ulimit -f {blocks}; exec \"$0\" {search} {flags}"));
-        let output = shell.arg(env!("CARGO_BIN_EXE_tourbound")).current_dir(scratch.path("")).output().unwrap();
+        shell
+            .arg("-c")
+            .arg(format!("trap '' XFSZ; ulimit -f {blocks}; exec \"$0\" {search} {flags}"));
+        let output = shell
+            .arg(env!("CARGO_BIN_EXE_tourbound"))
+            .current_dir(scratch.path(""))
+            .output()
+            .unwrap();
         assert_eq!(output.status.code(), Some(2));
         String::from_utf8(output.stderr).unwrap()
     };
@@ -112,7 +155,8 @@ fn a_full_disk_ends_the_run_with_its_cause_and_leaves_the_last_checkpoint() {
     assert_eq!(scratch.path("").read_dir().unwrap().count(), 2);
     assert_eq!(scratch.json("verify problem proof")["status"], "bounded");
 
-    let (saved, message) = (scratch.text("proof"), run_with_room(3000, "--resume proof --certificate proof"));
+    let (saved, message) =
+        (scratch.text("proof"), run_with_room(3000, "--resume proof --certificate proof"));
     assert!(message.contains("temporary file") && message.contains("File too large"), "{message}");
     assert_eq!(scratch.text("proof"), saved);
     assert_eq!(scratch.json(&format!("{search} --resume proof"))["status"], "optimal");

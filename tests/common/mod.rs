@@ -15,13 +15,17 @@ use tourbound::{Instance, Method, Metric, Options, Outcome, ReadOptions};
 pub fn skip(why: &str) {
     assert!(std::env::var("CI").as_deref() != Ok("true"), "{why}");
     // Not `eprintln!`, which the test harness would swallow.
-    let _ = writeln!(std::io::stderr(), "skipped {}: {why}", std::thread::current().name().unwrap_or("a test"));
+    let _ = writeln!(
+        std::io::stderr(),
+        "skipped {}: {why}",
+        std::thread::current().name().unwrap_or("a test")
+    );
 }
 
 /// The folder of public data, if it is there.
 pub fn data() -> Option<PathBuf> {
-    let folder =
-        Path::new(env!("CARGO_MANIFEST_DIR")).join(std::env::var("TOURBOUND_DATA").unwrap_or("../shared/data".into()));
+    let folder = Path::new(env!("CARGO_MANIFEST_DIR"))
+        .join(std::env::var("TOURBOUND_DATA").unwrap_or("../shared/data".into()));
     if !folder.join("tsplib").is_dir() {
         skip("there is no public data; set TOURBOUND_DATA");
         return None;
@@ -56,7 +60,8 @@ pub fn options(method: Option<Method>) -> Options {
 /// Runs with these options, and checks the certificate after a trip through JSON.
 pub fn solve_with(instance: &Instance, options: &Options) -> Outcome {
     let outcome = tourbound::bound(instance, options).unwrap();
-    let certificate = tourbound::Certificate::from_bytes(outcome.certificate.to_json().into_bytes()).unwrap();
+    let certificate =
+        tourbound::Certificate::from_bytes(outcome.certificate.to_json().into_bytes()).unwrap();
     assert_eq!(tourbound::verify(instance, &certificate).unwrap(), outcome.bound);
     assert_eq!(instance.tour_length(&outcome.tour).unwrap_or(f64::INFINITY), outcome.tour_length);
     outcome
@@ -94,7 +99,8 @@ pub fn random_instance(n: usize, random: &mut Rng) -> Instance {
         _ => [[0, 0], [5000, 0], [0, 3000]][city % 3].map(|centre| centre + random.i32(0..40)),
     };
     if kind <= 2 {
-        return Instance::from_points((0..n).map(|city| point(city).map(f64::from)), Metric::Euc).unwrap();
+        return Instance::from_points((0..n).map(|city| point(city).map(f64::from)), Metric::Euc)
+            .unwrap();
     }
     let mut weight = |_| match kind {
         3 => f64::from(random.i32(-50..50)),
@@ -108,7 +114,11 @@ pub fn random_instance(n: usize, random: &mut Rng) -> Instance {
 
 pub fn permutations(n: usize) -> Vec<Vec<usize>> {
     let insert = |all: Vec<Vec<usize>>, item: usize| {
-        all.iter().flat_map(|order| (0..=item).map(move |at| [&order[..at], &[item], &order[at..]].concat())).collect()
+        all.iter()
+            .flat_map(|order| {
+                (0..=item).map(move |at| [&order[..at], &[item], &order[at..]].concat())
+            })
+            .collect()
     };
     (0..n).fold(vec![Vec::new()], insert)
 }
@@ -118,12 +128,15 @@ pub fn optimum(instance: &Instance) -> f64 {
     let n = instance.cities();
     let routes = match instance.path() {
         Some(_) => permutations(n),
-        None => permutations(n - 1).into_iter().map(|order| [order, vec![n - 1]].concat()).collect(),
+        None => {
+            permutations(n - 1).into_iter().map(|order| [order, vec![n - 1]].concat()).collect()
+        }
     };
     routes.iter().filter_map(|route| instance.tour_length(route).ok()).fold(f64::INFINITY, f64::min)
 }
 
-/// A seeded property test. The last seed in the output of a failure is that of the case that failed.
+/// A seeded property test.
+/// The last seed in the output of a failure is that of the case that failed.
 pub fn for_random(cases: u32, property: impl Fn(&mut Rng)) {
     let mut seeds = Rng::with_seed(2008);
     for seed in (0..cases).map(|_| seeds.u64(..)) {
@@ -163,15 +176,21 @@ impl Scratch {
     /// The program, in this folder. An argument that starts with `examples/` is one of ours.
     pub fn command(&self, line: &str) -> Command {
         let mut command = Command::new(env!("CARGO_BIN_EXE_tourbound"));
-        let argument =
-            |word: &str| if word.starts_with("examples/") { own(word).into() } else { OsStr::new(word).to_owned() };
+        let argument = |word: &str| {
+            if word.starts_with("examples/") {
+                own(word).into()
+            } else {
+                OsStr::new(word).to_owned()
+            }
+        };
         command.current_dir(self.0.path()).args(line.split(' ').map(argument));
         command
     }
 
     pub fn run(&self, line: &str) -> Run {
         let output = self.command(line).output().unwrap();
-        let [out, err] = [output.stdout, output.stderr].map(|bytes| String::from_utf8(bytes).unwrap());
+        let [out, err] =
+            [output.stdout, output.stderr].map(|bytes| String::from_utf8(bytes).unwrap());
         Run { code: output.status.code().unwrap(), out, err }
     }
 
@@ -185,13 +204,19 @@ impl Scratch {
     #[track_caller]
     pub fn assert_fails(&self, line: &str, code: i32, message: &str) {
         let run = self.run(line);
-        assert!(run.code == code && run.err.contains(message), "{line} gave {}: {}", run.code, run.err);
+        assert!(
+            run.code == code && run.err.contains(message),
+            "{line} gave {}: {}",
+            run.code,
+            run.err
+        );
     }
 }
 
 /// The length of a shortest route by dynamic programming, or infinity if there is none.
 pub fn shortest_route(instance: &Instance) -> f64 {
-    // A path is a tour through one more city. Each fixed edge earns a prize that outweighs all lengths.
+    // A path is a tour through one more city.
+    // Each fixed edge earns a prize that outweighs all lengths.
     let (cities, path) = (instance.cities(), instance.path());
     let n = cities + usize::from(path.is_some());
     let (fixed, prize) = (instance.fixed_edges(), 2f64.powi(30));
@@ -215,15 +240,15 @@ pub fn shortest_route(instance: &Instance) -> f64 {
         }
         _ => instance.weight(u, v),
     };
-    let into: Vec<Vec<f64>> =
-        (0..n).map(|v| (0..n).map(|u| if u == v { f64::INFINITY } else { weight(u, v) }).collect()).collect();
+    let into: Vec<Vec<f64>> = (0..n)
+        .map(|v| (0..n).map(|u| if u == v { f64::INFINITY } else { weight(u, v) }).collect())
+        .collect();
     let (home, mut paths) = (n - 1, vec![f64::INFINITY; n << (n - 1)]);
     paths[home] = 0.0;
     let onwards = |paths: &[f64], visited: usize, v: usize| {
-        paths[visited * n..][..n]
-            .iter()
-            .zip(&into[v])
-            .fold(f64::INFINITY, |least, (path, leg)| if path + leg < least { path + leg } else { least })
+        paths[visited * n..][..n].iter().zip(&into[v]).fold(f64::INFINITY, |least, (path, leg)| {
+            if path + leg < least { path + leg } else { least }
+        })
     };
     for visited in 1..1usize << home {
         for last in (0..home).filter(|last| visited >> last & 1 == 1) {
@@ -234,13 +259,18 @@ pub fn shortest_route(instance: &Instance) -> f64 {
     if length < prize / 2.0 { length } else { f64::INFINITY }
 }
 
-/// Shortest paths in three long paths between two triangles, with a few more roads. Linear bounds are weak on it.
+/// Shortest paths in three long paths between two triangles, with a few more roads.
+/// Linear bounds are weak on it.
 pub fn knotted(n: usize, random: &mut Rng) -> Vec<f64> {
     let mut weights = vec![1e4; n * n];
-    let triangles = [0, n - 3].into_iter().flat_map(|first| (0..3).map(move |k| (first + k, first + (k + 1) % 3)));
-    let extra: Vec<(usize, usize)> = (0..random.usize(..3)).map(|_| (random.usize(..n), random.usize(..n))).collect();
-    for ((u, v), length) in
-        (3..n).map(|u| ((u - 3, u), 20)).chain(triangles.chain(extra).map(|road| (road, 20 * (n as i32 / 3 - 1))))
+    let triangles = [0, n - 3]
+        .into_iter()
+        .flat_map(|first| (0..3).map(move |k| (first + k, first + (k + 1) % 3)));
+    let extra: Vec<(usize, usize)> =
+        (0..random.usize(..3)).map(|_| (random.usize(..n), random.usize(..n))).collect();
+    for ((u, v), length) in (3..n)
+        .map(|u| ((u - 3, u), 20))
+        .chain(triangles.chain(extra).map(|road| (road, 20 * (n as i32 / 3 - 1))))
     {
         weights[u * n + v] = f64::from(length + random.i32(0..4));
         weights[v * n + u] = weights[u * n + v];
@@ -251,8 +281,8 @@ pub fn knotted(n: usize, random: &mut Rng) -> Vec<f64> {
     weights
 }
 
-/// Short roads along Petersen's graph, with some of its corners widened to triangles. No tour keeps to them, and
-/// the cuts that we know are slow to see that. Cities 0 and 1 are neighbours.
+/// Short roads along Petersen's graph, with some of its corners widened to triangles. No tour keeps
+/// to them, and the cuts that we know are slow to see that. Cities 0 and 1 are neighbours.
 pub fn snarled(n: usize, random: &mut Rng) -> Vec<f64> {
     let mut roads: Vec<[usize; 2]> =
         (0..5).flat_map(|k| [[k, (k + 1) % 5], [k, k + 5], [k + 5, (k + 2) % 5 + 5]]).collect();
@@ -267,6 +297,8 @@ pub fn snarled(n: usize, random: &mut Rng) -> Vec<f64> {
         roads.push([end, n - 1]);
     }
     let mut weights: Vec<f64> = (0..n * n).map(|_| f64::from(random.i32(40..60))).collect();
-    roads.iter().for_each(|&[u, v]| weights[u.min(v) * n + u.max(v)] = f64::from(random.i32(10..14)));
+    roads
+        .iter()
+        .for_each(|&[u, v]| weights[u.min(v) * n + u.max(v)] = f64::from(random.i32(10..14)));
     (0..n * n).map(|at| weights[at.min(at % n * n + at / n)]).collect()
 }

@@ -12,7 +12,8 @@ const BOX: &str = "NODE_COORD_SECTION\n1 0 0\n2 30 0\n3 30 40\n4 0 40\n";
 const HEAD: &str = "NAME: box\nTYPE: TSP\nDIMENSION: 4\nEDGE_WEIGHT_TYPE: EUC_2D\n";
 /// Its matrix, and its edges.
 const ROWS: [[u32; 4]; 4] = [[0, 30, 50, 40], [30, 0, 40, 50], [50, 40, 0, 30], [40, 50, 30, 0]];
-const EDGES: &str = "from,to,km\nOak,Ash,30\nAsh,Yew,40\nYew,Box,30\nBox,Oak,40\nOak,Yew,50\nAsh,Box,50\n";
+const EDGES: &str =
+    "from,to,km\nOak,Ash,30\nAsh,Yew,40\nYew,Box,30\nBox,Oak,40\nOak,Yew,50\nAsh,Box,50\n";
 const MATRIX: &str = "0,30,50,40\n30,0,40,50\n50,40,0,30\n40,50,30,0\n";
 
 fn parse(content: impl Into<Vec<u8>>) -> tourbound::Result<Input> {
@@ -28,7 +29,12 @@ fn assert_refused(content: impl Into<Vec<u8>>, words: &str) {
 #[track_caller]
 fn assert_optimum(content: impl Into<Vec<u8>>, cities: usize, length: f64) -> Input {
     let input = parse(content).unwrap();
-    assert_eq!((input.instance.cities(), optimum(&input.instance)), (cities, length), "{}", input.reading);
+    assert_eq!(
+        (input.instance.cities(), optimum(&input.instance)),
+        (cities, length),
+        "{}",
+        input.reading
+    );
     input
 }
 
@@ -51,7 +57,9 @@ fn vroom(vehicle: Value) -> Value {
 }
 
 fn placemark(name: &str, longitude: f64) -> String {
-    format!("<Placemark><name>{name}</name><Point><coordinates>{longitude},0</coordinates></Point></Placemark>")
+    format!(
+        "<Placemark><name>{name}</name><Point><coordinates>{longitude},0</coordinates></Point></Placemark>"
+    )
 }
 
 fn kml(more: &str) -> String {
@@ -85,7 +93,8 @@ fn google_routes(element: impl Fn(usize, usize) -> Value) -> Value {
 #[test]
 fn rules_get_a_warning_and_are_a_condition_of_the_verdict() {
     let scratch = Scratch::new();
-    let van = |key: &str| vroom(json!({ "id": 1, "start_index": 0, "end_index": 0, key: 2 })).to_string();
+    let van =
+        |key: &str| vroom(json!({ "id": 1, "start_index": 0, "end_index": 0, key: 2 })).to_string();
     for (text, rule) in [
         (format!("{HEAD}{BOX}DEMAND_SECTION\n3 2\nEOF\n"), "DEMAND_SECTION"),
         (format!("{HEAD}{BOX}PAIRS :\n3 2\n"), "PAIRS"),
@@ -113,7 +122,10 @@ fn rules_get_a_warning_and_are_a_condition_of_the_verdict() {
     }
     let one = parse(format!("{HEAD}VEHICLES: 1\nCOLOUR: red\n{BOX}")).unwrap();
     assert_eq!((one.ignored, one.warnings), (vec!["COLOUR".to_owned()], Vec::new()));
-    assert_refused(vroom(json!({ "start_index": 0, "profile": "bike" })).to_string(), "profile has no matrix");
+    assert_refused(
+        vroom(json!({ "start_index": 0, "profile": "bike" })).to_string(),
+        "profile has no matrix",
+    );
 }
 
 /// The paths of all objects in a document.
@@ -144,21 +156,25 @@ fn an_unknown_section_key_or_column_is_always_named() {
     ];
     let gpx = r#"<gpx><wpt lat="0" lon="1"></wpt><wpt lat="0" lon="2"></wpt></gpx>"#;
     let xml = r#"<travellingSalesmanProblemInstance><graph><vertex><edge cost="1">1</edge></vertex><vertex><edge cost="1">0</edge></vertex></graph></travellingSalesmanProblemInstance>"#;
-    let labelled = ",Oak,Ash,Yew,Box\nOak,0,30,50,40\nAsh,30,0,40,50\nYew,50,40,0,30\nBox,40,50,30,0\n";
+    let labelled =
+        ",Oak,Ash,Yew,Box\nOak,0,30,50,40\nAsh,30,0,40,50\nYew,50,40,0,30\nBox,40,50,30,0\n";
     for_random(60, |random| {
         let word: String = (0..8).map(|_| random.uppercase()).collect();
         let mut files = vec![
             format!("{HEAD}{word}: {}\n{BOX}", random.u8(..)),
             format!("{HEAD}{BOX}{word}_SECTION\n1 2\n"),
             format!("{HEAD}{word}_SECTION\n1 2\n{BOX}"),
-            format!("0 1 {{'weight': 3}}\n1 2 {{'weight': 4, '{word}': 'red'}}\n0 2 {{'weight': 5}}\n"),
+            format!(
+                "0 1 {{'weight': 3}}\n1 2 {{'weight': 4, '{word}': 'red'}}\n0 2 {{'weight': 5}}\n"
+            ),
         ];
         for document in &documents {
             let (mut document, mut paths) = (document.clone(), Vec::new());
             objects(&document, String::new(), &mut paths);
             // A measure's own record and the list of profiles take any key.
             paths.retain(|path| !path.ends_with("/duration") && !path.ends_with("/matrices"));
-            document.pointer_mut(&paths[random.usize(..paths.len())]).unwrap()[&word] = json!(random.u8(2..));
+            document.pointer_mut(&paths[random.usize(..paths.len())]).unwrap()[&word] =
+                json!(random.u8(2..));
             files.push(document.to_string());
         }
         for text in [gpx, xml, &kml("")] {
@@ -168,11 +184,21 @@ fn an_unknown_section_key_or_column_is_always_named() {
         }
         for table in ["name,x,y\nOak,0,0\nAsh,30,0\nYew,30,40\nBox,0,40\n", EDGES, labelled] {
             let cell = |line: usize| if line == 0 { word.clone() } else { "note".to_owned() };
-            files.push(table.lines().enumerate().map(|(at, line)| format!("{line},{}\n", cell(at))).collect());
+            files.push(
+                table
+                    .lines()
+                    .enumerate()
+                    .map(|(at, line)| format!("{line},{}\n", cell(at)))
+                    .collect(),
+            );
         }
         for file in files {
             let input = parse(file.clone()).unwrap_or_else(|error| panic!("{file}: {error}"));
-            assert!(input.ignored.len() == 1 && input.ignored[0].contains(&word), "{file}: {:?}", input.ignored);
+            assert!(
+                input.ignored.len() == 1 && input.ignored[0].contains(&word),
+                "{file}: {:?}",
+                input.ignored
+            );
             assert!(input.reading.contains(&word));
         }
     });
@@ -181,9 +207,14 @@ fn an_unknown_section_key_or_column_is_always_named() {
 #[test]
 fn tsplib_is_read_as_its_own_files_and_lkh_have_it() {
     let ring = "TYPE: HCP\nDIMENSION: 4\nEDGE_DATA_FORMAT: ";
-    let list = format!("{ring}EDGE_LIST\nEDGE_DATA_SECTION\n1 2\n2 3\n3 4\n4 1\n2 4\n-1\nFIXED_EDGES :\n3 4\n-1\n");
+    let list = format!(
+        "{ring}EDGE_LIST\nEDGE_DATA_SECTION\n1 2\n2 3\n3 4\n4 1\n2 4\n-1\nFIXED_EDGES :\n3 4\n-1\n"
+    );
     assert_eq!(assert_optimum(list, 4, 4.0).instance.fixed_edges(), [(2, 3)]);
-    let lists = format!("{ring}ADJ_LIST\nEDGE_DATA_SECTION\n1 2 4 -1\n2 3 4 -1\n3 4 -1\n-1\nFIXED_EDGES :\n2 4\n-1\n");
+    let lists = format!(
+        "{ring}ADJ_LIST\nEDGE_DATA_SECTION\n1 2 4 -1\n2 3 4 -1\n3 4 -1\n-1\nFIXED_EDGES :\n2 \
+         4\n-1\n"
+    );
     assert_optimum(lists, 4, f64::INFINITY);
     assert_optimum(
         "DIMENSION: 3\nSCALE: 10\nEDGE_DATA_SECTION\n1 2 1.26\n2 3 2.5\n3 1 0.41\n-1\n",
@@ -191,7 +222,11 @@ fn tsplib_is_read_as_its_own_files_and_lkh_have_it() {
         13.0 + 25.0 + 4.0,
     );
     // In doubles, 1.1 times 100 is a little over 110.
-    assert_optimum("SCALE: 100\nEDGE_WEIGHT_TYPE: CEIL_2D\nNODE_COORD_SECTION\n1 0 0\n2 1.1 0\n3 2 0\n", 3, 400.0);
+    assert_optimum(
+        "SCALE: 100\nEDGE_WEIGHT_TYPE: CEIL_2D\nNODE_COORD_SECTION\n1 0 0\n2 1.1 0\n3 2 0\n",
+        3,
+        400.0,
+    );
 
     let scratch = Scratch::new();
     std::fs::create_dir(scratch.path("jobs")).unwrap();
@@ -205,14 +240,26 @@ fn tsplib_is_read_as_its_own_files_and_lkh_have_it() {
 
 #[test]
 fn places_that_are_no_points_are_accounted_for() {
-    let shop = parse(kml("<Placemark><name>Shop</name><address>Here</address></Placemark>")).unwrap();
-    assert!(has_warning(&shop, "1 of the 4 placemarks") && shop.reading.contains("placemark \"Shop\""));
-    let photo = parse(kml("<PhotoOverlay><Point><coordinates>9,9</coordinates></Point></PhotoOverlay>")).unwrap();
-    assert_eq!((photo.instance.cities(), photo.ignored), (3, vec!["element PhotoOverlay".to_owned()]));
+    let shop =
+        parse(kml("<Placemark><name>Shop</name><address>Here</address></Placemark>")).unwrap();
+    assert!(
+        has_warning(&shop, "1 of the 4 placemarks") && shop.reading.contains("placemark \"Shop\"")
+    );
+    let photo =
+        parse(kml("<PhotoOverlay><Point><coordinates>9,9</coordinates></Point></PhotoOverlay>"))
+            .unwrap();
+    assert_eq!(
+        (photo.instance.cities(), photo.ignored),
+        (3, vec!["element PhotoOverlay".to_owned()])
+    );
     assert_eq!(parse(archive(&[("doc.kml", kml("").as_bytes())])).unwrap().instance.cities(), 3);
 
-    let square =
-        |side: f64| feature("Polygon", json!([[[4, 0], [4.0 + side, 0], [4.0 + side, side], [4, side], [4, 0]]]));
+    let square = |side: f64| {
+        feature(
+            "Polygon",
+            json!([[[4, 0], [4.0 + side, 0], [4.0 + side, side], [4, side], [4, 0]]]),
+        )
+    };
     let county = parse(features(&[square(0.5)]).to_string()).unwrap();
     assert!(county.instance.cities() == 3 && has_warning(&county, "polygons"));
     let house = parse(features(&[square(1.0 / 1024.0)]).to_string()).unwrap();
@@ -227,7 +274,10 @@ fn routing_services_say_no_road_in_their_own_ways() {
     };
     assert_optimum(google_routes(closed).to_string(), 4, 180.0);
     let scratch = Scratch::new();
-    scratch.write("lost.json", r#"{"times": [[0, null, 4], [null, null, null], [5, null, 0]], "info": {}}"#);
+    scratch.write(
+        "lost.json",
+        r#"{"times": [[0, null, 4], [null, null, null], [5, null, 0]], "info": {}}"#,
+    );
     let lost = scratch.json("solve lost.json");
     assert!(lost["status"] == "infeasible" && lost["warnings"].to_string().contains("city 2"));
 }
@@ -242,15 +292,26 @@ fn workbooks_need_saved_values_and_may_hold_any_duration() {
     };
     let workbook = archive(&[
         ("_rels/.rels", relation("officeDocument", "xl/workbook.xml").as_bytes()),
-        ("xl/workbook.xml", br#"<workbook><sheets><sheet name="S" sheetId="1" r:id="rId1"/></sheets></workbook>"#),
+        (
+            "xl/workbook.xml",
+            br#"<workbook><sheets><sheet name="S" sheetId="1" r:id="rId1"/></sheets></workbook>"#,
+        ),
         ("xl/_rels/workbook.xml.rels", relation("worksheet", "worksheets/sheet1.xml").as_bytes()),
-        ("xl/worksheets/sheet1.xml", format!("<worksheet><sheetData>{rows}</sheetData></worksheet>").as_bytes()),
+        (
+            "xl/worksheets/sheet1.xml",
+            format!("<worksheet><sheetData>{rows}</sheetData></worksheet>").as_bytes(),
+        ),
     ]);
     assert_refused(workbook, "line 2, column 2: this formula has no saved value");
 
-    let cell = |time: &str| format!(r#"<table:table-cell office:value-type="time" office:time-value="{time}"/>"#);
-    let times = [["PT0S", "PT2M30S", "PT1H"], ["PT2M30S", "PT0S", "PT45S"], ["PT1H", "PT45S", "PT0S"]];
-    let rows = times.map(|row| format!("<table:table-row>{}</table:table-row>", row.map(cell).concat())).concat();
+    let cell = |time: &str| {
+        format!(r#"<table:table-cell office:value-type="time" office:time-value="{time}"/>"#)
+    };
+    let times =
+        [["PT0S", "PT2M30S", "PT1H"], ["PT2M30S", "PT0S", "PT45S"], ["PT1H", "PT45S", "PT0S"]];
+    let rows = times
+        .map(|row| format!("<table:table-row>{}</table:table-row>", row.map(cell).concat()))
+        .concat();
     let content = format!(
         r#"<office:document-content><table:table table:name="S">{rows}</table:table></office:document-content>"#
     );
@@ -264,14 +325,23 @@ fn workbooks_need_saved_values_and_may_hold_any_duration() {
 
 #[test]
 fn tables_as_people_keep_them() {
-    assert!(has_warning(&parse(EDGES.replace("Ash,Yew", "ASH,Yew")).unwrap(), "differ only in letter case"));
+    assert!(has_warning(
+        &parse(EDGES.replace("Ash,Yew", "ASH,Yew")).unwrap(),
+        "differ only in letter case"
+    ));
     assert_refused(EDGES.replacen("30", "#REF!", 1), "line 2, column 3");
-    let tuples = "(0, 0) (0, 1) {'weight': 2}\n(0, 1) (1, 1) {'weight': 3}\n(1, 1) (0, 0) {'weight': 4}\n";
+    let tuples =
+        "(0, 0) (0, 1) {'weight': 2}\n(0, 1) (1, 1) {'weight': 3}\n(1, 1) (0, 0) {'weight': 4}\n";
     assert_optimum(tuples, 3, 9.0);
     assert_optimum(tuples.replace("{'weight': ", "").replace('}', ""), 3, 9.0);
-    assert_optimum("id,source,target,cost,reverse_cost\n1,1,2,9,2\n2,2,3,9,3\n3,3,1,-1,4\n", 3, 9.0);
     assert_optimum(
-        "code;town;Oak;Ash;Yew;Box\n1;Oak;0;30;50;40\n2;Äsh;30;0;40;50\n3;Yew;50;40;0;30\n4;Box;40;50;30;0\n",
+        "id,source,target,cost,reverse_cost\n1,1,2,9,2\n2,2,3,9,3\n3,3,1,-1,4\n",
+        3,
+        9.0,
+    );
+    assert_optimum(
+        "code;town;Oak;Ash;Yew;Box\n1;Oak;0;30;50;40\n2;Äsh;30;0;40;50\n3;Yew;50;40;0;30\n\
+         4;Box;40;50;30;0\n",
         4,
         140.0,
     );
@@ -280,13 +350,17 @@ fn tables_as_people_keep_them() {
     assert_optimum("To\\From,Start,Oak,Ash\nOak,10,0,2\nAsh,1,20,0\nFinish,99,4,40\n", 4, 7.0);
     assert_optimum(",Oak,Ash,Finish\nStart,10,1,99\nOak,0,20,4\nAsh,2,0,40\n", 4, 7.0);
 
-    let braces = ROWS.map(|row| format!("{{{}}},\n", row.map(|weight| weight.to_string()).join(", "))).concat();
+    let braces = ROWS
+        .map(|row| format!("{{{}}},\n", row.map(|weight| weight.to_string()).join(", ")))
+        .concat();
     assert_optimum(braces.clone(), 4, 140.0);
     assert_optimum(format!("int d[4][4] = {{\n{braces}}};"), 4, 140.0);
     let names = ["Oak", "Ash", "Yew", "Box"];
     let origin = |u: usize| {
-        let legs: Value =
-            (0..4).filter(|&v| v != u).map(|v| json!({ "destination": names[v], "km": ROWS[u][v] })).collect();
+        let legs: Value = (0..4)
+            .filter(|&v| v != u)
+            .map(|v| json!({ "destination": names[v], "km": ROWS[u][v] }))
+            .collect();
         json!({ "origin": names[u], "destinations": legs })
     };
     assert_optimum(json!({ "data": ([0, 1, 2, 3].map(origin)) }).to_string(), 4, 140.0);
@@ -311,7 +385,11 @@ fn the_files_own_ids_pick_the_start_and_list_the_order() {
         (&by_id["tour_ids"][0], &by_id["tour"][0], &by_id["tour_length"]),
         (&json!("2"), &json!(3), &json!(140))
     );
-    assert!(scratch.text("route.csv").starts_with("city,name,id,x,y,next_leg,total_after\n3,2,2,30,40,"));
+    assert!(
+        scratch
+            .text("route.csv")
+            .starts_with("city,name,id,x,y,next_leg,total_after\n3,2,2,30,40,")
+    );
     assert_eq!(scratch.json("solve ids.csv --tour route.csv")["given_length"], 140);
     let by_row = scratch.json("solve ids.csv --path --start 2");
     assert!(by_row["tour_ids"][0] == "1" && by_row["warnings"].to_string().contains("write id=2"));
@@ -322,10 +400,20 @@ fn the_files_own_ids_pick_the_start_and_list_the_order() {
 #[test]
 fn incomplete_rows_are_left_out_only_when_asked() {
     let scratch = Scratch::new();
-    scratch.write("gaps.csv", "name,x,y\nOak,0,0\nAsh,30,0\nLost,,\nYew,30,40\nGone,N/A,N/A\nBox,0,40\n");
-    scratch.assert_fails("solve gaps.csv", 2, "line 4, column 2: a number is missing; --skip-incomplete");
+    scratch.write(
+        "gaps.csv",
+        "name,x,y\nOak,0,0\nAsh,30,0\nLost,,\nYew,30,40\nGone,N/A,N/A\nBox,0,40\n",
+    );
+    scratch.assert_fails(
+        "solve gaps.csv",
+        2,
+        "line 4, column 2: a number is missing; --skip-incomplete",
+    );
     let result = scratch.json("solve gaps.csv --skip-incomplete");
-    assert_eq!((&result["tour_length"], &result["ignored"]), (&json!(140), &json!(["line 4 (Lost)", "line 6 (Gone)"])));
+    assert_eq!(
+        (&result["tour_length"], &result["ignored"]),
+        (&json!(140), &json!(["line 4 (Lost)", "line 6 (Gone)"]))
+    );
 }
 
 #[test]
@@ -333,7 +421,8 @@ fn stops_give_a_matrix_its_names_and_places() {
     let scratch = Scratch::new();
     scratch.write("matrix.csv", MATRIX);
     scratch.write("edges.csv", EDGES);
-    scratch.write("stops.csv", "name,lat,lon,due\nBox,1,188.2,5\nOak,2,180,6\nYew,3,4,7\nAsh,4,5,8\n");
+    scratch
+        .write("stops.csv", "name,lat,lon,due\nBox,1,188.2,5\nOak,2,180,6\nYew,3,4,7\nAsh,4,5,8\n");
     scratch.write("names.txt", "Old Oak\nAsh\nYew\nBox\n");
     assert_eq!(scratch.json("solve matrix.csv --stops names.txt")["tour_names"][0], "Old Oak");
     let by_position = scratch.json("solve matrix.csv --stops stops.csv --write-tour route.gpx");
@@ -346,7 +435,11 @@ fn stops_give_a_matrix_its_names_and_places() {
     let route: Value = serde_json::from_str(&scratch.text("route.geojson")).unwrap();
     assert_eq!(route["features"][0]["geometry"]["coordinates"], json!([-171.8, 1.0]));
     scratch.assert_fails("solve edges.csv --stops names.txt", 2, "no stop is named \"Oak\"");
-    scratch.assert_fails("solve matrix.csv --stops stops.csv --write-tour stops.csv", 2, "also an input");
+    scratch.assert_fails(
+        "solve matrix.csv --stops stops.csv --write-tour stops.csv",
+        2,
+        "also an input",
+    );
     scratch.write("few.txt", "Oak\nAsh\n");
     scratch.assert_fails("solve matrix.csv --stops few.txt", 2, "2 stops for 4 cities");
 }
@@ -356,15 +449,27 @@ fn a_road_matrix_keeps_its_unit_names_places_and_decimals() {
     let scratch = Scratch::new();
     let places = "0 50.5 4.25 OLD OAK\n55 50.25 4.5 ASH\n70 50.75 4.75 YEW\n";
     let weights = "0 1000000.1001 9e6\n9e6 0 0.2\n0.0003 9e6 0\n";
-    scratch.write("roads.tsp", format!("TYPE: ATSP\nEDGE_WEIGHT_TYPE: EXPLICIT\nEDGE_WEIGHT_UNIT_OF_MEASUREMENT: sec\nNODE_COORD_SECTION\n{places}EDGE_WEIGHT_SECTION\n{weights}"));
+    scratch.write(
+        "roads.tsp",
+        format!(
+            "TYPE: ATSP\nEDGE_WEIGHT_TYPE: EXPLICIT\nEDGE_WEIGHT_UNIT_OF_MEASUREMENT: sec\n\
+             NODE_COORD_SECTION\n{places}EDGE_WEIGHT_SECTION\n{weights}"
+        ),
+    );
     let run = scratch.run("solve roads.tsp --report page.html --write-tour route.gpx");
     assert!(
-        run.out.contains("1000000.3004 seconds: it is optimal\n") && run.out.contains("OLD OAK, ASH, YEW"),
+        run.out.contains("1000000.3004 seconds: it is optimal\n")
+            && run.out.contains("OLD OAK, ASH, YEW"),
         "{}",
         run.out
     );
     assert!(!scratch.text("page.html").contains("has no coordinates"));
     let result = scratch.json("solve roads.tsp");
-    assert_eq!((&result["tour_length"], &result["tour_ids"]), (&json!(1000000.3004), &json!(["0", "55", "70"])));
-    assert!(result["optimal_within"].is_null() && result["bound"].as_f64().unwrap() <= 1000000.3004);
+    assert_eq!(
+        (&result["tour_length"], &result["tour_ids"]),
+        (&json!(1000000.3004), &json!(["0", "55", "70"]))
+    );
+    assert!(
+        result["optimal_within"].is_null() && result["bound"].as_f64().unwrap() <= 1000000.3004
+    );
 }

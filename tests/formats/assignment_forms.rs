@@ -8,17 +8,27 @@ use tourbound::{Certificate, Error, Method, Qap, Status};
 
 use crate::common::*;
 
-/// A problem in a random form, with the cost of each assignment that keeps its pins, worked out here.
+/// A problem in a random form, with the cost of each assignment that keeps its pins,
+/// worked out here.
 fn problem(random: &mut Rng) -> (Qap, Vec<f64>) {
     let places = [1, 2, 3, 5, 7, 8, 8][random.usize(..7)];
-    let (items, unit) = (random.usize(places.max(3) - 2..=places), [1.0, 1.0, 0.125][random.usize(..3)]);
-    let mut draw = |count: usize, low: i32| Vec::from_iter((0..count).map(|_| f64::from(random.i32(low..20))));
-    let (flows, linear) =
-        (Vec::from_iter(draw(items * items, 0).iter().map(|flow| flow * unit)), draw(items * places, -20));
-    let on_grid =
-        |at: usize| ((at / places / 2).abs_diff(at % places / 2) + (at / places % 2).abs_diff(at % places % 2)) as f64;
-    let distances =
-        if places % 2 == 0 { (0..places * places).map(on_grid).collect() } else { draw(places * places, -5) };
+    let (items, unit) =
+        (random.usize(places.max(3) - 2..=places), [1.0, 1.0, 0.125][random.usize(..3)]);
+    let mut draw =
+        |count: usize, low: i32| Vec::from_iter((0..count).map(|_| f64::from(random.i32(low..20))));
+    let (flows, linear) = (
+        Vec::from_iter(draw(items * items, 0).iter().map(|flow| flow * unit)),
+        draw(items * places, -20),
+    );
+    let on_grid = |at: usize| {
+        ((at / places / 2).abs_diff(at % places / 2) + (at / places % 2).abs_diff(at % places % 2))
+            as f64
+    };
+    let distances = if places % 2 == 0 {
+        (0..places * places).map(on_grid).collect()
+    } else {
+        draw(places * places, -5)
+    };
     let mut qap = Qap::with_spare_places(items, places, flows.clone(), distances.clone()).unwrap();
     qap = if random.bool() { qap.maximised() } else { qap }.with_linear(linear.clone()).unwrap();
     let (all, pinned) = (permutations(places), [0, 0, 1, 2, items][random.usize(..5)].min(items));
@@ -27,11 +37,18 @@ fn problem(random: &mut Rng) -> (Qap, Vec<f64>) {
         qap = qap.with_pin(item, chosen[item]).unwrap();
     }
     let cost = |order: &Vec<usize>| {
-        let pair = |at: usize| flows[at] * distances[order[at / items] * places + order[at % items]];
+        let pair =
+            |at: usize| flows[at] * distances[order[at / items] * places + order[at % items]];
         (0..items * items).map(pair).sum::<f64>()
             + (0..items).map(|item| linear[item * places + order[item]]).sum::<f64>()
     };
-    (qap, all.iter().filter(|order| order[items - pinned..items] == chosen[items - pinned..items]).map(cost).collect())
+    (
+        qap,
+        all.iter()
+            .filter(|order| order[items - pinned..items] == chosen[items - pinned..items])
+            .map(cost)
+            .collect(),
+    )
 }
 
 #[test]
@@ -41,18 +58,30 @@ fn every_form_ends_at_the_optimum_and_every_bound_is_on_its_side() {
         let (qap, costs) = problem(random);
         let sign = if qap.is_maximised() { -1.0 } else { 1.0 };
         let optimum = sign * costs.iter().map(|cost| sign * cost).fold(f64::INFINITY, f64::min);
-        for method in [Method::GilmoreLawler, Method::Qap, Method::Regional, Method::BranchAndBound] {
+        for method in [Method::GilmoreLawler, Method::Qap, Method::Regional, Method::BranchAndBound]
+        {
             let outcome = tourbound::bound_qap(&qap, &options(Some(method))).unwrap();
-            assert!(sign * outcome.bound.best() <= sign * optimum && sign * optimum <= sign * outcome.cost, "{qap:?}");
-            assert_eq!((outcome.assignment.len(), qap.cost(&outcome.assignment).unwrap()), (qap.items(), outcome.cost));
+            assert!(
+                sign * outcome.bound.best() <= sign * optimum
+                    && sign * optimum <= sign * outcome.cost,
+                "{qap:?}"
+            );
+            assert_eq!(
+                (outcome.assignment.len(), qap.cost(&outcome.assignment).unwrap()),
+                (qap.items(), outcome.cost)
+            );
             assert!(qap.pins().all(|(item, place)| outcome.assignment[item] == place));
-            assert!(outcome.gap.is_none_or(|gap| (outcome.cost - optimum).abs() <= gap * optimum.abs()));
-            let certificate = Certificate::from_bytes(outcome.certificate.to_json().into_bytes()).unwrap();
+            assert!(
+                outcome.gap.is_none_or(|gap| (outcome.cost - optimum).abs() <= gap * optimum.abs())
+            );
+            let certificate =
+                Certificate::from_bytes(outcome.certificate.to_json().into_bytes()).unwrap();
             assert_eq!(tourbound::verify_qap(&qap, &certificate).unwrap(), outcome.bound);
             if method == Method::BranchAndBound {
                 assert_eq!((outcome.status, outcome.cost), (Status::Optimal, optimum), "{qap:?}");
             }
-            with_cuts.set(with_cuts.get() + usize::from(certificate.to_json().contains("triangles")));
+            with_cuts
+                .set(with_cuts.get() + usize::from(certificate.to_json().contains("triangles")));
         }
     });
     assert!(with_cuts.get() >= 3, "{with_cuts:?}");
@@ -67,7 +96,11 @@ fn a_certificate_holds_only_for_its_own_form() {
         let certificate = tourbound::solve_qap(qap, &options(None)).unwrap().certificate;
         for (checked, other) in forms.iter().enumerate() {
             let found = tourbound::verify_qap(other, &certificate);
-            assert!(if made == checked { found.is_ok() } else { matches!(found, Err(Error::Rejected(_))) });
+            assert!(if made == checked {
+                found.is_ok()
+            } else {
+                matches!(found, Err(Error::Rejected(_)))
+            });
         }
     }
 }
@@ -75,7 +108,8 @@ fn a_certificate_holds_only_for_its_own_form() {
 #[test]
 fn a_gap_below_a_maximum_ends_the_search_early_and_a_checkpoint_keeps_the_form() {
     let mut random = Rng::with_seed(4);
-    let [flows, distances] = [(); 2].map(|()| Vec::from_iter((0..169).map(|_| f64::from(random.u8(..)))));
+    let [flows, distances] =
+        [(); 2].map(|()| Vec::from_iter((0..169).map(|_| f64::from(random.u8(..)))));
     let qap = Qap::new(13, flows, distances).unwrap().maximised().with_pin(3, 4).unwrap();
     let (scratch, whole) = (Scratch::new(), tourbound::solve_qap(&qap, &options(None)).unwrap());
     let early = tourbound::solve_qap(&qap, &options(None).gap(0.2)).unwrap();
@@ -83,7 +117,9 @@ fn a_gap_below_a_maximum_ends_the_search_early_and_a_checkpoint_keeps_the_form()
     let saving = options(None).checkpoint(Some(scratch.path("saved.json"))).checkpoint_seconds(0.0);
     let rest = tourbound::solve_qap(&qap, &saving.resume(Some(early.certificate.into()))).unwrap();
     assert_eq!((rest.status, rest.cost), (Status::Optimal, whole.cost));
-    let saved = tourbound::verify_qap(&qap, &Certificate::load(scratch.path("saved.json")).unwrap()).unwrap();
+    let saved =
+        tourbound::verify_qap(&qap, &Certificate::load(scratch.path("saved.json")).unwrap())
+            .unwrap();
     assert!(saved.is_upper() && saved.value >= whole.cost);
 }
 
@@ -92,7 +128,10 @@ const DISTANCES: &str = "0,5,9,4\n5,0,2,7\n9,2,0,6\n4,7,6,0\n";
 
 fn tables(flows: &str, distances: &str) -> tourbound::Result<Qap> {
     let scratch = Scratch::new();
-    tourbound::read_qap_tables(scratch.write("flows.csv", flows), scratch.write("distances.csv", distances))
+    tourbound::read_qap_tables(
+        scratch.write("flows.csv", flows),
+        scratch.write("distances.csv", distances),
+    )
 }
 
 #[test]
@@ -117,7 +156,11 @@ fn the_same_tables_are_read_however_they_are_laid_out() {
         "0\n5,0\n9,2,0\n4,7,6,0\n",
         ",w,x,y,z\nw,0,5,9,4\nx,,0,2,7\ny,,,0,6\nz,,,,0\n",
     ] {
-        assert_eq!(tables(FLOWS, distances).map(|qap| qap.hash()).unwrap(), expected, "{distances}");
+        assert_eq!(
+            tables(FLOWS, distances).map(|qap| qap.hash()).unwrap(),
+            expected,
+            "{distances}"
+        );
     }
 }
 
@@ -133,7 +176,11 @@ fn tables_that_could_be_misread_are_refused() {
         ("0,3,1\n0,0,two\n0,0,0\n", DISTANCES, "line 2, column 3"),
         ("0,three,1\n0,0,2\n0,0,0\n", DISTANCES, "line 1, column 2"),
         ("from,to,flow\na,b,3\nb,c,2\na,c,1\n", DISTANCES, "no column is"),
-        (FLOWS, "0,5,9\n5,0,\n9,2,0\n", "distances.csv: line 2: the distance to place 3 is missing"),
+        (
+            FLOWS,
+            "0,5,9\n5,0,\n9,2,0\n",
+            "distances.csv: line 2: the distance to place 3 is missing",
+        ),
     ] {
         let error = tables(flows, distances).unwrap_err().to_string();
         assert!(error.contains(cause), "{error}");
@@ -146,22 +193,40 @@ fn the_command_takes_names_and_verifies_without_being_told_the_form() {
     for name in ["teams.csv", "rooms.csv"] {
         std::fs::copy(own("examples").join(name), scratch.path(name)).unwrap();
     }
-    let solve = "qap teams.csv rooms.csv --method branch-and-bound --pin reception=Lobby --certificate proof.json";
+    let solve = "qap teams.csv rooms.csv --method branch-and-bound --pin reception=Lobby \
+        --certificate proof.json";
     let result = scratch.json(&format!("{solve} --maximize"));
-    assert_eq!((&result["assignment_names"][0], &result["item_names"][6]), (&json!("Lobby"), &json!("Accounts")));
-    assert_eq!((&result["maximise"], &result["pins"], &result["places"]), (&json!(true), &json!([[1, 1]]), &json!(9)));
+    assert_eq!(
+        (&result["assignment_names"][0], &result["item_names"][6]),
+        (&json!("Lobby"), &json!("Accounts"))
+    );
+    assert_eq!(
+        (&result["maximise"], &result["pins"], &result["places"]),
+        (&json!(true), &json!([[1, 1]]), &json!(9))
+    );
     let verified = scratch.run("verify teams.csv rooms.csv proof.json").out;
-    assert!(verified.contains(&format!("with Reception at Lobby cost at most {}", result["cost"])), "{verified}");
+    assert!(
+        verified.contains(&format!("with Reception at Lobby cost at most {}", result["cost"])),
+        "{verified}"
+    );
     assert!(scratch.run(solve).out.contains("Reception at Lobby\n"));
     assert!(scratch.run(&format!("{solve} --pin Sales=1")).err.contains("clash"));
-    assert!(scratch.run(&format!("{solve} --pin Sales=Roof")).err.contains("there is no place \"Roof\""));
+    assert!(
+        scratch
+            .run(&format!("{solve} --pin Sales=Roof"))
+            .err
+            .contains("there is no place \"Roof\"")
+    );
 }
 
 #[test]
 fn one_file_may_have_more_places_than_items() {
     let file = format!("3 4\n{FLOWS}\n{DISTANCES}").replace(',', " ");
     let (scratch, expected) = (Scratch::new(), tables(FLOWS, DISTANCES).unwrap());
-    assert_eq!(tourbound::read_qap(scratch.write("spare.dat", file)).unwrap().hash(), expected.hash());
+    assert_eq!(
+        tourbound::read_qap(scratch.write("spare.dat", file)).unwrap().hash(),
+        expected.hash()
+    );
     let best = scratch.json("qap spare.dat --method branch-and-bound --write-solution best.sln");
     assert_eq!((&best["cost"], &best["size"], &best["places"]), (&json!(25), &json!(3), &json!(4)));
     assert_eq!(scratch.json("qap spare.dat --solution best.sln")["given_cost"], 25);

@@ -68,7 +68,8 @@ const OTHERS: [&str; 15] = [
     ",A,B,C,D\nA,,,,\nB,1.5,,,\nC,2.5,2,,\nD,2,2.5,1.5,\n",
     "\"x\",\"y\"\n\"0\",\"0\"\n\"1,5\",\"0\"\n\"1,5\",\"2\"\n\"0\",\"2\"\n",
     "0 0 1.5 0 1.5 2 0 2 output 1 2 3 4 1\n",
-    "dimension 4\nedge_weight_type explicit\nedge_weight_format upper_row\nedge_weight_section\n1.5 2.5 2 2\n2.5 1.5",
+    "dimension 4\nedge_weight_type explicit\nedge_weight_format upper_row\n\
+     edge_weight_section\n1.5 2.5 2 2\n2.5 1.5",
     "[[0,1.5,2.5,2],[1.5,0,2,2.5],[2.5,2,0,1.5],[2,2.5,1.5,0]]",
     "[[0,0],[1.5,0],[1.5,2],[0,2]]",
     r#"{"x":[0,1.5,1.5,0],"y":[0,0,2,2]}"#,
@@ -79,7 +80,8 @@ const OTHERS: [&str; 15] = [
 ];
 
 fn encodings(text: &str) -> Vec<Vec<u8>> {
-    let utf_16 = |text: &str, unit: fn(u16) -> [u8; 2]| text.encode_utf16().flat_map(unit).collect();
+    let utf_16 =
+        |text: &str, unit: fn(u16) -> [u8; 2]| text.encode_utf16().flat_map(unit).collect();
     vec![
         text.into(),
         format!("\u{feff}{}", text.replace('\n', "\r\n")).into(),
@@ -95,8 +97,15 @@ fn encodings(text: &str) -> Vec<Vec<u8>> {
 fn every_kind_reads_the_same_however_it_is_saved() {
     let respelt = |table: &str| {
         let decimal_commas = |separator: &str| table.replace(',', separator).replace('.', ",");
-        let mut all = [",", ";", "\t", "  ", ", ", "|"].map(|separator| table.replace(',', separator)).to_vec();
-        all.extend([decimal_commas(";"), decimal_commas("\t"), table.to_uppercase(), table.replace('\n', ",\n\n")]);
+        let mut all = [",", ";", "\t", "  ", ", ", "|"]
+            .map(|separator| table.replace(',', separator))
+            .to_vec();
+        all.extend([
+            decimal_commas(";"),
+            decimal_commas("\t"),
+            table.to_uppercase(),
+            table.replace('\n', ",\n\n"),
+        ]);
         all
     };
     for text in TABLES.into_iter().flat_map(respelt).chain(OTHERS.map(String::from)) {
@@ -109,13 +118,17 @@ fn every_kind_reads_the_same_however_it_is_saved() {
 #[test]
 fn names_survive_encodings_and_spaces() {
     for bytes in encodings(TABLES[4]).into_iter().chain([TABLES[4].replace(',', " ").into()]) {
-        assert_eq!(parse(bytes).instance.city_names().unwrap(), ["New Town", "Börde", "São Tomé", "D"]);
+        assert_eq!(
+            parse(bytes).instance.city_names().unwrap(),
+            ["New Town", "Börde", "São Tomé", "D"]
+        );
     }
 }
 
 #[test]
 fn a_workbook_reads_as_its_csv_does() {
-    let (sheet, table) = (read(own("tests/fixtures/europe.xlsx")), read(own("examples/europe.csv")));
+    let (sheet, table) =
+        (read(own("tests/fixtures/europe.xlsx")), read(own("examples/europe.csv")));
     assert_eq!((weights(&sheet), sheet.city_names()), (weights(&table), table.city_names()));
 }
 
@@ -141,7 +154,8 @@ fn degrees_are_measured_on_the_globe() {
     ] {
         let input = parse(text);
         assert!(
-            (input.instance.weight(0, 1) - quarter).abs() < 1e-9 && input.reading.contains("great circle in km"),
+            (input.instance.weight(0, 1) - quarter).abs() < 1e-9
+                && input.reading.contains("great circle in km"),
             "{text}"
         );
     }
@@ -168,7 +182,10 @@ fn tsplib_weight_types_round_as_the_document_says() {
     ];
     for (kind, point, expected) in cases {
         let origin = vec!["0"; point.split(' ').count()].join(" ");
-        let text = format!("DIMENSION: 2\nEDGE_WEIGHT_TYPE: {kind}\nNODE_COORD_SECTION\n1 {origin}\n2 {point}\nEOF\n");
+        let text = format!(
+            "DIMENSION: 2\nEDGE_WEIGHT_TYPE: {kind}\nNODE_COORD_SECTION\n1 {origin}\n2 \
+             {point}\nEOF\n"
+        );
         assert_eq!(parse(text).instance.weight(0, 1), expected, "{kind}");
     }
 }
@@ -188,7 +205,8 @@ fn tsplib_matrix_formats_agree() {
     ];
     for (format, numbers) in formats {
         let text = format!(
-            "DIMENSION: 4\nEDGE_WEIGHT_TYPE: EXPLICIT\nEDGE_WEIGHT_FORMAT: {format}\nEDGE_WEIGHT_SECTION\n{numbers}\n"
+            "DIMENSION: 4\nEDGE_WEIGHT_TYPE: EXPLICIT\nEDGE_WEIGHT_FORMAT: {format}\n\
+             EDGE_WEIGHT_SECTION\n{numbers}\n"
         );
         assert_eq!(weights(&parse(&text).instance), [1.0, 2.0, 3.0, 4.0, 5.0, 6.0], "{format}");
         assert_refused(text + "7\n", &format!("line 4: {format} with DIMENSION 4 needs"));
@@ -198,12 +216,17 @@ fn tsplib_matrix_formats_agree() {
 #[test]
 fn bad_files_are_refused_with_the_place_and_the_cause() {
     let tsplib = |dimension: &str, kind: &str, rows: &str| {
-        format!("DIMENSION: {dimension}\nEDGE_WEIGHT_TYPE: {kind}\nNODE_COORD_SECTION\n1 0 0\n{rows}\n")
+        format!(
+            "DIMENSION: {dimension}\nEDGE_WEIGHT_TYPE: {kind}\nNODE_COORD_SECTION\n1 0 0\n{rows}\n"
+        )
     };
     assert_refused(tsplib("2", "TAXI", "2 1 1"), "line 2: unknown EDGE_WEIGHT_TYPE \"TAXI\"");
     assert_refused(tsplib("3", "EUC_2D", "2 1 1"), "line 3: DIMENSION says 3 cities, but 2 follow");
     assert_refused(tsplib("2", "EUC_2D", "1 1 1"), "line 5: city \"1\" is listed a second time");
-    assert_refused(tsplib("2", "EUC_2D", "2 1"), "line 5: expected a city's number and 2 coordinates");
+    assert_refused(
+        tsplib("2", "EUC_2D", "2 1"),
+        "line 5: expected a city's number and 2 coordinates",
+    );
     assert_refused(tsplib("1000000000000", "EUC_2D", ""), "past the limit");
     for bad in ["NaN", "inf", "-Infinity", "1e999", "1e200"] {
         assert_refused(tsplib("2", "EUC_2D", &format!("2 {bad} 1")), "line 5, column 2");
@@ -238,26 +261,56 @@ fn two_plausible_readings_name_the_flag_that_settles_them() {
         (
             "Paris;2.33;48.86\nLyon;4.85;45.75\nLille;3.06;50.63",
             "`columns = 3,2`",
-            with(|o| (o.metric, o.columns) = (Some(Metric::GreatCircle), vec!["3".into(), "2".into()])),
+            with(|o| {
+                (o.metric, o.columns) = (Some(Metric::GreatCircle), vec!["3".into(), "2".into()])
+            }),
             394.5,
         ),
-        ("a,b,c\n3,0,7\n0,4,7\n9,9,2\n5,5,5", "`columns = ", with(|o| o.columns = vec!["a".into(), "B".into()]), 5.0),
+        (
+            "a,b,c\n3,0,7\n0,4,7\n9,9,2\n5,5,5",
+            "`columns = ",
+            with(|o| o.columns = vec!["a".into(), "B".into()]),
+            5.0,
+        ),
         ("1,2,5\n2,3,6\n3,1,7", "`format = edges`", with(|o| o.format = Some(Format::Edges)), 5.0),
-        ("0 0 0 0\n7 0 0 0\n2 4 0 0\n3 5 6 0", "`format = lower`", with(|o| o.format = Some(Format::Lower)), 7.0),
-        ("x\ty\n0\t0\n1,250\t0\n5\t5", "`decimal_comma = ", with(|o| o.decimal_comma = Some(false)), 1250.0),
-        ("NODE_COORD_SECTION\n1 0 0\n2 1 1", "`metric = ", with(|o| o.metric = Some(Metric::Euc)), 1.0),
+        (
+            "0 0 0 0\n7 0 0 0\n2 4 0 0\n3 5 6 0",
+            "`format = lower`",
+            with(|o| o.format = Some(Format::Lower)),
+            7.0,
+        ),
+        (
+            "x\ty\n0\t0\n1,250\t0\n5\t5",
+            "`decimal_comma = ",
+            with(|o| o.decimal_comma = Some(false)),
+            1250.0,
+        ),
+        (
+            "NODE_COORD_SECTION\n1 0 0\n2 1 1",
+            "`metric = ",
+            with(|o| o.metric = Some(Metric::Euc)),
+            1.0,
+        ),
         (osrm, "`columns = distances`", with(|o| o.columns = vec!["distances".into()]), 9.0),
     ];
     for (text, flag, options, weight) in cases {
         assert_refused(text, flag);
-        assert!((parse_with(text, &options).unwrap().instance.weight(0, 1) - weight).abs() < 0.005 * weight, "{text}");
+        assert!(
+            (parse_with(text, &options).unwrap().instance.weight(0, 1) - weight).abs()
+                < 0.005 * weight,
+            "{text}"
+        );
     }
 }
 
 #[test]
 fn rounding_that_wrecks_the_data_gets_a_warning() {
-    let text =
-        |scale: f64| format!("EDGE_WEIGHT_TYPE: EUC_2D\nNODE_COORD_SECTION\n1 0.1 0.2\n2 {scale} 0.3\n3 0.5 {scale}\n");
+    let text = |scale: f64| {
+        format!(
+            "EDGE_WEIGHT_TYPE: EUC_2D\nNODE_COORD_SECTION\n1 0.1 0.2\n2 {scale} 0.3\n3 0.5 \
+             {scale}\n"
+        )
+    };
     assert!(parse(text(0.9)).warnings[0].contains("`metric = euclidean`"));
     assert!(parse(text(900.0)).warnings.is_empty());
 }
@@ -267,7 +320,8 @@ const TOURS: [&str; 18] = [
     "1\n3\n0\n2\n1\n",
     "[1, 3, 0, 2]",
     r#"{"tour":[2,4,1,3]}"#,
-    "NAME : a.tour\nCOMMENT : Length = 9\nTYPE : TOUR\nDIMENSION : 4\nTOUR_SECTION\n2\n4\n1\n3\n-1\nEOF\n",
+    "NAME : a.tour\nCOMMENT : Length = 9\nTYPE : TOUR\nDIMENSION : 4\nTOUR_SECTION\n2\n4\n1\n\
+     3\n-1\nEOF\n",
     "4\n1 3 0 2\n",
     "4 4\n1 3 2\n3 0 2\n0 2 2\n2 1 2\n",
     "9.0\n2, 4, 1, 3\n",
@@ -301,7 +355,8 @@ fn tours_are_read_by_number_name_or_coordinates() {
         ("Börde\nD\nOslo\nSão Tomé", "no city is named \"Oslo\""),
     ];
     for (text, message) in faults {
-        let error = tourbound::read_tour(scratch.write("tour", text), &instance).unwrap_err().to_string();
+        let error =
+            tourbound::read_tour(scratch.write("tour", text), &instance).unwrap_err().to_string();
         assert!(error.contains(message), "{error}");
     }
 }
@@ -319,8 +374,13 @@ fn no_parser_panics_on_damaged_input() {
     let mut samples: Vec<Vec<u8>> =
         TABLES.iter().chain(&OTHERS).chain(&TOURS).map(|text| text.as_bytes().to_vec()).collect();
     samples.extend(files.map(|file| std::fs::read(own(file)).unwrap()));
-    samples.push(b"TYPE: ATSP\nDIMENSION: 3\nFIXED_EDGES_SECTION\n1 2\n-1\nEDGE_WEIGHT_SECTION\n0 1 2 3 0 4 5 6 0\nDISPLAY_DATA_SECTION\n1 0 0".to_vec());
-    let (qap, square) = (tourbound::read_qap(own(files[1])).unwrap(), read(own("tests/fixtures/square.tsp")));
+    samples.push(
+        b"TYPE: ATSP\nDIMENSION: 3\nFIXED_EDGES_SECTION\n1 2\n-1\nEDGE_WEIGHT_SECTION\n0 1 2 \
+         3 0 4 5 6 0\nDISPLAY_DATA_SECTION\n1 0 0"
+            .to_vec(),
+    );
+    let (qap, square) =
+        (tourbound::read_qap(own(files[1])).unwrap(), read(own("tests/fixtures/square.tsp")));
     let pieces = [
         "",
         "\n",
@@ -347,32 +407,42 @@ fn no_parser_panics_on_damaged_input() {
         ":",
         "output",
     ];
-    for_random(std::env::var("TOURBOUND_FUZZ").map_or(6000, |cases| cases.parse().unwrap()), |random| {
-        let mut bytes = samples[random.usize(..samples.len())].clone();
-        for _ in 0..random.usize(1..5) {
-            let start = random.usize(..=bytes.len());
-            let end = (start + [0, 1, 1, 3, 12, 999][random.usize(..6)]).min(bytes.len());
-            drop(bytes.splice(start..end, pieces[random.usize(..pieces.len())].bytes()));
-        }
-        let (file, mut options) = (scratch.write("file", &bytes), ReadOptions::default());
-        if random.usize(..3) == 0 {
-            options.format = ["tsplib", "points", "matrix", "upper", "lower", "edges", "arcs", "lines"]
-                [random.usize(..8)]
-            .parse()
-            .ok();
-        }
-        options.columns = (0..random.usize(..12).saturating_sub(8)).map(|_| random.usize(..5).to_string()).collect();
-        for input in tourbound::read_all(&file, &options).into_iter().flatten().flatten() {
-            assert!(weights(&input.instance).iter().all(|&weight| weight > f64::NEG_INFINITY));
-        }
-        if let Ok(tour) = tourbound::read_tour(&file, &instance) {
-            assert_eq!(tour.order.len(), 4);
-        }
-        if let Ok(bound) =
-            tourbound::Certificate::load(&file).and_then(|certificate| tourbound::verify(&square, &certificate))
-        {
-            assert!(bound.best() <= 14.0);
-        }
-        let _ = (tourbound::read_point(&file), tourbound::read_qap(&file), tourbound::read_assignment(&file, &qap));
-    });
+    for_random(
+        std::env::var("TOURBOUND_FUZZ").map_or(6000, |cases| cases.parse().unwrap()),
+        |random| {
+            let mut bytes = samples[random.usize(..samples.len())].clone();
+            for _ in 0..random.usize(1..5) {
+                let start = random.usize(..=bytes.len());
+                let end = (start + [0, 1, 1, 3, 12, 999][random.usize(..6)]).min(bytes.len());
+                drop(bytes.splice(start..end, pieces[random.usize(..pieces.len())].bytes()));
+            }
+            let (file, mut options) = (scratch.write("file", &bytes), ReadOptions::default());
+            if random.usize(..3) == 0 {
+                options.format =
+                    ["tsplib", "points", "matrix", "upper", "lower", "edges", "arcs", "lines"]
+                        [random.usize(..8)]
+                    .parse()
+                    .ok();
+            }
+            options.columns = (0..random.usize(..12).saturating_sub(8))
+                .map(|_| random.usize(..5).to_string())
+                .collect();
+            for input in tourbound::read_all(&file, &options).into_iter().flatten().flatten() {
+                assert!(weights(&input.instance).iter().all(|&weight| weight > f64::NEG_INFINITY));
+            }
+            if let Ok(tour) = tourbound::read_tour(&file, &instance) {
+                assert_eq!(tour.order.len(), 4);
+            }
+            if let Ok(bound) = tourbound::Certificate::load(&file)
+                .and_then(|certificate| tourbound::verify(&square, &certificate))
+            {
+                assert!(bound.best() <= 14.0);
+            }
+            let _ = (
+                tourbound::read_point(&file),
+                tourbound::read_qap(&file),
+                tourbound::read_assignment(&file, &qap),
+            );
+        },
+    );
 }

@@ -1,4 +1,5 @@
-//! Rules, chosen stops and strokes as users give them: in files and by flags. The optima are worked out by hand.
+//! Rules, chosen stops and strokes as users give them: in files and by flags.
+//! The optima are worked out by hand.
 
 use serde_json::{Value, json};
 
@@ -7,7 +8,8 @@ use crate::common::*;
 /// The corners of a 30 by 40 box. Its rim is 140 long, and a tour that crosses is 160 or 180.
 const ROWS: [[u32; 4]; 4] = [[0, 30, 50, 40], [30, 0, 40, 50], [50, 40, 0, 30], [40, 50, 30, 0]];
 const MATRIX: &str = "0 30 50 40\n30 0 40 50\n50 40 0 30\n40 50 30 0\n";
-const TSPLIB: &str = "DIMENSION: 4\nEDGE_WEIGHT_TYPE: EUC_2D\nNODE_COORD_SECTION\n1 0 0\n2 30 0\n3 30 40\n4 0 40\n";
+const TSPLIB: &str =
+    "DIMENSION: 4\nEDGE_WEIGHT_TYPE: EUC_2D\nNODE_COORD_SECTION\n1 0 0\n2 30 0\n3 30 40\n4 0 40\n";
 
 /// Solves the file `job` and verifies the proof, with the same flags.
 #[track_caller]
@@ -27,7 +29,8 @@ fn vroom(vehicles: usize, jobs: Value, shipments: Value) -> Value {
     json!({ "vehicles": vehicles, "jobs": jobs, "shipments": shipments, "matrices": { "car": { "durations": ROWS } } })
 }
 
-/// Each says in its own way that city 3 comes first and city 2 next, which makes the round 180 long.
+/// Each says in its own way that city 3 comes first and city 2 next,
+/// which makes the round 180 long.
 fn files_with_rules() -> Vec<String> {
     let task = |id: usize| json!({ "id": id, "location_index": id - 1 });
     let timed = |id: usize, close: u32| json!({ "id": id, "location_index": id - 1, "time_windows": [[0, close]], "service": 5 });
@@ -35,10 +38,12 @@ fn files_with_rules() -> Vec<String> {
     vec![
         format!("{TSPLIB}PRECEDENCE_SECTION\n3 2\n2 4\n-1\nEOF\n"),
         format!(
-            "TYPE: TSPTW\n{TSPLIB}TIME_WINDOW_SECTION\n2 0 95\n3 0 50\nSERVICE_TIME_SECTION\n3 5\nDEPOT_SECTION\n1\n-1\n"
+            "TYPE: TSPTW\n{TSPLIB}TIME_WINDOW_SECTION\n2 0 95\n3 0 50\nSERVICE_TIME_SECTION\n\
+             3 5\nDEPOT_SECTION\n1\n-1\n"
         ),
         format!(
-            "TYPE: PDTSP\n{TSPLIB}PICKUP_AND_DELIVERY_SECTION\n1 0 0 0 0 0 0\n2 0 0 0 0 3 4\n3 0 0 0 0 0 2\n4 0 0 0 0 2 0\n"
+            "TYPE: PDTSP\n{TSPLIB}PICKUP_AND_DELIVERY_SECTION\n1 0 0 0 0 0 0\n2 0 0 0 0 3 4\n\
+             3 0 0 0 0 0 2\n4 0 0 0 0 2 0\n"
         ),
         format!("4\n{MATRIX}0 999\n0 95\n0 50\n0 999\n# a remark\n"),
         json!({ "distance_matrix": ROWS, "pickups_deliveries": [[2, 1], [1, 3]], "num_vehicles": 1, "depot": 0 })
@@ -61,7 +66,8 @@ fn the_rules_of_a_file_are_kept() {
         );
         assert!(result["routes"].as_str().unwrap().contains("keep the"), "{result}");
     }
-    let ordering = "TYPE: SOP\nDIMENSION: 4\nEDGE_WEIGHT_TYPE: EXPLICIT\nEDGE_WEIGHT_SECTION\n4\n0 1 7 99\n-1 0 -1 5\n-1 3 0 1\n-1 -1 -1 0\n";
+    let ordering = "TYPE: SOP\nDIMENSION: 4\nEDGE_WEIGHT_TYPE: EXPLICIT\nEDGE_WEIGHT_SECTION\n4\n0 1 7 \
+        99\n-1 0 -1 5\n-1 3 0 1\n-1 -1 -1 0\n";
     let result = solved(&scratch, ordering, "");
     assert_eq!((&result["tour"], &result["tour_length"]), (&json!([1, 3, 2, 4]), &json!(15)));
 }
@@ -72,13 +78,24 @@ fn a_proof_that_ignores_the_rules_verifies_and_says_so() {
     for job in files_with_rules() {
         let result = solved(&scratch, &job, "--ignore-rules");
         let checked = scratch.json("verify job proof.json");
-        assert_eq!((&result["tour_length"], &checked["bound"]), (&json!(140), &json!(140.0)), "{job}");
-        assert!(checked["routes"].as_str().unwrap().contains("that ignore the file's"), "{checked}");
+        assert_eq!(
+            (&result["tour_length"], &checked["bound"]),
+            (&json!(140), &json!(140.0)),
+            "{job}"
+        );
+        assert!(
+            checked["routes"].as_str().unwrap().contains("that ignore the file's"),
+            "{checked}"
+        );
     }
     // The last release wrote this one, and dropped the section without a word.
-    let [job, proof] = ["tests/fixtures/errand.tsp", "tests/fixtures/version-2/errand.json"].map(own);
+    let [job, proof] =
+        ["tests/fixtures/errand.tsp", "tests/fixtures/version-2/errand.json"].map(own);
     let verdict = scratch.run(&format!("verify {} {}", job.display(), proof.display())).out;
-    assert!(verdict.contains("that ignore the file's PRECEDENCE_SECTION have length at least 140"), "{verdict}");
+    assert!(
+        verdict.contains("that ignore the file's PRECEDENCE_SECTION have length at least 140"),
+        "{verdict}"
+    );
 }
 
 #[test]
@@ -89,20 +106,26 @@ fn the_rules_of_a_fleet_are_named_and_left() {
         (format!("VEHICLES: 2\n{TSPLIB}TIME_WINDOW_SECTION\n2 0 1\n"), "TIME_WINDOW_SECTION"),
         (format!("TYPE: CVRPTW\n{TSPLIB}TIME_WINDOW_SECTION\n2 0 1\n"), "TIME_WINDOW_SECTION"),
         (
-            json!({ "time_matrix": ROWS, "time_windows": vec![[0, 1]; 4], "num_vehicles": 4 }).to_string(),
+            json!({ "time_matrix": ROWS, "time_windows": vec![[0, 1]; 4], "num_vehicles": 4 })
+                .to_string(),
             "key time_windows",
         ),
         (vroom(2, json!([job(2), job(3), job(4)]), json!([])).to_string(), "key jobs.time_windows"),
     ] {
         let result = solved(&scratch, &job, "");
-        assert!(result["tour_length"] == 140 && result["routes"].as_str().unwrap().contains(rule), "{result}");
+        assert!(
+            result["tour_length"] == 140 && result["routes"].as_str().unwrap().contains(rule),
+            "{result}"
+        );
     }
 }
 
 #[test]
 fn distances_can_be_timed_by_a_second_matrix() {
-    let (scratch, times) = (Scratch::new(), [[0, 9, 1, 9], [9, 0, 9, 1], [9, 1, 0, 9], [1, 9, 9, 0]]);
-    let model = json!({ "distance_matrix": ROWS, "time_matrix": times, "time_windows": vec![[0, 4]; 4] });
+    let (scratch, times) =
+        (Scratch::new(), [[0, 9, 1, 9], [9, 0, 9, 1], [9, 1, 0, 9], [1, 9, 9, 0]]);
+    let model =
+        json!({ "distance_matrix": ROWS, "time_matrix": times, "time_windows": vec![[0, 4]; 4] });
     let result = solved(&scratch, model, "--columns distance_matrix");
     assert_eq!(
         (&result["tour_length"], &result["arrivals"], &result["return"]),
@@ -113,15 +136,28 @@ fn distances_can_be_timed_by_a_second_matrix() {
 #[test]
 fn columns_of_windows_are_named_with_the_flag_that_uses_them() {
     let scratch = Scratch::new();
-    let table = "stop,x,y,tw_start,tw_end,service\nA,0,0,0,,0\nB,30,0,100,110,5\nC,30,40,0,50,5\nD,0,40,,,0\n";
-    assert!(solved(&scratch, table, "")["warnings"].to_string().contains("--windows tw_start,tw_end,service"));
+    let table = "stop,x,y,tw_start,tw_end,service\nA,0,0,0,,0\nB,30,0,100,110,5\nC,30,40,0,50,5\n\
+        D,0,40,,,0\n";
+    assert!(
+        solved(&scratch, table, "")["warnings"]
+            .to_string()
+            .contains("--windows tw_start,tw_end,service")
+    );
     let result = solved(&scratch, table, "--windows tw_start,tw_end,service");
-    assert_eq!((&result["arrivals"], &result["waits"]), (&json!([0, 50, 95, 155]), &json!([0, 0, 5, 0])));
+    assert_eq!(
+        (&result["arrivals"], &result["waits"]),
+        (&json!([0, 50, 95, 155]), &json!([0, 0, 5, 0]))
+    );
 
     scratch.json("solve job --windows 4,5,6 --write-tour route.csv --report page.html");
-    let route = "city,name,x,y,next_leg,total_after,arrival,wait\n1,A,0,0,50,50,0,0\n3,C,30,40,40,90,50,0\n2,B,30,0,50,140,95,5\n4,D,0,40,40,180,155,0\n";
+    let route = "city,name,x,y,next_leg,total_after,arrival,wait\n1,A,0,0,50,50,0,0\n\
+        3,C,30,40,40,90,50,0\n2,B,30,0,50,140,95,5\n4,D,0,40,40,180,155,0\n";
     assert_eq!(scratch.text("route.csv"), route);
-    assert!(scratch.text("page.html").contains("B</td><td>40</td><td>90</td><td>95</td><td>5</td><td>100–110</td>"));
+    assert!(
+        scratch
+            .text("page.html")
+            .contains("B</td><td>40</td><td>90</td><td>95</td><td>5</td><td>100–110</td>")
+    );
     assert_eq!(scratch.json("solve job --windows 4,5,6 --tour route.csv")["given_length"], 180);
     scratch.write("rim.txt", "A B C D");
     scratch.assert_fails(
@@ -134,8 +170,10 @@ fn columns_of_windows_are_named_with_the_flag_that_uses_them() {
 #[test]
 fn times_of_day_go_with_a_matrix_and_with_the_globe() {
     let scratch = Scratch::new();
-    scratch
-        .write("stops.csv", "name,open,close,service\nA,11:00,11:00 pm,0\nB,12:40 PM,12:50,5\nC,,11:50,0:05\nD,,,\n");
+    scratch.write(
+        "stops.csv",
+        "name,open,close,service\nA,11:00,11:00 pm,0\nB,12:40 PM,12:50,5\nC,,11:50,0:05\nD,,,\n",
+    );
     let result = solved(&scratch, MATRIX, "--stops stops.csv --windows open,close,service");
     assert_eq!(
         (&result["tour_names"], &result["arrivals"]),
@@ -151,7 +189,8 @@ fn times_of_day_go_with_a_matrix_and_with_the_globe() {
 
 #[test]
 fn precedences_come_from_a_file_of_pairs() {
-    let (scratch, table) = (Scratch::new(), "name,x,y\nOld Mill,0,0\nInn,30,0\nFord,30,40\nQuarry,0,40\n");
+    let (scratch, table) =
+        (Scratch::new(), "name,x,y\nOld Mill,0,0\nInn,30,0\nFord,30,40\nQuarry,0,40\n");
     for pairs in [
         "pickup,delivery\nFord,Inn\nInn,Quarry\n",
         "3 2\n2 4\n",
@@ -159,15 +198,27 @@ fn precedences_come_from_a_file_of_pairs() {
         "Old Mill;Ford\nFord;Inn\n2;4",
     ] {
         scratch.write("pairs", pairs);
-        assert_eq!(solved(&scratch, table, "--before pairs")["tour"], json!([1, 3, 2, 4]), "{pairs}");
+        assert_eq!(
+            solved(&scratch, table, "--before pairs")["tour"],
+            json!([1, 3, 2, 4]),
+            "{pairs}"
+        );
     }
     scratch.write("pairs", "3 2\n2 4\n");
     assert_eq!(solved(&scratch, table, "--before pairs --start Ford")["tour"], json!([3, 2, 1, 4]));
     assert_eq!(solved(&scratch, table, "--before pairs --path")["tour_length"], 110);
     let clash = solved(&scratch, table, "--before pairs --start Inn");
-    assert!(clash["status"] == "infeasible" && clash["warnings"].to_string().contains("for city 3 (Ford)"), "{clash}");
+    assert!(
+        clash["status"] == "infeasible"
+            && clash["warnings"].to_string().contains("for city 3 (Ford)"),
+        "{clash}"
+    );
     scratch.write("mine", "1 2 3 4");
-    scratch.assert_fails("solve job --before pairs --tour mine", 2, "city 3 (Ford) has to come before city 2 (Inn)");
+    scratch.assert_fails(
+        "solve job --before pairs --tour mine",
+        2,
+        "city 3 (Ford) has to come before city 2 (Inn)",
+    );
     scratch.assert_fails("solve job --before pairs --write-tour pairs", 2, "also an input");
 }
 
@@ -177,17 +228,29 @@ fn bad_rules_are_refused_with_their_place() {
     scratch.write("pairs", "1 2\n3 9\n");
     scratch.write("one", "1 2\n");
     let many: String = (0..1001).map(|city| format!("{city}.5 {}\n", 500 + city % 7)).collect();
-    let two_windows = vroom(1, json!([{ "id": 7, "location_index": 1, "time_windows": [[0, 1], [5, 99]] }]), json!([]));
+    let two_windows = vroom(
+        1,
+        json!([{ "id": 7, "location_index": 1, "time_windows": [[0, 1], [5, 99]] }]),
+        json!([]),
+    );
     for (job, flags, message) in [
         (MATRIX, "--before pairs", "pairs: line 2: there is no city \"9\""),
         (TSPLIB, "--windows a,b", "give such a table with --stops"),
         (MATRIX, "--speed 2", "--speed goes with windows"),
         ("x,y,a,b\n0,0,5,4\n1,1,0,9\n", "--windows a,b", "city 1 closes before it opens"),
-        ("x,y,a,b\n0,0,0,noon\n1,1,0,9\n", "--windows a,b", "line 2: \"noon\" is neither a number nor a time"),
+        (
+            "x,y,a,b\n0,0,0,noon\n1,1,0,9\n",
+            "--windows a,b",
+            "line 2: \"noon\" is neither a number nor a time",
+        ),
         ("x,y,a,b\n0,0,0,9:00\n1,1,0,9\n", "--windows a,b", "mix times of day and plain numbers"),
         ("x,y,a,b\n0,0,0,9\n1,1,0,9\n", "--windows a,c", "--windows names \"c\""),
         (&format!("{TSPLIB}PRECEDENCE_SECTION\n2 5\n"), "", "line 9: there is no city \"5\""),
-        (&format!("{TSPLIB}FIXED_EDGES_SECTION\n1 2\n-1\n"), "--before one", "fixed edges that may be used either way"),
+        (
+            &format!("{TSPLIB}FIXED_EDGES_SECTION\n1 2\n-1\n"),
+            "--before one",
+            "fixed edges that may be used either way",
+        ),
         (&two_windows.to_string(), "", "id 7 has 2 time windows"),
         (&many, "--before one", "limited to 1000 cities"),
     ] {
@@ -202,20 +265,35 @@ fn only_the_chosen_stops_of_a_network_are_visited() {
     // On a grid of streets, stops on the rim of a box are toured along that rim.
     let name = |x: usize, y: usize| format!("J{x}_{y}");
     let streets = (0..90).flat_map(|x| {
-        (0..89).map(move |y| format!("{},{},1\n{},{},1\n", name(x, y), name(x, y + 1), name(y, x), name(y + 1, x)))
+        (0..89).map(move |y| {
+            format!("{},{},1\n{},{},1\n", name(x, y), name(x, y + 1), name(y, x), name(y + 1, x))
+        })
     });
     let network = "from,to,km\n".to_owned() + &streets.collect::<String>();
     scratch.write("stops", "stop\nJ40_10\nJ10_30\nJ10_10\nJ40_30\n");
     for visit in ["stops", "J40_10,J10_30,J10_10,J40_30"] {
         let result = solved(&scratch, &network, &format!("--visit {visit}"));
-        assert_eq!((&result["tour_length"], &result["tour_names"][0]), (&json!(100), &json!("J40_10")));
-        assert_eq!((result["walk_names"].as_array().unwrap().len(), &result["walk"][0]), (101, &result["tour"][0]));
+        assert_eq!(
+            (&result["tour_length"], &result["tour_names"][0]),
+            (&json!(100), &json!("J40_10"))
+        );
+        assert_eq!(
+            (result["walk_names"].as_array().unwrap().len(), &result["walk"][0]),
+            (101, &result["tour"][0])
+        );
     }
-    assert_eq!(solved(&scratch, &network, "--visit stops --path --start J10_10")["tour_length"], 70);
+    assert_eq!(
+        solved(&scratch, &network, "--visit stops --path --start J10_10")["tour_length"],
+        70
+    );
     scratch.assert_fails("solve job --visit stops --start J1_1", 2, "not among those of --visit");
 
-    scratch.write("times.csv", "stop,open,close\nJ10_10,0,999\nJ40_10,0,999\nJ40_30,0,70\nJ10_30,0,50\n");
-    let result = solved(&scratch, &network, "--visit times.csv --stops times.csv --windows open,close");
+    scratch.write(
+        "times.csv",
+        "stop,open,close\nJ10_10,0,999\nJ40_10,0,999\nJ40_30,0,70\nJ10_30,0,50\n",
+    );
+    let result =
+        solved(&scratch, &network, "--visit times.csv --stops times.csv --windows open,close");
     assert_eq!(result["arrivals"], json!([0, 20, 50, 70]));
 }
 
@@ -223,26 +301,40 @@ fn only_the_chosen_stops_of_a_network_are_visited() {
 fn a_walk_has_the_names_of_its_stops_and_the_times_of_its_calls() {
     let scratch = Scratch::new();
     scratch.write("stops.csv", "name,open,close\nA,0,99\nB,15,99\nC,0,12\n");
-    let (line, flags) = ("0 5 inf\n5 0 7\ninf 7 0\n", "--revisit --stops stops.csv --windows open,close");
+    let (line, flags) =
+        ("0 5 inf\n5 0 7\ninf 7 0\n", "--revisit --stops stops.csv --windows open,close");
     assert_eq!(solved(&scratch, line, flags)["walk_names"], json!(["A", "B", "C", "B", "A"]));
     scratch.json(&format!("solve job {flags} --write-tour route.csv"));
-    assert!(scratch.text("route.csv").ends_with("2,B,7,12,,\n3,C,7,19,12,0\n2,B,5,24,19,0\n1,A,,24,24,0\n"));
+    assert!(
+        scratch
+            .text("route.csv")
+            .ends_with("2,B,7,12,,\n3,C,7,19,12,0\n2,B,5,24,19,0\n1,A,,24,24,0\n")
+    );
 }
 
 #[test]
 fn strokes_are_drawn_in_the_better_direction() {
     let (scratch, strokes) = (Scratch::new(), "x1,y1,x2,y2\n0,0,0,40\n30,0,30,40\n60,0,60,40\n");
     let round = solved(&scratch, "0 0 0 40\n30 0 30 40\n", "--format strokes");
-    assert_eq!(round["strokes"], json!([{ "stroke": 1, "reversed": false }, { "stroke": 2, "reversed": true }]));
     assert_eq!(
-        (&round["tour_length"], &solved(&scratch, "0 0 30 40\n", "--format strokes")["tour_length"]),
+        round["strokes"],
+        json!([{ "stroke": 1, "reversed": false }, { "stroke": 2, "reversed": true }])
+    );
+    assert_eq!(
+        (
+            &round["tour_length"],
+            &solved(&scratch, "0 0 30 40\n", "--format strokes")["tour_length"]
+        ),
         (&json!(60), &json!(50))
     );
 
     assert_eq!(solved(&scratch, strokes, "--format strokes --path --start 2")["tour_length"], 60);
     scratch.json("solve job --format strokes --path --start 2 --write-tour plot.csv");
     let rows = "1,reversed,0,40,0,0,30,30\n2,forward,30,0,30,40,30,60\n3,reversed,60,40,60,0,,60\n";
-    assert_eq!(scratch.text("plot.csv"), format!("stroke,direction,x1,y1,x2,y2,next_leg,total_after\n{rows}"));
+    assert_eq!(
+        scratch.text("plot.csv"),
+        format!("stroke,direction,x1,y1,x2,y2,next_leg,total_after\n{rows}")
+    );
     scratch.assert_fails("solve job", 2, "--format strokes");
 }
 
@@ -253,15 +345,21 @@ fn the_travel_between_strokes_is_that_of_brute_force() {
         let strokes: Vec<[[f64; 2]; 2]> = (0..5).map(|_| [end(), end()]).collect();
         let blocks = |a: [f64; 2], b: [f64; 2]| (a[0] - b[0]).abs() + (a[1] - b[1]).abs();
         let travel = |order: &[usize], flips: usize| -> f64 {
-            let end = |at: usize, side: usize| strokes[order[at % 5]][(flips >> order[at % 5] & 1) ^ side];
+            let end = |at: usize, side: usize| {
+                strokes[order[at % 5]][(flips >> order[at % 5] & 1) ^ side]
+            };
             (0..5).map(|at| blocks(end(at, 1), end(at + 1, 0))).sum()
         };
-        let least =
-            permutations(5).iter().flat_map(|order| (0..32).map(|flips| travel(order, flips))).fold(f64::MAX, f64::min);
-        let instance = tourbound::Instance::from_strokes(strokes.clone(), tourbound::Metric::Man).unwrap();
+        let least = permutations(5)
+            .iter()
+            .flat_map(|order| (0..32).map(|flips| travel(order, flips)))
+            .fold(f64::MAX, f64::min);
+        let instance =
+            tourbound::Instance::from_strokes(strokes.clone(), tourbound::Metric::Man).unwrap();
         let outcome = solve(&instance, tourbound::Method::BranchAndCut);
         let drawn = instance.strokes(&outcome.tour).unwrap();
-        let flips = drawn.iter().map(|stroke| usize::from(stroke.is_reversed) << stroke.index).sum();
+        let flips =
+            drawn.iter().map(|stroke| usize::from(stroke.is_reversed) << stroke.index).sum();
         let order: Vec<usize> = drawn.iter().map(|stroke| stroke.index).collect();
         assert_eq!([outcome.bound.best(), outcome.tour_length, travel(&order, flips)], [least; 3]);
     });

@@ -53,7 +53,11 @@ fn check_instance(file: &Path, expected: &Expected) {
     assert_eq!(input.instance.cities(), expected.cities);
     assert_eq!(input.reading.contains("great circle"), expected.on_globe.as_deref() == Some("yes"));
     if let Some(words) = &expected.must_say {
-        assert!(input.warnings.iter().any(|warning| warning.contains(words)), "{:?}", input.warnings);
+        assert!(
+            input.warnings.iter().any(|warning| warning.contains(words)),
+            "{:?}",
+            input.warnings
+        );
     }
     if let Some(length) = expected.tour_length {
         assert!(is_near(input.instance.tour_length(input.tour.as_ref().unwrap()).unwrap(), length));
@@ -90,7 +94,8 @@ fn every_file_gives_its_listed_reading_and_length() {
             Kind::Instance => check_instance(&file, expected),
             Kind::Tour => check_tour(&file, expected, &data),
             Kind::Refused => {
-                let refusal = tourbound::read(&file, &ReadOptions::default()).unwrap_err().to_string();
+                let refusal =
+                    tourbound::read(&file, &ReadOptions::default()).unwrap_err().to_string();
                 assert!(refusal.contains(expected.must_say.as_ref().unwrap()), "{refusal}");
             }
         }

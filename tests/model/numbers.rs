@@ -58,20 +58,29 @@ fn a_distance_between_decimal_points_meets_its_window() {
     }
     // The third point makes the other distances irrational.
     let job = "x,y,open,close\n1.1,2.3,0,99\n4.1,6.3,0,5\n9,9,0,99\n";
-    assert_eq!(proved(&scratch, job, "--windows open,close --columns x,y")["tour"], json!([1, 2, 3]));
+    assert_eq!(
+        proved(&scratch, job, "--windows open,close --columns x,y")["tour"],
+        json!([1, 2, 3])
+    );
 }
 
 #[test]
 fn units_are_converted_exactly() {
     let scratch = Scratch::new();
     let flags = "--stops stops.csv --windows open,close,service_minutes";
-    for (unit, leg, minutes, close) in [("seconds", 31.0, 8.05, "514"), ("hours", 0.5, 4.17, "0.5695")] {
+    for (unit, leg, minutes, close) in
+        [("seconds", 31.0, 8.05, "514"), ("hours", 0.5, 4.17, "0.5695")]
+    {
         let stops = format!("name,open,close,service_minutes\nA,0,9999,{minutes}\nB,0,{close},0\n");
         scratch.write("stops.csv", stops);
-        assert_optimum(&proved(&scratch, &format!("from,to,{unit}\nA,B,{leg}\n"), flags), 2.0 * leg);
+        assert_optimum(
+            &proved(&scratch, &format!("from,to,{unit}\nA,B,{leg}\n"), flags),
+            2.0 * leg,
+        );
     }
     scratch.write("stops.csv", "name,open,close\nA,0:00,1:00\nB,0:00,0:01:15.1\n");
-    let result = proved(&scratch, "from,to,seconds\nA,B,75.1\n", "--stops stops.csv --windows open,close");
+    let result =
+        proved(&scratch, "from,to,seconds\nA,B,75.1\n", "--stops stops.csv --windows open,close");
     assert_optimum(&result, 150.2);
 }
 
@@ -88,8 +97,14 @@ fn a_certificate_for_times_that_were_converted_in_floating_point_still_verifies(
 /// A path of eighteen roads, whose length is within a few billionths of 9,000,001.
 fn chain(last: f64) -> Instance {
     let weight = |road: usize| if road < 17 { 500000.000000406 } else { last };
-    let roads = (0..18).flat_map(|road| [(road, road + 1, weight(road)), (road + 1, road, weight(road))]);
-    Instance::from_roads(19, roads).unwrap().with_visits(&[0, 18]).unwrap().with_path(Some(0), None).unwrap()
+    let roads =
+        (0..18).flat_map(|road| [(road, road + 1, weight(road)), (road + 1, road, weight(road))]);
+    Instance::from_roads(19, roads)
+        .unwrap()
+        .with_visits(&[0, 18])
+        .unwrap()
+        .with_path(Some(0), None)
+        .unwrap()
 }
 
 #[test]
@@ -112,7 +127,7 @@ fn a_shortest_path_is_the_sum_of_its_roads_whatever_its_double_looks_like() {
 fn the_mark_of_a_precedence_is_no_road() {
     let scratch = Scratch::new();
     let job = "TYPE: SOP\nDIMENSION: 4\nEDGE_WEIGHT_TYPE: EXPLICIT\nEDGE_WEIGHT_FORMAT: FULL_MATRIX\n\
-               EDGE_WEIGHT_SECTION\n4\n0 7 2 50\n-1 0 3 50\n-1 -1 0 1\n-1 -1 -1 0\nEOF\n";
+        EDGE_WEIGHT_SECTION\n4\n0 7 2 50\n-1 0 3 50\n-1 -1 0 1\n-1 -1 -1 0\nEOF\n";
     assert_optimum(&proved(&scratch, job, "--revisit"), 11.0);
     let instance = read(scratch.path("job"));
     for changed in [instance.clone().with_revisits().unwrap(), instance.without_rules()] {
@@ -129,8 +144,14 @@ fn revisits_do_not_go_with_times_of_their_own_for_any_metric() {
         "time_windows": [[0, 20], [0, 20], [0, 20]],
     });
     scratch.write("job.json", job.to_string());
-    for flags in ["--revisit", "--revisit --metric manhattan", "--revisit --metric euc", "--visit 1,3"] {
-        scratch.assert_fails(&format!("solve job.json --columns locations {flags}"), 2, "travel times");
+    for flags in
+        ["--revisit", "--revisit --metric manhattan", "--revisit --metric euc", "--visit 1,3"]
+    {
+        scratch.assert_fails(
+            &format!("solve job.json --columns locations {flags}"),
+            2,
+            "travel times",
+        );
     }
 }
 
@@ -138,7 +159,9 @@ fn revisits_do_not_go_with_times_of_their_own_for_any_metric() {
 fn no_walk_on_the_globe_is_shorter_than_the_bound() {
     for step in 0..40 {
         let far = 179.999999 + f64::from(step) * 2.5e-8;
-        let places = Instance::from_points([[0.0, 0.0], [0.0, 70.0], [0.0, far]], Metric::GreatCircle).unwrap();
+        let places =
+            Instance::from_points([[0.0, 0.0], [0.0, 70.0], [0.0, far]], Metric::GreatCircle)
+                .unwrap();
         let there_and_back = 2.0 * (places.weight(0, 1) + places.weight(1, 2));
         let outcome = tourbound::solve(&places.with_revisits().unwrap(), &options(None)).unwrap();
         assert!(outcome.bound.best() <= there_and_back.next_up(), "{far}");
@@ -151,9 +174,12 @@ fn optimal_is_exact_for_large_decimals() {
     for_random(60, |random| {
         let base = 10f64.powi(random.i32(8..12));
         let tenths: Vec<u32> = (0..36).map(|_| random.u32(..30)).collect();
-        let written = |at: usize| format!("{}.{}", base + f64::from(tenths[at] / 10), tenths[at] % 10);
+        let written =
+            |at: usize| format!("{}.{}", base + f64::from(tenths[at] / 10), tenths[at] % 10);
         let instance = matrix(6, |from, to| written(6 * from + to).parse().unwrap());
-        let in_tenths = |tour: &Vec<usize>| (0..6).map(|at| tenths[6 * tour[at] + tour[(at + 1) % 6]]).sum::<u32>();
+        let in_tenths = |tour: &Vec<usize>| {
+            (0..6).map(|at| tenths[6 * tour[at] + tour[(at + 1) % 6]]).sum::<u32>()
+        };
         let least = permutations(6).iter().map(in_tenths).min().unwrap();
         let given = Vec::from_iter(0..6);
         let outcome = tourbound::solve(&instance, &options(None).given(given.clone())).unwrap();
@@ -170,7 +196,8 @@ fn a_tour_that_is_beaten_is_never_called_the_shortest() {
     for fraction in [".25", ".1234567"] {
         let [short, long] = ["2000000000", "2000000001"].map(|whole| format!("{whole}{fraction}"));
         let rows = format!(
-            "0,{short},{short},{long}\n{short},0,{long},{short}\n{short},{long},0,{short}\n{long},{short},{short},0\n"
+            "0,{short},{short},{long}\n{short},0,{long},{short}\n{short},{long},0,{short}\n\
+             {long},{short},{short},0\n"
         );
         scratch.write("job.csv", rows);
         let out = scratch.run("solve job.csv --tour mine.tour").out;
@@ -181,8 +208,12 @@ fn a_tour_that_is_beaten_is_never_called_the_shortest() {
 #[test]
 fn whole_coordinates_give_whole_bounds_if_every_distance_is_whole() {
     let corner = [[0.0, 0.0], [5.0, 0.0], [5.0, 12.0], [0.0, 12.0]];
-    for (metric, length) in [(Metric::Manhattan, 34.0), (Metric::Maximum, 34.0), (Metric::Euclidean, 34.0)] {
-        let outcome = tourbound::solve(&Instance::from_points(corner, metric).unwrap(), &options(None)).unwrap();
+    for (metric, length) in
+        [(Metric::Manhattan, 34.0), (Metric::Maximum, 34.0), (Metric::Euclidean, 34.0)]
+    {
+        let outcome =
+            tourbound::solve(&Instance::from_points(corner, metric).unwrap(), &options(None))
+                .unwrap();
         assert_eq!((outcome.bound.integer, outcome.gap), (Some(length), Some(0.0)));
     }
 }
@@ -204,7 +235,9 @@ fn a_lone_stroke_is_a_stroke_like_any_other() {
     let scratch = Scratch::new();
     let job = "x1,y1,x2,y2\n1,1,6,13\n";
     assert_optimum(&proved(&scratch, job, "--format strokes --metric manhattan"), 17.0);
-    for (ends, is_reversed) in [("--start 1", false), ("--start 2", true), ("--end 1", true), ("--end 2", false)] {
+    for (ends, is_reversed) in
+        [("--start 1", false), ("--start 2", true), ("--end 1", true), ("--end 2", false)]
+    {
         let result = proved(&scratch, job, &format!("--format strokes --path {ends}"));
         assert_optimum(&result, 0.0);
         assert_eq!(result["strokes"], json!([{ "stroke": 1, "reversed": is_reversed }]));
@@ -225,11 +258,13 @@ fn pinned_items_may_cost_far_more_than_the_rest() {
     };
     let flows = (0..25).map(|at| flow(at / 5, at % 5)).collect();
     let distances = (0..25usize).map(|at| (at / 5).abs_diff(at % 5) as f64).collect();
-    let some = Qap::new(5, flows, distances).unwrap().with_pin(0, 0).unwrap().with_pin(1, 1).unwrap();
+    let some =
+        Qap::new(5, flows, distances).unwrap().with_pin(0, 0).unwrap().with_pin(1, 1).unwrap();
     for (qap, cost) in [(both, 3e13 + 5.0), (some, 8.0)] {
-        for outcome in
-            [tourbound::bound_qap(&qap, &Options::default()), tourbound::solve_qap(&qap, &Options::default())]
-        {
+        for outcome in [
+            tourbound::bound_qap(&qap, &Options::default()),
+            tourbound::solve_qap(&qap, &Options::default()),
+        ] {
             let outcome = outcome.unwrap();
             assert_eq!((outcome.cost, outcome.status), (cost, Status::Optimal));
         }
@@ -242,10 +277,13 @@ fn decimal_assignments_are_exact() {
         let base = [0, 100_000_000][random.usize(..2)];
         let tenths: Vec<i64> = (0..25).map(|_| base + random.i64(0..30)).collect();
         let hundredths: Vec<i64> = (0..25).map(|_| random.i64(0..200)).collect();
-        let scaled = |entries: &[i64], by: f64| entries.iter().map(|&entry| entry as f64 / by).collect();
+        let scaled =
+            |entries: &[i64], by: f64| entries.iter().map(|&entry| entry as f64 / by).collect();
         let qap = Qap::new(5, scaled(&tenths, 10.0), scaled(&hundredths, 100.0)).unwrap();
         let cost = |places: &Vec<usize>| {
-            (0..25).map(|at| tenths[at] * hundredths[5 * places[at / 5] + places[at % 5]]).sum::<i64>()
+            (0..25)
+                .map(|at| tenths[at] * hundredths[5 * places[at / 5] + places[at % 5]])
+                .sum::<i64>()
         };
         let least = permutations(5).iter().map(cost).min().unwrap();
         let outcome = tourbound::solve_qap(&qap, &options(None)).unwrap();

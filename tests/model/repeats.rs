@@ -31,19 +31,31 @@ fn matrices_end_at_the_optimum_also_where_a_copy_is_a_short_cut() {
     let (merged, short_cuts) = (Cell::new(0), Cell::new(0));
     for_random(400, |random| {
         let (stops, is_directed) = (random.usize(1..=8), random.bool());
-        let weights: Vec<f64> = (0..stops * stops).map(|_| f64::from(random.i32(1..30).pow(2)) / 4.0).collect();
+        let weights: Vec<f64> =
+            (0..stops * stops).map(|_| f64::from(random.i32(1..30).pow(2)) / 4.0).collect();
         let weight = |u: usize, v: usize| match u == v {
             true => 0.0,
             false if is_directed => weights[u * stops + v],
             false => weights[u.min(v) * stops + u.max(v)],
         };
         let cities = with_repeats(stops, random.usize(1..=4), random);
-        let instance = maybe_path(matrix(cities.len(), |u, v| weight(cities[u], cities[v])), random);
-        let (outcome, optimum) = (solve(&instance, Method::BranchAndCut), shortest_route(&instance));
-        assert_eq!((outcome.status, outcome.tour_length), (Status::Optimal, optimum), "{instance:?}");
-        assert!(outcome.bound.value <= optimum && solve_with(&instance, &options(None)).bound.value <= optimum);
+        let instance =
+            maybe_path(matrix(cities.len(), |u, v| weight(cities[u], cities[v])), random);
+        let (outcome, optimum) =
+            (solve(&instance, Method::BranchAndCut), shortest_route(&instance));
+        assert_eq!(
+            (outcome.status, outcome.tour_length),
+            (Status::Optimal, optimum),
+            "{instance:?}"
+        );
+        assert!(
+            outcome.bound.value <= optimum
+                && solve_with(&instance, &options(None)).bound.value <= optimum
+        );
         merged.set(merged.get() + usize::from(is_merged(&outcome)));
-        let is_short_cut = instance.path().is_none() && stops > 1 && optimum < shortest_route(&matrix(stops, weight));
+        let is_short_cut = instance.path().is_none()
+            && stops > 1
+            && optimum < shortest_route(&matrix(stops, weight));
         short_cuts.set(short_cuts.get() + usize::from(is_short_cut));
     });
     assert!(merged.get() > 200 && short_cuts.get() > 40, "{merged:?} {short_cuts:?}");
@@ -55,14 +67,19 @@ fn points_end_at_the_optimum_in_rounded_and_unrounded_metrics() {
     for_random(300, |random| {
         let metric = [Metric::Euc, Metric::Euclidean, Metric::GreatCircle][random.usize(..3)];
         // So close together, rounding often breaks the triangle inequality.
-        let stops: Vec<[f64; 2]> = (0..random.usize(2..=8)).map(|_| [3.0 * random.f64(), 3.0 * random.f64()]).collect();
+        let stops: Vec<[f64; 2]> =
+            (0..random.usize(2..=8)).map(|_| [3.0 * random.f64(), 3.0 * random.f64()]).collect();
         let cities = with_repeats(stops.len(), random.usize(1..=4), random);
-        let instance =
-            maybe_path(Instance::from_points(cities.iter().map(|&stop| stops[stop]), metric).unwrap(), random);
-        let (outcome, optimum) = (solve(&instance, Method::BranchAndCut), shortest_route(&instance));
+        let instance = maybe_path(
+            Instance::from_points(cities.iter().map(|&stop| stops[stop]), metric).unwrap(),
+            random,
+        );
+        let (outcome, optimum) =
+            (solve(&instance, Method::BranchAndCut), shortest_route(&instance));
         assert_eq!(outcome.status, Status::Optimal, "{instance:?}");
         assert!(
-            (outcome.tour_length - optimum).abs() <= 1e-9 * optimum && outcome.bound.value <= optimum * (1.0 + 1e-15)
+            (outcome.tour_length - optimum).abs() <= 1e-9 * optimum
+                && outcome.bound.value <= optimum * (1.0 + 1e-15)
         );
         merged.set(merged.get() + usize::from(is_merged(&outcome)));
     });
@@ -73,13 +90,20 @@ fn points_end_at_the_optimum_in_rounded_and_unrounded_metrics() {
 fn a_merged_run_resumes_from_its_certificate() {
     for_random(10, |random| {
         let (weights, cities) = (snarled(16, random), with_repeats(16, 2, random));
-        let instance =
-            matrix(18, |u, v| if cities[u] == cities[v] { 0.0 } else { 100.0 + weights[cities[u] * 16 + cities[v]] });
+        let instance = matrix(18, |u, v| {
+            if cities[u] == cities[v] { 0.0 } else { 100.0 + weights[cities[u] * 16 + cities[v]] }
+        });
         let early = solve_with(&instance, &options(Some(Method::BranchAndCut)).gap(0.05));
         assert!(is_merged(&early));
         let earlier = Certificate::from_bytes(early.certificate.to_json().into_bytes()).unwrap();
-        let outcome = solve_with(&instance, &options(Some(Method::BranchAndCut)).resume(Some(earlier.into())));
-        assert_eq!((outcome.status, outcome.tour_length), (Status::Optimal, shortest_route(&instance)));
+        let outcome = solve_with(
+            &instance,
+            &options(Some(Method::BranchAndCut)).resume(Some(earlier.into())),
+        );
+        assert_eq!(
+            (outcome.status, outcome.tour_length),
+            (Status::Optimal, shortest_route(&instance))
+        );
     });
 }
 

@@ -19,20 +19,30 @@ fn ring(n: usize) -> Vec<f64> {
 }
 
 fn problem(kind: usize, n: usize, random: &mut Rng) -> Qap {
-    let mut draw = |low: i32, high: i32| (0..n * n).map(|_| f64::from(random.i32(low..high))).collect::<Vec<f64>>();
-    let mirrored = |all: Vec<f64>| table(n, |u, v| if u == v { 0.0 } else { all[u.min(v) * n + u.max(v)] });
+    let mut draw = |low: i32, high: i32| {
+        (0..n * n).map(|_| f64::from(random.i32(low..high))).collect::<Vec<f64>>()
+    };
+    let mirrored =
+        |all: Vec<f64>| table(n, |u, v| if u == v { 0.0 } else { all[u.min(v) * n + u.max(v)] });
     match kind {
         0 => Qap::new(n, draw(0, 99), draw(0, 99)),
         1 => Qap::new(n, draw(-50, 50), draw(-50, 50)).unwrap().with_linear(draw(-999, 999)),
         2 => Qap::new(n, mirrored(draw(0, 30)), ring(n)),
         3 => Qap::new(n, ring(n), mirrored(draw(0, 2))),
-        _ => Qap::new(n, mirrored(draw(0, 99)).iter().map(|flow| flow / 64.0).collect(), mirrored(draw(0, 99))),
+        _ => Qap::new(
+            n,
+            mirrored(draw(0, 99)).iter().map(|flow| flow / 64.0).collect(),
+            mirrored(draw(0, 99)),
+        ),
     }
     .unwrap()
 }
 
 fn least_cost(qap: &Qap) -> f64 {
-    permutations(qap.size()).iter().map(|order| qap.cost(order).unwrap()).fold(f64::INFINITY, f64::min)
+    permutations(qap.size())
+        .iter()
+        .map(|order| qap.cost(order).unwrap())
+        .fold(f64::INFINITY, f64::min)
 }
 
 fn solved(qap: &Qap, threads: usize) -> QapOutcome {
@@ -40,7 +50,8 @@ fn solved(qap: &Qap, threads: usize) -> QapOutcome {
 }
 
 fn check(qap: &Qap, document: &Value) -> tourbound::Result<f64> {
-    tourbound::verify_qap(qap, &Certificate::from_bytes(document.to_string().into_bytes())?).map(|bound| bound.best())
+    tourbound::verify_qap(qap, &Certificate::from_bytes(document.to_string().into_bytes())?)
+        .map(|bound| bound.best())
 }
 
 #[test]
@@ -53,7 +64,10 @@ fn every_kind_of_data_ends_at_the_optimum() {
             let (outcome, optimum) = (solved(&qap, random.usize(1..=2)), least_cost(&qap));
             assert_eq!((outcome.status, outcome.cost), (Status::Optimal, optimum), "{qap:?}");
             let text = outcome.certificate.to_json();
-            assert_eq!(check(&qap, &serde_json::from_str(&text).unwrap()).unwrap(), outcome.bound.best());
+            assert_eq!(
+                check(&qap, &serde_json::from_str(&text).unwrap()).unwrap(),
+                outcome.bound.best()
+            );
             assert!(outcome.bound.value <= optimum);
             branched.set(branched.get() + usize::from(text.contains("split")));
             symmetric.set(symmetric.get() + usize::from(text.contains("like")));
@@ -64,7 +78,8 @@ fn every_kind_of_data_ends_at_the_optimum() {
 
 #[test]
 fn a_limit_that_leaves_no_time_for_the_relaxation_splits_nothing() {
-    let (qap, mut options) = (problem(0, 40, &mut Rng::with_seed(1)), options(Some(Method::BranchAndBound)));
+    let (qap, mut options) =
+        (problem(0, 40, &mut Rng::with_seed(1)), options(Some(Method::BranchAndBound)));
     options.time_limit = Some(0.3);
     let outcome = tourbound::bound_qap(&qap, &options).unwrap();
     assert_eq!((outcome.status, outcome.certificate.nodes()), (Status::TimeLimit, Some(1)));
@@ -73,19 +88,26 @@ fn a_limit_that_leaves_no_time_for_the_relaxation_splits_nothing() {
 /// Without the duals of the certificate, the open leaves alone take more steps than the whole tree.
 #[test]
 fn a_resumed_search_starts_from_the_duals_of_its_certificate() {
-    let (qap, mut options) = (problem(0, 14, &mut Rng::with_seed(3)), options(Some(Method::BranchAndBound)));
+    let (qap, mut options) =
+        (problem(0, 14, &mut Rng::with_seed(3)), options(Some(Method::BranchAndBound)));
     (options.threads, options.gap) = (Some(1), 0.005);
     let first = tourbound::bound_qap(&qap, &options).unwrap();
     (options.resume, options.gap) = (Some(first.certificate.into()), 0.0);
     let (rest, whole) = (tourbound::bound_qap(&qap, &options).unwrap(), solved(&qap, 1));
     assert_eq!((rest.status, rest.cost), (Status::Optimal, whole.cost));
-    assert!((1..whole.iterations).contains(&rest.iterations), "{} of {}", rest.iterations, whole.iterations);
+    assert!(
+        (1..whole.iterations).contains(&rest.iterations),
+        "{} of {}",
+        rest.iterations,
+        whole.iterations
+    );
 }
 
 /// On a ring all places are alike, so the first split leaves one child to explore.
 #[test]
 fn a_search_that_stops_right_after_a_split_keeps_its_symmetries() {
-    let (qap, mut options) = (problem(2, 14, &mut Rng::with_seed(1)), options(Some(Method::BranchAndBound)));
+    let (qap, mut options) =
+        (problem(2, 14, &mut Rng::with_seed(1)), options(Some(Method::BranchAndBound)));
     let interrupt = options.interrupt.clone();
     options.threads = Some(1);
     options.progress = Some(Arc::new(move |_| interrupt.store(true, Relaxed)));
@@ -97,9 +119,11 @@ fn a_search_that_stops_right_after_a_split_keeps_its_symmetries() {
 #[test]
 fn a_tree_that_is_moved_to_a_cheaper_problem_never_proves_too_much() {
     for_random(30, |random| {
-        let (n, mut draw) = (7, || (0..49).map(|_| f64::from(random.i32(0..99))).collect::<Vec<f64>>());
+        let (n, mut draw) =
+            (7, || (0..49).map(|_| f64::from(random.i32(0..99))).collect::<Vec<f64>>());
         let qap = Qap::new(n, draw(), draw()).unwrap();
-        let discounts = draw().iter().map(|&draw| if draw < 10.0 { -400.0 * draw } else { 0.0 }).collect();
+        let discounts =
+            draw().iter().map(|&draw| if draw < 10.0 { -400.0 * draw } else { 0.0 }).collect();
         let other = qap.clone().with_linear(discounts).unwrap();
         let [mut moved, own] = [&qap, &other].map(|qap| json!(solved(qap, 1).certificate));
         (moved["instance"], moved["claim"]) = (own["instance"].clone(), json!(-1e300));

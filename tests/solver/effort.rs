@@ -1,4 +1,5 @@
-//! The root's gap and the pivots on a few fixed instances may not slip. Runs on one thread repeat exactly.
+//! The root's gap and the pivots on a few fixed instances may not slip.
+//! Runs on one thread repeat exactly.
 
 use fastrand::Rng;
 use serde_json::{Value, json};
@@ -15,8 +16,8 @@ fn root_gap(instance: &Instance, outcome: &Outcome) -> f64 {
     outcome.tour_length / tourbound::verify(instance, &root).unwrap().best() - 1.0
 }
 
-/// Over four instances, since one alone varies severalfold with any change. The limits leave half as much again, or
-/// more.
+/// Over four instances, since one alone varies severalfold with any change.
+/// The limits leave half as much again, or more.
 #[track_caller]
 fn assert_within(most_gap: f64, most_pivots: usize, instance: impl Fn(&mut Rng) -> Instance) {
     let (mut gap, mut pivots) = (0.0, 0);
@@ -24,9 +25,13 @@ fn assert_within(most_gap: f64, most_pivots: usize, instance: impl Fn(&mut Rng) 
         let instance = instance(&mut Rng::with_seed(seed));
         let outcome = solve(&instance, Method::BranchAndCut);
         assert_eq!(outcome.status, Status::Optimal);
-        (gap, pivots) = (gap + root_gap(&instance, &outcome) / 4.0, pivots + outcome.iterations / 4);
+        (gap, pivots) =
+            (gap + root_gap(&instance, &outcome) / 4.0, pivots + outcome.iterations / 4);
     }
-    assert!(gap <= most_gap && pivots <= most_pivots, "a gap of {gap:.2e} at the root, and {pivots} pivots");
+    assert!(
+        gap <= most_gap && pivots <= most_pivots,
+        "a gap of {gap:.2e} at the root, and {pivots} pivots"
+    );
 }
 
 fn point(side: i32, random: &mut Rng) -> [f64; 2] {
@@ -45,7 +50,11 @@ fn clustered_cities() {
     assert_within(1e-4, 2_600, |random| {
         let centres: Vec<[f64; 2]> = (0..12).map(|_| point(100_000, random)).collect();
         let near = |[x, y]: [f64; 2], [dx, dy]: [f64; 2]| [x + dx, y + dy];
-        Instance::from_points((0..400).map(|city| near(centres[city % 12], point(8_000, random))), Metric::Euc).unwrap()
+        Instance::from_points(
+            (0..400).map(|city| near(centres[city % 12], point(8_000, random))),
+            Metric::Euc,
+        )
+        .unwrap()
     });
 }
 
@@ -54,7 +63,9 @@ fn streets_that_are_slower_one_way() {
     assert_within(1.25e-3, 10_000, |random| {
         let points: Vec<[f64; 2]> = (0..150).map(|_| point(10_000, random)).collect();
         let delays: Vec<f64> = (0..150 * 150).map(|_| f64::from(random.i32(0..150))).collect();
-        let blocks = |u: usize, v: usize| (points[u][0] - points[v][0]).abs() + (points[u][1] - points[v][1]).abs();
+        let blocks = |u: usize, v: usize| {
+            (points[u][0] - points[v][0]).abs() + (points[u][1] - points[v][1]).abs()
+        };
         matrix(150, |u, v| blocks(u, v) + delays[u * 150 + v])
     });
 }

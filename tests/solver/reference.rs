@@ -6,8 +6,9 @@ use crate::common::*;
 
 /// Half a unit of the last digit but one, which is how far the reference values are trusted.
 fn digits(text: &str) -> f64 {
-    text.split_once('.')
-        .map_or(0.0, |(_, decimals)| if decimals.len() < 4 { 0.0 } else { 5.0 * 0.1f64.powi(decimals.len() as i32) })
+    text.split_once('.').map_or(0.0, |(_, decimals)| {
+        if decimals.len() < 4 { 0.0 } else { 5.0 * 0.1f64.powi(decimals.len() as i32) }
+    })
 }
 
 #[test]
@@ -42,23 +43,36 @@ fn groups_of_three_show_what_the_tree_cut_adds() {
 
 fn check_column(column: usize, method: Method, below: f64) {
     let Some(data) = data() else { return };
-    let rows: Vec<_> =
-        rows(own("tests/fixtures/reference.csv")).into_iter().filter(|row| !row[column].is_empty()).collect();
+    let rows: Vec<_> = rows(own("tests/fixtures/reference.csv"))
+        .into_iter()
+        .filter(|row| !row[column].is_empty())
+        .collect();
     assert!(rows.len() >= 4);
     for row in rows {
         let outcome = solve(&read(data.join(&row[0])), method);
         assert!(matches!(outcome.status, Status::Converged | Status::Optimal), "{}", row[0]);
-        assert!(outcome.bound.best() <= row[1].parse().unwrap_or(outcome.tour_length), "{}", row[0]);
+        assert!(
+            outcome.bound.best() <= row[1].parse().unwrap_or(outcome.tour_length),
+            "{}",
+            row[0]
+        );
         match row[column].strip_prefix(">=") {
-            Some(least) => assert!(outcome.bound.value >= least.parse::<f64>().unwrap() * (1.0 - below), "{}", row[0]),
+            Some(least) => assert!(
+                outcome.bound.value >= least.parse::<f64>().unwrap() * (1.0 - below),
+                "{}",
+                row[0]
+            ),
             // The shorter decimals of the semidefinite values are rounded too.
             None if method != Method::HeldKarp => assert_meets(
                 &outcome,
                 row[column].parse().unwrap(),
                 below,
-                5.0 * 0.1f64.powi(row[column].split_once('.').map_or(20, |parts| parts.1.len() as i32)),
+                5.0 * 0.1f64
+                    .powi(row[column].split_once('.').map_or(20, |parts| parts.1.len() as i32)),
             ),
-            None => assert_meets(&outcome, row[column].parse().unwrap(), below, digits(&row[column])),
+            None => {
+                assert_meets(&outcome, row[column].parse().unwrap(), below, digits(&row[column]))
+            }
         }
     }
 }
@@ -99,7 +113,11 @@ fn table_1_holds_at_the_default_tolerance() {
     ] {
         let instance = read(data.join(format!("tsplib/{name}.tsp")));
         assert_eq!(
-            [Method::Cvetkovic, Method::Scheme, Method::HeldKarp].map(|method| solve(&instance, method).bound.best()),
+            [Method::Cvetkovic, Method::Scheme, Method::HeldKarp].map(|method| solve(
+                &instance, method
+            )
+            .bound
+            .best()),
             published
         );
     }
@@ -110,7 +128,12 @@ fn a_tight_tolerance_is_reached() {
     let Some(data) = data() else { return };
     let mut options = options(Some(Method::Scheme));
     options.tolerance = 1e-6;
-    assert_meets(&solve_with(&read(data.join("tsplib/gr17.tsp")), &options), 2006.39816, 2e-6, 5e-5);
+    assert_meets(
+        &solve_with(&read(data.join("tsplib/gr17.tsp")), &options),
+        2006.39816,
+        2e-6,
+        5e-5,
+    );
 }
 
 #[test]
@@ -127,14 +150,18 @@ fn optimal_tours_cost_their_published_length() {
         }
     }
     let files = std::fs::read_dir(data.join("tsplib")).unwrap();
-    assert_eq!(checked, files.filter(|file| file.as_ref().unwrap().path().extension().unwrap() == "tour").count());
+    assert_eq!(
+        checked,
+        files.filter(|file| file.as_ref().unwrap().path().extension().unwrap() == "tour").count()
+    );
 }
 
 #[test]
 fn default_tours_are_optimal_up_to_100_cities() {
     let Some(data) = data() else { return };
-    for row in
-        rows(own("tests/fixtures/reference.csv")).iter().filter(|row| row[0].ends_with(".tsp") && !row[1].is_empty())
+    for row in rows(own("tests/fixtures/reference.csv"))
+        .iter()
+        .filter(|row| row[0].ends_with(".tsp") && !row[1].is_empty())
     {
         let instance = read(data.join(&row[0]));
         if instance.cities() <= 100 {
@@ -155,9 +182,12 @@ fn a_fixed_edge_is_paid_for() {
 #[test]
 fn qap_values_are_met() {
     let Some(data) = data() else { return };
-    for (name, value, digits) in
-        [("nug12", 567.99, 0.05), ("had12", 1652.0, 0.0), ("tai12a", 224_416.0, 0.0), ("esc16j", 7.794_218_6, 1e-6)]
-    {
+    for (name, value, digits) in [
+        ("nug12", 567.99, 0.05),
+        ("had12", 1652.0, 0.0),
+        ("tai12a", 224_416.0, 0.0),
+        ("esc16j", 7.794_218_6, 1e-6),
+    ] {
         let qap = tourbound::read_qap(data.join(format!("qaplib/{name}.dat"))).unwrap();
         let bound = tourbound::bound_qap(&qap, &options(Some(Method::Qap))).unwrap().bound.value;
         assert!((value * (1.0 - 2e-4)..=value + digits).contains(&bound), "{name}: {bound}");
@@ -170,18 +200,27 @@ fn qaplib_solutions_are_read_past_their_traps_and_no_bound_exceeds_them() {
     let inverted = ["esc128", "kra30a", "kra30b", "ste36c", "tai60a", "tai80a", "tho30", "tho150"];
     for row in rows(data.join("qaplib/values.csv")) {
         let (name, file) = (row[0].as_str(), data.join("qaplib").join(&row[0]));
-        let (qap, mut options) = (tourbound::read_qap(file.with_extension("dat")).unwrap(), options(None));
+        let (qap, mut options) =
+            (tourbound::read_qap(file.with_extension("dat")).unwrap(), options(None));
         let mut best = row[2].parse().unwrap_or(f64::INFINITY);
         if file.with_extension("sln").exists() {
             let given = tourbound::read_assignment(file.with_extension("sln"), &qap).unwrap();
             best = if name == "kra32" { 88_700.0 } else { best };
             assert_eq!(qap.cost(&given.order).unwrap(), best, "{name}");
-            assert_eq!(given.warnings.concat().contains("holds the inverse"), inverted.contains(&name), "{name}");
+            assert_eq!(
+                given.warnings.concat().contains("holds the inverse"),
+                inverted.contains(&name),
+                "{name}"
+            );
             assert_eq!(given.warnings.concat().contains("wrong value"), name == "kra32", "{name}");
         }
         options.time_limit = Some(0.15);
         let outcome = tourbound::bound_qap(&qap, &options).unwrap();
-        assert!(tourbound::verify_qap(&qap, &outcome.certificate).unwrap().best() <= best.min(outcome.cost), "{name}");
+        assert!(
+            tourbound::verify_qap(&qap, &outcome.certificate).unwrap().best()
+                <= best.min(outcome.cost),
+            "{name}"
+        );
     }
 }
 
@@ -190,6 +229,9 @@ fn gilmore_lawler_has_its_published_values() {
     let Some(data) = data() else { return };
     for (name, value) in [("nug12", 493.0), ("nug20", 2057.0), ("had12", 1536.0)] {
         let qap = tourbound::read_qap(data.join(format!("qaplib/{name}.dat"))).unwrap();
-        assert_eq!(tourbound::bound_qap(&qap, &options(Some(Method::GilmoreLawler))).unwrap().bound.best(), value);
+        assert_eq!(
+            tourbound::bound_qap(&qap, &options(Some(Method::GilmoreLawler))).unwrap().bound.best(),
+            value
+        );
     }
 }

@@ -15,9 +15,10 @@ fn verify_gives_the_warnings_and_the_margin_that_solve_does() {
     let scratch = Scratch::new();
     scratch.write("huge.txt", "0 9007199254740997 3 3\n9007199254740997 0 3 3\n3 3 0 3\n3 3 3 0\n");
     scratch.write("roots.csv", "x,y\n0,0\n1,2\n5,3\n4,-1\n2,-3\n");
-    for (file, key, words) in
-        [("huge.txt", "warnings", "too large for a double"), ("roots.csv", "optimal_within", "1e-9")]
-    {
+    for (file, key, words) in [
+        ("huge.txt", "warnings", "too large for a double"),
+        ("roots.csv", "optimal_within", "1e-9"),
+    ] {
         let solved = scratch.json(&format!("solve {file} --certificate proof.json"));
         assert!(solved[key].to_string().contains(words));
         assert_eq!(scratch.json(&format!("verify {file} proof.json"))[key], solved[key]);
@@ -29,7 +30,10 @@ fn fixed_arcs_keep_their_direction_on_points_and_past_missing_roads() {
     let (scratch, arcs) = (Scratch::new(), "FIXED_EDGES_SECTION\n2 1\n3 4\n-1\n");
     scratch.write(
         "points",
-        format!("TYPE: ATSP\nEDGE_WEIGHT_TYPE: EUC_2D\nNODE_COORD_SECTION\n1 0 0\n2 6 0\n3 6 8\n4 0 8\n{arcs}"),
+        format!(
+            "TYPE: ATSP\nEDGE_WEIGHT_TYPE: EUC_2D\nNODE_COORD_SECTION\n1 0 0\n2 6 0\n3 6 8\n4 \
+             0 8\n{arcs}"
+        ),
     );
     assert_eq!(scratch.json("solve points")["tour_length"], 6 + 10 + 6 + 10);
     scratch.write("marked", explicit("ATSP", "0 6 777 8\n6 0 8 10\ninf 8 0 6\n8 10 6 0") + arcs);
@@ -40,7 +44,8 @@ fn fixed_arcs_keep_their_direction_on_points_and_past_missing_roads() {
 fn a_length_with_revisits_is_that_of_the_walk() {
     // No double is 2^53 + 1, so the shortest path between the ends is rounded down.
     let far = 2f64.powi(53);
-    let line = Instance::from_roads(3, [(0, 1, far), (1, 0, far), (1, 2, 1.0), (2, 1, 1.0)]).unwrap();
+    let line =
+        Instance::from_roads(3, [(0, 1, far), (1, 0, far), (1, 2, 1.0), (2, 1, 1.0)]).unwrap();
     let outcome = solve(&line.with_revisits().unwrap(), Method::BranchAndCut);
     assert!(outcome.tour_length > 2.0 * far && outcome.gap > Some(0.0));
     assert!(![Status::Optimal, Status::Converged].contains(&outcome.status));
@@ -73,9 +78,15 @@ fn the_path_may_be_the_last_key_of_a_long_certificate() {
     let path = proof.as_object_mut().unwrap().shift_remove("path").unwrap();
     std::fs::create_dir(scratch.path("late")).unwrap();
     let text = proof.to_string();
-    scratch.write("late/proof.json", format!("{},{}\"path\":{path}}}", &text[..text.len() - 1], " ".repeat(9 << 20)));
+    scratch.write(
+        "late/proof.json",
+        format!("{},{}\"path\":{path}}}", &text[..text.len() - 1], " ".repeat(9 << 20)),
+    );
     for place in ["late/proof.json", "late"] {
-        assert_eq!(scratch.json(&format!("verify examples/drill30.tsp {place}"))["status"], "optimal");
+        assert_eq!(
+            scratch.json(&format!("verify examples/drill30.tsp {place}"))["status"],
+            "optimal"
+        );
     }
 }
 
@@ -86,34 +97,50 @@ fn converged_is_not_said_of_a_gap_that_was_missed() {
     let circle = (0..20_000)
         .map(|at| f64::from(at) * std::f64::consts::TAU / 20_000.0)
         .map(|angle| [1e7 * angle.cos(), 1e7 * angle.sin()]);
-    let village: Vec<[f64; 2]> = (0..200).map(|_| [1e7 + 1e6 * random.f64(), 1e6 * random.f64()]).collect();
+    let village: Vec<[f64; 2]> =
+        (0..200).map(|_| [1e7 + 1e6 * random.f64(), 1e6 * random.f64()]).collect();
     let instance = Instance::from_points(circle.chain(village), Metric::Euc).unwrap();
-    let outcome = tourbound::solve(&instance, &Options::default().gap(1e-7).time_limit(8.0)).unwrap();
+    let outcome =
+        tourbound::solve(&instance, &Options::default().gap(1e-7).time_limit(8.0)).unwrap();
     assert!(outcome.status != Status::Converged || outcome.gap.unwrap() <= 1e-7);
 }
 
 #[test]
 fn decimal_weights_are_judged_as_decimals() {
     for_random(200, |random| {
-        let (n, power, lowest) = (random.usize(3..12), 10f64.powi(random.i32(1..=4)), [0, -500][random.usize(..2)]);
+        let (n, power, lowest) =
+            (random.usize(3..12), 10f64.powi(random.i32(1..=4)), [0, -500][random.usize(..2)]);
         let steps: Vec<f64> = (0..n * n).map(|_| f64::from(random.i32(lowest..3000))).collect();
         let is_symmetric = random.bool();
-        let step = |u: usize, v: usize| steps[if is_symmetric { u.min(v) * n + u.max(v) } else { u * n + v }];
-        let (instance, least) = (matrix(n, |u, v| step(u, v) / power), shortest_route(&matrix(n, step)) / power);
+        let step = |u: usize, v: usize| {
+            steps[if is_symmetric { u.min(v) * n + u.max(v) } else { u * n + v }]
+        };
+        let (instance, least) =
+            (matrix(n, |u, v| step(u, v) / power), shortest_route(&matrix(n, step)) / power);
         let outcome = solve(&instance, Method::BranchAndCut);
-        assert_eq!((outcome.tour_length, outcome.gap, outcome.status), (least, Some(0.0), Status::Optimal));
-        assert!(outcome.bound.value <= least && solve(&instance, Method::HeldKarp).bound.best() <= least);
+        assert_eq!(
+            (outcome.tour_length, outcome.gap, outcome.status),
+            (least, Some(0.0), Status::Optimal)
+        );
+        assert!(
+            outcome.bound.value <= least
+                && solve(&instance, Method::HeldKarp).bound.best() <= least
+        );
     });
 }
 
 #[test]
 fn small_weights_beside_a_stand_in_for_no_road_are_proved() {
     for_random(400, |random| {
-        let (n, stand_in) = (random.usize(5..13), [1e6, 1e9, 1e12, 1e15, 9.3e18, 1e30][random.usize(..6)]);
+        let (n, stand_in) =
+            (random.usize(5..13), [1e6, 1e9, 1e12, 1e15, 9.3e18, 1e30][random.usize(..6)]);
         let (share, is_symmetric) = (0.2 + 0.5 * random.f64(), random.bool());
-        let weights: Vec<Option<f64>> =
-            (0..n * n).map(|_| (random.f64() > share).then(|| f64::from(random.i32(1..30)))).collect();
-        let weight = |u: usize, v: usize| weights[if is_symmetric { u.min(v) * n + u.max(v) } else { u * n + v }];
+        let weights: Vec<Option<f64>> = (0..n * n)
+            .map(|_| (random.f64() > share).then(|| f64::from(random.i32(1..30))))
+            .collect();
+        let weight = |u: usize, v: usize| {
+            weights[if is_symmetric { u.min(v) * n + u.max(v) } else { u * n + v }]
+        };
         let instance = matrix(n, |u, v| weight(u, v).unwrap_or(stand_in));
         let least = match shortest_route(&matrix(n, |u, v| weight(u, v).unwrap_or(f64::INFINITY))) {
             f64::INFINITY if stand_in > 1e6 => return,
@@ -121,7 +148,11 @@ fn small_weights_beside_a_stand_in_for_no_road_are_proved() {
             least => least,
         };
         let outcome = solve(&instance, Method::BranchAndCut);
-        assert_eq!((outcome.status, outcome.tour_length), (Status::Optimal, least), "beside {stand_in}");
+        assert_eq!(
+            (outcome.status, outcome.tour_length),
+            (Status::Optimal, least),
+            "beside {stand_in}"
+        );
     });
 }
 
@@ -129,15 +160,21 @@ fn small_weights_beside_a_stand_in_for_no_road_are_proved() {
 fn fractional_weights_end_optimal_on_two_threads() {
     for_random(2000, |random| {
         let (n, digits) = (random.usize(10..70), [10.0, 1e9][random.usize(..2)]);
-        let points: Vec<[f64; 2]> =
-            (0..n).map(|_| [(); 2].map(|()| (1000.0 * random.f64() * digits).round() / digits)).collect();
+        let points: Vec<[f64; 2]> = (0..n)
+            .map(|_| [(); 2].map(|()| (1000.0 * random.f64() * digits).round() / digits))
+            .collect();
         let plane = Instance::from_points(points, Metric::Euclidean).unwrap();
         let instance = match random.usize(..8) {
-            0 => matrix(n, |u, v| plane.weight(u, v) * (1.0 + ((7 * u + 3 * v) % 11) as f64 / 50.0)),
+            0 => {
+                matrix(n, |u, v| plane.weight(u, v) * (1.0 + ((7 * u + 3 * v) % 11) as f64 / 50.0))
+            }
             1 => matrix(n, |u, v| (plane.weight(u, v) * 1000.0).round() / 1000.0),
             _ => plane,
         };
-        assert_eq!(tourbound::solve(&instance, &Options::default().threads(2)).unwrap().status, Status::Optimal);
+        assert_eq!(
+            tourbound::solve(&instance, &Options::default().threads(2)).unwrap().status,
+            Status::Optimal
+        );
     });
 }
 

@@ -11,7 +11,11 @@ use tourbound::{Instance, Method, Point};
 use crate::common::*;
 
 fn product(a: &Matrix, b: &Matrix) -> Matrix {
-    a.iter().map(|row| (0..b.len()).map(|v| row.iter().zip(b).map(|(x, other)| x * other[v]).sum()).collect()).collect()
+    a.iter()
+        .map(|row| {
+            (0..b.len()).map(|v| row.iter().zip(b).map(|(x, other)| x * other[v]).sum()).collect()
+        })
+        .collect()
 }
 
 fn is_close(a: &Matrix, entry: impl Fn(usize, usize) -> f64) -> bool {
@@ -35,7 +39,10 @@ fn the_distance_matrices_are_an_association_scheme() {
             for i in 0..n {
                 let wave = |u: usize| (TAU * (i * u) as f64 / n as f64 + 0.3).cos();
                 assert!((0..n).all(|u| {
-                    ((0..n).map(|v| a[u][v] * wave(v)).sum::<f64>() - scheme.eigenvalue(i, k) * wave(u)).abs() < 1e-9
+                    ((0..n).map(|v| a[u][v] * wave(v)).sum::<f64>()
+                        - scheme.eigenvalue(i, k) * wave(u))
+                    .abs()
+                        < 1e-9
                 }));
             }
         }
@@ -48,10 +55,8 @@ fn every_lifted_tour_is_feasible() {
         let scheme = CycleScheme::new(n).unwrap();
         for tour in permutations(n) {
             let lifted = scheme.lift(&tour).unwrap();
-            assert!(
-                (0..n * n)
-                    .all(|at| lifted.iter().map(|x| x[at / n][at % n]).sum::<f64>() == f64::from(at / n != at % n))
-            );
+            assert!((0..n * n).all(|at| lifted.iter().map(|x| x[at / n][at % n]).sum::<f64>()
+                == f64::from(at / n != at % n)));
             let blocks = scheme.transform(&lifted).unwrap();
             for (block, i) in blocks.iter().zip(1..) {
                 // A symmetric matrix that is a positive multiple of its square is semidefinite.
@@ -66,7 +71,10 @@ fn every_lifted_tour_is_feasible() {
                     .zip(&lifted)
                     .all(|(back, x)| is_close(back, |u, v| x[u][v]))
             );
-            assert!((spanning_trees(&Point::new(n, lifted[0].concat()).unwrap()) - n as f64).abs() < 1e-9);
+            assert!(
+                (spanning_trees(&Point::new(n, lifted[0].concat()).unwrap()) - n as f64).abs()
+                    < 1e-9
+            );
         }
     }
 }
@@ -84,7 +92,10 @@ fn the_multipliers_of_theorem_4_give_the_cvetkovic_constraint() {
         assert!((0..=d).all(|i| multiplier(i) >= 0.0));
         for k in 0..=d {
             let wanted = [2.0, 1.0 - 2.0 * c, 2.0 - 2.0 * c][k.min(2)];
-            assert!(((0..=d).map(|i| multiplier(i) * scheme.cosine(i, k)).sum::<f64>() - wanted).abs() < 1e-12);
+            assert!(
+                ((0..=d).map(|i| multiplier(i) * scheme.cosine(i, k)).sum::<f64>() - wanted).abs()
+                    < 1e-12
+            );
         }
     }
 }
@@ -97,12 +108,12 @@ fn the_solution_matrices_are_nearly_feasible_and_cost_the_bound() {
     let matrices = outcome.matrices();
     assert_eq!(matrices.len(), 4);
     assert!(
-        matrices
-            .iter()
-            .flatten()
-            .all(|row| (row.iter().sum::<f64>() - 2.0).abs() < 1e-3 && row.iter().all(|&x| x >= 0.0))
+        matrices.iter().flatten().all(
+            |row| (row.iter().sum::<f64>() - 2.0).abs() < 1e-3 && row.iter().all(|&x| x >= 0.0)
+        )
     );
-    let cost: f64 = (0..81).map(|at| instance.weight(at / 9, at % 9) * matrices[0][at / 9][at % 9] / 2.0).sum();
+    let cost: f64 =
+        (0..81).map(|at| instance.weight(at / 9, at % 9) * matrices[0][at / 9][at % 9] / 2.0).sum();
     assert!((cost - 2.319955).abs() < 1e-3);
 }
 
@@ -119,8 +130,11 @@ const TRIANGLES: [(usize, usize); 6] = [(0, 1), (1, 2), (0, 2), (3, 4), (4, 5), 
 fn prism(lengths: [usize; 3]) -> Point {
     let (mut edges, mut fresh) = (TRIANGLES.map(|(u, v)| (u, v, 0.5)).to_vec(), 6..);
     for (corner, length) in lengths.into_iter().enumerate() {
-        let path: Vec<usize> =
-            [corner].into_iter().chain(fresh.by_ref().take(length - 1)).chain([corner + 3]).collect();
+        let path: Vec<usize> = [corner]
+            .into_iter()
+            .chain(fresh.by_ref().take(length - 1))
+            .chain([corner + 3])
+            .collect();
         edges.extend(path.windows(2).map(|leg| (leg[0], leg[1], 1.0)));
     }
     point(&edges)
@@ -146,14 +160,18 @@ fn the_membership_table_is_reproduced() {
             assert_eq!(tourbound::verify_point(&point, &certificate).unwrap(), separation);
             // Moved to a tour, with that point's hash, the inequality itself has to fail.
             let n = point.cities();
-            let cycle: Vec<f64> =
-                (0..n * n).map(|at| f64::from([1, n - 1].contains(&(at / n).abs_diff(at % n)))).collect();
+            let cycle: Vec<f64> = (0..n * n)
+                .map(|at| f64::from([1, n - 1].contains(&(at / n).abs_diff(at % n))))
+                .collect();
             let numbers = cycle.iter().flat_map(|value| value.to_be_bytes());
-            let hash = Sha256::digest(format!("point {n}\n").bytes().chain(numbers).collect::<Vec<u8>>());
+            let hash =
+                Sha256::digest(format!("point {n}\n").bytes().chain(numbers).collect::<Vec<u8>>());
             let mut moved = serde_json::json!(certificate);
-            moved["instance"] = hash.iter().map(|byte| format!("{byte:02x}")).collect::<String>().into();
+            moved["instance"] =
+                hash.iter().map(|byte| format!("{byte:02x}")).collect::<String>().into();
             let moved = tourbound::Certificate::from_bytes(moved.to_string().into_bytes()).unwrap();
-            let error = tourbound::verify_point(&tourbound::Point::new(n, cycle).unwrap(), &moved).unwrap_err();
+            let error = tourbound::verify_point(&tourbound::Point::new(n, cycle).unwrap(), &moved)
+                .unwrap_err();
             assert!(error.to_string().contains("not under the bound"), "{error}");
         }
         for weaker in [Method::HeldKarp, Method::Cvetkovic] {
@@ -164,15 +182,17 @@ fn the_membership_table_is_reproduced() {
 
 #[test]
 fn subtours_and_wrong_degrees_are_outside_every_relaxation() {
-    for (value, method) in [1.0, 0.7]
-        .into_iter()
-        .flat_map(|value| [Method::HeldKarp, Method::Cvetkovic, Method::Scheme].map(|method| (value, method)))
-    {
-        let found = member(&point(&TRIANGLES.map(|(u, v)| (u, v, value))), &options(Some(method))).unwrap();
+    for (value, method) in [1.0, 0.7].into_iter().flat_map(|value| {
+        [Method::HeldKarp, Method::Cvetkovic, Method::Scheme].map(|method| (value, method))
+    }) {
+        let found =
+            member(&point(&TRIANGLES.map(|(u, v)| (u, v, value))), &options(Some(method))).unwrap();
         assert_eq!(found.member, Some(false));
         // Moving 2/9 onto each of 9 crossing edges takes 1/3 off each of the 6 others.
         if (value, method) == (1.0, Method::HeldKarp) {
-            assert!((found.distance - (2.0 * (9.0 * 4.0 / 81.0 + 6.0 / 9.0f64)).sqrt()).abs() < 1e-5);
+            assert!(
+                (found.distance - (2.0 * (9.0 * 4.0 / 81.0 + 6.0 / 9.0f64)).sqrt()).abs() < 1e-5
+            );
         }
     }
 }
@@ -185,7 +205,9 @@ fn rank(rows: impl Iterator<Item = Vec<i64>>) -> usize {
         for (pivot, other) in &basis {
             let factor = row[*pivot];
             if factor != 0 {
-                row.iter_mut().zip(other).for_each(|(x, y)| *x = (*x * other[*pivot] - factor * y) % PRIME);
+                row.iter_mut()
+                    .zip(other)
+                    .for_each(|(x, y)| *x = (*x * other[*pivot] - factor * y) % PRIME);
             }
         }
         basis.extend(row.iter().position(|&x| x != 0).map(|pivot| (pivot, row)));
@@ -195,11 +217,18 @@ fn rank(rows: impl Iterator<Item = Vec<i64>>) -> usize {
 
 #[test]
 fn the_classes_are_distinct_facets_and_add_up_to_the_published_counts() {
-    for (n, classes, facets) in [(5, 2, 20), (6, 4, 100), (7, 6, 3437), (8, 24, 194_187), (9, 192, 42_104_442)] {
+    for (n, classes, facets) in
+        [(5, 2, 20), (6, 4, 100), (7, 6, 3437), (8, 24, 194_187), (9, 192, 42_104_442)]
+    {
         let (all, orders) = (facet_classes(n).unwrap(), permutations(n));
-        assert_eq!((all.len(), all.iter().map(|class| class.orbit).sum::<u64>()), (classes, facets));
-        let tours: Vec<&Vec<usize>> = orders.iter().filter(|order| order[0] == 0 && order[1] < order[n - 1]).collect();
-        let legs = |tour: &[usize]| (0..n).map(|at| (tour[at], tour[(at + 1) % n])).collect::<Vec<_>>();
+        assert_eq!(
+            (all.len(), all.iter().map(|class| class.orbit).sum::<u64>()),
+            (classes, facets)
+        );
+        let tours: Vec<&Vec<usize>> =
+            orders.iter().filter(|order| order[0] == 0 && order[1] < order[n - 1]).collect();
+        let legs =
+            |tour: &[usize]| (0..n).map(|at| (tour[at], tour[(at + 1) % n])).collect::<Vec<_>>();
         let mut forms = HashSet::new();
         for class in &all {
             let a = &class.coefficients;
@@ -217,7 +246,8 @@ fn the_classes_are_distinct_facets_and_add_up_to_the_published_counts() {
                 n * (n - 3) / 2
             );
 
-            // Tight triangular forms are unique, so equivalent classes would differ by a relabelling.
+            // Tight triangular forms are unique,
+            // so equivalent classes would differ by a relabelling.
             let is_tight = |w: usize| {
                 (0..n * n)
                     .map(|at| (at / n, at % n))
@@ -227,9 +257,11 @@ fn the_classes_are_distinct_facets_and_add_up_to_the_published_counts() {
                     == Some(0)
             };
             assert!(class.right_side == 0 || (0..n).all(is_tight));
-            let pairs: Vec<(usize, usize)> = (0..n).flat_map(|v| (0..v).map(move |u| (u, v))).collect();
-            let relabelled =
-                |order: &'_ [usize]| pairs.iter().map(|&(u, v)| a[order[u]][order[v]]).collect::<Vec<i64>>();
+            let pairs: Vec<(usize, usize)> =
+                (0..n).flat_map(|v| (0..v).map(move |u| (u, v))).collect();
+            let relabelled = |order: &'_ [usize]| {
+                pairs.iter().map(|&(u, v)| a[order[u]][order[v]]).collect::<Vec<i64>>()
+            };
             let compare = |x: &[usize], y: &[usize]| {
                 pairs
                     .iter()
@@ -239,7 +271,8 @@ fn the_classes_are_distinct_facets_and_add_up_to_the_published_counts() {
             };
             let least = orders.iter().min_by(|x, y| compare(x, y)).unwrap();
             assert_eq!(
-                (orders.len() / orders.iter().filter(|order| compare(order, least).is_eq()).count()) as u64,
+                (orders.len() / orders.iter().filter(|order| compare(order, least).is_eq()).count())
+                    as u64,
                 class.orbit
             );
             assert!(forms.insert(relabelled(least)));
@@ -250,13 +283,24 @@ fn the_classes_are_distinct_facets_and_add_up_to_the_published_counts() {
 /// CSDP's objective value, if CSDP is installed.
 fn csdp(model: &str) -> Option<f64> {
     let scratch = Scratch::new();
-    let Ok(output) = std::process::Command::new("csdp").arg(scratch.write("model.dat-s", model)).output() else {
+    let Ok(output) =
+        std::process::Command::new("csdp").arg(scratch.write("model.dat-s", model)).output()
+    else {
         skip("CSDP is not installed; it is Debian's coinor-csdp");
         return None;
     };
     let text = String::from_utf8(output.stdout).unwrap();
     assert!(text.contains("Success"), "{text}");
-    Some(text.split_once("Dual objective value:").unwrap().1.split_whitespace().next().unwrap().parse().unwrap())
+    Some(
+        text.split_once("Dual objective value:")
+            .unwrap()
+            .1
+            .split_whitespace()
+            .next()
+            .unwrap()
+            .parse()
+            .unwrap(),
+    )
 }
 
 fn assert_csdp_agrees(instance: &Instance, method: Method) {
@@ -267,15 +311,20 @@ fn assert_csdp_agrees(instance: &Instance, method: Method) {
 
 #[test]
 fn csdp_solves_our_exports_to_our_values() {
-    let noisy = matrix(7, |u, v| f64::from(u / 3 != v / 3) * 40.0 + ((u * v * 7 + u + v) % 11) as f64);
+    let noisy =
+        matrix(7, |u, v| f64::from(u / 3 != v / 3) * 40.0 + ((u * v * 7 + u + v) % 11) as f64);
     for method in [Method::Scheme, Method::Cvetkovic, Method::Qap] {
         assert_csdp_agrees(&noisy, method);
         assert_csdp_agrees(&groups(6, 3), method);
     }
-    let table = |seed: usize| (0..36).map(|at| ((at * at * seed + at / 6) % 13) as f64 - 3.0).collect();
+    let table =
+        |seed: usize| (0..36).map(|at| ((at * at * seed + at / 6) % 13) as f64 - 3.0).collect();
     let qap = tourbound::Qap::new(6, table(5), table(7)).unwrap().with_linear(table(3)).unwrap();
     if let Some(value) = csdp(&export_qap_sdpa(&qap).unwrap()) {
-        assert!((tourbound::bound_qap(&qap, &options(None)).unwrap().bound.value - value).abs() < 2e-4 * value.abs());
+        assert!(
+            (tourbound::bound_qap(&qap, &options(None)).unwrap().bound.value - value).abs()
+                < 2e-4 * value.abs()
+        );
     }
 }
 
@@ -290,13 +339,17 @@ fn csdp_solves_gr17_to_our_values() {
 #[test]
 fn the_paper_is_reproduced() {
     let scratch = Scratch::new();
-    let folder = data().map_or(String::new(), |data| format!(" --tsplib {}", data.join("tsplib").display()));
+    let folder =
+        data().map_or(String::new(), |data| format!(" --tsplib {}", data.join("tsplib").display()));
     let run = scratch.run(&format!("paper --json{folder}"));
-    let checks: Vec<serde_json::Value> = run.out.lines().map(|line| serde_json::from_str(line).unwrap()).collect();
+    let checks: Vec<serde_json::Value> =
+        run.out.lines().map(|line| serde_json::from_str(line).unwrap()).collect();
     let matching = |section: &str| {
         checks
             .iter()
-            .filter(|check| check["section"].as_str().unwrap().starts_with(section) && check["matches"] == true)
+            .filter(|check| {
+                check["section"].as_str().unwrap().starts_with(section) && check["matches"] == true
+            })
             .count()
     };
     assert_eq!(

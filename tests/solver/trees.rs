@@ -9,7 +9,8 @@ use tourbound::{Certificate, Error, Instance, Method, Metric, Outcome, Status};
 
 use crate::common::*;
 
-const KINDS: [&str; 8] = ["integer", "fractional", "negative", "asymmetric", "path", "fixed", "coincident", "missing"];
+const KINDS: [&str; 8] =
+    ["integer", "fractional", "negative", "asymmetric", "path", "fixed", "coincident", "missing"];
 
 const RULES: [&str; 7] = ["subtour", "comb", "star", "parity", "small", "split", "eliminate"];
 
@@ -22,15 +23,19 @@ fn problem(kind: &str, n: usize, random: &mut Rng) -> Instance {
         ("asymmetric", weight) => weight + noise[u * n + v],
         ("coincident", _) if u.min(v) == n - 2 => 0.0,
         ("coincident", _) => weights[u.min(n - 2) * n + v.min(n - 2)],
-        ("missing", weight) if weight > 30.0 && noise[u.min(v) * n + u.max(v)] == 0.0 => f64::INFINITY,
+        ("missing", weight) if weight > 30.0 && noise[u.min(v) * n + u.max(v)] == 0.0 => {
+            f64::INFINITY
+        }
         (_, weight) => weight,
     });
     match kind {
-        "path" => {
-            instance.with_path((random.usize(..4) > 0).then_some(0), (random.usize(..4) > 0).then_some(1)).unwrap()
-        }
+        "path" => instance
+            .with_path((random.usize(..4) > 0).then_some(0), (random.usize(..4) > 0).then_some(1))
+            .unwrap(),
         "fixed" => instance
-            .with_fixed_edges(&[(0, 1), (random.usize(4..8), random.usize(8..n))][..random.usize(1..=2)])
+            .with_fixed_edges(
+                &[(0, 1), (random.usize(4..8), random.usize(8..n))][..random.usize(1..=2)],
+            )
             .unwrap(),
         _ => instance,
     }
@@ -45,7 +50,8 @@ fn document(certificate: &Certificate) -> Value {
 }
 
 fn check(instance: &Instance, document: &Value) -> tourbound::Result<f64> {
-    tourbound::verify(instance, &Certificate::from_bytes(document.to_string().into_bytes())?).map(|bound| bound.best())
+    tourbound::verify(instance, &Certificate::from_bytes(document.to_string().into_bytes())?)
+        .map(|bound| bound.best())
 }
 
 #[test]
@@ -56,7 +62,11 @@ fn every_kind_of_route_ends_at_the_optimum_and_every_rule_is_used() {
             let instance = problem(kind, random.usize(12..=17), random);
             let (outcome, optimum) = (solved(&instance), shortest_route(&instance));
             assert_eq!((outcome.status, outcome.tour_length), (Status::Optimal, optimum), "{kind}");
-            assert!(outcome.bound.value <= optimum && outcome.bound.best() >= optimum - 1e-9 * optimum.abs(), "{kind}");
+            assert!(
+                outcome.bound.value <= optimum
+                    && outcome.bound.best() >= optimum - 1e-9 * optimum.abs(),
+                "{kind}"
+            );
             let text = outcome.certificate.to_json();
             for rule in RULES.into_iter().filter(|rule| text.contains(&format!("\"{rule}\""))) {
                 [rule.to_owned(), format!("{rule} on {kind}")]
@@ -78,7 +88,10 @@ fn awkward_weights_end_at_the_optimum_on_any_number_of_threads() {
             (random_instance(random.usize(3..=13), random), options(Some(Method::BranchAndCut)));
         options.threads = Some(random.usize(1..=3));
         let outcome = solve_with(&instance, &options);
-        assert_eq!((outcome.status, outcome.tour_length), (Status::Optimal, shortest_route(&instance)));
+        assert_eq!(
+            (outcome.status, outcome.tour_length),
+            (Status::Optimal, shortest_route(&instance))
+        );
     });
 }
 
@@ -89,15 +102,25 @@ fn sparse_graphs_end_at_the_optimum_or_with_a_proof_that_there_is_no_route() {
         let (n, is_directed) = (random.usize(3..=11), random.bool());
         let mut roads = Vec::new();
         for _ in 0..random.usize(n..4 * n) {
-            let (u, v, weight) = (random.usize(..n), random.usize(..n), f64::from(random.i32(-5..40)) / 2.0);
+            let (u, v, weight) =
+                (random.usize(..n), random.usize(..n), f64::from(random.i32(-5..40)) / 2.0);
             roads.extend([
                 (u, v, weight),
-                (v, u, if is_directed { [weight + 1.0, f64::INFINITY][random.usize(..2)] } else { weight }),
+                (
+                    v,
+                    u,
+                    if is_directed {
+                        [weight + 1.0, f64::INFINITY][random.usize(..2)]
+                    } else {
+                        weight
+                    },
+                ),
             ]);
         }
         let mut instance = Instance::from_roads(n, roads).unwrap();
         if random.bool() {
-            instance = instance.with_path(random.bool().then_some(0), random.bool().then_some(1)).unwrap();
+            instance =
+                instance.with_path(random.bool().then_some(0), random.bool().then_some(1)).unwrap();
         }
         let (outcome, optimum) = (solved(&instance), shortest_route(&instance));
         let status = if optimum.is_finite() { Status::Optimal } else { Status::Infeasible };
@@ -129,7 +152,8 @@ fn edit(value: &mut Value, random: &mut Rng) {
         Value::Number(number) => {
             let old = number.as_i64().unwrap();
             *value = json!(
-                [old.saturating_add(1), old - 1, old.saturating_mul(2), old / 2, -old, i64::MAX][random.usize(..6)]
+                [old.saturating_add(1), old - 1, old.saturating_mul(2), old / 2, -old, i64::MAX]
+                    [random.usize(..6)]
             );
         }
         _ => {}
@@ -140,18 +164,26 @@ fn edit(value: &mut Value, random: &mut Rng) {
 fn a_tree_that_is_edited_or_moved_never_proves_too_much() {
     let accepted = RefCell::new([0, 0]);
     for_random(24, |random| {
-        let instance = problem(["integer", "fractional", "negative"][random.usize(..3)], random.usize(12..=15), random);
+        let instance = problem(
+            ["integer", "fractional", "negative"][random.usize(..3)],
+            random.usize(12..=15),
+            random,
+        );
         let (n, outcome) = (instance.cities(), solved(&instance));
         let mut proof = document(&outcome.certificate);
         proof["claim"] = json!(-1e300);
         for _ in 0..6 {
-            // The tour of the certificate is no longer the shortest, so its length alone caps nothing.
-            let (cheap, discount) = ([random.usize(..n), random.usize(..n)], f64::from(random.i32(1..200)));
+            // The tour of the certificate is no longer the shortest,
+            // so its length alone caps nothing.
+            let (cheap, discount) =
+                ([random.usize(..n), random.usize(..n)], f64::from(random.i32(1..200)));
             let other = matrix(n, |u, v| {
-                instance.weight(u, v) - if cheap == [u, v] || cheap == [v, u] { discount } else { 0.0 }
+                instance.weight(u, v)
+                    - if cheap == [u, v] || cheap == [v, u] { discount } else { 0.0 }
             });
             let optimum = shortest_route(&other);
-            proof["instance"] = document(&solve(&other, Method::HeldKarp).certificate)["instance"].take();
+            proof["instance"] =
+                document(&solve(&other, Method::HeldKarp).certificate)["instance"].take();
             assert!(check(&other, &proof).unwrap() <= optimum);
             let is_beaten = optimum < other.tour_length(&outcome.tour).unwrap();
             for _ in 0..30 {
@@ -173,8 +205,11 @@ fn a_tree_that_is_edited_or_moved_never_proves_too_much() {
 #[test]
 fn uniform_instances_with_fractional_weights_are_proved_by_default() {
     for_random(40, |random| {
-        let instance =
-            Instance::from_points((0..100).map(|_| [random.f64(), random.f64()]), Metric::Euclidean).unwrap();
+        let instance = Instance::from_points(
+            (0..100).map(|_| [random.f64(), random.f64()]),
+            Metric::Euclidean,
+        )
+        .unwrap();
         assert_eq!(solve_with(&instance, &options(None)).status, Status::Optimal);
     });
 }
@@ -193,7 +228,12 @@ fn the_small_instances_of_tsplib_end_at_their_published_optima() {
             .is_ok_and(|cities: usize| cities <= 200);
         if is_small {
             let outcome = solved(&read(data.join(&row[0])));
-            assert_eq!((outcome.status, outcome.tour_length), (Status::Optimal, row[1].parse().unwrap()), "{}", row[0]);
+            assert_eq!(
+                (outcome.status, outcome.tour_length),
+                (Status::Optimal, row[1].parse().unwrap()),
+                "{}",
+                row[0]
+            );
             count += 1;
         }
     }

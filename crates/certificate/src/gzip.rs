@@ -11,7 +11,8 @@ const LAST_BLOCK: [u8; 2] = [3, 0];
 
 /// The text's checksum and length, and then deflate blocks that end on a whole byte.
 pub fn piece(text: &[u8]) -> io::Result<Vec<u8>> {
-    let label = [u64::from(crc32fast::hash(text)), text.len() as u64].map(u64::to_le_bytes).concat();
+    let label =
+        [u64::from(crc32fast::hash(text)), text.len() as u64].map(u64::to_le_bytes).concat();
     let mut packer = DeflateEncoder::new(label, Compression::fast());
     packer.write_all(text)?;
     packer.flush_finish()
@@ -39,7 +40,8 @@ impl<W: Write> Joiner<W> {
 
     pub fn finish(mut self) -> io::Result<()> {
         self.out.write_all(&LAST_BLOCK)?;
-        self.out.write_all(&[self.checksum.finalize(), self.len as u32].map(u32::to_le_bytes).concat())
+        self.out
+            .write_all(&[self.checksum.finalize(), self.len as u32].map(u32::to_le_bytes).concat())
     }
 }
 
@@ -52,7 +54,8 @@ mod tests {
     #[test]
     fn the_pieces_are_one_member_with_the_right_checksum() {
         let digits: String = (0..200_000u64).map(|at| (at * at % 9973).to_string()).collect();
-        let (texts, mut packed, mut unpacked) = (["{", "", &digits, ",", &digits], Vec::new(), String::new());
+        let (texts, mut packed, mut unpacked) =
+            (["{", "", &digits, ",", &digits], Vec::new(), String::new());
         let mut joiner = Joiner::new(&mut packed).unwrap();
         for text in texts.iter() {
             joiner.add(&piece(text.as_bytes()).unwrap()).unwrap();

@@ -1,4 +1,5 @@
-//! A proof as a file: its heading, reading and writing it, and the limit on the work of checking it.
+//! A proof as a file: its heading, reading and writing it,
+//! and the limit on the work of checking it.
 //!
 //! None of this has to be trusted. Whatever it makes of a file, the checker derives a valid bound.
 //!
@@ -45,7 +46,15 @@ pub struct Certificate {
 #[doc(hidden)]
 impl Certificate {
     fn plain(hash: String, method: Method, bound: f64, proof: Proof) -> Self {
-        let claim = Claim { hash, path: None, has_rules: false, form: Form::default(), method, bound, route: None };
+        let claim = Claim {
+            hash,
+            path: None,
+            has_rules: false,
+            form: Form::default(),
+            method,
+            bound,
+            route: None,
+        };
         Self { claim, proof, max_work: 1.0 }
     }
 
@@ -70,7 +79,8 @@ impl Certificate {
 impl Certificate {
     /// The earliest version of the format that has all that it uses.
     fn version(&self) -> u32 {
-        let is_directed = |inequality: &Inequality<u32>| matches!(inequality, Inequality::Directed { .. });
+        let is_directed =
+            |inequality: &Inequality<u32>| matches!(inequality, Inequality::Directed { .. });
         match &self.proof {
             _ if self.claim.has_rules => RULES_VERSION,
             Proof::TourTree { tree, .. } if tree.needs_rules() => RULES_VERSION,

@@ -15,7 +15,8 @@ use tourbound_model::{Error, Form, Method, PathEnds, Result, ensure};
 use crate::{AssignmentTree, Certificate, FORMAT, Proof, RULES_VERSION, TourTree};
 
 const LATEST_VERSION: u32 = 4;
-/// Gzip data may expand to this much, and to this many times its size on top. Digits pack by about 3.
+/// Gzip data may expand to this much, and to this many times its size on top.
+/// Digits pack by about 3.
 const FREE_BYTES: f64 = (32 << 20) as f64;
 const MAX_EXPANSION: f64 = 50.0;
 /// The keys of the heading are looked for this far into a certificate.
@@ -55,14 +56,21 @@ impl Document {
                     Some(Proof::TourTree { tour: self.tour.take(), tree: self.tree.take()? })
                 }
                 Method::BranchAndBound if is_known && !has_tour && self.path.is_none() => {
-                    let tree = AssignmentTree { is_of_version_2: self.version == 2, ..self.assignment_tree.take()? };
+                    let tree = AssignmentTree {
+                        is_of_version_2: self.version == 2,
+                        ..self.assignment_tree.take()?
+                    };
                     Some(Proof::AssignmentTree { assignment: self.assignment.take()?, tree })
                 }
                 _ => None,
             };
         };
         // Version 2 is for trees alone.
-        if has_tour || has_assignment || self.version == 2 || !(1..=LATEST_VERSION).contains(&self.version) {
+        if has_tour
+            || has_assignment
+            || self.version == 2
+            || !(1..=LATEST_VERSION).contains(&self.version)
+        {
             return None;
         }
         let is_lift_alone = multipliers.lift.is_some() && multipliers.potentials.is_empty();
@@ -85,7 +93,8 @@ impl TryFrom<Document> for Certificate {
         if format != FORMAT {
             return Err(format!("its format is {format:?}, not {FORMAT:?}"));
         }
-        let misfit = || format!("its keys are not those of a {method} certificate of version {version}");
+        let misfit =
+            || format!("its keys are not those of a {method} certificate of version {version}");
         let proof = proof.ok_or_else(misfit)?;
         let has_rules = version == RULES_VERSION;
         let fits = match proof {
@@ -130,7 +139,11 @@ impl<'de> Visitor<'de> for &mut Heading {
                 "path" => self.path = map.next_value()?,
                 "form" => self.form = map.next_value()?,
                 // It is long, and in this version nothing of the heading can follow it.
-                "assignment_tree" if self.format.is_some() && self.version == Some(2) && self.instance.is_some() => {
+                "assignment_tree"
+                    if self.format.is_some()
+                        && self.version == Some(2)
+                        && self.instance.is_some() =>
+                {
                     break;
                 }
                 _ => drop(map.next_value::<IgnoredAny>()?),
@@ -143,7 +156,14 @@ impl<'de> Visitor<'de> for &mut Heading {
 impl From<&Certificate> for Heading {
     fn from(certificate: &Certificate) -> Self {
         let Claim { hash, path, form, .. } = certificate.claim.clone();
-        Self { format: None, version: Some(certificate.version()), instance: Some(hash), path, form, is_partial: false }
+        Self {
+            format: None,
+            version: Some(certificate.version()),
+            instance: Some(hash),
+            path,
+            form,
+            is_partial: false,
+        }
     }
 }
 
@@ -158,7 +178,8 @@ impl Heading {
         self.version == Some(RULES_VERSION)
     }
 
-    /// As much of it as is there. Whatever is malformed is left for the reading of the whole to name.
+    /// As much of it as is there.
+    /// Whatever is malformed is left for the reading of the whole to name.
     pub fn of(source: &Source) -> Result<Self> {
         Self::within(source, HEADING_BYTES)
     }
@@ -170,10 +191,12 @@ impl Heading {
 
     fn within(source: &Source, bytes: u64) -> Result<Self> {
         let (mut heading, mut text) = (Self::default(), text(source)?.take(bytes));
-        let _ = serde_json::Deserializer::from_reader(BufReader::new(&mut text)).deserialize_map(&mut heading);
+        let _ = serde_json::Deserializer::from_reader(BufReader::new(&mut text))
+            .deserialize_map(&mut heading);
         heading.is_partial = text.limit() == 0;
 
-        let (format, version) = (heading.format.as_deref().unwrap_or(FORMAT), heading.version.unwrap_or(1));
+        let (format, version) =
+            (heading.format.as_deref().unwrap_or(FORMAT), heading.version.unwrap_or(1));
         ensure!(format == FORMAT, Rejected, "its format is {format:?}, not {FORMAT:?}");
         ensure!(
             (1..=LATEST_VERSION).contains(&version),
@@ -208,21 +231,26 @@ impl Certificate {
     #[doc(hidden)]
     pub fn parse(source: &Source, max_work: f64) -> Result<Self> {
         let mut text = text(source)?.take(most_bytes(source, max_work));
-        let parsed = serde_json::from_reader::<_, Self>(BufReader::with_capacity(1 << 16, &mut text));
+        let parsed =
+            serde_json::from_reader::<_, Self>(BufReader::with_capacity(1 << 16, &mut text));
         ensure!(
             text.limit() > 0,
             TooLarge,
-            "the certificate expands to over 32 MiB and {MAX_EXPANSION} times its size; unpack it first, or raise `with_max_work`"
+            "the certificate expands to over 32 MiB and {MAX_EXPANSION} times its size; \
+             unpack it first, or raise `with_max_work`"
         );
         drop(text);
         // Another format or version is the better explanation of a failure.
         let malformed = |cause| {
-            Heading::of(source).err().unwrap_or(Error::Rejected(format!("it is malformed or cut off: {cause}")))
+            Heading::of(source)
+                .err()
+                .unwrap_or(Error::Rejected(format!("it is malformed or cut off: {cause}")))
         };
         parsed.map(|certificate| certificate.with_max_work(max_work)).map_err(malformed)
     }
 
-    /// Reads a certificate file. The nodes of a large tree go to a temporary file, and not into memory.
+    /// Reads a certificate file.
+    /// The nodes of a large tree go to a temporary file, and not into memory.
     pub fn load(path: impl AsRef<Path>) -> Result<Self> {
         Self::load_with_max_work(path, 1.0)
     }

@@ -36,13 +36,19 @@ struct Contents {
 
 /// `/tmp` is often held in memory, and `/var/tmp` is not.
 fn folder() -> PathBuf {
-    let on_disk = Some(PathBuf::from("/var/tmp")).filter(|path| std::env::var_os("TMPDIR").is_none() && path.is_dir());
+    let on_disk = Some(PathBuf::from("/var/tmp"))
+        .filter(|path| std::env::var_os("TMPDIR").is_none() && path.is_dir());
     on_disk.unwrap_or_else(std::env::temp_dir)
 }
 
 impl Default for Contents {
     fn default() -> Self {
-        Self { file: SpooledTempFile::new_in(usize::MAX, folder()), len: 0, failure: None, cache: HashMap::new() }
+        Self {
+            file: SpooledTempFile::new_in(usize::MAX, folder()),
+            len: 0,
+            failure: None,
+            cache: HashMap::new(),
+        }
     }
 }
 
@@ -54,7 +60,8 @@ impl Contents {
             // Where no file can be made, a tree can still be checked in memory.
             let _ = self.file.roll();
         }
-        let written = self.file.seek(SeekFrom::Start(slot.start)).and_then(|_| self.file.write_all(bytes));
+        let written =
+            self.file.seek(SeekFrom::Start(slot.start)).and_then(|_| self.file.write_all(bytes));
         self.failure = self.failure.take().or(written.err());
         slot
     }
@@ -70,7 +77,10 @@ impl Contents {
 }
 
 fn unreadable(cause: io::Error) -> Error {
-    Error::io(format!("the tree's temporary file in {} (TMPDIR moves it)", folder().display()), cause)
+    Error::io(
+        format!("the tree's temporary file in {} (TMPDIR moves it)", folder().display()),
+        cause,
+    )
 }
 
 impl NodeStore {
@@ -88,7 +98,9 @@ impl NodeStore {
         let bytes = self.contents().read(slot).map_err(unreadable)?;
         match bytes.is_empty() {
             true => Ok(T::default()),
-            false => rmp_serde::from_slice(&bytes).map_err(|cause| unreadable(io::Error::other(cause))),
+            false => {
+                rmp_serde::from_slice(&bytes).map_err(|cause| unreadable(io::Error::other(cause)))
+            }
         }
     }
 
@@ -119,11 +131,19 @@ impl<T: DeserializeOwned + Default> StoredList<T> {
     }
 
     /// Another form of a member, which is made once and then kept on the store too.
-    pub fn cached(&self, position: usize, make: impl FnOnce(T) -> io::Result<Vec<u8>>) -> io::Result<Vec<u8>> {
+    pub fn cached(
+        &self,
+        position: usize,
+        make: impl FnOnce(T) -> io::Result<Vec<u8>>,
+    ) -> io::Result<Vec<u8>> {
         let slot = self.slots[position];
         let known = self.store.contents().cache.get(&slot).copied();
         if let Some(known) = known {
-            return self.store.contents().read(known).map_err(|cause| io::Error::other(unreadable(cause)));
+            return self
+                .store
+                .contents()
+                .read(known)
+                .map_err(|cause| io::Error::other(unreadable(cause)));
         }
         let bytes = make(self.get(position).map_err(io::Error::other)?)?;
         let mut contents = self.store.contents();

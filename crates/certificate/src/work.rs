@@ -1,14 +1,18 @@
 //! The limit on the work of checking, so that a short certificate cannot ask for a long check.
 //!
-//! Only the parts whose cost grows faster than their text are counted, in steps of about a nanosecond.
+//! Only the parts whose cost grows faster than their text are counted,
+//! in steps of about a nanosecond.
 
-use tourbound_check::proof::{Enumeration, Factor, Inequality, Intervals, Multipliers, Nodes, atoms, directed_atoms};
+use tourbound_check::proof::{
+    Enumeration, Factor, Inequality, Intervals, Multipliers, Nodes, atoms, directed_atoms,
+};
 use tourbound_model::{Result, ensure};
 
 use crate::{Proof, TourTree};
 
 const FREE_STEPS: f64 = 5e8;
-/// An enumeration is short to write and long to check. It is allowed so many partial routes, of so many steps each.
+/// An enumeration is short to write and long to check.
+/// It is allowed so many partial routes, of so many steps each.
 pub const MAX_LABELS: usize = 1 << 28;
 const LABEL_STEPS: usize = 300;
 
@@ -21,7 +25,9 @@ struct CheckingWork {
 pub(super) fn check(proof: &Proof, factor: f64) -> Result<()> {
     let mut work = CheckingWork { steps: 0.0, allowed: FREE_STEPS };
     match proof {
-        Proof::Tours(multipliers) | Proof::Assignments(multipliers) | Proof::Point { multipliers, .. } => {
+        Proof::Tours(multipliers)
+        | Proof::Assignments(multipliers)
+        | Proof::Point { multipliers, .. } => {
             work.add_multipliers(multipliers);
         }
         Proof::TourTree { tree, .. } => work.add_tree(tree)?,
@@ -37,7 +43,8 @@ pub(super) fn check(proof: &Proof, factor: f64) -> Result<()> {
     ensure!(
         times <= factor,
         TooLarge,
-        "checking this certificate takes about {:.0} s, which is {times:.1} times the limit for its content; `with_max_work = {}` allows it",
+        "checking this certificate takes about {:.0} s, which is {times:.1} times the limit \
+         for its content; `with_max_work = {}` allows it",
         (work.steps / 1e9).ceil(),
         times.ceil()
     );
@@ -46,7 +53,8 @@ pub(super) fn check(proof: &Proof, factor: f64) -> Result<()> {
 
 impl CheckingWork {
     fn add(&mut self, steps: usize, times: usize, allowed: usize) {
-        (self.steps, self.allowed) = (self.steps + steps as f64 * times as f64, self.allowed + allowed as f64);
+        (self.steps, self.allowed) =
+            (self.steps + steps as f64 * times as f64, self.allowed + allowed as f64);
     }
 
     /// The sweep enters a set once for each interval, and then visits them all.
@@ -56,7 +64,11 @@ impl CheckingWork {
 
     fn add_factor(&mut self, factor: &Factor) {
         let entries = || factor.iter().flatten();
-        self.add(entries().count(), factor.len() / 2, 100_000 * entries().filter(|&&entry| entry != 0).count());
+        self.add(
+            entries().count(),
+            factor.len() / 2,
+            100_000 * entries().filter(|&&entry| entry != 0).count(),
+        );
     }
 
     fn add_multipliers(
@@ -68,7 +80,11 @@ impl CheckingWork {
             self.add_set(&cut.intervals);
         }
         for block in blocks {
-            self.add(n * n / 2, n / 2, 100_000 * block.offsets.iter().filter(|&&offset| offset != 0).count());
+            self.add(
+                n * n / 2,
+                n / 2,
+                100_000 * block.offsets.iter().filter(|&&offset| offset != 0).count(),
+            );
         }
         let factors = blocks
             .iter()
@@ -79,8 +95,18 @@ impl CheckingWork {
             self.add_factor(factor);
         }
         if let Some(lift) = lift {
-            let content = lift.items.iter().chain(&lift.places).flatten().filter(|&&entry| entry != 0).count();
-            self.add((10 + lift.regions.len()) * lift.factor.len(), lift.factor.len(), 100_000 * content);
+            let content = lift
+                .items
+                .iter()
+                .chain(&lift.places)
+                .flatten()
+                .filter(|&&entry| entry != 0)
+                .count();
+            self.add(
+                (10 + lift.regions.len()) * lift.factor.len(),
+                lift.factor.len(),
+                100_000 * content,
+            );
         }
     }
 
@@ -94,7 +120,8 @@ impl CheckingWork {
             );
         }
         let (empty, mut uses) = (Vec::new(), vec![1; tree.inequalities.len()]);
-        // The sets of the splits above the node at hand, and the depths of the nodes that are still to come.
+        // The sets of the splits above the node at hand,
+        // and the depths of the nodes that are still to come.
         let (mut splits, mut depths) = (Vec::new(), vec![0]);
         for node in tree.nodes.iter() {
             let node = node?;

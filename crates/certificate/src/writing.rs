@@ -58,7 +58,8 @@ impl Serialize for Certificate {
 impl Certificate {
     /// The certificate as JSON. For a large tree, [`save`](Self::save) needs far less memory.
     pub fn to_json(&self) -> String {
-        serde_json::to_string(self).expect("its keys are text, and its nodes can be read back") + "\n"
+        serde_json::to_string(self).expect("its keys are text, and its nodes can be read back")
+            + "\n"
     }
 
     /// Writes the certificate atomically, gzipped if the name ends in `.gz`.
@@ -93,7 +94,8 @@ impl Certificate {
     }
 }
 
-/// `empty` is the certificate without its nodes. A node is packed once, and later checkpoints only copy it.
+/// `empty` is the certificate without its nodes.
+/// A node is packed once, and later checkpoints only copy it.
 fn write_tree<N>(empty: &str, nodes: &StoredList<N>, out: &mut Joiner<impl Write>) -> io::Result<()>
 where
     N: Serialize + DeserializeOwned + Default,

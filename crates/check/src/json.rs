@@ -9,7 +9,9 @@ use serde::{Deserialize, Deserializer, Serialize, Serializer};
 const MAX_ROWS: usize = 1 << 16;
 
 /// A matrix, refused as soon as it has too many rows.
-pub fn rows<'de, D: Deserializer<'de>, T: Deserialize<'de>>(deserializer: D) -> Result<Vec<Vec<T>>, D::Error> {
+pub fn rows<'de, D: Deserializer<'de>, T: Deserialize<'de>>(
+    deserializer: D,
+) -> Result<Vec<Vec<T>>, D::Error> {
     struct Rows<T>(PhantomData<T>);
     impl<'de, T: Deserialize<'de>> Visitor<'de> for Rows<T> {
         type Value = Vec<Vec<T>>;
@@ -22,7 +24,11 @@ pub fn rows<'de, D: Deserializer<'de>, T: Deserialize<'de>>(deserializer: D) -> 
             let rows = std::iter::from_fn(|| list.next_element().transpose())
                 .take(MAX_ROWS + 1)
                 .collect::<Result<Vec<_>, _>>()?;
-            if rows.len() > MAX_ROWS { Err(A::Error::invalid_length(rows.len(), &self)) } else { Ok(rows) }
+            if rows.len() > MAX_ROWS {
+                Err(A::Error::invalid_length(rows.len(), &self))
+            } else {
+                Ok(rows)
+            }
         }
     }
     deserializer.deserialize_seq(Rows(PhantomData))

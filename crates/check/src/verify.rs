@@ -2,7 +2,9 @@
 
 use tourbound_model::{Error, Form, Instance, Method, PathEnds, Point, Qap, Result, ensure};
 
-use crate::proof::{self, AssignmentNode, Bound, Case, Nodes, Proof, Region, Separation, TourNode, Visit};
+use crate::proof::{
+    self, AssignmentNode, Bound, Case, Nodes, Proof, Region, Separation, TourNode, Visit,
+};
 
 /// What a certificate says of itself.
 #[derive(Clone, Debug, PartialEq)]
@@ -32,10 +34,15 @@ pub trait Evidence {
 }
 
 /// The bound on every route. `visit` hears of each node of a tree.
-pub fn routes(instance: &Instance, evidence: &impl Evidence, visit: impl FnMut(Visit<Region>)) -> Result<Bound> {
+pub fn routes(
+    instance: &Instance,
+    evidence: &impl Evidence,
+    visit: impl FnMut(Visit<Region>),
+) -> Result<Bound> {
     let claim = evidence.claim();
     let proof = evidence.proof();
-    // A bound on the tours that use the fixed edges either way holds for those that use them one way.
+    // A bound on the tours that use the fixed edges either way holds for those that
+    // use them one way.
     let undirected = match proof {
         Proof::Tours(_) => instance.without_direction().filter(|plain| plain.has_hash(&claim.hash)),
         _ => None,
@@ -60,9 +67,17 @@ pub fn routes(instance: &Instance, evidence: &impl Evidence, visit: impl FnMut(V
 }
 
 /// The bound on the sum that is to be least, over every assignment.
-pub fn assignments(qap: &Qap, evidence: &impl Evidence, visit: impl FnMut(Visit<Case>)) -> Result<Bound> {
+pub fn assignments(
+    qap: &Qap,
+    evidence: &impl Evidence,
+    visit: impl FnMut(Visit<Case>),
+) -> Result<Bound> {
     let claim = evidence.claim();
-    ensure!(claim.form == qap.form, Rejected, "it is for another aim, other pins or another number of items");
+    ensure!(
+        claim.form == qap.form,
+        Rejected,
+        "it is for another aim, other pins or another number of items"
+    );
     check_hash(claim, &qap.hash())?;
     evidence.check_work()?;
     let bound = proof::derive_assignments(qap, claim.method, evidence.proof(), visit)?;

@@ -19,7 +19,8 @@ use serde::Serialize;
 pub enum Status {
     /// The bound meets the best solution: exactly for integer weights, within 1e-9 for others.
     Optimal,
-    /// The bound is within twice the tolerance of the relaxation's value, or within the gap that was asked for.
+    /// The bound is within twice the tolerance of the relaxation's value,
+    /// or within the gap that was asked for.
     Converged,
     /// The time ran out.
     TimeLimit,
@@ -57,7 +58,12 @@ pub struct Budget {
 
 impl Budget {
     pub fn new(seconds: Option<f64>, interrupt: Arc<AtomicBool>) -> Self {
-        Self { started: Instant::now(), seconds: seconds.unwrap_or(f64::INFINITY), interrupt, cancelled: None }
+        Self {
+            started: Instant::now(),
+            seconds: seconds.unwrap_or(f64::INFINITY),
+            interrupt,
+            cancelled: None,
+        }
     }
 
     pub fn unlimited() -> Self {

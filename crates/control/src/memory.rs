@@ -12,7 +12,8 @@ const SMALL_BYTES: f64 = 1e8;
 
 /// Refuses work that needs more than 8 GiB, or more than the system says that it has free.
 pub fn check_memory(bytes: f64, work: &str, way_out: &str) -> Result<()> {
-    let limit = if bytes < SMALL_BYTES { MAX_MEMORY_BYTES } else { free_memory().min(MAX_MEMORY_BYTES) };
+    let limit =
+        if bytes < SMALL_BYTES { MAX_MEMORY_BYTES } else { free_memory().min(MAX_MEMORY_BYTES) };
     let gib = |bytes: f64| bytes / f64::from(1 << 30);
     ensure!(
         bytes <= limit,
@@ -30,7 +31,8 @@ pub fn room_for_open_nodes() -> usize {
     *ROOM as usize
 }
 
-/// What the machine has free, or the limit of a container if that is less. Infinite if the system does not tell.
+/// What the machine has free, or the limit of a container if that is less.
+/// Infinite if the system does not tell.
 fn free_memory() -> f64 {
     let wanted = RefreshKind::nothing().with_memory(MemoryRefreshKind::nothing().with_ram());
     let Ok(mut system) = System::new_with_specifics(wanted) else { return f64::INFINITY };
@@ -64,7 +66,11 @@ mod tests {
     #[test]
     fn a_refusal_has_the_need_and_the_way_out() {
         assert!(check_memory(1e6, "this", "").is_ok());
-        let refusal = check_memory(9.0 * f64::from(1 << 30), "this", "split it").unwrap_err().to_string();
-        assert!(refusal.contains("this needs about 9.0 GiB") && refusal.ends_with("split it"), "{refusal}");
+        let refusal =
+            check_memory(9.0 * f64::from(1 << 30), "this", "split it").unwrap_err().to_string();
+        assert!(
+            refusal.contains("this needs about 9.0 GiB") && refusal.ends_with("split it"),
+            "{refusal}"
+        );
     }
 }

@@ -100,7 +100,10 @@ pub struct ReadOptions {
     #[cfg_attr(feature = "flags", arg(long))]
     pub skip_incomplete: bool,
     /// Visit only these cities of a road network, or those in this file; it implies revisits
-    #[cfg_attr(feature = "flags", arg(long, value_delimiter = ',', value_name = "A,B,C", help_heading = "Rules"))]
+    #[cfg_attr(
+        feature = "flags",
+        arg(long, value_delimiter = ',', value_name = "A,B,C", help_heading = "Rules")
+    )]
     pub visit: Vec<String>,
     /// A file with a row of two cities for each precedence, the earlier first
     #[cfg_attr(feature = "flags", arg(long, value_name = "FILE", help_heading = "Rules"))]
@@ -108,7 +111,12 @@ pub struct ReadOptions {
     /// The columns of each stop's window, as numbers or times of day
     #[cfg_attr(
         feature = "flags",
-        arg(long, value_delimiter = ',', value_name = "OPEN,CLOSE[,SERVICE]", help_heading = "Rules")
+        arg(
+            long,
+            value_delimiter = ',',
+            value_name = "OPEN,CLOSE[,SERVICE]",
+            help_heading = "Rules"
+        )
     )]
     pub windows: Vec<String>,
     /// The weight for each unit of time, such as km/h beside times of day; 1 by default
@@ -128,8 +136,8 @@ pub struct ReadOptions {
 pub struct Listed {
     /// An earlier and a later city.
     pub precedences: Vec<[String; 2]>,
-    /// For each city, or for each to visit in the order of those: its opening time, its closing time
-    /// and its service. A blank is no limit.
+    /// For each city, or for each to visit in the order of those:
+    /// its opening time, its closing time and its service. A blank is no limit.
     pub windows: Option<Vec<[Option<f64>; 3]>>,
     /// What the rows of a table of points go by, unless it has names or ids.
     pub row_labels: Option<Vec<String>>,
@@ -156,7 +164,14 @@ impl ReadOptions {
     #[must_use]
     pub fn without_rules(&self) -> Self {
         let listed = Listed { row_labels: self.listed.row_labels.clone(), ..Listed::default() };
-        Self { before: None, windows: Vec::new(), speed: None, ignore_rules: true, listed, ..self.clone() }
+        Self {
+            before: None,
+            windows: Vec::new(),
+            speed: None,
+            ignore_rules: true,
+            listed,
+            ..self.clone()
+        }
     }
 
     /// The other files that they may name.

@@ -1,7 +1,7 @@
 //! The names of options in messages.
 //!
-//! A message names an option as the library does, in backquotes: `` `time_limit` `` or `` `format = edges` ``. The
-//! command and the Python package respell it as their own users would type it.
+//! A message names an option as the library does, in backquotes: `` `time_limit` `` or `` `format =
+//! edges` ``. The command and the Python package respell it as their own users would type it.
 
 use serde_json::{Map, Value};
 
@@ -15,8 +15,18 @@ pub enum Interface {
 }
 
 /// The options that messages name, besides the fields of `ReadOptions`.
-const OTHER_OPTIONS: [&str; 10] =
-    ["gap", "maximise", "method", "pin", "resume", "solution", "time_limit", "tolerance", "tree_cut", "weight"];
+const OTHER_OPTIONS: [&str; 10] = [
+    "gap",
+    "maximise",
+    "method",
+    "pin",
+    "resume",
+    "solution",
+    "time_limit",
+    "tolerance",
+    "tree_cut",
+    "weight",
+];
 
 /// Those with names of their own: in the library, on the command line, and in Python.
 const RENAMED: [[&str; 3]; 5] = [
@@ -35,7 +45,10 @@ impl Interface {
         let mut rest = message.as_str();
         while let Some((before, after)) = rest.split_once('`') {
             respelt += before;
-            match after.split_once('`').and_then(|(quoted, after)| Some((self.option(quoted)?, after))) {
+            match after
+                .split_once('`')
+                .and_then(|(quoted, after)| Some((self.option(quoted)?, after)))
+            {
                 Some((option, after)) => {
                     respelt += &option;
                     rest = after;
@@ -56,7 +69,11 @@ impl Interface {
         let (key, value) = quoted.split_once(" = ")?;
         let name = self.name(key)?;
         let literal = |text: &str| {
-            if text.parse::<f64>().is_ok_and(f64::is_finite) { text.to_owned() } else { format!("{text:?}") }
+            if text.parse::<f64>().is_ok_and(f64::is_finite) {
+                text.to_owned()
+            } else {
+                format!("{text:?}")
+            }
         };
         Some(match self {
             Self::Command => format!("{name} {value}"),
@@ -69,7 +86,11 @@ impl Interface {
 
     fn name(self, key: &str) -> Option<String> {
         if OTHER_OPTIONS.contains(&key) || fields(&ReadOptions::default()).contains_key(key) {
-            return Some(if self == Self::Command { format!("--{}", key.replace('_', "-")) } else { key.to_owned() });
+            return Some(if self == Self::Command {
+                format!("--{}", key.replace('_', "-"))
+            } else {
+                key.to_owned()
+            });
         }
         let [_, flag, argument] = *RENAMED.iter().find(|names| names[0] == key)?;
         Some(if self == Self::Command { flag } else { argument }.to_owned())
@@ -100,7 +121,9 @@ pub fn flags(options: &ReadOptions) -> Vec<String> {
         match value {
             Value::Bool(true) => words.push(flag),
             Value::String(text) => words.extend([flag, text]),
-            Value::Number(number) => words.extend([flag, number.as_f64().unwrap_or_default().to_string()]),
+            Value::Number(number) => {
+                words.extend([flag, number.as_f64().unwrap_or_default().to_string()])
+            }
             Value::Array(list) if !list.is_empty() => {
                 let list: Vec<&str> = list.iter().filter_map(Value::as_str).collect();
                 words.extend([flag, list.join(",")]);
@@ -117,7 +140,8 @@ mod tests {
 
     #[test]
     fn options_are_respelt_and_other_backquotes_are_left() {
-        let message = "column `a has `b`; add `columns = 2,km`, `decimal_comma = true` or `time_limit`";
+        let message =
+            "column `a has `b`; add `columns = 2,km`, `decimal_comma = true` or `time_limit`";
         assert_eq!(
             Interface::Command.respell(message),
             "column `a has `b`; add --columns 2,km, --decimal comma or --time-limit"
@@ -137,6 +161,9 @@ mod tests {
             speed: Some(40.0),
             ..ReadOptions::default()
         };
-        assert_eq!(flags(&options).join(" "), "--columns a,b --decimal point --skip-incomplete --speed 40");
+        assert_eq!(
+            flags(&options).join(" "),
+            "--columns a,b --decimal point --skip-incomplete --speed 40"
+        );
     }
 }

@@ -3,7 +3,8 @@
 use crate::ratio::PRIMAL_TOLERANCE;
 use crate::variable::Variable;
 
-/// Partial pricing: the leaving variable is the best of this many. Only a first solve of a large LP has more.
+/// Partial pricing: the leaving variable is the best of this many.
+/// Only a first solve of a large LP has more.
 const CANDIDATES_IN_VIEW: usize = 1000;
 /// A pass over all slots takes so many at a time.
 const BLOCK: usize = 32;
@@ -68,7 +69,8 @@ pub(crate) struct Basics {
     values: Vec<f64>,
     bounds: Vec<[f64; 2]>,
     edge_weights: Vec<f64>,
-    /// Every infeasible slot, and some that no longer are. A pass over all slots does not keep it up.
+    /// Every infeasible slot, and some that no longer are.
+    /// A pass over all slots does not keep it up.
     infeasibility_list: Vec<u32>,
     is_listed: Vec<bool>,
     list_is_complete: bool,
@@ -98,7 +100,9 @@ impl Basics {
 
     /// The slots that are not retired.
     pub fn live(&self) -> impl Iterator<Item = (usize, Basic)> {
-        (0..self.values.len()).map(|slot| (slot, self.get(slot))).filter(|(_, basic)| basic.variable != RETIRED)
+        (0..self.values.len())
+            .map(|slot| (slot, self.get(slot)))
+            .filter(|(_, basic)| basic.variable != RETIRED)
     }
 
     pub fn set_edge_weight(&mut self, slot: usize, edge_weight: f64) {
@@ -134,8 +138,8 @@ impl Basics {
         self.list_is_complete = false;
     }
 
-    /// `pair` is the slot's entry of the entering column, and the product of its row of the inverse with the leaving
-    /// one.
+    /// `pair` is the slot's entry of the entering column,
+    /// and the product of its row of the inverse with the leaving one.
     #[inline]
     pub fn exchange(&mut self, exchange: Exchange, slot: usize, pair: [f64; 2]) {
         exchange.apply(pair, &mut self.values[slot], &mut self.edge_weights[slot]);
@@ -143,7 +147,9 @@ impl Basics {
     }
 
     pub fn exchange_all(&mut self, exchange: Exchange, pairs: &[[f64; 2]]) {
-        for ((value, edge_weight), &pair) in self.values.iter_mut().zip(&mut self.edge_weights).zip(pairs) {
+        for ((value, edge_weight), &pair) in
+            self.values.iter_mut().zip(&mut self.edge_weights).zip(pairs)
+        {
             exchange.apply(pair, value, edge_weight);
         }
         self.list_is_complete = false;
@@ -151,7 +157,9 @@ impl Basics {
 
     #[inline]
     fn list_if_infeasible(&mut self, slot: usize) {
-        if (infeasibility(self.values[slot], self.bounds[slot]) > PRIMAL_TOLERANCE) & !self.is_listed[slot] {
+        if (infeasibility(self.values[slot], self.bounds[slot]) > PRIMAL_TOLERANCE)
+            & !self.is_listed[slot]
+        {
             self.is_listed[slot] = true;
             self.infeasibility_list.push(slot as u32);
         }
@@ -160,7 +168,11 @@ impl Basics {
     /// The slot with the largest squared infeasibility for its weight, from a pass over all.
     pub fn steepest_of_all(&self) -> Option<usize> {
         let (mut best, mut best_merit) = (None, 0.0);
-        let blocks = self.values.chunks(BLOCK).zip(self.bounds.chunks(BLOCK)).zip(self.edge_weights.chunks(BLOCK));
+        let blocks = self
+            .values
+            .chunks(BLOCK)
+            .zip(self.bounds.chunks(BLOCK))
+            .zip(self.edge_weights.chunks(BLOCK));
         for (block, ((values, bounds), weights)) in blocks.enumerate() {
             let squared = |(&value, &bounds): (&f64, &[f64; 2])| {
                 let excess = infeasibility(value, bounds) - PRIMAL_TOLERANCE;
@@ -168,7 +180,10 @@ impl Basics {
             };
             let candidates = values.iter().zip(bounds).map(squared).zip(weights);
             // This test has no branch, and few blocks pass it.
-            if candidates.clone().fold(false, |any, (square, weight)| any | (square > best_merit * weight)) {
+            if candidates
+                .clone()
+                .fold(false, |any, (square, weight)| any | (square > best_merit * weight))
+            {
                 for (at, (square, weight)) in candidates.enumerate() {
                     if square > best_merit * weight {
                         (best, best_merit) = (Some(block * BLOCK + at), square / weight);

@@ -4,12 +4,13 @@ use crate::ConstraintMatrix;
 use crate::sparse::CompressedMatrix;
 use crate::triangle::{Direction, Triangle};
 
-/// Threshold pivoting: a pivot is at least this share of its column's largest entry. The usual 0.1 drives the pivots
-/// into the dense rows, whose entries are large, and doubles the fill.
+/// Threshold pivoting: a pivot is at least this share of its column's largest entry. The usual 0.1
+/// drives the pivots into the dense rows, whose entries are large, and doubles the fill.
 const THRESHOLD: f64 = 0.02;
 /// The entries start as small integers, so what an elimination leaves under this has cancelled.
 const CANCELLED: f64 = 1e-10;
-/// A pivot is the best in so many of the shortest rows, and as many of the shortest columns (Zlatev, 1980).
+/// A pivot is the best in so many of the shortest rows,
+/// and as many of the shortest columns (Zlatev, 1980).
 const LINES_IN_VIEW: usize = 3;
 const NONE: u32 = u32::MAX;
 
@@ -31,7 +32,8 @@ pub(crate) struct Pivot {
     pub value: f64,
 }
 
-/// The part of the basis that has not been eliminated yet. It keeps its memory from one basis to the next.
+/// The part of the basis that has not been eliminated yet.
+/// It keeps its memory from one basis to the next.
 #[derive(Default)]
 pub(crate) struct Elimination {
     columns: Vec<Vec<(u32, f64)>>,
@@ -96,8 +98,10 @@ impl Elimination {
     pub fn factor(&mut self, matrix: &ConstraintMatrix, basics: &[usize]) -> Factors {
         let (height, width) = (matrix.rows.len(), matrix.columns.len());
         let mut factors = Factors { slot_of_row: vec![NONE; height], ..Factors::default() };
-        let slack = |row: usize| Pivot { row: row as u32, variable: (width + row) as u32, value: -1.0 };
-        let (columns, slacks): (Vec<usize>, Vec<usize>) = basics.iter().partition(|&&variable| variable < width);
+        let slack =
+            |row: usize| Pivot { row: row as u32, variable: (width + row) as u32, value: -1.0 };
+        let (columns, slacks): (Vec<usize>, Vec<usize>) =
+            basics.iter().partition(|&&variable| variable < width);
         for variable in slacks {
             factors.push(slack(variable - width));
         }
@@ -116,8 +120,14 @@ impl Elimination {
             }
         }
 
-        let lower = self.lower.iter().map(|&(row, slot, value)| (slot, factors.slot_of_row[row as usize], -value));
-        let upper = self.upper.iter().map(|&(slot, column, value)| (slot_of_column[column as usize], slot, -value));
+        let lower = self
+            .lower
+            .iter()
+            .map(|&(row, slot, value)| (slot, factors.slot_of_row[row as usize], -value));
+        let upper = self
+            .upper
+            .iter()
+            .map(|&(slot, column, value)| (slot_of_column[column as usize], slot, -value));
         let (lower, upper) = (
             CompressedMatrix::sorted(height, lower),
             CompressedMatrix::sorted(height, upper.filter(|entry| entry.0 != NONE)),
@@ -210,16 +220,23 @@ impl Elimination {
     fn best_in(&self, column: u32, preferred_row: u32) -> (usize, u32, u32) {
         let entries = &self.columns[column as usize];
         let largest = entries.iter().fold(0.0, |most, entry| entry.1.abs().max(most));
-        let stable = entries.iter().filter(|entry| entry.1.abs() >= THRESHOLD * largest).map(|entry| entry.0);
-        let row =
-            stable.min_by_key(|&row| (self.row_length[row as usize], row != preferred_row)).unwrap_or(entries[0].0);
+        let stable = entries
+            .iter()
+            .filter(|entry| entry.1.abs() >= THRESHOLD * largest)
+            .map(|entry| entry.0);
+        let row = stable
+            .min_by_key(|&row| (self.row_length[row as usize], row != preferred_row))
+            .unwrap_or(entries[0].0);
         ((self.row_length[row as usize] as usize - 1) * (entries.len() - 1), row, column)
     }
 
     /// Moves the pivot's column to L and its row to U, and takes their product off the rest.
     fn eliminate(&mut self, row: usize, column: usize, slot: u32) -> f64 {
         let mut below = std::mem::take(&mut self.columns[column]);
-        let at = below.iter().position(|entry| entry.0 as usize == row).expect("the pivot is in its column");
+        let at = below
+            .iter()
+            .position(|entry| entry.0 as usize == row)
+            .expect("the pivot is in its column");
         let pivot = below.swap_remove(at).1;
         for &(other, value) in &below {
             self.lower.push((other, slot, value / pivot));
@@ -230,7 +247,9 @@ impl Elimination {
         for at in 0..self.rows[row].len() {
             let other = self.rows[row][at];
             let entries = &mut self.columns[other as usize];
-            let Some(at) = entries.iter().position(|entry| entry.0 as usize == row) else { continue };
+            let Some(at) = entries.iter().position(|entry| entry.0 as usize == row) else {
+                continue;
+            };
             let value = entries.swap_remove(at).1;
             self.upper.push((slot, other, value));
             if !below.is_empty() {

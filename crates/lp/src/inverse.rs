@@ -1,9 +1,9 @@
 //! Solving with the basis, and Forrest and Tomlin's update (1972) of its factors.
 //!
 //! A *slot* is a row and a column of the factors, numbered in the order of their pivots.
-//! An update retires the slot of the leaving variable and appends one for the entering variable. The
-//! new slot's row is a combination of the old rows that is zero in every other column, and its column
-//! is the spike L⁻¹a. So U stays triangular, and the first factors are never written to.
+//! An update retires the slot of the leaving variable and appends one for the entering variable.
+//! The new slot's row is a combination of the old rows that is zero in every other column, and its
+//! column is the spike L⁻¹a. So U stays triangular, and the first factors are never written to.
 
 use std::sync::Arc;
 
@@ -69,7 +69,8 @@ impl Inverse {
         self.factors.upper_rows.substitute(x, fill, move |slot| reciprocals[slot]);
         x.scale(reciprocals);
         for (update, slot) in self.new_slots() {
-            x.at(slot)[0] = (x.values[slot][0] + x.dot(self.spikes.vector(update))[0]) * self.reciprocals[slot];
+            x.at(slot)[0] =
+                (x.values[slot][0] + x.dot(self.spikes.vector(update))[0]) * self.reciprocals[slot];
         }
     }
 
@@ -87,7 +88,13 @@ impl Inverse {
 
     /// Adds a multiple of an update's vector. A dense solve has marked every slot by then.
     #[inline]
-    fn add<const N: usize>(&self, x: &mut ScatteredVector<N>, vector: &[(u32, f64)], factor: [f64; N], fill: Fill) {
+    fn add<const N: usize>(
+        &self,
+        x: &mut ScatteredVector<N>,
+        vector: &[(u32, f64)],
+        factor: [f64; N],
+        fill: Fill,
+    ) {
         match fill {
             _ if is_zero(factor) => {}
             Fill::Sparse => x.add(vector, factor),
@@ -96,7 +103,13 @@ impl Inverse {
     }
 
     /// Replaces the variable in a slot. `combination` is U⁻ᵀ of that slot's unit vector.
-    pub fn replace(&mut self, slot: usize, combination: &[(u32, f64)], spike: &[(u32, f64)], pivot: f64) {
+    pub fn replace(
+        &mut self,
+        slot: usize,
+        combination: &[(u32, f64)],
+        spike: &[(u32, f64)],
+        pivot: f64,
+    ) {
         self.reciprocals[slot] = 0.0;
         self.combinations.push(combination.iter().copied());
         let live = spike.iter().filter(|entry| self.reciprocals[entry.0 as usize] != 0.0);

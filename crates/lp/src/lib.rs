@@ -1,7 +1,7 @@
 //! A linear programme to minimise, with rows and columns that come and go.
 //!
-//! It is built for cutting planes. The basis and its steepest-edge weights outlast every change, and
-//! a trial of a branch is a copy of the solver's state, with no new factoring. Nothing here is
+//! It is built for cutting planes. The basis and its steepest-edge weights outlast every change,
+//! and a trial of a branch is a copy of the solver's state, with no new factoring. Nothing here is
 //! trusted: a poor solution only gives a weaker bound.
 //!
 //! This crate is a part of `tourbound`, and promises no stability of its own.
@@ -118,8 +118,12 @@ impl Lp {
     /// Before an edit that leaves `stale` out of date, brings the rest of the matrix up to date.
     fn prepare(&mut self, stale: Stale) {
         match self.stale {
-            Stale::Columns if stale != Stale::Columns => self.matrix.columns = self.matrix.rows.transposed(self.width),
-            Stale::Rows if stale != Stale::Rows => self.matrix.rows = self.matrix.columns.transposed(self.height()),
+            Stale::Columns if stale != Stale::Columns => {
+                self.matrix.columns = self.matrix.rows.transposed(self.width)
+            }
+            Stale::Rows if stale != Stale::Rows => {
+                self.matrix.rows = self.matrix.columns.transposed(self.height())
+            }
             _ => {}
         }
         self.stale = stale;
@@ -127,7 +131,12 @@ impl Lp {
 
     pub fn add_row(&mut self, row: SparseVector) {
         self.prepare(Stale::Columns);
-        self.simplex.variables.push(Variable::new([row.lower, row.upper], 0.0, 0.0, BasisStatus::Basic));
+        self.simplex.variables.push(Variable::new(
+            [row.lower, row.upper],
+            0.0,
+            0.0,
+            BasisStatus::Basic,
+        ));
         self.matrix.rows.push(row.entries);
     }
 
@@ -136,7 +145,8 @@ impl Lp {
         self.prepare(Stale::Rows);
         let slacks = self.simplex.variables.split_off(self.width);
         for (column, cost, key) in columns {
-            let perturbation = PERTURBATION as f32 * (2.0 * fastrand::Rng::with_seed(key).f32() - 1.0);
+            let perturbation =
+                PERTURBATION as f32 * (2.0 * fastrand::Rng::with_seed(key).f32() - 1.0);
             self.simplex.variables.push(Variable::new(
                 [column.lower, column.upper],
                 cost,
@@ -197,14 +207,21 @@ impl Lp {
 
     /// Solves with the true costs, which takes few pivots after `solve`.
     pub fn polish(&mut self, limits: &SolveLimits) -> LpStatus {
-        self.solve_with(true, &SolveLimits { pivots: limits.pivots.min(POLISH_PIVOTS + 5 * self.height()), ..*limits })
+        self.solve_with(
+            true,
+            &SolveLimits {
+                pivots: limits.pivots.min(POLISH_PIVOTS + 5 * self.height()),
+                ..*limits
+            },
+        )
     }
 
     fn solve_with(&mut self, true_costs: bool, limits: &SolveLimits) -> LpStatus {
         if self.is_polished || true_costs {
             self.is_polished = true_costs;
             for variable in &mut self.simplex.variables {
-                variable.cost = variable.true_cost + if true_costs { 0.0 } else { variable.perturbation.into() };
+                variable.cost = variable.true_cost
+                    + if true_costs { 0.0 } else { variable.perturbation.into() };
             }
             if self.stale == Stale::Nothing {
                 self.simplex.recompute(&self.matrix);
@@ -231,13 +248,18 @@ impl Lp {
         status
     }
 
-    /// The objective that other bounds on one variable would lead to within the limits. It follows a solve.
+    /// The objective that other bounds on one variable would lead to within the limits.
+    /// It follows a solve.
     pub fn trial(&self, index: LpIndex, lower: f64, upper: f64, limits: &SolveLimits) -> Trial {
         let mut copy = self.simplex.clone();
         copy.set_bounds(&self.matrix, self.variable(index), lower, upper);
         let status = copy.iterate(&self.matrix, limits);
         Trial {
-            objective: if status == LpStatus::Infeasible { limits.cutoff } else { copy.objective.min(limits.cutoff) },
+            objective: if status == LpStatus::Infeasible {
+                limits.cutoff
+            } else {
+                copy.objective.min(limits.cutoff)
+            },
             pivots: copy.pivots - self.pivots(),
             work: copy.work - self.work() + 10 * copy.variables.len(),
         }

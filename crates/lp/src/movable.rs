@@ -1,4 +1,5 @@
-//! The part of the matrix that a pivot row is made of: the variables that can enter, in the rows that are tight.
+//! The part of the matrix that a pivot row is made of:
+//! the variables that can enter, in the rows that are tight.
 //!
 //! That is about a quarter of it, and a dense row of the inverse goes over it in one flat pass.
 
@@ -25,8 +26,14 @@ pub(crate) struct Movable {
 }
 
 impl Movable {
-    /// `directions` are zero for the variables that cannot move, and `is_tight` says whether a row's slack is nonbasic.
-    pub fn new(matrix: &ConstraintMatrix, slots: &[u32], directions: &[f64], is_tight: impl Fn(usize) -> bool) -> Self {
+    /// `directions` are zero for the variables that cannot move,
+    /// and `is_tight` says whether a row's slack is nonbasic.
+    pub fn new(
+        matrix: &ConstraintMatrix,
+        slots: &[u32],
+        directions: &[f64],
+        is_tight: impl Fn(usize) -> bool,
+    ) -> Self {
         let (places, has_row) = (vec![UNLISTED; directions.len()], vec![false; matrix.rows.len()]);
         let mut movable = Self { variables: Vec::new(), places, has_row, entries: Vec::new() };
         for variable in (0..directions.len()).filter(|&variable| directions[variable] != 0.0) {
@@ -49,11 +56,21 @@ impl Movable {
         }
         let place = self.list(variable);
         match variable.checked_sub(matrix.columns.len()) {
-            Some(row) if self.has_row[row] => self.entries.push(Entry { slot: slots[row], place, value: -1.0 }),
+            Some(row) if self.has_row[row] => {
+                self.entries.push(Entry { slot: slots[row], place, value: -1.0 })
+            }
             Some(row) => self.add_row(matrix, slots, row),
             None => {
-                let tight = matrix.columns.vector(variable).iter().filter(|entry| self.has_row[entry.0 as usize]);
-                self.entries.extend(tight.map(|&(row, value)| Entry { slot: slots[row as usize], place, value }));
+                let tight = matrix
+                    .columns
+                    .vector(variable)
+                    .iter()
+                    .filter(|entry| self.has_row[entry.0 as usize]);
+                self.entries.extend(tight.map(|&(row, value)| Entry {
+                    slot: slots[row as usize],
+                    place,
+                    value,
+                }));
             }
         }
     }
@@ -81,7 +98,8 @@ impl Movable {
         sums.extend(self.variables.iter().map(|&variable| (variable, 0.0)));
         let sums = &mut sums[..];
         for entry in &self.entries {
-            sums[entry.place as usize].1 += multipliers[entry.slot as usize] * f64::from(entry.value);
+            sums[entry.place as usize].1 +=
+                multipliers[entry.slot as usize] * f64::from(entry.value);
         }
     }
 }

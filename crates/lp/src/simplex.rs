@@ -1,10 +1,11 @@
-//! The dual simplex method with steepest-edge pricing (Forrest and Goldfarb, 1992), on A x - s = 0 with bounds
-//! on x and s.
+//! The dual simplex method with steepest-edge pricing (Forrest and Goldfarb, 1992),
+//! on A x - s = 0 with bounds on x and s.
 //!
-//! Every variable has two bounds, so any basis is dual feasible once each nonbasic variable sits at the
-//! bound that its reduced cost asks for. There is no first phase, and no primal method.
+//! Every variable has two bounds, so any basis is dual feasible once each nonbasic variable sits at
+//! the bound that its reduced cost asks for. There is no first phase, and no primal method.
 //!
-//! FTRAN solves B x = a, and BTRAN solves Bᵀ y = e. Vectors are indexed by *slot*: see `inverse.rs`.
+//! FTRAN solves B x = a, and BTRAN solves Bᵀ y = e.
+//! Vectors are indexed by *slot*: see `inverse.rs`.
 
 use crate::basics::{Basic, Basics, Exchange};
 use crate::factor::{Elimination, Factors};
@@ -18,9 +19,11 @@ use crate::{ConstraintMatrix, LpStatus, SolveLimits};
 
 /// Entries of the constraint matrix are small integers, so a smaller pivot is an error of rounding.
 const SMALLEST_PIVOT: f64 = 1e-7;
-/// FTRAN and BTRAN both give the pivot. If they differ by more than this share, the factors have decayed.
+/// FTRAN and BTRAN both give the pivot.
+/// If they differ by more than this share, the factors have decayed.
 const PIVOT_DISAGREEMENT: f64 = 1e-7;
-/// A row is chosen again if its stored weight was under this share of the true one, as in Huangfu and Hall (2018).
+/// A row is chosen again if its stored weight was under this share of the true one,
+/// as in Huangfu and Hall (2018).
 const WEIGHT_ACCURACY: f64 = 0.25;
 /// Factoring costs about this many steps of a solve for each entry of the factors.
 const FACTORING_COST: usize = 50;
@@ -39,7 +42,8 @@ struct Leaving {
     row: Vec<(u32, f64)>,
 }
 
-/// The entering column, as far as the update of the factors needs it. All of it is in `Simplex::pair_by_slot`.
+/// The entering column, as far as the update of the factors needs it.
+/// All of it is in `Simplex::pair_by_slot`.
 struct EnteringColumn {
     /// The column after L⁻¹ alone.
     spike: Vec<(u32, f64)>,
@@ -48,7 +52,8 @@ struct EnteringColumn {
 
 #[derive(Clone, Default)]
 pub(crate) struct Simplex {
-    /// The columns, then the slacks. `write_back` brings the values and weights of the basic ones up to date.
+    /// The columns, then the slacks.
+    /// `write_back` brings the values and weights of the basic ones up to date.
     pub variables: Vec<Variable>,
     pub duals: Vec<f64>,
     pub objective: f64,
@@ -112,7 +117,8 @@ impl Simplex {
     }
 
     fn factoring_work(&self, matrix: &ConstraintMatrix) -> usize {
-        FACTORING_COST * (self.inverse.factors.size() + self.variables.len()) + 3 * matrix.rows.entries.len()
+        FACTORING_COST * (self.inverse.factors.size() + self.variables.len())
+            + 3 * matrix.rows.entries.len()
     }
 
     fn is_due_for_factoring(&self, matrix: &ConstraintMatrix) -> bool {
@@ -121,9 +127,11 @@ impl Simplex {
             || self.update_work > self.factoring_work(matrix)
     }
 
-    /// Factors the basis that the variables describe, and works out its solution. A singular basis is repaired.
+    /// Factors the basis that the variables describe, and works out its solution.
+    /// A singular basis is repaired.
     pub fn factor(&mut self, matrix: &ConstraintMatrix) {
-        let chosen: Vec<usize> = (0..self.variables.len()).filter(|&at| self.variables[at].is_basic()).collect();
+        let chosen: Vec<usize> =
+            (0..self.variables.len()).filter(|&at| self.variables[at].is_basic()).collect();
         self.inverse = Inverse::new(self.elimination.factor(matrix, &chosen));
         for at in chosen {
             self.variables[at].basis.status = BasisStatus::AtLower;
@@ -132,7 +140,12 @@ impl Simplex {
         for pivot in &self.inverse.factors.pivots {
             let variable = &mut self.variables[pivot.variable as usize];
             variable.basis.status = BasisStatus::Basic;
-            self.basics.push(Basic::new(pivot.variable, variable, variable.lower, variable.basis.edge_weight.into()));
+            self.basics.push(Basic::new(
+                pivot.variable,
+                variable,
+                variable.lower,
+                variable.basis.edge_weight.into(),
+            ));
         }
         let slots = self.inverse.factors.pivots.len() + self.most_updates();
         self.by_slot.resize(slots);
@@ -164,14 +177,23 @@ impl Simplex {
         self.by_slot.clear();
 
         let (columns, slacks) = self.variables.split_at(matrix.columns.len());
-        let paid =
-            |at: usize| matrix.columns.vector(at).iter().map(|&(row, a)| f64::from(a) * self.duals[row as usize]);
+        let paid = |at: usize| {
+            matrix
+                .columns
+                .vector(at)
+                .iter()
+                .map(|&(row, a)| f64::from(a) * self.duals[row as usize])
+        };
         self.reduced_costs.clear();
-        self.reduced_costs.extend(columns.iter().enumerate().map(|(at, column)| column.cost - paid(at).sum::<f64>()));
-        self.reduced_costs.extend(slacks.iter().zip(&self.duals).map(|(slack, dual)| slack.cost + dual));
+        self.reduced_costs.extend(
+            columns.iter().enumerate().map(|(at, column)| column.cost - paid(at).sum::<f64>()),
+        );
+        self.reduced_costs
+            .extend(slacks.iter().zip(&self.duals).map(|(slack, dual)| slack.cost + dual));
     }
 
-    /// Puts each nonbasic variable at the bound that its reduced cost asks for, unless that cost is noise.
+    /// Puts each nonbasic variable at the bound that its reduced cost asks for,
+    /// unless that cost is noise.
     fn make_dual_feasible(&mut self) {
         let largest_dual = self.duals.iter().fold(0.0, |most, dual| dual.abs().max(most));
         let noise = 10.0 * DUAL_TOLERANCE + 1e-14 * largest_dual;
@@ -179,7 +201,8 @@ impl Simplex {
         self.directions.clear();
         for (variable, &reduced) in self.variables.iter_mut().zip(&self.reduced_costs) {
             if !variable.is_basic() && reduced.abs() > noise {
-                variable.basis.status = if reduced > 0.0 { BasisStatus::AtLower } else { BasisStatus::AtUpper };
+                variable.basis.status =
+                    if reduced > 0.0 { BasisStatus::AtLower } else { BasisStatus::AtUpper };
             }
             let is_at_upper = variable.basis.status == BasisStatus::AtUpper;
             variable.value = if is_at_upper { variable.upper } else { variable.lower };
@@ -197,7 +220,8 @@ impl Simplex {
         self.ftran_and_update_primal(Fill::Dense);
     }
 
-    /// Moves the basic variables to make up for the change of the nonbasic ones that `by_slot` holds.
+    /// Moves the basic variables to make up for the change of the nonbasic ones that
+    /// `by_slot` holds.
     fn ftran_and_update_primal(&mut self, fill: Fill) {
         self.inverse.ftran_lower(&mut self.by_slot, fill);
         self.inverse.ftran_upper(&mut self.by_slot, fill);
@@ -220,10 +244,20 @@ impl Simplex {
     }
 
     /// Changes the bounds of a variable, and keeps the solution that of the basis.
-    pub fn set_bounds(&mut self, matrix: &ConstraintMatrix, variable: usize, lower: f64, upper: f64) {
+    pub fn set_bounds(
+        &mut self,
+        matrix: &ConstraintMatrix,
+        variable: usize,
+        lower: f64,
+        upper: f64,
+    ) {
         self.variables[variable].lower = lower;
         self.variables[variable].upper = upper;
-        let slot = self.basics.live().find(|(_, basic)| basic.variable as usize == variable).map(|(slot, _)| slot);
+        let slot = self
+            .basics
+            .live()
+            .find(|(_, basic)| basic.variable as usize == variable)
+            .map(|(slot, _)| slot);
         match slot {
             Some(slot) => self.basics.set_bounds(slot, [lower, upper]),
             None => self.recompute(matrix),
@@ -234,7 +268,8 @@ impl Simplex {
         self.reduced_costs[variable]
     }
 
-    /// Chooses the leaving variable, and leaves its row of the inverse in `by_slot`. `None` if the basis is feasible.
+    /// Chooses the leaving variable, and leaves its row of the inverse in `by_slot`.
+    /// `None` if the basis is feasible.
     fn choose_leaving(&mut self) -> Option<Leaving> {
         loop {
             let slot = match self.column_density.fill() {
@@ -263,11 +298,13 @@ impl Simplex {
 
     /// The leaving variable's row of the inverse, times the matrix.
     fn compute_pivot_row(&mut self, matrix: &ConstraintMatrix, leaving: &Leaving) {
-        let (width, Factors { pivots, slot_of_row, .. }) = (matrix.columns.len(), &*self.inverse.factors);
+        let (width, Factors { pivots, slot_of_row, .. }) =
+            (matrix.columns.len(), &*self.inverse.factors);
         if DENSE_ROW * leaving.row.len() > pivots.len() {
             let is_tight = |row: usize| !self.variables[width + row].is_basic();
-            let movable =
-                self.movable.get_or_insert_with(|| Movable::new(matrix, slot_of_row, &self.directions, is_tight));
+            let movable = self.movable.get_or_insert_with(|| {
+                Movable::new(matrix, slot_of_row, &self.directions, is_tight)
+            });
             movable.insert(matrix, slot_of_row, self.basics.get(leaving.slot).variable as usize);
             movable.combine(self.by_slot.values.as_flattened(), &mut self.pivot_row);
             self.work += movable.len();
@@ -293,31 +330,50 @@ impl Simplex {
             let direction = self.directions[variable as usize];
             let entry = leaving.sign * value * direction;
             let slack = self.reduced_costs[variable as usize] * direction;
-            self.breakpoints[len] = Breakpoint { variable, entry, dual_slack: if slack > 0.0 { slack } else { 0.0 } };
+            self.breakpoints[len] =
+                Breakpoint { variable, entry, dual_slack: if slack > 0.0 { slack } else { 0.0 } };
             len += usize::from(entry > SMALLEST_PIVOT);
         }
         self.breakpoints.truncate(len);
-        let range = |variable: usize| self.variables[variable].upper - self.variables[variable].lower;
+        let range =
+            |variable: usize| self.variables[variable].upper - self.variables[variable].lower;
         longest_step(&mut self.breakpoints, self.basics.get(leaving.slot).infeasibility(), range)
     }
 
-    /// Moves `duals` along the ray of an infeasible programme, until they prove more than the cutoff.
-    fn follow_ray(&mut self, matrix: &ConstraintMatrix, leaving: &Leaving, step: &DualStep, cutoff: f64) {
+    /// Moves `duals` along the ray of an infeasible programme,
+    /// until they prove more than the cutoff.
+    fn follow_ray(
+        &mut self,
+        matrix: &ConstraintMatrix,
+        leaving: &Leaving,
+        step: &DualStep,
+        cutoff: f64,
+    ) {
         self.compute_duals(matrix);
         let past_all = step.flipped.iter().map(Breakpoint::ratio).fold(0.0, f64::max);
         let length = past_all + (1.01 * (cutoff - self.objective) + 1.0) / step.slope;
         if length.is_finite() {
             for &(slot, value) in &leaving.row {
-                self.duals[self.inverse.factors.pivots[slot as usize].row as usize] += length * leaving.sign * value;
+                self.duals[self.inverse.factors.pivots[slot as usize].row as usize] +=
+                    length * leaving.sign * value;
             }
         }
     }
 
-    /// Exchanges the leaving variable for the entering one, unless the factors prove too inexact for that.
-    fn pivot(&mut self, matrix: &ConstraintMatrix, leaving: &Leaving, entering: Breakpoint, flipped: &[Breakpoint]) {
+    /// Exchanges the leaving variable for the entering one,
+    /// unless the factors prove too inexact for that.
+    fn pivot(
+        &mut self,
+        matrix: &ConstraintMatrix,
+        leaving: &Leaving,
+        entering: Breakpoint,
+        flipped: &[Breakpoint],
+    ) {
         let column = self.ftran_entering(matrix, leaving, entering);
         let from_row = entering.entry * leaving.sign * self.directions[entering.variable as usize];
-        if (column.pivot - from_row).abs() > PIVOT_DISAGREEMENT * entering.entry && self.inverse.updates() > 0 {
+        if (column.pivot - from_row).abs() > PIVOT_DISAGREEMENT * entering.entry
+            && self.inverse.updates() > 0
+        {
             self.pair_by_slot.clear();
             self.must_refactor = true;
             return;
@@ -325,7 +381,8 @@ impl Simplex {
         self.update_duals(leaving, entering);
         self.flip_bounds(matrix, entering.ratio(), flipped);
         let left = self.basics.get(leaving.slot);
-        let step = (left.value - if leaving.sign > 0.0 { left.upper } else { left.lower }) / column.pivot;
+        let step =
+            (left.value - if leaving.sign > 0.0 { left.upper } else { left.lower }) / column.pivot;
         self.update_primal_and_weights(Exchange {
             step,
             reciprocal: 1.0 / column.pivot,
@@ -334,7 +391,12 @@ impl Simplex {
         if let Some(movable) = &mut self.movable {
             movable.insert(matrix, &self.inverse.factors.slot_of_row, left.variable as usize);
         }
-        self.update_basis(leaving, entering.variable, step, left.edge_weight / (column.pivot * column.pivot));
+        self.update_basis(
+            leaving,
+            entering.variable,
+            step,
+            left.edge_weight / (column.pivot * column.pivot),
+        );
         self.inverse.replace(leaving.slot, &leaving.partial_btran, &column.spike, column.pivot);
         self.update_work += 2 * self.inverse.update_entries();
         self.work += self.inverse.update_entries();
@@ -342,7 +404,12 @@ impl Simplex {
     }
 
     /// One pass solves for the entering column, and for the leaving row, which the weights need.
-    fn ftran_entering(&mut self, matrix: &ConstraintMatrix, leaving: &Leaving, entering: Breakpoint) -> EnteringColumn {
+    fn ftran_entering(
+        &mut self,
+        matrix: &ConstraintMatrix,
+        leaving: &Leaving,
+        entering: Breakpoint,
+    ) -> EnteringColumn {
         let pair = &mut self.pair_by_slot;
         scatter_column(matrix, &self.inverse, entering.variable as usize, [1.0, 0.0], pair);
         pair.add(&leaving.row, [0.0, 1.0]);
@@ -358,14 +425,16 @@ impl Simplex {
         for &(variable, value) in &self.pivot_row {
             self.reduced_costs[variable as usize] -= length * leaving.sign * value;
         }
-        // If Harris's tolerance had let its reduced cost past zero, its cost takes up the difference.
+        // If Harris's tolerance had let its reduced cost past zero,
+        // its cost takes up the difference.
         let at = entering.variable as usize;
         self.variables[at].cost -= std::mem::take(&mut self.reduced_costs[at]);
         self.reduced_costs[left.variable as usize] = -length * leaving.sign;
         self.objective += length * left.infeasibility();
     }
 
-    /// Sends the variables whose breakpoints a dual step of this length has passed to their other bounds.
+    /// Sends the variables whose breakpoints a dual step of this length has passed to
+    /// their other bounds.
     fn flip_bounds(&mut self, matrix: &ConstraintMatrix, length: f64, flipped: &[Breakpoint]) {
         for point in flipped {
             let at = point.variable as usize;

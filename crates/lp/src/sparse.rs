@@ -53,7 +53,9 @@ impl<T: Copy + Default> CompressedMatrix<T> {
     }
 
     pub fn transposed(&self, width: usize) -> Self {
-        let flipped = |at: usize| self.vector(at).iter().map(move |&(index, value)| (index, at as u32, value));
+        let flipped = |at: usize| {
+            self.vector(at).iter().map(move |&(index, value)| (index, at as u32, value))
+        };
         Self::sorted(width, (0..self.len()).flat_map(flipped))
     }
 
@@ -67,7 +69,8 @@ impl<T: Copy + Default> CompressedMatrix<T> {
 }
 
 /// N vectors side by side, with a bit for each place where any of them may be nonzero. Going along
-/// the bits visits the nonzeros in order, so a triangular solve costs little more than its arithmetic.
+/// the bits visits the nonzeros in order,
+/// so a triangular solve costs little more than its arithmetic.
 #[derive(Clone, Default)]
 pub(crate) struct ScatteredVector<const N: usize> {
     pub values: Vec<[f64; N]>,
@@ -107,7 +110,8 @@ impl<const N: usize> ScatteredVector<N> {
     /// Multiplies each of the first entries by its own factor.
     pub fn scale(&mut self, factors: &[f64]) {
         for (word, factors) in factors.chunks(64).enumerate() {
-            let (marks, values) = (self.marks[word], &mut self.values[64 * word..][..factors.len()]);
+            let (marks, values) =
+                (self.marks[word], &mut self.values[64 * word..][..factors.len()]);
             if marks == u64::MAX {
                 for (value, factor) in values.iter_mut().zip(factors) {
                     *value = value.map(|value| value * factor);
@@ -128,7 +132,8 @@ impl<const N: usize> ScatteredVector<N> {
         for &(index, value) in vector {
             let index = index as usize;
             marks[index / 64] |= 1 << (index % 64);
-            values[index] = std::array::from_fn(|lane| values[index][lane] + factor[lane] * value.into());
+            values[index] =
+                std::array::from_fn(|lane| values[index][lane] + factor[lane] * value.into());
         }
     }
 
@@ -139,7 +144,8 @@ impl<const N: usize> ScatteredVector<N> {
             std::array::from_fn(|lane| sum[lane] + value * entry[lane])
         };
         let (pairs, rest) = vector.as_chunks::<2>();
-        let [even, odd] = pairs.iter().fold([[0.0; N]; 2], |[even, odd], [a, b]| [step(even, a), step(odd, b)]);
+        let [even, odd] =
+            pairs.iter().fold([[0.0; N]; 2], |[even, odd], [a, b]| [step(even, a), step(odd, b)]);
         rest.iter().fold(std::array::from_fn(|lane| even[lane] + odd[lane]), step)
     }
 
@@ -172,7 +178,9 @@ impl<const N: usize> ScatteredVector<N> {
     pub fn first_lane(&self) -> Vec<(u32, f64)> {
         let count: u32 = self.marks.iter().map(|word| word.count_ones()).sum();
         let (mut entries, mut len) = (vec![(0, 0.0); count as usize], 0);
-        for (word, (&marks, values)) in self.marks.iter().zip(self.values.as_chunks::<64>().0).enumerate() {
+        for (word, (&marks, values)) in
+            self.marks.iter().zip(self.values.as_chunks::<64>().0).enumerate()
+        {
             let keep = |bit: usize| {
                 let value = values[bit % 64][0];
                 entries[len] = ((64 * word + bit) as u32, value);
@@ -186,7 +194,13 @@ impl<const N: usize> ScatteredVector<N> {
 
     /// From a sample.
     pub fn estimate_nonzeros(&self) -> usize {
-        SAMPLE_STEP * self.values.iter().step_by(SAMPLE_STEP).map(|&entry| usize::from(!is_zero(entry))).sum::<usize>()
+        SAMPLE_STEP
+            * self
+                .values
+                .iter()
+                .step_by(SAMPLE_STEP)
+                .map(|&entry| usize::from(!is_zero(entry)))
+                .sum::<usize>()
     }
 
     pub fn clear(&mut self) {

@@ -31,7 +31,9 @@ fn matrix_of(columns: &[Vec<f32>]) -> ConstraintMatrix {
 fn column_of(columns: &[Vec<f32>], variable: usize) -> Vec<f64> {
     match columns.get(variable) {
         Some(column) => column.iter().copied().map(f64::from).collect(),
-        None => (0..columns[0].len()).map(|row| -f64::from(row == variable - columns.len())).collect(),
+        None => {
+            (0..columns[0].len()).map(|row| -f64::from(row == variable - columns.len())).collect()
+        }
     }
 }
 
@@ -69,16 +71,26 @@ fn btran(inverse: &Inverse, slot: usize, fill: Fill) -> (Vec<(u32, f64)>, Vec<f6
     (partial, inverse.factors.slot_of_row.iter().map(|&slot| y.values[slot as usize][0]).collect())
 }
 
-/// B⁻¹B is the identity, by columns and by rows. `slots` has the variable in each slot that is not retired.
+/// B⁻¹B is the identity, by columns and by rows.
+/// `slots` has the variable in each slot that is not retired.
 fn assert_inverts(inverse: &Inverse, columns: &[Vec<f32>], slots: &[Option<usize>]) {
     for fill in [Fill::Sparse, Fill::Dense] {
         assert_inverts_with(inverse, columns, slots, fill);
     }
 }
 
-fn assert_inverts_with(inverse: &Inverse, columns: &[Vec<f32>], slots: &[Option<usize>], fill: Fill) {
-    let live =
-        || slots.iter().enumerate().filter_map(|(slot, variable)| Some((slot, column_of(columns, (*variable)?))));
+fn assert_inverts_with(
+    inverse: &Inverse,
+    columns: &[Vec<f32>],
+    slots: &[Option<usize>],
+    fill: Fill,
+) {
+    let live = || {
+        slots
+            .iter()
+            .enumerate()
+            .filter_map(|(slot, variable)| Some((slot, column_of(columns, (*variable)?))))
+    };
     assert_eq!(live().count(), columns[0].len());
     let rows: Vec<Vec<f64>> = live().map(|(slot, _)| btran(inverse, slot, fill).1).collect();
     for (slot, column) in live() {
@@ -96,13 +108,20 @@ fn the_factors_multiply_back_to_the_basis() {
     let mut random = Rng::with_seed(1);
     for _ in 0..200 {
         let height = random.usize(1..40);
-        let columns: Vec<Vec<f32>> = (0..height).map(|_| random_entries(height, &mut random)).collect();
-        let basics: Vec<usize> = (0..height).map(|at| if random.u8(..5) == 0 { height + at } else { at }).collect();
+        let columns: Vec<Vec<f32>> =
+            (0..height).map(|_| random_entries(height, &mut random)).collect();
+        let basics: Vec<usize> =
+            (0..height).map(|at| if random.u8(..5) == 0 { height + at } else { at }).collect();
         let (inverse, slots) = factored(&columns, &basics);
         let factors = &inverse.factors;
         for (slot, pivot) in factors.pivots.iter().enumerate() {
             // Both triangles are stored with their signs reversed, and L has a unit diagonal.
-            let above = factors.upper_columns.vectors.vector(slot).iter().map(|&(at, value)| (at as usize, -value));
+            let above = factors
+                .upper_columns
+                .vectors
+                .vector(slot)
+                .iter()
+                .map(|&(at, value)| (at as usize, -value));
             let mut product = vec![0.0; height];
             for (at, value) in above.chain([(slot, pivot.value)]) {
                 product[at] += value;
@@ -110,7 +129,8 @@ fn the_factors_multiply_back_to_the_basis() {
                     product[below as usize] -= multiple * value;
                 }
             }
-            for (row, entry) in column_of(&columns, pivot.variable as usize).into_iter().enumerate() {
+            for (row, entry) in column_of(&columns, pivot.variable as usize).into_iter().enumerate()
+            {
                 assert!((product[factors.slot_of_row[row] as usize] - entry).abs() < 1e-8);
             }
         }
@@ -124,12 +144,14 @@ fn updated_factors_solve_as_fresh_ones_do() {
     let mut updates = 0;
     for _ in 0..60 {
         let height = random.usize(2..25);
-        let columns: Vec<Vec<f32>> = (0..3 * height).map(|_| random_entries(height, &mut random)).collect();
+        let columns: Vec<Vec<f32>> =
+            (0..3 * height).map(|_| random_entries(height, &mut random)).collect();
         let (mut inverse, mut slots) = factored(&columns, &Vec::from_iter(0..height));
         for entering in height..3 * height {
             let fill = if random.bool() { Fill::Sparse } else { Fill::Dense };
             let (spike, solved) = ftran(&inverse, &column_of(&columns, entering), fill);
-            let Some(slot) = random.choice(Vec::from_iter((0..slots.len()).filter(|&at| solved[at].abs() > 0.3)))
+            let Some(slot) = random
+                .choice(Vec::from_iter((0..slots.len()).filter(|&at| solved[at].abs() > 0.3)))
             else {
                 continue;
             };
@@ -140,9 +162,11 @@ fn updated_factors_solve_as_fresh_ones_do() {
         }
         assert_inverts(&inverse, &columns, &slots);
 
-        let (fresh, fresh_slots) = factored(&columns, &Vec::from_iter(slots.iter().flatten().copied()));
+        let (fresh, fresh_slots) =
+            factored(&columns, &Vec::from_iter(slots.iter().flatten().copied()));
         let side: Vec<f64> = (0..height).map(|_| random.f64()).collect();
-        let (by_updates, afresh) = (ftran(&inverse, &side, Fill::Dense).1, ftran(&fresh, &side, Fill::Sparse).1);
+        let (by_updates, afresh) =
+            (ftran(&inverse, &side, Fill::Dense).1, ftran(&fresh, &side, Fill::Sparse).1);
         for (slot, variable) in fresh_slots.iter().enumerate() {
             let twin = slots.iter().position(|other| other == variable).unwrap();
             assert!((by_updates[twin] - afresh[slot]).abs() < 1e-6);
@@ -153,8 +177,10 @@ fn updated_factors_solve_as_fresh_ones_do() {
 
 #[test]
 fn a_singular_basis_is_repaired_with_slacks() {
-    // The third column is the sum of the first two, the fourth is empty, and nothing reaches the last row.
-    let columns = [[1.0, 1.0, 0.0, 0.0], [0.0, 1.0, 1.0, 0.0], [1.0, 2.0, 1.0, 0.0], [0.0; 4]].map(Vec::from);
+    // The third column is the sum of the first two, the fourth is empty,
+    // and nothing reaches the last row.
+    let columns =
+        [[1.0, 1.0, 0.0, 0.0], [0.0, 1.0, 1.0, 0.0], [1.0, 2.0, 1.0, 0.0], [0.0; 4]].map(Vec::from);
     let (inverse, slots) = factored(&columns, &[0, 1, 2, 3]);
     assert_eq!(slots.iter().flatten().filter(|&&variable| variable < 3).count(), 2);
     assert!(slots.contains(&Some(7)) && !slots.contains(&Some(3)));
@@ -185,7 +211,8 @@ impl DenseLp {
     fn add_rows(&mut self, count: usize, lp: &mut Lp, random: &mut Rng) {
         for _ in 0..count {
             let row = random_entries(self.costs.len(), random);
-            let lower = f64::from(row.iter().sum::<f32>() / 2.0) + f64::from(random.i8(-4..3)) / 4.0;
+            let lower =
+                f64::from(row.iter().sum::<f32>() / 2.0) + f64::from(random.i8(-4..3)) / 4.0;
             let upper = lower + [0.0, 1.0, 50.0][random.usize(..3)];
             lp.add_row(SparseVector { lower, upper, entries: sparse(&row) });
             self.rows.push((row, [lower, upper]));
@@ -198,8 +225,8 @@ impl DenseLp {
             let mut keep = keep.iter();
             list.retain(|_| *keep.next().unwrap());
         }
-        let [rows, columns] =
-            [self.rows.len(), self.costs.len()].map(|len| Vec::from_iter((0..len).map(|_| random.u8(..10) > 0)));
+        let [rows, columns] = [self.rows.len(), self.costs.len()]
+            .map(|len| Vec::from_iter((0..len).map(|_| random.u8(..10) > 0)));
         lp.retain_rows(&rows);
         lp.retain_columns(&columns);
         retain(&mut self.rows, &rows);
@@ -219,12 +246,16 @@ impl DenseLp {
         lp
     }
 
-    /// The optimum, if there is one. By duality, a feasible point and multipliers of equal value are both optimal.
+    /// The optimum, if there is one.
+    /// By duality, a feasible point and multipliers of equal value are both optimal.
     fn proved_optimum(&self, lp: &mut Lp) -> Option<f64> {
         let limits = SolveLimits { cutoff: 1e4, pivots: 10_000, budget: &Budget::unlimited() };
-        let is_solved = lp.solve(&limits) == LpStatus::Optimal && lp.polish(&limits) == LpStatus::Optimal;
+        let is_solved =
+            lp.solve(&limits) == LpStatus::Optimal && lp.polish(&limits) == LpStatus::Optimal;
         let priced = || self.rows.iter().zip(lp.duals());
-        let reduced = |at: usize| self.costs[at] - priced().map(|(row, y)| f64::from(row.0[at]) * y).sum::<f64>();
+        let reduced = |at: usize| {
+            self.costs[at] - priced().map(|(row, y)| f64::from(row.0[at]) * y).sum::<f64>()
+        };
         let proved = priced().map(|(row, y)| f64::min(y * row.1[0], y * row.1[1])).sum::<f64>()
             + (0..self.costs.len()).map(|at| reduced(at).min(0.0)).sum::<f64>();
         if !is_solved {
@@ -252,7 +283,8 @@ fn an_lp_edited_as_a_cutting_loop_edits_it_equals_one_built_anew() {
         dense.add_columns(width, &mut lp, &mut random);
         for _ in 0..5 {
             dense.add_rows(random.usize(1..=width / 4 + 1), &mut lp, &mut random);
-            let (edited, anew) = (dense.proved_optimum(&mut lp), dense.proved_optimum(&mut dense.built_anew()));
+            let (edited, anew) =
+                (dense.proved_optimum(&mut lp), dense.proved_optimum(&mut dense.built_anew()));
             assert_eq!(edited.is_some(), anew.is_some());
             endings[usize::from(edited.is_some())] += 1;
             let Some((edited, anew)) = edited.zip(anew) else { break };

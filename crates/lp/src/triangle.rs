@@ -1,7 +1,8 @@
 //! A triangular factor, and the two ways to solve with it.
 //!
-//! A sparse solve visits only the nonzeros of the vector, and mispredicts the end of nearly every short loop. Once a
-//! fair share is nonzero, one flat pass over all the entries, with no branch, is several times as fast.
+//! A sparse solve visits only the nonzeros of the vector, and mispredicts the end of nearly every
+//! short loop. Once a fair share is nonzero, one flat pass over all the entries, with no branch, is
+//! several times as fast.
 
 use std::sync::OnceLock;
 
@@ -73,7 +74,12 @@ impl Triangle {
 
     /// Substitution: each slot in turn adds its vector, times its value and its `scale`.
     #[inline]
-    pub fn substitute<const N: usize>(&self, x: &mut ScatteredVector<N>, fill: Fill, scale: impl Fn(usize) -> f64) {
+    pub fn substitute<const N: usize>(
+        &self,
+        x: &mut ScatteredVector<N>,
+        fill: Fill,
+        scale: impl Fn(usize) -> f64,
+    ) {
         let visit = |x: &mut ScatteredVector<N>, slot: usize| {
             let value = x.values[slot].map(|value| value * scale(slot));
             if !is_zero(value) {
@@ -94,7 +100,8 @@ impl Triangle {
     fn flattened(&self) -> Vec<Entry> {
         let mut entries = Vec::with_capacity(self.entries());
         for source in 0..self.vectors.len() {
-            let entry = |&(target, value): &(u32, f64)| Entry { source: source as u32, target, value };
+            let entry =
+                |&(target, value): &(u32, f64)| Entry { source: source as u32, target, value };
             entries.extend(self.vectors.vector(source).iter().map(entry));
         }
         if self.direction == Direction::Descending {

@@ -1,6 +1,7 @@
 //! A column or a slack: its bounds, its costs and its part in the basis.
 
-/// A row without an upper bound gets one this far above its lower bound, which no row of a tour comes near.
+/// A row without an upper bound gets one this far above its lower bound,
+/// which no row of a tour comes near.
 const OPEN_RANGE: f64 = 1e5;
 
 #[derive(Clone, Copy, PartialEq)]
@@ -37,10 +38,23 @@ pub(crate) struct Variable {
 }
 
 impl Variable {
-    pub fn new([lower, upper]: [f64; 2], true_cost: f64, perturbation: f32, status: BasisStatus) -> Self {
+    pub fn new(
+        [lower, upper]: [f64; 2],
+        true_cost: f64,
+        perturbation: f32,
+        status: BasisStatus,
+    ) -> Self {
         let upper = upper.min(lower + OPEN_RANGE);
         let cost = true_cost + f64::from(perturbation);
-        Self { lower, upper, value: lower, cost, true_cost, perturbation, basis: BasisEntry::new(status) }
+        Self {
+            lower,
+            upper,
+            value: lower,
+            cost,
+            true_cost,
+            perturbation,
+            basis: BasisEntry::new(status),
+        }
     }
 
     pub fn is_basic(&self) -> bool {

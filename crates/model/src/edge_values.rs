@@ -19,12 +19,18 @@ impl Point {
         check_matrix(cities, values.iter().copied(), "value")?;
         ensure!(cities >= 3, Input, "a point needs at least 3 cities, not {cities}");
         for (u, v) in (0..cities).flat_map(|u| (0..=u).map(move |v| (u, v))) {
-            let (value, mirror, row, column) = (values[u * cities + v], values[v * cities + u], u + 1, v + 1);
-            ensure!(u != v || value == 0.0, Input, "the diagonal of a point is 0, but row {row} has {value}");
+            let (value, mirror, row, column) =
+                (values[u * cities + v], values[v * cities + u], u + 1, v + 1);
+            ensure!(
+                u != v || value == 0.0,
+                Input,
+                "the diagonal of a point is 0, but row {row} has {value}"
+            );
             ensure!(
                 value == mirror,
                 Input,
-                "a point is symmetric, but row {row}, column {column} has {value} and its mirror {mirror}"
+                "a point is symmetric, but row {row}, column {column} has {value} and its \
+                 mirror {mirror}"
             );
         }
         Ok(Self { cities, values, fractions: None })
@@ -32,14 +38,16 @@ impl Point {
 
     #[doc(hidden)]
     pub fn of_fractions(cities: usize, fractions: Vec<[f64; 2]>) -> Result<Self> {
-        let point = Self::new(cities, fractions.iter().map(|[above, below]| above / below).collect())?;
+        let point =
+            Self::new(cities, fractions.iter().map(|[above, below]| above / below).collect())?;
         Ok(Self { fractions: Some(fractions), ..point })
     }
 
     /// The value on an edge as it was written.
     #[doc(hidden)]
     pub fn exact_value(&self, u: usize, v: usize) -> Exact {
-        let [above, below] = self.fractions.as_ref().map_or([self.value(u, v), 1.0], |all| all[u * self.cities + v]);
+        let [above, below] =
+            self.fractions.as_ref().map_or([self.value(u, v), 1.0], |all| all[u * self.cities + v]);
         value(above) / value(below)
     }
 

@@ -28,7 +28,9 @@ impl Instance {
     #[doc(hidden)]
     pub fn hashes(&self) -> Vec<String> {
         let mut hashes = vec![self.hash()];
-        if let Some(rounded) = self.constraints().timing.as_ref().and_then(|timing| timing.rounded.as_deref()) {
+        if let Some(rounded) =
+            self.constraints().timing.as_ref().and_then(|timing| timing.rounded.as_deref())
+        {
             hashes.push(self.hash_with(Some(rounded)));
         }
         hashes
@@ -51,7 +53,8 @@ impl Instance {
                 digest(&self.heading("matrix"), matrix.iter().copied().chain(times))
             }
             _ => {
-                let roads = weights.roads().flat_map(|(from, to, weight)| [from as f64, to as f64, weight]);
+                let roads =
+                    weights.roads().flat_map(|(from, to, weight)| [from as f64, to as f64, weight]);
                 digest(&self.heading("roads"), roads.chain(times))
             }
         }

@@ -29,7 +29,9 @@ pub use graph::{BoxTree, EdgeKind, Graph, WeightedEdge};
 pub use instance::{CityFinder, Instance};
 pub use labels::{FoundCity, Labels, StatedCity};
 pub use method::Method;
-pub use numbers::{MAX_CITIES, MAX_MAGNITUDE, Precision, Step, check_matrix_size, check_permutation, exact};
+pub use numbers::{
+    MAX_CITIES, MAX_MAGNITUDE, Precision, Step, check_matrix_size, check_permutation, exact,
+};
 pub use problem::{Call, Implied, Problem, Timetable};
 pub use reductions::{Reduction, Repeats, Stroke, Visits};
 pub use weights::{Metric, Weights};

@@ -23,9 +23,11 @@ pub enum Method {
     GilmoreLawler,
     /// A tree of linear programmes with subtour, comb and local cuts, which ends at the optimum.
     BranchAndCut,
-    /// A tree of semidefinite relaxations of a quadratic assignment problem, which ends at the optimum.
+    /// A tree of semidefinite relaxations of a quadratic assignment problem,
+    /// which ends at the optimum.
     BranchAndBound,
-    /// The doubly nonnegative relaxation with the regional cuts of Brixius and Goux, for quadratic assignment only.
+    /// The doubly nonnegative relaxation with the regional cuts of Brixius and Goux,
+    /// for quadratic assignment only.
     Regional,
 }
 
@@ -36,7 +38,8 @@ impl Method {
 
     /// The methods that take assignments.
     #[doc(hidden)]
-    pub const FOR_ASSIGNMENTS: &[Self] = &[Self::BranchAndBound, Self::Regional, Self::Qap, Self::GilmoreLawler];
+    pub const FOR_ASSIGNMENTS: &[Self] =
+        &[Self::BranchAndBound, Self::Regional, Self::Qap, Self::GilmoreLawler];
 
     /// The methods that take tours.
     #[doc(hidden)]
@@ -71,11 +74,16 @@ impl std::str::FromStr for Method {
     type Err = crate::error::Error;
 
     fn from_str(text: &str) -> Result<Self, Self::Err> {
-        let all =
-            || Self::all_for_tours().chain(Self::FOR_ASSIGNMENTS.iter().copied().filter(|&method| method != Self::Qap));
+        let all = || {
+            Self::all_for_tours()
+                .chain(Self::FOR_ASSIGNMENTS.iter().copied().filter(|&method| method != Self::Qap))
+        };
         all().find(|method| method.name() == text.replace('_', "-")).ok_or_else(|| {
             let known: Vec<&str> = all().map(Self::name).collect();
-            crate::error::bad_input!("unknown method {text:?}; the methods are {}", known.join(", "))
+            crate::error::bad_input!(
+                "unknown method {text:?}; the methods are {}",
+                known.join(", ")
+            )
         })
     }
 }

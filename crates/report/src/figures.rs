@@ -2,7 +2,8 @@
 
 use tourbound_model::Instance;
 
-/// A figure of up to this many digits is shown as it is. Longer ones keep `ROUNDED_DIGITS`, or their whole part.
+/// A figure of up to this many digits is shown as it is.
+/// Longer ones keep `ROUNDED_DIGITS`, or their whole part.
 const EXACT_DIGITS: usize = 7;
 const ROUNDED_DIGITS: i32 = 4;
 
@@ -26,7 +27,8 @@ pub(crate) fn brief(value: f64) -> String {
 
 /// An exact figure as people would say it: 22.03 for 22.02941386, and 12,193 for 12192.82839.
 pub(crate) fn readable(exact: &str) -> String {
-    let digits = exact.trim_start_matches(['-', '0', '.']).chars().filter(char::is_ascii_digit).count();
+    let digits =
+        exact.trim_start_matches(['-', '0', '.']).chars().filter(char::is_ascii_digit).count();
     let value: f64 = exact.parse().unwrap_or(f64::NAN);
     if exact.contains('e') {
         return if value.is_normal() { format!("{value:.3e}") } else { exact.to_owned() };
@@ -40,7 +42,8 @@ pub(crate) fn readable(exact: &str) -> String {
 
 /// From five digits on.
 fn with_thousands(figure: &str) -> String {
-    let (first, mut end) = (usize::from(figure.starts_with('-')), figure.find('.').unwrap_or(figure.len()));
+    let (first, mut end) =
+        (usize::from(figure.starts_with('-')), figure.find('.').unwrap_or(figure.len()));
     let (mut text, is_long) = (figure.to_owned(), end - first > 4);
     while is_long && end > first + 3 {
         end -= 3;
@@ -80,7 +83,9 @@ mod tests {
 
     #[test]
     fn a_gap_is_never_understated() {
-        for (gap, shown) in [(0.17220, "17.3"), (0.01701, "1.8"), (0.00121, "0.13"), (1.01e-8, "0.0000011")] {
+        for (gap, shown) in
+            [(0.17220, "17.3"), (0.01701, "1.8"), (0.00121, "0.13"), (1.01e-8, "0.0000011")]
+        {
             assert_eq!(percent_up(gap), shown);
         }
     }

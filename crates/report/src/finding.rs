@@ -61,11 +61,15 @@ impl<'a> Finding<'a> {
     pub fn headline(&self) -> String {
         let noun = self.noun;
         match (self.given, self.best) {
-            (Some(given), _) => format!("Your {noun} {}, {}.", self.measures(given), self.standing(given)),
+            (Some(given), _) => {
+                format!("Your {noun} {}, {}.", self.measures(given), self.standing(given))
+            }
             (None, Some(best)) if best.is_optimal => {
                 format!("The {} {noun} {}.", self.best_word(), self.measures(best))
             }
-            (None, Some(best)) => format!("This {noun} {}, {}.", self.measures(best), self.standing(best)),
+            (None, Some(best)) => {
+                format!("This {noun} {}, {}.", self.measures(best), self.standing(best))
+            }
             (None, None) if self.bound.proves_infeasible() => format!("There is no {noun}."),
             (None, None) => format!("No {noun} was found."),
         }

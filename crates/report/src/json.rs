@@ -61,8 +61,9 @@ fn add_times(object: &mut Value, instance: &Instance, tour: &[usize]) {
 /// The route in the terms of the problem that was stated: as strokes, or as a walk.
 fn add_lifted_route(object: &mut Value, instance: &Instance, tour: &[usize]) {
     if let Some(strokes) = instance.strokes(tour) {
-        let entries =
-            strokes.iter().map(|stroke| json!({ "stroke": stroke.index + 1, "reversed": stroke.is_reversed }));
+        let entries = strokes
+            .iter()
+            .map(|stroke| json!({ "stroke": stroke.index + 1, "reversed": stroke.is_reversed }));
         object["strokes"] = entries.collect();
     }
     if let Some(walk) = instance.walk(tour) {

@@ -59,7 +59,8 @@ impl Answer<'_> {
                 self.gap_in_words()
             );
             if let Some(given) = given {
-                line += &format!("; yours {}, gap {}", verdict::cost(given, None), percent(given.gap));
+                line +=
+                    &format!("; yours {}, gap {}", verdict::cost(given, None), percent(given.gap));
             }
         }
         line + &self.provisos()
@@ -97,7 +98,8 @@ fn percent(gap: Option<f64>) -> String {
 }
 
 fn figure_lines(finding: &Finding) -> Vec<String> {
-    let Finding { noun, unit, ref conditions, bound, best, given, status, seconds, nodes, .. } = *finding;
+    let Finding { noun, unit, ref conditions, bound, best, given, status, seconds, nodes, .. } =
+        *finding;
     let mut lines = vec![finding.headline()];
     if !conditions.is_empty() {
         lines.push(field("among", format!("{noun}s{conditions}")));
@@ -129,7 +131,8 @@ fn route_lines(instance: &Instance, tour: &[usize]) -> Vec<String> {
     }];
     if instance.windows().is_some() {
         // A round trip's last arrival is back at its start.
-        let arrivals = instance.schedule(tour).into_iter().flatten().filter_map(|call| call.arrival);
+        let arrivals =
+            instance.schedule(tour).into_iter().flatten().filter_map(|call| call.arrival);
         lines.push(list("arrivals", arrivals.map(|time| brief_time(instance, time)).collect()));
     }
     if let Some(walk) = instance.walk(tour) {
@@ -145,7 +148,8 @@ fn describe_stroke(stroke: Stroke) -> String {
 
 fn assignment_lines(qap: &Qap, outcome: &QapOutcome) -> Vec<String> {
     if qap.item_names().is_none() && qap.place_names().is_none() {
-        let places: Vec<String> = outcome.assignment.iter().map(|place| (place + 1).to_string()).collect();
+        let places: Vec<String> =
+            outcome.assignment.iter().map(|place| (place + 1).to_string()).collect();
         return vec![field("places", abridged(&places, " "))];
     }
     let mut lines = Vec::new();

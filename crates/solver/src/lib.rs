@@ -14,4 +14,6 @@ mod search;
 mod solve;
 
 pub use branch::{Grown, SharedTree};
-pub use solve::{Options, Outcome, Progress, QapOutcome, bound, bound_qap, compare, solve, solve_qap};
+pub use solve::{
+    Options, Outcome, Progress, QapOutcome, bound, bound_qap, compare, solve, solve_qap,
+};

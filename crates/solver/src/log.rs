@@ -1,4 +1,5 @@
-//! The log: a row for each round of cutting or batch of nodes, and at the end the time and yield of each part.
+//! The log: a row for each round of cutting or batch of nodes,
+//! and at the end the time and yield of each part.
 
 use std::io::Write;
 use std::sync::{Mutex, MutexGuard, PoisonError};
@@ -7,7 +8,8 @@ use std::time::Instant;
 use tourbound_check::wording::decimals;
 use tourbound_control::Budget;
 
-/// Rows for nodes and iterations come at least this many seconds apart, and this share of the time so far.
+/// Rows for nodes and iterations come at least this many seconds apart,
+/// and this share of the time so far.
 const ROW_SECONDS: f64 = 0.1;
 const ROW_SHARE: f64 = 0.05;
 
@@ -147,8 +149,13 @@ impl Log {
 
     pub fn round(&self, RoundRow { stage, rows, columns, pivots, objective, bound }: RoundRow) {
         if self.is_shown {
-            let cells =
-                [String::new(), rows.to_string(), columns.to_string(), pivots.to_string(), decimals::lower(objective)];
+            let cells = [
+                String::new(),
+                rows.to_string(),
+                columns.to_string(),
+                pivots.to_string(),
+                decimals::lower(objective),
+            ];
             self.row(stage, cells, bound);
         }
     }
@@ -168,13 +175,27 @@ impl Log {
     /// Writes a row if one is due.
     pub fn progress(&self, stage: &str, open_nodes: Option<usize>, iterations: usize, bound: f64) {
         let now = self.clock.elapsed();
-        if self.is_shown && self.state().last_row.is_none_or(|last| now > last + ROW_SECONDS.max(ROW_SHARE * now)) {
+        if self.is_shown
+            && self
+                .state()
+                .last_row
+                .is_none_or(|last| now > last + ROW_SECONDS.max(ROW_SHARE * now))
+        {
             let open = open_nodes.map(|open| open.to_string()).unwrap_or_default();
-            self.row(stage, [open, String::new(), String::new(), iterations.to_string(), String::new()], bound);
+            self.row(
+                stage,
+                [open, String::new(), String::new(), iterations.to_string(), String::new()],
+                bound,
+            );
         }
     }
 
-    fn row(&self, stage: &str, [open, rows, columns, iterations, objective]: [String; 5], bound: f64) {
+    fn row(
+        &self,
+        stage: &str,
+        [open, rows, columns, iterations, objective]: [String; 5],
+        bound: f64,
+    ) {
         let (mut state, now) = (self.state(), self.clock.elapsed());
         if state.last_row.replace(now).is_none() {
             write_row([
@@ -191,7 +212,10 @@ impl Log {
             ]);
         }
         let best = state.cost.map(decimals::length).unwrap_or_default();
-        let gap = state.cost.filter(|_| bound > 0.0).map(|cost| decimals::percent(Some((cost / bound - 1.0).abs())));
+        let gap = state
+            .cost
+            .filter(|_| bound > 0.0)
+            .map(|cost| decimals::percent(Some((cost / bound - 1.0).abs())));
         let bound = if bound.is_finite() { decimals::lower(bound) } else { String::new() };
         write_row([
             &format!("{now:.2}"),
@@ -207,28 +231,46 @@ impl Log {
         ]);
     }
 
-    /// Writes the table of parts. Where `counted` is far from `seconds`, a work counter needs fitting again.
+    /// Writes the table of parts.
+    /// Where `counted` is far from `seconds`, a work counter needs fitting again.
     pub fn finish(&self) {
         if !self.is_shown {
             return;
         }
         let state = self.state();
         write_part(["part", "calls", "seconds", "counted", "found", "tight"]);
-        for (name, totals) in PART_NAMES.into_iter().zip(state.totals).filter(|part| part.1.calls > 0) {
+        for (name, totals) in
+            PART_NAMES.into_iter().zip(state.totals).filter(|part| part.1.calls > 0)
+        {
             let Totals { calls, seconds, work, found, tight } = totals;
-            let counted = if work > 0 { format!("{:.3}", work as f64 * 1e-9) } else { String::new() };
-            let [found, tight] = [found, tight].map(|count| if found > 0 { count.to_string() } else { String::new() });
-            write_part([name, &calls.to_string(), &format!("{seconds:.3}"), &counted, &found, &tight]);
+            let counted =
+                if work > 0 { format!("{:.3}", work as f64 * 1e-9) } else { String::new() };
+            let [found, tight] = [found, tight]
+                .map(|count| if found > 0 { count.to_string() } else { String::new() });
+            write_part([
+                name,
+                &calls.to_string(),
+                &format!("{seconds:.3}"),
+                &counted,
+                &found,
+                &tight,
+            ]);
         }
         if state.refused_cuts > 0 {
-            write(&format!("the checker refused {} cuts, which is a fault in a separator", state.refused_cuts));
+            write(&format!(
+                "the checker refused {} cuts, which is a fault in a separator",
+                state.refused_cuts
+            ));
         }
     }
 }
 
-fn write_row([seconds, stage, open, rows, columns, iterations, objective, bound, best, gap]: [&str; 10]) {
+fn write_row(
+    [seconds, stage, open, rows, columns, iterations, objective, bound, best, gap]: [&str; 10],
+) {
     write(&format!(
-        "{seconds:>7}  {stage:<16} {open:>5} {rows:>6} {columns:>7} {iterations:>10} {objective:>11} {bound:>11} {best:>11} {gap:>9}"
+        "{seconds:>7}  {stage:<16} {open:>5} {rows:>6} {columns:>7} {iterations:>10} \
+         {objective:>11} {bound:>11} {best:>11} {gap:>9}"
     ));
 }
 

@@ -52,7 +52,9 @@ impl CycleScheme {
 
     /// cos(2πik/n): the coefficient of X^(k) in the block F_i.
     pub fn cosine(self, i: usize, k: usize) -> f64 {
-        libm::cos(std::f64::consts::TAU * ((i % self.n) * (k % self.n) % self.n) as f64 / self.n as f64)
+        libm::cos(
+            std::f64::consts::TAU * ((i % self.n) * (k % self.n) % self.n) as f64 / self.n as f64,
+        )
     }
 
     /// The eigenvalue of the distance matrix A^(k) on the i-th Fourier vector.
@@ -72,7 +74,8 @@ impl CycleScheme {
         for (at, &city) in tour.iter().enumerate() {
             position[city] = at;
         }
-        let at_distance = |k: usize| self.matrix(|u, v| f64::from(self.distance(position[u], position[v]) == k));
+        let at_distance =
+            |k: usize| self.matrix(|u, v| f64::from(self.distance(position[u], position[v]) == k));
         Ok((1..=self.diameter()).map(at_distance).collect())
     }
 
@@ -96,11 +99,16 @@ impl CycleScheme {
     ) -> Result<Vec<Matrix>> {
         let (n, d) = (self.n, self.diameter());
         let square = |matrix: &Matrix| matrix.len() == n && matrix.iter().all(|row| row.len() == n);
-        ensure!(inputs.len() == d && inputs.iter().all(square), Input, "expected {d} matrices of order {n}");
+        ensure!(
+            inputs.len() == d && inputs.iter().all(square),
+            Input,
+            "expected {d} matrices of order {n}"
+        );
         let output = |j: usize| {
             let row: Vec<f64> = (1..=d).map(|l| coefficient(j, l)).collect();
             self.matrix(|u, v| {
-                constant(j, u, v) + row.iter().zip(inputs).map(|(c, input)| c * input[u][v]).sum::<f64>()
+                constant(j, u, v)
+                    + row.iter().zip(inputs).map(|(c, input)| c * input[u][v]).sum::<f64>()
             })
         };
         Ok((1..=d).map(output).collect())
@@ -120,9 +128,11 @@ impl CycleScheme {
 /// The weighted number of spanning trees of a point, by the matrix-tree theorem. A tour has n.
 pub fn spanning_trees(point: &Point) -> f64 {
     let n = point.cities();
-    let laplacian =
-        |u: usize, v: usize| if u == v { (0..n).map(|w| point.value(u, w)).sum() } else { -point.value(u, v) };
-    let determinant = faer::Mat::from_fn(n - 1, n - 1, |u, v| laplacian(u + 1, v + 1)).determinant();
+    let laplacian = |u: usize, v: usize| {
+        if u == v { (0..n).map(|w| point.value(u, w)).sum() } else { -point.value(u, v) }
+    };
+    let determinant =
+        faer::Mat::from_fn(n - 1, n - 1, |u, v| laplacian(u + 1, v + 1)).determinant();
     // A zero pivot comes back as NaN.
     if determinant.is_nan() { 0.0 } else { determinant }
 }

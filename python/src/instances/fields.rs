@@ -67,10 +67,18 @@ impl Fields {
             visit: is_partial.then(|| (0..instance.cities()).map(city).collect()),
             start,
             ends,
-            before: instance.precedences().iter().map(|&(earlier, later)| (city(earlier), city(later))).collect(),
+            before: instance
+                .precedences()
+                .iter()
+                .map(|&(earlier, later)| (city(earlier), city(later)))
+                .collect(),
             windows: instance.windows().map(|windows| windows.iter().map(row).collect()),
             speed: instance.speed(),
-            travel_times: instance.constraints().timing.as_ref().and_then(|timing| timing.travel_times.clone()),
+            travel_times: instance
+                .constraints()
+                .timing
+                .as_ref()
+                .and_then(|timing| timing.travel_times.clone()),
             clock: instance.labels().clock,
             reading: with_arguments(&input.reading),
             warnings: input.warnings.iter().map(with_arguments).collect(),
@@ -95,11 +103,19 @@ impl Fields {
 
     /// Points if there is a metric, roads if there is a size, and else a matrix.
     fn weighed(&self, values: Vec<f64>, columns: usize) -> Result<Instance> {
-        let city = |value: f64| if value >= 0.0 && value.fract() == 0.0 { value as usize } else { usize::MAX };
+        let city = |value: f64| {
+            if value >= 0.0 && value.fract() == 0.0 { value as usize } else { usize::MAX }
+        };
         match (&self.metric, self.size) {
-            (Some(metric), _) => Instance::from_points(values.chunks(columns.max(1)), metric.parse()?),
+            (Some(metric), _) => {
+                Instance::from_points(values.chunks(columns.max(1)), metric.parse()?)
+            }
             (None, Some(cities)) => {
-                let roads = values.as_chunks().0.iter().map(|&[from, to, weight]| (city(from), city(to), weight));
+                let roads = values
+                    .as_chunks()
+                    .0
+                    .iter()
+                    .map(|&[from, to, weight]| (city(from), city(to), weight));
                 Instance::from_roads(cities, roads)
             }
             (None, None) => Instance::from_matrix(columns, values),
@@ -160,7 +176,9 @@ impl Fields {
         if rows.len() == instance.network().cities() {
             rows = (0..instance.cities()).map(|city| rows[instance.in_network(city)]).collect();
         }
-        let windows = rows.iter().map(|&[open, close, service]| Window::new(open, close).with_service(service));
+        let windows = rows
+            .iter()
+            .map(|&[open, close, service]| Window::new(open, close).with_service(service));
         instance = instance.with_windows(windows.collect(), self.speed)?;
         if let Some(times) = &self.travel_times {
             instance = instance.with_travel_times(times.clone())?;
@@ -180,13 +198,16 @@ pub fn matrix(instance: &Instance) -> Vec<u8> {
     bytes((0..cities * cities).map(|at| instance.weight(at / cities, at % cities)))
 }
 
-/// Coordinates, a few roads or else a matrix. With it come the length of a row, and for roads the size.
+/// Coordinates, a few roads or else a matrix.
+/// With it come the length of a row, and for roads the size.
 pub fn values(network: &Instance) -> (Vec<u8>, usize, Option<usize>) {
     let cities = network.cities();
     if let Some((_, points)) = network.points() {
         return (bytes(points.as_flattened().iter().copied()), 3, None);
     }
-    let roads = || network.weights().roads().flat_map(|(from, to, weight)| [from as f64, to as f64, weight]);
+    let roads = || {
+        network.weights().roads().flat_map(|(from, to, weight)| [from as f64, to as f64, weight])
+    };
     if network.has_missing_roads() && roads().count() < cities * cities / 4 {
         return (bytes(roads()), 3, Some(cities));
     }

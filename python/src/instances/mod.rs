@@ -96,7 +96,11 @@ impl Instance {
     fn schedule(&self, tour: Vec<usize>) -> PyResult<Vec<Call>> {
         let instance = &self.0.instance;
         let calls = instance.schedule(&self.own(&tour)?).unwrap_or_default().into_iter();
-        Ok(calls.map(|call| (instance.in_network(call.city), call.leg, call.total, call.arrival, call.wait)).collect())
+        Ok(calls
+            .map(|call| {
+                (instance.in_network(call.city), call.leg, call.total, call.arrival, call.wait)
+            })
+            .collect())
     }
 
     fn weights(&self) -> (Vec<u8>, usize) {
@@ -106,7 +110,11 @@ impl Instance {
     /// Each city to visit, with where to draw it.
     fn positions(&self) -> Vec<(usize, [f64; 2])> {
         let cities = (0..).map(|city| self.0.instance.in_network(city));
-        drawing::positions(&self.0.instance).into_iter().zip(cities).map(|(place, city)| (city, place)).collect()
+        drawing::positions(&self.0.instance)
+            .into_iter()
+            .zip(cities)
+            .map(|(place, city)| (city, place))
+            .collect()
     }
 
     /// The legs of `own` that `best` does not have.
@@ -118,8 +126,13 @@ impl Instance {
     fn svg(&self, tour: Vec<usize>, edges: Vec<Edge>, own: Vec<usize>) -> PyResult<String> {
         let instance = &self.0.instance;
         let tour = self.own(&tour)?;
-        let among_visits = |(u, v, value): Edge| Ok((instance.among_visits(u)?, instance.among_visits(v)?, value));
-        let edges = edges.into_iter().map(among_visits).collect::<Result<Vec<Edge>, Error>>().map_err(raise)?;
+        let among_visits =
+            |(u, v, value): Edge| Ok((instance.among_visits(u)?, instance.among_visits(v)?, value));
+        let edges = edges
+            .into_iter()
+            .map(among_visits)
+            .collect::<Result<Vec<Edge>, Error>>()
+            .map_err(raise)?;
         let others = drawing::other_legs(instance, &self.own(&own)?, &tour);
         Ok(drawing::map_svg(instance, &tour, &edges, &others))
     }

@@ -16,17 +16,29 @@ impl Flags {
     pub fn parse(words: &[OsString], switches: &str, valued: &str) -> Result<Self> {
         let (mut values, mut files, mut words) = (Vec::new(), Vec::new(), words.iter());
         while let Some(word) = words.next() {
-            let Some(letters) = word.to_str().and_then(|word| word.strip_prefix('-')).filter(|rest| !rest.is_empty())
+            let Some(letters) = word
+                .to_str()
+                .and_then(|word| word.strip_prefix('-'))
+                .filter(|rest| !rest.is_empty())
             else {
                 files.push(PathBuf::from(word));
                 continue;
             };
             let mut rest = letters.chars().skip_while(|&letter| switches.contains(letter));
             let Some(letter) = rest.next() else { continue };
-            ensure!(valued.contains(letter), Input, "tourbound does not support the flag -{letter}");
-            let attached = Some(rest.collect::<String>()).filter(|value| !value.is_empty()).map(OsString::from);
+            ensure!(
+                valued.contains(letter),
+                Input,
+                "tourbound does not support the flag -{letter}"
+            );
+            let attached = Some(rest.collect::<String>())
+                .filter(|value| !value.is_empty())
+                .map(OsString::from);
             let value = attached.or_else(|| words.next().cloned());
-            values.push((letter, value.ok_or_else(|| bad_input!("the flag -{letter} needs a value"))?));
+            values.push((
+                letter,
+                value.ok_or_else(|| bad_input!("the flag -{letter} needs a value"))?,
+            ));
         }
         ensure!(files.len() == 1, Input, "expected one file, but there are {}", files.len());
         Ok(Self { values, file: files.remove(0) })

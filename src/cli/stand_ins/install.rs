@@ -25,8 +25,9 @@ pub(in crate::cli) struct Folder {
 /// `launcher` has the words that start this program.
 pub(in crate::cli) fn install(Folder { folder }: &Folder, launcher: &[PathBuf]) -> Result<u8> {
     let words: Option<Vec<&str>> = launcher.iter().map(|word| word.to_str()).collect();
-    let words =
-        words.filter(|words| !words.is_empty()).ok_or_else(|| bad_input!("the path of this program is no text"))?;
+    let words = words
+        .filter(|words| !words.is_empty())
+        .ok_or_else(|| bad_input!("the path of this program is no text"))?;
     let ending = if cfg!(windows) { ".cmd" } else { "" };
     let scripts = || {
         Program::value_variants()
@@ -34,7 +35,12 @@ pub(in crate::cli) fn install(Folder { folder }: &Folder, launcher: &[PathBuf]) 
             .map(|program| (program.name(), folder.join(program.name().to_owned() + ending)))
     };
     for (_, path) in scripts() {
-        ensure!(is_free(&path), Input, "{}: this is another program; choose another folder", path.display());
+        ensure!(
+            is_free(&path),
+            Input,
+            "{}: this is another program; choose another folder",
+            path.display()
+        );
     }
     std::fs::create_dir_all(folder).map_err(|cause| Error::io(folder.display(), cause))?;
     for (name, path) in scripts() {
@@ -56,10 +62,12 @@ fn is_free(path: &Path) -> bool {
 
 fn script(launcher: &[&str], name: &str) -> String {
     if cfg!(windows) {
-        let command: String = launcher.iter().map(|word| format!("\"{}\" ", word.replace('%', "%%"))).collect();
+        let command: String =
+            launcher.iter().map(|word| format!("\"{}\" ", word.replace('%', "%%"))).collect();
         format!("@rem {MARK} {name}.\r\n@{command}stand-in {name} -- %*\r\n")
     } else {
-        let command: String = launcher.iter().map(|word| format!("'{}' ", word.replace('\'', r"'\''"))).collect();
+        let command: String =
+            launcher.iter().map(|word| format!("'{}' ", word.replace('\'', r"'\''"))).collect();
         format!("#!/bin/sh\n# {MARK} {name}.\nexec {command}stand-in {name} -- \"$@\"\n")
     }
 }

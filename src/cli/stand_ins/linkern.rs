@@ -23,14 +23,17 @@ pub(super) fn run(words: &[OsString]) -> Result<()> {
         return terminal::raw(USAGE);
     }
     let flags = Flags::parse(words, SWITCHES, VALUED)?;
-    let (out, (instance, inputs)) = (flags.value('o').map(PathBuf::from), super::read(&flags.file)?);
+    let (out, (instance, inputs)) =
+        (flags.value('o').map(PathBuf::from), super::read(&flags.file)?);
     outputs::check(&out, &inputs)?;
 
     let seconds = flags.number('t')?.filter(|&seconds: &f64| seconds > 0.0);
     let outcome = super::search(crate::bound, &instance, flags.number('s')?, seconds)?;
     let calls = instance.schedule(&outcome.tour)?;
     let mut text = format!("{} {}\n", instance.cities(), calls.len() - 1);
-    text.extend(calls.windows(2).map(|leg| format!("{} {} {}\n", leg[0].city, leg[1].city, leg[1].leg)));
+    text.extend(
+        calls.windows(2).map(|leg| format!("{} {} {}\n", leg[0].city, leg[1].city, leg[1].leg)),
+    );
     out.iter().try_for_each(|out| files::write(out, text.as_bytes()))?;
     terminal::line(format!("Best cycle length: {}", outcome.tour_length))?;
     terminal::line(format!("Total Running Time: {:.2}", outcome.seconds))

@@ -21,10 +21,16 @@ const TOUR_KEYS: [&str; 2] = ["TOUR_FILE", "OUTPUT_TOUR_FILE"];
 
 pub(super) fn run(words: &[OsString]) -> Result<()> {
     let [file] = words else {
-        ensure!(words.is_empty(), Input, "expected one file of parameters, but there are {}", words.len());
+        ensure!(
+            words.is_empty(),
+            Input,
+            "expected one file of parameters, but there are {}",
+            words.len()
+        );
         return terminal::raw(USAGE);
     };
-    let (file, text) = (Path::new(file), String::from_utf8_lossy(&files::read(file.as_ref())?).into_owned());
+    let (file, text) =
+        (Path::new(file), String::from_utf8_lossy(&files::read(file.as_ref())?).into_owned());
     let entries: Vec<(String, &str)> = lkh_entries(&text).collect();
     let value = |key: &str| entries.iter().rfind(|entry| entry.0 == key).map(|entry| entry.1);
     ensure!(value("PROBLEM_FILE").is_some(), Input, "{}: there is no PROBLEM_FILE", file.display());
@@ -40,10 +46,15 @@ pub(super) fn run(words: &[OsString]) -> Result<()> {
         // LKH puts the length where a name has a dollar sign.
         files::write(out.replace('$', &outcome.tour_length.to_string()).as_ref(), tour.as_bytes())?;
     }
-    terminal::line(format!("Cost.min = {0}, Cost.avg = {0:.2}, Cost.max = {0}", outcome.tour_length))?;
+    terminal::line(format!(
+        "Cost.min = {0}, Cost.avg = {0:.2}, Cost.max = {0}",
+        outcome.tour_length
+    ))?;
     terminal::line(format!("Time.total = {:.2} sec.", outcome.seconds))
 }
 
 fn number<T: FromStr>(value: Option<&str>, key: &str) -> Result<Option<T>> {
-    value.map(|value| value.parse().map_err(|_| bad_input!("{key} is {value:?}, not a number"))).transpose()
+    value
+        .map(|value| value.parse().map_err(|_| bad_input!("{key} is {value:?}, not a number")))
+        .transpose()
 }

@@ -44,7 +44,11 @@ impl Program {
 
 pub(super) fn run(Arguments { program, words }: &Arguments) -> Result<u8> {
     terminal::outlive_reader();
-    terminal::line(format!("This is tourbound {}, standing in for {}.", env!("CARGO_PKG_VERSION"), program.name()))?;
+    terminal::line(format!(
+        "This is tourbound {}, standing in for {}.",
+        env!("CARGO_PKG_VERSION"),
+        program.name()
+    ))?;
     match program {
         Program::Concorde => concorde::run(words),
         Program::Linkern => linkern::run(words),
@@ -57,16 +61,31 @@ pub(super) fn run(Arguments { program, words }: &Arguments) -> Result<u8> {
 fn read(file: &Path) -> Result<(Instance, Vec<std::path::PathBuf>)> {
     let input = crate::read(file, &ReadOptions::default())?;
     let omissions = input.instance.labels().omissions.join(", ");
-    ensure!(omissions.is_empty(), Input, "{}: tourbound does not support {omissions}", file.display());
+    ensure!(
+        omissions.is_empty(),
+        Input,
+        "{}: tourbound does not support {omissions}",
+        file.display()
+    );
     terminal::line(terminal::reading(&input))?;
     terminal::warn(&input.warnings);
     Ok((input.instance, [vec![file.to_owned()], input.other_files].concat()))
 }
 
 /// An outcome that has a tour. Any whole number is a seed.
-fn search(solver: Solver, instance: &Instance, seed: Option<i64>, seconds: Option<f64>) -> Result<Outcome> {
+fn search(
+    solver: Solver,
+    instance: &Instance,
+    seed: Option<i64>,
+    seconds: Option<f64>,
+) -> Result<Outcome> {
     let options = Options::default().seed(seed.unwrap_or(0).cast_unsigned()).time_limit(seconds);
     let outcome = solver(instance, &options.interrupt(signals::interrupt().clone()))?;
-    ensure!(outcome.verdict.is_some(), Input, "no tour was found, and the status is {}", outcome.status);
+    ensure!(
+        outcome.verdict.is_some(),
+        Input,
+        "no tour was found, and the status is {}",
+        outcome.status
+    );
     Ok(outcome)
 }

@@ -12,7 +12,8 @@ use crate::{Method, Result};
 
 #[derive(clap::Args)]
 #[command(
-    after_help = "Example:\n  tourbound export gr17.tsp --method scheme --format sdpa > gr17.dat-s\n  csdp gr17.dat-s"
+    after_help = "Example:\n  tourbound export gr17.tsp --method scheme --format sdpa > gr17.dat-s\n  \
+        csdp gr17.dat-s"
 )]
 pub(in crate::cli) struct Arguments {
     /// An instance, or with --method qap also a QAPLIB file
@@ -34,9 +35,14 @@ pub(super) fn run(arguments: &Arguments) -> Result<u8> {
     let (file, method) = (&arguments.file, arguments.method.0.unwrap_or(Method::Scheme));
     outputs::check(&arguments.out, [file])?;
     let may_be_qap = method == Method::Qap && file.is_file();
-    let qap = if may_be_qap { crate::read_qap(file).ok().filter(|qap| qap.size() > 3) } else { None };
+    let qap =
+        if may_be_qap { crate::read_qap(file).ok().filter(|qap| qap.size() > 3) } else { None };
     let text = if let Some(qap) = qap {
-        terminal::note(format!("{}: a quadratic assignment problem of size {}", qap.name(), qap.size()));
+        terminal::note(format!(
+            "{}: a quadratic assignment problem of size {}",
+            qap.name(),
+            qap.size()
+        ));
         export_qap_sdpa(&qap)
     } else {
         let input = arguments.layout.request().read(file)?;

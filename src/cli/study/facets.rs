@@ -6,7 +6,9 @@ use rayon::prelude::*;
 use serde_json::json;
 
 use crate::cli::{SUCCESS, outputs, terminal};
-use crate::study::{FacetBounds, FacetClass, enumerate_facets, facet_classes, published_facet_count};
+use crate::study::{
+    FacetBounds, FacetClass, enumerate_facets, facet_classes, published_facet_count,
+};
 use crate::{Error, Result};
 
 #[derive(clap::Args)]
@@ -45,13 +47,25 @@ pub(super) fn run(arguments: &Arguments) -> Result<u8> {
     let n = arguments.cities;
     let classes = if arguments.recompute { enumerate_facets(n)? } else { facet_classes(n)? };
     if arguments.list {
-        return classes.iter().try_for_each(|class| terminal::line(listed(class))).map(|()| SUCCESS);
+        return classes
+            .iter()
+            .try_for_each(|class| terminal::line(listed(class)))
+            .map(|()| SUCCESS);
     }
-    let bounds: Vec<FacetBounds> = classes.par_iter().map(FacetClass::bounds).collect::<Result<_>>()?;
-    let rows = || classes.iter().zip(&bounds).zip(1..).map(|((class, bounds), number)| (number, class, bounds));
+    let bounds: Vec<FacetBounds> =
+        classes.par_iter().map(FacetClass::bounds).collect::<Result<_>>()?;
+    let rows = || {
+        classes
+            .iter()
+            .zip(&bounds)
+            .zip(1..)
+            .map(|((class, bounds), number)| (number, class, bounds))
+    };
     if let Some(folder) = &arguments.out {
         std::fs::create_dir_all(folder).map_err(|cause| Error::io(folder.display(), cause))?;
-        rows().try_for_each(|(number, class, bounds)| save(folder, &format!("facet{n}_{number:03}"), class, bounds))?;
+        rows().try_for_each(|(number, class, bounds)| {
+            save(folder, &format!("facet{n}_{number:03}"), class, bounds)
+        })?;
     }
 
     let (facets, wins) = (
@@ -72,7 +86,8 @@ pub(super) fn run(arguments: &Arguments) -> Result<u8> {
         return terminal::json(&object).map(|()| SUCCESS);
     }
     terminal::line(
-        "class    orbit  rhs  cvetkovic     scheme  held-karp  scheme wins by  coefficients of (1,2) (1,3) (2,3) (1,4) ...",
+        "class    orbit  rhs  cvetkovic     scheme  held-karp  scheme wins by  coefficients \
+         of (1,2) (1,3) (2,3) (1,4) ...",
     )?;
     for (number, class, bounds) in rows() {
         let [a, b, c] = [&bounds.cvetkovic, &bounds.scheme, &bounds.held_karp]
@@ -87,14 +102,22 @@ pub(super) fn run(arguments: &Arguments) -> Result<u8> {
     }
     let total = if is_complete { "the published total" } else { "NOT the published total" };
     terminal::line(format!(
-        "{} classes with {facets} facets, {total}. The scheme bound is proved to beat Held-Karp on {wins}.",
+        "{} classes with {facets} facets, {total}. The scheme bound is proved to beat \
+         Held-Karp on {wins}.",
         classes.len()
     ))
     .map(|()| SUCCESS)
 }
 
 fn save(folder: &Path, name: &str, class: &FacetClass, bounds: &FacetBounds) -> Result<()> {
-    let comment = format!("facet class with optimum {} and orbit size {}", class.right_side, class.orbit);
-    outputs::write_tsplib(&folder.join(format!("{name}.tsp")), &class.instance()?.with_name(name), &comment)?;
-    bounds.margin.map_or(Ok(()), |_| bounds.scheme.certificate.save(folder.join(format!("{name}.json"))))
+    let comment =
+        format!("facet class with optimum {} and orbit size {}", class.right_side, class.orbit);
+    outputs::write_tsplib(
+        &folder.join(format!("{name}.tsp")),
+        &class.instance()?.with_name(name),
+        &comment,
+    )?;
+    bounds
+        .margin
+        .map_or(Ok(()), |_| bounds.scheme.certificate.save(folder.join(format!("{name}.json"))))
 }

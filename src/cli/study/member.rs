@@ -12,7 +12,8 @@ use crate::{Method, Options, Result, Separation};
 
 #[derive(clap::Args)]
 #[command(
-    after_help = "Example:\n  tourbound member prism.txt --certificate cut.json\n  tourbound verify prism.txt cut.json"
+    after_help = "Example:\n  tourbound member prism.txt --certificate cut.json\n  tourbound verify \
+        prism.txt cut.json"
 )]
 pub(in crate::cli) struct Arguments {
     /// A symmetric matrix, or lines of two cities and a value
@@ -42,7 +43,9 @@ pub(super) fn run(arguments: &Arguments) -> Result<u8> {
     let mut warnings = Vec::new();
     match (&separation, &arguments.certificate) {
         (Some((_, certificate)), Some(path)) => certificate.save(path)?,
-        (None, Some(_)) => warnings.push("no certificate was written: only a point outside has one".to_owned()),
+        (None, Some(_)) => {
+            warnings.push("no certificate was written: only a point outside has one".to_owned())
+        }
         _ => {}
     }
     terminal::warn(&warnings);
@@ -56,23 +59,31 @@ pub(super) fn run(arguments: &Arguments) -> Result<u8> {
     }
     terminal::line(match member {
         Some(true) => format!(
-            "{name}: inside the {method} relaxation, to a tolerance of {tolerance:e}; this is numerical, not a proof"
+            "{name}: inside the {method} relaxation, to a tolerance of {tolerance:e}; this is \
+             numerical, not a proof"
         ),
-        Some(false) => format!("{name}: outside the {method} relaxation, at a Frobenius distance of {distance:.6}"),
+        Some(false) => format!(
+            "{name}: outside the {method} relaxation, at a Frobenius distance of {distance:.6}"
+        ),
         None => format!(
-            "{name}: undecided ({}); the distance to the {method} relaxation seems at least {distance:.1e}",
+            "{name}: undecided ({}); the distance to the {method} relaxation seems at least \
+             {distance:.1e}",
             status
         ),
     })?;
     if let Some(Separation { weights, bound, point_cost, .. }) = separation {
         terminal::line(format!(
-            "Proved: with these weights W, the relaxation has sum(W_uv x_uv, u < v) >= {}, and the point has {}.",
+            "Proved: with these weights W, the relaxation has sum(W_uv x_uv, u < v) >= {}, \
+             and the point has {}.",
             decimals::lower(bound),
             decimals::length(point_cost)
         ))?;
-        let width = weights.iter().flatten().map(|weight| weight.to_string().len() + 1).max().unwrap_or(0);
+        let width =
+            weights.iter().flatten().map(|weight| weight.to_string().len() + 1).max().unwrap_or(0);
         for row in &weights {
-            terminal::line(row.iter().map(|weight| format!(" {weight:>width$}")).collect::<String>())?;
+            terminal::line(
+                row.iter().map(|weight| format!(" {weight:>width$}")).collect::<String>(),
+            )?;
         }
     }
     Ok(running::status())

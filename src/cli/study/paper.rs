@@ -8,7 +8,8 @@ use crate::{Instance, ReadOptions, Result};
 
 #[derive(clap::Args)]
 #[command(
-    after_help = "Example:\n  tourbound paper --tsplib ~/tsplib\n\nThe exit status is 1 if a value differs for no known reason."
+    after_help = "Example:\n  tourbound paper --tsplib ~/tsplib\n\nThe exit status is 1 if a value \
+        differs for no known reason."
 )]
 pub(in crate::cli) struct Arguments {
     /// A folder with gr17, gr21, gr24 and bays29, as .tsp or .tsp.gz
@@ -20,10 +21,14 @@ pub(in crate::cli) struct Arguments {
 }
 
 fn read(folder: &Path, name: &str) -> Result<Instance> {
-    let (plain, packed) = (folder.join(format!("{name}.tsp")), folder.join(format!("{name}.tsp.gz")));
-    Ok(crate::read(if packed.exists() && !plain.exists() { packed } else { plain }, &ReadOptions::default())?
-        .instance
-        .with_name(name))
+    let (plain, packed) =
+        (folder.join(format!("{name}.tsp")), folder.join(format!("{name}.tsp.gz")));
+    Ok(crate::read(
+        if packed.exists() && !plain.exists() { packed } else { plain },
+        &ReadOptions::default(),
+    )?
+    .instance
+    .with_name(name))
 }
 
 pub(super) fn run(arguments: &Arguments) -> Result<u8> {
@@ -35,11 +40,13 @@ pub(super) fn run(arguments: &Arguments) -> Result<u8> {
     if instances.is_empty() {
         let files = TABLE_1_FILES.join(", ");
         terminal::note(format!(
-            "Table 1 is skipped. Get {files} from TSPLIB (http://comopt.ifi.uni-heidelberg.de/software/TSPLIB95/) and add --tsplib DIR."
+            "Table 1 is skipped. Get {files} from TSPLIB \
+             (http://comopt.ifi.uni-heidelberg.de/software/TSPLIB95/) and add --tsplib DIR."
         ));
     }
     let checks = reproduce(&instances)?;
-    let unexplained = checks.iter().filter(|check| !check.matches && check.explained.is_none()).count();
+    let unexplained =
+        checks.iter().filter(|check| !check.matches && check.explained.is_none()).count();
     if arguments.json {
         checks.iter().try_for_each(terminal::json)?;
     } else {
@@ -60,15 +67,26 @@ fn print(checks: &[Check]) -> Result<()> {
         .filter(|(at, check)| checks[..*at].iter().all(|before| before.section != check.section));
     for section in firsts.map(|(_, check)| check.section) {
         let own = || checks.iter().filter(|check| check.section == section);
-        let width = |text: fn(&Check) -> &String| own().map(|check| text(check).chars().count()).fold(9, usize::max);
-        let (a, b, c) = (width(|check| &check.name), width(|check| &check.ours), width(|check| &check.published));
+        let width = |text: fn(&Check) -> &String| {
+            own().map(|check| text(check).chars().count()).fold(9, usize::max)
+        };
+        let (a, b, c) = (
+            width(|check| &check.name),
+            width(|check| &check.ours),
+            width(|check| &check.published),
+        );
         terminal::line(section)?;
         terminal::line(format!("  {:a$}   {:b$}   published", "", "ours"))?;
         for check in own() {
             let verdict = check
                 .explained
-                .map_or(if check.matches { "ok" } else { "MISMATCH" }.to_owned(), |why| format!("differs: {why}"));
-            terminal::line(format!("  {:a$}   {:b$}   {:c$}   {verdict}", check.name, check.ours, check.published))?;
+                .map_or(if check.matches { "ok" } else { "MISMATCH" }.to_owned(), |why| {
+                    format!("differs: {why}")
+                });
+            terminal::line(format!(
+                "  {:a$}   {:b$}   {:c$}   {verdict}",
+                check.name, check.ours, check.published
+            ))?;
         }
         terminal::line("")?;
     }

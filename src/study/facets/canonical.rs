@@ -7,7 +7,9 @@ pub(super) fn reduce(values: &mut [i64]) {
     fn gcd(a: i64, b: i64) -> i64 {
         if b == 0 { a } else { gcd(b, a % b) }
     }
-    let divisor = values.iter().fold(0, |divisor, value| if divisor == 1 { 1 } else { gcd(divisor, value.abs()) });
+    let divisor = values
+        .iter()
+        .fold(0, |divisor, value| if divisor == 1 { 1 } else { gcd(divisor, value.abs()) });
     if divisor > 1 {
         values.iter_mut().for_each(|value| *value /= divisor);
     }
@@ -18,10 +20,14 @@ pub(super) fn reduce(values: &mut [i64]) {
 pub(super) fn tight_triangular(n: usize, a: &[i64]) -> Vec<i64> {
     let excess = |w: usize| {
         let others = pairs(n).filter(|&(u, v)| u != w && v != w);
-        others.map(|(u, v)| a[pair_index(u, v)] - a[pair_index(u, w)] - a[pair_index(v, w)]).max().unwrap_or(0)
+        others
+            .map(|(u, v)| a[pair_index(u, v)] - a[pair_index(u, w)] - a[pair_index(v, w)])
+            .max()
+            .unwrap_or(0)
     };
     let excess: Vec<i64> = (0..n).map(excess).collect();
-    let mut form: Vec<i64> = pairs(n).zip(a).map(|((u, v), a)| 2 * a + excess[u] + excess[v]).collect();
+    let mut form: Vec<i64> =
+        pairs(n).zip(a).map(|((u, v), a)| 2 * a + excess[u] + excess[v]).collect();
     reduce(&mut form);
     form
 }
@@ -50,7 +56,8 @@ pub(super) fn canonical(n: usize, a: &[i64]) -> Canonical {
         let (mut least, mut longer) = (vec![i64::MAX], Vec::new());
         for labelling in &labellings {
             for city in (0..n).filter(|city| rows[*city] == *row && !labelling.contains(city)) {
-                let column: Vec<i64> = labelling.iter().map(|&earlier| a[pair_index(earlier, city)]).collect();
+                let column: Vec<i64> =
+                    labelling.iter().map(|&earlier| a[pair_index(earlier, city)]).collect();
                 if column < least {
                     (least, longer) = (column.clone(), Vec::new());
                 }

@@ -1,6 +1,7 @@
 //! The relaxations in SDPA's sparse format, for any other solver to check.
 //!
-//! Each is written on its face, where it has an interior, as a minimisation whose value is the bound.
+//! Each is written on its face, where it has an interior,
+//! as a minimisation whose value is the bound.
 
 mod model;
 
@@ -19,7 +20,8 @@ fn check_size(method: Method, size: usize, limit: usize) -> Result<()> {
     ensure!(
         size <= limit,
         TooLarge,
-        "the export of {method} is limited to size {limit}, past which general solvers give up, and this has {size}; use `bound`"
+        "the export of {method} is limited to size {limit}, past which general solvers give \
+         up, and this has {size}; use `bound`"
     );
     Ok(())
 }
@@ -30,7 +32,9 @@ pub fn export_sdpa(instance: &Instance, method: Method) -> Result<String> {
     let n = graph.vertices;
     let model = match method {
         Method::Scheme => check_size(method, n, MAX_SCHEME_NODES).and_then(|()| scheme(graph))?,
-        Method::Cvetkovic => check_size(method, n, MAX_CVETKOVIC_NODES).and_then(|()| cvetkovic(graph))?,
+        Method::Cvetkovic => {
+            check_size(method, n, MAX_CVETKOVIC_NODES).and_then(|()| cvetkovic(graph))?
+        }
         Method::Qap => {
             check_size(method, n, MAX_QAP_SIZE)?;
             let cycle = CycleScheme::new(n)?;
@@ -39,7 +43,11 @@ pub fn export_sdpa(instance: &Instance, method: Method) -> Result<String> {
                 (_, steps) => Some(if steps == 1 { graph.weight(u, v) } else { 0.0 }),
             })
         }
-        _ => return Err(bad_input!("the methods that can be exported are scheme, cvetkovic and qap")),
+        _ => {
+            return Err(bad_input!(
+                "the methods that can be exported are scheme, cvetkovic and qap"
+            ));
+        }
     };
     Ok(model.write(&format!("{method} relaxation")))
 }
@@ -49,7 +57,9 @@ pub fn export_qap_sdpa(qap: &Qap) -> Result<String> {
     let n = qap.size();
     check_size(Method::Qap, n, MAX_QAP_SIZE)?;
     let term = |i: usize, a: usize, j: usize, b: usize| qap.a[i * n + j] * qap.b[a * n + b];
-    let cost = |i, a, j, b| Some(term(i, a, j, b) + if i == j { qap.linear[i * n + a] } else { term(j, b, i, a) });
+    let cost = |i, a, j, b| {
+        Some(term(i, a, j, b) + if i == j { qap.linear[i * n + a] } else { term(j, b, i, a) })
+    };
     Ok(assignment(n, cost).write("qap relaxation"))
 }
 
@@ -69,7 +79,9 @@ fn edge_values(model: &mut Model, graph: &Graph) -> Vec<Affine> {
 }
 
 fn regular(model: &mut Model, n: usize, values: &[Affine], degree: f64) {
-    (0..n).for_each(|u| model.equate((0..n).filter(|&v| v != u).map(|v| &values[pair_index(u, v)]), degree));
+    (0..n).for_each(|u| {
+        model.equate((0..n).filter(|&v| v != u).map(|v| &values[pair_index(u, v)]), degree)
+    });
 }
 
 /// F_i e = 0 is the regularity of each X^(k), and then F_i is semidefinite if a principal minor is.
@@ -80,19 +92,28 @@ fn scheme(graph: &Graph) -> Result<Model> {
         matrices.push(pairs(n).map(|_| model.variable(0.0)).collect());
         regular(&mut model, n, &matrices[k - 1], scheme.valency(k));
     }
-    (0..pairs(n).count()).for_each(|pair| model.equate(matrices.iter().map(|matrix| &matrix[pair]), 1.0));
+    (0..pairs(n).count())
+        .for_each(|pair| model.equate(matrices.iter().map(|matrix| &matrix[pair]), 1.0));
     for i in 1..=scheme.diameter() {
-        let entry =
-            |pair: usize| Affine::sum(matrices.iter().zip(1..).map(|(matrix, k)| (scheme.cosine(i, k), &matrix[pair])));
-        model.semidefinite(n - 1, |u, v| if u == v { Affine::constant(1.0) } else { entry(pair_index(u, v)) });
+        let entry = |pair: usize| {
+            Affine::sum(
+                matrices.iter().zip(1..).map(|(matrix, k)| (scheme.cosine(i, k), &matrix[pair])),
+            )
+        };
+        model.semidefinite(n - 1, |u, v| {
+            if u == v { Affine::constant(1.0) } else { entry(pair_index(u, v)) }
+        });
     }
     Ok(model)
 }
 
 fn cvetkovic(graph: &Graph) -> Result<Model> {
     let (n, mut model) = (graph.vertices, Model::default());
-    let (values, h, one) =
-        (edge_values(&mut model, graph), 2.0 - 2.0 * CycleScheme::new(n)?.cosine(1, 1), Affine::constant(1.0));
+    let (values, h, one) = (
+        edge_values(&mut model, graph),
+        2.0 - 2.0 * CycleScheme::new(n)?.cosine(1, 1),
+        Affine::constant(1.0),
+    );
     values.iter().for_each(|value| model.nonnegative(Affine::sum([(1.0, &one), (-1.0, value)])));
     // L - h (I - J/n) has e in its kernel, so its last row and column can go.
     let off = h / n as f64;
@@ -106,22 +127,32 @@ fn cvetkovic(graph: &Graph) -> Result<Model> {
     Ok(model)
 }
 
-/// `cost(i, a, j, b)` is that of a pair i < j, or with i = j and a = b of one item. `None` forbids it.
+/// `cost(i, a, j, b)` is that of a pair i < j, or with i = j and a = b of one item.
+/// `None` forbids it.
 fn assignment(n: usize, cost: impl Fn(usize, usize, usize, usize) -> Option<f64>) -> Model {
     let mut model = Model::default();
     let mut entry = |ia: usize, jb: usize| {
         let (i, a, j, b) = (ia / n, ia % n, jb / n, jb % n);
-        cost(i, a, j, b).filter(|_| (i == j) == (a == b)).map_or(Affine::constant(0.0), |cost| model.variable(cost))
+        cost(i, a, j, b)
+            .filter(|_| (i == j) == (a == b))
+            .map_or(Affine::constant(0.0), |cost| model.variable(cost))
     };
     let singles: Vec<Affine> = (0..n * n).map(|ia| entry(ia, ia)).collect();
     let doubles: Vec<Affine> = pairs(n * n).map(|(ia, jb)| entry(ia, jb)).collect();
-    let y = |ia: usize, jb: usize| if ia == jb { &singles[ia] } else { &doubles[pair_index(ia, jb)] };
+    let y =
+        |ia: usize, jb: usize| if ia == jb { &singles[ia] } else { &doubles[pair_index(ia, jb)] };
 
-    let lines =
-        || (0..n).flat_map(|k| [(k * n, 1), (k, n)]).map(|(first, step)| (0..n).map(move |at| first + at * step));
+    let lines = || {
+        (0..n)
+            .flat_map(|k| [(k * n, 1), (k, n)])
+            .map(|(first, step)| (0..n).map(move |at| first + at * step))
+    };
     lines().for_each(|line| model.equate(line.map(|ia| &singles[ia]), 1.0));
     for (ia, line) in (0..n * n).flat_map(|ia| lines().map(move |line| (ia, line))) {
-        model.equate([&Affine::sum(line.map(|jb| (1.0, y(ia, jb))).chain([(-1.0, &singles[ia])]))], 0.0);
+        model.equate(
+            [&Affine::sum(line.map(|jb| (1.0, y(ia, jb))).chain([(-1.0, &singles[ia])]))],
+            0.0,
+        );
     }
     // The last item and the last place follow from the others, so their rows can go.
     let kept: Vec<usize> = (0..n * (n - 1)).filter(|ia| ia % n != n - 1).collect();

@@ -22,7 +22,9 @@ impl Affine {
     fn add(&mut self, factor: f64, other: &Self) {
         for (&variable, &coefficient) in &other.0 {
             let sum = self.0.remove(&variable).unwrap_or(0.0) + factor * coefficient;
-            self.0.extend((sum.abs() > 1e-12 * (factor * coefficient).abs()).then_some((variable, sum)));
+            self.0.extend(
+                (sum.abs() > 1e-12 * (factor * coefficient).abs()).then_some((variable, sum)),
+            );
         }
     }
 }
@@ -57,17 +59,24 @@ impl Model {
     }
 
     pub fn semidefinite(&mut self, order: usize, entry: impl Fn(usize, usize) -> Affine) {
-        self.blocks.push((order, upper_triangle(order).map(|(row, column)| entry(row, column)).collect()));
+        self.blocks
+            .push((order, upper_triangle(order).map(|(row, column)| entry(row, column)).collect()));
     }
 
-    /// Requires the terms to add up to `total`, by eliminating the highest variable that is still free.
+    /// Requires the terms to add up to `total`,
+    /// by eliminating the highest variable that is still free.
     pub fn equate<'a>(&mut self, terms: impl IntoIterator<Item = &'a Affine>, total: f64) {
         let mut zero = Affine::sum(terms.into_iter().map(|term| (1.0, term)));
         zero.add(-total, &Affine::constant(1.0));
         while let Some((variable, coefficient)) = zero.0.pop_last().filter(|term| term.0 > 0) {
             match self.eliminated.get(&variable) {
                 Some(value) => zero.add(coefficient, value),
-                None => return drop(self.eliminated.insert(variable, Affine::sum([(-1.0 / coefficient, &zero)]))),
+                None => {
+                    return drop(
+                        self.eliminated
+                            .insert(variable, Affine::sum([(-1.0 / coefficient, &zero)])),
+                    );
+                }
             }
         }
     }
@@ -79,10 +88,15 @@ impl Model {
             Affine::sum(expression.0.iter().map(|(&variable, &factor)| (factor, &values[variable])))
         };
         for variable in 1..=self.variables {
-            values.push(self.eliminated.remove(&variable).map(|value| resolve(&values, &value)).unwrap_or_else(|| {
-                free += 1;
-                Affine([(free, 1.0)].into())
-            }));
+            values.push(
+                self.eliminated
+                    .remove(&variable)
+                    .map(|value| resolve(&values, &value))
+                    .unwrap_or_else(|| {
+                        free += 1;
+                        Affine([(free, 1.0)].into())
+                    }),
+            );
         }
         let mut cost = resolve(&values, &self.cost);
         let constant = cost.0.remove(&0).unwrap_or(0.0);
@@ -95,8 +109,9 @@ impl Model {
         rows.push(Affine([(0, -constant), (free + 1, 1.0)].into()));
 
         let sizes: String = self.blocks.iter().map(|block| format!("{} ", block.0)).collect();
-        let costs: String =
-            (1..=free).map(|variable| format!("{:e} ", cost.0.get(&variable).unwrap_or(&0.0))).collect();
+        let costs: String = (1..=free)
+            .map(|variable| format!("{:e} ", cost.0.get(&variable).unwrap_or(&0.0)))
+            .collect();
         let mut text = format!(
             "\"tourbound: {title}\n{}\n{}\n{sizes}-{}\n{costs}1\n",
             free + 1,
@@ -118,7 +133,9 @@ impl Model {
             }
         };
         for (block, (order, entries)) in self.blocks.iter().enumerate() {
-            upper_triangle(*order).zip(entries).for_each(|(at, entry)| put(block, at, &resolve(&values, entry)));
+            upper_triangle(*order)
+                .zip(entries)
+                .for_each(|(at, entry)| put(block, at, &resolve(&values, entry)));
         }
         rows.iter().enumerate().for_each(|(row, entry)| put(self.blocks.len(), (row, row), entry));
         text

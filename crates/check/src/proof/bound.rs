@@ -50,7 +50,12 @@ impl Bound {
     }
 
     /// A bound on the sums of an instance's doubles, with what follows for its routes.
-    pub(super) fn on_routes(instance: &Instance, method: Method, exact: Exact, is_infeasible: bool) -> Self {
+    pub(super) fn on_routes(
+        instance: &Instance,
+        method: Method,
+        exact: Exact,
+        is_infeasible: bool,
+    ) -> Self {
         let lifted = instance.lift_bound(&exact);
         Self { is_infeasible, ..Self::new(method, exact, &lifted, instance.weights().precision()) }
     }
@@ -64,7 +69,12 @@ impl Bound {
     #[must_use]
     pub fn as_stated(self, qap: &Qap) -> Self {
         let stated = |value: f64| qap.form.sign() * value + 0.0;
-        Self { value: stated(self.value), integer: self.integer.map(stated), is_upper: qap.is_maximised(), ..self }
+        Self {
+            value: stated(self.value),
+            integer: self.integer.map(stated),
+            is_upper: qap.is_maximised(),
+            ..self
+        }
     }
 
     /// Whether it is an upper bound.
@@ -99,8 +109,8 @@ impl Bound {
         &self.strongest
     }
 
-    /// The most by which a solution of this cost can exceed the optimum, as a fraction of it, rounded
-    /// up. For a maximum, the most by which it can fall short.
+    /// The most by which a solution of this cost can exceed the optimum, as a fraction of it,
+    /// rounded up. For a maximum, the most by which it can fall short.
     /// `None` if the bound is not positive and does not meet the cost.
     pub fn gap(&self, cost: f64) -> Option<f64> {
         if !cost.is_finite() {
@@ -123,8 +133,10 @@ impl Bound {
         let excess = (&exact_cost - &self.strongest).max(Exact::ZERO);
         let size = self.strongest.clone().max(-&self.strongest);
         let is_exact = excess == Exact::ZERO;
-        let is_near = !self.precision.tells_apart(&exact_cost) && excess <= &size * value(OPTIMAL_WITHIN);
-        let has_ratio = if self.is_upper { exact_cost <= Exact::ZERO } else { self.strongest > Exact::ZERO };
+        let is_near =
+            !self.precision.tells_apart(&exact_cost) && excess <= &size * value(OPTIMAL_WITHIN);
+        let has_ratio =
+            if self.is_upper { exact_cost <= Exact::ZERO } else { self.strongest > Exact::ZERO };
         let gap = if is_exact { Some(0.0) } else { has_ratio.then(|| round_up(&(&excess / size))) };
         let is_approximate = if is_exact { self.precision.step == Step::Real } else { is_near };
         Verdict {

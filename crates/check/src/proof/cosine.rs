@@ -11,7 +11,8 @@ const PI: u128 = 0x0324_3F6A_8885_A308_D313_198A_2E03_7073;
 /// The integers nearest to 2^40 cos(2πj/n), for j from 0 to n - 1.
 ///
 /// The angle is at most π and off by at most 2 working units. The series leaves out less than one
-/// such unit, and each of its 24 terms is off by less than 2^8. That is 2^-67 of a unit of the table.
+/// such unit, and each of its 24 terms is off by less than 2^8.
+/// That is 2^-67 of a unit of the table.
 pub(super) fn table(n: usize) -> Vec<i128> {
     let cosine = |j: usize| {
         let angle = IBig::from(PI) * (2 * j) / n;
@@ -48,7 +49,8 @@ mod tests {
         assert_eq!(table(6), [2, 1, -1, -2, -1, 1].map(|halves| halves << (BITS - 1)));
         for n in [3, 17, 100, 1024] {
             for (j, &entry) in table(n).iter().enumerate() {
-                let expected = (std::f64::consts::TAU * j as f64 / n as f64).cos() * (1u64 << BITS) as f64;
+                let expected =
+                    (std::f64::consts::TAU * j as f64 / n as f64).cos() * (1u64 << BITS) as f64;
                 assert!((entry as f64 - expected).abs() < 0.502);
             }
         }

@@ -31,11 +31,16 @@ fn linear_part<'a>(
 ) -> Result<(OrderedGraph<'a>, Prices<'a>)> {
     let Multipliers { shift, potentials, order, cuts, .. } = multipliers;
     let unused = order.is_empty() && cuts.is_empty();
-    let order = if unused { boxes.vertices().collect() } else { order.iter().map(|&vertex| vertex as usize).collect() };
+    let order = if unused {
+        boxes.vertices().collect()
+    } else {
+        order.iter().map(|&vertex| vertex as usize).collect()
+    };
     let mut prices = Prices::new(Grid::new(*shift)?, potentials);
     for (index, cut) in cuts.iter().enumerate() {
         ensure!(cut.multiplier >= 0, Rejected, "cut {index} has a negative multiplier");
-        check_set(&cut.intervals, graph.vertices).map_err(|error| error.at(format!("cut {index}")))?;
+        check_set(&cut.intervals, graph.vertices)
+            .map_err(|error| error.at(format!("cut {index}")))?;
         prices.add(cut.multiplier, [(1, &cut.intervals)], 2)?;
     }
     Ok((OrderedGraph::new(graph, boxes, order)?, prices))
@@ -51,8 +56,9 @@ pub fn sparse_bound(
 ) -> Result<i128> {
     let (ordered, prices) = linear_part(graph, boxes, multipliers)?;
     let vertex = |at: u32| ordered.order[at as usize];
-    Region::default()
-        .bound(&ordered, &prices, limit, |edge, reduced| report(vertex(edge.ends[0]), vertex(edge.ends[1]), reduced))
+    Region::default().bound(&ordered, &prices, limit, |edge, reduced| {
+        report(vertex(edge.ends[0]), vertex(edge.ends[1]), reduced)
+    })
 }
 
 /// The reduced costs of all pairs, for the semidefinite bounds.
@@ -81,7 +87,10 @@ impl<'a> AllPairs<'a> {
 
     /// The constant, plus for each pair the cheaper of what `charges` adds when a tour uses it and
     /// when it does not.
-    fn sum_over_pairs(&self, mut charges: impl FnMut(usize, usize) -> (i128, i128)) -> Result<i128> {
+    fn sum_over_pairs(
+        &self,
+        mut charges: impl FnMut(usize, usize) -> (i128, i128),
+    ) -> Result<i128> {
         let mut pairs = (0..self.graph.vertices).flat_map(|v| (0..v).map(move |u| (u, v)));
         pairs.try_fold(self.constant, |total, (u, v)| {
             let (used, unused) = charges(u, v);
@@ -101,14 +110,22 @@ impl<'a> AllPairs<'a> {
                 "the frequency {frequency} is not in 1..={}",
                 n / 2
             );
-            ensure!(offsets.len() == n, Rejected, "block {frequency} has {} offsets, not {n}", offsets.len());
+            ensure!(
+                offsets.len() == n,
+                Rejected,
+                "block {frequency} has {} offsets, not {n}",
+                offsets.len()
+            );
             grams.push(Gram::new(factor, n, "a block's factor")?);
         }
         let entry = |i: usize, u: usize, v: usize| {
-            grams[i].entry(u, v) + i128::from(blocks[i].offsets[u]) + i128::from(blocks[i].offsets[v])
+            grams[i].entry(u, v)
+                + i128::from(blocks[i].offsets[u])
+                + i128::from(blocks[i].offsets[v])
         };
         let table = cosine::table(n);
-        let at_steps = |k: usize| blocks.iter().map(|block| table[block.frequency as usize * k % n]).collect();
+        let at_steps =
+            |k: usize| blocks.iter().map(|block| table[block.frequency as usize * k % n]).collect();
         let cosines: Vec<Vec<i128>> = (0..=n / 2).map(at_steps).collect();
 
         let mut z = Vec::new();
@@ -125,16 +142,21 @@ impl<'a> AllPairs<'a> {
         })?;
         add(
             pairs,
-            -(0..blocks.len()).flat_map(|i| (0..n).map(move |u| (i, u))).map(|(i, u)| entry(i, u, u)).sum::<i128>(),
+            -(0..blocks.len())
+                .flat_map(|i| (0..n).map(move |u| (i, u)))
+                .map(|(i, u)| entry(i, u, u))
+                .sum::<i128>(),
         )
     }
 
-    /// Cvetković: ⟨Z, 2I - X + h(J - I)⟩ ≥ 0, and the tree cut tr(M L') ≥ (n-1) (n det M)^(1/(n-1)).
+    /// Cvetković: ⟨Z, 2I - X + h(J - I)⟩ ≥ 0,
+    /// and the tree cut tr(M L') ≥ (n-1) (n det M)^(1/(n-1)).
     pub fn laplacian_bound(&self, multipliers: &Multipliers) -> Result<i128> {
         let Multipliers { connectivity, trees, .. } = multipliers;
         let n = self.graph.vertices;
         let z = Gram::new(connectivity, n, "the connectivity factor")?;
-        let m = (!trees.is_empty()).then(|| Gram::new(trees, n - 1, "the tree factor")).transpose()?;
+        let m =
+            (!trees.is_empty()).then(|| Gram::new(trees, n - 1, "the tree factor")).transpose()?;
 
         // h = 2 - 2cos(2π/n) is off by less than two units.
         let h = (2 << cosine::BITS) - 2 * cosine::table(n)[1];
@@ -151,11 +173,13 @@ impl<'a> AllPairs<'a> {
             ensure!(row.len() == i + 1, Rejected, "the tree factor is not triangular");
             scaled_determinant *= u64::from(row[i].unsigned_abs()).pow(2);
         }
-        let mean = i128::try_from(scaled_determinant.nth_root(n - 1)).expect("the mean is under 2^63");
+        let mean =
+            i128::try_from(scaled_determinant.nth_root(n - 1)).expect("the mean is under 2^63");
         add(pairs, spread - 2 * z.trace() - 2 * m.trace() + (n as i128 - 1) * mean)
     }
 
-    /// The tour as an assignment of vertices to positions; if `anchored`, vertex 0 has its position already.
+    /// The tour as an assignment of vertices to positions;
+    /// if `anchored`, vertex 0 has its position already.
     pub fn lifted_bound(&self, lift: &Lift, anchored: bool) -> Result<i128> {
         let (n, first) = (self.graph.vertices, usize::from(anchored));
         let cost = |u: usize, a: usize, v: usize, b: usize| {
@@ -166,8 +190,11 @@ impl<'a> AllPairs<'a> {
                 (_, false) => Some(0),
             }
         };
-        let single = |i: usize, a: usize| Ok(if anchored { cost(0, 0, i + 1, a + 1) } else { Some(0) });
-        let pair = |i: usize, a: usize, j: usize, b: usize| Ok(cost(i + first, a + first, j + first, b + first));
+        let single =
+            |i: usize, a: usize| Ok(if anchored { cost(0, 0, i + 1, a + 1) } else { Some(0) });
+        let pair = |i: usize, a: usize, j: usize, b: usize| {
+            Ok(cost(i + first, a + first, j + first, b + first))
+        };
         add(self.constant, assignment::lifted_bound(n - first, lift, single, pair)?.total)
     }
 }

@@ -2,7 +2,9 @@
 
 use serde::Serialize;
 use tourbound_model::exact::{Exact, exactly, round_down};
-use tourbound_model::{BoxTree, Error, Graph, Instance, Method, Point, Qap, Reduction, Repeats, Result, ensure};
+use tourbound_model::{
+    BoxTree, Error, Graph, Instance, Method, Point, Qap, Reduction, Repeats, Result, ensure,
+};
 
 use super::assignments::bounds::ReducedCosts;
 use super::assignments::tree::{AssignmentNode, AssignmentTree, Case};
@@ -23,7 +25,8 @@ pub struct Separation {
     pub method: Method,
     /// Whether the relaxation is the smaller one that has the spanning-tree cut too.
     pub tree_cut: bool,
-    /// The matrix W of the inequality Σ_{u<v} W_uv x_uv ≥ `bound`, which all of the relaxation obeys.
+    /// The matrix W of the inequality Σ_{u<v} W_uv x_uv ≥ `bound`,
+    /// which all of the relaxation obeys.
     pub weights: Vec<Vec<i32>>,
     /// The right-hand side, rounded down.
     pub bound: f64,
@@ -66,15 +69,22 @@ pub fn derive<A>(
         _ => return Err(Error::Rejected("it does not bound tours".to_owned())),
     };
     let (graph, target) = (Graph::new(instance), target(instance, tour)?);
-    let bound = if graph.vertices < 3 { only_route(&graph) } else { tree.bound(&graph, &target, visit)? };
+    let bound =
+        if graph.vertices < 3 { only_route(&graph) } else { tree.bound(&graph, &target, visit)? };
     Ok(for_tours(instance, Method::BranchAndCut, bound))
 }
 
 /// The same from a proof for the distinct stops.
-pub fn derive_merged<A>(instance: &Instance, method: Method, proof: &Proof<impl Nodes<TourNode>, A>) -> Result<Bound> {
-    let unmergeable = || Error::Rejected("it merges stops, and this instance has none that can be".to_owned());
+pub fn derive_merged<A>(
+    instance: &Instance,
+    method: Method,
+    proof: &Proof<impl Nodes<TourNode>, A>,
+) -> Result<Bound> {
+    let unmergeable =
+        || Error::Rejected("it merges stops, and this instance has none that can be".to_owned());
     let repeats = Repeats::find(instance.problem()).ok_or_else(unmergeable)?;
-    let distinct = instance.clone().reduced_by(Reduction::Repeats(repeats)).map_err(|_| unmergeable())?;
+    let distinct =
+        instance.clone().reduced_by(Reduction::Repeats(repeats)).map_err(|_| unmergeable())?;
     Ok(with_repeats(instance, &distinct, &derive(&distinct, method, proof, |_| ())?))
 }
 
@@ -101,25 +111,41 @@ pub fn derive_assignments<T>(
 }
 
 /// The inequality of a proof's own weights, if the point violates it.
-pub fn derive_separation<T, A>(point: &Point, method: Method, proof: &Proof<T, A>) -> Result<Separation> {
+pub fn derive_separation<T, A>(
+    point: &Point,
+    method: Method,
+    proof: &Proof<T, A>,
+) -> Result<Separation> {
     let Proof::Point { weights, multipliers } = proof else {
         return Err(Error::Rejected("it has no weights to cut a point off with".to_owned()));
     };
     let n = point.cities();
     let square = weights.len() == n && weights.iter().all(|row| row.len() == n);
     ensure!(square, Rejected, "its weights are not a {n} x {n} matrix");
-    let instance = Instance::from_matrix(n, weights.iter().flatten().map(|&weight| weight.into()).collect())?;
+    let instance =
+        Instance::from_matrix(n, weights.iter().flatten().map(|&weight| weight.into()).collect())?;
     ensure!(!instance.is_asymmetric(), Rejected, "its weights are not symmetric");
 
-    let Bound { value: bound, exact, has_tree_cut: tree_cut, .. } = derive_for_tours(&instance, method, multipliers)?;
+    let Bound { value: bound, exact, has_tree_cut: tree_cut, .. } =
+        derive_for_tours(&instance, method, multipliers)?;
     let pairs = (0..n).flat_map(|v| (0..v).map(move |u| (u, v)));
-    let cost = pairs.fold(Exact::ZERO, |sum, (u, v)| sum + exactly(instance.weight(u, v)) * point.exact_value(u, v));
+    let cost = pairs.fold(Exact::ZERO, |sum, (u, v)| {
+        sum + exactly(instance.weight(u, v)) * point.exact_value(u, v)
+    });
     let point_cost = round_down(&cost);
-    ensure!(cost < exact, Rejected, "the point costs {point_cost}, which is not under the bound {bound}");
+    ensure!(
+        cost < exact,
+        Rejected,
+        "the point costs {point_cost}, which is not under the bound {bound}"
+    );
     Ok(Separation { method, tree_cut, weights: weights.clone(), bound, point_cost })
 }
 
-pub fn derive_for_tours(instance: &Instance, method: Method, multipliers: &Multipliers) -> Result<Bound> {
+pub fn derive_for_tours(
+    instance: &Instance,
+    method: Method,
+    multipliers: &Multipliers,
+) -> Result<Bound> {
     let allowed: &[&str] = match method {
         Method::HeldKarp => &["potentials", "cuts"],
         Method::Scheme => &["potentials", "blocks"],
@@ -158,9 +184,13 @@ fn only_route(graph: &Graph) -> Exact {
 /// What the nodes of a tree have to reach: the length of its tour, or more than any route has.
 pub fn target(instance: &Instance, tour: Option<&[usize]>) -> Result<Target> {
     let cost = match tour.map(|tour| instance.problem().weight_sum(tour)) {
-        Some(length) => length.map_err(|cause| Error::Rejected(format!("its tour is none: {cause}")))?,
+        Some(length) => {
+            length.map_err(|cause| Error::Rejected(format!("its tour is none: {cause}")))?
+        }
         None if instance.problem().may_have_no_route() => ceiling(instance),
-        None => return Err(Error::Rejected("it has no tour, though no road is missing".to_owned())),
+        None => {
+            return Err(Error::Rejected("it has no tour, though no road is missing".to_owned()));
+        }
     };
     Ok(Target { cost, is_integral: instance.weights().precision().is_integral() })
 }
@@ -176,12 +206,18 @@ fn for_tours(instance: &Instance, method: Method, exact: Exact) -> Bound {
 }
 
 pub fn derive_for_qap(qap: &Qap, method: Method, multipliers: &Multipliers) -> Result<Bound> {
-    ensure!(method == multipliers.method_for_qap(), Rejected, "this {method} certificate does not bound assignments");
+    ensure!(
+        method == multipliers.method_for_qap(),
+        Rejected,
+        "this {method} certificate does not bound assignments"
+    );
     let pins = &qap.form.pins;
     Ok(Bound::on_assignments(qap, method, ReducedCosts::of(qap, pins, multipliers)?.bound(pins)?))
 }
 
 pub fn assignment_target(qap: &Qap, assignment: &[usize]) -> Result<Target> {
-    let cost = qap.term_sum(assignment).map_err(|cause| Error::Rejected(format!("its assignment is none: {cause}")))?;
+    let cost = qap
+        .term_sum(assignment)
+        .map_err(|cause| Error::Rejected(format!("its assignment is none: {cause}")))?;
     Ok(Target { cost, is_integral: qap.is_integral() })
 }

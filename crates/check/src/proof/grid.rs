@@ -1,9 +1,9 @@
 //! From doubles to integers and back, always rounding down.
 //!
 //! Why nothing overflows: multipliers have 64 bits and factors 32, a weight on the grid is within
-//! ±2^96, at most 2^24 sets are added up, each with a coefficient of 16 bits, and a dense certificate has
-//! at most 2^10 vertices. So the term of one pair is under 2^106, or 2^124 while scaled by the cosines. The
-//! terms are added by [`add`].
+//! ±2^96, at most 2^24 sets are added up, each with a coefficient of 16 bits, and a dense
+//! certificate has at most 2^10 vertices. So the term of one pair is under 2^106, or 2^124 while
+//! scaled by the cosines. The terms are added by [`add`].
 
 use dashu_int::IBig;
 use tourbound_model::exact::{Exact, Parts, exactly, split};
@@ -22,7 +22,11 @@ pub struct Grid {
 
 impl Grid {
     pub fn new(shift: i32) -> Result<Self> {
-        ensure!((-MAX_SHIFT..=MAX_SHIFT).contains(&shift), Rejected, "the shift {shift} is outside ±{MAX_SHIFT}");
+        ensure!(
+            (-MAX_SHIFT..=MAX_SHIFT).contains(&shift),
+            Rejected,
+            "the shift {shift} is outside ±{MAX_SHIFT}"
+        );
         Ok(Self { shift, scale: libm::scalbn(1.0, shift) })
     }
 
@@ -44,8 +48,10 @@ impl Grid {
 
     #[inline]
     pub fn product_of_parts(self, (x, x_exponent): Parts, (y, y_exponent): Parts) -> Result<i128> {
-        let (product, exponent) = (i128::from(x) * i128::from(y), x_exponent + y_exponent + self.shift);
-        // A product other than 0 is at least 2^104 in size, so only a right shift brings it in range.
+        let (product, exponent) =
+            (i128::from(x) * i128::from(y), x_exponent + y_exponent + self.shift);
+        // A product other than 0 is at least 2^104 in size,
+        // so only a right shift brings it in range.
         let scaled = product >> (-exponent).clamp(0, 127);
         ensure!(scaled >= -MAX_WEIGHT, Rejected, "its shift is too large for the negative weights");
         Ok(scaled.min(MAX_WEIGHT))
@@ -78,9 +84,14 @@ mod tests {
             };
             let (x, y) = (draw(), draw());
             let grid = Grid::new([-900, -40, 0, 30, 60, 900][random.usize(..6)]).unwrap();
-            for (found, product) in [(grid.product(x, y), exactly(x) * exactly(y)), (grid.weight(x), exactly(x))] {
+            for (found, product) in
+                [(grid.product(x, y), exactly(x) * exactly(y)), (grid.weight(x), exactly(x))]
+            {
                 let floor = (product * exactly(grid.scale)).floor().min(IBig::from(MAX_WEIGHT));
-                assert_eq!(found.ok().map(IBig::from), Some(floor).filter(|f| *f >= IBig::from(-MAX_WEIGHT)));
+                assert_eq!(
+                    found.ok().map(IBig::from),
+                    Some(floor).filter(|f| *f >= IBig::from(-MAX_WEIGHT))
+                );
             }
         }
     }

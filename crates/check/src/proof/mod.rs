@@ -17,18 +17,22 @@ mod tours;
 mod walk;
 
 pub use assignments::bounds::{ReducedCosts, divisor};
-pub use assignments::tree::{AssignmentNode, AssignmentTree, Case, MAX_TREE_ITEMS, SplitOn, Symmetry, proved_of_case};
+pub use assignments::tree::{
+    AssignmentNode, AssignmentTree, Case, MAX_TREE_ITEMS, SplitOn, Symmetry, proved_of_case,
+};
 pub use bound::{Bound, Verdict};
 pub use cycle::sparse_bound;
 pub use derive::{
-    Proof, Separation, assignment_target, derive, derive_assignments, derive_for_qap, derive_for_tours, derive_merged,
-    derive_separation, target, with_repeats,
+    Proof, Separation, assignment_target, derive, derive_assignments, derive_for_qap,
+    derive_for_tours, derive_merged, derive_separation, target, with_repeats,
 };
 pub use grid::{Grid, MAX_SHIFT};
 pub use multipliers::{Block, Factor, Lift, Multipliers, RegionalCuts, WeightedSubtour};
 pub use target::Target;
 pub use tours::enumeration::{Enumeration, LegPrices, MAX_PRICE, Pricing, Toll, check_clash};
-pub use tours::inequality::{Inequality, Intervals, Stretch, atoms, contains, directed_atoms, overlap, size};
+pub use tours::inequality::{
+    Inequality, Intervals, Stretch, atoms, contains, directed_atoms, overlap, size,
+};
 pub use tours::labels::{Label, Layer};
 pub use tours::pairs::{Edge, OrderedGraph};
 pub use tours::region::{Dual, Region, Side};

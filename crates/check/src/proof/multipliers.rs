@@ -62,7 +62,11 @@ impl Multipliers {
             ("regions", self.has_regions()),
         ];
         for (part, _) in present.into_iter().filter(|part| part.1) {
-            ensure!(allowed.contains(&part), Rejected, "this {method} certificate cannot have {part}");
+            ensure!(
+                allowed.contains(&part),
+                Rejected,
+                "this {method} certificate cannot have {part}"
+            );
         }
         Ok(())
     }
@@ -100,13 +104,14 @@ pub struct Lift {
     pub places: Vec<Vec<i64>>,
     #[serde(default, skip_serializing_if = "Vec::is_empty")]
     pub regions: Vec<RegionalCuts>,
-    /// Whether all of it is for the inverse assignment, with the roles of items and places exchanged.
+    /// Whether all of it is for the inverse assignment,
+    /// with the roles of items and places exchanged.
     #[serde(default, skip_serializing_if = "std::ops::Not::not")]
     pub inverse: bool,
 }
 
-/// A set of places. With d_ij = 1 if it holds just one of the items i and j, and else 0, each entry (i, j, k, μ) is
-/// the multiplier of an inequality.
+/// A set of places. With d_ij = 1 if it holds just one of the items i and j, and else 0,
+/// each entry (i, j, k, μ) is the multiplier of an inequality.
 #[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
 #[serde(deny_unknown_fields)]
 pub struct RegionalCuts {

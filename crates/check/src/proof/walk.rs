@@ -29,8 +29,8 @@ pub struct Visit<'a, C> {
     pub target: &'a Target,
 }
 
-/// The least bound of any leaf, and no more than the target. The nodes are depth first, and the root comes with
-/// the bound that it inherits.
+/// The least bound of any leaf, and no more than the target.
+/// The nodes are depth first, and the root comes with the bound that it inherits.
 pub(super) fn least_bound<N, C>(
     nodes: &impl Nodes<N>,
     root: (C, Option<Exact>),
@@ -41,14 +41,25 @@ pub(super) fn least_bound<N, C>(
     let (mut waiting, mut least) = (vec![root], target.cost.clone());
     for (index, node) in nodes.iter().enumerate() {
         let reject = |cause: &str| Error::Rejected(format!("node {index}: {cause}"));
-        let (mut case, inherited) = waiting.pop().ok_or_else(|| reject("the tree has ended before it"))?;
+        let (mut case, inherited) =
+            waiting.pop().ok_or_else(|| reject("the tree has ended before it"))?;
         let CheckedNode { proved, implied, children } =
             step(&node?, &mut case).map_err(|error| error.at(format!("node {index}")))?;
         let inherited = inherited.max(implied);
         let (is_own, bound) = (proved > inherited, proved.max(inherited));
-        visit(Visit { case: &case, children: children.len(), bound: bound.as_ref(), is_own, target });
+        visit(Visit {
+            case: &case,
+            children: children.len(),
+            bound: bound.as_ref(),
+            is_own,
+            target,
+        });
         if children.is_empty() {
-            least = least.min(bound.clone().ok_or_else(|| reject("no multipliers stand at or above this leaf"))?);
+            least = least.min(
+                bound
+                    .clone()
+                    .ok_or_else(|| reject("no multipliers stand at or above this leaf"))?,
+            );
         }
         waiting.extend(children.into_iter().rev().map(|child| (child, bound.clone())));
     }

@@ -37,7 +37,8 @@ fn decimal(value: &Exact, round: fn(&Exact) -> IBig) -> String {
         return whole;
     }
     // 10^exponent ≤ size < 10^(exponent + 1).
-    let mut exponent = size.numerator().to_string().len() as i32 - size.denominator().to_string().len() as i32;
+    let mut exponent =
+        size.numerator().to_string().len() as i32 - size.denominator().to_string().len() as i32;
     exponent -= i32::from(size < power_of_ten(exponent));
     let is_plain = (-9..16).contains(&exponent);
     let mut places = if is_plain { (DIGITS - 1 - exponent).max(0) } else { DIGITS - 1 };

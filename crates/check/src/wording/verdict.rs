@@ -8,10 +8,14 @@ use crate::proof::{Bound, Verdict};
 
 /// A bound in its strongest form, and what it was rounded up from.
 pub fn bound(bound: &Bound, unit: Option<&str>) -> String {
-    let is_rounded =
-        *bound.strongest() > bound.exact && !matches!(bound.method, Method::BranchAndCut | Method::BranchAndBound);
+    let is_rounded = *bound.strongest() > bound.exact
+        && !matches!(bound.method, Method::BranchAndCut | Method::BranchAndBound);
     let way = if bound.is_upper() { "down" } else { "up" };
-    let from = if is_rounded { format!(", rounded {way} from {}", safe(bound, &bound.exact)) } else { String::new() };
+    let from = if is_rounded {
+        format!(", rounded {way} from {}", safe(bound, &bound.exact))
+    } else {
+        String::new()
+    };
     let from = format!("{}{from}", tree_cut(bound.has_tree_cut));
     format!("{} ({}{from})", bound_figure(bound, unit), bound.method)
 }
@@ -43,7 +47,10 @@ pub fn sentence(subject: &str, verdict: &Verdict) -> String {
         format!("{subject} is at most {} {side} the optimum", percent(verdict.gap))
     } else {
         let excess = decimals::up(&verdict.excess);
-        format!("{subject} is at most {excess} {side} the optimum; a relative gap needs a positive {needed}")
+        format!(
+            "{subject} is at most {excess} {side} the optimum; a relative gap needs a \
+             positive {needed}"
+        )
     }
 }
 
@@ -61,33 +68,37 @@ pub fn noun(instance: &Instance) -> &'static str {
 }
 
 pub fn describe_route(instance: &Instance) -> String {
-    let end = |city: Option<usize>| city.map_or("any city".to_owned(), |city| instance.labels().label(city));
-    instance
-        .path()
-        .map_or("closed tours".to_owned(), |ends| format!("paths from {} to {}", end(ends.start), end(ends.end)))
+    let end = |city: Option<usize>| {
+        city.map_or("any city".to_owned(), |city| instance.labels().label(city))
+    };
+    instance.path().map_or("closed tours".to_owned(), |ends| {
+        format!("paths from {} to {}", end(ends.start), end(ends.end))
+    })
 }
 
 /// What else the routes that a bound speaks of have to respect, as a clause to follow them.
 pub fn conditions(instance: &Instance) -> String {
     let fixed = match instance.fixed_edges() {
         [] => None,
-        strokes if instance.has_strokes() => Some(format!("draw {}", counted(strokes.len(), "stroke"))),
-        &[(u, v)] => {
-            Some(format!("use the fixed edge from {} to {}", instance.labels().label(u), instance.labels().label(v)))
+        strokes if instance.has_strokes() => {
+            Some(format!("draw {}", counted(strokes.len(), "stroke")))
         }
+        &[(u, v)] => Some(format!(
+            "use the fixed edge from {} to {}",
+            instance.labels().label(u),
+            instance.labels().label(v)
+        )),
         edges => Some(format!("use the {} fixed edges", edges.len())),
     };
     let mut clauses = Vec::from_iter(fixed);
     if instance.has_rules() {
         let pairs = instance.precedences().len();
         let rules = (pairs > 0).then(|| counted(pairs, "precedence")).into_iter();
-        let rules: Vec<String> = rules.chain(instance.windows().map(|_| "the time windows".to_owned())).collect();
-        clauses.extend(
-            instance
-                .path()
-                .is_none()
-                .then(|| format!("start at {}", instance.labels().label(instance.constraints().start))),
-        );
+        let rules: Vec<String> =
+            rules.chain(instance.windows().map(|_| "the time windows".to_owned())).collect();
+        clauses.extend(instance.path().is_none().then(|| {
+            format!("start at {}", instance.labels().label(instance.constraints().start))
+        }));
         clauses.push(format!("keep {}", rules.join(" and ")));
     }
     if instance.has_missing_roads() {
@@ -110,9 +121,14 @@ pub fn routes(instance: &Instance) -> String {
 
 /// The pins that the assignments of a bound respect, as a clause to follow them.
 pub fn pins(qap: &Qap) -> String {
-    let pins =
-        qap.pins().map(|(item, place)| format!("{} at {}", qap.label(Role::Item, item), qap.label(Role::Place, place)));
-    if qap.form.pins.is_empty() { String::new() } else { format!(" with {}", pins.collect::<Vec<_>>().join(", ")) }
+    let pins = qap.pins().map(|(item, place)| {
+        format!("{} at {}", qap.label(Role::Item, item), qap.label(Role::Place, place))
+    });
+    if qap.form.pins.is_empty() {
+        String::new()
+    } else {
+        format!(" with {}", pins.collect::<Vec<_>>().join(", "))
+    }
 }
 
 /// What is asked.

@@ -15,7 +15,8 @@ use super::table::sheets;
 /// The file's name without its extensions.
 pub(super) fn stem(path: &Path) -> String {
     let name = path.file_name().unwrap_or_default().to_string_lossy();
-    let stem = Path::new(name.trim_end_matches(".gz")).file_stem().unwrap_or_default().to_string_lossy();
+    let stem =
+        Path::new(name.trim_end_matches(".gz")).file_stem().unwrap_or_default().to_string_lossy();
     if stem == "-" { "stdin".to_owned() } else { stem.into_owned() }
 }
 
@@ -45,7 +46,8 @@ pub(super) fn open(bytes: Vec<u8>, sheet: Option<&str>) -> Result<Content> {
             "this KMZ holds {} KML files; unzip it, and give the one that you mean",
             maps.len()
         );
-        bytes = part(&bytes, map).map_err(|cause| bad_input!("this is not a readable KMZ: {cause}"))?;
+        bytes =
+            part(&bytes, map).map_err(|cause| bad_input!("this is not a readable KMZ: {cause}"))?;
     } else if is_archive || bytes.starts_with(&[0xd0, 0xcf, 0x11, 0xe0]) {
         if !parts.is_empty() {
             foreign::check_archive(&parts)?;
@@ -61,13 +63,18 @@ pub(super) fn open(bytes: Vec<u8>, sheet: Option<&str>) -> Result<Content> {
 /// Empty if the archive is damaged.
 fn part_names(bytes: &[u8]) -> Vec<String> {
     let Ok(mut archive) = ZipArchive::new(Cursor::new(bytes)) else { return Vec::new() };
-    let name = |index| Some(String::from_utf8_lossy(archive.by_index_raw(index).ok()?.name_raw()).into_owned());
+    let name = |index| {
+        Some(String::from_utf8_lossy(archive.by_index_raw(index).ok()?.name_raw()).into_owned())
+    };
     (0..).map_while(name).collect()
 }
 
 fn part(bytes: &[u8], index: usize) -> io::Result<Vec<u8>> {
     let mut content = Vec::new();
-    ZipArchive::new(Cursor::new(bytes))?.by_index(index)?.take(MAX_UNPACKED_BYTES + 1).read_to_end(&mut content)?;
+    ZipArchive::new(Cursor::new(bytes))?
+        .by_index(index)?
+        .take(MAX_UNPACKED_BYTES + 1)
+        .read_to_end(&mut content)?;
     if content.len() as u64 > MAX_UNPACKED_BYTES {
         return Err(io::Error::other("it expands past the limit of 128 MiB; unzip it first"));
     }

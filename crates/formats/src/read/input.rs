@@ -69,7 +69,11 @@ impl Input {
         }
     }
 
-    pub(super) fn new(instance: Instance, how: impl std::fmt::Display, inventory: Inventory) -> Self {
+    pub(super) fn new(
+        instance: Instance,
+        how: impl std::fmt::Display,
+        inventory: Inventory,
+    ) -> Self {
         let reading = match instance.cities() {
             1 => format!("1 city, {how}"),
             cities => format!("{cities} cities, {how}"),
@@ -87,34 +91,48 @@ impl Input {
             Input,
             "`metric` needs coordinates, and this file gives weights"
         );
-        if let Some(marker) = options.missing.as_ref().and_then(|marker| number::parse(marker, false)) {
+        if let Some(marker) =
+            options.missing.as_ref().and_then(|marker| number::parse(marker, false))
+        {
             self.instance = self.instance.without_roads_of(marker)?;
         }
         let (n, instance) = (self.instance.cities(), &self.instance);
         let roads = || (0..n).flat_map(|from| instance.roads_from(from));
-        if n > 1 && instance.points().is_none() && roads().next().is_some() && roads().all(|road| road.1 == 0.0) {
-            self.warnings.push("every weight is 0, so every route is optimal; was the matrix filled in?".to_owned());
+        if n > 1
+            && instance.points().is_none()
+            && roads().next().is_some()
+            && roads().all(|road| road.1 == 0.0)
+        {
+            self.warnings.push(
+                "every weight is 0, so every route is optimal; was the matrix filled in?"
+                    .to_owned(),
+            );
         }
         self.reading += if instance.is_asymmetric() { ", asymmetric" } else { "" };
         if instance.has_missing_roads() {
-            let missing = (n * (n - 1) - roads().count()) / if instance.is_asymmetric() { 1 } else { 2 };
+            let missing =
+                (n * (n - 1) - roads().count()) / if instance.is_asymmetric() { 1 } else { 2 };
             self.reading += &format!(", pairs without a road: {missing}");
         }
         Ok(self)
     }
 
-    /// Tells of all that was not used. Whatever could change the answer becomes a condition of every verdict.
+    /// Tells of all that was not used.
+    /// Whatever could change the answer becomes a condition of every verdict.
     pub(super) fn accounted(mut self) -> Self {
         let parts = std::mem::replace(&mut self.inventory, Inventory::nothing_unused()).unused;
         let labels: Vec<String> = parts.iter().map(|part| part.label.clone()).collect();
-        let omissions: Vec<String> = parts.into_iter().filter(|part| part.is_rule).map(|part| part.label).collect();
+        let omissions: Vec<String> =
+            parts.into_iter().filter(|part| part.is_rule).map(|part| part.label).collect();
         if !labels.is_empty() {
             self.reading += &format!(", ignored: {}", listed(&labels));
             self.ignored.extend(labels);
         }
         if !omissions.is_empty() {
-            let warning =
-                format!("the result ignores the file's {}, which could change the answer", listed(&omissions));
+            let warning = format!(
+                "the result ignores the file's {}, which could change the answer",
+                listed(&omissions)
+            );
             self.warnings.push(warning);
             self.instance = self.instance.with_labels(|labels| labels.omissions.extend(omissions));
         }

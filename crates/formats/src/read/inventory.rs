@@ -1,6 +1,7 @@
 //! What a file holds that its reader did not use.
 //!
-//! No [`Input`](super::Input) can be made without one. A reader names what it knows, and all else is listed.
+//! No [`Input`](super::Input) can be made without one.
+//! A reader names what it knows, and all else is listed.
 
 use std::collections::HashSet;
 
@@ -86,7 +87,8 @@ const RULE_WORDS: &[&str] = &[
     "forbidden",
 ];
 /// These make it a label all the same, as in `delivery_address`.
-const LABEL_WORDS: &[&str] = &["address", "name", "note", "notes", "lat", "latitude", "lon", "lng", "longitude"];
+const LABEL_WORDS: &[&str] =
+    &["address", "name", "note", "notes", "lat", "latitude", "lon", "lng", "longitude"];
 /// A longer name is cut short.
 const MAX_NAME_LETTERS: usize = 60;
 
@@ -105,18 +107,20 @@ pub(super) struct Inventory {
 }
 
 impl Inventory {
-    /// For a reader that uses or refuses all that it is given, and for one that adds to it as it goes.
+    /// For a reader that uses or refuses all that it is given,
+    /// and for one that adds to it as it goes.
     pub fn nothing_unused() -> Self {
         Self { unused: Vec::new(), labels: HashSet::new() }
     }
 
-    /// The keys of a JSON value that are not on a `known` path. In a path such as `jobs.id`, lists have no step,
-    /// `*` is any key, and the last step covers all below it.
+    /// The keys of a JSON value that are not on a `known` path. In a path such as `jobs.id`,
+    /// lists have no step, `*` is any key, and the last step covers all below it.
     pub fn of_keys(root: &Value, known: &[&str]) -> Self {
         Self::of_keys_where(root, known, states_rule)
     }
 
-    /// The same, where `is_rule` says of the path of an unknown key whether it could change the answer.
+    /// The same, where `is_rule` says of the path of an unknown key whether it could
+    /// change the answer.
     pub fn of_keys_where(root: &Value, known: &[&str], is_rule: fn(&str) -> bool) -> Self {
         let mut inventory = Self::nothing_unused();
         inventory.add_keys(root, "", known, is_rule);
@@ -180,7 +184,8 @@ pub(super) fn states_rule(name: &str) -> bool {
 
 /// Whether a key states how many routes there are. One is what we solve.
 pub(super) fn counts_routes(key: &str) -> bool {
-    has_word(key, &["vehicle", "vehicles", "salesmen"]) && !has_word(key, &["capacity", "max", "limit"])
+    has_word(key, &["vehicle", "vehicles", "salesmen"])
+        && !has_word(key, &["capacity", "max", "limit"])
 }
 
 pub(super) fn short(name: &str) -> String {

@@ -10,8 +10,10 @@ use super::side_files::tour;
 use crate::options::ReadOptions;
 
 fn words(line: &str, decimal_comma: bool) -> impl Iterator<Item = &str> {
-    line.split(move |letter: char| letter.is_whitespace() || letter == ';' || (letter == ',' && !decimal_comma))
-        .filter(|word| !word.is_empty())
+    line.split(move |letter: char| {
+        letter.is_whitespace() || letter == ';' || (letter == ',' && !decimal_comma)
+    })
+    .filter(|word| !word.is_empty())
 }
 
 fn is_marker(word: &str) -> bool {
@@ -29,21 +31,29 @@ pub(super) fn has_tours(text: &str) -> bool {
 pub(super) fn parse(text: &str, name: &str, options: &ReadOptions) -> Vec<Result<Input>> {
     let lines = text.lines().zip(1..).filter(|(content, _)| !content.trim().is_empty());
     let member = |(content, line): (&str, usize)| {
-        instance(content, &format!("{name}:{line}"), options).map_err(|error| error.at(format!("line {line}")))
+        instance(content, &format!("{name}:{line}"), options)
+            .map_err(|error| error.at(format!("line {line}")))
     };
     lines.map(member).collect()
 }
 
 fn instance(line: &str, name: &str, options: &ReadOptions) -> Result<Input> {
-    let guess =
-        || !line.contains('.') && words(line, true).all(|word| word.matches(',').count() <= 1 && !word.ends_with(','));
+    let guess = || {
+        !line.contains('.')
+            && words(line, true).all(|word| word.matches(',').count() <= 1 && !word.ends_with(','))
+    };
     let decimal_comma = options.decimal_comma.unwrap_or_else(guess);
     let mut words = words(line, decimal_comma);
     let numbers = |words: &mut dyn Iterator<Item = &str>| {
         words.map(|word| number::finite(word, decimal_comma)).collect::<Result<Vec<f64>>>()
     };
     let coordinates = numbers(&mut words.by_ref().take_while(|word| !is_marker(word)))?;
-    ensure!(coordinates.len() % 2 == 0, Input, "there are {} coordinates, an odd number", coordinates.len());
+    ensure!(
+        coordinates.len() % 2 == 0,
+        Input,
+        "there are {} coordinates, an odd number",
+        coordinates.len()
+    );
     let metric = options.metric.unwrap_or(Metric::Euclidean);
     let instance = Instance::from_points(coordinates.chunks(2), metric)?.with_name(name);
     let listed = numbers(&mut words)?;

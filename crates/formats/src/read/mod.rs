@@ -60,7 +60,8 @@ pub fn parse_bytes(
     Reader { options, files, folder: None }.members(bytes, name)
 }
 
-/// Applies the options to an instance that has been read or built already. It may get another speed.
+/// Applies the options to an instance that has been read or built already.
+/// It may get another speed.
 pub fn ask_again(mut input: Input, options: &ReadOptions, files: &dyn SideFiles) -> Result<Input> {
     if let Some(speed) = options.speed {
         input.instance = input.instance.with_constraints(|constraints| {
@@ -122,7 +123,9 @@ impl Reader<'_> {
     /// Picks the format.
     fn parse(self, bytes: Vec<u8>, name: &str) -> Result<Vec<Result<Input>>> {
         let options = self.options;
-        let is = |format: Format, looks_so: bool| options.format.map_or(looks_so, |asked| asked == format);
+        let is = |format: Format, looks_so: bool| {
+            options.format.map_or(looks_so, |asked| asked == format)
+        };
         let named = |input: Input| Input { instance: input.instance.with_name(name), ..input };
         let text = match open(bytes, options.sheet.as_deref())? {
             Content::Array(bytes) => return numpy::parse(&bytes, name, options),
@@ -147,7 +150,8 @@ impl Reader<'_> {
             return Ok(lines::parse(&text, name, options));
         } else {
             let edge_list = networkx::as_table(&text);
-            let table = Table::parse(edge_list.as_ref().unwrap_or(&text), 1, options.decimal_comma)?;
+            let table =
+                Table::parse(edge_list.as_ref().unwrap_or(&text), 1, options.decimal_comma)?;
             named(from_table(table, options)?)
         };
         if has_huge_number(&input.instance) && number::has_inexact_integer(&text) {
@@ -160,9 +164,13 @@ impl Reader<'_> {
     /// LKH finds it.
     fn follow(self, parameters: &lkh::Parameters) -> Result<Vec<Result<Input>>> {
         let named = Path::new(&parameters.problem_file);
-        let mut places = self.folder.into_iter().flat_map(|folder| [folder.join(named), named.to_owned()]);
+        let mut places =
+            self.folder.into_iter().flat_map(|folder| [folder.join(named), named.to_owned()]);
         let Some(file) = places.find(|file| self.files.has(file)) else {
-            return Err(bad_input!("this is an LKH parameter file; give its problem, {}", named.display()));
+            return Err(bad_input!(
+                "this is an LKH parameter file; give its problem, {}",
+                named.display()
+            ));
         };
         let members = Self { folder: None, ..self }.parse(self.files.read(&file)?, &stem(&file));
         let told = |mut input: Input| {

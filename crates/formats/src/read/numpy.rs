@@ -23,13 +23,20 @@ struct Array<'a> {
 }
 
 /// The array that `--columns` names, or the only one that has the shape of an instance.
-pub(super) fn parse_archive(bytes: &[u8], name: &str, options: &ReadOptions) -> Result<Vec<Result<Input>>> {
-    let damaged = |cause: &dyn std::fmt::Display| bad_input!("this is not a readable npz archive: {cause}");
+pub(super) fn parse_archive(
+    bytes: &[u8],
+    name: &str,
+    options: &ReadOptions,
+) -> Result<Vec<Result<Input>>> {
+    let damaged =
+        |cause: &dyn std::fmt::Display| bad_input!("this is not a readable npz archive: {cause}");
     let mut archive = zip::ZipArchive::new(Cursor::new(bytes)).map_err(|cause| damaged(&cause))?;
     let mut unpack = |index: usize, most: u64| {
         let part = archive.by_index(index).map_err(|cause| damaged(&cause))?;
-        let (key, mut bytes) =
-            (String::from_utf8_lossy(part.name_raw()).trim_end_matches(".npy").to_owned(), Vec::new());
+        let (key, mut bytes) = (
+            String::from_utf8_lossy(part.name_raw()).trim_end_matches(".npy").to_owned(),
+            Vec::new(),
+        );
         ensure!(
             most < MAX_FILE_BYTES || part.size() <= most,
             TooLarge,
@@ -50,10 +57,19 @@ pub(super) fn parse_archive(bytes: &[u8], name: &str, options: &ReadOptions) -> 
         keys.push(key);
     }
     let flags = |indices: &[usize]| {
-        indices.iter().map(|&at| format!("`columns = {}`", keys[at])).collect::<Vec<_>>().join(" or ")
+        indices
+            .iter()
+            .map(|&at| format!("`columns = {}`", keys[at]))
+            .collect::<Vec<_>>()
+            .join(" or ")
     };
     let [index] = fitting[..] else {
-        ensure!(fitting.is_empty(), Input, "several arrays could be meant; add {}", flags(&fitting));
+        ensure!(
+            fitting.is_empty(),
+            Input,
+            "several arrays could be meant; add {}",
+            flags(&fitting)
+        );
         return Err(bad_input!(
             "of the arrays {}, none is points or a square matrix of numbers that was asked for",
             keys.join(", ")
@@ -62,7 +78,8 @@ pub(super) fn parse_archive(bytes: &[u8], name: &str, options: &ReadOptions) -> 
     let (key, bytes) = unpack(index, MAX_FILE_BYTES)?;
     let others = if keys.len() > 1 { format!(" of {}", keys.len()) } else { String::new() };
     let options = ReadOptions { columns: Vec::new(), ..options.clone() };
-    let members = parse(&bytes, name, &options).map_err(|error| error.at(format!("the array {}", quoted(&key))))?;
+    let members = parse(&bytes, name, &options)
+        .map_err(|error| error.at(format!("the array {}", quoted(&key))))?;
     let mut unused = Inventory::nothing_unused();
     for other in keys.iter().filter(|&other| *other != key) {
         unused.add(format!("array {}", short(other)), states_rule(other));
@@ -83,15 +100,18 @@ pub(super) fn parse(bytes: &[u8], name: &str, options: &ReadOptions) -> Result<V
     let array = Array::new(bytes)?;
     let [count, rows, columns] = array.member_shape().ok_or_else(|| {
         bad_input!(
-            "an array of shape {:?} is neither points with 2 or 3 columns, a square matrix, nor a stack of those",
+            "an array of shape {:?} is neither points with 2 or 3 columns, a square matrix, \
+             nor a stack of those",
             array.shape
         )
     })?;
     let (values, is_inexact) = array.values(count, rows, columns)?;
     let member = |(values, number): (&[f64], usize)| {
-        let input = instance(values, columns, options)
-            .map_err(|error| if count > 1 { error.at(format!("instance {number}")) } else { error })?;
-        let name = if array.shape.len() == 3 { format!("{name}:{number}") } else { name.to_owned() };
+        let input = instance(values, columns, options).map_err(|error| {
+            if count > 1 { error.at(format!("instance {number}")) } else { error }
+        })?;
+        let name =
+            if array.shape.len() == 3 { format!("{name}:{number}") } else { name.to_owned() };
         Ok(Input { instance: input.instance.with_name(name), ..input }
             .warned(is_inexact.then(|| super::decode::number::INEXACT.to_owned())))
     };
@@ -105,12 +125,16 @@ fn instance(values: &[f64], columns: usize, options: &ReadOptions) -> Result<Inp
         None if !is_square || options.metric.is_some() => false,
         None => {
             // Two or three points make a square too, but only a matrix has nothing on its diagonal.
-            let is_clear =
-                columns > 3 || values.iter().step_by(columns + 1).all(|&value| value == 0.0 || !value.is_finite());
+            let is_clear = columns > 3
+                || values
+                    .iter()
+                    .step_by(columns + 1)
+                    .all(|&value| value == 0.0 || !value.is_finite());
             ensure!(
                 is_clear,
                 Input,
-                "a {columns} x {columns} array may be points or a matrix; add `format = points` or `format = matrix`"
+                "a {columns} x {columns} array may be points or a matrix; add `format = \
+                 points` or `format = matrix`"
             );
             true
         }
@@ -145,8 +169,9 @@ impl<'a> Array<'a> {
         let parse = || {
             let (version, rest) = bytes.strip_prefix(MAGIC)?.split_at_checked(2)?;
             let (length, rest) = rest.split_at_checked(if version[0] == 1 { 2 } else { 4 })?;
-            let (header, data) =
-                rest.split_at_checked(length.iter().rev().fold(0, |sum, &byte| 256 * sum + usize::from(byte)))?;
+            let (header, data) = rest.split_at_checked(
+                length.iter().rev().fold(0, |sum, &byte| 256 * sum + usize::from(byte)),
+            )?;
             let header = std::str::from_utf8(header).ok()?;
             let value = |key: &str| Some(header.split_once(key)?.1.split_once(':')?.1.trim_start());
             let sizes = value("shape")?
@@ -155,14 +180,23 @@ impl<'a> Array<'a> {
                 .0
                 .split(',')
                 .map(|size| size.trim().trim_end_matches('L'));
-            let shape = sizes.filter(|size| !size.is_empty()).map(|size| size.parse().ok()).collect::<Option<_>>()?;
+            let shape = sizes
+                .filter(|size| !size.is_empty())
+                .map(|size| size.parse().ok())
+                .collect::<Option<_>>()?;
             let descr = value("descr")?
                 .strip_prefix(['\'', '"'])
                 .and_then(|rest| rest.split(['\'', '"']).next())
                 .unwrap_or("records");
-            Some(Self { shape, descr, is_by_columns: value("fortran_order")?.starts_with("True"), data })
+            Some(Self {
+                shape,
+                descr,
+                is_by_columns: value("fortran_order")?.starts_with("True"),
+                data,
+            })
         };
-        let array = parse().ok_or_else(|| bad_input!("the header of the NumPy array is damaged"))?;
+        let array =
+            parse().ok_or_else(|| bad_input!("the header of the NumPy array is damaged"))?;
         ensure!(
             !array.descr.contains('O'),
             Input,
@@ -178,15 +212,24 @@ impl<'a> Array<'a> {
             [count, rows, columns] => [count, rows, columns],
             _ => return None,
         };
-        (!shape.contains(&0) && (shape[1] == shape[2] || matches!(shape[2], 2 | 3))).then_some(shape)
+        (!shape.contains(&0) && (shape[1] == shape[2] || matches!(shape[2], 2 | 3)))
+            .then_some(shape)
     }
 
     /// Row by row, and whether an integer had to be rounded.
     fn values(&self, count: usize, rows: usize, columns: usize) -> Result<(Vec<f64>, bool)> {
-        let (kind, size) =
-            (self.descr.get(1..2).unwrap_or(""), self.descr.get(2..).and_then(|size| size.parse().ok()).unwrap_or(0));
-        let is_known = matches!((kind, size), ("f", 2 | 4 | 8) | ("i" | "u", 1 | 2 | 4 | 8) | ("b", 1));
-        ensure!(is_known, Input, "the array holds {}, not real numbers of up to 64 bits", quoted(self.descr));
+        let (kind, size) = (
+            self.descr.get(1..2).unwrap_or(""),
+            self.descr.get(2..).and_then(|size| size.parse().ok()).unwrap_or(0),
+        );
+        let is_known =
+            matches!((kind, size), ("f", 2 | 4 | 8) | ("i" | "u", 1 | 2 | 4 | 8) | ("b", 1));
+        ensure!(
+            is_known,
+            Input,
+            "the array holds {}, not real numbers of up to 64 bits",
+            quoted(self.descr)
+        );
         let needed = [count, rows, columns].into_iter().try_fold(size, usize::checked_mul);
         ensure!(
             needed == Some(self.data.len()),
@@ -197,8 +240,9 @@ impl<'a> Array<'a> {
         let mut is_inexact = false;
         let value = |at: usize| {
             let [member, row, column] = [at / (rows * columns), at / columns % rows, at % columns];
-            let bytes = &self.data
-                [size * if self.is_by_columns { (column * rows + row) * count + member } else { at }..][..size];
+            let bytes = &self.data[size
+                * if self.is_by_columns { (column * rows + row) * count + member } else { at }..]
+                [..size];
             let append = |bits: u64, &byte: &u8| bits << 8 | u64::from(byte);
             let bits = if self.descr.starts_with('>') {
                 bytes.iter().fold(0, append)

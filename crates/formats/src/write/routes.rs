@@ -21,12 +21,13 @@ fn wrapped(longitude: f64) -> f64 {
     ((longitude - 360f64.copysign(longitude)) * 1e9).round() / 1e9
 }
 
-/// The calls of a route. If it may revisit, they are at every city of the network that it passes, and those at which
-/// it stops have the times.
+/// The calls of a route. If it may revisit, they are at every city of the network that it passes,
+/// and those at which it stops have the times.
 pub fn itinerary(instance: &Instance, tour: &[usize]) -> Result<Vec<Call>> {
     let schedule = instance.schedule(tour)?;
     let Some(walk) = instance.walk(tour) else { return Ok(schedule) };
-    let (mut calls, mut stops) = (instance.network().problem().calls(&walk), schedule.iter().peekable());
+    let (mut calls, mut stops) =
+        (instance.network().problem().calls(&walk), schedule.iter().peekable());
     for call in &mut calls {
         if let Some(stop) = stops.next_if(|stop| instance.in_network(stop.city) == call.city) {
             (call.arrival, call.wait) = (stop.arrival, stop.wait);
@@ -37,9 +38,16 @@ pub fn itinerary(instance: &Instance, tour: &[usize]) -> Result<Vec<Call>> {
 
 /// The headings and the places of the cities, if the file had them.
 fn coordinates(instance: &Instance) -> Option<([&'static str; 2], Vec<[f64; 2]>)> {
-    let flat = || instance.points().map(|(_, points)| points.iter().map(|point| [point[0], point[1]]).collect());
-    let plane =
-        || flat().or(instance.labels().drawing.as_deref().map(<[_]>::to_vec)).map(|places| (["x", "y"], places));
+    let flat = || {
+        instance
+            .points()
+            .map(|(_, points)| points.iter().map(|point| [point[0], point[1]]).collect())
+    };
+    let plane = || {
+        flat()
+            .or(instance.labels().drawing.as_deref().map(<[_]>::to_vec))
+            .map(|places| (["x", "y"], places))
+    };
     instance.degrees().map(|degrees| (["lat", "lon"], degrees)).or_else(plane)
 }
 
@@ -50,7 +58,8 @@ fn onward(calls: &[Call], at: usize) -> [String; 2] {
     })
 }
 
-/// A row for each of the first `count` calls, with the id and the place of its city if the file had them.
+/// A row for each of the first `count` calls,
+/// with the id and the place of its city if the file had them.
 fn table(instance: &Instance, calls: &[Call], count: usize) -> Vec<Vec<String>> {
     let (network, has_times) = (instance.network(), instance.windows().is_some());
     let (axes, places) = coordinates(network).unzip();
@@ -64,7 +73,9 @@ fn table(instance: &Instance, calls: &[Call], count: usize) -> Vec<Vec<String>> 
     for (at, &Call { city, arrival, wait, .. }) in calls[..count].iter().enumerate() {
         let mut row = vec![(city + 1).to_string(), inert(&network.labels().caption(city))];
         row.extend(network.city_ids().map(|ids| inert(&ids[city])));
-        row.extend(places.iter().flat_map(|places| places[city]).map(|coordinate| coordinate.to_string()));
+        row.extend(
+            places.iter().flat_map(|places| places[city]).map(|coordinate| coordinate.to_string()),
+        );
         row.extend(onward(calls, at));
         if has_times {
             let show = |time: f64| instance.labels().show_time(time);
@@ -78,12 +89,24 @@ fn table(instance: &Instance, calls: &[Call], count: usize) -> Vec<Vec<String>> 
 /// A row for each stroke, with its ends in the order of drawing.
 fn stroke_table(instance: &Instance, calls: &[Call]) -> Vec<Vec<String>> {
     let places = coordinates(instance).map(|found| found.1).unwrap_or_default();
-    let mut rows =
-        vec![["stroke", "direction", "x1", "y1", "x2", "y2", ONWARD[0], ONWARD[1]].map(str::to_owned).to_vec()];
+    let mut rows = vec![
+        ["stroke", "direction", "x1", "y1", "x2", "y2", ONWARD[0], ONWARD[1]]
+            .map(str::to_owned)
+            .to_vec(),
+    ];
     for at in (0..instance.cities()).step_by(2) {
         let (from, to) = (calls[at].city, calls[at + 1].city);
-        let mut row = vec![(from / 2 + 1).to_string(), if from < to { "forward" } else { "reversed" }.to_owned()];
-        row.extend([places[from], places[to]].as_flattened().iter().map(f64::to_string).chain(onward(calls, at + 1)));
+        let mut row = vec![
+            (from / 2 + 1).to_string(),
+            if from < to { "forward" } else { "reversed" }.to_owned(),
+        ];
+        row.extend(
+            [places[from], places[to]]
+                .as_flattened()
+                .iter()
+                .map(f64::to_string)
+                .chain(onward(calls, at + 1)),
+        );
         rows.push(row);
     }
     rows
@@ -102,20 +125,27 @@ pub fn places_for(path: &Path, instance: &Instance) -> Result<Option<Vec<[f64; 2
             path.display()
         )
     };
-    ["gpx", "geojson"].contains(&extension(path).as_str()).then(|| instance.degrees().ok_or_else(lacking)).transpose()
+    ["gpx", "geojson"]
+        .contains(&extension(path).as_str())
+        .then(|| instance.degrees().ok_or_else(lacking))
+        .transpose()
 }
 
 /// CSV, GPX or GeoJSON if the name says so, and otherwise a TSPLIB tour with the names as comments.
 pub fn contents(path: &Path, instance: &Instance, tour: &[usize]) -> Result<Vec<u8>> {
     Ok(match (extension(path).as_str(), places_for(path, instance)?) {
-        ("csv", _) if instance.has_strokes() => csv(stroke_table(instance, &instance.schedule(tour)?)),
+        ("csv", _) if instance.has_strokes() => {
+            csv(stroke_table(instance, &instance.schedule(tour)?))
+        }
         ("csv", _) => {
             let calls = itinerary(instance, tour)?;
             let rows = if instance.has_network() { calls.len() } else { tour.len() };
             csv(table(instance, &calls, rows))
         }
         ("gpx", Some(places)) => gpx(&Mapped::new(instance, tour, places)?).into_bytes(),
-        (_, Some(places)) => geojson(tour, &places, &Mapped::new(instance, tour, places.clone())?)?.into_bytes(),
+        (_, Some(places)) => {
+            geojson(tour, &places, &Mapped::new(instance, tour, places.clone())?)?.into_bytes()
+        }
         (_, None) => tsplib(instance, tour)?.into_bytes(),
     })
 }
@@ -132,7 +162,12 @@ struct Mapped<'a> {
 impl<'a> Mapped<'a> {
     fn new(instance: &'a Instance, tour: &[usize], places: Vec<[f64; 2]>) -> Result<Self> {
         Ok(match instance.network().degrees() {
-            Some(places) => Self { instance, cities: instance.network(), places, calls: itinerary(instance, tour)? },
+            Some(places) => Self {
+                instance,
+                cities: instance.network(),
+                places,
+                calls: itinerary(instance, tour)?,
+            },
             None => Self { instance, cities: instance, places, calls: instance.schedule(tour)? },
         })
     }
@@ -150,12 +185,17 @@ fn gpx(Mapped { instance, cities, places, calls }: &Mapped) -> String {
             );
         }
         let longitude = wrapped(longitude);
-        format!("    <rtept lat=\"{latitude}\" lon=\"{longitude}\"><name>{name}</name><desc>{figures}</desc></rtept>\n")
+        format!(
+            "    <rtept lat=\"{latitude}\" \
+             lon=\"{longitude}\"><name>{name}</name><desc>{figures}</desc></rtept>\n"
+        )
     };
     let (name, points) = (escape(instance.name()), calls.iter().map(point).collect::<String>());
-    let heading = r#"<gpx version="1.1" creator="tourbound" xmlns="http://www.topografix.com/GPX/1/1">"#;
+    let heading =
+        r#"<gpx version="1.1" creator="tourbound" xmlns="http://www.topografix.com/GPX/1/1">"#;
     format!(
-        "<?xml version=\"1.0\" encoding=\"UTF-8\"?>\n{heading}\n  <rte>\n    <name>{name}</name>\n{points}  </rte>\n</gpx>\n"
+        "<?xml version=\"1.0\" encoding=\"UTF-8\"?>\n{heading}\n  <rte>\n    \
+         <name>{name}</name>\n{points}  </rte>\n</gpx>\n"
     )
 }
 
@@ -165,15 +205,19 @@ fn geojson(tour: &[usize], places: &[[f64; 2]], line: &Mapped) -> Result<String>
     let position = |[latitude, longitude]: [f64; 2]| json!([wrapped(longitude), latitude]);
     let feature = |kind, coordinates, properties| json!({ "type": "Feature", "properties": properties, "geometry": { "type": kind, "coordinates": coordinates } });
     let mut features = Vec::new();
-    for (&Call { city, leg, total, arrival, wait, .. }, stop) in instance.schedule(tour)?.iter().zip(1..=tour.len()) {
-        let mut properties =
-            json!({ "name": instance.labels().caption(city), "stop": stop, "leg": leg, "total": total });
+    for (&Call { city, leg, total, arrival, wait, .. }, stop) in
+        instance.schedule(tour)?.iter().zip(1..=tour.len())
+    {
+        let mut properties = json!({ "name": instance.labels().caption(city), "stop": stop, "leg": leg, "total": total });
         if let Some(ids) = instance.city_ids() {
             properties["id"] = json!(ids[city]);
         }
         for (key, time) in ["arrival", "wait"].into_iter().zip(arrival.into_iter().chain(wait)) {
-            properties[key] =
-                if instance.labels().clock.is_some() { json!(instance.labels().show_time(time)) } else { json!(time) };
+            properties[key] = if instance.labels().clock.is_some() {
+                json!(instance.labels().show_time(time))
+            } else {
+                json!(time)
+            };
         }
         features.push(feature("Point", position(places[city]), properties));
     }
@@ -193,7 +237,12 @@ pub fn tsplib(instance: &Instance, tour: &[usize]) -> Result<String> {
     let mut text = format!("NAME : {}.tour\nCOMMENT : Length = {length}\n", tame(instance.name()));
     if instance.city_names().is_some() || instance.city_ids().is_some() {
         for &city in tour {
-            let _ = writeln!(text, "COMMENT : {} is {}", city + 1, tame(&instance.labels().caption(city)));
+            let _ = writeln!(
+                text,
+                "COMMENT : {} is {}",
+                city + 1,
+                tame(&instance.labels().caption(city))
+            );
         }
     }
     let _ = writeln!(text, "TYPE : TOUR\nDIMENSION : {}\nTOUR_SECTION", tour.len());

@@ -2,10 +2,19 @@
 
 /// Spells out control characters, which could move the cursor or reorder the line.
 pub fn tame(text: &str) -> String {
-    let is_wild =
-        |letter: char| letter.is_control() || matches!(letter, '\u{202a}'..='\u{202e}' | '\u{2066}'..='\u{2069}');
+    let is_wild = |letter: char| {
+        letter.is_control() || matches!(letter, '\u{202a}'..='\u{202e}' | '\u{2066}'..='\u{2069}')
+    };
     text.chars()
-        .map(|letter| if is_wild(letter) { letter.escape_default().to_string() } else { letter.to_string() })
+        .map(
+            |letter| {
+                if is_wild(letter) {
+                    letter.escape_default().to_string()
+                } else {
+                    letter.to_string()
+                }
+            },
+        )
         .collect()
 }
 

@@ -7,8 +7,8 @@ use crate::numbers::exact::{Exact, sum_of_products};
 use crate::numbers::{Precision, Step, check_permutation, count_as_doubles, largest_size, value};
 
 impl Qap {
-    /// The cost of putting each item i at place `assignment[i]`, counted from 0. It is rounded up, or
-    /// down if the problem is to maximise it, or to the nearest double if the data are decimals.
+    /// The cost of putting each item i at place `assignment[i]`, counted from 0. It is rounded up,
+    /// or down if the problem is to maximise it, or to the nearest double if the data are decimals.
     pub fn cost(&self, assignment: &[usize]) -> Result<f64> {
         let cost = self.precision().double_of(&self.true_cost(assignment)?);
         Ok(self.form.sign() * cost + 0.0)
@@ -91,7 +91,9 @@ impl Qap {
         if count_as_doubles(step, numbers) {
             return Precision::without_error(step);
         }
-        let most = |matrix: &[f64], sign: f64| matrix.iter().fold(0.0, |most, entry| f64::max(most, sign * entry));
+        let most = |matrix: &[f64], sign: f64| {
+            matrix.iter().fold(0.0, |most, entry| f64::max(most, sign * entry))
+        };
         let longest = most(&self.b, 1.0);
         let most_negative = most(&self.b, -1.0);
         let quadratic = self.a.iter().map(|&flow| f64::max(-flow * longest, flow * most_negative));

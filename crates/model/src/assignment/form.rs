@@ -53,13 +53,21 @@ impl Qap {
     pub fn with_pin(mut self, item: usize, place: usize) -> Result<Self> {
         for (role, member) in [(Role::Item, item), (Role::Place, place)] {
             let last = self.count(role) - 1;
-            ensure!(member <= last, Input, "there is no {role} {member}: they count from 0 to {last}");
+            ensure!(
+                member <= last,
+                Input,
+                "there is no {role} {member}: they count from 0 to {last}"
+            );
         }
         let pin = Placed { item, place };
         let clashes = |other: &&Placed| (other.item == item) != (other.place == place);
         if let Some(other) = self.form.pins.iter().find(clashes) {
             let words = |pin: &Placed| {
-                format!("{} to {}", self.label(Role::Item, pin.item), self.label(Role::Place, pin.place))
+                format!(
+                    "{} to {}",
+                    self.label(Role::Item, pin.item),
+                    self.label(Role::Place, pin.place)
+                )
             };
             return Err(bad_input!("the pins of {} and of {} clash", words(other), words(&pin)));
         }

@@ -19,8 +19,8 @@ use crate::numbers::{check_matrix, check_number};
 pub struct Qap {
     name: String,
     size: usize,
-    /// The three are square, and their sum is to be least: spare places have items without flows, and for a
-    /// maximum `a` and `linear` are negated.
+    /// The three are square, and their sum is to be least:
+    /// spare places have items without flows, and for a maximum `a` and `linear` are negated.
     #[doc(hidden)]
     pub a: Vec<f64>,
     #[doc(hidden)]
@@ -53,20 +53,29 @@ impl Qap {
     }
 
     /// The same with at least as many places as items. Each place takes at most one.
-    pub fn with_spare_places(items: usize, places: usize, flows: Vec<f64>, distances: Vec<f64>) -> Result<Self> {
+    pub fn with_spare_places(
+        items: usize,
+        places: usize,
+        flows: Vec<f64>,
+        distances: Vec<f64>,
+    ) -> Result<Self> {
         check_matrix(items, flows.iter().copied(), "entry of the first matrix")?;
         check_matrix(places, distances.iter().copied(), "entry of the second matrix")?;
         ensure!(
             items <= places,
             Input,
-            "there are {items} items and only {places} places; the flows come first, and then the distances"
+            "there are {items} items and only {places} places; the flows come first, and then \
+             the distances"
         );
         let mut a = vec![0.0; places * places];
         for (to, row) in a.chunks_mut(places).zip(flows.chunks(items)) {
             to[..items].copy_from_slice(row);
         }
         let form = Form { items: (items < places).then_some(items), ..Form::default() };
-        Ok(Self { form, ..Self::square(places, a, distances, vec![0.0; places * places]).with_name("unnamed") })
+        Ok(Self {
+            form,
+            ..Self::square(places, a, distances, vec![0.0; places * places]).with_name("unnamed")
+        })
     }
 
     fn square(size: usize, a: Vec<f64>, b: Vec<f64>, linear: Vec<f64>) -> Self {
@@ -87,9 +96,16 @@ impl Qap {
     /// Adds the cost `C[i][a]` of putting item i at place a, row by row.
     pub fn with_linear(mut self, linear: Vec<f64>) -> Result<Self> {
         let (items, n, found) = (self.items(), self.size, linear.len());
-        ensure!(found == items * n, Input, "a {items} x {n} matrix needs {} entries, not {found}", items * n);
+        ensure!(
+            found == items * n,
+            Input,
+            "a {items} x {n} matrix needs {} entries, not {found}",
+            items * n
+        );
         for (at, &cost) in linear.iter().enumerate() {
-            check_number(cost, || format!("the linear cost in row {}, column {}", at / n + 1, at % n + 1))?;
+            check_number(cost, || {
+                format!("the linear cost in row {}, column {}", at / n + 1, at % n + 1)
+            })?;
             self.linear[at] = self.form.sign() * cost;
         }
         Ok(self)

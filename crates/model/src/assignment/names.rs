@@ -46,8 +46,8 @@ impl Qap {
         name.cloned().unwrap_or_else(|| format!("{role} {}", member + 1))
     }
 
-    /// The item or the place that a user means: by its name, by its number from 1, or counted from 0 by
-    /// `index=6`.
+    /// The item or the place that a user means:
+    /// by its name, by its number from 1, or counted from 0 by `index=6`.
     #[doc(hidden)]
     pub fn find(&self, role: Role, text: &str) -> Result<usize> {
         let names = self.names(role);
@@ -62,14 +62,18 @@ impl Qap {
         let count = self.count(role);
         if let Some(index) = text.strip_prefix("index=") {
             let member = index.parse().ok().filter(|&member| member < count);
-            return member.ok_or_else(|| bad_input!("there is no {role} {index}: they count from 0 to {}", count - 1));
+            return member.ok_or_else(|| {
+                bad_input!("there is no {role} {index}: they count from 0 to {}", count - 1)
+            });
         }
         // Where the names are numbers, a number that is none of them is a slip.
         let has_numeric_name = names.iter().any(|name| name.parse::<usize>().is_ok());
         ensure!(!has_numeric_name, Input, "no {role} is named {text:?}");
         match text.parse::<usize>() {
             Ok(number) if (1..=count).contains(&number) => Ok(number - 1),
-            _ => Err(bad_input!("there is no {role} {text:?}; give a name, or a number from 1 to {count}")),
+            _ => Err(bad_input!(
+                "there is no {role} {text:?}; give a name, or a number from 1 to {count}"
+            )),
         }
     }
 

@@ -12,19 +12,23 @@ impl Qap {
         [items.collect(), places.collect()]
     }
 
-    /// The problem on the free items and places, with A and B exact. What the fixed pairs cost is in
-    /// its linear term, in floating point.
+    /// The problem on the free items and places, with A and B exact.
+    /// What the fixed pairs cost is in its linear term, in floating point.
     pub fn rest(&self, fixed: &[Placed]) -> Self {
         let n = self.size;
         let [items, places] = self.free(fixed);
-        let flow = |from: Placed, to: Placed| self.a[from.item * n + to.item] * self.b[from.place * n + to.place];
+        let flow = |from: Placed, to: Placed| {
+            self.a[from.item * n + to.item] * self.b[from.place * n + to.place]
+        };
         let among_fixed = |&own: &Placed| {
-            self.linear[own.item * n + own.place] + fixed.iter().map(|&other| flow(own, other)).sum::<f64>()
+            self.linear[own.item * n + own.place]
+                + fixed.iter().map(|&other| flow(own, other)).sum::<f64>()
         };
         let share_of_fixed = fixed.iter().map(among_fixed).sum::<f64>() / items.len() as f64;
         let linear = |item: usize, place: usize| {
             let own = Placed { item, place };
-            let with_fixed: f64 = fixed.iter().map(|&other| flow(own, other) + flow(other, own)).sum();
+            let with_fixed: f64 =
+                fixed.iter().map(|&other| flow(own, other) + flow(other, own)).sum();
             self.linear[item * n + place] + with_fixed + share_of_fixed
         };
         let a = table(&items, &items, |i, j| self.a[i * n + j]);
@@ -33,8 +37,8 @@ impl Qap {
         Self { whole_term: self.largest_term_of_whole(), ..Self::square(items.len(), a, b, linear) }
     }
 
-    /// The whole assignment that has the fixed pairs, and for the free items the free places of these
-    /// ranks.
+    /// The whole assignment that has the fixed pairs,
+    /// and for the free items the free places of these ranks.
     pub fn joined(&self, fixed: &[Placed], rest: &[usize]) -> Vec<usize> {
         let [items, places] = self.free(fixed);
         let mut assignment = vec![0; self.size];
@@ -51,10 +55,14 @@ impl Qap {
     pub fn inverse(&self) -> Self {
         let all: Vec<usize> = (0..self.size).collect();
         let linear = table(&all, &all, |place, item| self.linear[item * self.size + place]);
-        Self { whole_term: self.whole_term, ..Self::square(self.size, self.b.clone(), self.a.clone(), linear) }
+        Self {
+            whole_term: self.whole_term,
+            ..Self::square(self.size, self.b.clone(), self.a.clone(), linear)
+        }
     }
 
-    /// The largest size of a term, among those of the fixed pairs too. A proof's grid has to hold it.
+    /// The largest size of a term, among those of the fixed pairs too.
+    /// A proof's grid has to hold it.
     pub fn largest_term_of_whole(&self) -> f64 {
         self.largest_term().max(self.whole_term)
     }

@@ -48,7 +48,8 @@ impl Timing {
     }
 
     pub(crate) fn times(&self) -> impl Iterator<Item = f64> {
-        let windows = self.windows.iter().flat_map(|window| [window.open, window.close, window.service]);
+        let windows =
+            self.windows.iter().flat_map(|window| [window.open, window.close, window.service]);
         windows.chain(self.travel_times.iter().flatten().copied())
     }
 }

@@ -7,7 +7,8 @@ use crate::weights::Metric;
 
 const LEAF_SIZE: usize = 8;
 
-/// A k-d tree over the vertices that have coordinates. Box `b` holds the boxes `2b + 1` and `2b + 2`.
+/// A k-d tree over the vertices that have coordinates.
+/// Box `b` holds the boxes `2b + 1` and `2b + 2`.
 pub struct BoxTree {
     metric: Metric,
     places: Vec<[f64; 3]>,
@@ -56,29 +57,40 @@ impl BoxTree {
         self.boxes[at] = Bounds { low, high, members: members.clone() };
         if members.len() > LEAF_SIZE {
             let width = |axis: usize| high[axis] - low[axis];
-            let axis = (0..3).fold(0, |widest, axis| if width(axis) > width(widest) { axis } else { widest });
+            let axis = (0..3)
+                .fold(0, |widest, axis| if width(axis) > width(widest) { axis } else { widest });
             let half = members.len() / 2;
-            vertices.select_nth_unstable_by(half, |&u, &v| places[u][axis].total_cmp(&places[v][axis]));
+            vertices
+                .select_nth_unstable_by(half, |&u, &v| places[u][axis].total_cmp(&places[v][axis]));
             self.build(2 * at + 1, members.start..members.start + half);
             self.build(2 * at + 2, members.start + half..members.end);
         }
     }
 
     /// For each box, the merge of `value` over its vertices.
-    pub fn summarise<T: Copy>(&self, empty: T, value: impl Fn(usize) -> T, merge: impl Fn(T, T) -> T) -> Vec<T> {
+    pub fn summarise<T: Copy>(
+        &self,
+        empty: T,
+        value: impl Fn(usize) -> T,
+        merge: impl Fn(T, T) -> T,
+    ) -> Vec<T> {
         let mut summaries = vec![empty; self.boxes.len()];
         for (at, bounds) in self.boxes.iter().enumerate().rev() {
             summaries[at] = if bounds.members.len() > LEAF_SIZE {
                 merge(summaries[2 * at + 1], summaries[2 * at + 2])
             } else {
-                self.order[bounds.members.clone()].iter().map(|&vertex| value(vertex)).fold(empty, &merge)
+                self.order[bounds.members.clone()]
+                    .iter()
+                    .map(|&vertex| value(vertex))
+                    .fold(empty, &merge)
             };
         }
         summaries
     }
 
-    /// Visits every vertex that `u` may have an edge to, nearer boxes first, except those in a box that `enter`
-    /// declines. `enter` gets the box and a lower bound on the weight from `u` to its vertices.
+    /// Visits every vertex that `u` may have an edge to, nearer boxes first, except those in a box
+    /// that `enter` declines. `enter` gets the box and a lower bound on the weight from `u` to its
+    /// vertices.
     pub fn walk(&self, u: usize, enter: impl Fn(usize, f64) -> bool, mut visit: impl FnMut(usize)) {
         if let Some(adjacency) = &self.adjacency {
             for &v in &adjacency[u] {
@@ -129,7 +141,9 @@ impl BoxTree {
     #[inline]
     fn floor(&self, u: usize, at: usize) -> f64 {
         let (place, Bounds { low, high, .. }) = (self.places[u], &self.boxes[at]);
-        self.metric.floor([0, 1, 2].map(|axis| (low[axis] - place[axis]).max(place[axis] - high[axis]).max(0.0)))
+        self.metric.floor(
+            [0, 1, 2].map(|axis| (low[axis] - place[axis]).max(place[axis] - high[axis]).max(0.0)),
+        )
     }
 
     /// All vertices, in an order in which neighbours are mostly near each other.

@@ -1,7 +1,7 @@
 //! Every instance as one kind of problem: the shortest Hamiltonian cycle of an undirected graph.
 //!
-//! A path gets one more stop, the depot. An instance with a direction gets two vertices a stop: vertex `s`
-//! to arrive at and vertex `stops + s` to leave from, tied by a fixed edge of weight 0.
+//! A path gets one more stop, the depot. An instance with a direction gets two vertices a stop:
+//! vertex `s` to arrive at and vertex `stops + s` to leave from, tied by a fixed edge of weight 0.
 
 mod boxes;
 
@@ -21,7 +21,8 @@ pub enum EdgeKind {
     Forbidden,
 }
 
-/// Two vertices, and a number for the edge between them: its weight, its value in a solution, or a rank.
+/// Two vertices, and a number for the edge between them:
+/// its weight, its value in a solution, or a rank.
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub struct WeightedEdge {
     pub u: usize,
@@ -43,7 +44,8 @@ pub struct Graph<'a> {
     stops: usize,
     /// The other ends of each vertex's fixed edges.
     partners: Vec<[usize; 2]>,
-    /// If set, a missing road is not forbidden but has this weight, so that a search can pass through.
+    /// If set, a missing road is not forbidden but has this weight,
+    /// so that a search can pass through.
     penalty: Option<f64>,
     /// What the instance's rules imply, if it has any.
     pub rules: Option<&'a Implied>,
@@ -76,9 +78,11 @@ impl<'a> Graph<'a> {
         }
     }
 
-    /// The graph in which a cycle over a missing road is merely longer than any route, and no rule holds.
+    /// The graph in which a cycle over a missing road is merely longer than any route,
+    /// and no rule holds.
     pub fn with_penalties(instance: &'a Instance) -> Self {
-        let penalty = (2 * instance.cities()) as f64 * instance.problem().largest_road().max(f64::MIN_POSITIVE.sqrt());
+        let penalty = (2 * instance.cities()) as f64
+            * instance.problem().largest_road().max(f64::MIN_POSITIVE.sqrt());
         Self { penalty: Some(penalty), ..Self::without_rules(instance) }
     }
 
@@ -95,7 +99,8 @@ impl<'a> Graph<'a> {
 
     #[inline(always)]
     fn road(&self, u: usize, v: usize) -> f64 {
-        let (from, to) = if self.is_doubled() { (u.max(v).wrapping_sub(self.stops), u.min(v)) } else { (u, v) };
+        let (from, to) =
+            if self.is_doubled() { (u.max(v).wrapping_sub(self.stops), u.min(v)) } else { (u, v) };
         if from.max(to) < self.weights.cities() { self.weights.weight(from, to) } else { 0.0 }
     }
 
@@ -119,7 +124,9 @@ impl<'a> Graph<'a> {
 
     #[inline]
     fn is_missing(&self, u: usize, v: usize) -> bool {
-        self.weights.has_missing_roads() && self.penalty.is_none() && self.road(u, v) == f64::INFINITY
+        self.weights.has_missing_roads()
+            && self.penalty.is_none()
+            && self.road(u, v) == f64::INFINITY
     }
 
     /// For a sparse instance, the other ends of each vertex's edges.

@@ -76,7 +76,10 @@ impl Instance {
 
 impl Instance {
     /// Cities with two or three coordinates each; latitude comes first on the sphere.
-    pub fn from_points<P: AsRef<[f64]>>(points: impl IntoIterator<Item = P>, metric: Metric) -> Result<Self> {
+    pub fn from_points<P: AsRef<[f64]>>(
+        points: impl IntoIterator<Item = P>,
+        metric: Metric,
+    ) -> Result<Self> {
         Self::from_weights(Weights::from_points(points, metric)?)
     }
 
@@ -88,13 +91,20 @@ impl Instance {
 
     /// One-way roads: from, to and weight. A route may use no other pair. List a two-way road both
     /// ways.
-    pub fn from_roads(cities: usize, roads: impl IntoIterator<Item = (usize, usize, f64)>) -> Result<Self> {
+    pub fn from_roads(
+        cities: usize,
+        roads: impl IntoIterator<Item = (usize, usize, f64)>,
+    ) -> Result<Self> {
         Self::from_weights(Weights::from_roads(cities, roads.into_iter().collect())?)
     }
 
-    /// Strokes that are each drawn once, in either direction. Lengths count the travel between them.
+    /// Strokes that are each drawn once, in either direction.
+    /// Lengths count the travel between them.
     /// The ends of stroke k are the cities 2k and 2k + 1.
-    pub fn from_strokes<P: AsRef<[f64]>>(strokes: impl IntoIterator<Item = [P; 2]>, metric: Metric) -> Result<Self> {
+    pub fn from_strokes<P: AsRef<[f64]>>(
+        strokes: impl IntoIterator<Item = [P; 2]>,
+        metric: Metric,
+    ) -> Result<Self> {
         Self::from_points(strokes.into_iter().flatten(), metric)?.reduced_by(Reduction::Strokes)
     }
 
@@ -113,7 +123,12 @@ impl Instance {
     /// Names the cities.
     pub fn with_city_names(self, names: Vec<String>) -> Result<Self> {
         let cities = self.cities();
-        ensure!(names.len() == cities, Input, "there are {} names for {cities} cities", names.len());
+        ensure!(
+            names.len() == cities,
+            Input,
+            "there are {} names for {cities} cities",
+            names.len()
+        );
         Ok(self.with_labels(|labels| labels.city_names = Some(names)))
     }
 
@@ -127,7 +142,11 @@ impl Instance {
 
     /// The same without the roads of this weight, which stood for none.
     pub fn without_roads_of(&self, marker: f64) -> Result<Self> {
-        ensure!(self.points().is_none(), Input, "`missing` needs weights, and this file gives coordinates");
+        ensure!(
+            self.points().is_none(),
+            Input,
+            "`missing` needs weights, and this file gives coordinates"
+        );
         self.with_weights(self.weights().without_roads(|_, _, weight| weight == marker)?)
     }
 
@@ -163,17 +182,20 @@ impl Instance {
     /// Requires the first city of each pair to come before the second. A round trip counts from its
     /// start.
     pub fn with_precedences(self, pairs: &[(usize, usize)]) -> Result<Self> {
-        let mut instance = self.with_constraints(|constraints| constraints.precedences = pairs.to_vec())?;
-        let is_ruled_out = |&(from, to): &(usize, usize)| instance.precedences().binary_search(&(to, from)).is_ok();
+        let mut instance =
+            self.with_constraints(|constraints| constraints.precedences = pairs.to_vec())?;
+        let is_ruled_out = |&(from, to): &(usize, usize)| {
+            instance.precedences().binary_search(&(to, from)).is_ok()
+        };
         if !instance.constraints().placeholder_legs.iter().all(is_ruled_out) {
             instance.problem = instance.problem.without_placeholders()?;
         }
         Ok(instance)
     }
 
-    /// Gives each city a window. A route begins when its first city opens, and a round trip has to be
-    /// back before that city closes. `speed` is the weight for each unit of time: 1 by default, and
-    /// required on the globe.
+    /// Gives each city a window. A route begins when its first city opens, and a round trip has to
+    /// be back before that city closes. `speed` is the weight for each unit of time: 1 by default,
+    /// and required on the globe.
     pub fn with_windows(self, windows: Vec<Window>, speed: Option<f64>) -> Result<Self> {
         let is_on_globe = self.network().points().is_some_and(|(metric, _)| metric.is_geographic());
         ensure!(
@@ -182,16 +204,23 @@ impl Instance {
             "windows on the globe need `speed`, the {} covered in each unit of time",
             self.unit().unwrap_or("distance")
         );
-        let timing = Timing { windows, speed: speed.unwrap_or(1.0), travel_times: None, rounded: None };
-        let timed = self.with_constraints(|constraints| constraints.timing = Some(Arc::new(timing)))?;
+        let timing =
+            Timing { windows, speed: speed.unwrap_or(1.0), travel_times: None, rounded: None };
+        let timed =
+            self.with_constraints(|constraints| constraints.timing = Some(Arc::new(timing)))?;
         Ok(timed.with_labels(|labels| labels.clock = None))
     }
 
     /// Times the legs of an instance with windows by a matrix of their own, row by row, and not by
     /// their weights.
     pub fn with_travel_times(self, times: Vec<f64>) -> Result<Self> {
-        let windows = self.windows().ok_or_else(|| bad_input!("travel times go with windows"))?.to_vec();
-        ensure!(!self.may_revisit(), Input, "`revisit` does not go with a second matrix of travel times");
+        let windows =
+            self.windows().ok_or_else(|| bad_input!("travel times go with windows"))?.to_vec();
+        ensure!(
+            !self.may_revisit(),
+            Input,
+            "`revisit` does not go with a second matrix of travel times"
+        );
         let timing = Timing { windows, speed: 1.0, travel_times: Some(times), rounded: None };
         self.with_constraints(|constraints| constraints.timing = Some(Arc::new(timing)))
     }
@@ -206,13 +235,18 @@ impl Instance {
         // Only a fixed edge along a placeholder can keep the placeholders from going.
         let problem = self.problem.without_placeholders().unwrap_or_else(|_| self.problem.clone());
         let problem = problem.with_constraints(clear).expect("fewer constraints still fit");
-        Self { problem: problem.with_labels(|labels| labels.clock = None), origin: self.origin.clone() }
+        Self {
+            problem: problem.with_labels(|labels| labels.clock = None),
+            origin: self.origin.clone(),
+        }
     }
 
     /// The instance whose weights are the shortest paths of this one. Fractional sums are rounded
     /// down, so that a bound holds for the walks themselves.
     pub fn with_revisits(self) -> Result<Self> {
-        if self.may_revisit() || (self.has_strokes() && self.points().is_some_and(|(metric, _)| !metric.is_rounded())) {
+        if self.may_revisit()
+            || (self.has_strokes() && self.points().is_some_and(|(metric, _)| !metric.is_rounded()))
+        {
             return Ok(self);
         }
         let visits = Visits::of_all(&self.problem);
@@ -225,7 +259,10 @@ impl Instance {
     pub fn with_visits(self, cities: &[usize]) -> Result<Self> {
         let visits = Visits::of_some(&self.problem, cities)?;
         ensure!(
-            self.path().is_none() && !self.has_rules() && !self.has_network() && self.fixed_edges().is_empty(),
+            self.path().is_none()
+                && !self.has_rules()
+                && !self.has_network()
+                && self.fixed_edges().is_empty(),
             Input,
             "`visit` needs plain roads, without ends, fixed edges or rules of their own"
         );

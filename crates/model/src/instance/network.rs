@@ -13,7 +13,9 @@ impl Instance {
     pub fn lift_route(&self, tour: &[usize]) -> Result<Vec<StatedCity>> {
         let way = self.way(tour)?;
         Ok(match &self.origin {
-            Some(origin) => origin.reduction.lift_route(&origin.stated.problem, &self.problem, &way),
+            Some(origin) => {
+                origin.reduction.lift_route(&origin.stated.problem, &self.problem, &way)
+            }
             None => way.into_iter().map(StatedCity).collect(),
         })
     }
@@ -21,7 +23,9 @@ impl Instance {
     /// A bound on the sums of the stated instance's doubles, from one on the sums of its own.
     pub fn lift_bound(&self, bound: &Exact) -> Exact {
         match &self.origin {
-            Some(origin) => origin.reduction.lift_bound(&origin.stated.problem, &self.problem, bound),
+            Some(origin) => {
+                origin.reduction.lift_bound(&origin.stated.problem, &self.problem, bound)
+            }
             None => bound.clone(),
         }
     }
@@ -47,20 +51,22 @@ impl Instance {
         let network = self.network();
         ensure!(city < network.cities(), Input, "there is no city {city}, counting from 0");
         let Some(reduction @ Reduction::Visits(_)) = self.reduction() else { return Ok(city) };
-        let left_out = || bad_input!("{} is not among those of `visit`", network.labels().label(city));
+        let left_out =
+            || bad_input!("{} is not among those of `visit`", network.labels().label(city));
         reduction.reduce_city(StatedCity(city)).ok_or_else(left_out)
     }
 
     pub fn city_finder(&self) -> CityFinder<'_> {
         // If only some cities are to be visited, rows are still those of the whole network.
-        let whole = if self.visits().is_some_and(Visits::is_partial) { self.network() } else { self };
+        let whole =
+            if self.visits().is_some_and(Visits::is_partial) { self.network() } else { self };
         CityFinder { instance: self, directory: Directory::new(whole.labels(), whole.cities()) }
     }
 }
 
 impl Instance {
-    /// The instance that has the roads, and whose cities a [walk](Self::walk) lists. Without revisits
-    /// it is this one.
+    /// The instance that has the roads, and whose cities a [walk](Self::walk) lists.
+    /// Without revisits it is this one.
     pub fn network(&self) -> &Self {
         match &self.origin {
             Some(origin) if self.has_network() => &origin.stated,
@@ -76,8 +82,8 @@ impl Instance {
         }
     }
 
-    /// If routes may revisit: every city of the network that one passes through, in order, to the end
-    /// of its last leg.
+    /// If routes may revisit:
+    /// every city of the network that one passes through, in order, to the end of its last leg.
     pub fn walk(&self, tour: &[usize]) -> Option<Vec<usize>> {
         let origin = self.origin.as_ref()?;
         if !self.has_network() {

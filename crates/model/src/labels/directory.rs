@@ -26,7 +26,9 @@ impl<'a> Directory<'a> {
             by_name.entry(name.to_lowercase()).or_default().push(city);
         }
         // Of two cities with one id, the first is meant.
-        let index = |ids: &'a Vec<String>| ids.iter().enumerate().rev().map(|(city, id)| (&id[..], city)).collect();
+        let index = |ids: &'a Vec<String>| {
+            ids.iter().enumerate().rev().map(|(city, id)| (&id[..], city)).collect()
+        };
         Self { labels, cities, by_name, by_id: labels.city_ids.as_ref().map(index) }
     }
 
@@ -39,24 +41,32 @@ impl<'a> Directory<'a> {
         }
         let cities = self.cities;
         if let Some(id) = text.strip_prefix("id=") {
-            return self.with_id(id).map(certain).ok_or_else(|| bad_input!("no city has the id {id:?}"));
+            return self
+                .with_id(id)
+                .map(certain)
+                .ok_or_else(|| bad_input!("no city has the id {id:?}"));
         }
         if let Some(index) = text.strip_prefix("index=") {
             let city = index.parse().ok().filter(|&city| city < cities);
-            let lacking = || bad_input!("there is no city {index}: they count from 0 to {}", cities - 1);
+            let lacking =
+                || bad_input!("there is no city {index}: they count from 0 to {}", cities - 1);
             return city.map(certain).ok_or_else(lacking);
         }
         match (self.in_row(text), self.with_id(text)) {
             (Some(city), Some(other)) if city != other => {
                 let label = self.labels.label(city);
-                let doubt = format!("{text} was taken as a row, {label}; for the city with that id, write id={text}");
+                let doubt = format!(
+                    "{text} was taken as a row, {label}; for the city with that id, write id={text}"
+                );
                 Ok(FoundCity { city, doubt: Some(doubt) })
             }
             (Some(city), _) | (None, Some(city)) => Ok(certain(city)),
-            (None, None) if named.is_empty() => {
-                Err(bad_input!("there is no city {text:?}; give a name, or a number from 1 to {cities}"))
-            }
-            (None, None) => Err(bad_input!("several cities are named {text:?}; give a number from 1 to {cities}")),
+            (None, None) if named.is_empty() => Err(bad_input!(
+                "there is no city {text:?}; give a name, or a number from 1 to {cities}"
+            )),
+            (None, None) => Err(bad_input!(
+                "several cities are named {text:?}; give a number from 1 to {cities}"
+            )),
         }
     }
 

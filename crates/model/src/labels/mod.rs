@@ -60,7 +60,9 @@ impl Labels {
         let row = 1 + self.rows.as_ref().map_or(city, |rows| rows[city].0);
         match (&self.city_names, &self.city_ids) {
             (Some(names), _) => format!("city {row} ({})", names[city]),
-            (None, Some(ids)) if ids[city] != row.to_string() => format!("city {row} (id {})", ids[city]),
+            (None, Some(ids)) if ids[city] != row.to_string() => {
+                format!("city {row} (id {})", ids[city])
+            }
             _ => format!("city {row}"),
         }
     }

@@ -30,7 +30,11 @@ pub fn check_matrix_size(rows: usize) -> Result<()> {
 }
 
 /// Checks that `values` is a square matrix of usable numbers. `what` names one entry.
-pub(crate) fn check_matrix(rows: usize, values: impl ExactSizeIterator<Item = f64>, what: &str) -> Result<()> {
+pub(crate) fn check_matrix(
+    rows: usize,
+    values: impl ExactSizeIterator<Item = f64>,
+    what: &str,
+) -> Result<()> {
     check_matrix_size(rows)?;
     let needed = rows * rows;
     let found = values.len();
@@ -43,10 +47,18 @@ pub(crate) fn check_matrix(rows: usize, values: impl ExactSizeIterator<Item = f6
 }
 
 /// Checks that `order` holds each of `0..size` once. `label` names an item in the message.
-pub fn check_permutation(order: &[usize], size: usize, label: impl Fn(usize) -> String) -> Result<()> {
+pub fn check_permutation(
+    order: &[usize],
+    size: usize,
+    label: impl Fn(usize) -> String,
+) -> Result<()> {
     let mut visits = vec![0usize; size];
     for &item in order {
-        ensure!(item < size, Input, "the entry {item} is out of range: there are {size}, counted from 0");
+        ensure!(
+            item < size,
+            Input,
+            "the entry {item} is out of range: there are {size}, counted from 0"
+        );
         visits[item] += 1;
     }
     let mut faults = Vec::new();

@@ -85,7 +85,9 @@ impl Step {
 /// Whether the doubles of some numbers are what a true length adds up. They are if each is its own
 /// value, as a half is. They also are if the numbers were computed, as irrational distances are.
 pub(crate) fn count_as_doubles(step: Step, mut numbers: impl Iterator<Item = f64> + Clone) -> bool {
-    step == Step::Integer || (step == Step::Real && are_computed(numbers.clone())) || numbers.all(is_own_value)
+    step == Step::Integer
+        || (step == Step::Real && are_computed(numbers.clone()))
+        || numbers.all(is_own_value)
 }
 
 /// Whether most of those that are no integers are no fractions either.
@@ -97,8 +99,9 @@ fn are_computed(numbers: impl Iterator<Item = f64>) -> bool {
 
 fn is_own_value(number: f64) -> bool {
     // A fused multiply-add rounds once, so it gives 0 only if that is exact.
-    let is_exact =
-        |fraction: Fraction| libm::fma(number, fraction.denominator as f64, -fraction.numerator as f64) == 0.0;
+    let is_exact = |fraction: Fraction| {
+        libm::fma(number, fraction.denominator as f64, -fraction.numerator as f64) == 0.0
+    };
     number.fract() == 0.0 || Fraction::of(number).is_none_or(is_exact)
 }
 

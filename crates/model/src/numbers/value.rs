@@ -7,8 +7,8 @@ use super::exact::{Exact, exactly, nearest};
 
 /// Powers of ten, and those of seconds and of microseconds counted in hours. Each is a double.
 const DENOMINATORS: [f64; 25] = [
-    1e0, 1e1, 1e2, 1e3, 3600.0, 1e4, 1e5, 1e6, 1e7, 1e8, 1e9, 3600e6, 1e10, 1e11, 1e12, 1e13, 1e14, 1e15, 1e16, 1e17,
-    1e18, 1e19, 1e20, 1e21, 1e22,
+    1e0, 1e1, 1e2, 1e3, 3600.0, 1e4, 1e5, 1e6, 1e7, 1e8, 1e9, 3600e6, 1e10, 1e11, 1e12, 1e13, 1e14,
+    1e15, 1e16, 1e17, 1e18, 1e19, 1e20, 1e21, 1e22,
 ];
 /// Below this, the digits of a decimal come back exactly from its double.
 const MAX_NUMERATOR: f64 = 1e15;
@@ -31,7 +31,10 @@ impl Fraction {
             // A division is correctly rounded, so it gives the double nearest to the fraction.
             let numerator = scaled.round();
             if numerator / denominator == number {
-                return Some(Self { numerator: numerator as i64, denominator: denominator as u128 });
+                return Some(Self {
+                    numerator: numerator as i64,
+                    denominator: denominator as u128,
+                });
             }
         }
         None

@@ -4,13 +4,15 @@ use super::Problem;
 use super::timetable::Timetable;
 use crate::collections::StopSet;
 
-/// By stop. A route leaves *home* first and comes back to it last: the start of a round trip, or the depot of a path.
+/// By stop. A route leaves *home* first and comes back to it last:
+/// the start of a round trip, or the depot of a path.
 #[derive(Clone, Debug)]
 pub struct Implied {
     pub stops: usize,
     pub home: usize,
     pub times: Timetable,
-    /// For each stop, the others that every route has before it, and after it. Home has none, and is in none.
+    /// For each stop, the others that every route has before it, and after it.
+    /// Home has none, and is in none.
     pub earlier: Vec<StopSet>,
     pub later: Vec<StopSet>,
     /// For each stop, those that may come right after it, and right before it.
@@ -64,17 +66,36 @@ impl Implied {
         for (at, &stop) in kept.iter().enumerate() {
             place[stop] = Some(at);
         }
-        let pairs = self.pairs.iter().filter_map(|&(first, second)| place[first].zip(place[second])).collect();
+        let pairs = self
+            .pairs
+            .iter()
+            .filter_map(|&(first, second)| place[first].zip(place[second]))
+            .collect();
         Self::new(0, self.times.only(kept), pairs, |_, _| true)
     }
 
-    fn new(home: usize, times: Timetable, pairs: Vec<(usize, usize)>, is_road: impl Fn(usize, usize) -> bool) -> Self {
+    fn new(
+        home: usize,
+        times: Timetable,
+        pairs: Vec<(usize, usize)>,
+        is_road: impl Fn(usize, usize) -> bool,
+    ) -> Self {
         let stops = times.open.len();
         let earlier = precedences(home, &times, &pairs);
         let later = transposed(&earlier);
-        let mut implied = Self { stops, home, times, earlier, later, next: Vec::new(), previous: Vec::new(), pairs };
+        let mut implied = Self {
+            stops,
+            home,
+            times,
+            earlier,
+            later,
+            next: Vec::new(),
+            previous: Vec::new(),
+            pairs,
+        };
         let has_circle = (0..stops).any(|stop| implied.earlier[stop].contains(stop));
-        let may_follow = |u: usize, v: usize| !has_circle && u != v && is_road(u, v) && implied.fits(u, v);
+        let may_follow =
+            |u: usize, v: usize| !has_circle && u != v && is_road(u, v) && implied.fits(u, v);
         let next_of = |u: usize| StopSet::of(stops, (0..stops).filter(|&v| may_follow(u, v)));
         implied.next = (0..stops).map(next_of).collect();
         implied.previous = transposed(&implied.next);
@@ -106,7 +127,9 @@ impl Implied {
     /// The stops that cannot lie between the last of `earlier` and the first of `later`.
     pub fn outside(&self, earlier: &[usize], later: &[usize]) -> StopSet {
         let mut outside = StopSet::of(self.stops, [self.home]);
-        for others in earlier.iter().map(|&u| &self.earlier[u]).chain(later.iter().map(|&v| &self.later[v])) {
+        for others in
+            earlier.iter().map(|&u| &self.earlier[u]).chain(later.iter().map(|&v| &self.later[v]))
+        {
             outside.insert_all(others);
         }
         outside
@@ -118,12 +141,14 @@ fn transposed(sets: &[StopSet]) -> Vec<StopSet> {
     (0..stops).map(|u| StopSet::of(stops, (0..stops).filter(|&v| sets[v].contains(u)))).collect()
 }
 
-/// For each stop, those before it: by the pairs, by the windows, and by chains of both (Warshall, 1962).
+/// For each stop, those before it:
+/// by the pairs, by the windows, and by chains of both (Warshall, 1962).
 fn precedences(home: usize, times: &Timetable, pairs: &[(usize, usize)]) -> Vec<StopSet> {
     let stops = times.open.len();
     let mut earlier = vec![StopSet::new(stops); stops];
     for &(first, second) in pairs.iter().filter(|pair| pair.0 != home) {
-        // Nothing comes before the start. A stop that has to is put before itself, which no route can keep either.
+        // Nothing comes before the start.
+        // A stop that has to is put before itself, which no route can keep either.
         earlier[if second == home { first } else { second }].insert(first);
     }
     let others = || (0..stops).filter(|&stop| stop != home);

@@ -29,7 +29,11 @@ pub struct Problem {
 
 impl Problem {
     /// Puts the constraints in their canonical order, and checks that the three fit.
-    pub fn new(weights: Arc<Weights>, mut constraints: Constraints, labels: Arc<Labels>) -> Result<Self> {
+    pub fn new(
+        weights: Arc<Weights>,
+        mut constraints: Constraints,
+        labels: Arc<Labels>,
+    ) -> Result<Self> {
         // Asymmetric weights have a direction already, and points never have one.
         constraints.is_oriented &= !weights.is_asymmetric() && weights.points().is_none();
         if !weights.is_asymmetric() && !constraints.is_oriented {
@@ -41,7 +45,8 @@ impl Problem {
             pairs.sort_unstable();
             pairs.dedup();
         }
-        let problem = Self { weights, constraints: Arc::new(constraints), labels, implied: Arc::default() };
+        let problem =
+            Self { weights, constraints: Arc::new(constraints), labels, implied: Arc::default() };
         problem.validate()?;
         Ok(problem)
     }
@@ -77,8 +82,10 @@ impl Problem {
             return Ok(self.clone());
         }
         legs.sort_unstable();
-        let weights = self.weights.without_roads(|from, to, _| legs.binary_search(&(from, to)).is_ok())?;
-        self.with_weights(weights)?.with_constraints(|constraints| constraints.placeholder_legs.clear())
+        let weights =
+            self.weights.without_roads(|from, to, _| legs.binary_search(&(from, to)).is_ok())?;
+        self.with_weights(weights)?
+            .with_constraints(|constraints| constraints.placeholder_legs.clear())
     }
 
     /// The labels, with the places and the unit that coordinates give.
@@ -89,7 +96,9 @@ impl Problem {
         if let Some((metric, points)) = self.weights.points()
             && !metric.is_geographic()
         {
-            labels.drawing.get_or_insert_with(|| points.iter().map(|point| [point[0], point[1]]).collect());
+            labels
+                .drawing
+                .get_or_insert_with(|| points.iter().map(|point| [point[0], point[1]]).collect());
         }
         labels
     }
@@ -148,7 +157,9 @@ impl Problem {
     }
 
     pub(crate) fn degrees(&self) -> Option<Vec<[f64; 2]>> {
-        let Some((metric, points)) = self.weights.points() else { return self.labels.degrees.clone() };
+        let Some((metric, points)) = self.weights.points() else {
+            return self.labels.degrees.clone();
+        };
         let in_degrees = |point: &[f64; 3]| [metric.degrees(point[0]), metric.degrees(point[1])];
         metric.is_geographic().then(|| points.iter().map(in_degrees).collect())
     }

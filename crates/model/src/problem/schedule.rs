@@ -66,7 +66,11 @@ impl Problem {
             return self.weights.leg_values(way).into_iter().map(|leg| leg / &speed).collect();
         };
         let time = |leg: &[usize]| {
-            if leg[0] == leg[1] { Exact::ZERO } else { value(times[leg[0] * self.cities() + leg[1]]) }
+            if leg[0] == leg[1] {
+                Exact::ZERO
+            } else {
+                value(times[leg[0] * self.cities() + leg[1]])
+            }
         };
         way.windows(2).map(time).collect()
     }

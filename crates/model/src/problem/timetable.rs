@@ -1,4 +1,5 @@
-//! Windows and travel times as integers. Where those cannot be exact they are rounded down, which makes no route late.
+//! Windows and travel times as integers.
+//! Where those cannot be exact they are rounded down, which makes no route late.
 
 use dashu_int::IBig;
 use dashu_int::ops::BitTest;
@@ -81,7 +82,8 @@ impl Timetable {
         self.close.iter().any(|&close| close < Self::NEVER)
     }
 
-    /// From the beginning of service at one stop to the arrival at the next. `NEVER` if there is no road.
+    /// From the beginning of service at one stop to the arrival at the next.
+    /// `NEVER` if there is no road.
     #[inline]
     pub fn duration(&self, from: usize, to: usize) -> i64 {
         self.durations[from * self.stops + to]
@@ -101,9 +103,12 @@ impl Timetable {
 
     /// The table of some stops, whose legs may lead by way of all the others.
     pub(super) fn only(&self, kept: &[usize]) -> Self {
-        let shortest: Vec<i64> =
-            kept.iter().flat_map(|&from| kept.iter().map(move |&to| self.shortest(from, to))).collect();
-        let [open, close] = [&self.open, &self.close].map(|times| kept.iter().map(|&stop| times[stop]).collect());
+        let shortest: Vec<i64> = kept
+            .iter()
+            .flat_map(|&from| kept.iter().map(move |&to| self.shortest(from, to)))
+            .collect();
+        let [open, close] =
+            [&self.open, &self.close].map(|times| kept.iter().map(|&stop| times[stop]).collect());
         Self { stops: kept.len(), open, close, durations: shortest.clone(), shortest }
     }
 }

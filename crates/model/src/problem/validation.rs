@@ -25,7 +25,11 @@ impl Problem {
         let cities = self.cities();
         ensure!(self.constraints.start < cities, Input, "the start is outside the {cities} cities");
         let Some(ends) = self.constraints.path else { return Ok(()) };
-        ensure!(ends.start.max(ends.end) < Some(cities), Input, "an end of the path is outside the {cities} cities");
+        ensure!(
+            ends.start.max(ends.end) < Some(cities),
+            Input,
+            "an end of the path is outside the {cities} cities"
+        );
         ensure!(
             ends.start.is_none() || ends.start != ends.end || cities == 1,
             Input,
@@ -58,8 +62,17 @@ impl Problem {
     fn check_precedences(&self) -> Result<()> {
         let cities = self.cities();
         for &(earlier, later) in &self.constraints.precedences {
-            ensure!(earlier.max(later) < cities, Input, "a precedence names a city outside the {cities} cities");
-            ensure!(earlier != later, Input, "{} is to come before itself", self.labels.label(earlier));
+            ensure!(
+                earlier.max(later) < cities,
+                Input,
+                "a precedence names a city outside the {cities} cities"
+            );
+            ensure!(
+                earlier != later,
+                Input,
+                "{} is to come before itself",
+                self.labels.label(earlier)
+            );
         }
         Ok(())
     }
@@ -78,7 +91,11 @@ impl Problem {
             ensure!(service >= 0.0, Input, "the service time of {} is negative", label());
         }
         let speed = timing.speed;
-        ensure!((1e-100..1e100).contains(&speed), Input, "`speed` has to be a positive number, not {speed}");
+        ensure!(
+            (1e-100..1e100).contains(&speed),
+            Input,
+            "`speed` has to be a positive number, not {speed}"
+        );
         match &timing.travel_times {
             Some(times) => check_matrix(cities, times.iter().copied(), "travel time"),
             None => Ok(()),
@@ -123,10 +140,19 @@ impl Problem {
                 } else {
                     leaving[stop] + arriving[stop] <= 2
                 };
-                ensure!(fits, Input, "{} is on more fixed edges than a route can use", self.labels.label(stop));
+                ensure!(
+                    fits,
+                    Input,
+                    "{} is on more fixed edges than a route can use",
+                    self.labels.label(stop)
+                );
             }
             let joins = pieces.join(u, v);
-            ensure!(joins || count == self.stops(), Input, "the fixed edges close a cycle that leaves cities out");
+            ensure!(
+                joins || count == self.stops(),
+                Input,
+                "the fixed edges close a cycle that leaves cities out"
+            );
         }
         Ok(())
     }

@@ -1,7 +1,7 @@
 //! Problems that are solved as other problems.
 //!
-//! A reduction turns the problem that was stated into one whose routes visit each city once. A route
-//! and a bound of that one are then lifted back. `docs/certificates.md` proves each.
+//! A reduction turns the problem that was stated into one whose routes visit each city once.
+//! A route and a bound of that one are then lifted back. `docs/certificates.md` proves each.
 
 mod repeats;
 mod strokes;
@@ -50,13 +50,20 @@ impl Reduction {
     pub fn reduce_city(&self, city: StatedCity) -> Option<usize> {
         match self {
             Self::Visits(visits) => visits.reduce_city(city),
-            Self::Repeats(repeats) => repeats.copies.binary_search_by_key(&city.0, |stop| stop[0]).ok(),
+            Self::Repeats(repeats) => {
+                repeats.copies.binary_search_by_key(&city.0, |stop| stop[0]).ok()
+            }
             Self::Strokes => Some(city.0),
         }
     }
 
     /// The stated problem's cities along a [way](Problem::checked_way) of the reduced one.
-    pub(crate) fn lift_route(&self, stated: &Problem, reduced: &Problem, way: &[usize]) -> Vec<StatedCity> {
+    pub(crate) fn lift_route(
+        &self,
+        stated: &Problem,
+        reduced: &Problem,
+        way: &[usize],
+    ) -> Vec<StatedCity> {
         let cities = match self {
             Self::Visits(visits) => visits.lift_route(reduced, way),
             Self::Repeats(repeats) => repeats.lift_route(stated, reduced, way),

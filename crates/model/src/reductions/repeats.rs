@@ -48,7 +48,8 @@ impl Repeats {
                 }
             }
         }
-        let has_negative_weight = || weights.matrix().is_some_and(|all| all.iter().any(|&weight| weight < 0.0));
+        let has_negative_weight =
+            || weights.matrix().is_some_and(|all| all.iter().any(|&weight| weight < 0.0));
         (copies.len() < weights.cities() && !has_negative_weight()).then_some(Self { copies })
     }
 
@@ -69,8 +70,12 @@ impl Repeats {
             _ => self.through_copies(stated.weights())?,
         };
         let stop_of = |city: usize| self.copies.partition_point(|stop| stop[0] < city);
-        let own_ends = |ends: PathEnds| PathEnds { start: ends.start.map(stop_of), end: ends.end.map(stop_of) };
-        let constraints = Constraints { path: stated.constraints().path.map(own_ends), ..Constraints::default() };
+        let own_ends = |ends: PathEnds| PathEnds {
+            start: ends.start.map(stop_of),
+            end: ends.end.map(stop_of),
+        };
+        let constraints =
+            Constraints { path: stated.constraints().path.map(own_ends), ..Constraints::default() };
         Problem::new(Arc::new(weights), constraints, Arc::default())
     }
 
@@ -80,11 +85,13 @@ impl Repeats {
         let stops = self.copies.len();
         let repeated: Vec<usize> = (0..stops).filter(|&stop| self.copies[stop].len() > 1).collect();
         ensure!(
-            stops <= MOST_TABULATED_STOPS && repeated.len() as f64 * (stops * stops) as f64 <= MOST_STEPS,
+            stops <= MOST_TABULATED_STOPS
+                && repeated.len() as f64 * (stops * stops) as f64 <= MOST_STEPS,
             TooLarge,
             "too many stops are repeated to merge them"
         );
-        let direct = |at: usize| stated.weight(self.copies[at / stops][0], self.copies[at % stops][0]);
+        let direct =
+            |at: usize| stated.weight(self.copies[at / stops][0], self.copies[at % stops][0]);
         let mut weights: Vec<f64> = (0..stops * stops).map(direct).collect();
         for via in repeated {
             let onwards = weights[via * stops..][..stops].to_vec();
@@ -99,7 +106,11 @@ impl Repeats {
         }
         // Only its doubles enter a proof. The step tells the solver when to stop.
         let matrix = Weights::from_matrix(stops, weights)?;
-        Ok(if matrix.precision().is_integral() { matrix } else { matrix.with_precision(stated.precision()) })
+        Ok(if matrix.precision().is_integral() {
+            matrix
+        } else {
+            matrix.with_precision(stated.precision())
+        })
     }
 
     pub(super) fn slack(reduced: &Problem) -> Option<TriangleSlack> {
@@ -108,8 +119,15 @@ impl Repeats {
 
     /// Spare copies go where they are short cuts, the best first, and the rest follow their
     /// originals. No bound rests on this: the route is measured as any other.
-    pub(super) fn lift_route(&self, stated: &Problem, reduced: &Problem, way: &[usize]) -> Vec<usize> {
-        let weight = |from: usize, to: usize| stated.weights().weight(self.copies[from][0], self.copies[to][0]);
+    pub(super) fn lift_route(
+        &self,
+        stated: &Problem,
+        reduced: &Problem,
+        way: &[usize],
+    ) -> Vec<usize> {
+        let weight = |from: usize, to: usize| {
+            stated.weights().weight(self.copies[from][0], self.copies[to][0])
+        };
         let mut savings = Vec::new();
         for (at, leg) in way.windows(2).enumerate() {
             let direct = weight(leg[0], leg[1]);
@@ -128,7 +146,11 @@ impl Repeats {
                 detours[at].extend(left[stop].pop());
             }
         }
-        way.iter().zip(&detours).flat_map(|(&stop, detour)| left[stop].iter().chain(detour)).copied().collect()
+        way.iter()
+            .zip(&detours)
+            .flat_map(|(&stop, detour)| left[stop].iter().chain(detour))
+            .copied()
+            .collect()
     }
 }
 
@@ -142,7 +164,8 @@ fn description(weights: &Weights, city: usize) -> &[f64] {
 }
 
 fn are_copies(weights: &Weights, u: usize, v: usize) -> bool {
-    let has_same_column = || (0..weights.cities()).all(|from| weights.weight(from, u) == weights.weight(from, v));
+    let has_same_column =
+        || (0..weights.cities()).all(|from| weights.weight(from, u) == weights.weight(from, v));
     description(weights, u) == description(weights, v)
         && weights.weight(u, v) == 0.0
         && (!weights.is_asymmetric() || has_same_column())
@@ -151,7 +174,8 @@ fn are_copies(weights: &Weights, u: usize, v: usize) -> bool {
 fn fingerprint(numbers: &[f64]) -> u64 {
     let mut hash = 0u64;
     for number in numbers {
-        hash = (hash.rotate_left(23) ^ (number + 0.0).to_bits()).wrapping_mul(0x9E37_79B9_7F4A_7C15);
+        hash =
+            (hash.rotate_left(23) ^ (number + 0.0).to_bits()).wrapping_mul(0x9E37_79B9_7F4A_7C15);
     }
     hash
 }
@@ -165,14 +189,21 @@ struct Open {
 }
 
 /// The inner stops of a shortest path. Of equal paths it takes one with few stops.
-fn shortest_detour(from: usize, to: usize, mut spare: Vec<usize>, weight: impl Fn(usize, usize) -> f64) -> Vec<usize> {
+fn shortest_detour(
+    from: usize,
+    to: usize,
+    mut spare: Vec<usize>,
+    weight: impl Fn(usize, usize) -> f64,
+) -> Vec<usize> {
     spare.retain(|&stop| stop != from && stop != to);
     spare.push(to);
     let direct = |stop: usize| Open { stop, distance: weight(from, stop), way: Vec::new() };
     let mut open: Vec<Open> = spare.into_iter().map(direct).collect();
     loop {
-        let nearest = (0..open.len()).min_by(|&a, &b| open[a].distance.total_cmp(&open[b].distance));
-        let Open { stop: via, distance, mut way } = open.swap_remove(nearest.expect("the end is open"));
+        let nearest =
+            (0..open.len()).min_by(|&a, &b| open[a].distance.total_cmp(&open[b].distance));
+        let Open { stop: via, distance, mut way } =
+            open.swap_remove(nearest.expect("the end is open"));
         if via == to {
             return way;
         }

@@ -40,5 +40,7 @@ pub(crate) fn drawn_from(ends: &Problem, first: usize) -> Result<Problem> {
     let way_back = ends.weights().precision().tidied(way_back);
     let weights = Weights::tabulated(2, |from, _| if from == first { 0.0 } else { way_back })?;
     let loose = ends.with_constraints(|constraints| constraints.fixed_edges.clear())?;
-    loose.with_weights(weights)?.with_constraints(|constraints| constraints.fixed_edges = vec![(first, 1 - first)])
+    loose
+        .with_weights(weights)?
+        .with_constraints(|constraints| constraints.fixed_edges = vec![(first, 1 - first)])
 }

@@ -24,7 +24,10 @@ pub struct Visits {
 
 impl Visits {
     pub(crate) fn of_all(stated: &Problem) -> Self {
-        let slack = stated.weights().points().and_then(|(metric, points)| TriangleSlack::of(metric, points));
+        let slack = stated
+            .weights()
+            .points()
+            .and_then(|(metric, points)| TriangleSlack::of(metric, points));
         // At a city on two fixed edges, a route that comes twice may not be cut short.
         let slack = if has_adjacent_fixed_edges(stated) { None } else { slack };
         Self { cities: None, slack }
@@ -35,7 +38,11 @@ impl Visits {
         let mut cities: Vec<StatedCity> = listed.iter().copied().map(StatedCity).collect();
         cities.sort_unstable();
         cities.dedup();
-        ensure!(cities.last().is_some_and(|last| last.0 < count), Input, "`visit` takes some of the {count} cities");
+        ensure!(
+            cities.last().is_some_and(|last| last.0 < count),
+            Input,
+            "`visit` takes some of the {count} cities"
+        );
         let slack = stated.weights().points().and_then(|(metric, points)| {
             let chosen: Vec<[f64; 3]> = cities.iter().map(|city| points[city.0]).collect();
             TriangleSlack::of(metric, &chosen)
@@ -54,8 +61,16 @@ impl Visits {
     }
 
     pub(super) fn reduce(&self, stated: &Problem) -> Result<Problem> {
-        let has_own_times = stated.constraints().timing.as_ref().is_some_and(|timing| timing.travel_times.is_some());
-        ensure!(!has_own_times, Input, "`revisit` does not go with a second matrix of travel times");
+        let has_own_times = stated
+            .constraints()
+            .timing
+            .as_ref()
+            .is_some_and(|timing| timing.travel_times.is_some());
+        ensure!(
+            !has_own_times,
+            Input,
+            "`revisit` does not go with a second matrix of travel times"
+        );
         match &self.cities {
             None if self.slack.is_some() => Ok(stated.clone()),
             None => among_all(&stated.without_placeholders()?),
@@ -116,7 +131,11 @@ fn among_all(stated: &Problem) -> Result<Problem> {
         "`revisit` takes shortest paths between all pairs, and is limited to {MAX_CITIES} cities, \
          not {cities}; name the stops with `visit`"
     );
-    ensure!(stated.constraints().fixed_edges.is_empty(), Input, "`revisit` does not go with fixed edges");
+    ensure!(
+        stated.constraints().fixed_edges.is_empty(),
+        Input,
+        "`revisit` does not go with fixed edges"
+    );
     stated.with_weights(stated.weights().shortest_paths((0..cities).collect())?)
 }
 

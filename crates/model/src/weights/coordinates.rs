@@ -3,7 +3,9 @@
 use super::metric::Metric;
 use crate::error::{Result, ensure};
 use crate::numbers::exact::{Exact, exactly};
-use crate::numbers::{Fraction, Precision, Step, check_number, largest_size, least_common_multiple};
+use crate::numbers::{
+    Fraction, Precision, Step, check_number, largest_size, least_common_multiple,
+};
 
 /// Up to this size, whole coordinates have exact sums, and up to the next exact sums of squares.
 const MAX_SUMMAND: f64 = 1e15;
@@ -82,7 +84,8 @@ pub(super) fn precision(metric: Metric, points: &[[f64; 3]]) -> Precision {
         Metric::Euclidean => is_along_an_axis(points) || has_rational_roots(points),
         _ => false,
     };
-    let step = if is_rational && largest < MAX_SUMMAND { Step::of(coordinates()) } else { Step::Real };
+    let step =
+        if is_rational && largest < MAX_SUMMAND { Step::of(coordinates()) } else { Step::Real };
     let step = match step {
         Step::Real => return Precision::without_error(step),
         Step::Integer if metric != Metric::Euclidean || largest <= MAX_SQUARED => {
@@ -102,8 +105,10 @@ fn is_along_an_axis(points: &[[f64; 3]]) -> bool {
 
 /// For most points this ends at the first pair.
 fn has_rational_roots(points: &[[f64; 3]]) -> bool {
-    let is_rational = |u: usize, v: usize| rational_distance(Metric::Euclidean, points[u], points[v]).is_some();
-    points.len() <= MAX_COMPARED_POINTS && (0..points.len()).all(|u| (0..u).all(|v| is_rational(u, v)))
+    let is_rational =
+        |u: usize, v: usize| rational_distance(Metric::Euclidean, points[u], points[v]).is_some();
+    points.len() <= MAX_COMPARED_POINTS
+        && (0..points.len()).all(|u| (0..u).all(|v| is_rational(u, v)))
 }
 
 /// Whether places on the globe keep away from where the haversine loses digits: the antipodes, the
@@ -117,7 +122,8 @@ pub(crate) fn is_regional(points: &[[f64; 3]]) -> bool {
 }
 
 fn has_opposite_places(points: &[[f64; 3]]) -> bool {
-    let mut places: Vec<[f64; 3]> = points.iter().map(|&point| Metric::GreatCircle.place(point)).collect();
+    let mut places: Vec<[f64; 3]> =
+        points.iter().map(|&point| Metric::GreatCircle.place(point)).collect();
     places.sort_by(|p, q| p[2].total_cmp(&q[2]));
     places.iter().any(|p| {
         let first = places.partition_point(|q| q[2] < -p[2] - OPPOSITE);
@@ -169,7 +175,9 @@ mod tests {
     fn a_distance_is_exact_where_the_doubles_are_not() {
         let p = [1.1, 5400002.2, 0.0];
         let q = [4.1, 5400006.2, 0.0];
-        for (metric, distance) in [(Metric::Euclidean, 5.0), (Metric::Manhattan, 7.0), (Metric::Maximum, 4.0)] {
+        for (metric, distance) in
+            [(Metric::Euclidean, 5.0), (Metric::Manhattan, 7.0), (Metric::Maximum, 4.0)]
+        {
             assert_eq!(rational_distance(metric, p, q), Some(value(distance)));
         }
         assert_eq!(rational_distance(Metric::Euclidean, [0.0; 3], [1.0, 1.0, 0.0]), None);

@@ -177,7 +177,9 @@ impl Metric {
                 let q1 = cos(b) * sin(across);
                 let q2 = sin(a + b) * q3 * q3 - sin(a - b) * q4 * q4;
                 let q5 = cos(a - b) * q4 * q4 - cos(a + b) * q3 * q3;
-                round_down(1000.0 * TSPLIB_RADIUS * libm::atan2((q1 * q1 + q2 * q2).sqrt(), q5) + 1.0)
+                round_down(
+                    1000.0 * TSPLIB_RADIUS * libm::atan2((q1 * q1 + q2 * q2).sqrt(), q5) + 1.0,
+                )
             }
             _ => {
                 let (north, east) = (sin((a - b) / 2.0), sin(across / 2.0));
@@ -219,7 +221,11 @@ mod tests {
             for trial in 0..20_000 {
                 let spread = 10f64.powi(-(trial % 14));
                 let p = [random.f64() * 170.0 - 85.0, random.f64() * 700.0 - 350.0, 0.0];
-                let q = [p[0] * (1.0 - spread * random.f64()), p[1] - 300.0 * spread * random.f64(), 0.0];
+                let q = [
+                    p[0] * (1.0 - spread * random.f64()),
+                    p[1] - 300.0 * spread * random.f64(),
+                    0.0,
+                ];
                 let (a, b) = (metric.place(p), metric.place(q));
                 let floor = metric.floor([0, 1, 2].map(|axis| (a[axis] - b[axis]).abs()));
                 assert!(floor <= metric.weight(p, q), "{name} {p:?} {q:?}");

@@ -16,7 +16,8 @@ use roads::Roads;
 use crate::error::{Result, ensure};
 use crate::numbers::exact::{self, Exact, exactly};
 use crate::numbers::{
-    MAX_CITIES, Precision, Step, check_matrix, check_matrix_size, check_number, count_as_doubles, largest_size, value,
+    MAX_CITIES, Precision, Step, check_matrix, check_matrix_size, check_number, count_as_doubles,
+    largest_size, value,
 };
 
 /// The weights between some cities, which count from 0.
@@ -55,7 +56,10 @@ impl Weights {
         }
     }
 
-    pub fn from_points<P: AsRef<[f64]>>(points: impl IntoIterator<Item = P>, metric: Metric) -> Result<Self> {
+    pub fn from_points<P: AsRef<[f64]>>(
+        points: impl IntoIterator<Item = P>,
+        metric: Metric,
+    ) -> Result<Self> {
         let mut places = Vec::new();
         for (point, city) in points.into_iter().zip(1..) {
             check_city_count(city)?;
@@ -64,14 +68,19 @@ impl Weights {
         check_city_count(places.len())?;
         let cities = places.len();
         let precision = coordinates::precision(metric, &places);
-        Ok(Self::new(cities, Storage::Points { metric, points: places, has_strokes: false }, precision))
+        Ok(Self::new(
+            cities,
+            Storage::Points { metric, points: places, has_strokes: false },
+            precision,
+        ))
     }
 
     pub fn from_matrix(cities: usize, mut weights: Vec<f64>) -> Result<Self> {
         for diagonal in weights.iter_mut().step_by(cities.saturating_add(1)) {
             *diagonal = 0.0;
         }
-        let known = weights.iter().map(|&weight| if weight == f64::INFINITY { 0.0 } else { weight });
+        let known =
+            weights.iter().map(|&weight| if weight == f64::INFINITY { 0.0 } else { weight });
         check_matrix(cities, known.clone(), "weight")?;
         let precision = stated_precision(cities, known);
         let differs = |u: usize, v: usize| weights[u * cities + v] != weights[v * cities + u];
@@ -94,7 +103,9 @@ impl Weights {
         check_city_count(cities)?;
         for &(from, to, weight) in listed.iter().filter(|road| road.2 != f64::INFINITY) {
             ensure!(from.max(to) < cities, Input, "a road ends outside the {cities} cities");
-            check_number(weight, || format!("the weight from city {} to city {}", from + 1, to + 1))?;
+            check_number(weight, || {
+                format!("the weight from city {} to city {}", from + 1, to + 1)
+            })?;
         }
         let roads = Roads::new(cities, listed);
         if roads.len() == cities * (cities - 1) {
@@ -109,7 +120,10 @@ impl Weights {
     }
 
     /// The same without the roads that `is_closed` picks by their ends and weight.
-    pub(crate) fn without_roads(&self, is_closed: impl Fn(usize, usize, f64) -> bool) -> Result<Self> {
+    pub(crate) fn without_roads(
+        &self,
+        is_closed: impl Fn(usize, usize, f64) -> bool,
+    ) -> Result<Self> {
         if self.is_sparse() {
             let open = self.roads().filter(|&(from, to, weight)| !is_closed(from, to, weight));
             return Self::from_roads(self.cities, open.collect());
@@ -158,7 +172,8 @@ impl Weights {
             _ => (&[][..], 0..self.cities),
         };
         let listed = listed.iter().map(|&(to, weight)| (to as usize, weight));
-        let others = others.filter(move |&to| to != city).map(move |to| (to, self.weight(city, to)));
+        let others =
+            others.filter(move |&to| to != city).map(move |to| (to, self.weight(city, to)));
         listed.chain(others).filter(|road| road.1.is_finite())
     }
 
@@ -260,7 +275,11 @@ impl Weights {
 
 fn check_city_count(cities: usize) -> Result<()> {
     ensure!(cities > 0, Input, "there are no cities");
-    ensure!(cities <= MAX_CITIES, TooLarge, "there are more than {MAX_CITIES} cities, the limit; split the instance");
+    ensure!(
+        cities <= MAX_CITIES,
+        TooLarge,
+        "there are more than {MAX_CITIES} cities, the limit; split the instance"
+    );
     Ok(())
 }
 

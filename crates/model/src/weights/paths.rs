@@ -24,8 +24,8 @@ pub(super) struct ShortestPaths {
 }
 
 impl Weights {
-    /// The shortest paths between some cities, which ascend. Each sum of doubles is rounded down, so
-    /// that a bound holds for the walks themselves.
+    /// The shortest paths between some cities, which ascend.
+    /// Each sum of doubles is rounded down, so that a bound holds for the walks themselves.
     pub(crate) fn shortest_paths(self: &Arc<Self>, stops: Vec<usize>) -> Result<Self> {
         let count = stops.len();
         let mut search = Dijkstra::new(self);
@@ -129,7 +129,8 @@ const UNREACHED: Reached = Reached { distance: f64::INFINITY, previous: 0, roads
 
 impl Dijkstra {
     fn new(weights: &Weights) -> Self {
-        let out_of = |from| weights.roads_from(from).map(|(to, weight)| (to as u32, weight)).collect();
+        let out_of =
+            |from| weights.roads_from(from).map(|(to, weight)| (to as u32, weight)).collect();
         let roads = (0..weights.cities).map(out_of).collect();
         Self { roads, tree: vec![UNREACHED; weights.cities], touched: Vec::new() }
     }

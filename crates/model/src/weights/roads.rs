@@ -26,8 +26,10 @@ impl Roads {
     }
 
     pub fn is_asymmetric(&self) -> bool {
-        let differs = |from: usize, &(to, weight): &(u32, f64)| self.weight(to as usize, from) != weight;
-        (0..self.starts.len() - 1).any(|from| self.out_of(from).iter().any(|road| differs(from, road)))
+        let differs =
+            |from: usize, &(to, weight): &(u32, f64)| self.weight(to as usize, from) != weight;
+        (0..self.starts.len() - 1)
+            .any(|from| self.out_of(from).iter().any(|road| differs(from, road)))
     }
 
     pub fn out_of(&self, city: usize) -> &[(u32, f64)] {
@@ -37,6 +39,8 @@ impl Roads {
     /// Infinite if there is no road.
     pub fn weight(&self, from: usize, to: usize) -> f64 {
         let roads = self.out_of(from);
-        roads.binary_search_by_key(&to, |road| road.0 as usize).map_or(f64::INFINITY, |at| roads[at].1)
+        roads
+            .binary_search_by_key(&to, |road| road.0 as usize)
+            .map_or(f64::INFINITY, |at| roads[at].1)
     }
 }

@@ -26,10 +26,15 @@ pub fn chart_svg(outcome: &Outcome) -> String {
     }
     points.push((end, bound));
     // The first estimates are far off, and would leave no room for the approach.
-    let span =
-        (tour - points[0].1).min((6.0 * (tour - bound)).max(0.05 * tour.abs())).max(1e-3 * tour.abs()).max(1e-300);
-    let mut tours: Vec<(f64, f64)> =
-        outcome.history.iter().filter_map(|progress| Some((progress.seconds, progress.cost?.max(tour)))).collect();
+    let span = (tour - points[0].1)
+        .min((6.0 * (tour - bound)).max(0.05 * tour.abs()))
+        .max(1e-3 * tour.abs())
+        .max(1e-300);
+    let mut tours: Vec<(f64, f64)> = outcome
+        .history
+        .iter()
+        .filter_map(|progress| Some((progress.seconds, progress.cost?.max(tour))))
+        .collect();
     tours.push((end, tour));
     let above = (tours[0].1 - tour).min(span);
     let (top, span) = (tour + above, span + above);
@@ -51,16 +56,22 @@ pub fn chart_svg(outcome: &Outcome) -> String {
             y(value),
             LEFT - 8.0
         );
-        let _ = write!(svg, r#"<text x="{:.1}" y="256" text-anchor="middle">{time:.1} s</text>"#, x(time));
+        let _ = write!(
+            svg,
+            r#"<text x="{:.1}" y="256" text-anchor="middle">{time:.1} s</text>"#,
+            x(time)
+        );
     }
     for (line, colour) in [(&tours, "#2668c5"), (&points, "#e8862e")] {
-        let steps: String = line.iter().map(|&(time, value)| format!("H{:.1}V{:.1}", x(time), y(value))).collect();
+        let steps: String =
+            line.iter().map(|&(time, value)| format!("H{:.1}V{:.1}", x(time), y(value))).collect();
         let (left, height) = (x(line[0].0), y(line[0].1));
         let _ = write!(
             svg,
             r#"<path d="M{left:.1} {height:.1}{steps}" fill="none" stroke="{colour}" stroke-width="2.5"/>"#
         );
     }
-    let _ = write!(svg, r##"<circle cx="{RIGHT}" cy="{:.1}" r="5" fill="#e8862e"/></svg>"##, y(bound));
+    let _ =
+        write!(svg, r##"<circle cx="{RIGHT}" cy="{:.1}" r="5" fill="#e8862e"/></svg>"##, y(bound));
     svg
 }

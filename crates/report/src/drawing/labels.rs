@@ -20,7 +20,8 @@ struct Area {
 
 impl Area {
     fn overlap(&self, other: &Self) -> f64 {
-        let across = (self.left + self.width).min(other.left + other.width) - self.left.max(other.left);
+        let across =
+            (self.left + self.width).min(other.left + other.width) - self.left.max(other.left);
         let down = (self.top + self.height).min(other.top + other.height) - self.top.max(other.top);
         across.max(0.0) * down.max(0.0)
     }
@@ -35,9 +36,11 @@ impl Labels {
     pub fn new(width: f64, height: f64, legs: impl Iterator<Item = [[f64; 2]; 2]>) -> Self {
         let mut taken = Vec::new();
         for [from, to] in legs {
-            let squares = ((to[0] - from[0]).hypot(to[1] - from[1]).min(width + height) / LEG_WIDTH) as u32;
+            let squares =
+                ((to[0] - from[0]).hypot(to[1] - from[1]).min(width + height) / LEG_WIDTH) as u32;
             for share in (0..squares).map(|at| f64::from(at) / f64::from(squares)) {
-                let [left, top] = [0, 1].map(|axis| from[axis] + share * (to[axis] - from[axis]) - LEG_WIDTH / 2.0);
+                let [left, top] = [0, 1]
+                    .map(|axis| from[axis] + share * (to[axis] - from[axis]) - LEG_WIDTH / 2.0);
                 taken.push(Area { left, top, width: LEG_WIDTH, height: LEG_WIDTH });
             }
         }
@@ -51,16 +54,24 @@ impl Labels {
         let mut spots = Vec::new();
         for top in [above, below, level] {
             spots.push((Area { left: x + CLEARANCE, top, width, height }, "start", x + CLEARANCE));
-            spots.push((Area { left: x - CLEARANCE - width, top, width, height }, "end", x - CLEARANCE));
+            spots.push((
+                Area { left: x - CLEARANCE - width, top, width, height },
+                "end",
+                x - CLEARANCE,
+            ));
         }
         for top in [y - CLEARANCE - height, y + CLEARANCE] {
             spots.push((Area { left: x - width / 2.0, top, width, height }, "middle", x));
         }
-        let (area, anchor, x) =
-            spots.into_iter().min_by_key(|(area, ..)| self.hidden_by(area) as u64).expect("there are eight spots");
+        let (area, anchor, x) = spots
+            .into_iter()
+            .min_by_key(|(area, ..)| self.hidden_by(area) as u64)
+            .expect("there are eight spots");
         self.taken.push(area);
         let (y, name) = (area.top + height - 4.0, escape(name));
-        format!(r#"<text x="{x:.1}" y="{y:.1}" text-anchor="{anchor}" fill="currentColor">{name}</text>"#)
+        format!(
+            r#"<text x="{x:.1}" y="{y:.1}" text-anchor="{anchor}" fill="currentColor">{name}</text>"#
+        )
     }
 
     /// What a name there would cover. Being cut off by the edge is far worse.

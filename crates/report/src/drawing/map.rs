@@ -20,7 +20,11 @@ const MAX_DOTS: usize = 2000;
 
 /// The fractional solution shows why a gap remains. Without a gap it would only repeat the tour.
 pub fn open_edges(outcome: &Outcome) -> &[(usize, usize, f64)] {
-    if matches!(outcome.status, Status::Optimal | Status::Infeasible) { &[] } else { &outcome.edges }
+    if matches!(outcome.status, Status::Optimal | Status::Infeasible) {
+        &[]
+    } else {
+        &outcome.edges
+    }
 }
 
 /// The legs of a route as it is driven.
@@ -32,7 +36,8 @@ fn legs(instance: &Instance, tour: &[usize]) -> impl Iterator<Item = [usize; 2]>
 /// The same, with the lower end first unless the direction matters.
 fn edges(instance: &Instance, tour: &[usize]) -> impl Iterator<Item = [usize; 2]> {
     let has_direction = instance.problem().has_direction();
-    legs(instance, tour).map(move |[from, to]| if has_direction || from < to { [from, to] } else { [to, from] })
+    legs(instance, tour)
+        .map(move |[from, to]| if has_direction || from < to { [from, to] } else { [to, from] })
 }
 
 /// The legs of `own` that `best` does not have.
@@ -43,7 +48,12 @@ pub fn other_legs(instance: &Instance, own: &[usize], best: &[usize]) -> Vec<[us
 
 /// The picture as an SVG element. `edges` are two cities and a value from 0 to 1, and `others` are
 /// dashed.
-pub fn map_svg(instance: &Instance, tour: &[usize], edges: &[(usize, usize, f64)], others: &[[usize; 2]]) -> String {
+pub fn map_svg(
+    instance: &Instance,
+    tour: &[usize],
+    edges: &[(usize, usize, f64)],
+    others: &[[usize; 2]],
+) -> String {
     let map = Map::new(instance);
     let Map { height, stroke, .. } = map;
     let mut svg = format!(
@@ -54,8 +64,10 @@ pub fn map_svg(instance: &Instance, tour: &[usize], edges: &[(usize, usize, f64)
     svg += &map.start_and_arrows(tour);
     if !others.is_empty() {
         let lines = map.lines(others.iter().copied());
-        let _ =
-            write!(svg, r##"<path d="{lines}" stroke="#d1345b" stroke-width="{stroke:.1}" stroke-dasharray="5 5"/>"##);
+        let _ = write!(
+            svg,
+            r##"<path d="{lines}" stroke="#d1345b" stroke-width="{stroke:.1}" stroke-dasharray="5 5"/>"##
+        );
     }
     svg += &map.dots_and_names(tour, others);
     svg + "</svg>"
@@ -81,7 +93,9 @@ impl<'a> Map<'a> {
         let (bottom, top) = extent(1);
         let widest = (WIDTH - 2.0 * MARGIN) / (right - left);
         let scale = widest.min((MAX_HEIGHT - 2.0 * MARGIN) / (top - bottom)).min(1e300);
-        let place = |&[x, y]: &[f64; 2]| [WIDTH / 2.0 + (x - left.midpoint(right)) * scale, MARGIN + (top - y) * scale];
+        let place = |&[x, y]: &[f64; 2]| {
+            [WIDTH / 2.0 + (x - left.midpoint(right)) * scale, MARGIN + (top - y) * scale]
+        };
         Self {
             instance,
             places: positions.iter().map(place).collect(),
@@ -132,7 +146,8 @@ impl<'a> Map<'a> {
         let Some(&first) = tour.first() else { return String::new() };
         let size = 3.0 + 1.5 * self.stroke;
         let ends = legs(self.instance, tour).map(|leg| leg.map(|city| self.places[city]));
-        let roomy: Vec<[[f64; 2]; 2]> = ends.filter(|&[a, b]| distance(a, b) > 3.0 * size).collect();
+        let roomy: Vec<[[f64; 2]; 2]> =
+            ends.filter(|&[a, b]| distance(a, b) > 3.0 * size).collect();
         let spaced = roomy.iter().step_by(roomy.len().div_ceil(MAX_ARROWS).max(1));
         let heads: String = spaced.map(|&[a, b]| arrowhead(a, b, size)).collect();
         let mut inked = String::new();

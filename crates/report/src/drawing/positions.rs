@@ -9,7 +9,10 @@ const PIVOTS: usize = 50;
 pub fn positions(instance: &Instance) -> Vec<[f64; 2]> {
     if let Some(places) = instance.degrees() {
         let latitude = places.iter().map(|place| place[0]).sum::<f64>() / places.len() as f64;
-        return places.iter().map(|place| [place[1] * latitude.to_radians().cos().abs().max(0.2), place[0]]).collect();
+        return places
+            .iter()
+            .map(|place| [place[1] * latitude.to_radians().cos().abs().max(0.2), place[0]])
+            .collect();
     }
     match (instance.points(), instance.labels().drawing.as_deref()) {
         (Some((_, points)), _) => points.iter().map(|point| [point[0], point[1]]).collect(),
@@ -17,7 +20,10 @@ pub fn positions(instance: &Instance) -> Vec<[f64; 2]> {
         (None, None) => {
             // faer would use the global pool, whose threads a forked child waits for in vain.
             let pool = rayon::ThreadPoolBuilder::new().num_threads(1).build();
-            pool.map_or_else(|_| vec![[0.0; 2]; instance.cities()], |pool| pool.install(|| embedding(instance)))
+            pool.map_or_else(
+                |_| vec![[0.0; 2]; instance.cities()],
+                |pool| pool.install(|| embedding(instance)),
+            )
         }
     }
 }
@@ -30,18 +36,24 @@ fn embedding(instance: &Instance) -> Vec<[f64; 2]> {
             .filter(|weight| weight.is_finite())
             .unwrap_or(2.0 * instance.problem().largest_road())
     };
-    let distances = Mat::from_fn(n, k, |u, pivot| (weight(u, pivot * n / k) + weight(pivot * n / k, u)).abs());
+    let distances =
+        Mat::from_fn(n, k, |u, pivot| (weight(u, pivot * n / k) + weight(pivot * n / k, u)).abs());
     // A few huge weights, which stand for missing roads, would flatten all the rest.
-    let mut sizes: Vec<f64> = distances.col_iter().flat_map(|column| column.iter().copied()).collect();
-    let cap = 5.0 * *sizes.select_nth_unstable_by(3 * n * k / 4, f64::total_cmp).1 + f64::MIN_POSITIVE;
+    let mut sizes: Vec<f64> =
+        distances.col_iter().flat_map(|column| column.iter().copied()).collect();
+    let cap =
+        5.0 * *sizes.select_nth_unstable_by(3 * n * k / 4, f64::total_cmp).1 + f64::MIN_POSITIVE;
     let squares = Mat::from_fn(n, k, |u, pivot| (distances[(u, pivot)] / cap).min(1.0).powi(2));
     let (rows, columns): (Vec<f64>, Vec<f64>) = (
         squares.row_iter().map(|row| row.sum() / k as f64).collect(),
         squares.col_iter().map(|column| column.sum() / n as f64).collect(),
     );
     let mean = squares.sum() / (n * k) as f64;
-    let centred = Mat::from_fn(n, k, |u, pivot| squares[(u, pivot)] - rows[u] - columns[pivot] + mean);
-    let Ok(eigen) = (centred.transpose() * &centred).self_adjoint_eigen(Side::Lower) else { return vec![[0.0; 2]; n] };
+    let centred =
+        Mat::from_fn(n, k, |u, pivot| squares[(u, pivot)] - rows[u] - columns[pivot] + mean);
+    let Ok(eigen) = (centred.transpose() * &centred).self_adjoint_eigen(Side::Lower) else {
+        return vec![[0.0; 2]; n];
+    };
     let axis = |at: usize| &centred * eigen.U().col(at) / eigen.S()[at].max(1e-30).powf(0.25);
     let (x, y) = (axis(k - 1), axis(k.saturating_sub(2)));
     (0..n).map(|u| [x[u], y[u]]).collect()

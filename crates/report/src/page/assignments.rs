@@ -19,7 +19,10 @@ pub(super) fn body(qap: &Qap, outcome: &QapOutcome, recipe: &Recipe) -> Body {
     commands.push(format!("tourbound verify{files}{proof}"));
     let mut sections = String::new();
     if !outcome.verdict.is_optimal && method != Method::BranchAndBound {
-        sections = format!("<p>To close the gap, run <code>{} --method branch-and-bound</code>.</p>", escape(&run));
+        sections = format!(
+            "<p>To close the gap, run <code>{} --method branch-and-bound</code>.</p>",
+            escape(&run)
+        );
     }
     sections += &plan(qap, &outcome.assignment);
     Body { sections, reading: verdict::describe_qap(qap), commands }
@@ -27,8 +30,12 @@ pub(super) fn body(qap: &Qap, outcome: &QapOutcome, recipe: &Recipe) -> Body {
 
 /// Each item with its place, and then the places that stay empty.
 fn plan(qap: &Qap, assignment: &[usize]) -> String {
-    let caption = |names: Option<&[String]>, at: usize| names.map_or((at + 1).to_string(), |names| escape(&names[at]));
-    let mut html = "<h2>The assignment</h2>\n<table class=\"plan\"><tr><th>Item</th><th>Place</th></tr>".to_owned();
+    let caption = |names: Option<&[String]>, at: usize| {
+        names.map_or((at + 1).to_string(), |names| escape(&names[at]))
+    };
+    let mut html =
+        "<h2>The assignment</h2>\n<table class=\"plan\"><tr><th>Item</th><th>Place</th></tr>"
+            .to_owned();
     for (item, &place) in assignment.iter().enumerate() {
         let (item, place) = (caption(qap.item_names(), item), caption(qap.place_names(), place));
         html += &format!("<tr><td>{item}</td><td>{place}</td></tr>");

@@ -94,7 +94,9 @@ fn figures(finding: &Finding) -> String {
     if bound.proves_infeasible() {
         return String::new();
     }
-    let tile = |label: &str, value: String| format!("<div><dt>{label}</dt><dd>{}</dd></div>", escape(&value));
+    let tile = |label: &str, value: String| {
+        format!("<div><dt>{label}</dt><dd>{}</dd></div>", escape(&value))
+    };
     let mut tiles = String::new();
     if let Some(given) = given {
         tiles += &tile(&format!("Your {noun}"), verdict::cost(given, unit));
@@ -111,5 +113,9 @@ fn figures(finding: &Finding) -> String {
 }
 
 pub(super) fn gap(verdict: &Verdict) -> String {
-    if verdict.is_optimal && verdict.gap != Some(0.0) { "under 1e-9".to_owned() } else { percent(verdict.gap) }
+    if verdict.is_optimal && verdict.gap != Some(0.0) {
+        "under 1e-9".to_owned()
+    } else {
+        percent(verdict.gap)
+    }
 }

@@ -18,11 +18,17 @@ pub(super) fn itinerary(instance: &Instance, tour: &[usize]) -> String {
     if instance.windows().is_some() {
         headings.extend(["Arrival", "Wait", "Window"].map(str::to_owned));
     }
-    let cells =
-        |tag: &str, cells: Vec<String>| cells.iter().map(|cell| format!("<{tag}>{cell}</{tag}>")).collect::<String>();
-    let row = |(at, call): (usize, &Call)| format!("<tr>{}</tr>", cells("td", row(instance, at, call)));
+    let cells = |tag: &str, cells: Vec<String>| {
+        cells.iter().map(|cell| format!("<{tag}>{cell}</{tag}>")).collect::<String>()
+    };
+    let row =
+        |(at, call): (usize, &Call)| format!("<tr>{}</tr>", cells("td", row(instance, at, call)));
     let rows: String = calls.iter().take(MAX_ROWS).enumerate().map(row).collect();
-    let rest = if calls.len() > MAX_ROWS { "<p>For the rest, use <code>--write-tour</code>.</p>" } else { "" };
+    let rest = if calls.len() > MAX_ROWS {
+        "<p>For the rest, use <code>--write-tour</code>.</p>"
+    } else {
+        ""
+    };
     format!(
         r#"<details{}><summary>The stops in order</summary><div class="wide"><table class="stops"><tr>{}</tr>{rows}</table></div>{rest}</details>"#,
         if calls.len() <= MAX_OPEN_ROWS { " open" } else { "" },
@@ -30,18 +36,32 @@ pub(super) fn itinerary(instance: &Instance, tour: &[usize]) -> String {
     )
 }
 
-fn row(instance: &Instance, at: usize, &Call { city, leg, total, arrival, wait, .. }: &Call) -> Vec<String> {
+fn row(
+    instance: &Instance,
+    at: usize,
+    &Call { city, leg, total, arrival, wait, .. }: &Call,
+) -> Vec<String> {
     let role = match at {
         0 => "Start".to_owned(),
         _ if at == instance.cities() => "Back".to_owned(),
         _ => (at + 1).to_string(),
     };
-    let stop = format!(r#"<span class="quiet">{role}</span> {}"#, escape(&instance.labels().caption(city)));
+    let stop = format!(
+        r#"<span class="quiet">{role}</span> {}"#,
+        escape(&instance.labels().caption(city))
+    );
     let mut cells = vec![stop, if at == 0 { String::new() } else { brief(leg) }, brief(total)];
-    if let Some((window, (arrival, wait))) = instance.windows().map(|windows| windows[city]).zip(arrival.zip(wait)) {
-        let time = |time: f64| if time.is_finite() { brief_time(instance, time) } else { String::new() };
+    if let Some((window, (arrival, wait))) =
+        instance.windows().map(|windows| windows[city]).zip(arrival.zip(wait))
+    {
+        let time =
+            |time: f64| if time.is_finite() { brief_time(instance, time) } else { String::new() };
         let wait = if wait > 0.0 { time(wait) } else { String::new() };
-        cells.extend([time(arrival), wait, format!("{}–{}", time(window.open), time(window.close))]);
+        cells.extend([
+            time(arrival),
+            wait,
+            format!("{}–{}", time(window.open), time(window.close)),
+        ]);
     }
     cells
 }

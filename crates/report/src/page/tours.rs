@@ -24,7 +24,11 @@ pub(super) fn body(input: &Input, outcome: &Outcome, recipe: &Recipe) -> Body {
         progress(outcome),
         methods(input, outcome, recipe.options),
     ];
-    Body { sections: sections.join("\n"), reading: input.reading.clone(), commands: commands(input, outcome, recipe) }
+    Body {
+        sections: sections.join("\n"),
+        reading: input.reading.clone(),
+        commands: commands(input, outcome, recipe),
+    }
 }
 
 fn map(Input { instance, tour: own, .. }: &Input, outcome: &Outcome) -> String {
@@ -33,21 +37,36 @@ fn map(Input { instance, tour: own, .. }: &Input, outcome: &Outcome) -> String {
     if outcome.verdict.is_some() {
         legend.push(format!("The {noun} starts at the ring, and follows the arrows."));
     }
-    let others = own.as_ref().map(|own| other_legs(instance, own, &outcome.tour)).unwrap_or_default();
+    let others =
+        own.as_ref().map(|own| other_legs(instance, own, &outcome.tour)).unwrap_or_default();
     if !others.is_empty() {
-        legend.push(format!("Dashed red marks where yours differs, in {} of its legs.", others.len()));
+        legend.push(format!(
+            "Dashed red marks where yours differs, in {} of its legs.",
+            others.len()
+        ));
     }
     let edges = open_edges(outcome);
     if !edges.is_empty() {
         let method = outcome.bound.method;
         legend.push(format!(
-            "The {method} bound may use a part of a leg. Orange shows the legs that it uses, paler for a smaller part."
+            "The {method} bound may use a part of a leg. Orange shows the legs that it uses, \
+             paler for a smaller part."
         ));
     }
-    if instance.points().is_none() && instance.labels().drawing.as_deref().is_none() && instance.degrees().is_none() {
-        legend.push("The file has no coordinates, so the cities are placed to suit their distances.".to_owned());
+    if instance.points().is_none()
+        && instance.labels().drawing.as_deref().is_none()
+        && instance.degrees().is_none()
+    {
+        legend.push(
+            "The file has no coordinates, so the cities are placed to suit their distances."
+                .to_owned(),
+        );
     }
-    let heading = if outcome.verdict.is_some() { format!("The best {noun} found") } else { "The cities".to_owned() };
+    let heading = if outcome.verdict.is_some() {
+        format!("The best {noun} found")
+    } else {
+        "The cities".to_owned()
+    };
     let drawing = map_svg(instance, &outcome.tour, edges, &others);
     format!("<h2>{heading}</h2>\n{drawing}\n<p class=\"quiet\">{}</p>", legend.join(" "))
 }
@@ -58,7 +77,8 @@ fn has_gap(outcome: &Outcome) -> bool {
 
 fn progress(outcome: &Outcome) -> String {
     let chart = chart_svg(outcome);
-    let legend = "Blue is the best length so far. Orange is the solver's estimate of the bound, and its dot is proved.";
+    let legend = "Blue is the best length so far. Orange is the solver's estimate of the bound, and \
+        its dot is proved.";
     if chart.is_empty() {
         chart
     } else {
@@ -70,29 +90,46 @@ fn progress(outcome: &Outcome) -> String {
 fn methods(input: &Input, outcome: &Outcome, options: &Options) -> String {
     let each = |left: f64| (left / Method::FOR_TOURS.len() as f64).min(SECONDS_A_METHOD);
     let seconds = options.time_limit.map_or(SECONDS_A_METHOD, each);
-    let has_time = input.instance.cities() <= MAX_COMPARED_CITIES && seconds > 0.1 && !options.interrupt.load(Relaxed);
+    let has_time = input.instance.cities() <= MAX_COMPARED_CITIES
+        && seconds > 0.1
+        && !options.interrupt.load(Relaxed);
     if !has_gap(outcome) || outcome.verdict.is_none() || !has_time {
         return String::new();
     }
-    let quick = options.clone().gap(0.0).resume(None).checkpoint(None).time_limit(seconds).given(outcome.tour.clone());
+    let quick = options
+        .clone()
+        .gap(0.0)
+        .resume(None)
+        .checkpoint(None)
+        .time_limit(seconds)
+        .given(outcome.tour.clone());
     let others: Vec<Outcome> = compare(&input.instance, &quick)
         .filter(|(method, _)| *method != outcome.bound.method)
         .filter_map(|(_, run)| run.ok())
         .collect();
 
-    let mut table = "<h2>The methods side by side</h2>\n<div class=\"wide\"><table class=\"methods\">".to_owned();
+    let mut table =
+        "<h2>The methods side by side</h2>\n<div class=\"wide\"><table class=\"methods\">"
+            .to_owned();
     table += "<tr><th>Method</th><th>Bound</th><th>Gap</th><th>Seconds</th><th>Status</th></tr>";
-    for (run, class) in [(outcome, "own")].into_iter().chain(others.iter().map(|run| (run, "other"))) {
-        let gap = run.bound.judge_tour(&input.instance, &outcome.tour).map_or(String::new(), |judged| gap(&judged));
+    for (run, class) in
+        [(outcome, "own")].into_iter().chain(others.iter().map(|run| (run, "other")))
+    {
+        let gap = run
+            .bound
+            .judge_tour(&input.instance, &outcome.tour)
+            .map_or(String::new(), |judged| gap(&judged));
         let (bound, status) = (decimals::lower(run.bound.value), run.status);
         let _ = write!(
             table,
-            "<tr class=\"{class}\"><td>{}</td><td>{bound}</td><td>{gap}</td><td>{:.2}</td><td>{status}</td></tr>",
+            "<tr \
+             class=\"{class}\"><td>{}</td><td>{bound}</td><td>{gap}</td><td>{:.2}</td><td>{status}</td></tr>",
             run.bound.method, run.seconds
         );
     }
     table
-        + "</table></div><p class=\"quiet\">The first row is this run. Other methods appear if they fit in a second; "
+        + "</table></div><p class=\"quiet\">The first row is this run. Other methods appear \
+            if they fit in a second; "
         + "<code>tourbound compare</code> gives them longer.</p>"
 }
 

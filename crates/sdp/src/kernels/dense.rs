@@ -16,13 +16,20 @@ pub struct Dense<T> {
 
 impl<T: Real> Dense<T> {
     pub fn zeros(rows: usize, columns: usize) -> Self {
-        Self { values: Aligned::zeros(padded(rows) * padded(columns)), stride: padded(rows), columns }
+        Self {
+            values: Aligned::zeros(padded(rows) * padded(columns)),
+            stride: padded(rows),
+            columns,
+        }
     }
 
     pub fn from_fn(rows: usize, columns: usize, entry: impl Fn(usize, usize) -> f64) -> Self {
         let mut matrix = Self::zeros(rows, columns);
         for j in 0..columns {
-            matrix.column_mut(j)[..rows].iter_mut().enumerate().for_each(|(i, to)| *to = T::of(entry(i, j)));
+            matrix.column_mut(j)[..rows]
+                .iter_mut()
+                .enumerate()
+                .for_each(|(i, to)| *to = T::of(entry(i, j)));
         }
         matrix
     }
@@ -41,7 +48,8 @@ impl<T: Real> Dense<T> {
         self.columns = kept.len();
     }
 
-    /// Moves the leading columns to these positions, which are in ascending order. The columns after them are zero.
+    /// Moves the leading columns to these positions, which are in ascending order.
+    /// The columns after them are zero.
     pub fn spread_columns(&mut self, positions: &[usize]) {
         for (from, &to) in positions.iter().enumerate().rev().filter(|(from, to)| from != *to) {
             self.values.copy_within(from * self.stride..(from + 1) * self.stride, to * self.stride);
@@ -60,7 +68,9 @@ impl<T: Real> Dense<T> {
         if columns.is_empty() {
             return;
         }
-        to.values_mut().chunks_exact_mut(stride).for_each(|column| column[columns.len()..].fill(T::ZERO));
+        to.values_mut()
+            .chunks_exact_mut(stride)
+            .for_each(|column| column[columns.len()..].fill(T::ZERO));
         transpose(
             &self.values[columns.start * self.stride..],
             self.stride,

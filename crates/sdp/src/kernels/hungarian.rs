@@ -1,4 +1,5 @@
-//! The linear assignment problem, by the Hungarian method with shortest paths (Jonker and Volgenant, 1987).
+//! The linear assignment problem,
+//! by the Hungarian method with shortest paths (Jonker and Volgenant, 1987).
 
 use super::simd::vectorised;
 
@@ -59,7 +60,8 @@ impl LinearAssignment {
 
     #[inline]
     pub fn row_potential(&self, row: usize) -> f64 {
-        self.costs[row * self.potentials.len() + self.column_of[row]] - self.potentials[self.column_of[row]]
+        self.costs[row * self.potentials.len() + self.column_of[row]]
+            - self.potentials[self.column_of[row]]
     }
 
     pub fn solve(&mut self) {
@@ -100,7 +102,11 @@ impl LinearAssignment {
             let column = self.scan(row, base);
             if column >= self.column_of.len() || self.bar[column] > 0.0 {
                 // Only costs that are no numbers get here, and any answer will do for them.
-                return self.row_of.iter().position(|&row| row == FREE).expect("a column is still free");
+                return self
+                    .row_of
+                    .iter()
+                    .position(|&row| row == FREE)
+                    .expect("a column is still free");
             }
             let least = self.distance[column];
             if self.row_of[column] == FREE {
@@ -120,23 +126,34 @@ impl LinearAssignment {
     fn scan(&mut self, row: usize, base: f64) -> usize {
         let (width, mut least) = (self.potentials.len(), [f64::INFINITY; LANES]);
         let [costs, potentials, bar] =
-            [&self.costs[row * width..][..width], &self.potentials, &self.bar].map(|all| all.as_chunks::<LANES>().0);
-        let paths =
-            self.distance.as_chunks_mut::<LANES>().0.iter_mut().zip(self.reached_from.as_chunks_mut::<LANES>().0);
+            [&self.costs[row * width..][..width], &self.potentials, &self.bar]
+                .map(|all| all.as_chunks::<LANES>().0);
+        let paths = self
+            .distance
+            .as_chunks_mut::<LANES>()
+            .0
+            .iter_mut()
+            .zip(self.reached_from.as_chunks_mut::<LANES>().0);
         let mut columns: [u64; LANES] = std::array::from_fn(|lane| lane as u64);
-        for ((distance, from), ((costs, potentials), bar)) in paths.zip(costs.iter().zip(potentials).zip(bar)) {
-            let (costs, potentials, bar, mut near, mut rows) = (*costs, *potentials, *bar, *distance, *from);
+        for ((distance, from), ((costs, potentials), bar)) in
+            paths.zip(costs.iter().zip(potentials).zip(bar))
+        {
+            let (costs, potentials, bar, mut near, mut rows) =
+                (*costs, *potentials, *bar, *distance, *from);
             for lane in 0..LANES {
                 let through = costs[lane] - potentials[lane] + bar[lane] + base;
                 rows[lane] = if through < near[lane] { row } else { rows[lane] };
                 near[lane] = if through < near[lane] { through } else { near[lane] };
-                let key = f64::from_bits((near[lane] + bar[lane]).to_bits() & !COLUMN_BITS | columns[lane]);
+                let key = f64::from_bits(
+                    (near[lane] + bar[lane]).to_bits() & !COLUMN_BITS | columns[lane],
+                );
                 least[lane] = if key < least[lane] { key } else { least[lane] };
                 columns[lane] += LANES as u64;
             }
             (*distance, *from) = (near, rows);
         }
         let lesser = |a: f64, b: f64| if a < b { a } else { b };
-        (lesser(lesser(least[0], least[2]), lesser(least[1], least[3])).to_bits() & COLUMN_BITS) as usize
+        (lesser(lesser(least[0], least[2]), lesser(least[1], least[3])).to_bits() & COLUMN_BITS)
+            as usize
     }
 }

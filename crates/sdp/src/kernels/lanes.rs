@@ -1,4 +1,5 @@
-//! Several small matrices of one shape, each in its own lane. Their products need no padding and no shuffles.
+//! Several small matrices of one shape, each in its own lane.
+//! Their products need no padding and no shuffles.
 
 #![allow(unsafe_code, reason = "SIMD")]
 
@@ -21,7 +22,8 @@ pub fn width<T: Real>() -> usize {
 pub struct Lanes<T> {
     pub values: Aligned<T>,
     pub width: usize,
-    /// From a column to the next. It is an odd number of packs, so that a row spreads over the cache.
+    /// From a column to the next.
+    /// It is an odd number of packs, so that a row spreads over the cache.
     pub stride: usize,
     rows: usize,
 }
@@ -77,7 +79,8 @@ impl<T: Real> Lanes<T> {
 
     #[inline(always)]
     pub fn column_mut<S: Simd>(&mut self, _: S, column: usize) -> &mut [T::Register<S>] {
-        &mut bytemuck::cast_slice_mut(&mut self.values[column * self.stride..][..self.stride])[..self.rows]
+        &mut bytemuck::cast_slice_mut(&mut self.values[column * self.stride..][..self.stride])
+            [..self.rows]
     }
 
     pub fn view(&self, rows: usize, columns: Range<usize>) -> View<'_, T> {
@@ -97,21 +100,27 @@ impl<T: Real> Lanes<T> {
     pub fn multiply(&mut self, accumulate: bool, lhs: View<T>, rhs: View<T>) {
         let (shape, width) = ([lhs.shape[0], rhs.shape[1]], self.width);
         let out = View { values: &self.values[..], shape, strides: [width, self.stride] };
-        assert!(lhs.shape[1] == rhs.shape[0] && [lhs, rhs, out].iter().all(|view| view.is_inside(width)));
+        assert!(
+            lhs.shape[1] == rhs.shape[0]
+                && [lhs, rhs, out].iter().all(|view| view.is_inside(width))
+        );
         vectorised!(narrow | simd | Product { out: self, accumulate, lhs, rhs }.compute(simd));
     }
 
-    /// Makes its one column of vectors that lie one after another. Lanes that are left over repeat the last.
+    /// Makes its one column of vectors that lie one after another.
+    /// Lanes that are left over repeat the last.
     pub fn gather(&mut self, vectors: &[T]) {
         let (len, width) = (self.rows, self.width);
         let vector = |lane: usize| &vectors[(lane * len).min(vectors.len() - len)..][..len];
         if !width.is_multiple_of(SIDE) {
-            return (0..len * width).for_each(|at| self.values[at] = vector(at % width)[at / width]);
+            return (0..len * width)
+                .for_each(|at| self.values[at] = vector(at % width)[at / width]);
         }
         for lane in (0..width).step_by(SIDE) {
             let from: [&[[T; SIDE]]; SIDE] = from_fn(|k| vector(lane + k).as_chunks().0);
             for (run, to) in (0..len / SIDE).zip(self.values.chunks_exact_mut(SIDE * width)) {
-                for (row, entries) in transposed(from.map(|vector| vector[run])).iter().enumerate() {
+                for (row, entries) in transposed(from.map(|vector| vector[run])).iter().enumerate()
+                {
                     to[row * width + lane..][..SIDE].copy_from_slice(entries);
                 }
             }
@@ -122,7 +131,8 @@ impl<T: Real> Lanes<T> {
     pub fn scatter(&self, vectors: &mut [T]) {
         let (len, width) = (self.rows, self.width);
         if !width.is_multiple_of(SIDE) {
-            return (0..vectors.len()).for_each(|at| vectors[at] = self.values[at % len * width + at / len]);
+            return (0..vectors.len())
+                .for_each(|at| vectors[at] = self.values[at % len * width + at / len]);
         }
         for (lane, group) in (0..).step_by(SIDE).zip(vectors.chunks_mut(SIDE * len)) {
             let (to, runs) = (group.as_chunks_mut::<SIDE>().0, len / SIDE);
@@ -146,23 +156,27 @@ impl<T: Real> Lanes<T> {
                     for (u, &pair) in (0..v).zip(&mut pairs) {
                         (entries[v * down + u], entries[u * down + v]) = (pair, pair);
                     }
-                    entries[v * down + v] = (Pack(simd, packed[diagonal + v]) * Pack::splat(simd, T::of(SQRT_2))).1;
+                    entries[v * down + v] =
+                        (Pack(simd, packed[diagonal + v]) * Pack::splat(simd, T::of(SQRT_2))).1;
                 }
             }
         );
     }
 
-    /// Replaces each stored matrix P by keep · P + part · (M + Mᵀ). `shares` has the row (keep, part).
+    /// Replaces each stored matrix P by keep · P + part · (M + Mᵀ).
+    /// `shares` has the row (keep, part).
     pub fn pack_with_transpose(&self, shares: &Self, packed: &mut Self) {
         let (n, diagonal) = (self.rows, Packing(self.rows).diagonal_start());
         vectorised!(
             narrow | simd | {
                 let (keep, part) = (shares.get(simd, 0, 0), shares.get(simd, 0, 1));
                 let (pairs, diagonal) = packed.column_mut(simd, 0).split_at_mut(diagonal);
-                let (entries, down, mut pairs) = (registers(simd, &self.values), n | 1, pairs.iter_mut());
+                let (entries, down, mut pairs) =
+                    (registers(simd, &self.values), n | 1, pairs.iter_mut());
                 for v in 0..n {
                     for (u, pair) in (0..v).zip(&mut pairs) {
-                        let sum = Pack(simd, entries[v * down + u]) + Pack(simd, entries[u * down + v]);
+                        let sum =
+                            Pack(simd, entries[v * down + u]) + Pack(simd, entries[u * down + v]);
                         *pair = sum.mul_add(part, keep * Pack(simd, *pair)).1;
                     }
                     let own = Pack(simd, entries[v * down + v]) * Pack::splat(simd, T::of(SQRT_2));
@@ -220,12 +234,17 @@ impl<T: Real> Product<'_, T> {
 
     /// Computes a tile in sixteen registers, and returns its number of columns.
     #[inline(always)]
-    fn tile<S: Simd, const ROWS: usize, const COLUMNS: usize>(&mut self, simd: S, row: usize, column: usize) -> usize {
+    fn tile<S: Simd, const ROWS: usize, const COLUMNS: usize>(
+        &mut self,
+        simd: S,
+        row: usize,
+        column: usize,
+    ) -> usize {
         let Self { lhs, rhs, .. } = *self;
         let zero = Pack::<T, S>::splat(simd, T::ZERO);
         let mut sums = [[zero; ROWS]; COLUMNS];
-        // SAFETY: `multiply` checked that each entry of the three matrices has a whole pack, and the callers keep
-        // the tile inside `out`. Bounds checks in this loop would halve its speed.
+        // SAFETY: `multiply` checked that each entry of the three matrices has a whole pack, and
+        // the callers keep the tile inside `out`. Bounds checks in this loop would halve its speed.
         unsafe {
             let load = |from: *const T| Pack(simd, from.cast::<T::Register<S>>().read_unaligned());
             let mut lefts = lhs.values.as_ptr().wrapping_add(row * lhs.strides[0]);
@@ -241,7 +260,8 @@ impl<T: Real> Product<'_, T> {
                         sums[j][i] = left[i].mul_add(right, sums[j][i]);
                     }
                 }
-                (lefts, rights) = (lefts.wrapping_add(lhs.strides[1]), rights.wrapping_add(rhs.strides[0]));
+                (lefts, rights) =
+                    (lefts.wrapping_add(lhs.strides[1]), rights.wrapping_add(rhs.strides[0]));
             }
             let (first, stride) = (self.out.at(row, column), self.out.stride);
             let first = self.out.values.as_mut_ptr().add(first);

@@ -55,7 +55,8 @@ impl Packing {
 
     /// The factors that take a stored M to D M D, for a diagonal D.
     pub fn congruence<T: Real>(self, diagonal: &[f64]) -> Vec<T> {
-        let mut factors: Vec<T> = pairs(self.0).map(|(u, v)| T::of(diagonal[u] * diagonal[v])).collect();
+        let mut factors: Vec<T> =
+            pairs(self.0).map(|(u, v)| T::of(diagonal[u] * diagonal[v])).collect();
         factors.resize(self.diagonal_start(), T::ONE);
         factors.extend(diagonal.iter().map(|entry| T::of(entry * entry)));
         factors.resize(self.len(), T::ONE);

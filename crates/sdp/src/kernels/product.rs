@@ -15,13 +15,23 @@ const CACHED_BYTES: usize = 256 << 10;
 
 /// `out = lhs · rhs`, plus `out` if `accumulate`.
 /// `out` and `lhs` have contiguous columns, whose length is a whole number of packs.
-pub fn multiply<T: Real>(out: MatMut<T>, accumulate: bool, lhs: MatRef<T>, rhs: MatRef<T>, team: Team) {
+pub fn multiply<T: Real>(
+    out: MatMut<T>,
+    accumulate: bool,
+    lhs: MatRef<T>,
+    rhs: MatRef<T>,
+    team: Team,
+) {
     if lhs.nrows() * lhs.ncols() * size_of::<T>() > CACHED_BYTES {
         let accumulate = if accumulate { Accum::Add } else { Accum::Replace };
         return faer::linalg::matmul::matmul(out, accumulate, lhs, rhs, T::ONE, team.par());
     }
     assert!(out.nrows() == lhs.nrows() && lhs.ncols() == rhs.nrows() && rhs.ncols() == out.ncols());
-    assert!(out.row_stride() == 1 && lhs.row_stride() == 1 && out.nrows().is_multiple_of(pack_width::<T>()));
+    assert!(
+        out.row_stride() == 1
+            && lhs.row_stride() == 1
+            && out.nrows().is_multiple_of(pack_width::<T>())
+    );
     vectorised!(|simd| Product { out, accumulate, lhs, rhs }.compute(simd));
 }
 
@@ -70,15 +80,22 @@ impl<T: Real> Product<'_, T> {
 
     /// Computes a tile in registers, and returns its number of columns.
     #[inline(always)]
-    fn tile<S: Simd, const PACKS: usize, const COLUMNS: usize>(&self, simd: S, row: usize, column: usize) -> usize {
+    fn tile<S: Simd, const PACKS: usize, const COLUMNS: usize>(
+        &self,
+        simd: S,
+        row: usize,
+        column: usize,
+    ) -> usize {
         let Self { out, lhs, rhs, .. } = self;
         let zero = Pack::<T, S>::splat(simd, T::ZERO);
         let mut sums = [[zero; PACKS]; COLUMNS];
         // SAFETY: `multiply` checked the shapes and that columns are contiguous, and the callers
         // keep the tile inside `out`. Bounds checks in this loop would halve its speed.
         unsafe {
-            let (mut from, mut factors) =
-                (lhs.as_ptr().wrapping_add(row), rhs.as_ptr().wrapping_offset(column as isize * rhs.col_stride()));
+            let (mut from, mut factors) = (
+                lhs.as_ptr().wrapping_add(row),
+                rhs.as_ptr().wrapping_offset(column as isize * rhs.col_stride()),
+            );
             for _ in 0..lhs.ncols() {
                 let mut left = [zero; PACKS];
                 for pack in 0..PACKS {
@@ -90,7 +107,10 @@ impl<T: Real> Product<'_, T> {
                         sums[j][pack] = left[pack].mul_add(right, sums[j][pack]);
                     }
                 }
-                (from, factors) = (from.wrapping_offset(lhs.col_stride()), factors.wrapping_offset(rhs.row_stride()));
+                (from, factors) = (
+                    from.wrapping_offset(lhs.col_stride()),
+                    factors.wrapping_offset(rhs.row_stride()),
+                );
             }
             for j in 0..COLUMNS {
                 let to = out

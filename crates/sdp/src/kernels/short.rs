@@ -1,7 +1,7 @@
 //! Matrix products in 16-bit integers, which AVX2 does nearly twice as fast as single precision.
 //!
-//! Each row is scaled to a length of under 2^15, so by Cauchy-Schwarz 32 bits hold every sum. A product has
-//! about three good digits.
+//! Each row is scaled to a length of under 2^15, so by Cauchy-Schwarz 32 bits hold every sum.
+//! A product has about three good digits.
 
 use super::Team;
 use super::dense::Dense;
@@ -10,7 +10,8 @@ use super::simd::{Aligned, PADDING, Real, instruction_set, vectorised};
 const ROW_LENGTH: f32 = 32_000.0;
 /// Adding this leaves the nearest integer in the low bits of a single.
 const ROUNDER: f32 = 12_582_912.0;
-/// The pairs of columns, and the panels of the left factor, that are worked on while they are in cache.
+/// The pairs of columns, and the panels of the left factor,
+/// that are worked on while they are in cache.
 const DEPTH: usize = 176;
 const PANELS: usize = 20;
 /// The columns of the tile that is summed in registers.
@@ -47,15 +48,20 @@ impl Short {
         self.depth = (columns.len() / stride.max(1)).div_ceil(2);
         self.panels.resize(stride / PADDING * self.depth, Pairs::default());
         self.units = vec![0.0; stride];
-        let (units, zeros, single) = (&mut self.units, Aligned::<T>::zeros(stride), |entry: T| entry.wide() as f32);
+        let (units, zeros, single) =
+            (&mut self.units, Aligned::<T>::zeros(stride), |entry: T| entry.wide() as f32);
         vectorised!(|_simd| {
             for column in columns.chunks_exact(stride.max(1)) {
-                units.iter_mut().zip(column).for_each(|(square, &entry)| *square += single(entry) * single(entry));
+                units
+                    .iter_mut()
+                    .zip(column)
+                    .for_each(|(square, &entry)| *square += single(entry) * single(entry));
             }
             units.iter_mut().for_each(|unit| *unit = unit.max(1e-30).sqrt() / ROW_LENGTH);
             let scales: Vec<f32> = units.iter().map(|unit| unit.recip()).collect();
             for (k, pair) in columns.chunks(2 * stride.max(1)).enumerate() {
-                let (even, odd) = if pair.len() > stride { pair.split_at(stride) } else { (pair, &zeros[..]) };
+                let (even, odd) =
+                    if pair.len() > stride { pair.split_at(stride) } else { (pair, &zeros[..]) };
                 let (even, odd) = (even.as_chunks::<PADDING>().0, odd.as_chunks::<PADDING>().0);
                 for (panel, scales) in scales.as_chunks::<PADDING>().0.iter().enumerate() {
                     let (even, odd, mut pairs) = (even[panel], odd[panel], Pairs::default());
@@ -109,15 +115,20 @@ impl Short {
                     let column = start + strip * PADDING;
                     let theirs = right.panel(column / PADDING, first, count);
                     for panel in group..panels.min(group + PANELS) {
-                        let (own, units) =
-                            (self.panel(panel, first, count), self.units.as_chunks::<PADDING>().0[panel]);
+                        let (own, units) = (
+                            self.panel(panel, first, count),
+                            self.units.as_chunks::<PADDING>().0[panel],
+                        );
                         for (at, out) in out.chunks_mut(WIDTH * stride).enumerate() {
                             let sums = tile(own, theirs, at);
                             for (j, out) in out.chunks_exact_mut(stride).enumerate() {
-                                let (unit, to) =
-                                    (right.units[column + WIDTH * at + j], &mut out[panel * PADDING..][..PADDING]);
+                                let (unit, to) = (
+                                    right.units[column + WIDTH * at + j],
+                                    &mut out[panel * PADDING..][..PADDING],
+                                );
                                 for row in 0..PADDING {
-                                    to[row] += T::of(f64::from(sums[j][row] as f32 * units[row] * unit));
+                                    to[row] +=
+                                        T::of(f64::from(sums[j][row] as f32 * units[row] * unit));
                                 }
                             }
                         }
@@ -130,7 +141,8 @@ impl Short {
 
 /// The products of the rows of one panel with the `at`-th few rows of another.
 fn plain_tile(left: &[Pairs], right: &[Pairs], at: usize) -> Tile {
-    let (mut sums, halves) = (Tile::default(), |pair: u32| [pair as i16, (pair >> 16) as i16].map(i32::from));
+    let (mut sums, halves) =
+        (Tile::default(), |pair: u32| [pair as i16, (pair >> 16) as i16].map(i32::from));
     for (left, right) in left.iter().zip(right) {
         for (j, sums) in sums.iter_mut().enumerate() {
             for row in 0..PADDING {

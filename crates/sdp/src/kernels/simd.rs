@@ -21,7 +21,8 @@ pub fn instruction_set() -> pulp::Arch {
 #[cfg(test)]
 pub use super::tests::instruction_set;
 
-/// Runs `body` with `simd` bound to the widest instruction set, or with `narrow` to one of at most 256 bits.
+/// Runs `body` with `simd` bound to the widest instruction set,
+/// or with `narrow` to one of at most 256 bits.
 /// Whatever the body calls must be inlined to benefit.
 macro_rules! vectorised {
     (|$simd:ident| $body:expr) => {
@@ -59,7 +60,8 @@ macro_rules! vectorised {
 }
 pub(crate) use vectorised;
 
-/// Runs `body` on panels that cover `rows`, with `row` the first and the constant `PACKS` the height.
+/// Runs `body` on panels that cover `rows`,
+/// with `row` the first and the constant `PACKS` the height.
 macro_rules! by_panels {
     ($rows:expr, $lanes:expr, |$row:ident, $packs:ident| $body:expr) => {
         let mut $row = 0;
@@ -108,8 +110,18 @@ pub trait Real:
     fn of(value: f64) -> Self;
     fn wide(self) -> f64;
     fn splat<S: Simd>(simd: S, value: Self) -> Self::Register<S>;
-    fn lanewise<S: Simd>(simd: S, op: Op, a: Self::Register<S>, b: Self::Register<S>) -> Self::Register<S>;
-    fn fused<S: Simd>(simd: S, a: Self::Register<S>, b: Self::Register<S>, c: Self::Register<S>) -> Self::Register<S>;
+    fn lanewise<S: Simd>(
+        simd: S,
+        op: Op,
+        a: Self::Register<S>,
+        b: Self::Register<S>,
+    ) -> Self::Register<S>;
+    fn fused<S: Simd>(
+        simd: S,
+        a: Self::Register<S>,
+        b: Self::Register<S>,
+        c: Self::Register<S>,
+    ) -> Self::Register<S>;
     fn total<S: Simd>(simd: S, a: Self::Register<S>) -> Self;
 }
 
@@ -148,7 +160,12 @@ macro_rules! real {
                 simd.$splat(value)
             }
             #[inline(always)]
-            fn lanewise<S: Simd>(simd: S, op: Op, a: S::$register, b: S::$register) -> S::$register {
+            fn lanewise<S: Simd>(
+                simd: S,
+                op: Op,
+                a: S::$register,
+                b: S::$register,
+            ) -> S::$register {
                 let zero = simd.$splat(0.0);
                 match op {
                     Op::Add => simd.$add(a, b),
@@ -161,7 +178,12 @@ macro_rules! real {
                 }
             }
             #[inline(always)]
-            fn fused<S: Simd>(simd: S, a: S::$register, b: S::$register, c: S::$register) -> S::$register {
+            fn fused<S: Simd>(
+                simd: S,
+                a: S::$register,
+                b: S::$register,
+                c: S::$register,
+            ) -> S::$register {
                 simd.$fused(a, b, c)
             }
             #[inline(always)]
@@ -201,7 +223,8 @@ impl<T: Real, S: Simd> Pack<T, S> {
     /// Several packs in a row.
     #[inline(always)]
     pub fn load_panel<const PACKS: usize>(simd: S, from: &[T], at: usize) -> [Self; PACKS] {
-        let (from, mut panel) = (&from[at..][..PACKS * Self::LANES], [Self::splat(simd, T::ZERO); PACKS]);
+        let (from, mut panel) =
+            (&from[at..][..PACKS * Self::LANES], [Self::splat(simd, T::ZERO); PACKS]);
         for pack in 0..PACKS {
             panel[pack] = Self::load(simd, from, pack * Self::LANES);
         }
@@ -280,7 +303,12 @@ pub fn dot<T: Real>(a: &[T], b: &[T]) -> f64 {
             // Four sums take turns, so that no step waits for the one before.
             let mut sums = [Pack::splat(simd, T::ZERO); 4];
             for at in offsets(simd, a) {
-                sums = [sums[1], sums[2], sums[3], Pack::load(simd, a, at).mul_add(Pack::load(simd, b, at), sums[0])];
+                sums = [
+                    sums[1],
+                    sums[2],
+                    sums[3],
+                    Pack::load(simd, a, at).mul_add(Pack::load(simd, b, at), sums[0]),
+                ];
             }
             total += (sums[0] + sums[1] + (sums[2] + sums[3])).sum();
         }

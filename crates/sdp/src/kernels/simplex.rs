@@ -28,7 +28,9 @@ impl<T: Real> Simplices<T> {
     pub fn tiles(count: usize, choices: usize, cost: impl Fn(usize, usize) -> f64) -> Vec<Self> {
         let tile = |first: usize| Self {
             values: Dense::zeros(TILE, choices),
-            costs: Dense::from_fn(TILE, choices, |row, k| if first + row < count { cost(first + row, k) } else { 0.0 }),
+            costs: Dense::from_fn(TILE, choices, |row, k| {
+                if first + row < count { cost(first + row, k) } else { 0.0 }
+            }),
             thresholds: Aligned::zeros(TILE),
             totals: Aligned::converted(&[1.0; TILE]),
             used: TILE.min(count - first),
@@ -48,13 +50,19 @@ impl<T: Real> Simplices<T> {
     pub fn stretch(&mut self, factors: &[T]) {
         self.totals.iter_mut().zip(factors).for_each(|(total, &factor)| *total *= factor);
         for column in self.costs.values_mut().chunks_exact_mut(TILE) {
-            column.iter_mut().zip(factors).for_each(|(cost, factor)| *cost = T::of(cost.wide() / factor.wide()));
+            column
+                .iter_mut()
+                .zip(factors)
+                .for_each(|(cost, factor)| *cost = T::of(cost.wide() / factor.wide()));
         }
     }
 
     /// One choice's share of each simplex.
     pub fn shares(&self, k: usize) -> impl Iterator<Item = f64> {
-        self.choice(k).iter().zip(self.totals.iter()).map(|(value, total)| value.wide() / total.wide())
+        self.choice(k)
+            .iter()
+            .zip(self.totals.iter())
+            .map(|(value, total)| value.wide() / total.wide())
     }
 
     pub fn clear(&mut self) {
@@ -70,28 +78,34 @@ impl<T: Real> Simplices<T> {
         &mut self.values.column_mut(k)[..self.used]
     }
 
-    /// Replaces the scores q by the p in the simplex with the least Σ p²/(2 gain) - (q - step·cost) p.
+    /// Replaces the scores q by the p in the simplex with the least Σ p²/(2 gain) -
+    /// (q - step·cost) p.
     ///
     /// That is p = gain · max(0, q - step·cost - τ), and Newton's method finds τ: Σ p is convex and
     /// piecewise linear in it, so a step that leaves the slope unchanged has hit the root.
     pub fn project(&mut self, step: f64, gains: &[T]) {
         vectorised!(|simd| self.project_with(simd, step, gains));
         if self.used < TILE {
-            self.values.values_mut().chunks_exact_mut(TILE).for_each(|column| column[self.used..].fill(T::ZERO));
+            self.values
+                .values_mut()
+                .chunks_exact_mut(TILE)
+                .for_each(|column| column[self.used..].fill(T::ZERO));
         }
     }
 
     /// Two packs go together, so that one works while the other waits.
     #[inline(always)]
     fn project_with<S: Simd>(&mut self, simd: S, step: f64, gains: &[T]) {
-        let (values, costs) = (self.values.values_mut().as_chunks_mut::<TILE>().0, self.costs.values());
+        let (values, costs) =
+            (self.values.values_mut().as_chunks_mut::<TILE>().0, self.costs.values());
         let (zero, lanes) = (Pack::splat(simd, T::ZERO), Pack::<T, S>::LANES);
         let back = Pack::splat(simd, T::of(-step));
         for at in (0..TILE / (2 * lanes)).map(|pair| [2 * pair * lanes, (2 * pair + 1) * lanes]) {
             let mut top = [Pack::splat(simd, T::of(f64::NEG_INFINITY)); 2];
             for (column, cost) in values.iter_mut().zip(costs.chunks_exact(TILE)) {
                 for k in 0..2 {
-                    let score = Pack::load(simd, cost, at[k]).mul_add(back, Pack::load(simd, column, at[k]));
+                    let score = Pack::load(simd, cost, at[k])
+                        .mul_add(back, Pack::load(simd, column, at[k]));
                     score.store(column, at[k]);
                     top[k] = top[k].max(score);
                 }
@@ -99,7 +113,8 @@ impl<T: Real> Simplices<T> {
             // Measured from the top score, τ is small and negative, and keeps its digits.
             let mut threshold = Pack::load_panel::<2>(simd, &self.thresholds, at[0]);
             for threshold in &mut threshold {
-                *threshold = threshold.where_positive(zero - *threshold) - Pack::splat(simd, T::of(1e-20));
+                *threshold =
+                    threshold.where_positive(zero - *threshold) - Pack::splat(simd, T::of(1e-20));
             }
             let mut last_slope = [zero; 2];
             for _ in 0..MAX_NEWTON_STEPS {
@@ -112,7 +127,8 @@ impl<T: Real> Simplices<T> {
                     }
                 }
                 for k in 0..2 {
-                    threshold[k] = threshold[k] + (mass[k] - Pack::load(simd, &self.totals, at[k])) / slope[k];
+                    threshold[k] =
+                        threshold[k] + (mass[k] - Pack::load(simd, &self.totals, at[k])) / slope[k];
                     change = (slope[k] - last_slope[k]).mul_add(slope[k] - last_slope[k], change);
                 }
                 if change.sum() == 0.0 {
@@ -132,7 +148,10 @@ impl<T: Real> Simplices<T> {
 
     /// One choice's cost - q in each simplex.
     pub fn reduced_costs(&self, k: usize) -> impl Iterator<Item = f64> {
-        self.choice(k).iter().zip(self.costs.column(k)).map(|(score, cost)| cost.wide() - score.wide())
+        self.choice(k)
+            .iter()
+            .zip(self.costs.column(k))
+            .map(|(score, cost)| cost.wide() - score.wide())
     }
 
     /// Σ cost · p, after a projection.
@@ -161,6 +180,10 @@ impl<T: Real> Simplices<T> {
                 top.store(&mut best, at);
             }
         });
-        -best[..self.used].iter().zip(self.totals.iter()).map(|(gain, total)| gain.wide() * total.wide()).sum::<f64>()
+        -best[..self.used]
+            .iter()
+            .zip(self.totals.iter())
+            .map(|(gain, total)| gain.wide() * total.wide())
+            .sum::<f64>()
     }
 }

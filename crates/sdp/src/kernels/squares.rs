@@ -39,7 +39,8 @@ impl<'a, T: Real> Squares<'a, T> {
         }
     }
 
-    /// With the check in `of`, this one keeps them in bounds. Unlike a check of each, it leaves the loop.
+    /// With the check in `of`, this one keeps them in bounds.
+    /// Unlike a check of each, it leaves the loop.
     #[inline(always)]
     fn indices(&self, row: usize, column: usize) -> [usize; SIDE] {
         assert!(row < self.count && column < self.count);
@@ -54,7 +55,9 @@ pub(super) fn transposed<T: Real>(square: Square<T>) -> Square<T> {
     if let Ok(columns) = bytemuck::try_cast(square) {
         use std::arch::x86_64::{__m128, _mm_unpackhi_ps as high, _mm_unpacklo_ps as low};
         // SAFETY: every x86-64 processor has these instructions.
-        let riffle = |[a, b, c, d]: [__m128; SIDE]| unsafe { [low(a, c), high(a, c), low(b, d), high(b, d)] };
+        let riffle = |[a, b, c, d]: [__m128; SIDE]| unsafe {
+            [low(a, c), high(a, c), low(b, d), high(b, d)]
+        };
         return bytemuck::cast(riffle(riffle(columns)));
     }
     from_fn(|j| from_fn(|i| square[i][j]))
@@ -73,7 +76,9 @@ pub(super) fn transpose<T: Real>(
     for strip in (0..whole_columns).step_by(PADDING) {
         for i in (0..whole_rows).step_by(SIDE) {
             for j in (strip..whole_columns.min(strip + PADDING)).step_by(SIDE) {
-                let square = from_fn(|k| from[(j + k) * stride + i..][..SIDE].try_into().expect("it has that length"));
+                let square = from_fn(|k| {
+                    from[(j + k) * stride + i..][..SIDE].try_into().expect("it has that length")
+                });
                 for (k, run) in transposed(square).iter().enumerate() {
                     to[(i + k) * to_stride + j..][..SIDE].copy_from_slice(run);
                 }

@@ -1,11 +1,13 @@
-//! A subspace whose basis is a Kronecker product of two reflections, so that changing to it is quadratic work.
+//! A subspace whose basis is a Kronecker product of two reflections,
+//! so that changing to it is quadratic work.
 
 use pulp::Simd;
 
 use super::dense::Dense;
 use super::simd::{Aligned, Real, add_multiple};
 
-/// A vector is read as a table, row after row. One reflection acts down its columns, and the other along its rows.
+/// A vector is read as a table, row after row.
+/// One reflection acts down its columns, and the other along its rows.
 #[derive(Clone)]
 pub struct Subspace {
     /// The u of each reflection I - u uᵀ. It is zero for the identity.
@@ -23,11 +25,13 @@ impl Subspace {
         Self::tables(vector, &[0.0])
     }
 
-    /// The tables that both positive vectors annihilate, from either side, and the product of the two.
+    /// The tables that both positive vectors annihilate, from either side,
+    /// and the product of the two.
     /// If `across` is zero, the tables that `down` annihilates.
     pub fn tables(down: &[f64], across: &[f64]) -> Self {
         let (rows, width, has_product) = (down.len(), across.len(), across[0] != 0.0);
-        let is_inside = |at: &usize| (at / width == rows - 1) == (has_product && at % width == width - 1);
+        let is_inside =
+            |at: &usize| (at / width == rows - 1) == (has_product && at % width == width - 1);
         let (inside, outside) = (0..rows * width).partition(is_inside);
         let units = [unit(down), unit(across)];
         Self { normals: units.each_ref().map(|unit| normal(unit)), units, inside, outside }
@@ -37,7 +41,12 @@ impl Subspace {
     #[cfg(test)]
     pub fn whole(order: usize) -> Self {
         let zeros = [vec![0.0; order], vec![0.0]];
-        Self { normals: zeros.clone(), units: zeros, inside: (0..order).collect(), outside: Vec::new() }
+        Self {
+            normals: zeros.clone(),
+            units: zeros,
+            inside: (0..order).collect(),
+            outside: Vec::new(),
+        }
     }
 
     pub fn order(&self) -> usize {
@@ -62,17 +71,28 @@ impl Subspace {
     #[inline(always)]
     pub fn reflect<T: Real, S: Simd>(&self, simd: S, matrix: &mut Dense<T>) {
         let ([down, across], mut image) = (&self.normals, Aligned::zeros(matrix.stride()));
-        // Each reflection acts on several lines of columns: how many, how far apart, and the step within one.
+        // Each reflection acts on several lines of columns:
+        // how many, how far apart, and the step within one.
         for (normal, lines, spacing, step) in
             [(across, down.len(), across.len(), 1), (down, across.len(), 1, across.len())]
         {
             for line in (0..lines).filter(|_| normal[0] != 0.0) {
                 image.fill(T::ZERO);
                 for (k, &entry) in normal.iter().enumerate() {
-                    add_multiple(simd, &mut image, T::of(entry), matrix.column(line * spacing + k * step));
+                    add_multiple(
+                        simd,
+                        &mut image,
+                        T::of(entry),
+                        matrix.column(line * spacing + k * step),
+                    );
                 }
                 for (k, &entry) in normal.iter().enumerate() {
-                    add_multiple(simd, matrix.column_mut(line * spacing + k * step), T::of(-entry), &image);
+                    add_multiple(
+                        simd,
+                        matrix.column_mut(line * spacing + k * step),
+                        T::of(-entry),
+                        &image,
+                    );
                 }
             }
         }
@@ -84,10 +104,15 @@ impl Subspace {
         Dense::zeros(self.order(), across.len() + if across[0] != 0.0 { down.len() + 1 } else { 0 })
     }
 
-    /// With N the projection off the subspace, the part of a symmetric R that is not on it is K + Kᵀ for
-    /// K = (I - N/2) R N. Each column of K is a sum of two margins, which this finds.
+    /// With N the projection off the subspace, the part of a symmetric R that is not on it is K +
+    /// Kᵀ for K = (I - N/2) R N. Each column of K is a sum of two margins, which this finds.
     #[inline(always)]
-    pub fn find_outside<T: Real, S: Simd>(&self, simd: S, matrix: &Dense<T>, margins: &mut Dense<T>) {
+    pub fn find_outside<T: Real, S: Simd>(
+        &self,
+        simd: S,
+        matrix: &Dense<T>,
+        margins: &mut Dense<T>,
+    ) {
         let ([down, across], stride) = (&self.units, matrix.stride());
         margins.values_mut().fill(T::ZERO);
         let (by_slot, rest) = margins.values_mut().split_at_mut(across.len() * stride);
@@ -97,7 +122,12 @@ impl Subspace {
                 let column = matrix.column(row * across.len() + slot);
                 add_multiple(simd, margin, T::of(weight), column);
                 if !by_row.is_empty() {
-                    add_multiple(simd, &mut by_row[row * stride..][..stride], T::of(across[slot]), column);
+                    add_multiple(
+                        simd,
+                        &mut by_row[row * stride..][..stride],
+                        T::of(across[slot]),
+                        column,
+                    );
                 }
             }
         }
@@ -114,14 +144,24 @@ impl Subspace {
 
     /// Adds 2K to a matrix.
     #[inline(always)]
-    pub fn add_outside<T: Real, S: Simd>(&self, simd: S, margins: &Dense<T>, matrix: &mut Dense<T>) {
+    pub fn add_outside<T: Real, S: Simd>(
+        &self,
+        simd: S,
+        margins: &Dense<T>,
+        matrix: &mut Dense<T>,
+    ) {
         let [down, across] = &self.units;
         for (row, &by_row) in down.iter().enumerate() {
             for (slot, &by_slot) in across.iter().enumerate() {
                 let column = matrix.column_mut(row * across.len() + slot);
                 add_multiple(simd, column, T::of(2.0 * by_row), margins.column(slot));
                 if by_slot != 0.0 {
-                    add_multiple(simd, column, T::of(2.0 * by_slot), margins.column(across.len() + 1 + row));
+                    add_multiple(
+                        simd,
+                        column,
+                        T::of(2.0 * by_slot),
+                        margins.column(across.len() + 1 + row),
+                    );
                 }
             }
         }
@@ -132,8 +172,12 @@ impl Subspace {
     fn halve_outside<T: Real>(&self, vector: &mut [T]) {
         let [down, across] = &self.units;
         if across.len() == 1 {
-            let along: f64 = vector.iter().zip(down).map(|(entry, weight)| entry.wide() * weight).sum();
-            return vector.iter_mut().zip(down).for_each(|(entry, weight)| *entry += T::of(-0.5 * along * weight));
+            let along: f64 =
+                vector.iter().zip(down).map(|(entry, weight)| entry.wide() * weight).sum();
+            return vector
+                .iter_mut()
+                .zip(down)
+                .for_each(|(entry, weight)| *entry += T::of(-0.5 * along * weight));
         }
         let mut by_slot = vec![0.0; across.len()];
         for (line, weight) in vector.chunks(across.len()).zip(down) {
@@ -142,7 +186,8 @@ impl Subspace {
         let corner: f64 = by_slot.iter().zip(across).map(|(sum, weight)| sum * weight).sum();
         for (line, weight) in vector.chunks_mut(across.len()).zip(down) {
             let by_row =
-                line.iter().zip(across).map(|(entry, own)| entry.wide() * own).sum::<f64>() - 2.0 * weight * corner;
+                line.iter().zip(across).map(|(entry, own)| entry.wide() * own).sum::<f64>()
+                    - 2.0 * weight * corner;
             for ((entry, sum), own) in line.iter_mut().zip(&by_slot).zip(across) {
                 *entry += T::of(-0.5 * (weight * sum + own * by_row));
             }
@@ -158,5 +203,7 @@ fn unit(vector: &[f64]) -> Vec<f64> {
 /// That of the reflection whose last column is minus the given unit vector.
 fn normal(unit: &[f64]) -> Vec<f64> {
     let last = unit.len() - 1;
-    (0..=last).map(|i| (unit[i] + f64::from(i == last && unit[i] != 0.0)) / (unit[last] + 1.0).sqrt()).collect()
+    (0..=last)
+        .map(|i| (unit[i] + f64::from(i == last && unit[i] != 0.0)) / (unit[last] + 1.0).sqrt())
+        .collect()
 }

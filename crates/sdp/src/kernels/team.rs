@@ -17,7 +17,11 @@ impl Team {
     }
 
     /// Does the jobs in any order.
-    pub fn run<J: Send>(self, jobs: impl Iterator<Item = J> + Send, work: impl Fn(J) + Send + Sync) {
+    pub fn run<J: Send>(
+        self,
+        jobs: impl Iterator<Item = J> + Send,
+        work: impl Fn(J) + Send + Sync,
+    ) {
         if self.0 == 1 { jobs.for_each(work) } else { jobs.par_bridge().for_each(work) }
     }
 

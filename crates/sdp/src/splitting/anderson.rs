@@ -1,9 +1,9 @@
 //! Safeguarded Anderson acceleration of cycles of a few steps.
 //!
-//! A cycle takes z to an image; the difference is its residual. Of the last few cycles, take the mix γ
-//! whose residuals cancel best, min ‖residual - ΔR γ‖, and move to image - ΔI γ. If the residual then
-//! grows, go back to the plain image and start afresh. Accelerating cycles rather than single steps
-//! saves as many iterations, at a fraction of the memory traffic.
+//! A cycle takes z to an image; the difference is its residual. Of the last few cycles, take the
+//! mix γ whose residuals cancel best, min ‖residual - ΔR γ‖, and move to image - ΔI γ. If the
+//! residual then grows, go back to the plain image and start afresh. Accelerating cycles rather
+//! than single steps saves as many iterations, at a fraction of the memory traffic.
 
 use faer::{MatMut, MatRef};
 
@@ -82,27 +82,34 @@ impl<T: Real> Anderson<T> {
             (mix[slot], self.cycles) = (1.0, 0);
         } else {
             for j in 0..known {
-                let total = |which: usize| self.slices.iter().map(|slice| slice.products[j][which]).sum();
+                let total =
+                    |which: usize| self.slices.iter().map(|slice| slice.products[j][which]).sum();
                 (self.gram[j][slot], self.gram[slot][j], mix[j]) = (total(0), total(0), total(1));
             }
             solve_damped(self.gram, &mut mix[..known]);
             (self.cycles, self.last_norm) = (self.cycles + 1, norm);
         }
         let weights = mix.map(|share| T::of(-share));
-        self.team.run(self.slices.chunks_mut(share).zip(z.chunks_mut(share * SLICE)), |(slices, z)| {
-            for (slice, z) in slices.iter_mut().zip(z.chunks_mut(SLICE)) {
-                slice.extrapolate(z, &weights[..known]);
-            }
-        });
+        self.team.run(
+            self.slices.chunks_mut(share).zip(z.chunks_mut(share * SLICE)),
+            |(slices, z)| {
+                for (slice, z) in slices.iter_mut().zip(z.chunks_mut(SLICE)) {
+                    slice.extrapolate(z, &weights[..known]);
+                }
+            },
+        );
     }
 }
 
 impl<T: Real> Slice<T> {
     fn record(&mut self, z: &[T], slot: usize, known: usize) {
         let len = z.len();
-        let (origin, residual, image) = (&self.origin[..len], &mut self.residual[..len], &mut self.image[..len]);
-        let (change, image_change) =
-            (&mut self.residual_changes[slot * len..][..len], &mut self.image_changes[slot * len..][..len]);
+        let (origin, residual, image) =
+            (&self.origin[..len], &mut self.residual[..len], &mut self.image[..len]);
+        let (change, image_change) = (
+            &mut self.residual_changes[slot * len..][..len],
+            &mut self.image_changes[slot * len..][..len],
+        );
         vectorised!(|simd| {
             for at in offsets(simd, z) {
                 let new_image = Pack::load(simd, z, at);
@@ -114,7 +121,9 @@ impl<T: Real> Slice<T> {
             }
         });
         let newest = &self.residual_changes[slot * len..][..len];
-        for (products, change) in self.products[..known].iter_mut().zip(self.residual_changes.chunks_exact(len)) {
+        for (products, change) in
+            self.products[..known].iter_mut().zip(self.residual_changes.chunks_exact(len))
+        {
             *products = [dot(change, newest), dot(change, &self.residual)];
         }
         self.square = dot(&self.residual, &self.residual);
@@ -122,9 +131,16 @@ impl<T: Real> Slice<T> {
 
     fn extrapolate(&mut self, z: &mut [T], weights: &[T]) {
         let (len, known) = (z.len(), weights.len());
-        let changes = MatRef::from_column_major_slice(&self.image_changes[..len * known], len, known);
+        let changes =
+            MatRef::from_column_major_slice(&self.image_changes[..len * known], len, known);
         let weights = MatRef::from_column_major_slice(weights, known, 1);
-        multiply(MatMut::from_column_major_slice_mut(z, len, 1), true, changes, weights, Team::ALONE);
+        multiply(
+            MatMut::from_column_major_slice_mut(z, len, 1),
+            true,
+            changes,
+            weights,
+            Team::ALONE,
+        );
         self.origin.copy_from_slice(z);
     }
 }

@@ -1,7 +1,7 @@
 //! The projection of `psd.rs` for several small blocks at once, each in its own lane.
 //!
-//! The lanes differ in how many eigenvalues the rarer sign has. So A has as many columns as any lane needs, and
-//! B too, and each lane gives no weight to those that are not its own.
+//! The lanes differ in how many eigenvalues the rarer sign has. So A has as many columns as any
+//! lane needs, and B too, and each lane gives no weight to those that are not its own.
 
 use super::face::Face;
 use crate::kernels::lanes::Lanes;
@@ -10,7 +10,8 @@ use crate::kernels::{Dense, Jacobi, Packing};
 
 /// Directions outside the face count as negative eigenvalues of this size.
 const OUTSIDE: f64 = 1e15;
-/// Rounding errors add up in vectors that are turned again and again, so each so many refreshes start afresh.
+/// Rounding errors add up in vectors that are turned again and again,
+/// so each so many refreshes start afresh.
 const FRESH_PERIOD: usize = 100;
 
 /// Memory that the batches of one thread take turns to use.
@@ -69,8 +70,16 @@ impl<T: Real> Batch<T> {
         [self.few.iter().min(), self.few.iter().max()].map(|few| few.copied().unwrap_or(0))
     }
 
-    /// Writes the projections of the blocks in `r` to `p`, exactly if `refresh` asks for new bases. Returns the flops.
-    pub fn project(&mut self, face: &Face, scratch: &mut BatchScratch<T>, refresh: bool, r: &[T], p: &mut [T]) -> f64 {
+    /// Writes the projections of the blocks in `r` to `p`, exactly if `refresh` asks for new bases.
+    /// Returns the flops.
+    pub fn project(
+        &mut self,
+        face: &Face,
+        scratch: &mut BatchScratch<T>,
+        refresh: bool,
+        r: &[T],
+        p: &mut [T],
+    ) -> f64 {
         let BatchScratch { packed, matrix, tall, cross } = scratch;
         packed.gather(r);
         matrix.unpack(packed);
@@ -95,8 +104,9 @@ impl<T: Real> Batch<T> {
         vectorised!(
             narrow | simd | {
                 for k in 0..end {
-                    for (entry, &weight) in
-                        cross.column_mut(simd, k)[..n - start].iter_mut().zip(self.weights.column(simd, k))
+                    for (entry, &weight) in cross.column_mut(simd, k)[..n - start]
+                        .iter_mut()
+                        .zip(self.weights.column(simd, k))
                     {
                         *entry = (Pack::<T, _>(simd, *entry) * Pack(simd, weight)).1;
                     }
@@ -149,7 +159,8 @@ impl<T: Real> Batch<T> {
                 spectrum.values[value] = T::of(-OUTSIDE);
             }
         }
-        let is_positive = |spectrum: &Lanes<T>, k: usize| spectrum.values[spectrum.at(0, k) + lane] > T::ZERO;
+        let is_positive =
+            |spectrum: &Lanes<T>, k: usize| spectrum.values[spectrum.at(0, k) + lane] > T::ZERO;
         let positive = (0..n).filter(|&k| is_positive(spectrum, k)).count();
         let (few, few_are_positive) = (positive.min(n - positive), 2 * positive <= n);
 
@@ -168,7 +179,9 @@ impl<T: Real> Batch<T> {
             let at = self.is_few.at(0, k) + lane;
             self.is_few.values[at] = T::of(f64::from(k < few));
         }
-        for (column, share) in (if few_are_positive { [0.0, 0.5] } else { [1.0, -0.5] }).into_iter().enumerate() {
+        for (column, share) in
+            (if few_are_positive { [0.0, 0.5] } else { [1.0, -0.5] }).into_iter().enumerate()
+        {
             let at = self.shares.at(0, column) + lane;
             self.shares.values[at] = T::of(share);
         }
@@ -183,7 +196,9 @@ mod tests {
     use crate::splitting::psd::{Frozen, Scratch};
 
     fn agrees<T: Real>() {
-        for (n, blocks) in [3, 7, 12, 20].into_iter().flat_map(|n| [(n, 1), (n, lanes::width::<T>())]) {
+        for (n, blocks) in
+            [3, 7, 12, 20].into_iter().flat_map(|n| [(n, 1), (n, lanes::width::<T>())])
+        {
             let face = Face::scaled(&Vec::from_iter((0..n).map(|u| 1.0 + (u % 3) as f64)));
             let packing = face.packing();
             // The blocks range from nearly all eigenvalues negative to nearly all positive.
@@ -192,21 +207,31 @@ mod tests {
                 for (lane, block) in state.chunks_mut(packing.len()).enumerate() {
                     let shift = [-0.5, 2.0, -2.0, 0.7][lane % 4];
                     let entry = |u: usize, v: usize| {
-                        ((u * v + lane + 3) as f64).sin() + step * ((u + v) as f64).cos() + shift * f64::from(u == v)
+                        ((u * v + lane + 3) as f64).sin()
+                            + step * ((u + v) as f64).cos()
+                            + shift * f64::from(u == v)
                     };
                     packing.pack_with_transpose(&mut Dense::from_fn(n, n, entry), block);
                 }
                 state
             };
-            let (mut batch, mut scratch, mut found) = (Batch::new(&face, blocks), BatchScratch::new(n), state(0.0));
-            let (mut single, mut own, mut exact) = (Frozen::new(n), Scratch::new(&face, true, Team::ALONE), state(0.0));
-            for (step, refresh, error) in [(0.0, true, 0.0), (1e-4, false, 3e-5), (0.5, true, 0.0), (-2.0, true, 0.0)] {
+            let (mut batch, mut scratch, mut found) =
+                (Batch::new(&face, blocks), BatchScratch::new(n), state(0.0));
+            let (mut single, mut own, mut exact) =
+                (Frozen::new(n), Scratch::new(&face, true, Team::ALONE), state(0.0));
+            for (step, refresh, error) in
+                [(0.0, true, 0.0), (1e-4, false, 3e-5), (0.5, true, 0.0), (-2.0, true, 0.0)]
+            {
                 batch.project(&face, &mut scratch, refresh, &state(step), &mut found);
-                for (r, p) in state(step).chunks(packing.len()).zip(exact.chunks_mut(packing.len())) {
+                for (r, p) in state(step).chunks(packing.len()).zip(exact.chunks_mut(packing.len()))
+                {
                     single.project(&face, &mut own, true, r, p);
                 }
                 let allowed = error + 10.0 * T::ROUNDING.powf(2.0 / 3.0);
-                assert!(found.iter().zip(&exact).all(|(a, b)| (a.wide() - b.wide()).abs() < allowed), "{n} at {step}");
+                assert!(
+                    found.iter().zip(&exact).all(|(a, b)| (a.wide() - b.wide()).abs() < allowed),
+                    "{n} at {step}"
+                );
             }
         }
     }

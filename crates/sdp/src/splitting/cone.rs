@@ -37,7 +37,8 @@ impl Cone {
     }
 
     pub fn halfspace_range(&self) -> Range<usize> {
-        let start = self.faces.iter().map(|Blocks { face, count }| face.packing().len() * count).sum();
+        let start =
+            self.faces.iter().map(|Blocks { face, count }| face.packing().len() * count).sum();
         start..start + self.halfspaces.as_ref().map_or(0, |halfspaces| padded(halfspaces.len()))
     }
 

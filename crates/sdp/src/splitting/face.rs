@@ -22,7 +22,11 @@ impl Face {
 
     /// The matrices D F D, for F in that face.
     pub fn scaled(diagonal: &[f64]) -> Self {
-        Self { subspace: Subspace::orthogonal_to(&Vec::from_iter(diagonal.iter().map(|scale| scale.recip()))) }
+        Self {
+            subspace: Subspace::orthogonal_to(&Vec::from_iter(
+                diagonal.iter().map(|scale| scale.recip()),
+            )),
+        }
     }
 
     pub fn order(&self) -> usize {
@@ -40,11 +44,15 @@ impl Face {
     /// A function from a stored matrix to its eigenvalues and eigenvectors on the subspace.
     pub fn spectra(&self) -> impl FnMut(&[f64]) -> Vec<Term> {
         let n = self.order();
-        let (mut matrix, mut eigen) = (Dense::zeros(n, n), Eigen::new(n, self.dimension(), false, Team::ALONE));
+        let (mut matrix, mut eigen) =
+            (Dense::zeros(n, n), Eigen::new(n, self.dimension(), false, Team::ALONE));
         move |packed| {
             self.packing().unpack(packed, &mut matrix);
             eigen.decompose(&mut matrix, &self.subspace);
-            let term = |(k, &weight): (usize, &f64)| Term { weight, vector: eigen.vectors.column(k)[..n].to_vec() };
+            let term = |(k, &weight): (usize, &f64)| Term {
+                weight,
+                vector: eigen.vectors.column(k)[..n].to_vec(),
+            };
             eigen.values.iter().enumerate().map(term).collect()
         }
     }

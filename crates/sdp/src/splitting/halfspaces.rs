@@ -48,7 +48,8 @@ impl Halfspaces {
             self.sums[j] = (self.starts[j + 1] - self.starts[j]) as f64;
         }
         self.rows.push(variables);
-        let overlaps: Vec<f64> = self.rows.iter().map(|row| row.iter().map(|&j| self.sums[j as usize]).sum()).collect();
+        let overlaps: Vec<f64> =
+            self.rows.iter().map(|row| row.iter().map(|&j| self.sums[j as usize]).sum()).collect();
         for (row, &overlap) in self.gram.iter_mut().zip(&overlaps) {
             row.push(overlap);
         }
@@ -69,7 +70,9 @@ impl Halfspaces {
         self.variables(r);
         let Self { starts, right_side, rows, gram, multipliers, slacks, sums } = self;
         slacks.clear();
-        slacks.extend(rows.iter().map(|row| row.iter().map(|&j| sums[j as usize]).sum::<f64>() - *right_side));
+        slacks.extend(
+            rows.iter().map(|row| row.iter().map(|&j| sums[j as usize]).sum::<f64>() - *right_side),
+        );
         let push = |slacks: &mut [f64], i: usize, by: f64| {
             slacks.iter_mut().zip(&gram[i]).for_each(|(slack, overlap)| *slack += by * overlap)
         };

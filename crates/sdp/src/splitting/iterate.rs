@@ -18,7 +18,8 @@ const CYCLE: usize = 6;
 /// Single precision is good to about this relative error.
 const SINGLE_PRECISION: f64 = 1e-5;
 const SEPARATION_PERIOD: usize = 100;
-/// A run with a cutoff first looks for a short cut at this iteration, and then at this multiple of the last.
+/// A run with a cutoff first looks for a short cut at this iteration,
+/// and then at this multiple of the last.
 const FIRST_REVIEW: usize = 30;
 const REVIEW_SPACING: f64 = 1.3;
 
@@ -63,7 +64,8 @@ struct Vectors<T> {
 
 pub fn solve<P: Polytope>(mut problem: Problem<P>, goal: &Goal) -> Solution {
     let (problem_size, started) = (ProblemSize::of(&problem.cone), goal.budget.elapsed());
-    let goal = &Goal { budget: goal.budget.keeping(problem_size.certifying_seconds()), ..goal.clone() };
+    let goal =
+        &Goal { budget: goal.budget.keeping(problem_size.certifying_seconds()), ..goal.clone() };
     let start = problem.start.take().unwrap_or_default();
     let z = start
         .primal
@@ -98,10 +100,27 @@ pub fn solve<P: Polytope>(mut problem: Problem<P>, goal: &Goal) -> Solution {
         },
     };
     let Solver {
-        problem: Problem { cone, .. }, history, iteration: iterations, best: dual, variables, flops, end, ..
+        problem: Problem { cone, .. },
+        history,
+        iteration: iterations,
+        best: dual,
+        variables,
+        flops,
+        end,
+        ..
     } = run;
     let seconds = goal.budget.elapsed() - started;
-    Solution { ending, estimate: history.best(), iterations, dual, variables, end, cone, flops, seconds }
+    Solution {
+        ending,
+        estimate: history.best(),
+        iterations,
+        dual,
+        variables,
+        end,
+        cone,
+        flops,
+        seconds,
+    }
 }
 
 impl<P: Polytope> Solver<'_, '_, P> {
@@ -124,8 +143,14 @@ impl<P: Polytope> Solver<'_, '_, P> {
             let Vectors { z, g, r, p, .. } = &mut state;
             let (length, is_exact) = (1.0 / self.problem.penalty, schedule.is_due(self.iteration));
             polytope.project(z, length, g);
-            cone.advance(&mut self.problem.cone, Step { length, is_exact, relaxation: RELAXATION }, g, [z, r, p]);
-            (self.iteration, self.flops, steps) = (self.iteration + 1, self.flops + cone.flops, steps + 1);
+            cone.advance(
+                &mut self.problem.cone,
+                Step { length, is_exact, relaxation: RELAXATION },
+                g,
+                [z, r, p],
+            );
+            (self.iteration, self.flops, steps) =
+                (self.iteration + 1, self.flops + cone.flops, steps + 1);
 
             // Only a step with fresh eigenbases has a true dual solution to judge by.
             if is_exact {
@@ -158,18 +183,26 @@ impl<P: Polytope> Solver<'_, '_, P> {
         ending
     }
 
-    fn end_stage<T: Real>(&mut self, Vectors { z, mut g, mut dual, .. }: Vectors<T>, mut polytope: impl Projection<T>) {
+    fn end_stage<T: Real>(
+        &mut self,
+        Vectors { z, mut g, mut dual, .. }: Vectors<T>,
+        mut polytope: impl Projection<T>,
+    ) {
         let penalty = self.problem.penalty;
         polytope.project(&z, 1.0 / penalty, &mut g);
         combine(&mut dual, penalty, &z, -penalty, &g);
-        let [primal, dual] = [g, dual].map(|vector| vector.iter().map(|value| value.wide() as f32).collect());
+        let [primal, dual] =
+            [g, dual].map(|vector| vector.iter().map(|value| value.wide() as f32).collect());
         (self.end, self.variables) = (Iterate { primal, dual, penalty }, polytope.variables());
         self.z = z.iter().map(|value| value.wide()).collect();
     }
 
     /// Now and then in a run with a cutoff, lets the caller lower that. Says if it was time to.
     fn review<T>(&mut self, polytope: &impl Projection<T>) -> bool {
-        let Some(rounder) = self.problem.rounder.filter(|_| self.iteration >= self.next_review) else { return false };
+        let Some(rounder) = self.problem.rounder.filter(|_| self.iteration >= self.next_review)
+        else {
+            return false;
+        };
         self.next_review = (self.iteration as f64 * REVIEW_SPACING) as usize;
         self.cutoff = rounder(&polytope.variables());
         true
@@ -183,10 +216,15 @@ impl<P: Polytope> Solver<'_, '_, P> {
         cone: &Projector<T>,
         is_review: bool,
     ) {
-        let (Vectors { g, r, p, dual, .. }, Problem { penalty, offset, scale, .. }) = (state, &self.problem);
+        let (Vectors { g, r, p, dual, .. }, Problem { penalty, offset, scale, .. }) =
+            (state, &self.problem);
         combine(dual, *penalty, p, -penalty, r);
         // ⟨Z, p⟩ is zero on a semidefinite block, where computing it would only add noise.
-        let rest = if self.problem.cone.determinant.is_some() { 0 } else { self.problem.cone.halfspace_range().start };
+        let rest = if self.problem.cone.determinant.is_some() {
+            0
+        } else {
+            self.problem.cone.halfspace_range().start
+        };
         let constant = offset + scale * (dot(&dual[rest..], &p[rest..]) + cone.distance);
         let mut measurement = Measurement {
             iteration: self.iteration,
@@ -196,11 +234,13 @@ impl<P: Polytope> Solver<'_, '_, P> {
             residual: cone.residual,
             rounding: T::ROUNDING * dot(r, r).sqrt(),
         };
-        let is_wanted = is_review || self.cutoff == f64::INFINITY || measurement.may_reach(self.cutoff);
+        let is_wanted =
+            is_review || self.cutoff == f64::INFINITY || measurement.may_reach(self.cutoff);
         if let Some(least) = is_wanted.then(|| polytope.ascend()).flatten() {
             measurement.bound = constant + scale * least;
             let slack = (self.cutoff - measurement.bound) / scale;
-            self.falls_apart = measurement.bound > self.history.best() && polytope.falls_apart(slack);
+            self.falls_apart =
+                measurement.bound > self.history.best() && polytope.falls_apart(slack);
         }
         if measurement.bound > self.history.best() {
             self.best.get_or_insert_default().assign(r, p, *penalty, &self.problem.cone);
@@ -226,21 +266,25 @@ impl<P: Polytope> Solver<'_, '_, P> {
             Some(Ending::ReachedCutoff)
         } else if is_hopeless {
             Some(Ending::GaveUp)
-        } else if self.iteration as f64 * self.problem_size.iteration_seconds() >= self.goal.nominal_seconds {
+        } else if self.iteration as f64 * self.problem_size.iteration_seconds()
+            >= self.goal.nominal_seconds
+        {
             Some(Ending::Stopped(Status::TimeLimit))
         } else {
             self.history.is_stuck().then_some(Ending::OutOfPrecision)
         }
     }
 
-    /// Changes the penalty and the scales if they are out of balance, keeping the primal and the dual point.
+    /// Changes the penalty and the scales if they are out of balance,
+    /// keeping the primal and the dual point.
     fn retune<T: Real>(
         &mut self,
         balance: &mut Balance<T>,
         state: &mut Vectors<T>,
         polytope: &mut impl Projection<T>,
     ) -> Retuned {
-        let (Problem { cone, penalty, scale, .. }, Vectors { z, p, dual, .. }) = (&mut self.problem, state);
+        let (Problem { cone, penalty, scale, .. }, Vectors { z, p, dual, .. }) =
+            (&mut self.problem, state);
         let Some(travel) = balance.measure(self.iteration, p, dual, cone.scales.as_deref()) else {
             return Retuned::None;
         };
@@ -257,11 +301,17 @@ impl<P: Polytope> Solver<'_, '_, P> {
         Retuned::Scales
     }
 
-    /// Now and then, and before stopping, adds the inequalities that `g` violates. Says if there were any.
+    /// Now and then, and before stopping, adds the inequalities that `g` violates.
+    /// Says if there were any.
     fn separate<T: Real>(&mut self, g: &[T]) -> bool {
-        let (range, Problem { cone, separator, .. }) = (self.problem.cone.halfspace_range(), &mut self.problem);
-        let (Some(halfspaces), Some(separator)) = (&mut cone.halfspaces, separator) else { return false };
-        if self.iteration < self.next_separation && self.history.error(self.goal) > self.goal.tolerance {
+        let (range, Problem { cone, separator, .. }) =
+            (self.problem.cone.halfspace_range(), &mut self.problem);
+        let (Some(halfspaces), Some(separator)) = (&mut cone.halfspaces, separator) else {
+            return false;
+        };
+        if self.iteration < self.next_separation
+            && self.history.error(self.goal) > self.goal.tolerance
+        {
             return false;
         }
         self.next_separation = self.iteration + SEPARATION_PERIOD;

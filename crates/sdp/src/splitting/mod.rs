@@ -43,15 +43,18 @@ pub trait Projection<T> {
     fn variables(&self) -> Vec<Vec<f64>>;
     /// The least of cost(g) - ⟨dual, g⟩ over the polytope. It may spoil the last projection.
     fn least(&mut self, dual: &[T]) -> f64;
-    /// A better value for the last `least`, if the polytope lies in a smaller one that is dearer to work with.
+    /// A better value for the last `least`,
+    /// if the polytope lies in a smaller one that is dearer to work with.
     fn ascend(&mut self) -> Option<f64> {
         None
     }
-    /// After an ascent: whether so much is ruled out within this slack of its bound that a smaller problem is quicker.
+    /// After an ascent: whether so much is ruled out within this slack of its bound that a smaller
+    /// problem is quicker.
     fn falls_apart(&self, _slack: f64) -> bool {
         false
     }
-    /// The last `least` gave the best bound so far, so any multipliers of the polytope's own are to be kept.
+    /// The last `least` gave the best bound so far,
+    /// so any multipliers of the polytope's own are to be kept.
     fn keep(&mut self) {}
     /// Takes each block F to D F D from now on. It is called only if the cone has scales.
     fn rescale(&mut self, _diagonal: &[f64]) {}
@@ -60,7 +63,8 @@ pub trait Projection<T> {
 /// Given the values of the halfspaces' variables, finds new inequalities that they violate.
 pub type FindHalfspaces<'a> = &'a mut dyn FnMut(&[f64]) -> Vec<Vec<u32>>;
 
-/// Given the relaxation's variables, looks for a better solution near them. Returns the cutoff from now on.
+/// Given the relaxation's variables, looks for a better solution near them.
+/// Returns the cutoff from now on.
 pub type Rounder<'a> = &'a dyn Fn(&[Vec<f64>]) -> f64;
 
 pub struct Problem<'a, P> {
@@ -110,7 +114,9 @@ impl ConeDual {
         self.reflected.clear();
         self.reflected.extend(reflected.iter().map(|value| value.wide()));
         self.multipliers.clear();
-        self.multipliers.extend(cone.halfspaces.iter().flat_map(|all| &all.multipliers).map(|value| value * penalty));
+        self.multipliers.extend(
+            cone.halfspaces.iter().flat_map(|all| &all.multipliers).map(|value| value * penalty),
+        );
     }
 }
 
@@ -120,7 +126,8 @@ pub enum Ending {
     /// The bound is within the tolerance.
     Converged,
     ReachedCutoff,
-    /// The bound will plainly not reach the cutoff, or a split will do so sooner, and the goal allowed giving up.
+    /// The bound will plainly not reach the cutoff, or a split will do so sooner,
+    /// and the goal allowed giving up.
     GaveUp,
     /// The precision in use can do no more.
     OutOfPrecision,

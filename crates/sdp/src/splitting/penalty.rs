@@ -1,4 +1,5 @@
-//! Choosing the penalty ρ as the run goes: in proportion to how far the dual moves against the primal.
+//! Choosing the penalty ρ as the run goes:
+//! in proportion to how far the dual moves against the primal.
 
 use super::rows::{self, congruence, row_travel};
 use crate::kernels::Packing;
@@ -14,8 +15,8 @@ const TRAVEL_RATIO_FACTOR: f64 = 0.65;
 /// The range of ρ, in multiples of ‖dual‖/‖primal‖. One side often settles long before the other,
 /// and then the ratio of their travels runs away.
 const RANGE: [f64; 2] = [0.15, 100.0];
-/// It may always go down to this share of the first. With tight clusters far apart, most of the dual is
-/// huge and soon settled, and its size says nothing of the part that still moves.
+/// It may always go down to this share of the first. With tight clusters far apart, most of the
+/// dual is huge and soon settled, and its size says nothing of the part that still moves.
 const LOWEST_SHARE: f64 = 0.06;
 
 /// The primal and the dual point at the last look.
@@ -56,7 +57,8 @@ impl<T: Real> Balance<T> {
             dual: squared_distance(dual, &self.dual).sqrt(),
             ratio_of_sizes: (dot(dual, dual) / dot(primal, primal)).sqrt(),
             factors: scales.filter(|_| iteration >= FIRST_SCALING).and_then(|scales| {
-                let by_row = |now: &[T], before: &[T]| row_travel(Packing(scales.len()), now, before);
+                let by_row =
+                    |now: &[T], before: &[T]| row_travel(Packing(scales.len()), now, before);
                 rows::factors(scales, &by_row(primal, &self.primal), &by_row(dual, &self.dual))
             }),
         });
@@ -74,7 +76,9 @@ impl Travel {
     /// Half way to the aim, on a log scale, unless the change is too small to be worth a restart.
     pub fn better_penalty(&self, penalty: f64, first: f64) -> Option<f64> {
         let [lowest, highest] = RANGE.map(|multiple| multiple * self.ratio_of_sizes);
-        let aim = (TRAVEL_RATIO_FACTOR * self.dual / self.primal).max(lowest.min(LOWEST_SHARE * first)).min(highest);
+        let aim = (TRAVEL_RATIO_FACTOR * self.dual / self.primal)
+            .max(lowest.min(LOWEST_SHARE * first))
+            .min(highest);
         let factor = (aim / penalty).powf(0.5).clamp(0.25, 4.0);
         (factor.ln().abs() > 0.2 && penalty * factor > 1e-9).then_some(penalty * factor)
     }

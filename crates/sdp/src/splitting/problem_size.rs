@@ -11,7 +11,10 @@ pub struct ProblemSize {
 
 impl ProblemSize {
     pub(super) fn of(cone: &Cone) -> Self {
-        Self { order: cone.faces[0].face.order(), blocks: cone.faces.iter().map(|blocks| blocks.count).sum() }
+        Self {
+            order: cone.faces[0].face.order(),
+            blocks: cone.faces.iter().map(|blocks| blocks.count).sum(),
+        }
     }
 
     fn entries(self) -> f64 {

@@ -6,10 +6,13 @@ use super::batch::{Batch, BatchScratch};
 use super::cone::{Blocks, Cone};
 use super::face::Face;
 use super::psd::{Frozen, Scratch};
-use crate::kernels::simd::{Aligned, Pack, Real, combine, offsets, padded, squared_distance, vectorised};
+use crate::kernels::simd::{
+    Aligned, Pack, Real, combine, offsets, padded, squared_distance, vectorised,
+};
 use crate::kernels::{Team, lanes};
 
-/// Blocks share the lanes while one matrix of each fits in this much cache, and there are this many of them.
+/// Blocks share the lanes while one matrix of each fits in this much cache,
+/// and there are this many of them.
 const BATCH_BYTES: usize = 24 << 10;
 const FEWEST_IN_BATCH: usize = 3;
 
@@ -86,8 +89,10 @@ impl<T: Real> Projector<T> {
         let (outer, inner) = if count > 1 { (team, Team::ALONE) } else { (Team::ALONE, team) };
         let (mut faces, mut groups) = (Vec::new(), Vec::new());
         for Blocks { face, count } in &cone.faces {
-            let (sizes, len) =
-                (group_sizes::<T>(face, *count, !plain && cone.determinant.is_none()), face.packing().len());
+            let (sizes, len) = (
+                group_sizes::<T>(face, *count, !plain && cone.determinant.is_none()),
+                face.packing().len(),
+            );
             for &size in &sizes {
                 let kept = if size > 1 {
                     Kept::Batch(Batch::new(face, size).into())
@@ -98,15 +103,34 @@ impl<T: Real> Projector<T> {
             }
             let bench = |_| {
                 let single = sizes.contains(&1).then(|| Scratch::new(face, plain, inner));
-                let scratch = Scratches { single, batch: (sizes[0] > 1).then(|| BatchScratch::new(face.order())) };
-                Mutex::new(Bench { scratch, spare: [(); 2].map(|()| Aligned::zeros(sizes[0] * len)) })
+                let scratch = Scratches {
+                    single,
+                    batch: (sizes[0] > 1).then(|| BatchScratch::new(face.order())),
+                };
+                Mutex::new(Bench {
+                    scratch,
+                    spare: [(); 2].map(|()| Aligned::zeros(sizes[0] * len)),
+                })
             };
-            faces.push(FaceWork { face: face.clone(), benches: (0..outer.0.min(sizes.len())).map(bench).collect() });
+            faces.push(FaceWork {
+                face: face.clone(),
+                benches: (0..outer.0.min(sizes.len())).map(bench).collect(),
+            });
         }
         let mut target = cone.target.clone().unwrap_or_default();
         target.resize(padded(target.len()), 0.0);
         let target = Aligned::converted(&target);
-        Self { faces, groups, target, plain, team: outer, distance: 0.0, residual: 0.0, staleness: 0.0, flops: 0.0 }
+        Self {
+            faces,
+            groups,
+            target,
+            plain,
+            team: outer,
+            distance: 0.0,
+            residual: 0.0,
+            staleness: 0.0,
+            flops: 0.0,
+        }
     }
 
     /// The next step has to be exact.
@@ -134,8 +158,9 @@ impl<T: Real> Projector<T> {
                 rest.each_mut().map(|vector| vector.split_off_mut(..len).unwrap_or_default()),
             )
         });
-        self.team
-            .run(jobs, |(group, g, vectors)| group.advance(&faces[group.face], cone, step, self.plain, g, vectors));
+        self.team.run(jobs, |(group, g, vectors)| {
+            group.advance(&faces[group.face], cone, step, self.plain, g, vectors)
+        });
 
         let total = |which: usize| self.groups.iter().map(|group| group.tally[which]).sum::<f64>();
         let (square, error, flops) = (total(0), total(1), total(2));
@@ -144,7 +169,13 @@ impl<T: Real> Projector<T> {
     }
 
     /// The same for what follows the blocks. Returns its part of the squared residual.
-    fn advance_copies(&mut self, cone: &mut Cone, step: Step, g: &[T], [z, r, p]: [&mut [T]; 3]) -> f64 {
+    fn advance_copies(
+        &mut self,
+        cone: &mut Cone,
+        step: Step,
+        g: &[T],
+        [z, r, p]: [&mut [T]; 3],
+    ) -> f64 {
         combine(r, 2.0, g, -1.0, z);
         let last = cone.halfspace_range().len();
         if let Some(halfspaces) = &mut cone.halfspaces {
@@ -162,9 +193,18 @@ impl<T: Real> Projector<T> {
 }
 
 impl<T: Real> Group<T> {
-    fn advance(&mut self, work: &FaceWork<T>, cone: &Cone, step: Step, plain: bool, g: &[T], [z, r, p]: [&mut [T]; 3]) {
+    fn advance(
+        &mut self,
+        work: &FaceWork<T>,
+        cone: &Cone,
+        step: Step,
+        plain: bool,
+        g: &[T],
+        [z, r, p]: [&mut [T]; 3],
+    ) {
         let own = rayon::current_thread_index().unwrap_or(0) % work.benches.len();
-        let Bench { scratch, spare } = &mut *work.benches[own].lock().expect("no other thread has panicked");
+        let Bench { scratch, spare } =
+            &mut *work.benches[own].lock().expect("no other thread has panicked");
         let [spare_r, spare_p] = spare.each_mut().map(|vector| &mut vector[..self.len]);
         let (face, r) = (&work.face, if step.is_exact { r } else { spare_r });
         combine(r, 2.0, g, -1.0, z);
@@ -187,10 +227,21 @@ impl<T: Real> Group<T> {
 }
 
 impl<T: Real> Kept<T> {
-    fn project(&mut self, face: &Face, scratch: &mut Scratches<T>, refresh: bool, r: &[T], p: &mut [T]) -> f64 {
+    fn project(
+        &mut self,
+        face: &Face,
+        scratch: &mut Scratches<T>,
+        refresh: bool,
+        r: &[T],
+        p: &mut [T],
+    ) -> f64 {
         match (self, scratch) {
-            (Self::Single(frozen), Scratches { single: Some(own), .. }) => frozen.project(face, own, refresh, r, p),
-            (Self::Batch(batch), Scratches { batch: Some(own), .. }) => batch.project(face, own, refresh, r, p),
+            (Self::Single(frozen), Scratches { single: Some(own), .. }) => {
+                frozen.project(face, own, refresh, r, p)
+            }
+            (Self::Batch(batch), Scratches { batch: Some(own), .. }) => {
+                batch.project(face, own, refresh, r, p)
+            }
             _ => unreachable!("a bench has scratch memory for each kind of group in its face"),
         }
     }
@@ -199,7 +250,8 @@ impl<T: Real> Kept<T> {
 /// Adds relaxation · (p - g) to z, and returns ‖p - g‖².
 fn relax<T: Real>(z: &mut [T], relaxation: f64, p: &[T], g: &[T]) -> f64 {
     vectorised!(|simd| {
-        let (relaxation, mut square) = (Pack::splat(simd, T::of(relaxation)), Pack::splat(simd, T::ZERO));
+        let (relaxation, mut square) =
+            (Pack::splat(simd, T::of(relaxation)), Pack::splat(simd, T::ZERO));
         for at in offsets(simd, z) {
             let residual = Pack::load(simd, p, at) - Pack::load(simd, g, at);
             residual.mul_add(relaxation, Pack::load(simd, z, at)).store(z, at);

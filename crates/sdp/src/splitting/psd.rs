@@ -3,11 +3,11 @@
 //! With Q and λ from the last decomposition, P = Q (Ω ∘ QᵀRQ) Qᵀ is the projection to first order,
 //! where Ω is 1 between positive eigenvalues, 0 between negative ones, and λ⁺/(λ⁺ + |λ⁻|) across.
 //! Let A hold the eigenvectors of the sign that has fewer, and B the others. That sign's part of R
-//! is T Aᵀ + A Tᵀ with T = RA/2 + B ((Ω - 1/2) ∘ BᵀRA): four products, at most 3n³ flops. If that is
-//! the negative part, P is R less that and less what lies outside the face.
+//! is T Aᵀ + A Tᵀ with T = RA/2 + B ((Ω - 1/2) ∘ BᵀRA): four products, at most 3n³ flops.
+//! If that is the negative part, P is R less that and less what lies outside the face.
 //!
-//! That map is linear. So on a large block it is applied only to the change in R since the decomposition, for which
-//! products with three digits will do.
+//! That map is linear. So on a large block it is applied only to the change in R since the
+//! decomposition, for which products with three digits will do.
 
 use std::ops::Range;
 
@@ -50,7 +50,13 @@ impl<T: Real> Scratch<T> {
     }
 
     /// Projects on the matrices of the face with Σ log(λ + shift) ≥ `log_product`.
-    pub fn project_with_determinant(&mut self, face: &Face, floor: Determinant, r: &[T], p: &mut [T]) {
+    pub fn project_with_determinant(
+        &mut self,
+        face: &Face,
+        floor: Determinant,
+        r: &[T],
+        p: &mut [T],
+    ) {
         self.packing.unpack(r, &mut self.matrix);
         self.eigen.decompose(&mut self.matrix, &face.subspace);
         let push = floor.push(&self.eigen.values);
@@ -63,9 +69,21 @@ impl<T: Real> Scratch<T> {
         let (n, Eigen { values, vectors, .. }) = (self.packing.0, &self.eigen);
         let tall = self.tall.reshape(n, range.len());
         for (to, k) in range.clone().enumerate() {
-            combine(tall.column_mut(to), function(values[k]), vectors.column(k), 0.0, vectors.column(k));
+            combine(
+                tall.column_mut(to),
+                function(values[k]),
+                vectors.column(k),
+                0.0,
+                vectors.column(k),
+            );
         }
-        multiply(self.matrix.view_mut(), false, tall.view(), vectors.view().get(..n, range).transpose(), self.team);
+        multiply(
+            self.matrix.view_mut(),
+            false,
+            tall.view(),
+            vectors.view().get(..n, range).transpose(),
+            self.team,
+        );
     }
 
     fn load(&mut self, face: &Face, r: &[T], finds_outside: bool) {
@@ -75,7 +93,8 @@ impl<T: Real> Scratch<T> {
         }
     }
 
-    /// Stores the matrix plus its transpose, and if asked twice the part of the loaded matrix that is outside the face.
+    /// Stores the matrix plus its transpose,
+    /// and if asked twice the part of the loaded matrix that is outside the face.
     fn store(&mut self, face: &Face, p: &mut [T], adds_outside: bool) {
         if adds_outside {
             vectorised!(|simd| face.subspace.add_outside(simd, &self.margins, &mut self.matrix));
@@ -100,8 +119,10 @@ impl Determinant {
 
     /// The least multiplier with which these eigenvalues meet the constraint.
     pub fn push(self, values: &[f64]) -> f64 {
-        let meets =
-            |push: f64| values.iter().map(|&value| self.raised(value, push).ln()).sum::<f64>() >= self.log_product;
+        let meets = |push: f64| {
+            values.iter().map(|&value| self.raised(value, push).ln()).sum::<f64>()
+                >= self.log_product
+        };
         if meets(0.0) {
             return 0.0;
         }
@@ -124,7 +145,8 @@ pub(super) struct Frozen<T> {
     weights: Dense<T>,
     few: usize,
     few_are_positive: bool,
-    /// Whether what lies outside the face is taken off by itself. A lone direction is cheaper as a column of A.
+    /// Whether what lies outside the face is taken off by itself.
+    /// A lone direction is cheaper as a column of A.
     parts_outside: bool,
     origin: Option<Origin<T>>,
 }
@@ -142,12 +164,29 @@ struct Origin<T> {
 
 impl<T: Real> Frozen<T> {
     pub fn new(n: usize) -> Self {
-        let (vectors, others_transposed, weights) = (Dense::zeros(n, n), Dense::zeros(n, n), Dense::zeros(n, n / 2));
-        Self { vectors, others_transposed, weights, few: 0, few_are_positive: true, parts_outside: false, origin: None }
+        let (vectors, others_transposed, weights) =
+            (Dense::zeros(n, n), Dense::zeros(n, n), Dense::zeros(n, n / 2));
+        Self {
+            vectors,
+            others_transposed,
+            weights,
+            few: 0,
+            few_are_positive: true,
+            parts_outside: false,
+            origin: None,
+        }
     }
 
-    /// Writes the projection of `r` to `p`, exactly if `refresh` asks for a new basis. Returns its flops.
-    pub fn project(&mut self, face: &Face, scratch: &mut Scratch<T>, refresh: bool, r: &[T], p: &mut [T]) -> f64 {
+    /// Writes the projection of `r` to `p`, exactly if `refresh` asks for a new basis.
+    /// Returns its flops.
+    pub fn project(
+        &mut self,
+        face: &Face,
+        scratch: &mut Scratch<T>,
+        refresh: bool,
+        r: &[T],
+        p: &mut [T],
+    ) -> f64 {
         let n = face.order() as f64;
         if refresh {
             self.refresh(face, scratch, r, p);
@@ -181,7 +220,8 @@ impl<T: Real> Frozen<T> {
     fn refresh(&mut self, face: &Face, scratch: &mut Scratch<T>, r: &[T], p: &mut [T]) {
         scratch.load(face, r, true);
         scratch.eigen.decompose(&mut scratch.matrix, &face.subspace);
-        let (negative, inside) = (scratch.eigen.values.partition_point(|&value| value <= 0.0), face.dimension());
+        let (negative, inside) =
+            (scratch.eigen.values.partition_point(|&value| value <= 0.0), face.dimension());
         self.few_are_positive = 2 * negative >= inside;
         let few = if self.few_are_positive { negative..inside } else { 0..negative };
         self.freeze(face, &scratch.eigen, few.clone());
@@ -201,9 +241,21 @@ impl<T: Real> Frozen<T> {
         let (tall, cross) = (tall.reshape(n, few), cross.reshape(n - few, few));
         // Whole packs of padding are left out.
         let [rows, others] = [n, n - few].map(|rows| rows.next_multiple_of(pack_width::<T>()));
-        multiply(tall.view_mut().subrows_mut(0, rows), false, matrix.view().subrows(0, rows), a.subrows(0, n), team);
+        multiply(
+            tall.view_mut().subrows_mut(0, rows),
+            false,
+            matrix.view().subrows(0, rows),
+            a.subrows(0, n),
+            team,
+        );
         let b_transposed = self.others_transposed.view().subrows(0, others);
-        multiply(cross.view_mut().subrows_mut(0, others), false, b_transposed, tall.view().subrows(0, n), team);
+        multiply(
+            cross.view_mut().subrows_mut(0, others),
+            false,
+            b_transposed,
+            tall.view().subrows(0, n),
+            team,
+        );
         scale_entries(cross.values_mut(), self.weights.values());
         multiply(
             tall.view_mut().subrows_mut(0, rows),
@@ -253,7 +305,10 @@ impl<T: Real> Frozen<T> {
         }
         self.vectors.transpose_columns_into(n, self.few..n, &mut self.others_transposed);
 
-        let sizes: Vec<f64> = order.iter().map(|&k| eigen.values.get(k).map_or(OUTSIDE, |value| value.abs())).collect();
+        let sizes: Vec<f64> = order
+            .iter()
+            .map(|&k| eigen.values.get(k).map_or(OUTSIDE, |value| value.abs()))
+            .collect();
         let (few, others) = sizes.split_at(self.few);
         let weights = self.weights.reshape(others.len(), few.len());
         vectorised!(|_simd| {
@@ -267,7 +322,8 @@ impl<T: Real> Frozen<T> {
 
     fn set_origin(&mut self, turned: &mut Dense<T>, r: &[T], p: &[T]) {
         let origin = self.origin.get_or_insert_with(|| {
-            let ([r, p], [a, b, a_transposed, b_transposed]) = ([r, p].map(Aligned::converted), Default::default());
+            let ([r, p], [a, b, a_transposed, b_transposed]) =
+                ([r, p].map(Aligned::converted), Default::default());
             Origin { r, p, a, b, a_transposed, b_transposed }
         });
         origin.r.copy_from_slice(r);
@@ -278,7 +334,9 @@ impl<T: Real> Frozen<T> {
         origin.b.assign(b, stride);
         self.vectors.transpose_into([n, self.few], turned);
         origin.a_transposed.assign(turned.values(), turned.stride());
-        origin.b_transposed.assign(self.others_transposed.values(), self.others_transposed.stride());
+        origin
+            .b_transposed
+            .assign(self.others_transposed.values(), self.others_transposed.stride());
     }
 }
 
@@ -321,11 +379,14 @@ mod tests {
             let face = Face { subspace: crate::kernels::Subspace::tables(&[1.0; 12], &[1.0; 12]) };
             for diagonal in [-3.0, 3.0] {
                 let [start, moved] = [0.0, 0.01].map(|step| matrix(face.order(), diagonal, step));
-                let (mut exact, mut scratch) = (moved.clone(), Scratch::new(&face, true, Team::ALONE));
+                let (mut exact, mut scratch) =
+                    (moved.clone(), Scratch::new(&face, true, Team::ALONE));
                 Frozen::new(face.order()).project(&face, &mut scratch, true, &moved, &mut exact);
 
-                let [first, second, mut kept] = [&start, &moved, &moved].map(|all| Aligned::<f32>::converted(all));
-                let (mut frozen, mut scratch) = (Frozen::new(face.order()), Scratch::new(&face, false, Team::ALONE));
+                let [first, second, mut kept] =
+                    [&start, &moved, &moved].map(|all| Aligned::<f32>::converted(all));
+                let (mut frozen, mut scratch) =
+                    (Frozen::new(face.order()), Scratch::new(&face, false, Team::ALONE));
                 frozen.project(&face, &mut scratch, true, &first, &mut kept);
                 frozen.project(&face, &mut scratch, false, &second, &mut kept);
                 let error = squared_distance(&Aligned::<f64>::converted(&kept), &exact);
@@ -336,7 +397,9 @@ mod tests {
 
     fn matrix(n: usize, diagonal: f64, step: f64) -> Vec<f64> {
         let entry = |u: usize, v: usize| {
-            ((u * v + 3) as f64).sin() + step * ((u + v) as f64).cos() + diagonal * f64::from(u == v)
+            ((u * v + 3) as f64).sin()
+                + step * ((u + v) as f64).cos()
+                + diagonal * f64::from(u == v)
         };
         let mut packed = vec![0.0; Packing(n).len()];
         Packing(n).pack_with_transpose(&mut Dense::from_fn(n, n, entry), &mut packed);
@@ -346,8 +409,10 @@ mod tests {
     fn check_second_order() {
         for (n, diagonal) in [(7, -0.5), (7, 0.9), (20, -1.0), (20, 1.0)] {
             let face = Face::centred(n);
-            let (matrix, mut scratch) = (|step| matrix(n, diagonal, step), Scratch::new(&face, false, Team::ALONE));
-            let (mut frozen, mut kept, mut exact) = (Frozen::<f64>::new(n), matrix(0.0), matrix(0.0));
+            let (matrix, mut scratch) =
+                (|step| matrix(n, diagonal, step), Scratch::new(&face, false, Team::ALONE));
+            let (mut frozen, mut kept, mut exact) =
+                (Frozen::<f64>::new(n), matrix(0.0), matrix(0.0));
             frozen.project(&face, &mut scratch, true, &matrix(0.0), &mut kept);
             frozen.project(&face, &mut scratch, false, &matrix(1e-5), &mut kept);
             frozen.project(&face, &mut scratch, true, &matrix(1e-5), &mut exact);
@@ -356,7 +421,12 @@ mod tests {
             // Moreau: P and P - R are semidefinite on the face, and orthogonal.
             let dual: Vec<f64> = exact.iter().zip(matrix(1e-5)).map(|(p, r)| p - r).collect();
             assert!(dot(&dual, &exact).abs() < 1e-10);
-            assert!([dual, exact].iter().flat_map(|part| face.spectra()(part)).all(|term| term.weight > -1e-12));
+            assert!(
+                [dual, exact]
+                    .iter()
+                    .flat_map(|part| face.spectra()(part))
+                    .all(|term| term.weight > -1e-12)
+            );
         }
     }
 }

@@ -41,9 +41,11 @@ impl Schedule {
         // The error of a kept basis is of second order in the distance moved.
         let growth = (ALLOWED_STALENESS / staleness).sqrt().clamp(0.5, 1.5);
         let growth = if std::mem::take(&mut self.is_hastened) { 1.0 } else { growth };
-        self.interval =
-            (self.interval * growth).min(LONGEST_SHARE * iteration as f64).clamp(self.shortest, LONGEST_INTERVAL);
+        self.interval = (self.interval * growth)
+            .min(LONGEST_SHARE * iteration as f64)
+            .clamp(self.shortest, LONGEST_INTERVAL);
         let steps = self.interval as usize;
-        self.due = iteration - 1 + if iteration > 4 * cycle { steps.next_multiple_of(cycle) } else { steps };
+        self.due = iteration - 1
+            + if iteration > 4 * cycle { steps.next_multiple_of(cycle) } else { steps };
     }
 }

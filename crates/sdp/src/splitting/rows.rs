@@ -1,11 +1,13 @@
 //! A scale for each row of the blocks, which is to a row what the penalty is to the whole.
 //!
-//! D F D is semidefinite just if F is. A larger D_u magnifies row u of the primal and shrinks that of the dual,
-//! so it goes to the rows whose dual has far to move: for tours, to the cities that lie apart.
+//! D F D is semidefinite just if F is. A larger D_u magnifies row u of the primal and shrinks that
+//! of the dual, so it goes to the rows whose dual has far to move: for tours, to the cities that
+//! lie apart.
 
 use crate::kernels::{Packing, Real, pairs};
 
-/// A scale moves by this power of its row's imbalance. An entry of D F D has two scales, and a half would cancel it.
+/// A scale moves by this power of its row's imbalance.
+/// An entry of D F D has two scales, and a half would cancel it.
 const RESPONSE: f64 = 0.25;
 const RANGE: [f64; 2] = [0.25, 4.0];
 
@@ -17,7 +19,8 @@ pub(super) fn row_travel<T: Real>(packing: Packing, now: &[T], before: &[T]) -> 
             *square += (now - before) * (now - before);
         }
     }
-    let mut rows: Vec<f64> = squares[packing.diagonal_start()..][..packing.0].iter().map(|x| 2.0 * x.wide()).collect();
+    let mut rows: Vec<f64> =
+        squares[packing.diagonal_start()..][..packing.0].iter().map(|x| 2.0 * x.wide()).collect();
     for ((u, v), square) in pairs(packing.0).zip(squares) {
         rows[u] += square.wide();
         rows[v] += square.wide();
@@ -27,7 +30,8 @@ pub(super) fn row_travel<T: Real>(packing: Packing, now: &[T], before: &[T]) -> 
 
 /// What to multiply the scales by, given the squared travel of each row on both sides.
 pub(super) fn factors(scales: &[f64], primal: &[f64], dual: &[f64]) -> Option<Vec<f64>> {
-    let imbalances: Vec<f64> = dual.iter().zip(primal).map(|(dual, primal)| 0.5 * (dual / primal).ln()).collect();
+    let imbalances: Vec<f64> =
+        dual.iter().zip(primal).map(|(dual, primal)| 0.5 * (dual / primal).ln()).collect();
     let mean = imbalances.iter().sum::<f64>() / scales.len() as f64;
     let factor = |(scale, imbalance): (&f64, &f64)| {
         (scale * (RESPONSE * (imbalance - mean)).exp()).clamp(RANGE[0], RANGE[1]) / scale

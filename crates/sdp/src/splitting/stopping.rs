@@ -2,16 +2,16 @@
 //!
 //! For the optimal dual Z*, the optimum is at most the Lagrangian cost(g) - ⟨Z, g⟩ plus
 //! ‖Z* - Z‖ ‖p - g‖. The Lagrangian settles long before either the bound or the cost does, and only
-//! the distance to Z* has to be guessed. The constants come from runs on several hundred random instances;
-//! `tests/solver/soundness.rs` holds them to the promise of `converged` on others.
+//! the distance to Z* has to be guessed. The constants come from runs on several hundred random
+//! instances; `tests/solver/soundness.rs` holds them to the promise of `converged` on others.
 
 use tourbound_control::Goal;
 
 /// ‖Z* - Z‖ is taken as this share of Z's size, but within these multiples of its recent travel.
 const SIZES_LEFT: f64 = 0.04;
 const TRAVELS_LEFT: [f64; 2] = [3.0, 40.0];
-/// Z may have a long way to drift, which the first quick settling hides. So a run with fewer iterations than
-/// this takes the distance as far larger.
+/// Z may have a long way to drift, which the first quick settling hides.
+/// So a run with fewer iterations than this takes the distance as far larger.
 const SETTLING_ITERATIONS: f64 = 500.0;
 /// A Lagrangian that has been rising is taken to rise this many times as much again.
 const RISES_LEFT: f64 = 2.0;
@@ -19,7 +19,8 @@ const RISES_LEFT: f64 = 2.0;
 const ALLOWANCE: f64 = 1.5;
 /// A residual under this multiple of the rounding error is noise.
 const NOISE: f64 = 20.0;
-/// A run that may give up takes this many iterations, and hopes for this multiple of the gain that it foresees.
+/// A run that may give up takes this many iterations,
+/// and hopes for this multiple of the gain that it foresees.
 const ITERATIONS_BEFORE_GIVING_UP: std::ops::RangeInclusive<usize> = 25..=800;
 const FORESEEN_GAIN_FACTOR: f64 = 1.1;
 /// An ascent seldom closes more than this share of the distance from the bound to the Lagrangian.
@@ -66,25 +67,34 @@ impl History {
     }
 
     pub fn push(&mut self, measurement: Measurement) {
-        self.measurements.push(Measurement { bound: measurement.bound.max(self.best()), ..measurement });
+        self.measurements
+            .push(Measurement { bound: measurement.bound.max(self.best()), ..measurement });
     }
 
     /// The measurements since this fraction of the iterations, and the one before.
     fn since(&self, fraction: f64) -> &[Measurement] {
         let start = self.measurements.last().map_or(0.0, |last| last.iteration as f64 * fraction);
-        &self.measurements
-            [self.measurements.partition_point(|measurement| measurement.iteration as f64 <= start).saturating_sub(1)..]
+        &self.measurements[self
+            .measurements
+            .partition_point(|measurement| measurement.iteration as f64 <= start)
+            .saturating_sub(1)..]
     }
 
     /// The least tolerance at which the run counts as converged. There must be a measurement.
     pub fn error(&self, goal: &Goal) -> f64 {
         let Measurement { bound, dual_size, iteration, .. } = self.since(1.0)[0];
-        // The Lagrangian may dip for one measurement, as it does after new scales. That would look like a closed gap.
-        let lagrangian =
-            self.since(0.95).iter().map(|measurement| measurement.lagrangian).fold(f64::NEG_INFINITY, f64::max);
+        // The Lagrangian may dip for one measurement, as it does after new scales.
+        // That would look like a closed gap.
+        let lagrangian = self
+            .since(0.95)
+            .iter()
+            .map(|measurement| measurement.lagrangian)
+            .fold(f64::NEG_INFINITY, f64::max);
         let caution = 1.0 + (SETTLING_ITERATIONS / iteration as f64).powi(4);
-        let [nearest, farthest] = TRAVELS_LEFT.map(|multiple| multiple * self.dual_travel.unwrap_or(f64::INFINITY));
-        let distance_left = (SIZES_LEFT * dual_size).min(farthest).max(caution * nearest).min(f64::MAX);
+        let [nearest, farthest] =
+            TRAVELS_LEFT.map(|multiple| multiple * self.dual_travel.unwrap_or(f64::INFINITY));
+        let distance_left =
+            (SIZES_LEFT * dual_size).min(farthest).max(caution * nearest).min(f64::MAX);
         let residual = least(self.since(0.8), |measurement| measurement.residual);
         let rise = lagrangian - least(self.since(0.7), |measurement| measurement.lagrangian);
         let estimate = (lagrangian - bound).max(0.0) + distance_left * residual + RISES_LEFT * rise;
@@ -101,7 +111,8 @@ impl History {
     pub fn will_miss(&self, wanted: f64) -> bool {
         let Measurement { bound, iteration, .. } = self.since(1.0)[0];
         iteration >= *ITERATIONS_BEFORE_GIVING_UP.end()
-            || (iteration >= *ITERATIONS_BEFORE_GIVING_UP.start() && bound + self.foreseen_gain() < wanted)
+            || (iteration >= *ITERATIONS_BEFORE_GIVING_UP.start()
+                && bound + self.foreseen_gain() < wanted)
     }
 
     /// Whether the bound will close under this share of its distance to that one.
@@ -113,15 +124,19 @@ impl History {
             || (is_small && iteration >= *ITERATIONS_BEFORE_GIVING_UP.end())
     }
 
-    /// Whether the residual is down to rounding, or nothing has improved in the last half of a long run.
+    /// Whether the residual is down to rounding,
+    /// or nothing has improved in the last half of a long run.
     pub fn is_stuck(&self) -> bool {
         let (start, recent) = (self.measurements[0].iteration, self.since(0.5));
         let (first, last) = (recent[0], recent[recent.len() - 1]);
-        let least = |measurements: &[Measurement]| least(measurements, |measurement| measurement.residual);
+        let least =
+            |measurements: &[Measurement]| least(measurements, |measurement| measurement.residual);
         let earlier = &self.measurements[..=self.measurements.len() - recent.len()];
-        let is_flat = least(recent) > 0.95 * least(earlier) && last.bound - first.bound <= 1e-9 * last.bound.abs();
+        let is_flat = least(recent) > 0.95 * least(earlier)
+            && last.bound - first.bound <= 1e-9 * last.bound.abs();
         let is_noise = self.since(0.7).iter().all(|measurement| {
-            measurement.iteration > start + 20 && measurement.residual <= NOISE * measurement.rounding
+            measurement.iteration > start + 20
+                && measurement.residual <= NOISE * measurement.rounding
         });
         !last.residual.is_finite() || is_noise || (first.iteration > start + 5000 && is_flat)
     }

@@ -32,31 +32,50 @@ impl<'a> Branching<'a> {
     /// A line with at most one choice that is still open, if there is one.
     pub fn forced(&self, fixed: &[Placed], is_open: impl Fn(Placed) -> bool) -> Option<Branches> {
         let [items, places] = self.qap.free(fixed);
-        let mut lines = items.into_iter().map(SplitOn::Item).chain(places.into_iter().map(SplitOn::Place));
-        let line =
-            lines.find(|line| line.choices(self.qap, fixed).into_iter().filter(|&pair| is_open(pair)).count() <= 1)?;
-        let choices = line.choices(self.qap, fixed).into_iter().map(|pair| Placement { pair, share: 0.0, like: None });
+        let mut lines =
+            items.into_iter().map(SplitOn::Item).chain(places.into_iter().map(SplitOn::Place));
+        let line = lines.find(|line| {
+            line.choices(self.qap, fixed).into_iter().filter(|&pair| is_open(pair)).count() <= 1
+        })?;
+        let choices = line.choices(self.qap, fixed).into_iter().map(|pair| Placement {
+            pair,
+            share: 0.0,
+            like: None,
+        });
         Some(Branches { line, choices: choices.collect() })
     }
 
-    /// Prefers a line that much of the cost hangs on, that the relaxation has not decided, and that has few
-    /// open choices up to symmetry. In `shares`, items and places go by their ranks among the free ones.
-    pub fn choose(&self, fixed: &[Placed], shares: &[WeightedEdge], is_open: impl Fn(Placed) -> bool) -> Branches {
+    /// Prefers a line that much of the cost hangs on, that the relaxation has not decided, and that
+    /// has few open choices up to symmetry. In `shares`, items and places go by their ranks among
+    /// the free ones.
+    pub fn choose(
+        &self,
+        fixed: &[Placed],
+        shares: &[WeightedEdge],
+        is_open: impl Fn(Placed) -> bool,
+    ) -> Branches {
         let (qap, [items, places]) = (self.qap, self.qap.free(fixed));
         let (m, mut table) = (items.len(), vec![0.0; items.len().pow(2)]);
         for share in shares.iter() {
             table[share.u * m + share.v] = share.value;
         }
-        let (like_items, like_places) = (self.items.to_earlier(&items), self.places.to_earlier(&places));
+        let (like_items, like_places) =
+            (self.items.to_earlier(&items), self.places.to_earlier(&places));
         let choices = |is_item: bool, own: usize| {
             let choice = |other: usize| {
-                let ([i, a], still) =
-                    (if is_item { [own, other] } else { [other, own] }, Vec::from_iter(0..qap.size()));
+                let ([i, a], still) = (
+                    if is_item { [own, other] } else { [other, own] },
+                    Vec::from_iter(0..qap.size()),
+                );
                 let like = match is_item {
                     true => like_places[a].clone().map(|places| Symmetry { items: still, places }),
                     false => like_items[i].clone().map(|items| Symmetry { items, places: still }),
                 };
-                Placement { pair: Placed { item: items[i], place: places[a] }, share: table[i * m + a], like }
+                Placement {
+                    pair: Placed { item: items[i], place: places[a] },
+                    share: table[i * m + a],
+                    like,
+                }
             };
             (0..m).map(choice).collect::<Vec<Placement>>()
         };
@@ -64,12 +83,18 @@ impl<'a> Branching<'a> {
         let score = |&(is_item, own): &(bool, usize)| {
             let choices = choices(is_item, own);
             let doubt = 1.0 - choices.iter().map(|choice| choice.share.powi(2)).sum::<f64>();
-            let distinct = choices.iter().filter(|choice| choice.like.is_none() && is_open(choice.pair)).count().max(1);
+            let distinct = choices
+                .iter()
+                .filter(|choice| choice.like.is_none() && is_open(choice.pair))
+                .count()
+                .max(1);
             stakes[usize::from(is_item)][own] * doubt.max(1e-6) / distinct as f64
         };
-        let lines = [true, false].into_iter().flat_map(|is_item| (0..m).map(move |own| (is_item, own)));
+        let lines =
+            [true, false].into_iter().flat_map(|is_item| (0..m).map(move |own| (is_item, own)));
         let scored = lines.map(|line| (score(&line), line));
-        let (_, (is_item, own)) = scored.max_by(|a, b| a.0.total_cmp(&b.0)).expect("an item is free");
+        let (_, (is_item, own)) =
+            scored.max_by(|a, b| a.0.total_cmp(&b.0)).expect("an item is free");
         let line = if is_item { SplitOn::Item(items[own]) } else { SplitOn::Place(places[own]) };
         Branches { line, choices: choices(is_item, own) }
     }
@@ -77,9 +102,13 @@ impl<'a> Branching<'a> {
 
 /// How far each free member's entries lie from the mean entry, against the average free member.
 fn stakes(matrix: &[f64], n: usize, free: &[usize]) -> Vec<f64> {
-    let entries = |u: usize| (0..n).filter(move |&v| v != u).flat_map(move |v| [matrix[u * n + v], matrix[v * n + u]]);
-    let mean = free.iter().flat_map(|&u| entries(u)).sum::<f64>() / (2 * free.len() * (n - 1)) as f64;
-    let spreads: Vec<f64> = free.iter().map(|&u| entries(u).fold(0.0, |sum: f64, x| sum.hypot(x - mean))).collect();
+    let entries = |u: usize| {
+        (0..n).filter(move |&v| v != u).flat_map(move |v| [matrix[u * n + v], matrix[v * n + u]])
+    };
+    let mean =
+        free.iter().flat_map(|&u| entries(u)).sum::<f64>() / (2 * free.len() * (n - 1)) as f64;
+    let spreads: Vec<f64> =
+        free.iter().map(|&u| entries(u).fold(0.0, |sum: f64, x| sum.hypot(x - mean))).collect();
     let average = spreads.iter().sum::<f64>() / free.len() as f64;
     spreads.iter().map(|spread| if average > 0.0 { spread / average } else { 1.0 }).collect()
 }

@@ -24,8 +24,8 @@ pub(crate) struct Checkpoints<'a> {
     pub due: Mutex<f64>,
 }
 
-/// A proof, and the least that the checker derived at any of its leaves. A later and cheaper solution only
-/// eliminates more edges, so the checker derives no less from the whole.
+/// A proof, and the least that the checker derived at any of its leaves. A later and cheaper
+/// solution only eliminates more edges, so the checker derives no less from the whole.
 pub(super) struct Draft {
     pub proof: Proof,
     pub claim: f64,
@@ -33,9 +33,15 @@ pub(super) struct Draft {
 
 impl Checkpoints<'_> {
     /// Saves a proof if one is due and no other thread is at it.
-    pub(super) fn offer(&self, budget: &Budget, draft: impl FnOnce() -> Option<Draft>) -> Result<()> {
+    pub(super) fn offer(
+        &self,
+        budget: &Budget,
+        draft: impl FnOnce() -> Option<Draft>,
+    ) -> Result<()> {
         let started = budget.elapsed();
-        let Some(mut due) = self.due.try_lock().ok().filter(|due| started >= **due) else { return Ok(()) };
+        let Some(mut due) = self.due.try_lock().ok().filter(|due| started >= **due) else {
+            return Ok(());
+        };
         if let Some(Draft { proof, claim }) = draft().filter(|draft| draft.claim >= self.floor) {
             (self.certify)(claim, proof).save(self.file)?;
         }

@@ -39,22 +39,28 @@ impl CutTable {
     }
 
     pub fn node(&mut self, NodeDuals { earlier, duals, split }: &NodeDuals) -> TourNode {
-        let mut number = |cut: &Arc<Cut>| self.inequalities.number(&cut.map(|set| self.sets.number(set)));
-        let duals = earlier.iter().cloned().chain(duals.iter().map(|dual| dual.map(&mut number))).collect();
+        let mut number =
+            |cut: &Arc<Cut>| self.inequalities.number(&cut.map(|set| self.sets.number(set)));
+        let duals =
+            earlier.iter().cloned().chain(duals.iter().map(|dual| dual.map(&mut number))).collect();
         TourNode { duals, split: split.as_ref().map(|set| self.sets.number(set)) }
     }
 
     /// The number here of a cut from another table.
     pub fn adopt_cut(&mut self, from: &Self, number: u32) -> u32 {
-        let cut =
-            from.inequalities.members[number as usize].map(|&set| self.sets.number(&from.sets.members[set as usize]));
+        let cut = from.inequalities.members[number as usize]
+            .map(|&set| self.sets.number(&from.sets.members[set as usize]));
         self.inequalities.number(&cut)
     }
 
     /// A node whose numbers are those of another table, with the numbers of this one.
     pub fn adopt(&mut self, from: &Self, node: &TourNode) -> TourNode {
-        let duals = node.duals.iter().map(|dual| dual.map(|&cut| self.adopt_cut(from, cut))).collect();
-        TourNode { duals, split: node.split.map(|set| self.sets.number(&from.sets.members[set as usize])) }
+        let duals =
+            node.duals.iter().map(|dual| dual.map(|&cut| self.adopt_cut(from, cut))).collect();
+        TourNode {
+            duals,
+            split: node.split.map(|set| self.sets.number(&from.sets.members[set as usize])),
+        }
     }
 
     pub fn cut_count(&self) -> u32 {

@@ -1,4 +1,5 @@
-//! One tree that several machines grow: open leaves are cut from it, and what grew of them is grafted back.
+//! One tree that several machines grow:
+//! open leaves are cut from it, and what grew of them is grafted back.
 //!
 //! Every certificate that comes in must have been verified.
 
@@ -45,7 +46,8 @@ struct SharedNode {
 
 impl SharedTree {
     pub fn new(grown: &Grown) -> Result<Self> {
-        let (heading, root) = (grown.certificate.clone(), SharedNode { is_open: true, ..SharedNode::default() });
+        let (heading, root) =
+            (grown.certificate.clone(), SharedNode { is_open: true, ..SharedNode::default() });
         let mut tree = Self {
             heading,
             cost: grown.cost,
@@ -61,7 +63,8 @@ impl SharedTree {
         (0..self.nodes.len()).filter(|&node| self.nodes[node].is_open).collect()
     }
 
-    /// The whole tree, or only the paths to some leaves. With it come the positions of those leaves.
+    /// The whole tree, or only the paths to some leaves.
+    /// With it come the positions of those leaves.
     pub fn certificate(&self, leaves: Option<&[usize]>) -> Result<(Certificate, Vec<usize>)> {
         let on_paths: FxHashSet<usize> = leaves
             .into_iter()
@@ -91,13 +94,17 @@ impl SharedTree {
         let (tour, tree) = match &self.heading.proof {
             Proof::TourTree { tour, tree } => (tour.clone(), tree),
             Proof::AssignmentTree { assignment, tree } => {
-                let tree =
-                    AssignmentTree { divisor: tree.divisor, is_of_version_2: false, nodes: self.store.list(slots) };
+                let tree = AssignmentTree {
+                    divisor: tree.divisor,
+                    is_of_version_2: false,
+                    nodes: self.store.list(slots),
+                };
                 return Ok(Proof::AssignmentTree { assignment: assignment.clone(), tree });
             }
             _ => return Err(bad_input!("the certificate has no tree")),
         };
-        let (mut cuts, store, mut renumbered) = (CutTable::default(), NodeStore::default(), Vec::new());
+        let (mut cuts, store, mut renumbered) =
+            (CutTable::default(), NodeStore::default(), Vec::new());
         for cut in self.cuts.cut_count().saturating_sub(SHARED_CUTS)..self.cuts.cut_count() {
             cuts.adopt_cut(&self.cuts, cut);
         }
@@ -112,11 +119,15 @@ impl SharedTree {
         })
     }
 
-    /// `grown` went on from the certificate of these leaves. Returns the leaves that are open below them now.
+    /// `grown` went on from the certificate of these leaves.
+    /// Returns the leaves that are open below them now.
     pub fn graft(&mut self, leaves: &[usize], grown: &Grown) -> Result<Vec<usize>> {
         let proof = &grown.certificate.proof;
-        let their_cuts =
-            if let Proof::TourTree { tree, .. } = proof { CutTable::of(tree) } else { CutTable::default() };
+        let their_cuts = if let Proof::TourTree { tree, .. } = proof {
+            CutTable::of(tree)
+        } else {
+            CutTable::default()
+        };
         let (first_new, mut open) = (self.nodes.len(), Vec::new());
         // Depth first through the grown tree: our node at each of its positions, with its depth.
         let (mut waiting, mut position) = (vec![(0, self.heading.claim.form.pins.len())], 0);
@@ -124,7 +135,10 @@ impl SharedTree {
             let children = child_count(proof, position, depth)?;
             if node >= first_new || leaves.contains(&node) {
                 let (stored, first) = (self.copy(proof, &their_cuts, position)?, self.nodes.len());
-                self.nodes.resize_with(first + children, || SharedNode { parent: Some(node), ..SharedNode::default() });
+                self.nodes.resize_with(first + children, || SharedNode {
+                    parent: Some(node),
+                    ..SharedNode::default()
+                });
                 let is_open = grown.open_leaves.contains(&position);
                 self.nodes[node] = SharedNode {
                     stored,
@@ -137,8 +151,14 @@ impl SharedTree {
                 }
             }
             if children > 0 {
-                ensure!(self.nodes[node].children.len() == children, Input, "the tree did not grow from these leaves");
-                waiting.extend(self.nodes[node].children.iter().rev().map(|&child| (child, depth + 1)));
+                ensure!(
+                    self.nodes[node].children.len() == children,
+                    Input,
+                    "the tree did not grow from these leaves"
+                );
+                waiting.extend(
+                    self.nodes[node].children.iter().rev().map(|&child| (child, depth + 1)),
+                );
             }
             position += 1;
         }

@@ -6,7 +6,8 @@ use tourbound_check::proof::{self, Target};
 use tourbound_model::exact::{Exact, exactly, round_down};
 use tourbound_model::{Graph, Instance, Precision, Qap};
 
-/// Where no step tells costs apart, a bound this near to a solution counts as meeting it. `optimal` asks for 1e-9.
+/// Where no step tells costs apart, a bound this near to a solution counts as meeting it.
+/// `optimal` asks for 1e-9.
 const NEAR: f64 = 2e-10;
 
 pub(crate) struct BestSolution {
@@ -33,8 +34,8 @@ pub(crate) struct Allowance {
     is_negated: bool,
     /// A bound is rounded up to its step in the end.
     precision: Precision,
-    /// Whether a bound may leave a whole step to that rounding. Those of assignments come as near as
-    /// they can, so that the bound is the one that their tree itself proves.
+    /// Whether a bound may leave a whole step to that rounding. Those of assignments come as near
+    /// as they can, so that the bound is the one that their tree itself proves.
     leaves_a_step: bool,
     /// The target while no route is known, rounded down. Nothing less proves that there is none.
     ceiling: f64,
@@ -42,8 +43,15 @@ pub(crate) struct Allowance {
 
 impl Allowance {
     pub fn for_tours(instance: &Instance, gap: f64) -> Self {
-        let ceiling = proof::target(instance, None).map_or(f64::INFINITY, |ceiling| round_down(&ceiling.cost));
-        Self { gap, is_negated: false, precision: instance.weights().precision(), leaves_a_step: true, ceiling }
+        let ceiling = proof::target(instance, None)
+            .map_or(f64::INFINITY, |ceiling| round_down(&ceiling.cost));
+        Self {
+            gap,
+            is_negated: false,
+            precision: instance.weights().precision(),
+            leaves_a_step: true,
+            ceiling,
+        }
     }
 
     pub fn for_assignments(qap: &Qap, gap: f64) -> Self {

@@ -1,4 +1,5 @@
-//! The open nodes. The one of least bound is next, until they fill their share of memory. Then the search goes deep.
+//! The open nodes. The one of least bound is next, until they fill their share of memory.
+//! Then the search goes deep.
 
 use std::cmp::Ordering;
 use std::collections::BinaryHeap;
@@ -18,7 +19,8 @@ pub(super) struct Open<T> {
 
 pub(super) struct NodeQueue<T> {
     best_first: BinaryHeap<Open<T>>,
-    /// Those that came when there was no room. They go first, the latest first, so there are only a few a level.
+    /// Those that came when there was no room.
+    /// They go first, the latest first, so there are only a few a level.
     deep: Vec<Open<T>>,
     bytes: usize,
     room: usize,
@@ -34,7 +36,12 @@ impl<T: Subproblem> NodeQueue<T> {
     }
 
     pub fn least_bound(&self) -> f64 {
-        self.best_first.peek().into_iter().chain(&self.deep).map(|open| open.rank[0]).fold(f64::INFINITY, f64::min)
+        self.best_first
+            .peek()
+            .into_iter()
+            .chain(&self.deep)
+            .map(|open| open.rank[0])
+            .fold(f64::INFINITY, f64::min)
     }
 
     pub fn add(&mut self, mut siblings: Vec<Open<T>>) {
@@ -49,7 +56,10 @@ impl<T: Subproblem> NodeQueue<T> {
     }
 
     pub fn take(&mut self) -> Option<Open<T>> {
-        self.deep.pop().or_else(|| self.best_first.pop()).inspect(|open| self.bytes -= open.subproblem.bytes())
+        self.deep
+            .pop()
+            .or_else(|| self.best_first.pop())
+            .inspect(|open| self.bytes -= open.subproblem.bytes())
     }
 }
 
@@ -86,13 +96,15 @@ mod tests {
         }
     }
 
-    /// Walks a full binary tree whose bounds rise with depth. Returns its size, and the most nodes that were open.
+    /// Walks a full binary tree whose bounds rise with depth.
+    /// Returns its size, and the most nodes that were open.
     fn walk(room: usize, depth: usize) -> (usize, usize) {
         let (mut queue, mut count, mut most) = (NodeQueue::new(room), 1, 0);
         queue.add(vec![Open { rank: [0.0; 2], number: 0, subproblem: Depth(0) }]);
         while let Some(Open { subproblem: Depth(own), .. }) = queue.take() {
             if own < depth {
-                let child = |number| Open { rank: [own as f64; 2], number, subproblem: Depth(own + 1) };
+                let child =
+                    |number| Open { rank: [own as f64; 2], number, subproblem: Depth(own + 1) };
                 queue.add(vec![child(count), child(count + 1)]);
                 assert!(queue.least_bound() <= own as f64);
                 count += 2;

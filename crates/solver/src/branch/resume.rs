@@ -35,8 +35,15 @@ impl<C: Clone> ResumeState<C> {
     pub fn note(&mut self, Visit { case, children, bound, is_own, target }: Visit<C>) {
         let source = self.waiting.pop().filter(|_| !is_own).unwrap_or(self.nodes.len());
         self.waiting.extend(std::iter::repeat_n(source, children));
-        let unsettled = bound.filter(|&bound| children == 0 && *bound < self.allowance.cutoff(target));
-        let open = unsettled.map(|bound| Box::new(Leaf { case: case.clone(), bound: bound.clone() }));
-        self.nodes.push(Earlier { children, bound: bound.map_or(f64::NEG_INFINITY, round_down), source, open });
+        let unsettled =
+            bound.filter(|&bound| children == 0 && *bound < self.allowance.cutoff(target));
+        let open =
+            unsettled.map(|bound| Box::new(Leaf { case: case.clone(), bound: bound.clone() }));
+        self.nodes.push(Earlier {
+            children,
+            bound: bound.map_or(f64::NEG_INFINITY, round_down),
+            source,
+            open,
+        });
     }
 }

@@ -22,8 +22,9 @@ pub(super) trait TreeSearch: Sync + Sized {
     type Subproblem: Subproblem;
     /// How the proof of an explored one is found again.
     type Record: Send + Default;
-    /// Whether the explorers are the threads of the pool, and between their own steps take on each other's parallel
-    /// loops. If not, they have threads of their own, and leave the pool to the root.
+    /// Whether the explorers are the threads of the pool, and between their own steps take on each
+    /// other's parallel loops. If not, they have threads of their own, and leave the pool to the
+    /// root.
     const HELPS_OTHERS: bool = false;
 
     fn run(&self) -> &TreeRun<'_>;
@@ -41,7 +42,11 @@ pub(super) trait TreeSearch: Sync + Sized {
 /// What happens at a node. Each thread has its own.
 pub(super) trait Explorer<S: TreeSearch> {
     /// `interim` takes what has been proved of the node so far, for the checkpoints.
-    fn explore(&mut self, subproblem: S::Subproblem, interim: &dyn Fn(Proved<S::Record>)) -> Result<Explored<S>>;
+    fn explore(
+        &mut self,
+        subproblem: S::Subproblem,
+        interim: &dyn Fn(Proved<S::Record>),
+    ) -> Result<Explored<S>>;
 
     /// Something of use to do while no node is open. False if there is nothing.
     fn assist(&mut self, _until: &Budget) -> bool {
@@ -55,9 +60,13 @@ pub(super) struct Explored<S: TreeSearch> {
 }
 
 /// Explores until no node is open, or one is left for want of time.
-pub(super) fn grow<S: TreeSearch>(search: &S, tree: SearchTree<S::Subproblem, S::Record>) -> Result<TreeResult> {
+pub(super) fn grow<S: TreeSearch>(
+    search: &S,
+    tree: SearchTree<S::Subproblem, S::Record>,
+) -> Result<TreeResult> {
     let (idle_token, failure) = (Mutex::new(search.run().budget.cancellable()), Mutex::new(None));
-    let scheduler = Scheduler { search, tree: Mutex::new(tree), changed: Condvar::new(), idle_token, failure };
+    let scheduler =
+        Scheduler { search, tree: Mutex::new(tree), changed: Condvar::new(), idle_token, failure };
     if S::HELPS_OTHERS && search.run().threads > 1 {
         rayon::broadcast(|_| scheduler.work());
     } else {
@@ -70,7 +79,12 @@ pub(super) fn grow<S: TreeSearch>(search: &S, tree: SearchTree<S::Subproblem, S:
     }
     lock(&scheduler.failure).take().map_or(Ok(()), Err)?;
     let (proof, tree) = (scheduler.draft().map(|draft| draft.proof), lock(&scheduler.tree));
-    Ok(TreeResult { proof, status: tree.status(), open_leaves: tree.open_leaves(), iterations: search.iterations() })
+    Ok(TreeResult {
+        proof,
+        status: tree.status(),
+        open_leaves: tree.open_leaves(),
+        iterations: search.iterations(),
+    })
 }
 
 struct Scheduler<'a, S: TreeSearch> {
@@ -114,7 +128,11 @@ impl<S: TreeSearch> Scheduler<'_, S> {
             let has_assisted = !until.is_spent() && explorer.assist(&until);
             tree = lock(&self.tree);
             if !has_assisted && !tree.has_work() && !tree.is_over() {
-                tree = self.changed.wait_timeout(tree, IDLE_TIME).unwrap_or_else(PoisonError::into_inner).0;
+                tree = self
+                    .changed
+                    .wait_timeout(tree, IDLE_TIME)
+                    .unwrap_or_else(PoisonError::into_inner)
+                    .0;
             }
         }
         None
@@ -134,7 +152,9 @@ impl<S: TreeSearch> Scheduler<'_, S> {
     fn checkpoint(&self) {
         let TreeRun { checkpoints, budget, .. } = self.search.run();
         let save = |()| match checkpoints {
-            Some(checkpoints) if !lock(&self.tree).is_over() => checkpoints.offer(budget, || self.draft()),
+            Some(checkpoints) if !lock(&self.tree).is_over() => {
+                checkpoints.offer(budget, || self.draft())
+            }
             _ => Ok(()),
         };
         if let Err(error) = self.search.store().check().and_then(save) {
@@ -161,7 +181,8 @@ impl<S: TreeSearch> Scheduler<'_, S> {
     }
 
     fn wake(&self) {
-        std::mem::replace(&mut *lock(&self.idle_token), self.search.run().budget.cancellable()).cancel();
+        std::mem::replace(&mut *lock(&self.idle_token), self.search.run().budget.cancellable())
+            .cancel();
         self.changed.notify_all();
     }
 }

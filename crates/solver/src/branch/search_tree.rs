@@ -38,7 +38,8 @@ pub(super) enum NodeOutcome<T, R> {
     /// Its bound is enough.
     Settled,
     Split(Vec<Child<T, R>>),
-    /// It can be neither settled nor split. It stays an open leaf of the proof, and the search goes on.
+    /// It can be neither settled nor split.
+    /// It stays an open leaf of the proof, and the search goes on.
     Stuck,
     /// It stays an open leaf of the proof, and the search ends.
     Stopped(Status),
@@ -59,7 +60,8 @@ impl<R: Default> TreeEntry<R> {
 
 impl<T: Subproblem, R: Default> SearchTree<T, R> {
     fn bare() -> Self {
-        let (nodes, open) = (vec![TreeEntry::unexplored(f64::NEG_INFINITY)], NodeQueue::new(room_for_open_nodes()));
+        let (nodes, open) =
+            (vec![TreeEntry::unexplored(f64::NEG_INFINITY)], NodeQueue::new(room_for_open_nodes()));
         Self { nodes, open, busy: Vec::new(), stop: None, has_stuck_node: false }
     }
 
@@ -69,8 +71,9 @@ impl<T: Subproblem, R: Default> SearchTree<T, R> {
         tree
     }
 
-    /// Goes on from an earlier tree. `leaves` are positions in it. `record` gets each node with its position,
-    /// and `subproblem` each open leaf with its position and that of the node that proved its bound.
+    /// Goes on from an earlier tree. `leaves` are positions in it. `record` gets each node with its
+    /// position, and `subproblem` each open leaf with its position and that of the node that proved
+    /// its bound.
     pub fn resumed<C>(
         earlier: ResumeState<C>,
         leaves: Option<&[usize]>,
@@ -80,11 +83,15 @@ impl<T: Subproblem, R: Default> SearchTree<T, R> {
         let (mut tree, mut waiting) = (Self::bare(), vec![0]);
         for (position, node) in earlier.nodes.into_iter().enumerate() {
             let (number, first) = (waiting.pop().expect("the tree was verified"), tree.nodes.len());
-            let (bound, children, is_open) = (node.bound, first..first + node.children, node.open.is_some());
+            let (bound, children, is_open) =
+                (node.bound, first..first + node.children, node.open.is_some());
             tree.nodes.resize_with(children.end, || TreeEntry::unexplored(bound));
             waiting.extend(children.clone().rev());
-            tree.nodes[number] = TreeEntry { record: record(position, &node)?, bound, children, is_open };
-            if let Some(leaf) = node.open.filter(|_| leaves.is_none_or(|leaves| leaves.contains(&position))) {
+            tree.nodes[number] =
+                TreeEntry { record: record(position, &node)?, bound, children, is_open };
+            if let Some(leaf) =
+                node.open.filter(|_| leaves.is_none_or(|leaves| leaves.contains(&position)))
+            {
                 tree.open.add(vec![Open {
                     rank: [bound; 2],
                     number,
@@ -105,15 +112,22 @@ impl<T: Subproblem, R: Default> SearchTree<T, R> {
     }
 
     /// Records the end of a busy node.
-    pub fn file(&mut self, number: usize, Proved { record, bound }: Proved<R>, outcome: NodeOutcome<T, R>) {
-        let (first, is_open) = (self.nodes.len(), matches!(outcome, NodeOutcome::Stuck | NodeOutcome::Stopped(_)));
+    pub fn file(
+        &mut self,
+        number: usize,
+        Proved { record, bound }: Proved<R>,
+        outcome: NodeOutcome<T, R>,
+    ) {
+        let (first, is_open) =
+            (self.nodes.len(), matches!(outcome, NodeOutcome::Stuck | NodeOutcome::Stopped(_)));
         match outcome {
             NodeOutcome::Settled => {}
             NodeOutcome::Stuck => self.has_stuck_node = true,
             NodeOutcome::Stopped(status) => self.stop(status),
             NodeOutcome::Split(children) => self.add(children, bound),
         }
-        self.nodes[number] = TreeEntry { record, bound, children: first..self.nodes.len(), is_open };
+        self.nodes[number] =
+            TreeEntry { record, bound, children: first..self.nodes.len(), is_open };
         self.busy.retain(|&busy| busy != number);
     }
 
@@ -121,9 +135,15 @@ impl<T: Subproblem, R: Default> SearchTree<T, R> {
         let mut siblings = Vec::new();
         for child in children {
             let entry = match child {
-                Child::Settled(Proved { record, bound }) => TreeEntry { record, bound, children: 0..0, is_open: false },
+                Child::Settled(Proved { record, bound }) => {
+                    TreeEntry { record, bound, children: 0..0, is_open: false }
+                }
                 Child::Open { subproblem, guess } => {
-                    siblings.push(Open { rank: [inherited, guess], number: self.nodes.len(), subproblem });
+                    siblings.push(Open {
+                        rank: [inherited, guess],
+                        number: self.nodes.len(),
+                        subproblem,
+                    });
                     TreeEntry::unexplored(inherited)
                 }
             };
@@ -151,12 +171,19 @@ impl<T: Subproblem, R: Default> SearchTree<T, R> {
 
     /// The least bound of the nodes that are open or busy.
     pub fn open_bound(&self) -> f64 {
-        self.busy.iter().map(|&number| self.nodes[number].bound).fold(self.open.least_bound(), f64::min)
+        self.busy
+            .iter()
+            .map(|&number| self.nodes[number].bound)
+            .fold(self.open.least_bound(), f64::min)
     }
 
     /// The least bound of any leaf.
     pub fn bound(&self) -> f64 {
-        self.nodes.iter().filter(|node| node.children.is_empty()).map(|leaf| leaf.bound).fold(f64::INFINITY, f64::min)
+        self.nodes
+            .iter()
+            .filter(|node| node.children.is_empty())
+            .map(|leaf| leaf.bound)
+            .fold(f64::INFINITY, f64::min)
     }
 
     /// Depth first.
@@ -171,7 +198,11 @@ impl<T: Subproblem, R: Default> SearchTree<T, R> {
 
     /// Their positions, depth first.
     pub fn open_leaves(&self) -> Vec<usize> {
-        self.entries().enumerate().filter(|(_, entry)| entry.is_open).map(|(position, _)| position).collect()
+        self.entries()
+            .enumerate()
+            .filter(|(_, entry)| entry.is_open)
+            .map(|(position, _)| position)
+            .collect()
     }
 
     pub fn status(&self) -> Status {

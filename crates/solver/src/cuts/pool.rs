@@ -46,7 +46,9 @@ impl Separator for Pooled<'_> {
     fn separate(&mut self, round: &mut Round) {
         let pool = self.0.read().expect("no holder of the lock panics");
         round.work += pool.work;
-        pool.search(round.request.support, -LEAST_VIOLATION, |cut, slack| round.offer(cut.clone(), slack));
+        pool.search(round.request.support, -LEAST_VIOLATION, |cut, slack| {
+            round.offer(cut.clone(), slack)
+        });
     }
 }
 
@@ -64,9 +66,11 @@ impl Pool {
         }
     }
 
-    /// The number and the factor of each set. Whole dominoes follow with factor 0, to bound the correction by.
+    /// The number and the factor of each set.
+    /// Whole dominoes follow with factor 0, to bound the correction by.
     fn terms(&mut self, cut: &Cut) -> Vec<(u32, f32)> {
-        let mut terms: Vec<(u32, f32)> = cut.terms().map(|(factor, set)| (self.number(set), factor.into())).collect();
+        let mut terms: Vec<(u32, f32)> =
+            cut.terms().map(|(factor, set)| (self.number(set), factor.into())).collect();
         if let Cut::Parity { dominoes, .. } = cut {
             for [a, b] in dominoes {
                 let whole = intervals(members(a).chain(members(b)).map(|vertex| vertex as u32));
@@ -95,17 +99,26 @@ impl Pool {
 
     /// Reports the cuts with less slack than `margin`, and their slack.
     fn search(&self, support: &Support, margin: f64, mut report: impl FnMut(&Arc<Cut>, f64)) {
-        let boundaries: Vec<f32> = self.sets.iter().map(|set| support.boundary(set) as f32).collect();
+        let boundaries: Vec<f32> =
+            self.sets.iter().map(|set| support.boundary(set) as f32).collect();
         for entry in &self.cuts {
-            let total: f32 = entry.terms.iter().map(|&(set, factor)| factor * boundaries[set as usize]).sum();
+            let total: f32 =
+                entry.terms.iter().map(|&(set, factor)| factor * boundaries[set as usize]).sum();
             let mut slack = f64::from(total - entry.right_side);
             if let Cut::Parity { dominoes, .. } = &*entry.cut {
-                // The correction is at most twice what leaves the handle, and at most twice what joins the halves.
-                let sum =
-                    |terms: &[(u32, f32)]| terms.iter().map(|term| f64::from(boundaries[term.0 as usize])).sum::<f64>();
-                let (handle, wholes) = (sum(&entry.terms[..1]), sum(&entry.terms[1 + 2 * dominoes.len()..]));
+                // The correction is at most twice what leaves the handle,
+                // and at most twice what joins the halves.
+                let sum = |terms: &[(u32, f32)]| {
+                    terms.iter().map(|term| f64::from(boundaries[term.0 as usize])).sum::<f64>()
+                };
+                let (handle, wholes) =
+                    (sum(&entry.terms[..1]), sum(&entry.terms[1 + 2 * dominoes.len()..]));
                 let joining = (f64::from(total) - handle - wholes) / 2.0;
-                slack = if slack - joining - joining.min(handle) < 0.0 { support.slack(&entry.cut) } else { margin };
+                slack = if slack - joining - joining.min(handle) < 0.0 {
+                    support.slack(&entry.cut)
+                } else {
+                    margin
+                };
             }
             if slack < margin {
                 report(&entry.cut, slack);

@@ -1,4 +1,5 @@
-//! One round of separation: each separator runs and is counted, and the best of their cuts are chosen.
+//! One round of separation:
+//! each separator runs and is counted, and the best of their cuts are chosen.
 
 use std::sync::{Arc, Mutex, RwLock};
 
@@ -21,8 +22,8 @@ use super::separator::{Effort, Request, Round, Separator, Violated};
 use super::subtours::Subtours;
 use crate::log::{Log, Part};
 
-/// Beside its subtour cuts, a round adds this many, and one for so many vertices. More slow the LP by more than they
-/// gain.
+/// Beside its subtour cuts, a round adds this many, and one for so many vertices.
+/// More slow the LP by more than they gain.
 const CUTS_A_ROUND: usize = 30;
 const VERTICES_A_CUT: usize = 24;
 /// So many of the best cuts on the cities are tightened again.
@@ -55,23 +56,38 @@ impl<'a> Separation<'a> {
             vec![Box::new(Subtours { sweep }), Box::new(Pooled(pool)), Box::new(Combs)];
         let mut on_cities: Vec<Box<dyn Separator>> = Vec::new();
         match cities {
-            Some(_) => on_cities = vec![Box::new(Combs), Box::new(DominoParity), Box::new(LocalCuts::directed())],
-            None => on_vertices.extend([Box::new(DominoParity) as Box<dyn Separator>, Box::<LocalCuts>::default()]),
+            Some(_) => {
+                on_cities =
+                    vec![Box::new(Combs), Box::new(DominoParity), Box::new(LocalCuts::directed())]
+            }
+            None => on_vertices.extend([
+                Box::new(DominoParity) as Box<dyn Separator>,
+                Box::<LocalCuts>::default(),
+            ]),
         }
-        Self { on_vertices, on_cities, cities, random: Rng::with_seed(seed), log, finders: Mutex::default(), work: 0 }
+        Self {
+            on_vertices,
+            on_cities,
+            cities,
+            random: Rng::with_seed(seed),
+            log,
+            finders: Mutex::default(),
+            work: 0,
+        }
     }
 
     /// Adds the separators for the rules of a route, if it has any.
     pub fn with_rules(mut self, graph: Option<RuledGraph<'a>>) -> Self {
         if let Some(graph) = graph {
             self.on_vertices.push(Box::new(Precedences(graph)));
-            self.on_vertices.extend(graph.rules.times.has_deadlines().then(|| Box::new(LatePaths(graph)) as _));
+            self.on_vertices
+                .extend(graph.rules.times.has_deadlines().then(|| Box::new(LatePaths(graph)) as _));
         }
         self
     }
 
-    /// Cuts that the point violates, and at the least effort none only if it violates no subtour cut. See [`Request`]
-    /// for the arguments.
+    /// Cuts that the point violates, and at the least effort none only if it violates no subtour
+    /// cut. See [`Request`] for the arguments.
     pub fn separate(
         &mut self,
         support: &Support,
@@ -81,8 +97,16 @@ impl<'a> Separation<'a> {
         budget: &Budget,
     ) -> Vec<Arc<Cut>> {
         let effort = if budget.is_spent() { Effort::Subtours } else { effort };
-        let request =
-            Request { support, doubled: None, tight, graphs: &[], effort, nested_room, earlier_work: 0, budget };
+        let request = Request {
+            support,
+            doubled: None,
+            tight,
+            graphs: &[],
+            effort,
+            nested_room,
+            earlier_work: 0,
+            budget,
+        };
         let found = match self.cities {
             _ if effort < Effort::Combs => self.run(request),
             Some(cities) => self.run_doubled(cities, request),
@@ -94,12 +118,21 @@ impl<'a> Separation<'a> {
         select(found, CUTS_A_ROUND + support.vertices() / VERTICES_A_CUT)
     }
 
-    /// First on the cities. Those cuts are then tightened in the doubled graph, where a set may take half a city.
+    /// First on the cities.
+    /// Those cuts are then tightened in the doubled graph, where a set may take half a city.
     fn run_doubled(&mut self, cities: &Cities, request: Request) -> Vec<Violated> {
         let support = cities.support(request.support);
-        let tight: Vec<Arc<Cut>> = request.tight.iter().filter_map(|cut| cities.halved(cut)).map(Arc::new).collect();
-        let (graphs, doubled) = (self.shrink(&support), Some(Doubled { cities, support: request.support }));
-        let mut found = self.run(Request { support: &support, doubled, tight: &tight, graphs: &graphs, ..request });
+        let tight: Vec<Arc<Cut>> =
+            request.tight.iter().filter_map(|cut| cities.halved(cut)).map(Arc::new).collect();
+        let (graphs, doubled) =
+            (self.shrink(&support), Some(Doubled { cities, support: request.support }));
+        let mut found = self.run(Request {
+            support: &support,
+            doubled,
+            tight: &tight,
+            graphs: &graphs,
+            ..request
+        });
         let starts = [request.tight, &select(found.clone(), RETIGHTENED)].concat();
         found.extend(self.run(Request { tight: &starts, ..request }));
         found
@@ -107,8 +140,10 @@ impl<'a> Separation<'a> {
 
     /// The separators side by side. The cuts that it returns are on the vertices.
     fn run(&mut self, request: Request) -> Vec<Violated> {
-        let separators = if request.doubled.is_some() { &mut self.on_cities } else { &mut self.on_vertices };
-        let mut round = Round::new(Request { earlier_work: self.work, ..request }, self.random.fork());
+        let separators =
+            if request.doubled.is_some() { &mut self.on_cities } else { &mut self.on_vertices };
+        let mut round =
+            Round::new(Request { earlier_work: self.work, ..request }, self.random.fork());
         let due = separators.iter_mut().filter(|separator| separator.effort() <= request.effort);
         round.share(due, |separator, round| {
             let timer = self.log.start(separator.part());
@@ -146,5 +181,10 @@ fn select(mut found: Vec<Violated>, most: usize) -> Vec<Arc<Cut>> {
     found.sort_by(|a, b| b.merit.total_cmp(&a.merit));
     let required = found.partition_point(|found| found.merit == f64::INFINITY);
     let mut known = FxHashSet::default();
-    found.into_iter().map(|found| found.cut).filter(|cut| known.insert(cut.clone())).take(required + most).collect()
+    found
+        .into_iter()
+        .map(|found| found.cut)
+        .filter(|cut| known.insert(cut.clone()))
+        .take(required + most)
+        .collect()
 }

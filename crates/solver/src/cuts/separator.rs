@@ -84,8 +84,13 @@ impl<'a> Round<'a> {
         Self { request, random, work: 0, found: Vec::new() }
     }
 
-    /// Searches each piece on whichever thread is free. The result does not depend on which that was.
-    pub fn share<T: Send>(&mut self, pieces: impl IntoIterator<Item = T>, search: impl Fn(T, &mut Self) + Sync) {
+    /// Searches each piece on whichever thread is free.
+    /// The result does not depend on which that was.
+    pub fn share<T: Send>(
+        &mut self,
+        pieces: impl IntoIterator<Item = T>,
+        search: impl Fn(T, &mut Self) + Sync,
+    ) {
         let fork = |piece| (piece, Self::new(self.request, self.random.fork()));
         let pieces: Vec<(T, Self)> = pieces.into_iter().map(fork).collect();
         let searched = pieces.into_par_iter().with_max_len(1).map(|(piece, mut round)| {
@@ -120,9 +125,14 @@ impl<'a> Round<'a> {
     }
 }
 
-/// About the distance of the point from the cut, and less for a cut of many vertices, whose row is dense.
+/// About the distance of the point from the cut, and less for a cut of many vertices,
+/// whose row is dense.
 fn merit(cut: &Cut, slack: f64) -> f64 {
     let vertices: usize = cut.terms().map(|(_, set)| size(set)).sum();
-    let squares: f64 = cut.terms().filter(|(_, set)| size(set) > 1).map(|(factor, _)| f64::from(factor).powi(2)).sum();
+    let squares: f64 = cut
+        .terms()
+        .filter(|(_, set)| size(set) > 1)
+        .map(|(factor, _)| f64::from(factor).powi(2))
+        .sum();
     -slack / (squares.max(1.0) * (vertices as f64).sqrt()).sqrt()
 }

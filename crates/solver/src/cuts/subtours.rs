@@ -14,7 +14,8 @@ use super::separator::{Effort, Request, Round, Separator};
 use super::{Cut, EPSILON};
 use crate::log::Part;
 
-/// The orders of one search visit this many vertices, and as many as the graph has, before it settles for what it has.
+/// The orders of one search visit this many vertices, and as many as the graph has,
+/// before it settles for what it has.
 const PATIENCE: usize = 50_000;
 
 pub(super) struct Subtours<'a> {
@@ -37,7 +38,8 @@ impl Separator for Subtours<'_> {
         let mut lists = search(support, EPSILON, nested_room, effort == Effort::Subtours, budget);
         lists.extend(violated_prefixes(support, self.sweep, nested_room));
         let as_set = |list: &Vec<usize>| {
-            smaller_side(&intervals(list.iter().map(|&vertex| vertex as u32)), vertices).into_owned()
+            smaller_side(&intervals(list.iter().map(|&vertex| vertex as u32)), vertices)
+                .into_owned()
         };
         let mut sets: Vec<_> = lists.iter().map(as_set).collect();
         sets.sort_unstable();
@@ -51,15 +53,31 @@ impl Separator for Subtours<'_> {
 
 /// Many sets with cut value under 2 - `slack`. Only nearly right degrees are assumed.
 /// Until their total size reaches `room`, sets that differ little from the last are reported too.
-pub(crate) fn violated_sets(support: &Support, slack: f64, room: usize, budget: &Budget) -> Vec<Vec<usize>> {
+pub(crate) fn violated_sets(
+    support: &Support,
+    slack: f64,
+    room: usize,
+    budget: &Budget,
+) -> Vec<Vec<usize>> {
     search(support, slack, room, true, budget)
 }
 
 /// The same. Unless it `is_exact`, it may give up on a large point before it has found a set.
-fn search(support: &Support, slack: f64, room: usize, is_exact: bool, budget: &Budget) -> Vec<Vec<usize>> {
+fn search(
+    support: &Support,
+    slack: f64,
+    room: usize,
+    is_exact: bool,
+    budget: &Budget,
+) -> Vec<Vec<usize>> {
     let (vertices, graph) = (support.vertices(), Shrinking::new(&support.adjacency));
-    let mut search =
-        MinimumCutSearch { graph, limit: 2.0 - slack, attachment: vec![0.0; vertices], found: Vec::new(), room };
+    let mut search = MinimumCutSearch {
+        graph,
+        limit: 2.0 - slack,
+        attachment: vec![0.0; vertices],
+        found: Vec::new(),
+        room,
+    };
     search.merge_safely((0..vertices).collect());
     let (mut alive, mut visits) = (Vec::from_iter(0..vertices), 0);
     loop {
@@ -69,13 +87,14 @@ fn search(support: &Support, slack: f64, room: usize, is_exact: bool, budget: &B
         if alive.is_empty() || has_enough || budget.is_spent() {
             return search.found;
         }
-        let merged = search.inseparable_pairs(&alive).into_iter().map(|(u, v)| search.merge(u, v)).collect();
+        let merged =
+            search.inseparable_pairs(&alive).into_iter().map(|(u, v)| search.merge(u, v)).collect();
         search.merge_safely(merged);
     }
 }
 
-/// The violated sets among the first so many vertices of `sweep`, up to a total size of `room`. Cities along
-/// a line need all of these, which shrinking would find only a few at a time.
+/// The violated sets among the first so many vertices of `sweep`, up to a total size of `room`.
+/// Cities along a line need all of these, which shrinking would find only a few at a time.
 fn violated_prefixes(support: &Support, sweep: &[usize], mut room: usize) -> Vec<Vec<usize>> {
     let (mut is_inside, mut boundary, mut found) = (vec![false; sweep.len()], 0.0, Vec::new());
     for (at, &vertex) in sweep[..sweep.len() - 1].iter().enumerate() {
@@ -125,13 +144,16 @@ impl MinimumCutSearch {
         union
     }
 
-    /// Padberg and Rinaldi (1990): a vertex that sends half its weight to one neighbour may as well join it.
+    /// Padberg and Rinaldi (1990):
+    /// a vertex that sends half its weight to one neighbour may as well join it.
     fn merge_safely(&mut self, mut pending: Vec<usize>) {
         // Breadth first, so that the sets grow evenly and the small violated ones are met.
         while !pending.is_empty() {
             for u in std::mem::take(&mut pending) {
                 let degree = &self.graph.degree;
-                let is_heavy = |&&(v, value): &&(u32, f64)| 2.0 * value >= degree[u].max(degree[v as usize]) - 1e-9;
+                let is_heavy = |&&(v, value): &&(u32, f64)| {
+                    2.0 * value >= degree[u].max(degree[v as usize]) - 1e-9
+                };
                 if let Some(&(v, _)) = self.graph.neighbours[u].iter().find(is_heavy) {
                     pending.push(self.merge(u, v as usize));
                 }
@@ -139,8 +161,9 @@ impl MinimumCutSearch {
         }
     }
 
-    /// Nagamochi and Ibaraki (1992): in a maximum-adjacency order, no cut between an edge's ends weighs
-    /// less than its later end's attachment. For the last vertex, that is the vertex's own cut.
+    /// Nagamochi and Ibaraki (1992): in a maximum-adjacency order, no cut between an edge's ends
+    /// weighs less than its later end's attachment. For the last vertex, that is the vertex's own
+    /// cut.
     fn inseparable_pairs(&mut self, alive: &[usize]) -> Vec<(usize, usize)> {
         for &vertex in alive.iter() {
             self.attachment[vertex] = 0.0;
@@ -199,7 +222,8 @@ mod tests {
                     }
                 }
             }
-            let support: Vec<WeightedEdge> = values.into_iter().map(|((u, v), x)| WeightedEdge::new(u, v, x)).collect();
+            let support: Vec<WeightedEdge> =
+                values.into_iter().map(|((u, v), x)| WeightedEdge::new(u, v, x)).collect();
             let cut = |set: usize| {
                 support
                     .iter()
@@ -207,9 +231,14 @@ mod tests {
                     .map(|edge| edge.value)
                     .sum::<f64>()
             };
-            let found = violated_sets(&Support::new(n, support.clone()), 1e-6, 0, &Budget::unlimited());
+            let found =
+                violated_sets(&Support::new(n, support.clone()), 1e-6, 0, &Budget::unlimited());
             assert_eq!(!found.is_empty(), (1..(1 << n) - 1).any(|set| cut(set) < 2.0 - 1e-6));
-            assert!(found.iter().all(|set| cut(set.iter().map(|vertex| 1 << vertex).sum()) < 2.0 - 1e-6));
+            assert!(
+                found
+                    .iter()
+                    .all(|set| cut(set.iter().map(|vertex| 1 << vertex).sum()) < 2.0 - 1e-6)
+            );
             violated += usize::from(!found.is_empty());
         }
         assert!((100..1400).contains(&violated));

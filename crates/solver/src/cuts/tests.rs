@@ -25,17 +25,23 @@ fn point(vertices: usize, edges: impl IntoIterator<Item = (usize, usize, f64)>) 
     for (u, v, value) in edges {
         *values.entry((u.min(v), u.max(v))).or_default() += value;
     }
-    Support::new(vertices, values.into_iter().map(|((u, v), value)| WeightedEdge::new(u, v, value)).collect())
+    Support::new(
+        vertices,
+        values.into_iter().map(|((u, v), value)| WeightedEdge::new(u, v, value)).collect(),
+    )
 }
 
 fn ring(order: &[usize], value: f64) -> Vec<(usize, usize, f64)> {
     (0..order.len()).map(|at| (order[at], order[(at + 1) % order.len()], value)).collect()
 }
 
-/// Two rings of halves, joined by paths of ones. With an odd number of paths, a comb is violated by 1.
+/// Two rings of halves, joined by paths of ones.
+/// With an odd number of paths, a comb is violated by 1.
 fn prism(paths: usize, length: usize) -> Support {
     let ends = |step: usize| Vec::from_iter((0..paths).map(|path| path * length + step));
-    let ones = (0..paths * length).filter(|vertex| (vertex + 1) % length != 0).map(|vertex| (vertex, vertex + 1, 1.0));
+    let ones = (0..paths * length)
+        .filter(|vertex| (vertex + 1) % length != 0)
+        .map(|vertex| (vertex, vertex + 1, 1.0));
     point(paths * length, ones.chain(ring(&ends(0), 0.5)).chain(ring(&ends(length - 1), 0.5)))
 }
 
@@ -44,8 +50,11 @@ fn blurred_prism(random: &mut Rng) -> Support {
     let (n, length) = [(6, 2), (9, 3)][random.usize(..2)];
     let (mut order, share) = (Vec::from_iter(0..n), 0.5 + 0.5 * random.f64());
     random.shuffle(&mut order);
-    let mut edges: Vec<_> =
-        prism(3, length).edges.iter().map(|edge| (order[edge.u], order[edge.v], share * edge.value)).collect();
+    let mut edges: Vec<_> = prism(3, length)
+        .edges
+        .iter()
+        .map(|edge| (order[edge.u], order[edge.v], share * edge.value))
+        .collect();
     for _ in 0..2 {
         order.swap(random.usize(..n), random.usize(..n));
         edges.extend(ring(&order, (1.0 - share) / 2.0));
@@ -74,8 +83,10 @@ fn cuts_of(separator: &mut dyn Separator, support: &Support) -> Vec<Arc<Cut>> {
 fn all_tours(n: usize) -> Vec<Support> {
     let mut orders = vec![vec![0, 1, 2]];
     for vertex in 3..n {
-        let with_vertex = |order: &Vec<usize>, at: usize| [&order[..at], &[vertex], &order[at..]].concat();
-        orders = orders.iter().flat_map(|order| (1..=vertex).map(|at| with_vertex(order, at))).collect();
+        let with_vertex =
+            |order: &Vec<usize>, at: usize| [&order[..at], &[vertex], &order[at..]].concat();
+        orders =
+            orders.iter().flat_map(|order| (1..=vertex).map(|at| with_vertex(order, at))).collect();
     }
     orders.iter().map(|order| point(n, ring(order, 1.0))).collect()
 }
@@ -88,7 +99,10 @@ fn comb_separators() -> [Box<dyn Separator>; 3] {
 fn two_cycles_give_their_subtour_cut_and_a_tour_gives_no_cut() {
     let (sweep, tour) = (Vec::from_iter(0..8), point(8, ring(&[0, 2, 4, 6, 1, 3, 5, 7], 1.0)));
     let cycles = point(8, [ring(&[0, 1, 2], 1.0), ring(&[3, 4, 5, 6, 7], 1.0)].concat());
-    assert_eq!(cuts_of(&mut Subtours { sweep: &sweep }, &cycles), [Arc::new(Cut::Subtour(vec![[0, 3]]))]);
+    assert_eq!(
+        cuts_of(&mut Subtours { sweep: &sweep }, &cycles),
+        [Arc::new(Cut::Subtour(vec![[0, 3]]))]
+    );
     assert!(cuts_of(&mut Subtours { sweep: &sweep }, &tour).is_empty());
     for mut separator in comb_separators() {
         assert!(cuts_of(&mut *separator, &tour).is_empty());
@@ -116,7 +130,11 @@ fn every_cut_is_violated_is_accepted_by_the_checker_and_holds_for_every_tour() {
             for cut in cuts_of(&mut *separator, &support) {
                 assert!(support.slack(&cut) < 0.0);
                 cut.map(|set| set).check(support.vertices()).unwrap();
-                assert!(tours[usize::from(support.vertices() == 9)].iter().all(|tour| tour.slack(&cut) > -1e-9));
+                assert!(
+                    tours[usize::from(support.vertices() == 9)]
+                        .iter()
+                        .all(|tour| tour.slack(&cut) > -1e-9)
+                );
                 *count += 1;
             }
         }
@@ -126,11 +144,14 @@ fn every_cut_is_violated_is_accepted_by_the_checker_and_holds_for_every_tour() {
 
 #[test]
 fn the_pool_returns_just_the_cuts_that_are_violated() {
-    let (pool, mut random, mut kept) = (RwLock::new(Pool::default()), Rng::with_seed(3), Vec::new());
+    let (pool, mut random, mut kept) =
+        (RwLock::new(Pool::default()), Rng::with_seed(3), Vec::new());
     let points: Vec<Support> =
         (0..60).map(|_| blurred_prism(&mut random)).filter(|point| point.vertices() == 9).collect();
     for support in &points {
-        for cut in comb_separators().iter_mut().flat_map(|separator| cuts_of(&mut **separator, support)) {
+        for cut in
+            comb_separators().iter_mut().flat_map(|separator| cuts_of(&mut **separator, support))
+        {
             pool.write().unwrap().add(&cut);
             if !kept.contains(&cut) {
                 kept.push(cut);
@@ -139,7 +160,8 @@ fn the_pool_returns_just_the_cuts_that_are_violated() {
     }
     assert!(kept.len() > 10);
     for support in &points {
-        let violated: Vec<_> = kept.iter().filter(|cut| support.slack(cut) < -2e-3).cloned().collect();
+        let violated: Vec<_> =
+            kept.iter().filter(|cut| support.slack(cut) < -2e-3).cloned().collect();
         assert_eq!(cuts_of(&mut Pooled(&pool), support), violated);
     }
 }
@@ -147,7 +169,8 @@ fn the_pool_returns_just_the_cuts_that_are_violated() {
 #[test]
 fn tightening_mends_a_comb_with_a_vertex_out_of_place() {
     let support = prism(3, 4);
-    let loose = Star { handles: vec![vec![0, 4, 8, 2]], teeth: vec![vec![0, 1], vec![4, 5], vec![8, 9]] };
+    let loose =
+        Star { handles: vec![vec![0, 4, 8, 2]], teeth: vec![vec![0, 1], vec![4, 5], vec![8, 9]] };
     assert!(support.slack(&loose.clone().into_cut(12)) >= 0.0);
     let tightened = Tightener::new(&support.adjacency).tighten(&loose, 0.0).unwrap();
     assert_eq!((tightened.slack, support.slack(&tightened.star.into_cut(12))), (-1.0, -1.0));
@@ -155,8 +178,10 @@ fn tightening_mends_a_comb_with_a_vertex_out_of_place() {
 
 #[test]
 fn tightening_ends_where_the_degrees_are_a_little_too_large() {
-    let support = point(12, prism(3, 4).edges.iter().map(|edge| (edge.u, edge.v, edge.value * 1.0001)));
-    let comb = Star { handles: vec![vec![0, 4, 8]], teeth: vec![vec![0, 1], vec![4, 5], vec![8, 9]] };
+    let support =
+        point(12, prism(3, 4).edges.iter().map(|edge| (edge.u, edge.v, edge.value * 1.0001)));
+    let comb =
+        Star { handles: vec![vec![0, 4, 8]], teeth: vec![vec![0, 1], vec![4, 5], vec![8, 9]] };
     let tightened = Tightener::new(&support.adjacency).tighten(&comb, 0.0).unwrap();
     assert!(support.slack(&tightened.star.into_cut(12)) < -0.99);
 }
@@ -170,16 +195,23 @@ fn a_violated_blossom_is_found_whenever_brute_force_finds_one() {
     let (mut random, mut violated) = (Rng::with_seed(4), 0);
     for _ in 0..300 {
         let support = blurred_prism(&mut random);
-        // Each edge out of the handle costs x, or as a tooth 1 - x, and the teeth are odd in number.
+        // Each edge out of the handle costs x, or as a tooth 1 - x,
+        // and the teeth are odd in number.
         let slack = |handle: usize| {
-            let costs = across(&support.edges, handle).fold([0.0, f64::INFINITY], |[even, odd], x| {
-                [(even + x).min(odd + 1.0 - x), (odd + x).min(even + 1.0 - x)]
-            });
+            let costs = across(&support.edges, handle)
+                .fold([0.0, f64::INFINITY], |[even, odd], x| {
+                    [(even + x).min(odd + 1.0 - x), (odd + x).min(even + 1.0 - x)]
+                });
             costs[1] - 1.0
         };
         let exists = (1..(1 << support.vertices()) - 1).any(|handle| slack(handle) < -1e-5);
-        let found =
-            blossoms(&Shrunk::new(&Shrinking::new(&support.adjacency), None), 0.0, usize::MAX, &mut random).found;
+        let found = blossoms(
+            &Shrunk::new(&Shrinking::new(&support.adjacency), None),
+            0.0,
+            usize::MAX,
+            &mut random,
+        )
+        .found;
         assert_eq!(!found.is_empty(), exists);
         violated += usize::from(exists);
     }
@@ -191,14 +223,12 @@ fn a_blossom_is_found_in_a_ball_of_a_large_piece() {
     // A little of a second tour makes every edge fractional, and so the whole point one piece.
     let blurred = prism(3, 20).edges.into_iter().map(|edge| (edge.u, edge.v, 0.99 * edge.value));
     let support = point(60, blurred.chain(ring(&Vec::from_iter(0..60), 0.01)));
-    let (shrunk, mut random) = (Shrunk::new(&Shrinking::new(&support.adjacency), None), Rng::with_seed(6));
+    let (shrunk, mut random) =
+        (Shrunk::new(&Shrinking::new(&support.adjacency), None), Rng::with_seed(6));
     let found = Vec::from_iter((0..20).flat_map(|_| blossoms(&shrunk, 0.0, 20, &mut random).found));
     assert!(found.iter().any(|comb| comb.handles[0].len() < 20));
-    assert!(
-        found
-            .into_iter()
-            .all(|comb| comb.handles[0].len() <= 20 + comb.teeth.len() && support.slack(&comb.into_cut(60)) < 0.0)
-    );
+    assert!(found.into_iter().all(|comb| comb.handles[0].len() <= 20 + comb.teeth.len()
+        && support.slack(&comb.into_cut(60)) < 0.0));
 }
 
 #[test]
@@ -206,13 +236,20 @@ fn the_cut_tree_has_a_least_cut_between_each_two_vertices() {
     let mut random = Rng::with_seed(5);
     for _ in 0..100 {
         let (support, limit) = (blurred_prism(&mut random), 3.0);
-        let (n, weight) = (support.vertices(), |set: usize| across(&support.edges, set).sum::<f64>());
+        let (n, weight) =
+            (support.vertices(), |set: usize| across(&support.edges, set).sum::<f64>());
         let tree = small_cuts(n, &support.edges, limit);
-        let sides: Vec<usize> =
-            tree.sides.iter().map(|side| tree.order[side.clone()].iter().map(|v| 1 << v).sum()).collect();
+        let sides: Vec<usize> = tree
+            .sides
+            .iter()
+            .map(|side| tree.order[side.clone()].iter().map(|v| 1 << v).sum())
+            .collect();
         for (u, v) in (0..n).flat_map(|u| (0..u).map(move |v| (u, v))) {
             let least = |sets: &[usize]| {
-                sets.iter().filter(|&set| (set >> u ^ set >> v) & 1 == 1).map(|&set| weight(set)).fold(limit, f64::min)
+                sets.iter()
+                    .filter(|&set| (set >> u ^ set >> v) & 1 == 1)
+                    .map(|&set| weight(set))
+                    .fold(limit, f64::min)
             };
             assert!((least(&sides) - least(&Vec::from_iter(0..1 << n))).abs() < 1e-4);
         }

@@ -41,7 +41,8 @@ pub struct Proposal {
 impl Proposal {
     /// `converged` is a promise about the certified bound, so rounding must not have cost much.
     pub fn status_given(&self, certified: f64, goal: &Goal) -> Status {
-        let lost_much = self.estimate - certified > 0.5 * goal.tolerance * certified.abs().max(goal.typical);
+        let lost_much =
+            self.estimate - certified > 0.5 * goal.tolerance * certified.abs().max(goal.typical);
         if self.status == Status::Converged && lost_much { Status::Stalled } else { self.status }
     }
 
@@ -55,7 +56,8 @@ impl Proposal {
             }
             values
         };
-        let support = (0..n).map(|at| WeightedEdge::new(cycle[at], cycle[(at + 1) % n], 1.0)).collect();
+        let support =
+            (0..n).map(|at| WeightedEdge::new(cycle[at], cycle[(at + 1) % n], 1.0)).collect();
         let distances = (1..=n / 2).filter(|_| with_distances).map(at_distance).collect();
         Self { support, distances, ..Self::new(None, Status::Converged) }
     }
@@ -75,8 +77,8 @@ impl Proposal {
     }
 }
 
-/// What the checker made of a solver's own proposal. A refusal only costs strength, so a release carries on. It is a
-/// fault of the solver all the same, and fails the tests.
+/// What the checker made of a solver's own proposal. A refusal only costs strength,
+/// so a release carries on. It is a fault of the solver all the same, and fails the tests.
 #[track_caller]
 pub(crate) fn accepted<T>(checked: tourbound_model::Result<T>) -> Option<T> {
     debug_assert!(checked.is_ok(), "the checker refused a proposal: {:?}", checked.as_ref().err());

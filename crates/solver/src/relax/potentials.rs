@@ -40,23 +40,36 @@ impl Potentials {
         let values: Vec<f64> = cheapest.iter().map(half).collect();
 
         let n = cycle.len();
-        let legs =
-            (0..n).map(|at| (cycle[at], cycle[(at + 1) % n])).filter(|&(u, v)| graph.edge(u, v) == EdgeKind::Free);
-        // A first tour may take a stand-in that a good one does not, and then the real weights would drown.
+        let legs = (0..n)
+            .map(|at| (cycle[at], cycle[(at + 1) % n]))
+            .filter(|&(u, v)| graph.edge(u, v) == EdgeKind::Free);
+        // A first tour may take a stand-in that a good one does not,
+        // and then the real weights would drown.
         let ceiling = largest_real_weight(graph, cycle, edges);
         let legs = legs.filter(|&(u, v)| graph.weight(u, v) <= ceiling);
-        let excess = legs.map(|(u, v)| (graph.weight(u, v) - values[u] - values[v]).abs()).sum::<f64>() / n as f64;
+        let excess =
+            legs.map(|(u, v)| (graph.weight(u, v) - values[u] - values[v]).abs()).sum::<f64>()
+                / n as f64;
         let most_negative = edges.iter().map(|edge| -edge.value).fold(0.0, f64::max);
-        let magnitude =
-            graph.cycle_weights(cycle).filter(|&weight| weight <= ceiling).map(f64::abs).fold(most_negative, f64::max);
+        let magnitude = graph
+            .cycle_weights(cycle)
+            .filter(|&weight| weight <= ceiling)
+            .map(f64::abs)
+            .fold(most_negative, f64::max);
         let fallback = if magnitude > 0.0 { magnitude } else { 1.0 };
-        Self { values, scale: if excess > 1e-14 * magnitude { excess } else { fallback }, magnitude }
+        Self {
+            values,
+            scale: if excess > 1e-14 * magnitude { excess } else { fallback },
+            magnitude,
+        }
     }
 
     /// The scaled cost of an edge. A fixed edge costs nothing here: it is part of the offset.
     pub fn cost(&self, graph: &Graph, u: usize, v: usize) -> f64 {
         match graph.edge(u, v) {
-            EdgeKind::Free => (self.reduced(graph, u, v) / self.scale).clamp(-LARGEST_COST, LARGEST_COST),
+            EdgeKind::Free => {
+                (self.reduced(graph, u, v) / self.scale).clamp(-LARGEST_COST, LARGEST_COST)
+            }
             _ => 0.0,
         }
     }
@@ -67,7 +80,8 @@ impl Potentials {
 
     /// A tour's length is this, plus `scale` times its cost.
     pub fn offset(&self, graph: &Graph) -> f64 {
-        let fixed = |u: usize| graph.partners(u).map(|v| self.reduced(graph, u, v) / 2.0).sum::<f64>();
+        let fixed =
+            |u: usize| graph.partners(u).map(|v| self.reduced(graph, u, v) / 2.0).sum::<f64>();
         (0..graph.vertices).map(|u| 2.0 * self.values[u] + fixed(u)).sum()
     }
 
@@ -87,7 +101,8 @@ fn largest_real_weight(graph: &Graph, cycle: &[usize], edges: &[WeightedEdge]) -
     if graph.instance.points().is_some() {
         return f64::INFINITY;
     }
-    let mut weights: Vec<f64> = edges.iter().map(|edge| edge.value).chain(graph.cycle_weights(cycle)).collect();
+    let mut weights: Vec<f64> =
+        edges.iter().map(|edge| edge.value).chain(graph.cycle_weights(cycle)).collect();
     weights.retain(|&weight| weight > 0.0);
     weights.sort_by(f64::total_cmp);
     // A tour needs a real weight for each city.

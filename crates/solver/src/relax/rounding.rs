@@ -15,7 +15,8 @@ pub(super) struct Rounding(pub Grid);
 
 /// The finest grid on which numbers up to `magnitude` take at most 60 bits.
 fn finest_grid(magnitude: f64) -> Grid {
-    Grid::new((60 - libm::frexp(magnitude).1).clamp(-MAX_SHIFT, MAX_SHIFT)).expect("the shift is in range")
+    Grid::new((60 - libm::frexp(magnitude).1).clamp(-MAX_SHIFT, MAX_SHIFT))
+        .expect("the shift is in range")
 }
 
 impl Rounding {
@@ -44,13 +45,25 @@ impl Rounding {
 
     /// A certificate with these potentials and nothing else yet.
     pub fn multipliers(self, potentials: &[f64]) -> Multipliers {
-        Multipliers { shift: self.0.shift, potentials: self.integers(potentials), ..Multipliers::default() }
+        Multipliers {
+            shift: self.0.shift,
+            potentials: self.integers(potentials),
+            ..Multipliers::default()
+        }
     }
 
     /// Adds the subtour cuts with a positive multiplier to a certificate.
-    pub fn attach<'s>(self, to: &mut Multipliers, order: &Order, cuts: impl Iterator<Item = (&'s Intervals, f64)>) {
-        let cuts = cuts.map(|(set, multiplier)| (set, self.integer(multiplier))).filter(|cut| cut.1 > 0);
-        to.cuts = cuts.map(|(set, multiplier)| WeightedSubtour { multiplier, intervals: set.clone() }).collect();
+    pub fn attach<'s>(
+        self,
+        to: &mut Multipliers,
+        order: &Order,
+        cuts: impl Iterator<Item = (&'s Intervals, f64)>,
+    ) {
+        let cuts =
+            cuts.map(|(set, multiplier)| (set, self.integer(multiplier))).filter(|cut| cut.1 > 0);
+        to.cuts = cuts
+            .map(|(set, multiplier)| WeightedSubtour { multiplier, intervals: set.clone() })
+            .collect();
         if !to.cuts.is_empty() {
             to.order = order.vertices();
         }
@@ -68,8 +81,13 @@ impl Rounding {
 
     /// The factor of Σ weight · vector vectorᵀ, over the terms of positive weight.
     pub fn factor(self, order: usize, terms: &[Term]) -> Vec<Vec<i32>> {
-        let columns: Vec<(f64, &Vec<f64>)> =
-            terms.iter().filter(|term| term.weight > 0.0).map(|term| (term.weight.sqrt(), &term.vector)).collect();
-        (0..order).map(|u| columns.iter().map(|(length, vector)| self.root(length * vector[u])).collect()).collect()
+        let columns: Vec<(f64, &Vec<f64>)> = terms
+            .iter()
+            .filter(|term| term.weight > 0.0)
+            .map(|term| (term.weight.sqrt(), &term.vector))
+            .collect();
+        (0..order)
+            .map(|u| columns.iter().map(|(length, vector)| self.root(length * vector[u])).collect())
+            .collect()
     }
 }

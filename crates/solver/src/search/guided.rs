@@ -33,7 +33,8 @@ pub(crate) struct Guide<'a> {
     pub edges: &'a [WeightedEdge],
     /// No cycle is shorter.
     pub bound: f64,
-    /// What it may spend, in about nanoseconds. It saves up for a population that is larger than the last.
+    /// What it may spend, in about nanoseconds.
+    /// It saves up for a population that is larger than the last.
     pub work: usize,
     pub seed: u64,
     pub budget: &'a Budget,
@@ -51,7 +52,12 @@ pub(crate) struct Guided<'a> {
 }
 
 impl<'a> Guided<'a> {
-    pub fn new(graph: &'a Graph<'a>, boxes: &'a BoxTree, cycle: &[usize], near: Vec<WeightedEdge>) -> Self {
+    pub fn new(
+        graph: &'a Graph<'a>,
+        boxes: &'a BoxTree,
+        cycle: &[usize],
+        near: Vec<WeightedEdge>,
+    ) -> Self {
         let (n, weights) = (graph.vertices, IntegerWeights::new(graph, cycle, true));
         let either_way = EitherWay::new(&weights, cycle);
         Self {
@@ -60,7 +66,8 @@ impl<'a> Guided<'a> {
             either_way,
             near,
             population: LEAST_POPULATION.into(),
-            member_work: (n * (3000 + 3 * if is_in_parts(graph) { LEAST_PART_CITIES } else { n })).into(),
+            member_work: (n * (3000 + 3 * if is_in_parts(graph) { LEAST_PART_CITIES } else { n }))
+                .into(),
         }
     }
 
@@ -76,7 +83,11 @@ impl<'a> Guided<'a> {
 
     /// A cycle no longer than the best.
     pub fn search(&self, guide: Guide) -> Worked<Vec<usize>> {
-        if is_in_parts(self.weights.graph) { self.search_parts(guide) } else { self.search_whole(guide) }
+        if is_in_parts(self.weights.graph) {
+            self.search_parts(guide)
+        } else {
+            self.search_whole(guide)
+        }
     }
 
     /// The next population has to be half as large again.
@@ -86,10 +97,13 @@ impl<'a> Guided<'a> {
     }
 
     /// One division of the map, in which each part evolves.
-    fn search_parts(&self, Guide { best, edges, bound, work, seed, budget }: Guide) -> Worked<Vec<usize>> {
+    fn search_parts(
+        &self,
+        Guide { best, edges, bound, work, seed, budget }: Guide,
+    ) -> Worked<Vec<usize>> {
         let (graph, edges) = (self.weights.graph, [edges, &self.near].concat());
-        let [by_work, by_time] =
-            [work, (0.5e9 * budget.remaining()) as usize].map(|work| work / self.member_work.load(Relaxed));
+        let [by_work, by_time] = [work, (0.5e9 * budget.remaining()) as usize]
+            .map(|work| work / self.member_work.load(Relaxed));
         let size = by_work.min(by_time).min(MOST_POPULATION);
         if size < LEAST_POPULATION || by_work < self.population.load(Relaxed).min(by_time) {
             let count = affordable_kicks(work, graph.vertices);
@@ -101,18 +115,31 @@ impl<'a> Guided<'a> {
         }
         let evolve = |Part { graph, boxes, cycle, edges, seed }: Part| {
             let weights = &IntegerWeights::new(graph, cycle, true);
-            let evolution =
-                Evolution { weights, boxes, edges, candidates: &candidates(weights, edges), either_way: None, budget };
+            let evolution = Evolution {
+                weights,
+                boxes,
+                edges,
+                candidates: &candidates(weights, edges),
+                either_way: None,
+                budget,
+            };
             evolution.run(cycle, size, i128::MIN, &mut Rng::with_seed(seed))
         };
-        let division =
-            Division { cities: (PART_CITIES_A_MEMBER * size).max(LEAST_PART_CITIES), seed, is_shared: false, budget };
+        let division = Division {
+            cities: (PART_CITIES_A_MEMBER * size).max(LEAST_PART_CITIES),
+            seed,
+            is_shared: false,
+            budget,
+        };
         let evolved = improve_parts(graph, best, &edges, division, evolve);
         self.note_population(size, evolved.work);
         evolved
     }
 
-    fn search_whole(&self, Guide { best, edges, bound, work, seed, budget }: Guide) -> Worked<Vec<usize>> {
+    fn search_whole(
+        &self,
+        Guide { best, edges, bound, work, seed, budget }: Guide,
+    ) -> Worked<Vec<usize>> {
         let Self { weights, boxes, .. } = self;
         let (graph, edges) = (weights.graph, [edges, &self.near].concat());
         if graph.vertices < 5 {
@@ -122,8 +149,14 @@ impl<'a> Guided<'a> {
         let size = work.min((0.6e9 * budget.remaining()) as usize) / self.member_work.load(Relaxed);
         if size >= self.population.load(Relaxed) {
             let (size, cutoff) = (size.min(MOST_POPULATION), (bound * weights.per_unit) as i128);
-            let evolution =
-                Evolution { weights, boxes, edges: &edges, candidates: &candidates, either_way: None, budget };
+            let evolution = Evolution {
+                weights,
+                boxes,
+                edges: &edges,
+                candidates: &candidates,
+                either_way: None,
+                budget,
+            };
             let random = &mut Rng::with_seed(seed);
             let evolved = match &self.either_way {
                 Some(costs) => evolved_either_way(&evolution, costs, best, size, cutoff, random),
@@ -132,19 +165,27 @@ impl<'a> Guided<'a> {
             self.note_population(size, evolved.work);
             return evolved;
         }
-        let ranked: Vec<WeightedEdge> =
-            edges.iter().zip(0..).map(|(edge, at)| WeightedEdge { value: f64::from(at), ..*edge }).collect();
+        let ranked: Vec<WeightedEdge> = edges
+            .iter()
+            .zip(0..)
+            .map(|(edge, at)| WeightedEdge { value: f64::from(at), ..*edge })
+            .collect();
         let run = Annealing { seed, cutoff: bound, gives_way: true, ..Annealing::DESCENT };
-        let rounded = anneal(weights, &candidates, &greedy_cycle(graph, &ranked, boxes, budget), run, budget);
+        let rounded =
+            anneal(weights, &candidates, &greedy_cycle(graph, &ranked, boxes, budget), run, budget);
         let merged = merge(graph, best, &rounded);
         let kicks = affordable_kicks(work, graph.vertices);
-        let found =
-            if kicks > 0 { anneal(weights, &candidates, &merged, Annealing { kicks, ..run }, budget) } else { merged };
+        let found = if kicks > 0 {
+            anneal(weights, &candidates, &merged, Annealing { kicks, ..run }, budget)
+        } else {
+            merged
+        };
         Worked { found, work: kicks * KICK_WORK + DESCENT_WORK * graph.vertices }
     }
 }
 
-/// Until a population is affordable, a tenth of the work goes to kicks, unless they would be too few to matter.
+/// Until a population is affordable, a tenth of the work goes to kicks,
+/// unless they would be too few to matter.
 fn affordable_kicks(work: usize, vertices: usize) -> usize {
     let kicks = work / 10 / KICK_WORK;
     if kicks > vertices / 10 { kicks } else { 0 }
@@ -159,8 +200,11 @@ fn evolved_either_way(
     cutoff: i128,
     random: &mut Rng,
 ) -> Worked<Vec<usize>> {
-    let (graph, stops, edges) =
-        (Graph::new(&costs.mean), stops_of(doubled.weights.graph, best), costs.edges(doubled.edges));
+    let (graph, stops, edges) = (
+        Graph::new(&costs.mean),
+        stops_of(doubled.weights.graph, best),
+        costs.edges(doubled.edges),
+    );
     let (weights, boxes) = (IntegerWeights::new(&graph, &stops, true), BoxTree::new(&graph));
     let candidates = candidates(&weights, &edges);
     let evolution = Evolution {
@@ -173,6 +217,12 @@ fn evolved_either_way(
     };
     let Worked { found, work } = evolution.run(&stops, size, cutoff, random);
 
-    let found = anneal(doubled.weights, doubled.candidates, &costs.doubled(found), Annealing::DESCENT, doubled.budget);
+    let found = anneal(
+        doubled.weights,
+        doubled.candidates,
+        &costs.doubled(found),
+        Annealing::DESCENT,
+        doubled.budget,
+    );
     Worked { found, work: work + DESCENT_WORK * best.len() }
 }

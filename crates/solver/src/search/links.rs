@@ -1,4 +1,5 @@
-//! A cycle as each vertex's two neighbours, which a few edges can be exchanged in without reversing anything.
+//! A cycle as each vertex's two neighbours,
+//! which a few edges can be exchanged in without reversing anything.
 
 pub(super) type Neighbours = Vec<[u32; 2]>;
 

@@ -19,10 +19,12 @@ pub(crate) fn shorter(graph: &Graph, first: Vec<usize>, second: Vec<usize>) -> V
 /// Takes each part from `donor` that is shorter there, and leaves `own` a single cycle.
 fn patched(graph: &Graph, mut own: Neighbours, donor: &Neighbours) -> Vec<usize> {
     for part in differing_parts(&own, donor) {
-        let length =
-            |links: &Neighbours| part.iter().flat_map(|&u| links[u].map(|v| graph.weight(u, v as usize))).sum::<f64>();
+        let length = |links: &Neighbours| {
+            part.iter().flat_map(|&u| links[u].map(|v| graph.weight(u, v as usize))).sum::<f64>()
+        };
         if length(donor) < length(&own) {
-            let before: Vec<[u32; 2]> = part.iter().map(|&u| std::mem::replace(&mut own[u], donor[u])).collect();
+            let before: Vec<[u32; 2]> =
+                part.iter().map(|&u| std::mem::replace(&mut own[u], donor[u])).collect();
             if cycle_of(&own).count() < own.len() {
                 for (&u, ends) in part.iter().zip(before) {
                     own[u] = ends;
@@ -42,7 +44,10 @@ fn differing_parts(first: &Neighbours, second: &Neighbours) -> Vec<Vec<usize>> {
             if !std::mem::replace(&mut seen[u], true) {
                 part.push(u);
                 let ends = first[u].into_iter().chain(second[u]);
-                waiting.extend(ends.filter(|v| first[u].contains(v) != second[u].contains(v)).map(|v| v as usize));
+                waiting.extend(
+                    ends.filter(|v| first[u].contains(v) != second[u].contains(v))
+                        .map(|v| v as usize),
+                );
             }
         }
         if part.len() > 1 {
@@ -60,9 +65,11 @@ mod tests {
 
     #[test]
     fn each_cycle_mends_the_fault_of_the_other() {
-        let circle = (0..12).map(|k| [(f64::from(k) / 2.0).cos(), (f64::from(k) / 2.0).sin()].map(|x| 1000.0 * x));
+        let circle = (0..12)
+            .map(|k| [(f64::from(k) / 2.0).cos(), (f64::from(k) / 2.0).sin()].map(|x| 1000.0 * x));
         let instance = Instance::from_points(circle, Metric::Euc).unwrap();
-        let (first, second) = ([0, 2, 1, 3, 4, 5, 6, 7, 8, 9, 10, 11], [0, 1, 2, 3, 4, 5, 6, 9, 8, 7, 10, 11]);
+        let (first, second) =
+            ([0, 2, 1, 3, 4, 5, 6, 7, 8, 9, 10, 11], [0, 1, 2, 3, 4, 5, 6, 9, 8, 7, 10, 11]);
         assert_eq!(merge(&Graph::new(&instance), &first, &second), Vec::from_iter(0..12));
     }
 }

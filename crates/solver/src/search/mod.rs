@@ -25,7 +25,8 @@ use tourbound_model::Graph;
 
 const SEED: u64 = 1954;
 
-/// The seed of one search of a run. Runs with near seeds share none, since the golden ratio spreads them out.
+/// The seed of one search of a run.
+/// Runs with near seeds share none, since the golden ratio spreads them out.
 pub(crate) fn stream(run_seed: u64, search: u64) -> u64 {
     run_seed.wrapping_mul(0x9E37_79B9_7F4A_7C15).wrapping_add(search)
 }
@@ -35,7 +36,8 @@ pub(crate) fn valid_tour(graph: &Graph, cycle: &[usize]) -> Option<Vec<usize>> {
     Some(graph.tour(cycle)).filter(|tour| graph.instance.problem().checked_way(tour).is_ok())
 }
 
-/// Between two steps of a search in a tree: first does what the threads that cut have left for others to do.
+/// Between two steps of a search in a tree:
+/// first does what the threads that cut have left for others to do.
 fn give_way() {
     while rayon::yield_now() == Some(rayon::Yield::Executed) {}
 }

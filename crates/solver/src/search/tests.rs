@@ -15,16 +15,25 @@ use super::{Guide, Guided, Kicks, greedy_cycle, improve, near_edges};
 
 /// Points, a path with a fixed edge, and an asymmetric matrix.
 fn instances(random: &mut Rng) -> [Instance; 3] {
-    let points: Vec<[f64; 2]> = (0..60).map(|_| [1000.0 * random.f64(), 1000.0 * random.f64()]).collect();
+    let points: Vec<[f64; 2]> =
+        (0..60).map(|_| [1000.0 * random.f64(), 1000.0 * random.f64()]).collect();
     let plain = Instance::from_points(points, Metric::Euc).unwrap();
     let path = plain.clone().with_fixed_edges(&[(3, 9)]).unwrap().with_path(Some(0), None).unwrap();
-    [plain, path, Instance::from_matrix(30, (0..900).map(|_| f64::from(random.u16(..1000))).collect()).unwrap()]
+    [
+        plain,
+        path,
+        Instance::from_matrix(30, (0..900).map(|_| f64::from(random.u16(..1000))).collect())
+            .unwrap(),
+    ]
 }
 
 /// The length of a cycle, which has to be one.
 fn length(graph: &Graph, cycle: &[usize]) -> f64 {
     assert_eq!(cycle.len(), graph.vertices);
-    assert!((0..cycle.len()).all(|at| graph.edge(cycle[at], cycle[(at + 1) % cycle.len()]) != EdgeKind::Forbidden));
+    assert!(
+        (0..cycle.len())
+            .all(|at| graph.edge(cycle[at], cycle[(at + 1) % cycle.len()]) != EdgeKind::Forbidden)
+    );
     let length = graph.instance.tour_length(&graph.tour(cycle)).unwrap();
     assert_eq!(graph.cycle_weights(cycle).sum::<f64>(), length);
     length
@@ -39,7 +48,8 @@ fn for_each_kind(check: impl Fn(&Graph, &BoxTree, &[WeightedEdge], [Vec<usize>; 
         let mut near = near_edges(&graph, &boxes);
         near.sort_by(|a, b| a.value.total_cmp(&b.value));
         let cycles = [(); 2].map(|()| {
-            let blurred: Vec<_> = near.iter().map(|&edge| WeightedEdge { value: random.f64(), ..edge }).collect();
+            let blurred: Vec<_> =
+                near.iter().map(|&edge| WeightedEdge { value: random.f64(), ..edge }).collect();
             greedy_cycle(&graph, &blurred, &boxes, &Budget::unlimited())
         });
         check(&graph, &boxes, &near, cycles);
@@ -56,7 +66,10 @@ fn a_descent_gains_what_it_says_and_kicks_gain_more() {
         let descended = length(graph, &search.ring.cycle());
         assert!(gain > 0.0 && length(graph, &start) - gain == descended);
         assert!(
-            length(graph, &improve(graph, &start, near, Kicks { count: 200, ..Kicks::NONE }, &budget)) <= descended
+            length(
+                graph,
+                &improve(graph, &start, near, Kicks { count: 200, ..Kicks::NONE }, &budget)
+            ) <= descended
         );
     });
 }
@@ -65,7 +78,8 @@ fn a_descent_gains_what_it_says_and_kicks_gain_more() {
 fn each_child_of_a_crossover_is_a_tour_with_the_gain_that_it_claims() {
     for_each_kind(|graph, _, near, [first, second]| {
         let weights = IntegerWeights::new(graph, &first, true);
-        let (candidates, parent, mut children) = (candidates(&weights, near), neighbours_of(&first), 0);
+        let (candidates, parent, mut children) =
+            (candidates(&weights, near), neighbours_of(&first), 0);
         let mut own = parent.clone();
         Crossover::new(&weights, &candidates).breed(
             &mut own,
@@ -76,7 +90,10 @@ fn each_child_of_a_crossover_is_a_tour_with_the_gain_that_it_claims() {
                 let mut neighbours = parent.clone();
                 child.apply(&mut neighbours);
                 let cycle: Vec<usize> = cycle_of(&neighbours).take(graph.vertices + 1).collect();
-                assert_eq!(length(graph, &first) - length(graph, &cycle), child.gain as f64 / weights.per_unit);
+                assert_eq!(
+                    length(graph, &first) - length(graph, &cycle),
+                    child.gain as f64 / weights.per_unit
+                );
                 children += 1;
             },
         );
@@ -88,8 +105,11 @@ fn each_child_of_a_crossover_is_a_tour_with_the_gain_that_it_claims() {
 fn a_child_that_is_judged_either_way_gains_what_its_better_direction_does() {
     let mut random = Rng::with_seed(5);
     for _ in 0..20 {
-        let instance = Instance::from_matrix(30, (0..900).map(|_| f64::from(random.u16(800..1000))).collect()).unwrap();
-        let (doubled, start) = (Graph::new(&instance), Vec::from_iter((0..30).flat_map(|stop| [stop, 30 + stop])));
+        let instance =
+            Instance::from_matrix(30, (0..900).map(|_| f64::from(random.u16(800..1000))).collect())
+                .unwrap();
+        let (doubled, start) =
+            (Graph::new(&instance), Vec::from_iter((0..30).flat_map(|stop| [stop, 30 + stop])));
         let doubled_weights = IntegerWeights::new(&doubled, &start, true);
         let costs = EitherWay::new(&doubled_weights, &start).unwrap();
         let length = |stops: Vec<usize>| length(&doubled, &costs.doubled(stops));
@@ -100,8 +120,10 @@ fn a_child_that_is_judged_either_way_gains_what_its_better_direction_does() {
         });
         let graph = Graph::new(&costs.mean);
         let weights = IntegerWeights::new(&graph, &first, true);
-        let (candidates, parent) =
-            (candidates(&weights, &near_edges(&graph, &BoxTree::new(&graph))), neighbours_of(&first));
+        let (candidates, parent) = (
+            candidates(&weights, &near_edges(&graph, &BoxTree::new(&graph))),
+            neighbours_of(&first),
+        );
         let (mut crossover, mut children) = (Crossover::new(&weights, &candidates), 0);
         crossover.either_way = Some(&costs);
         crossover.breed(&mut parent.clone(), &neighbours_of(&second), 50, &mut random, |child| {
@@ -119,7 +141,10 @@ fn a_child_that_is_judged_either_way_gains_what_its_better_direction_does() {
 fn evolution_and_the_guided_search_come_near_the_optimum() {
     for_each_kind(|graph, boxes, near, [start, _]| {
         let (weights, budget) = (IntegerWeights::new(graph, &start, true), Budget::unlimited());
-        let optimum = crate::solve(graph.instance, &crate::Options::default().threads(1)).unwrap().bound.best();
+        let optimum = crate::solve(graph.instance, &crate::Options::default().threads(1))
+            .unwrap()
+            .bound
+            .best();
         let evolution = Evolution {
             weights: &weights,
             boxes,
@@ -129,7 +154,14 @@ fn evolution_and_the_guided_search_come_near_the_optimum() {
             budget: &budget,
         };
         let evolved = evolution.run(&start, 30, 0, &mut Rng::with_seed(3)).found;
-        let guide = Guide { best: &start, edges: near, bound: 0.0, work: 100_000_000, seed: 4, budget: &budget };
+        let guide = Guide {
+            best: &start,
+            edges: near,
+            bound: 0.0,
+            work: 100_000_000,
+            seed: 4,
+            budget: &budget,
+        };
         let guided = Guided::new(graph, boxes, &start, near.to_vec()).search(guide).found;
         for cycle in [evolved, guided] {
             let length = length(graph, &cycle);
@@ -147,16 +179,28 @@ fn evolution_and_the_guided_search_come_near_the_optimum() {
 fn parts_make_one_shorter_cycle_whoever_shares_them() {
     let (mut random, budget) = (Rng::with_seed(2), &Budget::unlimited());
     for spread in [0.0, 0.0, 1e4, 1e4] {
-        let point = |city: u32| [city % 3, city % 2].map(|cluster| spread * f64::from(cluster) + 1000.0 * random.f64());
+        let point = |city: u32| {
+            [city % 3, city % 2].map(|cluster| spread * f64::from(cluster) + 1000.0 * random.f64())
+        };
         let instance = Instance::from_points((0..600).map(point), Metric::Euc).unwrap();
         let graph = Graph::new(&instance);
         let (boxes, kicks) = (BoxTree::new(&graph), Kicks { count: 20, ..Kicks::NONE });
         let near = near_edges(&graph, &boxes);
-        let blurred: Vec<_> = near.iter().map(|&edge| WeightedEdge { value: random.f64(), ..edge }).collect();
+        let blurred: Vec<_> =
+            near.iter().map(|&edge| WeightedEdge { value: random.f64(), ..edge }).collect();
         let start = greedy_cycle(&graph, &blurred, &boxes, budget);
-        let search = |part: Part| Worked { found: improve(part.graph, part.cycle, part.edges, kicks, budget), work: 1 };
+        let search = |part: Part| Worked {
+            found: improve(part.graph, part.cycle, part.edges, kicks, budget),
+            work: 1,
+        };
         let [alone, shared] = [false, true].map(|is_shared| {
-            improve_parts(&graph, &start, &near, Division { cities: 40, seed: 1, is_shared, budget }, search)
+            improve_parts(
+                &graph,
+                &start,
+                &near,
+                Division { cities: 40, seed: 1, is_shared, budget },
+                search,
+            )
         });
         assert!(alone.work >= 15 && alone.found == shared.found);
         assert!(length(&graph, &alone.found) < 0.95 * length(&graph, &start));

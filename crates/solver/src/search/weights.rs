@@ -14,11 +14,13 @@ pub(super) struct IntegerWeights<'a> {
 
 impl<'a> IntegerWeights<'a> {
     pub fn new(graph: &'a Graph<'a>, cycle: &[usize], tabulate: bool) -> Self {
-        let mut sizes: Vec<f64> = graph.cycle_weights(cycle).map(f64::abs).filter(|&size| size > 0.0).collect();
+        let mut sizes: Vec<f64> =
+            graph.cycle_weights(cycle).map(f64::abs).filter(|&size| size > 0.0).collect();
         sizes.sort_unstable_by(f64::total_cmp);
         let bits = |at: usize| sizes.get(at).map_or(0, |&size| libm::frexp(size).1);
         let (median, largest) = (bits(sizes.len() / 2), bits(sizes.len().saturating_sub(1)));
-        // A typical edge gets 32 bits, or down to 10 if that lets the edges between far clusters fit.
+        // A typical edge gets 32 bits,
+        // or down to 10 if that lets the edges between far clusters fit.
         let shift = (52 - largest).clamp(10 - median, 32 - median).min(1000);
         let mut weights = Self { graph, per_unit: libm::scalbn(1.0, shift), table: Vec::new() };
         if tabulate && graph.vertices <= TABLE_VERTICES {
@@ -40,6 +42,8 @@ impl<'a> IntegerWeights<'a> {
     }
 
     pub fn length(&self, cycle: &[usize]) -> i128 {
-        (0..cycle.len()).map(|at| i128::from(self.get(cycle[at], cycle[(at + 1) % cycle.len()]))).sum()
+        (0..cycle.len())
+            .map(|at| i128::from(self.get(cycle[at], cycle[(at + 1) % cycle.len()])))
+            .sum()
     }
 }

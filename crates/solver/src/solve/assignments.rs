@@ -51,23 +51,37 @@ struct AssignmentSession<'a> {
     reporter: Reporter<'a>,
 }
 
-/// Finds a good assignment and a certified lower bound. Without a method, that is the semidefinite one, with regional
-/// cuts, where it fits in memory and time, and else Gilmore-Lawler. [`Method::BranchAndBound`] goes on to the optimum.
+/// Finds a good assignment and a certified lower bound. Without a method, that is the semidefinite
+/// one, with regional cuts, where it fits in memory and time, and else Gilmore-Lawler.
+/// [`Method::BranchAndBound`] goes on to the optimum.
 pub fn bound_qap(qap: &Qap, options: &Options) -> Result<QapOutcome> {
     let (n, budget) = (qap.size(), options.budget());
     let method = options.method.or(options.resume.as_ref().map(|_| Method::BranchAndBound));
     let has_tree = method == Some(Method::BranchAndBound);
     let is_known = method.is_none_or(|method| Method::FOR_ASSIGNMENTS.contains(&method));
-    ensure!(is_known, Input, "the methods for a QAP are branch-and-bound, regional, qap and gilmore-lawler");
+    ensure!(
+        is_known,
+        Input,
+        "the methods for a QAP are branch-and-bound, regional, qap and gilmore-lawler"
+    );
     let is_plain = options.gap == 0.0 && options.resume.is_none();
     ensure!(has_tree || is_plain, Input, "`gap` and `resume` go with `method = branch-and-bound`");
-    ensure!(n <= MAX_SIZE, TooLarge, "a QAP of size {n} is past the limit of {MAX_SIZE}; bound its parts instead");
+    ensure!(
+        n <= MAX_SIZE,
+        TooLarge,
+        "a QAP of size {n} is past the limit of {MAX_SIZE}; bound its parts instead"
+    );
     let fits = !has_tree || n <= MAX_TREE_ITEMS;
-    ensure!(fits, TooLarge, "branch-and-bound is limited to size {MAX_TREE_ITEMS}; leave out `method` for a bound");
+    ensure!(
+        fits,
+        TooLarge,
+        "branch-and-bound is limited to size {MAX_TREE_ITEMS}; leave out `method` for a bound"
+    );
     options.given.iter().try_for_each(|given| qap.cost(given).map(drop))?;
     let free = n - qap.form.pins.len();
     let obstacle = obstacle(free, method, options)?;
-    let (mut resume_state, mut resumed) = (ResumeState::new(Allowance::for_assignments(qap, options.gap)), None);
+    let (mut resume_state, mut resumed) =
+        (ResumeState::new(Allowance::for_assignments(qap, options.gap)), None);
     if let Some(earlier) = &options.resume {
         let bound = verify::assignments(qap, &**earlier, |visit| resume_state.note(visit))?;
         resumed = Some(Certified::new(bound, earlier.proof.clone()));
@@ -85,16 +99,22 @@ pub fn bound_qap(qap: &Qap, options: &Options) -> Result<QapOutcome> {
     })
 }
 
-/// Finds a cheapest assignment and proves that it is one, by branch and bound. It ends early at `options.gap`, at
-/// the time limit or on an interrupt, and its certificate then proves the bound that was reached.
+/// Finds a cheapest assignment and proves that it is one, by branch and bound. It ends early at
+/// `options.gap`, at the time limit or on an interrupt, and its certificate then proves the bound
+/// that was reached.
 pub fn solve_qap(qap: &Qap, options: &Options) -> Result<QapOutcome> {
     let method = options.method.unwrap_or(Method::BranchAndBound);
-    ensure!(method == Method::BranchAndBound, Input, "solve_qap runs branch-and-bound; for {method}, use bound_qap");
+    ensure!(
+        method == Method::BranchAndBound,
+        Input,
+        "solve_qap runs branch-and-bound; for {method}, use bound_qap"
+    );
     bound_qap(qap, &options.clone().method(method))
 }
 
 impl<'a> AssignmentSession<'a> {
-    /// Gilmore-Lawler unless a bound is `resumed`, and a search that may take this share of the time.
+    /// Gilmore-Lawler unless a bound is `resumed`,
+    /// and a search that may take this share of the time.
     fn start(
         qap: &'a Qap,
         options: &'a Options,
@@ -124,8 +144,12 @@ impl<'a> AssignmentSession<'a> {
 
     fn goal(&self, budget: Budget) -> Goal<'a> {
         let (qap, n) = (self.qap, self.qap.size());
-        let mean_term = qap.cost_terms(&self.assignment).map(|(x, y)| (x * y).abs()).sum::<f64>() / (n * n) as f64;
-        let typical = [mean_term, qap.largest_term(), 1.0].into_iter().find(|&size| size > 0.0).unwrap_or(1.0);
+        let mean_term = qap.cost_terms(&self.assignment).map(|(x, y)| (x * y).abs()).sum::<f64>()
+            / (n * n) as f64;
+        let typical = [mean_term, qap.largest_term(), 1.0]
+            .into_iter()
+            .find(|&size| size > 0.0)
+            .unwrap_or(1.0);
         Goal { typical, ..self.options.goal(budget) }
     }
 
@@ -134,52 +158,74 @@ impl<'a> AssignmentSession<'a> {
             ceiling: round_up(&self.qap.term_sum(&self.assignment)?),
             ..self.goal(self.budget.share(RELAXATION_SHARE))
         };
-        let observe = |iterations, estimate| self.reporter.report(Method::Qap, iterations, estimate, None, None);
+        let observe = |iterations, estimate| {
+            self.reporter.report(Method::Qap, iterations, estimate, None, None)
+        };
         let is_papers = self.options.method == Some(Method::Qap);
         let regions = if is_papers { Regions::default() } else { Regions::of(&self.rest) };
         let mut proposal = self.reporter.log.time(Part::Splitting, || {
-            semidefinite::qap::solve(&self.rest, &regions, &Goal { observe: &observe, ..goal.clone() })
+            semidefinite::qap::solve(
+                &self.rest,
+                &regions,
+                &Goal { observe: &observe, ..goal.clone() },
+            )
         });
         (self.status, self.iterations) = (proposal.status, proposal.iterations);
         if let Some(lifted) = proposal.multipliers.take() {
-            let stronger = self
-                .reporter
-                .log
-                .time(Part::Checking, || derive_for_qap(self.qap, lifted.method_for_qap(), &lifted))?;
+            let stronger = self.reporter.log.time(Part::Checking, || {
+                derive_for_qap(self.qap, lifted.method_for_qap(), &lifted)
+            })?;
             self.status = proposal.status_given(stronger.value, &goal);
             if stronger.value >= self.best.bound.value {
                 self.best = Certified::new(stronger, Proof::Assignments(lifted));
             }
-            self.assignment =
-                improved(self.qap, &proposal, Some(self.assignment.clone()), self.options.seed, &self.budget);
+            self.assignment = improved(
+                self.qap,
+                &proposal,
+                Some(self.assignment.clone()),
+                self.options.seed,
+                &self.budget,
+            );
         }
         Ok(())
     }
 
     fn branch(&mut self, resume_state: ResumeState<Case>) -> Result<()> {
         let Self { qap, options, reporter, best, .. } = &*self;
-        let (method, target) = (Method::BranchAndBound, proof::assignment_target(qap, &self.assignment)?);
-        let (incumbent, mut earlier) =
-            (Incumbent::new(self.assignment.clone(), target, Allowance::for_assignments(qap, options.gap)), None);
+        let (method, target) =
+            (Method::BranchAndBound, proof::assignment_target(qap, &self.assignment)?);
+        let (incumbent, mut earlier) = (
+            Incumbent::new(
+                self.assignment.clone(),
+                target,
+                Allowance::for_assignments(qap, options.gap),
+            ),
+            None,
+        );
         if let Proof::AssignmentTree { assignment, tree } = &best.proof {
             incumbent.offer(assignment.clone(), proof::assignment_target(qap, assignment)?);
             earlier = Some(tree);
         }
         let threads = rayon::current_num_threads();
         let certify = |bound, proof| Certificate::for_assignments(qap, method, bound, proof);
-        let request = TreeRequest { options, reporter, method, certify: &certify, floor: Some(&best.bound) };
-        let run = request.run(incumbent, &self.budget.share(1.0 / (1.0 + CHECK_SHARE * threads as f64)), threads);
+        let request =
+            TreeRequest { options, reporter, method, certify: &certify, floor: Some(&best.bound) };
+        let run = request.run(
+            incumbent,
+            &self.budget.share(1.0 / (1.0 + CHECK_SHARE * threads as f64)),
+            threads,
+        );
         let TreeResult { proof, status, open_leaves, iterations } =
-            AssignmentSearch::new(qap, &run, self.goal(run.budget.clone()), earlier).search(resume_state)?;
+            AssignmentSearch::new(qap, &run, self.goal(run.budget.clone()), earlier)
+                .search(resume_state)?;
         let assignment = run.incumbent.best().solution.clone();
         drop(run);
 
         (self.assignment, self.status, self.iterations) = (assignment, status, iterations);
         if let Some(proof) = proof {
-            let bound = self
-                .reporter
-                .log
-                .time(Part::Checking, || proof::derive_assignments(self.qap, method, &proof, |_| ()))?;
+            let bound = self.reporter.log.time(Part::Checking, || {
+                proof::derive_assignments(self.qap, method, &proof, |_| ())
+            })?;
             let tree = Certified { bound, proof, open_leaves };
             if self.options.resume.is_none() || tree.supersedes(&self.best) {
                 self.best = tree;
@@ -195,7 +241,8 @@ impl<'a> AssignmentSession<'a> {
         let Certified { bound, proof, open_leaves } = self.best;
         let bound = bound.as_stated(qap);
         let verdict = bound.judge_assignment(qap, &assignment)?;
-        let given = options.given.as_ref().map(|given| bound.judge_assignment(qap, given)).transpose()?;
+        let given =
+            options.given.as_ref().map(|given| bound.judge_assignment(qap, given)).transpose()?;
         let status = match budget.stop() {
             Some(Status::Interrupted) => Status::Interrupted,
             _ if verdict.is_optimal => Status::Optimal,
@@ -240,7 +287,11 @@ fn obstacle(n: usize, method: Option<Method>, options: &Options) -> Result<Optio
         None => useful_seconds(Method::Qap, n),
     };
     let is_slow = needed > options.time_limit.unwrap_or(PATIENCE_SECONDS);
-    let slow = || format!("the semidefinite relaxation needs {needed:.1} s or more; allow that with `time_limit`");
+    let slow = || {
+        format!(
+            "the semidefinite relaxation needs {needed:.1} s or more; allow that with `time_limit`"
+        )
+    };
     match method {
         Some(Method::Qap | Method::Regional | Method::BranchAndBound) => memory.map(|()| None),
         Some(_) => Ok(None),
@@ -249,15 +300,26 @@ fn obstacle(n: usize, method: Option<Method>, options: &Options) -> Result<Optio
 }
 
 /// Rounds a fractional assignment and searches from there. Returns that or `known`, the cheaper.
-fn improved(qap: &Qap, fractional: &Proposal, known: Option<Vec<usize>>, seed: u64, budget: &Budget) -> Vec<usize> {
+fn improved(
+    qap: &Qap,
+    fractional: &Proposal,
+    known: Option<Vec<usize>>,
+    seed: u64,
+    budget: &Budget,
+) -> Vec<usize> {
     let rest = qap.rest(&qap.form.pins);
     let (n, start) = (rest.size(), nearest_assignment(rest.size(), &fractional.support));
-    let cost = |assignment: &[usize]| qap.term_sum(assignment).map_or(f64::INFINITY, |cost| round_up(&cost));
-    let search = |moves: usize| qap.joined(&qap.form.pins, &tabu_search(&rest, &start, moves, seed, budget));
+    let cost = |assignment: &[usize]| {
+        qap.term_sum(assignment).map_or(f64::INFINITY, |cost| round_up(&cost))
+    };
+    let search =
+        |moves: usize| qap.joined(&qap.form.pins, &tabu_search(&rest, &start, moves, seed, budget));
     // A brief search is often enough to meet the bound.
     let most = (2 * n.pow(3)).min(1_000_000_000 / (n * n).max(1));
     let mut found = search(most.min(BRIEF_MOVES * n));
-    if cost(&found) > if qap.is_integral() { fractional.estimate.ceil() } else { fractional.estimate } {
+    if cost(&found)
+        > if qap.is_integral() { fractional.estimate.ceil() } else { fractional.estimate }
+    {
         found = search(most);
     }
     known.filter(|known| cost(known) <= cost(&found)).unwrap_or(found)

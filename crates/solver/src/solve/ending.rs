@@ -31,14 +31,18 @@ pub(super) fn outcome(mut session: Session, mut warnings: Vec<String>) -> Result
     });
 
     let BestBound { best, last, work } = session.best_bound;
-    let Certified { mut bound, proof, open_leaves } = best.expect("the potentials always give a bound");
+    let Certified { mut bound, proof, open_leaves } =
+        best.expect("the potentials always give a bound");
     // The stages of a named method are all contained in it.
     bound.method = relaxation.unwrap_or(bound.method);
     let certificate = Certificate::for_routes(instance, bound.method, bound.claim(), proof);
-    let judge = |tour: &Option<Vec<usize>>| tour.as_ref().map(|tour| bound.judge_tour(instance, tour)).transpose();
+    let judge = |tour: &Option<Vec<usize>>| {
+        tour.as_ref().map(|tour| bound.judge_tour(instance, tour)).transpose()
+    };
     let (verdict, given) = (judge(&route)?, judge(&options.given)?);
     let between_cities = |&WeightedEdge { u, v, value }: &WeightedEdge| {
-        Some((graph.city(u.max(v))?, graph.city(u.min(v))?, value)).filter(|(from, to, _)| from != to)
+        Some((graph.city(u.max(v))?, graph.city(u.min(v))?, value))
+            .filter(|(from, to, _)| from != to)
     };
     let outcome = Outcome {
         name: instance.name().to_owned(),
@@ -89,7 +93,9 @@ fn clashing_stops(Session { graph, budget, best_bound, .. }: &Session) -> Option
         .into_iter()
         .map(describe)
         .collect();
-    let start = graph.city(rules.home).map_or(String::new(), |home| format!(" that starts at {}", describe(home)));
+    let start = graph
+        .city(rules.home)
+        .map_or(String::new(), |home| format!(" that starts at {}", describe(home)));
     Some(format!("these stops clash: no route{start} can keep the rules for {}", stops.join("; ")))
 }
 
@@ -102,7 +108,9 @@ fn needs_potentials(Session { best_bound, options, potentials, graph, .. }: &Ses
 fn status(session: &Session) -> Status {
     match session.budget.stop() {
         Some(Status::Interrupted) => Status::Interrupted,
-        _ if session.best_bound.bound().is_some_and(|bound| bound.proves_infeasible()) => Status::Infeasible,
+        _ if session.best_bound.bound().is_some_and(|bound| bound.proves_infeasible()) => {
+            Status::Infeasible
+        }
         _ if session.is_closed() => Status::Optimal,
         _ => match session.best_bound.last.status {
             Status::Converged if misses_gap(session) => {
@@ -120,5 +128,6 @@ fn status(session: &Session) -> Status {
 
 /// Whether the run was to close the gap to `options.gap`, and has not.
 fn misses_gap(session: &Session) -> bool {
-    session.options.method.is_none_or(|method| method == Method::BranchAndCut) && !session.is_within_gap()
+    session.options.method.is_none_or(|method| method == Method::BranchAndCut)
+        && !session.is_within_gap()
 }

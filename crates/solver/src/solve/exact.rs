@@ -14,8 +14,8 @@ use crate::relax::Proposal;
 use crate::relax::linear::TourModel;
 use crate::search::Guided;
 
-/// The last pricing and the check of a tree take about this many sweeps more than a session keeps back. They get no
-/// more than this share of the time.
+/// The last pricing and the check of a tree take about this many sweeps more than a session keeps
+/// back. They get no more than this share of the time.
 const LAST_SWEEPS: f64 = 2.0;
 const LAST_SWEEPS_SHARE: f64 = 0.04;
 
@@ -31,10 +31,22 @@ pub(super) fn branch_and_cut(
     resume_state: ResumeState<Region>,
     certify: Certify,
 ) -> Result<()> {
-    let Session { graph, boxes, options, budget, potentials, tours, best_bound, reporter, sweep_seconds, .. } = session;
+    let Session {
+        graph,
+        boxes,
+        options,
+        budget,
+        potentials,
+        tours,
+        best_bound,
+        reporter,
+        sweep_seconds,
+        ..
+    } = session;
     let (instance, method, started) = (graph.instance, Method::BranchAndCut, budget.elapsed());
     let target = proof::target(instance, tours.route().as_deref())?;
-    let incumbent = Incumbent::new(tours.cycle.clone(), target, Allowance::for_tours(instance, options.gap));
+    let incumbent =
+        Incumbent::new(tours.cycle.clone(), target, Allowance::for_tours(instance, options.gap));
     let (mut order, mut earlier) = (tours.cycle.clone(), None);
     if let Some(Certified { proof: Proof::TourTree { tour, tree }, .. }) = &best_bound.best {
         if let Some(tour) = tour {
@@ -47,17 +59,22 @@ pub(super) fn branch_and_cut(
         let model = TourModel::new(graph, boxes, &order, potentials, &reporter.log);
         let guided = || Guided::new(&tours.lenient, boxes, &tours.cycle, tours.near_by_weight());
         let request = TreeRequest { options, reporter, method, certify, floor: best_bound.bound() };
-        let kept = (LAST_SWEEPS * *sweep_seconds).min(LAST_SWEEPS_SHARE * budget.remaining().max(0.0));
+        let kept =
+            (LAST_SWEEPS * *sweep_seconds).min(LAST_SWEEPS_SHARE * budget.remaining().max(0.0));
         let run = request.run(incumbent, &budget.keeping(kept), limits.threads);
-        let search = TourSearch::new(&model, guided, &run, (limits.nominal_seconds * 1e9) as usize, earlier);
+        let search =
+            TourSearch::new(&model, guided, &run, (limits.nominal_seconds * 1e9) as usize, earlier);
         let grown = search.search(&tours.starting_edges(), resume_state)?;
         (grown, search.into_support(), run.incumbent.best().solution.clone())
     };
 
     let finished = budget.elapsed();
-    (tours.cycle, best_bound.last) = (cycle, Proposal { iterations, support, ..Proposal::new(None, status) });
+    (tours.cycle, best_bound.last) =
+        (cycle, Proposal { iterations, support, ..Proposal::new(None, status) });
     if let Some(proof) = proof {
-        let bound = reporter.log.time(Part::Checking, || proof::derive(instance, method, &proof, |_| ()))?;
+        let bound = reporter
+            .log
+            .time(Part::Checking, || proof::derive(instance, method, &proof, |_| ()))?;
         let tree = Certified { bound, proof, open_leaves };
         if best_bound.best.as_ref().is_none_or(|start| tree.supersedes(start)) {
             best_bound.best = Some(tree);

@@ -12,8 +12,8 @@ use super::options::Options;
 use super::outcome::Outcome;
 use super::policy;
 
-/// Points of a rounded metric become a matrix, which is slower to price. That pays if one city in so
-/// many is a copy.
+/// Points of a rounded metric become a matrix, which is slower to price.
+/// That pays if one city in so many is a copy.
 const CITIES_A_COPY: usize = 20;
 
 /// An instance beside that of its distinct stops.
@@ -40,8 +40,8 @@ impl<'a> Merged<'a> {
         Some(Self { whole, distinct })
     }
 
-    /// Solves the distinct stops. If their tour passes through more copies than there are, a tree on
-    /// all cities follows.
+    /// Solves the distinct stops.
+    /// If their tour passes through more copies than there are, a tree on all cities follows.
     pub fn run(&self, options: &Options, budget: &Budget) -> Result<Outcome> {
         options.check()?;
         let time_left = || options.time_limit.map(|_| budget.remaining().max(0.0));
@@ -85,7 +85,8 @@ impl<'a> Merged<'a> {
         let mut own = options.clone();
         if let Some(given) = &options.given {
             self.whole.problem().checked_way(given).map_err(|error| error.at("the given tour"))?;
-            let stops = given.iter().filter_map(|&city| self.reduction().reduce_city(StatedCity(city)));
+            let stops =
+                given.iter().filter_map(|&city| self.reduction().reduce_city(StatedCity(city)));
             own.given = Some(stops.collect());
         }
         if let Some(earlier) = &options.resume {
@@ -107,20 +108,33 @@ impl<'a> Merged<'a> {
 
     /// An unfinished proof for the distinct stops, as a certificate of the whole.
     fn checkpoint(&self, bound: f64, proof: Proof) -> Certificate {
-        let Proof::TourTree { tour: Some(tour), .. } = &proof else { unreachable!("no road is missing") };
+        let Proof::TourTree { tour: Some(tour), .. } = &proof else {
+            unreachable!("no road is missing")
+        };
         let route = self.with_copies(tour);
         let bound = round_down(&self.distinct.lift_bound(&exactly(bound)));
         self.certificate(Method::BranchAndCut, bound, proof, route)
     }
 
-    fn certificate(&self, method: Method, bound: f64, proof: Proof, route: Vec<usize>) -> Certificate {
+    fn certificate(
+        &self,
+        method: Method,
+        bound: f64,
+        proof: Proof,
+        route: Vec<usize>,
+    ) -> Certificate {
         let mut certificate = Certificate::for_routes(self.whole, method, bound, proof);
         certificate.claim.route = Some(route);
         certificate
     }
 
     /// The outcome for the distinct stops, as one for the whole and this tour of it.
-    fn outcome(&self, distinct: &Outcome, mut tour: Vec<usize>, options: &Options) -> Result<Outcome> {
+    fn outcome(
+        &self,
+        distinct: &Outcome,
+        mut tour: Vec<usize>,
+        options: &Options,
+    ) -> Result<Outcome> {
         self.whole.list_from_start(&mut tour);
         let bound = with_repeats(self.whole, &self.distinct, &distinct.bound);
         let verdict = bound.judge_tour(self.whole, &tour)?;

@@ -31,10 +31,15 @@ pub fn bound(instance: &Instance, options: &Options) -> Result<Outcome> {
     }
 }
 
-/// Finds a shortest tour and proves that it is one, by branch and cut. It ends early at `options.gap`, at
-/// the time limit or on an interrupt, and its certificate then proves the bound that was reached.
+/// Finds a shortest tour and proves that it is one, by branch and cut. It ends early at
+/// `options.gap`, at the time limit or on an interrupt, and its certificate then proves the bound
+/// that was reached.
 pub fn solve(instance: &Instance, options: &Options) -> Result<Outcome> {
     let method = options.method.unwrap_or(Method::BranchAndCut);
-    ensure!(method == Method::BranchAndCut, Input, "solve runs branch-and-cut; for {method}, use bound");
+    ensure!(
+        method == Method::BranchAndCut,
+        Input,
+        "solve runs branch-and-cut; for {method}, use bound"
+    );
     bound(instance, &options.clone().method(method))
 }

@@ -12,7 +12,8 @@ use tourbound_model::{Method, Result, bad_input, ensure};
 const MAX_THREADS: usize = 1024;
 const CHECKPOINT_SECONDS: f64 = 60.0;
 
-/// The settings of a run. Start from [`Options::default`], and set the fields or chain the setters of the same names:
+/// The settings of a run.
+/// Start from [`Options::default`], and set the fields or chain the setters of the same names:
 /// `Options::default().time_limit(10.0).threads(2)`.
 #[derive(Clone, Serialize, Deserialize)]
 #[cfg_attr(feature = "flags", derive(clap::Args), command(about = None, long_about = None, next_help_heading = "Running"))]
@@ -28,13 +29,19 @@ pub struct Options {
     #[cfg_attr(feature = "flags", arg(skip))]
     pub tree_cut: bool,
     /// A converged bound is within twice this fraction of the relaxation's value
-    #[cfg_attr(feature = "flags", arg(long, default_value = "1e-4", allow_negative_numbers = true))]
+    #[cfg_attr(
+        feature = "flags",
+        arg(long, default_value = "1e-4", allow_negative_numbers = true)
+    )]
     pub tolerance: f64,
     /// A tree search ends once the certified gap is at most this fraction. Default 0.
     #[cfg_attr(feature = "flags", arg(skip))]
     pub gap: f64,
     /// Stop with the best certified bound after so many seconds, for each instance
-    #[cfg_attr(feature = "flags", arg(long, value_name = "SECONDS", allow_negative_numbers = true))]
+    #[cfg_attr(
+        feature = "flags",
+        arg(long, value_name = "SECONDS", allow_negative_numbers = true)
+    )]
     pub time_limit: Option<f64>,
     /// By default, one for each core
     #[cfg_attr(feature = "flags", arg(long, value_name = "N"))]
@@ -198,8 +205,17 @@ impl Options {
             "the tolerance must be at least 1e-9 and under 1, not {}",
             self.tolerance
         );
-        ensure!(self.checkpoint_seconds >= 0.0, Input, "the time between checkpoints must be 0 or more seconds");
-        ensure!((0.0..=1e6).contains(&self.gap), Input, "the gap must be a fraction, 0 or more, not {}", self.gap);
+        ensure!(
+            self.checkpoint_seconds >= 0.0,
+            Input,
+            "the time between checkpoints must be 0 or more seconds"
+        );
+        ensure!(
+            (0.0..=1e6).contains(&self.gap),
+            Input,
+            "the gap must be a fraction, 0 or more, not {}",
+            self.gap
+        );
         ensure!(
             self.time_limit.is_none_or(|seconds| seconds >= 0.0),
             Input,
@@ -223,11 +239,13 @@ impl Options {
     pub fn run<T: Send>(&self, work: impl FnOnce() -> Result<T> + Send) -> Result<T> {
         self.check()?;
         let pool = rayon::ThreadPoolBuilder::new().num_threads(self.thread_count()).build();
-        let pool = pool.map_err(|cause| bad_input!("cannot start {} threads: {cause}", self.thread_count()))?;
+        let pool = pool
+            .map_err(|cause| bad_input!("cannot start {} threads: {cause}", self.thread_count()))?;
         if rayon::current_thread_index().is_none() {
             return pool.install(work);
         }
-        // A worker of another pool would take on more jobs while it waits, until its stack overflows.
+        // A worker of another pool would take on more jobs while it waits,
+        // until its stack overflows.
         let waited = std::thread::scope(|scope| scope.spawn(|| pool.install(work)).join());
         waited.unwrap_or_else(|panic| std::panic::resume_unwind(panic))
     }

@@ -20,7 +20,8 @@ pub struct Outcome {
     pub bound: Bound,
     /// The proof of the bound.
     pub certificate: Certificate,
-    /// The best tour known, counted from 0 and not closed. Empty if roads are missing and none is known.
+    /// The best tour known, counted from 0 and not closed.
+    /// Empty if roads are missing and none is known.
     pub tour: Vec<usize>,
     /// Its length, or infinity if there is none.
     pub tour_length: f64,

@@ -4,12 +4,14 @@ use tourbound_model::{Graph, Method};
 
 use super::options::Options;
 
-/// From this size the LP can take minutes, so `auto` has a time limit and an early bound comes first.
+/// From this size the LP can take minutes,
+/// so `auto` has a time limit and an early bound comes first.
 const HUGE_VERTICES: usize = 20_000;
 const HUGE_SECONDS: f64 = 60.0;
 /// From this size the LP takes long enough for a user's limit to cut it short.
 const LARGE_VERTICES: usize = 5_000;
-/// Without a time limit, a thorough search for a tour ends after at most this many kicks: a few seconds.
+/// Without a time limit, a thorough search for a tour ends after at most this many kicks:
+/// a few seconds.
 const MOST_KICKS: usize = 100_000;
 
 pub(super) struct Plan {
@@ -27,7 +29,8 @@ impl Plan {
         let n = graph.vertices;
         let (is_large, is_huge) = (n > LARGE_VERTICES, n > HUGE_VERTICES);
         let is_open_ended = options.method == Some(Method::BranchAndCut) || !is_thorough;
-        let default_seconds = (is_huge && !is_open_ended && options.time_limit.is_none()).then_some(HUGE_SECONDS);
+        let default_seconds =
+            (is_huge && !is_open_ended && options.time_limit.is_none()).then_some(HUGE_SECONDS);
         let is_timed = options.time_limit.or(default_seconds).is_some_and(f64::is_finite);
         // The ascent needs a spanning tree, which missing roads and rules may not leave.
         let can_ascend = !graph.instance.problem().may_have_no_route();

@@ -33,7 +33,8 @@ const BYTES_A_VERTEX: f64 = 3000.0;
 const SWEEPS_FOR_LP: f64 = 20.0;
 /// The ascent's share of the time, if the LP follows it.
 const ASCENT_SHARE: f64 = 0.4;
-/// Before a tree, a quick bound and kicks get this share of the time, and at most so many kicks a city.
+/// Before a tree, a quick bound and kicks get this share of the time,
+/// and at most so many kicks a city.
 const QUICK_SHARE: f64 = 0.05;
 const QUICK_KICKS: usize = 2;
 /// The LP's share of what is left, if the search for a tour has no thread of its own.
@@ -43,7 +44,8 @@ const FIRST_STAGE_SHARE: f64 = 0.5;
 
 /// `is_thorough` gives the tour search the effort that it has in `auto`.
 pub(super) fn run(instance: &Instance, options: &Options, is_thorough: bool) -> Result<Outcome> {
-    let certify = |bound, proof| Certificate::for_routes(instance, Method::BranchAndCut, bound, proof);
+    let certify =
+        |bound, proof| Certificate::for_routes(instance, Method::BranchAndCut, bound, proof);
     run_certifying(instance, options, is_thorough, &certify)
 }
 
@@ -60,10 +62,12 @@ pub(super) fn run_certifying(
     if let Some(seconds) = plan.default_seconds {
         budget = budget.at_most(seconds);
         warnings.push(format!(
-            "an instance this large has a default time limit of {seconds} s; raise it with `time_limit`"
+            "an instance this large has a default time limit of {seconds} s; raise it with \
+             `time_limit`"
         ));
     }
-    let (mut resume_state, mut resumed) = (ResumeState::new(Allowance::for_tours(instance, options.gap)), None);
+    let (mut resume_state, mut resumed) =
+        (ResumeState::new(Allowance::for_tours(instance, options.gap)), None);
     if let Some(earlier) = &options.resume {
         let bound = verify::routes(instance, &**earlier, |visit| resume_state.note(visit))?;
         resumed = Some(Certified::new(bound, earlier.proof.clone()));
@@ -74,7 +78,9 @@ pub(super) fn run_certifying(
 
         match options.method {
             _ if graph.vertices < 3 => {}
-            None | Some(Method::BranchAndCut) => branch_and_cut(&mut session, &plan, resume_state, certify)?,
+            None | Some(Method::BranchAndCut) => {
+                branch_and_cut(&mut session, &plan, resume_state, certify)?
+            }
             Some(Method::HeldKarp) => linear(&mut session, &plan)?,
             Some(method) => named(&mut session, method, options.tree_cut, &plan)?,
         }
@@ -86,11 +92,20 @@ pub(super) fn run_certifying(
 fn check_request(graph: &Graph, options: &Options) -> Result<Vec<String>> {
     let (n, method) = (graph.vertices, options.method.unwrap_or(Method::HeldKarp));
     options.check()?;
-    let is_for_tours = !matches!(method, Method::GilmoreLawler | Method::BranchAndBound | Method::Regional);
+    let is_for_tours =
+        !matches!(method, Method::GilmoreLawler | Method::BranchAndBound | Method::Regional);
     ensure!(is_for_tours, Input, "{method} bounds quadratic assignment problems, not tours");
     let has_tree = options.method.is_none_or(|method| method == Method::BranchAndCut);
-    ensure!(options.gap == 0.0 || has_tree, Input, "`gap` goes with branch-and-cut; {method} has `tolerance`");
-    ensure!(options.resume.is_none() || has_tree, Input, "`resume` goes with branch-and-cut, not with {method}");
+    ensure!(
+        options.gap == 0.0 || has_tree,
+        Input,
+        "`gap` goes with branch-and-cut; {method} has `tolerance`"
+    );
+    ensure!(
+        options.resume.is_none() || has_tree,
+        Input,
+        "`resume` goes with branch-and-cut, not with {method}"
+    );
     if let Some(given) = &options.given {
         graph.instance.tour_length(given).map_err(|error| error.at("the given tour"))?;
     }
@@ -114,7 +129,11 @@ fn check_request(graph: &Graph, options: &Options) -> Result<Vec<String>> {
         "`tree_cut` goes with `method = cvetkovic`"
     );
     Ok(is_idle
-        .then(|| format!("the tree cut is implied by the {method} relaxation, so `tree_cut` changes nothing"))
+        .then(|| {
+            format!(
+                "the tree cut is implied by the {method} relaxation, so `tree_cut` changes nothing"
+            )
+        })
         .into_iter()
         .collect())
 }
@@ -124,18 +143,23 @@ fn problem_size(method: Method, vertices: usize) -> Option<ProblemSize> {
     match method {
         Method::Cvetkovic => Some(cvetkovic::problem_size(vertices)),
         Method::Scheme | Method::Combined => Some(scheme::problem_size(vertices)),
-        Method::Anchored | Method::Qap => Some(tour_as_qap::problem_size(vertices, method == Method::Anchored)),
+        Method::Anchored | Method::Qap => {
+            Some(tour_as_qap::problem_size(vertices, method == Method::Anchored))
+        }
         _ => None,
     }
 }
 
-/// The nominal time of a run that is long enough to be of use. Zero unless the method is semidefinite.
+/// The nominal time of a run that is long enough to be of use.
+/// Zero unless the method is semidefinite.
 pub(super) fn useful_seconds(method: Method, size: usize) -> f64 {
     let iterations = if matches!(method, Method::Anchored | Method::Qap) { 600.0 } else { 2000.0 };
-    problem_size(method, size).map_or(0.0, |problem_size| iterations * problem_size.iteration_seconds())
+    problem_size(method, size)
+        .map_or(0.0, |problem_size| iterations * problem_size.iteration_seconds())
 }
 
-/// Branch and cut. Without a limit of the caller's, `bound` does a fixed amount of work on one thread.
+/// Branch and cut. Without a limit of the caller's,
+/// `bound` does a fixed amount of work on one thread.
 fn branch_and_cut(
     session: &mut Session,
     plan: &Plan,
@@ -189,22 +213,29 @@ fn ascend_and_kick(session: &mut Session, share: f64) -> Result<()> {
 fn linear(session: &mut Session, plan: &Plan) -> Result<()> {
     let (boxes, edges, kicks) = (session.boxes, session.tours.starting_edges(), plan.kicks);
     let exact = |session: &Session, goal| {
-        session.propose(Method::HeldKarp, goal, |task| linear::held_karp(task, boxes, &edges, &session.reporter.log))
+        session.propose(Method::HeldKarp, goal, |task| {
+            linear::held_karp(task, boxes, &edges, &session.reporter.log)
+        })
     };
     // A run ends with one sweep to price and one to certify, and the budget has room for only one.
     let budget = session.budget.keeping(session.sweep_seconds);
-    let within = |session: &Session, share: f64| Goal { budget: budget.share(share), ..session.goal() };
+    let within =
+        |session: &Session, share: f64| Goal { budget: budget.share(share), ..session.goal() };
     if !plan.has_ascent {
         session.certify(Method::HeldKarp, exact(session, within(session, 1.0)))?;
         session.search(kicks);
         return Ok(());
     }
     let has_time_for_lp = budget.remaining() > SWEEPS_FOR_LP * session.sweep_seconds;
-    let goal =
-        Goal { budget: session.budget.share(if has_time_for_lp { ASCENT_SHARE } else { 1.0 }), ..session.goal() };
+    let goal = Goal {
+        budget: session.budget.share(if has_time_for_lp { ASCENT_SHARE } else { 1.0 }),
+        ..session.goal()
+    };
     session.certify(
         Method::HeldKarp,
-        session.propose(Method::HeldKarp, goal, |task| linear::ascend(task, boxes, &edges, session.sweep_seconds)),
+        session.propose(Method::HeldKarp, goal, |task| {
+            linear::ascend(task, boxes, &edges, session.sweep_seconds)
+        }),
     )?;
     if !has_time_for_lp {
         return Ok(());
@@ -224,11 +255,14 @@ fn named(session: &mut Session, method: Method, tree_cut: bool, plan: &Plan) -> 
             session.search(plan.kicks);
         }
     }
-    let stages: &[Method] = if method == Method::Anchored { &[Method::Combined, method] } else { &[method] };
+    let stages: &[Method] =
+        if method == Method::Anchored { &[Method::Combined, method] } else { &[method] };
     for &stage in stages {
         if session.is_within_tolerance() {
-            session.best_bound.last =
-                Proposal::of_cycle(&session.tours.cycle, matches!(method, Method::Scheme | Method::Combined));
+            session.best_bound.last = Proposal::of_cycle(
+                &session.tours.cycle,
+                matches!(method, Method::Scheme | Method::Combined),
+            );
             break;
         }
         let budget = session.budget.share(if stage == method { 1.0 } else { FIRST_STAGE_SHARE });

@@ -1,4 +1,5 @@
-//! What is worth saying about an instance's roads: why there is no route, or why a route may be none.
+//! What is worth saying about an instance's roads:
+//! why there is no route, or why a route may be none.
 
 use tourbound_model::Instance;
 
@@ -46,8 +47,10 @@ fn unreached(root: usize, ways: &[&[Vec<usize>]]) -> Option<usize> {
 pub(super) fn obstacle(instance: &Instance) -> Option<String> {
     let roads = Neighbours::of(instance);
     let label = |city: usize| instance.labels().label(city);
-    let apart = |from: usize, to: usize| format!("{} cannot be reached from {}", label(to), label(from));
-    if let Some(city) = (0..instance.cities()).find(|&city| roads.either_way(city).next().is_none()) {
+    let apart =
+        |from: usize, to: usize| format!("{} cannot be reached from {}", label(to), label(from));
+    if let Some(city) = (0..instance.cities()).find(|&city| roads.either_way(city).next().is_none())
+    {
         return Some(format!("{} cannot be reached: it has no road", label(city)));
     }
     let ends = instance.path().map_or(Vec::new(), |ends| vec![ends.start, ends.end]);
@@ -66,7 +69,10 @@ pub(super) fn obstacle(instance: &Instance) -> Option<String> {
     let free_ends = ends.iter().filter(|end| end.is_none()).count();
     let is_in_the_way = |&city: &usize| roads.is_dead_end(city) && !ends.contains(&Some(city));
     let city = (0..instance.cities()).filter(is_in_the_way).nth(free_ends)?;
-    Some(format!("{} is a dead end, with roads to one other city only; `revisit` lets a route go back", label(city)))
+    Some(format!(
+        "{} is a dead end, with roads to one other city only; `revisit` lets a route go back",
+        label(city)
+    ))
 }
 
 /// A warning if a route of a matrix goes over weights that may stand for missing roads.
@@ -75,10 +81,12 @@ pub(super) fn doubt_about(instance: &Instance, tour: &[usize]) -> Option<String>
         return None;
     }
     let count = tour.len() - usize::from(instance.path().is_some());
-    let legs = || (0..count).map(|leg| (tour[leg], tour[(leg + 1) % tour.len()])).filter(|(u, v)| u != v);
+    let legs =
+        || (0..count).map(|leg| (tour[leg], tour[(leg + 1) % tour.len()])).filter(|(u, v)| u != v);
     // Between two stops at one place, 0 is the truth.
-    let are_twins =
-        |u: usize, v: usize| instance.roads_from(u).all(|(to, weight)| to == v || instance.weight(v, to) == weight);
+    let are_twins = |u: usize, v: usize| {
+        instance.roads_from(u).all(|(to, weight)| to == v || instance.weight(v, to) == weight)
+    };
     let is_odd = |&(u, v): &(usize, usize)| {
         let weight = instance.weight(u, v);
         weight < 0.0 || (weight == 0.0 && !instance.has_rules() && !are_twins(u, v))
@@ -90,6 +98,7 @@ pub(super) fn doubt_about(instance: &Instance, tour: &[usize]) -> Option<String>
     }
     let marked = legs().filter(|&(u, v)| instance.weight(u, v) == marker).count();
     Some(format!(
-        "the route has {marked} legs of weight {marker}; if that stands for no road, add `missing = {marker}`"
+        "the route has {marked} legs of weight {marker}; if that stands for no road, add \
+         `missing = {marker}`"
     ))
 }

@@ -40,9 +40,18 @@ impl<'a> Reporter<'a> {
         open_nodes: Option<usize>,
     ) {
         let (estimate, cost) = (self.sign * estimate, cost.map(|cost| self.sign * cost));
-        let progress = Progress { method, seconds: self.clock.elapsed(), iterations, estimate, cost, open_nodes };
+        let progress = Progress {
+            method,
+            seconds: self.clock.elapsed(),
+            iterations,
+            estimate,
+            cost,
+            open_nodes,
+        };
         if let Ok(mut history) = self.history.lock()
-            && history.last().is_none_or(|last| last.method != method || progress.seconds > SPACING * last.seconds)
+            && history.last().is_none_or(|last| {
+                last.method != method || progress.seconds > SPACING * last.seconds
+            })
         {
             history.push(progress);
         }

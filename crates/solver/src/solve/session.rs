@@ -15,8 +15,8 @@ use crate::relax::{Potentials, Proposal, Task, linear};
 use crate::search;
 use crate::search::Kicks;
 
-/// A sweep over all pairs searches the neighbourhoods that the near edges came from, on one thread. It takes this
-/// many times their work, which so many threads at most have shared.
+/// A sweep over all pairs searches the neighbourhoods that the near edges came from, on one thread.
+/// It takes this many times their work, which so many threads at most have shared.
 const SWEEP_FACTOR: f64 = 1.5;
 const SHARING_THREADS: usize = 4;
 /// The most of the time that is kept back for the last sweep.
@@ -56,24 +56,47 @@ impl<'a> Session<'a> {
             tours.prefer(given);
         }
         let potentials = Potentials::from_neighbours(graph, &tours.cycle, &tours.near);
-        let best_bound = BestBound::new(resumed, Work { tour_seconds: budget.elapsed(), ..Work::default() });
-        Self { graph, boxes, options, reporter, budget, sweep_seconds, potentials, tours, best_bound }
+        let best_bound =
+            BestBound::new(resumed, Work { tour_seconds: budget.elapsed(), ..Work::default() });
+        Self {
+            graph,
+            boxes,
+            options,
+            reporter,
+            budget,
+            sweep_seconds,
+            potentials,
+            tours,
+            best_bound,
+        }
     }
 
     /// The goal of reaching the tolerance within the budget.
     pub fn goal(&self) -> Goal<'static> {
-        let mean = self.graph.cycle_weights(&self.tours.cycle).map(f64::abs).sum::<f64>() / self.graph.vertices as f64;
+        let mean = self.graph.cycle_weights(&self.tours.cycle).map(f64::abs).sum::<f64>()
+            / self.graph.vertices as f64;
         let typical = if mean > 0.0 { mean } else { self.potentials.scale };
         Goal { typical, ceiling: self.tours.length(), ..self.options.goal(self.budget.clone()) }
     }
 
     /// Runs a relaxation, and reports its progress.
-    pub fn propose(&self, method: Method, goal: Goal, relaxation: impl FnOnce(&Task) -> Proposal) -> Proposal {
-        let (cost, started) = (self.tours.route().map(|_| self.tours.length()), self.budget.elapsed());
-        let observe = |iterations, estimate| self.reporter.report(method, iterations, estimate, cost, None);
+    pub fn propose(
+        &self,
+        method: Method,
+        goal: Goal,
+        relaxation: impl FnOnce(&Task) -> Proposal,
+    ) -> Proposal {
+        let (cost, started) =
+            (self.tours.route().map(|_| self.tours.length()), self.budget.elapsed());
+        let observe =
+            |iterations, estimate| self.reporter.report(method, iterations, estimate, cost, None);
         let goal = Goal { observe: &observe, ..goal };
-        let proposal =
-            relaxation(&Task { graph: self.graph, cycle: &self.tours.cycle, potentials: &self.potentials, goal });
+        let proposal = relaxation(&Task {
+            graph: self.graph,
+            cycle: &self.tours.cycle,
+            potentials: &self.potentials,
+            goal,
+        });
         Proposal { seconds: self.budget.elapsed() - started, ..proposal }
     }
 
@@ -81,19 +104,22 @@ impl<'a> Session<'a> {
     pub fn certify(&mut self, method: Method, mut proposal: Proposal) -> Result<()> {
         let (started, mut is_best) = (self.budget.elapsed(), false);
         if let Some(multipliers) = proposal.multipliers.take() {
-            let bound = self
-                .reporter
-                .log
-                .time(Part::Checking, || derive_for_tours(self.graph.instance, method, &multipliers))?;
+            let bound = self.reporter.log.time(Part::Checking, || {
+                derive_for_tours(self.graph.instance, method, &multipliers)
+            })?;
             proposal.status = proposal.status_given(bound.value, &self.goal());
             is_best = self.best_bound.offer(Certified::new(bound, Proof::Tours(multipliers)));
         }
-        let (work, iterating) = (&mut self.best_bound.work, proposal.iterating_seconds.unwrap_or(proposal.seconds));
+        let (work, iterating) =
+            (&mut self.best_bound.work, proposal.iterating_seconds.unwrap_or(proposal.seconds));
         work.solver_seconds += iterating;
         work.certifying_seconds += proposal.seconds - iterating + self.budget.elapsed() - started;
         work.flops += proposal.flops;
-        // `auto` describes the relaxation that gave the bound, and a named method its own last stage.
-        if is_best || self.best_bound.bound().is_none_or(|best| best.method == method) || self.options.method.is_some()
+        // `auto` describes the relaxation that gave the bound,
+        // and a named method its own last stage.
+        if is_best
+            || self.best_bound.bound().is_none_or(|best| best.method == method)
+            || self.options.method.is_some()
         {
             self.best_bound.last = proposal;
         }
@@ -102,7 +128,8 @@ impl<'a> Session<'a> {
 
     /// Certifies the potentials alone: a weak bound that is always at hand.
     pub fn certify_potentials(&mut self, method: Method) -> Result<()> {
-        let last = std::mem::replace(&mut self.best_bound.last, Proposal::new(None, Status::Converged));
+        let last =
+            std::mem::replace(&mut self.best_bound.last, Proposal::new(None, Status::Converged));
         self.certify(method, Proposal::new(Some(self.potentials.multipliers()), last.status))?;
         self.best_bound.last = last;
         Ok(())
@@ -118,17 +145,22 @@ impl<'a> Session<'a> {
     /// Whether the certified gap is within the one that was asked for.
     pub fn is_within_gap(&self) -> bool {
         let judged = self.best_bound.bound().zip(self.tours.route());
-        let verdict = judged.and_then(|(bound, tour)| bound.judge_tour(self.graph.instance, &tour).ok());
+        let verdict =
+            judged.and_then(|(bound, tour)| bound.judge_tour(self.graph.instance, &tour).ok());
         verdict.and_then(|verdict| verdict.gap).is_some_and(|gap| gap <= self.options.gap)
     }
 
-    /// Whether the bound is within the tolerance of the cycle, and so of any relaxation between them.
+    /// Whether the bound is within the tolerance of the cycle,
+    /// and so of any relaxation between them.
     pub fn is_within_tolerance(&self) -> bool {
         let Goal { ceiling, tolerance, typical, .. } = self.goal();
-        self.best_bound.bound().is_some_and(|bound| ceiling - bound.value <= tolerance * bound.value.abs().max(typical))
+        self.best_bound.bound().is_some_and(|bound| {
+            ceiling - bound.value <= tolerance * bound.value.abs().max(typical)
+        })
     }
 
-    /// A cycle after so many kicks. A Held-Karp certificate, if there is one, shows which edges to try.
+    /// A cycle after so many kicks.
+    /// A Held-Karp certificate, if there is one, shows which edges to try.
     pub fn searched(&self, kicks: usize) -> Vec<usize> {
         if self.budget.is_spent() || self.is_closed() {
             return self.tours.cycle.clone();
@@ -140,13 +172,18 @@ impl<'a> Session<'a> {
                 && (best.bound.method == Method::HeldKarp || !multipliers.cuts.is_empty())
                 && self.budget.remaining() > SWEEPS_FOR_GUIDE * self.sweep_seconds
             {
-                cheap = linear::promising_edges(self.graph, self.boxes, multipliers, 2.0 * self.potentials.scale);
+                cheap = linear::promising_edges(
+                    self.graph,
+                    self.boxes,
+                    multipliers,
+                    2.0 * self.potentials.scale,
+                );
             }
         }
         let kicks = Kicks { count: kicks, cutoff, seed: self.options.seed };
-        self.reporter
-            .log
-            .time(Part::Search, || self.tours.searched(&self.best_bound.last.support, cheap, kicks, &self.budget))
+        self.reporter.log.time(Part::Search, || {
+            self.tours.searched(&self.best_bound.last.support, cheap, kicks, &self.budget)
+        })
     }
 
     pub fn search(&mut self, kicks: usize) {

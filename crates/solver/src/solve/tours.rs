@@ -7,7 +7,8 @@ use crate::search;
 use crate::search::Kicks;
 use crate::search::constraints::{Annealer, cycle_of, route_of};
 
-/// The shares of the time that a first cycle may take: cell by cell, and by local search on the whole.
+/// The shares of the time that a first cycle may take:
+/// cell by cell, and by local search on the whole.
 const CELLS_SHARE: f64 = 0.4;
 const FIRST_SEARCH_SHARE: f64 = 0.3;
 
@@ -26,18 +27,34 @@ pub(super) struct Tours<'a> {
 
 impl<'a> Tours<'a> {
     /// Starts from a greedy cycle after local search.
-    pub fn new(graph: &'a Graph<'a>, boxes: &'a BoxTree, near: Vec<WeightedEdge>, budget: &Budget) -> Self {
+    pub fn new(
+        graph: &'a Graph<'a>,
+        boxes: &'a BoxTree,
+        near: Vec<WeightedEdge>,
+        budget: &Budget,
+    ) -> Self {
         let lenient = Graph::with_penalties(graph.instance);
         if let Some(rules) = &graph.rules {
             let annealer = Annealer::new(graph, rules);
-            let cycle =
-                cycle_of(&annealer.run(None, annealer.work(FIRST_STEPS), 0, &budget.share(FIRST_SEARCH_SHARE)).found);
+            let cycle = cycle_of(
+                &annealer
+                    .run(None, annealer.work(FIRST_STEPS), 0, &budget.share(FIRST_SEARCH_SHARE))
+                    .found,
+            );
             return Self { graph, boxes, lenient, near, cycle };
         }
-        let cycle = search::cycle_by_cells(graph, boxes, &budget.share(CELLS_SHARE)).unwrap_or_else(|| {
-            let (greedy, edges) = (search::greedy_cycle(&lenient, &near, boxes, budget), by_rank(near.clone()));
-            search::improve(&lenient, &greedy, &edges, Kicks::NONE, &budget.share(FIRST_SEARCH_SHARE))
-        });
+        let cycle = search::cycle_by_cells(graph, boxes, &budget.share(CELLS_SHARE))
+            .unwrap_or_else(|| {
+                let (greedy, edges) =
+                    (search::greedy_cycle(&lenient, &near, boxes, budget), by_rank(near.clone()));
+                search::improve(
+                    &lenient,
+                    &greedy,
+                    &edges,
+                    Kicks::NONE,
+                    &budget.share(FIRST_SEARCH_SHARE),
+                )
+            });
         Self { graph, boxes, lenient, near, cycle }
     }
 
@@ -57,16 +74,18 @@ impl<'a> Tours<'a> {
     /// The near edges and those of the cycle.
     pub fn starting_edges(&self) -> Vec<WeightedEdge> {
         let legs = self.cycle.iter().zip(self.cycle.iter().cycle().skip(1));
-        let mut edges: Vec<WeightedEdge> =
-            legs.map(|(&u, &v)| WeightedEdge::new(u.min(v), u.max(v), self.graph.weight(u, v))).collect();
+        let mut edges: Vec<WeightedEdge> = legs
+            .map(|(&u, &v)| WeightedEdge::new(u.min(v), u.max(v), self.graph.weight(u, v)))
+            .collect();
         edges.extend(&self.near);
         edges.sort_by_key(|&WeightedEdge { u, v, .. }| (u, v));
         edges.dedup();
         edges
     }
 
-    /// A cycle after so many kicks, or the first that is no longer than `cutoff`. It tries the edges of a fractional
-    /// solution first, then those of low reduced cost, and then the near ones.
+    /// A cycle after so many kicks, or the first that is no longer than `cutoff`. It tries the
+    /// edges of a fractional solution first, then those of low reduced cost, and then the near
+    /// ones.
     pub fn searched(
         &self,
         used: &[WeightedEdge],
@@ -75,16 +94,21 @@ impl<'a> Tours<'a> {
         budget: &Budget,
     ) -> Vec<usize> {
         if let Some(rules) = &self.graph.rules {
-            let (annealer, start) =
-                (Annealer::new(self.graph, rules), self.route().map(|_| route_of(&self.cycle, rules)));
+            let (annealer, start) = (
+                Annealer::new(self.graph, rules),
+                self.route().map(|_| route_of(&self.cycle, rules)),
+            );
             let work = annealer.work(kicks.count.max(FIRST_STEPS * rules.stops));
             return cycle_of(&annealer.run(start, work, kicks.seed, budget).found);
         }
         let used = used.iter().map(|&edge| WeightedEdge { value: -edge.value, ..edge }).collect();
         let edges = [by_rank(used), by_rank(cheap), self.near_by_weight()].concat();
         // The LP's solution knows how to link far clusters, which local search is slow to find.
-        let by_position: Vec<WeightedEdge> =
-            edges.iter().zip(0..).map(|(&edge, at)| WeightedEdge { value: f64::from(at), ..edge }).collect();
+        let by_position: Vec<WeightedEdge> = edges
+            .iter()
+            .zip(0..)
+            .map(|(&edge, at)| WeightedEdge { value: f64::from(at), ..edge })
+            .collect();
         let rounded = search::greedy_cycle(&self.lenient, &by_position, self.boxes, budget);
         let rounded = search::improve(&self.lenient, &rounded, &edges, Kicks::NONE, budget);
         let start = search::shorter(&self.lenient, self.cycle.clone(), rounded);
@@ -110,8 +134,9 @@ impl<'a> Tours<'a> {
 
     /// The one that keeps the rules, or else the shorter.
     fn better(&self, first: Vec<usize>, second: Vec<usize>) -> Vec<usize> {
-        let breaks_rules =
-            |cycle: &[usize]| self.graph.rules.is_some() && search::valid_tour(self.graph, cycle).is_none();
+        let breaks_rules = |cycle: &[usize]| {
+            self.graph.rules.is_some() && search::valid_tour(self.graph, cycle).is_none()
+        };
         match (breaks_rules(&first), breaks_rules(&second)) {
             (false, true) => first,
             (true, false) => second,

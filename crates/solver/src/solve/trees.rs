@@ -26,7 +26,8 @@ impl<'a> TreeRequest<'a> {
             options.checkpoint_seconds,
             floor.map_or(f64::NEG_INFINITY, |bound| bound.integer.unwrap_or(bound.claim())),
         );
-        let checkpoints = |file| Checkpoints { file, period, certify, floor, due: Mutex::new(period) };
+        let checkpoints =
+            |file| Checkpoints { file, period, certify, floor, due: Mutex::new(period) };
         let observe = move |TreeProgress { bound, cost, open, iterations }| {
             reporter.report(method, iterations, bound, Some(cost), Some(open));
         };

@@ -30,7 +30,8 @@ impl Picked {
     }
 }
 
-/// What multipliers prove of the assignments that have some pairs fixed, and of those that have more.
+/// What multipliers prove of the assignments that have some pairs fixed,
+/// and of those that have more.
 pub struct ReducedCosts {
     grid: Grid,
     total: i128,
@@ -46,9 +47,9 @@ impl ReducedCosts {
 
     /// `fixed` has the pairs that the multipliers were for, and maybe more.
     pub fn bound(&self, fixed: &[Placed]) -> Result<Exact> {
-        let total = fixed
-            .iter()
-            .try_fold(self.total, |sum, pair| add(sum, self.surcharges[pair.item * self.size + pair.place]));
+        let total = fixed.iter().try_fold(self.total, |sum, pair| {
+            add(sum, self.surcharges[pair.item * self.size + pair.place])
+        });
         Ok(self.grid.value(total?))
     }
 
@@ -62,21 +63,27 @@ impl ReducedCosts {
 /// A cost of `None` marks a choice that is not allowed.
 ///
 /// The multipliers move cost between singles and pairs without changing any permutation's total,
-/// and ‖Gᵀx‖² ≥ 0 and the slack of the regional cuts are taken off. Then every item, and every pair of items, picks its
-/// best places.
+/// and ‖Gᵀx‖² ≥ 0 and the slack of the regional cuts are taken off.
+/// Then every item, and every pair of items, picks its best places.
 pub(crate) fn lifted_bound(
     m: usize,
     lift: &Lift,
     single: impl Fn(usize, usize) -> Result<Option<i128>>,
     pair: impl Fn(usize, usize, usize, usize) -> Result<Option<i128>>,
 ) -> Result<Picked> {
-    ensure!(m <= MAX_LIFTED_ITEMS, Rejected, "a lifted certificate is limited to {MAX_LIFTED_ITEMS} items");
+    ensure!(
+        m <= MAX_LIFTED_ITEMS,
+        Rejected,
+        "a lifted certificate is limited to {MAX_LIFTED_ITEMS} items"
+    );
     let z = Gram::new(&lift.factor, m * m, "the lift's factor")?;
     for rows in [&lift.items, &lift.places] {
         let fits = rows.len() == m * m && rows.iter().all(|row| row.len() == m);
         ensure!(fits, Rejected, "the lift's multipliers are not {} rows of {m}", m * m);
     }
-    let moved = |from: usize, j: usize, b: usize| i128::from(lift.items[from][j]) + i128::from(lift.places[from][b]);
+    let moved = |from: usize, j: usize, b: usize| {
+        i128::from(lift.items[from][j]) + i128::from(lift.places[from][b])
+    };
 
     let tolls = Tolls::new(m, &lift.regions)?;
     let mut picked = Picked { total: -tolls.limit, surcharges: Vec::new() };
@@ -171,20 +178,31 @@ impl<'a> Rest<'a> {
     /// What a pair costs alone, and with each of the others.
     fn single(&self, own: Placed, others: &[Placed]) -> Result<i128> {
         let linear = self.grid.weight(self.qap.linear[own.item * self.qap.size() + own.place])?;
-        others.iter().try_fold(linear + self.one_way(own, own)?, |sum, &other| add(sum, self.pair(own, other)?))
+        others.iter().try_fold(linear + self.one_way(own, own)?, |sum, &other| {
+            add(sum, self.pair(own, other)?)
+        })
     }
 
     /// Item i at place a costs at least the product of their rows sorted in opposite orders, and a
     /// potential on each place bounds the assignment problem with these costs.
     fn gilmore_lawler_bound(&self, potentials: &[i64]) -> Result<Picked> {
         let m = self.items.len();
-        ensure!(potentials.len() == m, Rejected, "it has {} potentials for {m} places", potentials.len());
+        ensure!(
+            potentials.len() == m,
+            Rejected,
+            "it has {} potentials for {m} places",
+            potentials.len()
+        );
         let (rows_of_a, rows_of_b) = self.qap.rest(self.fixed).sorted_rows();
-        let mut picked = Picked { total: potentials.iter().copied().map(i128::from).sum(), surcharges: Vec::new() };
+        let mut picked = Picked {
+            total: potentials.iter().copied().map(i128::from).sum(),
+            surcharges: Vec::new(),
+        };
         for i in 0..m {
             let mut costs = Vec::new();
             for a in 0..m {
-                let mut cost = self.single(self.free(i, a), self.fixed)? - i128::from(potentials[a]);
+                let mut cost =
+                    self.single(self.free(i, a), self.fixed)? - i128::from(potentials[a]);
                 for (&x, &y) in rows_of_a[i].iter().zip(&rows_of_b[a]) {
                     cost = add(cost, self.grid.product(x, y)?)?;
                 }
@@ -196,10 +214,11 @@ impl<'a> Rest<'a> {
     }
 }
 
-/// The greatest common divisor of all costs of single items and of pairs. `None` unless they are integers
-/// that the grid holds exactly, and not all zero.
+/// The greatest common divisor of all costs of single items and of pairs.
+/// `None` unless they are integers that the grid holds exactly, and not all zero.
 pub fn divisor(qap: &Qap) -> Option<u64> {
-    let rest = Rest::new(qap, &[], 0).ok().filter(|_| qap.is_integral() && qap.largest_term() < 1e28)?;
+    let rest =
+        Rest::new(qap, &[], 0).ok().filter(|_| qap.is_integral() && qap.largest_term() < 1e28)?;
     let (n, mut divisor) = (qap.size(), 0u128);
     let all = || (0..n * n).map(|at| rest.free(at / n, at % n));
     for own in all() {

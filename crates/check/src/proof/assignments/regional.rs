@@ -1,4 +1,5 @@
-//! Regional cuts (Brixius and Goux, 2026): of three items, a set of places parts no pair or two pairs.
+//! Regional cuts (Brixius and Goux, 2026):
+//! of three items, a set of places parts no pair or two pairs.
 
 use tourbound_model::{Result, ensure};
 
@@ -24,7 +25,8 @@ struct Toll {
 
 impl Tolls {
     pub fn new(m: usize, regions: &[RegionalCuts]) -> Result<Self> {
-        let count: usize = regions.iter().map(|region| region.triangles.len() + region.perimeters.len()).sum();
+        let count: usize =
+            regions.iter().map(|region| region.triangles.len() + region.perimeters.len()).sum();
         ensure!(regions.len() <= MAX_REGIONS, Rejected, "it has more than {MAX_REGIONS} regions");
         ensure!(count <= MAX_CUTS, Rejected, "it has more than {MAX_CUTS} regional cuts");
         let mut tolls = Self { items: m, regions: Vec::new(), limit: 0 };
@@ -32,15 +34,21 @@ impl Tolls {
             let mut prices = vec![0; m * m];
             for (cuts, sign, limit) in [(triangles, -1, 0), (perimeters, 1, 2)] {
                 for &(i, j, k, multiplier) in cuts {
-                    let ([i, j, k], multiplier) = ([i, j, k].map(usize::from), i128::from(multiplier));
-                    ensure!(i.max(j).max(k) < m, Rejected, "a regional cut has an item that is not there");
+                    let ([i, j, k], multiplier) =
+                        ([i, j, k].map(usize::from), i128::from(multiplier));
+                    ensure!(
+                        i.max(j).max(k) < m,
+                        Rejected,
+                        "a regional cut has an item that is not there"
+                    );
                     prices[i * m + j] += multiplier;
                     prices[i * m + k] += sign * multiplier;
                     prices[j * m + k] += sign * multiplier;
                     tolls.limit += limit * multiplier;
                 }
             }
-            let (inside, outside) = (0..m).partition(|&a| places.iter().any(|&place| usize::from(place) == a));
+            let (inside, outside) =
+                (0..m).partition(|&a| places.iter().any(|&place| usize::from(place) == a));
             tolls.regions.push(Toll { inside, outside, prices });
         }
         Ok(tolls)

@@ -72,8 +72,12 @@ impl SplitOn {
     pub fn choices(self, qap: &Qap, fixed: &[Placed]) -> Vec<Placed> {
         let [items, places] = qap.free(fixed);
         match self {
-            Self::Item(item) if items.contains(&item) => places.iter().map(|&place| Placed { item, place }).collect(),
-            Self::Place(place) if places.contains(&place) => items.iter().map(|&item| Placed { item, place }).collect(),
+            Self::Item(item) if items.contains(&item) => {
+                places.iter().map(|&place| Placed { item, place }).collect()
+            }
+            Self::Place(place) if places.contains(&place) => {
+                items.iter().map(|&item| Placed { item, place }).collect()
+            }
             _ => Vec::new(),
         }
     }
@@ -82,13 +86,19 @@ impl SplitOn {
 impl Symmetry {
     fn check(&self, qap: &Qap, case: &Case) -> Result<()> {
         let (n, Self { items, places }) = (qap.size(), self);
-        let is_permutation = |order: &[usize]| check_permutation(order, n, |_| String::new()).is_ok();
-        ensure!(is_permutation(items) && is_permutation(places), Rejected, "its symmetry is no permutation");
+        let is_permutation =
+            |order: &[usize]| check_permutation(order, n, |_| String::new()).is_ok();
+        ensure!(
+            is_permutation(items) && is_permutation(places),
+            Rejected,
+            "its symmetry is no permutation"
+        );
         let keeps = |matrix: &[f64], rows: &[usize], columns: &[usize]| {
             (0..n * n).all(|at| matrix[rows[at / n] * n + columns[at % n]] == matrix[at])
         };
-        let keeps_costs =
-            keeps(&qap.a, items, items) && keeps(&qap.b, places, places) && keeps(&qap.linear, items, places);
+        let keeps_costs = keeps(&qap.a, items, items)
+            && keeps(&qap.b, places, places)
+            && keeps(&qap.linear, items, places);
         ensure!(keeps_costs, Rejected, "its symmetry changes the problem");
         let image = |pair: &Placed| Placed { item: items[pair.item], place: places[pair.place] };
         let has_elder = case.fixed.last().is_some_and(|last| case.elders.contains(&image(last)));
@@ -100,7 +110,12 @@ impl Symmetry {
 }
 
 /// What reduced costs prove of the assignments with some pairs fixed, no further than the target.
-pub fn proved_of_case(costs: &ReducedCosts, fixed: &[Placed], divisor: Option<u64>, target: &Target) -> Result<Exact> {
+pub fn proved_of_case(
+    costs: &ReducedCosts,
+    fixed: &[Placed],
+    divisor: Option<u64>,
+    target: &Target,
+) -> Result<Exact> {
     let bound = costs.bound(fixed)?;
     Ok(target.proved_by(match divisor.map(|divisor| Exact::from(IBig::from(divisor))) {
         Some(divisor) => Exact::from((bound / &divisor).ceil()) * divisor,
@@ -109,22 +124,52 @@ pub fn proved_of_case(costs: &ReducedCosts, fixed: &[Placed], divisor: Option<u6
 }
 
 impl<L: Nodes<AssignmentNode>> AssignmentTree<L> {
-    pub(crate) fn bound(&self, qap: &Qap, target: &Target, visit: impl FnMut(Visit<Case>)) -> Result<Exact> {
-        ensure!(qap.size() <= MAX_TREE_ITEMS, Rejected, "a tree is limited to {MAX_TREE_ITEMS} items");
-        let is_divisor =
-            self.divisor.is_none_or(|claimed| divisor(qap).is_some_and(|greatest| greatest.is_multiple_of(claimed)));
+    pub(crate) fn bound(
+        &self,
+        qap: &Qap,
+        target: &Target,
+        visit: impl FnMut(Visit<Case>),
+    ) -> Result<Exact> {
+        ensure!(
+            qap.size() <= MAX_TREE_ITEMS,
+            Rejected,
+            "a tree is limited to {MAX_TREE_ITEMS} items"
+        );
+        let is_divisor = self.divisor.is_none_or(|claimed| {
+            divisor(qap).is_some_and(|greatest| greatest.is_multiple_of(claimed))
+        });
         ensure!(is_divisor, Rejected, "its divisor does not divide every cost");
         let root = Case { fixed: qap.form.pins.clone(), ..Case::default() };
-        least_bound(&self.nodes, (root, None), target, |node, case| self.step(node, case, qap, target), visit)
+        least_bound(
+            &self.nodes,
+            (root, None),
+            target,
+            |node, case| self.step(node, case, qap, target),
+            visit,
+        )
     }
 
-    fn step(&self, node: &AssignmentNode, case: &mut Case, qap: &Qap, target: &Target) -> Result<CheckedNode<Case>> {
+    fn step(
+        &self,
+        node: &AssignmentNode,
+        case: &mut Case,
+        qap: &Qap,
+        target: &Target,
+    ) -> Result<CheckedNode<Case>> {
         let proved_by = |case: &Case| {
-            case.costs.as_ref().map(|costs| proved_of_case(costs, &case.fixed, self.divisor, target)).transpose()
+            case.costs
+                .as_ref()
+                .map(|costs| proved_of_case(costs, &case.fixed, self.divisor, target))
+                .transpose()
         };
-        let (implied, mut proved) = (if self.is_of_version_2 { None } else { proved_by(case)? }, None);
+        let (implied, mut proved) =
+            (if self.is_of_version_2 { None } else { proved_by(case)? }, None);
         if let Some(multipliers) = &node.multipliers {
-            ensure!(!(self.is_of_version_2 && multipliers.has_regions()), Rejected, "version 2 has no regional cuts");
+            ensure!(
+                !(self.is_of_version_2 && multipliers.has_regions()),
+                Rejected,
+                "version 2 has no regional cuts"
+            );
             case.costs = Some(Arc::new(ReducedCosts::of(qap, &case.fixed, multipliers)?));
             proved = proved_by(case)?;
         }
@@ -134,7 +179,11 @@ impl<L: Nodes<AssignmentNode>> AssignmentTree<L> {
             proved = Some(target.cost.clone());
         }
         let choices = node.split.map_or(Vec::new(), |line| line.choices(qap, &case.fixed));
-        ensure!(node.split.is_none() || !choices.is_empty(), Rejected, "it splits on what is not free");
+        ensure!(
+            node.split.is_none() || !choices.is_empty(),
+            Rejected,
+            "it splits on what is not free"
+        );
         let child = |at: usize| Case {
             fixed: [&case.fixed, &choices[at..=at]].concat(),
             costs: case.costs.clone(),

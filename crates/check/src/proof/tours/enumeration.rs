@@ -1,7 +1,9 @@
-//! Dynamic programming over the stops visited and the last of them (Dumas, Desrosiers, Gélinas and Solomon, 1995).
+//! Dynamic programming over the stops visited and the last of them (Dumas,
+//! Desrosiers, Gélinas and Solomon, 1995).
 //!
-//! Partial routes grow a leg at a time. One is dropped if it can no longer keep the rules, if another with the same
-//! stops and the same end is as short and as early, or if the prices show that it cannot end under the goal.
+//! Partial routes grow a leg at a time. One is dropped if it can no longer keep the rules, if
+//! another with the same stops and the same end is as short and as early, or if the prices show
+//! that it cannot end under the goal.
 
 use serde::{Deserialize, Serialize};
 use tourbound_model::exact::Exact;
@@ -11,7 +13,8 @@ use super::inequality::Stretch;
 use super::labels::{Label, Layer};
 use crate::proof::grid::Grid;
 
-/// Weights, potentials and the sum of the tolls stay within this, so that the sums of 2^10 stops fit in 64 bits.
+/// Weights, potentials and the sum of the tolls stay within this,
+/// so that the sums of 2^10 stops fit in 64 bits.
 pub const MAX_PRICE: i64 = 1 << 48;
 /// The most partial routes of one length.
 const MAX_LAYER_LABELS: usize = 1 << 24;
@@ -59,13 +62,25 @@ pub(crate) fn rules_of<'a>(graph: &'a Graph) -> Result<&'a Implied> {
     graph.rules.ok_or_else(|| Error::Rejected("the instance has no rules".to_owned()))
 }
 
-/// Tests that no route can keep the rules of these stops alone, even by the quickest ways between them.
+/// Tests that no route can keep the rules of these stops alone,
+/// even by the quickest ways between them.
 pub fn check_clash(stops: &[usize], rules: &Implied) -> Result<()> {
-    let is_list = stops.is_sorted_by(|u, v| u < v) && stops.last().is_some_and(|&last| last < rules.stops);
-    ensure!(is_list && !stops.contains(&rules.home), Rejected, "it needs an ascending list of stops, without home");
-    let (rules, potentials) = (rules.only(&[&[rules.home], stops].concat()), vec![0; stops.len() + 1]);
-    let pricing = Pricing::new(&rules, |_, _| 0.0, &LegPrices { shift: 0, potentials, tolls: Vec::new() })?;
-    ensure!(pricing.shortest(1, MAX_CLASH_LABELS)? == 1, Rejected, "a route keeps the rules of its stops");
+    let is_list =
+        stops.is_sorted_by(|u, v| u < v) && stops.last().is_some_and(|&last| last < rules.stops);
+    ensure!(
+        is_list && !stops.contains(&rules.home),
+        Rejected,
+        "it needs an ascending list of stops, without home"
+    );
+    let (rules, potentials) =
+        (rules.only(&[&[rules.home], stops].concat()), vec![0; stops.len() + 1]);
+    let pricing =
+        Pricing::new(&rules, |_, _| 0.0, &LegPrices { shift: 0, potentials, tolls: Vec::new() })?;
+    ensure!(
+        pricing.shortest(1, MAX_CLASH_LABELS)? == 1,
+        Rejected,
+        "a route keeps the rules of its stops"
+    );
     Ok(())
 }
 
@@ -75,7 +90,8 @@ pub struct Pricing<'a> {
     pub grid: Grid,
     /// For each stop, the legs from it by ascending reduced cost.
     legs: Vec<Vec<Leg>>,
-    /// For each stop, the latest time there from which each other one is still reached. The earliest come first.
+    /// For each stop, the latest time there from which each other one is still reached.
+    /// The earliest come first.
     deadlines: Vec<Vec<(i64, usize)>>,
     gates: Vec<Gate>,
     /// The sum of the potentials, of arrivals and of departures.
@@ -91,7 +107,8 @@ struct Leg {
     reduced: i64,
 }
 
-/// A toll, which is paid from a tail to a head. Home is not in `earlier`, since every route has been there.
+/// A toll, which is paid from a tail to a head.
+/// Home is not in `earlier`, since every route has been there.
 struct Gate {
     earlier: StopSet,
     later: StopSet,
@@ -110,9 +127,15 @@ pub struct Scratch {
 impl Gate {
     fn new(Toll { stretch, side, multiplier }: &Toll, rules: &Implied) -> Result<Self> {
         ensure!(*multiplier >= 0, Rejected, "a toll is negative");
-        let (outside, set) = (stretch.outside(rules)?, |stops: &[usize]| StopSet::of(rules.stops, stops.to_vec()));
-        ensure!(side.iter().all(|&stop| stop < rules.stops), Rejected, "a toll's side has a stop that is none");
-        let (side, later, mut tails, mut heads) = (set(side), set(&stretch.later), set(&stretch.earlier), Vec::new());
+        let (outside, set) =
+            (stretch.outside(rules)?, |stops: &[usize]| StopSet::of(rules.stops, stops.to_vec()));
+        ensure!(
+            side.iter().all(|&stop| stop < rules.stops),
+            Rejected,
+            "a toll's side has a stop that is none"
+        );
+        let (side, later, mut tails, mut heads) =
+            (set(side), set(&stretch.later), set(&stretch.earlier), Vec::new());
         let earlier = StopSet::of(rules.stops, tails.members().filter(|&stop| stop != rules.home));
         for stop in 0..rules.stops {
             if later.contains(stop) || !(outside.contains(stop) || side.contains(stop)) {
@@ -126,14 +149,28 @@ impl Gate {
 }
 
 impl<'a> Pricing<'a> {
-    pub fn new(rules: &'a Implied, weight: impl Fn(usize, usize) -> f64, prices: &LegPrices) -> Result<Self> {
+    pub fn new(
+        rules: &'a Implied,
+        weight: impl Fn(usize, usize) -> f64,
+        prices: &LegPrices,
+    ) -> Result<Self> {
         let LegPrices { shift, potentials, tolls } = prices;
         let (stops, grid) = (rules.stops, Grid::new(*shift)?);
-        ensure!(potentials.len() == stops, Rejected, "it has {} potentials for {stops} stops", potentials.len());
-        let gates: Vec<Gate> = tolls.iter().map(|toll| Gate::new(toll, rules)).collect::<Result<_>>()?;
+        ensure!(
+            potentials.len() == stops,
+            Rejected,
+            "it has {} potentials for {stops} stops",
+            potentials.len()
+        );
+        let gates: Vec<Gate> =
+            tolls.iter().map(|toll| Gate::new(toll, rules)).collect::<Result<_>>()?;
         let all_tolls = gates.iter().fold(0, |sum: i64, gate| sum.saturating_add(gate.multiplier));
         let is_small = |price: &i64| (-MAX_PRICE..=MAX_PRICE).contains(price);
-        ensure!(potentials.iter().all(is_small) && is_small(&all_tolls), Rejected, "its prices are too large");
+        ensure!(
+            potentials.iter().all(is_small) && is_small(&all_tolls),
+            Rejected,
+            "its prices are too large"
+        );
 
         let (mut all_legs, mut total) = (Vec::new(), potentials.iter().sum());
         for from in 0..stops {
@@ -143,7 +180,11 @@ impl<'a> Pricing<'a> {
             }
             for to in (0..stops).filter(|&to| rules.allows(from, to)) {
                 let weight = grid.weight(weight(from, to))?.min(MAX_PRICE.into());
-                ensure!(weight >= (-MAX_PRICE).into(), Rejected, "its shift is too large for the negative weights");
+                ensure!(
+                    weight >= (-MAX_PRICE).into(),
+                    Rejected,
+                    "its shift is too large for the negative weights"
+                );
                 let cost = weight as i64 - potentials[to];
                 legs.push(Leg { to, cost, reduced: cost - paid[to] });
             }
@@ -151,7 +192,9 @@ impl<'a> Pricing<'a> {
             // The potential of the departure is the least reduced cost.
             let least = legs.first().map_or(0, |leg| leg.reduced);
             all_legs.push(
-                legs.iter().map(|leg| Leg { cost: leg.cost - least, reduced: leg.reduced - least, ..*leg }).collect(),
+                legs.iter()
+                    .map(|leg| Leg { cost: leg.cost - least, reduced: leg.reduced - least, ..*leg })
+                    .collect(),
             );
             total += least;
         }
@@ -167,7 +210,11 @@ impl<'a> Pricing<'a> {
             for group in 0..layer.groups() {
                 self.extend(&layer, group, goal, &mut scratch, &mut labels);
                 let room = (most_labels - count).min(MAX_LAYER_LABELS);
-                ensure!(labels.len() <= room, Rejected, "it has more partial routes than it is allowed");
+                ensure!(
+                    labels.len() <= room,
+                    Rejected,
+                    "it has more partial routes than it is allowed"
+                );
             }
             count += labels.len();
             layer = layer.next(&labels);
@@ -181,7 +228,13 @@ impl<'a> Pricing<'a> {
         let bound = self.potentials + self.gates.iter().map(|gate| gate.multiplier).sum::<i64>();
         Layer::first(
             *stops,
-            Label { value: self.potentials, bound, time: times.open[*home], last: *home as u32, parent: 0 },
+            Label {
+                value: self.potentials,
+                bound,
+                time: times.open[*home],
+                last: *home as u32,
+                parent: 0,
+            },
         )
     }
 
@@ -190,21 +243,41 @@ impl<'a> Pricing<'a> {
     }
 
     pub fn scratch(&self) -> Scratch {
-        Scratch { visited: StopSet::new(self.rules.stops), candidates: Vec::new(), undecided: Vec::new() }
+        Scratch {
+            visited: StopSet::new(self.rules.stops),
+            candidates: Vec::new(),
+            undecided: Vec::new(),
+        }
     }
 
-    /// Adds a leg to the labels of one set of stops, and puts those that are still of use into `kept`.
-    pub fn extend(&self, layer: &Layer, group: usize, goal: i64, scratch: &mut Scratch, kept: &mut Vec<Label>) {
+    /// Adds a leg to the labels of one set of stops,
+    /// and puts those that are still of use into `kept`.
+    pub fn extend(
+        &self,
+        layer: &Layer,
+        group: usize,
+        goal: i64,
+        scratch: &mut Scratch,
+        kept: &mut Vec<Label>,
+    ) {
         let Scratch { visited, candidates, undecided } = scratch;
         let Implied { home, times, earlier, .. } = self.rules;
         layer.copy_visited(group, visited);
         candidates.clear();
         for parent in layer.members(group) {
             let Label { value, bound, time, last, .. } = layer.labels[parent];
-            for &Leg { to, cost, .. } in self.legs[last as usize].iter().take_while(|leg| bound + leg.reduced < goal) {
+            for &Leg { to, cost, .. } in
+                self.legs[last as usize].iter().take_while(|leg| bound + leg.reduced < goal)
+            {
                 if !visited.contains(to) && earlier[to].is_within(visited) && to != *home {
                     let time = times.after(time, last as usize, to);
-                    candidates.push(Label { value: value + cost, bound, time, last: to as u32, parent: parent as u32 });
+                    candidates.push(Label {
+                        value: value + cost,
+                        bound,
+                        time,
+                        last: to as u32,
+                        parent: parent as u32,
+                    });
                 }
             }
         }
@@ -215,11 +288,15 @@ impl<'a> Pricing<'a> {
         let surely_due = self.tolls_due(visited, undecided);
         for rivals in candidates.chunk_by(|a, b| a.last == b.last) {
             let last = rivals[0].last as usize;
-            let next_deadline = self.deadlines[last].iter().find(|deadline| !visited.contains(deadline.1));
+            let next_deadline =
+                self.deadlines[last].iter().find(|deadline| !visited.contains(deadline.1));
             let mut latest = next_deadline.map_or(Timetable::NEVER, |deadline| deadline.0);
             let gates = undecided.iter().map(|&gate| &self.gates[gate]);
-            let due =
-                surely_due + gates.filter(|gate| gate.tails.contains(last)).map(|gate| gate.multiplier).sum::<i64>();
+            let due = surely_due
+                + gates
+                    .filter(|gate| gate.tails.contains(last))
+                    .map(|gate| gate.multiplier)
+                    .sum::<i64>();
             for label in rivals.iter().take_while(|label| label.value + due < goal) {
                 if label.time <= latest {
                     kept.push(Label { bound: label.value + due, ..*label });
@@ -230,7 +307,8 @@ impl<'a> Pricing<'a> {
         }
     }
 
-    /// The tolls whose stretches have not begun. `undecided` gets those whose stretches the next stop is on.
+    /// The tolls whose stretches have not begun.
+    /// `undecided` gets those whose stretches the next stop is on.
     fn tolls_due(&self, visited: &StopSet, undecided: &mut Vec<usize>) -> i64 {
         let mut due = 0;
         undecided.clear();
@@ -248,14 +326,18 @@ impl<'a> Pricing<'a> {
     pub fn length_at_home(&self, label: &Label) -> Option<i64> {
         let (Implied { home, times, .. }, last) = (self.rules, label.last as usize);
         let leg = self.legs[last].iter().find(|leg| leg.to == *home)?;
-        (times.after(label.time, last, *home) <= times.close[*home]).then_some(label.value + leg.cost)
+        (times.after(label.time, last, *home) <= times.close[*home])
+            .then_some(label.value + leg.cost)
     }
 }
 
 /// The stop's own window is among them, and so is that of home.
 fn deadlines(stop: usize, Implied { stops, times, earlier, .. }: &Implied) -> Vec<(i64, usize)> {
-    let to_come = (0..*stops).filter(|&other| times.close[other] < Timetable::NEVER && !earlier[stop].contains(other));
-    let deadline = |other: usize| times.close[other] - if other == stop { 0 } else { times.shortest(stop, other) };
+    let to_come = (0..*stops)
+        .filter(|&other| times.close[other] < Timetable::NEVER && !earlier[stop].contains(other));
+    let deadline = |other: usize| {
+        times.close[other] - if other == stop { 0 } else { times.shortest(stop, other) }
+    };
     let mut deadlines: Vec<(i64, usize)> = to_come.map(|other| (deadline(other), other)).collect();
     deadlines.sort_unstable();
     deadlines

@@ -30,13 +30,14 @@ pub enum Inequality<S> {
         terms: Vec<(i16, S)>,
         bound: i32,
     },
-    /// Σ d(H) + Σ β d(T) ≥ h (t + 1) + 2 Σ β, for h nested handles, the innermost first, and t teeth (β, T).
+    /// Σ d(H) + Σ β d(T) ≥ h (t + 1) + 2 Σ β, for h nested handles, the innermost first,
+    /// and t teeth (β, T).
     Star {
         handles: Vec<S>,
         teeth: Vec<(i16, S)>,
     },
-    /// d(H) + Σ (d(A) + d(B)) ≥ 3p + 1, with 2⌊c/2⌋ taken off the coefficient of each edge, where c counts
-    /// the dominoes whose halves it joins, and the handle if it leaves that.
+    /// d(H) + Σ (d(A) + d(B)) ≥ 3p + 1, with 2⌊c/2⌋ taken off the coefficient of each edge,
+    /// where c counts the dominoes whose halves it joins, and the handle if it leaves that.
     Parity {
         handle: S,
         dominoes: Vec<[S; 2]>,
@@ -74,7 +75,11 @@ impl<S> Inequality<S> {
             Self::Parity { handle, dominoes } => (Some(handle), dominoes.as_flattened(), &[]),
             Self::Small { terms, .. } | Self::Directed { terms, .. } => (None, &[], terms),
         };
-        first.into_iter().chain(rest).map(|set| (1, set)).chain(weighted.iter().map(|(factor, set)| (*factor, set)))
+        first
+            .into_iter()
+            .chain(rest)
+            .map(|set| (1, set))
+            .chain(weighted.iter().map(|(factor, set)| (*factor, set)))
     }
 
     /// b.
@@ -82,7 +87,9 @@ impl<S> Inequality<S> {
         match self {
             Self::Subtour(_) => 2,
             Self::Precedence { skipped, .. } => 2 + 2 * i64::from(*skipped),
-            Self::Late { sets, shortcuts, .. } => 2 * (sets.len() as i64 + 1 + i64::from(*shortcuts)),
+            Self::Late { sets, shortcuts, .. } => {
+                2 * (sets.len() as i64 + 1 + i64::from(*shortcuts))
+            }
             Self::Comb { teeth, .. } => 3 * teeth.len() as i64 + 1,
             Self::Star { handles, teeth } => {
                 (handles.len() * (teeth.len() + 1)) as i64
@@ -102,22 +109,30 @@ impl<S> Inequality<S> {
     pub fn map<'a, T>(&'a self, mut convert: impl FnMut(&'a S) -> T) -> Inequality<T> {
         match self {
             Self::Subtour(set) => Inequality::Subtour(convert(set)),
-            Self::Precedence { set, stretch, skipped } => {
-                Inequality::Precedence { set: convert(set), stretch: stretch.clone(), skipped: *skipped }
-            }
-            Self::Late { path, sets, shortcuts } => {
-                Inequality::Late { path: path.clone(), sets: sets.iter().map(convert).collect(), shortcuts: *shortcuts }
-            }
-            Self::Comb { handle, teeth } => {
-                Inequality::Comb { handle: convert(handle), teeth: teeth.iter().map(convert).collect() }
-            }
+            Self::Precedence { set, stretch, skipped } => Inequality::Precedence {
+                set: convert(set),
+                stretch: stretch.clone(),
+                skipped: *skipped,
+            },
+            Self::Late { path, sets, shortcuts } => Inequality::Late {
+                path: path.clone(),
+                sets: sets.iter().map(convert).collect(),
+                shortcuts: *shortcuts,
+            },
+            Self::Comb { handle, teeth } => Inequality::Comb {
+                handle: convert(handle),
+                teeth: teeth.iter().map(convert).collect(),
+            },
             Self::Star { handles, teeth } => Inequality::Star {
                 handles: handles.iter().map(&mut convert).collect(),
                 teeth: teeth.iter().map(|tooth| (tooth.0, convert(&tooth.1))).collect(),
             },
             Self::Parity { handle, dominoes } => Inequality::Parity {
                 handle: convert(handle),
-                dominoes: dominoes.iter().map(|halves| halves.each_ref().map(&mut convert)).collect(),
+                dominoes: dominoes
+                    .iter()
+                    .map(|halves| halves.each_ref().map(&mut convert))
+                    .collect(),
             },
             Self::Directed { terms, bound } => Inequality::Directed {
                 terms: terms.iter().map(|term| (term.0, convert(&term.1))).collect(),
@@ -132,7 +147,8 @@ impl<S> Inequality<S> {
 }
 
 impl Inequality<&Intervals> {
-    /// Tests the reason in a doubled graph, whose vertices have these positions. Each set must have passed `check_set`.
+    /// Tests the reason in a doubled graph, whose vertices have these positions.
+    /// Each set must have passed `check_set`.
     pub(crate) fn check_doubled(&self, position: &[usize]) -> Result<()> {
         match self {
             Self::Directed { terms, bound } => check_directed(terms, *bound, position),
@@ -150,8 +166,12 @@ impl Inequality<&Intervals> {
             Self::Star { handles, teeth } => check_star(handles, teeth),
             Self::Parity { dominoes, .. } => check_dominoes(dominoes, vertices),
             Self::Small { terms, bound } => check_small(terms, *bound, vertices),
-            Self::Precedence { .. } | Self::Late { .. } => Err(Error::Rejected("the instance has no rules".to_owned())),
-            Self::Directed { .. } => Err(Error::Rejected("it is directed, and the graph is not".to_owned())),
+            Self::Precedence { .. } | Self::Late { .. } => {
+                Err(Error::Rejected("the instance has no rules".to_owned()))
+            }
+            Self::Directed { .. } => {
+                Err(Error::Rejected("it is directed, and the graph is not".to_owned()))
+            }
         }
     }
 }
@@ -160,7 +180,11 @@ impl Inequality<&Intervals> {
 pub(crate) fn check_set(set: &Intervals, vertices: usize) -> Result<()> {
     let mut covered = 0;
     for &[start, end] in set {
-        ensure!(covered <= start && start < end && end as usize <= vertices, Rejected, "it has a bad interval");
+        ensure!(
+            covered <= start && start < end && end as usize <= vertices,
+            Rejected,
+            "it has a bad interval"
+        );
         covered = end;
     }
     ensure!((1..vertices).contains(&size(set)), Rejected, "it is empty or holds every node");
@@ -173,7 +197,8 @@ pub fn size(set: &[[u32; 2]]) -> usize {
 
 #[inline]
 pub fn contains(set: &[[u32; 2]], position: u32) -> bool {
-    set.get(set.partition_point(|interval| interval[1] <= position)).is_some_and(|interval| interval[0] <= position)
+    set.get(set.partition_point(|interval| interval[1] <= position))
+        .is_some_and(|interval| interval[0] <= position)
 }
 
 fn are_disjoint(sets: &[&Intervals]) -> bool {
@@ -186,7 +211,11 @@ fn check_dominoes(dominoes: &[[&Intervals; 2]], vertices: usize) -> Result<()> {
     ensure!(dominoes.len() % 2 == 1, Rejected, "it needs an odd number of dominoes");
     for halves in dominoes {
         ensure!(are_disjoint(halves), Rejected, "the halves of a domino overlap");
-        ensure!(size(halves[0]) + size(halves[1]) < vertices, Rejected, "a domino holds every node");
+        ensure!(
+            size(halves[0]) + size(halves[1]) < vertices,
+            Rejected,
+            "a domino holds every node"
+        );
     }
     Ok(())
 }
@@ -195,21 +224,36 @@ fn check_dominoes(dominoes: &[[&Intervals; 2]], vertices: usize) -> Result<()> {
 pub fn overlap(set: &Intervals, other: &Intervals) -> usize {
     let shared = |&[start, end]: &[u32; 2]| -> usize {
         let from = &other[other.partition_point(|interval| interval[1] <= start)..];
-        from.iter().take_while(|interval| interval[0] < end).map(|&[a, b]| (b.min(end) - a.max(start)) as usize).sum()
+        from.iter()
+            .take_while(|interval| interval[0] < end)
+            .map(|&[a, b]| (b.min(end) - a.max(start)) as usize)
+            .sum()
     };
     set.iter().map(shared).sum()
 }
 
 /// A comb is a star with one handle, and every β equal to 1.
 fn check_star(handles: &[&Intervals], teeth: &[(i16, &Intervals)]) -> Result<()> {
-    ensure!((1..=MAX_HANDLES).contains(&handles.len()), Rejected, "it needs from 1 to {MAX_HANDLES} handles");
+    ensure!(
+        (1..=MAX_HANDLES).contains(&handles.len()),
+        Rejected,
+        "it needs from 1 to {MAX_HANDLES} handles"
+    );
     ensure!(
         handles.windows(2).all(|pair| overlap(pair[0], pair[1]) == size(pair[0])),
         Rejected,
         "its handles are not nested"
     );
-    ensure!(teeth.len() >= 3 && teeth.len() % 2 == 1, Rejected, "it needs an odd number of teeth, 3 or more");
-    ensure!(are_disjoint(&teeth.iter().map(|tooth| tooth.1).collect::<Vec<_>>()), Rejected, "its teeth overlap");
+    ensure!(
+        teeth.len() >= 3 && teeth.len() % 2 == 1,
+        Rejected,
+        "it needs an odd number of teeth, 3 or more"
+    );
+    ensure!(
+        are_disjoint(&teeth.iter().map(|tooth| tooth.1).collect::<Vec<_>>()),
+        Rejected,
+        "its teeth overlap"
+    );
     for &(weight, tooth) in teeth {
         let shares: Vec<usize> = handles.iter().map(|handle| overlap(tooth, handle)).collect();
         ensure!(!shares.contains(&0), Rejected, "a tooth misses a handle");
@@ -230,9 +274,14 @@ struct Classes {
 
 impl Classes {
     fn of(terms: &[(i16, &Intervals)], vertices: usize, most: usize) -> Result<Self> {
-        ensure!(terms.len() <= MAX_SMALL_TERMS, Rejected, "it has more than {MAX_SMALL_TERMS} terms");
+        ensure!(
+            terms.len() <= MAX_SMALL_TERMS,
+            Rejected,
+            "it has more than {MAX_SMALL_TERMS} terms"
+        );
         // The sets that hold a position change only at the end of an interval.
-        let mut ends: Vec<u32> = terms.iter().flat_map(|term| term.1.as_flattened()).copied().chain([0]).collect();
+        let mut ends: Vec<u32> =
+            terms.iter().flat_map(|term| term.1.as_flattened()).copied().chain([0]).collect();
         ends.sort_unstable();
         ends.dedup();
         let (mut sets, mut runs) = (Vec::<Vec<bool>>::new(), Vec::new());
@@ -265,11 +314,18 @@ fn coefficient(terms: &[(i16, &Intervals)], p: &[bool], q: &[bool]) -> i32 {
 
 fn check_small(terms: &[(i16, &Intervals)], bound: i32, vertices: usize) -> Result<()> {
     let atoms = atoms(terms, vertices)?;
-    check_walks(atoms.iter().map(|p| atoms.iter().map(|q| coefficient(terms, p, q)).collect()).collect(), bound)
+    check_walks(
+        atoms.iter().map(|p| atoms.iter().map(|q| coefficient(terms, p, q)).collect()).collect(),
+        bound,
+    )
 }
 
-/// The classes of stops whose vertices lie in the same sets: for each, the sets of its arrival and of its departure.
-pub fn directed_atoms(terms: &[(i16, &Intervals)], position: &[usize]) -> Result<Vec<[Vec<bool>; 2]>> {
+/// The classes of stops whose vertices lie in the same sets:
+/// for each, the sets of its arrival and of its departure.
+pub fn directed_atoms(
+    terms: &[(i16, &Intervals)],
+    position: &[usize],
+) -> Result<Vec<[Vec<bool>; 2]>> {
     let classes = Classes::of(terms, position.len(), 2 * MAX_ATOMS)?;
     let (arrivals, departures) = position.split_at(position.len() / 2);
     let stops = arrivals.iter().zip(departures);
@@ -281,15 +337,22 @@ pub fn directed_atoms(terms: &[(i16, &Intervals)], position: &[usize]) -> Result
 
 fn check_directed(terms: &[(i16, &Intervals)], bound: i32, position: &[usize]) -> Result<()> {
     let atoms = directed_atoms(terms, position)?;
-    let costs =
-        atoms.iter().map(|[_, from]| atoms.iter().map(|[to, _]| coefficient(terms, from, to)).collect()).collect();
-    // The edge that ties a stop's two vertices costs what a leg within its atom does, which is not negative either.
+    let costs = atoms
+        .iter()
+        .map(|[_, from]| atoms.iter().map(|[to, _]| coefficient(terms, from, to)).collect())
+        .collect();
+    // The edge that ties a stop's two vertices costs what a leg within its atom does,
+    // which is not negative either.
     check_walks(costs, bound)
 }
 
 /// Every closed walk through all the atoms has to cost at least `bound`.
 fn check_walks(mut costs: Vec<Vec<i32>>, bound: i32) -> Result<()> {
-    ensure!(costs.iter().flatten().all(|&cost| cost >= 0), Rejected, "it has a negative coefficient");
+    ensure!(
+        costs.iter().flatten().all(|&cost| cost >= 0),
+        Rejected,
+        "it has a negative coefficient"
+    );
     let n = costs.len();
     for via in 0..n {
         for (p, q) in (0..n).flat_map(|p| (0..n).map(move |q| (p, q))) {
@@ -297,20 +360,29 @@ fn check_walks(mut costs: Vec<Vec<i32>>, bound: i32) -> Result<()> {
         }
     }
     let shortest = shortest_tour(&costs);
-    ensure!(bound <= shortest, Rejected, "its bound is {bound}, but a tour of its atoms costs {shortest}");
+    ensure!(
+        bound <= shortest,
+        Rejected,
+        "its bound is {bound}, but a tour of its atoms costs {shortest}"
+    );
     Ok(())
 }
 
-/// Bellman, Held and Karp's recursion. Costs are at most 2^25. It walks the tours backwards, which leaves the least as
-/// it is.
+/// Bellman, Held and Karp's recursion. Costs are at most 2^25.
+/// It walks the tours backwards, which leaves the least as it is.
 fn shortest_tour(costs: &[Vec<i32>]) -> i32 {
     const NO_PATH: i32 = 1 << 30;
     let (home, n) = (costs.len() - 1, costs.len());
-    // At `visited * n + last`: the shortest path from home through all of `visited`, that ends at `last`.
+    // At `visited * n + last`:
+    // the shortest path from home through all of `visited`, that ends at `last`.
     let mut paths = vec![NO_PATH; n << home];
     paths[home] = 0;
     let onwards = |paths: &[i32], visited: usize, next: usize| {
-        paths[visited * n..][..n].iter().zip(&costs[next]).map(|(path, cost)| path + cost).fold(NO_PATH, i32::min)
+        paths[visited * n..][..n]
+            .iter()
+            .zip(&costs[next])
+            .map(|(path, cost)| path + cost)
+            .fold(NO_PATH, i32::min)
     };
     for visited in 1..1usize << home {
         for last in (0..home).filter(|last| visited >> last & 1 == 1) {

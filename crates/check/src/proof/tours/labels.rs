@@ -32,7 +32,14 @@ pub struct Layer {
 impl Layer {
     pub(crate) fn first(stops: usize, label: Label) -> Self {
         let sets = StopSet::new(stops).words.to_vec();
-        Self { labels: vec![label], group_of: vec![0], starts: vec![0], words: sets.len(), sets, hashes: vec![0] }
+        Self {
+            labels: vec![label],
+            group_of: vec![0],
+            starts: vec![0],
+            words: sets.len(),
+            sets,
+            hashes: vec![0],
+        }
     }
 
     pub fn groups(&self) -> usize {
@@ -47,7 +54,8 @@ impl Layer {
         visited.words.copy_from_slice(&self.sets[group * self.words..][..self.words]);
     }
 
-    /// The layer of labels that extend those of this one. Hashes bring equal sets together, but never decide equality.
+    /// The layer of labels that extend those of this one.
+    /// Hashes bring equal sets together, but never decide equality.
     pub fn next(&self, labels: &[Label]) -> Self {
         let group_before = |label: &Label| self.group_of[label.parent as usize] as usize;
         let hash = |label: &Label| self.hashes[group_before(label)] ^ scrambled(label.last);
@@ -56,7 +64,14 @@ impl Layer {
 
         let (starts, sets, hashes, words) = (Vec::new(), Vec::new(), Vec::new(), self.words);
         let group_of = Vec::with_capacity(labels.len());
-        let mut next = Self { labels: Vec::with_capacity(labels.len()), group_of, starts, sets, hashes, words };
+        let mut next = Self {
+            labels: Vec::with_capacity(labels.len()),
+            group_of,
+            starts,
+            sets,
+            hashes,
+            words,
+        };
         let mut visited = StopSet::new(64 * words);
         for (hash, at) in order {
             let label = labels[at as usize];

@@ -86,15 +86,25 @@ impl<'a> Prices<'a> {
         terms: impl IntoIterator<Item = (i16, &'a Intervals)>,
         b: i64,
     ) -> Result<()> {
-        self.sets.extend(terms.into_iter().map(|(a, set)| (i128::from(multiplier) * i128::from(a), set)));
+        self.sets.extend(
+            terms.into_iter().map(|(a, set)| (i128::from(multiplier) * i128::from(a), set)),
+        );
         ensure!(self.sets.len() <= MAX_TERMS, Rejected, "it adds up more than {MAX_TERMS} sets");
         self.constant = add(self.constant, i128::from(multiplier) * i128::from(b))?;
         Ok(())
     }
 
-    pub(crate) fn add_inequality(&mut self, multiplier: i64, inequality: &Inequality<&'a Intervals>) -> Result<()> {
+    pub(crate) fn add_inequality(
+        &mut self,
+        multiplier: i64,
+        inequality: &Inequality<&'a Intervals>,
+    ) -> Result<()> {
         let handle = self.sets.len() as u32;
-        self.add(multiplier, inequality.terms().map(|(a, &set)| (a, set)), inequality.right_side())?;
+        self.add(
+            multiplier,
+            inequality.terms().map(|(a, &set)| (a, set)),
+            inequality.right_side(),
+        )?;
         if let Inequality::Parity { .. } = inequality {
             for half in (handle + 1..self.sets.len() as u32).step_by(2) {
                 self.halves.extend([(half, [handle, half + 1]), (half + 1, [handle, half])]);
@@ -103,10 +113,12 @@ impl<'a> Prices<'a> {
         Ok(())
     }
 
-    /// What the domino-parity cuts give back to an edge. `around` are the entries of `halves` that hold its first end.
+    /// What the domino-parity cuts give back to an edge.
+    /// `around` are the entries of `halves` that hold its first end.
     fn correction(&self, around: &[(u32, [u32; 2])], [u, v]: [u32; 2]) -> i128 {
         let holds = |set: u32, position: u32| contains(self.sets[set as usize].1, position);
-        let mut handles = around.iter().filter(|half| holds(half.1[1], v)).map(|half| half.1[0]).peekable();
+        let mut handles =
+            around.iter().filter(|half| holds(half.1[1], v)).map(|half| half.1[0]).peekable();
         let mut total = 0;
         while let Some(handle) = handles.next() {
             let joined = 1 + std::iter::from_fn(|| handles.next_if_eq(&handle)).count();
@@ -130,10 +142,16 @@ pub(crate) struct ReducedCosts<'a> {
 impl<'a> ReducedCosts<'a> {
     pub fn new(ordered: &'a OrderedGraph<'a>, prices: &'a Prices<'a>) -> Result<Self> {
         let (n, Prices { potentials, sets, .. }) = (ordered.graph.vertices, prices);
-        ensure!(potentials.len() == n, Rejected, "it has {} potentials for {n} nodes", potentials.len());
+        ensure!(
+            potentials.len() == n,
+            Rejected,
+            "it has {} potentials for {n} nodes",
+            potentials.len()
+        );
         let mut events = Vec::new();
         for ((_, set), index) in sets.iter().zip(0..).filter(|(term, _)| term.0 != 0) {
-            events.extend(set.iter().flat_map(|&[start, end]| [(start, 1, index), (end, -1, index)]));
+            events
+                .extend(set.iter().flat_map(|&[start, end]| [(start, 1, index), (end, -1, index)]));
         }
         events.sort_unstable_by_key(|event| event.0);
         let (mut pending, mut inside) = (events.iter().peekable(), 0);
@@ -147,15 +165,17 @@ impl<'a> ReducedCosts<'a> {
         Ok(Self { ordered, prices, reach, events })
     }
 
-    /// Reports each fixed edge, and each other one with a reduced cost under `limit`, once, by ascending
-    /// first end. The edges are those of `kept`, which is in that order, or else all that the graph allows.
+    /// Reports each fixed edge, and each other one with a reduced cost under `limit`, once, by
+    /// ascending first end. The edges are those of `kept`, which is in that order, or else all that
+    /// the graph allows.
     pub fn sweep(
         &self,
         kept: Option<&[Edge]>,
         limit: i128,
         mut report: impl FnMut(Edge, i128) -> Result<()>,
     ) -> Result<()> {
-        let (OrderedGraph { graph, boxes, order, position }, Prices { grid, sets, .. }) = (self.ordered, self.prices);
+        let (OrderedGraph { graph, boxes, order, position }, Prices { grid, sets, .. }) =
+            (self.ordered, self.prices);
         let reach = &self.reach;
         // For each box: the largest t, and the first and last position in the order.
         let extremes = boxes.summarise(
@@ -164,7 +184,8 @@ impl<'a> ReducedCosts<'a> {
             |a, b| (a.0.max(b.0), a.1.min(b.1), a.2.max(b.2)),
         );
         let least_shared: i128 = sets.iter().map(|term| term.0.min(0)).sum();
-        let (mut shared, mut pending) = (RangeMin::new(graph.vertices), self.events.iter().peekable());
+        let (mut shared, mut pending) =
+            (RangeMin::new(graph.vertices), self.events.iter().peekable());
         let (mut kept, mut near) = (kept.map(|edges| edges.iter().peekable()), Vec::new());
         let mut around = Vec::new();
         for (at, &u) in order.iter().enumerate() {
@@ -176,7 +197,9 @@ impl<'a> ReducedCosts<'a> {
                     }
                 }
                 let (multiplier, set) = sets[set as usize];
-                for &[start, end] in set.iter().rev().take_while(|interval| interval[1] as usize > at) {
+                for &[start, end] in
+                    set.iter().rev().take_while(|interval| interval[1] as usize > at)
+                {
                     shared.add(start as usize, end as usize, i128::from(sign) * multiplier);
                 }
             }
@@ -189,9 +212,12 @@ impl<'a> ReducedCosts<'a> {
                     && least + 2 * least_shared < limit
                     && (is_moot || least + 2 * shared.min(first.max(at + 1), last + 1) < limit)
             };
-            let edge = |v: usize, is_fixed: bool| Edge { ends: [at as u32, position[v] as u32], is_fixed };
+            let edge =
+                |v: usize, is_fixed: bool| Edge { ends: [at as u32, position[v] as u32], is_fixed };
             if let Some(kept) = &mut kept {
-                near.extend(std::iter::from_fn(|| kept.next_if(|edge| edge.ends[0] as usize == at)));
+                near.extend(std::iter::from_fn(|| {
+                    kept.next_if(|edge| edge.ends[0] as usize == at)
+                }));
             } else {
                 near.extend(graph.partners(u).filter(|&v| position[v] > at).map(|v| edge(v, true)));
                 boxes.walk(u, may_hold_a_cheap_edge, |v| {
@@ -201,12 +227,17 @@ impl<'a> ReducedCosts<'a> {
                 });
             }
             for edge in near.drain(..) {
-                let (other, limit) = (edge.ends[1] as usize, if edge.is_fixed { ANY_COST } else { limit });
+                let (other, limit) =
+                    (edge.ends[1] as usize, if edge.is_fixed { ANY_COST } else { limit });
                 let apart = grid.weight(graph.weight(u, order[other]))? - reach[at] - reach[other];
                 if apart + 2 * least_shared < limit {
                     let mut reduced = apart + 2 * shared.get(other);
                     // A correction only raises r, so the pruning need not know of it.
-                    reduced += if reduced < limit { self.prices.correction(&around, edge.ends) } else { 0 };
+                    reduced += if reduced < limit {
+                        self.prices.correction(&around, edge.ends)
+                    } else {
+                        0
+                    };
                     if reduced < limit {
                         report(edge, reduced)?;
                     }
@@ -238,10 +269,14 @@ impl RangeMin {
         let (mut first, mut last) = (low, high - 1);
         while first > 0 {
             for cell in [first, last].into_iter().filter(|&cell| cell < self.leaves) {
-                self.least[cell] = self.added[cell] + self.least[2 * cell].min(self.least[2 * cell + 1]);
+                self.least[cell] =
+                    self.added[cell] + self.least[2 * cell].min(self.least[2 * cell + 1]);
             }
             if low < high {
-                for cell in [(low % 2 == 1).then_some(low), (high % 2 == 1).then(|| high - 1)].into_iter().flatten() {
+                for cell in [(low % 2 == 1).then_some(low), (high % 2 == 1).then(|| high - 1)]
+                    .into_iter()
+                    .flatten()
+                {
                     self.added[cell] += amount;
                     self.least[cell] += amount;
                 }

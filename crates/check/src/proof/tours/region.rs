@@ -59,7 +59,8 @@ impl Side {
     }
 }
 
-/// The tours that obey some splits and, if they are shorter than the best one known, use only some edges.
+/// The tours that obey some splits and, if they are shorter than the best one known,
+/// use only some edges.
 #[derive(Clone, Default)]
 pub struct Region {
     pub splits: Vec<(Arc<Intervals>, Side)>,
@@ -74,19 +75,29 @@ impl Region {
         child
     }
 
-    /// Adds a dual's multipliers up into one for each set. `find` gives the inequality of each of its cuts.
+    /// Adds a dual's multipliers up into one for each set.
+    /// `find` gives the inequality of each of its cuts.
     pub fn prices<'a, I>(
         &'a self,
         dual: &'a Dual<I>,
         find: impl Fn(&'a I) -> Option<Inequality<&'a Intervals>>,
     ) -> Result<Prices<'a>> {
-        ensure!(dual.splits.len() <= self.splits.len(), Rejected, "it has more multipliers than splits above it");
+        ensure!(
+            dual.splits.len() <= self.splits.len(),
+            Rejected,
+            "it has more multipliers than splits above it"
+        );
         let mut multipliers = dual.cuts.iter().map(|cut| &cut.1).chain(&dual.splits);
-        ensure!(multipliers.all(|&multiplier| multiplier >= 0), Rejected, "it has a negative multiplier");
+        ensure!(
+            multipliers.all(|&multiplier| multiplier >= 0),
+            Rejected,
+            "it has a negative multiplier"
+        );
         let mut prices = Prices::new(Grid::new(dual.shift)?, &dual.potentials);
         for (cut, multiplier) in &dual.cuts {
-            let inequality =
-                find(cut).ok_or_else(|| tourbound_model::Error::Rejected("it cites no inequality".to_owned()))?;
+            let inequality = find(cut).ok_or_else(|| {
+                tourbound_model::Error::Rejected("it cites no inequality".to_owned())
+            })?;
             prices.add_inequality(*multiplier, &inequality)?;
         }
         for ((set, side), &multiplier) in self.splits.iter().zip(&dual.splits) {
@@ -96,7 +107,8 @@ impl Region {
         Ok(prices)
     }
 
-    /// 2Σπ + Σ μ b + Σ min(0, r_uv), in units of the grid, where a fixed edge pays its r whatever the sign.
+    /// 2Σπ + Σ μ b + Σ min(0, r_uv), in units of the grid,
+    /// where a fixed edge pays its r whatever the sign.
     /// Reports the fixed edges, and the others with r under `limit`.
     pub fn bound(
         &self,
@@ -118,8 +130,9 @@ impl Region {
         Ok(total)
     }
 
-    /// Elimination. Using an edge adds its r > 0 to the bound, and avoiding one adds its -r > 0. Where
-    /// that reaches `target`, the choice is not that of a shorter tour. `None` if over `most` edges are kept.
+    /// Elimination. Using an edge adds its r > 0 to the bound, and avoiding one adds its -r > 0.
+    /// Where that reaches `target`, the choice is not that of a shorter tour. `None` if over `most`
+    /// edges are kept.
     pub fn narrowed(
         &self,
         ordered: &OrderedGraph,
@@ -128,13 +141,19 @@ impl Region {
         target: &Target,
         most: usize,
     ) -> Result<Option<Self>> {
-        let slack = target.units(prices.grid).map_or(ANY_COST, |units| units.saturating_sub(bound).clamp(1, ANY_COST));
+        let slack = target
+            .units(prices.grid)
+            .map_or(ANY_COST, |units| units.saturating_sub(bound).clamp(1, ANY_COST));
         let mut kept = Vec::new();
-        let swept = ReducedCosts::new(ordered, prices)?.sweep(self.edges.as_deref(), slack, |edge, reduced| {
-            kept.push(Edge { is_fixed: edge.is_fixed || -reduced >= slack, ..edge });
-            ensure!(kept.len() <= most, TooLarge, "the sweep ends here");
-            Ok(())
-        });
+        let swept = ReducedCosts::new(ordered, prices)?.sweep(
+            self.edges.as_deref(),
+            slack,
+            |edge, reduced| {
+                kept.push(Edge { is_fixed: edge.is_fixed || -reduced >= slack, ..edge });
+                ensure!(kept.len() <= most, TooLarge, "the sweep ends here");
+                Ok(())
+            },
+        );
         if kept.len() > most {
             return Ok(None);
         }
@@ -151,18 +170,37 @@ mod tests {
     use super::*;
 
     /// With no potentials, r is the weight. The bound is -7, from the edges 01 and 23.
-    fn kept(cost: f64, is_integral: bool, shift: i32, most: usize) -> Result<Vec<([u32; 2], bool)>> {
+    fn kept(
+        cost: f64,
+        is_integral: bool,
+        shift: i32,
+        most: usize,
+    ) -> Result<Vec<([u32; 2], bool)>> {
         let upper = [[0.0, -4.0, 3.0, 4.0], [0.0, 0.0, 0.0, 5.0], [0.0, 0.0, 0.0, -3.0]];
-        let weight = |at: usize| upper.get((at / 4).min(at % 4)).map_or(0.0, |row| row[(at / 4).max(at % 4)]);
+        let weight = |at: usize| {
+            upper.get((at / 4).min(at % 4)).map_or(0.0, |row| row[(at / 4).max(at % 4)])
+        };
         let instance = Instance::from_matrix(4, (0..16).map(weight).collect())?;
         let graph = Graph::new(&instance);
         let (boxes, region) = (BoxTree::new(&graph), Region::default());
         let ordered = OrderedGraph::new(&graph, &boxes, vec![0, 1, 2, 3])?;
-        let dual = Dual::<()> { shift, potentials: vec![0; 4], cuts: Vec::new(), splits: Vec::new(), eliminate: true };
+        let dual = Dual::<()> {
+            shift,
+            potentials: vec![0; 4],
+            cuts: Vec::new(),
+            splits: Vec::new(),
+            eliminate: true,
+        };
         let prices = region.prices(&dual, |_| None)?;
         let bound = region.bound(&ordered, &prices, 0, |_, _| ())?;
         assert_eq!(bound, -7 << shift);
-        let narrowed = region.narrowed(&ordered, &prices, bound, &Target { cost: exactly(cost), is_integral }, most)?;
+        let narrowed = region.narrowed(
+            &ordered,
+            &prices,
+            bound,
+            &Target { cost: exactly(cost), is_integral },
+            most,
+        )?;
         let narrowed = narrowed.ok_or(tourbound_model::Error::TooLarge(String::new()))?;
         // A fixed edge pays its reduced cost whatever the sign.
         let raised = Dual { potentials: vec![-10 << shift; 4], ..dual.clone() };
@@ -177,13 +215,24 @@ mod tests {
             narrowed.bound(&ordered, &narrowed.prices(&raised, |_| None)?, 0, |_, _| ())?,
             (fixed - 80) << shift
         );
-        Ok(narrowed.edges.iter().flat_map(|edges| edges.iter()).map(|edge| (edge.ends, edge.is_fixed)).collect())
+        Ok(narrowed
+            .edges
+            .iter()
+            .flat_map(|edges| edges.iter())
+            .map(|edge| (edge.ends, edge.is_fixed))
+            .collect())
     }
 
     #[test]
     fn an_edge_goes_out_or_in_exactly_when_the_other_choice_reaches_the_target() {
         let within_four = vec![([0, 1], true), ([0, 2], false), ([1, 2], false), ([2, 3], false)];
-        let within_five = vec![([0, 1], false), ([0, 2], false), ([0, 3], false), ([1, 2], false), ([2, 3], false)];
+        let within_five = vec![
+            ([0, 1], false),
+            ([0, 2], false),
+            ([0, 3], false),
+            ([1, 2], false),
+            ([2, 3], false),
+        ];
         for shift in [0, 3] {
             assert_eq!(kept(-3.0, true, shift, 6).unwrap(), within_four);
             assert_eq!(kept(-2.0, true, shift, 6).unwrap(), within_five);

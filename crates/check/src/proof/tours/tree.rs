@@ -44,9 +44,18 @@ pub struct TourNode {
 }
 
 impl<L: Nodes<TourNode>> TourTree<L> {
-    pub(crate) fn bound(&self, graph: &Graph, target: &Target, visit: impl FnMut(Visit<Region>)) -> Result<Exact> {
+    pub(crate) fn bound(
+        &self,
+        graph: &Graph,
+        target: &Target,
+        visit: impl FnMut(Visit<Region>),
+    ) -> Result<Exact> {
         let boxes = BoxTree::new(graph);
-        let ordered = OrderedGraph::new(graph, &boxes, self.order.iter().map(|&vertex| vertex as usize).collect())?;
+        let ordered = OrderedGraph::new(
+            graph,
+            &boxes,
+            self.order.iter().map(|&vertex| vertex as usize).collect(),
+        )?;
         self.check_rules(&ordered)?;
         let floor = self.floor(graph, target)?;
         least_bound(
@@ -64,23 +73,31 @@ impl<L: Nodes<TourNode>> TourTree<L> {
             check_clash(stops, rules_of(graph)?).map_err(|error| error.at("the clash"))?;
             return Ok(Some(target.cost.clone()));
         }
-        let enumerated = self.enumeration.as_ref().map(|enumeration| enumeration.bound(graph)).transpose();
-        Ok(enumerated.map_err(|error| error.at("the enumeration"))?.map(|bound| target.proved_by(bound)))
+        let enumerated =
+            self.enumeration.as_ref().map(|enumeration| enumeration.bound(graph)).transpose();
+        Ok(enumerated
+            .map_err(|error| error.at("the enumeration"))?
+            .map(|bound| target.proved_by(bound)))
     }
 
     /// Whether it holds only for routes that keep precedences and windows.
     pub fn needs_rules(&self) -> bool {
-        self.clash.is_some() || self.enumeration.is_some() || self.inequalities.iter().any(Inequality::needs_rules)
+        self.clash.is_some()
+            || self.enumeration.is_some()
+            || self.inequalities.iter().any(Inequality::needs_rules)
     }
 
     fn check_rules(&self, ordered: &OrderedGraph) -> Result<()> {
         for (index, set) in self.sets.iter().enumerate() {
-            check_set(set, ordered.graph.vertices).map_err(|error| error.at(format!("set {index}")))?;
+            check_set(set, ordered.graph.vertices)
+                .map_err(|error| error.at(format!("set {index}")))?;
         }
         for (index, inequality) in self.inequalities.iter().enumerate() {
             let is_known = inequality.terms().all(|(_, &set)| (set as usize) < self.sets.len());
             ensure!(is_known, Rejected, "inequality {index} cites no set");
-            ordered.check(&self.spelt_out(inequality)).map_err(|error| error.at(format!("inequality {index}")))?;
+            ordered
+                .check(&self.spelt_out(inequality))
+                .map_err(|error| error.at(format!("inequality {index}")))?;
         }
         Ok(())
     }
@@ -98,20 +115,38 @@ impl<L: Nodes<TourNode>> TourTree<L> {
     ) -> Result<CheckedNode<Region>> {
         let mut proved = None;
         for dual in &node.duals {
-            let find = |&cut: &u32| self.inequalities.get(cut as usize).map(|inequality| self.spelt_out(inequality));
+            let find = |&cut: &u32| {
+                self.inequalities.get(cut as usize).map(|inequality| self.spelt_out(inequality))
+            };
             let before = region.clone();
             let prices = before.prices(dual, find)?;
             let units = before.bound(ordered, &prices, 0, |_, _| ())?;
             proved = proved.max(Some(target.proved_by(prices.grid.value(units))));
             if dual.eliminate {
-                let too_many = || Error::Rejected(format!("an elimination keeps more than {MAX_KEPT_EDGES} edges"));
-                *region = before.narrowed(ordered, &prices, units, target, MAX_KEPT_EDGES)?.ok_or_else(too_many)?;
+                let too_many = || {
+                    Error::Rejected(format!(
+                        "an elimination keeps more than {MAX_KEPT_EDGES} edges"
+                    ))
+                };
+                *region = before
+                    .narrowed(ordered, &prices, units, target, MAX_KEPT_EDGES)?
+                    .ok_or_else(too_many)?;
             }
         }
-        let Some(set) = node.split else { return Ok(CheckedNode { proved, implied: None, children: Vec::new() }) };
+        let Some(set) = node.split else {
+            return Ok(CheckedNode { proved, implied: None, children: Vec::new() });
+        };
         ensure!((set as usize) < self.sets.len(), Rejected, "it splits on no set");
-        ensure!(region.splits.len() < MAX_DEPTH, Rejected, "it is under {MAX_DEPTH} splits, which is the most");
+        ensure!(
+            region.splits.len() < MAX_DEPTH,
+            Rejected,
+            "it is under {MAX_DEPTH} splits, which is the most"
+        );
         let set = Arc::new(self.sets[set as usize].clone());
-        Ok(CheckedNode { proved, implied: None, children: Side::BOTH.map(|side| region.child(&set, side)).into() })
+        Ok(CheckedNode {
+            proved,
+            implied: None,
+            children: Side::BOTH.map(|side| region.child(&set, side)).into(),
+        })
     }
 }

@@ -1,4 +1,5 @@
-//! An assignment problem as two square tables: the flows between items, and the distances between places.
+//! An assignment problem as two square tables:
+//! the flows between items, and the distances between places.
 
 use std::path::Path;
 
@@ -32,7 +33,8 @@ pub struct NamedBytes<'a> {
 pub fn parse_qap_tables(flows: NamedBytes, distances: NamedBytes) -> Result<Qap> {
     let flows_file = flows.path;
     let distances_file = distances.path;
-    let read = |file: NamedBytes| Square::read(file.bytes).map_err(|error| error.at(file.path.display()));
+    let read =
+        |file: NamedBytes| Square::read(file.bytes).map_err(|error| error.at(file.path.display()));
     let flows = read(flows)?;
     let distances = read(distances)?;
     let lengths = distances.mirrored().map_err(|error| error.at(distances_file.display()))?;
@@ -40,15 +42,19 @@ pub fn parse_qap_tables(flows: NamedBytes, distances: NamedBytes) -> Result<Qap>
     let mut qap = Qap::with_spare_places(flows.order, distances.order, amounts, lengths)
         .map_err(|error| error.at(flows_file.display()))?;
     for (table, file) in [(&flows, flows_file), (&distances, distances_file)] {
-        qap.warnings.extend(table.warnings.iter().map(|warning| format!("{}: {warning}", file.display())));
+        qap.warnings
+            .extend(table.warnings.iter().map(|warning| format!("{}: {warning}", file.display())));
     }
     let is_zero = |u: usize, v: usize| qap.b[u * distances.order + v] == 0.0;
-    let is_half_zero =
-        |lower: bool| (0..distances.order).all(|u| (0..u).all(|v| if lower { is_zero(u, v) } else { is_zero(v, u) }));
+    let is_half_zero = |lower: bool| {
+        (0..distances.order)
+            .all(|u| (0..u).all(|v| if lower { is_zero(u, v) } else { is_zero(v, u) }))
+    };
     ensure!(
         distances.order < 3 || is_half_zero(true) == is_half_zero(false),
         Input,
-        "{}: half of the distances are 0; leave that half blank to mirror the other, and give the flows first",
+        "{}: half of the distances are 0; leave that half blank to mirror the other, and give \
+         the flows first",
         distances_file.display()
     );
     if let Some(names) = flows.names {
@@ -71,9 +77,12 @@ impl Square {
                 let mut table = Table::parse(&text, 1, None)?;
                 // Names such as "Room 1" make a split at spaces look better than one at the tabs.
                 let is_named = |line: &str| {
-                    line.split('\t').any(|cell| cell.trim().contains(' ') && cell.contains(char::is_alphabetic))
+                    line.split('\t')
+                        .any(|cell| cell.trim().contains(' ') && cell.contains(char::is_alphabetic))
                 };
-                if table.spaced && !text.contains('|') && text.lines().any(|line| line.contains('\t') && is_named(line))
+                if table.spaced
+                    && !text.contains('|')
+                    && text.lines().any(|line| line.contains('\t') && is_named(line))
                 {
                     table = Table::parse(&text.replace('\t', "|"), 1, None)?;
                 }
@@ -97,17 +106,20 @@ impl Square {
         Ok(square)
     }
 
-    /// The first row, if it names the columns: in words, or with the numbers that start the other rows.
+    /// The first row, if it names the columns:
+    /// in words, or with the numbers that start the other rows.
     fn header<'a>(rows: &[Row<'a>]) -> Option<Row<'a>> {
         let (top, body) = rows.split_first().filter(|(_, body)| !body.is_empty())?;
-        let has_words =
-            (1..top.len()).any(|column| is_word(top, column)) && (top.value(0).is_none() || body.len() == top.len());
+        let has_words = (1..top.len()).any(|column| is_word(top, column))
+            && (top.value(0).is_none() || body.len() == top.len());
         let starts_a_row = |column: usize| body.iter().any(|row| row.cell(0) == top.cell(column));
         let is_crossed = top.len() > 1 && (1..top.len()).all(starts_a_row);
         let has_corner = top.value(0).is_none() && body.len() + 1 == top.len();
         // In a symmetric table with a blank diagonal, the first row repeats the first column too.
-        let is_diagonal = !is_word(top, 0) && body.iter().zip(1..).all(|(row, at)| is_blank(row.cell(at)));
-        (has_words || (is_crossed && has_corner && (is_word(&body[0], 0) || !is_diagonal))).then_some(*top)
+        let is_diagonal =
+            !is_word(top, 0) && body.iter().zip(1..).all(|(row, at)| is_blank(row.cell(at)));
+        (has_words || (is_crossed && has_corner && (is_word(&body[0], 0) || !is_diagonal)))
+            .then_some(*top)
     }
 
     fn of_rows(all: &[Row]) -> Result<Self> {
@@ -119,45 +131,71 @@ impl Square {
             warnings.push("its last row was taken for totals, and ignored".to_owned());
         }
         let has_total_column = headings.pop_if(|last| is_total_label(last)).is_some();
-        warnings.extend(has_total_column.then(|| "its last column was taken for totals, and ignored".to_owned()));
+        warnings.extend(
+            has_total_column
+                .then(|| "its last column was taken for totals, and ignored".to_owned()),
+        );
         let n = rows.len();
         check_matrix_size(n)?;
         let is_named = rows.iter().all(|row| is_word(row, 0)) || headings.len() > n;
         let labels = Vec::from_iter(rows.iter().filter(|_| is_named).map(|row| row.cell(0)));
         let counted = headings.len().saturating_sub(usize::from(is_named && headings.len() > n));
-        ensure!(header.is_none() || counted == n, Input, "it has {n} rows and {counted} columns, and has to be square");
+        ensure!(
+            header.is_none() || counted == n,
+            Input,
+            "it has {n} rows and {counted} columns, and has to be square"
+        );
         let headings = &headings[headings.len() - counted..];
-        let columns = if is_named && header.is_some() { columns_of(&labels, headings)? } else { (0..n).collect() };
+        let columns = if is_named && header.is_some() {
+            columns_of(&labels, headings)?
+        } else {
+            (0..n).collect()
+        };
 
-        let is_lower = rows.iter().zip(1..).all(|(row, most)| row.skip(usize::from(is_named)).len() <= most);
+        let is_lower =
+            rows.iter().zip(1..).all(|(row, most)| row.skip(usize::from(is_named)).len() <= most);
         let mut entries = Vec::new();
         for row in rows.iter().map(|row| row.skip(usize::from(is_named))) {
             let is_whole = row.raw_len >= n || (is_lower && n > 1);
             if !is_whole || row.len() > n + usize::from(has_total_column) {
-                return Err(
-                    row.fault(format!("there are {} entries, where a square table of {n} rows has {n}", row.len()))
-                );
+                return Err(row.fault(format!(
+                    "there are {} entries, where a square table of {n} rows has {n}",
+                    row.len()
+                )));
             }
             for &column in &columns {
-                entries.push((!is_blank(row.cell(column))).then(|| row.number(column)).transpose()?);
+                entries
+                    .push((!is_blank(row.cell(column))).then(|| row.number(column)).transpose()?);
             }
         }
         let names = [&labels[..], headings].into_iter().find(|names| !names.is_empty());
         let names = names.map(|names| names.iter().map(|&name| name.to_owned()).collect());
-        Ok(Self { order: n, entries, names, lines: rows.iter().map(|row| row.line).collect(), warnings })
+        Ok(Self {
+            order: n,
+            entries,
+            names,
+            lines: rows.iter().map(|row| row.line).collect(),
+            warnings,
+        })
     }
 
     /// The entries, where a blank half mirrors the other and a blank diagonal is 0.
     fn mirrored(&self) -> Result<Vec<f64>> {
         let (n, entry) = (self.order, |u: usize, v: usize| self.entries[u * self.order + v]);
-        let is_triangle = [true, false]
-            .into_iter()
-            .any(|lower| (0..n).all(|u| (0..u).all(|v| if lower { entry(u, v) } else { entry(v, u) }.is_none())));
+        let is_triangle = [true, false].into_iter().any(|lower| {
+            (0..n).all(|u| (0..u).all(|v| if lower { entry(u, v) } else { entry(v, u) }.is_none()))
+        });
         let filled = |u: usize, v: usize| {
-            entry(u, v).or((u == v).then_some(0.0)).or(entry(v, u).filter(|_| is_triangle)).ok_or_else(|| {
-                let to = self.names.as_ref().map_or(format!("place {}", v + 1), |names| quoted(&names[v]));
-                bad_input!("line {}: the distance to {to} is missing", self.lines[u])
-            })
+            entry(u, v)
+                .or((u == v).then_some(0.0))
+                .or(entry(v, u).filter(|_| is_triangle))
+                .ok_or_else(|| {
+                    let to = self
+                        .names
+                        .as_ref()
+                        .map_or(format!("place {}", v + 1), |names| quoted(&names[v]));
+                    bad_input!("line {}: the distance to {to} is missing", self.lines[u])
+                })
         };
         (0..n * n).map(|at| filled(at / n, at % n)).collect()
     }
@@ -169,7 +207,8 @@ fn columns_of(labels: &[&str], headings: &[&str]) -> Result<Vec<usize>> {
         ensure!(!labels[..row].contains(label), Input, "two rows are named {}", quoted(label));
         let is_alike = |other: &&str| other.to_lowercase() == label.to_lowercase();
         let is_alone = labels.iter().filter(|other| is_alike(other)).count() == 1;
-        let found = headings.iter().position(|heading| heading == label || (is_alone && is_alike(heading)));
+        let found =
+            headings.iter().position(|heading| heading == label || (is_alone && is_alike(heading)));
         found.ok_or_else(|| bad_input!("a row is named {}, and no column is", quoted(label)))
     };
     labels.iter().enumerate().map(column).collect()

@@ -10,7 +10,8 @@ use crate::read::decode::text;
 use crate::read::decode::unpacking::unpack;
 use crate::read::input::Given;
 
-/// The numbers of a file, how many of them are on its first line, and whether an integer had to be rounded.
+/// The numbers of a file, how many of them are on its first line,
+/// and whether an integer had to be rounded.
 fn numbers(bytes: Vec<u8>) -> Result<(Vec<f64>, usize, bool)> {
     let (mut numbers, mut on_first_line) = (Vec::new(), 0);
     let text = text::decode(unpack(bytes)?)?;
@@ -27,8 +28,8 @@ fn numbers(bytes: Vec<u8>) -> Result<(Vec<f64>, usize, bool)> {
     Ok((numbers, on_first_line, has_inexact_integer(&text)))
 }
 
-/// A QAPLIB problem: the size, two matrices, and perhaps a third with linear costs. With spare places, the
-/// first line has the numbers of items and of places.
+/// A QAPLIB problem: the size, two matrices, and perhaps a third with linear costs.
+/// With spare places, the first line has the numbers of items and of places.
 pub fn parse(bytes: Vec<u8>, path: &Path) -> Result<Qap> {
     Ok(problem(bytes).map_err(|error| error.at(path.display()))?.with_name(stem(path)))
 }
@@ -36,19 +37,21 @@ pub fn parse(bytes: Vec<u8>, path: &Path) -> Result<Qap> {
 fn problem(bytes: Vec<u8>) -> Result<Qap> {
     let (numbers, on_first_line, is_inexact) = numbers(bytes)?;
     let hint = "; flows and distances in two tables are given as two files";
-    let n = whole(numbers[0])
-        .filter(|&n| n > 0)
-        .ok_or_else(|| bad_input!("the first number is the size, and cannot be {}{hint}", numbers[0]))?;
+    let n = whole(numbers[0]).filter(|&n| n > 0).ok_or_else(|| {
+        bad_input!("the first number is the size, and cannot be {}{hint}", numbers[0])
+    })?;
     check_matrix_size(n)?;
-    let fits =
-        |places: usize| [0, n * places].map(|linear| 2 + n * n + places * places + linear).contains(&numbers.len());
+    let fits = |places: usize| {
+        [0, n * places].map(|linear| 2 + n * n + places * places + linear).contains(&numbers.len())
+    };
     let spare = numbers
         .get(1)
         .and_then(|&second| whole(second))
         .filter(|&places| (n + 1..numbers.len()).contains(&places) && fits(places));
     let places = spare.filter(|_| on_first_line == 2).unwrap_or(n);
     // Some copies state the optimum beside the size.
-    let has_note = places > n || ((2..=3).contains(&on_first_line) && numbers.len() == on_first_line + 2 * n * n);
+    let has_note = places > n
+        || ((2..=3).contains(&on_first_line) && numbers.len() == on_first_line + 2 * n * n);
     let entries = &numbers[if has_note { on_first_line } else { 1 }..];
     let (needed, found) = (n * n + places * places, entries.len());
     ensure!(
@@ -56,7 +59,12 @@ fn problem(bytes: Vec<u8>) -> Result<Qap> {
         Input,
         "two matrices of size {n} need {needed} numbers, but {found} follow"
     );
-    let mut qap = Qap::with_spare_places(n, places, entries[..n * n].to_vec(), entries[n * n..needed].to_vec())?;
+    let mut qap = Qap::with_spare_places(
+        n,
+        places,
+        entries[..n * n].to_vec(),
+        entries[n * n..needed].to_vec(),
+    )?;
     qap.warnings.extend(is_inexact.then(|| INEXACT.to_owned()));
     if found > needed { qap.with_linear(entries[needed..].to_vec()) } else { Ok(qap) }
 }
@@ -66,7 +74,9 @@ fn problem(bytes: Vec<u8>) -> Result<Qap> {
 pub fn parse_assignment(bytes: Vec<u8>, qap: &Qap) -> Result<Given> {
     let ((numbers, _, _), n) = (numbers(bytes)?, qap.items());
     let (heading, listed) = numbers.split_at(numbers.len().saturating_sub(n));
-    let fits = listed.len() == n && heading.len() <= 2 && heading.first().is_none_or(|&size| size == n as f64);
+    let fits = listed.len() == n
+        && heading.len() <= 2
+        && heading.first().is_none_or(|&size| size == n as f64);
     ensure!(
         fits,
         Input,
@@ -87,14 +97,16 @@ pub fn parse_assignment(bytes: Vec<u8>, qap: &Qap) -> Result<Given> {
     let mut inverse = vec![0; qap.size()];
     order.iter().enumerate().for_each(|(item, &place)| inverse[place] = item);
     let inverse_cost = qap.cost(&inverse).ok().filter(|_| n == qap.size());
-    let agrees =
-        |cost: f64, stated: f64| (cost - stated).abs() <= if qap.is_integral() { 0.0 } else { 1e-6 * cost.abs() };
+    let agrees = |cost: f64, stated: f64| {
+        (cost - stated).abs() <= if qap.is_integral() { 0.0 } else { 1e-6 * cost.abs() }
+    };
     let (order, warning) = match heading.get(1).filter(|&&stated| !agrees(cost, stated)) {
         None => (order, None),
         Some(&stated) if inverse_cost.is_some_and(|cost| agrees(cost, stated)) => (
             inverse,
             Some(format!(
-                "the solution holds the inverse permutation: as written it costs {cost}, and inverted the stated {stated}"
+                "the solution holds the inverse permutation: as written it costs {cost}, and \
+                 inverted the stated {stated}"
             )),
         ),
         Some(stated) => (

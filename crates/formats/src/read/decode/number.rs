@@ -15,12 +15,16 @@ pub(crate) fn parse(cell: &str, decimal_comma: bool) -> Option<f64> {
     }
     let cell = cell.strip_suffix('°').unwrap_or(cell);
     let (mark, group) = if decimal_comma { (',', '.') } else { ('.', ',') };
-    let (whole, fraction) = cell.split_once(mark).map_or((cell, None), |(whole, fraction)| (whole, Some(fraction)));
-    let groups: Vec<&str> = whole.split(|letter| letter == group || SPACES.contains(&letter)).collect();
+    let (whole, fraction) =
+        cell.split_once(mark).map_or((cell, None), |(whole, fraction)| (whole, Some(fraction)));
+    let groups: Vec<&str> =
+        whole.split(|letter| letter == group || SPACES.contains(&letter)).collect();
     let lead = groups[0].trim_start_matches(['-', '+']);
     let is_grouped = (1..=3).contains(&lead.len())
         && !lead.starts_with('0')
-        && groups[1..].iter().all(|digits| digits.len() == 3 && digits.bytes().all(|byte| byte.is_ascii_digit()));
+        && groups[1..]
+            .iter()
+            .all(|digits| digits.len() == 3 && digits.bytes().all(|byte| byte.is_ascii_digit()));
     (groups.len() == 1 || is_grouped)
         .then(|| groups.concat() + &fraction.map_or(String::new(), |digits| format!(".{digits}")))?
         .parse()
@@ -30,7 +34,8 @@ pub(crate) fn parse(cell: &str, decimal_comma: bool) -> Option<f64> {
 /// The value of a cell that has to be a usable number.
 pub(crate) fn finite(cell: &str, decimal_comma: bool) -> Result<f64> {
     ensure!(!cell.is_empty(), Input, "a number is missing");
-    let value = parse(cell, decimal_comma).ok_or_else(|| bad_input!("{} is not a number", quoted(cell)))?;
+    let value =
+        parse(cell, decimal_comma).ok_or_else(|| bad_input!("{} is not a number", quoted(cell)))?;
     ensure!(
         value.abs() <= MAX_MAGNITUDE,
         Input,
@@ -40,14 +45,16 @@ pub(crate) fn finite(cell: &str, decimal_comma: bool) -> Result<f64> {
     Ok(value)
 }
 
-pub(crate) const INEXACT: &str =
-    "an integer in the file is too large for a double, and was rounded; the result is for the rounded one";
+pub(crate) const INEXACT: &str = "an integer in the file is too large for a double, and was rounded; the result is for the \
+    rounded one";
 
 /// Whether a text has an integer that a double cannot hold.
 pub(crate) fn has_inexact_integer(text: &str) -> bool {
     let is_inexact = |digits: &str| {
         digits.len() > 15
-            && digits.parse::<f64>().is_ok_and(|value| value <= MAX_MAGNITUDE && format!("{value:.0}") != digits)
+            && digits
+                .parse::<f64>()
+                .is_ok_and(|value| value <= MAX_MAGNITUDE && format!("{value:.0}") != digits)
     };
     let words = text.split(|letter: char| !letter.is_ascii_alphanumeric() && letter != '.');
     words
@@ -58,7 +65,9 @@ pub(crate) fn has_inexact_integer(text: &str) -> bool {
 
 /// Whether a cell that is no number says that there is no road.
 pub(crate) fn is_no_road(cell: &str) -> bool {
-    ["", "-", "--", "–", "—", "null", "none", "∞"].iter().any(|marker| cell.eq_ignore_ascii_case(marker))
+    ["", "-", "--", "–", "—", "null", "none", "∞"]
+        .iter()
+        .any(|marker| cell.eq_ignore_ascii_case(marker))
 }
 
 /// A number as a weight: NaN and the largest double are no road, as infinity is.
@@ -101,7 +110,9 @@ pub(crate) fn whole(value: f64) -> Option<usize> {
 }
 
 /// Whether the comma is the decimal mark of these cells. `Err` holds a cell that could be either.
-pub(crate) fn uses_decimal_comma<'a>(cells: impl Iterator<Item = &'a str>) -> Result<bool, &'a str> {
+pub(crate) fn uses_decimal_comma<'a>(
+    cells: impl Iterator<Item = &'a str>,
+) -> Result<bool, &'a str> {
     let (mut commas, mut points, mut unclear) = (0, 0, None);
     for cell in cells.filter(|cell| cell.contains([',', '.'])).take(100_000) {
         match (parse(cell, true), parse(cell, false)) {
@@ -124,9 +135,14 @@ mod tests {
         assert_eq!(parse("-1.234,5", true), Some(-1234.5));
         assert_eq!(parse("1\u{a0}234,5", true), Some(1234.5));
         assert_eq!(parse("1,5e3", true), Some(1500.0));
-        for (cell, comma) in
-            [("1,23", false), ("0,234", false), ("1.5", true), ("1 2", false), ("1,2,3", true), ("", true)]
-        {
+        for (cell, comma) in [
+            ("1,23", false),
+            ("0,234", false),
+            ("1.5", true),
+            ("1 2", false),
+            ("1,2,3", true),
+            ("", true),
+        ] {
             assert_eq!(parse(cell, comma), None, "{cell}");
         }
     }

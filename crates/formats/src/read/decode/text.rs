@@ -18,8 +18,10 @@ pub(crate) fn decode(bytes: Vec<u8>) -> Result<String> {
         text = text.replace("\r\n", "\n").replace('\r', "\n");
     }
     if !text.is_ascii() {
-        text =
-            text.replace(['\u{feff}', '\u{200b}'], "").replace(['\u{85}', '\u{2028}'], "\n").replace('\u{2212}', "-");
+        text = text
+            .replace(['\u{feff}', '\u{200b}'], "")
+            .replace(['\u{85}', '\u{2028}'], "\n")
+            .replace('\u{2212}', "-");
     }
     text.truncate(text.trim_end_matches(['\u{1a}', '\0', '\n']).len());
     ensure!(!text.contains('\0'), Input, "this is not text, nor a workbook, an array or gzip");
@@ -38,8 +40,9 @@ pub(crate) fn decode(bytes: Vec<u8>) -> Result<String> {
 /// The encoding that a byte-order mark names, or UTF-16 if many of every other byte are zero.
 fn marked_encoding(bytes: &[u8]) -> Option<&'static Encoding> {
     let sample = &bytes[..bytes.len().min(1000)];
-    let zeros =
-        |offset: usize| 8 * sample.iter().skip(offset).step_by(2).filter(|&&byte| byte == 0).count() > sample.len();
+    let zeros = |offset: usize| {
+        8 * sample.iter().skip(offset).step_by(2).filter(|&&byte| byte == 0).count() > sample.len()
+    };
     let unmarked = || if zeros(1) { Some(UTF_16LE) } else { zeros(0).then_some(UTF_16BE) };
     Encoding::for_bom(bytes).map(|mark| mark.0).or_else(unmarked)
 }

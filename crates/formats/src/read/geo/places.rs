@@ -66,7 +66,9 @@ impl Places {
         }
         Some(places.add_geometry(root, "", &mut unplaced).map(|()| {
             places.warnings.extend(
-                (unplaced > 0).then(|| format!("{unplaced} of the features had no geometry, and were left out")),
+                (unplaced > 0).then(|| {
+                    format!("{unplaced} of the features had no geometry, and were left out")
+                }),
             );
             places
         }))
@@ -77,40 +79,53 @@ impl Places {
         let list = |value: &Value| value.as_array().cloned().unwrap_or_default();
         let place = |position: &Value, name: &str| {
             let degrees = position[1].as_f64().zip(position[0].as_f64());
-            let degrees =
-                degrees.ok_or_else(|| bad_input!("a position after point {count} has no longitude and latitude"))?;
+            let degrees = degrees.ok_or_else(|| {
+                bad_input!("a position after point {count} has no longitude and latitude")
+            })?;
             Ok(Place { name: name.to_owned(), degrees: degrees.into() })
         };
         let line = |positions: &Value, name: &str| {
-            list(positions).iter().map(|position| place(position, name)).collect::<Result<Vec<Place>>>()
+            list(positions)
+                .iter()
+                .map(|position| place(position, name))
+                .collect::<Result<Vec<Place>>>()
         };
         let coordinates = &item["coordinates"];
         match item["type"].as_str().unwrap_or("missing") {
             "Point" => self.points.push(place(coordinates, name)?),
             "MultiPoint" => self.points.extend(line(coordinates, name)?),
             "LineString" => self.lines.push(line(coordinates, "")?),
-            "MultiLineString" => {
-                list(coordinates).iter().try_for_each(|part| line(part, "").map(|line| self.lines.push(line)))?
-            }
+            "MultiLineString" => list(coordinates)
+                .iter()
+                .try_for_each(|part| line(part, "").map(|line| self.lines.push(line)))?,
             "Polygon" => self.add_outline(line(&coordinates[0], name)?, name),
             "MultiPolygon" => {
-                let rings: Vec<Vec<Place>> =
-                    list(coordinates).iter().map(|part| line(&part[0], name)).collect::<Result<_>>()?;
+                let rings: Vec<Vec<Place>> = list(coordinates)
+                    .iter()
+                    .map(|part| line(&part[0], name))
+                    .collect::<Result<_>>()?;
                 self.add_outline(rings.concat(), name);
             }
             "Feature" if item["geometry"].is_null() => {
                 *unplaced += 1;
                 self.leave_out("feature", name_of(&item["properties"]).unwrap_or(""));
             }
-            "Feature" => self.add_geometry(&item["geometry"], name_of(&item["properties"]).unwrap_or(""), unplaced)?,
+            "Feature" => self.add_geometry(
+                &item["geometry"],
+                name_of(&item["properties"]).unwrap_or(""),
+                unplaced,
+            )?,
             "FeatureCollection" | "GeometryCollection" => {
-                let mut parts =
-                    [&item["features"], &item["geometries"]].into_iter().filter_map(Value::as_array).flatten();
+                let mut parts = [&item["features"], &item["geometries"]]
+                    .into_iter()
+                    .filter_map(Value::as_array)
+                    .flatten();
                 parts.try_for_each(|part| self.add_geometry(part, name, unplaced))?
             }
             other => {
                 return Err(bad_input!(
-                    "the geometry after point {count} is {}, and only points, lines and small outlines have cities",
+                    "the geometry after point {count} is {}, and only points, lines and small \
+                     outlines have cities",
                     quoted(other)
                 ));
             }
@@ -121,50 +136,69 @@ impl Places {
     /// A small outline is a city at the middle of its extent. A large one is left out.
     pub fn add_outline(&mut self, corners: Vec<Place>, name: &str) {
         let extreme = |pick: fn(f64, f64) -> f64| {
-            [0, 1].map(|axis| corners.iter().map(|corner| corner.degrees[axis]).fold(f64::NAN, pick))
+            [0, 1]
+                .map(|axis| corners.iter().map(|corner| corner.degrees[axis]).fold(f64::NAN, pick))
         };
         let ([south, west], [north, east]) = (extreme(f64::min), extreme(f64::max));
-        if !corners.is_empty() && Metric::GreatCircle.weight([south, west, 0.0], [north, east, 0.0]) <= WIDEST_OUTLINE {
-            self.points.push(Place { name: name.to_owned(), degrees: [south.midpoint(north), west.midpoint(east)] });
+        if !corners.is_empty()
+            && Metric::GreatCircle.weight([south, west, 0.0], [north, east, 0.0]) <= WIDEST_OUTLINE
+        {
+            self.points.push(Place {
+                name: name.to_owned(),
+                degrees: [south.midpoint(north), west.midpoint(east)],
+            });
             self.outlines += 1;
             return;
         }
         self.leave_out("polygon", name);
-        let warning = format!("polygons over {WIDEST_OUTLINE} km wide are no cities, and were left out");
+        let warning =
+            format!("polygons over {WIDEST_OUTLINE} km wide are no cities, and were left out");
         if !self.warnings.contains(&warning) {
             self.warnings.push(warning);
         }
     }
 
     pub fn leave_out(&mut self, kind: &str, name: &str) {
-        let which = if name.is_empty() { format!("after point {}", self.points.len()) } else { quoted(name) };
+        let which = if name.is_empty() {
+            format!("after point {}", self.points.len())
+        } else {
+            quoted(name)
+        };
         self.left_out.push(format!("{kind} {which}"));
     }
 
     /// The cities, in the file's order, and what they are.
     pub fn cities(&mut self) -> (Vec<Place>, &'static str) {
         if self.outlines > 0 {
-            self.warnings
-                .push(format!("{} of the cities are outlines, and were placed at their centres", self.outlines));
+            self.warnings.push(format!(
+                "{} of the cities are outlines, and were placed at their centres",
+                self.outlines
+            ));
         }
         if !self.points.is_empty() {
             self.left_out.extend((!self.lines.is_empty()).then(|| "the lines".to_owned()));
-            self.warnings.extend(
-                (!self.lines.is_empty())
-                    .then(|| "the file has lines too, and only its points were taken as cities".to_owned()),
-            );
+            self.warnings.extend((!self.lines.is_empty()).then(|| {
+                "the file has lines too, and only its points were taken as cities".to_owned()
+            }));
             return (std::mem::take(&mut self.points), "the points");
         }
         let mut places = self.lines.concat();
         if places.len() > 2 && places[0].degrees == places[places.len() - 1].degrees {
             places.pop();
-            self.warnings.push("the line ends where it starts, and that place was taken once".to_owned());
+            self.warnings
+                .push("the line ends where it starts, and that place was taken once".to_owned());
         }
         (places, "the corners of the lines")
     }
 
-    pub fn into_input(mut self, source: &str, mut unused: Inventory, options: &ReadOptions) -> Result<Input> {
-        let ((places, what), metric) = (self.cities(), options.metric.unwrap_or(Metric::GreatCircle));
+    pub fn into_input(
+        mut self,
+        source: &str,
+        mut unused: Inventory,
+        options: &ReadOptions,
+    ) -> Result<Input> {
+        let ((places, what), metric) =
+            (self.cities(), options.metric.unwrap_or(Metric::GreatCircle));
         let names: Vec<String> = places.iter().map(|place| place.name.clone()).collect();
         let mut instance = Instance::from_points(places.iter().map(|place| place.degrees), metric)?;
         if names.iter().any(|name| !name.is_empty()) {
@@ -174,15 +208,20 @@ impl Places {
             unused.add(label, false);
         }
         let rounding = plane_or_globe::rounding_warning(&instance);
-        Ok(Input::new(instance, format!("{what} of {source}, {}", plane_or_globe::describe(metric)), unused)
-            .warned(self.warnings.into_iter().chain(rounding)))
+        Ok(Input::new(
+            instance,
+            format!("{what} of {source}, {}", plane_or_globe::describe(metric)),
+            unused,
+        )
+        .warned(self.warnings.into_iter().chain(rounding)))
     }
 }
 
 /// What a GeoJSON document has besides its geometries and their names.
 pub(crate) fn geojson_inventory(root: &Value) -> Inventory {
     let features = root["features"].as_array().map_or(std::slice::from_ref(root), Vec::as_slice);
-    let mut known: Vec<String> = GEOMETRY_KEYS.iter().map(|key| format!("geometry.{key}")).collect();
+    let mut known: Vec<String> =
+        GEOMETRY_KEYS.iter().map(|key| format!("geometry.{key}")).collect();
     known.extend(
         features
             .iter()
@@ -193,14 +232,20 @@ pub(crate) fn geojson_inventory(root: &Value) -> Inventory {
     );
     known.extend(["type", "id", "bbox", "properties.type"].map(str::to_owned));
     let mut paths: Vec<String> = known.iter().map(|path| format!("features.{path}")).collect();
-    paths.extend(known.into_iter().chain(GEOMETRY_KEYS.into_iter().chain(["crs", "name"]).map(str::to_owned)));
+    paths.extend(
+        known
+            .into_iter()
+            .chain(GEOMETRY_KEYS.into_iter().chain(["crs", "name"]).map(str::to_owned)),
+    );
     Inventory::of_keys(root, &paths.iter().map(String::as_str).collect::<Vec<_>>())
 }
 
 /// The key of a record that holds its name.
 pub(crate) fn name_key(item: &Value) -> Option<&str> {
     let named = |wanted: &str| {
-        item.as_object()?.iter().find(|(key, value)| key.eq_ignore_ascii_case(wanted) && value.is_string())
+        item.as_object()?
+            .iter()
+            .find(|(key, value)| key.eq_ignore_ascii_case(wanted) && value.is_string())
     };
     NAME_KEYS.into_iter().find_map(named).map(|(key, _)| key.as_str())
 }

@@ -35,7 +35,9 @@ pub(crate) fn decide(points: &[Vec<f64>], evidence: &Evidence) -> Result<Decisio
     let [first, second] = extents.map(|(low, high)| high.max(-low));
     let latitude_first = first <= 90.0 && second <= 180.0;
     let latitude_second = second <= 90.0 && first <= 180.0 && !evidence.order_is_settled;
-    let orders = format!("`columns = {a},{b}` if latitude comes first, or `columns = {b},{a}` if longitude does");
+    let orders = format!(
+        "`columns = {a},{b}` if latitude comes first, or `columns = {b},{a}` if longitude does"
+    );
 
     if let Some(metric) = evidence.asked.or(evidence.headed) {
         let order_is_open = metric == Metric::GreatCircle && evidence.headed != Some(metric);
@@ -51,8 +53,13 @@ pub(crate) fn decide(points: &[Vec<f64>], evidence: &Evidence) -> Result<Decisio
         );
         return Ok(Decision { metric, swap: order_is_open && latitude_second, warning: None });
     }
-    let has_decimals =
-        |places: i32| points.iter().flatten().map(|x| x * 10f64.powi(places - 1)).any(|x| (x - x.round()).abs() > 1e-7);
+    let has_decimals = |places: i32| {
+        points
+            .iter()
+            .flatten()
+            .map(|x| x * 10f64.powi(places - 1))
+            .any(|x| (x - x.round()).abs() > 1e-7)
+    };
     if !(latitude_first || latitude_second)
         || !has_decimals(1)
         || first.max(second) <= 1.5
@@ -62,20 +69,35 @@ pub(crate) fn decide(points: &[Vec<f64>], evidence: &Evidence) -> Result<Decisio
         return Ok(Decision { metric: Metric::Euclidean, swap: false, warning: None });
     }
 
-    // Made-up points fill a square at the origin or around it. Places lie anywhere, and have decimals.
+    // Made-up points fill a square at the origin or around it.
+    // Places lie anywhere, and have decimals.
     let starts_at_origin = extents.iter().all(|&(low, high)| low >= 0.0 && 2.0 * low <= high);
-    let surrounds_origin =
-        extents.iter().all(|&(low, high)| low < 0.0 && high > 0.0) && (0.7..1.4).contains(&(first / second));
+    let surrounds_origin = extents.iter().all(|&(low, high)| low < 0.0 && high > 0.0)
+        && (0.7..1.4).contains(&(first / second));
     if !evidence.has_names && (starts_at_origin || surrounds_origin || !has_decimals(2)) {
-        let warning = "no header says what the coordinates are, and they were taken as x and y; if they are degrees, add `metric = great-circle`";
-        return Ok(Decision { metric: Metric::Euclidean, swap: false, warning: Some(warning.to_owned()) });
+        let warning = "no header says what the coordinates are, and they were taken as x and y; if they \
+            are degrees, add `metric = great-circle`";
+        return Ok(Decision {
+            metric: Metric::Euclidean,
+            swap: false,
+            warning: Some(warning.to_owned()),
+        });
     }
-    if latitude_first != latitude_second && !starts_at_origin && (evidence.has_names || has_decimals(3)) {
-        let warning = "no header says what the coordinates are, and they were taken as degrees; if they are x and y, add `metric = euclidean`";
-        return Ok(Decision { metric: Metric::GreatCircle, swap: latitude_second, warning: Some(warning.to_owned()) });
+    if latitude_first != latitude_second
+        && !starts_at_origin
+        && (evidence.has_names || has_decimals(3))
+    {
+        let warning = "no header says what the coordinates are, and they were taken as degrees; if they \
+            are x and y, add `metric = euclidean`";
+        return Ok(Decision {
+            metric: Metric::GreatCircle,
+            swap: latitude_second,
+            warning: Some(warning.to_owned()),
+        });
     }
     Err(bad_input!(
-        "columns {a} and {b} may be degrees or x and y; add `metric = euclidean`, or `metric = great-circle` with {orders}"
+        "columns {a} and {b} may be degrees or x and y; add `metric = euclidean`, or `metric \
+         = great-circle` with {orders}"
     ))
 }
 
@@ -87,7 +109,9 @@ pub(crate) fn describe(metric: Metric) -> String {
         Metric::Euc => "Euclidean distance rounded to the nearest integer".to_owned(),
         Metric::Ceil => "Euclidean distance rounded up".to_owned(),
         Metric::Euclidean => "Euclidean distance in the file's unit, unrounded".to_owned(),
-        _ if metric.is_rounded() => format!("TSPLIB's {} distance in whole units", metric.name().to_uppercase()),
+        _ if metric.is_rounded() => {
+            format!("TSPLIB's {} distance in whole units", metric.name().to_uppercase())
+        }
         _ => format!("{} distance in the file's unit, unrounded", metric.name()),
     }
 }
@@ -98,10 +122,16 @@ pub(crate) fn rounding_warning(instance: &Instance) -> Option<String> {
     let [width, height] = [0, 1].map(|axis| extent(points, axis)).map(|(low, high)| high - low);
     let count = points.len() as f64;
     let spacing = (width * height / count).sqrt().max(width.max(height) / count);
-    let rounds_units = matches!(metric, Metric::Euc | Metric::Ceil | Metric::Man | Metric::Max | Metric::Att);
-    let is_fractional = points.iter().any(|point| point[0].fract() != 0.0 || point[1].fract() != 0.0);
+    let rounds_units =
+        matches!(metric, Metric::Euc | Metric::Ceil | Metric::Man | Metric::Max | Metric::Att);
+    let is_fractional =
+        points.iter().any(|point| point[0].fract() != 0.0 || point[1].fract() != 0.0);
     let is_flat = points.iter().all(|point| point[2] == 0.0);
     (rounds_units && is_fractional && spacing < if is_flat { 8.0 } else { 2.0 }).then(|| {
-        format!("rounding to integers distorts this instance, whose cities are about {spacing:.2} apart; for unrounded distances add `metric = euclidean`, or `metric = great-circle` for degrees")
+        format!(
+            "rounding to integers distorts this instance, whose cities are about {spacing:.2} \
+             apart; for unrounded distances add `metric = euclidean`, or `metric = \
+             great-circle` for degrees"
+        )
     })
 }

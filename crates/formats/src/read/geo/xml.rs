@@ -91,7 +91,11 @@ impl Element {
             .attributes()
             .flatten()
             .map(|pair| (pair.key.local_name().into_inner().to_owned(), pair.value.into_owned()));
-        Self { tag: start.local_name().into_inner().to_owned(), attributes: attributes.collect(), ..Self::default() }
+        Self {
+            tag: start.local_name().into_inner().to_owned(),
+            attributes: attributes.collect(),
+            ..Self::default()
+        }
     }
 
     fn attribute(&self, key: &str) -> &str {
@@ -104,22 +108,33 @@ fn walk(text: &str, mut visit: impl FnMut(&Element, &[Element]) -> Result<()>) -
     let (mut reader, mut open) = (quick_xml::Reader::from_str(text), Vec::<Element>::new());
     reader.config_mut().expand_empty_elements = true;
     loop {
-        let line =
-            |at: u64| format!("line {}", 1 + text.bytes().take(at as usize).filter(|&byte| byte == b'\n').count());
-        let event = reader
-            .read_event()
-            .map_err(|cause| bad_input!("{}: this is not valid XML: {cause}", line(reader.error_position())))?;
+        let line = |at: u64| {
+            format!(
+                "line {}",
+                1 + text.bytes().take(at as usize).filter(|&byte| byte == b'\n').count()
+            )
+        };
+        let event = reader.read_event().map_err(|cause| {
+            bad_input!("{}: this is not valid XML: {cause}", line(reader.error_position()))
+        })?;
         let content = match event {
             Event::Start(start) => {
-                ensure!(open.len() < MAX_DEPTH, Input, "the XML is nested deeper than {MAX_DEPTH} levels");
+                ensure!(
+                    open.len() < MAX_DEPTH,
+                    Input,
+                    "the XML is nested deeper than {MAX_DEPTH} levels"
+                );
                 open.push(Element::new(&start));
                 continue;
             }
             Event::End(_) => {
-                let element = open.pop().ok_or_else(|| bad_input!("an XML element ends that never began"))?;
+                let element =
+                    open.pop().ok_or_else(|| bad_input!("an XML element ends that never began"))?;
                 visit(&element, &open).map_err(|error| error.at(line(reader.buffer_position())))?;
                 match open.last_mut() {
-                    Some(parent) if element.tag == "name" => parent.name = element.text.trim().to_owned(),
+                    Some(parent) if element.tag == "name" => {
+                        parent.name = element.text.trim().to_owned()
+                    }
                     Some(_) => {}
                     None => return Ok(element),
                 }
@@ -127,9 +142,9 @@ fn walk(text: &str, mut visit: impl FnMut(&Element, &[Element]) -> Result<()>) -
             }
             Event::Text(content) => content.to_string(),
             Event::CData(content) => content.to_string(),
-            Event::GeneralRef(name) => {
-                quick_xml::escape::unescape(&format!("&{};", &*name)).unwrap_or_default().into_owned()
-            }
+            Event::GeneralRef(name) => quick_xml::escape::unescape(&format!("&{};", &*name))
+                .unwrap_or_default()
+                .into_owned(),
             Event::Eof => return Err(bad_input!("the XML is cut off")),
             _ => continue,
         };
@@ -141,9 +156,14 @@ pub(crate) fn parse(text: &str, name: &str, options: &ReadOptions) -> Result<Inp
     let mut unused = Inventory::nothing_unused();
     let account = |element: &Element, around: &[Element]| {
         let is_read = |element: &Element| READ_TAGS.contains(&element.tag.as_str());
-        if !is_read(element) && !HARMLESS_TAGS.contains(&element.tag.as_str()) && around.iter().all(is_read) {
+        if !is_read(element)
+            && !HARMLESS_TAGS.contains(&element.tag.as_str())
+            && around.iter().all(is_read)
+        {
             // KML's own data has its heading as an attribute.
-            let heading = Some(element.attribute("name")).filter(|name| !name.is_empty()).unwrap_or(&element.tag);
+            let heading = Some(element.attribute("name"))
+                .filter(|name| !name.is_empty())
+                .unwrap_or(&element.tag);
             unused.add(format!("element {}", short(heading)), states_rule(heading));
         }
         Ok(())
@@ -153,7 +173,11 @@ pub(crate) fn parse(text: &str, name: &str, options: &ReadOptions) -> Result<Inp
             (graph(text, unused)?, if root.name.is_empty() { name.to_owned() } else { root.name })
         }
         root => (
-            places(text)?.into_input(&format!("a {} file", root.tag.to_uppercase()), unused, options)?,
+            places(text)?.into_input(
+                &format!("a {} file", root.tag.to_uppercase()),
+                unused,
+                options,
+            )?,
             name.to_owned(),
         ),
     };
@@ -172,10 +196,14 @@ pub(crate) fn places(text: &str) -> Result<Places> {
     let (mut places, mut routes, mut line) = (Places::default(), Vec::new(), Vec::new());
     let (mut mark, mut marks, mut unplaced) = (Placemark::default(), 0, 0);
     let place = |name: &str, latitude: &str, longitude: &str| -> Result<Place> {
-        Ok(Place { name: name.to_owned(), degrees: [finite(latitude, false)?, finite(longitude, false)?] })
+        Ok(Place {
+            name: name.to_owned(),
+            degrees: [finite(latitude, false)?, finite(longitude, false)?],
+        })
     };
     let root = walk(text, |element, around| {
-        let on_attributes = || place(&element.name, element.attribute("lat"), element.attribute("lon"));
+        let on_attributes =
+            || place(&element.name, element.attribute("lat"), element.attribute("lon"));
         match (element.tag.as_str(), around.last().map_or("", |parent| &parent.tag)) {
             ("wpt", _) => places.points.push(on_attributes()?),
             ("rtept", "rte") | ("trkpt", _) => line.push(on_attributes()?),
@@ -184,9 +212,14 @@ pub(crate) fn places(text: &str) -> Result<Places> {
             ("coordinates", kind) if around.iter().any(|outer| outer.tag == "Placemark") => {
                 let tuples = element.text.replace(", ", ",");
                 let on_tuple = |tuple: &str| {
-                    place("", tuple.split(',').nth(1).unwrap_or(""), tuple.split(',').next().unwrap_or(""))
+                    place(
+                        "",
+                        tuple.split(',').nth(1).unwrap_or(""),
+                        tuple.split(',').next().unwrap_or(""),
+                    )
                 };
-                let all = tuples.split_whitespace().map(on_tuple).collect::<Result<Vec<Place>>>()?;
+                let all =
+                    tuples.split_whitespace().map(on_tuple).collect::<Result<Vec<Place>>>()?;
                 match kind {
                     "Point" => mark.points.extend(all),
                     "LineString" => mark.lines.push(all),
@@ -203,7 +236,9 @@ pub(crate) fn places(text: &str) -> Result<Places> {
                     places.leave_out("placemark", &element.name);
                     unplaced += 1;
                 }
-                places.points.extend(points.into_iter().map(|place| Place { name: element.name.clone(), ..place }));
+                places.points.extend(
+                    points.into_iter().map(|place| Place { name: element.name.clone(), ..place }),
+                );
                 places.lines.extend(lines);
             }
             _ => {}
@@ -217,7 +252,9 @@ pub(crate) fn places(text: &str) -> Result<Places> {
         quoted(&root.tag)
     );
     if unplaced > 0 {
-        places.warnings.push(format!("{unplaced} of the {marks} placemarks had no point, and were left out"));
+        places
+            .warnings
+            .push(format!("{unplaced} of the {marks} placemarks had no point, and were left out"));
     }
     // A route lists stops, and a track merely where somebody went.
     if !routes.is_empty() {
@@ -239,7 +276,12 @@ fn graph(text: &str, unused: Inventory) -> Result<Input> {
             roads.push((
                 cities,
                 to,
-                weight(Some(element.attribute("cost")).filter(|cost| !cost.is_empty()).unwrap_or("no cost"), false)?,
+                weight(
+                    Some(element.attribute("cost"))
+                        .filter(|cost| !cost.is_empty())
+                        .unwrap_or("no cost"),
+                    false,
+                )?,
             ));
         }
         cities += usize::from(element.tag == "vertex");

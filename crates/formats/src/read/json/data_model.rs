@@ -12,21 +12,27 @@ const TIMES: &str = "time_matrix";
 const SERVICE_KEYS: [&str; 2] = ["service_times", "service_time"];
 pub(crate) const KEYS: [&str; 2] = [PAIRS, WINDOWS];
 
-/// The keys that it takes are added to `used`. The rules of a fleet are not those of one route, and stay unused.
+/// The keys that it takes are added to `used`.
+/// The rules of a fleet are not those of one route, and stay unused.
 pub(crate) fn attach(
     mut instance: Instance,
     root: &Value,
     used: &mut Vec<String>,
     options: &ReadOptions,
 ) -> Result<Instance> {
-    let is_fleet = root["num_vehicles"].as_f64().is_some_and(|count| count != 1.0) || list(&root["starts"]).len() > 1;
+    let is_fleet = root["num_vehicles"].as_f64().is_some_and(|count| count != 1.0)
+        || list(&root["starts"]).len() > 1;
     if is_fleet || options.ignore_rules || KEYS.iter().all(|&key| list(&root[key]).is_empty()) {
         return Ok(instance);
     }
     let n = instance.cities();
     let city = |value: &Value| value.as_u64().map(|city| city as usize).filter(|&city| city < n);
     if let Some((start, end)) = city(&root["starts"][0]).zip(city(&root["ends"][0])) {
-        instance = if start == end { instance.with_start(start) } else { instance.with_path(Some(start), Some(end)) }?;
+        instance = if start == end {
+            instance.with_start(start)
+        } else {
+            instance.with_path(Some(start), Some(end))
+        }?;
         used.extend(["starts", "ends"].map(str::to_owned));
     }
     if !list(&root[PAIRS]).is_empty() {
@@ -40,25 +46,40 @@ pub(crate) fn attach(
     Ok(instance)
 }
 
-fn pairs<T>(root: &Value, key: &str, kind: &str, read: impl Fn(&Value) -> Option<T>) -> Result<Vec<(T, T)>> {
+fn pairs<T>(
+    root: &Value,
+    key: &str,
+    kind: &str,
+    read: impl Fn(&Value) -> Option<T>,
+) -> Result<Vec<(T, T)>> {
     let pair = |(entry, number): (&Value, usize)| {
         let pair = read(&entry[0]).zip(read(&entry[1])).filter(|_| list(entry).len() == 2);
-        pair.ok_or_else(|| bad_input!("entry {number} of {key} is not a pair of {kind}; see `ignore_rules`"))
+        pair.ok_or_else(|| {
+            bad_input!("entry {number} of {key} is not a pair of {kind}; see `ignore_rules`")
+        })
     };
     list(&root[key]).iter().zip(1..).map(pair).collect()
 }
 
-fn with_windows(instance: Instance, root: &Value, used: &mut Vec<String>, options: &ReadOptions) -> Result<Instance> {
+fn with_windows(
+    instance: Instance,
+    root: &Value,
+    used: &mut Vec<String>,
+    options: &ReadOptions,
+) -> Result<Instance> {
     let (n, times) = (instance.cities(), pairs(root, WINDOWS, "times", Value::as_f64)?);
     ensure!(times.len() == n, Input, "{WINDOWS} has {} entries for {n} cities", times.len());
-    let mut windows: Vec<Window> = times.into_iter().map(|(open, close)| Window::new(open, close)).collect();
+    let mut windows: Vec<Window> =
+        times.into_iter().map(|(open, close)| Window::new(open, close)).collect();
     if let Some(key) = SERVICE_KEYS.into_iter().find(|&key| !root[key].is_null()) {
         for (city, window) in windows.iter_mut().enumerate() {
             // One number is for all but the depot.
-            let for_all =
-                root[key].as_f64().map(|service| if city == instance.constraints().start { 0.0 } else { service });
+            let for_all = root[key]
+                .as_f64()
+                .map(|service| if city == instance.constraints().start { 0.0 } else { service });
             let own = root[key][city].as_f64().filter(|_| list(&root[key]).len() == n);
-            window.service = own.or(for_all).ok_or_else(|| bad_input!("{key} is not a number for each city"))?;
+            window.service =
+                own.or(for_all).ok_or_else(|| bad_input!("{key} is not a number for each city"))?;
         }
         used.push(key.to_owned());
     }
@@ -68,7 +89,11 @@ fn with_windows(instance: Instance, root: &Value, used: &mut Vec<String>, option
         return instance.with_windows(windows, options.speed);
     }
     used.push(TIMES.to_owned());
-    let times = list(&root[TIMES]).iter().flat_map(list).map(Value::as_f64).collect::<Option<Vec<f64>>>();
+    let times =
+        list(&root[TIMES]).iter().flat_map(list).map(Value::as_f64).collect::<Option<Vec<f64>>>();
     let times = times.ok_or_else(|| bad_input!("{TIMES} has an entry that is no number"))?;
-    instance.with_windows(windows, Some(1.0))?.with_travel_times(times).map_err(|error| error.at(TIMES))
+    instance
+        .with_windows(windows, Some(1.0))?
+        .with_travel_times(times)
+        .map_err(|error| error.at(TIMES))
 }

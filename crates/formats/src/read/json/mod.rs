@@ -1,4 +1,5 @@
-//! JSON: a matrix, points or edges, bare or under a key, and the way to the forms that have their own readers.
+//! JSON: a matrix, points or edges, bare or under a key,
+//! and the way to the forms that have their own readers.
 
 pub(crate) mod companions;
 pub(crate) mod data_model;
@@ -52,7 +53,8 @@ pub(super) fn is_json(text: &str) -> bool {
 /// The parser refuses nesting deeper than 128 levels.
 pub(super) fn value(text: &str) -> Result<Value> {
     let parsed = serde_json::from_str(text).or_else(|cause| {
-        serde_json::from_str(&from_python(from_braces(text).as_deref().unwrap_or(text))).map_err(|_| cause)
+        serde_json::from_str(&from_python(from_braces(text).as_deref().unwrap_or(text)))
+            .map_err(|_| cause)
     });
     ensure!(
         parsed.is_ok() || !text.contains("..."),
@@ -62,21 +64,25 @@ pub(super) fn value(text: &str) -> Result<Value> {
     parsed.map_err(|cause| bad_input!("this is not valid JSON: {cause}"))
 }
 
-/// An array as C, C++ and Java write it, with brackets for its braces. Its declaration and its outer braces may be
-/// there or not.
+/// An array as C, C++ and Java write it, with brackets for its braces.
+/// Its declaration and its outer braces may be there or not.
 fn from_braces(text: &str) -> Option<String> {
     let text = text.trim().trim_end_matches([',', ';']);
-    let (declaration, array) = text.ends_with('}').then(|| text.split_at(text.find('{').unwrap_or(0)))?;
+    let (declaration, array) =
+        text.ends_with('}').then(|| text.split_at(text.find('{').unwrap_or(0)))?;
     let is_declaration = declaration.is_empty() || declaration.trim_end().ends_with(['=', ']']);
     (is_declaration && array.starts_with('{') && !array.contains([':', '"', '\''])).then_some(())?;
     let rows = array.replace('{', "[").replace('}', "]");
     Some(if rows[1..].trim_start().starts_with('[') { rows } else { format!("[{rows}]") })
 }
 
-/// What Python and NumPy print, as JSON: with tuples, single quotes, `nan`, `2.` and no commas between numbers.
+/// What Python and NumPy print, as JSON:
+/// with tuples, single quotes, `nan`, `2.` and no commas between numbers.
 fn from_python(text: &str) -> String {
-    let text =
-        text.trim().strip_prefix("array(").map_or(text, |rest| rest.rfind(']').map_or(rest, |end| &rest[..=end]));
+    let text = text
+        .trim()
+        .strip_prefix("array(")
+        .map_or(text, |rest| rest.rfind(']').map_or(rest, |end| &rest[..=end]));
     let (mut json, mut rest, mut follows_value) = (String::new(), text.trim(), false);
     while let Some(first) = rest.chars().next() {
         let length = match first {
@@ -123,7 +129,9 @@ pub(super) fn parse(text: &str, options: &ReadOptions) -> Result<Input> {
         .filter(|&code| code != "Ok")
         .or(root["error"].as_str())
         .or(root["error"]["message"].as_str());
-    if let Some(complaint) = complaint.or(root["message"].as_str().filter(|_| root["hints"].is_array())) {
+    if let Some(complaint) =
+        complaint.or(root["message"].as_str().filter(|_| root["hints"].is_array()))
+    {
         return Err(bad_input!("this is an error response, which says {}", quoted(complaint)));
     }
     let owned = |paths: &[&str]| paths.iter().map(|&path| path.to_owned()).collect();
@@ -132,7 +140,8 @@ pub(super) fn parse(text: &str, options: &ReadOptions) -> Result<Input> {
         None if vroom::is_problem(&root) => (vroom::parse(&root, options)?, owned(vroom::KEYS)),
         None => plain(&root, options)?,
     };
-    let ends = places_of(&root["sources"]).zip(places_of(&root["destinations"]).or(places_of(&root["targets"])));
+    let ends = places_of(&root["sources"])
+        .zip(places_of(&root["destinations"]).or(places_of(&root["targets"])));
     ensure!(
         ends.is_none_or(|(from, to)| from == to),
         Input,
@@ -140,7 +149,8 @@ pub(super) fn parse(text: &str, options: &ReadOptions) -> Result<Input> {
     );
     input.instance = companions::attach(input.instance, &root, &mut used)?;
     input.instance = data_model::attach(input.instance, &root, &mut used, options)?;
-    Ok(input.ignoring(Inventory::of_keys(&root, &used.iter().map(String::as_str).collect::<Vec<_>>())))
+    Ok(input
+        .ignoring(Inventory::of_keys(&root, &used.iter().map(String::as_str).collect::<Vec<_>>())))
 }
 
 /// A table, bare or under a key, and the paths of the document that it accounts for.
@@ -150,13 +160,14 @@ fn plain(root: &Value, options: &ReadOptions) -> Result<(Input, Vec<String>)> {
     let holder = outer.map_or(root, |key| &root[key]);
 
     let asked = options.columns.first().filter(|_| options.columns.len() == 1);
-    let chosen = holder
-        .as_object()
-        .zip(asked)
-        .and_then(|(object, asked)| object.keys().find(|&key| key == asked || *key == format!("{asked}s")));
+    let chosen = holder.as_object().zip(asked).and_then(|(object, asked)| {
+        object.keys().find(|&key| key == asked || *key == format!("{asked}s"))
+    });
     let (key, part) = main_part(holder, chosen)?;
-    let mut options =
-        ReadOptions { columns: if chosen.is_some() { Vec::new() } else { options.columns.clone() }, ..options.clone() };
+    let mut options = ReadOptions {
+        columns: if chosen.is_some() { Vec::new() } else { options.columns.clone() },
+        ..options.clone()
+    };
     let place = key.map_or("JSON".to_owned(), |key| format!("the JSON key {}", quoted(key)));
     let mut input = if let Some(input) = neighbours(part, &options) {
         input?
@@ -173,28 +184,42 @@ fn plain(root: &Value, options: &ReadOptions) -> Result<(Input, Vec<String>)> {
         .iter()
         .any(|key| root.get(key).is_some())
         || root["code"] == "Ok";
-    let mut used = vec![outer.into_iter().chain([key.unwrap_or("*")]).collect::<Vec<_>>().join(".")];
+    let mut used =
+        vec![outer.into_iter().chain([key.unwrap_or("*")]).collect::<Vec<_>>().join(".")];
     used.extend(SERVICE_KEYS.into_iter().filter(|_| is_service).map(str::to_owned));
     let by_default = if root.get("sources_to_targets").is_some() { "kilometers" } else { "metres" };
     let unit = match key.filter(|_| is_service) {
         Some("durations" | "times") => "seconds",
-        Some("distances") => {
-            root["units"].as_str().or(root["metadata"]["query"]["units"].as_str()).unwrap_or(by_default)
-        }
+        Some("distances") => root["units"]
+            .as_str()
+            .or(root["metadata"]["query"]["units"].as_str())
+            .unwrap_or(by_default),
         _ => return Ok((input, used)),
     };
     Ok((
-        Input { instance: input.instance.with_unit(unit), reading: format!("{}, in {unit}", input.reading), ..input },
+        Input {
+            instance: input.instance.with_unit(unit),
+            reading: format!("{}, in {unit}", input.reading),
+            ..input
+        },
         used,
     ))
 }
 
 /// A record for each city, whose keys are other cities. `None` for any other shape.
 fn neighbours(part: &Value, options: &ReadOptions) -> Option<Result<Input>> {
-    let records: Vec<(&String, &Map<String, Value>)> =
-        part.as_object()?.iter().map(|(key, record)| Some((key, record.as_object()?))).collect::<Option<_>>()?;
-    let mut cities: HashMap<&String, usize> = records.iter().map(|record| record.0).zip(0..).collect();
-    records.iter().flat_map(|record| record.1.keys()).any(|key| cities.contains_key(key)).then_some(())?;
+    let records: Vec<(&String, &Map<String, Value>)> = part
+        .as_object()?
+        .iter()
+        .map(|(key, record)| Some((key, record.as_object()?)))
+        .collect::<Option<_>>()?;
+    let mut cities: HashMap<&String, usize> =
+        records.iter().map(|record| record.0).zip(0..).collect();
+    records
+        .iter()
+        .flat_map(|record| record.1.keys())
+        .any(|key| cities.contains_key(key))
+        .then_some(())?;
     let (mut names, mut weights) =
         (records.iter().map(|record| record.0.clone()).collect::<Vec<String>>(), HashMap::new());
     // As networkx writes it, the weight is a field of a record.
@@ -206,13 +231,20 @@ fn neighbours(part: &Value, options: &ReadOptions) -> Option<Result<Input>> {
                 names.len() - 1
             });
 
-            let text = value
-                .as_object()
-                .map_or_else(|| cell(value), |fields| fields.get(key).map_or(format!("no {key}"), cell));
+            let text = value.as_object().map_or_else(
+                || cell(value),
+                |fields| fields.get(key).map_or(format!("no {key}"), cell),
+            );
             let is_marker = options.missing.as_ref().is_some_and(|marker| *marker == text);
             match if is_marker { Ok(f64::INFINITY) } else { number::weight(&text, false) } {
                 Ok(weight) => weights.insert((from, to), weight),
-                Err(error) => return Some(Err(error.at(format!("from {} to {}", quoted(name), quoted(other))))),
+                Err(error) => {
+                    return Some(Err(error.at(format!(
+                        "from {} to {}",
+                        quoted(name),
+                        quoted(other)
+                    ))));
+                }
             };
         }
     }
@@ -220,9 +252,19 @@ fn neighbours(part: &Value, options: &ReadOptions) -> Option<Result<Input>> {
     for road in records.iter().flat_map(|record| record.1.values()) {
         unused.merge(Inventory::of_keys(road, &[key]));
     }
-    let input = edges::graph(names.len(), &weights, options.format, "a record of weights for each city", unused)
-        .map(|input| input.warned(edges::spelt_twice(&names)));
-    Some(input.and_then(|input| Ok(Input { instance: input.instance.with_city_names(names)?, ..input })))
+    let input = edges::graph(
+        names.len(),
+        &weights,
+        options.format,
+        "a record of weights for each city",
+        unused,
+    )
+    .map(|input| input.warned(edges::spelt_twice(&names)));
+    Some(
+        input.and_then(|input| {
+            Ok(Input { instance: input.instance.with_city_names(names)?, ..input })
+        }),
+    )
 }
 
 fn is_matrix_key(key: &str) -> bool {
@@ -230,13 +272,19 @@ fn is_matrix_key(key: &str) -> bool {
 }
 
 /// The part that holds the instance, and its key.
-fn main_part<'a>(root: &'a Value, chosen: Option<&'a String>) -> Result<(Option<&'a str>, &'a Value)> {
+fn main_part<'a>(
+    root: &'a Value,
+    chosen: Option<&'a String>,
+) -> Result<(Option<&'a str>, &'a Value)> {
     let Some(object) = root.as_object() else { return Ok((None, root)) };
     let tables = object.iter().filter(|(key, value)| {
-        let is_table = value[0].is_array() || value[0].is_object() || (value.is_object() && is_matrix_key(key));
+        let is_table = value[0].is_array()
+            || value[0].is_object()
+            || (value.is_object() && is_matrix_key(key));
         is_table && !data_model::KEYS.contains(&key.as_str())
     });
-    let matrices: Vec<&String> = tables.clone().map(|entry| entry.0).filter(|key| is_matrix_key(key)).collect();
+    let matrices: Vec<&String> =
+        tables.clone().map(|entry| entry.0).filter(|key| is_matrix_key(key)).collect();
     let keys = chosen.map_or_else(
         || if matrices.is_empty() { tables.map(|entry| entry.0).collect() } else { matrices },
         |key| vec![key],
@@ -245,7 +293,8 @@ fn main_part<'a>(root: &'a Value, chosen: Option<&'a String>) -> Result<(Option<
         [] => Ok((None, root)),
         [key] => Ok((Some(key), &object[key])),
         _ => {
-            let flags: Vec<String> = keys.iter().take(6).map(|key| format!("`columns = {key}`")).collect();
+            let flags: Vec<String> =
+                keys.iter().take(6).map(|key| format!("`columns = {key}`")).collect();
             Err(bad_input!("several keys could be meant; add {}", flags.join(" or ")))
         }
     }
@@ -263,9 +312,10 @@ fn cell(value: &Value) -> String {
 fn fields(record: &Map<String, Value>) -> Vec<(String, String)> {
     let spread = |(key, value): (&String, &Value)| match value {
         // The fields of a rule would not say what they are without its key.
-        Value::Object(inner) if states_rule(key) => {
-            fields(inner).into_iter().map(|(field, text)| (format!("{key}.{field}"), text)).collect()
-        }
+        Value::Object(inner) if states_rule(key) => fields(inner)
+            .into_iter()
+            .map(|(field, text)| (format!("{key}.{field}"), text))
+            .collect(),
         Value::Object(inner) => fields(inner),
         Value::Array(items) if items.iter().any(|item| item.is_array() || item.is_object()) => {
             vec![(key.clone(), "(a list)".to_owned())]
@@ -282,15 +332,20 @@ fn is_by_columns(part: &Value) -> bool {
 
 /// In a table that is given by columns, the keys that are none.
 fn beside_columns(part: &Value) -> Inventory {
-    let Some(object) = part.as_object().filter(|_| is_by_columns(part)) else { return Inventory::nothing_unused() };
-    let columns: Vec<&str> = object.iter().filter(|entry| entry.1.is_array()).map(|entry| entry.0.as_str()).collect();
+    let Some(object) = part.as_object().filter(|_| is_by_columns(part)) else {
+        return Inventory::nothing_unused();
+    };
+    let columns: Vec<&str> =
+        object.iter().filter(|entry| entry.1.is_array()).map(|entry| entry.0.as_str()).collect();
     Inventory::of_keys(part, &columns)
 }
 
-/// Origins that each hold a list of destinations, as a record for each pair. `None` for any other shape.
+/// Origins that each hold a list of destinations, as a record for each pair.
+/// `None` for any other shape.
 fn unnested(part: &Value) -> Option<Value> {
     let is_list = |(key, value): &(&String, &Value)| {
-        value[0].is_object() && has_word(key, &["destinations", "to", "targets", "neighbors", "neighbours", "edges"])
+        value[0].is_object()
+            && has_word(key, &["destinations", "to", "targets", "neighbors", "neighbours", "edges"])
     };
     let mut pairs = Vec::new();
     for origin in part.as_array()? {
@@ -300,7 +355,11 @@ fn unnested(part: &Value) -> Option<Value> {
             let mut pair = origin.clone();
             for (field, value) in destination.as_object()? {
                 pair.insert(
-                    if origin.contains_key(field) { format!("{key} {field}") } else { field.clone() },
+                    if origin.contains_key(field) {
+                        format!("{key} {field}")
+                    } else {
+                        field.clone()
+                    },
                     value.clone(),
                 );
             }
@@ -310,7 +369,8 @@ fn unnested(part: &Value) -> Option<Value> {
     (!pairs.is_empty()).then_some(Value::Array(pairs))
 }
 
-/// The keys of all records, in the order in which they first come. A key that holds a list comes once for each entry.
+/// The keys of all records, in the order in which they first come.
+/// A key that holds a list comes once for each entry.
 fn headings<'a>(records: impl Iterator<Item = &'a Map<String, Value>>) -> Vec<String> {
     let mut headings: Vec<String> = Vec::new();
     for record in records {
@@ -338,32 +398,46 @@ fn to_table(part: &Value) -> Result<Table> {
             entries.iter().filter_map(|&(key, item)| key.zip(item.as_array())).collect();
         table.push(0, columns.iter().map(|column| column.0));
         for at in 0..columns.iter().map(|column| column.1.len()).max().unwrap_or(0) {
-            table.push(at + 1, columns.iter().map(|column| column.1.get(at).map_or(String::new(), cell)));
+            table.push(
+                at + 1,
+                columns.iter().map(|column| column.1.get(at).map_or(String::new(), cell)),
+            );
         }
         return Ok(table);
     }
     let header = headings(entries.iter().map_while(|entry| entry.1.as_object()));
     table.push(
         0,
-        entries.first().and_then(|entry| entry.0).map(|_| "").into_iter().chain(header.iter().map(String::as_str)),
+        entries
+            .first()
+            .and_then(|entry| entry.0)
+            .map(|_| "")
+            .into_iter()
+            .chain(header.iter().map(String::as_str)),
     );
     for (&(label, entry), line) in entries.iter().zip(1..) {
         let cells: Vec<String> = match entry {
             Value::Array(items) => items.iter().map(cell).collect(),
             Value::Object(record) if !header.is_empty() => {
                 let mut own = fields(record);
-                let mut take = |key: &String| own.iter().position(|field| field.0 == *key).map(|at| own.remove(at).1);
+                let mut take = |key: &String| {
+                    own.iter().position(|field| field.0 == *key).map(|at| own.remove(at).1)
+                };
                 header.iter().map(|heading| take(heading).unwrap_or_default()).collect()
             }
             _ => {
                 return Err(bad_input!(
-                    "entry {line} of the JSON is no row: expected a matrix, a list of points, an OSRM table or GeoJSON"
+                    "entry {line} of the JSON is no row: expected a matrix, a list of points, \
+                     an OSRM table or GeoJSON"
                 ));
             }
         };
         ensure!(
             !header.is_empty()
-                || cells.iter().any(|cell| cell.contains(|letter: char| letter.is_ascii_digit()) || cell == "null"),
+                || cells
+                    .iter()
+                    .any(|cell| cell.contains(|letter: char| letter.is_ascii_digit())
+                        || cell == "null"),
             Input,
             "entry {line} of the JSON has no numbers"
         );

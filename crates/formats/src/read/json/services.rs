@@ -51,11 +51,17 @@ const VALHALLA_KEYS: &[&str] = &[
     "sources_to_targets.to_index",
 ];
 
-/// `None` unless the document is one of theirs. With the instance come the paths that are accounted for.
-pub(crate) fn parse(root: &Value, options: &ReadOptions) -> Option<(Result<Input>, &'static [&'static str])> {
+/// `None` unless the document is one of theirs.
+/// With the instance come the paths that are accounted for.
+pub(crate) fn parse(
+    root: &Value,
+    options: &ReadOptions,
+) -> Option<(Result<Input>, &'static [&'static str])> {
     if root["origin_addresses"].is_array() || root["rows"][0]["elements"].is_array() {
         Some((distance_matrix(root, options), DISTANCE_MATRIX_KEYS))
-    } else if list(root).iter().any(|element| element.get("originIndex").or(element.get("destinationIndex")).is_some())
+    } else if list(root)
+        .iter()
+        .any(|element| element.get("originIndex").or(element.get("destinationIndex")).is_some())
     {
         Some((route_matrix(list(root), options), ROUTE_MATRIX_KEYS))
     } else {
@@ -69,15 +75,19 @@ pub(crate) fn list(value: &Value) -> &[Value] {
 
 /// Which of the measures that a response has is meant.
 pub(crate) fn choose<'a>(present: &[&'a str], options: &ReadOptions) -> Result<&'a str> {
-    let flags = present.iter().map(|key| format!("`columns = {key}`")).collect::<Vec<_>>().join(" or ");
+    let flags =
+        present.iter().map(|key| format!("`columns = {key}`")).collect::<Vec<_>>().join(" or ");
     match (present, &options.columns[..]) {
         ([], _) => Err(bad_input!("the response has no distances or durations")),
         ([only], []) => Ok(only),
         (_, []) => Err(bad_input!("the response has several measures; add {flags}")),
         (_, [asked, ..]) => {
-            let found =
-                present.iter().find(|key| key.trim_end_matches('s').eq_ignore_ascii_case(asked.trim_end_matches('s')));
-            found.copied().ok_or_else(|| bad_input!("the response has no {}; use {flags}", quoted(asked)))
+            let found = present.iter().find(|key| {
+                key.trim_end_matches('s').eq_ignore_ascii_case(asked.trim_end_matches('s'))
+            });
+            found
+                .copied()
+                .ok_or_else(|| bad_input!("the response has no {}; use {flags}", quoted(asked)))
         }
     }
 }
@@ -98,12 +108,14 @@ pub(crate) fn assemble(
     unit: &str,
     unused: Inventory,
 ) -> Result<Input> {
-    let [origins, destinations] =
-        [0, 1].map(|end| elements.iter().map(|pair| [pair.0, pair.1][end].saturating_add(1)).max().unwrap_or(0));
+    let [origins, destinations] = [0, 1].map(|end| {
+        elements.iter().map(|pair| [pair.0, pair.1][end].saturating_add(1)).max().unwrap_or(0)
+    });
     ensure!(
         origins == destinations,
         Input,
-        "there are {origins} origins and {destinations} destinations, so the table is not of one set of cities"
+        "there are {origins} origins and {destinations} destinations, so the table is not of \
+         one set of cities"
     );
     check_matrix_size(origins)?;
     let n = origins;
@@ -123,19 +135,36 @@ pub(crate) fn assemble(
             from + 1,
             to + 1
         );
-        weights[from * n + to] = if let Element::Road(weight) = element { weight } else { f64::INFINITY };
+        weights[from * n + to] =
+            if let Element::Road(weight) = element { weight } else { f64::INFINITY };
         if let Element::Failed(cause) = element {
-            failures.push(format!("from stop {} to stop {} with {}", from + 1, to + 1, quoted(&cause)));
+            failures.push(format!(
+                "from stop {} to stop {} with {}",
+                from + 1,
+                to + 1,
+                quoted(&cause)
+            ));
         }
     }
     if let Some(at) = (0..n * n).find(|at| at % (n + 1) != 0 && weights[*at].is_nan()) {
-        return Err(bad_input!("there is no element from stop {} to stop {}", at / n + 1, at % n + 1));
+        return Err(bad_input!(
+            "there is no element from stop {} to stop {}",
+            at / n + 1,
+            at % n + 1
+        ));
     }
-    let warning = failures
-        .first()
-        .map(|first| format!("{} of the elements failed and were taken as no road, the first {first}", failures.len()));
-    Ok(Input::new(Instance::from_matrix(n, weights)?.with_unit(unit), format!("{source}, in {unit}"), unused)
-        .warned(warning))
+    let warning = failures.first().map(|first| {
+        format!(
+            "{} of the elements failed and were taken as no road, the first {first}",
+            failures.len()
+        )
+    });
+    Ok(Input::new(
+        Instance::from_matrix(n, weights)?.with_unit(unit),
+        format!("{source}, in {unit}"),
+        unused,
+    )
+    .warned(warning))
 }
 
 /// Google's Distance Matrix API.
@@ -152,7 +181,10 @@ fn distance_matrix(root: &Value, options: &ReadOptions) -> Result<Input> {
         .filter(|key| all().any(|pair| pair.2[key].is_object()))
         .collect::<Vec<_>>();
     let key = choose(&present, options)?;
-    let judge = |element: &Value| match (element["status"].as_str().unwrap_or("OK"), element[key]["value"].as_f64()) {
+    let judge = |element: &Value| match (
+        element["status"].as_str().unwrap_or("OK"),
+        element[key]["value"].as_f64(),
+    ) {
         ("OK", Some(weight)) => Element::Road(weight),
         ("OK", None) => Element::Failed(format!("no {key}")),
         ("ZERO_RESULTS", _) => Element::NoRoute,
@@ -165,23 +197,28 @@ fn distance_matrix(root: &Value, options: &ReadOptions) -> Result<Input> {
         if key == "distance" { "metres" } else { "seconds" },
         other_measures(&present, key),
     )?;
-    let (origins, destinations) = (list(&root["origin_addresses"]), list(&root["destination_addresses"]));
+    let (origins, destinations) =
+        (list(&root["origin_addresses"]), list(&root["destination_addresses"]));
     ensure!(
         origins == destinations,
         Input,
         "the origins and the destinations differ, so the table is not of one set of cities"
     );
     if !origins.is_empty() {
-        input.instance = input
-            .instance
-            .with_city_names(told_apart(origins.iter().map(|name| name.as_str().unwrap_or("").to_owned()).collect()))?;
+        input.instance = input.instance.with_city_names(told_apart(
+            origins.iter().map(|name| name.as_str().unwrap_or("").to_owned()).collect(),
+        ))?;
     }
     Ok(input)
 }
 
 /// Google's Routes API. Its elements come in any order, and a field that is 0 is left out.
 fn route_matrix(all: &[Value], options: &ReadOptions) -> Result<Input> {
-    let fields = [("distance", "distanceMeters"), ("duration", "duration"), ("staticDuration", "staticDuration")];
+    let fields = [
+        ("distance", "distanceMeters"),
+        ("duration", "duration"),
+        ("staticDuration", "staticDuration"),
+    ];
     let present: Vec<&str> = fields
         .iter()
         .filter(|field| all.iter().any(|element| !element[field.1].is_null()))
@@ -195,22 +232,27 @@ fn route_matrix(all: &[Value], options: &ReadOptions) -> Result<Input> {
     let judge = |element: &Value| {
         let seconds = || element[key].as_str()?.strip_suffix('s')?.parse().ok();
         // Some clients write the conditions as their numbers.
-        let condition = |name: &str, number: u8| element["condition"] == name || element["condition"] == number;
+        let condition =
+            |name: &str, number: u8| element["condition"] == name || element["condition"] == number;
         let is_found = condition("ROUTE_EXISTS", 1) || !element["duration"].is_null();
-        let weight =
-            if key == "distance" { element["distanceMeters"].as_f64().or(is_found.then_some(0.0)) } else { seconds() };
+        let weight = if key == "distance" {
+            element["distanceMeters"].as_f64().or(is_found.then_some(0.0))
+        } else {
+            seconds()
+        };
         match (element["status"]["code"].as_i64().unwrap_or(0), weight) {
             (0, _) if condition("ROUTE_NOT_FOUND", 2) => Element::NoRoute,
             (0, Some(weight)) => Element::Road(weight),
             (0, None) => Element::Failed(format!("no {key}")),
-            (code, _) => {
-                Element::Failed(element["status"]["message"].as_str().map_or(format!("code {code}"), str::to_owned))
-            }
+            (code, _) => Element::Failed(
+                element["status"]["message"].as_str().map_or(format!("code {code}"), str::to_owned),
+            ),
         }
     };
     let index = |element: &Value, key: &str| element[key].as_u64().unwrap_or(0) as usize;
-    let elements =
-        all.iter().map(|element| (index(element, "originIndex"), index(element, "destinationIndex"), judge(element)));
+    let elements = all.iter().map(|element| {
+        (index(element, "originIndex"), index(element, "destinationIndex"), judge(element))
+    });
     assemble(
         elements.collect(),
         &format!("the {key} of a Google route matrix"),
@@ -222,21 +264,31 @@ fn route_matrix(all: &[Value], options: &ReadOptions) -> Result<Input> {
 /// Valhalla's verbose form, in which null marks a pair without a route.
 fn valhalla(root: &Value, options: &ReadOptions) -> Result<Input> {
     let rows = list(&root["sources_to_targets"]);
-    let all = || rows.iter().flat_map(|row| row.as_array().map_or(std::slice::from_ref(row), Vec::as_slice));
-    let present: Vec<&str> =
-        ["distance", "time"].into_iter().filter(|key| all().any(|element| element.get(key).is_some())).collect();
+    let all = || {
+        rows.iter().flat_map(|row| row.as_array().map_or(std::slice::from_ref(row), Vec::as_slice))
+    };
+    let present: Vec<&str> = ["distance", "time"]
+        .into_iter()
+        .filter(|key| all().any(|element| element.get(key).is_some()))
+        .collect();
     let asked = ReadOptions {
         columns: options.columns.iter().map(|key| key.replace("duration", "time")).collect(),
         ..ReadOptions::default()
     };
     let key = choose(&present, &asked)?;
-    let index =
-        |element: &Value, key: &str, by_place: usize| element[key].as_u64().map_or(by_place, |index| index as usize);
+    let index = |element: &Value, key: &str, by_place: usize| {
+        element[key].as_u64().map_or(by_place, |index| index as usize)
+    };
     let element = |(at, element): (usize, &Value)| {
         let weight = element[key].as_f64().map_or(Element::NoRoute, Element::Road);
-        (index(element, "from_index", at / rows.len()), index(element, "to_index", at % rows.len()), weight)
+        (
+            index(element, "from_index", at / rows.len()),
+            index(element, "to_index", at % rows.len()),
+            weight,
+        )
     };
-    let unit = if key == "time" { "seconds" } else { root["units"].as_str().unwrap_or("kilometers") };
+    let unit =
+        if key == "time" { "seconds" } else { root["units"].as_str().unwrap_or("kilometers") };
     assemble(
         all().enumerate().map(element).collect(),
         &format!("the {key} of a Valhalla matrix"),

@@ -11,8 +11,10 @@ use crate::read::input::Input;
 use crate::read::inventory::Inventory;
 
 /// `parse` looks into the last four itself.
-pub(crate) const KEYS: &[&str] = &["matrix", "options", "matrices", "vehicles", "jobs", "shipments"];
-const VEHICLE_KEYS: &[&str] = &["id", "description", "profile", "type", "start", "start_index", "end", "end_index"];
+pub(crate) const KEYS: &[&str] =
+    &["matrix", "options", "matrices", "vehicles", "jobs", "shipments"];
+const VEHICLE_KEYS: &[&str] =
+    &["id", "description", "profile", "type", "start", "start_index", "end", "end_index"];
 const JOB_KEYS: &[&str] = &["id", "description", "location", "location_index"];
 
 pub(crate) fn is_problem(root: &Value) -> bool {
@@ -20,18 +22,25 @@ pub(crate) fn is_problem(root: &Value) -> bool {
         && (root["jobs"].is_array() || root["shipments"].is_array() || root["matrices"].is_object())
 }
 
-/// The cities are the places of its jobs and of its vehicle, which may be fewer than its matrix has.
+/// The cities are the places of its jobs and of its vehicle,
+/// which may be fewer than its matrix has.
 pub(crate) fn parse(root: &Value, options: &ReadOptions) -> Result<Input> {
     let (vehicle, jobs) = (&root["vehicles"][0], vroom_rules::tasks(root));
     let profile = root["matrices"].as_object().and_then(|all| {
         let only = all.values().next().filter(|_| all.len() == 1 && vehicle["profile"].is_null());
         all.get(vehicle["profile"].as_str().unwrap_or("car")).or(only)
     });
-    ensure!(profile.is_some() || root["matrices"].is_null(), Input, "the vehicle's profile has no matrix");
+    ensure!(
+        profile.is_some() || root["matrices"].is_null(),
+        Input,
+        "the vehicle's profile has no matrix"
+    );
     let has_matrix = profile.is_some() || root["matrix"].is_array();
     let suffix = if has_matrix { "_index" } else { "" };
-    let (ends, location) =
-        (["start", "end"].map(|end| &vehicle[format!("{end}{suffix}")]), format!("location{suffix}"));
+    let (ends, location) = (
+        ["start", "end"].map(|end| &vehicle[format!("{end}{suffix}")]),
+        format!("location{suffix}"),
+    );
     let has_rules = vroom_rules::applies(root, options) && !jobs.is_empty();
     let mut stops: Vec<&Value> = ends.into_iter().filter(|end| !end.is_null()).collect();
     stops.dedup();
@@ -45,11 +54,22 @@ pub(crate) fn parse(root: &Value, options: &ReadOptions) -> Result<Input> {
         let is_timed = has_rules && vroom_rules::has_windows(root);
         from_matrix(root, profile, (!jobs.is_empty()).then_some(&stops), is_timed, options)?
     } else {
-        let place =
-            |stop: &&Value| Some(Place { name: String::new(), degrees: [stop[1].as_f64()?, stop[0].as_f64()?] });
-        let points =
-            stops.iter().map(place).collect::<Option<_>>().ok_or_else(|| bad_input!("a job has no location"))?;
-        (Places::of_points(points).into_input("a VROOM problem", Inventory::nothing_unused(), options)?, None)
+        let place = |stop: &&Value| {
+            Some(Place { name: String::new(), degrees: [stop[1].as_f64()?, stop[0].as_f64()?] })
+        };
+        let points = stops
+            .iter()
+            .map(place)
+            .collect::<Option<_>>()
+            .ok_or_else(|| bad_input!("a job has no location"))?;
+        (
+            Places::of_points(points).into_input(
+                "a VROOM problem",
+                Inventory::nothing_unused(),
+                options,
+            )?,
+            None,
+        )
     };
     let [start, end] = ends.map(|end| {
         if jobs.is_empty() && has_matrix {
@@ -73,12 +93,15 @@ pub(crate) fn parse(root: &Value, options: &ReadOptions) -> Result<Input> {
     };
     let unused = inventory(root, has_rules);
     let warning = (!has_rules && unused.unused.iter().any(|part| part.is_rule)).then(|| {
-        "the result is for one route of the first vehicle, without capacities, skills or time windows".to_owned()
+        "the result is for one route of the first vehicle, without capacities, skills or time \
+         windows"
+            .to_owned()
     });
     Ok(input.warned(warning).ignoring(unused))
 }
 
-/// The matrix of some stops, or of all its places. If it `is_timed` by other durations, those come with it.
+/// The matrix of some stops, or of all its places.
+/// If it `is_timed` by other durations, those come with it.
 fn from_matrix(
     root: &Value,
     profile: Option<&Value>,
@@ -98,16 +121,24 @@ fn from_matrix(
     let index = |stop: &&Value| stop.as_u64().map(|at| at as usize).filter(|&at| at < places);
     let indices: Option<Vec<usize>> =
         stops.map_or(Some((0..places).collect()), |stops| stops.iter().map(index).collect());
-    let indices = indices.ok_or_else(|| bad_input!("a job or the vehicle has no index within the matrix"))?;
+    let indices =
+        indices.ok_or_else(|| bad_input!("a job or the vehicle has no index within the matrix"))?;
     let n = indices.len();
     check_matrix_size(n)?;
-    ensure!(list(matrix).iter().all(|row| list(row).len() == places), Input, "the matrix of {key} is not square");
+    ensure!(
+        list(matrix).iter().all(|row| list(row).len() == places),
+        Input,
+        "the matrix of {key} is not square"
+    );
     let pairs = || (0..n * n).map(|at| (at / n, at % n));
     let entry = |matrix: &Value, (u, v): (usize, usize)| matrix[indices[u]][indices[v]].as_f64();
 
     let mut durations = None;
-    if let Some(profile) = profile.filter(|_| is_timed && present.contains(&"durations") && key != "durations") {
-        let all = pairs().map(|pair| entry(&profile["durations"], pair)).collect::<Option<Vec<f64>>>();
+    if let Some(profile) =
+        profile.filter(|_| is_timed && present.contains(&"durations") && key != "durations")
+    {
+        let all =
+            pairs().map(|pair| entry(&profile["durations"], pair)).collect::<Option<Vec<f64>>>();
         durations = Some(all.ok_or_else(|| bad_input!("the matrix of durations lacks a number"))?);
         present.retain(|&own| own != "durations");
     }
@@ -116,32 +147,47 @@ fn from_matrix(
         "distances" => "metres",
         _ => "units of cost",
     };
-    let element = |pair| entry(matrix, pair).map_or_else(|| Element::Failed("no number".to_owned()), Element::Road);
+    let element = |pair| {
+        entry(matrix, pair).map_or_else(|| Element::Failed("no number".to_owned()), Element::Road)
+    };
     let elements = pairs().map(|(u, v)| (u, v, element((u, v)))).collect();
-    let mut input = assemble(elements, &format!("the {key} of a VROOM problem"), unit, other_measures(&present, key))?;
+    let mut input = assemble(
+        elements,
+        &format!("the {key} of a VROOM problem"),
+        unit,
+        other_measures(&present, key),
+    )?;
     let idle = (0..places).filter(|place| !indices.contains(place)).count();
     if idle > 0 {
         input.warnings.push(format!("{idle} places of the matrix have no job, and were left out"));
         input.inventory.add("the places that have no job".to_owned(), false);
-        input.instance =
-            input.instance.with_city_names(told_apart(indices.iter().map(|at| format!("index {at}")).collect()))?;
+        input.instance = input.instance.with_city_names(told_apart(
+            indices.iter().map(|at| format!("index {at}")).collect(),
+        ))?;
     }
     Ok((input, durations))
 }
 
-/// A place goes by the descriptions and the ids of its jobs, whose key `location` says where they are.
-fn with_labels(mut instance: Instance, stops: &[&Value], jobs: &[&Value], location: &str) -> Result<Instance> {
+/// A place goes by the descriptions and the ids of its jobs,
+/// whose key `location` says where they are.
+fn with_labels(
+    mut instance: Instance,
+    stops: &[&Value],
+    jobs: &[&Value],
+    location: &str,
+) -> Result<Instance> {
     let mut jobs_at = std::collections::HashMap::<String, Vec<&Value>>::new();
     for job in jobs {
         jobs_at.entry(job[location].to_string()).or_default().push(job);
     }
     let field = |key: &str| -> Vec<String> {
-        let text =
-            |job: &&Value| job[key].as_str().map(str::to_owned).or(job[key].as_number().map(ToString::to_string));
+        let text = |job: &&Value| {
+            job[key].as_str().map(str::to_owned).or(job[key].as_number().map(ToString::to_string))
+        };
         let of_stop = |stop: &&Value| {
-            jobs_at
-                .get(&stop.to_string())
-                .map_or("depot".to_owned(), |jobs| jobs.iter().filter_map(text).collect::<Vec<_>>().join("+"))
+            jobs_at.get(&stop.to_string()).map_or("depot".to_owned(), |jobs| {
+                jobs.iter().filter_map(text).collect::<Vec<_>>().join("+")
+            })
         };
         stops.iter().map(of_stop).collect()
     };
@@ -162,19 +208,28 @@ fn inventory(root: &Value, has_rules: bool) -> Inventory {
     if has_rules {
         known.extend(vroom_rules::KEYS.iter().map(|&key| key.to_owned()));
         for step in ["shipments.pickup", "shipments.delivery"] {
-            let own: Vec<String> =
-                known.iter().filter_map(|path| Some(format!("{step}{}", path.strip_prefix("jobs")?))).collect();
+            let own: Vec<String> = known
+                .iter()
+                .filter_map(|path| Some(format!("{step}{}", path.strip_prefix("jobs")?)))
+                .collect();
             known.extend(own);
         }
     }
     let own = json!({ "vehicles": vehicles.first(), "jobs": root["jobs"], "shipments": root["shipments"] });
-    let mut unused = Inventory::of_keys_where(&own, &known.iter().map(String::as_str).collect::<Vec<_>>(), |_| true);
+    let mut unused = Inventory::of_keys_where(
+        &own,
+        &known.iter().map(String::as_str).collect::<Vec<_>>(),
+        |_| true,
+    );
     if vehicles.len() > 1 {
         unused.add(format!("other vehicles ({})", vehicles.len() - 1), true);
     }
     let profile = own["vehicles"]["profile"].as_str();
     for (name, measures) in root["matrices"].as_object().into_iter().flatten() {
-        if root["matrices"].get(profile.unwrap_or("car")).is_some_and(|own| !std::ptr::eq(own, measures)) {
+        if root["matrices"]
+            .get(profile.unwrap_or("car"))
+            .is_some_and(|own| !std::ptr::eq(own, measures))
+        {
             unused.add(format!("key matrices.{name}"), false);
         } else {
             unused.merge(Inventory::of_keys(measures, &["durations", "distances", "costs"]));

@@ -1,4 +1,5 @@
-//! The shipments and windows of a VROOM problem with one vehicle. Each task is then a city of its own.
+//! The shipments and windows of a VROOM problem with one vehicle.
+//! Each task is then a city of its own.
 
 use serde_json::Value;
 use tourbound_model::{Instance, Result, Window, bad_input, ensure};
@@ -12,7 +13,9 @@ pub(crate) const KEYS: &[&str] = &["vehicles.time_window", "jobs.time_windows", 
 
 /// Its jobs, and then the pickup and the delivery of each shipment.
 pub(crate) fn tasks(root: &Value) -> Vec<&Value> {
-    let shipped = list(&root["shipments"]).iter().flat_map(|shipment| [&shipment["pickup"], &shipment["delivery"]]);
+    let shipped = list(&root["shipments"])
+        .iter()
+        .flat_map(|shipment| [&shipment["pickup"], &shipment["delivery"]]);
     list(&root["jobs"]).iter().chain(shipped).collect()
 }
 
@@ -27,8 +30,8 @@ pub(crate) fn applies(root: &Value, options: &ReadOptions) -> bool {
     has_rules && list(&root["vehicles"]).len() == 1 && !options.ignore_rules
 }
 
-/// The cities of `instance` are the ends of the vehicle, and then the tasks. `durations` are given if its weights are
-/// not those.
+/// The cities of `instance` are the ends of the vehicle, and then the tasks.
+/// `durations` are given if its weights are not those.
 pub(crate) fn attach(
     instance: Instance,
     root: &Value,
@@ -38,7 +41,9 @@ pub(crate) fn attach(
     let (tasks, n) = (tasks(root), instance.cities());
     let (ends, first_shipped) = (n - tasks.len(), n - 2 * list(&root["shipments"]).len());
     let label = |key: &str| -> Vec<String> {
-        let text = |task: &&Value| task[key].as_str().map_or_else(|| task["id"].to_string(), str::to_owned);
+        let text = |task: &&Value| {
+            task[key].as_str().map_or_else(|| task["id"].to_string(), str::to_owned)
+        };
         let depots = if ends == 2 { &["start", "end"][..] } else { &["depot"][..ends] };
         depots.iter().map(|&end| end.to_owned()).chain(tasks.iter().map(text)).collect()
     };
@@ -46,27 +51,36 @@ pub(crate) fn attach(
     if tasks.iter().any(|task| task["description"].is_string()) {
         instance = instance.with_city_names(told_apart(label("description")))?;
     }
-    instance =
-        instance.with_precedences(&Vec::from_iter((first_shipped..n).step_by(2).map(|pickup| (pickup, pickup + 1))))?;
+    instance = instance.with_precedences(&Vec::from_iter(
+        (first_shipped..n).step_by(2).map(|pickup| (pickup, pickup + 1)),
+    ))?;
     if !has_windows(root) {
         return Ok(instance);
     }
-    let shift = window(&root["vehicles"][0]["time_window"]).map_err(|error| error.at("the vehicle"))?;
+    let shift =
+        window(&root["vehicles"][0]["time_window"]).map_err(|error| error.at("the vehicle"))?;
     // Without an end to drive to, the shift ends with the last service.
     let has_end = instance.path().is_none_or(|ends| ends.end.is_some());
     let mut windows = vec![shift; ends];
     for task in &tasks {
         let place = format!("the task with id {}", task["id"]);
         let count = list(&task["time_windows"]).len();
-        ensure!(count <= 1, Input, "{place} has {count} time windows, and only one can be kept; see `ignore_rules`");
+        ensure!(
+            count <= 1,
+            Input,
+            "{place} has {count} time windows, and only one can be kept; see `ignore_rules`"
+        );
         let own = window(&task["time_windows"][0]).map_err(|error| error.at(&place))?;
         let service = if task["service"].is_null() { Some(0.0) } else { task["service"].as_f64() };
         let service = service.ok_or_else(|| bad_input!("{place}: its service is no number"))?;
         let has_start = instance.path().is_none_or(|ends| ends.start.is_some());
         let open = if has_start { own.open } else { own.open.max(shift.open) };
         windows.push(
-            Window::new(open, if has_end { own.close } else { own.close.min(shift.close - service) })
-                .with_service(service),
+            Window::new(
+                open,
+                if has_end { own.close } else { own.close.min(shift.close - service) },
+            )
+            .with_service(service),
         );
     }
     match durations {
@@ -76,6 +90,9 @@ pub(crate) fn attach(
 }
 
 fn window(pair: &Value) -> Result<Window> {
-    let window = pair[0].as_f64().zip(pair[1].as_f64()).map(|(open, close)| Window::new(open, close));
-    window.or(pair.is_null().then_some(Window::ALWAYS)).ok_or_else(|| bad_input!("its time window is not two numbers"))
+    let window =
+        pair[0].as_f64().zip(pair[1].as_f64()).map(|(open, close)| Window::new(open, close));
+    window
+        .or(pair.is_null().then_some(Window::ALWAYS))
+        .ok_or_else(|| bad_input!("its time window is not two numbers"))
 }

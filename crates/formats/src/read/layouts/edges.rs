@@ -53,7 +53,8 @@ struct Ends {
 impl Ends {
     /// `None` if some row is no edge.
     fn new(rows: &[Row]) -> Option<Self> {
-        let is_id = |row: &Row, column| row.is_text(column) || row.value(column).and_then(whole).is_some();
+        let is_id =
+            |row: &Row, column| row.is_text(column) || row.value(column).and_then(whole).is_some();
         let is_edge = |row: &Row| {
             is_id(row, 0)
                 && is_id(row, 1)
@@ -61,9 +62,12 @@ impl Ends {
                 && (row.cell(0) != row.cell(1) || row.value(2) == Some(0.0))
         };
         (rows.len() >= 2 && rows.iter().all(is_edge)).then_some(())?;
-        let [from, to] = [0, 1].map(|column| rows.iter().map(|row| row.cell(column)).collect::<HashSet<&str>>());
-        let pairs =
-            rows.iter().map(|row| (row.cell(0).min(row.cell(1)), row.cell(0).max(row.cell(1)))).filter(|(u, v)| u != v);
+        let [from, to] =
+            [0, 1].map(|column| rows.iter().map(|row| row.cell(column)).collect::<HashSet<&str>>());
+        let pairs = rows
+            .iter()
+            .map(|row| (row.cell(0).min(row.cell(1)), row.cell(0).max(row.cell(1))))
+            .filter(|(u, v)| u != v);
         Some(Self {
             are_names: rows[0].is_text(0),
             cities: from.union(&to).count(),
@@ -75,7 +79,9 @@ impl Ends {
 
     /// Whether a few cities come back again and again, which coordinates and ids seldom do.
     fn recur(&self) -> bool {
-        self.cities >= 3 && self.pairs + 1 >= self.cities && (self.count_up || 2 * self.shared + 2 >= self.cities)
+        self.cities >= 3
+            && self.pairs + 1 >= self.cities
+            && (self.count_up || 2 * self.shared + 2 >= self.cities)
     }
 }
 
@@ -90,14 +96,17 @@ pub(crate) fn is_edge_list(body: &Body, names_points: bool, options: &ReadOption
     if names_points {
         return Ok(false);
     }
-    let is_square =
-        body.header.len() == rows.len() && rows.len() > 3 && (0..rows.len()).all(|at| rows[at].value(at) == Some(0.0));
+    let is_square = body.header.len() == rows.len()
+        && rows.len() > 3
+        && (0..rows.len()).all(|at| rows[at].value(at) == Some(0.0));
     let is_headed = headed_ends(&body.header).is_some() && !is_square && options.columns.len() != 2;
     if is_headed || counts.is_some_and(|[_, edges]| edges == rows.len()) {
         return Ok(true);
     }
     let width = body.width();
-    let Some(ends) = Ends::new(rows).filter(|_| width >= 3 && options.columns.len() != 2) else { return Ok(false) };
+    let Some(ends) = Ends::new(rows).filter(|_| width >= 3 && options.columns.len() != 2) else {
+        return Ok(false);
+    };
     if ends.are_names {
         return Ok(ends.recur() || width == 3);
     }
@@ -113,8 +122,10 @@ pub(crate) fn is_edge_list(body: &Body, names_points: bool, options: &ReadOption
         Input,
         "this may be an edge list or points with ids; add `format = edges` or `format = points`"
     );
-    let is_matrix = rows.len() == width || rows.iter().any(|row| row.len() != width && row.raw_len != rows[0].raw_len);
-    let is_graph = (is_dense && ends.cities >= 3) || (ends.recur() && ends.count_up && ends.pairs >= ends.cities);
+    let is_matrix = rows.len() == width
+        || rows.iter().any(|row| row.len() != width && row.raw_len != rows[0].raw_len);
+    let is_graph = (is_dense && ends.cities >= 3)
+        || (ends.recur() && ends.count_up && ends.pairs >= ends.cities);
     Ok(is_graph && !may_be_points && (width == 3 || (!is_matrix && width <= 6)))
 }
 
@@ -124,11 +135,18 @@ impl<'a> EdgeList<'a> {
         let [from, to] = match chosen {
             [from, to] | [from, to, _] => [body.column(from)?, body.column(to)?],
             [] | [_] => headed_ends(&body.header).unwrap_or([0, 1]),
-            _ => return Err(bad_input!("`columns` takes the weight's column, or three: from, to and weight")),
+            _ => {
+                return Err(bad_input!(
+                    "`columns` takes the weight's column, or three: from, to and weight"
+                ));
+            }
         };
-        let is_weight = |&column: &usize| body.width() == 3 || rows.iter().any(|row| row.value(column).is_some());
-        let others: Vec<usize> =
-            (0..body.width()).filter(|column| ![from, to].contains(column) && is_weight(column)).collect();
+        let is_weight = |&column: &usize| {
+            body.width() == 3 || rows.iter().any(|row| row.value(column).is_some())
+        };
+        let others: Vec<usize> = (0..body.width())
+            .filter(|column| ![from, to].contains(column) && is_weight(column))
+            .collect();
         let weight = match (chosen, &others[..]) {
             ([weight] | [_, _, weight], _) => Some(body.column(weight)?),
             ([_, _], _) | (_, []) => None,
@@ -137,7 +155,9 @@ impl<'a> EdgeList<'a> {
                 let flag = |&weight: &usize| {
                     format!(
                         "`columns = {}`",
-                        [from, to, weight].map(|column| body.number_of(column).to_string()).join(",")
+                        [from, to, weight]
+                            .map(|column| body.number_of(column).to_string())
+                            .join(",")
                     )
                 };
                 let flags = others.iter().take(6).map(flag).collect::<Vec<_>>().join(" or ");
@@ -148,7 +168,10 @@ impl<'a> EdgeList<'a> {
             }
         };
         let columns = [from, to];
-        if let Some(row) = rows.iter().find(|row| row.cell(columns[0]).is_empty() || row.cell(columns[1]).is_empty()) {
+        if let Some(row) = rows
+            .iter()
+            .find(|row| row.cell(columns[0]).is_empty() || row.cell(columns[1]).is_empty())
+        {
             return Err(row.fault("an end of the edge is missing"));
         }
         let mut seen = HashSet::new();
@@ -161,13 +184,15 @@ impl<'a> EdgeList<'a> {
             labels.sort_by_key(|label| label.parse::<u64>().ok());
         }
         // A city that has no edge is known only from a count.
-        let numbered: Vec<String> = (0..counts.map_or(0, |[cities, _]| cities).min(2 * rows.len() + 1000))
-            .map(|city| city.to_string())
-            .collect();
-        if labels
-            .iter()
-            .all(|label| label.parse::<usize>().is_ok_and(|city| numbered.get(city).is_some_and(|own| own == label)))
-        {
+        let numbered: Vec<String> =
+            (0..counts.map_or(0, |[cities, _]| cities).min(2 * rows.len() + 1000))
+                .map(|city| city.to_string())
+                .collect();
+        if labels.iter().all(|label| {
+            label
+                .parse::<usize>()
+                .is_ok_and(|city| numbered.get(city).is_some_and(|own| own == label))
+        }) {
             labels = numbered.iter().map(String::as_str).collect();
         }
         let found = [labels.len(), rows.len()];
@@ -180,7 +205,10 @@ impl<'a> EdgeList<'a> {
             found[1]
         );
         let index: HashMap<&str, usize> = labels.iter().copied().zip(0..).collect();
-        let edges = rows.iter().map(|&row| (index[row.cell(columns[0])], index[row.cell(columns[1])], row)).collect();
+        let edges = rows
+            .iter()
+            .map(|&row| (index[row.cell(columns[0])], index[row.cell(columns[1])], row))
+            .collect();
         Ok(Self { labels: labels.into_iter().map(str::to_owned).collect(), edges, columns, weight })
     }
 
@@ -199,7 +227,8 @@ impl<'a> EdgeList<'a> {
         counts_from(self.labels.iter().map(|label| label.parse().ok())).is_some()
     }
 
-    /// The value of each edge as it is listed. An edge may be listed again, but only with the same value.
+    /// The value of each edge as it is listed.
+    /// An edge may be listed again, but only with the same value.
     pub fn values<T: PartialEq>(
         &self,
         value: impl Fn(Row, Option<usize>) -> Result<T>,
@@ -224,10 +253,14 @@ pub(crate) fn parse(body: &Body, options: &ReadOptions) -> Result<Input> {
     let list = EdgeList::new(body, &options.columns)?;
     body.check_count(list.labels.len())?;
     let weights = list.values(|row, column| column.map_or(Ok(1.0), |column| row.weight(column)))?;
-    let blank = list.edges.iter().find(|edge| list.weight.is_some_and(|column| edge.2.cell(column).is_empty()));
+    let blank = list
+        .edges
+        .iter()
+        .find(|edge| list.weight.is_some_and(|column| edge.2.cell(column).is_empty()));
     let blank = blank.map(|edge| {
         format!(
-            "blank weights were taken as missing roads, the first in line {}; check that the file is whole",
+            "blank weights were taken as missing roads, the first in line {}; check that the \
+             file is whole",
             edge.2.line
         )
     });
@@ -262,9 +295,11 @@ fn with_reverse_costs(body: &Body, costs: [usize; 2]) -> Result<Input> {
     for &(u, v, row) in &list.edges {
         roads.extend([(u, v, row.weight(costs[0])?), (v, u, row.weight(costs[1])?)]);
     }
-    let instance = Instance::from_roads(list.labels.len(), roads.into_iter().filter(|road| road.2 >= 0.0))?;
+    let instance =
+        Instance::from_roads(list.labels.len(), roads.into_iter().filter(|road| road.2 >= 0.0))?;
     let how = format!(
-        "an edge list with ends in columns {}, weights there and back in columns {}, no road where negative",
+        "an edge list with ends in columns {}, weights there and back in columns {}, no road \
+         where negative",
         body.describe(list.columns),
         body.describe(costs)
     );
@@ -292,15 +327,18 @@ pub(crate) fn graph(
     how: &str,
     unused: Inventory,
 ) -> Result<Input> {
-    let edges = || weights.iter().map(|(&(u, v), &weight)| (u, v, weight)).filter(|(u, v, _)| u != v);
+    let edges =
+        || weights.iter().map(|(&(u, v), &weight)| (u, v, weight)).filter(|(u, v, _)| u != v);
     let one_way = edges().filter(|&(u, v, _)| !weights.contains_key(&(v, u))).count();
-    let is_uneven = edges().any(|(u, v, weight)| weights.get(&(v, u)).is_some_and(|&back| back != weight));
+    let is_uneven =
+        edges().any(|(u, v, weight)| weights.get(&(v, u)).is_some_and(|&back| back != weight));
     let is_directed = is_uneven || format == Some(Format::Arcs);
     let is_mixed = !is_directed && format.is_none() && 0 < one_way && one_way < edges().count();
     ensure!(
         !is_mixed || edges().count() + one_way == cities * (cities - 1),
         Input,
-        "some edges are listed both ways and {one_way} one way; add `format = arcs` if those are one-way roads, or `format = edges` if all are two-way"
+        "some edges are listed both ways and {one_way} one way; add `format = arcs` if those \
+         are one-way roads, or `format = edges` if all are two-way"
     );
     let reversed = edges().filter(|_| !is_directed).map(|(u, v, weight)| (v, u, weight));
     let instance = Instance::from_roads(cities, edges().chain(reversed))?;
@@ -311,7 +349,8 @@ pub(crate) fn graph(
     };
     let warning = is_mixed.then(|| {
         format!(
-            "{one_way} edges are listed one way only, and were taken as two-way; if they are not, add `format = arcs`"
+            "{one_way} edges are listed one way only, and were taken as two-way; if they are \
+             not, add `format = arcs`"
         )
     });
     Ok(Input::new(instance, format!("{how}{direction}"), unused).warned(warning))

@@ -42,7 +42,9 @@ impl Shape {
             return values;
         }
         let mut matrix = vec![0.0; n * n];
-        for ((u, v), value) in (0..n).flat_map(|u| self.columns(n, u).map(move |v| (u, v))).zip(values) {
+        for ((u, v), value) in
+            (0..n).flat_map(|u| self.columns(n, u).map(move |v| (u, v))).zip(values)
+        {
             (matrix[u * n + v], matrix[v * n + u]) = (value, value);
         }
         matrix
@@ -70,7 +72,8 @@ pub(crate) struct Matrix {
 
 /// `None` if the table is no matrix.
 pub(crate) fn parse(body: &Body, format: Option<Format>) -> Result<Option<Input>> {
-    let Some(Matrix { order, values, shape, names, ids, unused, warnings }) = find(body, format)? else {
+    let Some(Matrix { order, values, shape, names, ids, unused, warnings }) = find(body, format)?
+    else {
         return Ok(None);
     };
     let mut instance = Instance::from_matrix(order, values)?;
@@ -84,41 +87,58 @@ pub(crate) fn parse(body: &Body, format: Option<Format>) -> Result<Option<Input>
         instance = if let Some(unit) = unit { instance.with_unit(unit) } else { instance };
     }
     let corner = body.header.first().map_or(String::new(), |corner| corner.to_lowercase());
-    let is_transposed = corner.starts_with("to") && corner.ends_with("from") && instance.is_asymmetric();
-    let doubt = is_transposed.then(|| "each leg was taken to go from its row to its column; if the corner means the opposite, drive the route backwards".to_owned());
+    let is_transposed =
+        corner.starts_with("to") && corner.ends_with("from") && instance.is_asymmetric();
+    let doubt = is_transposed.then(|| {
+        "each leg was taken to go from its row to its column; if the corner means the \
+         opposite, drive the route backwards"
+            .to_owned()
+    });
     Ok(Some(
-        Input::new(instance, format!("{}, weights as given", shape.describe()), unused).warned(warnings).warned(doubt),
+        Input::new(instance, format!("{}, weights as given", shape.describe()), unused)
+            .warned(warnings)
+            .warned(doubt),
     ))
 }
 
 pub(crate) fn find(body: &Body, format: Option<Format>) -> Result<Option<Matrix>> {
-    let Labelled { rows, row_labels, column_labels, is_crossed, used, warnings } = Labelled::strip(body);
+    let Labelled { rows, row_labels, column_labels, is_crossed, used, warnings } =
+        Labelled::strip(body);
     let n = rows.len();
     if let Some(windows) = body
         .count
         .filter(|&count| count > 2 && count.checked_mul(2) == Some(n))
         .map(|count| rows.split_at(count))
-        .filter(|(weights, windows)| weights[0].len() == weights.len() && windows.iter().all(|row| row.len() == 2))
+        .filter(|(weights, windows)| {
+            weights[0].len() == weights.len() && windows.iter().all(|row| row.len() == 2)
+        })
     {
-        return Err(windows.1[0]
-            .fault("time windows follow the matrix, and they are not read; for a tour without them, delete them"));
+        return Err(windows.1[0].fault(
+            "time windows follow the matrix, and they are not read; for a tour without \
+             them, delete them",
+        ));
     }
     // Separators tell of the blanks at the end of a row, but spaces do not.
-    let is_long_enough =
-        |(at, row): (usize, &Row)| row.len() <= n && (row.raw_len >= n || (at + 1 == n && row.len() + 1 == n));
-    let is_square =
-        rows.iter().enumerate().all(is_long_enough) && rows.iter().any(|row| row.len() + 1 >= n || row.raw_len == n);
+    let is_long_enough = |(at, row): (usize, &Row)| {
+        row.len() <= n && (row.raw_len >= n || (at + 1 == n && row.len() + 1 == n))
+    };
+    let is_square = rows.iter().enumerate().all(is_long_enough)
+        && rows.iter().any(|row| row.len() + 1 >= n || row.raw_len == n);
     let is_labelled = is_crossed || (!row_labels.is_empty() && !column_labels.is_empty());
     let fits_count = body.count.is_none_or(|count| count == n);
     // Where the same labels come in another order, the labels count and not the positions.
     let own_columns = &column_labels[column_labels.len().saturating_sub(n)..];
-    let by_label: Option<Vec<usize>> =
-        row_labels.iter().map(|label| own_columns.iter().position(|other| other == label)).collect();
+    let by_label: Option<Vec<usize>> = row_labels
+        .iter()
+        .map(|label| own_columns.iter().position(|other| other == label))
+        .collect();
     let by_label = by_label.filter(|columns| columns.len() == n && row_labels != own_columns);
     let columns = by_label.clone().unwrap_or_else(|| (0..n).collect());
     let is_aligned = is_square
         && fits_count
-        && (0..n).all(|at| rows[at].value(columns[at]).is_none_or(|value| value == 0.0 || !value.is_finite()));
+        && (0..n).all(|at| {
+            rows[at].value(columns[at]).is_none_or(|value| value == 0.0 || !value.is_finite())
+        });
     let found = match if is_aligned { None } else { triangle(&rows, format)? } {
         Some(found) => Some(found),
         None if is_square && fits_count => square(&rows, &columns, format, is_labelled)?,
@@ -139,14 +159,20 @@ pub(crate) fn find(body: &Body, format: Option<Format>) -> Result<Option<Matrix>
                 "the rows and the columns of the triangle are labelled in different orders"
             );
         } else {
-            let is_displaced =
-                |(at, label): (usize, &String)| column_labels[at] != *label && column_labels.contains(label);
+            let is_displaced = |(at, label): (usize, &String)| {
+                column_labels[at] != *label && column_labels.contains(label)
+            };
             ensure!(
                 !row_labels.iter().enumerate().any(is_displaced),
                 Input,
-                "the rows and the columns name partly different cities, so the table is not of one set of them"
+                "the rows and the columns name partly different cities, so the table is not \
+                 of one set of them"
             );
-            matrix.warnings.push("the rows and the columns have different labels, and were taken to be the same cities in the same order".to_owned());
+            matrix.warnings.push(
+                "the rows and the columns have different labels, and were taken to be the \
+                 same cities in the same order"
+                    .to_owned(),
+            );
         }
     }
     let is_informative = |labels: &&[String]| {
@@ -154,8 +180,11 @@ pub(crate) fn find(body: &Body, format: Option<Format>) -> Result<Option<Matrix>
             && (counts_from(labels.iter().map(|label| label.parse().ok())).is_none()
                 || !labels.is_sorted_by_key(|label| label.parse::<usize>().ok()))
     };
-    matrix.names = [&row_labels[..], column_labels].into_iter().find(is_informative).map(<[String]>::to_vec);
-    let are_ids = |labels: &&[String]| labels.len() == n && labels.iter().all(|label| label.parse::<u64>().is_ok());
+    matrix.names =
+        [&row_labels[..], column_labels].into_iter().find(is_informative).map(<[String]>::to_vec);
+    let are_ids = |labels: &&[String]| {
+        labels.len() == n && labels.iter().all(|label| label.parse::<u64>().is_ok())
+    };
     matrix.ids = [&row_labels[..], column_labels].into_iter().find(are_ids).map(<[String]>::to_vec);
     Ok(Some(matrix))
 }
@@ -166,11 +195,13 @@ pub(crate) fn misfit(body: &Body) -> Error {
 
     let width = rows.get(rows.len() / 2).map_or(0, |row| row.len());
     match rows.iter().find(|row| row.len() != width) {
-        Some(row) => {
-            row.fault(format!("there are {} entries, where a matrix with the other rows has {width}", row.len()))
-        }
+        Some(row) => row.fault(format!(
+            "there are {} entries, where a matrix with the other rows has {width}",
+            row.len()
+        )),
         None => bad_input!(
-            "{} rows of {width} entries are no square matrix; name the coordinates with `columns`, or add `format = lines` if each row is an instance",
+            "{} rows of {width} entries are no square matrix; name the coordinates with \
+             `columns`, or add `format = lines` if each row is an instance",
             rows.len()
         ),
     }
@@ -191,7 +222,11 @@ fn matrix(order: usize, shape: Shape, values: Vec<f64>) -> Result<Matrix> {
 
 fn entries(rows: &[Row]) -> Result<Vec<f64>> {
     rows.iter()
-        .flat_map(|row| (0..row.len()).filter(|&column| !is_blank(row.cell(column))).map(|column| row.weight(column)))
+        .flat_map(|row| {
+            (0..row.len())
+                .filter(|&column| !is_blank(row.cell(column)))
+                .map(|column| row.weight(column))
+        })
         .collect()
 }
 
@@ -200,25 +235,33 @@ fn triangle(rows: &[Row], format: Option<Format>) -> Result<Option<Matrix>> {
     let filled = |row: &Row| row.cells().filter(|cell| !is_blank(cell)).count();
     let slope = |counts: Vec<usize>| {
         let k = counts.len();
-        (k > 1 && (counts.iter().copied().eq(1..=k) || counts.iter().copied().eq((1..=k).rev()))).then(|| counts[0] > 1)
+        (k > 1 && (counts.iter().copied().eq(1..=k) || counts.iter().copied().eq((1..=k).rev())))
+            .then(|| counts[0] > 1)
     };
     // Where rows differ in length, a blank within one is a missing road. Otherwise blanks only pad.
     let by_length = slope(rows.iter().map(|row| row.raw_len).collect());
-    let rows: Vec<Row> = rows.iter().copied().filter(|row| by_length.is_some() || filled(row) > 0).collect();
-    let Some(is_upper) =
-        by_length.or_else(|| slope(rows.iter().map(filled).collect())).filter(|_| format != Some(Format::Matrix))
+    let rows: Vec<Row> =
+        rows.iter().copied().filter(|row| by_length.is_some() || filled(row) > 0).collect();
+    let Some(is_upper) = by_length
+        .or_else(|| slope(rows.iter().map(filled).collect()))
+        .filter(|_| format != Some(Format::Matrix))
     else {
         return Ok(None);
     };
     let k = rows.len();
-    let on_diagonal = |row: &Row, column: usize| column == if is_upper { 0 } else { row.raw_len - 1 };
-    let has_blank_diagonal = rows.iter().all(|row| is_blank(row.cell(if is_upper { 0 } else { row.raw_len - 1 })));
+    let on_diagonal =
+        |row: &Row, column: usize| column == if is_upper { 0 } else { row.raw_len - 1 };
+    let has_blank_diagonal =
+        rows.iter().all(|row| is_blank(row.cell(if is_upper { 0 } else { row.raw_len - 1 })));
     let entry = |row: &Row, column: usize| {
         if has_blank_diagonal && on_diagonal(row, column) { Ok(0.0) } else { row.weight(column) }
     };
-    let cells = || rows.iter().flat_map(|row| (0..row.raw_len).map(move |column| entry(row, column))).collect();
+    let cells = || {
+        rows.iter().flat_map(|row| (0..row.raw_len).map(move |column| entry(row, column))).collect()
+    };
     let values = if by_length.is_some() { cells() } else { entries(&rows) }?;
-    let with = if is_upper { Shape::Upper { diagonal: true } } else { Shape::Lower { diagonal: true } };
+    let with =
+        if is_upper { Shape::Upper { diagonal: true } } else { Shape::Lower { diagonal: true } };
     match (has_zero_diagonal(k, with, &values), is_upper) {
         (true, _) => matrix(k, with, values),
         (false, true) => matrix(k + 1, Shape::Upper { diagonal: false }, values),
@@ -235,19 +278,28 @@ fn has_zero_diagonal(n: usize, shape: Shape, values: &[f64]) -> bool {
 }
 
 /// `columns` has the column of each row's own city.
-fn square(rows: &[Row], columns: &[usize], format: Option<Format>, is_labelled: bool) -> Result<Option<Matrix>> {
+fn square(
+    rows: &[Row],
+    columns: &[usize],
+    format: Option<Format>,
+    is_labelled: bool,
+) -> Result<Option<Matrix>> {
     let n = rows.len();
     let cell = |u: usize, v: usize| rows[u].cell(columns[v]);
     let value = |u: usize, v: usize| rows[u].value(columns[v]);
-    let is_uniform = (0..n).all(|u| cell(u, u) == cell(0, 0) || value(u, u).is_some_and(|x| Some(x) == value(0, 0)));
-    let is_symmetric = (0..n).all(|u| (0..u).all(|v| value(u, v) == value(v, u) || cell(u, v) == cell(v, u)));
+    let is_uniform = (0..n)
+        .all(|u| cell(u, u) == cell(0, 0) || value(u, u).is_some_and(|x| Some(x) == value(0, 0)));
+    let is_symmetric =
+        (0..n).all(|u| (0..u).all(|v| value(u, v) == value(v, u) || cell(u, v) == cell(v, u)));
     if format.is_none() && !is_labelled && n <= 3 {
         let is_clear = is_uniform && value(0, 0).is_none_or(|x| x == 0.0 || x >= 1e3);
-        let may_be_ids = n == 3 && !is_symmetric && counts_from(rows.iter().map(|row| row.value(0))).is_some();
+        let may_be_ids =
+            n == 3 && !is_symmetric && counts_from(rows.iter().map(|row| row.value(0))).is_some();
         ensure!(
             !(is_clear && may_be_ids),
             Input,
-            "this may be a matrix or three points with ids; add `format = matrix` or `format = points`"
+            "this may be a matrix or three points with ids; add `format = matrix` or `format \
+             = points`"
         );
         if !is_clear {
             return Ok(None);
@@ -259,8 +311,11 @@ fn square(rows: &[Row], columns: &[usize], format: Option<Format>, is_labelled: 
     check_matrix_size(n)?;
     // The diagonal is ignored, but a lone NaN or typo on it is a sign of damage.
     // A stop that a routing service did not find has no road at all, not even to itself.
-    let is_lost =
-        |u: usize| n > 1 && (0..n).all(|v| rows[u].weight(columns[v]).is_ok_and(|weight| weight == f64::INFINITY));
+    let is_lost = |u: usize| {
+        n > 1
+            && (0..n)
+                .all(|v| rows[u].weight(columns[v]).is_ok_and(|weight| weight == f64::INFINITY))
+    };
     let is_ignored = |u: usize| is_blank(cell(u, u)) || (is_uniform && n > 1) || is_lost(u);
     // Only the diagonal of a matrix tells missing roads from points that lack a coordinate.
     let may_lack_roads = is_uniform || is_labelled || format.is_some();
@@ -289,7 +344,8 @@ fn square(rows: &[Row], columns: &[usize], format: Option<Format>, is_labelled: 
         None if n > 2 && is_half(true, 0.0) != is_half(false, 0.0) => {
             let half = if is_half(true, 0.0) { "lower" } else { "upper" };
             return Err(bad_input!(
-                "half of the matrix is zero; add `format = {half}` to mirror the other half, or `format = matrix` to keep the zeros"
+                "half of the matrix is zero; add `format = {half}` to mirror the other half, \
+                 or `format = matrix` to keep the zeros"
             ));
         }
         _ => None,
@@ -300,35 +356,46 @@ fn square(rows: &[Row], columns: &[usize], format: Option<Format>, is_labelled: 
         values = cells().map(|(u, v)| values[u * n + v]).collect();
     }
     let guess = (format.is_none() && !is_labelled && !is_uniform && !is_symmetric).then(|| {
-        "the table was taken as a matrix because it is square, but its diagonal is not zero; see `format`".to_owned()
+        "the table was taken as a matrix because it is square, but its diagonal is not zero; \
+         see `format`"
+            .to_owned()
     });
     let blanks = cells().filter(|&(u, v)| u != v && cell(u, v).is_empty());
     let blank = blanks.clone().next().map(|(u, _)| {
         format!(
-            "{} blank cells were taken as missing roads, the first in line {}; check that the file is whole",
+            "{} blank cells were taken as missing roads, the first in line {}; check that the \
+             file is whole",
             blanks.count(),
             rows[u].line
         )
     });
-    Ok(Some(Matrix { warnings: guess.into_iter().chain(blank).collect(), ..matrix(n, shape, values)? }))
+    Ok(Some(Matrix {
+        warnings: guess.into_iter().chain(blank).collect(),
+        ..matrix(n, shape, values)?
+    }))
 }
 
 /// Entries in lines of any length: only their number tells the shape.
 fn wrapped(rows: &[Row], stated: Option<usize>, format: Option<Format>) -> Result<Option<Matrix>> {
-    let is_row_each = stated == Some(rows.len()) || (stated.is_none() && rows.iter().all(|row| row.len() <= 6));
+    let is_row_each =
+        stated == Some(rows.len()) || (stated.is_none() && rows.iter().all(|row| row.len() <= 6));
     if (format.is_none() && is_row_each) || rows.iter().any(|row| row.is_text(0)) {
         return Ok(None);
     }
     let Ok(values) = entries(rows) else { return Ok(None) };
-    let fitting = |shape: Shape| shape.order(values.len()).filter(|&n| stated.is_none_or(|count| count == n));
+    let fitting =
+        |shape: Shape| shape.order(values.len()).filter(|&n| stated.is_none_or(|count| count == n));
     let has_diagonal = [
         (Shape::Full, Format::Matrix),
         (Shape::Upper { diagonal: true }, Format::Upper),
         (Shape::Lower { diagonal: true }, Format::Lower),
     ];
-    for (shape, name) in has_diagonal.into_iter().filter(|pair| format.is_none_or(|asked| asked == pair.1)) {
+    for (shape, name) in
+        has_diagonal.into_iter().filter(|pair| format.is_none_or(|asked| asked == pair.1))
+    {
         if let Some(n) = fitting(shape).filter(|&n| {
-            has_zero_diagonal(n, shape, &values) || format.is_some_and(|_| name == Format::Matrix || stated.is_some())
+            has_zero_diagonal(n, shape, &values)
+                || format.is_some_and(|_| name == Format::Matrix || stated.is_some())
         }) {
             return matrix(n, shape, values).map(Some);
         }
@@ -338,17 +405,21 @@ fn wrapped(rows: &[Row], stated: Option<usize>, format: Option<Format>) -> Resul
         (Some(n), Some(Format::Upper)) => matrix(n, upper, values).map(Some),
         (Some(n), Some(Format::Lower)) => matrix(n, lower, values).map(Some),
         // Text that was wrapped starts with a full line.
-        (Some(n), None) if stated.is_some() && rows.iter().all(|row| row.len() <= rows[0].len()) => {
+        (Some(n), None)
+            if stated.is_some() && rows.iter().all(|row| row.len() <= rows[0].len()) =>
+        {
             // Upper is the custom. It is doubted if the other reading is much nearer to a metric.
-            let (as_upper, as_lower) = (matrix(n, upper, values.clone())?, matrix(n, lower, values)?);
+            let (as_upper, as_lower) =
+                (matrix(n, upper, values.clone())?, matrix(n, lower, values)?);
             ensure!(
                 2 * shortcuts(&as_lower) >= shortcuts(&as_upper),
                 Input,
-                "the {} numbers are a triangle, but which? Add `format = upper` or `format = lower`",
+                "the {} numbers are a triangle, but which? Add `format = upper` or `format = \
+                 lower`",
                 upper.count(n)
             );
-            let warning =
-                "the triangle was taken to be the upper one, row by row; if it is the lower, add `format = lower`";
+            let warning = "the triangle was taken to be the upper one, row by row; if it is the lower, \
+                add `format = lower`";
             Ok(Some(Matrix { warnings: vec![warning.to_owned()], ..as_upper }))
         }
         _ => Ok(None),
@@ -357,7 +428,8 @@ fn wrapped(rows: &[Row], stated: Option<usize>, format: Option<Format>) -> Resul
 
 /// How often the triangle inequality fails among the first cities.
 fn shortcuts(matrix: &Matrix) -> usize {
-    let (n, weight) = (matrix.order.min(60), |u: usize, v: usize| matrix.values[u * matrix.order + v]);
+    let (n, weight) =
+        (matrix.order.min(60), |u: usize, v: usize| matrix.values[u * matrix.order + v]);
     (0..n * n * n)
         .map(|at| (at / n / n, at / n % n, at % n))
         .filter(|&(u, v, w)| weight(u, v) + weight(v, w) < weight(u, w))

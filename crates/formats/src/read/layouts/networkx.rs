@@ -18,29 +18,41 @@ pub(crate) fn as_table(text: &str) -> Option<String> {
     let mut table = [&["from", "to"], &keys[..]].concat().join("\t") + "\n";
     for Line { ends, fields } in &lines {
         let value = |&key: &&str| {
-            fields.iter().find(|field| field.0 == key).map_or(format!("no {key}"), |field| field.1.clone())
+            fields
+                .iter()
+                .find(|field| field.0 == key)
+                .map_or(format!("no {key}"), |field| field.1.clone())
         };
-        table += &(ends.iter().cloned().chain(keys.iter().map(value)).collect::<Vec<_>>().join("\t") + "\n");
+        table +=
+            &(ends.iter().cloned().chain(keys.iter().map(value)).collect::<Vec<_>>().join("\t")
+                + "\n");
     }
     (!lines.is_empty()).then_some(table)
 }
 
 fn parse_line(line: &str) -> Option<Line> {
     let line = line.trim();
-    let Some((ends, dictionary)) = line.strip_suffix('}').and_then(|rest| rest.split_once('{')) else {
+    let Some((ends, dictionary)) = line.strip_suffix('}').and_then(|rest| rest.split_once('{'))
+    else {
         // Without a dictionary, only tuples need care.
-        let [from, to, weight] = line.starts_with('(').then(|| items(line, " \t,"))?.try_into().ok()?;
+        let [from, to, weight] =
+            line.starts_with('(').then(|| items(line, " \t,"))?.try_into().ok()?;
         let is_edge = to.starts_with('(') && weight.parse::<f64>().is_ok();
-        return is_edge.then(|| Line { ends: vec![from, to], fields: vec![("weight".to_owned(), weight)] });
+        return is_edge
+            .then(|| Line { ends: vec![from, to], fields: vec![("weight".to_owned(), weight)] });
     };
     // NumPy's numbers print as `np.float64(5.0)`.
     let plain = |text: &str| {
         let text = text.trim();
-        let number = text.strip_prefix("np.").and_then(|rest| rest.split_once('(')?.1.strip_suffix(')'));
+        let number =
+            text.strip_prefix("np.").and_then(|rest| rest.split_once('(')?.1.strip_suffix(')'));
         number.unwrap_or(text).trim_matches(['\'', '"']).to_owned()
     };
     let field = |pair: &String| pair.split_once(':').map(|(key, value)| (plain(key), plain(value)));
-    Some(Line { ends: items(ends, " \t,"), fields: items(dictionary, ",").iter().filter_map(field).collect() })
+    Some(Line {
+        ends: items(ends, " \t,"),
+        fields: items(dictionary, ",").iter().filter_map(field).collect(),
+    })
 }
 
 /// Splits at the separators that are outside all brackets.

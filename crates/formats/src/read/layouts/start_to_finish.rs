@@ -14,11 +14,18 @@ fn cities(body: &Body) -> Option<(Vec<String>, bool)> {
     let columns: Vec<&str> = body.header.get(1..)?.iter().map(String::as_str).collect();
     (columns.len() == body.rows.len() && columns.len() > 1).then_some(())?;
     let rows: Vec<&str> = body.rows.iter().map(|row| row.cell(0)).collect();
-    [(&rows, &columns, true), (&columns, &rows, false)].into_iter().find_map(|(from, to, rows_are_from)| {
-        let (start, (finish, between)) = (from[0], to.split_last()?);
-        let fits = from[1..] == *between && start != *finish && has_word(start, START) && has_word(finish, FINISH);
-        fits.then(|| ([start].iter().chain(to).map(|&name| name.to_owned()).collect(), rows_are_from))
-    })
+    [(&rows, &columns, true), (&columns, &rows, false)].into_iter().find_map(
+        |(from, to, rows_are_from)| {
+            let (start, (finish, between)) = (from[0], to.split_last()?);
+            let fits = from[1..] == *between
+                && start != *finish
+                && has_word(start, START)
+                && has_word(finish, FINISH);
+            fits.then(|| {
+                ([start].iter().chain(to).map(|&name| name.to_owned()).collect(), rows_are_from)
+            })
+        },
+    )
 }
 
 pub(crate) fn fits(body: &Body) -> bool {
@@ -38,7 +45,13 @@ pub(crate) fn parse(body: &Body) -> Result<Input> {
         }
     }
     let axis = if rows_are_from { "row" } else { "column" };
-    let how = format!("a table of paths from {} to {}, with each leg from its {axis}", names[0], names[n - 1]);
-    let instance = Instance::from_matrix(n, weights)?.with_city_names(names)?.with_path(Some(0), Some(n - 1))?;
+    let how = format!(
+        "a table of paths from {} to {}, with each leg from its {axis}",
+        names[0],
+        names[n - 1]
+    );
+    let instance = Instance::from_matrix(n, weights)?
+        .with_city_names(names)?
+        .with_path(Some(0), Some(n - 1))?;
     Ok(Input::new(instance, how, body.columns_besides(&Vec::from_iter(0..n))))
 }

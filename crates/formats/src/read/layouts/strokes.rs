@@ -15,19 +15,29 @@ pub(crate) fn parse(body: &Body, options: &ReadOptions) -> Result<Input> {
     } else {
         options.columns.iter().map(|name| body.column(name)).collect::<Result<_>>()?
     };
-    ensure!(columns.len() == 4, Input, "a stroke has four coordinates; name x1, y1, x2 and y2 with `columns`");
+    ensure!(
+        columns.len() == 4,
+        Input,
+        "a stroke has four coordinates; name x1, y1, x2 and y2 with `columns`"
+    );
     let mut strokes = Vec::new();
     for row in &body.rows {
-        let numbers = columns.iter().map(|&column| row.number(column)).collect::<Result<Vec<f64>>>()?;
+        let numbers =
+            columns.iter().map(|&column| row.number(column)).collect::<Result<Vec<f64>>>()?;
         strokes.push([[numbers[0], numbers[1]], [numbers[2], numbers[3]]]);
     }
-    let (metric, labels) = (options.metric.unwrap_or(Metric::Euclidean), points::labels(body, &columns));
+    let (metric, labels) =
+        (options.metric.unwrap_or(Metric::Euclidean), points::labels(body, &columns));
     let rows = || (1..=strokes.len()).map(|row| row.to_string()).collect();
     let names = labels.names.or(labels.ids).unwrap_or_else(rows);
-    let ends = names.iter().flat_map(|name| [format!("{name} start"), format!("{name} end")]).collect();
+    let ends =
+        names.iter().flat_map(|name| [format!("{name} start"), format!("{name} end")]).collect();
     let instance = Instance::from_strokes(strokes, metric)?.with_city_names(ends)?;
     let unused = body.columns_besides(&[&columns[..], &labels.used].concat());
-    let how =
-        format!("the ends of strokes in columns {}, {}", body.describe(columns), plane_or_globe::describe(metric));
+    let how = format!(
+        "the ends of strokes in columns {}, {}",
+        body.describe(columns),
+        plane_or_globe::describe(metric)
+    );
     Ok(Input::new(instance, how, unused))
 }

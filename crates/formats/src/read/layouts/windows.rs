@@ -1,4 +1,5 @@
-//! Time windows from a table: which columns have them, and what their times mean beside the weights.
+//! Time windows from a table:
+//! which columns have them, and what their times mean beside the weights.
 
 use tourbound_model::numbers::{at_least, at_most, value};
 use tourbound_model::{Result, Window, bad_input, ensure};
@@ -11,8 +12,23 @@ use crate::read::table::window_columns::{Time, WindowColumns, time};
 
 /// The words in the headings of an opening time, of a closing time and of a service time.
 const HEADINGS: [&[&str]; 3] = [
-    &["open", "opens", "opening", "earliest", "early", "ready", "readytime", "release", "start", "from", "after"],
-    &["close", "closes", "closing", "latest", "late", "due", "duedate", "deadline", "end", "until", "before"],
+    &[
+        "open",
+        "opens",
+        "opening",
+        "earliest",
+        "early",
+        "ready",
+        "readytime",
+        "release",
+        "start",
+        "from",
+        "after",
+    ],
+    &[
+        "close", "closes", "closing", "latest", "late", "due", "duedate", "deadline", "end",
+        "until", "before",
+    ],
     &["service", "servicetime", "dwell"],
 ];
 const TIME_UNITS: [(&str, f64); 3] = [("seconds", 1.0), ("minutes", 60.0), ("hours", 3600.0)];
@@ -22,7 +38,8 @@ pub(crate) fn columns(body: &Body, options: &ReadOptions) -> Result<Vec<usize>> 
     ensure!(
         matches!(options.windows.len(), 0 | 2 | 3),
         Input,
-        "`windows` takes the columns of the opening time, the closing time and perhaps the service time"
+        "`windows` takes the columns of the opening time, the closing time and perhaps the \
+         service time"
     );
     options.windows.iter().map(|name| body.column_for("windows", name)).collect()
 }
@@ -31,14 +48,17 @@ pub(crate) fn columns(body: &Body, options: &ReadOptions) -> Result<Vec<usize>> 
 pub(crate) fn advice(body: &Body, used: &[usize], options: &ReadOptions) -> Option<String> {
     let spare = |words: &[&str]| {
         let holds_times = |column: usize| body.rows.iter().all(|&row| time(row, column).is_ok());
-        (0..body.header.len())
-            .find(|&column| !used.contains(&column) && has_word(&body.header[column], words) && holds_times(column))
+        (0..body.header.len()).find(|&column| {
+            !used.contains(&column) && has_word(&body.header[column], words) && holds_times(column)
+        })
     };
     let [open, close, service] = HEADINGS.map(spare);
     (open != close && options.windows.is_empty() && !options.ignore_rules).then_some(())?;
     let columns: Vec<usize> = [open?, close?].into_iter().chain(service).collect();
     let word = |&column: &usize| match &body.header[column] {
-        heading if heading.chars().all(|letter| letter.is_alphanumeric() || letter == '_') => heading.clone(),
+        heading if heading.chars().all(|letter| letter.is_alphanumeric() || letter == '_') => {
+            heading.clone()
+        }
         _ => body.number_of(column).to_string(),
     };
     let flag = columns.iter().map(word).collect::<Vec<_>>().join(",");
@@ -54,7 +74,8 @@ pub(crate) fn attach(mut input: Input, options: &ReadOptions) -> Result<Input> {
         input = with_columns(input, &columns, options)?;
     } else if !options.windows.is_empty() {
         return Err(bad_input!(
-            "`windows` names columns of a table with a row for each city; give such a table with `stops`"
+            "`windows` names columns of a table with a row for each city; give such a table \
+             with `stops`"
         ));
     } else {
         if let Some(rows) = &options.listed.windows {
@@ -66,8 +87,14 @@ pub(crate) fn attach(mut input: Input, options: &ReadOptions) -> Result<Input> {
         }
     }
     let timing = input.instance.constraints().timing.as_deref();
-    let Some(speed) = timing.filter(|timing| timing.travel_times.is_none()).map(|timing| timing.speed) else {
-        ensure!(options.speed.is_none(), Input, "`speed` goes with windows whose travel times follow from the weights");
+    let Some(speed) =
+        timing.filter(|timing| timing.travel_times.is_none()).map(|timing| timing.speed)
+    else {
+        ensure!(
+            options.speed.is_none(),
+            Input,
+            "`speed` goes with windows whose travel times follow from the weights"
+        );
         return Ok(input);
     };
     if speed != 1.0 {
@@ -76,7 +103,9 @@ pub(crate) fn attach(mut input: Input, options: &ReadOptions) -> Result<Input> {
         && seconds_in(unit).is_none()
         && options.speed.is_none()
     {
-        let warning = format!("the weights are in {unit}, and each was taken to last one unit of time; see `speed`");
+        let warning = format!(
+            "the weights are in {unit}, and each was taken to last one unit of time; see `speed`"
+        );
         if !input.warnings.contains(&warning) {
             input.warnings.push(warning);
         }
@@ -87,7 +116,8 @@ pub(crate) fn attach(mut input: Input, options: &ReadOptions) -> Result<Input> {
 /// The rows are for all cities of the network, or for those to visit in the order of their list.
 fn of_rows(rows: &[[Option<f64>; 3]], input: &Input) -> Vec<Window> {
     let window = |[open, close, service]: [Option<f64>; 3]| {
-        Window::new(open.unwrap_or(0.0), close.unwrap_or(f64::INFINITY)).with_service(service.unwrap_or(0.0))
+        Window::new(open.unwrap_or(0.0), close.unwrap_or(f64::INFINITY))
+            .with_service(service.unwrap_or(0.0))
     };
     let instance = &input.instance;
     let mut order: Vec<usize> = (0..rows.len()).collect();
@@ -104,8 +134,8 @@ fn seconds_in(unit: &str) -> Option<f64> {
 }
 
 fn with_columns(mut input: Input, columns: &WindowColumns, options: &ReadOptions) -> Result<Input> {
-    // Times of day count in the unit of the weights if that is a time, in hours beside km or miles, and else in
-    // minutes.
+    // Times of day count in the unit of the weights if that is a time, in hours beside km or miles,
+    // and else in minutes.
     let unit = match input.instance.unit() {
         Some(unit) if seconds_in(unit).is_some() => unit.to_owned(),
         Some("km" | "kilometers" | "miles") => "hours".to_owned(),
@@ -114,8 +144,10 @@ fn with_columns(mut input: Input, columns: &WindowColumns, options: &ReadOptions
     let (has_clock, seconds) = (columns.has_clock()?, seconds_in(&unit).unwrap_or(1.0));
     let is_unit_known = has_clock || input.instance.unit() == Some(&unit);
     let by_default = if has_clock && unit == "hours" { "minutes" } else { &unit };
-    let service_unit =
-        columns.service_unit.filter(|&unit| is_unit_known && seconds_in(unit).is_some()).unwrap_or(by_default);
+    let service_unit = columns
+        .service_unit
+        .filter(|&unit| is_unit_known && seconds_in(unit).is_some())
+        .unwrap_or(by_default);
     let has_clock_service = columns.rows.iter().any(|times| matches!(times[2], Time::Clock(_)));
     ensure!(
         is_unit_known || !has_clock_service,
@@ -167,7 +199,10 @@ impl Units {
             Time::Number(number) => number * own_seconds / self.window,
             Time::Clock(seconds) => seconds / self.window,
         };
-        let window = Window::new(rounded(open, self.window, 0.0), rounded(close, self.window, f64::INFINITY));
+        let window = Window::new(
+            rounded(open, self.window, 0.0),
+            rounded(close, self.window, f64::INFINITY),
+        );
         window.with_service(rounded(service, self.service, 0.0))
     }
 }

@@ -47,7 +47,12 @@ impl CityList {
     }
 
     /// A first row that has no city is a header.
-    fn read(file: &Path, files: &dyn SideFiles, instance: &Instance, entries: Entries) -> Result<Self> {
+    fn read(
+        file: &Path,
+        files: &dyn SideFiles,
+        instance: &Instance,
+        entries: Entries,
+    ) -> Result<Self> {
         let table = match open(files.read(file)?, None)? {
             Content::Text(text) => Table::parse_names(&text.replace("->", ",")),
             Content::Sheet(table) => table,
@@ -60,13 +65,17 @@ impl CityList {
         let mut columns = usize::MAX;
         for (at, row) in table.rows().enumerate() {
             let names = names_in(row, columns, &finder);
-            let is_heading = |name: &&str| finder.find(name).is_err() && !name.contains(char::is_numeric);
+            let is_heading =
+                |name: &&str| finder.find(name).is_err() && !name.contains(char::is_numeric);
             if at > 0 || !names.iter().all(is_heading) || table.rows().count() == 1 {
                 list.add_row(row.line, names, &finder).map_err(|error| row.fault(error))?;
                 continue;
             }
             if let [heading] = names[..] {
-                list.doubts.push(format!("{}: {heading:?} is no city, and was taken as a heading", file.display()));
+                list.doubts.push(format!(
+                    "{}: {heading:?} is no city, and was taken as a heading",
+                    file.display()
+                ));
             }
             if entries == Entries::Cities {
                 columns = 1;
@@ -89,7 +98,11 @@ fn names_in<'a>(row: Row<'a>, columns: usize, finder: &CityFinder) -> Vec<&'a st
 }
 
 /// Takes shortest paths if routes may revisit, between the cities of `options.visit` if it has any.
-pub(crate) fn with_visits(mut input: Input, options: &ReadOptions, files: &dyn SideFiles) -> Result<Input> {
+pub(crate) fn with_visits(
+    mut input: Input,
+    options: &ReadOptions,
+    files: &dyn SideFiles,
+) -> Result<Input> {
     if options.visit.is_empty() {
         if options.revisit && !input.instance.may_revisit() {
             input.instance = input.instance.with_revisits()?;
@@ -103,7 +116,8 @@ pub(crate) fn with_visits(mut input: Input, options: &ReadOptions, files: &dyn S
     match &options.visit[..] {
         [file] if files.has(Path::new(file)) && finder.find(file).is_err() => {
             input.other_files.push(file.into());
-            list = CityList::read(Path::new(file), files, network, Entries::Cities).map_err(|error| error.at(file))?;
+            list = CityList::read(Path::new(file), files, network, Entries::Cities)
+                .map_err(|error| error.at(file))?;
         }
         names => {
             let names = names.iter().map(|name| name.trim());
@@ -113,7 +127,8 @@ pub(crate) fn with_visits(mut input: Input, options: &ReadOptions, files: &dyn S
     let cities: Vec<usize> = list.rows.into_iter().flat_map(|row| row.1).collect();
     input.instance = visiting(&input.instance, &cities)?;
     input.visit_order = cities;
-    let kept: Vec<usize> = (0..input.instance.cities()).map(|city| input.instance.in_network(city)).collect();
+    let kept: Vec<usize> =
+        (0..input.instance.cities()).map(|city| input.instance.in_network(city)).collect();
     input.windows = input.windows.map(|columns| columns.picked(&kept));
     input.tour = None;
     if let Some(reduction) = input.instance.reduction() {
@@ -125,7 +140,10 @@ pub(crate) fn with_visits(mut input: Input, options: &ReadOptions, files: &dyn S
 /// The instance of some cities of the network. They keep the ends and the rules that they have.
 fn visiting(instance: &Instance, cities: &[usize]) -> Result<Instance> {
     let stated = instance.constraints();
-    let roads = instance.network().without_rules().with_constraints(|constraints| constraints.path = None)?;
+    let roads = instance
+        .network()
+        .without_rules()
+        .with_constraints(|constraints| constraints.path = None)?;
     let mut chosen = roads.with_visits(cities)?;
     let own = |city: usize| chosen.among_visits(instance.in_network(city));
     let mut precedences = Vec::new();
@@ -138,7 +156,11 @@ fn visiting(instance: &Instance, cities: &[usize]) -> Result<Instance> {
         chosen = chosen.with_path(start, end)?;
     }
     if let Some(timing) = &stated.timing {
-        ensure!(timing.travel_times.is_none(), Input, "`visit` does not go with a second matrix of travel times");
+        ensure!(
+            timing.travel_times.is_none(),
+            Input,
+            "`visit` does not go with a second matrix of travel times"
+        );
         let window = |city| Ok(timing.windows[instance.among_visits(chosen.in_network(city))?]);
         let windows = (0..chosen.cities()).map(window).collect::<Result<_>>()?;
         chosen = chosen.with_windows(windows, Some(timing.speed))?;
@@ -148,11 +170,15 @@ fn visiting(instance: &Instance, cities: &[usize]) -> Result<Instance> {
 }
 
 /// Adds the precedences of the options to those that the instance has.
-pub(crate) fn with_precedences(mut input: Input, options: &ReadOptions, files: &dyn SideFiles) -> Result<Input> {
+pub(crate) fn with_precedences(
+    mut input: Input,
+    options: &ReadOptions,
+    files: &dyn SideFiles,
+) -> Result<Input> {
     if let Some(file) = &options.before {
         input.other_files.push(file.clone());
-        let added =
-            CityList::read(file, files, &input.instance, Entries::Pairs).and_then(|list| with_pairs(input, list));
+        let added = CityList::read(file, files, &input.instance, Entries::Pairs)
+            .and_then(|list| with_pairs(input, list));
         input = added.map_err(|error| error.at(file.display()))?;
     }
     if options.listed.precedences.is_empty() {
@@ -170,7 +196,11 @@ fn with_pairs(mut input: Input, list: CityList) -> Result<Input> {
     let mut pairs = input.instance.precedences().to_vec();
     for (line, cities) in list.rows {
         let count = cities.len();
-        ensure!(count == 2, Input, "line {line}: expected two cities, the earlier first, but found {count}");
+        ensure!(
+            count == 2,
+            Input,
+            "line {line}: expected two cities, the earlier first, but found {count}"
+        );
         pairs.push((cities[0], cities[1]));
     }
     input.instance = input.instance.with_precedences(&pairs)?;

@@ -1,4 +1,5 @@
-//! A table of stops beside a matrix: the name, the id, the place and the window of each of its cities.
+//! A table of stops beside a matrix:
+//! the name, the id, the place and the window of each of its cities.
 
 use std::collections::HashMap;
 use std::path::Path;
@@ -32,10 +33,21 @@ struct Stops {
 }
 
 /// The table has a row for each city, or for each that is to be visited.
-pub(crate) fn attach(input: Input, file: &Path, options: &ReadOptions, files: &dyn SideFiles) -> Result<Input> {
-    ensure!(input.instance.points().is_none(), Input, "`stops` goes with a matrix, and this file gives coordinates");
+pub(crate) fn attach(
+    input: Input,
+    file: &Path,
+    options: &ReadOptions,
+    files: &dyn SideFiles,
+) -> Result<Input> {
+    ensure!(
+        input.instance.points().is_none(),
+        Input,
+        "`stops` goes with a matrix, and this file gives coordinates"
+    );
     let bytes = files.read(file)?;
-    let read = |cities: usize| read(bytes.clone(), cities, options).map_err(|error| error.at(file.display()));
+    let read = |cities: usize| {
+        read(bytes.clone(), cities, options).map_err(|error| error.at(file.display()))
+    };
     if let Ok(stops) = read(input.instance.cities())
         && stops.count == input.instance.cities()
     {
@@ -49,7 +61,13 @@ pub(crate) fn attach(input: Input, file: &Path, options: &ReadOptions, files: &d
 /// Rows are matched to cities by name or id if the matrix has labels, and else by position.
 fn with_stops(mut input: Input, stops: Stops, file: &Path) -> Result<Input> {
     let n = input.instance.cities();
-    ensure!(stops.count == n, Input, "{}: there are {} stops for {n} cities", file.display(), stops.count);
+    ensure!(
+        stops.count == n,
+        Input,
+        "{}: there are {} stops for {n} cities",
+        file.display(),
+        stops.count
+    );
     let rows = matching_rows(&input.instance, &stops).map_err(|error| error.at(file.display()))?;
     if let Some(names) = &stops.names {
         input.instance = input.instance.with_city_names(picked(names, &rows))?;
@@ -80,36 +98,51 @@ fn matching_rows(instance: &Instance, stops: &Stops) -> Result<Vec<usize>> {
     let labels: Vec<String> = (0..n).map(|city| instance.labels().caption(city)).collect();
     let mut stranger = None;
     for column in [&stops.names, &stops.ids].into_iter().flatten() {
-        let rows: HashMap<String, usize> = column.iter().map(|label| label.to_lowercase()).zip(0..).collect();
+        let rows: HashMap<String, usize> =
+            column.iter().map(|label| label.to_lowercase()).zip(0..).collect();
         let mut unclaimed = rows.clone();
         match labels.iter().map(|label| unclaimed.remove(&label.to_lowercase())).collect() {
             Some(rows) => return Ok(rows),
             None if labels.iter().any(|label| rows.contains_key(&label.to_lowercase())) => {
-                stranger = stranger.or(labels.iter().find(|label| !rows.contains_key(&label.to_lowercase())));
+                stranger = stranger
+                    .or(labels.iter().find(|label| !rows.contains_key(&label.to_lowercase())));
             }
             None => {}
         }
     }
     match stranger.filter(|_| instance.city_names().is_some()) {
-        Some(label) => {
-            Err(bad_input!("no stop is named {}, though others have the names of the matrix", quoted(label)))
-        }
+        Some(label) => Err(bad_input!(
+            "no stop is named {}, though others have the names of the matrix",
+            quoted(label)
+        )),
         None => Ok((0..n).collect()),
     }
 }
 
 fn read(bytes: Vec<u8>, cities: usize, options: &ReadOptions) -> Result<Stops> {
     let (windows, ignore_rules) = (options.windows.clone(), options.ignore_rules);
-    let as_points = ReadOptions { format: Some(Format::Points), windows, ignore_rules, ..ReadOptions::default() };
+    let as_points = ReadOptions {
+        format: Some(Format::Points),
+        windows,
+        ignore_rules,
+        ..ReadOptions::default()
+    };
     let table = match open(bytes, None)? {
-        Content::Array(_) | Content::Arrays(_) => return Err(bad_input!("stops are read from text or a workbook")),
-        Content::Text(text) if json::is_json(&text) => return json::parse(&text, &as_points).map(with_places),
-        Content::Text(text) if xml::is_xml(&text) => return xml::parse(&text, "", &as_points).map(with_places),
+        Content::Array(_) | Content::Arrays(_) => {
+            return Err(bad_input!("stops are read from text or a workbook"));
+        }
+        Content::Text(text) if json::is_json(&text) => {
+            return json::parse(&text, &as_points).map(with_places);
+        }
+        Content::Text(text) if xml::is_xml(&text) => {
+            return xml::parse(&text, "", &as_points).map(with_places);
+        }
         Content::Text(text) => Table::parse_labels(&text)?,
         Content::Sheet(table) => table,
     };
     let has_places = Body::find(&table).is_ok_and(|body| {
-        let is_bare = body.header.is_empty() && body.rows[0].numeric().count() >= 2 + options.windows.len();
+        let is_bare =
+            body.header.is_empty() && body.rows[0].numeric().count() >= 2 + options.windows.len();
         is_bare || points::has_coordinate_headings(&body)
     });
     if has_places {
@@ -119,10 +152,24 @@ fn read(bytes: Vec<u8>, cities: usize, options: &ReadOptions) -> Result<Stops> {
     let timed = windows::columns(&body, options)?;
     let points::Labels { names, ids, mut used } = points::labels(&body, &timed);
     used.extend(&timed);
-    let (unused, warnings) = (body.columns_besides(&used), Vec::from_iter(windows::advice(&body, &used, options)));
-    ensure!(!used.is_empty() || !warnings.is_empty(), Input, "there are no names, ids or coordinates in it");
+    let (unused, warnings) =
+        (body.columns_besides(&used), Vec::from_iter(windows::advice(&body, &used, options)));
+    ensure!(
+        !used.is_empty() || !warnings.is_empty(),
+        Input,
+        "there are no names, ids or coordinates in it"
+    );
     let windows = WindowColumns::read(&body, &timed)?;
-    Ok(Stops { count: body.rows.len(), names, ids, degrees: None, drawing: None, windows, unused, warnings })
+    Ok(Stops {
+        count: body.rows.len(),
+        names,
+        ids,
+        degrees: None,
+        drawing: None,
+        windows,
+        unused,
+        warnings,
+    })
 }
 
 fn with_places(Input { instance, warnings, inventory, windows, .. }: Input) -> Stops {
@@ -131,7 +178,9 @@ fn with_places(Input { instance, warnings, inventory, windows, .. }: Input) -> S
         names: instance.city_names().map(<[String]>::to_vec),
         ids: instance.city_ids().map(<[String]>::to_vec),
         degrees: instance.degrees(),
-        drawing: instance.points().map(|(_, points)| points.iter().map(|point| [point[0], point[1]]).collect()),
+        drawing: instance
+            .points()
+            .map(|(_, points)| points.iter().map(|point| [point[0], point[1]]).collect()),
         windows,
         unused: inventory,
         warnings,

@@ -22,7 +22,9 @@ pub fn parse(bytes: Vec<u8>, instance: &Instance) -> Result<Given> {
     let mut warnings = Vec::new();
     let (text, table) = match open(bytes, None)? {
         Content::Sheet(table) => (String::new(), table),
-        Content::Array(_) | Content::Arrays(_) => return Err(bad_input!("a tour is read from text or a workbook")),
+        Content::Array(_) | Content::Arrays(_) => {
+            return Err(bad_input!("a tour is read from text or a workbook"));
+        }
         Content::Text(text) => {
             let (text, first_line) = listing(&text, &mut warnings)?;
             let table = Table::parse(&text, first_line, None)
@@ -37,7 +39,13 @@ pub fn parse(bytes: Vec<u8>, instance: &Instance) -> Result<Given> {
             Some(order) => (order, None),
             None => match by_number(&text, &rows, instance) {
                 Ok(found) => found,
-                Err(error) => (by_name(&text, &rows, instance, instance.city_ids()).ok().flatten().ok_or(error)?, None),
+                Err(error) => (
+                    by_name(&text, &rows, instance, instance.city_ids())
+                        .ok()
+                        .flatten()
+                        .ok_or(error)?,
+                    None,
+                ),
             },
         },
     };
@@ -46,7 +54,9 @@ pub fn parse(bytes: Vec<u8>, instance: &Instance) -> Result<Given> {
         (stated - length).abs() > 1e-3 * length.abs()
             || (instance.weights().precision().is_integral() && *stated != length)
     });
-    warnings.extend(wrong.map(|stated| format!("the tour's file starts with {stated}, but the tour costs {length}")));
+    warnings.extend(wrong.map(|stated| {
+        format!("the tour's file starts with {stated}, but the tour costs {length}")
+    }));
     Ok(Given { order, warnings })
 }
 
@@ -59,22 +69,35 @@ fn listing(text: &str, warnings: &mut Vec<String>) -> Result<(String, usize)> {
     };
     if let Some(places) = places {
         let row = |place: Place| {
-            format!("{}\t{:?}\t{:?}\n", place.name.replace(['\t', '\n', '"'], " "), place.degrees[0], place.degrees[1])
+            format!(
+                "{}\t{:?}\t{:?}\n",
+                place.name.replace(['\t', '\n', '"'], " "),
+                place.degrees[0],
+                place.degrees[1]
+            )
         };
         return Ok((places?.cities().0.into_iter().map(row).collect(), 1));
     }
     // A solver's printout has the route on one line, among figures.
-    let is_route = |line: &(usize, &str)| ARROWS[..6].iter().any(|arrow| line.1.matches(arrow).count() > 1);
+    let is_route =
+        |line: &(usize, &str)| ARROWS[..6].iter().any(|arrow| line.1.matches(arrow).count() > 1);
     let has_arrow = |line: &&str| ARROWS[..6].iter().any(|arrow| line.contains(arrow));
-    if let Some((at, route)) =
-        text.lines().enumerate().find(is_route).filter(|_| text.lines().filter(has_arrow).count() == 1)
+    if let Some((at, route)) = text
+        .lines()
+        .enumerate()
+        .find(is_route)
+        .filter(|_| text.lines().filter(has_arrow).count() == 1)
     {
         return Ok((route.to_owned(), at + 1));
     }
     if json::is_json(text)
         && let Ok(root) = json::value(text)
     {
-        let list = ["tour", "route", "order"].iter().find_map(|key| root.get(key)).unwrap_or(&root).as_array();
+        let list = ["tour", "route", "order"]
+            .iter()
+            .find_map(|key| root.get(key))
+            .unwrap_or(&root)
+            .as_array();
         let entry = |item: &serde_json::Value| {
             item.as_str().map_or_else(|| item.to_string().replace(['[', ']'], ""), str::to_owned)
         };
@@ -87,13 +110,19 @@ fn listing(text: &str, warnings: &mut Vec<String>) -> Result<(String, usize)> {
             1,
         ));
     }
-    let start =
-        text.lines().position(|line| tsplib_document::keyword(line).is_some_and(|(word, _)| word == "TOUR_SECTION"));
+    let start = text.lines().position(|line| {
+        tsplib_document::keyword(line).is_some_and(|(word, _)| word == "TOUR_SECTION")
+    });
     let Some(start) = start else { return Ok((text.to_owned(), 1)) };
-    let lines = text.lines().skip(start).map(|line| tsplib_document::keyword(line).map_or(line, |(_, rest)| rest));
+    let lines = text
+        .lines()
+        .skip(start)
+        .map(|line| tsplib_document::keyword(line).map_or(line, |(_, rest)| rest));
     let section = lines.collect::<Vec<_>>().join("\n");
-    let (first, rest) =
-        section.split_once("-1").filter(|(first, _)| first.ends_with(char::is_whitespace)).unwrap_or((&section, ""));
+    let (first, rest) = section
+        .split_once("-1")
+        .filter(|(first, _)| first.ends_with(char::is_whitespace))
+        .unwrap_or((&section, ""));
     if rest.split_whitespace().any(|word| word.parse::<usize>().is_ok()) {
         warnings.push("the file has several tours, and the first was taken".to_owned());
     }
@@ -101,7 +130,11 @@ fn listing(text: &str, warnings: &mut Vec<String>) -> Result<(String, usize)> {
 }
 
 /// Takes the first city off the end, and checks that each is visited once.
-fn closed(mut order: Vec<usize>, instance: &Instance, label: impl Fn(usize) -> String) -> Result<Vec<usize>> {
+fn closed(
+    mut order: Vec<usize>,
+    instance: &Instance,
+    label: impl Fn(usize) -> String,
+) -> Result<Vec<usize>> {
     if order.len() > 1 && order.first() == order.last() && order.len() != instance.cities() {
         order.pop();
     }
@@ -109,26 +142,38 @@ fn closed(mut order: Vec<usize>, instance: &Instance, label: impl Fn(usize) -> S
 }
 
 /// `None` unless most of some column or list are names of cities.
-fn by_name(text: &str, rows: &[Row], instance: &Instance, names: Option<&[String]>) -> Result<Option<Vec<usize>>> {
+fn by_name(
+    text: &str,
+    rows: &[Row],
+    instance: &Instance,
+    names: Option<&[String]>,
+) -> Result<Option<Vec<usize>>> {
     let Some(names) = names else { return Ok(None) };
     let key = |name: &str| {
-        name.trim_matches(|letter: char| letter.is_whitespace() || "\"'[]".contains(letter)).to_lowercase()
+        name.trim_matches(|letter: char| letter.is_whitespace() || "\"'[]".contains(letter))
+            .to_lowercase()
     };
     let mut cities = HashMap::<String, Vec<usize>>::new();
-    names.iter().enumerate().for_each(|(city, name)| cities.entry(key(name)).or_default().push(city));
+    names
+        .iter()
+        .enumerate()
+        .for_each(|(city, name)| cities.entry(key(name)).or_default().push(city));
 
-    let on_lines = ARROWS[..6].iter().fold(text.to_owned(), |text, arrow| text.replace(arrow, "\n"));
+    let on_lines =
+        ARROWS[..6].iter().fold(text.to_owned(), |text, arrow| text.replace(arrow, "\n"));
     let columns = (0..rows.last().map_or(0, |row| row.len().min(16)))
         .map(|column| rows.iter().map(|row| row.cell(column)).collect());
     let lists = [&['\n'][..], &['\n', ',', ';', '\t'], &['\n', ',', ';', '\t', ' ']]
         .map(|marks| on_lines.split(marks).collect::<Vec<&str>>());
-    let known = |list: &Vec<&str>| list.iter().filter(|name| cities.contains_key(&key(name))).count();
+    let known =
+        |list: &Vec<&str>| list.iter().filter(|name| cities.contains_key(&key(name))).count();
     // The fewest strangers win: a column, rather than all cells in a row.
     let candidates = lists
         .into_iter()
         .chain(columns)
         .map(|list| list.into_iter().filter(|name| !name.trim().is_empty()).collect::<Vec<&str>>());
-    let best = candidates.max_by_key(|list| (known(list).min(names.len()), std::cmp::Reverse(list.len())));
+    let best =
+        candidates.max_by_key(|list| (known(list).min(names.len()), std::cmp::Reverse(list.len())));
     let Some(list) = best.filter(|list| 2 * known(list) > names.len()) else { return Ok(None) };
 
     let listed = list
@@ -137,7 +182,10 @@ fn by_name(text: &str, rows: &[Row], instance: &Instance, names: Option<&[String
         .take_while(|name| !matches!(name.trim(), "-1" | "EOF"));
     let city = |name: &str| match cities.get(&key(name)).map(Vec::as_slice) {
         Some(&[city]) => Ok(city),
-        Some(_) => Err(bad_input!("several cities are named {}; list the tour by number", quoted(name.trim()))),
+        Some(_) => Err(bad_input!(
+            "several cities are named {}; list the tour by number",
+            quoted(name.trim())
+        )),
         None => Err(bad_input!("no city is named {}", quoted(name.trim()))),
     };
     let order = listed
@@ -154,7 +202,9 @@ fn by_name(text: &str, rows: &[Row], instance: &Instance, names: Option<&[String
 /// `None` unless two columns hold the coordinates of most cities.
 fn by_coordinates(rows: &[Row], instance: &Instance) -> Result<Option<Vec<usize>>> {
     let rows: Vec<Row> = rows.iter().copied().filter(|row| row.numeric().count() >= 2).collect();
-    let Some((_, points)) = instance.points().filter(|_| 2 * rows.len() > instance.cities()) else { return Ok(None) };
+    let Some((_, points)) = instance.points().filter(|_| 2 * rows.len() > instance.cities()) else {
+        return Ok(None);
+    };
     let mut by_x: Vec<usize> = (0..points.len()).collect();
     by_x.sort_by(|&u, &v| points[u][0].total_cmp(&points[v][0]));
     let slack = 1e-4
@@ -176,10 +226,13 @@ fn by_coordinates(rows: &[Row], instance: &Instance) -> Result<Option<Vec<usize>
         near
     };
     let (width, sample) = (rows[0].len().min(8), &rows[..rows.len().min(50)]);
-    let hits = |columns: [usize; 2]| sample.iter().filter(|&&row| !matches(row, columns).is_empty()).count();
+    let hits = |columns: [usize; 2]| {
+        sample.iter().filter(|&&row| !matches(row, columns).is_empty()).count()
+    };
     let pairs = (0..width * width).rev().map(|at| [at / width, at % width]).filter(|[x, y]| x != y);
-    let Some(columns) =
-        pairs.max_by_key(|&columns| hits(columns)).filter(|&columns| 4 * hits(columns) > 3 * sample.len())
+    let Some(columns) = pairs
+        .max_by_key(|&columns| hits(columns))
+        .filter(|&columns| 4 * hits(columns) > 3 * sample.len())
     else {
         return Ok(None);
     };
@@ -187,8 +240,12 @@ fn by_coordinates(rows: &[Row], instance: &Instance) -> Result<Option<Vec<usize>
     let mut visited = vec![false; points.len()];
     let city = |&row: &Row| {
         let near = matches(row, columns);
-        let &(distance, nearest) = near.first().ok_or_else(|| row.fault("no city has these coordinates"))?;
-        let city = near.iter().find(|other| other.0 == distance && !visited[other.1]).map_or(nearest, |other| other.1);
+        let &(distance, nearest) =
+            near.first().ok_or_else(|| row.fault("no city has these coordinates"))?;
+        let city = near
+            .iter()
+            .find(|other| other.0 == distance && !visited[other.1])
+            .map_or(nearest, |other| other.1);
         visited[city] = true;
         Ok(city)
     };
@@ -204,16 +261,25 @@ fn by_number(text: &str, rows: &[Row], instance: &Instance) -> Result<(Vec<usize
     let n = instance.cities();
     let plain = ARROWS
         .iter()
-        .fold(text.replace(['[', ']', '(', ')', ',', ';', '|', '"'], " "), |text, arrow| text.replace(arrow, " "));
+        .fold(text.replace(['[', ']', '(', ')', ',', ';', '|', '"'], " "), |text, arrow| {
+            text.replace(arrow, " ")
+        });
     let cells: Vec<(usize, Vec<&str>)> = match text.is_empty() {
         true => rows.iter().map(|row| (row.line, row.cells().collect())).collect(),
-        false => plain.lines().zip(1..).map(|(line, number)| (number, line.split_whitespace().collect())).collect(),
+        false => plain
+            .lines()
+            .zip(1..)
+            .map(|(line, number)| (number, line.split_whitespace().collect()))
+            .collect(),
     };
     let is_number = |cell: &&str| cell.parse::<f64>().is_ok();
-    let cells: Vec<_> =
-        cells.into_iter().filter(|(_, cells)| cells.iter().any(is_number) && !cells[0].starts_with('#')).collect();
+    let cells: Vec<_> = cells
+        .into_iter()
+        .filter(|(_, cells)| cells.iter().any(is_number) && !cells[0].starts_with('#'))
+        .collect();
 
-    // A table with a row for each stop: the column that lists the cities, not the one that counts rows.
+    // A table with a row for each stop:
+    // the column that lists the cities, not the one that counts rows.
     let body = &rows[rows.iter().take_while(|row| row.numeric().count() == 0).count()..];
     let is_linkern = body.len() == n + 1 && body[0].len() == 2 && body[1].len() == 3;
     let body = &body[usize::from(is_linkern)..];
@@ -228,8 +294,8 @@ fn by_number(text: &str, rows: &[Row], instance: &Instance) -> Result<(Vec<usize
                 && body[0].numeric().count() == 2
                 && column(1).as_ref() != Some(&list);
             if is_bare_count
-                && let Some(second) =
-                    column(1).filter(|second| second.iter().all(|&x| whole(x).is_some_and(|x| x <= n)))
+                && let Some(second) = column(1)
+                    .filter(|second| second.iter().all(|&x| whole(x).is_some_and(|x| x <= n)))
             {
                 return Ok((from_numbers(&second, instance)?, None));
             }
@@ -241,7 +307,9 @@ fn by_number(text: &str, rows: &[Row], instance: &Instance) -> Result<(Vec<usize
     for (line, cells) in &cells {
         let words = cells.iter().skip_while(|cell| !is_number(cell));
         let numbers = words.map(|cell| {
-            cell.parse().map_err(|_| bad_input!("line {line} of the list: {} is not a city's number", quoted(cell)))
+            cell.parse().map_err(|_| {
+                bad_input!("line {line} of the list: {} is not a city's number", quoted(cell))
+            })
         });
         lines.push(numbers.collect::<Result<_>>()?);
     }
@@ -252,7 +320,10 @@ fn by_number(text: &str, rows: &[Row], instance: &Instance) -> Result<(Vec<usize
     {
         let last = lines[lines.len() - 1][1];
         return Ok((
-            from_numbers(&lines.iter().map(|leg| leg[0]).chain([last]).collect::<Vec<f64>>(), instance)?,
+            from_numbers(
+                &lines.iter().map(|leg| leg[0]).chain([last]).collect::<Vec<f64>>(),
+                instance,
+            )?,
             None,
         ));
     }
@@ -261,8 +332,9 @@ fn by_number(text: &str, rows: &[Row], instance: &Instance) -> Result<(Vec<usize
     ensure!(!numbers.is_empty(), Input, "there is no tour in it");
     // A number on a line of its own in front of a whole tour is the count or the length.
     let (first, is_closed) = (numbers[0], numbers.len() == n + 1 && numbers[0] == numbers[n]);
-    let stands_apart =
-        lines[0].len() == 1 && numbers.len() > n && (!is_closed || lines.get(1).is_some_and(|line| line.len() > 1));
+    let stands_apart = lines[0].len() == 1
+        && numbers.len() > n
+        && (!is_closed || lines.get(1).is_some_and(|line| line.len() > 1));
     let is_heading = stands_apart
         && (first >= n as f64
             || first.fract() != 0.0
@@ -277,9 +349,16 @@ pub(crate) fn from_numbers(numbers: &[f64], instance: &Instance) -> Result<Vec<u
     let (n, base) = (instance.cities(), usize::from(!numbers.contains(&0.0)));
     let city = |&number: &f64| {
         let city = whole(number).map(|number| number - base).filter(|&city| city < n);
-        city.ok_or_else(|| bad_input!("the tour lists {number}, but the cities are {base} to {}", n - 1 + base))
+        city.ok_or_else(|| {
+            bad_input!("the tour lists {number}, but the cities are {base} to {}", n - 1 + base)
+        })
     };
-    let label =
-        |city: usize| if base == 1 { instance.labels().label(city) } else { format!("city {city} (counting from 0)") };
+    let label = |city: usize| {
+        if base == 1 {
+            instance.labels().label(city)
+        } else {
+            format!("city {city} (counting from 0)")
+        }
+    };
     closed(numbers.iter().map(city).collect::<Result<_>>()?, instance, label)
 }

@@ -22,14 +22,18 @@ pub(crate) struct Labelled<'a> {
     pub warnings: Vec<String>,
 }
 
-/// A column of labels, and the column at which the same labels start among the headings, in any order.
+/// A column of labels, and the column at which the same labels start among the headings,
+/// in any order.
 fn crossing(rows: &[Row], headings: &[&str]) -> Option<(usize, usize)> {
     let n = rows.len();
     (0..MAX_LABEL_COLUMNS).filter(|_| n > 1).find_map(|column| {
-        let labels: HashSet<&str> = rows.iter().map(|row| row.cell(column)).filter(|label| !label.is_empty()).collect();
+        let labels: HashSet<&str> =
+            rows.iter().map(|row| row.cell(column)).filter(|label| !label.is_empty()).collect();
         let is_block = |block: &[&str]| block.iter().copied().collect::<HashSet<&str>>() == labels;
-        let at =
-            headings.windows(n).take(MAX_LABEL_COLUMNS + 1).rposition(|block| labels.len() == n && is_block(block))?;
+        let at = headings
+            .windows(n)
+            .take(MAX_LABEL_COLUMNS + 1)
+            .rposition(|block| labels.len() == n && is_block(block))?;
         // A header may lack a cell over the labels.
         Some((column, at))
     })
@@ -38,7 +42,8 @@ fn crossing(rows: &[Row], headings: &[&str]) -> Option<(usize, usize)> {
 impl<'a> Labelled<'a> {
     pub fn strip(body: &Body<'a>) -> Self {
         let header: Vec<&str> = body.header.iter().map(String::as_str).collect();
-        let crossed = crossing(&body.rows, &header).map(|found| Self::crossed(&body.rows, &header, found));
+        let crossed =
+            crossing(&body.rows, &header).map(|found| Self::crossed(&body.rows, &header, found));
         let mut labelled = crossed
             .or_else(|| Self::under_numbers(body))
             .or_else(|| Self::by_diagonal(body))
@@ -47,19 +52,28 @@ impl<'a> Labelled<'a> {
         let whole = width(&labelled.rows);
         labelled.strip_extra_columns();
         let (first, extra) = (body.width().saturating_sub(whole), whole - width(&labelled.rows));
-        labelled.used.extend(if body.spaced && !labelled.is_crossed { 0 } else { first }..body.width() - extra);
+        labelled.used.extend(
+            if body.spaced && !labelled.is_crossed { 0 } else { first }..body.width() - extra,
+        );
         labelled
     }
 
     fn crossed(rows: &[Row<'a>], headings: &[&str], (column, at): (usize, usize)) -> Self {
         let (first, n) = (at.max(column + 1), rows.len());
         let ignored = (first > 1).then(|| {
-            format!("column {} labels the rows, and the other columns before the weights were ignored", column + 1)
+            format!(
+                "column {} labels the rows, and the other columns before the weights were ignored",
+                column + 1
+            )
         });
         Self {
             rows: rows.iter().map(|row| row.skip(first)).collect(),
             row_labels: rows.iter().map(|row| row.cell(column).to_owned()).collect(),
-            column_labels: headings[at..].iter().take(n + 1).map(|&label| label.to_owned()).collect(),
+            column_labels: headings[at..]
+                .iter()
+                .take(n + 1)
+                .map(|&label| label.to_owned())
+                .collect(),
             is_crossed: true,
             used: vec![column],
             warnings: ignored.into_iter().collect(),
@@ -68,35 +82,39 @@ impl<'a> Labelled<'a> {
 
     /// Numbers as column labels look like data, but they repeat the first column.
     fn under_numbers(body: &Body<'a>) -> Option<Self> {
-        let (top, rows) = body.rows.split_first().filter(|(_, rows)| body.header.len() < 2 && rows.len() > 1)?;
+        let (top, rows) =
+            body.rows.split_first().filter(|(_, rows)| body.header.len() < 2 && rows.len() > 1)?;
         let headings: Vec<&str> = top.cells().collect();
         let (column, at) = crossing(rows, &headings)?;
         let has_corner = at > 0 && top.value(at - 1).is_none_or(f64::is_nan);
         let lacks_corner = at == 0 && column == 0 && rows[0].len() > top.len();
-        // The top row of a symmetric matrix with nothing on its diagonal repeats its first column too.
+        // The top row of a symmetric matrix with nothing on its diagonal repeats its
+        // first column too.
         let is_diagonal = (0..rows.len()).all(|row| rows[row].cell(row + 1) == top.cell(0));
         let ids = || rows.iter().map(|row| row.value(column));
         let are_weights = at == 1
             && is_diagonal
             && counts_from(ids()).is_none()
             && !(ids().is_sorted() && ids().flatten().all(|id| id.fract() == 0.0));
-        let mut labelled =
-            ((has_corner || lacks_corner) && !are_weights).then(|| Self::crossed(rows, &headings, (column, at)))?;
+        let mut labelled = ((has_corner || lacks_corner) && !are_weights)
+            .then(|| Self::crossed(rows, &headings, (column, at)))?;
         if at == 1 && is_diagonal && counts_from(ids()).is_none() {
             labelled.warnings.push(
-                "the first row and column were taken as labels; if they are weights, write 0 on the diagonal"
+                "the first row and column were taken as labels; if they are weights, write 0 \
+                 on the diagonal"
                     .to_owned(),
             );
         }
         Some(labelled)
     }
 
-    /// After several columns of labels, such as a name and a code, the zeros of the diagonal show where the weights
-    /// start.
+    /// After several columns of labels, such as a name and a code,
+    /// the zeros of the diagonal show where the weights start.
     fn by_diagonal(body: &Body<'a>) -> Option<Self> {
         let (rows, n) = (&body.rows, body.rows.len());
-        let is_diagonal =
-            |&first: &usize| (0..n).all(|at| rows[at].value(first + at) == Some(0.0)) && body.width() == first + n;
+        let is_diagonal = |&first: &usize| {
+            (0..n).all(|at| rows[at].value(first + at) == Some(0.0)) && body.width() == first + n
+        };
         let first = (2..=MAX_LABEL_COLUMNS).filter(|_| n > 3 && !body.spaced).find(is_diagonal)?;
         let names = (0..first).find(|&column| rows.iter().all(|row| row.is_text(column)))?;
         Some(Self {
@@ -120,10 +138,15 @@ impl<'a> Labelled<'a> {
             (column_labels, rows) = (top.cells().map(str::to_owned).collect(), &rows[1..]);
         }
         let width = rows.iter().map(|row| row.len()).max().unwrap_or(0);
-        let is_word = |row: &Row, at: usize| row.is_text(at) && !is_blank(row.cell(at)) && !is_no_road(row.cell(at));
-        let is_named_x = |row: &Row| matches!(row.cell(0), "x" | "X") && rows.len() > 1 && rows[1].is_text(0);
+        let is_word = |row: &Row, at: usize| {
+            row.is_text(at) && !is_blank(row.cell(at)) && !is_no_road(row.cell(at))
+        };
+        let is_named_x =
+            |row: &Row| matches!(row.cell(0), "x" | "X") && rows.len() > 1 && rows[1].is_text(0);
         let has_row_labels = rows.iter().all(|row| is_word(row, 0) || is_named_x(row))
-            || (width == rows.len() + 1 && width > 4 && counts_from(rows.iter().map(|row| row.value(0))).is_some());
+            || (width == rows.len() + 1
+                && width > 4
+                && counts_from(rows.iter().map(|row| row.value(0))).is_some());
         let (is_crossed, warnings) = (false, Vec::new());
         if !has_row_labels {
             return Self {
@@ -135,7 +158,9 @@ impl<'a> Labelled<'a> {
                 warnings,
             };
         }
-        let words = |row: &Row| 1 + (1..row.len()).take_while(|&at| body.spaced && is_word(row, at)).count();
+        let words = |row: &Row| {
+            1 + (1..row.len()).take_while(|&at| body.spaced && is_word(row, at)).count()
+        };
         let label = |row: &Row| row.cells().take(words(row)).collect::<Vec<_>>().join(" ");
         if rows.iter().any(|row| words(row) > 1) {
             column_labels.clear();
@@ -146,18 +171,26 @@ impl<'a> Labelled<'a> {
 
     /// To the right of the weights there may be their sums, or notes.
     fn strip_extra_columns(&mut self) {
-        let (n, width) = (self.rows.len(), self.rows.iter().map(|row| row.len()).max().unwrap_or(0));
-        let sum =
-            |row: &Row| (0..n).filter_map(|column| row.value(column)).filter(|value| value.abs() < 1e300).sum::<f64>();
+        let (n, width) =
+            (self.rows.len(), self.rows.iter().map(|row| row.len()).max().unwrap_or(0));
+        let sum = |row: &Row| {
+            (0..n)
+                .filter_map(|column| row.value(column))
+                .filter(|value| value.abs() < 1e300)
+                .sum::<f64>()
+        };
         let is_extra = |column: usize| {
             let is_note = self.rows.iter().all(|row| row.value(column).is_none());
             is_note || self.rows.iter().all(|&row| shows(row, column, sum(&row)))
         };
-        let has_diagonal =
-            n > 2 && (0..n).all(|at| self.rows[at].value(at).is_none_or(|value| value == 0.0 || !value.is_finite()));
+        let has_diagonal = n > 2
+            && (0..n).all(|at| {
+                self.rows[at].value(at).is_none_or(|value| value == 0.0 || !value.is_finite())
+            });
         if width > n && (self.is_crossed || (has_diagonal && n > 3 && (n..width).all(is_extra))) {
-            self.warnings
-                .push(format!("the matrix has {n} columns, and the sums or notes to their right were ignored"));
+            self.warnings.push(format!(
+                "the matrix has {n} columns, and the sums or notes to their right were ignored"
+            ));
             self.rows.iter_mut().for_each(|row| *row = row.take(n));
             if !self.is_crossed {
                 self.column_labels.truncate(self.column_labels.len().saturating_sub(width - n));

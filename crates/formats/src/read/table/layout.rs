@@ -47,31 +47,47 @@ impl<'a> Body<'a> {
 
         let is_hollow = |row: &Row| {
             row.len() > 1
-                && row.cells().filter(|cell| is_placeholder(cell)).count() >= 2.min(row.len() - 1).max(row.len() / 2)
+                && row.cells().filter(|cell| is_placeholder(cell)).count()
+                    >= 2.min(row.len() - 1).max(row.len() / 2)
                 && is_placeholder(row.cell(row.len() - 1))
         };
-        let last =
-            all.iter().rposition(|row| numbers(row) > 0).ok_or_else(|| bad_input!("there are no numbers in it"))?;
-        let typical = all[last.midpoint(all.iter().position(|row| numbers(row) > 0).unwrap_or(0) + 1).min(last)];
+        let last = all
+            .iter()
+            .rposition(|row| numbers(row) > 0)
+            .ok_or_else(|| bad_input!("there are no numbers in it"))?;
+        let typical = all
+            [last.midpoint(all.iter().position(|row| numbers(row) > 0).unwrap_or(0) + 1).min(last)];
         let is_title = |row: &Row| {
             let words = (0..row.len()).filter(|&column| row.is_text(column)).count();
-            let is_prose = words > 0 && row.raw_len != typical.raw_len && numbers(row) < numbers(&typical).min(2);
+            let is_prose = words > 0
+                && row.raw_len != typical.raw_len
+                && numbers(row) < numbers(&typical).min(2);
             (numbers(row) == 0 && !is_hollow(row))
                 || (is_prose
                     && !is_hollow(row)
-                    && (words > 1 || all.get(1).is_none_or(|next| numbers(next) != 2 || !next.is_text(0))))
+                    && (words > 1
+                        || all.get(1).is_none_or(|next| numbers(next) != 2 || !next.is_text(0))))
         };
         // A row of units may follow the header.
         let is_units = |row: &Row| {
-            row.cells().all(|cell| cell.starts_with(['(', '[', '°']) || UNITS.contains(&cell.to_lowercase().as_str()))
+            row.cells().all(|cell| {
+                cell.starts_with(['(', '[', '°']) || UNITS.contains(&cell.to_lowercase().as_str())
+            })
         };
         // Under `from` and `to`, a row of words is an edge whose weight has failed.
-        let names_ends =
-            |row: &Row| row.len() >= typical.len() && headed_ends(&row.cells().collect::<Vec<_>>()).is_some();
-        let ends_header =
-            all[..last].iter().take(MAX_TITLE_ROWS).take_while(|row| numbers(row) == 0).find(|row| names_ends(row));
-        let is_edge =
-            |row: &Row| ends_header.is_some_and(|header| header.line < row.line) && !names_ends(row) && !is_units(row);
+        let names_ends = |row: &Row| {
+            row.len() >= typical.len() && headed_ends(&row.cells().collect::<Vec<_>>()).is_some()
+        };
+        let ends_header = all[..last]
+            .iter()
+            .take(MAX_TITLE_ROWS)
+            .take_while(|row| numbers(row) == 0)
+            .find(|row| names_ends(row));
+        let is_edge = |row: &Row| {
+            ends_header.is_some_and(|header| header.line < row.line)
+                && !names_ends(row)
+                && !is_units(row)
+        };
         let is_header = |row: &Row| {
             numbers(row) == 0
                 && !is_hollow(row)
@@ -83,20 +99,32 @@ impl<'a> Body<'a> {
             .iter()
             .take(MAX_TITLE_ROWS)
             .take_while(|row| row.len() < typical.len() || numbers(row) != numbers(&typical));
-        let full_header = top.enumerate().filter(|(_, row)| is_header(row) && row.len() >= typical.len()).last();
+        let full_header =
+            top.enumerate().filter(|(_, row)| is_header(row) && row.len() >= typical.len()).last();
         let below = full_header.map_or(0, |(at, _)| at + 1);
-        // Under it, a name without numbers is a city that lacks them, or the tip of a labelled triangle.
+        // Under it, a name without numbers is a city that lacks them,
+        // or the tip of a labelled triangle.
         let is_tip = |row: &Row| {
-            row.len() == 1 && full_header.is_some_and(|(_, header)| header.cells().any(|cell| cell == row.cell(0)))
+            row.len() == 1
+                && full_header
+                    .is_some_and(|(_, header)| header.cells().any(|cell| cell == row.cell(0)))
         };
         let is_filler = |row: &&Row| {
-            is_title(row) && !is_tip(row) && (row.raw_len != typical.raw_len || is_header(row) || full_header.is_none())
+            is_title(row)
+                && !is_tip(row)
+                && (row.raw_len != typical.raw_len || is_header(row) || full_header.is_none())
         };
         let start = below + all[below..last].iter().take_while(is_filler).count();
-        let end = last + 1 + all[last + 1..].iter().take_while(|row| row.raw_len > 1 && !table.spaced).count();
+        let end = last
+            + 1
+            + all[last + 1..].iter().take_while(|row| row.raw_len > 1 && !table.spaced).count();
 
-        let may_be_city =
-            |row: &Row| full_header.is_none() && row.len() == 1 && row.raw_len == typical.raw_len && typical.is_text(0);
+        let may_be_city = |row: &Row| {
+            full_header.is_none()
+                && row.len() == 1
+                && row.raw_len == typical.raw_len
+                && typical.is_text(0)
+        };
         let skipped = all[..start]
             .iter()
             .filter(|row| numbers(row) > 0 || may_be_city(row))
@@ -122,9 +150,15 @@ impl<'a> Body<'a> {
         };
         let rival = all[..start].iter().find(is_rival).zip(header_row);
         warnings.extend(rival.map(|(first, header)| {
-            format!("lines {} and {} both look like headers, and neither was read as data", first.line, header.line)
+            format!(
+                "lines {} and {} both look like headers, and neither was read as data",
+                first.line, header.line
+            )
         }));
-        let titles = all[..start].iter().filter(|row| header_row.is_none_or(|header| header.line != row.line)).count();
+        let titles = all[..start]
+            .iter()
+            .filter(|row| header_row.is_none_or(|header| header.line != row.line))
+            .count();
         let margin = all[start..end].iter().chain(header_row).map(indent).min().unwrap_or(0);
         let header = match header_row {
             Some(row) => row.skip(margin).cells().map(str::to_owned).collect(),
@@ -139,7 +173,8 @@ impl<'a> Body<'a> {
         rows.pop_if(|row| row.len() == 1 && is_end_mark(row.cell(0)));
 
         // A lone number on top is a count, unless it is the tip of a lower triangle.
-        let is_triangle = rows.len() > 2 && rows.iter().zip(1..).all(|(row, length)| row.len() == length);
+        let is_triangle =
+            rows.len() > 2 && rows.iter().zip(1..).all(|(row, length)| row.len() == length);
         let stands_alone = rows.len() > 1 && rows[0].len() == 1 && !is_triangle;
         let count = rows[0].value(0).and_then(whole).filter(|&count| stands_alone && count > 0);
         rows.drain(..usize::from(count.is_some()));
@@ -147,14 +182,27 @@ impl<'a> Body<'a> {
         warnings.extend(totals.warnings);
         skipped_lines.extend(totals.lines.into_iter().chain(rival.map(|(first, _)| first.line)));
         skipped_lines.sort_unstable();
-        Ok(Self { header, count, rows, spaced: table.spaced, margin, titles, skipped_lines, warnings })
+        Ok(Self {
+            header,
+            count,
+            rows,
+            spaced: table.spaced,
+            margin,
+            titles,
+            skipped_lines,
+            warnings,
+        })
     }
 
     /// A table of words with a row for each city. One row more is a header.
     pub fn of_labels(table: &'a Table, cities: usize) -> Self {
         let mut rows: Vec<Row> = table.rows().collect();
         let has_header = rows.len() == cities + 1 && rows[0].numeric().count() == 0;
-        let header = if has_header { rows.remove(0).cells().map(str::to_owned).collect() } else { Vec::new() };
+        let header = if has_header {
+            rows.remove(0).cells().map(str::to_owned).collect()
+        } else {
+            Vec::new()
+        };
         Self {
             header,
             count: None,
@@ -205,9 +253,17 @@ impl<'a> Body<'a> {
 
     /// The same for another option.
     pub fn column_for(&self, option: &str, name: &str) -> Result<usize> {
-        let by_heading = self.header.iter().position(|heading| heading.to_lowercase() == name.trim().to_lowercase());
-        let by_number =
-            || name.trim().parse::<usize>().ok()?.checked_sub(1 + self.margin).filter(|&column| column < self.width());
+        let by_heading = self
+            .header
+            .iter()
+            .position(|heading| heading.to_lowercase() == name.trim().to_lowercase());
+        let by_number = || {
+            name.trim()
+                .parse::<usize>()
+                .ok()?
+                .checked_sub(1 + self.margin)
+                .filter(|&column| column < self.width())
+        };
         by_heading.or_else(by_number).ok_or_else(|| {
             bad_input!(
                 "`{option}` names {}, but the columns are {}",
@@ -223,10 +279,11 @@ impl<'a> Body<'a> {
     }
 
     pub fn describe(&self, columns: impl IntoIterator<Item = usize>) -> String {
-        let describe = |column: usize| match self.header.get(column).filter(|heading| !heading.is_empty()) {
-            Some(heading) => format!("{} ({})", self.number_of(column), short(heading)),
-            None => self.number_of(column).to_string(),
-        };
+        let describe =
+            |column: usize| match self.header.get(column).filter(|heading| !heading.is_empty()) {
+                Some(heading) => format!("{} ({})", self.number_of(column), short(heading)),
+                None => self.number_of(column).to_string(),
+            };
         columns.into_iter().map(describe).collect::<Vec<_>>().join(", ")
     }
 
@@ -238,7 +295,11 @@ impl<'a> Body<'a> {
 
     pub fn check_count(&self, cities: usize) -> Result<()> {
         let stated = self.count.unwrap_or(cities);
-        ensure!(stated == cities, Input, "the first line says {stated} cities, but {cities} follow");
+        ensure!(
+            stated == cities,
+            Input,
+            "the first line says {stated} cities, but {cities} follow"
+        );
         Ok(())
     }
 }

@@ -58,11 +58,13 @@ impl Table {
             .take(60)
             .flat_map(|line| [&line[..floor_boundary(line, 2000)], "\n"])
             .collect();
-        let usable = SEPARATORS
-            .into_iter()
-            .filter(|&separator| separator != ',' || decimal_comma != Some(true) || sample.contains('"'));
-        let separator =
-            usable.rev().max_by_key(|&separator| Self::split(&sample, 1, separator).fitness()).unwrap_or(' ');
+        let usable = SEPARATORS.into_iter().filter(|&separator| {
+            separator != ',' || decimal_comma != Some(true) || sample.contains('"')
+        });
+        let separator = usable
+            .rev()
+            .max_by_key(|&separator| Self::split(&sample, 1, separator).fitness())
+            .unwrap_or(' ');
         let mut table = Self::split(text, first_line, separator);
         let found = number::uses_decimal_comma(table.rows().flat_map(Row::cells));
         table.decimal_comma = match (decimal_comma, found) {
@@ -71,7 +73,8 @@ impl Table {
             (None, Err(_)) if separator == ';' => true,
             (None, Err(cell)) => {
                 return Err(bad_input!(
-                    "the comma in {} may mark decimals or thousands; add `decimal_comma = true` or `decimal_comma = false`",
+                    "the comma in {} may mark decimals or thousands; add `decimal_comma = \
+                     true` or `decimal_comma = false`",
                     quoted(cell)
                 ));
             }
@@ -79,7 +82,8 @@ impl Table {
         Ok(table)
     }
 
-    /// The same for a table that may have no numbers to tell its separator by, and has spaces in its names.
+    /// The same for a table that may have no numbers to tell its separator by,
+    /// and has spaces in its names.
     pub fn parse_labels(text: &str) -> Result<Self> {
         let table = Self::parse(text, 1, None)?;
         if table.rows().any(|row| row.numeric().count() >= 2) {
@@ -90,9 +94,11 @@ impl Table {
 
     /// Cells may hold spaces, and are no numbers.
     pub fn parse_names(text: &str) -> Self {
-        let is_in_every_line =
-            |&separator: &char| text.lines().all(|line| line.trim().is_empty() || line.contains(separator));
-        let separator = SEPARATORS.into_iter().filter(|&separator| separator != ' ').find(is_in_every_line);
+        let is_in_every_line = |&separator: &char| {
+            text.lines().all(|line| line.trim().is_empty() || line.contains(separator))
+        };
+        let separator =
+            SEPARATORS.into_iter().filter(|&separator| separator != ' ').find(is_in_every_line);
         Self::split(text, 1, separator.unwrap_or('\t'))
     }
 
@@ -100,7 +106,10 @@ impl Table {
         let mut table = Self { spaced: separator == ' ', ..Self::default() };
         if table.spaced && !text.contains('"') {
             for (content, line) in text.lines().zip(first_line..) {
-                table.push_unless_comment(line, content.split([' ', '\t', '\u{c}']).filter(|cell| !cell.is_empty()));
+                table.push_unless_comment(
+                    line,
+                    content.split([' ', '\t', '\u{c}']).filter(|cell| !cell.is_empty()),
+                );
             }
             return table;
         }
@@ -117,29 +126,47 @@ impl Table {
         let mut record = csv::StringRecord::new();
         while reader.read_record(&mut record).unwrap_or(false) {
             // The reader's position is where it was before it skipped empty lines.
-            let (byte, line) = record.position().map_or((0, 1), |at| (at.byte() as usize, at.line() as usize));
-            let line =
-                first_line + line - 1 + text.as_bytes()[byte..].iter().take_while(|&&byte| byte == b'\n').count();
-            table.push_unless_comment(line, record.iter().filter(|cell| separator != ' ' || !cell.is_empty()));
+            let (byte, line) =
+                record.position().map_or((0, 1), |at| (at.byte() as usize, at.line() as usize));
+            let line = first_line + line - 1
+                + text.as_bytes()[byte..].iter().take_while(|&&byte| byte == b'\n').count();
+            table.push_unless_comment(
+                line,
+                record.iter().filter(|cell| separator != ' ' || !cell.is_empty()),
+            );
         }
         table
     }
 
-    fn push_unless_comment<'a>(&mut self, line: usize, cells: impl Iterator<Item = &'a str> + Clone) {
+    fn push_unless_comment<'a>(
+        &mut self,
+        line: usize,
+        cells: impl Iterator<Item = &'a str> + Clone,
+    ) {
         let first = cells.clone().next().unwrap_or("").trim();
         let rest = first.trim_start_matches(['#', '%', '/']);
         // "#1" may name a city, and "#DIV/0!" is a damaged cell; "# 1" is neither.
         let has_numbers = || cells.clone().skip(1).any(|cell| cell.trim().parse::<f64>().is_ok());
-        if rest.len() == first.len() || (rest.starts_with(|letter| letter != ' ') && !self.spaced && has_numbers()) {
+        if rest.len() == first.len()
+            || (rest.starts_with(|letter| letter != ' ') && !self.spaced && has_numbers())
+        {
             self.push(line, cells);
         } else if self.rows.is_empty() {
             let is_heading = !rest.is_empty() || !self.spaced;
-            self.comment =
-                Some(is_heading.then_some(rest).into_iter().chain(cells.skip(1)).collect::<Vec<_>>().join("\t"));
+            self.comment = Some(
+                is_heading
+                    .then_some(rest)
+                    .into_iter()
+                    .chain(cells.skip(1))
+                    .collect::<Vec<_>>()
+                    .join("\t"),
+            );
         } else if has_numbers() {
             self.left_out.push(format!("line {line}"));
             if self.warnings.is_empty() {
-                self.warnings.push(format!("line {line} has numbers, but starts like a comment and was skipped"));
+                self.warnings.push(format!(
+                    "line {line} has numbers, but starts like a comment and was skipped"
+                ));
             }
         }
     }
@@ -151,19 +178,27 @@ impl Table {
             self.text.push_str(cell.as_ref().trim());
             self.ends.push(self.text.len() as u32);
         }
-        if self.text.len() > length { self.rows.push((line, first)) } else { self.ends.truncate(first) }
+        if self.text.len() > length {
+            self.rows.push((line, first))
+        } else {
+            self.ends.truncate(first)
+        }
     }
 
     fn rewrite(&mut self, change: impl Fn(&str) -> Option<String>, width: usize) {
         let mut copy = Self::default();
         for row in self.rows() {
             let cells = (0..row.raw_len.max(width)).map(|column| row.cell(column));
-            copy.push(row.line, cells.map(|cell| change(cell).map_or(Cow::Borrowed(cell), Cow::Owned)));
+            copy.push(
+                row.line,
+                cells.map(|cell| change(cell).map_or(Cow::Borrowed(cell), Cow::Owned)),
+            );
         }
         (self.text, self.ends, self.rows) = (copy.text, copy.ends, copy.rows);
     }
 
-    /// A sheet has no ends of lines, so its rows are as long as each other, as in the CSV that it would be saved as.
+    /// A sheet has no ends of lines, so its rows are as long as each other,
+    /// as in the CSV that it would be saved as.
     pub fn pad_rows(&mut self) {
         let width = self.rows().map(|row| row.raw_len).max().unwrap_or(0);
         if width * self.rows.len() <= 4 * self.ends.len() + 1_000_000 {
@@ -177,7 +212,8 @@ impl Table {
         if value.is_none_or(|value| number::finite(marker, false).is_err() && !value.is_nan()) {
             let comma = self.decimal_comma;
             let is_marker = |cell: &str| {
-                cell.eq_ignore_ascii_case(marker) || (value.is_some() && number::parse(cell, comma) == value)
+                cell.eq_ignore_ascii_case(marker)
+                    || (value.is_some() && number::parse(cell, comma) == value)
             };
             self.rewrite(|cell| is_marker(cell).then(|| "inf".to_owned()), 0);
         }
@@ -187,7 +223,8 @@ impl Table {
         self.text.contains(':')
     }
 
-    /// If its weights are times such as 1:30, writes them as minutes, or as seconds unless they are whole minutes.
+    /// If its weights are times such as 1:30, writes them as minutes,
+    /// or as seconds unless they are whole minutes.
     pub fn convert_times(&mut self) {
         let cells = || self.rows().flat_map(Row::cells);
         if !self.has_colon() {
@@ -196,15 +233,20 @@ impl Table {
         // An edge may have two numbers for its ends, but points have two that are not whole.
         let times = cells().filter_map(number::clock).count();
         let numbers = || cells().filter_map(|cell| number::parse(cell, self.decimal_comma));
-        let has_ends =
-            self.rows().next().is_some_and(|row| headings::headed_ends(&row.cells().collect::<Vec<_>>()).is_some());
+        let has_ends = self
+            .rows()
+            .next()
+            .is_some_and(|row| headings::headed_ends(&row.cells().collect::<Vec<_>>()).is_some());
         if times > numbers().count() || (times > 0 && has_ends && numbers().count() == 2 * times) {
             let in_minutes = cells().filter_map(number::clock).all(|seconds| seconds % 60.0 == 0.0);
             let mark = if self.decimal_comma { "," } else { "." };
             self.rewrite(
                 |cell| {
-                    number::clock(cell)
-                        .map(|seconds| (seconds / if in_minutes { 60.0 } else { 1.0 }).to_string().replace('.', mark))
+                    number::clock(cell).map(|seconds| {
+                        (seconds / if in_minutes { 60.0 } else { 1.0 })
+                            .to_string()
+                            .replace('.', mark)
+                    })
                 },
                 0,
             );
@@ -224,17 +266,21 @@ impl Table {
         })
     }
 
-    /// How well a separator did: rows with numbers count for it, and numbers left in one cell against.
+    /// How well a separator did:
+    /// rows with numbers count for it, and numbers left in one cell against.
     fn fitness(&self) -> i32 {
-        let is_number =
-            |cell: &str| number::parse(cell, false).or(number::parse(cell, true)).is_some() && !cell.ends_with(',');
+        let is_number = |cell: &str| {
+            number::parse(cell, false).or(number::parse(cell, true)).is_some()
+                && !cell.ends_with(',')
+        };
         let is_clump = |cell: &str| {
             !is_number(cell)
                 && cell.contains(SEPARATORS)
                 && cell.split(SEPARATORS).all(|part| part.is_empty() || is_number(part))
         };
         let score = |row: Row| {
-            row.cells().filter(|cell| is_number(cell)).take(2).count() as i32 - 2 * i32::from(row.cells().any(is_clump))
+            row.cells().filter(|cell| is_number(cell)).take(2).count() as i32
+                - 2 * i32::from(row.cells().any(is_clump))
         };
         self.rows().map(score).sum()
     }
@@ -251,7 +297,8 @@ impl<'a> Row<'a> {
         if column >= self.raw_len {
             return "";
         }
-        &self.table.text[at.checked_sub(1).map_or(0, |before| ends[before] as usize)..ends[at] as usize]
+        &self.table.text
+            [at.checked_sub(1).map_or(0, |before| ends[before] as usize)..ends[at] as usize]
     }
 
     /// The number of cells up to the last that has content.
@@ -266,7 +313,12 @@ impl<'a> Row<'a> {
     /// The row without its first cells.
     pub fn skip(self, count: usize) -> Self {
         let count = count.min(self.raw_len);
-        Self { first: self.first + count, skipped: self.skipped + count, raw_len: self.raw_len - count, ..self }
+        Self {
+            first: self.first + count,
+            skipped: self.skipped + count,
+            raw_len: self.raw_len - count,
+            ..self
+        }
     }
 
     /// The row without its last cells.
@@ -311,7 +363,9 @@ impl<'a> Row<'a> {
 
     /// Every cell with content, as a usable number.
     pub fn numbers(self) -> impl Iterator<Item = Result<f64>> {
-        (0..self.raw_len).filter(move |&column| !self.cell(column).is_empty()).map(move |column| self.number(column))
+        (0..self.raw_len)
+            .filter(move |&column| !self.cell(column).is_empty())
+            .map(move |column| self.number(column))
     }
 
     /// An error at this row.

@@ -20,14 +20,19 @@ fn damaged(cause: impl std::fmt::Display) -> Error {
 
 fn unsaved(row: usize, column: usize) -> Error {
     bad_input!(
-        "line {}, column {}: this formula has no saved value; open the workbook in a spreadsheet and save it",
+        "line {}, column {}: this formula has no saved value; open the workbook in a \
+         spreadsheet and save it",
         row + 1,
         column + 1
     )
 }
 
 fn check_size(bytes: u64) -> Result<()> {
-    ensure!(bytes <= MAX_UNPACKED_BYTES, TooLarge, "the workbook expands past the limit of 128 MiB; save it as CSV");
+    ensure!(
+        bytes <= MAX_UNPACKED_BYTES,
+        TooLarge,
+        "the workbook expands past the limit of 128 MiB; save it as CSV"
+    );
     Ok(())
 }
 
@@ -38,7 +43,8 @@ pub(crate) fn read(bytes: &[u8], chosen: Option<&str>) -> Result<Table> {
         let mut total = 0;
         for index in 0..archive.len() {
             let part = archive.by_index(index).map_err(damaged)?;
-            total += io::copy(&mut part.take(MAX_UNPACKED_BYTES + 1 - total), &mut io::sink()).map_err(damaged)?;
+            total += io::copy(&mut part.take(MAX_UNPACKED_BYTES + 1 - total), &mut io::sink())
+                .map_err(damaged)?;
             check_size(total)?;
         }
     }
@@ -49,20 +55,28 @@ pub(crate) fn read(bytes: &[u8], chosen: Option<&str>) -> Result<Table> {
 
 fn first_with_content(bytes: &[u8], chosen: Option<&str>) -> Result<Table> {
     let mut workbook = calamine::open_workbook_auto_from_rs(Cursor::new(bytes)).map_err(damaged)?;
-    let sheets: Vec<_> =
-        workbook.sheets_metadata().iter().filter(|sheet| sheet.typ == SheetType::WorkSheet).cloned().collect();
-    let candidates: Vec<_> =
-        match chosen {
-            None => sheets.iter().filter(|sheet| sheet.visible == SheetVisible::Visible).collect(),
-            Some(name) => {
-                let named = sheets.iter().find(|sheet| sheet.name.to_lowercase() == name.to_lowercase());
-                let sheet = named.or_else(|| sheets.get(name.parse::<usize>().ok()?.checked_sub(1)?));
-                let names: Vec<String> = sheets.iter().map(|sheet| quoted(&sheet.name)).collect();
-                vec![sheet.ok_or_else(|| {
-                    bad_input!("there is no sheet {}; the sheets are {}", quoted(name), names.join(", "))
-                })?]
-            }
-        };
+    let sheets: Vec<_> = workbook
+        .sheets_metadata()
+        .iter()
+        .filter(|sheet| sheet.typ == SheetType::WorkSheet)
+        .cloned()
+        .collect();
+    let candidates: Vec<_> = match chosen {
+        None => sheets.iter().filter(|sheet| sheet.visible == SheetVisible::Visible).collect(),
+        Some(name) => {
+            let named =
+                sheets.iter().find(|sheet| sheet.name.to_lowercase() == name.to_lowercase());
+            let sheet = named.or_else(|| sheets.get(name.parse::<usize>().ok()?.checked_sub(1)?));
+            let names: Vec<String> = sheets.iter().map(|sheet| quoted(&sheet.name)).collect();
+            vec![sheet.ok_or_else(|| {
+                bad_input!(
+                    "there is no sheet {}; the sheets are {}",
+                    quoted(name),
+                    names.join(", ")
+                )
+            })?]
+        }
+    };
     for name in candidates.into_iter().map(|sheet| &sheet.name) {
         let mut table = sheet(&mut workbook, name)?;
         if table.rows().any(|row| row.numeric().count() > 0 || row.len() > 1) {
@@ -80,11 +94,17 @@ fn first_with_content(bytes: &[u8], chosen: Option<&str>) -> Result<Table> {
                 ));
             }
             // Numbers typed as text may have decimal commas; those stored as numbers never do.
-            let is_text_with_commas =
-                !table.rows().flat_map(Row::cells).any(|cell| cell.contains('.') && cell.parse::<f64>().is_ok());
-            let found = number::uses_decimal_comma(table.rows().flat_map(Row::cells)).map_err(|cell| {
-                bad_input!("the text {} may have decimals or thousands; store it as a number", quoted(cell))
-            })?;
+            let is_text_with_commas = !table
+                .rows()
+                .flat_map(Row::cells)
+                .any(|cell| cell.contains('.') && cell.parse::<f64>().is_ok());
+            let found =
+                number::uses_decimal_comma(table.rows().flat_map(Row::cells)).map_err(|cell| {
+                    bad_input!(
+                        "the text {} may have decimals or thousands; store it as a number",
+                        quoted(cell)
+                    )
+                })?;
             table.decimal_comma = found && is_text_with_commas;
             return Ok(table);
         }
@@ -96,7 +116,8 @@ fn first_with_content(bytes: &[u8], chosen: Option<&str>) -> Result<Table> {
 }
 
 fn sheet(workbook: &mut Workbook, name: &str) -> Result<Table> {
-    let (mut table, mut line, mut row, mut pending) = (Table::default(), 0, Vec::<String>::new(), 0);
+    let (mut table, mut line, mut row, mut pending) =
+        (Table::default(), 0, Vec::<String>::new(), 0);
     let mut take = |at: usize, column: usize, value: &Data| {
         if at + 1 != line {
             table.push(line, row.drain(..));
@@ -116,7 +137,8 @@ fn sheet(workbook: &mut Workbook, name: &str) -> Result<Table> {
         // Cell by cell, since two far corners would make a vast range.
         let mut cells = workbook.worksheet_cells_reader(name).map_err(damaged)?;
         while let Some(cell) = cells.next_cell_with_formula().map_err(damaged)? {
-            let (at, column, value) = (cell.pos.0 as usize, cell.pos.1 as usize, Data::from(cell.value));
+            let (at, column, value) =
+                (cell.pos.0 as usize, cell.pos.1 as usize, Data::from(cell.value));
             if cell.formula.is_some() && value == Data::Empty {
                 return Err(unsaved(at, column));
             }
@@ -127,16 +149,18 @@ fn sheet(workbook: &mut Workbook, name: &str) -> Result<Table> {
         if let Sheets::Ods(workbook) = workbook {
             let formulas = workbook.worksheet_formula(name).map_err(damaged)?;
             let (top, left) = formulas.start().unwrap_or_default();
-            for (at, column) in formulas.used_cells().map(|(at, column, _)| (top + at as u32, left + column as u32)) {
+            for (at, column) in
+                formulas.used_cells().map(|(at, column, _)| (top + at as u32, left + column as u32))
+            {
                 if range.get_value((at, column)).is_none_or(|value| *value == Data::Empty) {
                     return Err(unsaved(at as usize, column as usize));
                 }
             }
         }
         let (top, left) = range.start().unwrap_or_default();
-        range
-            .used_cells()
-            .try_for_each(|(at, column, value)| take(top as usize + at, left as usize + column, value))?;
+        range.used_cells().try_for_each(|(at, column, value)| {
+            take(top as usize + at, left as usize + column, value)
+        })?;
     }
     table.push(line, row);
     table.pad_rows();
@@ -166,7 +190,11 @@ fn text_of(value: &Data) -> String {
 /// The seconds of a duration such as `PT12M30S`, in which any part may be left out.
 fn iso_seconds(text: &str) -> Option<f64> {
     let (days, mut rest) = text.strip_prefix('P')?.split_once('T').unwrap_or((&text[1..], ""));
-    let mut seconds = if days.is_empty() { 0.0 } else { 86_400.0 * days.strip_suffix('D')?.parse::<f64>().ok()? };
+    let mut seconds = if days.is_empty() {
+        0.0
+    } else {
+        86_400.0 * days.strip_suffix('D')?.parse::<f64>().ok()?
+    };
     for (letter, length) in [('H', 3600.0), ('M', 60.0), ('S', 1.0)] {
         if let Some((count, after)) = rest.split_once(letter) {
             (seconds, rest) = (seconds + length * count.parse::<f64>().ok()?, after);

@@ -45,7 +45,8 @@ pub(crate) fn shows(row: Row, column: usize, value: f64) -> bool {
     let (digits, exponent) = cell.split_once(['e', 'E']).unwrap_or((cell, "0"));
     let places = digits.rsplit_once(['.', ',']).map_or(0, |parts| parts.1.len().min(15) as i32);
     let last_digit = 10f64.powi(exponent.parse().unwrap_or(0i32).saturating_sub(places));
-    row.value(column).is_some_and(|shown| (shown - value).abs() <= 0.51 * last_digit + 1e-9 * value.abs())
+    row.value(column)
+        .is_some_and(|shown| (shown - value).abs() <= 0.51 * last_digit + 1e-9 * value.abs())
 }
 
 #[derive(Default)]
@@ -72,17 +73,22 @@ pub(crate) fn strip(rows: &mut Vec<Row>) -> Totals {
         let (row, data) = (rows[at], if at < start { above_all } else { &rows[start..end] });
         let shift = if row.is_spaced() { data[0].len().saturating_sub(row.len()) } else { 0 };
         let column = |column: usize| {
-            data.iter().filter_map(move |row| row.value(column + shift)).filter(|value| value.is_finite())
+            data.iter()
+                .filter_map(move |row| row.value(column + shift))
+                .filter(|value| value.is_finite())
         };
         let sum = |at: usize| column(at).sum::<f64>();
         let sums = row.numeric().filter(|&at| shows(row, at, sum(at))).count();
-        let means = row.numeric().filter(|&at| shows(row, at, sum(at) / column(at).count() as f64)).count();
+        let means =
+            row.numeric().filter(|&at| shows(row, at, sum(at) / column(at).count() as f64)).count();
         let label = quoted(row.cells().find(|cell| is_total_label(cell)).unwrap_or(row.cell(0)));
         // The weights of a matrix may cancel.
         let ends_diagonal = row.len() >= rows.len() && row.value(row.len() - 1) == Some(0.0);
-        let is_sum = !ends_diagonal && sums >= 2 && sums + 1 >= row.numeric().count() && data.len() >= 4;
+        let is_sum =
+            !ends_diagonal && sums >= 2 && sums + 1 >= row.numeric().count() && data.len() >= 4;
         if row.cells().any(is_total_label) && 2 * sums.max(means) >= row.numeric().count() {
-            warnings.push(format!("line {} ({label}) sums up the others, and was left out", row.line));
+            warnings
+                .push(format!("line {} ({label}) sums up the others, and was left out", row.line));
             lines.push(row.line);
         } else if is_labelled(&row) || is_sum {
             warnings.push(format!(

@@ -48,7 +48,8 @@ impl WindowColumns {
         let ends = || self.rows.iter().flat_map(|times| &times[..2]);
         let has_clock = ends().any(|time| matches!(time, Time::Clock(_)));
         ensure!(
-            !has_clock || !ends().any(|time| matches!(time, Time::Number(number) if *number != 0.0)),
+            !has_clock
+                || !ends().any(|time| matches!(time, Time::Number(number) if *number != 0.0)),
             Input,
             "the windows mix times of day and plain numbers; write all of them one way"
         );
@@ -67,11 +68,16 @@ pub(crate) fn time(row: Row, column: usize) -> Result<Time> {
             Time::Clock(number::sum(seconds, HALF_DAY * half_days))
         }
         (Some(seconds), None) => Time::Clock(seconds),
-        _ if number::is_no_road(&cell) || row.value(column).is_some_and(|value| number::road(value).is_infinite()) => {
+        _ if number::is_no_road(&cell)
+            || row.value(column).is_some_and(|value| number::road(value).is_infinite()) =>
+        {
             Time::Blank
         }
         _ if row.is_text(column) => {
-            return Err(row.fault(format!("{} is neither a number nor a time such as 9:30", quoted(row.cell(column)))));
+            return Err(row.fault(format!(
+                "{} is neither a number nor a time such as 9:30",
+                quoted(row.cell(column))
+            )));
         }
         _ => Time::Number(row.number(column)?),
     })

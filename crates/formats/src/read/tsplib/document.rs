@@ -41,11 +41,15 @@ const HARMLESS_SECTIONS: [&str; 3] = ["NODE_COORD_SECTION", "DISPLAY_DATA_SECTIO
 pub(crate) fn keyword(line: &str) -> Option<(String, &str)> {
     let line = line.trim().trim_start_matches('"');
     line.starts_with(|letter: char| letter.is_ascii_alphabetic()).then_some(())?;
-    let (word, rest) =
-        line.split_at(line.find(|letter: char| !letter.is_ascii_alphanumeric() && letter != '_').unwrap_or(line.len()));
+    let (word, rest) = line.split_at(
+        line.find(|letter: char| !letter.is_ascii_alphanumeric() && letter != '_')
+            .unwrap_or(line.len()),
+    );
     let (word, rest) = (word.to_ascii_uppercase(), rest.trim_start());
-    let is_keyword =
-        rest.starts_with([':', '=']) || word == "EOF" || word.ends_with("_SECTION") || KEYS.contains(&word.as_str());
+    let is_keyword = rest.starts_with([':', '='])
+        || word == "EOF"
+        || word.ends_with("_SECTION")
+        || KEYS.contains(&word.as_str());
     is_keyword.then(|| {
         (
             word,
@@ -80,28 +84,42 @@ impl Document {
         let (mut section, mut lines) = (None::<String>, text.lines().zip(1..));
         for (content, line) in lines.by_ref() {
             let keyword = keyword(content);
-            if let Some((_, data)) = section.as_ref().and_then(|name| document.entries.get_mut(name)) {
+            if let Some((_, data)) =
+                section.as_ref().and_then(|name| document.entries.get_mut(name))
+            {
                 data.extend(["\n", if keyword.is_none() { content } else { "" }]);
             }
             match keyword {
                 Some((word, _)) if word == "EOF" => break,
                 Some((word, value)) => {
                     // TSPLIB's own alb4000 spells it so.
-                    let word =
-                        if word == "FIXED_EDGES" && value.is_empty() { "FIXED_EDGES_SECTION".to_owned() } else { word };
+                    let word = if word == "FIXED_EDGES" && value.is_empty() {
+                        "FIXED_EDGES_SECTION".to_owned()
+                    } else {
+                        word
+                    };
                     let before = document.entries.insert(word.clone(), (line, value.to_owned()));
                     let may_repeat = word == "COMMENT"
-                        || (!word.ends_with("_SECTION") && before.as_ref().is_some_and(|before| before.1 == value));
-                    ensure!(before.is_none() || may_repeat, Input, "line {line}: {word} appears a second time");
+                        || (!word.ends_with("_SECTION")
+                            && before.as_ref().is_some_and(|before| before.1 == value));
+                    ensure!(
+                        before.is_none() || may_repeat,
+                        Input,
+                        "line {line}: {word} appears a second time"
+                    );
                     // An unknown key without a value may be a section by another name.
-                    let opens_section =
-                        word.ends_with("_SECTION") || (value.is_empty() && !KEYS.contains(&word.as_str()));
+                    let opens_section = word.ends_with("_SECTION")
+                        || (value.is_empty() && !KEYS.contains(&word.as_str()));
                     section = opens_section.then_some(word).or(section);
                 }
                 None => {
                     let is_data = content.split_whitespace().count() > 1
                         && content.split_whitespace().all(|word| word.parse::<f64>().is_ok());
-                    ensure!(section.is_some() || !is_data, Input, "line {line}: numbers before any section");
+                    ensure!(
+                        section.is_some() || !is_data,
+                        Input,
+                        "line {line}: numbers before any section"
+                    );
                     if section.is_none()
                         && content.contains(char::is_alphanumeric)
                         && !content.trim_start().starts_with('#')
@@ -111,11 +129,13 @@ impl Document {
                 }
             }
         }
-        if let Some((_, line)) = lines
-            .find(|(content, _)| !content.trim().is_empty() && keyword(content).is_none_or(|(word, _)| word != "EOF"))
-        {
+        if let Some((_, line)) = lines.find(|(content, _)| {
+            !content.trim().is_empty() && keyword(content).is_none_or(|(word, _)| word != "EOF")
+        }) {
             document.strays.push(line);
-            document.warnings.push(format!("line {line} and the rest come after EOF, and were ignored"));
+            document
+                .warnings
+                .push(format!("line {line} and the rest come after EOF, and were ignored"));
         }
         Ok(document)
     }
@@ -127,10 +147,18 @@ impl Document {
         Some((*line, value.split_whitespace().next()?.to_uppercase()))
     }
 
-    /// Whether it states more than one route, or is of a kind that has several unless it states one.
+    /// Whether it states more than one route,
+    /// or is of a kind that has several unless it states one.
     pub fn is_for_fleet(&self) -> bool {
-        let is_kind = |word: &str| self.entries.get("TYPE").is_some_and(|entry| entry.1.to_uppercase().contains(word));
-        let count = self.entries.iter().filter(|(key, _)| counts_routes(key)).map(|(_, (_, value))| value != "1").max();
+        let is_kind = |word: &str| {
+            self.entries.get("TYPE").is_some_and(|entry| entry.1.to_uppercase().contains(word))
+        };
+        let count = self
+            .entries
+            .iter()
+            .filter(|(key, _)| counts_routes(key))
+            .map(|(_, (_, value))| value != "1")
+            .max();
         // In these the last two columns of a pickup are amounts.
         is_kind("SPD") || is_kind("MPD") || count.unwrap_or(is_kind("VRP") || is_kind("PDPTW"))
     }
@@ -157,7 +185,9 @@ impl Document {
         let mut entries: Vec<_> = self.entries.iter().filter(|entry| !is_used(entry.0)).collect();
         entries.sort_by_key(|(_, (line, _))| line);
         let mut unused = Inventory::nothing_unused();
-        for (key, (_, value)) in entries.into_iter().filter(|(key, (_, value))| !(value == "1" && counts_routes(key))) {
+        for (key, (_, value)) in
+            entries.into_iter().filter(|(key, (_, value))| !(value == "1" && counts_routes(key)))
+        {
             let is_section = key.ends_with("_SECTION") || value.trim_end().contains('\n');
             let is_rule = if is_section {
                 !HARMLESS_SECTIONS.contains(&key.as_str())
@@ -179,7 +209,10 @@ impl Document {
 
     /// A section that may turn out to be of no use.
     pub fn peek(&self, key: &str) -> Result<Option<Table>> {
-        self.entries.get(key).map(|(line, data)| Table::parse(data, *line, self.decimal_comma)).transpose()
+        self.entries
+            .get(key)
+            .map(|(line, data)| Table::parse(data, *line, self.decimal_comma))
+            .transpose()
     }
 
     pub fn fault(&self, key: &str, cause: impl std::fmt::Display) -> Error {
@@ -190,18 +223,22 @@ impl Document {
     pub fn scale(&self) -> Result<f64> {
         let Some((line, word)) = self.word("SCALE") else { return Ok(1.0) };
         let scale = word.parse().ok().filter(|scale| (1e-9..1e15).contains(scale));
-        scale.ok_or_else(|| bad_input!("line {line}: SCALE is {}, not a positive number", quoted(&word)))
+        scale.ok_or_else(|| {
+            bad_input!("line {line}: SCALE is {}, not a positive number", quoted(&word))
+        })
     }
 
     pub fn dimension(&self) -> Result<Option<usize>> {
         let Some((line, word)) = self.word("DIMENSION") else { return Ok(None) };
         let cities = word.parse().ok().and_then(whole).filter(|&cities| cities > 0);
-        let cities = cities
-            .ok_or_else(|| bad_input!("line {line}: DIMENSION is {}, not a positive whole number", quoted(&word)))?;
+        let cities = cities.ok_or_else(|| {
+            bad_input!("line {line}: DIMENSION is {}, not a positive whole number", quoted(&word))
+        })?;
         ensure!(
             cities <= MAX_CITIES,
             TooLarge,
-            "line {line}: DIMENSION {word} is past the limit of {MAX_CITIES} cities; correct it, or split the instance"
+            "line {line}: DIMENSION {word} is past the limit of {MAX_CITIES} cities; correct \
+             it, or split the instance"
         );
         Ok(Some(cities))
     }

@@ -37,9 +37,13 @@ pub(crate) fn parameters(text: &str) -> Option<Parameters> {
     let entries = || entries(text);
     let (_, problem_file) = entries().find(|(key, _)| key == "PROBLEM_FILE")?;
     let mut unused = Inventory::nothing_unused();
-    for (key, value) in entries().filter(|(key, _)| !key.is_empty() && !key.starts_with('#') && key != "PROBLEM_FILE") {
-        let is_rule = (key.starts_with("MTSP_") && key != "MTSP_SOLUTION_FILE") || RULE_KEYS.contains(&key.as_str());
-        let is_default = (value == "1" && (counts_routes(&key) || key == "DEPOT" || key == "SCALE"))
+    for (key, value) in entries()
+        .filter(|(key, _)| !key.is_empty() && !key.starts_with('#') && key != "PROBLEM_FILE")
+    {
+        let is_rule = (key.starts_with("MTSP_") && key != "MTSP_SOLUTION_FILE")
+            || RULE_KEYS.contains(&key.as_str());
+        let is_default = (value == "1"
+            && (counts_routes(&key) || key == "DEPOT" || key == "SCALE"))
             || value.eq_ignore_ascii_case("no");
         unused.add(key.clone(), is_rule && !is_default);
     }

@@ -1,4 +1,5 @@
-//! The precedences and windows of a TSPLIB file: those of TYPE SOP, and the sections that LKH and others added.
+//! The precedences and windows of a TSPLIB file:
+//! those of TYPE SOP, and the sections that LKH and others added.
 
 use std::collections::HashMap;
 
@@ -20,7 +21,11 @@ const PICKUPS: &str = "PICKUP_AND_DELIVERY_SECTION";
 const DEPOTS: &str = "DEPOT_SECTION";
 
 /// The matrix of an SOP has -1 where the city of the column comes before that of the row.
-pub(crate) fn sequential_ordering(n: usize, mut weights: Vec<f64>, options: &ReadOptions) -> Result<Instance> {
+pub(crate) fn sequential_ordering(
+    n: usize,
+    mut weights: Vec<f64>,
+    options: &ReadOptions,
+) -> Result<Instance> {
     let mut marked = Vec::new();
     for (at, weight) in weights.iter_mut().enumerate() {
         if *weight == -1.0 && at / n != at % n {
@@ -38,8 +43,14 @@ pub(crate) fn sequential_ordering(n: usize, mut weights: Vec<f64>, options: &Rea
     })
 }
 
-/// The rules of a fleet are not those of one route, and stay unused. `base` is the number of the first city.
-pub(crate) fn attach(mut input: Input, document: &Document, base: usize, options: &ReadOptions) -> Result<Input> {
+/// The rules of a fleet are not those of one route, and stay unused.
+/// `base` is the number of the first city.
+pub(crate) fn attach(
+    mut input: Input,
+    document: &Document,
+    base: usize,
+    options: &ReadOptions,
+) -> Result<Input> {
     let has_rules = [PRECEDENCES, WINDOWS, PICKUPS].iter().any(|key| document.has(key));
     if !has_rules || options.ignore_rules || document.is_for_fleet() {
         return Ok(input);
@@ -49,7 +60,12 @@ pub(crate) fn attach(mut input: Input, document: &Document, base: usize, options
         (input.instance.precedences().to_vec(), vec![Window::ALWAYS; input.instance.cities()]);
     let mut depots = Vec::new();
     sections.each_row(DEPOTS, 1, |row| sections.city(row, 0).map(|depot| depots.push(depot)))?;
-    ensure!(depots.len() <= 1, Input, "{DEPOTS} has {} depots, and a route has one; see `ignore_rules`", depots.len());
+    ensure!(
+        depots.len() <= 1,
+        Input,
+        "{DEPOTS} has {} depots, and a route has one; see `ignore_rules`",
+        depots.len()
+    );
     let depot = depots.pop().unwrap_or(0);
     sections.each_row(PRECEDENCES, 2, |row| {
         pairs.push((sections.city(row, 0)?, sections.city(row, 1)?));
@@ -77,13 +93,19 @@ pub(crate) fn attach(mut input: Input, document: &Document, base: usize, options
 }
 
 /// SCALE multiplies the weights, and not the times.
-fn with_scaled_windows(instance: Instance, windows: Vec<Window>, scale: f64, speed: Option<f64>) -> Result<Instance> {
+fn with_scaled_windows(
+    instance: Instance,
+    windows: Vec<Window>,
+    scale: f64,
+    speed: Option<f64>,
+) -> Result<Instance> {
     if scale == 1.0 {
         return instance.with_windows(windows, speed);
     }
     let speed = speed.unwrap_or(1.0);
     let rounded = scale * speed;
-    let exact = if rounded.is_finite() { at_least(&(value(scale) * value(speed))) } else { rounded };
+    let exact =
+        if rounded.is_finite() { at_least(&(value(scale) * value(speed))) } else { rounded };
     instance.with_windows(windows.clone(), Some(exact))?.with_rounded_times(windows, rounded)
 }
 
@@ -102,19 +124,31 @@ impl<'a> Sections<'a> {
     }
 
     fn city(&self, row: Row, column: usize) -> Result<usize> {
-        let by_number = || row.value(column).and_then(whole)?.checked_sub(self.base).filter(|&city| city < self.cities);
-        let city = if self.ids.is_empty() { by_number() } else { self.ids.get(row.cell(column)).copied() };
+        let by_number = || {
+            row.value(column)
+                .and_then(whole)?
+                .checked_sub(self.base)
+                .filter(|&city| city < self.cities)
+        };
+        let city =
+            if self.ids.is_empty() { by_number() } else { self.ids.get(row.cell(column)).copied() };
         city.ok_or_else(|| row.fault(format!("there is no city {}", quoted(row.cell(column)))))
     }
 
     /// The rows of a section, if it is there. A lone -1 may end them.
-    fn each_row(&self, key: &str, width: usize, mut take: impl FnMut(Row) -> Result<()>) -> Result<()> {
+    fn each_row(
+        &self,
+        key: &str,
+        width: usize,
+        mut take: impl FnMut(Row) -> Result<()>,
+    ) -> Result<()> {
         let Some(table) = self.document.section(key)? else { return Ok(()) };
         for row in table.rows().filter(|row| row.len() != 1 || row.cell(0) != "-1") {
             if row.len() != width {
-                return Err(
-                    row.fault(format!("a row of {key} has {width} entries, not {}; see `ignore_rules`", row.len()))
-                );
+                return Err(row.fault(format!(
+                    "a row of {key} has {width} entries, not {}; see `ignore_rules`",
+                    row.len()
+                )));
             }
             take(row)?;
         }
@@ -123,7 +157,9 @@ impl<'a> Sections<'a> {
 
     fn read_windows(&self, windows: &mut [Window], depot: usize) -> Result<()> {
         if let Some((_, word)) = self.document.word("SERVICE_TIME") {
-            let service = word.parse().map_err(|_| self.document.fault("SERVICE_TIME", "SERVICE_TIME is no number"))?;
+            let service = word
+                .parse()
+                .map_err(|_| self.document.fault("SERVICE_TIME", "SERVICE_TIME is no number"))?;
             for city in (0..self.cities).filter(|&city| city != depot) {
                 windows[city].service = service;
             }
@@ -136,7 +172,9 @@ impl<'a> Sections<'a> {
         self.each_row(WINDOWS, 3, |row| {
             let city = self.city(row, 0)?;
             if std::mem::replace(&mut is_listed[city], true) {
-                return Err(row.fault("a city has a second window, and only one can be kept; see `ignore_rules`"));
+                return Err(row.fault(
+                    "a city has a second window, and only one can be kept; see `ignore_rules`",
+                ));
             }
             (windows[city].open, windows[city].close) = (row.number(1)?, row.number(2)?);
             Ok(())
@@ -144,13 +182,18 @@ impl<'a> Sections<'a> {
     }
 
     /// Returns whether the rows have demands. Times that are all 0 are no windows.
-    fn read_pickups(&self, pairs: &mut Vec<(usize, usize)>, windows: &mut [Window]) -> Result<bool> {
+    fn read_pickups(
+        &self,
+        pairs: &mut Vec<(usize, usize)>,
+        windows: &mut [Window],
+    ) -> Result<bool> {
         let mut has_demands = false;
         self.each_row(PICKUPS, 7, |row| {
             let city = self.city(row, 0)?;
             has_demands |= row.number(1)? != 0.0;
             if row.number(3)? != 0.0 {
-                windows[city] = Window::new(row.number(2)?, row.number(3)?).with_service(row.number(4)?);
+                windows[city] =
+                    Window::new(row.number(2)?, row.number(3)?).with_service(row.number(4)?);
             }
             if row.number(5)? != 0.0 {
                 pairs.push((self.city(row, 5)?, city));

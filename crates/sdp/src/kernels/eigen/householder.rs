@@ -10,9 +10,12 @@ use pulp::Simd;
 use crate::kernels::Team;
 use crate::kernels::dense::Dense;
 use crate::kernels::product::multiply;
-use crate::kernels::simd::{Aligned, PADDING, Pack, Real, add_multiple, by_panels, offsets, padded, vectorised};
+use crate::kernels::simd::{
+    Aligned, PADDING, Pack, Real, add_multiple, by_panels, offsets, padded, vectorised,
+};
 
-/// Of the columns past this one, only the upper part is kept up to date. Shorter ones would gain nothing.
+/// Of the columns past this one, only the upper part is kept up to date.
+/// Shorter ones would gain nothing.
 const CORNER: usize = 96;
 /// So many reflections are applied together, as matrix products.
 const BLOCK: usize = 32;
@@ -23,7 +26,8 @@ pub(crate) struct Householder<T> {
     /// The two vectors of the update that is still to be done.
     pending: [Aligned<T>; 2],
     image: Aligned<T>,
-    /// Minus U, where each block of reflections V multiplies out to I - U Vᵀ (Bischof and Van Loan, 1987).
+    /// Minus U, where each block of reflections V multiplies out to I - U Vᵀ (Bischof
+    /// and Van Loan, 1987).
     blocks: Dense<T>,
 }
 
@@ -33,7 +37,8 @@ impl<T: Real> Householder<T> {
         Self { matrix: square(), pending: [vector(), vector()], image: vector(), blocks: square() }
     }
 
-    /// Clears the columns from the last to the first: A -= v wᵀ + w vᵀ, with w = A v - (vᵀ A v / 2) v.
+    /// Clears the columns from the last to the first:
+    /// A -= v wᵀ + w vᵀ, with w = A v - (vᵀ A v / 2) v.
     #[inline(always)]
     pub fn reduce<S: Simd>(&mut self, simd: S, diagonal: &mut [f64], off_diagonal: &mut [f64]) {
         let (stride, [old_v, old_w]) = (self.matrix.stride(), &mut self.pending);
@@ -78,33 +83,46 @@ impl<T: Real> Householder<T> {
         });
     }
 
-    /// Takes each row from the basis in which the matrix is tridiagonal to the one in which it was given.
+    /// Takes each row from the basis in which the matrix is tridiagonal to the one in
+    /// which it was given.
     pub fn reflect_back(&self, rows: &mut Dense<T>) {
         let (order, mut images) = (self.matrix.view().ncols(), Dense::zeros(rows.stride(), BLOCK));
         for first in (0..order).step_by(BLOCK) {
             let (count, end) = (BLOCK.min(order - first), order.min(first + BLOCK));
-            let [u, v] = [&self.blocks, &self.matrix].map(|all| all.view().submatrix(0, first, end, count));
+            let [u, v] =
+                [&self.blocks, &self.matrix].map(|all| all.view().submatrix(0, first, end, count));
             let images = images.reshape(rows.stride(), count);
             multiply(images.view_mut(), false, rows.view().subcols(0, end), u, Team::ALONE);
-            multiply(rows.view_mut().subcols_mut(0, end), true, images.view(), v.transpose(), Team::ALONE);
+            multiply(
+                rows.view_mut().subcols_mut(0, end),
+                true,
+                images.view(),
+                v.transpose(),
+                Team::ALONE,
+            );
         }
     }
 }
 
-/// Turns a column into the v that leaves only its entry `last`, and returns what that entry becomes.
+/// Turns a column into the v that leaves only its entry `last`,
+/// and returns what that entry becomes.
 #[inline(always)]
 fn make_reflection<T: Real, S: Simd>(simd: S, v: &mut [T], last: usize) -> f64 {
     let (square, entry) = (short_dot(simd, v, v), v[last].wide());
     let target = -square.sqrt().copysign(entry);
     v[last] = T::of(entry - target);
-    let scale = Pack::splat(simd, T::of(if square < 1e-30 { 0.0 } else { 1.0 / (square - entry * target).sqrt() }));
+    let scale = Pack::splat(
+        simd,
+        T::of(if square < 1e-30 { 0.0 } else { 1.0 / (square - entry * target).sqrt() }),
+    );
     for at in offsets(simd, v) {
         (Pack::load(simd, v, at) * scale).store(v, at);
     }
     target
 }
 
-/// Subtracts v wᵀ + w vᵀ from the leading columns of a symmetric matrix, and multiplies them by a vector.
+/// Subtracts v wᵀ + w vᵀ from the leading columns of a symmetric matrix,
+/// and multiplies them by a vector.
 struct Pass<'a, T> {
     matrix: &'a mut [T],
     stride: usize,
@@ -138,9 +156,16 @@ impl<T: Real> Pass<'_, T> {
 
     /// Some rows of a square on the diagonal, which is stored whole.
     #[inline(always)]
-    fn panel<S: Simd, const PACKS: usize>(&mut self, simd: S, row: usize, columns: Range<usize>, image: &mut [T]) {
+    fn panel<S: Simd, const PACKS: usize>(
+        &mut self,
+        simd: S,
+        row: usize,
+        columns: Range<usize>,
+        image: &mut [T],
+    ) {
         let ([v, w], mut sums) = (self.update, [Pack::splat(simd, T::ZERO); PACKS]);
-        let (own_v, own_w) = (Pack::load_panel::<PACKS>(simd, v, row), Pack::load_panel::<PACKS>(simd, w, row));
+        let (own_v, own_w) =
+            (Pack::load_panel::<PACKS>(simd, v, row), Pack::load_panel::<PACKS>(simd, w, row));
         let (v, w, vector) = (&v[..columns.end], &w[..columns.end], &self.vector[..columns.end]);
         for j in columns {
             let mut entries = Pack::load_panel::<PACKS>(simd, self.matrix, j * self.stride + row);
@@ -156,24 +181,40 @@ impl<T: Real> Pass<'_, T> {
 
     /// The rows above that square, in a few columns. Each entry stands for its mirror image too.
     #[inline(always)]
-    fn above<S: Simd, const COLUMNS: usize>(&mut self, simd: S, rows: usize, first: usize, image: &mut [T]) {
+    fn above<S: Simd, const COLUMNS: usize>(
+        &mut self,
+        simd: S,
+        rows: usize,
+        first: usize,
+        image: &mut [T],
+    ) {
         let ([v, w], zero) = (self.update, Pack::splat(simd, T::ZERO));
         let (mut sums, mut factors) = ([zero; COLUMNS], [[zero; 3]; COLUMNS]);
         for k in 0..COLUMNS {
             let j = first + k;
-            factors[k] = [Pack::splat(simd, -w[j]), Pack::splat(simd, -v[j]), Pack::splat(simd, self.vector[j])];
+            factors[k] = [
+                Pack::splat(simd, -w[j]),
+                Pack::splat(simd, -v[j]),
+                Pack::splat(simd, self.vector[j]),
+            ];
         }
         let mut all = self.matrix[first * self.stride..].chunks_mut(self.stride);
-        let columns: [&mut [T]; COLUMNS] = std::array::from_fn(|_| &mut all.next().unwrap_or_default()[..rows]);
-        let (v, w, vector, upper) = (&v[..rows], &w[..rows], &self.vector[..rows], &mut image[..rows]);
+        let columns: [&mut [T]; COLUMNS] =
+            std::array::from_fn(|_| &mut all.next().unwrap_or_default()[..rows]);
+        let (v, w, vector, upper) =
+            (&v[..rows], &w[..rows], &self.vector[..rows], &mut image[..rows]);
         for at in offsets(simd, v) {
-            let (own_v, own_w, own) = (Pack::load(simd, v, at), Pack::load(simd, w, at), Pack::load(simd, vector, at));
+            let (own_v, own_w, own) =
+                (Pack::load(simd, v, at), Pack::load(simd, w, at), Pack::load(simd, vector, at));
             let mut sum = Pack::load(simd, upper, at);
             for k in 0..COLUMNS {
-                let entries =
-                    own_w.mul_add(factors[k][1], own_v.mul_add(factors[k][0], Pack::load(simd, columns[k], at)));
+                let entries = own_w.mul_add(
+                    factors[k][1],
+                    own_v.mul_add(factors[k][0], Pack::load(simd, columns[k], at)),
+                );
                 entries.store(columns[k], at);
-                (sum, sums[k]) = (entries.mul_add(factors[k][2], sum), entries.mul_add(own, sums[k]));
+                (sum, sums[k]) =
+                    (entries.mul_add(factors[k][2], sum), entries.mul_add(own, sums[k]));
             }
             sum.store(upper, at);
         }

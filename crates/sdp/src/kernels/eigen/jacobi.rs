@@ -1,6 +1,8 @@
-//! Eigenvectors of several small matrices at once, by Jacobi's rotations from vectors that are nearly right.
+//! Eigenvectors of several small matrices at once,
+//! by Jacobi's rotations from vectors that are nearly right.
 //!
-//! Q and R Q are turned together. The entry of Qᵀ R Q that a rotation clears is a product of two of their columns.
+//! Q and R Q are turned together.
+//! The entry of Qᵀ R Q that a rotation clears is a product of two of their columns.
 
 use pulp::Simd;
 
@@ -8,7 +10,8 @@ use crate::kernels::lanes::{Lanes, registers_mut};
 use crate::kernels::simd::{Pack, Real, vectorised};
 
 const MAX_SWEEPS: usize = 20;
-/// Between eigenvalues of one sign an entry may stay, if its square is under this share of their product.
+/// Between eigenvalues of one sign an entry may stay,
+/// if its square is under this share of their product.
 /// No projection depends on it.
 const LIKE_SIGNS: f64 = 1e-3;
 
@@ -16,18 +19,22 @@ pub struct Jacobi<T> {
     order: usize,
     /// Q.
     pub vectors: Lanes<T>,
-    /// A column for each of Q: its eigenvalue, and then 1 if it takes part or 0 if it stays as it is.
+    /// A column for each of Q:
+    /// its eigenvalue, and then 1 if it takes part or 0 if it stays as it is.
     pub spectrum: Lanes<T>,
     /// Each pair of columns once, in rounds of pairs that share none.
     rounds: Vec<Vec<[usize; 2]>>,
-    /// The pairs of a round that are to be turned, and a column for each with its cosine and its sine.
+    /// The pairs of a round that are to be turned,
+    /// and a column for each with its cosine and its sine.
     turned: Vec<[usize; 2]>,
     turns: Lanes<T>,
 }
 
 impl<T: Real> Jacobi<T> {
     pub fn new(order: usize) -> Self {
-        let round = |sum: usize| (0..order).map(|p| [p, (sum + order - p) % order]).filter(|[p, q]| p < q).collect();
+        let round = |sum: usize| {
+            (0..order).map(|p| [p, (sum + order - p) % order]).filter(|[p, q]| p < q).collect()
+        };
         Self {
             order,
             vectors: Lanes::zeros(order, order),
@@ -51,7 +58,8 @@ impl<T: Real> Jacobi<T> {
         }
     }
 
-    /// Turns Q until it splits each matrix into a positive and a negative part. `image` is scratch memory.
+    /// Turns Q until it splits each matrix into a positive and a negative part.
+    /// `image` is scratch memory.
     pub fn diagonalise(&mut self, matrix: &Lanes<T>, image: &mut Lanes<T>) {
         let n = self.order;
         // A cosine that rounds to 1 makes its two vectors longer.
@@ -70,7 +78,11 @@ impl<T: Real> Jacobi<T> {
         vectorised!(
             narrow | simd | {
                 for k in 0..n {
-                    self.spectrum.set(0, k, dot(simd, self.vectors.column(simd, k), image.column(simd, k)));
+                    self.spectrum.set(
+                        0,
+                        k,
+                        dot(simd, self.vectors.column(simd, k), image.column(simd, k)),
+                    );
                 }
                 let mut square = Pack::splat(simd, T::of(1e-16));
                 for k in 0..n {
@@ -79,8 +91,9 @@ impl<T: Real> Jacobi<T> {
                 let noise = square * Pack::splat(simd, T::of(T::ROUNDING.powi(2)));
                 for _ in 0..MAX_SWEEPS {
                     // What is left of an entry across the signs costs the projection its square.
-                    let negligible =
-                        self.lesser_part(simd).mul_add(Pack::splat(simd, T::of(T::ROUNDING.powf(4.0 / 3.0))), noise);
+                    let negligible = self
+                        .lesser_part(simd)
+                        .mul_add(Pack::splat(simd, T::of(T::ROUNDING.powf(4.0 / 3.0))), noise);
                     let mut is_done = true;
                     for round in 0..n {
                         self.choose_turns(simd, round, image, negligible);
@@ -96,7 +109,8 @@ impl<T: Real> Jacobi<T> {
         );
     }
 
-    /// The squared norm of the positive or the negative part, whichever is less. The other may be far larger.
+    /// The squared norm of the positive or the negative part, whichever is less.
+    /// The other may be far larger.
     #[inline(always)]
     fn lesser_part<S: Simd>(&self, simd: S) -> Pack<T, S> {
         let zero = Pack::splat(simd, T::ZERO);
@@ -110,10 +124,17 @@ impl<T: Real> Jacobi<T> {
     }
 
     #[inline(always)]
-    fn choose_turns<S: Simd>(&mut self, simd: S, round: usize, image: &Lanes<T>, negligible: Pack<T, S>) {
+    fn choose_turns<S: Simd>(
+        &mut self,
+        simd: S,
+        round: usize,
+        image: &Lanes<T>,
+        negligible: Pack<T, S>,
+    ) {
         let Self { vectors, spectrum, turned, turns, .. } = self;
         let [zero, one, two, like, tiny] = [0.0, 1.0, 2.0, LIKE_SIGNS, 1e-30].map(T::of);
-        let (zero, one, two) = (Pack::splat(simd, zero), Pack::splat(simd, one), Pack::splat(simd, two));
+        let (zero, one, two) =
+            (Pack::splat(simd, zero), Pack::splat(simd, one), Pack::splat(simd, two));
         turned.clear();
         for &[p, q] in &self.rounds[round] {
             let (first, second) = (spectrum.get(simd, 0, p), spectrum.get(simd, 0, q));

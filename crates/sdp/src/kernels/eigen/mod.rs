@@ -1,7 +1,9 @@
 //! The eigendecomposition of a symmetric matrix on a subspace.
 //!
-//! Householder reduction on padded columns, and then twisted factorisations in single precision and QL in double:
-//! several times faster than faer's divide and conquer. faer takes the large matrices in double, and the plain path.
+//! Householder reduction on padded columns,
+//! and then twisted factorisations in single precision and QL in double:
+//! several times faster than faer's divide and conquer.
+//! faer takes the large matrices in double, and the plain path.
 
 pub(crate) mod householder;
 pub(crate) mod jacobi;
@@ -40,7 +42,8 @@ pub struct Eigen<T> {
 enum Found<T> {
     /// They have yet to be computed from this tridiagonal matrix.
     Tridiagonal { diagonal: Vec<f64>, off_diagonal: Vec<f64> },
-    /// As columns, with the one for each value. Unless they are the library's, they are of the tridiagonal matrix.
+    /// As columns, with the one for each value.
+    /// Unless they are the library's, they are of the tridiagonal matrix.
     Columns(Dense<T>, Vec<usize>),
 }
 
@@ -48,7 +51,13 @@ impl<T: Real> Eigen<T> {
     /// For matrices of order `n` on a subspace of dimension `k`.
     pub fn new(n: usize, k: usize, plain: bool, team: Team) -> Self {
         let uses_library = plain || (!T::IS_SINGLE && k * k * size_of::<T>() > CACHED_BYTES);
-        Self { values: vec![0.0; k], vectors: Dense::zeros(n, k), reduction: Householder::new(k), uses_library, team }
+        Self {
+            values: vec![0.0; k],
+            vectors: Dense::zeros(n, k),
+            reduction: Householder::new(k),
+            uses_library,
+            team,
+        }
     }
 
     /// Decomposes Vᵀ A V, where the orthonormal columns of V span the subspace. It spoils A.
@@ -92,12 +101,14 @@ impl<T: Real> Eigen<T> {
         self.reduction.gather();
         if T::IS_SINGLE {
             shake(values, &off_diagonal);
-            let found = Found::Tridiagonal { diagonal: values.clone(), off_diagonal: off_diagonal.clone() };
+            let found =
+                Found::Tridiagonal { diagonal: values.clone(), off_diagonal: off_diagonal.clone() };
             vectorised!(|_simd| eigenvalues(values, &mut off_diagonal));
             values.sort_by(f64::total_cmp);
             return found;
         }
-        let (mut rotations, mut columns) = (Rotations::default(), Dense::from_fn(k, k, |i, j| f64::from(i == j)));
+        let (mut rotations, mut columns) =
+            (Rotations::default(), Dense::from_fn(k, k, |i, j| f64::from(i == j)));
         vectorised!(|simd| {
             rotations.diagonalise(values, &mut off_diagonal);
             rotations.apply(simd, &mut columns);
@@ -111,8 +122,12 @@ impl<T: Real> Eigen<T> {
     fn by_library(&mut self) -> Found<T> {
         let (k, par) = (self.values.len(), self.team.par());
         let (mut values, mut columns) = (vec![T::ZERO; k], Dense::zeros(k, k));
-        let mut scratch =
-            MemBuffer::new(self_adjoint_evd_scratch::<T>(k, ComputeEigenvectors::Yes, par, Default::default()));
+        let mut scratch = MemBuffer::new(self_adjoint_evd_scratch::<T>(
+            k,
+            ComputeEigenvectors::Yes,
+            par,
+            Default::default(),
+        ));
         // Only NaN makes it fail, and the checker then finds the bound worthless.
         let _ = self_adjoint_evd(
             self.reduction.matrix.view().subrows(0, k),
@@ -135,12 +150,20 @@ impl<T: Real> Found<T> {
             Self::Tridiagonal { diagonal, off_diagonal } => vectorised!(|_simd| {
                 let mut twisted = Twisted::new(diagonal.len());
                 for (group, values) in values.chunks(PADDING).enumerate() {
-                    twisted.vectors(diagonal, off_diagonal, values, &mut rows.values_mut()[group * PADDING..], stride);
+                    twisted.vectors(
+                        diagonal,
+                        off_diagonal,
+                        values,
+                        &mut rows.values_mut()[group * PADDING..],
+                        stride,
+                    );
                 }
             }),
             Self::Columns(columns, order) => {
                 for (row, &own) in order[first..][..values.len()].iter().enumerate() {
-                    for (to, &entry) in rows.values_mut().chunks_exact_mut(stride).zip(columns.column(own)) {
+                    for (to, &entry) in
+                        rows.values_mut().chunks_exact_mut(stride).zip(columns.column(own))
+                    {
                         to[row] = entry;
                     }
                 }

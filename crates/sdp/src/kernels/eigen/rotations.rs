@@ -23,29 +23,44 @@ impl Rotations {
     pub fn diagonalise(&mut self, d: &mut [f64], e: &mut [f64]) {
         self.sweeps.clear();
         self.turns.clear();
-        diagonalise(d, e, f64::EPSILON, |sweep| self.sweeps.push(sweep), |turn| self.turns.push(turn));
+        diagonalise(
+            d,
+            e,
+            f64::EPSILON,
+            |sweep| self.sweeps.push(sweep),
+            |turn| self.turns.push(turn),
+        );
     }
 
     /// Turns the columns of `basis`, a panel of rows at a time so that it stays in cache.
     #[inline(always)]
     pub fn apply<T: Real, S: Simd>(&self, simd: S, basis: &mut Dense<T>) {
-        by_panels!(basis.stride(), Pack::<T, S>::LANES, |row, PACKS| self.panel::<T, S, PACKS>(simd, row, basis));
+        by_panels!(basis.stride(), Pack::<T, S>::LANES, |row, PACKS| self
+            .panel::<T, S, PACKS>(simd, row, basis));
     }
 
     #[inline(always)]
-    fn panel<T: Real, S: Simd, const PACKS: usize>(&self, simd: S, row: usize, basis: &mut Dense<T>) {
+    fn panel<T: Real, S: Simd, const PACKS: usize>(
+        &self,
+        simd: S,
+        row: usize,
+        basis: &mut Dense<T>,
+    ) {
         let (lanes, stride, mut turns) = (Pack::<T, S>::LANES, basis.stride(), &self.turns[..]);
         let values = &mut basis.values_mut()[row..];
         for sweep in &self.sweeps {
             // The column that two turns share stays in registers between them.
             let mut carried = Pack::load_panel::<PACKS>(simd, values, sweep.end * stride);
             for (i, &[cosine, sine]) in sweep.clone().rev().zip(turns) {
-                let (cosine, sine) = (Pack::splat(simd, T::of(cosine)), Pack::splat(simd, T::of(sine)));
-                let (left, right) = values[i * stride..][..stride + PACKS * lanes].split_at_mut(stride);
+                let (cosine, sine) =
+                    (Pack::splat(simd, T::of(cosine)), Pack::splat(simd, T::of(sine)));
+                let (left, right) =
+                    values[i * stride..][..stride + PACKS * lanes].split_at_mut(stride);
                 let left = Pack::load_panel::<PACKS>(simd, left, 0);
                 for pack in 0..PACKS {
                     sine.mul_add(left[pack], cosine * carried[pack]).store(right, pack * lanes);
-                    carried[pack] = (Pack::splat(simd, T::ZERO) - sine).mul_add(carried[pack], cosine * left[pack]);
+                    carried[pack] = (Pack::splat(simd, T::ZERO) - sine)
+                        .mul_add(carried[pack], cosine * left[pack]);
                 }
             }
             Pack::store_panel(carried, values, sweep.start * stride);
@@ -54,7 +69,8 @@ impl Rotations {
     }
 }
 
-/// The same without the rotations. A value is off by the square of what is neglected, over its gap to the next.
+/// The same without the rotations.
+/// A value is off by the square of what is neglected, over its gap to the next.
 #[inline(always)]
 pub(crate) fn eigenvalues(d: &mut [f64], e: &mut [f64]) {
     diagonalise(d, e, 1e-12, |_| (), |_| ());
@@ -93,7 +109,8 @@ fn sweep(d: &mut [f64], e: &mut [f64], note_turn: &mut impl FnMut([f64; 2])) {
     let (mut norm, mut inverse, mut sine, mut carried) = (1.0, 1.0, 0.0, minor);
     for i in (0..last).rev() {
         if !(1e-100..1e100).contains(&square) {
-            (minor, old_minor, square, norm, inverse) = (minor * inverse, old_minor * inverse, 1.0, 1.0, 1.0);
+            (minor, old_minor, square, norm, inverse) =
+                (minor * inverse, old_minor * inverse, 1.0, 1.0, 1.0);
         }
         square = minor * minor + e[i] * e[i] * square;
         (minor, old_minor) = ((d[i] - shift) * minor - e[i] * e[i] * old_minor, minor);

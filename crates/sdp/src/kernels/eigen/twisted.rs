@@ -1,7 +1,9 @@
-//! The eigenvectors of a tridiagonal matrix by twisted factorisations (Parlett and Dhillon, 1997), one to a lane.
+//! The eigenvectors of a tridiagonal matrix by twisted factorisations (Parlett and Dhillon, 1997),
+//! one to a lane.
 //!
-//! Each vector costs linear time, and is off by the rounding error over the gap to the next eigenvalue. So the matrix
-//! comes in single precision, is shaken within its own error to part equal eigenvalues, and is factored in double.
+//! Each vector costs linear time, and is off by the rounding error over the gap to the next
+//! eigenvalue. So the matrix comes in single precision, is shaken within its own error to part
+//! equal eigenvalues, and is factored in double.
 
 use crate::kernels::simd::{PADDING, Real};
 
@@ -35,9 +37,17 @@ impl Twisted {
         Self { pivots, lower, upper }
     }
 
-    /// Writes a unit vector for each of a few eigenvalues, as the first rows of a matrix. The last entry of `e` is 0.
+    /// Writes a unit vector for each of a few eigenvalues, as the first rows of a matrix.
+    /// The last entry of `e` is 0.
     #[inline(always)]
-    pub fn vectors<T: Real>(&mut self, d: &[f64], e: &[f64], values: &[f64], rows: &mut [T], stride: usize) {
+    pub fn vectors<T: Real>(
+        &mut self,
+        d: &[f64],
+        e: &[f64],
+        values: &[f64],
+        rows: &mut [T],
+        stride: usize,
+    ) {
         let shifts: Lanes = std::array::from_fn(|lane| values[lane.min(values.len() - 1)]);
         let twists = self.factor(d, e, shifts);
         let (mut entry, mut square) = ([0.0; PADDING], [0.0; PADDING]);
@@ -45,7 +55,8 @@ impl Twisted {
         for i in (0..d.len()).rev() {
             let lower = self.lower[i];
             for lane in 0..PADDING {
-                entry[lane] = if twists[lane] == i as f64 { 1.0 } else { -lower[lane] * entry[lane] };
+                entry[lane] =
+                    if twists[lane] == i as f64 { 1.0 } else { -lower[lane] * entry[lane] };
             }
             self.pivots[i] = entry;
         }
@@ -70,7 +81,8 @@ impl Twisted {
         }
     }
 
-    /// Factors from both ends. Returns, for each shift, the row where the two meet with the smallest pivot.
+    /// Factors from both ends.
+    /// Returns, for each shift, the row where the two meet with the smallest pivot.
     #[inline(always)]
     fn factor(&mut self, d: &[f64], e: &[f64], shifts: Lanes) -> Lanes {
         let raised = |pivot: f64| if pivot.abs() < TINY { TINY } else { pivot };
@@ -84,7 +96,8 @@ impl Twisted {
             }
             (self.pivots[i], self.lower[i]) = (pivots, lower);
         }
-        let (mut below, mut least, mut twists) = ([1.0; PADDING], [f64::INFINITY; PADDING], [0.0; PADDING]);
+        let (mut below, mut least, mut twists) =
+            ([1.0; PADDING], [f64::INFINITY; PADDING], [0.0; PADDING]);
         for i in (0..d.len()).rev() {
             let (own, beside, pivots, mut upper) = (d[i], e[i], self.pivots[i], below);
             for lane in 0..PADDING {

@@ -16,14 +16,16 @@ use crate::relax::linear::gilmore_lawler::{self, nearest_assignment};
 use crate::relax::semidefinite::qap::{self, Parent, WarmStart};
 use crate::search::{BRIEF_MOVES, tabu_search};
 
-/// A relaxation goes this share past the bound that settles its node, so that few digits will do for the proof.
+/// A relaxation goes this share past the bound that settles its node,
+/// so that few digits will do for the proof.
 const MARGIN: f64 = 1e-4;
-/// The share of its gap that an open node gives up for a shorter proof. The root's bound may be the one that is
-/// reported.
+/// The share of its gap that an open node gives up for a shorter proof.
+/// The root's bound may be the one that is reported.
 const NODE_LOSS: f64 = 0.05;
 const ROOT_LOSS: f64 = 0.005;
-/// The root is split once it is foreseen to close less than this share of its gap. A time limit often ends a run with
-/// little more than the root's bound, and a run to the end gains nothing from it.
+/// The root is split once it is foreseen to close less than this share of its gap. A time limit
+/// often ends a run with little more than the root's bound, and a run to the end gains nothing from
+/// it.
 const LIMITED_ROOT_GAIN: f64 = 0.03;
 const UNLIMITED_ROOT_GAIN: f64 = 0.3;
 
@@ -65,27 +67,33 @@ impl AssignmentSearch<'_> {
             let start = nearest_assignment(rest.size(), shares);
             self.offer(
                 &node.fixed,
-                &log.time(Part::Search, || tabu_search(&rest, &start, BRIEF_MOVES * rest.size(), *seed, budget)),
+                &log.time(Part::Search, || {
+                    tabu_search(&rest, &start, BRIEF_MOVES * rest.size(), *seed, budget)
+                }),
             );
             self.cutoff(&node.fixed)
         };
-        let qap::Relaxed { proposal, dual, warm_start } =
-            log.time(Part::Splitting, || qap::Relaxed::solve(&rest, &regions, &goal, self.parent(node), Some(&search)));
+        let qap::Relaxed { proposal, dual, warm_start } = log.time(Part::Splitting, || {
+            qap::Relaxed::solve(&rest, &regions, &goal, self.parent(node), Some(&search))
+        });
         self.iterations.fetch_add(proposal.iterations, Relaxed);
         let shares = proposal.support;
         if proposal.estimate <= self.threshold() {
             search(&shares);
         }
         let slack = proposal.estimate - self.threshold();
-        // A proof that settles the node may lose all the slack, and any other a little of what it lacks.
+        // A proof that settles the node may lose all the slack,
+        // and any other a little of what it lacks.
         let little = if self.is_root(node) { ROOT_LOSS } else { NODE_LOSS };
-        let losses: &[f64] = if slack > 0.0 { &[slack, slack / 4.0, 0.0] } else { &[-slack * little] };
+        let losses: &[f64] =
+            if slack > 0.0 { &[slack, slack / 4.0, 0.0] } else { &[-slack * little] };
         for &loss in losses {
             if !self.is_settled(node) {
                 self.judge(node, dual.as_ref().map(|dual| dual.multipliers(loss)));
             }
         }
-        // The engine stops a little before the deadline, and a split on what it has then would be a waste.
+        // The engine stops a little before the deadline,
+        // and a split on what it has then would be a waste.
         if proposal.status == Status::TimeLimit {
             Relaxation::OutOfTime
         } else {
@@ -93,7 +101,8 @@ impl AssignmentSearch<'_> {
         }
     }
 
-    /// The warm start that a node inherits. It has none if the store has failed, which ends the search after this node.
+    /// The warm start that a node inherits.
+    /// It has none if the store has failed, which ends the search after this node.
     fn parent(&self, node: &AssignmentSubproblem) -> Option<Parent> {
         let Self { qap, goal, earlier, store, .. } = self;
         let warm_start: WarmStart = match node.origin? {
@@ -101,15 +110,25 @@ impl AssignmentSearch<'_> {
             Origin::Earlier(position) => {
                 let multipliers = earlier.as_ref()?.nodes.get(position).ok()?.multipliers?;
                 let depth = qap.size() - multipliers.lift.as_ref()?.factor.len().isqrt();
-                WarmStart::recovered(&multipliers, &self.regions.rest(qap, &node.fixed[..depth]), goal.typical)?
+                WarmStart::recovered(
+                    &multipliers,
+                    &self.regions.rest(qap, &node.fixed[..depth]),
+                    goal.typical,
+                )?
             }
         };
         let rank = |depth: usize| {
             let (last, others) = (node.fixed[depth], &node.fixed[..depth]);
             let item = last.item - others.iter().filter(|other| other.item < last.item).count();
-            Placed { item, place: last.place - others.iter().filter(|other| other.place < last.place).count() }
+            Placed {
+                item,
+                place: last.place - others.iter().filter(|other| other.place < last.place).count(),
+            }
         };
-        Some(Parent { fixed: (qap.size() - warm_start.size()..node.fixed.len()).map(rank).collect(), warm_start })
+        Some(Parent {
+            fixed: (qap.size() - warm_start.size()..node.fixed.len()).map(rank).collect(),
+            warm_start,
+        })
     }
 
     /// Where a relaxation stops. It cannot pass the best assignment if that is one of its own.
@@ -117,7 +136,11 @@ impl AssignmentSearch<'_> {
         let (threshold, best) = (self.threshold(), self.run.incumbent.best());
         let cutoff = threshold + MARGIN * threshold.abs().max(self.goal.typical);
         let has_best = fixed.iter().all(|pair| best.solution[pair.item] == pair.place);
-        if has_best { cutoff.min(threshold.midpoint(round_down(&best.target.cost))) } else { cutoff }
+        if has_best {
+            cutoff.min(threshold.midpoint(round_down(&best.target.cost)))
+        } else {
+            cutoff
+        }
     }
 
     /// Keeps multipliers if the checker derives a better bound from them.

@@ -40,7 +40,8 @@ impl<'s> Explorer<AssignmentSearch<'s>> for AssignmentExplorer<'_> {
             }
         };
         let bound = node.bound.as_ref().map_or(f64::NEG_INFINITY, round_down);
-        let record = self.search.file(AssignmentNode { multipliers: node.multipliers, split, like: None });
+        let record =
+            self.search.file(AssignmentNode { multipliers: node.multipliers, split, like: None });
         Ok(Explored { proved: Proved { record, bound }, outcome })
     }
 }
@@ -65,8 +66,9 @@ impl<'a> AssignmentExplorer<'a> {
             (Relaxation::OutOfTime, None) => NodeOutcome::Stopped(Status::TimeLimit),
             (Relaxation::NotNeeded, None) => NodeOutcome::Stuck,
             (Relaxation::Solved(Undecided { shares, warm_start }), None) => {
-                let branches =
-                    self.forced(node).unwrap_or_else(|| branching.choose(&node.fixed, &shares, self.open_pairs(node)));
+                let branches = self.forced(node).unwrap_or_else(|| {
+                    branching.choose(&node.fixed, &shares, self.open_pairs(node))
+                });
                 return Step::Split(branches, Some(Origin::WarmStart(store.put(&warm_start))));
             }
         })
@@ -84,7 +86,8 @@ impl<'a> AssignmentExplorer<'a> {
         move |pair| node.costs.as_ref().is_none_or(|costs| costs.surcharge(pair) <= gap)
     }
 
-    /// One that is like a sibling needs no bound. Of the others, that with the largest share is likeliest to stay open.
+    /// One that is like a sibling needs no bound.
+    /// Of the others, that with the largest share is likeliest to stay open.
     fn child(
         &self,
         parent: &AssignmentSubproblem,
@@ -96,12 +99,17 @@ impl<'a> AssignmentExplorer<'a> {
             return Child::Settled(Proved { record, bound: f64::INFINITY });
         }
         let (fixed, costs) = ([&parent.fixed[..], &[pair]].concat(), parent.costs.clone());
-        let bound = costs.as_ref().and_then(|costs| self.search.proved(costs, &fixed)).max(parent.bound.clone());
-        let subproblem = AssignmentSubproblem { fixed, bound, costs, origin, ..AssignmentSubproblem::default() };
+        let bound = costs
+            .as_ref()
+            .and_then(|costs| self.search.proved(costs, &fixed))
+            .max(parent.bound.clone());
+        let subproblem =
+            AssignmentSubproblem { fixed, bound, costs, origin, ..AssignmentSubproblem::default() };
         match &subproblem.bound {
-            Some(bound) if self.search.is_settled(&subproblem) => {
-                Child::Settled(Proved { record: AssignmentRecord::default(), bound: round_down(bound) })
-            }
+            Some(bound) if self.search.is_settled(&subproblem) => Child::Settled(Proved {
+                record: AssignmentRecord::default(),
+                bound: round_down(bound),
+            }),
             _ => Child::Open { subproblem, guess: -share },
         }
     }
@@ -110,7 +118,10 @@ impl<'a> AssignmentExplorer<'a> {
         if self.search.is_root(node) && rayon::current_thread_index().is_some() {
             return self.search.relax(node);
         }
-        self.alone = self.alone.take().or_else(|| rayon::ThreadPoolBuilder::new().num_threads(1).build().ok());
+        self.alone = self
+            .alone
+            .take()
+            .or_else(|| rayon::ThreadPoolBuilder::new().num_threads(1).build().ok());
         match &self.alone {
             Some(pool) => pool.install(|| self.search.relax(node)),
             None => self.search.relax(node),

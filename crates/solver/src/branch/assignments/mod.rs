@@ -9,7 +9,9 @@ use std::sync::atomic::Ordering::Relaxed;
 
 use tourbound_certificate::store::{NodeStore, Stored};
 use tourbound_certificate::{AssignmentTree, Proof};
-use tourbound_check::proof::{self, AssignmentNode, Case, Multipliers, ReducedCosts, proved_of_case};
+use tourbound_check::proof::{
+    self, AssignmentNode, Case, Multipliers, ReducedCosts, proved_of_case,
+};
 use tourbound_control::Goal;
 use tourbound_model::exact::{Exact, round_down};
 use tourbound_model::{Placed, Qap, Result};
@@ -80,7 +82,12 @@ pub(super) struct AssignmentRecord {
 }
 
 impl<'a> AssignmentSearch<'a> {
-    pub fn new(qap: &'a Qap, run: &'a TreeRun<'a>, goal: Goal<'a>, earlier: Option<&'a AssignmentTree>) -> Self {
+    pub fn new(
+        qap: &'a Qap,
+        run: &'a TreeRun<'a>,
+        goal: Goal<'a>,
+        earlier: Option<&'a AssignmentTree>,
+    ) -> Self {
         let store = earlier.map(|tree| tree.nodes.store.clone()).unwrap_or_default();
         let (branching, divisor) = (Branching::new(qap), proof::divisor(qap));
         Self {
@@ -98,14 +105,22 @@ impl<'a> AssignmentSearch<'a> {
 
     /// `resume_state` is what the checker saw of the earlier tree.
     pub fn search(&self, resume_state: ResumeState<Case>) -> Result<TreeResult> {
-        let root = AssignmentSubproblem { fixed: self.qap.form.pins.clone(), ..AssignmentSubproblem::default() };
+        let root = AssignmentSubproblem {
+            fixed: self.qap.form.pins.clone(),
+            ..AssignmentSubproblem::default()
+        };
         let Some(tree) = self.earlier else { return grow(self, SearchTree::new(root)) };
         let record = |position: usize, node: &Earlier<Case>| {
             let bare = if node.children > 0 { self.bare(tree.nodes.get(position)?) } else { None };
-            Ok(AssignmentRecord { whole: tree.nodes.slots[position], bare, has_reason: node.source == position })
+            Ok(AssignmentRecord {
+                whole: tree.nodes.slots[position],
+                bare,
+                has_reason: node.source == position,
+            })
         };
         // A leaf loses multipliers that are not its best, and must not build on them.
-        let is_bare = |position| tree.nodes.get(position).is_ok_and(|node| node.multipliers.is_none());
+        let is_bare =
+            |position| tree.nodes.get(position).is_ok_and(|node| node.multipliers.is_none());
         let node = |Leaf { case, bound }: Leaf<Case>, own, source| AssignmentSubproblem {
             fixed: case.fixed,
             costs: case.costs.filter(|_| own == source || is_bare(own)),
@@ -128,7 +143,8 @@ impl<'a> AssignmentSearch<'a> {
     /// The value that a relaxation has to pass.
     fn threshold(&self) -> f64 {
         let cutoff = round_down(&self.run.incumbent.best().cutoff);
-        self.divisor.map_or(cutoff, |divisor| ((cutoff / divisor as f64).ceil() - 1.0) * divisor as f64)
+        self.divisor
+            .map_or(cutoff, |divisor| ((cutoff / divisor as f64).ceil() - 1.0) * divisor as f64)
     }
 
     fn proved(&self, costs: &ReducedCosts, fixed: &[Placed]) -> Option<Exact> {
@@ -170,12 +186,22 @@ impl TreeSearch for AssignmentSearch<'_> {
         let (mut slots, mut stand_alone) = (Vec::new(), Vec::new());
         for entry in tree_so_far.entries().collect::<Vec<_>>().into_iter().rev() {
             let AssignmentRecord { whole, bare, has_reason } = entry.record;
-            let is_covered = stand_alone.drain(stand_alone.len() - entry.children.len()..).all(|child: bool| child);
-            stand_alone.push(if bare.is_some() { is_covered } else { has_reason && !entry.is_open });
+            let is_covered = stand_alone
+                .drain(stand_alone.len() - entry.children.len()..)
+                .all(|child: bool| child);
+            stand_alone.push(if bare.is_some() {
+                is_covered
+            } else {
+                has_reason && !entry.is_open
+            });
             slots.push(bare.filter(|_| is_covered).unwrap_or(whole));
         }
         slots.reverse();
-        let tree = AssignmentTree { divisor: self.divisor, is_of_version_2: false, nodes: self.store.list(slots) };
+        let tree = AssignmentTree {
+            divisor: self.divisor,
+            is_of_version_2: false,
+            nodes: self.store.list(slots),
+        };
         Proof::AssignmentTree { assignment: self.run.incumbent.best().solution.clone(), tree }
     }
 }

@@ -1,4 +1,5 @@
-//! What happens at a node of the tree of tours: passes of cutting, searches between them, and a split.
+//! What happens at a node of the tree of tours:
+//! passes of cutting, searches between them, and a split.
 
 use std::sync::Arc;
 use std::sync::atomic::Ordering::Relaxed;
@@ -24,12 +25,14 @@ use crate::search::stream;
 /// A checkpoint has to wait for the end of a pass of cutting.
 const LONGEST_PASS: usize = 30_000_000_000;
 
-/// Cutting ends when a few rounds close less than this share of the gap. Below the root, splitting soon pays better.
+/// Cutting ends when a few rounds close less than this share of the gap.
+/// Below the root, splitting soon pays better.
 const ROOT_COMBS_PROGRESS: f64 = 0.04;
 const ROOT_PRECEDENCES_PROGRESS: f64 = 0.01;
 const NODE_PROGRESS: f64 = 0.25;
 const OTHER_ROOT_PROGRESS: f64 = 0.05;
-/// The first pause of a node comes after this much work a vertex: a round or so at the root, and seldom below it.
+/// The first pause of a node comes after this much work a vertex:
+/// a round or so at the root, and seldom below it.
 const ROOT_PAUSE_WORK: usize = 30_000;
 const NODE_PAUSE_WORK: usize = 900_000;
 
@@ -48,13 +51,19 @@ impl<'s> Explorer<TourSearch<'s>> for TourExplorer<'_, 's> {
         node: TourSubproblem,
         interim: &dyn Fn(Proved<TourRecord>),
     ) -> Result<Explored<TourSearch<'s>>> {
-        let (earlier, inherited) = (self.earlier_duals(node.earlier.map(|leaf| leaf.position))?, node.bound.clone());
+        let (earlier, inherited) =
+            (self.earlier_duals(node.earlier.map(|leaf| leaf.position))?, node.bound.clone());
         let proved_beside = self.search.companion.bound();
-        if let Some(bound) =
-            inherited.as_ref().max(proved_beside.as_ref()).filter(|&bound| *bound >= self.run.incumbent.best().cutoff)
+        if let Some(bound) = inherited
+            .as_ref()
+            .max(proved_beside.as_ref())
+            .filter(|&bound| *bound >= self.run.incumbent.best().cutoff)
         {
             let record = self.search.file(&NodeDuals { earlier, ..NodeDuals::default() });
-            return Ok(Explored { proved: Proved { record, bound: round_down(bound) }, outcome: NodeOutcome::Settled });
+            return Ok(Explored {
+                proved: Proved { record, bound: round_down(bound) },
+                outcome: NodeOutcome::Settled,
+            });
         }
         // An earlier dual stays while it eliminates, or is still the best.
         let duals_of = |cutting: &Cutting, split| {
@@ -78,7 +87,8 @@ impl<'s> Explorer<TourSearch<'s>> for TourExplorer<'_, 's> {
         cutting.credit_separators();
         if cutting.region.splits.is_empty() {
             let support = cutting.support.iter().flat_map(|support| &support.edges);
-            *lock(&self.counters.support) = support.map(|&edge| self.search.model.edge(edge)).collect();
+            *lock(&self.counters.support) =
+                support.map(|&edge| self.search.model.edge(edge)).collect();
         }
         let record = self.search.file(&duals_of(&cutting, split));
         Ok(Explored { proved: Proved { record, bound: cutting.lower_bound() }, outcome })
@@ -91,15 +101,27 @@ impl<'s> Explorer<TourSearch<'s>> for TourExplorer<'_, 's> {
 
 impl<'a, 's> TourExplorer<'a, 's> {
     pub fn new(search: &'a TourSearch<'s>) -> Self {
-        Self { search, run: search.run, counters: &search.counters, counted_pivots: 0, counted_work: 0 }
+        Self {
+            search,
+            run: search.run,
+            counters: &search.counters,
+            counted_pivots: 0,
+            counted_work: 0,
+        }
     }
 
     fn earlier_duals(&self, position: Option<usize>) -> Result<Vec<Dual<u32>>> {
-        self.search.earlier.zip(position).map_or(Ok(Vec::new()), |(tree, position)| Ok(tree.nodes.get(position)?.duals))
+        self.search
+            .earlier
+            .zip(position)
+            .map_or(Ok(Vec::new()), |(tree, position)| Ok(tree.nodes.get(position)?.duals))
     }
 
     /// The node's first LP. That of an earlier leaf gets the cuts that proved its bound.
-    fn begin(&mut self, TourSubproblem { region, bound, start, earlier }: TourSubproblem) -> Result<Cutting<'a>> {
+    fn begin(
+        &mut self,
+        TourSubproblem { region, bound, start, earlier }: TourSubproblem,
+    ) -> Result<Cutting<'a>> {
         let seed = stream(self.run.seed, self.search.iterations() as u64);
         let mut cutting = Cutting::new(self.search.model, &start, region, bound, seed);
         let dual = self.earlier_duals(earlier.map(|leaf| leaf.proved_at))?.pop();
@@ -163,9 +185,14 @@ impl<'a, 's> TourExplorer<'a, 's> {
         let before = self.run.incumbent.best();
         // A shorter tour may close the gap that was asked for.
         let is_long = companion.has_long_passes(effort);
-        let is_outdated = || search.is_closed() || (is_long && !Arc::ptr_eq(&before, &self.run.incumbent.best()));
+        let is_outdated =
+            || search.is_closed() || (is_long && !Arc::ptr_eq(&before, &self.run.incumbent.best()));
         let budget = &self.run.budget.keeping(companion.checking_seconds());
-        let pass = Pass { is_outdated: Some(&is_outdated), budget, ..self.settings(&before, effort, is_root) };
+        let pass = Pass {
+            is_outdated: Some(&is_outdated),
+            budget,
+            ..self.settings(&before, effort, is_root)
+        };
         let end = cutting.run(&pass, observe);
         self.count(cutting);
         if matches!(end, PassEnd::Settled | PassEnd::Stuck | PassEnd::Stopped(_)) {
@@ -173,9 +200,18 @@ impl<'a, 's> TourExplorer<'a, 's> {
         }
 
         let is_cycle = self.take_cycle(cutting);
-        let is_settled = cutting.is_settled(&self.settings(&self.run.incumbent.best(), effort, is_root));
+        let is_settled =
+            cutting.is_settled(&self.settings(&self.run.incumbent.best(), effort, is_root));
         let cutting_work = self.counters.cutting_work.load(Relaxed);
-        companion.catch_up(&Pause { cutting, effort, end, is_cycle, is_settled, cutting_work, budget });
+        companion.catch_up(&Pause {
+            cutting,
+            effort,
+            end,
+            is_cycle,
+            is_settled,
+            cutting_work,
+            budget,
+        });
 
         let best = self.run.incumbent.best();
         if cutting.is_settled(&self.settings(&best, effort, is_root)) || search.is_closed() {
@@ -191,7 +227,10 @@ impl<'a, 's> TourExplorer<'a, 's> {
         if Arc::ptr_eq(&before, &best) { end } else { PassEnd::Paused }
     }
 
-    fn split(&mut self, cutting: &mut Cutting) -> (NodeOutcome<TourSubproblem, TourRecord>, Option<Arc<Intervals>>) {
+    fn split(
+        &mut self,
+        cutting: &mut Cutting,
+    ) -> (NodeOutcome<TourSubproblem, TourRecord>, Option<Arc<Intervals>>) {
         let best = self.run.incumbent.best();
         let Some(split) = cutting.choose_split(&self.settings(&best, Effort::Combs, false)) else {
             return (NodeOutcome::Stuck, None);
@@ -212,9 +251,14 @@ impl<'a, 's> TourExplorer<'a, 's> {
 
     /// Offers the LP's solution, and says so, if it is a cycle.
     fn take_cycle(&self, cutting: &Cutting) -> bool {
-        let Some(positions) = cutting.support.as_ref().and_then(|support| support.cycle()) else { return false };
+        let Some(positions) = cutting.support.as_ref().and_then(|support| support.cycle()) else {
+            return false;
+        };
         let ordered = &self.search.model.ordered;
-        self.run.incumbent.offer_cycle(ordered.graph, positions.into_iter().map(|at| ordered.order[at]).collect());
+        self.run.incumbent.offer_cycle(
+            ordered.graph,
+            positions.into_iter().map(|at| ordered.order[at]).collect(),
+        );
         true
     }
 

@@ -78,7 +78,8 @@ impl Subproblem for TourSubproblem {
 
 pub(super) enum TourRecord {
     Filed(Stored),
-    /// Its cuts get numbers only in a checkpoint, so that the last proof does not depend on when those were.
+    /// Its cuts get numbers only in a checkpoint,
+    /// so that the last proof does not depend on when those were.
     Interim(Box<NodeDuals>),
 }
 
@@ -105,11 +106,25 @@ impl<'a> TourSearch<'a> {
             Some(rules) => Box::new(RuledSearch::new(graph, rules, run, enumeration)),
             None => Box::new(PlainSearch::new(graph, guided(), run)),
         };
-        Self { model, companion, run, work_limit, earlier, store, cut_table, counters: Counters::default() }
+        Self {
+            model,
+            companion,
+            run,
+            work_limit,
+            earlier,
+            store,
+            cut_table,
+            counters: Counters::default(),
+        }
     }
 
-    /// `edges` are for the first LPs to start from, and `resume_state` is what the checker saw of the earlier tree.
-    pub fn search(&self, edges: &[WeightedEdge], resume_state: ResumeState<Region>) -> Result<TreeResult> {
+    /// `edges` are for the first LPs to start from,
+    /// and `resume_state` is what the checker saw of the earlier tree.
+    pub fn search(
+        &self,
+        edges: &[WeightedEdge],
+        resume_state: ResumeState<Region>,
+    ) -> Result<TreeResult> {
         self.companion.start();
         let grown = self.grow(edges, resume_state)?;
         Ok(if self.is_closed() {
@@ -119,12 +134,21 @@ impl<'a> TourSearch<'a> {
         })
     }
 
-    fn grow(&self, edges: &[WeightedEdge], resume_state: ResumeState<Region>) -> Result<TreeResult> {
+    fn grow(
+        &self,
+        edges: &[WeightedEdge],
+        resume_state: ResumeState<Region>,
+    ) -> Result<TreeResult> {
         let start = Arc::new(Snapshot::of_edges(self.model.columns_of(edges)));
         let Some(tree) = self.earlier else {
             return grow(
                 self,
-                SearchTree::new(TourSubproblem { region: Region::default(), bound: None, start, earlier: None }),
+                SearchTree::new(TourSubproblem {
+                    region: Region::default(),
+                    bound: None,
+                    start,
+                    earlier: None,
+                }),
             );
         };
         for number in 0..tree.inequalities.len() {
@@ -182,7 +206,8 @@ impl TreeSearch for TourSearch<'_> {
     }
 
     fn proof(&self, tree_so_far: &SearchTree<TourSubproblem, TourRecord>) -> Proof {
-        let (OrderedGraph { graph, order, .. }, mut cut_table) = (&self.model.ordered, lock(&self.cut_table).clone());
+        let (OrderedGraph { graph, order, .. }, mut cut_table) =
+            (&self.model.ordered, lock(&self.cut_table).clone());
         let mut slots = vec![Stored::default()];
         if self.is_closed() {
             cut_table = CutTable::default();

@@ -58,7 +58,14 @@ impl<'a> PlainSearch<'a> {
         let best = self.run.incumbent.best();
         let timer = self.run.log.start(Part::Search);
         let seed = stream(self.run.seed, self.searches.fetch_add(1, Relaxed) as u64);
-        let guide = Guide { best: &best.solution, edges: &hint.edges, bound: hint.bound, work, seed, budget };
+        let guide = Guide {
+            best: &best.solution,
+            edges: &hint.edges,
+            bound: hint.bound,
+            work,
+            seed,
+            budget,
+        };
         let Worked { found: cycle, work } = self.guided.search(guide);
         timer.stop(work);
         self.run.incumbent.offer_cycle(self.graph, cycle);
@@ -97,7 +104,8 @@ impl Companion for PlainSearch<'_> {
             return;
         }
         let is_root = pause.cutting.region.splits.is_empty();
-        let due = ((self.share(is_root) * pause.cutting_work as f64) as usize).saturating_sub(self.work());
+        let due = ((self.share(is_root) * pause.cutting_work as f64) as usize)
+            .saturating_sub(self.work());
         let hint = Hint::of(pause.cutting);
         if is_root {
             *lock(&self.hint) = Some(hint.clone());

@@ -1,7 +1,8 @@
-//! What runs beside the tree of a route with rules: a local search, and enumerations of growing width.
+//! What runs beside the tree of a route with rules:
+//! a local search, and enumerations of growing width.
 //!
-//! Tight rules leave the LP weak and the partial routes few, and loose ones the other way round. So each gets a share
-//! of the work, and whichever closes the gap first ends the run.
+//! Tight rules leave the LP weak and the partial routes few, and loose ones the other way round.
+//! So each gets a share of the work, and whichever closes the gap first ends the run.
 
 use std::sync::atomic::AtomicUsize;
 use std::sync::atomic::Ordering::Relaxed;
@@ -32,7 +33,8 @@ const ANNEALING_SHARE: f64 = 0.25;
 const OPENING_WORK: usize = 1_000;
 const FIRST_WIDTH: usize = 64;
 const WIDENING: usize = 4;
-/// A label takes about 200 bytes in a beam's layers and trail, and a beam gets three times the room of the open nodes.
+/// A label takes about 200 bytes in a beam's layers and trail,
+/// and a beam gets three times the room of the open nodes.
 const ROOM_A_LABEL: usize = 64;
 /// A run of annealing has at least so many steps, and a quarter of the work of all before it.
 const LEAST_STEPS: usize = 100;
@@ -53,7 +55,8 @@ pub(super) struct RuledSearch<'a> {
     annealing_work: AtomicUsize,
 }
 
-/// An enumeration, with the bound that the checker will derive from it and about how long that will take.
+/// An enumeration, with the bound that the checker will derive from it and about how
+/// long that will take.
 #[derive(Clone)]
 struct Enumerated {
     enumeration: Enumeration,
@@ -78,11 +81,18 @@ struct Sweep<'a> {
 
 impl<'a> RuledSearch<'a> {
     /// `earlier` has been verified.
-    pub fn new(graph: &'a Graph<'a>, rules: &'a Implied, run: &'a TreeRun<'a>, earlier: Option<&Enumeration>) -> Self {
-        let tolls = earlier.map_or_else(|| Tolls::none(graph, rules), |earlier| Tolls::of_prices(&earlier.prices));
+    pub fn new(
+        graph: &'a Graph<'a>,
+        rules: &'a Implied,
+        run: &'a TreeRun<'a>,
+        earlier: Option<&Enumeration>,
+    ) -> Self {
+        let tolls = earlier
+            .map_or_else(|| Tolls::none(graph, rules), |earlier| Tolls::of_prices(&earlier.prices));
         let best = earlier.and_then(|earlier| Enumerated::of_earlier(earlier, graph, run));
         // A share of a tree leaves the whole problem to whoever has the whole tree.
-        let widening = Widening { tolls, width: FIRST_WIDTH, at_work: None, is_over: run.leaves.is_some() };
+        let widening =
+            Widening { tolls, width: FIRST_WIDTH, at_work: None, is_over: run.leaves.is_some() };
         Self {
             graph,
             rules,
@@ -111,8 +121,13 @@ impl<'a> RuledSearch<'a> {
         let opening = OPENING_WORK * self.rules.stops.pow(2);
         self.anneal((ANNEALING_SHARE * cutting_work as f64) as usize, budget);
         self.enumerate(opening + (ENUMERATION_SHARE * cutting_work as f64) as usize, budget);
-        if cutting_work > 0 && !self.is_closed() && self.best_route().is_none() && self.run.leaves.is_none() {
-            self.clash.get_or_init(|| self.run.log.time(Part::Enumeration, || clash(self.rules, budget)));
+        if cutting_work > 0
+            && !self.is_closed()
+            && self.best_route().is_none()
+            && self.run.leaves.is_none()
+        {
+            self.clash
+                .get_or_init(|| self.run.log.time(Part::Enumeration, || clash(self.rules, budget)));
         }
     }
 
@@ -142,7 +157,8 @@ impl<'a> RuledSearch<'a> {
         self.run.incumbent.offer_cycle(self.graph, cycle_of(route));
     }
 
-    /// Goes on until its work is up to `total`. False if there is nothing to do, or another thread is at it.
+    /// Goes on until its work is up to `total`.
+    /// False if there is nothing to do, or another thread is at it.
     fn enumerate(&self, total: usize, budget: &Budget) -> bool {
         let Ok(mut widening) = self.widening.try_lock() else { return false };
         if let Some(tolls) = lock(&self.offered).take() {
@@ -161,7 +177,9 @@ impl<'a> RuledSearch<'a> {
             };
             let work = sweep.beam.step(goal(&self.run.incumbent.best(), sweep.beam.pricing.grid));
             sweep.seconds += budget.elapsed() - started;
-            if sweep.beam.needed_labels > MAX_LABELS || sweep.checking_seconds() > self.run.budget.remaining() {
+            if sweep.beam.needed_labels > MAX_LABELS
+                || sweep.checking_seconds() > self.run.budget.remaining()
+            {
                 // The checker would refuse it, or have no time for it.
                 widening.is_over = true;
             } else if sweep.beam.is_done() {
@@ -180,7 +198,8 @@ impl<'a> RuledSearch<'a> {
 
     fn begin(&self, Widening { tolls, width, .. }: &Widening) -> Option<Sweep<'a>> {
         let (graph, stops) = (self.graph, self.rules.stops);
-        let most_negative = (0..stops * stops).map(|at| -graph.leg(at / stops, at % stops)).fold(0.0, f64::max);
+        let most_negative =
+            (0..stops * stops).map(|at| -graph.leg(at / stops, at % stops)).fold(0.0, f64::max);
         let prices = tolls.rounded(self.run.cost().abs() + stops as f64 * most_negative);
         let pricing = accepted(Pricing::new(self.rules, |from, to| graph.leg(from, to), &prices))?;
         Some(Sweep { beam: Beam::new(pricing, *width), prices, seconds: 0.0 })
@@ -241,7 +260,10 @@ impl Companion for RuledSearch<'_> {
         let done = self.enumeration_work.load(Relaxed);
         self.anneal((done as f64 * ANNEALING_SHARE / ENUMERATION_SHARE) as usize, until)
             || self.enumerate(done + 1, until)
-            || self.anneal(self.annealer.work(LEAST_STEPS) + self.annealing_work.load(Relaxed) / 4 * 5, until)
+            || self.anneal(
+                self.annealer.work(LEAST_STEPS) + self.annealing_work.load(Relaxed) / 4 * 5,
+                until,
+            )
     }
 
     fn bound(&self) -> Option<Exact> {
@@ -275,7 +297,11 @@ impl Enumerated {
     fn of_earlier(enumeration: &Enumeration, graph: &Graph, run: &TreeRun) -> Option<Self> {
         let started = run.budget.elapsed();
         let bound = run.incumbent.best().target.proved_by(accepted(enumeration.bound(graph))?);
-        Some(Self { enumeration: enumeration.clone(), bound, seconds: run.budget.elapsed() - started })
+        Some(Self {
+            enumeration: enumeration.clone(),
+            bound,
+            seconds: run.budget.elapsed() - started,
+        })
     }
 }
 

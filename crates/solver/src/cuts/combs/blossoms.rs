@@ -1,7 +1,8 @@
 //! Combs whose teeth are edges of a shrunk graph, after Letchford, Reinelt and Theis (2008).
 //!
-//! An edge uv that leaves the handle costs its value x, or as a tooth d(u) + d(v) - x - 3. The comb's
-//! slack is the total less 1. So its handle is a small cut under the lesser of the two costs.
+//! An edge uv that leaves the handle costs its value x, or as a tooth d(u) + d(v) - x - 3. The
+//! comb's slack is the total less 1. So its handle is a small cut under the lesser of the two
+//! costs.
 
 use fastrand::Rng;
 use tourbound_control::Worked;
@@ -12,11 +13,19 @@ use crate::cuts::EPSILON;
 use crate::cuts::graph::flow::{SmallCuts, small_cuts};
 use crate::cuts::graph::shrinking::Shrunk;
 
-/// Combs with less slack than `margin`, from pieces of at most `most` vertices. A cut tree takes quadratic time.
-pub(crate) fn blossoms(shrunk: &Shrunk, margin: f64, most: usize, random: &mut Rng) -> Worked<Vec<Star>> {
+/// Combs with less slack than `margin`, from pieces of at most `most` vertices.
+/// A cut tree takes quadratic time.
+pub(crate) fn blossoms(
+    shrunk: &Shrunk,
+    margin: f64,
+    most: usize,
+    random: &mut Rng,
+) -> Worked<Vec<Star>> {
     let vertices = shrunk.graph.vertices();
-    let mut handles = Handles { shrunk, inside: vec![false; vertices], has_tooth: vec![false; vertices] };
-    let (mut number, mut combs, mut work) = (vec![usize::MAX; vertices], Vec::new(), 300 * vertices);
+    let mut handles =
+        Handles { shrunk, inside: vec![false; vertices], has_tooth: vec![false; vertices] };
+    let (mut number, mut combs, mut work) =
+        (vec![usize::MAX; vertices], Vec::new(), 300 * vertices);
     let mut roots = Vec::from_iter(0..vertices);
     random.shuffle(&mut roots);
     for root in roots {
@@ -53,7 +62,8 @@ struct Piece {
 }
 
 impl Piece {
-    /// `number` gets each vertex's place in it. Those that have a place already belong to other pieces.
+    /// `number` gets each vertex's place in it.
+    /// Those that have a place already belong to other pieces.
     fn around(shrunk: &Shrunk, root: usize, most: usize, number: &mut [usize]) -> Self {
         let (mut vertices, mut edges, mut outwards) = (vec![root as u32], Vec::new(), Vec::new());
         number[root] = 0;
@@ -61,7 +71,8 @@ impl Piece {
             let at = outwards.len();
             outwards.push(0.0);
             for &(v, value) in shrunk.graph.of(u as usize) {
-                let (cost, place) = (value.min(tooth_cost(shrunk, u, (v, value))), &mut number[v as usize]);
+                let (cost, place) =
+                    (value.min(tooth_cost(shrunk, u, (v, value))), &mut number[v as usize]);
                 if cost <= EPSILON {
                     continue;
                 }
@@ -81,28 +92,43 @@ impl Piece {
 
     /// The piece itself, and the sets in it that cost less than `limit` to leave.
     fn handles(self, shrunk: &Shrunk, limit: f64) -> Worked<Vec<Vec<u32>>> {
-        // The rest of the component, if there is any, is the root of the tree, and so on the far side of each cut.
+        // The rest of the component, if there is any, is the root of the tree,
+        // and so on the far side of each cut.
         let is_whole = self.outwards.iter().all(|&cost| cost == 0.0);
         let first = usize::from(!is_whole);
-        let inner = self.edges.iter().map(|edge| WeightedEdge::new(first + edge.u, first + edge.v, edge.value));
+        let inner = self
+            .edges
+            .iter()
+            .map(|edge| WeightedEdge::new(first + edge.u, first + edge.v, edge.value));
         let outer = self.outwards.iter().zip(1..).filter(|(cost, _)| **cost > 0.0);
-        let edges = Vec::from_iter(inner.chain(outer.map(|(&cost, at)| WeightedEdge::new(0, at, cost))));
-        let SmallCuts { order, mut sides, mut work } = small_cuts(first + self.vertices.len(), &edges, limit);
-        let order = Vec::from_iter(order.iter().map(|&at| self.vertices[(at as usize).saturating_sub(first)]));
+        let edges =
+            Vec::from_iter(inner.chain(outer.map(|(&cost, at)| WeightedEdge::new(0, at, cost))));
+        let SmallCuts { order, mut sides, mut work } =
+            small_cuts(first + self.vertices.len(), &edges, limit);
+        let order = Vec::from_iter(
+            order.iter().map(|&at| self.vertices[(at as usize).saturating_sub(first)]),
+        );
 
         let teeth_at = |&vertex: &u32| {
-            shrunk.graph.of(vertex as usize).iter().filter(|&&arc| is_tooth(shrunk, vertex, arc)).count()
+            shrunk
+                .graph
+                .of(vertex as usize)
+                .iter()
+                .filter(|&&arc| is_tooth(shrunk, vertex, arc))
+                .count()
         };
         let is_odd = self.vertices.iter().map(teeth_at).sum::<usize>() % 2 == 1;
-        // Nested handles could take quadratic time, so the small ones go first and the rest may have to wait.
+        // Nested handles could take quadratic time,
+        // so the small ones go first and the rest may have to wait.
         sides.sort_by_key(|side| side.len().min(order.len() - side.len()));
         let (mut handles, mut room) = (vec![self.vertices], 10 * order.len());
         for side in sides {
-            // The two sides of a cut differ by the piece's own teeth, which change nothing if they are even.
+            // The two sides of a cut differ by the piece's own teeth,
+            // which change nothing if they are even.
             let is_smaller = 2 * side.len() <= order.len();
             let own = (!is_whole || is_odd || is_smaller).then(|| order[side.clone()].to_vec());
-            let rest =
-                (is_whole && (is_odd || !is_smaller)).then(|| [&order[..side.start], &order[side.end..]].concat());
+            let rest = (is_whole && (is_odd || !is_smaller))
+                .then(|| [&order[..side.start], &order[side.end..]].concat());
             let is_kept = |handle: &Vec<u32>| !is_whole || 2 * handle.len() <= order.len().max(100);
             for handle in own.into_iter().chain(rest).filter(is_kept) {
                 (room, work) = (room.saturating_sub(handle.len()), work + 30 * handle.len());
@@ -127,8 +153,9 @@ impl Handles<'_> {
     fn comb(&mut self, mut handle: Vec<u32>, margin: f64) -> Option<Star> {
         // Where two teeth meet, moving the vertex across makes both needless.
         for _ in 0..4 {
-            let (teeth, _) =
-                self.teeth(&handle).filter(|(teeth, slack)| teeth.len() >= 3 && *slack < margin - EPSILON)?;
+            let (teeth, _) = self
+                .teeth(&handle)
+                .filter(|(teeth, slack)| teeth.len() >= 3 && *slack < margin - EPSILON)?;
             let ends = teeth.as_flattened();
             let mut shared: Vec<u32> = ends
                 .iter()
@@ -140,7 +167,10 @@ impl Handles<'_> {
             }
             if shared.is_empty() {
                 let expand = |set: &[u32]| {
-                    set.iter().flat_map(|&vertex| &self.shrunk.members[vertex as usize]).copied().collect()
+                    set.iter()
+                        .flat_map(|&vertex| &self.shrunk.members[vertex as usize])
+                        .copied()
+                        .collect()
                 };
                 return Some(Star {
                     handles: vec![expand(&handle)],
@@ -167,7 +197,9 @@ impl Handles<'_> {
         }
         let (mut teeth, mut slack, mut closest) = (Vec::new(), -1.0, (f64::INFINITY, [0, 0]));
         for &u in handle {
-            for &arc in shrunk.graph.of(u as usize).iter().filter(|arc| !self.inside[arc.0 as usize]) {
+            for &arc in
+                shrunk.graph.of(u as usize).iter().filter(|arc| !self.inside[arc.0 as usize])
+            {
                 let as_tooth = tooth_cost(shrunk, u, arc);
                 slack += arc.1.min(as_tooth);
                 if is_tooth(shrunk, u, arc) {

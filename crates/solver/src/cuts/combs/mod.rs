@@ -1,4 +1,5 @@
-//! Combs and stars: blossoms and the LP's tight cuts are tightened, and given further handles while that gains.
+//! Combs and stars: blossoms and the LP's tight cuts are tightened,
+//! and given further handles while that gains.
 
 pub(crate) mod blossoms;
 pub(crate) mod star;
@@ -16,7 +17,8 @@ use blossoms::blossoms;
 use star::Star;
 use tighten::{MOST_HANDLES, Tightened, Tightener};
 
-/// A blossom with this much slack may yet be tightened into a violated comb, and a comb into a star.
+/// A blossom with this much slack may yet be tightened into a violated comb,
+/// and a comb into a star.
 const BLOSSOM_MARGIN: f64 = 0.1;
 const COMB_MARGIN: f64 = 0.15;
 /// A star with a further handle is kept only with less slack than this, and than it had.
@@ -40,8 +42,10 @@ impl Separator for Combs {
 
     fn separate(&mut self, round: &mut Round) {
         let Request { tight, graphs, effort, .. } = round.request;
-        // The fine graph has few blossoms that the coarse one lacks, and its cut tree takes longer than all the rest.
-        let graphs = if effort > Effort::Combs { graphs } else { &graphs[graphs.len().saturating_sub(1)..] };
+        // The fine graph has few blossoms that the coarse one lacks,
+        // and its cut tree takes longer than all the rest.
+        let graphs =
+            if effort > Effort::Combs { graphs } else { &graphs[graphs.len().saturating_sub(1)..] };
         let sources = graphs.iter().map(Source::Blossoms).chain([Source::Tight(tight)]);
         round.share(sources, |source, round| {
             let starts = source.starts(round);
@@ -62,13 +66,19 @@ impl Source<'_> {
         let mut starts = match self {
             Self::Tight(cuts) => cuts.iter().filter_map(|cut| Star::of(cut)).collect(),
             Self::Blossoms(shrunk) => {
-                let most = if round.request.effort > Effort::Combs { THOROUGH_PIECE_VERTICES } else { PIECE_VERTICES };
-                let Worked { found, work } = blossoms(shrunk, BLOSSOM_MARGIN, most, &mut round.random);
+                let most = if round.request.effort > Effort::Combs {
+                    THOROUGH_PIECE_VERTICES
+                } else {
+                    PIECE_VERTICES
+                };
+                let Worked { found, work } =
+                    blossoms(shrunk, BLOSSOM_MARGIN, most, &mut round.random);
                 round.work += work;
                 found
             }
         };
-        starts.sort_by_cached_key(|star| (star.size() as f64 / (1e-3 + round.random.f64())) as usize);
+        starts
+            .sort_by_cached_key(|star| (star.size() as f64 / (1e-3 + round.random.f64())) as usize);
         starts
     }
 }
@@ -77,14 +87,22 @@ fn tighten_all(starts: Vec<Star>, round: &mut Round) {
     let support = round.request.support;
     let mut tightener = Tightener::new(&support.adjacency);
     for start in starts {
-        if round.request.budget.is_spent() || tightener.work > TIGHTENING_WORK_A_VERTEX * support.vertices() {
+        if round.request.budget.is_spent()
+            || tightener.work > TIGHTENING_WORK_A_VERTEX * support.vertices()
+        {
             break;
         }
         let mut next = tightener.tighten(&start, COMB_MARGIN);
         while let Some(Tightened { star, slack }) = next.take() {
             if star.handles.len() < MOST_HANDLES {
-                let (handle, is_outwards) = (round.random.usize(..star.handles.len()), round.random.bool());
-                next = tightener.deepen(&star, handle, is_outwards, slack.min(STAR_MARGIN) - LEAST_VIOLATION);
+                let (handle, is_outwards) =
+                    (round.random.usize(..star.handles.len()), round.random.bool());
+                next = tightener.deepen(
+                    &star,
+                    handle,
+                    is_outwards,
+                    slack.min(STAR_MARGIN) - LEAST_VIOLATION,
+                );
             }
             if slack < -LEAST_VIOLATION {
                 round.offer(star.into_cut(support.vertices()), slack);

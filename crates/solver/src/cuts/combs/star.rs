@@ -1,4 +1,5 @@
-//! Nested handles and disjoint teeth as lists of vertices, the form in which they are found and improved.
+//! Nested handles and disjoint teeth as lists of vertices,
+//! the form in which they are found and improved.
 //! With one handle it is a comb, and with more a star inequality of Fleischmann (1988).
 
 use tourbound_check::proof::{Intervals, overlap};
@@ -33,8 +34,8 @@ impl Star {
     }
 
     pub fn into_cut(self, vertices: usize) -> Cut {
-        let [handles, mut teeth] =
-            [self.handles, self.teeth].map(|sets| sets.into_iter().map(intervals).collect::<Vec<_>>());
+        let [handles, mut teeth] = [self.handles, self.teeth]
+            .map(|sets| sets.into_iter().map(intervals).collect::<Vec<_>>());
         teeth.sort_unstable();
         if let [handle] = &handles[..] {
             return Cut::Comb { handle: smaller_side(handle, vertices).into_owned(), teeth };

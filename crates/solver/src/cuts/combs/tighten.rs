@@ -1,8 +1,9 @@
-//! Local search on a comb or a star: vertices move into and out of its handles and teeth while its slack falls.
+//! Local search on a comb or a star:
+//! vertices move into and out of its handles and teeth while its slack falls.
 //!
-//! With h handles and t teeth the slack is Σ d(H) - h (t + 1) + Σ β (d(T) - 2), where a tooth's β is
-//! the most handles that meet it alike. With degree 2, a vertex that sends x to a set lowers its d by 2x - 2 on
-//! joining.
+//! With h handles and t teeth the slack is Σ d(H) - h (t + 1) + Σ β (d(T) - 2), where a tooth's β
+//! is the most handles that meet it alike. With degree 2, a vertex that sends x to a set lowers its
+//! d by 2x - 2 on joining.
 
 use std::collections::VecDeque;
 
@@ -16,12 +17,15 @@ const NO_TOOTH: u32 = u32::MAX;
 const MOST_GROWN: usize = 12;
 /// The moves that gain nothing, in one crossing of a plateau.
 const FREE_MOVES_A_SET: usize = 3;
-/// Gains assume degrees of exactly 2. Where the LP's are a little off, a move and its reverse can both seem to gain.
+/// Gains assume degrees of exactly 2.
+/// Where the LP's are a little off, a move and its reverse can both seem to gain.
 const MOST_MOVES_A_VERTEX: usize = 20;
-/// A search goes on while a sweep gains this much, which is half the least violation of a cut. Few need three sweeps.
+/// A search goes on while a sweep gains this much, which is half the least violation of a cut.
+/// Few need three sweeps.
 const LEAST_GAIN: f64 = 1e-3;
 const MOST_SWEEPS: usize = 4;
-/// A new handle grows for this many moves, and gives up at this loss: that of one vertex that joins it unattached.
+/// A new handle grows for this many moves, and gives up at this loss:
+/// that of one vertex that joins it unattached.
 const DEEPENING_MOVES: usize = 20;
 const DEEPENING_MOVES_A_TOOTH: usize = 8;
 const DEEPENING_LOSS: f64 = 2.0;
@@ -55,7 +59,8 @@ pub(crate) struct Tightener<'a> {
     teeth: Vec<Tooth>,
     /// Every vertex that is, or has been, in a set.
     touched: SparseSet,
-    /// Every vertex that has, or has had, a neighbour in another spot. Only these can move with profit.
+    /// Every vertex that has, or has had, a neighbour in another spot.
+    /// Only these can move with profit.
     border: SparseSet,
     queue: VecDeque<u32>,
     slack: f64,
@@ -64,8 +69,11 @@ pub(crate) struct Tightener<'a> {
 
 impl<'a> Tightener<'a> {
     pub fn new(graph: &'a Adjacency) -> Self {
-        let (spots, touched, border) =
-            (vec![OUTSIDE; graph.vertices()], SparseSet::new(graph.vertices()), SparseSet::new(graph.vertices()));
+        let (spots, touched, border) = (
+            vec![OUTSIDE; graph.vertices()],
+            SparseSet::new(graph.vertices()),
+            SparseSet::new(graph.vertices()),
+        );
         Self {
             graph,
             spots,
@@ -88,7 +96,13 @@ impl<'a> Tightener<'a> {
 
     /// The same with one more handle, grown outwards or inwards from a copy of the given one. That
     /// pays where it parts a loose tooth in a new place, and so lowers its β.
-    pub fn deepen(&mut self, star: &Star, handle: usize, is_outwards: bool, margin: f64) -> Option<Tightened> {
+    pub fn deepen(
+        &mut self,
+        star: &Star,
+        handle: usize,
+        is_outwards: bool,
+        margin: f64,
+    ) -> Option<Tightened> {
         let mut deeper = star.clone();
         deeper.handles.insert(handle, star.handles[handle].clone());
         self.load(&deeper);
@@ -101,14 +115,17 @@ impl<'a> Tightener<'a> {
         self.unload(if has_grown { margin } else { f64::NEG_INFINITY })
     }
 
-    /// Moves vertices from one level to the next, the best first, and keeps the best prefix of those moves, as
-    /// Kernighan and Lin (1970) do. Says whether any move was kept.
+    /// Moves vertices from one level to the next, the best first, and keeps the best prefix of
+    /// those moves, as Kernighan and Lin (1970) do. Says whether any move was kept.
     fn grow_level(&mut self, from: u32, to: u32) -> bool {
         let mut front = self.border.members().to_vec();
         let (mut moved, mut kept, mut least_slack) = (Vec::new(), 0, self.slack - LEAST_GAIN);
         // A new level can win back at most the teeth's excess.
-        let hopeless = self.slack + DEEPENING_LOSS + self.teeth.iter().map(|tooth| tooth.excess).sum::<f64>();
-        while moved.len() < DEEPENING_MOVES + DEEPENING_MOVES_A_TOOTH * self.teeth.len() && self.slack < hopeless {
+        let hopeless =
+            self.slack + DEEPENING_LOSS + self.teeth.iter().map(|tooth| tooth.excess).sum::<f64>();
+        while moved.len() < DEEPENING_MOVES + DEEPENING_MOVES_A_TOOTH * self.teeth.len()
+            && self.slack < hopeless
+        {
             front.retain(|&vertex| self.spots[vertex as usize].level == from);
             let Some((vertex, gain)) = self.best_level_move(&front, to) else { break };
             self.place(vertex, Spot { level: to, ..self.spots[vertex as usize] }, gain);
@@ -130,7 +147,9 @@ impl<'a> Tightener<'a> {
 
     fn best_level_move(&mut self, vertices: &[u32], level: u32) -> Option<(u32, f64)> {
         self.work += 25 * vertices.len();
-        let gains = vertices.iter().filter_map(|&vertex| Some((vertex, self.level_gain(vertex as usize, level)?)));
+        let gains = vertices
+            .iter()
+            .filter_map(|&vertex| Some((vertex, self.level_gain(vertex as usize, level)?)));
         gains.max_by(|a, b| a.1.total_cmp(&b.1))
     }
 
@@ -166,7 +185,9 @@ impl<'a> Tightener<'a> {
                 let theirs = self.spots[other as usize];
                 if theirs != own {
                     self.slack += value * f64::from(own.level.saturating_sub(theirs.level));
-                    if let Some(tooth) = self.teeth.get_mut(own.tooth as usize).filter(|_| own.tooth != theirs.tooth) {
+                    if let Some(tooth) =
+                        self.teeth.get_mut(own.tooth as usize).filter(|_| own.tooth != theirs.tooth)
+                    {
                         tooth.excess += value;
                     }
                     self.border.insert(vertex);
@@ -180,8 +201,10 @@ impl<'a> Tightener<'a> {
 
     fn unload(&mut self, margin: f64) -> Option<Tightened> {
         let found = (self.slack < margin).then(|| {
-            let mut star =
-                Star { handles: vec![Vec::new(); self.handles as usize], teeth: vec![Vec::new(); self.teeth.len()] };
+            let mut star = Star {
+                handles: vec![Vec::new(); self.handles as usize],
+                teeth: vec![Vec::new(); self.teeth.len()],
+            };
             for &vertex in self.touched.members() {
                 let spot = self.spots[vertex as usize];
                 for handle in star.handles.iter_mut().rev().take(spot.level as usize) {
@@ -245,10 +268,16 @@ impl<'a> Tightener<'a> {
 
     /// A tooth after a vertex leaves it, or joins it, at a level.
     #[inline]
-    fn changed(&self, vertex: usize, Spot { tooth: number, level }: Spot, change: i32) -> Option<Tooth> {
+    fn changed(
+        &self,
+        vertex: usize,
+        Spot { tooth: number, level }: Spot,
+        change: i32,
+    ) -> Option<Tooth> {
         let mut tooth = *self.teeth.get(number as usize)?;
         tooth.counts[level as usize] = tooth.counts[level as usize].wrapping_add_signed(change);
-        tooth.excess += f64::from(change) * (2.0 - 2.0 * self.sent(vertex, |spot| spot.tooth == number));
+        tooth.excess +=
+            f64::from(change) * (2.0 - 2.0 * self.sent(vertex, |spot| spot.tooth == number));
         Some(tooth)
     }
 
@@ -256,14 +285,16 @@ impl<'a> Tightener<'a> {
     #[inline]
     fn level_gain(&self, vertex: usize, level: u32) -> Option<f64> {
         let own = Some(self.spots[vertex]).filter(|&own| !self.is_pinned(own))?;
-        let across =
-            self.sent(vertex, |spot| if level > own.level { spot.level >= level } else { spot.level <= level });
-        let by_tooth = self.teeth.get(own.tooth as usize).filter(|_| self.handles > 1).map_or(0.0, |before| {
-            let mut after = *before;
-            after.counts[own.level as usize] -= 1;
-            after.counts[level as usize] += 1;
-            self.cost(before) - self.cost(&after)
+        let across = self.sent(vertex, |spot| {
+            if level > own.level { spot.level >= level } else { spot.level <= level }
         });
+        let by_tooth =
+            self.teeth.get(own.tooth as usize).filter(|_| self.handles > 1).map_or(0.0, |before| {
+                let mut after = *before;
+                after.counts[own.level as usize] -= 1;
+                after.counts[level as usize] += 1;
+                self.cost(before) - self.cost(&after)
+            });
         Some(2.0 * across - 2.0 + by_tooth)
     }
 
@@ -280,10 +311,12 @@ impl<'a> Tightener<'a> {
         }
     }
 
-    /// Makes every move that gains, and those that cost nothing and make a set grow, or else shrink.
+    /// Makes every move that gains, and those that cost nothing and make a set grow,
+    /// or else shrink.
     fn descend(&mut self, is_growing: bool) {
         self.queue.extend(self.border.members());
-        let mut free_moves = if is_growing { FREE_MOVES_A_SET * (3 + self.teeth.len()) } else { usize::MAX };
+        let mut free_moves =
+            if is_growing { FREE_MOVES_A_SET * (3 + self.teeth.len()) } else { usize::MAX };
         let mut moves = MOST_MOVES_A_VERTEX * self.graph.vertices();
         while let Some(vertex) = self.queue.pop_front() {
             self.work += 30;
@@ -308,33 +341,56 @@ impl<'a> Tightener<'a> {
         if !self.is_on_boundary(vertex) || self.is_pinned(own) {
             return None;
         }
-        let is_taken = |gain: f64, grows: bool| gain > 10.0 * EPSILON || (gain > -EPSILON && grows == is_growing);
-        for level in [own.level + 1, own.level.wrapping_sub(1)].into_iter().filter(|&level| level <= self.handles) {
-            if let Some(gain) = self.level_gain(vertex, level).filter(|&gain| is_taken(gain, level > own.level)) {
+        let is_taken = |gain: f64, grows: bool| {
+            gain > 10.0 * EPSILON || (gain > -EPSILON && grows == is_growing)
+        };
+        for level in [own.level + 1, own.level.wrapping_sub(1)]
+            .into_iter()
+            .filter(|&level| level <= self.handles)
+        {
+            if let Some(gain) =
+                self.level_gain(vertex, level).filter(|&gain| is_taken(gain, level > own.level))
+            {
                 return Some((Spot { level, ..own }, gain));
             }
         }
         let saving = |spot: Spot, change: i32| {
-            self.changed(vertex, spot, change)
-                .map_or(0.0, |after| self.cost(&self.teeth[spot.tooth as usize]) - self.cost(&after))
+            self.changed(vertex, spot, change).map_or(0.0, |after| {
+                self.cost(&self.teeth[spot.tooth as usize]) - self.cost(&after)
+            })
         };
         let leaving = saving(own, -1);
-        let others =
-            self.graph.of(vertex).iter().map(|arc| self.spots[arc.0 as usize].tooth).filter(|&tooth| tooth != NO_TOOTH);
+        let others = self
+            .graph
+            .of(vertex)
+            .iter()
+            .map(|arc| self.spots[arc.0 as usize].tooth)
+            .filter(|&tooth| tooth != NO_TOOTH);
         others.chain([NO_TOOTH]).filter(|&tooth| tooth != own.tooth).find_map(|tooth| {
-            let (spot, is_swap) = (Spot { tooth, ..own }, tooth != NO_TOOTH && own.tooth != NO_TOOTH);
+            let (spot, is_swap) =
+                (Spot { tooth, ..own }, tooth != NO_TOOTH && own.tooth != NO_TOOTH);
             let gain = leaving + saving(spot, 1);
-            is_taken(gain, if is_swap { !is_growing } else { tooth != NO_TOOTH }).then_some((spot, gain))
+            is_taken(gain, if is_swap { !is_growing } else { tooth != NO_TOOTH })
+                .then_some((spot, gain))
         })
     }
 
-    /// Teething, for a comb: grows new teeth from the free edges out of the handle, and keeps the best
-    /// odd number of all. A tooth gains 3 - d(T).
+    /// Teething, for a comb: grows new teeth from the free edges out of the handle,
+    /// and keeps the best odd number of all. A tooth gains 3 - d(T).
     fn choose_teeth(&mut self) {
         let gain = |tooth: &Tooth| if tooth.counts[0] > 0 { 1.0 - tooth.excess } else { 0.0 };
         let (before, mut seeds) = (self.teeth.iter().map(gain).sum::<f64>(), Vec::new());
-        for &u in self.border.members().iter().filter(|&&u| self.spots[u as usize] == Spot { level: 1, ..OUTSIDE }) {
-            let free = self.graph.of(u as usize).iter().filter(|arc| self.spots[arc.0 as usize] == OUTSIDE);
+        for &u in self
+            .border
+            .members()
+            .iter()
+            .filter(|&&u| self.spots[u as usize] == Spot { level: 1, ..OUTSIDE })
+        {
+            let free = self
+                .graph
+                .of(u as usize)
+                .iter()
+                .filter(|arc| self.spots[arc.0 as usize] == OUTSIDE);
             seeds.extend(free.map(|&(v, value)| (value, [u, v])));
         }
         self.work += 15 * self.border.members().len();
@@ -373,22 +429,30 @@ impl<'a> Tightener<'a> {
         }
     }
 
-    /// The set of least d(T) on the way from an edge, when the free vertex that sends it most is added at each step.
+    /// The set of least d(T) on the way from an edge,
+    /// when the free vertex that sends it most is added at each step.
     fn grown(&mut self, ends: [u32; 2], value: f64) -> (Vec<u32>, f64) {
         let (mut tooth, mut around) = (ends.to_vec(), Vec::<(u32, f64)>::new());
         let (mut boundary, mut best, mut counted) = (4.0 - 2.0 * value, (2, 4.0 - 2.0 * value), 0);
         while tooth.len() < MOST_GROWN && best.1 > 2.0 + EPSILON {
-            for &(other, value) in tooth[counted..].iter().flat_map(|&vertex| self.graph.of(vertex as usize)) {
+            for &(other, value) in
+                tooth[counted..].iter().flat_map(|&vertex| self.graph.of(vertex as usize))
+            {
                 match around.iter_mut().find(|entry| entry.0 == other) {
                     Some(entry) => entry.1 += value,
-                    None if self.spots[other as usize].tooth == NO_TOOTH && !tooth.contains(&other) => {
+                    None if self.spots[other as usize].tooth == NO_TOOTH
+                        && !tooth.contains(&other) =>
+                    {
                         around.push((other, value))
                     }
                     None => {}
                 }
             }
             counted = tooth.len();
-            let Some(at) = (0..around.len()).max_by(|&a, &b| around[a].1.total_cmp(&around[b].1)) else { break };
+            let Some(at) = (0..around.len()).max_by(|&a, &b| around[a].1.total_cmp(&around[b].1))
+            else {
+                break;
+            };
             let (vertex, sent) = around.swap_remove(at);
             tooth.push(vertex);
             boundary += 2.0 - 2.0 * sent;

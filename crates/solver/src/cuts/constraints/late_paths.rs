@@ -7,7 +7,8 @@ use crate::cuts::Cut;
 use crate::cuts::separator::{Effort, LEAST_VIOLATION, Round, Separator};
 use crate::log::Part;
 
-/// A cut counts the legs that skip up to this many stops of its path. More would make its sets dear to price.
+/// A cut counts the legs that skip up to this many stops of its path.
+/// More would make its sets dear to price.
 const LONGEST_SHORTCUT: usize = 8;
 /// The search from one stop looks at this many paths for each stop of the graph.
 const PATHS_A_STOP: usize = 4;
@@ -51,12 +52,28 @@ impl LatePaths<'_> {
                 // After a wait, the path from here is as late.
                 continue;
             }
-            for next in legs.out_of[last].iter().map(|&leg| legs.all[leg].to).filter(|next| !path.contains(next)) {
-                let near = path.iter().rev().take(1 + LONGEST_SHORTCUT).flat_map(|&stop| &legs.out_of[stop]);
-                let entering: f64 =
-                    near.map(|&leg| legs.all[leg]).filter(|leg| leg.to == next).map(|leg| leg.value).sum();
+            for next in legs.out_of[last]
+                .iter()
+                .map(|&leg| legs.all[leg].to)
+                .filter(|next| !path.contains(next))
+            {
+                let near = path
+                    .iter()
+                    .rev()
+                    .take(1 + LONGEST_SHORTCUT)
+                    .flat_map(|&stop| &legs.out_of[stop]);
+                let entering: f64 = near
+                    .map(|&leg| legs.all[leg])
+                    .filter(|leg| leg.to == next)
+                    .map(|leg| leg.value)
+                    .sum();
                 if lack + 1.0 - entering < 1.0 - LEAST_VIOLATION {
-                    waiting.push((depth + 1, next, times.after(time, last, next), lack + 1.0 - entering));
+                    waiting.push((
+                        depth + 1,
+                        next,
+                        times.after(time, last, next),
+                        lack + 1.0 - entering,
+                    ));
                 }
             }
         }

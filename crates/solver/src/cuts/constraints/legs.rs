@@ -54,9 +54,18 @@ impl<'a> RuledGraph<'a> {
                 all.push(Leg { from, to, value: edge.value });
             }
         }
-        let mut arcs = Adjacency::labelled(stops, all.iter().map(|leg| [leg.from, leg.to]).zip(0..));
+        let mut arcs =
+            Adjacency::labelled(stops, all.iter().map(|leg| [leg.from, leg.to]).zip(0..));
         arcs.relabel(|stop, leg| 2 * leg + u32::from(all[leg as usize].to == stop));
-        Legs { all, out_of, arcs, residual: Vec::new(), reached: Vec::new(), came_by: vec![UNREACHED; stops], work: 0 }
+        Legs {
+            all,
+            out_of,
+            arcs,
+            residual: Vec::new(),
+            reached: Vec::new(),
+            came_by: vec![UNREACHED; stops],
+            work: 0,
+        }
     }
 
     /// The set of the vertices that some stops are left from, and that others are entered at.
@@ -71,19 +80,31 @@ impl<'a> RuledGraph<'a> {
 }
 
 impl Legs {
-    /// If less than `needed` can flow from one stop to another without passing `blocked`: the stops that it still
-    /// reaches.
-    pub fn bottleneck(&mut self, source: usize, sink: usize, blocked: &StopSet, needed: f64) -> Option<StopSet> {
+    /// If less than `needed` can flow from one stop to another without passing `blocked`:
+    /// the stops that it still reaches.
+    pub fn bottleneck(
+        &mut self,
+        source: usize,
+        sink: usize,
+        blocked: &StopSet,
+        needed: f64,
+    ) -> Option<StopSet> {
         self.residual.clear();
         self.residual.extend(self.all.iter().flat_map(|leg| [leg.value, 0.0]));
         let mut total = 0.0;
         while total < needed {
             if !self.search(source, sink, blocked) {
-                return Some(StopSet::of(self.came_by.len(), self.reached.iter().map(|&stop| stop as usize)));
+                return Some(StopSet::of(
+                    self.came_by.len(),
+                    self.reached.iter().map(|&stop| stop as usize),
+                ));
             }
             let Self { all, residual, came_by, .. } = self;
-            let tail = |arc: u32| [all[arc as usize / 2].from, all[arc as usize / 2].to][arc as usize % 2];
-            let back = |&arc: &u32| Some(tail(arc)).filter(|&stop| stop != source).map(|stop| came_by[stop]);
+            let tail =
+                |arc: u32| [all[arc as usize / 2].from, all[arc as usize / 2].to][arc as usize % 2];
+            let back = |&arc: &u32| {
+                Some(tail(arc)).filter(|&stop| stop != source).map(|stop| came_by[stop])
+            };
             let path = std::iter::successors(Some(came_by[sink]), back).map(|arc| arc as usize);
             let amount = path.clone().map(|arc| residual[arc]).fold(1.0, f64::min);
             for arc in path {
@@ -106,7 +127,8 @@ impl Legs {
         let mut at = 0;
         while let Some(&stop) = self.reached.get(at) {
             for &(next, arc) in self.arcs.of(stop as usize) {
-                let is_new = self.came_by[next as usize] == UNREACHED && self.residual[arc as usize] > EPSILON;
+                let is_new = self.came_by[next as usize] == UNREACHED
+                    && self.residual[arc as usize] > EPSILON;
                 if is_new && (next as usize == sink || !blocked.contains(next as usize)) {
                     self.came_by[next as usize] = arc;
                     self.reached.push(next);

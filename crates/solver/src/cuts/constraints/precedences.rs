@@ -1,5 +1,5 @@
-//! The cuts of Balas, Fischetti and Pulleyblank (1995): a stretch between two stops avoids all that is before or after
-//! them.
+//! The cuts of Balas, Fischetti and Pulleyblank (1995):
+//! a stretch between two stops avoids all that is before or after them.
 
 use tourbound_check::proof::Stretch;
 use tourbound_model::{Implied, StopSet};
@@ -41,13 +41,19 @@ impl Separator for Precedences<'_> {
                 break;
             }
             let blocked = rules.outside(&[first], &[second]);
-            let Some(side) = legs.bottleneck(first, second, &blocked, 1.0 - LEAST_VIOLATION) else { continue };
-            let crossings =
-                [true, false].map(|earlier_first| Crossing::widened(rules, &side, [first, second], earlier_first));
+            let Some(side) = legs.bottleneck(first, second, &blocked, 1.0 - LEAST_VIOLATION) else {
+                continue;
+            };
+            let crossings = [true, false].map(|earlier_first| {
+                Crossing::widened(rules, &side, [first, second], earlier_first)
+            });
             let [one, other] = crossings.map(|crossing| (crossing.value(&legs), crossing));
             let (value, crossing) = if one.0 <= other.0 { one } else { other };
             legs.work += 100 * rules.stops;
-            if !known.iter().any(|seen| seen.tails == crossing.tails && seen.heads == crossing.heads) {
+            if !known
+                .iter()
+                .any(|seen| seen.tails == crossing.tails && seen.heads == crossing.heads)
+            {
                 round.offer(crossing.cut(self.0), 2.0 * (value - 1.0));
                 known.push(crossing);
             }
@@ -56,32 +62,44 @@ impl Separator for Precedences<'_> {
     }
 }
 
-/// The precedences that follow from no others, and the ways from and to home that some stop is barred from.
+/// The precedences that follow from no others,
+/// and the ways from and to home that some stop is barred from.
 fn neighbouring_pairs(rules: &Implied) -> impl Iterator<Item = (usize, usize)> {
     let Implied { stops, home, earlier, later, .. } = rules;
-    let direct =
-        move |v: usize| earlier[v].members().filter(move |&u| !later[u].meets(&earlier[v])).map(move |u| (u, v));
+    let direct = move |v: usize| {
+        earlier[v].members().filter(move |&u| !later[u].meets(&earlier[v])).map(move |u| (u, v))
+    };
     let to_home = (0..*stops).filter(|&u| !earlier[u].is_empty()).map(|u| (u, *home));
     let from_home = (0..*stops).filter(|&v| !later[v].is_empty()).map(|v| (*home, v));
     (0..*stops).flat_map(direct).chain(to_home).chain(from_home)
 }
 
 impl Crossing {
-    /// Takes as many stops for the two ends of the stretch as the rules allow, since that bars more stops from it.
-    fn widened(rules: &Implied, side: &StopSet, [first, second]: [usize; 2], earlier_first: bool) -> Self {
+    /// Takes as many stops for the two ends of the stretch as the rules allow,
+    /// since that bars more stops from it.
+    fn widened(
+        rules: &Implied,
+        side: &StopSet,
+        [first, second]: [usize; 2],
+        earlier_first: bool,
+    ) -> Self {
         let barred = rules.outside(&[first], &[second]);
         let on_side = |is_inside: bool, end: usize| {
             let barred = &barred;
-            (0..rules.stops)
-                .filter(move |&stop| stop == end || (side.contains(stop) == is_inside && !barred.contains(stop)))
+            (0..rules.stops).filter(move |&stop| {
+                stop == end || (side.contains(stop) == is_inside && !barred.contains(stop))
+            })
         };
         let all_before = |later: &[usize]| -> Vec<usize> {
             on_side(true, first).filter(|&u| later.iter().all(|&v| rules.is_before(u, v))).collect()
         };
         let all_after = |earlier: &[usize]| -> Vec<usize> {
-            on_side(false, second).filter(|&v| earlier.iter().all(|&u| rules.is_before(u, v))).collect()
+            on_side(false, second)
+                .filter(|&v| earlier.iter().all(|&u| rules.is_before(u, v)))
+                .collect()
         };
-        let mut earlier = all_before(&if earlier_first { vec![second] } else { all_after(&[first]) });
+        let mut earlier =
+            all_before(&if earlier_first { vec![second] } else { all_after(&[first]) });
         let mut later = all_after(&earlier);
         let outside = rules.outside(&earlier, &later);
         for ends in [&mut earlier, &mut later] {
@@ -90,28 +108,48 @@ impl Crossing {
             ends.retain(|&stop| !outside.contains(stop) || !has_others);
         }
         let within = |is_inside: bool, ends: &[usize]| {
-            let free = (0..rules.stops).filter(|&stop| side.contains(stop) == is_inside && !outside.contains(stop));
+            let free = (0..rules.stops)
+                .filter(|&stop| side.contains(stop) == is_inside && !outside.contains(stop));
             StopSet::of(rules.stops, free.chain(ends.iter().copied()))
         };
-        Self { tails: within(true, &earlier), heads: within(false, &later), stretch: Stretch { earlier, later } }
+        Self {
+            tails: within(true, &earlier),
+            heads: within(false, &later),
+            stretch: Stretch { earlier, later },
+        }
     }
 
     fn value(&self, legs: &Legs) -> f64 {
-        let across = legs.all.iter().filter(|leg| self.tails.contains(leg.from) && self.heads.contains(leg.to));
+        let across = legs
+            .all
+            .iter()
+            .filter(|leg| self.tails.contains(leg.from) && self.heads.contains(leg.to));
         across.map(|leg| leg.value).sum()
     }
 
-    /// Each barred stop adds an interval to the set. One that no leg joins to a side can as well be on the other side.
+    /// Each barred stop adds an interval to the set.
+    /// One that no leg joins to a side can as well be on the other side.
     fn cut(&self, graph: RuledGraph) -> Cut {
         let (rules, mut tails, mut heads) = (graph.rules, self.tails.clone(), self.heads.clone());
-        let barred = || (0..rules.stops).filter(|&stop| !self.tails.contains(stop) && !self.heads.contains(stop));
-        let unentered: Vec<usize> = barred().filter(|&stop| !rules.previous[stop].meets(&tails)).collect();
+        let barred = || {
+            (0..rules.stops)
+                .filter(|&stop| !self.tails.contains(stop) && !self.heads.contains(stop))
+        };
+        let unentered: Vec<usize> =
+            barred().filter(|&stop| !rules.previous[stop].meets(&tails)).collect();
         let unleft: Vec<usize> = barred().filter(|&stop| !rules.next[stop].meets(&heads)).collect();
-        let (side, joining) =
-            if unentered.len() >= unleft.len() { (&mut heads, unentered) } else { (&mut tails, unleft) };
+        let (side, joining) = if unentered.len() >= unleft.len() {
+            (&mut heads, unentered)
+        } else {
+            (&mut tails, unleft)
+        };
         side.insert_all(&StopSet::of(rules.stops, joining));
         let arrivals = (0..rules.stops).filter(|&stop| !heads.contains(stop));
         let skipped = arrivals.clone().filter(|&stop| !tails.contains(stop)).count() as u32;
-        Cut::Precedence { set: graph.set(tails.members(), arrivals), stretch: self.stretch.clone(), skipped }
+        Cut::Precedence {
+            set: graph.set(tails.members(), arrivals),
+            stretch: self.stretch.clone(),
+            skipped,
+        }
     }
 }

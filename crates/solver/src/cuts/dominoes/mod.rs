@@ -1,9 +1,9 @@
-//! Domino-parity cuts of a planar point, by the algorithm of Letchford (2000) with the pruning of Cook, Espinoza and
-//! Goycoolea (2007).
+//! Domino-parity cuts of a planar point,
+//! by the algorithm of Letchford (2000) with the pruning of Cook, Espinoza and Goycoolea (2007).
 //!
 //! In the dual graph, a domino (A, B) is three disjoint paths between two faces, and weighs
-//! (d(A) + d(B) + d(A ∪ B)) / 2 - 3. A cut is a closed walk over edges and an odd number of dominoes
-//! that weighs less than 1. Every comb is one.
+//! (d(A) + d(B) + d(A ∪ B)) / 2 - 3. A cut is a closed walk over edges and an odd number of
+//! dominoes that weighs less than 1. Every comb is one.
 
 pub(crate) mod patches;
 pub(crate) mod planar;
@@ -22,7 +22,8 @@ const DOMINO_SURCHARGE: i32 = ONE / 2000;
 /// The same threshold as for every other cut, in these units.
 const LEAST_VIOLATION: i32 = ONE / 500;
 
-/// A cut, as sets of the drawing's vertices. Each domino has three parts, of which any two may be its halves.
+/// A cut, as sets of the drawing's vertices.
+/// Each domino has three parts, of which any two may be its halves.
 pub(super) struct Parity {
     pub handle: Vec<u32>,
     pub dominoes: Vec<[Vec<u32>; 2]>,
@@ -35,7 +36,8 @@ struct Domino {
     halves: Option<([Vec<u32>; 2], Vec<u32>)>,
 }
 
-/// To a face, over an edge or a domino. For an edge, `label` is a dart: twice its number, plus its direction.
+/// To a face, over an edge or a domino.
+/// For an edge, `label` is a dart: twice its number, plus its direction.
 #[derive(Clone, Copy)]
 struct DualArc {
     to: u32,
@@ -66,7 +68,16 @@ impl<'a> DualGraph<'a> {
             over_edges[right as usize].push(DualArc { to: left, label: 2 * number + 1, weight });
         }
         let over_dominoes = vec![Vec::new(); drawing.faces];
-        Self { drawing, incident, sizes, over_edges, over_dominoes, dominoes: Vec::new(), crossed: Vec::new(), work: 0 }
+        Self {
+            drawing,
+            incident,
+            sizes,
+            over_edges,
+            over_dominoes,
+            dominoes: Vec::new(),
+            crossed: Vec::new(),
+            work: 0,
+        }
     }
 
     /// Finds the lightest domino between each two faces, if it weighs under `heaviest`.
@@ -76,8 +87,11 @@ impl<'a> DualGraph<'a> {
         for source in (0..self.drawing.faces as u32).take_while(|_| !budget.is_spent()) {
             for sink in paths.sinks_from(source) {
                 let first = self.crossed.len();
-                let Some(total) = paths.three_paths(source, sink, &mut self.crossed) else { continue };
-                let (label, weight) = (self.dominoes.len() as u32, (total - 3 * ONE).max(0) + DOMINO_SURCHARGE);
+                let Some(total) = paths.three_paths(source, sink, &mut self.crossed) else {
+                    continue;
+                };
+                let (label, weight) =
+                    (self.dominoes.len() as u32, (total - 3 * ONE).max(0) + DOMINO_SURCHARGE);
                 self.over_dominoes[source as usize].push(DualArc { to: sink, label, weight });
                 self.over_dominoes[sink as usize].push(DualArc { to: source, label, weight });
                 self.dominoes.push(Domino { edges: first..self.crossed.len(), halves: None });
@@ -89,40 +103,56 @@ impl<'a> DualGraph<'a> {
         self.work += paths.tree.work + paths.back.work;
     }
 
-    /// The lightest odd walk through each face in turn, which is then closed to the walks that follow.
+    /// The lightest odd walk through each face in turn,
+    /// which is then closed to the walks that follow.
     pub fn cuts(&mut self, order: &[u32], budget: &Budget) -> Vec<Parity> {
         // Vertex 2f is face f after an even number of dominoes, and 2f + 1 after an odd number.
-        let (mut walk, mut is_closed) = (ShortestPaths::new(2 * self.drawing.faces), vec![false; self.drawing.faces]);
+        let (mut walk, mut is_closed) =
+            (ShortestPaths::new(2 * self.drawing.faces), vec![false; self.drawing.faces]);
         let (mut cuts, edge_labels) = (Vec::new(), 2 * self.drawing.edges.len() as u32);
         for &start in order.iter().take_while(|_| !budget.is_spent()) {
             let (goal, limit) = (2 * start + 1, ONE - LEAST_VIOLATION);
             walk.start(2 * start);
             while let Some((vertex, distance)) = walk.settle().filter(|settled| settled.0 != goal) {
                 let (face, parity) = (vertex as usize / 2, vertex % 2);
-                let is_open = |arc: &&DualArc| distance + arc.weight < limit && !is_closed[arc.to as usize];
+                let is_open =
+                    |arc: &&DualArc| distance + arc.weight < limit && !is_closed[arc.to as usize];
                 for arc in self.over_edges[face].iter().filter(is_open) {
                     walk.offer(2 * arc.to + parity, distance + arc.weight, (vertex, arc.label));
                 }
-                for arc in
-                    self.over_dominoes[face].iter().take_while(|arc| distance + arc.weight < limit).filter(is_open)
+                for arc in self.over_dominoes[face]
+                    .iter()
+                    .take_while(|arc| distance + arc.weight < limit)
+                    .filter(is_open)
                 {
-                    walk.offer(2 * arc.to + 1 - parity, distance + arc.weight, (vertex, edge_labels + arc.label));
+                    walk.offer(
+                        2 * arc.to + 1 - parity,
+                        distance + arc.weight,
+                        (vertex, edge_labels + arc.label),
+                    );
                 }
             }
             is_closed[start as usize] = true;
             if walk.distance[goal as usize] < FAR {
-                let (edges, dominoes): (Vec<u32>, Vec<u32>) = walk.labels(goal).partition(|&label| label < edge_labels);
-                cuts.extend(
-                    self.cut(edges.iter().map(|dart| dart / 2), dominoes.iter().map(|label| label - edge_labels)),
-                );
+                let (edges, dominoes): (Vec<u32>, Vec<u32>) =
+                    walk.labels(goal).partition(|&label| label < edge_labels);
+                cuts.extend(self.cut(
+                    edges.iter().map(|dart| dart / 2),
+                    dominoes.iter().map(|label| label - edge_labels),
+                ));
             }
         }
         self.work += walk.work;
         cuts
     }
 
-    /// The handle's boundary is the walk's edges and those between the halves of its dominoes, mod 2.
-    fn cut(&mut self, edges: impl Iterator<Item = u32>, dominoes: impl Iterator<Item = u32>) -> Option<Parity> {
+    /// The handle's boundary is the walk's edges and those between the halves of its dominoes,
+    /// mod 2.
+    fn cut(
+        &mut self,
+        edges: impl Iterator<Item = u32>,
+        dominoes: impl Iterator<Item = u32>,
+    ) -> Option<Parity> {
         let (mut is_boundary, mut all) = (vec![false; self.drawing.edges.len()], Vec::new());
         for edge in edges {
             is_boundary[edge as usize] ^= true;
@@ -140,15 +170,26 @@ impl<'a> DualGraph<'a> {
         let (mut side, mut waiting) = (vec![None; self.incident.vertices()], vec![(0, false)]);
         while let Some((vertex, own)) = waiting.pop() {
             if side[vertex].replace(own).is_none() {
-                let onwards = self.incident.of(vertex).iter().filter(|&&(other, _)| side[other as usize].is_none());
-                waiting.extend(onwards.map(|&(other, edge)| (other as usize, own ^ is_boundary[edge as usize])));
+                let onwards = self
+                    .incident
+                    .of(vertex)
+                    .iter()
+                    .filter(|&&(other, _)| side[other as usize].is_none());
+                waiting.extend(
+                    onwards
+                        .map(|&(other, edge)| (other as usize, own ^ is_boundary[edge as usize])),
+                );
             }
         }
         self.work += 25 * side.len();
         let vertices = |wanted: bool| {
-            (0..side.len() as u32).filter(|&vertex| side[vertex as usize] == Some(wanted)).collect::<Vec<u32>>()
+            (0..side.len() as u32)
+                .filter(|&vertex| side[vertex as usize] == Some(wanted))
+                .collect::<Vec<u32>>()
         };
-        let handle = [vertices(true), vertices(false)].into_iter().min_by_key(|vertices| self.size(vertices))?;
+        let handle = [vertices(true), vertices(false)]
+            .into_iter()
+            .min_by_key(|vertices| self.size(vertices))?;
         (!handle.is_empty()).then_some(Parity { handle, dominoes: all })
     }
 
@@ -156,14 +197,16 @@ impl<'a> DualGraph<'a> {
         vertices.iter().map(|&vertex| self.sizes[vertex as usize]).sum()
     }
 
-    /// The two smaller of the three parts that a domino's paths cut the graph into, and the edges between them.
+    /// The two smaller of the three parts that a domino's paths cut the graph into,
+    /// and the edges between them.
     fn halves(&mut self, number: usize) -> Option<([Vec<u32>; 2], Vec<u32>)> {
         let crossed = &self.crossed[self.dominoes[number].edges.clone()];
         let mut is_crossed = vec![false; self.drawing.edges.len()];
         for &edge in crossed.iter() {
             is_crossed[edge as usize] = true;
         }
-        let (mut part_of, mut parts) = (vec![usize::MAX; self.incident.vertices()], Vec::<Vec<u32>>::new());
+        let (mut part_of, mut parts) =
+            (vec![usize::MAX; self.incident.vertices()], Vec::<Vec<u32>>::new());
         for root in 0..part_of.len() {
             if part_of[root] == usize::MAX {
                 let (mut part, mut at) = (vec![root as u32], 0);
@@ -193,12 +236,14 @@ impl<'a> DualGraph<'a> {
     }
 }
 
-/// Three edge-disjoint paths between two faces: a flow of 3 at least cost, by successive shortest paths.
+/// Three edge-disjoint paths between two faces:
+/// a flow of 3 at least cost, by successive shortest paths.
 struct DisjointPaths<'a> {
     arcs: &'a [Vec<DualArc>],
     /// The paths together must weigh less than this.
     limit: i32,
-    /// The shortest paths from the source, which give the first path and the potentials for the others.
+    /// The shortest paths from the source,
+    /// which give the first path and the potentials for the others.
     tree: ShortestPaths,
     back: ShortestPaths,
     /// The darts that carry flow, and a list of those that have.
@@ -234,7 +279,8 @@ impl<'a> DisjointPaths<'a> {
         let (radius, tree) = (self.radius(), &mut self.tree);
         tree.start(source);
         while let Some((face, distance)) = tree.settle() {
-            for arc in self.arcs[face as usize].iter().filter(|arc| distance + arc.weight < radius) {
+            for arc in self.arcs[face as usize].iter().filter(|arc| distance + arc.weight < radius)
+            {
                 tree.offer(arc.to, distance + arc.weight, (face, arc.label));
             }
         }
@@ -274,7 +320,8 @@ impl<'a> DisjointPaths<'a> {
 
     /// Adds a path, unless it costs `room` or more above the last. Returns how much more it costs.
     fn augment(&mut self, source: u32, sink: u32, room: i32) -> Option<i32> {
-        let (radius, Self { arcs, tree, back, is_used, used, lift, lifted, .. }) = (self.radius(), &mut *self);
+        let (radius, Self { arcs, tree, back, is_used, used, lift, lifted, .. }) =
+            (self.radius(), &mut *self);
         // Searching backwards under the tree's potentials heads straight for the source.
         let potential = |face: u32| tree.distance[face as usize].min(radius) + lift[face as usize];
         back.start(sink);

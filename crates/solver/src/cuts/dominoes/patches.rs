@@ -26,7 +26,8 @@ const QUICK: Plan = Plan { patch_vertices: 140, heaviest_domino: 0.45 };
 const THOROUGH: Plan = Plan { patch_vertices: 450, heaviest_domino: 0.8 };
 /// A patch is too far from planar if it must lose more edges than this share of its vertices.
 const MOST_LEFT_OUT: f64 = 0.15;
-/// Rerouting hides some cuts, and not rerouting finds some that are not violated, so rounds take turns.
+/// Rerouting hides some cuts, and not rerouting finds some that are not violated,
+/// so rounds take turns.
 const REROUTED_SHARE: f64 = 0.7;
 
 pub(crate) struct DominoParity;
@@ -43,16 +44,20 @@ impl Separator for DominoParity {
     fn separate(&mut self, round: &mut Round) {
         let Request { support, effort, budget, .. } = round.request;
         let shrunk = round.request.coarsest();
-        let Plan { patch_vertices, heaviest_domino } = if effort > Effort::Combs { THOROUGH } else { QUICK };
+        let Plan { patch_vertices, heaviest_domino } =
+            if effort > Effort::Combs { THOROUGH } else { QUICK };
         let balls = cover(&shrunk.graph, patch_vertices, &mut round.random);
         round.share(balls, |ball, round| {
             if budget.is_spent() {
                 return;
             }
-            let Worked { found, work } = domino_parity_cuts(shrunk, &ball, heaviest_domino, &mut round.random, budget);
+            let Worked { found, work } =
+                domino_parity_cuts(shrunk, &ball, heaviest_domino, &mut round.random, budget);
             let mut tightener = Tightener::new(&support.adjacency);
             for cut in found {
-                if let Some(Tightened { star, slack }) = Star::of(&cut).and_then(|comb| tightener.tighten(&comb, 0.0)) {
+                if let Some(Tightened { star, slack }) =
+                    Star::of(&cut).and_then(|comb| tightener.tighten(&comb, 0.0))
+                {
                     round.offer(star.into_cut(support.vertices()), slack);
                 } else {
                     let slack = support.slack(&cut);
@@ -92,13 +97,16 @@ fn domino_parity_cuts(
 ) -> Worked<Vec<Cut>> {
     let (patch, work) = (around(shrunk, ball), 50 * shrunk.graph.vertices());
     let (count, sizes) = (patch.groups.len(), patch.sizes(shrunk));
-    let Some(mut drawing) = draw(count, patch.edges.clone(), 3 + (MOST_LEFT_OUT * count as f64) as usize) else {
+    let Some(mut drawing) =
+        draw(count, patch.edges.clone(), 3 + (MOST_LEFT_OUT * count as f64) as usize)
+    else {
         return Worked { found: Vec::new(), work: work + 200 * count * count };
     };
     if random.f64() < REROUTED_SHARE {
         reroute(&mut drawing, count);
     }
-    let (mut dual, mut order) = (DualGraph::new(&drawing, &sizes), Vec::from_iter(0..drawing.faces as u32));
+    let (mut dual, mut order) =
+        (DualGraph::new(&drawing, &sizes), Vec::from_iter(0..drawing.faces as u32));
     random.shuffle(&mut order);
     dual.find_dominoes(heaviest, budget);
     let found = dual.cuts(&order, budget).iter().map(|parity| patch.cut(shrunk, parity)).collect();
@@ -128,7 +136,8 @@ struct Patch {
     edges: Vec<WeightedEdge>,
 }
 
-/// The graph on a ball, and on one vertex for each component of the rest, which keeps a planar graph planar.
+/// The graph on a ball, and on one vertex for each component of the rest,
+/// which keeps a planar graph planar.
 fn around(shrunk: &Shrunk, ball: &[usize]) -> Patch {
     let (graph, vertices) = (&shrunk.graph, shrunk.graph.vertices());
     let (mut is_in, mut components) = (vec![false; vertices], DisjointSets::new(vertices));
@@ -153,7 +162,9 @@ fn around(shrunk: &Shrunk, ball: &[usize]) -> Patch {
     let mut edges = Vec::<WeightedEdge>::new();
     for &u in ball {
         let first = edges.len();
-        for &(v, value) in graph.of(u).iter().filter(|arc| arc.0 as usize > u || !is_in[arc.0 as usize]) {
+        for &(v, value) in
+            graph.of(u).iter().filter(|arc| arc.0 as usize > u || !is_in[arc.0 as usize])
+        {
             match edges[first..].iter_mut().find(|edge| edge.v == number[v as usize]) {
                 Some(edge) => edge.value += value,
                 None => edges.push(WeightedEdge::new(number[u], number[v as usize], value)),
@@ -197,11 +208,13 @@ impl Patch {
     }
 }
 
-/// Adds each edge that was left out to a short path between its ends, so that no cut looks lighter than it is.
+/// Adds each edge that was left out to a short path between its ends,
+/// so that no cut looks lighter than it is.
 fn reroute(drawing: &mut Drawing, vertices: usize) {
     let incident = Adjacency::numbered(vertices, &drawing.edges);
     for detour in &drawing.left_out {
-        let (mut came_by, mut waiting) = (vec![None; vertices], std::collections::VecDeque::from([detour.u]));
+        let (mut came_by, mut waiting) =
+            (vec![None; vertices], std::collections::VecDeque::from([detour.u]));
         while let Some(vertex) = waiting.pop_front().filter(|&vertex| vertex != detour.v) {
             for &(other, edge) in incident.of(vertex) {
                 let (other, edge) = (other as usize, edge as usize);

@@ -1,5 +1,5 @@
-//! A heavy planar subgraph and its faces, by the left-right test of de Fraysseix and Rosenstiehl as Brandes (2009)
-//! gives it.
+//! A heavy planar subgraph and its faces,
+//! by the left-right test of de Fraysseix and Rosenstiehl as Brandes (2009) gives it.
 
 use tourbound_model::WeightedEdge;
 
@@ -17,7 +17,8 @@ pub(crate) struct Drawing {
     pub work: usize,
 }
 
-/// Takes the edges, the heaviest first, that keep the graph planar. `None` if that leaves out over `most`.
+/// Takes the edges, the heaviest first, that keep the graph planar.
+/// `None` if that leaves out over `most`.
 pub(crate) fn draw(vertices: usize, mut edges: Vec<WeightedEdge>, most: usize) -> Option<Drawing> {
     edges.sort_by(|a, b| b.value.total_cmp(&a.value));
     let (mut test, mut kept, mut left_out) = (LeftRightTest::default(), Vec::new(), Vec::new());
@@ -44,7 +45,8 @@ pub(crate) fn draw(vertices: usize, mut edges: Vec<WeightedEdge>, most: usize) -
 struct OrientedEdge {
     from: usize,
     to: usize,
-    /// The heights of the two lowest vertices that it leads back to, and the back edge to the lowest.
+    /// The heights of the two lowest vertices that it leads back to,
+    /// and the back edge to the lowest.
     low: [usize; 2],
     lowest_edge: usize,
     nesting: isize,
@@ -76,8 +78,15 @@ impl LeftRightTest {
             edges.clear();
         }
         (self.height, self.parent_edge) = (vec![NONE; vertices], vec![NONE; vertices]);
-        let blank =
-            OrientedEdge { from: NONE, to: NONE, low: [0; 2], lowest_edge: NONE, nesting: 0, relative: NONE, side: 1 };
+        let blank = OrientedEdge {
+            from: NONE,
+            to: NONE,
+            low: [0; 2],
+            lowest_edge: NONE,
+            nesting: 0,
+            relative: NONE,
+            side: 1,
+        };
         self.arcs.clear();
         self.arcs.resize(edges.len(), blank);
         (0..vertices).all(|root| {
@@ -162,7 +171,8 @@ impl LeftRightTest {
         }
     }
 
-    /// The back edges from `edge` go to one side, and those of its elder siblings that they would cross to the other.
+    /// The back edges from `edge` go to one side,
+    /// and those of its elder siblings that they would cross to the other.
     fn constrain(&mut self, edge: usize, parent: usize, bottom: usize) -> bool {
         let [mut left, mut right] = [EMPTY; 2];
         while self.conflicts.len() > bottom
@@ -177,11 +187,14 @@ impl LeftRightTest {
                 self.arcs[run[0]].relative = self.arcs[parent].lowest_edge;
             }
         }
-        while let Some(&pair) =
-            self.conflicts.last().filter(|pair| pair.iter().any(|&run| self.is_in_conflict(run, edge)))
+        while let Some(&pair) = self
+            .conflicts
+            .last()
+            .filter(|pair| pair.iter().any(|&run| self.is_in_conflict(run, edge)))
         {
             self.conflicts.pop();
-            let [crossed, clear] = if self.is_in_conflict(pair[1], edge) { [pair[1], pair[0]] } else { pair };
+            let [crossed, clear] =
+                if self.is_in_conflict(pair[1], edge) { [pair[1], pair[0]] } else { pair };
             if self.is_in_conflict(clear, edge) {
                 return false;
             }
@@ -198,8 +211,10 @@ impl LeftRightTest {
     fn trim(&mut self, edge: usize) {
         let vertex = self.arcs[edge].from;
         let height = self.height[vertex];
-        while let Some(&[left, _]) =
-            self.conflicts.last().filter(|[left, right]| self.lowpoint(left[0]).min(self.lowpoint(right[0])) == height)
+        while let Some(&[left, _]) = self
+            .conflicts
+            .last()
+            .filter(|[left, right]| self.lowpoint(left[0]).min(self.lowpoint(right[0])) == height)
         {
             self.conflicts.pop();
             if let Some(arc) = self.arcs.get_mut(left[0]) {
@@ -218,7 +233,8 @@ impl LeftRightTest {
         }
         let [left, right] = pair.map(|run| run[1]);
         if self.lowpoint(edge) < height {
-            let is_left_higher = left != NONE && (right == NONE || self.lowpoint(left) > self.lowpoint(right));
+            let is_left_higher =
+                left != NONE && (right == NONE || self.lowpoint(left) > self.lowpoint(right));
             self.arcs[edge].relative = if is_left_higher { left } else { right };
         }
     }
@@ -245,7 +261,8 @@ impl LeftRightTest {
                 .chain(outgoing.iter().map(|edge| 2 * edge))
                 .collect();
             for at in 0..darts.len() {
-                turns[darts[at]] = [darts.len() - 1, 1].map(|step| darts[(at + step) % darts.len()]);
+                turns[darts[at]] =
+                    [darts.len() - 1, 1].map(|step| darts[(at + step) % darts.len()]);
             }
         }
         let mut beside = vec![[NONE; 2]; self.height.len()];
@@ -265,7 +282,8 @@ impl LeftRightTest {
         (sides, faces as usize)
     }
 
-    /// Puts the end of each back edge into the ring of darts at its ancestor, left or right of the tree edge.
+    /// Puts the end of each back edge into the ring of darts at its ancestor,
+    /// left or right of the tree edge.
     fn embed(&self, vertex: usize, turns: &mut [[usize; 2]], beside: &mut [[usize; 2]]) {
         for &edge in &self.outgoing[vertex] {
             let (OrientedEdge { to, side, .. }, dart) = (self.arcs[edge], 2 * edge + 1);
@@ -274,7 +292,11 @@ impl LeftRightTest {
                 self.embed(to, turns, beside);
                 continue;
             }
-            let before = if side > 0 { beside[to][1] } else { turns[std::mem::replace(&mut beside[to][0], dart)][0] };
+            let before = if side > 0 {
+                beside[to][1]
+            } else {
+                turns[std::mem::replace(&mut beside[to][0], dart)][0]
+            };
             let after = turns[before][1];
             (turns[dart], turns[before][1], turns[after][0]) = ([before, after], dart, dart);
         }
@@ -292,7 +314,8 @@ mod tests {
             let (n, share) = (random.usize(3..25), [1.0, 0.4, 0.1][random.usize(..3)]);
             let pairs = (0..n).flat_map(|v| (0..v).map(move |u| (u, v)));
             let chosen = pairs.filter_map(|(u, v)| {
-                Some(WeightedEdge::new(u, v, random.f64())).filter(|edge| u + 1 == v || edge.value < share)
+                Some(WeightedEdge::new(u, v, random.f64()))
+                    .filter(|edge| u + 1 == v || edge.value < share)
             });
             let drawing = draw(n, chosen.collect(), usize::MAX).unwrap();
             assert_eq!(n + drawing.faces, drawing.edges.len() + 2);

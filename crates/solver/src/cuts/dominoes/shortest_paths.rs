@@ -50,7 +50,9 @@ impl ShortestPaths {
 
     #[inline]
     pub fn settle(&mut self) -> Option<(u32, i32)> {
-        let entries = std::iter::from_fn(|| self.heap.pop().map(|Reverse(key)| (key as u32, (key >> 32) as i32)));
+        let entries = std::iter::from_fn(|| {
+            self.heap.pop().map(|Reverse(key)| (key as u32, (key >> 32) as i32))
+        });
         entries.into_iter().find(|&(vertex, distance)| self.distance[vertex as usize] == distance)
     }
 

@@ -1,8 +1,9 @@
 //! The point of a doubled graph, seen from its cities: x_uv + x_vu on the edge between each two.
 //!
-//! Driving times are nearly symmetric, so the LP runs most roads partly one way and partly the other. Almost nothing
-//! shrinks then in the doubled graph, and it is far from planar. On the cities both are as for a symmetric instance. A
-//! set of cities is a set of vertices too, with the same d(S), so their cuts hold as they are.
+//! Driving times are nearly symmetric, so the LP runs most roads partly one way and partly the
+//! other. Almost nothing shrinks then in the doubled graph, and it is far from planar. On the
+//! cities both are as for a symmetric instance. A set of cities is a set of vertices too, with the
+//! same d(S), so their cuts hold as they are.
 
 use rustc_hash::FxHashMap;
 use tourbound_check::proof::{Intervals, OrderedGraph, contains, size};
@@ -34,7 +35,9 @@ impl Cities {
             let other = position[(order[at] + n / 2) % n];
             if at < other {
                 [city_at[at], city_at[other]] = [positions.len() as u32; 2];
-                positions.push(if order[at] < n / 2 { [at, other] } else { [other, at] }.map(|at| at as u32));
+                positions.push(
+                    if order[at] < n / 2 { [at, other] } else { [other, at] }.map(|at| at as u32),
+                );
             }
         }
         Some(Self { city_at, positions })
@@ -68,7 +71,8 @@ impl Cities {
     pub(crate) fn halved(&self, cut: &Cut) -> Option<Cut> {
         let mut is_whole = !matches!(cut, Cut::Directed { .. }) && !cut.needs_rules();
         let halved = cut.map(|set: &Intervals| {
-            let firsts = members(set).filter(|&at| self.positions[self.city_at[at] as usize][0] as usize == at);
+            let firsts = members(set)
+                .filter(|&at| self.positions[self.city_at[at] as usize][0] as usize == at);
             let cities = intervals(firsts.map(|at| self.city_at[at]));
             is_whole = is_whole
                 && 2 * size(&cities) == size(set)
@@ -78,9 +82,18 @@ impl Cities {
         is_whole.then_some(halved)
     }
 
-    /// For each two cities that the point joins in part: the value between them, and their four vertices.
+    /// For each two cities that the point joins in part:
+    /// the value between them, and their four vertices.
     pub fn fractional_pairs(&self, doubled: &Support) -> Vec<(f64, Intervals)> {
-        let pairs = self.support(doubled).edges.into_iter().filter(|edge| (0.05..0.95).contains(&edge.value));
-        pairs.map(|edge| (edge.value, intervals([self.positions[edge.u], self.positions[edge.v]].concat()))).collect()
+        let pairs = self
+            .support(doubled)
+            .edges
+            .into_iter()
+            .filter(|edge| (0.05..0.95).contains(&edge.value));
+        pairs
+            .map(|edge| {
+                (edge.value, intervals([self.positions[edge.u], self.positions[edge.v]].concat()))
+            })
+            .collect()
     }
 }

@@ -1,4 +1,5 @@
-//! Small cuts between all pairs of vertices: the tree of Gomory and Hu (1961), as Gusfield (1990) builds it.
+//! Small cuts between all pairs of vertices:
+//! the tree of Gomory and Hu (1961), as Gusfield (1990) builds it.
 
 use tourbound_model::WeightedEdge;
 
@@ -13,7 +14,8 @@ struct Network {
     capacity: Vec<f64>,
     residual: Vec<f64>,
     used: Vec<u32>,
-    /// The last search: the vertices that it reached, and for each the vertex and the arc that it came by.
+    /// The last search: the vertices that it reached,
+    /// and for each the vertex and the arc that it came by.
     reached: Vec<u32>,
     came_by: Vec<(u32, u32)>,
     work: usize,
@@ -32,12 +34,18 @@ pub(crate) fn small_cuts(vertices: usize, edges: &[WeightedEdge], limit: f64) ->
     let (mut parent, mut weight) = (vec![0; vertices], vec![limit; vertices]);
     for source in 1..vertices {
         let sink = parent[source];
-        // Vertices that no small cut parts are alike, and the nearest of them is the cheapest to reach.
-        let is_sink =
-            |vertex: usize| vertex == sink || (vertex < source && parent[vertex] == sink && weight[vertex] >= limit);
+        // Vertices that no small cut parts are alike,
+        // and the nearest of them is the cheapest to reach.
+        let is_sink = |vertex: usize| {
+            vertex == sink || (vertex < source && parent[vertex] == sink && weight[vertex] >= limit)
+        };
         let flow = network.flow(source, is_sink, limit);
         if flow < limit {
-            let moved = network.reached.iter().map(|&vertex| vertex as usize).filter(|&vertex| vertex != source);
+            let moved = network
+                .reached
+                .iter()
+                .map(|&vertex| vertex as usize)
+                .filter(|&vertex| vertex != source);
             for vertex in moved {
                 parent[vertex] = if parent[vertex] == sink { source } else { parent[vertex] }
             }
@@ -95,7 +103,10 @@ impl Network {
                 self.used.push(self.came_by[vertex].1);
                 vertex = self.came_by[vertex].0 as usize;
             }
-            let amount = self.used[first..].iter().map(|&arc| self.residual[arc as usize]).fold(f64::MAX, f64::min);
+            let amount = self.used[first..]
+                .iter()
+                .map(|&arc| self.residual[arc as usize])
+                .fold(f64::MAX, f64::min);
             for &arc in &self.used[first..] {
                 self.residual[arc as usize] -= amount;
                 self.residual[arc as usize ^ 1] += amount;

@@ -22,13 +22,17 @@ pub(crate) fn smaller_side(set: &[[u32; 2]], vertices: usize) -> Cow<'_, [[u32; 
     if 2 * size(set) < vertices || (2 * size(set) == vertices && set[0][0] == 0) {
         return set.into();
     }
-    let ends: Vec<u32> = [0].iter().chain(set.as_flattened()).copied().chain([vertices as u32]).collect();
+    let ends: Vec<u32> =
+        [0].iter().chain(set.as_flattened()).copied().chain([vertices as u32]).collect();
     ends.chunks(2).map(|gap| [gap[0], gap[1]]).filter(|[start, end]| start < end).collect()
 }
 
-/// What a domino-parity cut takes off the coefficients that its sets give. `edges` lists a vertex's neighbours,
-/// each with whatever the caller wants back for that edge.
-pub(crate) fn corrections<'a, T: Copy + 'a>(cut: &Cut, edges: impl Fn(usize) -> &'a [(u32, T)]) -> Vec<(T, i32)> {
+/// What a domino-parity cut takes off the coefficients that its sets give.
+/// `edges` lists a vertex's neighbours, each with whatever the caller wants back for that edge.
+pub(crate) fn corrections<'a, T: Copy + 'a>(
+    cut: &Cut,
+    edges: impl Fn(usize) -> &'a [(u32, T)],
+) -> Vec<(T, i32)> {
     let Cut::Parity { handle, dominoes } = cut else { return Vec::new() };
     let mut joining = Vec::new();
     for [a, b] in dominoes {
@@ -41,7 +45,10 @@ pub(crate) fn corrections<'a, T: Copy + 'a>(cut: &Cut, edges: impl Fn(usize) -> 
     joining.sort_unstable_by_key(|edge| edge.0);
     let correction = |copies: &[([u32; 2], T)]| {
         let ([u, v], item) = copies[0];
-        (item, (copies.len() as i32 + i32::from(contains(handle, u) != contains(handle, v))) / 2 * 2)
+        (
+            item,
+            (copies.len() as i32 + i32::from(contains(handle, u) != contains(handle, v))) / 2 * 2,
+        )
     };
     joining.chunk_by(|a, b| a.0 == b.0).map(correction).collect()
 }
@@ -63,7 +70,11 @@ impl<'a> Order<'a> {
 
     /// The smaller side of a cut.
     pub fn intervals(&self, set: &[usize]) -> Intervals {
-        smaller_side(&intervals(set.iter().map(|&vertex| self.position[vertex])), self.vertices.len()).into_owned()
+        smaller_side(
+            &intervals(set.iter().map(|&vertex| self.position[vertex])),
+            self.vertices.len(),
+        )
+        .into_owned()
     }
 
     /// The set of `size` vertices in a row, from `first` on.

@@ -26,7 +26,9 @@ impl Shrinking {
         let vertices = || 0..graph.vertices();
         Self {
             neighbours: vertices().map(|vertex| graph.of(vertex).to_vec()).collect(),
-            degree: vertices().map(|vertex| graph.of(vertex).iter().map(|arc| arc.1).sum()).collect(),
+            degree: vertices()
+                .map(|vertex| graph.of(vertex).iter().map(|arc| arc.1).sum())
+                .collect(),
             size: vec![1; graph.vertices()],
             next: vertices().map(|vertex| vertex as u32).collect(),
             parent: vertices().map(|vertex| vertex as u32).collect(),
@@ -80,12 +82,18 @@ impl Shrinking {
     }
 
     /// Merges the ends of each edge of value 1 that `allow` accepts, until it accepts none.
-    pub fn merge_ones(&mut self, mut pending: Vec<usize>, mut allow: impl FnMut(&Self, usize, usize) -> bool) {
+    pub fn merge_ones(
+        &mut self,
+        mut pending: Vec<usize>,
+        mut allow: impl FnMut(&Self, usize, usize) -> bool,
+    ) {
         while let Some(u) = pending.pop() {
-            let is_one = |&&(v, value): &&(u32, f64)| value > 1.0 - EPSILON && allow(self, u, v as usize);
+            let is_one =
+                |&&(v, value): &&(u32, f64)| value > 1.0 - EPSILON && allow(self, u, v as usize);
             if let Some(&(v, _)) = self.neighbours[u].iter().find(is_one) {
                 let union = self.merge(u, v as usize);
-                pending.extend(self.neighbours[union].iter().map(|arc| arc.0 as usize).chain([union]));
+                pending
+                    .extend(self.neighbours[union].iter().map(|arc| arc.0 as usize).chain([union]));
             }
         }
     }
@@ -93,7 +101,10 @@ impl Shrinking {
     /// The most that another set sends to these two together.
     pub fn most_shared(&self, u: usize, v: usize) -> f64 {
         let others = self.neighbours[u].iter().chain(&self.neighbours[v]).map(|arc| arc.0 as usize);
-        others.filter(|&w| w != u && w != v).map(|w| self.between(u, w) + self.between(v, w)).fold(0.0, f64::max)
+        others
+            .filter(|&w| w != u && w != v)
+            .map(|w| self.between(u, w) + self.between(v, w))
+            .fold(0.0, f64::max)
     }
 }
 
@@ -108,7 +119,8 @@ pub(crate) struct Shrunk {
 impl Shrunk {
     /// `within` is the shrunk graph that the shrinking started from, if it did from one.
     pub fn new(shrinking: &Shrinking, within: Option<&Self>) -> Self {
-        let (sets, mut number) = (shrinking.sets().collect::<Vec<usize>>(), vec![0; shrinking.size.len()]);
+        let (sets, mut number) =
+            (shrinking.sets().collect::<Vec<usize>>(), vec![0; shrinking.size.len()]);
         for (at, &set) in sets.iter().enumerate() {
             number[set] = at;
         }
@@ -118,9 +130,11 @@ impl Shrunk {
             onwards.map(move |&(v, value)| WeightedEdge::new(number[u], number[v as usize], value))
         });
         let members = |&set: &usize| match within {
-            Some(within) => {
-                shrinking.members(set).flat_map(|vertex| &within.members[vertex as usize]).copied().collect()
-            }
+            Some(within) => shrinking
+                .members(set)
+                .flat_map(|vertex| &within.members[vertex as usize])
+                .copied()
+                .collect(),
             None => shrinking.members(set).collect(),
         };
         Self {
@@ -130,7 +144,8 @@ impl Shrunk {
         }
     }
 
-    /// Merges tight sets, so that an edge stands for a larger tooth. No violated subtour cut is lost by it.
+    /// Merges tight sets, so that an edge stands for a larger tooth.
+    /// No violated subtour cut is lost by it.
     pub fn coarser(&self, random: &mut Rng) -> Self {
         let mut shrinking = Shrinking::new(&self.graph);
         let mut pending: Vec<usize> = (0..self.graph.vertices()).collect();

@@ -18,7 +18,8 @@ pub(crate) struct Support {
 
 impl Support {
     pub fn new(vertices: usize, edges: Vec<WeightedEdge>) -> Self {
-        let (mut steps, is_step) = (vec![0.0; vertices + 1], |edge: &WeightedEdge| edge.u.abs_diff(edge.v) == 1);
+        let (mut steps, is_step) =
+            (vec![0.0; vertices + 1], |edge: &WeightedEdge| edge.u.abs_diff(edge.v) == 1);
         for edge in edges.iter().copied().filter(is_step) {
             steps[edge.u.max(edge.v)] = edge.value;
         }
@@ -49,14 +50,20 @@ impl Support {
         let corrected = corrections(cut, |vertex| self.adjacency.of(vertex))
             .into_iter()
             .map(|(value, correction)| value * f64::from(correction));
-        -corrected.sum::<f64>() + cut.terms().map(|(factor, set)| f64::from(factor) * self.boundary(set)).sum::<f64>()
+        -corrected.sum::<f64>()
+            + cut.terms().map(|(factor, set)| f64::from(factor) * self.boundary(set)).sum::<f64>()
             - cut.right_side() as f64
     }
 
     /// The tour that the point is, if it is one.
     pub fn cycle(&self) -> Option<Vec<usize>> {
-        let ones =
-            |vertex: usize| self.adjacency.of(vertex).iter().filter(|arc| arc.1 > 1.0 - 1e-5).map(|arc| arc.0 as usize);
+        let ones = |vertex: usize| {
+            self.adjacency
+                .of(vertex)
+                .iter()
+                .filter(|arc| arc.1 > 1.0 - 1e-5)
+                .map(|arc| arc.0 as usize)
+        };
         let (mut cycle, mut from, mut at) = (vec![0], 0, ones(0).next()?);
         while at != 0 && cycle.len() < self.vertices() {
             cycle.push(at);

@@ -18,12 +18,19 @@ pub(super) struct Chunk {
 
 impl Chunk {
     /// `None` if it cannot have a cut that is worth finding.
-    pub fn around(shrunk: &Shrunk, centre: usize, size: usize, doubled: Option<Doubled>) -> Option<Self> {
+    pub fn around(
+        shrunk: &Shrunk,
+        centre: usize,
+        size: usize,
+        doubled: Option<Doubled>,
+    ) -> Option<Self> {
         let vertices = closest(shrunk, centre, size);
         let members = || vertices.iter().map(|&vertex| &shrunk.members[vertex as usize]);
         let (halves, edges) = match doubled {
             _ if vertices.len() < FEWEST_CHUNK_VERTICES => return None,
-            Some(_) if members().map(Vec::len).sum::<usize>() > MOST_DIRECTED_CITIES => return None,
+            Some(_) if members().map(Vec::len).sum::<usize>() > MOST_DIRECTED_CITIES => {
+                return None;
+            }
             Some(Doubled { cities, support }) => {
                 let halves: Vec<_> = members().map(|members| cities.halves(members)).collect();
                 let arcs = atom_arcs(support, &halves);
@@ -40,13 +47,16 @@ impl Chunk {
 fn closest(shrunk: &Shrunk, centre: usize, count: usize) -> Vec<u32> {
     let (mut chunk, mut around) = (Vec::new(), vec![(centre as u32, 0.0)]);
     while chunk.len() < count
-        && let Some(at) = (0..around.len()).max_by(|&a, &b| f64::total_cmp(&around[a].1, &around[b].1))
+        && let Some(at) =
+            (0..around.len()).max_by(|&a, &b| f64::total_cmp(&around[a].1, &around[b].1))
     {
         let vertex = around.swap_remove(at).0;
         chunk.push(vertex);
         // Any edge counts for much, so that the chunk closes its cycles and stays round.
         let closeness = 0.9f64.powi(chunk.len() as i32);
-        for &(other, value) in shrunk.graph.of(vertex as usize).iter().filter(|arc| !chunk.contains(&arc.0)) {
+        for &(other, value) in
+            shrunk.graph.of(vertex as usize).iter().filter(|arc| !chunk.contains(&arc.0))
+        {
             match around.iter_mut().find(|entry| entry.0 == other) {
                 Some(entry) => entry.1 += closeness * (0.5 + value),
                 None => around.push((other, closeness * (0.5 + value))),
@@ -75,16 +85,23 @@ fn atom_edges(shrunk: &Shrunk, chunk: &[u32]) -> Vec<WeightedEdge> {
     edges
 }
 
-/// The arcs of a doubled point between some atoms, given by their arrivals and departures, and one more for the rest.
+/// The arcs of a doubled point between some atoms, given by their arrivals and departures,
+/// and one more for the rest.
 fn atom_arcs(doubled: &Support, atoms: &[[Vec<u32>; 2]]) -> Vec<WeightedEdge> {
     let home = atoms.len();
-    let atom_of = |vertex: u32, side: usize| atoms.iter().position(|atom| atom[side].contains(&vertex)).unwrap_or(home);
+    let atom_of = |vertex: u32, side: usize| {
+        atoms.iter().position(|atom| atom[side].contains(&vertex)).unwrap_or(home)
+    };
     let mut values = [[0.0; MOST_ATOMS]; MOST_ATOMS];
     for (atom, [arrivals, departures]) in atoms.iter().enumerate() {
-        for &(to, value) in departures.iter().flat_map(|&vertex| doubled.adjacency.of(vertex as usize)) {
+        for &(to, value) in
+            departures.iter().flat_map(|&vertex| doubled.adjacency.of(vertex as usize))
+        {
             values[atom][atom_of(to, 0)] += value;
         }
-        for &(from, value) in arrivals.iter().flat_map(|&vertex| doubled.adjacency.of(vertex as usize)) {
+        for &(from, value) in
+            arrivals.iter().flat_map(|&vertex| doubled.adjacency.of(vertex as usize))
+        {
             if atom_of(from, 1) == home {
                 values[home][atom] += value;
             }

@@ -7,14 +7,21 @@ use crate::cuts::graph::sets::{intervals, smaller_side};
 use crate::cuts::graph::shrinking::Shrunk;
 
 /// Σ c_pq x(p:q) ≥ `bound`, doubled: x(p:q) = (d(p) + d(q) - d(p ∪ q)) / 2.
-pub(super) fn inequality(shrunk: &Shrunk, chunk: &[u32], closure: &Closure, bound: i32) -> Option<Cut> {
+pub(super) fn inequality(
+    shrunk: &Shrunk,
+    chunk: &[u32],
+    closure: &Closure,
+    bound: i32,
+) -> Option<Cut> {
     let vertices = shrunk.members.iter().map(Vec::len).sum();
     let set = |atoms: &[usize]| {
         let members = atoms.iter().flat_map(|&atom| &shrunk.members[chunk[atom] as usize]).copied();
         smaller_side(&intervals(members), vertices).into_owned()
     };
-    let mut terms: Vec<_> =
-        terms(closure, chunk.len())?.into_iter().map(|(factor, atoms)| (factor, set(&atoms))).collect();
+    let mut terms: Vec<_> = terms(closure, chunk.len())?
+        .into_iter()
+        .map(|(factor, atoms)| (factor, set(&atoms)))
+        .collect();
     terms.sort_unstable();
     Some(Cut::Small { terms, bound: 2 * bound })
 }
@@ -30,9 +37,14 @@ fn terms(closure: &Closure, home: usize) -> Option<Vec<(i16, Vec<usize>)>> {
         }
     }
     let mut terms = Vec::new();
-    // A set's d takes 2 off the cost of each pair inside it, so the savings are peeled off clique by clique.
+    // A set's d takes 2 off the cost of each pair inside it,
+    // so the savings are peeled off clique by clique.
     while let Some(clique) = largest_clique(&saving, home) {
-        let pairs = || clique.iter().flat_map(|&p| clique.iter().filter(move |&&q| q != p).map(move |&q| (p, q)));
+        let pairs = || {
+            clique
+                .iter()
+                .flat_map(|&p| clique.iter().filter(move |&&q| q != p).map(move |&q| (p, q)))
+        };
         let factor = pairs().map(|(p, q)| saving[p][q]).min()?;
         for (p, q) in pairs() {
             saving[p][q] -= factor;
@@ -59,11 +71,18 @@ fn largest_clique(saving: &Table<i16>, atoms: usize) -> Option<Vec<usize>> {
     (0..atoms).map(grown).filter(|clique| clique.len() > 1).max_by_key(Vec::len)
 }
 
-/// Σ c_pq x(p → q) ≥ `bound`, doubled, where x(p → q) joins the departures of p to the arrivals of q.
-pub(super) fn directed_inequality(atoms: &[[Vec<u32>; 2]], closure: &Closure, bound: i32) -> Option<Cut> {
+/// Σ c_pq x(p → q) ≥ `bound`, doubled,
+/// where x(p → q) joins the departures of p to the arrivals of q.
+pub(super) fn directed_inequality(
+    atoms: &[[Vec<u32>; 2]],
+    closure: &Closure,
+    bound: i32,
+) -> Option<Cut> {
     let (home, cost) = (atoms.len(), |p: usize, q: usize| closure.costs[p][q] as i16);
-    // Each atom's own factors on d(arrivals) and d(departures), and what a leg saves over two by way of home.
-    let mut own: Vec<[i16; 2]> = (0..home).map(|p| [2 * cost(home, p), 2 * cost(p, home)]).collect();
+    // Each atom's own factors on d(arrivals) and d(departures),
+    // and what a leg saves over two by way of home.
+    let mut own: Vec<[i16; 2]> =
+        (0..home).map(|p| [2 * cost(home, p), 2 * cost(p, home)]).collect();
     let mut saving: Table<i16> = [[0; MOST_ATOMS]; MOST_ATOMS];
     for (p, q) in (0..home).flat_map(|p| (0..home).map(move |q| (p, q))) {
         saving[p][q] = cost(p, home) + cost(home, q) - cost(p, q);
@@ -79,9 +98,15 @@ pub(super) fn directed_inequality(atoms: &[[Vec<u32>; 2]], closure: &Closure, bo
         for (atom, side) in halves() {
             own[atom][side] -= factor;
         }
-        terms.push((factor, intervals(halves().flat_map(|(atom, side)| &atoms[atom][side]).copied())));
+        terms.push((
+            factor,
+            intervals(halves().flat_map(|(atom, side)| &atoms[atom][side]).copied()),
+        ));
     }
-    for (atom, side) in (0..home).flat_map(|atom| [(atom, 0), (atom, 1)]).filter(|&(atom, side)| own[atom][side] != 0) {
+    for (atom, side) in (0..home)
+        .flat_map(|atom| [(atom, 0), (atom, 1)])
+        .filter(|&(atom, side)| own[atom][side] != 0)
+    {
         terms.push((own[atom][side], intervals(atoms[atom][side].iter().copied())));
     }
     terms.sort_unstable();
@@ -90,12 +115,15 @@ pub(super) fn directed_inequality(atoms: &[[Vec<u32>; 2]], closure: &Closure, bo
 
 /// Greedily, many atoms to arrive at and many to leave from, whose legs all have a saving left.
 fn largest_biclique(saving: &Table<i16>, atoms: usize) -> Option<[Vec<usize>; 2]> {
-    let reach = |from: usize| (0..atoms).filter(|&to| saving[from][to] > 0).fold(0u32, |bits, to| bits | 1 << to);
+    let reach = |from: usize| {
+        (0..atoms).filter(|&to| saving[from][to] > 0).fold(0u32, |bits, to| bits | 1 << to)
+    };
     let reaches: Vec<u32> = (0..atoms).map(reach).collect();
-    let sources = |to: u32| (0..atoms).filter(|&from| reaches[from] & to == to).collect::<Vec<usize>>();
+    let sources =
+        |to: u32| (0..atoms).filter(|&from| reaches[from] & to == to).collect::<Vec<usize>>();
     let shared = reaches.iter().flat_map(|first| reaches.iter().map(move |second| first & second));
-    let to = shared
-        .filter(|&to| to != 0)
-        .max_by_key(|&to| to.count_ones() as usize * reaches.iter().filter(|&&reach| reach & to == to).count())?;
+    let to = shared.filter(|&to| to != 0).max_by_key(|&to| {
+        to.count_ones() as usize * reaches.iter().filter(|&&reach| reach & to == to).count()
+    })?;
     Some([(0..atoms).filter(|atom| to >> atom & 1 == 1).collect(), sources(to)])
 }

@@ -1,5 +1,5 @@
-//! Local cuts, after Applegate, Bixby, Chvátal and Cook (2001): shrink the point to a few atoms, and
-//! find an inequality of any shape that parts it from the closed walks through them.
+//! Local cuts, after Applegate, Bixby, Chvátal and Cook (2001): shrink the point to a few atoms,
+//! and find an inequality of any shape that parts it from the closed walks through them.
 //!
 //! Costs c ≥ 0 on the shrunk edges are chosen to make the point cheapest while every walk costs at
 //! least 1. Walks are added as they are found too cheap. If the point then costs less, c is a cut.
@@ -42,16 +42,16 @@ const LARGEST_COEFFICIENT: f64 = 24.0;
 /// About the work of the other separators in the round at hand, which run beside this one.
 const FIRST_WORK_A_VERTEX: usize = 30_000;
 
-/// Each further vertex of a chunk doubles the oracle's time. The search gets one part in so many of the work of
-/// separation.
+/// Each further vertex of a chunk doubles the oracle's time.
+/// The search gets one part in so many of the work of separation.
 struct Plan {
     chunk_vertices: RangeInclusive<usize>,
     work_parts: usize,
 }
 
 const UNDIRECTED: Plan = Plan { chunk_vertices: 9..=9, work_parts: 4 };
-/// On roads, directed cuts close the part of the gap that no others do. So they are tried at every node. Larger
-/// chunks, and more work, raise the bound by less than a split would in the same time.
+/// On roads, directed cuts close the part of the gap that no others do. So they are tried at every
+/// node. Larger chunks, and more work, raise the bound by less than a split would in the same time.
 const DIRECTED_WITH_COMBS: Plan = Plan { chunk_vertices: 5..=8, work_parts: 2 };
 const DIRECTED: Plan = Plan { chunk_vertices: 6..=9, work_parts: 2 };
 
@@ -59,7 +59,8 @@ type Table<T> = [[T; MOST_ATOMS]; MOST_ATOMS];
 
 #[derive(Default)]
 pub(super) struct LocalCuts {
-    /// Whether the atoms are sets of cities of a doubled graph, with costs that depend on the direction.
+    /// Whether the atoms are sets of cities of a doubled graph,
+    /// with costs that depend on the direction.
     is_directed: bool,
     oracle: Oracle,
     /// The fingerprints of the shrunk points that have no cut.
@@ -84,21 +85,28 @@ impl Separator for LocalCuts {
             _ => DIRECTED_WITH_COMBS,
         };
         // A coarse graph hides the turns of one-way streets.
-        let shrunk = if self.is_directed && round.random.bool() { &request.graphs[0] } else { request.coarsest() };
+        let shrunk = if self.is_directed && round.random.bool() {
+            &request.graphs[0]
+        } else {
+            request.coarsest()
+        };
         let vertices = shrunk.graph.vertices();
         let mut centres: Vec<usize> = (0..vertices).collect();
         round.random.shuffle(&mut centres);
         let mut is_covered = vec![false; vertices];
         for centre in centres {
             if request.budget.is_spent()
-                || self.work() * plan.work_parts > request.earlier_work + FIRST_WORK_A_VERTEX * vertices
+                || self.work() * plan.work_parts
+                    > request.earlier_work + FIRST_WORK_A_VERTEX * vertices
             {
                 break;
             } else if is_covered[centre] {
                 continue;
             }
             let size = round.random.usize(plan.chunk_vertices.clone()).min(vertices - 1);
-            let Some(chunk) = Chunk::around(shrunk, centre, size, request.doubled) else { continue };
+            let Some(chunk) = Chunk::around(shrunk, centre, size, request.doubled) else {
+                continue;
+            };
             let key = fingerprint(&chunk.edges);
             if self.barren.contains(&key) {
                 continue;
@@ -107,7 +115,8 @@ impl Separator for LocalCuts {
                 is_covered[arc.0 as usize] = true;
             }
             if let Some(cut) = self.cut_on(shrunk, &chunk, request.budget) {
-                let slack = request.doubled.map_or(request.support, |doubled| doubled.support).slack(&cut);
+                let slack =
+                    request.doubled.map_or(request.support, |doubled| doubled.support).slack(&cut);
                 round.offer_on_vertices(cut.into(), slack);
             } else {
                 self.barren.insert(key);
@@ -151,14 +160,20 @@ impl LocalCuts {
     }
 
     /// The costs under which the point is cheapest, if it is then cheaper than every walk.
-    fn cheapest_costs(&mut self, atoms: usize, edges: &[WeightedEdge], budget: &Budget) -> Option<Vec<f64>> {
+    fn cheapest_costs(
+        &mut self,
+        atoms: usize,
+        edges: &[WeightedEdge],
+        budget: &Budget,
+    ) -> Option<Vec<f64>> {
         // A walk has about as many edges as there are atoms, so these costs are about 1.
         let (mut lp, needed) = (Lp::default(), atoms as f64);
         let column = |(edge, key): (&WeightedEdge, u64)| {
             (SparseVector { lower: 0.0, upper: needed, entries: Vec::new() }, edge.value, key)
         };
         lp.add_columns(edges.iter().zip(0..).map(column));
-        // The point meets its degrees and its edges of value 1 exactly, so only walks that do can make it up.
+        // The point meets its degrees and its edges of value 1 exactly,
+        // so only walks that do can make it up.
         // They are few, and with them the first solve mostly shows that there is no cut.
         let Worked { found: walks, work } = tight_walks(atoms, edges, self.is_directed);
         self.lp_work += 20_000 + work + 1000 * walks.len();
@@ -171,7 +186,8 @@ impl LocalCuts {
             if lp.solve(&limits) != LpStatus::Optimal {
                 return None;
             }
-            let costs: Vec<f64> = (0..edges.len()).map(|edge| lp.value(LpIndex::Column(edge)).max(0.0)).collect();
+            let costs: Vec<f64> =
+                (0..edges.len()).map(|edge| lp.value(LpIndex::Column(edge)).max(0.0)).collect();
             let closure = Closure::new(atoms, edges, &costs, self.is_directed);
             let cheap = |&(cost, _): &(f32, Vec<usize>)| f64::from(cost) < needed * (1.0 - 1e-5);
             let Some((_, tour)) = Some(closure.good_tour())
@@ -180,7 +196,11 @@ impl LocalCuts {
             else {
                 return Some(costs);
             };
-            lp.add_row(SparseVector { lower: needed, upper: f64::INFINITY, entries: closure.walk(&tour, edges.len()) });
+            lp.add_row(SparseVector {
+                lower: needed,
+                upper: f64::INFINITY,
+                entries: closure.walk(&tour, edges.len()),
+            });
         }
         None
     }
@@ -192,7 +212,9 @@ fn whole_numbers(costs: &[f64]) -> Option<Vec<f64>> {
     (1..=LARGEST_COEFFICIENT as i32).map(|top| f64::from(top) / largest).find_map(|factor| {
         costs
             .iter()
-            .map(|cost| Some((cost * factor).round()).filter(|whole| (whole - cost * factor).abs() < 1e-3))
+            .map(|cost| {
+                Some((cost * factor).round()).filter(|whole| (whole - cost * factor).abs() < 1e-3)
+            })
             .collect()
     })
 }

@@ -16,13 +16,23 @@ pub(super) struct Closure {
 }
 
 impl Closure {
-    pub fn new(atoms: usize, edges: &[WeightedEdge], edge_costs: &[f64], is_directed: bool) -> Self {
-        let (mut costs, mut first) = ([[FAR; MOST_ATOMS]; MOST_ATOMS], [[(0, 0); MOST_ATOMS]; MOST_ATOMS]);
+    pub fn new(
+        atoms: usize,
+        edges: &[WeightedEdge],
+        edge_costs: &[f64],
+        is_directed: bool,
+    ) -> Self {
+        let (mut costs, mut first) =
+            ([[FAR; MOST_ATOMS]; MOST_ATOMS], [[(0, 0); MOST_ATOMS]; MOST_ATOMS]);
         for atom in 0..atoms {
             costs[atom][atom] = 0.0;
         }
         for (number, (edge, &cost)) in edges.iter().zip(edge_costs).enumerate() {
-            for (u, v) in [(edge.u, edge.v), (edge.v, edge.u)].into_iter().take(if is_directed { 1 } else { 2 }) {
+            for (u, v) in [(edge.u, edge.v), (edge.v, edge.u)].into_iter().take(if is_directed {
+                1
+            } else {
+                2
+            }) {
                 (costs[u][v], first[u][v]) = (cost as f32, (number as u8, v as u8));
             }
         }
@@ -94,7 +104,11 @@ impl Oracle {
                 let last = rest.trailing_zeros() as usize % MOST_ATOMS;
                 let so_far = self.paths[visited ^ 1 << last][last];
                 best = std::array::from_fn(|next| {
-                    if so_far + costs[last][next] < best[next] { so_far + costs[last][next] } else { best[next] }
+                    if so_far + costs[last][next] < best[next] {
+                        so_far + costs[last][next]
+                    } else {
+                        best[next]
+                    }
                 });
                 rest &= rest - 1;
             }
@@ -104,7 +118,12 @@ impl Oracle {
     }
 
     /// For each other atom: the cheapest path from `start` through all the atoms that ends there.
-    pub fn cheapest_paths(&mut self, start: usize, atoms: usize, costs: &Table<f32>) -> [f32; MOST_ATOMS] {
+    pub fn cheapest_paths(
+        &mut self,
+        start: usize,
+        atoms: usize,
+        costs: &Table<f32>,
+    ) -> [f32; MOST_ATOMS] {
         let (home, mut swapped) = (atoms - 1, *costs);
         swapped.swap(start, home);
         for row in &mut swapped {
@@ -125,7 +144,9 @@ impl Oracle {
         let (mut tour, mut visited) = (vec![home], (1usize << home) - 1);
         let total = self.paths[visited][home];
         while visited != 0 {
-            let via = |last: usize| self.paths[visited ^ 1 << last][last] + costs[last][tour[tour.len() - 1]];
+            let via = |last: usize| {
+                self.paths[visited ^ 1 << last][last] + costs[last][tour[tour.len() - 1]]
+            };
             let last = (0..home)
                 .filter(|last| visited >> last & 1 == 1)
                 .min_by(|&a, &b| via(a).total_cmp(&via(b)))

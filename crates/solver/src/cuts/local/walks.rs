@@ -12,7 +12,11 @@ const MOST_WALKS: usize = 400;
 /// Each edge that is used, and how often.
 type Walk = Vec<(u32, f32)>;
 
-pub(super) fn tight_walks(atoms: usize, edges: &[WeightedEdge], is_directed: bool) -> Worked<Vec<Walk>> {
+pub(super) fn tight_walks(
+    atoms: usize,
+    edges: &[WeightedEdge],
+    is_directed: bool,
+) -> Worked<Vec<Walk>> {
     let (found, steps) = if is_directed {
         let mut walks = DirectedWalks::new(atoms, edges);
         walks.extend(0, 0);
@@ -25,7 +29,8 @@ pub(super) fn tight_walks(atoms: usize, edges: &[WeightedEdge], is_directed: boo
     Worked { found, work: 40 * steps }
 }
 
-/// The walks that pass once through each atom but the last, and over every edge of value 1 between those.
+/// The walks that pass once through each atom but the last,
+/// and over every edge of value 1 between those.
 struct TightWalks<'a> {
     edges: &'a [WeightedEdge],
     home: usize,
@@ -46,7 +51,16 @@ impl<'a> TightWalks<'a> {
             [last_edge[edge.u], last_edge[edge.v]] = [at; 2];
         }
         let (lacking, other_end) = ([2; MOST_ATOMS], std::array::from_fn(|atom| atom));
-        Self { edges, home: atoms - 1, last_edge, lacking, other_end, chosen: Vec::new(), found: Vec::new(), steps: 0 }
+        Self {
+            edges,
+            home: atoms - 1,
+            last_edge,
+            lacking,
+            other_end,
+            chosen: Vec::new(),
+            found: Vec::new(),
+            steps: 0,
+        }
     }
 
     /// Tries each number of uses of an edge, and goes on to the next.
@@ -56,15 +70,18 @@ impl<'a> TightWalks<'a> {
             return self.found.push(self.chosen.clone());
         };
         let (is_inner, before) = (v != self.home, (self.lacking, self.other_end));
-        let most =
-            if is_inner { u8::from(self.other_end[u] != v).min(self.lacking[v]) } else { 2 }.min(self.lacking[u]);
+        let most = if is_inner { u8::from(self.other_end[u] != v).min(self.lacking[v]) } else { 2 }
+            .min(self.lacking[u]);
         for uses in u8::from(is_inner && value > 1.0 - EPSILON)..=most {
             self.lacking[u] -= uses;
             if is_inner && uses > 0 {
                 let (first, second) = (self.other_end[u], self.other_end[v]);
-                (self.other_end[first], self.other_end[second], self.lacking[v]) = (second, first, self.lacking[v] - 1);
+                (self.other_end[first], self.other_end[second], self.lacking[v]) =
+                    (second, first, self.lacking[v] - 1);
             }
-            let is_stuck = |atom: usize| atom != self.home && self.last_edge[atom] == at && self.lacking[atom] > 0;
+            let is_stuck = |atom: usize| {
+                atom != self.home && self.last_edge[atom] == at && self.lacking[atom] > 0
+            };
             if !is_stuck(u) && !is_stuck(v) && self.found.len() < MOST_WALKS {
                 if uses > 0 {
                     self.chosen.push((at as u32, uses.into()));
@@ -77,7 +94,8 @@ impl<'a> TightWalks<'a> {
     }
 }
 
-/// The same for arcs: each atom but the last gets one successor, and no two get the same unless it is the last.
+/// The same for arcs: each atom but the last gets one successor,
+/// and no two get the same unless it is the last.
 struct DirectedWalks<'a> {
     arcs: &'a [WeightedEdge],
     home: usize,
@@ -95,7 +113,8 @@ struct DirectedWalks<'a> {
 
 impl<'a> DirectedWalks<'a> {
     fn new(atoms: usize, arcs: &'a [WeightedEdge]) -> Self {
-        let (home, mut out_of, mut from_home) = (atoms - 1, vec![Vec::new(); atoms], [None; MOST_ATOMS]);
+        let (home, mut out_of, mut from_home) =
+            (atoms - 1, vec![Vec::new(); atoms], [None; MOST_ATOMS]);
         let (mut both_ways, mut partners, mut sources) =
             ([[0.0; MOST_ATOMS]; MOST_ATOMS], [0; MOST_ATOMS], [0; MOST_ATOMS]);
         for (number, &WeightedEdge { u, v, value }) in arcs.iter().enumerate() {
@@ -122,24 +141,32 @@ impl<'a> DirectedWalks<'a> {
         }
     }
 
-    /// Tries each arc out of an atom, and goes on to the next. `entered` has a bit for each atom with an arc into it.
+    /// Tries each arc out of an atom, and goes on to the next.
+    /// `entered` has a bit for each atom with an arc into it.
     fn extend(&mut self, atom: usize, entered: u32) {
         self.steps += 1;
-        if (0..self.home).any(|other| entered >> other & 1 == 0 && self.sources[other] >> atom == 0) {
+        if (0..self.home).any(|other| entered >> other & 1 == 0 && self.sources[other] >> atom == 0)
+        {
             return;
         }
         if atom == self.home {
-            let starts =
-                (0..self.home).filter(|other| entered >> other & 1 == 0).filter_map(|other| self.from_home[other]);
-            return self.found.push(starts.map(|arc| (arc as u32, 1.0)).chain(self.chosen.iter().copied()).collect());
+            let starts = (0..self.home)
+                .filter(|other| entered >> other & 1 == 0)
+                .filter_map(|other| self.from_home[other]);
+            return self.found.push(
+                starts.map(|arc| (arc as u32, 1.0)).chain(self.chosen.iter().copied()).collect(),
+            );
         }
         for at in 0..self.out_of[atom].len() {
             let (arc, home) = (self.out_of[atom][at], self.home);
             let to = self.arcs[arc].v;
             let closes_cycle =
-                std::iter::successors(Some(to), |&last| (last < atom).then(|| self.next[last])).last() == Some(atom);
-            let misses_partner =
-                (0..atom).any(|other| self.partners[atom] >> other & 1 == 1 && other != to && self.next[other] != atom);
+                std::iter::successors(Some(to), |&last| (last < atom).then(|| self.next[last]))
+                    .last()
+                    == Some(atom);
+            let misses_partner = (0..atom).any(|other| {
+                self.partners[atom] >> other & 1 == 1 && other != to && self.next[other] != atom
+            });
             if (to == home || entered >> to & 1 == 0)
                 && !closes_cycle
                 && !misses_partner

@@ -22,9 +22,14 @@ const PRICING_PERIOD: usize = 100;
 /// With time for fewer sweeps than this, more steps gain more than pricing would.
 const SWEEPS_FOR_PRICING: f64 = 8.0;
 
-/// `edges` are the ones to start from, with their weights. They include those of the task's cycle. Pricing all pairs
-/// takes `sweep_seconds`.
-pub(crate) fn ascend(task: &Task, boxes: &BoxTree, edges: &[WeightedEdge], sweep_seconds: f64) -> Proposal {
+/// `edges` are the ones to start from, with their weights. They include those of the task's cycle.
+/// Pricing all pairs takes `sweep_seconds`.
+pub(crate) fn ascend(
+    task: &Task,
+    boxes: &BoxTree,
+    edges: &[WeightedEdge],
+    sweep_seconds: f64,
+) -> Proposal {
     let Task { graph, potentials, goal, .. } = task;
     let (mut trees, by_vertex) = (Trees::new(task), strides(task, edges));
     let strides: Vec<f64> = task.cycle.iter().map(|&vertex| by_vertex[vertex]).collect();
@@ -74,7 +79,9 @@ pub(crate) fn ascend(task: &Task, boxes: &BoxTree, edges: &[WeightedEdge], sweep
 fn strides(Task { potentials, .. }: &Task, edges: &[WeightedEdge]) -> Vec<f64> {
     let mut totals = vec![(0.0, 0.0); potentials.values.len()];
     for &WeightedEdge { u, v, value: weight } in edges {
-        let size = (weight - potentials.values[u] - potentials.values[v]).abs().min(10.0 * potentials.scale);
+        let size = (weight - potentials.values[u] - potentials.values[v])
+            .abs()
+            .min(10.0 * potentials.scale);
         for vertex in [u, v] {
             totals[vertex] = (totals[vertex].0 + size, totals[vertex].1 + 1.0);
         }
@@ -107,17 +114,24 @@ impl<'a> Trees<'a> {
     fn add(&mut self, edges: &[WeightedEdge]) {
         let graph = self.task.graph;
         self.edges.extend(edges.iter().map(|&WeightedEdge { u, v, .. }| {
-            let height = if graph.edge(u, v) == EdgeKind::Fixed { f64::NEG_INFINITY } else { graph.weight(u, v) };
+            let height = if graph.edge(u, v) == EdgeKind::Fixed {
+                f64::NEG_INFINITY
+            } else {
+                graph.weight(u, v)
+            };
             let [u, v] = [u, v].map(|vertex| self.position[vertex]);
             Link { ends: [u.min(v), u.max(v)], height }
         }));
         self.edges.sort_by_key(|edge| edge.ends);
     }
 
-    /// The minimum spanning tree under these potentials, by Borůvka's method: each component takes its lowest edge.
+    /// The minimum spanning tree under these potentials, by Borůvka's method:
+    /// each component takes its lowest edge.
     fn minimum(&self, pi: &[f64]) -> Vec<Link> {
-        let lowered =
-            |&Link { ends, height }: &Link| Link { ends, height: height - pi[ends[0] as usize] - pi[ends[1] as usize] };
+        let lowered = |&Link { ends, height }: &Link| Link {
+            ends,
+            height: height - pi[ends[0] as usize] - pi[ends[1] as usize],
+        };
         // Each edge that is left, between components, with its number.
         let mut left: Vec<(Link, u32)> = self.edges.iter().map(lowered).zip(0..).collect();
         let (mut tree, mut count) = (Vec::with_capacity(pi.len()), pi.len());
@@ -126,16 +140,20 @@ impl<'a> Trees<'a> {
             for (at, (Link { ends, height }, _)) in left.iter().enumerate() {
                 for end in ends.map(|end| end as usize) {
                     let (least, chosen) = lowest[end];
-                    lowest[end] = (least.min(*height), select_unpredictable(*height < least, at, chosen));
+                    lowest[end] =
+                        (least.min(*height), select_unpredictable(*height < least, at, chosen));
                 }
             }
             let mut components = DisjointSets::new(count);
-            for &(Link { ends: [u, v], .. }, number) in lowest.iter().filter_map(|&(_, at)| left.get(at)) {
+            for &(Link { ends: [u, v], .. }, number) in
+                lowest.iter().filter_map(|&(_, at)| left.get(at))
+            {
                 if components.join(u as usize, v as usize) {
                     tree.push(lowered(&self.edges[number as usize]));
                 }
             }
-            let (mut numbers, roots) = (vec![0; count], Vec::from_iter((0..count).map(|own| components.find(own))));
+            let (mut numbers, roots) =
+                (vec![0; count], Vec::from_iter((0..count).map(|own| components.find(own))));
             count = 0;
             for root in (0..roots.len()).filter(|&own| roots[own] == own) {
                 (numbers[root], count) = (count as u32, count + 1);
@@ -149,9 +167,14 @@ impl<'a> Trees<'a> {
         tree
     }
 
-    /// The tree's edges between the graph's vertices, in the order in which Kruskal's method would take them.
+    /// The tree's edges between the graph's vertices,
+    /// in the order in which Kruskal's method would take them.
     fn merges(&self, tree: &[Link]) -> Vec<WeightedEdge> {
-        let lowest = tree.iter().map(|edge| edge.height).filter(|height| height.is_finite()).reduce(f64::min);
+        let lowest = tree
+            .iter()
+            .map(|edge| edge.height)
+            .filter(|height| height.is_finite())
+            .reduce(f64::min);
         let merge = |&Link { ends, height }: &Link| {
             let [u, v] = ends.map(|at| self.task.cycle[at as usize]);
             WeightedEdge::new(u, v, height.max(lowest.unwrap_or(0.0)))
@@ -184,10 +207,16 @@ impl<'a> Trees<'a> {
             (tail[u], size[u], born[u]) = (tail[v], size[u] + size[v], height);
         }
         let vertices: Vec<usize> =
-            std::iter::successors(Some(components.find(0)), |&vertex| Some(next[vertex])).take(n).collect();
+            std::iter::successors(Some(components.find(0)), |&vertex| Some(next[vertex]))
+                .take(n)
+                .collect();
         let order = Order::new(&vertices);
-        let sets: Vec<Intervals> = lasting.iter().map(|&(head, size, _)| order.run_from(head, size)).collect();
-        let rounding = self.task.potentials.rounding(potentials.iter().copied().chain(lasting.iter().map(|cut| cut.2)));
+        let sets: Vec<Intervals> =
+            lasting.iter().map(|&(head, size, _)| order.run_from(head, size)).collect();
+        let rounding = self
+            .task
+            .potentials
+            .rounding(potentials.iter().copied().chain(lasting.iter().map(|cut| cut.2)));
         let mut multipliers = rounding.multipliers(&potentials);
         rounding.attach(&mut multipliers, &order, sets.iter().zip(lasting.iter().map(|cut| cut.2)));
         multipliers

@@ -25,7 +25,8 @@ const LARGE_VERTICES: usize = 5000;
 const NEAR_SHARE: f64 = 0.97;
 /// An elimination is recorded once it leaves at most this many edges a vertex.
 const KEPT_EDGES_A_VERTEX: usize = 60;
-/// Between two pricings comes this multiple of their work: less while they find edges for one vertex in fifty.
+/// Between two pricings comes this multiple of their work:
+/// less while they find edges for one vertex in fifty.
 const PRICING_PAUSE: usize = 6;
 const BUSY_PRICING_PAUSE: usize = 2;
 /// The ages at which rows and columns leave the LP.
@@ -73,14 +74,26 @@ pub(crate) struct Cutting<'a> {
 }
 
 impl<'a> Cutting<'a> {
-    pub fn new(model: &'a TourModel<'a>, snapshot: &Snapshot, region: Region, bound: Option<Exact>, seed: u64) -> Self {
+    pub fn new(
+        model: &'a TourModel<'a>,
+        snapshot: &Snapshot,
+        region: Region,
+        bound: Option<Exact>,
+        seed: u64,
+    ) -> Self {
         let timer = model.log.start(Part::Rows);
         let master = Master::new(model, snapshot, &region);
         timer.stop(master.work());
         Self {
             master,
-            separation: Separation::new(&model.pool, &model.sweep, model.cities.as_ref(), seed, model.log)
-                .with_rules(RuledGraph::of(&model.ordered)),
+            separation: Separation::new(
+                &model.pool,
+                &model.sweep,
+                model.cities.as_ref(),
+                seed,
+                model.log,
+            )
+            .with_rules(RuledGraph::of(&model.ordered)),
             region,
             bound,
             eliminating: Vec::new(),
@@ -139,13 +152,16 @@ impl<'a> Cutting<'a> {
 
     fn round_state(&self, pass: &Pass, status: LpStatus) -> RoundState {
         // A point that is nearly integral cannot be split on, and subtour cuts end by themselves.
-        let is_fractional =
-            self.support.iter().flat_map(|support| &support.edges).any(|edge| (0.01..0.99).contains(&edge.value));
-        let tail = self
-            .history
-            .tail()
-            .filter(|_| is_fractional && (pass.effort > Effort::Subtours || self.is_large_and_near(pass)));
-        let (objective, cutoff, noise) = (self.master.lp.objective(), self.cutoff(pass), self.noise());
+        let is_fractional = self
+            .support
+            .iter()
+            .flat_map(|support| &support.edges)
+            .any(|edge| (0.01..0.99).contains(&edge.value));
+        let tail = self.history.tail().filter(|_| {
+            is_fractional && (pass.effort > Effort::Subtours || self.is_large_and_near(pass))
+        });
+        let (objective, cutoff, noise) =
+            (self.master.lp.objective(), self.cutoff(pass), self.noise());
         RoundState {
             until: pass.until,
             status,
@@ -158,11 +174,11 @@ impl<'a> Cutting<'a> {
         }
     }
 
-    /// On a large instance the last subtour cuts take many rounds, and can as well come with the combs. A wide gap
-    /// shows nested cuts, which have to be peeled off first.
+    /// On a large instance the last subtour cuts take many rounds, and can as well come with the
+    /// combs. A wide gap shows nested cuts, which have to be peeled off first.
     fn is_large_and_near(&self, pass: &Pass) -> bool {
-        let [reached, wanted] =
-            [self.master.lp.objective(), self.cutoff(pass)].map(|value| self.master.model.length(value));
+        let [reached, wanted] = [self.master.lp.objective(), self.cutoff(pass)]
+            .map(|value| self.master.model.length(value));
         self.master.vertices() > LARGE_VERTICES && reached > NEAR_SHARE * wanted
     }
 
@@ -265,8 +281,8 @@ impl<'a> Cutting<'a> {
         status
     }
 
-    /// The two only read the solution, so they run side by side. Pricing that is not due runs only if there are no
-    /// cuts.
+    /// The two only read the solution, so they run side by side.
+    /// Pricing that is not due runs only if there are no cuts.
     fn separate_and_price(
         &mut self,
         pass: &Pass,
@@ -280,11 +296,17 @@ impl<'a> Cutting<'a> {
         } else {
             Vec::new()
         };
-        let room = if self.rounds > USUAL_ROUNDS && effort == Effort::Subtours { NESTED_ROOM } else { 0 };
-        let pricer = Pricer { master: &self.master, region: &self.region, is_polishing: self.is_polishing };
+        let room =
+            if self.rounds > USUAL_ROUNDS && effort == Effort::Subtours { NESTED_ROOM } else { 0 };
+        let pricer =
+            Pricer { master: &self.master, region: &self.region, is_polishing: self.is_polishing };
         let support = self.support.as_ref().filter(|_| may_cut);
         let (cuts, priced) = rayon::join(
-            || support.map_or(Vec::new(), |support| self.separation.separate(support, &tight, effort, room, budget)),
+            || {
+                support.map_or(Vec::new(), |support| {
+                    self.separation.separate(support, &tight, effort, room, budget)
+                })
+            },
             || if is_due { pricer.price(status) } else { None },
         );
         let priced = if !is_due && cuts.is_empty() { pricer.price(status) } else { priced };
@@ -300,14 +322,17 @@ impl<'a> Cutting<'a> {
     fn take_prices(&mut self, pass: &Pass, Priced { judged, lacking, work }: Priced) -> Vec<Edge> {
         let is_busy = 50 * lacking.len() > self.master.vertices();
         self.pricing_work += work;
-        self.pricing_due = self.work() + work * if is_busy { BUSY_PRICING_PAUSE } else { PRICING_PAUSE };
+        self.pricing_due =
+            self.work() + work * if is_busy { BUSY_PRICING_PAUSE } else { PRICING_PAUSE };
         self.keep(pass, judged);
         lacking
     }
 
     /// Raises the node's bound, and keeps the dual if it is the best since the last elimination.
     fn keep(&mut self, pass: &Pass, judged: Judged) {
-        let proved = pass.cutoff.map_or(judged.bound.clone(), |cutoff| cutoff.target.proved_by(judged.bound.clone()));
+        let proved = pass
+            .cutoff
+            .map_or(judged.bound.clone(), |cutoff| cutoff.target.proved_by(judged.bound.clone()));
         self.bound = self.bound.take().max(Some(proved));
         if self.best.as_ref().is_none_or(|best| best.bound < judged.bound) {
             self.best = Some(judged);
@@ -323,28 +348,38 @@ impl<'a> Cutting<'a> {
         self.master.retain_rows(|_, row| row.idle < IDLE_ROW_AGE);
         let is_old = |column: &Column| column.idle >= IDLE_COLUMN_AGE;
         if pass.effort > Effort::Subtours
-            && 10 * self.master.columns.iter().filter(|column| is_old(column)).count() > self.master.columns.len()
+            && 10 * self.master.columns.iter().filter(|column| is_old(column)).count()
+                > self.master.columns.len()
         {
             self.master.retain_columns(|column| !is_old(column));
         }
     }
 
-    /// Rules out the edges that no tour shorter than the target has, if that leaves few enough to pay.
+    /// Rules out the edges that no tour shorter than the target has,
+    /// if that leaves few enough to pay.
     pub fn eliminate(&mut self, target: &Target) {
         let Some(Judged { dual, units, .. }) = &self.best else { return };
-        let most =
-            self.region.edges.as_ref().map_or(KEPT_EDGES_A_VERTEX * self.master.vertices(), |kept| kept.len() * 9 / 10);
+        let most = self
+            .region
+            .edges
+            .as_ref()
+            .map_or(KEPT_EDGES_A_VERTEX * self.master.vertices(), |kept| kept.len() * 9 / 10);
         let prices = self.region.prices(dual, |cut| Some(cut.map(|set| set)));
-        let narrow = |prices| self.region.narrowed(&self.master.model.ordered, &prices, *units, target, most);
-        let narrowed = self.master.model.log.time(Part::Pricing, || accepted(prices.and_then(narrow)));
+        let narrow = |prices| {
+            self.region.narrowed(&self.master.model.ordered, &prices, *units, target, most)
+        };
+        let narrowed =
+            self.master.model.log.time(Part::Pricing, || accepted(prices.and_then(narrow)));
         if let Some(region) = narrowed.flatten() {
             self.master.restrict_to(region.edges.as_deref().unwrap_or_default());
             self.region = region;
-            self.eliminating.extend(self.best.take().map(|best| Dual { eliminate: true, ..best.dual }));
+            self.eliminating
+                .extend(self.best.take().map(|best| Dual { eliminate: true, ..best.dual }));
         }
     }
 
-    /// The LP's edges between the graph's vertices, those that a good tour is likeliest to use first.
+    /// The LP's edges between the graph's vertices,
+    /// those that a good tour is likeliest to use first.
     pub fn promising_edges(&self) -> Vec<WeightedEdge> {
         let Master { model, columns, .. } = &self.master;
         let mut edges: Vec<WeightedEdge> = self

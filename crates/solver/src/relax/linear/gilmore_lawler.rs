@@ -14,14 +14,24 @@ pub(crate) fn solve(qap: &Qap) -> Proposal {
         let product: f64 = rows_of_a[i].iter().zip(&rows_of_b[a]).map(|(x, y)| x * y).sum();
         product + qap.a[i * n + i] * qap.b[a * n + a] + qap.linear[i * n + a]
     };
-    let solution = LinearAssignment::of(n, &(0..n * n).map(|at| cost(at / n, at % n)).collect::<Vec<f64>>());
-    let estimate = solution.column_of.iter().enumerate().map(|(item, &place)| cost(item, place)).sum();
+    let solution =
+        LinearAssignment::of(n, &(0..n * n).map(|at| cost(at / n, at % n)).collect::<Vec<f64>>());
+    let estimate =
+        solution.column_of.iter().enumerate().map(|(item, &place)| cost(item, place)).sum();
     let potentials = solution.potentials().to_vec();
-    let rounding =
-        Rounding::fitting(potentials.iter().copied().chain([qap.largest_term()])).holding(qap.largest_term_of_whole());
-    let support =
-        solution.column_of.into_iter().enumerate().map(|(item, place)| WeightedEdge::new(item, place, 1.0)).collect();
-    Proposal { support, estimate, ..Proposal::new(Some(rounding.multipliers(&potentials)), Status::Converged) }
+    let rounding = Rounding::fitting(potentials.iter().copied().chain([qap.largest_term()]))
+        .holding(qap.largest_term_of_whole());
+    let support = solution
+        .column_of
+        .into_iter()
+        .enumerate()
+        .map(|(item, place)| WeightedEdge::new(item, place, 1.0))
+        .collect();
+    Proposal {
+        support,
+        estimate,
+        ..Proposal::new(Some(rounding.multipliers(&potentials)), Status::Converged)
+    }
 }
 
 /// The assignment that agrees most with the shares of items at places.

@@ -1,4 +1,5 @@
-//! The LP of a node: a row for each vertex of the graph and then each cut, and a column for each of a few edges.
+//! The LP of a node: a row for each vertex of the graph and then each cut,
+//! and a column for each of a few edges.
 //!
 //! Vertices go by their positions in the model's order.
 
@@ -15,7 +16,8 @@ use crate::cuts::{Cities, Cut, Pool, Support};
 use crate::log::Log;
 use crate::relax::{Potentials, accepted};
 
-/// A column is idle at a reduced cost of this many typical costs. At half of it, too many have to be priced back in.
+/// A column is idle at a reduced cost of this many typical costs.
+/// At half of it, too many have to be priced back in.
 const IDLE_REDUCED_COST: f64 = 2.0;
 
 /// What the LPs of all nodes share.
@@ -39,10 +41,14 @@ impl<'a> TourModel<'a> {
         potentials: &'a Potentials,
         log: &'a Log,
     ) -> Self {
-        let ordered = OrderedGraph::new(graph, boxes, cycle.to_vec()).expect("a cycle has each vertex once");
+        let ordered =
+            OrderedGraph::new(graph, boxes, cycle.to_vec()).expect("a cycle has each vertex once");
         let by_distance = |from: usize| {
-            let mut distances: Vec<(f64, usize)> =
-                cycle.iter().zip(0..).map(|(&vertex, at)| (graph.weight(from, vertex), at)).collect();
+            let mut distances: Vec<(f64, usize)> = cycle
+                .iter()
+                .zip(0..)
+                .map(|(&vertex, at)| (graph.weight(from, vertex), at))
+                .collect();
             distances.sort_by(|a, b| a.0.total_cmp(&b.0));
             distances.into_iter().map(|entry| entry.1).collect::<Vec<usize>>()
         };
@@ -86,7 +92,8 @@ impl<'a> TourModel<'a> {
             let kind = self.ordered.graph.edge(u, v);
             let [u, v] = [u, v].map(|vertex| self.ordered.position[vertex] as u32);
             if kind != EdgeKind::Forbidden {
-                columns.push(Edge { ends: [u.min(v), u.max(v)], is_fixed: kind == EdgeKind::Fixed });
+                columns
+                    .push(Edge { ends: [u.min(v), u.max(v)], is_fixed: kind == EdgeKind::Fixed });
             }
         }
         columns
@@ -113,7 +120,9 @@ impl Snapshot {
 
     /// About the memory that it holds. Most of its cuts are shared with other nodes.
     pub fn bytes(&self) -> usize {
-        size_of_val(&self.columns[..]) + size_of_val(&self.basis[..]) + 4 * size_of_val(&self.rows[..])
+        size_of_val(&self.columns[..])
+            + size_of_val(&self.basis[..])
+            + 4 * size_of_val(&self.rows[..])
     }
 }
 
@@ -139,14 +148,17 @@ impl<'a> Master<'a> {
         for _ in 0..vertices {
             lp.add_row(SparseVector { lower: 2.0, upper: 2.0, entries: Vec::new() });
         }
-        let (incident, builder) = (incidence(vertices, std::iter::empty()), RowBuilder::new(vertices));
-        let mut master = Self { model, lp, columns: Vec::new(), incident, rows: Vec::new(), builder };
+        let (incident, builder) =
+            (incidence(vertices, std::iter::empty()), RowBuilder::new(vertices));
+        let mut master =
+            Self { model, lp, columns: Vec::new(), incident, rows: Vec::new(), builder };
         master.add_edges(&snapshot.columns);
         for row in &snapshot.rows {
             master.lp.add_row(master.builder.rebuilt(row, &master.incident));
         }
         master.rows.clone_from(&snapshot.rows);
-        let known = master.rows.iter().filter(|row| matches!(row.reason, Reason::Split(..))).count();
+        let known =
+            master.rows.iter().filter(|row| matches!(row.reason, Reason::Split(..))).count();
         for (set, side) in region.splits[known..].iter() {
             master.add_row(Reason::Split(set.clone(), *side));
         }
@@ -202,21 +214,30 @@ impl<'a> Master<'a> {
     }
 
     pub fn add_row(&mut self, reason: Reason) {
-        let (row, vector) =
-            self.builder.shortened(reason, &self.incident, |column| self.columns[column as usize].edge.ends);
+        let (row, vector) = self
+            .builder
+            .shortened(reason, &self.incident, |column| self.columns[column as usize].edge.ends);
         self.lp.add_row(vector);
         self.rows.push(row);
     }
 
     /// The cuts that the last solution rests on.
     pub fn tight_cuts(&self) -> Vec<Arc<Cut>> {
-        let rows = self.rows.iter().zip(self.vertices()..).filter(|&(_, row)| !self.lp.is_basic(LpIndex::Row(row)));
-        rows.filter_map(|(row, _)| if let Reason::Cut(cut) = &row.reason { Some(cut.clone()) } else { None }).collect()
+        let rows = self
+            .rows
+            .iter()
+            .zip(self.vertices()..)
+            .filter(|&(_, row)| !self.lp.is_basic(LpIndex::Row(row)));
+        rows.filter_map(
+            |(row, _)| if let Reason::Cut(cut) = &row.reason { Some(cut.clone()) } else { None },
+        )
+        .collect()
     }
 
     /// The same, which also go to the pool.
     pub fn pool_tight_cuts(&self) -> Vec<Arc<Cut>> {
-        let (tight, mut pool) = (self.tight_cuts(), self.model.pool.write().expect("no holder of the lock panics"));
+        let (tight, mut pool) =
+            (self.tight_cuts(), self.model.pool.write().expect("no holder of the lock panics"));
         for cut in &tight {
             pool.add(cut);
         }
@@ -226,14 +247,16 @@ impl<'a> Master<'a> {
     /// Ages the rows and columns that the last solution has no use for.
     pub fn age(&mut self) {
         for (row, index) in self.rows.iter_mut().zip(self.incident.vertices()..) {
-            let is_idle = matches!(row.reason, Reason::Cut(_)) && self.lp.is_basic(LpIndex::Row(index));
+            let is_idle =
+                matches!(row.reason, Reason::Cut(_)) && self.lp.is_basic(LpIndex::Row(index));
             let is_slack = self.lp.value(LpIndex::Row(index)) > row.lower() + 1e-6;
             row.idle = if is_idle { row.idle + 1 + usize::from(is_slack) } else { 0 };
         }
         for (column, Column { edge, idle }) in self.columns.iter_mut().enumerate() {
             // The first tour stays, so that the LP keeps a solution.
-            let is_idle =
-                !edge.is_fixed && edge.ends[0] + 1 != edge.ends[1] && self.lp.reduced_cost(column) > IDLE_REDUCED_COST;
+            let is_idle = !edge.is_fixed
+                && edge.ends[0] + 1 != edge.ends[1]
+                && self.lp.reduced_cost(column) > IDLE_REDUCED_COST;
             *idle = if is_idle { *idle + 1 } else { 0 };
         }
     }
@@ -252,13 +275,15 @@ impl<'a> Master<'a> {
         if kept.contains(&false) {
             self.lp.retain_columns(&kept);
             self.columns.retain(keep);
-            self.incident = incidence(self.vertices(), self.columns.iter().map(|column| column.edge));
+            self.incident =
+                incidence(self.vertices(), self.columns.iter().map(|column| column.edge));
         }
     }
 
     /// Drops the edges that were eliminated, and fixes those that were fixed.
     pub fn restrict_to(&mut self, kept: &[Edge]) {
-        let is_fixed: FxHashMap<[u32; 2], bool> = kept.iter().map(|edge| (edge.ends, edge.is_fixed)).collect();
+        let is_fixed: FxHashMap<[u32; 2], bool> =
+            kept.iter().map(|edge| (edge.ends, edge.is_fixed)).collect();
         self.retain_columns(|Column { edge, .. }| is_fixed.contains_key(&edge.ends));
         for (column, Column { edge, .. }) in
             self.columns.iter_mut().enumerate().filter(|(_, column)| is_fixed[&column.edge.ends])
@@ -266,14 +291,21 @@ impl<'a> Master<'a> {
             edge.is_fixed = true;
             self.lp.set_bounds(LpIndex::Column(column), 1.0, 1.0);
         }
-        let absent: Vec<Edge> =
-            kept.iter().copied().filter(|edge| edge.is_fixed && self.column(edge.ends).is_none()).collect();
+        let absent: Vec<Edge> = kept
+            .iter()
+            .copied()
+            .filter(|edge| edge.is_fixed && self.column(edge.ends).is_none())
+            .collect();
         self.add_edges(&absent);
     }
 
     pub fn support(&self) -> Support {
         let valued = |(column, Column { edge, .. }): (usize, &Column)| {
-            WeightedEdge::new(edge.ends[0] as usize, edge.ends[1] as usize, self.lp.value(LpIndex::Column(column)))
+            WeightedEdge::new(
+                edge.ends[0] as usize,
+                edge.ends[1] as usize,
+                self.lp.value(LpIndex::Column(column)),
+            )
         };
         Support::new(
             self.vertices(),
@@ -297,7 +329,8 @@ impl<'a> Master<'a> {
             .zip(&potentials.values)
             .map(|(&at, base)| base + degrees[at] * potentials.scale)
             .collect();
-        let weights: Vec<f64> = cuts.iter().map(|dual| snap(dual.max(0.0) * potentials.scale)).collect();
+        let weights: Vec<f64> =
+            cuts.iter().map(|dual| snap(dual.max(0.0) * potentials.scale)).collect();
         for (row, weight) in self.rows.iter().zip(&weights).filter(|(_, weight)| **weight > 0.0) {
             for &(at, amount) in row.shifts.iter() {
                 values[ordered.order[at as usize]] -= weight * f64::from(amount);
@@ -320,7 +353,9 @@ impl<'a> Master<'a> {
         };
         for (row, multiplier) in self.rows.iter().zip(rounding.integers(&weights)) {
             match &row.reason {
-                Reason::Cut(cut) => dual.cuts.extend((multiplier > 0).then(|| (cut.clone(), multiplier))),
+                Reason::Cut(cut) => {
+                    dual.cuts.extend((multiplier > 0).then(|| (cut.clone(), multiplier)))
+                }
                 Reason::Split(..) => dual.splits.push(multiplier),
             }
         }

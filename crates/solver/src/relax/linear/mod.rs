@@ -1,4 +1,5 @@
-//! The linear relaxations: cutting planes and ascent on spanning trees for tours, Gilmore-Lawler for assignments.
+//! The linear relaxations:
+//! cutting planes and ascent on spanning trees for tours, Gilmore-Lawler for assignments.
 
 mod ascent;
 mod cutting;

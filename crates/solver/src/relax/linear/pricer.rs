@@ -1,4 +1,5 @@
-//! Pricing the LP of a node. The checker's own sweep judges the duals, so it also yields a true bound.
+//! Pricing the LP of a node.
+//! The checker's own sweep judges the duals, so it also yields a true bound.
 
 use std::sync::Arc;
 
@@ -15,7 +16,8 @@ use crate::relax::accepted;
 
 /// One more than a vertex can use.
 const NEW_EDGES_A_VERTEX: usize = 3;
-/// An edge is lacking if its reduced cost is below minus this: well past the perturbation, or past rounding without it.
+/// An edge is lacking if its reduced cost is below minus this:
+/// well past the perturbation, or past rounding without it.
 const PRICING_TOLERANCE: f64 = 10.0 * PERTURBATION;
 const EXACT_PRICING_TOLERANCE: f64 = 1e-9;
 
@@ -50,13 +52,18 @@ impl Pricer<'_> {
         let prices = accepted(region.prices(&dual, |cut| Some(cut.map(|set| set))))?;
         let tolerance = if is_polishing { EXACT_PRICING_TOLERANCE } else { PRICING_TOLERANCE };
         let limit = -tolerance * master.model.potentials.scale * prices.grid.scale;
-        let (mut cheapest, mut reported) = (Cheapest::new(master.vertices(), NEW_EDGES_A_VERTEX), 0);
+        let (mut cheapest, mut reported) =
+            (Cheapest::new(master.vertices(), NEW_EDGES_A_VERTEX), 0);
         let units = accepted(region.bound(ordered, &prices, 0, |edge, reduced| {
             reported += 1;
             if (reduced as f64) < limit && master.column(edge.ends).is_none() {
                 let [u, v] = edge.ends.map(|at| at as usize);
                 let weight = || ordered.graph.weight(ordered.order[u], ordered.order[v]);
-                cheapest.offer(u, v, if status == LpStatus::Optimal { reduced as f64 } else { weight() });
+                cheapest.offer(
+                    u,
+                    v,
+                    if status == LpStatus::Optimal { reduced as f64 } else { weight() },
+                );
             }
         }))?;
         let (bound, work) = (prices.grid.value(units), self.work(&dual, reported));
@@ -67,17 +74,23 @@ impl Pricer<'_> {
 
     fn work(self, dual: &Dual<Arc<Cut>>, reported: usize) -> usize {
         let model = self.master.model;
-        let pairs = self.region.edges.as_ref().map_or_else(|| model.pairs_in_view(), |kept| kept.len());
-        let corners: usize = dual.cuts.iter().flat_map(|cut| cut.0.terms()).map(|term| term.1.len().pow(2)).sum();
+        let pairs =
+            self.region.edges.as_ref().map_or_else(|| model.pairs_in_view(), |kept| kept.len());
+        let corners: usize =
+            dual.cuts.iter().flat_map(|cut| cut.0.terms()).map(|term| term.1.len().pow(2)).sum();
         30 * (pairs + reported) + if model.cities.is_some() { 100 } else { 300 } * corners
     }
 
     fn worth_adding(self, mut lacking: Vec<WeightedEdge>, status: LpStatus) -> Vec<Edge> {
         if status != LpStatus::Optimal {
-            // Duals that have run off price far too many edges too low. The short ones are the ones that are lacking.
+            // Duals that have run off price far too many edges too low.
+            // The short ones are the ones that are lacking.
             lacking.sort_by(|a, b| a.value.total_cmp(&b.value));
             lacking.truncate(20 + self.master.vertices() / 4);
         }
-        lacking.into_iter().map(|edge| Edge { ends: [edge.u as u32, edge.v as u32], is_fixed: false }).collect()
+        lacking
+            .into_iter()
+            .map(|edge| Edge { ends: [edge.u as u32, edge.v as u32], is_fixed: false })
+            .collect()
     }
 }

@@ -23,20 +23,24 @@ pub(super) fn price(
 ) -> Priced {
     let scale = Grid::new(multipliers.shift).map_or(1.0, |grid| grid.scale);
     let mut cheapest = Cheapest::new(graph.vertices, count);
-    let units = sparse_bound(graph, boxes, multipliers, (limit * scale) as i128, |u, v, reduced| {
-        let reduced = reduced as f64 / scale;
-        if reduced < limit && wanted(u, v) {
-            cheapest.offer(u, v, reduced);
-        }
-    });
-    Priced { bound: accepted(units).map_or(f64::NEG_INFINITY, |units| units as f64 / scale), edges: cheapest.edges() }
+    let units =
+        sparse_bound(graph, boxes, multipliers, (limit * scale) as i128, |u, v, reduced| {
+            let reduced = reduced as f64 / scale;
+            if reduced < limit && wanted(u, v) {
+                cheapest.offer(u, v, reduced);
+            }
+        });
+    Priced {
+        bound: accepted(units).map_or(f64::NEG_INFINITY, |units| units as f64 / scale),
+        edges: cheapest.edges(),
+    }
 }
 
 /// For each vertex, the few cheapest of the edges offered.
 pub(super) struct Cheapest {
     count: usize,
-    /// The cost, a hash and the other end. The hash breaks ties, so that equal vertices do not all choose the same
-    /// partners.
+    /// The cost, a hash and the other end.
+    /// The hash breaks ties, so that equal vertices do not all choose the same partners.
     lists: Vec<(f64, u32, u32)>,
 }
 

@@ -29,15 +29,20 @@ impl Pseudocosts {
         let latest = [0, 1].map(|side| gains[side].max(0.0) / distances(boundary)[side]);
         let number = *self.numbers.entry(set.clone()).or_insert(self.rates.len());
         match self.rates.get_mut(number) {
-            Some((_, rates)) => *rates = [0, 1].map(|side| rates[side] + LATEST_SHARE * (latest[side] - rates[side])),
+            Some((_, rates)) => {
+                *rates =
+                    [0, 1].map(|side| rates[side] + LATEST_SHARE * (latest[side] - rates[side]))
+            }
             None => self.rates.push((set.clone(), latest)),
         }
     }
 
-    /// Each set that the point could be split on, with the gains to expect. `boundary` gives its d(S).
+    /// Each set that the point could be split on, with the gains to expect.
+    /// `boundary` gives its d(S).
     pub fn forecasts(&self, boundary: impl Fn(&Intervals) -> f64) -> Vec<(&Intervals, [f64; 2])> {
         let forecast = |(set, rates): &'_ (Intervals, [f64; 2])| {
-            let boundary = Some(boundary(set)).filter(|boundary| (2.02..3.98).contains(boundary))?;
+            let boundary =
+                Some(boundary(set)).filter(|boundary| (2.02..3.98).contains(boundary))?;
             Some([0, 1].map(|side| rates[side] * distances(boundary)[side]))
         };
         self.rates.iter().filter_map(|entry| Some((&entry.0, forecast(entry)?))).collect()

@@ -82,7 +82,12 @@ pub(super) struct RowBuilder {
 impl RowBuilder {
     pub fn new(vertices: usize) -> Self {
         let shifts = SparseIntegers { values: vec![0; vertices], touched: Vec::new() };
-        Self { coefficients: SparseIntegers::default(), shifts, inside: SparseSet::new(vertices), work: 0 }
+        Self {
+            coefficients: SparseIntegers::default(),
+            shifts,
+            inside: SparseSet::new(vertices),
+            work: 0,
+        }
     }
 
     pub fn make_room(&mut self, columns: usize) {
@@ -110,9 +115,11 @@ impl RowBuilder {
         let mut at = 0;
         while let Some(&column) = self.coefficients.touched.get(at) {
             for vertex in ends(column) {
-                let (values, amount) = (&self.coefficients.values, self.coefficients.values[column as usize]);
+                let (values, amount) =
+                    (&self.coefficients.values, self.coefficients.values[column as usize]);
                 let saved = |edge: &(u32, u32)| {
-                    i32::from(values[edge.1 as usize] == amount) - i32::from(values[edge.1 as usize] == 0)
+                    i32::from(values[edge.1 as usize] == amount)
+                        - i32::from(values[edge.1 as usize] == 0)
                 };
                 if amount != 0 && incident.of(vertex as usize).iter().map(saved).sum::<i32>() > 0 {
                     self.shift(vertex, amount, incident);
@@ -149,7 +156,8 @@ impl RowBuilder {
     }
 
     fn vector(&mut self, row: &Row) -> SparseVector {
-        let entries = self.coefficients.drain().map(|(column, value)| (column, value as f32)).collect();
+        let entries =
+            self.coefficients.drain().map(|(column, value)| (column, value as f32)).collect();
         SparseVector { lower: row.lower(), upper: f64::INFINITY, entries }
     }
 

@@ -13,8 +13,8 @@ use super::rows::Reason;
 use crate::cuts::{Cut, Support, intervals, members, smaller_side};
 use crate::log::Part;
 
-/// New candidates get a few pivots. The best of them, and those with the best pseudocosts, get more. Longer trials and
-/// more candidates gave no smaller trees on roads.
+/// New candidates get a few pivots. The best of them, and those with the best pseudocosts,
+/// get more. Longer trials and more candidates gave no smaller trees on roads.
 const FIRST_PIVOTS: usize = 10;
 const FINAL_PIVOTS: usize = 25;
 const CANDIDATES_A_FINALIST: usize = 4;
@@ -46,8 +46,10 @@ fn score(gains: [f64; 2]) -> f64 {
 impl Cutting<'_> {
     /// `None` if the solution is integral.
     pub fn choose_split(&mut self, pass: &Pass) -> Option<Split> {
-        let (cutoff, support, master) = (self.cutoff(pass), self.support.as_ref()?, &mut self.master);
-        let (timer, before, rows) = (master.model.log.start(Part::Branching), master.work(), master.rows.len());
+        let (cutoff, support, master) =
+            (self.cutoff(pass), self.support.as_ref()?, &mut self.master);
+        let (timer, before, rows) =
+            (master.model.log.start(Part::Branching), master.work(), master.rows.len());
         let (proven, new) = shortlist(master, support, self.region.splits.len());
         let known = proven.len();
         let mut candidates: Vec<Candidate> =
@@ -61,7 +63,8 @@ impl Cutting<'_> {
             let try_sides = |Candidate { index, sides, .. }: &Candidate| {
                 sides.map(|[lower, upper]| master.lp.trial(*index, lower, upper, &limits(pivots)))
             };
-            let trials: Vec<[Trial; 2]> = candidates.par_iter().with_max_len(1).map(try_sides).collect();
+            let trials: Vec<[Trial; 2]> =
+                candidates.par_iter().with_max_len(1).map(try_sides).collect();
             for (candidate, trials) in candidates.iter_mut().zip(trials) {
                 candidate.gains = trials.each_ref().map(|trial| trial.objective - base);
                 trials.iter().for_each(|trial| master.lp.charge(trial));
@@ -72,7 +75,8 @@ impl Cutting<'_> {
             try_all(&mut candidates[known..], FIRST_PIVOTS);
             let finalists = known + (candidates.len() - known).div_ceil(CANDIDATES_A_FINALIST);
             try_all(&mut candidates[..finalists], FINAL_PIVOTS);
-            let mut pseudocosts = master.model.pseudocosts.write().expect("no holder of the lock panics");
+            let mut pseudocosts =
+                master.model.pseudocosts.write().expect("no holder of the lock panics");
             for Candidate { set, gains, .. } in &candidates {
                 pseudocosts.record(set, support.boundary(set), *gains);
             }
@@ -80,7 +84,10 @@ impl Cutting<'_> {
         master.retain_rows(|at, _| at < rows);
         timer.stop(master.work() - before);
         let best = candidates.into_iter().next()?;
-        Some(Split { set: Arc::new(best.set), estimates: best.gains.map(|gain| master.model.length(base + gain)) })
+        Some(Split {
+            set: Arc::new(best.set),
+            estimates: best.gains.map(|gain| master.model.length(base + gain)),
+        })
     }
 }
 
@@ -89,11 +96,21 @@ impl Candidate {
     fn new(master: &mut Master, set: Intervals) -> Self {
         let ends: Vec<u32> = members(&set).take(3).map(|vertex| vertex as u32).collect();
         if let Some(column) = ends.try_into().ok().and_then(|ends| master.column(ends)) {
-            return Self { set, index: LpIndex::Column(column), sides: [[1.0; 2], [0.0; 2]], gains: [0.0; 2] };
+            return Self {
+                set,
+                index: LpIndex::Column(column),
+                sides: [[1.0; 2], [0.0; 2]],
+                gains: [0.0; 2],
+            };
         }
         master.add_row(Reason::Cut(Arc::new(Cut::Subtour(set.clone()))));
         let (row, two) = (master.lp.height() - 1, master.rows[master.rows.len() - 1].lower());
-        Self { set, index: LpIndex::Row(row), sides: [[two, two], [two + 2.0, two + 1e3]], gains: [0.0; 2] }
+        Self {
+            set,
+            index: LpIndex::Row(row),
+            sides: [[two, two], [two + 2.0, two + 1e3]],
+            gains: [0.0; 2],
+        }
     }
 }
 
@@ -111,7 +128,9 @@ fn shortlist(master: &Master, support: &Support, depth: usize) -> (Vec<Intervals
     let (mut new, mut seen) = (Vec::new(), FxHashSet::default());
     for kind in [edges(master, support), sets_of_cuts(master, support), pairs] {
         // A point that is nearly integral has no forecasts, and still has to be split.
-        let is_new = |set: &Intervals| (proven.is_empty() || !pseudocosts.knows(set)) && seen.insert(set.clone());
+        let is_new = |set: &Intervals| {
+            (proven.is_empty() || !pseudocosts.knows(set)) && seen.insert(set.clone())
+        };
         new.extend(ranked(kind.into_iter()).filter(is_new).take(count));
     }
     (proven, new)
@@ -129,8 +148,12 @@ fn edges(master: &Master, support: &Support) -> Vec<(f64, Intervals)> {
     let mut edges = Vec::new();
     for &edge in support.edges.iter().filter(|edge| (1e-5..1.0 - 1e-5).contains(&edge.value)) {
         let ends = master.model.edge(edge);
-        let length = master.model.ordered.graph.weight(ends.u, ends.v).abs() + master.model.potentials.scale;
-        edges.push((edge.value * (1.0 - edge.value) * length.sqrt(), intervals([edge.u as u32, edge.v as u32])));
+        let length =
+            master.model.ordered.graph.weight(ends.u, ends.v).abs() + master.model.potentials.scale;
+        edges.push((
+            edge.value * (1.0 - edge.value) * length.sqrt(),
+            intervals([edge.u as u32, edge.v as u32]),
+        ));
     }
     edges
 }
@@ -146,8 +169,12 @@ fn sets_of_cuts(master: &Master, support: &Support) -> Vec<(f64, Intervals)> {
         }
     }
     let rank = |(set, weight): (&Intervals, f64)| {
-        let excess = Some(support.boundary(set) - 2.0).filter(|excess| (0.3..1.7).contains(excess))?;
-        Some((excess * (2.0 - excess) * (weight + 1e-6).sqrt(), smaller_side(set, master.vertices()).into_owned()))
+        let excess =
+            Some(support.boundary(set) - 2.0).filter(|excess| (0.3..1.7).contains(excess))?;
+        Some((
+            excess * (2.0 - excess) * (weight + 1e-6).sqrt(),
+            smaller_side(set, master.vertices()).into_owned(),
+        ))
     };
     weights.into_iter().filter_map(rank).collect()
 }

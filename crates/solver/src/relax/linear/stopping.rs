@@ -5,9 +5,11 @@ use tourbound_lp::LpStatus;
 
 /// Progress is measured over this many rounds, since single rounds vary much.
 const TAIL_ROUNDS: usize = 3;
-/// Edges that are lacking are left out if they cost the bound under this share of the gap. A child prices again.
+/// Edges that are lacking are left out if they cost the bound under this share of the gap.
+/// A child prices again.
 const PRICING_LOSS: f64 = 0.02;
-/// A gap of a few typical costs is closed by a few splits, so a root that has had many rounds does not chase it.
+/// A gap of a few typical costs is closed by a few splits,
+/// so a root that has had many rounds does not chase it.
 const SMALL_GAP: f64 = 4.0;
 const MANY_ROUNDS: usize = 48;
 
@@ -18,8 +20,8 @@ pub(crate) enum Until {
     Exact,
     /// Until a few rounds close less than this share of the gap.
     TailOff(f64),
-    /// The same at the root, where the best tour may be far too long yet. So the gap counts for no more than what the
-    /// cuts beyond the subtours have closed, which is most of the true one.
+    /// The same at the root, where the best tour may be far too long yet. So the gap counts for no
+    /// more than what the cuts beyond the subtours have closed, which is most of the true one.
     RootTailOff(f64),
 }
 
@@ -45,8 +47,8 @@ pub(super) enum NextStep {
     End(PassEnd),
 }
 
-/// What the rounds have gained. New edges lower the objective, which says nothing against the cuts, so only rises
-/// count.
+/// What the rounds have gained.
+/// New edges lower the objective, which says nothing against the cuts, so only rises count.
 #[derive(Default)]
 pub(super) struct History {
     last: Option<f64>,
@@ -85,7 +87,12 @@ impl History {
     /// `None` until the stage has had enough rounds.
     pub fn tail(&self) -> Option<Tail> {
         let gain = self.rises.last_chunk::<TAIL_ROUNDS>()?.iter().sum();
-        Some(Tail { last: self.last?, gain, rounds: self.rounds, beyond_subtours: self.beyond_subtours })
+        Some(Tail {
+            last: self.last?,
+            gain,
+            rounds: self.rounds,
+            beyond_subtours: self.beyond_subtours,
+        })
     }
 }
 
@@ -116,10 +123,13 @@ impl RoundState {
     /// Whether cuts are worth looking for.
     pub fn may_cut(&self) -> bool {
         let has_tailed_off = match (self.until, self.tail) {
-            (Until::TailOff(share), Some(tail)) => tail.gain < share * (self.cutoff - tail.last).max(self.noise),
+            (Until::TailOff(share), Some(tail)) => {
+                tail.gain < share * (self.cutoff - tail.last).max(self.noise)
+            }
             (Until::RootTailOff(share), Some(tail)) => {
                 let least_gap = if tail.rounds > MANY_ROUNDS { SMALL_GAP } else { self.noise };
-                tail.gain < share * (self.cutoff - tail.last).min(tail.beyond_subtours).max(least_gap)
+                tail.gain
+                    < share * (self.cutoff - tail.last).min(tail.beyond_subtours).max(least_gap)
             }
             _ => false,
         };
@@ -134,7 +144,8 @@ impl RoundState {
     }
 
     fn wants_polish(&self) -> bool {
-        let is_close = matches!(self.until, Until::Exact) || self.objective > self.cutoff - 2.0 * self.noise;
+        let is_close =
+            matches!(self.until, Until::Exact) || self.objective > self.cutoff - 2.0 * self.noise;
         is_close && !self.is_polishing
     }
 

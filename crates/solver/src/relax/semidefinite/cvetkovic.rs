@@ -6,7 +6,9 @@ use faer::{Mat, Side};
 use tourbound_check::proof::Multipliers;
 use tourbound_model::EdgeKind;
 use tourbound_sdp::kernels::{Packing, Real, Team, pairs};
-use tourbound_sdp::splitting::{Blocks, Cone, ConeDual, Determinant, Face, Polytope, ProblemSize, Projection, Term};
+use tourbound_sdp::splitting::{
+    Blocks, Cone, ConeDual, Determinant, Face, Polytope, ProblemSize, Projection, Term,
+};
 
 use super::edges::{EdgeModel, Extras, Nearest, Solved, centring_offsets};
 use crate::relax::{Proposal, Task};
@@ -52,10 +54,21 @@ fn run<'a>(task: &'a Task<'a>, extras: Extras, tree_cut: bool) -> Solved<'a> {
         values: vec![0.0; n * (n - 1) / 2],
     };
     // The nonzero eigenvalues of L multiply to n times the number of spanning trees.
-    let determinant = tree_cut.then(|| Determinant { shift: connectivity(n), log_product: 2.0 * (n as f64).ln() });
-    let cone = Cone { faces: vec![Blocks { face: Face::centred(n), count: 1 }], determinant, ..Cone::default() };
-    EdgeModel { polytope: &polytope, cone, penalty: 3.0, copy_weight: COPY_WEIGHT, entries: &|_, _| 1 }
-        .solve(task, extras)
+    let determinant = tree_cut
+        .then(|| Determinant { shift: connectivity(n), log_product: 2.0 * (n as f64).ln() });
+    let cone = Cone {
+        faces: vec![Blocks { face: Face::centred(n), count: 1 }],
+        determinant,
+        ..Cone::default()
+    };
+    EdgeModel {
+        polytope: &polytope,
+        cone,
+        penalty: 3.0,
+        copy_weight: COPY_WEIGHT,
+        entries: &|_, _| 1,
+    }
+    .solve(task, extras)
 }
 
 /// Along an eigenvector of R the dual is ρ (λ' - λ): ρ push / λ' of it belongs to the tree cut, and
@@ -63,24 +76,35 @@ fn run<'a>(task: &'a Task<'a>, extras: Extras, tree_cut: bool) -> Solved<'a> {
 fn certificate(task: &Task, solved: &Solved, dual: &ConeDual) -> Multipliers {
     let (n, cone) = (task.graph.vertices, &solved.solution.cone);
     let (face, unit) = (&cone.faces[0].face, dual.penalty * task.potentials.scale / 2.0);
-    let floor = cone.determinant.unwrap_or(Determinant { shift: connectivity(n), log_product: f64::NEG_INFINITY });
+    let floor = cone
+        .determinant
+        .unwrap_or(Determinant { shift: connectivity(n), log_product: f64::NEG_INFINITY });
     let spectrum = face.spectra()(&dual.reflected);
     let push = floor.push(&spectrum.iter().map(|term| term.weight).collect::<Vec<f64>>());
     let tree_weight = |value: f64| unit * push / floor.raised(value, push);
-    let own_weight = |value: f64| unit * (floor.raised(value, push) - floor.shift - value) - tree_weight(value);
+    let own_weight =
+        |value: f64| unit * (floor.raised(value, push) - floor.shift - value) - tree_weight(value);
 
     // tr(M L) for a centred M equals tr(M' L') when M' is M seen from vertex 0.
-    let columns = Mat::from_fn(n, n - 1, |u, k| tree_weight(spectrum[k].weight).sqrt() * spectrum[k].vector[u]);
+    let columns = Mat::from_fn(n, n - 1, |u, k| {
+        tree_weight(spectrum[k].weight).sqrt() * spectrum[k].vector[u]
+    });
     let from_first = Mat::from_fn(n - 1, n - 1, |u, k| columns[(u + 1, k)] - columns[(0, k)]);
-    let cholesky = (push > 0.0).then(|| (&from_first * from_first.transpose()).llt(Side::Lower).ok()).flatten();
+    let cholesky = (push > 0.0)
+        .then(|| (&from_first * from_first.transpose()).llt(Side::Lower).ok())
+        .flatten();
     let diagonal = |u: usize| if u == 0 { 0.0 } else { from_first.row(u - 1).squared_norm_l2() };
 
-    let offsets = centring_offsets(&vec![1.0; n], |u, v| -unit * face.packing().entry(&dual.reflected, u, v));
+    let offsets =
+        centring_offsets(&vec![1.0; n], |u, v| -unit * face.packing().entry(&dual.reflected, u, v));
     let shift = |u: usize| 2.0 * offsets[u] + columns.row(u).squared_norm_l2() - diagonal(u);
     let potentials: Vec<f64> = (0..n).map(|u| task.potentials.values[u] - shift(u)).collect();
-    let terms: Vec<Term> =
-        spectrum.iter().map(|term| Term { weight: own_weight(term.weight), vector: term.vector.clone() }).collect();
-    let largest = terms.iter().map(|term| term.weight).chain((0..n).map(diagonal)).fold(0.0, f64::max);
+    let terms: Vec<Term> = spectrum
+        .iter()
+        .map(|term| Term { weight: own_weight(term.weight), vector: term.vector.clone() })
+        .collect();
+    let largest =
+        terms.iter().map(|term| term.weight).chain((0..n).map(diagonal)).fold(0.0, f64::max);
     let (multipliers, rounding) = solved.multipliers(dual, &potentials, largest);
     let triangle = |lower: faer::MatRef<f64>| {
         (0..n - 1).map(|u| (0..=u).map(|k| rounding.root(lower[(u, k)])).collect()).collect()
@@ -123,15 +147,18 @@ impl Cube {
 
     /// The inner product of the state with the direction in which an edge's value moves it.
     fn score<T: Real>(&self, state: &[T], edge: usize) -> f64 {
-        COPY_WEIGHT * self.copies_of(edge).map(|at| state[at].wide()).sum::<f64>() - state[edge].wide()
+        COPY_WEIGHT * self.copies_of(edge).map(|at| state[at].wide()).sum::<f64>()
+            - state[edge].wide()
     }
 }
 
 impl<T: Real> Projection<T> for Cube {
     fn project(&mut self, z: &[T], step: f64, g: &mut [T]) {
-        let ((off, on), gain) = (self.origin(), 1.0 / (1.0 + self.copies as f64 * COPY_WEIGHT.powi(2)));
+        let ((off, on), gain) =
+            (self.origin(), 1.0 / (1.0 + self.copies as f64 * COPY_WEIGHT.powi(2)));
         for (edge, &[low, high]) in self.ranges.iter().enumerate() {
-            let value = (gain * (off + self.score(z, edge) - step * self.costs[edge])).max(low).min(high);
+            let value =
+                (gain * (off + self.score(z, edge) - step * self.costs[edge])).max(low).min(high);
             (self.values[edge], g[edge]) = (value, T::of(off - value));
             for at in self.copies_of(edge) {
                 g[at] = T::of(COPY_WEIGHT * value);
@@ -154,7 +181,10 @@ impl<T: Real> Projection<T> for Cube {
             let reduced = self.costs[edge] - self.score(dual, edge);
             (reduced * low).min(reduced * high) - off * dual[edge].wide()
         });
-        let trace: f64 = dual[self.packing.diagonal_start()..][..self.packing.0].iter().map(|entry| entry.wide()).sum();
+        let trace: f64 = dual[self.packing.diagonal_start()..][..self.packing.0]
+            .iter()
+            .map(|entry| entry.wide())
+            .sum();
         edges.sum::<f64>() - on * trace
     }
 }

@@ -57,24 +57,34 @@ impl<P: Polytope> EdgeModel<'_, P> {
         let (mut cuts, mut known) = (Vec::new(), HashSet::new());
         let mut new_rows = |sets: Vec<Vec<usize>>| -> Vec<Vec<u32>> {
             let first = cuts.len();
-            cuts.extend(sets.iter().map(|set| order.intervals(set)).filter(|set| known.insert(set.clone())));
+            cuts.extend(
+                sets.iter().map(|set| order.intervals(set)).filter(|set| known.insert(set.clone())),
+            );
             let crossing = |set: &Intervals| {
-                let outside: Vec<usize> = (0..n).filter(|&vertex| !order.contains(set, vertex)).collect();
-                order.members(set).flat_map(|u| outside.iter().map(move |&v| pair_index(u, v) as u32)).collect()
+                let outside: Vec<usize> =
+                    (0..n).filter(|&vertex| !order.contains(set, vertex)).collect();
+                order
+                    .members(set)
+                    .flat_map(|u| outside.iter().map(move |&v| pair_index(u, v) as u32))
+                    .collect()
             };
             cuts[first..].iter().map(crossing).collect()
         };
         if let Some(from) = extras.cuts {
-            let mut halfspaces = Halfspaces::new(pairs(n).map(|(u, v)| entries(u, v)), 2.0 * copy_weight);
+            let mut halfspaces =
+                Halfspaces::new(pairs(n).map(|(u, v)| entries(u, v)), 2.0 * copy_weight);
             let vertices: Vec<usize> = from.order.iter().map(|&vertex| vertex as usize).collect();
             let theirs = Order::new(&vertices);
-            let sets = from.cuts.iter().map(|cut| theirs.members(&cut.intervals).collect()).collect();
+            let sets =
+                from.cuts.iter().map(|cut| theirs.members(&cut.intervals).collect()).collect();
             for row in new_rows(sets) {
                 halfspaces.add(row);
             }
             cone.halfspaces = Some(halfspaces);
         }
-        cone.target = extras.target.map(|point| pairs(n).map(|(u, v)| copy_weight * point.value(u, v)).collect());
+        cone.target = extras
+            .target
+            .map(|point| pairs(n).map(|(u, v)| copy_weight * point.value(u, v)).collect());
 
         let Task { graph, potentials, goal, .. } = task;
         let mut separator = |copy: &[f64]| {
@@ -87,7 +97,12 @@ impl<P: Polytope> EdgeModel<'_, P> {
                 }
             }
             let error = degrees.iter().map(|degree| (degree - 2.0).abs()).fold(0.0, f64::max);
-            new_rows(violated_sets(&Support::new(n, support), (2.0 * error).max(0.1 * goal.tolerance), 0, &goal.budget))
+            new_rows(violated_sets(
+                &Support::new(n, support),
+                (2.0 * error).max(0.1 * goal.tolerance),
+                0,
+                &goal.budget,
+            ))
         };
         let (offset, scale) = match extras.target {
             Some(_) => (0.0, 1.0 / copy_weight),
@@ -112,17 +127,29 @@ impl<P: Polytope> EdgeModel<'_, P> {
 
 impl Solved<'_> {
     /// The certificate of these potentials and of the cuts, on a grid that also fits `others`.
-    pub fn multipliers(&self, dual: &ConeDual, potentials: &[f64], others: f64) -> (Multipliers, Rounding) {
+    pub fn multipliers(
+        &self,
+        dual: &ConeDual,
+        potentials: &[f64],
+        others: f64,
+    ) -> (Multipliers, Rounding) {
         let factor = self.task.potentials.scale * self.copy_weight;
         let weights = || dual.multipliers.iter().map(move |multiplier| multiplier * factor);
-        let rounding = self.task.potentials.rounding(weights().chain([others]).chain(potentials.iter().copied()));
+        let rounding = self
+            .task
+            .potentials
+            .rounding(weights().chain([others]).chain(potentials.iter().copied()));
         let mut multipliers = rounding.multipliers(potentials);
         rounding.attach(&mut multipliers, &self.order, self.cuts.iter().zip(weights()));
         (multipliers, rounding)
     }
 
     /// The result, given the certificate and the value of each pair's edge.
-    pub fn proposal(&self, multipliers: Option<Multipliers>, edge_values: impl Iterator<Item = f64>) -> Proposal {
+    pub fn proposal(
+        &self,
+        multipliers: Option<Multipliers>,
+        edge_values: impl Iterator<Item = f64>,
+    ) -> Proposal {
         let Solution { ending, estimate, iterations, flops, seconds, .. } = self.solution;
         Proposal {
             estimate,
@@ -146,7 +173,11 @@ impl Solved<'_> {
 }
 
 fn support(n: usize, values: impl Iterator<Item = f64>) -> Vec<WeightedEdge> {
-    pairs(n).zip(values).filter(|edge| edge.1 > 0.0).map(|((u, v), value)| WeightedEdge::new(u, v, value)).collect()
+    pairs(n)
+        .zip(values)
+        .filter(|edge| edge.1 > 0.0)
+        .map(|((u, v), value)| WeightedEdge::new(u, v, value))
+        .collect()
 }
 
 /// The point of a relaxation that is nearest to a target.
@@ -161,6 +192,8 @@ pub(super) fn centring_offsets(scales: &[f64], entry: impl Fn(usize, usize) -> f
     let (n, total) = (scales.len(), scales.iter().map(|scale| scale.powi(-2)).sum::<f64>());
     let mean = |u: usize| scales[u] * (0..n).map(|v| entry(u, v) / scales[v]).sum::<f64>() / total;
     let means: Vec<f64> = (0..n).map(mean).collect();
-    let half_mean = means.iter().zip(scales).map(|(mean, scale)| mean / (scale * scale)).sum::<f64>() / (2.0 * total);
+    let half_mean =
+        means.iter().zip(scales).map(|(mean, scale)| mean / (scale * scale)).sum::<f64>()
+            / (2.0 * total);
     means.iter().map(|mean| mean - half_mean).collect()
 }

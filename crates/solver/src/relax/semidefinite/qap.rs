@@ -1,4 +1,5 @@
-//! The relaxation of Zhao, Karisch, Rendl and Wolkowicz, with Y ≥ 0, for any QAP, and regional cuts on it.
+//! The relaxation of Zhao, Karisch, Rendl and Wolkowicz, with Y ≥ 0, for any QAP,
+//! and regional cuts on it.
 
 use tourbound_check::proof::{Lift, Multipliers};
 use tourbound_control::Goal;
@@ -49,8 +50,8 @@ pub struct FloatDual {
 impl FloatDual {
     /// With as few digits as cost the bound about `loss`.
     pub fn multipliers(&self, loss: f64) -> Multipliers {
-        let mut rounding =
-            Rounding::fitting([self.lift.largest(), self.largest_term].into_iter()).holding(self.whole_term);
+        let mut rounding = Rounding::fitting([self.lift.largest(), self.largest_term].into_iter())
+            .holding(self.whole_term);
         if loss > 0.0 {
             rounding = rounding.no_finer_than(self.lift.step_for(loss).powi(2));
         }
@@ -63,43 +64,69 @@ impl FloatDual {
 
 impl Relaxed {
     /// Where the regions are of items, it works on the inverse problem, and so does its warm start.
-    pub fn solve(qap: &Qap, regions: &Regions, goal: &Goal, parent: Option<Parent>, search: Option<Search>) -> Self {
+    pub fn solve(
+        qap: &Qap,
+        regions: &Regions,
+        goal: &Goal,
+        parent: Option<Parent>,
+        search: Option<Search>,
+    ) -> Self {
         let (n, is_inverse) = (qap.size(), regions.are_of_items);
         let qap = &if is_inverse { qap.inverse() } else { qap.clone() };
         let turned = |Placed { item, place }| {
             if is_inverse { Placed { item: place, place: item } } else { Placed { item, place } }
         };
-        let single = |i: usize, a: usize| qap.a[i * n + i] * qap.b[a * n + a] + qap.linear[i * n + a];
+        let single =
+            |i: usize, a: usize| qap.a[i * n + i] * qap.b[a * n + a] + qap.linear[i * n + a];
         let pair = |i: usize, a: usize, j: usize, b: usize| {
             qap.a[i * n + j] * qap.b[a * n + b] + qap.a[j * n + i] * qap.b[b * n + a]
         };
 
-        // Each simplex's mean cost goes into the offset, and the spread that is left sets the scale.
+        // Each simplex's mean cost goes into the offset,
+        // and the spread that is left sets the scale.
         let (means, variance) = moments(qap, goal.typical);
         let scale = goal.typical * if variance > 0.0 { variance.sqrt() / n as f64 } else { 1.0 };
         let single = |i: usize, a: usize| (single(i, a) - means[i * n + i]) / scale;
-        let pair = |i: usize, a: usize, j: usize, b: usize| (pair(i, a, j, b) - means[i * n + j]) / scale;
+        let pair =
+            |i: usize, a: usize, j: usize, b: usize| (pair(i, a, j, b) - means[i * n + j]) / scale;
 
         // A warm start counts in typical costs, which single precision holds.
         let (unit, usual_penalty) = (scale / goal.typical, 2.0 * n as f64);
-        let warm_start =
-            parent.map(|Parent { warm_start, fixed }| fixed.into_iter().map(turned).fold(warm_start, WarmStart::given));
-        let (start, inherited) = warm_start.map(|warm_start| warm_start.start(unit, usual_penalty)).unzip();
+        let warm_start = parent.map(|Parent { warm_start, fixed }| {
+            fixed.into_iter().map(turned).fold(warm_start, WarmStart::given)
+        });
+        let (start, inherited) =
+            warm_start.map(|warm_start| warm_start.start(unit, usual_penalty)).unzip();
         let mut model = Lifted::new(n, false, &single, &pair);
-        (model.ascends, model.cuts) =
-            (n > 2 && !goal.plain, Cuts::new(n, regions.sets.clone(), inherited.unwrap_or_default()).into());
+        (model.ascends, model.cuts) = (
+            n > 2 && !goal.plain,
+            Cuts::new(n, regions.sets.clone(), inherited.unwrap_or_default()).into(),
+        );
         let penalty = start.as_ref().map_or(usual_penalty, |start| start.penalty);
         let shares = |variables: &[Vec<f64>]| {
             let pairs = (0..n).flat_map(|place| (0..n).map(move |item| Placed { item, place }));
             Vec::from_iter(pairs.filter_map(|pair| {
-                Some(WeightedEdge::new(turned(pair).item, turned(pair).place, variables.get(pair.place)?[pair.item]))
+                Some(WeightedEdge::new(
+                    turned(pair).item,
+                    turned(pair).place,
+                    variables.get(pair.place)?[pair.item],
+                ))
             }))
         };
         let rounder = search.map(|search| move |variables: &[Vec<f64>]| search(&shares(variables)));
         let rounder = rounder.as_ref().map(|rounder| rounder as Rounder);
         let offset = means.iter().sum();
         let solution = splitting::solve(
-            Problem { polytope: &model, cone: model.cone(), separator: None, rounder, start, penalty, offset, scale },
+            Problem {
+                polytope: &model,
+                cone: model.cone(),
+                separator: None,
+                rounder,
+                start,
+                penalty,
+                offset,
+                scale,
+            },
             goal,
         );
 
@@ -126,26 +153,31 @@ impl Relaxed {
     }
 }
 
-/// The mean cost of each item and of each pair i < j, and the sum of their variances in typical costs.
+/// The mean cost of each item and of each pair i < j,
+/// and the sum of their variances in typical costs.
 fn moments(qap: &Qap, typical: f64) -> (Vec<f64>, f64) {
     let (n, Qap { a, b, linear, .. }) = (qap.size(), qap);
     let (mut means, mut variance) = (vec![0.0; n * n], 0.0);
     for i in 0..n {
-        let costs = || (0..n).map(|place| a[i * n + i] * b[place * n + place] + linear[i * n + place]);
+        let costs =
+            || (0..n).map(|place| a[i * n + i] * b[place * n + place] + linear[i * n + place]);
         let mean = costs().sum::<f64>() / n as f64;
         variance += costs().map(|cost| ((cost - mean) / typical).powi(2)).sum::<f64>() / n as f64;
         means[i * n + i] = mean;
     }
-    // A pair pays its mean flow times the sum of the two distances, and half their difference times that of the flows.
+    // A pair pays its mean flow times the sum of the two distances,
+    // and half their difference times that of the flows.
     let mean_of = |term: &dyn Fn(f64, f64) -> f64| {
-        pairs(n).map(|(u, v)| term(b[u * n + v], b[v * n + u])).sum::<f64>() / (n * (n - 1) / 2) as f64
+        pairs(n).map(|(u, v)| term(b[u * n + v], b[v * n + u])).sum::<f64>()
+            / (n * (n - 1) / 2) as f64
     };
     let distance = mean_of(&|there, back| there.midpoint(back));
     let even = mean_of(&|there, back| (there.midpoint(back) - distance).powi(2)).sqrt();
     let odd = mean_of(&|there, back| ((there - back) / 2.0).powi(2)).sqrt();
     for (i, j) in pairs(n) {
         let (there, back) = (a[i * n + j], a[j * n + i]);
-        variance += ((there + back) * even / typical).powi(2) + ((there - back) * odd / typical).powi(2);
+        variance +=
+            ((there + back) * even / typical).powi(2) + ((there - back) * odd / typical).powi(2);
         means[i * n + j] = (there + back) * distance;
     }
     (means, variance)

@@ -1,7 +1,8 @@
 //! The sets of places that the distances are made of, on which regional cuts pay.
 //!
-//! Distances on a grid are a sum of cut metrics, one for each line between two rows or columns, and those in the plane
-//! or among clusters nearly so. Matching pursuit finds the few sets whose cut metrics fit a matrix best.
+//! Distances on a grid are a sum of cut metrics, one for each line between two rows or columns, and
+//! those in the plane or among clusters nearly so. Matching pursuit finds the few sets whose cut
+//! metrics fit a matrix best.
 
 use rustc_hash::FxHashSet;
 
@@ -10,7 +11,8 @@ use tourbound_sdp::kernels::pairs;
 
 use super::lifted::Region;
 
-/// A matrix counts as distances if half as many regions as places leave no more than this share of its variance.
+/// A matrix counts as distances if half as many regions as places leave no more than
+/// this share of its variance.
 const UNEXPLAINED: f64 = 0.2;
 /// The search ends once this share is left.
 const ENOUGH: f64 = 1e-4;
@@ -62,7 +64,11 @@ impl Fit {
     fn of(matrix: &[f64], n: usize) -> Self {
         let largest = matrix.iter().fold(f64::MIN_POSITIVE, |most, entry| entry.abs().max(most));
         let distance = |a: usize, b: usize| {
-            if a == b { f64::NEG_INFINITY } else { (matrix[a * n + b] + matrix[b * n + a]) / largest }
+            if a == b {
+                f64::NEG_INFINITY
+            } else {
+                (matrix[a * n + b] + matrix[b * n + a]) / largest
+            }
         };
         let (mut left, mut atoms) = (centred(n, distance), Vec::<Atom>::new());
         let (variance, candidates) = (dot(&left, &left), candidates(n, distance));
@@ -81,12 +87,19 @@ impl Fit {
             atoms.retain(|atom| atom.weight > 0.0);
         }
         let heaviest = atoms.iter().map(|atom| atom.weight).fold(0.0, f64::max);
-        let sets = atoms.into_iter().filter(|atom| atom.weight >= LEAST_WEIGHT * heaviest).map(|atom| atom.region);
-        Self { sets: sets.collect(), unexplained: if variance > 1e-20 { dot(&left, &left) / variance } else { 1.0 } }
+        let sets = atoms
+            .into_iter()
+            .filter(|atom| atom.weight >= LEAST_WEIGHT * heaviest)
+            .map(|atom| atom.region);
+        Self {
+            sets: sets.collect(),
+            unexplained: if variance > 1e-20 { dot(&left, &left) / variance } else { 1.0 },
+        }
     }
 }
 
-/// The places that are nearer to one place than to another, and those nearest to one. None has place 0.
+/// The places that are nearer to one place than to another, and those nearest to one.
+/// None has place 0.
 fn candidates(n: usize, distance: impl Fn(usize, usize) -> f64) -> Vec<Region> {
     let (mut all, mut seen) = (Vec::new(), FxHashSet::default());
     for (a, b) in pairs(n).flat_map(|(a, b)| [(a, b), (b, a)]) {
@@ -103,16 +116,20 @@ fn candidates(n: usize, distance: impl Fn(usize, usize) -> f64) -> Vec<Region> {
     all
 }
 
-/// A symmetric matrix less its best fit by u_a + u_b, which would be a linear cost. The diagonal is left out.
+/// A symmetric matrix less its best fit by u_a + u_b, which would be a linear cost.
+/// The diagonal is left out.
 fn centred(n: usize, entry: impl Fn(usize, usize) -> f64) -> Vec<f64> {
-    let sums: Vec<f64> = (0..n).map(|a| (0..n).filter(|&b| b != a).map(|b| entry(a, b)).sum()).collect();
+    let sums: Vec<f64> =
+        (0..n).map(|a| (0..n).filter(|&b| b != a).map(|b| entry(a, b)).sum()).collect();
     let overall = sums.iter().sum::<f64>() / (n - 1) as f64;
-    let left =
-        |a: usize, b: usize| if a == b { 0.0 } else { entry(a, b) - (sums[a] + sums[b] - overall) / (n - 2) as f64 };
+    let left = |a: usize, b: usize| {
+        if a == b { 0.0 } else { entry(a, b) - (sums[a] + sums[b] - overall) / (n - 2) as f64 }
+    };
     (0..n * n).map(|at| left(at / n, at % n)).collect()
 }
 
-/// In proportion to the inner product of a centred matrix with a region's centred cut metric of length 1.
+/// In proportion to the inner product of a centred matrix with a region's centred cut
+/// metric of length 1.
 fn agreement(region: &Region, left: &[f64]) -> f64 {
     let (n, size) = (region.len(), region.iter().filter(|&&is_inside| is_inside).count());
     // The rows add up to zero, so what crosses the cut is minus what stays on either side.

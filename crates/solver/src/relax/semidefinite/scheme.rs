@@ -1,15 +1,17 @@
 //! The association-scheme relaxation, alone or combined with the subtour cuts.
 //!
-//! The state holds the blocks √w_i F_i. For one pair of vertices they are K x, where x_k = X^(k)_uv lies
-//! in a simplex and K_ik = √w_i cos(2πik/n). On the simplex, KᵀK acts as the diagonal n/w_k, so the
-//! projection is a product with K, a weighted simplex projection, and a product back.
+//! The state holds the blocks √w_i F_i. For one pair of vertices they are K x, where x_k = X^(k)_uv
+//! lies in a simplex and K_ik = √w_i cos(2πik/n). On the simplex, KᵀK acts as the diagonal n/w_k,
+//! so the projection is a product with K, a weighted simplex projection, and a product back.
 
 use faer::{MatMut, MatRef};
 use rayon::prelude::*;
 use tourbound_check::proof::{Block, Multipliers};
 use tourbound_model::EdgeKind;
 use tourbound_sdp::kernels::{Dense, Packing, Real, Simplices, TILE, Team, multiply, pairs};
-use tourbound_sdp::splitting::{Blocks, Cone, ConeDual, Face, Polytope, ProblemSize, Projection, Term};
+use tourbound_sdp::splitting::{
+    Blocks, Cone, ConeDual, Face, Polytope, ProblemSize, Projection, Term,
+};
 
 use super::edges::{EdgeModel, Extras, Nearest, Solved, centring_offsets};
 use crate::relax::{Proposal, Task};
@@ -29,7 +31,8 @@ pub fn solve(task: &Task, extras: Extras) -> Proposal {
 
 pub fn nearest(task: &Task, extras: Extras) -> Nearest {
     let (_, solved) = Model::solve(task, extras);
-    let proposal = solved.proposal(None, solved.solution.variables.iter().take(1).flatten().copied());
+    let proposal =
+        solved.proposal(None, solved.solution.variables.iter().take(1).flatten().copied());
     Nearest { proposal, normal: solved.normal() }
 }
 
@@ -54,11 +57,13 @@ impl<'a> Model<'a> {
             ..Cone::default()
         };
         let penalty = 1.5 / (n as f64).sqrt();
-        let solved = EdgeModel { polytope: &model, cone, penalty, copy_weight, entries: &|_, _| 1 }.solve(task, extras);
+        let solved = EdgeModel { polytope: &model, cone, penalty, copy_weight, entries: &|_, _| 1 }
+            .solve(task, extras);
         (model, solved)
     }
 
-    /// Z_i is √w_i/2 times the dual's block: the negative part of R on the face, and all of it outside.
+    /// Z_i is √w_i/2 times the dual's block:
+    /// the negative part of R on the face, and all of it outside.
     fn certificate(&self, solved: &Solved, dual: &ConeDual) -> Multipliers {
         let n = self.scheme.points();
         let scales = dual.scales.clone().unwrap_or_else(|| vec![1.0; n]);
@@ -104,11 +109,15 @@ impl Polytope for Model<'_> {
             ((_, cost), 0) => cost,
             _ => 0.0,
         };
-        let norm =
-            |k: usize| n as f64 / scheme.valency(k) + if k == 1 { copies as f64 * copy_weight.powi(2) } else { 0.0 };
+        let norm = |k: usize| {
+            n as f64 / scheme.valency(k)
+                + if k == 1 { copies as f64 * copy_weight.powi(2) } else { 0.0 }
+        };
         Transform {
             packing: Packing(n),
-            matrix: Dense::from_fn(d, d, |i, k| scheme.valency(i + 1).sqrt() * scheme.cosine(i + 1, k + 1)),
+            matrix: Dense::from_fn(d, d, |i, k| {
+                scheme.valency(i + 1).sqrt() * scheme.cosine(i + 1, k + 1)
+            }),
             gains: (1..=d).map(|k| T::of(1.0 / norm(k))).collect(),
             diagonals: (1..=d).map(|i| (scheme.valency(i) / 2.0).sqrt()).collect(),
             squared_scales: vec![1.0; n],
@@ -134,7 +143,14 @@ struct Transform<T> {
 
 impl<T: Real> Transform<T> {
     /// Sets a tile's scores to Kᵀ times its part of the state, plus the copies.
-    fn score(packing: Packing, matrix: MatRef<T>, copy_weight: T, state: &[T], index: usize, tile: &mut Simplices<T>) {
+    fn score(
+        packing: Packing,
+        matrix: MatRef<T>,
+        copy_weight: T,
+        state: &[T],
+        index: usize,
+        tile: &mut Simplices<T>,
+    ) {
         let (blocks, copies) = state.split_at(packing.len() * matrix.ncols());
         let blocks = MatRef::from_column_major_slice(blocks, packing.len(), matrix.ncols());
         multiply(tile.view_mut(), false, blocks.subrows(index * TILE, TILE), matrix, Team::ALONE);
@@ -152,8 +168,8 @@ impl<T: Real> Projection<T> for Transform<T> {
         let (d, gains) = (self.gains.len(), &self.gains);
         let matrix = self.matrix.view().subrows(0, d);
         let (blocks, copies) = g.split_at_mut(packing.len() * d);
-        let (pairs, diagonals) =
-            MatMut::from_column_major_slice_mut(blocks, packing.len(), d).split_at_row_mut(packing.diagonal_start());
+        let (pairs, diagonals) = MatMut::from_column_major_slice_mut(blocks, packing.len(), d)
+            .split_at_row_mut(packing.diagonal_start());
 
         let share = self.tiles.len().div_ceil(4 * team.0);
         let mut rest = Some(pairs);
@@ -205,12 +221,15 @@ impl<T: Real> Projection<T> for Transform<T> {
     }
 
     fn variables(&self) -> Vec<Vec<f64>> {
-        (0..self.gains.len()).map(|k| self.tiles.iter().flat_map(|tile| tile.shares(k)).collect()).collect()
+        (0..self.gains.len())
+            .map(|k| self.tiles.iter().flat_map(|tile| tile.shares(k)).collect())
+            .collect()
     }
 
     fn least(&mut self, dual: &[T]) -> f64 {
         let (packing, matrix) = (self.packing, self.matrix.view().subrows(0, self.gains.len()));
-        let score = |(index, tile)| Self::score(packing, matrix, self.copy_weight, dual, index, tile);
+        let score =
+            |(index, tile)| Self::score(packing, matrix, self.copy_weight, dual, index, tile);
         self.team.run(self.tiles.iter_mut().enumerate(), score);
         let total: f64 = self.tiles.iter().map(Simplices::least).sum();
         let trace = |block: &[T]| {
@@ -220,6 +239,11 @@ impl<T: Real> Projection<T> for Transform<T> {
                 .map(|(entry, square)| entry.wide() * square)
                 .sum::<f64>()
         };
-        total - dual.chunks(packing.len()).zip(&self.diagonals).map(|(block, unit)| unit * trace(block)).sum::<f64>()
+        total
+            - dual
+                .chunks(packing.len())
+                .zip(&self.diagonals)
+                .map(|(block, unit)| unit * trace(block))
+                .sum::<f64>()
     }
 }

@@ -1,4 +1,5 @@
-//! The tour as an assignment of vertices to positions: as the paper has it, or with vertex 0 anchored.
+//! The tour as an assignment of vertices to positions:
+//! as the paper has it, or with vertex 0 anchored.
 
 use tourbound_check::proof::Multipliers;
 use tourbound_model::EdgeKind;
@@ -26,15 +27,21 @@ pub fn solve(task: &Task, cuts: Option<&Multipliers>) -> Proposal {
         (_, true) => potentials.cost(graph, u, v),
         (_, false) => 0.0,
     };
-    let single = |i: usize, a: usize| if anchored { cost(0, i + 1, adjacent(0, a + 1)) } else { 0.0 };
+    let single =
+        |i: usize, a: usize| if anchored { cost(0, i + 1, adjacent(0, a + 1)) } else { 0.0 };
     let pair = |i: usize, a: usize, j: usize, b: usize| cost(i + first, j + first, adjacent(a, b));
 
     let mut model = Lifted::new(n - first, anchored, &single, &pair);
     model.copy_weight = anchored.then_some(COPY_WEIGHT);
     let run = model.edge_choices();
     let entries = &|u, _| if u == 0 { 1 } else { run };
-    let edge_model =
-        EdgeModel { polytope: &model, cone: model.cone(), penalty: 5.0 * n as f64, copy_weight: COPY_WEIGHT, entries };
+    let edge_model = EdgeModel {
+        polytope: &model,
+        cone: model.cone(),
+        penalty: 5.0 * n as f64,
+        copy_weight: COPY_WEIGHT,
+        entries,
+    };
     let solved = edge_model.solve(task, Extras { cuts, target: None });
 
     let multipliers = solved.solution.dual.as_ref().map(|dual| {
@@ -43,7 +50,9 @@ pub fn solve(task: &Task, cuts: Option<&Multipliers>) -> Proposal {
         Multipliers { lift: Some(lift.round(rounding)), ..multipliers }
     });
     let mut edge_values = vec![0.0; n * (n - 1) / 2];
-    for ((a, b), shares) in [model.places(), model.place_pairs()].concat().into_iter().zip(&solved.solution.variables) {
+    for ((a, b), shares) in
+        [model.places(), model.place_pairs()].concat().into_iter().zip(&solved.solution.variables)
+    {
         if anchored && (a, b) == (0, 0) {
             for (share, v) in shares.iter().zip(1..) {
                 edge_values[pair_index(0, v)] += share;

@@ -1,4 +1,5 @@
-//! Starting the relaxation of a QAP from where that of its parent ended, or from an earlier certificate.
+//! Starting the relaxation of a QAP from where that of its parent ended,
+//! or from an earlier certificate.
 
 use std::f64::consts::SQRT_2;
 
@@ -12,10 +13,12 @@ use tourbound_sdp::splitting::Iterate;
 use super::lifted::{Cut, Cuts, Region};
 use super::regions::Regions;
 
-/// From parent to child, a higher penalty goes half way to this share of the usual one, on a log scale.
+/// From parent to child, a higher penalty goes half way to this share of the usual one,
+/// on a log scale.
 /// A child's dual is nearer to the end than its primal is.
 const CHILD_SHARE: f64 = 0.18;
-/// A run from a certificate starts with this share of the usual one, since only its primal has far to go.
+/// A run from a certificate starts with this share of the usual one,
+/// since only its primal has far to go.
 const RECOVERED_SHARE: f64 = 0.35;
 
 /// The end of a run, with its dual no longer scaled.
@@ -39,27 +42,38 @@ impl WarmStart {
         Cuts { regions, active, .. }: Cuts,
         scale: f64,
     ) -> Self {
-        let cuts =
-            active.into_iter().filter(|cut| cut.1 > 0.0).map(|(cut, multiplier)| (cut, multiplier * scale)).collect();
+        let cuts = active
+            .into_iter()
+            .filter(|cut| cut.1 > 0.0)
+            .map(|(cut, multiplier)| (cut, multiplier * scale))
+            .collect();
         let dual = dual.into_iter().map(|entry| entry * scale as f32).collect();
         Self { size, primal, dual, regions, cuts, penalty: Some(penalty * scale) }
     }
 
-    /// What verified multipliers keep of a run: its dual, which is twice G Gᵀ and the effects of items and places.
+    /// What verified multipliers keep of a run:
+    /// its dual, which is twice G Gᵀ and the effects of items and places.
     pub fn recovered(multipliers: &Multipliers, regions: &Regions, typical: f64) -> Option<Self> {
-        let Lift { factor, items, places, regions: weighted, inverse } = multipliers.lift.as_ref()?;
-        let (size, unit) = (factor.len().isqrt(), libm::scalbn(typical.recip(), -multipliers.shift));
+        let Lift { factor, items, places, regions: weighted, inverse } =
+            multipliers.lift.as_ref()?;
+        let (size, unit) =
+            (factor.len().isqrt(), libm::scalbn(typical.recip(), -multipliers.shift));
         let columns = factor.iter().map(Vec::len).max()?;
-        let g = Mat::from_fn(factor.len(), columns, |u, k| factor[u].get(k).copied().map_or(0.0, f64::from));
+        let g = Mat::from_fn(factor.len(), columns, |u, k| {
+            factor[u].get(k).copied().map_or(0.0, f64::from)
+        });
         let gram = &g * g.transpose();
-        // A row's own entry counts for nothing in the certificate. It has to make the row add up to zero.
+        // A row's own entry counts for nothing in the certificate.
+        // It has to make the row add up to zero.
         let balanced = |row: &[i64], own: usize| {
             let mut row = Vec::from_iter(row.iter().map(|&entry| entry as f64));
             row[own] -= row.iter().sum::<f64>();
             row
         };
-        let effects =
-            Vec::from_iter((0..size * size).map(|u| [balanced(&items[u], u / size), balanced(&places[u], u % size)]));
+        let effects = Vec::from_iter(
+            (0..size * size)
+                .map(|u| [balanced(&items[u], u / size), balanced(&places[u], u % size)]),
+        );
         let effect = |u: usize, v: usize| effects[u][0][v / size] + effects[u][1][v % size];
         let is_turned = *inverse != regions.are_of_items;
         let row = |u: usize| if is_turned { u % size * size + u / size } else { u };
@@ -67,11 +81,15 @@ impl WarmStart {
         let dual = packed(size, |u, v| entry(row(u), row(v)));
 
         let mut cuts = Vec::new();
-        for RegionalCuts { places, triangles, perimeters } in weighted.iter().filter(|_| !is_turned) {
-            let is_same = |set: &Region| (0..size).all(|place| set[place] == places.contains(&(place as u8)));
+        for RegionalCuts { places, triangles, perimeters } in weighted.iter().filter(|_| !is_turned)
+        {
+            let is_same =
+                |set: &Region| (0..size).all(|place| set[place] == places.contains(&(place as u8)));
             let Some(region) = regions.sets.iter().position(is_same) else { continue };
             for (list, is_perimeter) in [(triangles, false), (perimeters, true)] {
-                for &(i, j, k, multiplier) in list.iter().filter(|&&(i, j, k, _)| i != j && i != k && j != k) {
+                for &(i, j, k, multiplier) in
+                    list.iter().filter(|&&(i, j, k, _)| i != j && i != k && j != k)
+                {
                     cuts.push((
                         Cut { region, items: [i, j, k].map(usize::from), is_perimeter },
                         unit * multiplier as f64,
@@ -96,26 +114,36 @@ impl WarmStart {
     /// For this problem with its costs divided by `scale`.
     pub(super) fn start(self, scale: f64, usual_penalty: f64) -> (Iterate, Vec<(Cut, f64)>) {
         let inherited = |penalty: f64| penalty.min((penalty * CHILD_SHARE * usual_penalty).sqrt());
-        let penalty = self.penalty.map_or(RECOVERED_SHARE * usual_penalty, |penalty| inherited(penalty / scale));
+        let penalty = self
+            .penalty
+            .map_or(RECOVERED_SHARE * usual_penalty, |penalty| inherited(penalty / scale));
         let dual = self.dual.into_iter().map(|entry| entry / scale as f32).collect();
-        let cuts = self.cuts.into_iter().map(|(cut, multiplier)| (cut, multiplier / scale)).collect();
+        let cuts =
+            self.cuts.into_iter().map(|(cut, multiplier)| (cut, multiplier / scale)).collect();
         (Iterate { primal: self.primal, dual, penalty }, cuts)
     }
 
     /// For the problem without the item and the place of these ranks.
     ///
-    /// The fixed pair f has x_f = 1 = Σ_b x_ib for each item i. So Z_f,ia moves into the block of item i, as its
-    /// cost does. The new Z is still semidefinite on the face, and proves what the old one did.
+    /// The fixed pair f has x_f = 1 = Σ_b x_ib for each item i. So Z_f,ia moves into the block of
+    /// item i, as its cost does. The new Z is still semidefinite on the face, and proves what the
+    /// old one did.
     /// The less the primal had of f, the further it moves towards the mean of all assignments.
     pub(super) fn given(self, fixed: Placed) -> Self {
         let (n, m, f) = (self.size, self.size - 1, fixed.item * self.size + fixed.place);
         let skip = |rank: usize, gone: usize| rank + usize::from(rank >= gone);
-        let rows: Vec<usize> = (0..m * m).map(|ia| skip(ia / m, fixed.item) * n + skip(ia % m, fixed.place)).collect();
+        let rows: Vec<usize> =
+            (0..m * m).map(|ia| skip(ia / m, fixed.item) * n + skip(ia % m, fixed.place)).collect();
         let diagonal = Packing(n * n).diagonal_start();
         let entry = |stored: &[f32], u: usize, v: usize| {
-            if u == v { f64::from(stored[diagonal + u]) * SQRT_2 } else { f64::from(stored[pair_index(u, v)]) }
+            if u == v {
+                f64::from(stored[diagonal + u]) * SQRT_2
+            } else {
+                f64::from(stored[pair_index(u, v)])
+            }
         };
-        let (z, items) = (|u, v| entry(&self.dual, u, v), Vec::from_iter((0..m * m).map(|ia| ia / m)));
+        let (z, items) =
+            (|u, v| entry(&self.dual, u, v), Vec::from_iter((0..m * m).map(|ia| ia / m)));
 
         let dual = packed(m, |ia, jb| {
             let (u, v, i, j) = (rows[ia], rows[jb], items[ia], items[jb]);
@@ -123,11 +151,19 @@ impl WarmStart {
             z(u, v) + moved
         });
         let (mean, share) = (mean_assignment(m), (1.0 - entry(&self.primal, f, f)) / 2.0);
-        let primal = packed(m, |ia, jb| (1.0 - share) * entry(&self.primal, rows[ia], rows[jb]) + share * mean(ia, jb));
-        let regions = self.regions.iter().map(|set| [&set[..fixed.place], &set[fixed.place + 1..]].concat()).collect();
+        let primal = packed(m, |ia, jb| {
+            (1.0 - share) * entry(&self.primal, rows[ia], rows[jb]) + share * mean(ia, jb)
+        });
+        let regions = self
+            .regions
+            .iter()
+            .map(|set| [&set[..fixed.place], &set[fixed.place + 1..]].concat())
+            .collect();
         let rank = |item: usize| item - usize::from(item > fixed.item);
         let left = self.cuts.iter().filter(|(cut, _)| !cut.items.contains(&fixed.item));
-        let cuts = left.map(|&(cut, multiplier)| (Cut { items: cut.items.map(rank), ..cut }, multiplier)).collect();
+        let cuts = left
+            .map(|&(cut, multiplier)| (Cut { items: cut.items.map(rank), ..cut }, multiplier))
+            .collect();
         Self { size: m, primal, dual, regions, cuts, penalty: self.penalty }
     }
 }

@@ -9,7 +9,8 @@ const STEPS_A_PAIR: usize = 20;
 pub(crate) struct Symmetries<'a> {
     size: usize,
     matrix: &'a [f64],
-    /// For each member, the first that has the same entries in some order, and the same linear costs.
+    /// For each member, the first that has the same entries in some order,
+    /// and the same linear costs.
     kinds: Vec<usize>,
 }
 
@@ -31,22 +32,28 @@ impl<'a> Symmetries<'a> {
             row
         };
         let signatures: Vec<Vec<f64>> = (0..n).map(signature).collect();
-        let kinds = (0..n).map(|u| (0..u).find(|&v| signatures[v] == signatures[u]).unwrap_or(u)).collect();
+        let kinds =
+            (0..n).map(|u| (0..u).find(|&v| signatures[v] == signatures[u]).unwrap_or(u)).collect();
         Self { size: n, matrix, kinds }
     }
 
-    /// For each free member, a permutation that takes it to an earlier one and moves only free ones, if one is found.
+    /// For each free member,
+    /// a permutation that takes it to an earlier one and moves only free ones, if one is found.
     pub fn to_earlier(&self, free: &[usize]) -> Vec<Option<Vec<usize>>> {
-        let kept: Vec<[usize; 2]> = (0..self.size).filter(|u| !free.contains(u)).map(|u| [u, u]).collect();
+        let kept: Vec<[usize; 2]> =
+            (0..self.size).filter(|u| !free.contains(u)).map(|u| [u, u]).collect();
         let (mut firsts, mut found) = (Vec::new(), Vec::new());
         for &from in free {
-            let symmetry = firsts.iter().filter(|&&to| self.fits(&kept, from, to)).find_map(|&to| {
-                let mut pairs = [&kept[..], &[[from, to]]].concat();
-                self.complete(&mut pairs, &mut (STEPS_A_PAIR * self.size * self.size)).then(|| {
-                    pairs.sort_unstable();
-                    pairs.iter().map(|pair| pair[1]).collect()
-                })
-            });
+            let symmetry =
+                firsts.iter().filter(|&&to| self.fits(&kept, from, to)).find_map(|&to| {
+                    let mut pairs = [&kept[..], &[[from, to]]].concat();
+                    self.complete(&mut pairs, &mut (STEPS_A_PAIR * self.size * self.size)).then(
+                        || {
+                            pairs.sort_unstable();
+                            pairs.iter().map(|pair| pair[1]).collect()
+                        },
+                    )
+                });
             if symmetry.is_none() {
                 firsts.push(from);
             }
@@ -59,12 +66,16 @@ impl<'a> Symmetries<'a> {
     fn fits(&self, pairs: &[[usize; 2]], from: usize, to: usize) -> bool {
         let entry = |u: usize, v: usize| self.matrix[u * self.size + v];
         self.kinds[from] == self.kinds[to]
-            && pairs.iter().all(|&[u, v]| v != to && entry(u, from) == entry(v, to) && entry(from, u) == entry(to, v))
+            && pairs.iter().all(|&[u, v]| {
+                v != to && entry(u, from) == entry(v, to) && entry(from, u) == entry(to, v)
+            })
     }
 
     /// Backtracking.
     fn complete(&self, pairs: &mut Vec<[usize; 2]>, steps: &mut usize) -> bool {
-        let Some(from) = (0..self.size).find(|&u| pairs.iter().all(|pair| pair[0] != u)) else { return true };
+        let Some(from) = (0..self.size).find(|&u| pairs.iter().all(|pair| pair[0] != u)) else {
+            return true;
+        };
         for to in (from..self.size).chain(0..from) {
             *steps = steps.saturating_sub(1);
             if *steps > 0 && self.fits(pairs, from, to) {

@@ -10,7 +10,13 @@ use crate::search::{SEED, stream};
 pub(crate) const BRIEF_MOVES: usize = 20;
 
 /// The best assignment met in `moves` swaps from `start`.
-pub(crate) fn tabu_search(qap: &Qap, start: &[usize], moves: usize, seed: u64, budget: &Budget) -> Vec<usize> {
+pub(crate) fn tabu_search(
+    qap: &Qap,
+    start: &[usize],
+    moves: usize,
+    seed: u64,
+    budget: &Budget,
+) -> Vec<usize> {
     let n = qap.size();
     let mut state = Swaps::new(qap, start);
     for item in (0..n).take_while(|_| !budget.is_spent()) {
@@ -18,7 +24,8 @@ pub(crate) fn tabu_search(qap: &Qap, start: &[usize], moves: usize, seed: u64, b
     }
     // The move until which an item may not return to a place.
     let mut barred = vec![0; n * n];
-    let (mut best, mut excess, mut random) = (start.to_vec(), 0.0, Rng::with_seed(stream(seed, SEED)));
+    let (mut best, mut excess, mut random) =
+        (start.to_vec(), 0.0, Rng::with_seed(stream(seed, SEED)));
     for now in (1..=moves).take_while(|_| n > 1 && !budget.is_spent()) {
         // A swap that beats the best, or that was not made for long, comes first; a tabu one last.
         let mut choice = ((3, 0.0), 1, 0);
@@ -60,18 +67,24 @@ impl<'a> Swaps<'a> {
     /// The prices are complete once every item has been charged.
     fn new(qap: &'a Qap, place: &[usize]) -> Self {
         let n = qap.size();
-        let contrast = |m: &[f64], i: usize, j: usize| m[i * n + i] + m[j * n + j] - m[i * n + j] - m[j * n + i];
-        let contrasts = [&qap.a, &qap.b].map(|m| (0..n * n).map(|at| contrast(m, at / n, at % n)).collect());
+        let contrast = |m: &[f64], i: usize, j: usize| {
+            m[i * n + i] + m[j * n + j] - m[i * n + j] - m[j * n + i]
+        };
+        let contrasts =
+            [&qap.a, &qap.b].map(|m| (0..n * n).map(|at| contrast(m, at / n, at % n)).collect());
         Self { qap, place: place.to_vec(), prices: qap.linear.clone(), contrasts }
     }
 
     /// What swapping item i with each earlier item would add to the cost.
     fn deltas(&self, i: usize) -> impl Iterator<Item = f64> {
         let (n, here, [of_items, of_places]) = (self.place.len(), self.place[i], &self.contrasts);
-        let (own, of_items, of_places) = (&self.prices[i * n..][..n], &of_items[i * n..], &of_places[here * n..][..n]);
-        self.prices.chunks_exact(n).zip(&self.place[..i]).zip(of_items).map(move |((other, &there), contrast)| {
-            own[there] - own[here] + other[here] - other[there] + contrast * of_places[there]
-        })
+        let (own, of_items, of_places) =
+            (&self.prices[i * n..][..n], &of_items[i * n..], &of_places[here * n..][..n]);
+        self.prices.chunks_exact(n).zip(&self.place[..i]).zip(of_items).map(
+            move |((other, &there), contrast)| {
+                own[there] - own[here] + other[here] - other[there] + contrast * of_places[there]
+            },
+        )
     }
 
     fn swap(&mut self, r: usize, s: usize) {
@@ -83,9 +96,12 @@ impl<'a> Swaps<'a> {
     fn charge<const ITEMS: usize>(&mut self, items: [(usize, f64); ITEMS]) {
         let (n, places) = (self.place.len(), items.map(|(item, sign)| (self.place[item], sign)));
         let both_ways = |m: &[f64], sum: [(usize, f64); ITEMS], i: usize| {
-            sum.iter().fold((0.0, 0.0), |(to, from), &(k, sign)| (to + sign * m[i * n + k], from + sign * m[k * n + i]))
+            sum.iter().fold((0.0, 0.0), |(to, from), &(k, sign)| {
+                (to + sign * m[i * n + k], from + sign * m[k * n + i])
+            })
         };
-        let (out, back): (Vec<f64>, Vec<f64>) = (0..n).map(|place| both_ways(&self.qap.b, places, place)).unzip();
+        let (out, back): (Vec<f64>, Vec<f64>) =
+            (0..n).map(|place| both_ways(&self.qap.b, places, place)).unzip();
         for (item, prices) in self.prices.chunks_exact_mut(n).enumerate() {
             let (sent, received) = both_ways(&self.qap.a, items, item);
             for ((price, out), back) in prices.iter_mut().zip(&out).zip(&back) {
@@ -102,14 +118,16 @@ mod tests {
     #[test]
     fn each_delta_is_the_change_in_cost() {
         let (n, mut random) = (6, Rng::with_seed(1));
-        let [a, b, linear] = [(); 3].map(|()| (0..n * n).map(|_| f64::from(random.i8(..))).collect::<Vec<_>>());
+        let [a, b, linear] =
+            [(); 3].map(|()| (0..n * n).map(|_| f64::from(random.i8(..))).collect::<Vec<_>>());
         let qap = Qap::new(n, a, b).unwrap().with_linear(linear).unwrap();
         let mut state = Swaps::new(&qap, &[3, 1, 4, 0, 5, 2]);
         for item in 0..n {
             state.charge([(item, 1.0)]);
         }
         for (i, j) in (0..n).flat_map(|i| (0..i).map(move |j| (i, j))) {
-            let (before, delta) = (qap.cost(&state.place).unwrap(), state.deltas(i).nth(j).unwrap());
+            let (before, delta) =
+                (qap.cost(&state.place).unwrap(), state.deltas(i).nth(j).unwrap());
             state.swap(i, j);
             assert_eq!(qap.cost(&state.place).unwrap() - before, delta);
         }

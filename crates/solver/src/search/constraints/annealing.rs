@@ -1,4 +1,5 @@
-//! Simulated annealing on a route with rules: stops are taken out and put back, and stretches are swapped or reversed.
+//! Simulated annealing on a route with rules:
+//! stops are taken out and put back, and stretches are swapped or reversed.
 
 use fastrand::Rng;
 use tourbound_control::{Budget, Worked};
@@ -12,7 +13,8 @@ const MOST_REMOVED: usize = 12;
 const MOVES_A_STOP: usize = 2;
 /// The nominal time of one step for each stop, in nanoseconds.
 const STEP_WORK: usize = 220;
-/// A run begins at a temperature between these shares of the spread of near weights, and cools by this factor.
+/// A run begins at a temperature between these shares of the spread of near weights,
+/// and cools by this factor.
 const HEAT: [f64; 2] = [0.4, 4.0];
 const COOLING: f64 = 0.03;
 
@@ -42,12 +44,22 @@ impl<'a> Annealer<'a> {
             others.truncate(NEIGHBOURS);
             others
         };
-        let next = Vec::from_iter((0..rules.stops).map(|u| nearest(&rules.next[u], &|v| legs.weight(u, v))));
-        let previous = (0..rules.stops).map(|v| nearest(&rules.previous[v], &|u| legs.weight(u, v))).collect();
-        let spread_at = |u: usize| Some(legs.weight(u, *next[u].last()?) - legs.weight(u, next[u][0]));
-        let mut spreads: Vec<f64> = (0..rules.stops).filter_map(spread_at).filter(|&spread| spread > 0.0).collect();
+        let next = Vec::from_iter(
+            (0..rules.stops).map(|u| nearest(&rules.next[u], &|v| legs.weight(u, v))),
+        );
+        let previous =
+            (0..rules.stops).map(|v| nearest(&rules.previous[v], &|u| legs.weight(u, v))).collect();
+        let spread_at =
+            |u: usize| Some(legs.weight(u, *next[u].last()?) - legs.weight(u, next[u][0]));
+        let mut spreads: Vec<f64> =
+            (0..rules.stops).filter_map(spread_at).filter(|&spread| spread > 0.0).collect();
         spreads.sort_by(f64::total_cmp);
-        Self { spread: spreads.get(spreads.len() / 2).map_or(0.0, |median| median / 2.0), legs, next, previous }
+        Self {
+            spread: spreads.get(spreads.len() / 2).map_or(0.0, |median| median / 2.0),
+            legs,
+            next,
+            previous,
+        }
     }
 
     /// The work of so many steps.
@@ -55,9 +67,15 @@ impl<'a> Annealer<'a> {
         steps * STEP_WORK * (10 + self.legs.rules.stops)
     }
 
-    /// The best route that it meets from `start`, or from nothing. Stops that found no place come last, against the
-    /// rules.
-    pub fn run(&self, start: Option<Vec<usize>>, work: usize, seed: u64, budget: &Budget) -> Worked<Vec<usize>> {
+    /// The best route that it meets from `start`, or from nothing.
+    /// Stops that found no place come last, against the rules.
+    pub fn run(
+        &self,
+        start: Option<Vec<usize>>,
+        work: usize,
+        seed: u64,
+        budget: &Budget,
+    ) -> Worked<Vec<usize>> {
         let (mut random, steps) = (Rng::with_seed(seed), work / self.work(1));
         let mut current = match start {
             Some(route) => Draft { length: self.legs.length(&route), route, absent: Vec::new() },
@@ -70,7 +88,8 @@ impl<'a> Annealer<'a> {
             let temperature = hottest * libm::pow(COOLING, step as f64 / steps as f64);
             let allowance = allowance(temperature, &mut random);
             let draft = self.reinserted(&current, &mut random);
-            if (draft.absent.len(), draft.length - allowance) <= (current.absent.len(), current.length)
+            if (draft.absent.len(), draft.length - allowance)
+                <= (current.absent.len(), current.length)
                 && self.legs.is_in_time(&draft.route)
             {
                 current = draft;
@@ -88,14 +107,16 @@ impl<'a> Annealer<'a> {
     /// The most urgent stops go in first.
     fn first_draft(&self, random: &mut Rng) -> Draft {
         let Implied { stops, home, times, earlier, .. } = self.legs.rules;
-        let (mut route, mut absent) = (vec![*home; 2], Vec::from_iter((0..*stops).filter(|stop| stop != home)));
+        let (mut route, mut absent) =
+            (vec![*home; 2], Vec::from_iter((0..*stops).filter(|stop| stop != home)));
         random.shuffle(&mut absent);
         absent.sort_by_cached_key(|&stop| (times.close[stop], earlier[stop].members().count()));
         self.legs.insert_all(&mut route, &mut absent, random);
         Draft { length: self.legs.length(&route), route, absent }
     }
 
-    /// Takes out a run of stops, and perhaps another that is near it, and puts them back in a random order.
+    /// Takes out a run of stops, and perhaps another that is near it,
+    /// and puts them back in a random order.
     fn reinserted(&self, Draft { route, absent, .. }: &Draft, random: &mut Rng) -> Draft {
         let (mut route, mut removed, mut absent) = (route.clone(), Vec::new(), absent.clone());
         // While a stop is absent, room is made where it could go.
@@ -104,7 +125,10 @@ impl<'a> Annealer<'a> {
             let inner = route.len() - 2;
             let neighbour = near.and_then(|stop| random.choice(&self.next[stop]));
             let at = neighbour.and_then(|stop| route.iter().position(|own| own == stop));
-            let (at, count) = (at.unwrap_or(random.usize(..=inner)), random.usize(1..=MOST_REMOVED / 2).min(inner));
+            let (at, count) = (
+                at.unwrap_or(random.usize(..=inner)),
+                random.usize(1..=MOST_REMOVED / 2).min(inner),
+            );
             let first = at.saturating_sub(random.usize(..=count)).clamp(1, 1 + inner - count);
             removed.extend(route.drain(first..first + count));
             near = random.choice(&removed).copied();
@@ -127,9 +151,10 @@ impl<'a> Annealer<'a> {
         for _ in 0..MOVES_A_STOP * rules.stops {
             let (route, legs) = (&draft.route, draft.route.len() - 1);
             let leg = random.usize(..legs);
-            let (Some(&head), Some(&tail)) =
-                (random.choice(&self.next[route[leg]]), random.choice(&self.previous[route[leg + 1]]))
-            else {
+            let (Some(&head), Some(&tail)) = (
+                random.choice(&self.next[route[leg]]),
+                random.choice(&self.previous[route[leg + 1]]),
+            ) else {
                 continue;
             };
             if position[head] == 0 || position[tail] == 0 {
@@ -145,30 +170,50 @@ impl<'a> Annealer<'a> {
         }
     }
 
-    /// The route with the two stretches between three legs exchanged (Gambardella and Dorigo, 2000).
+    /// The route with the two stretches between three legs exchanged (Gambardella and
+    /// Dorigo, 2000).
     fn swapped(&self, route: &[usize], mut legs: [usize; 3], room: f64) -> Option<Vec<usize>> {
         legs.sort_unstable();
-        let ([a, b, c], weight) = (legs, |from: usize, to: usize| self.legs.weight(route[from], route[to + 1]));
-        let growth = weight(a, b) + weight(c, a) + weight(b, c) - weight(a, a) - weight(b, b) - weight(c, c);
+        let ([a, b, c], weight) =
+            (legs, |from: usize, to: usize| self.legs.weight(route[from], route[to + 1]));
+        let growth =
+            weight(a, b) + weight(c, a) + weight(b, c) - weight(a, a) - weight(b, b) - weight(c, c);
         let [first, second] = [&route[a + 1..b + 1], &route[b + 1..c + 1]];
-        (a < b && b < c && growth <= room && self.legs.is_in_order(second.iter().chain(first).copied()))
-            .then(|| [&route[..=a], second, first, &route[c + 1..]].concat())
+        (a < b
+            && b < c
+            && growth <= room
+            && self.legs.is_in_order(second.iter().chain(first).copied()))
+        .then(|| [&route[..=a], second, first, &route[c + 1..]].concat())
     }
 
     /// The route with the stretch between two legs reversed.
     fn reversed(&self, route: &[usize], [one, other]: [usize; 2], room: f64) -> Option<Vec<usize>> {
-        let ([a, b], weight) =
-            ([one.min(other), one.max(other)], |from: usize, to: usize| self.legs.weight(route[from], route[to]));
+        let ([a, b], weight) = ([one.min(other), one.max(other)], |from: usize, to: usize| {
+            self.legs.weight(route[from], route[to])
+        });
         let at_ends = weight(a, b) + weight(a + 1, b + 1) - weight(a, a + 1) - weight(b, b + 1);
         let within = || (a + 1..b).map(|at| weight(at + 1, at) - weight(at, at + 1)).sum::<f64>();
         let backwards = || route[a + 1..=b].iter().rev().copied();
-        (a + 1 < b && at_ends <= room && self.legs.is_in_order(backwards()) && at_ends + within() <= room)
-            .then(|| route[..=a].iter().copied().chain(backwards()).chain(route[b + 1..].iter().copied()).collect())
+        (a + 1 < b
+            && at_ends <= room
+            && self.legs.is_in_order(backwards())
+            && at_ends + within() <= room)
+            .then(|| {
+                route[..=a]
+                    .iter()
+                    .copied()
+                    .chain(backwards())
+                    .chain(route[b + 1..].iter().copied())
+                    .collect()
+            })
     }
 }
 
-/// How much longer a move may make the route: about -T ln(u), from the leading zeros of a random number.
+/// How much longer a move may make the route:
+/// about -T ln(u), from the leading zeros of a random number.
 fn allowance(temperature: f64, random: &mut Rng) -> f64 {
     let bits = random.u64(..);
-    temperature * std::f64::consts::LN_2 * (f64::from(bits.leading_zeros()) + f64::from(bits as u8) / 256.0)
+    temperature
+        * std::f64::consts::LN_2
+        * (f64::from(bits.leading_zeros()) + f64::from(bits as u8) / 256.0)
 }

@@ -1,12 +1,14 @@
 //! The checker's enumeration, cut down to the most promising partial routes of each length.
 //!
-//! It finds good routes, and the least bound that it drops is a goal that the checker can reach with no more labels.
+//! It finds good routes,
+//! and the least bound that it drops is a goal that the checker can reach with no more labels.
 
 use tourbound_check::proof::{Label, Layer, Pricing};
 
 /// The trail is cleared of dead ends after so many layers.
 const LAYERS_A_CLEARING: usize = 8;
-/// The nominal time for a layer, for each label that is extended, for each that it gives, and for each toll at a group.
+/// The nominal time for a layer, for each label that is extended, for each that it gives,
+/// and for each toll at a group.
 const LAYER_WORK: usize = 5_000;
 const LABEL_WORK: usize = 350;
 const CHILD_WORK: usize = 70;
@@ -23,7 +25,8 @@ pub(crate) struct Beam<'a> {
     /// The least goal of any step.
     pub goal: i64,
     pub labels: usize,
-    /// Those under the least bound that had been dropped when they were made. The checker keeps no others.
+    /// Those under the least bound that had been dropped when they were made.
+    /// The checker keeps no others.
     pub needed_labels: usize,
 }
 
@@ -47,7 +50,8 @@ impl<'a> Beam<'a> {
 
     /// Adds a leg to each partial route that may end under `goal`. Returns the work.
     pub fn step(&mut self, goal: i64) -> usize {
-        let (mut labels, mut scratch, mut limit, mut children) = (Vec::new(), self.pricing.scratch(), goal, 0);
+        let (mut labels, mut scratch, mut limit, mut children) =
+            (Vec::new(), self.pricing.scratch(), goal, 0);
         for group in 0..self.layer.groups() {
             let before = labels.len();
             self.pricing.extend(&self.layer, group, limit, &mut scratch, &mut labels);
@@ -68,7 +72,8 @@ impl<'a> Beam<'a> {
             + TOLL_WORK * self.pricing.tolls() * self.layer.groups();
         self.layer = self.layer.next(&labels);
         (self.goal, self.labels) = (self.goal.min(goal), self.labels + labels.len());
-        self.needed_labels += labels.iter().filter(|label| label.bound < self.dropped.unwrap_or(goal)).count();
+        self.needed_labels +=
+            labels.iter().filter(|label| label.bound < self.dropped.unwrap_or(goal)).count();
         self.trail.push(self.layer.labels.iter().map(|label| [label.parent, label.last]).collect());
         if self.trail.len().is_multiple_of(LAYERS_A_CLEARING) {
             self.clear_trail();
@@ -78,14 +83,18 @@ impl<'a> Beam<'a> {
 
     /// Keeps the best, and returns the least bound of the others.
     fn thin(&self, labels: &mut Vec<Label>) -> i64 {
-        let least_dropped = labels.select_nth_unstable_by_key(self.width, |label| (label.bound, label.time)).1.bound;
+        let least_dropped = labels
+            .select_nth_unstable_by_key(self.width, |label| (label.bound, label.time))
+            .1
+            .bound;
         labels.truncate(self.width);
         least_dropped
     }
 
     fn clear_trail(&mut self) {
         for depth in (1..self.trail.len()).rev() {
-            let [above, below] = self.trail.get_disjoint_mut([depth - 1, depth]).expect("they are two layers");
+            let [above, below] =
+                self.trail.get_disjoint_mut([depth - 1, depth]).expect("they are two layers");
             let (mut places, mut kept) = (vec![None; above.len()], Vec::new());
             for [parent, _] in below {
                 *parent = *places[*parent as usize].get_or_insert_with(|| {
@@ -99,8 +108,12 @@ impl<'a> Beam<'a> {
 
     /// Once it is done: the shortest route that it has, and its length on the grid.
     pub fn best(&self) -> Option<(i64, Vec<usize>)> {
-        let lengths =
-            self.layer.labels.iter().zip(0..).filter_map(|(label, at)| Some((self.pricing.length_at_home(label)?, at)));
+        let lengths = self
+            .layer
+            .labels
+            .iter()
+            .zip(0..)
+            .filter_map(|(label, at)| Some((self.pricing.length_at_home(label)?, at)));
         let ((length, mut at), home) = (lengths.min()?, self.pricing.rules.home);
         let mut route = vec![home];
         for steps in self.trail.iter().rev() {

@@ -8,13 +8,17 @@ use tourbound_model::Implied;
 const GROUP_STOPS: usize = 12;
 const MOST_GROUPS: usize = 32;
 
-/// In ascending order. It starts from all the stops, or else from a group whose windows get in each other's way.
+/// In ascending order. It starts from all the stops,
+/// or else from a group whose windows get in each other's way.
 pub(crate) fn clash(rules: &Implied, budget: &Budget) -> Option<Vec<usize>> {
-    let clashes = |stops: &[usize]| !budget.is_spent() && check_clash(&sorted(stops), rules).is_ok();
+    let clashes =
+        |stops: &[usize]| !budget.is_spent() && check_clash(&sorted(stops), rules).is_ok();
     let mut all: Vec<usize> = (0..rules.stops).filter(|&stop| stop != rules.home).collect();
     all.sort_by_key(|&stop| rules.times.close[stop]);
-    let mut stops = crowded_groups(rules, &all).chain([all.clone()]).find(|group| clashes(group))?;
-    // Runs of stops are dropped while the rest still clash: first long runs, and at last single stops.
+    let mut stops =
+        crowded_groups(rules, &all).chain([all.clone()]).find(|group| clashes(group))?;
+    // Runs of stops are dropped while the rest still clash:
+    // first long runs, and at last single stops.
     let mut run = stops.len();
     while run > 1 && stops.len() <= 4 * GROUP_STOPS * run {
         run = run.div_ceil(2);
@@ -33,18 +37,32 @@ fn sorted(stops: &[usize]) -> Vec<usize> {
     stops
 }
 
-/// Each has a stop and those that leave the least time to spare with it, in whichever order. The tightest come first.
-fn crowded_groups(Implied { times, .. }: &Implied, stops: &[usize]) -> impl Iterator<Item = Vec<usize>> {
+/// Each has a stop and those that leave the least time to spare with it, in whichever order.
+/// The tightest come first.
+fn crowded_groups(
+    Implied { times, .. }: &Implied,
+    stops: &[usize],
+) -> impl Iterator<Item = Vec<usize>> {
     let spare_from = |u: usize, v: usize| times.close[v] - times.open[u] - times.shortest(u, v);
     let group_of = |&stop: &usize| {
-        let spare =
-            |other: usize| if other == stop { i64::MIN } else { spare_from(stop, other).max(spare_from(other, stop)) };
-        let mut group: Vec<(i64, usize)> = stops.iter().map(|&other| (spare(other), other)).collect();
+        let spare = |other: usize| {
+            if other == stop {
+                i64::MIN
+            } else {
+                spare_from(stop, other).max(spare_from(other, stop))
+            }
+        };
+        let mut group: Vec<(i64, usize)> =
+            stops.iter().map(|&other| (spare(other), other)).collect();
         group.sort_unstable();
         group.truncate(GROUP_STOPS);
         group
     };
-    let mut groups: Vec<Vec<(i64, usize)>> = stops.iter().filter(|_| times.has_deadlines()).map(group_of).collect();
+    let mut groups: Vec<Vec<(i64, usize)>> =
+        stops.iter().filter(|_| times.has_deadlines()).map(group_of).collect();
     groups.sort_by_key(|group| group.get(2).map(|third| third.0));
-    groups.into_iter().take(MOST_GROUPS).map(|group| group.into_iter().map(|member| member.1).collect())
+    groups
+        .into_iter()
+        .take(MOST_GROUPS)
+        .map(|group| group.into_iter().map(|member| member.1).collect())
 }

@@ -6,7 +6,8 @@ use tourbound_model::{Graph, Implied, StopSet, Timetable};
 /// An insertion passes over one place in so many (Christiaens and Vanden Berghe, 2020).
 const BLINK: usize = 32;
 
-/// The weights between stops. A leg that has no road, or that a fixed edge rules out, outweighs any route.
+/// The weights between stops.
+/// A leg that has no road, or that a fixed edge rules out, outweighs any route.
 pub(super) struct Legs<'a> {
     pub rules: &'a Implied,
     weights: Vec<f64>,
@@ -16,15 +17,24 @@ pub(super) struct Legs<'a> {
 impl<'a> Legs<'a> {
     pub fn new(graph: &Graph, rules: &'a Implied) -> Self {
         let (stops, instance) = (rules.stops, graph.instance);
-        let penalty = 2.0 * stops as f64 * instance.problem().largest_road().max(f64::MIN_POSITIVE.sqrt());
+        let penalty =
+            2.0 * stops as f64 * instance.problem().largest_road().max(f64::MIN_POSITIVE.sqrt());
         let weight = |at: usize| {
             let (from, to) = (at / stops, at % stops);
-            let is_taken = |vertex: usize, own: [usize; 2]| graph.partners(vertex).any(|other| !own.contains(&other));
-            let is_missing = from.max(to) < instance.cities() && instance.weight(from, to).is_infinite();
-            let is_barred = is_taken(stops + from, [from, to]) || is_taken(to, [stops + to, stops + from]);
+            let is_taken = |vertex: usize, own: [usize; 2]| {
+                graph.partners(vertex).any(|other| !own.contains(&other))
+            };
+            let is_missing =
+                from.max(to) < instance.cities() && instance.weight(from, to).is_infinite();
+            let is_barred =
+                is_taken(stops + from, [from, to]) || is_taken(to, [stops + to, stops + from]);
             if is_missing || is_barred { penalty } else { graph.leg(from, to) }
         };
-        Self { rules, weights: (0..stops * stops).map(weight).collect(), is_timed: rules.times.has_deadlines() }
+        Self {
+            rules,
+            weights: (0..stops * stops).map(weight).collect(),
+            is_timed: rules.times.has_deadlines(),
+        }
     }
 
     #[inline]
@@ -63,20 +73,31 @@ impl<'a> Legs<'a> {
         });
     }
 
-    /// `latest` is room for the latest time at each stop from which the rest of the route is in time.
-    fn cheapest_place(&self, route: &[usize], stop: usize, latest: &mut Vec<i64>, random: &mut Rng) -> Option<usize> {
+    /// `latest` is room for the latest time at each stop from which the rest of the
+    /// route is in time.
+    fn cheapest_place(
+        &self,
+        route: &[usize],
+        stop: usize,
+        latest: &mut Vec<i64>,
+        random: &mut Rng,
+    ) -> Option<usize> {
         let Implied { times, earlier, later, .. } = self.rules;
-        let end = route.iter().position(|&other| later[stop].contains(other)).unwrap_or(route.len() - 1);
-        let first = route.iter().rposition(|&other| earlier[stop].contains(other)).map_or(1, |at| at + 1);
+        let end =
+            route.iter().position(|&other| later[stop].contains(other)).unwrap_or(route.len() - 1);
+        let first =
+            route.iter().rposition(|&other| earlier[stop].contains(other)).map_or(1, |at| at + 1);
         latest.clear();
         latest.resize(route.len() + 1, Timetable::NEVER);
         let mut time = times.open[route[0]];
         if self.is_timed {
             for at in (first..route.len()).rev() {
                 let onward = route.get(at + 1).map_or(0, |&next| times.duration(route[at], next));
-                latest[at] = (latest[at + 1] - onward).clamp(-Timetable::NEVER, times.close[route[at]]);
+                latest[at] =
+                    (latest[at + 1] - onward).clamp(-Timetable::NEVER, times.close[route[at]]);
             }
-            time = route[..first].windows(2).fold(time, |time, leg| times.after(time, leg[0], leg[1]));
+            time =
+                route[..first].windows(2).fold(time, |time, leg| times.after(time, leg[0], leg[1]));
         }
         let (mut best, mut least) = (None, f64::INFINITY);
         for place in first..=end {

@@ -1,4 +1,5 @@
-//! Routes that keep precedences and windows. A route here lists its stops from home, and home again at its end.
+//! Routes that keep precedences and windows.
+//! A route here lists its stops from home, and home again at its end.
 
 mod annealing;
 mod beam;
@@ -12,7 +13,8 @@ use tourbound_model::Implied;
 
 /// The route of a cycle of the doubled graph, whichever way that runs.
 pub(crate) fn route_of(cycle: &[usize], rules: &Implied) -> Vec<usize> {
-    let mut route: Vec<usize> = cycle.iter().copied().filter(|&vertex| vertex < rules.stops).collect();
+    let mut route: Vec<usize> =
+        cycle.iter().copied().filter(|&vertex| vertex < rules.stops).collect();
     let at = cycle.iter().position(|&vertex| vertex == 0).unwrap_or(0);
     if cycle[(at + 1) % cycle.len()] != rules.stops {
         route.reverse();

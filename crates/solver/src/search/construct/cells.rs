@@ -15,7 +15,11 @@ const CELL_CITIES: usize = 16_000;
 const JOINS_IN_VIEW: usize = 100;
 
 /// `None` unless the instance is closed tours of free points, and fills several cells.
-pub(crate) fn cycle_by_cells(graph: &Graph, boxes: &BoxTree, budget: &Budget) -> Option<Vec<usize>> {
+pub(crate) fn cycle_by_cells(
+    graph: &Graph,
+    boxes: &BoxTree,
+    budget: &Budget,
+) -> Option<Vec<usize>> {
     let instance = graph.instance;
     (is_plain(instance) && graph.vertices > 4 * CELL_CITIES)
         .then(|| cycle_of(instance, &boxes.vertices().collect::<Vec<usize>>(), budget))?
@@ -25,7 +29,10 @@ pub(crate) fn cycle_by_cells(graph: &Graph, boxes: &BoxTree, budget: &Budget) ->
 fn cycle_of(instance: &Instance, cities: &[usize], budget: &Budget) -> Option<Vec<usize>> {
     if cities.len() > CELL_CITIES {
         let (first, second) = cities.split_at(cities.len() / 2);
-        let (first, second) = rayon::join(|| cycle_of(instance, first, budget), || cycle_of(instance, second, budget));
+        let (first, second) = rayon::join(
+            || cycle_of(instance, first, budget),
+            || cycle_of(instance, second, budget),
+        );
         return Some(joined(instance, first?, second?));
     }
     let (metric, points) = instance.points()?;
@@ -34,22 +41,27 @@ fn cycle_of(instance: &Instance, cities: &[usize], budget: &Budget) -> Option<Ve
     let boxes = BoxTree::new(&graph);
     let mut near = near_edges(&graph, &boxes);
     near.sort_by(|a, b| a.value.total_cmp(&b.value));
-    let cycle = improve(&graph, &greedy_cycle(&graph, &near, &boxes, budget), &near, Kicks::NONE, budget);
+    let cycle =
+        improve(&graph, &greedy_cycle(&graph, &near, &boxes, budget), &near, Kicks::NONE, budget);
     Some(cycle.into_iter().map(|vertex| cities[vertex]).collect())
 }
 
 /// Replaces an edge of each cycle by two between them.
 fn joined(instance: &Instance, mut first: Vec<usize>, mut second: Vec<usize>) -> Vec<usize> {
     let nearest = |cycle: &[usize], city: usize| {
-        let mut places: Vec<(f64, usize)> =
-            cycle.par_iter().enumerate().map(|(at, &own)| (instance.weight(own, city), at)).collect();
+        let mut places: Vec<(f64, usize)> = cycle
+            .par_iter()
+            .enumerate()
+            .map(|(at, &own)| (instance.weight(own, city), at))
+            .collect();
         places.select_nth_unstable_by(JOINS_IN_VIEW, |a, b| a.0.total_cmp(&b.0));
         places[..JOINS_IN_VIEW].iter().map(|place| place.1).collect::<Vec<usize>>()
     };
     let theirs = nearest(&second, first[nearest(&first, second[0])[0]]);
     let own = nearest(&first, second[theirs[0]]);
     let cost = |&(i, j, is_reversed): &(usize, usize, bool)| {
-        let (a, b, c, d) = (first[i], first[(i + 1) % first.len()], second[j], second[(j + 1) % second.len()]);
+        let (a, b, c, d) =
+            (first[i], first[(i + 1) % first.len()], second[j], second[(j + 1) % second.len()]);
         let added = if is_reversed {
             instance.weight(a, c) + instance.weight(d, b)
         } else {
@@ -57,7 +69,8 @@ fn joined(instance: &Instance, mut first: Vec<usize>, mut second: Vec<usize>) ->
         };
         added - instance.weight(a, b) - instance.weight(c, d)
     };
-    let joins = own.iter().flat_map(|&i| theirs.iter().flat_map(move |&j| [(i, j, false), (i, j, true)]));
+    let joins =
+        own.iter().flat_map(|&i| theirs.iter().flat_map(move |&j| [(i, j, false), (i, j, true)]));
     let (i, j, is_reversed) = joins.min_by(|a, b| cost(a).total_cmp(&cost(b))).unwrap_or_default();
     first.rotate_left(i + 1);
     second.rotate_left(j + 1);

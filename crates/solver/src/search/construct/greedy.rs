@@ -7,7 +7,12 @@ use tourbound_model::{BoxTree, DisjointSets, EdgeKind, Graph, WeightedEdge};
 const PIECES_IN_VIEW: usize = 2000;
 
 /// The value of an edge is its rank.
-pub(crate) fn greedy_cycle(graph: &Graph, edges: &[WeightedEdge], boxes: &BoxTree, budget: &Budget) -> Vec<usize> {
+pub(crate) fn greedy_cycle(
+    graph: &Graph,
+    edges: &[WeightedEdge],
+    boxes: &BoxTree,
+    budget: &Budget,
+) -> Vec<usize> {
     let n = graph.vertices;
     let mut edges = edges.to_vec();
     edges.sort_unstable_by(|a, b| a.value.total_cmp(&b.value));
@@ -24,11 +29,9 @@ pub(crate) fn greedy_cycle(graph: &Graph, edges: &[WeightedEdge], boxes: &BoxTre
     let (mut cycle, mut placed) = (Vec::<usize>::with_capacity(n), vec![false; n]);
     while cycle.len() < n {
         let last = cycle.last().copied();
-        let open = ends
-            .iter()
-            .rev()
-            .copied()
-            .filter(|&end| !placed[end] && last.is_none_or(|last| graph.edge(last, end) != EdgeKind::Forbidden));
+        let open = ends.iter().rev().copied().filter(|&end| {
+            !placed[end] && last.is_none_or(|last| graph.edge(last, end) != EdgeKind::Forbidden)
+        });
         let in_view = open.take(if budget.is_spent() { 1 } else { PIECES_IN_VIEW });
         let nearest = in_view
             .map(|end| (last.map_or(0.0, |last| graph.weight(last, end)), end))

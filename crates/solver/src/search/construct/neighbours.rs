@@ -9,14 +9,16 @@ const NEAREST: usize = 5;
 /// A matrix has no directions to look in, so it gets more of the nearest.
 const NEAREST_WITHOUT_PLACES: usize = 8;
 
-/// The fixed edges, the cheapest edges at each vertex, and the cheapest into each quadrant around it,
-/// which tie clusters together. Each edge comes once, with its weight.
+/// The fixed edges, the cheapest edges at each vertex, and the cheapest into each quadrant around
+/// it, which tie clusters together. Each edge comes once, with its weight.
 pub(crate) fn near_edges(graph: &Graph, boxes: &BoxTree) -> Vec<WeightedEdge> {
     let places = boxes.places();
     let vertices = boxes.vertices().collect::<Vec<usize>>().into_par_iter().with_min_len(256);
     let found = vertices.flat_map_iter(|u| {
         let count = if u < places.len() { NEAREST } else { NEAREST_WITHOUT_PLACES };
-        let mut others = cheapest(graph, boxes, u, count, |low, high| low != high || places.get(u) != Some(&low));
+        let mut others = cheapest(graph, boxes, u, count, |low, high| {
+            low != high || places.get(u) != Some(&low)
+        });
         for quadrant in (0..4).filter(|_| u < places.len()) {
             let reaches = |low: [f64; 3], high: [f64; 3]| {
                 let [x, y, _] = places[u];
@@ -27,12 +29,18 @@ pub(crate) fn near_edges(graph: &Graph, boxes: &BoxTree) -> Vec<WeightedEdge> {
                     high[0] >= x && low[1] < y,
                 ][quadrant]
             };
-            if !others.iter().any(|&(_, v)| places.get(v).is_some_and(|&place| reaches(place, place))) {
+            if !others
+                .iter()
+                .any(|&(_, v)| places.get(v).is_some_and(|&place| reaches(place, place)))
+            {
                 others.extend(cheapest(graph, boxes, u, 1, reaches));
             }
         }
         let fixed = graph.partners(u).map(move |v| (graph.weight(u, v), v));
-        others.into_iter().chain(fixed).map(move |(weight, v)| WeightedEdge::new(u.min(v), u.max(v), weight))
+        others
+            .into_iter()
+            .chain(fixed)
+            .map(move |(weight, v)| WeightedEdge::new(u.min(v), u.max(v), weight))
     });
     let mut edges: Vec<WeightedEdge> = found.collect();
     edges.extend(twins(graph, places));
@@ -41,12 +49,16 @@ pub(crate) fn near_edges(graph: &Graph, boxes: &BoxTree) -> Vec<WeightedEdge> {
     edges
 }
 
-/// A chain through each group of cities at one place. As each other's nearest they would see no others.
+/// A chain through each group of cities at one place.
+/// As each other's nearest they would see no others.
 fn twins(graph: &Graph, places: &[[f64; 3]]) -> Vec<WeightedEdge> {
     let mut vertices: Vec<([u64; 3], usize)> =
         places.iter().map(|place| place.map(|x| (x + 0.0).to_bits())).zip(0..).collect();
     vertices.par_sort_unstable();
-    let links = vertices.windows(2).filter(|pair| pair[0].0 == pair[1].0).map(|pair| (pair[0].1, pair[1].1));
+    let links = vertices
+        .windows(2)
+        .filter(|pair| pair[0].0 == pair[1].0)
+        .map(|pair| (pair[0].1, pair[1].1));
     links.map(|(u, v)| WeightedEdge::new(u, v, graph.weight(u, v))).collect()
 }
 
@@ -58,7 +70,8 @@ fn cheapest(
     count: usize,
     within: impl Fn([f64; 3], [f64; 3]) -> bool,
 ) -> Vec<(f64, usize)> {
-    let (mut found, worst) = (Vec::<(f64, usize)>::with_capacity(count + 5), Cell::new(f64::INFINITY));
+    let (mut found, worst) =
+        (Vec::<(f64, usize)>::with_capacity(count + 5), Cell::new(f64::INFINITY));
     // Ties go to the vertices that follow u, so that equal vertices do not all choose the same few.
     let rank = |(weight, v): (f64, usize)| (weight, v.wrapping_sub(u));
     let enter = |at: usize, floor: f64| {
@@ -66,7 +79,8 @@ fn cheapest(
         floor < worst.get() && within(low, high)
     };
     boxes.walk(u, enter, |v| {
-        if graph.edge(u, v) == EdgeKind::Free && boxes.places().get(v).map_or(count > 1, |&place| within(place, place))
+        if graph.edge(u, v) == EdgeKind::Free
+            && boxes.places().get(v).map_or(count > 1, |&place| within(place, place))
         {
             let entry = (graph.weight(u, v), v);
             if entry.0 <= worst.get() {

@@ -1,5 +1,6 @@
-//! Edge assembly crossover, after Nagata and Kobayashi (2013): a cycle takes over one alternating cycle of
-//! its difference from another, and the subtours that this leaves are joined again at least cost.
+//! Edge assembly crossover, after Nagata and Kobayashi (2013): a cycle takes over one alternating
+//! cycle of its difference from another, and the subtours that this leaves are joined again at
+//! least cost.
 
 use fastrand::Rng;
 use tourbound_model::{DisjointSets, EdgeKind};
@@ -43,14 +44,17 @@ impl Offspring {
     /// `vertices` is a closed walk whose edges are removed and added in turn.
     fn exchange(&mut self, links: &mut Neighbours, vertices: &[u32], weights: &IntegerWeights) {
         for (at, &[u, v]) in vertices.as_chunks::<2>().0.iter().enumerate() {
-            let (before, after) =
-                (vertices[(2 * at + vertices.len() - 1) % vertices.len()], vertices[(2 * at + 2) % vertices.len()]);
+            let (before, after) = (
+                vertices[(2 * at + vertices.len() - 1) % vertices.len()],
+                vertices[(2 * at + 2) % vertices.len()],
+            );
             self.relink(links, u, v, before);
             self.relink(links, v, u, after);
             self.removed.push([u, v]);
             self.added.push([v, after]);
-            self.gain =
-                self.gain.saturating_add(weights.get(u as usize, v as usize) - weights.get(v as usize, after as usize));
+            self.gain = self.gain.saturating_add(
+                weights.get(u as usize, v as usize) - weights.get(v as usize, after as usize),
+            );
         }
     }
 }
@@ -62,7 +66,8 @@ pub(crate) struct Crossover<'a> {
     /// The true costs, if the weights are only their means.
     pub either_way: Option<&'a EitherWay>,
     position: Vec<u32>,
-    /// For each vertex, its edges that only the first parent has, and only the second, and that no cycle has taken yet.
+    /// For each vertex, its edges that only the first parent has, and only the second,
+    /// and that no cycle has taken yet.
     unshared: Vec<[[u32; 2]; 2]>,
     /// Where each vertex stands on the walk at hand, at an even step and at an odd one.
     on_walk: Vec<[u32; 2]>,
@@ -104,7 +109,8 @@ impl<'a> Crossover<'a> {
             self.position[vertex] = at;
         }
         random.shuffle(&mut cycles);
-        let (mut child, mut odometer) = (Offspring::default(), self.either_way.map(|costs| Odometer::new(costs, own)));
+        let (mut child, mut odometer) =
+            (Offspring::default(), self.either_way.map(|costs| Odometer::new(costs, own)));
         for cycle in cycles.iter().take(count) {
             child.removed.clear();
             child.added.clear();
@@ -125,12 +131,18 @@ impl<'a> Crossover<'a> {
     }
 
     /// Parts the edges that just one parent has into closed walks that take them from each in turn.
-    fn alternating_cycles(&mut self, own: &Neighbours, other: &Neighbours, random: &mut Rng) -> Vec<Vec<u32>> {
+    fn alternating_cycles(
+        &mut self,
+        own: &Neighbours,
+        other: &Neighbours,
+        random: &mut Rng,
+    ) -> Vec<Vec<u32>> {
         let mut starts = Vec::new();
         for (vertex, (&own, &other)) in own.iter().zip(other).enumerate() {
             if own != other && own != [other[1], other[0]] {
-                let without =
-                    |ends: [u32; 2], shared: [u32; 2]| ends.map(|end| if shared.contains(&end) { NONE } else { end });
+                let without = |ends: [u32; 2], shared: [u32; 2]| {
+                    ends.map(|end| if shared.contains(&end) { NONE } else { end })
+                };
                 self.unshared[vertex] = [without(own, other), without(other, own)];
                 starts.push(vertex as u32);
             }
@@ -143,7 +155,11 @@ impl<'a> Crossover<'a> {
             loop {
                 let (vertex, parent) = (walk[walk.len() - 1], (walk.len() - 1) % 2);
                 let ends = &mut self.unshared[vertex as usize][parent];
-                let side = if ends.contains(&NONE) { usize::from(ends[0] == NONE) } else { random.usize(..2) };
+                let side = if ends.contains(&NONE) {
+                    usize::from(ends[0] == NONE)
+                } else {
+                    random.usize(..2)
+                };
                 let next = std::mem::replace(&mut ends[side], NONE);
                 let Some(theirs) = self.unshared.get_mut(next as usize) else { break };
                 theirs[parent][usize::from(theirs[parent][0] != vertex)] = NONE;
@@ -167,9 +183,11 @@ impl<'a> Crossover<'a> {
         cycles
     }
 
-    /// Joins the smallest subtour to another until one is left. False if one has no near vertex outside it.
+    /// Joins the smallest subtour to another until one is left.
+    /// False if one has no near vertex outside it.
     fn join_subtours(&mut self, links: &mut Neighbours, child: &mut Offspring) -> bool {
-        // The removed edges cut the parent into paths, each known by its last position, and the added ones join those.
+        // The removed edges cut the parent into paths, each known by its last position,
+        // and the added ones join those.
         let n = links.len() as u32;
         let end = |edge: &[u32; 2]| {
             let [u, v] = edge.map(|vertex| (self.position[vertex as usize], vertex));
@@ -178,7 +196,8 @@ impl<'a> Crossover<'a> {
         let mut ends: Vec<(u32, u32)> = child.removed.iter().map(end).collect();
         ends.sort_unstable();
         let (count, position) = (ends.len(), std::mem::take(&mut self.position));
-        let path = |vertex: u32| ends.partition_point(|end| end.0 < position[vertex as usize]) % count;
+        let path =
+            |vertex: u32| ends.partition_point(|end| end.0 < position[vertex as usize]) % count;
         let (mut subtours, mut sizes) = (DisjointSets::new(count), vec![0; count]);
         for &[u, v] in child.added.iter() {
             subtours.join(path(u), path(v));
@@ -187,7 +206,8 @@ impl<'a> Crossover<'a> {
             sizes[subtours.find(at)] += (ends[at].0 + n - ends[(at + count - 1) % count].0) % n;
         }
         let is_cycle = loop {
-            let Some(smallest) = (0..count).filter(|&at| (1..n).contains(&sizes[at])).min_by_key(|&at| sizes[at])
+            let Some(smallest) =
+                (0..count).filter(|&at| (1..n).contains(&sizes[at])).min_by_key(|&at| sizes[at])
             else {
                 break true;
             };
@@ -211,16 +231,22 @@ impl<'a> Crossover<'a> {
         let (weights, mut best, mut least) = (self.weights, None, i64::MAX);
         let is_free = |u: usize, v: usize| weights.graph.edge(u, v) == EdgeKind::Free;
         for a in self.subtour.members().iter().map(|&vertex| vertex as usize) {
-            let edges = |vertex: usize| links[vertex].map(|end| (end as usize, weights.get(vertex, end as usize)));
+            let edges = |vertex: usize| {
+                links[vertex].map(|end| (end as usize, weights.get(vertex, end as usize)))
+            };
             let mut own = None;
-            for &(c, joining) in self.near[a].iter().filter(|entry| !self.subtour.contains(entry.0 as u32)) {
+            for &(c, joining) in
+                self.near[a].iter().filter(|entry| !self.subtour.contains(entry.0 as u32))
+            {
                 let own = *own.get_or_insert_with(|| edges(a));
                 // The other two edges seldom make up for a first one that is this much too long.
                 if joining - own[0].1.max(own[1].1) > least.max(0) {
                     break;
                 }
                 let theirs = edges(c);
-                for ((b, first), (d, second)) in [0, 1, 2, 3].map(|at| (own[at / 2], theirs[at % 2])) {
+                for ((b, first), (d, second)) in
+                    [0, 1, 2, 3].map(|at| (own[at / 2], theirs[at % 2]))
+                {
                     // A join whose other edge is the shorter is met from its other end.
                     if 2 * joining - first - second >= least {
                         continue;

@@ -1,7 +1,9 @@
-//! Tours of a nearly symmetric instance, bred without their directions and judged by the better of the two.
+//! Tours of a nearly symmetric instance,
+//! bred without their directions and judged by the better of the two.
 //!
-//! The doubled graph cannot reverse a stretch, so two good tours that run much of the way against each other share few
-//! edges there. Without directions they share most, and crossover has the choice of how each stretch is run.
+//! The doubled graph cannot reverse a stretch, so two good tours that run much of the way against
+//! each other share few edges there. Without directions they share most, and crossover has the
+//! choice of how each stretch is run.
 
 use tourbound_model::{Graph, Instance, WeightedEdge};
 
@@ -23,22 +25,30 @@ impl EitherWay {
     pub fn new(weights: &IntegerWeights, cycle: &[usize]) -> Option<Self> {
         let (graph, n) = (weights.graph, weights.graph.vertices / 2);
         (graph.is_doubled() && n >= 8 && !graph.instance.weights().is_sparse()).then_some(())?;
-        let (stops, weight) = (stops_of(graph, cycle), |from: usize, to: usize| graph.weight(n + from, to));
+        let (stops, weight) =
+            (stops_of(graph, cycle), |from: usize, to: usize| graph.weight(n + from, to));
         let legs = || (0..n).map(|at| (stops[at], stops[(at + 1) % n]));
-        let (along, against) =
-            (legs().map(|(u, v)| weight(u, v)).sum::<f64>(), legs().map(|(u, v)| weight(v, u)).sum::<f64>());
+        let (along, against) = (
+            legs().map(|(u, v)| weight(u, v)).sum::<f64>(),
+            legs().map(|(u, v)| weight(v, u)).sum::<f64>(),
+        );
         (along > 0.0 && against <= MOST_ASYMMETRY * along).then_some(())?;
 
         let fixed: Vec<(usize, usize)> = (0..n)
             .flat_map(|from| graph.partners(n + from).map(move |to| (from, to)))
             .filter(|(from, to)| from != to)
             .collect();
-        let mean = (0..n * n).map(|at| weight(at / n, at % n).midpoint(weight(at % n, at / n))).collect();
+        let mean =
+            (0..n * n).map(|at| weight(at / n, at % n).midpoint(weight(at % n, at / n))).collect();
         let mean = Instance::from_matrix(n, mean).ok()?.with_fixed_edges(&fixed).ok()?;
-        // No leg costs more than the whole cycle, so that sums stay in range, and a fixed leg costs that backwards.
-        let most = i64::try_from(weights.length(cycle)).ok().filter(|&length| length < i64::MAX / (4 * n as i64))?;
+        // No leg costs more than the whole cycle, so that sums stay in range,
+        // and a fixed leg costs that backwards.
+        let most = i64::try_from(weights.length(cycle))
+            .ok()
+            .filter(|&length| length < i64::MAX / (4 * n as i64))?;
         let cost = |from: usize, to: usize| weights.get(n + from, to).clamp(-most, most);
-        let mut costs: Vec<[i64; 2]> = (0..n * n).map(|at| [cost(at / n, at % n), cost(at % n, at / n)]).collect();
+        let mut costs: Vec<[i64; 2]> =
+            (0..n * n).map(|at| [cost(at / n, at % n), cost(at % n, at / n)]).collect();
         for (from, to) in fixed {
             (costs[from * n + to][1], costs[to * n + from][0]) = (most, most);
         }
@@ -51,7 +61,9 @@ impl EitherWay {
     }
 
     fn lengths(&self, stops: &[usize]) -> [i64; 2] {
-        (0..stops.len()).fold([0; 2], |sums, at| add(sums, self.costs(stops[at], stops[(at + 1) % stops.len()])))
+        (0..stops.len()).fold([0; 2], |sums, at| {
+            add(sums, self.costs(stops[at], stops[(at + 1) % stops.len()]))
+        })
     }
 
     pub fn length(&self, stops: &[usize]) -> i64 {
@@ -71,8 +83,11 @@ impl EitherWay {
     /// Edges of the doubled graph as edges between stops, each once and in the same order.
     pub fn edges(&self, doubled: &[WeightedEdge]) -> Vec<WeightedEdge> {
         let (n, mut seen) = (self.mean.cities(), rustc_hash::FxHashSet::default());
-        let edges = doubled.iter().map(|edge| WeightedEdge::new(edge.u % n, edge.v % n, edge.value));
-        edges.filter(|&WeightedEdge { u, v, .. }| u != v && seen.insert((u.min(v), u.max(v)))).collect()
+        let edges =
+            doubled.iter().map(|edge| WeightedEdge::new(edge.u % n, edge.v % n, edge.value));
+        edges
+            .filter(|&WeightedEdge { u, v, .. }| u != v && seen.insert((u.min(v), u.max(v))))
+            .collect()
     }
 }
 
@@ -88,7 +103,8 @@ fn add(a: [i64; 2], b: [i64; 2]) -> [i64; 2] {
     [a[0] + b[0], a[1] + b[1]]
 }
 
-/// A parent with its lengths so far in both directions, from which those of a child follow a stretch at a time.
+/// A parent with its lengths so far in both directions,
+/// from which those of a child follow a stretch at a time.
 pub(crate) struct Odometer<'a> {
     costs: &'a EitherWay,
     order: Vec<usize>,
@@ -107,10 +123,12 @@ impl<'a> Odometer<'a> {
         Self { costs, order, readings, changed: Vec::new() }
     }
 
-    /// How much shorter a child is than the parent. `removed` are the edges that went on the way to it.
+    /// How much shorter a child is than the parent.
+    /// `removed` are the edges that went on the way to it.
     pub fn gain(&mut self, child: &Neighbours, removed: &[[u32; 2]], position: &[u32]) -> i64 {
         self.changed.clear();
-        self.changed.extend(removed.as_flattened().iter().map(|&stop| position[stop as usize] as usize));
+        self.changed
+            .extend(removed.as_flattened().iter().map(|&stop| position[stop as usize] as usize));
         self.changed.sort_unstable();
         self.changed.dedup();
         let (n, first) = (self.order.len(), self.order[self.changed[0]]);

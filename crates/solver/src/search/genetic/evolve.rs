@@ -27,7 +27,9 @@ struct EdgeCounts {
 impl EdgeCounts {
     fn new(population: &[(Neighbours, i128)]) -> Self {
         let entropy = |count: usize| {
-            Some(count as f64 / population.len() as f64).filter(|&p| p > 0.0).map_or(0.0, |p| -p * libm::log(p))
+            Some(count as f64 / population.len() as f64)
+                .filter(|&p| p > 0.0)
+                .map_or(0.0, |p| -p * libm::log(p))
         };
         let mut edge_counts = Self {
             counts: vec![Vec::new(); population[0].0.len()],
@@ -85,28 +87,45 @@ pub(crate) struct Evolution<'a> {
 
 impl Evolution<'_> {
     /// A cycle no longer than `best`, from a population of this size.
-    pub fn run(&self, best: &[usize], size: usize, cutoff: i128, random: &mut Rng) -> Worked<Vec<usize>> {
+    pub fn run(
+        &self,
+        best: &[usize],
+        size: usize,
+        cutoff: i128,
+        random: &mut Rng,
+    ) -> Worked<Vec<usize>> {
         let weights = self.weights;
-        let length =
-            |cycle: &[usize]| self.either_way.map_or_else(|| weights.length(cycle), |costs| costs.length(cycle).into());
+        let length = |cycle: &[usize]| {
+            self.either_way
+                .map_or_else(|| weights.length(cycle), |costs| costs.length(cycle).into())
+        };
         let member = |cycle: &[usize]| (neighbours_of(cycle), length(cycle));
-        let founders = (0..size).take_while(|_| !self.budget.is_spent()).map(|_| member(&self.founder(random)));
+        let founders = (0..size)
+            .take_while(|_| !self.budget.is_spent())
+            .map(|_| member(&self.founder(random)));
         let mut population: Vec<(Neighbours, i128)> = founders.collect();
         if population.len() < 2 {
             return Worked { found: best.to_vec(), work: 0 };
         }
-        let (mut edge_counts, mut crossover) = (EdgeCounts::new(&population), Crossover::new(weights, self.candidates));
+        let (mut edge_counts, mut crossover) =
+            (EdgeCounts::new(&population), Crossover::new(weights, self.candidates));
         crossover.either_way = self.either_way;
         let mut idle = 0;
-        while idle < IDLE_GENERATIONS && population.iter().all(|member| member.1 > cutoff) && !self.budget.is_spent() {
+        while idle < IDLE_GENERATIONS
+            && population.iter().all(|member| member.1 > cutoff)
+            && !self.budget.is_spent()
+        {
             random.shuffle(&mut population);
             idle += 1;
             for at in (0..population.len()).take_while(|_| !self.budget.is_spent()) {
                 give_way();
                 let pair = [at, (at + 1) % population.len()];
-                let [own, other] = population.get_disjoint_mut(pair).expect("there are two members");
+                let [own, other] =
+                    population.get_disjoint_mut(pair).expect("there are two members");
                 if let Some(child) =
-                    best_child(&mut crossover, own, &other.0, CHILDREN, random, |child| edge_counts.merit(child))
+                    best_child(&mut crossover, own, &other.0, CHILDREN, random, |child| {
+                        edge_counts.merit(child)
+                    })
                 {
                     edge_counts.exchange(&child.added, &child.removed);
                     idle = 0;
@@ -119,11 +138,16 @@ impl Evolution<'_> {
         population.dedup_by_key(|member| member.1);
         let mut champion = population.remove(0);
         for (other, _) in population.iter().take_while(|_| !self.budget.is_spent()) {
-            while best_child(&mut crossover, &mut champion, other, usize::MAX, random, |child| child.gain as f64)
-                .is_some()
+            while best_child(&mut crossover, &mut champion, other, usize::MAX, random, |child| {
+                child.gain as f64
+            })
+            .is_some()
             {}
         }
-        Worked { found: cycle_of(&champion.0).collect(), work: crossover.work + size * best.len() * 1500 }
+        Worked {
+            found: cycle_of(&champion.0).collect(),
+            work: crossover.work + size * best.len() * 1500,
+        }
     }
 
     /// A greedy cycle on the edges in a blurred order, after a shallow local search.
@@ -132,10 +156,12 @@ impl Evolution<'_> {
         give_way();
         let blur = 2.0 * n;
         let likely = self.edges.iter().take(4 * graph.vertices).zip(0..);
-        let ranked: Vec<WeightedEdge> =
-            likely.map(|(edge, at)| WeightedEdge { value: f64::from(at) + blur * random.f64(), ..*edge }).collect();
+        let ranked: Vec<WeightedEdge> = likely
+            .map(|(edge, at)| WeightedEdge { value: f64::from(at) + blur * random.f64(), ..*edge })
+            .collect();
         let greedy = greedy_cycle(graph, &ranked, self.boxes, self.budget);
-        // A descent on the means would take the same wrong turn at a one-way street in every founder.
+        // A descent on the means would take the same wrong turn at a one-way street
+        // in every founder.
         if self.either_way.is_some() {
             return greedy;
         }

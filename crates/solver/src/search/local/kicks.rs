@@ -11,7 +11,8 @@ use crate::search::merge::merge;
 use crate::search::weights::IntegerWeights;
 use crate::search::{SEED, give_way, stream};
 
-/// The edges of a kick are up to this many random steps apart: far enough to cross between clusters.
+/// The edges of a kick are up to this many random steps apart:
+/// far enough to cross between clusters.
 const WALK_STEPS: usize = 120;
 /// In a part, where there is time for only a few kicks a city, near ones gain more.
 const PART_WALK_STEPS: usize = 25;
@@ -55,7 +56,8 @@ pub(crate) fn improve(
         return kick_parts(graph, cycle, edges, Kicks { count: kicks, cutoff, seed }, true, budget);
     }
     // Losses pay only if each part of the cycle is kicked often enough to win them back.
-    let temperatures = if kicks >= 20 * n && n <= WHOLE_VERTICES { &TEMPERATURES[..] } else { &[0.0] };
+    let temperatures =
+        if kicks >= 20 * n && n <= WHOLE_VERTICES { &TEMPERATURES[..] } else { &[0.0] };
     let weights = IntegerWeights::new(graph, cycle, kicks >= n);
     let candidates = candidates(&weights, edges);
     let runs = temperatures.par_iter().enumerate().map(|(index, &temperature)| {
@@ -83,13 +85,23 @@ pub(crate) fn kick_parts(
 ) -> Vec<usize> {
     let (mut cycle, mut left) = (cycle.to_vec(), kicks.count as f64 / graph.vertices as f64);
     let mut seed = stream(kicks.seed, SEED);
-    while left > 0.0 && !budget.is_spent() && graph.cycle_weights(&cycle).sum::<f64>() > kicks.cutoff {
+    while left > 0.0
+        && !budget.is_spent()
+        && graph.cycle_weights(&cycle).sum::<f64>() > kicks.cutoff
+    {
         let kicks_a_city = left.min(KICKS_A_DIVISION);
         let kick = |Part { graph, cycle, edges, seed, .. }: Part| {
-            let (weights, kicks) =
-                (IntegerWeights::new(graph, cycle, false), (kicks_a_city * cycle.len() as f64) as usize);
-            let run =
-                Annealing { kicks, walk_steps: PART_WALK_STEPS, seed, gives_way: !is_shared, ..Annealing::DESCENT };
+            let (weights, kicks) = (
+                IntegerWeights::new(graph, cycle, false),
+                (kicks_a_city * cycle.len() as f64) as usize,
+            );
+            let run = Annealing {
+                kicks,
+                walk_steps: PART_WALK_STEPS,
+                seed,
+                gives_way: !is_shared,
+                ..Annealing::DESCENT
+            };
             Worked {
                 found: anneal(&weights, &candidates(&weights, edges), cycle, run, budget),
                 work: kicks * KICK_WORK,
@@ -131,7 +143,8 @@ pub(crate) fn anneal(
     run: Annealing,
     budget: &Budget,
 ) -> Vec<usize> {
-    let (graph, n, Annealing { kicks, temperature, seed, cutoff, walk_steps, .. }) = (weights.graph, cycle.len(), run);
+    let (graph, n, Annealing { kicks, temperature, seed, cutoff, walk_steps, .. }) =
+        (weights.graph, cycle.len(), run);
     if budget.is_spent() {
         return cycle.to_vec();
     }
@@ -140,7 +153,8 @@ pub(crate) fn anneal(
     let mut gained = search.descend(budget);
     // The best cycle is copied only when the search leaves it for a worse one.
     let (mut best, mut best_gain, mut last_success) = (None, gained, 0);
-    let mean_edge = graph.cycle_weights(cycle).map(f64::abs).sum::<f64>() / n as f64 * search.weights.per_unit;
+    let mean_edge =
+        graph.cycle_weights(cycle).map(f64::abs).sum::<f64>() / n as f64 * search.weights.per_unit;
     let (temperature, mut random) = (temperature * mean_edge, Rng::with_seed(seed));
     for kick in 0..kicks {
         if best_gain as f64 >= needed || budget.is_spent() {
@@ -152,10 +166,13 @@ pub(crate) fn anneal(
         search.ring.checkpoint();
         let is_stuck = kick - last_success > 2 * n;
         let strength = if is_stuck { 2 + n.min(200) / 20 } else { 1 };
-        let change = (0..strength).map(|_| double_bridge(&mut search, walk_steps, &mut random)).sum::<i128>()
+        let change = (0..strength)
+            .map(|_| double_bridge(&mut search, walk_steps, &mut random))
+            .sum::<i128>()
             + search.descend(budget);
         // As in annealing, a small loss is accepted now and then, and less so towards the end.
-        let tolerated = -temperature * (1.0 - kick as f64 / kicks as f64) * libm::log(1.0 - random.f64());
+        let tolerated =
+            -temperature * (1.0 - kick as f64 / kicks as f64) * libm::log(1.0 - random.f64());
         if -change as f64 > tolerated && !is_stuck {
             search.ring.return_to_checkpoint();
             continue;
@@ -185,7 +202,10 @@ fn double_bridge(search: &mut LinKernighan, walk_steps: usize, random: &mut Rng)
     for _ in 0..40 {
         let at = ring.position(vertex);
         let next = ring.beside(at, true);
-        if found < 4 && graph.edge(vertex, next) == EdgeKind::Free && !cuts[..found].contains(&(at, vertex, next)) {
+        if found < 4
+            && graph.edge(vertex, next) == EdgeKind::Free
+            && !cuts[..found].contains(&(at, vertex, next))
+        {
             cuts[found] = (at, vertex, next);
             found += 1;
         }
@@ -207,8 +227,11 @@ fn double_bridge(search: &mut LinKernighan, walk_steps: usize, random: &mut Rng)
     for exchange in [[a, b0, e, d1], [a, d1, c1, d0], [d1, c1, b1, c0], [c1, b1, e, b0]] {
         ring.try_exchange(exchange);
     }
-    let total = |edges: [(usize, usize); 4]| edges.iter().map(|&(u, v)| i128::from(weights.get(u, v))).sum::<i128>();
-    let gain = total([(a, b0), (b1, c0), (c1, d0), (d1, e)]) - total([(a, d0), (d1, c0), (c1, b0), (b1, e)]);
+    let total = |edges: [(usize, usize); 4]| {
+        edges.iter().map(|&(u, v)| i128::from(weights.get(u, v))).sum::<i128>()
+    };
+    let gain = total([(a, b0), (b1, c0), (c1, d0), (d1, e)])
+        - total([(a, d0), (d1, c0), (c1, b0), (b1, e)]);
     search.keep_tries();
     gain
 }

@@ -51,9 +51,13 @@ pub(crate) type Candidates = Vec<Vec<(usize, i64)>>;
 /// `edges` are the best first.
 pub(crate) fn candidates(weights: &IntegerWeights, edges: &[WeightedEdge]) -> Candidates {
     let mut candidates = vec![Vec::with_capacity(MAX_CANDIDATES); weights.graph.vertices];
-    for &WeightedEdge { u, v, .. } in edges.iter().filter(|edge| weights.graph.edge(edge.u, edge.v) == EdgeKind::Free) {
+    for &WeightedEdge { u, v, .. } in
+        edges.iter().filter(|edge| weights.graph.edge(edge.u, edge.v) == EdgeKind::Free)
+    {
         for (from, to) in [(u, v), (v, u)] {
-            if candidates[from].len() < MAX_CANDIDATES && candidates[from].iter().all(|&(other, _)| other != to) {
+            if candidates[from].len() < MAX_CANDIDATES
+                && candidates[from].iter().all(|&(other, _)| other != to)
+            {
                 candidates[from].push((to, weights.get(u, v)));
             }
         }
@@ -65,9 +69,22 @@ pub(crate) fn candidates(weights: &IntegerWeights, edges: &[WeightedEdge]) -> Ca
 }
 
 impl<'a> LinKernighan<'a> {
-    pub fn new(weights: &'a IntegerWeights<'a>, candidates: &'a Candidates, cycle: &[usize], depth: usize) -> Self {
+    pub fn new(
+        weights: &'a IntegerWeights<'a>,
+        candidates: &'a Candidates,
+        cycle: &[usize],
+        depth: usize,
+    ) -> Self {
         let (queue, queued) = (cycle.iter().copied().collect(), vec![true; cycle.len()]);
-        Self { weights, ring: Ring::new(cycle), candidates, depth, queue, queued, added: Vec::new() }
+        Self {
+            weights,
+            ring: Ring::new(cycle),
+            candidates,
+            depth,
+            queue,
+            queued,
+            added: Vec::new(),
+        }
     }
 
     /// Improves from the queued vertices until none gives a gain, and returns the total gain.
@@ -76,7 +93,8 @@ impl<'a> LinKernighan<'a> {
         while let Some(t1) = self.queue.pop_front() {
             self.queued[t1] = false;
             for forwards in [true, false] {
-                total += i128::from(self.chain(t1, self.ring.beside(self.ring.position(t1), forwards)));
+                total +=
+                    i128::from(self.chain(t1, self.ring.beside(self.ring.position(t1), forwards)));
             }
             visits += 1;
             if visits % 256 == 0 && budget.is_spent() {
@@ -117,7 +135,8 @@ impl<'a> LinKernighan<'a> {
         0
     }
 
-    /// What is left of a gain after closing the cycle with the edge uv, if that is allowed and pays.
+    /// What is left of a gain after closing the cycle with the edge uv,
+    /// if that is allowed and pays.
     #[inline]
     fn profit(&self, gain: i64, u: usize, v: usize) -> Option<i64> {
         Some(gain - self.weights.get(u, v))
@@ -126,7 +145,8 @@ impl<'a> LinKernighan<'a> {
 
     #[inline]
     fn may_remove(&self, u: usize, v: usize) -> bool {
-        self.weights.graph.edge(u, v) != EdgeKind::Fixed && !self.added.contains(&(u.min(v), u.max(v)))
+        self.weights.graph.edge(u, v) != EdgeKind::Fixed
+            && !self.added.contains(&(u.min(v), u.max(v)))
     }
 
     /// The first move that closes with a profit, or else the one with the largest open gain.
@@ -147,7 +167,11 @@ impl<'a> LinKernighan<'a> {
                 }
                 let gain = gain - added + weights.get(t3, t4);
                 if closes && self.profit(gain, t4, t1).is_some() {
-                    return Some(Move { vertices: [t3, t4, t3, t4], shape: MoveKind::OneExchange, gain });
+                    return Some(Move {
+                        vertices: [t3, t4, t3, t4],
+                        shape: MoveKind::OneExchange,
+                        gain,
+                    });
                 }
                 for &(t5, added) in self.candidates[t4]
                     .iter()
@@ -155,20 +179,27 @@ impl<'a> LinKernighan<'a> {
                     .filter(|entry| entry.0 != t1 && entry.0 != t3)
                 {
                     let t5_at = ring.position(t5);
-                    let shapes: &[(MoveKind, bool)] = match (closes, ring.steps(start, t5_at, ahead) < to_t3) {
-                        (true, inside) => {
-                            if inside {
-                                &[(MoveKind::TwoExchanges, true)]
-                            } else {
-                                &[(MoveKind::TwoExchanges, false)]
+                    let shapes: &[(MoveKind, bool)] =
+                        match (closes, ring.steps(start, t5_at, ahead) < to_t3) {
+                            (true, inside) => {
+                                if inside {
+                                    &[(MoveKind::TwoExchanges, true)]
+                                } else {
+                                    &[(MoveKind::TwoExchanges, false)]
+                                }
                             }
-                        }
-                        (false, true) => &[(MoveKind::Swap, true), (MoveKind::Reversals, false)],
-                        (false, false) => &[],
-                    };
+                            (false, true) => {
+                                &[(MoveKind::Swap, true), (MoveKind::Reversals, false)]
+                            }
+                            (false, false) => &[],
+                        };
                     for &(shape, onwards) in shapes {
                         let t6 = ring.beside(t5_at, ahead == onwards);
-                        let step = Move { vertices: [t3, t4, t5, t6], shape, gain: gain - added + weights.get(t5, t6) };
+                        let step = Move {
+                            vertices: [t3, t4, t5, t6],
+                            shape,
+                            gain: gain - added + weights.get(t5, t6),
+                        };
                         let closes = t6 != t1 && self.profit(step.gain, t6, t1).is_some();
                         if (closes || best.is_none_or(|best| step.gain > best.gain))
                             && t6 != t1

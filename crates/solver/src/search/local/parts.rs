@@ -1,8 +1,9 @@
 //! Improving the cycle of a large instance part by part.
 //!
-//! A part is a piece of the map. Where the cycle leaves it and comes back, a fixed edge stands for the way outside, so
-//! the part is a small instance of its own that fits in cache. All parts start from the same cycle. Their changes
-//! may close a few subtours together, and those are joined at the end.
+//! A part is a piece of the map. Where the cycle leaves it and comes back, a fixed edge stands for
+//! the way outside, so the part is a small instance of its own that fits in cache. All parts start
+//! from the same cycle. Their changes may close a few subtours together, and those are joined at
+//! the end.
 
 use fastrand::Rng;
 use rayon::prelude::*;
@@ -64,18 +65,26 @@ pub(crate) fn improve_parts(
         let [x, y, z] = points[city];
         ([cosine * x + sine * y, cosine * y - sine * x, z], at)
     };
-    divide(&mut Vec::from_iter(cycle.iter().enumerate().map(turned)), cities, &mut random, &mut parts);
+    divide(
+        &mut Vec::from_iter(cycle.iter().enumerate().map(turned)),
+        cities,
+        &mut random,
+        &mut parts,
+    );
     let edges_by_part = edges_by_part(cycle, &parts, edges);
 
     let searched = |index: usize| {
         let (positions, m) = (&parts[index], parts[index].len());
         let leaves = |rank: usize| (positions[rank] + 1) % cycle.len() != positions[(rank + 1) % m];
-        let outside = Vec::from_iter((0..m).filter(|&rank| leaves(rank)).map(|rank| (rank, (rank + 1) % m)));
-        let part = (!budget.is_spent())
-            .then(|| Instance::from_points(positions.iter().map(|&at| points[cycle[at]]), metric))?;
+        let outside =
+            Vec::from_iter((0..m).filter(|&rank| leaves(rank)).map(|rank| (rank, (rank + 1) % m)));
+        let part = (!budget.is_spent()).then(|| {
+            Instance::from_points(positions.iter().map(|&at| points[cycle[at]]), metric)
+        })?;
         let part = part.and_then(|part| part.with_fixed_edges(&outside)).ok()?;
         let (graph, seed) = (&Graph::new(&part), stream(seed, index as u64));
-        let (boxes, cycle, edges) = (&BoxTree::new(graph), &Vec::from_iter(0..m), &edges_by_part[index]);
+        let (boxes, cycle, edges) =
+            (&BoxTree::new(graph), &Vec::from_iter(0..m), &edges_by_part[index]);
         let Worked { found, work } = search(Part { graph, boxes, cycle, edges, seed });
         Some(Worked { found: neighbours_of(&found), work })
     };
@@ -95,9 +104,14 @@ pub(crate) fn improve_parts(
     Worked { found: shorter(graph, cycle.to_vec(), cycle_of(&links).collect()), work }
 }
 
-/// Halves the places across their widest extent, a little off centre, down to parts. Each part is its positions,
-/// ascending.
-fn divide(places: &mut [([f64; 3], usize)], most: usize, random: &mut Rng, parts: &mut Vec<Vec<usize>>) {
+/// Halves the places across their widest extent, a little off centre, down to parts.
+/// Each part is its positions, ascending.
+fn divide(
+    places: &mut [([f64; 3], usize)],
+    most: usize,
+    random: &mut Rng,
+    parts: &mut Vec<Vec<usize>>,
+) {
     if places.len() <= most {
         let mut positions = Vec::from_iter(places.iter().map(|place| place.1));
         positions.sort_unstable();
@@ -109,14 +123,19 @@ fn divide(places: &mut [([f64; 3], usize)], most: usize, random: &mut Rng, parts
     };
     let axis = (0..3).max_by(|&a, &b| extent(a).total_cmp(&extent(b))).unwrap_or(0);
     let middle = (places.len() as f64 * (0.4 + 0.2 * random.f64())) as usize;
-    places.select_nth_unstable_by(middle, |a, b| a.0[axis].total_cmp(&b.0[axis]).then(a.1.cmp(&b.1)));
+    places
+        .select_nth_unstable_by(middle, |a, b| a.0[axis].total_cmp(&b.0[axis]).then(a.1.cmp(&b.1)));
     let (low, high) = places.split_at_mut(middle);
     divide(low, most, random, parts);
     divide(high, most, random, parts);
 }
 
 /// The edges within each part, between the ranks that their ends have there.
-fn edges_by_part(cycle: &[usize], parts: &[Vec<usize>], edges: &[WeightedEdge]) -> Vec<Vec<WeightedEdge>> {
+fn edges_by_part(
+    cycle: &[usize],
+    parts: &[Vec<usize>],
+    edges: &[WeightedEdge],
+) -> Vec<Vec<WeightedEdge>> {
     let (mut homes, mut by_part) = (vec![[0; 2]; cycle.len()], vec![Vec::new(); parts.len()]);
     for (positions, part) in parts.iter().zip(0..) {
         for (&at, rank) in positions.iter().zip(0u32..) {
@@ -132,7 +151,8 @@ fn edges_by_part(cycle: &[usize], parts: &[Vec<usize>], edges: &[WeightedEdge]) 
     by_part
 }
 
-/// Gives a part's cities the neighbours that they have in its new cycle. A fixed edge stays what it stood for.
+/// Gives a part's cities the neighbours that they have in its new cycle.
+/// A fixed edge stays what it stood for.
 fn adopt(links: &mut Neighbours, cycle: &[usize], positions: &[usize], found: &Neighbours) {
     let (n, m) = (cycle.len(), positions.len());
     for (rank, &at) in positions.iter().enumerate() {
@@ -144,8 +164,8 @@ fn adopt(links: &mut Neighbours, cycle: &[usize], positions: &[usize], found: &N
     }
 }
 
-/// Exchanges two edges at a time, the cheapest first, until one cycle is left. Those of the old cycle reach every
-/// subtour.
+/// Exchanges two edges at a time, the cheapest first, until one cycle is left.
+/// Those of the old cycle reach every subtour.
 fn join_subtours(graph: &Graph, links: &mut Neighbours, old: &[usize], edges: &[WeightedEdge]) {
     let (mut subtour_of, mut left) = (vec![u32::MAX; links.len()], 0);
     for &first in old {
@@ -154,12 +174,22 @@ fn join_subtours(graph: &Graph, links: &mut Neighbours, old: &[usize], edges: &[
             left += 1;
         }
     }
-    let (mut joined, subtour) = (DisjointSets::new(left as usize), |city: usize| subtour_of[city] as usize);
+    let (mut joined, subtour) =
+        (DisjointSets::new(left as usize), |city: usize| subtour_of[city] as usize);
     while left > 1 {
         let (mut exchanges, legs) = (Vec::new(), old.windows(2).map(|leg| (leg[0], leg[1])));
-        for (a, c) in edges.iter().map(|edge| (edge.u, edge.v)).chain(legs).filter(|&(a, c)| subtour(a) != subtour(c)) {
-            for [b, d] in [0, 1, 2, 3].map(|k| [links[a][k / 2], links[c][k % 2]].map(|city| city as usize)) {
-                let cost = graph.weight(a, c) + graph.weight(b, d) - graph.weight(a, b) - graph.weight(c, d);
+        for (a, c) in edges
+            .iter()
+            .map(|edge| (edge.u, edge.v))
+            .chain(legs)
+            .filter(|&(a, c)| subtour(a) != subtour(c))
+        {
+            for [b, d] in
+                [0, 1, 2, 3].map(|k| [links[a][k / 2], links[c][k % 2]].map(|city| city as usize))
+            {
+                let cost = graph.weight(a, c) + graph.weight(b, d)
+                    - graph.weight(a, b)
+                    - graph.weight(c, d);
                 exchanges.push((cost, [a, b, c, d]));
             }
         }

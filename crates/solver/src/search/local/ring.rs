@@ -112,8 +112,11 @@ impl Ring {
     fn exchange(&mut self, exchange: Exchange) {
         let (n, (first, last)) = (self.order.len(), self.span(exchange));
         let inside = self.steps(first, last, true) + 1;
-        let (mut i, mut j, count) =
-            if 2 * inside <= n { (first, last, inside) } else { ((last + 1) % n, (first + n - 1) % n, n - inside) };
+        let (mut i, mut j, count) = if 2 * inside <= n {
+            (first, last, inside)
+        } else {
+            ((last + 1) % n, (first + n - 1) % n, n - inside)
+        };
         for _ in 0..count / 2 {
             let (u, v) = (self.order[i], self.order[j]);
             (self.order[i], self.order[j]) = (v, u);

@@ -1,7 +1,9 @@
-//! A better bound from the same semidefinite dual, by linear assignments on two levels (Hahn and Grant, 1998).
+//! A better bound from the same semidefinite dual,
+//! by linear assignments on two levels (Hahn and Grant, 1998).
 //!
-//! The simplices let each pair of items pick its best places alone. But given item i at place a, the other items are
-//! assigned to the other places, and so are the single items. The duals of those problems move cost onto the singles.
+//! The simplices let each pair of items pick its best places alone. But given item i at place a,
+//! the other items are assigned to the other places, and so are the single items. The duals of
+//! those problems move cost onto the singles.
 
 use tourbound_sdp::kernels::{LinearAssignment, pair_index};
 
@@ -71,7 +73,8 @@ impl ReducedCosts {
         }
     }
 
-    /// Where the costs of item j's places start, given item i at place a, and the step between them.
+    /// Where the costs of item j's places start, given item i at place a,
+    /// and the step between them.
     fn line(&self, i: usize, a: usize, j: usize) -> (usize, usize) {
         let (m, table) = (self.size, pair_index(i, j) * self.size.pow(2));
         if i < j { (table + a * m, 1) } else { (table + a, m) }
@@ -79,7 +82,8 @@ impl ReducedCosts {
 }
 
 impl Moves {
-    /// Takes a place's potential off every item that is there, and charges their sum to item 0. No pair's cost changes.
+    /// Takes a place's potential off every item that is there, and charges their sum to item 0.
+    /// No pair's cost changes.
     fn price_places(&mut self, potentials: &[f64]) {
         let m = potentials.len();
         for places in &mut self.places[..m] {

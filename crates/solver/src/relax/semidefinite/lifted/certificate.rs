@@ -34,8 +34,8 @@ impl FloatLift {
         moved.chain(self.diagonal()).chain(self.cuts.iter().map(|cut| cut.1)).fold(0.0, f64::max)
     }
 
-    /// The step in the factor's entries that costs about `loss`. Each pair of items loses the worst error among
-    /// its choices, which is near the step times the length of a row.
+    /// The step in the factor's entries that costs about `loss`. Each pair of items loses the worst
+    /// error among its choices, which is near the step times the length of a row.
     pub fn step_for(&self, loss: f64) -> f64 {
         let (order, trace) = (self.items.len() as f64, self.diagonal().sum::<f64>());
         (loss / (order * trace).sqrt()).min((loss / (4.0 * order)).sqrt())
@@ -48,13 +48,15 @@ impl FloatLift {
             row
         };
         let rows = |matrix: &[Vec<f64>]| matrix.iter().map(|row| rounding.integers(row)).collect();
-        let (factor, items, places) = (self.factor.iter().map(root).collect(), rows(&self.items), rows(&self.places));
+        let (factor, items, places) =
+            (self.factor.iter().map(root).collect(), rows(&self.items), rows(&self.places));
         Lift { factor, items, places, regions: self.round_cuts(rounding), inverse: false }
     }
 
     fn round_cuts(&self, rounding: Rounding) -> Vec<RegionalCuts> {
         let without_cuts = |region: &Region| {
-            let places = (0..region.len()).filter(|&place| region[place]).map(|place| place as u8).collect();
+            let places =
+                (0..region.len()).filter(|&place| region[place]).map(|place| place as u8).collect();
             RegionalCuts { places, triangles: Vec::new(), perimeters: Vec::new() }
         };
         let mut regions: Vec<RegionalCuts> = self.regions.iter().map(without_cuts).collect();
@@ -78,21 +80,27 @@ impl Lifted<'_> {
         let mut z = self.unpacked(&dual.difference, unit);
 
         // The effects of the rows of Z are the rows of Z N, in short form. N/2 then acts down them.
-        let (mut items, mut places): (Vec<_>, Vec<_>) = (0..m * m).map(|ia| effects(m, z.col_as_slice(ia))).unzip();
+        let (mut items, mut places): (Vec<_>, Vec<_>) =
+            (0..m * m).map(|ia| effects(m, z.col_as_slice(ia))).unzip();
         for matrix in [&mut items, &mut places] {
             for k in 0..m {
-                let (by_item, by_place) = effects(m, &Vec::from_iter(matrix.iter().map(|row| row[k])));
+                let (by_item, by_place) =
+                    effects(m, &Vec::from_iter(matrix.iter().map(|row| row[k])));
                 for ia in 0..m * m {
                     matrix[ia][k] = 2.0 * matrix[ia][k] - by_item[ia / m] - by_place[ia % m];
                 }
             }
         }
-        let [items_across, places_across] = [&items, &places].map(|rows| Mat::from_fn(m * m, m, |ia, k| rows[ia][k]));
+        let [items_across, places_across] =
+            [&items, &places].map(|rows| Mat::from_fn(m * m, m, |ia, k| rows[ia][k]));
         for jb in 0..m * m {
-            let (of_item, of_place) = (items_across.col_as_slice(jb / m), places_across.col_as_slice(jb % m));
+            let (of_item, of_place) =
+                (items_across.col_as_slice(jb / m), places_across.col_as_slice(jb % m));
             for (i, run) in z.col_as_slice_mut(jb).chunks_exact_mut(m).enumerate() {
                 for (a, entry) in run.iter_mut().enumerate() {
-                    *entry -= (of_item[i * m + a] + of_place[i * m + a] + items[jb][i] + places[jb][a]) / 2.0;
+                    *entry -=
+                        (of_item[i * m + a] + of_place[i * m + a] + items[jb][i] + places[jb][a])
+                            / 2.0;
                 }
             }
         }
@@ -100,7 +108,10 @@ impl Lifted<'_> {
         let Kept { mut cuts, moves } = self.kept.take();
         cuts.iter_mut().for_each(|cut| cut.1 *= scale);
         for (own, moved) in [(&mut items, moves.items), (&mut places, moves.places)] {
-            own.iter_mut().flatten().zip(moved.iter().flatten()).for_each(|(own, moved)| *own += scale * moved);
+            own.iter_mut()
+                .flatten()
+                .zip(moved.iter().flatten())
+                .for_each(|(own, moved)| *own += scale * moved);
         }
         let factor = cholesky(&z, LAST_PIVOT * unit * dual.rounding);
         let regions = self.cuts.borrow().regions.clone();
@@ -126,20 +137,32 @@ impl Lifted<'_> {
     }
 }
 
-/// The rows of a factor of a semidefinite matrix, by Cholesky's method with the largest pivot first.
+/// The rows of a factor of a semidefinite matrix,
+/// by Cholesky's method with the largest pivot first.
 fn cholesky(matrix: &Mat<f64>, last_pivot: f64) -> Vec<Vec<f64>> {
     let order = matrix.nrows();
     let (mut factor, mut rows) = (Vec::with_capacity(order * order), vec![Vec::new(); order]);
     let mut diagonal: Vec<f64> = matrix.diagonal().column_vector().iter().copied().collect();
     let mut open = Vec::from_iter(0..order);
-    while let Some(at) = (0..open.len()).max_by(|&u, &v| diagonal[open[u]].total_cmp(&diagonal[open[v]])) {
+    while let Some(at) =
+        (0..open.len()).max_by(|&u, &v| diagonal[open[u]].total_cmp(&diagonal[open[v]]))
+    {
         let pivot = open[at];
         if diagonal[pivot].partial_cmp(&last_pivot) != Some(Ordering::Greater) {
             break;
         }
-        let (mut column, earlier) =
-            (matrix.col(pivot).to_owned(), MatRef::from_column_major_slice(&factor, order, rows[pivot].len()));
-        matmul(column.as_mat_mut(), Accum::Add, earlier, ColRef::from_slice(&rows[pivot]).as_mat(), -1.0, Par::Seq);
+        let (mut column, earlier) = (
+            matrix.col(pivot).to_owned(),
+            MatRef::from_column_major_slice(&factor, order, rows[pivot].len()),
+        );
+        matmul(
+            column.as_mat_mut(),
+            Accum::Add,
+            earlier,
+            ColRef::from_slice(&rows[pivot]).as_mat(),
+            -1.0,
+            Par::Seq,
+        );
         let (start, scale) = (factor.len(), diagonal[pivot].sqrt().recip());
         factor.resize(start + order, 0.0);
         for &u in &open {

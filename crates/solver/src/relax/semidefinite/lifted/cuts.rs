@@ -1,8 +1,8 @@
 //! The regional cuts of Brixius and Goux (2026), as part of the polytope.
 //!
-//! For a region, d_ij is the probability that it holds just one of the items i and j: a sum over their simplex. The
-//! cuts are the triangle inequalities on d. Their multipliers are prices on those sums, and after each projection a few
-//! sweeps of Hildreth's method (1957) correct them.
+//! For a region, d_ij is the probability that it holds just one of the items i and j: a sum over
+//! their simplex. The cuts are the triangle inequalities on d. Their multipliers are prices on
+//! those sums, and after each projection a few sweeps of Hildreth's method (1957) correct them.
 
 use rustc_hash::FxHashSet;
 use serde::{Deserialize, Serialize};
@@ -10,7 +10,8 @@ use serde::{Deserialize, Serialize};
 use tourbound_sdp::kernels::{pair_index, pairs};
 
 const SWEEPS: usize = 3;
-/// The projections between two searches for cuts, and how many a search adds for each pair of items.
+/// The projections between two searches for cuts,
+/// and how many a search adds for each pair of items.
 const CUTS_PER_PAIR: usize = 4;
 const SEPARATION_PERIOD: usize = 10;
 const LEAST_VIOLATION: f64 = 1e-3;
@@ -36,7 +37,10 @@ impl Cut {
 
     /// Each pair with its coefficient, and the right side.
     fn inequality(self) -> ([(usize, f64); 3], f64) {
-        (self.sides().map(|([u, v, _], sign)| (pair_index(u, v), sign)), if self.is_perimeter { 2.0 } else { 0.0 })
+        (
+            self.sides().map(|([u, v, _], sign)| (pair_index(u, v), sign)),
+            if self.is_perimeter { 2.0 } else { 0.0 },
+        )
     }
 }
 
@@ -46,7 +50,8 @@ pub struct Prices {
     pub limit: f64,
 }
 
-/// The cuts in use. Tables of sums and prices have a row for each pair of items, and a column for each region.
+/// The cuts in use. Tables of sums and prices have a row for each pair of items,
+/// and a column for each region.
 #[derive(Default)]
 pub struct Cuts {
     items: usize,
@@ -62,12 +67,14 @@ pub struct Cuts {
 
 impl Cuts {
     pub fn new(items: usize, regions: Vec<Region>, mut active: Vec<(Cut, f64)>) -> Self {
-        let both =
-            |s: &Region, t: &Region| 2.0 * pairs(items).filter(|&(a, b)| s[a] != s[b] && t[a] != t[b]).count() as f64;
+        let both = |s: &Region, t: &Region| {
+            2.0 * pairs(items).filter(|&(a, b)| s[a] != s[b] && t[a] != t[b]).count() as f64
+        };
         let choices = (items * (items - 1)) as f64;
         let means: Vec<f64> = regions.iter().map(|region| both(region, region) / choices).collect();
         let count = regions.len();
-        let covariance = |s: usize, t: usize| both(&regions[s], &regions[t]) - choices * means[s] * means[t];
+        let covariance =
+            |s: usize, t: usize| both(&regions[s], &regions[t]) - choices * means[s] * means[t];
         let gram = (0..count * count).map(|at| covariance(at / count, at % count)).collect();
         // A region with all places or none, or the like, gives nothing to cut with.
         active.retain(|(cut, _)| covariance(cut.region, cut.region) > LEAST_VARIANCE);
@@ -103,8 +110,13 @@ impl Cuts {
     fn sweep(&mut self, sums: &mut [f64], step: f64) {
         let count = self.regions.len();
         for (cut, multiplier) in &mut self.active {
-            let ((terms, limit), gram) = (cut.inequality(), &self.gram[cut.region * count..][..count]);
-            let excess = terms.iter().map(|&(pair, sign)| sign * sums[pair * count + cut.region]).sum::<f64>() - limit;
+            let ((terms, limit), gram) =
+                (cut.inequality(), &self.gram[cut.region * count..][..count]);
+            let excess = terms
+                .iter()
+                .map(|&(pair, sign)| sign * sums[pair * count + cut.region])
+                .sum::<f64>()
+                - limit;
             let change = (excess / (3.0 * gram[cut.region])).max(-step * *multiplier);
             *multiplier = (*multiplier + change / step).max(0.0);
             for (pair, sign) in terms.into_iter().filter(|_| change != 0.0) {
@@ -121,22 +133,30 @@ impl Cuts {
         let known: FxHashSet<Cut> = self.active.iter().map(|&(cut, _)| cut).collect();
         let (count, mut found) = (self.regions.len(), Vec::new());
 
-        for region in (0..count).filter(|&region| self.gram[region * (count + 1)] > LEAST_VARIANCE) {
+        for region in (0..count).filter(|&region| self.gram[region * (count + 1)] > LEAST_VARIANCE)
+        {
             let d: Vec<f64> = sums.iter().skip(region).step_by(count).copied().collect();
             for (j, k) in pairs(self.items) {
                 for i in 0..j {
-                    let (ij, ik, jk) = (d[pair_index(i, j)], d[pair_index(i, k)], d[pair_index(j, k)]);
+                    let (ij, ik, jk) =
+                        (d[pair_index(i, j)], d[pair_index(i, k)], d[pair_index(j, k)]);
                     let excesses = [ij - ik - jk, ik - ij - jk, jk - ij - ik, ij + ik + jk - 2.0];
-                    if let Some(kind) = excesses.iter().position(|&excess| excess > LEAST_VIOLATION) {
+                    if let Some(kind) = excesses.iter().position(|&excess| excess > LEAST_VIOLATION)
+                    {
                         let items = [[i, j, k], [i, k, j], [j, k, i], [i, j, k]][kind];
-                        found.push((excesses[kind], Cut { region, items, is_perimeter: kind == 3 }));
+                        found
+                            .push((excesses[kind], Cut { region, items, is_perimeter: kind == 3 }));
                     }
                 }
             }
         }
         found.retain(|(_, cut)| !known.contains(cut));
         found.sort_by(|a, b| b.0.total_cmp(&a.0));
-        self.active
-            .extend(found.into_iter().take(CUTS_PER_PAIR * pair_index(0, self.items)).map(|(_, cut)| (cut, 0.0)));
+        self.active.extend(
+            found
+                .into_iter()
+                .take(CUTS_PER_PAIR * pair_index(0, self.items))
+                .map(|(_, cut)| (cut, 0.0)),
+        );
     }
 }

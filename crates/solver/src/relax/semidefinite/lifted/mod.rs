@@ -31,7 +31,8 @@ pub(super) struct Lifted<'a> {
     pair: PairCost<'a>,
     /// For an anchored tour with cuts: the factor with which the edge values are copied.
     pub copy_weight: Option<f64>,
-    /// Whether a bound is improved by linear assignments. Every choice has to be allowed, and none mirrored.
+    /// Whether a bound is improved by linear assignments.
+    /// Every choice has to be allowed, and none mirrored.
     pub ascends: bool,
     /// The projection changes them as it goes.
     pub cuts: RefCell<Cuts>,
@@ -55,13 +56,28 @@ pub(super) fn problem_size(items: usize, mirrored: bool) -> ProblemSize {
 impl<'a> Lifted<'a> {
     /// `single(i, a)` is paid for item i at place a, and `pair(i, a, j, b)` once for each i < j.
     pub fn new(items: usize, mirrored: bool, single: SingleCost<'a>, pair: PairCost<'a>) -> Self {
-        let (sectors, cuts, kept) = (Sector::all(items, mirrored), RefCell::default(), RefCell::default());
-        Self { items, mirrored, sectors, single, pair, copy_weight: None, ascends: false, cuts, kept }
+        let (sectors, cuts, kept) =
+            (Sector::all(items, mirrored), RefCell::default(), RefCell::default());
+        Self {
+            items,
+            mirrored,
+            sectors,
+            single,
+            pair,
+            copy_weight: None,
+            ascends: false,
+            cuts,
+            kept,
+        }
     }
 
     pub fn cone(&self) -> Cone {
         Cone {
-            faces: self.sectors.iter().map(|sector| Blocks { face: sector.face(), count: 1 }).collect(),
+            faces: self
+                .sectors
+                .iter()
+                .map(|sector| Blocks { face: sector.face(), count: 1 })
+                .collect(),
             ..Cone::default()
         }
     }

@@ -39,11 +39,15 @@ impl Lifted<'_> {
     }
 
     fn family<T: Real>(&self, members: &[(usize, usize)], choices: &[(usize, usize)]) -> Family<T> {
-        // The copy lists the edges as pairs of vertices: for each item, the anchor and then the items before.
+        // The copy lists the edges as pairs of vertices:
+        // for each item, the anchor and then the items before.
         let copy_start: usize = self.sectors.iter().map(|sector| sector.packing().len()).sum();
         let run = self.edge_choices();
         let copy_of = |i: usize, j: usize| {
-            copy_start + j + run * (j * j.saturating_sub(1) / 2) + if i == j { 0 } else { 1 + run * i }
+            copy_start
+                + j
+                + run * (j * j.saturating_sub(1) / 2)
+                + if i == j { 0 } else { 1 + run * i }
         };
 
         let (mut links, mut gains, mut copied) = (Vec::new(), Vec::new(), 0);
@@ -76,7 +80,8 @@ impl Lifted<'_> {
         let cuts = self.cuts.borrow();
         let regions = if members[0].0 == members[0].1 { &[] } else { &cuts.regions[..] };
         let parted = Dense::from_fn(choices.len(), regions.len(), |choice, own| {
-            f64::from(regions[own][choices[choice].0] != regions[own][choices[choice].1]) - cuts.means[own]
+            f64::from(regions[own][choices[choice].0] != regions[own][choices[choice].1])
+                - cuts.means[own]
         });
         Family { tiles: Simplices::tiles(members.len(), choices.len(), cost), gains, links, parted }
     }
@@ -87,7 +92,13 @@ impl Polytope for Lifted<'_> {
         let singles: Vec<(usize, usize)> = (0..self.items).map(|i| (i, i)).collect();
         let pairs: Vec<(usize, usize)> = pairs(self.items).collect();
         let all = [self.family(&singles, &self.places()), self.family(&pairs, &self.place_pairs())];
-        Families { model: self, all, team, prices: self.cuts.borrow().prices(), ascent: Ascent::default() }
+        Families {
+            model: self,
+            all,
+            team,
+            prices: self.cuts.borrow().prices(),
+            ascent: Ascent::default(),
+        }
     }
 }
 
@@ -113,8 +124,15 @@ struct Job<'a, T> {
 impl<T: Real> Family<T> {
     fn jobs(&mut self) -> impl Iterator<Item = Job<'_, T>> + Send {
         let Self { tiles, gains, links, parted } = self;
-        let (gains, links, parted) = (&gains[..], &links[..], parted.view().subrows(0, gains.len()));
-        tiles.iter_mut().enumerate().map(move |(index, tile)| Job { first: index * TILE, tile, gains, links, parted })
+        let (gains, links, parted) =
+            (&gains[..], &links[..], parted.view().subrows(0, gains.len()));
+        tiles.iter_mut().enumerate().map(move |(index, tile)| Job {
+            first: index * TILE,
+            tile,
+            gains,
+            links,
+            parted,
+        })
     }
 }
 
@@ -123,7 +141,9 @@ impl<T: Real> Job<'_, T> {
     fn gather(&mut self, state: &[T]) {
         self.tile.clear();
         for link in self.links {
-            for (score, &at) in self.tile.choice_mut(link.choice).iter_mut().zip(&link.entries[self.first..]) {
+            for (score, &at) in
+                self.tile.choice_mut(link.choice).iter_mut().zip(&link.entries[self.first..])
+            {
                 *score += link.factor * state[at as usize];
             }
         }
@@ -137,13 +157,20 @@ impl<T: Real> Job<'_, T> {
                 prices.get((first + row) * regions + region).map_or(0.0, |price| -multiple * price)
             };
             let table = Dense::from_fn(TILE, regions, price);
-            multiply(self.tile.view_mut(), true, table.view(), self.parted.transpose(), Team::ALONE);
+            multiply(
+                self.tile.view_mut(),
+                true,
+                table.view(),
+                self.parted.transpose(),
+                Team::ALONE,
+            );
         }
     }
 
     /// Adds to each region's sum in each simplex what it has beyond the mean.
     fn measure(&self, sums: &mut [f64]) {
-        let (regions, mut table) = (self.parted.ncols(), Dense::<T>::zeros(TILE, self.parted.ncols()));
+        let (regions, mut table) =
+            (self.parted.ncols(), Dense::<T>::zeros(TILE, self.parted.ncols()));
         multiply(table.view_mut(), false, self.tile.view(), self.parted, Team::ALONE);
         for (at, sum) in sums.iter_mut().enumerate() {
             *sum += table.column(at % regions)[at / regions].wide();
@@ -156,7 +183,10 @@ impl<T: Real> Families<'_, T> {
     fn project_on_simplices(&mut self, z: &[T], step: f64, means: &[f64]) -> Vec<f64> {
         let ([singles, pairs], prices) = (&mut self.all, &self.prices.table);
         let mut sums: Vec<f64> = means.iter().copied().cycle().take(prices.len()).collect();
-        let parts = sums.chunks_mut(TILE * means.len().max(1)).map(Some).chain(std::iter::repeat_with(|| None));
+        let parts = sums
+            .chunks_mut(TILE * means.len().max(1))
+            .map(Some)
+            .chain(std::iter::repeat_with(|| None));
         self.team.run(pairs.jobs().chain(singles.jobs()).zip(parts), |(mut job, sums)| {
             job.gather(z);
             job.charge(prices, step);
@@ -173,7 +203,11 @@ impl<T: Real> Families<'_, T> {
     /// After `least`.
     fn reduced_costs(&self) -> ReducedCosts {
         let (m, [singles, pairs]) = (self.model.items, &self.all);
-        let mut costs = ReducedCosts { size: m, singles: vec![0.0; m * m], pairs: vec![0.0; m * m * m * (m - 1) / 2] };
+        let mut costs = ReducedCosts {
+            size: m,
+            singles: vec![0.0; m * m],
+            pairs: vec![0.0; m * m * m * (m - 1) / 2],
+        };
         for (tile, rows) in singles.tiles.iter().zip(costs.singles.chunks_mut(TILE * m)) {
             for a in 0..m {
                 rows.chunks_mut(m).zip(tile.reduced_costs(a)).for_each(|(row, cost)| row[a] = cost);
@@ -197,10 +231,12 @@ impl<T: Real> Projection<T> for Families<'_, T> {
         let mut cuts = self.model.cuts.borrow_mut();
         let sums = self.project_on_simplices(z, step, &cuts.means);
         if !cuts.regions.is_empty() {
-            // The change in the prices counts at once: a step late, it would set the iteration swinging.
+            // The change in the prices counts at once:
+            // a step late, it would set the iteration swinging.
             cuts.correct(sums, step);
             let old = std::mem::replace(&mut self.prices, cuts.prices());
-            let change: Vec<f64> = self.prices.table.iter().zip(old.table).map(|(new, old)| new - old).collect();
+            let change: Vec<f64> =
+                self.prices.table.iter().zip(old.table).map(|(new, old)| new - old).collect();
             self.team.run(self.all[1].jobs(), |mut job| job.charge(&change, step));
         }
         g.fill(T::ZERO);
@@ -221,7 +257,10 @@ impl<T: Real> Projection<T> for Families<'_, T> {
 
     /// For each choice of [`Lifted::places`], then of [`Lifted::place_pairs`]: its probabilities.
     fn variables(&self) -> Vec<Vec<f64>> {
-        let choices = self.all.iter().flat_map(|family| (0..family.gains.len()).map(move |choice| (family, choice)));
+        let choices = self
+            .all
+            .iter()
+            .flat_map(|family| (0..family.gains.len()).map(move |choice| (family, choice)));
         choices
             .map(|(family, choice)| {
                 family.tiles.iter().flat_map(|tile| tile.choice(choice)).map(|p| p.wide()).collect()

@@ -27,8 +27,9 @@ impl Sector {
             return vec![sector(items, 0, &|a| (a, 1.0))];
         }
         let mirror = |a: usize| items - 1 - a;
-        let even =
-            sector(items.div_ceil(2), 0, &|a| (a.min(mirror(a)), if a == mirror(a) { 1.0 } else { FRAC_1_SQRT_2 }));
+        let even = sector(items.div_ceil(2), 0, &|a| {
+            (a.min(mirror(a)), if a == mirror(a) { 1.0 } else { FRAC_1_SQRT_2 })
+        });
         let odd = sector(items / 2, even.packing().len(), &|a| match a.cmp(&mirror(a)) {
             std::cmp::Ordering::Less => (a, FRAC_1_SQRT_2),
             std::cmp::Ordering::Equal => (0, 0.0),
