@@ -50,8 +50,8 @@ fn tangled(source: &Path, folder: &Path) -> BTreeSet<String> {
         .collect();
     let mut needs = BTreeMap::<String, Vec<String>>::new();
     for file in sources(folder) {
-        let (path, text) =
-            (file.strip_prefix(folder).unwrap().with_extension(""), without_tests(&file));
+        let path = file.strip_prefix(folder).unwrap().with_extension("");
+        let text = without_tests(&file);
         let depth = path.iter().count() - usize::from(path.ends_with("mod"));
         let prefixes = [
             format!("crate::{}", inside.concat()),

@@ -106,9 +106,11 @@ fn extras(
     if let Some(file) = &options.checkpoint {
         certificate.save(file)?;
     }
-    Ok(
-        json!({ "line": answer.one_line(), "certificate": certificate.to_json(), "open_leaves": open_leaves }),
-    )
+    Ok(json!({
+        "line": answer.one_line(),
+        "certificate": certificate.to_json(),
+        "open_leaves": open_leaves,
+    }))
 }
 
 #[pyfunction]

@@ -108,14 +108,16 @@ fn in_order<J, R: Send>(
     std::thread::scope(|scope| {
         let (sender, receiver) = mpsc::channel();
         for sender in vec![sender; threads] {
-            let (next, work) = (&next, &work);
+            let next = &next;
+            let work = &work;
             scope.spawn(move || {
                 std::iter::from_fn(next)
                     .try_for_each(|(index, job)| sender.send((index, work(job))))
                     .is_ok()
             });
         }
-        let (mut waiting, mut due) = (BTreeMap::new(), 0);
+        let mut waiting = BTreeMap::new();
+        let mut due = 0;
         for (index, result) in receiver {
             waiting.insert(index, result);
             while let Some(result) = waiting.remove(&due) {

@@ -10,10 +10,8 @@ use crate::job::{Answer, Interface};
 use crate::{Error, Method, Options, Result};
 
 #[derive(clap::Args)]
-#[command(
-    after_help = "Example:\n  tourbound compare gr17.tsp\n\nEach method has 30 s, unless --time-limit \
-        says otherwise."
-)]
+#[command(after_help = "Example:\n  tourbound compare gr17.tsp\n\nEach method has 30 s, unless \
+        --time-limit says otherwise.")]
 pub(super) struct Arguments {
     /// The instance
     file: PathBuf,
@@ -56,11 +54,9 @@ pub(super) fn run(arguments: &Arguments) -> Result<u8> {
                 terminal::json(&Answer::of_route(&input, &outcome, Interface::Command).json())?
             }
             Ok(outcome) => {
-                let (bound, length, gap) = (
-                    decimals::lower(outcome.bound.value),
-                    decimals::length(outcome.tour_length),
-                    decimals::percent(outcome.gap),
-                );
+                let bound = decimals::lower(outcome.bound.value);
+                let length = decimals::length(outcome.tour_length);
+                let gap = decimals::percent(outcome.gap);
                 terminal::line(format!(
                     "  {method:<10} {bound:>14} {length:>14} {gap:>10} {:>9.3}  {}{}",
                     outcome.seconds,

@@ -12,11 +12,9 @@ use crate::job::{Answer, FormOptions, Interface, Recipe, Request};
 use crate::{Method, Options, Qap, QapOutcome, Result, Status};
 
 #[derive(clap::Args)]
-#[command(
-    after_help = "Examples:\n  tourbound qap flows.csv distances.csv --pin Reception=Lobby --method \
-        branch-and-bound\n  tourbound qap nug12.dat --solution nug12.sln\n  tourbound qap \
-        nug20.dat --method branch-and-bound --certificate proof.json.gz"
-)]
+#[command(after_help = "Examples:\n  tourbound qap flows.csv distances.csv --pin Reception=Lobby \
+        --method branch-and-bound\n  tourbound qap nug12.dat --solution nug12.sln\n  tourbound \
+        qap nug20.dat --method branch-and-bound --certificate proof.json.gz")]
 pub(super) struct Arguments {
     /// A QAPLIB file, or a square table of the flows between items
     file: PathBuf,
@@ -24,7 +22,11 @@ pub(super) struct Arguments {
     /// a square table of the distances between places, of which there may be more
     distances: Option<PathBuf>,
     /// auto takes the best bound that fits in memory and time; branch-and-bound proves the optimum
-    #[arg(long, default_value = "auto", value_parser = running::methods(Method::FOR_ASSIGNMENTS.iter().copied()))]
+    #[arg(
+        long,
+        default_value = "auto",
+        value_parser = running::methods(Method::FOR_ASSIGNMENTS.iter().copied())
+    )]
     method: Choice,
     #[command(flatten)]
     tree: Tree,

@@ -24,7 +24,11 @@ pub struct Request {
 
 /// Where a route begins and ends.
 #[derive(Clone, Debug, Default, PartialEq, Serialize, Deserialize)]
-#[cfg_attr(feature = "cli", derive(clap::Args), command(about = None, next_help_heading = "Reading"))]
+#[cfg_attr(
+    feature = "cli",
+    derive(clap::Args),
+    command(about = None, next_help_heading = "Reading")
+)]
 #[serde(default, deny_unknown_fields)]
 pub struct RouteOptions {
     /// Bound routes that do not return to their start
@@ -41,14 +45,21 @@ pub struct RouteOptions {
 
 /// How an assignment problem differs from the plain one.
 #[derive(Clone, Debug, Default, PartialEq, Serialize, Deserialize)]
-#[cfg_attr(feature = "cli", derive(clap::Args), command(about = None, next_help_heading = "Assignments"))]
+#[cfg_attr(
+    feature = "cli",
+    derive(clap::Args),
+    command(about = None, next_help_heading = "Assignments")
+)]
 #[serde(default, deny_unknown_fields)]
 pub struct FormOptions {
     /// Find the greatest cost, and an upper bound
     #[cfg_attr(feature = "cli", arg(long, visible_alias = "maximize"))]
     pub maximise: bool,
     /// Keep an item at a place, each by its name or its number from 1; it may be given again
-    #[cfg_attr(feature = "cli", arg(long, value_name = "ITEM=PLACE", value_parser = item_and_place))]
+    #[cfg_attr(
+        feature = "cli",
+        arg(long, value_name = "ITEM=PLACE", value_parser = item_and_place)
+    )]
     pub pin: Vec<[String; 2]>,
 }
 

@@ -37,8 +37,9 @@ pub struct Membership {
 /// Projects a point on the relaxation of `options.method`:
 /// scheme (the default), Cvetković or Held-Karp.
 pub fn member(point: &Point, options: &Options) -> Result<Membership> {
-    let (n, method, budget) =
-        (point.cities(), options.method.unwrap_or(Method::Scheme), options.budget());
+    let n = point.cities();
+    let method = options.method.unwrap_or(Method::Scheme);
+    let budget = options.budget();
     ensure!(
         matches!(method, Method::Scheme | Method::Cvetkovic | Method::HeldKarp),
         Input,
@@ -58,8 +59,9 @@ pub fn member(point: &Point, options: &Options) -> Result<Membership> {
     check_memory(scheme::problem_size(n).bytes(), "membership", "try fewer cities")?;
 
     let free = Instance::from_matrix(n, vec![0.0; n * n])?;
-    let (graph, cycle, no_cuts) =
-        (Graph::new(&free), (0..n).collect::<Vec<usize>>(), Multipliers::default());
+    let graph = Graph::new(&free);
+    let cycle = (0..n).collect::<Vec<usize>>();
+    let no_cuts = Multipliers::default();
     let potentials = Potentials::from_neighbours(&graph, &cycle, &[]);
     let goal = Goal { tolerance: INSIDE / 10.0, ..options.goal(budget.share(0.7)) };
     let task = Task { graph: &graph, cycle: &cycle, potentials: &potentials, goal };
@@ -72,8 +74,9 @@ pub fn member(point: &Point, options: &Options) -> Result<Membership> {
     let distance = std::f64::consts::SQRT_2 * proposal.estimate.max(0.0);
     let mut separation = None;
     // The coarsest integer weights that still cut the point off are the easiest to read.
-    for largest in [10.0, 100.0, 1e4, 1e6].into_iter().filter(|_| distance > INSIDE / 10.0) {
-        if separation.is_none() && !budget.is_spent() {
+    let may_be_outside = distance > INSIDE / 10.0;
+    for largest in [10.0, 100.0, 1e4, 1e6] {
+        if may_be_outside && separation.is_none() && !budget.is_spent() {
             let tolerance = (0.01 * distance / n as f64).clamp(1e-9, 1e-4);
             let options = options
                 .clone()
@@ -104,8 +107,8 @@ fn separate(
     largest: f64,
     options: &Options,
 ) -> Result<Option<(Separation, Certificate)>> {
-    let (n, size) =
-        (point.cities(), normal.iter().map(|edge| edge.value.abs()).fold(0.0, f64::max));
+    let n = point.cities();
+    let size = normal.iter().map(|edge| edge.value.abs()).fold(0.0, f64::max);
     let mut weights = vec![vec![0; n]; n];
     for &WeightedEdge { u, v, value } in normal {
         weights[u][v] = (value / size * largest).round() as i32;

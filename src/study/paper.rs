@@ -51,7 +51,8 @@ impl Check {
         ours: impl ToString,
         published: impl ToString,
     ) -> Self {
-        let (ours, published) = (ours.to_string(), published.to_string());
+        let ours = ours.to_string();
+        let published = published.to_string();
         Self {
             section,
             name: name.into(),
@@ -95,17 +96,21 @@ fn precisely(instance: &Instance, method: Method, tree_cut: bool) -> Result<Outc
 
 fn point(n: usize, edges: impl IntoIterator<Item = (usize, usize, f64)>) -> Result<Point> {
     let mut values = vec![0.0; n * n];
-    edges
-        .into_iter()
-        .for_each(|(u, v, value)| (values[u * n + v], values[v * n + u]) = (value, value));
+    for (u, v, value) in edges {
+        values[u * n + v] = value;
+        values[v * n + u] = value;
+    }
     Point::new(n, values)
 }
 
 fn tsplib_row(instance: &Instance, published: [f64; 4]) -> Result<Vec<Check>> {
-    let (name, n) = (instance.name(), instance.cities());
+    let name = instance.name();
+    let n = instance.cities();
     let [cvetkovic, scheme, held_karp] = [Method::Cvetkovic, Method::Scheme, Method::HeldKarp]
         .map(|method| precisely(instance, method, false));
-    let (cvetkovic, scheme, held_karp) = (cvetkovic?, scheme?, held_karp?);
+    let cvetkovic = cvetkovic?;
+    let scheme = scheme?;
+    let held_karp = held_karp?;
     let best = compare(instance, &Options::default()).next().map(|first| first.1).transpose()?;
     let ours = [
         cvetkovic.bound.best(),
@@ -120,7 +125,8 @@ fn tsplib_row(instance: &Instance, published: [f64; 4]) -> Result<Vec<Check>> {
         row(published, 0),
     )];
     for outcome in [cvetkovic, scheme] {
-        let (method, trees) = (outcome.bound.method, spanning_trees(&point(n, outcome.edges)?));
+        let method = outcome.bound.method;
+        let trees = spanning_trees(&point(n, outcome.edges)?);
         let claim = format!("{name}: spanning trees of the {method} solution");
         let check =
             Check::new("The tree cut", claim, format!("{trees:.1}"), format!("at least {n}"));
@@ -276,10 +282,8 @@ fn small_examples() -> Result<Vec<Check>> {
     // Four groups of three cities, at distance 0 inside a group and 1 across.
     let groups =
         Instance::from_matrix(12, (0..144).map(|at| f64::from(at / 36 != at % 12 / 3)).collect())?;
-    let (without, with) = (
-        precisely(&groups, Method::Cvetkovic, false)?.bound.value,
-        precisely(&groups, Method::Cvetkovic, true)?.bound.value,
-    );
+    let without = precisely(&groups, Method::Cvetkovic, false)?.bound.value;
+    let with = precisely(&groups, Method::Cvetkovic, true)?.bound.value;
     let lifts = Check::new(
         "The tree cut",
         "Cvetković on four groups of three, without and with",

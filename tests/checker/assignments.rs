@@ -9,10 +9,8 @@ use super::{Problem, Table, table};
 fn each_condition_on_a_tree_is_tested() {
     // Items on a line, whose neighbours exchange 1, and places on a ring.
     // The optimum is 6, and [0, 2, 1, 3] costs 10.
-    let (line, ring) = (
-        table(4, |u, v| f64::from(u.abs_diff(v) == 1)),
-        table(4, |u, v| [0.0, 1.0, 2.0, 1.0][u.abs_diff(v)]),
-    );
+    let line = table(4, |u, v| f64::from(u.abs_diff(v) == 1));
+    let ring = table(4, |u, v| [0.0, 1.0, 2.0, 1.0][u.abs_diff(v)]);
     let qap = Problem::assignments([line.clone(), ring.clone(), table(4, |_, _| 0.0)]);
     let tree = |divisor: u64, nodes: Value| {
         let mut document = qap.heading(2, "branch-and-bound");
@@ -27,15 +25,24 @@ fn each_condition_on_a_tree_is_tested() {
         );
     };
     let leaf = |free: usize| json!({ "multipliers": { "shift": 0, "potentials": vec![0; free] } });
-    let like = |items: [usize; 4], places: [usize; 4]| json!({ "like": { "items": items, "places": places } });
-    let (same, turn, split) = ([0, 1, 2, 3], [3, 0, 1, 2], json!({ "split": { "item": 0 } }));
+    let like = |items: [usize; 4], places: [usize; 4]| {
+        json!({ "like": {
+        "items": items,
+        "places": places,
+    } })
+    };
+    let same = [0, 1, 2, 3];
+    let turn = [3, 0, 1, 2];
+    let split = json!({ "split": { "item": 0 } });
     let turned = || like(same, turn);
     assert_eq!(tree(2, json!([split, leaf(3), turned(), turned(), turned()])).unwrap(), 6.0);
     // A potential of -1 proves 5, which the divisor rounds up.
     let odd = json!([{ "multipliers": { "shift": 0, "potentials": [-1, 0, 0, 0] } }]);
     assert_eq!([1, 2].map(|divisor| tree(divisor, odd.clone()).unwrap()), [5.0, 6.0]);
 
-    [0, 3, 4].into_iter().for_each(|divisor| rejects(tree(divisor, json!([leaf(4)])), "divisor"));
+    for divisor in [0, 3, 4] {
+        rejects(tree(divisor, json!([leaf(4)])), "divisor");
+    }
     rejects(tree(2, json!([split, leaf(3), turned(), turned()])), "lacks a node");
     rejects(tree(2, json!([leaf(4), {}])), "has ended");
     rejects(tree(2, json!([split, {}, turned(), turned(), turned()])), "no multipliers");
@@ -64,13 +71,17 @@ fn each_condition_on_a_tree_is_tested() {
 fn with_tree(tables: [Table; 3], tree: Value) -> tourbound::Result<f64> {
     let qap = Problem::assignments(tables);
     let mut document = qap.heading(2, "branch-and-bound");
-    (document["assignment"], document["assignment_tree"]) = (json!([0, 1, 2, 3]), tree);
+    document["assignment"] = json!([0, 1, 2, 3]);
+    document["assignment_tree"] = tree;
     qap.check(&document)
 }
 
 #[test]
 fn a_divisor_has_to_divide_every_cost_and_no_other_number() {
-    let tree = json!({ "divisor": 2, "nodes": [{ "multipliers": { "shift": 0, "potentials": [0, 0, 0, 0] } }] });
+    let tree = json!({
+        "divisor": 2,
+        "nodes": [{ "multipliers": { "shift": 0, "potentials": [0, 0, 0, 0] } }],
+    });
     let only =
         |cell: usize, value: f64| table(4, |u, v| if 4 * u + v == cell { value } else { 0.0 });
     let evens = || table(4, |_, _| 2.0);

@@ -106,7 +106,8 @@ impl Forgery {
 
 #[test]
 fn the_checker_agrees_with_the_plain_one_to_the_last_bit() {
-    let (packed, mut counts) = (include_bytes!("../fixtures/forgeries.jsonl.gz"), [0; 2]);
+    let packed = include_bytes!("../fixtures/forgeries.jsonl.gz");
+    let mut counts = [0; 2];
     for (line, text) in (1..).zip(BufReader::new(GzDecoder::new(&packed[..])).lines()) {
         let mut forgery: Forgery = serde_json::from_str(&text.unwrap()).unwrap();
         // The plain checker bounds the sums of the doubles, which is what a certificate claims.

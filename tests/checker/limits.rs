@@ -25,22 +25,42 @@ fn rejects<T: std::fmt::Debug>(found: Result<T>, cause: &str) {
 fn each_condition_on_multipliers_is_tested() {
     let with = |method: &str, parts: Value| {
         let mut multipliers = json!({ "shift": 0, "potentials": [1, 1, 1, 1] });
-        parts.as_object().unwrap().iter().for_each(|(key, part)| multipliers[key] = part.clone());
+        for (key, part) in parts.as_object().unwrap().iter() {
+            multipliers[key] = part.clone();
+        }
         verify(&even(4, 2.0), method, multipliers)
     };
     let zeros = |rows: usize, columns: usize| json!(vec![vec![0; columns]; rows]);
-    let block = |frequency: u32, factor: Value, offsets: usize| json!({ "frequency": frequency, "factor": factor, "offsets": vec![0; offsets] });
+    let block = |frequency: u32, factor: Value, offsets: usize| {
+        json!({
+            "frequency": frequency,
+            "factor": factor,
+            "offsets": vec![0; offsets],
+        })
+    };
     let blocks = |blocks: Vec<Value>| with("scheme", json!({ "blocks": blocks }));
-    let cut = |multiplier: i64, end: u32| json!({ "order": [0, 1, 2, 3], "cuts": [{ "multiplier": multiplier, "intervals": [[0, end]] }] });
-    let lift = |items: Value| json!({ "lift": { "factor": zeros(16, 0), "items": items, "places": zeros(16, 4) } });
-    let (fine, triangle) = (block(2, zeros(4, 4), 4), json!([[0], [0, 0], [0, 0, 0]]));
+    let cut = |multiplier: i64, end: u32| {
+        json!({
+            "order": [0, 1, 2, 3],
+            "cuts": [{ "multiplier": multiplier, "intervals": [[0, end]] }],
+        })
+    };
+    let lift = |items: Value| {
+        json!({ "lift": {
+        "factor": zeros(16, 0),
+        "items": items,
+        "places": zeros(16, 4),
+    } })
+    };
+    let fine = block(2, zeros(4, 4), 4);
+    let triangle = json!([[0], [0, 0], [0, 0, 0]]);
 
     assert_eq!(blocks(vec![fine.clone(); 2]).unwrap().value, 8.0);
     assert_eq!(with("anchored", json!({ "blocks": [fine] })).unwrap().value, 8.0);
     rejects(blocks(vec![fine.clone(); 3]), "3 blocks");
-    [0, 3]
-        .into_iter()
-        .for_each(|frequency| rejects(blocks(vec![block(frequency, zeros(4, 1), 4)]), "frequency"));
+    for frequency in [0, 3] {
+        rejects(blocks(vec![block(frequency, zeros(4, 1), 4)]), "frequency");
+    }
     rejects(blocks(vec![block(1, zeros(4, 1), 3)]), "3 offsets");
     rejects(blocks(vec![block(1, zeros(5, 1), 4)]), "5 rows");
     rejects(blocks(vec![block(1, zeros(4, 5), 4)]), "more than 4 columns");
@@ -78,14 +98,14 @@ fn each_condition_on_multipliers_is_tested() {
 
 #[test]
 fn a_certificate_is_for_one_problem_and_claims_no_more_than_it_proves() {
-    let (problem, qap) =
-        (even(4, 2.0), Problem::assignments([(); 3].map(|()| table(2, |_, _| 1.0))));
+    let problem = even(4, 2.0);
+    let qap = Problem::assignments([(); 3].map(|()| table(2, |_, _| 1.0)));
     for (problem, method, count, bound) in
         [(&problem, "held-karp", 4, 8.0f64), (&qap, "gilmore-lawler", 2, 6.0)]
     {
         let mut document = problem.heading(1, method);
-        (document["multipliers"], document["claim"]) =
-            (json!({ "shift": 0, "potentials": vec![1; count] }), json!(bound));
+        document["multipliers"] = json!({ "shift": 0, "potentials": vec![1; count] });
+        document["claim"] = json!(bound);
         assert_eq!(problem.check(&document).unwrap(), bound);
         rejects(even(4, 3.0).check(&document), "another instance");
         document["claim"] = json!(bound.next_up());
@@ -159,18 +179,24 @@ fn there_is_no_route_only_if_the_bound_is_past_any() {
 #[test]
 fn one_or_two_cities_have_one_route() {
     for (n, length) in [(1, 0.0), (2, 6.0)] {
-        let (problem, multipliers) =
-            (even(n, 3.0), json!({ "shift": 0, "potentials": vec![99; n] }));
+        let problem = even(n, 3.0);
+        let multipliers = json!({ "shift": 0, "potentials": vec![99; n] });
         assert_eq!(verify(&problem, "held-karp", multipliers).unwrap().value, length);
         let mut document = problem.heading(2, "branch-and-cut");
         document["tour"] = json!(Vec::from_iter(0..n));
         document["tree"] = json!({ "order": [], "sets": [], "inequalities": [], "nodes": [] });
         assert_eq!(problem.check(&document).unwrap(), length);
     }
-    let (three, dual) = (even(3, 3.0), json!({ "shift": 0, "potentials": [0, 0, 1] }));
+    let three = even(3, 3.0);
+    let dual = json!({ "shift": 0, "potentials": [0, 0, 1] });
     let mut document = three.heading(2, "branch-and-cut");
     document["tour"] = json!([0, 1, 2]);
-    document["tree"] = json!({ "order": [0, 1, 2], "sets": [], "inequalities": [], "nodes": [{ "duals": [dual] }] });
+    document["tree"] = json!({
+        "order": [0, 1, 2],
+        "sets": [],
+        "inequalities": [],
+        "nodes": [{ "duals": [dual] }],
+    });
     assert_eq!(
         [three.check(&document).unwrap(), verify(&three, "held-karp", dual).unwrap().value],
         [2.0; 2]
@@ -194,13 +220,18 @@ fn a_point_is_outside_only_if_it_costs_less_than_the_bound() {
                 between * f64::from(u % 3 == v % 3)
             }
         };
-        let (values, cuts) =
-            (table(6, value).concat(), json!([{ "multiplier": 3, "intervals": [[0, 3]] }]));
+        let values = table(6, value).concat();
+        let cuts = json!([{ "multiplier": 3, "intervals": [[0, 3]] }]);
         let mut document = even(3, 1.0).heading(1, "held-karp");
-        (document["instance"], document["claim"]) =
-            (json!(hash("point 6", values.clone())), json!(claim));
+        document["instance"] = json!(hash("point 6", values.clone()));
+        document["claim"] = json!(claim);
         document["weights"] = json!(weights);
-        document["multipliers"] = json!({ "shift": 0, "potentials": vec![0; 6], "order": [0, 1, 2, 3, 4, 5], "cuts": cuts });
+        document["multipliers"] = json!({
+            "shift": 0,
+            "potentials": vec![0; 6],
+            "order": [0, 1, 2, 3, 4, 5],
+            "cuts": cuts,
+        });
         tourbound::verify_point(&Point::new(6, values).unwrap(), &certificate(&document)?)
     };
     let outside = check(0.5, &weights, 6.0).unwrap();
@@ -228,15 +259,20 @@ fn a_point_is_outside_only_if_it_costs_less_than_the_bound() {
 
 #[test]
 fn a_separation_says_that_it_uses_the_tree_cut() {
-    let (weights, point) =
-        (table(4, |u, v| f64::from(u != v)), table(4, |u, v| 0.25 * f64::from(u != v)).concat());
+    let weights = table(4, |u, v| f64::from(u != v));
+    let point = table(4, |u, v| 0.25 * f64::from(u != v)).concat();
     let mut document = even(3, 1.0).heading(1, "cvetkovic");
     document["instance"] = json!(hash("point 4", point.clone()));
     document["weights"] = json!(
         weights.iter().map(|row| Vec::from_iter(row.iter().map(|&x| x as i32))).collect::<Vec<_>>()
     );
     let trees = json!([[0], [0, 0], [0, 0, 0]]);
-    document["multipliers"] = json!({ "shift": 1, "potentials": [1, 1, 1, 1], "connectivity": [[], [], [], []], "trees": trees });
+    document["multipliers"] = json!({
+        "shift": 1,
+        "potentials": [1, 1, 1, 1],
+        "connectivity": [[], [], [], []],
+        "trees": trees,
+    });
     let outside =
         tourbound::verify_point(&Point::new(4, point).unwrap(), &certificate(&document).unwrap())
             .unwrap();
@@ -252,8 +288,8 @@ fn a_directed_instance_takes_its_own_certificates_and_those_without_direction_th
         .with_fixed_edges(&[(0, 1)])
         .unwrap();
     let problem = |line: &str| Problem::Tours(directed.clone().into(), hash(line, weights.clone()));
-    let (own, plain) =
-        (problem("tsp 4 matrix fixed 0 1 directed"), problem("tsp 4 matrix fixed 0 1"));
+    let own = problem("tsp 4 matrix fixed 0 1 directed");
+    let plain = problem("tsp 4 matrix fixed 0 1");
     for (problem, nodes) in [(&own, 8), (&plain, 4)] {
         assert_eq!(
             verify(problem, "held-karp", json!({ "shift": 0, "potentials": vec![0; nodes] }))
@@ -263,8 +299,8 @@ fn a_directed_instance_takes_its_own_certificates_and_those_without_direction_th
         );
     }
     let mut document = plain.heading(2, "branch-and-cut");
-    (document["tour"], document["tree"]) =
-        (json!([1, 0, 2, 3]), json!({ "order": [], "sets": [], "inequalities": [], "nodes": [] }));
+    document["tour"] = json!([1, 0, 2, 3]);
+    document["tree"] = json!({ "order": [], "sets": [], "inequalities": [], "nodes": [] });
     rejects(plain.check(&document), "another instance");
 }
 
@@ -280,8 +316,18 @@ fn an_enumeration_keeps_no_more_labels_than_it_states() {
     let problem =
         Problem::Tours(instance.into(), super::hash("tsp 5 matrix start 0 before 1 2", weights));
     let mut document = problem.heading(4, "branch-and-cut");
-    let enumeration = json!({ "prices": { "shift": 0, "potentials": vec![0; 5], "tolls": [] }, "goal": 9, "labels": 20 });
-    document["tree"] = json!({ "order": Vec::from_iter(0..10), "sets": [], "inequalities": [], "enumeration": enumeration, "nodes": [{}] });
+    let enumeration = json!({
+        "prices": { "shift": 0, "potentials": vec![0; 5], "tolls": [] },
+        "goal": 9,
+        "labels": 20,
+    });
+    document["tree"] = json!({
+        "order": Vec::from_iter(0..10),
+        "sets": [],
+        "inequalities": [],
+        "enumeration": enumeration,
+        "nodes": [{}],
+    });
     assert_eq!(problem.check(&document).unwrap(), 5.0);
     document["tree"]["enumeration"]["labels"] = json!(19);
     assert!(problem.check(&document).unwrap_err().to_string().contains("more partial routes"));
@@ -290,13 +336,16 @@ fn an_enumeration_keeps_no_more_labels_than_it_states() {
 #[test]
 fn a_directed_inequality_needs_a_graph_with_two_vertices_a_stop() {
     let problem = Problem::tours(table(4, |u, v| f64::from(u != v)));
-    let (mut document, rule) = (
-        problem.heading(3, "branch-and-cut"),
-        json!({ "directed": { "terms": [[1, 0]], "bound": 0 } }),
-    );
+    let mut document = problem.heading(3, "branch-and-cut");
+    let rule = json!({ "directed": { "terms": [[1, 0]], "bound": 0 } });
     let nodes = json!([{ "duals": [{ "shift": 0, "potentials": [0, 0, 0, 0] }] }]);
     document["tour"] = json!([0, 1, 2, 3]);
-    document["tree"] = json!({ "order": [0, 1, 2, 3], "sets": [[[0, 2]]], "inequalities": [rule], "nodes": nodes });
+    document["tree"] = json!({
+        "order": [0, 1, 2, 3],
+        "sets": [[[0, 2]]],
+        "inequalities": [rule],
+        "nodes": nodes,
+    });
     assert!(
         problem
             .check(&document)

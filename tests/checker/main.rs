@@ -38,20 +38,28 @@ enum Problem {
 
 impl Problem {
     fn tours(weights: Table) -> Self {
-        let (n, weights) = (weights.len(), weights.concat());
+        let n = weights.len();
+        let weights = weights.concat();
         let hash = hash(&format!("tsp {n} matrix"), weights.clone());
         Self::Tours(Instance::from_matrix(n, weights).unwrap().into(), hash)
     }
 
     fn assignments(tables: [Table; 3]) -> Self {
-        let (n, [a, b, c]) = (tables[0].len(), tables.map(|table| table.concat()));
+        let n = tables[0].len();
+        let [a, b, c] = tables.map(|table| table.concat());
         let hash = hash(&format!("qap {n}"), [&a[..], &b, &c].concat());
         Self::Assignments(Qap::new(n, a, b).unwrap().with_linear(c).unwrap().into(), hash)
     }
 
     fn heading(&self, version: u32, method: &str) -> Value {
         let (Self::Tours(_, hash) | Self::Assignments(_, hash)) = self;
-        json!({ "format": "tourbound", "version": version, "instance": hash, "method": method, "claim": -1e300 })
+        json!({
+            "format": "tourbound",
+            "version": version,
+            "instance": hash,
+            "method": method,
+            "claim": -1e300,
+        })
     }
 
     fn verify(&self, document: &Value) -> Result<Bound> {

@@ -21,7 +21,12 @@ impl Forgery {
         }));
         let mut document = instance.heading(2, "branch-and-cut");
         document["tour"] = json!([1, 0].into_iter().chain(2..n).collect::<Vec<usize>>());
-        document["tree"] = json!({ "order": Vec::from_iter(0..n), "sets": sets, "inequalities": inequalities, "nodes": nodes });
+        document["tree"] = json!({
+            "order": Vec::from_iter(0..n),
+            "sets": sets,
+            "inequalities": inequalities,
+            "nodes": nodes,
+        });
         Self { instance, document }
     }
 
@@ -44,7 +49,9 @@ impl Forgery {
 /// The dual that proves the optimum of eight cities on a circle, with some of its keys replaced.
 fn dual(changes: Value) -> Value {
     let mut dual = json!({ "shift": 0, "potentials": vec![5; 8] });
-    changes.as_object().unwrap().iter().for_each(|(key, value)| dual[key] = value.clone());
+    for (key, value) in changes.as_object().unwrap().iter() {
+        dual[key] = value.clone();
+    }
     dual
 }
 
@@ -106,7 +113,11 @@ fn each_condition_on_a_star_is_tested() {
         [[0, 1], [3, 4]]
     ]);
     let star = |handles: Value, teeth: Value, multiplier: i64| {
-        let nodes = json!([{ "duals": [{ "shift": 0, "potentials": vec![5; 9], "cuts": [[0, multiplier]] }] }]);
+        let nodes = json!([{ "duals": [{
+            "shift": 0,
+            "potentials": vec![5; 9],
+            "cuts": [[0, multiplier]],
+        }] }]);
         Forgery::new(
             9,
             sets.clone(),

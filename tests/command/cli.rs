@@ -169,7 +169,8 @@ fn the_certificates_of_every_version_verify() {
         .iter()
         .flat_map(|folder| rows(folder.join("index.csv")).into_iter().map(move |row| (folder, row)))
     {
-        let (problem, certificate) = (own(&row[0]), folder.join(&row[1]));
+        let problem = own(&row[0]);
+        let certificate = folder.join(&row[1]);
         let checked =
             scratch.json(&format!("verify {} {}", problem.display(), certificate.display()));
         assert_eq!(checked["bound"].as_f64(), row[2].parse().ok(), "{}", row[1]);
@@ -372,8 +373,8 @@ fn standard_input_is_read() {
     );
 }
 
-const HOSTILE: &str = "name,x,y\n=1+1,0,0\n<script>alert(1)</script>,4,0\n\"\u{1b}[2J@a\",4,3\n</svg><img \
-    src=x>,0,3\n";
+const HOSTILE: &str = "name,x,y\n=1+1,0,0\n<script>alert(1)</script>,4,0\n\"\u{1b}[2J@a\",4,3\n\
+    </svg><img src=x>,0,3\n";
 
 #[test]
 fn users_text_stays_text() {
@@ -444,8 +445,8 @@ fn a_report_that_leaves_a_gap_shows_what_else_there_is() {
         scratch.json(&format!("{command} --report r.html"));
         std::fs::read_to_string(scratch.path("r.html")).unwrap()
     };
-    let (open, closed) =
-        (page("bound examples/gapped.txt --method held-karp"), page("solve examples/gapped.txt"));
+    let open = page("bound examples/gapped.txt --method held-karp");
+    let closed = page("solve examples/gapped.txt");
     for sign in ["<td>scheme</td>", "Orange shows the legs", "#f0a04b"] {
         assert!(open.contains(sign) && !closed.contains(sign), "{sign}");
     }

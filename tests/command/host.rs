@@ -10,7 +10,8 @@ use crate::common::*;
 
 #[test]
 fn a_closed_pipe_still_leaves_the_certificate() {
-    let (scratch, (reader, writer)) = (Scratch::new(), std::io::pipe().unwrap());
+    let scratch = Scratch::new();
+    let (reader, writer) = std::io::pipe().unwrap();
     drop(reader);
     scratch
         .command("solve examples/drill30.tsp --certificate proof")
@@ -73,7 +74,8 @@ fn send(child: &Child, signal: &str) {
 
 #[test]
 fn sigterm_ends_with_a_certificate() {
-    let (scratch, mut random) = (Scratch::new(), fastrand::Rng::with_seed(1));
+    let scratch = Scratch::new();
+    let mut random = fastrand::Rng::with_seed(1);
     scratch.write(
         "many",
         (0..4000).map(|_| format!("{} {}\n", random.f64(), random.f64())).collect::<String>(),

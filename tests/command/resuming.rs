@@ -13,17 +13,18 @@ fn points(n: usize, random: &mut Rng) -> String {
 
 /// Kills a run twenty times, each a little after it has saved, and resumes it.
 fn survives_kills(scratch: &Scratch, search: &str) {
-    let (mut random, mut bounds, started) = (Rng::with_seed(5), Vec::new(), Instant::now());
+    let mut random = Rng::with_seed(5);
+    let mut bounds = Vec::new();
+    let started = Instant::now();
     let optimum = scratch.json(&format!("{search} --threads 1"))["bound"].as_f64().unwrap();
-    let (whole, saved_at) = (started.elapsed(), || {
-        scratch.path("proof").metadata().and_then(|file| file.modified()).ok()
-    });
+    let whole = started.elapsed();
+    let saved_at = || scratch.path("proof").metadata().and_then(|file| file.modified()).ok();
     let line = |resume: &str| {
         format!("{search} --threads 1 --certificate proof --checkpoint-every 0{resume}")
     };
     for kill in 0..20 {
-        let (before, mut command) =
-            (saved_at(), scratch.command(&line(if kill > 0 { " --resume proof" } else { "" })));
+        let before = saved_at();
+        let mut command = scratch.command(&line(if kill > 0 { " --resume proof" } else { "" }));
         let mut child = command.stdout(Stdio::null()).stderr(Stdio::null()).spawn().unwrap();
         while saved_at() == before && child.try_wait().unwrap().is_none() {
             std::thread::sleep(Duration::from_millis(2));
@@ -47,14 +48,16 @@ fn survives_kills(scratch: &Scratch, search: &str) {
 
 #[test]
 fn a_tour_search_survives_twenty_kills() {
-    let (scratch, mut random) = (Scratch::new(), Rng::with_seed(3));
+    let scratch = Scratch::new();
+    let mut random = Rng::with_seed(3);
     scratch.write("problem", (0..500).map(|_| points(1, &mut random)).collect::<String>());
     survives_kills(&scratch, "solve problem");
 }
 
 #[test]
 fn an_assignment_search_survives_twenty_kills() {
-    let (scratch, mut random) = (Scratch::new(), Rng::with_seed(3));
+    let scratch = Scratch::new();
+    let mut random = Rng::with_seed(3);
     scratch.write(
         "problem",
         (0..2 * 13 * 13).fold("13".to_owned(), |text, _| text + &format!(" {}", random.u32(..99))),
@@ -88,8 +91,10 @@ fn a_certificate_for_another_instance_is_refused_untouched() {
 
 #[test]
 fn a_checkpoint_that_cannot_be_written_ends_the_run_with_its_cause() {
-    let (scratch, mut options) = (Scratch::new(), options(None));
-    (options.checkpoint, options.checkpoint_seconds) = (Some(scratch.path("gone/proof")), 0.0);
+    let scratch = Scratch::new();
+    let mut options = options(None);
+    options.checkpoint = Some(scratch.path("gone/proof"));
+    options.checkpoint_seconds = 0.0;
     let error = tourbound::solve(&read(own("tests/fixtures/knot.txt")), &options).unwrap_err();
     assert!(
         matches!(error, tourbound::Error::Io { .. }) && error.to_string().contains("gone/proof"),
@@ -99,7 +104,8 @@ fn a_checkpoint_that_cannot_be_written_ends_the_run_with_its_cause() {
 
 #[test]
 fn a_batch_writes_a_folder_that_verifies_and_a_rerun_does_only_what_is_missing() {
-    let (scratch, mut random) = (Scratch::new(), Rng::with_seed(4));
+    let scratch = Scratch::new();
+    let mut random = Rng::with_seed(4);
     scratch.write("set", (0..4).map(|_| points(40, &mut random)).collect::<String>());
     let worked = || {
         let run = scratch.run(
@@ -131,7 +137,8 @@ fn a_batch_writes_a_folder_that_verifies_and_a_rerun_does_only_what_is_missing()
 #[cfg(unix)]
 #[test]
 fn a_full_disk_ends_the_run_with_its_cause_and_leaves_the_last_checkpoint() {
-    let (scratch, mut random) = (Scratch::new(), Rng::with_seed(3));
+    let scratch = Scratch::new();
+    let mut random = Rng::with_seed(3);
     scratch.write(
         "problem",
         (0..2 * 16 * 16).fold("16".to_owned(), |text, _| text + &format!(" {}", random.u32(..99))),
@@ -155,8 +162,8 @@ fn a_full_disk_ends_the_run_with_its_cause_and_leaves_the_last_checkpoint() {
     assert_eq!(scratch.path("").read_dir().unwrap().count(), 2);
     assert_eq!(scratch.json("verify problem proof")["status"], "bounded");
 
-    let (saved, message) =
-        (scratch.text("proof"), run_with_room(3000, "--resume proof --certificate proof"));
+    let saved = scratch.text("proof");
+    let message = run_with_room(3000, "--resume proof --certificate proof");
     assert!(message.contains("temporary file") && message.contains("File too large"), "{message}");
     assert_eq!(scratch.text("proof"), saved);
     assert_eq!(scratch.json(&format!("{search} --resume proof"))["status"], "optimal");

@@ -53,7 +53,8 @@ pub fn read(path: impl AsRef<Path>) -> Instance {
 
 pub fn options(method: Option<Method>) -> Options {
     let mut options = Options::default();
-    (options.method, options.threads) = (method, Some(1));
+    options.method = method;
+    options.threads = Some(1);
     options
 }
 
@@ -74,7 +75,9 @@ pub fn solve(instance: &Instance, method: Method) -> Outcome {
 /// The bound is at most `below` under the value, and over it by no more than its digits allow.
 #[track_caller]
 pub fn assert_meets(outcome: &Outcome, value: f64, below: f64, digits: f64) {
-    let (name, method, bound) = (&outcome.name, outcome.bound.method, outcome.bound.value);
+    let name = &outcome.name;
+    let method = outcome.bound.method;
+    let bound = outcome.bound.value;
     assert!(
         bound <= value + digits && bound >= value - below * value.abs() - digits,
         "{name} by {method}: {bound}, not {value}"
@@ -217,9 +220,11 @@ impl Scratch {
 pub fn shortest_route(instance: &Instance) -> f64 {
     // A path is a tour through one more city.
     // Each fixed edge earns a prize that outweighs all lengths.
-    let (cities, path) = (instance.cities(), instance.path());
+    let cities = instance.cities();
+    let path = instance.path();
     let n = cities + usize::from(path.is_some());
-    let (fixed, prize) = (instance.fixed_edges(), 2f64.powi(30));
+    let fixed = instance.fixed_edges();
+    let prize = 2f64.powi(30);
     let weight = |u: usize, v: usize| match path {
         Some(ends) if u == cities => {
             if ends.start.is_none_or(|start| start == v) {
@@ -243,7 +248,8 @@ pub fn shortest_route(instance: &Instance) -> f64 {
     let into: Vec<Vec<f64>> = (0..n)
         .map(|v| (0..n).map(|u| if u == v { f64::INFINITY } else { weight(u, v) }).collect())
         .collect();
-    let (home, mut paths) = (n - 1, vec![f64::INFINITY; n << (n - 1)]);
+    let home = n - 1;
+    let mut paths = vec![f64::INFINITY; n << (n - 1)];
     paths[home] = 0.0;
     let onwards = |paths: &[f64], visited: usize, v: usize| {
         paths[visited * n..][..n].iter().zip(&into[v]).fold(f64::INFINITY, |least, (path, leg)| {
@@ -289,7 +295,9 @@ pub fn snarled(n: usize, random: &mut Rng) -> Vec<f64> {
     for new in (10..n - 1).step_by(2) {
         let corner = random.usize(..new);
         let ends = roads.iter_mut().flatten().filter(|end| **end == corner);
-        ends.skip(1).zip(new..).for_each(|(end, city)| *end = city);
+        for (end, city) in ends.skip(1).zip(new..) {
+            *end = city;
+        }
         roads.extend([[corner, new], [new, new + 1], [new + 1, corner]]);
     }
     if n % 2 == 1 {
@@ -297,8 +305,8 @@ pub fn snarled(n: usize, random: &mut Rng) -> Vec<f64> {
         roads.push([end, n - 1]);
     }
     let mut weights: Vec<f64> = (0..n * n).map(|_| f64::from(random.i32(40..60))).collect();
-    roads
-        .iter()
-        .for_each(|&[u, v]| weights[u.min(v) * n + u.max(v)] = f64::from(random.i32(10..14)));
+    for &[u, v] in roads.iter() {
+        weights[u.min(v) * n + u.max(v)] = f64::from(random.i32(10..14));
+    }
     (0..n * n).map(|at| weights[at.min(at % n * n + at / n)]).collect()
 }

@@ -72,7 +72,11 @@ fn kml(more: &str) -> String {
 }
 
 fn feature(kind: &str, coordinates: Value) -> Value {
-    json!({ "type": "Feature", "properties": { "name": kind }, "geometry": { "type": kind, "coordinates": coordinates } })
+    json!({
+        "type": "Feature",
+        "properties": { "name": kind },
+        "geometry": { "type": kind, "coordinates": coordinates },
+    })
 }
 
 fn features(more: &[Value]) -> Value {
@@ -84,7 +88,8 @@ fn features(more: &[Value]) -> Value {
 fn google_routes(element: impl Fn(usize, usize) -> Value) -> Value {
     let indexed = |at: usize| {
         let mut element = element(at / 4, at % 4);
-        (element["originIndex"], element["destinationIndex"]) = (json!(at / 4), json!(at % 4));
+        element["originIndex"] = json!(at / 4);
+        element["destinationIndex"] = json!(at % 4);
         element
     };
     (0..16).map(indexed).collect()
@@ -101,7 +106,13 @@ fn rules_get_a_warning_and_are_a_condition_of_the_verdict() {
         (format!("{HEAD}SALESMEN: 2\n{BOX}"), "SALESMEN"),
         (format!("{HEAD}VEHICLES: 3\n{BOX}"), "VEHICLES"),
         (
-            json!({ "distance_matrix": ROWS, "demands": [0, 1, 1, 1], "num_vehicles": 1, "depot": 0 }).to_string(),
+            json!({
+                "distance_matrix": ROWS,
+                "demands": [0, 1, 1, 1],
+                "num_vehicles": 1,
+                "depot": 0,
+            })
+            .to_string(),
             "key demands",
         ),
         ("x,y,tw_end\n0,0,9\n30,0,8\n30,40,7\n0,40,6\n".to_owned(), "column 3 (tw_end)"),
@@ -112,13 +123,21 @@ fn rules_get_a_warning_and_are_a_condition_of_the_verdict() {
         scratch.write("job", &text);
         let solved = scratch.json("solve job --certificate proof.json");
         for result in [&solved, &scratch.json("verify job proof.json")] {
-            assert_eq!((&result["ignored"], &result["tour_length"]), (&json!([rule]), &json!(140)), "{text}");
+            assert_eq!(
+                (&result["ignored"], &result["tour_length"]),
+                (&json!([rule]), &json!(140)),
+                "{text}"
+            );
             assert!(
-                ["warnings", "reading", "routes"].iter().all(|key| result[key].to_string().contains(rule)),
+                ["warnings", "reading", "routes"]
+                    .iter()
+                    .all(|key| result[key].to_string().contains(rule)),
                 "{result}"
             );
         }
-        assert!(scratch.run("solve job").out.contains(&format!("tours that ignore the file's {rule}")));
+        assert!(
+            scratch.run("solve job").out.contains(&format!("tours that ignore the file's {rule}"))
+        );
     }
     let one = parse(format!("{HEAD}VEHICLES: 1\nCOLOUR: red\n{BOX}")).unwrap();
     assert_eq!((one.ignored, one.warnings), (vec!["COLOUR".to_owned()], Vec::new()));
@@ -136,7 +155,9 @@ fn objects(value: &Value, path: String, found: &mut Vec<String>) {
     for (key, item) in value.as_object().into_iter().flatten() {
         objects(item, format!("{path}/{key}"), found);
     }
-    found.extend(value.is_object().then_some(path));
+    if value.is_object() {
+        found.push(path);
+    }
 }
 
 #[test]
@@ -144,7 +165,11 @@ fn an_unknown_section_key_or_column_is_always_named() {
     let places = [[0, 0], [30, 0], [30, 40], [0, 40]];
     let documents = [
         json!({ "distance_matrix": ROWS, "names": ["a", "b", "c", "d"] }),
-        json!({ "code": "Ok", "durations": ROWS, "sources": places.map(|place| json!({ "location": place })) }),
+        json!({
+            "code": "Ok",
+            "durations": ROWS,
+            "sources": places.map(|place| json!({ "location": place })),
+        }),
         json!({ "cities": places.map(|[x, y]| json!({ "x": x, "y": y })) }),
         json!({ "x": places.map(|place| place[0]), "y": places.map(|place| place[1]) }),
         json!({ "sources_to_targets": ROWS.map(|row| row.map(|time| json!({ "time": time }))) }),
@@ -169,7 +194,8 @@ fn an_unknown_section_key_or_column_is_always_named() {
             ),
         ];
         for document in &documents {
-            let (mut document, mut paths) = (document.clone(), Vec::new());
+            let mut document = document.clone();
+            let mut paths = Vec::new();
             objects(&document, String::new(), &mut paths);
             // A measure's own record and the list of profiles take any key.
             paths.retain(|path| !path.ends_with("/duration") && !path.ends_with("/matrices"));
@@ -268,9 +294,12 @@ fn places_that_are_no_points_are_accounted_for() {
 
 #[test]
 fn routing_services_say_no_road_in_their_own_ways() {
-    let closed = |u: usize, v: usize| match u + v == 1 {
-        true => json!({ "condition": 2, "distanceMeters": 0 }),
-        false => json!({ "condition": 1, "distanceMeters": ROWS[u][v] }),
+    let closed = |u: usize, v: usize| {
+        if u + v == 1 {
+            json!({ "condition": 2, "distanceMeters": 0 })
+        } else {
+            json!({ "condition": 1, "distanceMeters": ROWS[u][v] })
+        }
     };
     assert_optimum(google_routes(closed).to_string(), 4, 180.0);
     let scratch = Scratch::new();

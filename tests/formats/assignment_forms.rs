@@ -12,14 +12,12 @@ use crate::common::*;
 /// worked out here.
 fn problem(random: &mut Rng) -> (Qap, Vec<f64>) {
     let places = [1, 2, 3, 5, 7, 8, 8][random.usize(..7)];
-    let (items, unit) =
-        (random.usize(places.max(3) - 2..=places), [1.0, 1.0, 0.125][random.usize(..3)]);
+    let items = random.usize(places.max(3) - 2..=places);
+    let unit = [1.0, 1.0, 0.125][random.usize(..3)];
     let mut draw =
         |count: usize, low: i32| Vec::from_iter((0..count).map(|_| f64::from(random.i32(low..20))));
-    let (flows, linear) = (
-        Vec::from_iter(draw(items * items, 0).iter().map(|flow| flow * unit)),
-        draw(items * places, -20),
-    );
+    let flows = Vec::from_iter(draw(items * items, 0).iter().map(|flow| flow * unit));
+    let linear = draw(items * places, -20);
     let on_grid = |at: usize| {
         ((at / places / 2).abs_diff(at % places / 2) + (at / places % 2).abs_diff(at % places % 2))
             as f64
@@ -31,7 +29,8 @@ fn problem(random: &mut Rng) -> (Qap, Vec<f64>) {
     };
     let mut qap = Qap::with_spare_places(items, places, flows.clone(), distances.clone()).unwrap();
     qap = if random.bool() { qap.maximised() } else { qap }.with_linear(linear.clone()).unwrap();
-    let (all, pinned) = (permutations(places), [0, 0, 1, 2, items][random.usize(..5)].min(items));
+    let all = permutations(places);
+    let pinned = [0, 0, 1, 2, items][random.usize(..5)].min(items);
     let chosen = &all[random.usize(..all.len())];
     for item in (items - pinned..items).rev() {
         qap = qap.with_pin(item, chosen[item]).unwrap();
@@ -111,7 +110,8 @@ fn a_gap_below_a_maximum_ends_the_search_early_and_a_checkpoint_keeps_the_form()
     let [flows, distances] =
         [(); 2].map(|()| Vec::from_iter((0..169).map(|_| f64::from(random.u8(..)))));
     let qap = Qap::new(13, flows, distances).unwrap().maximised().with_pin(3, 4).unwrap();
-    let (scratch, whole) = (Scratch::new(), tourbound::solve_qap(&qap, &options(None)).unwrap());
+    let scratch = Scratch::new();
+    let whole = tourbound::solve_qap(&qap, &options(None)).unwrap();
     let early = tourbound::solve_qap(&qap, &options(None).gap(0.2)).unwrap();
     assert!(early.gap.is_some_and(|gap| gap > 0.0 && gap <= 0.2) && early.bound.value > whole.cost);
     let saving = options(None).checkpoint(Some(scratch.path("saved.json"))).checkpoint_seconds(0.0);
@@ -222,7 +222,8 @@ fn the_command_takes_names_and_verifies_without_being_told_the_form() {
 #[test]
 fn one_file_may_have_more_places_than_items() {
     let file = format!("3 4\n{FLOWS}\n{DISTANCES}").replace(',', " ");
-    let (scratch, expected) = (Scratch::new(), tables(FLOWS, DISTANCES).unwrap());
+    let scratch = Scratch::new();
+    let expected = tables(FLOWS, DISTANCES).unwrap();
     assert_eq!(
         tourbound::read_qap(scratch.write("spare.dat", file)).unwrap().hash(),
         expected.hash()

@@ -155,11 +155,11 @@ fn a_route_that_is_written_for_a_map_reads_back() {
 
 #[test]
 fn tsplib_extras_keep_their_meaning() {
-    let points = "DIMENSION: 4\nEDGE_WEIGHT_TYPE: EUC_2D\nSCALE: 10\nNODE_COORD_SECTION\n1 0 0\n2 1.5 \
-        0\n3 1.5 2\n4 0 2\n";
+    let points = "DIMENSION: 4\nEDGE_WEIGHT_TYPE: EUC_2D\nSCALE: 10\nNODE_COORD_SECTION\n1 0 0\n\
+        2 1.5 0\n3 1.5 2\n4 0 2\n";
     assert_optimum(points, "", 4, 70.0);
-    let matrix = "DIMENSION: 4\nEDGE_WEIGHT_FORMAT: FULL_MATRIX\nEDGE_WEIGHT_SECTION\n0 3 5 4 3 0 4 5 \
-        5 4 0 3 4 5 3 0\n";
+    let matrix = "DIMENSION: 4\nEDGE_WEIGHT_FORMAT: FULL_MATRIX\nEDGE_WEIGHT_SECTION\n0 3 5 4 3 \
+        0 4 5 5 4 0 3 4 5 3 0\n";
     // The arcs 1 → 2 and 4 → 3 face each other on the rim, so a tour needs both diagonals.
     let fixed = "FIXED_EDGES_SECTION\n1 2\n4 3\n-1\n";
     assert_optimum(format!("TYPE: ATSP\n{matrix}{fixed}"), "", 4, 16.0);
@@ -222,7 +222,11 @@ fn each_routing_service_is_read_with_its_failed_elements() {
     let plain = table(&|_, _, weight| json!(weight));
     let google = table(&|_, _, weight| match weight {
         Some(weight) => {
-            json!({ "status": "OK", "distance": { "value": 10.0 * weight }, "duration": { "value": weight } })
+            json!({
+                "status": "OK",
+                "distance": { "value": 10.0 * weight },
+                "duration": { "value": weight },
+            })
         }
         None => json!({ "status": "ZERO_RESULTS" }),
     });
@@ -263,7 +267,11 @@ fn each_routing_service_is_read_with_its_failed_elements() {
     let jobs = [1, 2, 3].map(|at| json!({ "id": 7 * at, "location_index": at }));
     let durations = RECTANGLE.map(|row| row.map(|weight| (2.0 * weight) as u32));
     let van = json!({ "id": 1, "start_index": 0, "end_index": 0 });
-    let vroom = json!({ "vehicles": [van], "jobs": jobs, "matrices": { "car": { "durations": durations } } });
+    let vroom = json!({
+        "vehicles": [van],
+        "jobs": jobs,
+        "matrices": { "car": { "durations": durations } },
+    });
     assert_optimum(vroom.to_string(), "", 4, 14.0);
     assert_warns(
         &assert_optimum(json!({ "distances": vec![[0; 4]; 4] }).to_string(), "", 4, 0.0),
@@ -294,11 +302,13 @@ fn a_missing_road_is_never_taken() {
 #[test]
 fn revisits_give_the_shortest_walk_through_every_city() {
     for_random(300, |random| {
-        let (n, is_directed) = (random.usize(3..=7), random.bool());
+        let n = random.usize(3..=7);
+        let is_directed = random.bool();
         let mut weights = vec![f64::INFINITY; n * n];
         for _ in 0..random.usize(n..3 * n) {
-            let (u, v, weight) =
-                (random.usize(..n), random.usize(..n), f64::from(random.u32(0..30)));
+            let u = random.usize(..n);
+            let v = random.usize(..n);
+            let weight = f64::from(random.u32(0..30));
             weights[u * n + v] = weight;
             weights[if is_directed { u * n + v } else { v * n + u }] = weight;
         }
@@ -329,15 +339,18 @@ fn written(random: &mut Rng) -> (String, Instance) {
         (0..n).map(|_| [(); 2].map(|()| f64::from(random.u32(800..4000)) / 4.0)).collect();
     let distance =
         |u: usize, v: usize| (points[u][0] - points[v][0]).hypot(points[u][1] - points[v][1]);
-    let (layout, is_numbered, has_labels, has_holes) =
-        (random.usize(..4), random.bool(), random.bool(), random.bool());
+    let layout = random.usize(..4);
+    let is_numbered = random.bool();
+    let has_labels = random.bool();
+    let has_holes = random.bool();
     let label = |u: usize| {
         if is_numbered { (u + 1).to_string() } else { format!("Town{}", (b'A' + u as u8) as char) }
     };
     let is_hole = |u: usize, v: usize| has_holes && u.abs_diff(v) == 2 && u.min(v) < 2;
     let weight =
         |u: usize, v: usize| if is_hole(u, v) { f64::INFINITY } else { distance(u, v).ceil() };
-    let (mut rows, mut columns) = (Vec::<Vec<String>>::new(), Vec::from_iter(0..n));
+    let mut rows = Vec::<Vec<String>>::new();
+    let mut columns = Vec::from_iter(0..n);
     let hole = ["", "inf", "-"][random.usize(..3)];
     let cell =
         |u: usize, v: usize| if is_hole(u, v) { hole.to_owned() } else { weight(u, v).to_string() };
@@ -348,14 +361,14 @@ fn written(random: &mut Rng) -> (String, Instance) {
             let mut add =
                 |cells: [String; 4]| rows.push(order.map(|at| cells[at].clone()).to_vec());
             add(["id", "x", "y", "note"].map(String::from));
-            (0..n).for_each(|u| {
+            for u in 0..n {
                 add([
                     label(u),
                     points[u][0].to_string(),
                     points[u][1].to_string(),
                     "ring twice".into(),
                 ])
-            });
+            }
             if has_labels {
                 let [x, y] = [0, 1]
                     .map(|axis| points.iter().map(|point| point[axis]).sum::<f64>().to_string());
@@ -380,7 +393,9 @@ fn written(random: &mut Rng) -> (String, Instance) {
             matrix(n, weight)
         }
         2 => {
-            rows.extend(has_labels.then(|| ["from", "to", "cost"].map(String::from).to_vec()));
+            if has_labels {
+                rows.push(["from", "to", "cost"].map(String::from).to_vec());
+            }
             let roads = (0..n)
                 .flat_map(|u| (u + 1..n).map(move |v| (u, v)))
                 .filter(|&(u, v)| !is_hole(u, v));
@@ -394,16 +409,15 @@ fn written(random: &mut Rng) -> (String, Instance) {
             matrix(n, |u, v| distance(u, v).ceil())
         }
     };
-    let (title, separator) = (
-        ["", "Depot survey\n\n", "# draft\n"][random.usize(..3)],
-        [",", ";", "\t"][random.usize(..3)],
-    );
+    let title = ["", "Depot survey\n\n", "# draft\n"][random.usize(..3)];
+    let separator = [",", ";", "\t"][random.usize(..3)];
     (rows.iter().fold(title.to_owned(), |text, row| text + &row.join(separator) + "\n"), instance)
 }
 
 #[test]
 fn a_table_in_any_layout_is_read_rightly_or_refused_with_a_flag_that_does() {
-    let (scratch, refusals) = (Scratch::new(), std::cell::Cell::new(0));
+    let scratch = Scratch::new();
+    let refusals = std::cell::Cell::new(0);
     for_random(400, |random| {
         let (text, instance) = written(random);
         scratch.write("table", &text);

@@ -127,8 +127,8 @@ fn names_survive_encodings_and_spaces() {
 
 #[test]
 fn a_workbook_reads_as_its_csv_does() {
-    let (sheet, table) =
-        (read(own("tests/fixtures/europe.xlsx")), read(own("examples/europe.csv")));
+    let sheet = read(own("tests/fixtures/europe.xlsx"));
+    let table = read(own("examples/europe.csv"));
     assert_eq!((weights(&sheet), sheet.city_names()), (weights(&table), table.city_names()));
 }
 
@@ -262,7 +262,8 @@ fn two_plausible_readings_name_the_flag_that_settles_them() {
             "Paris;2.33;48.86\nLyon;4.85;45.75\nLille;3.06;50.63",
             "`columns = 3,2`",
             with(|o| {
-                (o.metric, o.columns) = (Some(Metric::GreatCircle), vec!["3".into(), "2".into()])
+                o.metric = Some(Metric::GreatCircle);
+                o.columns = vec!["3".into(), "2".into()];
             }),
             394.5,
         ),
@@ -339,7 +340,8 @@ const TOURS: [&str; 18] = [
 
 #[test]
 fn tours_are_read_by_number_name_or_coordinates() {
-    let (instance, scratch) = (parse(TABLES[4]).instance, Scratch::new());
+    let instance = parse(TABLES[4]).instance;
+    let scratch = Scratch::new();
     for text in TOURS {
         for bytes in encodings(text) {
             let tour = tourbound::read_tour(scratch.write("tour", bytes), &instance)
@@ -363,7 +365,8 @@ fn tours_are_read_by_number_name_or_coordinates() {
 
 #[test]
 fn no_parser_panics_on_damaged_input() {
-    let (instance, scratch) = (parse(TABLES[4]).instance, Scratch::new());
+    let instance = parse(TABLES[4]).instance;
+    let scratch = Scratch::new();
     let files = [
         "examples/drill30.tsp",
         "examples/offices9.dat",
@@ -379,8 +382,8 @@ fn no_parser_panics_on_damaged_input() {
          3 0 4 5 6 0\nDISPLAY_DATA_SECTION\n1 0 0"
             .to_vec(),
     );
-    let (qap, square) =
-        (tourbound::read_qap(own(files[1])).unwrap(), read(own("tests/fixtures/square.tsp")));
+    let qap = tourbound::read_qap(own(files[1])).unwrap();
+    let square = read(own("tests/fixtures/square.tsp"));
     let pieces = [
         "",
         "\n",
@@ -416,7 +419,8 @@ fn no_parser_panics_on_damaged_input() {
                 let end = (start + [0, 1, 1, 3, 12, 999][random.usize(..6)]).min(bytes.len());
                 drop(bytes.splice(start..end, pieces[random.usize(..pieces.len())].bytes()));
             }
-            let (file, mut options) = (scratch.write("file", &bytes), ReadOptions::default());
+            let file = scratch.write("file", &bytes);
+            let mut options = ReadOptions::default();
             if random.usize(..3) == 0 {
                 options.format =
                     ["tsplib", "points", "matrix", "upper", "lower", "edges", "arcs", "lines"]

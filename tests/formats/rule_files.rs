@@ -26,14 +26,26 @@ fn solved(scratch: &Scratch, job: impl ToString, flags: &str) -> Value {
 
 fn vroom(vehicles: usize, jobs: Value, shipments: Value) -> Value {
     let vehicles = vec![json!({ "id": 1, "start_index": 0, "end_index": 0 }); vehicles];
-    json!({ "vehicles": vehicles, "jobs": jobs, "shipments": shipments, "matrices": { "car": { "durations": ROWS } } })
+    json!({
+        "vehicles": vehicles,
+        "jobs": jobs,
+        "shipments": shipments,
+        "matrices": { "car": { "durations": ROWS } },
+    })
 }
 
 /// Each says in its own way that city 3 comes first and city 2 next,
 /// which makes the round 180 long.
 fn files_with_rules() -> Vec<String> {
     let task = |id: usize| json!({ "id": id, "location_index": id - 1 });
-    let timed = |id: usize, close: u32| json!({ "id": id, "location_index": id - 1, "time_windows": [[0, close]], "service": 5 });
+    let timed = |id: usize, close: u32| {
+        json!({
+            "id": id,
+            "location_index": id - 1,
+            "time_windows": [[0, close]],
+            "service": 5,
+        })
+    };
     let windows = [[0, 999], [0, 95], [0, 50], [0, 999]];
     vec![
         format!("{TSPLIB}PRECEDENCE_SECTION\n3 2\n2 4\n-1\nEOF\n"),
@@ -46,11 +58,29 @@ fn files_with_rules() -> Vec<String> {
              3 0 0 0 0 0 2\n4 0 0 0 0 2 0\n"
         ),
         format!("4\n{MATRIX}0 999\n0 95\n0 50\n0 999\n# a remark\n"),
-        json!({ "distance_matrix": ROWS, "pickups_deliveries": [[2, 1], [1, 3]], "num_vehicles": 1, "depot": 0 })
-            .to_string(),
-        json!({ "time_matrix": ROWS, "time_windows": windows, "service_times": [0, 5, 5, 5] }).to_string(),
+        json!({
+            "distance_matrix": ROWS,
+            "pickups_deliveries": [[2, 1], [1, 3]],
+            "num_vehicles": 1,
+            "depot": 0,
+        })
+        .to_string(),
+        json!({
+            "time_matrix": ROWS,
+            "time_windows": windows,
+            "service_times": [0, 5, 5, 5],
+        })
+        .to_string(),
         vroom(1, json!([timed(2, 95), timed(3, 50), task(4)]), json!([])).to_string(),
-        vroom(1, json!([timed(4, 999)]), json!([{ "pickup": timed(3, 50), "delivery": timed(2, 95) }])).to_string(),
+        vroom(
+            1,
+            json!([timed(4, 999)]),
+            json!([{
+                "pickup": timed(3, 50),
+                "delivery": timed(2, 95),
+            }]),
+        )
+        .to_string(),
     ]
 }
 
@@ -66,8 +96,8 @@ fn the_rules_of_a_file_are_kept() {
         );
         assert!(result["routes"].as_str().unwrap().contains("keep the"), "{result}");
     }
-    let ordering = "TYPE: SOP\nDIMENSION: 4\nEDGE_WEIGHT_TYPE: EXPLICIT\nEDGE_WEIGHT_SECTION\n4\n0 1 7 \
-        99\n-1 0 -1 5\n-1 3 0 1\n-1 -1 -1 0\n";
+    let ordering = "TYPE: SOP\nDIMENSION: 4\nEDGE_WEIGHT_TYPE: EXPLICIT\nEDGE_WEIGHT_SECTION\n4\n\
+        0 1 7 99\n-1 0 -1 5\n-1 3 0 1\n-1 -1 -1 0\n";
     let result = solved(&scratch, ordering, "");
     assert_eq!((&result["tour"], &result["tour_length"]), (&json!([1, 3, 2, 4]), &json!(15)));
 }
@@ -122,8 +152,8 @@ fn the_rules_of_a_fleet_are_named_and_left() {
 
 #[test]
 fn distances_can_be_timed_by_a_second_matrix() {
-    let (scratch, times) =
-        (Scratch::new(), [[0, 9, 1, 9], [9, 0, 9, 1], [9, 1, 0, 9], [1, 9, 9, 0]]);
+    let scratch = Scratch::new();
+    let times = [[0, 9, 1, 9], [9, 0, 9, 1], [9, 1, 0, 9], [1, 9, 9, 0]];
     let model =
         json!({ "distance_matrix": ROWS, "time_matrix": times, "time_windows": vec![[0, 4]; 4] });
     let result = solved(&scratch, model, "--columns distance_matrix");
@@ -189,8 +219,8 @@ fn times_of_day_go_with_a_matrix_and_with_the_globe() {
 
 #[test]
 fn precedences_come_from_a_file_of_pairs() {
-    let (scratch, table) =
-        (Scratch::new(), "name,x,y\nOld Mill,0,0\nInn,30,0\nFord,30,40\nQuarry,0,40\n");
+    let scratch = Scratch::new();
+    let table = "name,x,y\nOld Mill,0,0\nInn,30,0\nFord,30,40\nQuarry,0,40\n";
     for pairs in [
         "pickup,delivery\nFord,Inn\nInn,Quarry\n",
         "3 2\n2 4\n",
@@ -301,8 +331,8 @@ fn only_the_chosen_stops_of_a_network_are_visited() {
 fn a_walk_has_the_names_of_its_stops_and_the_times_of_its_calls() {
     let scratch = Scratch::new();
     scratch.write("stops.csv", "name,open,close\nA,0,99\nB,15,99\nC,0,12\n");
-    let (line, flags) =
-        ("0 5 inf\n5 0 7\ninf 7 0\n", "--revisit --stops stops.csv --windows open,close");
+    let line = "0 5 inf\n5 0 7\ninf 7 0\n";
+    let flags = "--revisit --stops stops.csv --windows open,close";
     assert_eq!(solved(&scratch, line, flags)["walk_names"], json!(["A", "B", "C", "B", "A"]));
     scratch.json(&format!("solve job {flags} --write-tour route.csv"));
     assert!(
@@ -314,7 +344,8 @@ fn a_walk_has_the_names_of_its_stops_and_the_times_of_its_calls() {
 
 #[test]
 fn strokes_are_drawn_in_the_better_direction() {
-    let (scratch, strokes) = (Scratch::new(), "x1,y1,x2,y2\n0,0,0,40\n30,0,30,40\n60,0,60,40\n");
+    let scratch = Scratch::new();
+    let strokes = "x1,y1,x2,y2\n0,0,0,40\n30,0,30,40\n60,0,60,40\n";
     let round = solved(&scratch, "0 0 0 40\n30 0 30 40\n", "--format strokes");
     assert_eq!(
         round["strokes"],

@@ -126,8 +126,8 @@ fn a_shortest_path_is_the_sum_of_its_roads_whatever_its_double_looks_like() {
 #[test]
 fn the_mark_of_a_precedence_is_no_road() {
     let scratch = Scratch::new();
-    let job = "TYPE: SOP\nDIMENSION: 4\nEDGE_WEIGHT_TYPE: EXPLICIT\nEDGE_WEIGHT_FORMAT: FULL_MATRIX\n\
-        EDGE_WEIGHT_SECTION\n4\n0 7 2 50\n-1 0 3 50\n-1 -1 0 1\n-1 -1 -1 0\nEOF\n";
+    let job = "TYPE: SOP\nDIMENSION: 4\nEDGE_WEIGHT_TYPE: EXPLICIT\nEDGE_WEIGHT_FORMAT: \
+        FULL_MATRIX\nEDGE_WEIGHT_SECTION\n4\n0 7 2 50\n-1 0 3 50\n-1 -1 0 1\n-1 -1 -1 0\nEOF\n";
     assert_optimum(&proved(&scratch, job, "--revisit"), 11.0);
     let instance = read(scratch.path("job"));
     for changed in [instance.clone().with_revisits().unwrap(), instance.without_rules()] {

@@ -28,21 +28,27 @@ fn maybe_path(instance: Instance, random: &mut Rng) -> Instance {
 
 #[test]
 fn matrices_end_at_the_optimum_also_where_a_copy_is_a_short_cut() {
-    let (merged, short_cuts) = (Cell::new(0), Cell::new(0));
+    let merged = Cell::new(0);
+    let short_cuts = Cell::new(0);
     for_random(400, |random| {
-        let (stops, is_directed) = (random.usize(1..=8), random.bool());
+        let stops = random.usize(1..=8);
+        let is_directed = random.bool();
         let weights: Vec<f64> =
             (0..stops * stops).map(|_| f64::from(random.i32(1..30).pow(2)) / 4.0).collect();
-        let weight = |u: usize, v: usize| match u == v {
-            true => 0.0,
-            false if is_directed => weights[u * stops + v],
-            false => weights[u.min(v) * stops + u.max(v)],
+        let weight = |u: usize, v: usize| {
+            if u == v {
+                0.0
+            } else if is_directed {
+                weights[u * stops + v]
+            } else {
+                weights[u.min(v) * stops + u.max(v)]
+            }
         };
         let cities = with_repeats(stops, random.usize(1..=4), random);
         let instance =
             maybe_path(matrix(cities.len(), |u, v| weight(cities[u], cities[v])), random);
-        let (outcome, optimum) =
-            (solve(&instance, Method::BranchAndCut), shortest_route(&instance));
+        let outcome = solve(&instance, Method::BranchAndCut);
+        let optimum = shortest_route(&instance);
         assert_eq!(
             (outcome.status, outcome.tour_length),
             (Status::Optimal, optimum),
@@ -74,8 +80,8 @@ fn points_end_at_the_optimum_in_rounded_and_unrounded_metrics() {
             Instance::from_points(cities.iter().map(|&stop| stops[stop]), metric).unwrap(),
             random,
         );
-        let (outcome, optimum) =
-            (solve(&instance, Method::BranchAndCut), shortest_route(&instance));
+        let outcome = solve(&instance, Method::BranchAndCut);
+        let optimum = shortest_route(&instance);
         assert_eq!(outcome.status, Status::Optimal, "{instance:?}");
         assert!(
             (outcome.tour_length - optimum).abs() <= 1e-9 * optimum
@@ -89,7 +95,8 @@ fn points_end_at_the_optimum_in_rounded_and_unrounded_metrics() {
 #[test]
 fn a_merged_run_resumes_from_its_certificate() {
     for_random(10, |random| {
-        let (weights, cities) = (snarled(16, random), with_repeats(16, 2, random));
+        let weights = snarled(16, random);
+        let cities = with_repeats(16, 2, random);
         let instance = matrix(18, |u, v| {
             if cities[u] == cities[v] { 0.0 } else { 100.0 + weights[cities[u] * 16 + cities[v]] }
         });

@@ -56,12 +56,14 @@ fn check(qap: &Qap, document: &Value) -> tourbound::Result<f64> {
 
 #[test]
 fn every_kind_of_data_ends_at_the_optimum() {
-    let (branched, symmetric) = (Cell::new(0), Cell::new(0));
+    let branched = Cell::new(0);
+    let symmetric = Cell::new(0);
     for kind in 0..5 {
         // Regional cuts leave few of the rings to split.
         for_random(if kind == 2 { 70 } else { 22 }, |random| {
             let qap = problem(kind, [1, 2, 3, 5, 7, 8, 8, 8][random.usize(..8)], random);
-            let (outcome, optimum) = (solved(&qap, random.usize(1..=2)), least_cost(&qap));
+            let outcome = solved(&qap, random.usize(1..=2));
+            let optimum = least_cost(&qap);
             assert_eq!((outcome.status, outcome.cost), (Status::Optimal, optimum), "{qap:?}");
             let text = outcome.certificate.to_json();
             assert_eq!(
@@ -78,8 +80,8 @@ fn every_kind_of_data_ends_at_the_optimum() {
 
 #[test]
 fn a_limit_that_leaves_no_time_for_the_relaxation_splits_nothing() {
-    let (qap, mut options) =
-        (problem(0, 40, &mut Rng::with_seed(1)), options(Some(Method::BranchAndBound)));
+    let qap = problem(0, 40, &mut Rng::with_seed(1));
+    let mut options = options(Some(Method::BranchAndBound));
     options.time_limit = Some(0.3);
     let outcome = tourbound::bound_qap(&qap, &options).unwrap();
     assert_eq!((outcome.status, outcome.certificate.nodes()), (Status::TimeLimit, Some(1)));
@@ -88,12 +90,15 @@ fn a_limit_that_leaves_no_time_for_the_relaxation_splits_nothing() {
 /// Without the duals of the certificate, the open leaves alone take more steps than the whole tree.
 #[test]
 fn a_resumed_search_starts_from_the_duals_of_its_certificate() {
-    let (qap, mut options) =
-        (problem(0, 14, &mut Rng::with_seed(3)), options(Some(Method::BranchAndBound)));
-    (options.threads, options.gap) = (Some(1), 0.005);
+    let qap = problem(0, 14, &mut Rng::with_seed(3));
+    let mut options = options(Some(Method::BranchAndBound));
+    options.threads = Some(1);
+    options.gap = 0.005;
     let first = tourbound::bound_qap(&qap, &options).unwrap();
-    (options.resume, options.gap) = (Some(first.certificate.into()), 0.0);
-    let (rest, whole) = (tourbound::bound_qap(&qap, &options).unwrap(), solved(&qap, 1));
+    options.resume = Some(first.certificate.into());
+    options.gap = 0.0;
+    let rest = tourbound::bound_qap(&qap, &options).unwrap();
+    let whole = solved(&qap, 1);
     assert_eq!((rest.status, rest.cost), (Status::Optimal, whole.cost));
     assert!(
         (1..whole.iterations).contains(&rest.iterations),
@@ -106,8 +111,8 @@ fn a_resumed_search_starts_from_the_duals_of_its_certificate() {
 /// On a ring all places are alike, so the first split leaves one child to explore.
 #[test]
 fn a_search_that_stops_right_after_a_split_keeps_its_symmetries() {
-    let (qap, mut options) =
-        (problem(2, 14, &mut Rng::with_seed(1)), options(Some(Method::BranchAndBound)));
+    let qap = problem(2, 14, &mut Rng::with_seed(1));
+    let mut options = options(Some(Method::BranchAndBound));
     let interrupt = options.interrupt.clone();
     options.threads = Some(1);
     options.progress = Some(Arc::new(move |_| interrupt.store(true, Relaxed)));
@@ -119,14 +124,15 @@ fn a_search_that_stops_right_after_a_split_keeps_its_symmetries() {
 #[test]
 fn a_tree_that_is_moved_to_a_cheaper_problem_never_proves_too_much() {
     for_random(30, |random| {
-        let (n, mut draw) =
-            (7, || (0..49).map(|_| f64::from(random.i32(0..99))).collect::<Vec<f64>>());
+        let n = 7;
+        let mut draw = || (0..49).map(|_| f64::from(random.i32(0..99))).collect::<Vec<f64>>();
         let qap = Qap::new(n, draw(), draw()).unwrap();
         let discounts =
             draw().iter().map(|&draw| if draw < 10.0 { -400.0 * draw } else { 0.0 }).collect();
         let other = qap.clone().with_linear(discounts).unwrap();
         let [mut moved, own] = [&qap, &other].map(|qap| json!(solved(qap, 1).certificate));
-        (moved["instance"], moved["claim"]) = (own["instance"].clone(), json!(-1e300));
+        moved["instance"] = own["instance"].clone();
+        moved["claim"] = json!(-1e300);
         assert!(check(&other, &moved).unwrap() <= least_cost(&other));
     });
 }

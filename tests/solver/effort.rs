@@ -20,13 +20,14 @@ fn root_gap(instance: &Instance, outcome: &Outcome) -> f64 {
 /// The limits leave half as much again, or more.
 #[track_caller]
 fn assert_within(most_gap: f64, most_pivots: usize, instance: impl Fn(&mut Rng) -> Instance) {
-    let (mut gap, mut pivots) = (0.0, 0);
+    let mut gap = 0.0;
+    let mut pivots = 0;
     for seed in 0..4 {
         let instance = instance(&mut Rng::with_seed(seed));
         let outcome = solve(&instance, Method::BranchAndCut);
         assert_eq!(outcome.status, Status::Optimal);
-        (gap, pivots) =
-            (gap + root_gap(&instance, &outcome) / 4.0, pivots + outcome.iterations / 4);
+        gap = gap + root_gap(&instance, &outcome) / 4.0;
+        pivots = pivots + outcome.iterations / 4;
     }
     assert!(
         gap <= most_gap && pivots <= most_pivots,

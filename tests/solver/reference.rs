@@ -30,7 +30,8 @@ fn groups_of_three_show_what_the_tree_cut_adds() {
         (18, 0.904611, 1.855794, 4.807334),
     ];
     for (n, cvetkovic, with_cut, scheme) in table {
-        let (instance, mut options) = (groups(n, 3), options(Some(Method::Cvetkovic)));
+        let instance = groups(n, 3);
+        let mut options = options(Some(Method::Cvetkovic));
         assert_meets(&solve_with(&instance, &options), cvetkovic, 2e-4, 5e-6);
         options.tree_cut = true;
         assert_meets(&solve_with(&instance, &options), with_cut, 2e-4, 5e-6);
@@ -199,9 +200,10 @@ fn qaplib_solutions_are_read_past_their_traps_and_no_bound_exceeds_them() {
     let Some(data) = data() else { return };
     let inverted = ["esc128", "kra30a", "kra30b", "ste36c", "tai60a", "tai80a", "tho30", "tho150"];
     for row in rows(data.join("qaplib/values.csv")) {
-        let (name, file) = (row[0].as_str(), data.join("qaplib").join(&row[0]));
-        let (qap, mut options) =
-            (tourbound::read_qap(file.with_extension("dat")).unwrap(), options(None));
+        let name = row[0].as_str();
+        let file = data.join("qaplib").join(&row[0]);
+        let qap = tourbound::read_qap(file.with_extension("dat")).unwrap();
+        let mut options = options(None);
         let mut best = row[2].parse().unwrap_or(f64::INFINITY);
         if file.with_extension("sln").exists() {
             let given = tourbound::read_assignment(file.with_extension("sln"), &qap).unwrap();

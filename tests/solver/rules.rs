@@ -22,8 +22,9 @@ impl Problem {
     /// Most rules are drawn around one order of the cities,
     /// so that many problems have a route and many have none.
     fn random(n: usize, random: &mut Rng) -> Self {
-        let (lowest, missing, is_symmetric) =
-            (random.choice([0, 0, 1, -20]).unwrap(), random.u32(..4) == 0, random.bool());
+        let lowest = random.choice([0, 0, 1, -20]).unwrap();
+        let missing = random.u32(..4) == 0;
+        let is_symmetric = random.bool();
         let mut weight = || (!missing || random.u32(..5) > 0).then(|| random.i32(lowest..60));
         let drawn: Vec<Option<i32>> = (0..n * n).map(|_| weight()).collect();
         let at =
@@ -38,11 +39,15 @@ impl Problem {
             .then(|| [order[0], order[n - 1]].map(|end| (random.bool() && n > 1).then_some(end)));
         let mut pairs = Vec::new();
         for _ in 0..random.usize(..n) {
-            let (u, v) = (random.usize(..n), random.usize(..n));
+            let u = random.usize(..n);
+            let v = random.usize(..n);
             let (u, v) = if random.u32(..20) > 0 { (u.min(v), u.max(v)) } else { (u, v) };
-            pairs.extend((u != v).then(|| (order[u], order[v])));
+            if u != v {
+                pairs.push((order[u], order[v]));
+            }
         }
-        let (mut windows, width) = (vec![[0; 3]; n], random.i32(10..25 * n as i32));
+        let mut windows = vec![[0; 3]; n];
+        let width = random.i32(10..25 * n as i32);
         for (&city, step) in order.iter().zip(0..) {
             let middle = 30 * step + random.i32(0..20);
             windows[city] =
@@ -77,7 +82,8 @@ impl Problem {
 
     /// The shortest way to complete a route whose last service began at `time`.
     fn shortest(&self, route: &mut Vec<usize>, time: i32) -> Option<i32> {
-        let (n, last) = (self.weights.len(), route[route.len() - 1]);
+        let n = self.weights.len();
+        let last = route[route.len() - 1];
         let leg = |to: usize| {
             let weight = self.weights[last][to]?;
             let Some(windows) = &self.windows else { return Some((weight, 0)) };
@@ -93,7 +99,10 @@ impl Problem {
             );
         }
         let onward = |next: usize| {
-            let (weight, time) = leg(next).filter(|_| !route.contains(&next))?;
+            if route.contains(&next) {
+                return None;
+            }
+            let (weight, time) = leg(next)?;
             route.push(next);
             let rest = self.shortest(route, time);
             route.pop();
@@ -134,7 +143,8 @@ fn the_optimum_is_that_of_brute_force() {
     let counts = std::cell::Cell::new([0, 0]);
     for_random(1500, |random| {
         let problem = Problem::random(random.usize(1..=9), random);
-        let (optimum, [without, with]) = (problem.optimum(), counts.get());
+        let optimum = problem.optimum();
+        let [without, with] = counts.get();
         let options = options(Some(Method::BranchAndCut)).threads(random.usize(1..=2));
         assert_solves(&problem.instance(), &options, optimum);
         counts.set(if optimum.is_finite() { [without, with + 1] } else { [without + 1, with] });
@@ -245,9 +255,10 @@ fn deliveries(n: usize, random: &mut Rng) -> Instance {
 #[test]
 fn an_unfinished_proof_resumes_to_the_optimum() {
     for_random(4, |random| {
-        let (instance, plain) = (deliveries(25, random), options(Some(Method::BranchAndCut)));
-        let (whole, first) =
-            (solve_with(&instance, &plain), solve_with(&instance, &plain.clone().gap(0.3)));
+        let instance = deliveries(25, random);
+        let plain = options(Some(Method::BranchAndCut));
+        let whole = solve_with(&instance, &plain);
+        let first = solve_with(&instance, &plain.clone().gap(0.3));
         assert!(first.bound.value < whole.tour_length && first.gap <= Some(0.3), "{:?}", first.gap);
         assert_solves(&instance, &plain.resume(Some(first.certificate.into())), whole.tour_length);
     });
@@ -256,10 +267,8 @@ fn an_unfinished_proof_resumes_to_the_optimum() {
 #[test]
 fn a_certificate_holds_for_its_own_rules_or_for_none() {
     let instance = deliveries(9, &mut Rng::with_seed(1));
-    let (ruled, plain) = (
-        solve(&instance, Method::BranchAndCut),
-        solve(&instance.without_rules(), Method::BranchAndCut),
-    );
+    let ruled = solve(&instance, Method::BranchAndCut);
+    let plain = solve(&instance.without_rules(), Method::BranchAndCut);
     assert!(plain.tour_length < ruled.tour_length);
     assert_eq!(tourbound::verify(&instance, &plain.certificate).unwrap(), plain.bound);
     let timed = instance.clone().with_windows(vec![Window::ALWAYS; 9], None).unwrap();

@@ -26,7 +26,8 @@ fn random_problem(n: usize, random: &mut Rng) -> Instance {
 }
 
 fn random_qap(n: usize, random: &mut Rng) -> Qap {
-    let (low, unit) = ([0, -9][random.usize(..2)], [1.0, 0.125][random.usize(..2)]);
+    let low = [0, -9][random.usize(..2)];
+    let unit = [1.0, 0.125][random.usize(..2)];
     let mut table =
         || (0..n * n).map(|_| unit * f64::from(random.i32(low..10))).collect::<Vec<f64>>();
     Qap::new(n, table(), table()).unwrap().with_linear(table()).unwrap()
@@ -52,8 +53,8 @@ fn every_method_stays_below_the_optimum_and_auto_finds_it() {
         let optimum = optimum(&instance);
         for method in Method::FOR_TOURS.iter().copied().map(Some).chain([None]) {
             let mut options = options(method);
-            (options.tolerance, options.tree_cut) =
-                (1e-3, method == Some(Method::Cvetkovic) && random.bool());
+            options.tolerance = 1e-3;
+            options.tree_cut = method == Some(Method::Cvetkovic) && random.bool();
             let outcome = solve_with(&instance, &options);
             assert!(
                 outcome.bound.value <= optimum && outcome.bound.best() <= optimum,
@@ -100,7 +101,8 @@ fn where_held_karp_is_weak_the_semidefinite_stages_gain_and_cannot_be_forged() {
         let instance = matrix(10, |u, v| weights[u * 10 + v]);
         let [held_karp, anchored] =
             [Method::HeldKarp, Method::Anchored].map(|method| solve(&instance, method));
-        let (floor, optimum) = (held_karp.bound.value, shortest_route(&instance));
+        let floor = held_karp.bound.value;
+        let optimum = shortest_route(&instance);
         assert!(
             anchored.bound.value > floor + 0.1 * (optimum - floor)
                 && anchored.certificate.to_json().contains("lift")
@@ -124,10 +126,8 @@ fn where_held_karp_is_weak_the_semidefinite_stages_gain_and_cannot_be_forged() {
 fn the_qap_relaxation_of_a_tour_equals_the_scheme_bound() {
     for_random(24, |random| {
         let instance = random_instance(random.usize(5..=10), random);
-        let (scheme, qap) = (
-            solve(&instance, Method::Scheme).bound.value,
-            solve(&instance, Method::Qap).bound.value,
-        );
+        let scheme = solve(&instance, Method::Scheme).bound.value;
+        let qap = solve(&instance, Method::Qap).bound.value;
         assert!(
             (scheme - qap).abs() <= slack(&instance, scheme),
             "{scheme} and {qap} on {instance:?}"
@@ -139,15 +139,15 @@ fn the_qap_relaxation_of_a_tour_equals_the_scheme_bound() {
 fn relabelling_scaling_and_potentials_move_the_bound_as_they_should() {
     for_random(40, |random| {
         let n = random.usize(5..=12);
-        let (instance, mut labels) = (random_instance(n, random), (0..n).collect::<Vec<usize>>());
+        let instance = random_instance(n, random);
+        let mut labels = (0..n).collect::<Vec<usize>>();
         random.shuffle(&mut labels);
-        let (factor, potentials) = (
-            [1e-12, 0.3, 7.0, 1e15][random.usize(..4)],
-            labels.iter().map(|_| 200.0 * random.f64() - 100.0).collect::<Vec<f64>>(),
-        );
+        let factor = [1e-12, 0.3, 7.0, 1e15][random.usize(..4)];
+        let potentials = labels.iter().map(|_| 200.0 * random.f64() - 100.0).collect::<Vec<f64>>();
         for method in [Method::Scheme, Method::Cvetkovic, Method::HeldKarp] {
             let value = |changed: Instance| solve(&changed, method).bound.value;
-            let (base, shift) = (value(instance.clone()), 2.0 * potentials.iter().sum::<f64>());
+            let base = value(instance.clone());
+            let shift = 2.0 * potentials.iter().sum::<f64>();
             let slack = slack(&instance, base);
             assert!(
                 (value(matrix(n, |u, v| instance.weight(labels[u], labels[v]))) - base).abs()
@@ -189,8 +189,8 @@ fn converged_keeps_its_promise() {
 #[test]
 fn the_tuned_path_agrees_with_the_plain_one() {
     for_random(12, |random| {
-        let (instance, mut plain) =
-            (random_instance(random.usize(6..=14), random), options(Some(Method::Scheme)));
+        let instance = random_instance(random.usize(6..=14), random);
+        let mut plain = options(Some(Method::Scheme));
         plain.plain = true;
         let tuned = solve(&instance, Method::Scheme).bound.value;
         assert!(
@@ -219,14 +219,19 @@ fn mutated(certificate: &Certificate, random: &mut Rng) -> Certificate {
         let bits = if ["factor", "connectivity", "trees"].contains(&key) { 31 } else { 63 };
         match value {
             Value::Object(fields) => {
-                fields.iter_mut().for_each(|(key, value)| mutate(value, key, style, random))
+                for (key, value) in fields {
+                    mutate(value, key, style, random);
+                }
             }
             Value::Array(items) => {
-                items.iter_mut().for_each(|item| mutate(item, key, style, random))
+                for item in items {
+                    mutate(item, key, style, random);
+                }
             }
             Value::Number(_) if ["shift", "order", "intervals", "frequency"].contains(&key) => {}
             _ => {
-                let (old, top) = (value.as_i64().unwrap(), i64::MAX >> (63 - bits));
+                let old = value.as_i64().unwrap();
+                let top = i64::MAX >> (63 - bits);
                 let new = match style {
                     0 => old + random.i64(-2..=2),
                     1 if random.usize(..10) > 0 => old,
@@ -251,7 +256,8 @@ fn arbitrary_integers_never_prove_too_much() {
         let optimum = optimum(&instance);
         for &method in Method::FOR_TOURS {
             let mut options = options(Some(method));
-            (options.tolerance, options.tree_cut) = (1e-3, method == Method::Cvetkovic);
+            options.tolerance = 1e-3;
+            options.tree_cut = method == Method::Cvetkovic;
             let certificate = solve_with(&instance, &options).certificate;
             for _ in 0..8 {
                 assert!(
@@ -286,11 +292,9 @@ fn skipping_far_pairs_changes_no_bound() {
             Metric::Geo,
             Metric::Geom,
         ];
-        let (n, metric, spread) = (
-            random.usize(20..200),
-            metrics[random.usize(..metrics.len())],
-            [80.0, 3.0][random.usize(..2)],
-        );
+        let n = random.usize(20..200);
+        let metric = metrics[random.usize(..metrics.len())];
+        let spread = [80.0, 3.0][random.usize(..2)];
         let points: Vec<[f64; 2]> = (0..n)
             .map(|city| [spread * random.f64(), spread * random.f64() + 90.0 * (city % 3) as f64])
             .collect();
@@ -332,8 +336,10 @@ fn the_same_input_gives_the_same_result() {
     let instance = random_instance(44, &mut Rng::with_seed(5));
     for method in [Method::Scheme, Method::HeldKarp] {
         let mut options = options(Some(method));
-        (options.threads, options.tolerance) = (Some(2), 1e-2);
-        let (first, second) = (solve_with(&instance, &options), solve_with(&instance, &options));
+        options.threads = Some(2);
+        options.tolerance = 1e-2;
+        let first = solve_with(&instance, &options);
+        let second = solve_with(&instance, &options);
         assert_eq!((first.certificate, first.tour), (second.certificate, second.tour));
     }
 }

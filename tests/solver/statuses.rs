@@ -27,7 +27,8 @@ fn verify_gives_the_warnings_and_the_margin_that_solve_does() {
 
 #[test]
 fn fixed_arcs_keep_their_direction_on_points_and_past_missing_roads() {
-    let (scratch, arcs) = (Scratch::new(), "FIXED_EDGES_SECTION\n2 1\n3 4\n-1\n");
+    let scratch = Scratch::new();
+    let arcs = "FIXED_EDGES_SECTION\n2 1\n3 4\n-1\n";
     scratch.write(
         "points",
         format!(
@@ -53,19 +54,35 @@ fn a_length_with_revisits_is_that_of_the_walk() {
 
 #[test]
 fn splits_count_towards_the_work_of_checking() {
-    let (scratch, n, depth) = (Scratch::new(), 2000, 100);
+    let scratch = Scratch::new();
+    let n = 2000;
+    let depth = 100;
     scratch.write("line.csv", (0..n).map(|x| format!("{x},0\n")).collect::<String>());
     scratch.json("bound line.csv --time-limit 0 --certificate proof.json");
     let mut proof: Value = serde_json::from_str(&scratch.text("proof.json")).unwrap();
-    let dual = |splits: usize| json!([{ "shift": 0, "potentials": vec![0; n], "splits": vec![1; splits] }]);
+    let dual = |splits: usize| {
+        json!([{
+            "shift": 0,
+            "potentials": vec![0; n],
+            "splits": vec![1; splits],
+        }])
+    };
     let mut nodes = vec![json!({ "split": 0 }); depth];
     nodes[0]["duals"] = dual(0);
     nodes.push(json!({ "duals": dual(depth) }));
     nodes.extend(vec![json!({}); depth]);
-    let (order, comb): (Vec<usize>, Vec<[usize; 2]>) =
-        ((0..n).collect(), (0..n).step_by(2).map(|at| [at, at + 1]).collect());
+    let order: Vec<usize> = (0..n).collect();
+    let comb: Vec<[usize; 2]> = (0..n).step_by(2).map(|at| [at, at + 1]).collect();
     let tree = json!({ "order": order, "sets": [comb], "inequalities": [], "nodes": nodes });
-    proof = json!({ "format": "tourbound", "version": 2, "instance": proof["instance"], "method": "branch-and-cut", "claim": 0, "tour": order, "tree": tree });
+    proof = json!({
+        "format": "tourbound",
+        "version": 2,
+        "instance": proof["instance"],
+        "method": "branch-and-cut",
+        "claim": 0,
+        "tour": order,
+        "tree": tree,
+    });
     scratch.write("proof.json", proof.to_string());
     scratch.assert_fails("verify line.csv proof.json", 2, "--max-work");
 }
@@ -108,15 +125,16 @@ fn converged_is_not_said_of_a_gap_that_was_missed() {
 #[test]
 fn decimal_weights_are_judged_as_decimals() {
     for_random(200, |random| {
-        let (n, power, lowest) =
-            (random.usize(3..12), 10f64.powi(random.i32(1..=4)), [0, -500][random.usize(..2)]);
+        let n = random.usize(3..12);
+        let power = 10f64.powi(random.i32(1..=4));
+        let lowest = [0, -500][random.usize(..2)];
         let steps: Vec<f64> = (0..n * n).map(|_| f64::from(random.i32(lowest..3000))).collect();
         let is_symmetric = random.bool();
         let step = |u: usize, v: usize| {
             steps[if is_symmetric { u.min(v) * n + u.max(v) } else { u * n + v }]
         };
-        let (instance, least) =
-            (matrix(n, |u, v| step(u, v) / power), shortest_route(&matrix(n, step)) / power);
+        let instance = matrix(n, |u, v| step(u, v) / power);
+        let least = shortest_route(&matrix(n, step)) / power;
         let outcome = solve(&instance, Method::BranchAndCut);
         assert_eq!(
             (outcome.tour_length, outcome.gap, outcome.status),
@@ -132,9 +150,10 @@ fn decimal_weights_are_judged_as_decimals() {
 #[test]
 fn small_weights_beside_a_stand_in_for_no_road_are_proved() {
     for_random(400, |random| {
-        let (n, stand_in) =
-            (random.usize(5..13), [1e6, 1e9, 1e12, 1e15, 9.3e18, 1e30][random.usize(..6)]);
-        let (share, is_symmetric) = (0.2 + 0.5 * random.f64(), random.bool());
+        let n = random.usize(5..13);
+        let stand_in = [1e6, 1e9, 1e12, 1e15, 9.3e18, 1e30][random.usize(..6)];
+        let share = 0.2 + 0.5 * random.f64();
+        let is_symmetric = random.bool();
         let weights: Vec<Option<f64>> = (0..n * n)
             .map(|_| (random.f64() > share).then(|| f64::from(random.i32(1..30))))
             .collect();
@@ -159,7 +178,8 @@ fn small_weights_beside_a_stand_in_for_no_road_are_proved() {
 #[test]
 fn fractional_weights_end_optimal_on_two_threads() {
     for_random(2000, |random| {
-        let (n, digits) = (random.usize(10..70), [10.0, 1e9][random.usize(..2)]);
+        let n = random.usize(10..70);
+        let digits = [10.0, 1e9][random.usize(..2)];
         let points: Vec<[f64; 2]> = (0..n)
             .map(|_| [(); 2].map(|()| (1000.0 * random.f64() * digits).round() / digits))
             .collect();

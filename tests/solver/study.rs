@@ -82,7 +82,8 @@ fn every_lifted_tour_is_feasible() {
 #[test]
 fn the_multipliers_of_theorem_4_give_the_cvetkovic_constraint() {
     for n in 4..=30 {
-        let (scheme, d) = (CycleScheme::new(n).unwrap(), n / 2);
+        let scheme = CycleScheme::new(n).unwrap();
+        let d = n / 2;
         let c = scheme.cosine(1, 1);
         let multiplier = |i: usize| match i {
             0 => (n - 1) as f64 / 2.0 * (1.0 - c),
@@ -102,7 +103,8 @@ fn the_multipliers_of_theorem_4_give_the_cvetkovic_constraint() {
 
 #[test]
 fn the_solution_matrices_are_nearly_feasible_and_cost_the_bound() {
-    let (instance, mut options) = (groups(9, 3), options(Some(Method::Scheme)));
+    let instance = groups(9, 3);
+    let mut options = options(Some(Method::Scheme));
     options.tolerance = 1e-6;
     let outcome = solve_with(&instance, &options);
     let matrices = outcome.matrices();
@@ -120,7 +122,10 @@ fn the_solution_matrices_are_nearly_feasible_and_cost_the_bound() {
 fn point(edges: &[(usize, usize, f64)]) -> Point {
     let n = 1 + edges.iter().map(|edge| edge.0.max(edge.1)).max().unwrap();
     let mut values = vec![0.0; n * n];
-    edges.iter().for_each(|&(u, v, value)| (values[u * n + v], values[v * n + u]) = (value, value));
+    for &(u, v, value) in edges.iter() {
+        values[u * n + v] = value;
+        values[v * n + u] = value;
+    }
     Point::new(n, values).unwrap()
 }
 
@@ -128,7 +133,8 @@ const TRIANGLES: [(usize, usize); 6] = [(0, 1), (1, 2), (0, 2), (3, 4), (4, 5), 
 
 /// Two triangles of half edges, joined by paths of these lengths.
 fn prism(lengths: [usize; 3]) -> Point {
-    let (mut edges, mut fresh) = (TRIANGLES.map(|(u, v)| (u, v, 0.5)).to_vec(), 6..);
+    let mut edges = TRIANGLES.map(|(u, v)| (u, v, 0.5)).to_vec();
+    let mut fresh = 6..;
     for (corner, length) in lengths.into_iter().enumerate() {
         let path: Vec<usize> = [corner]
             .into_iter()
@@ -205,9 +211,9 @@ fn rank(rows: impl Iterator<Item = Vec<i64>>) -> usize {
         for (pivot, other) in &basis {
             let factor = row[*pivot];
             if factor != 0 {
-                row.iter_mut()
-                    .zip(other)
-                    .for_each(|(x, y)| *x = (*x * other[*pivot] - factor * y) % PRIME);
+                for (x, y) in row.iter_mut().zip(other) {
+                    *x = (*x * other[*pivot] - factor * y) % PRIME;
+                }
             }
         }
         basis.extend(row.iter().position(|&x| x != 0).map(|pivot| (pivot, row)));
@@ -220,7 +226,8 @@ fn the_classes_are_distinct_facets_and_add_up_to_the_published_counts() {
     for (n, classes, facets) in
         [(5, 2, 20), (6, 4, 100), (7, 6, 3437), (8, 24, 194_187), (9, 192, 42_104_442)]
     {
-        let (all, orders) = (facet_classes(n).unwrap(), permutations(n));
+        let all = facet_classes(n).unwrap();
+        let orders = permutations(n);
         assert_eq!(
             (all.len(), all.iter().map(|class| class.orbit).sum::<u64>()),
             (classes, facets)
@@ -331,9 +338,9 @@ fn csdp_solves_our_exports_to_our_values() {
 #[test]
 fn csdp_solves_gr17_to_our_values() {
     let Some(data) = data() else { return };
-    [Method::Scheme, Method::Cvetkovic]
-        .into_iter()
-        .for_each(|method| assert_csdp_agrees(&read(data.join("tsplib/gr17.tsp")), method));
+    for method in [Method::Scheme, Method::Cvetkovic] {
+        assert_csdp_agrees(&read(data.join("tsplib/gr17.tsp")), method);
+    }
 }
 
 #[test]

@@ -60,7 +60,8 @@ fn every_kind_of_route_ends_at_the_optimum_and_every_rule_is_used() {
     for kind in KINDS {
         for_random(24, |random| {
             let instance = problem(kind, random.usize(12..=17), random);
-            let (outcome, optimum) = (solved(&instance), shortest_route(&instance));
+            let outcome = solved(&instance);
+            let optimum = shortest_route(&instance);
             assert_eq!((outcome.status, outcome.tour_length), (Status::Optimal, optimum), "{kind}");
             assert!(
                 outcome.bound.value <= optimum
@@ -69,9 +70,9 @@ fn every_kind_of_route_ends_at_the_optimum_and_every_rule_is_used() {
             );
             let text = outcome.certificate.to_json();
             for rule in RULES.into_iter().filter(|rule| text.contains(&format!("\"{rule}\""))) {
-                [rule.to_owned(), format!("{rule} on {kind}")]
-                    .into_iter()
-                    .for_each(|key| *used.borrow_mut().entry(key).or_default() += 1);
+                for key in [rule.to_owned(), format!("{rule} on {kind}")] {
+                    *used.borrow_mut().entry(key).or_default() += 1;
+                }
             }
         });
     }
@@ -84,8 +85,8 @@ fn every_kind_of_route_ends_at_the_optimum_and_every_rule_is_used() {
 #[test]
 fn awkward_weights_end_at_the_optimum_on_any_number_of_threads() {
     for_random(150, |random| {
-        let (instance, mut options) =
-            (random_instance(random.usize(3..=13), random), options(Some(Method::BranchAndCut)));
+        let instance = random_instance(random.usize(3..=13), random);
+        let mut options = options(Some(Method::BranchAndCut));
         options.threads = Some(random.usize(1..=3));
         let outcome = solve_with(&instance, &options);
         assert_eq!(
@@ -99,11 +100,13 @@ fn awkward_weights_end_at_the_optimum_on_any_number_of_threads() {
 fn sparse_graphs_end_at_the_optimum_or_with_a_proof_that_there_is_no_route() {
     let ends = RefCell::new([0, 0]);
     for_random(400, |random| {
-        let (n, is_directed) = (random.usize(3..=11), random.bool());
+        let n = random.usize(3..=11);
+        let is_directed = random.bool();
         let mut roads = Vec::new();
         for _ in 0..random.usize(n..4 * n) {
-            let (u, v, weight) =
-                (random.usize(..n), random.usize(..n), f64::from(random.i32(-5..40)) / 2.0);
+            let u = random.usize(..n);
+            let v = random.usize(..n);
+            let weight = f64::from(random.i32(-5..40)) / 2.0;
             roads.extend([
                 (u, v, weight),
                 (
@@ -122,7 +125,8 @@ fn sparse_graphs_end_at_the_optimum_or_with_a_proof_that_there_is_no_route() {
             instance =
                 instance.with_path(random.bool().then_some(0), random.bool().then_some(1)).unwrap();
         }
-        let (outcome, optimum) = (solved(&instance), shortest_route(&instance));
+        let outcome = solved(&instance);
+        let optimum = shortest_route(&instance);
         let status = if optimum.is_finite() { Status::Optimal } else { Status::Infeasible };
         assert_eq!((outcome.status, outcome.tour_length), (status, optimum), "{instance:?}");
         assert!(solve(&instance, Method::HeldKarp).bound.value <= optimum);
@@ -169,14 +173,15 @@ fn a_tree_that_is_edited_or_moved_never_proves_too_much() {
             random.usize(12..=15),
             random,
         );
-        let (n, outcome) = (instance.cities(), solved(&instance));
+        let n = instance.cities();
+        let outcome = solved(&instance);
         let mut proof = document(&outcome.certificate);
         proof["claim"] = json!(-1e300);
         for _ in 0..6 {
             // The tour of the certificate is no longer the shortest,
             // so its length alone caps nothing.
-            let (cheap, discount) =
-                ([random.usize(..n), random.usize(..n)], f64::from(random.i32(1..200)));
+            let cheap = [random.usize(..n), random.usize(..n)];
+            let discount = f64::from(random.i32(1..200));
             let other = matrix(n, |u, v| {
                 instance.weight(u, v)
                     - if cheap == [u, v] || cheap == [v, u] { discount } else { 0.0 }
@@ -188,7 +193,9 @@ fn a_tree_that_is_edited_or_moved_never_proves_too_much() {
             let is_beaten = optimum < other.tour_length(&outcome.tour).unwrap();
             for _ in 0..30 {
                 let mut forged = proof.clone();
-                (0..random.usize(1..4)).for_each(|_| edit(&mut forged["tree"], random));
+                for _ in 0..random.usize(1..4) {
+                    edit(&mut forged["tree"], random);
+                }
                 match check(&other, &forged) {
                     Ok(bound) => {
                         assert!(bound <= optimum, "{forged}");

@@ -26,7 +26,8 @@ fn says(scratch: &Scratch, line: &str) -> String {
 
 #[test]
 fn lengths_and_bounds_past_a_double_are_printed_exactly() {
-    let (scratch, big) = (Scratch::new(), 1u64 << 51);
+    let scratch = Scratch::new();
+    let big = 1u64 << 51;
     scratch.write(
         "big",
         format!(
@@ -51,7 +52,8 @@ fn lengths_and_bounds_past_a_double_are_printed_exactly() {
 
 #[test]
 fn costs_that_cancel_or_underflow_are_not_called_optimal() {
-    let (scratch, k) = (Scratch::new(), 1i64 << 28);
+    let scratch = Scratch::new();
+    let k = 1i64 << 28;
     // The two assignments cost (k + 1)² - k (k + 2) = 1,
     // and -(k + 1)(k + 2) + k (k + 1) + 2k + 2 = 0.
     scratch.write(
@@ -74,8 +76,8 @@ fn status_gap_and_sentence_agree_with_exact_arithmetic() {
     for_random(120, |random| {
         // Weights are whole multiples of a power of two,
         // so 128-bit integers are exact where doubles are not.
-        let (n, unit) =
-            (random.usize(4..=6), [1.0, 2f64.powi(-300), 2f64.powi(200)][random.usize(..3)]);
+        let n = random.usize(4..=6);
+        let unit = [1.0, 2f64.powi(-300), 2f64.powi(200)][random.usize(..3)];
         let huge = [0, 1 << 51, 1 << 52][random.usize(..3)];
         let signs = if random.bool() { [1, 1] } else { [1, -1] };
         let units: Vec<i128> =
@@ -93,7 +95,8 @@ fn status_gap_and_sentence_agree_with_exact_arithmetic() {
         let least = permutations(n).iter().map(|tour| length(tour)).min().unwrap();
 
         let line = "bound matrix --format matrix --tour tour --time-limit 1";
-        let (result, text) = (scratch.json(line), says(&scratch, line));
+        let result = scratch.json(line);
+        let text = says(&scratch, line);
         let ours: Vec<usize> = result["tour"]
             .as_array()
             .unwrap()
@@ -102,10 +105,8 @@ fn status_gap_and_sentence_agree_with_exact_arithmetic() {
             .collect();
         assert!((result["bound"].as_f64().unwrap() / unit).ceil() as i128 <= least, "{result}");
         for (label, key, tour) in [("tour ", "gap", &ours), ("yours ", "given_gap", &given)] {
-            let (sentence, excess) = (
-                text.lines().find(|line| line.trim().starts_with(label)).unwrap(),
-                length(tour) - least,
-            );
+            let sentence = text.lines().find(|line| line.trim().starts_with(label)).unwrap();
+            let excess = length(tour) - least;
             assert!(!sentence.ends_with("it is optimal") || excess == 0, "{text}");
             assert!(
                 !sentence.contains("within 1e-9") || excess as f64 <= 1e-9 * least.abs() as f64,
@@ -162,10 +163,8 @@ fn a_verdict_names_what_it_rests_on() {
     options.tree_cut = true;
     let mut proof = json!(solve_with(&groups(12, 3), &options).certificate);
     let weights = (0..12).map(|u| (0..12).map(|v| u8::from(u / 3 != v / 3)).collect::<Vec<u8>>());
-    (proof["instance"], proof["weights"]) = (
-        json!("f0d1ba8076f60ced045bedb6f2ef4d380fd4b29165258bbd36d8457e01980e4f"),
-        json!(weights.collect::<Vec<_>>()),
-    );
+    proof["instance"] = json!("f0d1ba8076f60ced045bedb6f2ef4d380fd4b29165258bbd36d8457e01980e4f");
+    proof["weights"] = json!(weights.collect::<Vec<_>>());
     scratch.write("proof", proof.to_string());
     assert!(
         says(&scratch, "verify point proof").contains("cvetkovic relaxation with the tree cut")

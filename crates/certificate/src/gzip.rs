@@ -54,8 +54,9 @@ mod tests {
     #[test]
     fn the_pieces_are_one_member_with_the_right_checksum() {
         let digits: String = (0..200_000u64).map(|at| (at * at % 9973).to_string()).collect();
-        let (texts, mut packed, mut unpacked) =
-            (["{", "", &digits, ",", &digits], Vec::new(), String::new());
+        let texts = ["{", "", &digits, ",", &digits];
+        let mut packed = Vec::new();
+        let mut unpacked = String::new();
         let mut joiner = Joiner::new(&mut packed).unwrap();
         for text in texts.iter() {
             joiner.add(&piece(text.as_bytes()).unwrap()).unwrap();

@@ -190,13 +190,14 @@ impl Heading {
     }
 
     fn within(source: &Source, bytes: u64) -> Result<Self> {
-        let (mut heading, mut text) = (Self::default(), text(source)?.take(bytes));
+        let mut heading = Self::default();
+        let mut text = text(source)?.take(bytes);
         let _ = serde_json::Deserializer::from_reader(BufReader::new(&mut text))
             .deserialize_map(&mut heading);
         heading.is_partial = text.limit() == 0;
 
-        let (format, version) =
-            (heading.format.as_deref().unwrap_or(FORMAT), heading.version.unwrap_or(1));
+        let format = heading.format.as_deref().unwrap_or(FORMAT);
+        let version = heading.version.unwrap_or(1);
         ensure!(format == FORMAT, Rejected, "its format is {format:?}, not {FORMAT:?}");
         ensure!(
             (1..=LATEST_VERSION).contains(&version),

@@ -96,11 +96,10 @@ impl NodeStore {
 
     pub fn get<T: DeserializeOwned + Default>(&self, slot: Stored) -> Result<T> {
         let bytes = self.contents().read(slot).map_err(unreadable)?;
-        match bytes.is_empty() {
-            true => Ok(T::default()),
-            false => {
-                rmp_serde::from_slice(&bytes).map_err(|cause| unreadable(io::Error::other(cause)))
-            }
+        if bytes.is_empty() {
+            Ok(T::default())
+        } else {
+            rmp_serde::from_slice(&bytes).map_err(|cause| unreadable(io::Error::other(cause)))
         }
     }
 

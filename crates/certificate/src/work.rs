@@ -53,8 +53,8 @@ pub(super) fn check(proof: &Proof, factor: f64) -> Result<()> {
 
 impl CheckingWork {
     fn add(&mut self, steps: usize, times: usize, allowed: usize) {
-        (self.steps, self.allowed) =
-            (self.steps + steps as f64 * times as f64, self.allowed + allowed as f64);
+        self.steps = self.steps + steps as f64 * times as f64;
+        self.allowed = self.allowed + allowed as f64;
     }
 
     /// The sweep enters a set once for each interval, and then visits them all.
@@ -119,10 +119,12 @@ impl CheckingWork {
                 (LABEL_STEPS + toll_steps.min(tree.order.len())) * MAX_LABELS.min(*labels),
             );
         }
-        let (empty, mut uses) = (Vec::new(), vec![1; tree.inequalities.len()]);
+        let empty = Vec::new();
+        let mut uses = vec![1; tree.inequalities.len()];
         // The sets of the splits above the node at hand,
         // and the depths of the nodes that are still to come.
-        let (mut splits, mut depths) = (Vec::new(), vec![0]);
+        let mut splits = Vec::new();
+        let mut depths = vec![0];
         for node in tree.nodes.iter() {
             let node = node?;
             splits.truncate(depths.pop().unwrap_or(0));
@@ -145,10 +147,8 @@ impl CheckingWork {
         let mut position: Vec<usize> = (0..tree.order.len()).collect();
         position.sort_by_key(|&at| tree.order[at]);
         for (inequality, uses) in tree.inequalities.iter().zip(uses) {
-            let (inequality, mut once) = (
-                inequality.map(|&set| tree.sets.get(set as usize).unwrap_or(&empty)),
-                Self { steps: 0.0, allowed: 0.0 },
-            );
+            let inequality = inequality.map(|&set| tree.sets.get(set as usize).unwrap_or(&empty));
+            let mut once = Self { steps: 0.0, allowed: 0.0 };
             for (_, set) in inequality.terms() {
                 once.add_set(set);
             }

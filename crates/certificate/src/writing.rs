@@ -78,7 +78,8 @@ impl Certificate {
     }
 
     fn write_packed(&self, out: impl Write) -> io::Result<()> {
-        let (mut out, mut head) = (Joiner::new(out)?, self.clone());
+        let mut out = Joiner::new(out)?;
+        let mut head = self.clone();
         match &mut head.proof {
             Proof::TourTree { tree, .. } => {
                 let nodes = std::mem::take(&mut tree.nodes);

@@ -97,8 +97,8 @@ pub fn point(point: &Point, evidence: &impl Evidence) -> Result<Separation> {
 
 pub fn another_instance(claimed: &str, hash: &str) -> Error {
     Error::Rejected(format!(
-        "it is for another instance, or for another reading of this file: its hash is {claimed:.12}, \
-         and the file's is {hash:.12}"
+        "it is for another instance, or for another reading of this file: its hash is \
+         {claimed:.12}, and the file's is {hash:.12}"
     ))
 }
 

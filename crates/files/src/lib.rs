@@ -92,8 +92,8 @@ fn check_size(path: &Path, bytes: u64) -> Result<()> {
     ensure!(
         bytes <= MAX_FILE_BYTES,
         TooLarge,
-        "{}: the file is larger than the limit of 1 GiB; split it, or give coordinates in place of a \
-         matrix",
+        "{}: the file is larger than the limit of 1 GiB; split it, or give coordinates \
+         in place of a matrix",
         path.display()
     );
     Ok(())
@@ -124,7 +124,8 @@ pub fn write(path: &Path, bytes: &[u8]) -> Result<()> {
 /// Replaces `path` in one step, so that nobody sees half a file.
 pub fn replace(path: &Path, fill: impl FnOnce(&mut File) -> io::Result<()>) -> Result<()> {
     let attempt = || {
-        let (target, old) = (destination(path), path.metadata().ok());
+        let target = destination(path);
+        let old = path.metadata().ok();
         if old.as_ref().is_some_and(|old| !old.is_file()) {
             // A device or a pipe has to be written to, not replaced.
             return fill(&mut File::options().write(true).open(path)?);

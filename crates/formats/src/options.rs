@@ -65,7 +65,11 @@ impl TryFrom<String> for Format {
 
 /// Settles what a file leaves open. The default leaves everything to the content.
 #[derive(Clone, Debug, Default, PartialEq, Serialize, Deserialize)]
-#[cfg_attr(feature = "flags", derive(clap::Args), command(about = None, next_help_heading = "Reading"))]
+#[cfg_attr(
+    feature = "flags",
+    derive(clap::Args),
+    command(about = None, next_help_heading = "Reading")
+)]
 #[serde(default, deny_unknown_fields)]
 #[non_exhaustive]
 pub struct ReadOptions {
@@ -82,7 +86,10 @@ pub struct ReadOptions {
     #[cfg_attr(feature = "flags", arg(long, value_delimiter = ',', value_name = "A,B"))]
     pub columns: Vec<String>,
     /// Whether a comma is the decimal mark, where 1,234 could be read both ways
-    #[cfg_attr(feature = "flags", arg(long = "decimal", value_name = "MARK", value_parser = decimal_mark()))]
+    #[cfg_attr(
+        feature = "flags",
+        arg(long = "decimal", value_name = "MARK", value_parser = decimal_mark())
+    )]
     pub decimal_comma: Option<bool>,
     /// What stands among the weights where there is no road, such as 0, -1 or 9999
     #[cfg_attr(feature = "flags", arg(long, value_name = "VALUE", allow_hyphen_values = true))]

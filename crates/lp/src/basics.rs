@@ -37,7 +37,8 @@ impl Basic {
 /// How far a value is outside its bounds. Inside them, this is negative.
 #[inline]
 fn infeasibility(value: f64, [lower, upper]: [f64; 2]) -> f64 {
-    let (under, over) = (lower - value, value - upper);
+    let under = lower - value;
+    let over = value - upper;
     if under > over { under } else { over }
 }
 
@@ -167,7 +168,8 @@ impl Basics {
 
     /// The slot with the largest squared infeasibility for its weight, from a pass over all.
     pub fn steepest_of_all(&self) -> Option<usize> {
-        let (mut best, mut best_merit) = (None, 0.0);
+        let mut best = None;
+        let mut best_merit = 0.0;
         let blocks = self
             .values
             .chunks(BLOCK)
@@ -186,7 +188,8 @@ impl Basics {
             {
                 for (at, (square, weight)) in candidates.enumerate() {
                     if square > best_merit * weight {
-                        (best, best_merit) = (Some(block * BLOCK + at), square / weight);
+                        best = Some(block * BLOCK + at);
+                        best_merit = square / weight;
                     }
                 }
             }
@@ -197,21 +200,25 @@ impl Basics {
     /// The same from the list, which feasible slots leave on the way.
     pub fn steepest_listed(&mut self, work: &mut usize) -> Option<usize> {
         if !std::mem::replace(&mut self.list_is_complete, true) {
-            (0..self.values.len()).for_each(|slot| self.list_if_infeasible(slot));
+            for slot in 0..self.values.len() {
+                self.list_if_infeasible(slot);
+            }
         }
-        let (mut best, mut best_merit) = (None, 0.0);
+        let mut best = None;
+        let mut best_merit = 0.0;
         let mut seen = 0;
         for at in (0..self.infeasibility_list.len()).rev() {
             let slot = self.infeasibility_list[at] as usize;
-            let (infeasibility, weight) =
-                (infeasibility(self.values[slot], self.bounds[slot]), self.edge_weights[slot]);
+            let infeasibility = infeasibility(self.values[slot], self.bounds[slot]);
+            let weight = self.edge_weights[slot];
             if infeasibility <= PRIMAL_TOLERANCE {
                 self.is_listed[slot] = false;
                 self.infeasibility_list.swap_remove(at);
                 continue;
             }
             if infeasibility * infeasibility > best_merit * weight {
-                (best, best_merit) = (Some(slot), infeasibility * infeasibility / weight);
+                best = Some(slot);
+                best_merit = infeasibility * infeasibility / weight;
             }
             seen += 1;
             if seen == CANDIDATES_IN_VIEW {

@@ -60,7 +60,9 @@ struct ByLength {
 
 impl ByLength {
     fn clear(&mut self) {
-        self.lists.iter_mut().for_each(Vec::clear);
+        for list in &mut self.lists {
+            list.clear();
+        }
     }
 
     fn push(&mut self, line: u32, length: usize) {
@@ -96,7 +98,8 @@ impl Elimination {
     /// Factors the basis of these variables. Those that depend on the others are left out, and
     /// slacks make up for any that are lacking.
     pub fn factor(&mut self, matrix: &ConstraintMatrix, basics: &[usize]) -> Factors {
-        let (height, width) = (matrix.rows.len(), matrix.columns.len());
+        let height = matrix.rows.len();
+        let width = matrix.columns.len();
         let mut factors = Factors { slot_of_row: vec![NONE; height], ..Factors::default() };
         let slack =
             |row: usize| Pivot { row: row as u32, variable: (width + row) as u32, value: -1.0 };
@@ -128,10 +131,8 @@ impl Elimination {
             .upper
             .iter()
             .map(|&(slot, column, value)| (slot_of_column[column as usize], slot, -value));
-        let (lower, upper) = (
-            CompressedMatrix::sorted(height, lower),
-            CompressedMatrix::sorted(height, upper.filter(|entry| entry.0 != NONE)),
-        );
+        let lower = CompressedMatrix::sorted(height, lower);
+        let upper = CompressedMatrix::sorted(height, upper.filter(|entry| entry.0 != NONE));
         factors.lower_rows = Triangle::new(lower.transposed(height), Direction::Descending);
         factors.upper_rows = Triangle::new(upper.transposed(height), Direction::Ascending);
         factors.lower_columns = Triangle::new(lower, Direction::Ascending);
@@ -142,7 +143,9 @@ impl Elimination {
     fn load(&mut self, matrix: &ConstraintMatrix, columns: &[usize], slot_of_row: &[u32]) {
         fn empty<T>(lists: &mut Vec<Vec<T>>, count: usize) {
             lists.resize_with(count.max(lists.len()), Vec::new);
-            lists.iter_mut().for_each(Vec::clear);
+            for list in lists {
+                list.clear();
+            }
         }
         empty(&mut self.columns, columns.len());
         empty(&mut self.rows, slot_of_row.len());
@@ -186,7 +189,8 @@ impl Elimination {
                 return Some((row as usize, column as usize));
             }
         }
-        let (mut best, mut seen) = ((usize::MAX, NONE, NONE), [[None; 2]; LINES_IN_VIEW]);
+        let mut best = (usize::MAX, NONE, NONE);
+        let mut seen = [[None; 2]; LINES_IN_VIEW];
         for [row, column] in &mut seen {
             *row = self.rows_by_length.pop(|row| self.row_length[row] as usize);
             let Some(row) = *row else { break };
@@ -199,18 +203,24 @@ impl Elimination {
             best = column.map_or(best, |column| best.min(self.best_in(column, NONE)));
         }
         for [row, column] in seen {
-            row.into_iter().for_each(|row| self.enqueue_row(row));
-            column.into_iter().for_each(|column| self.enqueue_column(column));
+            if let Some(row) = row {
+                self.enqueue_row(row);
+            }
+            if let Some(column) = column {
+                self.enqueue_column(column);
+            }
         }
         (best.1 != NONE).then_some((best.1 as usize, best.2 as usize))
     }
 
     fn shortest_column_of(&self, row: u32) -> u32 {
-        let (mut column, mut length) = (NONE, usize::MAX);
+        let mut column = NONE;
+        let mut length = usize::MAX;
         for &other in &self.rows[row as usize] {
             let entries = &self.columns[other as usize];
             if entries.len() < length && entries.iter().any(|entry| entry.0 == row) {
-                (column, length) = (other, entries.len());
+                column = other;
+                length = entries.len();
             }
         }
         column
@@ -270,7 +280,8 @@ impl Elimination {
         let entries = &mut self.columns[column as usize];
         entries.retain_mut(|(row, value)| {
             let (multiple, is_met) = &mut self.multiples[*row as usize];
-            (*value, *is_met) = (*value - factor * *multiple, *multiple != 0.0);
+            *value = *value - factor * *multiple;
+            *is_met = *multiple != 0.0;
             let survives = !*is_met || value.abs() > CANCELLED;
             self.row_length[*row as usize] -= u32::from(!survives);
             survives

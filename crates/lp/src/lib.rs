@@ -184,7 +184,8 @@ impl Lp {
     pub fn set_bounds(&mut self, index: LpIndex, lower: f64, upper: f64) {
         self.prepare(Stale::Factors);
         let at = self.variable(index);
-        (self.simplex.variables[at].lower, self.simplex.variables[at].upper) = (lower, upper);
+        self.simplex.variables[at].lower = lower;
+        self.simplex.variables[at].upper = upper;
     }
 
     /// The basis: the columns, then the rows.

@@ -34,7 +34,8 @@ impl Movable {
         directions: &[f64],
         is_tight: impl Fn(usize) -> bool,
     ) -> Self {
-        let (places, has_row) = (vec![UNLISTED; directions.len()], vec![false; matrix.rows.len()]);
+        let places = vec![UNLISTED; directions.len()];
+        let has_row = vec![false; matrix.rows.len()];
         let mut movable = Self { variables: Vec::new(), places, has_row, entries: Vec::new() };
         for variable in (0..directions.len()).filter(|&variable| directions[variable] != 0.0) {
             movable.list(variable);

@@ -298,8 +298,8 @@ impl Simplex {
 
     /// The leaving variable's row of the inverse, times the matrix.
     fn compute_pivot_row(&mut self, matrix: &ConstraintMatrix, leaving: &Leaving) {
-        let (width, Factors { pivots, slot_of_row, .. }) =
-            (matrix.columns.len(), &*self.inverse.factors);
+        let width = matrix.columns.len();
+        let Factors { pivots, slot_of_row, .. } = &*self.inverse.factors;
         if DENSE_ROW * leaving.row.len() > pivots.len() {
             let is_tight = |row: usize| !self.variables[width + row].is_basic();
             let movable = self.movable.get_or_insert_with(|| {
@@ -421,7 +421,8 @@ impl Simplex {
     }
 
     fn update_duals(&mut self, leaving: &Leaving, entering: Breakpoint) {
-        let (length, left) = (entering.ratio(), self.basics.get(leaving.slot));
+        let length = entering.ratio();
+        let left = self.basics.get(leaving.slot);
         for &(variable, value) in &self.pivot_row {
             self.reduced_costs[variable as usize] -= length * leaving.sign * value;
         }
@@ -438,7 +439,8 @@ impl Simplex {
     fn flip_bounds(&mut self, matrix: &ConstraintMatrix, length: f64, flipped: &[Breakpoint]) {
         for point in flipped {
             let at = point.variable as usize;
-            let (variable, direction) = (&mut self.variables[at], self.directions[at]);
+            let variable = &mut self.variables[at];
+            let direction = self.directions[at];
             let range = variable.upper - variable.lower;
             variable.move_to_bound(direction > 0.0);
             self.directions[at] = -direction;
@@ -451,7 +453,8 @@ impl Simplex {
     }
 
     fn update_primal_and_weights(&mut self, exchange: Exchange) {
-        let (pairs, height) = (&mut self.pair_by_slot, self.inverse.factors.pivots.len());
+        let pairs = &mut self.pair_by_slot;
+        let height = self.inverse.factors.pivots.len();
         let mut nonzeros = 0;
         if self.column_density.fill() == Fill::Dense {
             self.basics.exchange_all(exchange, &pairs.values);

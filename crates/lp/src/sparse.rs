@@ -110,8 +110,8 @@ impl<const N: usize> ScatteredVector<N> {
     /// Multiplies each of the first entries by its own factor.
     pub fn scale(&mut self, factors: &[f64]) {
         for (word, factors) in factors.chunks(64).enumerate() {
-            let (marks, values) =
-                (self.marks[word], &mut self.values[64 * word..][..factors.len()]);
+            let marks = self.marks[word];
+            let values = &mut self.values[64 * word..][..factors.len()];
             if marks == u64::MAX {
                 for (value, factor) in values.iter_mut().zip(factors) {
                     *value = value.map(|value| value * factor);
@@ -177,7 +177,8 @@ impl<const N: usize> ScatteredVector<N> {
     /// Lists the nonzeros of the first vector.
     pub fn first_lane(&self) -> Vec<(u32, f64)> {
         let count: u32 = self.marks.iter().map(|word| word.count_ones()).sum();
-        let (mut entries, mut len) = (vec![(0, 0.0); count as usize], 0);
+        let mut entries = vec![(0, 0.0); count as usize];
+        let mut len = 0;
         for (word, (&marks, values)) in
             self.marks.iter().zip(self.values.as_chunks::<64>().0).enumerate()
         {

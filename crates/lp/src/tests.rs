@@ -165,8 +165,8 @@ fn updated_factors_solve_as_fresh_ones_do() {
         let (fresh, fresh_slots) =
             factored(&columns, &Vec::from_iter(slots.iter().flatten().copied()));
         let side: Vec<f64> = (0..height).map(|_| random.f64()).collect();
-        let (by_updates, afresh) =
-            (ftran(&inverse, &side, Fill::Dense).1, ftran(&fresh, &side, Fill::Sparse).1);
+        let by_updates = ftran(&inverse, &side, Fill::Dense).1;
+        let afresh = ftran(&fresh, &side, Fill::Sparse).1;
         for (slot, variable) in fresh_slots.iter().enumerate() {
             let twin = slots.iter().position(|other| other == variable).unwrap();
             assert!((by_updates[twin] - afresh[slot]).abs() < 1e-6);
@@ -278,13 +278,14 @@ fn an_lp_edited_as_a_cutting_loop_edits_it_equals_one_built_anew() {
     let mut random = Rng::with_seed(3);
     let mut endings = [0, 0];
     for _ in 0..600 {
-        let (mut dense, mut lp) = (DenseLp::default(), Lp::default());
+        let mut dense = DenseLp::default();
+        let mut lp = Lp::default();
         let width = random.usize(2..150);
         dense.add_columns(width, &mut lp, &mut random);
         for _ in 0..5 {
             dense.add_rows(random.usize(1..=width / 4 + 1), &mut lp, &mut random);
-            let (edited, anew) =
-                (dense.proved_optimum(&mut lp), dense.proved_optimum(&mut dense.built_anew()));
+            let edited = dense.proved_optimum(&mut lp);
+            let anew = dense.proved_optimum(&mut dense.built_anew());
             assert_eq!(edited.is_some(), anew.is_some());
             endings[usize::from(edited.is_some())] += 1;
             let Some((edited, anew)) = edited.zip(anew) else { break };

@@ -114,7 +114,8 @@ impl Triangle {
 #[inline(never)]
 fn flat_pass<const N: usize>(entries: &[Entry], x: &mut [[f64; N]], scale: impl Fn(usize) -> f64) {
     for &Entry { source, target, value } in entries {
-        let (factor, source) = (value * scale(source as usize), x[source as usize]);
+        let factor = value * scale(source as usize);
+        let source = x[source as usize];
         let target = &mut x[target as usize];
         *target = std::array::from_fn(|lane| target[lane] + factor * source[lane]);
     }

@@ -19,8 +19,10 @@ impl Point {
         check_matrix(cities, values.iter().copied(), "value")?;
         ensure!(cities >= 3, Input, "a point needs at least 3 cities, not {cities}");
         for (u, v) in (0..cities).flat_map(|u| (0..=u).map(move |v| (u, v))) {
-            let (value, mirror, row, column) =
-                (values[u * cities + v], values[v * cities + u], u + 1, v + 1);
+            let value = values[u * cities + v];
+            let mirror = values[v * cities + u];
+            let row = u + 1;
+            let column = v + 1;
             ensure!(
                 u != v || value == 0.0,
                 Input,

@@ -42,9 +42,10 @@ pub(crate) fn readable(exact: &str) -> String {
 
 /// From five digits on.
 fn with_thousands(figure: &str) -> String {
-    let (first, mut end) =
-        (usize::from(figure.starts_with('-')), figure.find('.').unwrap_or(figure.len()));
-    let (mut text, is_long) = (figure.to_owned(), end - first > 4);
+    let first = usize::from(figure.starts_with('-'));
+    let mut end = figure.find('.').unwrap_or(figure.len());
+    let mut text = figure.to_owned();
+    let is_long = end - first > 4;
     while is_long && end > first + 3 {
         end -= 3;
         text.insert(end, ',');

@@ -94,7 +94,8 @@ impl<'a> Finding<'a> {
     }
 
     fn standing(&self, verdict: &Verdict) -> String {
-        let (best, side) = (self.best_word(), if verdict.is_maximum { "below" } else { "above" });
+        let best = self.best_word();
+        let side = if verdict.is_maximum { "below" } else { "above" };
         let is_beaten = self.best.is_some_and(|found| found.exact_cost < verdict.exact_cost);
         match verdict.gap {
             _ if verdict.is_optimal && is_beaten => format!("and is within 1e-9 of the {best}"),

@@ -130,7 +130,8 @@ impl Log {
 
     /// Times a part that counts no work.
     pub fn time<T>(&self, part: Part, call: impl FnOnce() -> T) -> T {
-        let (timer, result) = (self.start(part), call());
+        let timer = self.start(part);
+        let result = call();
         timer.stop(0);
         result
     }
@@ -196,7 +197,8 @@ impl Log {
         [open, rows, columns, iterations, objective]: [String; 5],
         bound: f64,
     ) {
-        let (mut state, now) = (self.state(), self.clock.elapsed());
+        let mut state = self.state();
+        let now = self.clock.elapsed();
         if state.last_row.replace(now).is_none() {
             write_row([
                 "seconds",
@@ -212,10 +214,10 @@ impl Log {
             ]);
         }
         let best = state.cost.map(decimals::length).unwrap_or_default();
-        let gap = state
-            .cost
-            .filter(|_| bound > 0.0)
-            .map(|cost| decimals::percent(Some((cost / bound - 1.0).abs())));
+        let gap = match state.cost {
+            Some(cost) if bound > 0.0 => Some(decimals::percent(Some((cost / bound - 1.0).abs()))),
+            _ => None,
+        };
         let bound = if bound.is_finite() { decimals::lower(bound) } else { String::new() };
         write_row([
             &format!("{now:.2}"),

@@ -97,7 +97,8 @@ impl CycleScheme {
         coefficient: impl Fn(usize, usize) -> f64,
         constant: impl Fn(usize, usize, usize) -> f64,
     ) -> Result<Vec<Matrix>> {
-        let (n, d) = (self.n, self.diameter());
+        let n = self.n;
+        let d = self.diameter();
         let square = |matrix: &Matrix| matrix.len() == n && matrix.iter().all(|row| row.len() == n);
         ensure!(
             inputs.len() == d && inputs.iter().all(square),

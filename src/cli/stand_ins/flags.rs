@@ -14,7 +14,9 @@ pub(super) struct Flags {
 impl Flags {
     /// `switches` and `valued` are the letters that are accepted. Any other is refused by name.
     pub fn parse(words: &[OsString], switches: &str, valued: &str) -> Result<Self> {
-        let (mut values, mut files, mut words) = (Vec::new(), Vec::new(), words.iter());
+        let mut values = Vec::new();
+        let mut files = Vec::new();
+        let mut words = words.iter();
         while let Some(word) = words.next() {
             let Some(letters) = word
                 .to_str()

@@ -23,8 +23,8 @@ pub(super) fn run(words: &[OsString]) -> Result<()> {
         return terminal::raw(USAGE);
     }
     let flags = Flags::parse(words, SWITCHES, VALUED)?;
-    let (out, (instance, inputs)) =
-        (flags.value('o').map(PathBuf::from), super::read(&flags.file)?);
+    let out = flags.value('o').map(PathBuf::from);
+    let (instance, inputs) = super::read(&flags.file)?;
     outputs::check(&out, &inputs)?;
 
     let seconds = flags.number('t')?.filter(|&seconds: &f64| seconds > 0.0);

@@ -29,8 +29,8 @@ pub(super) fn run(words: &[OsString]) -> Result<()> {
         );
         return terminal::raw(USAGE);
     };
-    let (file, text) =
-        (Path::new(file), String::from_utf8_lossy(&files::read(file.as_ref())?).into_owned());
+    let text = String::from_utf8_lossy(&files::read(file.as_ref())?).into_owned();
+    let file = Path::new(file);
     let entries: Vec<(String, &str)> = lkh_entries(&text).collect();
     let value = |key: &str| entries.iter().rfind(|entry| entry.0 == key).map(|entry| entry.1);
     ensure!(value("PROBLEM_FILE").is_some(), Input, "{}: there is no PROBLEM_FILE", file.display());

@@ -11,15 +11,17 @@ use crate::study::{export_qap_sdpa, export_sdpa};
 use crate::{Method, Result};
 
 #[derive(clap::Args)]
-#[command(
-    after_help = "Example:\n  tourbound export gr17.tsp --method scheme --format sdpa > gr17.dat-s\n  \
-        csdp gr17.dat-s"
-)]
+#[command(after_help = "Example:\n  tourbound export gr17.tsp --method scheme --format sdpa > \
+        gr17.dat-s\n  csdp gr17.dat-s")]
 pub(in crate::cli) struct Arguments {
     /// An instance, or with --method qap also a QAPLIB file
     file: PathBuf,
     /// The relaxation
-    #[arg(long, default_value = "scheme", value_parser = running::relaxations([Method::Scheme, Method::Cvetkovic, Method::Qap]))]
+    #[arg(
+        long,
+        default_value = "scheme",
+        value_parser = running::relaxations([Method::Scheme, Method::Cvetkovic, Method::Qap])
+    )]
     method: Choice,
     /// SDPA's sparse format, which CSDP, SDPA and DSDP read
     #[arg(long, default_value = "sdpa", value_parser = ["sdpa"])]
@@ -32,7 +34,8 @@ pub(in crate::cli) struct Arguments {
 }
 
 pub(super) fn run(arguments: &Arguments) -> Result<u8> {
-    let (file, method) = (&arguments.file, arguments.method.0.unwrap_or(Method::Scheme));
+    let file = &arguments.file;
+    let method = arguments.method.0.unwrap_or(Method::Scheme);
     outputs::check(&arguments.out, [file])?;
     let may_be_qap = method == Method::Qap && file.is_file();
     let qap =

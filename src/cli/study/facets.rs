@@ -68,21 +68,31 @@ pub(super) fn run(arguments: &Arguments) -> Result<u8> {
         })?;
     }
 
-    let (facets, wins) = (
-        classes.iter().map(|class| class.orbit).sum::<u64>(),
-        bounds.iter().filter(|bounds| bounds.margin.is_some()).count(),
-    );
+    let facets = classes.iter().map(|class| class.orbit).sum::<u64>();
+    let wins = bounds.iter().filter(|bounds| bounds.margin.is_some()).count();
     let is_complete = Some(facets) == published_facet_count(n);
     if arguments.json {
         let row = |(number, class, bounds): (usize, &FacetClass, &FacetBounds)| {
             json!({
-                "class": number, "orbit": class.orbit, "rhs": class.right_side, "cvetkovic": bounds.cvetkovic.bound.value,
-                "scheme": bounds.scheme.bound.value, "held_karp": bounds.held_karp.bound.value, "margin": bounds.margin,
+                "class": number,
+                "orbit": class.orbit,
+                "rhs": class.right_side,
+                "cvetkovic": bounds.cvetkovic.bound.value,
+                "scheme": bounds.scheme.bound.value,
+                "held_karp": bounds.held_karp.bound.value,
+                "margin": bounds.margin,
                 "coefficients": class.coefficients,
             })
         };
         let rows: Vec<_> = rows().map(row).collect();
-        let object = json!({ "cities": n, "classes": classes.len(), "facets": facets, "complete": is_complete, "scheme_wins": wins, "rows": rows });
+        let object = json!({
+            "cities": n,
+            "classes": classes.len(),
+            "facets": facets,
+            "complete": is_complete,
+            "scheme_wins": wins,
+            "rows": rows,
+        });
         return terminal::json(&object).map(|()| SUCCESS);
     }
     terminal::line(

@@ -12,14 +12,18 @@ use crate::{Method, Options, Result, Separation};
 
 #[derive(clap::Args)]
 #[command(
-    after_help = "Example:\n  tourbound member prism.txt --certificate cut.json\n  tourbound verify \
-        prism.txt cut.json"
+    after_help = "Example:\n  tourbound member prism.txt --certificate cut.json\n  tourbound \
+        verify prism.txt cut.json"
 )]
 pub(in crate::cli) struct Arguments {
     /// A symmetric matrix, or lines of two cities and a value
     point: PathBuf,
     /// The relaxation
-    #[arg(long, default_value = "scheme", value_parser = running::relaxations([Method::Scheme, Method::Cvetkovic, Method::HeldKarp]))]
+    #[arg(
+        long,
+        default_value = "scheme",
+        value_parser = running::relaxations([Method::Scheme, Method::Cvetkovic, Method::HeldKarp])
+    )]
     method: Choice,
     /// Save the proof, if the point is outside
     #[arg(long, value_name = "OUT")]
@@ -33,11 +37,9 @@ pub(in crate::cli) struct Arguments {
 
 pub(super) fn run(arguments: &Arguments) -> Result<u8> {
     outputs::check(&arguments.certificate, [&arguments.point])?;
-    let (options, point, name) = (
-        running::options(&arguments.limits, arguments.method.0)?,
-        crate::read_point(&arguments.point)?,
-        arguments.point.display().to_string(),
-    );
+    let options = running::options(&arguments.limits, arguments.method.0)?;
+    let point = crate::read_point(&arguments.point)?;
+    let name = arguments.point.display().to_string();
     let Membership { method, member, distance, tolerance, separation, status, .. } =
         member(&point, &options).map_err(|error| error.at(&name))?;
     let mut warnings = Vec::new();
@@ -52,8 +54,15 @@ pub(super) fn run(arguments: &Arguments) -> Result<u8> {
     let separation = separation.map(|proved| proved.0);
     if arguments.json {
         let object = json!({
-            "name": name, "cities": point.cities(), "method": method, "member": member, "distance": distance,
-            "tolerance": tolerance, "status": status, "warnings": warnings, "inequality": separation,
+            "name": name,
+            "cities": point.cities(),
+            "method": method,
+            "member": member,
+            "distance": distance,
+            "tolerance": tolerance,
+            "status": status,
+            "warnings": warnings,
+            "inequality": separation,
         });
         return terminal::json(&object).map(|()| running::status());
     }

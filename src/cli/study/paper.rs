@@ -21,8 +21,8 @@ pub(in crate::cli) struct Arguments {
 }
 
 fn read(folder: &Path, name: &str) -> Result<Instance> {
-    let (plain, packed) =
-        (folder.join(format!("{name}.tsp")), folder.join(format!("{name}.tsp.gz")));
+    let plain = folder.join(format!("{name}.tsp"));
+    let packed = folder.join(format!("{name}.tsp.gz"));
     Ok(crate::read(
         if packed.exists() && !plain.exists() { packed } else { plain },
         &ReadOptions::default(),
@@ -70,11 +70,9 @@ fn print(checks: &[Check]) -> Result<()> {
         let width = |text: fn(&Check) -> &String| {
             own().map(|check| text(check).chars().count()).fold(9, usize::max)
         };
-        let (a, b, c) = (
-            width(|check| &check.name),
-            width(|check| &check.ours),
-            width(|check| &check.published),
-        );
+        let a = width(|check| &check.name);
+        let b = width(|check| &check.ours);
+        let c = width(|check| &check.published);
         terminal::line(section)?;
         terminal::line(format!("  {:a$}   {:b$}   published", "", "ours"))?;
         for check in own() {

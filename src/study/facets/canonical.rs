@@ -11,7 +11,9 @@ pub(super) fn reduce(values: &mut [i64]) {
         .iter()
         .fold(0, |divisor, value| if divisor == 1 { 1 } else { gcd(divisor, value.abs()) });
     if divisor > 1 {
-        values.iter_mut().for_each(|value| *value /= divisor);
+        for value in values.iter_mut() {
+            *value /= divisor;
+        }
     }
 }
 
@@ -51,15 +53,18 @@ pub(super) fn canonical(n: usize, a: &[i64]) -> Canonical {
     wanted.sort_unstable();
 
     // All the partial labellings that tie for the least form so far, one city longer each time.
-    let (mut form, mut labellings) = (Vec::new(), vec![Vec::<usize>::new()]);
+    let mut form = Vec::new();
+    let mut labellings = vec![Vec::<usize>::new()];
     for row in &wanted {
-        let (mut least, mut longer) = (vec![i64::MAX], Vec::new());
+        let mut least = vec![i64::MAX];
+        let mut longer = Vec::new();
         for labelling in &labellings {
             for city in (0..n).filter(|city| rows[*city] == *row && !labelling.contains(city)) {
                 let column: Vec<i64> =
                     labelling.iter().map(|&earlier| a[pair_index(earlier, city)]).collect();
                 if column < least {
-                    (least, longer) = (column.clone(), Vec::new());
+                    least = column.clone();
+                    longer = Vec::new();
                 }
                 if column == least {
                     longer.push([&labelling[..], &[city]].concat());

@@ -77,7 +77,8 @@ pub fn enumerate_facets(cities: usize) -> Result<Vec<FacetClass>> {
     let mut classes =
         vec![canonical(cities, &tight_triangular(cities, &nonnegativity(cities))).form];
     let mut forms = HashMap::new();
-    let (mut round, mut last_find) = (0, 0);
+    let mut round = 0;
+    let mut last_find = 0;
     while (round - last_find) * RIDGES_A_ROUND < QUIET_RIDGES.max(last_find * RIDGES_A_ROUND) {
         round += 1;
         let neighbours = classes.par_iter().enumerate().map(|(index, facet)| {
@@ -145,8 +146,9 @@ impl FacetClass {
         let instance = self.instance()?;
         let run =
             |method: Method| bound(&instance, &Options::from(method).tolerance(1e-7).threads(1));
-        let (cvetkovic, scheme, held_karp) =
-            (run(Method::Cvetkovic)?, run(Method::Scheme)?, run(Method::HeldKarp)?);
+        let cvetkovic = run(Method::Cvetkovic)?;
+        let scheme = run(Method::Scheme)?;
+        let held_karp = run(Method::HeldKarp)?;
         // Rounding the fraction up and then subtracting can only understate whether
         // there is a margin.
         let ceiling = self

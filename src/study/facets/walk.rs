@@ -99,9 +99,9 @@ impl Polytope {
             for direction in &directions {
                 let share = (random.f64() - 0.5)
                     / direction.iter().fold(1, |most, entry| entry.abs().max(most)) as f64;
-                mix.iter_mut()
-                    .zip(direction)
-                    .for_each(|(sum, &entry)| *sum += share * entry as f64);
+                for (sum, &entry) in mix.iter_mut().zip(direction) {
+                    *sum += share * entry as f64;
+                }
             }
             let mut rates: Vec<f64> = tours
                 .iter()
@@ -109,12 +109,16 @@ impl Polytope {
                 .collect();
             // The mean slack stays 1, so some slack falls.
             let mean = rates.iter().sum::<f64>() / tours.len() as f64;
-            rates.iter_mut().zip(&slacks).for_each(|(rate, slack)| *rate -= mean * slack);
+            for (rate, slack) in rates.iter_mut().zip(&slacks) {
+                *rate -= mean * slack;
+            }
             let falling = (0..tours.len()).filter(|&at| rates[at] < -1e-9);
             let (step, tight) = falling
                 .map(|at| (-slacks[at] / rates[at], at))
                 .min_by(|a, b| a.0.total_cmp(&b.0))?;
-            slacks.iter_mut().zip(&rates).for_each(|(slack, rate)| *slack += step * rate);
+            for (slack, rate) in slacks.iter_mut().zip(&rates) {
+                *slack += step * rate;
+            }
 
             let tight = tours[tight];
             let pivot = directions

@@ -79,21 +79,24 @@ fn edge_values(model: &mut Model, graph: &Graph) -> Vec<Affine> {
 }
 
 fn regular(model: &mut Model, n: usize, values: &[Affine], degree: f64) {
-    (0..n).for_each(|u| {
+    for u in 0..n {
         model.equate((0..n).filter(|&v| v != u).map(|v| &values[pair_index(u, v)]), degree)
-    });
+    }
 }
 
 /// F_i e = 0 is the regularity of each X^(k), and then F_i is semidefinite if a principal minor is.
 fn scheme(graph: &Graph) -> Result<Model> {
-    let (n, mut model) = (graph.vertices, Model::default());
-    let (scheme, mut matrices) = (CycleScheme::new(n)?, vec![edge_values(&mut model, graph)]);
+    let n = graph.vertices;
+    let mut model = Model::default();
+    let scheme = CycleScheme::new(n)?;
+    let mut matrices = vec![edge_values(&mut model, graph)];
     for k in 2..=scheme.diameter() {
         matrices.push(pairs(n).map(|_| model.variable(0.0)).collect());
         regular(&mut model, n, &matrices[k - 1], scheme.valency(k));
     }
-    (0..pairs(n).count())
-        .for_each(|pair| model.equate(matrices.iter().map(|matrix| &matrix[pair]), 1.0));
+    for pair in 0..pairs(n).count() {
+        model.equate(matrices.iter().map(|matrix| &matrix[pair]), 1.0);
+    }
     for i in 1..=scheme.diameter() {
         let entry = |pair: usize| {
             Affine::sum(
@@ -108,13 +111,14 @@ fn scheme(graph: &Graph) -> Result<Model> {
 }
 
 fn cvetkovic(graph: &Graph) -> Result<Model> {
-    let (n, mut model) = (graph.vertices, Model::default());
-    let (values, h, one) = (
-        edge_values(&mut model, graph),
-        2.0 - 2.0 * CycleScheme::new(n)?.cosine(1, 1),
-        Affine::constant(1.0),
-    );
-    values.iter().for_each(|value| model.nonnegative(Affine::sum([(1.0, &one), (-1.0, value)])));
+    let n = graph.vertices;
+    let mut model = Model::default();
+    let values = edge_values(&mut model, graph);
+    let h = 2.0 - 2.0 * CycleScheme::new(n)?.cosine(1, 1);
+    let one = Affine::constant(1.0);
+    for value in values.iter() {
+        model.nonnegative(Affine::sum([(1.0, &one), (-1.0, value)]));
+    }
     // L - h (I - J/n) has e in its kernel, so its last row and column can go.
     let off = h / n as f64;
     model.semidefinite(n - 1, |u, v| {
@@ -132,10 +136,14 @@ fn cvetkovic(graph: &Graph) -> Result<Model> {
 fn assignment(n: usize, cost: impl Fn(usize, usize, usize, usize) -> Option<f64>) -> Model {
     let mut model = Model::default();
     let mut entry = |ia: usize, jb: usize| {
-        let (i, a, j, b) = (ia / n, ia % n, jb / n, jb % n);
-        cost(i, a, j, b)
-            .filter(|_| (i == j) == (a == b))
-            .map_or(Affine::constant(0.0), |cost| model.variable(cost))
+        let i = ia / n;
+        let a = ia % n;
+        let j = jb / n;
+        let b = jb % n;
+        match cost(i, a, j, b) {
+            Some(cost) if (i == j) == (a == b) => model.variable(cost),
+            _ => Affine::constant(0.0),
+        }
     };
     let singles: Vec<Affine> = (0..n * n).map(|ia| entry(ia, ia)).collect();
     let doubles: Vec<Affine> = pairs(n * n).map(|(ia, jb)| entry(ia, jb)).collect();
@@ -147,7 +155,9 @@ fn assignment(n: usize, cost: impl Fn(usize, usize, usize, usize) -> Option<f64>
             .flat_map(|k| [(k * n, 1), (k, n)])
             .map(|(first, step)| (0..n).map(move |at| first + at * step))
     };
-    lines().for_each(|line| model.equate(line.map(|ia| &singles[ia]), 1.0));
+    for line in lines() {
+        model.equate(line.map(|ia| &singles[ia]), 1.0);
+    }
     for (ia, line) in (0..n * n).flat_map(|ia| lines().map(move |line| (ia, line))) {
         model.equate(
             [&Affine::sum(line.map(|jb| (1.0, y(ia, jb))).chain([(-1.0, &singles[ia])]))],

@@ -14,7 +14,9 @@ impl Affine {
 
     pub fn sum<'a>(terms: impl IntoIterator<Item = (f64, &'a Self)>) -> Self {
         let mut sum = Self::default();
-        terms.into_iter().for_each(|(factor, term)| sum.add(factor, term));
+        for (factor, term) in terms {
+            sum.add(factor, term);
+        }
         sum
     }
 
@@ -22,9 +24,9 @@ impl Affine {
     fn add(&mut self, factor: f64, other: &Self) {
         for (&variable, &coefficient) in &other.0 {
             let sum = self.0.remove(&variable).unwrap_or(0.0) + factor * coefficient;
-            self.0.extend(
-                (sum.abs() > 1e-12 * (factor * coefficient).abs()).then_some((variable, sum)),
-            );
+            if sum.abs() > 1e-12 * (factor * coefficient).abs() {
+                self.0.insert(variable, sum);
+            }
         }
     }
 }
@@ -83,7 +85,8 @@ impl Model {
 
     /// min cᵀy subject to Σ y_k F_k - F_0 ⪰ 0. The last variable carries the cost's constant.
     pub fn write(mut self, title: &str) -> String {
-        let (mut values, mut free) = (vec![Affine::constant(1.0)], 0);
+        let mut values = vec![Affine::constant(1.0)];
+        let mut free = 0;
         let resolve = |values: &[Affine], expression: &Affine| {
             Affine::sum(expression.0.iter().map(|(&variable, &factor)| (factor, &values[variable])))
         };
@@ -133,11 +136,13 @@ impl Model {
             }
         };
         for (block, (order, entries)) in self.blocks.iter().enumerate() {
-            upper_triangle(*order)
-                .zip(entries)
-                .for_each(|(at, entry)| put(block, at, &resolve(&values, entry)));
+            for (at, entry) in upper_triangle(*order).zip(entries) {
+                put(block, at, &resolve(&values, entry));
+            }
         }
-        rows.iter().enumerate().for_each(|(row, entry)| put(self.blocks.len(), (row, row), entry));
+        for (row, entry) in rows.iter().enumerate() {
+            put(self.blocks.len(), (row, row), entry);
+        }
         text
     }
 }

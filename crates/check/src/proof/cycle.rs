@@ -76,11 +76,13 @@ impl<'a> AllPairs<'a> {
             Rejected,
             "a semidefinite certificate is limited to {MAX_DENSE_VERTICES} nodes"
         );
-        let (boxes, mut reduced) = (BoxTree::new(graph), vec![vec![0; n]; n]);
+        let boxes = BoxTree::new(graph);
+        let mut reduced = vec![vec![0; n]; n];
         let (ordered, prices) = linear_part(graph, &boxes, multipliers)?;
         Region::default().bound(&ordered, &prices, ANY_COST, |edge, cost| {
             let [u, v] = edge.ends.map(|at| ordered.order[at as usize]);
-            (reduced[u][v], reduced[v][u]) = (cost, cost);
+            reduced[u][v] = cost;
+            reduced[v][u] = cost;
         })?;
         Ok(Self { graph, constant: prices.constant, reduced })
     }
@@ -164,7 +166,11 @@ impl<'a> AllPairs<'a> {
         let pairs = self.sum_over_pairs(|u, v| {
             let z_uv = z.entry(u, v);
             spread += (-2 * h * z_uv - 4 * z_uv.abs()) >> cosine::BITS;
-            (2 * z_uv + m.as_ref().filter(|_| u > 0).map_or(0, |m| 2 * m.entry(u - 1, v - 1)), 0)
+            let m_uv = match &m {
+                Some(m) if u > 0 => m.entry(u - 1, v - 1),
+                _ => 0,
+            };
+            (2 * z_uv + 2 * m_uv, 0)
         })?;
         let Some(m) = m else { return add(pairs, spread - 2 * z.trace()) };
 
@@ -181,7 +187,8 @@ impl<'a> AllPairs<'a> {
     /// The tour as an assignment of vertices to positions;
     /// if `anchored`, vertex 0 has its position already.
     pub fn lifted_bound(&self, lift: &Lift, anchored: bool) -> Result<i128> {
-        let (n, first) = (self.graph.vertices, usize::from(anchored));
+        let n = self.graph.vertices;
+        let first = usize::from(anchored);
         let cost = |u: usize, a: usize, v: usize, b: usize| {
             let adjacent = a.abs_diff(b) == 1 || a.abs_diff(b) == n - 1;
             match (self.graph.edge(u, v), adjacent) {

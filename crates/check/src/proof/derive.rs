@@ -68,7 +68,8 @@ pub fn derive<A>(
         Proof::TourTree { tour, tree } => (tour.as_deref(), tree),
         _ => return Err(Error::Rejected("it does not bound tours".to_owned())),
     };
-    let (graph, target) = (Graph::new(instance), target(instance, tour)?);
+    let graph = Graph::new(instance);
+    let target = target(instance, tour)?;
     let bound =
         if graph.vertices < 3 { only_route(&graph) } else { tree.bound(&graph, &target, visit)? };
     Ok(for_tours(instance, Method::BranchAndCut, bound))
@@ -156,7 +157,8 @@ pub fn derive_for_tours(
         _ => return Err(Error::Rejected(format!("{method} has no such multipliers for tours"))),
     };
     multipliers.check_parts(method, allowed)?;
-    let (graph, grid) = (Graph::new(instance), Grid::new(multipliers.shift)?);
+    let graph = Graph::new(instance);
+    let grid = Grid::new(multipliers.shift)?;
     if graph.vertices < 3 {
         return Ok(for_tours(instance, method, only_route(&graph)));
     }

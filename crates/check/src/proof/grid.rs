@@ -48,8 +48,8 @@ impl Grid {
 
     #[inline]
     pub fn product_of_parts(self, (x, x_exponent): Parts, (y, y_exponent): Parts) -> Result<i128> {
-        let (product, exponent) =
-            (i128::from(x) * i128::from(y), x_exponent + y_exponent + self.shift);
+        let product = i128::from(x) * i128::from(y);
+        let exponent = x_exponent + y_exponent + self.shift;
         // A product other than 0 is at least 2^104 in size,
         // so only a right shift brings it in range.
         let scaled = product >> (-exponent).clamp(0, 127);
@@ -78,11 +78,15 @@ mod tests {
         let mut random = fastrand::Rng::with_seed(2);
         let edges = [0.0, -0.0, 1.0, -1.0, 5e-324, -5e-324, 1e100, -1e100, 0.1, -0.1, 9e18];
         for _ in 0..20_000 {
-            let mut draw = || match random.bool() {
-                true => edges[random.usize(..edges.len())],
-                false => (random.f64() - 0.5) * 2f64.powi(random.i32(-80..80)),
+            let mut draw = || {
+                if random.bool() {
+                    edges[random.usize(..edges.len())]
+                } else {
+                    (random.f64() - 0.5) * 2f64.powi(random.i32(-80..80))
+                }
             };
-            let (x, y) = (draw(), draw());
+            let x = draw();
+            let y = draw();
             let grid = Grid::new([-900, -40, 0, 30, 60, 900][random.usize(..6)]).unwrap();
             for (found, product) in
                 [(grid.product(x, y), exactly(x) * exactly(y)), (grid.weight(x), exactly(x))]

@@ -21,9 +21,10 @@ impl Target {
     /// The least number of units that reaches it, if 128 bits hold that.
     pub fn units(&self, grid: Grid) -> Option<i128> {
         let unit = grid.value(1);
-        let units = match self.is_integral {
-            true => ((Exact::from(self.cost.ceil()) - Exact::ONE) / unit).floor() + 1,
-            false => (&self.cost / unit).ceil(),
+        let units = if self.is_integral {
+            ((Exact::from(self.cost.ceil()) - Exact::ONE) / unit).floor() + 1
+        } else {
+            (&self.cost / unit).ceil()
         };
         i128::try_from(units).ok()
     }

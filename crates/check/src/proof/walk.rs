@@ -38,7 +38,8 @@ pub(super) fn least_bound<N, C>(
     step: impl Fn(&N, &mut C) -> Result<CheckedNode<C>>,
     mut visit: impl FnMut(Visit<C>),
 ) -> Result<Exact> {
-    let (mut waiting, mut least) = (vec![root], target.cost.clone());
+    let mut waiting = vec![root];
+    let mut least = target.cost.clone();
     for (index, node) in nodes.iter().enumerate() {
         let reject = |cause: &str| Error::Rejected(format!("node {index}: {cause}"));
         let (mut case, inherited) =
@@ -46,7 +47,8 @@ pub(super) fn least_bound<N, C>(
         let CheckedNode { proved, implied, children } =
             step(&node?, &mut case).map_err(|error| error.at(format!("node {index}")))?;
         let inherited = inherited.max(implied);
-        let (is_own, bound) = (proved > inherited, proved.max(inherited));
+        let is_own = proved > inherited;
+        let bound = proved.max(inherited);
         visit(Visit {
             case: &case,
             children: children.len(),

@@ -32,7 +32,8 @@ fn power_of_ten(exponent: i32) -> Exact {
 }
 
 fn decimal(value: &Exact, round: fn(&Exact) -> IBig) -> String {
-    let (whole, size) = (value.floor().to_string(), value.clone().max(-value));
+    let whole = value.floor().to_string();
+    let size = value.clone().max(-value);
     if value.is_int() && whole.len() <= INTEGER_DIGITS {
         return whole;
     }

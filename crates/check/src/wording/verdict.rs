@@ -96,9 +96,11 @@ pub fn conditions(instance: &Instance) -> String {
         let rules = (pairs > 0).then(|| counted(pairs, "precedence")).into_iter();
         let rules: Vec<String> =
             rules.chain(instance.windows().map(|_| "the time windows".to_owned())).collect();
-        clauses.extend(instance.path().is_none().then(|| {
-            format!("start at {}", instance.labels().label(instance.constraints().start))
-        }));
+        if instance.path().is_none() {
+            clauses.push({
+                format!("start at {}", instance.labels().label(instance.constraints().start))
+            });
+        }
         clauses.push(format!("keep {}", rules.join(" and ")));
     }
     if instance.has_missing_roads() {

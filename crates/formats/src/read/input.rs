@@ -96,7 +96,8 @@ impl Input {
         {
             self.instance = self.instance.without_roads_of(marker)?;
         }
-        let (n, instance) = (self.instance.cities(), &self.instance);
+        let n = self.instance.cities();
+        let instance = &self.instance;
         let roads = || (0..n).flat_map(|from| instance.roads_from(from));
         if n > 1
             && instance.points().is_none()

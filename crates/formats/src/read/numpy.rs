@@ -33,10 +33,8 @@ pub(super) fn parse_archive(
     let mut archive = zip::ZipArchive::new(Cursor::new(bytes)).map_err(|cause| damaged(&cause))?;
     let mut unpack = |index: usize, most: u64| {
         let part = archive.by_index(index).map_err(|cause| damaged(&cause))?;
-        let (key, mut bytes) = (
-            String::from_utf8_lossy(part.name_raw()).trim_end_matches(".npy").to_owned(),
-            Vec::new(),
-        );
+        let key = String::from_utf8_lossy(part.name_raw()).trim_end_matches(".npy").to_owned();
+        let mut bytes = Vec::new();
         ensure!(
             most < MAX_FILE_BYTES || part.size() <= most,
             TooLarge,
@@ -47,13 +45,16 @@ pub(super) fn parse_archive(
         part.take(most.min(stated)).read_to_end(&mut bytes).map_err(|cause| damaged(&cause))?;
         Ok((key, bytes))
     };
-    let (mut keys, mut fitting) = (Vec::new(), Vec::new());
+    let mut keys = Vec::new();
+    let mut fitting = Vec::new();
     while let Ok((key, start)) = unpack(keys.len(), 4096) {
         let is_wanted = match options.columns.first() {
             Some(chosen) => key == *chosen,
             None => Array::new(&start).is_ok_and(|array| array.member_shape().is_some()),
         };
-        fitting.extend(is_wanted.then_some(keys.len()));
+        if is_wanted {
+            fitting.push(keys.len());
+        }
         keys.push(key);
     }
     let flags = |indices: &[usize]| {
@@ -218,10 +219,8 @@ impl<'a> Array<'a> {
 
     /// Row by row, and whether an integer had to be rounded.
     fn values(&self, count: usize, rows: usize, columns: usize) -> Result<(Vec<f64>, bool)> {
-        let (kind, size) = (
-            self.descr.get(1..2).unwrap_or(""),
-            self.descr.get(2..).and_then(|size| size.parse().ok()).unwrap_or(0),
-        );
+        let kind = self.descr.get(1..2).unwrap_or("");
+        let size = self.descr.get(2..).and_then(|size| size.parse().ok()).unwrap_or(0);
         let is_known =
             matches!((kind, size), ("f", 2 | 4 | 8) | ("i" | "u", 1 | 2 | 4 | 8) | ("b", 1));
         ensure!(
@@ -239,7 +238,9 @@ impl<'a> Array<'a> {
         );
         let mut is_inexact = false;
         let value = |at: usize| {
-            let [member, row, column] = [at / (rows * columns), at / columns % rows, at % columns];
+            let member = at / (rows * columns);
+            let row = at / columns % rows;
+            let column = at % columns;
             let bytes = &self.data[size
                 * if self.is_by_columns { (column * rows + row) * count + member } else { at }..]
                 [..size];
@@ -265,7 +266,8 @@ impl<'a> Array<'a> {
 
 /// A float of 16 bits.
 fn half(bits: u64) -> f64 {
-    let (sign, fraction) = (if bits >> 15 == 1 { -1.0 } else { 1.0 }, (bits & 1023) as f64);
+    let sign = if bits >> 15 == 1 { -1.0 } else { 1.0 };
+    let fraction = (bits & 1023) as f64;
     sign * match bits >> 10 & 31 {
         0 => libm::scalbn(fraction, -24),
         31 if fraction == 0.0 => f64::INFINITY,

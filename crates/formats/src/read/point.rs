@@ -49,8 +49,8 @@ pub fn parse(bytes: Vec<u8>) -> Result<Point> {
         "the cities are not numbered from 0 or 1 without gaps; list an edge at each"
     );
     ensure!(list.weight.is_some(), Input, "an edge list needs a third column with the values");
-    let (n, values) =
-        (list.labels.len(), list.values(|row, column| fraction(row, column.unwrap_or(2)))?);
+    let n = list.labels.len();
+    let values = list.values(|row, column| fraction(row, column.unwrap_or(2)))?;
     check_matrix_size(n)?;
     let value = |at: usize| {
         values

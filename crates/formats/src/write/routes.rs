@@ -26,11 +26,12 @@ fn wrapped(longitude: f64) -> f64 {
 pub fn itinerary(instance: &Instance, tour: &[usize]) -> Result<Vec<Call>> {
     let schedule = instance.schedule(tour)?;
     let Some(walk) = instance.walk(tour) else { return Ok(schedule) };
-    let (mut calls, mut stops) =
-        (instance.network().problem().calls(&walk), schedule.iter().peekable());
+    let mut calls = instance.network().problem().calls(&walk);
+    let mut stops = schedule.iter().peekable();
     for call in &mut calls {
         if let Some(stop) = stops.next_if(|stop| instance.in_network(stop.city) == call.city) {
-            (call.arrival, call.wait) = (stop.arrival, stop.wait);
+            call.arrival = stop.arrival;
+            call.wait = stop.wait;
         }
     }
     Ok(calls)
@@ -61,7 +62,8 @@ fn onward(calls: &[Call], at: usize) -> [String; 2] {
 /// A row for each of the first `count` calls,
 /// with the id and the place of its city if the file had them.
 fn table(instance: &Instance, calls: &[Call], count: usize) -> Vec<Vec<String>> {
-    let (network, has_times) = (instance.network(), instance.windows().is_some());
+    let network = instance.network();
+    let has_times = instance.windows().is_some();
     let (axes, places) = coordinates(network).unzip();
     let mut header = vec!["city", "name"];
     header.extend(network.city_ids().map(|_| "id"));
@@ -95,7 +97,8 @@ fn stroke_table(instance: &Instance, calls: &[Call]) -> Vec<Vec<String>> {
             .to_vec(),
     ];
     for at in (0..instance.cities()).step_by(2) {
-        let (from, to) = (calls[at].city, calls[at + 1].city);
+        let from = calls[at].city;
+        let to = calls[at + 1].city;
         let mut row = vec![
             (from / 2 + 1).to_string(),
             if from < to { "forward" } else { "reversed" }.to_owned(),
@@ -175,7 +178,8 @@ impl<'a> Mapped<'a> {
 
 fn gpx(Mapped { instance, cities, places, calls }: &Mapped) -> String {
     let point = |&Call { city, leg, total, arrival, wait, .. }: &Call| {
-        let ([latitude, longitude], name) = (places[city], escape(&cities.labels().caption(city)));
+        let [latitude, longitude] = places[city];
+        let name = escape(&cities.labels().caption(city));
         let mut figures = format!("leg {leg}, total {total}");
         if let Some((arrival, wait)) = arrival.zip(wait) {
             figures += &format!(
@@ -190,7 +194,8 @@ fn gpx(Mapped { instance, cities, places, calls }: &Mapped) -> String {
              lon=\"{longitude}\"><name>{name}</name><desc>{figures}</desc></rtept>\n"
         )
     };
-    let (name, points) = (escape(instance.name()), calls.iter().map(point).collect::<String>());
+    let name = escape(instance.name());
+    let points = calls.iter().map(point).collect::<String>();
     let heading =
         r#"<gpx version="1.1" creator="tourbound" xmlns="http://www.topografix.com/GPX/1/1">"#;
     format!(
@@ -203,12 +208,23 @@ fn gpx(Mapped { instance, cities, places, calls }: &Mapped) -> String {
 fn geojson(tour: &[usize], places: &[[f64; 2]], line: &Mapped) -> Result<String> {
     let instance = line.instance;
     let position = |[latitude, longitude]: [f64; 2]| json!([wrapped(longitude), latitude]);
-    let feature = |kind, coordinates, properties| json!({ "type": "Feature", "properties": properties, "geometry": { "type": kind, "coordinates": coordinates } });
+    let feature = |kind, coordinates, properties| {
+        json!({
+            "type": "Feature",
+            "properties": properties,
+            "geometry": { "type": kind, "coordinates": coordinates },
+        })
+    };
     let mut features = Vec::new();
     for (&Call { city, leg, total, arrival, wait, .. }, stop) in
         instance.schedule(tour)?.iter().zip(1..=tour.len())
     {
-        let mut properties = json!({ "name": instance.labels().caption(city), "stop": stop, "leg": leg, "total": total });
+        let mut properties = json!({
+            "name": instance.labels().caption(city),
+            "stop": stop,
+            "leg": leg,
+            "total": total,
+        });
         if let Some(ids) = instance.city_ids() {
             properties["id"] = json!(ids[city]);
         }
@@ -224,7 +240,11 @@ fn geojson(tour: &[usize], places: &[[f64; 2]], line: &Mapped) -> Result<String>
     let route = feature(
         "LineString",
         line.calls.iter().map(|call| position(line.places[call.city])).collect(),
-        json!({ "name": instance.name(), "length": instance.tour_length(tour)?, "unit": instance.unit() }),
+        json!({
+            "name": instance.name(),
+            "length": instance.tour_length(tour)?,
+            "unit": instance.unit(),
+        }),
     );
     if line.calls.len() > 1 {
         features.push(route);

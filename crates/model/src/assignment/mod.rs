@@ -95,7 +95,9 @@ impl Qap {
 
     /// Adds the cost `C[i][a]` of putting item i at place a, row by row.
     pub fn with_linear(mut self, linear: Vec<f64>) -> Result<Self> {
-        let (items, n, found) = (self.items(), self.size, linear.len());
+        let items = self.items();
+        let n = self.size;
+        let found = linear.len();
         ensure!(
             found == items * n,
             Input,

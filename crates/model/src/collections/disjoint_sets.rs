@@ -21,7 +21,8 @@ impl DisjointSets {
 
     /// Joins two parts under the representative of the first. False if they were one already.
     pub fn join(&mut self, first: usize, second: usize) -> bool {
-        let (first, second) = (self.find(first), self.find(second));
+        let first = self.find(first);
+        let second = self.find(second);
         self.parent[second] = first;
         first != second
     }

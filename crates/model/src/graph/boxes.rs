@@ -48,8 +48,10 @@ impl BoxTree {
     }
 
     fn build(&mut self, at: usize, members: Range<usize>) {
-        let (places, vertices) = (&self.places, &mut self.order[members.clone()]);
-        let (mut low, mut high) = ([f64::INFINITY; 3], [f64::NEG_INFINITY; 3]);
+        let places = &self.places;
+        let vertices = &mut self.order[members.clone()];
+        let mut low = [f64::INFINITY; 3];
+        let mut high = [f64::NEG_INFINITY; 3];
         for &vertex in vertices.iter() {
             low = [0, 1, 2].map(|axis| low[axis].min(places[vertex][axis]));
             high = [0, 1, 2].map(|axis| high[axis].max(places[vertex][axis]));
@@ -140,7 +142,8 @@ impl BoxTree {
 
     #[inline]
     fn floor(&self, u: usize, at: usize) -> f64 {
-        let (place, Bounds { low, high, .. }) = (self.places[u], &self.boxes[at]);
+        let place = self.places[u];
+        let Bounds { low, high, .. } = &self.boxes[at];
         self.metric.floor(
             [0, 1, 2].map(|axis| (low[axis] - place[axis]).max(place[axis] - high[axis]).max(0.0)),
         )

@@ -177,7 +177,8 @@ impl<'a> Graph<'a> {
         let mut cycle = cycle.to_vec();
         let at = cycle.iter().position(|&vertex| vertex == first).unwrap_or(0);
         cycle.rotate_left(at);
-        let (second, last) = (cycle[1 % self.vertices], cycle[self.vertices - 1]);
+        let second = cycle[1 % self.vertices];
+        let last = cycle[self.vertices - 1];
         let backwards = match path.map(|ends| (ends.start, ends.end)) {
             _ if self.is_doubled() => second != first + self.stops,
             Some((Some(start), _)) => second != start,

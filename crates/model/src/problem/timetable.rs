@@ -64,7 +64,8 @@ impl Timetable {
         if self.durations.iter().any(|&duration| duration < 0) {
             return vec![-Self::NEVER; self.durations.len()];
         }
-        let (n, mut shortest) = (self.stops, self.durations.clone());
+        let n = self.stops;
+        let mut shortest = self.durations.clone();
         for via in (0..n).filter(|&via| via != home) {
             let onwards = shortest[via * n..][..n].to_vec();
             for row in shortest.chunks_mut(n) {

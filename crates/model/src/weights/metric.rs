@@ -133,7 +133,8 @@ impl Metric {
         if !self.is_geographic() {
             return p;
         }
-        let (latitude, longitude) = (self.radians(p[0]), self.radians(p[1]));
+        let latitude = self.radians(p[0]);
+        let longitude = self.radians(p[1]);
         [cos(latitude) * cos(longitude), cos(latitude) * sin(longitude), sin(latitude)]
     }
 
@@ -164,16 +165,20 @@ impl Metric {
     fn on_sphere(self, p: [f64; 3], q: [f64; 3]) -> f64 {
         // One order of the two ends, so that rounding cannot make the weight asymmetric.
         let (p, q) = if p <= q { (p, q) } else { (q, p) };
-        let (a, b) = (self.radians(p[0]), self.radians(q[0]));
+        let a = self.radians(p[0]);
+        let b = self.radians(q[0]);
         let across = self.radians(p[1]) - self.radians(q[1]);
         match self {
             Self::Geo => {
-                let (q1, q2, q3) = (cos(across), cos(a - b), cos(a + b));
+                let q1 = cos(across);
+                let q2 = cos(a - b);
+                let q3 = cos(a + b);
                 let cosine = 0.5 * ((1.0 + q1) * q2 - (1.0 - q1) * q3);
                 round_down(TSPLIB_RADIUS * acos(cosine.clamp(-1.0, 1.0)) + 1.0)
             }
             Self::Geom => {
-                let (q3, q4) = (sin(across / 2.0), cos(across / 2.0));
+                let q3 = sin(across / 2.0);
+                let q4 = cos(across / 2.0);
                 let q1 = cos(b) * sin(across);
                 let q2 = sin(a + b) * q3 * q3 - sin(a - b) * q4 * q4;
                 let q5 = cos(a - b) * q4 * q4 - cos(a + b) * q3 * q3;
@@ -182,7 +187,8 @@ impl Metric {
                 )
             }
             _ => {
-                let (north, east) = (sin((a - b) / 2.0), sin(across / 2.0));
+                let north = sin((a - b) / 2.0);
+                let east = sin(across / 2.0);
                 let haversine = north * north + cos(a) * cos(b) * east * east;
                 2.0 * EARTH_RADIUS * asin(haversine.clamp(0.0, 1.0).sqrt())
             }
@@ -226,7 +232,8 @@ mod tests {
                     p[1] - 300.0 * spread * random.f64(),
                     0.0,
                 ];
-                let (a, b) = (metric.place(p), metric.place(q));
+                let a = metric.place(p);
+                let b = metric.place(q);
                 let floor = metric.floor([0, 1, 2].map(|axis| (a[axis] - b[axis]).abs()));
                 assert!(floor <= metric.weight(p, q), "{name} {p:?} {q:?}");
                 assert_eq!(metric.weight(p, q), metric.weight(q, p), "{name}");

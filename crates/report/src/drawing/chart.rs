@@ -16,8 +16,11 @@ pub fn chart_svg(outcome: &Outcome) -> String {
     if outcome.verdict.is_none() || outcome.seconds < LEAST_SECONDS {
         return String::new();
     }
-    let (bound, tour, end) = (outcome.bound.value, outcome.tour_length, outcome.seconds);
-    let (mut points, mut best) = (Vec::new(), f64::NEG_INFINITY);
+    let bound = outcome.bound.value;
+    let tour = outcome.tour_length;
+    let end = outcome.seconds;
+    let mut points = Vec::new();
+    let mut best = f64::NEG_INFINITY;
     for progress in &outcome.history {
         best = best.max(progress.estimate.min(bound));
         if best.is_finite() {
@@ -37,7 +40,8 @@ pub fn chart_svg(outcome: &Outcome) -> String {
         .collect();
     tours.push((end, tour));
     let above = (tours[0].1 - tour).min(span);
-    let (top, span) = (tour + above, span + above);
+    let top = tour + above;
+    let span = span + above;
     let x = |time: f64| LEFT + (RIGHT - LEFT) * time / end;
     let y = |value: f64| TOP + (BOTTOM - TOP) * ((top - value) / span).clamp(0.0, 1.0);
 
@@ -46,7 +50,8 @@ pub fn chart_svg(outcome: &Outcome) -> String {
             .to_owned();
     let decimals = (1.5 - span.log10()).clamp(0.0, 12.0) as usize;
     for fraction in [0.0, 0.5, 1.0] {
-        let (value, time) = (top - fraction * span, fraction * end);
+        let value = top - fraction * span;
+        let time = fraction * end;
         let label = Some(format!("{value:.decimals$}"))
             .filter(|label| label.len() <= 9)
             .unwrap_or_else(|| format!("{value:.4e}"));
@@ -65,7 +70,8 @@ pub fn chart_svg(outcome: &Outcome) -> String {
     for (line, colour) in [(&tours, "#2668c5"), (&points, "#e8862e")] {
         let steps: String =
             line.iter().map(|&(time, value)| format!("H{:.1}V{:.1}", x(time), y(value))).collect();
-        let (left, height) = (x(line[0].0), y(line[0].1));
+        let left = x(line[0].0);
+        let height = y(line[0].1);
         let _ = write!(
             svg,
             r#"<path d="M{left:.1} {height:.1}{steps}" fill="none" stroke="{colour}" stroke-width="2.5"/>"#

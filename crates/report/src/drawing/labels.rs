@@ -49,8 +49,11 @@ impl Labels {
 
     /// A text element at the spot around a city where it covers least.
     pub fn beside(&mut self, [x, y]: [f64; 2], name: &str) -> String {
-        let (width, height) = (LETTER_WIDTH * name.chars().count() as f64, LETTER_HEIGHT);
-        let (above, level, below) = (y - height - 2.0, y - height / 2.0, y + 2.0);
+        let width = LETTER_WIDTH * name.chars().count() as f64;
+        let height = LETTER_HEIGHT;
+        let above = y - height - 2.0;
+        let level = y - height / 2.0;
+        let below = y + 2.0;
         let mut spots = Vec::new();
         for top in [above, below, level] {
             spots.push((Area { left: x + CLEARANCE, top, width, height }, "start", x + CLEARANCE));
@@ -68,7 +71,8 @@ impl Labels {
             .min_by_key(|(area, ..)| self.hidden_by(area) as u64)
             .expect("there are eight spots");
         self.taken.push(area);
-        let (y, name) = (area.top + height - 4.0, escape(name));
+        let y = area.top + height - 4.0;
+        let name = escape(name);
         format!(
             r#"<text x="{x:.1}" y="{y:.1}" text-anchor="{anchor}" fill="currentColor">{name}</text>"#
         )

@@ -30,7 +30,8 @@ pub fn positions(instance: &Instance) -> Vec<[f64; 2]> {
 
 /// Pivot multidimensional scaling, after Brandes and Pich.
 fn embedding(instance: &Instance) -> Vec<[f64; 2]> {
-    let (n, k) = (instance.cities(), instance.cities().min(PIVOTS));
+    let n = instance.cities();
+    let k = instance.cities().min(PIVOTS);
     let weight = |from: usize, to: usize| {
         Some(instance.weight(from, to))
             .filter(|weight| weight.is_finite())
@@ -44,10 +45,8 @@ fn embedding(instance: &Instance) -> Vec<[f64; 2]> {
     let cap =
         5.0 * *sizes.select_nth_unstable_by(3 * n * k / 4, f64::total_cmp).1 + f64::MIN_POSITIVE;
     let squares = Mat::from_fn(n, k, |u, pivot| (distances[(u, pivot)] / cap).min(1.0).powi(2));
-    let (rows, columns): (Vec<f64>, Vec<f64>) = (
-        squares.row_iter().map(|row| row.sum() / k as f64).collect(),
-        squares.col_iter().map(|column| column.sum() / n as f64).collect(),
-    );
+    let rows: Vec<f64> = squares.row_iter().map(|row| row.sum() / k as f64).collect();
+    let columns: Vec<f64> = squares.col_iter().map(|column| column.sum() / n as f64).collect();
     let mean = squares.sum() / (n * k) as f64;
     let centred =
         Mat::from_fn(n, k, |u, pivot| squares[(u, pivot)] - rows[u] - columns[pivot] + mean);
@@ -55,6 +54,7 @@ fn embedding(instance: &Instance) -> Vec<[f64; 2]> {
         return vec![[0.0; 2]; n];
     };
     let axis = |at: usize| &centred * eigen.U().col(at) / eigen.S()[at].max(1e-30).powf(0.25);
-    let (x, y) = (axis(k - 1), axis(k.saturating_sub(2)));
+    let x = axis(k - 1);
+    let y = axis(k.saturating_sub(2));
     (0..n).map(|u| [x[u], y[u]]).collect()
 }

@@ -37,7 +37,8 @@ fn plan(qap: &Qap, assignment: &[usize]) -> String {
         "<h2>The assignment</h2>\n<table class=\"plan\"><tr><th>Item</th><th>Place</th></tr>"
             .to_owned();
     for (item, &place) in assignment.iter().enumerate() {
-        let (item, place) = (caption(qap.item_names(), item), caption(qap.place_names(), place));
+        let item = caption(qap.item_names(), item);
+        let place = caption(qap.place_names(), place);
         html += &format!("<tr><td>{item}</td><td>{place}</td></tr>");
     }
     html += "</table>";

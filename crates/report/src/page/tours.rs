@@ -77,8 +77,8 @@ fn has_gap(outcome: &Outcome) -> bool {
 
 fn progress(outcome: &Outcome) -> String {
     let chart = chart_svg(outcome);
-    let legend = "Blue is the best length so far. Orange is the solver's estimate of the bound, and \
-        its dot is proved.";
+    let legend = "Blue is the best length so far. Orange is the solver's estimate of the bound, \
+        and its dot is proved.";
     if chart.is_empty() {
         chart
     } else {
@@ -119,7 +119,8 @@ fn methods(input: &Input, outcome: &Outcome, options: &Options) -> String {
             .bound
             .judge_tour(&input.instance, &outcome.tour)
             .map_or(String::new(), |judged| gap(&judged));
-        let (bound, status) = (decimals::lower(run.bound.value), run.status);
+        let bound = decimals::lower(run.bound.value);
+        let status = run.status;
         let _ = write!(
             table,
             "<tr \

@@ -26,17 +26,17 @@ impl<T: Real> Dense<T> {
     pub fn from_fn(rows: usize, columns: usize, entry: impl Fn(usize, usize) -> f64) -> Self {
         let mut matrix = Self::zeros(rows, columns);
         for j in 0..columns {
-            matrix.column_mut(j)[..rows]
-                .iter_mut()
-                .enumerate()
-                .for_each(|(i, to)| *to = T::of(entry(i, j)));
+            for (i, to) in matrix.column_mut(j)[..rows].iter_mut().enumerate() {
+                *to = T::of(entry(i, j));
+            }
         }
         matrix
     }
 
     /// Takes a shape no larger than the first, once both are padded. No entry is moved.
     pub fn reshape(&mut self, rows: usize, columns: usize) -> &mut Self {
-        (self.stride, self.columns) = (padded(rows), columns);
+        self.stride = padded(rows);
+        self.columns = columns;
         self
     }
 
@@ -68,9 +68,9 @@ impl<T: Real> Dense<T> {
         if columns.is_empty() {
             return;
         }
-        to.values_mut()
-            .chunks_exact_mut(stride)
-            .for_each(|column| column[columns.len()..].fill(T::ZERO));
+        for column in to.values_mut().chunks_exact_mut(stride) {
+            column[columns.len()..].fill(T::ZERO);
+        }
         transpose(
             &self.values[columns.start * self.stride..],
             self.stride,
@@ -112,7 +112,8 @@ impl<T: Real> Dense<T> {
 
     #[inline(always)]
     pub fn view_mut(&mut self) -> MatMut<'_, T> {
-        let (rows, columns) = (self.stride, self.columns);
+        let rows = self.stride;
+        let columns = self.columns;
         MatMut::from_column_major_slice_mut(self.values_mut(), rows, columns)
     }
 }

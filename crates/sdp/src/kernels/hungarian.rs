@@ -26,8 +26,8 @@ impl LinearAssignment {
     pub fn new(n: usize) -> Self {
         assert!(n as u64 <= COLUMN_BITS + 1);
         let width = n.next_multiple_of(LANES);
-        let ([potentials, distance, bar], [row_of, reached_from]) =
-            ([(); 3].map(|()| vec![0.0; width]), [(); 2].map(|()| vec![FREE; width]));
+        let [potentials, distance, bar] = [(); 3].map(|()| vec![0.0; width]);
+        let [row_of, reached_from] = [(); 2].map(|()| vec![FREE; width]);
         Self {
             column_of: vec![FREE; n],
             costs: vec![FAR; n * width],
@@ -43,7 +43,9 @@ impl LinearAssignment {
     /// Solves the problem with these costs, row by row.
     pub fn of(n: usize, costs: &[f64]) -> Self {
         let mut problem = Self::new(n);
-        (0..n).for_each(|row| problem.costs_mut(row).copy_from_slice(&costs[row * n..][..n]));
+        for row in 0..n {
+            problem.costs_mut(row).copy_from_slice(&costs[row * n..][..n]);
+        }
         problem.solve();
         problem
     }
@@ -97,7 +99,8 @@ impl LinearAssignment {
         self.reached_from.fill(root);
         self.bar.fill(0.0);
         self.settled.clear();
-        let (mut row, mut base) = (root, 0.0);
+        let mut row = root;
+        let mut base = 0.0;
         loop {
             let column = self.scan(row, base);
             if column >= self.column_of.len() || self.bar[column] > 0.0 {
@@ -116,7 +119,8 @@ impl LinearAssignment {
                 return column;
             }
             self.settled.push(column);
-            (row, self.bar[column]) = (self.row_of[column], FAR);
+            row = self.row_of[column];
+            self.bar[column] = FAR;
             base = least - self.row_potential(row);
         }
     }
@@ -124,7 +128,8 @@ impl LinearAssignment {
     /// Shortens the distances through a row, and returns the nearest column that is not settled.
     #[inline(always)]
     fn scan(&mut self, row: usize, base: f64) -> usize {
-        let (width, mut least) = (self.potentials.len(), [f64::INFINITY; LANES]);
+        let width = self.potentials.len();
+        let mut least = [f64::INFINITY; LANES];
         let [costs, potentials, bar] =
             [&self.costs[row * width..][..width], &self.potentials, &self.bar]
                 .map(|all| all.as_chunks::<LANES>().0);
@@ -138,8 +143,11 @@ impl LinearAssignment {
         for ((distance, from), ((costs, potentials), bar)) in
             paths.zip(costs.iter().zip(potentials).zip(bar))
         {
-            let (costs, potentials, bar, mut near, mut rows) =
-                (*costs, *potentials, *bar, *distance, *from);
+            let costs = *costs;
+            let potentials = *potentials;
+            let bar = *bar;
+            let mut near = *distance;
+            let mut rows = *from;
             for lane in 0..LANES {
                 let through = costs[lane] - potentials[lane] + bar[lane] + base;
                 rows[lane] = if through < near[lane] { row } else { rows[lane] };
@@ -150,7 +158,8 @@ impl LinearAssignment {
                 least[lane] = if key < least[lane] { key } else { least[lane] };
                 columns[lane] += LANES as u64;
             }
-            (*distance, *from) = (near, rows);
+            *distance = near;
+            *from = rows;
         }
         let lesser = |a: f64, b: f64| if a < b { a } else { b };
         (lesser(lesser(least[0], least[2]), lesser(least[1], least[3])).to_bits() & COLUMN_BITS)

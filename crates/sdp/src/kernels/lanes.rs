@@ -91,14 +91,16 @@ impl<T: Real> Lanes<T> {
     /// Swaps two columns of one matrix.
     pub fn swap_columns(&mut self, lane: usize, first: usize, second: usize) {
         for row in 0..self.rows {
-            let (first, second) = (self.at(row, first), self.at(row, second));
+            let first = self.at(row, first);
+            let second = self.at(row, second);
             self.values.swap(first + lane, second + lane);
         }
     }
 
     /// Sets the leading entries to `lhs · rhs`, or adds that to them.
     pub fn multiply(&mut self, accumulate: bool, lhs: View<T>, rhs: View<T>) {
-        let (shape, width) = ([lhs.shape[0], rhs.shape[1]], self.width);
+        let shape = [lhs.shape[0], rhs.shape[1]];
+        let width = self.width;
         let out = View { values: &self.values[..], shape, strides: [width, self.stride] };
         assert!(
             lhs.shape[1] == rhs.shape[0]
@@ -110,11 +112,14 @@ impl<T: Real> Lanes<T> {
     /// Makes its one column of vectors that lie one after another.
     /// Lanes that are left over repeat the last.
     pub fn gather(&mut self, vectors: &[T]) {
-        let (len, width) = (self.rows, self.width);
+        let len = self.rows;
+        let width = self.width;
         let vector = |lane: usize| &vectors[(lane * len).min(vectors.len() - len)..][..len];
         if !width.is_multiple_of(SIDE) {
-            return (0..len * width)
-                .for_each(|at| self.values[at] = vector(at % width)[at / width]);
+            for at in 0..len * width {
+                self.values[at] = vector(at % width)[at / width];
+            }
+            return;
         }
         for lane in (0..width).step_by(SIDE) {
             let from: [&[[T; SIDE]]; SIDE] = from_fn(|k| vector(lane + k).as_chunks().0);
@@ -129,17 +134,23 @@ impl<T: Real> Lanes<T> {
 
     /// The other way.
     pub fn scatter(&self, vectors: &mut [T]) {
-        let (len, width) = (self.rows, self.width);
+        let len = self.rows;
+        let width = self.width;
         if !width.is_multiple_of(SIDE) {
-            return (0..vectors.len())
-                .for_each(|at| vectors[at] = self.values[at % len * width + at / len]);
+            for (at, entry) in vectors.iter_mut().enumerate() {
+                *entry = self.values[at % len * width + at / len];
+            }
+            return;
         }
         for (lane, group) in (0..).step_by(SIDE).zip(vectors.chunks_mut(SIDE * len)) {
-            let (to, runs) = (group.as_chunks_mut::<SIDE>().0, len / SIDE);
+            let to = group.as_chunks_mut::<SIDE>().0;
+            let runs = len / SIDE;
             for (run, from) in (0..runs).zip(self.values.chunks_exact(SIDE * width)) {
                 let square = transposed(from_fn(|row| from[row * width + lane..].as_chunks().0[0]));
                 for (k, entries) in square.into_iter().enumerate() {
-                    to.get_mut(k * runs + run).into_iter().for_each(|to| *to = entries);
+                    if let Some(to) = to.get_mut(k * runs + run) {
+                        *to = entries;
+                    }
                 }
             }
         }
@@ -147,14 +158,18 @@ impl<T: Real> Lanes<T> {
 
     /// From one column that holds stored symmetric matrices to their entries.
     pub fn unpack(&mut self, packed: &Self) {
-        let (n, diagonal) = (self.rows, Packing(self.rows).diagonal_start());
+        let n = self.rows;
+        let diagonal = Packing(self.rows).diagonal_start();
         vectorised!(
             narrow | simd | {
-                let (packed, down) = (packed.column(simd, 0), n | 1);
-                let (entries, mut pairs) = (registers_mut(simd, &mut self.values), packed.iter());
+                let packed = packed.column(simd, 0);
+                let down = n | 1;
+                let entries = registers_mut(simd, &mut self.values);
+                let mut pairs = packed.iter();
                 for v in 0..n {
                     for (u, &pair) in (0..v).zip(&mut pairs) {
-                        (entries[v * down + u], entries[u * down + v]) = (pair, pair);
+                        entries[v * down + u] = pair;
+                        entries[u * down + v] = pair;
                     }
                     entries[v * down + v] =
                         (Pack(simd, packed[diagonal + v]) * Pack::splat(simd, T::of(SQRT_2))).1;
@@ -166,13 +181,16 @@ impl<T: Real> Lanes<T> {
     /// Replaces each stored matrix P by keep · P + part · (M + Mᵀ).
     /// `shares` has the row (keep, part).
     pub fn pack_with_transpose(&self, shares: &Self, packed: &mut Self) {
-        let (n, diagonal) = (self.rows, Packing(self.rows).diagonal_start());
+        let n = self.rows;
+        let diagonal = Packing(self.rows).diagonal_start();
         vectorised!(
             narrow | simd | {
-                let (keep, part) = (shares.get(simd, 0, 0), shares.get(simd, 0, 1));
+                let keep = shares.get(simd, 0, 0);
+                let part = shares.get(simd, 0, 1);
                 let (pairs, diagonal) = packed.column_mut(simd, 0).split_at_mut(diagonal);
-                let (entries, down, mut pairs) =
-                    (registers(simd, &self.values), n | 1, pairs.iter_mut());
+                let entries = registers(simd, &self.values);
+                let down = n | 1;
+                let mut pairs = pairs.iter_mut();
                 for v in 0..n {
                     for (u, pair) in (0..v).zip(&mut pairs) {
                         let sum =
@@ -260,10 +278,11 @@ impl<T: Real> Product<'_, T> {
                         sums[j][i] = left[i].mul_add(right, sums[j][i]);
                     }
                 }
-                (lefts, rights) =
-                    (lefts.wrapping_add(lhs.strides[1]), rights.wrapping_add(rhs.strides[0]));
+                lefts = lefts.wrapping_add(lhs.strides[1]);
+                rights = rights.wrapping_add(rhs.strides[0]);
             }
-            let (first, stride) = (self.out.at(row, column), self.out.stride);
+            let first = self.out.at(row, column);
+            let stride = self.out.stride;
             let first = self.out.values.as_mut_ptr().add(first);
             for j in 0..COLUMNS {
                 for i in 0..ROWS {

@@ -72,7 +72,9 @@ impl Packing {
     /// Columns are copied in whole packs. What runs over is overwritten, or is left in padding
     /// rows, which no result depends on.
     pub fn unpack<T: Real>(self, packed: &[T], matrix: &mut Dense<T>) {
-        let (n, stride, diagonal) = (self.0, matrix.stride(), &packed[self.diagonal_start()..]);
+        let n = self.0;
+        let stride = matrix.stride();
+        let diagonal = &packed[self.diagonal_start()..];
         let values = matrix.reshape(n, n.next_multiple_of(SIDE)).values_mut();
         vectorised!(|simd| {
             for (v, column) in values.chunks_exact_mut(stride).enumerate().take(n) {
@@ -86,7 +88,9 @@ impl Packing {
                     squares.set(v, u, transposed(squares.get(u, v)));
                 }
                 let mut corner = squares.get(v, v);
-                pairs(SIDE).for_each(|(row, column)| corner[row][column] = corner[column][row]);
+                for (row, column) in pairs(SIDE) {
+                    corner[row][column] = corner[column][row];
+                }
                 squares.set(v, v, corner);
             }
         });
@@ -95,13 +99,16 @@ impl Packing {
 
     /// Stores M + Mᵀ, and spoils M.
     pub fn pack_with_transpose<T: Real>(self, matrix: &mut Dense<T>, packed: &mut [T]) {
-        let (n, stride, start) = (self.0, matrix.stride(), self.diagonal_start());
+        let n = self.0;
+        let stride = matrix.stride();
+        let start = self.diagonal_start();
         let values = matrix.reshape(n, n.next_multiple_of(SIDE)).values_mut();
         vectorised!(|simd| {
             let mut squares = Squares::of(values, stride, n.div_ceil(SIDE));
             for v in 0..n.div_ceil(SIDE) {
                 for u in 0..v + 1 {
-                    let (own, other) = (squares.get(u, v), transposed(squares.get(v, u)));
+                    let own = squares.get(u, v);
+                    let other = transposed(squares.get(v, u));
                     squares.set(u, v, from_fn(|j| from_fn(|i| own[j][i] + other[j][i])));
                 }
             }
@@ -121,7 +128,8 @@ impl Packing {
 /// Copies `len` numbers and the rest of their last pack.
 #[inline(always)]
 fn copy_padded<T: Real, S: Simd>(simd: S, to: &mut [T], from: &[T], len: usize) {
-    let (to, from) = (&mut to[..padded(len)], &from[..padded(len)]);
+    let to = &mut to[..padded(len)];
+    let from = &from[..padded(len)];
     for at in offsets(simd, from) {
         Pack::load(simd, from, at).store(to, at);
     }

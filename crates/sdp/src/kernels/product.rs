@@ -62,7 +62,8 @@ impl<T: Real> Product<'_, T> {
     /// Computes `PACKS` packs of rows, and returns how many rows that is.
     #[inline(always)]
     fn panel<S: Simd, const PACKS: usize>(&self, simd: S, row: usize) -> usize {
-        let (mut column, is_tight) = (0, PACKS == 3 && S::REGISTER_COUNT < 32);
+        let mut column = 0;
+        let is_tight = PACKS == 3 && S::REGISTER_COUNT < 32;
         while column < self.out.ncols() {
             column += match self.out.ncols() - column {
                 1 => self.tile::<S, PACKS, 1>(simd, row, column),
@@ -92,10 +93,8 @@ impl<T: Real> Product<'_, T> {
         // SAFETY: `multiply` checked the shapes and that columns are contiguous, and the callers
         // keep the tile inside `out`. Bounds checks in this loop would halve its speed.
         unsafe {
-            let (mut from, mut factors) = (
-                lhs.as_ptr().wrapping_add(row),
-                rhs.as_ptr().wrapping_offset(column as isize * rhs.col_stride()),
-            );
+            let mut from = lhs.as_ptr().wrapping_add(row);
+            let mut factors = rhs.as_ptr().wrapping_offset(column as isize * rhs.col_stride());
             for _ in 0..lhs.ncols() {
                 let mut left = [zero; PACKS];
                 for pack in 0..PACKS {
@@ -107,10 +106,8 @@ impl<T: Real> Product<'_, T> {
                         sums[j][pack] = left[pack].mul_add(right, sums[j][pack]);
                     }
                 }
-                (from, factors) = (
-                    from.wrapping_offset(lhs.col_stride()),
-                    factors.wrapping_offset(rhs.row_stride()),
-                );
+                from = from.wrapping_offset(lhs.col_stride());
+                factors = factors.wrapping_offset(rhs.row_stride());
             }
             for j in 0..COLUMNS {
                 let to = out

@@ -48,23 +48,28 @@ impl Short {
         self.depth = (columns.len() / stride.max(1)).div_ceil(2);
         self.panels.resize(stride / PADDING * self.depth, Pairs::default());
         self.units = vec![0.0; stride];
-        let (units, zeros, single) =
-            (&mut self.units, Aligned::<T>::zeros(stride), |entry: T| entry.wide() as f32);
+        let units = &mut self.units;
+        let zeros = Aligned::<T>::zeros(stride);
+        let single = |entry: T| entry.wide() as f32;
         vectorised!(|_simd| {
             for column in columns.chunks_exact(stride.max(1)) {
-                units
-                    .iter_mut()
-                    .zip(column)
-                    .for_each(|(square, &entry)| *square += single(entry) * single(entry));
+                for (square, &entry) in units.iter_mut().zip(column) {
+                    *square += single(entry) * single(entry);
+                }
             }
-            units.iter_mut().for_each(|unit| *unit = unit.max(1e-30).sqrt() / ROW_LENGTH);
+            for unit in units.iter_mut() {
+                *unit = unit.max(1e-30).sqrt() / ROW_LENGTH;
+            }
             let scales: Vec<f32> = units.iter().map(|unit| unit.recip()).collect();
             for (k, pair) in columns.chunks(2 * stride.max(1)).enumerate() {
                 let (even, odd) =
                     if pair.len() > stride { pair.split_at(stride) } else { (pair, &zeros[..]) };
-                let (even, odd) = (even.as_chunks::<PADDING>().0, odd.as_chunks::<PADDING>().0);
+                let even = even.as_chunks::<PADDING>().0;
+                let odd = odd.as_chunks::<PADDING>().0;
                 for (panel, scales) in scales.as_chunks::<PADDING>().0.iter().enumerate() {
-                    let (even, odd, mut pairs) = (even[panel], odd[panel], Pairs::default());
+                    let even = even[panel];
+                    let odd = odd[panel];
+                    let mut pairs = Pairs::default();
                     for row in 0..PADDING {
                         let bits = |entry: T| (single(entry) * scales[row] + ROUNDER).to_bits();
                         pairs.0[row] = bits(even[row]) & 0xffff | bits(odd[row]) << 16;
@@ -82,16 +87,23 @@ impl Short {
 
     /// Adds this matrix times the transpose of `right` to `out`.
     pub fn add_product<T: Real>(&self, right: &Self, out: &mut Dense<T>, team: Team) {
-        let (stride, columns) = (out.stride(), out.view().ncols());
+        let stride = out.stride();
+        let columns = out.view().ncols();
         if stride == 0 || columns == 0 || self.depth == 0 {
             return;
         }
         assert!(self.depth == right.depth && self.units.len() == stride);
         let share = columns.div_ceil(team.0).next_multiple_of(PADDING);
-        team.run(out.values_mut().chunks_mut(share * stride).enumerate(), |(job, out)| match instruction_set() {
+        let jobs = out.values_mut().chunks_mut(share * stride).enumerate();
+        team.run(jobs, |(job, out)| match instruction_set() {
             #[cfg(target_arch = "x86_64")]
             pulp::Arch::V3(simd) => {
-                vectorised!(@within simd, self.add_columns(right, job * share, out, #[inline(always)] |x, y, at| avx2_tile(simd, x, y, at)))
+                vectorised!(@within simd, self.add_columns(
+                    right,
+                    job * share,
+                    out,
+                    #[inline(always)] |x, y, at| avx2_tile(simd, x, y, at)
+                ))
             }
             _ => self.add_columns(right, job * share, out, plain_tile),
         });
@@ -106,7 +118,8 @@ impl Short {
         out: &mut [T],
         tile: impl Fn(&[Pairs], &[Pairs], usize) -> Tile,
     ) {
-        let (stride, panels) = (self.units.len(), self.units.len() / PADDING);
+        let stride = self.units.len();
+        let panels = self.units.len() / PADDING;
         let depth = self.depth.div_ceil(self.depth.div_ceil(DEPTH));
         for first in (0..self.depth).step_by(depth) {
             let count = depth.min(self.depth - first);
@@ -115,17 +128,13 @@ impl Short {
                     let column = start + strip * PADDING;
                     let theirs = right.panel(column / PADDING, first, count);
                     for panel in group..panels.min(group + PANELS) {
-                        let (own, units) = (
-                            self.panel(panel, first, count),
-                            self.units.as_chunks::<PADDING>().0[panel],
-                        );
+                        let own = self.panel(panel, first, count);
+                        let units = self.units.as_chunks::<PADDING>().0[panel];
                         for (at, out) in out.chunks_mut(WIDTH * stride).enumerate() {
                             let sums = tile(own, theirs, at);
                             for (j, out) in out.chunks_exact_mut(stride).enumerate() {
-                                let (unit, to) = (
-                                    right.units[column + WIDTH * at + j],
-                                    &mut out[panel * PADDING..][..PADDING],
-                                );
+                                let unit = right.units[column + WIDTH * at + j];
+                                let to = &mut out[panel * PADDING..][..PADDING];
                                 for row in 0..PADDING {
                                     to[row] +=
                                         T::of(f64::from(sums[j][row] as f32 * units[row] * unit));
@@ -141,12 +150,13 @@ impl Short {
 
 /// The products of the rows of one panel with the `at`-th few rows of another.
 fn plain_tile(left: &[Pairs], right: &[Pairs], at: usize) -> Tile {
-    let (mut sums, halves) =
-        (Tile::default(), |pair: u32| [pair as i16, (pair >> 16) as i16].map(i32::from));
+    let mut sums = Tile::default();
+    let halves = |pair: u32| [pair as i16, (pair >> 16) as i16].map(i32::from);
     for (left, right) in left.iter().zip(right) {
         for (j, sums) in sums.iter_mut().enumerate() {
             for row in 0..PADDING {
-                let ([a, b], [c, d]) = (halves(left.0[row]), halves(right.0[WIDTH * at + j]));
+                let [a, b] = halves(left.0[row]);
+                let [c, d] = halves(right.0[WIDTH * at + j]);
                 sums[row] += a * c + b * d;
             }
         }
@@ -157,9 +167,11 @@ fn plain_tile(left: &[Pairs], right: &[Pairs], at: usize) -> Tile {
 #[cfg(target_arch = "x86_64")]
 #[inline(always)]
 fn avx2_tile(simd: pulp::x86::V3, left: &[Pairs], right: &[Pairs], at: usize) -> Tile {
-    let (mut sums, at) = ([[simd.splat_i32x8(0); 2]; WIDTH], at % (PADDING / WIDTH));
+    let mut sums = [[simd.splat_i32x8(0); 2]; WIDTH];
+    let at = at % (PADDING / WIDTH);
     // Two steps at a time halve the cost of counting them.
-    let ((left, last_left), (right, last_right)) = (left.as_chunks::<2>(), right.as_chunks::<2>());
+    let (left, last_left) = left.as_chunks::<2>();
+    let (right, last_right) = right.as_chunks::<2>();
     macro_rules! step {
         ($left:expr, $right:expr) => {
             let halves: [pulp::i16x16; 2] = bytemuck::cast($left.0);

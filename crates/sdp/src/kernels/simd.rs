@@ -140,7 +140,8 @@ pub enum Op {
 }
 
 macro_rules! real {
-    ($float:ty, $register:ident, $splat:ident, $add:ident, $sub:ident, $mul:ident, $div:ident, $max:ident, $root:ident,
+    ($float:ty, $register:ident, $splat:ident, $add:ident, $sub:ident,
+     $mul:ident, $div:ident, $max:ident, $root:ident,
      $greater:ident, $select:ident, $fused:ident, $total:ident) => {
         impl Real for $float {
             type Register<S: Simd> = S::$register;
@@ -223,8 +224,8 @@ impl<T: Real, S: Simd> Pack<T, S> {
     /// Several packs in a row.
     #[inline(always)]
     pub fn load_panel<const PACKS: usize>(simd: S, from: &[T], at: usize) -> [Self; PACKS] {
-        let (from, mut panel) =
-            (&from[at..][..PACKS * Self::LANES], [Self::splat(simd, T::ZERO); PACKS]);
+        let from = &from[at..][..PACKS * Self::LANES];
+        let mut panel = [Self::splat(simd, T::ZERO); PACKS];
         for pack in 0..PACKS {
             panel[pack] = Self::load(simd, from, pack * Self::LANES);
         }
@@ -331,7 +332,8 @@ pub fn squared_distance<T: Real>(a: &[T], b: &[T]) -> f64 {
 /// `out = x·a + y·b`, for padded vectors.
 pub fn combine<T: Real>(out: &mut [T], x: f64, a: &[T], y: f64, b: &[T]) {
     vectorised!(|simd| {
-        let (x, y) = (Pack::splat(simd, T::of(x)), Pack::splat(simd, T::of(y)));
+        let x = Pack::splat(simd, T::of(x));
+        let y = Pack::splat(simd, T::of(y));
         for at in offsets(simd, out) {
             x.mul_add(Pack::load(simd, a, at), y * Pack::load(simd, b, at)).store(out, at);
         }
@@ -341,7 +343,8 @@ pub fn combine<T: Real>(out: &mut [T], x: f64, a: &[T], y: f64, b: &[T]) {
 /// `to += factor · from`, for padded vectors.
 #[inline(always)]
 pub fn add_multiple<T: Real, S: Simd>(simd: S, to: &mut [T], factor: T, from: &[T]) {
-    let (factor, from) = (Pack::splat(simd, factor), &from[..to.len()]);
+    let factor = Pack::splat(simd, factor);
+    let from = &from[..to.len()];
     for at in offsets(simd, from) {
         Pack::load(simd, from, at).mul_add(factor, Pack::load(simd, to, at)).store(to, at);
     }
@@ -364,7 +367,9 @@ impl<T: Real> Aligned<T> {
     /// A copy in this precision.
     pub fn converted<U: Real>(values: &[U]) -> Self {
         let mut copy = Self::zeros(values.len());
-        copy.iter_mut().zip(values).for_each(|(to, from)| *to = T::of(from.wide()));
+        for (to, from) in copy.iter_mut().zip(values) {
+            *to = T::of(from.wide());
+        }
         copy
     }
 }

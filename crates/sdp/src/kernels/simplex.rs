@@ -48,12 +48,13 @@ impl<T: Real> Simplices<T> {
 
     /// Multiplies the values of each simplex by a factor from now on, and keeps what they cost.
     pub fn stretch(&mut self, factors: &[T]) {
-        self.totals.iter_mut().zip(factors).for_each(|(total, &factor)| *total *= factor);
+        for (total, &factor) in self.totals.iter_mut().zip(factors) {
+            *total *= factor;
+        }
         for column in self.costs.values_mut().chunks_exact_mut(TILE) {
-            column
-                .iter_mut()
-                .zip(factors)
-                .for_each(|(cost, factor)| *cost = T::of(cost.wide() / factor.wide()));
+            for (cost, factor) in column.iter_mut().zip(factors) {
+                *cost = T::of(cost.wide() / factor.wide());
+            }
         }
     }
 
@@ -86,19 +87,19 @@ impl<T: Real> Simplices<T> {
     pub fn project(&mut self, step: f64, gains: &[T]) {
         vectorised!(|simd| self.project_with(simd, step, gains));
         if self.used < TILE {
-            self.values
-                .values_mut()
-                .chunks_exact_mut(TILE)
-                .for_each(|column| column[self.used..].fill(T::ZERO));
+            for column in self.values.values_mut().chunks_exact_mut(TILE) {
+                column[self.used..].fill(T::ZERO);
+            }
         }
     }
 
     /// Two packs go together, so that one works while the other waits.
     #[inline(always)]
     fn project_with<S: Simd>(&mut self, simd: S, step: f64, gains: &[T]) {
-        let (values, costs) =
-            (self.values.values_mut().as_chunks_mut::<TILE>().0, self.costs.values());
-        let (zero, lanes) = (Pack::splat(simd, T::ZERO), Pack::<T, S>::LANES);
+        let values = self.values.values_mut().as_chunks_mut::<TILE>().0;
+        let costs = self.costs.values();
+        let zero = Pack::splat(simd, T::ZERO);
+        let lanes = Pack::<T, S>::LANES;
         let back = Pack::splat(simd, T::of(-step));
         for at in (0..TILE / (2 * lanes)).map(|pair| [2 * pair * lanes, (2 * pair + 1) * lanes]) {
             let mut top = [Pack::splat(simd, T::of(f64::NEG_INFINITY)); 2];
@@ -118,7 +119,9 @@ impl<T: Real> Simplices<T> {
             }
             let mut last_slope = [zero; 2];
             for _ in 0..MAX_NEWTON_STEPS {
-                let (mut mass, mut slope, mut change) = ([zero; 2], [zero; 2], zero);
+                let mut mass = [zero; 2];
+                let mut slope = [zero; 2];
+                let mut change = zero;
                 for (column, &gain) in values.iter().zip(gains) {
                     for k in 0..2 {
                         let excess = Pack::load(simd, column, at[k]) - top[k] - threshold[k];
@@ -156,7 +159,8 @@ impl<T: Real> Simplices<T> {
 
     /// Σ cost · p, after a projection.
     pub fn cost(&self) -> f64 {
-        let (values, costs) = (self.values.values(), self.costs.values());
+        let values = self.values.values();
+        let costs = self.costs.values();
         vectorised!(|simd| {
             let mut total = Pack::splat(simd, T::ZERO);
             for at in offsets(simd, values) {
@@ -169,7 +173,8 @@ impl<T: Real> Simplices<T> {
 
     /// The sum over the simplices of their least cost - q.
     pub fn least(&self) -> f64 {
-        let (values, costs) = (self.values.values(), self.costs.values());
+        let values = self.values.values();
+        let costs = self.costs.values();
         let mut best = [T::ZERO; TILE];
         vectorised!(|simd| {
             for at in offsets(simd, &best) {

@@ -20,7 +20,8 @@ impl<'a, T: Real> Squares<'a, T> {
     /// The leading `count` × `count` squares.
     #[inline(always)]
     pub fn of(values: &'a mut [T], stride: usize, count: usize) -> Self {
-        let (runs, stride) = (values.as_chunks_mut().0, stride / SIDE);
+        let runs = values.as_chunks_mut().0;
+        let stride = stride / SIDE;
         assert!(count <= stride && SIDE * count * stride <= runs.len());
         Self { runs, stride, count }
     }
@@ -71,7 +72,8 @@ pub(super) fn transpose<T: Real>(
     to: &mut [T],
     to_stride: usize,
 ) {
-    let (whole_rows, whole_columns) = (rows - rows % SIDE, columns - columns % SIDE);
+    let whole_rows = rows - rows % SIDE;
+    let whole_columns = columns - columns % SIDE;
     // A strip of columns fills whole cache lines of the result.
     for strip in (0..whole_columns).step_by(PADDING) {
         for i in (0..whole_rows).step_by(SIDE) {

@@ -29,7 +29,9 @@ impl Subspace {
     /// and the product of the two.
     /// If `across` is zero, the tables that `down` annihilates.
     pub fn tables(down: &[f64], across: &[f64]) -> Self {
-        let (rows, width, has_product) = (down.len(), across.len(), across[0] != 0.0);
+        let rows = down.len();
+        let width = across.len();
+        let has_product = across[0] != 0.0;
         let is_inside =
             |at: &usize| (at / width == rows - 1) == (has_product && at % width == width - 1);
         let (inside, outside) = (0..rows * width).partition(is_inside);
@@ -58,7 +60,8 @@ impl Subspace {
         let [down, across] = &self.normals;
         let at = self.inside.get(k).unwrap_or_else(|| &self.outside[k - self.inside.len()]);
         let entry = |normal: &[f64], i: usize, j: usize| f64::from(i == j) - normal[i] * normal[j];
-        let (own_row, own_slot) = (at / across.len(), at % across.len());
+        let own_row = at / across.len();
+        let own_slot = at % across.len();
         to.fill(T::ZERO);
         for (row, to) in to.chunks_mut(across.len()).take(down.len()).enumerate() {
             for (slot, to) in to.iter_mut().enumerate() {
@@ -70,13 +73,17 @@ impl Subspace {
     /// Multiplies a matrix from the right by the product, which is its own inverse.
     #[inline(always)]
     pub fn reflect<T: Real, S: Simd>(&self, simd: S, matrix: &mut Dense<T>) {
-        let ([down, across], mut image) = (&self.normals, Aligned::zeros(matrix.stride()));
+        let [down, across] = &self.normals;
+        let mut image = Aligned::zeros(matrix.stride());
         // Each reflection acts on several lines of columns:
         // how many, how far apart, and the step within one.
         for (normal, lines, spacing, step) in
             [(across, down.len(), across.len(), 1), (down, across.len(), 1, across.len())]
         {
-            for line in (0..lines).filter(|_| normal[0] != 0.0) {
+            if normal[0] == 0.0 {
+                continue;
+            }
+            for line in 0..lines {
                 image.fill(T::ZERO);
                 for (k, &entry) in normal.iter().enumerate() {
                     add_multiple(
@@ -113,7 +120,8 @@ impl Subspace {
         matrix: &Dense<T>,
         margins: &mut Dense<T>,
     ) {
-        let ([down, across], stride) = (&self.units, matrix.stride());
+        let [down, across] = &self.units;
+        let stride = matrix.stride();
         margins.values_mut().fill(T::ZERO);
         let (by_slot, rest) = margins.values_mut().split_at_mut(across.len() * stride);
         let (corner, by_row) = rest.split_at_mut(stride.min(rest.len()));
@@ -174,14 +182,16 @@ impl Subspace {
         if across.len() == 1 {
             let along: f64 =
                 vector.iter().zip(down).map(|(entry, weight)| entry.wide() * weight).sum();
-            return vector
-                .iter_mut()
-                .zip(down)
-                .for_each(|(entry, weight)| *entry += T::of(-0.5 * along * weight));
+            for (entry, weight) in vector.iter_mut().zip(down) {
+                *entry += T::of(-0.5 * along * weight);
+            }
+            return;
         }
         let mut by_slot = vec![0.0; across.len()];
         for (line, weight) in vector.chunks(across.len()).zip(down) {
-            by_slot.iter_mut().zip(line).for_each(|(sum, entry)| *sum += weight * entry.wide());
+            for (sum, entry) in by_slot.iter_mut().zip(line) {
+                *sum += weight * entry.wide();
+            }
         }
         let corner: f64 = by_slot.iter().zip(across).map(|(sum, weight)| sum * weight).sum();
         for (line, weight) in vector.chunks_mut(across.len()).zip(down) {

@@ -90,7 +90,9 @@ fn vectors() {
 fn products_of_every_tile_shape() {
     fn test<T: Real>() {
         for (packs, columns) in cells(7, 20) {
-            let (rows, depth, adds) = (16 * (packs + 1), (3 * packs + columns) % 7, packs % 2 == 0);
+            let rows = 16 * (packs + 1);
+            let depth = (3 * packs + columns) % 7;
+            let adds = packs % 2 == 0;
             let lhs = Dense::<T>::from_fn(rows, depth, |i, k| entry(0, i, k));
             let rhs = Dense::<T>::from_fn(columns, depth, |j, k| entry(1, j, k));
             let mut out = Dense::from_fn(rows, columns, |_, _| 1.0);
@@ -116,10 +118,8 @@ fn short_products_have_three_digits() {
         for (rows, columns, depth) in [(1, 1, 1), (16, 5, 2), (37, 50, 9), (350, 21, 401)] {
             let size = |i: usize| 10f64.powi(i as i32 % 7 - 3);
             let [left, right] = [(0, rows), (1, columns)].map(|(seed, rows)| {
-                let (dense, mut short) = (
-                    Dense::<f32>::from_fn(rows, depth, |i, k| size(i) * entry(seed, i, k)),
-                    Short::default(),
-                );
+                let dense = Dense::<f32>::from_fn(rows, depth, |i, k| size(i) * entry(seed, i, k));
+                let mut short = Short::default();
                 short.assign(dense.values(), dense.stride());
                 short
             });
@@ -141,9 +141,10 @@ fn short_products_have_three_digits() {
 fn packing() {
     fn test<T: Real>() {
         for n in 1..36 {
-            let (packing, entry) = (Packing(n), |u: usize, v: usize| (1 + 100 * u + v) as f64);
-            let (mut matrix, mut packed) =
-                (Dense::<T>::from_fn(n, n, entry), vec![T::ONE; packing.len()]);
+            let packing = Packing(n);
+            let entry = |u: usize, v: usize| (1 + 100 * u + v) as f64;
+            let mut matrix = Dense::<T>::from_fn(n, n, entry);
+            let mut packed = vec![T::ONE; packing.len()];
             packing.pack_with_transpose(&mut matrix, &mut packed);
             assert_eq!(packed.iter().filter(|value| value.wide() != 0.0).count(), n * (n + 1) / 2);
             assert!(
@@ -152,9 +153,9 @@ fn packing() {
                     .all(|((u, v), found)| found.wide() == entry(u, v) + entry(v, u))
             );
             packing.unpack(&packed, &mut matrix);
-            cells(n, n).for_each(|(u, v)| {
+            for (u, v) in cells(n, n) {
                 assert_near(matrix.column(v)[u], entry(u, v) + entry(v, u), 1e3)
-            });
+            }
         }
     }
     everywhere!(test);
@@ -191,15 +192,21 @@ fn eigendecompositions() {
 #[test]
 fn simplices() {
     fn test<T: Real>() {
-        let (mut random, gains) = (Rng::with_seed(3), [0.5, 1.0, 2.0, 1.0, 0.25]);
-        let (rows, total) = (27, |row: usize| 0.5 + (row % 4) as f64);
-        let cost = |row: usize, k: usize| if row % 5 == k { f64::INFINITY } else { (row * k % 3) as f64 } / total(row);
+        let mut random = Rng::with_seed(3);
+        let gains = [0.5, 1.0, 2.0, 1.0, 0.25];
+        let rows = 27;
+        let total = |row: usize| 0.5 + (row % 4) as f64;
+        let cost = |row: usize, k: usize| {
+            if row % 5 == k { f64::INFINITY } else { (row * k % 3) as f64 / total(row) }
+        };
         let tile = &mut Simplices::<T>::tiles(rows, 5, |row, k| cost(row, k) * total(row))[0];
         tile.stretch(&Vec::from_iter((0..rows).map(|row| T::of(total(row)))));
         for spread in [0.0, 1.0, 100.0, 0.01] {
             let scores: Vec<[f64; 5]> =
                 (0..rows).map(|_| gains.map(|_| spread * random.f64())).collect();
-            cells(rows, 5).for_each(|(row, k)| tile.choice_mut(k)[row] = T::of(scores[row][k]));
+            for (row, k) in cells(rows, 5) {
+                tile.choice_mut(k)[row] = T::of(scores[row][k]);
+            }
             let least = |row| {
                 total(row) * (0..5).map(|k| cost(row, k) - scores[row][k]).fold(f64::MAX, f64::min)
             };
@@ -211,7 +218,8 @@ fn simplices() {
                 let p = |k: usize, level: f64| {
                     gains[k] * (scores[row][k] - 0.3 * cost(row, k) - level).max(0.0)
                 };
-                let (mut low, mut high) = (-1e3, 1e3);
+                let mut low = -1e3;
+                let mut high = 1e3;
                 for _ in 0..80 {
                     let middle = f64::midpoint(low, high);
                     if (0..5).map(|k| p(k, middle)).sum::<f64>() > total(row) {
@@ -220,7 +228,9 @@ fn simplices() {
                         high = middle
                     }
                 }
-                (0..5).for_each(|k| assert_near(tile.choice(k)[row], p(k, low), 1.0 + spread));
+                for k in 0..5 {
+                    assert_near(tile.choice(k)[row], p(k, low), 1.0 + spread);
+                }
                 paid +=
                     (0..5).filter(|&k| k != row % 5).map(|k| p(k, low) * cost(row, k)).sum::<f64>();
             }
@@ -249,11 +259,10 @@ fn lanes<T: Real>(
 fn products_in_lanes() {
     fn test<T: Real>() {
         for (rows, columns) in cells(9, 12) {
-            let (depth, adds) = ((rows + columns) % 5, rows % 2 == 0);
-            let (lhs, rhs) = (
-                lanes::<T>(rows, depth, entry),
-                lanes(columns, depth, |lane, j, k| entry(lane + 1, j, k)),
-            );
+            let depth = (rows + columns) % 5;
+            let adds = rows % 2 == 0;
+            let lhs = lanes::<T>(rows, depth, entry);
+            let rhs = lanes(columns, depth, |lane, j, k| entry(lane + 1, j, k));
             let mut out = lanes(rows, columns, |_, _, _| 1.0);
             out.multiply(adds, lhs.view(rows, 0..depth), rhs.view(columns, 0..depth).transposed());
             let sum = |lane, i, j| {
@@ -272,10 +281,12 @@ fn products_in_lanes() {
 fn packing_in_lanes() {
     fn test<T: Real>() {
         for (n, last) in cells(12, super::lanes::width::<T>()).map(|(n, last)| (n + 1, last)) {
-            let (packing, len) = (Packing(n), Packing(n).len());
+            let packing = Packing(n);
+            let len = Packing(n).len();
             let mut vectors =
                 Vec::from_iter(cells(last + 1, len).map(|(lane, at)| T::of(entry(lane, at, 1))));
-            let (mut packed, mut matrices) = (Lanes::zeros(len, 1), Lanes::zeros(n, n));
+            let mut packed = Lanes::zeros(len, 1);
+            let mut matrices = Lanes::zeros(n, n);
             packed.gather(&vectors);
             matrices.unpack(&packed);
             lanes(n, n, entry)
@@ -284,7 +295,8 @@ fn packing_in_lanes() {
             for (lane, (u, v)) in
                 (0..=last).flat_map(|lane| cells(n, n).map(move |cell| (lane, cell)))
             {
-                let ((at, factor), keep) = (packing.locate(u, v), lane as f64);
+                let (at, factor) = packing.locate(u, v);
+                let keep = lane as f64;
                 assert_near(
                     matrices.values[matrices.at(u, v) + lane],
                     entry(lane, at, 1) / factor,

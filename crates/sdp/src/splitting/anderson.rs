@@ -68,7 +68,8 @@ impl<T: Real> Anderson<T> {
 
     /// Ends a cycle at `z`, and moves `z` to the start of the next.
     pub fn accelerate(&mut self, z: &mut [T]) {
-        let (known, slot) = (self.cycles.min(MEMORY), (self.cycles + MEMORY - 1) % MEMORY);
+        let known = self.cycles.min(MEMORY);
+        let slot = (self.cycles + MEMORY - 1) % MEMORY;
         let share = self.slices.len().div_ceil(self.team.0);
         self.team.run(self.slices.chunks_mut(share).zip(z.chunks(share * SLICE)), |(slices, z)| {
             for (slice, z) in slices.iter_mut().zip(z.chunks(SLICE)) {
@@ -79,15 +80,19 @@ impl<T: Real> Anderson<T> {
         let norm = self.slices.iter().map(|slice| slice.square).sum::<f64>().sqrt();
         let mut mix = [0.0; MEMORY];
         if self.cycles > 1 && norm > ALLOWED_GROWTH * self.last_norm {
-            (mix[slot], self.cycles) = (1.0, 0);
+            mix[slot] = 1.0;
+            self.cycles = 0;
         } else {
             for j in 0..known {
                 let total =
                     |which: usize| self.slices.iter().map(|slice| slice.products[j][which]).sum();
-                (self.gram[j][slot], self.gram[slot][j], mix[j]) = (total(0), total(0), total(1));
+                self.gram[j][slot] = total(0);
+                self.gram[slot][j] = total(0);
+                mix[j] = total(1);
             }
             solve_damped(self.gram, &mut mix[..known]);
-            (self.cycles, self.last_norm) = (self.cycles + 1, norm);
+            self.cycles = self.cycles + 1;
+            self.last_norm = norm;
         }
         let weights = mix.map(|share| T::of(-share));
         self.team.run(
@@ -104,12 +109,11 @@ impl<T: Real> Anderson<T> {
 impl<T: Real> Slice<T> {
     fn record(&mut self, z: &[T], slot: usize, known: usize) {
         let len = z.len();
-        let (origin, residual, image) =
-            (&self.origin[..len], &mut self.residual[..len], &mut self.image[..len]);
-        let (change, image_change) = (
-            &mut self.residual_changes[slot * len..][..len],
-            &mut self.image_changes[slot * len..][..len],
-        );
+        let origin = &self.origin[..len];
+        let residual = &mut self.residual[..len];
+        let image = &mut self.image[..len];
+        let change = &mut self.residual_changes[slot * len..][..len];
+        let image_change = &mut self.image_changes[slot * len..][..len];
         vectorised!(|simd| {
             for at in offsets(simd, z) {
                 let new_image = Pack::load(simd, z, at);
@@ -130,7 +134,8 @@ impl<T: Real> Slice<T> {
     }
 
     fn extrapolate(&mut self, z: &mut [T], weights: &[T]) {
-        let (len, known) = (z.len(), weights.len());
+        let len = z.len();
+        let known = weights.len();
         let changes =
             MatRef::from_column_major_slice(&self.image_changes[..len * known], len, known);
         let weights = MatRef::from_column_major_slice(weights, known, 1);

@@ -86,8 +86,10 @@ impl<T: Real> Batch<T> {
         if refresh {
             self.refresh(face, matrix, tall);
         }
-        let (n, [start, end]) = (self.order, self.overlap());
-        let (a, b) = (self.eigen.vectors.view(n, 0..end), self.eigen.vectors.view(n, start..n));
+        let n = self.order;
+        let [start, end] = self.overlap();
+        let a = self.eigen.vectors.view(n, 0..end);
+        let b = self.eigen.vectors.view(n, start..n);
 
         tall.multiply(false, matrix.view(n, 0..n), a);
         vectorised!(
@@ -123,7 +125,9 @@ impl<T: Real> Batch<T> {
     fn refresh(&mut self, face: &Face, matrix: &Lanes<T>, scratch: &mut Lanes<T>) {
         if self.refreshes.is_multiple_of(FRESH_PERIOD) {
             let mut basis = Dense::zeros(self.order, self.order);
-            (0..self.order).for_each(|k| face.subspace.write_column(k, basis.column_mut(k)));
+            for k in 0..self.order {
+                face.subspace.write_column(k, basis.column_mut(k));
+            }
             self.eigen.start(self.inside, |row, column| basis.column(column)[row]);
         }
         self.refreshes += 1;
@@ -132,10 +136,13 @@ impl<T: Real> Batch<T> {
             self.put_few_first(lane);
         }
 
-        let (n, [start, end], spectrum) = (self.order, self.overlap(), &self.eigen.spectrum);
+        let n = self.order;
+        let [start, end] = self.overlap();
+        let spectrum = &self.eigen.spectrum;
         vectorised!(
             narrow | simd | {
-                let (one, tiny) = (Pack::splat(simd, T::ONE), Pack::splat(simd, T::of(1e-30)));
+                let one = Pack::splat(simd, T::ONE);
+                let tiny = Pack::splat(simd, T::of(1e-30));
                 for k in 0..end {
                     let own = spectrum.get(simd, 0, k).abs() + tiny;
                     for j in start..n {
@@ -152,7 +159,8 @@ impl<T: Real> Batch<T> {
     }
 
     fn put_few_first(&mut self, lane: usize) {
-        let (n, Jacobi { vectors, spectrum, .. }) = (self.order, &mut self.eigen);
+        let n = self.order;
+        let Jacobi { vectors, spectrum, .. } = &mut self.eigen;
         for k in 0..n {
             let [value, takes_part] = [0, 1].map(|row| spectrum.at(row, k) + lane);
             if spectrum.values[takes_part] == T::ZERO {
@@ -162,7 +170,8 @@ impl<T: Real> Batch<T> {
         let is_positive =
             |spectrum: &Lanes<T>, k: usize| spectrum.values[spectrum.at(0, k) + lane] > T::ZERO;
         let positive = (0..n).filter(|&k| is_positive(spectrum, k)).count();
-        let (few, few_are_positive) = (positive.min(n - positive), 2 * positive <= n);
+        let few = positive.min(n - positive);
+        let few_are_positive = 2 * positive <= n;
 
         let mut late = few;
         for early in 0..few {
@@ -215,10 +224,12 @@ mod tests {
                 }
                 state
             };
-            let (mut batch, mut scratch, mut found) =
-                (Batch::new(&face, blocks), BatchScratch::new(n), state(0.0));
-            let (mut single, mut own, mut exact) =
-                (Frozen::new(n), Scratch::new(&face, true, Team::ALONE), state(0.0));
+            let mut batch = Batch::new(&face, blocks);
+            let mut scratch = BatchScratch::new(n);
+            let mut found = state(0.0);
+            let mut single = Frozen::new(n);
+            let mut own = Scratch::new(&face, true, Team::ALONE);
+            let mut exact = state(0.0);
             for (step, refresh, error) in
                 [(0.0, true, 0.0), (1e-4, false, 3e-5), (0.5, true, 0.0), (-2.0, true, 0.0)]
             {

@@ -44,8 +44,8 @@ impl Face {
     /// A function from a stored matrix to its eigenvalues and eigenvectors on the subspace.
     pub fn spectra(&self) -> impl FnMut(&[f64]) -> Vec<Term> {
         let n = self.order();
-        let (mut matrix, mut eigen) =
-            (Dense::zeros(n, n), Eigen::new(n, self.dimension(), false, Team::ALONE));
+        let mut matrix = Dense::zeros(n, n);
+        let mut eigen = Eigen::new(n, self.dimension(), false, Team::ALONE);
         move |packed| {
             self.packing().unpack(packed, &mut matrix);
             eigen.decompose(&mut matrix, &self.subspace);

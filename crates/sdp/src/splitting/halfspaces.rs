@@ -74,7 +74,9 @@ impl Halfspaces {
             rows.iter().map(|row| row.iter().map(|&j| sums[j as usize]).sum::<f64>() - *right_side),
         );
         let push = |slacks: &mut [f64], i: usize, by: f64| {
-            slacks.iter_mut().zip(&gram[i]).for_each(|(slack, overlap)| *slack += by * overlap)
+            for (slack, overlap) in slacks.iter_mut().zip(&gram[i]) {
+                *slack += by * overlap;
+            }
         };
         for i in (0..rows.len()).filter(|&i| multipliers[i] > 0.0) {
             push(slacks, i, multipliers[i]);

@@ -63,7 +63,8 @@ struct Vectors<T> {
 }
 
 pub fn solve<P: Polytope>(mut problem: Problem<P>, goal: &Goal) -> Solution {
-    let (problem_size, started) = (ProblemSize::of(&problem.cone), goal.budget.elapsed());
+    let problem_size = ProblemSize::of(&problem.cone);
+    let started = goal.budget.elapsed();
     let goal =
         &Goal { budget: goal.budget.keeping(problem_size.certifying_seconds()), ..goal.clone() };
     let start = problem.start.take().unwrap_or_default();
@@ -126,7 +127,8 @@ pub fn solve<P: Polytope>(mut problem: Problem<P>, goal: &Goal) -> Solution {
 impl<P: Polytope> Solver<'_, '_, P> {
     /// Iterates in one precision.
     fn stage<T: Real>(&mut self) -> Ending {
-        let (len, team) = (self.problem.cone.len(), Team::for_flops(self.problem_size.flops()));
+        let len = self.problem.cone.len();
+        let team = Team::for_flops(self.problem_size.flops());
         self.z.resize(len, 0.0);
         let [g, r, p, dual] = [(); 4].map(|()| Aligned::<T>::zeros(len));
         let mut state = Vectors { z: Aligned::converted(&self.z), g, r, p, dual };
@@ -135,13 +137,16 @@ impl<P: Polytope> Solver<'_, '_, P> {
             polytope.rescale(scales);
         }
         let mut cone = Projector::new(&self.problem.cone, self.goal.plain, team);
-        let (mut anderson, mut balance) = (Anderson::new(&state.z, team), Balance::new(len));
-        let (mut schedule, mut steps) = (Schedule::new(self.problem_size.order), 0);
+        let mut anderson = Anderson::new(&state.z, team);
+        let mut balance = Balance::new(len);
+        let mut schedule = Schedule::new(self.problem_size.order);
+        let mut steps = 0;
         self.history.begin_stage();
 
         let ending = loop {
             let Vectors { z, g, r, p, .. } = &mut state;
-            let (length, is_exact) = (1.0 / self.problem.penalty, schedule.is_due(self.iteration));
+            let length = 1.0 / self.problem.penalty;
+            let is_exact = schedule.is_due(self.iteration);
             polytope.project(z, length, g);
             cone.advance(
                 &mut self.problem.cone,
@@ -149,8 +154,9 @@ impl<P: Polytope> Solver<'_, '_, P> {
                 g,
                 [z, r, p],
             );
-            (self.iteration, self.flops, steps) =
-                (self.iteration + 1, self.flops + cone.flops, steps + 1);
+            self.iteration = self.iteration + 1;
+            self.flops = self.flops + cone.flops;
+            steps = steps + 1;
 
             // Only a step with fresh eigenbases has a true dual solution to judge by.
             if is_exact {
@@ -158,7 +164,9 @@ impl<P: Polytope> Solver<'_, '_, P> {
                 let is_review = self.review(&polytope);
                 self.read(&mut state, &mut polytope, &cone, is_review);
                 let has_new_cuts = self.separate(&state.g);
-                if let Some(ending) = self.ending::<T>().filter(|_| !has_new_cuts) {
+                if let Some(ending) = self.ending::<T>()
+                    && !has_new_cuts
+                {
                     break ending;
                 }
                 let change = self.retune(&mut balance, &mut state, &mut polytope);
@@ -193,14 +201,17 @@ impl<P: Polytope> Solver<'_, '_, P> {
         combine(&mut dual, penalty, &z, -penalty, &g);
         let [primal, dual] =
             [g, dual].map(|vector| vector.iter().map(|value| value.wide() as f32).collect());
-        (self.end, self.variables) = (Iterate { primal, dual, penalty }, polytope.variables());
+        self.end = Iterate { primal, dual, penalty };
+        self.variables = polytope.variables();
         self.z = z.iter().map(|value| value.wide()).collect();
     }
 
     /// Now and then in a run with a cutoff, lets the caller lower that. Says if it was time to.
     fn review<T>(&mut self, polytope: &impl Projection<T>) -> bool {
-        let Some(rounder) = self.problem.rounder.filter(|_| self.iteration >= self.next_review)
-        else {
+        if self.iteration < self.next_review {
+            return false;
+        }
+        let Some(rounder) = self.problem.rounder else {
             return false;
         };
         self.next_review = (self.iteration as f64 * REVIEW_SPACING) as usize;
@@ -216,8 +227,8 @@ impl<P: Polytope> Solver<'_, '_, P> {
         cone: &Projector<T>,
         is_review: bool,
     ) {
-        let (Vectors { g, r, p, dual, .. }, Problem { penalty, offset, scale, .. }) =
-            (state, &self.problem);
+        let Vectors { g, r, p, dual, .. } = state;
+        let Problem { penalty, offset, scale, .. } = &self.problem;
         combine(dual, *penalty, p, -penalty, r);
         // ⟨Z, p⟩ is zero on a semidefinite block, where computing it would only add noise.
         let rest = if self.problem.cone.determinant.is_some() {
@@ -251,7 +262,8 @@ impl<P: Polytope> Solver<'_, '_, P> {
     }
 
     fn ending<T: Real>(&self) -> Option<Ending> {
-        let (error, is_single) = (self.history.error(self.goal), T::IS_SINGLE);
+        let error = self.history.error(self.goal);
+        let is_single = T::IS_SINGLE;
         let is_hopeless = match self.goal.gives_up {
             GivesUp::Never => false,
             _ if self.falls_apart => true,
@@ -283,8 +295,8 @@ impl<P: Polytope> Solver<'_, '_, P> {
         state: &mut Vectors<T>,
         polytope: &mut impl Projection<T>,
     ) -> Retuned {
-        let (Problem { cone, penalty, scale, .. }, Vectors { z, p, dual, .. }) =
-            (&mut self.problem, state);
+        let Problem { cone, penalty, scale, .. } = &mut self.problem;
+        let Vectors { z, p, dual, .. } = state;
         let Some(travel) = balance.measure(self.iteration, p, dual, cone.scales.as_deref()) else {
             return Retuned::None;
         };
@@ -304,8 +316,8 @@ impl<P: Polytope> Solver<'_, '_, P> {
     /// Now and then, and before stopping, adds the inequalities that `g` violates.
     /// Says if there were any.
     fn separate<T: Real>(&mut self, g: &[T]) -> bool {
-        let (range, Problem { cone, separator, .. }) =
-            (self.problem.cone.halfspace_range(), &mut self.problem);
+        let range = self.problem.cone.halfspace_range();
+        let Problem { cone, separator, .. } = &mut self.problem;
         let (Some(halfspaces), Some(separator)) = (&mut cone.halfspaces, separator) else {
             return false;
         };

@@ -56,7 +56,10 @@ impl<T: Real> Balance<T> {
             primal: squared_distance(primal, &self.primal).sqrt(),
             dual: squared_distance(dual, &self.dual).sqrt(),
             ratio_of_sizes: (dot(dual, dual) / dot(primal, primal)).sqrt(),
-            factors: scales.filter(|_| iteration >= FIRST_SCALING).and_then(|scales| {
+            factors: scales.and_then(|scales| {
+                if iteration < FIRST_SCALING {
+                    return None;
+                }
                 let by_row =
                     |now: &[T], before: &[T]| row_travel(Packing(scales.len()), now, before);
                 rows::factors(scales, &by_row(primal, &self.primal), &by_row(dual, &self.dual))

@@ -73,7 +73,8 @@ enum Kept<T> {
 
 /// The sizes of the groups that so many blocks in a face go into.
 fn group_sizes<T: Real>(face: &Face, mut blocks: usize, may_share: bool) -> Vec<usize> {
-    let (width, mut sizes) = (lanes::width::<T>(), Vec::new());
+    let width = lanes::width::<T>();
+    let mut sizes = Vec::new();
     let fits = may_share && face.order().pow(2) * width * size_of::<T>() <= BATCH_BYTES;
     while blocks > 0 {
         sizes.push(if fits && blocks >= FEWEST_IN_BATCH { blocks.min(width) } else { 1 });
@@ -87,12 +88,11 @@ impl<T: Real> Projector<T> {
         let count: usize = cone.faces.iter().map(|blocks| blocks.count).sum();
         // A lone block has the threads share each of its products instead.
         let (outer, inner) = if count > 1 { (team, Team::ALONE) } else { (Team::ALONE, team) };
-        let (mut faces, mut groups) = (Vec::new(), Vec::new());
+        let mut faces = Vec::new();
+        let mut groups = Vec::new();
         for Blocks { face, count } in &cone.faces {
-            let (sizes, len) = (
-                group_sizes::<T>(face, *count, !plain && cone.determinant.is_none()),
-                face.packing().len(),
-            );
+            let sizes = group_sizes::<T>(face, *count, !plain && cone.determinant.is_none());
+            let len = face.packing().len();
             for &size in &sizes {
                 let kept = if size > 1 {
                     Kept::Batch(Batch::new(face, size).into())
@@ -148,7 +148,9 @@ impl<T: Real> Projector<T> {
     /// Sets r = 2g - z and p to its projection, and adds relaxation · (p - g) to z.
     /// The three are one function so that each block is done while it is in cache.
     pub fn advance(&mut self, cone: &mut Cone, step: Step, g: &[T], [z, r, p]: [&mut [T]; 3]) {
-        let (faces, mut start, mut rest) = (&self.faces, 0, [z, r, p]);
+        let faces = &self.faces;
+        let mut start = 0;
+        let mut rest = [z, r, p];
         let jobs = self.groups.iter_mut().map(|group| {
             let len = group.len;
             start += len;
@@ -163,9 +165,12 @@ impl<T: Real> Projector<T> {
         });
 
         let total = |which: usize| self.groups.iter().map(|group| group.tally[which]).sum::<f64>();
-        let (square, error, flops) = (total(0), total(1), total(2));
+        let square = total(0);
+        let error = total(1);
+        let flops = total(2);
         self.residual = (square + self.advance_copies(cone, step, &g[start..], rest)).sqrt();
-        (self.staleness, self.flops) = (error.sqrt() / self.residual.max(1e-300), flops);
+        self.staleness = error.sqrt() / self.residual.max(1e-300);
+        self.flops = flops;
     }
 
     /// The same for what follows the blocks. Returns its part of the squared residual.
@@ -206,9 +211,11 @@ impl<T: Real> Group<T> {
         let Bench { scratch, spare } =
             &mut *work.benches[own].lock().expect("no other thread has panicked");
         let [spare_r, spare_p] = spare.each_mut().map(|vector| &mut vector[..self.len]);
-        let (face, r) = (&work.face, if step.is_exact { r } else { spare_r });
+        let face = &work.face;
+        let r = if step.is_exact { r } else { spare_r };
         combine(r, 2.0, g, -1.0, z);
-        let (mut error, mut flops) = (0.0, 0.0);
+        let mut error = 0.0;
+        let mut flops = 0.0;
         if let Some((floor, scratch)) = cone.determinant.zip(scratch.single.as_mut()) {
             scratch.project_with_determinant(face, floor, r, p);
         } else if plain {
@@ -250,8 +257,8 @@ impl<T: Real> Kept<T> {
 /// Adds relaxation · (p - g) to z, and returns ‖p - g‖².
 fn relax<T: Real>(z: &mut [T], relaxation: f64, p: &[T], g: &[T]) -> f64 {
     vectorised!(|simd| {
-        let (relaxation, mut square) =
-            (Pack::splat(simd, T::of(relaxation)), Pack::splat(simd, T::ZERO));
+        let relaxation = Pack::splat(simd, T::of(relaxation));
+        let mut square = Pack::splat(simd, T::ZERO);
         for at in offsets(simd, z) {
             let residual = Pack::load(simd, p, at) - Pack::load(simd, g, at);
             residual.mul_add(relaxation, Pack::load(simd, z, at)).store(z, at);

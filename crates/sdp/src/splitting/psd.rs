@@ -66,7 +66,8 @@ impl<T: Real> Scratch<T> {
 
     /// Forms the matrix with some of the eigenvectors, and a function of their values.
     fn compose(&mut self, range: Range<usize>, function: impl Fn(f64) -> f64) {
-        let (n, Eigen { values, vectors, .. }) = (self.packing.0, &self.eigen);
+        let n = self.packing.0;
+        let Eigen { values, vectors, .. } = &self.eigen;
         let tall = self.tall.reshape(n, range.len());
         for (to, k) in range.clone().enumerate() {
             combine(
@@ -126,7 +127,8 @@ impl Determinant {
         if meets(0.0) {
             return 0.0;
         }
-        let (mut low, mut high) = (-60.0f64, 60.0);
+        let mut low = -60.0f64;
+        let mut high = 60.0;
         for _ in 0..52 {
             let middle = low.midpoint(high);
             if meets(middle.exp()) { high = middle } else { low = middle }
@@ -164,8 +166,9 @@ struct Origin<T> {
 
 impl<T: Real> Frozen<T> {
     pub fn new(n: usize) -> Self {
-        let (vectors, others_transposed, weights) =
-            (Dense::zeros(n, n), Dense::zeros(n, n), Dense::zeros(n, n / 2));
+        let vectors = Dense::zeros(n, n);
+        let others_transposed = Dense::zeros(n, n);
+        let weights = Dense::zeros(n, n / 2);
         Self {
             vectors,
             others_transposed,
@@ -220,8 +223,8 @@ impl<T: Real> Frozen<T> {
     fn refresh(&mut self, face: &Face, scratch: &mut Scratch<T>, r: &[T], p: &mut [T]) {
         scratch.load(face, r, true);
         scratch.eigen.decompose(&mut scratch.matrix, &face.subspace);
-        let (negative, inside) =
-            (scratch.eigen.values.partition_point(|&value| value <= 0.0), face.dimension());
+        let negative = scratch.eigen.values.partition_point(|&value| value <= 0.0);
+        let inside = face.dimension();
         self.few_are_positive = 2 * negative >= inside;
         let few = if self.few_are_positive { negative..inside } else { 0..negative };
         self.freeze(face, &scratch.eigen, few.clone());
@@ -236,9 +239,12 @@ impl<T: Real> Frozen<T> {
 
     /// Replaces R by 2T Aᵀ.
     fn products(&self, Scratch { packing, matrix, tall, cross, team, .. }: &mut Scratch<T>) {
-        let (n, few, team) = (packing.0, self.few, *team);
+        let n = packing.0;
+        let few = self.few;
+        let team = *team;
         let (a, b) = self.vectors.view().split_at_col(few);
-        let (tall, cross) = (tall.reshape(n, few), cross.reshape(n - few, few));
+        let tall = tall.reshape(n, few);
+        let cross = cross.reshape(n - few, few);
         // Whole packs of padding are left out.
         let [rows, others] = [n, n - few].map(|rows| rows.next_multiple_of(pack_width::<T>()));
         multiply(
@@ -264,15 +270,19 @@ impl<T: Real> Frozen<T> {
             cross.view().subrows(0, n - few),
             team,
         );
-        let (tall, a_transposed) = (tall.view().subrows(0, rows), a.subrows(0, n).transpose());
+        let tall = tall.view().subrows(0, rows);
+        let a_transposed = a.subrows(0, n).transpose();
         multiply(matrix.view_mut().subrows_mut(0, rows), false, tall, a_transposed, team);
     }
 
     /// The same in short integers, where a right factor is given by its transpose.
     fn short_products(&self, origin: &Origin<T>, scratch: &mut Scratch<T>) {
         let Scratch { packing, matrix, tall, cross, turned, short, team, .. } = scratch;
-        let (n, few, team) = (packing.0, self.few, *team);
-        let (tall, cross) = (tall.reshape(n, few), cross.reshape(n - few, few));
+        let n = packing.0;
+        let few = self.few;
+        let team = *team;
+        let tall = tall.reshape(n, few);
+        let cross = cross.reshape(n - few, few);
         short.assign(matrix.values(), matrix.stride());
         for result in [&mut *tall, cross, matrix] {
             result.values_mut().fill(T::ZERO);
@@ -291,16 +301,18 @@ impl<T: Real> Frozen<T> {
 
     /// Takes the vectors of a decomposition, with these as A.
     fn freeze(&mut self, face: &Face, eigen: &Eigen<T>, few: Range<usize>) {
-        let (n, inside) = (face.order(), face.dimension());
+        let n = face.order();
+        let inside = face.dimension();
         self.parts_outside = !self.few_are_positive && n > inside + 1;
         let first_other = if self.few_are_positive || self.parts_outside { inside } else { n };
         self.few = few.len() + first_other - inside;
         let others = (0..few.start).chain(few.end..inside).chain(first_other..n);
         let order: Vec<usize> = few.chain(inside..first_other).chain(others).collect();
         for (to, &from) in order.iter().enumerate() {
-            match from < inside {
-                true => self.vectors.column_mut(to).copy_from_slice(eigen.vectors.column(from)),
-                false => face.subspace.write_column(from, self.vectors.column_mut(to)),
+            if from < inside {
+                self.vectors.column_mut(to).copy_from_slice(eigen.vectors.column(from))
+            } else {
+                face.subspace.write_column(from, self.vectors.column_mut(to))
             }
         }
         self.vectors.transpose_columns_into(n, self.few..n, &mut self.others_transposed);
@@ -322,13 +334,14 @@ impl<T: Real> Frozen<T> {
 
     fn set_origin(&mut self, turned: &mut Dense<T>, r: &[T], p: &[T]) {
         let origin = self.origin.get_or_insert_with(|| {
-            let ([r, p], [a, b, a_transposed, b_transposed]) =
-                ([r, p].map(Aligned::converted), Default::default());
+            let [r, p] = [r, p].map(Aligned::converted);
+            let [a, b, a_transposed, b_transposed] = Default::default();
             Origin { r, p, a, b, a_transposed, b_transposed }
         });
         origin.r.copy_from_slice(r);
         origin.p.copy_from_slice(p);
-        let (n, stride) = (self.vectors.view().ncols(), self.vectors.stride());
+        let n = self.vectors.view().ncols();
+        let stride = self.vectors.stride();
         let (a, b) = self.vectors.values().split_at(self.few * stride);
         origin.a.assign(a, stride);
         origin.b.assign(b, stride);
@@ -379,14 +392,14 @@ mod tests {
             let face = Face { subspace: crate::kernels::Subspace::tables(&[1.0; 12], &[1.0; 12]) };
             for diagonal in [-3.0, 3.0] {
                 let [start, moved] = [0.0, 0.01].map(|step| matrix(face.order(), diagonal, step));
-                let (mut exact, mut scratch) =
-                    (moved.clone(), Scratch::new(&face, true, Team::ALONE));
+                let mut exact = moved.clone();
+                let mut scratch = Scratch::new(&face, true, Team::ALONE);
                 Frozen::new(face.order()).project(&face, &mut scratch, true, &moved, &mut exact);
 
                 let [first, second, mut kept] =
                     [&start, &moved, &moved].map(|all| Aligned::<f32>::converted(all));
-                let (mut frozen, mut scratch) =
-                    (Frozen::new(face.order()), Scratch::new(&face, false, Team::ALONE));
+                let mut frozen = Frozen::new(face.order());
+                let mut scratch = Scratch::new(&face, false, Team::ALONE);
                 frozen.project(&face, &mut scratch, true, &first, &mut kept);
                 frozen.project(&face, &mut scratch, false, &second, &mut kept);
                 let error = squared_distance(&Aligned::<f64>::converted(&kept), &exact);
@@ -409,10 +422,11 @@ mod tests {
     fn check_second_order() {
         for (n, diagonal) in [(7, -0.5), (7, 0.9), (20, -1.0), (20, 1.0)] {
             let face = Face::centred(n);
-            let (matrix, mut scratch) =
-                (|step| matrix(n, diagonal, step), Scratch::new(&face, false, Team::ALONE));
-            let (mut frozen, mut kept, mut exact) =
-                (Frozen::<f64>::new(n), matrix(0.0), matrix(0.0));
+            let matrix = |step| matrix(n, diagonal, step);
+            let mut scratch = Scratch::new(&face, false, Team::ALONE);
+            let mut frozen = Frozen::<f64>::new(n);
+            let mut kept = matrix(0.0);
+            let mut exact = matrix(0.0);
             frozen.project(&face, &mut scratch, true, &matrix(0.0), &mut kept);
             frozen.project(&face, &mut scratch, false, &matrix(1e-5), &mut kept);
             frozen.project(&face, &mut scratch, true, &matrix(1e-5), &mut exact);

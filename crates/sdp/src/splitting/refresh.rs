@@ -33,7 +33,8 @@ impl Schedule {
 
     /// Asks for a refresh at once, since the face has changed. Its staleness will say nothing.
     pub fn hasten(&mut self) {
-        (self.due, self.is_hastened) = (0, true);
+        self.due = 0;
+        self.is_hastened = true;
     }
 
     /// Plans the next refresh, just after one. Long intervals are whole cycles of the acceleration.

@@ -127,8 +127,10 @@ impl History {
     /// Whether the residual is down to rounding,
     /// or nothing has improved in the last half of a long run.
     pub fn is_stuck(&self) -> bool {
-        let (start, recent) = (self.measurements[0].iteration, self.since(0.5));
-        let (first, last) = (recent[0], recent[recent.len() - 1]);
+        let start = self.measurements[0].iteration;
+        let recent = self.since(0.5);
+        let first = recent[0];
+        let last = recent[recent.len() - 1];
         let least =
             |measurements: &[Measurement]| least(measurements, |measurement| measurement.residual);
         let earlier = &self.measurements[..=self.measurements.len() - recent.len()];

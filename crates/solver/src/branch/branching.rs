@@ -54,22 +54,23 @@ impl<'a> Branching<'a> {
         shares: &[WeightedEdge],
         is_open: impl Fn(Placed) -> bool,
     ) -> Branches {
-        let (qap, [items, places]) = (self.qap, self.qap.free(fixed));
-        let (m, mut table) = (items.len(), vec![0.0; items.len().pow(2)]);
+        let qap = self.qap;
+        let [items, places] = self.qap.free(fixed);
+        let m = items.len();
+        let mut table = vec![0.0; items.len().pow(2)];
         for share in shares.iter() {
             table[share.u * m + share.v] = share.value;
         }
-        let (like_items, like_places) =
-            (self.items.to_earlier(&items), self.places.to_earlier(&places));
+        let like_items = self.items.to_earlier(&items);
+        let like_places = self.places.to_earlier(&places);
         let choices = |is_item: bool, own: usize| {
             let choice = |other: usize| {
-                let ([i, a], still) = (
-                    if is_item { [own, other] } else { [other, own] },
-                    Vec::from_iter(0..qap.size()),
-                );
-                let like = match is_item {
-                    true => like_places[a].clone().map(|places| Symmetry { items: still, places }),
-                    false => like_items[i].clone().map(|items| Symmetry { items, places: still }),
+                let [i, a] = if is_item { [own, other] } else { [other, own] };
+                let still = Vec::from_iter(0..qap.size());
+                let like = if is_item {
+                    like_places[a].clone().map(|places| Symmetry { items: still, places })
+                } else {
+                    like_items[i].clone().map(|items| Symmetry { items, places: still })
                 };
                 Placement {
                     pair: Placed { item: items[i], place: places[a] },

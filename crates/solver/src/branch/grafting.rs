@@ -46,8 +46,8 @@ struct SharedNode {
 
 impl SharedTree {
     pub fn new(grown: &Grown) -> Result<Self> {
-        let (heading, root) =
-            (grown.certificate.clone(), SharedNode { is_open: true, ..SharedNode::default() });
+        let heading = grown.certificate.clone();
+        let root = SharedNode { is_open: true, ..SharedNode::default() };
         let mut tree = Self {
             heading,
             cost: grown.cost,
@@ -71,7 +71,9 @@ impl SharedTree {
             .flatten()
             .flat_map(|&leaf| std::iter::successors(Some(leaf), |&node| self.nodes[node].parent))
             .collect();
-        let (mut slots, mut positions, mut waiting) = (Vec::new(), Vec::new(), vec![0]);
+        let mut slots = Vec::new();
+        let mut positions = Vec::new();
+        let mut waiting = vec![0];
         while let Some(node) = waiting.pop() {
             if leaves.is_some_and(|leaves| leaves.contains(&node)) {
                 positions.push(slots.len());
@@ -103,8 +105,9 @@ impl SharedTree {
             }
             _ => return Err(bad_input!("the certificate has no tree")),
         };
-        let (mut cuts, store, mut renumbered) =
-            (CutTable::default(), NodeStore::default(), Vec::new());
+        let mut cuts = CutTable::default();
+        let store = NodeStore::default();
+        let mut renumbered = Vec::new();
         for cut in self.cuts.cut_count().saturating_sub(SHARED_CUTS)..self.cuts.cut_count() {
             cuts.adopt_cut(&self.cuts, cut);
         }
@@ -112,7 +115,8 @@ impl SharedTree {
             renumbered.push(store.put(&cuts.adopt(&self.cuts, &self.store.get::<TourNode>(slot)?)));
         }
         let order: Vec<usize> = tree.order.iter().map(|&vertex| vertex as usize).collect();
-        let (enumeration, clash) = (tree.enumeration.clone(), tree.clash.clone());
+        let enumeration = tree.enumeration.clone();
+        let clash = tree.clash.clone();
         Ok(Proof::TourTree {
             tour,
             tree: TourTree { enumeration, clash, ..cuts.into_tree(&order, store.list(renumbered)) },
@@ -128,13 +132,16 @@ impl SharedTree {
         } else {
             CutTable::default()
         };
-        let (first_new, mut open) = (self.nodes.len(), Vec::new());
+        let first_new = self.nodes.len();
+        let mut open = Vec::new();
         // Depth first through the grown tree: our node at each of its positions, with its depth.
-        let (mut waiting, mut position) = (vec![(0, self.heading.claim.form.pins.len())], 0);
+        let mut waiting = vec![(0, self.heading.claim.form.pins.len())];
+        let mut position = 0;
         while let Some((node, depth)) = waiting.pop() {
             let children = child_count(proof, position, depth)?;
             if node >= first_new || leaves.contains(&node) {
-                let (stored, first) = (self.copy(proof, &their_cuts, position)?, self.nodes.len());
+                let stored = self.copy(proof, &their_cuts, position)?;
+                let first = self.nodes.len();
                 self.nodes.resize_with(first + children, || SharedNode {
                     parent: Some(node),
                     ..SharedNode::default()
@@ -163,7 +170,8 @@ impl SharedTree {
             position += 1;
         }
         if grown.cost.is_some_and(|cost| self.cost.is_none_or(|own| cost < own)) {
-            (self.heading, self.cost) = (grown.certificate.clone(), grown.cost);
+            self.heading = grown.certificate.clone();
+            self.cost = grown.cost;
         }
         Ok(open)
     }

@@ -99,7 +99,9 @@ mod tests {
     /// Walks a full binary tree whose bounds rise with depth.
     /// Returns its size, and the most nodes that were open.
     fn walk(room: usize, depth: usize) -> (usize, usize) {
-        let (mut queue, mut count, mut most) = (NodeQueue::new(room), 1, 0);
+        let mut queue = NodeQueue::new(room);
+        let mut count = 1;
+        let mut most = 0;
         queue.add(vec![Open { rank: [0.0; 2], number: 0, subproblem: Depth(0) }]);
         while let Some(Open { subproblem: Depth(own), .. }) = queue.take() {
             if own < depth {

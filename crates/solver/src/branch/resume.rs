@@ -33,7 +33,10 @@ impl<C: Clone> ResumeState<C> {
     }
 
     pub fn note(&mut self, Visit { case, children, bound, is_own, target }: Visit<C>) {
-        let source = self.waiting.pop().filter(|_| !is_own).unwrap_or(self.nodes.len());
+        let source = match self.waiting.pop() {
+            Some(inherited) if !is_own => inherited,
+            _ => self.nodes.len(),
+        };
         self.waiting.extend(std::iter::repeat_n(source, children));
         let unsettled =
             bound.filter(|&bound| children == 0 && *bound < self.allowance.cutoff(target));

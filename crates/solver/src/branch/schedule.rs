@@ -64,7 +64,8 @@ pub(super) fn grow<S: TreeSearch>(
     search: &S,
     tree: SearchTree<S::Subproblem, S::Record>,
 ) -> Result<TreeResult> {
-    let (idle_token, failure) = (Mutex::new(search.run().budget.cancellable()), Mutex::new(None));
+    let idle_token = Mutex::new(search.run().budget.cancellable());
+    let failure = Mutex::new(None);
     let scheduler =
         Scheduler { search, tree: Mutex::new(tree), changed: Condvar::new(), idle_token, failure };
     if S::HELPS_OTHERS && search.run().threads > 1 {
@@ -78,7 +79,8 @@ pub(super) fn grow<S: TreeSearch>(
         });
     }
     lock(&scheduler.failure).take().map_or(Ok(()), Err)?;
-    let (proof, tree) = (scheduler.draft().map(|draft| draft.proof), lock(&scheduler.tree));
+    let proof = scheduler.draft().map(|draft| draft.proof);
+    let tree = lock(&scheduler.tree);
     Ok(TreeResult {
         proof,
         status: tree.status(),
@@ -103,7 +105,8 @@ pub(super) fn lock<T>(mutex: &Mutex<T>) -> MutexGuard<'_, T> {
 impl<S: TreeSearch> Scheduler<'_, S> {
     /// The loop of each thread.
     fn work(&self) {
-        let (mut explorer, _guard) = (self.search.explorer(), PanicGuard(self));
+        let mut explorer = self.search.explorer();
+        let _guard = PanicGuard(self);
         while let Some(Open { number, subproblem, .. }) = self.next(&mut explorer) {
             let interim = |proved| {
                 lock(&self.tree).note(number, proved);
@@ -142,7 +145,8 @@ impl<S: TreeSearch> Scheduler<'_, S> {
         let mut tree = lock(&self.tree);
         tree.file(number, proved, outcome);
         self.wake();
-        let (bound, open) = (tree.open_bound().max(self.search.floor()), tree.open_count());
+        let bound = tree.open_bound().max(self.search.floor());
+        let open = tree.open_count();
         drop(tree);
         if open > 0 {
             self.search.run().report(bound, open, self.search.iterations());

@@ -60,8 +60,8 @@ impl<R: Default> TreeEntry<R> {
 
 impl<T: Subproblem, R: Default> SearchTree<T, R> {
     fn bare() -> Self {
-        let (nodes, open) =
-            (vec![TreeEntry::unexplored(f64::NEG_INFINITY)], NodeQueue::new(room_for_open_nodes()));
+        let nodes = vec![TreeEntry::unexplored(f64::NEG_INFINITY)];
+        let open = NodeQueue::new(room_for_open_nodes());
         Self { nodes, open, busy: Vec::new(), stop: None, has_stuck_node: false }
     }
 
@@ -80,17 +80,20 @@ impl<T: Subproblem, R: Default> SearchTree<T, R> {
         record: impl Fn(usize, &Earlier<C>) -> Result<R>,
         subproblem: impl Fn(Leaf<C>, usize, usize) -> T,
     ) -> Result<Self> {
-        let (mut tree, mut waiting) = (Self::bare(), vec![0]);
+        let mut tree = Self::bare();
+        let mut waiting = vec![0];
         for (position, node) in earlier.nodes.into_iter().enumerate() {
-            let (number, first) = (waiting.pop().expect("the tree was verified"), tree.nodes.len());
-            let (bound, children, is_open) =
-                (node.bound, first..first + node.children, node.open.is_some());
+            let number = waiting.pop().expect("the tree was verified");
+            let first = tree.nodes.len();
+            let bound = node.bound;
+            let children = first..first + node.children;
+            let is_open = node.open.is_some();
             tree.nodes.resize_with(children.end, || TreeEntry::unexplored(bound));
             waiting.extend(children.clone().rev());
             tree.nodes[number] =
                 TreeEntry { record: record(position, &node)?, bound, children, is_open };
-            if let Some(leaf) =
-                node.open.filter(|_| leaves.is_none_or(|leaves| leaves.contains(&position)))
+            if let Some(leaf) = node.open
+                && leaves.is_none_or(|leaves| leaves.contains(&position))
             {
                 tree.open.add(vec![Open {
                     rank: [bound; 2],
@@ -108,7 +111,8 @@ impl<T: Subproblem, R: Default> SearchTree<T, R> {
 
     /// Records how far a busy node has come.
     pub fn note(&mut self, number: usize, Proved { record, bound }: Proved<R>) {
-        (self.nodes[number].record, self.nodes[number].bound) = (record, bound);
+        self.nodes[number].record = record;
+        self.nodes[number].bound = bound;
     }
 
     /// Records the end of a busy node.
@@ -118,8 +122,8 @@ impl<T: Subproblem, R: Default> SearchTree<T, R> {
         Proved { record, bound }: Proved<R>,
         outcome: NodeOutcome<T, R>,
     ) {
-        let (first, is_open) =
-            (self.nodes.len(), matches!(outcome, NodeOutcome::Stuck | NodeOutcome::Stopped(_)));
+        let first = self.nodes.len();
+        let is_open = matches!(outcome, NodeOutcome::Stuck | NodeOutcome::Stopped(_));
         match outcome {
             NodeOutcome::Settled => {}
             NodeOutcome::Stuck => self.has_stuck_node = true,

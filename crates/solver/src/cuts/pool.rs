@@ -111,8 +111,8 @@ impl Pool {
                 let sum = |terms: &[(u32, f32)]| {
                     terms.iter().map(|term| f64::from(boundaries[term.0 as usize])).sum::<f64>()
                 };
-                let (handle, wholes) =
-                    (sum(&entry.terms[..1]), sum(&entry.terms[1 + 2 * dominoes.len()..]));
+                let handle = sum(&entry.terms[..1]);
+                let wholes = sum(&entry.terms[1 + 2 * dominoes.len()..]);
                 let joining = (f64::from(total) - handle - wholes) / 2.0;
                 slack = if slack - joining - joining.min(handle) < 0.0 {
                     support.slack(&entry.cut)

@@ -80,8 +80,9 @@ impl<'a> Separation<'a> {
     pub fn with_rules(mut self, graph: Option<RuledGraph<'a>>) -> Self {
         if let Some(graph) = graph {
             self.on_vertices.push(Box::new(Precedences(graph)));
-            self.on_vertices
-                .extend(graph.rules.times.has_deadlines().then(|| Box::new(LatePaths(graph)) as _));
+            if graph.rules.times.has_deadlines() {
+                self.on_vertices.push(Box::new(LatePaths(graph)) as _);
+            }
         }
         self
     }
@@ -124,8 +125,8 @@ impl<'a> Separation<'a> {
         let support = cities.support(request.support);
         let tight: Vec<Arc<Cut>> =
             request.tight.iter().filter_map(|cut| cities.halved(cut)).map(Arc::new).collect();
-        let (graphs, doubled) =
-            (self.shrink(&support), Some(Doubled { cities, support: request.support }));
+        let graphs = self.shrink(&support);
+        let doubled = Some(Doubled { cities, support: request.support });
         let mut found = self.run(Request {
             support: &support,
             doubled,
@@ -161,7 +162,8 @@ impl<'a> Separation<'a> {
     fn shrink(&mut self, support: &Support) -> Vec<Shrunk> {
         let timer = self.log.start(Part::Shrinking);
         let fine = Shrunk::without_paths(&support.adjacency);
-        let (coarse, work) = (fine.coarser(&mut self.random), 500 * fine.graph.vertices());
+        let coarse = fine.coarser(&mut self.random);
+        let work = 500 * fine.graph.vertices();
         self.work += work;
         timer.stop(work);
         vec![fine, coarse]

@@ -33,7 +33,8 @@ impl Separator for Subtours<'_> {
     }
 
     fn separate(&mut self, round: &mut Round) {
-        let (support, vertices) = (round.request.support, round.request.support.vertices());
+        let support = round.request.support;
+        let vertices = round.request.support.vertices();
         let Request { nested_room, effort, budget, .. } = round.request;
         let mut lists = search(support, EPSILON, nested_room, effort == Effort::Subtours, budget);
         lists.extend(violated_prefixes(support, self.sweep, nested_room));
@@ -70,7 +71,8 @@ fn search(
     is_exact: bool,
     budget: &Budget,
 ) -> Vec<Vec<usize>> {
-    let (vertices, graph) = (support.vertices(), Shrinking::new(&support.adjacency));
+    let vertices = support.vertices();
+    let graph = Shrinking::new(&support.adjacency);
     let mut search = MinimumCutSearch {
         graph,
         limit: 2.0 - slack,
@@ -79,7 +81,8 @@ fn search(
         room,
     };
     search.merge_safely((0..vertices).collect());
-    let (mut alive, mut visits) = (Vec::from_iter(0..vertices), 0);
+    let mut alive = Vec::from_iter(0..vertices);
+    let mut visits = 0;
     loop {
         alive.retain(|&vertex| !search.graph.neighbours[vertex].is_empty());
         visits += alive.len();
@@ -96,7 +99,9 @@ fn search(
 /// The violated sets among the first so many vertices of `sweep`, up to a total size of `room`.
 /// Cities along a line need all of these, which shrinking would find only a few at a time.
 fn violated_prefixes(support: &Support, sweep: &[usize], mut room: usize) -> Vec<Vec<usize>> {
-    let (mut is_inside, mut boundary, mut found) = (vec![false; sweep.len()], 0.0, Vec::new());
+    let mut is_inside = vec![false; sweep.len()];
+    let mut boundary = 0.0;
+    let mut found = Vec::new();
     for (at, &vertex) in sweep[..sweep.len() - 1].iter().enumerate() {
         is_inside[vertex] = true;
         boundary += support
@@ -127,14 +132,16 @@ impl MinimumCutSearch {
     /// Merges the sets of two vertices, and reports the union if it is violated.
     fn merge(&mut self, u: usize, v: usize) -> usize {
         let graph = &mut self.graph;
-        let (u, v) = (graph.find(u), graph.find(v));
+        let u = graph.find(u);
+        let v = graph.find(v);
         if u == v {
             return u;
         }
         let judged = |set: usize| if graph.size[set] > 1 { graph.degree[set] } else { 2.0 };
         let before = judged(u).min(judged(v));
         let union = graph.merge(u, v);
-        let (degree, size) = (graph.degree[union], graph.size[union] as usize);
+        let degree = graph.degree[union];
+        let size = graph.size[union] as usize;
         // A set that is no more violated than one of its parts is usually a near copy of that cut.
         let is_new = before >= self.limit || degree < before - 1e-6 || self.room > 0;
         if degree < self.limit && is_new && size < graph.size.len() {
@@ -168,7 +175,8 @@ impl MinimumCutSearch {
         for &vertex in alive.iter() {
             self.attachment[vertex] = 0.0;
         }
-        let (mut pairs, mut heap) = (Vec::new(), BinaryHeap::new());
+        let mut pairs = Vec::new();
+        let mut heap = BinaryHeap::new();
         for &root in alive {
             let mut last_two = (root, root);
             heap.push((0, root));
@@ -208,7 +216,8 @@ mod tests {
         let mut violated = 0;
         for _ in 0..1500 {
             // The mean of a few unions of two cycles has degree 2 everywhere.
-            let (n, mixed) = (random.usize(6..11), random.usize(1..5));
+            let n = random.usize(6..11);
+            let mixed = random.usize(1..5);
             let mut values = BTreeMap::<(usize, usize), f64>::new();
             let mut order: Vec<usize> = (0..n).collect();
             for _ in 0..mixed {

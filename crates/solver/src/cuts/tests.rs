@@ -48,7 +48,8 @@ fn prism(paths: usize, length: usize) -> Support {
 /// A prism, mixed with a few tours and with its vertices renumbered.
 fn blurred_prism(random: &mut Rng) -> Support {
     let (n, length) = [(6, 2), (9, 3)][random.usize(..2)];
-    let (mut order, share) = (Vec::from_iter(0..n), 0.5 + 0.5 * random.f64());
+    let mut order = Vec::from_iter(0..n);
+    let share = 0.5 + 0.5 * random.f64();
     random.shuffle(&mut order);
     let mut edges: Vec<_> = prism(3, length)
         .edges
@@ -97,7 +98,8 @@ fn comb_separators() -> [Box<dyn Separator>; 3] {
 
 #[test]
 fn two_cycles_give_their_subtour_cut_and_a_tour_gives_no_cut() {
-    let (sweep, tour) = (Vec::from_iter(0..8), point(8, ring(&[0, 2, 4, 6, 1, 3, 5, 7], 1.0)));
+    let sweep = Vec::from_iter(0..8);
+    let tour = point(8, ring(&[0, 2, 4, 6, 1, 3, 5, 7], 1.0));
     let cycles = point(8, [ring(&[0, 1, 2], 1.0), ring(&[3, 4, 5, 6, 7], 1.0)].concat());
     assert_eq!(
         cuts_of(&mut Subtours { sweep: &sweep }, &cycles),
@@ -123,7 +125,9 @@ fn each_separator_cuts_off_an_odd_prism_and_leaves_an_even_one() {
 
 #[test]
 fn every_cut_is_violated_is_accepted_by_the_checker_and_holds_for_every_tour() {
-    let (tours, mut random, mut counts) = ([all_tours(6), all_tours(9)], Rng::with_seed(2), [0; 3]);
+    let tours = [all_tours(6), all_tours(9)];
+    let mut random = Rng::with_seed(2);
+    let mut counts = [0; 3];
     for _ in 0..40 {
         let support = blurred_prism(&mut random);
         for (mut separator, count) in comb_separators().into_iter().zip(&mut counts) {
@@ -144,8 +148,9 @@ fn every_cut_is_violated_is_accepted_by_the_checker_and_holds_for_every_tour() {
 
 #[test]
 fn the_pool_returns_just_the_cuts_that_are_violated() {
-    let (pool, mut random, mut kept) =
-        (RwLock::new(Pool::default()), Rng::with_seed(3), Vec::new());
+    let pool = RwLock::new(Pool::default());
+    let mut random = Rng::with_seed(3);
+    let mut kept = Vec::new();
     let points: Vec<Support> =
         (0..60).map(|_| blurred_prism(&mut random)).filter(|point| point.vertices() == 9).collect();
     for support in &points {
@@ -192,7 +197,8 @@ fn across(edges: &[WeightedEdge], set: usize) -> impl Iterator<Item = f64> {
 
 #[test]
 fn a_violated_blossom_is_found_whenever_brute_force_finds_one() {
-    let (mut random, mut violated) = (Rng::with_seed(4), 0);
+    let mut random = Rng::with_seed(4);
+    let mut violated = 0;
     for _ in 0..300 {
         let support = blurred_prism(&mut random);
         // Each edge out of the handle costs x, or as a tooth 1 - x,
@@ -223,8 +229,8 @@ fn a_blossom_is_found_in_a_ball_of_a_large_piece() {
     // A little of a second tour makes every edge fractional, and so the whole point one piece.
     let blurred = prism(3, 20).edges.into_iter().map(|edge| (edge.u, edge.v, 0.99 * edge.value));
     let support = point(60, blurred.chain(ring(&Vec::from_iter(0..60), 0.01)));
-    let (shrunk, mut random) =
-        (Shrunk::new(&Shrinking::new(&support.adjacency), None), Rng::with_seed(6));
+    let shrunk = Shrunk::new(&Shrinking::new(&support.adjacency), None);
+    let mut random = Rng::with_seed(6);
     let found = Vec::from_iter((0..20).flat_map(|_| blossoms(&shrunk, 0.0, 20, &mut random).found));
     assert!(found.iter().any(|comb| comb.handles[0].len() < 20));
     assert!(found.into_iter().all(|comb| comb.handles[0].len() <= 20 + comb.teeth.len()
@@ -235,9 +241,10 @@ fn a_blossom_is_found_in_a_ball_of_a_large_piece() {
 fn the_cut_tree_has_a_least_cut_between_each_two_vertices() {
     let mut random = Rng::with_seed(5);
     for _ in 0..100 {
-        let (support, limit) = (blurred_prism(&mut random), 3.0);
-        let (n, weight) =
-            (support.vertices(), |set: usize| across(&support.edges, set).sum::<f64>());
+        let support = blurred_prism(&mut random);
+        let limit = 3.0;
+        let n = support.vertices();
+        let weight = |set: usize| across(&support.edges, set).sum::<f64>();
         let tree = small_cuts(n, &support.edges, limit);
         let sides: Vec<usize> = tree
             .sides

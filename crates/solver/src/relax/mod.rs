@@ -58,7 +58,8 @@ impl Proposal {
         };
         let support =
             (0..n).map(|at| WeightedEdge::new(cycle[at], cycle[(at + 1) % n], 1.0)).collect();
-        let distances = (1..=n / 2).filter(|_| with_distances).map(at_distance).collect();
+        let distances =
+            if with_distances { (1..=n / 2).map(at_distance).collect() } else { Vec::new() };
         Self { support, distances, ..Self::new(None, Status::Converged) }
     }
 

@@ -58,7 +58,8 @@ impl<'a> Guided<'a> {
         cycle: &[usize],
         near: Vec<WeightedEdge>,
     ) -> Self {
-        let (n, weights) = (graph.vertices, IntegerWeights::new(graph, cycle, true));
+        let n = graph.vertices;
+        let weights = IntegerWeights::new(graph, cycle, true);
         let either_way = EitherWay::new(&weights, cycle);
         Self {
             weights,
@@ -101,7 +102,8 @@ impl<'a> Guided<'a> {
         &self,
         Guide { best, edges, bound, work, seed, budget }: Guide,
     ) -> Worked<Vec<usize>> {
-        let (graph, edges) = (self.weights.graph, [edges, &self.near].concat());
+        let graph = self.weights.graph;
+        let edges = [edges, &self.near].concat();
         let [by_work, by_time] = [work, (0.5e9 * budget.remaining()) as usize]
             .map(|work| work / self.member_work.load(Relaxed));
         let size = by_work.min(by_time).min(MOST_POPULATION);
@@ -141,14 +143,16 @@ impl<'a> Guided<'a> {
         Guide { best, edges, bound, work, seed, budget }: Guide,
     ) -> Worked<Vec<usize>> {
         let Self { weights, boxes, .. } = self;
-        let (graph, edges) = (weights.graph, [edges, &self.near].concat());
+        let graph = weights.graph;
+        let edges = [edges, &self.near].concat();
         if graph.vertices < 5 {
             return Worked { found: best.to_vec(), work: 0 };
         }
         let candidates = candidates(weights, &edges);
         let size = work.min((0.6e9 * budget.remaining()) as usize) / self.member_work.load(Relaxed);
         if size >= self.population.load(Relaxed) {
-            let (size, cutoff) = (size.min(MOST_POPULATION), (bound * weights.per_unit) as i128);
+            let size = size.min(MOST_POPULATION);
+            let cutoff = (bound * weights.per_unit) as i128;
             let evolution = Evolution {
                 weights,
                 boxes,
@@ -200,12 +204,11 @@ fn evolved_either_way(
     cutoff: i128,
     random: &mut Rng,
 ) -> Worked<Vec<usize>> {
-    let (graph, stops, edges) = (
-        Graph::new(&costs.mean),
-        stops_of(doubled.weights.graph, best),
-        costs.edges(doubled.edges),
-    );
-    let (weights, boxes) = (IntegerWeights::new(&graph, &stops, true), BoxTree::new(&graph));
+    let graph = Graph::new(&costs.mean);
+    let stops = stops_of(doubled.weights.graph, best);
+    let edges = costs.edges(doubled.edges);
+    let weights = IntegerWeights::new(&graph, &stops, true);
+    let boxes = BoxTree::new(&graph);
     let candidates = candidates(&weights, &edges);
     let evolution = Evolution {
         weights: &weights,

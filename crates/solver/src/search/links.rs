@@ -4,7 +4,8 @@
 pub(super) type Neighbours = Vec<[u32; 2]>;
 
 pub(super) fn neighbours_of(cycle: &[usize]) -> Neighbours {
-    let (n, mut links) = (cycle.len(), vec![[0; 2]; cycle.len()]);
+    let n = cycle.len();
+    let mut links = vec![[0; 2]; cycle.len()];
     for at in 0..n {
         links[cycle[at]] = [cycle[(at + 1) % n] as u32, cycle[(at + n - 1) % n] as u32];
     }

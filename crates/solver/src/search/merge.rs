@@ -6,7 +6,8 @@ use super::links::{Neighbours, cycle_of, neighbours_of};
 
 /// A cycle of their edges that is no longer than either, and has every edge that they share.
 pub(super) fn merge(graph: &Graph, first: &[usize], second: &[usize]) -> Vec<usize> {
-    let (first, second) = (neighbours_of(first), neighbours_of(second));
+    let first = neighbours_of(first);
+    let second = neighbours_of(second);
     shorter(graph, patched(graph, first.clone(), &second), patched(graph, second, &first))
 }
 
@@ -37,9 +38,11 @@ fn patched(graph: &Graph, mut own: Neighbours, donor: &Neighbours) -> Vec<usize>
 
 /// The components of the edges that are in just one of the cycles.
 fn differing_parts(first: &Neighbours, second: &Neighbours) -> Vec<Vec<usize>> {
-    let (mut seen, mut parts) = (vec![false; first.len()], Vec::new());
+    let mut seen = vec![false; first.len()];
+    let mut parts = Vec::new();
     for root in (0..first.len()).filter(|&u| first[u].iter().any(|v| !second[u].contains(v))) {
-        let (mut part, mut waiting) = (Vec::new(), vec![root]);
+        let mut part = Vec::new();
+        let mut waiting = vec![root];
         while let Some(u) = waiting.pop() {
             if !std::mem::replace(&mut seen[u], true) {
                 part.push(u);
@@ -68,8 +71,8 @@ mod tests {
         let circle = (0..12)
             .map(|k| [(f64::from(k) / 2.0).cos(), (f64::from(k) / 2.0).sin()].map(|x| 1000.0 * x));
         let instance = Instance::from_points(circle, Metric::Euc).unwrap();
-        let (first, second) =
-            ([0, 2, 1, 3, 4, 5, 6, 7, 8, 9, 10, 11], [0, 1, 2, 3, 4, 5, 6, 9, 8, 7, 10, 11]);
+        let first = [0, 2, 1, 3, 4, 5, 6, 7, 8, 9, 10, 11];
+        let second = [0, 1, 2, 3, 4, 5, 6, 9, 8, 7, 10, 11];
         assert_eq!(merge(&Graph::new(&instance), &first, &second), Vec::from_iter(0..12));
     }
 }

@@ -59,7 +59,8 @@ fn for_each_kind(check: impl Fn(&Graph, &BoxTree, &[WeightedEdge], [Vec<usize>; 
 #[test]
 fn a_descent_gains_what_it_says_and_kicks_gain_more() {
     for_each_kind(|graph, _, near, [start, _]| {
-        let (weights, budget) = (IntegerWeights::new(graph, &start, true), Budget::unlimited());
+        let weights = IntegerWeights::new(graph, &start, true);
+        let budget = Budget::unlimited();
         let candidates = candidates(&weights, near);
         let mut search = LinKernighan::new(&weights, &candidates, &start, MAX_DEPTH);
         let gain = search.descend(&budget) as f64 / weights.per_unit;
@@ -78,8 +79,9 @@ fn a_descent_gains_what_it_says_and_kicks_gain_more() {
 fn each_child_of_a_crossover_is_a_tour_with_the_gain_that_it_claims() {
     for_each_kind(|graph, _, near, [first, second]| {
         let weights = IntegerWeights::new(graph, &first, true);
-        let (candidates, parent, mut children) =
-            (candidates(&weights, near), neighbours_of(&first), 0);
+        let candidates = candidates(&weights, near);
+        let parent = neighbours_of(&first);
+        let mut children = 0;
         let mut own = parent.clone();
         Crossover::new(&weights, &candidates).breed(
             &mut own,
@@ -108,8 +110,8 @@ fn a_child_that_is_judged_either_way_gains_what_its_better_direction_does() {
         let instance =
             Instance::from_matrix(30, (0..900).map(|_| f64::from(random.u16(800..1000))).collect())
                 .unwrap();
-        let (doubled, start) =
-            (Graph::new(&instance), Vec::from_iter((0..30).flat_map(|stop| [stop, 30 + stop])));
+        let doubled = Graph::new(&instance);
+        let start = Vec::from_iter((0..30).flat_map(|stop| [stop, 30 + stop]));
         let doubled_weights = IntegerWeights::new(&doubled, &start, true);
         let costs = EitherWay::new(&doubled_weights, &start).unwrap();
         let length = |stops: Vec<usize>| length(&doubled, &costs.doubled(stops));
@@ -120,11 +122,10 @@ fn a_child_that_is_judged_either_way_gains_what_its_better_direction_does() {
         });
         let graph = Graph::new(&costs.mean);
         let weights = IntegerWeights::new(&graph, &first, true);
-        let (candidates, parent) = (
-            candidates(&weights, &near_edges(&graph, &BoxTree::new(&graph))),
-            neighbours_of(&first),
-        );
-        let (mut crossover, mut children) = (Crossover::new(&weights, &candidates), 0);
+        let candidates = candidates(&weights, &near_edges(&graph, &BoxTree::new(&graph)));
+        let parent = neighbours_of(&first);
+        let mut crossover = Crossover::new(&weights, &candidates);
+        let mut children = 0;
         crossover.either_way = Some(&costs);
         crossover.breed(&mut parent.clone(), &neighbours_of(&second), 50, &mut random, |child| {
             let mut neighbours = parent.clone();
@@ -140,7 +141,8 @@ fn a_child_that_is_judged_either_way_gains_what_its_better_direction_does() {
 #[test]
 fn evolution_and_the_guided_search_come_near_the_optimum() {
     for_each_kind(|graph, boxes, near, [start, _]| {
-        let (weights, budget) = (IntegerWeights::new(graph, &start, true), Budget::unlimited());
+        let weights = IntegerWeights::new(graph, &start, true);
+        let budget = Budget::unlimited();
         let optimum = crate::solve(graph.instance, &crate::Options::default().threads(1))
             .unwrap()
             .bound
@@ -177,14 +179,16 @@ fn evolution_and_the_guided_search_come_near_the_optimum() {
 /// Small parts and poor cycles leave many subtours to join, among clusters too.
 #[test]
 fn parts_make_one_shorter_cycle_whoever_shares_them() {
-    let (mut random, budget) = (Rng::with_seed(2), &Budget::unlimited());
+    let mut random = Rng::with_seed(2);
+    let budget = &Budget::unlimited();
     for spread in [0.0, 0.0, 1e4, 1e4] {
         let point = |city: u32| {
             [city % 3, city % 2].map(|cluster| spread * f64::from(cluster) + 1000.0 * random.f64())
         };
         let instance = Instance::from_points((0..600).map(point), Metric::Euc).unwrap();
         let graph = Graph::new(&instance);
-        let (boxes, kicks) = (BoxTree::new(&graph), Kicks { count: 20, ..Kicks::NONE });
+        let boxes = BoxTree::new(&graph);
+        let kicks = Kicks { count: 20, ..Kicks::NONE };
         let near = near_edges(&graph, &boxes);
         let blurred: Vec<_> =
             near.iter().map(|&edge| WeightedEdge { value: random.f64(), ..edge }).collect();

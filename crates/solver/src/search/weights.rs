@@ -18,13 +18,15 @@ impl<'a> IntegerWeights<'a> {
             graph.cycle_weights(cycle).map(f64::abs).filter(|&size| size > 0.0).collect();
         sizes.sort_unstable_by(f64::total_cmp);
         let bits = |at: usize| sizes.get(at).map_or(0, |&size| libm::frexp(size).1);
-        let (median, largest) = (bits(sizes.len() / 2), bits(sizes.len().saturating_sub(1)));
+        let median = bits(sizes.len() / 2);
+        let largest = bits(sizes.len().saturating_sub(1));
         // A typical edge gets 32 bits,
         // or down to 10 if that lets the edges between far clusters fit.
         let shift = (52 - largest).clamp(10 - median, 32 - median).min(1000);
         let mut weights = Self { graph, per_unit: libm::scalbn(1.0, shift), table: Vec::new() };
         if tabulate && graph.vertices <= TABLE_VERTICES {
-            let (n, mut table) = (graph.vertices, vec![0; graph.vertices.pow(2)]);
+            let n = graph.vertices;
+            let mut table = vec![0; graph.vertices.pow(2)];
             for (u, v) in (0..n).flat_map(|u| (0..u).map(move |v| (u, v))) {
                 [table[u * n + v], table[v * n + u]] = [weights.get(u, v); 2];
             }

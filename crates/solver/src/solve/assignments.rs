@@ -55,7 +55,8 @@ struct AssignmentSession<'a> {
 /// one, with regional cuts, where it fits in memory and time, and else Gilmore-Lawler.
 /// [`Method::BranchAndBound`] goes on to the optimum.
 pub fn bound_qap(qap: &Qap, options: &Options) -> Result<QapOutcome> {
-    let (n, budget) = (qap.size(), options.budget());
+    let n = qap.size();
+    let budget = options.budget();
     let method = options.method.or(options.resume.as_ref().map(|_| Method::BranchAndBound));
     let has_tree = method == Some(Method::BranchAndBound);
     let is_known = method.is_none_or(|method| Method::FOR_ASSIGNMENTS.contains(&method));
@@ -80,8 +81,8 @@ pub fn bound_qap(qap: &Qap, options: &Options) -> Result<QapOutcome> {
     options.given.iter().try_for_each(|given| qap.cost(given).map(drop))?;
     let free = n - qap.form.pins.len();
     let obstacle = obstacle(free, method, options)?;
-    let (mut resume_state, mut resumed) =
-        (ResumeState::new(Allowance::for_assignments(qap, options.gap)), None);
+    let mut resume_state = ResumeState::new(Allowance::for_assignments(qap, options.gap));
+    let mut resumed = None;
     if let Some(earlier) = &options.resume {
         let bound = verify::assignments(qap, &**earlier, |visit| resume_state.note(visit))?;
         resumed = Some(Certified::new(bound, earlier.proof.clone()));
@@ -143,7 +144,8 @@ impl<'a> AssignmentSession<'a> {
     }
 
     fn goal(&self, budget: Budget) -> Goal<'a> {
-        let (qap, n) = (self.qap, self.qap.size());
+        let qap = self.qap;
+        let n = self.qap.size();
         let mean_term = qap.cost_terms(&self.assignment).map(|(x, y)| (x * y).abs()).sum::<f64>()
             / (n * n) as f64;
         let typical = [mean_term, qap.largest_term(), 1.0]
@@ -170,7 +172,8 @@ impl<'a> AssignmentSession<'a> {
                 &Goal { observe: &observe, ..goal.clone() },
             )
         });
-        (self.status, self.iterations) = (proposal.status, proposal.iterations);
+        self.status = proposal.status;
+        self.iterations = proposal.iterations;
         if let Some(lifted) = proposal.multipliers.take() {
             let stronger = self.reporter.log.time(Part::Checking, || {
                 derive_for_qap(self.qap, lifted.method_for_qap(), &lifted)
@@ -192,16 +195,14 @@ impl<'a> AssignmentSession<'a> {
 
     fn branch(&mut self, resume_state: ResumeState<Case>) -> Result<()> {
         let Self { qap, options, reporter, best, .. } = &*self;
-        let (method, target) =
-            (Method::BranchAndBound, proof::assignment_target(qap, &self.assignment)?);
-        let (incumbent, mut earlier) = (
-            Incumbent::new(
-                self.assignment.clone(),
-                target,
-                Allowance::for_assignments(qap, options.gap),
-            ),
-            None,
+        let method = Method::BranchAndBound;
+        let target = proof::assignment_target(qap, &self.assignment)?;
+        let incumbent = Incumbent::new(
+            self.assignment.clone(),
+            target,
+            Allowance::for_assignments(qap, options.gap),
         );
+        let mut earlier = None;
         if let Proof::AssignmentTree { assignment, tree } = &best.proof {
             incumbent.offer(assignment.clone(), proof::assignment_target(qap, assignment)?);
             earlier = Some(tree);
@@ -221,7 +222,9 @@ impl<'a> AssignmentSession<'a> {
         let assignment = run.incumbent.best().solution.clone();
         drop(run);
 
-        (self.assignment, self.status, self.iterations) = (assignment, status, iterations);
+        self.assignment = assignment;
+        self.status = status;
+        self.iterations = iterations;
         if let Some(proof) = proof {
             let bound = self.reporter.log.time(Part::Checking, || {
                 proof::derive_assignments(self.qap, method, &proof, |_| ())
@@ -308,7 +311,8 @@ fn improved(
     budget: &Budget,
 ) -> Vec<usize> {
     let rest = qap.rest(&qap.form.pins);
-    let (n, start) = (rest.size(), nearest_assignment(rest.size(), &fractional.support));
+    let n = rest.size();
+    let start = nearest_assignment(rest.size(), &fractional.support);
     let cost = |assignment: &[usize]| {
         qap.term_sum(assignment).map_or(f64::INFINITY, |cost| round_up(&cost))
     };

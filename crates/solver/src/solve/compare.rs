@@ -14,8 +14,8 @@ pub fn compare(
     instance: &Instance,
     options: &Options,
 ) -> impl Iterator<Item = (Method, Result<Outcome>)> {
-    let (seconds, vertices) =
-        (options.time_limit.unwrap_or(DEFAULT_SECONDS), Graph::new(instance).vertices);
+    let seconds = options.time_limit.unwrap_or(DEFAULT_SECONDS);
+    let vertices = Graph::new(instance).vertices;
     let mut best_tour = None;
     Method::FOR_TOURS.iter().map(move |&method| {
         let needed = policy::useful_seconds(method, vertices);
@@ -34,10 +34,8 @@ pub fn compare(
                 ))),
             );
         }
-        let (given, tree_cut) = (
-            best_tour.clone().or(options.given.clone()),
-            options.tree_cut && method == Method::Cvetkovic,
-        );
+        let given = best_tour.clone().or(options.given.clone());
+        let tree_cut = options.tree_cut && method == Method::Cvetkovic;
         let own = Options {
             method: Some(method),
             time_limit: Some(seconds),

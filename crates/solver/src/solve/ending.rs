@@ -16,12 +16,15 @@ const CLASH_SECONDS: f64 = 5.0;
 const MOST_NAMED: usize = 12;
 
 pub(super) fn outcome(mut session: Session, mut warnings: Vec<String>) -> Result<Outcome> {
-    let (graph, instance, options) = (session.graph, session.graph.instance, session.options);
+    let graph = session.graph;
+    let instance = session.graph.instance;
+    let options = session.options;
     let relaxation = options.method.filter(|&method| method != Method::BranchAndCut);
     if needs_potentials(&session) {
         session.certify_potentials(relaxation.unwrap_or(Method::HeldKarp))?;
     }
-    let (status, mut route) = (status(&session), session.tours.route());
+    let status = status(&session);
+    let mut route = session.tours.route();
     if let Some(tour) = &mut route {
         instance.list_from_start(tour);
     }
@@ -39,7 +42,8 @@ pub(super) fn outcome(mut session: Session, mut warnings: Vec<String>) -> Result
     let judge = |tour: &Option<Vec<usize>>| {
         tour.as_ref().map(|tour| bound.judge_tour(instance, tour)).transpose()
     };
-    let (verdict, given) = (judge(&route)?, judge(&options.given)?);
+    let verdict = judge(&route)?;
+    let given = judge(&options.given)?;
     let between_cities = |&WeightedEdge { u, v, value }: &WeightedEdge| {
         Some((graph.city(u.max(v))?, graph.city(u.min(v))?, value))
             .filter(|(from, to, _)| from != to)
@@ -71,7 +75,8 @@ pub(super) fn outcome(mut session: Session, mut warnings: Vec<String>) -> Result
 
 /// Names a few stops whose rules leave no route, if there are such.
 fn clashing_stops(Session { graph, budget, best_bound, .. }: &Session) -> Option<String> {
-    let (instance, rules) = (graph.instance, graph.rules?);
+    let instance = graph.instance;
+    let rules = graph.rules?;
     let describe = |city: usize| match instance.windows().map(|windows| windows[city]) {
         Some(window) if window.close.is_finite() => {
             format!(

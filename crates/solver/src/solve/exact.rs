@@ -43,16 +43,20 @@ pub(super) fn branch_and_cut(
         sweep_seconds,
         ..
     } = session;
-    let (instance, method, started) = (graph.instance, Method::BranchAndCut, budget.elapsed());
+    let instance = graph.instance;
+    let method = Method::BranchAndCut;
+    let started = budget.elapsed();
     let target = proof::target(instance, tours.route().as_deref())?;
     let incumbent =
         Incumbent::new(tours.cycle.clone(), target, Allowance::for_tours(instance, options.gap));
-    let (mut order, mut earlier) = (tours.cycle.clone(), None);
+    let mut order = tours.cycle.clone();
+    let mut earlier = None;
     if let Some(Certified { proof: Proof::TourTree { tour, tree }, .. }) = &best_bound.best {
         if let Some(tour) = tour {
             incumbent.offer(graph.cycle(tour), proof::target(instance, Some(tour))?);
         }
-        (order, earlier) = (tree.order.iter().map(|&vertex| vertex as usize).collect(), Some(tree));
+        order = tree.order.iter().map(|&vertex| vertex as usize).collect();
+        earlier = Some(tree);
     }
 
     let (TreeResult { proof, status, open_leaves, iterations }, support, cycle) = {
@@ -69,8 +73,8 @@ pub(super) fn branch_and_cut(
     };
 
     let finished = budget.elapsed();
-    (tours.cycle, best_bound.last) =
-        (cycle, Proposal { iterations, support, ..Proposal::new(None, status) });
+    tours.cycle = cycle;
+    best_bound.last = Proposal { iterations, support, ..Proposal::new(None, status) };
     if let Some(proof) = proof {
         let bound = reporter
             .log

@@ -16,7 +16,11 @@ const CHECKPOINT_SECONDS: f64 = 60.0;
 /// Start from [`Options::default`], and set the fields or chain the setters of the same names:
 /// `Options::default().time_limit(10.0).threads(2)`.
 #[derive(Clone, Serialize, Deserialize)]
-#[cfg_attr(feature = "flags", derive(clap::Args), command(about = None, long_about = None, next_help_heading = "Running"))]
+#[cfg_attr(
+    feature = "flags",
+    derive(clap::Args),
+    command(about = None, long_about = None, next_help_heading = "Running")
+)]
 #[serde(default, deny_unknown_fields)]
 #[non_exhaustive]
 pub struct Options {
@@ -258,7 +262,9 @@ impl Options {
     /// A goal of reaching the tolerance, with nothing else known about the problem.
     #[doc(hidden)]
     pub fn goal<'a>(&self, budget: Budget) -> Goal<'a> {
-        let (tolerance, plain, far) = (self.tolerance, self.plain, f64::INFINITY);
+        let tolerance = self.tolerance;
+        let plain = self.plain;
+        let far = f64::INFINITY;
         Goal {
             tolerance,
             typical: 1.0,

@@ -69,8 +69,8 @@ pub struct Work {
 impl Outcome {
     /// Sets what is said of the caller's own tour.
     pub(super) fn with_given(self, given: Option<Verdict>) -> Self {
-        let (given_length, given_gap) =
-            (given.as_ref().map(|given| given.cost), given.as_ref().and_then(|given| given.gap));
+        let given_length = given.as_ref().map(|given| given.cost);
+        let given_gap = given.as_ref().and_then(|given| given.gap);
         Self { given_length, given_gap, given, ..self }
     }
 

@@ -27,7 +27,8 @@ impl Plan {
     /// `is_thorough` gives the tour search the effort that it has in `auto`.
     pub fn new(graph: &Graph, options: &Options, is_thorough: bool) -> Self {
         let n = graph.vertices;
-        let (is_large, is_huge) = (n > LARGE_VERTICES, n > HUGE_VERTICES);
+        let is_large = n > LARGE_VERTICES;
+        let is_huge = n > HUGE_VERTICES;
         let is_open_ended = options.method == Some(Method::BranchAndCut) || !is_thorough;
         let default_seconds =
             (is_huge && !is_open_ended && options.time_limit.is_none()).then_some(HUGE_SECONDS);

@@ -56,7 +56,8 @@ pub(super) fn run_certifying(
     is_thorough: bool,
     certify: Certify,
 ) -> Result<Outcome> {
-    let (mut budget, graph) = (options.budget(), Graph::new(instance));
+    let mut budget = options.budget();
+    let graph = Graph::new(instance);
     let mut warnings = check_request(&graph, options)?;
     let plan = Plan::new(&graph, options, is_thorough);
     if let Some(seconds) = plan.default_seconds {
@@ -66,8 +67,8 @@ pub(super) fn run_certifying(
              `time_limit`"
         ));
     }
-    let (mut resume_state, mut resumed) =
-        (ResumeState::new(Allowance::for_tours(instance, options.gap)), None);
+    let mut resume_state = ResumeState::new(Allowance::for_tours(instance, options.gap));
+    let mut resumed = None;
     if let Some(earlier) = &options.resume {
         let bound = verify::routes(instance, &**earlier, |visit| resume_state.note(visit))?;
         resumed = Some(Certified::new(bound, earlier.proof.clone()));
@@ -90,7 +91,8 @@ pub(super) fn run_certifying(
 
 /// Refuses what cannot be done, before any work. Returns warnings.
 fn check_request(graph: &Graph, options: &Options) -> Result<Vec<String>> {
-    let (n, method) = (graph.vertices, options.method.unwrap_or(Method::HeldKarp));
+    let n = graph.vertices;
+    let method = options.method.unwrap_or(Method::HeldKarp);
     options.check()?;
     let is_for_tours =
         !matches!(method, Method::GilmoreLawler | Method::BranchAndBound | Method::Regional);
@@ -192,7 +194,8 @@ fn branch_and_cut(
 
 /// A quick bound and a better tour side by side, in this share of the time.
 fn ascend_and_kick(session: &mut Session, share: f64) -> Result<()> {
-    let (edges, budget) = (session.tours.starting_edges(), session.budget.share(share));
+    let edges = session.tours.starting_edges();
+    let budget = session.budget.share(share);
     let own_share = if rayon::current_num_threads() > 1 { 1.0 } else { ASCENT_SHARE };
     let goal = Goal { budget: budget.share(own_share), ..session.goal() };
     let count = if share < 1.0 { QUICK_KICKS * session.graph.vertices } else { usize::MAX };
@@ -211,7 +214,9 @@ fn ascend_and_kick(session: &mut Session, share: f64) -> Result<()> {
 
 /// The Held-Karp bound, and the tour search that its reduced costs guide.
 fn linear(session: &mut Session, plan: &Plan) -> Result<()> {
-    let (boxes, edges, kicks) = (session.boxes, session.tours.starting_edges(), plan.kicks);
+    let boxes = session.boxes;
+    let edges = session.tours.starting_edges();
+    let kicks = plan.kicks;
     let exact = |session: &Session, goal| {
         session.propose(Method::HeldKarp, goal, |task| {
             linear::held_karp(task, boxes, &edges, &session.reporter.log)
@@ -272,12 +277,10 @@ fn named(session: &mut Session, method: Method, tree_cut: bool, plan: &Plan) -> 
 }
 
 fn semidefinite(session: &mut Session, method: Method, tree_cut: bool, goal: Goal) -> Result<()> {
-    let cuts = session
-        .best_bound
-        .best
-        .as_ref()
-        .and_then(|best| best.multipliers())
-        .filter(|_| matches!(method, Method::Combined | Method::Anchored));
+    let cuts = match &session.best_bound.best {
+        Some(best) if matches!(method, Method::Combined | Method::Anchored) => best.multipliers(),
+        _ => None,
+    };
     let timer = session.reporter.log.start(Part::Splitting);
     let proposal = session.propose(method, goal, |task| match method {
         Method::Cvetkovic => cvetkovic::solve(task, tree_cut),

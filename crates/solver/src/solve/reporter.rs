@@ -39,7 +39,8 @@ impl<'a> Reporter<'a> {
         cost: Option<f64>,
         open_nodes: Option<usize>,
     ) {
-        let (estimate, cost) = (self.sign * estimate, cost.map(|cost| self.sign * cost));
+        let estimate = self.sign * estimate;
+        let cost = cost.map(|cost| self.sign * cost);
         let progress = Progress {
             method,
             seconds: self.clock.elapsed(),

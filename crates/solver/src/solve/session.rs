@@ -86,8 +86,8 @@ impl<'a> Session<'a> {
         goal: Goal,
         relaxation: impl FnOnce(&Task) -> Proposal,
     ) -> Proposal {
-        let (cost, started) =
-            (self.tours.route().map(|_| self.tours.length()), self.budget.elapsed());
+        let cost = self.tours.route().map(|_| self.tours.length());
+        let started = self.budget.elapsed();
         let observe =
             |iterations, estimate| self.reporter.report(method, iterations, estimate, cost, None);
         let goal = Goal { observe: &observe, ..goal };
@@ -102,7 +102,8 @@ impl<'a> Session<'a> {
 
     /// Has the checker judge a proposal, and keeps it if it is the best.
     pub fn certify(&mut self, method: Method, mut proposal: Proposal) -> Result<()> {
-        let (started, mut is_best) = (self.budget.elapsed(), false);
+        let started = self.budget.elapsed();
+        let mut is_best = false;
         if let Some(multipliers) = proposal.multipliers.take() {
             let bound = self.reporter.log.time(Part::Checking, || {
                 derive_for_tours(self.graph.instance, method, &multipliers)
@@ -110,8 +111,8 @@ impl<'a> Session<'a> {
             proposal.status = proposal.status_given(bound.value, &self.goal());
             is_best = self.best_bound.offer(Certified::new(bound, Proof::Tours(multipliers)));
         }
-        let (work, iterating) =
-            (&mut self.best_bound.work, proposal.iterating_seconds.unwrap_or(proposal.seconds));
+        let work = &mut self.best_bound.work;
+        let iterating = proposal.iterating_seconds.unwrap_or(proposal.seconds);
         work.solver_seconds += iterating;
         work.certifying_seconds += proposal.seconds - iterating + self.budget.elapsed() - started;
         work.flops += proposal.flops;
@@ -165,7 +166,8 @@ impl<'a> Session<'a> {
         if self.budget.is_spent() || self.is_closed() {
             return self.tours.cycle.clone();
         }
-        let (mut cheap, mut cutoff) = (Vec::new(), f64::NEG_INFINITY);
+        let mut cheap = Vec::new();
+        let mut cutoff = f64::NEG_INFINITY;
         if let Some(best) = &self.best_bound.best {
             cutoff = best.bound.best() + 1e-10 * best.bound.value.abs();
             if let Some(multipliers) = best.multipliers()
@@ -187,7 +189,8 @@ impl<'a> Session<'a> {
     }
 
     pub fn search(&mut self, kicks: usize) {
-        let (started, cycle) = (self.budget.elapsed(), self.searched(kicks));
+        let started = self.budget.elapsed();
+        let cycle = self.searched(kicks);
         self.tours.offer(cycle);
         self.best_bound.work.tour_seconds += self.budget.elapsed() - started;
     }

@@ -45,8 +45,8 @@ impl<'a> Tours<'a> {
         }
         let cycle = search::cycle_by_cells(graph, boxes, &budget.share(CELLS_SHARE))
             .unwrap_or_else(|| {
-                let (greedy, edges) =
-                    (search::greedy_cycle(&lenient, &near, boxes, budget), by_rank(near.clone()));
+                let greedy = search::greedy_cycle(&lenient, &near, boxes, budget);
+                let edges = by_rank(near.clone());
                 search::improve(
                     &lenient,
                     &greedy,
@@ -94,10 +94,8 @@ impl<'a> Tours<'a> {
         budget: &Budget,
     ) -> Vec<usize> {
         if let Some(rules) = &self.graph.rules {
-            let (annealer, start) = (
-                Annealer::new(self.graph, rules),
-                self.route().map(|_| route_of(&self.cycle, rules)),
-            );
+            let annealer = Annealer::new(self.graph, rules);
+            let start = self.route().map(|_| route_of(&self.cycle, rules));
             let work = annealer.work(kicks.count.max(FIRST_STEPS * rules.stops));
             return cycle_of(&annealer.run(start, work, kicks.seed, budget).found);
         }

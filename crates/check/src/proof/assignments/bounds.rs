@@ -98,10 +98,12 @@ pub(crate) fn lifted_bound(
         }
         picked.pick(&costs)?;
         for j in i + 1..m {
-            let (mut least, toll) = (ANY_COST, tolls.of_pair(i, j));
+            let mut least = ANY_COST;
+            let toll = tolls.of_pair(i, j);
             for a in 0..m {
                 for b in (0..m).filter(|&b| b != a) {
-                    let (ia, jb) = (i * m + a, j * m + b);
+                    let ia = i * m + a;
+                    let jb = j * m + b;
                     if let Some(cost) = pair(i, a, j, b)? {
                         let taken = moved(ia, j, b) + moved(jb, i, a) + 2 * z.entry(ia, jb);
                         least = least.min(cost + toll[a * m + b] - taken);
@@ -136,7 +138,8 @@ impl<'a> Rest<'a> {
     fn reduced_costs(&self, multipliers: &Multipliers) -> Result<ReducedCosts> {
         let is_inverse = multipliers.lift.as_ref().is_some_and(|lift| lift.inverse);
         let free = |i, a| if is_inverse { self.free(a, i) } else { self.free(i, a) };
-        let (m, size) = (self.items.len(), self.qap.size());
+        let m = self.items.len();
+        let size = self.qap.size();
         let Picked { mut total, surcharges: by_rank } = match &multipliers.lift {
             Some(lift) => {
                 multipliers.check_parts(Method::Regional, &["lift", "regions"])?;
@@ -166,7 +169,8 @@ impl<'a> Rest<'a> {
 
     #[inline(always)]
     fn one_way(&self, from: Placed, to: Placed) -> Result<i128> {
-        let (n, [a, b]) = (self.qap.size(), &self.parts);
+        let n = self.qap.size();
+        let [a, b] = &self.parts;
         self.grid.product_of_parts(a[from.item * n + to.item], b[from.place * n + to.place])
     }
 
@@ -217,9 +221,12 @@ impl<'a> Rest<'a> {
 /// The greatest common divisor of all costs of single items and of pairs.
 /// `None` unless they are integers that the grid holds exactly, and not all zero.
 pub fn divisor(qap: &Qap) -> Option<u64> {
-    let rest =
-        Rest::new(qap, &[], 0).ok().filter(|_| qap.is_integral() && qap.largest_term() < 1e28)?;
-    let (n, mut divisor) = (qap.size(), 0u128);
+    if !qap.is_integral() || qap.largest_term() >= 1e28 {
+        return None;
+    }
+    let rest = Rest::new(qap, &[], 0).ok()?;
+    let n = qap.size();
+    let mut divisor = 0u128;
     let all = || (0..n * n).map(|at| rest.free(at / n, at % n));
     for own in all() {
         let others = all().filter(|other| other.item > own.item && other.place != own.place);

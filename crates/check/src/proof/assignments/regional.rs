@@ -34,8 +34,8 @@ impl Tolls {
             let mut prices = vec![0; m * m];
             for (cuts, sign, limit) in [(triangles, -1, 0), (perimeters, 1, 2)] {
                 for &(i, j, k, multiplier) in cuts {
-                    let ([i, j, k], multiplier) =
-                        ([i, j, k].map(usize::from), i128::from(multiplier));
+                    let [i, j, k] = [i, j, k].map(usize::from);
+                    let multiplier = i128::from(multiplier);
                     ensure!(
                         i.max(j).max(k) < m,
                         Rejected,
@@ -56,10 +56,14 @@ impl Tolls {
 
     /// What two different items pay at each pair of places, row by row.
     pub fn of_pair(&self, i: usize, j: usize) -> Vec<i128> {
-        let (m, mut table) = (self.items, vec![0; self.items.pow(2)]);
+        let m = self.items;
+        let mut table = vec![0; self.items.pow(2)];
         for Toll { inside, outside, prices } in &self.regions {
             let price = prices[i * m + j] + prices[j * m + i];
-            for &a in inside.iter().filter(|_| price != 0) {
+            if price == 0 {
+                continue;
+            }
+            for &a in inside {
                 for &b in outside {
                     table[a * m + b] += price;
                     table[b * m + a] += price;

@@ -85,7 +85,8 @@ impl SplitOn {
 
 impl Symmetry {
     fn check(&self, qap: &Qap, case: &Case) -> Result<()> {
-        let (n, Self { items, places }) = (qap.size(), self);
+        let n = qap.size();
+        let Self { items, places } = self;
         let is_permutation =
             |order: &[usize]| check_permutation(order, n, |_| String::new()).is_ok();
         ensure!(
@@ -162,8 +163,8 @@ impl<L: Nodes<AssignmentNode>> AssignmentTree<L> {
                 .map(|costs| proved_of_case(costs, &case.fixed, self.divisor, target))
                 .transpose()
         };
-        let (implied, mut proved) =
-            (if self.is_of_version_2 { None } else { proved_by(case)? }, None);
+        let implied = if self.is_of_version_2 { None } else { proved_by(case)? };
+        let mut proved = None;
         if let Some(multipliers) = &node.multipliers {
             ensure!(
                 !(self.is_of_version_2 && multipliers.has_regions()),

@@ -72,8 +72,8 @@ pub fn check_clash(stops: &[usize], rules: &Implied) -> Result<()> {
         Rejected,
         "it needs an ascending list of stops, without home"
     );
-    let (rules, potentials) =
-        (rules.only(&[&[rules.home], stops].concat()), vec![0; stops.len() + 1]);
+    let rules = rules.only(&[&[rules.home], stops].concat());
+    let potentials = vec![0; stops.len() + 1];
     let pricing =
         Pricing::new(&rules, |_, _| 0.0, &LegPrices { shift: 0, potentials, tolls: Vec::new() })?;
     ensure!(
@@ -127,15 +127,17 @@ pub struct Scratch {
 impl Gate {
     fn new(Toll { stretch, side, multiplier }: &Toll, rules: &Implied) -> Result<Self> {
         ensure!(*multiplier >= 0, Rejected, "a toll is negative");
-        let (outside, set) =
-            (stretch.outside(rules)?, |stops: &[usize]| StopSet::of(rules.stops, stops.to_vec()));
+        let outside = stretch.outside(rules)?;
+        let set = |stops: &[usize]| StopSet::of(rules.stops, stops.to_vec());
         ensure!(
             side.iter().all(|&stop| stop < rules.stops),
             Rejected,
             "a toll's side has a stop that is none"
         );
-        let (side, later, mut tails, mut heads) =
-            (set(side), set(&stretch.later), set(&stretch.earlier), Vec::new());
+        let side = set(side);
+        let later = set(&stretch.later);
+        let mut tails = set(&stretch.earlier);
+        let mut heads = Vec::new();
         let earlier = StopSet::of(rules.stops, tails.members().filter(|&stop| stop != rules.home));
         for stop in 0..rules.stops {
             if later.contains(stop) || !(outside.contains(stop) || side.contains(stop)) {
@@ -155,7 +157,8 @@ impl<'a> Pricing<'a> {
         prices: &LegPrices,
     ) -> Result<Self> {
         let LegPrices { shift, potentials, tolls } = prices;
-        let (stops, grid) = (rules.stops, Grid::new(*shift)?);
+        let stops = rules.stops;
+        let grid = Grid::new(*shift)?;
         ensure!(
             potentials.len() == stops,
             Rejected,
@@ -172,11 +175,15 @@ impl<'a> Pricing<'a> {
             "its prices are too large"
         );
 
-        let (mut all_legs, mut total) = (Vec::new(), potentials.iter().sum());
+        let mut all_legs = Vec::new();
+        let mut total = potentials.iter().sum();
         for from in 0..stops {
-            let (mut legs, mut paid) = (Vec::new(), vec![0; stops]);
+            let mut legs = Vec::new();
+            let mut paid = vec![0; stops];
             for gate in gates.iter().filter(|gate| gate.tails.contains(from)) {
-                gate.heads.iter().for_each(|&to| paid[to] += gate.multiplier);
+                for &to in gate.heads.iter() {
+                    paid[to] += gate.multiplier;
+                }
             }
             for to in (0..stops).filter(|&to| rules.allows(from, to)) {
                 let weight = grid.weight(weight(from, to))?.min(MAX_PRICE.into());
@@ -204,7 +211,9 @@ impl<'a> Pricing<'a> {
 
     /// The length of the shortest route, or `goal` if that is less.
     fn shortest(&self, goal: i64, most_labels: usize) -> Result<i64> {
-        let (mut layer, mut count, mut scratch) = (self.first_layer(), 0, self.scratch());
+        let mut layer = self.first_layer();
+        let mut count = 0;
+        let mut scratch = self.scratch();
         for _ in 1..self.rules.stops {
             let mut labels = Vec::new();
             for group in 0..layer.groups() {
@@ -324,7 +333,8 @@ impl<'a> Pricing<'a> {
 
     /// For a label that has every stop: its length once it is home, if it can get there.
     pub fn length_at_home(&self, label: &Label) -> Option<i64> {
-        let (Implied { home, times, .. }, last) = (self.rules, label.last as usize);
+        let Implied { home, times, .. } = self.rules;
+        let last = label.last as usize;
         let leg = self.legs[last].iter().find(|leg| leg.to == *home)?;
         (times.after(label.time, last, *home) <= times.close[*home])
             .then_some(label.value + leg.cost)

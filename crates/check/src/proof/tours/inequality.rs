@@ -284,7 +284,8 @@ impl Classes {
             terms.iter().flat_map(|term| term.1.as_flattened()).copied().chain([0]).collect();
         ends.sort_unstable();
         ends.dedup();
-        let (mut sets, mut runs) = (Vec::<Vec<bool>>::new(), Vec::new());
+        let mut sets = Vec::<Vec<bool>>::new();
+        let mut runs = Vec::new();
         for position in ends.into_iter().filter(|&position| (position as usize) < vertices) {
             let own = terms.iter().map(|term| contains(term.1, position)).collect();
             let class = sets.iter().position(|known| *known == own).unwrap_or(sets.len());
@@ -372,7 +373,8 @@ fn check_walks(mut costs: Vec<Vec<i32>>, bound: i32) -> Result<()> {
 /// It walks the tours backwards, which leaves the least as it is.
 fn shortest_tour(costs: &[Vec<i32>]) -> i32 {
     const NO_PATH: i32 = 1 << 30;
-    let (home, n) = (costs.len() - 1, costs.len());
+    let home = costs.len() - 1;
+    let n = costs.len();
     // At `visited * n + last`:
     // the shortest path from home through all of `visited`, that ends at `last`.
     let mut paths = vec![NO_PATH; n << home];

@@ -62,7 +62,10 @@ impl Layer {
         let mut order: Vec<(u64, u32)> = labels.iter().map(hash).zip(0..).collect();
         order.sort_unstable_by_key(|entry| entry.0);
 
-        let (starts, sets, hashes, words) = (Vec::new(), Vec::new(), Vec::new(), self.words);
+        let starts = Vec::new();
+        let sets = Vec::new();
+        let hashes = Vec::new();
+        let words = self.words;
         let group_of = Vec::with_capacity(labels.len());
         let mut next = Self {
             labels: Vec::with_capacity(labels.len()),

@@ -25,7 +25,8 @@ pub struct OrderedGraph<'a> {
 
 impl<'a> OrderedGraph<'a> {
     pub fn new(graph: &'a Graph<'a>, boxes: &'a BoxTree, order: Vec<usize>) -> Result<Self> {
-        let (n, mut position) = (graph.vertices, vec![0; graph.vertices]);
+        let n = graph.vertices;
+        let mut position = vec![0; graph.vertices];
         let is_permutation = check_permutation(&order, n, |_| String::new()).is_ok();
         ensure!(is_permutation, Rejected, "its order does not list each of the {n} nodes once");
         for (at, &vertex) in order.iter().enumerate() {
@@ -141,7 +142,8 @@ pub(crate) struct ReducedCosts<'a> {
 
 impl<'a> ReducedCosts<'a> {
     pub fn new(ordered: &'a OrderedGraph<'a>, prices: &'a Prices<'a>) -> Result<Self> {
-        let (n, Prices { potentials, sets, .. }) = (ordered.graph.vertices, prices);
+        let n = ordered.graph.vertices;
+        let Prices { potentials, sets, .. } = prices;
         ensure!(
             potentials.len() == n,
             Rejected,
@@ -154,7 +156,8 @@ impl<'a> ReducedCosts<'a> {
                 .extend(set.iter().flat_map(|&[start, end]| [(start, 1, index), (end, -1, index)]));
         }
         events.sort_unstable_by_key(|event| event.0);
-        let (mut pending, mut inside) = (events.iter().peekable(), 0);
+        let mut pending = events.iter().peekable();
+        let mut inside = 0;
         let mut reach = Vec::with_capacity(n);
         for (at, &u) in ordered.order.iter().enumerate() {
             while let Some(&(_, sign, set)) = pending.next_if(|event| event.0 as usize == at) {
@@ -174,8 +177,8 @@ impl<'a> ReducedCosts<'a> {
         limit: i128,
         mut report: impl FnMut(Edge, i128) -> Result<()>,
     ) -> Result<()> {
-        let (OrderedGraph { graph, boxes, order, position }, Prices { grid, sets, .. }) =
-            (self.ordered, self.prices);
+        let OrderedGraph { graph, boxes, order, position } = self.ordered;
+        let Prices { grid, sets, .. } = self.prices;
         let reach = &self.reach;
         // For each box: the largest t, and the first and last position in the order.
         let extremes = boxes.summarise(
@@ -184,9 +187,10 @@ impl<'a> ReducedCosts<'a> {
             |a, b| (a.0.max(b.0), a.1.min(b.1), a.2.max(b.2)),
         );
         let least_shared: i128 = sets.iter().map(|term| term.0.min(0)).sum();
-        let (mut shared, mut pending) =
-            (RangeMin::new(graph.vertices), self.events.iter().peekable());
-        let (mut kept, mut near) = (kept.map(|edges| edges.iter().peekable()), Vec::new());
+        let mut shared = RangeMin::new(graph.vertices);
+        let mut pending = self.events.iter().peekable();
+        let mut kept = kept.map(|edges| edges.iter().peekable());
+        let mut near = Vec::new();
         let mut around = Vec::new();
         for (at, &u) in order.iter().enumerate() {
             while let Some(&(_, sign, set)) = pending.next_if(|event| event.0 as usize == at) {
@@ -227,8 +231,8 @@ impl<'a> ReducedCosts<'a> {
                 });
             }
             for edge in near.drain(..) {
-                let (other, limit) =
-                    (edge.ends[1] as usize, if edge.is_fixed { ANY_COST } else { limit });
+                let other = edge.ends[1] as usize;
+                let limit = if edge.is_fixed { ANY_COST } else { limit };
                 let apart = grid.weight(graph.weight(u, order[other]))? - reach[at] - reach[other];
                 if apart + 2 * least_shared < limit {
                     let mut reduced = apart + 2 * shared.get(other);
@@ -265,8 +269,10 @@ impl RangeMin {
 
     /// Climbs from both ends of the range, which is not empty.
     fn add(&mut self, start: usize, end: usize, amount: i128) {
-        let (mut low, mut high) = (self.leaves + start, self.leaves + end);
-        let (mut first, mut last) = (low, high - 1);
+        let mut low = self.leaves + start;
+        let mut high = self.leaves + end;
+        let mut first = low;
+        let mut last = high - 1;
         while first > 0 {
             for cell in [first, last].into_iter().filter(|&cell| cell < self.leaves) {
                 self.least[cell] =
@@ -281,7 +287,10 @@ impl RangeMin {
                     self.least[cell] += amount;
                 }
             }
-            (low, high, first, last) = (low.div_ceil(2), high / 2, first / 2, last / 2);
+            low = low.div_ceil(2);
+            high = high / 2;
+            first = first / 2;
+            last = last / 2;
         }
     }
 
@@ -319,10 +328,12 @@ mod tests {
     fn ranges_agree_with_a_plain_array() {
         let mut random = fastrand::Rng::with_seed(3);
         for len in 1..40 {
-            let (mut tree, mut plain) = (RangeMin::new(len), vec![0; len]);
+            let mut tree = RangeMin::new(len);
+            let mut plain = vec![0; len];
             for _ in 0..200 {
                 let start = random.usize(..len);
-                let (end, amount) = (random.usize(start + 1..=len), random.i128(-9..=9));
+                let end = random.usize(start + 1..=len);
+                let amount = random.i128(-9..=9);
                 if random.bool() {
                     tree.add(start, end, amount);
                     for entry in plain[start..end].iter_mut() {

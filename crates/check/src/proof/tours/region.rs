@@ -182,7 +182,8 @@ mod tests {
         };
         let instance = Instance::from_matrix(4, (0..16).map(weight).collect())?;
         let graph = Graph::new(&instance);
-        let (boxes, region) = (BoxTree::new(&graph), Region::default());
+        let boxes = BoxTree::new(&graph);
+        let region = Region::default();
         let ordered = OrderedGraph::new(&graph, &boxes, vec![0, 1, 2, 3])?;
         let dual = Dual::<()> {
             shift,

@@ -86,7 +86,9 @@ impl Square {
                 {
                     table = Table::parse(&text.replace('\t', "|"), 1, None)?;
                 }
-                table.warnings.extend(has_inexact_integer(&text).then(|| INEXACT.to_owned()));
+                if has_inexact_integer(&text) {
+                    table.warnings.push(INEXACT.to_owned());
+                }
                 table
             }
             Content::Sheet(table) => table,
@@ -125,20 +127,20 @@ impl Square {
     fn of_rows(all: &[Row]) -> Result<Self> {
         let header = Self::header(all);
         let mut rows = all[usize::from(header.is_some())..].to_vec();
-        let (mut headings, mut warnings) =
-            (Vec::from_iter(header.iter().flat_map(|header| header.cells())), Vec::new());
+        let mut headings = Vec::from_iter(header.iter().flat_map(|header| header.cells()));
+        let mut warnings = Vec::new();
         if rows.len() > 1 && rows.pop_if(|last| is_total_label(last.cell(0))).is_some() {
             warnings.push("its last row was taken for totals, and ignored".to_owned());
         }
         let has_total_column = headings.pop_if(|last| is_total_label(last)).is_some();
-        warnings.extend(
-            has_total_column
-                .then(|| "its last column was taken for totals, and ignored".to_owned()),
-        );
+        if has_total_column {
+            warnings.push("its last column was taken for totals, and ignored".to_owned());
+        }
         let n = rows.len();
         check_matrix_size(n)?;
         let is_named = rows.iter().all(|row| is_word(row, 0)) || headings.len() > n;
-        let labels = Vec::from_iter(rows.iter().filter(|_| is_named).map(|row| row.cell(0)));
+        let labels: Vec<&str> =
+            if is_named { rows.iter().map(|row| row.cell(0)).collect() } else { Vec::new() };
         let counted = headings.len().saturating_sub(usize::from(is_named && headings.len() > n));
         ensure!(
             header.is_none() || counted == n,
@@ -181,14 +183,15 @@ impl Square {
 
     /// The entries, where a blank half mirrors the other and a blank diagonal is 0.
     fn mirrored(&self) -> Result<Vec<f64>> {
-        let (n, entry) = (self.order, |u: usize, v: usize| self.entries[u * self.order + v]);
+        let n = self.order;
+        let entry = |u: usize, v: usize| self.entries[u * self.order + v];
         let is_triangle = [true, false].into_iter().any(|lower| {
             (0..n).all(|u| (0..u).all(|v| if lower { entry(u, v) } else { entry(v, u) }.is_none()))
         });
         let filled = |u: usize, v: usize| {
             entry(u, v)
                 .or((u == v).then_some(0.0))
-                .or(entry(v, u).filter(|_| is_triangle))
+                .or(if is_triangle { entry(v, u) } else { None })
                 .ok_or_else(|| {
                     let to = self
                         .names

@@ -13,7 +13,8 @@ use crate::read::input::Given;
 /// The numbers of a file, how many of them are on its first line,
 /// and whether an integer had to be rounded.
 fn numbers(bytes: Vec<u8>) -> Result<(Vec<f64>, usize, bool)> {
-    let (mut numbers, mut on_first_line) = (Vec::new(), 0);
+    let mut numbers = Vec::new();
+    let mut on_first_line = 0;
     let text = text::decode(unpack(bytes)?)?;
     for (content, line) in text.lines().zip(1..) {
         for word in content
@@ -48,12 +49,13 @@ fn problem(bytes: Vec<u8>) -> Result<Qap> {
         .get(1)
         .and_then(|&second| whole(second))
         .filter(|&places| (n + 1..numbers.len()).contains(&places) && fits(places));
-    let places = spare.filter(|_| on_first_line == 2).unwrap_or(n);
+    let places = if on_first_line == 2 { spare.unwrap_or(n) } else { n };
     // Some copies state the optimum beside the size.
     let has_note = places > n
         || ((2..=3).contains(&on_first_line) && numbers.len() == on_first_line + 2 * n * n);
     let entries = &numbers[if has_note { on_first_line } else { 1 }..];
-    let (needed, found) = (n * n + places * places, entries.len());
+    let needed = n * n + places * places;
+    let found = entries.len();
     ensure!(
         found == needed || found == needed + n * places,
         Input,
@@ -65,14 +67,17 @@ fn problem(bytes: Vec<u8>) -> Result<Qap> {
         entries[..n * n].to_vec(),
         entries[n * n..needed].to_vec(),
     )?;
-    qap.warnings.extend(is_inexact.then(|| INEXACT.to_owned()));
+    if is_inexact {
+        qap.warnings.push(INEXACT.to_owned());
+    }
     if found > needed { qap.with_linear(entries[needed..].to_vec()) } else { Ok(qap) }
 }
 
 /// A QAPLIB solution, or a bare permutation. Its stated cost serves only to tell whether the
 /// file holds the inverse permutation.
 pub fn parse_assignment(bytes: Vec<u8>, qap: &Qap) -> Result<Given> {
-    let ((numbers, _, _), n) = (numbers(bytes)?, qap.items());
+    let (numbers, _, _) = numbers(bytes)?;
+    let n = qap.items();
     let (heading, listed) = numbers.split_at(numbers.len().saturating_sub(n));
     let fits = listed.len() == n
         && heading.len() <= 2
@@ -95,8 +100,10 @@ pub fn parse_assignment(bytes: Vec<u8>, qap: &Qap) -> Result<Given> {
     let cost = qap.cost(&order)?;
 
     let mut inverse = vec![0; qap.size()];
-    order.iter().enumerate().for_each(|(item, &place)| inverse[place] = item);
-    let inverse_cost = qap.cost(&inverse).ok().filter(|_| n == qap.size());
+    for (item, &place) in order.iter().enumerate() {
+        inverse[place] = item;
+    }
+    let inverse_cost = if n == qap.size() { qap.cost(&inverse).ok() } else { None };
     let agrees = |cost: f64, stated: f64| {
         (cost - stated).abs() <= if qap.is_integral() { 0.0 } else { 1e-6 * cost.abs() }
     };

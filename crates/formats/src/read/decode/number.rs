@@ -45,8 +45,8 @@ pub(crate) fn finite(cell: &str, decimal_comma: bool) -> Result<f64> {
     Ok(value)
 }
 
-pub(crate) const INEXACT: &str = "an integer in the file is too large for a double, and was rounded; the result is for the \
-    rounded one";
+pub(crate) const INEXACT: &str = "an integer in the file is too large for a double, and was \
+    rounded; the result is for the rounded one";
 
 /// Whether a text has an integer that a double cannot hold.
 pub(crate) fn has_inexact_integer(text: &str) -> bool {
@@ -113,7 +113,9 @@ pub(crate) fn whole(value: f64) -> Option<usize> {
 pub(crate) fn uses_decimal_comma<'a>(
     cells: impl Iterator<Item = &'a str>,
 ) -> Result<bool, &'a str> {
-    let (mut commas, mut points, mut unclear) = (0, 0, None);
+    let mut commas = 0;
+    let mut points = 0;
+    let mut unclear = None;
     for cell in cells.filter(|cell| cell.contains([',', '.'])).take(100_000) {
         match (parse(cell, true), parse(cell, false)) {
             (Some(_), None) => commas += 1,
@@ -122,7 +124,10 @@ pub(crate) fn uses_decimal_comma<'a>(
             _ => {}
         }
     }
-    unclear.filter(|_| commas + points == 0).map_or(Ok(commas > points), Err)
+    match unclear {
+        Some(unclear) if commas + points == 0 => Err(unclear),
+        _ => Ok(commas > points),
+    }
 }
 
 #[cfg(test)]

@@ -71,7 +71,9 @@ pub(crate) fn quoted(text: &str) -> String {
 pub(crate) fn has_word(heading: &str, words: &[&str]) -> bool {
     let mut spaced = String::new();
     for (letter, before) in heading.chars().zip([' '].into_iter().chain(heading.chars())) {
-        spaced.extend((letter.is_uppercase() && before.is_lowercase()).then_some(' '));
+        if letter.is_uppercase() && before.is_lowercase() {
+            spaced.push(' ');
+        }
         spaced.extend(letter.to_lowercase());
     }
     spaced.split(|letter: char| !letter.is_alphabetic()).any(|word| words.contains(&word))

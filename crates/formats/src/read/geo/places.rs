@@ -54,7 +54,8 @@ impl Places {
 
     pub fn of_geojson(root: &Value) -> Option<Result<Self>> {
         root["type"].as_str().filter(|kind| GEOJSON_TYPES.contains(kind))?;
-        let (mut places, mut unplaced) = (Self::default(), 0);
+        let mut places = Self::default();
+        let mut unplaced = 0;
         let system = root["crs"]["properties"]["name"]
             .as_str()
             .filter(|name| !name.ends_with("CRS84") && !name.ends_with("4326"));
@@ -65,11 +66,11 @@ impl Places {
             )));
         }
         Some(places.add_geometry(root, "", &mut unplaced).map(|()| {
-            places.warnings.extend(
-                (unplaced > 0).then(|| {
+            if unplaced > 0 {
+                places.warnings.push({
                     format!("{unplaced} of the features had no geometry, and were left out")
-                }),
-            );
+                });
+            }
             places
         }))
     }
@@ -139,7 +140,8 @@ impl Places {
             [0, 1]
                 .map(|axis| corners.iter().map(|corner| corner.degrees[axis]).fold(f64::NAN, pick))
         };
-        let ([south, west], [north, east]) = (extreme(f64::min), extreme(f64::max));
+        let [south, west] = extreme(f64::min);
+        let [north, east] = extreme(f64::max);
         if !corners.is_empty()
             && Metric::GreatCircle.weight([south, west, 0.0], [north, east, 0.0]) <= WIDEST_OUTLINE
         {
@@ -176,10 +178,14 @@ impl Places {
             ));
         }
         if !self.points.is_empty() {
-            self.left_out.extend((!self.lines.is_empty()).then(|| "the lines".to_owned()));
-            self.warnings.extend((!self.lines.is_empty()).then(|| {
-                "the file has lines too, and only its points were taken as cities".to_owned()
-            }));
+            if !self.lines.is_empty() {
+                self.left_out.push("the lines".to_owned());
+            }
+            if !self.lines.is_empty() {
+                self.warnings.push({
+                    "the file has lines too, and only its points were taken as cities".to_owned()
+                });
+            }
             return (std::mem::take(&mut self.points), "the points");
         }
         let mut places = self.lines.concat();
@@ -197,8 +203,8 @@ impl Places {
         mut unused: Inventory,
         options: &ReadOptions,
     ) -> Result<Input> {
-        let ((places, what), metric) =
-            (self.cities(), options.metric.unwrap_or(Metric::GreatCircle));
+        let (places, what) = self.cities();
+        let metric = options.metric.unwrap_or(Metric::GreatCircle);
         let names: Vec<String> = places.iter().map(|place| place.name.clone()).collect();
         let mut instance = Instance::from_points(places.iter().map(|place| place.degrees), metric)?;
         if names.iter().any(|name| !name.is_empty()) {
@@ -257,7 +263,9 @@ pub(crate) fn name_of(item: &Value) -> Option<&str> {
 /// Adds its number to each name that is blank or repeated.
 pub(crate) fn told_apart(names: Vec<String>) -> Vec<String> {
     let mut counts = std::collections::HashMap::<String, usize>::new();
-    names.iter().for_each(|name| *counts.entry(name.clone()).or_default() += 1);
+    for name in names.iter() {
+        *counts.entry(name.clone()).or_default() += 1;
+    }
     let distinct = |(name, number): (String, usize)| match counts[&name] {
         _ if name.trim().is_empty() => format!("stop {number}"),
         1 => name,

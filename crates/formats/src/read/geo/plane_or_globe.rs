@@ -31,7 +31,8 @@ pub(crate) struct Decision {
 }
 
 pub(crate) fn decide(points: &[Vec<f64>], evidence: &Evidence) -> Result<Decision> {
-    let (extents, [a, b]) = ([extent(points, 0), extent(points, 1)], evidence.numbers);
+    let extents = [extent(points, 0), extent(points, 1)];
+    let [a, b] = evidence.numbers;
     let [first, second] = extents.map(|(low, high)| high.max(-low));
     let latitude_first = first <= 90.0 && second <= 180.0;
     let latitude_second = second <= 90.0 && first <= 180.0 && !evidence.order_is_settled;
@@ -75,8 +76,8 @@ pub(crate) fn decide(points: &[Vec<f64>], evidence: &Evidence) -> Result<Decisio
     let surrounds_origin = extents.iter().all(|&(low, high)| low < 0.0 && high > 0.0)
         && (0.7..1.4).contains(&(first / second));
     if !evidence.has_names && (starts_at_origin || surrounds_origin || !has_decimals(2)) {
-        let warning = "no header says what the coordinates are, and they were taken as x and y; if they \
-            are degrees, add `metric = great-circle`";
+        let warning = "no header says what the coordinates are, and they were taken as x and y; \
+            if they are degrees, add `metric = great-circle`";
         return Ok(Decision {
             metric: Metric::Euclidean,
             swap: false,
@@ -87,8 +88,8 @@ pub(crate) fn decide(points: &[Vec<f64>], evidence: &Evidence) -> Result<Decisio
         && !starts_at_origin
         && (evidence.has_names || has_decimals(3))
     {
-        let warning = "no header says what the coordinates are, and they were taken as degrees; if they \
-            are x and y, add `metric = euclidean`";
+        let warning = "no header says what the coordinates are, and they were taken as degrees; \
+            if they are x and y, add `metric = euclidean`";
         return Ok(Decision {
             metric: Metric::GreatCircle,
             swap: latitude_second,

@@ -105,7 +105,8 @@ impl Element {
 
 /// Hands over each element as it ends, with those that it lies in. Returns the root.
 fn walk(text: &str, mut visit: impl FnMut(&Element, &[Element]) -> Result<()>) -> Result<Element> {
-    let (mut reader, mut open) = (quick_xml::Reader::from_str(text), Vec::<Element>::new());
+    let mut reader = quick_xml::Reader::from_str(text);
+    let mut open = Vec::<Element>::new();
     reader.config_mut().expand_empty_elements = true;
     loop {
         let line = |at: u64| {
@@ -148,7 +149,9 @@ fn walk(text: &str, mut visit: impl FnMut(&Element, &[Element]) -> Result<()>) -
             Event::Eof => return Err(bad_input!("the XML is cut off")),
             _ => continue,
         };
-        open.last_mut().into_iter().for_each(|element| element.text += &content);
+        if let Some(element) = open.last_mut() {
+            element.text += &content;
+        }
     }
 }
 
@@ -193,8 +196,12 @@ struct Placemark {
 }
 
 pub(crate) fn places(text: &str) -> Result<Places> {
-    let (mut places, mut routes, mut line) = (Places::default(), Vec::new(), Vec::new());
-    let (mut mark, mut marks, mut unplaced) = (Placemark::default(), 0, 0);
+    let mut places = Places::default();
+    let mut routes = Vec::new();
+    let mut line = Vec::new();
+    let mut mark = Placemark::default();
+    let mut marks = 0;
+    let mut unplaced = 0;
     let place = |name: &str, latitude: &str, longitude: &str| -> Result<Place> {
         Ok(Place {
             name: name.to_owned(),
@@ -268,7 +275,8 @@ pub(crate) fn places(text: &str) -> Result<Places> {
 }
 
 fn graph(text: &str, unused: Inventory) -> Result<Input> {
-    let (mut cities, mut roads) = (0, Vec::new());
+    let mut cities = 0;
+    let mut roads = Vec::new();
     walk(text, |element, _| {
         if element.tag == "edge" {
             let to = whole(finite(element.text.trim(), false)?)

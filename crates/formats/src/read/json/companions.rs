@@ -41,7 +41,9 @@ pub(crate) fn attach(
         };
         let names = each(list, |item| name_of(item).map(str::to_owned))
             .filter(|names| names.iter().any(|name| !name.is_empty()));
-        if let Some(names) = names.filter(|_| instance.city_names().is_none()) {
+        if let Some(names) = names
+            && instance.city_names().is_none()
+        {
             instance = instance.with_city_names(told_apart(names))?;
             used.push(name_key(&list[0]).map_or(key.clone(), |field| format!("{key}.{field}")));
         }
@@ -59,7 +61,9 @@ pub(crate) fn attach(
             used.extend([format!("{key}.x"), format!("{key}.y")]);
         }
         let pairs = each(list, |item| Some([item[0].as_f64()?, item[1].as_f64()?]));
-        if let Some(positions) = pairs.filter(|_| DRAWING_KEYS.contains(&key.as_str())) {
+        if let Some(positions) = pairs
+            && DRAWING_KEYS.contains(&key.as_str())
+        {
             instance = instance.with_drawing(positions);
             used.push(key.clone());
         }

@@ -53,7 +53,10 @@ fn pairs<T>(
     read: impl Fn(&Value) -> Option<T>,
 ) -> Result<Vec<(T, T)>> {
     let pair = |(entry, number): (&Value, usize)| {
-        let pair = read(&entry[0]).zip(read(&entry[1])).filter(|_| list(entry).len() == 2);
+        let pair = match list(entry) {
+            [first, second] => read(first).zip(read(second)),
+            _ => None,
+        };
         pair.ok_or_else(|| {
             bad_input!("entry {number} of {key} is not a pair of {kind}; see `ignore_rules`")
         })
@@ -67,7 +70,8 @@ fn with_windows(
     used: &mut Vec<String>,
     options: &ReadOptions,
 ) -> Result<Instance> {
-    let (n, times) = (instance.cities(), pairs(root, WINDOWS, "times", Value::as_f64)?);
+    let n = instance.cities();
+    let times = pairs(root, WINDOWS, "times", Value::as_f64)?;
     ensure!(times.len() == n, Input, "{WINDOWS} has {} entries for {n} cities", times.len());
     let mut windows: Vec<Window> =
         times.into_iter().map(|(open, close)| Window::new(open, close)).collect();
@@ -77,7 +81,8 @@ fn with_windows(
             let for_all = root[key]
                 .as_f64()
                 .map(|service| if city == instance.constraints().start { 0.0 } else { service });
-            let own = root[key][city].as_f64().filter(|_| list(&root[key]).len() == n);
+            let is_by_city = list(&root[key]).len() == n;
+            let own = if is_by_city { root[key][city].as_f64() } else { None };
             window.service =
                 own.or(for_all).ok_or_else(|| bad_input!("{key} is not a number for each city"))?;
         }

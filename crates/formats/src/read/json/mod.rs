@@ -83,7 +83,9 @@ fn from_python(text: &str) -> String {
         .trim()
         .strip_prefix("array(")
         .map_or(text, |rest| rest.rfind(']').map_or(rest, |end| &rest[..=end]));
-    let (mut json, mut rest, mut follows_value) = (String::new(), text.trim(), false);
+    let mut json = String::new();
+    let mut rest = text.trim();
+    let mut follows_value = false;
     while let Some(first) = rest.chars().next() {
         let length = match first {
             '"' | '\'' => rest[1..].find(first).map_or(rest.len(), |end| end + 2),
@@ -92,7 +94,8 @@ fn from_python(text: &str) -> String {
                 .unwrap_or(rest.len())
                 .max(first.len_utf8()),
         };
-        let (token, is_closing) = (&rest[..length], "])}".contains(first));
+        let token = &rest[..length];
+        let is_closing = "])}".contains(first);
         rest = rest[length..].trim_start();
         json += if follows_value && !is_closing && !",:".contains(first) { "," } else { "" };
         match (token, token.parse::<f64>()) {
@@ -129,9 +132,8 @@ pub(super) fn parse(text: &str, options: &ReadOptions) -> Result<Input> {
         .filter(|&code| code != "Ok")
         .or(root["error"].as_str())
         .or(root["error"]["message"].as_str());
-    if let Some(complaint) =
-        complaint.or(root["message"].as_str().filter(|_| root["hints"].is_array()))
-    {
+    let hinted = if root["hints"].is_array() { root["message"].as_str() } else { None };
+    if let Some(complaint) = complaint.or(hinted) {
         return Err(bad_input!("this is an error response, which says {}", quoted(complaint)));
     }
     let owned = |paths: &[&str]| paths.iter().map(|&path| path.to_owned()).collect();
@@ -159,7 +161,10 @@ fn plain(root: &Value, options: &ReadOptions) -> Result<(Input, Vec<String>)> {
     let outer = ["solution", "sources_to_targets"].into_iter().find(|&key| root[key].is_object());
     let holder = outer.map_or(root, |key| &root[key]);
 
-    let asked = options.columns.first().filter(|_| options.columns.len() == 1);
+    let asked = match &options.columns[..] {
+        [only] => Some(only),
+        _ => None,
+    };
     let chosen = holder.as_object().zip(asked).and_then(|(object, asked)| {
         object.keys().find(|&key| key == asked || *key == format!("{asked}s"))
     });
@@ -186,9 +191,14 @@ fn plain(root: &Value, options: &ReadOptions) -> Result<(Input, Vec<String>)> {
         || root["code"] == "Ok";
     let mut used =
         vec![outer.into_iter().chain([key.unwrap_or("*")]).collect::<Vec<_>>().join(".")];
-    used.extend(SERVICE_KEYS.into_iter().filter(|_| is_service).map(str::to_owned));
+    if is_service {
+        used.extend(SERVICE_KEYS.map(str::to_owned));
+    }
     let by_default = if root.get("sources_to_targets").is_some() { "kilometers" } else { "metres" };
-    let unit = match key.filter(|_| is_service) {
+    if !is_service {
+        return Ok((input, used));
+    }
+    let unit = match key {
         Some("durations" | "times") => "seconds",
         Some("distances") => root["units"]
             .as_str()
@@ -220,8 +230,8 @@ fn neighbours(part: &Value, options: &ReadOptions) -> Option<Result<Input>> {
         .flat_map(|record| record.1.keys())
         .any(|key| cities.contains_key(key))
         .then_some(())?;
-    let (mut names, mut weights) =
-        (records.iter().map(|record| record.0.clone()).collect::<Vec<String>>(), HashMap::new());
+    let mut names = records.iter().map(|record| record.0.clone()).collect::<Vec<String>>();
+    let mut weights = HashMap::new();
     // As networkx writes it, the weight is a field of a record.
     let key = options.columns.first().map_or("weight", String::as_str);
     for (from, (name, record)) in records.iter().enumerate() {
@@ -332,8 +342,9 @@ fn is_by_columns(part: &Value) -> bool {
 
 /// In a table that is given by columns, the keys that are none.
 fn beside_columns(part: &Value) -> Inventory {
-    let Some(object) = part.as_object().filter(|_| is_by_columns(part)) else {
-        return Inventory::nothing_unused();
+    let object = match part {
+        Value::Object(object) if is_by_columns(part) => object,
+        _ => return Inventory::nothing_unused(),
     };
     let columns: Vec<&str> =
         object.iter().filter(|entry| entry.1.is_array()).map(|entry| entry.0.as_str()).collect();
@@ -386,7 +397,8 @@ fn headings<'a>(records: impl Iterator<Item = &'a Map<String, Value>>) -> Vec<St
 }
 
 fn to_table(part: &Value) -> Result<Table> {
-    let (mut table, pairs) = (Table::default(), unnested(part));
+    let mut table = Table::default();
+    let pairs = unnested(part);
     let part = pairs.as_ref().unwrap_or(part);
     let entries: Vec<(Option<&String>, &Value)> = match part {
         Value::Array(items) => items.iter().map(|item| (None, item)).collect(),

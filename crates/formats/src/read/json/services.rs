@@ -126,7 +126,8 @@ pub(crate) fn assemble(
         n * n,
         elements.len()
     );
-    let (mut weights, mut failures) = (vec![f64::NAN; n * n], Vec::new());
+    let mut weights = vec![f64::NAN; n * n];
+    let mut failures = Vec::new();
     for (from, to, element) in elements.into_iter().filter(|pair| pair.0 != pair.1) {
         ensure!(
             weights[from * n + to].is_nan(),
@@ -197,8 +198,8 @@ fn distance_matrix(root: &Value, options: &ReadOptions) -> Result<Input> {
         if key == "distance" { "metres" } else { "seconds" },
         other_measures(&present, key),
     )?;
-    let (origins, destinations) =
-        (list(&root["origin_addresses"]), list(&root["destination_addresses"]));
+    let origins = list(&root["origin_addresses"]);
+    let destinations = list(&root["destination_addresses"]);
     ensure!(
         origins == destinations,
         Input,

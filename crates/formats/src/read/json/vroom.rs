@@ -25,9 +25,11 @@ pub(crate) fn is_problem(root: &Value) -> bool {
 /// The cities are the places of its jobs and of its vehicle,
 /// which may be fewer than its matrix has.
 pub(crate) fn parse(root: &Value, options: &ReadOptions) -> Result<Input> {
-    let (vehicle, jobs) = (&root["vehicles"][0], vroom_rules::tasks(root));
+    let vehicle = &root["vehicles"][0];
+    let jobs = vroom_rules::tasks(root);
     let profile = root["matrices"].as_object().and_then(|all| {
-        let only = all.values().next().filter(|_| all.len() == 1 && vehicle["profile"].is_null());
+        let is_implied = all.len() == 1 && vehicle["profile"].is_null();
+        let only = if is_implied { all.values().next() } else { None };
         all.get(vehicle["profile"].as_str().unwrap_or("car")).or(only)
     });
     ensure!(
@@ -37,10 +39,8 @@ pub(crate) fn parse(root: &Value, options: &ReadOptions) -> Result<Input> {
     );
     let has_matrix = profile.is_some() || root["matrix"].is_array();
     let suffix = if has_matrix { "_index" } else { "" };
-    let (ends, location) = (
-        ["start", "end"].map(|end| &vehicle[format!("{end}{suffix}")]),
-        format!("location{suffix}"),
-    );
+    let ends = ["start", "end"].map(|end| &vehicle[format!("{end}{suffix}")]);
+    let location = format!("location{suffix}");
     let has_rules = vroom_rules::applies(root, options) && !jobs.is_empty();
     let mut stops: Vec<&Value> = ends.into_iter().filter(|end| !end.is_null()).collect();
     stops.dedup();
@@ -134,8 +134,10 @@ fn from_matrix(
     let entry = |matrix: &Value, (u, v): (usize, usize)| matrix[indices[u]][indices[v]].as_f64();
 
     let mut durations = None;
-    if let Some(profile) =
-        profile.filter(|_| is_timed && present.contains(&"durations") && key != "durations")
+    if let Some(profile) = profile
+        && is_timed
+        && present.contains(&"durations")
+        && key != "durations"
     {
         let all =
             pairs().map(|pair| entry(&profile["durations"], pair)).collect::<Option<Vec<f64>>>();
@@ -202,7 +204,8 @@ fn with_labels(
 
 /// Whatever else a vehicle or a job has is a rule.
 fn inventory(root: &Value, has_rules: bool) -> Inventory {
-    let (vehicles, mut known) = (list(&root["vehicles"]), Vec::new());
+    let vehicles = list(&root["vehicles"]);
+    let mut known = Vec::new();
     known.extend(VEHICLE_KEYS.iter().map(|key| format!("vehicles.{key}")));
     known.extend(JOB_KEYS.iter().map(|key| format!("jobs.{key}")));
     if has_rules {
@@ -215,7 +218,11 @@ fn inventory(root: &Value, has_rules: bool) -> Inventory {
             known.extend(own);
         }
     }
-    let own = json!({ "vehicles": vehicles.first(), "jobs": root["jobs"], "shipments": root["shipments"] });
+    let own = json!({
+        "vehicles": vehicles.first(),
+        "jobs": root["jobs"],
+        "shipments": root["shipments"],
+    });
     let mut unused = Inventory::of_keys_where(
         &own,
         &known.iter().map(String::as_str).collect::<Vec<_>>(),

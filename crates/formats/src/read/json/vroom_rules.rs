@@ -38,8 +38,10 @@ pub(crate) fn attach(
     durations: Option<Vec<f64>>,
     options: &ReadOptions,
 ) -> Result<Instance> {
-    let (tasks, n) = (tasks(root), instance.cities());
-    let (ends, first_shipped) = (n - tasks.len(), n - 2 * list(&root["shipments"]).len());
+    let tasks = tasks(root);
+    let n = instance.cities();
+    let ends = n - tasks.len();
+    let first_shipped = n - 2 * list(&root["shipments"]).len();
     let label = |key: &str| -> Vec<String> {
         let text = |task: &&Value| {
             task[key].as_str().map_or_else(|| task["id"].to_string(), str::to_owned)

@@ -26,16 +26,16 @@ pub(crate) struct EdgeList<'a> {
 
 /// The rows of edges, without Concorde's first line of two counts.
 fn edge_rows<'a, 'b>(body: &'b Body<'a>) -> (&'b [Row<'a>], Option<[usize; 2]>) {
-    let (first, rest) = (body.rows[0], &body.rows[1..]);
+    let first = body.rows[0];
+    let rest = &body.rows[1..];
     let counts = first.value(0).and_then(whole).zip(first.value(1).and_then(whole));
-    match counts.filter(|_| {
-        first.len() == 2
-            && (first.raw_len == 2 || body.header.is_empty())
-            && !rest.is_empty()
-            && rest.iter().all(|row| row.len() == 3)
-    }) {
-        Some(counts) => (rest, Some(counts.into())),
-        None => (&body.rows, None),
+    let stands_apart = first.len() == 2
+        && (first.raw_len == 2 || body.header.is_empty())
+        && !rest.is_empty()
+        && rest.iter().all(|row| row.len() == 3);
+    match counts {
+        Some(counts) if stands_apart => (rest, Some(counts.into())),
+        _ => (&body.rows, None),
     }
 }
 
@@ -104,7 +104,10 @@ pub(crate) fn is_edge_list(body: &Body, names_points: bool, options: &ReadOption
         return Ok(true);
     }
     let width = body.width();
-    let Some(ends) = Ends::new(rows).filter(|_| width >= 3 && options.columns.len() != 2) else {
+    if width < 3 || options.columns.len() == 2 {
+        return Ok(false);
+    }
+    let Some(ends) = Ends::new(rows) else {
         return Ok(false);
     };
     if ends.are_names {
@@ -246,7 +249,9 @@ impl<'a> EdgeList<'a> {
 }
 
 pub(crate) fn parse(body: &Body, options: &ReadOptions) -> Result<Input> {
-    if let Some(costs) = two_way_costs(body).filter(|_| options.columns.is_empty()) {
+    if options.columns.is_empty()
+        && let Some(costs) = two_way_costs(body)
+    {
         return with_reverse_costs(body, costs);
     }
 
@@ -340,8 +345,12 @@ pub(crate) fn graph(
         "some edges are listed both ways and {one_way} one way; add `format = arcs` if those \
          are one-way roads, or `format = edges` if all are two-way"
     );
-    let reversed = edges().filter(|_| !is_directed).map(|(u, v, weight)| (v, u, weight));
-    let instance = Instance::from_roads(cities, edges().chain(reversed))?;
+    let instance = if is_directed {
+        Instance::from_roads(cities, edges())?
+    } else {
+        let reversed = edges().map(|(u, v, weight)| (v, u, weight));
+        Instance::from_roads(cities, edges().chain(reversed))?
+    };
     let direction = match (one_way > 0 && instance.has_missing_roads(), is_directed) {
         (false, _) => "",
         (true, false) => ", every road two-way (`format = arcs` keeps the direction)",

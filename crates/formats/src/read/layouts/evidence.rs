@@ -13,7 +13,9 @@ use crate::read::table::layout::Body;
 /// that name the rows, headings that name coordinates, then ends that recur, and then a shape that
 /// only a matrix has.
 pub(crate) fn from_table(mut table: Table, options: &ReadOptions) -> Result<Input> {
-    options.missing.iter().for_each(|marker| table.mark_missing(marker));
+    for marker in options.missing.iter() {
+        table.mark_missing(marker);
+    }
     // Beside coordinates, times are no weights.
     let has_windows = !options.windows.is_empty() && options.stops.is_none();
     let has_places =
@@ -47,10 +49,8 @@ pub(crate) fn from_table(mut table: Table, options: &ReadOptions) -> Result<Inpu
         "`metric` needs coordinates, and this file gives weights"
     );
     if let Some(unit) = table.unit {
-        (input.instance, input.reading) = (
-            input.instance.with_unit(unit),
-            format!("{}, times of h:mm:ss in {unit}", input.reading),
-        );
+        input.instance = input.instance.with_unit(unit);
+        input.reading = format!("{}, times of h:mm:ss in {unit}", input.reading);
     }
     input.reading += if table.decimal_comma { ", decimal commas" } else { "" };
     input.reading += &if body.titles > 0 {

@@ -45,7 +45,8 @@ impl Shape {
         for ((u, v), value) in
             (0..n).flat_map(|u| self.columns(n, u).map(move |v| (u, v))).zip(values)
         {
-            (matrix[u * n + v], matrix[v * n + u]) = (value, value);
+            matrix[u * n + v] = value;
+            matrix[v * n + u] = value;
         }
         matrix
     }
@@ -82,9 +83,12 @@ pub(crate) fn parse(body: &Body, format: Option<Format>) -> Result<Option<Input>
     }
     if let Some(names) = names {
         // The corner between the labels may name the unit.
-        let unit = body.unit(0).filter(|_| !names.contains(&body.header[0]));
+        if let Some(unit) = body.unit(0)
+            && !names.contains(&body.header[0])
+        {
+            instance = instance.with_unit(unit);
+        }
         instance = instance.with_city_names(names)?;
-        instance = if let Some(unit) = unit { instance.with_unit(unit) } else { instance };
     }
     let corner = body.header.first().map_or(String::new(), |corner| corner.to_lowercase());
     let is_transposed =
@@ -242,10 +246,10 @@ fn triangle(rows: &[Row], format: Option<Format>) -> Result<Option<Matrix>> {
     let by_length = slope(rows.iter().map(|row| row.raw_len).collect());
     let rows: Vec<Row> =
         rows.iter().copied().filter(|row| by_length.is_some() || filled(row) > 0).collect();
-    let Some(is_upper) = by_length
-        .or_else(|| slope(rows.iter().map(filled).collect()))
-        .filter(|_| format != Some(Format::Matrix))
-    else {
+    if format == Some(Format::Matrix) {
+        return Ok(None);
+    }
+    let Some(is_upper) = by_length.or_else(|| slope(rows.iter().map(filled).collect())) else {
         return Ok(None);
     };
     let k = rows.len();
@@ -400,7 +404,8 @@ fn wrapped(rows: &[Row], stated: Option<usize>, format: Option<Format>) -> Resul
             return matrix(n, shape, values).map(Some);
         }
     }
-    let (upper, lower) = (Shape::Upper { diagonal: false }, Shape::Lower { diagonal: false });
+    let upper = Shape::Upper { diagonal: false };
+    let lower = Shape::Lower { diagonal: false };
     match (fitting(upper), format) {
         (Some(n), Some(Format::Upper)) => matrix(n, upper, values).map(Some),
         (Some(n), Some(Format::Lower)) => matrix(n, lower, values).map(Some),
@@ -409,8 +414,8 @@ fn wrapped(rows: &[Row], stated: Option<usize>, format: Option<Format>) -> Resul
             if stated.is_some() && rows.iter().all(|row| row.len() <= rows[0].len()) =>
         {
             // Upper is the custom. It is doubted if the other reading is much nearer to a metric.
-            let (as_upper, as_lower) =
-                (matrix(n, upper, values.clone())?, matrix(n, lower, values)?);
+            let as_upper = matrix(n, upper, values.clone())?;
+            let as_lower = matrix(n, lower, values)?;
             ensure!(
                 2 * shortcuts(&as_lower) >= shortcuts(&as_upper),
                 Input,
@@ -418,8 +423,8 @@ fn wrapped(rows: &[Row], stated: Option<usize>, format: Option<Format>) -> Resul
                  lower`",
                 upper.count(n)
             );
-            let warning = "the triangle was taken to be the upper one, row by row; if it is the lower, \
-                add `format = lower`";
+            let warning = "the triangle was taken to be the upper one, row by row; if it is the \
+                lower, add `format = lower`";
             Ok(Some(Matrix { warnings: vec![warning.to_owned()], ..as_upper }))
         }
         _ => Ok(None),
@@ -428,8 +433,8 @@ fn wrapped(rows: &[Row], stated: Option<usize>, format: Option<Format>) -> Resul
 
 /// How often the triangle inequality fails among the first cities.
 fn shortcuts(matrix: &Matrix) -> usize {
-    let (n, weight) =
-        (matrix.order.min(60), |u: usize, v: usize| matrix.values[u * matrix.order + v]);
+    let n = matrix.order.min(60);
+    let weight = |u: usize, v: usize| matrix.values[u * matrix.order + v];
     (0..n * n * n)
         .map(|at| (at / n / n, at / n % n, at % n))
         .filter(|&(u, v, w)| weight(u, v) + weight(v, w) < weight(u, w))

@@ -143,7 +143,8 @@ pub(crate) fn parse(body: &Body, options: &ReadOptions) -> Result<Input> {
     let Complete { body, labels: Labels { names, ids, used }, skipped } =
         &complete_rows(body, &columns, &timed, options)?;
     let used = [&columns[..], used, &timed].concat();
-    let (mut unused, advice) = (body.columns_besides(&used), windows::advice(body, &used, options));
+    let mut unused = body.columns_besides(&used);
+    let advice = windows::advice(body, &used, options);
     for label in skipped {
         unused.add(label.clone(), false);
     }
@@ -182,7 +183,9 @@ pub(crate) fn parse(body: &Body, options: &ReadOptions) -> Result<Input> {
         plane_or_globe::decide(&points, &evidence)?;
     if swap {
         columns.swap(0, 1);
-        points.iter_mut().for_each(|point| point.swap(0, 1));
+        for point in points.iter_mut() {
+            point.swap(0, 1);
+        }
     }
     if let Some((row, point)) = body.rows.iter().zip(&points).find(|(_, point)| {
         metric == Metric::GreatCircle && (point[0].abs() > 90.0 || point[1].abs() > 360.0)
@@ -239,7 +242,8 @@ fn complete_rows<'a>(
     options: &ReadOptions,
 ) -> Result<Complete<'a>> {
     let Labels { names, ids, used } = labels(body, &[columns, timed].concat());
-    let (mut kept, mut skipped) = (Vec::new(), Vec::new());
+    let mut kept = Vec::new();
+    let mut skipped = Vec::new();
     for (at, &row) in body.rows.iter().enumerate() {
         let is_lacking = |&&column: &&usize| {
             row.cell(column).is_empty()
@@ -395,7 +399,8 @@ fn coordinate_columns(
     let values = |column: usize| body.rows.iter().filter_map(move |row| row.value(column));
     let is_fractional = |column: usize| values(column).any(|value| value.fract() != 0.0);
     if columns.len() > 2 {
-        let (first, rising) = (columns[0], values(columns[0]).is_sorted_by(|a, b| a < b));
+        let first = columns[0];
+        let rising = values(columns[0]).is_sorted_by(|a, b| a < b);
         let labels = !is_fractional(first)
             && rising
             && columns[1..].iter().all(|&column| is_fractional(column));
@@ -475,10 +480,11 @@ pub(crate) fn labels(body: &Body, coordinates: &[usize]) -> Labels {
     let headed_id = columns_headed(body, ID)
         .into_iter()
         .find(|&column| others().any(|other| other == column) && is_distinct(column));
-    let id = headed_id
-        .or(first.filter(|_| body.rows.iter().all(|row| row.value(0).and_then(whole).is_some())));
-    let counts_up = || is_id(&body.rows, 0) && body.rows.iter().map(|row| row.value(0)).is_sorted();
-    let name = best.or(first.filter(|_| !counts_up()));
+    let is_whole = body.rows.iter().all(|row| row.value(0).and_then(whole).is_some());
+    let id = if is_whole { headed_id.or(first) } else { headed_id };
+    let counts_up =
+        is_whole && is_id(&body.rows, 0) && body.rows.iter().map(|row| row.value(0)).is_sorted();
+    let name = if counts_up { best } else { best.or(first) };
     let [names, ids] =
         [name, id].map(|column| column.map(|column| cells(column).map(str::to_owned).collect()));
     Labels { names, ids, used: name.into_iter().chain(id).collect() }

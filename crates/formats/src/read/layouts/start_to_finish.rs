@@ -16,7 +16,8 @@ fn cities(body: &Body) -> Option<(Vec<String>, bool)> {
     let rows: Vec<&str> = body.rows.iter().map(|row| row.cell(0)).collect();
     [(&rows, &columns, true), (&columns, &rows, false)].into_iter().find_map(
         |(from, to, rows_are_from)| {
-            let (start, (finish, between)) = (from[0], to.split_last()?);
+            let start = from[0];
+            let (finish, between) = to.split_last()?;
             let fits = from[1..] == *between
                 && start != *finish
                 && has_word(start, START)

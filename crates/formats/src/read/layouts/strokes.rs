@@ -26,8 +26,8 @@ pub(crate) fn parse(body: &Body, options: &ReadOptions) -> Result<Input> {
             columns.iter().map(|&column| row.number(column)).collect::<Result<Vec<f64>>>()?;
         strokes.push([[numbers[0], numbers[1]], [numbers[2], numbers[3]]]);
     }
-    let (metric, labels) =
-        (options.metric.unwrap_or(Metric::Euclidean), points::labels(body, &columns));
+    let metric = options.metric.unwrap_or(Metric::Euclidean);
+    let labels = points::labels(body, &columns);
     let rows = || (1..=strokes.len()).map(|row| row.to_string()).collect();
     let names = labels.names.or(labels.ids).unwrap_or_else(rows);
     let ends =

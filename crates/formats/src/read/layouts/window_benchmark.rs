@@ -39,8 +39,8 @@ fn read<'a>(
     }
     let windows =
         numbers.split_off(n * n).chunks(2).map(|times| Window::new(times[0], times[1])).collect();
-    let (mut instance, mut unused) =
-        (Instance::from_matrix(n, numbers)?, Inventory::nothing_unused());
+    let mut instance = Instance::from_matrix(n, numbers)?;
+    let mut unused = Inventory::nothing_unused();
     if options.ignore_rules {
         unused.add("time windows".to_owned(), true);
     } else {

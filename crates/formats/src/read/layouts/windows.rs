@@ -141,7 +141,8 @@ fn with_columns(mut input: Input, columns: &WindowColumns, options: &ReadOptions
         Some("km" | "kilometers" | "miles") => "hours".to_owned(),
         _ => "minutes".to_owned(),
     };
-    let (has_clock, seconds) = (columns.has_clock()?, seconds_in(&unit).unwrap_or(1.0));
+    let has_clock = columns.has_clock()?;
+    let seconds = seconds_in(&unit).unwrap_or(1.0);
     let is_unit_known = has_clock || input.instance.unit() == Some(&unit);
     let by_default = if has_clock && unit == "hours" { "minutes" } else { &unit };
     let service_unit = columns

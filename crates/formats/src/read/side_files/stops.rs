@@ -110,17 +110,18 @@ fn matching_rows(instance: &Instance, stops: &Stops) -> Result<Vec<usize>> {
             None => {}
         }
     }
-    match stranger.filter(|_| instance.city_names().is_some()) {
-        Some(label) => Err(bad_input!(
+    match stranger {
+        Some(label) if instance.city_names().is_some() => Err(bad_input!(
             "no stop is named {}, though others have the names of the matrix",
             quoted(label)
         )),
-        None => Ok((0..n).collect()),
+        _ => Ok((0..n).collect()),
     }
 }
 
 fn read(bytes: Vec<u8>, cities: usize, options: &ReadOptions) -> Result<Stops> {
-    let (windows, ignore_rules) = (options.windows.clone(), options.ignore_rules);
+    let windows = options.windows.clone();
+    let ignore_rules = options.ignore_rules;
     let as_points = ReadOptions {
         format: Some(Format::Points),
         windows,
@@ -152,8 +153,8 @@ fn read(bytes: Vec<u8>, cities: usize, options: &ReadOptions) -> Result<Stops> {
     let timed = windows::columns(&body, options)?;
     let points::Labels { names, ids, mut used } = points::labels(&body, &timed);
     used.extend(&timed);
-    let (unused, warnings) =
-        (body.columns_besides(&used), Vec::from_iter(windows::advice(&body, &used, options)));
+    let unused = body.columns_besides(&used);
+    let warnings = Vec::from_iter(windows::advice(&body, &used, options));
     ensure!(
         !used.is_empty() || !warnings.is_empty(),
         Input,

@@ -82,11 +82,8 @@ fn listing(text: &str, warnings: &mut Vec<String>) -> Result<(String, usize)> {
     let is_route =
         |line: &(usize, &str)| ARROWS[..6].iter().any(|arrow| line.1.matches(arrow).count() > 1);
     let has_arrow = |line: &&str| ARROWS[..6].iter().any(|arrow| line.contains(arrow));
-    if let Some((at, route)) = text
-        .lines()
-        .enumerate()
-        .find(is_route)
-        .filter(|_| text.lines().filter(has_arrow).count() == 1)
+    if let Some((at, route)) = text.lines().enumerate().find(is_route)
+        && text.lines().filter(has_arrow).count() == 1
     {
         return Ok((route.to_owned(), at + 1));
     }
@@ -154,10 +151,9 @@ fn by_name(
             .to_lowercase()
     };
     let mut cities = HashMap::<String, Vec<usize>>::new();
-    names
-        .iter()
-        .enumerate()
-        .for_each(|(city, name)| cities.entry(key(name)).or_default().push(city));
+    for (city, name) in names.iter().enumerate() {
+        cities.entry(key(name)).or_default().push(city);
+    }
 
     let on_lines =
         ARROWS[..6].iter().fold(text.to_owned(), |text, arrow| text.replace(arrow, "\n"));
@@ -202,7 +198,10 @@ fn by_name(
 /// `None` unless two columns hold the coordinates of most cities.
 fn by_coordinates(rows: &[Row], instance: &Instance) -> Result<Option<Vec<usize>>> {
     let rows: Vec<Row> = rows.iter().copied().filter(|row| row.numeric().count() >= 2).collect();
-    let Some((_, points)) = instance.points().filter(|_| 2 * rows.len() > instance.cities()) else {
+    if 2 * rows.len() <= instance.cities() {
+        return Ok(None);
+    }
+    let Some((_, points)) = instance.points() else {
         return Ok(None);
     };
     let mut by_x: Vec<usize> = (0..points.len()).collect();
@@ -225,7 +224,8 @@ fn by_coordinates(rows: &[Row], instance: &Instance) -> Result<Option<Vec<usize>
         near.sort_by(|a, b| a.0.total_cmp(&b.0));
         near
     };
-    let (width, sample) = (rows[0].len().min(8), &rows[..rows.len().min(50)]);
+    let width = rows[0].len().min(8);
+    let sample = &rows[..rows.len().min(50)];
     let hits = |columns: [usize; 2]| {
         sample.iter().filter(|&&row| !matches(row, columns).is_empty()).count()
     };
@@ -264,13 +264,14 @@ fn by_number(text: &str, rows: &[Row], instance: &Instance) -> Result<(Vec<usize
         .fold(text.replace(['[', ']', '(', ')', ',', ';', '|', '"'], " "), |text, arrow| {
             text.replace(arrow, " ")
         });
-    let cells: Vec<(usize, Vec<&str>)> = match text.is_empty() {
-        true => rows.iter().map(|row| (row.line, row.cells().collect())).collect(),
-        false => plain
+    let cells: Vec<(usize, Vec<&str>)> = if text.is_empty() {
+        rows.iter().map(|row| (row.line, row.cells().collect())).collect()
+    } else {
+        plain
             .lines()
             .zip(1..)
             .map(|(line, number)| (number, line.split_whitespace().collect()))
-            .collect(),
+            .collect()
     };
     let is_number = |cell: &&str| cell.parse::<f64>().is_ok();
     let cells: Vec<_> = cells
@@ -331,7 +332,8 @@ fn by_number(text: &str, rows: &[Row], instance: &Instance) -> Result<(Vec<usize
     numbers.pop_if(|last| *last == -1.0);
     ensure!(!numbers.is_empty(), Input, "there is no tour in it");
     // A number on a line of its own in front of a whole tour is the count or the length.
-    let (first, is_closed) = (numbers[0], numbers.len() == n + 1 && numbers[0] == numbers[n]);
+    let first = numbers[0];
+    let is_closed = numbers.len() == n + 1 && numbers[0] == numbers[n];
     let stands_apart = lines[0].len() == 1
         && numbers.len() > n
         && (!is_closed || lines.get(1).is_some_and(|line| line.len() > 1));
@@ -346,7 +348,8 @@ fn by_number(text: &str, rows: &[Row], instance: &Instance) -> Result<(Vec<usize
 
 /// A list of cities that counts from 0 if it has a 0, and else from 1.
 pub(crate) fn from_numbers(numbers: &[f64], instance: &Instance) -> Result<Vec<usize>> {
-    let (n, base) = (instance.cities(), usize::from(!numbers.contains(&0.0)));
+    let n = instance.cities();
+    let base = usize::from(!numbers.contains(&0.0));
     let city = |&number: &f64| {
         let city = whole(number).map(|number| number - base).filter(|&city| city < n);
         city.ok_or_else(|| {

@@ -26,7 +26,10 @@ pub(crate) struct Labelled<'a> {
 /// in any order.
 fn crossing(rows: &[Row], headings: &[&str]) -> Option<(usize, usize)> {
     let n = rows.len();
-    (0..MAX_LABEL_COLUMNS).filter(|_| n > 1).find_map(|column| {
+    if n <= 1 {
+        return None;
+    }
+    (0..MAX_LABEL_COLUMNS).find_map(|column| {
         let labels: HashSet<&str> =
             rows.iter().map(|row| row.cell(column)).filter(|label| !label.is_empty()).collect();
         let is_block = |block: &[&str]| block.iter().copied().collect::<HashSet<&str>>() == labels;
@@ -51,7 +54,8 @@ impl<'a> Labelled<'a> {
         let width = |rows: &[Row]| rows.iter().map(|row| row.len()).max().unwrap_or(0);
         let whole = width(&labelled.rows);
         labelled.strip_extra_columns();
-        let (first, extra) = (body.width().saturating_sub(whole), whole - width(&labelled.rows));
+        let first = body.width().saturating_sub(whole);
+        let extra = whole - width(&labelled.rows);
         labelled.used.extend(
             if body.spaced && !labelled.is_crossed { 0 } else { first }..body.width() - extra,
         );
@@ -59,7 +63,8 @@ impl<'a> Labelled<'a> {
     }
 
     fn crossed(rows: &[Row<'a>], headings: &[&str], (column, at): (usize, usize)) -> Self {
-        let (first, n) = (at.max(column + 1), rows.len());
+        let first = at.max(column + 1);
+        let n = rows.len();
         let ignored = (first > 1).then(|| {
             format!(
                 "column {} labels the rows, and the other columns before the weights were ignored",
@@ -111,11 +116,15 @@ impl<'a> Labelled<'a> {
     /// After several columns of labels, such as a name and a code,
     /// the zeros of the diagonal show where the weights start.
     fn by_diagonal(body: &Body<'a>) -> Option<Self> {
-        let (rows, n) = (&body.rows, body.rows.len());
+        let rows = &body.rows;
+        let n = body.rows.len();
         let is_diagonal = |&first: &usize| {
             (0..n).all(|at| rows[at].value(first + at) == Some(0.0)) && body.width() == first + n
         };
-        let first = (2..=MAX_LABEL_COLUMNS).filter(|_| n > 3 && !body.spaced).find(is_diagonal)?;
+        if n <= 3 || body.spaced {
+            return None;
+        }
+        let first = (2..=MAX_LABEL_COLUMNS).find(is_diagonal)?;
         let names = (0..first).find(|&column| rows.iter().all(|row| row.is_text(column)))?;
         Some(Self {
             rows: rows.iter().map(|row| row.skip(first)).collect(),
@@ -128,14 +137,16 @@ impl<'a> Labelled<'a> {
     }
 
     fn by_position(body: &Body<'a>) -> Self {
-        let (mut rows, mut column_labels) = (&body.rows[..], body.header.clone());
+        let mut rows = &body.rows[..];
+        let mut column_labels = body.header.clone();
         let top = rows[0];
         let counts_up = rows.len() == top.len() + 1
             && top.len() > 3
             && counts_from((0..top.len()).map(|column| top.value(column))).is_some()
             && rows[1].len() == top.len();
         if column_labels.len() < 2 && counts_up {
-            (column_labels, rows) = (top.cells().map(str::to_owned).collect(), &rows[1..]);
+            column_labels = top.cells().map(str::to_owned).collect();
+            rows = &rows[1..];
         }
         let width = rows.iter().map(|row| row.len()).max().unwrap_or(0);
         let is_word = |row: &Row, at: usize| {
@@ -147,7 +158,8 @@ impl<'a> Labelled<'a> {
             || (width == rows.len() + 1
                 && width > 4
                 && counts_from(rows.iter().map(|row| row.value(0))).is_some());
-        let (is_crossed, warnings) = (false, Vec::new());
+        let is_crossed = false;
+        let warnings = Vec::new();
         if !has_row_labels {
             return Self {
                 rows: rows.to_vec(),
@@ -171,8 +183,8 @@ impl<'a> Labelled<'a> {
 
     /// To the right of the weights there may be their sums, or notes.
     fn strip_extra_columns(&mut self) {
-        let (n, width) =
-            (self.rows.len(), self.rows.iter().map(|row| row.len()).max().unwrap_or(0));
+        let n = self.rows.len();
+        let width = self.rows.iter().map(|row| row.len()).max().unwrap_or(0);
         let sum = |row: &Row| {
             (0..n)
                 .filter_map(|column| row.value(column))
@@ -191,7 +203,9 @@ impl<'a> Labelled<'a> {
             self.warnings.push(format!(
                 "the matrix has {n} columns, and the sums or notes to their right were ignored"
             ));
-            self.rows.iter_mut().for_each(|row| *row = row.take(n));
+            for row in self.rows.iter_mut() {
+                *row = row.take(n);
+            }
             if !self.is_crossed {
                 self.column_labels.truncate(self.column_labels.len().saturating_sub(width - n));
             }

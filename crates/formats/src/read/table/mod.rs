@@ -173,7 +173,8 @@ impl Table {
 
     /// Adds a row, unless it is empty.
     pub fn push(&mut self, line: usize, cells: impl IntoIterator<Item = impl AsRef<str>>) {
-        let (first, length) = (self.ends.len(), self.text.len());
+        let first = self.ends.len();
+        let length = self.text.len();
         for cell in cells {
             self.text.push_str(cell.as_ref().trim());
             self.ends.push(self.text.len() as u32);
@@ -194,7 +195,9 @@ impl Table {
                 cells.map(|cell| change(cell).map_or(Cow::Borrowed(cell), Cow::Owned)),
             );
         }
-        (self.text, self.ends, self.rows) = (copy.text, copy.ends, copy.rows);
+        self.text = copy.text;
+        self.ends = copy.ends;
+        self.rows = copy.rows;
     }
 
     /// A sheet has no ends of lines, so its rows are as long as each other,
@@ -293,7 +296,8 @@ fn floor_boundary(text: &str, at: usize) -> usize {
 impl<'a> Row<'a> {
     /// Empty past the end of the row.
     pub fn cell(self, column: usize) -> &'a str {
-        let (at, ends) = (self.first + column, &self.table.ends);
+        let at = self.first + column;
+        let ends = &self.table.ends;
         if column >= self.raw_len {
             return "";
         }

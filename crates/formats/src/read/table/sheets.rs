@@ -116,12 +116,15 @@ fn first_with_content(bytes: &[u8], chosen: Option<&str>) -> Result<Table> {
 }
 
 fn sheet(workbook: &mut Workbook, name: &str) -> Result<Table> {
-    let (mut table, mut line, mut row, mut pending) =
-        (Table::default(), 0, Vec::<String>::new(), 0);
+    let mut table = Table::default();
+    let mut line = 0;
+    let mut row = Vec::<String>::new();
+    let mut pending = 0;
     let mut take = |at: usize, column: usize, value: &Data| {
         if at + 1 != line {
             table.push(line, row.drain(..));
-            (line, pending) = (at + 1, 0);
+            line = at + 1;
+            pending = 0;
         }
         let text = text_of(value);
         ensure!(column < MAX_COLUMNS, Input, "the workbook has a cell outside the sheet");
@@ -137,8 +140,9 @@ fn sheet(workbook: &mut Workbook, name: &str) -> Result<Table> {
         // Cell by cell, since two far corners would make a vast range.
         let mut cells = workbook.worksheet_cells_reader(name).map_err(damaged)?;
         while let Some(cell) = cells.next_cell_with_formula().map_err(damaged)? {
-            let (at, column, value) =
-                (cell.pos.0 as usize, cell.pos.1 as usize, Data::from(cell.value));
+            let at = cell.pos.0 as usize;
+            let column = cell.pos.1 as usize;
+            let value = Data::from(cell.value);
             if cell.formula.is_some() && value == Data::Empty {
                 return Err(unsaved(at, column));
             }
@@ -197,7 +201,8 @@ fn iso_seconds(text: &str) -> Option<f64> {
     };
     for (letter, length) in [('H', 3600.0), ('M', 60.0), ('S', 1.0)] {
         if let Some((count, after)) = rest.split_once(letter) {
-            (seconds, rest) = (seconds + length * count.parse::<f64>().ok()?, after);
+            seconds = seconds + length * count.parse::<f64>().ok()?;
+            rest = after;
         }
     }
     rest.is_empty().then_some(seconds)

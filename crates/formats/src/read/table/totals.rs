@@ -59,18 +59,21 @@ pub(crate) struct Totals {
 /// Takes rows of sums or of means off the two ends of a table, if their labels say what they are.
 pub(crate) fn strip(rows: &mut Vec<Row>) -> Totals {
     let is_labelled = |row: &Row| row.cells().take(3).any(is_total_label);
-    let (start, mut end) = (usize::from(is_labelled(&rows[0])), rows.len() - 1);
+    let start = usize::from(is_labelled(&rows[0]));
+    let mut end = rows.len() - 1;
     while end > start + 1 && rows.len() - end < 3 && is_labelled(&rows[end - 1]) {
         end -= 1;
     }
-    let (mut warnings, mut lines) = (Vec::new(), Vec::new());
+    let mut warnings = Vec::new();
+    let mut lines = Vec::new();
     if end < start + 2 {
         return Totals::default();
     }
     // Without a label of its own, the last row is data as far as a total on top is concerned.
     let above_all = &rows[start..if is_labelled(&rows[end]) { end } else { rows.len() }];
     for at in (0..start).chain(end..rows.len()) {
-        let (row, data) = (rows[at], if at < start { above_all } else { &rows[start..end] });
+        let row = rows[at];
+        let data = if at < start { above_all } else { &rows[start..end] };
         let shift = if row.is_spaced() { data[0].len().saturating_sub(row.len()) } else { 0 };
         let column = |column: usize| {
             data.iter()

@@ -35,8 +35,8 @@ impl WindowColumns {
                 *own = time(row, column)?;
             }
         }
-        let (described, service_unit) =
-            (body.describe(columns.to_vec()), columns.get(2).and_then(|&column| body.unit(column)));
+        let described = body.describe(columns.to_vec());
+        let service_unit = columns.get(2).and_then(|&column| body.unit(column));
         Ok((!columns.is_empty()).then_some(Self { rows, described, service_unit }))
     }
 

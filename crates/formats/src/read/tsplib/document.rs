@@ -45,7 +45,8 @@ pub(crate) fn keyword(line: &str) -> Option<(String, &str)> {
         line.find(|letter: char| !letter.is_ascii_alphanumeric() && letter != '_')
             .unwrap_or(line.len()),
     );
-    let (word, rest) = (word.to_ascii_uppercase(), rest.trim_start());
+    let word = word.to_ascii_uppercase();
+    let rest = rest.trim_start();
     let is_keyword = rest.starts_with([':', '='])
         || word == "EOF"
         || word.ends_with("_SECTION")
@@ -81,7 +82,8 @@ pub(crate) struct Document {
 impl Document {
     pub fn parse(text: &str, decimal_comma: Option<bool>) -> Result<Self> {
         let mut document = Self { decimal_comma, ..Self::default() };
-        let (mut section, mut lines) = (None::<String>, text.lines().zip(1..));
+        let mut section = None::<String>;
+        let mut lines = text.lines().zip(1..);
         for (content, line) in lines.by_ref() {
             let keyword = keyword(content);
             if let Some((_, data)) =

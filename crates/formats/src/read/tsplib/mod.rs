@@ -80,11 +80,13 @@ pub(super) fn parse(text: &str, name: &str, options: &ReadOptions) -> Result<Inp
         _ => coordinates(&document, weight_type.as_deref(), options)?,
     };
     if let Some(table) = document.section(EDGES)? {
-        let roads = listed_roads(&document, &table, &input.instance, base, has_edges_alone)
+        let mut roads = listed_roads(&document, &table, &input.instance, base, has_edges_alone)
             .map_err(|error| document.fault(EDGES, error))?;
-        let reversed: Vec<_> =
-            roads.iter().filter(|_| kind != "ATSP").map(|&(u, v, weight)| (v, u, weight)).collect();
-        let weights = Weights::from_roads(input.instance.cities(), [roads, reversed].concat())?;
+        if kind != "ATSP" {
+            let reversed: Vec<_> = roads.iter().map(|&(u, v, weight)| (v, u, weight)).collect();
+            roads.extend(reversed);
+        }
+        let weights = Weights::from_roads(input.instance.cities(), roads)?;
         input.instance = input.instance.with_weights(weights)?;
         input.reading += ", on the listed edges";
     }
@@ -195,7 +197,9 @@ fn explicit(document: &Document, options: &ReadOptions) -> Result<Input> {
     let mut table = document
         .section(key)?
         .ok_or_else(|| document.fault("EDGE_WEIGHT_TYPE", format!("there is no {WEIGHTS}")))?;
-    options.missing.iter().for_each(|marker| table.mark_missing(marker));
+    for marker in options.missing.iter() {
+        table.mark_missing(marker);
+    }
     let cells = table.rows().flat_map(|row| {
         (0..row.len()).filter(move |&at| !row.cell(at).is_empty()).map(move |at| row.weight(at))
     });
@@ -212,7 +216,8 @@ fn explicit(document: &Document, options: &ReadOptions) -> Result<Input> {
     let format =
         document.word("EDGE_WEIGHT_FORMAT").map_or("FULL_MATRIX".to_owned(), |(_, word)| word);
     // The columns of one triangle are the rows of the other.
-    let (shape, diagonal) = (format.replace("_DIAG", ""), format.contains("_DIAG_"));
+    let shape = format.replace("_DIAG", "");
+    let diagonal = format.contains("_DIAG_");
     let shape = match shape.as_str() {
         "FULL_MATRIX" => Shape::Full,
         "UPPER_ROW" | "LOWER_COL" => Shape::Upper { diagonal },
@@ -245,7 +250,8 @@ fn explicit(document: &Document, options: &ReadOptions) -> Result<Input> {
         Input,
         "the weights are EXPLICIT, but there is no {WEIGHTS}"
     );
-    let (weights, mut how) = (shape.fill(n, values), format!("TSPLIB {format}, weights as given"));
+    let weights = shape.fill(n, values);
+    let mut how = format!("TSPLIB {format}, weights as given");
     let mut unused = Inventory::nothing_unused();
     if is_ordering {
         how += ", paths from the first city to the last";
@@ -350,7 +356,9 @@ fn coordinates(
         numbers: [first + 1, first + 2],
     };
     if plane_or_globe::decide(&points, &evidence)?.swap {
-        points.iter_mut().for_each(|point| point.swap(0, 1));
+        for point in points.iter_mut() {
+            point.swap(0, 1);
+        }
     }
 
     let scale = document.scale()?;
@@ -367,7 +375,10 @@ fn coordinates(
         instance =
             instance.with_city_ids(rows.iter().map(|row| row.cell(0).to_owned()).collect())?;
     }
-    let stated = weight_type.filter(|_| options.metric.is_none()).unwrap_or("coordinates");
+    let stated = match weight_type {
+        Some(word) if options.metric.is_none() => word,
+        _ => "coordinates",
+    };
     let warning = plane_or_globe::rounding_warning(&instance);
     let renamed = base.is_none().then(|| {
         "the cities are not numbered from 1 without gaps, so their numbers serve as names"
@@ -385,7 +396,9 @@ fn coordinates(
 /// rounded to 15 digits, unless that changes no weight: it would still change the hash that
 /// certificates have.
 fn scaled_points(mut points: Vec<Vec<f64>>, scale: f64, metric: Metric) -> Result<Instance> {
-    points.iter_mut().flatten().for_each(|coordinate| *coordinate *= scale);
+    for coordinate in points.iter_mut().flatten() {
+        *coordinate *= scale;
+    }
     let plain = Instance::from_points(&points, metric)?;
     if scale == 1.0 || !metric.is_rounded() {
         return Ok(plain);
@@ -393,7 +406,8 @@ fn scaled_points(mut points: Vec<Vec<f64>>, scale: f64, metric: Metric) -> Resul
     for coordinate in points.iter_mut().flatten() {
         *coordinate = format!("{coordinate:.14e}").parse().unwrap_or(*coordinate);
     }
-    let (mended, n) = (Instance::from_points(&points, metric)?, points.len());
+    let mended = Instance::from_points(&points, metric)?;
+    let n = points.len();
     let is_same = n * n / 2 <= MOST_COMPARED_PAIRS
         && (0..n).all(|u| (0..u).all(|v| plain.weight(u, v) == mended.weight(u, v)));
     Ok(if is_same { plain } else { mended })
@@ -426,7 +440,8 @@ fn listed_roads(
         city.ok_or_else(|| bad_input!("there is no city {number}"))
     };
     let road = |from: f64, to: f64, weight: Option<f64>| {
-        let (from, to) = (city(from)?, city(to)?);
+        let from = city(from)?;
+        let to = city(to)?;
         Ok((
             from,
             to,

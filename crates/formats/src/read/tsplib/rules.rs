@@ -56,8 +56,8 @@ pub(crate) fn attach(
         return Ok(input);
     }
     let sections = Sections::new(document, &input.instance, base);
-    let (mut pairs, mut windows) =
-        (input.instance.precedences().to_vec(), vec![Window::ALWAYS; input.instance.cities()]);
+    let mut pairs = input.instance.precedences().to_vec();
+    let mut windows = vec![Window::ALWAYS; input.instance.cities()];
     let mut depots = Vec::new();
     sections.each_row(DEPOTS, 1, |row| sections.city(row, 0).map(|depot| depots.push(depot)))?;
     ensure!(
@@ -176,7 +176,8 @@ impl<'a> Sections<'a> {
                     "a city has a second window, and only one can be kept; see `ignore_rules`",
                 ));
             }
-            (windows[city].open, windows[city].close) = (row.number(1)?, row.number(2)?);
+            windows[city].open = row.number(1)?;
+            windows[city].close = row.number(2)?;
             Ok(())
         })
     }

@@ -33,7 +33,8 @@ pub(crate) struct Householder<T> {
 
 impl<T: Real> Householder<T> {
     pub fn new(order: usize) -> Self {
-        let (vector, square) = (|| Aligned::zeros(padded(order)), || Dense::zeros(order, order));
+        let vector = || Aligned::zeros(padded(order));
+        let square = || Dense::zeros(order, order);
         Self { matrix: square(), pending: [vector(), vector()], image: vector(), blocks: square() }
     }
 
@@ -41,7 +42,8 @@ impl<T: Real> Householder<T> {
     /// A -= v wᵀ + w vᵀ, with w = A v - (vᵀ A v / 2) v.
     #[inline(always)]
     pub fn reduce<S: Simd>(&mut self, simd: S, diagonal: &mut [f64], off_diagonal: &mut [f64]) {
-        let (stride, [old_v, old_w]) = (self.matrix.stride(), &mut self.pending);
+        let stride = self.matrix.stride();
+        let [old_v, old_w] = &mut self.pending;
         old_v.fill(T::ZERO);
         old_w.fill(T::ZERO);
         for k in (0..diagonal.len()).rev() {
@@ -66,13 +68,17 @@ impl<T: Real> Householder<T> {
 
     /// Gathers the reflections in blocks, after the reduction.
     pub fn gather(&mut self) {
-        let (order, stride) = (self.matrix.view().ncols(), self.matrix.stride());
-        let (blocks, matrix) = (self.blocks.values_mut(), &self.matrix);
+        let order = self.matrix.view().ncols();
+        let stride = self.matrix.stride();
+        let blocks = self.blocks.values_mut();
+        let matrix = &self.matrix;
         vectorised!(|simd| {
             for k in 0..order {
-                let (first, len) = (k - k % BLOCK, padded(k + 1));
+                let first = k - k % BLOCK;
+                let len = padded(k + 1);
                 let (earlier, own) = blocks.split_at_mut(k * stride);
-                let (own, v) = (&mut own[..stride], &matrix.column(k)[..len]);
+                let own = &mut own[..stride];
+                let v = &matrix.column(k)[..len];
                 own.fill(T::ZERO);
                 add_multiple(simd, &mut own[..len], -T::ONE, v);
                 for j in first..k {
@@ -86,9 +92,11 @@ impl<T: Real> Householder<T> {
     /// Takes each row from the basis in which the matrix is tridiagonal to the one in
     /// which it was given.
     pub fn reflect_back(&self, rows: &mut Dense<T>) {
-        let (order, mut images) = (self.matrix.view().ncols(), Dense::zeros(rows.stride(), BLOCK));
+        let order = self.matrix.view().ncols();
+        let mut images = Dense::zeros(rows.stride(), BLOCK);
         for first in (0..order).step_by(BLOCK) {
-            let (count, end) = (BLOCK.min(order - first), order.min(first + BLOCK));
+            let count = BLOCK.min(order - first);
+            let end = order.min(first + BLOCK);
             let [u, v] =
                 [&self.blocks, &self.matrix].map(|all| all.view().submatrix(0, first, end, count));
             let images = images.reshape(rows.stride(), count);
@@ -108,7 +116,8 @@ impl<T: Real> Householder<T> {
 /// and returns what that entry becomes.
 #[inline(always)]
 fn make_reflection<T: Real, S: Simd>(simd: S, v: &mut [T], last: usize) -> f64 {
-    let (square, entry) = (short_dot(simd, v, v), v[last].wide());
+    let square = short_dot(simd, v, v);
+    let entry = v[last].wide();
     let target = -square.sqrt().copysign(entry);
     v[last] = T::of(entry - target);
     let scale = Pack::splat(
@@ -146,9 +155,10 @@ impl<T: Real> Pass<'_, T> {
                 self.panel::<S, PACKS>(simd, first + row, columns.clone(), image)
             });
             for column in columns.clone().step_by(2) {
-                match column + 1 < columns.end {
-                    true => self.above::<S, 2>(simd, first, column, image),
-                    false => self.above::<S, 1>(simd, first, column, image),
+                if column + 1 < columns.end {
+                    self.above::<S, 2>(simd, first, column, image)
+                } else {
+                    self.above::<S, 1>(simd, first, column, image)
                 }
             }
         }
@@ -163,10 +173,13 @@ impl<T: Real> Pass<'_, T> {
         columns: Range<usize>,
         image: &mut [T],
     ) {
-        let ([v, w], mut sums) = (self.update, [Pack::splat(simd, T::ZERO); PACKS]);
-        let (own_v, own_w) =
-            (Pack::load_panel::<PACKS>(simd, v, row), Pack::load_panel::<PACKS>(simd, w, row));
-        let (v, w, vector) = (&v[..columns.end], &w[..columns.end], &self.vector[..columns.end]);
+        let [v, w] = self.update;
+        let mut sums = [Pack::splat(simd, T::ZERO); PACKS];
+        let own_v = Pack::load_panel::<PACKS>(simd, v, row);
+        let own_w = Pack::load_panel::<PACKS>(simd, w, row);
+        let v = &v[..columns.end];
+        let w = &w[..columns.end];
+        let vector = &self.vector[..columns.end];
         for j in columns {
             let mut entries = Pack::load_panel::<PACKS>(simd, self.matrix, j * self.stride + row);
             for pack in 0..PACKS {
@@ -188,8 +201,10 @@ impl<T: Real> Pass<'_, T> {
         first: usize,
         image: &mut [T],
     ) {
-        let ([v, w], zero) = (self.update, Pack::splat(simd, T::ZERO));
-        let (mut sums, mut factors) = ([zero; COLUMNS], [[zero; 3]; COLUMNS]);
+        let [v, w] = self.update;
+        let zero = Pack::splat(simd, T::ZERO);
+        let mut sums = [zero; COLUMNS];
+        let mut factors = [[zero; 3]; COLUMNS];
         for k in 0..COLUMNS {
             let j = first + k;
             factors[k] = [
@@ -201,11 +216,14 @@ impl<T: Real> Pass<'_, T> {
         let mut all = self.matrix[first * self.stride..].chunks_mut(self.stride);
         let columns: [&mut [T]; COLUMNS] =
             std::array::from_fn(|_| &mut all.next().unwrap_or_default()[..rows]);
-        let (v, w, vector, upper) =
-            (&v[..rows], &w[..rows], &self.vector[..rows], &mut image[..rows]);
+        let v = &v[..rows];
+        let w = &w[..rows];
+        let vector = &self.vector[..rows];
+        let upper = &mut image[..rows];
         for at in offsets(simd, v) {
-            let (own_v, own_w, own) =
-                (Pack::load(simd, v, at), Pack::load(simd, w, at), Pack::load(simd, vector, at));
+            let own_v = Pack::load(simd, v, at);
+            let own_w = Pack::load(simd, w, at);
+            let own = Pack::load(simd, vector, at);
             let mut sum = Pack::load(simd, upper, at);
             for k in 0..COLUMNS {
                 let entries = own_w.mul_add(
@@ -213,8 +231,8 @@ impl<T: Real> Pass<'_, T> {
                     own_v.mul_add(factors[k][0], Pack::load(simd, columns[k], at)),
                 );
                 entries.store(columns[k], at);
-                (sum, sums[k]) =
-                    (entries.mul_add(factors[k][2], sum), entries.mul_add(own, sums[k]));
+                sum = entries.mul_add(factors[k][2], sum);
+                sums[k] = entries.mul_add(own, sums[k]);
             }
             sum.store(upper, at);
         }

@@ -114,7 +114,8 @@ impl<T: Real> Jacobi<T> {
     #[inline(always)]
     fn lesser_part<S: Simd>(&self, simd: S) -> Pack<T, S> {
         let zero = Pack::splat(simd, T::ZERO);
-        let (mut positive, mut negative) = (zero, zero);
+        let mut positive = zero;
+        let mut negative = zero;
         for k in 0..self.order {
             let value = self.spectrum.get(simd, 0, k) * self.spectrum.get(simd, 1, k);
             positive = value.max(zero).mul_add(value, positive);
@@ -133,18 +134,21 @@ impl<T: Real> Jacobi<T> {
     ) {
         let Self { vectors, spectrum, turned, turns, .. } = self;
         let [zero, one, two, like, tiny] = [0.0, 1.0, 2.0, LIKE_SIGNS, 1e-30].map(T::of);
-        let (zero, one, two) =
-            (Pack::splat(simd, zero), Pack::splat(simd, one), Pack::splat(simd, two));
+        let zero = Pack::splat(simd, zero);
+        let one = Pack::splat(simd, one);
+        let two = Pack::splat(simd, two);
         turned.clear();
         for &[p, q] in &self.rounds[round] {
-            let (first, second) = (spectrum.get(simd, 0, p), spectrum.get(simd, 0, q));
+            let first = spectrum.get(simd, 0, p);
+            let second = spectrum.get(simd, 0, q);
             let takes_part = spectrum.get(simd, 1, p) * spectrum.get(simd, 1, q);
             let entry = takes_part * dot(simd, vectors.column(simd, p), image.column(simd, q));
             let allowed = (first * second).max(zero).mul_add(Pack::splat(simd, like), negligible);
             if one.where_positive(entry * entry - allowed).sum() == 0.0 {
                 continue;
             }
-            let (apart, double) = (second - first, two * entry);
+            let apart = second - first;
+            let double = two * entry;
             let sign = two.where_positive(apart) - one;
             let root = apart.mul_add(apart, double.mul_add(double, Pack::splat(simd, tiny))).sqrt();
             let tangent = sign * double / (apart.abs() + root);
@@ -163,12 +167,15 @@ fn turn<T: Real, S: Simd>(simd: S, pairs: &[[usize; 2]], turns: &Lanes<T>, matri
     let down = matrix.stride / Pack::<T, S>::LANES;
     let entries = registers_mut(simd, &mut matrix.values);
     for (at, &[p, q]) in pairs.iter().enumerate() {
-        let (cosine, sine) = (turns.get(simd, 0, at), turns.get(simd, 1, at));
+        let cosine = turns.get(simd, 0, at);
+        let sine = turns.get(simd, 1, at);
         let minus_sine = Pack::splat(simd, T::ZERO) - sine;
         let (before, after) = entries.split_at_mut(q * down);
         for (left, right) in before[p * down..][..down].iter_mut().zip(after) {
-            let (x, y) = (Pack(simd, *left), Pack(simd, *right));
-            (*left, *right) = (minus_sine.mul_add(y, cosine * x).1, sine.mul_add(x, cosine * y).1);
+            let x = Pack(simd, *left);
+            let y = Pack(simd, *right);
+            *left = minus_sine.mul_add(y, cosine * x).1;
+            *right = sine.mul_add(x, cosine * y).1;
         }
     }
 }
@@ -178,7 +185,8 @@ fn turn<T: Real, S: Simd>(simd: S, pairs: &[[usize; 2]], turns: &Lanes<T>, matri
 fn dot<T: Real, S: Simd>(simd: S, a: &[T::Register<S>], b: &[T::Register<S>]) -> Pack<T, S> {
     // Four sums take turns, so that no step waits for the one before.
     let mut sums = [Pack::splat(simd, T::ZERO); 4];
-    let ((a, a_rest), (b, b_rest)) = (a.as_chunks::<4>(), b.as_chunks::<4>());
+    let (a, a_rest) = a.as_chunks::<4>();
+    let (b, b_rest) = b.as_chunks::<4>();
     for (a, b) in a.iter().zip(b) {
         for k in 0..4 {
             sums[k] = Pack(simd, a[k]).mul_add(Pack(simd, b[k]), sums[k]);

@@ -65,9 +65,12 @@ impl<T: Real> Eigen<T> {
         self.restrict(a, subspace);
         let found = if self.uses_library { self.by_library() } else { self.by_reduction() };
         let Self { values, vectors, reduction, uses_library, team } = self;
-        let (n, k, stride) = (subspace.order(), values.len(), vectors.stride());
+        let n = subspace.order();
+        let k = values.len();
+        let stride = vectors.stride();
         team.run(vectors.values_mut().chunks_mut(BAND * stride).enumerate(), |(band, vectors)| {
-            let (first, count) = (band * BAND, vectors.len() / stride);
+            let first = band * BAND;
+            let count = vectors.len() / stride;
             let mut rows = Dense::zeros(count, n);
             found.write_rows(first, &values[first..][..count], rows.reshape(count, k));
             if !*uses_library {
@@ -81,7 +84,8 @@ impl<T: Real> Eigen<T> {
 
     /// Forms Vᵀ A V.
     fn restrict(&mut self, a: &mut Dense<T>, subspace: &Subspace) {
-        let (n, k) = (subspace.order(), self.values.len());
+        let n = subspace.order();
+        let k = self.values.len();
         vectorised!(|simd| subspace.reflect(simd, a));
         a.keep_columns(&subspace.inside);
         let turned = self.vectors.reshape(k, n);
@@ -95,7 +99,8 @@ impl<T: Real> Eigen<T> {
     }
 
     fn by_reduction(&mut self) -> Found<T> {
-        let (k, values) = (self.values.len(), &mut self.values);
+        let k = self.values.len();
+        let values = &mut self.values;
         let mut off_diagonal = vec![0.0; k];
         vectorised!(|simd| self.reduction.reduce(simd, values, &mut off_diagonal));
         self.reduction.gather();
@@ -107,8 +112,8 @@ impl<T: Real> Eigen<T> {
             values.sort_by(f64::total_cmp);
             return found;
         }
-        let (mut rotations, mut columns) =
-            (Rotations::default(), Dense::from_fn(k, k, |i, j| f64::from(i == j)));
+        let mut rotations = Rotations::default();
+        let mut columns = Dense::from_fn(k, k, |i, j| f64::from(i == j));
         vectorised!(|simd| {
             rotations.diagonalise(values, &mut off_diagonal);
             rotations.apply(simd, &mut columns);
@@ -120,8 +125,10 @@ impl<T: Real> Eigen<T> {
     }
 
     fn by_library(&mut self) -> Found<T> {
-        let (k, par) = (self.values.len(), self.team.par());
-        let (mut values, mut columns) = (vec![T::ZERO; k], Dense::zeros(k, k));
+        let k = self.values.len();
+        let par = self.team.par();
+        let mut values = vec![T::ZERO; k];
+        let mut columns = Dense::zeros(k, k);
         let mut scratch = MemBuffer::new(self_adjoint_evd_scratch::<T>(
             k,
             ComputeEigenvectors::Yes,

@@ -46,14 +46,16 @@ impl Rotations {
         row: usize,
         basis: &mut Dense<T>,
     ) {
-        let (lanes, stride, mut turns) = (Pack::<T, S>::LANES, basis.stride(), &self.turns[..]);
+        let lanes = Pack::<T, S>::LANES;
+        let stride = basis.stride();
+        let mut turns = &self.turns[..];
         let values = &mut basis.values_mut()[row..];
         for sweep in &self.sweeps {
             // The column that two turns share stays in registers between them.
             let mut carried = Pack::load_panel::<PACKS>(simd, values, sweep.end * stride);
             for (i, &[cosine, sine]) in sweep.clone().rev().zip(turns) {
-                let (cosine, sine) =
-                    (Pack::splat(simd, T::of(cosine)), Pack::splat(simd, T::of(sine)));
+                let cosine = Pack::splat(simd, T::of(cosine));
+                let sine = Pack::splat(simd, T::of(sine));
                 let (left, right) =
                     values[i * stride..][..stride + PACKS * lanes].split_at_mut(stride);
                 let left = Pack::load_panel::<PACKS>(simd, left, 0);
@@ -103,24 +105,38 @@ fn diagonalise(
 /// trailing minor of the shifted matrix. Kept apart, neither waits for a root or a division.
 #[inline(always)]
 fn sweep(d: &mut [f64], e: &mut [f64], note_turn: &mut impl FnMut([f64; 2])) {
-    let (last, slope) = (d.len() - 1, (d[1] - d[0]) / (2.0 * e[0]));
+    let last = d.len() - 1;
+    let slope = (d[1] - d[0]) / (2.0 * e[0]);
     let shift = d[0] - e[0] / (slope + (slope * slope + 1.0).sqrt().copysign(slope));
-    let (mut minor, mut old_minor, mut square) = (d[last] - shift, 1.0, 1.0);
-    let (mut norm, mut inverse, mut sine, mut carried) = (1.0, 1.0, 0.0, minor);
+    let mut minor = d[last] - shift;
+    let mut old_minor = 1.0;
+    let mut square = 1.0;
+    let mut norm = 1.0;
+    let mut inverse = 1.0;
+    let mut sine = 0.0;
+    let mut carried = minor;
     for i in (0..last).rev() {
         if !(1e-100..1e100).contains(&square) {
-            (minor, old_minor, square, norm, inverse) =
-                (minor * inverse, old_minor * inverse, 1.0, 1.0, 1.0);
+            minor = minor * inverse;
+            old_minor = old_minor * inverse;
+            square = 1.0;
+            norm = 1.0;
+            inverse = 1.0;
         }
         square = minor * minor + e[i] * e[i] * square;
         (minor, old_minor) = ((d[i] - shift) * minor - e[i] * e[i] * old_minor, minor);
-        let (rise, new_norm) = (e[i] * norm, square.sqrt());
+        let rise = e[i] * norm;
+        let new_norm = square.sqrt();
         e[i + 1] = sine * inverse * new_norm;
-        (norm, inverse) = (new_norm, 1.0 / new_norm);
-        let (cosine, old_carried) = (old_minor * inverse, carried);
-        (sine, carried) = (rise * inverse, cosine * (minor * inverse));
+        norm = new_norm;
+        inverse = 1.0 / new_norm;
+        let cosine = old_minor * inverse;
+        let old_carried = carried;
+        sine = rise * inverse;
+        carried = cosine * (minor * inverse);
         d[i + 1] = d[i] + old_carried - carried;
         note_turn([cosine, sine]);
     }
-    (d[0], e[0]) = (shift + carried, sine * minor * inverse);
+    d[0] = shift + carried;
+    e[0] = sine * minor * inverse;
 }

@@ -50,7 +50,8 @@ impl Twisted {
     ) {
         let shifts: Lanes = std::array::from_fn(|lane| values[lane.min(values.len() - 1)]);
         let twists = self.factor(d, e, shifts);
-        let (mut entry, mut square) = ([0.0; PADDING], [0.0; PADDING]);
+        let mut entry = [0.0; PADDING];
+        let mut square = [0.0; PADDING];
         // The entry at the twist is 1, and the others follow from it upwards and then downwards.
         for i in (0..d.len()).rev() {
             let lower = self.lower[i];
@@ -62,7 +63,8 @@ impl Twisted {
         }
         entry = [0.0; PADDING];
         for i in 0..d.len() {
-            let (upper, mut own) = (self.upper[i], self.pivots[i]);
+            let upper = self.upper[i];
+            let mut own = self.pivots[i];
             for lane in 0..PADDING {
                 own[lane] = if twists[lane] < i as f64 { entry[lane] } else { own[lane] };
                 square[lane] += own[lane] * own[lane];
@@ -88,18 +90,26 @@ impl Twisted {
         let raised = |pivot: f64| if pivot.abs() < TINY { TINY } else { pivot };
         let mut carried = [0.0; PADDING];
         for i in 0..d.len() {
-            let (own, beside, mut pivots, mut lower) = (d[i], e[i], carried, carried);
+            let own = d[i];
+            let beside = e[i];
+            let mut pivots = carried;
+            let mut lower = carried;
             for lane in 0..PADDING {
                 pivots[lane] = raised(own - shifts[lane] - carried[lane]);
                 lower[lane] = beside / pivots[lane];
                 carried[lane] = lower[lane] * beside;
             }
-            (self.pivots[i], self.lower[i]) = (pivots, lower);
+            self.pivots[i] = pivots;
+            self.lower[i] = lower;
         }
-        let (mut below, mut least, mut twists) =
-            ([1.0; PADDING], [f64::INFINITY; PADDING], [0.0; PADDING]);
+        let mut below = [1.0; PADDING];
+        let mut least = [f64::INFINITY; PADDING];
+        let mut twists = [0.0; PADDING];
         for i in (0..d.len()).rev() {
-            let (own, beside, pivots, mut upper) = (d[i], e[i], self.pivots[i], below);
+            let own = d[i];
+            let beside = e[i];
+            let pivots = self.pivots[i];
+            let mut upper = below;
             for lane in 0..PADDING {
                 upper[lane] = beside / below[lane];
                 below[lane] = raised(own - shifts[lane] - upper[lane] * beside);

@@ -60,8 +60,8 @@ impl AssignmentSearch<'_> {
             (true, false) => GivesUp::WhenLevel(UNLIMITED_ROOT_GAIN),
             (false, _) => GivesUp::WhenHopeless,
         };
-        let (TreeRun { log, seed, budget, .. }, goal) =
-            (self.run, Goal { cutoff: self.cutoff(&node.fixed), gives_up, ..self.goal.clone() });
+        let TreeRun { log, seed, budget, .. } = self.run;
+        let goal = Goal { cutoff: self.cutoff(&node.fixed), gives_up, ..self.goal.clone() };
         let regions = self.regions.rest(self.qap, &node.fixed);
         let search = |shares: &[WeightedEdge]| {
             let start = nearest_assignment(rest.size(), shares);
@@ -118,7 +118,8 @@ impl AssignmentSearch<'_> {
             }
         };
         let rank = |depth: usize| {
-            let (last, others) = (node.fixed[depth], &node.fixed[..depth]);
+            let last = node.fixed[depth];
+            let others = &node.fixed[..depth];
             let item = last.item - others.iter().filter(|other| other.item < last.item).count();
             Placed {
                 item,
@@ -133,7 +134,8 @@ impl AssignmentSearch<'_> {
 
     /// Where a relaxation stops. It cannot pass the best assignment if that is one of its own.
     fn cutoff(&self, fixed: &[Placed]) -> f64 {
-        let (threshold, best) = (self.threshold(), self.run.incumbent.best());
+        let threshold = self.threshold();
+        let best = self.run.incumbent.best();
         let cutoff = threshold + MARGIN * threshold.abs().max(self.goal.typical);
         let has_best = fixed.iter().all(|pair| best.solution[pair.item] == pair.place);
         if has_best {
@@ -149,13 +151,16 @@ impl AssignmentSearch<'_> {
         let costs = self.run.log.time(Part::Checking, || multipliers.as_ref().and_then(derive));
         let bound = costs.as_ref().and_then(|costs| self.proved(costs, &node.fixed));
         if bound > node.bound {
-            (node.bound, node.multipliers, node.costs) = (bound, multipliers, costs.map(Arc::new));
+            node.bound = bound;
+            node.multipliers = multipliers;
+            node.costs = costs.map(Arc::new);
         }
     }
 
     /// Offers the assignment that has the fixed pairs, and these places for the rest.
     fn offer(&self, fixed: &[Placed], rest: &[usize]) {
-        let (qap, assignment) = (self.qap, self.qap.joined(fixed, rest));
+        let qap = self.qap;
+        let assignment = self.qap.joined(fixed, rest);
         if let Ok(target) = proof::assignment_target(qap, &assignment) {
             self.run.incumbent.offer(assignment, target);
         }

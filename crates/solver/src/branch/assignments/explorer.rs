@@ -98,7 +98,8 @@ impl<'a> AssignmentExplorer<'a> {
             let record = self.search.file(AssignmentNode { multipliers: None, split: None, like });
             return Child::Settled(Proved { record, bound: f64::INFINITY });
         }
-        let (fixed, costs) = ([&parent.fixed[..], &[pair]].concat(), parent.costs.clone());
+        let fixed = [&parent.fixed[..], &[pair]].concat();
+        let costs = parent.costs.clone();
         let bound = costs
             .as_ref()
             .and_then(|costs| self.search.proved(costs, &fixed))

@@ -89,7 +89,8 @@ impl<'a> AssignmentSearch<'a> {
         earlier: Option<&'a AssignmentTree>,
     ) -> Self {
         let store = earlier.map(|tree| tree.nodes.store.clone()).unwrap_or_default();
-        let (branching, divisor) = (Branching::new(qap), proof::divisor(qap));
+        let branching = Branching::new(qap);
+        let divisor = proof::divisor(qap);
         Self {
             qap,
             run,
@@ -123,7 +124,7 @@ impl<'a> AssignmentSearch<'a> {
             |position| tree.nodes.get(position).is_ok_and(|node| node.multipliers.is_none());
         let node = |Leaf { case, bound }: Leaf<Case>, own, source| AssignmentSubproblem {
             fixed: case.fixed,
-            costs: case.costs.filter(|_| own == source || is_bare(own)),
+            costs: if own == source || is_bare(own) { case.costs } else { None },
             bound: Some(bound),
             earlier: (own == source).then_some(own),
             origin: Some(Origin::Earlier(source)),
@@ -183,7 +184,8 @@ impl TreeSearch for AssignmentSearch<'_> {
 
     /// A node goes without its multipliers if its leaves are all settled for reasons of their own.
     fn proof(&self, tree_so_far: &SearchTree<AssignmentSubproblem, AssignmentRecord>) -> Proof {
-        let (mut slots, mut stand_alone) = (Vec::new(), Vec::new());
+        let mut slots = Vec::new();
+        let mut stand_alone = Vec::new();
         for entry in tree_so_far.entries().collect::<Vec<_>>().into_iter().rev() {
             let AssignmentRecord { whole, bare, has_reason } = entry.record;
             let is_covered = stand_alone
@@ -194,7 +196,10 @@ impl TreeSearch for AssignmentSearch<'_> {
             } else {
                 has_reason && !entry.is_open
             });
-            slots.push(bare.filter(|_| is_covered).unwrap_or(whole));
+            slots.push(match bare {
+                Some(bare) if is_covered => bare,
+                _ => whole,
+            });
         }
         slots.reverse();
         let tree = AssignmentTree {

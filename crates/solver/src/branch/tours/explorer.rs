@@ -51,8 +51,8 @@ impl<'s> Explorer<TourSearch<'s>> for TourExplorer<'_, 's> {
         node: TourSubproblem,
         interim: &dyn Fn(Proved<TourRecord>),
     ) -> Result<Explored<TourSearch<'s>>> {
-        let (earlier, inherited) =
-            (self.earlier_duals(node.earlier.map(|leaf| leaf.position))?, node.bound.clone());
+        let earlier = self.earlier_duals(node.earlier.map(|leaf| leaf.position))?;
+        let inherited = node.bound.clone();
         let proved_beside = self.search.companion.bound();
         if let Some(bound) = inherited
             .as_ref()

@@ -206,8 +206,8 @@ impl TreeSearch for TourSearch<'_> {
     }
 
     fn proof(&self, tree_so_far: &SearchTree<TourSubproblem, TourRecord>) -> Proof {
-        let (OrderedGraph { graph, order, .. }, mut cut_table) =
-            (&self.model.ordered, lock(&self.cut_table).clone());
+        let OrderedGraph { graph, order, .. } = &self.model.ordered;
+        let mut cut_table = lock(&self.cut_table).clone();
         let mut slots = vec![Stored::default()];
         if self.is_closed() {
             cut_table = CutTable::default();

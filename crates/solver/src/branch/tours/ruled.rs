@@ -163,14 +163,16 @@ impl<'a> RuledSearch<'a> {
         let Ok(mut widening) = self.widening.try_lock() else { return false };
         if let Some(tolls) = lock(&self.offered).take() {
             // A beam that is under way has worse prices.
-            (widening.tolls, widening.at_work) = (tolls, None);
+            widening.tolls = tolls;
+            widening.at_work = None;
         }
         while self.enumeration_work.load(Relaxed) < total
             && !budget.is_spent()
             && !widening.is_over
             && !self.is_closed()
         {
-            let (timer, started) = (self.run.log.start(Part::Enumeration), budget.elapsed());
+            let timer = self.run.log.start(Part::Enumeration);
+            let started = budget.elapsed();
             let Some(mut sweep) = widening.at_work.take().or_else(|| self.begin(&widening)) else {
                 widening.is_over = true;
                 break;
@@ -197,7 +199,8 @@ impl<'a> RuledSearch<'a> {
     }
 
     fn begin(&self, Widening { tolls, width, .. }: &Widening) -> Option<Sweep<'a>> {
-        let (graph, stops) = (self.graph, self.rules.stops);
+        let graph = self.graph;
+        let stops = self.rules.stops;
         let most_negative =
             (0..stops * stops).map(|at| -graph.leg(at / stops, at % stops)).fold(0.0, f64::max);
         let prices = tolls.rounded(self.run.cost().abs() + stops as f64 * most_negative);
@@ -207,8 +210,10 @@ impl<'a> RuledSearch<'a> {
 
     /// Takes a beam's route, and its bound if that is the best.
     fn finish(&self, sweep: Sweep) {
-        let (seconds, Sweep { beam, prices, .. }) = (sweep.checking_seconds(), sweep);
-        let (grid, found) = (beam.pricing.grid, beam.best());
+        let seconds = sweep.checking_seconds();
+        let Sweep { beam, prices, .. } = sweep;
+        let grid = beam.pricing.grid;
+        let found = beam.best();
         if let Some((_, route)) = &found {
             self.take(route);
         }

@@ -24,8 +24,9 @@ pub(crate) fn blossoms(
     let vertices = shrunk.graph.vertices();
     let mut handles =
         Handles { shrunk, inside: vec![false; vertices], has_tooth: vec![false; vertices] };
-    let (mut number, mut combs, mut work) =
-        (vec![usize::MAX; vertices], Vec::new(), 300 * vertices);
+    let mut number = vec![usize::MAX; vertices];
+    let mut combs = Vec::new();
+    let mut work = 300 * vertices;
     let mut roots = Vec::from_iter(0..vertices);
     random.shuffle(&mut roots);
     for root in roots {
@@ -65,14 +66,16 @@ impl Piece {
     /// `number` gets each vertex's place in it.
     /// Those that have a place already belong to other pieces.
     fn around(shrunk: &Shrunk, root: usize, most: usize, number: &mut [usize]) -> Self {
-        let (mut vertices, mut edges, mut outwards) = (vec![root as u32], Vec::new(), Vec::new());
+        let mut vertices = vec![root as u32];
+        let mut edges = Vec::new();
+        let mut outwards = Vec::new();
         number[root] = 0;
         while let Some(&u) = vertices.get(outwards.len()) {
             let at = outwards.len();
             outwards.push(0.0);
             for &(v, value) in shrunk.graph.of(u as usize) {
-                let (cost, place) =
-                    (value.min(tooth_cost(shrunk, u, (v, value))), &mut number[v as usize]);
+                let cost = value.min(tooth_cost(shrunk, u, (v, value)));
+                let place = &mut number[v as usize];
                 if cost <= EPSILON {
                     continue;
                 }
@@ -121,7 +124,8 @@ impl Piece {
         // Nested handles could take quadratic time,
         // so the small ones go first and the rest may have to wait.
         sides.sort_by_key(|side| side.len().min(order.len() - side.len()));
-        let (mut handles, mut room) = (vec![self.vertices], 10 * order.len());
+        let mut handles = vec![self.vertices];
+        let mut room = 10 * order.len();
         for side in sides {
             // The two sides of a cut differ by the piece's own teeth,
             // which change nothing if they are even.
@@ -131,7 +135,8 @@ impl Piece {
                 .then(|| [&order[..side.start], &order[side.end..]].concat());
             let is_kept = |handle: &Vec<u32>| !is_whole || 2 * handle.len() <= order.len().max(100);
             for handle in own.into_iter().chain(rest).filter(is_kept) {
-                (room, work) = (room.saturating_sub(handle.len()), work + 30 * handle.len());
+                room = room.saturating_sub(handle.len());
+                work = work + 30 * handle.len();
                 handles.push(handle);
             }
             if room == 0 {
@@ -195,7 +200,9 @@ impl Handles<'_> {
         for &vertex in handle.iter() {
             self.inside[vertex as usize] = true;
         }
-        let (mut teeth, mut slack, mut closest) = (Vec::new(), -1.0, (f64::INFINITY, [0, 0]));
+        let mut teeth = Vec::new();
+        let mut slack = -1.0;
+        let mut closest = (f64::INFINITY, [0, 0]);
         for &u in handle {
             for &arc in
                 shrunk.graph.of(u as usize).iter().filter(|arc| !self.inside[arc.0 as usize])

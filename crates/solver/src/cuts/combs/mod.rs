@@ -95,8 +95,8 @@ fn tighten_all(starts: Vec<Star>, round: &mut Round) {
         let mut next = tightener.tighten(&start, COMB_MARGIN);
         while let Some(Tightened { star, slack }) = next.take() {
             if star.handles.len() < MOST_HANDLES {
-                let (handle, is_outwards) =
-                    (round.random.usize(..star.handles.len()), round.random.bool());
+                let handle = round.random.usize(..star.handles.len());
+                let is_outwards = round.random.bool();
                 next = tightener.deepen(
                     &star,
                     handle,

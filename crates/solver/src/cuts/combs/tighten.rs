@@ -69,11 +69,9 @@ pub(crate) struct Tightener<'a> {
 
 impl<'a> Tightener<'a> {
     pub fn new(graph: &'a Adjacency) -> Self {
-        let (spots, touched, border) = (
-            vec![OUTSIDE; graph.vertices()],
-            SparseSet::new(graph.vertices()),
-            SparseSet::new(graph.vertices()),
-        );
+        let spots = vec![OUTSIDE; graph.vertices()];
+        let touched = SparseSet::new(graph.vertices());
+        let border = SparseSet::new(graph.vertices());
         Self {
             graph,
             spots,
@@ -119,7 +117,9 @@ impl<'a> Tightener<'a> {
     /// those moves, as Kernighan and Lin (1970) do. Says whether any move was kept.
     fn grow_level(&mut self, from: u32, to: u32) -> bool {
         let mut front = self.border.members().to_vec();
-        let (mut moved, mut kept, mut least_slack) = (Vec::new(), 0, self.slack - LEAST_GAIN);
+        let mut moved = Vec::new();
+        let mut kept = 0;
+        let mut least_slack = self.slack - LEAST_GAIN;
         // A new level can win back at most the teeth's excess.
         let hopeless =
             self.slack + DEEPENING_LOSS + self.teeth.iter().map(|tooth| tooth.excess).sum::<f64>();
@@ -131,7 +131,8 @@ impl<'a> Tightener<'a> {
             self.place(vertex, Spot { level: to, ..self.spots[vertex as usize] }, gain);
             moved.push((vertex, gain));
             if self.slack < least_slack - EPSILON {
-                (kept, least_slack) = (moved.len(), self.slack);
+                kept = moved.len();
+                least_slack = self.slack;
             }
             for &(other, _) in self.graph.of(vertex as usize) {
                 if !front.contains(&other) {
@@ -185,8 +186,8 @@ impl<'a> Tightener<'a> {
                 let theirs = self.spots[other as usize];
                 if theirs != own {
                     self.slack += value * f64::from(own.level.saturating_sub(theirs.level));
-                    if let Some(tooth) =
-                        self.teeth.get_mut(own.tooth as usize).filter(|_| own.tooth != theirs.tooth)
+                    if own.tooth != theirs.tooth
+                        && let Some(tooth) = self.teeth.get_mut(own.tooth as usize)
                     {
                         tooth.excess += value;
                     }
@@ -238,7 +239,8 @@ impl<'a> Tightener<'a> {
     /// β (d(T) - 2).
     #[inline]
     fn cost(&self, tooth: &Tooth) -> f64 {
-        let (mut run, mut longest) = (1, 1);
+        let mut run = 1;
+        let mut longest = 1;
         for &count in &tooth.counts[1..self.handles as usize] {
             run = if count == 0 { run + 1 } else { 1 };
             longest = longest.max(run);
@@ -288,13 +290,13 @@ impl<'a> Tightener<'a> {
         let across = self.sent(vertex, |spot| {
             if level > own.level { spot.level >= level } else { spot.level <= level }
         });
-        let by_tooth =
-            self.teeth.get(own.tooth as usize).filter(|_| self.handles > 1).map_or(0.0, |before| {
-                let mut after = *before;
-                after.counts[own.level as usize] -= 1;
-                after.counts[level as usize] += 1;
-                self.cost(before) - self.cost(&after)
-            });
+        let tooth = if self.handles > 1 { self.teeth.get(own.tooth as usize) } else { None };
+        let by_tooth = tooth.map_or(0.0, |before| {
+            let mut after = *before;
+            after.counts[own.level as usize] -= 1;
+            after.counts[level as usize] += 1;
+            self.cost(before) - self.cost(&after)
+        });
         Some(2.0 * across - 2.0 + by_tooth)
     }
 
@@ -304,7 +306,8 @@ impl<'a> Tightener<'a> {
                 self.teeth[spot.tooth as usize] = tooth;
             }
         }
-        (self.spots[vertex as usize], self.slack) = (spot, self.slack - gain);
+        self.spots[vertex as usize] = spot;
+        self.slack = self.slack - gain;
         self.touched.insert(vertex);
         for arc in self.graph.of(vertex as usize).iter() {
             self.border.insert(arc.0);
@@ -367,8 +370,8 @@ impl<'a> Tightener<'a> {
             .map(|arc| self.spots[arc.0 as usize].tooth)
             .filter(|&tooth| tooth != NO_TOOTH);
         others.chain([NO_TOOTH]).filter(|&tooth| tooth != own.tooth).find_map(|tooth| {
-            let (spot, is_swap) =
-                (Spot { tooth, ..own }, tooth != NO_TOOTH && own.tooth != NO_TOOTH);
+            let spot = Spot { tooth, ..own };
+            let is_swap = tooth != NO_TOOTH && own.tooth != NO_TOOTH;
             let gain = leaving + saving(spot, 1);
             is_taken(gain, if is_swap { !is_growing } else { tooth != NO_TOOTH })
                 .then_some((spot, gain))
@@ -379,7 +382,8 @@ impl<'a> Tightener<'a> {
     /// and keeps the best odd number of all. A tooth gains 3 - d(T).
     fn choose_teeth(&mut self) {
         let gain = |tooth: &Tooth| if tooth.counts[0] > 0 { 1.0 - tooth.excess } else { 0.0 };
-        let (before, mut seeds) = (self.teeth.iter().map(gain).sum::<f64>(), Vec::new());
+        let before = self.teeth.iter().map(gain).sum::<f64>();
+        let mut seeds = Vec::new();
         for &u in self
             .border
             .members()
@@ -432,8 +436,11 @@ impl<'a> Tightener<'a> {
     /// The set of least d(T) on the way from an edge,
     /// when the free vertex that sends it most is added at each step.
     fn grown(&mut self, ends: [u32; 2], value: f64) -> (Vec<u32>, f64) {
-        let (mut tooth, mut around) = (ends.to_vec(), Vec::<(u32, f64)>::new());
-        let (mut boundary, mut best, mut counted) = (4.0 - 2.0 * value, (2, 4.0 - 2.0 * value), 0);
+        let mut tooth = ends.to_vec();
+        let mut around = Vec::<(u32, f64)>::new();
+        let mut boundary = 4.0 - 2.0 * value;
+        let mut best = (2, 4.0 - 2.0 * value);
+        let mut counted = 0;
         while tooth.len() < MOST_GROWN && best.1 > 2.0 + EPSILON {
             for &(other, value) in
                 tooth[counted..].iter().flat_map(|&vertex| self.graph.of(vertex as usize))

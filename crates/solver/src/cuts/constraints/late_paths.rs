@@ -35,8 +35,10 @@ impl Separator for LatePaths<'_> {
 impl LatePaths<'_> {
     /// Depth first, along the paths whose legs and shortcuts lack less than 1 of being whole.
     fn search_from(&self, first: usize, legs: &Legs, round: &mut Round) {
-        let (rules, times) = (self.0.rules, &self.0.rules.times);
-        let (mut path, mut waiting) = (Vec::new(), vec![(0, first, times.open[first], 0.0)]);
+        let rules = self.0.rules;
+        let times = &self.0.rules.times;
+        let mut path = Vec::new();
+        let mut waiting = vec![(0, first, times.open[first], 0.0)];
         for _ in 0..PATHS_A_STOP * rules.stops {
             let Some((depth, last, time, lack)) = waiting.pop() else { return };
             path.truncate(depth);
@@ -80,7 +82,8 @@ impl LatePaths<'_> {
     }
 
     fn cut(&self, path: &[usize]) -> Cut {
-        let (mut sets, mut shortcuts) = (Vec::new(), 0);
+        let mut sets = Vec::new();
+        let mut shortcuts = 0;
         for (at, leg) in path.windows(2).enumerate() {
             let further = path[at + 2..].iter().copied().take(LONGEST_SHORTCUT);
             let further = further.filter(|&stop| self.0.rules.allows(leg[0], stop));

@@ -44,10 +44,12 @@ impl<'a> RuledGraph<'a> {
 
     pub(crate) fn legs(self, support: &Support) -> Legs {
         let stops = self.rules.stops;
-        let (mut all, mut out_of) = (Vec::<Leg>::new(), vec![Vec::new(); stops]);
+        let mut all = Vec::<Leg>::new();
+        let mut out_of = vec![Vec::new(); stops];
         for edge in &support.edges {
             let [u, v] = [edge.u, edge.v].map(|at| self.ordered.order[at]);
-            let (from, to) = (u.max(v) - stops, u.min(v));
+            let from = u.max(v) - stops;
+            let to = u.min(v);
             if from != to {
                 out_of[from].push(all.len());
 

@@ -32,8 +32,10 @@ impl Separator for Precedences<'_> {
     }
 
     fn separate(&mut self, round: &mut Round) {
-        let (rules, mut legs) = (self.0.rules, self.0.legs(round.request.support));
-        let (mut known, budget) = (Vec::<Crossing>::new(), round.request.budget);
+        let rules = self.0.rules;
+        let mut legs = self.0.legs(round.request.support);
+        let mut known = Vec::<Crossing>::new();
+        let budget = round.request.budget;
         let mut pairs: Vec<(usize, usize)> = neighbouring_pairs(rules).collect();
         round.random.shuffle(&mut pairs);
         for (first, second) in pairs {
@@ -130,7 +132,9 @@ impl Crossing {
     /// Each barred stop adds an interval to the set.
     /// One that no leg joins to a side can as well be on the other side.
     fn cut(&self, graph: RuledGraph) -> Cut {
-        let (rules, mut tails, mut heads) = (graph.rules, self.tails.clone(), self.heads.clone());
+        let rules = graph.rules;
+        let mut tails = self.tails.clone();
+        let mut heads = self.heads.clone();
         let barred = || {
             (0..rules.stops)
                 .filter(|&stop| !self.tails.contains(stop) && !self.heads.contains(stop))

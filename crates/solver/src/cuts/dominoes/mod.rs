@@ -90,8 +90,8 @@ impl<'a> DualGraph<'a> {
                 let Some(total) = paths.three_paths(source, sink, &mut self.crossed) else {
                     continue;
                 };
-                let (label, weight) =
-                    (self.dominoes.len() as u32, (total - 3 * ONE).max(0) + DOMINO_SURCHARGE);
+                let label = self.dominoes.len() as u32;
+                let weight = (total - 3 * ONE).max(0) + DOMINO_SURCHARGE;
                 self.over_dominoes[source as usize].push(DualArc { to: sink, label, weight });
                 self.over_dominoes[sink as usize].push(DualArc { to: source, label, weight });
                 self.dominoes.push(Domino { edges: first..self.crossed.len(), halves: None });
@@ -107,14 +107,17 @@ impl<'a> DualGraph<'a> {
     /// which is then closed to the walks that follow.
     pub fn cuts(&mut self, order: &[u32], budget: &Budget) -> Vec<Parity> {
         // Vertex 2f is face f after an even number of dominoes, and 2f + 1 after an odd number.
-        let (mut walk, mut is_closed) =
-            (ShortestPaths::new(2 * self.drawing.faces), vec![false; self.drawing.faces]);
-        let (mut cuts, edge_labels) = (Vec::new(), 2 * self.drawing.edges.len() as u32);
+        let mut walk = ShortestPaths::new(2 * self.drawing.faces);
+        let mut is_closed = vec![false; self.drawing.faces];
+        let mut cuts = Vec::new();
+        let edge_labels = 2 * self.drawing.edges.len() as u32;
         for &start in order.iter().take_while(|_| !budget.is_spent()) {
-            let (goal, limit) = (2 * start + 1, ONE - LEAST_VIOLATION);
+            let goal = 2 * start + 1;
+            let limit = ONE - LEAST_VIOLATION;
             walk.start(2 * start);
             while let Some((vertex, distance)) = walk.settle().filter(|settled| settled.0 != goal) {
-                let (face, parity) = (vertex as usize / 2, vertex % 2);
+                let face = vertex as usize / 2;
+                let parity = vertex % 2;
                 let is_open =
                     |arc: &&DualArc| distance + arc.weight < limit && !is_closed[arc.to as usize];
                 for arc in self.over_edges[face].iter().filter(is_open) {
@@ -153,7 +156,8 @@ impl<'a> DualGraph<'a> {
         edges: impl Iterator<Item = u32>,
         dominoes: impl Iterator<Item = u32>,
     ) -> Option<Parity> {
-        let (mut is_boundary, mut all) = (vec![false; self.drawing.edges.len()], Vec::new());
+        let mut is_boundary = vec![false; self.drawing.edges.len()];
+        let mut all = Vec::new();
         for edge in edges {
             is_boundary[edge as usize] ^= true;
         }
@@ -167,7 +171,8 @@ impl<'a> DualGraph<'a> {
             }
             all.push(halves.clone());
         }
-        let (mut side, mut waiting) = (vec![None; self.incident.vertices()], vec![(0, false)]);
+        let mut side = vec![None; self.incident.vertices()];
+        let mut waiting = vec![(0, false)];
         while let Some((vertex, own)) = waiting.pop() {
             if side[vertex].replace(own).is_none() {
                 let onwards = self
@@ -205,11 +210,12 @@ impl<'a> DualGraph<'a> {
         for &edge in crossed.iter() {
             is_crossed[edge as usize] = true;
         }
-        let (mut part_of, mut parts) =
-            (vec![usize::MAX; self.incident.vertices()], Vec::<Vec<u32>>::new());
+        let mut part_of = vec![usize::MAX; self.incident.vertices()];
+        let mut parts = Vec::<Vec<u32>>::new();
         for root in 0..part_of.len() {
             if part_of[root] == usize::MAX {
-                let (mut part, mut at) = (vec![root as u32], 0);
+                let mut part = vec![root as u32];
+                let mut at = 0;
                 part_of[root] = parts.len();
                 while let Some(&vertex) = part.get(at) {
                     for &(other, edge) in self.incident.of(vertex as usize) {
@@ -276,7 +282,8 @@ impl<'a> DisjointPaths<'a> {
 
     /// Grows the tree from a face. Returns the later faces that are near enough for a domino.
     fn sinks_from(&mut self, source: u32) -> Vec<u32> {
-        let (radius, tree) = (self.radius(), &mut self.tree);
+        let radius = self.radius();
+        let tree = &mut self.tree;
         tree.start(source);
         while let Some((face, distance)) = tree.settle() {
             for arc in self.arcs[face as usize].iter().filter(|arc| distance + arc.weight < radius)
@@ -320,8 +327,8 @@ impl<'a> DisjointPaths<'a> {
 
     /// Adds a path, unless it costs `room` or more above the last. Returns how much more it costs.
     fn augment(&mut self, source: u32, sink: u32, room: i32) -> Option<i32> {
-        let (radius, Self { arcs, tree, back, is_used, used, lift, lifted, .. }) =
-            (self.radius(), &mut *self);
+        let radius = self.radius();
+        let Self { arcs, tree, back, is_used, used, lift, lifted, .. } = &mut *self;
         // Searching backwards under the tree's potentials heads straight for the source.
         let potential = |face: u32| tree.distance[face as usize].min(radius) + lift[face as usize];
         back.start(sink);

@@ -73,7 +73,8 @@ impl Separator for DominoParity {
 fn cover(graph: &Adjacency, size: usize, random: &mut Rng) -> Vec<Vec<usize>> {
     let vertices = graph.vertices();
     let size = if 2 * vertices < 3 * size { vertices } else { size };
-    let (mut centres, mut is_covered) = (Vec::from_iter(0..vertices), vec![false; vertices]);
+    let mut centres = Vec::from_iter(0..vertices);
+    let mut is_covered = vec![false; vertices];
     random.shuffle(&mut centres);
     let mut balls = Vec::new();
     for centre in centres {
@@ -95,8 +96,10 @@ fn domino_parity_cuts(
     random: &mut Rng,
     budget: &Budget,
 ) -> Worked<Vec<Cut>> {
-    let (patch, work) = (around(shrunk, ball), 50 * shrunk.graph.vertices());
-    let (count, sizes) = (patch.groups.len(), patch.sizes(shrunk));
+    let patch = around(shrunk, ball);
+    let work = 50 * shrunk.graph.vertices();
+    let count = patch.groups.len();
+    let sizes = patch.sizes(shrunk);
     let Some(mut drawing) =
         draw(count, patch.edges.clone(), 3 + (MOST_LEFT_OUT * count as f64) as usize)
     else {
@@ -105,8 +108,8 @@ fn domino_parity_cuts(
     if random.f64() < REROUTED_SHARE {
         reroute(&mut drawing, count);
     }
-    let (mut dual, mut order) =
-        (DualGraph::new(&drawing, &sizes), Vec::from_iter(0..drawing.faces as u32));
+    let mut dual = DualGraph::new(&drawing, &sizes);
+    let mut order = Vec::from_iter(0..drawing.faces as u32);
     random.shuffle(&mut order);
     dual.find_dominoes(heaviest, budget);
     let found = dual.cuts(&order, budget).iter().map(|parity| patch.cut(shrunk, parity)).collect();
@@ -115,9 +118,13 @@ fn domino_parity_cuts(
 
 /// The first `count` vertices of a breadth-first search.
 fn ball(graph: &Adjacency, centre: usize, count: usize) -> Vec<usize> {
-    let (mut ball, mut is_in, mut at) = (vec![centre], vec![false; graph.vertices()], 0);
+    let mut ball = vec![centre];
+    let mut is_in = vec![false; graph.vertices()];
+    let mut at = 0;
     is_in[centre] = true;
-    while let Some(&vertex) = ball.get(at).filter(|_| ball.len() < count) {
+    while ball.len() < count
+        && let Some(&vertex) = ball.get(at)
+    {
         ball.extend(
             graph
                 .of(vertex)
@@ -139,8 +146,10 @@ struct Patch {
 /// The graph on a ball, and on one vertex for each component of the rest,
 /// which keeps a planar graph planar.
 fn around(shrunk: &Shrunk, ball: &[usize]) -> Patch {
-    let (graph, vertices) = (&shrunk.graph, shrunk.graph.vertices());
-    let (mut is_in, mut components) = (vec![false; vertices], DisjointSets::new(vertices));
+    let graph = &shrunk.graph;
+    let vertices = shrunk.graph.vertices();
+    let mut is_in = vec![false; vertices];
+    let mut components = DisjointSets::new(vertices);
     for &vertex in ball.iter() {
         is_in[vertex] = true;
     }
@@ -149,7 +158,8 @@ fn around(shrunk: &Shrunk, ball: &[usize]) -> Patch {
             components.join(u, arc.0 as usize);
         }
     }
-    let (mut number, mut groups) = (vec![usize::MAX; vertices], Vec::<Vec<u32>>::new());
+    let mut number = vec![usize::MAX; vertices];
+    let mut groups = Vec::<Vec<u32>>::new();
     for vertex in 0..vertices {
         let root = components.find(vertex);
         if number[root] == usize::MAX {
@@ -213,11 +223,12 @@ impl Patch {
 fn reroute(drawing: &mut Drawing, vertices: usize) {
     let incident = Adjacency::numbered(vertices, &drawing.edges);
     for detour in &drawing.left_out {
-        let (mut came_by, mut waiting) =
-            (vec![None; vertices], std::collections::VecDeque::from([detour.u]));
+        let mut came_by = vec![None; vertices];
+        let mut waiting = std::collections::VecDeque::from([detour.u]);
         while let Some(vertex) = waiting.pop_front().filter(|&vertex| vertex != detour.v) {
             for &(other, edge) in incident.of(vertex) {
-                let (other, edge) = (other as usize, edge as usize);
+                let other = other as usize;
+                let edge = edge as usize;
                 if other != detour.u && came_by[other].is_none() {
                     came_by[other] = Some((vertex, edge));
                     waiting.push_back(other);

@@ -21,8 +21,11 @@ pub(crate) struct Drawing {
 /// `None` if that leaves out over `most`.
 pub(crate) fn draw(vertices: usize, mut edges: Vec<WeightedEdge>, most: usize) -> Option<Drawing> {
     edges.sort_by(|a, b| b.value.total_cmp(&a.value));
-    let (mut test, mut kept, mut left_out) = (LeftRightTest::default(), Vec::new(), Vec::new());
-    let (mut waiting, mut work) = (vec![&edges[..]], 0);
+    let mut test = LeftRightTest::default();
+    let mut kept = Vec::new();
+    let mut left_out = Vec::new();
+    let mut waiting = vec![&edges[..]];
+    let mut work = 0;
     while let Some(batch) = waiting.pop() {
         kept.extend(batch);
         work += 60 * kept.len();
@@ -77,7 +80,8 @@ impl LeftRightTest {
         for edges in &mut self.outgoing {
             edges.clear();
         }
-        (self.height, self.parent_edge) = (vec![NONE; vertices], vec![NONE; vertices]);
+        self.height = vec![NONE; vertices];
+        self.parent_edge = vec![NONE; vertices];
         let blank = OrientedEdge {
             from: NONE,
             to: NONE,
@@ -100,18 +104,23 @@ impl LeftRightTest {
     }
 
     fn orient(&mut self, vertex: usize) {
-        let (height, parent) = (self.height[vertex], self.parent_edge[vertex]);
+        let height = self.height[vertex];
+        let parent = self.parent_edge[vertex];
         for at in 0..self.incident.of(vertex).len() {
             let (other, edge) = self.incident.of(vertex)[at];
-            let (other, edge) = (other as usize, edge as usize);
+            let other = other as usize;
+            let edge = edge as usize;
             if self.arcs[edge].from != NONE {
                 continue;
             }
             self.outgoing[vertex].push(edge);
             let arc = &mut self.arcs[edge];
-            (arc.from, arc.to, arc.low) = (vertex, other, [height.min(self.height[other]), height]);
+            arc.from = vertex;
+            arc.to = other;
+            arc.low = [height.min(self.height[other]), height];
             if self.height[other] == NONE {
-                (self.parent_edge[other], self.height[other]) = (edge, height + 1);
+                self.parent_edge[other] = edge;
+                self.height[other] = height + 1;
                 self.orient(other);
             }
             let low = self.arcs[edge].low;
@@ -130,7 +139,8 @@ impl LeftRightTest {
     fn test(&mut self, vertex: usize) -> bool {
         let parent = self.parent_edge[vertex];
         for at in 0..self.outgoing[vertex].len() {
-            let (edge, bottom) = (self.outgoing[vertex][at], self.conflicts.len());
+            let edge = self.outgoing[vertex][at];
+            let bottom = self.conflicts.len();
             let other = self.arcs[edge].to;
             if self.parent_edge[other] != edge {
                 self.arcs[edge].lowest_edge = edge;
@@ -228,7 +238,8 @@ impl LeftRightTest {
             }
             if pair[side][1] == NONE && pair[side][0] != NONE {
                 let lowest = std::mem::replace(&mut pair[side][0], NONE);
-                (self.arcs[lowest].relative, self.arcs[lowest].side) = (pair[1 - side][0], -1);
+                self.arcs[lowest].relative = pair[1 - side][0];
+                self.arcs[lowest].side = -1;
             }
         }
         let [left, right] = pair.map(|run| run[1]);
@@ -270,7 +281,8 @@ impl LeftRightTest {
             self.embed(root, &mut turns, &mut beside);
         }
 
-        let (mut sides, mut faces) = (vec![[u32::MAX; 2]; self.arcs.len()], 0);
+        let mut sides = vec![[u32::MAX; 2]; self.arcs.len()];
+        let mut faces = 0;
         for mut dart in 0..turns.len() {
             let is_new = sides[dart / 2][dart % 2] == u32::MAX;
             while sides[dart / 2][dart % 2] == u32::MAX {
@@ -286,7 +298,8 @@ impl LeftRightTest {
     /// left or right of the tree edge.
     fn embed(&self, vertex: usize, turns: &mut [[usize; 2]], beside: &mut [[usize; 2]]) {
         for &edge in &self.outgoing[vertex] {
-            let (OrientedEdge { to, side, .. }, dart) = (self.arcs[edge], 2 * edge + 1);
+            let OrientedEdge { to, side, .. } = self.arcs[edge];
+            let dart = 2 * edge + 1;
             if self.parent_edge[to] == edge {
                 beside[vertex] = [2 * edge; 2];
                 self.embed(to, turns, beside);
@@ -298,7 +311,9 @@ impl LeftRightTest {
                 turns[std::mem::replace(&mut beside[to][0], dart)][0]
             };
             let after = turns[before][1];
-            (turns[dart], turns[before][1], turns[after][0]) = ([before, after], dart, dart);
+            turns[dart] = [before, after];
+            turns[before][1] = dart;
+            turns[after][0] = dart;
         }
     }
 }
@@ -311,7 +326,8 @@ mod tests {
     fn every_drawing_obeys_eulers_formula_and_a_complete_graph_keeps_a_triangulation() {
         let mut random = fastrand::Rng::with_seed(5);
         for _ in 0..300 {
-            let (n, share) = (random.usize(3..25), [1.0, 0.4, 0.1][random.usize(..3)]);
+            let n = random.usize(3..25);
+            let share = [1.0, 0.4, 0.1][random.usize(..3)];
             let pairs = (0..n).flat_map(|v| (0..v).map(move |u| (u, v)));
             let chosen = pairs.filter_map(|(u, v)| {
                 Some(WeightedEdge::new(u, v, random.f64()))

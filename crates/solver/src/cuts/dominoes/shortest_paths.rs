@@ -43,7 +43,8 @@ impl ShortestPaths {
             if *known == FAR {
                 self.reached.push(vertex);
             }
-            (*known, self.came_by[vertex as usize]) = (distance, came_by);
+            *known = distance;
+            self.came_by[vertex as usize] = came_by;
             self.heap.push(Reverse((distance as u64) << 32 | u64::from(vertex)));
         }
     }

@@ -30,7 +30,8 @@ impl Cities {
     /// `None` unless the graph is doubled.
     pub fn of(OrderedGraph { graph, order, position, .. }: &OrderedGraph) -> Option<Self> {
         let n = graph.is_doubled().then_some(graph.vertices)?;
-        let (mut city_at, mut positions) = (vec![0; n], Vec::new());
+        let mut city_at = vec![0; n];
+        let mut positions = Vec::new();
         for at in 0..n {
             let other = position[(order[at] + n / 2) % n];
             if at < other {
@@ -44,7 +45,8 @@ impl Cities {
     }
 
     pub(crate) fn support(&self, doubled: &Support) -> Support {
-        let (mut numbers, mut edges) = (FxHashMap::default(), Vec::new());
+        let mut numbers = FxHashMap::default();
+        let mut edges = Vec::new();
         for edge in &doubled.edges {
             let [u, v] = [edge.u, edge.v].map(|at| self.city_at[at] as usize);
             if u != v {

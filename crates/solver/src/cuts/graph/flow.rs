@@ -31,7 +31,8 @@ pub(crate) struct SmallCuts {
 /// The tree's cuts that weigh less than `limit`. The graph is connected.
 pub(crate) fn small_cuts(vertices: usize, edges: &[WeightedEdge], limit: f64) -> SmallCuts {
     let mut network = Network::new(vertices, edges);
-    let (mut parent, mut weight) = (vec![0; vertices], vec![limit; vertices]);
+    let mut parent = vec![0; vertices];
+    let mut weight = vec![limit; vertices];
     for source in 1..vertices {
         let sink = parent[source];
         // Vertices that no small cut parts are alike,
@@ -51,8 +52,10 @@ pub(crate) fn small_cuts(vertices: usize, edges: &[WeightedEdge], limit: f64) ->
             }
             weight[source] = flow;
             if network.came_by[parent[sink]].0 != NONE {
-                (parent[source], weight[source]) = (parent[sink], weight[sink]);
-                (parent[sink], weight[sink]) = (source, flow);
+                parent[source] = parent[sink];
+                weight[source] = weight[sink];
+                parent[sink] = source;
+                weight[sink] = flow;
             }
         }
     }
@@ -61,7 +64,9 @@ pub(crate) fn small_cuts(vertices: usize, edges: &[WeightedEdge], limit: f64) ->
         children[parent[vertex]].push(vertex as u32);
     }
     // In depth-first order each subtree is a range.
-    let (mut order, mut waiting, mut sizes) = (Vec::new(), vec![0], vec![1; vertices]);
+    let mut order = Vec::new();
+    let mut waiting = vec![0];
+    let mut sizes = vec![1; vertices];
     while let Some(vertex) = waiting.pop() {
         order.push(vertex);
         waiting.extend(&children[vertex as usize]);

@@ -119,8 +119,8 @@ pub(crate) struct Shrunk {
 impl Shrunk {
     /// `within` is the shrunk graph that the shrinking started from, if it did from one.
     pub fn new(shrinking: &Shrinking, within: Option<&Self>) -> Self {
-        let (sets, mut number) =
-            (shrinking.sets().collect::<Vec<usize>>(), vec![0; shrinking.size.len()]);
+        let sets = shrinking.sets().collect::<Vec<usize>>();
+        let mut number = vec![0; shrinking.size.len()];
         for (at, &set) in sets.iter().enumerate() {
             number[set] = at;
         }

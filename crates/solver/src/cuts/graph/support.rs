@@ -18,8 +18,8 @@ pub(crate) struct Support {
 
 impl Support {
     pub fn new(vertices: usize, edges: Vec<WeightedEdge>) -> Self {
-        let (mut steps, is_step) =
-            (vec![0.0; vertices + 1], |edge: &WeightedEdge| edge.u.abs_diff(edge.v) == 1);
+        let mut steps = vec![0.0; vertices + 1];
+        let is_step = |edge: &WeightedEdge| edge.u.abs_diff(edge.v) == 1;
         for edge in edges.iter().copied().filter(is_step) {
             steps[edge.u.max(edge.v)] = edge.value;
         }
@@ -33,7 +33,8 @@ impl Support {
 
     /// d(S), for a set whose intervals do not touch.
     pub fn boundary(&self, set: &[[u32; 2]]) -> f64 {
-        let (set, mut total) = (smaller_side(set, self.vertices()), 0.0);
+        let set = smaller_side(set, self.vertices());
+        let mut total = 0.0;
         for &[start, end] in set.iter() {
             total += self.steps[start as usize] + self.steps[end as usize];
             for &(other, value) in self.chords.of_all(start as usize, end as usize) {
@@ -64,10 +65,14 @@ impl Support {
                 .filter(|arc| arc.1 > 1.0 - 1e-5)
                 .map(|arc| arc.0 as usize)
         };
-        let (mut cycle, mut from, mut at) = (vec![0], 0, ones(0).next()?);
+        let mut cycle = vec![0];
+        let mut from = 0;
+        let mut at = ones(0).next()?;
         while at != 0 && cycle.len() < self.vertices() {
             cycle.push(at);
-            (from, at) = (at, ones(at).find(|&next| next != from)?);
+            let next = ones(at).find(|&next| next != from)?;
+            from = at;
+            at = next;
         }
         (at == 0 && cycle.len() == self.vertices()).then_some(cycle)
     }

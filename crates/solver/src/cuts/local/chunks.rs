@@ -45,7 +45,8 @@ impl Chunk {
 
 /// The `count` vertices that are closest around one.
 fn closest(shrunk: &Shrunk, centre: usize, count: usize) -> Vec<u32> {
-    let (mut chunk, mut around) = (Vec::new(), vec![(centre as u32, 0.0)]);
+    let mut chunk = Vec::new();
+    let mut around = vec![(centre as u32, 0.0)];
     while chunk.len() < count
         && let Some(at) =
             (0..around.len()).max_by(|&a, &b| f64::total_cmp(&around[a].1, &around[b].1))
@@ -74,7 +75,8 @@ fn atom_edges(shrunk: &Shrunk, chunk: &[u32]) -> Vec<WeightedEdge> {
         let mut outwards = 0.0;
         for &(other, value) in shrunk.graph.of(vertex as usize) {
             match chunk.binary_search(&other) {
-                Ok(v) => edges.extend((u < v).then_some(WeightedEdge::new(u, v, value))),
+                Ok(v) if u < v => edges.push(WeightedEdge::new(u, v, value)),
+                Ok(_) => {}
                 Err(_) => outwards += value,
             }
         }

@@ -78,7 +78,8 @@ pub(super) fn directed_inequality(
     closure: &Closure,
     bound: i32,
 ) -> Option<Cut> {
-    let (home, cost) = (atoms.len(), |p: usize, q: usize| closure.costs[p][q] as i16);
+    let home = atoms.len();
+    let cost = |p: usize, q: usize| closure.costs[p][q] as i16;
     // Each atom's own factors on d(arrivals) and d(departures),
     // and what a leg saves over two by way of home.
     let mut own: Vec<[i16; 2]> =

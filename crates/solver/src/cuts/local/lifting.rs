@@ -26,8 +26,8 @@ fn lift_legs_into(
     bound: f32,
     oracle: &mut Oracle,
 ) -> f32 {
-    let (paths, others) =
-        (oracle.cheapest_paths(q, atoms, costs), || (0..atoms).filter(move |&p| p != q));
+    let paths = oracle.cheapest_paths(q, atoms, costs);
+    let others = || (0..atoms).filter(move |&p| p != q);
     let lowered: [f32; MOST_ATOMS] = paths.map(|path| bound - path);
     // The point enters the atom once.
     // So a toll there leaves the violation as it is, and stops a second visit from paying.

@@ -78,7 +78,8 @@ impl Separator for LocalCuts {
     }
 
     fn separate(&mut self, round: &mut Round) {
-        let (request, work_before) = (round.request, self.work());
+        let request = round.request;
+        let work_before = self.work();
         let plan = match request.effort {
             _ if !self.is_directed => UNDIRECTED,
             Effort::LocalCuts => DIRECTED,
@@ -167,7 +168,8 @@ impl LocalCuts {
         budget: &Budget,
     ) -> Option<Vec<f64>> {
         // A walk has about as many edges as there are atoms, so these costs are about 1.
-        let (mut lp, needed) = (Lp::default(), atoms as f64);
+        let mut lp = Lp::default();
+        let needed = atoms as f64;
         let column = |(edge, key): (&WeightedEdge, u64)| {
             (SparseVector { lower: 0.0, upper: needed, entries: Vec::new() }, edge.value, key)
         };

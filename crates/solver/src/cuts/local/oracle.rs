@@ -22,8 +22,8 @@ impl Closure {
         edge_costs: &[f64],
         is_directed: bool,
     ) -> Self {
-        let (mut costs, mut first) =
-            ([[FAR; MOST_ATOMS]; MOST_ATOMS], [[(0, 0); MOST_ATOMS]; MOST_ATOMS]);
+        let mut costs = [[FAR; MOST_ATOMS]; MOST_ATOMS];
+        let mut first = [[(0, 0); MOST_ATOMS]; MOST_ATOMS];
         for atom in 0..atoms {
             costs[atom][atom] = 0.0;
         }
@@ -33,13 +33,15 @@ impl Closure {
             } else {
                 2
             }) {
-                (costs[u][v], first[u][v]) = (cost as f32, (number as u8, v as u8));
+                costs[u][v] = cost as f32;
+                first[u][v] = (number as u8, v as u8);
             }
         }
         for via in 0..atoms {
             for (u, v) in (0..atoms).flat_map(|u| (0..atoms).map(move |v| (u, v))) {
                 if costs[u][via] + costs[via][v] < costs[u][v] - 1e-5 {
-                    (costs[u][v], first[u][v]) = (costs[u][via] + costs[via][v], first[u][via]);
+                    costs[u][v] = costs[u][via] + costs[via][v];
+                    first[u][v] = first[u][via];
                 }
             }
         }
@@ -48,10 +50,12 @@ impl Closure {
 
     /// By cheapest insertion, which mostly finds a walk that is too cheap, if there is one.
     pub fn good_tour(&self) -> (f32, Vec<usize>) {
-        let (mut tour, mut total) = (vec![self.atoms - 1], 0.0);
+        let mut tour = vec![self.atoms - 1];
+        let mut total = 0.0;
         let mut insert = |tour: &mut Vec<usize>, atom: usize, removed: f32| {
             let extra = |at: usize| {
-                let (u, v) = (tour[at], tour[(at + 1) % tour.len()]);
+                let u = tour[at];
+                let v = tour[(at + 1) % tour.len()];
                 self.costs[u][atom] + self.costs[atom][v] - self.costs[u][v]
             };
             let at = (0..tour.len()).min_by(|&a, &b| extra(a).total_cmp(&extra(b))).unwrap_or(0);
@@ -63,7 +67,8 @@ impl Closure {
         }
         for atom in 0..self.atoms - 1 {
             let at = tour.iter().position(|&other| other == atom).unwrap_or(1);
-            let (u, v) = (tour[at - 1], tour[(at + 1) % tour.len()]);
+            let u = tour[at - 1];
+            let v = tour[(at + 1) % tour.len()];
             tour.remove(at);
             insert(&mut tour, atom, self.costs[u][atom] + self.costs[atom][v] - self.costs[u][v]);
         }
@@ -99,7 +104,8 @@ impl Oracle {
         self.paths.resize(1 << home, [0.0; MOST_ATOMS]);
         self.paths[0] = costs[home];
         for visited in 1..1usize << home {
-            let (mut best, mut rest) = ([FAR; MOST_ATOMS], visited);
+            let mut best = [FAR; MOST_ATOMS];
+            let mut rest = visited;
             while rest != 0 {
                 let last = rest.trailing_zeros() as usize % MOST_ATOMS;
                 let so_far = self.paths[visited ^ 1 << last][last];
@@ -124,7 +130,8 @@ impl Oracle {
         atoms: usize,
         costs: &Table<f32>,
     ) -> [f32; MOST_ATOMS] {
-        let (home, mut swapped) = (atoms - 1, *costs);
+        let home = atoms - 1;
+        let mut swapped = *costs;
         swapped.swap(start, home);
         for row in &mut swapped {
             row.swap(start, home);
@@ -139,9 +146,11 @@ impl Oracle {
     }
 
     pub fn cheapest_tour(&mut self, closure: &Closure) -> (f32, Vec<usize>) {
-        let (home, costs) = (closure.atoms - 1, &closure.costs);
+        let home = closure.atoms - 1;
+        let costs = &closure.costs;
         self.fill(home, costs);
-        let (mut tour, mut visited) = (vec![home], (1usize << home) - 1);
+        let mut tour = vec![home];
+        let mut visited = (1usize << home) - 1;
         let total = self.paths[visited][home];
         while visited != 0 {
             let via = |last: usize| {

@@ -50,7 +50,8 @@ impl<'a> TightWalks<'a> {
         for (at, edge) in edges.iter().enumerate() {
             [last_edge[edge.u], last_edge[edge.v]] = [at; 2];
         }
-        let (lacking, other_end) = ([2; MOST_ATOMS], std::array::from_fn(|atom| atom));
+        let lacking = [2; MOST_ATOMS];
+        let other_end = std::array::from_fn(|atom| atom);
         Self {
             edges,
             home: atoms - 1,
@@ -69,15 +70,18 @@ impl<'a> TightWalks<'a> {
         let Some(&WeightedEdge { u, v, value }) = self.edges.get(at) else {
             return self.found.push(self.chosen.clone());
         };
-        let (is_inner, before) = (v != self.home, (self.lacking, self.other_end));
+        let is_inner = v != self.home;
+        let before = (self.lacking, self.other_end);
         let most = if is_inner { u8::from(self.other_end[u] != v).min(self.lacking[v]) } else { 2 }
             .min(self.lacking[u]);
         for uses in u8::from(is_inner && value > 1.0 - EPSILON)..=most {
             self.lacking[u] -= uses;
             if is_inner && uses > 0 {
-                let (first, second) = (self.other_end[u], self.other_end[v]);
-                (self.other_end[first], self.other_end[second], self.lacking[v]) =
-                    (second, first, self.lacking[v] - 1);
+                let first = self.other_end[u];
+                let second = self.other_end[v];
+                self.other_end[first] = second;
+                self.other_end[second] = first;
+                self.lacking[v] = self.lacking[v] - 1;
             }
             let is_stuck = |atom: usize| {
                 atom != self.home && self.last_edge[atom] == at && self.lacking[atom] > 0
@@ -113,10 +117,12 @@ struct DirectedWalks<'a> {
 
 impl<'a> DirectedWalks<'a> {
     fn new(atoms: usize, arcs: &'a [WeightedEdge]) -> Self {
-        let (home, mut out_of, mut from_home) =
-            (atoms - 1, vec![Vec::new(); atoms], [None; MOST_ATOMS]);
-        let (mut both_ways, mut partners, mut sources) =
-            ([[0.0; MOST_ATOMS]; MOST_ATOMS], [0; MOST_ATOMS], [0; MOST_ATOMS]);
+        let home = atoms - 1;
+        let mut out_of = vec![Vec::new(); atoms];
+        let mut from_home = [None; MOST_ATOMS];
+        let mut both_ways = [[0.0; MOST_ATOMS]; MOST_ATOMS];
+        let mut partners = [0; MOST_ATOMS];
+        let mut sources = [0; MOST_ATOMS];
         for (number, &WeightedEdge { u, v, value }) in arcs.iter().enumerate() {
             out_of[u].push(number);
             sources[v] |= 1 << u;
@@ -158,7 +164,8 @@ impl<'a> DirectedWalks<'a> {
             );
         }
         for at in 0..self.out_of[atom].len() {
-            let (arc, home) = (self.out_of[atom][at], self.home);
+            let arc = self.out_of[atom][at];
+            let home = self.home;
             let to = self.arcs[arc].v;
             let closes_cycle =
                 std::iter::successors(Some(to), |&last| (last < atom).then(|| self.next[last]))

@@ -31,14 +31,18 @@ pub(crate) fn ascend(
     sweep_seconds: f64,
 ) -> Proposal {
     let Task { graph, potentials, goal, .. } = task;
-    let (mut trees, by_vertex) = (Trees::new(task), strides(task, edges));
+    let mut trees = Trees::new(task);
+    let by_vertex = strides(task, edges);
     let strides: Vec<f64> = task.cycle.iter().map(|&vertex| by_vertex[vertex]).collect();
     trees.add(edges);
-    let (mut pi, mut direction) = (vec![0.0; graph.vertices], vec![0.0; graph.vertices]);
-    let (mut best, mut best_bound) = (None, f64::NEG_INFINITY);
+    let mut pi = vec![0.0; graph.vertices];
+    let mut direction = vec![0.0; graph.vertices];
+    let mut best = None;
+    let mut best_bound = f64::NEG_INFINITY;
     let is_priced = goal.budget.remaining() > SWEEPS_FOR_PRICING * sweep_seconds;
     let budget = goal.budget.keeping(if is_priced { sweep_seconds } else { 0.0 });
-    let (started, allowed) = (budget.elapsed(), budget.remaining());
+    let started = budget.elapsed();
+    let allowed = budget.remaining();
     for step in (0..=STEPS).take_while(|_| allowed > 0.0) {
         let tree = trees.minimum(&pi);
         // With little time the steps shrink faster, so that the ascent ends settled.
@@ -52,7 +56,8 @@ pub(crate) fn ascend(
             let priced = price(graph, boxes, &multipliers, -1e-6 * potentials.scale, 2, is_free);
             trees.add(&priced.edges);
             if priced.bound > best_bound {
-                (best, best_bound) = (Some(multipliers), priced.bound);
+                best = Some(multipliers);
+                best_bound = priced.bound;
                 (goal.observe)(step, best_bound);
             }
         }
@@ -107,7 +112,9 @@ struct Trees<'a> {
 impl<'a> Trees<'a> {
     fn new(task: &'a Task<'a>) -> Self {
         let mut position = vec![0; task.cycle.len()];
-        task.cycle.iter().zip(0..).for_each(|(&vertex, at)| position[vertex] = at);
+        for (&vertex, at) in task.cycle.iter().zip(0..) {
+            position[vertex] = at;
+        }
         Self { task, position, edges: Vec::new() }
     }
 
@@ -134,7 +141,8 @@ impl<'a> Trees<'a> {
         };
         // Each edge that is left, between components, with its number.
         let mut left: Vec<(Link, u32)> = self.edges.iter().map(lowered).zip(0..).collect();
-        let (mut tree, mut count) = (Vec::with_capacity(pi.len()), pi.len());
+        let mut tree = Vec::with_capacity(pi.len());
+        let mut count = pi.len();
         while !left.is_empty() {
             let mut lowest = vec![(f64::INFINITY, usize::MAX); count];
             for (at, (Link { ends, height }, _)) in left.iter().enumerate() {
@@ -152,11 +160,12 @@ impl<'a> Trees<'a> {
                     tree.push(lowered(&self.edges[number as usize]));
                 }
             }
-            let (mut numbers, roots) =
-                (vec![0; count], Vec::from_iter((0..count).map(|own| components.find(own))));
+            let mut numbers = vec![0; count];
+            let roots = Vec::from_iter((0..count).map(|own| components.find(own)));
             count = 0;
             for root in (0..roots.len()).filter(|&own| roots[own] == own) {
-                (numbers[root], count) = (count as u32, count + 1);
+                numbers[root] = count as u32;
+                count = count + 1;
             }
             let renumbered: Vec<u32> = roots.iter().map(|&root| numbers[root]).collect();
             left.retain_mut(|(edge, _)| {
@@ -187,14 +196,17 @@ impl<'a> Trees<'a> {
     /// Each component is a run of a linked list, so it is one interval of the final list.
     fn multipliers(&self, pi: &[f64], tree: &[Link]) -> Multipliers {
         let n = pi.len();
-        let (mut components, mut potentials) =
-            (DisjointSets::new(n), Vec::from_iter(self.position.iter().map(|&at| pi[at as usize])));
+        let mut components = DisjointSets::new(n);
+        let mut potentials = Vec::from_iter(self.position.iter().map(|&at| pi[at as usize]));
         // A component's representative is the head of its list.
-        let (mut next, mut tail): (Vec<usize>, Vec<usize>) = (vec![0; n], (0..n).collect());
-        let (mut size, mut born) = (vec![1; n], vec![0.0; n]);
+        let mut next: Vec<usize> = vec![0; n];
+        let mut tail: Vec<usize> = (0..n).collect();
+        let mut size = vec![1; n];
+        let mut born = vec![0.0; n];
         let mut lasting = Vec::new();
         for WeightedEdge { u, v, value: height } in self.merges(tree) {
-            let (u, v) = (components.find(u), components.find(v));
+            let u = components.find(u);
+            let v = components.find(v);
             let (u, v) = if size[u] >= size[v] { (u, v) } else { (v, u) };
             for head in [u, v] {
                 match size[head] {
@@ -204,7 +216,9 @@ impl<'a> Trees<'a> {
             }
             components.join(u, v);
             next[tail[u]] = v;
-            (tail[u], size[u], born[u]) = (tail[v], size[u] + size[v], height);
+            tail[u] = tail[v];
+            size[u] = size[u] + size[v];
+            born[u] = height;
         }
         let vertices: Vec<usize> =
             std::iter::successors(Some(components.find(0)), |&vertex| Some(next[vertex]))

@@ -129,7 +129,8 @@ impl<'a> Cutting<'a> {
             state.has_cuts = !cuts.is_empty();
             let is_pricing = is_due || cuts.is_empty();
 
-            let (mut edges, mut next) = (Vec::new(), NextStep::Continue);
+            let mut edges = Vec::new();
+            let mut next = NextStep::Continue;
             if is_pricing {
                 edges = priced.map_or(Vec::new(), |priced| self.take_prices(pass, priced));
                 next = state.next_step(&self.priced_state(pass, &edges));
@@ -157,11 +158,12 @@ impl<'a> Cutting<'a> {
             .iter()
             .flat_map(|support| &support.edges)
             .any(|edge| (0.01..0.99).contains(&edge.value));
-        let tail = self.history.tail().filter(|_| {
-            is_fractional && (pass.effort > Effort::Subtours || self.is_large_and_near(pass))
-        });
-        let (objective, cutoff, noise) =
-            (self.master.lp.objective(), self.cutoff(pass), self.noise());
+        let may_tail_off =
+            is_fractional && (pass.effort > Effort::Subtours || self.is_large_and_near(pass));
+        let tail = if may_tail_off { self.history.tail() } else { None };
+        let objective = self.master.lp.objective();
+        let cutoff = self.cutoff(pass);
+        let noise = self.noise();
         RoundState {
             until: pass.until,
             status,
@@ -192,7 +194,8 @@ impl<'a> Cutting<'a> {
     }
 
     fn update(&mut self, pass: &Pass, edges: &[Edge], cuts: Vec<Arc<Cut>>) {
-        let (timer, before) = (self.master.model.log.start(Part::Rows), self.work());
+        let timer = self.master.model.log.start(Part::Rows);
+        let before = self.work();
         self.retire(pass);
         self.master.add_edges(edges);
         self.master.add_cuts(cuts);
@@ -266,7 +269,8 @@ impl<'a> Cutting<'a> {
             pivots: 10_000 + 200 * self.master.lp.height(),
             budget: pass.budget,
         };
-        let (timer, before) = (self.master.model.log.start(Part::Simplex), self.work());
+        let timer = self.master.model.log.start(Part::Simplex);
+        let before = self.work();
         let mut status = self.master.lp.solve(&limits);
         if self.is_polishing && status == LpStatus::Optimal {
             status = self.master.lp.polish(&limits);
@@ -300,7 +304,7 @@ impl<'a> Cutting<'a> {
             if self.rounds > USUAL_ROUNDS && effort == Effort::Subtours { NESTED_ROOM } else { 0 };
         let pricer =
             Pricer { master: &self.master, region: &self.region, is_polishing: self.is_polishing };
-        let support = self.support.as_ref().filter(|_| may_cut);
+        let support = if may_cut { self.support.as_ref() } else { None };
         let (cuts, priced) = rayon::join(
             || {
                 support.map_or(Vec::new(), |support| {

@@ -9,7 +9,8 @@ use crate::relax::Proposal;
 use crate::relax::rounding::Rounding;
 
 pub(crate) fn solve(qap: &Qap) -> Proposal {
-    let (n, (rows_of_a, rows_of_b)) = (qap.size(), qap.sorted_rows());
+    let n = qap.size();
+    let (rows_of_a, rows_of_b) = qap.sorted_rows();
     let cost = |i: usize, a: usize| {
         let product: f64 = rows_of_a[i].iter().zip(&rows_of_b[a]).map(|(x, y)| x * y).sum();
         product + qap.a[i * n + i] * qap.b[a * n + a] + qap.linear[i * n + a]

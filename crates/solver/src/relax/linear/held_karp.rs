@@ -64,8 +64,11 @@ pub(crate) fn held_karp(
             _ => None,
         };
         let cuts: Vec<proof::WeightedSubtour> = dual.cuts.iter().filter_map(subtour).collect();
-        let order =
-            cycle.iter().map(|&vertex| vertex as u32).filter(|_| !cuts.is_empty()).collect();
+        let order = if cuts.is_empty() {
+            Vec::new()
+        } else {
+            cycle.iter().map(|&vertex| vertex as u32).collect()
+        };
         Multipliers {
             shift: dual.shift,
             potentials: dual.potentials,

@@ -144,12 +144,13 @@ pub(super) struct Master<'a> {
 impl<'a> Master<'a> {
     /// The LP of a snapshot, with a row for each split of the region that it lacks.
     pub fn new(model: &'a TourModel<'a>, snapshot: &Snapshot, region: &Region) -> Self {
-        let (mut lp, vertices) = (Lp::default(), model.ordered.graph.vertices);
+        let mut lp = Lp::default();
+        let vertices = model.ordered.graph.vertices;
         for _ in 0..vertices {
             lp.add_row(SparseVector { lower: 2.0, upper: 2.0, entries: Vec::new() });
         }
-        let (incident, builder) =
-            (incidence(vertices, std::iter::empty()), RowBuilder::new(vertices));
+        let incident = incidence(vertices, std::iter::empty());
+        let builder = RowBuilder::new(vertices);
         let mut master =
             Self { model, lp, columns: Vec::new(), incident, rows: Vec::new(), builder };
         master.add_edges(&snapshot.columns);
@@ -236,8 +237,8 @@ impl<'a> Master<'a> {
 
     /// The same, which also go to the pool.
     pub fn pool_tight_cuts(&self) -> Vec<Arc<Cut>> {
-        let (tight, mut pool) =
-            (self.tight_cuts(), self.model.pool.write().expect("no holder of the lock panics"));
+        let tight = self.tight_cuts();
+        let mut pool = self.model.pool.write().expect("no holder of the lock panics");
         for cut in &tight {
             pool.add(cut);
         }
@@ -354,7 +355,9 @@ impl<'a> Master<'a> {
         for (row, multiplier) in self.rows.iter().zip(rounding.integers(&weights)) {
             match &row.reason {
                 Reason::Cut(cut) => {
-                    dual.cuts.extend((multiplier > 0).then(|| (cut.clone(), multiplier)))
+                    if multiplier > 0 {
+                        dual.cuts.push((cut.clone(), multiplier));
+                    }
                 }
                 Reason::Split(..) => dual.splits.push(multiplier),
             }

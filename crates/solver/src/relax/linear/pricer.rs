@@ -47,13 +47,14 @@ impl Pricer<'_> {
     /// `None` if the checker refuses the duals.
     pub fn price(self, status: LpStatus) -> Option<Priced> {
         let Self { master, region, is_polishing } = self;
-        let (timer, ordered) = (master.model.log.start(Part::Pricing), &master.model.ordered);
+        let timer = master.model.log.start(Part::Pricing);
+        let ordered = &master.model.ordered;
         let dual = master.dual(is_polishing);
         let prices = accepted(region.prices(&dual, |cut| Some(cut.map(|set| set))))?;
         let tolerance = if is_polishing { EXACT_PRICING_TOLERANCE } else { PRICING_TOLERANCE };
         let limit = -tolerance * master.model.potentials.scale * prices.grid.scale;
-        let (mut cheapest, mut reported) =
-            (Cheapest::new(master.vertices(), NEW_EDGES_A_VERTEX), 0);
+        let mut cheapest = Cheapest::new(master.vertices(), NEW_EDGES_A_VERTEX);
+        let mut reported = 0;
         let units = accepted(region.bound(ordered, &prices, 0, |edge, reduced| {
             reported += 1;
             if (reduced as f64) < limit && master.column(edge.ends).is_none() {
@@ -66,7 +67,8 @@ impl Pricer<'_> {
                 );
             }
         }))?;
-        let (bound, work) = (prices.grid.value(units), self.work(&dual, reported));
+        let bound = prices.grid.value(units);
+        let work = self.work(&dual, reported);
         let lacking = self.worth_adding(cheapest.edges(), status);
         timer.stop(work);
         Some(Priced { judged: Judged { dual, units, bound }, lacking, work })

@@ -115,8 +115,8 @@ impl RowBuilder {
         let mut at = 0;
         while let Some(&column) = self.coefficients.touched.get(at) {
             for vertex in ends(column) {
-                let (values, amount) =
-                    (&self.coefficients.values, self.coefficients.values[column as usize]);
+                let values = &self.coefficients.values;
+                let amount = self.coefficients.values[column as usize];
                 let saved = |edge: &(u32, u32)| {
                     i32::from(values[edge.1 as usize] == amount)
                         - i32::from(values[edge.1 as usize] == 0)
@@ -167,7 +167,8 @@ impl RowBuilder {
         for vertex in members(set) {
             self.inside.insert(vertex as u32);
         }
-        let (mut leaving, mut all) = (0, 0);
+        let mut leaving = 0;
+        let mut all = 0;
         for &[start, end] in set {
             let edges = incident.of_all(start as usize, end as usize);
             for &(other, column) in edges {

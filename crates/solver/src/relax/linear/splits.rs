@@ -46,10 +46,12 @@ fn score(gains: [f64; 2]) -> f64 {
 impl Cutting<'_> {
     /// `None` if the solution is integral.
     pub fn choose_split(&mut self, pass: &Pass) -> Option<Split> {
-        let (cutoff, support, master) =
-            (self.cutoff(pass), self.support.as_ref()?, &mut self.master);
-        let (timer, before, rows) =
-            (master.model.log.start(Part::Branching), master.work(), master.rows.len());
+        let cutoff = self.cutoff(pass);
+        let support = self.support.as_ref()?;
+        let master = &mut self.master;
+        let timer = master.model.log.start(Part::Branching);
+        let before = master.work();
+        let rows = master.rows.len();
         let (proven, new) = shortlist(master, support, self.region.splits.len());
         let known = proven.len();
         let mut candidates: Vec<Candidate> =
@@ -67,7 +69,9 @@ impl Cutting<'_> {
                 candidates.par_iter().with_max_len(1).map(try_sides).collect();
             for (candidate, trials) in candidates.iter_mut().zip(trials) {
                 candidate.gains = trials.each_ref().map(|trial| trial.objective - base);
-                trials.iter().for_each(|trial| master.lp.charge(trial));
+                for trial in trials.iter() {
+                    master.lp.charge(trial);
+                }
             }
             candidates.sort_by(|a, b| score(b.gains).total_cmp(&score(a.gains)));
         };
@@ -104,7 +108,8 @@ impl Candidate {
             };
         }
         master.add_row(Reason::Cut(Arc::new(Cut::Subtour(set.clone()))));
-        let (row, two) = (master.lp.height() - 1, master.rows[master.rows.len() - 1].lower());
+        let row = master.lp.height() - 1;
+        let two = master.rows[master.rows.len() - 1].lower();
         Self {
             set,
             index: LpIndex::Row(row),
@@ -125,7 +130,8 @@ fn shortlist(master: &Master, support: &Support, depth: usize) -> (Vec<Intervals
     let count = 1 + NEW_CANDIDATES / (1 + depth);
     let pairs = master.model.cities.iter().flat_map(|cities| cities.fractional_pairs(support));
     let pairs = pairs.map(|(value, set)| (value * (1.0 - value), set)).collect();
-    let (mut new, mut seen) = (Vec::new(), FxHashSet::default());
+    let mut new = Vec::new();
+    let mut seen = FxHashSet::default();
     for kind in [edges(master, support), sets_of_cuts(master, support), pairs] {
         // A point that is nearly integral has no forecasts, and still has to be split.
         let is_new = |set: &Intervals| {

@@ -46,8 +46,8 @@ impl Tolls {
     ) -> Option<Self> {
         let &Implied { stops, home, .. } = graph.rules.as_deref()?;
         let value = |units: i64| libm::scalbn(units as f64, -dual.shift);
-        let (mut potentials, mut tolls) =
-            (Vec::from_iter(dual.potentials[..stops].iter().copied().map(value)), Vec::new());
+        let mut potentials = Vec::from_iter(dual.potentials[..stops].iter().copied().map(value));
+        let mut tolls = Vec::new();
         for (cut, multiplier) in &dual.cuts {
             let (set, stretch) = match &**cut {
                 Cut::Subtour(set) => (set, None),
@@ -64,10 +64,9 @@ impl Tolls {
             }
             let stretch =
                 stretch.unwrap_or_else(|| Stretch { earlier: side.clone(), later: vec![home] });
-            tolls.extend(
-                (!stretch.earlier.is_empty())
-                    .then(|| (Toll { stretch, side, multiplier: 0 }, 2.0 * value(*multiplier))),
-            );
+            if !stretch.earlier.is_empty() {
+                tolls.push((Toll { stretch, side, multiplier: 0 }, 2.0 * value(*multiplier)));
+            }
         }
         Some(Self { potentials, tolls })
     }

@@ -74,8 +74,10 @@ fn run<'a>(task: &'a Task<'a>, extras: Extras, tree_cut: bool) -> Solved<'a> {
 /// Along an eigenvector of R the dual is ρ (λ' - λ): ρ push / λ' of it belongs to the tree cut, and
 /// the rest to the connectivity. What lies outside the face becomes potentials.
 fn certificate(task: &Task, solved: &Solved, dual: &ConeDual) -> Multipliers {
-    let (n, cone) = (task.graph.vertices, &solved.solution.cone);
-    let (face, unit) = (&cone.faces[0].face, dual.penalty * task.potentials.scale / 2.0);
+    let n = task.graph.vertices;
+    let cone = &solved.solution.cone;
+    let face = &cone.faces[0].face;
+    let unit = dual.penalty * task.potentials.scale / 2.0;
     let floor = cone
         .determinant
         .unwrap_or(Determinant { shift: connectivity(n), log_product: f64::NEG_INFINITY });
@@ -135,13 +137,15 @@ impl Polytope for Cube {
 impl Cube {
     /// The entries of the state at X = 0: off the diagonal, and on it.
     fn origin(&self) -> (f64, f64) {
-        let (n, h) = (self.packing.0 as f64, connectivity(self.packing.0));
+        let n = self.packing.0 as f64;
+        let h = connectivity(self.packing.0);
         (h / n, (2.0 - h + h / n) * self.packing.locate(0, 0).1)
     }
 
     /// Where an edge's value is copied to.
     fn copies_of(&self, edge: usize) -> impl Iterator<Item = usize> + use<> {
-        let (first, spacing) = (self.packing.len() + edge, self.packing.padded_pairs());
+        let first = self.packing.len() + edge;
+        let spacing = self.packing.padded_pairs();
         (0..self.copies).map(move |copy| first + copy * spacing)
     }
 
@@ -154,12 +158,13 @@ impl Cube {
 
 impl<T: Real> Projection<T> for Cube {
     fn project(&mut self, z: &[T], step: f64, g: &mut [T]) {
-        let ((off, on), gain) =
-            (self.origin(), 1.0 / (1.0 + self.copies as f64 * COPY_WEIGHT.powi(2)));
+        let (off, on) = self.origin();
+        let gain = 1.0 / (1.0 + self.copies as f64 * COPY_WEIGHT.powi(2));
         for (edge, &[low, high]) in self.ranges.iter().enumerate() {
             let value =
                 (gain * (off + self.score(z, edge) - step * self.costs[edge])).max(low).min(high);
-            (self.values[edge], g[edge]) = (value, T::of(off - value));
+            self.values[edge] = value;
+            g[edge] = T::of(off - value);
             for at in self.copies_of(edge) {
                 g[at] = T::of(COPY_WEIGHT * value);
             }

@@ -53,8 +53,10 @@ pub(super) struct Solved<'a> {
 impl<P: Polytope> EdgeModel<'_, P> {
     pub fn solve<'a>(self, task: &'a Task<'a>, extras: Extras) -> Solved<'a> {
         let Self { polytope, mut cone, penalty, copy_weight, entries } = self;
-        let (n, order) = (task.graph.vertices, Order::new(task.cycle));
-        let (mut cuts, mut known) = (Vec::new(), HashSet::new());
+        let n = task.graph.vertices;
+        let order = Order::new(task.cycle);
+        let mut cuts = Vec::new();
+        let mut known = HashSet::new();
         let mut new_rows = |sets: Vec<Vec<usize>>| -> Vec<Vec<u32>> {
             let first = cuts.len();
             cuts.extend(
@@ -189,7 +191,8 @@ pub struct Nearest {
 
 /// The vector a for which D M D - a eᵀ - e aᵀ takes D⁻²e to zero. For D = I, its row sums are zero.
 pub(super) fn centring_offsets(scales: &[f64], entry: impl Fn(usize, usize) -> f64) -> Vec<f64> {
-    let (n, total) = (scales.len(), scales.iter().map(|scale| scale.powi(-2)).sum::<f64>());
+    let n = scales.len();
+    let total = scales.iter().map(|scale| scale.powi(-2)).sum::<f64>();
     let mean = |u: usize| scales[u] * (0..n).map(|v| entry(u, v) / scales[v]).sum::<f64>() / total;
     let means: Vec<f64> = (0..n).map(mean).collect();
     let half_mean =

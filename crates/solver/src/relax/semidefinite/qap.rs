@@ -71,7 +71,8 @@ impl Relaxed {
         parent: Option<Parent>,
         search: Option<Search>,
     ) -> Self {
-        let (n, is_inverse) = (qap.size(), regions.are_of_items);
+        let n = qap.size();
+        let is_inverse = regions.are_of_items;
         let qap = &if is_inverse { qap.inverse() } else { qap.clone() };
         let turned = |Placed { item, place }| {
             if is_inverse { Placed { item: place, place: item } } else { Placed { item, place } }
@@ -91,17 +92,16 @@ impl Relaxed {
             |i: usize, a: usize, j: usize, b: usize| (pair(i, a, j, b) - means[i * n + j]) / scale;
 
         // A warm start counts in typical costs, which single precision holds.
-        let (unit, usual_penalty) = (scale / goal.typical, 2.0 * n as f64);
+        let unit = scale / goal.typical;
+        let usual_penalty = 2.0 * n as f64;
         let warm_start = parent.map(|Parent { warm_start, fixed }| {
             fixed.into_iter().map(turned).fold(warm_start, WarmStart::given)
         });
         let (start, inherited) =
             warm_start.map(|warm_start| warm_start.start(unit, usual_penalty)).unzip();
         let mut model = Lifted::new(n, false, &single, &pair);
-        (model.ascends, model.cuts) = (
-            n > 2 && !goal.plain,
-            Cuts::new(n, regions.sets.clone(), inherited.unwrap_or_default()).into(),
-        );
+        model.ascends = n > 2 && !goal.plain;
+        model.cuts = Cuts::new(n, regions.sets.clone(), inherited.unwrap_or_default()).into();
         let penalty = start.as_ref().map_or(usual_penalty, |start| start.penalty);
         let shares = |variables: &[Vec<f64>]| {
             let pairs = (0..n).flat_map(|place| (0..n).map(move |item| Placed { item, place }));
@@ -156,8 +156,10 @@ impl Relaxed {
 /// The mean cost of each item and of each pair i < j,
 /// and the sum of their variances in typical costs.
 fn moments(qap: &Qap, typical: f64) -> (Vec<f64>, f64) {
-    let (n, Qap { a, b, linear, .. }) = (qap.size(), qap);
-    let (mut means, mut variance) = (vec![0.0; n * n], 0.0);
+    let n = qap.size();
+    let Qap { a, b, linear, .. } = qap;
+    let mut means = vec![0.0; n * n];
+    let mut variance = 0.0;
     for i in 0..n {
         let costs =
             || (0..n).map(|place| a[i * n + i] * b[place * n + place] + linear[i * n + place]);
@@ -175,7 +177,8 @@ fn moments(qap: &Qap, typical: f64) -> (Vec<f64>, f64) {
     let even = mean_of(&|there, back| (there.midpoint(back) - distance).powi(2)).sqrt();
     let odd = mean_of(&|there, back| ((there - back) / 2.0).powi(2)).sqrt();
     for (i, j) in pairs(n) {
-        let (there, back) = (a[i * n + j], a[j * n + i]);
+        let there = a[i * n + j];
+        let back = a[j * n + i];
         variance +=
             ((there + back) * even / typical).powi(2) + ((there - back) * odd / typical).powi(2);
         means[i * n + j] = (there + back) * distance;

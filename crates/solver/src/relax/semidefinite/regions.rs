@@ -70,8 +70,10 @@ impl Fit {
                 (matrix[a * n + b] + matrix[b * n + a]) / largest
             }
         };
-        let (mut left, mut atoms) = (centred(n, distance), Vec::<Atom>::new());
-        let (variance, candidates) = (dot(&left, &left), candidates(n, distance));
+        let mut left = centred(n, distance);
+        let mut atoms = Vec::<Atom>::new();
+        let variance = dot(&left, &left);
+        let candidates = candidates(n, distance);
         let most = n / 2;
         for _ in 0..2 * most {
             if atoms.len() >= most || dot(&left, &left) <= ENOUGH * variance {
@@ -101,7 +103,8 @@ impl Fit {
 /// The places that are nearer to one place than to another, and those nearest to one.
 /// None has place 0.
 fn candidates(n: usize, distance: impl Fn(usize, usize) -> f64) -> Vec<Region> {
-    let (mut all, mut seen) = (Vec::new(), FxHashSet::default());
+    let mut all = Vec::new();
+    let mut seen = FxHashSet::default();
     for (a, b) in pairs(n).flat_map(|(a, b)| [(a, b), (b, a)]) {
         let half: Region = (0..n).map(|c| distance(c, a) < distance(c, b)).collect();
         let ball: Region = (0..n).map(|c| distance(c, a) <= distance(b, a)).collect();
@@ -131,7 +134,8 @@ fn centred(n: usize, entry: impl Fn(usize, usize) -> f64) -> Vec<f64> {
 /// In proportion to the inner product of a centred matrix with a region's centred cut
 /// metric of length 1.
 fn agreement(region: &Region, left: &[f64]) -> f64 {
-    let (n, size) = (region.len(), region.iter().filter(|&&is_inside| is_inside).count());
+    let n = region.len();
+    let size = region.iter().filter(|&&is_inside| is_inside).count();
     // The rows add up to zero, so what crosses the cut is minus what stays on either side.
     let side: Vec<usize> = (0..n).filter(|&a| region[a] == (2 * size < n)).collect();
     let within: f64 = pairs(side.len()).map(|(u, v)| left[side[v] * n + side[u]]).sum();
@@ -144,7 +148,9 @@ fn refit(atoms: &mut [Atom], left: &mut [f64]) {
         for Atom { metric, weight, .. } in atoms.iter_mut().rev() {
             let change = (dot(metric, left) / dot(metric, metric)).max(-*weight);
             *weight += change;
-            left.iter_mut().zip(metric).for_each(|(left, entry)| *left -= change * *entry);
+            for (left, entry) in left.iter_mut().zip(metric) {
+                *left -= change * *entry;
+            }
         }
     }
 }

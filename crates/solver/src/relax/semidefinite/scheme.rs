@@ -68,7 +68,8 @@ impl<'a> Model<'a> {
         let n = self.scheme.points();
         let scales = dual.scales.clone().unwrap_or_else(|| vec![1.0; n]);
         let face = Face::scaled(&scales);
-        let (packing, potentials) = (face.packing(), self.task.potentials);
+        let packing = face.packing();
+        let potentials = self.task.potentials;
         let to_weights = -dual.penalty * potentials.scale / 2.0;
         let blocks = &dual.reflected[..packing.len() * self.scheme.diameter()];
         let largest = blocks.iter().fold(0.0, |most, entry| entry.abs().max(most))
@@ -101,7 +102,8 @@ impl<'a> Model<'a> {
 impl Polytope for Model<'_> {
     fn prepare<T: Real>(&self, team: Team) -> impl Projection<T> {
         let Self { task: Task { graph, potentials, .. }, scheme, copies, copy_weight } = *self;
-        let (n, d) = (scheme.points(), scheme.diameter());
+        let n = scheme.points();
+        let d = scheme.diameter();
         let edges: Vec<(EdgeKind, f64)> =
             pairs(n).map(|(u, v)| (graph.edge(u, v), potentials.cost(graph, u, v))).collect();
         let cost = |pair: usize, choice: usize| match (edges[pair], choice) {
@@ -165,7 +167,8 @@ impl<T: Real> Transform<T> {
 impl<T: Real> Projection<T> for Transform<T> {
     fn project(&mut self, z: &[T], step: f64, g: &mut [T]) {
         let Self { packing, copy_weight, team, .. } = *self;
-        let (d, gains) = (self.gains.len(), &self.gains);
+        let d = self.gains.len();
+        let gains = &self.gains;
         let matrix = self.matrix.view().subrows(0, d);
         let (blocks, copies) = g.split_at_mut(packing.len() * d);
         let (pairs, diagonals) = MatMut::from_column_major_slice_mut(blocks, packing.len(), d)
@@ -227,7 +230,8 @@ impl<T: Real> Projection<T> for Transform<T> {
     }
 
     fn least(&mut self, dual: &[T]) -> f64 {
-        let (packing, matrix) = (self.packing, self.matrix.view().subrows(0, self.gains.len()));
+        let packing = self.packing;
+        let matrix = self.matrix.view().subrows(0, self.gains.len());
         let score =
             |(index, tile)| Self::score(packing, matrix, self.copy_weight, dual, index, tile);
         self.team.run(self.tiles.iter_mut().enumerate(), score);

@@ -19,7 +19,8 @@ pub fn problem_size(vertices: usize, anchored: bool) -> ProblemSize {
 /// With `cuts` to start from, this is the anchored bound; without, the unreduced QAP relaxation.
 pub fn solve(task: &Task, cuts: Option<&Multipliers>) -> Proposal {
     let Task { graph, potentials, .. } = task;
-    let (n, anchored) = (graph.vertices, cuts.is_some());
+    let n = graph.vertices;
+    let anchored = cuts.is_some();
     let first = usize::from(anchored);
     let adjacent = |a: usize, b: usize| a.abs_diff(b) == 1 || a.abs_diff(b) == n - 1;
     let cost = |u: usize, v: usize, adjacent: bool| match (graph.edge(u, v), adjacent) {

@@ -56,8 +56,8 @@ impl WarmStart {
     pub fn recovered(multipliers: &Multipliers, regions: &Regions, typical: f64) -> Option<Self> {
         let Lift { factor, items, places, regions: weighted, inverse } =
             multipliers.lift.as_ref()?;
-        let (size, unit) =
-            (factor.len().isqrt(), libm::scalbn(typical.recip(), -multipliers.shift));
+        let size = factor.len().isqrt();
+        let unit = libm::scalbn(typical.recip(), -multipliers.shift);
         let columns = factor.iter().map(Vec::len).max()?;
         let g = Mat::from_fn(factor.len(), columns, |u, k| {
             factor[u].get(k).copied().map_or(0.0, f64::from)
@@ -81,8 +81,8 @@ impl WarmStart {
         let dual = packed(size, |u, v| entry(row(u), row(v)));
 
         let mut cuts = Vec::new();
-        for RegionalCuts { places, triangles, perimeters } in weighted.iter().filter(|_| !is_turned)
-        {
+        let usable = if is_turned { &[] } else { &weighted[..] };
+        for RegionalCuts { places, triangles, perimeters } in usable {
             let is_same =
                 |set: &Region| (0..size).all(|place| set[place] == places.contains(&(place as u8)));
             let Some(region) = regions.sets.iter().position(is_same) else { continue };
@@ -130,7 +130,9 @@ impl WarmStart {
     /// old one did.
     /// The less the primal had of f, the further it moves towards the mean of all assignments.
     pub(super) fn given(self, fixed: Placed) -> Self {
-        let (n, m, f) = (self.size, self.size - 1, fixed.item * self.size + fixed.place);
+        let n = self.size;
+        let m = self.size - 1;
+        let f = fixed.item * self.size + fixed.place;
         let skip = |rank: usize, gone: usize| rank + usize::from(rank >= gone);
         let rows: Vec<usize> =
             (0..m * m).map(|ia| skip(ia / m, fixed.item) * n + skip(ia % m, fixed.place)).collect();
@@ -142,15 +144,19 @@ impl WarmStart {
                 f64::from(stored[pair_index(u, v)])
             }
         };
-        let (z, items) =
-            (|u, v| entry(&self.dual, u, v), Vec::from_iter((0..m * m).map(|ia| ia / m)));
+        let z = |u, v| entry(&self.dual, u, v);
+        let items = Vec::from_iter((0..m * m).map(|ia| ia / m));
 
         let dual = packed(m, |ia, jb| {
-            let (u, v, i, j) = (rows[ia], rows[jb], items[ia], items[jb]);
+            let u = rows[ia];
+            let v = rows[jb];
+            let i = items[ia];
+            let j = items[jb];
             let moved = if i == j { z(f, u) + z(f, v) + z(f, f) / m as f64 } else { 0.0 };
             z(u, v) + moved
         });
-        let (mean, share) = (mean_assignment(m), (1.0 - entry(&self.primal, f, f)) / 2.0);
+        let mean = mean_assignment(m);
+        let share = (1.0 - entry(&self.primal, f, f)) / 2.0;
         let primal = packed(m, |ia, jb| {
             (1.0 - share) * entry(&self.primal, rows[ia], rows[jb]) + share * mean(ia, jb)
         });
@@ -171,7 +177,8 @@ impl WarmStart {
 /// The share of the assignments of m items that have both of two pairs.
 fn mean_assignment(m: usize) -> impl Fn(usize, usize) -> f64 {
     let pairs: Vec<Placed> = (0..m * m).map(|ia| Placed { item: ia / m, place: ia % m }).collect();
-    let (one, two) = (1.0 / m as f64, 1.0 / (m * (m - 1)) as f64);
+    let one = 1.0 / m as f64;
+    let two = 1.0 / (m * (m - 1)) as f64;
     move |ia, jb| match (pairs[ia].item == pairs[jb].item, pairs[ia].place == pairs[jb].place) {
         (true, true) => one,
         (false, false) => two,
@@ -181,7 +188,8 @@ fn mean_assignment(m: usize) -> impl Fn(usize, usize) -> f64 {
 
 /// A symmetric matrix of order m², as the engine stores it.
 fn packed(m: usize, entry: impl Fn(usize, usize) -> f64) -> Vec<f32> {
-    let (packing, mut stored) = (Packing(m * m), Vec::with_capacity(Packing(m * m).len()));
+    let packing = Packing(m * m);
+    let mut stored = Vec::with_capacity(Packing(m * m).len());
     for v in 0..m * m {
         stored.extend((0..v).map(|u| entry(u, v) as f32));
     }

@@ -42,7 +42,8 @@ impl<'a> Symmetries<'a> {
     pub fn to_earlier(&self, free: &[usize]) -> Vec<Option<Vec<usize>>> {
         let kept: Vec<[usize; 2]> =
             (0..self.size).filter(|u| !free.contains(u)).map(|u| [u, u]).collect();
-        let (mut firsts, mut found) = (Vec::new(), Vec::new());
+        let mut firsts = Vec::new();
+        let mut found = Vec::new();
         for &from in free {
             let symmetry =
                 firsts.iter().filter(|&&to| self.fits(&kept, from, to)).find_map(|&to| {

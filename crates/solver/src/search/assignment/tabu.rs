@@ -24,8 +24,9 @@ pub(crate) fn tabu_search(
     }
     // The move until which an item may not return to a place.
     let mut barred = vec![0; n * n];
-    let (mut best, mut excess, mut random) =
-        (start.to_vec(), 0.0, Rng::with_seed(stream(seed, SEED)));
+    let mut best = start.to_vec();
+    let mut excess = 0.0;
+    let mut random = Rng::with_seed(stream(seed, SEED));
     for now in (1..=moves).take_while(|_| n > 1 && !budget.is_spent()) {
         // A swap that beats the best, or that was not made for long, comes first; a tabu one last.
         let mut choice = ((3, 0.0), 1, 0);
@@ -77,9 +78,12 @@ impl<'a> Swaps<'a> {
 
     /// What swapping item i with each earlier item would add to the cost.
     fn deltas(&self, i: usize) -> impl Iterator<Item = f64> {
-        let (n, here, [of_items, of_places]) = (self.place.len(), self.place[i], &self.contrasts);
-        let (own, of_items, of_places) =
-            (&self.prices[i * n..][..n], &of_items[i * n..], &of_places[here * n..][..n]);
+        let n = self.place.len();
+        let here = self.place[i];
+        let [of_items, of_places] = &self.contrasts;
+        let own = &self.prices[i * n..][..n];
+        let of_items = &of_items[i * n..];
+        let of_places = &of_places[here * n..][..n];
         self.prices.chunks_exact(n).zip(&self.place[..i]).zip(of_items).map(
             move |((other, &there), contrast)| {
                 own[there] - own[here] + other[here] - other[there] + contrast * of_places[there]
@@ -94,7 +98,8 @@ impl<'a> Swaps<'a> {
 
     /// Adds to the prices the flows with a signed sum of items, at the same sum of their places.
     fn charge<const ITEMS: usize>(&mut self, items: [(usize, f64); ITEMS]) {
-        let (n, places) = (self.place.len(), items.map(|(item, sign)| (self.place[item], sign)));
+        let n = self.place.len();
+        let places = items.map(|(item, sign)| (self.place[item], sign));
         let both_ways = |m: &[f64], sum: [(usize, f64); ITEMS], i: usize| {
             sum.iter().fold((0.0, 0.0), |(to, from), &(k, sign)| {
                 (to + sign * m[i * n + k], from + sign * m[k * n + i])
@@ -117,7 +122,8 @@ mod tests {
 
     #[test]
     fn each_delta_is_the_change_in_cost() {
-        let (n, mut random) = (6, Rng::with_seed(1));
+        let n = 6;
+        let mut random = Rng::with_seed(1);
         let [a, b, linear] =
             [(); 3].map(|()| (0..n * n).map(|_| f64::from(random.i8(..))).collect::<Vec<_>>());
         let qap = Qap::new(n, a, b).unwrap().with_linear(linear).unwrap();
@@ -126,8 +132,8 @@ mod tests {
             state.charge([(item, 1.0)]);
         }
         for (i, j) in (0..n).flat_map(|i| (0..i).map(move |j| (i, j))) {
-            let (before, delta) =
-                (qap.cost(&state.place).unwrap(), state.deltas(i).nth(j).unwrap());
+            let before = qap.cost(&state.place).unwrap();
+            let delta = state.deltas(i).nth(j).unwrap();
             state.swap(i, j);
             assert_eq!(qap.cost(&state.place).unwrap() - before, delta);
         }

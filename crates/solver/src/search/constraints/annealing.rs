@@ -76,12 +76,14 @@ impl<'a> Annealer<'a> {
         seed: u64,
         budget: &Budget,
     ) -> Worked<Vec<usize>> {
-        let (mut random, steps) = (Rng::with_seed(seed), work / self.work(1));
+        let mut random = Rng::with_seed(seed);
+        let steps = work / self.work(1);
         let mut current = match start {
             Some(route) => Draft { length: self.legs.length(&route), route, absent: Vec::new() },
             None => self.first_draft(&mut random),
         };
-        let (mut best, mut work) = (current.clone(), 0);
+        let mut best = current.clone();
+        let mut work = 0;
         let hottest = self.spread * HEAT[0] * libm::pow(HEAT[1] / HEAT[0], random.f64());
 
         for step in (0..steps).take_while(|step| step % 16 != 0 || !budget.is_spent()) {
@@ -107,8 +109,8 @@ impl<'a> Annealer<'a> {
     /// The most urgent stops go in first.
     fn first_draft(&self, random: &mut Rng) -> Draft {
         let Implied { stops, home, times, earlier, .. } = self.legs.rules;
-        let (mut route, mut absent) =
-            (vec![*home; 2], Vec::from_iter((0..*stops).filter(|stop| stop != home)));
+        let mut route = vec![*home; 2];
+        let mut absent = Vec::from_iter((0..*stops).filter(|stop| stop != home));
         random.shuffle(&mut absent);
         absent.sort_by_cached_key(|&stop| (times.close[stop], earlier[stop].members().count()));
         self.legs.insert_all(&mut route, &mut absent, random);
@@ -118,17 +120,17 @@ impl<'a> Annealer<'a> {
     /// Takes out a run of stops, and perhaps another that is near it,
     /// and puts them back in a random order.
     fn reinserted(&self, Draft { route, absent, .. }: &Draft, random: &mut Rng) -> Draft {
-        let (mut route, mut removed, mut absent) = (route.clone(), Vec::new(), absent.clone());
+        let mut route = route.clone();
+        let mut removed = Vec::new();
+        let mut absent = absent.clone();
         // While a stop is absent, room is made where it could go.
         let mut near = random.choice(&absent).copied();
         for _ in 0..random.usize(1..=2) {
             let inner = route.len() - 2;
             let neighbour = near.and_then(|stop| random.choice(&self.next[stop]));
             let at = neighbour.and_then(|stop| route.iter().position(|own| own == stop));
-            let (at, count) = (
-                at.unwrap_or(random.usize(..=inner)),
-                random.usize(1..=MOST_REMOVED / 2).min(inner),
-            );
+            let at = at.unwrap_or(random.usize(..=inner));
+            let count = random.usize(1..=MOST_REMOVED / 2).min(inner);
             let first = at.saturating_sub(random.usize(..=count)).clamp(1, 1 + inner - count);
             removed.extend(route.drain(first..first + count));
             near = random.choice(&removed).copied();
@@ -145,16 +147,18 @@ impl<'a> Annealer<'a> {
         let rules = self.legs.rules;
         let mut position = vec![0; rules.stops];
         let locate = |route: &[usize], position: &mut [usize]| {
-            route.iter().enumerate().for_each(|(at, &stop)| position[stop] = at)
+            for (at, &stop) in route.iter().enumerate() {
+                position[stop] = at;
+            }
         };
         locate(&draft.route, &mut position);
         for _ in 0..MOVES_A_STOP * rules.stops {
-            let (route, legs) = (&draft.route, draft.route.len() - 1);
+            let route = &draft.route;
+            let legs = draft.route.len() - 1;
             let leg = random.usize(..legs);
-            let (Some(&head), Some(&tail)) = (
-                random.choice(&self.next[route[leg]]),
-                random.choice(&self.previous[route[leg + 1]]),
-            ) else {
+            let head = random.choice(&self.next[route[leg]]);
+            let tail = random.choice(&self.previous[route[leg + 1]]);
+            let Some((&head, &tail)) = head.zip(tail) else {
                 continue;
             };
             if position[head] == 0 || position[tail] == 0 {
@@ -165,7 +169,8 @@ impl<'a> Annealer<'a> {
             let moved = moved.or_else(|| self.reversed(route, [leg, position[head] % legs], room));
             if let Some(route) = moved.filter(|route| self.legs.is_in_time(route)) {
                 locate(&route, &mut position);
-                (draft.length, draft.route) = (self.legs.length(&route), route);
+                draft.length = self.legs.length(&route);
+                draft.route = route;
             }
         }
     }
@@ -174,11 +179,12 @@ impl<'a> Annealer<'a> {
     /// Dorigo, 2000).
     fn swapped(&self, route: &[usize], mut legs: [usize; 3], room: f64) -> Option<Vec<usize>> {
         legs.sort_unstable();
-        let ([a, b, c], weight) =
-            (legs, |from: usize, to: usize| self.legs.weight(route[from], route[to + 1]));
+        let [a, b, c] = legs;
+        let weight = |from: usize, to: usize| self.legs.weight(route[from], route[to + 1]);
         let growth =
             weight(a, b) + weight(c, a) + weight(b, c) - weight(a, a) - weight(b, b) - weight(c, c);
-        let [first, second] = [&route[a + 1..b + 1], &route[b + 1..c + 1]];
+        let first = &route[a + 1..b + 1];
+        let second = &route[b + 1..c + 1];
         (a < b
             && b < c
             && growth <= room
@@ -188,9 +194,9 @@ impl<'a> Annealer<'a> {
 
     /// The route with the stretch between two legs reversed.
     fn reversed(&self, route: &[usize], [one, other]: [usize; 2], room: f64) -> Option<Vec<usize>> {
-        let ([a, b], weight) = ([one.min(other), one.max(other)], |from: usize, to: usize| {
-            self.legs.weight(route[from], route[to])
-        });
+        let a = one.min(other);
+        let b = one.max(other);
+        let weight = |from: usize, to: usize| self.legs.weight(route[from], route[to]);
         let at_ends = weight(a, b) + weight(a + 1, b + 1) - weight(a, a + 1) - weight(b, b + 1);
         let within = || (a + 1..b).map(|at| weight(at + 1, at) - weight(at, at + 1)).sum::<f64>();
         let backwards = || route[a + 1..=b].iter().rev().copied();

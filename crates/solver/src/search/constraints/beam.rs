@@ -50,8 +50,10 @@ impl<'a> Beam<'a> {
 
     /// Adds a leg to each partial route that may end under `goal`. Returns the work.
     pub fn step(&mut self, goal: i64) -> usize {
-        let (mut labels, mut scratch, mut limit, mut children) =
-            (Vec::new(), self.pricing.scratch(), goal, 0);
+        let mut labels = Vec::new();
+        let mut scratch = self.pricing.scratch();
+        let mut limit = goal;
+        let mut children = 0;
         for group in 0..self.layer.groups() {
             let before = labels.len();
             self.pricing.extend(&self.layer, group, limit, &mut scratch, &mut labels);
@@ -71,7 +73,8 @@ impl<'a> Beam<'a> {
             + CHILD_WORK * children
             + TOLL_WORK * self.pricing.tolls() * self.layer.groups();
         self.layer = self.layer.next(&labels);
-        (self.goal, self.labels) = (self.goal.min(goal), self.labels + labels.len());
+        self.goal = self.goal.min(goal);
+        self.labels = self.labels + labels.len();
         self.needed_labels +=
             labels.iter().filter(|label| label.bound < self.dropped.unwrap_or(goal)).count();
         self.trail.push(self.layer.labels.iter().map(|label| [label.parent, label.last]).collect());
@@ -95,7 +98,8 @@ impl<'a> Beam<'a> {
         for depth in (1..self.trail.len()).rev() {
             let [above, below] =
                 self.trail.get_disjoint_mut([depth - 1, depth]).expect("they are two layers");
-            let (mut places, mut kept) = (vec![None; above.len()], Vec::new());
+            let mut places = vec![None; above.len()];
+            let mut kept = Vec::new();
             for [parent, _] in below {
                 *parent = *places[*parent as usize].get_or_insert_with(|| {
                     kept.push(above[*parent as usize]);
@@ -114,7 +118,8 @@ impl<'a> Beam<'a> {
             .iter()
             .zip(0..)
             .filter_map(|(label, at)| Some((self.pricing.length_at_home(label)?, at)));
-        let ((length, mut at), home) = (lengths.min()?, self.pricing.rules.home);
+        let (length, mut at) = lengths.min()?;
+        let home = self.pricing.rules.home;
         let mut route = vec![home];
         for steps in self.trail.iter().rev() {
             let [parent, last] = steps[at];

@@ -59,7 +59,7 @@ fn crowded_groups(
         group
     };
     let mut groups: Vec<Vec<(i64, usize)>> =
-        stops.iter().filter(|_| times.has_deadlines()).map(group_of).collect();
+        if times.has_deadlines() { stops.iter().map(group_of).collect() } else { Vec::new() };
     groups.sort_by_key(|group| group.get(2).map(|third| third.0));
     groups
         .into_iter()

@@ -16,11 +16,13 @@ pub(super) struct Legs<'a> {
 
 impl<'a> Legs<'a> {
     pub fn new(graph: &Graph, rules: &'a Implied) -> Self {
-        let (stops, instance) = (rules.stops, graph.instance);
+        let stops = rules.stops;
+        let instance = graph.instance;
         let penalty =
             2.0 * stops as f64 * instance.problem().largest_road().max(f64::MIN_POSITIVE.sqrt());
         let weight = |at: usize| {
-            let (from, to) = (at / stops, at % stops);
+            let from = at / stops;
+            let to = at % stops;
             let is_taken = |vertex: usize, own: [usize; 2]| {
                 graph.partners(vertex).any(|other| !own.contains(&other))
             };
@@ -47,7 +49,8 @@ impl<'a> Legs<'a> {
     }
 
     pub fn is_in_time(&self, route: &[usize]) -> bool {
-        let (times, mut time) = (&self.rules.times, self.rules.times.open[route[0]]);
+        let times = &self.rules.times;
+        let mut time = self.rules.times.open[route[0]];
         !self.is_timed
             || route.windows(2).all(|leg| {
                 time = times.after(time, leg[0], leg[1]);
@@ -99,14 +102,17 @@ impl<'a> Legs<'a> {
             time =
                 route[..first].windows(2).fold(time, |time, leg| times.after(time, leg[0], leg[1]));
         }
-        let (mut best, mut least) = (None, f64::INFINITY);
+        let mut best = None;
+        let mut least = f64::INFINITY;
         for place in first..=end {
-            let (from, to) = (route[place - 1], route[place]);
+            let from = route[place - 1];
+            let to = route[place];
             let cost = self.weight(from, stop) + self.weight(stop, to) - self.weight(from, to);
             if cost < least && (best.is_none() || random.usize(..BLINK) > 0) {
                 let there = times.after(time, from, stop);
                 if there <= times.close[stop] && times.after(there, stop, to) <= latest[place] {
-                    (best, least) = (Some(place), cost);
+                    best = Some(place);
+                    least = cost;
                 }
             }
             if self.is_timed {

@@ -60,8 +60,10 @@ fn joined(instance: &Instance, mut first: Vec<usize>, mut second: Vec<usize>) ->
     let theirs = nearest(&second, first[nearest(&first, second[0])[0]]);
     let own = nearest(&first, second[theirs[0]]);
     let cost = |&(i, j, is_reversed): &(usize, usize, bool)| {
-        let (a, b, c, d) =
-            (first[i], first[(i + 1) % first.len()], second[j], second[(j + 1) % second.len()]);
+        let a = first[i];
+        let b = first[(i + 1) % first.len()];
+        let c = second[j];
+        let d = second[(j + 1) % second.len()];
         let added = if is_reversed {
             instance.weight(a, c) + instance.weight(d, b)
         } else {

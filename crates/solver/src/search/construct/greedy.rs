@@ -17,16 +17,21 @@ pub(crate) fn greedy_cycle(
     let mut edges = edges.to_vec();
     edges.sort_unstable_by(|a, b| a.value.total_cmp(&b.value));
     let fixed = (0..n).flat_map(|u| graph.partners(u).map(move |v| WeightedEdge::new(u, v, 0.0)));
-    let (mut links, mut degree, mut pieces) = (vec![[0; 2]; n], vec![0; n], DisjointSets::new(n));
+    let mut links = vec![[0; 2]; n];
+    let mut degree = vec![0; n];
+    let mut pieces = DisjointSets::new(n);
     for WeightedEdge { u, v, .. } in fixed.chain(edges) {
         if degree[u] < 2 && degree[v] < 2 && pieces.join(u, v) {
-            (links[u][degree[u]], links[v][degree[v]]) = (v, u);
-            (degree[u], degree[v]) = (degree[u] + 1, degree[v] + 1);
+            links[u][degree[u]] = v;
+            links[v][degree[v]] = u;
+            degree[u] += 1;
+            degree[v] += 1;
         }
     }
 
     let mut ends: Vec<usize> = boxes.vertices().filter(|&vertex| degree[vertex] < 2).collect();
-    let (mut cycle, mut placed) = (Vec::<usize>::with_capacity(n), vec![false; n]);
+    let mut cycle = Vec::<usize>::with_capacity(n);
+    let mut placed = vec![false; n];
     while cycle.len() < n {
         let last = cycle.last().copied();
         let open = ends.iter().rev().copied().filter(|&end| {

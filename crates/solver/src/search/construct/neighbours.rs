@@ -19,7 +19,8 @@ pub(crate) fn near_edges(graph: &Graph, boxes: &BoxTree) -> Vec<WeightedEdge> {
         let mut others = cheapest(graph, boxes, u, count, |low, high| {
             low != high || places.get(u) != Some(&low)
         });
-        for quadrant in (0..4).filter(|_| u < places.len()) {
+        let quadrants = if u < places.len() { 4 } else { 0 };
+        for quadrant in 0..quadrants {
             let reaches = |low: [f64; 3], high: [f64; 3]| {
                 let [x, y, _] = places[u];
                 [
@@ -70,8 +71,8 @@ fn cheapest(
     count: usize,
     within: impl Fn([f64; 3], [f64; 3]) -> bool,
 ) -> Vec<(f64, usize)> {
-    let (mut found, worst) =
-        (Vec::<(f64, usize)>::with_capacity(count + 5), Cell::new(f64::INFINITY));
+    let mut found = Vec::<(f64, usize)>::with_capacity(count + 5);
+    let worst = Cell::new(f64::INFINITY);
     // Ties go to the vertices that follow u, so that equal vertices do not all choose the same few.
     let rank = |(weight, v): (f64, usize)| (weight, v.wrapping_sub(u));
     let enter = |at: usize, floor: f64| {

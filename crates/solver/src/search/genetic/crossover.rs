@@ -44,10 +44,8 @@ impl Offspring {
     /// `vertices` is a closed walk whose edges are removed and added in turn.
     fn exchange(&mut self, links: &mut Neighbours, vertices: &[u32], weights: &IntegerWeights) {
         for (at, &[u, v]) in vertices.as_chunks::<2>().0.iter().enumerate() {
-            let (before, after) = (
-                vertices[(2 * at + vertices.len() - 1) % vertices.len()],
-                vertices[(2 * at + 2) % vertices.len()],
-            );
+            let before = vertices[(2 * at + vertices.len() - 1) % vertices.len()];
+            let after = vertices[(2 * at + 2) % vertices.len()];
             self.relink(links, u, v, before);
             self.relink(links, v, u, after);
             self.removed.push([u, v]);
@@ -79,7 +77,8 @@ pub(crate) struct Crossover<'a> {
 impl<'a> Crossover<'a> {
     pub fn new(weights: &'a IntegerWeights<'a>, near: &'a [Vec<(usize, i64)>]) -> Self {
         let n = near.len();
-        let (unshared, on_walk) = (vec![[[NONE; 2]; 2]; n], vec![[NONE; 2]; n]);
+        let unshared = vec![[[NONE; 2]; 2]; n];
+        let on_walk = vec![[NONE; 2]; n];
         Self {
             weights,
             near,
@@ -109,8 +108,8 @@ impl<'a> Crossover<'a> {
             self.position[vertex] = at;
         }
         random.shuffle(&mut cycles);
-        let (mut child, mut odometer) =
-            (Offspring::default(), self.either_way.map(|costs| Odometer::new(costs, own)));
+        let mut child = Offspring::default();
+        let mut odometer = self.either_way.map(|costs| Odometer::new(costs, own));
         for cycle in cycles.iter().take(count) {
             child.removed.clear();
             child.added.clear();
@@ -118,7 +117,7 @@ impl<'a> Crossover<'a> {
             child.gain = 0;
             child.exchange(own, cycle, self.weights);
             let is_cycle = self.join_subtours(own, &mut child);
-            if let Some(odometer) = odometer.as_mut().filter(|_| is_cycle) {
+            if is_cycle && let Some(odometer) = &mut odometer {
                 child.gain = odometer.gain(own, &child.removed, &self.position);
                 self.work += 80 * child.removed.len();
             }
@@ -148,12 +147,14 @@ impl<'a> Crossover<'a> {
             }
         }
         self.work += 6 * own.len() + 40 * starts.len();
-        let (mut cycles, mut walk) = (Vec::new(), Vec::new());
+        let mut cycles = Vec::new();
+        let mut walk = Vec::new();
         for start in starts {
             walk.push(start);
             self.on_walk[start as usize][0] = 0;
             loop {
-                let (vertex, parent) = (walk[walk.len() - 1], (walk.len() - 1) % 2);
+                let vertex = walk[walk.len() - 1];
+                let parent = (walk.len() - 1) % 2;
                 let ends = &mut self.unshared[vertex as usize][parent];
                 let side = if ends.contains(&NONE) {
                     usize::from(ends[0] == NONE)
@@ -195,10 +196,12 @@ impl<'a> Crossover<'a> {
         };
         let mut ends: Vec<(u32, u32)> = child.removed.iter().map(end).collect();
         ends.sort_unstable();
-        let (count, position) = (ends.len(), std::mem::take(&mut self.position));
+        let count = ends.len();
+        let position = std::mem::take(&mut self.position);
         let path =
             |vertex: u32| ends.partition_point(|end| end.0 < position[vertex as usize]) % count;
-        let (mut subtours, mut sizes) = (DisjointSets::new(count), vec![0; count]);
+        let mut subtours = DisjointSets::new(count);
+        let mut sizes = vec![0; count];
         for &[u, v] in child.added.iter() {
             subtours.join(path(u), path(v));
         }
@@ -228,7 +231,9 @@ impl<'a> Crossover<'a> {
             self.subtour.insert(vertex as u32);
         }
         self.work += 25 * self.subtour.members().len();
-        let (weights, mut best, mut least) = (self.weights, None, i64::MAX);
+        let weights = self.weights;
+        let mut best = None;
+        let mut least = i64::MAX;
         let is_free = |u: usize, v: usize| weights.graph.edge(u, v) == EdgeKind::Free;
         for a in self.subtour.members().iter().map(|&vertex| vertex as usize) {
             let edges = |vertex: usize| {
@@ -253,7 +258,8 @@ impl<'a> Crossover<'a> {
                     }
                     let cost = joining - first - second + weights.get(b, d);
                     if cost < least && is_free(a, b) && is_free(c, d) && is_free(b, d) {
-                        (best, least) = (Some([b, a, c, d].map(|vertex| vertex as u32)), cost);
+                        best = Some([b, a, c, d].map(|vertex| vertex as u32));
+                        least = cost;
                     }
                 }
                 self.work += 30;

@@ -23,15 +23,14 @@ pub(crate) struct EitherWay {
 impl EitherWay {
     /// `None` unless the graph is doubled and nearly symmetric along this cycle.
     pub fn new(weights: &IntegerWeights, cycle: &[usize]) -> Option<Self> {
-        let (graph, n) = (weights.graph, weights.graph.vertices / 2);
+        let graph = weights.graph;
+        let n = weights.graph.vertices / 2;
         (graph.is_doubled() && n >= 8 && !graph.instance.weights().is_sparse()).then_some(())?;
-        let (stops, weight) =
-            (stops_of(graph, cycle), |from: usize, to: usize| graph.weight(n + from, to));
+        let stops = stops_of(graph, cycle);
+        let weight = |from: usize, to: usize| graph.weight(n + from, to);
         let legs = || (0..n).map(|at| (stops[at], stops[(at + 1) % n]));
-        let (along, against) = (
-            legs().map(|(u, v)| weight(u, v)).sum::<f64>(),
-            legs().map(|(u, v)| weight(v, u)).sum::<f64>(),
-        );
+        let along = legs().map(|(u, v)| weight(u, v)).sum::<f64>();
+        let against = legs().map(|(u, v)| weight(v, u)).sum::<f64>();
         (along > 0.0 && against <= MOST_ASYMMETRY * along).then_some(())?;
 
         let fixed: Vec<(usize, usize)> = (0..n)
@@ -50,7 +49,8 @@ impl EitherWay {
         let mut costs: Vec<[i64; 2]> =
             (0..n * n).map(|at| [cost(at / n, at % n), cost(at % n, at / n)]).collect();
         for (from, to) in fixed {
-            (costs[from * n + to][1], costs[to * n + from][0]) = (most, most);
+            costs[from * n + to][1] = most;
+            costs[to * n + from][0] = most;
         }
         Some(Self { mean, costs })
     }
@@ -82,7 +82,8 @@ impl EitherWay {
 
     /// Edges of the doubled graph as edges between stops, each once and in the same order.
     pub fn edges(&self, doubled: &[WeightedEdge]) -> Vec<WeightedEdge> {
-        let (n, mut seen) = (self.mean.cities(), rustc_hash::FxHashSet::default());
+        let n = self.mean.cities();
+        let mut seen = rustc_hash::FxHashSet::default();
         let edges =
             doubled.iter().map(|edge| WeightedEdge::new(edge.u % n, edge.v % n, edge.value));
         edges
@@ -116,7 +117,8 @@ pub(crate) struct Odometer<'a> {
 
 impl<'a> Odometer<'a> {
     pub fn new(costs: &'a EitherWay, parent: &Neighbours) -> Self {
-        let (order, mut readings) = (cycle_of(parent).collect::<Vec<usize>>(), vec![[0; 2]]);
+        let order = cycle_of(parent).collect::<Vec<usize>>();
+        let mut readings = vec![[0; 2]];
         for at in 0..order.len() {
             readings.push(add(readings[at], costs.costs(order[at], order[(at + 1) % order.len()])));
         }
@@ -131,30 +133,38 @@ impl<'a> Odometer<'a> {
             .extend(removed.as_flattened().iter().map(|&stop| position[stop as usize] as usize));
         self.changed.sort_unstable();
         self.changed.dedup();
-        let (n, first) = (self.order.len(), self.order[self.changed[0]]);
-        let (mut from, mut to, mut lengths) = (first, child[first][0] as usize, [0; 2]);
+        let n = self.order.len();
+        let first = self.order[self.changed[0]];
+        let mut from = first;
+        let mut to = child[first][0] as usize;
+        let mut lengths = [0; 2];
         loop {
-            let (at, onwards) = (position[from] as usize, position[to] as usize);
+            let at = position[from] as usize;
+            let onwards = position[to] as usize;
             match self.changed.binary_search(&onwards) {
                 Ok(_) => lengths = add(lengths, self.costs.costs(from, to)),
                 // The child follows the parent up to the next change.
                 Err(after) if onwards == (at + 1) % n => {
                     let end = self.changed[after % self.changed.len()];
                     lengths = add(lengths, self.stretch(at, end));
-                    (from, to) = (self.order[(end + n - 1) % n], self.order[end]);
+                    from = self.order[(end + n - 1) % n];
+                    to = self.order[end];
                 }
                 Err(after) => {
                     let end = self.changed[(after + self.changed.len() - 1) % self.changed.len()];
                     let [along, against] = self.stretch(end, at);
                     lengths = add(lengths, [against, along]);
-                    (from, to) = (self.order[(end + 1) % n], self.order[end]);
+                    from = self.order[(end + 1) % n];
+                    to = self.order[end];
                 }
             }
             if to == first {
                 let [along, against] = self.readings[n];
                 return along.min(against) - lengths[0].min(lengths[1]);
             }
-            (from, to) = (to, (child[to][0] ^ child[to][1]) as usize ^ from);
+            let next = (child[to][0] ^ child[to][1]) as usize ^ from;
+            from = to;
+            to = next;
         }
     }
 

@@ -52,7 +52,8 @@ impl EdgeCounts {
             list.push((u.max(v), 0));
             list.len() - 1
         });
-        let (before, after) = (list[at].1, list[at].1.saturating_add_signed(amount));
+        let before = list[at].1;
+        let after = list[at].1.saturating_add_signed(amount);
         list[at].1 = after;
         if after == 0 {
             list.swap_remove(at);
@@ -107,8 +108,8 @@ impl Evolution<'_> {
         if population.len() < 2 {
             return Worked { found: best.to_vec(), work: 0 };
         }
-        let (mut edge_counts, mut crossover) =
-            (EdgeCounts::new(&population), Crossover::new(weights, self.candidates));
+        let mut edge_counts = EdgeCounts::new(&population);
+        let mut crossover = Crossover::new(weights, self.candidates);
         crossover.either_way = self.either_way;
         let mut idle = 0;
         while idle < IDLE_GENERATIONS
@@ -152,7 +153,8 @@ impl Evolution<'_> {
 
     /// A greedy cycle on the edges in a blurred order, after a shallow local search.
     fn founder(&self, random: &mut Rng) -> Vec<usize> {
-        let (graph, n) = (self.weights.graph, self.weights.graph.vertices as f64);
+        let graph = self.weights.graph;
+        let n = self.weights.graph.vertices as f64;
         give_way();
         let blur = 2.0 * n;
         let likely = self.edges.iter().take(4 * graph.vertices).zip(0..);
@@ -180,11 +182,13 @@ fn best_child(
     random: &mut Rng,
     mut merit: impl FnMut(&Offspring) -> f64,
 ) -> Option<Offspring> {
-    let (mut best, mut most) = (None, 0.0);
+    let mut best = None;
+    let mut most = 0.0;
     crossover.breed(&mut own.0, other, count, random, |child| {
         let merit = if child.gain > 0 { merit(child) } else { 0.0 };
         if merit > most {
-            (best, most) = (Some(std::mem::take(child)), merit);
+            best = Some(std::mem::take(child));
+            most = merit;
         }
     });
     best.inspect(|child: &Offspring| {

@@ -83,7 +83,8 @@ pub(crate) fn kick_parts(
     is_shared: bool,
     budget: &Budget,
 ) -> Vec<usize> {
-    let (mut cycle, mut left) = (cycle.to_vec(), kicks.count as f64 / graph.vertices as f64);
+    let mut cycle = cycle.to_vec();
+    let mut left = kicks.count as f64 / graph.vertices as f64;
     let mut seed = stream(kicks.seed, SEED);
     while left > 0.0
         && !budget.is_spent()
@@ -91,10 +92,8 @@ pub(crate) fn kick_parts(
     {
         let kicks_a_city = left.min(KICKS_A_DIVISION);
         let kick = |Part { graph, cycle, edges, seed, .. }: Part| {
-            let (weights, kicks) = (
-                IntegerWeights::new(graph, cycle, false),
-                (kicks_a_city * cycle.len() as f64) as usize,
-            );
+            let weights = IntegerWeights::new(graph, cycle, false);
+            let kicks = (kicks_a_city * cycle.len() as f64) as usize;
             let run = Annealing {
                 kicks,
                 walk_steps: PART_WALK_STEPS,
@@ -109,7 +108,8 @@ pub(crate) fn kick_parts(
         };
         let division = Division { cities: PART_CITIES, seed, is_shared, budget };
         cycle = improve_parts(graph, &cycle, edges, division, kick).found;
-        (left, seed) = (left - kicks_a_city, stream(seed, SEED));
+        left = left - kicks_a_city;
+        seed = stream(seed, SEED);
     }
     cycle
 }
@@ -143,8 +143,9 @@ pub(crate) fn anneal(
     run: Annealing,
     budget: &Budget,
 ) -> Vec<usize> {
-    let (graph, n, Annealing { kicks, temperature, seed, cutoff, walk_steps, .. }) =
-        (weights.graph, cycle.len(), run);
+    let graph = weights.graph;
+    let n = cycle.len();
+    let Annealing { kicks, temperature, seed, cutoff, walk_steps, .. } = run;
     if budget.is_spent() {
         return cycle.to_vec();
     }
@@ -152,10 +153,13 @@ pub(crate) fn anneal(
     let needed = (graph.cycle_weights(cycle).sum::<f64>() - cutoff) * search.weights.per_unit;
     let mut gained = search.descend(budget);
     // The best cycle is copied only when the search leaves it for a worse one.
-    let (mut best, mut best_gain, mut last_success) = (None, gained, 0);
+    let mut best = None;
+    let mut best_gain = gained;
+    let mut last_success = 0;
     let mean_edge =
         graph.cycle_weights(cycle).map(f64::abs).sum::<f64>() / n as f64 * search.weights.per_unit;
-    let (temperature, mut random) = (temperature * mean_edge, Rng::with_seed(seed));
+    let temperature = temperature * mean_edge;
+    let mut random = Rng::with_seed(seed);
     for kick in 0..kicks {
         if best_gain as f64 >= needed || budget.is_spent() {
             break;
@@ -187,7 +191,8 @@ pub(crate) fn anneal(
             last_success = kick;
         }
         if gained >= best_gain {
-            (best, best_gain) = (None, gained);
+            best = None;
+            best_gain = gained;
         }
     }
     best.unwrap_or_else(|| search.ring.cycle())
@@ -196,7 +201,8 @@ pub(crate) fn anneal(
 /// Cuts four edges near each other and turns A B C D into A D C B. Returns the gain.
 fn double_bridge(search: &mut LinKernighan, walk_steps: usize, random: &mut Rng) -> i128 {
     let LinKernighan { ring, weights, candidates, .. } = search;
-    let (graph, mut vertex) = (weights.graph, random.usize(..candidates.len()));
+    let graph = weights.graph;
+    let mut vertex = random.usize(..candidates.len());
     let mut cuts = [(0, 0, 0); 4];
     let mut found = 0;
     for _ in 0..40 {

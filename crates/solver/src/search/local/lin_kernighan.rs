@@ -75,7 +75,8 @@ impl<'a> LinKernighan<'a> {
         cycle: &[usize],
         depth: usize,
     ) -> Self {
-        let (queue, queued) = (cycle.iter().copied().collect(), vec![true; cycle.len()]);
+        let queue = cycle.iter().copied().collect();
+        let queued = vec![true; cycle.len()];
         Self {
             weights,
             ring: Ring::new(cycle),
@@ -89,7 +90,8 @@ impl<'a> LinKernighan<'a> {
 
     /// Improves from the queued vertices until none gives a gain, and returns the total gain.
     pub fn descend(&mut self, budget: &Budget) -> i128 {
-        let (mut total, mut visits) = (0, 0usize);
+        let mut total = 0;
+        let mut visits = 0usize;
         while let Some(t1) = self.queue.pop_front() {
             self.queued[t1] = false;
             for forwards in [true, false] {
@@ -129,7 +131,8 @@ impl<'a> LinKernighan<'a> {
                 return profit;
             }
             self.added.extend([(t2.min(t3), t2.max(t3)), (t4.min(t5), t4.max(t5))]);
-            (t2, gain) = (t6, step.gain);
+            t2 = t6;
+            gain = step.gain;
         }
         self.ring.abandon_tries();
         0
@@ -151,7 +154,9 @@ impl<'a> LinKernighan<'a> {
 
     /// The first move that closes with a profit, or else the one with the largest open gain.
     fn best_move(&self, t1: usize, t2: usize, gain: i64) -> Option<Move> {
-        let (ring, weights, start) = (&self.ring, &self.weights, self.ring.position(t2));
+        let ring = &self.ring;
+        let weights = &self.weights;
+        let start = self.ring.position(t2);
         let ahead = ring.beside(start, false) == t1;
         let mut best = None::<Move>;
         for &(t3, added) in self.candidates[t2].iter().take_while(|entry| entry.1 < gain) {

@@ -59,7 +59,8 @@ pub(crate) fn improve_parts(
     search: impl Fn(Part) -> Worked<Vec<usize>> + Sync,
 ) -> Worked<Vec<usize>> {
     let (metric, points) = graph.instance.points().expect("the instance is plain");
-    let (mut parts, mut random) = (Vec::new(), Rng::with_seed(seed));
+    let mut parts = Vec::new();
+    let mut random = Rng::with_seed(seed);
     let (sine, cosine) = libm::sincos(std::f64::consts::PI * random.f64());
     let turned = |(at, &city): (usize, &usize)| {
         let [x, y, z] = points[city];
@@ -74,7 +75,8 @@ pub(crate) fn improve_parts(
     let edges_by_part = edges_by_part(cycle, &parts, edges);
 
     let searched = |index: usize| {
-        let (positions, m) = (&parts[index], parts[index].len());
+        let positions = &parts[index];
+        let m = parts[index].len();
         let leaves = |rank: usize| (positions[rank] + 1) % cycle.len() != positions[(rank + 1) % m];
         let outside =
             Vec::from_iter((0..m).filter(|&rank| leaves(rank)).map(|rank| (rank, (rank + 1) % m)));
@@ -82,18 +84,22 @@ pub(crate) fn improve_parts(
             Instance::from_points(positions.iter().map(|&at| points[cycle[at]]), metric)
         })?;
         let part = part.and_then(|part| part.with_fixed_edges(&outside)).ok()?;
-        let (graph, seed) = (&Graph::new(&part), stream(seed, index as u64));
-        let (boxes, cycle, edges) =
-            (&BoxTree::new(graph), &Vec::from_iter(0..m), &edges_by_part[index]);
+        let graph = &Graph::new(&part);
+        let seed = stream(seed, index as u64);
+        let boxes = &BoxTree::new(graph);
+        let cycle = &Vec::from_iter(0..m);
+        let edges = &edges_by_part[index];
         let Worked { found, work } = search(Part { graph, boxes, cycle, edges, seed });
         Some(Worked { found: neighbours_of(&found), work })
     };
-    let results: Vec<Option<Worked<Neighbours>>> = match is_shared {
-        true => (0..parts.len()).into_par_iter().with_max_len(1).map(searched).collect(),
-        false => (0..parts.len()).map(searched).collect(),
+    let results: Vec<Option<Worked<Neighbours>>> = if is_shared {
+        (0..parts.len()).into_par_iter().with_max_len(1).map(searched).collect()
+    } else {
+        (0..parts.len()).map(searched).collect()
     };
 
-    let (mut links, mut work) = (neighbours_of(cycle), 0);
+    let mut links = neighbours_of(cycle);
+    let mut work = 0;
     for (positions, result) in parts.iter().zip(&results) {
         if let Some(result) = result {
             adopt(&mut links, cycle, positions, &result.found);
@@ -136,14 +142,16 @@ fn edges_by_part(
     parts: &[Vec<usize>],
     edges: &[WeightedEdge],
 ) -> Vec<Vec<WeightedEdge>> {
-    let (mut homes, mut by_part) = (vec![[0; 2]; cycle.len()], vec![Vec::new(); parts.len()]);
+    let mut homes = vec![[0; 2]; cycle.len()];
+    let mut by_part = vec![Vec::new(); parts.len()];
     for (positions, part) in parts.iter().zip(0..) {
         for (&at, rank) in positions.iter().zip(0u32..) {
             homes[cycle[at]] = [part, rank];
         }
     }
     for &WeightedEdge { u, v, value } in edges {
-        let ([part, first], [other, second]) = (homes[u], homes[v]);
+        let [part, first] = homes[u];
+        let [other, second] = homes[v];
         if part == other {
             by_part[part as usize].push(WeightedEdge::new(first as usize, second as usize, value));
         }
@@ -154,7 +162,8 @@ fn edges_by_part(
 /// Gives a part's cities the neighbours that they have in its new cycle.
 /// A fixed edge stays what it stood for.
 fn adopt(links: &mut Neighbours, cycle: &[usize], positions: &[usize], found: &Neighbours) {
-    let (n, m) = (cycle.len(), positions.len());
+    let n = cycle.len();
+    let m = positions.len();
     for (rank, &at) in positions.iter().enumerate() {
         links[cycle[at]] = found[rank].map(|other| match other as usize {
             next if next == (rank + 1) % m => cycle[(at + 1) % n],
@@ -167,17 +176,21 @@ fn adopt(links: &mut Neighbours, cycle: &[usize], positions: &[usize], found: &N
 /// Exchanges two edges at a time, the cheapest first, until one cycle is left.
 /// Those of the old cycle reach every subtour.
 fn join_subtours(graph: &Graph, links: &mut Neighbours, old: &[usize], edges: &[WeightedEdge]) {
-    let (mut subtour_of, mut left) = (vec![u32::MAX; links.len()], 0);
+    let mut subtour_of = vec![u32::MAX; links.len()];
+    let mut left = 0;
     for &first in old {
         if subtour_of[first] == u32::MAX {
-            cycle_from(links, first).for_each(|city| subtour_of[city] = left);
+            for city in cycle_from(links, first) {
+                subtour_of[city] = left;
+            }
             left += 1;
         }
     }
-    let (mut joined, subtour) =
-        (DisjointSets::new(left as usize), |city: usize| subtour_of[city] as usize);
+    let mut joined = DisjointSets::new(left as usize);
+    let subtour = |city: usize| subtour_of[city] as usize;
     while left > 1 {
-        let (mut exchanges, legs) = (Vec::new(), old.windows(2).map(|leg| (leg[0], leg[1])));
+        let mut exchanges = Vec::new();
+        let legs = old.windows(2).map(|leg| (leg[0], leg[1]));
         for (a, c) in edges
             .iter()
             .map(|edge| (edge.u, edge.v))

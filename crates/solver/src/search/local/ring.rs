@@ -46,21 +46,10 @@ impl Ring {
     #[inline]
     pub fn beside(&self, at: usize, forwards: bool) -> usize {
         let last = self.order.len() - 1;
-        let at = match forwards {
-            true => {
-                if at == last {
-                    0
-                } else {
-                    at + 1
-                }
-            }
-            false => {
-                if at == 0 {
-                    last
-                } else {
-                    at - 1
-                }
-            }
+        let at = if forwards {
+            if at == last { 0 } else { at + 1 }
+        } else {
+            if at == 0 { last } else { at - 1 }
         };
         self.order[self.tried.iter().rev().fold(at as u32, reflect) as usize] as usize
     }
@@ -74,7 +63,8 @@ impl Ring {
 
     /// The positions of the path that an exchange reverses. It may wrap around.
     fn span(&self, [a, b, _, d]: Exchange) -> (usize, usize) {
-        let (b_at, d_at) = (self.position(b), self.position(d));
+        let b_at = self.position(b);
+        let d_at = self.position(d);
         if self.beside(b_at, false) == a { (b_at, d_at) } else { (d_at, b_at) }
     }
 
@@ -110,7 +100,8 @@ impl Ring {
     }
 
     fn exchange(&mut self, exchange: Exchange) {
-        let (n, (first, last)) = (self.order.len(), self.span(exchange));
+        let n = self.order.len();
+        let (first, last) = self.span(exchange);
         let inside = self.steps(first, last, true) + 1;
         let (mut i, mut j, count) = if 2 * inside <= n {
             (first, last, inside)
@@ -118,10 +109,14 @@ impl Ring {
             ((last + 1) % n, (first + n - 1) % n, n - inside)
         };
         for _ in 0..count / 2 {
-            let (u, v) = (self.order[i], self.order[j]);
-            (self.order[i], self.order[j]) = (v, u);
-            (self.position[v as usize], self.position[u as usize]) = (i as u32, j as u32);
-            (i, j) = (if i + 1 == n { 0 } else { i + 1 }, if j == 0 { n - 1 } else { j - 1 });
+            let u = self.order[i];
+            let v = self.order[j];
+            self.order[i] = v;
+            self.order[j] = u;
+            self.position[v as usize] = i as u32;
+            self.position[u as usize] = j as u32;
+            i = if i + 1 == n { 0 } else { i + 1 };
+            j = if j == 0 { n - 1 } else { j - 1 };
         }
     }
 }

@@ -34,12 +34,14 @@ pub(super) struct Ascent {
 impl ReducedCosts {
     pub fn ascend(mut self) -> Ascent {
         let m = self.size;
-        let (mut moves, mut inner) = (Moves::default(), LinearAssignment::new(m - 1));
+        let mut moves = Moves::default();
+        let mut inner = LinearAssignment::new(m - 1);
 
         for (i, a) in (0..m).flat_map(|i| (0..m).map(move |a| (i, a))) {
             // A pair offers half of its cost to its first item, and what is left to the second.
             for (row, j) in others(m, i).enumerate() {
-                let ((start, step), share) = (self.line(i, a, j), if i < j { 0.5 } else { 1.0 });
+                let (start, step) = self.line(i, a, j);
+                let share = if i < j { 0.5 } else { 1.0 };
                 for (b, cost) in others(m, a).zip(inner.costs_mut(row)) {
                     *cost = share * self.pairs[start + b * step];
                 }
@@ -76,7 +78,8 @@ impl ReducedCosts {
     /// Where the costs of item j's places start, given item i at place a,
     /// and the step between them.
     fn line(&self, i: usize, a: usize, j: usize) -> (usize, usize) {
-        let (m, table) = (self.size, pair_index(i, j) * self.size.pow(2));
+        let m = self.size;
+        let table = pair_index(i, j) * self.size.pow(2);
         if i < j { (table + a * m, 1) } else { (table + a, m) }
     }
 }
@@ -87,7 +90,9 @@ impl Moves {
     fn price_places(&mut self, potentials: &[f64]) {
         let m = potentials.len();
         for places in &mut self.places[..m] {
-            places.iter_mut().zip(potentials).for_each(|(moved, potential)| *moved += potential);
+            for (moved, potential) in places.iter_mut().zip(potentials) {
+                *moved += potential;
+            }
         }
         for jb in m..m * m {
             self.items[jb][0] -= potentials[jb % m];

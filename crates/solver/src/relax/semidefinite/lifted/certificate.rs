@@ -37,7 +37,8 @@ impl FloatLift {
     /// The step in the factor's entries that costs about `loss`. Each pair of items loses the worst
     /// error among its choices, which is near the step times the length of a row.
     pub fn step_for(&self, loss: f64) -> f64 {
-        let (order, trace) = (self.items.len() as f64, self.diagonal().sum::<f64>());
+        let order = self.items.len() as f64;
+        let trace = self.diagonal().sum::<f64>();
         (loss / (order * trace).sqrt()).min((loss / (4.0 * order)).sqrt())
     }
 
@@ -48,8 +49,9 @@ impl FloatLift {
             row
         };
         let rows = |matrix: &[Vec<f64>]| matrix.iter().map(|row| rounding.integers(row)).collect();
-        let (factor, items, places) =
-            (self.factor.iter().map(root).collect(), rows(&self.items), rows(&self.places));
+        let factor = self.factor.iter().map(root).collect();
+        let items = rows(&self.items);
+        let places = rows(&self.places);
         Lift { factor, items, places, regions: self.round_cuts(rounding), inverse: false }
     }
 
@@ -61,8 +63,8 @@ impl FloatLift {
         };
         let mut regions: Vec<RegionalCuts> = self.regions.iter().map(without_cuts).collect();
         for &(Cut { region, items, is_perimeter }, multiplier) in &self.cuts {
-            let (RegionalCuts { triangles, perimeters, .. }, [i, j, k]) =
-                (&mut regions[region], items.map(|item| item as u8));
+            let RegionalCuts { triangles, perimeters, .. } = &mut regions[region];
+            let [i, j, k] = items.map(|item| item as u8);
             if let Ok(multiplier @ 1..) = u64::try_from(rounding.integer(multiplier)) {
                 if is_perimeter { perimeters } else { triangles }.push((i, j, k, multiplier));
             }
@@ -76,7 +78,8 @@ impl Lifted<'_> {
     /// The dual Z is semidefinite on the face. With N the projection off the face, the rest of Z is
     /// N K + (N K)ᵀ for K = Z - Z N/2, and each column of N K is a sum of item and place effects.
     pub(in crate::relax) fn lift(&self, dual: &ConeDual, scale: f64) -> FloatLift {
-        let (m, unit) = (self.items, dual.penalty * scale / 2.0);
+        let m = self.items;
+        let unit = dual.penalty * scale / 2.0;
         let mut z = self.unpacked(&dual.difference, unit);
 
         // The effects of the rows of Z are the rows of Z N, in short form. N/2 then acts down them.
@@ -94,8 +97,8 @@ impl Lifted<'_> {
         let [items_across, places_across] =
             [&items, &places].map(|rows| Mat::from_fn(m * m, m, |ia, k| rows[ia][k]));
         for jb in 0..m * m {
-            let (of_item, of_place) =
-                (items_across.col_as_slice(jb / m), places_across.col_as_slice(jb % m));
+            let of_item = items_across.col_as_slice(jb / m);
+            let of_place = places_across.col_as_slice(jb % m);
             for (i, run) in z.col_as_slice_mut(jb).chunks_exact_mut(m).enumerate() {
                 for (a, entry) in run.iter_mut().enumerate() {
                     *entry -=
@@ -106,12 +109,13 @@ impl Lifted<'_> {
         }
 
         let Kept { mut cuts, moves } = self.kept.take();
-        cuts.iter_mut().for_each(|cut| cut.1 *= scale);
+        for cut in cuts.iter_mut() {
+            cut.1 *= scale;
+        }
         for (own, moved) in [(&mut items, moves.items), (&mut places, moves.places)] {
-            own.iter_mut()
-                .flatten()
-                .zip(moved.iter().flatten())
-                .for_each(|(own, moved)| *own += scale * moved);
+            for (own, moved) in own.iter_mut().flatten().zip(moved.iter().flatten()) {
+                *own += scale * moved;
+            }
         }
         let factor = cholesky(&z, LAST_PIVOT * unit * dual.rounding);
         let regions = self.cuts.borrow().regions.clone();
@@ -120,9 +124,11 @@ impl Lifted<'_> {
 
     /// A multiple of the whole matrix that the blocks of a state stand for.
     fn unpacked(&self, state: &[f64], unit: f64) -> Mat<f64> {
-        let (m, mut whole) = (self.items, Mat::zeros(self.items.pow(2), self.items.pow(2)));
+        let m = self.items;
+        let mut whole = Mat::zeros(self.items.pow(2), self.items.pow(2));
         for sector in &self.sectors {
-            let (packing, block) = (sector.packing(), &state[sector.start..]);
+            let packing = sector.packing();
+            let block = &state[sector.start..];
             let mut matrix = Dense::zeros(packing.0, packing.0);
             packing.unpack(block, &mut matrix);
             let rows: Vec<(usize, f64)> = (0..m * m).map(|ia| sector.row(ia / m, ia % m)).collect();
@@ -141,7 +147,8 @@ impl Lifted<'_> {
 /// by Cholesky's method with the largest pivot first.
 fn cholesky(matrix: &Mat<f64>, last_pivot: f64) -> Vec<Vec<f64>> {
     let order = matrix.nrows();
-    let (mut factor, mut rows) = (Vec::with_capacity(order * order), vec![Vec::new(); order]);
+    let mut factor = Vec::with_capacity(order * order);
+    let mut rows = vec![Vec::new(); order];
     let mut diagonal: Vec<f64> = matrix.diagonal().column_vector().iter().copied().collect();
     let mut open = Vec::from_iter(0..order);
     while let Some(at) =
@@ -151,10 +158,8 @@ fn cholesky(matrix: &Mat<f64>, last_pivot: f64) -> Vec<Vec<f64>> {
         if diagonal[pivot].partial_cmp(&last_pivot) != Some(Ordering::Greater) {
             break;
         }
-        let (mut column, earlier) = (
-            matrix.col(pivot).to_owned(),
-            MatRef::from_column_major_slice(&factor, order, rows[pivot].len()),
-        );
+        let mut column = matrix.col(pivot).to_owned();
+        let earlier = MatRef::from_column_major_slice(&factor, order, rows[pivot].len());
         matmul(
             column.as_mat_mut(),
             Accum::Add,
@@ -163,7 +168,8 @@ fn cholesky(matrix: &Mat<f64>, last_pivot: f64) -> Vec<Vec<f64>> {
             -1.0,
             Par::Seq,
         );
-        let (start, scale) = (factor.len(), diagonal[pivot].sqrt().recip());
+        let start = factor.len();
+        let scale = diagonal[pivot].sqrt().recip();
         factor.resize(start + order, 0.0);
         for &u in &open {
             let entry = scale * column[u];
@@ -178,10 +184,13 @@ fn cholesky(matrix: &Mat<f64>, last_pivot: f64) -> Vec<Vec<f64>> {
 
 /// The row means and the column means of an m × m table, each less the overall mean.
 fn effects(m: usize, table: &[f64]) -> (Vec<f64>, Vec<f64>) {
-    let (mut rows, mut columns) = (Vec::new(), vec![0.0; m]);
+    let mut rows = Vec::new();
+    let mut columns = vec![0.0; m];
     for row in table.chunks_exact(m) {
         rows.push(row.iter().sum::<f64>());
-        columns.iter_mut().zip(row).for_each(|(sum, entry)| *sum += entry);
+        for (sum, entry) in columns.iter_mut().zip(row) {
+            *sum += entry;
+        }
     }
     let mean = rows.iter().sum::<f64>() / m as f64;
     for effect in rows.iter_mut().chain(&mut columns) {

@@ -31,7 +31,8 @@ pub struct Cut {
 impl Cut {
     /// For each side of the triangle: its ends and the third item, and its coefficient.
     pub fn sides(self) -> [([usize; 3], f64); 3] {
-        let ([i, j, k], sign) = (self.items, if self.is_perimeter { 1.0 } else { -1.0 });
+        let [i, j, k] = self.items;
+        let sign = if self.is_perimeter { 1.0 } else { -1.0 };
         [([i, j, k], 1.0), ([i, k, j], sign), ([j, k, i], sign)]
     }
 
@@ -110,8 +111,8 @@ impl Cuts {
     fn sweep(&mut self, sums: &mut [f64], step: f64) {
         let count = self.regions.len();
         for (cut, multiplier) in &mut self.active {
-            let ((terms, limit), gram) =
-                (cut.inequality(), &self.gram[cut.region * count..][..count]);
+            let (terms, limit) = cut.inequality();
+            let gram = &self.gram[cut.region * count..][..count];
             let excess = terms
                 .iter()
                 .map(|&(pair, sign)| sign * sums[pair * count + cut.region])
@@ -119,7 +120,10 @@ impl Cuts {
                 - limit;
             let change = (excess / (3.0 * gram[cut.region])).max(-step * *multiplier);
             *multiplier = (*multiplier + change / step).max(0.0);
-            for (pair, sign) in terms.into_iter().filter(|_| change != 0.0) {
+            if change == 0.0 {
+                continue;
+            }
+            for (pair, sign) in terms {
                 for (sum, entry) in sums[pair * count..][..count].iter_mut().zip(gram) {
                     *sum -= sign * change * entry;
                 }
@@ -131,15 +135,17 @@ impl Cuts {
     fn separate(&mut self, sums: &[f64]) {
         self.active.retain(|&(_, multiplier)| multiplier > 0.0);
         let known: FxHashSet<Cut> = self.active.iter().map(|&(cut, _)| cut).collect();
-        let (count, mut found) = (self.regions.len(), Vec::new());
+        let count = self.regions.len();
+        let mut found = Vec::new();
 
         for region in (0..count).filter(|&region| self.gram[region * (count + 1)] > LEAST_VARIANCE)
         {
             let d: Vec<f64> = sums.iter().skip(region).step_by(count).copied().collect();
             for (j, k) in pairs(self.items) {
                 for i in 0..j {
-                    let (ij, ik, jk) =
-                        (d[pair_index(i, j)], d[pair_index(i, k)], d[pair_index(j, k)]);
+                    let ij = d[pair_index(i, j)];
+                    let ik = d[pair_index(i, k)];
+                    let jk = d[pair_index(j, k)];
                     let excesses = [ij - ik - jk, ik - ij - jk, jk - ij - ik, ij + ik + jk - 2.0];
                     if let Some(kind) = excesses.iter().position(|&excess| excess > LEAST_VIOLATION)
                     {

@@ -47,17 +47,19 @@ struct Kept {
 }
 
 pub(super) fn problem_size(items: usize, mirrored: bool) -> ProblemSize {
-    match mirrored {
-        true => ProblemSize { order: items * items.div_ceil(2), blocks: 2 },
-        false => ProblemSize { order: items * items, blocks: 1 },
+    if mirrored {
+        ProblemSize { order: items * items.div_ceil(2), blocks: 2 }
+    } else {
+        ProblemSize { order: items * items, blocks: 1 }
     }
 }
 
 impl<'a> Lifted<'a> {
     /// `single(i, a)` is paid for item i at place a, and `pair(i, a, j, b)` once for each i < j.
     pub fn new(items: usize, mirrored: bool, single: SingleCost<'a>, pair: PairCost<'a>) -> Self {
-        let (sectors, cuts, kept) =
-            (Sector::all(items, mirrored), RefCell::default(), RefCell::default());
+        let sectors = Sector::all(items, mirrored);
+        let cuts = RefCell::default();
+        let kept = RefCell::default();
         Self {
             items,
             mirrored,

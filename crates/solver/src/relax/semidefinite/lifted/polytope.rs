@@ -50,7 +50,9 @@ impl Lifted<'_> {
                 + if i == j { 0 } else { 1 + run * i }
         };
 
-        let (mut links, mut gains, mut copied) = (Vec::new(), Vec::new(), 0);
+        let mut links = Vec::new();
+        let mut gains = Vec::new();
+        let mut copied = 0;
         for (choice, &(a, b)) in choices.iter().enumerate() {
             let mut norm = 0.0;
             let mut link = |factor: f64, entry: &dyn Fn(usize, usize) -> usize| {
@@ -67,7 +69,9 @@ impl Lifted<'_> {
                     link(factor, &|i, j| sector.locate(i, a, j, b).0);
                 }
             }
-            if let Some(weight) = self.copy_weight.filter(|_| Self::makes_edge((a, b))) {
+            if let Some(weight) = self.copy_weight
+                && Self::makes_edge((a, b))
+            {
                 link(weight, &|i, j| copy_of(i, j) + copied);
                 copied += 1;
             }
@@ -124,8 +128,9 @@ struct Job<'a, T> {
 impl<T: Real> Family<T> {
     fn jobs(&mut self) -> impl Iterator<Item = Job<'_, T>> + Send {
         let Self { tiles, gains, links, parted } = self;
-        let (gains, links, parted) =
-            (&gains[..], &links[..], parted.view().subrows(0, gains.len()));
+        let links = &links[..];
+        let parted = parted.view().subrows(0, gains.len());
+        let gains = &gains[..];
         tiles.iter_mut().enumerate().map(move |(index, tile)| Job {
             first: index * TILE,
             tile,
@@ -151,7 +156,8 @@ impl<T: Real> Job<'_, T> {
 
     /// Takes a multiple of the regions' prices off the tile's values.
     fn charge(&mut self, prices: &[f64], multiple: f64) {
-        let (regions, first) = (self.parted.ncols(), self.first);
+        let regions = self.parted.ncols();
+        let first = self.first;
         if regions > 0 {
             let price = |row: usize, region: usize| {
                 prices.get((first + row) * regions + region).map_or(0.0, |price| -multiple * price)
@@ -169,8 +175,8 @@ impl<T: Real> Job<'_, T> {
 
     /// Adds to each region's sum in each simplex what it has beyond the mean.
     fn measure(&self, sums: &mut [f64]) {
-        let (regions, mut table) =
-            (self.parted.ncols(), Dense::<T>::zeros(TILE, self.parted.ncols()));
+        let regions = self.parted.ncols();
+        let mut table = Dense::<T>::zeros(TILE, self.parted.ncols());
         multiply(table.view_mut(), false, self.tile.view(), self.parted, Team::ALONE);
         for (at, sum) in sums.iter_mut().enumerate() {
             *sum += table.column(at % regions)[at / regions].wide();
@@ -181,7 +187,8 @@ impl<T: Real> Job<'_, T> {
 impl<T: Real> Families<'_, T> {
     /// Projects on the simplices at the present prices, and returns the regions' sums.
     fn project_on_simplices(&mut self, z: &[T], step: f64, means: &[f64]) -> Vec<f64> {
-        let ([singles, pairs], prices) = (&mut self.all, &self.prices.table);
+        let [singles, pairs] = &mut self.all;
+        let prices = &self.prices.table;
         let mut sums: Vec<f64> = means.iter().copied().cycle().take(prices.len()).collect();
         let parts = sums
             .chunks_mut(TILE * means.len().max(1))
@@ -191,7 +198,9 @@ impl<T: Real> Families<'_, T> {
             job.gather(z);
             job.charge(prices, step);
             job.tile.project(step, job.gains);
-            sums.into_iter().for_each(|sums| job.measure(sums));
+            if let Some(sums) = sums {
+                job.measure(sums);
+            }
         });
         sums
     }
@@ -202,7 +211,8 @@ impl<T: Real> Families<'_, T> {
 
     /// After `least`.
     fn reduced_costs(&self) -> ReducedCosts {
-        let (m, [singles, pairs]) = (self.model.items, &self.all);
+        let m = self.model.items;
+        let [singles, pairs] = &self.all;
         let mut costs = ReducedCosts {
             size: m,
             singles: vec![0.0; m * m],
@@ -210,16 +220,17 @@ impl<T: Real> Families<'_, T> {
         };
         for (tile, rows) in singles.tiles.iter().zip(costs.singles.chunks_mut(TILE * m)) {
             for a in 0..m {
-                rows.chunks_mut(m).zip(tile.reduced_costs(a)).for_each(|(row, cost)| row[a] = cost);
+                for (row, cost) in rows.chunks_mut(m).zip(tile.reduced_costs(a)) {
+                    row[a] = cost;
+                }
             }
         }
         let choices = self.model.place_pairs();
         for (tile, tables) in pairs.tiles.iter().zip(costs.pairs.chunks_mut(TILE * m * m)) {
             for (choice, (a, b)) in choices.iter().enumerate() {
-                tables
-                    .chunks_mut(m * m)
-                    .zip(tile.reduced_costs(choice))
-                    .for_each(|(table, cost)| table[a * m + b] = cost);
+                for (table, cost) in tables.chunks_mut(m * m).zip(tile.reduced_costs(choice)) {
+                    table[a * m + b] = cost;
+                }
             }
         }
         costs

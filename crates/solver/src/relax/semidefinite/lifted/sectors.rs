@@ -50,7 +50,8 @@ impl Sector {
     /// Where Y_{ia,jb} goes in the state, and with what factor.
     #[inline]
     pub fn locate(&self, i: usize, a: usize, j: usize, b: usize) -> (usize, f64) {
-        let ((row, first), (column, second)) = (self.row(i, a), self.row(j, b));
+        let (row, first) = self.row(i, a);
+        let (column, second) = self.row(j, b);
         let (at, factor) = self.packing().locate(row, column);
         (self.start + at, factor * first * second)
     }
