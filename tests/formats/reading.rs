@@ -363,6 +363,34 @@ fn tours_are_read_by_number_name_or_coordinates() {
     }
 }
 
+/// What is spliced into a file to damage it.
+const PIECES: [&str; 24] = [
+    "",
+    "\n",
+    ",",
+    ";",
+    " ",
+    "\t",
+    "\"",
+    "-",
+    "0",
+    "1",
+    "3",
+    "-1",
+    "1e308",
+    "nan",
+    "99999999999999999999",
+    "é",
+    "\0",
+    "[",
+    "{",
+    "x",
+    "#",
+    "EOF",
+    ":",
+    "output",
+];
+
 #[test]
 fn no_parser_panics_on_damaged_input() {
     let instance = parse(TABLES[4]).instance;
@@ -384,32 +412,6 @@ fn no_parser_panics_on_damaged_input() {
     );
     let qap = tourbound::read_qap(own(files[1])).unwrap();
     let square = read(own("tests/fixtures/square.tsp"));
-    let pieces = [
-        "",
-        "\n",
-        ",",
-        ";",
-        " ",
-        "\t",
-        "\"",
-        "-",
-        "0",
-        "1",
-        "3",
-        "-1",
-        "1e308",
-        "nan",
-        "99999999999999999999",
-        "é",
-        "\0",
-        "[",
-        "{",
-        "x",
-        "#",
-        "EOF",
-        ":",
-        "output",
-    ];
     for_random(
         std::env::var("TOURBOUND_FUZZ").map_or(6000, |cases| cases.parse().unwrap()),
         |random| {
@@ -417,7 +419,7 @@ fn no_parser_panics_on_damaged_input() {
             for _ in 0..random.usize(1..5) {
                 let start = random.usize(..=bytes.len());
                 let end = (start + [0, 1, 1, 3, 12, 999][random.usize(..6)]).min(bytes.len());
-                drop(bytes.splice(start..end, pieces[random.usize(..pieces.len())].bytes()));
+                drop(bytes.splice(start..end, PIECES[random.usize(..PIECES.len())].bytes()));
             }
             let file = scratch.write("file", &bytes);
             let mut options = ReadOptions::default();

@@ -132,45 +132,52 @@ pub(crate) fn is_edge_list(body: &Body, names_points: bool, options: &ReadOption
     Ok(is_graph && !may_be_points && (width == 3 || (!is_matrix && width <= 6)))
 }
 
+/// The columns of the two ends, and that of the weight if there is one.
+fn edge_columns(
+    body: &Body,
+    rows: &[Row],
+    chosen: &[String],
+) -> Result<([usize; 2], Option<usize>)> {
+    let [from, to] = match chosen {
+        [from, to] | [from, to, _] => [body.column(from)?, body.column(to)?],
+        [] | [_] => headed_ends(&body.header).unwrap_or([0, 1]),
+        _ => {
+            return Err(bad_input!(
+                "`columns` takes the weight's column, or three: from, to and weight"
+            ));
+        }
+    };
+    let is_weight =
+        |&column: &usize| body.width() == 3 || rows.iter().any(|row| row.value(column).is_some());
+    let others: Vec<usize> = (0..body.width())
+        .filter(|column| ![from, to].contains(column) && is_weight(column))
+        .collect();
+    let weight = match (chosen, &others[..]) {
+        ([weight] | [_, _, weight], _) => Some(body.column(weight)?),
+        ([_, _], _) | (_, []) => None,
+        (_, [only]) => Some(*only),
+        _ => {
+            let flag = |&weight: &usize| {
+                format!(
+                    "`columns = {}`",
+                    [from, to, weight].map(|column| body.number_of(column).to_string()).join(",")
+                )
+            };
+            let flags = others.iter().take(6).map(flag).collect::<Vec<_>>().join(" or ");
+            return Err(bad_input!(
+                "in this edge list, any of the columns {} may be the weight; add {flags}",
+                body.describe(others.iter().copied().take(6))
+            ));
+        }
+    };
+    Ok(([from, to], weight))
+}
+
 impl<'a> EdgeList<'a> {
     pub fn new(body: &Body<'a>, chosen: &[String]) -> Result<Self> {
         let (rows, counts) = edge_rows(body);
-        let [from, to] = match chosen {
-            [from, to] | [from, to, _] => [body.column(from)?, body.column(to)?],
-            [] | [_] => headed_ends(&body.header).unwrap_or([0, 1]),
-            _ => {
-                return Err(bad_input!(
-                    "`columns` takes the weight's column, or three: from, to and weight"
-                ));
-            }
-        };
-        let is_weight = |&column: &usize| {
-            body.width() == 3 || rows.iter().any(|row| row.value(column).is_some())
-        };
-        let others: Vec<usize> = (0..body.width())
-            .filter(|column| ![from, to].contains(column) && is_weight(column))
-            .collect();
-        let weight = match (chosen, &others[..]) {
-            ([weight] | [_, _, weight], _) => Some(body.column(weight)?),
-            ([_, _], _) | (_, []) => None,
-            (_, [only]) => Some(*only),
-            _ => {
-                let flag = |&weight: &usize| {
-                    format!(
-                        "`columns = {}`",
-                        [from, to, weight]
-                            .map(|column| body.number_of(column).to_string())
-                            .join(",")
-                    )
-                };
-                let flags = others.iter().take(6).map(flag).collect::<Vec<_>>().join(" or ");
-                return Err(bad_input!(
-                    "in this edge list, any of the columns {} may be the weight; add {flags}",
-                    body.describe(others.iter().copied().take(6))
-                ));
-            }
-        };
-        let columns = [from, to];
+        let (columns, weight) = edge_columns(body, rows, chosen)?;
+
         if let Some(row) = rows
             .iter()
             .find(|row| row.cell(columns[0]).is_empty() || row.cell(columns[1]).is_empty())

@@ -2,7 +2,7 @@
 
 use tourbound_model::{Result, bad_input, ensure};
 
-use super::{edges, matrix, points, start_to_finish, strokes};
+use super::{columns, edges, matrix, points, start_to_finish, strokes};
 use crate::options::{Format, ReadOptions};
 use crate::read::input::Input;
 use crate::read::table::Table;
@@ -19,12 +19,12 @@ pub(crate) fn from_table(mut table: Table, options: &ReadOptions) -> Result<Inpu
     // Beside coordinates, times are no weights.
     let has_windows = !options.windows.is_empty() && options.stops.is_none();
     let has_places =
-        |table: &Table| Body::find(table).is_ok_and(|body| points::has_coordinate_headings(&body));
+        |table: &Table| Body::find(table).is_ok_and(|body| columns::has_coordinate_headings(&body));
     if table.has_colon() && !has_windows && !has_places(&table) {
         table.convert_times();
     }
     let body = Body::find(&table)?;
-    let names_points = options.metric.is_some() || points::has_coordinate_headings(&body);
+    let names_points = options.metric.is_some() || columns::has_coordinate_headings(&body);
     let as_matrix = |format| matrix::parse(&body, format)?.ok_or_else(|| matrix::misfit(&body));
     let mut input = match options.format {
         Some(Format::Points) => points::parse(&body, options)?,

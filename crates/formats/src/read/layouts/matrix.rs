@@ -105,23 +105,26 @@ pub(crate) fn parse(body: &Body, format: Option<Format>) -> Result<Option<Input>
     ))
 }
 
+/// Twice as many rows as cities, the later ones of two numbers, are a matrix and its windows.
+fn refuse_windows_below(rows: &[Row], count: Option<usize>) -> Result<()> {
+    let Some(n) = count.filter(|&n| n > 2 && n.checked_mul(2) == Some(rows.len())) else {
+        return Ok(());
+    };
+    let (weights, windows) = rows.split_at(n);
+    if weights[0].len() == n && windows.iter().all(|row| row.len() == 2) {
+        return Err(windows[0].fault(
+            "time windows follow the matrix, and they are not read; for a tour without them, \
+             delete them",
+        ));
+    }
+    Ok(())
+}
+
 pub(crate) fn find(body: &Body, format: Option<Format>) -> Result<Option<Matrix>> {
     let Labelled { rows, row_labels, column_labels, is_crossed, used, warnings } =
         Labelled::strip(body);
     let n = rows.len();
-    if let Some(windows) = body
-        .count
-        .filter(|&count| count > 2 && count.checked_mul(2) == Some(n))
-        .map(|count| rows.split_at(count))
-        .filter(|(weights, windows)| {
-            weights[0].len() == weights.len() && windows.iter().all(|row| row.len() == 2)
-        })
-    {
-        return Err(windows.1[0].fault(
-            "time windows follow the matrix, and they are not read; for a tour without \
-             them, delete them",
-        ));
-    }
+    refuse_windows_below(&rows, body.count)?;
     // Separators tell of the blanks at the end of a row, but spaces do not.
     let is_long_enough = |(at, row): (usize, &Row)| {
         row.len() <= n && (row.raw_len >= n || (at + 1 == n && row.len() + 1 == n))
@@ -143,7 +146,8 @@ pub(crate) fn find(body: &Body, format: Option<Format>) -> Result<Option<Matrix>
         && (0..n).all(|at| {
             rows[at].value(columns[at]).is_none_or(|value| value == 0.0 || !value.is_finite())
         });
-    let found = match if is_aligned { None } else { triangle(&rows, format)? } {
+    let as_triangle = if is_aligned { None } else { triangle(&rows, format)? };
+    let found = match as_triangle {
         Some(found) => Some(found),
         None if is_square && fits_count => square(&rows, &columns, format, is_labelled)?,
         None => wrapped(&rows, body.count, format)?,
@@ -281,6 +285,36 @@ fn has_zero_diagonal(n: usize, shape: Shape, values: &[f64]) -> bool {
         .all(|(on_diagonal, &value)| !on_diagonal || value == 0.0)
 }
 
+/// The half of a square table that holds the weights, if only one does.
+fn triangle_of(values: &[f64], rows: &[Row], format: Option<Format>) -> Result<Option<Shape>> {
+    let n = rows.len();
+    let is_half = |upper: bool, value: f64| {
+        (0..n).all(|u| (0..u).all(|v| values[if upper { v * n + u } else { u * n + v }] == value))
+    };
+    let kept = match format {
+        Some(Format::Upper) => Some(Shape::Upper { diagonal: true }),
+        Some(Format::Lower) => Some(Shape::Lower { diagonal: true }),
+        None if is_half(true, f64::INFINITY) != is_half(false, f64::INFINITY)
+            && (n > 2 || rows.iter().any(|row| row.len() < n)) =>
+        {
+            Some(if is_half(false, f64::INFINITY) {
+                Shape::Upper { diagonal: true }
+            } else {
+                Shape::Lower { diagonal: true }
+            })
+        }
+        None if n > 2 && is_half(true, 0.0) != is_half(false, 0.0) => {
+            let half = if is_half(true, 0.0) { "lower" } else { "upper" };
+            return Err(bad_input!(
+                "half of the matrix is zero; add `format = {half}` to mirror the other half, \
+                 or `format = matrix` to keep the zeros"
+            ));
+        }
+        _ => None,
+    };
+    Ok(kept)
+}
+
 /// `columns` has the column of each row's own city.
 fn square(
     rows: &[Row],
@@ -330,30 +364,7 @@ fn square(
     };
     let mut values = (0..n * n).map(|at| entry(at / n, at % n)).collect::<Result<Vec<f64>>>()?;
 
-    let is_half = |upper: bool, value: f64| {
-        (0..n).all(|u| (0..u).all(|v| values[if upper { v * n + u } else { u * n + v }] == value))
-    };
-    let kept = match format {
-        Some(Format::Upper) => Some(Shape::Upper { diagonal: true }),
-        Some(Format::Lower) => Some(Shape::Lower { diagonal: true }),
-        None if is_half(true, f64::INFINITY) != is_half(false, f64::INFINITY)
-            && (n > 2 || rows.iter().any(|row| row.len() < n)) =>
-        {
-            Some(if is_half(false, f64::INFINITY) {
-                Shape::Upper { diagonal: true }
-            } else {
-                Shape::Lower { diagonal: true }
-            })
-        }
-        None if n > 2 && is_half(true, 0.0) != is_half(false, 0.0) => {
-            let half = if is_half(true, 0.0) { "lower" } else { "upper" };
-            return Err(bad_input!(
-                "half of the matrix is zero; add `format = {half}` to mirror the other half, \
-                 or `format = matrix` to keep the zeros"
-            ));
-        }
-        _ => None,
-    };
+    let kept = triangle_of(&values, rows, format)?;
     let shape = kept.unwrap_or(Shape::Full);
     let cells = || (0..n).flat_map(move |u| shape.columns(n, u).map(move |v| (u, v)));
     if kept.is_some() {

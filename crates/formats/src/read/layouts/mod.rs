@@ -1,5 +1,6 @@
 //! What a table may hold: points, a matrix, edges or strokes, and which of them it does.
 
+pub(crate) mod columns;
 pub(crate) mod edges;
 pub(crate) mod evidence;
 pub(crate) mod matrix;

@@ -2,7 +2,7 @@
 
 use tourbound_model::{Instance, Metric, Result, ensure};
 
-use super::points;
+use super::columns;
 use crate::options::ReadOptions;
 use crate::read::geo::plane_or_globe;
 use crate::read::input::Input;
@@ -11,7 +11,7 @@ use crate::read::table::layout::Body;
 pub(crate) fn parse(body: &Body, options: &ReadOptions) -> Result<Input> {
     body.check_count(body.rows.len())?;
     let columns = if options.columns.is_empty() {
-        points::stroke_columns(body)
+        columns::stroke_columns(body)
     } else {
         options.columns.iter().map(|name| body.column(name)).collect::<Result<_>>()?
     };
@@ -27,7 +27,7 @@ pub(crate) fn parse(body: &Body, options: &ReadOptions) -> Result<Input> {
         strokes.push([[numbers[0], numbers[1]], [numbers[2], numbers[3]]]);
     }
     let metric = options.metric.unwrap_or(Metric::Euclidean);
-    let labels = points::labels(body, &columns);
+    let labels = columns::labels(body, &columns);
     let rows = || (1..=strokes.len()).map(|row| row.to_string()).collect();
     let names = labels.names.or(labels.ids).unwrap_or_else(rows);
     let ends =

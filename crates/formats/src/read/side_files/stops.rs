@@ -16,7 +16,7 @@ use crate::read::input::Input;
 use crate::read::inventory::Inventory;
 use crate::read::json;
 use crate::read::layouts::evidence::from_table;
-use crate::read::layouts::{points, windows};
+use crate::read::layouts::{columns, windows};
 use crate::read::table::Table;
 use crate::read::table::layout::Body;
 use crate::read::table::window_columns::WindowColumns;
@@ -144,14 +144,14 @@ fn read(bytes: Vec<u8>, cities: usize, options: &ReadOptions) -> Result<Stops> {
     let has_places = Body::find(&table).is_ok_and(|body| {
         let is_bare =
             body.header.is_empty() && body.rows[0].numeric().count() >= 2 + options.windows.len();
-        is_bare || points::has_coordinate_headings(&body)
+        is_bare || columns::has_coordinate_headings(&body)
     });
     if has_places {
         return from_table(table, &as_points).map(with_places);
     }
     let body = Body::of_labels(&table, cities);
     let timed = windows::columns(&body, options)?;
-    let points::Labels { names, ids, mut used } = points::labels(&body, &timed);
+    let columns::Labels { names, ids, mut used } = columns::labels(&body, &timed);
     used.extend(&timed);
     let unused = body.columns_besides(&used);
     let warnings = Vec::from_iter(windows::advice(&body, &used, options));

@@ -256,6 +256,29 @@ fn by_coordinates(rows: &[Row], instance: &Instance) -> Result<Option<Vec<usize>
     closed(order, instance, |city| instance.labels().label(city)).map(Some)
 }
 
+/// In a table with a row for each stop, the column that lists the cities and does not count rows.
+fn column_of_cities(rows: &[Row], n: usize) -> Option<Vec<f64>> {
+    let body = &rows[rows.iter().take_while(|row| row.numeric().count() == 0).count()..];
+    let is_linkern = body.len() == n + 1 && body[0].len() == 2 && body[1].len() == 3;
+    let body = if is_linkern { &body[1..] } else { body };
+    if !(n..=n + 1).contains(&body.len()) || n <= 2 || body.iter().any(|row| row.len() < 2) {
+        return None;
+    }
+    let column = |at: usize| body.iter().map(|row| row.value(at)).collect::<Option<Vec<f64>>>();
+    let has_every_city =
+        |list: &Vec<f64>| counts_from(list[..n].iter().copied().map(Some)).is_some();
+    let lists = (0..body[0].len()).filter_map(column).filter(has_every_city);
+    let list = lists.min_by_key(|list| list.is_sorted() && !is_linkern)?;
+
+    // Beside a bare count, the other column is the tour even if it is a faulty one.
+    let is_bare_count = list.is_sorted() && body[0].len() == 2 && body[0].numeric().count() == 2;
+    let is_city = |&number: &f64| whole(number).is_some_and(|city| city <= n);
+    match column(1) {
+        Some(second) if is_bare_count && second.iter().all(is_city) => Some(second),
+        _ => Some(list),
+    }
+}
+
 /// The tour, and the length that the file states before it.
 fn by_number(text: &str, rows: &[Row], instance: &Instance) -> Result<(Vec<usize>, Option<f64>)> {
     let n = instance.cities();
@@ -279,29 +302,8 @@ fn by_number(text: &str, rows: &[Row], instance: &Instance) -> Result<(Vec<usize
         .filter(|(_, cells)| cells.iter().any(is_number) && !cells[0].starts_with('#'))
         .collect();
 
-    // A table with a row for each stop:
-    // the column that lists the cities, not the one that counts rows.
-    let body = &rows[rows.iter().take_while(|row| row.numeric().count() == 0).count()..];
-    let is_linkern = body.len() == n + 1 && body[0].len() == 2 && body[1].len() == 3;
-    let body = &body[usize::from(is_linkern)..];
-    if (n..=n + 1).contains(&body.len()) && n > 2 && body.iter().all(|row| row.len() > 1) {
-        let column = |at: usize| body.iter().map(|row| row.value(at)).collect::<Option<Vec<f64>>>();
-        let lists = (0..body[0].len())
-            .filter_map(column)
-            .filter(|list| counts_from(list[..n].iter().copied().map(Some)).is_some());
-        if let Some(list) = lists.min_by_key(|list| list.is_sorted() && !is_linkern) {
-            let is_bare_count = list.is_sorted()
-                && body[0].len() == 2
-                && body[0].numeric().count() == 2
-                && column(1).as_ref() != Some(&list);
-            if is_bare_count
-                && let Some(second) = column(1)
-                    .filter(|second| second.iter().all(|&x| whole(x).is_some_and(|x| x <= n)))
-            {
-                return Ok((from_numbers(&second, instance)?, None));
-            }
-            return Ok((from_numbers(&list, instance)?, None));
-        }
+    if let Some(list) = column_of_cities(rows, n) {
+        return Ok((from_numbers(&list, instance)?, None));
     }
 
     let mut lines: Vec<Vec<f64>> = Vec::new();

@@ -62,6 +62,22 @@ impl FloatDual {
     }
 }
 
+/// The share of each item at each place. `turned` leads back from the problem that was solved.
+fn shares(
+    variables: &[Vec<f64>],
+    n: usize,
+    turned: impl Fn(Placed) -> Placed,
+) -> Vec<WeightedEdge> {
+    let mut shares = Vec::new();
+    for (place, by_item) in variables.iter().enumerate().take(n) {
+        for (item, &share) in by_item[..n].iter().enumerate() {
+            let placed = turned(Placed { item, place });
+            shares.push(WeightedEdge::new(placed.item, placed.place, share));
+        }
+    }
+    shares
+}
+
 impl Relaxed {
     /// Where the regions are of items, it works on the inverse problem, and so does its warm start.
     pub fn solve(
@@ -103,16 +119,7 @@ impl Relaxed {
         model.ascends = n > 2 && !goal.plain;
         model.cuts = Cuts::new(n, regions.sets.clone(), inherited.unwrap_or_default()).into();
         let penalty = start.as_ref().map_or(usual_penalty, |start| start.penalty);
-        let shares = |variables: &[Vec<f64>]| {
-            let pairs = (0..n).flat_map(|place| (0..n).map(move |item| Placed { item, place }));
-            Vec::from_iter(pairs.filter_map(|pair| {
-                Some(WeightedEdge::new(
-                    turned(pair).item,
-                    turned(pair).place,
-                    variables.get(pair.place)?[pair.item],
-                ))
-            }))
-        };
+        let shares = |variables: &[Vec<f64>]| shares(variables, n, turned);
         let rounder = search.map(|search| move |variables: &[Vec<f64>]| search(&shares(variables)));
         let rounder = rounder.as_ref().map(|rounder| rounder as Rounder);
         let offset = means.iter().sum();
