@@ -8,13 +8,14 @@ fn root() -> &'static Path {
     Path::new(env!("CARGO_MANIFEST_DIR"))
 }
 
+fn is_test(path: &Path) -> bool {
+    path.ends_with("tests.rs") || path.ends_with("testing.rs")
+}
+
 fn sources(path: &Path) -> Vec<PathBuf> {
     match path.read_dir() {
         Ok(folder) => folder.flat_map(|entry| sources(&entry.unwrap().path())).collect(),
-        Err(_)
-            if path.ends_with("tests.rs")
-                || path.extension().is_none_or(|ending| ending != "rs") =>
-        {
+        Err(_) if is_test(path) || path.extension().is_none_or(|ending| ending != "rs") => {
             Vec::new()
         }
         Err(_) => vec![path.to_owned()],

@@ -13,6 +13,8 @@ mod numpy;
 mod point;
 mod side_files;
 mod table;
+#[cfg(test)]
+mod testing;
 mod tsplib;
 
 use std::path::Path;

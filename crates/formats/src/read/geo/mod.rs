@@ -2,4 +2,6 @@
 
 pub(crate) mod places;
 pub(crate) mod plane_or_globe;
+#[cfg(test)]
+mod tests;
 pub(crate) mod xml;

@@ -4,6 +4,8 @@
 pub(crate) mod companions;
 pub(crate) mod data_model;
 pub(crate) mod services;
+#[cfg(test)]
+mod tests;
 pub(crate) mod vroom;
 pub(crate) mod vroom_rules;
 

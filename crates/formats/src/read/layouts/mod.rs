@@ -8,5 +8,7 @@ pub(crate) mod networkx;
 pub(crate) mod points;
 pub(crate) mod start_to_finish;
 pub(crate) mod strokes;
+#[cfg(test)]
+mod tests;
 pub(crate) mod window_benchmark;
 pub(crate) mod windows;

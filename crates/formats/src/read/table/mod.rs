@@ -5,6 +5,8 @@ pub(crate) mod headings;
 pub(crate) mod labels;
 pub(crate) mod layout;
 pub(crate) mod sheets;
+#[cfg(test)]
+mod tests;
 pub(crate) mod totals;
 pub(crate) mod window_columns;
 

@@ -6,6 +6,8 @@ pub(crate) mod lkh;
 mod matrix;
 mod points;
 mod rules;
+#[cfg(test)]
+mod tests;
 
 use tourbound_model::{Result, ensure};
 
