@@ -76,7 +76,8 @@ impl Interface {
             }
         };
         Some(match self {
-            Self::Command => format!("{name} {value}"),
+            Self::Command if value.chars().all(is_plain) => format!("{name} {value}"),
+            Self::Command => format!("{name} '{}'", value.replace('\'', r"'\''")),
             Self::Python if key == "columns" || key == "windows" => {
                 format!("{name}=[{}]", value.split(',').map(literal).collect::<Vec<_>>().join(", "))
             }
@@ -95,6 +96,11 @@ impl Interface {
         let [_, flag, argument] = *RENAMED.iter().find(|names| names[0] == key)?;
         Some(if self == Self::Command { flag } else { argument }.to_owned())
     }
+}
+
+/// Whether a shell takes it without quotes.
+fn is_plain(letter: char) -> bool {
+    letter.is_alphanumeric() || ",.-+_/:=%".contains(letter)
 }
 
 /// Each option of the readers by its name, with its value.

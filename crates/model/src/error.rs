@@ -22,7 +22,15 @@ pub enum Error {
         /// What the operating system said.
         cause: std::io::Error,
     },
+    /// A reader's refusal, with other options in mind. The readers try those before they return,
+    /// so a caller only ever sees an [`Error::Input`].
+    #[doc(hidden)]
+    #[error("{cause}")]
+    Unclear { cause: String, readings: Vec<Settings> },
 }
+
+/// Options by name, each with its value as a user would type it. A switch has an empty one.
+pub type Settings = Vec<(&'static str, String)>;
 
 /// The result of any call that can fail.
 pub type Result<T, E = Error> = std::result::Result<T, E>;
@@ -38,7 +46,7 @@ impl Error {
     #[must_use]
     pub fn duplicate(&self) -> Self {
         match self {
-            Self::Input(cause) => Self::Input(cause.clone()),
+            Self::Input(cause) | Self::Unclear { cause, .. } => Self::Input(cause.clone()),
             Self::TooLarge(cause) => Self::TooLarge(cause.clone()),
             Self::Rejected(cause) => Self::Rejected(cause.clone()),
             Self::Io { file, cause } => match cause.raw_os_error() {
@@ -48,6 +56,30 @@ impl Error {
         }
     }
 
+    /// Notes that the input might be read with these options.
+    #[doc(hidden)]
+    #[must_use]
+    pub fn or_try(self, settings: &[(&'static str, &str)]) -> Self {
+        let (cause, mut readings) = match self {
+            Self::Input(cause) => (cause, Vec::new()),
+            Self::Unclear { cause, readings } => (cause, readings),
+            other => return other,
+        };
+        readings.push(settings.iter().map(|&(name, value)| (name, value.to_owned())).collect());
+        Self::Unclear { cause, readings }
+    }
+
+    /// The same for each of several values of one option.
+    #[doc(hidden)]
+    #[must_use]
+    pub fn or_try_each(
+        self,
+        name: &'static str,
+        values: impl IntoIterator<Item = impl AsRef<str>>,
+    ) -> Self {
+        values.into_iter().fold(self, |error, value| error.or_try(&[(name, value.as_ref())]))
+    }
+
     /// Puts a file name or a position in front of the message.
     #[must_use]
     pub fn at(self, place: impl std::fmt::Display) -> Self {
@@ -55,6 +87,9 @@ impl Error {
             Self::Input(cause) => Self::Input(format!("{place}: {cause}")),
             Self::TooLarge(cause) => Self::TooLarge(format!("{place}: {cause}")),
             Self::Rejected(cause) => Self::Rejected(format!("{place}: {cause}")),
+            Self::Unclear { cause, readings } => {
+                Self::Unclear { cause: format!("{place}: {cause}"), readings }
+            }
             named @ Self::Io { .. } => named,
         }
     }

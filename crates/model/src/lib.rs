@@ -24,7 +24,7 @@ pub use assignment::{Form, Placed, Qap, Role};
 pub use collections::{DisjointSets, StopSet};
 pub use constraints::{Constraints, PathEnds, Timing, Window};
 pub use edge_values::Point;
-pub use error::{Error, Result};
+pub use error::{Error, Result, Settings};
 pub use graph::{BoxTree, EdgeKind, Graph, WeightedEdge};
 pub use instance::{CityFinder, Instance};
 pub use labels::{FoundCity, Labels, StatedCity};

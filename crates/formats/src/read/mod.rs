@@ -1,5 +1,6 @@
 //! From bytes to instances and tours. The content decides the format, never the file's name.
 
+mod advice;
 mod assignments;
 mod content;
 mod decode;
@@ -20,7 +21,7 @@ mod tsplib;
 use std::path::Path;
 use std::sync::Arc;
 
-pub use assignments::flows::{NamedBytes, parse_qap_tables};
+pub use assignments::flows::NamedBytes;
 pub use assignments::qaplib::{parse as parse_qap, parse_assignment};
 use content::{Content, open, stem};
 use decode::number;
@@ -28,12 +29,12 @@ use geo::xml;
 pub use input::{Given, Input};
 use layouts::evidence::from_table;
 use layouts::{networkx, window_benchmark, windows};
-pub use point::parse as parse_point;
+
 pub use side_files::SideFiles;
-pub use side_files::tour::parse as parse_tour;
+
 use side_files::{city_lists, stops};
 use table::Table;
-use tourbound_model::{Instance, Result, bad_input, ensure};
+use tourbound_model::{Instance, Point, Qap, Result, bad_input, ensure};
 use tsplib::lkh;
 pub use tsplib::lkh::entries as lkh_entries;
 
@@ -62,6 +63,21 @@ pub fn parse_bytes(
     Reader { options, files, folder: None }.members(bytes, name)
 }
 
+/// A tour of an instance, as solvers and people write them.
+pub fn parse_tour(bytes: Vec<u8>, instance: &Instance) -> Result<Given> {
+    side_files::tour::parse(bytes, instance).map_err(advice::withheld)
+}
+
+/// A fractional edge vector.
+pub fn parse_point(bytes: Vec<u8>) -> Result<Point> {
+    point::parse(bytes).map_err(advice::withheld)
+}
+
+/// An assignment problem, from a table of flows and one of distances.
+pub fn parse_qap_tables(flows: NamedBytes, distances: NamedBytes) -> Result<Qap> {
+    assignments::flows::parse(flows, distances).map_err(advice::withheld)
+}
+
 /// Applies the options to an instance that has been read or built already.
 /// It may get another speed.
 pub fn ask_again(mut input: Input, options: &ReadOptions, files: &dyn SideFiles) -> Result<Input> {
@@ -76,7 +92,7 @@ pub fn ask_again(mut input: Input, options: &ReadOptions, files: &dyn SideFiles)
             }
         })?;
     }
-    ask(input, options, files)
+    ask(input, options, files).map_err(advice::withheld)
 }
 
 /// Applies the options that say what is asked of a route, whatever the instance came from.
@@ -114,7 +130,23 @@ struct Reader<'a> {
 }
 
 impl Reader<'_> {
+    /// The instances of a file. Each refusal has the advice that was seen to work.
     fn members(self, bytes: Vec<u8>, name: &str) -> Result<Vec<Result<Input>>> {
+        let copy = (bytes.len() <= advice::MOST_BYTES).then(|| bytes.clone());
+        let advise = |refusal| match &copy {
+            Some(bytes) => advice::tried(refusal, self.options, |options| {
+                let members = Reader { options, ..self }.attempt(bytes.clone(), name)?;
+                members.into_iter().next().unwrap_or_else(|| Err(bad_input!("it is empty")))
+            }),
+            None => advice::untried(refusal),
+        };
+        let members = self.attempt(bytes, name).map_err(advise)?;
+        let is_alone = members.len() == 1;
+        let advise = |refusal| if is_alone { advise(refusal) } else { advice::untried(refusal) };
+        Ok(members.into_iter().map(|member| member.map_err(advise)).collect())
+    }
+
+    fn attempt(self, bytes: Vec<u8>, name: &str) -> Result<Vec<Result<Input>>> {
         let finish = |member: Result<Input>| {
             let input = with_row_labels(member?, self.options)?.weighed(self.options)?;
             ask(input, self.options, self.files)

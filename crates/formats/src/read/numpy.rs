@@ -57,20 +57,11 @@ pub(super) fn parse_archive(
         }
         keys.push(key);
     }
-    let flags = |indices: &[usize]| {
-        indices
-            .iter()
-            .map(|&at| format!("`columns = {}`", keys[at]))
-            .collect::<Vec<_>>()
-            .join(" or ")
-    };
     let [index] = fitting[..] else {
-        ensure!(
-            fitting.is_empty(),
-            Input,
-            "several arrays could be meant; add {}",
-            flags(&fitting)
-        );
+        if !fitting.is_empty() {
+            let refusal = bad_input!("several arrays could be meant");
+            return Err(refusal.or_try_each("columns", fitting.iter().map(|&at| &keys[at])));
+        }
         return Err(bad_input!(
             "of the arrays {}, none is points or a square matrix of numbers that was asked for",
             keys.join(", ")
@@ -131,12 +122,10 @@ fn instance(values: &[f64], columns: usize, options: &ReadOptions) -> Result<Inp
                     .iter()
                     .step_by(columns + 1)
                     .all(|&value| value == 0.0 || !value.is_finite());
-            ensure!(
-                is_clear,
-                Input,
-                "a {columns} x {columns} array may be points or a matrix; add `format = \
-                 points` or `format = matrix`"
-            );
+            if !is_clear {
+                let refusal = bad_input!("a {columns} x {columns} array may be points or a matrix");
+                return Err(refusal.or_try_each("format", ["points", "matrix"]));
+            }
             true
         }
     };

@@ -30,7 +30,7 @@ pub struct NamedBytes<'a> {
 
 /// The two tables, each from text or from a workbook, with or without names. A blank flow is 0, and
 /// distances may be given as a triangle.
-pub fn parse_qap_tables(flows: NamedBytes, distances: NamedBytes) -> Result<Qap> {
+pub fn parse(flows: NamedBytes, distances: NamedBytes) -> Result<Qap> {
     let flows_file = flows.path;
     let distances_file = distances.path;
     let read =

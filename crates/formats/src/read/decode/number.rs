@@ -80,11 +80,7 @@ pub(crate) fn weight(cell: &str, decimal_comma: bool) -> Result<f64> {
     match parse(cell, decimal_comma).or(parse(cell, false).filter(|value| *value > 1e308)) {
         Some(value) if road(value) == f64::INFINITY => Ok(f64::INFINITY),
         None if is_no_road(cell) => Ok(f64::INFINITY),
-        None => Err(bad_input!(
-            "{} is not a number; if it stands for no road, add `missing = {}`",
-            quoted(cell),
-            quoted(cell)
-        )),
+        None => Err(bad_input!("{} is not a number", quoted(cell)).or_try(&[("missing", cell)])),
         Some(_) => finite(cell, decimal_comma),
     }
 }

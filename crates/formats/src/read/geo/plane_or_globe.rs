@@ -36,10 +36,6 @@ pub(crate) fn decide(points: &[Vec<f64>], evidence: &Evidence) -> Result<Decisio
     let [first, second] = extents.map(|(low, high)| high.max(-low));
     let latitude_first = first <= 90.0 && second <= 180.0;
     let latitude_second = second <= 90.0 && first <= 180.0 && !evidence.order_is_settled;
-    let orders = format!(
-        "`columns = {a},{b}` if latitude comes first, or `columns = {b},{a}` if longitude does"
-    );
-
     if let Some(metric) = evidence.asked.or(evidence.headed) {
         let order_is_open = metric == Metric::GreatCircle && evidence.headed != Some(metric);
         ensure!(
@@ -47,11 +43,10 @@ pub(crate) fn decide(points: &[Vec<f64>], evidence: &Evidence) -> Result<Decisio
             Input,
             "latitude and longitude are two columns, not three"
         );
-        ensure!(
-            !(order_is_open && latitude_first && latitude_second),
-            Input,
-            "either column may be the latitude; add {orders}"
-        );
+        if order_is_open && latitude_first && latitude_second {
+            let refusal = bad_input!("either column may be the latitude");
+            return Err(refusal.or_try_each("columns", [format!("{a},{b}"), format!("{b},{a}")]));
+        }
         return Ok(Decision { metric, swap: order_is_open && latitude_second, warning: None });
     }
     let has_decimals = |places: i32| {
@@ -96,10 +91,8 @@ pub(crate) fn decide(points: &[Vec<f64>], evidence: &Evidence) -> Result<Decisio
             warning: Some(warning.to_owned()),
         });
     }
-    Err(bad_input!(
-        "columns {a} and {b} may be degrees or x and y; add `metric = euclidean`, or `metric \
-         = great-circle` with {orders}"
-    ))
+    let refusal = bad_input!("columns {a} and {b} may be degrees or x and y");
+    Err(refusal.or_try_each("metric", ["euclidean", "great-circle"]))
 }
 
 pub(crate) fn describe(metric: Metric) -> String {

@@ -58,7 +58,8 @@ fn pairs<T>(
             _ => None,
         };
         pair.ok_or_else(|| {
-            bad_input!("entry {number} of {key} is not a pair of {kind}; see `ignore_rules`")
+            bad_input!("entry {number} of {key} is not a pair of {kind}")
+                .or_try(&[("ignore_rules", "")])
         })
     };
     list(&root[key]).iter().zip(1..).map(pair).collect()

@@ -12,7 +12,7 @@ pub(crate) mod vroom_rules;
 use std::collections::HashMap;
 
 use serde_json::{Map, Value};
-use tourbound_model::{Result, bad_input, ensure};
+use tourbound_model::{Error, Result, bad_input, ensure};
 
 use super::decode::number;
 use super::decode::text::{has_word, quoted};
@@ -182,9 +182,10 @@ fn plain(root: &Value, options: &ReadOptions) -> Result<(Input, Vec<String>)> {
         if key.is_some_and(is_matrix_key) {
             options.format = options.format.or(Some(Format::Matrix));
         }
-        let input = from_table(to_table(part)?, &options)
-            .map_err(|error| error.at(format!("{place}, with an entry to a line")))?;
-        input.ignoring(beside_columns(part))
+        let in_place = |error: Error| error.at(format!("{place}, with an entry to a line"));
+        let input = to_table(part).and_then(|table| from_table(table, &options).map_err(in_place));
+        let inner = if key.is_none() { keys_of_collections(part) } else { Vec::new() };
+        input.map_err(|error| error.or_try_each("columns", inner))?.ignoring(beside_columns(part))
     };
     input.reading += &format!(", from {place}");
     let is_service = ["sources", "sources_to_targets", "info", "times", "metadata", "solution"]
@@ -279,6 +280,16 @@ fn neighbours(part: &Value, options: &ReadOptions) -> Option<Result<Input>> {
     )
 }
 
+/// The keys whose values have several records or lists, and so may be the table themselves.
+fn keys_of_collections(root: &Value) -> Vec<&String> {
+    let is_collection = |value: &Value| {
+        let entries = value.as_object().into_iter().flat_map(Map::values);
+        entries.filter(|entry| entry.is_object() || entry.is_array()).count() > 1
+    };
+    let entries = root.as_object().into_iter().flatten();
+    entries.filter(|(_, value)| is_collection(value)).map(|(key, _)| key).collect()
+}
+
 fn is_matrix_key(key: &str) -> bool {
     MATRIX_KEYS.contains(&key.to_lowercase().replace(['_', '-', ' '], "").as_str())
 }
@@ -304,11 +315,7 @@ fn main_part<'a>(
     match keys[..] {
         [] => Ok((None, root)),
         [key] => Ok((Some(key), &object[key])),
-        _ => {
-            let flags: Vec<String> =
-                keys.iter().take(6).map(|key| format!("`columns = {key}`")).collect();
-            Err(bad_input!("several keys could be meant; add {}", flags.join(" or ")))
-        }
+        _ => Err(bad_input!("several keys could be meant").or_try_each("columns", keys)),
     }
 }
 

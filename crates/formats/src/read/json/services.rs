@@ -75,19 +75,19 @@ pub(crate) fn list(value: &Value) -> &[Value] {
 
 /// Which of the measures that a response has is meant.
 pub(crate) fn choose<'a>(present: &[&'a str], options: &ReadOptions) -> Result<&'a str> {
-    let flags =
-        present.iter().map(|key| format!("`columns = {key}`")).collect::<Vec<_>>().join(" or ");
     match (present, &options.columns[..]) {
         ([], _) => Err(bad_input!("the response has no distances or durations")),
         ([only], []) => Ok(only),
-        (_, []) => Err(bad_input!("the response has several measures; add {flags}")),
+        (_, []) => {
+            Err(bad_input!("the response has several measures").or_try_each("columns", present))
+        }
         (_, [asked, ..]) => {
             let found = present.iter().find(|key| {
                 key.trim_end_matches('s').eq_ignore_ascii_case(asked.trim_end_matches('s'))
             });
-            found
-                .copied()
-                .ok_or_else(|| bad_input!("the response has no {}; use {flags}", quoted(asked)))
+            found.copied().ok_or_else(|| {
+                bad_input!("the response has no {}", quoted(asked)).or_try_each("columns", present)
+            })
         }
     }
 }

@@ -2,7 +2,7 @@
 //! Each task is then a city of its own.
 
 use serde_json::Value;
-use tourbound_model::{Instance, Result, Window, bad_input, ensure};
+use tourbound_model::{Instance, Result, Window, bad_input};
 
 use super::services::list;
 use crate::options::ReadOptions;
@@ -67,11 +67,10 @@ pub(crate) fn attach(
     for task in &tasks {
         let place = format!("the task with id {}", task["id"]);
         let count = list(&task["time_windows"]).len();
-        ensure!(
-            count <= 1,
-            Input,
-            "{place} has {count} time windows, and only one can be kept; see `ignore_rules`"
-        );
+        if count > 1 {
+            return Err(bad_input!("{place} has {count} time windows, and only one can be kept")
+                .or_try(&[("ignore_rules", "")]));
+        }
         let own = window(&task["time_windows"][0]).map_err(|error| error.at(&place))?;
         let service = if task["service"].is_null() { Some(0.0) } else { task["service"].as_f64() };
         let service = service.ok_or_else(|| bad_input!("{place}: its service is no number"))?;

@@ -126,13 +126,14 @@ pub(super) fn coordinate_columns(
         [(latitude, longitude, Vec::new(), Metric::GreatCircle), (x, y, z, Metric::Euclidean)]
     {
         if !first.is_empty() && !second.is_empty() {
-            ensure!(
-                first.len() == 1 || second.len() == 1 || first == second,
-                Input,
-                "each row has several points, in the columns {}, as strokes and trips do; add \
-                 `format = strokes`, or keep just the columns of the points to visit",
-                body.describe([&first[..], &second[..]].concat())
-            );
+            if first.len() > 1 && second.len() > 1 && first != second {
+                let refusal = bad_input!(
+                    "each row has several points, in the columns {}, as strokes and trips do",
+                    body.describe([&first[..], &second[..]].concat())
+                );
+                let each = first.iter().zip(&second).take(2).map(|(&a, &b)| body.numbers(&[a, b]));
+                return Err(refusal.or_try(&[("format", "strokes")]).or_try_each("columns", each));
+            }
             let is_clear =
                 first.len() == 1 && second.len() == 1 && third.len() <= 1 && first != second;
             // The advice names the first two.
@@ -175,13 +176,12 @@ fn chosen_columns(body: &Body, names: &[String]) -> Result<(Vec<usize>, Option<M
 }
 
 fn unclear(body: &Body, columns: &[usize]) -> Error {
-    let numbers = columns.iter().take(2).map(|&column| body.number_of(column).to_string());
-    let first_two = numbers.collect::<Vec<_>>().join(",");
-    bad_input!(
-        "any of the columns {} may be the coordinates; name them, as in `columns = {first_two}`, \
-         or give `format`",
-        body.describe(columns.iter().copied().take(12))
-    )
+    let listed = body.describe(columns.iter().copied().take(12));
+    let mut refusal = bad_input!("any of the columns {listed} may be the coordinates");
+    if edges::may_be_edges(body) {
+        refusal = refusal.or_try(&[("format", "edges")]);
+    }
+    refusal.or_try_each("columns", [body.numbers(&columns[..2]), body.numbers(columns)])
 }
 
 /// The coordinates' columns, where no heading names them.
@@ -229,9 +229,6 @@ fn columns_by_numbers(
             .fault("a city needs two coordinates, and this is no matrix or edge list either")),
         _ if columns.len() > 6 && body.header.len() != usual_width(&body.rows) => {
             Err(matrix::misfit(body))
-        }
-        _ if edges::may_be_edges(body) => {
-            Err(bad_input!("{}, such as `format = edges`", unclear(body, &columns)))
         }
         _ => Err(unclear(body, &columns)),
     }

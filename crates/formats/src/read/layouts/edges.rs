@@ -115,16 +115,12 @@ pub(crate) fn is_edge_list(body: &Body, names_points: bool, options: &ReadOption
     }
     let is_dense = 4 * ends.pairs >= ends.cities * (ends.cities - 1) && ends.pairs >= ends.cities;
     let may_be_points = counts_from(rows.iter().map(|row| row.value(0))).is_some();
-    ensure!(
-        !(may_be_points
-            && width == 3
-            && ends.cities == rows.len()
-            && ends.pairs == ends.cities
-            && ends.shared == ends.cities
-            && (is_dense || ends.count_up)),
-        Input,
-        "this may be an edge list or points with ids; add `format = edges` or `format = points`"
-    );
+    let is_ring =
+        ends.cities == rows.len() && ends.pairs == ends.cities && ends.shared == ends.cities;
+    if may_be_points && width == 3 && is_ring && (is_dense || ends.count_up) {
+        let refusal = bad_input!("this may be an edge list or points with ids");
+        return Err(refusal.or_try_each("format", ["edges", "points"]));
+    }
     let is_matrix = rows.len() == width
         || rows.iter().any(|row| row.len() != width && row.raw_len != rows[0].raw_len);
     let is_graph = (is_dense && ends.cities >= 3)
@@ -157,17 +153,12 @@ fn edge_columns(
         ([_, _], _) | (_, []) => None,
         (_, [only]) => Some(*only),
         _ => {
-            let flag = |&weight: &usize| {
-                format!(
-                    "`columns = {}`",
-                    [from, to, weight].map(|column| body.number_of(column).to_string()).join(",")
-                )
-            };
-            let flags = others.iter().take(6).map(flag).collect::<Vec<_>>().join(" or ");
-            return Err(bad_input!(
-                "in this edge list, any of the columns {} may be the weight; add {flags}",
+            let refusal = bad_input!(
+                "in this edge list, any of the columns {} may be the weight",
                 body.describe(others.iter().copied().take(6))
-            ));
+            );
+            let choices = others.iter().map(|&weight| body.numbers(&[from, to, weight]));
+            return Err(refusal.or_try_each("columns", choices));
         }
     };
     Ok(([from, to], weight))
@@ -346,12 +337,12 @@ pub(crate) fn graph(
         edges().any(|(u, v, weight)| weights.get(&(v, u)).is_some_and(|&back| back != weight));
     let is_directed = is_uneven || format == Some(Format::Arcs);
     let is_mixed = !is_directed && format.is_none() && 0 < one_way && one_way < edges().count();
-    ensure!(
-        !is_mixed || edges().count() + one_way == cities * (cities - 1),
-        Input,
-        "some edges are listed both ways and {one_way} one way; add `format = arcs` if those \
-         are one-way roads, or `format = edges` if all are two-way"
-    );
+    if is_mixed && edges().count() + one_way != cities * (cities - 1) {
+        let refusal = bad_input!(
+            "some edges are listed both ways and {one_way} one way, which may be one-way roads"
+        );
+        return Err(refusal.or_try_each("format", ["arcs", "edges"]));
+    }
     let instance = if is_directed {
         Instance::from_roads(cities, edges())?
     } else {

@@ -207,11 +207,9 @@ pub(crate) fn misfit(body: &Body) -> Error {
             "there are {} entries, where a matrix with the other rows has {width}",
             row.len()
         )),
-        None => bad_input!(
-            "{} rows of {width} entries are no square matrix; name the coordinates with \
-             `columns`, or add `format = lines` if each row is an instance",
-            rows.len()
-        ),
+        None => bad_input!("{} rows of {width} entries are no square matrix", rows.len())
+            .or_try(&[("format", "lines")])
+            .or_try(&[("columns", &format!("1-{width}"))]),
     }
 }
 
@@ -305,10 +303,8 @@ fn triangle_of(values: &[f64], rows: &[Row], format: Option<Format>) -> Result<O
         }
         None if n > 2 && is_half(true, 0.0) != is_half(false, 0.0) => {
             let half = if is_half(true, 0.0) { "lower" } else { "upper" };
-            return Err(bad_input!(
-                "half of the matrix is zero; add `format = {half}` to mirror the other half, \
-                 or `format = matrix` to keep the zeros"
-            ));
+            let refusal = bad_input!("half of the matrix is zero, and may mirror the other half");
+            return Err(refusal.or_try_each("format", [half, "matrix"]));
         }
         _ => None,
     };
@@ -333,12 +329,10 @@ fn square(
         let is_clear = is_uniform && value(0, 0).is_none_or(|x| x == 0.0 || x >= 1e3);
         let may_be_ids =
             n == 3 && !is_symmetric && counts_from(rows.iter().map(|row| row.value(0))).is_some();
-        ensure!(
-            !(is_clear && may_be_ids),
-            Input,
-            "this may be a matrix or three points with ids; add `format = matrix` or `format \
-             = points`"
-        );
+        if is_clear && may_be_ids {
+            let refusal = bad_input!("this may be a matrix or three points with ids");
+            return Err(refusal.or_try_each("format", ["matrix", "points"]));
+        }
         if !is_clear {
             return Ok(None);
         }
@@ -427,13 +421,13 @@ fn wrapped(rows: &[Row], stated: Option<usize>, format: Option<Format>) -> Resul
             // Upper is the custom. It is doubted if the other reading is much nearer to a metric.
             let as_upper = matrix(n, upper, values.clone())?;
             let as_lower = matrix(n, lower, values)?;
-            ensure!(
-                2 * shortcuts(&as_lower) >= shortcuts(&as_upper),
-                Input,
-                "the {} numbers are a triangle, but which? Add `format = upper` or `format = \
-                 lower`",
-                upper.count(n)
-            );
+            if 2 * shortcuts(&as_lower) < shortcuts(&as_upper) {
+                let refusal = bad_input!(
+                    "the {} numbers are a triangle, but which is not clear",
+                    upper.count(n)
+                );
+                return Err(refusal.or_try_each("format", ["upper", "lower"]));
+            }
             let warning = "the triangle was taken to be the upper one, row by row; if it is the \
                 lower, add `format = lower`";
             Ok(Some(Matrix { warnings: vec![warning.to_owned()], ..as_upper }))

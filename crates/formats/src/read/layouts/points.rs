@@ -94,11 +94,11 @@ fn line_up_header(body: &mut Body, width: usize, options: &ReadOptions) -> Resul
         body.header.len() + 1 == width && body.rows.iter().all(|row| row.len() == width);
     if is_one_short && has_coordinate_headings(body) {
         // A header that lacks the first column, as R writes it, lines up from the right.
-        ensure!(
-            body.rows[0].is_text(0) || is_id(&body.rows, 0) || !options.columns.is_empty(),
-            Input,
-            "the header has one column fewer than the rows; name the coordinates with `columns`"
-        );
+        if !body.rows[0].is_text(0) && !is_id(&body.rows, 0) && options.columns.is_empty() {
+            let refusal = bad_input!("the header has one column fewer than the rows");
+            let choices = (1..width).map(|second| body.numbers(&[second - 1, second]));
+            return Err(refusal.or_try_each("columns", choices));
+        }
         body.header.insert(0, String::new());
     } else if body.spaced && body.header.len() != width {
         // Headings of several words cannot be lined up, so only the coordinates' order is kept.
@@ -154,10 +154,11 @@ fn is_place_name(name: &str) -> bool {
 fn check_on_globe(rows: &[Row], points: &[Vec<f64>]) -> Result<()> {
     for (row, point) in rows.iter().zip(points) {
         if point[0].abs() > 90.0 || point[1].abs() > 360.0 {
-            return Err(row.fault(format!(
-                "latitude {} and longitude {} are not on the globe; see `columns` and `metric`",
+            let refusal = row.fault(format!(
+                "latitude {} and longitude {} are not on the globe",
                 point[0], point[1]
-            )));
+            ));
+            return Err(refusal.or_try(&[("metric", "euclidean")]));
         }
     }
     Ok(())
@@ -195,9 +196,7 @@ fn complete_rows<'a>(
                 skipped.push(format!("line {}{name}", row.line));
             }
             Some(&column) => {
-                row.number(column).map_err(|error| {
-                    bad_input!("{error}; `skip_incomplete` leaves out the rows without coordinates")
-                })?;
+                row.number(column).map_err(|error| error.or_try(&[("skip_incomplete", "")]))?;
             }
         }
     }

@@ -158,6 +158,12 @@ impl<'a> Body<'a> {
         self.margin + column + 1
     }
 
+    /// Several, as the value of that option.
+    pub fn numbers(&self, columns: &[usize]) -> String {
+        let numbers = columns.iter().map(|&column| self.number_of(column).to_string());
+        numbers.collect::<Vec<_>>().join(",")
+    }
+
     pub fn describe(&self, columns: impl IntoIterator<Item = usize>) -> String {
         let describe =
             |column: usize| match self.header.get(column).filter(|heading| !heading.is_empty()) {

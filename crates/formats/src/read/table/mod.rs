@@ -75,11 +75,9 @@ impl Table {
             // Semicolons are what spreadsheets write where the comma is the decimal mark.
             (None, Err(_)) if separator == ';' => true,
             (None, Err(cell)) => {
-                return Err(bad_input!(
-                    "the comma in {} may mark decimals or thousands; add `decimal_comma = \
-                     true` or `decimal_comma = false`",
-                    quoted(cell)
-                ));
+                let refusal =
+                    bad_input!("the comma in {} may mark decimals or thousands", quoted(cell));
+                return Err(refusal.or_try_each("decimal_comma", ["true", "false"]));
             }
         };
         Ok(table)

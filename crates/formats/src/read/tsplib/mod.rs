@@ -79,7 +79,8 @@ pub(super) fn parse(text: &str, name: &str, options: &ReadOptions) -> Result<Inp
         Input,
         "TYPE is SOP, but there is no {WEIGHTS}"
     );
-    input = rules::attach(input, &document, base, options)?;
+    input = rules::attach(input, &document, base, options)
+        .map_err(|error| error.or_try(&[("ignore_rules", "")]))?;
     input.instance = input.instance.with_name(document.name().unwrap_or(name));
     Ok(input.ignoring(document.inventory()).warned(document.warnings))
 }
@@ -120,11 +121,12 @@ fn weighted(
         Some(word) if !WEIGHT_TYPES.contains(&word) && options.metric.is_none() => {
             let known = WEIGHT_TYPES.join(", ");
             let cause = format!(
-                "unknown EDGE_WEIGHT_TYPE {}; the known ones are EXPLICIT, {known}, and `metric` \
-                 overrides it",
+                "unknown EDGE_WEIGHT_TYPE {}; the known ones are EXPLICIT, {known}",
                 quoted(word)
             );
-            Err(document.fault("EDGE_WEIGHT_TYPE", cause))
+            Err(document
+                .fault("EDGE_WEIGHT_TYPE", cause)
+                .or_try_each("metric", ["euc", "euclidean"]))
         }
         _ => points::coordinates(document, weight_type, options),
     }

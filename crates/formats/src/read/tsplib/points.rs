@@ -33,10 +33,7 @@ pub(super) fn coordinates(
         .ok_or_else(|| bad_input!("there is no {COORDINATES} or {WEIGHTS}"))?;
     let own_metric = weight_type.and_then(|word| word.parse::<Metric>().ok());
     let metric = options.metric.or(own_metric).ok_or_else(|| {
-        bad_input!(
-            "there is no EDGE_WEIGHT_TYPE; add `metric = euc` for TSPLIB's rounding, or \
-             `metric = euclidean` for none"
-        )
+        bad_input!("there is no EDGE_WEIGHT_TYPE").or_try_each("metric", ["euc", "euclidean"])
     })?;
     let mut rows: Vec<Row> = table.rows().collect();
     rows.pop_if(|row| row.len() == 1 && matches!(row.cell(0), "-1" | "END"));

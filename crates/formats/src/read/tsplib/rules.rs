@@ -60,12 +60,7 @@ pub(crate) fn attach(
     let mut windows = vec![Window::ALWAYS; input.instance.cities()];
     let mut depots = Vec::new();
     sections.each_row(DEPOTS, 1, |row| sections.city(row, 0).map(|depot| depots.push(depot)))?;
-    ensure!(
-        depots.len() <= 1,
-        Input,
-        "{DEPOTS} has {} depots, and a route has one; see `ignore_rules`",
-        depots.len()
-    );
+    ensure!(depots.len() <= 1, Input, "{DEPOTS} has {} depots, and a route has one", depots.len());
     let depot = depots.pop().unwrap_or(0);
     sections.each_row(PRECEDENCES, 2, |row| {
         pairs.push((sections.city(row, 0)?, sections.city(row, 1)?));
@@ -145,10 +140,9 @@ impl<'a> Sections<'a> {
         let Some(table) = self.document.section(key)? else { return Ok(()) };
         for row in table.rows().filter(|row| row.len() != 1 || row.cell(0) != "-1") {
             if row.len() != width {
-                return Err(row.fault(format!(
-                    "a row of {key} has {width} entries, not {}; see `ignore_rules`",
-                    row.len()
-                )));
+                return Err(
+                    row.fault(format!("a row of {key} has {width} entries, not {}", row.len()))
+                );
             }
             take(row)?;
         }
@@ -172,9 +166,7 @@ impl<'a> Sections<'a> {
         self.each_row(WINDOWS, 3, |row| {
             let city = self.city(row, 0)?;
             if std::mem::replace(&mut is_listed[city], true) {
-                return Err(row.fault(
-                    "a city has a second window, and only one can be kept; see `ignore_rules`",
-                ));
+                return Err(row.fault("a city has a second window, and only one can be kept"));
             }
             windows[city].open = row.number(1)?;
             windows[city].close = row.number(2)?;
