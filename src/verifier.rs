@@ -59,7 +59,11 @@ fn run(mut words: impl Iterator<Item = String>) -> Result<()> {
 fn set(fields: &mut Value, flag: &str, words: &mut impl Iterator<Item = String>) -> Result<()> {
     let (name, attached) =
         flag.split_once('=').map_or((flag, None), |(name, text)| (name, Some(text.to_owned())));
-    let key = if name == "decimal" { "decimal_comma".to_owned() } else { name.replace('-', "_") };
+    let key = match name {
+        "decimal" => "decimal_comma".to_owned(),
+        "speed" => "speed_with_unit".to_owned(),
+        _ => name.replace('-', "_"),
+    };
     let part =
         ["reading", "route", "own"].into_iter().find(|&part| fields[part].get(&key).is_some());
     let field =
@@ -73,7 +77,7 @@ fn set(fields: &mut Value, flag: &str, words: &mut impl Iterator<Item = String>)
     match (name, text.as_str(), field.as_array_mut()) {
         (_, _, Some(list)) => list.extend(text.split(',').map(Value::from)),
         ("decimal", "comma" | "point", _) => *field = json!(text == "comma"),
-        ("speed" | "max-work", _, _) => {
+        ("max-work", _, _) => {
             *field = json!(text.parse::<f64>().map_err(|_| bad_input!("--{name} needs a number"))?);
         }
         _ => *field = json!(text),

@@ -240,6 +240,7 @@ fn asks_of_routes(Request { reading, route, .. }: &Request) -> bool {
         || reading.revisit
         || !reading.visit.is_empty()
         || reading.speed.is_some()
+        || reading.speed_with_unit.is_some()
         || *route != RouteOptions::default()
 }
 

@@ -126,9 +126,12 @@ pub struct ReadOptions {
         )
     )]
     pub windows: Vec<String>,
-    /// The weight for each unit of time, such as km/h beside times of day; 1 by default
-    #[cfg_attr(feature = "flags", arg(long, value_name = "V", help_heading = "Rules"))]
+    /// The weight for each unit of time. It is 1 by default.
+    #[cfg_attr(feature = "flags", arg(skip))]
     pub speed: Option<f64>,
+    /// The speed, such as 30km/h or 20mph. A plain number is the weight for each unit of time
+    #[cfg_attr(feature = "flags", arg(long = "speed", value_name = "V", help_heading = "Rules"))]
+    pub speed_with_unit: Option<String>,
     /// Solve a file without its precedences and windows, and say so
     #[cfg_attr(feature = "flags", arg(long, help_heading = "Rules"))]
     pub ignore_rules: bool,
@@ -175,6 +178,7 @@ impl ReadOptions {
             before: None,
             windows: Vec::new(),
             speed: None,
+            speed_with_unit: None,
             ignore_rules: true,
             listed,
             ..self.clone()

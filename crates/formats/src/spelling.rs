@@ -123,7 +123,7 @@ pub fn flags(options: &ReadOptions) -> Vec<String> {
             words.extend(renamed[1].split(' ').map(str::to_owned));
             continue;
         }
-        let flag = format!("--{}", key.replace('_', "-"));
+        let flag = format!("--{}", key.trim_end_matches("_with_unit").replace('_', "-"));
         match value {
             Value::Bool(true) => words.push(flag),
             Value::String(text) => words.extend([flag, text]),

@@ -4,6 +4,7 @@ use std::path::PathBuf;
 use tourbound_model::{Instance, Result, ensure};
 
 use super::decode::number;
+use super::decode::units::Unit;
 use super::inventory::Inventory;
 use super::table::window_columns::WindowColumns;
 use crate::options::ReadOptions;
@@ -33,6 +34,10 @@ pub struct Input {
     pub(super) windows: Option<WindowColumns>,
     /// The cities of the network that are to be visited, as they were listed.
     pub(super) visit_order: Vec<usize>,
+    /// Whether a metric gave its weights, although they are a matrix.
+    pub(super) is_measured: bool,
+    /// Of the windows, where that is known.
+    pub(super) time_unit: Option<Unit>,
 }
 
 /// A tour or an assignment from a file, counted from 0.
@@ -66,6 +71,8 @@ impl Input {
             inventory: Inventory::nothing_unused(),
             windows: None,
             visit_order: Vec::new(),
+            is_measured: false,
+            time_unit: None,
         }
     }
 
@@ -87,7 +94,7 @@ impl Input {
             options.metric.is_none()
                 || self.instance.points().is_some()
                 || self.instance.has_missing_roads()
-                || self.instance.has_strokes(),
+                || self.is_measured,
             Input,
             "`metric` needs coordinates, and this file gives weights"
         );
@@ -144,6 +151,12 @@ impl Input {
     pub(super) fn note(&mut self, remark: &str) {
         if !self.reading.split(", ").any(|part| part == remark) {
             self.reading += &format!(", {remark}");
+        }
+    }
+
+    pub(super) fn warn_once(&mut self, warning: String) {
+        if !self.warnings.contains(&warning) {
+            self.warnings.push(warning);
         }
     }
 

@@ -18,17 +18,18 @@ mod table;
 mod testing;
 mod tsplib;
 
+use std::borrow::Cow;
 use std::path::Path;
 use std::sync::Arc;
 
 pub use assignments::flows::NamedBytes;
 pub use assignments::qaplib::{parse as parse_qap, parse_assignment};
 use content::{Content, open, stem};
-use decode::number;
+use decode::{number, pasted};
 use geo::xml;
 pub use input::{Given, Input};
-use layouts::evidence::from_table;
-use layouts::{networkx, window_benchmark, windows};
+use layouts::evidence::{column_of_places, from_table};
+use layouts::{networkx, pickup_benchmark, speed, window_benchmark, windows};
 
 pub use side_files::SideFiles;
 
@@ -47,6 +48,7 @@ pub fn parse_file(
     options: &ReadOptions,
     files: &dyn SideFiles,
 ) -> Result<Vec<Result<Input>>> {
+    let options = &*speed::settled(options)?;
     let reader = Reader { options, files, folder: path.parent() };
     let in_file = |error: tourbound_model::Error| error.at(path.display());
     let members = reader.members(bytes, &stem(path)).map_err(in_file)?;
@@ -60,6 +62,7 @@ pub fn parse_bytes(
     options: &ReadOptions,
     files: &dyn SideFiles,
 ) -> Result<Vec<Result<Input>>> {
+    let options = &*speed::settled(options)?;
     Reader { options, files, folder: None }.members(bytes, name)
 }
 
@@ -81,6 +84,7 @@ pub fn parse_qap_tables(flows: NamedBytes, distances: NamedBytes) -> Result<Qap>
 /// Applies the options to an instance that has been read or built already.
 /// It may get another speed.
 pub fn ask_again(mut input: Input, options: &ReadOptions, files: &dyn SideFiles) -> Result<Input> {
+    let options = &*speed::settled(options)?;
     if let Some(speed) = options.speed {
         input.instance = input.instance.with_constraints(|constraints| {
             if let Some(timing) = constraints.timing.as_mut().map(Arc::make_mut)
@@ -113,6 +117,7 @@ fn ask(mut input: Input, options: &ReadOptions, files: &dyn SideFiles) -> Result
         None => city_lists::with_visits(input, options, files)?,
     };
     input = windows::attach(input, options)?;
+    input = speed::attach(input, options)?;
     input = city_lists::with_precedences(input, options, files)?;
     let pairs = input.instance.precedences().len();
     if pairs > 0 {
@@ -170,6 +175,7 @@ impl Reader<'_> {
         if let Some(parameters) = lkh::parameters(&text) {
             return self.follow(&parameters);
         }
+        let text = pasted::bare(&text).unwrap_or(text);
         let mut input = if json::is_json(&text) {
             named(json::parse(&text, options)?)
         } else if xml::is_xml(&text) {
@@ -180,12 +186,20 @@ impl Reader<'_> {
             && let Some(input) = window_benchmark::parse(&text, options)
         {
             named(input?)
+        } else if options.format.is_none()
+            && let Some(input) = pickup_benchmark::parse(&text, options)
+        {
+            named(input?)
         } else if is(Format::Lines, lines::has_tours(&text)) {
             return Ok(lines::parse(&text, name, options));
         } else {
-            let edge_list = networkx::as_table(&text);
-            let table =
-                Table::parse(edge_list.as_ref().unwrap_or(&text), 1, options.decimal_comma)?;
+            let text = networkx::as_table(&text).map_or(Cow::Borrowed(&text), Cow::Owned);
+            let with_pairs = Table::parse_with_pairs(&text)
+                .filter(|table| column_of_places(table, options).is_some());
+            let table = match with_pairs {
+                Some(table) => table,
+                None => Table::parse(&text, 1, options.decimal_comma)?,
+            };
             named(from_table(table, options)?)
         };
         if has_huge_number(&input.instance) && number::has_inexact_integer(&text) {

@@ -75,11 +75,16 @@ impl Instance {
 }
 
 impl Instance {
-    /// Cities with two or three coordinates each; latitude comes first on the sphere.
+    /// Cities with two or more coordinates each; latitude comes first on the sphere.
+    /// With more than three, the instance is the matrix of their distances.
     pub fn from_points<P: AsRef<[f64]>>(
         points: impl IntoIterator<Item = P>,
         metric: Metric,
     ) -> Result<Self> {
+        let mut points = points.into_iter().peekable();
+        if points.peek().is_some_and(|point| point.as_ref().len() > 3) {
+            return Self::from_weights(Weights::from_vectors(&Vec::from_iter(points), metric)?);
+        }
         Self::from_weights(Weights::from_points(points, metric)?)
     }
 

@@ -39,15 +39,18 @@ pub enum Metric {
     Xray1,
     /// TSPLIB's `XRAY2`: the same with motors of different speeds.
     Xray2,
+    /// LKH's `FLOOR_2D`: straight-line distance rounded down.
+    Floor,
 }
 
-const NAMES: [(Metric, &str); 13] = [
+const NAMES: [(Metric, &str); 14] = [
     (Metric::Euclidean, "euclidean"),
     (Metric::Manhattan, "manhattan"),
     (Metric::Maximum, "maximum"),
     (Metric::GreatCircle, "great-circle"),
     (Metric::Euc, "euc"),
     (Metric::Ceil, "ceil"),
+    (Metric::Floor, "floor"),
     (Metric::Man, "man"),
     (Metric::Max, "max"),
     (Metric::Att, "att"),
@@ -152,6 +155,7 @@ impl Metric {
             Self::Maximum => x.max(y).max(z),
             Self::Euc => round_down(square.sqrt() + 0.5),
             Self::Ceil => round_up(square.sqrt()),
+            Self::Floor => round_down(square.sqrt()),
             Self::Man => round_down(x + y + z + 0.5),
             Self::Max => round_down(x.max(y).max(z) + 0.5),
             Self::Att => round_up((square / 10.0).sqrt()),

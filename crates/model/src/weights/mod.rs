@@ -4,6 +4,7 @@ mod coordinates;
 mod metric;
 mod paths;
 mod roads;
+mod vectors;
 
 use std::sync::{Arc, OnceLock};
 

@@ -5,6 +5,7 @@ use std::path::Path;
 
 use tourbound_model::{Qap, Result, bad_input, check_matrix_size, ensure};
 
+use super::pairs::{self, Listed};
 use crate::read::content::{Content, open, stem};
 use crate::read::decode::number::{INEXACT, has_inexact_integer};
 use crate::read::decode::text::quoted;
@@ -20,6 +21,8 @@ struct Square {
     names: Option<Vec<String>>,
     lines: Vec<usize>,
     warnings: Vec<String>,
+    /// Whether it was a list of pairs.
+    is_listed: bool,
 }
 
 /// The content of a file, and its name for messages.
@@ -102,6 +105,18 @@ impl Square {
         warnings.extend(table.left_out.iter().map(|part| format!("{part} was ignored")));
         let rows: Vec<Row> = table.rows().collect();
         let titles = rows.iter().take_while(|row| row.len() == 1 && is_word(row, 0)).count();
+        if let Some(listed) = pairs::read(&rows[titles..]) {
+            let Listed { names, entries, lines } = listed?;
+            let order = names.len();
+            return Ok(Self {
+                order,
+                entries,
+                names: Some(names),
+                lines,
+                warnings,
+                is_listed: true,
+            });
+        }
         let titles = if Self::header(&rows[titles..]).is_some() { titles } else { 0 };
         let mut square = Self::of_rows(&rows[titles..])?;
         square.warnings.extend(warnings);
@@ -178,6 +193,7 @@ impl Square {
             names,
             lines: rows.iter().map(|row| row.line).collect(),
             warnings,
+            is_listed: false,
         })
     }
 
@@ -191,7 +207,7 @@ impl Square {
         let filled = |u: usize, v: usize| {
             entry(u, v)
                 .or((u == v).then_some(0.0))
-                .or(if is_triangle { entry(v, u) } else { None })
+                .or(if is_triangle || self.is_listed { entry(v, u) } else { None })
                 .ok_or_else(|| {
                     let to = self
                         .names

@@ -1,4 +1,5 @@
 //! Quadratic assignment problems, and their solutions.
 
 pub(crate) mod flows;
+mod pairs;
 pub(crate) mod qaplib;

@@ -4,6 +4,7 @@ use tourbound_model::exact::nearest;
 use tourbound_model::numbers::value;
 use tourbound_model::{MAX_MAGNITUDE, Result, bad_input, ensure};
 
+use super::angles;
 use super::text::quoted;
 
 const SPACES: [char; 6] = [' ', '\u{a0}', '\u{202f}', '\u{2009}', '\'', '’'];
@@ -13,7 +14,11 @@ pub(crate) fn parse(cell: &str, decimal_comma: bool) -> Option<f64> {
     if !decimal_comma && let Ok(value) = cell.parse() {
         return Some(value);
     }
-    let cell = cell.strip_suffix('°').unwrap_or(cell);
+    grouped(cell.strip_suffix('°').unwrap_or(cell), decimal_comma)
+        .or_else(|| angles::degrees(cell, decimal_comma))
+}
+
+fn grouped(cell: &str, decimal_comma: bool) -> Option<f64> {
     let (mark, group) = if decimal_comma { (',', '.') } else { ('.', ',') };
     let (whole, fraction) =
         cell.split_once(mark).map_or((cell, None), |(whole, fraction)| (whole, Some(fraction)));

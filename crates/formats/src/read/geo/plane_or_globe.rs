@@ -8,7 +8,8 @@ pub(crate) struct Evidence {
     pub asked: Option<Metric>,
     /// From the headings, which then also gave the order.
     pub headed: Option<Metric>,
-    pub order_is_settled: bool,
+    /// Which of the two would be the latitude, if that is known.
+    pub latitude: Option<usize>,
     /// Whether the cities have names like those of places.
     pub has_names: bool,
     /// The two columns, as `--columns` numbers them.
@@ -34,14 +35,15 @@ pub(crate) fn decide(points: &[Vec<f64>], evidence: &Evidence) -> Result<Decisio
     let extents = [extent(points, 0), extent(points, 1)];
     let [a, b] = evidence.numbers;
     let [first, second] = extents.map(|(low, high)| high.max(-low));
-    let latitude_first = first <= 90.0 && second <= 180.0;
-    let latitude_second = second <= 90.0 && first <= 180.0 && !evidence.order_is_settled;
+    let latitude_first = first <= 90.0 && second <= 180.0 && evidence.latitude != Some(1);
+    let latitude_second = second <= 90.0 && first <= 180.0 && evidence.latitude != Some(0);
     if let Some(metric) = evidence.asked.or(evidence.headed) {
         let order_is_open = metric == Metric::GreatCircle && evidence.headed != Some(metric);
         ensure!(
             !metric.is_geographic() || points[0].len() == 2,
             Input,
-            "latitude and longitude are two columns, not three"
+            "latitude and longitude are two columns, not {}",
+            points[0].len()
         );
         if order_is_open && latitude_first && latitude_second {
             let refusal = bad_input!("either column may be the latitude");
@@ -59,7 +61,7 @@ pub(crate) fn decide(points: &[Vec<f64>], evidence: &Evidence) -> Result<Decisio
     if !(latitude_first || latitude_second)
         || !has_decimals(1)
         || first.max(second) <= 1.5
-        || points[0].len() == 3
+        || points[0].len() > 2
         || points.len() == 1
     {
         return Ok(Decision { metric: Metric::Euclidean, swap: false, warning: None });
@@ -102,6 +104,7 @@ pub(crate) fn describe(metric: Metric) -> String {
         Metric::Geom => "GEOM distance in whole metres".to_owned(),
         Metric::Euc => "Euclidean distance rounded to the nearest integer".to_owned(),
         Metric::Ceil => "Euclidean distance rounded up".to_owned(),
+        Metric::Floor => "Euclidean distance rounded down".to_owned(),
         Metric::Euclidean => "Euclidean distance in the file's unit, unrounded".to_owned(),
         _ if metric.is_rounded() => {
             format!("TSPLIB's {} distance in whole units", metric.name().to_uppercase())
@@ -116,8 +119,10 @@ pub(crate) fn rounding_warning(instance: &Instance) -> Option<String> {
     let [width, height] = [0, 1].map(|axis| extent(points, axis)).map(|(low, high)| high - low);
     let count = points.len() as f64;
     let spacing = (width * height / count).sqrt().max(width.max(height) / count);
-    let rounds_units =
-        matches!(metric, Metric::Euc | Metric::Ceil | Metric::Man | Metric::Max | Metric::Att);
+    let rounds_units = matches!(
+        metric,
+        Metric::Euc | Metric::Ceil | Metric::Floor | Metric::Man | Metric::Max | Metric::Att
+    );
     let is_fractional =
         points.iter().any(|point| point[0].fract() != 0.0 || point[1].fract() != 0.0);
     let is_flat = points.iter().all(|point| point[2] == 0.0);

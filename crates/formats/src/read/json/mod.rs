@@ -9,7 +9,7 @@ mod tests;
 pub(crate) mod vroom;
 pub(crate) mod vroom_rules;
 
-use std::collections::HashMap;
+use std::collections::{HashMap, HashSet};
 
 use serde_json::{Map, Value};
 use tourbound_model::{Error, Result, bad_input, ensure};
@@ -363,9 +363,17 @@ fn beside_columns(part: &Value) -> Inventory {
 /// Origins that each hold a list of destinations, as a record for each pair.
 /// `None` for any other shape.
 fn unnested(part: &Value) -> Option<Value> {
+    let texts = |record: &Value| -> Vec<String> {
+        let values = record.as_object().into_iter().flat_map(Map::values);
+        values.filter_map(Value::as_str).map(str::to_owned).collect()
+    };
+    let origins: HashSet<String> = part.as_array()?.iter().flat_map(texts).collect();
     let is_list = |(key, value): &(&String, &Value)| {
-        value[0].is_object()
-            && has_word(key, &["destinations", "to", "targets", "neighbors", "neighbours", "edges"])
+        let is_known =
+            has_word(key, &["destinations", "to", "targets", "neighbors", "neighbours", "edges"]);
+        let names_origin = |record: &Value| texts(record).iter().any(|text| origins.contains(text));
+        let leads_to_origins = services::list(value).iter().all(names_origin);
+        value[0].is_object() && (is_known || leads_to_origins)
     };
     let mut pairs = Vec::new();
     for origin in part.as_array()? {
@@ -437,6 +445,11 @@ fn to_table(part: &Value) -> Result<Table> {
             .chain(header.iter().map(String::as_str)),
     );
     for (&(label, entry), line) in entries.iter().zip(1..) {
+        // A triangle without its diagonal has an empty row at its tip.
+        let is_at_end = line == 1 || line == entries.len();
+        if is_at_end && label.is_none() && entry.as_array().is_some_and(Vec::is_empty) {
+            continue;
+        }
         let cells: Vec<String> = match entry {
             Value::Array(items) => items.iter().map(cell).collect(),
             Value::Object(record) if !header.is_empty() => {

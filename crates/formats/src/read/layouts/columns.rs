@@ -2,10 +2,11 @@
 
 use std::collections::HashSet;
 
-use tourbound_model::{Error, Metric, Result, bad_input, ensure};
+use tourbound_model::{Error, Instance, Metric, Result, bad_input, ensure};
 
 use super::{edges, matrix};
 use crate::options::ReadOptions;
+use crate::read::decode::angles::hemisphere;
 use crate::read::decode::number::whole;
 use crate::read::decode::text::has_word;
 use crate::read::inventory::states_rule;
@@ -53,11 +54,41 @@ const LONGITUDE: &[&str] = &[
     "경도",
 ];
 const AXES: [&[&str]; 3] = [
-    &["x", "xs", "xcoord", "coordx", "easting"],
-    &["y", "ys", "ycoord", "coordy", "northing"],
+    &["x", "xs", "xcoord", "coordx", "easting", "eastings", "rechtswert"],
+    &["y", "ys", "ycoord", "coordy", "northing", "northings", "hochwert"],
     &["z", "zs", "zcoord", "coordz"],
 ];
-const NAME: &[&str] = &[
+const RIGHT_ASCENSION: &[&str] = &["ra", "raj", "ascension"];
+const DECLINATION: &[&str] = &["dec", "decl", "dej", "decj", "declination"];
+/// A heading of these, of digits or of single letters does not say what a column is.
+const NEUTRAL: &[&str] = &[
+    "axis",
+    "col",
+    "column",
+    "component",
+    "coord",
+    "coordinate",
+    "coordinates",
+    "coords",
+    "dim",
+    "east",
+    "field",
+    "loc",
+    "location",
+    "north",
+    "pc",
+    "point",
+    "points",
+    "pos",
+    "position",
+    "row",
+    "tsne",
+    "umap",
+    "unnamed",
+    "var",
+    "xy",
+];
+pub(crate) const NAME: &[&str] = &[
     "name",
     "names",
     "city",
@@ -76,15 +107,67 @@ const NAME: &[&str] = &[
     "stadt",
     "ort",
 ];
-const ID: &[&str] = &["id", "index", "no", "nr", "number", "node", "cityid", "nodeid"];
+pub(crate) const ID: &[&str] = &["id", "index", "no", "nr", "number", "node", "cityid", "nodeid"];
 
 fn columns_headed(body: &Body, words: &[&str]) -> Vec<usize> {
     (0..body.header.len()).filter(|&column| has_word(&body.header[column], words)).collect()
 }
 
+/// The columns of an axis: by their headings, or by the letters after their angles.
+fn columns_of_angles(body: &Body, words: &[&str], sides: [char; 2]) -> Vec<usize> {
+    let headed = columns_headed(body, words);
+    if !headed.is_empty() {
+        return headed;
+    }
+    let row = body.rows[0];
+    let is_on_side =
+        |column: &usize| hemisphere(row.cell(*column)).is_some_and(|side| sides.contains(&side));
+    row.numeric().filter(is_on_side).collect()
+}
+
+fn latitudes_and_longitudes(body: &Body) -> [Vec<usize>; 2] {
+    [columns_of_angles(body, LATITUDE, ['N', 'S']), columns_of_angles(body, LONGITUDE, ['E', 'W'])]
+}
+
+/// The columns of the declination and of the right ascension.
+pub(super) fn sky_columns(body: &Body) -> Option<[usize; 2]> {
+    match (&columns_headed(body, DECLINATION)[..], &columns_headed(body, RIGHT_ASCENSION)[..]) {
+        (&[declination], &[ascension]) if declination != ascension => {
+            Some([declination, ascension])
+        }
+        _ => None,
+    }
+}
+
 pub(crate) fn has_coordinate_headings(body: &Body) -> bool {
     let has = |words| !columns_headed(body, words).is_empty();
-    (has(LATITUDE) && has(LONGITUDE)) || (has(AXES[0]) && has(AXES[1]))
+    body.spread.is_some()
+        || latitudes_and_longitudes(body).iter().all(|columns| !columns.is_empty())
+        || (has(AXES[0]) && has(AXES[1]))
+        || sky_columns(body).is_some()
+}
+
+/// Whether its heading says that a column is something other than a coordinate.
+fn is_headed_otherwise(body: &Body, column: usize) -> bool {
+    let Some(heading) = body.header.get(column) else { return false };
+    let has_word_of_its_own =
+        heading.split(|letter: char| !letter.is_alphabetic()).any(|word| word.chars().count() > 1);
+    has_word_of_its_own && !has_word(heading, NEUTRAL) && !names_coordinate(heading)
+}
+
+/// The two columns that a column of pairs became, and the metric that its heading implies.
+fn spread_columns(body: &Body, first: usize) -> (Vec<usize>, Option<Metric>) {
+    let heading = body.header.get(first).map_or("", String::as_str).to_lowercase();
+    let longitude = heading.find("lon").or(heading.find("lng"));
+    match heading.find("lat").zip(longitude) {
+        Some((latitude, longitude)) if longitude < latitude => {
+            (vec![first + 1, first], Some(Metric::GreatCircle))
+        }
+        Some(_) => (vec![first, first + 1], Some(Metric::GreatCircle)),
+        None => {
+            (vec![first, first + 1], has_word(&heading, &["x", "xy"]).then_some(Metric::Euclidean))
+        }
+    }
 }
 
 pub(super) fn names_coordinate(heading: &str) -> bool {
@@ -117,11 +200,14 @@ pub(super) fn coordinate_columns(
     timed: &[usize],
     options: &ReadOptions,
 ) -> Result<(Vec<usize>, Option<Metric>)> {
+    if let Some(spread) = body.spread {
+        return Ok(spread_columns(body, spread.first));
+    }
     if !options.columns.is_empty() {
         return chosen_columns(body, &options.columns);
     }
-    let [latitude, longitude, x, y, z] =
-        [LATITUDE, LONGITUDE, AXES[0], AXES[1], AXES[2]].map(|words| columns_headed(body, words));
+    let [latitude, longitude] = latitudes_and_longitudes(body);
+    let [x, y, z] = AXES.map(|words| columns_headed(body, words));
     for (first, second, third, metric) in
         [(latitude, longitude, Vec::new(), Metric::GreatCircle), (x, y, z, Metric::Euclidean)]
     {
@@ -147,20 +233,27 @@ pub(super) fn coordinate_columns(
         }
     }
 
-    columns_by_numbers(body, timed, options)
+    match sky_columns(body) {
+        Some(columns) => Ok((columns.to_vec(), Some(Metric::GreatCircle))),
+        None => columns_by_numbers(body, timed, options),
+    }
 }
 
 /// The columns that the user named, with the latitude first.
 fn chosen_columns(body: &Body, names: &[String]) -> Result<(Vec<usize>, Option<Metric>)> {
-    let [latitude, longitude, x, y] =
-        [LATITUDE, LONGITUDE, AXES[0], AXES[1]].map(|words| columns_headed(body, words));
-    ensure!(
-        matches!(names.len(), 2 | 3),
-        Input,
-        "`columns` takes two or three columns of coordinates"
-    );
-    let columns: Vec<usize> = names.iter().map(|name| body.column(name)).collect::<Result<_>>()?;
-    ensure!(columns[0] != columns[1], Input, "`columns` names one column twice");
+    let [mut latitude, mut longitude] = latitudes_and_longitudes(body);
+    if let Some([declination, ascension]) = sky_columns(body) {
+        latitude.push(declination);
+        longitude.push(ascension);
+    }
+    let [x, y, _] = AXES.map(|words| columns_headed(body, words));
+    let mut columns = Vec::new();
+    for name in names {
+        columns.extend(body.columns(name)?);
+    }
+    let distinct = columns.iter().collect::<HashSet<_>>().len();
+    ensure!(distinct > 0, Input, "`columns` names no column");
+    ensure!(distinct == columns.len(), Input, "`columns` names one column twice");
     Ok(match columns[..] {
         [a, b] if latitude.contains(&a) && longitude.contains(&b) => {
             (columns, Some(Metric::GreatCircle))
@@ -171,7 +264,8 @@ fn chosen_columns(body: &Body, names: &[String]) -> Result<(Vec<usize>, Option<M
         [a, b, ..] if (x.contains(&a) && y.contains(&b)) || (x.contains(&b) && y.contains(&a)) => {
             (columns, Some(Metric::Euclidean))
         }
-        _ => (columns, None),
+        [a, b] if !is_headed_otherwise(body, a) && !is_headed_otherwise(body, b) => (columns, None),
+        _ => (columns, Some(Metric::Euclidean)),
     })
 }
 
@@ -215,7 +309,15 @@ fn columns_by_numbers(
     let spread = |column: usize| {
         values(column).fold(f64::MIN, f64::max) - values(column).fold(f64::MAX, f64::min)
     };
+    let is_guess = options.format.is_none() && options.metric.is_none();
     match columns[..] {
+        [a, b] if is_guess && (is_headed_otherwise(body, a) || is_headed_otherwise(body, b)) => {
+            let refusal = bad_input!(
+                "the file has no coordinates: the columns {} are headed as other things",
+                body.describe(columns.clone())
+            );
+            Err(refusal.or_try(&[("columns", &body.numbers(&columns))]))
+        }
         [_, _] => Ok((columns, None)),
         [a, _, _]
             if body.header.is_empty()
@@ -259,6 +361,18 @@ pub(crate) struct Labels {
     pub used: Vec<usize>,
 }
 
+impl Labels {
+    pub fn on(&self, mut instance: Instance) -> Result<Instance> {
+        if let Some(names) = &self.names {
+            instance = instance.with_city_names(names.clone())?;
+        }
+        if let Some(ids) = &self.ids {
+            instance = instance.with_city_ids(ids.clone())?;
+        }
+        Ok(instance)
+    }
+}
+
 /// Names are in the best column of text: headed as such, then without repeats.
 /// Unusual ids serve if there is none.
 pub(crate) fn labels(body: &Body, coordinates: &[usize]) -> Labels {
@@ -275,7 +389,18 @@ pub(crate) fn labels(body: &Body, coordinates: &[usize]) -> Labels {
     let text = others().filter(|&column| {
         (is_headed(column) || !is_rule(column)) && body.rows.iter().any(|row| row.is_text(column))
     });
-    let best = text.min_by_key(|&column| (!is_headed(column), !is_distinct(column)));
+    // An id of letters is no name, if another column can be.
+    let is_opaque = |column: usize| {
+        columns_headed(body, ID).contains(&column)
+            && !columns_headed(body, &["name"]).contains(&column)
+    };
+    let rank = |column: usize| match (is_opaque(column), is_headed(column), is_distinct(column)) {
+        (false, true, _) => 0,
+        (false, false, true) => 1,
+        (true, _, _) => 2,
+        (false, false, false) => 3,
+    };
+    let best = text.min_by_key(|&column| (rank(column), !is_distinct(column)));
 
     let first = others().next().filter(|&column| column == 0 && !is_rule(0) && is_distinct(0));
     let headed_id = columns_headed(body, ID)

@@ -85,6 +85,25 @@ impl Ends {
     }
 }
 
+/// Whether the first column only counts the rows, as pandas and R write it.
+fn has_index(body: &Body) -> bool {
+    let is_unnamed = body.header.first().is_some_and(|heading| {
+        heading.is_empty() || has_word(heading, &["unnamed", "index", "id", "no"])
+    });
+    is_unnamed && counts_from(body.rows.iter().map(|row| row.value(0))).is_some()
+}
+
+/// Whether the ends stand after an index: names that recur, or numbers under twin headings.
+fn has_ends_after_index(body: &Body) -> bool {
+    if body.width() < 4 || body.header.len() < 3 || !has_index(body) {
+        return false;
+    }
+    let stem = |column: usize| body.header[column].trim_end_matches(['1', '2', 'a', 'b', 'A', 'B']);
+    let are_twins = stem(1).len() > 1 && stem(1) == stem(2);
+    let rows: Vec<Row> = body.rows.iter().map(|row| row.skip(1)).collect();
+    Ends::new(&rows).is_some_and(|ends| ends.recur() && (ends.are_names || are_twins))
+}
+
 /// Whether an edge list is one fair reading of a table.
 pub(crate) fn may_be_edges(body: &Body) -> bool {
     Ends::new(&body.rows).is_some_and(|ends| ends.recur() && ends.pairs >= ends.cities)
@@ -100,7 +119,8 @@ pub(crate) fn is_edge_list(body: &Body, names_points: bool, options: &ReadOption
         && rows.len() > 3
         && (0..rows.len()).all(|at| rows[at].value(at) == Some(0.0));
     let is_headed = headed_ends(&body.header).is_some() && !is_square && options.columns.len() != 2;
-    if is_headed || counts.is_some_and(|[_, edges]| edges == rows.len()) {
+    let is_indexed = options.columns.len() != 2 && has_ends_after_index(body);
+    if is_headed || is_indexed || counts.is_some_and(|[_, edges]| edges == rows.len()) {
         return Ok(true);
     }
     let width = body.width();
@@ -136,7 +156,8 @@ fn edge_columns(
 ) -> Result<([usize; 2], Option<usize>)> {
     let [from, to] = match chosen {
         [from, to] | [from, to, _] => [body.column(from)?, body.column(to)?],
-        [] | [_] => headed_ends(&body.header).unwrap_or([0, 1]),
+        [] | [_] => headed_ends(&body.header)
+            .unwrap_or_else(|| if has_ends_after_index(body) { [1, 2] } else { [0, 1] }),
         _ => {
             return Err(bad_input!(
                 "`columns` takes the weight's column, or three: from, to and weight"
@@ -145,7 +166,8 @@ fn edge_columns(
     };
     let is_weight =
         |&column: &usize| body.width() == 3 || rows.iter().any(|row| row.value(column).is_some());
-    let others: Vec<usize> = (0..body.width())
+    let first = usize::from(has_index(body) && body.width() > 3);
+    let others: Vec<usize> = (first..body.width())
         .filter(|column| ![from, to].contains(column) && is_weight(column))
         .collect();
     let weight = match (chosen, &others[..]) {

@@ -5,7 +5,10 @@ pub(crate) mod edges;
 pub(crate) mod evidence;
 pub(crate) mod matrix;
 pub(crate) mod networkx;
+pub(crate) mod pickup_benchmark;
 pub(crate) mod points;
+mod sky;
+pub(crate) mod speed;
 pub(crate) mod start_to_finish;
 pub(crate) mod strokes;
 #[cfg(test)]

@@ -49,10 +49,11 @@ fn parse_line(line: &str) -> Option<Line> {
         number.unwrap_or(text).trim_matches(['\'', '"']).to_owned()
     };
     let field = |pair: &String| pair.split_once(':').map(|(key, value)| (plain(key), plain(value)));
-    Some(Line {
-        ends: items(ends, " \t,"),
-        fields: items(dictionary, ",").iter().filter_map(field).collect(),
-    })
+    let ends = items(ends, " \t,;|");
+    if ends.len() != 2 {
+        return None;
+    }
+    Some(Line { ends, fields: items(dictionary, ",").iter().filter_map(field).collect() })
 }
 
 /// Splits at the separators that are outside all brackets.

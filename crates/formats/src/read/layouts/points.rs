@@ -4,9 +4,9 @@ use tourbound_model::{Instance, Metric, Result, bad_input, ensure};
 
 use super::columns::{
     Labels, coordinate_columns, has_coordinate_headings, is_id, labels, names_coordinate,
-    numeric_columns, usual_width,
+    numeric_columns, sky_columns, usual_width,
 };
-use super::{edges, windows};
+use super::{edges, sky, windows};
 use crate::options::ReadOptions;
 use crate::read::geo::plane_or_globe::{self, Decision, Evidence};
 use crate::read::input::{Input, listed};
@@ -16,6 +16,7 @@ use crate::read::table::layout::Body;
 use crate::read::table::window_columns::WindowColumns;
 use crate::read::table::{Row, Table};
 
+const MOST_DESCRIBED: usize = 8;
 const MAY_BE_EDGES: &str = "the first two columns were taken as numbers of the plane, but may be \
     the ends of edges; if so, add `format = edges`";
 
@@ -43,30 +44,42 @@ pub(crate) fn parse(body: &Body, options: &ReadOptions) -> Result<Input> {
     let coordinates = |row: &Row| columns.iter().map(|&column| row.number(column)).collect();
     let mut points: Vec<Vec<f64>> = body.rows.iter().map(coordinates).collect::<Result<_>>()?;
 
+    if columns.len() == 1 {
+        for point in &mut points {
+            point.push(0.0);
+        }
+    }
+
     let evidence = Evidence {
         asked: options.metric,
         headed,
-        order_is_settled: !options.columns.is_empty(),
+        latitude: latitude_among(&body, &points, options),
         has_names: labels.names.iter().flatten().any(|name| is_place_name(name)),
-        numbers: [body.number_of(columns[0]), body.number_of(columns[1])],
+        numbers: [body.number_of(columns[0]), body.number_of(columns[columns.len().min(2) - 1])],
     };
     let Decision { metric, swap, warning } = plane_or_globe::decide(&points, &evidence)?;
-    if swap {
+    if swap && columns.len() > 1 {
         columns.swap(0, 1);
         for point in &mut points {
             point.swap(0, 1);
         }
     }
+    ensure!(
+        columns.len() > 1 || !metric.is_geographic(),
+        Input,
+        "latitude and longitude are two columns"
+    );
     if metric == Metric::GreatCircle {
         check_on_globe(&body.rows, &points)?;
     }
-    let mut instance = Instance::from_points(&points, metric)?;
-    if let Some(names) = labels.names {
-        instance = instance.with_city_names(names)?;
-    }
-    if let Some(ids) = labels.ids {
-        instance = instance.with_city_ids(ids)?;
-    }
+    let is_sky =
+        options.metric.is_none() && sky_columns(&body).is_some_and(|sky| sky[..] == columns);
+    let (instance, how) = if is_sky {
+        sky::instance(&body, &columns, points)?
+    } else {
+        measured(&body, &columns, &points, metric)?
+    };
+    let instance = labels.on(instance)?;
 
     let mut warnings = Vec::from_iter(warning);
     warnings.extend(plane_or_globe::rounding_warning(&instance));
@@ -78,14 +91,37 @@ pub(crate) fn parse(body: &Body, options: &ReadOptions) -> Result<Input> {
         warnings.push(format!("left out for want of coordinates: {}", listed(&skipped)));
     }
     warnings.extend(windows::advice(&body, &used, options));
-    let what = if metric.is_geographic() { "latitude and longitude" } else { "coordinates" };
-    let how = format!(
-        "{what} in columns {}, {}",
-        body.describe(columns),
-        plane_or_globe::describe(metric)
-    );
     let windows = WindowColumns::read(&body, &timed)?;
-    Ok(Input { windows, ..Input::new(instance, how, unused) }.warned(warnings))
+    Ok(Input { windows, is_measured: true, ..Input::new(instance, how, unused) }.warned(warnings))
+}
+
+/// The instance of some points, and how it was read.
+fn measured(
+    body: &Body,
+    columns: &[usize],
+    points: &[Vec<f64>],
+    metric: Metric,
+) -> Result<(Instance, String)> {
+    let mut instance = Instance::from_points(points, metric)?;
+    let what = if metric.is_geographic() { "latitude and longitude" } else { "coordinates" };
+    let mut listed = body.describe(columns.iter().copied().take(MOST_DESCRIBED));
+    if columns.len() > MOST_DESCRIBED {
+        listed += &format!(" and {} more", columns.len() - MOST_DESCRIBED);
+    }
+    if instance.points().is_none() {
+        instance = instance.with_drawing(points.iter().map(|point| [point[0], point[1]]).collect());
+    }
+    Ok((instance, format!("{what} in columns {listed}, {}", plane_or_globe::describe(metric))))
+}
+
+/// Which coordinate would be the latitude, if the user or a convention says so.
+fn latitude_among(body: &Body, points: &[Vec<f64>], options: &ReadOptions) -> Option<usize> {
+    match body.spread {
+        Some(spread) if spread.is_well_known_text => Some(1),
+        // Maps put the latitude first.
+        Some(_) => points.iter().all(|point| point[0].abs() <= 90.0).then_some(0),
+        None => (!options.columns.is_empty()).then_some(0),
+    }
 }
 
 /// Puts each heading above its column, where the header is narrower or wider than the rows.

@@ -34,10 +34,9 @@ pub(crate) fn parse(body: &Body, options: &ReadOptions) -> Result<Input> {
         names.iter().flat_map(|name| [format!("{name} start"), format!("{name} end")]).collect();
     let instance = Instance::from_strokes(strokes, metric)?.with_city_names(ends)?;
     let unused = body.columns_besides(&[&columns[..], &labels.used].concat());
-    let how = format!(
-        "the ends of strokes in columns {}, {}",
-        body.describe(columns),
-        plane_or_globe::describe(metric)
-    );
-    Ok(Input::new(instance, how, unused))
+    let how =
+        format!("ends in columns {}, {}", body.describe(columns), plane_or_globe::describe(metric));
+    let count = instance.cities() / 2;
+    let reading = format!("{count} stroke{}, {how}", if count == 1 { "" } else { "s" });
+    Ok(Input { reading, is_measured: true, ..Input::new(instance, "", unused) })
 }

@@ -6,6 +6,7 @@ use tourbound_model::{Result, Window, bad_input, ensure};
 
 use crate::options::ReadOptions;
 use crate::read::decode::text::has_word;
+use crate::read::decode::units::{self, HOURS, KM, MINUTES, Unit};
 use crate::read::input::Input;
 use crate::read::table::layout::Body;
 use crate::read::table::window_columns::{Time, WindowColumns, time};
@@ -31,7 +32,8 @@ const HEADINGS: [&[&str]; 3] = [
     ],
     &["service", "servicetime", "dwell"],
 ];
-const TIME_UNITS: [(&str, f64); 3] = [("seconds", 1.0), ("minutes", 60.0), ("hours", 3600.0)];
+/// Plain numbers up to this may be hours of a day, or of the night after it.
+const LAST_HOUR: f64 = 36.0;
 
 /// The columns that the user names.
 pub(crate) fn columns(body: &Body, options: &ReadOptions) -> Result<Vec<usize>> {
@@ -86,30 +88,6 @@ pub(crate) fn attach(mut input: Input, options: &ReadOptions) -> Result<Input> {
             input.note("time windows");
         }
     }
-    let timing = input.instance.constraints().timing.as_deref();
-    let Some(speed) =
-        timing.filter(|timing| timing.travel_times.is_none()).map(|timing| timing.speed)
-    else {
-        ensure!(
-            options.speed.is_none(),
-            Input,
-            "`speed` goes with windows whose travel times follow from the weights"
-        );
-        return Ok(input);
-    };
-    if speed != 1.0 {
-        input.note(&format!("speed {speed}"));
-    } else if let Some(unit) = input.instance.unit()
-        && seconds_in(unit).is_none()
-        && options.speed.is_none()
-    {
-        let warning = format!(
-            "the weights are in {unit}, and each was taken to last one unit of time; see `speed`"
-        );
-        if !input.warnings.contains(&warning) {
-            input.warnings.push(warning);
-        }
-    }
     Ok(input)
 }
 
@@ -129,51 +107,69 @@ fn of_rows(rows: &[[Option<f64>; 3]], input: &Input) -> Vec<Window> {
     order.into_iter().map(|row| window(rows[row])).collect()
 }
 
-fn seconds_in(unit: &str) -> Option<f64> {
-    TIME_UNITS.iter().find(|known| known.0 == unit).map(|known| known.1)
-}
-
 fn with_columns(mut input: Input, columns: &WindowColumns, options: &ReadOptions) -> Result<Input> {
-    // Times of day count in the unit of the weights if that is a time, in hours beside km or miles,
-    // and else in minutes.
-    let unit = match input.instance.unit() {
-        Some(unit) if seconds_in(unit).is_some() => unit.to_owned(),
-        Some("km" | "kilometers" | "miles") => "hours".to_owned(),
-        _ => "minutes".to_owned(),
-    };
     let has_clock = columns.has_clock()?;
-    let seconds = seconds_in(&unit).unwrap_or(1.0);
-    let is_unit_known = has_clock || input.instance.unit() == Some(&unit);
-    let by_default = if has_clock && unit == "hours" { "minutes" } else { &unit };
-    let service_unit = columns
-        .service_unit
-        .filter(|&unit| is_unit_known && seconds_in(unit).is_some())
-        .unwrap_or(by_default);
+    let of_weights = input.instance.unit().and_then(units::of_time);
+    let length = input.instance.unit().and_then(units::of_length);
+    let is_far = length.is_some_and(|length| length.size >= KM.size);
+    // Beside a service in minutes, windows from 8 to 18 are hours of the day.
+    let fits_day = columns.service_unit.is_some_and(|unit| unit != HOURS)
+        && columns.numbers().all(|time| time <= LAST_HOUR)
+        && columns.numbers().any(|time| time > 0.0);
+    let are_hours = is_far && fits_day && !has_clock && columns.unit.is_none();
+
+    let unit = match of_weights {
+        Some(unit) => Some(unit),
+        None if has_clock => Some(if is_far { HOURS } else { MINUTES }),
+        None if are_hours => Some(HOURS),
+        None => columns.unit.or(columns.service_unit),
+    };
     let has_clock_service = columns.rows.iter().any(|times| matches!(times[2], Time::Clock(_)));
     ensure!(
-        is_unit_known || !has_clock_service,
+        unit.is_some() || !has_clock_service,
         Input,
-        "the service times are written as h:mm, and the windows are not"
+        "the service times have a unit, and the windows have none"
     );
-    let units = Units { window: seconds, service: seconds_in(service_unit).unwrap_or(seconds) };
+    let of_windows = columns.unit.or(unit);
+    let by_default = if has_clock && unit == Some(HOURS) { Some(MINUTES) } else { of_windows };
+    let of_service = columns.service_unit.or(by_default);
+    let seconds = |unit: Option<Unit>| unit.map_or(1.0, |unit| unit.size);
+    let units =
+        Units { own: seconds(unit), window: seconds(of_windows), service: seconds(of_service) };
+
     let windows = columns.rows.iter().map(|&times| units.window(times)).collect();
     let rounded = columns.rows.iter().map(|&times| units.rounded_window(times)).collect();
     input.instance = input.instance.with_windows(windows, options.speed)?;
     input.instance = input.instance.with_rounded_times(rounded, options.speed.unwrap_or(1.0))?;
-    input.reading += &format!(", windows in columns {}", columns.described);
-    if has_clock {
-        input.instance = input.instance.with_labels(|labels| labels.clock = Some(seconds));
-        input.reading += &format!(", times of day in {unit}");
+    input.time_unit = unit;
+    input.warnings.extend(columns.doubt.clone());
+    if are_hours {
+        input
+            .warnings
+            .push("the windows have no unit, and were taken as hours of the day".to_owned());
     }
-    if is_unit_known && columns.rows.iter().any(|times| matches!(times[2], Time::Number(_))) {
-        input.reading += &format!(", service in {service_unit}");
+
+    input.reading += &format!(", windows in columns {}", columns.described);
+    if let Some(unit) = unit
+        && has_clock
+    {
+        input.instance = input.instance.with_labels(|labels| labels.clock = Some(unit.size));
+        input.reading += &format!(", times of day in {}", unit.name);
+    } else if let Some(unit) = of_windows {
+        input.reading += &format!(", times in {}", unit.name);
+    }
+    if let Some(unit) = of_service
+        && columns.rows.iter().any(|times| matches!(times[2], Time::Number(_)))
+    {
+        input.reading += &format!(", service in {}", unit.name);
     }
     Ok(input)
 }
 
-/// The seconds in the unit of the windows, and in that of a service time that is a plain number.
+/// The seconds in the unit of the instance's times, and in those of the table's plain numbers.
 #[derive(Clone, Copy)]
 struct Units {
+    own: f64,
     window: f64,
     service: f64,
 }
@@ -183,8 +179,8 @@ impl Units {
     fn window(self, [open, close, service]: [Time; 3]) -> Window {
         let exact = |time: Time, own_seconds: f64| match time {
             Time::Blank => None,
-            Time::Number(number) => Some(value(number) * value(own_seconds) / value(self.window)),
-            Time::Clock(seconds) => Some(value(seconds) / value(self.window)),
+            Time::Number(number) => Some(value(number) * value(own_seconds) / value(self.own)),
+            Time::Clock(seconds) => Some(value(seconds) / value(self.own)),
         };
         let open = exact(open, self.window).map_or(0.0, |time| at_most(&time));
         let close = exact(close, self.window).map_or(f64::INFINITY, |time| at_least(&time));
@@ -196,9 +192,9 @@ impl Units {
     fn rounded_window(self, [open, close, service]: [Time; 3]) -> Window {
         let rounded = |time: Time, own_seconds: f64, blank: f64| match time {
             Time::Blank => blank,
-            Time::Number(number) if own_seconds == self.window => number,
-            Time::Number(number) => number * own_seconds / self.window,
-            Time::Clock(seconds) => seconds / self.window,
+            Time::Number(number) if own_seconds == self.own => number,
+            Time::Number(number) => number * own_seconds / self.own,
+            Time::Clock(seconds) => seconds / self.own,
         };
         let window = Window::new(
             rounded(open, self.window, 0.0),

@@ -3,6 +3,7 @@
 use tourbound_model::{Result, bad_input, ensure};
 
 use super::frame::{Frame, is_end_mark};
+use super::pairs::Spread;
 use super::totals;
 use super::{Row, Table};
 use crate::read::decode::number::whole;
@@ -33,6 +34,7 @@ pub(crate) struct Body<'a> {
     /// The lines that are neither data nor a heading.
     pub skipped_lines: Vec<usize>,
     pub warnings: Vec<String>,
+    pub spread: Option<Spread>,
 }
 
 impl<'a> Body<'a> {
@@ -71,12 +73,21 @@ impl<'a> Body<'a> {
         skipped_lines.extend(totals.lines);
         skipped_lines.sort_unstable();
         let spaced = table.spaced;
-        Ok(Self { header, count, rows, spaced, margin, titles, skipped_lines, warnings })
+        let spread = table
+            .spread
+            .map(|spread| Spread { first: spread.first - margin.min(spread.first), ..spread });
+        Ok(Self { header, count, rows, spaced, margin, titles, skipped_lines, warnings, spread })
     }
 
-    /// A table of words with a row for each city. One row more is a header.
+    /// A table of words with a row for each city. One row more is a header, and narrow rows above
+    /// that are titles.
     pub fn of_labels(table: &'a Table, cities: usize) -> Self {
         let mut rows: Vec<Row> = table.rows().collect();
+        let is_title =
+            |row: &&Row| row.len() == 1 && rows.last().is_some_and(|last| last.len() > 1);
+        let titles =
+            rows.iter().take(rows.len().saturating_sub(cities)).take_while(is_title).count();
+        rows.drain(..titles);
         let has_header = rows.len() == cities + 1 && rows[0].numeric().count() == 0;
         let header = if has_header {
             rows.remove(0).cells().map(str::to_owned).collect()
@@ -89,7 +100,8 @@ impl<'a> Body<'a> {
             rows,
             spaced: false,
             margin: 0,
-            titles: 0,
+            titles,
+            spread: None,
             skipped_lines: Vec::new(),
             warnings: Vec::new(),
         }
@@ -115,6 +127,7 @@ impl<'a> Body<'a> {
             rows,
             spaced: self.spaced,
             margin: self.margin,
+            spread: self.spread,
             titles: 0,
             skipped_lines: Vec::new(),
             warnings: Vec::new(),
@@ -131,7 +144,18 @@ impl<'a> Body<'a> {
         self.column_for("columns", name)
     }
 
-    /// The same for another option.
+    /// The same for a name or for a range of numbers, such as 2-9.
+    pub fn columns(&self, name: &str) -> Result<Vec<usize>> {
+        let is_number = |part: &str| part.parse::<usize>().is_ok();
+        match (self.column(name), name.split_once('-')) {
+            (Err(_), Some((first, last))) if is_number(first) && is_number(last) => {
+                Ok((self.column(first)?..=self.column(last)?).collect())
+            }
+            (found, _) => Ok(vec![found?]),
+        }
+    }
+
+    /// The column that another option names.
     pub fn column_for(&self, option: &str, name: &str) -> Result<usize> {
         let by_heading = self
             .header
@@ -155,7 +179,10 @@ impl<'a> Body<'a> {
 
     /// A column's number as `--columns` takes it.
     pub fn number_of(&self, column: usize) -> usize {
-        self.margin + column + 1
+        match self.spread {
+            Some(spread) if column >= spread.first => spread.number,
+            _ => self.margin + column + 1,
+        }
     }
 
     /// Several, as the value of that option.
@@ -170,7 +197,9 @@ impl<'a> Body<'a> {
                 Some(heading) => format!("{} ({})", self.number_of(column), short(heading)),
                 None => self.number_of(column).to_string(),
             };
-        columns.into_iter().map(describe).collect::<Vec<_>>().join(", ")
+        let mut parts: Vec<String> = columns.into_iter().map(describe).collect();
+        parts.dedup();
+        parts.join(", ")
     }
 
     /// The unit that a heading names.

@@ -4,6 +4,7 @@ pub(crate) mod frame;
 pub(crate) mod headings;
 pub(crate) mod labels;
 pub(crate) mod layout;
+pub(crate) mod pairs;
 pub(crate) mod sheets;
 #[cfg(test)]
 mod tests;
@@ -19,6 +20,9 @@ use super::decode::text::quoted;
 
 /// In order of preference. A space stands for any run of white space.
 const SEPARATORS: [char; 5] = ['\t', ';', '|', ',', ' '];
+
+/// A table of names may have so many titles without a separator.
+const MOST_BARE_TITLES: usize = 3;
 
 /// The rows that have any content. All cells share one string, so that large files stay small.
 #[derive(Default)]
@@ -38,6 +42,7 @@ pub(super) struct Table {
     pub left_out: Vec<String>,
     /// The unit of its numbers, if they were times.
     pub unit: Option<&'static str>,
+    pub spread: Option<pairs::Spread>,
 }
 
 /// A row of a table, perhaps without its first cells.
@@ -69,23 +74,31 @@ impl Table {
             .max_by_key(|&separator| Self::split(&sample, 1, separator).fitness())
             .unwrap_or(' ');
         let mut table = Self::split(text, first_line, separator);
-        let found = number::uses_decimal_comma(table.rows().flat_map(Row::cells));
-        table.decimal_comma = match (decimal_comma, found) {
+        // Semicolons are what spreadsheets write where the comma is the decimal mark.
+        table.settle_decimal_mark(decimal_comma, separator == ';')?;
+        Ok(table)
+    }
+
+    fn settle_decimal_mark(&mut self, choice: Option<bool>, prefers_comma: bool) -> Result<()> {
+        let found = number::uses_decimal_comma(self.rows().flat_map(Row::cells));
+        self.decimal_comma = match (choice, found) {
             (Some(choice), _) | (None, Ok(choice)) => choice,
-            // Semicolons are what spreadsheets write where the comma is the decimal mark.
-            (None, Err(_)) if separator == ';' => true,
+            (None, Err(_)) if prefers_comma => true,
             (None, Err(cell)) => {
                 let refusal =
                     bad_input!("the comma in {} may mark decimals or thousands", quoted(cell));
                 return Err(refusal.or_try_each("decimal_comma", ["true", "false"]));
             }
         };
-        Ok(table)
+        Ok(())
     }
 
-    /// The same for a table that may have no numbers to tell its separator by,
+    /// A table that may have no numbers to tell its separator by,
     /// and has spaces in its names.
     pub fn parse_labels(text: &str) -> Result<Self> {
+        if let Some(table) = Self::parse_with_pairs(text) {
+            return Ok(table);
+        }
         let table = Self::parse(text, 1, None)?;
         if table.rows().any(|row| row.numeric().count() >= 2) {
             return Ok(table);
@@ -95,11 +108,17 @@ impl Table {
 
     /// Cells may hold spaces, and are no numbers.
     pub fn parse_names(text: &str) -> Self {
-        let is_in_every_line = |&separator: &char| {
-            text.lines().all(|line| line.trim().is_empty() || line.contains(separator))
+        let lines: Vec<&str> = text.lines().filter(|line| !line.trim().is_empty()).collect();
+        // Titles need not have it.
+        let parts_the_rows = |&separator: &char| {
+            let titles = lines.iter().take_while(|line| !line.contains(separator)).count();
+            let rows = &lines[titles..];
+            titles <= MOST_BARE_TITLES
+                && rows.len() > titles
+                && rows.iter().all(|line| line.contains(separator))
         };
         let separator =
-            SEPARATORS.into_iter().filter(|&separator| separator != ' ').find(is_in_every_line);
+            SEPARATORS.into_iter().filter(|&separator| separator != ' ').find(parts_the_rows);
         Self::split(text, 1, separator.unwrap_or('\t'))
     }
 
@@ -196,9 +215,13 @@ impl Table {
                 cells.map(|cell| change(cell).map_or(Cow::Borrowed(cell), Cow::Owned)),
             );
         }
-        self.text = copy.text;
-        self.ends = copy.ends;
-        self.rows = copy.rows;
+        self.take_cells(copy);
+    }
+
+    fn take_cells(&mut self, other: Self) {
+        self.text = other.text;
+        self.ends = other.ends;
+        self.rows = other.rows;
     }
 
     /// A sheet has no ends of lines, so its rows are as long as each other,
@@ -363,7 +386,11 @@ impl<'a> Row<'a> {
     }
 
     fn at(self, column: usize) -> impl Fn(Error) -> Error {
-        move |error| error.at(format!("line {}, column {}", self.line, self.skipped + column + 1))
+        let number = match self.table.spread {
+            Some(spread) if self.skipped + column >= spread.first => spread.number,
+            _ => self.skipped + column + 1,
+        };
+        move |error| error.at(format!("line {}, column {number}", self.line))
     }
 
     /// Every cell with content, as a usable number.

@@ -65,7 +65,7 @@ pub(super) fn coordinates(
     let evidence = Evidence {
         asked: Some(metric),
         headed: None,
-        order_is_settled,
+        latitude: order_is_settled.then_some(0),
         has_names: false,
         numbers: [first + 1, first + 2],
     };
