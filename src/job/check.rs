@@ -173,7 +173,7 @@ impl<'a> Readings<'a> {
             return self.request.routed(input);
         }
         for (name, own) in [(&route.start, ends.start), (&route.end, ends.end)] {
-            let stated = find_city(&mut input, name.as_deref())?;
+            let stated = find_city(&mut input, name.as_deref(), false)?;
             ensure!(stated.is_none() || stated == own, Rejected, "it is for paths with other ends");
         }
         if input.instance.path().is_none() {

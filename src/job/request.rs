@@ -135,8 +135,8 @@ impl Request {
     pub fn routed(&self, mut input: Input) -> Result<Input> {
         let RouteOptions { path, start, end } = &self.route;
         ensure!(*path || end.is_none(), Input, "the start and end of a path go with `path = true`");
-        let start = find_city(&mut input, start.as_deref())?;
-        let end = find_city(&mut input, end.as_deref())?;
+        let start = find_city(&mut input, start.as_deref(), false)?;
+        let end = find_city(&mut input, end.as_deref(), true)?;
         if *path {
             input.instance = input.instance.with_path(start, end)?;
             input.reading += &format!(", {}", describe_route(&input.instance));
@@ -201,9 +201,13 @@ impl Request {
 }
 
 /// A doubt about the city becomes a warning.
-pub(super) fn find_city(input: &mut Input, name: Option<&str>) -> Result<Option<usize>> {
+pub(super) fn find_city(
+    input: &mut Input,
+    name: Option<&str>,
+    is_last: bool,
+) -> Result<Option<usize>> {
     let Some(name) = name else { return Ok(None) };
-    let found = input.instance.city_finder().find(name)?;
+    let found = input.instance.city_finder().find_end(name, is_last)?;
     input.warnings.extend(found.doubt);
     Ok(Some(found.city))
 }

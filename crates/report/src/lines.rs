@@ -126,7 +126,7 @@ fn route_lines(instance: &Instance, tour: &[usize]) -> Vec<String> {
     let separator = if instance.city_names().is_some() { ", " } else { " " };
     let list = |label: &str, items: Vec<String>| field(label, abridged(&items, separator));
     let mut lines = vec![match instance.strokes(tour) {
-        Some(strokes) => list("strokes", strokes.into_iter().map(describe_stroke).collect()),
+        Some(strokes) => list("strokes", describe_strokes(instance, &strokes)),
         None => list("order", captions(instance, tour)),
     }];
     if instance.windows().is_some() {
@@ -141,9 +141,13 @@ fn route_lines(instance: &Instance, tour: &[usize]) -> Vec<String> {
     lines
 }
 
-/// By its row, with its direction.
-fn describe_stroke(stroke: Stroke) -> String {
-    format!("{}{}", stroke.index + 1, if stroke.is_reversed { " reversed" } else { "" })
+/// By their names or their rows, with their directions.
+fn describe_strokes(instance: &Instance, strokes: &[Stroke]) -> Vec<String> {
+    let names = instance.stroke_names().unwrap_or_default();
+    let describe = |stroke: &Stroke| {
+        format!("{}{}", names[stroke.index], if stroke.is_reversed { " reversed" } else { "" })
+    };
+    strokes.iter().map(describe).collect()
 }
 
 fn assignment_lines(qap: &Qap, outcome: &QapOutcome) -> Vec<String> {

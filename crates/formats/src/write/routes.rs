@@ -96,6 +96,11 @@ fn stroke_table(instance: &Instance, calls: &[Call]) -> Vec<Vec<String>> {
             .map(str::to_owned)
             .to_vec(),
     ];
+    let names = instance.stroke_names().unwrap_or_default();
+    let has_names = names.iter().zip(1..).any(|(name, row): (_, usize)| *name != row.to_string());
+    if has_names {
+        rows[0].push("name".to_owned());
+    }
     for at in (0..instance.cities()).step_by(2) {
         let from = calls[at].city;
         let to = calls[at + 1].city;
@@ -110,6 +115,9 @@ fn stroke_table(instance: &Instance, calls: &[Call]) -> Vec<Vec<String>> {
                 .map(f64::to_string)
                 .chain(onward(calls, at + 1)),
         );
+        if has_names {
+            row.push(inert(&names[from / 2]));
+        }
         rows.push(row);
     }
     rows

@@ -56,6 +56,15 @@ impl Instance {
         reduction.reduce_city(StatedCity(city)).ok_or_else(left_out)
     }
 
+    /// What its file calls each stroke, or else its number from 1.
+    pub fn stroke_names(&self) -> Option<Vec<String>> {
+        let name = |stroke: usize| {
+            let own = self.city_names().and_then(|names| names[2 * stroke].strip_suffix(" start"));
+            own.map_or_else(|| (stroke + 1).to_string(), str::to_owned)
+        };
+        self.has_strokes().then(|| (0..self.cities() / 2).map(name).collect())
+    }
+
     pub fn city_finder(&self) -> CityFinder<'_> {
         // If only some cities are to be visited, rows are still those of the whole network.
         let whole =
@@ -111,5 +120,37 @@ impl CityFinder<'_> {
     pub fn find(&self, text: &str) -> Result<FoundCity> {
         let found = self.directory.find(text)?;
         Ok(FoundCity { city: self.instance.among_visits(found.city)?, ..found })
+    }
+
+    /// The same for the first or the last city of a route. A stroke's name or number stands for
+    /// the end at which a route would enter it, or leave it.
+    pub fn find_end(&self, text: &str, is_last: bool) -> Result<FoundCity> {
+        let names = self.instance.stroke_names().unwrap_or_default();
+        let by_name = names.iter().position(|name| name.to_lowercase() == text.to_lowercase());
+        let by_number =
+            text.parse::<usize>().ok().filter(|number| (1..=names.len()).contains(number));
+        match by_name.or(by_number.map(|number| number - 1)) {
+            Some(stroke) => Ok(FoundCity { city: 2 * stroke + usize::from(is_last), doubt: None }),
+            None => self.find(text),
+        }
+    }
+
+    /// Whether the whole network has such a city, to be visited or not.
+    pub fn knows(&self, text: &str) -> bool {
+        self.directory.find(text).is_ok() || self.is_name(text)
+    }
+
+    pub fn is_name(&self, text: &str) -> bool {
+        self.directory.is_name(text)
+    }
+
+    /// Whether the cities have names that are more than numbers.
+    pub fn has_names(&self) -> bool {
+        self.instance.network().labels().has_words()
+    }
+
+    /// Whether a number is no row and is an id.
+    pub fn is_id_alone(&self, text: &str) -> bool {
+        self.directory.is_id_alone(text)
     }
 }

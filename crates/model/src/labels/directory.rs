@@ -70,6 +70,19 @@ impl<'a> Directory<'a> {
         }
     }
 
+    /// Whether a number is no row and is an id, so that the list in which it stands goes by ids.
+    pub fn is_id_alone(&self, text: &str) -> bool {
+        let is_number = text.parse::<u64>().is_ok();
+        is_number
+            && !self.is_name(text)
+            && self.in_row(text).is_none()
+            && self.with_id(text).is_some()
+    }
+
+    pub fn is_name(&self, text: &str) -> bool {
+        self.by_name.contains_key(&text.to_lowercase())
+    }
+
     /// The only city of that name, or else the only one that has it in this letter case.
     fn only_one(&self, named: &[usize], text: &str) -> Option<usize> {
         if let &[city] = named {

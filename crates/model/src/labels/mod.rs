@@ -55,6 +55,14 @@ impl Labels {
         }
     }
 
+    /// Whether the cities have names that are more than numbers.
+    pub fn has_words(&self) -> bool {
+        self.city_names
+            .iter()
+            .flatten()
+            .any(|name| name.parse::<f64>().is_err() && !name.starts_with("index "))
+    }
+
     /// A city as messages name it: by its row from 1, with its name or its id if it has one.
     pub fn label(&self, city: usize) -> String {
         let row = 1 + self.rows.as_ref().map_or(city, |rows| rows[city].0);

@@ -3,98 +3,48 @@
 
 use std::path::Path;
 
-use tourbound_model::{CityFinder, FoundCity, Instance, Result, bad_input, ensure};
+use tourbound_model::{CityFinder, Error, FoundCity, Instance, Result, ensure};
 
 use super::SideFiles;
+use super::list_table::{Entries, Listing};
 use crate::options::ReadOptions;
-use crate::read::content::{Content, open};
+
 use crate::read::input::Input;
-use crate::read::table::{Row, Table};
 
 /// A longer run of doubts about rows and ids says no more.
 const MAX_DOUBTS: usize = 3;
 
-/// What a list holds.
-#[derive(Clone, Copy, PartialEq)]
-enum Entries {
-    /// Under a header, only the first column has them.
-    Cities,
-    Pairs,
-}
-
-/// The cities of each row with its line, and the doubts about them.
-#[derive(Default)]
-struct CityList {
-    rows: Vec<(usize, Vec<usize>)>,
-    doubts: Vec<String>,
-}
-
-impl CityList {
-    fn add_row<'a>(
-        &mut self,
-        line: usize,
-        names: impl IntoIterator<Item = &'a str>,
-        finder: &CityFinder,
-    ) -> Result<()> {
+/// The cities of each row of a list, with its line. Numbers are all rows, or else all ids.
+fn cities(listing: &mut Listing, finder: &CityFinder) -> Result<Vec<(usize, Vec<usize>)>> {
+    let goes_by_ids =
+        listing.rows.iter().flat_map(|row| &row.1).any(|name| finder.is_id_alone(name));
+    let find = |name: &String| {
+        let is_id = goes_by_ids && name.parse::<u64>().is_ok() && !finder.is_name(name);
+        if is_id { finder.find(&format!("id={name}")) } else { finder.find(name) }
+    };
+    let mut rows = Vec::new();
+    let mut doubts = Vec::new();
+    for (line, names) in &listing.rows {
+        let in_line =
+            |error: Error| if *line > 0 { error.at(format!("line {line}")) } else { error };
         let mut cities = Vec::new();
         for name in names {
-            let FoundCity { city, doubt } = finder.find(name)?;
+            let FoundCity { city, doubt } = find(name).map_err(in_line)?;
             cities.push(city);
-            self.doubts.extend(doubt);
+            doubts.extend(doubt);
         }
-        self.rows.push((line, cities));
-        Ok(())
+        rows.push((*line, cities));
     }
-
-    /// A first row that has no city is a header.
-    fn read(
-        file: &Path,
-        files: &dyn SideFiles,
-        instance: &Instance,
-        entries: Entries,
-    ) -> Result<Self> {
-        let table = match open(files.read(file)?, None)? {
-            Content::Text(text) => Table::parse_names(&text.replace("->", ",")),
-            Content::Sheet(table) => table,
-            Content::Array(_) | Content::Arrays(_) => {
-                return Err(bad_input!("cities are listed in text or a workbook"));
-            }
-        };
-        let finder = instance.city_finder();
-        let mut list = Self::default();
-        let mut columns = usize::MAX;
-        for (at, row) in table.rows().enumerate() {
-            let names = names_in(row, columns, &finder);
-            let is_heading =
-                |name: &&str| finder.find(name).is_err() && !name.contains(char::is_numeric);
-            if at > 0 || !names.iter().all(is_heading) || table.rows().count() == 1 {
-                list.add_row(row.line, names, &finder).map_err(|error| row.fault(error))?;
-                continue;
-            }
-            if let [heading] = names[..] {
-                list.doubts.push(format!(
-                    "{}: {heading:?} is no city, and was taken as a heading",
-                    file.display()
-                ));
-            }
-            if entries == Entries::Cities {
-                columns = 1;
-            }
-        }
-        Ok(list)
-    }
+    listing.warnings.extend(doubts.into_iter().take(MAX_DOUBTS));
+    Ok(rows)
 }
 
-/// The first cells of a row. A lone cell that is no city may hold several, parted by spaces.
-fn names_in<'a>(row: Row<'a>, columns: usize, finder: &CityFinder) -> Vec<&'a str> {
-    let cells: Vec<&str> = row.cells().filter(|cell| !cell.is_empty()).take(columns).collect();
-    if let [cell] = cells[..]
-        && finder.find(cell).is_err()
-        && cell.split_whitespace().any(|word| finder.find(word).is_ok())
-    {
-        return cell.split_whitespace().collect();
-    }
-    cells
+/// Tells of what a side file had that was odd, or of no use.
+fn accounting_for(mut input: Input, listing: Listing, file: &Path) -> Input {
+    let name = file.file_name().unwrap_or_default().to_string_lossy();
+    input.other_files.push(file.to_owned());
+    let warnings = listing.warnings.iter().map(|warning| format!("{name}: {warning}"));
+    input.warned(warnings).ignoring(listing.unused.within(&name))
 }
 
 /// Takes shortest paths if routes may revisit, between the cities of `options.visit` if it has any.
@@ -110,21 +60,26 @@ pub(crate) fn with_visits(
         }
         return Ok(input);
     }
-    let network = input.instance.network();
+    let network = input.instance.network().clone();
     let finder = network.city_finder();
-    let mut list = CityList::default();
-    match &options.visit[..] {
+    let rows = match &options.visit[..] {
         [file] if files.has(Path::new(file)) && finder.find(file).is_err() => {
-            input.other_files.push(file.into());
-            list = CityList::read(Path::new(file), files, network, Entries::Cities)
-                .map_err(|error| error.at(file))?;
+            let in_file = |error: Error| error.at(file);
+            let bytes = files.read(Path::new(file))?;
+            let mut listing = Listing::read(bytes, &finder, Entries::Cities).map_err(in_file)?;
+            let rows = cities(&mut listing, &finder).map_err(in_file)?;
+            input = accounting_for(input, listing, Path::new(file));
+            rows
         }
         names => {
-            let names = names.iter().map(|name| name.trim());
-            list.add_row(0, names, &finder).map_err(|error| error.at("`visit`"))?;
+            let names = names.iter().map(|name| name.trim().to_owned()).collect();
+            let mut listing = Listing::of([(0, names)]);
+            let rows = cities(&mut listing, &finder).map_err(|error| error.at("`visit`"))?;
+            input = input.warned(listing.warnings);
+            rows
         }
-    }
-    let cities: Vec<usize> = list.rows.into_iter().flat_map(|row| row.1).collect();
+    };
+    let cities: Vec<usize> = rows.into_iter().flat_map(|row| row.1).collect();
     input.instance = visiting(&input.instance, &cities)?;
     input.visit_order = cities;
     let kept: Vec<usize> =
@@ -134,7 +89,7 @@ pub(crate) fn with_visits(
     if let Some(reduction) = input.instance.reduction() {
         input.reading += &format!(", {}", reduction.describe());
     }
-    Ok(input.warned(list.doubts.into_iter().take(MAX_DOUBTS)))
+    Ok(input)
 }
 
 /// The instance of some cities of the network. They keep the ends and the rules that they have.
@@ -176,25 +131,24 @@ pub(crate) fn with_precedences(
     files: &dyn SideFiles,
 ) -> Result<Input> {
     if let Some(file) = &options.before {
-        input.other_files.push(file.clone());
-        let added = CityList::read(file, files, &input.instance, Entries::Pairs)
-            .and_then(|list| with_pairs(input, list));
-        input = added.map_err(|error| error.at(file.display()))?;
+        let in_file = |error: Error| error.at(file.display());
+        let bytes = files.read(file)?;
+        let finder = input.instance.city_finder();
+        let mut listing = Listing::read(bytes, &finder, Entries::Pairs).map_err(in_file)?;
+        input.instance = with_pairs(&input.instance, &mut listing).map_err(in_file)?;
+        input = accounting_for(input, listing, file);
     }
     if options.listed.precedences.is_empty() {
         return Ok(input);
     }
-    let finder = input.instance.city_finder();
-    let mut list = CityList::default();
-    for pair in &options.listed.precedences {
-        list.add_row(0, pair.iter().map(String::as_str), &finder)?;
-    }
-    with_pairs(input, list)
+    let mut listing = Listing::of(options.listed.precedences.iter().map(|pair| (0, pair.to_vec())));
+    input.instance = with_pairs(&input.instance, &mut listing)?;
+    Ok(input.warned(listing.warnings))
 }
 
-fn with_pairs(mut input: Input, list: CityList) -> Result<Input> {
-    let mut pairs = input.instance.precedences().to_vec();
-    for (line, cities) in list.rows {
+fn with_pairs(instance: &Instance, listing: &mut Listing) -> Result<Instance> {
+    let mut pairs = instance.precedences().to_vec();
+    for (line, cities) in cities(listing, &instance.city_finder())? {
         let count = cities.len();
         ensure!(
             count == 2,
@@ -203,6 +157,5 @@ fn with_pairs(mut input: Input, list: CityList) -> Result<Input> {
         );
         pairs.push((cities[0], cities[1]));
     }
-    input.instance = input.instance.with_precedences(&pairs)?;
-    Ok(input.warned(list.doubts.into_iter().take(MAX_DOUBTS)))
+    instance.clone().with_precedences(&pairs)
 }

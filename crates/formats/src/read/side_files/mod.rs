@@ -1,6 +1,7 @@
 //! Where the files come from that an option or another file names.
 
 pub(crate) mod city_lists;
+mod list_table;
 pub(crate) mod stops;
 pub(crate) mod tour;
 

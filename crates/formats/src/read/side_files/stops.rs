@@ -15,7 +15,7 @@ use crate::read::geo::xml;
 use crate::read::input::Input;
 use crate::read::inventory::Inventory;
 use crate::read::json;
-use crate::read::layouts::evidence::from_table;
+use crate::read::layouts::evidence::{column_of_places, from_table};
 use crate::read::layouts::{columns, windows};
 use crate::read::table::Table;
 use crate::read::table::layout::Body;
@@ -30,6 +30,12 @@ struct Stops {
     windows: Option<WindowColumns>,
     unused: Inventory,
     warnings: Vec<String>,
+}
+
+impl Stops {
+    fn has_words(&self) -> bool {
+        self.names.iter().flatten().any(|name| name.parse::<f64>().is_err())
+    }
 }
 
 /// The table has a row for each city, or for each that is to be visited.
@@ -115,13 +121,18 @@ fn matching_rows(instance: &Instance, stops: &Stops) -> Result<Vec<usize>> {
             "no stop is named {}, though others have the names of the matrix",
             quoted(label)
         )),
+        None if instance.labels().has_words() && stops.has_words() => Err(bad_input!(
+            "no stop is named {}, nor as any other city of the matrix; give both the same names, \
+             or only one of them any",
+            quoted(&labels[0])
+        )),
         _ => Ok((0..n).collect()),
     }
 }
 
 fn read(bytes: Vec<u8>, cities: usize, options: &ReadOptions) -> Result<Stops> {
     let windows = options.windows.clone();
-    let ignore_rules = options.ignore_rules;
+    let ReadOptions { ignore_rules, decimal_comma, .. } = *options;
     let as_points = ReadOptions {
         format: Some(Format::Points),
         windows,
@@ -138,14 +149,16 @@ fn read(bytes: Vec<u8>, cities: usize, options: &ReadOptions) -> Result<Stops> {
         Content::Text(text) if xml::is_xml(&text) => {
             return xml::parse(&text, "", &as_points).map(with_places);
         }
-        Content::Text(text) => Table::parse_labels(&text)?,
+        Content::Text(text) => Table::parse_labels(&text, decimal_comma)?,
         Content::Sheet(table) => table,
     };
-    let has_places = Body::find(&table).is_ok_and(|body| {
-        let is_bare =
-            body.header.is_empty() && body.rows[0].numeric().count() >= 2 + options.windows.len();
-        is_bare || columns::has_coordinate_headings(&body)
-    });
+    let has_pairs = column_of_places(&table, &as_points).is_some();
+    let has_places = has_pairs
+        || Body::find(&table).is_ok_and(|body| {
+            let is_bare = body.header.is_empty()
+                && body.rows[0].numeric().count() >= 2 + options.windows.len();
+            is_bare || columns::has_coordinate_headings(&body)
+        });
     if has_places {
         return from_table(table, &as_points).map(with_places);
     }

@@ -95,11 +95,11 @@ impl Table {
 
     /// A table that may have no numbers to tell its separator by,
     /// and has spaces in its names.
-    pub fn parse_labels(text: &str) -> Result<Self> {
+    pub fn parse_labels(text: &str, decimal_comma: Option<bool>) -> Result<Self> {
         if let Some(table) = Self::parse_with_pairs(text) {
             return Ok(table);
         }
-        let table = Self::parse(text, 1, None)?;
+        let table = Self::parse(text, 1, decimal_comma)?;
         if table.rows().any(|row| row.numeric().count() >= 2) {
             return Ok(table);
         }
