@@ -16,13 +16,45 @@ jobs:
   test:
     uses: ./.github/workflows/test.yml
 
-  build:
+  # A program runs where the C library is no older than its builder's. It is built apart from the wheel, whose
+  # container has an older one and would find this job's build scripts in `target`.
+  program:
     strategy:
       matrix:
         include:
-          # A program runs where the C library is no older than its builder's.
-          - { system: ubuntu-22.04, target: x86_64-unknown-linux-gnu }
-          - { system: ubuntu-22.04-arm, target: aarch64-unknown-linux-gnu }
+          - { system: ubuntu-24.04, target: x86_64-unknown-linux-gnu }
+          - { system: ubuntu-24.04-arm, target: aarch64-unknown-linux-gnu }
+          - { system: macos-15-intel, target: x86_64-apple-darwin }
+          - { system: macos-15, target: aarch64-apple-darwin }
+          - { system: windows-2025, target: x86_64-pc-windows-msvc }
+          - { system: windows-11-arm, target: aarch64-pc-windows-msvc }
+    runs-on: ${{ matrix.system }}
+    timeout-minutes: 60
+    env:
+      TARGET: ${{ matrix.target }}
+    steps:
+      - uses: actions/checkout@v5
+      - run: rustup toolchain install stable --profile minimal --target "$TARGET" && rustup default stable
+      - name: Build the program, and prove a tour with it
+        run: |
+          name=tourbound-$GITHUB_REF_NAME-$TARGET
+          cargo install --locked --no-track --path . --target "$TARGET" --root "$name"
+          "$name/bin/tourbound" solve examples/europe.csv --certificate proof.json
+          "$name/bin/tourbound" verify examples/europe.csv proof.json
+          cp -r README.md LICENSE-* THIRD-PARTY.md docs examples "$name"
+          mkdir dist
+          if [ "$RUNNER_OS" = Windows ]; then 7z a "dist/$name.zip" "$name"; else tar -czf "dist/$name.tar.gz" "$name"; fi
+      - uses: actions/upload-artifact@v4
+        with:
+          name: program-${{ matrix.target }}
+          path: dist
+
+  wheel:
+    strategy:
+      matrix:
+        include:
+          - { system: ubuntu-24.04, target: x86_64-unknown-linux-gnu }
+          - { system: ubuntu-24.04-arm, target: aarch64-unknown-linux-gnu }
           - { system: macos-15-intel, target: x86_64-apple-darwin }
           - { system: macos-15, target: aarch64-apple-darwin }
           - { system: windows-2025, target: x86_64-pc-windows-msvc }
@@ -37,15 +69,6 @@ jobs:
         with:
           python-version: "3.12"
       - run: rustup toolchain install stable --profile minimal --target "$TARGET" && rustup default stable
-      - name: Build the program, and prove a tour with it
-        run: |
-          name=tourbound-$GITHUB_REF_NAME-$TARGET
-          cargo install --locked --no-track --path . --target "$TARGET" --root "$name"
-          "$name/bin/tourbound" solve examples/europe.csv --certificate proof.json
-          "$name/bin/tourbound" verify examples/europe.csv proof.json
-          cp -r README.md LICENSE-* THIRD-PARTY.md docs examples "$name"
-          mkdir dist
-          if [ "$RUNNER_OS" = Windows ]; then 7z a "dist/$name.zip" "$name"; else tar -czf "dist/$name.tar.gz" "$name"; fi
       - uses: PyO3/maturin-action@v1
         with:
           target: ${{ matrix.target }}
@@ -57,7 +80,7 @@ jobs:
           python -m tourbound solve examples/europe.csv
       - uses: actions/upload-artifact@v4
         with:
-          name: ${{ matrix.target }}
+          name: wheel-${{ matrix.target }}
           path: dist
 
   source:
@@ -76,7 +99,7 @@ jobs:
           path: dist
 
   draft:
-    needs: [test, build, source]
+    needs: [test, program, wheel, source]
     runs-on: ubuntu-24.04
     permissions:
       contents: write
