@@ -38,7 +38,7 @@ class Reading(TypedDict, total=False):
     visit: Path | Frame | Iterable[City] | None
     before: Path | Frame | Iterable[Sequence[City]] | None
     windows: Sequence[str | int] | ArrayLike | None
-    speed: float | None
+    speed: float | str | None
     ignore_rules: bool
 
 

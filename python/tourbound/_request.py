@@ -43,6 +43,9 @@ def reading_request(options: Mapping[str, Any]) -> Request:
     for key in reading.keys() & {"revisit", "skip_incomplete", "ignore_rules"}:
         reading[key] = bool(reading[key])
 
+    if isinstance(reading.get("speed"), str):
+        reading["speed_with_unit"] = reading.pop("speed")
+
     listed: dict[str, Any] = {}
     if "visit" in reading and not _is_table(reading["visit"]):
         cities = [member_name(city) for city in reading["visit"]]

@@ -7,7 +7,7 @@ from typing import Any, Literal, NamedTuple
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
-from ._arrays import Path, square
+from ._arrays import Floats, Path, square
 from ._calls.single import qap, solve
 from ._instance import Instance
 from ._reading import read
@@ -51,8 +51,26 @@ class TSPSolver:
             raise InputError(f"{fname!s}: tourbound does not support {', '.join(instance.omissions)}")
         return cls(instance)
 
+    @property
+    def x(self) -> Floats | None:
+        return self._axis(0)
+
+    @property
+    def y(self) -> Floats | None:
+        return self._axis(1)
+
+    @property
+    def z(self) -> Floats | None:
+        return self._axis(2)
+
+    def _axis(self, axis: int) -> Floats | None:
+        """None where the instance has no such coordinate."""
+        points = self.instance.values
+        return points[:, axis].copy() if self.instance.metric and axis < points.shape[1] else None
+
     def solve(self, time_bound: float = -1, verbose: bool = True, random_seed: int = 0) -> ComputedTour:
-        result = solve(self.instance, time_limit=time_bound if time_bound > 0 else None, seed=random_seed % 2**64)
+        seed = int(random_seed) % 2**64
+        result = solve(self.instance, time_limit=time_bound if time_bound > 0 else None, seed=seed)
         if verbose:
             print(result)
         length = np.inf if result.tour_length is None else float(result.tour_length)
@@ -109,6 +127,9 @@ def networkx_method(
     nodes = list(G)
     if source is not None and source not in G:
         raise InputError(f"the source {source!r} is not in the graph")
+    # Some versions of networkx pass on the caller's name for the distances, and store them as "weight".
+    if not any(weight in fields for _, _, fields in G.edges(data=True)):
+        weight = "weight"
     start = None if source is None else nodes.index(source)
     tour = solve(G, weight=weight, start=start, time_limit=time_limit).tour if nodes else []
     if nodes and not tour:

@@ -13,6 +13,7 @@ pub mod scheme;
 mod search;
 mod solve;
 
+pub use branch::TourListener;
 pub use branch::{Grown, SharedTree};
 pub use solve::{
     Options, Outcome, Progress, QapOutcome, bound, bound_qap, compare, solve, solve_qap,

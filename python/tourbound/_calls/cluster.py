@@ -1,10 +1,9 @@
 """One tree on a Dask cluster. Open leaves go to workers for a bounded time, and Dask does the scheduling."""
 
-import asyncio
 import math
+import threading
 import time
 from collections.abc import Callable
-from contextlib import suppress
 from dataclasses import dataclass, field
 from functools import partial
 from typing import Any, TypeVar
@@ -39,10 +38,11 @@ def _work(search: Callable[..., AnyResult], share: Share, seconds: float) -> tup
 
 def _finished(tasks: list[Any], seconds: float) -> list[Any]:
     """Waits for the first task to end, and for no longer than `seconds`."""
-    from dask.distributed import wait
-
-    with suppress(TimeoutError, asyncio.TimeoutError):
-        wait(tasks, timeout=None if math.isinf(seconds) else seconds, return_when="FIRST_COMPLETED")  # type: ignore[no-untyped-call]
+    # Dask's own `wait` knows only the default client.
+    has_ended = threading.Event()
+    for task in tasks:
+        task.add_done_callback(lambda _: has_ended.set())
+    has_ended.wait(None if math.isinf(seconds) else seconds)
     return [task for task in tasks if task.done()]
 
 

@@ -67,8 +67,8 @@ def bound(
     `visit` lists the only cities of a road network that have to be visited. `before` has pairs of an earlier and a
     later city, and `windows` a row for each city with its opening time, its closing time and perhaps its service time.
     They may also be as for the command: tables, and the names of columns. A table, for `stops` too, is a file or a
-    data frame. `speed` is the weight for each unit of time, and `ignore_rules` leaves out the precedences and windows
-    that a file states.
+    data frame. `speed` is the weight for each unit of time, or a text such as "30 km/h". `ignore_rules` leaves out the
+    precedences and windows that a file states.
 
     Branch and cut goes on from the certificate `resume`, and saves its proof to the file `checkpoint` about once a
     minute and at the end.

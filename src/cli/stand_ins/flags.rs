@@ -1,14 +1,14 @@
 //! Command lines of single letters, as Concorde's programs take them.
 
 use std::ffi::{OsStr, OsString};
-use std::path::PathBuf;
+use std::path::{Path, PathBuf};
 use std::str::FromStr;
 
 use tourbound_model::{Result, bad_input, ensure};
 
 pub(super) struct Flags {
     values: Vec<(char, OsString)>,
-    pub file: PathBuf,
+    files: Vec<PathBuf>,
 }
 
 impl Flags {
@@ -42,8 +42,21 @@ impl Flags {
                 value.ok_or_else(|| bad_input!("the flag -{letter} needs a value"))?,
             ));
         }
-        ensure!(files.len() == 1, Input, "expected one file, but there are {}", files.len());
-        Ok(Self { values, file: files.remove(0) })
+        Ok(Self { values, files })
+    }
+
+    pub fn has_file(&self) -> bool {
+        !self.files.is_empty()
+    }
+
+    pub fn file(&self) -> Result<&Path> {
+        ensure!(
+            self.files.len() == 1,
+            Input,
+            "expected one file, but there are {}",
+            self.files.len()
+        );
+        Ok(&self.files[0])
     }
 
     pub fn value(&self, letter: char) -> Option<&OsStr> {

@@ -3,20 +3,20 @@
 use std::ffi::OsString;
 use std::path::PathBuf;
 
-use tourbound_files as files;
-
 use super::flags::Flags;
+use super::out_file::OutFile;
 use crate::Result;
 use crate::cli::{outputs, terminal};
 
 const USAGE: &str = "\
 Usage: linkern [-r RUNS] [-R KICKS] [-k N] [-s SEED] [-t SECONDS] -o OUT FILE
-Writes the legs of the best tour that it finds in SECONDS, or else in about ten. It ends as soon as that is proved optimal.
+Writes the legs of the best tour that it finds in SECONDS, or else in about ten. It ends as soon
+as that is proved optimal.
 Other flags that only tune linkern are accepted, and those that change the problem are refused.
 ";
 /// With those that only tune linkern.
 const SWITCHES: &str = "Q";
-const VALUED: &str = "ahIkKoqrRsty";
+const VALUED: &str = "ahIkKoqrRsSty";
 
 pub(super) fn run(words: &[OsString]) -> Result<()> {
     if words.is_empty() {
@@ -24,17 +24,20 @@ pub(super) fn run(words: &[OsString]) -> Result<()> {
     }
     let flags = Flags::parse(words, SWITCHES, VALUED)?;
     let out = flags.value('o').map(PathBuf::from);
-    let (instance, inputs) = super::read(&flags.file)?;
+    let (instance, inputs) = super::read(flags.file()?, &[])?;
     outputs::check(&out, &inputs)?;
 
     let seconds = flags.number('t')?.filter(|&seconds: &f64| seconds > 0.0);
-    let outcome = super::search(crate::bound, &instance, flags.number('s')?, seconds)?;
+    let options = super::options(flags.number('s')?, seconds);
+    let outcome = super::with_tour(crate::bound(&instance, &options)?)?;
     let calls = instance.schedule(&outcome.tour)?;
     let mut text = format!("{} {}\n", instance.cities(), calls.len() - 1);
     text.extend(
         calls.windows(2).map(|leg| format!("{} {} {}\n", leg[0].city, leg[1].city, leg[1].leg)),
     );
-    out.iter().try_for_each(|out| files::write(out, text.as_bytes()))?;
+    if let Some(out) = out {
+        OutFile::new(out).write(&text)?;
+    }
     terminal::line(format!("Best cycle length: {}", outcome.tour_length))?;
     terminal::line(format!("Total Running Time: {:.2}", outcome.seconds))
 }

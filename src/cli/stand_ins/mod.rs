@@ -5,6 +5,7 @@ mod flags;
 mod install;
 mod linkern;
 mod lkh;
+mod out_file;
 
 use std::ffi::OsString;
 use std::path::Path;
@@ -12,7 +13,6 @@ use std::path::Path;
 pub(super) use install::{Folder, install};
 use tourbound_model::ensure;
 
-use super::tour_flags::Solver;
 use super::{running, signals, terminal};
 use crate::{Instance, Options, Outcome, ReadOptions, Result};
 
@@ -58,8 +58,8 @@ pub(super) fn run(Arguments { program, words }: &Arguments) -> Result<u8> {
 }
 
 /// The callers read no warnings, so a file that asks for more than one route is refused.
-fn read(file: &Path) -> Result<(Instance, Vec<std::path::PathBuf>)> {
-    let input = crate::read(file, &ReadOptions::default())?;
+fn read(file: &Path, used_keys: &[&str]) -> Result<(Instance, Vec<std::path::PathBuf>)> {
+    let mut input = crate::read(file, &ReadOptions::default())?;
     let omissions = input.instance.labels().omissions.join(", ");
     ensure!(
         omissions.is_empty(),
@@ -67,20 +67,26 @@ fn read(file: &Path) -> Result<(Instance, Vec<std::path::PathBuf>)> {
         "{}: tourbound does not support {omissions}",
         file.display()
     );
+    // Parameters that the reader has no use for are the stand-in's own.
+    if !used_keys.is_empty() {
+        input.ignored.retain(|part| !used_keys.contains(&part.as_str()));
+        input.reading.truncate(input.reading.find(", ignored: ").unwrap_or(input.reading.len()));
+        if !input.ignored.is_empty() {
+            input.reading += &format!(", ignored: {}", input.ignored.join(", "));
+        }
+    }
     terminal::line(terminal::reading(&input))?;
     terminal::warn(&input.warnings);
     Ok((input.instance, [vec![file.to_owned()], input.other_files].concat()))
 }
 
-/// An outcome that has a tour. Any whole number is a seed.
-fn search(
-    solver: Solver,
-    instance: &Instance,
-    seed: Option<i64>,
-    seconds: Option<f64>,
-) -> Result<Outcome> {
+/// Any whole number is a seed.
+fn options(seed: Option<i64>, seconds: Option<f64>) -> Options {
     let options = Options::default().seed(seed.unwrap_or(0).cast_unsigned()).time_limit(seconds);
-    let outcome = solver(instance, &options.interrupt(signals::interrupt().clone()))?;
+    options.interrupt(signals::interrupt().clone())
+}
+
+fn with_tour(outcome: Outcome) -> Result<Outcome> {
     ensure!(
         outcome.verdict.is_some(),
         Input,

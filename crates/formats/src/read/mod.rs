@@ -208,12 +208,12 @@ impl Reader<'_> {
         Ok(vec![Ok(input)])
     }
 
-    /// The problem that an LKH parameter file names: beside it, or else from the current folder, as
-    /// LKH finds it.
+    /// The problem that an LKH parameter file names: from the current folder, as LKH finds it,
+    /// or else beside it.
     fn follow(self, parameters: &lkh::Parameters) -> Result<Vec<Result<Input>>> {
         let named = Path::new(&parameters.problem_file);
         let mut places =
-            self.folder.into_iter().flat_map(|folder| [folder.join(named), named.to_owned()]);
+            self.folder.into_iter().flat_map(|folder| [named.to_owned(), folder.join(named)]);
         let Some(file) = places.find(|file| self.files.has(file)) else {
             return Err(bad_input!(
                 "this is an LKH parameter file; give its problem, {}",
@@ -224,7 +224,8 @@ impl Reader<'_> {
         let told = |mut input: Input| {
             input.reading += &format!(", from the PROBLEM_FILE {}", named.display());
             input.other_files.push(file.clone());
-            input.ignoring(parameters.unused.clone())
+            let unused = parameters.unused(input.instance.cities());
+            input.ignoring(unused)
         };
         let members = members.map_err(|error| error.at(file.display()))?;
         Ok(members.into_iter().map(|member| member.map(told)).collect())

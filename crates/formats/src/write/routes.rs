@@ -245,9 +245,14 @@ fn geojson(tour: &[usize], places: &[[f64; 2]], line: &Mapped) -> Result<String>
         }
         features.push(feature("Point", position(places[city]), properties));
     }
+    let parts = cut_at_date_line(line.calls.iter().map(|call| line.places[call.city]));
+    let (kind, coordinates) = match &parts[..] {
+        [whole] => ("LineString", json!(whole)),
+        _ => ("MultiLineString", json!(parts)),
+    };
     let route = feature(
-        "LineString",
-        line.calls.iter().map(|call| position(line.places[call.city])).collect(),
+        kind,
+        coordinates,
         json!({
             "name": instance.name(),
             "length": instance.tour_length(tour)?,
@@ -260,7 +265,42 @@ fn geojson(tour: &[usize], places: &[[f64; 2]], line: &Mapped) -> Result<String>
     Ok(json!({ "type": "FeatureCollection", "features": features }).to_string() + "\n")
 }
 
-pub fn tsplib(instance: &Instance, tour: &[usize]) -> Result<String> {
+/// A line as lists of longitude and latitude, none of which crosses 180° (RFC 7946, 3.1.9).
+fn cut_at_date_line(places: impl Iterator<Item = [f64; 2]>) -> Vec<Vec<[f64; 2]>> {
+    let mut parts = Vec::new();
+    let mut part: Vec<[f64; 2]> = Vec::new();
+    for [latitude, longitude] in places {
+        let longitude = wrapped(longitude);
+        if let Some(&[last_longitude, last_latitude]) = part.last()
+            && (longitude - last_longitude).abs() > 180.0
+        {
+            let edge = 180f64.copysign(last_longitude);
+            let share = (edge - last_longitude) / (longitude + 2.0 * edge - last_longitude);
+            let crossing = last_latitude + share * (latitude - last_latitude);
+            part.push([edge, crossing]);
+            parts.push(std::mem::replace(&mut part, vec![[-edge, crossing]]));
+        }
+        part.push([longitude, latitude]);
+    }
+    parts.push(part);
+    parts
+}
+
+/// A tour as LKH writes it. Its callers skip six lines, and so the header has just that many.
+pub fn lkh(instance: &Instance, tour: &[usize]) -> Result<String> {
+    let length = instance.tour_length(tour)?;
+    let name = tame(instance.name());
+    let heading = format!("NAME : {name}.{length}.tour\nCOMMENT : Length = {length}\n");
+    Ok(heading + "COMMENT : Found by tourbound\n" + &tour_section(tour))
+}
+
+fn tour_section(tour: &[usize]) -> String {
+    let mut text = format!("TYPE : TOUR\nDIMENSION : {}\nTOUR_SECTION\n", tour.len());
+    text.extend(tour.iter().map(|city| format!("{}\n", city + 1)));
+    text + "-1\nEOF\n"
+}
+
+fn tsplib(instance: &Instance, tour: &[usize]) -> Result<String> {
     let length = instance.tour_length(tour)?;
     let mut text = format!("NAME : {}.tour\nCOMMENT : Length = {length}\n", tame(instance.name()));
     if instance.city_names().is_some() || instance.city_ids().is_some() {
@@ -273,7 +313,5 @@ pub fn tsplib(instance: &Instance, tour: &[usize]) -> Result<String> {
             );
         }
     }
-    let _ = writeln!(text, "TYPE : TOUR\nDIMENSION : {}\nTOUR_SECTION", tour.len());
-    text.extend(tour.iter().map(|city| format!("{}\n", city + 1)));
-    Ok(text + "-1\nEOF\n")
+    Ok(text + &tour_section(tour))
 }

@@ -1,9 +1,11 @@
 //! A user's text, made safe for a terminal, for HTML and XML, and for a spreadsheet.
 
-/// Spells out control characters, which could move the cursor or reorder the line.
+/// Spells out control characters, which could move the cursor or reorder the line, and the two
+/// characters that XML forbids.
 pub fn tame(text: &str) -> String {
     let is_wild = |letter: char| {
-        letter.is_control() || matches!(letter, '\u{202a}'..='\u{202e}' | '\u{2066}'..='\u{2069}')
+        letter.is_control()
+            || matches!(letter, '\u{202a}'..='\u{202e}' | '\u{2066}'..='\u{2069}' | '\u{fffe}' | '\u{ffff}')
     };
     text.chars()
         .map(

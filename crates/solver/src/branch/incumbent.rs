@@ -20,7 +20,11 @@ pub(crate) struct BestSolution {
 pub(crate) struct Incumbent {
     best: Mutex<Arc<BestSolution>>,
     allowance: Allowance,
+    pub listener: Option<TourListener>,
 }
+
+/// Hears of a shorter tour, on a solver thread.
+pub type TourListener = Arc<dyn Fn(&[usize]) + Send + Sync>;
 
 /// The share of a decimal step that a settled node has to spare, besides the error of the doubles.
 const SPARE_STEP: f64 = 1e-3;
@@ -103,7 +107,11 @@ impl BestSolution {
 
 impl Incumbent {
     pub fn new(solution: Vec<usize>, target: Target, allowance: Allowance) -> Self {
-        Self { best: Mutex::new(BestSolution::new(solution, target, allowance)), allowance }
+        Self {
+            best: Mutex::new(BestSolution::new(solution, target, allowance)),
+            allowance,
+            listener: None,
+        }
     }
 
     pub fn best(&self) -> Arc<BestSolution> {
@@ -112,9 +120,14 @@ impl Incumbent {
 
     /// Keeps a cycle if it is a route, and a shorter one.
     pub fn offer_cycle(&self, graph: &Graph, cycle: Vec<usize>) {
-        if let Ok(target) = proof::target(graph.instance, Some(&graph.tour(&cycle))) {
-            self.offer(cycle, target);
+        let tour = graph.tour(&cycle);
+        let Ok(target) = proof::target(graph.instance, Some(&tour)) else { return };
+        if let Some(listener) = &self.listener
+            && target.cost < self.best().target.cost
+        {
+            listener(&tour);
         }
+        self.offer(cycle, target);
     }
 
     /// Keeps a solution if it is cheaper.

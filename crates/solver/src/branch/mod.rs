@@ -17,6 +17,7 @@ mod tours;
 pub(crate) use assignments::AssignmentSearch;
 pub(crate) use checkpoints::{Certify, Checkpoints};
 pub use grafting::{Grown, SharedTree};
+pub use incumbent::TourListener;
 pub(crate) use incumbent::{Allowance, Incumbent};
 pub(crate) use resume::ResumeState;
 pub(crate) use run::{TreeProgress, TreeResult, TreeRun};

@@ -47,8 +47,10 @@ pub(super) fn branch_and_cut(
     let method = Method::BranchAndCut;
     let started = budget.elapsed();
     let target = proof::target(instance, tours.route().as_deref())?;
-    let incumbent =
+    let mut incumbent =
         Incumbent::new(tours.cycle.clone(), target, Allowance::for_tours(instance, options.gap));
+    incumbent.listener = options.tour_listener.clone();
+    tours.announce(options);
     let mut order = tours.cycle.clone();
     let mut earlier = None;
     if let Some(Certified { proof: Proof::TourTree { tour, tree }, .. }) = &best_bound.best {

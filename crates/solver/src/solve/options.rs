@@ -9,6 +9,8 @@ use tourbound_certificate::Certificate;
 use tourbound_control::{Budget, GivesUp, Goal};
 use tourbound_model::{Method, Result, bad_input, ensure};
 
+use crate::branch::TourListener;
+
 const MAX_THREADS: usize = 1024;
 const CHECKPOINT_SECONDS: f64 = 60.0;
 
@@ -86,6 +88,10 @@ pub struct Options {
     #[cfg_attr(feature = "flags", arg(skip))]
     #[serde(skip)]
     pub progress: Option<Arc<dyn Fn(Progress) + Send + Sync>>,
+    #[doc(hidden)]
+    #[cfg_attr(feature = "flags", arg(skip))]
+    #[serde(skip)]
+    pub tour_listener: Option<TourListener>,
 }
 
 fn method_or_auto<'de, D: Deserializer<'de>>(deserializer: D) -> Result<Option<Method>, D::Error> {
@@ -132,6 +138,7 @@ impl Default for Options {
             log: false,
             interrupt: Arc::default(),
             progress: None,
+            tour_listener: None,
         }
     }
 }

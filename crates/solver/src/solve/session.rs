@@ -55,6 +55,7 @@ impl<'a> Session<'a> {
         if let Some(given) = &options.given {
             tours.prefer(given);
         }
+        tours.announce(options);
         let potentials = Potentials::from_neighbours(graph, &tours.cycle, &tours.near);
         let best_bound =
             BestBound::new(resumed, Work { tour_seconds: budget.elapsed(), ..Work::default() });

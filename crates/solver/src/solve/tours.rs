@@ -3,6 +3,7 @@
 use tourbound_control::Budget;
 use tourbound_model::{BoxTree, Graph, WeightedEdge};
 
+use super::options::Options;
 use crate::search;
 use crate::search::Kicks;
 use crate::search::constraints::{Annealer, cycle_of, route_of};
@@ -65,6 +66,14 @@ impl<'a> Tours<'a> {
     /// The route of the cycle, unless it takes a road that is missing or breaks a rule.
     pub fn route(&self) -> Option<Vec<usize>> {
         search::valid_tour(self.graph, &self.cycle)
+    }
+
+    pub fn announce(&self, options: &Options) {
+        if let Some(listener) = &options.tour_listener
+            && let Some(route) = self.route()
+        {
+            listener(&route);
+        }
     }
 
     pub fn near_by_weight(&self) -> Vec<WeightedEdge> {

@@ -22,7 +22,7 @@ pub(crate) fn attach(
 ) -> Result<Instance> {
     let is_fleet = root["num_vehicles"].as_f64().is_some_and(|count| count != 1.0)
         || list(&root["starts"]).len() > 1;
-    if is_fleet || options.ignore_rules || KEYS.iter().all(|&key| list(&root[key]).is_empty()) {
+    if is_fleet {
         return Ok(instance);
     }
     let n = instance.cities();
@@ -34,6 +34,9 @@ pub(crate) fn attach(
             instance.with_path(Some(start), Some(end))
         }?;
         used.extend(["starts", "ends"].map(str::to_owned));
+    }
+    if options.ignore_rules {
+        return Ok(instance);
     }
     if !list(&root[PAIRS]).is_empty() {
         let pairs = pairs(root, PAIRS, &format!("cities from 0 to {}", n - 1), city)?;
@@ -76,6 +79,10 @@ fn with_windows(
     ensure!(times.len() == n, Input, "{WINDOWS} has {} entries for {n} cities", times.len());
     let mut windows: Vec<Window> =
         times.into_iter().map(|(open, close)| Window::new(open, close)).collect();
+    // The depot's window limits the departure alone, and leaving as it opens is never worse.
+    if instance.path().is_none() {
+        windows[instance.constraints().start].close = f64::INFINITY;
+    }
     if let Some(key) = SERVICE_KEYS.into_iter().find(|&key| !root[key].is_null()) {
         for (city, window) in windows.iter_mut().enumerate() {
             // One number is for all but the depot.

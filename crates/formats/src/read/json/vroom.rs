@@ -1,11 +1,14 @@
 //! VROOM's problems, as one route of the first vehicle.
 
+use std::collections::{HashMap, HashSet};
+
 use serde_json::{Value, json};
 use tourbound_model::{Instance, Result, bad_input, check_matrix_size, ensure};
 
 use super::services::{Element, assemble, choose, list, other_measures};
 use super::vroom_rules;
 use crate::options::ReadOptions;
+use crate::read::decode::units::SECONDS;
 use crate::read::geo::places::{Place, Places, told_apart};
 use crate::read::input::Input;
 use crate::read::inventory::Inventory;
@@ -47,29 +50,14 @@ pub(crate) fn parse(root: &Value, options: &ReadOptions) -> Result<Input> {
     stops.extend(jobs.iter().map(|job| &job[&location]));
     if !has_rules {
         stops.sort_by_key(|stop| stop.as_u64());
-        let mut seen = std::collections::HashSet::new();
+        let mut seen = HashSet::new();
         stops.retain(|stop| seen.insert(stop.to_string()));
     }
     let (mut input, durations) = if has_matrix {
         let is_timed = has_rules && vroom_rules::has_windows(root);
         from_matrix(root, profile, (!jobs.is_empty()).then_some(&stops), is_timed, options)?
     } else {
-        let place = |stop: &&Value| {
-            Some(Place { name: String::new(), degrees: [stop[1].as_f64()?, stop[0].as_f64()?] })
-        };
-        let points = stops
-            .iter()
-            .map(place)
-            .collect::<Option<_>>()
-            .ok_or_else(|| bad_input!("a job has no location"))?;
-        (
-            Places::of_points(points).into_input(
-                "a VROOM problem",
-                Inventory::nothing_unused(),
-                options,
-            )?,
-            None,
-        )
+        (from_places(&stops, options)?, None)
     };
     let [start, end] = ends.map(|end| {
         if jobs.is_empty() && has_matrix {
@@ -86,6 +74,13 @@ pub(crate) fn parse(root: &Value, options: &ReadOptions) -> Result<Input> {
     } else if has_rules {
         input.instance = input.instance.with_path(None, None)?;
     }
+    if has_matrix
+        && !jobs.is_empty()
+        && let Some(degrees) = places_beside_matrix(root, &stops)
+    {
+        input.instance = input.instance.with_degrees(degrees);
+    }
+    input.time_unit = Some(SECONDS);
     input.instance = if has_rules {
         vroom_rules::attach(input.instance, root, durations, options)?
     } else {
@@ -98,6 +93,28 @@ pub(crate) fn parse(root: &Value, options: &ReadOptions) -> Result<Input> {
             .to_owned()
     });
     Ok(input.warned(warning).ignoring(unused))
+}
+
+fn degrees(location: &Value) -> Option<[f64; 2]> {
+    Some([location[1].as_f64()?, location[0].as_f64()?])
+}
+
+fn from_places(stops: &[&Value], options: &ReadOptions) -> Result<Input> {
+    let place = |stop: &&Value| Some(Place { name: String::new(), degrees: degrees(stop)? });
+    let points = stops.iter().map(place).collect::<Option<_>>();
+    let points = points.ok_or_else(|| bad_input!("a job has no location"))?;
+    Places::of_points(points).into_input("a VROOM problem", Inventory::nothing_unused(), options)
+}
+
+/// The place of each index, if the vehicle and the tasks give both.
+fn places_beside_matrix(root: &Value, indices: &[&Value]) -> Option<Vec<[f64; 2]>> {
+    let vehicle = &root["vehicles"][0];
+    let tasks = vroom_rules::tasks(root).into_iter().map(|task| (task, "location"));
+    let mut places = HashMap::new();
+    for (holder, key) in tasks.chain([(vehicle, "start"), (vehicle, "end")]) {
+        places.extend(holder[format!("{key}_index")].as_u64().zip(degrees(&holder[key])));
+    }
+    indices.iter().map(|index| places.get(&index.as_u64()?).copied()).collect()
 }
 
 /// The matrix of some stops, or of all its places.
@@ -178,7 +195,7 @@ fn with_labels(
     jobs: &[&Value],
     location: &str,
 ) -> Result<Instance> {
-    let mut jobs_at = std::collections::HashMap::<String, Vec<&Value>>::new();
+    let mut jobs_at = HashMap::<String, Vec<&Value>>::new();
     for job in jobs {
         jobs_at.entry(job[location].to_string()).or_default().push(job);
     }

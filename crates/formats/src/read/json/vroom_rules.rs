@@ -6,6 +6,7 @@ use tourbound_model::{Instance, Result, Window, bad_input};
 
 use super::services::list;
 use crate::options::ReadOptions;
+use crate::read::decode::number::sum;
 use crate::read::geo::places::told_apart;
 
 /// The paths in a problem that `attach` uses.
@@ -76,18 +77,44 @@ pub(crate) fn attach(
         let service = service.ok_or_else(|| bad_input!("{place}: its service is no number"))?;
         let has_start = instance.path().is_none_or(|ends| ends.start.is_some());
         let open = if has_start { own.open } else { own.open.max(shift.open) };
-        windows.push(
-            Window::new(
-                open,
-                if has_end { own.close } else { own.close.min(shift.close - service) },
-            )
-            .with_service(service),
-        );
+        windows.push(Window::new(open, own.close).with_service(service));
+    }
+    let mut durations = durations;
+    let last_start = |window: &Window| {
+        if shift.close.is_finite() { sum(shift.close, -window.service) } else { shift.close }
+    };
+    let fit_shift = windows[ends..].iter().all(|window| window.open <= last_start(window));
+    if !has_end && fit_shift {
+        for window in &mut windows[ends..] {
+            window.close = window.close.min(last_start(window));
+        }
+    } else if !has_end {
+        // No window can say that a task is too long for the shift. An end that is free to reach can.
+        durations = durations.map(|all| with_free_end(n, |from, to| all[from * n + to]));
+        instance = with_end_of_shift(&instance)?;
+        windows.push(shift);
     }
     match durations {
         Some(durations) => instance.with_windows(windows, Some(1.0))?.with_travel_times(durations),
         None => instance.with_windows(windows, options.speed),
     }
+}
+
+/// A matrix with one more city, at no distance from any.
+fn with_free_end(n: usize, entry: impl Fn(usize, usize) -> f64) -> Vec<f64> {
+    let pairs = (0..=n).flat_map(|from| (0..=n).map(move |to| (from, to)));
+    pairs.map(|(from, to)| if from.max(to) == n { 0.0 } else { entry(from, to) }).collect()
+}
+
+fn with_end_of_shift(instance: &Instance) -> Result<Instance> {
+    let n = instance.cities();
+    let mut names: Vec<String> = (0..n).map(|city| instance.labels().caption(city)).collect();
+    names.push("end of shift".to_owned());
+    Instance::from_matrix(n + 1, with_free_end(n, |from, to| instance.weight(from, to)))?
+        .with_city_names(names)?
+        .with_labels(|labels| labels.unit = instance.unit().map(str::to_owned))
+        .with_path(instance.path().and_then(|ends| ends.start), Some(n))?
+        .with_precedences(instance.precedences())
 }
 
 fn window(pair: &Value) -> Result<Window> {

@@ -23,6 +23,9 @@ const KEYS: [&str; 11] = [
     "NODE_COORD_TYPE",
     "DISPLAY_DATA_TYPE",
 ];
+/// LKH's `EXACT_2D` is `EUC_2D` on this scale, unless the file has its own.
+const EXACT_SCALE: f64 = 1000.0;
+
 /// These only describe the file, or name its layout.
 const HARMLESS_KEYS: [&str; 8] = [
     "NAME",
@@ -223,7 +226,11 @@ impl Document {
 
     /// LKH's factor on the weights, which comes before their rounding.
     pub fn scale(&self) -> Result<f64> {
-        let Some((line, word)) = self.word("SCALE") else { return Ok(1.0) };
+        let Some((line, word)) = self.word("SCALE") else {
+            let kind = self.word("EDGE_WEIGHT_TYPE");
+            let is_exact = kind.is_some_and(|(_, kind)| kind.starts_with("EXACT"));
+            return Ok(if is_exact { EXACT_SCALE } else { 1.0 });
+        };
         let scale = word.parse().ok().filter(|scale| (1e-9..1e15).contains(scale));
         scale.ok_or_else(|| {
             bad_input!("line {line}: SCALE is {}, not a positive number", quoted(&word))

@@ -20,7 +20,8 @@ const RULE_KEYS: [&str; 12] = [
 
 pub(crate) struct Parameters {
     pub problem_file: String,
-    pub unused: Inventory,
+    /// Each key but that, and its value.
+    others: Vec<(String, String)>,
 }
 
 /// The key of each line, in upper case, and its value.
@@ -34,18 +35,38 @@ pub fn entries(text: &str) -> impl Iterator<Item = (String, &str)> {
 
 /// `None` unless the text names a problem file.
 pub(crate) fn parameters(text: &str) -> Option<Parameters> {
-    let entries = || entries(text);
-    let (_, problem_file) = entries().find(|(key, _)| key == "PROBLEM_FILE")?;
-    let mut unused = Inventory::nothing_unused();
-    for (key, value) in entries()
-        .filter(|(key, _)| !key.is_empty() && !key.starts_with('#') && key != "PROBLEM_FILE")
-    {
-        let is_rule = (key.starts_with("MTSP_") && key != "MTSP_SOLUTION_FILE")
-            || RULE_KEYS.contains(&key.as_str());
-        let is_default = (value == "1"
-            && (counts_routes(&key) || key == "DEPOT" || key == "SCALE"))
-            || value.eq_ignore_ascii_case("no");
-        unused.add(key.clone(), is_rule && !is_default);
+    let (_, problem_file) = entries(text).find(|(key, _)| key == "PROBLEM_FILE")?;
+    let is_other = |key: &str| !key.is_empty() && !key.starts_with('#') && key != "PROBLEM_FILE";
+    let others = entries(text).filter(|(key, _)| is_other(key));
+    let others = others.map(|(key, value)| (key, value.to_owned())).collect();
+    Some(Parameters { problem_file: problem_file.to_owned(), others })
+}
+
+impl Parameters {
+    /// Its keys, and whether each would change a problem of so many cities.
+    pub fn unused(&self, cities: usize) -> Inventory {
+        let mut unused = Inventory::nothing_unused();
+        for (key, value) in &self.others {
+            unused.add(key.clone(), changes_problem(key, value, cities));
+        }
+        unused
     }
-    Some(Parameters { problem_file: problem_file.to_owned(), unused })
+}
+
+/// One salesman visits all cities but the depot, and every objective is then his length.
+fn changes_problem(key: &str, value: &str, cities: usize) -> bool {
+    let size = value.parse::<i64>().ok();
+    let visits = cities as i64 - 1;
+    match key {
+        "MTSP_SOLUTION_FILE" | "MTSP_OBJECTIVE" => false,
+        "MTSP_MIN_SIZE" => size.is_none_or(|size| size > visits),
+        "MTSP_MAX_SIZE" => size.is_none_or(|size| size < visits),
+        _ if key.starts_with("MTSP_") || RULE_KEYS.contains(&key) => {
+            let is_one = value == "1" && (counts_routes(key) || key == "DEPOT" || key == "SCALE");
+            // A value may be cut short.
+            let is_no = value.eq_ignore_ascii_case("no") || value.eq_ignore_ascii_case("n");
+            !is_one && !is_no
+        }
+        _ => false,
+    }
 }

@@ -20,9 +20,9 @@ use crate::options::ReadOptions;
 const COORDINATES: &str = "NODE_COORD_SECTION";
 const WEIGHTS: &str = "EDGE_WEIGHT_SECTION";
 const EDGES: &str = "EDGE_DATA_SECTION";
-const WEIGHT_TYPES: [&str; 13] = [
+const WEIGHT_TYPES: [&str; 17] = [
     "EUC_2D", "EUC_3D", "MAX_2D", "MAX_3D", "MAN_2D", "MAN_3D", "CEIL_2D", "CEIL_3D", "GEO",
-    "GEOM", "ATT", "XRAY1", "XRAY2",
+    "GEOM", "ATT", "XRAY1", "XRAY2", "EXACT_2D", "EXACT_3D", "FLOOR_2D", "FLOOR_3D",
 ];
 
 pub(super) fn parse(text: &str, name: &str, options: &ReadOptions) -> Result<Input> {

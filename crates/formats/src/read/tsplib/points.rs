@@ -31,7 +31,8 @@ pub(super) fn coordinates(
     let table = document
         .section(COORDINATES)?
         .ok_or_else(|| bad_input!("there is no {COORDINATES} or {WEIGHTS}"))?;
-    let own_metric = weight_type.and_then(|word| word.parse::<Metric>().ok());
+    let own_metric =
+        weight_type.and_then(|word| word.replace("EXACT", "EUC").parse::<Metric>().ok());
     let metric = options.metric.or(own_metric).ok_or_else(|| {
         bad_input!("there is no EDGE_WEIGHT_TYPE").or_try_each("metric", ["euc", "euclidean"])
     })?;

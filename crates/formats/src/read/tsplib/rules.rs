@@ -52,8 +52,11 @@ pub(crate) fn attach(
     options: &ReadOptions,
 ) -> Result<Input> {
     let has_rules = [PRECEDENCES, WINDOWS, PICKUPS].iter().any(|key| document.has(key));
-    if !has_rules || options.ignore_rules || document.is_for_fleet() {
+    if options.ignore_rules || document.is_for_fleet() {
         return Ok(input);
+    }
+    if !has_rules {
+        return with_lone_depot(input, document, base);
     }
     let sections = Sections::new(document, &input.instance, base);
     let mut pairs = input.instance.precedences().to_vec();
@@ -85,6 +88,20 @@ pub(crate) fn attach(
         input.inventory.add(format!("demands in {PICKUPS}"), true);
     }
     Ok(Input { instance, ..input })
+}
+
+/// One depot is where a plain tour starts, and changes nothing else.
+fn with_lone_depot(mut input: Input, document: &Document, base: usize) -> Result<Input> {
+    let Ok(Some(table)) = document.peek(DEPOTS) else { return Ok(input) };
+    let rows: Vec<Row> = table.rows().filter(|row| row.cell(0) != "-1").collect();
+    if let [row] = rows[..]
+        && row.cells().skip(1).all(|cell| cell == "-1")
+        && let Ok(depot) = Sections::new(document, &input.instance, base).city(row, 0)
+    {
+        document.mark_used(DEPOTS);
+        input.instance = input.instance.with_start(depot)?;
+    }
+    Ok(input)
 }
 
 /// SCALE multiplies the weights, and not the times.
