@@ -135,8 +135,7 @@ impl Run {
         Ok(options.resume(resume).interrupt(self.stop.get().0.clone()))
     }
 
-    /// Only the main thread hears signals, so it waits while another one solves.
-    /// The listener runs on it too. An exception from either ends the run, and is raised.
+    /// The listener runs on the calling thread.
     fn solve<T: Send>(
         self,
         py: Python,
@@ -147,31 +146,11 @@ impl Run {
         let options = self
             .options(py)?
             .progress(move |progress| *written.lock().expect("no holder panics") = Some(progress));
-        let (sender, receiver) = mpsc::channel();
-        let receiver = Mutex::new(receiver);
-        let wait =
-            || receiver.lock().expect("only this thread locks it").recv_timeout(SIGNAL_PERIOD);
-        let mut raised = Ok(());
-        std::thread::scope(|scope| {
-            let options = &options;
-            scope.spawn(move || sender.send(solve(options)).is_ok());
-            loop {
-                let received = py.detach(wait);
-                let progress = latest.lock().expect("no holder panics").take();
-                raised = raised.and_then(|()| self.attend(py, progress));
-                if raised.is_err() {
-                    self.stop.get().set();
-                }
-                match received {
-                    Ok(result) => return raised.and(result.map_err(raise)),
-                    Err(RecvTimeoutError::Timeout) => {}
-                    // The end of the scope passes the solver's panic on.
-                    Err(RecvTimeoutError::Disconnected) => {
-                        return Err(PyRuntimeError::new_err("the solver failed"));
-                    }
-                }
-            }
-        })
+        let attend = || {
+            let progress = latest.lock().expect("no holder panics").take();
+            self.attend(py, progress)
+        };
+        attended(py, &self.stop.get().0, attend, || solve(&options))
     }
 
     fn attend(&self, py: Python, progress: Option<Progress>) -> PyResult<()> {
@@ -182,6 +161,38 @@ impl Run {
         {
             listener.call1(py, (method.name(), seconds, iterations, estimate, cost, open_nodes))?;
         }
-        py.check_signals()
+        Ok(())
     }
+}
+
+/// Only the main thread hears signals, so it waits and attends while another one works.
+/// An exception from a signal or from `attend` sets the flag, and is raised once the work has ended.
+pub fn attended<T: Send>(
+    py: Python,
+    stop: &AtomicBool,
+    attend: impl Fn() -> PyResult<()>,
+    work: impl FnOnce() -> Result<T> + Send,
+) -> PyResult<T> {
+    let (sender, receiver) = mpsc::channel();
+    let receiver = Mutex::new(receiver);
+    let wait = || receiver.lock().expect("only this thread locks it").recv_timeout(SIGNAL_PERIOD);
+    let mut raised = Ok(());
+    std::thread::scope(|scope| {
+        scope.spawn(move || sender.send(work()).is_ok());
+        loop {
+            let received = py.detach(wait);
+            raised = raised.and_then(|()| attend()).and_then(|()| py.check_signals());
+            if raised.is_err() {
+                stop.store(true, Ordering::Relaxed);
+            }
+            match received {
+                Ok(result) => return raised.and(result.map_err(raise)),
+                Err(RecvTimeoutError::Timeout) => {}
+                // The end of the scope passes the worker's panic on.
+                Err(RecvTimeoutError::Disconnected) => {
+                    return Err(PyRuntimeError::new_err("the solver failed"));
+                }
+            }
+        }
+    })
 }

@@ -15,7 +15,7 @@ from ._arrays import Floats, Path, table
 from ._instance import Instance
 from ._objects import as_array, as_text, graph_roads, row_numbers, sparse_roads, uncondensed
 from ._options import Reading, check_keywords
-from ._request import KINDS, Request, reading_request
+from ._request import KINDS, Request, limits_request, reading_request
 from .errors import InputError
 
 if TYPE_CHECKING:
@@ -43,7 +43,7 @@ def members(problem: Any, options: Mapping[str, Any]) -> list[Instance | Excepti
     origin = origin_of(problem, request, options.get("weight", "weight"))
     if origin.instance is not None and not _asks_anything(request):
         return [origin.instance]
-    found = _native.read_all(origin.native, request)
+    found = _native.read_all(origin.native, request | limits_request(options))
     held = [item if isinstance(item, Exception) else Instance._holding(item, origin.instance) for item in found]
     return [_with_index(member, request["reading"]["listed"].get("row_labels")) for member in held]
 

@@ -110,6 +110,17 @@ def _window_rows(windows: Any) -> list[list[float | None]]:
     return [[None if np.isnan(time) else time for time in [*row, 0.0][:3]] for row in rows.tolist()]
 
 
+def limits_request(options: Mapping[str, Any]) -> Request:
+    """The limits that reading heeds too. A bad one is refused when the run starts."""
+    seconds, threads = options.get("time_limit"), options.get("threads")
+    running: dict[str, float] = {}
+    if seconds is not None:
+        running["time_limit"] = float(seconds)
+    if threads is not None and threads > 0:
+        running["threads"] = operator.index(threads)
+    return {"running": running}
+
+
 def route_request(options: Mapping[str, Any]) -> Request:
     ends = {key: member_name(options[key]) for key in ("start", "end") if options.get(key) is not None}
     return {"route": ends | {"path": bool(options.get("path"))}}

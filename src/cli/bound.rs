@@ -75,7 +75,8 @@ fn run_one(
 
     let options = running::after(started, &request.running).given(input.tour.clone());
     let outcome = running::with_progress(&options, |options| solver(&input.instance, options));
-    let outcome = outcome.map_err(|error| error.at(files[0].display()))?;
+    let mut outcome = outcome.map_err(|error| error.at(files[0].display()))?;
+    outcome.seconds = started.elapsed().as_secs_f64();
     terminal::warn(&outcome.warnings);
     request.running = running::after(started, &request.running);
     // A file that cannot be written must not cost the result, nor a closed pipe the files.

@@ -93,7 +93,11 @@ pub fn main_from(
         }
         _ => {
             terminal::note(format!("error: {}", terminal::with_flags(&error)));
-            if matches!(error, Error::Rejected(_)) { REJECTED } else { BAD_INPUT }
+            match error {
+                Error::Rejected(_) => REJECTED,
+                Error::TooLarge(_) if running::is_interrupted() => INTERRUPTED,
+                _ => BAD_INPUT,
+            }
         }
     })
 }

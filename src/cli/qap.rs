@@ -71,6 +71,7 @@ pub(super) fn run(arguments: &Arguments) -> Result<u8> {
         .given(given.as_ref().map(|given| given.order.clone()));
     let outcome = running::with_progress(&options, |options| crate::bound_qap(&qap, options));
     let mut outcome = outcome.map_err(|error| error.at(file.display()))?;
+    outcome.seconds = started.elapsed().as_secs_f64();
     if let Some(given) = given {
         outcome.warnings.extend(given.warnings);
     }

@@ -172,8 +172,10 @@ impl<'a> Readings<'a> {
         if route.path {
             return self.request.routed(input);
         }
-        for (name, own) in [(&route.start, ends.start), (&route.end, ends.end)] {
-            let stated = find_city(&mut input, name.as_deref(), false)?;
+        for (name, own, is_last) in
+            [(&route.start, ends.start, false), (&route.end, ends.end, true)]
+        {
+            let stated = find_city(&mut input, name.as_deref(), is_last)?;
             ensure!(stated.is_none() || stated == own, Rejected, "it is for paths with other ends");
         }
         if input.instance.path().is_none() {

@@ -106,15 +106,23 @@ impl Request {
 
     /// The same with the ends that the source has.
     pub fn read_unrouted(&self, source: Source) -> Result<Vec<Result<Input>>> {
+        let reading = &self.watched_reading();
         match source {
-            Source::File { path, bytes } => {
-                read::parse_file(bytes, &path, &self.reading, &self.files)
-            }
-            Source::Bytes(bytes) => read::parse_bytes(bytes, "unnamed", &self.reading, &self.files),
-            Source::Instance(input) => {
-                Ok(vec![read::ask_again(*input, &self.reading, &self.files)])
-            }
+            Source::File { path, bytes } => read::parse_file(bytes, &path, reading, &self.files),
+            Source::Bytes(bytes) => read::parse_bytes(bytes, "unnamed", reading, &self.files),
+            Source::Instance(input) => Ok(vec![read::ask_again(*input, reading, &self.files)]),
         }
+    }
+
+    /// The options for reading, under the limits of the run.
+    fn watched_reading(&self) -> ReadOptions {
+        #[cfg_attr(not(feature = "solver"), expect(unused_mut))]
+        let mut reading = self.reading.clone();
+        #[cfg(feature = "solver")]
+        {
+            reading.watch = self.running.watch();
+        }
+        reading
     }
 
     /// The instance of a file that has to hold just one.

@@ -12,8 +12,11 @@ const SMALL_BYTES: f64 = 1e8;
 
 /// Refuses work that needs more than 8 GiB, or more than the system says that it has free.
 pub fn check_memory(bytes: f64, work: &str, way_out: &str) -> Result<()> {
-    let limit =
-        if bytes < SMALL_BYTES { MAX_MEMORY_BYTES } else { free_memory().min(MAX_MEMORY_BYTES) };
+    let limit = if bytes < SMALL_BYTES {
+        free_address_space().map_or(MAX_MEMORY_BYTES, |free| free as f64)
+    } else {
+        free_memory().min(MAX_MEMORY_BYTES)
+    };
     let gib = |bytes: f64| bytes / f64::from(1 << 30);
     ensure!(
         bytes <= limit,
@@ -31,14 +34,30 @@ pub fn room_for_open_nodes() -> usize {
     *ROOM as usize
 }
 
-/// What the machine has free, or the limit of a container if that is less.
+/// What the machine has free, or the limit of a container or of the address space if that is less.
 /// Infinite if the system does not tell.
 fn free_memory() -> f64 {
     let wanted = RefreshKind::nothing().with_memory(MemoryRefreshKind::nothing().with_ram());
     let Ok(mut system) = System::new_with_specifics(wanted) else { return f64::INFINITY };
     let available = Some(system.available_memory()).filter(|&bytes| bytes > 0);
     let group = if cfg!(target_os = "linux") { control_group_limit(&mut system) } else { None };
-    available.into_iter().chain(group).min().map_or(f64::INFINITY, |bytes| bytes as f64)
+    available
+        .into_iter()
+        .chain(group)
+        .chain(free_address_space())
+        .min()
+        .map_or(f64::INFINITY, |bytes| bytes as f64)
+}
+
+/// What `ulimit -v` leaves. Only Linux tells of that without `unsafe`.
+fn free_address_space() -> Option<u64> {
+    let number_after = |file: &str, label: &str| {
+        let text = std::fs::read_to_string(file).ok()?;
+        text.split_once(label)?.1.split_whitespace().next()?.parse::<u64>().ok()
+    };
+    let limit = number_after("/proc/self/limits", "Max address space")?;
+    let used_kib = number_after("/proc/self/status", "VmSize:")?;
+    Some(limit.saturating_sub(1024 * used_kib))
 }
 
 /// The whole limit, since what a group counts as used includes cached files that it would give up.

@@ -5,7 +5,7 @@
 use std::path::PathBuf;
 
 use serde::{Deserialize, Serialize};
-use tourbound_model::{Metric, Result, bad_input};
+use tourbound_model::{Metric, Result, Watch, bad_input};
 
 /// A kind of file, for when the content fits more than one.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize)]
@@ -138,6 +138,10 @@ pub struct ReadOptions {
     #[doc(hidden)]
     #[cfg_attr(feature = "flags", arg(skip))]
     pub listed: Listed,
+    #[doc(hidden)]
+    #[cfg_attr(feature = "flags", arg(skip))]
+    #[serde(skip)]
+    pub watch: Watch,
 }
 
 /// What a program gives as lists, where a person would name a file or columns.

@@ -18,6 +18,7 @@ mod method;
 pub mod numbers;
 mod problem;
 mod reductions;
+mod watch;
 mod weights;
 
 pub use assignment::{Form, Placed, Qap, Role};
@@ -34,4 +35,5 @@ pub use numbers::{
 };
 pub use problem::{Call, Implied, Problem, Timetable};
 pub use reductions::{Reduction, Repeats, Stroke, Visits};
+pub use watch::Watch;
 pub use weights::{Metric, Weights};

@@ -11,6 +11,7 @@ use tourbound::{Error, Input};
 
 use self::fields::{Ends, Fields};
 use crate::convert::{self, Given, doubles, raise};
+use crate::running::attended;
 
 /// Cities cross in the numbers of the whole network.
 #[pyclass(frozen)]
@@ -47,7 +48,12 @@ pub fn read_all<'py>(
 ) -> PyResult<Vec<Bound<'py, PyAny>>> {
     let request = convert::request(&request)?;
     let source = origin.source(py)?;
-    let members = py.detach(|| request.read_unrouted(source)).map_err(raise)?;
+    let read = || request.read_unrouted(source);
+    let members = if request.reading.revisit || !request.reading.visit.is_empty() {
+        attended(py, &request.running.interrupt, || Ok(()), read)?
+    } else {
+        py.detach(read).map_err(raise)?
+    };
     let convert = |member| match member {
         Ok(input) => Ok(Bound::new(py, Instance(input))?.into_any()),
         Err(error) => Ok(raise(error).into_value(py).into_bound(py).into_any()),

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import dataclasses
+import time
 from collections.abc import Mapping
 from functools import partial
 from typing import TYPE_CHECKING, Any, Literal
@@ -78,7 +79,11 @@ def bound(
     """
     check_keywords("bound", options, BoundOptions)
     check_checkpoint(options, problem, tour)
+    started = time.monotonic()
     instance = as_instance(problem, options)
+    reading_seconds = time.monotonic() - started
+    if (limit := options.get("time_limit")) is not None and limit > 0:
+        options["time_limit"] = max(0.0, limit - reading_seconds)
     routed = instance._native().routed(route_request(options))
     own = instance.tour if tour is None and not options.get("path") else tour
     answer, extras, matrices = _native.bound(routed, as_solution(own, "the tour"), run_of(method, options))
@@ -86,6 +91,7 @@ def bound(
     start, ends = routed.start_and_ends()
     if start != instance.start:
         instance = Instance._holding(routed, instance)
+    answer["seconds"] += reading_seconds
     answer["tour"] = _from_zero(answer["tour"])
     if "walk" in answer:
         answer["walk"] = _from_zero(answer["walk"])

@@ -76,7 +76,7 @@ fn with_settings(options: &ReadOptions, settings: &Settings) -> Option<ReadOptio
             _ => text.as_str().into(),
         };
     }
-    serde_json::from_value(fields).ok()
+    Some(ReadOptions { watch: options.watch.clone(), ..serde_json::from_value(fields).ok()? })
 }
 
 fn spelt(settings: &Settings) -> String {

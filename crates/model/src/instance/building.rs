@@ -8,6 +8,7 @@ use crate::error::{Result, bad_input, ensure};
 use crate::labels::Labels;
 use crate::problem::Problem;
 use crate::reductions::{Reduction, Visits, drawn_from};
+use crate::watch::Watch;
 use crate::weights::{Metric, Weights};
 
 /// The same part by part, for the other crates of tourbound.
@@ -249,12 +250,17 @@ impl Instance {
     /// The instance whose weights are the shortest paths of this one. Fractional sums are rounded
     /// down, so that a bound holds for the walks themselves.
     pub fn with_revisits(self) -> Result<Self> {
+        self.with_revisits_under(Watch::default())
+    }
+
+    #[doc(hidden)]
+    pub fn with_revisits_under(self, watch: Watch) -> Result<Self> {
         if self.may_revisit()
             || (self.has_strokes() && self.points().is_some_and(|(metric, _)| !metric.is_rounded()))
         {
             return Ok(self);
         }
-        let visits = Visits::of_all(&self.problem);
+        let visits = Visits::of_all(&self.problem, watch);
         self.reduced_by(Reduction::Visits(visits))
     }
 
@@ -262,7 +268,12 @@ impl Instance {
     /// others as its weights. A round trip begins at the first that is listed. Give it its ends and
     /// its rules afterwards.
     pub fn with_visits(self, cities: &[usize]) -> Result<Self> {
-        let visits = Visits::of_some(&self.problem, cities)?;
+        self.with_visits_under(cities, Watch::default())
+    }
+
+    #[doc(hidden)]
+    pub fn with_visits_under(self, cities: &[usize], watch: Watch) -> Result<Self> {
+        let visits = Visits::of_some(&self.problem, cities, watch)?;
         ensure!(
             self.path().is_none()
                 && !self.has_rules()

@@ -2,7 +2,7 @@
 //! Where those cannot be exact they are rounded down, which makes no route late.
 
 use dashu_int::IBig;
-use dashu_int::ops::BitTest;
+use dashu_int::ops::{BitTest, DivEuclid};
 
 use super::Problem;
 use crate::constraints::Timing;
@@ -59,23 +59,12 @@ impl Timetable {
         table
     }
 
-    /// Floyd's method. No way leads through home, and if time can run backwards nothing is known.
+    /// No way leads through home, and if time can run backwards nothing is known.
     fn shortest_durations(&self, home: usize) -> Vec<i64> {
         if self.durations.iter().any(|&duration| duration < 0) {
             return vec![-Self::NEVER; self.durations.len()];
         }
-        let n = self.stops;
-        let mut shortest = self.durations.clone();
-        for via in (0..n).filter(|&via| via != home) {
-            let onwards = shortest[via * n..][..n].to_vec();
-            for row in shortest.chunks_mut(n) {
-                let there = row[via];
-                for (direct, onward) in row.iter_mut().zip(&onwards) {
-                    *direct = (*direct).min(there + onward);
-                }
-            }
-        }
-        shortest
+        shortest_ways(self.stops, self.durations.clone(), home)
     }
 
     /// Whether a route can be late at all.
@@ -114,6 +103,44 @@ impl Timetable {
     }
 }
 
+/// The method of Floyd (1962), on durations that are not negative.
+///
+/// Few detours are shorter. Coarse copies of 32 bits, which compare several at a time, show where
+/// one may be: they are rounded down and capped, so a + b < c implies the same of them with ≤.
+fn shortest_ways(n: usize, mut shortest: Vec<i64>, home: usize) -> Vec<i64> {
+    const CAP: i32 = 1 << 29;
+    const RUN: usize = 32;
+    let longest = shortest.iter().copied().filter(|&ticks| ticks < Timetable::NEVER).max();
+    let shift = (longest.unwrap_or(0) | 1).ilog2().saturating_sub(26);
+    let coarsened = |ticks: i64| (ticks >> shift).min(CAP.into()) as i32;
+    let mut coarse: Vec<i32> = shortest.iter().copied().map(coarsened).collect();
+    for via in (0..n).filter(|&via| via != home) {
+        let onwards = shortest[via * n..][..n].to_vec();
+        let coarse_onwards = coarse[via * n..][..n].to_vec();
+        for (row, coarse_row) in shortest.chunks_mut(n).zip(coarse.chunks_mut(n)) {
+            let there = row[via];
+            let coarse_there = coarse_row[via];
+            let runs = coarse_row.chunks_mut(RUN).zip(coarse_onwards.chunks(RUN));
+            for (first, (directs, coarse_onwards)) in (0..).step_by(RUN).zip(runs) {
+                let mut may_gain = false;
+                for (&direct, &onward) in directs.iter().zip(coarse_onwards) {
+                    may_gain |= (coarse_there + onward <= direct) | (direct == CAP);
+                }
+                if !may_gain {
+                    continue;
+                }
+                for (to, direct) in (first..).zip(directs) {
+                    if there + onwards[to] < row[to] {
+                        row[to] = there + onwards[to];
+                        *direct = coarsened(row[to]);
+                    }
+                }
+            }
+        }
+    }
+    shortest
+}
+
 /// Counts times in ticks, rounded down.
 struct Clock<'a> {
     problem: &'a Problem,
@@ -145,7 +172,14 @@ impl<'a> Clock<'a> {
         }
         match (weights.precision().in_steps(weight), self.ticks_a_step) {
             (Some(steps), Some(each)) => steps * each,
-            _ => whole_ticks(weights.least_value(from, to) * &self.ticks_a_weight),
+            _ => {
+                // The product needs no lowest terms.
+                let weight = weights.least_value(from, to);
+                let numerator = weight.numerator() * self.ticks_a_weight.numerator();
+                let denominator = weight.denominator() * self.ticks_a_weight.denominator();
+                let ticks = numerator.div_euclid(IBig::from(denominator));
+                i64::try_from(ticks).expect("the number of ticks to a unit leaves room")
+            }
         }
     }
 }
@@ -168,4 +202,34 @@ fn ticks_a_unit(problem: &Problem, timing: &Timing) -> Exact {
     // The first window, each service and each leg, and as much again for the rounding of `largest`.
     let span = exactly(largest) * Exact::from(4 * problem.stops() + 2) * &rate;
     rate * Exact::from(IBig::ONE << BITS) / Exact::from(IBig::ONE << span.ceil().bit_len())
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn the_coarse_copies_hide_no_shorter_way() {
+        let mut random = fastrand::Rng::with_seed(1);
+        for _ in 0..200 {
+            let n = random.usize(2..50);
+            let unit = 1 << random.u32(..48);
+            let missing = random.f64();
+            let mut duration = || {
+                if random.f64() < missing {
+                    Timetable::NEVER
+                } else {
+                    unit * random.i64(1..20) + random.i64(0..3)
+                }
+            };
+            let durations: Vec<i64> = (0..n * n).map(|_| duration()).collect();
+            let mut plain = durations.clone();
+            for via in 1..n {
+                for at in 0..n * n {
+                    plain[at] = plain[at].min(plain[at / n * n + via] + plain[via * n + at % n]);
+                }
+            }
+            assert_eq!(shortest_ways(n, durations, 0), plain);
+        }
+    }
 }

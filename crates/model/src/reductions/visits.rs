@@ -9,6 +9,7 @@ use crate::error::{Result, ensure};
 use crate::labels::StatedCity;
 use crate::numbers::Step;
 use crate::problem::Problem;
+use crate::watch::Watch;
 use crate::weights::{TriangleSlack, Weights};
 
 /// The most rows of a matrix of shortest paths, and of a matrix that is searched for them.
@@ -20,20 +21,22 @@ pub struct Visits {
     cities: Option<Vec<StatedCity>>,
     /// If the weights are distances, so that the direct leg is a shortest path but for this.
     slack: Option<TriangleSlack>,
+    /// For finding the shortest paths.
+    watch: Watch,
 }
 
 impl Visits {
-    pub(crate) fn of_all(stated: &Problem) -> Self {
+    pub(crate) fn of_all(stated: &Problem, watch: Watch) -> Self {
         let slack = stated
             .weights()
             .points()
             .and_then(|(metric, points)| TriangleSlack::of(metric, points));
         // At a city on two fixed edges, a route that comes twice may not be cut short.
         let slack = if has_adjacent_fixed_edges(stated) { None } else { slack };
-        Self { cities: None, slack }
+        Self { cities: None, slack, watch }
     }
 
-    pub(crate) fn of_some(stated: &Problem, listed: &[usize]) -> Result<Self> {
+    pub(crate) fn of_some(stated: &Problem, listed: &[usize], watch: Watch) -> Result<Self> {
         let count = stated.cities();
         let mut cities: Vec<StatedCity> = listed.iter().copied().map(StatedCity).collect();
         cities.sort_unstable();
@@ -47,7 +50,7 @@ impl Visits {
             let chosen: Vec<[f64; 3]> = cities.iter().map(|city| points[city.0]).collect();
             TriangleSlack::of(metric, &chosen)
         });
-        Ok(Self { cities: Some(cities), slack })
+        Ok(Self { cities: Some(cities), slack, watch })
     }
 
     /// Whether only some cities are to be visited.
@@ -73,7 +76,7 @@ impl Visits {
         );
         match &self.cities {
             None if self.slack.is_some() => Ok(stated.clone()),
-            None => among_all(&stated.without_placeholders()?),
+            None => among_all(&stated.without_placeholders()?, &self.watch),
             Some(cities) => {
                 let weights = self.weights_among(stated, cities)?;
                 let labels = stated.labels_with_places().of_some(cities);
@@ -94,7 +97,7 @@ impl Visits {
             "`visit` is limited to {MAX_CITIES} stops of an edge list, or {MAX_CITIES} cities of a \
              matrix; split the route"
         );
-        roads.shortest_paths(cities.iter().map(|city| city.0).collect())
+        roads.shortest_paths(cities.iter().map(|city| city.0).collect(), &self.watch)
     }
 
     pub(super) fn lift_city(&self, city: usize) -> StatedCity {
@@ -123,7 +126,7 @@ impl Visits {
     }
 }
 
-fn among_all(stated: &Problem) -> Result<Problem> {
+fn among_all(stated: &Problem, watch: &Watch) -> Result<Problem> {
     let cities = stated.cities();
     ensure!(
         cities <= MAX_CITIES,
@@ -136,7 +139,7 @@ fn among_all(stated: &Problem) -> Result<Problem> {
         Input,
         "`revisit` does not go with fixed edges"
     );
-    stated.with_weights(stated.weights().shortest_paths((0..cities).collect())?)
+    stated.with_weights(stated.weights().shortest_paths((0..cities).collect(), watch)?)
 }
 
 fn has_adjacent_fixed_edges(problem: &Problem) -> bool {

@@ -1,6 +1,7 @@
 //! What it costs to go from one city to another: as a double for the solvers, and exactly.
 
 mod coordinates;
+mod distances;
 mod metric;
 mod paths;
 mod roads;
@@ -9,9 +10,9 @@ mod vectors;
 use std::sync::{Arc, OnceLock};
 
 pub(crate) use coordinates::{TriangleSlack, is_regional};
+pub(crate) use distances::sum_rounded_down;
 pub use metric::Metric;
 use paths::ShortestPaths;
-pub(crate) use paths::sum_rounded_down;
 use roads::Roads;
 
 use crate::error::{Result, ensure};

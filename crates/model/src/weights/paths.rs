@@ -5,14 +5,19 @@ use std::collections::{BinaryHeap, HashMap};
 use std::sync::{Arc, Mutex, PoisonError};
 
 use super::Weights;
+use super::distances::{Network, sum_rounded_down};
 use crate::error::{Result, ensure};
 use crate::numbers::exact::Exact;
 use crate::numbers::{Precision, Step};
+use crate::watch::Watch;
 
 /// Up to this many cities, any number of roads is searched.
 const ALWAYS_SEARCHED: usize = 5_000;
 /// The most stops times roads: a few minutes.
 const MAX_STEPS: f64 = 4e9;
+
+/// Up to this, sums of integers are not rounded.
+const MAX_EXACT_SUM: f64 = 9e15;
 
 #[derive(Debug)]
 pub(super) struct ShortestPaths {
@@ -26,31 +31,29 @@ pub(super) struct ShortestPaths {
 impl Weights {
     /// The shortest paths between some cities, which ascend.
     /// Each sum of doubles is rounded down, so that a bound holds for the walks themselves.
-    pub(crate) fn shortest_paths(self: &Arc<Self>, stops: Vec<usize>) -> Result<Self> {
+    pub(crate) fn shortest_paths(
+        self: &Arc<Self>,
+        stops: Vec<usize>,
+        watch: &Watch,
+    ) -> Result<Self> {
         let count = stops.len();
-        let mut search = Dijkstra::new(self);
-        let roads = search.roads.iter().flatten();
+        let network = Network::of(self);
+        let roads = network.weights();
         ensure!(
-            roads.clone().all(|road| road.1 >= 0.0),
+            roads.iter().all(|&weight| weight >= 0.0),
             Input,
             "`revisit` needs weights that are not negative; see `missing`"
         );
         ensure!(
-            self.cities <= ALWAYS_SEARCHED || count as f64 * roads.count() as f64 <= MAX_STEPS,
+            self.cities <= ALWAYS_SEARCHED || count as f64 * roads.len() as f64 <= MAX_STEPS,
             TooLarge,
             "`visit` is limited to {MAX_STEPS:e} stops times roads; cut the network down to the \
              area of the stops"
         );
-        let mut distances = Vec::with_capacity(count * count);
-        let mut most_roads = 0;
-        for &from in &stops {
-            search.run(from, &stops);
-            for &to in &stops {
-                distances.push(search.tree[to].distance);
-                most_roads = most_roads.max(search.tree[to].roads);
-            }
-        }
-        if !self.is_asymmetric {
+        let (mut distances, most_roads) = network.distances(&stops, watch)?;
+        let is_exact =
+            self.precision.is_integral() && self.largest() * (self.cities as f64) <= MAX_EXACT_SUM;
+        if !self.is_asymmetric && !is_exact {
             keep_the_shorter_way(&mut distances, count);
         }
         let matrix = Self::from_matrix(count, distances)?;
@@ -109,9 +112,9 @@ impl ShortestPaths {
     }
 }
 
-/// The method of Dijkstra (1959), from one city after another.
+/// The method of Dijkstra (1959), for one leg after another.
 struct Dijkstra {
-    roads: Vec<Vec<(u32, f64)>>,
+    network: Network,
     tree: Vec<Reached>,
     /// The cities whose entries the next run has to clear.
     touched: Vec<usize>,
@@ -122,22 +125,22 @@ struct Dijkstra {
 struct Reached {
     distance: f64,
     previous: u32,
-    roads: u32,
 }
 
-const UNREACHED: Reached = Reached { distance: f64::INFINITY, previous: 0, roads: 0 };
+const UNREACHED: Reached = Reached { distance: f64::INFINITY, previous: 0 };
 
 impl Dijkstra {
     fn new(weights: &Weights) -> Self {
-        let out_of =
-            |from| weights.roads_from(from).map(|(to, weight)| (to as u32, weight)).collect();
-        let roads = (0..weights.cities).map(out_of).collect();
-        Self { roads, tree: vec![UNREACHED; weights.cities], touched: Vec::new() }
+        Self {
+            network: Network::of(weights),
+            tree: vec![UNREACHED; weights.cities],
+            touched: Vec::new(),
+        }
     }
 
-    /// It ends when it has the distances of the `goals`, which ascend.
-    fn run(&mut self, from: usize, goals: &[usize]) {
-        let Self { roads, tree, touched } = self;
+    /// It ends when it has the distance of the goal.
+    fn run(&mut self, from: usize, goal: usize) {
+        let Self { network, tree, touched } = self;
         for city in touched.drain(..) {
             tree[city] = UNREACHED;
         }
@@ -145,27 +148,24 @@ impl Dijkstra {
         touched.push(from);
         // Doubles that are not negative have the order of their bits.
         let mut heap = BinaryHeap::from([Reverse((0, from))]);
-        let mut goals_left = goals.len();
-        while goals_left > 0
-            && let Some(Reverse((bits, city))) = heap.pop()
+        while let Some(Reverse((bits, city))) = heap.pop()
+            && city != goal
         {
             let here = tree[city];
             if f64::from_bits(bits) > here.distance {
                 continue;
             }
-            if goals.binary_search(&city).is_ok() {
-                goals_left -= 1;
-            }
-            for &(to, weight) in &roads[city] {
-                let there = &mut tree[to as usize];
+
+            for (to, weight) in network.roads_from(city) {
+                let there = &mut tree[to];
                 if here.distance + weight > there.distance {
                     continue;
                 }
                 let distance = sum_rounded_down(here.distance, weight);
                 if distance < there.distance {
-                    *there = Reached { distance, previous: city as u32, roads: here.roads + 1 };
-                    heap.push(Reverse((distance.to_bits(), to as usize)));
-                    touched.push(to as usize);
+                    *there = Reached { distance, previous: city as u32 };
+                    heap.push(Reverse((distance.to_bits(), to)));
+                    touched.push(to);
                 }
             }
         }
@@ -173,7 +173,7 @@ impl Dijkstra {
 
     /// The cities of a shortest path, with both its ends. There has to be one.
     fn path(&mut self, from: usize, to: usize) -> Vec<usize> {
-        self.run(from, &[to]);
+        self.run(from, to);
         let mut path = vec![to];
         let mut city = to;
         while city != from {
@@ -183,10 +183,4 @@ impl Dijkstra {
         path.reverse();
         path
     }
-}
-
-/// The sum of two numbers that are not negative. Taking the larger off the rounded sum is exact.
-pub(crate) fn sum_rounded_down(a: f64, b: f64) -> f64 {
-    let sum = a + b + 0.0;
-    if sum - a.max(b) > a.min(b) { sum.next_down() } else { sum }
 }

@@ -7,11 +7,12 @@ use std::sync::atomic::AtomicBool;
 use serde::{Deserialize, Deserializer, Serialize};
 use tourbound_certificate::Certificate;
 use tourbound_control::{Budget, GivesUp, Goal};
-use tourbound_model::{Method, Result, bad_input, ensure};
+use tourbound_model::{Method, Result, Watch, bad_input, ensure};
 
 use crate::branch::TourListener;
 
 const MAX_THREADS: usize = 1024;
+const MOMENT_SECONDS: f64 = 0.5;
 const CHECKPOINT_SECONDS: f64 = 60.0;
 
 /// The settings of a run.
@@ -264,6 +265,15 @@ impl Options {
     #[doc(hidden)]
     pub fn budget(&self) -> Budget {
         Budget::new(self.time_limit, self.interrupt.clone())
+    }
+
+    /// The same limits for reading. What ends in a moment is not cut short, so that even a limit of 0
+    /// gives a result.
+    #[doc(hidden)]
+    pub fn watch(&self) -> Watch {
+        let budget = self.budget();
+        let says_stop = move || budget.is_spent() && budget.elapsed() > MOMENT_SECONDS;
+        Watch { threads: self.threads, says_stop: Some(Arc::new(says_stop)) }
     }
 
     /// A goal of reaching the tolerance, with nothing else known about the problem.

@@ -7,7 +7,7 @@ use super::options::Options;
 /// From this size the LP can take minutes,
 /// so `auto` has a time limit and an early bound comes first.
 const HUGE_VERTICES: usize = 20_000;
-const HUGE_SECONDS: f64 = 60.0;
+const HUGE_SECONDS: f64 = 10.0;
 /// From this size the LP takes long enough for a user's limit to cut it short.
 const LARGE_VERTICES: usize = 5_000;
 /// Without a time limit, a thorough search for a tour ends after at most this many kicks:
@@ -21,6 +21,8 @@ pub(super) struct Plan {
     pub kicks: usize,
     /// Whether an ascent gives an early bound, before the LP or the tree.
     pub has_ascent: bool,
+    /// Whether a sweep over all pairs takes a noticeable time.
+    pub is_large: bool,
 }
 
 impl Plan {
@@ -39,6 +41,7 @@ impl Plan {
         Self {
             default_seconds,
             kicks: if is_thorough { (100 * n).min(20_000 + 30 * n).min(most_kicks) } else { n / 8 },
+            is_large,
             has_ascent: can_ascend && (is_huge || (is_large && is_timed)),
         }
     }

@@ -169,6 +169,13 @@ fn branch_and_cut(
     certify: Certify,
 ) -> Result<()> {
     let resumes_tree = session.best_bound.best.as_ref().is_some_and(Certified::is_tree);
+    // Even the root of a tree takes several sweeps.
+    let is_called_off =
+        |session: &Session| plan.is_large && session.budget.stop() == Some(Status::Interrupted);
+    if is_called_off(session) && !resumes_tree {
+        session.best_bound.last.status = Status::Interrupted;
+        return Ok(());
+    }
     if plan.has_ascent && !resumes_tree {
         let has_time_for_lp = session.budget.remaining() > SWEEPS_FOR_LP * session.sweep_seconds;
         if has_time_for_lp || session.options.gap > 0.0 {
@@ -180,7 +187,7 @@ fn branch_and_cut(
         if session.is_within_gap() {
             session.best_bound.last.status = Status::Converged;
             return Ok(());
-        } else if !has_time_for_lp {
+        } else if !has_time_for_lp || is_called_off(session) {
             return Ok(());
         }
     }

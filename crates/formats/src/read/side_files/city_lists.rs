@@ -3,7 +3,7 @@
 
 use std::path::Path;
 
-use tourbound_model::{CityFinder, Error, FoundCity, Instance, Result, ensure};
+use tourbound_model::{CityFinder, Error, FoundCity, Instance, Result, Watch, ensure};
 
 use super::SideFiles;
 use super::list_table::{Entries, Listing};
@@ -55,7 +55,7 @@ pub(crate) fn with_visits(
 ) -> Result<Input> {
     if options.visit.is_empty() {
         if options.revisit && !input.instance.may_revisit() {
-            input.instance = input.instance.with_revisits()?;
+            input.instance = input.instance.with_revisits_under(options.watch.clone())?;
             input.reading += ", revisits allowed";
         }
         return Ok(input);
@@ -80,7 +80,7 @@ pub(crate) fn with_visits(
         }
     };
     let cities: Vec<usize> = rows.into_iter().flat_map(|row| row.1).collect();
-    input.instance = visiting(&input.instance, &cities)?;
+    input.instance = visiting(&input.instance, &cities, &options.watch)?;
     input.visit_order = cities;
     let kept: Vec<usize> =
         (0..input.instance.cities()).map(|city| input.instance.in_network(city)).collect();
@@ -93,13 +93,13 @@ pub(crate) fn with_visits(
 }
 
 /// The instance of some cities of the network. They keep the ends and the rules that they have.
-fn visiting(instance: &Instance, cities: &[usize]) -> Result<Instance> {
+fn visiting(instance: &Instance, cities: &[usize], watch: &Watch) -> Result<Instance> {
     let stated = instance.constraints();
     let roads = instance
         .network()
         .without_rules()
         .with_constraints(|constraints| constraints.path = None)?;
-    let mut chosen = roads.with_visits(cities)?;
+    let mut chosen = roads.with_visits_under(cities, watch.clone())?;
     let own = |city: usize| chosen.among_visits(instance.in_network(city));
     let mut precedences = Vec::new();
     for &(earlier, later) in &stated.precedences {
