@@ -26,8 +26,8 @@ fn assert_within(most_gap: f64, most_pivots: usize, instance: impl Fn(&mut Rng) 
         let instance = instance(&mut Rng::with_seed(seed));
         let outcome = solve(&instance, Method::BranchAndCut);
         assert_eq!(outcome.status, Status::Optimal);
-        gap = gap + root_gap(&instance, &outcome) / 4.0;
-        pivots = pivots + outcome.iterations / 4;
+        gap += root_gap(&instance, &outcome) / 4.0;
+        pivots += outcome.iterations / 4;
     }
     assert!(
         gap <= most_gap && pivots <= most_pivots,

@@ -53,8 +53,8 @@ pub(super) fn check(proof: &Proof, factor: f64) -> Result<()> {
 
 impl CheckingWork {
     fn add(&mut self, steps: usize, times: usize, allowed: usize) {
-        self.steps = self.steps + steps as f64 * times as f64;
-        self.allowed = self.allowed + allowed as f64;
+        self.steps += steps as f64 * times as f64;
+        self.allowed += allowed as f64;
     }
 
     /// The sweep enters a set once for each interval, and then visits them all.

@@ -280,7 +280,7 @@ impl Elimination {
         let entries = &mut self.columns[column as usize];
         entries.retain_mut(|(row, value)| {
             let (multiple, is_met) = &mut self.multiples[*row as usize];
-            *value = *value - factor * *multiple;
+            *value -= factor * *multiple;
             *is_met = *multiple != 0.0;
             let survives = !*is_met || value.abs() > CANCELLED;
             self.row_length[*row as usize] -= u32::from(!survives);

@@ -91,7 +91,7 @@ impl<T: Real> Anderson<T> {
                 mix[j] = total(1);
             }
             solve_damped(self.gram, &mut mix[..known]);
-            self.cycles = self.cycles + 1;
+            self.cycles += 1;
             self.last_norm = norm;
         }
         let weights = mix.map(|share| T::of(-share));

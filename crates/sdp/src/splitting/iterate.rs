@@ -154,9 +154,9 @@ impl<P: Polytope> Solver<'_, '_, P> {
                 g,
                 [z, r, p],
             );
-            self.iteration = self.iteration + 1;
-            self.flops = self.flops + cone.flops;
-            steps = steps + 1;
+            self.iteration += 1;
+            self.flops += cone.flops;
+            steps += 1;
 
             // Only a step with fresh eigenbases has a true dual solution to judge by.
             if is_exact {

@@ -288,9 +288,9 @@ impl RangeMin {
                 }
             }
             low = low.div_ceil(2);
-            high = high / 2;
-            first = first / 2;
-            last = last / 2;
+            high /= 2;
+            first /= 2;
+            last /= 2;
         }
     }
 

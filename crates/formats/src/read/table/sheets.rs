@@ -201,7 +201,7 @@ fn iso_seconds(text: &str) -> Option<f64> {
     };
     for (letter, length) in [('H', 3600.0), ('M', 60.0), ('S', 1.0)] {
         if let Some((count, after)) = rest.split_once(letter) {
-            seconds = seconds + length * count.parse::<f64>().ok()?;
+            seconds += length * count.parse::<f64>().ok()?;
             rest = after;
         }
     }

@@ -117,8 +117,8 @@ fn sweep(d: &mut [f64], e: &mut [f64], note_turn: &mut impl FnMut([f64; 2])) {
     let mut carried = minor;
     for i in (0..last).rev() {
         if !(1e-100..1e100).contains(&square) {
-            minor = minor * inverse;
-            old_minor = old_minor * inverse;
+            minor *= inverse;
+            old_minor *= inverse;
             square = 1.0;
             norm = 1.0;
             inverse = 1.0;

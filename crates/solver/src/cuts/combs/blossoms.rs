@@ -136,7 +136,7 @@ impl Piece {
             let is_kept = |handle: &Vec<u32>| !is_whole || 2 * handle.len() <= order.len().max(100);
             for handle in own.into_iter().chain(rest).filter(is_kept) {
                 room = room.saturating_sub(handle.len());
-                work = work + 30 * handle.len();
+                work += 30 * handle.len();
                 handles.push(handle);
             }
             if room == 0 {

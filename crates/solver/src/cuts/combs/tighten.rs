@@ -307,7 +307,7 @@ impl<'a> Tightener<'a> {
             }
         }
         self.spots[vertex as usize] = spot;
-        self.slack = self.slack - gain;
+        self.slack -= gain;
         self.touched.insert(vertex);
         for arc in self.graph.of(vertex as usize).iter() {
             self.border.insert(arc.0);

@@ -39,7 +39,7 @@ pub(crate) struct Legs {
 impl<'a> RuledGraph<'a> {
     /// `None` without rules.
     pub fn of(ordered: &'a OrderedGraph<'a>) -> Option<Self> {
-        Some(Self { rules: ordered.graph.rules.as_deref()?, ordered })
+        Some(Self { rules: ordered.graph.rules?, ordered })
     }
 
     pub(crate) fn legs(self, support: &Support) -> Legs {

@@ -81,7 +81,7 @@ impl<'a> TightWalks<'a> {
                 let second = self.other_end[v];
                 self.other_end[first] = second;
                 self.other_end[second] = first;
-                self.lacking[v] = self.lacking[v] - 1;
+                self.lacking[v] -= 1;
             }
             let is_stuck = |atom: usize| {
                 atom != self.home && self.last_edge[atom] == at && self.lacking[atom] > 0

@@ -165,7 +165,7 @@ impl<'a> Trees<'a> {
             count = 0;
             for root in (0..roots.len()).filter(|&own| roots[own] == own) {
                 numbers[root] = count as u32;
-                count = count + 1;
+                count += 1;
             }
             let renumbered: Vec<u32> = roots.iter().map(|&root| numbers[root]).collect();
             left.retain_mut(|(edge, _)| {
@@ -217,7 +217,7 @@ impl<'a> Trees<'a> {
             components.join(u, v);
             next[tail[u]] = v;
             tail[u] = tail[v];
-            size[u] = size[u] + size[v];
+            size[u] += size[v];
             born[u] = height;
         }
         let vertices: Vec<usize> =

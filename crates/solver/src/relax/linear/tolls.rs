@@ -44,7 +44,7 @@ impl Tolls {
         dual: &Dual<Arc<Cut>>,
         OrderedGraph { graph, position, .. }: &OrderedGraph,
     ) -> Option<Self> {
-        let &Implied { stops, home, .. } = graph.rules.as_deref()?;
+        let &Implied { stops, home, .. } = graph.rules?;
         let value = |units: i64| libm::scalbn(units as f64, -dual.shift);
         let mut potentials = Vec::from_iter(dual.potentials[..stops].iter().copied().map(value));
         let mut tolls = Vec::new();

@@ -74,7 +74,7 @@ impl<'a> Beam<'a> {
             + TOLL_WORK * self.pricing.tolls() * self.layer.groups();
         self.layer = self.layer.next(&labels);
         self.goal = self.goal.min(goal);
-        self.labels = self.labels + labels.len();
+        self.labels += labels.len();
         self.needed_labels +=
             labels.iter().filter(|label| label.bound < self.dropped.unwrap_or(goal)).count();
         self.trail.push(self.layer.labels.iter().map(|label| [label.parent, label.last]).collect());

@@ -108,7 +108,7 @@ pub(crate) fn kick_parts(
         };
         let division = Division { cities: PART_CITIES, seed, is_shared, budget };
         cycle = improve_parts(graph, &cycle, edges, division, kick).found;
-        left = left - kicks_a_city;
+        left -= kicks_a_city;
         seed = stream(seed, SEED);
     }
     cycle

@@ -99,7 +99,7 @@ impl<'a> LinKernighan<'a> {
                     i128::from(self.chain(t1, self.ring.beside(self.ring.position(t1), forwards)));
             }
             visits += 1;
-            if visits % 256 == 0 && budget.is_spent() {
+            if visits.is_multiple_of(256) && budget.is_spent() {
                 break;
             }
         }
