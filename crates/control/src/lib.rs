@@ -45,6 +45,9 @@ impl std::fmt::Display for Status {
     }
 }
 
+/// What is done within this time is never cut short, so that a tiny limit still gets a result.
+const MOMENT_SECONDS: f64 = 0.2;
+
 /// A deadline and an interrupt flag.
 #[derive(Clone)]
 pub struct Budget {
@@ -115,6 +118,11 @@ impl Budget {
 
     pub fn is_spent(&self) -> bool {
         self.stop().is_some()
+    }
+
+    /// Whether even the work that every run needs should be given up, or done in haste.
+    pub fn is_overdue(&self) -> bool {
+        self.is_spent() && self.elapsed() > MOMENT_SECONDS
     }
 }
 

@@ -10,11 +10,11 @@ use crate::Result;
 #[derive(clap::Subcommand)]
 pub(super) enum Command {
     /// Is this fractional edge vector in a relaxation?
-    Member(member::Arguments),
+    Member(Box<member::Arguments>),
     /// List the classes of facets of the tour polytope, with their bounds
-    Facets(facets::Arguments),
+    Facets(Box<facets::Arguments>),
     /// Reproduce the paper of de Klerk, Pasechnik and Sotirov
-    Paper(paper::Arguments),
+    Paper(Box<paper::Arguments>),
     /// Write a relaxation for another semidefinite solver
     Export(Box<export::Arguments>),
 }

@@ -261,6 +261,14 @@ pub(crate) fn sum_rounded_down(a: f64, b: f64) -> f64 {
 mod tests {
     use super::*;
 
+    #[test]
+    fn a_search_stops_when_it_is_told_to() {
+        let weights = Weights::from_roads(2, vec![(0, 1, 1.0)]).unwrap();
+        let watch = Watch { threads: None, says_stop: Some(std::sync::Arc::new(|| true)) };
+        let refusal = Network::of(&weights).distances(&[0, 1], &watch).unwrap_err();
+        assert!(refusal.to_string().contains("from 0 of its 2 stops"), "{refusal}");
+    }
+
     /// Weights of all sizes, so that some roads stay within a bucket and some leave the ring.
     #[test]
     fn the_distances_are_those_of_bellman_and_ford() {

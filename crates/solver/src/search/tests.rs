@@ -45,7 +45,7 @@ fn for_each_kind(check: impl Fn(&Graph, &BoxTree, &[WeightedEdge], [Vec<usize>; 
     for instance in (0..5).flat_map(|_| instances(&mut random)).collect::<Vec<_>>() {
         let graph = Graph::new(&instance);
         let boxes = BoxTree::new(&graph);
-        let mut near = near_edges(&graph, &boxes);
+        let mut near = near_edges(&graph, &boxes, &Budget::unlimited());
         near.sort_by(|a, b| a.value.total_cmp(&b.value));
         let cycles = [(); 2].map(|()| {
             let blurred: Vec<_> =
@@ -122,7 +122,8 @@ fn a_child_that_is_judged_either_way_gains_what_its_better_direction_does() {
         });
         let graph = Graph::new(&costs.mean);
         let weights = IntegerWeights::new(&graph, &first, true);
-        let candidates = candidates(&weights, &near_edges(&graph, &BoxTree::new(&graph)));
+        let candidates =
+            candidates(&weights, &near_edges(&graph, &BoxTree::new(&graph), &Budget::unlimited()));
         let parent = neighbours_of(&first);
         let mut crossover = Crossover::new(&weights, &candidates);
         let mut children = 0;
@@ -189,7 +190,7 @@ fn parts_make_one_shorter_cycle_whoever_shares_them() {
         let graph = Graph::new(&instance);
         let boxes = BoxTree::new(&graph);
         let kicks = Kicks { count: 20, ..Kicks::NONE };
-        let near = near_edges(&graph, &boxes);
+        let near = near_edges(&graph, &boxes, &Budget::unlimited());
         let blurred: Vec<_> =
             near.iter().map(|&edge| WeightedEdge { value: random.f64(), ..edge }).collect();
         let start = greedy_cycle(&graph, &blurred, &boxes, budget);

@@ -12,7 +12,6 @@ use tourbound_model::{Method, Result, Watch, bad_input, ensure};
 use crate::branch::TourListener;
 
 const MAX_THREADS: usize = 1024;
-const MOMENT_SECONDS: f64 = 0.5;
 const CHECKPOINT_SECONDS: f64 = 60.0;
 
 /// The settings of a run.
@@ -272,7 +271,7 @@ impl Options {
     #[doc(hidden)]
     pub fn watch(&self) -> Watch {
         let budget = self.budget();
-        let says_stop = move || budget.is_spent() && budget.elapsed() > MOMENT_SECONDS;
+        let says_stop = move || budget.is_overdue();
         Watch { threads: self.threads, says_stop: Some(Arc::new(says_stop)) }
     }
 

@@ -172,8 +172,11 @@ fn branch_and_cut(
     // Even the root of a tree takes several sweeps.
     let is_called_off =
         |session: &Session| plan.is_large && session.budget.stop() == Some(Status::Interrupted);
-    if is_called_off(session) && !resumes_tree {
-        session.best_bound.last.status = Status::Interrupted;
+    if plan.is_large
+        && !resumes_tree
+        && let Some(status) = session.budget.stop()
+    {
+        session.best_bound.last.status = status;
         return Ok(());
     }
     if plan.has_ascent && !resumes_tree {

@@ -46,7 +46,8 @@ impl<'a> Session<'a> {
         budget: Budget,
         resumed: Option<Certified>,
     ) -> Self {
-        let near = if graph.vertices > 2 { search::near_edges(graph, boxes) } else { Vec::new() };
+        let near =
+            if graph.vertices > 2 { search::near_edges(graph, boxes, &budget) } else { Vec::new() };
         let threads = rayon::current_num_threads().min(SHARING_THREADS);
         let sweep_seconds = SWEEP_FACTOR * budget.elapsed() * threads as f64;
         let budget = budget.keeping(sweep_seconds.min(LAST_SWEEP_SHARE * budget.remaining()));

@@ -103,7 +103,7 @@ impl<'a> TourSearch<'a> {
         let graph = model.ordered.graph;
         let enumeration = earlier.and_then(|tree| tree.enumeration.as_ref());
         let companion: Box<dyn Companion> = match graph.rules {
-            Some(rules) => Box::new(RuledSearch::new(graph, rules, run, enumeration)),
+            Some(rules) => Box::new(RuledSearch::new(graph, rules, run, work_limit, enumeration)),
             None => Box::new(PlainSearch::new(graph, guided(), run)),
         };
         Self {

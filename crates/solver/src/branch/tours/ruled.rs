@@ -43,6 +43,8 @@ pub(super) struct RuledSearch<'a> {
     graph: &'a Graph<'a>,
     rules: &'a Implied,
     run: &'a TreeRun<'a>,
+    /// The work of the whole run, cutting included.
+    work_limit: usize,
     annealer: Annealer<'a>,
     /// One thread at a time enumerates.
     widening: Mutex<Widening<'a>>,
@@ -85,6 +87,7 @@ impl<'a> RuledSearch<'a> {
         graph: &'a Graph<'a>,
         rules: &'a Implied,
         run: &'a TreeRun<'a>,
+        work_limit: usize,
         earlier: Option<&Enumeration>,
     ) -> Self {
         let tolls = earlier
@@ -97,6 +100,7 @@ impl<'a> RuledSearch<'a> {
             graph,
             rules,
             run,
+            work_limit,
             annealer: Annealer::new(graph, rules),
             widening: Mutex::new(widening),
             offered: Mutex::default(),
@@ -118,6 +122,8 @@ impl<'a> RuledSearch<'a> {
 
     /// Gives each search what it is due after so much cutting.
     fn share_out(&self, cutting_work: usize, budget: &Budget) {
+        let most = self.work_limit as f64 / (1.0 + ANNEALING_SHARE + ENUMERATION_SHARE);
+        let cutting_work = cutting_work.min(most as usize);
         let opening = OPENING_WORK * self.rules.stops.pow(2);
         self.anneal((ANNEALING_SHARE * cutting_work as f64) as usize, budget);
         self.enumerate(opening + (ENUMERATION_SHARE * cutting_work as f64) as usize, budget);
@@ -142,7 +148,8 @@ impl<'a> RuledSearch<'a> {
         let seed = stream(self.run.seed, self.annealing_work.fetch_add(work, Relaxed) as u64);
         let timer = self.run.log.start(Part::Search);
         let annealed = self.annealer.run(self.best_route(), work, seed, budget);
-        self.annealing_work.fetch_sub(work - annealed.work, Relaxed);
+        self.annealing_work.fetch_add(annealed.work, Relaxed);
+        self.annealing_work.fetch_sub(work, Relaxed);
         self.take(&annealed.found);
         timer.stop(annealed.work);
         true

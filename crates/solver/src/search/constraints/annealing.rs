@@ -13,6 +13,8 @@ const MOST_REMOVED: usize = 12;
 const MOVES_A_STOP: usize = 2;
 /// The nominal time of one step for each stop, in nanoseconds.
 const STEP_WORK: usize = 220;
+/// The nominal time to test one stop of a move against the rules, beside that for its sets.
+const TEST_WORK: usize = 4;
 /// A run begins at a temperature between these shares of the spread of near weights,
 /// and cools by this factor.
 const HEAT: [f64; 2] = [0.4, 4.0];
@@ -40,8 +42,12 @@ impl<'a> Annealer<'a> {
         let legs = Legs::new(graph, rules);
         let nearest = |others: &StopSet, weight: &dyn Fn(usize) -> f64| {
             let mut others: Vec<usize> = others.members().collect();
-            others.sort_by(|&a, &b| weight(a).total_cmp(&weight(b)));
+            let order = |a: &usize, b: &usize| weight(*a).total_cmp(&weight(*b)).then(a.cmp(b));
+            if others.len() > NEIGHBOURS {
+                others.select_nth_unstable_by(NEIGHBOURS, order);
+            }
             others.truncate(NEIGHBOURS);
+            others.sort_by(order);
             others
         };
         let next = Vec::from_iter(
@@ -72,12 +78,11 @@ impl<'a> Annealer<'a> {
     pub fn run(
         &self,
         start: Option<Vec<usize>>,
-        work: usize,
+        allowed_work: usize,
         seed: u64,
         budget: &Budget,
     ) -> Worked<Vec<usize>> {
         let mut random = Rng::with_seed(seed);
-        let steps = work / self.work(1);
         let mut current = match start {
             Some(route) => Draft { length: self.legs.length(&route), route, absent: Vec::new() },
             None => self.first_draft(&mut random),
@@ -85,9 +90,10 @@ impl<'a> Annealer<'a> {
         let mut best = current.clone();
         let mut work = 0;
         let hottest = self.spread * HEAT[0] * libm::pow(HEAT[1] / HEAT[0], random.f64());
+        let test_work = TEST_WORK + self.legs.rules.stops / 64;
 
-        for step in (0..steps).take_while(|step| step % 16 != 0 || !budget.is_spent()) {
-            let temperature = hottest * libm::pow(COOLING, step as f64 / steps as f64);
+        while work + self.work(1) <= allowed_work && !budget.is_spent() {
+            let temperature = hottest * libm::pow(COOLING, work as f64 / allowed_work as f64);
             let allowance = allowance(temperature, &mut random);
             let draft = self.reinserted(&current, &mut random);
             if (draft.absent.len(), draft.length - allowance)
@@ -96,8 +102,8 @@ impl<'a> Annealer<'a> {
             {
                 current = draft;
             }
-            self.rearrange(&mut current, temperature, &mut random);
-            work += self.work(1);
+            let tested = self.rearrange(&mut current, temperature, &mut random);
+            work += self.work(1).max(test_work * tested);
             if (current.absent.len(), current.length) < (best.absent.len(), best.length) {
                 best.clone_from(&current);
             }
@@ -143,7 +149,9 @@ impl<'a> Annealer<'a> {
     }
 
     /// Tries moves that give a stop one of its near neighbours.
-    fn rearrange(&self, draft: &mut Draft, temperature: f64, random: &mut Rng) {
+    /// Returns how many stops it tested against the rules.
+    fn rearrange(&self, draft: &mut Draft, temperature: f64, random: &mut Rng) -> usize {
+        let mut tested = 0;
         let rules = self.legs.rules;
         let mut position = vec![0; rules.stops];
         let locate = |route: &[usize], position: &mut [usize]| {
@@ -165,19 +173,28 @@ impl<'a> Annealer<'a> {
                 continue;
             }
             let room = allowance(temperature, random);
-            let moved = self.swapped(route, [leg, position[head] - 1, position[tail] % legs], room);
-            let moved = moved.or_else(|| self.reversed(route, [leg, position[head] % legs], room));
+            let three = [leg, position[head] - 1, position[tail] % legs];
+            let two = [leg, position[head] % legs];
+            let moved = self.swapped(route, three, room, &mut tested);
+            let moved = moved.or_else(|| self.reversed(route, two, room, &mut tested));
             if let Some(route) = moved.filter(|route| self.legs.is_in_time(route)) {
                 locate(&route, &mut position);
                 draft.length = self.legs.length(&route);
                 draft.route = route;
             }
         }
+        tested
     }
 
     /// The route with the two stretches between three legs exchanged (Gambardella and
     /// Dorigo, 2000).
-    fn swapped(&self, route: &[usize], mut legs: [usize; 3], room: f64) -> Option<Vec<usize>> {
+    fn swapped(
+        &self,
+        route: &[usize],
+        mut legs: [usize; 3],
+        room: f64,
+        tested: &mut usize,
+    ) -> Option<Vec<usize>> {
         legs.sort_unstable();
         let [a, b, c] = legs;
         let weight = |from: usize, to: usize| self.legs.weight(route[from], route[to + 1]);
@@ -188,12 +205,18 @@ impl<'a> Annealer<'a> {
         (a < b
             && b < c
             && growth <= room
-            && self.legs.is_in_order(second.iter().chain(first).copied()))
+            && self.legs.is_in_order(second.iter().chain(first).copied(), tested))
         .then(|| [&route[..=a], second, first, &route[c + 1..]].concat())
     }
 
     /// The route with the stretch between two legs reversed.
-    fn reversed(&self, route: &[usize], [one, other]: [usize; 2], room: f64) -> Option<Vec<usize>> {
+    fn reversed(
+        &self,
+        route: &[usize],
+        [one, other]: [usize; 2],
+        room: f64,
+        tested: &mut usize,
+    ) -> Option<Vec<usize>> {
         let a = one.min(other);
         let b = one.max(other);
         let weight = |from: usize, to: usize| self.legs.weight(route[from], route[to]);
@@ -202,7 +225,7 @@ impl<'a> Annealer<'a> {
         let backwards = || route[a + 1..=b].iter().rev().copied();
         (a + 1 < b
             && at_ends <= room
-            && self.legs.is_in_order(backwards())
+            && self.legs.is_in_order(backwards(), tested)
             && at_ends + within() <= room)
             .then(|| {
                 route[..=a]

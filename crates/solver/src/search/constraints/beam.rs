@@ -13,6 +13,8 @@ const LAYER_WORK: usize = 5_000;
 const LABEL_WORK: usize = 350;
 const CHILD_WORK: usize = 70;
 const TOLL_WORK: usize = 5;
+/// A label also compares a set of stops with that of each stop: so many pairs in a nanosecond.
+const PAIRS_A_NANOSECOND: usize = 200;
 
 pub(crate) struct Beam<'a> {
     pub pricing: Pricing<'a>,
@@ -68,8 +70,9 @@ impl<'a> Beam<'a> {
         if limit < goal {
             self.dropped = Some(self.dropped.map_or(limit, |dropped| dropped.min(limit)));
         }
+        let label_work = LABEL_WORK + self.pricing.rules.stops.pow(2) / PAIRS_A_NANOSECOND;
         let work = LAYER_WORK
-            + LABEL_WORK * self.layer.labels.len()
+            + label_work * self.layer.labels.len()
             + CHILD_WORK * children
             + TOLL_WORK * self.pricing.tolls() * self.layer.groups();
         self.layer = self.layer.next(&labels);

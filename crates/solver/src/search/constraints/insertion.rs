@@ -59,9 +59,11 @@ impl<'a> Legs<'a> {
     }
 
     /// Whether a part of a route has no stop after one that it should precede.
-    pub fn is_in_order(&self, part: impl IntoIterator<Item = usize>) -> bool {
+    /// `tested` counts the stops that it looks at.
+    pub fn is_in_order(&self, part: impl IntoIterator<Item = usize>, tested: &mut usize) -> bool {
         let mut passed = StopSet::new(self.rules.stops);
         part.into_iter().all(|stop| {
+            *tested += 1;
             passed.insert(stop);
             !self.rules.later[stop].meets(&passed)
         })

@@ -39,7 +39,7 @@ fn cycle_of(instance: &Instance, cities: &[usize], budget: &Budget) -> Option<Ve
     let cell = Instance::from_points(cities.iter().map(|&city| points[city]), metric).ok()?;
     let graph = Graph::new(&cell);
     let boxes = BoxTree::new(&graph);
-    let mut near = near_edges(&graph, &boxes);
+    let mut near = near_edges(&graph, &boxes, budget);
     near.sort_by(|a, b| a.value.total_cmp(&b.value));
     let cycle =
         improve(&graph, &greedy_cycle(&graph, &near, &boxes, budget), &near, Kicks::NONE, budget);

@@ -3,23 +3,31 @@
 use std::cell::Cell;
 
 use rayon::prelude::*;
+use tourbound_control::Budget;
 use tourbound_model::{BoxTree, EdgeKind, Graph, WeightedEdge};
 
 const NEAREST: usize = 5;
 /// A matrix has no directions to look in, so it gets more of the nearest.
 const NEAREST_WITHOUT_PLACES: usize = 8;
+/// Once the time is up, a vertex gets only what a first cycle needs.
+const NEAREST_IN_HASTE: usize = 2;
 
 /// The fixed edges, the cheapest edges at each vertex, and the cheapest into each quadrant around
 /// it, which tie clusters together. Each edge comes once, with its weight.
-pub(crate) fn near_edges(graph: &Graph, boxes: &BoxTree) -> Vec<WeightedEdge> {
+pub(crate) fn near_edges(graph: &Graph, boxes: &BoxTree, budget: &Budget) -> Vec<WeightedEdge> {
     let places = boxes.places();
     let vertices = boxes.vertices().collect::<Vec<usize>>().into_par_iter().with_min_len(256);
     let found = vertices.flat_map_iter(|u| {
-        let count = if u < places.len() { NEAREST } else { NEAREST_WITHOUT_PLACES };
+        let (count, quadrants) = if budget.is_overdue() {
+            (NEAREST_IN_HASTE, 0)
+        } else if u < places.len() {
+            (NEAREST, 4)
+        } else {
+            (NEAREST_WITHOUT_PLACES, 0)
+        };
         let mut others = cheapest(graph, boxes, u, count, |low, high| {
             low != high || places.get(u) != Some(&low)
         });
-        let quadrants = if u < places.len() { 4 } else { 0 };
         for quadrant in 0..quadrants {
             let reaches = |low: [f64; 3], high: [f64; 3]| {
                 let [x, y, _] = places[u];
