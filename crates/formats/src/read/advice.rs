@@ -29,6 +29,8 @@ pub(super) fn tried(
         let Some(settings) = waiting.pop_front() else { break };
         let Some(options) = with_settings(options, &settings) else { continue };
         match read(&options) {
+            // Nobody has a tour of one city in mind.
+            Ok(input) if input.instance.cities() == 1 => {}
             Ok(input) => ways.push(format!("{} ({})", spelt(&settings), summary(&input.reading))),
             // One option may lead to the need for another.
             Err(Error::Unclear { readings, .. }) => {

@@ -18,7 +18,7 @@ pub(crate) fn parse(body: &Body, options: &ReadOptions) -> Result<Input> {
     ensure!(
         columns.len() == 4,
         Input,
-        "a stroke has four coordinates; name x1, y1, x2 and y2 with `columns`"
+        "a stroke has four coordinates, x1, y1, x2 and y2, and no four columns are plainly those"
     );
     let mut strokes = Vec::new();
     for row in &body.rows {

@@ -16,13 +16,13 @@ pub(crate) struct Spread {
 }
 
 impl Table {
-    /// A text split so that one column holds pairs. Such a table may have no other numbers to tell
+    /// A text split so that some column holds pairs. Such a table may have no other numbers to tell
     /// its separator by.
     pub fn parse_with_pairs(text: &str) -> Option<Self> {
         let lines = text.lines().take(SAMPLE_ROWS);
         let sample = lines.collect::<Vec<_>>().join("\n");
         let fits = |&separator: &char| {
-            separator != ' ' && Self::split(&sample, 1, separator).columns_of_pairs().len() == 1
+            separator != ' ' && !Self::split(&sample, 1, separator).columns_of_pairs().is_empty()
         };
         let mut table = Self::split(text, 1, SEPARATORS.into_iter().find(fits)?);
         table.settle_decimal_mark(None, false).ok()?;
