@@ -69,7 +69,7 @@ class StuckClient:
         self.cluster = LocalCluster(n_workers=workers, threads_per_worker=1, processes=False, **local)
 
     def __enter__(self):
-        self.client = Client(self.cluster)
+        self.client = Client(self.cluster, set_as_default=False)
         self.gate = Event("gate", client=self.client)
         self.other_work = self.client.submit(Event.wait, self.gate, priority=100)
         return self.client

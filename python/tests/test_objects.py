@@ -159,3 +159,15 @@ def test_a_batch_takes_every_reading_option(tmp_path):
     assert (result.tour_length, result.ignored) == (140, ["column 1 (a)", "column 4 (due)", "line 6"])
     assert "ignoring the file's column 4 (due)" in repr(result) and "column 4 (due)" in result.routes
     assert tourbound.verify(result.instance, result.certificate).warnings == result.warnings
+
+
+def test_an_array_may_hold_points_of_many_dimensions():
+    points = np.array([[0, 0, 0, 0, 0], [0, 2, 3, 0, 6], [1, 4, 5, 4, 6]])
+    assert tourbound.solve(points, kind="points", path=True).tour_length == 7 + 5
+    assert tourbound.solve(points, kind="points", metric="manhattan", path=True).tour_length == 11 + 9
+
+
+@pytest.mark.parametrize(("close", "status"), [(20, "optimal"), (19, "infeasible")])
+def test_a_speed_may_have_a_unit(close, status):
+    stops = pd.DataFrame({"x": [0, 10], "y": [0, 0], "open_min": [0, 0], "close_min": [99, close]})
+    assert tourbound.solve(stops, windows=["open_min", "close_min"], speed="30 km/h").status == status

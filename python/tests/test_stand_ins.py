@@ -160,3 +160,13 @@ def test_the_call_of_scipy(maximize, pins):
     assert theirs.fun == costs[tuple(theirs.col_ind)] and theirs.keys() <= ours.keys() and ours.optimal
     with pytest.raises(tourbound.InputError, match="'linear'"):
         quadratic_assignment(a, b, options={"linear": a})
+
+
+def test_pyconcorde_has_coordinates_and_takes_a_seed_of_numpy():
+    solver = TSPSolver.from_data([0, 30, 30, 0], [0, 0, 40, 40], norm="EUC_2D")
+    assert (list(solver.x), list(solver.y), solver.z) == ([0, 30, 30, 0], [0, 0, 40, 40], None)
+    assert solver.solve(verbose=False, random_seed=np.int64(1)).optimal_value == 140
+
+
+def test_networkx_may_pass_on_a_name_that_the_distances_do_not_have():
+    assert length(SYMMETRIC, networkx_method(nx.from_numpy_array(SYMMETRIC), weight="km")[:-1]) == shortest(SYMMETRIC)

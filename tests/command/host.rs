@@ -99,3 +99,22 @@ fn a_signal_ends_a_wait_for_input_unless_it_was_ignored() {
     send(&child, "TERM");
     assert_eq!(child.wait().unwrap().code(), Some(130));
 }
+
+#[cfg(target_os = "linux")]
+#[test]
+fn a_limit_on_address_space_is_a_limit_on_memory() {
+    let scratch = Scratch::new();
+    let row = |u: usize| (0..44).map(|v| format!("{} ", u * v % 17)).collect::<String>() + "\n";
+    scratch.write("job", format!("44\n{}", (0..88).map(row).collect::<String>()));
+    let line = format!(
+        "ulimit -v 262144; exec '{}' qap job --method qap",
+        env!("CARGO_BIN_EXE_tourbound")
+    );
+    let output = std::process::Command::new("sh")
+        .args(["-c", &line])
+        .current_dir(scratch.path(""))
+        .output()
+        .unwrap();
+    assert_eq!(output.status.code(), Some(2));
+    assert!(String::from_utf8_lossy(&output.stderr).contains("GiB of memory"));
+}

@@ -3,6 +3,7 @@
 #[path = "../common/mod.rs"]
 mod common;
 
+mod callers;
 mod cli;
 mod host;
 mod questions;

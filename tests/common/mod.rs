@@ -2,6 +2,8 @@
 
 #![allow(dead_code, reason = "each test program uses its own part")]
 
+pub mod advice;
+
 use std::ffi::OsStr;
 use std::io::Write;
 use std::path::{Path, PathBuf};
@@ -178,6 +180,10 @@ impl Scratch {
 
     /// The program, in this folder. An argument that starts with `examples/` is one of ours.
     pub fn command(&self, line: &str) -> Command {
+        self.command_of(line.split(' '))
+    }
+
+    fn command_of<'a>(&self, words: impl Iterator<Item = &'a str>) -> Command {
         let mut command = Command::new(env!("CARGO_BIN_EXE_tourbound"));
         let argument = |word: &str| {
             if word.starts_with("examples/") {
@@ -186,14 +192,23 @@ impl Scratch {
                 OsStr::new(word).to_owned()
             }
         };
-        command.current_dir(self.0.path()).args(line.split(' ').map(argument));
+        command.current_dir(self.0.path()).args(words.map(argument));
         command
     }
 
+    /// The advice in a refusal is followed too.
     pub fn run(&self, line: &str) -> Run {
         let output = self.command(line).output().unwrap();
         let [out, err] =
             [output.stdout, output.stderr].map(|bytes| String::from_utf8(bytes).unwrap());
+        if output.status.code() == Some(2) && !line.starts_with("verify") {
+            for flags in advice::ways_out(&err) {
+                let words = advice::with_flags(line, &flags);
+                let followed = self.command_of(words.iter().map(String::as_str)).output().unwrap();
+                let complaint = String::from_utf8_lossy(&followed.stderr);
+                assert!(followed.status.success(), "{err} leads to {complaint}");
+            }
+        }
         Run { code: output.status.code().unwrap(), out, err }
     }
 

@@ -436,7 +436,7 @@ fn incomplete_rows_are_left_out_only_when_asked() {
     scratch.assert_fails(
         "solve gaps.csv",
         2,
-        "line 4, column 2: a number is missing; --skip-incomplete",
+        "line 4, column 2: a number is missing; add --skip-incomplete (4 cities",
     );
     let result = scratch.json("solve gaps.csv --skip-incomplete");
     assert_eq!(

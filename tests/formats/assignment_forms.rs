@@ -175,7 +175,6 @@ fn tables_that_could_be_misread_are_refused() {
         (",a,a\na,0,1\na,1,0\n", DISTANCES, "two rows are named \"a\""),
         ("0,3,1\n0,0,two\n0,0,0\n", DISTANCES, "line 2, column 3"),
         ("0,three,1\n0,0,2\n0,0,0\n", DISTANCES, "line 1, column 2"),
-        ("from,to,flow\na,b,3\nb,c,2\na,c,1\n", DISTANCES, "no column is"),
         (
             FLOWS,
             "0,5,9\n5,0,\n9,2,0\n",

@@ -53,7 +53,7 @@ fn pairs(line: impl Fn(usize, usize, f64) -> String) -> String {
 fn edge_lists_are_not_taken_for_points() {
     let two_weights =
         "a\tb\tkm\tmin\n".to_owned() + &pairs(|u, v, km| format!("P{u}\tP{v}\t{km}\t{}", 4.0 * km));
-    assert_refused(&two_weights, "--columns 1,2,3 or --columns 1,2,4");
+    assert_refused(&two_weights, "(km)), or --columns 1,2,4 (4 cities");
     assert_optimum(&two_weights, "--columns 1,2,3", 4, 7.0);
     assert_optimum(&two_weights, "--columns 1,2,4", 4, 28.0);
     assert_optimum(pairs(|u, v, km| format!("{u} {v} {{'weight': {km}}}")), "", 4, 7.0);
@@ -232,7 +232,7 @@ fn each_routing_service_is_read_with_its_failed_elements() {
     });
     let google =
         json!({ "rows": google.iter().map(|row| json!({ "elements": row })).collect::<Vec<_>>() });
-    assert_refused(google.to_string(), "--columns distance or --columns duration");
+    assert_refused(google.to_string(), "), or --columns duration (4 cities");
     assert_eq!(
         assert_optimum(google.to_string(), "--columns distance", 4, 180.0)["unit"],
         "metres"

@@ -5,7 +5,9 @@ mod common;
 
 mod accounting;
 mod assignment_forms;
+mod kinds;
 mod layouts;
 mod reading;
 mod rule_files;
+mod side_files;
 mod wild;

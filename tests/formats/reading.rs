@@ -10,7 +10,7 @@ use crate::common::*;
 
 fn parse_with(content: impl AsRef<[u8]>, options: &ReadOptions) -> tourbound::Result<Input> {
     let scratch = Scratch::new();
-    tourbound::read(scratch.write("file", content), options)
+    advice::read_advised(scratch.write("file", content), options)
 }
 
 #[track_caller]

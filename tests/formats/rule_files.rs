@@ -359,9 +359,9 @@ fn strokes_are_drawn_in_the_better_direction() {
         (&json!(60), &json!(50))
     );
 
-    assert_eq!(solved(&scratch, strokes, "--format strokes --path --start 2")["tour_length"], 60);
-    scratch.json("solve job --format strokes --path --start 2 --write-tour plot.csv");
-    let rows = "1,reversed,0,40,0,0,30,30\n2,forward,30,0,30,40,30,60\n3,reversed,60,40,60,0,,60\n";
+    assert_eq!(solved(&scratch, strokes, "--format strokes --path --start 2")["tour_length"], 90);
+    scratch.json("solve job --format strokes --path --start 1 --write-tour plot.csv");
+    let rows = "1,forward,0,0,0,40,30,30\n2,reversed,30,40,30,0,30,60\n3,forward,60,0,60,40,,60\n";
     assert_eq!(
         scratch.text("plot.csv"),
         format!("stroke,direction,x1,y1,x2,y2,next_leg,total_after\n{rows}")

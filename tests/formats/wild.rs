@@ -45,7 +45,7 @@ fn check_instance(file: &Path, expected: &Expected) {
     let mut flags = ReadOptions::default();
     flags.metric = expected.metric.as_ref().map(|metric| metric.parse().unwrap());
     if let Some(columns) = &expected.columns {
-        let refusal = tourbound::read(file, &ReadOptions::default()).unwrap_err().to_string();
+        let refusal = advice::read_advised(file, &ReadOptions::default()).unwrap_err().to_string();
         assert!(refusal.contains(&format!("`columns = {columns}`")), "{refusal}");
         flags.columns = columns.split(',').map(str::to_owned).collect();
     }
@@ -95,7 +95,7 @@ fn every_file_gives_its_listed_reading_and_length() {
             Kind::Tour => check_tour(&file, expected, &data),
             Kind::Refused => {
                 let refusal =
-                    tourbound::read(&file, &ReadOptions::default()).unwrap_err().to_string();
+                    advice::read_advised(&file, &ReadOptions::default()).unwrap_err().to_string();
                 assert!(refusal.contains(expected.must_say.as_ref().unwrap()), "{refusal}");
             }
         }

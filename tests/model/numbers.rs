@@ -235,12 +235,10 @@ fn a_lone_stroke_is_a_stroke_like_any_other() {
     let scratch = Scratch::new();
     let job = "x1,y1,x2,y2\n1,1,6,13\n";
     assert_optimum(&proved(&scratch, job, "--format strokes --metric manhattan"), 17.0);
-    for (ends, is_reversed) in
-        [("--start 1", false), ("--start 2", true), ("--end 1", true), ("--end 2", false)]
-    {
+    for ends in ["--start 1", "--end 1", "--start 1 --end 1"] {
         let result = proved(&scratch, job, &format!("--format strokes --path {ends}"));
         assert_optimum(&result, 0.0);
-        assert_eq!(result["strokes"], json!([{ "stroke": 1, "reversed": is_reversed }]));
+        assert_eq!(result["strokes"], json!([{ "stroke": 1, "reversed": false }]));
         assert_optimum(&scratch.json("verify job proof.json --format strokes"), 0.0);
     }
 }
