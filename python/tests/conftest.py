@@ -1,4 +1,5 @@
 import os
+import signal
 from pathlib import Path
 
 import pytest
@@ -20,3 +21,9 @@ def needs():
 @pytest.fixture
 def root():
     return Path(__file__).resolve().parents[2]
+
+
+@pytest.fixture(autouse=True, scope="session")
+def heeding_ctrl_c():
+    """A shell starts background jobs with Ctrl-C ignored, and a test that sends it would never end."""
+    signal.signal(signal.SIGINT, signal.default_int_handler)

@@ -110,13 +110,9 @@ def origin_of(problem: Any, request: Request, weight: str) -> Origin:
         what = "a graph" + (f", ignored: {', '.join(ignored)}" if ignored else "")
         return Origin(instance=replace(_from_roads(roads, len(names), what, reading), names=names, ignored=ignored))
     array = as_array(problem)
-    if np.ndim(array) == 2 and np.shape(array)[1] > 3 and _are_points(reading):
-        return _of_vectors(table(array, "the instance"), reading)
+    if reading["format"] == "points" and (vectors := table(array, "the instance")).shape[1] > 3:
+        return _of_vectors(vectors, reading)
     return Origin(instance=_from_array(array, reading))
-
-
-def _are_points(reading: Mapping[str, Any]) -> bool:
-    return bool(reading["format"] == "points")
 
 
 def _of_vectors(points: Floats, reading: dict[str, Any]) -> Origin:
@@ -173,8 +169,10 @@ def _from_array(array: Any, reading: Mapping[str, Any]) -> Instance:
             raise InputError(f"the matrix must be square, but its shape is {values.shape}")
         return Instance(_as_weights(values, reading), reading=f"{rows} cities, a full matrix", warnings=warnings)
     if columns not in (2, 3):
-        raise InputError(f"an array of shape {values.shape} is neither points, with 2 or 3 columns, nor a matrix; "
-            'for points of more dimensions, add kind="points"')
+        raise InputError(
+            f"an array of shape {values.shape} is neither points, with 2 or 3 columns, nor a matrix; "
+            'for points of more dimensions, add kind="points"'
+        )
     metric = reading.get("metric") or "euclidean"
     return Instance(values, metric, reading=f"{rows} cities, coordinates, {metric} distance", warnings=warnings)
 
