@@ -19,6 +19,7 @@ const STEP_LENGTHS: [f64; 2] = [0.1, 0.001];
 const MOMENTUM: f64 = 0.7;
 /// The tree is grown on few edges; this often, all pairs are priced for the ones that it lacks.
 const PRICING_PERIOD: usize = 100;
+const FIRST_PRICING: usize = 25;
 /// With time for fewer sweeps than this, more steps gain more than pricing would.
 const SWEEPS_FOR_PRICING: f64 = 8.0;
 
@@ -44,13 +45,18 @@ pub(crate) fn ascend(
     let started = budget.elapsed();
     let allowed = budget.remaining();
     for step in (0..=STEPS).take_while(|_| allowed > 0.0) {
+        let is_interrupted = budget.stop() == Some(Status::Interrupted);
+        // The first steps are not worth the wait for their check.
+        if is_interrupted && (best.is_some() || step < FIRST_PRICING) {
+            break;
+        }
         let tree = trees.minimum(&pi);
         // With little time the steps shrink faster, so that the ascent ends settled.
         let timed = if budget.is_spent() { 1.0 } else { (budget.elapsed() - started) / allowed };
         let progress = timed.max(step as f64 / STEPS as f64);
-        if progress >= 1.0 && !is_priced {
+        if progress >= 1.0 && (!is_priced || is_interrupted) {
             best = Some(trees.multipliers(&pi, &tree));
-        } else if is_priced && (progress >= 1.0 || step % PRICING_PERIOD == PRICING_PERIOD / 4) {
+        } else if is_priced && (progress >= 1.0 || step % PRICING_PERIOD == FIRST_PRICING) {
             let multipliers = trees.multipliers(&pi, &tree);
             let is_free = |u, v| graph.edge(u, v) == EdgeKind::Free;
             let priced = price(graph, boxes, &multipliers, -1e-6 * potentials.scale, 2, is_free);

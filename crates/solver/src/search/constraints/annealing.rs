@@ -177,6 +177,7 @@ impl<'a> Annealer<'a> {
             let two = [leg, position[head] % legs];
             let moved = self.swapped(route, three, room, &mut tested);
             let moved = moved.or_else(|| self.reversed(route, two, room, &mut tested));
+            tested += moved.as_ref().map_or(0, Vec::len);
             if let Some(route) = moved.filter(|route| self.legs.is_in_time(route)) {
                 locate(&route, &mut position);
                 draft.length = self.legs.length(&route);

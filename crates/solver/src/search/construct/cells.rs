@@ -14,14 +14,15 @@ const CELL_CITIES: usize = 16_000;
 /// A join is sought among this many edges of each cycle, the nearest to the other's cell.
 const JOINS_IN_VIEW: usize = 100;
 
-/// `None` unless the instance is closed tours of free points, and fills several cells.
+/// `None` unless the instance is closed tours of free points, and fills several cells,
+/// and there is time left.
 pub(crate) fn cycle_by_cells(
     graph: &Graph,
     boxes: &BoxTree,
     budget: &Budget,
 ) -> Option<Vec<usize>> {
     let instance = graph.instance;
-    (is_plain(instance) && graph.vertices > 4 * CELL_CITIES)
+    (is_plain(instance) && graph.vertices > 4 * CELL_CITIES && !budget.is_spent())
         .then(|| cycle_of(instance, &boxes.vertices().collect::<Vec<usize>>(), budget))?
 }
 

@@ -1,6 +1,7 @@
 //! The edges to each vertex's near neighbours.
 
 use std::cell::Cell;
+use std::sync::OnceLock;
 
 use rayon::prelude::*;
 use tourbound_control::Budget;
@@ -9,7 +10,7 @@ use tourbound_model::{BoxTree, EdgeKind, Graph, WeightedEdge};
 const NEAREST: usize = 5;
 /// A matrix has no directions to look in, so it gets more of the nearest.
 const NEAREST_WITHOUT_PLACES: usize = 8;
-/// Once the time is up, a vertex gets only what a first cycle needs.
+/// Once the time is up, a vertex gets only what a first cycle needs, and after a moment nothing.
 const NEAREST_IN_HASTE: usize = 2;
 
 /// The fixed edges, the cheapest edges at each vertex, and the cheapest into each quadrant around
@@ -17,8 +18,14 @@ const NEAREST_IN_HASTE: usize = 2;
 pub(crate) fn near_edges(graph: &Graph, boxes: &BoxTree, budget: &Budget) -> Vec<WeightedEdge> {
     let places = boxes.places();
     let vertices = boxes.vertices().collect::<Vec<usize>>().into_par_iter().with_min_len(256);
+    // Counts from when the time is first seen to be up.
+    let haste = OnceLock::new();
+    let is_abandoned = || haste.get().is_some_and(Budget::is_overdue);
     let found = vertices.flat_map_iter(|u| {
-        let (count, quadrants) = if budget.is_overdue() {
+        let (count, quadrants) = if is_abandoned() {
+            (0, 0)
+        } else if budget.is_overdue() {
+            haste.get_or_init(|| Budget::unlimited().at_most(0.0));
             (NEAREST_IN_HASTE, 0)
         } else if u < places.len() {
             (NEAREST, 4)
@@ -52,6 +59,10 @@ pub(crate) fn near_edges(graph: &Graph, boxes: &BoxTree, budget: &Budget) -> Vec
             .map(move |(weight, v)| WeightedEdge::new(u.min(v), u.max(v), weight))
     });
     let mut edges: Vec<WeightedEdge> = found.collect();
+    // Potentials from the edges of only some vertices would be worse than none.
+    if is_abandoned() {
+        edges.retain(|edge| graph.edge(edge.u, edge.v) == EdgeKind::Fixed);
+    }
     edges.extend(twins(graph, places));
     edges.par_sort_unstable_by_key(|&WeightedEdge { u, v, .. }| (u, v));
     edges.dedup();
@@ -80,6 +91,9 @@ fn cheapest(
     within: impl Fn([f64; 3], [f64; 3]) -> bool,
 ) -> Vec<(f64, usize)> {
     let mut found = Vec::<(f64, usize)>::with_capacity(count + 5);
+    if count == 0 {
+        return found;
+    }
     let worst = Cell::new(f64::INFINITY);
     // Ties go to the vertices that follow u, so that equal vertices do not all choose the same few.
     let rank = |(weight, v): (f64, usize)| (weight, v.wrapping_sub(u));
