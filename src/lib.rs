@@ -32,20 +32,26 @@ pub mod study;
 pub use reading::{
     read, read_all, read_assignment, read_bytes, read_point, read_qap, read_qap_tables, read_tour,
 };
-pub use tourbound_certificate::{Certificate, verify, verify_point, verify_qap};
+pub use tourbound_certificate::{Certificate, verify, verify_point, verify_qap, verify_scheme};
 pub use tourbound_check::proof::{Bound, Separation, Verdict};
 pub use tourbound_formats::read::{Given, Input};
 pub use tourbound_formats::{Format, ReadOptions};
 pub use tourbound_model::{
-    Call, Error, Instance, Method, Metric, PathEnds, Point, Qap, Result, Stroke, Window,
+    Call, Error, Instance, Method, Metric, PathEnds, Point, Qap, Result, SchemeProblem, Stroke,
+    Window,
 };
 #[cfg(feature = "solver")]
 pub use {
     tourbound_control::Status,
     tourbound_solver::{
-        Options, Outcome, Progress, QapOutcome, bound, bound_qap, compare, scheme, solve, solve_qap,
+        Options, Outcome, Progress, QapOutcome, SchemeOutcome, bound, bound_qap, compare, scheme,
+        scheme_bound, solve, solve_qap,
     },
 };
+
+#[cfg(feature = "solver")]
+#[doc(hidden)]
+pub use tourbound_solver::duals;
 
 #[cfg(all(doctest, feature = "solver"))]
 #[doc = include_str!("../README.md")]

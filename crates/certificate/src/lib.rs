@@ -17,7 +17,7 @@ pub use reading::Heading;
 use serde::Deserialize;
 use tourbound_check::proof::{self, AssignmentNode, Bound, Inequality, Separation, TourNode};
 use tourbound_check::verify::{self, Claim, Evidence};
-use tourbound_model::{Form, Instance, Method, PathEnds, Point, Qap, Result};
+use tourbound_model::{Form, Instance, Method, PathEnds, Point, Qap, Result, SchemeProblem};
 pub use work::MAX_LABELS;
 
 use crate::store::StoredList;
@@ -30,6 +30,8 @@ pub type AssignmentTree = proof::AssignmentTree<StoredList<AssignmentNode>>;
 const FORMAT: &str = "tourbound";
 /// The version of the certificates for routes with rules, and of no others.
 const RULES_VERSION: u32 = 4;
+/// The first version that has the blocks of any association scheme.
+const SCHEME_VERSION: u32 = 5;
 
 /// A proof of a lower bound, which [`verify`](verify()) checks without any solver.
 #[derive(Clone, Debug, PartialEq, Deserialize)]
@@ -71,6 +73,10 @@ impl Certificate {
         certificate
     }
 
+    pub fn in_scheme(problem: &SchemeProblem, bound: f64, proof: Proof) -> Self {
+        Self::plain(problem.hash(), Method::Scheme, bound, proof)
+    }
+
     pub fn for_point(point: &Point, method: Method, bound: f64, proof: Proof) -> Self {
         Self::plain(point.hash(), method, bound, proof)
     }
@@ -83,6 +89,9 @@ impl Certificate {
             |inequality: &Inequality<u32>| matches!(inequality, Inequality::Directed { .. });
         match &self.proof {
             _ if self.claim.has_rules => RULES_VERSION,
+            Proof::InScheme(_) => SCHEME_VERSION,
+            Proof::Assignments(multipliers) if multipliers.scheme.is_some() => SCHEME_VERSION,
+            Proof::AssignmentTree { tree, .. } if tree.start.is_some() => SCHEME_VERSION,
             Proof::TourTree { tree, .. } if tree.needs_rules() => RULES_VERSION,
             _ if self.claim.route.is_some() || !self.claim.form.is_plain() => 3,
             Proof::TourTree { tree, .. } if tree.inequalities.iter().any(is_directed) => 3,
@@ -132,6 +141,11 @@ impl Certificate {
         matches!(self.proof, Proof::Assignments(_) | Proof::AssignmentTree { .. })
     }
 
+    /// Whether it bounds a [`SchemeProblem`].
+    pub fn is_for_scheme_problem(&self) -> bool {
+        matches!(self.proof, Proof::InScheme(_))
+    }
+
     /// Multiplies the limit on the work of checking it, which is in proportion to its content.
     #[must_use]
     pub fn with_max_work(self, max_work: f64) -> Self {
@@ -170,6 +184,11 @@ pub fn verify(instance: &Instance, certificate: &Certificate) -> Result<Bound> {
 /// Derives the bound that a certificate proves on every assignment.
 pub fn verify_qap(qap: &Qap, certificate: &Certificate) -> Result<Bound> {
     Ok(verify::assignments(qap, certificate, |_| ())?.as_stated(qap))
+}
+
+/// Derives the bound that a certificate proves on the permutations that meet a problem's cuts.
+pub fn verify_scheme(problem: &SchemeProblem, certificate: &Certificate) -> Result<Bound> {
+    verify::in_scheme(problem, certificate)
 }
 
 /// Checks that a certificate's inequality holds on its relaxation and fails at the point.

@@ -14,7 +14,7 @@ use tourbound_model::{Error, Form, Method, PathEnds, Result, ensure};
 
 use crate::{AssignmentTree, Certificate, FORMAT, Proof, RULES_VERSION, TourTree};
 
-const LATEST_VERSION: u32 = 4;
+const LATEST_VERSION: u32 = 5;
 /// Gzip data may expand to this much, and to this many times its size on top.
 /// Digits pack by about 3.
 const FREE_BYTES: f64 = (32 << 20) as f64;
@@ -73,10 +73,13 @@ impl Document {
         {
             return None;
         }
+        let has_scheme = multipliers.scheme.is_some();
         let is_lift_alone = multipliers.lift.is_some() && multipliers.potentials.is_empty();
         Some(if !self.weights.is_empty() {
             Proof::Point { weights: std::mem::take(&mut self.weights), multipliers }
-        } else if self.method == Method::GilmoreLawler || is_lift_alone {
+        } else if has_scheme && multipliers.potentials.is_empty() {
+            Proof::InScheme(multipliers)
+        } else if self.method == Method::GilmoreLawler || is_lift_alone || has_scheme {
             Proof::Assignments(multipliers)
         } else {
             Proof::Tours(multipliers)
@@ -98,7 +101,11 @@ impl TryFrom<Document> for Certificate {
         let proof = proof.ok_or_else(misfit)?;
         let has_rules = version == RULES_VERSION;
         let fits = match proof {
-            Proof::Tours(_) | Proof::TourTree { .. } => form.is_plain(),
+            Proof::Tours(_) | Proof::TourTree { .. } => form.is_plain() && version <= RULES_VERSION,
+            Proof::InScheme(_) => {
+                let is_bare = route.is_none() && path.is_none() && form.is_plain();
+                is_bare && method == Method::Scheme && !has_rules
+            }
             Proof::Assignments(_) | Proof::AssignmentTree { .. } => route.is_none() && !has_rules,
             Proof::Point { .. } => route.is_none() && version == 1,
         };

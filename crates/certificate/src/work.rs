@@ -4,7 +4,8 @@
 //! in steps of about a nanosecond.
 
 use tourbound_check::proof::{
-    Enumeration, Factor, Inequality, Intervals, Multipliers, Nodes, atoms, directed_atoms,
+    Enumeration, Factor, Inequality, Intervals, Multipliers, Nodes, SchemeDual, atoms,
+    directed_atoms,
 };
 use tourbound_model::{Result, ensure};
 
@@ -27,11 +28,15 @@ pub(super) fn check(proof: &Proof, factor: f64) -> Result<()> {
     match proof {
         Proof::Tours(multipliers)
         | Proof::Assignments(multipliers)
+        | Proof::InScheme(multipliers)
         | Proof::Point { multipliers, .. } => {
             work.add_multipliers(multipliers);
         }
         Proof::TourTree { tree, .. } => work.add_tree(tree)?,
         Proof::AssignmentTree { tree, .. } => {
+            if let Some(start) = &tree.start {
+                work.add_multipliers(start);
+            }
             for node in tree.nodes.iter() {
                 for multipliers in node?.multipliers.iter() {
                     work.add_multipliers(multipliers);
@@ -73,7 +78,7 @@ impl CheckingWork {
 
     fn add_multipliers(
         &mut self,
-        Multipliers { potentials, cuts, blocks, connectivity, trees, lift, .. }: &Multipliers,
+        Multipliers { potentials, cuts, blocks, connectivity, trees, lift, scheme, .. }: &Multipliers,
     ) {
         let n = potentials.len();
         for cut in cuts.iter() {
@@ -94,6 +99,9 @@ impl CheckingWork {
         for factor in factors {
             self.add_factor(factor);
         }
+        if let Some(scheme) = scheme {
+            self.add_scheme(scheme);
+        }
         if let Some(lift) = lift {
             let content = lift
                 .items
@@ -107,6 +115,18 @@ impl CheckingWork {
                 lift.factor.len(),
                 100_000 * content,
             );
+        }
+    }
+
+    /// Each pair of items weighs each block in each class.
+    fn add_scheme(&mut self, SchemeDual { classes, row_sums, blocks, .. }: &SchemeDual) {
+        let pairs = classes.len().pow(2) / 2;
+        let count = row_sums.first().map_or(0, Vec::len);
+        let content = row_sums.iter().flatten().filter(|&&entry| entry != 0).count();
+        self.add(pairs, count * (blocks.len() + 20), 300_000 * content);
+        for block in blocks {
+            self.add_factor(&block.factor);
+            self.add_factor(&block.basis);
         }
     }
 

@@ -35,9 +35,9 @@ impl Serialize for Certificate {
             map.serialize_entry("route", route)?;
         }
         match &self.proof {
-            Proof::Tours(multipliers) | Proof::Assignments(multipliers) => {
-                map.serialize_entry("multipliers", multipliers)?
-            }
+            Proof::Tours(multipliers)
+            | Proof::Assignments(multipliers)
+            | Proof::InScheme(multipliers) => map.serialize_entry("multipliers", multipliers)?,
             Proof::Point { weights, multipliers } => {
                 map.serialize_entry("weights", weights)?;
                 map.serialize_entry("multipliers", multipliers)?;

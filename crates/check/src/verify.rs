@@ -1,6 +1,8 @@
 //! A certificate is accepted if it is for the problem, and the checker derives what it claims.
 
-use tourbound_model::{Error, Form, Instance, Method, PathEnds, Point, Qap, Result, ensure};
+use tourbound_model::{
+    Error, Form, Instance, Method, PathEnds, Point, Qap, Result, SchemeProblem, ensure,
+};
 
 use crate::proof::{
     self, AssignmentNode, Bound, Case, Nodes, Proof, Region, Separation, TourNode, Visit,
@@ -81,6 +83,16 @@ pub fn assignments(
     check_hash(claim, &qap.hash())?;
     evidence.check_work()?;
     let bound = proof::derive_assignments(qap, claim.method, evidence.proof(), visit)?;
+    check_claim(claim, bound.claim())?;
+    Ok(bound)
+}
+
+/// The bound on the permutations that meet a problem's cuts.
+pub fn in_scheme(problem: &SchemeProblem, evidence: &impl Evidence) -> Result<Bound> {
+    let claim = evidence.claim();
+    check_hash(claim, &problem.hash())?;
+    evidence.check_work()?;
+    let bound = proof::derive_in_scheme(problem, evidence.proof())?;
     check_claim(claim, bound.claim())?;
     Ok(bound)
 }

@@ -2,7 +2,7 @@
 
 use sha2::{Digest, Sha256};
 
-use crate::assignment::Qap;
+use crate::assignment::{ClassTerm, Qap, SchemeProblem};
 use crate::constraints::Timing;
 use crate::edge_values::Point;
 use crate::instance::Instance;
@@ -103,6 +103,22 @@ impl Qap {
             heading += &format!(" pin {item} {place}");
         }
         digest(&heading, self.a.iter().chain(&self.b).chain(&self.linear).copied())
+    }
+}
+
+impl SchemeProblem {
+    #[doc(hidden)]
+    pub fn hash(&self) -> String {
+        let heading = format!("scheme {} cuts {}", self.places(), self.cuts.len());
+        let mut numbers: Vec<f64> = self.classes.pairs().map(|pair| pair.2 as f64).collect();
+        numbers.extend(self.costs.iter().flatten());
+        for cut in &self.cuts {
+            numbers.extend([cut.right_side, cut.terms.len() as f64]);
+            for &ClassTerm { class, u, v, coefficient } in &cut.terms {
+                numbers.extend([class as f64, u as f64, v as f64, coefficient]);
+            }
+        }
+        digest(&heading, numbers.into_iter())
     }
 }
 

@@ -21,7 +21,7 @@ mod reductions;
 mod watch;
 mod weights;
 
-pub use assignment::{Form, Placed, Qap, Role};
+pub use assignment::{ClassCut, ClassTerm, Classes, Form, Placed, Qap, Role, SchemeProblem};
 pub use collections::{DisjointSets, StopSet};
 pub use constraints::{Constraints, PathEnds, Timing, Window};
 pub use edge_values::Point;

@@ -9,7 +9,8 @@ use serde::{Deserialize, Serialize};
 pub enum Method {
     /// The linear programme with all subtour cuts.
     HeldKarp,
-    /// The association-scheme relaxation of de Klerk, Pasechnik and Sotirov.
+    /// The association-scheme relaxation of de Klerk, Pasechnik and Sotirov: for tours, and for
+    /// assignments whose distances or flows lie in a scheme.
     Scheme,
     /// The algebraic-connectivity relaxation of Cvetković, Čangalović and Kovačević-Vujčić.
     Cvetkovic,
@@ -39,7 +40,7 @@ impl Method {
     /// The methods that take assignments.
     #[doc(hidden)]
     pub const FOR_ASSIGNMENTS: &[Self] =
-        &[Self::BranchAndBound, Self::Regional, Self::Qap, Self::GilmoreLawler];
+        &[Self::BranchAndBound, Self::Regional, Self::Qap, Self::Scheme, Self::GilmoreLawler];
 
     /// The methods that take tours.
     #[doc(hidden)]
@@ -75,8 +76,8 @@ impl std::str::FromStr for Method {
 
     fn from_str(text: &str) -> Result<Self, Self::Err> {
         let all = || {
-            Self::all_for_tours()
-                .chain(Self::FOR_ASSIGNMENTS.iter().copied().filter(|&method| method != Self::Qap))
+            let others = Self::FOR_ASSIGNMENTS.iter().copied();
+            Self::all_for_tours().chain(others.filter(|method| !Self::FOR_TOURS.contains(method)))
         };
         all().find(|method| method.name() == text.replace('_', "-")).ok_or_else(|| {
             let known: Vec<&str> = all().map(Self::name).collect();

@@ -16,5 +16,6 @@ mod solve;
 pub use branch::TourListener;
 pub use branch::{Grown, SharedTree};
 pub use solve::{
-    Options, Outcome, Progress, QapOutcome, bound, bound_qap, compare, solve, solve_qap,
+    Options, Outcome, Progress, QapOutcome, SchemeOutcome, bound, bound_qap, compare, duals,
+    scheme_bound, solve, solve_qap,
 };

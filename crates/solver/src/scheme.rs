@@ -121,7 +121,7 @@ impl CycleScheme {
         a.abs_diff(b).min(self.n - a.abs_diff(b))
     }
 
-    pub(crate) fn matrix(self, entry: impl Fn(usize, usize) -> f64) -> Matrix {
+    fn matrix(self, entry: impl Fn(usize, usize) -> f64) -> Matrix {
         (0..self.n).map(|u| (0..self.n).map(|v| entry(u, v)).collect()).collect()
     }
 }

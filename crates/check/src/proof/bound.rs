@@ -1,8 +1,8 @@
 //! A bound, and what it says of a solution.
 
-use tourbound_model::exact::{Exact, round_down, round_up};
+use tourbound_model::exact::{Exact, exactly, round_down, round_up};
 use tourbound_model::numbers::value;
-use tourbound_model::{Instance, Method, Precision, Qap, Result, Step};
+use tourbound_model::{Instance, Method, Precision, Qap, Result, SchemeProblem, Step};
 
 /// Where no bound can meet a length exactly, this relative gap counts as optimal.
 const OPTIMAL_WITHIN: f64 = 1e-9;
@@ -62,6 +62,15 @@ impl Bound {
 
     pub(super) fn on_assignments(qap: &Qap, method: Method, exact: Exact) -> Self {
         Self::new(method, exact.clone(), &exact, qap.precision())
+    }
+
+    /// Past the cost that any permutation could have, it proves that none meets the cuts.
+    pub(super) fn in_scheme(problem: &SchemeProblem, exact: Exact) -> Self {
+        let is_infeasible = exact > exactly(problem.ceiling());
+        Self {
+            is_infeasible,
+            ..Self::new(Method::Scheme, exact.clone(), &exact, problem.precision())
+        }
     }
 
     /// The same as its user states the problem: for a maximum, an upper bound.

@@ -4,15 +4,14 @@ use dashu_int::UBig;
 use tourbound_model::{BoxTree, EdgeKind, Graph, Result, ensure};
 
 use super::assignments::bounds as assignment;
+use super::charges::Ranges;
 use super::cosine;
-use super::gram::Gram;
+use super::gram::{Gram, MAX_DENSE_VERTICES};
 use super::grid::{Grid, add};
 use super::multipliers::{Block, Lift, Multipliers};
 use super::tours::inequality::check_set;
 use super::tours::pairs::{ANY_COST, OrderedGraph, Prices};
 use super::tours::region::Region;
-
-const MAX_DENSE_VERTICES: usize = 1 << 10;
 
 /// The least that an edge adds to a tour: `used` if the tour takes it, else `unused`.
 fn cheaper(edge: EdgeKind, used: i128, unused: i128) -> i128 {
@@ -126,21 +125,19 @@ impl<'a> AllPairs<'a> {
                 + i128::from(blocks[i].offsets[v])
         };
         let table = cosine::table(n);
-        let at_steps =
-            |k: usize| blocks.iter().map(|block| table[block.frequency as usize * k % n]).collect();
-        let cosines: Vec<Vec<i128>> = (0..=n / 2).map(at_steps).collect();
+        let cosine = |block: &Block, k: usize| table[block.frequency as usize * k % n] as i64;
+        let at_steps = |k: usize| blocks.iter().map(|block| cosine(block, k)).collect();
+        // Each cosine is off by less than one unit.
+        let ranges =
+            Ranges { centres: (1..=n / 2).map(at_steps).collect(), radii: vec![1; blocks.len()] };
 
         let mut z = Vec::new();
+        let mut charges = Vec::new();
         let pairs = self.sum_over_pairs(|u, v| {
             z.clear();
             z.extend((0..blocks.len()).map(|i| entry(i, u, v)));
-            // Each cosine is off by less than one unit.
-            let error: i128 = z.iter().map(|z| z.abs()).sum();
-            let charge = |k: usize| {
-                let sum: i128 = cosines[k].iter().zip(&z).map(|(cosine, z)| cosine * z).sum();
-                (-2 * (sum + error)) >> cosine::BITS
-            };
-            (charge(1), (2..=n / 2).map(charge).min().unwrap_or(ANY_COST))
+            ranges.charge(&z, 2, &mut charges);
+            (charges[0], charges[1..].iter().copied().min().unwrap_or(ANY_COST))
         })?;
         add(
             pairs,

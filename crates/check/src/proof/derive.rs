@@ -3,10 +3,12 @@
 use serde::Serialize;
 use tourbound_model::exact::{Exact, exactly, round_down};
 use tourbound_model::{
-    BoxTree, Error, Graph, Instance, Method, Point, Qap, Reduction, Repeats, Result, ensure,
+    BoxTree, Error, Graph, Instance, Method, Point, Qap, Reduction, Repeats, Result, SchemeProblem,
+    ensure,
 };
 
 use super::assignments::bounds::ReducedCosts;
+use super::assignments::scheme;
 use super::assignments::tree::{AssignmentNode, AssignmentTree, Case};
 use super::bound::Bound;
 use super::cycle::{AllPairs, sparse_bound};
@@ -39,6 +41,8 @@ pub struct Separation {
 pub enum Proof<T, A> {
     Tours(Multipliers),
     Assignments(Multipliers),
+    /// For a problem that has a cost for each class of a scheme.
+    InScheme(Multipliers),
     /// The weights of the inequality that cuts a point off, and the bound on tours under them.
     Point {
         weights: Vec<Vec<i32>>,
@@ -214,7 +218,19 @@ pub fn derive_for_qap(qap: &Qap, method: Method, multipliers: &Multipliers) -> R
         "this {method} certificate does not bound assignments"
     );
     let pins = &qap.form.pins;
-    Ok(Bound::on_assignments(qap, method, ReducedCosts::of(qap, pins, multipliers)?.bound(pins)?))
+    let bound = match method {
+        Method::Scheme => scheme::bound_on_assignments(qap, multipliers)?,
+        _ => ReducedCosts::of(qap, pins, multipliers)?.bound(pins)?,
+    };
+    Ok(Bound::on_assignments(qap, method, bound))
+}
+
+/// The bound on the permutations that meet a problem's cuts.
+pub fn derive_in_scheme<T, A>(problem: &SchemeProblem, proof: &Proof<T, A>) -> Result<Bound> {
+    let Proof::InScheme(multipliers) = proof else {
+        return Err(Error::Rejected("it is not for costs by class".to_owned()));
+    };
+    Ok(Bound::in_scheme(problem, scheme::bound_within_cuts(problem, multipliers)?))
 }
 
 pub fn assignment_target(qap: &Qap, assignment: &[usize]) -> Result<Target> {

@@ -4,6 +4,8 @@ use tourbound_model::{Result, ensure};
 
 use super::multipliers::Factor;
 
+/// The largest order of the blocks of a scheme.
+pub(super) const MAX_DENSE_VERTICES: usize = 1 << 10;
 /// Short rows are padded to runs of this length, which compile to vector instructions.
 const RUN: usize = 32;
 

@@ -6,6 +6,7 @@
 
 mod assignments;
 mod bound;
+mod charges;
 mod cosine;
 mod cycle;
 mod derive;
@@ -17,17 +18,21 @@ mod tours;
 mod walk;
 
 pub use assignments::bounds::{ReducedCosts, divisor};
+pub use assignments::scheme::{BASIS_BITS, MAX_CUT_MULTIPLIER};
 pub use assignments::tree::{
     AssignmentNode, AssignmentTree, Case, MAX_TREE_ITEMS, SplitOn, Symmetry, proved_of_case,
+    rounded_up,
 };
 pub use bound::{Bound, Verdict};
 pub use cycle::sparse_bound;
 pub use derive::{
     Proof, Separation, assignment_target, derive, derive_assignments, derive_for_qap,
-    derive_for_tours, derive_merged, derive_separation, target, with_repeats,
+    derive_for_tours, derive_in_scheme, derive_merged, derive_separation, target, with_repeats,
 };
 pub use grid::{Grid, MAX_SHIFT};
-pub use multipliers::{Block, Factor, Lift, Multipliers, RegionalCuts, WeightedSubtour};
+pub use multipliers::{
+    Block, Factor, Lift, Multipliers, RegionalCuts, SchemeBlock, SchemeDual, WeightedSubtour,
+};
 pub use target::Target;
 pub use tours::enumeration::{Enumeration, LegPrices, MAX_PRICE, Pricing, Toll, check_clash};
 pub use tours::inequality::{

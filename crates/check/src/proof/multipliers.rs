@@ -33,6 +33,8 @@ pub struct Multipliers {
     pub trees: Factor,
     #[serde(default, skip_serializing_if = "Option::is_none")]
     pub lift: Option<Lift>,
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    pub scheme: Option<SchemeDual>,
 }
 
 impl Multipliers {
@@ -44,6 +46,7 @@ impl Multipliers {
     /// The relaxation of an assignment problem that they belong to.
     pub fn method_for_qap(&self) -> Method {
         match self.lift {
+            _ if self.scheme.is_some() => Method::Scheme,
             Some(_) if self.has_regions() => Method::Regional,
             Some(_) => Method::Qap,
             None => Method::GilmoreLawler,
@@ -52,7 +55,8 @@ impl Multipliers {
 
     /// A certificate may use only the inequalities of the relaxation that it names.
     pub(super) fn check_parts(&self, method: Method, allowed: &[&str]) -> Result<()> {
-        let Self { shift: _, potentials, order, cuts, blocks, connectivity, trees, lift } = self;
+        let Self { shift: _, potentials, order, cuts, blocks, connectivity, trees, lift, scheme } =
+            self;
         let present = [
             ("potentials", !potentials.is_empty()),
             ("cuts", !cuts.is_empty() || !order.is_empty()),
@@ -60,6 +64,7 @@ impl Multipliers {
             ("connectivity", !connectivity.is_empty() || !trees.is_empty()),
             ("lift", lift.is_some()),
             ("regions", self.has_regions()),
+            ("scheme", scheme.is_some()),
         ];
         for (part, _) in present.into_iter().filter(|part| part.1) {
             ensure!(
@@ -88,6 +93,36 @@ pub struct Block {
     #[serde(deserialize_with = "rows")]
     pub factor: Factor,
     pub offsets: Vec<i64>,
+}
+
+/// The dual of the relaxation in any association scheme.
+#[derive(Clone, Debug, Default, PartialEq, Serialize, Deserialize)]
+#[serde(deny_unknown_fields)]
+pub struct SchemeDual {
+    /// Row a has the class of place a with each earlier place.
+    #[serde(deserialize_with = "rows")]
+    pub classes: Vec<Vec<u32>>,
+    /// For each item and class, the multiplier of "so many others are in that class with it".
+    #[serde(deserialize_with = "rows")]
+    pub row_sums: Vec<Vec<i64>>,
+    pub blocks: Vec<SchemeBlock>,
+    /// One for each cut of the problem.
+    #[serde(default, skip_serializing_if = "Vec::is_empty")]
+    pub cuts: Vec<u64>,
+    /// Whether it is the items that are in classes, and all of it is for the inverse assignment.
+    #[serde(default, skip_serializing_if = "std::ops::Not::not")]
+    pub inverse: bool,
+}
+
+/// The matrices Z = G Gᵀ on the items and Q = H Hᵀ on the places.
+#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
+#[serde(deny_unknown_fields)]
+pub struct SchemeBlock {
+    #[serde(deserialize_with = "rows")]
+    pub factor: Factor,
+    /// H, in units of 2^-30.
+    #[serde(deserialize_with = "rows")]
+    pub basis: Factor,
 }
 
 /// The dual of the QAP relaxation. Every matrix has a row for each pair of an item and a place.

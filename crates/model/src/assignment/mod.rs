@@ -1,10 +1,14 @@
 //! A quadratic assignment problem.
 
+mod by_classes;
+mod classes;
 mod costs;
 mod form;
 mod names;
 mod parts;
 
+pub use by_classes::{ClassCut, ClassTerm, SchemeProblem};
+pub use classes::Classes;
 pub use form::Form;
 pub use names::Role;
 use serde::{Deserialize, Serialize};

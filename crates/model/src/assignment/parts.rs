@@ -1,6 +1,6 @@
 //! The smaller problems that are left when some items have their places.
 
-use super::{Placed, Qap};
+use super::{Form, Placed, Qap};
 
 /// For the other crates of tourbound.
 #[doc(hidden)]
@@ -55,8 +55,11 @@ impl Qap {
     pub fn inverse(&self) -> Self {
         let all: Vec<usize> = (0..self.size).collect();
         let linear = table(&all, &all, |place, item| self.linear[item * self.size + place]);
+        let turned = |&Placed { item, place }: &Placed| Placed { item: place, place: item };
+        let pins = self.form.pins.iter().map(turned).collect();
         Self {
             whole_term: self.whole_term,
+            form: Form { pins, ..Form::default() },
             ..Self::square(self.size, self.b.clone(), self.a.clone(), linear)
         }
     }

@@ -2,19 +2,16 @@
 
 use tourbound_control::{GivesUp, Goal, Status};
 
-use super::anderson::Anderson;
+use super::cooling::{Cooling, Thermostat};
 use super::penalty::Balance;
-use super::projector::{Projector, Step};
-use super::refresh::Schedule;
+use super::stage::Stage;
 use super::stopping::{History, Measurement};
-use super::{ConeDual, Ending, Iterate, Polytope, Problem, ProblemSize, Projection, Solution};
+use super::{
+    Cone, ConeDual, Ending, Iterate, Polytope, Problem, ProblemSize, Projection, Solution,
+};
 use crate::kernels::Team;
-use crate::kernels::simd::{Aligned, Real, combine, dot};
+use crate::kernels::simd::{Real, combine, dot};
 
-/// z moves by this multiple of p - g. Just under 2, it takes half the steps of plain splitting.
-const RELAXATION: f64 = 1.9;
-/// The steps between two accelerations.
-const CYCLE: usize = 6;
 /// Single precision is good to about this relative error.
 const SINGLE_PRECISION: f64 = 1e-5;
 const SEPARATION_PERIOD: usize = 100;
@@ -28,7 +25,9 @@ struct Solver<'a, 'b, P> {
     problem: Problem<'a, P>,
     goal: &'b Goal<'b>,
     problem_size: ProblemSize,
+    /// The hot steps, and those of cooling.
     iteration: usize,
+    cool_steps: usize,
     next_separation: usize,
     next_review: usize,
     cutoff: f64,
@@ -43,25 +42,6 @@ struct Solver<'a, 'b, P> {
     first_penalty: f64,
 }
 
-#[derive(PartialEq)]
-enum Retuned {
-    None,
-    Penalty,
-    Scales,
-}
-
-/// The vectors of the iteration.
-struct Vectors<T> {
-    z: Aligned<T>,
-    /// The projection of z on the polytope.
-    g: Aligned<T>,
-    /// The reflection 2g - z, and its projection on the cone.
-    r: Aligned<T>,
-    p: Aligned<T>,
-    /// ρ (p - r), at the last exact step.
-    dual: Aligned<T>,
-}
-
 pub fn solve<P: Polytope>(mut problem: Problem<P>, goal: &Goal) -> Solution {
     let problem_size = ProblemSize::of(&problem.cone);
     let started = goal.budget.elapsed();
@@ -74,6 +54,7 @@ pub fn solve<P: Polytope>(mut problem: Problem<P>, goal: &Goal) -> Solution {
         .zip(start.dual)
         .map(|(primal, dual)| primal.wide() + dual.wide() / problem.penalty)
         .collect();
+    let history = History::new(problem.regime, problem_size.order);
     let mut run = Solver {
         end: Iterate::default(),
         first_penalty: problem.penalty,
@@ -81,11 +62,12 @@ pub fn solve<P: Polytope>(mut problem: Problem<P>, goal: &Goal) -> Solution {
         goal,
         problem_size,
         iteration: 0,
+        cool_steps: 0,
         next_separation: SEPARATION_PERIOD,
         next_review: FIRST_REVIEW,
         cutoff: goal.cutoff,
         falls_apart: false,
-        history: History::default(),
+        history,
         z,
         best: None,
         variables: Vec::new(),
@@ -103,7 +85,8 @@ pub fn solve<P: Polytope>(mut problem: Problem<P>, goal: &Goal) -> Solution {
     let Solver {
         problem: Problem { cone, .. },
         history,
-        iteration: iterations,
+        iteration,
+        cool_steps,
         best: dual,
         variables,
         flops,
@@ -114,7 +97,7 @@ pub fn solve<P: Polytope>(mut problem: Problem<P>, goal: &Goal) -> Solution {
     Solution {
         ending,
         estimate: history.best(),
-        iterations,
+        iterations: iteration + cool_steps,
         dual,
         variables,
         end,
@@ -130,72 +113,95 @@ impl<P: Polytope> Solver<'_, '_, P> {
         let len = self.problem.cone.len();
         let team = Team::for_flops(self.problem_size.flops());
         self.z.resize(len, 0.0);
-        let [g, r, p, dual] = [(); 4].map(|()| Aligned::<T>::zeros(len));
-        let mut state = Vectors { z: Aligned::converted(&self.z), g, r, p, dual };
-        let mut polytope = self.problem.polytope.prepare::<T>(team);
-        if let Some(scales) = &self.problem.cone.scales {
-            polytope.rescale(scales);
-        }
-        let mut cone = Projector::new(&self.problem.cone, self.goal.plain, team);
-        let mut anderson = Anderson::new(&state.z, team);
-        let mut balance = Balance::new(len);
-        let mut schedule = Schedule::new(self.problem_size.order);
-        let mut steps = 0;
+        let polytope = self.problem.polytope.prepare::<T>(team);
+        let mut stage = Stage::new(&self.z, polytope, &self.problem.cone, self.goal.plain, team);
+        let mut balance = Balance::new(len, self.problem.regime);
+        let mut thermostat = Thermostat::new(self.goal, &self.problem.cone, self.iteration);
         self.history.begin_stage();
 
         let ending = loop {
-            let Vectors { z, g, r, p, .. } = &mut state;
-            let length = 1.0 / self.problem.penalty;
-            let is_exact = schedule.is_due(self.iteration);
-            polytope.project(z, length, g);
-            cone.advance(
-                &mut self.problem.cone,
-                Step { length, is_exact, relaxation: RELAXATION },
-                g,
-                [z, r, p],
-            );
+            let is_exact = stage.step(&mut self.problem.cone, self.problem.penalty, self.iteration);
             self.iteration += 1;
-            self.flops += cone.flops;
-            steps += 1;
-
-            // Only a step with fresh eigenbases has a true dual solution to judge by.
-            if is_exact {
-                schedule.plan(self.iteration, cone.staleness, CYCLE);
-                let is_review = self.review(&polytope);
-                self.read(&mut state, &mut polytope, &cone, is_review);
-                let has_new_cuts = self.separate(&state.g);
-                if let Some(ending) = self.ending::<T>()
-                    && !has_new_cuts
-                {
-                    break ending;
-                }
-                let change = self.retune(&mut balance, &mut state, &mut polytope);
-                if change == Retuned::Scales {
-                    cone.change_faces(&self.problem.cone);
-                    schedule.hasten();
-                }
-                if change != Retuned::None || has_new_cuts {
-                    anderson.restart(&state.z);
-                    steps = 0;
-                }
+            self.flops += stage.projector.flops;
+            if is_exact && let Some(ending) = self.steer(&mut stage, &mut balance, &mut thermostat)
+            {
+                break ending;
             }
             if let Some(status) = self.goal.budget.stop() {
-                break Ending::Stopped(status);
-            }
-            if steps == CYCLE {
-                anderson.accelerate(&mut state.z);
-                steps = 0;
+                if !thermostat.cools_after(status, self.iteration) {
+                    break Ending::Stopped(status);
+                }
+                stage.schedule.hasten();
             }
         };
-        self.end_stage(state, polytope);
+        self.end_stage(stage);
         ending
     }
 
-    fn end_stage<T: Real>(
+    /// After an exact step: measures it, adds cuts, tunes the penalty, and cools if that is due.
+    fn steer<T: Real>(
         &mut self,
-        Vectors { z, mut g, mut dual, .. }: Vectors<T>,
-        mut polytope: impl Projection<T>,
-    ) {
+        stage: &mut Stage<T, impl Projection<T>>,
+        balance: &mut Balance<T>,
+        thermostat: &mut Thermostat,
+    ) -> Option<Ending> {
+        let is_review = self.review(&stage.polytope);
+        let measurement = self.measure(stage, self.problem.penalty, is_review);
+        self.history.push(measurement);
+        if self.separate(&stage.g) {
+            stage.restart();
+            self.retune(balance, stage);
+            return None;
+        }
+        if let Some(ending) = self.ending::<T>() {
+            return Some(ending);
+        }
+        self.retune(balance, stage);
+        let cooling = thermostat.due(&self.history)?;
+        self.cool(stage, &cooling);
+        let has_new_cuts = self.is_converged() && self.separate(&stage.g);
+        self.ending::<T>().filter(|_| !has_new_cuts)
+    }
+
+    /// Lowers the penalty for a while, which makes the dual feasible and so raises its bound.
+    /// Then it goes back to the hot state.
+    fn cool<T: Real>(&mut self, stage: &mut Stage<T, impl Projection<T>>, cooling: &Cooling) {
+        let hot = stage.save();
+        let mut penalty = self.problem.penalty;
+        let mut clock = self.iteration;
+        'drops: for drop in cooling.drops() {
+            penalty /= drop.factor;
+            stage.restate(penalty);
+            stage.schedule.hasten();
+            let end = clock + drop.steps;
+            let mut is_over = false;
+            while !is_over {
+                is_over = clock + 1 >= end || drop.budget.is_spent();
+                if is_over {
+                    stage.schedule.hasten();
+                }
+                let is_exact = stage.step(&mut self.problem.cone, penalty, clock);
+                clock += 1;
+                self.cool_steps += 1;
+                self.flops += stage.projector.flops;
+                if is_exact {
+                    let measurement = self.measure(stage, penalty, false);
+                    self.history.push_cooled(measurement, drop.is_last);
+                    if self.is_converged() || measurement.bound >= self.cutoff {
+                        break 'drops;
+                    }
+                }
+            }
+        }
+        stage.restore(hot);
+    }
+
+    fn is_converged(&self) -> bool {
+        self.history.error(self.goal) <= self.goal.tolerance
+    }
+
+    fn end_stage<T: Real>(&mut self, stage: Stage<T, impl Projection<T>>) {
+        let Stage { z, mut g, mut dual, mut polytope, .. } = stage;
         let penalty = self.problem.penalty;
         polytope.project(&z, 1.0 / penalty, &mut g);
         combine(&mut dual, penalty, &z, -penalty, &g);
@@ -220,23 +226,24 @@ impl<P: Polytope> Solver<'_, '_, P> {
     }
 
     /// Evaluates the dual solution of an exact step, and keeps it if it is the best so far.
-    fn read<T: Real>(
+    fn measure<T: Real>(
         &mut self,
-        state: &mut Vectors<T>,
-        polytope: &mut impl Projection<T>,
-        cone: &Projector<T>,
+        stage: &mut Stage<T, impl Projection<T>>,
+        penalty: f64,
         is_review: bool,
-    ) {
-        let Vectors { g, r, p, dual, .. } = state;
-        let Problem { penalty, offset, scale, .. } = &self.problem;
-        combine(dual, *penalty, p, -penalty, r);
-        // ⟨Z, p⟩ is zero on a semidefinite block, where computing it would only add noise.
-        let rest = if self.problem.cone.determinant.is_some() {
-            0
-        } else {
-            self.problem.cone.halfspace_range().start
-        };
-        let constant = offset + scale * (dot(&dual[rest..], &p[rest..]) + cone.distance);
+    ) -> Measurement {
+        let Stage { g, r, p, dual, polytope, projector: cone, .. } = stage;
+        let Problem { offset, scale, .. } = &self.problem;
+        // ⟨Z, p⟩ is known on blocks and inequalities, where computing it would only add noise.
+        let Cone { determinant, halfspaces, .. } = &self.problem.cone;
+        let on_blocks = ..self.problem.cone.halfspace_range().start;
+        let on_target = self.problem.cone.target_range();
+        let mut product = dot(&dual[on_target.clone()], &p[on_target]);
+        product += halfspaces.as_ref().map_or(0.0, |all| penalty * all.right_sides());
+        if determinant.is_some() {
+            product += dot(&dual[on_blocks], &p[on_blocks]);
+        }
+        let constant = offset + scale * (product + cone.distance);
         let mut measurement = Measurement {
             iteration: self.iteration,
             lagrangian: constant + scale * (polytope.cost() - dot(dual, g)),
@@ -254,11 +261,12 @@ impl<P: Polytope> Solver<'_, '_, P> {
                 measurement.bound > self.history.best() && polytope.falls_apart(slack);
         }
         if measurement.bound > self.history.best() {
-            self.best.get_or_insert_default().assign(r, p, *penalty, &self.problem.cone);
+            self.best.get_or_insert_default().assign(r, p, penalty, &self.problem.cone);
             polytope.keep();
         }
-        self.history.push(measurement);
-        (self.goal.observe)(self.iteration, self.history.best());
+        let best = self.history.best().max(measurement.bound);
+        (self.goal.observe)(self.iteration + self.cool_steps, best);
+        measurement
     }
 
     fn ending<T: Real>(&self) -> Option<Ending> {
@@ -292,38 +300,31 @@ impl<P: Polytope> Solver<'_, '_, P> {
     fn retune<T: Real>(
         &mut self,
         balance: &mut Balance<T>,
-        state: &mut Vectors<T>,
-        polytope: &mut impl Projection<T>,
-    ) -> Retuned {
+        stage: &mut Stage<T, impl Projection<T>>,
+    ) {
         let Problem { cone, penalty, scale, .. } = &mut self.problem;
-        let Vectors { z, p, dual, .. } = state;
+        let Stage { p, dual, .. } = &*stage;
         let Some(travel) = balance.measure(self.iteration, p, dual, cone.scales.as_deref()) else {
-            return Retuned::None;
+            return;
         };
-        self.history.dual_travel = Some(*scale * travel.dual);
-        let better = travel.better_penalty(*penalty, self.first_penalty);
-        if better.is_none() && travel.factors.is_none() {
-            return Retuned::None;
+        self.history.note_travel(*scale * travel.dual, *scale * travel.gain(*penalty));
+        if let Some(better) = travel.better_penalty(*penalty, self.first_penalty) {
+            *penalty = better;
+            stage.restate(better);
         }
-        *penalty = better.unwrap_or(*penalty);
-        combine(z, 1.0, p, 1.0 / *penalty, dual);
-        let Some(factors) = travel.factors else { return Retuned::Penalty };
-        cone.rescale(&factors);
-        polytope.rescale(&factors);
-        Retuned::Scales
+        stage.rescaling = travel.factors;
     }
 
     /// Now and then, and before stopping, adds the inequalities that `g` violates.
     /// Says if there were any.
     fn separate<T: Real>(&mut self, g: &[T]) -> bool {
         let range = self.problem.cone.halfspace_range();
+        let is_converged = self.is_converged();
         let Problem { cone, separator, .. } = &mut self.problem;
         let (Some(halfspaces), Some(separator)) = (&mut cone.halfspaces, separator) else {
             return false;
         };
-        if self.iteration < self.next_separation
-            && self.history.error(self.goal) > self.goal.tolerance
-        {
+        if self.iteration < self.next_separation && !is_converged {
             return false;
         }
         self.next_separation = self.iteration + SEPARATION_PERIOD;

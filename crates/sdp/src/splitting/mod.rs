@@ -6,6 +6,7 @@
 mod anderson;
 mod batch;
 mod cone;
+mod cooling;
 mod face;
 mod halfspaces;
 mod iterate;
@@ -15,11 +16,12 @@ mod projector;
 mod psd;
 mod refresh;
 mod rows;
+mod stage;
 mod stopping;
 
 pub use cone::{Blocks, Cone};
 pub use face::{Face, Term};
-pub use halfspaces::Halfspaces;
+pub use halfspaces::{Halfspaces, Row};
 pub use iterate::solve;
 pub use problem_size::ProblemSize;
 pub use psd::Determinant;
@@ -61,7 +63,7 @@ pub trait Projection<T> {
 }
 
 /// Given the values of the halfspaces' variables, finds new inequalities that they violate.
-pub type FindHalfspaces<'a> = &'a mut dyn FnMut(&[f64]) -> Vec<Vec<u32>>;
+pub type FindHalfspaces<'a> = &'a mut dyn FnMut(&[f64]) -> Vec<Row>;
 
 /// Given the relaxation's variables, looks for a better solution near them.
 /// Returns the cutoff from now on.
@@ -76,9 +78,20 @@ pub struct Problem<'a, P> {
     pub start: Option<Iterate>,
     /// The first penalty ρ.
     pub penalty: f64,
+    pub regime: Regime,
     /// The caller's objective is `offset + scale * cost`.
     pub offset: f64,
     pub scale: f64,
+}
+
+/// How high the penalty is kept. Either way a run ends by cooling.
+#[derive(Clone, Copy, PartialEq)]
+pub enum Regime {
+    /// In balance, so that the bound follows closely.
+    Warm,
+    /// Higher, which moves the dual sooner. What cooling will then give is foreseen from the dual's
+    /// progress, by constants that were fitted to the scheme relaxation of tours.
+    Hot,
 }
 
 /// Where the iteration stands: z is `primal` + `dual`/ρ.

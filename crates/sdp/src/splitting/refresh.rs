@@ -10,6 +10,7 @@ const LONGEST_SHARE: f64 = 0.25;
 const SHORTEST_INTERVALS: [f64; 2] = [3.0, 5.0];
 const LONGEST_INTERVAL: f64 = 60.0;
 
+#[derive(Clone)]
 pub(super) struct Schedule {
     due: usize,
     interval: f64,
@@ -31,7 +32,8 @@ impl Schedule {
         iteration >= self.due
     }
 
-    /// Asks for a refresh at once, since the face has changed. Its staleness will say nothing.
+    /// Asks for a refresh at once, since the face or the penalty has changed.
+    /// Its staleness will say nothing.
     pub fn hasten(&mut self) {
         self.due = 0;
         self.is_hastened = true;

@@ -39,8 +39,14 @@ pub(super) fn factors(scales: &[f64], primal: &[f64], dual: &[f64]) -> Option<Ve
     mean.is_finite().then(|| scales.iter().zip(&imbalances).map(factor).collect())
 }
 
+/// The same primal and dual point, once the scales have been multiplied by these factors.
+pub(super) fn rescale<T: Real>(primal: &mut [T], dual: &mut [T], factors: &[f64]) {
+    congruence(primal, factors);
+    congruence(dual, &Vec::from_iter(factors.iter().map(|factor| factor.recip())));
+}
+
 /// Takes each block M to D M D.
-pub(super) fn congruence<T: Real>(blocks: &mut [T], diagonal: &[f64]) {
+fn congruence<T: Real>(blocks: &mut [T], diagonal: &[f64]) {
     let factors = Packing(diagonal.len()).congruence::<T>(diagonal);
     for block in blocks.chunks_exact_mut(factors.len()) {
         for (entry, &factor) in block.iter_mut().zip(&factors) {

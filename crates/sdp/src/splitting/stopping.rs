@@ -4,8 +4,13 @@
 //! ‖Z* - Z‖ ‖p - g‖. The Lagrangian settles long before either the bound or the cost does, and only
 //! the distance to Z* has to be guessed. The constants come from runs on several hundred random
 //! instances; `tests/solver/soundness.rs` holds them to the promise of `converged` on others.
+//!
+//! A hot Lagrangian overshoots the optimum, and that estimate then asks for twice the steps that
+//! are needed. So a hot run has a second one, of what its dual has still to gain.
 
 use tourbound_control::Goal;
+
+use super::Regime;
 
 /// ‖Z* - Z‖ is taken as this share of Z's size, but within these multiples of its recent travel.
 const SIZES_LEFT: f64 = 0.04;
@@ -17,6 +22,18 @@ const SETTLING_ITERATIONS: f64 = 500.0;
 const RISES_LEFT: f64 = 2.0;
 /// The promise is twice the tolerance. The estimate may use this much of that.
 const ALLOWANCE: f64 = 1.5;
+/// What a hot dual has still to gain: the residual times these shares of its size and of its last
+/// travel, and this share of its last gain.
+const HOT_SIZE_SHARE: f64 = 0.01;
+const HOT_TRAVEL_SHARE: f64 = 0.5;
+const HOT_GAIN_SHARE: f64 = 0.5;
+/// Above this residual for each row of a block, the dual may rest for a while and then move on.
+/// So far more is allowed for.
+const RESTING_RESIDUAL: f64 = 0.001;
+/// To that comes this share of what the bound lags by when it has cooled.
+const COOLED_LAG_SHARE: f64 = 0.6;
+/// Cooling is tried once the rest of an estimate, the first or the hot one, leaves room for that lag.
+const RIPE_SHARES: [f64; 2] = [0.8, 0.88];
 /// A residual under this multiple of the rounding error is noise.
 const NOISE: f64 = 20.0;
 /// A run that may give up takes this many iterations,
@@ -48,15 +65,30 @@ impl Measurement {
     }
 }
 
-#[derive(Default)]
+/// What the dual did between the last two looks.
+#[derive(Clone, Copy)]
+struct Look {
+    travel: f64,
+    gain: f64,
+    residual: f64,
+}
+
 pub(super) struct History {
-    /// With the best bound so far in place of each measurement's own.
+    regime: Regime,
+    /// Of the blocks.
+    order: usize,
+    /// Of the hot steps, with the best bound so far in place of each measurement's own.
     measurements: Vec<Measurement>,
-    /// How far Z moved in the last third of the run, once that has been measured.
-    pub dual_travel: Option<f64>,
+    look: Option<Look>,
+    /// While the run is as cool as it gets: its last two Lagrangians.
+    cooled: [Option<f64>; 2],
 }
 
 impl History {
+    pub fn new(regime: Regime, order: usize) -> Self {
+        Self { regime, order, measurements: Vec::new(), look: None, cooled: [None; 2] }
+    }
+
     /// Forgets the measurements, which in a lower precision may have been too high.
     pub fn begin_stage(&mut self) {
         self.measurements.clear();
@@ -67,6 +99,7 @@ impl History {
     }
 
     pub fn push(&mut self, measurement: Measurement) {
+        self.cooled = [None; 2];
         self.measurements
             .push(Measurement { bound: measurement.bound.max(self.best()), ..measurement });
     }
@@ -80,9 +113,61 @@ impl History {
             .saturating_sub(1)..]
     }
 
-    /// The least tolerance at which the run counts as converged. There must be a measurement.
+    /// A step of cooling counts by its bound, and in the last drop by its Lagrangian too.
+    pub fn push_cooled(&mut self, measurement: Measurement, is_last_drop: bool) {
+        if let Some(last) = self.measurements.last_mut() {
+            last.bound = last.bound.max(measurement.bound);
+        }
+        self.cooled = [self.cooled[1], is_last_drop.then_some(measurement.lagrangian)];
+    }
+
+    pub fn note_travel(&mut self, travel: f64, gain: f64) {
+        self.look = Some(Look { travel, gain, residual: self.residual() });
+    }
+
+    fn residual(&self) -> f64 {
+        least(self.since(0.8), |measurement| measurement.residual)
+    }
+
+    /// That of the last measurement. There must be one, here and below.
+    pub fn iteration(&self) -> usize {
+        self.since(1.0)[0].iteration
+    }
+
+    /// The least tolerance at which the run counts as converged.
     pub fn error(&self, goal: &Goal) -> f64 {
-        let Measurement { bound, dual_size, iteration, .. } = self.since(1.0)[0];
+        let bound = self.best();
+        let (lagrangian, margin) = self.from_above();
+        let mut estimate = ((lagrangian - bound).max(0.0) + margin) / ALLOWANCE;
+        if let [Some(before), Some(last)] = self.cooled {
+            let lag = (before.max(last) - bound).max(0.0);
+            estimate = estimate.min(self.gain_left() + COOLED_LAG_SHARE * lag);
+        }
+        (goal.ceiling - bound).min(estimate) / bound.abs().max(goal.typical)
+    }
+
+    /// Whether the run would count as converged if its bound did not lag.
+    pub fn may_converge_cooled(&self, goal: &Goal) -> bool {
+        let (lagrangian, margin) = self.from_above();
+        let allowed = goal.tolerance * lagrangian.abs().max(goal.typical);
+        margin / ALLOWANCE <= RIPE_SHARES[0] * allowed
+            || self.gain_left() <= RIPE_SHARES[1] * allowed
+    }
+
+    /// What a hot run's dual has still to gain. Of any other run that is not known.
+    fn gain_left(&self) -> f64 {
+        let (Regime::Hot, Some(look)) = (self.regime, self.look) else { return f64::INFINITY };
+        let residual = self.residual();
+        let distance =
+            HOT_SIZE_SHARE * self.since(1.0)[0].dual_size + HOT_TRAVEL_SHARE * look.travel;
+        let last_gain = look.gain * (residual / look.residual).powi(2);
+        let caution = 1.0 + (residual / (RESTING_RESIDUAL * self.order as f64)).powi(4);
+        caution * (distance * residual + HOT_GAIN_SHARE * last_gain)
+    }
+
+    /// The Lagrangian, and by how much the optimum may exceed it.
+    fn from_above(&self) -> (f64, f64) {
+        let Measurement { dual_size, iteration, .. } = self.since(1.0)[0];
         // The Lagrangian may dip for one measurement, as it does after new scales.
         // That would look like a closed gap.
         let lagrangian = self
@@ -91,14 +176,12 @@ impl History {
             .map(|measurement| measurement.lagrangian)
             .fold(f64::NEG_INFINITY, f64::max);
         let caution = 1.0 + (SETTLING_ITERATIONS / iteration as f64).powi(4);
-        let [nearest, farthest] =
-            TRAVELS_LEFT.map(|multiple| multiple * self.dual_travel.unwrap_or(f64::INFINITY));
+        let [nearest, farthest] = TRAVELS_LEFT
+            .map(|multiple| multiple * self.look.map_or(f64::INFINITY, |look| look.travel));
         let distance_left =
             (SIZES_LEFT * dual_size).min(farthest).max(caution * nearest).min(f64::MAX);
-        let residual = least(self.since(0.8), |measurement| measurement.residual);
         let rise = lagrangian - least(self.since(0.7), |measurement| measurement.lagrangian);
-        let estimate = (lagrangian - bound).max(0.0) + distance_left * residual + RISES_LEFT * rise;
-        (goal.ceiling - bound).min(estimate / ALLOWANCE) / bound.abs().max(goal.typical)
+        (lagrangian, distance_left * self.residual() + RISES_LEFT * rise)
     }
 
     /// What the bound looks set to gain. It is a guess, and a wrong one costs only time.

@@ -99,6 +99,7 @@ impl SharedTree {
                 let tree = AssignmentTree {
                     divisor: tree.divisor,
                     is_of_version_2: false,
+                    start: tree.start.clone(),
                     nodes: self.store.list(slots),
                 };
                 return Ok(Proof::AssignmentTree { assignment: assignment.clone(), tree });

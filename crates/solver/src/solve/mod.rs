@@ -1,5 +1,6 @@
 //! Options in, a certified outcome out.
 
+mod arrays;
 mod assignments;
 mod best_bound;
 mod compare;
@@ -16,7 +17,8 @@ mod session;
 mod tours;
 mod trees;
 
-pub use assignments::{bound_qap, solve_qap};
+pub use arrays::duals;
+pub use assignments::{SchemeOutcome, bound_qap, scheme_bound, solve_qap};
 pub use compare::compare;
 pub use options::{Options, Progress};
 pub use outcome::{Outcome, QapOutcome};

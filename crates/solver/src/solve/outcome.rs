@@ -5,10 +5,10 @@ use tourbound_certificate::Certificate;
 use tourbound_check::json::Number;
 use tourbound_check::proof::{Bound, Verdict};
 use tourbound_control::Status;
-use tourbound_sdp::kernels::pair_index;
 
-use super::Progress;
-use crate::scheme::{CycleScheme, Matrix};
+use super::arrays;
+use super::options::Progress;
+use crate::scheme::Matrix;
 
 /// A tour, a certified bound, and the gap between them. It serialises as `--json` prints it.
 #[derive(Clone, Debug)]
@@ -77,11 +77,13 @@ impl Outcome {
     /// The solution X^(1), ..., X^(d) of the scheme or the combined relaxation, to its tolerance.
     /// Empty for other methods. A path has one more row, and an asymmetric instance twice as many.
     pub fn matrices(&self) -> Vec<Matrix> {
-        let matrix = |pairs: &Vec<f64>| {
-            let scheme = CycleScheme::new((2 * pairs.len()).isqrt() + 1).ok()?;
-            Some(scheme.matrix(|u, v| if u == v { 0.0 } else { pairs[pair_index(u, v)] }))
-        };
-        self.distances.iter().filter_map(matrix).collect()
+        arrays::matrices(&self.distances)
+    }
+
+    /// The dual matrix of each semidefinite block of the certificate, in units of length.
+    /// Empty for the linear methods.
+    pub fn duals(&self) -> Vec<Matrix> {
+        arrays::duals(&self.certificate)
     }
 }
 
@@ -125,6 +127,21 @@ pub struct QapOutcome {
     pub verdict: Verdict,
     #[doc(hidden)]
     pub given: Option<Verdict>,
+    pub(super) distances: Vec<Vec<f64>>,
+}
+
+impl QapOutcome {
+    /// For the scheme relaxation, its solution X^(k) for each distance, from the least up.
+    /// Empty for other methods.
+    pub fn matrices(&self) -> Vec<Matrix> {
+        arrays::matrices(&self.distances)
+    }
+
+    /// The dual matrix of each semidefinite block of the certificate, for the sum that is to be
+    /// least. Empty for Gilmore-Lawler and for trees.
+    pub fn duals(&self) -> Vec<Matrix> {
+        arrays::duals(&self.certificate)
+    }
 }
 
 /// Serialises a map with these keys, in this order.

@@ -2,4 +2,5 @@
 
 pub(crate) mod bounds;
 pub(crate) mod regional;
+pub(crate) mod scheme;
 pub(crate) mod tree;

@@ -8,6 +8,7 @@ use tourbound_model::exact::Exact;
 use tourbound_model::{Placed, Qap, Result, check_permutation, ensure};
 
 use super::bounds::{ReducedCosts, divisor};
+use super::scheme::bound_on_assignments;
 use crate::proof::multipliers::Multipliers;
 use crate::proof::target::Target;
 use crate::proof::walk::{CheckedNode, Nodes, Visit, least_bound};
@@ -24,6 +25,9 @@ pub struct AssignmentTree<L> {
     /// Whether it has to do without regional cuts and surcharges.
     #[serde(skip)]
     pub is_of_version_2: bool,
+    /// A bound from a scheme, which the root inherits.
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    pub start: Option<Multipliers>,
     /// Depth first.
     pub nodes: L,
 }
@@ -117,11 +121,15 @@ pub fn proved_of_case(
     divisor: Option<u64>,
     target: &Target,
 ) -> Result<Exact> {
-    let bound = costs.bound(fixed)?;
-    Ok(target.proved_by(match divisor.map(|divisor| Exact::from(IBig::from(divisor))) {
+    Ok(rounded_up(costs.bound(fixed)?, divisor, target))
+}
+
+/// A bound as the next cost that is possible, and no further than the target.
+pub fn rounded_up(bound: Exact, divisor: Option<u64>, target: &Target) -> Exact {
+    target.proved_by(match divisor.map(|divisor| Exact::from(IBig::from(divisor))) {
         Some(divisor) => Exact::from((bound / &divisor).ceil()) * divisor,
         None => bound,
-    }))
+    })
 }
 
 impl<L: Nodes<AssignmentNode>> AssignmentTree<L> {
@@ -141,9 +149,11 @@ impl<L: Nodes<AssignmentNode>> AssignmentTree<L> {
         });
         ensure!(is_divisor, Rejected, "its divisor does not divide every cost");
         let root = Case { fixed: qap.form.pins.clone(), ..Case::default() };
+        let start =
+            self.start.as_ref().map(|start| bound_on_assignments(qap, start)).transpose()?;
         least_bound(
             &self.nodes,
-            (root, None),
+            (root, start.map(|start| rounded_up(start, self.divisor, target))),
             target,
             |node, case| self.step(node, case, qap, target),
             visit,

@@ -39,7 +39,7 @@ impl<'s> Explorer<AssignmentSearch<'s>> for AssignmentExplorer<'_> {
                 (NodeOutcome::Split(children.collect()), Some(line))
             }
         };
-        let bound = node.bound.as_ref().map_or(f64::NEG_INFINITY, round_down);
+        let bound = self.search.bound_of(&node).as_ref().map_or(f64::NEG_INFINITY, round_down);
         let record =
             self.search.file(AssignmentNode { multipliers: node.multipliers, split, like: None });
         Ok(Explored { proved: Proved { record, bound }, outcome })
@@ -106,7 +106,7 @@ impl<'a> AssignmentExplorer<'a> {
             .max(parent.bound.clone());
         let subproblem =
             AssignmentSubproblem { fixed, bound, costs, origin, ..AssignmentSubproblem::default() };
-        match &subproblem.bound {
+        match &self.search.bound_of(&subproblem) {
             Some(bound) if self.search.is_settled(&subproblem) => Child::Settled(Proved {
                 record: AssignmentRecord::default(),
                 bound: round_down(bound),

@@ -10,11 +10,11 @@ use std::sync::atomic::Ordering::Relaxed;
 use tourbound_certificate::store::{NodeStore, Stored};
 use tourbound_certificate::{AssignmentTree, Proof};
 use tourbound_check::proof::{
-    self, AssignmentNode, Case, Multipliers, ReducedCosts, proved_of_case,
+    self, AssignmentNode, Case, Multipliers, ReducedCosts, proved_of_case, rounded_up,
 };
 use tourbound_control::Goal;
 use tourbound_model::exact::{Exact, round_down};
-use tourbound_model::{Placed, Qap, Result};
+use tourbound_model::{Method, Placed, Qap, Result};
 
 use self::explorer::AssignmentExplorer;
 use super::branching::Branching;
@@ -37,11 +37,25 @@ pub(crate) struct AssignmentSearch<'a> {
     goal: Goal<'a>,
     /// A tree to go on from, which has been verified.
     earlier: Option<&'a AssignmentTree>,
+    start: Option<Start>,
     store: NodeStore,
     branching: Branching<'a>,
     divisor: Option<u64>,
     regions: Regions,
     iterations: AtomicUsize,
+}
+
+/// The bound of a scheme, which holds at every node.
+pub(crate) struct Start {
+    multipliers: Multipliers,
+    bound: Exact,
+}
+
+impl Start {
+    pub fn new(qap: &Qap, multipliers: &Multipliers) -> Result<Self> {
+        let bound = proof::derive_for_qap(qap, Method::Scheme, multipliers)?.exact;
+        Ok(Self { multipliers: multipliers.clone(), bound })
+    }
 }
 
 #[derive(Default)]
@@ -87,6 +101,7 @@ impl<'a> AssignmentSearch<'a> {
         run: &'a TreeRun<'a>,
         goal: Goal<'a>,
         earlier: Option<&'a AssignmentTree>,
+        start: Option<Start>,
     ) -> Self {
         let store = earlier.map(|tree| tree.nodes.store.clone()).unwrap_or_default();
         let branching = Branching::new(qap);
@@ -96,6 +111,7 @@ impl<'a> AssignmentSearch<'a> {
             run,
             goal,
             earlier,
+            start,
             store,
             branching,
             divisor,
@@ -137,8 +153,17 @@ impl<'a> AssignmentSearch<'a> {
         node.fixed.len() == self.qap.form.pins.len()
     }
 
+    /// A node's own bound is kept apart from the start's, so that its multipliers are kept for their
+    /// surcharges even where they prove less.
+    fn bound_of(&self, node: &AssignmentSubproblem) -> Option<Exact> {
+        let target = || self.run.incumbent.best().target.clone();
+        let start = self.start.as_ref();
+        let start = start.map(|start| rounded_up(start.bound.clone(), self.divisor, &target()));
+        start.max(node.bound.clone())
+    }
+
     fn is_settled(&self, node: &AssignmentSubproblem) -> bool {
-        node.bound.as_ref().is_some_and(|bound| *bound >= self.run.incumbent.best().cutoff)
+        self.bound_of(node).is_some_and(|bound| bound >= self.run.incumbent.best().cutoff)
     }
 
     /// The value that a relaxation has to pass.
@@ -205,6 +230,7 @@ impl TreeSearch for AssignmentSearch<'_> {
         let tree = AssignmentTree {
             divisor: self.divisor,
             is_of_version_2: false,
+            start: self.start.as_ref().map(|start| start.multipliers.clone()),
             nodes: self.store.list(slots),
         };
         Proof::AssignmentTree { assignment: self.run.incumbent.best().solution.clone(), tree }

@@ -7,7 +7,7 @@ use tourbound_check::proof::Multipliers;
 use tourbound_model::EdgeKind;
 use tourbound_sdp::kernels::{Packing, Real, Team, pairs};
 use tourbound_sdp::splitting::{
-    Blocks, Cone, ConeDual, Determinant, Face, Polytope, ProblemSize, Projection, Term,
+    Blocks, Cone, ConeDual, Determinant, Face, Polytope, ProblemSize, Projection, Regime, Term,
 };
 
 use super::edges::{EdgeModel, Extras, Nearest, Solved, centring_offsets};
@@ -65,6 +65,7 @@ fn run<'a>(task: &'a Task<'a>, extras: Extras, tree_cut: bool) -> Solved<'a> {
         polytope: &polytope,
         cone,
         penalty: 3.0,
+        regime: Regime::Warm,
         copy_weight: COPY_WEIGHT,
         entries: &|_, _| 1,
     }

@@ -8,7 +8,9 @@ use std::collections::HashSet;
 use tourbound_check::proof::{Intervals, Multipliers};
 use tourbound_model::{Point, WeightedEdge};
 use tourbound_sdp::kernels::{pair_index, pairs};
-use tourbound_sdp::splitting::{self, Cone, ConeDual, Halfspaces, Polytope, Problem, Solution};
+use tourbound_sdp::splitting::{
+    self, Cone, ConeDual, Halfspaces, Polytope, Problem, Regime, Row, Solution,
+};
 
 use crate::cuts::{Order, Support, violated_sets};
 use crate::relax::rounding::Rounding;
@@ -35,6 +37,7 @@ pub(super) struct EdgeModel<'a, P> {
     /// With its faces alone.
     pub cone: Cone,
     pub penalty: f64,
+    pub regime: Regime,
     /// The factor with which the copies are stored.
     pub copy_weight: f64,
     /// The number of entries that add up to the value of an edge in a copy.
@@ -52,12 +55,12 @@ pub(super) struct Solved<'a> {
 
 impl<P: Polytope> EdgeModel<'_, P> {
     pub fn solve<'a>(self, task: &'a Task<'a>, extras: Extras) -> Solved<'a> {
-        let Self { polytope, mut cone, penalty, copy_weight, entries } = self;
+        let Self { polytope, mut cone, penalty, regime, copy_weight, entries } = self;
         let n = task.graph.vertices;
         let order = Order::new(task.cycle);
         let mut cuts = Vec::new();
         let mut known = HashSet::new();
-        let mut new_rows = |sets: Vec<Vec<usize>>| -> Vec<Vec<u32>> {
+        let mut new_rows = |sets: Vec<Vec<usize>>| -> Vec<Row> {
             let first = cuts.len();
             cuts.extend(
                 sets.iter().map(|set| order.intervals(set)).filter(|set| known.insert(set.clone())),
@@ -65,10 +68,11 @@ impl<P: Polytope> EdgeModel<'_, P> {
             let crossing = |set: &Intervals| {
                 let outside: Vec<usize> =
                     (0..n).filter(|&vertex| !order.contains(set, vertex)).collect();
-                order
+                let variables = order
                     .members(set)
                     .flat_map(|u| outside.iter().map(move |&v| pair_index(u, v) as u32))
-                    .collect()
+                    .collect();
+                Row { variables, coefficients: None, right_side: 2.0 * copy_weight }
             };
             cuts[first..].iter().map(crossing).collect()
         };
@@ -118,6 +122,7 @@ impl<P: Polytope> EdgeModel<'_, P> {
                 rounder: None,
                 start: None,
                 penalty,
+                regime,
                 offset,
                 scale,
             },

@@ -5,7 +5,7 @@ use tourbound_check::proof::{Lift, Multipliers};
 use tourbound_control::Goal;
 use tourbound_model::{Placed, Qap, WeightedEdge};
 use tourbound_sdp::kernels::pairs;
-use tourbound_sdp::splitting::{self, Problem, ProblemSize, Rounder};
+use tourbound_sdp::splitting::{self, Problem, ProblemSize, Regime, Rounder};
 
 use super::lifted::{self, Cuts, FloatLift, Lifted};
 pub use super::regions::Regions;
@@ -131,6 +131,7 @@ impl Relaxed {
                 rounder,
                 start,
                 penalty,
+                regime: Regime::Warm,
                 offset,
                 scale,
             },

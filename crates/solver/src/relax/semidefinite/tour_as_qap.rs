@@ -5,6 +5,7 @@ use tourbound_check::proof::Multipliers;
 use tourbound_model::EdgeKind;
 use tourbound_sdp::kernels::{pair_index, pairs};
 use tourbound_sdp::splitting::ProblemSize;
+use tourbound_sdp::splitting::Regime;
 
 use super::edges::{EdgeModel, Extras};
 use super::lifted::{self, Lifted};
@@ -40,6 +41,7 @@ pub fn solve(task: &Task, cuts: Option<&Multipliers>) -> Proposal {
         polytope: &model,
         cone: model.cone(),
         penalty: 5.0 * n as f64,
+        regime: Regime::Warm,
         copy_weight: COPY_WEIGHT,
         entries,
     };
