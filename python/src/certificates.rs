@@ -9,8 +9,9 @@ use tourbound::Certificate;
 use tourbound::job::{Heading, Interface, Readings, Request, Solution, Subject};
 
 use crate::assignments::Qap;
-use crate::convert::{self, Given, doubles, raise};
+use crate::convert::{self, Given, Stack, doubles, raise, stack};
 use crate::instances::Origin;
+use crate::schemes::SchemeProblem;
 
 #[pyclass(frozen)]
 pub struct Point(pub tourbound::Point);
@@ -63,9 +64,25 @@ impl Proof {
             "point"
         } else if self.0.is_for_qap() {
             "qap"
+        } else if self.0.is_for_scheme_problem() {
+            "scheme"
         } else {
             "tours"
         }
+    }
+
+    fn duals(&self, py: Python) -> Stack {
+        py.detach(|| stack(tourbound::duals(&self.0)))
+    }
+
+    /// The bound, the same as an integer, and whether no permutation meets the cuts.
+    fn check_in_scheme(
+        &self,
+        py: Python,
+        problem: &SchemeProblem,
+    ) -> PyResult<(f64, Option<f64>, bool)> {
+        let bound = py.detach(|| tourbound::verify_scheme(&problem.0, &self.0)).map_err(raise)?;
+        Ok((bound.value, bound.integer, bound.proves_infeasible()))
     }
 
     /// The verdict, as `verify --json` prints it.

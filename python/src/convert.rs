@@ -6,6 +6,7 @@ use pyo3::exceptions::PyOSError;
 use pyo3::prelude::*;
 use tourbound::Error;
 use tourbound::job::{Interface, Request, Solution};
+use tourbound::scheme::Matrix;
 
 pyo3::import_exception!(tourbound.errors, InputError);
 pyo3::import_exception!(tourbound.errors, TooLargeError);
@@ -65,4 +66,11 @@ pub fn doubles(bytes: &[u8]) -> Vec<f64> {
 
 pub fn bytes(doubles: impl Iterator<Item = f64>) -> Vec<u8> {
     doubles.flat_map(f64::to_ne_bytes).collect()
+}
+
+/// Square matrices of one order: that order, and their entries one after another.
+pub type Stack = (usize, Vec<u8>);
+
+pub fn stack(matrices: Vec<Matrix>) -> Stack {
+    (matrices.first().map_or(0, Vec::len), bytes(matrices.into_iter().flatten().flatten()))
 }

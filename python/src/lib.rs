@@ -6,6 +6,7 @@ mod certificates;
 mod convert;
 mod instances;
 mod running;
+mod schemes;
 mod sharing;
 
 use std::ffi::OsString;
@@ -39,7 +40,9 @@ mod _native {
     #[pymodule_export]
     use super::instances::{Instance, read_all};
     #[pymodule_export]
-    use super::running::{Stop, bound, bound_qap, member};
+    use super::running::{Stop, bound, bound_qap, member, scheme_bound};
+    #[pymodule_export]
+    use super::schemes::SchemeProblem;
     #[pymodule_export]
     use super::sharing::SharedTree;
     #[pymodule_export]

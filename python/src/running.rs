@@ -14,8 +14,9 @@ use tourbound::{Certificate, Options, Progress, Result};
 
 use crate::assignments::Qap;
 use crate::certificates::{Point, Proof};
-use crate::convert::{self, Given, bytes, raise};
+use crate::convert::{self, Given, Stack, raise, stack};
 use crate::instances::Instance;
+use crate::schemes::SchemeProblem;
 
 const SIGNAL_PERIOD: Duration = Duration::from_millis(30);
 
@@ -45,9 +46,8 @@ pub struct Run {
     stop: Py<Stop>,
 }
 
-/// The answer as `--json` prints it, the fields that only Python has, and the matrices one after
-/// another.
-type Solved<'py> = (Bound<'py, PyAny>, Bound<'py, PyAny>, Vec<u8>);
+/// The answer as `--json` prints it, the fields that only Python has, and the matrices.
+type Solved<'py> = (Bound<'py, PyAny>, Bound<'py, PyAny>, Stack);
 
 #[pyfunction]
 pub fn bound<'py>(
@@ -72,7 +72,7 @@ pub fn bound<'py>(
         extras["has_gap"] = json!(!drawing::open_edges(&outcome).is_empty());
         extras["gap_in_words"] = json!(answer.gap_in_words());
         extras["chart"] = json!(drawing::chart_svg(&outcome));
-        Ok((answer.json(), extras, bytes(outcome.matrices().into_iter().flatten().flatten())))
+        Ok((answer.json(), extras, stack(outcome.matrices())))
     })?;
     Ok((pythonize(py, &answer)?, pythonize(py, &extras)?, matrices))
 }
@@ -83,17 +83,37 @@ pub fn bound_qap<'py>(
     qap: &Qap,
     solution: Option<Given>,
     run: Run,
-) -> PyResult<Bound<'py, PyAny>> {
-    let solved = run.solve(py, |options| {
+) -> PyResult<Solved<'py>> {
+    let (answer, extras, matrices) = run.solve(py, |options| {
         let given =
             solution.map(|solution| Solution::from(solution).assignment(&qap.0)).transpose()?;
         let order = given.as_ref().map(|given| given.order.clone());
         let mut outcome = tourbound::bound_qap(&qap.0, &options.clone().given(order))?;
         outcome.warnings.extend(given.into_iter().flat_map(|given| given.warnings));
         let answer = Answer::of_assignment(&qap.0, &outcome, Interface::Python);
-        Ok((answer.json(), extras(&answer, &outcome.certificate, &outcome.open_leaves, options)?))
+        let extras = extras(&answer, &outcome.certificate, &outcome.open_leaves, options)?;
+        Ok((answer.json(), extras, stack(outcome.matrices())))
     })?;
-    Ok(pythonize(py, &solved)?)
+    Ok((pythonize(py, &answer)?, pythonize(py, &extras)?, matrices))
+}
+
+#[pyfunction]
+pub fn scheme_bound<'py>(
+    py: Python<'py>,
+    problem: &SchemeProblem,
+    run: Run,
+) -> PyResult<(Bound<'py, PyAny>, Stack)> {
+    let outcome = run.solve(py, |options| tourbound::scheme_bound(&problem.0, options))?;
+    let fields = json!({
+        "bound": outcome.bound.value,
+        "integer_bound": outcome.bound.integer,
+        "status": outcome.status,
+        "seconds": outcome.seconds,
+        "iterations": outcome.iterations,
+        "cut_multipliers": outcome.cut_multipliers,
+        "certificate": outcome.certificate.to_json(),
+    });
+    Ok((pythonize(py, &fields)?, stack(outcome.matrices())))
 }
 
 /// It saves the last checkpoint too, which has to be there even if Ctrl-C ended the run.

@@ -8,11 +8,11 @@
 from importlib.metadata import version
 
 from ._calls.batches import bound_many, solve_many
-from ._calls.single import bound, member, qap, solve
+from ._calls.single import bound, member, qap, scheme_bound, solve
 from ._calls.verify import verify
 from ._instance import Instance
 from ._reading import read, read_all
-from ._results import Call, Certificate, Membership, Method, Progress, QapResult, Result, Status, Verified
+from ._results import Call, Certificate, Membership, Method, Progress, QapResult, Result, SchemeResult, Status, Verified
 from .errors import CertificateError, InputError, TooLargeError, TourboundError
 
 __version__ = version("tourbound")
@@ -28,6 +28,7 @@ __all__ = [
     "Progress",
     "QapResult",
     "Result",
+    "SchemeResult",
     "Status",
     "TooLargeError",
     "TourboundError",
@@ -38,6 +39,7 @@ __all__ = [
     "qap",
     "read",
     "read_all",
+    "scheme_bound",
     "solve",
     "solve_many",
     "verify",

@@ -43,3 +43,9 @@ def square(values: ArrayLike, what: str) -> Floats:
     if matrix.shape[0] != matrix.shape[1]:
         raise InputError(f"{what} must be square, but its shape is {matrix.shape}")
     return matrix
+
+
+def unstacked(stack: tuple[int, bytes]) -> Floats:
+    """Square matrices from the library, given their order and their entries."""
+    order, entries = stack
+    return np.frombuffer(entries).reshape(-1 if order else 0, order, order).copy()

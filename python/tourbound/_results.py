@@ -1,20 +1,21 @@
 """What the calls return: plain data that prints, pickles and draws itself."""
 
 from dataclasses import dataclass, field, fields
+from functools import cached_property
 from html import escape
 from typing import TYPE_CHECKING, Any, Literal, TypeAlias
 
 import numpy as np
 
 from . import _native
-from ._arrays import Floats, Path
+from ._arrays import Floats, Path, unstacked
 from ._instance import Ends, Instance
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
 
 TourMethod: TypeAlias = Literal["branch-and-cut", "held-karp", "cvetkovic", "scheme", "combined", "anchored", "qap"]
-QapMethod: TypeAlias = Literal["branch-and-bound", "regional", "qap", "gilmore-lawler"]
+QapMethod: TypeAlias = Literal["branch-and-bound", "regional", "qap", "scheme", "gilmore-lawler"]
 PointMethod: TypeAlias = Literal["scheme", "cvetkovic", "held-karp"]
 Method: TypeAlias = TourMethod | QapMethod
 Status: TypeAlias = Literal["optimal", "converged", "time_limit", "interrupted", "stalled", "infeasible"]
@@ -48,8 +49,17 @@ class _Row:
         return {item.name: getattr(self, item.name) for item in fields(self) if item.repr}  # type: ignore[arg-type]
 
 
+class _Proved(_Row):
+    certificate: Certificate
+
+    @cached_property
+    def duals(self) -> Floats:
+        """The dual matrix of each semidefinite block of the certificate. Empty for linear bounds and for trees."""
+        return unstacked(_native.Proof(self.certificate.json, 1.0).duals())
+
+
 @dataclass(frozen=True, repr=False)
-class Result(_Row):
+class Result(_Proved):
     """A tour, a certified bound and the gap between them. The fields are those of `--json`."""
 
     name: str
@@ -178,7 +188,7 @@ class Result(_Row):
 
 
 @dataclass(frozen=True, repr=False)
-class QapResult(_Row):
+class QapResult(_Proved):
     """An assignment, a certified bound and the gap between them."""
 
     name: str
@@ -211,9 +221,28 @@ class QapResult(_Row):
     optimal_within: float | None = field(default=None, repr=False)
     """The relative gap that `optimal` leaves open, if the data are neither integers nor decimals."""
     _line: str = field(default="", repr=False, compare=False)
+    matrices: Floats = field(default_factory=lambda: np.zeros((0, 0, 0)), repr=False, compare=False)
+    """For the scheme method, X^(k) for each distance from the least up, and otherwise empty."""
 
     def __repr__(self) -> str:
         return self._line
+
+
+@dataclass(frozen=True)
+class SchemeResult(_Proved):
+    """A certified bound on the permutations that meet the cuts, and the solution of the relaxation."""
+
+    bound: float
+    integer_bound: int | None
+    status: Status
+    """`infeasible` if it is proved that no permutation meets the cuts."""
+    seconds: float = field(compare=False)
+    iterations: int
+    matrices: Floats = field(repr=False, compare=False)
+    """X^(k) for each class."""
+    cut_multipliers: Floats = field(repr=False, compare=False)
+    """For each cut, about what a unit more on its right side would add to the bound."""
+    certificate: Certificate = field(repr=False, compare=False)
 
 
 @dataclass(frozen=True)

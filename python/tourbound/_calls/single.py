@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import dataclasses
 import time
-from collections.abc import Mapping
+from collections.abc import Callable, Mapping
 from functools import partial
 from typing import TYPE_CHECKING, Any, Literal
 
@@ -12,13 +12,24 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from .. import _native
-from .._arrays import Floats, Path
+from .._arrays import Path, unstacked
 from .._assignments import QapProblem, as_qap
 from .._instance import Instance
 from .._options import BoundOptions, QapOptions, Reading, Route, SolveOptions, among, besides, check_keywords
 from .._reading import Problem, as_instance
 from .._request import as_solution, form_request, route_request
-from .._results import Certificate, Membership, PointMethod, QapMethod, QapResult, Result, TourMethod
+from .._results import (
+    Certificate,
+    Membership,
+    PointMethod,
+    Progress,
+    QapMethod,
+    QapResult,
+    Result,
+    SchemeResult,
+    TourMethod,
+)
+from .._schemes import Cuts, Matrices, Scheme, as_scheme_problem
 from ..errors import InputError
 from .cluster import spread
 from .running import check_checkpoint, check_threads, run_of
@@ -103,7 +114,7 @@ def bound(
         **_take_fields(answer, Result),
         **_shared_fields(extras),
         edges=[(u, v, value) for u, v, value in extras["edges"]],
-        matrices=_matrices(matrices),
+        matrices=unstacked(matrices),
         instance=instance,
         ends=ends,
         _given=extras["given"],
@@ -124,13 +135,6 @@ def _take_fields(answer: dict[str, Any], kind: type) -> dict[str, Any]:
 def _shared_fields(extras: Mapping[str, Any]) -> dict[str, Any]:
     certificate = Certificate(extras["certificate"])
     return {"certificate": certificate, "open_leaves": extras["open_leaves"], "_line": extras["line"]}
-
-
-def _matrices(data: bytes) -> Floats:
-    """There are n // 2 matrices of order n."""
-    values = np.frombuffer(data)
-    order = next(n for n in range(len(values) + 1) if n * n * (n // 2) >= len(values))
-    return values.reshape(order // 2, order, order).copy()
 
 
 def qap(
@@ -166,10 +170,38 @@ def qap(
         given = None if own is None else native.read_assignment(own)
         search = partial(qap, problem, solution=given, method="branch-and-bound", **rest)
         return spread(search, partial(verify, problem, **request["form"]), client, *limits)
-    answer, extras = _native.bound_qap(native, own, run_of(method, options))
+    answer, extras, matrices = _native.bound_qap(native, own, run_of(method, options))
     answer["assignment"] = _from_zero(answer["assignment"])
     answer["pins"] = [(item - 1, place - 1) for item, place in answer["pins"]]
-    return QapResult(**_take_fields(answer, QapResult), **_shared_fields(extras))
+    return QapResult(**_take_fields(answer, QapResult), **_shared_fields(extras), matrices=unstacked(matrices))
+
+
+def scheme_bound(
+    costs: Matrices,
+    *,
+    scheme: Scheme = "cycle",
+    cuts: Cuts = (),
+    tolerance: float | None = None,
+    time_limit: float | None = None,
+    threads: int | None = None,
+    log: bool = False,
+    progress: Callable[[Progress], object] | None = None,
+) -> SchemeResult:
+    """Bounds the least sum((costs[k] * X[k]).sum()) over the permutations that meet the cuts.
+
+    X[k] is the symmetric matrix with a 1 for each two items whose places are of class k. `scheme` is "cycle", whose
+    classes are the distances 1 to n // 2, or a matrix with a class for each distance in it, from the least up. So a
+    tour's length has the costs D / 2 for the first class. None stands for a matrix of zeros.
+
+    Each cut is a pair of a matrix for each class and a right side: sum((matrices[k] * X[k]).sum()) >= right side.
+    """
+    options = {"tolerance": tolerance, "time_limit": time_limit, "threads": threads, "log": log, "progress": progress}
+    fields, matrices = _native.scheme_bound(as_scheme_problem(costs, scheme, cuts), run_of("scheme", options))
+    fields["certificate"] = Certificate(fields["certificate"])
+    fields["cut_multipliers"] = np.array(fields["cut_multipliers"])
+    if fields["integer_bound"] is not None:
+        fields["integer_bound"] = int(fields["integer_bound"])
+    return SchemeResult(**fields, matrices=unstacked(matrices))
 
 
 def member(

@@ -15,6 +15,7 @@ from .._options import VerifyOptions, check_keywords
 from .._reading import Problem, origin_of
 from .._request import as_solution, form_request, reading_request, route_request
 from .._results import Certificate, Verified
+from .._schemes import Cuts, Matrices, Scheme, as_scheme_problem
 from ..errors import InputError
 from .running import as_proof
 
@@ -30,27 +31,35 @@ def as_point(point: Path | ArrayLike) -> _native.Point:
 
 
 def verify(
-    problem: Problem | QapProblem | tuple[Path | ArrayLike, ...],
+    problem: Problem | QapProblem | tuple[Path | ArrayLike, ...] | Matrices,
     certificate: Certificate | Path,
     *,
     tour: Path | ArrayLike | None = None,
     solution: Path | ArrayLike | None = None,
     max_work: float = 1.0,
+    scheme: Scheme | None = None,
+    cuts: Cuts | None = None,
     **options: Unpack[VerifyOptions],
 ) -> Verified:
     """Checks a certificate in exact arithmetic, or raises `CertificateError`.
 
-    `problem` and the options are what `bound` or `member` was given. For `qap` it is the file, or a tuple of the
-    matrices or of the two files. Where the options state no path, no aim and no pins, those of the certificate are
-    taken. Your own `tour`, or `solution` of a QAP, is judged against the bound. `max_work` multiplies the limit on the
-    work of checking.
+    `problem` and the options are what `bound`, `scheme_bound` or `member` was given. For `qap` it is the file, or a
+    tuple of the matrices or of the two files. Where the options state no path, no aim and no pins, those of the
+    certificate are taken. Your own `tour`, or `solution` of a QAP, is judged against the bound. `max_work` multiplies
+    the limit on the work of checking.
     """
     check_keywords("verify", options, VerifyOptions)
     proof = as_proof(certificate, max_work)
     if (tour is not None and proof.subject() != "tours") or (solution is not None and proof.subject() != "qap"):
         raise InputError("tour goes with a certificate for tours, and solution with one for a QAP")
-    request = reading_request(options) | route_request(options) | form_request(options)
     given: Any = problem
+    if proof.subject() == "scheme":
+        if any(options.values()):
+            raise InputError("this certificate is from scheme_bound, and takes only scheme and cuts")
+        return _in_scheme(proof, as_scheme_problem(given, "cycle" if scheme is None else scheme, cuts or ()))
+    if scheme is not None or cuts is not None:
+        raise InputError("scheme and cuts go with a certificate from scheme_bound")
+    request = reading_request(options) | route_request(options) | form_request(options)
     if proof.subject() == "qap":
         given = (as_qap(*given) if isinstance(given, tuple | list) else as_qap(given)).native()
     elif proof.subject() == "point":
@@ -61,3 +70,8 @@ def verify(
     verdict["pins"] = [(item - 1, place - 1) for item, place in verdict.get("pins", ())]
     verdict.setdefault("integer_bound", None)
     return Verified(**{field.name: verdict[field.name] for field in fields(Verified) if field.name in verdict})
+
+
+def _in_scheme(proof: _native.Proof, problem: _native.SchemeProblem) -> Verified:
+    bound, integer, is_infeasible = proof.check_in_scheme(problem)
+    return Verified("scheme", bound, None if integer is None else int(integer), "infeasible" if is_infeasible else None)
