@@ -9,6 +9,7 @@ from itertools import combinations, permutations, product
 from operator import mul
 
 from plain_checker import check_integers
+from plain_scheme_checker import bound_on_assignments
 
 
 def in_form(a, b, c, form):
@@ -31,7 +32,7 @@ def check_assignments(a, b, c, certificate):
     """The bound on the sum that is to be least, and so for a maximum minus the upper bound."""
     check_integers(certificate)
     n, tree, form = len(b), certificate.get("assignment_tree", {}), certificate.get("form", {})
-    pins, is_new = [(pin["item"], pin["place"]) for pin in form.get("pins", [])], certificate["version"] == 3
+    pins, is_new = [(pin["item"], pin["place"]) for pin in form.get("pins", [])], certificate["version"] in (3, 5)
     assert hash_of_qap(a, b, c, form) == certificate["instance"] and (is_new or not form)
     a, b, c = in_form(a, b, c, form)
     a, b, c = ([[Fraction(x) for x in row] for row in matrix] for matrix in (a, b, c))
@@ -61,6 +62,7 @@ def check_assignments(a, b, c, certificate):
 
     def reduced(multipliers, fixed):
         """A function from these fixed pairs, or more, to the bound."""
+        assert "scheme" not in multipliers
         scale = Fraction(2) ** multipliers["shift"]
 
         def rounded(x):
@@ -96,6 +98,15 @@ def check_assignments(a, b, c, certificate):
             return table[i][p] - min(table[i])
 
         return lambda more: (total + sum(surcharge(*one) for one in more[len(fixed) :])) / scale
+
+    def in_scheme(multipliers):
+        assert certificate["version"] == 5
+        return bound_on_assignments(a, b, c, pins, multipliers)
+
+    if "scheme" in certificate.get("multipliers", {}):
+        bound = in_scheme(certificate["multipliers"])
+        assert certificate["method"] == "scheme" and certificate["claim"] <= bound
+        return bound
 
     if not tree:
         lift = certificate["multipliers"].get("lift")
@@ -138,7 +149,7 @@ def check_assignments(a, b, c, certificate):
         choices = [(own, p) for p in places] if side == "item" else [(i, own) for i in items]
         return min([visit([*fixed, choice], choices[:at], bound, above) for at, choice in enumerate(choices)])
 
-    bound = visit(pins, [], -math.inf, None)
+    bound = visit(pins, [], proved(in_scheme(tree["start"])) if "start" in tree else -math.inf, None)
     assert next(nodes, None) is None and certificate["claim"] <= bound
     return bound
 

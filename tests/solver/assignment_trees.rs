@@ -115,7 +115,8 @@ fn a_search_that_stops_right_after_a_split_keeps_its_symmetries() {
     let mut options = options(Some(Method::BranchAndBound));
     let interrupt = options.interrupt.clone();
     options.threads = Some(1);
-    options.progress = Some(Arc::new(move |_| interrupt.store(true, Relaxed)));
+    options =
+        options.progress(move |progress| interrupt.store(progress.open_nodes.is_some(), Relaxed));
     let stopped = tourbound::bound_qap(&qap, &options).unwrap();
     assert_eq!((stopped.status, stopped.open_leaves.len()), (Status::Interrupted, 1));
     assert_eq!(stopped.certificate.to_json().matches("like").count(), 13);

@@ -8,6 +8,7 @@ mod effort;
 mod reference;
 mod roads;
 mod rules;
+mod schemes;
 mod soundness;
 mod statuses;
 mod study;
