@@ -46,6 +46,14 @@ def assignments_beside_cp_sat() -> Rows:
         yield [name, ours["cost"], seconds(ours["wall"]), theirs]
 
 
+def assignments_in_a_scheme() -> Rows:
+    yield ["instance", "bound", "optimum", "time", "memory"]
+    for name in ("esc32a", "esc64a", "tai64c", "esc128"):
+        result = run("qap", locate(name), "--method", "scheme", "--threads", 1, "--tolerance", 1e-6)
+        optimum = f"{int(qaplib()[name]['best_known']):,}"
+        yield [name, f"{result['bound']:,.3f}", optimum, seconds(result["wall"]), f"{result['megabytes']:.0f} MB"]
+
+
 def large_assignments() -> Rows:
     yield ["instance", "optimum", "time", "memory", "check", "certificate"]
     for name in ("nug25", "tai25b", "bur26a", "kra30a", "nug30"):
@@ -78,5 +86,5 @@ def open_assignment() -> Rows:
     yield Headline("sko56, an unsolved assignment", f"a bound of {ours}, in {seconds(found['wall'])}", beside)
 
 
-SECTIONS = (assignments, assignments_beside_cp_sat)
+SECTIONS = (assignments, assignments_beside_cp_sat, assignments_in_a_scheme)
 LONG_SECTIONS = (large_assignments, open_assignment)
