@@ -10,7 +10,8 @@ from typing import Any
 ROOT = Path(__file__).resolve().parent.parent
 HEADING = """# Third-party notices
 
-The program and the Python package contain the crates below. The MIT and Apache-2.0 texts are in `LICENSE-MIT` and
+The program, the Python package and the page contain some or all of the crates below, and the page also has Leaflet
+(BSD-2-Clause). The MIT and Apache-2.0 texts are in `LICENSE-MIT` and
 `LICENSE-APACHE`; any other licence that applies follows the table. `python scripts/notices.py` writes this file.
 
 | crate | licence | copyright |

@@ -10,7 +10,16 @@ import pytest
 ROOT = Path(__file__).resolve().parents[2]
 PAGES = [ROOT / "README.md", ROOT / "CONTRIBUTING.md", *sorted(ROOT.glob("docs/*.md"))]
 # These build, install or time the project, and would run this test again or take an hour.
-ELSEWHERE = ("scripts/", "bench/run", "fuzz/run", "python3 -m venv", "TOURBOUND_PEERS", "pip install", "cargo install")
+ELSEWHERE = (
+    "scripts/",
+    "web/",
+    "bench/run",
+    "fuzz/run",
+    "python3 -m venv",
+    "TOURBOUND_PEERS",
+    "pip install",
+    "cargo install",
+)
 FOLDERS = (
     ".ci/",
     ".github/",
@@ -23,6 +32,8 @@ FOLDERS = (
     "scripts/",
     "src/",
     "tests/",
+    "web/src/",
+    "web/test",
 )
 
 

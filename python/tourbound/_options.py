@@ -28,6 +28,9 @@ class Reading(TypedDict, total=False):
     kind: Kind | None
     metric: str | None
     columns: Sequence[str | int]
+    names: str | int | None
+    osrm: Path | None
+    osrm_distances: bool
     decimal_comma: bool | None
     missing: str | float | None
     sheet: str | int | None
@@ -73,7 +76,7 @@ class Running(TypedDict, total=False):
 
 
 class SolveOptions(Reading, Route, Running, total=False):
-    pass
+    write_matrix: Path | None
 
 
 class BoundOptions(SolveOptions, total=False):

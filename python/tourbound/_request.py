@@ -38,9 +38,9 @@ def reading_request(options: Mapping[str, Any]) -> Request:
     reading.pop("weight", None)
     reading["format"] = _format(reading.get("format"), reading.pop("kind", None))
     reading["columns"] = _words(reading.get("columns", ()))
-    for key in reading.keys() & {"missing", "sheet"}:
+    for key in reading.keys() & {"missing", "sheet", "names", "osrm"}:
         reading[key] = str(reading[key])
-    for key in reading.keys() & {"revisit", "skip_incomplete", "ignore_rules"}:
+    for key in reading.keys() & {"revisit", "skip_incomplete", "ignore_rules", "osrm_distances"}:
         reading[key] = bool(reading[key])
 
     if isinstance(reading.get("speed"), str):

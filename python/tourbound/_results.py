@@ -4,6 +4,7 @@ from dataclasses import dataclass, field, fields
 from functools import cached_property
 from html import escape
 from typing import TYPE_CHECKING, Any, Literal, TypeAlias
+from warnings import warn
 
 import numpy as np
 
@@ -135,6 +136,14 @@ class Result(_Proved):
         """A call for each city of the tour, and for a round trip one more back at the start."""
         return [Call(*call) for call in self._routed().schedule(self.tour)]
 
+    @cached_property
+    def streets(self) -> list[list[float]]:
+        """The latitudes and longitudes along the route, from the `osrm` server. Empty without one."""
+        line, failures = self._routed().streets(self.tour)
+        for failure in failures:
+            warn(failure, stacklevel=3)
+        return line
+
     def _routed(self) -> _native.Instance:
         """The native instance, with the ends that were asked for."""
         if self.ends is None:
@@ -159,7 +168,7 @@ class Result(_Proved):
         if not self.tour:
             return f"<p>{escape(repr(self))}</p>"
         edges = self._open_edges()
-        picture = self._routed().svg(self.tour, edges, self._given or self.tour)
+        picture = self._routed().svg(self.tour, edges, self._given or self.tour, self.streets)
         legend = "Blue is the best tour" + (", and orange the bound." if edges or self._chart else ".")
         legend += " Dashed red marks the legs of your tour that differ." if self._given else ""
         return f"<p>{escape(repr(self))}</p>{picture}{self._chart}<p>{legend}</p>"
@@ -179,7 +188,9 @@ class Result(_Proved):
         shades = [(0.94, 0.63, 0.29, 0.7 * min(value, 1.0)) for _, _, value in edges]
         ax.add_collection(LineCollection([places[[u, v]] for u, v, _ in edges], colors=shades, linewidths=5))
         route = places[tour + (tour[:1] if self.ends is None else [])]
-        ax.plot(route[:, 0], route[:, 1], "o-", color="#2668c5", markersize=3, linewidth=1.2)
+        ax.plot(route[:, 0], route[:, 1], "o" if self.streets else "o-", color="#2668c5", markersize=3, linewidth=1.2)
+        if self.streets:
+            ax.plot(*np.transpose(native.flattened(self.streets)), color="#2668c5", linewidth=1.2)
         for leg in native.other_legs(self._given, tour) if self._given else []:
             ax.plot(places[leg, 0], places[leg, 1], "--", color="#d43d3d", linewidth=1.2)
         ax.set_title(f"{self.name}: gap {self._answer['gap_in_words']} ({self.method})", parse_math=False)

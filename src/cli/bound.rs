@@ -38,9 +38,12 @@ pub(super) fn run(arguments: &Arguments, solver: Solver) -> Result<u8> {
         members = Some(all);
     }
     ensure!(
-        arguments.tour.is_none() && arguments.tree.resume.is_none(),
+        arguments.tour.is_none()
+            && arguments.tree.resume.is_none()
+            && arguments.write_matrix.is_none(),
         Input,
-        "--tour and --resume are for one instance; a batch resumes from its --certificate folder"
+        "--write-matrix, --tour and --resume are for one instance; a batch resumes from its \
+         --certificate folder"
     );
     outputs::check(&arguments.csv, arguments.files.iter().chain(&request.reading.side_files()))?;
     request.running = arguments.tree.options(None, request.running)?;
@@ -54,11 +57,12 @@ fn run_one(
     solver: Solver,
     started: Instant,
 ) -> Result<u8> {
-    let Arguments { files, tour, write_tour, certificate, report, csv, tree, .. } = arguments;
-    let all_outputs = || [write_tour, certificate, report, csv].into_iter().flatten();
+    let Arguments { files, tour, write_tour, write_matrix, certificate, report, csv, tree, .. } =
+        arguments;
+    let all_outputs = || [write_tour, write_matrix, certificate, report, csv].into_iter().flatten();
     outputs::check(all_outputs(), files.iter().chain(tour))?;
     // The certificate may replace the one that it goes on from.
-    outputs::check([write_tour, report, csv].into_iter().flatten(), &tree.resume)?;
+    outputs::check([write_tour, write_matrix, report, csv].into_iter().flatten(), &tree.resume)?;
     request.running = tree.options(certificate.as_deref(), request.running)?;
     let mut input = input?;
     outputs::check(all_outputs(), &input.other_files)?;
@@ -70,6 +74,9 @@ fn run_one(
     if let Some(path) = write_tour {
         routes::places_for(path, &input.instance)?;
     }
+    if let Some(path) = write_matrix {
+        crate::job::outputs::write_matrix(path, &input)?;
+    }
     terminal::remark(terminal::reading(&input), arguments.json)?;
     terminal::warn(&input.warnings);
 
@@ -77,6 +84,10 @@ fn run_one(
     let outcome = running::with_progress(&options, |options| solver(&input.instance, options));
     let mut outcome = outcome.map_err(|error| error.at(files[0].display()))?;
     outcome.seconds = started.elapsed().as_secs_f64();
+    let is_drawn = report.is_some() || write_tour.as_deref().is_some_and(routes::is_map);
+    if is_drawn {
+        outcome.streets = request.streets(&input, &outcome.tour, &mut outcome.warnings);
+    }
     terminal::warn(&outcome.warnings);
     request.running = running::after(started, &request.running);
     // A file that cannot be written must not cost the result, nor a closed pipe the files.
@@ -118,8 +129,9 @@ fn save(arguments: &Arguments, request: &Request, input: &Input, outcome: &Outco
         batch::write_table(path, &[Answer::of_route(input, outcome, Interface::Command).json()])?;
     }
     if let Some(path) = &arguments.report {
-        let recipe =
-            outputs::recipe(request, input, &arguments.files[0], arguments.certificate.as_deref());
+        let certificate = arguments.certificate.as_deref();
+        let mut recipe = outputs::recipe(request, input, &arguments.files[0], certificate);
+        recipe.flags = request.reading_flags(input, arguments.write_matrix.as_deref());
         outputs::write_page(path, Answer::of_route(input, outcome, Interface::Command), &recipe)?;
     }
     Ok(())

@@ -26,7 +26,7 @@ pub(super) fn write_route(path: &Path, input: &Input, outcome: &Outcome) -> Resu
     if outcome.verdict.is_none() {
         return Ok(());
     }
-    files::write(path, &routes::contents(path, &input.instance, &outcome.tour)?)
+    files::write(path, &routes::contents(path, &input.instance, &outcome.tour, &outcome.streets)?)
 }
 
 pub(super) fn recipe<'a>(
@@ -37,7 +37,7 @@ pub(super) fn recipe<'a>(
 ) -> Recipe<'a> {
     Recipe {
         files: vec![file],
-        flags: request.reading_flags(input),
+        flags: request.reading_flags(input, None),
         certificate,
         options: &request.running,
     }

@@ -29,6 +29,9 @@ pub(super) struct Arguments {
     /// Save the best tour: as .csv, .gpx or .geojson if the name says so, else as TSPLIB
     #[arg(long, value_name = "OUT")]
     pub write_tour: Option<PathBuf>,
+    /// Save the weights that were used, as CSV or as .json, to check the proof without a server
+    #[arg(long, value_name = "OUT")]
+    pub write_matrix: Option<PathBuf>,
     /// Save the proof of the bound; gzipped if the name ends in .gz.
     /// For a batch, each OUT is a folder
     #[arg(long, value_name = "OUT")]

@@ -7,7 +7,7 @@ use tourbound_model::{Error, Result, bad_input};
 
 use super::check::{Readings, Subject};
 use super::checked::Checked;
-use super::request::{Request, Source};
+use super::request::Request;
 use super::solution::Solution;
 
 impl Request {
@@ -20,7 +20,10 @@ impl Request {
         max_work: f64,
         [tour, assignment]: [Option<&Solution>; 2],
     ) -> Result<Checked> {
-        let source = tourbound_files::Source::open(certificate)?;
+        let source = match self.files.held.get(certificate) {
+            Some(bytes) => tourbound_files::Source::Bytes(bytes.clone()),
+            None => tourbound_files::Source::open(certificate)?,
+        };
         let check = || {
             // The heading comes first,
             // so that the wrong certificate costs nothing however long it is.
@@ -45,7 +48,7 @@ impl Request {
     fn finder<'a>(&'a self, files: &[PathBuf]) -> Result<Box<Finder<'a>>> {
         match files {
             [file] => {
-                let readings = Readings::new(self, Source::open(file)?);
+                let readings = Readings::new(self, self.open(file)?);
                 Ok(Box::new(move |heading| readings.subject(heading)))
             }
             [flows, distances] => {

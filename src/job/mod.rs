@@ -1,4 +1,4 @@
-//! What the command and the Python package have in common: one request, and one check.
+//! What the command, the Python package and the page have in common: one request, and one check.
 //!
 //! It is public for those alone, and promises no stability.
 
@@ -6,6 +6,8 @@ mod check;
 mod check_files;
 mod checked;
 mod files;
+#[cfg(feature = "network")]
+mod http;
 pub mod outputs;
 mod request;
 mod solution;

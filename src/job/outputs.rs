@@ -1,7 +1,9 @@
-//! The check, before any work, that each output can be written and replaces nothing in use.
+//! Outputs: the check before any work that each can be written and replaces nothing in use.
 
 use std::path::{Path, PathBuf};
 
+use tourbound_formats::read::Input;
+use tourbound_formats::write::matrix;
 use tourbound_model::{Result, ensure};
 
 /// Where a path leads, whether or not the file exists yet. `None` if its folder does not.
@@ -43,4 +45,9 @@ pub fn check<'a>(
         taken.push(target);
     }
     Ok(())
+}
+
+/// Writes the weights that an instance has.
+pub fn write_matrix(path: &Path, input: &Input) -> Result<()> {
+    tourbound_files::write(path, &matrix::contents(path, input)?)
 }

@@ -4,9 +4,11 @@ use std::path::{Path, PathBuf};
 
 use serde::{Deserialize, Serialize};
 use tourbound_check::wording::verdict::describe_route;
+use tourbound_formats::osrm::{Place, Server};
 use tourbound_formats::read::{self, Input, NamedBytes, SideFiles};
+use tourbound_formats::write::{matrix, routes};
 use tourbound_formats::{ReadOptions, spelling};
-use tourbound_model::{Qap, Result, Role, ensure};
+use tourbound_model::{Qap, Result, Role, Watch, ensure};
 
 use super::files::Files;
 
@@ -125,9 +127,31 @@ impl Request {
         reading
     }
 
+    /// A file that the request holds, or one on the disk.
+    pub fn open(&self, path: &Path) -> Result<Source> {
+        Ok(Source::File { path: path.to_owned(), bytes: self.files.read(path)? })
+    }
+
+    /// The line that a route takes along the streets. Empty unless its weights are from a server.
+    /// A failure costs only the line, and is a warning.
+    pub fn streets(&self, input: &Input, tour: &[usize], warnings: &mut Vec<String>) -> Vec<Place> {
+        let url = input.road_table.as_ref().and_then(|table| table.server.as_deref());
+        let places = input.instance.network().degrees();
+        let (Some(url), Some(network), Some(places)) = (url, self.files.network(), places) else {
+            return Vec::new();
+        };
+        let calls = routes::itinerary(&input.instance, tour).unwrap_or_default();
+        let stops: Vec<Place> = calls.iter().map(|call| places[call.city]).collect();
+        let server = Server { url, network, watch: &Watch::default() };
+        server.streets(&stops).unwrap_or_else(|cause| {
+            warnings.push(format!("the route is drawn straight, for `osrm = {url}`: {cause}"));
+            Vec::new()
+        })
+    }
+
     /// The instance of a file that has to hold just one.
     pub fn read(&self, path: &Path) -> Result<Input> {
-        let mut members = self.read_all(Source::open(path)?)?;
+        let mut members = self.read_all(self.open(path)?)?;
         ensure!(
             members.len() == 1,
             Input,
@@ -184,8 +208,13 @@ impl Request {
     }
 
     /// The flags that `verify` needs to read a file the same way. A certificate has the rest.
-    pub fn reading_flags(&self, input: &Input) -> Vec<String> {
-        let mut flags = spelling::flags(&self.reading);
+    /// A server's table may have been `saved`, and then stands in for the server.
+    pub fn reading_flags(&self, input: &Input, saved: Option<&Path>) -> Vec<String> {
+        let mut reading = self.reading.clone();
+        if let Some(file) = saved.filter(|&file| reading.osrm.is_some() && matrix::is_json(file)) {
+            reading.osrm = Some(file.display().to_string());
+        }
+        let mut flags = spelling::flags(&reading);
         if let Some(start) = &self.route.start
             && !self.route.path
             && input.instance.has_rules()
@@ -193,6 +222,31 @@ impl Request {
             flags.extend(["--start".to_owned(), start.clone()]);
         }
         flags
+    }
+
+    /// The command that does the same with these files.
+    #[cfg(feature = "solver")]
+    pub fn command(&self, verb: &str, files: &[PathBuf]) -> String {
+        let mut words = vec![verb.to_owned()];
+        words.extend(files.iter().map(|file| file.display().to_string()));
+        words.extend(spelling::flags(&self.reading));
+        if self.route.path {
+            words.push("--path".to_owned());
+        }
+        words.extend(self.form_flags());
+        let running = &self.running;
+        for (flag, value) in [
+            ("--start", self.route.start.clone()),
+            ("--end", self.route.end.clone()),
+            ("--method", running.method.map(|method| method.to_string())),
+            ("--gap", (running.gap > 0.0).then(|| running.gap.to_string())),
+            ("--time-limit", running.time_limit.map(|seconds| seconds.to_string())),
+        ] {
+            if let Some(value) = value {
+                words.extend([flag.to_owned(), value]);
+            }
+        }
+        format!("tourbound{}", words.iter().map(|word| spelling::quoted(word)).collect::<String>())
     }
 
     /// The flags that state the form of an assignment problem.

@@ -428,7 +428,7 @@ fn the_report_renders_in_chromium() {
     let dom = String::from_utf8(output.stdout).unwrap();
     assert!(
         dom.contains("<h1>The shortest tour has length 14.</h1>")
-            && dom.contains("</span> &lt;script&gt;alert(1)&lt;/script&gt;</td>"),
+            && dom.contains("<b>&lt;script&gt;alert(1)&lt;/script&gt;</b>"),
         "{dom}"
     );
     // Whether there is a chart depends on the clock.
@@ -536,4 +536,39 @@ fn member_and_facets_write_what_verify_and_bound_read() {
     assert_eq!((&facets["classes"], &facets["facets"]), (&json!(4), &json!(100)));
     assert_eq!(scratch.json("bound f/facet6_004.tsp")["tour_length"], facets["rows"][3]["rhs"]);
     assert!(scratch.run("completions bash").out.contains("--tree-cut"));
+}
+
+#[test]
+fn a_driver_gets_the_other_columns_and_round_figures() {
+    let scratch = Scratch::new();
+    let day = "examples/van.csv --windows open,close,minutes --speed 20km/h --names address";
+    scratch.json(&format!("solve {day} --report r.html --write-tour route.csv"));
+    let page = scratch.text("r.html");
+    // The bakery is 1.5 km from the depot, which takes four and a half minutes.
+    for part in
+        ["<b>14 Mill Street</b><small>name: Bakery</small>", "<td>1.5 km</td>", "stay 10 min"]
+    {
+        assert!(page.contains(part), "{part}");
+    }
+    let route = scratch.text("route.csv");
+    assert!(route.lines().next().unwrap().ends_with("wait,name (yours),phone,open,close,minutes"));
+    assert!(route.contains(",Bakery,555-0114,8:00,8:45,10\n"), "{route}");
+    scratch.assert_fails("solve examples/drill30.tsp --names 2", 2, "--names picks a column");
+}
+
+#[test]
+fn a_written_matrix_has_the_same_optimum() {
+    let scratch = Scratch::new();
+    for job in
+        ["examples/drill30.tsp", "examples/europe.csv", "examples/round.csv --missing closed"]
+    {
+        for file in ["m.csv", "m.json"] {
+            let solved = scratch.json(&format!("solve {job} --write-matrix {file}"));
+            assert_eq!(
+                scratch.json(&format!("solve {file}"))["tour_length"],
+                solved["tour_length"]
+            );
+        }
+    }
+    scratch.assert_fails("solve m.csv --write-matrix m.csv", 2, "also an input");
 }

@@ -180,8 +180,9 @@ fn columns_of_windows_are_named_with_the_flag_that_uses_them() {
     );
 
     scratch.json("solve job --windows 4,5,6 --write-tour route.csv --report page.html");
-    let route = "city,name,x,y,next_leg,total_after,arrival,wait\n1,A,0,0,50,50,0,0\n\
-        3,C,30,40,40,90,50,0\n2,B,30,0,50,140,95,5\n4,D,0,40,40,180,155,0\n";
+    let route = "city,name,x,y,next_leg,total_after,arrival,wait,tw_start,tw_end,service\n\
+        1,A,0,0,50,50,0,0,0,,0\n3,C,30,40,40,90,50,0,0,50,5\n\
+        2,B,30,0,50,140,95,5,100,110,5\n4,D,0,40,40,180,155,0,,,0\n";
     assert_eq!(scratch.text("route.csv"), route);
     assert!(
         scratch
@@ -335,11 +336,9 @@ fn a_walk_has_the_names_of_its_stops_and_the_times_of_its_calls() {
     let flags = "--revisit --stops stops.csv --windows open,close";
     assert_eq!(solved(&scratch, line, flags)["walk_names"], json!(["A", "B", "C", "B", "A"]));
     scratch.json(&format!("solve job {flags} --write-tour route.csv"));
-    assert!(
-        scratch
-            .text("route.csv")
-            .ends_with("2,B,7,12,,\n3,C,7,19,12,0\n2,B,5,24,19,0\n1,A,,24,24,0\n")
-    );
+    assert!(scratch.text("route.csv").ends_with(
+        "2,B,7,12,,,15,99\n3,C,7,19,12,0,0,12\n2,B,5,24,19,0,15,99\n1,A,,24,24,0,0,99\n"
+    ));
 }
 
 #[test]

@@ -1,7 +1,6 @@
 //! Branch and bound ends at the optimum, and no tree of assignments proves more than is true.
 
 use std::cell::Cell;
-use std::sync::Arc;
 use std::sync::atomic::Ordering::Relaxed;
 
 use fastrand::Rng;

@@ -36,6 +36,9 @@ struct Contents {
 
 /// `/tmp` is often held in memory, and `/var/tmp` is not.
 fn folder() -> PathBuf {
+    if cfg!(target_family = "wasm") {
+        return PathBuf::new();
+    }
     let on_disk = Some(PathBuf::from("/var/tmp"))
         .filter(|path| std::env::var_os("TMPDIR").is_none() && path.is_dir());
     on_disk.unwrap_or_else(std::env::temp_dir)
@@ -56,7 +59,7 @@ impl Contents {
     fn write(&mut self, bytes: &[u8]) -> Stored {
         let slot = Stored { start: self.len, len: bytes.len() };
         self.len += bytes.len() as u64;
-        if self.len > MEMORY_BYTES && !self.file.is_rolled() {
+        if self.len > MEMORY_BYTES && !self.file.is_rolled() && !cfg!(target_family = "wasm") {
             // Where no file can be made, a tree can still be checked in memory.
             let _ = self.file.roll();
         }

@@ -4,13 +4,18 @@
 
 #![forbid(unsafe_code)]
 
+#[cfg(target_family = "wasm")]
+#[path = "browser.rs"]
+mod host;
+#[cfg(not(target_family = "wasm"))]
+mod host;
 pub mod memory;
 
 use std::sync::Arc;
 use std::sync::atomic::{AtomicBool, Ordering};
-use std::time::Instant;
 
 use serde::Serialize;
+pub use web_time::Instant;
 
 /// Why a run ended. The bound is certified in every case.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize)]
@@ -47,6 +52,10 @@ impl std::fmt::Display for Status {
 
 /// What is done within this time is never cut short, so that a tiny limit still gets a result.
 const MOMENT_SECONDS: f64 = 0.2;
+
+/// A browser has no signals and no second thread to set an interrupt flag.
+/// So this is called whenever a budget is asked whether to stop.
+pub static LISTEN_FOR_STOP: std::sync::OnceLock<fn()> = std::sync::OnceLock::new();
 
 /// A deadline and an interrupt flag.
 #[derive(Clone)]
@@ -109,6 +118,10 @@ impl Budget {
 
     /// The reason to stop now, if there is one.
     pub fn stop(&self) -> Option<Status> {
+        #[cfg(target_family = "wasm")]
+        if let Some(listen) = LISTEN_FOR_STOP.get() {
+            listen();
+        }
         if self.cancelled.iter().chain([&self.interrupt]).any(|flag| flag.load(Ordering::Relaxed)) {
             Some(Status::Interrupted)
         } else {
@@ -129,7 +142,7 @@ impl Budget {
 /// A result, and the work that it took in about nanoseconds. Unlike a time, that is reproducible.
 pub struct Worked<T> {
     pub found: T,
-    pub work: usize,
+    pub work: u64,
 }
 
 /// When a relaxation stops although it has neither converged nor reached its cutoff.

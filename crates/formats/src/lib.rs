@@ -5,6 +5,7 @@
 #![forbid(unsafe_code)]
 
 mod options;
+pub mod osrm;
 pub mod read;
 pub mod spelling;
 pub mod write;

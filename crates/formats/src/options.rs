@@ -85,6 +85,16 @@ pub struct ReadOptions {
     /// numbers from 1. For JSON, one name picks a key
     #[cfg_attr(feature = "flags", arg(long, value_delimiter = ',', value_name = "A,B"))]
     pub columns: Vec<String>,
+    /// The column of the stops' names: a heading, or a number from 1
+    #[cfg_attr(feature = "flags", arg(long, value_name = "COLUMN"))]
+    pub names: Option<String>,
+    /// Drive on real roads: take the times in seconds from this OSRM server,
+    /// which is sent the coordinates, or from a table that was saved as .json
+    #[cfg_attr(feature = "flags", arg(long, value_name = "URL"))]
+    pub osrm: Option<String>,
+    /// With --osrm: find the shortest route in metres, and use the times for the windows
+    #[cfg_attr(feature = "flags", arg(long))]
+    pub osrm_distances: bool,
     /// Whether a comma is the decimal mark, where 1,234 could be read both ways
     #[cfg_attr(
         feature = "flags",
@@ -193,6 +203,12 @@ impl ReadOptions {
     #[doc(hidden)]
     pub fn side_files(&self) -> Vec<PathBuf> {
         let visits = self.visit.iter().map(PathBuf::from);
-        self.stops.iter().chain(&self.before).cloned().chain(visits).collect()
+        self.stops
+            .iter()
+            .chain(&self.before)
+            .cloned()
+            .chain(visits)
+            .chain(self.osrm.iter().map(PathBuf::from))
+            .collect()
     }
 }

@@ -98,6 +98,22 @@ impl Interface {
     }
 }
 
+/// The options that a message names, in its order.
+pub fn named_options(message: &str) -> Vec<String> {
+    let quoted = message.split('`').skip(1).step_by(2);
+    let keys = quoted.map(|text| text.split_once(" = ").map_or(text, |parts| parts.0));
+    keys.filter(|key| Interface::Command.name(key).is_some()).map(str::to_owned).collect()
+}
+
+/// For a shell, after a space.
+pub fn quoted(word: &str) -> String {
+    if !word.is_empty() && word.chars().all(is_plain) {
+        format!(" {word}")
+    } else {
+        format!(" '{}'", word.replace('\'', r"'\''"))
+    }
+}
+
 /// Whether a shell takes it without quotes.
 fn is_plain(letter: char) -> bool {
     letter.is_alphanumeric() || ",.-+_/:=%".contains(letter)

@@ -198,7 +198,7 @@ impl Basics {
     }
 
     /// The same from the list, which feasible slots leave on the way.
-    pub fn steepest_listed(&mut self, work: &mut usize) -> Option<usize> {
+    pub fn steepest_listed(&mut self, work: &mut u64) -> Option<usize> {
         if !std::mem::replace(&mut self.list_is_complete, true) {
             for slot in 0..self.values.len() {
                 self.list_if_infeasible(slot);
@@ -225,7 +225,7 @@ impl Basics {
                 break;
             }
         }
-        *work += 3 * seen;
+        *work += (3 * seen) as u64;
         best
     }
 }

@@ -77,7 +77,7 @@ pub enum LpStatus {
 pub struct Trial {
     pub objective: f64,
     pivots: usize,
-    work: usize,
+    work: u64,
 }
 
 /// What the edits since the last solve have left out of date.
@@ -111,7 +111,7 @@ impl Lp {
     }
 
     /// A reproducible measure of the time spent, in about nanoseconds.
-    pub fn work(&self) -> usize {
+    pub fn work(&self) -> u64 {
         self.simplex.work
     }
 
@@ -262,7 +262,7 @@ impl Lp {
                 copy.objective.min(limits.cutoff)
             },
             pivots: copy.pivots - self.pivots(),
-            work: copy.work - self.work() + 10 * copy.variables.len(),
+            work: copy.work - self.work() + (10 * copy.variables.len()) as u64,
         }
     }
 

@@ -59,10 +59,10 @@ pub(crate) struct Simplex {
     pub objective: f64,
     pub pivots: usize,
     /// A reproducible measure of time, in about nanoseconds.
-    pub work: usize,
+    pub work: u64,
     inverse: Inverse,
     /// What the updates have added to the solves since the last factoring.
-    update_work: usize,
+    update_work: u64,
     /// Set when the updated factors cannot be trusted.
     must_refactor: bool,
     basics: Basics,
@@ -116,9 +116,9 @@ impl Simplex {
         192 + self.inverse.factors.pivots.len() / 32
     }
 
-    fn factoring_work(&self, matrix: &ConstraintMatrix) -> usize {
-        FACTORING_COST * (self.inverse.factors.size() + self.variables.len())
-            + 3 * matrix.rows.entries.len()
+    fn factoring_work(&self, matrix: &ConstraintMatrix) -> u64 {
+        (FACTORING_COST * (self.inverse.factors.size() + self.variables.len())
+            + 3 * matrix.rows.entries.len()) as u64
     }
 
     fn is_due_for_factoring(&self, matrix: &ConstraintMatrix) -> bool {
@@ -282,7 +282,7 @@ impl Simplex {
             self.inverse.btran_lower(&mut self.by_slot, self.row_density.fill());
             let row = self.by_slot.first_lane();
             self.row_density.note(row.len(), self.inverse.factors.pivots.len());
-            self.work += 20 * row.len() + self.inverse.update_entries() / 2;
+            self.work += (20 * row.len() + self.inverse.update_entries() / 2) as u64;
 
             // The weight of a new row is a guess until it is first chosen.
             let basic = self.basics.get(slot);
@@ -307,19 +307,19 @@ impl Simplex {
             });
             movable.insert(matrix, slot_of_row, self.basics.get(leaving.slot).variable as usize);
             movable.combine(self.by_slot.values.as_flattened(), &mut self.pivot_row);
-            self.work += movable.len();
+            self.work += movable.len() as u64;
         } else {
             self.pivot_row.clear();
             for &(slot, value) in &leaving.row {
                 let row = pivots[slot as usize].row as usize;
                 self.by_column.add(matrix.rows.vector(row), [value]);
                 self.pivot_row.push(((width + row) as u32, -value));
-                self.work += 20 + 2 * matrix.rows.vector(row).len();
+                self.work += (20 + 2 * matrix.rows.vector(row).len()) as u64;
             }
             self.by_column.drain(|column, [value]| self.pivot_row.push((column as u32, value)));
         }
         self.by_slot.clear();
-        self.work += 8 * self.pivot_row.len() + 300;
+        self.work += (8 * self.pivot_row.len() + 300) as u64;
     }
 
     /// Chooses the entering variable, and those that flip to their other bound.
@@ -398,8 +398,8 @@ impl Simplex {
             left.edge_weight / (column.pivot * column.pivot),
         );
         self.inverse.replace(leaving.slot, &leaving.partial_btran, &column.spike, column.pivot);
-        self.update_work += 2 * self.inverse.update_entries();
-        self.work += self.inverse.update_entries();
+        self.update_work += (2 * self.inverse.update_entries()) as u64;
+        self.work += self.inverse.update_entries() as u64;
         self.pivots += 1;
     }
 
@@ -460,13 +460,13 @@ impl Simplex {
             self.basics.exchange_all(exchange, &pairs.values);
             nonzeros = pairs.estimate_nonzeros();
             pairs.clear();
-            self.work += 8 * height + self.inverse.factors.size();
+            self.work += (8 * height + self.inverse.factors.size()) as u64;
         } else {
             pairs.drain(|slot, pair| {
                 self.basics.exchange(exchange, slot, pair);
                 nonzeros += 1;
             });
-            self.work += 30 * nonzeros;
+            self.work += (30 * nonzeros) as u64;
         }
         self.column_density.note(nonzeros, height);
     }

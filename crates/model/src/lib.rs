@@ -28,7 +28,7 @@ pub use edge_values::Point;
 pub use error::{Error, Result, Settings};
 pub use graph::{BoxTree, EdgeKind, Graph, WeightedEdge};
 pub use instance::{CityFinder, Instance};
-pub use labels::{FoundCity, Labels, StatedCity};
+pub use labels::{FoundCity, Labels, NoteColumn, StatedCity};
 pub use method::Method;
 pub use numbers::{
     MAX_CITIES, MAX_MAGNITUDE, Precision, Step, check_matrix_size, check_permutation, exact,

@@ -15,7 +15,7 @@ impl Watch {
         self.threads.unwrap_or_else(cores).max(1)
     }
 
-    pub(crate) fn is_over(&self) -> bool {
+    pub fn is_over(&self) -> bool {
         self.says_stop.as_ref().is_some_and(|says_stop| says_stop())
     }
 }

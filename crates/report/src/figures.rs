@@ -16,8 +16,62 @@ pub(crate) fn brief_time(instance: &Instance, time: f64) -> String {
     if instance.labels().clock.is_some() { instance.labels().show_time(time) } else { brief(time) }
 }
 
+/// A time of day to the nearest minute, or else a brief number.
+pub(crate) fn clock_to_minute(instance: &Instance, time: f64) -> String {
+    match instance.labels().clock {
+        Some(unit) if time.is_finite() && time >= 0.0 => {
+            let minutes = (time * unit / 60.0).round() as u64;
+            format!("{}:{:02}", minutes / 60, minutes % 60)
+        }
+        _ => few_digits(time),
+    }
+}
+
+/// A wait or a service. `None` if it is too short to mention.
+pub(crate) fn span(instance: &Instance, time: f64) -> Option<String> {
+    match instance.labels().clock {
+        Some(unit) => (time * unit >= 30.0).then(|| duration(time * unit)),
+        None => (time > 0.0).then(|| few_digits(time)),
+    }
+}
+
+fn duration(seconds: f64) -> String {
+    match (seconds / 60.0).round() as u64 {
+        _ if seconds < 59.5 => format!("{seconds:.0} s"),
+        minutes @ ..60 => format!("{minutes} min"),
+        minutes => format!("{} h {:02}", minutes / 60, minutes % 60),
+    }
+}
+
+/// A leg or a total as a driver would say it.
+pub(crate) fn weight_in_words(weight: f64, unit: Option<&str>) -> String {
+    let by_road = |metres: f64| match metres {
+        ..995.0 => format!("{:.0} m", (metres / 10.0).round() * 10.0),
+        ..99_950.0 => format!("{:.1} km", metres / 1000.0),
+        _ => format!("{} km", with_thousands(&format!("{:.0}", metres / 1000.0))),
+    };
+    match unit {
+        _ if weight < 0.0 => few_digits(weight),
+        Some("seconds") => duration(weight),
+        Some("minutes") => duration(60.0 * weight),
+        Some("metres") => by_road(weight),
+        Some("km") => by_road(1000.0 * weight),
+        Some(unit) => format!("{} {unit}", few_digits(weight)),
+        None => few_digits(weight),
+    }
+}
+
+/// To four significant digits, or to a whole number if that has more.
+fn few_digits(value: f64) -> String {
+    if value.abs() >= 1e3 {
+        value.round().to_string()
+    } else {
+        format!("{value:.3e}").parse().unwrap_or(value).to_string()
+    }
+}
+
 /// To six significant digits, or to a whole number if that has more.
-pub(crate) fn brief(value: f64) -> String {
+fn brief(value: f64) -> String {
     if value.abs() >= 1e5 {
         value.round().to_string()
     } else {

@@ -5,7 +5,7 @@ use tourbound_check::wording::verdict;
 use tourbound_control::Status;
 
 use crate::answer::{Answer, Found};
-use crate::figures::{percent_up, readable};
+use crate::figures::{percent_up, readable, weight_in_words};
 
 const ASSIGNMENT: &str = "assignment";
 
@@ -86,6 +86,9 @@ impl<'a> Finding<'a> {
     fn measures(&self, verdict: &Verdict) -> String {
         let figure = readable(&verdict::cost(verdict, None));
         match self.unit {
+            Some(unit @ ("seconds" | "metres")) if verdict.cost >= 1000.0 => {
+                format!("is {figure} {unit}, or {}", weight_in_words(verdict.cost, Some(unit)))
+            }
             Some(unit) => format!("is {figure} {unit}"),
             None if verdict.is_maximum => format!("scores {figure}"),
             None if self.is_assignment() => format!("costs {figure}"),

@@ -3,10 +3,9 @@
 
 use std::io::Write;
 use std::sync::{Mutex, MutexGuard, PoisonError};
-use std::time::Instant;
 
 use tourbound_check::wording::decimals;
-use tourbound_control::Budget;
+use tourbound_control::{Budget, Instant};
 
 /// Rows for nodes and iterations come at least this many seconds apart,
 /// and this share of the time so far.
@@ -59,7 +58,7 @@ struct Totals {
     calls: usize,
     seconds: f64,
     /// What the work counters claim, in nanoseconds.
-    work: usize,
+    work: u64,
     found: usize,
     /// The cuts found that the last LP of their node rested on.
     tight: usize,
@@ -100,11 +99,11 @@ pub(crate) struct Timer<'a> {
 }
 
 impl Timer<'_> {
-    pub fn stop(self, work: usize) {
+    pub fn stop(self, work: u64) {
         self.stop_with(work, 0);
     }
 
-    pub fn stop_with(self, work: usize, cuts: usize) {
+    pub fn stop_with(self, work: u64, cuts: usize) {
         if self.log.is_shown {
             let totals = &mut self.log.state().totals[self.part as usize];
             totals.calls += 1;

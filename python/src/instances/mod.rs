@@ -49,7 +49,8 @@ pub fn read_all<'py>(
     let request = convert::request(&request)?;
     let source = origin.source(py)?;
     let read = || request.read_unrouted(source);
-    let members = if request.reading.revisit || !request.reading.visit.is_empty() {
+    let reading = &request.reading;
+    let members = if reading.revisit || !reading.visit.is_empty() || reading.osrm.is_some() {
         attended(py, &request.running.interrupt, || Ok(()), read)?
     } else {
         py.detach(read).map_err(raise)?
@@ -129,7 +130,13 @@ impl Instance {
         Ok(legs.iter().map(|leg| self.in_network(leg)).collect())
     }
 
-    fn svg(&self, tour: Vec<usize>, edges: Vec<Edge>, own: Vec<usize>) -> PyResult<String> {
+    fn svg(
+        &self,
+        tour: Vec<usize>,
+        edges: Vec<Edge>,
+        own: Vec<usize>,
+        streets: Vec<[f64; 2]>,
+    ) -> PyResult<String> {
         let instance = &self.0.instance;
         let tour = self.own(&tour)?;
         let among_visits =
@@ -140,7 +147,27 @@ impl Instance {
             .collect::<Result<Vec<Edge>, Error>>()
             .map_err(raise)?;
         let others = drawing::other_legs(instance, &self.own(&own)?, &tour);
-        Ok(drawing::map_svg(instance, &tour, &edges, &others))
+        let overlay =
+            drawing::Overlay { edges: &edges, others: &others, streets: &streets, marked: &[] };
+        Ok(drawing::map_svg(instance, &tour, &overlay))
+    }
+
+    /// The line along the streets, and the warnings if there is none.
+    fn streets(&self, py: Python, tour: Vec<usize>) -> PyResult<(Vec<[f64; 2]>, Vec<String>)> {
+        let tour = self.own(&tour)?;
+        let mut warnings = Vec::new();
+        let line =
+            py.detach(|| tourbound::job::Request::default().streets(&self.0, &tour, &mut warnings));
+        Ok((line, warnings.iter().map(convert::with_arguments).collect()))
+    }
+
+    /// Where `positions` would have these latitudes and longitudes.
+    fn flattened(&self, places: Vec<[f64; 2]>) -> Vec<[f64; 2]> {
+        self.0.instance.degrees().map_or(Vec::new(), |cities| drawing::flattened(&places, &cities))
+    }
+
+    fn write_matrix(&self, path: PathBuf) -> PyResult<()> {
+        tourbound::job::outputs::write_matrix(&path, &self.0).map_err(raise)
     }
 }
 

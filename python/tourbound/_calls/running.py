@@ -56,8 +56,18 @@ def run_of(method: str, options: Mapping[str, Any]) -> Run:
 def check_checkpoint(options: Mapping[str, Any], *inputs: object) -> None:
     """It may replace only the certificate that the run goes on from."""
     if options.get("checkpoint") is not None:
-        named = [*inputs, *(options.get(key) for key in ("stops", "visit", "before"))]
-        _native.check_output(options["checkpoint"], [file for file in named if isinstance(file, str | PathLike)])
+        _check_output(options["checkpoint"], options, *inputs)
+
+
+def write_matrix(instance: _native.Instance, options: Mapping[str, Any], *inputs: object) -> None:
+    if (file := options.get("write_matrix")) is not None:
+        _check_output(file, options, *inputs, options.get("checkpoint"), options.get("resume"))
+        instance.write_matrix(file)
+
+
+def _check_output(output: Path, options: Mapping[str, Any], *inputs: object) -> None:
+    named = [*inputs, *(options.get(key) for key in ("stops", "visit", "before", "osrm"))]
+    _native.check_output(output, [file for file in named if isinstance(file, str | PathLike)])
 
 
 def as_proof(certificate: Certificate | Path, max_work: float) -> _native.Proof:

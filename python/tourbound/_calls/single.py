@@ -32,7 +32,7 @@ from .._results import (
 from .._schemes import Cuts, Matrices, Scheme, as_scheme_problem
 from ..errors import InputError
 from .cluster import spread
-from .running import check_checkpoint, check_threads, run_of
+from .running import check_checkpoint, check_threads, run_of, write_matrix
 from .verify import as_point, verify
 
 if TYPE_CHECKING:
@@ -57,7 +57,9 @@ def solve(
     instance = as_instance(problem, options)
     own = as_solution(tour, "the tour")
     given = None if own is None else instance._native().routed(route_request(options)).read_tour(own)
+    write_matrix(instance._native(), options, problem, tour)
     rest = besides(options, Reading)
+    rest.pop("write_matrix", None)
     limits = [rest.pop(key, None) for key in _OF_CLUSTER]
     search = partial(bound, instance, tour=given, method="branch-and-cut", **rest)
     return spread(search, partial(verify, instance, **among(options, Route)), client, *limits)
@@ -82,6 +84,8 @@ def bound(
     data frame. `speed` is the weight for each unit of time, or a text such as "30 km/h". `ignore_rules` leaves out the
     precedences and windows that a file states.
 
+    `osrm` names a server that has the driving times, and `write_matrix` a file for the weights that were used.
+
     Branch and cut goes on from the certificate `resume`, and saves its proof to the file `checkpoint` about once a
     minute and at the end.
 
@@ -96,6 +100,7 @@ def bound(
     if (limit := options.get("time_limit")) is not None and limit > 0:
         options["time_limit"] = max(0.0, limit - reading_seconds)
     routed = instance._native().routed(route_request(options))
+    write_matrix(routed, options, problem, tour)
     own = instance.tour if tour is None and not options.get("path") else tour
     answer, extras, matrices = _native.bound(routed, as_solution(own, "the tour"), run_of(method, options))
 

@@ -78,7 +78,14 @@ fn with_settings(options: &ReadOptions, settings: &Settings) -> Option<ReadOptio
             _ => text.as_str().into(),
         };
     }
-    Some(ReadOptions { watch: options.watch.clone(), ..serde_json::from_value(fields).ok()? })
+    let mut trial =
+        ReadOptions { watch: options.watch.clone(), ..serde_json::from_value(fields).ok()? };
+    // A guess at the coordinates is sent to no server.
+    if trial.osrm.take().is_some() {
+        trial.osrm_distances = false;
+        trial.windows.clear();
+    }
+    Some(trial)
 }
 
 fn spelt(settings: &Settings) -> String {

@@ -1,13 +1,17 @@
 //! What a reader gives back.
 
 use std::path::PathBuf;
+use std::sync::Arc;
+
 use tourbound_model::{Instance, Result, ensure};
 
 use super::decode::number;
 use super::decode::units::Unit;
 use super::inventory::Inventory;
+use super::table::preview::Roles;
 use super::table::window_columns::WindowColumns;
 use crate::options::ReadOptions;
+use crate::osrm::RoadTable;
 
 /// A line of output names so many parts of a file.
 const MAX_LISTED: usize = 20;
@@ -29,6 +33,14 @@ pub struct Input {
     /// The files that were read besides the one that was named.
     #[doc(hidden)]
     pub other_files: Vec<PathBuf>,
+    /// If it came with a table that has a row for each city.
+    #[doc(hidden)]
+    pub roles: Option<Roles>,
+    /// What a routing server said, if the weights are from one.
+    #[doc(hidden)]
+    pub road_table: Option<Arc<RoadTable>>,
+    /// Whether they were, even if they have been saved and read again.
+    pub(super) is_by_road: bool,
     pub(super) inventory: Inventory,
     /// Windows from a table, which wait for the unit of the weights.
     pub(super) windows: Option<WindowColumns>,
@@ -68,6 +80,9 @@ impl Input {
             tour: None,
             ignored: Vec::new(),
             other_files: Vec::new(),
+            roles: None,
+            road_table: None,
+            is_by_road: false,
             inventory: Inventory::nothing_unused(),
             windows: None,
             visit_order: Vec::new(),

@@ -33,8 +33,10 @@ use layouts::{networkx, pickup_benchmark, speed, window_benchmark, windows};
 
 pub use side_files::SideFiles;
 
-use side_files::{city_lists, stops};
+use side_files::{city_lists, roads, stops};
 use table::Table;
+use table::layout::Body;
+pub use table::preview::{Preview, Roles};
 use tourbound_model::{Instance, Point, Qap, Result, bad_input, ensure};
 use tsplib::lkh;
 pub use tsplib::lkh::entries as lkh_entries;
@@ -64,6 +66,19 @@ pub fn parse_bytes(
 ) -> Result<Vec<Result<Input>>> {
     let options = &*speed::settled(options)?;
     Reader { options, files, folder: None }.members(bytes, name)
+}
+
+/// The top of a file, if it is a table.
+pub fn preview(bytes: Vec<u8>, options: &ReadOptions) -> Option<Preview> {
+    let table = match open(bytes, options.sheet.as_deref()).ok()? {
+        Content::Sheet(table) => table,
+        Content::Text(text) if json::is_json(&text) || xml::is_xml(&text) => return None,
+        Content::Text(text) if tsplib::document::is_tsplib(&text) => return None,
+        Content::Text(text) => Table::parse_labels(&text, options.decimal_comma).ok()?,
+        Content::Array(_) | Content::Arrays(_) => return None,
+    };
+    let rows = table.rows().count().checked_sub(1)?;
+    Some(Preview::of(&Body::find(&table).unwrap_or_else(|_| Body::of_labels(&table, rows))))
 }
 
 /// A tour of an instance, as solvers and people write them.
@@ -112,11 +127,18 @@ fn ask(mut input: Input, options: &ReadOptions, files: &dyn SideFiles) -> Result
         }
         input.instance = input.instance.without_rules();
     }
+    ensure!(
+        options.names.is_none() || input.roles.is_some() || options.stops.is_some(),
+        Input,
+        "`names` picks a column of a table with a row for each city"
+    );
+    input = roads::attach(input, options, files)?;
     input = match &options.stops {
         Some(file) => stops::attach(input, file, options, files)?,
         None => city_lists::with_visits(input, options, files)?,
     };
     input = windows::attach(input, options)?;
+    input = roads::with_times(input, options)?;
     input = speed::attach(input, options)?;
     input = city_lists::with_precedences(input, options, files)?;
     let pairs = input.instance.precedences().len();

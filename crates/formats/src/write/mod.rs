@@ -1,4 +1,5 @@
 //! The files that a result becomes.
 
+pub mod matrix;
 pub mod routes;
 pub mod text;

@@ -5,9 +5,10 @@ use std::path::Path;
 
 use serde_json::json;
 
-use tourbound_model::{Call, Instance, Result, bad_input};
+use tourbound_model::{Call, Instance, NoteColumn, Result, bad_input};
 
 use super::text::{csv, escape, inert, tame};
+use crate::osrm::Place;
 
 /// The headings of the leg that leaves a row's city, and of the total at its end.
 const ONWARD: [&str; 2] = ["next_leg", "total_after"];
@@ -60,7 +61,7 @@ fn onward(calls: &[Call], at: usize) -> [String; 2] {
 }
 
 /// A row for each of the first `count` calls,
-/// with the id and the place of its city if the file had them.
+/// with the id and the place of its city if the file had them, and the user's other columns.
 fn table(instance: &Instance, calls: &[Call], count: usize) -> Vec<Vec<String>> {
     let network = instance.network();
     let has_times = instance.windows().is_some();
@@ -71,7 +72,13 @@ fn table(instance: &Instance, calls: &[Call], count: usize) -> Vec<Vec<String>> 
     if has_times {
         header.extend(["arrival", "wait"]);
     }
-    let mut rows = vec![header.into_iter().map(str::to_owned).collect()];
+    let notes = &network.labels().notes;
+    let own_heading = |note: &NoteColumn| {
+        let is_taken = header.iter().any(|ours| ours.eq_ignore_ascii_case(&note.heading));
+        inert(&note.heading) + if is_taken { " (yours)" } else { "" }
+    };
+    let ours = header.iter().map(|&heading| heading.to_owned());
+    let mut rows = vec![ours.chain(notes.iter().map(own_heading)).collect()];
     for (at, &Call { city, arrival, wait, .. }) in calls[..count].iter().enumerate() {
         let mut row = vec![(city + 1).to_string(), inert(&network.labels().caption(city))];
         row.extend(network.city_ids().map(|ids| inert(&ids[city])));
@@ -83,9 +90,15 @@ fn table(instance: &Instance, calls: &[Call], count: usize) -> Vec<Vec<String>> 
             let show = |time: f64| instance.labels().show_time(time);
             row.extend([arrival, wait].map(|time| time.map(show).unwrap_or_default()));
         }
+        row.extend(notes.iter().map(|note| harmless(&note.cells[city])));
         rows.push(row);
     }
     rows
+}
+
+/// A negative number is no formula.
+fn harmless(cell: &str) -> String {
+    if cell.starts_with('-') && cell.parse::<f64>().is_ok() { cell.to_owned() } else { inert(cell) }
 }
 
 /// A row for each stroke, with its ends in the order of drawing.
@@ -123,9 +136,14 @@ fn stroke_table(instance: &Instance, calls: &[Call]) -> Vec<Vec<String>> {
     rows
 }
 
-fn extension(path: &Path) -> String {
+pub(super) fn extension(path: &Path) -> String {
     let name = path.to_string_lossy().to_lowercase();
     name.trim_end_matches(".gz").rsplit_once('.').map_or("", |parts| parts.1).to_owned()
+}
+
+/// Whether a file of this name has the route as a line on the globe.
+pub fn is_map(path: &Path) -> bool {
+    ["gpx", "geojson"].contains(&extension(path).as_str())
 }
 
 /// The places of the cities, if a file of this name needs them.
@@ -136,14 +154,17 @@ pub fn places_for(path: &Path, instance: &Instance) -> Result<Option<Vec<[f64; 2
             path.display()
         )
     };
-    ["gpx", "geojson"]
-        .contains(&extension(path).as_str())
-        .then(|| instance.degrees().ok_or_else(lacking))
-        .transpose()
+    is_map(path).then(|| instance.degrees().ok_or_else(lacking)).transpose()
 }
 
 /// CSV, GPX or GeoJSON if the name says so, and otherwise a TSPLIB tour with the names as comments.
-pub fn contents(path: &Path, instance: &Instance, tour: &[usize]) -> Result<Vec<u8>> {
+/// `streets` is the line that the route takes, or empty if that is not known.
+pub fn contents(
+    path: &Path,
+    instance: &Instance,
+    tour: &[usize],
+    streets: &[Place],
+) -> Result<Vec<u8>> {
     Ok(match (extension(path).as_str(), places_for(path, instance)?) {
         ("csv", _) if instance.has_strokes() => {
             csv(stroke_table(instance, &instance.schedule(tour)?))
@@ -153,9 +174,10 @@ pub fn contents(path: &Path, instance: &Instance, tour: &[usize]) -> Result<Vec<
             let rows = if instance.has_network() { calls.len() } else { tour.len() };
             csv(table(instance, &calls, rows))
         }
-        ("gpx", Some(places)) => gpx(&Mapped::new(instance, tour, places)?).into_bytes(),
+        ("gpx", Some(places)) => gpx(&Mapped::new(instance, tour, places)?, streets).into_bytes(),
         (_, Some(places)) => {
-            geojson(tour, &places, &Mapped::new(instance, tour, places.clone())?)?.into_bytes()
+            geojson(tour, &places, &Mapped::new(instance, tour, places.clone())?, streets)?
+                .into_bytes()
         }
         (_, None) => tsplib(instance, tour)?.into_bytes(),
     })
@@ -184,7 +206,7 @@ impl<'a> Mapped<'a> {
     }
 }
 
-fn gpx(Mapped { instance, cities, places, calls }: &Mapped) -> String {
+fn gpx(Mapped { instance, cities, places, calls }: &Mapped, streets: &[Place]) -> String {
     let point = |&Call { city, leg, total, arrival, wait, .. }: &Call| {
         let [latitude, longitude] = places[city];
         let name = escape(&cities.labels().caption(city));
@@ -204,16 +226,28 @@ fn gpx(Mapped { instance, cities, places, calls }: &Mapped) -> String {
     };
     let name = escape(instance.name());
     let points = calls.iter().map(point).collect::<String>();
+    let mut track = String::new();
+    for &[latitude, longitude] in streets {
+        let _ = writeln!(track, r#"    <trkpt lat="{latitude}" lon="{}"/>"#, wrapped(longitude));
+    }
+    if !track.is_empty() {
+        track = format!("  <trk><name>{name}</name><trkseg>\n{track}  </trkseg></trk>\n");
+    }
     let heading =
         r#"<gpx version="1.1" creator="tourbound" xmlns="http://www.topografix.com/GPX/1/1">"#;
     format!(
         "<?xml version=\"1.0\" encoding=\"UTF-8\"?>\n{heading}\n  <rte>\n    \
-         <name>{name}</name>\n{points}  </rte>\n</gpx>\n"
+         <name>{name}</name>\n{points}  </rte>\n{track}</gpx>\n"
     )
 }
 
 /// `places` are those of the instance's own cities.
-fn geojson(tour: &[usize], places: &[[f64; 2]], line: &Mapped) -> Result<String> {
+fn geojson(
+    tour: &[usize],
+    places: &[[f64; 2]],
+    line: &Mapped,
+    streets: &[Place],
+) -> Result<String> {
     let instance = line.instance;
     let position = |[latitude, longitude]: [f64; 2]| json!([wrapped(longitude), latitude]);
     let feature = |kind, coordinates, properties| {
@@ -245,7 +279,10 @@ fn geojson(tour: &[usize], places: &[[f64; 2]], line: &Mapped) -> Result<String>
         }
         features.push(feature("Point", position(places[city]), properties));
     }
-    let parts = cut_at_date_line(line.calls.iter().map(|call| line.places[call.city]));
+    let parts = match streets {
+        [] => cut_at_date_line(line.calls.iter().map(|call| line.places[call.city])),
+        _ => cut_at_date_line(streets.iter().copied()),
+    };
     let (kind, coordinates) = match &parts[..] {
         [whole] => ("LineString", json!(whole)),
         _ => ("MultiLineString", json!(parts)),

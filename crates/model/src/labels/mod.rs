@@ -2,6 +2,8 @@
 
 mod directory;
 
+use std::sync::Arc;
+
 pub(crate) use directory::Directory;
 pub use directory::FoundCity;
 
@@ -22,12 +24,29 @@ pub struct Labels {
     pub drawing: Option<Vec<[f64; 2]>>,
     /// Beside a matrix: latitudes and longitudes.
     pub degrees: Option<Vec<[f64; 2]>>,
+    /// The other columns of its table, such as an address.
+    pub notes: Arc<[NoteColumn]>,
     /// Of the weights.
     pub unit: Option<String>,
     /// If times are shown as times of day: the seconds in their unit.
     pub clock: Option<f64>,
     /// What its file states that could change the answer, and is left out. Every verdict names it.
     pub omissions: Vec<String>,
+}
+
+#[derive(Clone, Debug)]
+pub struct NoteColumn {
+    pub heading: String,
+    pub cells: Vec<String>,
+    /// Whether the windows were read from it.
+    pub is_timing: bool,
+}
+
+impl NoteColumn {
+    pub fn of_rows(&self, rows: &[usize]) -> Self {
+        let cells = rows.iter().map(|&row| self.cells[row].clone()).collect();
+        Self { heading: self.heading.clone(), cells, is_timing: self.is_timing }
+    }
 }
 
 impl Default for Labels {
@@ -39,6 +58,7 @@ impl Default for Labels {
             rows: None,
             drawing: None,
             degrees: None,
+            notes: Arc::default(),
             unit: None,
             clock: None,
             omissions: Vec::new(),
@@ -91,6 +111,7 @@ impl Labels {
 
     /// The labels of some of the cities. They go by the ids or the rows that they had.
     pub(crate) fn of_some(&self, cities: &[StatedCity]) -> Self {
+        let rows: Vec<usize> = cities.iter().map(|city| city.0).collect();
         let row_numbers = || cities.iter().map(|city| (city.0 + 1).to_string()).collect();
         Self {
             name: self.name.clone(),
@@ -99,6 +120,7 @@ impl Labels {
             rows: Some(cities.to_vec()),
             drawing: picked(&self.drawing, cities),
             degrees: picked(&self.degrees, cities),
+            notes: self.notes.iter().map(|column| column.of_rows(&rows)).collect(),
             unit: self.unit.clone(),
             clock: self.clock,
             omissions: self.omissions.clone(),

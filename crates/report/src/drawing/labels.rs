@@ -6,7 +6,9 @@ use tourbound_formats::write::text::escape;
 const LETTER_WIDTH: f64 = 11.5;
 const LETTER_HEIGHT: f64 = 18.0;
 /// From a city to its name.
-const CLEARANCE: f64 = 7.0;
+const CLEARANCE: f64 = 20.0;
+/// A name is left out if it would cover more than this, which is a leg or two.
+const MOST_HIDDEN: f64 = 90.0;
 /// A leg counts as a row of squares with this side.
 const LEG_WIDTH: f64 = 2.0;
 
@@ -47,7 +49,13 @@ impl Labels {
         Self { picture: Area { left: 0.0, top: 0.0, width, height }, taken }
     }
 
-    /// A text element at the spot around a city where it covers least.
+    /// Keeps names off a disc.
+    pub fn avoid(&mut self, [x, y]: [f64; 2], radius: f64) {
+        let side = 2.0 * radius;
+        self.taken.push(Area { left: x - radius, top: y - radius, width: side, height: side });
+    }
+
+    /// A text element at the spot around a city where it covers least, or nothing if there is none.
     pub fn beside(&mut self, [x, y]: [f64; 2], name: &str) -> String {
         let width = LETTER_WIDTH * name.chars().count() as f64;
         let height = LETTER_HEIGHT;
@@ -70,6 +78,9 @@ impl Labels {
             .into_iter()
             .min_by_key(|(area, ..)| self.hidden_by(area) as u64)
             .expect("there are eight spots");
+        if self.hidden_by(&area) > MOST_HIDDEN {
+            return String::new();
+        }
         self.taken.push(area);
         let y = area.top + height - 4.0;
         let name = escape(name);

@@ -1,10 +1,11 @@
 //! Pictures as SVG: a route on its map, and the gap over time.
 
+mod badges;
 mod chart;
 mod labels;
 mod map;
 mod positions;
 
 pub use chart::chart_svg;
-pub use map::{map_svg, open_edges, other_legs};
-pub use positions::positions;
+pub use map::{Overlay, map_svg, open_edges, other_legs};
+pub use positions::{flattened, positions};

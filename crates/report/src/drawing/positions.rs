@@ -8,11 +8,7 @@ const PIVOTS: usize = 50;
 /// Its coordinates, a map of them, or an embedding of the matrix.
 pub fn positions(instance: &Instance) -> Vec<[f64; 2]> {
     if let Some(places) = instance.degrees() {
-        let latitude = places.iter().map(|place| place[0]).sum::<f64>() / places.len() as f64;
-        return places
-            .iter()
-            .map(|place| [place[1] * latitude.to_radians().cos().abs().max(0.2), place[0]])
-            .collect();
+        return flattened(&places, &places);
     }
     match (instance.points(), instance.labels().drawing.as_deref()) {
         (Some((_, points)), _) => points.iter().map(|point| [point[0], point[1]]).collect(),
@@ -20,12 +16,16 @@ pub fn positions(instance: &Instance) -> Vec<[f64; 2]> {
         (None, None) => {
             // faer would use the global pool, whose threads a forked child waits for in vain.
             let pool = rayon::ThreadPoolBuilder::new().num_threads(1).build();
-            pool.map_or_else(
-                |_| vec![[0.0; 2]; instance.cities()],
-                |pool| pool.install(|| embedding(instance)),
-            )
+            pool.map_or_else(|_| embedding(instance), |pool| pool.install(|| embedding(instance)))
         }
     }
+}
+
+/// Latitudes and longitudes on a flat map that is true near the cities.
+pub fn flattened(places: &[[f64; 2]], cities: &[[f64; 2]]) -> Vec<[f64; 2]> {
+    let latitude = cities.iter().map(|city| city[0]).sum::<f64>() / cities.len() as f64;
+    let narrowing = latitude.to_radians().cos().abs().max(0.2);
+    places.iter().map(|place| [place[1] * narrowing, place[0]]).collect()
 }
 
 /// Pivot multidimensional scaling, after Brandes and Pich.

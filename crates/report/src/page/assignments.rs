@@ -25,7 +25,7 @@ pub(super) fn body(qap: &Qap, outcome: &QapOutcome, recipe: &Recipe) -> Body {
         );
     }
     sections += &plan(qap, &outcome.assignment);
-    Body { sections, reading: verdict::describe_qap(qap), commands }
+    Body { sections, for_specialists: String::new(), reading: verdict::describe_qap(qap), commands }
 }
 
 /// Each item with its place, and then the places that stay empty.

@@ -5,6 +5,7 @@ use std::path::Path;
 use tourbound_check::proof::Verdict;
 use tourbound_check::wording::decimals::percent;
 use tourbound_check::wording::verdict;
+use tourbound_formats::spelling::quoted;
 use tourbound_formats::write::text::escape;
 use tourbound_solver::Options;
 
@@ -39,18 +40,10 @@ impl Recipe<'_> {
     }
 }
 
-/// For a shell, after a space.
-fn quoted(word: &str) -> String {
-    if word.chars().all(|letter| letter.is_alphanumeric() || "-_./,".contains(letter)) {
-        format!(" {word}")
-    } else {
-        format!(" '{}'", word.replace('\'', r"'\''"))
-    }
-}
-
-/// What differs between the pages of routes and of assignments. Only `sections` is HTML.
+/// What differs between the pages of routes and of assignments. The first two are HTML.
 pub(super) struct Body {
     pub sections: String,
+    pub for_specialists: String,
     /// How the problem was read.
     pub reading: String,
     pub commands: Vec<String>,
@@ -66,17 +59,20 @@ pub(super) fn page(finding: &Finding, warnings: &[String], body: &Body) -> Strin
         r#"<!doctype html>
 <html lang="en"><head><meta charset="utf-8"><meta name="viewport" content="width=device-width, initial-scale=1">
 <meta http-equiv="Content-Security-Policy" content="default-src 'none'; style-src 'unsafe-inline'">
+<meta name="referrer" content="no-referrer">
 <title>{name} · tourbound</title><style>{STYLE}</style></head>
 <body><main>
 <p class="quiet"><b>{name}</b></p>
 <h1>{headline}</h1>{among}{warnings}
-{figures}
 {sections}
+<section class="technical"><h2>What was proved</h2>
+{figures}
 <h2>What was solved</h2>
 <p>{name}: {reading}.</p>
 <h2>How to verify</h2>
 <p>The proof is a file that a small checker tests in exact integers, with no solver involved.</p>
 <pre>{commands}</pre>
+{for_specialists}</section>
 </main></body></html>
 "#,
         name = escape(finding.name),
@@ -84,6 +80,7 @@ pub(super) fn page(finding: &Finding, warnings: &[String], body: &Body) -> Strin
         warnings = warnings.iter().map(warning).collect::<String>(),
         figures = figures(finding),
         sections = body.sections,
+        for_specialists = body.for_specialists,
         reading = escape(&body.reading),
         commands = body.commands.iter().map(|line| escape(line)).collect::<Vec<_>>().join("\n"),
     )

@@ -1,67 +1,146 @@
-//! The route as a table for a driver: each leg, the running total and the times.
+//! The route as a table for a driver: each stop with its notes, a link to drive there, and the times.
 
 use tourbound_formats::write::text::escape;
+use tourbound_model::{Call, Instance, NoteColumn};
+use tourbound_solver::Outcome;
 
-use tourbound_model::{Call, Instance};
-
-use crate::figures::{brief, brief_time};
+use crate::figures::{clock_to_minute, span, weight_in_words};
 
 const MAX_ROWS: usize = 2000;
-/// A longer table is folded away.
-const MAX_OPEN_ROWS: usize = 60;
+/// Opens the phone's map application, or else the page of the same maker.
+const NAVIGATION: &str = "https://www.google.com/maps/dir/?api=1&amp;destination=";
 
 /// Empty without a route.
 pub(super) fn itinerary(instance: &Instance, tour: &[usize]) -> String {
     let Ok(calls) = instance.schedule(tour) else { return String::new() };
-    let unit = instance.unit().map_or(String::new(), |unit| format!(" ({})", escape(unit)));
-    let mut headings = vec!["Stop".to_owned(), format!("Leg{unit}"), "Total".to_owned()];
+    let mut headings = vec!["Stop", "Leg", "Total"];
     if instance.windows().is_some() {
-        headings.extend(["Arrival", "Wait", "Window"].map(str::to_owned));
+        headings.extend(["Arrival", "Window"]);
     }
-    let cells = |tag: &str, cells: Vec<String>| {
-        cells.iter().map(|cell| format!("<{tag}>{cell}</{tag}>")).collect::<String>()
-    };
-    let row =
-        |(at, call): (usize, &Call)| format!("<tr>{}</tr>", cells("td", row(instance, at, call)));
-    let rows: String = calls.iter().take(MAX_ROWS).enumerate().map(row).collect();
+    let stops = Stops::of(instance);
+    let mut rows = String::new();
+    for (at, call) in calls.iter().take(MAX_ROWS).enumerate() {
+        rows += &row("td", stops.cells(at, call));
+    }
     let rest = if calls.len() > MAX_ROWS {
         "<p>For the rest, use <code>--write-tour</code>.</p>"
     } else {
         ""
     };
+    format!("<h2>The stops in order</h2>\n{}{rest}", table(headings, &rows))
+}
+
+/// Where there is no route: the stops that are the cause.
+pub(super) fn clash(instance: &Instance, outcome: &Outcome) -> String {
+    let stops = Stops::of(instance);
+    let mut rows = String::new();
+    for &city in outcome.clash.iter().filter(|&&city| city < instance.cities()) {
+        rows += &row("td", [stops.description("!", city), stops.window(city)]);
+    }
+    if rows.is_empty() {
+        return rows;
+    }
+    let advice = "No route can serve all of these. Widen a window, or leave one of them out.";
     format!(
-        r#"<details{}><summary>The stops in order</summary><div class="wide"><table class="stops"><tr>{}</tr>{rows}</table></div>{rest}</details>"#,
-        if calls.len() <= MAX_OPEN_ROWS { " open" } else { "" },
-        cells("th", headings),
+        "<h2>The stops that clash</h2>\n<p>{advice}</p>{}",
+        table(vec!["Stop", "Window"], &rows)
     )
 }
 
-fn row(
-    instance: &Instance,
-    at: usize,
-    &Call { city, leg, total, arrival, wait, .. }: &Call,
-) -> Vec<String> {
-    let role = match at {
-        0 => "Start".to_owned(),
-        _ if at == instance.cities() => "Back".to_owned(),
-        _ => (at + 1).to_string(),
-    };
-    let stop = format!(
-        r#"<span class="quiet">{role}</span> {}"#,
-        escape(&instance.labels().caption(city))
-    );
-    let mut cells = vec![stop, if at == 0 { String::new() } else { brief(leg) }, brief(total)];
-    if let Some((window, (arrival, wait))) =
-        instance.windows().map(|windows| windows[city]).zip(arrival.zip(wait))
-    {
-        let time =
-            |time: f64| if time.is_finite() { brief_time(instance, time) } else { String::new() };
-        let wait = if wait > 0.0 { time(wait) } else { String::new() };
-        cells.extend([
-            time(arrival),
-            wait,
-            format!("{}–{}", time(window.open), time(window.close)),
-        ]);
+fn table(headings: Vec<&str>, rows: &str) -> String {
+    let head = row("th", headings.into_iter().map(str::to_owned));
+    format!(r#"<table class="stops"><thead>{head}</thead><tbody>{rows}</tbody></table>"#)
+}
+
+fn row(tag: &str, cells: impl IntoIterator<Item = String>) -> String {
+    let cells: String = cells.into_iter().map(|cell| format!("<{tag}>{cell}</{tag}>")).collect();
+    format!("<tr>{cells}</tr>\n")
+}
+
+struct Stops<'a> {
+    instance: &'a Instance,
+    degrees: Option<Vec<[f64; 2]>>,
+}
+
+impl<'a> Stops<'a> {
+    fn of(instance: &'a Instance) -> Self {
+        // Places on the sky are in degrees too, and nobody drives there.
+        let is_sky = instance.unit() == Some("degrees");
+        let degrees = if is_sky { None } else { instance.degrees() };
+        Self { instance, degrees }
     }
-    cells
+
+    fn cells(
+        &self,
+        at: usize,
+        &Call { city, leg, total, arrival, wait, .. }: &Call,
+    ) -> Vec<String> {
+        let instance = self.instance;
+        let number = if at == instance.cities() { "Back".to_owned() } else { (at + 1).to_string() };
+        let weight = |weight: f64| match at {
+            0 => String::new(),
+            _ => escape(&weight_in_words(weight, instance.unit())),
+        };
+        let mut cells = vec![self.description(&number, city), weight(leg), weight(total)];
+        if let Some((arrival, wait)) = arrival.zip(wait) {
+            let mut times = format!("<b>{}</b>", clock_to_minute(instance, arrival));
+            if let Some(wait) = span(instance, wait) {
+                times += &format!("<small>wait {wait}</small>");
+            }
+            cells.extend([times, self.window(city)]);
+        }
+        cells
+    }
+
+    /// Its number, its name, the user's other columns and the link.
+    fn description(&self, number: &str, city: usize) -> String {
+        let labels = self.instance.labels();
+        let name = escape(&labels.caption(city));
+        let mut html = format!(r#"<span class="number">{number}</span> <b>{name}</b>"#);
+        for column in labels.notes.iter().filter(|column| !column.is_timing) {
+            html += &note(column, city);
+        }
+        if let Some([latitude, longitude]) = self.degrees.as_ref().map(|all| all[city]) {
+            let longitude = (longitude + 180.0).rem_euclid(360.0) - 180.0;
+            html += &format!(
+                r#"<a class="go" href="{NAVIGATION}{latitude:.6},{longitude:.6}" target="_blank" rel="noopener" aria-label="Navigate to {name}">Navigate</a>"#
+            );
+        }
+        html
+    }
+
+    fn window(&self, city: usize) -> String {
+        let Some(window) = self.instance.windows().map(|windows| windows[city]) else {
+            return String::new();
+        };
+        let [open, close] =
+            [window.open, window.close].map(|time| clock_to_minute(self.instance, time));
+        let mut html = match (window.open != 0.0, window.close.is_finite()) {
+            (_, true) => format!("{open}–<wbr>{close}"),
+            (true, false) => format!("from {open}"),
+            (false, false) => String::new(),
+        };
+        if let Some(service) = span(self.instance, window.service) {
+            html += &format!("<small>stay {service}</small>");
+        }
+        html
+    }
+}
+
+/// A telephone number can be dialled.
+fn note(column: &NoteColumn, city: usize) -> String {
+    let cell = &column.cells[city];
+    if cell.is_empty() {
+        return String::new();
+    }
+    let heading = column.heading.to_lowercase();
+    let is_phone = ["phone", "tel", "mobil"].iter().any(|word| heading.contains(word))
+        && cell.chars().all(|letter| letter.is_ascii_digit() || " +-/.()".contains(letter));
+    let mut content = escape(cell);
+    if is_phone {
+        let dialled: String =
+            cell.chars().filter(|&letter| letter.is_ascii_digit() || letter == '+').collect();
+        content = format!(r#"<a href="tel:{dialled}">{content}</a>"#);
+    }
+    format!("<small>{}: {content}</small>", escape(&column.heading))
 }

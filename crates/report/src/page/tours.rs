@@ -10,8 +10,8 @@ use tourbound_model::Method;
 use tourbound_solver::{Options, Outcome, compare};
 
 use super::frame::{Body, Recipe, gap};
-use super::itinerary::itinerary;
-use crate::drawing::{chart_svg, map_svg, open_edges, other_legs};
+use super::itinerary::{clash, itinerary};
+use crate::drawing::{Overlay, chart_svg, map_svg, open_edges, other_legs};
 
 /// The methods that the run did not use get this long each, to have something to compare with.
 const SECONDS_A_METHOD: f64 = 1.0;
@@ -20,22 +20,42 @@ const MAX_COMPARED_CITIES: usize = 300;
 pub(super) fn body(input: &Input, outcome: &Outcome, recipe: &Recipe) -> Body {
     let sections = [
         map(input, outcome),
+        clash(&input.instance, outcome),
         itinerary(&input.instance, &outcome.tour),
-        progress(outcome),
-        methods(input, outcome, recipe.options),
     ];
+    let parts =
+        [relaxation(input, outcome), progress(outcome), methods(input, outcome, recipe.options)];
+    let for_specialists = match parts.concat().as_str() {
+        "" => String::new(),
+        parts => format!("<details><summary>For specialists</summary>{parts}</details>"),
+    };
     Body {
         sections: sections.join("\n"),
+        for_specialists,
         reading: input.reading.clone(),
         commands: commands(input, outcome, recipe),
     }
+}
+
+/// While a gap remains: the fractional solution that leaves it.
+fn relaxation(input: &Input, outcome: &Outcome) -> String {
+    let edges = open_edges(outcome);
+    if edges.is_empty() {
+        return String::new();
+    }
+    let drawing = map_svg(&input.instance, &outcome.tour, &Overlay { edges, ..Overlay::default() });
+    format!(
+        "<h2>The relaxation's solution</h2>\n{drawing}\n<p class=\"quiet\">The {} bound may use a \
+         part of a leg. Orange shows the legs that it uses, paler for a smaller part.</p>",
+        outcome.bound.method
+    )
 }
 
 fn map(Input { instance, tour: own, .. }: &Input, outcome: &Outcome) -> String {
     let noun = verdict::noun(instance);
     let mut legend = Vec::new();
     if outcome.verdict.is_some() {
-        legend.push(format!("The {noun} starts at the ring, and follows the arrows."));
+        legend.push(format!("The {noun} starts at the dark 1, and follows the numbers."));
     }
     let others =
         own.as_ref().map(|own| other_legs(instance, own, &outcome.tour)).unwrap_or_default();
@@ -43,14 +63,6 @@ fn map(Input { instance, tour: own, .. }: &Input, outcome: &Outcome) -> String {
         legend.push(format!(
             "Dashed red marks where yours differs, in {} of its legs.",
             others.len()
-        ));
-    }
-    let edges = open_edges(outcome);
-    if !edges.is_empty() {
-        let method = outcome.bound.method;
-        legend.push(format!(
-            "The {method} bound may use a part of a leg. Orange shows the legs that it uses, \
-             paler for a smaller part."
         ));
     }
     if instance.points().is_none()
@@ -67,7 +79,9 @@ fn map(Input { instance, tour: own, .. }: &Input, outcome: &Outcome) -> String {
     } else {
         "The cities".to_owned()
     };
-    let drawing = map_svg(instance, &outcome.tour, edges, &others);
+    let overlay =
+        Overlay { others: &others, streets: &outcome.streets, marked: &outcome.clash, edges: &[] };
+    let drawing = map_svg(instance, &outcome.tour, &overlay);
     format!("<h2>{heading}</h2>\n{drawing}\n<p class=\"quiet\">{}</p>", legend.join(" "))
 }
 

@@ -26,6 +26,10 @@ impl Team {
     }
 
     pub fn par(self) -> faer::Par {
-        if self.0 == 1 { faer::Par::Seq } else { faer::Par::rayon(self.0) }
+        #[cfg(not(target_family = "wasm"))]
+        if self.0 > 1 {
+            return faer::Par::rayon(self.0);
+        }
+        faer::Par::Seq
     }
 }

@@ -159,8 +159,10 @@ impl<P: Polytope> Solver<'_, '_, P> {
         self.retune(balance, stage);
         let cooling = thermostat.due(&self.history)?;
         self.cool(stage, &cooling);
-        let has_new_cuts = self.is_converged() && self.separate(&stage.g);
-        self.ending::<T>().filter(|_| !has_new_cuts)
+        if self.is_converged() && self.separate(&stage.g) {
+            return None;
+        }
+        self.ending::<T>()
     }
 
     /// Lowers the penalty for a while, which makes the dual feasible and so raises its bound.

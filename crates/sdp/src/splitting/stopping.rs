@@ -137,7 +137,7 @@ impl History {
     /// The least tolerance at which the run counts as converged.
     pub fn error(&self, goal: &Goal) -> f64 {
         let bound = self.best();
-        let (lagrangian, margin) = self.from_above();
+        let (lagrangian, margin) = self.upper_estimate();
         let mut estimate = ((lagrangian - bound).max(0.0) + margin) / ALLOWANCE;
         if let [Some(before), Some(last)] = self.cooled {
             let lag = (before.max(last) - bound).max(0.0);
@@ -148,7 +148,7 @@ impl History {
 
     /// Whether the run would count as converged if its bound did not lag.
     pub fn may_converge_cooled(&self, goal: &Goal) -> bool {
-        let (lagrangian, margin) = self.from_above();
+        let (lagrangian, margin) = self.upper_estimate();
         let allowed = goal.tolerance * lagrangian.abs().max(goal.typical);
         margin / ALLOWANCE <= RIPE_SHARES[0] * allowed
             || self.gain_left() <= RIPE_SHARES[1] * allowed
@@ -166,7 +166,7 @@ impl History {
     }
 
     /// The Lagrangian, and by how much the optimum may exceed it.
-    fn from_above(&self) -> (f64, f64) {
+    fn upper_estimate(&self) -> (f64, f64) {
         let Measurement { dual_size, iteration, .. } = self.since(1.0)[0];
         // The Lagrangian may dip for one measurement, as it does after new scales.
         // That would look like a closed gap.

@@ -22,7 +22,7 @@ pub(crate) struct Pool {
     cuts: Vec<PooledCut>,
     known: FxHashSet<Arc<Cut>>,
     /// The work of one search.
-    work: usize,
+    work: u64,
 }
 
 struct PooledCut {
@@ -87,7 +87,7 @@ impl Pool {
         let number = self.sets.len() as u32;
         self.numbers.insert(set.clone(), number);
         self.sets.push(set.clone());
-        self.work += 40 + 2 * size(set);
+        self.work += (40 + 2 * size(set)) as u64;
         number
     }
 

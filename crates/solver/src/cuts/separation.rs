@@ -40,7 +40,7 @@ pub(crate) struct Separation<'a> {
     /// For the log: who found each cut.
     finders: Mutex<FxHashMap<Arc<Cut>, Part>>,
     /// A reproducible measure of the time spent, in about nanoseconds.
-    pub work: usize,
+    pub work: u64,
 }
 
 impl<'a> Separation<'a> {
@@ -163,7 +163,7 @@ impl<'a> Separation<'a> {
         let timer = self.log.start(Part::Shrinking);
         let fine = Shrunk::without_paths(&support.adjacency);
         let coarse = fine.coarser(&mut self.random);
-        let work = 500 * fine.graph.vertices();
+        let work = 500 * fine.graph.vertices() as u64;
         self.work += work;
         timer.stop(work);
         vec![fine, coarse]

@@ -54,7 +54,7 @@ pub(super) struct Request<'a> {
     /// Up to this total size, nested subtour cuts are all taken.
     pub nested_room: usize,
     /// The work of all separation at this node before the round.
-    pub earlier_work: usize,
+    pub earlier_work: u64,
     pub budget: &'a Budget,
 }
 
@@ -68,7 +68,7 @@ impl<'a> Request<'a> {
 pub(super) struct Round<'a> {
     pub request: Request<'a>,
     pub random: Rng,
-    pub work: usize,
+    pub work: u64,
     pub found: Vec<Violated>,
 }
 

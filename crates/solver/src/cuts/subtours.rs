@@ -48,7 +48,7 @@ impl Separator for Subtours<'_> {
         for set in sets {
             round.require(Cut::Subtour(set));
         }
-        round.work += 400 * vertices;
+        round.work += (400 * vertices) as u64;
     }
 }
 

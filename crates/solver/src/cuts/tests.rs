@@ -73,7 +73,7 @@ fn cuts_of(separator: &mut dyn Separator, support: &Support) -> Vec<Arc<Cut>> {
         graphs: &graphs,
         effort: Effort::LocalCuts,
         nested_room: 0,
-        earlier_work: usize::MAX / 2,
+        earlier_work: u64::MAX / 2,
         budget: &budget,
     };
     let mut round = Round::new(request, Rng::with_seed(1));

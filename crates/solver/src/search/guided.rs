@@ -1,5 +1,6 @@
 //! The tour search of branch and cut, which the LP guides and which is called again and again.
 
+use std::sync::atomic::AtomicU64;
 use std::sync::atomic::AtomicUsize;
 use std::sync::atomic::Ordering::Relaxed;
 
@@ -20,7 +21,7 @@ use super::weights::IntegerWeights;
 const PART_CITIES_A_MEMBER: usize = 40;
 const LEAST_PART_CITIES: usize = 1000;
 /// The nominal time of a descent for each vertex, in nanoseconds.
-const DESCENT_WORK: usize = 3_000;
+const DESCENT_WORK: u64 = 3_000;
 const LEAST_POPULATION: usize = 10;
 const MOST_POPULATION: usize = 300;
 /// On roads, smaller populations often miss the best directions.
@@ -35,7 +36,7 @@ pub(crate) struct Guide<'a> {
     pub bound: f64,
     /// What it may spend, in about nanoseconds.
     /// It saves up for a population that is larger than the last.
-    pub work: usize,
+    pub work: u64,
     pub seed: u64,
     pub budget: &'a Budget,
 }
@@ -48,7 +49,7 @@ pub(crate) struct Guided<'a> {
     near: Vec<WeightedEdge>,
     /// The least size of the next population, and the work for each member of the last.
     population: AtomicUsize,
-    member_work: AtomicUsize,
+    member_work: AtomicU64,
 }
 
 impl<'a> Guided<'a> {
@@ -61,14 +62,14 @@ impl<'a> Guided<'a> {
         let n = graph.vertices;
         let weights = IntegerWeights::new(graph, cycle, true);
         let either_way = EitherWay::new(&weights, cycle);
+        let cities = if is_in_parts(graph) { LEAST_PART_CITIES } else { n };
         Self {
             weights,
             boxes,
             either_way,
             near,
             population: LEAST_POPULATION.into(),
-            member_work: (n * (3000 + 3 * if is_in_parts(graph) { LEAST_PART_CITIES } else { n }))
-                .into(),
+            member_work: (n as u64 * (3000 + 3 * cities as u64)).into(),
         }
     }
 
@@ -91,10 +92,15 @@ impl<'a> Guided<'a> {
         }
     }
 
+    /// The size of the population that so much work pays for.
+    fn members_within(&self, work: u64) -> usize {
+        (work / self.member_work.load(Relaxed)).try_into().unwrap_or(usize::MAX)
+    }
+
     /// The next population has to be half as large again.
-    fn note_population(&self, size: usize, work: usize) {
+    fn note_population(&self, size: usize, work: u64) {
         self.population.store(size + size / 2, Relaxed);
-        self.member_work.store(work / size + 1, Relaxed);
+        self.member_work.store(work / size as u64 + 1, Relaxed);
     }
 
     /// One division of the map, in which each part evolves.
@@ -104,15 +110,15 @@ impl<'a> Guided<'a> {
     ) -> Worked<Vec<usize>> {
         let graph = self.weights.graph;
         let edges = [edges, &self.near].concat();
-        let [by_work, by_time] = [work, (0.5e9 * budget.remaining()) as usize]
-            .map(|work| work / self.member_work.load(Relaxed));
+        let [by_work, by_time] =
+            [work, (0.5e9 * budget.remaining()) as u64].map(|work| self.members_within(work));
         let size = by_work.min(by_time).min(MOST_POPULATION);
         if size < LEAST_POPULATION || by_work < self.population.load(Relaxed).min(by_time) {
             let count = affordable_kicks(work, graph.vertices);
             let kicks = Kicks { count: count.min(graph.vertices), cutoff: bound, seed };
             return Worked {
                 found: kick_parts(graph, best, &edges, kicks, false, budget),
-                work: kicks.count * KICK_WORK,
+                work: kicks.count as u64 * KICK_WORK,
             };
         }
         let evolve = |Part { graph, boxes, cycle, edges, seed }: Part| {
@@ -149,7 +155,7 @@ impl<'a> Guided<'a> {
             return Worked { found: best.to_vec(), work: 0 };
         }
         let candidates = candidates(weights, &edges);
-        let size = work.min((0.6e9 * budget.remaining()) as usize) / self.member_work.load(Relaxed);
+        let size = self.members_within(work.min((0.6e9 * budget.remaining()) as u64));
         if size >= self.population.load(Relaxed) {
             let size = size.min(MOST_POPULATION);
             let cutoff = (bound * weights.per_unit) as i128;
@@ -184,14 +190,14 @@ impl<'a> Guided<'a> {
         } else {
             merged
         };
-        Worked { found, work: kicks * KICK_WORK + DESCENT_WORK * graph.vertices }
+        Worked { found, work: kicks as u64 * KICK_WORK + DESCENT_WORK * graph.vertices as u64 }
     }
 }
 
 /// Until a population is affordable, a tenth of the work goes to kicks,
 /// unless they would be too few to matter.
-fn affordable_kicks(work: usize, vertices: usize) -> usize {
-    let kicks = work / 10 / KICK_WORK;
+fn affordable_kicks(work: u64, vertices: usize) -> usize {
+    let kicks = (work / 10 / KICK_WORK) as usize;
     if kicks > vertices / 10 { kicks } else { 0 }
 }
 
@@ -227,5 +233,5 @@ fn evolved_either_way(
         Annealing::DESCENT,
         doubled.budget,
     );
-    Worked { found, work: work + DESCENT_WORK * best.len() }
+    Worked { found, work: work + DESCENT_WORK * best.len() as u64 }
 }

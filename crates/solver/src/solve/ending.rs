@@ -2,7 +2,7 @@
 
 use tourbound_certificate::{Certificate, Proof};
 use tourbound_control::Status;
-use tourbound_model::{Method, Result, WeightedEdge};
+use tourbound_model::{Graph, Method, Result, WeightedEdge};
 
 use super::best_bound::{BestBound, Certified};
 use super::outcome::Outcome;
@@ -28,8 +28,12 @@ pub(super) fn outcome(mut session: Session, mut warnings: Vec<String>) -> Result
     if let Some(tour) = &mut route {
         instance.list_from_start(tour);
     }
+    let clash = if status == Status::Infeasible { clashing_stops(&session) } else { None };
     warnings.extend(match status {
-        Status::Infeasible => clashing_stops(&session).or_else(|| remarks::obstacle(instance)),
+        Status::Infeasible => clash
+            .as_ref()
+            .and_then(|stops| describe_clash(graph, stops))
+            .or_else(|| remarks::obstacle(instance)),
         _ => route.as_ref().and_then(|tour| remarks::doubt_about(instance, tour)),
     });
 
@@ -62,6 +66,8 @@ pub(super) fn outcome(mut session: Session, mut warnings: Vec<String>) -> Result
         distances: last.distances,
         tour: route.unwrap_or_default(),
         cities: instance.cities(),
+        clash: clash.unwrap_or_default(),
+        streets: Vec::new(),
         warnings,
         work,
         open_leaves,
@@ -73,8 +79,18 @@ pub(super) fn outcome(mut session: Session, mut warnings: Vec<String>) -> Result
     Ok(outcome.with_given(given))
 }
 
-/// Names a few stops whose rules leave no route, if there are such.
-fn clashing_stops(Session { graph, budget, best_bound, .. }: &Session) -> Option<String> {
+/// A few stops whose rules leave no route, if there are such.
+fn clashing_stops(Session { graph, budget, best_bound, .. }: &Session) -> Option<Vec<usize>> {
+    let proved = match &best_bound.best {
+        Some(Certified { proof: Proof::TourTree { tree, .. }, .. }) => tree.clash.clone(),
+        _ => None,
+    };
+    proved
+        .or_else(|| clash(graph.rules?, &budget.at_most(CLASH_SECONDS)))
+        .filter(|stops| stops.len() <= MOST_NAMED)
+}
+
+fn describe_clash(graph: &Graph, stops: &[usize]) -> Option<String> {
     let instance = graph.instance;
     let rules = graph.rules?;
     let describe = |city: usize| match instance.windows().map(|windows| windows[city]) {
@@ -88,16 +104,7 @@ fn clashing_stops(Session { graph, budget, best_bound, .. }: &Session) -> Option
         }
         _ => instance.labels().label(city),
     };
-    let proved = match &best_bound.best {
-        Some(Certified { proof: Proof::TourTree { tree, .. }, .. }) => tree.clash.clone(),
-        _ => None,
-    };
-    let stops: Vec<String> = proved
-        .or_else(|| clash(rules, &budget.at_most(CLASH_SECONDS)))
-        .filter(|stops| stops.len() <= MOST_NAMED)?
-        .into_iter()
-        .map(describe)
-        .collect();
+    let stops: Vec<String> = stops.iter().copied().map(describe).collect();
     let start = graph
         .city(rules.home)
         .map_or(String::new(), |home| format!(" that starts at {}", describe(home)));

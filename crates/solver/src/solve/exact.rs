@@ -69,7 +69,7 @@ pub(super) fn branch_and_cut(
             (LAST_SWEEPS * *sweep_seconds).min(LAST_SWEEPS_SHARE * budget.remaining().max(0.0));
         let run = request.run(incumbent, &budget.keeping(kept), limits.threads);
         let search =
-            TourSearch::new(&model, guided, &run, (limits.nominal_seconds * 1e9) as usize, earlier);
+            TourSearch::new(&model, guided, &run, (limits.nominal_seconds * 1e9) as u64, earlier);
         let grown = search.search(&tours.starting_edges(), resume_state)?;
         (grown, search.into_support(), run.incumbent.best().solution.clone())
     };

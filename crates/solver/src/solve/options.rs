@@ -249,6 +249,9 @@ impl Options {
     #[doc(hidden)]
     pub fn run<T: Send>(&self, work: impl FnOnce() -> Result<T> + Send) -> Result<T> {
         self.check()?;
+        if cfg!(target_family = "wasm") {
+            return work();
+        }
         let pool = rayon::ThreadPoolBuilder::new().num_threads(self.thread_count()).build();
         let pool = pool
             .map_err(|cause| bad_input!("cannot start {} threads: {cause}", self.thread_count()))?;

@@ -51,6 +51,12 @@ pub struct Outcome {
     pub given: Option<Verdict>,
     #[doc(hidden)]
     pub cities: usize,
+    /// If there is no route: a few cities whose rules are the cause.
+    #[doc(hidden)]
+    pub clash: Vec<usize>,
+    /// The latitudes and longitudes of the route along the streets, if a front end has asked.
+    #[doc(hidden)]
+    pub streets: Vec<[f64; 2]>,
     pub(super) distances: Vec<Vec<f64>>,
     #[doc(hidden)]
     pub work: Work,

@@ -215,9 +215,10 @@ pub(crate) fn bound_within_cuts(
     let n = problem.places();
     let checked = Checked::new(n, multipliers)?;
     let Checked { dual, classes, grid, .. } = &checked;
-    let stated = classes.within(&problem.classes).filter(|_| !dual.inverse);
-    let stated =
-        stated.ok_or_else(|| Error::Rejected("one of its classes mixes distances".to_owned()))?;
+    ensure!(!dual.inverse, Rejected, "costs by class have no inverse");
+    let stated = classes
+        .within(&problem.classes)
+        .ok_or_else(|| Error::Rejected("one of its classes mixes distances".to_owned()))?;
     ensure!(
         dual.cuts.len() == problem.cuts.len(),
         Rejected,

@@ -12,6 +12,7 @@ use crate::read::decode::text::has_word;
 use crate::read::inventory::states_rule;
 use crate::read::table::Row;
 use crate::read::table::layout::{Body, counts_from};
+use crate::read::table::preview::Roles;
 
 const LATITUDE: &[&str] = &[
     "lat",
@@ -414,4 +415,27 @@ pub(crate) fn labels(body: &Body, coordinates: &[usize]) -> Labels {
     let [names, ids] =
         [name, id].map(|column| column.map(|column| cells(column).map(str::to_owned).collect()));
     Labels { names, ids, used: name.into_iter().chain(id).collect() }
+}
+
+/// The same, unless the user has chosen the column of names.
+pub(crate) fn chosen_labels(body: &Body, taken: &[usize], options: &ReadOptions) -> Result<Labels> {
+    let Some(name) = &options.names else { return Ok(labels(body, taken)) };
+    let column = body.column_for("names", name)?;
+    let others = labels(body, &[taken, &[column]].concat());
+    let id = if others.ids.is_some() { others.used.last() } else { None };
+    Ok(Labels {
+        names: Some(body.rows.iter().map(|row| row.cell(column).to_owned()).collect()),
+        used: [column].into_iter().chain(id.copied()).collect(),
+        ids: others.ids,
+    })
+}
+
+/// What the columns of a table with a row for each city were taken for.
+pub(crate) fn roles(body: &Body, labels: &Labels, coordinates: &[usize], timed: &[usize]) -> Roles {
+    let numbers = |columns: &[usize]| columns.iter().map(|&at| body.number_of(at)).collect();
+    Roles {
+        names: labels.names.as_ref().map(|_| body.number_of(labels.used[0])),
+        columns: numbers(coordinates),
+        windows: numbers(timed),
+    }
 }

@@ -4,6 +4,7 @@ use tourbound_model::{Result, bad_input, ensure};
 
 use super::{columns, edges, matrix, points, start_to_finish, strokes};
 use crate::options::{Format, ReadOptions};
+use crate::osrm::BY_ROAD;
 use crate::read::decode::angles::pair;
 use crate::read::input::Input;
 use crate::read::table::Table;
@@ -52,6 +53,7 @@ pub(crate) fn from_table(mut table: Table, options: &ReadOptions) -> Result<Inpu
         Input,
         "`metric` needs coordinates, and this file gives weights"
     );
+    input.is_by_road = table.rows().next().is_some_and(|row| row.cell(0) == BY_ROAD);
     if let Some(unit) = table.unit {
         input.instance = input.instance.with_unit(unit);
         input.reading = format!("{}, times of h:mm:ss in {unit}", input.reading);

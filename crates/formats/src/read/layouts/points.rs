@@ -3,8 +3,8 @@
 use tourbound_model::{Instance, Metric, Result, bad_input, ensure};
 
 use super::columns::{
-    Labels, coordinate_columns, has_coordinate_headings, is_id, labels, names_coordinate,
-    numeric_columns, sky_columns, usual_width,
+    Labels, chosen_labels, coordinate_columns, has_coordinate_headings, is_id, names_coordinate,
+    numeric_columns, roles, sky_columns, usual_width,
 };
 use super::{edges, sky, windows};
 use crate::options::ReadOptions;
@@ -79,7 +79,9 @@ pub(crate) fn parse(body: &Body, options: &ReadOptions) -> Result<Input> {
     } else {
         measured(&body, &columns, &points, metric)?
     };
-    let instance = labels.on(instance)?;
+    let roles = roles(&body, &labels, &columns, &timed);
+    let notes = body.notes(&[&columns[..], &labels.used].concat(), &timed);
+    let instance = labels.on(instance)?.with_labels(|labels| labels.notes = notes.into());
 
     let mut warnings = Vec::from_iter(warning);
     warnings.extend(plane_or_globe::rounding_warning(&instance));
@@ -92,7 +94,13 @@ pub(crate) fn parse(body: &Body, options: &ReadOptions) -> Result<Input> {
     }
     warnings.extend(windows::advice(&body, &used, options));
     let windows = WindowColumns::read(&body, &timed)?;
-    Ok(Input { windows, is_measured: true, ..Input::new(instance, how, unused) }.warned(warnings))
+    Ok(Input {
+        windows,
+        roles: Some(roles),
+        is_measured: true,
+        ..Input::new(instance, how, unused)
+    }
+    .warned(warnings))
 }
 
 /// The instance of some points, and how it was read.
@@ -214,7 +222,7 @@ fn complete_rows<'a>(
     timed: &[usize],
     options: &ReadOptions,
 ) -> Result<Complete<'a>> {
-    let Labels { names, ids, used } = labels(body, &[columns, timed].concat());
+    let Labels { names, ids, used } = chosen_labels(body, &[columns, timed].concat(), options)?;
     let mut kept = Vec::new();
     let mut skipped = Vec::new();
     for (at, &row) in body.rows.iter().enumerate() {

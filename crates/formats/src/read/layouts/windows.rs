@@ -6,7 +6,7 @@ use tourbound_model::{Result, Window, bad_input, ensure};
 
 use crate::options::ReadOptions;
 use crate::read::decode::text::has_word;
-use crate::read::decode::units::{self, HOURS, KM, MINUTES, Unit};
+use crate::read::decode::units::{self, HOURS, KM, MINUTES, SECONDS, Unit};
 use crate::read::input::Input;
 use crate::read::table::layout::Body;
 use crate::read::table::window_columns::{Time, WindowColumns, time};
@@ -109,7 +109,10 @@ fn of_rows(rows: &[[Option<f64>; 3]], input: &Input) -> Vec<Window> {
 
 fn with_columns(mut input: Input, columns: &WindowColumns, options: &ReadOptions) -> Result<Input> {
     let has_clock = columns.has_clock()?;
-    let of_weights = input.instance.unit().and_then(units::of_time);
+    let of_weights = match input.road_table {
+        Some(_) => Some(SECONDS),
+        None => input.instance.unit().and_then(units::of_time),
+    };
     let length = input.instance.unit().and_then(units::of_length);
     let is_far = length.is_some_and(|length| length.size >= KM.size);
     // Beside a service in minutes, windows from 8 to 18 are hours of the day.
@@ -131,7 +134,12 @@ fn with_columns(mut input: Input, columns: &WindowColumns, options: &ReadOptions
         "the service times have a unit, and the windows have none"
     );
     let of_windows = columns.unit.or(unit);
-    let by_default = if has_clock && unit == Some(HOURS) { Some(MINUTES) } else { of_windows };
+    // Nobody who writes times of day means a service of hours, or of a server's seconds.
+    let by_default = if has_clock && (unit == Some(HOURS) || input.is_by_road) {
+        Some(MINUTES)
+    } else {
+        of_windows
+    };
     let of_service = columns.service_unit.or(by_default);
     let seconds = |unit: Option<Unit>| unit.map_or(1.0, |unit| unit.size);
     let units =
@@ -143,6 +151,9 @@ fn with_columns(mut input: Input, columns: &WindowColumns, options: &ReadOptions
     input.instance = input.instance.with_rounded_times(rounded, options.speed.unwrap_or(1.0))?;
     input.time_unit = unit;
     input.warnings.extend(columns.doubt.clone());
+    if input.is_by_road && !has_clock && columns.unit.is_none() {
+        input.warnings.push("the windows have no unit, and were taken as seconds".to_owned());
+    }
     if are_hours {
         input
             .warnings

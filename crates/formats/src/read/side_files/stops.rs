@@ -4,7 +4,7 @@
 use std::collections::HashMap;
 use std::path::Path;
 
-use tourbound_model::{Instance, Result, bad_input, ensure};
+use tourbound_model::{Instance, NoteColumn, Result, bad_input, ensure};
 
 use super::SideFiles;
 use super::city_lists;
@@ -19,6 +19,7 @@ use crate::read::layouts::evidence::{column_of_places, from_table};
 use crate::read::layouts::{columns, windows};
 use crate::read::table::Table;
 use crate::read::table::layout::Body;
+use crate::read::table::preview::Roles;
 use crate::read::table::window_columns::WindowColumns;
 
 struct Stops {
@@ -28,6 +29,8 @@ struct Stops {
     degrees: Option<Vec<[f64; 2]>>,
     drawing: Option<Vec<[f64; 2]>>,
     windows: Option<WindowColumns>,
+    notes: Vec<NoteColumn>,
+    roles: Option<Roles>,
     unused: Inventory,
     warnings: Vec<String>,
 }
@@ -86,6 +89,9 @@ fn with_stops(mut input: Input, stops: Stops, file: &Path) -> Result<Input> {
     } else if let Some(drawing) = &stops.drawing {
         input.instance = input.instance.with_drawing(picked(drawing, &rows));
     }
+    let notes = stops.notes.iter().map(|column| column.of_rows(&rows));
+    input.instance = input.instance.with_labels(|labels| labels.notes = notes.collect());
+    input.roles = stops.roles;
     input.windows = stops.windows.map(|columns| columns.picked(&rows));
     let name = file.file_name().unwrap_or_default().to_string_lossy();
     input.reading += &format!(", stops from {name}");
@@ -136,6 +142,7 @@ fn read(bytes: Vec<u8>, cities: usize, options: &ReadOptions) -> Result<Stops> {
     let as_points = ReadOptions {
         format: Some(Format::Points),
         windows,
+        names: options.names.clone(),
         ignore_rules,
         ..ReadOptions::default()
     };
@@ -164,7 +171,10 @@ fn read(bytes: Vec<u8>, cities: usize, options: &ReadOptions) -> Result<Stops> {
     }
     let body = Body::of_labels(&table, cities);
     let timed = windows::columns(&body, options)?;
-    let columns::Labels { names, ids, mut used } = columns::labels(&body, &timed);
+    let labels = columns::chosen_labels(&body, &timed, options)?;
+    let roles = Some(columns::roles(&body, &labels, &[], &timed));
+    let columns::Labels { names, ids, mut used } = labels;
+    let notes = body.notes(&used, &timed);
     used.extend(&timed);
     let unused = body.columns_besides(&used);
     let warnings = Vec::from_iter(windows::advice(&body, &used, options));
@@ -181,12 +191,14 @@ fn read(bytes: Vec<u8>, cities: usize, options: &ReadOptions) -> Result<Stops> {
         degrees: None,
         drawing: None,
         windows,
+        notes,
+        roles,
         unused,
         warnings,
     })
 }
 
-fn with_places(Input { instance, warnings, inventory, windows, .. }: Input) -> Stops {
+fn with_places(Input { instance, warnings, inventory, windows, roles, .. }: Input) -> Stops {
     Stops {
         count: instance.cities(),
         names: instance.city_names().map(<[String]>::to_vec),
@@ -196,6 +208,8 @@ fn with_places(Input { instance, warnings, inventory, windows, .. }: Input) -> S
             .points()
             .map(|(_, points)| points.iter().map(|point| [point[0], point[1]]).collect()),
         windows,
+        notes: instance.labels().notes.to_vec(),
+        roles,
         unused: inventory,
         warnings,
     }

@@ -1,6 +1,6 @@
 //! Where a table's data is: under its titles, its header and its count, and above its footer.
 
-use tourbound_model::{Result, bad_input, ensure};
+use tourbound_model::{NoteColumn, Result, bad_input, ensure};
 
 use super::frame::{Frame, is_end_mark};
 use super::pairs::Spread;
@@ -117,6 +117,20 @@ impl<'a> Body<'a> {
             }
         }
         inventory
+    }
+
+    /// The columns that have content and are not among the `used`, to pass on to the user.
+    pub fn notes(&self, used: &[usize], timed: &[usize]) -> Vec<NoteColumn> {
+        let note = |column: usize| NoteColumn {
+            heading: match self.header.get(column).filter(|heading| !heading.is_empty()) {
+                Some(heading) => heading.clone(),
+                None => format!("column {}", self.number_of(column)),
+            },
+            cells: self.rows.iter().map(|row| row.cell(column).to_owned()).collect(),
+            is_timing: timed.contains(&column),
+        };
+        let others = (0..self.width()).filter(|column| !used.contains(column)).map(note);
+        others.filter(|note| note.cells.iter().any(|cell| !cell.is_empty())).collect()
     }
 
     /// The same header over other rows.

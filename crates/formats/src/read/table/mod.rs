@@ -5,6 +5,7 @@ pub(crate) mod headings;
 pub(crate) mod labels;
 pub(crate) mod layout;
 pub(crate) mod pairs;
+pub(crate) mod preview;
 pub(crate) mod sheets;
 #[cfg(test)]
 mod tests;

@@ -17,7 +17,7 @@ pub(super) struct Pause<'a> {
     /// Whether the node's bound meets the incumbent by now.
     pub is_settled: bool,
     /// The work of all cutting so far.
-    pub cutting_work: usize,
+    pub cutting_work: u64,
     pub budget: &'a Budget,
 }
 
@@ -46,10 +46,10 @@ pub(super) trait Companion: Sync {
     fn catch_up(&self, pause: &Pause);
 
     /// A little work for a thread without a node. False if there is none.
-    fn assist(&self, cutting_work: usize, until: &Budget) -> bool;
+    fn assist(&self, cutting_work: u64, until: &Budget) -> bool;
 
     /// Its work so far, in about nanoseconds.
-    fn work(&self) -> usize;
+    fn work(&self) -> u64;
 
     /// What it has proved of all routes.
     fn bound(&self) -> Option<Exact> {

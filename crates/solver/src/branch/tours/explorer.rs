@@ -23,7 +23,7 @@ use crate::relax::linear::{Cutoff, Cutting, Pass, PassEnd, Until};
 use crate::search::stream;
 
 /// A checkpoint has to wait for the end of a pass of cutting.
-const LONGEST_PASS: usize = 30_000_000_000;
+const LONGEST_PASS: u64 = 30_000_000_000;
 
 /// Cutting ends when a few rounds close less than this share of the gap.
 /// Below the root, splitting soon pays better.
@@ -33,8 +33,8 @@ const NODE_PROGRESS: f64 = 0.25;
 const OTHER_ROOT_PROGRESS: f64 = 0.05;
 /// The first pause of a node comes after this much work a vertex:
 /// a round or so at the root, and seldom below it.
-const ROOT_PAUSE_WORK: usize = 30_000;
-const NODE_PAUSE_WORK: usize = 900_000;
+const ROOT_PAUSE_WORK: u64 = 30_000;
+const NODE_PAUSE_WORK: u64 = 900_000;
 
 pub(super) struct TourExplorer<'a, 's> {
     search: &'a TourSearch<'s>,
@@ -42,7 +42,7 @@ pub(super) struct TourExplorer<'a, 's> {
     counters: &'a Counters,
     /// The pivots of the node at hand that the counters have, and likewise its work.
     counted_pivots: usize,
-    counted_work: usize,
+    counted_work: u64,
 }
 
 impl<'s> Explorer<TourSearch<'s>> for TourExplorer<'_, 's> {
@@ -143,13 +143,14 @@ impl<'a, 's> TourExplorer<'a, 's> {
         };
         // Pauses come at doubling intervals, to search for a tour and to eliminate.
         let first_pause = if is_root { ROOT_PAUSE_WORK } else { NODE_PAUSE_WORK };
-        let work = self.counted_work.max(first_pause * self.search.model.ordered.graph.vertices);
+        let work =
+            self.counted_work.max(first_pause * self.search.model.ordered.graph.vertices as u64);
         let left = self.search.work_limit.saturating_sub(self.total_work()).min(LONGEST_PASS);
         Pass {
             cutoff: Some(Cutoff { target: &best.target, bound: &best.cutoff }),
             effort,
             until,
-            work: if effort == Effort::Subtours { usize::MAX } else { work.min(left) },
+            work: if effort == Effort::Subtours { u64::MAX } else { work.min(left) },
             is_outdated: None,
             budget: &self.run.budget,
         }
@@ -269,7 +270,7 @@ impl<'a, 's> TourExplorer<'a, 's> {
         self.counted_work = cutting.work();
     }
 
-    fn total_work(&self) -> usize {
+    fn total_work(&self) -> u64 {
         self.counters.cutting_work.load(Relaxed) + self.search.companion.work()
     }
 }

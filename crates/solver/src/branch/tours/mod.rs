@@ -5,6 +5,7 @@ mod explorer;
 mod plain;
 mod ruled;
 
+use std::sync::atomic::AtomicU64;
 use std::sync::atomic::AtomicUsize;
 use std::sync::atomic::Ordering::Relaxed;
 use std::sync::{Arc, Mutex};
@@ -36,7 +37,7 @@ pub(crate) struct TourSearch<'a> {
     companion: Box<dyn Companion + 'a>,
     run: &'a TreeRun<'a>,
     /// The work after which to stop, in about nanoseconds. Unlike a deadline, it is reproducible.
-    work_limit: usize,
+    work_limit: u64,
     /// A tree to go on from, which has been verified.
     earlier: Option<&'a TourTree>,
     store: NodeStore,
@@ -48,7 +49,7 @@ pub(crate) struct TourSearch<'a> {
 #[derive(Default)]
 struct Counters {
     pivots: AtomicUsize,
-    cutting_work: AtomicUsize,
+    cutting_work: AtomicU64,
     /// The root's fractional solution.
     support: Mutex<Vec<WeightedEdge>>,
 }
@@ -95,7 +96,7 @@ impl<'a> TourSearch<'a> {
         model: &'a TourModel<'a>,
         guided: impl FnOnce() -> Guided<'a>,
         run: &'a TreeRun<'a>,
-        work_limit: usize,
+        work_limit: u64,
         earlier: Option<&'a TourTree>,
     ) -> Self {
         let store = earlier.map(|tree| tree.nodes.store.clone()).unwrap_or_default();

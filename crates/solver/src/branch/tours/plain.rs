@@ -1,5 +1,6 @@
 //! What runs beside the tree of a route without rules: a tour search that the LP guides.
 
+use std::sync::atomic::AtomicU64;
 use std::sync::atomic::AtomicUsize;
 use std::sync::atomic::Ordering::Relaxed;
 use std::sync::{Arc, Mutex};
@@ -22,13 +23,13 @@ const TREE_SEARCH_SHARE: f64 = 0.12;
 const BEHIND_SEARCH_SHARE: f64 = 0.35;
 
 /// A thread without a node gives each search this multiple of the work of cutting so far.
-const ASSISTING_WORK: usize = 3;
+const ASSISTING_WORK: u64 = 3;
 
 pub(super) struct PlainSearch<'a> {
     graph: &'a Graph<'a>,
     guided: Guided<'a>,
     run: &'a TreeRun<'a>,
-    work: AtomicUsize,
+    work: AtomicU64,
     searches: AtomicUsize,
     /// The latest of the root, for the threads that have no node yet.
     hint: Mutex<Option<Hint>>,
@@ -54,7 +55,7 @@ impl<'a> PlainSearch<'a> {
     }
 
     /// Searches along the hinted edges for a shorter tour, with about so much work.
-    fn search(&self, hint: &Hint, work: usize, budget: &Budget) {
+    fn search(&self, hint: &Hint, work: u64, budget: &Budget) {
         let best = self.run.incumbent.best();
         let timer = self.run.log.start(Part::Search);
         let seed = stream(self.run.seed, self.searches.fetch_add(1, Relaxed) as u64);
@@ -104,8 +105,8 @@ impl Companion for PlainSearch<'_> {
             return;
         }
         let is_root = pause.cutting.region.splits.is_empty();
-        let due = ((self.share(is_root) * pause.cutting_work as f64) as usize)
-            .saturating_sub(self.work());
+        let due =
+            ((self.share(is_root) * pause.cutting_work as f64) as u64).saturating_sub(self.work());
         let hint = Hint::of(pause.cutting);
         if is_root {
             *lock(&self.hint) = Some(hint.clone());
@@ -117,12 +118,12 @@ impl Companion for PlainSearch<'_> {
         }
     }
 
-    fn assist(&self, cutting_work: usize, until: &Budget) -> bool {
+    fn assist(&self, cutting_work: u64, until: &Budget) -> bool {
         let hint = lock(&self.hint).clone();
         if self.guided.is_in_parts() {
             // The first pass on a large map is long, and the near edges will do until it ends.
             let hint = hint.unwrap_or(Hint { edges: Arc::default(), bound: f64::NEG_INFINITY });
-            self.search(&hint, (1e9 * until.elapsed()) as usize, until);
+            self.search(&hint, (1e9 * until.elapsed()) as u64, until);
             return true;
         }
         let Some(hint) = hint else { return false };
@@ -130,7 +131,7 @@ impl Companion for PlainSearch<'_> {
         true
     }
 
-    fn work(&self) -> usize {
+    fn work(&self) -> u64 {
         self.work.load(Relaxed)
     }
 }

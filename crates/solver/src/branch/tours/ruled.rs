@@ -4,7 +4,7 @@
 //! Tight rules leave the LP weak and the partial routes few, and loose ones the other way round.
 //! So each gets a share of the work, and whichever closes the gap first ends the run.
 
-use std::sync::atomic::AtomicUsize;
+use std::sync::atomic::AtomicU64;
 use std::sync::atomic::Ordering::Relaxed;
 use std::sync::{Mutex, OnceLock};
 
@@ -30,7 +30,7 @@ use crate::search::{stream, valid_tour};
 const ENUMERATION_SHARE: f64 = 1.5;
 const ANNEALING_SHARE: f64 = 0.25;
 /// Before the first LP, the enumeration gets this much work for each pair of stops.
-const OPENING_WORK: usize = 1_000;
+const OPENING_WORK: u64 = 1_000;
 const FIRST_WIDTH: usize = 64;
 const WIDENING: usize = 4;
 /// A label takes about 200 bytes in a beam's layers and trail,
@@ -44,7 +44,7 @@ pub(super) struct RuledSearch<'a> {
     rules: &'a Implied,
     run: &'a TreeRun<'a>,
     /// The work of the whole run, cutting included.
-    work_limit: usize,
+    work_limit: u64,
     annealer: Annealer<'a>,
     /// One thread at a time enumerates.
     widening: Mutex<Widening<'a>>,
@@ -53,8 +53,8 @@ pub(super) struct RuledSearch<'a> {
     best: Mutex<Option<Enumerated>>,
     /// What the one search for stops that clash has found.
     clash: OnceLock<Option<Vec<usize>>>,
-    enumeration_work: AtomicUsize,
-    annealing_work: AtomicUsize,
+    enumeration_work: AtomicU64,
+    annealing_work: AtomicU64,
 }
 
 /// An enumeration, with the bound that the checker will derive from it and about how
@@ -87,7 +87,7 @@ impl<'a> RuledSearch<'a> {
         graph: &'a Graph<'a>,
         rules: &'a Implied,
         run: &'a TreeRun<'a>,
-        work_limit: usize,
+        work_limit: u64,
         earlier: Option<&Enumeration>,
     ) -> Self {
         let tolls = earlier
@@ -121,12 +121,12 @@ impl<'a> RuledSearch<'a> {
     }
 
     /// Gives each search what it is due after so much cutting.
-    fn share_out(&self, cutting_work: usize, budget: &Budget) {
+    fn share_out(&self, cutting_work: u64, budget: &Budget) {
         let most = self.work_limit as f64 / (1.0 + ANNEALING_SHARE + ENUMERATION_SHARE);
-        let cutting_work = cutting_work.min(most as usize);
-        let opening = OPENING_WORK * self.rules.stops.pow(2);
-        self.anneal((ANNEALING_SHARE * cutting_work as f64) as usize, budget);
-        self.enumerate(opening + (ENUMERATION_SHARE * cutting_work as f64) as usize, budget);
+        let cutting_work = cutting_work.min(most as u64);
+        let opening = OPENING_WORK * self.rules.stops.pow(2) as u64;
+        self.anneal((ANNEALING_SHARE * cutting_work as f64) as u64, budget);
+        self.enumerate(opening + (ENUMERATION_SHARE * cutting_work as f64) as u64, budget);
         if cutting_work > 0
             && !self.is_closed()
             && self.best_route().is_none()
@@ -138,14 +138,14 @@ impl<'a> RuledSearch<'a> {
     }
 
     /// One run that brings its work up to `total`, if that is long enough to be of use.
-    fn anneal(&self, total: usize, budget: &Budget) -> bool {
+    fn anneal(&self, total: u64, budget: &Budget) -> bool {
         let done = self.annealing_work.load(Relaxed);
         let work = total.saturating_sub(done);
         if work < self.annealer.work(LEAST_STEPS).max(done / 4) || self.is_closed() {
             return false;
         }
         // The work is booked beforehand, so that no other thread starts the same run.
-        let seed = stream(self.run.seed, self.annealing_work.fetch_add(work, Relaxed) as u64);
+        let seed = stream(self.run.seed, self.annealing_work.fetch_add(work, Relaxed));
         let timer = self.run.log.start(Part::Search);
         let annealed = self.annealer.run(self.best_route(), work, seed, budget);
         self.annealing_work.fetch_add(annealed.work, Relaxed);
@@ -166,7 +166,7 @@ impl<'a> RuledSearch<'a> {
 
     /// Goes on until its work is up to `total`.
     /// False if there is nothing to do, or another thread is at it.
-    fn enumerate(&self, total: usize, budget: &Budget) -> bool {
+    fn enumerate(&self, total: u64, budget: &Budget) -> bool {
         let Ok(mut widening) = self.widening.try_lock() else { return false };
         if let Some(tolls) = lock(&self.offered).take() {
             // A beam that is under way has worse prices.
@@ -267,10 +267,10 @@ impl Companion for RuledSearch<'_> {
     }
 
     /// A little of either search.
-    fn assist(&self, _cutting_work: usize, until: &Budget) -> bool {
+    fn assist(&self, _cutting_work: u64, until: &Budget) -> bool {
         let until = &until.keeping(self.checking_seconds());
         let done = self.enumeration_work.load(Relaxed);
-        self.anneal((done as f64 * ANNEALING_SHARE / ENUMERATION_SHARE) as usize, until)
+        self.anneal((done as f64 * ANNEALING_SHARE / ENUMERATION_SHARE) as u64, until)
             || self.enumerate(done + 1, until)
             || self.anneal(
                 self.annealer.work(LEAST_STEPS) + self.annealing_work.load(Relaxed) / 4 * 5,
@@ -287,7 +287,7 @@ impl Companion for RuledSearch<'_> {
         lock(&self.best).as_ref().map_or(0.0, |best| best.seconds)
     }
 
-    fn work(&self) -> usize {
+    fn work(&self) -> u64 {
         self.enumeration_work.load(Relaxed) + self.annealing_work.load(Relaxed)
     }
 

@@ -26,7 +26,7 @@ pub(crate) fn blossoms(
         Handles { shrunk, inside: vec![false; vertices], has_tooth: vec![false; vertices] };
     let mut number = vec![usize::MAX; vertices];
     let mut combs = Vec::new();
-    let mut work = 300 * vertices;
+    let mut work = 300 * vertices as u64;
     let mut roots = Vec::from_iter(0..vertices);
     random.shuffle(&mut roots);
     for root in roots {
@@ -136,7 +136,7 @@ impl Piece {
             let is_kept = |handle: &Vec<u32>| !is_whole || 2 * handle.len() <= order.len().max(100);
             for handle in own.into_iter().chain(rest).filter(is_kept) {
                 room = room.saturating_sub(handle.len());
-                work += 30 * handle.len();
+                work += (30 * handle.len()) as u64;
                 handles.push(handle);
             }
             if room == 0 {

@@ -27,7 +27,7 @@ const STAR_MARGIN: f64 = 0.1;
 const PIECE_VERTICES: usize = 200;
 const THOROUGH_PIECE_VERTICES: usize = 800;
 /// For each source of starts. Three times as much finds no better cuts.
-const TIGHTENING_WORK_A_VERTEX: usize = 4_000;
+const TIGHTENING_WORK_A_VERTEX: u64 = 4_000;
 
 pub(super) struct Combs;
 
@@ -88,7 +88,7 @@ fn tighten_all(starts: Vec<Star>, round: &mut Round) {
     let mut tightener = Tightener::new(&support.adjacency);
     for start in starts {
         if round.request.budget.is_spent()
-            || tightener.work > TIGHTENING_WORK_A_VERTEX * support.vertices()
+            || tightener.work > TIGHTENING_WORK_A_VERTEX * support.vertices() as u64
         {
             break;
         }

@@ -64,7 +64,7 @@ pub(crate) struct Tightener<'a> {
     border: SparseSet,
     queue: VecDeque<u32>,
     slack: f64,
-    pub work: usize,
+    pub work: u64,
 }
 
 impl<'a> Tightener<'a> {
@@ -147,7 +147,7 @@ impl<'a> Tightener<'a> {
     }
 
     fn best_level_move(&mut self, vertices: &[u32], level: u32) -> Option<(u32, f64)> {
-        self.work += 25 * vertices.len();
+        self.work += (25 * vertices.len()) as u64;
         let gains = vertices
             .iter()
             .filter_map(|&vertex| Some((vertex, self.level_gain(vertex as usize, level)?)));
@@ -197,7 +197,7 @@ impl<'a> Tightener<'a> {
             }
         }
         self.slack += self.teeth.iter().map(|tooth| self.cost(tooth)).sum::<f64>();
-        self.work += 25 * self.touched.members().len();
+        self.work += (25 * self.touched.members().len()) as u64;
     }
 
     fn unload(&mut self, margin: f64) -> Option<Tightened> {
@@ -397,7 +397,7 @@ impl<'a> Tightener<'a> {
                 .filter(|arc| self.spots[arc.0 as usize] == OUTSIDE);
             seeds.extend(free.map(|&(v, value)| (value, [u, v])));
         }
-        self.work += 15 * self.border.members().len();
+        self.work += (15 * self.border.members().len()) as u64;
         seeds.sort_unstable_by(|a, b| b.0.total_cmp(&a.0));
         for (value, ends) in seeds {
             if ends.iter().all(|&vertex| self.spots[vertex as usize].tooth == NO_TOOTH) {
@@ -467,7 +467,7 @@ impl<'a> Tightener<'a> {
                 best = (tooth.len(), boundary);
             }
         }
-        self.work += 40 * tooth.len();
+        self.work += (40 * tooth.len()) as u64;
         tooth.truncate(best.0);
         (tooth, best.1)
     }

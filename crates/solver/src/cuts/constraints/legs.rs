@@ -33,7 +33,7 @@ pub(crate) struct Legs {
     /// The last search: the stops that it reached, and the arc that it came by to each.
     reached: Vec<u32>,
     came_by: Vec<u32>,
-    pub work: usize,
+    pub work: u64,
 }
 
 impl<'a> RuledGraph<'a> {
@@ -120,7 +120,7 @@ impl Legs {
 
     /// Breadth first along arcs with room. True if it reaches the sink.
     fn search(&mut self, source: usize, sink: usize, blocked: &StopSet) -> bool {
-        self.work += 20 + 25 * self.reached.len();
+        self.work += (20 + 25 * self.reached.len()) as u64;
         for stop in self.reached.drain(..) {
             self.came_by[stop as usize] = UNREACHED;
         }

@@ -51,7 +51,7 @@ impl Separator for Precedences<'_> {
             });
             let [one, other] = crossings.map(|crossing| (crossing.value(&legs), crossing));
             let (value, crossing) = if one.0 <= other.0 { one } else { other };
-            legs.work += 100 * rules.stops;
+            legs.work += (100 * rules.stops) as u64;
             if !known
                 .iter()
                 .any(|seen| seen.tails == crossing.tails && seen.heads == crossing.heads)

@@ -54,7 +54,7 @@ pub(super) struct DualGraph<'a> {
     over_dominoes: Vec<Vec<DualArc>>,
     dominoes: Vec<Domino>,
     crossed: Vec<u32>,
-    pub work: usize,
+    pub work: u64,
 }
 
 impl<'a> DualGraph<'a> {
@@ -186,7 +186,7 @@ impl<'a> DualGraph<'a> {
                 );
             }
         }
-        self.work += 25 * side.len();
+        self.work += (25 * side.len()) as u64;
         let vertices = |wanted: bool| {
             (0..side.len() as u32)
                 .filter(|&vertex| side[vertex as usize] == Some(wanted))
@@ -229,7 +229,7 @@ impl<'a> DualGraph<'a> {
                 parts.push(part);
             }
         }
-        self.work += 15 * part_of.len();
+        self.work += (15 * part_of.len()) as u64;
         let rest = (0..parts.len()).max_by_key(|&part| self.size(&parts[part]))?;
         let is_between = |&edge: &u32| {
             [self.drawing.edges[edge as usize].u, self.drawing.edges[edge as usize].v]

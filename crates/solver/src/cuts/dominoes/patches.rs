@@ -97,13 +97,13 @@ fn domino_parity_cuts(
     budget: &Budget,
 ) -> Worked<Vec<Cut>> {
     let patch = around(shrunk, ball);
-    let work = 50 * shrunk.graph.vertices();
+    let work = 50 * shrunk.graph.vertices() as u64;
     let count = patch.groups.len();
     let sizes = patch.sizes(shrunk);
     let Some(mut drawing) =
         draw(count, patch.edges.clone(), 3 + (MOST_LEFT_OUT * count as f64) as usize)
     else {
-        return Worked { found: Vec::new(), work: work + 200 * count * count };
+        return Worked { found: Vec::new(), work: work + 200 * (count as u64).pow(2) };
     };
     if random.f64() < REROUTED_SHARE {
         reroute(&mut drawing, count);

@@ -14,7 +14,7 @@ pub(crate) struct Drawing {
     pub sides: Vec<[u32; 2]>,
     pub faces: usize,
     pub left_out: Vec<WeightedEdge>,
-    pub work: usize,
+    pub work: u64,
 }
 
 /// Takes the edges, the heaviest first, that keep the graph planar.
@@ -28,7 +28,7 @@ pub(crate) fn draw(vertices: usize, mut edges: Vec<WeightedEdge>, most: usize) -
     let mut work = 0;
     while let Some(batch) = waiting.pop() {
         kept.extend(batch);
-        work += 60 * kept.len();
+        work += 60 * kept.len() as u64;
         if !test.is_planar(vertices, &kept) {
             kept.truncate(kept.len() - batch.len());
             match batch {

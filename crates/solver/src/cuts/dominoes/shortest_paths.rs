@@ -13,7 +13,7 @@ pub(crate) struct ShortestPaths {
     came_by: Vec<(u32, u32)>,
     pub reached: Vec<u32>,
     heap: BinaryHeap<Reverse<u64>>,
-    pub work: usize,
+    pub work: u64,
 }
 
 impl ShortestPaths {
@@ -28,7 +28,7 @@ impl ShortestPaths {
     }
 
     pub fn start(&mut self, vertex: u32) {
-        self.work += 60 * self.reached.len();
+        self.work += (60 * self.reached.len()) as u64;
         for vertex in self.reached.drain(..) {
             self.distance[vertex as usize] = FAR;
         }

@@ -18,14 +18,14 @@ struct Network {
     /// and for each the vertex and the arc that it came by.
     reached: Vec<u32>,
     came_by: Vec<(u32, u32)>,
-    work: usize,
+    work: u64,
 }
 
 pub(crate) struct SmallCuts {
     pub order: Vec<u32>,
     /// One side of each cut, as a range of `order`.
     pub sides: Vec<std::ops::Range<usize>>,
-    pub work: usize,
+    pub work: u64,
 }
 
 /// The tree's cuts that weigh less than `limit`. The graph is connected.
@@ -123,7 +123,7 @@ impl Network {
 
     /// Breadth first, along arcs with room, to the nearest sink.
     fn search(&mut self, source: usize, is_sink: impl Fn(usize) -> bool) -> Option<usize> {
-        self.work += 15 * self.reached.len();
+        self.work += (15 * self.reached.len()) as u64;
         for vertex in self.reached.drain(..) {
             self.came_by[vertex as usize].0 = NONE;
         }

@@ -40,13 +40,13 @@ const FEWEST_CHUNK_VERTICES: usize = 5;
 const LARGEST_COEFFICIENT: f64 = 24.0;
 
 /// About the work of the other separators in the round at hand, which run beside this one.
-const FIRST_WORK_A_VERTEX: usize = 30_000;
+const FIRST_WORK_A_VERTEX: u64 = 30_000;
 
 /// Each further vertex of a chunk doubles the oracle's time.
 /// The search gets one part in so many of the work of separation.
 struct Plan {
     chunk_vertices: RangeInclusive<usize>,
-    work_parts: usize,
+    work_parts: u64,
 }
 
 const UNDIRECTED: Plan = Plan { chunk_vertices: 9..=9, work_parts: 4 };
@@ -65,7 +65,7 @@ pub(super) struct LocalCuts {
     oracle: Oracle,
     /// The fingerprints of the shrunk points that have no cut.
     barren: FxHashSet<u64>,
-    lp_work: usize,
+    lp_work: u64,
 }
 
 impl Separator for LocalCuts {
@@ -98,7 +98,7 @@ impl Separator for LocalCuts {
         for centre in centres {
             if request.budget.is_spent()
                 || self.work() * plan.work_parts
-                    > request.earlier_work + FIRST_WORK_A_VERTEX * vertices
+                    > request.earlier_work + FIRST_WORK_A_VERTEX * vertices as u64
             {
                 break;
             } else if is_covered[centre] {
@@ -141,7 +141,7 @@ impl LocalCuts {
         Self { is_directed: true, ..Self::default() }
     }
 
-    fn work(&self) -> usize {
+    fn work(&self) -> u64 {
         self.lp_work + self.oracle.work
     }
 
@@ -178,7 +178,7 @@ impl LocalCuts {
         // so only walks that do can make it up.
         // They are few, and with them the first solve mostly shows that there is no cut.
         let Worked { found: walks, work } = tight_walks(atoms, edges, self.is_directed);
-        self.lp_work += 20_000 + work + 1000 * walks.len();
+        self.lp_work += 20_000 + work + (1000 * walks.len()) as u64;
         for entries in walks {
             lp.add_row(SparseVector { lower: needed, upper: f64::INFINITY, entries });
         }

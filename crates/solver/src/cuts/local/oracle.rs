@@ -95,7 +95,7 @@ impl Closure {
 pub(super) struct Oracle {
     /// At each set of atoms, and each last atom: the cheapest path from home through that set.
     paths: Vec<[f32; MOST_ATOMS]>,
-    pub work: usize,
+    pub work: u64,
 }
 
 impl Oracle {
@@ -120,7 +120,7 @@ impl Oracle {
             }
             self.paths[visited] = best;
         }
-        self.work += home << home;
+        self.work += (home << home) as u64;
     }
 
     /// For each other atom: the cheapest path from `start` through all the atoms that ends there.

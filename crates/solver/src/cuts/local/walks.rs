@@ -26,7 +26,7 @@ pub(super) fn tight_walks(
         walks.extend(0);
         (walks.found, walks.steps)
     };
-    Worked { found, work: 40 * steps }
+    Worked { found, work: (40 * steps) as u64 }
 }
 
 /// The walks that pass once through each atom but the last,

@@ -27,8 +27,8 @@ const NEAR_SHARE: f64 = 0.97;
 const KEPT_EDGES_A_VERTEX: usize = 60;
 /// Between two pricings comes this multiple of their work:
 /// less while they find edges for one vertex in fifty.
-const PRICING_PAUSE: usize = 6;
-const BUSY_PRICING_PAUSE: usize = 2;
+const PRICING_PAUSE: u64 = 6;
+const BUSY_PRICING_PAUSE: u64 = 2;
 /// The ages at which rows and columns leave the LP.
 const IDLE_ROW_AGE: usize = 4;
 const IDLE_COLUMN_AGE: usize = 4;
@@ -40,7 +40,7 @@ pub(crate) struct Pass<'a> {
     pub effort: Effort,
     pub until: Until,
     /// The work after which to pause.
-    pub work: usize,
+    pub work: u64,
     /// Whether another thread has found a tour that is worth a pause.
     pub is_outdated: Option<&'a dyn Fn() -> bool>,
     pub budget: &'a Budget,
@@ -68,9 +68,9 @@ pub(crate) struct Cutting<'a> {
     rounds: usize,
     /// Whether the costs are the true ones, for a bound that has to be exact.
     is_polishing: bool,
-    pricing_work: usize,
+    pricing_work: u64,
     /// The work at which to price next.
-    pricing_due: usize,
+    pricing_due: u64,
 }
 
 impl<'a> Cutting<'a> {
@@ -228,7 +228,7 @@ impl<'a> Cutting<'a> {
     }
 
     /// A reproducible measure of the time spent, in about nanoseconds.
-    pub fn work(&self) -> usize {
+    pub fn work(&self) -> u64 {
         self.master.work() + self.separation.work + self.pricing_work
     }
 

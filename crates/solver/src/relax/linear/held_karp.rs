@@ -36,7 +36,7 @@ pub(crate) fn held_karp(
         cutoff: ceiling.as_ref().map(|target| Cutoff { target, bound: &target.cost }),
         effort: Effort::Subtours,
         until: Until::Exact,
-        work: usize::MAX,
+        work: u64::MAX,
         is_outdated: None,
         budget: &goal.budget,
     };

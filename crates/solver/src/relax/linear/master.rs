@@ -179,7 +179,7 @@ impl<'a> Master<'a> {
         self.incident.vertices()
     }
 
-    pub fn work(&self) -> usize {
+    pub fn work(&self) -> u64 {
         self.lp.work() + self.builder.work
     }
 

@@ -32,7 +32,7 @@ pub(super) struct Priced {
     pub judged: Judged,
     /// The edges outside the LP that are priced too low.
     pub lacking: Vec<Edge>,
-    pub work: usize,
+    pub work: u64,
 }
 
 #[derive(Clone, Copy)]
@@ -74,13 +74,13 @@ impl Pricer<'_> {
         Some(Priced { judged: Judged { dual, units, bound }, lacking, work })
     }
 
-    fn work(self, dual: &Dual<Arc<Cut>>, reported: usize) -> usize {
+    fn work(self, dual: &Dual<Arc<Cut>>, reported: usize) -> u64 {
         let model = self.master.model;
         let pairs =
             self.region.edges.as_ref().map_or_else(|| model.pairs_in_view(), |kept| kept.len());
         let corners: usize =
             dual.cuts.iter().flat_map(|cut| cut.0.terms()).map(|term| term.1.len().pow(2)).sum();
-        30 * (pairs + reported) + if model.cities.is_some() { 100 } else { 300 } * corners
+        (30 * (pairs + reported) + if model.cities.is_some() { 100 } else { 300 } * corners) as u64
     }
 
     fn worth_adding(self, mut lacking: Vec<WeightedEdge>, status: LpStatus) -> Vec<Edge> {

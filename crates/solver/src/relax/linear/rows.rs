@@ -76,7 +76,7 @@ pub(super) struct RowBuilder {
     shifts: SparseIntegers,
     /// The set at hand.
     inside: SparseSet,
-    pub work: usize,
+    pub work: u64,
 }
 
 impl RowBuilder {
@@ -127,7 +127,7 @@ impl RowBuilder {
             }
             at += 1;
         }
-        self.work += 30 * at;
+        self.work += (30 * at) as u64;
         let row = Row { reason, shifts: self.shifts.drain().collect(), idle: 0 };
         let vector = self.vector(&row);
         (row, vector)
@@ -179,7 +179,7 @@ impl RowBuilder {
             }
             all += edges.len();
         }
-        self.work += 5 * self.inside.members().len() + 3 * all;
+        self.work += (5 * self.inside.members().len() + 3 * all) as u64;
         (leaving, (all - leaving) / 2)
     }
 

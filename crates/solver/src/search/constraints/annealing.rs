@@ -12,9 +12,9 @@ const MOST_REMOVED: usize = 12;
 /// Each reinsertion is followed by this many tries of the quick moves for each stop.
 const MOVES_A_STOP: usize = 2;
 /// The nominal time of one step for each stop, in nanoseconds.
-const STEP_WORK: usize = 220;
+const STEP_WORK: u64 = 220;
 /// The nominal time to test one stop of a move against the rules, beside that for its sets.
-const TEST_WORK: usize = 4;
+const TEST_WORK: u64 = 4;
 /// A run begins at a temperature between these shares of the spread of near weights,
 /// and cools by this factor.
 const HEAT: [f64; 2] = [0.4, 4.0];
@@ -69,8 +69,8 @@ impl<'a> Annealer<'a> {
     }
 
     /// The work of so many steps.
-    pub fn work(&self, steps: usize) -> usize {
-        steps * STEP_WORK * (10 + self.legs.rules.stops)
+    pub fn work(&self, steps: usize) -> u64 {
+        steps as u64 * STEP_WORK * (10 + self.legs.rules.stops as u64)
     }
 
     /// The best route that it meets from `start`, or from nothing.
@@ -78,7 +78,7 @@ impl<'a> Annealer<'a> {
     pub fn run(
         &self,
         start: Option<Vec<usize>>,
-        allowed_work: usize,
+        allowed_work: u64,
         seed: u64,
         budget: &Budget,
     ) -> Worked<Vec<usize>> {
@@ -90,7 +90,7 @@ impl<'a> Annealer<'a> {
         let mut best = current.clone();
         let mut work = 0;
         let hottest = self.spread * HEAT[0] * libm::pow(HEAT[1] / HEAT[0], random.f64());
-        let test_work = TEST_WORK + self.legs.rules.stops / 64;
+        let test_work = TEST_WORK + (self.legs.rules.stops / 64) as u64;
 
         while work + self.work(1) <= allowed_work && !budget.is_spent() {
             let temperature = hottest * libm::pow(COOLING, work as f64 / allowed_work as f64);
@@ -103,7 +103,7 @@ impl<'a> Annealer<'a> {
                 current = draft;
             }
             let tested = self.rearrange(&mut current, temperature, &mut random);
-            work += self.work(1).max(test_work * tested);
+            work += self.work(1).max(test_work * tested as u64);
             if (current.absent.len(), current.length) < (best.absent.len(), best.length) {
                 best.clone_from(&current);
             }

@@ -9,10 +9,10 @@ use tourbound_check::proof::{Label, Layer, Pricing};
 const LAYERS_A_CLEARING: usize = 8;
 /// The nominal time for a layer, for each label that is extended, for each that it gives,
 /// and for each toll at a group.
-const LAYER_WORK: usize = 5_000;
-const LABEL_WORK: usize = 350;
-const CHILD_WORK: usize = 70;
-const TOLL_WORK: usize = 5;
+const LAYER_WORK: u64 = 5_000;
+const LABEL_WORK: u64 = 350;
+const CHILD_WORK: u64 = 70;
+const TOLL_WORK: u64 = 5;
 /// A label also compares a set of stops with that of each stop: so many pairs in a nanosecond.
 const PAIRS_A_NANOSECOND: usize = 200;
 
@@ -51,7 +51,7 @@ impl<'a> Beam<'a> {
     }
 
     /// Adds a leg to each partial route that may end under `goal`. Returns the work.
-    pub fn step(&mut self, goal: i64) -> usize {
+    pub fn step(&mut self, goal: i64) -> u64 {
         let mut labels = Vec::new();
         let mut scratch = self.pricing.scratch();
         let mut limit = goal;
@@ -70,11 +70,11 @@ impl<'a> Beam<'a> {
         if limit < goal {
             self.dropped = Some(self.dropped.map_or(limit, |dropped| dropped.min(limit)));
         }
-        let label_work = LABEL_WORK + self.pricing.rules.stops.pow(2) / PAIRS_A_NANOSECOND;
+        let label_work = LABEL_WORK + (self.pricing.rules.stops.pow(2) / PAIRS_A_NANOSECOND) as u64;
         let work = LAYER_WORK
-            + label_work * self.layer.labels.len()
-            + CHILD_WORK * children
-            + TOLL_WORK * self.pricing.tolls() * self.layer.groups();
+            + label_work * self.layer.labels.len() as u64
+            + CHILD_WORK * children as u64
+            + TOLL_WORK * self.pricing.tolls() as u64 * self.layer.groups() as u64;
         self.layer = self.layer.next(&labels);
         self.goal = self.goal.min(goal);
         self.labels += labels.len();

@@ -71,7 +71,7 @@ pub(crate) struct Crossover<'a> {
     on_walk: Vec<[u32; 2]>,
     /// The vertices of the subtour at hand.
     subtour: SparseSet,
-    pub work: usize,
+    pub work: u64,
 }
 
 impl<'a> Crossover<'a> {
@@ -119,10 +119,10 @@ impl<'a> Crossover<'a> {
             let is_cycle = self.join_subtours(own, &mut child);
             if is_cycle && let Some(odometer) = &mut odometer {
                 child.gain = odometer.gain(own, &child.removed, &self.position);
-                self.work += 80 * child.removed.len();
+                self.work += (80 * child.removed.len()) as u64;
             }
             child.undo(own);
-            self.work += 400 + 60 * cycle.len();
+            self.work += (400 + 60 * cycle.len()) as u64;
             if is_cycle {
                 offer(&mut child);
             }
@@ -146,7 +146,7 @@ impl<'a> Crossover<'a> {
                 starts.push(vertex as u32);
             }
         }
-        self.work += 6 * own.len() + 40 * starts.len();
+        self.work += (6 * own.len() + 40 * starts.len()) as u64;
         let mut cycles = Vec::new();
         let mut walk = Vec::new();
         for start in starts {
@@ -230,7 +230,7 @@ impl<'a> Crossover<'a> {
         for vertex in cycle_from(links, first as usize) {
             self.subtour.insert(vertex as u32);
         }
-        self.work += 25 * self.subtour.members().len();
+        self.work += (25 * self.subtour.members().len()) as u64;
         let weights = self.weights;
         let mut best = None;
         let mut least = i64::MAX;

@@ -147,7 +147,7 @@ impl Evolution<'_> {
         }
         Worked {
             found: cycle_of(&champion.0).collect(),
-            work: crossover.work + size * best.len() * 1500,
+            work: crossover.work + (size * best.len() * 1500) as u64,
         }
     }
 

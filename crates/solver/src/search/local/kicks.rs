@@ -23,7 +23,7 @@ const TEMPERATURES: [f64; 4] = [0.75, 1.5, 3.0, 6.0];
 const PART_CITIES: usize = 500;
 const KICKS_A_DIVISION: f64 = 0.5;
 /// The nominal time of a kick, in nanoseconds.
-pub(crate) const KICK_WORK: usize = 30_000;
+pub(crate) const KICK_WORK: u64 = 30_000;
 
 /// The effort of an iterated search.
 #[derive(Clone, Copy)]
@@ -103,7 +103,7 @@ pub(crate) fn kick_parts(
             };
             Worked {
                 found: anneal(&weights, &candidates(&weights, edges), cycle, run, budget),
-                work: kicks * KICK_WORK,
+                work: kicks as u64 * KICK_WORK,
             }
         };
         let division = Division { cities: PART_CITIES, seed, is_shared, budget };

@@ -15,9 +15,9 @@ const PATIENCE_SECONDS: f64 = 300.0;
 /// With one, it is tried if the limit leaves room for this many.
 const FEWEST_ITERATIONS: f64 = 100.0;
 /// The work of a tabu search is its moves, times the size squared.
-pub(super) const MOST_SEARCH_WORK: usize = 1_000_000_000;
-const LEAST_SEARCH_WORK: usize = 200_000_000;
-const MOVES_AN_ITEM: usize = 1000;
+pub(super) const MOST_SEARCH_WORK: u64 = 1_000_000_000;
+const LEAST_SEARCH_WORK: u64 = 200_000_000;
+const MOVES_AN_ITEM: u64 = 1000;
 /// Gilmore-Lawler is cubic, and cannot be cut short.
 const MAX_SIZE: usize = 1000;
 
@@ -86,11 +86,11 @@ impl Plan {
     }
 
     /// A scheme's bound is quick, and a long search would be all that its caller waits for.
-    pub fn search_work(&self, size: usize) -> usize {
+    pub fn search_work(&self, size: usize) -> u64 {
         if self.scheme.is_none() || self.has_lift || self.has_tree {
             return MOST_SEARCH_WORK;
         }
-        let work = MOVES_AN_ITEM.saturating_mul(size.pow(3));
+        let work = MOVES_AN_ITEM * (size as u64).pow(3);
         work.clamp(LEAST_SEARCH_WORK, MOST_SEARCH_WORK)
     }
 

@@ -237,7 +237,7 @@ impl<'a> AssignmentSession<'a> {
 #[derive(Clone, Copy)]
 struct Effort {
     /// The most moves, times the size squared.
-    work: usize,
+    work: u64,
     seed: u64,
 }
 
@@ -258,7 +258,7 @@ fn improved(
     let search =
         |moves: usize| qap.joined(&qap.form.pins, &tabu_search(&rest, &start, moves, seed, budget));
     // A brief search is often enough to meet the bound.
-    let most = (2 * n.pow(3)).min(work / (n * n).max(1));
+    let most = (2 * n.pow(3)).min((work / (n * n).max(1) as u64) as usize);
     let mut found = search(most.min(BRIEF_MOVES * n));
     if cost(&found)
         > if qap.is_integral() { fractional.estimate.ceil() } else { fractional.estimate }
