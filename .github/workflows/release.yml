@@ -1,4 +1,5 @@
-# On a tag such as v0.2.0: wheels, programs and a source package, attached to a draft release.
+# On a tag such as v0.2.0: wheels, programs, the page and a source package, attached to a draft release.
+# The page also goes to GitHub Pages.
 name: release
 
 on:
@@ -98,8 +99,36 @@ jobs:
           name: source
           path: dist
 
+  page:
+    runs-on: ubuntu-24.04
+    timeout-minutes: 30
+    steps:
+      - uses: actions/checkout@v5
+      - uses: actions/setup-node@v4
+        with:
+          node-version: 22
+      - run: rustup toolchain install stable --profile minimal && rustup default stable
+      - run: web/build && mkdir site && cp web/dist/tourbound.html site/index.html
+      - uses: actions/upload-artifact@v4
+        with:
+          name: page
+          path: web/dist
+      - uses: actions/upload-pages-artifact@v4
+        with:
+          path: site
+
+  publish:
+    needs: [test, page]
+    runs-on: ubuntu-24.04
+    permissions:
+      pages: write
+      id-token: write
+    environment: github-pages
+    steps:
+      - uses: actions/deploy-pages@v4
+
   draft:
-    needs: [test, program, wheel, source]
+    needs: [test, program, wheel, page, source]
     runs-on: ubuntu-24.04
     permissions:
       contents: write
@@ -107,6 +136,7 @@ jobs:
       - uses: actions/download-artifact@v5
         with:
           path: dist
+          pattern: "{program-*,wheel-*,page,source}"
           merge-multiple: true
       - run: gh release create "$GITHUB_REF_NAME" dist/* --draft --verify-tag --repo "$GITHUB_REPOSITORY"
         env:
