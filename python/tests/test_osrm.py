@@ -78,3 +78,9 @@ def test_points_of_a_plane_are_sent_nowhere():
     with server() as (url, asked), pytest.raises(tourbound.InputError, match="needs a latitude"):
         tourbound.solve(PLACES, osrm=url)
     assert asked == []
+
+
+def test_a_batch_refuses_to_write_its_matrices_to_one_file(tmp_path):
+    with pytest.raises(tourbound.InputError, match="write_matrix names one file"):
+        tourbound.solve_many([PLACES, PLACES], write_matrix=tmp_path / "roads.csv")
+    assert not list(tmp_path.iterdir())

@@ -50,6 +50,8 @@ def bound_many(
     check_threads(threads)
     if errors not in ("raise", "return"):
         raise InputError(f"errors is 'raise' or 'return', not {errors!r}")
+    if options.get("write_matrix") is not None:
+        raise InputError("write_matrix names one file, and a batch has a matrix for each problem: call solve for each")
     each: list[Problem | Exception]
     if isinstance(problems, str | PathLike):
         each = list(members(problems, options))
