@@ -184,11 +184,9 @@ fn columns_of_windows_are_named_with_the_flag_that_uses_them() {
         1,A,0,0,50,50,0,0,0,,0\n3,C,30,40,40,90,50,0,0,50,5\n\
         2,B,30,0,50,140,95,5,100,110,5\n4,D,0,40,40,180,155,0,,,0\n";
     assert_eq!(scratch.text("route.csv"), route);
-    assert!(
-        scratch
-            .text("page.html")
-            .contains("B</td><td>40</td><td>90</td><td>95</td><td>5</td><td>100–110</td>")
-    );
+    let row = "<b>B</b></td><td>40</td><td>90</td><td><b>95</b><small>wait 5</small></td>\
+        <td>100–<wbr>110<small>stay 5</small></td>";
+    assert!(scratch.text("page.html").contains(row));
     assert_eq!(scratch.json("solve job --windows 4,5,6 --tour route.csv")["given_length"], 180);
     scratch.write("rim.txt", "A B C D");
     scratch.assert_fails(
