@@ -79,7 +79,7 @@ def peer_cell(time: float) -> str:
 def general_solvers() -> Rows:
     yield ["instance", "tourbound", "Clarabel", "SCS", "CSDP", "the fastest of them takes"]
     ratios = []
-    for path in (locate("gr17"), locate("gr24")):
+    for path in (locate("gr17"), locate("gr24"), locate("bays29")):
         value = bound(path, "scheme", "--tolerance", 1e-6)["bound"]
         models = [conic_peers.scheme_problem(tourbound.read(path).weights(), reduced) for reduced in (False, True)]
         walls = [
