@@ -43,19 +43,21 @@ impl Instance {
 
     fn hash_with(&self, timing: Option<&Timing>) -> String {
         let weights = self.weights();
-        let times = timing.into_iter().flat_map(Timing::numbers);
+        let selection =
+            self.constraints().selection.iter().flat_map(|selection| selection.hashed().1);
+        let rest = timing.into_iter().flat_map(Timing::numbers).chain(selection);
         if let Some((metric, points)) = weights.points() {
             let coordinates = points.as_flattened().iter().copied();
-            return digest(&self.heading(metric.name()), coordinates.chain(times));
+            return digest(&self.heading(metric.name()), coordinates.chain(rest));
         }
         match weights.matrix() {
             Some(matrix) if !weights.has_missing_roads() => {
-                digest(&self.heading("matrix"), matrix.iter().copied().chain(times))
+                digest(&self.heading("matrix"), matrix.iter().copied().chain(rest))
             }
             _ => {
                 let roads =
                     weights.roads().flat_map(|(from, to, weight)| [from as f64, to as f64, weight]);
-                digest(&self.heading("roads"), roads.chain(times))
+                digest(&self.heading("roads"), roads.chain(rest))
             }
         }
     }
@@ -84,6 +86,12 @@ impl Instance {
         }
         if constraints.timing.is_some() {
             heading += " windows";
+        }
+        if let Some(selection) = &constraints.selection {
+            if let (None, [start]) = (constraints.path, &constraints.ends()[..]) {
+                heading += &format!(" start {start}");
+            }
+            heading += &format!(" {}", selection.hashed().0);
         }
         heading
     }

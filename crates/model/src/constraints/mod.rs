@@ -1,9 +1,11 @@
 //! What a route has to respect, as the user states it.
 
+mod selection;
 mod timing;
 
 use std::sync::Arc;
 
+pub use selection::{Objective, Selection};
 use serde::{Deserialize, Serialize};
 pub use timing::{Timing, Window};
 
@@ -28,17 +30,30 @@ pub struct Constraints {
     pub path: Option<PathEnds>,
     /// Where a round trip begins.
     pub start: usize,
+    /// Whether that was asked for. Only then does it fix the choice in its group.
+    pub is_start_stated: bool,
     /// The earlier city first, in ascending order.
     pub precedences: Vec<(usize, usize)>,
     /// Legs against a precedence, whose cells in the file held its mark and no weight.
     pub placeholder_legs: Vec<(usize, usize)>,
     pub timing: Option<Arc<Timing>>,
+    /// Without one, a route visits every city.
+    pub selection: Option<Arc<Selection>>,
 }
 
 impl Constraints {
     #[inline]
     pub fn has_rules(&self) -> bool {
         !self.precedences.is_empty() || self.timing.is_some()
+    }
+
+    /// The cities that are visited whatever the selection says: the start and the end.
+    pub fn ends(&self) -> Vec<usize> {
+        match (self.path, self.selection.as_deref()) {
+            (Some(ends), _) => ends.start.into_iter().chain(ends.end).collect(),
+            (None, Some(Selection::Groups(_))) if !self.is_start_stated => Vec::new(),
+            (None, _) => vec![self.start],
+        }
     }
 
     /// Its rules in words.

@@ -8,7 +8,7 @@ mod boxes;
 pub use boxes::BoxTree;
 
 use crate::instance::Instance;
-use crate::problem::Implied;
+use crate::problem::{Choices, Implied};
 use crate::weights::Weights;
 
 const NO_VERTEX: usize = usize::MAX;
@@ -49,11 +49,18 @@ pub struct Graph<'a> {
     penalty: Option<f64>,
     /// What the instance's rules imply, if it has any.
     pub rules: Option<&'a Implied>,
+    /// With a selection, a route is a cycle through some of the vertices.
+    pub choices: Option<&'a Choices>,
 }
 
 impl<'a> Graph<'a> {
     pub fn new(instance: &'a Instance) -> Self {
-        Self { rules: instance.problem().implied(), ..Self::without_rules(instance) }
+        let problem = instance.problem();
+        Self {
+            rules: problem.implied(),
+            choices: problem.choices(),
+            ..Self::without_rules(instance)
+        }
     }
 
     fn without_rules(instance: &'a Instance) -> Self {
@@ -75,6 +82,7 @@ impl<'a> Graph<'a> {
             partners,
             penalty: None,
             rules: None,
+            choices: None,
         }
     }
 
@@ -108,7 +116,10 @@ impl<'a> Graph<'a> {
     pub fn edge(&self, u: usize, v: usize) -> EdgeKind {
         if self.partners[u].contains(&v) {
             EdgeKind::Fixed
-        } else if self.is_doubled() && !self.is_leg(u, v) || self.is_missing(u, v) {
+        } else if self.is_doubled() && !self.is_leg(u, v)
+            || self.is_missing(u, v)
+            || self.are_rivals(u, v)
+        {
             EdgeKind::Forbidden
         } else {
             EdgeKind::Free
@@ -120,6 +131,17 @@ impl<'a> Graph<'a> {
     fn is_leg(&self, u: usize, v: usize) -> bool {
         (u < self.stops) != (v < self.stops)
             && self.rules.is_none_or(|rules| rules.allows(u.max(v) - self.stops, u.min(v)))
+    }
+
+    /// Whether no route has both.
+    #[inline]
+    fn are_rivals(&self, u: usize, v: usize) -> bool {
+        self.choices.is_some_and(|choices| !choices.may_join(self.stop(u), self.stop(v)))
+    }
+
+    #[inline]
+    pub fn stop(&self, vertex: usize) -> usize {
+        if vertex < self.stops { vertex } else { vertex - self.stops }
     }
 
     #[inline]
@@ -173,12 +195,16 @@ impl<'a> Graph<'a> {
     /// The route of a cycle: from the first city, or from the start of the path.
     pub fn tour(&self, cycle: &[usize]) -> Vec<usize> {
         let path = self.instance.path();
-        let first = if path.is_some() { self.instance.cities() } else { 0 };
+        let first = if path.is_some() {
+            self.instance.cities()
+        } else {
+            cycle.iter().copied().min().unwrap_or(0)
+        };
         let mut cycle = cycle.to_vec();
         let at = cycle.iter().position(|&vertex| vertex == first).unwrap_or(0);
         cycle.rotate_left(at);
-        let second = cycle[1 % self.vertices];
-        let last = cycle[self.vertices - 1];
+        let second = cycle[1 % cycle.len()];
+        let last = cycle[cycle.len() - 1];
         let backwards = match path.map(|ends| (ends.start, ends.end)) {
             _ if self.is_doubled() => second != first + self.stops,
             Some((Some(start), _)) => second != start,

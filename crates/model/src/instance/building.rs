@@ -169,10 +169,13 @@ impl Instance {
         self.with_constraints(|constraints| constraints.fixed_edges = edges.to_vec())
     }
 
-    /// Begins a round trip at this city. Without rules, that changes neither the problem nor its
-    /// certificates.
+    /// Begins a round trip at this city. Without rules, prizes, penalties or groups, that changes
+    /// neither the problem nor its certificates.
     pub fn with_start(self, city: usize) -> Result<Self> {
-        self.with_constraints(|constraints| constraints.start = city)
+        self.with_constraints(|constraints| {
+            constraints.start = city;
+            constraints.is_start_stated = true;
+        })
     }
 
     /// Asks for routes that visit every city and do not return.
@@ -277,13 +280,14 @@ impl Instance {
         ensure!(
             self.path().is_none()
                 && !self.has_rules()
+                && self.selection().is_none()
                 && !self.has_network()
                 && self.fixed_edges().is_empty(),
             Input,
-            "`visit` needs plain roads, without ends, fixed edges or rules of their own"
+            "`visit` needs plain roads, without ends, fixed edges, prizes, groups or rules of their own"
         );
         let instance = self.reduced_by(Reduction::Visits(visits))?;
         let start = instance.among_visits(cities[0])?;
-        instance.with_start(start)
+        instance.with_constraints(|constraints| constraints.start = start)
     }
 }

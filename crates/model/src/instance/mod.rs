@@ -2,6 +2,7 @@
 
 mod building;
 mod network;
+mod selecting;
 
 use std::sync::Arc;
 
@@ -187,7 +188,7 @@ impl Instance {
     /// The cities of a route, from its start to the end of its last leg.
     fn way(&self, tour: &[usize]) -> Result<Vec<usize>> {
         let mut way = self.problem.checked_way(tour)?;
-        self.list_from_start(&mut way[..self.cities()]);
+        self.list_from_start(&mut way[..tour.len()]);
         Ok(way)
     }
 }

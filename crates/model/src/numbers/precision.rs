@@ -131,6 +131,14 @@ impl Precision {
         Self { step, relative: f64::from(factors) * f64::EPSILON, absolute: 0.0, negative }
     }
 
+    /// For sums that have further terms, of this step and none of them negative.
+    pub(crate) fn with_terms_of(self, step: Step) -> Self {
+        if step == Step::Integer {
+            return self;
+        }
+        Self { step: self.step.of_sum(step), relative: self.relative.max(f64::EPSILON), ..self }
+    }
+
     /// Whether the doubles are what a true length adds up.
     pub(crate) fn has_no_error(self) -> bool {
         self == Self::without_error(self.step)

@@ -1,9 +1,10 @@
 //! Whether an order of the cities is a route, and how long it is.
 
 use super::Problem;
+use crate::constraints::Objective;
 use crate::error::{Result, bad_input};
-use crate::numbers::check_permutation;
 use crate::numbers::exact::Exact;
+use crate::numbers::{Precision, check_permutation};
 
 impl Problem {
     /// The sum of the doubles on a route, which is what a certificate speaks of.
@@ -17,10 +18,39 @@ impl Problem {
         Ok(self.weights.length(&self.checked_way(tour)?))
     }
 
+    /// What is to be least, as a certificate speaks of it:
+    /// the sum of the doubles of the legs and of the penalties, or minus the prize.
+    pub fn cost_sum(&self, tour: &[usize]) -> Result<Exact> {
+        let length = self.weight_sum(tour)?;
+        Ok(match (self.objective(), self.choices()) {
+            (Objective::Prize, Some(choices)) => -choices.collected(tour),
+            (Objective::Cost, Some(choices)) => length + choices.lost(tour),
+            _ => length,
+        })
+    }
+
+    /// The same as a verdict states it.
+    pub fn true_cost(&self, tour: &[usize]) -> Result<Exact> {
+        let length = self.true_length(tour)?;
+        Ok(match (self.objective(), self.choices()) {
+            (Objective::Prize, Some(choices)) => -choices.collected(tour),
+            (Objective::Cost, Some(choices)) => length + &choices.total - choices.collected(tour),
+            _ => length,
+        })
+    }
+
+    /// How the one stands to the other.
+    pub fn cost_precision(&self) -> Precision {
+        self.choices().map_or(self.weights.precision(), |choices| choices.precision)
+    }
+
     /// Tests that an order of the cities is a route. Returns its way: the cities from its start to
     /// the end of its last leg.
     pub fn checked_way(&self, tour: &[usize]) -> Result<Vec<usize>> {
-        check_permutation(tour, self.cities(), |city| self.labels.label(city))?;
+        match self.choices() {
+            Some(choices) => self.check_chosen(choices, tour)?,
+            None => check_permutation(tour, self.cities(), |city| self.labels.label(city))?,
+        }
         self.check_fixed_legs_of(tour)?;
         let mut way = tour.to_vec();
         if self.constraints.path.is_none() {
@@ -33,6 +63,9 @@ impl Problem {
         if self.constraints.has_rules() {
             self.check_rules(&way)?;
         }
+        if let Some(choices) = self.choices() {
+            self.check_limit(choices, tour, &way)?;
+        }
         Ok(way)
     }
 
@@ -43,14 +76,18 @@ impl Problem {
     }
 
     fn check_fixed_legs_of(&self, tour: &[usize]) -> Result<()> {
+        let legs = self.fixed_legs();
+        if legs.is_empty() {
+            return Ok(());
+        }
         let depot = self.cities();
         let stops: Vec<usize> = tour.iter().copied().chain(depot..self.stops()).collect();
-        let mut next = vec![0; stops.len()];
+        let mut next = vec![usize::MAX; self.stops()];
         for (at, &stop) in stops.iter().enumerate() {
             next[stop] = stops[(at + 1) % stops.len()];
         }
         let label = |city: usize| self.labels.label(city);
-        for (u, v) in self.fixed_legs() {
+        for (u, v) in legs {
             if next[u] == v || (!self.has_direction() && next[v] == u) {
                 continue;
             }

@@ -1,5 +1,6 @@
 //! Weights, constraints and labels that fit together, and what they say of a route.
 
+mod choices;
 mod implied;
 mod lengths;
 mod schedule;
@@ -8,11 +9,12 @@ mod validation;
 
 use std::sync::{Arc, OnceLock};
 
+pub use choices::{Choices, Presence};
 pub use implied::Implied;
 pub use schedule::Call;
 pub use timetable::Timetable;
 
-use crate::constraints::Constraints;
+use crate::constraints::{Constraints, Objective, Selection};
 use crate::error::Result;
 use crate::labels::Labels;
 use crate::weights::Weights;
@@ -25,6 +27,8 @@ pub struct Problem {
     labels: Arc<Labels>,
     /// What the rules imply, from the first time that it is needed.
     implied: Arc<OnceLock<Option<Implied>>>,
+    /// Likewise for the selection.
+    choices: Arc<OnceLock<Option<Choices>>>,
 }
 
 impl Problem {
@@ -45,8 +49,13 @@ impl Problem {
             pairs.sort_unstable();
             pairs.dedup();
         }
-        let problem =
-            Self { weights, constraints: Arc::new(constraints), labels, implied: Arc::default() };
+        let problem = Self {
+            weights,
+            constraints: Arc::new(constraints),
+            labels,
+            implied: Arc::default(),
+            choices: Arc::default(),
+        };
         problem.validate()?;
         Ok(problem)
     }
@@ -122,6 +131,15 @@ impl Problem {
         self.implied.get_or_init(|| Implied::of(self)).as_ref()
     }
 
+    /// `None` without a selection.
+    pub fn choices(&self) -> Option<&Choices> {
+        self.choices.get_or_init(|| Choices::of(self)).as_ref()
+    }
+
+    pub fn objective(&self) -> Objective {
+        self.constraints.selection.as_deref().map_or(Objective::Length, Selection::objective)
+    }
+
     #[inline]
     pub fn cities(&self) -> usize {
         self.weights.cities()
@@ -142,14 +160,18 @@ impl Problem {
         self.is_directed() || self.constraints.has_rules()
     }
 
-    /// Whether missing roads or rules may leave no route.
+    /// Whether missing roads, rules, a budget or a quota may leave no route.
     pub fn may_have_no_route(&self) -> bool {
+        self.may_be_blocked() || self.objective() == Objective::Prize || self.has_excessive_quota()
+    }
+
+    fn may_be_blocked(&self) -> bool {
         self.weights.has_missing_roads() || self.constraints.has_rules()
     }
 
-    /// The largest size of a weight if there may be no route, and else 0.
+    /// The largest size of a weight if missing roads or rules may leave no route, and else 0.
     pub fn largest_road(&self) -> f64 {
-        if self.may_have_no_route() { self.weights.largest() } else { 0.0 }
+        if self.may_be_blocked() { self.weights.largest() } else { 0.0 }
     }
 
     pub(crate) fn unit(&self) -> Option<&str> {

@@ -2,7 +2,7 @@
 
 use super::Problem;
 use crate::collections::DisjointSets;
-use crate::constraints::{Timing, Window};
+use crate::constraints::{Selection, Timing, Window};
 use crate::error::{Result, ensure};
 use crate::numbers::{check_matrix, check_number};
 
@@ -16,6 +16,9 @@ impl Problem {
         self.check_precedences()?;
         if let Some(timing) = &self.constraints.timing {
             self.check_timing(timing)?;
+        }
+        if let Some(selection) = &self.constraints.selection {
+            self.check_selection(selection)?;
         }
         self.check_rules_fit()?;
         self.check_fixed_legs()
@@ -102,6 +105,47 @@ impl Problem {
         }
     }
 
+    fn check_selection(&self, selection: &Selection) -> Result<()> {
+        let name = selection.name();
+        ensure!(
+            !self.constraints.has_rules(),
+            Input,
+            "`{name}` does not go with {}",
+            self.constraints.rule_names().join(" or ")
+        );
+        ensure!(
+            self.constraints.fixed_edges.is_empty(),
+            Input,
+            "`{name}` does not go with strokes or fixed edges"
+        );
+        let cities = self.cities();
+        let stakes = selection.stakes().unwrap_or_default();
+        let count =
+            if let Selection::Groups(firsts) = selection { firsts.len() } else { stakes.len() };
+        ensure!(count == cities, Input, "`{name}` has {count} entries for {cities} cities");
+        let noun = if selection.prizes().is_some() { "prize" } else { "penalty" };
+        for (city, stake) in stakes.iter().enumerate() {
+            check_amount(stake.unwrap_or(0.0), || {
+                format!("the {noun} of {}", self.labels.label(city))
+            })?;
+        }
+        match (selection, &self.constraints.ends()[..]) {
+            (Selection::Budget { budget, .. }, _) => {
+                check_amount(*budget, || "`budget`".to_owned())
+            }
+            (Selection::Quota { quota, .. }, _) => check_amount(*quota, || "`quota`".to_owned()),
+            (Selection::Groups(firsts), &[start, end]) => {
+                ensure!(
+                    start == end || firsts[start] != firsts[end],
+                    Input,
+                    "the start and the end are of one group, and a route has just one stop of each"
+                );
+                Ok(())
+            }
+            _ => Ok(()),
+        }
+    }
+
     fn check_rules_fit(&self) -> Result<()> {
         if !self.constraints.has_rules() {
             return Ok(());
@@ -156,4 +200,10 @@ impl Problem {
         }
         Ok(())
     }
+}
+
+fn check_amount(amount: f64, what: impl Fn() -> String) -> Result<()> {
+    check_number(amount, &what)?;
+    ensure!(amount >= 0.0, Input, "{} is {amount}, and may not be negative", what());
+    Ok(())
 }

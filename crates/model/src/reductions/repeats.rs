@@ -26,7 +26,11 @@ pub struct Repeats {
 impl Repeats {
     /// `None` if no stop is repeated, or if the reduction does not cover the problem.
     pub fn find(problem: &Problem) -> Option<Self> {
-        if !problem.constraints().fixed_edges.is_empty() || problem.may_have_no_route() {
+        let constraints = problem.constraints();
+        if !constraints.fixed_edges.is_empty()
+            || constraints.selection.is_some()
+            || problem.may_have_no_route()
+        {
             return None;
         }
         let weights = problem.weights();
