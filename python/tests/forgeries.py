@@ -9,6 +9,7 @@ from pathlib import Path
 from random import Random
 
 import rule_forgeries
+import selection_forgeries
 from plain_assignment_checker import check_assignments, hash_of_qap
 from plain_checker import check, hash_of
 from plain_tree_checker import check_tree, inequality, members
@@ -298,6 +299,11 @@ def with_rules(problem, certificate, cause):
     return case
 
 
+def with_selection(problem, certificate, cause):
+    verdict = judged(certificate, lambda: problem.check(certificate))
+    return selection_forgeries.fields(problem) | verdict | {"cause": cause}
+
+
 def text():
     forger = Forger(17)
     cases = [forger.relaxation(kind, method, shift) for kind in KINDS for method in METHODS for shift in (-1, 6, 38)]
@@ -309,6 +315,7 @@ def text():
     cases += [forger.regional(shift) for shift in (0, 3, 34) * 20]
     cases += [forger.assignment_tree(shift, is_new=True) for shift in (0, 3, 34) * 30]
     cases += [with_rules(*case) for case in rule_forgeries.cases()]
+    cases += [with_selection(*case) for case in selection_forgeries.cases()]
     return "".join(json.dumps(case, separators=(",", ":")) + "\n" for case in cases)
 
 

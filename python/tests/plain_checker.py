@@ -64,15 +64,16 @@ def hash_of(matrix, path, fixed, rules=None):
 
 
 def check_integers(value, key=None):
-    """Only the claim is a double. Anywhere else one would round, and the sums would not be exact."""
+    """Only the claim and the rates are doubles. Anywhere else one would round, and the sums would not be exact."""
     if isinstance(value, dict):
         for inner_key, inner in value.items():
             check_integers(inner, inner_key)
     elif isinstance(value, list):
         for inner in value:
             check_integers(inner)
-    elif key != "claim":
-        assert not isinstance(value, float) and isinstance(value, bool) == (key in ("eliminate", "inverse", "maximise"))
+    elif key not in ("claim", "rate"):
+        is_switch = key in ("eliminate", "entry", "inverse", "maximise")
+        assert not isinstance(value, float) and isinstance(value, bool) == is_switch
 
 
 def is_symmetric(matrix):
@@ -114,7 +115,7 @@ def subject(matrix, certificate, fixed, rules=None):
     check_integers(certificate)
     path = certificate.get("path")
     assert hash_of(matrix, path, fixed, rules) == certificate["instance"]
-    assert (certificate["version"] == 4) == bool(rules)
+    assert (certificate["version"] == 4) == bool(rules) and certificate["version"] < 5
     if "route" not in certificate:
         return matrix, path
     assert certificate["version"] == 3 and not fixed

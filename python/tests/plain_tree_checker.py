@@ -112,11 +112,12 @@ def check_tree(matrix, certificate, fixed=(), rules=None):
     def walk(splits, edges, bound):
         """`edges` says of each edge that is left whether it is fixed."""
         node = next(nodes, None)
-        assert node is not None
+        assert node is not None and not node.get("entry")
         for dual in node.get("duals", []):
             pi, shift, on_splits = dual["potentials"], dual["shift"], dual.get("splits", [])
             used = [(cuts[number], mu) for number, mu in dual.get("cuts", [])]
             used += zip(splits, on_splits, strict=False)
+            assert not dual.get("rate")
             assert len(pi) == n and len(on_splits) <= len(splits) and all(mu >= 0 for _, mu in used)
             reduced = {
                 (u, v): on_grid(weights[u][v], shift) - pi[u] - pi[v] - sum(mu * a(u, v) for (a, _), mu in used)

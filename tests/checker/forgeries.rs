@@ -22,6 +22,7 @@ struct Forgery {
     #[serde(default)]
     form: Value,
     rules: Option<Rules>,
+    selection: Option<Selection>,
     certificate: Value,
     /// Rounded down. Null if it is rejected.
     bound: Option<f64>,
@@ -47,6 +48,30 @@ impl Rules {
             Window::new(open, close.unwrap_or(f64::INFINITY)).with_service(service)
         };
         instance.with_windows(rows.iter().map(window).collect(), self.speed).unwrap()
+    }
+}
+
+#[derive(Deserialize)]
+struct Selection {
+    kind: String,
+    entries: Vec<Option<f64>>,
+    limit: Option<f64>,
+    start: Option<usize>,
+}
+
+impl Selection {
+    fn of(&self, mut instance: Instance) -> Instance {
+        if let Some(start) = self.start {
+            instance = instance.with_start(start).unwrap();
+        }
+        let entries = self.entries.clone();
+        let chosen = match self.kind.as_str() {
+            "budget" => instance.with_budget(entries, self.limit.unwrap()),
+            "quota" => instance.with_quota(entries, self.limit.unwrap()),
+            "penalties" => instance.with_penalties(entries),
+            _ => instance.with_groups(entries.iter().map(|first| first.map(f64::to_bits))),
+        };
+        chosen.unwrap()
     }
 }
 
@@ -97,6 +122,9 @@ impl Forgery {
                 ["start", "end"].map(|key| ends[key].as_u64().map(|city| city as usize));
             instance = instance.with_path(start, end).unwrap();
         }
+        if let Some(selection) = &self.selection {
+            instance = selection.of(instance);
+        }
         Problem::Tours(
             self.rules.iter().fold(instance, |instance, rules| rules.of(instance)).into(),
             String::new(),
@@ -114,7 +142,9 @@ fn the_checker_agrees_with_the_plain_one_to_the_last_bit() {
         // From there to the values of decimals and thirds is a further step.
         let has_fractions = forgery.rules.is_some() || forgery.has_fractional_flows();
         let problem = forgery.problem();
-        let found = if has_fractions {
+        let found = if forgery.selection.is_some() {
+            problem.verify(&forgery.certificate).map(|bound| bound.claim())
+        } else if has_fractions {
             problem.verify(&forgery.certificate).map(|bound| stated_claim(&bound))
         } else {
             problem.check(&forgery.certificate)

@@ -32,6 +32,8 @@ const FORMAT: &str = "tourbound";
 const RULES_VERSION: u32 = 4;
 /// The first version that has the blocks of any association scheme.
 const SCHEME_VERSION: u32 = 5;
+/// The version of those for routes that may leave stops out, and of no others.
+const SELECTION_VERSION: u32 = 6;
 
 /// A proof of a lower bound, which [`verify`](verify()) checks without any solver.
 #[derive(Clone, Debug, PartialEq, Deserialize)]
@@ -52,6 +54,7 @@ impl Certificate {
             hash,
             path: None,
             has_rules: false,
+            has_selection: false,
             form: Form::default(),
             method,
             bound,
@@ -64,6 +67,7 @@ impl Certificate {
         let mut certificate = Self::plain(instance.hash(), method, bound, proof);
         certificate.claim.path = instance.path();
         certificate.claim.has_rules = instance.has_rules();
+        certificate.claim.has_selection = instance.selection().is_some();
         certificate
     }
 
@@ -88,6 +92,7 @@ impl Certificate {
         let is_directed =
             |inequality: &Inequality<u32>| matches!(inequality, Inequality::Directed { .. });
         match &self.proof {
+            _ if self.claim.has_selection => SELECTION_VERSION,
             _ if self.claim.has_rules => RULES_VERSION,
             Proof::InScheme(_) => SCHEME_VERSION,
             Proof::Assignments(multipliers) if multipliers.scheme.is_some() => SCHEME_VERSION,

@@ -12,9 +12,11 @@ use tourbound_check::verify::Claim;
 use tourbound_files::Source;
 use tourbound_model::{Error, Form, Method, PathEnds, Result, ensure};
 
-use crate::{AssignmentTree, Certificate, FORMAT, Proof, RULES_VERSION, TourTree};
+use crate::{
+    AssignmentTree, Certificate, FORMAT, Proof, RULES_VERSION, SELECTION_VERSION, TourTree,
+};
 
-const LATEST_VERSION: u32 = 5;
+const LATEST_VERSION: u32 = 6;
 /// Gzip data may expand to this much, and to this many times its size on top.
 /// Digits pack by about 3.
 const FREE_BYTES: f64 = (32 << 20) as f64;
@@ -100,7 +102,10 @@ impl TryFrom<Document> for Certificate {
             || format!("its keys are not those of a {method} certificate of version {version}");
         let proof = proof.ok_or_else(misfit)?;
         let has_rules = version == RULES_VERSION;
+        let has_selection = version == SELECTION_VERSION;
         let fits = match proof {
+            Proof::TourTree { .. } if has_selection => form.is_plain() && route.is_none(),
+            _ if has_selection => false,
             Proof::Tours(_) | Proof::TourTree { .. } => form.is_plain() && version <= RULES_VERSION,
             Proof::InScheme(_) => {
                 let is_bare = route.is_none() && path.is_none() && form.is_plain();
@@ -109,7 +114,16 @@ impl TryFrom<Document> for Certificate {
             Proof::Assignments(_) | Proof::AssignmentTree { .. } => route.is_none() && !has_rules,
             Proof::Point { .. } => route.is_none() && version == 1,
         };
-        let claim = Claim { hash: instance, path, has_rules, form, method, bound: claim, route };
+        let claim = Claim {
+            hash: instance,
+            path,
+            has_rules,
+            has_selection,
+            form,
+            method,
+            bound: claim,
+            route,
+        };
         let certificate = Self { claim, proof, max_work: 1.0 };
         if certificate.version() > version {
             return Err(format!("it uses a rule that version {version} does not have"));

@@ -16,6 +16,8 @@ pub struct Claim {
     pub path: Option<PathEnds>,
     /// Whether the problem has precedences or windows.
     pub has_rules: bool,
+    /// Whether its routes may leave stops out.
+    pub has_selection: bool,
     pub form: Form,
     pub method: Method,
     /// On the sums of the problem's doubles.
@@ -54,7 +56,9 @@ pub fn routes(
         return Err(another_instance(&claim.hash, &instance.hash()));
     }
     evidence.check_work()?;
-    let is_same_kind = claim.path == instance.path() && claim.has_rules == instance.has_rules();
+    let is_same_kind = claim.path == instance.path()
+        && claim.has_rules == instance.has_rules()
+        && claim.has_selection == instance.selection().is_some();
     ensure!(is_same_kind, Rejected, "it is for another kind of route");
     let bound = match &claim.route {
         Some(route) => {

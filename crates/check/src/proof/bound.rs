@@ -2,7 +2,7 @@
 
 use tourbound_model::exact::{Exact, exactly, round_down, round_up};
 use tourbound_model::numbers::value;
-use tourbound_model::{Instance, Method, Precision, Qap, Result, SchemeProblem, Step};
+use tourbound_model::{Instance, Method, Objective, Precision, Qap, Result, SchemeProblem, Step};
 
 /// Where no bound can meet a length exactly, this relative gap counts as optimal.
 const OPTIMAL_WITHIN: f64 = 1e-9;
@@ -56,8 +56,10 @@ impl Bound {
         exact: Exact,
         is_infeasible: bool,
     ) -> Self {
-        let lifted = instance.lift_bound(&exact);
-        Self { is_infeasible, ..Self::new(method, exact, &lifted, instance.weights().precision()) }
+        let is_on_prize = instance.objective() == Objective::Prize;
+        let lifted = if is_on_prize { exact.clone() } else { instance.lift_bound(&exact) };
+        let bound = Self::new(method, exact, &lifted, instance.problem().cost_precision());
+        Self { is_infeasible, ..if is_on_prize { bound.negated() } else { bound } }
     }
 
     pub(super) fn on_assignments(qap: &Qap, method: Method, exact: Exact) -> Self {
@@ -77,13 +79,12 @@ impl Bound {
     #[doc(hidden)]
     #[must_use]
     pub fn as_stated(self, qap: &Qap) -> Self {
-        let stated = |value: f64| qap.form.sign() * value + 0.0;
-        Self {
-            value: stated(self.value),
-            integer: self.integer.map(stated),
-            is_upper: qap.is_maximised(),
-            ..self
-        }
+        if qap.is_maximised() { self.negated() } else { self }
+    }
+
+    fn negated(self) -> Self {
+        let integer = self.integer.map(|integer| 0.0 - integer);
+        Self { value: 0.0 - self.value, integer, is_upper: true, ..self }
     }
 
     /// Whether it is an upper bound.
@@ -130,7 +131,7 @@ impl Bound {
 
     /// What the bound says of a route of the instance that it was derived for.
     pub fn judge_tour(&self, instance: &Instance, tour: &[usize]) -> Result<Verdict> {
-        Ok(self.judge(instance.problem().true_length(tour)?))
+        Ok(self.judge(instance.problem().true_cost(tour)?))
     }
 
     /// What the bound says of an assignment of the problem that it was derived for.
@@ -164,7 +165,7 @@ impl Bound {
 #[derive(Clone, Debug, PartialEq)]
 #[non_exhaustive]
 pub struct Verdict {
-    /// The length of the tour, or the cost of the assignment.
+    /// The length, the prize or the cost of the tour, as its objective is, or the cost of the assignment.
     pub cost: f64,
     /// See [`Bound::gap`].
     pub gap: Option<f64>,

@@ -3,8 +3,8 @@
 use serde::Serialize;
 use tourbound_model::exact::{Exact, exactly, round_down};
 use tourbound_model::{
-    BoxTree, Error, Graph, Instance, Method, Point, Qap, Reduction, Repeats, Result, SchemeProblem,
-    ensure,
+    BoxTree, Error, Graph, Instance, Method, Objective, Point, Qap, Reduction, Repeats, Result,
+    SchemeProblem, ensure,
 };
 
 use super::assignments::bounds::ReducedCosts;
@@ -74,8 +74,20 @@ pub fn derive<A>(
     };
     let graph = Graph::new(instance);
     let target = target(instance, tour)?;
-    let bound =
-        if graph.vertices < 3 { only_route(&graph) } else { tree.bound(&graph, &target, visit)? };
+    let bound = match graph.choices {
+        Some(choices) => {
+            // The tree is for the routes that are cycles, and the others are tried one by one.
+            let problem = instance.problem();
+            let has_cycles = problem.may_have_long_route(choices);
+            let long = if has_cycles { tree.bound(&graph, &target, visit)? } else { target.cost };
+            match problem.best_short_route(choices) {
+                Some((short, _)) => short.min(long),
+                None => long,
+            }
+        }
+        None if graph.vertices < 3 => only_route(&graph),
+        None => tree.bound(&graph, &target, visit)?,
+    };
     Ok(for_tours(instance, Method::BranchAndCut, bound))
 }
 
@@ -151,6 +163,11 @@ pub fn derive_for_tours(
     method: Method,
     multipliers: &Multipliers,
 ) -> Result<Bound> {
+    ensure!(
+        instance.selection().is_none(),
+        Rejected,
+        "only a tree bounds routes that leave stops out"
+    );
     let allowed: &[&str] = match method {
         Method::HeldKarp => &["potentials", "cuts"],
         Method::Scheme => &["potentials", "blocks"],
@@ -189,7 +206,7 @@ fn only_route(graph: &Graph) -> Exact {
 
 /// What the nodes of a tree have to reach: the length of its tour, or more than any route has.
 pub fn target(instance: &Instance, tour: Option<&[usize]>) -> Result<Target> {
-    let cost = match tour.map(|tour| instance.problem().weight_sum(tour)) {
+    let cost = match tour.map(|tour| instance.problem().cost_sum(tour)) {
         Some(length) => {
             length.map_err(|cause| Error::Rejected(format!("its tour is none: {cause}")))?
         }
@@ -198,12 +215,19 @@ pub fn target(instance: &Instance, tour: Option<&[usize]>) -> Result<Target> {
             return Err(Error::Rejected("it has no tour, though no road is missing".to_owned()));
         }
     };
-    Ok(Target { cost, is_integral: instance.weights().precision().is_integral() })
+    Ok(Target { cost, is_integral: instance.problem().cost_precision().is_integral() })
 }
 
-/// More than the length of any route, if there may be none.
+/// More than the cost of any route, if there may be none.
 fn ceiling(instance: &Instance) -> Exact {
-    exactly(instance.problem().largest_road()) * Exact::from(instance.cities()) + Exact::ONE
+    let problem = instance.problem();
+    let longest = || exactly(problem.largest_road()) * Exact::from(instance.cities()) + Exact::ONE;
+    match (problem.objective(), problem.choices()) {
+        (Objective::Prize, Some(choices)) => choices.step.clone(),
+        // The doubles of the penalties may be a little over their values.
+        (Objective::Cost, Some(choices)) => longest() + &choices.total * Exact::from(2),
+        _ => longest(),
+    }
 }
 
 fn for_tours(instance: &Instance, method: Method, exact: Exact) -> Bound {

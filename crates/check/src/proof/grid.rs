@@ -57,6 +57,11 @@ impl Grid {
         Ok(scaled.min(MAX_WEIGHT))
     }
 
+    /// The least number of units that is more than a number, if 128 bits hold that.
+    pub fn units_above(self, number: &Exact) -> Option<i128> {
+        i128::try_from((number / self.value(1)).floor() + 1).ok()
+    }
+
     /// The number that `units` stands for.
     pub fn value(self, units: i128) -> Exact {
         Exact::from(IBig::from(units)) / exactly(self.scale)

@@ -42,5 +42,7 @@ pub use tours::labels::{Label, Layer};
 pub use tours::pairs::{Edge, OrderedGraph};
 pub use tours::region::{Dual, Region, Side};
 pub use tours::rules::is_late;
+pub use tours::selection::Aim;
 pub use tours::tree::{TourNode, TourTree};
+pub use tours::witnesses::{Tally, Witness};
 pub use walk::{Nodes, Visit};

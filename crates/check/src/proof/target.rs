@@ -20,12 +20,14 @@ impl Target {
 
     /// The least number of units that reaches it, if 128 bits hold that.
     pub fn units(&self, grid: Grid) -> Option<i128> {
-        let unit = grid.value(1);
-        let units = if self.is_integral {
-            ((Exact::from(self.cost.ceil()) - Exact::ONE) / unit).floor() + 1
-        } else {
-            (&self.cost / unit).ceil()
-        };
-        i128::try_from(units).ok()
+        self.units_beyond(&Exact::ZERO, grid)
+    }
+
+    /// The same for a bound that has yet to be lowered by an allowance.
+    pub(super) fn units_beyond(&self, allowance: &Exact, grid: Grid) -> Option<i128> {
+        if self.is_integral {
+            return grid.units_above(&(Exact::from(self.cost.ceil()) - Exact::ONE + allowance));
+        }
+        i128::try_from(((&self.cost + allowance) / grid.value(1)).ceil()).ok()
     }
 }

@@ -1,7 +1,7 @@
 //! What a bound proves, in words that claim no more than it does.
 
 use tourbound_model::exact::Exact;
-use tourbound_model::{Instance, Method, Qap, Role};
+use tourbound_model::{Instance, Method, Objective, Qap, Role, Selection};
 
 use super::decimals::{self, percent};
 use crate::proof::{Bound, Verdict};
@@ -103,6 +103,12 @@ pub fn conditions(instance: &Instance) -> String {
         }
         clauses.push(format!("keep {}", rules.join(" and ")));
     }
+    if let Some(selection) = instance.selection() {
+        if let (None, &[start]) = (instance.path(), &instance.constraints().ends()[..]) {
+            clauses.push(format!("start at {}", instance.labels().label(start)));
+        }
+        clauses.extend(selection_clauses(instance, selection));
+    }
     if instance.has_missing_roads() {
         clauses.push("take no missing road".to_owned());
     }
@@ -110,6 +116,35 @@ pub fn conditions(instance: &Instance) -> String {
         clauses.push(format!("ignore the file's {}", instance.labels().omissions.join(", ")));
     }
     if clauses.is_empty() { String::new() } else { format!(" that {}", clauses.join(" and ")) }
+}
+
+fn selection_clauses(instance: &Instance, selection: &Selection) -> Vec<String> {
+    let ends = instance.constraints().ends();
+    let stakes = selection.stakes().unwrap_or_default().iter().enumerate();
+    let required = stakes.filter(|(city, stake)| stake.is_none() && !ends.contains(city)).count();
+    let mut clauses = Vec::new();
+    if required > 0 {
+        clauses.push(format!("visit {}", counted(required, "required stop")));
+    }
+    clauses.push(match selection {
+        Selection::Budget { budget, .. } => {
+            format!("are no longer than {}", with_unit(budget.to_string(), instance.unit()))
+        }
+        Selection::Quota { quota, .. } => format!("collect at least {quota}"),
+        Selection::Penalties(_) => "pay for each stop that they leave out".to_owned(),
+        Selection::Groups(firsts) => {
+            match firsts.iter().enumerate().filter(|&(city, &first)| city == first).count() {
+                1 => "visit one stop of the group".to_owned(),
+                groups => format!("visit one stop of each of the {groups} groups"),
+            }
+        }
+    });
+    clauses
+}
+
+/// That of the objective. A prize has none.
+pub fn unit(instance: &Instance) -> Option<&str> {
+    instance.unit().filter(|_| instance.objective() != Objective::Prize)
 }
 
 fn counted(count: usize, noun: &str) -> String {

@@ -5,6 +5,8 @@ use serde::{Deserialize, Serialize};
 use std::collections::BTreeSet;
 use tourbound_model::{Error, Result, ensure};
 
+use super::witnesses::Witness;
+
 const MAX_HANDLES: usize = 64;
 const MAX_ATOMS: usize = 20;
 const MAX_SMALL_TERMS: usize = 1024;
@@ -54,6 +56,11 @@ pub enum Inequality<S> {
         sets: Vec<S>,
         shortcuts: u32,
     },
+    /// A subtour cut or a comb for routes that leave stops out.
+    Witnessed {
+        rule: Box<Inequality<S>>,
+        witnesses: Vec<Witness>,
+    },
 }
 
 /// The part of a route from the last of some stops to the first of some others.
@@ -65,9 +72,19 @@ pub struct Stretch {
 }
 
 impl<S> Inequality<S> {
+    /// The inequality without its witnesses.
+    pub fn rule(&self) -> &Self {
+        if let Self::Witnessed { rule, .. } = self { rule } else { self }
+    }
+
+    pub fn witnesses(&self) -> &[Witness] {
+        if let Self::Witnessed { witnesses, .. } = self { witnesses } else { &[] }
+    }
+
     /// Each a_k, with its S_k.
     pub fn terms(&self) -> impl Iterator<Item = (i16, &S)> + Clone {
-        let (first, rest, weighted): (Option<&S>, &[S], &[(i16, S)]) = match self {
+        let (first, rest, weighted): (Option<&S>, &[S], &[(i16, S)]) = match self.rule() {
+            Self::Witnessed { .. } => (None, &[], &[]),
             Self::Subtour(set) | Self::Precedence { set, .. } => (Some(set), &[], &[]),
             Self::Late { sets, .. } => (None, sets, &[]),
             Self::Comb { handle, teeth } => (Some(handle), teeth, &[]),
@@ -82,9 +99,14 @@ impl<S> Inequality<S> {
             .chain(weighted.iter().map(|(factor, set)| (*factor, set)))
     }
 
-    /// b.
+    /// b. A witness of k stops is missed 1 - k times, and once more for each that is skipped.
+    /// So each of those counts twice on the left side, and the rest goes here.
     pub fn right_side(&self) -> i64 {
         match self {
+            Self::Witnessed { rule, witnesses } => {
+                let spare = witnesses.iter().map(|witness| witness.len().saturating_sub(1));
+                rule.right_side() + 2 * spare.sum::<usize>() as i64
+            }
             Self::Subtour(_) => 2,
             Self::Precedence { skipped, .. } => 2 + 2 * i64::from(*skipped),
             Self::Late { sets, shortcuts, .. } => {
@@ -108,6 +130,10 @@ impl<S> Inequality<S> {
     /// The same inequality, with its sets in another form.
     pub fn map<'a, T>(&'a self, mut convert: impl FnMut(&'a S) -> T) -> Inequality<T> {
         match self {
+            Self::Witnessed { rule, witnesses } => Inequality::Witnessed {
+                rule: Box::new(rule.map(&mut convert as &mut dyn FnMut(&'a S) -> T)),
+                witnesses: witnesses.clone(),
+            },
             Self::Subtour(set) => Inequality::Subtour(convert(set)),
             Self::Precedence { set, stretch, skipped } => Inequality::Precedence {
                 set: convert(set),
@@ -168,6 +194,9 @@ impl Inequality<&Intervals> {
             Self::Small { terms, bound } => check_small(terms, *bound, vertices),
             Self::Precedence { .. } | Self::Late { .. } => {
                 Err(Error::Rejected("the instance has no rules".to_owned()))
+            }
+            Self::Witnessed { .. } => {
+                Err(Error::Rejected("it has witnesses where none belong".to_owned()))
             }
             Self::Directed { .. } => {
                 Err(Error::Rejected("it is directed, and the graph is not".to_owned()))

@@ -6,4 +6,6 @@ pub(crate) mod labels;
 pub(crate) mod pairs;
 pub(crate) mod region;
 pub(crate) mod rules;
+pub(crate) mod selection;
 pub(crate) mod tree;
+pub(crate) mod witnesses;

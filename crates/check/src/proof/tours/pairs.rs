@@ -5,10 +5,13 @@
 
 use std::collections::BTreeMap;
 
-use tourbound_model::{BoxTree, EdgeKind, Graph, Result, check_permutation, ensure};
+use tourbound_model::exact::Exact;
+use tourbound_model::{BoxTree, EdgeKind, Error, Graph, Result, check_permutation, ensure};
 
 use super::inequality::{Inequality, Intervals, contains};
 use super::rules::{check_late, check_precedence};
+use super::selection::Aim;
+use super::witnesses::{Tally, Witness};
 use crate::proof::grid::{Grid, add};
 
 const MAX_TERMS: usize = 1 << 24;
@@ -21,6 +24,9 @@ pub struct OrderedGraph<'a> {
     boxes: &'a BoxTree,
     pub order: Vec<usize>,
     pub position: Vec<usize>,
+    pub aim: Aim,
+    /// Only if routes may leave stops out.
+    pub tally: Option<Tally<'a>>,
 }
 
 impl<'a> OrderedGraph<'a> {
@@ -32,11 +38,25 @@ impl<'a> OrderedGraph<'a> {
         for (at, &vertex) in order.iter().enumerate() {
             position[vertex] = at;
         }
-        Ok(Self { graph, boxes, order, position })
+        let tally = graph.choices.map(|choices| Tally::new(choices, &order));
+        Ok(Self { graph, boxes, order, position, aim: Aim::of(graph), tally })
     }
 
-    /// Tests that an inequality holds for every tour.
-    pub fn check(&self, inequality: &Inequality<&Intervals>) -> Result<()> {
+    /// Tests that an inequality holds for every tour that forgoes no more than so much.
+    pub fn check(
+        &self,
+        inequality: &Inequality<&Intervals>,
+        most_forgone: Option<&Exact>,
+    ) -> Result<()> {
+        if let Some(tally) = &self.tally {
+            let Inequality::Witnessed { rule, witnesses } = inequality else {
+                return Err(Error::Rejected(
+                    "it lacks witnesses, and stops may be left out".to_owned(),
+                ));
+            };
+            tally.check(rule, witnesses, &self.position, most_forgone)?;
+            return rule.check(self.graph.vertices);
+        }
         match (inequality, &self.graph.rules) {
             (Inequality::Precedence { set, stretch, skipped }, Some(rules)) => {
                 check_precedence(set, stretch, *skipped, rules, &self.position)
@@ -60,7 +80,10 @@ pub struct Edge {
 /// A sum of inequalities: a tour is at least `constant` longer than the sum of its reduced costs.
 pub struct Prices<'a> {
     pub grid: Grid,
-    potentials: &'a [i64],
+    /// θ, and each witness with its μ.
+    pub(super) rate: f64,
+    pub(super) witnesses: Vec<(i64, Witness)>,
+    pub(super) potentials: &'a [i64],
     pub(crate) constant: i128,
     /// μ_S of either sign, and S.
     sets: Vec<(i128, &'a Intervals)>,
@@ -73,6 +96,8 @@ impl<'a> Prices<'a> {
     pub(crate) fn new(grid: Grid, potentials: &'a [i64]) -> Self {
         Self {
             grid,
+            rate: 0.0,
+            witnesses: Vec::new(),
             potentials,
             constant: 2 * potentials.iter().copied().map(i128::from).sum::<i128>(),
             sets: Vec::new(),
@@ -106,6 +131,8 @@ impl<'a> Prices<'a> {
             inequality.terms().map(|(a, &set)| (a, set)),
             inequality.right_side(),
         )?;
+        self.witnesses
+            .extend(inequality.witnesses().iter().map(|witness| (multiplier, witness.clone())));
         if let Inequality::Parity { .. } = inequality {
             for half in (handle + 1..self.sets.len() as u32).step_by(2) {
                 self.halves.extend([(half, [handle, half + 1]), (half + 1, [handle, half])]);
@@ -177,7 +204,7 @@ impl<'a> ReducedCosts<'a> {
         limit: i128,
         mut report: impl FnMut(Edge, i128) -> Result<()>,
     ) -> Result<()> {
-        let OrderedGraph { graph, boxes, order, position } = self.ordered;
+        let OrderedGraph { graph, boxes, order, position, .. } = self.ordered;
         let Prices { grid, sets, .. } = self.prices;
         let reach = &self.reach;
         // For each box: the largest t, and the first and last position in the order.

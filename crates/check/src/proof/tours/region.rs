@@ -7,6 +7,7 @@ use tourbound_model::{Result, ensure};
 
 use super::inequality::{Inequality, Intervals};
 use super::pairs::{ANY_COST, Edge, OrderedGraph, Prices, ReducedCosts};
+use super::selection::{check_rate, least_skips};
 use crate::proof::grid::{Grid, add};
 use crate::proof::target::Target;
 
@@ -24,6 +25,13 @@ pub struct Dual<I> {
     /// Whether edges are eliminated by its reduced costs.
     #[serde(default, skip_serializing_if = "std::ops::Not::not")]
     pub eliminate: bool,
+    /// θ: the length that a unit of prize is worth.
+    #[serde(default, skip_serializing_if = "is_zero")]
+    pub rate: f64,
+}
+
+fn is_zero(rate: &f64) -> bool {
+    *rate == 0.0
 }
 
 impl<I> Dual<I> {
@@ -36,23 +44,34 @@ impl<I> Dual<I> {
             cuts,
             splits: self.splits.clone(),
             eliminate: self.eliminate,
+            rate: self.rate,
         }
     }
 }
 
-/// The two sides of a split on a set S. d(S) is even, so every tour is on one of them.
+/// The sides of a split on a set S. d(S) is even, so every tour is on one side of either pair.
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub enum Side {
+    Avoided,
+    Entered,
     AtMostTwo,
     AtLeastFour,
 }
 
 impl Side {
-    pub const BOTH: [Self; 2] = [Self::AtMostTwo, Self::AtLeastFour];
+    pub fn pair(is_on_entry: bool) -> [Self; 2] {
+        if is_on_entry {
+            [Self::Avoided, Self::Entered]
+        } else {
+            [Self::AtMostTwo, Self::AtLeastFour]
+        }
+    }
 
     /// The a and b of a d(S) ≥ b.
     pub fn inequality(self) -> (i16, i64) {
         match self {
+            Self::Avoided => (-1, 0),
+            Self::Entered => (1, 2),
             Self::AtMostTwo => (-1, -2),
             Self::AtLeastFour => (1, 4),
         }
@@ -94,6 +113,7 @@ impl Region {
             "it has a negative multiplier"
         );
         let mut prices = Prices::new(Grid::new(dual.shift)?, &dual.potentials);
+        prices.rate = dual.rate;
         for (cut, multiplier) in &dual.cuts {
             let inequality = find(cut).ok_or_else(|| {
                 tourbound_model::Error::Rejected("it cites no inequality".to_owned())
@@ -117,17 +137,30 @@ impl Region {
         limit: i128,
         mut report: impl FnMut(Edge, i128),
     ) -> Result<i128> {
+        check_rate(&ordered.aim, prices.rate)?;
+        let graph = ordered.graph;
         let mut total = prices.constant;
+        let mut loops = vec![0; graph.choices.map_or(0, |choices| choices.presence.len())];
         ReducedCosts::new(ordered, prices)?.sweep(
             self.edges.as_deref(),
             limit.clamp(0, ANY_COST),
             |edge, reduced| {
                 report(edge, reduced);
+                if edge.is_fixed && !loops.is_empty() {
+                    let [u, v] = edge.ends.map(|at| graph.stop(ordered.order[at as usize]));
+                    if u == v {
+                        loops[u] = reduced;
+                    }
+                }
                 total = add(total, if edge.is_fixed { reduced } else { reduced.min(0) })?;
                 Ok(())
             },
         )?;
-        Ok(total)
+        let Some(choices) = graph.choices else { return Ok(total) };
+        if !graph.is_doubled() {
+            loops = prices.potentials.iter().map(|&potential| -2 * i128::from(potential)).collect();
+        }
+        add(total, least_skips(choices, &ordered.aim, prices, loops)?)
     }
 
     /// Elimination. Using an edge adds its r > 0 to the bound, and avoiding one adds its -r > 0.
@@ -141,8 +174,9 @@ impl Region {
         target: &Target,
         most: usize,
     ) -> Result<Option<Self>> {
-        let slack = target
-            .units(prices.grid)
+        let slack = ordered
+            .aim
+            .units(prices, target)
             .map_or(ANY_COST, |units| units.saturating_sub(bound).clamp(1, ANY_COST));
         let mut kept = Vec::new();
         let swept = ReducedCosts::new(ordered, prices)?.sweep(
@@ -191,6 +225,7 @@ mod tests {
             cuts: Vec::new(),
             splits: Vec::new(),
             eliminate: true,
+            rate: 0.0,
         };
         let prices = region.prices(&dual, |_| None)?;
         let bound = region.bound(&ordered, &prices, 0, |_, _| ())?;

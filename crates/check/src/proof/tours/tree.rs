@@ -41,6 +41,9 @@ pub struct TourNode {
     /// The number of a set, unless the node is a leaf.
     #[serde(default, skip_serializing_if = "Option::is_none")]
     pub split: Option<u32>,
+    /// Whether the sides are d(S) = 0 and d(S) ≥ 2.
+    #[serde(default, skip_serializing_if = "std::ops::Not::not")]
+    pub entry: bool,
 }
 
 impl<L: Nodes<TourNode>> TourTree<L> {
@@ -56,7 +59,7 @@ impl<L: Nodes<TourNode>> TourTree<L> {
             &boxes,
             self.order.iter().map(|&vertex| vertex as usize).collect(),
         )?;
-        self.check_rules(&ordered)?;
+        self.check_rules(&ordered, target)?;
         let floor = self.floor(graph, target)?;
         least_bound(
             &self.nodes,
@@ -87,7 +90,8 @@ impl<L: Nodes<TourNode>> TourTree<L> {
             || self.inequalities.iter().any(Inequality::needs_rules)
     }
 
-    fn check_rules(&self, ordered: &OrderedGraph) -> Result<()> {
+    fn check_rules(&self, ordered: &OrderedGraph, target: &Target) -> Result<()> {
+        let most_forgone = ordered.aim.most_forgone(&target.cost);
         for (index, set) in self.sets.iter().enumerate() {
             check_set(set, ordered.graph.vertices)
                 .map_err(|error| error.at(format!("set {index}")))?;
@@ -96,7 +100,7 @@ impl<L: Nodes<TourNode>> TourTree<L> {
             let is_known = inequality.terms().all(|(_, &set)| (set as usize) < self.sets.len());
             ensure!(is_known, Rejected, "inequality {index} cites no set");
             ordered
-                .check(&self.spelt_out(inequality))
+                .check(&self.spelt_out(inequality), most_forgone.as_ref())
                 .map_err(|error| error.at(format!("inequality {index}")))?;
         }
         Ok(())
@@ -121,7 +125,7 @@ impl<L: Nodes<TourNode>> TourTree<L> {
             let before = region.clone();
             let prices = before.prices(dual, find)?;
             let units = before.bound(ordered, &prices, 0, |_, _| ())?;
-            proved = proved.max(Some(target.proved_by(prices.grid.value(units))));
+            proved = proved.max(Some(target.proved_by(ordered.aim.bound(&prices, units))));
             if dual.eliminate {
                 let too_many = || {
                     Error::Rejected(format!(
@@ -133,6 +137,11 @@ impl<L: Nodes<TourNode>> TourTree<L> {
                     .ok_or_else(too_many)?;
             }
         }
+        ensure!(
+            !node.entry || ordered.tally.is_some(),
+            Rejected,
+            "it splits on entry, and no stop may be left out"
+        );
         let Some(set) = node.split else {
             return Ok(CheckedNode { proved, implied: None, children: Vec::new() });
         };
@@ -146,7 +155,7 @@ impl<L: Nodes<TourNode>> TourTree<L> {
         Ok(CheckedNode {
             proved,
             implied: None,
-            children: Side::BOTH.map(|side| region.child(&set, side)).into(),
+            children: Side::pair(node.entry).map(|side| region.child(&set, side)).into(),
         })
     }
 }

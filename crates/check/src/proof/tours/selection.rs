@@ -1,0 +1,151 @@
+//! Duals for routes that leave stops out.
+//!
+//! A stop that is left out is *skipped*: it gets a loop, so that its degree is still 2. In a doubled
+//! graph that is a second copy of the edge between its two vertices. A dual with the rate θ then
+//! proves length + θ · forgone ≥ L, where *forgone* adds up the stakes of the skipped stops.
+
+use tourbound_model::exact::{Exact, exactly};
+use tourbound_model::numbers::value;
+use tourbound_model::{Choices, Graph, Instance, Presence, Result, Selection, ensure};
+
+use super::pairs::Prices;
+use crate::proof::grid::add;
+use crate::proof::target::Target;
+
+/// How L bounds the cost.
+#[derive(Clone)]
+pub enum Aim {
+    /// It is a bound on the length.
+    Length,
+    /// The same for length and penalties, since θ is 1.
+    Cost,
+    /// The length is at least L - θ · `most_forgone`.
+    Quota { most_forgone: Exact },
+    /// The doubles of a route add up to at most `longest`, so it forgoes (L - `longest`) / θ or more.
+    Prize { longest: Exact, total: Exact, step: Exact },
+}
+
+impl Aim {
+    pub(super) fn of(graph: &Graph) -> Self {
+        let (Some(selection), Some(Choices { total, step, .. })) =
+            (graph.instance.selection(), graph.choices)
+        else {
+            return Self::Length;
+        };
+        match *selection {
+            Selection::Groups(_) => Self::Length,
+            Selection::Penalties(_) => Self::Cost,
+            Selection::Quota { quota, .. } => {
+                Self::Quota { most_forgone: rounded_down(total - value(quota), step) }
+            }
+            Selection::Budget { budget, .. } => Self::Prize {
+                longest: longest_sum(graph.instance, value(budget)),
+                total: total.clone(),
+                step: step.clone(),
+            },
+        }
+    }
+
+    /// The most that a route can forgo, if it is to cost less than this.
+    pub fn most_forgone(&self, cost: &Exact) -> Option<Exact> {
+        match self {
+            Self::Length | Self::Cost => None,
+            Self::Quota { most_forgone } => Some(most_forgone.clone()),
+            Self::Prize { total, step, .. } => Some(rounded_up(total + cost, step) - step),
+        }
+    }
+
+    /// The bound on the cost that L gives.
+    pub fn bound(&self, prices: &Prices, units: i128) -> Exact {
+        let sum = prices.grid.value(units);
+        let rate = exactly(prices.rate);
+        match self {
+            Self::Length | Self::Cost => sum,
+            Self::Quota { most_forgone } => sum - rate * most_forgone,
+            Self::Prize { longest, total, .. } if sum <= *longest => -total,
+            // No route keeps the budget, and one step is more than any costs.
+            Self::Prize { step, .. } if rate == Exact::ZERO => step.clone(),
+            Self::Prize { longest, total, step } => {
+                rounded_up((sum - longest) / rate, step) - total
+            }
+        }
+    }
+
+    /// An L from which the bound reaches the target, in units, if 128 bits hold that.
+    pub(super) fn units(&self, prices: &Prices, target: &Target) -> Option<i128> {
+        let Some(most_forgone) = self.most_forgone(&target.cost) else {
+            return target.units(prices.grid);
+        };
+        let allowance = exactly(prices.rate) * most_forgone;
+        match self {
+            Self::Prize { longest, .. } => prices.grid.units_above(&(longest + allowance)),
+            _ => target.units_beyond(&allowance, prices.grid),
+        }
+    }
+}
+
+fn rounded_down(number: Exact, step: &Exact) -> Exact {
+    Exact::from((number / step).floor()) * step
+}
+
+fn rounded_up(number: Exact, step: &Exact) -> Exact {
+    Exact::from((number / step).ceil()) * step
+}
+
+/// A route whose doubles add up to more than this is over the budget.
+fn longest_sum(instance: &Instance, budget: Exact) -> Exact {
+    let precision = instance.weights().precision();
+    let budget = match precision.step.size() {
+        Some(step) => rounded_down(budget, &step),
+        None => budget,
+    };
+    // A true length is short of its sum by an error that grows less than half as fast as the sum.
+    // A lifted bound stops at 0, and hides the error there.
+    let is_hidden = instance.lift_bound(&budget) == Exact::ZERO;
+    let sum = if is_hidden { &budget + Exact::ONE } else { budget.clone() };
+    let lifted = instance.lift_bound(&sum);
+    let error = sum - &lifted + precision.error(&lifted);
+    budget + error * Exact::from(2)
+}
+
+/// Refuses a rate that its aim does not have.
+pub(super) fn check_rate(aim: &Aim, rate: f64) -> Result<()> {
+    let is_allowed = match aim {
+        Aim::Length | Aim::Cost => rate == 0.0,
+        Aim::Quota { .. } | Aim::Prize { .. } => rate >= 0.0 && rate.is_finite(),
+    };
+    ensure!(is_allowed, Rejected, "it has the rate {rate}, which this problem does not allow");
+    Ok(())
+}
+
+/// The least that the skipped stops of any route add to L.
+/// `loops` has the reduced cost of each stop's loop, without its stake and its witnesses.
+pub(super) fn least_skips(
+    choices: &Choices,
+    aim: &Aim,
+    prices: &Prices,
+    mut loops: Vec<i128>,
+) -> Result<i128> {
+    let rate = if matches!(aim, Aim::Cost) { 1.0 } else { prices.rate };
+    for (cost, &loss) in loops.iter_mut().zip(&choices.losses) {
+        *cost = add(*cost, prices.grid.product(rate, loss)?)?;
+    }
+    for (multiplier, witness) in &prices.witnesses {
+        for &stop in witness {
+            loops[stop as usize] = add(loops[stop as usize], -2 * i128::from(*multiplier))?;
+        }
+    }
+    let mut total = 0;
+    for group in &choices.groups {
+        let costs = || group.iter().map(|&stop| loops[stop]);
+        let all = costs().try_fold(0, add)?;
+        let least = match choices.presence[group[0]] {
+            Presence::Always => 0,
+            Presence::Never => all,
+            Presence::Optional => all.min(0),
+            Presence::Alternative => add(all, -costs().max().unwrap_or(0))?,
+        };
+        total = add(total, least)?;
+    }
+    Ok(total)
+}
