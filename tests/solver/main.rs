@@ -9,6 +9,7 @@ mod reference;
 mod roads;
 mod rules;
 mod schemes;
+mod selection;
 mod soundness;
 mod statuses;
 mod study;

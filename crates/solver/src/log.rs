@@ -21,6 +21,7 @@ pub(crate) enum Part {
     Subtours,
     Precedences,
     LatePaths,
+    Witnessed,
     Shrinking,
     Pool,
     Combs,
@@ -34,13 +35,14 @@ pub(crate) enum Part {
 }
 
 /// In the order of [`Part`].
-const PART_NAMES: [&str; 16] = [
+const PART_NAMES: [&str; 17] = [
     "simplex",
     "rows",
     "pricing",
     "subtours",
     "precedences",
     "late paths",
+    "witnessed",
     "shrinking",
     "pool",
     "combs",

@@ -9,6 +9,7 @@ use tourbound_certificate::store::StoredList;
 use tourbound_check::proof::{Dual, Inequality, Intervals, TourNode};
 
 use crate::cuts::Cut;
+use crate::relax::linear::Split;
 
 /// A node as the search has it.
 #[derive(Clone, Default)]
@@ -16,7 +17,7 @@ pub(super) struct NodeDuals {
     /// The duals that it had in an earlier tree.
     pub earlier: Vec<Dual<u32>>,
     pub duals: Vec<Dual<Arc<Cut>>>,
-    pub split: Option<Arc<Intervals>>,
+    pub split: Option<Split>,
 }
 
 #[derive(Clone, Default)]
@@ -43,7 +44,11 @@ impl CutTable {
             |cut: &Arc<Cut>| self.inequalities.number(&cut.map(|set| self.sets.number(set)));
         let duals =
             earlier.iter().cloned().chain(duals.iter().map(|dual| dual.map(&mut number))).collect();
-        TourNode { duals, split: split.as_ref().map(|set| self.sets.number(set)) }
+        TourNode {
+            duals,
+            split: split.as_ref().map(|split| self.sets.number(&split.set)),
+            entry: split.as_ref().is_some_and(|split| split.is_on_entry),
+        }
     }
 
     /// The number here of a cut from another table.
@@ -60,6 +65,7 @@ impl CutTable {
         TourNode {
             duals,
             split: node.split.map(|set| self.sets.number(&from.sets.members[set as usize])),
+            entry: node.entry,
         }
     }
 

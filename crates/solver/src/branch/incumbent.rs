@@ -4,7 +4,7 @@ use std::sync::{Arc, Mutex};
 
 use tourbound_check::proof::{self, Target};
 use tourbound_model::exact::{Exact, exactly, round_down};
-use tourbound_model::{Graph, Instance, Precision, Qap};
+use tourbound_model::{Graph, Instance, Objective, Precision, Qap};
 
 /// Where no step tells costs apart, a bound this near to a solution counts as meeting it.
 /// `optimal` asks for 1e-9.
@@ -51,8 +51,8 @@ impl Allowance {
             .map_or(f64::INFINITY, |ceiling| round_down(&ceiling.cost));
         Self {
             gap,
-            is_negated: false,
-            precision: instance.weights().precision(),
+            is_negated: instance.objective() == Objective::Prize,
+            precision: instance.problem().cost_precision(),
             leaves_a_step: true,
             ceiling,
         }
@@ -118,7 +118,7 @@ impl Incumbent {
         self.best.lock().expect("no holder of the lock panics").clone()
     }
 
-    /// Keeps a cycle if it is a route, and a shorter one.
+    /// Keeps a cycle if it is a route, and a better one. Of two with one prize, that is the shorter.
     pub fn offer_cycle(&self, graph: &Graph, cycle: Vec<usize>) {
         let tour = graph.tour(&cycle);
         let Ok(target) = proof::target(graph.instance, Some(&tour)) else { return };
@@ -126,6 +126,14 @@ impl Incumbent {
             && target.cost < self.best().target.cost
         {
             listener(&tour);
+        }
+        if graph.instance.objective() == Objective::Prize {
+            let length = |cycle: &[usize]| graph.cycle_weights(cycle).sum::<f64>();
+            let mut best = self.best.lock().expect("no holder of the lock panics");
+            if target.cost == best.target.cost && length(&cycle) < length(&best.solution) {
+                *best = BestSolution::new(cycle, target, self.allowance);
+                return;
+            }
         }
         self.offer(cycle, target);
     }

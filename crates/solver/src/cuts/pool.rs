@@ -55,7 +55,7 @@ impl Separator for Pooled<'_> {
 impl Pool {
     /// Subtour cuts are not kept, since their own search is exact and quick.
     pub fn add(&mut self, cut: &Arc<Cut>) {
-        if matches!(**cut, Cut::Subtour(_)) || self.known.contains(cut) {
+        if matches!(**cut, Cut::Subtour(_) | Cut::Witnessed { .. }) || self.known.contains(cut) {
             return;
         }
         self.known.insert(cut.clone());

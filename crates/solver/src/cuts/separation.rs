@@ -6,6 +6,7 @@ use std::sync::{Arc, Mutex, RwLock};
 use fastrand::Rng;
 use rustc_hash::{FxHashMap, FxHashSet};
 use tourbound_control::Budget;
+use tourbound_model::exact::Exact;
 
 use super::Cut;
 use super::combs::Combs;
@@ -18,6 +19,7 @@ use super::graph::shrinking::Shrunk;
 use super::graph::support::Support;
 use super::local::LocalCuts;
 use super::pool::{Pool, Pooled};
+use super::selection::{Sites, Witnessed};
 use super::separator::{Effort, Request, Round, Separator, Violated};
 use super::subtours::Subtours;
 use crate::log::{Log, Part};
@@ -35,6 +37,10 @@ pub(crate) struct Separation<'a> {
     /// In a doubled graph, most cuts are sought on the cities.
     on_cities: Vec<Box<dyn Separator + 'a>>,
     cities: Option<&'a Cities>,
+    /// Whether the separators need the point shrunk.
+    shrinks: bool,
+    /// See [`Request`].
+    pub most_forgone: Option<Exact>,
     random: Rng,
     log: &'a Log,
     /// For the log: who found each cut.
@@ -69,6 +75,8 @@ impl<'a> Separation<'a> {
             on_vertices,
             on_cities,
             cities,
+            shrinks: true,
+            most_forgone: None,
             random: Rng::with_seed(seed),
             log,
             finders: Mutex::default(),
@@ -87,6 +95,12 @@ impl<'a> Separation<'a> {
         self
     }
 
+    /// Where stops may be left out, no cut holds without witnesses.
+    pub fn with_selection(self, sites: Option<&'a Sites<'a>>) -> Self {
+        let Some(sites) = sites else { return self };
+        Self { on_vertices: vec![Box::new(Witnessed(sites))], shrinks: false, ..self }
+    }
+
     /// Cuts that the point violates, and at the least effort none only if it violates no subtour
     /// cut. See [`Request`] for the arguments.
     pub fn separate(
@@ -98,6 +112,7 @@ impl<'a> Separation<'a> {
         budget: &Budget,
     ) -> Vec<Arc<Cut>> {
         let effort = if budget.is_spent() { Effort::Subtours } else { effort };
+        let most_forgone = self.most_forgone.clone();
         let request = Request {
             support,
             doubled: None,
@@ -106,10 +121,11 @@ impl<'a> Separation<'a> {
             effort,
             nested_room,
             earlier_work: 0,
+            most_forgone: most_forgone.as_ref(),
             budget,
         };
         let found = match self.cities {
-            _ if effort < Effort::Combs => self.run(request),
+            _ if effort < Effort::Combs || !self.shrinks => self.run(request),
             Some(cities) => self.run_doubled(cities, request),
             None => {
                 let graphs = self.shrink(support);

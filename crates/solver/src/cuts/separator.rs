@@ -6,6 +6,7 @@ use fastrand::Rng;
 use rayon::prelude::*;
 use tourbound_check::proof::size;
 use tourbound_control::Budget;
+use tourbound_model::exact::Exact;
 
 use super::Cut;
 use super::graph::cities::Doubled;
@@ -55,6 +56,8 @@ pub(super) struct Request<'a> {
     pub nested_room: usize,
     /// The work of all separation at this node before the round.
     pub earlier_work: u64,
+    /// What a better route may forgo, if there is a budget or a quota.
+    pub most_forgone: Option<&'a Exact>,
     pub budget: &'a Budget,
 }
 

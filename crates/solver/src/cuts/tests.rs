@@ -74,6 +74,7 @@ fn cuts_of(separator: &mut dyn Separator, support: &Support) -> Vec<Arc<Cut>> {
         effort: Effort::LocalCuts,
         nested_room: 0,
         earlier_work: u64::MAX / 2,
+        most_forgone: None,
         budget: &budget,
     };
     let mut round = Round::new(request, Rng::with_seed(1));

@@ -64,14 +64,26 @@ impl Potentials {
         }
     }
 
+    /// The same for routes that leave stops out, whose legs need not be those of `cycle`.
+    pub fn for_selection(graph: &Graph, cycle: &[usize], edges: &[WeightedEdge]) -> Self {
+        let potentials = Self::from_neighbours(graph, cycle, edges);
+        let mut sizes =
+            Vec::from_iter(edges.iter().map(|edge| edge.value.abs()).filter(|&size| size > 0.0));
+        sizes.sort_by(f64::total_cmp);
+        let scale = sizes.get(sizes.len() / 2).map_or(potentials.scale, |median| median / 2.0);
+        Self { scale, ..potentials }
+    }
+
     /// The scaled cost of an edge. A fixed edge costs nothing here: it is part of the offset.
     pub fn cost(&self, graph: &Graph, u: usize, v: usize) -> f64 {
         match graph.edge(u, v) {
-            EdgeKind::Free => {
-                (self.reduced(graph, u, v) / self.scale).clamp(-LARGEST_COST, LARGEST_COST)
-            }
+            EdgeKind::Free => self.scaled(graph.weight(u, v), [u, v]),
             _ => 0.0,
         }
+    }
+
+    pub fn scaled(&self, weight: f64, [u, v]: [usize; 2]) -> f64 {
+        ((weight - self.values[u] - self.values[v]) / self.scale).clamp(-LARGEST_COST, LARGEST_COST)
     }
 
     fn reduced(&self, graph: &Graph, u: usize, v: usize) -> f64 {

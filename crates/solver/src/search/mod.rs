@@ -8,6 +8,7 @@ mod guided;
 mod links;
 mod local;
 mod merge;
+pub(crate) mod selection;
 #[cfg(test)]
 mod tests;
 mod weights;

@@ -45,11 +45,7 @@ pub fn compare(
         };
         let outcome = policy::run(instance, &own, best_tour.is_none()).map(|outcome| {
             best_tour = outcome.verdict.as_ref().map(|_| outcome.tour.clone());
-            let given = options
-                .given
-                .as_ref()
-                .and_then(|given| outcome.bound.judge_tour(instance, given).ok());
-            outcome.with_given(given)
+            outcome.with_given(instance, options.given.as_deref())
         });
         (method, outcome)
     })

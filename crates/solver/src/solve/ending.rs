@@ -47,14 +47,18 @@ pub(super) fn outcome(mut session: Session, mut warnings: Vec<String>) -> Result
         tour.as_ref().map(|tour| bound.judge_tour(instance, tour)).transpose()
     };
     let verdict = judge(&route)?;
-    let given = judge(&options.given)?;
+
     let between_cities = |&WeightedEdge { u, v, value }: &WeightedEdge| {
         Some((graph.city(u.max(v))?, graph.city(u.min(v))?, value))
             .filter(|(from, to, _)| from != to)
     };
     let outcome = Outcome {
         name: instance.name().to_owned(),
-        tour_length: verdict.as_ref().map_or(f64::INFINITY, |verdict| verdict.cost),
+        tour_length: route.as_ref().map_or(Ok(f64::INFINITY), |tour| instance.tour_length(tour))?,
+        objective: instance.objective(),
+        value: verdict.as_ref().map(|verdict| verdict.cost),
+        prize: route.as_ref().and_then(|tour| instance.prize(tour)),
+        skipped: route.as_ref().map_or(Vec::new(), |tour| instance.skipped(tour)),
         gap: verdict.as_ref().and_then(|verdict| verdict.gap),
         given_length: None,
         given_gap: None,
@@ -76,7 +80,7 @@ pub(super) fn outcome(mut session: Session, mut warnings: Vec<String>) -> Result
         verdict,
         status,
     };
-    Ok(outcome.with_given(given))
+    Ok(outcome.with_given(instance, options.given.as_deref()))
 }
 
 /// A few stops whose rules leave no route, if there are such.
@@ -114,7 +118,9 @@ fn describe_clash(graph: &Graph, stops: &[usize]) -> Option<String> {
 /// A run that was cut short may have no bound, or one below what the potentials alone can prove.
 fn needs_potentials(Session { best_bound, options, potentials, graph, .. }: &Session) -> bool {
     let is_cut_short = best_bound.last.status != Status::Converged && options.resume.is_none();
-    best_bound.bound().is_none_or(|bound| is_cut_short && bound.value < potentials.offset(graph))
+    best_bound.bound().is_none_or(|bound| {
+        is_cut_short && (graph.choices.is_some() || bound.value < potentials.offset(graph))
+    })
 }
 
 fn status(session: &Session) -> Status {

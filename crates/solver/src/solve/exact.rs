@@ -51,7 +51,7 @@ pub(super) fn branch_and_cut(
         Incumbent::new(tours.cycle.clone(), target, Allowance::for_tours(instance, options.gap));
     incumbent.listener = options.tour_listener.clone();
     tours.announce(options);
-    let mut order = tours.cycle.clone();
+    let mut order = tours.order().to_vec();
     let mut earlier = None;
     if let Some(Certified { proof: Proof::TourTree { tour, tree }, .. }) = &best_bound.best {
         if let Some(tour) = tour {
@@ -62,14 +62,20 @@ pub(super) fn branch_and_cut(
     }
 
     let (TreeResult { proof, status, open_leaves, iterations }, support, cycle) = {
-        let model = TourModel::new(graph, boxes, &order, potentials, &reporter.log);
+        let model = TourModel::new(graph, boxes, &order, &tours.near, potentials, &reporter.log);
         let guided = || Guided::new(&tours.lenient, boxes, &tours.cycle, tours.near_by_weight());
         let request = TreeRequest { options, reporter, method, certify, floor: best_bound.bound() };
         let kept =
             (LAST_SWEEPS * *sweep_seconds).min(LAST_SWEEPS_SHARE * budget.remaining().max(0.0));
         let run = request.run(incumbent, &budget.keeping(kept), limits.threads);
-        let search =
-            TourSearch::new(&model, guided, &run, (limits.nominal_seconds * 1e9) as u64, earlier);
+        let search = TourSearch::new(
+            &model,
+            guided,
+            tours.selector.as_ref(),
+            &run,
+            (limits.nominal_seconds * 1e9) as u64,
+            earlier,
+        );
         let grown = search.search(&tours.starting_edges(), resume_state)?;
         (grown, search.into_support(), run.incumbent.best().solution.clone())
     };

@@ -67,8 +67,11 @@ impl<'a> Merged<'a> {
                 self.outcome(&Outcome { status: whole.status, ..distinct }, whole.tour, options)?
             };
         }
-        let given = options.given.as_ref().map(|given| best.bound.judge_tour(self.whole, given));
-        Ok(Outcome { seconds: budget.elapsed(), ..best.with_given(given.transpose()?) })
+
+        Ok(Outcome {
+            seconds: budget.elapsed(),
+            ..best.with_given(self.whole, options.given.as_deref())
+        })
     }
 
     fn reduction(&self) -> &Reduction {

@@ -5,6 +5,7 @@ use tourbound_certificate::Certificate;
 use tourbound_check::json::Number;
 use tourbound_check::proof::{Bound, Verdict};
 use tourbound_control::Status;
+use tourbound_model::{Instance, Objective};
 
 use super::arrays;
 use super::options::Progress;
@@ -25,6 +26,14 @@ pub struct Outcome {
     pub tour: Vec<usize>,
     /// Its length, or infinity if there is none.
     pub tour_length: f64,
+    /// What the bound and the gaps speak of.
+    pub objective: Objective,
+    /// The tour's length, prize or cost, as that objective is. `None` without a tour.
+    pub value: Option<f64>,
+    /// What it collects, if there are prizes.
+    pub prize: Option<f64>,
+    /// The cities that it leaves out.
+    pub skipped: Vec<usize>,
     /// The most by which it can exceed the optimum, as a fraction: see [`Bound::gap`].
     pub gap: Option<f64>,
     /// The length of the caller's own tour.
@@ -74,8 +83,9 @@ pub struct Work {
 
 impl Outcome {
     /// Sets what is said of the caller's own tour.
-    pub(super) fn with_given(self, given: Option<Verdict>) -> Self {
-        let given_length = given.as_ref().map(|given| given.cost);
+    pub(super) fn with_given(self, instance: &Instance, tour: Option<&[usize]>) -> Self {
+        let given = tour.and_then(|tour| self.bound.judge_tour(instance, tour).ok());
+        let given_length = tour.and_then(|tour| instance.tour_length(tour).ok());
         let given_gap = given.as_ref().and_then(|given| given.gap);
         Self { given_length, given_gap, given, ..self }
     }
@@ -172,6 +182,8 @@ impl Serialize for Outcome {
             "bound": self.bound.value,
             "integer_bound": self.bound.integer.map(Number),
             "tour_length": Number(self.tour_length),
+            "objective": self.objective,
+            "value": self.value.map(Number),
             "gap": self.gap,
             "given_length": self.given_length.map(Number),
             "given_gap": self.given_gap,

@@ -35,8 +35,8 @@ impl Plan {
         let default_seconds =
             (is_huge && !is_open_ended && options.time_limit.is_none()).then_some(HUGE_SECONDS);
         let is_timed = options.time_limit.or(default_seconds).is_some_and(f64::is_finite);
-        // The ascent needs a spanning tree, which missing roads and rules may not leave.
-        let can_ascend = !graph.instance.problem().may_have_no_route();
+        // The ascent needs a spanning tree, which missing roads, rules and skipped stops may not leave.
+        let can_ascend = !graph.instance.problem().may_have_no_route() && graph.choices.is_none();
         let most_kicks = if is_large && is_timed { usize::MAX } else { MOST_KICKS };
         Self {
             default_seconds,

@@ -78,7 +78,8 @@ pub(super) fn run_certifying(
         let mut session = Session::start(&graph, &boxes, options, budget, resumed);
 
         match options.method {
-            _ if graph.vertices < 3 => {}
+            _ if graph.vertices < 3
+                || (graph.choices.is_some() && session.tours.selector.is_none()) => {}
             None | Some(Method::BranchAndCut) => {
                 branch_and_cut(&mut session, &plan, resume_state, certify)?
             }
@@ -98,6 +99,14 @@ fn check_request(graph: &Graph, options: &Options) -> Result<Vec<String>> {
         !matches!(method, Method::GilmoreLawler | Method::BranchAndBound | Method::Regional);
     ensure!(is_for_tours, Input, "{method} bounds quadratic assignment problems, not tours");
     let has_tree = options.method.is_none_or(|method| method == Method::BranchAndCut);
+    if let Some(selection) = graph.instance.selection() {
+        ensure!(
+            has_tree,
+            Input,
+            "`{}` goes with branch-and-cut, not with {method}",
+            selection.name()
+        );
+    }
     ensure!(
         options.gap == 0.0 || has_tree,
         Input,

@@ -1,7 +1,8 @@
 //! What is worth saying about an instance's roads:
 //! why there is no route, or why a route may be none.
 
-use tourbound_model::Instance;
+use tourbound_model::exact::nearest;
+use tourbound_model::{Instance, Selection};
 
 /// The other ends of the roads out of each city, and into it.
 struct Neighbours {
@@ -45,6 +46,9 @@ fn unreached(root: usize, ways: &[&[Vec<usize>]]) -> Option<usize> {
 
 /// A plain reason why no route exists, if there is one.
 pub(super) fn obstacle(instance: &Instance) -> Option<String> {
+    if let Some(selection) = instance.selection() {
+        return unmet_limit(instance, selection);
+    }
     let roads = Neighbours::of(instance);
     let label = |city: usize| instance.labels().label(city);
     let apart =
@@ -73,6 +77,21 @@ pub(super) fn obstacle(instance: &Instance) -> Option<String> {
         "{} is a dead end, with roads to one other city only; `revisit` lets a route go back",
         label(city)
     ))
+}
+
+fn unmet_limit(instance: &Instance, selection: &Selection) -> Option<String> {
+    match selection {
+        Selection::Budget { budget, .. } => Some(format!(
+            "no route through the stops that may not be left out keeps the budget of {budget}{}; \
+             raise `budget`, or give some of them a prize",
+            instance.unit().map_or(String::new(), |unit| format!(" {unit}"))
+        )),
+        Selection::Quota { quota, .. } if instance.problem().has_excessive_quota() => {
+            let total = nearest(&instance.problem().choices()?.total);
+            Some(format!("the prizes add up to {total}, which is under the quota of {quota}"))
+        }
+        _ => Some("the roads leave no such route; `revisit` lets a route go back".to_owned()),
+    }
 }
 
 /// A warning if a route of a matrix goes over weights that may stand for missing roads.

@@ -1,9 +1,10 @@
 //! One run on a tour problem: the steps that the policy is made of.
 
-use tourbound_certificate::Proof;
-use tourbound_check::proof::derive_for_tours;
+use tourbound_certificate::store::NodeStore;
+use tourbound_certificate::{Proof, TourTree};
+use tourbound_check::proof::{Dual, Multipliers, TourNode, derive, derive_for_tours};
 use tourbound_control::{Budget, Goal, Status};
-use tourbound_model::{BoxTree, Graph, Method, Result};
+use tourbound_model::{BoxTree, Graph, Method, Objective, Result};
 
 use super::best_bound::{BestBound, Certified};
 use super::options::Options;
@@ -51,13 +52,21 @@ impl<'a> Session<'a> {
         let threads = rayon::current_num_threads().min(SHARING_THREADS);
         let sweep_seconds = SWEEP_FACTOR * budget.elapsed() * threads as f64;
         let budget = budget.keeping(sweep_seconds.min(LAST_SWEEP_SHARE * budget.remaining()));
-        let reporter = Reporter::new(options, &budget);
-        let mut tours = reporter.log.time(Part::Search, || Tours::new(graph, boxes, near, &budget));
+        let mut reporter = Reporter::new(options, &budget);
+        if graph.instance.objective() == Objective::Prize {
+            reporter.sign = -1.0;
+        }
+        let mut tours = reporter
+            .log
+            .time(Part::Search, || Tours::new(graph, boxes, near, options.seed, &budget));
         if let Some(given) = &options.given {
             tours.prefer(given);
         }
         tours.announce(options);
-        let potentials = Potentials::from_neighbours(graph, &tours.cycle, &tours.near);
+        let potentials = match graph.choices {
+            Some(_) => Potentials::for_selection(graph, tours.order(), &tours.near),
+            None => Potentials::from_neighbours(graph, &tours.cycle, &tours.near),
+        };
         let best_bound =
             BestBound::new(resumed, Work { tour_seconds: budget.elapsed(), ..Work::default() });
         Self {
@@ -131,10 +140,36 @@ impl<'a> Session<'a> {
 
     /// Certifies the potentials alone: a weak bound that is always at hand.
     pub fn certify_potentials(&mut self, method: Method) -> Result<()> {
+        if self.graph.choices.is_some() {
+            return self.certify_bare_tree();
+        }
         let last =
             std::mem::replace(&mut self.best_bound.last, Proposal::new(None, Status::Converged));
         self.certify(method, Proposal::new(Some(self.potentials.multipliers()), last.status))?;
         self.best_bound.last = last;
+        Ok(())
+    }
+
+    /// The same as a tree of one node, which is the only proof for routes that leave stops out.
+    fn certify_bare_tree(&mut self) -> Result<()> {
+        let Multipliers { shift, potentials, .. } = self.potentials.multipliers();
+        let dual = Dual {
+            shift,
+            potentials,
+            cuts: Vec::new(),
+            splits: Vec::new(),
+            eliminate: false,
+            rate: 0.0,
+        };
+        let store = NodeStore::default();
+        let root = store.put(&TourNode { duals: vec![dual], ..TourNode::default() });
+        let order = self.tours.order().iter().map(|&vertex| vertex as u32).collect();
+        let tree = TourTree { order, nodes: store.list(vec![root]), ..TourTree::default() };
+        let proof = Proof::TourTree { tour: self.tours.route(), tree };
+        let bound = derive(self.graph.instance, Method::BranchAndCut, &proof, |_| ())?;
+        if self.best_bound.bound().is_none_or(|best| best.strongest() < bound.strongest()) {
+            self.best_bound.best = Some(Certified { bound, proof, open_leaves: vec![0] });
+        }
         Ok(())
     }
 

@@ -1,12 +1,14 @@
 //! The best cycle of a run so far, and the local search that improves it.
 
+use rayon::prelude::*;
 use tourbound_control::Budget;
-use tourbound_model::{BoxTree, Graph, WeightedEdge};
+use tourbound_model::{BoxTree, Choices, Graph, WeightedEdge};
 
 use super::options::Options;
 use crate::search;
 use crate::search::Kicks;
 use crate::search::constraints::{Annealer, cycle_of, route_of};
+use crate::search::selection::{Selector, Start};
 
 /// The shares of the time that a first cycle may take:
 /// cell by cell, and by local search on the whole.
@@ -15,6 +17,10 @@ const FIRST_SEARCH_SHARE: f64 = 0.3;
 
 /// With rules: the steps of annealing for a first route.
 const FIRST_STEPS: usize = 30;
+/// With a selection: the first runs of annealing, and their steps for each group and at most.
+const FIRST_RUNS: u64 = 4;
+const FIRST_STEPS_A_GROUP: usize = 2;
+const MOST_FIRST_STEPS: usize = 5_000;
 
 pub(super) struct Tours<'a> {
     graph: &'a Graph<'a>,
@@ -24,6 +30,10 @@ pub(super) struct Tours<'a> {
     /// The edges to near neighbours, with their weights.
     pub near: Vec<WeightedEdge>,
     pub cycle: Vec<usize>,
+    /// If that may leave vertices out: a cycle of them all, and the search for routes of three stops
+    /// or more, unless there are none.
+    whole_cycle: Option<Vec<usize>>,
+    pub selector: Option<Selector<'a>>,
 }
 
 impl<'a> Tours<'a> {
@@ -32,6 +42,7 @@ impl<'a> Tours<'a> {
         graph: &'a Graph<'a>,
         boxes: &'a BoxTree,
         near: Vec<WeightedEdge>,
+        seed: u64,
         budget: &Budget,
     ) -> Self {
         let lenient = Graph::with_penalties(graph.instance);
@@ -42,21 +53,52 @@ impl<'a> Tours<'a> {
                     .run(None, annealer.work(FIRST_STEPS), 0, &budget.share(FIRST_SEARCH_SHARE))
                     .found,
             );
-            return Self { graph, boxes, lenient, near, cycle };
+            return Self { graph, boxes, lenient, near, cycle, whole_cycle: None, selector: None };
         }
-        let cycle = search::cycle_by_cells(graph, boxes, &budget.share(CELLS_SHARE))
-            .unwrap_or_else(|| {
-                let greedy = search::greedy_cycle(&lenient, &near, boxes, budget);
-                let edges = by_rank(near.clone());
-                search::improve(
-                    &lenient,
-                    &greedy,
-                    &edges,
-                    Kicks::NONE,
-                    &budget.share(FIRST_SEARCH_SHARE),
-                )
-            });
-        Self { graph, boxes, lenient, near, cycle }
+        let Some(choices) = graph.choices else {
+            let cycle = first_cycle(graph, &lenient, boxes, &near, budget);
+            return Self { graph, boxes, lenient, near, cycle, whole_cycle: None, selector: None };
+        };
+        let cycle = match graph.vertices {
+            ..3 => Vec::from_iter(0..graph.vertices),
+            _ => first_cycle(
+                &lenient,
+                &lenient,
+                boxes,
+                &search::near_edges(&lenient, boxes, budget),
+                budget,
+            ),
+        };
+        let whole_cycle = Some(cycle.clone());
+        let mut tours = Self { graph, boxes, lenient, near, cycle, whole_cycle, selector: None };
+        tours.select(choices, seed, budget);
+        tours
+    }
+
+    /// Takes the best of the short routes, and of a few brief runs of annealing.
+    fn select(&mut self, choices: &'a Choices, seed: u64, budget: &Budget) {
+        let problem = self.graph.instance.problem();
+        if problem.may_have_long_route(choices) {
+            let selector =
+                Selector::new(self.graph, choices, self.boxes, &self.near, self.order(), budget);
+            let steps = (FIRST_STEPS_A_GROUP * selector.groups()).min(MOST_FIRST_STEPS);
+            let budget = budget.share(FIRST_SEARCH_SHARE);
+            let run = |run: u64| {
+                selector.run(Start::Afresh, steps, search::stream(seed, !run), &budget).found
+            };
+            for cycle in (0..FIRST_RUNS).into_par_iter().map(run).collect::<Vec<_>>() {
+                self.offer(cycle);
+            }
+            self.selector = Some(selector);
+        }
+        if let Some((_, tour)) = problem.best_short_route(choices) {
+            self.prefer(&tour);
+        }
+    }
+
+    /// A cycle of all the vertices.
+    pub fn order(&self) -> &[usize] {
+        self.whole_cycle.as_ref().unwrap_or(&self.cycle)
     }
 
     pub fn length(&self) -> f64 {
@@ -139,8 +181,17 @@ impl<'a> Tours<'a> {
         self.cycle = self.better(self.graph.cycle(tour), own);
     }
 
-    /// The one that keeps the rules, or else the shorter.
+    /// The one that keeps the rules, or else the cheaper.
     fn better(&self, first: Vec<usize>, second: Vec<usize>) -> Vec<usize> {
+        if self.graph.choices.is_some() {
+            let problem = self.graph.instance.problem();
+            let rank = |cycle: &[usize]| {
+                let tour = self.graph.tour(cycle);
+                let costs = problem.cost_sum(&tour).ok().zip(problem.weight_sum(&tour).ok());
+                (costs.is_none(), costs)
+            };
+            return if rank(&second) < rank(&first) { second } else { first };
+        }
         let breaks_rules = |cycle: &[usize]| {
             self.graph.rules.is_some() && search::valid_tour(self.graph, cycle).is_none()
         };
@@ -150,6 +201,21 @@ impl<'a> Tours<'a> {
             _ => search::shorter(&self.lenient, first, second),
         }
     }
+}
+
+/// A greedy cycle after local search.
+fn first_cycle(
+    graph: &Graph,
+    lenient: &Graph,
+    boxes: &BoxTree,
+    near: &[WeightedEdge],
+    budget: &Budget,
+) -> Vec<usize> {
+    search::cycle_by_cells(graph, boxes, &budget.share(CELLS_SHARE)).unwrap_or_else(|| {
+        let greedy = search::greedy_cycle(lenient, near, boxes, budget);
+        let edges = by_rank(near.to_vec());
+        search::improve(lenient, &greedy, &edges, Kicks::NONE, &budget.share(FIRST_SEARCH_SHARE))
+    })
 }
 
 fn by_rank(mut edges: Vec<WeightedEdge>) -> Vec<WeightedEdge> {

@@ -5,6 +5,7 @@ use std::sync::Mutex;
 use tourbound_check::proof::Bound;
 use tourbound_control::Budget;
 use tourbound_model::Method;
+use tourbound_model::exact::round_down;
 
 use super::options::Options;
 use super::reporter::Reporter;
@@ -23,7 +24,9 @@ impl<'a> TreeRequest<'a> {
     pub fn run(self, incumbent: Incumbent, budget: &Budget, threads: usize) -> TreeRun<'a> {
         let Self { options, reporter, method, certify, floor } = self;
         let period = options.checkpoint_seconds;
-        let floor = floor.map_or(f64::NEG_INFINITY, |bound| bound.integer.unwrap_or(bound.claim()));
+        let floor = floor.map_or(f64::NEG_INFINITY, |bound| {
+            if bound.integer.is_some() { round_down(bound.strongest()) } else { bound.claim() }
+        });
         let checkpoints =
             |file| Checkpoints { file, period, certify, floor, due: Mutex::new(period) };
         let observe = move |TreeProgress { bound, cost, open, iterations }| {

@@ -4,7 +4,7 @@
 use std::sync::Arc;
 use std::sync::atomic::Ordering::Relaxed;
 
-use tourbound_check::proof::{Dual, Intervals, Side};
+use tourbound_check::proof::{Dual, Side};
 use tourbound_control::{Budget, Status};
 use tourbound_model::Result;
 use tourbound_model::exact::round_down;
@@ -17,9 +17,9 @@ use crate::branch::incumbent::BestSolution;
 use crate::branch::run::TreeRun;
 use crate::branch::schedule::{Explored, Explorer, TreeSearch, lock};
 use crate::branch::search_tree::{Child, NodeOutcome, Proved};
-use crate::cuts::Effort;
+use crate::cuts::{Effort, Support};
 
-use crate::relax::linear::{Cutoff, Cutting, Pass, PassEnd, Until};
+use crate::relax::linear::{Cutoff, Cutting, Pass, PassEnd, Split, Until};
 use crate::search::stream;
 
 /// A checkpoint has to wait for the end of a pass of cutting.
@@ -126,7 +126,8 @@ impl<'a, 's> TourExplorer<'a, 's> {
         let mut cutting = Cutting::new(self.search.model, &start, region, bound, seed);
         let dual = self.earlier_duals(earlier.map(|leaf| leaf.proved_at))?.pop();
         if let Some((tree, dual)) = self.search.earlier.zip(dual) {
-            cutting.adopt(dual.cuts.iter().map(|cut| cut_of(tree, cut.0 as usize)).collect());
+            let cuts = dual.cuts.iter().map(|cut| cut_of(tree, cut.0 as usize));
+            cutting.adopt(cuts.collect(), &self.run.incumbent.best().target);
         }
         self.counted_pivots = 0;
         self.counted_work = 0;
@@ -231,7 +232,7 @@ impl<'a, 's> TourExplorer<'a, 's> {
     fn split(
         &mut self,
         cutting: &mut Cutting,
-    ) -> (NodeOutcome<TourSubproblem, TourRecord>, Option<Arc<Intervals>>) {
+    ) -> (NodeOutcome<TourSubproblem, TourRecord>, Option<Split>) {
         let best = self.run.incumbent.best();
         let Some(split) = cutting.choose_split(&self.settings(&best, Effort::Combs, false)) else {
             return (NodeOutcome::Stuck, None);
@@ -243,19 +244,19 @@ impl<'a, 's> TourExplorer<'a, 's> {
             start: start.clone(),
             earlier: None,
         };
-        let children = Side::BOTH
+        let children = Side::pair(split.is_on_entry)
             .into_iter()
             .zip(split.estimates)
             .map(|(side, guess)| Child::Open { subproblem: child(side), guess });
-        (NodeOutcome::Split(children.collect()), Some(split.set.clone()))
+        (NodeOutcome::Split(children.collect()), Some(split))
     }
 
     /// Offers the LP's solution, and says so, if it is a cycle.
     fn take_cycle(&self, cutting: &Cutting) -> bool {
-        let Some(positions) = cutting.support.as_ref().and_then(|support| support.cycle()) else {
-            return false;
-        };
         let ordered = &self.search.model.ordered;
+        let cycle =
+            if ordered.graph.choices.is_some() { Support::some_cycle } else { Support::cycle };
+        let Some(positions) = cutting.support.as_ref().and_then(cycle) else { return false };
         self.run.incumbent.offer_cycle(
             ordered.graph,
             positions.into_iter().map(|at| ordered.order[at]).collect(),

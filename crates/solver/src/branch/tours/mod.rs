@@ -4,6 +4,7 @@ mod companion;
 mod explorer;
 mod plain;
 mod ruled;
+mod selecting;
 
 use std::sync::atomic::AtomicU64;
 use std::sync::atomic::AtomicUsize;
@@ -21,6 +22,7 @@ use self::companion::Companion;
 use self::explorer::TourExplorer;
 use self::plain::PlainSearch;
 use self::ruled::RuledSearch;
+use self::selecting::SelectingSearch;
 use super::cut_table::{CutTable, NodeDuals, cut_of};
 use super::queue::Subproblem;
 use super::resume::{Leaf, ResumeState};
@@ -29,6 +31,7 @@ use super::run::{TreeResult, TreeRun};
 use super::schedule::{Explorer, TreeSearch, grow, lock};
 use super::search_tree::SearchTree;
 use crate::relax::linear::{Snapshot, TourModel};
+use crate::search::selection::Selector;
 use crate::search::{Guided, valid_tour};
 
 /// One run of branch and cut.
@@ -91,10 +94,11 @@ impl Default for TourRecord {
 }
 
 impl<'a> TourSearch<'a> {
-    /// `guided` is called only for routes without rules.
+    /// `guided` is called only for routes without rules and without a `selector`.
     pub fn new(
         model: &'a TourModel<'a>,
         guided: impl FnOnce() -> Guided<'a>,
+        selector: Option<&'a Selector<'a>>,
         run: &'a TreeRun<'a>,
         work_limit: u64,
         earlier: Option<&'a TourTree>,
@@ -103,9 +107,12 @@ impl<'a> TourSearch<'a> {
         let cut_table = Mutex::new(earlier.map(CutTable::of).unwrap_or_default());
         let graph = model.ordered.graph;
         let enumeration = earlier.and_then(|tree| tree.enumeration.as_ref());
-        let companion: Box<dyn Companion> = match graph.rules {
-            Some(rules) => Box::new(RuledSearch::new(graph, rules, run, work_limit, enumeration)),
-            None => Box::new(PlainSearch::new(graph, guided(), run)),
+        let companion: Box<dyn Companion> = match (selector, graph.rules) {
+            (Some(selector), _) => Box::new(SelectingSearch::new(model, selector, run)),
+            (None, Some(rules)) => {
+                Box::new(RuledSearch::new(graph, rules, run, work_limit, enumeration))
+            }
+            (None, None) => Box::new(PlainSearch::new(graph, guided(), run)),
         };
         Self {
             model,

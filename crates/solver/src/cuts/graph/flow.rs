@@ -8,7 +8,7 @@ use crate::cuts::EPSILON;
 
 const NONE: u32 = u32::MAX;
 
-struct Network {
+pub(crate) struct Network {
     /// Arcs 2e and 2e + 1 lead up and down edge e.
     edges: Adjacency<u32>,
     capacity: Vec<f64>,
@@ -18,7 +18,7 @@ struct Network {
     /// and for each the vertex and the arc that it came by.
     reached: Vec<u32>,
     came_by: Vec<(u32, u32)>,
-    work: u64,
+    pub work: u64,
 }
 
 pub(crate) struct SmallCuts {
@@ -80,7 +80,7 @@ pub(crate) fn small_cuts(vertices: usize, edges: &[WeightedEdge], limit: f64) ->
 }
 
 impl Network {
-    fn new(vertices: usize, edges: &[WeightedEdge]) -> Self {
+    pub fn new(vertices: usize, edges: &[WeightedEdge]) -> Self {
         let capacity: Vec<f64> = edges.iter().flat_map(|edge| [edge.value; 2]).collect();
         let came_by = vec![(NONE, NONE); vertices];
         Self {
@@ -96,29 +96,59 @@ impl Network {
 
     /// The largest flow, or `limit`. If it is less, `reached` is the source's side of a least cut.
     fn flow(&mut self, source: usize, is_sink: impl Fn(usize) -> bool, limit: f64) -> f64 {
+        self.clear();
+        let mut total = 0.0;
+        while total < limit
+            && let Some(sink) = self.search(source, &is_sink)
+        {
+            total += self.augment(source, sink, f64::MAX);
+        }
+        total.min(limit)
+    }
+
+    /// Sends each supply to vertices that have a demand left.
+    /// Returns the supplies' side of a least cut, which is empty if all of them arrive.
+    pub fn stranded(
+        &mut self,
+        supplies: impl Iterator<Item = (usize, f64)>,
+        demands: &mut [f64],
+    ) -> Vec<u32> {
+        self.clear();
+        let mut stranded = Vec::new();
+        for (source, mut supply) in supplies {
+            while supply > 100.0 * EPSILON {
+                let Some(sink) = self.search(source, |vertex| demands[vertex] > EPSILON) else {
+                    stranded.extend(&self.reached);
+                    break;
+                };
+                let amount = self.augment(source, sink, supply.min(demands[sink]));
+                supply -= amount;
+                demands[sink] -= amount;
+            }
+        }
+        stranded
+    }
+
+    fn clear(&mut self) {
         for arc in self.used.drain(..).flat_map(|arc| [arc as usize, arc as usize ^ 1]) {
             self.residual[arc] = self.capacity[arc];
         }
-        let mut total = 0.0;
-        while total < limit
-            && let Some(mut vertex) = self.search(source, &is_sink)
-        {
-            let first = self.used.len();
-            while vertex != source {
-                self.used.push(self.came_by[vertex].1);
-                vertex = self.came_by[vertex].0 as usize;
-            }
-            let amount = self.used[first..]
-                .iter()
-                .map(|&arc| self.residual[arc as usize])
-                .fold(f64::MAX, f64::min);
-            for &arc in &self.used[first..] {
-                self.residual[arc as usize] -= amount;
-                self.residual[arc as usize ^ 1] += amount;
-            }
-            total += amount;
+    }
+
+    /// Sends up to so much along the way that the last search found.
+    fn augment(&mut self, source: usize, mut vertex: usize, most: f64) -> f64 {
+        let first = self.used.len();
+        while vertex != source {
+            self.used.push(self.came_by[vertex].1);
+            vertex = self.came_by[vertex].0 as usize;
         }
-        total.min(limit)
+        let way = &self.used[first..];
+        let amount = way.iter().map(|&arc| self.residual[arc as usize]).fold(most, f64::min);
+        for &arc in way {
+            self.residual[arc as usize] -= amount;
+            self.residual[arc as usize ^ 1] += amount;
+        }
+        amount
     }
 
     /// Breadth first, along arcs with room, to the nearest sink.

@@ -58,6 +58,15 @@ impl Support {
 
     /// The tour that the point is, if it is one.
     pub fn cycle(&self) -> Option<Vec<usize>> {
+        self.cycle_from(0).filter(|cycle| cycle.len() == self.vertices())
+    }
+
+    /// The first cycle of edges of value 1.
+    pub fn some_cycle(&self) -> Option<Vec<usize>> {
+        self.cycle_from((0..self.vertices()).find(|&vertex| self.adjacency.of(vertex).len() > 1)?)
+    }
+
+    fn cycle_from(&self, first: usize) -> Option<Vec<usize>> {
         let ones = |vertex: usize| {
             self.adjacency
                 .of(vertex)
@@ -65,15 +74,15 @@ impl Support {
                 .filter(|arc| arc.1 > 1.0 - 1e-5)
                 .map(|arc| arc.0 as usize)
         };
-        let mut cycle = vec![0];
-        let mut from = 0;
-        let mut at = ones(0).next()?;
-        while at != 0 && cycle.len() < self.vertices() {
+        let mut cycle = vec![first];
+        let mut from = first;
+        let mut at = ones(first).next()?;
+        while at != first && cycle.len() < self.vertices() {
             cycle.push(at);
             let next = ones(at).find(|&next| next != from)?;
             from = at;
             at = next;
         }
-        (at == 0 && cycle.len() == self.vertices()).then_some(cycle)
+        (at == first).then_some(cycle)
     }
 }

@@ -2,7 +2,7 @@
 
 use std::sync::Arc;
 
-use tourbound_check::proof::{Dual, Edge, Region, Target};
+use tourbound_check::proof::{Aim, Dual, Edge, Region, Target};
 use tourbound_control::Budget;
 use tourbound_lp::{LpStatus, PERTURBATION, SolveLimits};
 use tourbound_model::WeightedEdge;
@@ -93,7 +93,8 @@ impl<'a> Cutting<'a> {
                 seed,
                 model.log,
             )
-            .with_rules(RuledGraph::of(&model.ordered)),
+            .with_rules(RuledGraph::of(&model.ordered))
+            .with_selection(model.sites.as_ref()),
             region,
             bound,
             eliminating: Vec::new(),
@@ -108,15 +109,21 @@ impl<'a> Cutting<'a> {
     }
 
     /// Fits a first LP to the region, and gives it cuts that were of use there before.
-    pub fn adopt(&mut self, cuts: Vec<Arc<Cut>>) {
+    pub fn adopt(&mut self, cuts: Vec<Arc<Cut>>, target: &Target) {
+        self.separation.most_forgone = self.master.model.ordered.aim.most_forgone(&target.cost);
         if let Some(edges) = &self.region.edges {
             self.master.restrict_to(edges);
         }
-        self.master.add_cuts(cuts);
+        self.master.add_cuts(cuts, self.separation.most_forgone.as_ref());
     }
 
     /// One pass of the cutting-plane method. `observe` is called at each bound.
     pub fn run(&mut self, pass: &Pass, observe: impl Fn(&Self)) -> PassEnd {
+        if let Some(cutoff) = pass.cutoff {
+            self.master.aim_below(cutoff.bound);
+            self.separation.most_forgone =
+                self.master.model.ordered.aim.most_forgone(&cutoff.target.cost);
+        }
         let pause = self.work().saturating_add(pass.work);
         loop {
             let status = self.solve(pass);
@@ -186,10 +193,20 @@ impl<'a> Cutting<'a> {
 
     fn priced_state(&self, pass: &Pass, lacking: &[Edge]) -> PricedState {
         PricedState {
-            bound: self.master.model.objective(self.lower_bound()),
+            bound: self.master.model.objective(self.least_length()),
             is_settled: self.is_settled(pass),
             lacks_edges: !lacking.is_empty(),
             stop: pass.budget.stop(),
+        }
+    }
+
+    /// What is proved of the length that the LP minimises.
+    fn least_length(&self) -> f64 {
+        match self.master.model.ordered.aim {
+            Aim::Prize { .. } => {
+                self.best.as_ref().map_or(f64::NEG_INFINITY, |best| round_down(&best.length))
+            }
+            _ => self.lower_bound(),
         }
     }
 
@@ -198,7 +215,7 @@ impl<'a> Cutting<'a> {
         let before = self.work();
         self.retire(pass);
         self.master.add_edges(edges);
-        self.master.add_cuts(cuts);
+        self.master.add_cuts(cuts, self.separation.most_forgone.as_ref());
         timer.stop(self.work() - before);
     }
 
@@ -248,7 +265,9 @@ impl<'a> Cutting<'a> {
     /// The objective from which the node is settled, if no edge is lacking.
     pub(super) fn cutoff(&self, pass: &Pass) -> f64 {
         let Some(Cutoff { target, bound: cutoff }) = pass.cutoff else { return f64::INFINITY };
-        let length = if target.is_integral {
+        let length = if let Aim::Prize { longest, .. } = &self.master.model.ordered.aim {
+            round_down(longest)
+        } else if target.is_integral {
             (Exact::from(cutoff.ceil()) - Exact::ONE).to_f64().value()
         } else {
             round_down(cutoff)
@@ -338,7 +357,11 @@ impl<'a> Cutting<'a> {
             .cutoff
             .map_or(judged.bound.clone(), |cutoff| cutoff.target.proved_by(judged.bound.clone()));
         self.bound = self.bound.take().max(Some(proved));
-        if self.best.as_ref().is_none_or(|best| best.bound < judged.bound) {
+        if self
+            .best
+            .as_ref()
+            .is_none_or(|best| (&best.bound, &best.length) < (&judged.bound, &judged.length))
+        {
             self.best = Some(judged);
         }
     }

@@ -22,7 +22,7 @@ pub(crate) fn held_karp(
     if let Some(status) = goal.budget.stop() {
         return Proposal::new(None, status);
     }
-    let model = TourModel::new(graph, boxes, cycle, potentials, log);
+    let model = TourModel::new(graph, boxes, cycle, &[], potentials, log);
     let mut cutting = Cutting::new(
         &model,
         &Snapshot::of_edges(model.columns_of(edges)),

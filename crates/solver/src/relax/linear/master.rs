@@ -8,11 +8,13 @@ use std::sync::{Arc, RwLock};
 use rustc_hash::{FxHashMap, FxHashSet};
 use tourbound_check::proof::{Dual, Edge, OrderedGraph, Region};
 use tourbound_lp::{BasisEntry, Lp, LpIndex, SparseVector};
+use tourbound_model::exact::{Exact, nearest};
 use tourbound_model::{BoxTree, EdgeKind, Graph, WeightedEdge};
 
+use super::loops::Loops;
 use super::pseudocosts::Pseudocosts;
 use super::rows::{Incidence, Reason, Row, RowBuilder};
-use crate::cuts::{Cities, Cut, Pool, Support};
+use crate::cuts::{Cities, Cut, Pool, Sites, Support};
 use crate::log::Log;
 use crate::relax::{Potentials, accepted};
 
@@ -30,6 +32,9 @@ pub(crate) struct TourModel<'a> {
     /// The positions by their distance from an outermost vertex.
     pub(super) sweep: Vec<usize>,
     pub(super) cities: Option<Cities>,
+    /// These two are for routes that leave stops out.
+    pub(super) sites: Option<Sites<'a>>,
+    pub(super) loops: Loops,
     pub log: &'a Log,
 }
 
@@ -38,6 +43,7 @@ impl<'a> TourModel<'a> {
         graph: &'a Graph<'a>,
         boxes: &'a BoxTree,
         cycle: &[usize],
+        near: &[WeightedEdge],
         potentials: &'a Potentials,
         log: &'a Log,
     ) -> Self {
@@ -55,6 +61,8 @@ impl<'a> TourModel<'a> {
         let sweep = by_distance(cycle[by_distance(cycle[0])[cycle.len() - 1]]);
         Self {
             cities: Cities::of(&ordered),
+            sites: Sites::of(&ordered, near),
+            loops: Loops::of(&ordered, potentials),
             ordered,
             potentials,
             offset: potentials.offset(graph),
@@ -139,6 +147,8 @@ pub(super) struct Master<'a> {
     incident: Incidence,
     pub rows: Vec<Row>,
     builder: RowBuilder,
+    /// What a route may forgo, if there is a budget or a quota.
+    pub most_forgone: Option<Exact>,
 }
 
 impl<'a> Master<'a> {
@@ -151,8 +161,16 @@ impl<'a> Master<'a> {
         }
         let incident = incidence(vertices, std::iter::empty());
         let builder = RowBuilder::new(vertices);
-        let mut master =
-            Self { model, lp, columns: Vec::new(), incident, rows: Vec::new(), builder };
+        let mut master = Self {
+            model,
+            lp,
+            columns: Vec::new(),
+            incident,
+            rows: Vec::new(),
+            builder,
+            most_forgone: None,
+        };
+        master.add_loops();
         master.add_edges(&snapshot.columns);
         for row in &snapshot.rows {
             master.lp.add_row(master.builder.rebuilt(row, &master.incident));
@@ -167,9 +185,51 @@ impl<'a> Master<'a> {
         master
     }
 
+    fn add_loops(&mut self) {
+        let loops = &self.model.loops;
+        if loops.columns.is_empty() {
+            return;
+        }
+        for &sum in &loops.group_sums {
+            self.lp.add_row(SparseVector { lower: sum, upper: sum, entries: Vec::new() });
+        }
+        if loops.prize_unit.is_some() {
+            self.lp.add_row(SparseVector { lower: 0.0, upper: 0.0, entries: Vec::new() });
+        }
+        let keyed = loops.columns.iter().zip(0..);
+        self.lp.add_columns(
+            keyed.map(|(column, key)| (column.vector(), column.cost, key << 32 | key)),
+        );
+        self.columns
+            .extend(loops.columns.iter().map(|column| Column { edge: column.edge, idle: 0 }));
+        self.incident = incidence(self.vertices(), self.columns.iter().map(|column| column.edge));
+    }
+
+    /// Asks for a route that costs less than this.
+    pub fn aim_below(&mut self, cost: &Exact) {
+        let most_forgone = self.model.ordered.aim.most_forgone(cost);
+        if let (Some(most), Some(unit)) = (&most_forgone, &self.model.loops.prize_unit)
+            && most_forgone != self.most_forgone
+        {
+            let lower = -nearest(&(most / unit));
+            self.lp.set_bounds(LpIndex::Row(self.first_cut() - 1), lower, lower.max(0.0) + 1.0);
+            self.most_forgone = most_forgone;
+        }
+    }
+
+    /// The column of the first edge.
+    pub fn first_edge(&self) -> usize {
+        self.model.loops.columns.len()
+    }
+
+    /// The LP's number for the first of `rows`.
+    pub fn first_cut(&self) -> usize {
+        self.vertices() + self.model.loops.rows()
+    }
+
     pub fn snapshot(&self) -> Snapshot {
         Snapshot {
-            columns: self.columns.iter().map(|column| column.edge).collect(),
+            columns: self.columns[self.first_edge()..].iter().map(|column| column.edge).collect(),
             rows: self.rows.clone(),
             basis: self.lp.basis(),
         }
@@ -184,7 +244,8 @@ impl<'a> Master<'a> {
     }
 
     pub fn column(&self, [u, v]: [u32; 2]) -> Option<usize> {
-        self.incident.of(u as usize).iter().find(|edge| edge.0 == v).map(|edge| edge.1 as usize)
+        let is_it = |edge: &&(u32, u32)| edge.0 == v && edge.1 as usize >= self.first_edge();
+        self.incident.of(u as usize).iter().find(is_it).map(|edge| edge.1 as usize)
     }
 
     pub fn add_edges(&mut self, edges: &[Edge]) {
@@ -196,8 +257,8 @@ impl<'a> Master<'a> {
             edges.iter().map(|edge| edge.ends.map(|vertex| (vertex, 1.0)).to_vec()).collect();
         if !self.rows.is_empty() {
             let incident = incidence(self.vertices(), edges.iter().copied());
-            for (row, index) in self.rows.iter().zip(incident.vertices() as u32..) {
-                let vector = self.builder.rebuilt(row, &incident);
+            for (row, index) in self.rows.iter().zip(self.first_cut() as u32..) {
+                let vector = self.builder.on_edges(row, &incident);
                 for (column, value) in vector.entries {
                     entries[column as usize].push((index, value));
                 }
@@ -227,7 +288,7 @@ impl<'a> Master<'a> {
         let rows = self
             .rows
             .iter()
-            .zip(self.vertices()..)
+            .zip(self.first_cut()..)
             .filter(|&(_, row)| !self.lp.is_basic(LpIndex::Row(row)));
         rows.filter_map(
             |(row, _)| if let Reason::Cut(cut) = &row.reason { Some(cut.clone()) } else { None },
@@ -247,13 +308,15 @@ impl<'a> Master<'a> {
 
     /// Ages the rows and columns that the last solution has no use for.
     pub fn age(&mut self) {
-        for (row, index) in self.rows.iter_mut().zip(self.incident.vertices()..) {
+        let [first_cut, first_edge] = [self.first_cut(), self.first_edge()];
+        for (row, index) in self.rows.iter_mut().zip(first_cut..) {
             let is_idle =
                 matches!(row.reason, Reason::Cut(_)) && self.lp.is_basic(LpIndex::Row(index));
             let is_slack = self.lp.value(LpIndex::Row(index)) > row.lower() + 1e-6;
             row.idle = if is_idle { row.idle + 1 + usize::from(is_slack) } else { 0 };
         }
-        for (column, Column { edge, idle }) in self.columns.iter_mut().enumerate() {
+        for (column, Column { edge, idle }) in self.columns.iter_mut().enumerate().skip(first_edge)
+        {
             // The first tour stays, so that the LP keeps a solution.
             let is_idle = !edge.is_fixed
                 && edge.ends[0] + 1 != edge.ends[1]
@@ -265,17 +328,23 @@ impl<'a> Master<'a> {
     pub fn retain_rows(&mut self, keep: impl Fn(usize, &Row) -> bool) {
         let kept: Vec<bool> = self.rows.iter().enumerate().map(|(at, row)| keep(at, row)).collect();
         if kept.contains(&false) {
-            self.lp.retain_rows(&[vec![true; self.vertices()], kept.clone()].concat());
+            self.lp.retain_rows(&[vec![true; self.first_cut()], kept.clone()].concat());
             let mut kept = kept.into_iter();
             self.rows.retain(|_| kept.next() == Some(true));
         }
     }
 
     pub fn retain_columns(&mut self, keep: impl Fn(&Column) -> bool) {
-        let kept: Vec<bool> = self.columns.iter().map(&keep).collect();
+        let kept: Vec<bool> = self
+            .columns
+            .iter()
+            .enumerate()
+            .map(|(at, column)| at < self.first_edge() || keep(column))
+            .collect();
         if kept.contains(&false) {
             self.lp.retain_columns(&kept);
-            self.columns.retain(keep);
+            let mut kept = kept.into_iter();
+            self.columns.retain(|_| kept.next() == Some(true));
             self.incident =
                 incidence(self.vertices(), self.columns.iter().map(|column| column.edge));
         }
@@ -286,8 +355,13 @@ impl<'a> Master<'a> {
         let is_fixed: FxHashMap<[u32; 2], bool> =
             kept.iter().map(|edge| (edge.ends, edge.is_fixed)).collect();
         self.retain_columns(|Column { edge, .. }| is_fixed.contains_key(&edge.ends));
-        for (column, Column { edge, .. }) in
-            self.columns.iter_mut().enumerate().filter(|(_, column)| is_fixed[&column.edge.ends])
+        let first_edge = self.first_edge();
+        for (column, Column { edge, .. }) in self
+            .columns
+            .iter_mut()
+            .enumerate()
+            .skip(first_edge)
+            .filter(|(_, column)| is_fixed[&column.edge.ends])
         {
             edge.is_fixed = true;
             self.lp.set_bounds(LpIndex::Column(column), 1.0, 1.0);
@@ -301,17 +375,23 @@ impl<'a> Master<'a> {
     }
 
     pub fn support(&self) -> Support {
-        let valued = |(column, Column { edge, .. }): (usize, &Column)| {
-            WeightedEdge::new(
-                edge.ends[0] as usize,
-                edge.ends[1] as usize,
-                self.lp.value(LpIndex::Column(column)),
-            )
-        };
-        Support::new(
-            self.vertices(),
-            self.columns.iter().enumerate().map(valued).filter(|edge| edge.value > 1e-8).collect(),
-        )
+        let graph = self.model.ordered.graph;
+        let has_loops = graph.is_doubled() && self.first_edge() > 0;
+        let mut edges = Vec::new();
+        for (column, Column { edge, .. }) in self.columns.iter().enumerate().skip(self.first_edge())
+        {
+            let [u, v] = edge.ends.map(|end| end as usize);
+            let mut value = self.lp.value(LpIndex::Column(column));
+            if has_loops && edge.is_fixed {
+                // There a loop is a second copy of the edge within its stop.
+                let [stop, other] = [u, v].map(|end| graph.stop(self.model.ordered.order[end]));
+                value += if stop == other { self.lp.value(LpIndex::Column(stop)) } else { 0.0 };
+            }
+            if value > 1e-8 {
+                edges.push(WeightedEdge::new(u, v, value));
+            }
+        }
+        Support::new(self.vertices(), edges)
     }
 
     /// The duals of the last solve, on a grid. `is_final` spends the bits that an exact tie needs.
@@ -323,7 +403,9 @@ impl<'a> Master<'a> {
             near if is_integral && (near - value).abs() < 1e-12 * potentials.magnitude => near,
             _ => value,
         };
-        let (degrees, cuts) = self.lp.duals().split_at(self.vertices());
+        let (degrees, cuts) = self.lp.duals().split_at(self.first_cut());
+        let rate =
+            |unit: &Exact| degrees[degrees.len() - 1].max(0.0) * potentials.scale / nearest(unit);
         let mut values: Vec<f64> = ordered
             .position
             .iter()
@@ -351,6 +433,7 @@ impl<'a> Master<'a> {
             cuts: Vec::new(),
             splits: Vec::new(),
             eliminate: false,
+            rate: self.model.loops.prize_unit.as_ref().map_or(0.0, rate),
         };
         for (row, multiplier) in self.rows.iter().zip(rounding.integers(&weights)) {
             match &row.reason {
@@ -366,7 +449,7 @@ impl<'a> Master<'a> {
     }
 
     /// Adds the cuts that are new and that the checker accepts.
-    pub fn add_cuts(&mut self, cuts: Vec<Arc<Cut>>) {
+    pub fn add_cuts(&mut self, cuts: Vec<Arc<Cut>>, most_forgone: Option<&Exact>) {
         let known: FxHashSet<&Cut> = self
             .rows
             .iter()
@@ -374,7 +457,7 @@ impl<'a> Master<'a> {
             .collect();
         let new: Vec<Arc<Cut>> = cuts.into_iter().filter(|cut| !known.contains(&**cut)).collect();
         for cut in new {
-            match accepted(self.model.ordered.check(&cut.map(|set| set))) {
+            match accepted(self.model.ordered.check(&cut.map(|set| set), most_forgone)) {
                 Some(()) => self.add_row(Reason::Cut(cut)),
                 None => self.model.log.count_refused(),
             }

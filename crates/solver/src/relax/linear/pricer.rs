@@ -6,7 +6,7 @@ use std::sync::Arc;
 use tourbound_check::proof::{Dual, Edge, Region};
 use tourbound_lp::{LpStatus, PERTURBATION};
 use tourbound_model::WeightedEdge;
-use tourbound_model::exact::Exact;
+use tourbound_model::exact::{Exact, exactly};
 
 use super::master::Master;
 use super::pricing::Cheapest;
@@ -26,6 +26,8 @@ pub(super) struct Judged {
     pub dual: Dual<Arc<Cut>>,
     pub units: i128,
     pub bound: Exact,
+    /// The same on the length that the LP minimises, which differs only within a budget.
+    pub length: Exact,
 }
 
 pub(super) struct Priced {
@@ -67,11 +69,15 @@ impl Pricer<'_> {
                 );
             }
         }))?;
-        let bound = prices.grid.value(units);
+        let bound = ordered.aim.bound(&prices, units);
+        let length = match &master.most_forgone {
+            Some(most) => prices.grid.value(units) - exactly(dual.rate) * most,
+            None => bound.clone(),
+        };
         let work = self.work(&dual, reported);
         let lacking = self.worth_adding(cheapest.edges(), status);
         timer.stop(work);
-        Some(Priced { judged: Judged { dual, units, bound }, lacking, work })
+        Some(Priced { judged: Judged { dual, units, bound, length }, lacking, work })
     }
 
     fn work(self, dual: &Dual<Arc<Cut>>, reported: usize) -> u64 {

@@ -112,14 +112,17 @@ impl RowBuilder {
             }
         }
         self.correct(&reason, incident);
+        self.add_witnesses(&reason);
         let mut at = 0;
         while let Some(&column) = self.coefficients.touched.get(at) {
             for vertex in ends(column) {
                 let values = &self.coefficients.values;
                 let amount = self.coefficients.values[column as usize];
-                let saved = |edge: &(u32, u32)| {
-                    i32::from(values[edge.1 as usize] == amount)
-                        - i32::from(values[edge.1 as usize] == 0)
+                let saved = |&(other, column): &(u32, u32)| {
+                    // A loop meets its vertex twice.
+                    let taken = if other == vertex { 2 * amount } else { amount };
+                    let value = values[column as usize];
+                    i32::from(value == taken) - i32::from(value == 0)
                 };
                 if amount != 0 && incident.of(vertex as usize).iter().map(saved).sum::<i32>() > 0 {
                     self.shift(vertex, amount, incident);
@@ -133,8 +136,23 @@ impl RowBuilder {
         (row, vector)
     }
 
-    /// A known row, on the edges of `incident`.
+    /// A known row, on all the columns.
     pub fn rebuilt(&mut self, row: &Row, incident: &Incidence) -> SparseVector {
+        self.add_witnesses(&row.reason);
+        self.on_edges(row, incident)
+    }
+
+    /// The loop of a stop has the column of that number.
+    fn add_witnesses(&mut self, reason: &Reason) {
+        if let Reason::Cut(cut) = reason {
+            for &stop in cut.witnesses().iter().flatten() {
+                self.coefficients.add(stop, 2);
+            }
+        }
+    }
+
+    /// A known row, on the edges of `incident`.
+    pub fn on_edges(&mut self, row: &Row, incident: &Incidence) -> SparseVector {
         for (factor, set) in row.reason.terms() {
             self.add_term(factor.into(), &smaller_side(set, incident.vertices()), incident);
         }

@@ -83,7 +83,7 @@ fn twins(graph: &Graph, places: &[[f64; 3]]) -> Vec<WeightedEdge> {
 }
 
 /// Up to `count` free edges from `u`, to the places that `within(low, high)` accepts.
-fn cheapest(
+pub(in crate::search) fn cheapest(
     graph: &Graph,
     boxes: &BoxTree,
     u: usize,
