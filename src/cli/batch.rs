@@ -202,7 +202,11 @@ pub(super) fn write_table(path: &Path, rows: &[Value]) -> Result<()> {
         }
         number => number.to_string(),
     };
-    let rows = rows.iter().map(|row| COLUMNS.map(|column| cell(&row[column])).to_vec());
-    let header = COLUMNS.map(str::to_owned).to_vec();
+    let mut columns = COLUMNS.to_vec();
+    if rows.iter().any(|row| row.get("skipped").is_some()) {
+        columns.extend(["objective", "value", "prize", "skipped"]);
+    }
+    let rows = rows.iter().map(|row| columns.iter().map(|&column| cell(&row[column])).collect());
+    let header = columns.iter().map(|&column| column.to_owned()).collect();
     tourbound_files::write(path, &text::csv([header].into_iter().chain(rows)))
 }

@@ -239,6 +239,8 @@ fn in_form(request: &Request, qap: Qap, heading: &Heading) -> Result<Qap> {
 
 fn asks_of_routes(Request { reading, route, .. }: &Request) -> bool {
     reading.adds_rules()
+        || !reading.selecting().is_empty()
+        || reading.budget.or(reading.quota).is_some()
         || reading.revisit
         || !reading.visit.is_empty()
         || reading.speed.is_some()

@@ -7,7 +7,7 @@ use tourbound_check::proof::{Bound, Separation, Verdict};
 use tourbound_check::wording::{decimals, verdict};
 use tourbound_formats::read::Given;
 use tourbound_formats::spelling::Interface;
-use tourbound_model::{Point, Qap, Result, bad_input, ensure};
+use tourbound_model::{Instance, Objective, Point, Qap, Result, bad_input, ensure};
 
 use super::check::{Judged, Routes, Subject};
 use super::solution::Solution;
@@ -153,8 +153,16 @@ fn check_routes(
         "reading": input.reading,
         "ignored": input.ignored,
     });
-    let figure = verdict::bound(&bound, instance.unit());
-    let mut sentence = format!("all {kind} of {name}{conditions} have length at least {figure}");
+    let objective = instance.objective();
+    object["objective"] = json!(objective);
+    let unit = verdict::unit(instance);
+    let figure = verdict::bound(&bound, unit);
+    let limit = match objective {
+        Objective::Prize => "collect at most",
+        Objective::Cost => "cost at least",
+        _ => "have length at least",
+    };
+    let mut sentence = format!("all {kind} of {name}{conditions} {limit} {figure}");
     if bound.proves_infeasible() {
         object["status"] = json!("infeasible");
         object["tour_length"] = Value::Null;
@@ -175,13 +183,31 @@ fn check_routes(
             None
         }
     };
-    let given = given.map(|given| bound.judge_tour(stated, &given.order)).transpose()?;
-    checked.judge(
-        &Measure { noun, name: "length", key: "tour_length", unit: instance.unit() },
-        own,
-        given,
-    );
+    let given_tour = given.as_ref().map(|given| &given.order[..]);
+    let given = given_tour.map(|tour| bound.judge_tour(stated, tour)).transpose()?;
+    let judged = [certificate.tour().zip(own.as_ref()), given_tour.zip(given.as_ref())];
+    if let Some((best, _)) =
+        judged.into_iter().flatten().min_by_key(|(_, verdict)| &verdict.exact_cost)
+    {
+        add_route(&mut checked.object, stated, best)?;
+    }
+    checked.judge(&Measure { noun, name: objective.name(), key: "value", unit }, own, given);
+    if let Some(tour) = given_tour {
+        checked.object["given_length"] = json!(Number(stated.tour_length(tour)?));
+    }
     Ok(checked)
+}
+
+fn add_route(object: &mut Value, instance: &Instance, tour: &[usize]) -> Result<()> {
+    object["tour_length"] = json!(Number(instance.tour_length(tour)?));
+    if let Some(prize) = instance.prize(tour) {
+        object["prize"] = json!(Number(prize));
+    }
+    if instance.selection().is_some() {
+        object["skipped"] =
+            instance.skipped(tour).into_iter().map(|city| instance.in_network(city) + 1).collect();
+    }
+    Ok(())
 }
 
 fn check_assignments(

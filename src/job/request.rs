@@ -217,7 +217,7 @@ impl Request {
         let mut flags = spelling::flags(&reading);
         if let Some(start) = &self.route.start
             && !self.route.path
-            && input.instance.has_rules()
+            && (input.instance.has_rules() || input.instance.selection().is_some())
         {
             flags.extend(["--start".to_owned(), start.clone()]);
         }

@@ -19,12 +19,14 @@ impl Solution {
             Self::File(path) => read::parse_tour(tourbound_files::read(path)?, instance)
                 .map_err(|error| error.at(path.display())),
             Self::List(list) => {
-                let cities = distinct_entries(
-                    list,
-                    instance.cities(),
-                    instance.network().cities(),
-                    "the tour",
-                )?;
+                // Where stops may be left out, the model says which may not.
+                let is_closed = list.len() > 1 && list.first() == list.last();
+                let wanted = match instance.selection() {
+                    Some(_) => list.len() - usize::from(is_closed),
+                    None => instance.cities(),
+                };
+                let cities =
+                    distinct_entries(list, wanted, instance.network().cities(), "the tour")?;
                 let order = cities.into_iter().map(|city| instance.among_visits(city));
                 Ok(Given::of(order.collect::<Result<_>>()?))
             }

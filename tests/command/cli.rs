@@ -164,6 +164,7 @@ fn the_certificates_of_every_version_verify() {
         "tests/fixtures/version-3",
         "tests/fixtures/version-4",
         "tests/fixtures/version-5",
+        "tests/fixtures/version-6",
     ]
     .map(own);
     for (folder, row) in folders

@@ -9,5 +9,6 @@ mod kinds;
 mod layouts;
 mod reading;
 mod rule_files;
+mod selection_files;
 mod side_files;
 mod wild;

@@ -7,6 +7,9 @@ use std::path::PathBuf;
 use serde::{Deserialize, Serialize};
 use tourbound_model::{Metric, Result, Watch, bad_input};
 
+#[cfg(feature = "flags")]
+const CHOOSING: &str = "Choosing stops";
+
 /// A kind of file, for when the content fits more than one.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize)]
 #[cfg_attr(feature = "flags", derive(clap::ValueEnum))]
@@ -142,9 +145,28 @@ pub struct ReadOptions {
     /// The speed, such as 30km/h or 20mph. A plain number is the weight for each unit of time
     #[cfg_attr(feature = "flags", arg(long = "speed", value_name = "V", help_heading = "Rules"))]
     pub speed_with_unit: Option<String>,
-    /// Solve a file without its precedences and windows, and say so
+    /// Solve a file without its precedences, windows, prizes and groups, and say so
     #[cfg_attr(feature = "flags", arg(long, help_heading = "Rules"))]
     pub ignore_rules: bool,
+    /// The column of what each stop is worth. A stop with a number may be left out, and one with a
+    /// blank may not
+    #[cfg_attr(feature = "flags", arg(long, value_name = "COLUMN", help_heading = CHOOSING))]
+    pub prizes: Option<String>,
+    /// Any stop may be left out, and each is worth 1
+    #[cfg_attr(feature = "flags", arg(long, help_heading = CHOOSING))]
+    pub optional: bool,
+    /// Collect the most prize on a route that is no longer than this
+    #[cfg_attr(feature = "flags", arg(long, value_name = "LENGTH", allow_negative_numbers = true, help_heading = CHOOSING))]
+    pub budget: Option<f64>,
+    /// Find the shortest route that collects at least this much
+    #[cfg_attr(feature = "flags", arg(long, value_name = "PRIZE", allow_negative_numbers = true, help_heading = CHOOSING))]
+    pub quota: Option<f64>,
+    /// The column of what it costs to leave each stop out, as a length. A blank may not be left out
+    #[cfg_attr(feature = "flags", arg(long, value_name = "COLUMN", help_heading = CHOOSING))]
+    pub penalties: Option<String>,
+    /// The column of each stop's group: just one of each is visited. A blank is a group of its own
+    #[cfg_attr(feature = "flags", arg(long, value_name = "COLUMN", help_heading = CHOOSING))]
+    pub groups: Option<String>,
     #[doc(hidden)]
     #[cfg_attr(feature = "flags", arg(skip))]
     pub listed: Listed,
@@ -165,6 +187,10 @@ pub struct Listed {
     pub windows: Option<Vec<[Option<f64>; 3]>>,
     /// What the rows of a table of points go by, unless it has names or ids.
     pub row_labels: Option<Vec<String>>,
+    /// These three have their entries as `windows` has.
+    pub prizes: Option<Vec<Option<f64>>>,
+    pub penalties: Option<Vec<Option<f64>>>,
+    pub groups: Option<Vec<Option<String>>>,
 }
 
 #[cfg(feature = "flags")]
@@ -183,11 +209,24 @@ impl ReadOptions {
             || self.listed.windows.is_some()
     }
 
+    /// Those of them that let a route leave stops out.
+    #[doc(hidden)]
+    pub fn selecting(&self) -> Vec<&'static str> {
+        let Listed { prizes, penalties, groups, .. } = &self.listed;
+        let all = [
+            ("prizes", self.prizes.is_some() || prizes.is_some()),
+            ("optional", self.optional),
+            ("penalties", self.penalties.is_some() || penalties.is_some()),
+            ("groups", self.groups.is_some() || groups.is_some()),
+        ];
+        all.into_iter().filter(|option| option.1).map(|option| option.0).collect()
+    }
+
     /// The same for a reading without any precedences or windows.
     #[doc(hidden)]
     #[must_use]
     pub fn without_rules(&self) -> Self {
-        let listed = Listed { row_labels: self.listed.row_labels.clone(), ..Listed::default() };
+        let listed = Listed { precedences: Vec::new(), windows: None, ..self.listed.clone() };
         Self {
             before: None,
             windows: Vec::new(),

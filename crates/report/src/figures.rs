@@ -1,6 +1,8 @@
 //! Numbers with few digits, for people. The exact figures always stand beside them.
 
-use tourbound_model::Instance;
+use tourbound_check::wording::decimals;
+use tourbound_model::exact::nearest;
+use tourbound_model::{Instance, Objective};
 
 /// A figure of up to this many digits is shown as it is.
 /// Longer ones keep `ROUNDED_DIGITS`, or their whole part.
@@ -10,6 +12,27 @@ const ROUNDED_DIGITS: i32 = 4;
 /// Cities by name, or else by id, or else by number from 1.
 pub(crate) fn captions(instance: &Instance, cities: &[usize]) -> Vec<String> {
     cities.iter().map(|&city| instance.labels().caption(city)).collect()
+}
+
+/// Where stops may be left out: what a route visits, and the figures besides its objective.
+pub(crate) fn choice_figures(instance: &Instance, tour: &[usize]) -> Vec<(&'static str, String)> {
+    let (Some(choices), Ok(length)) = (instance.problem().choices(), instance.tour_length(tour))
+    else {
+        return Vec::new();
+    };
+    let mut figures = vec![("stops", format!("{} of {}", tour.len(), instance.cities()))];
+    if let Some(prize) = instance.prize(tour) {
+        figures.push(("prize", format!("{prize} of {}", nearest(&choices.total))));
+    }
+    if instance.objective() != Objective::Length {
+        let unit = instance.unit().map_or(String::new(), |unit| format!(" {unit}"));
+        figures.push(("length", decimals::length(length) + &unit));
+    }
+    if instance.objective() == Objective::Cost {
+        figures
+            .push(("penalties", nearest(&(&choices.total - choices.collected(tour))).to_string()));
+    }
+    figures
 }
 
 pub(crate) fn brief_time(instance: &Instance, time: f64) -> String {

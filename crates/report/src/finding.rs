@@ -4,6 +4,8 @@ use tourbound_check::proof::{Bound, Verdict};
 use tourbound_check::wording::verdict;
 use tourbound_control::Status;
 
+use tourbound_model::Objective;
+
 use crate::answer::{Answer, Found};
 use crate::figures::{percent_up, readable, weight_in_words};
 
@@ -14,6 +16,7 @@ pub(crate) struct Finding<'a> {
     pub name: &'a str,
     /// "tour", "path" or "assignment".
     pub noun: &'a str,
+    pub objective: Objective,
     pub unit: Option<&'a str>,
     /// What the solutions have to respect, as a clause to follow them.
     pub conditions: String,
@@ -33,7 +36,8 @@ impl<'a> Finding<'a> {
             Found::Route { input, outcome } => Self {
                 name: &outcome.name,
                 noun: verdict::noun(&input.instance),
-                unit: input.instance.unit(),
+                objective: input.instance.objective(),
+                unit: verdict::unit(&input.instance),
                 conditions: verdict::conditions(&input.instance),
                 bound: &outcome.bound,
                 best: outcome.verdict.as_ref(),
@@ -45,6 +49,7 @@ impl<'a> Finding<'a> {
             Found::Assignment { qap, outcome } => Self {
                 name: &outcome.name,
                 noun: ASSIGNMENT,
+                objective: Objective::Cost,
                 unit: None,
                 conditions: verdict::pins(qap),
                 bound: &outcome.bound,
@@ -75,23 +80,23 @@ impl<'a> Finding<'a> {
         }
     }
 
-    fn is_assignment(&self) -> bool {
-        self.noun == ASSIGNMENT
-    }
-
     fn best_word(&self) -> &'static str {
-        if self.is_assignment() { "best" } else { "shortest" }
+        if self.objective == Objective::Length { "shortest" } else { "best" }
     }
 
     fn measures(&self, verdict: &Verdict) -> String {
         let figure = readable(&verdict::cost(verdict, None));
         match self.unit {
+            _ if self.objective == Objective::Prize => format!("collects {figure}"),
+            Some(unit) if self.objective == Objective::Cost => {
+                format!("costs {figure} {unit} with its penalties")
+            }
             Some(unit @ ("seconds" | "metres")) if verdict.cost >= 1000.0 => {
                 format!("is {figure} {unit}, or {}", weight_in_words(verdict.cost, Some(unit)))
             }
             Some(unit) => format!("is {figure} {unit}"),
             None if verdict.is_maximum => format!("scores {figure}"),
-            None if self.is_assignment() => format!("costs {figure}"),
+            None if self.objective == Objective::Cost => format!("costs {figure}"),
             None => format!("has length {figure}"),
         }
     }

@@ -3,7 +3,9 @@
 use serde_json::{Value, json};
 use tourbound_check::json::Number;
 use tourbound_check::wording::verdict;
+use tourbound_formats::read::Input;
 use tourbound_model::Instance;
+use tourbound_solver::Outcome;
 
 use crate::answer::{Answer, Found};
 use crate::figures::captions;
@@ -19,6 +21,7 @@ impl Answer<'_> {
                 object["ignored"] = json!(input.ignored);
                 object["routes"] = json!(verdict::routes(&input.instance));
                 add_labels(&mut object, &input.instance, &outcome.tour);
+                add_choice(&mut object, input, outcome);
                 add_times(&mut object, &input.instance, &outcome.tour);
                 add_lifted_route(&mut object, &input.instance, &outcome.tour);
                 object
@@ -43,6 +46,18 @@ fn add_labels(object: &mut Value, instance: &Instance, tour: &[usize]) {
         object["unit"] = json!(unit);
     }
     object["tour"] = tour.iter().map(|&city| instance.in_network(city) + 1).collect();
+}
+
+fn add_choice(object: &mut Value, Input { instance, .. }: &Input, outcome: &Outcome) {
+    let Some(selection) = instance.selection() else { return };
+    object["skipped"] = outcome.skipped.iter().map(|&city| instance.in_network(city) + 1).collect();
+    if instance.city_names().is_some() {
+        object["skipped_names"] = json!(captions(instance, &outcome.skipped));
+    }
+    if selection.prizes().is_some() {
+        object["prize"] = json!(outcome.prize.map(Number));
+    }
+    object["given_value"] = json!(outcome.given.as_ref().map(|given| Number(given.cost)));
 }
 
 fn add_times(object: &mut Value, instance: &Instance, tour: &[usize]) {

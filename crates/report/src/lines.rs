@@ -2,12 +2,13 @@
 
 use tourbound_check::wording::{decimals, verdict};
 use tourbound_control::Status;
+use tourbound_formats::write::routes::left_out;
 use tourbound_formats::write::text::tame;
 use tourbound_model::{Instance, Qap, Role, Stroke};
 use tourbound_solver::QapOutcome;
 
 use crate::answer::{Answer, Found};
-use crate::figures::{brief_time, captions};
+use crate::figures::{brief_time, captions, choice_figures};
 use crate::finding::Finding;
 
 /// A longer list is cut short.
@@ -72,6 +73,9 @@ impl Answer<'_> {
         match self.found {
             Found::Route { input, .. } => {
                 let omissions = &input.instance.labels().omissions;
+                if let Some(selection) = input.instance.selection() {
+                    words += &format!(", with {}", selection.name());
+                }
                 if !omissions.is_empty() {
                     words += &format!(", ignoring the file's {}", tame(&omissions.join(", ")));
                 }
@@ -129,6 +133,13 @@ fn route_lines(instance: &Instance, tour: &[usize]) -> Vec<String> {
         Some(strokes) => list("strokes", describe_strokes(instance, &strokes)),
         None => list("order", captions(instance, tour)),
     }];
+    for (label, text) in choice_figures(instance, tour) {
+        lines.push(field(label, text));
+    }
+    let left_out = left_out(instance, tour);
+    if !left_out.is_empty() {
+        lines.push(list("left out", captions(instance, &left_out)));
+    }
     if instance.windows().is_some() {
         // A round trip's last arrival is back at its start.
         let arrivals =

@@ -8,6 +8,7 @@ use tourbound_model::{Instance, Result, ensure};
 use super::decode::number;
 use super::decode::units::Unit;
 use super::inventory::Inventory;
+use super::table::choice_column::ChoiceColumn;
 use super::table::preview::Roles;
 use super::table::window_columns::WindowColumns;
 use crate::options::ReadOptions;
@@ -44,6 +45,8 @@ pub struct Input {
     pub(super) inventory: Inventory,
     /// Windows from a table, which wait for the unit of the weights.
     pub(super) windows: Option<WindowColumns>,
+    /// Prizes, penalties or groups from a table, which wait for the cities to visit.
+    pub(super) choices: Option<ChoiceColumn>,
     /// The cities of the network that are to be visited, as they were listed.
     pub(super) visit_order: Vec<usize>,
     /// Whether a metric gave its weights, although they are a matrix.
@@ -85,6 +88,7 @@ impl Input {
             is_by_road: false,
             inventory: Inventory::nothing_unused(),
             windows: None,
+            choices: None,
             visit_order: Vec::new(),
             is_measured: false,
             time_unit: None,
@@ -160,6 +164,19 @@ impl Input {
             self.instance = self.instance.with_labels(|labels| labels.omissions.extend(omissions));
         }
         self
+    }
+
+    /// The entry for each city in a program's list.
+    /// That is for all cities of the network, or for those to visit in the order of their list.
+    pub(super) fn rows_of_list(&self, count: usize) -> Vec<usize> {
+        let instance = &self.instance;
+        let mut rows = Vec::from_iter(0..count);
+        if count == instance.network().cities() {
+            rows = (0..instance.cities()).map(|city| instance.in_network(city)).collect();
+        } else if count == self.visit_order.len() {
+            rows.sort_by_key(|&row| self.visit_order[row]);
+        }
+        rows
     }
 
     /// Adds to the line on how it was read, unless that says so already.

@@ -29,7 +29,7 @@ use decode::{number, pasted};
 use geo::xml;
 pub use input::{Given, Input};
 use layouts::evidence::{column_of_places, from_table};
-use layouts::{networkx, pickup_benchmark, speed, window_benchmark, windows};
+use layouts::{networkx, pickup_benchmark, selection, speed, window_benchmark, windows};
 
 pub use side_files::SideFiles;
 
@@ -50,7 +50,7 @@ pub fn parse_file(
     options: &ReadOptions,
     files: &dyn SideFiles,
 ) -> Result<Vec<Result<Input>>> {
-    let options = &*speed::settled(options)?;
+    let options = &settled(options, files)?;
     let reader = Reader { options, files, folder: path.parent() };
     let in_file = |error: tourbound_model::Error| error.at(path.display());
     let members = reader.members(bytes, &stem(path)).map_err(in_file)?;
@@ -64,7 +64,7 @@ pub fn parse_bytes(
     options: &ReadOptions,
     files: &dyn SideFiles,
 ) -> Result<Vec<Result<Input>>> {
-    let options = &*speed::settled(options)?;
+    let options = &settled(options, files)?;
     Reader { options, files, folder: None }.members(bytes, name)
 }
 
@@ -99,7 +99,7 @@ pub fn parse_qap_tables(flows: NamedBytes, distances: NamedBytes) -> Result<Qap>
 /// Applies the options to an instance that has been read or built already.
 /// It may get another speed.
 pub fn ask_again(mut input: Input, options: &ReadOptions, files: &dyn SideFiles) -> Result<Input> {
-    let options = &*speed::settled(options)?;
+    let options = &settled(options, files)?;
     if let Some(speed) = options.speed {
         input.instance = input.instance.with_constraints(|constraints| {
             if let Some(timing) = constraints.timing.as_mut().map(Arc::make_mut)
@@ -112,6 +112,15 @@ pub fn ask_again(mut input: Input, options: &ReadOptions, files: &dyn SideFiles)
         })?;
     }
     ask(input, options, files).map_err(advice::withheld)
+}
+
+/// The options with what follows from them: the number of a speed, and the table of stops.
+fn settled(options: &ReadOptions, files: &dyn SideFiles) -> Result<ReadOptions> {
+    let mut settled = speed::settled(options)?.into_owned();
+    if settled.stops.is_none() {
+        settled.stops = stops::table_of_visits(options, files);
+    }
+    Ok(settled)
 }
 
 /// Applies the options that say what is asked of a route, whatever the instance came from.
@@ -141,6 +150,7 @@ fn ask(mut input: Input, options: &ReadOptions, files: &dyn SideFiles) -> Result
     input = roads::with_times(input, options)?;
     input = speed::attach(input, options)?;
     input = city_lists::with_precedences(input, options, files)?;
+    input = selection::attach(input, options)?;
     let pairs = input.instance.precedences().len();
     if pairs > 0 {
         input.note(&format!("precedences: {pairs}"));

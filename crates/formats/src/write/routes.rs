@@ -5,13 +5,17 @@ use std::path::Path;
 
 use serde_json::json;
 
-use tourbound_model::{Call, Instance, NoteColumn, Result, bad_input};
+use tourbound_model::{Call, Instance, NoteColumn, Result, Selection, bad_input};
 
 use super::text::{csv, escape, inert, tame};
 use crate::osrm::Place;
 
 /// The headings of the leg that leaves a row's city, and of the total at its end.
 const ONWARD: [&str; 2] = ["next_leg", "total_after"];
+
+/// Where stops may be left out: the heading that says which are, and what a stop of the route has there.
+pub(crate) const STATUS: &str = "status";
+pub(crate) const VISITED: &str = "visited";
 
 /// The same meridian from -180 up to 180, which GPX excludes.
 fn wrapped(longitude: f64) -> f64 {
@@ -62,7 +66,7 @@ fn onward(calls: &[Call], at: usize) -> [String; 2] {
 
 /// A row for each of the first `count` calls,
 /// with the id and the place of its city if the file had them, and the user's other columns.
-fn table(instance: &Instance, calls: &[Call], count: usize) -> Vec<Vec<String>> {
+fn table(instance: &Instance, tour: &[usize], calls: &[Call], count: usize) -> Vec<Vec<String>> {
     let network = instance.network();
     let has_times = instance.windows().is_some();
     let (axes, places) = coordinates(network).unzip();
@@ -72,6 +76,7 @@ fn table(instance: &Instance, calls: &[Call], count: usize) -> Vec<Vec<String>> 
     if has_times {
         header.extend(["arrival", "wait"]);
     }
+    header.extend(instance.selection().map(|_| STATUS));
     let notes = &network.labels().notes;
     let own_heading = |note: &NoteColumn| {
         let is_taken = header.iter().any(|ours| ours.eq_ignore_ascii_case(&note.heading));
@@ -79,21 +84,56 @@ fn table(instance: &Instance, calls: &[Call], count: usize) -> Vec<Vec<String>> 
     };
     let ours = header.iter().map(|&heading| heading.to_owned());
     let mut rows = vec![ours.chain(notes.iter().map(own_heading)).collect()];
-    for (at, &Call { city, arrival, wait, .. }) in calls[..count].iter().enumerate() {
+    let begun = |city: usize| {
         let mut row = vec![(city + 1).to_string(), inert(&network.labels().caption(city))];
         row.extend(network.city_ids().map(|ids| inert(&ids[city])));
         row.extend(
             places.iter().flat_map(|places| places[city]).map(|coordinate| coordinate.to_string()),
         );
+        row
+    };
+    let mut stops = tour.iter().map(|&city| instance.in_network(city)).peekable();
+    for (at, &Call { city, arrival, wait, .. }) in calls[..count].iter().enumerate() {
+        let mut row = begun(city);
         row.extend(onward(calls, at));
         if has_times {
             let show = |time: f64| instance.labels().show_time(time);
             row.extend([arrival, wait].map(|time| time.map(show).unwrap_or_default()));
         }
+        if instance.selection().is_some() {
+            row.push(stops.next_if_eq(&city).map_or("passed", |_| VISITED).to_owned());
+        }
+        row.extend(notes.iter().map(|note| harmless(&note.cells[city])));
+        rows.push(row);
+    }
+    for city in left_out(instance, tour).into_iter().map(|city| instance.in_network(city)) {
+        let mut row = begun(city);
+        row.resize(header.len() - 1, String::new());
+        row.push("left out".to_owned());
         row.extend(notes.iter().map(|note| harmless(&note.cells[city])));
         rows.push(row);
     }
     rows
+}
+
+/// The stops that are worth a mention for being left out. The others of a group are not.
+pub fn left_out(instance: &Instance, tour: &[usize]) -> Vec<usize> {
+    if instance.selection().and_then(Selection::stakes).is_some() {
+        instance.skipped(tour)
+    } else {
+        Vec::new()
+    }
+}
+
+/// What a route collects and leaves out, if there is such a thing.
+fn choice_remarks(instance: &Instance, tour: &[usize]) -> Vec<String> {
+    let mut remarks = Vec::from_iter(instance.prize(tour).map(|prize| format!("Prize = {prize}")));
+    let captions = left_out(instance, tour).into_iter().map(|city| instance.labels().caption(city));
+    let captions = Vec::from_iter(captions);
+    if !captions.is_empty() {
+        remarks.push(format!("Left out: {}", captions.join(", ")));
+    }
+    remarks
 }
 
 /// A negative number is no formula.
@@ -172,9 +212,11 @@ pub fn contents(
         ("csv", _) => {
             let calls = itinerary(instance, tour)?;
             let rows = if instance.has_network() { calls.len() } else { tour.len() };
-            csv(table(instance, &calls, rows))
+            csv(table(instance, tour, &calls, rows))
         }
-        ("gpx", Some(places)) => gpx(&Mapped::new(instance, tour, places)?, streets).into_bytes(),
+        ("gpx", Some(places)) => {
+            gpx(tour, &Mapped::new(instance, tour, places)?, streets).into_bytes()
+        }
         (_, Some(places)) => {
             geojson(tour, &places, &Mapped::new(instance, tour, places.clone())?, streets)?
                 .into_bytes()
@@ -206,7 +248,11 @@ impl<'a> Mapped<'a> {
     }
 }
 
-fn gpx(Mapped { instance, cities, places, calls }: &Mapped, streets: &[Place]) -> String {
+fn gpx(
+    tour: &[usize],
+    Mapped { instance, cities, places, calls }: &Mapped,
+    streets: &[Place],
+) -> String {
     let point = |&Call { city, leg, total, arrival, wait, .. }: &Call| {
         let [latitude, longitude] = places[city];
         let name = escape(&cities.labels().caption(city));
@@ -226,6 +272,10 @@ fn gpx(Mapped { instance, cities, places, calls }: &Mapped, streets: &[Place]) -
     };
     let name = escape(instance.name());
     let points = calls.iter().map(point).collect::<String>();
+    let remarks = match escape(&choice_remarks(instance, tour).join(". ")) {
+        remarks if remarks.is_empty() => remarks,
+        remarks => format!("    <desc>{remarks}</desc>\n"),
+    };
     let mut track = String::new();
     for &[latitude, longitude] in streets {
         let _ = writeln!(track, r#"    <trkpt lat="{latitude}" lon="{}"/>"#, wrapped(longitude));
@@ -237,7 +287,7 @@ fn gpx(Mapped { instance, cities, places, calls }: &Mapped, streets: &[Place]) -
         r#"<gpx version="1.1" creator="tourbound" xmlns="http://www.topografix.com/GPX/1/1">"#;
     format!(
         "<?xml version=\"1.0\" encoding=\"UTF-8\"?>\n{heading}\n  <rte>\n    \
-         <name>{name}</name>\n{points}  </rte>\n{track}</gpx>\n"
+         <name>{name}</name>\n{remarks}{points}  </rte>\n{track}</gpx>\n"
     )
 }
 
@@ -287,7 +337,7 @@ fn geojson(
         [whole] => ("LineString", json!(whole)),
         _ => ("MultiLineString", json!(parts)),
     };
-    let route = feature(
+    let mut route = feature(
         kind,
         coordinates,
         json!({
@@ -296,6 +346,12 @@ fn geojson(
             "unit": instance.unit(),
         }),
     );
+    if instance.selection().is_some() {
+        let skipped = instance.skipped(tour).into_iter();
+        route["properties"]["skipped"] =
+            skipped.map(|city| instance.labels().caption(city)).collect();
+        route["properties"]["prize"] = json!(instance.prize(tour));
+    }
     if line.calls.len() > 1 {
         features.push(route);
     }
@@ -340,6 +396,9 @@ fn tour_section(tour: &[usize]) -> String {
 fn tsplib(instance: &Instance, tour: &[usize]) -> Result<String> {
     let length = instance.tour_length(tour)?;
     let mut text = format!("NAME : {}.tour\nCOMMENT : Length = {length}\n", tame(instance.name()));
+    for remark in choice_remarks(instance, tour) {
+        let _ = writeln!(text, "COMMENT : {}", tame(&remark));
+    }
     if instance.city_names().is_some() || instance.city_ids().is_some() {
         for &city in tour {
             let _ = writeln!(

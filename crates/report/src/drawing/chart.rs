@@ -13,11 +13,11 @@ const LEAST_SECONDS: f64 = 1.0;
 
 /// An SVG element, or nothing if there is no tour or the run was brief.
 pub fn chart_svg(outcome: &Outcome) -> String {
-    if outcome.verdict.is_none() || outcome.seconds < LEAST_SECONDS {
+    let Some(tour) = outcome.value else { return String::new() };
+    if outcome.seconds < LEAST_SECONDS || outcome.bound.is_upper() {
         return String::new();
     }
     let bound = outcome.bound.value;
-    let tour = outcome.tour_length;
     let end = outcome.seconds;
     let mut points = Vec::new();
     let mut best = f64::NEG_INFINITY;

@@ -1,10 +1,11 @@
 //! The route as a table for a driver: each stop with its notes, a link to drive there, and the times.
 
+use tourbound_formats::write::routes::left_out;
 use tourbound_formats::write::text::escape;
 use tourbound_model::{Call, Instance, NoteColumn};
 use tourbound_solver::Outcome;
 
-use crate::figures::{clock_to_minute, span, weight_in_words};
+use crate::figures::{choice_figures, clock_to_minute, span, weight_in_words};
 
 const MAX_ROWS: usize = 2000;
 /// Opens the phone's map application, or else the page of the same maker.
@@ -20,7 +21,8 @@ pub(super) fn itinerary(instance: &Instance, tour: &[usize]) -> String {
     let stops = Stops::of(instance);
     let mut rows = String::new();
     for (at, call) in calls.iter().take(MAX_ROWS).enumerate() {
-        rows += &row("td", stops.cells(at, call));
+        let number = if at == tour.len() { "Back".to_owned() } else { (at + 1).to_string() };
+        rows += &row("td", stops.cells(at, &number, call));
     }
     let rest = if calls.len() > MAX_ROWS {
         "<p>For the rest, use <code>--write-tour</code>.</p>"
@@ -28,6 +30,23 @@ pub(super) fn itinerary(instance: &Instance, tour: &[usize]) -> String {
         ""
     };
     format!("<h2>The stops in order</h2>\n{}{rest}", table(headings, &rows))
+}
+
+/// Where stops may be left out: what the route collects, and the stops that it does without.
+pub(super) fn choice(instance: &Instance, tour: &[usize]) -> String {
+    let figures = choice_figures(instance, tour).into_iter();
+    let figures =
+        Vec::from_iter(figures.map(|(label, text)| format!("{label}: {}", escape(&text))));
+    if figures.is_empty() {
+        return String::new();
+    }
+    let stops = Stops::of(instance);
+    let mut rows = String::new();
+    for city in left_out(instance, tour).into_iter().take(MAX_ROWS) {
+        rows += &row("td", [stops.description("–", city)]);
+    }
+    let list = if rows.is_empty() { rows } else { table(vec!["Left out"], &rows) };
+    format!("<h2>What was chosen</h2>\n<p>{}</p>{list}", figures.join(" · "))
 }
 
 /// Where there is no route: the stops that are the cause.
@@ -73,15 +92,16 @@ impl<'a> Stops<'a> {
     fn cells(
         &self,
         at: usize,
+        number: &str,
         &Call { city, leg, total, arrival, wait, .. }: &Call,
     ) -> Vec<String> {
         let instance = self.instance;
-        let number = if at == instance.cities() { "Back".to_owned() } else { (at + 1).to_string() };
+
         let weight = |weight: f64| match at {
             0 => String::new(),
             _ => escape(&weight_in_words(weight, instance.unit())),
         };
-        let mut cells = vec![self.description(&number, city), weight(leg), weight(total)];
+        let mut cells = vec![self.description(number, city), weight(leg), weight(total)];
         if let Some((arrival, wait)) = arrival.zip(wait) {
             let mut times = format!("<b>{}</b>", clock_to_minute(instance, arrival));
             if let Some(wait) = span(instance, wait) {

@@ -10,7 +10,7 @@ use tourbound_model::Method;
 use tourbound_solver::{Options, Outcome, compare};
 
 use super::frame::{Body, Recipe, gap};
-use super::itinerary::{clash, itinerary};
+use super::itinerary::{choice, clash, itinerary};
 use crate::drawing::{Overlay, chart_svg, map_svg, open_edges, other_legs};
 
 /// The methods that the run did not use get this long each, to have something to compare with.
@@ -22,6 +22,7 @@ pub(super) fn body(input: &Input, outcome: &Outcome, recipe: &Recipe) -> Body {
         map(input, outcome),
         clash(&input.instance, outcome),
         itinerary(&input.instance, &outcome.tour),
+        choice(&input.instance, &outcome.tour),
     ];
     let parts =
         [relaxation(input, outcome), progress(outcome), methods(input, outcome, recipe.options)];
@@ -91,8 +92,10 @@ fn has_gap(outcome: &Outcome) -> bool {
 
 fn progress(outcome: &Outcome) -> String {
     let chart = chart_svg(outcome);
-    let legend = "Blue is the best length so far. Orange is the solver's estimate of the bound, \
-        and its dot is proved.";
+    let legend = format!(
+        "Blue is the best {} so far. Orange is the solver's estimate of the bound, and its dot is proved.",
+        outcome.objective.name()
+    );
     if chart.is_empty() {
         chart
     } else {
@@ -107,7 +110,11 @@ fn methods(input: &Input, outcome: &Outcome, options: &Options) -> String {
     let has_time = input.instance.cities() <= MAX_COMPARED_CITIES
         && seconds > 0.1
         && !options.interrupt.load(Relaxed);
-    if !has_gap(outcome) || outcome.verdict.is_none() || !has_time {
+    if !has_gap(outcome)
+        || outcome.verdict.is_none()
+        || !has_time
+        || input.instance.selection().is_some()
+    {
         return String::new();
     }
     let quick = options

@@ -8,6 +8,7 @@ use crate::osrm::BY_ROAD;
 use crate::read::decode::angles::pair;
 use crate::read::input::Input;
 use crate::read::table::Table;
+use crate::read::table::choice_column::choice_name;
 use crate::read::table::headings::headed_ends;
 use crate::read::table::labels::Labelled;
 use crate::read::table::layout::Body;
@@ -24,6 +25,7 @@ pub(crate) fn from_table(mut table: Table, options: &ReadOptions) -> Result<Inpu
     }
     // Beside coordinates, times are no weights.
     let has_windows = !options.windows.is_empty() && options.stops.is_none();
+    let names_column = has_windows || (choice_name(options).is_some() && options.stops.is_none());
     let has_places =
         |table: &Table| Body::find(table).is_ok_and(|body| columns::has_coordinate_headings(&body));
     if table.has_colon() && !has_windows && !has_places(&table) {
@@ -31,6 +33,7 @@ pub(crate) fn from_table(mut table: Table, options: &ReadOptions) -> Result<Inpu
     }
     let body = Body::find(&table)?;
     let names_points = options.metric.is_some() || columns::has_coordinate_headings(&body);
+    let has_ends = !names_points && headed_ends(&body.header).is_some();
     let as_matrix = |format| matrix::parse(&body, format)?.ok_or_else(|| matrix::misfit(&body));
     let mut input = match options.format {
         Some(Format::Points) => points::parse(&body, options)?,
@@ -41,7 +44,9 @@ pub(crate) fn from_table(mut table: Table, options: &ReadOptions) -> Result<Inpu
             return Err(bad_input!("a table cannot be read with this `format`"));
         }
         None if body.spread.is_some() => points::parse(&body, options)?,
-        None if has_windows && !Labelled::strip(&body).is_crossed => points::parse(&body, options)?,
+        None if names_column && !Labelled::strip(&body).is_crossed && !has_ends => {
+            points::parse(&body, options)?
+        }
         None if start_to_finish::fits(&body) => start_to_finish::parse(&body)?,
         None if Labelled::strip(&body).is_crossed => as_matrix(None)?,
         None if edges::is_edge_list(&body, names_points, options)? => edges::parse(&body, options)?,

@@ -6,11 +6,12 @@ use super::columns::{
     Labels, chosen_labels, coordinate_columns, has_coordinate_headings, is_id, names_coordinate,
     numeric_columns, roles, sky_columns, usual_width,
 };
-use super::{edges, sky, windows};
+use super::{edges, selection, sky, windows};
 use crate::options::ReadOptions;
 use crate::read::geo::plane_or_globe::{self, Decision, Evidence};
 use crate::read::input::{Input, listed};
 use crate::read::inventory::short;
+use crate::read::table::choice_column::{ChoiceColumn, choice_column};
 use crate::read::table::frame::is_placeholder;
 use crate::read::table::layout::Body;
 use crate::read::table::window_columns::WindowColumns;
@@ -33,9 +34,11 @@ pub(crate) fn parse(body: &Body, options: &ReadOptions) -> Result<Input> {
 
     let timed =
         if options.stops.is_some() { Vec::new() } else { windows::columns(&body, options)? };
-    let (mut columns, headed) = coordinate_columns(&body, &timed, options)?;
-    let Complete { body, labels, skipped } = complete_rows(&body, &columns, &timed, options)?;
-    let used = [&columns[..], &labels.used, &timed].concat();
+    let chosen = if options.stops.is_some() { None } else { choice_column(&body, options)? };
+    let reserved = Vec::from_iter(timed.iter().copied().chain(chosen));
+    let (mut columns, headed) = coordinate_columns(&body, &reserved, options)?;
+    let Complete { body, labels, skipped } = complete_rows(&body, &columns, &reserved, options)?;
+    let used = [&columns[..], &labels.used, &reserved].concat();
     let mut unused = body.columns_besides(&used);
     for label in &skipped {
         unused.add(label.clone(), false);
@@ -93,9 +96,12 @@ pub(crate) fn parse(body: &Body, options: &ReadOptions) -> Result<Input> {
         warnings.push(format!("left out for want of coordinates: {}", listed(&skipped)));
     }
     warnings.extend(windows::advice(&body, &used, options));
+    warnings.extend(selection::advice(&body, &used, options));
     let windows = WindowColumns::read(&body, &timed)?;
+    let choices = chosen.map(|column| ChoiceColumn::read(&body, column, options)).transpose()?;
     Ok(Input {
         windows,
+        choices,
         roles: Some(roles),
         is_measured: true,
         ..Input::new(instance, how, unused)
@@ -219,10 +225,10 @@ struct Complete<'a> {
 fn complete_rows<'a>(
     body: &Body<'a>,
     columns: &[usize],
-    timed: &[usize],
+    reserved: &[usize],
     options: &ReadOptions,
 ) -> Result<Complete<'a>> {
-    let Labels { names, ids, used } = chosen_labels(body, &[columns, timed].concat(), options)?;
+    let Labels { names, ids, used } = chosen_labels(body, &[columns, reserved].concat(), options)?;
     let mut kept = Vec::new();
     let mut skipped = Vec::new();
     for (at, &row) in body.rows.iter().enumerate() {

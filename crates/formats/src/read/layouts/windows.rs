@@ -57,13 +57,7 @@ pub(crate) fn advice(body: &Body, used: &[usize], options: &ReadOptions) -> Opti
     let [open, close, service] = HEADINGS.map(spare);
     (open != close && options.windows.is_empty() && !options.ignore_rules).then_some(())?;
     let columns: Vec<usize> = [open?, close?].into_iter().chain(service).collect();
-    let word = |&column: &usize| match &body.header[column] {
-        heading if heading.chars().all(|letter| letter.is_alphanumeric() || letter == '_') => {
-            heading.clone()
-        }
-        _ => body.number_of(column).to_string(),
-    };
-    let flag = columns.iter().map(word).collect::<Vec<_>>().join(",");
+    let flag = columns.iter().map(|&column| body.word_for(column)).collect::<Vec<_>>().join(",");
     Some(format!(
         "the columns {} look like time windows; `windows = {flag}` makes the route keep them",
         body.describe(columns)
@@ -91,20 +85,12 @@ pub(crate) fn attach(mut input: Input, options: &ReadOptions) -> Result<Input> {
     Ok(input)
 }
 
-/// The rows are for all cities of the network, or for those to visit in the order of their list.
 fn of_rows(rows: &[[Option<f64>; 3]], input: &Input) -> Vec<Window> {
     let window = |[open, close, service]: [Option<f64>; 3]| {
         Window::new(open.unwrap_or(0.0), close.unwrap_or(f64::INFINITY))
             .with_service(service.unwrap_or(0.0))
     };
-    let instance = &input.instance;
-    let mut order: Vec<usize> = (0..rows.len()).collect();
-    if rows.len() == instance.network().cities() {
-        order = (0..instance.cities()).map(|city| instance.in_network(city)).collect();
-    } else if rows.len() == input.visit_order.len() {
-        order.sort_by_key(|&row| input.visit_order[row]);
-    }
-    order.into_iter().map(|row| window(rows[row])).collect()
+    input.rows_of_list(rows.len()).into_iter().map(|row| window(rows[row])).collect()
 }
 
 fn with_columns(mut input: Input, columns: &WindowColumns, options: &ReadOptions) -> Result<Input> {

@@ -10,6 +10,7 @@ use super::list_table::{Entries, Listing};
 use crate::options::ReadOptions;
 
 use crate::read::input::Input;
+use crate::read::inventory::Inventory;
 
 /// A longer run of doubts about rows and ids says no more.
 const MAX_DOUBTS: usize = 3;
@@ -68,6 +69,10 @@ pub(crate) fn with_visits(
             let bytes = files.read(Path::new(file))?;
             let mut listing = Listing::read(bytes, &finder, Entries::Cities).map_err(in_file)?;
             let rows = cities(&mut listing, &finder).map_err(in_file)?;
+            // A table of stops accounts for its own columns.
+            if options.stops.as_deref() == Some(Path::new(file)) {
+                listing.unused = Inventory::nothing_unused();
+            }
             input = accounting_for(input, listing, Path::new(file));
             rows
         }
@@ -85,6 +90,7 @@ pub(crate) fn with_visits(
     let kept: Vec<usize> =
         (0..input.instance.cities()).map(|city| input.instance.in_network(city)).collect();
     input.windows = input.windows.map(|columns| columns.picked(&kept));
+    input.choices = input.choices.map(|column| column.picked(&kept));
     input.tour = None;
     if let Some(reduction) = input.instance.reduction() {
         input.reading += &format!(", {}", reduction.describe());

@@ -2,7 +2,7 @@
 //! the name, the id, the place and the window of each of its cities.
 
 use std::collections::HashMap;
-use std::path::Path;
+use std::path::{Path, PathBuf};
 
 use tourbound_model::{Instance, NoteColumn, Result, bad_input, ensure};
 
@@ -16,8 +16,9 @@ use crate::read::input::Input;
 use crate::read::inventory::Inventory;
 use crate::read::json;
 use crate::read::layouts::evidence::{column_of_places, from_table};
-use crate::read::layouts::{columns, windows};
+use crate::read::layouts::{columns, selection, windows};
 use crate::read::table::Table;
+use crate::read::table::choice_column::{ChoiceColumn, choice_column, choice_name};
 use crate::read::table::layout::Body;
 use crate::read::table::preview::Roles;
 use crate::read::table::window_columns::WindowColumns;
@@ -29,6 +30,7 @@ struct Stops {
     degrees: Option<Vec<[f64; 2]>>,
     drawing: Option<Vec<[f64; 2]>>,
     windows: Option<WindowColumns>,
+    choices: Option<ChoiceColumn>,
     notes: Vec<NoteColumn>,
     roles: Option<Roles>,
     unused: Inventory,
@@ -39,6 +41,21 @@ impl Stops {
     fn has_words(&self) -> bool {
         self.names.iter().flatten().any(|name| name.parse::<f64>().is_err())
     }
+}
+
+/// The file that lists the cities to visit, if it has the heading of their prizes or groups.
+pub(crate) fn table_of_visits(options: &ReadOptions, files: &dyn SideFiles) -> Option<PathBuf> {
+    let (_, heading) = choice_name(options)?;
+    let [file] = &options.visit[..] else { return None };
+    let file = PathBuf::from(file);
+    let table = match open(files.read(&file).ok()?, None).ok()? {
+        Content::Text(text) => Table::parse_labels(&text, options.decimal_comma).ok()?,
+        Content::Sheet(table) => table,
+        Content::Array(_) | Content::Arrays(_) => return None,
+    };
+    let is_it = |cell: &str| cell.to_lowercase() == heading.trim().to_lowercase();
+    let is_headed = heading.parse::<usize>().is_err() && table.rows().next()?.cells().any(is_it);
+    is_headed.then_some(file)
 }
 
 /// The table has a row for each city, or for each that is to be visited.
@@ -93,6 +110,7 @@ fn with_stops(mut input: Input, stops: Stops, file: &Path) -> Result<Input> {
     input.instance = input.instance.with_labels(|labels| labels.notes = notes.collect());
     input.roles = stops.roles;
     input.windows = stops.windows.map(|columns| columns.picked(&rows));
+    input.choices = stops.choices.map(|column| column.picked(&rows));
     let name = file.file_name().unwrap_or_default().to_string_lossy();
     input.reading += &format!(", stops from {name}");
     input.other_files.push(file.to_owned());
@@ -143,6 +161,10 @@ fn read(bytes: Vec<u8>, cities: usize, options: &ReadOptions) -> Result<Stops> {
         format: Some(Format::Points),
         windows,
         names: options.names.clone(),
+        prizes: options.prizes.clone(),
+        optional: options.optional,
+        penalties: options.penalties.clone(),
+        groups: options.groups.clone(),
         ignore_rules,
         ..ReadOptions::default()
     };
@@ -163,7 +185,8 @@ fn read(bytes: Vec<u8>, cities: usize, options: &ReadOptions) -> Result<Stops> {
     let has_places = has_pairs
         || Body::find(&table).is_ok_and(|body| {
             let is_bare = body.header.is_empty()
-                && body.rows[0].numeric().count() >= 2 + options.windows.len();
+                && body.rows[0].numeric().count()
+                    >= 2 + options.windows.len() + usize::from(choice_name(options).is_some());
             is_bare || columns::has_coordinate_headings(&body)
         });
     if has_places {
@@ -171,13 +194,16 @@ fn read(bytes: Vec<u8>, cities: usize, options: &ReadOptions) -> Result<Stops> {
     }
     let body = Body::of_labels(&table, cities);
     let timed = windows::columns(&body, options)?;
-    let labels = columns::chosen_labels(&body, &timed, options)?;
+    let chosen = choice_column(&body, options)?;
+    let reserved = Vec::from_iter(timed.iter().copied().chain(chosen));
+    let labels = columns::chosen_labels(&body, &reserved, options)?;
     let roles = Some(columns::roles(&body, &labels, &[], &timed));
     let columns::Labels { names, ids, mut used } = labels;
     let notes = body.notes(&used, &timed);
-    used.extend(&timed);
+    used.extend(&reserved);
     let unused = body.columns_besides(&used);
-    let warnings = Vec::from_iter(windows::advice(&body, &used, options));
+    let mut warnings = Vec::from_iter(windows::advice(&body, &used, options));
+    warnings.extend(selection::advice(&body, &used, options));
     ensure!(
         !used.is_empty() || !warnings.is_empty(),
         Input,
@@ -191,6 +217,7 @@ fn read(bytes: Vec<u8>, cities: usize, options: &ReadOptions) -> Result<Stops> {
         degrees: None,
         drawing: None,
         windows,
+        choices: chosen.map(|column| ChoiceColumn::read(&body, column, options)).transpose()?,
         notes,
         roles,
         unused,
@@ -198,7 +225,9 @@ fn read(bytes: Vec<u8>, cities: usize, options: &ReadOptions) -> Result<Stops> {
     })
 }
 
-fn with_places(Input { instance, warnings, inventory, windows, roles, .. }: Input) -> Stops {
+fn with_places(
+    Input { instance, warnings, inventory, windows, choices, roles, .. }: Input,
+) -> Stops {
     Stops {
         count: instance.cities(),
         names: instance.city_names().map(<[String]>::to_vec),
@@ -208,6 +237,7 @@ fn with_places(Input { instance, warnings, inventory, windows, roles, .. }: Inpu
             .points()
             .map(|(_, points)| points.iter().map(|point| [point[0], point[1]]).collect()),
         windows,
+        choices,
         notes: instance.labels().notes.to_vec(),
         roles,
         unused: inventory,

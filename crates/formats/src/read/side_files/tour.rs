@@ -14,6 +14,7 @@ use crate::read::json;
 use crate::read::table::layout::counts_from;
 use crate::read::table::{Row, Table};
 use crate::read::tsplib::document as tsplib_document;
+use crate::write::routes::{STATUS, VISITED};
 
 const ARROWS: [&str; 7] = ["--->", "-->", "->", "=>", "→", "⇒", " - "];
 
@@ -33,6 +34,10 @@ pub fn parse(bytes: Vec<u8>, instance: &Instance) -> Result<Given> {
         }
     };
     let rows: Vec<Row> = table.rows().collect();
+    if let Some(order) = from_own_table(&rows, instance)? {
+        instance.tour_length(&order)?;
+        return Ok(Given { order, warnings });
+    }
     let (order, stated) = match by_name(&text, &rows, instance, instance.city_names())? {
         Some(order) => (order, None),
         None => match by_coordinates(&rows, instance)? {
@@ -58,6 +63,25 @@ pub fn parse(bytes: Vec<u8>, instance: &Instance) -> Result<Given> {
         format!("the tour's file starts with {stated}, but the tour costs {length}")
     }));
     Ok(Given { order, warnings })
+}
+
+/// `None` unless stops may be left out, and the rows are a route as we write it.
+fn from_own_table(rows: &[Row], instance: &Instance) -> Result<Option<Vec<usize>>> {
+    let Some((header, rows)) = rows.split_first() else { return Ok(None) };
+    let column = header.cells().position(|heading| heading == STATUS);
+    let Some(status) =
+        column.filter(|_| header.cell(0) == "city" && instance.selection().is_some())
+    else {
+        return Ok(None);
+    };
+    let mut order = Vec::new();
+    for &row in rows.iter().filter(|row| row.cell(status) == VISITED) {
+        let city = row.value(0).and_then(whole).and_then(|number| number.checked_sub(1));
+        order.push(
+            instance.among_visits(city.ok_or_else(|| row.fault("there is no city's number"))?)?,
+        );
+    }
+    Ok(Some(order))
 }
 
 /// The part of the text that lists the cities, and its first line.
@@ -108,7 +132,8 @@ fn listing(text: &str, warnings: &mut Vec<String>) -> Result<(String, usize)> {
         ));
     }
     let start = text.lines().position(|line| {
-        tsplib_document::keyword(line).is_some_and(|(word, _)| word == "TOUR_SECTION")
+        tsplib_document::keyword(line)
+            .is_some_and(|(word, _)| word == "TOUR_SECTION" || word == "NODE_SEQUENCE_SECTION")
     });
     let Some(start) = start else { return Ok((text.to_owned(), 1)) };
     let lines = text
@@ -132,8 +157,15 @@ fn closed(
     instance: &Instance,
     label: impl Fn(usize) -> String,
 ) -> Result<Vec<usize>> {
-    if order.len() > 1 && order.first() == order.last() && order.len() != instance.cities() {
+    let has_all = instance.selection().is_none();
+    if order.len() > 1
+        && order.first() == order.last()
+        && !(has_all && order.len() == instance.cities())
+    {
         order.pop();
+    }
+    if !has_all {
+        return instance.problem().checked_way(&order).map(|_| order);
     }
     check_permutation(&order, instance.cities(), label).map(|()| order)
 }
@@ -170,7 +202,9 @@ fn by_name(
         .map(|list| list.into_iter().filter(|name| !name.trim().is_empty()).collect::<Vec<&str>>());
     let best =
         candidates.max_by_key(|list| (known(list).min(names.len()), std::cmp::Reverse(list.len())));
-    let Some(list) = best.filter(|list| 2 * known(list) > names.len()) else { return Ok(None) };
+    let expected =
+        |list: &Vec<&str>| if instance.selection().is_some() { list.len() } else { names.len() };
+    let Some(list) = best.filter(|list| 2 * known(list) > expected(list)) else { return Ok(None) };
 
     let listed = list
         .into_iter()
@@ -198,7 +232,8 @@ fn by_name(
 /// `None` unless two columns hold the coordinates of most cities.
 fn by_coordinates(rows: &[Row], instance: &Instance) -> Result<Option<Vec<usize>>> {
     let rows: Vec<Row> = rows.iter().copied().filter(|row| row.numeric().count() >= 2).collect();
-    if 2 * rows.len() <= instance.cities() {
+    let fewest = if instance.selection().is_some() { 3 } else { instance.cities() / 2 + 1 };
+    if rows.len() < fewest {
         return Ok(None);
     }
     let Some((_, points)) = instance.points() else {
@@ -302,7 +337,7 @@ fn by_number(text: &str, rows: &[Row], instance: &Instance) -> Result<(Vec<usize
         .filter(|(_, cells)| cells.iter().any(is_number) && !cells[0].starts_with('#'))
         .collect();
 
-    if let Some(list) = column_of_cities(rows, n) {
+    if let Some(list) = column_of_cities(rows, n).filter(|_| instance.selection().is_none()) {
         return Ok((from_numbers(&list, instance)?, None));
     }
 

@@ -199,6 +199,16 @@ impl<'a> Body<'a> {
         }
     }
 
+    /// A column as an option would name it: by its heading, if that is one plain word.
+    pub fn word_for(&self, column: usize) -> String {
+        match &self.header[column] {
+            heading if heading.chars().all(|letter| letter.is_alphanumeric() || letter == '_') => {
+                heading.clone()
+            }
+            _ => self.number_of(column).to_string(),
+        }
+    }
+
     /// Several, as the value of that option.
     pub fn numbers(&self, columns: &[usize]) -> String {
         let numbers = columns.iter().map(|&column| self.number_of(column).to_string());

@@ -1,5 +1,6 @@
 //! Text as rows of cells, with the separator and the decimal mark worked out.
 
+pub(crate) mod choice_column;
 pub(crate) mod frame;
 pub(crate) mod headings;
 pub(crate) mod labels;

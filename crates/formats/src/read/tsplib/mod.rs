@@ -6,6 +6,7 @@ pub(crate) mod lkh;
 mod matrix;
 mod points;
 mod rules;
+mod selection;
 #[cfg(test)]
 mod tests;
 
@@ -44,7 +45,7 @@ pub(super) fn parse(text: &str, name: &str, options: &ReadOptions) -> Result<Inp
         input.reading += ", on the listed edges";
     }
     if input.instance.is_asymmetric()
-        && !matches!(kind.as_str(), "ATSP" | "SOP" | "TSPTW" | "ATSPTW")
+        && !matches!(kind.as_str(), "ATSP" | "AGTSP" | "SOP" | "TSPTW" | "ATSPTW")
     {
         input.warnings.push(
             "the matrix is not symmetric although TYPE is not ATSP, and was read as it stands"
@@ -81,6 +82,8 @@ pub(super) fn parse(text: &str, name: &str, options: &ReadOptions) -> Result<Inp
     );
     input = rules::attach(input, &document, base, options)
         .map_err(|error| error.or_try(&[("ignore_rules", "")]))?;
+    input = selection::attach(input, &document, &kind, base, options)
+        .map_err(|error| error.or_try(&[("ignore_rules", "")]))?;
     input.instance = input.instance.with_name(document.name().unwrap_or(name));
     Ok(input.ignoring(document.inventory()).warned(document.warnings))
 }
@@ -89,7 +92,7 @@ pub(super) fn parse(text: &str, name: &str, options: &ReadOptions) -> Result<Inp
 fn check_kind(document: &mut Document, kind: &str) -> Result<()> {
     match kind {
         "TSP" | "ATSP" | "STSP" | "HCP" | "SOP" | "TSPTW" | "ATSPTW" | "PDTSP" | "TSPPD"
-        | "PDPTW" => {}
+        | "PDPTW" | "OP" | "GTSP" | "AGTSP" => {}
         "TOUR" => {
             return Err(
                 document.fault("TYPE", "this is a tour, not an instance; give it with `read_tour`")

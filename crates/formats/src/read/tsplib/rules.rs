@@ -121,7 +121,7 @@ fn with_scaled_windows(
     instance.with_windows(windows.clone(), Some(exact))?.with_rounded_times(windows, rounded)
 }
 
-struct Sections<'a> {
+pub(super) struct Sections<'a> {
     document: &'a Document,
     cities: usize,
     base: usize,
@@ -130,12 +130,12 @@ struct Sections<'a> {
 }
 
 impl<'a> Sections<'a> {
-    fn new(document: &'a Document, instance: &Instance, base: usize) -> Self {
+    pub fn new(document: &'a Document, instance: &Instance, base: usize) -> Self {
         let ids = instance.city_ids().unwrap_or_default().iter().cloned().zip(0..).collect();
         Self { document, cities: instance.cities(), base, ids }
     }
 
-    fn city(&self, row: Row, column: usize) -> Result<usize> {
+    pub fn city(&self, row: Row, column: usize) -> Result<usize> {
         let by_number = || {
             row.value(column)
                 .and_then(whole)?
@@ -148,7 +148,7 @@ impl<'a> Sections<'a> {
     }
 
     /// The rows of a section, if it is there. A lone -1 may end them.
-    fn each_row(
+    pub fn each_row(
         &self,
         key: &str,
         width: usize,
