@@ -68,6 +68,15 @@ class Instance:
     """If times are times of day: the seconds in their unit."""
     placeholder_legs: Sequence[tuple[int, int]] = field(default=(), repr=False)
     """Legs against a precedence, whose cells in the file held its mark and no weight."""
+    prizes: Sequence[float | None] | None = field(default=None, repr=False)
+    """For each city, or for each to visit in ascending order. They need a budget or a quota."""
+    budget: float | None = field(default=None, repr=False)
+    quota: float | None = field(default=None, repr=False)
+    penalties: Sequence[float | None] | None = field(default=None, repr=False)
+    groups: Sequence[int] | None = field(default=None, repr=False)
+    """A number for each city, which is the same within a group."""
+    start_is_fixed: bool = field(default=False, repr=False)
+    """With groups: whether a round trip has to visit `start`."""
 
     @property
     def cities(self) -> int:

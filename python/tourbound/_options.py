@@ -18,6 +18,8 @@ class Frame(Protocol):
 
 
 Kind: TypeAlias = Literal["points", "matrix", "strokes"]
+Column: TypeAlias = str | int | Iterable[Any]
+"""A column of the table, or an entry for each city with None or NaN for a blank."""
 Pins: TypeAlias = Mapping[Any, Any] | Iterable[tuple[int | str, int | str]]
 
 
@@ -43,6 +45,12 @@ class Reading(TypedDict, total=False):
     windows: Sequence[str | int] | ArrayLike | None
     speed: float | str | None
     ignore_rules: bool
+    prizes: Column | None
+    optional: bool
+    budget: float | None
+    quota: float | None
+    penalties: Column | None
+    groups: Column | None
 
 
 class Route(TypedDict, total=False):

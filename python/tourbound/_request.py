@@ -1,7 +1,7 @@
 """From keyword arguments to the library's request. Only the types change here."""
 
 import operator
-from collections.abc import Mapping
+from collections.abc import Iterable, Mapping
 from os import PathLike, fspath
 from typing import Any, TypeAlias
 
@@ -40,7 +40,7 @@ def reading_request(options: Mapping[str, Any]) -> Request:
     reading["columns"] = _words(reading.get("columns", ()))
     for key in reading.keys() & {"missing", "sheet", "names", "osrm"}:
         reading[key] = str(reading[key])
-    for key in reading.keys() & {"revisit", "skip_incomplete", "ignore_rules", "osrm_distances"}:
+    for key in reading.keys() & {"revisit", "skip_incomplete", "ignore_rules", "osrm_distances", "optional"}:
         reading[key] = bool(reading[key])
 
     if isinstance(reading.get("speed"), str):
@@ -57,6 +57,11 @@ def reading_request(options: Mapping[str, Any]) -> Request:
     if "windows" in reading and _has_rows(reading["windows"]):
         listed["windows"] = _window_rows(reading.pop("windows"))
     reading["windows"] = _words(reading.get("windows", ()))
+    for key in reading.keys() & {"prizes", "penalties", "groups"}:
+        if isinstance(reading[key], str | int):
+            reading[key] = str(reading[key])
+        else:
+            listed[key] = _entries(key, reading.pop(key))
     files = _name_tables(reading)
     return {"reading": reading | {"listed": listed}, "files": files}
 
@@ -90,6 +95,30 @@ def _name_tables(reading: dict[str, Any]) -> dict[str, str]:
             continue
         reading[key] = [name] if key == "visit" else name
     return files
+
+
+def _entries(option: str, column: Any) -> list[Any]:
+    """Groups as text and the others as numbers, with None for a blank."""
+    if isinstance(column, Mapping | set) or not isinstance(column, Iterable):
+        raise InputError(f"{option} is a column or a list with an entry for each city, not {type(column).__name__}")
+    column = detached(column)
+    entries = column.tolist() if hasattr(column, "tolist") else list(column)
+    convert = _group_name if option == "groups" else float
+    try:
+        return [None if _is_blank(entry) else convert(entry) for entry in entries]
+    except (TypeError, ValueError) as cause:
+        raise InputError(f"{option} has an entry that is no number: {cause}") from cause
+
+
+def _is_blank(entry: Any) -> bool:
+    """NaN differs from itself, and pandas' NA does not say."""
+    differs = entry != entry
+    return entry is None or not isinstance(differs, bool | np.bool_) or bool(differs) or entry == ""
+
+
+def _group_name(entry: Any) -> str:
+    """1 and 1.0 are one group."""
+    return str(int(entry)) if isinstance(entry, float) and entry.is_integer() else str(entry)
 
 
 def _pairs(before: Any) -> list[list[str]]:

@@ -19,6 +19,7 @@ TourMethod: TypeAlias = Literal["branch-and-cut", "held-karp", "cvetkovic", "sch
 QapMethod: TypeAlias = Literal["branch-and-bound", "regional", "qap", "scheme", "gilmore-lawler"]
 PointMethod: TypeAlias = Literal["scheme", "cvetkovic", "held-karp"]
 Method: TypeAlias = TourMethod | QapMethod
+Objective: TypeAlias = Literal["length", "prize", "cost"]
 Status: TypeAlias = Literal["optimal", "converged", "time_limit", "interrupted", "stalled", "infeasible"]
 
 
@@ -105,6 +106,39 @@ class Result(_Proved):
     _line: str = field(default="", repr=False, compare=False)
     _answer: dict[str, Any] = field(default_factory=dict, repr=False, compare=False)
     """The keys of `--json` that are no fields."""
+
+    @property
+    def objective(self) -> Objective:
+        """What `bound` and the gaps speak of. For a prize, the bound is an upper bound."""
+        objective: Objective = self._answer.get("objective", "length")
+        return objective
+
+    @property
+    def value(self) -> float | None:
+        """The tour's length, prize or cost, as the objective is."""
+        return self._answer.get("value")
+
+    @property
+    def given_value(self) -> float | None:
+        return self.given_length if self.objective == "length" else self._answer["given_value"]
+
+    @property
+    def prize(self) -> float | None:
+        return self._answer.get("prize")
+
+    @property
+    def skipped(self) -> list[int]:
+        """The cities that the tour leaves out, counted from 0."""
+        return [city - 1 for city in self._answer.get("skipped", ())]
+
+    @property
+    def skipped_names(self) -> list[str] | None:
+        return self._answer.get("skipped_names")
+
+    def to_dict(self) -> dict[str, Any]:
+        """The fields that fit in a table. Where stops may be left out, that has what was chosen too."""
+        chosen = ("objective", "value", "prize", "skipped") if "skipped" in self._answer else ()
+        return super().to_dict() | {key: getattr(self, key) for key in chosen}
 
     @property
     def tour_names(self) -> list[str] | None:
@@ -294,6 +328,10 @@ class Verified(_Row):
     """For a QAP: whether `bound` is an upper bound."""
     pins: list[tuple[int, int]] = field(default_factory=list, repr=False)
     """For a QAP: the items and places that the bound takes as fixed."""
+    objective: Objective | None = field(default=None, repr=False)
+    """For routes: what `bound` and the gaps speak of. `value` is that of the better route."""
+    value: float | None = field(default=None, repr=False)
+    prize: float | None = field(default=None, repr=False)
 
 
 @dataclass(frozen=True)

@@ -61,6 +61,20 @@ def test_a_day_with_windows_is_that_of_the_command_it_shows(page, command, tmp_p
     assert page.fetched == []
 
 
+def test_a_column_of_prizes_and_a_budget_choose_the_stops(page, command, tmp_path):
+    give(page, "sights.csv", (EXAMPLES / "sights.csv").read_text())
+    page.get_by_label("Role of stars").select_option("prize")
+    option(page, "The route may be this long").fill("6")
+    page.keyboard.press("Tab")
+    expect(page.locator("#reading")).to_contain_text("budget 6 km")
+    report = run(page)
+    expect(report.get_by_text("prize: 25 of 41")).to_be_visible()
+
+    (tmp_path / "sights.csv").write_text((EXAMPLES / "sights.csv").read_text())
+    words = shlex.split(page.locator("#command").text_content())
+    assert command("verify", words[2], download(page, "proof.json", tmp_path), *words[3:])["prize"] == 25
+
+
 def test_pasted_cells_get_their_roles_and_their_ends_by_keyboard(page):
     cells = "code\twho\tcost\tfirst\tsecond\nq\tAsh\t9\t0\t0\nr\tElm\t2\t30\t0\ns\tOak\t5\t30\t40\nt\tYew\t7\t0\t40\n"
     page.get_by_label("Paste cells").fill(cells)

@@ -2,7 +2,7 @@
 
 use pyo3::prelude::*;
 use tourbound::{Input, Instance, Result, Window};
-use tourbound_model::Reduction;
+use tourbound_model::{Reduction, Selection, bad_input};
 
 use crate::convert::{bytes, with_arguments};
 
@@ -33,6 +33,12 @@ pub struct Fields {
     speed: Option<f64>,
     travel_times: Option<Vec<f64>>,
     clock: Option<f64>,
+    prizes: Option<Vec<Option<f64>>>,
+    budget: Option<f64>,
+    quota: Option<f64>,
+    penalties: Option<Vec<Option<f64>>>,
+    groups: Option<Vec<i64>>,
+    start_is_fixed: bool,
     reading: String,
     warnings: Vec<String>,
     ignored: Vec<String>,
@@ -49,6 +55,7 @@ impl Fields {
         let labels = if is_partial { network.labels() } else { instance.labels() };
         let row = |window: &Window| [window.open, window.close, window.service];
         let (start, ends) = start_and_ends(instance);
+        let selection = instance.selection();
         Self {
             metric: network.points().map(|(metric, _)| metric.name().to_owned()),
             size: None,
@@ -80,6 +87,29 @@ impl Fields {
                 .as_ref()
                 .and_then(|timing| timing.travel_times.clone()),
             clock: instance.labels().clock,
+            prizes: selection.and_then(Selection::prizes).map(<[_]>::to_vec),
+            budget: if let Some(&Selection::Budget { budget, .. }) = selection {
+                Some(budget)
+            } else {
+                None
+            },
+            quota: if let Some(&Selection::Quota { quota, .. }) = selection {
+                Some(quota)
+            } else {
+                None
+            },
+            penalties: if let Some(Selection::Penalties(all)) = selection {
+                Some(all.clone())
+            } else {
+                None
+            },
+            groups: match selection {
+                Some(Selection::Groups(firsts)) => {
+                    Some(firsts.iter().map(|&first| first as i64).collect())
+                }
+                _ => None,
+            },
+            start_is_fixed: instance.constraints().is_start_stated,
             reading: with_arguments(&input.reading),
             warnings: input.warnings.iter().map(with_arguments).collect(),
             ignored: input.ignored.clone(),
@@ -94,7 +124,7 @@ impl Fields {
             None if self.revisit => network.with_revisits()?,
             None => network,
         };
-        let mut input = Input::of(self.timed(self.routed(reduced)?)?);
+        let mut input = Input::of(self.selecting(self.timed(self.routed(reduced)?)?)?);
         input.reading = self.reading;
         input.warnings = self.warnings;
         input.ignored = self.ignored;
@@ -167,15 +197,34 @@ impl Fields {
             let last = last.map(own).transpose()?;
             instance = instance.with_path(first, last)?;
         }
-        instance.with_start(start)?.with_precedences(&precedences)
+        let started = instance.with_constraints(|constraints| {
+            constraints.start = start;
+            constraints.is_start_stated = self.start_is_fixed;
+        });
+        started?.with_precedences(&precedences)
+    }
+
+    fn selecting(&self, instance: Instance) -> Result<Instance> {
+        let [prizes, penalties] = [&self.prizes, &self.penalties]
+            .map(|all| all.as_ref().map(|all| of_visits(all, &instance)));
+        let groups = self.groups.as_ref().map(|all| of_visits(all, &instance));
+        match (prizes, self.budget, self.quota, penalties, groups) {
+            (None, None, None, None, None) => Ok(instance),
+            (Some(prizes), Some(budget), None, None, None) => instance.with_budget(prizes, budget),
+            (Some(prizes), None, Some(quota), None, None) => instance.with_quota(prizes, quota),
+            (None, None, None, Some(penalties), None) => instance.with_penalties(penalties),
+            (None, None, None, None, Some(groups)) => {
+                instance.with_groups(groups.into_iter().map(Some))
+            }
+            _ => Err(bad_input!(
+                "an instance may have prizes with a budget or a quota, or penalties, or groups"
+            )),
+        }
     }
 
     fn timed(&self, mut instance: Instance) -> Result<Instance> {
         let Some(rows) = &self.windows else { return Ok(instance) };
-        let mut rows = rows.clone();
-        if rows.len() == instance.network().cities() {
-            rows = (0..instance.cities()).map(|city| rows[instance.in_network(city)]).collect();
-        }
+        let rows = of_visits(rows, &instance);
         let windows = rows
             .iter()
             .map(|&[open, close, service]| Window::new(open, close).with_service(service));
@@ -185,6 +234,14 @@ impl Fields {
         }
         Ok(instance.with_labels(|labels| labels.clock = self.clock))
     }
+}
+
+/// A list may be for all the cities of the network, or for those to visit.
+fn of_visits<T: Copy>(list: &[T], instance: &Instance) -> Vec<T> {
+    if list.len() != instance.network().cities() {
+        return list.to_vec();
+    }
+    (0..instance.cities()).map(|city| list[instance.in_network(city)]).collect()
 }
 
 pub fn start_and_ends(instance: &Instance) -> (usize, Option<Ends>) {

@@ -28,7 +28,10 @@ class Share(Certificate):
 
 
 def _summary(result: Result | QapResult) -> tuple[str, list[int], float | None]:
-    cost = result.tour_length if isinstance(result, Result) else -result.cost if result.maximise else result.cost
+    if isinstance(result, Result):
+        cost = -result.value if result.value and result.objective == "prize" else result.value
+    else:
+        cost = -result.cost if result.maximise else result.cost
     return result.certificate.json, result.open_leaves, cost
 
 

@@ -105,7 +105,7 @@ def bound(
     answer, extras, matrices = _native.bound(routed, as_solution(own, "the tour"), run_of(method, options))
 
     start, ends = routed.start_and_ends()
-    if start != instance.start:
+    if start != instance.start or (instance.groups is not None and options.get("start") is not None):
         instance = Instance._holding(routed, instance)
     answer["seconds"] += reading_seconds
     answer["tour"] = _from_zero(answer["tour"])

@@ -49,9 +49,10 @@ pub(crate) fn solve(request: &Request, file: &PathBuf) -> Result<Value> {
     send_stops(&input);
     let mut options = watched(request).given(input.tour.clone());
     let cities = instance.cities();
+    let may_skip = instance.selection().is_some();
     options.tour_listener = Some(Arc::new(move |tour| {
         // Where stops are merged, a tour is of the distinct ones.
-        if tour.len() == cities {
+        if may_skip || tour.len() == cities {
             host::send(&json!({ "kind": "route", "tour": tour }));
         }
     }));
