@@ -7,6 +7,7 @@ import subprocess
 from pathlib import Path
 
 import assignments
+import choosing
 import relaxations
 import roads
 import rules
@@ -15,7 +16,7 @@ from ours import PROGRAM, ROOT
 from tables import Headline, Section
 
 PAGE, README = ROOT / "docs/benchmarks.md", ROOT / "README.md"
-TOPICS = (tours, roads, rules, assignments, relaxations)
+TOPICS = (tours, roads, rules, choosing, assignments, relaxations)
 SHORT = {section.__name__: section for topic in TOPICS for section in topic.SECTIONS}
 LONG = {section.__name__: section for section in (*tours.LONG_SECTIONS, *assignments.LONG_SECTIONS)}
 

@@ -92,8 +92,8 @@ def general_solvers() -> Rows:
         ours = bound(path, "scheme", repeats=9)["wall"]
         ratios.append(times(min(*walls, PEER_SECONDS) / ours))
         yield [path.stem, seconds(ours), *[*map(peer_cell, walls), "not run"][:3], f"{ratios[-1]} as long"]
-    beside = f"the fastest general solver takes {ratios[1]} as long, and {ratios[0]} at 17 cities"
-    yield Headline("the scheme bound of 24 cities", seconds(ours), beside)
+    beside = f"the fastest general solver takes {ratios[-1]} as long, and {ratios[0]} at 17 cities"
+    yield Headline("the scheme bound of 29 cities", seconds(ours), beside)
 
 
 SECTIONS = (strength, reach, general_solvers)
