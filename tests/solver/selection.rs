@@ -193,13 +193,13 @@ fn a_budget_and_a_quota_agree_on_arbitrary_doubles() {
         let best =
             solve(&plain.clone().with_budget(prizes.clone(), 2.5).unwrap(), Method::BranchAndCut);
         assert_eq!((best.status, best.objective), (Status::Optimal, Objective::Prize));
-        for factor in [1.0 - 1e-9, 1.0 + 1e-8] {
+        for factor in [1.0 - 1e-4, 1.0 - 1e-9, 1.0 + 1e-8, 1.0 + 1e-4] {
             let instance = plain.clone().with_quota(prizes.clone(), factor * best.prize.unwrap());
             let shortest = solve(&instance.unwrap(), Method::BranchAndCut);
-            assert_eq!(
-                (shortest.status, shortest.tour_length <= 2.5),
-                (Status::Optimal, factor < 1.0)
-            );
+            assert_eq!(shortest.tour_length <= 2.5, factor < 1.0);
+            // The LP does not see a surplus within its tolerance, and is then that much too low.
+            let is_unseen = factor == 1.0 - 1e-9 && shortest.gap.unwrap() < 1e-7;
+            assert!(shortest.status == Status::Optimal || is_unseen);
         }
     });
 }

@@ -32,6 +32,7 @@ use layouts::evidence::{column_of_places, from_table};
 use layouts::{networkx, pickup_benchmark, selection, speed, window_benchmark, windows};
 
 pub use side_files::SideFiles;
+pub(crate) use side_files::tour::{STATUS, VISITED};
 
 use side_files::{city_lists, roads, stops};
 use table::Table;

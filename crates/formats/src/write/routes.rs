@@ -9,13 +9,10 @@ use tourbound_model::{Call, Instance, NoteColumn, Result, Selection, bad_input};
 
 use super::text::{csv, escape, inert, tame};
 use crate::osrm::Place;
+use crate::read::{STATUS, VISITED};
 
 /// The headings of the leg that leaves a row's city, and of the total at its end.
 const ONWARD: [&str; 2] = ["next_leg", "total_after"];
-
-/// Where stops may be left out: the heading that says which are, and what a stop of the route has there.
-pub(crate) const STATUS: &str = "status";
-pub(crate) const VISITED: &str = "visited";
 
 /// The same meridian from -180 up to 180, which GPX excludes.
 fn wrapped(longitude: f64) -> f64 {

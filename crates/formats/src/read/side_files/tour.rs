@@ -14,7 +14,10 @@ use crate::read::json;
 use crate::read::table::layout::counts_from;
 use crate::read::table::{Row, Table};
 use crate::read::tsplib::document as tsplib_document;
-use crate::write::routes::{STATUS, VISITED};
+
+/// Where stops may be left out: the heading that says which are, and what a stop of the route has there.
+pub(crate) const STATUS: &str = "status";
+pub(crate) const VISITED: &str = "visited";
 
 const ARROWS: [&str; 7] = ["--->", "-->", "->", "=>", "→", "⇒", " - "];
 
