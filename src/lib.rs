@@ -37,8 +37,8 @@ pub use tourbound_check::proof::{Bound, Separation, Verdict};
 pub use tourbound_formats::read::{Given, Input};
 pub use tourbound_formats::{Format, ReadOptions};
 pub use tourbound_model::{
-    Call, Error, Instance, Method, Metric, Objective, PathEnds, Point, Qap, Result, SchemeProblem,
-    Stroke, Window,
+    Call, Error, Instance, Method, Metric, Minimise, Objective, PathEnds, Point, Qap, Result,
+    SchemeProblem, Stroke, Window,
 };
 #[cfg(feature = "solver")]
 pub use {

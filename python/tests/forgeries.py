@@ -8,10 +8,12 @@ from itertools import combinations, pairwise
 from pathlib import Path
 from random import Random
 
+import day_forgeries
 import rule_forgeries
 import selection_forgeries
 from plain_assignment_checker import check_assignments, hash_of_qap
 from plain_checker import check, hash_of
+from plain_day_checker import check_day
 from plain_tree_checker import check_tree, inequality, members
 
 FIXTURE = Path(__file__).parents[2] / "tests/fixtures/forgeries.jsonl.gz"
@@ -304,6 +306,12 @@ def with_selection(problem, certificate, cause):
     return selection_forgeries.fields(problem) | verdict | {"cause": cause}
 
 
+def with_day(day, certificate, cause, optimum):
+    case = day_forgeries.fields(day) | judged(certificate, lambda: check_day(day, certificate)) | {"cause": cause}
+    assert (case["bound"] is None) == bool(cause) and (cause or case["bound"] <= optimum), case
+    return case
+
+
 def text():
     forger = Forger(17)
     cases = [forger.relaxation(kind, method, shift) for kind in KINDS for method in METHODS for shift in (-1, 6, 38)]
@@ -316,6 +324,7 @@ def text():
     cases += [forger.assignment_tree(shift, is_new=True) for shift in (0, 3, 34) * 30]
     cases += [with_rules(*case) for case in rule_forgeries.cases()]
     cases += [with_selection(*case) for case in selection_forgeries.cases()]
+    cases += [with_day(*case) for case in day_forgeries.cases()]
     return "".join(json.dumps(case, separators=(",", ":")) + "\n" for case in cases)
 
 

@@ -115,7 +115,7 @@ def subject(matrix, certificate, fixed, rules=None):
     check_integers(certificate)
     path = certificate.get("path")
     assert hash_of(matrix, path, fixed, rules) == certificate["instance"]
-    assert (certificate["version"] == 4) == bool(rules) and certificate["version"] < 5
+    assert certificate["version"] in ((4, 7) if rules else (1, 2, 3))
     if "route" not in certificate:
         return matrix, path
     assert certificate["version"] == 3 and not fixed

@@ -62,7 +62,10 @@ class Rules:
         return line + " windows", [self.speed, *(time for row in self.windows for time in row)]
 
     def after(self, time, u, v):
-        return max(time + self.duration[u, v], self.open[v])
+        return self.begins(time + self.duration[u, v], v)
+
+    def begins(self, arrival, stop):
+        return max(arrival, self.open[stop])
 
     def allows(self, u, v):
         if u == v or self.weights[u][v] == math.inf or any((a == u) != (b == v) for a, b in self.fixed):
@@ -122,7 +125,7 @@ class Rules:
             longer = {}
             for (visited, u), time in layer.items():
                 for v in set(stops) - visited:
-                    there, key = max(time + self.shortest[u, v], self.open[v]), (visited | {v}, v)
+                    there, key = self.begins(time + self.shortest[u, v], v), (visited | {v}, v)
                     if there <= self.close[v] and all(w in visited for w in stops if (w, v) in self.pairs):
                         longer[key] = min(there, longer.get(key, math.inf))
             layer = longer
@@ -139,7 +142,7 @@ class Rules:
         prices, goal = enumeration["prices"], enumeration["goal"]
         unit, pi, gates = Fraction(2) ** prices["shift"], prices["potentials"], list(map(self.gate, prices["tolls"]))
         assert abs(prices["shift"]) <= 900 and len(pi) == len(self.stops)
-        assert max(*map(abs, pi), sum(gate[-1] for gate in gates)) <= MAX_PRICE
+        assert max(map(abs, pi)) <= 2**58 // len(pi) and sum(gate[-1] for gate in gates) <= MAX_PRICE
         legs = (leg for leg in permutations(self.stops, 2) if self.allows(*leg))
         weight = {(u, v): min(math.floor(Fraction(self.weights[u][v]) * unit), MAX_PRICE) for u, v in legs}
         assert min(weight.values(), default=0) >= -MAX_PRICE

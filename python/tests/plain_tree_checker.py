@@ -106,7 +106,7 @@ def check_tree(matrix, certificate, fixed=(), rules=None):
     nodes = iter(tree["nodes"])
 
     def proved(units, shift):
-        value = units / Fraction(2) ** shift
+        value = goal if units == math.inf else units / Fraction(2) ** shift
         return min(math.ceil(value) if is_integral else value, goal)
 
     def walk(splits, edges, bound):

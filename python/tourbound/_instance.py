@@ -4,7 +4,7 @@ import pickle
 import zlib
 from collections.abc import Sequence
 from dataclasses import dataclass, field
-from typing import Any, TypeAlias
+from typing import Any, Literal, TypeAlias
 
 import numpy as np
 
@@ -12,6 +12,7 @@ from . import _native
 from ._arrays import Floats, table
 
 Ends: TypeAlias = tuple[int | None, int | None]
+Minimise: TypeAlias = Literal["travel", "return", "duration"]
 City: TypeAlias = int | str
 """Counted from 0, or a name, or "id=7"."""
 
@@ -69,7 +70,7 @@ class Instance:
     placeholder_legs: Sequence[tuple[int, int]] = field(default=(), repr=False)
     """Legs against a precedence, whose cells in the file held its mark and no weight."""
     prizes: Sequence[float | None] | None = field(default=None, repr=False)
-    """For each city, or for each to visit in ascending order. They need a budget or a quota."""
+    """For each city, or for each to visit in ascending order. They need a budget, a quota or windows."""
     budget: float | None = field(default=None, repr=False)
     quota: float | None = field(default=None, repr=False)
     penalties: Sequence[float | None] | None = field(default=None, repr=False)
@@ -77,6 +78,10 @@ class Instance:
     """A number for each city, which is the same within a group."""
     start_is_fixed: bool = field(default=False, repr=False)
     """With groups: whether a round trip has to visit `start`."""
+    breaks: Sequence[Sequence[Sequence[float]]] | None = field(default=None, repr=False)
+    """For each window: the times at which its city closes within it, each with the time that it opens again."""
+    done_by_closing: bool = field(default=False, repr=False)
+    minimise: Minimise = field(default="travel", repr=False)
 
     @property
     def cities(self) -> int:

@@ -6,7 +6,7 @@ from typing import Any, Literal, Protocol, TypeAlias, TypedDict
 from numpy.typing import ArrayLike
 
 from ._arrays import Path
-from ._instance import City
+from ._instance import City, Minimise
 from ._results import Certificate, Progress
 
 
@@ -43,6 +43,12 @@ class Reading(TypedDict, total=False):
     visit: Path | Frame | Iterable[City] | None
     before: Path | Frame | Iterable[Sequence[City]] | None
     windows: Sequence[str | int] | ArrayLike | None
+    hours: Column | None
+    service: Column | float | None
+    done_by_closing: bool
+    tiers: Column | None
+    minimise: Minimise | None
+    minimize: Minimise | None
     speed: float | str | None
     ignore_rules: bool
     prizes: Column | None

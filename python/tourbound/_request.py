@@ -40,9 +40,11 @@ def reading_request(options: Mapping[str, Any]) -> Request:
     reading["columns"] = _words(reading.get("columns", ()))
     for key in reading.keys() & {"missing", "sheet", "names", "osrm"}:
         reading[key] = str(reading[key])
-    for key in reading.keys() & {"revisit", "skip_incomplete", "ignore_rules", "osrm_distances", "optional"}:
+    for key in reading.keys() & {"revisit", "skip_incomplete", "ignore_rules", "osrm_distances", "optional", "done_by_closing"}:
         reading[key] = bool(reading[key])
 
+    if "minimize" in reading:
+        reading["minimise"] = reading.pop("minimize")
     if isinstance(reading.get("speed"), str):
         reading["speed_with_unit"] = reading.pop("speed")
 
@@ -57,11 +59,11 @@ def reading_request(options: Mapping[str, Any]) -> Request:
     if "windows" in reading and _has_rows(reading["windows"]):
         listed["windows"] = _window_rows(reading.pop("windows"))
     reading["windows"] = _words(reading.get("windows", ()))
-    for key in reading.keys() & {"prizes", "penalties", "groups"}:
-        if isinstance(reading[key], str | int):
+    for key in reading.keys() & {"prizes", "penalties", "groups", "tiers", "hours", "service"}:
+        if isinstance(reading[key], str | int | float):
             reading[key] = str(reading[key])
         else:
-            listed[key] = _entries(key, reading.pop(key))
+            listed[key] = _hours(reading.pop(key)) if key == "hours" else _entries(key, reading.pop(key))
     files = _name_tables(reading)
     return {"reading": reading | {"listed": listed}, "files": files}
 
@@ -108,6 +110,18 @@ def _entries(option: str, column: Any) -> list[Any]:
         return [None if _is_blank(entry) else convert(entry) for entry in entries]
     except (TypeError, ValueError) as cause:
         raise InputError(f"{option} has an entry that is no number: {cause}") from cause
+
+
+def _hours(cities: Any) -> list[list[list[float | None]]]:
+    """A city has a list of windows, or None."""
+    try:
+        return [[_window(*window) for window in (() if own is None else own)] for own in cities]
+    except (TypeError, ValueError) as cause:
+        raise InputError("hours is a column, or for each city a list of pairs: an opening and a closing time") from cause
+
+
+def _window(opens: Any, closes: Any) -> list[float | None]:
+    return [None if _is_blank(time) or time == np.inf else float(time) for time in (opens, closes)]
 
 
 def _is_blank(entry: Any) -> bool:

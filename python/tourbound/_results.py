@@ -19,7 +19,7 @@ TourMethod: TypeAlias = Literal["branch-and-cut", "held-karp", "cvetkovic", "sch
 QapMethod: TypeAlias = Literal["branch-and-bound", "regional", "qap", "scheme", "gilmore-lawler"]
 PointMethod: TypeAlias = Literal["scheme", "cvetkovic", "held-karp"]
 Method: TypeAlias = TourMethod | QapMethod
-Objective: TypeAlias = Literal["length", "prize", "cost"]
+Objective: TypeAlias = Literal["length", "prize", "cost", "return", "duration"]
 Status: TypeAlias = Literal["optimal", "converged", "time_limit", "interrupted", "stalled", "infeasible"]
 
 
@@ -115,7 +115,7 @@ class Result(_Proved):
 
     @property
     def value(self) -> float | None:
-        """The tour's length, prize or cost, as the objective is."""
+        """The tour's length, prize, cost or time, as the objective is."""
         return self._answer.get("value")
 
     @property
@@ -135,9 +135,14 @@ class Result(_Proved):
     def skipped_names(self) -> list[str] | None:
         return self._answer.get("skipped_names")
 
+    @property
+    def latest_departure(self) -> float | None:
+        """With windows: the last time at which the tour can begin, and still be back as early."""
+        return self._answer.get("latest_departure")
+
     def to_dict(self) -> dict[str, Any]:
-        """The fields that fit in a table. Where stops may be left out, that has what was chosen too."""
-        chosen = ("objective", "value", "prize", "skipped") if "skipped" in self._answer else ()
+        """The fields that fit in a table. Unless all stops count and only the length, that has what was chosen too."""
+        chosen = ("objective", "value", "prize", "skipped") if "given_value" in self._answer else ()
         return super().to_dict() | {key: getattr(self, key) for key in chosen}
 
     @property

@@ -160,6 +160,8 @@ fn check_routes(
     let limit = match objective {
         Objective::Prize => "collect at most",
         Objective::Cost => "cost at least",
+        Objective::Return => "end no earlier than",
+        Objective::Duration => "take at least",
         _ => "have length at least",
     };
     let mut sentence = format!("all {kind} of {name}{conditions} {limit} {figure}");
@@ -202,6 +204,9 @@ fn add_route(object: &mut Value, instance: &Instance, tour: &[usize]) -> Result<
     object["tour_length"] = json!(Number(instance.tour_length(tour)?));
     if let Some(prize) = instance.prize(tour) {
         object["prize"] = json!(Number(prize));
+    }
+    if let Some(time) = instance.latest_departure(tour) {
+        object["latest_departure"] = json!(Number(time));
     }
     if instance.selection().is_some() {
         object["skipped"] =

@@ -6,7 +6,7 @@ use std::io::{BufRead, BufReader};
 use flate2::read::GzDecoder;
 use serde::Deserialize;
 use serde_json::Value;
-use tourbound::{Bound, Error, Instance, Metric, Qap, Window};
+use tourbound::{Bound, Error, Instance, Metric, Minimise, Qap, Window};
 
 use super::{Problem, Table, hash};
 
@@ -22,6 +22,7 @@ struct Forgery {
     #[serde(default)]
     form: Value,
     rules: Option<Rules>,
+    day: Option<Day>,
     selection: Option<Selection>,
     certificate: Value,
     /// Rounded down. Null if it is rejected.
@@ -52,6 +53,32 @@ impl Rules {
 }
 
 #[derive(Deserialize)]
+struct Day {
+    /// With null where one never closes.
+    hours: Vec<Vec<(f64, Option<f64>)>>,
+    service: Vec<f64>,
+    speed: f64,
+    done: bool,
+    minimise: Minimise,
+    before: Vec<(usize, usize)>,
+    start: usize,
+}
+
+impl Day {
+    fn of(&self, instance: Instance) -> tourbound::Result<Instance> {
+        let window = |&(open, close): &(f64, Option<f64>)| [open, close.unwrap_or(f64::INFINITY)];
+        let hours = self.hours.iter().map(|own| own.iter().map(window).collect()).collect();
+        let timed = instance.with_start(self.start)?.with_hours(
+            hours,
+            self.service.clone(),
+            Some(self.speed),
+        )?;
+        let day = timed.with_precedences(&self.before)?.with_minimise(self.minimise)?;
+        if self.done { day.with_done_by_closing() } else { Ok(day) }
+    }
+}
+
+#[derive(Deserialize)]
 struct Selection {
     kind: String,
     entries: Vec<Option<f64>>,
@@ -66,7 +93,7 @@ impl Selection {
         }
         let entries = self.entries.clone();
         let chosen = match self.kind.as_str() {
-            "budget" => instance.with_budget(entries, self.limit.unwrap()),
+            "budget" => instance.with_budget(entries, self.limit.unwrap_or(f64::INFINITY)),
             "quota" => instance.with_quota(entries, self.limit.unwrap()),
             "penalties" => instance.with_penalties(entries),
             _ => instance.with_groups(entries.iter().map(|first| first.map(f64::to_bits))),
@@ -122,6 +149,9 @@ impl Forgery {
                 ["start", "end"].map(|key| ends[key].as_u64().map(|city| city as usize));
             instance = instance.with_path(start, end).unwrap();
         }
+        if let Some(day) = &self.day {
+            instance = day.of(instance).unwrap();
+        }
         if let Some(selection) = &self.selection {
             instance = selection.of(instance);
         }
@@ -142,7 +172,7 @@ fn the_checker_agrees_with_the_plain_one_to_the_last_bit() {
         // From there to the values of decimals and thirds is a further step.
         let has_fractions = forgery.rules.is_some() || forgery.has_fractional_flows();
         let problem = forgery.problem();
-        let found = if forgery.selection.is_some() {
+        let found = if forgery.selection.is_some() || forgery.day.is_some() {
             problem.verify(&forgery.certificate).map(|bound| bound.claim())
         } else if has_fractions {
             problem.verify(&forgery.certificate).map(|bound| stated_claim(&bound))

@@ -5,6 +5,7 @@ mod common;
 
 mod accounting;
 mod assignment_forms;
+mod day_files;
 mod kinds;
 mod layouts;
 mod reading;

@@ -4,6 +4,7 @@
 mod common;
 
 mod assignment_trees;
+mod days;
 mod effort;
 mod reference;
 mod roads;

@@ -15,10 +15,12 @@ mod writing;
 
 pub use reading::Heading;
 use serde::Deserialize;
-use tourbound_check::proof::{self, AssignmentNode, Bound, Inequality, Separation, TourNode};
+use tourbound_check::proof::{
+    self, AssignmentNode, Bound, Enumeration, Inequality, Separation, TourNode,
+};
 use tourbound_check::verify::{self, Claim, Evidence};
 use tourbound_model::{Form, Instance, Method, PathEnds, Point, Qap, Result, SchemeProblem};
-pub use work::MAX_LABELS;
+pub use work::{MAX_COMPLETIONS, MAX_LABELS};
 
 use crate::store::StoredList;
 
@@ -28,12 +30,14 @@ pub type TourTree = proof::TourTree<StoredList<TourNode>>;
 pub type AssignmentTree = proof::AssignmentTree<StoredList<AssignmentNode>>;
 
 const FORMAT: &str = "tourbound";
-/// The version of the certificates for routes with rules, and of no others.
+/// The version of the certificates for other routes with rules.
 const RULES_VERSION: u32 = 4;
 /// The first version that has the blocks of any association scheme.
 const SCHEME_VERSION: u32 = 5;
 /// The version of those for routes that may leave stops out, and of no others.
 const SELECTION_VERSION: u32 = 6;
+/// The version for routes with rules that has working days, and enumerations with completions.
+const DAY_VERSION: u32 = 7;
 
 /// A proof of a lower bound, which [`verify`](verify()) checks without any solver.
 #[derive(Clone, Debug, PartialEq, Deserialize)]
@@ -55,6 +59,7 @@ impl Certificate {
             path: None,
             has_rules: false,
             has_selection: false,
+            is_for_day: false,
             form: Form::default(),
             method,
             bound,
@@ -67,7 +72,8 @@ impl Certificate {
         let mut certificate = Self::plain(instance.hash(), method, bound, proof);
         certificate.claim.path = instance.path();
         certificate.claim.has_rules = instance.has_rules();
-        certificate.claim.has_selection = instance.selection().is_some();
+        certificate.claim.has_selection = instance.selection().is_some() && !instance.has_rules();
+        certificate.claim.is_for_day = instance.problem().is_working_day();
         certificate
     }
 
@@ -92,6 +98,12 @@ impl Certificate {
         let is_directed =
             |inequality: &Inequality<u32>| matches!(inequality, Inequality::Directed { .. });
         match &self.proof {
+            _ if self.claim.is_for_day => DAY_VERSION,
+            Proof::TourTree { tree, .. }
+                if tree.enumeration.as_ref().is_some_and(Enumeration::is_extended) =>
+            {
+                DAY_VERSION
+            }
             _ if self.claim.has_selection => SELECTION_VERSION,
             _ if self.claim.has_rules => RULES_VERSION,
             Proof::InScheme(_) => SCHEME_VERSION,
@@ -180,7 +192,7 @@ impl Evidence for Certificate {
 /// same instance without its precedences and windows is accepted too, since a bound on all routes
 /// holds for those that keep them.
 pub fn verify(instance: &Instance, certificate: &Certificate) -> Result<Bound> {
-    if instance.has_rules() && !certificate.claim.has_rules {
+    if instance.has_rules() && !certificate.claim.has_rules && !instance.objective().is_time() {
         return verify::routes(&instance.without_rules(), certificate, |_| ());
     }
     verify::routes(instance, certificate, |_| ())

@@ -13,10 +13,11 @@ use tourbound_files::Source;
 use tourbound_model::{Error, Form, Method, PathEnds, Result, ensure};
 
 use crate::{
-    AssignmentTree, Certificate, FORMAT, Proof, RULES_VERSION, SELECTION_VERSION, TourTree,
+    AssignmentTree, Certificate, DAY_VERSION, FORMAT, Proof, RULES_VERSION, SELECTION_VERSION,
+    TourTree,
 };
 
-const LATEST_VERSION: u32 = 6;
+const LATEST_VERSION: u32 = DAY_VERSION;
 /// Gzip data may expand to this much, and to this many times its size on top.
 /// Digits pack by about 3.
 const FREE_BYTES: f64 = (32 << 20) as f64;
@@ -101,12 +102,15 @@ impl TryFrom<Document> for Certificate {
         let misfit =
             || format!("its keys are not those of a {method} certificate of version {version}");
         let proof = proof.ok_or_else(misfit)?;
-        let has_rules = version == RULES_VERSION;
+        let is_for_day = version == DAY_VERSION;
+        let has_rules = version == RULES_VERSION || is_for_day;
         let has_selection = version == SELECTION_VERSION;
         let fits = match proof {
             Proof::TourTree { .. } if has_selection => form.is_plain() && route.is_none(),
             _ if has_selection => false,
-            Proof::Tours(_) | Proof::TourTree { .. } => form.is_plain() && version <= RULES_VERSION,
+            Proof::Tours(_) | Proof::TourTree { .. } => {
+                form.is_plain() && (version <= RULES_VERSION || is_for_day)
+            }
             Proof::InScheme(_) => {
                 let is_bare = route.is_none() && path.is_none() && form.is_plain();
                 is_bare && method == Method::Scheme && !has_rules
@@ -119,6 +123,7 @@ impl TryFrom<Document> for Certificate {
             path,
             has_rules,
             has_selection,
+            is_for_day,
             form,
             method,
             bound: claim,
@@ -196,7 +201,7 @@ impl Heading {
 
     /// Whether it is for a route with precedences or windows.
     pub fn has_rules(&self) -> bool {
-        self.version == Some(RULES_VERSION)
+        matches!(self.version, Some(RULES_VERSION | DAY_VERSION))
     }
 
     /// As much of it as is there.

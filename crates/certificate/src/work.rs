@@ -16,6 +16,9 @@ const FREE_STEPS: f64 = 5e8;
 /// It is allowed so many partial routes, of so many steps each.
 pub const MAX_LABELS: usize = 1 << 28;
 const LABEL_STEPS: usize = 300;
+/// Likewise for its table.
+pub const MAX_COMPLETIONS: usize = 1 << 24;
+const COMPLETION_STEPS: usize = 10_000;
 
 struct CheckingWork {
     steps: f64,
@@ -130,14 +133,32 @@ impl CheckingWork {
         }
     }
 
-    fn add_tree(&mut self, tree: &TourTree) -> Result<()> {
-        if let Some(Enumeration { labels, prices, .. }) = &tree.enumeration {
-            let toll_steps = prices.tolls.len().saturating_sub(tree.order.len());
+    fn add_enumeration(
+        &mut self,
+        Enumeration { labels, prices, memory, returns, .. }: &Enumeration,
+    ) {
+        let vertices = 2 * prices.potentials.len();
+        let toll_steps = prices.tolls.len().saturating_sub(vertices);
+        self.add(
+            LABEL_STEPS + toll_steps,
+            *labels,
+            (LABEL_STEPS + toll_steps.min(vertices)) * MAX_LABELS.min(*labels),
+        );
+        if let Some(memory) = memory {
             self.add(
-                LABEL_STEPS + toll_steps,
-                *labels,
-                (LABEL_STEPS + toll_steps.min(tree.order.len())) * MAX_LABELS.min(*labels),
+                COMPLETION_STEPS,
+                memory.completions,
+                COMPLETION_STEPS * MAX_COMPLETIONS.min(memory.completions),
             );
+        }
+        if let Some(returns) = returns {
+            self.add_enumeration(returns);
+        }
+    }
+
+    fn add_tree(&mut self, tree: &TourTree) -> Result<()> {
+        if let Some(enumeration) = &tree.enumeration {
+            self.add_enumeration(enumeration);
         }
         let empty = Vec::new();
         let mut uses = vec![1; tree.inequalities.len()];

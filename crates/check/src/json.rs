@@ -1,4 +1,4 @@
-//! Two values that serde does not read or write as we need.
+//! Values that serde does not read or write as we need.
 
 use std::marker::PhantomData;
 
@@ -32,6 +32,10 @@ pub fn rows<'de, D: Deserializer<'de>, T: Deserialize<'de>>(
         }
     }
     deserializer.deserialize_seq(Rows(PhantomData))
+}
+
+pub(crate) fn is_zero(rate: &f64) -> bool {
+    *rate == 0.0
 }
 
 /// A number that serialises without a fraction if it has none.

@@ -16,8 +16,10 @@ pub struct Claim {
     pub path: Option<PathEnds>,
     /// Whether the problem has precedences or windows.
     pub has_rules: bool,
-    /// Whether its routes may leave stops out.
+    /// Whether its routes have no rules, and may leave stops out.
     pub has_selection: bool,
+    /// Whether it may be for a working day.
+    pub is_for_day: bool,
     pub form: Form,
     pub method: Method,
     /// On the sums of the problem's doubles.
@@ -58,7 +60,8 @@ pub fn routes(
     evidence.check_work()?;
     let is_same_kind = claim.path == instance.path()
         && claim.has_rules == instance.has_rules()
-        && claim.has_selection == instance.selection().is_some();
+        && claim.has_selection == (instance.selection().is_some() && !instance.has_rules())
+        && (claim.is_for_day || !instance.problem().is_working_day());
     ensure!(is_same_kind, Rejected, "it is for another kind of route");
     let bound = match &claim.route {
         Some(route) => {

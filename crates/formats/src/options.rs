@@ -5,7 +5,7 @@
 use std::path::PathBuf;
 
 use serde::{Deserialize, Serialize};
-use tourbound_model::{Metric, Result, Watch, bad_input};
+use tourbound_model::{Metric, Minimise, Result, Watch, bad_input};
 
 #[cfg(feature = "flags")]
 const CHOOSING: &str = "Choosing stops";
@@ -139,6 +139,29 @@ pub struct ReadOptions {
         )
     )]
     pub windows: Vec<String>,
+    /// The column of each stop's opening hours, such as "8:00-12:00, 13:00-17:00"
+    #[cfg_attr(feature = "flags", arg(long, value_name = "COLUMN", help_heading = "Rules"))]
+    pub hours: Option<String>,
+    /// How long a visit takes: the heading of a column, or one time for all stops but the start
+    #[cfg_attr(feature = "flags", arg(long, value_name = "COLUMN|TIME", help_heading = "Rules"))]
+    pub service: Option<String>,
+    /// A visit has to end before its stop closes, and not just to begin by then
+    #[cfg_attr(feature = "flags", arg(long, help_heading = "Rules"))]
+    pub done_by_closing: bool,
+    /// The column of each stop's tier: lower numbers come first, and a blank may come at any time
+    #[cfg_attr(feature = "flags", arg(long, value_name = "COLUMN", help_heading = "Rules"))]
+    pub tiers: Option<String>,
+    /// With windows, what is to be least: travel, the time of return, or the duration of the day
+    #[cfg_attr(
+        feature = "flags",
+        arg(
+            long,
+            visible_alias = "minimize",
+            value_name = "travel|return|duration",
+            help_heading = "Rules"
+        )
+    )]
+    pub minimise: Option<Minimise>,
     /// The weight for each unit of time. It is 1 by default.
     #[cfg_attr(feature = "flags", arg(skip))]
     pub speed: Option<f64>,
@@ -187,7 +210,10 @@ pub struct Listed {
     pub windows: Option<Vec<[Option<f64>; 3]>>,
     /// What the rows of a table of points go by, unless it has names or ids.
     pub row_labels: Option<Vec<String>>,
-    /// These three have their entries as `windows` has.
+    /// These have their entries as `windows` has. Hours are pairs of an opening and a closing time.
+    pub hours: Option<Vec<Vec<[Option<f64>; 2]>>>,
+    pub service: Option<Vec<Option<f64>>>,
+    pub tiers: Option<Vec<Option<f64>>>,
     pub prizes: Option<Vec<Option<f64>>>,
     pub penalties: Option<Vec<Option<f64>>>,
     pub groups: Option<Vec<Option<String>>>,
@@ -200,13 +226,28 @@ fn decimal_mark() -> impl clap::builder::TypedValueParser<Value = bool> {
 }
 
 impl ReadOptions {
-    /// Whether they add precedences or windows to what a file has.
+    /// Whether they add precedences or windows to what a file has, or ask more of those.
     #[doc(hidden)]
     pub fn adds_rules(&self) -> bool {
-        self.before.is_some()
-            || !self.windows.is_empty()
-            || !self.listed.precedences.is_empty()
-            || self.listed.windows.is_some()
+        let listed = &self.listed;
+        let adds_order = self.before.is_some()
+            || !listed.precedences.is_empty()
+            || self.tiers.is_some()
+            || listed.tiers.is_some();
+        let adds_windows =
+            self.names_windows() || listed.windows.is_some() || listed.hours.is_some();
+        let changes_windows =
+            self.service.is_some() || listed.service.is_some() || self.done_by_closing;
+        adds_order
+            || adds_windows
+            || changes_windows
+            || self.minimise.is_some_and(|aim| aim != Minimise::Travel)
+    }
+
+    /// Whether they take windows from the columns of a table.
+    #[doc(hidden)]
+    pub fn names_windows(&self) -> bool {
+        !self.windows.is_empty() || self.hours.is_some()
     }
 
     /// Those of them that let a route leave stops out.

@@ -84,11 +84,13 @@ impl Instance {
         for (earlier, later) in &constraints.precedences {
             heading += &format!(" before {earlier} {later}");
         }
-        if constraints.timing.is_some() {
-            heading += " windows";
+        if let Some(timing) = &constraints.timing {
+            heading += &timing.heading();
         }
         if let Some(selection) = &constraints.selection {
-            if let (None, [start]) = (constraints.path, &constraints.ends()[..]) {
+            if let (None, [start]) = (constraints.path, &constraints.ends()[..])
+                && !constraints.has_rules()
+            {
                 heading += &format!(" start {start}");
             }
             heading += &format!(" {}", selection.hashed().0);

@@ -23,7 +23,7 @@ mod weights;
 
 pub use assignment::{ClassCut, ClassTerm, Classes, Form, Placed, Qap, Role, SchemeProblem};
 pub use collections::{DisjointSets, StopSet};
-pub use constraints::{Constraints, Objective, PathEnds, Selection, Timing, Window};
+pub use constraints::{Constraints, Minimise, Objective, PathEnds, Selection, Timing, Window};
 pub use edge_values::Point;
 pub use error::{Error, Result, Settings};
 pub use graph::{BoxTree, EdgeKind, Graph, WeightedEdge};
@@ -33,7 +33,7 @@ pub use method::Method;
 pub use numbers::{
     MAX_CITIES, MAX_MAGNITUDE, Precision, Step, check_matrix_size, check_permutation, exact,
 };
-pub use problem::{Call, Choices, Implied, Presence, Problem, Timetable};
+pub use problem::{Call, Choices, Implied, Presence, Problem, Stint, Timetable};
 pub use reductions::{Reduction, Repeats, Stroke, Visits};
 pub use watch::Watch;
 pub use weights::{Metric, Weights};

@@ -14,21 +14,21 @@ pub(crate) fn captions(instance: &Instance, cities: &[usize]) -> Vec<String> {
     cities.iter().map(|&city| instance.labels().caption(city)).collect()
 }
 
-/// Where stops may be left out: what a route visits, and the figures besides its objective.
+/// What a route visits if stops may be left out, and the figures besides its objective.
 pub(crate) fn choice_figures(instance: &Instance, tour: &[usize]) -> Vec<(&'static str, String)> {
-    let (Some(choices), Ok(length)) = (instance.problem().choices(), instance.tour_length(tour))
-    else {
-        return Vec::new();
-    };
-    let mut figures = vec![("stops", format!("{} of {}", tour.len(), instance.cities()))];
-    if let Some(prize) = instance.prize(tour) {
+    let Ok(length) = instance.tour_length(tour) else { return Vec::new() };
+    let choices = instance.problem().choices();
+    let mut figures = Vec::from_iter(
+        choices.map(|_| ("stops", format!("{} of {}", tour.len(), instance.cities()))),
+    );
+    if let Some((prize, choices)) = instance.prize(tour).zip(choices) {
         figures.push(("prize", format!("{prize} of {}", nearest(&choices.total))));
     }
     if instance.objective() != Objective::Length {
         let unit = instance.unit().map_or(String::new(), |unit| format!(" {unit}"));
         figures.push(("length", decimals::length(length) + &unit));
     }
-    if instance.objective() == Objective::Cost {
+    if let (Objective::Cost, Some(choices)) = (instance.objective(), choices) {
         figures
             .push(("penalties", nearest(&(&choices.total - choices.collected(tour))).to_string()));
     }
@@ -37,6 +37,22 @@ pub(crate) fn choice_figures(instance: &Instance, tour: &[usize]) -> Vec<(&'stat
 
 pub(crate) fn brief_time(instance: &Instance, time: f64) -> String {
     if instance.labels().clock.is_some() { instance.labels().show_time(time) } else { brief(time) }
+}
+
+/// When a route with windows has to leave, rounded down.
+pub(crate) fn departure(instance: &Instance, tour: &[usize]) -> Option<String> {
+    let time = instance.latest_departure(tour)?;
+    let shown = match instance.labels().clock {
+        Some(unit) => {
+            instance.labels().show_time((time * unit / 60.0 + 1e-9).floor() * 60.0 / unit)
+        }
+        None => decimals::lower(time),
+    };
+    let end = if instance.path().is_some() { "done" } else { "back" };
+    Some(match instance.objective() {
+        Objective::Duration => format!("at {shown}"),
+        _ => format!("at {shown} at the latest, to be {end} as early"),
+    })
 }
 
 /// A time of day to the nearest minute, or else a brief number.

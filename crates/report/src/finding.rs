@@ -4,7 +4,7 @@ use tourbound_check::proof::{Bound, Verdict};
 use tourbound_check::wording::verdict;
 use tourbound_control::Status;
 
-use tourbound_model::Objective;
+use tourbound_model::{Labels, Objective};
 
 use crate::answer::{Answer, Found};
 use crate::figures::{percent_up, readable, weight_in_words};
@@ -18,6 +18,8 @@ pub(crate) struct Finding<'a> {
     pub noun: &'a str,
     pub objective: Objective,
     pub unit: Option<&'a str>,
+    /// Of a route's cities and times.
+    labels: Option<&'a Labels>,
     /// What the solutions have to respect, as a clause to follow them.
     pub conditions: String,
     pub bound: &'a Bound,
@@ -38,6 +40,7 @@ impl<'a> Finding<'a> {
                 noun: verdict::noun(&input.instance),
                 objective: input.instance.objective(),
                 unit: verdict::unit(&input.instance),
+                labels: Some(input.instance.labels()),
                 conditions: verdict::conditions(&input.instance),
                 bound: &outcome.bound,
                 best: outcome.verdict.as_ref(),
@@ -51,6 +54,7 @@ impl<'a> Finding<'a> {
                 noun: ASSIGNMENT,
                 objective: Objective::Cost,
                 unit: None,
+                labels: None,
                 conditions: verdict::pins(qap),
                 bound: &outcome.bound,
                 best: Some(&outcome.verdict),
@@ -86,7 +90,13 @@ impl<'a> Finding<'a> {
 
     fn measures(&self, verdict: &Verdict) -> String {
         let figure = readable(&verdict::cost(verdict, None));
+        let clock = self.labels.filter(|labels| labels.clock.is_some());
+        let time = clock.map_or(figure.clone(), |labels| labels.show_time(verdict.cost));
         match self.unit {
+            _ if self.objective == Objective::Return => format!("ends at {time}"),
+            _ if self.objective == Objective::Duration => {
+                format!("takes {time}{}", if clock.is_some() { " h" } else { "" })
+            }
             _ if self.objective == Objective::Prize => format!("collects {figure}"),
             Some(unit) if self.objective == Objective::Cost => {
                 format!("costs {figure} {unit} with its penalties")

@@ -22,6 +22,10 @@ impl Answer<'_> {
                 object["routes"] = json!(verdict::routes(&input.instance));
                 add_labels(&mut object, &input.instance, &outcome.tour);
                 add_choice(&mut object, input, outcome);
+                if input.instance.selection().is_some() || outcome.objective.is_time() {
+                    object["given_value"] =
+                        json!(outcome.given.as_ref().map(|given| Number(given.cost)));
+                }
                 add_times(&mut object, &input.instance, &outcome.tour);
                 add_lifted_route(&mut object, &input.instance, &outcome.tour);
                 object
@@ -57,7 +61,6 @@ fn add_choice(object: &mut Value, Input { instance, .. }: &Input, outcome: &Outc
     if selection.prizes().is_some() {
         object["prize"] = json!(outcome.prize.map(Number));
     }
-    object["given_value"] = json!(outcome.given.as_ref().map(|given| Number(given.cost)));
 }
 
 fn add_times(object: &mut Value, instance: &Instance, tour: &[usize]) {
@@ -68,6 +71,7 @@ fn add_times(object: &mut Value, instance: &Instance, tour: &[usize]) {
     let (there, back) = calls.split_at(tour.len());
     object["arrivals"] = there.iter().map(|call| json!(call.arrival.map(Number))).collect();
     object["waits"] = there.iter().map(|call| json!(call.wait.map(Number))).collect();
+    object["latest_departure"] = json!(instance.latest_departure(tour).map(Number));
     if let Some(call) = back.first() {
         object["return"] = json!(call.arrival.map(Number));
     }

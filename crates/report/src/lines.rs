@@ -8,7 +8,7 @@ use tourbound_model::{Instance, Qap, Role, Stroke};
 use tourbound_solver::QapOutcome;
 
 use crate::answer::{Answer, Found};
-use crate::figures::{brief_time, captions, choice_figures};
+use crate::figures::{brief_time, captions, choice_figures, departure};
 use crate::finding::Finding;
 
 /// A longer list is cut short.
@@ -75,6 +75,9 @@ impl Answer<'_> {
                 let omissions = &input.instance.labels().omissions;
                 if let Some(selection) = input.instance.selection() {
                     words += &format!(", with {}", selection.name());
+                }
+                if input.instance.objective().is_time() {
+                    words += &format!(", by its {}", input.instance.objective().name());
                 }
                 if !omissions.is_empty() {
                     words += &format!(", ignoring the file's {}", tame(&omissions.join(", ")));
@@ -145,6 +148,7 @@ fn route_lines(instance: &Instance, tour: &[usize]) -> Vec<String> {
         let arrivals =
             instance.schedule(tour).into_iter().flatten().filter_map(|call| call.arrival);
         lines.push(list("arrivals", arrivals.map(|time| brief_time(instance, time)).collect()));
+        lines.extend(departure(instance, tour).map(|when| field("leave", when)));
     }
     if let Some(walk) = instance.walk(tour) {
         lines.push(list("walk", captions(instance.network(), &walk)));

@@ -2,7 +2,7 @@
 
 use pyo3::prelude::*;
 use tourbound::{Input, Instance, Result, Window};
-use tourbound_model::{Reduction, Selection, bad_input};
+use tourbound_model::{Reduction, Selection, bad_input, ensure};
 
 use crate::convert::{bytes, with_arguments};
 
@@ -30,6 +30,9 @@ pub struct Fields {
     ends: Option<Ends>,
     before: Vec<(usize, usize)>,
     windows: Option<Vec<[f64; 3]>>,
+    breaks: Option<Vec<Vec<[f64; 2]>>>,
+    done_by_closing: bool,
+    minimise: String,
     speed: Option<f64>,
     travel_times: Option<Vec<f64>>,
     clock: Option<f64>,
@@ -56,6 +59,7 @@ impl Fields {
         let row = |window: &Window| [window.open, window.close, window.service];
         let (start, ends) = start_and_ends(instance);
         let selection = instance.selection();
+        let timing = instance.constraints().timing.as_deref();
         Self {
             metric: network.points().map(|(metric, _)| metric.name().to_owned()),
             size: None,
@@ -80,16 +84,15 @@ impl Fields {
                 .map(|&(earlier, later)| (city(earlier), city(later)))
                 .collect(),
             windows: instance.windows().map(|windows| windows.iter().map(row).collect()),
+            breaks: timing.filter(|timing| timing.has_breaks()).map(|timing| timing.breaks.clone()),
+            done_by_closing: timing.is_some_and(|timing| timing.is_done_by_closing),
+            minimise: instance.minimise().name().to_owned(),
             speed: instance.speed(),
-            travel_times: instance
-                .constraints()
-                .timing
-                .as_ref()
-                .and_then(|timing| timing.travel_times.clone()),
+            travel_times: timing.and_then(|timing| timing.travel_times.clone()),
             clock: instance.labels().clock,
             prizes: selection.and_then(Selection::prizes).map(<[_]>::to_vec),
             budget: if let Some(&Selection::Budget { budget, .. }) = selection {
-                Some(budget)
+                budget.is_finite().then_some(budget)
             } else {
                 None
             },
@@ -124,7 +127,8 @@ impl Fields {
             None if self.revisit => network.with_revisits()?,
             None => network,
         };
-        let mut input = Input::of(self.selecting(self.timed(self.routed(reduced)?)?)?);
+        let instance = self.selecting(self.timed(self.routed(reduced)?)?)?;
+        let mut input = Input::of(instance.with_minimise(self.minimise.parse()?)?);
         input.reading = self.reading;
         input.warnings = self.warnings;
         input.ignored = self.ignored;
@@ -210,6 +214,7 @@ impl Fields {
         let groups = self.groups.as_ref().map(|all| of_visits(all, &instance));
         match (prizes, self.budget, self.quota, penalties, groups) {
             (None, None, None, None, None) => Ok(instance),
+            (Some(prizes), None, None, None, None) => instance.with_prizes(prizes),
             (Some(prizes), Some(budget), None, None, None) => instance.with_budget(prizes, budget),
             (Some(prizes), None, Some(quota), None, None) => instance.with_quota(prizes, quota),
             (None, None, None, Some(penalties), None) => instance.with_penalties(penalties),
@@ -225,10 +230,29 @@ impl Fields {
     fn timed(&self, mut instance: Instance) -> Result<Instance> {
         let Some(rows) = &self.windows else { return Ok(instance) };
         let rows = of_visits(rows, &instance);
-        let windows = rows
-            .iter()
-            .map(|&[open, close, service]| Window::new(open, close).with_service(service));
-        instance = instance.with_windows(windows.collect(), self.speed)?;
+        let breaks = self
+            .breaks
+            .as_ref()
+            .map_or(vec![Vec::new(); rows.len()], |all| of_visits(all, &instance));
+        ensure!(
+            breaks.len() == rows.len(),
+            Input,
+            "there are breaks for {} of {} windows",
+            breaks.len(),
+            rows.len()
+        );
+        let hours = |([open, close, _], breaks): (&[f64; 3], Vec<[f64; 2]>)| {
+            [&[*open], breaks.as_flattened(), &[*close]].concat().as_chunks().0.to_vec()
+        };
+        let service = rows.iter().map(|row| row[2]).collect();
+        instance = instance.with_hours(
+            rows.iter().zip(breaks).map(hours).collect(),
+            service,
+            self.speed,
+        )?;
+        if self.done_by_closing {
+            instance = instance.with_done_by_closing()?;
+        }
         if let Some(times) = &self.travel_times {
             instance = instance.with_travel_times(times.clone())?;
         }
@@ -237,11 +261,11 @@ impl Fields {
 }
 
 /// A list may be for all the cities of the network, or for those to visit.
-fn of_visits<T: Copy>(list: &[T], instance: &Instance) -> Vec<T> {
+fn of_visits<T: Clone>(list: &[T], instance: &Instance) -> Vec<T> {
     if list.len() != instance.network().cities() {
         return list.to_vec();
     }
-    (0..instance.cities()).map(|city| list[instance.in_network(city)]).collect()
+    (0..instance.cities()).map(|city| list[instance.in_network(city)].clone()).collect()
 }
 
 pub fn start_and_ends(instance: &Instance) -> (usize, Option<Ends>) {

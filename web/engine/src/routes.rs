@@ -24,7 +24,7 @@ pub(crate) fn read(mut request: Request, file: &PathBuf) -> Result<Value> {
     let is_by_road = reading.osrm.take().is_some();
     if is_by_road {
         reading.osrm_distances = false;
-        reading.speed_with_unit = (!reading.windows.is_empty()).then(|| "30km/h".to_owned());
+        reading.speed_with_unit = reading.names_windows().then(|| "30km/h".to_owned());
     }
     let input = request.read(file)?;
     send_stops(&input);

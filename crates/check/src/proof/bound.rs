@@ -57,7 +57,8 @@ impl Bound {
         is_infeasible: bool,
     ) -> Self {
         let is_on_prize = instance.objective() == Objective::Prize;
-        let lifted = if is_on_prize { exact.clone() } else { instance.lift_bound(&exact) };
+        let is_on_weights = !is_on_prize && !instance.objective().is_time();
+        let lifted = if is_on_weights { instance.lift_bound(&exact) } else { exact.clone() };
         let bound = Self::new(method, exact, &lifted, instance.problem().cost_precision());
         Self { is_infeasible, ..if is_on_prize { bound.negated() } else { bound } }
     }
@@ -165,7 +166,7 @@ impl Bound {
 #[derive(Clone, Debug, PartialEq)]
 #[non_exhaustive]
 pub struct Verdict {
-    /// The length, the prize or the cost of the tour, as its objective is, or the cost of the assignment.
+    /// The length, prize, cost or time of the tour, as its objective is, or the cost of the assignment.
     pub cost: f64,
     /// See [`Bound::gap`].
     pub gap: Option<f64>,

@@ -4,7 +4,7 @@ use serde::Serialize;
 use tourbound_model::exact::{Exact, exactly, round_down};
 use tourbound_model::{
     BoxTree, Error, Graph, Instance, Method, Objective, Point, Qap, Reduction, Repeats, Result,
-    SchemeProblem, ensure,
+    SchemeProblem, Timetable, ensure,
 };
 
 use super::assignments::bounds::ReducedCosts;
@@ -168,6 +168,7 @@ pub fn derive_for_tours(
         Rejected,
         "only a tree bounds routes that leave stops out"
     );
+    ensure!(!instance.objective().is_time(), Rejected, "only an enumeration bounds a time");
     let allowed: &[&str] = match method {
         Method::HeldKarp => &["potentials", "cuts"],
         Method::Scheme => &["potentials", "blocks"],
@@ -201,7 +202,7 @@ pub fn derive_for_tours(
 /// With fewer than three vertices there is one route, and it is no cycle.
 fn only_route(graph: &Graph) -> Exact {
     let route = graph.tour(&Vec::from_iter(0..graph.vertices));
-    graph.instance.problem().weight_sum(&route).unwrap_or_else(|_| ceiling(graph.instance))
+    graph.instance.problem().cost_sum(&route).unwrap_or_else(|_| ceiling(graph.instance))
 }
 
 /// What the nodes of a tree have to reach: the length of its tour, or more than any route has.
@@ -222,6 +223,9 @@ pub fn target(instance: &Instance, tour: Option<&[usize]>) -> Result<Target> {
 fn ceiling(instance: &Instance) -> Exact {
     let problem = instance.problem();
     let longest = || exactly(problem.largest_road()) * Exact::from(instance.cities()) + Exact::ONE;
+    if let Some(rules) = problem.implied().filter(|_| problem.objective().is_time()) {
+        return Exact::from(Timetable::NEVER) * &rules.times.tick;
+    }
     match (problem.objective(), problem.choices()) {
         (Objective::Prize, Some(choices)) => choices.step.clone(),
         // The doubles of the penalties may be a little over their values.

@@ -10,6 +10,7 @@ mod charges;
 mod cosine;
 mod cycle;
 mod derive;
+mod enumeration;
 mod gram;
 mod grid;
 mod multipliers;
@@ -29,16 +30,18 @@ pub use derive::{
     Proof, Separation, assignment_target, derive, derive_assignments, derive_for_qap,
     derive_for_tours, derive_in_scheme, derive_merged, derive_separation, target, with_repeats,
 };
+pub use enumeration::{
+    Completion, Completions, Enumeration, Growth, Label, Layer, LegPrices, MAX_NEIGHBOURS,
+    MAX_PRICE, Measure, Memory, Pricing, Tariff, Toll, Units, check_clash, max_potential,
+};
 pub use grid::{Grid, MAX_SHIFT};
 pub use multipliers::{
     Block, Factor, Lift, Multipliers, RegionalCuts, SchemeBlock, SchemeDual, WeightedSubtour,
 };
 pub use target::Target;
-pub use tours::enumeration::{Enumeration, LegPrices, MAX_PRICE, Pricing, Toll, check_clash};
 pub use tours::inequality::{
     Inequality, Intervals, Stretch, atoms, contains, directed_atoms, overlap, size,
 };
-pub use tours::labels::{Label, Layer};
 pub use tours::pairs::{Edge, OrderedGraph};
 pub use tours::region::{Dual, Region, Side};
 pub use tours::rules::is_late;

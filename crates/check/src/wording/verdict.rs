@@ -102,9 +102,14 @@ pub fn conditions(instance: &Instance) -> String {
             });
         }
         clauses.push(format!("keep {}", rules.join(" and ")));
+        if instance.constraints().timing.as_ref().is_some_and(|timing| timing.is_done_by_closing) {
+            clauses.push("are done at each stop by closing".to_owned());
+        }
     }
     if let Some(selection) = instance.selection() {
-        if let (None, &[start]) = (instance.path(), &instance.constraints().ends()[..]) {
+        if let (None, &[start]) = (instance.path(), &instance.constraints().ends()[..])
+            && !instance.has_rules()
+        {
             clauses.push(format!("start at {}", instance.labels().label(start)));
         }
         clauses.extend(selection_clauses(instance, selection));
@@ -127,6 +132,7 @@ fn selection_clauses(instance: &Instance, selection: &Selection) -> Vec<String> 
         clauses.push(format!("visit {}", counted(required, "required stop")));
     }
     clauses.push(match selection {
+        Selection::Budget { budget: f64::INFINITY, .. } => return clauses,
         Selection::Budget { budget, .. } => {
             format!("are no longer than {}", with_unit(budget.to_string(), instance.unit()))
         }
@@ -142,9 +148,16 @@ fn selection_clauses(instance: &Instance, selection: &Selection) -> Vec<String> 
     clauses
 }
 
-/// That of the objective. A prize has none.
+/// That of the objective. A prize has none, and a time only if it is on the clock.
 pub fn unit(instance: &Instance) -> Option<&str> {
-    instance.unit().filter(|_| instance.objective() != Objective::Prize)
+    match (instance.objective(), instance.labels().clock) {
+        (Objective::Length | Objective::Cost, _) => instance.unit(),
+        (Objective::Prize, _) => None,
+        (_, Some(1.0)) => Some("seconds"),
+        (_, Some(60.0)) => Some("minutes"),
+        (_, Some(3600.0)) => Some("hours"),
+        _ => None,
+    }
 }
 
 fn counted(count: usize, noun: &str) -> String {

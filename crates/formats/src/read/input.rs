@@ -45,8 +45,8 @@ pub struct Input {
     pub(super) inventory: Inventory,
     /// Windows from a table, which wait for the unit of the weights.
     pub(super) windows: Option<WindowColumns>,
-    /// Prizes, penalties or groups from a table, which wait for the cities to visit.
-    pub(super) choices: Option<ChoiceColumn>,
+    /// Prizes, penalties, groups or tiers from a table, which wait for the cities to visit.
+    pub(super) choices: Vec<ChoiceColumn>,
     /// The cities of the network that are to be visited, as they were listed.
     pub(super) visit_order: Vec<usize>,
     /// Whether a metric gave its weights, although they are a matrix.
@@ -88,7 +88,7 @@ impl Input {
             is_by_road: false,
             inventory: Inventory::nothing_unused(),
             windows: None,
-            choices: None,
+            choices: Vec::new(),
             visit_order: Vec::new(),
             is_measured: false,
             time_unit: None,

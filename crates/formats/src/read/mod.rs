@@ -29,7 +29,9 @@ use decode::{number, pasted};
 use geo::xml;
 pub use input::{Given, Input};
 use layouts::evidence::{column_of_places, from_table};
-use layouts::{networkx, pickup_benchmark, selection, speed, window_benchmark, windows};
+use layouts::{
+    networkx, pickup_benchmark, prize_benchmark, selection, speed, window_benchmark, windows,
+};
 
 pub use side_files::SideFiles;
 pub(crate) use side_files::tour::{STATUS, VISITED};
@@ -129,13 +131,20 @@ fn ask(mut input: Input, options: &ReadOptions, files: &dyn SideFiles) -> Result
     ensure!(
         !options.ignore_rules || !options.adds_rules(),
         Input,
-        "`ignore_rules` does not go with `before` or `windows`"
+        "`ignore_rules` does not go with `before`, `windows` or other options that add rules"
     );
     if options.ignore_rules && input.instance.has_rules() {
         for name in input.instance.constraints().rule_names() {
             input.inventory.add(name, true);
         }
         input.instance = input.instance.without_rules();
+    }
+    if options.ignore_rules
+        && let Some(selection) = input.instance.selection()
+    {
+        input.inventory.add(selection.name().to_owned(), true);
+        input.instance =
+            input.instance.with_constraints(|constraints| constraints.selection = None)?;
     }
     ensure!(
         options.names.is_none() || input.roles.is_some() || options.stops.is_some(),
@@ -151,7 +160,9 @@ fn ask(mut input: Input, options: &ReadOptions, files: &dyn SideFiles) -> Result
     input = roads::with_times(input, options)?;
     input = speed::attach(input, options)?;
     input = city_lists::with_precedences(input, options, files)?;
+    input = city_lists::with_tiers(input, options)?;
     input = selection::attach(input, options)?;
+    input = windows::with_aim(input, options)?;
     let pairs = input.instance.precedences().len();
     if pairs > 0 {
         input.note(&format!("precedences: {pairs}"));
@@ -221,6 +232,10 @@ impl Reader<'_> {
             named(input?)
         } else if options.format.is_none()
             && let Some(input) = pickup_benchmark::parse(&text, options)
+        {
+            named(input?)
+        } else if options.format.is_none()
+            && let Some(input) = prize_benchmark::parse(&text, options)
         {
             named(input?)
         } else if is(Format::Lines, lines::has_tours(&text)) {

@@ -122,13 +122,16 @@ pub fn left_out(instance: &Instance, tour: &[usize]) -> Vec<usize> {
     }
 }
 
-/// What a route collects and leaves out, if there is such a thing.
+/// What a route collects and leaves out, and when it has to leave, if there are such things.
 fn choice_remarks(instance: &Instance, tour: &[usize]) -> Vec<String> {
     let mut remarks = Vec::from_iter(instance.prize(tour).map(|prize| format!("Prize = {prize}")));
     let captions = left_out(instance, tour).into_iter().map(|city| instance.labels().caption(city));
     let captions = Vec::from_iter(captions);
     if !captions.is_empty() {
         remarks.push(format!("Left out: {}", captions.join(", ")));
+    }
+    if let Some(time) = instance.latest_departure(tour) {
+        remarks.push(format!("Leave by {}", instance.labels().show_time(time)));
     }
     remarks
 }
@@ -348,6 +351,9 @@ fn geojson(
         route["properties"]["skipped"] =
             skipped.map(|city| instance.labels().caption(city)).collect();
         route["properties"]["prize"] = json!(instance.prize(tour));
+    }
+    if let Some(time) = instance.latest_departure(tour) {
+        route["properties"]["latest_departure"] = json!(instance.labels().show_time(time));
     }
     if line.calls.len() > 1 {
         features.push(route);

@@ -46,6 +46,20 @@ impl StopSet {
         self.words.iter().zip(&other.words).any(|(own, other)| own & other != 0)
     }
 
+    /// Whether the two share a member of a third.
+    #[inline]
+    pub fn meets_within(&self, other: &Self, third: &Self) -> bool {
+        let words = self.words.iter().zip(&other.words).zip(&third.words);
+        words.into_iter().any(|((own, other), third)| own & other & third != 0)
+    }
+
+    #[must_use]
+    pub fn intersection(&self, other: &Self) -> Self {
+        Self {
+            words: self.words.iter().zip(&other.words).map(|(own, other)| own & other).collect(),
+        }
+    }
+
     pub fn is_empty(&self) -> bool {
         self.words.iter().all(|&word| word == 0)
     }

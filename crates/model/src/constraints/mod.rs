@@ -7,7 +7,7 @@ use std::sync::Arc;
 
 pub use selection::{Objective, Selection};
 use serde::{Deserialize, Serialize};
-pub use timing::{Timing, Window};
+pub use timing::{Minimise, Timing, Window};
 
 /// The ends of a route that does not return. An end that is `None` is free.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize)]
@@ -53,6 +53,17 @@ impl Constraints {
             (Some(ends), _) => ends.start.into_iter().chain(ends.end).collect(),
             (None, Some(Selection::Groups(_))) if !self.is_start_stated => Vec::new(),
             (None, _) => vec![self.start],
+        }
+    }
+
+    pub(crate) fn spread_usual_service(&mut self) {
+        let start = self.path.map_or(Some(self.start), |ends| ends.start);
+        if let Some(timing) = &mut self.timing
+            && let Some(service) = timing.usual_service
+        {
+            for (city, window) in Arc::make_mut(timing).windows.iter_mut().enumerate() {
+                window.service = if Some(city) == start { 0.0 } else { service };
+            }
         }
     }
 

@@ -3,7 +3,7 @@
 /// Each list has an entry for each city. A city without a prize or a penalty has to be visited.
 #[derive(Clone, Debug, PartialEq)]
 pub enum Selection {
-    /// The most prize, on a route that is no longer than the budget.
+    /// The most prize, on a route that is no longer than the budget. With windows that may be infinite.
     Budget { prizes: Vec<Option<f64>>, budget: f64 },
     /// The shortest route that collects the quota.
     Quota { prizes: Vec<Option<f64>>, quota: f64 },
@@ -24,6 +24,10 @@ pub enum Objective {
     Prize,
     /// Its length and its penalties add up to less.
     Cost,
+    /// It is back earlier.
+    Return,
+    /// It is away for less time.
+    Duration,
 }
 
 impl Objective {
@@ -33,7 +37,14 @@ impl Objective {
             Self::Length => "length",
             Self::Prize => "prize",
             Self::Cost => "cost",
+            Self::Return => "return",
+            Self::Duration => "duration",
         }
+    }
+
+    /// Whether it is a time.
+    pub fn is_time(self) -> bool {
+        matches!(self, Self::Return | Self::Duration)
     }
 }
 

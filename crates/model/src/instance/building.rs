@@ -4,7 +4,7 @@ use std::sync::Arc;
 
 use super::{Instance, Origin};
 use crate::constraints::{Constraints, PathEnds, Timing, Window};
-use crate::error::{Result, bad_input, ensure};
+use crate::error::{Result, ensure};
 use crate::labels::Labels;
 use crate::problem::Problem;
 use crate::reductions::{Reduction, Visits, drawn_from};
@@ -213,8 +213,7 @@ impl Instance {
             "windows on the globe need `speed`, the {} covered in each unit of time",
             self.unit().unwrap_or("distance")
         );
-        let timing =
-            Timing { windows, speed: speed.unwrap_or(1.0), travel_times: None, rounded: None };
+        let timing = Timing::new(windows, speed.unwrap_or(1.0));
         let timed =
             self.with_constraints(|constraints| constraints.timing = Some(Arc::new(timing)))?;
         Ok(timed.with_labels(|labels| labels.clock = None))
@@ -223,15 +222,15 @@ impl Instance {
     /// Times the legs of an instance with windows by a matrix of their own, row by row, and not by
     /// their weights.
     pub fn with_travel_times(self, times: Vec<f64>) -> Result<Self> {
-        let windows =
-            self.windows().ok_or_else(|| bad_input!("travel times go with windows"))?.to_vec();
         ensure!(
             !self.may_revisit(),
             Input,
             "`revisit` does not go with a second matrix of travel times"
         );
-        let timing = Timing { windows, speed: 1.0, travel_times: Some(times), rounded: None };
-        self.with_constraints(|constraints| constraints.timing = Some(Arc::new(timing)))
+        self.with_timing("travel times go", |timing| {
+            timing.speed = 1.0;
+            timing.travel_times = Some(times);
+        })
     }
 
     /// The same without precedences and windows.

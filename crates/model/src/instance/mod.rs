@@ -1,6 +1,7 @@
 //! A travelling-salesman instance, as its user sees it: a front for a problem and its reduction.
 
 mod building;
+mod day;
 mod network;
 mod selecting;
 
@@ -173,7 +174,7 @@ impl Instance {
 
     /// The calls of a route, from its start. A round trip ends with one more, back at the start.
     pub fn schedule(&self, tour: &[usize]) -> Result<Vec<Call>> {
-        Ok(self.problem.schedule(&self.way(tour)?))
+        self.problem.schedule(&self.way(tour)?)
     }
 
     /// If it has strokes: the order and the direction in which a route draws them.

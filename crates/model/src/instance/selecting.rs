@@ -6,15 +6,26 @@ use std::sync::Arc;
 
 use super::Instance;
 use crate::constraints::{Objective, Selection};
-use crate::error::Result;
+use crate::error::{Result, ensure};
 use crate::numbers::exact::nearest;
 
-/// The four that choose cities replace each other. Their lists have an entry for each city.
+/// Those that choose cities replace each other. Their lists have an entry for each city.
 impl Instance {
     /// Asks for the most prize on a route of at most this length.
     /// A city without a prize has to be visited. So has the start, whose prize counts.
     pub fn with_budget(self, prizes: Vec<Option<f64>>, budget: f64) -> Result<Self> {
         self.with_selection(Selection::Budget { prizes, budget })
+    }
+
+    /// Asks for the most of such prizes on a route that keeps the windows, which it has to have.
+    pub fn with_prizes(self, prizes: Vec<Option<f64>>) -> Result<Self> {
+        ensure!(
+            self.windows().is_some(),
+            Input,
+            "prizes need `budget`, the most that the route may be long, `quota`, the least that it \
+             has to collect, or windows"
+        );
+        self.with_budget(prizes, f64::INFINITY)
     }
 
     /// Asks for the shortest route that collects at least this much of such prizes.

@@ -187,7 +187,7 @@ impl Problem {
         way: &[usize],
     ) -> Result<()> {
         match self.constraints.selection.as_deref() {
-            Some(&Selection::Budget { budget, .. }) => {
+            Some(&Selection::Budget { budget, .. }) if budget.is_finite() => {
                 let length = self.weights.length(way);
                 ensure!(
                     length <= value(budget),

@@ -1,7 +1,7 @@
 //! What follows from the rules: which stops come before which, and which legs no route can take.
 
-use super::Problem;
 use super::timetable::Timetable;
+use super::{Presence, Problem};
 use crate::collections::StopSet;
 
 /// By stop. A route leaves *home* first and comes back to it last:
@@ -11,7 +11,9 @@ pub struct Implied {
     pub stops: usize,
     pub home: usize,
     pub times: Timetable,
-    /// For each stop, the others that every route has before it, and after it.
+    /// Those that every route visits, without home.
+    pub required: StopSet,
+    /// For each stop, the others that are before it, and after it, on every route that has both.
     /// Home has none, and is in none.
     pub earlier: Vec<StopSet>,
     pub later: Vec<StopSet>,
@@ -57,7 +59,14 @@ impl Implied {
                 && only_next[from].is_none_or(|next| next == to)
                 && only_previous[to].is_none_or(|previous| previous == from)
         };
-        Some(Self::new(home, Timetable::of(problem, home), pairs, is_road))
+        let is_required = |&stop: &usize| {
+            stop != home
+                && problem
+                    .choices()
+                    .is_none_or(|choices| choices.presence[stop] == Presence::Always)
+        };
+        let required = StopSet::of(problem.stops(), (0..problem.stops()).filter(is_required));
+        Some(Self::new(home, Timetable::of(problem, home), required, pairs, is_road))
     }
 
     /// The rules for some stops, home first, which any route through all of them has to keep.
@@ -71,29 +80,53 @@ impl Implied {
             .iter()
             .filter_map(|&(first, second)| place[first].zip(place[second]))
             .collect();
-        Self::new(0, self.times.only(kept), pairs, |_, _| true)
+        let required = StopSet::of(kept.len(), 1..kept.len());
+        Self::new(0, self.times.only(kept), required, pairs, |_, _| true)
+    }
+
+    /// The rules of the same routes run backwards, in which each time is minus the true one.
+    #[must_use]
+    pub fn mirrored(&self) -> Self {
+        Self {
+            stops: self.stops,
+            home: self.home,
+            times: self.times.mirrored(),
+            required: self.required.clone(),
+            earlier: self.later.clone(),
+            later: self.earlier.clone(),
+            next: self.previous.clone(),
+            previous: self.next.clone(),
+            pairs: self.pairs.iter().map(|&(first, second)| (second, first)).collect(),
+        }
+    }
+
+    pub fn has_optional_stops(&self) -> bool {
+        self.required.members().count() + 1 < self.stops
     }
 
     fn new(
         home: usize,
         times: Timetable,
+        required: StopSet,
         pairs: Vec<(usize, usize)>,
         is_road: impl Fn(usize, usize) -> bool,
     ) -> Self {
         let stops = times.open.len();
-        let earlier = precedences(home, &times, &pairs);
+        let earlier = precedences(home, &times, &required, &pairs);
         let later = transposed(&earlier);
         let mut implied = Self {
             stops,
             home,
             times,
+            required,
             earlier,
             later,
             next: Vec::new(),
             previous: Vec::new(),
             pairs,
         };
-        let has_circle = (0..stops).any(|stop| implied.earlier[stop].contains(stop));
+        let has_circle =
+            implied.required.members().any(|stop| implied.earlier[stop].contains(stop));
         let may_follow =
             |u: usize, v: usize| !has_circle && u != v && is_road(u, v) && implied.fits(u, v);
         let next_of = |u: usize| StopSet::of(stops, (0..stops).filter(|&v| may_follow(u, v)));
@@ -105,13 +138,16 @@ impl Implied {
     /// Whether the rules let one stop come right after another.
     fn fits(&self, from: usize, to: usize) -> bool {
         let is_in_order = if from == self.home {
-            self.earlier[to].is_empty()
+            !self.earlier[to].meets(&self.required)
         } else if to == self.home {
-            self.later[from].is_empty()
+            !self.later[from].meets(&self.required)
         } else {
-            !self.earlier[from].contains(to) && !self.later[from].meets(&self.earlier[to])
+            !self.earlier[from].contains(to)
+                && !self.later[from].meets_within(&self.earlier[to], &self.required)
         };
-        is_in_order && self.times.after(self.times.open[from], from, to) <= self.times.close[to]
+        is_in_order
+            && !self.earlier[to].contains(to)
+            && self.times.after(self.times.open[from], from, to) <= self.times.close[to]
     }
 
     #[inline]
@@ -142,8 +178,13 @@ fn transposed(sets: &[StopSet]) -> Vec<StopSet> {
 }
 
 /// For each stop, those before it:
-/// by the pairs, by the windows, and by chains of both (Warshall, 1962).
-fn precedences(home: usize, times: &Timetable, pairs: &[(usize, usize)]) -> Vec<StopSet> {
+/// by the pairs, by the windows, and by chains of both through required stops (Warshall, 1962).
+fn precedences(
+    home: usize,
+    times: &Timetable,
+    required: &StopSet,
+    pairs: &[(usize, usize)],
+) -> Vec<StopSet> {
     let stops = times.open.len();
     let mut earlier = vec![StopSet::new(stops); stops];
     for &(first, second) in pairs.iter().filter(|pair| pair.0 != home) {
@@ -157,7 +198,7 @@ fn precedences(home: usize, times: &Timetable, pairs: &[(usize, usize)]) -> Vec<
             earlier[v].insert(u);
         }
     }
-    for via in others() {
+    for via in required.members() {
         let before_it = earlier[via].clone();
         for set in earlier.iter_mut().filter(|set| set.contains(via)) {
             set.insert_all(&before_it);

@@ -19,8 +19,11 @@ impl Problem {
     }
 
     /// What is to be least, as a certificate speaks of it:
-    /// the sum of the doubles of the legs and of the penalties, or minus the prize.
+    /// the sum of the doubles of the legs and of the penalties, minus the prize, or a time.
     pub fn cost_sum(&self, tour: &[usize]) -> Result<Exact> {
+        if self.objective().is_time() {
+            return self.true_cost(tour);
+        }
         let length = self.weight_sum(tour)?;
         Ok(match (self.objective(), self.choices()) {
             (Objective::Prize, Some(choices)) => -choices.collected(tour),
@@ -31,7 +34,15 @@ impl Problem {
 
     /// The same as a verdict states it.
     pub fn true_cost(&self, tour: &[usize]) -> Result<Exact> {
-        let length = self.true_length(tour)?;
+        let way = self.checked_way(tour)?;
+        if self.objective().is_time()
+            && let Some(day) = self.day(&way)
+        {
+            let day = day?;
+            let is_return = self.objective() == Objective::Return;
+            return Ok(if is_return { day.end } else { day.end - day.latest_departure });
+        }
+        let length = self.weights.length(&way);
         Ok(match (self.objective(), self.choices()) {
             (Objective::Prize, Some(choices)) => -choices.collected(tour),
             (Objective::Cost, Some(choices)) => length + &choices.total - choices.collected(tour),
@@ -39,9 +50,20 @@ impl Problem {
         })
     }
 
+    /// The lesser of two routes is the better: it costs less, or else is shorter, or else is back earlier.
+    pub fn rank(&self, tour: &[usize]) -> Result<[Exact; 3]> {
+        let day = self.day(&self.checked_way(tour)?).transpose()?;
+        Ok([self.cost_sum(tour)?, self.weight_sum(tour)?, day.map_or(Exact::ZERO, |day| day.end)])
+    }
+
     /// How the one stands to the other.
     pub fn cost_precision(&self) -> Precision {
-        self.choices().map_or(self.weights.precision(), |choices| choices.precision)
+        match &self.constraints.timing {
+            Some(timing) if self.objective().is_time() => {
+                Precision::without_error(self.step_of_times(timing))
+            }
+            _ => self.choices().map_or(self.weights.precision(), |choices| choices.precision),
+        }
     }
 
     /// Tests that an order of the cities is a route. Returns its way: the cities from its start to

@@ -1,9 +1,11 @@
 //! Weights, constraints and labels that fit together, and what they say of a route.
 
 mod choices;
+mod day;
 mod implied;
 mod lengths;
 mod schedule;
+mod stint;
 mod timetable;
 mod validation;
 
@@ -12,9 +14,10 @@ use std::sync::{Arc, OnceLock};
 pub use choices::{Choices, Presence};
 pub use implied::Implied;
 pub use schedule::Call;
+pub use stint::Stint;
 pub use timetable::Timetable;
 
-use crate::constraints::{Constraints, Objective, Selection};
+use crate::constraints::{Constraints, Minimise, Objective, Selection, Timing};
 use crate::error::Result;
 use crate::labels::Labels;
 use crate::weights::Weights;
@@ -49,6 +52,7 @@ impl Problem {
             pairs.sort_unstable();
             pairs.dedup();
         }
+        constraints.spread_usual_service();
         let problem = Self {
             weights,
             constraints: Arc::new(constraints),
@@ -137,7 +141,27 @@ impl Problem {
     }
 
     pub fn objective(&self) -> Objective {
-        self.constraints.selection.as_deref().map_or(Objective::Length, Selection::objective)
+        match self.constraints.timing.as_ref().map(|timing| timing.minimise) {
+            Some(Minimise::Return) => Objective::Return,
+            Some(Minimise::Duration) => Objective::Duration,
+            _ => self
+                .constraints
+                .selection
+                .as_deref()
+                .map_or(Objective::Length, Selection::objective),
+        }
+    }
+
+    /// Whether only an enumeration can bound its routes. No LP has their times, or both their windows and their choices.
+    pub fn is_for_enumeration(&self) -> bool {
+        self.objective().is_time()
+            || (self.constraints.has_rules() && self.constraints.selection.is_some())
+    }
+
+    /// Whether it asks for more than the least travel through one window at each stop.
+    pub fn is_working_day(&self) -> bool {
+        let has_hours = |timing: &Arc<Timing>| timing.has_breaks() || timing.is_done_by_closing;
+        self.is_for_enumeration() || self.constraints.timing.as_ref().is_some_and(has_hours)
     }
 
     #[inline]

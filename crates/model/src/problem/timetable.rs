@@ -5,6 +5,7 @@ use dashu_int::IBig;
 use dashu_int::ops::{BitTest, DivEuclid};
 
 use super::Problem;
+use super::day::Slot;
 use crate::constraints::Timing;
 use crate::numbers::exact::{Exact, exactly};
 use crate::numbers::value;
@@ -18,6 +19,11 @@ pub struct Timetable {
     stops: usize,
     pub open: Vec<i64>,
     pub close: Vec<i64>,
+    /// When a service can begin, in order: from the first to the last time of each slot.
+    pub slots: Vec<Vec<[i64; 2]>>,
+    has_breaks: bool,
+    /// In the unit of the windows.
+    pub tick: Exact,
     durations: Vec<i64>,
     shortest: Vec<i64>,
 }
@@ -25,6 +31,9 @@ pub struct Timetable {
 impl Timetable {
     /// Later than any time, and longer than any way.
     pub const NEVER: i64 = 2 << BITS;
+
+    /// A route that waits no longer than it must is over before this.
+    pub const HORIZON: i64 = 1 << BITS;
 
     /// Without windows, all happens at time 0.
     pub(super) fn of(problem: &Problem, home: usize) -> Self {
@@ -34,29 +43,45 @@ impl Timetable {
             stops,
             open: vec![0; stops],
             close: vec![Self::NEVER; stops],
+            slots: vec![vec![[0, Self::HORIZON]]; stops],
+            has_breaks: false,
+            tick: Exact::ONE,
             durations: vec![0; stops * stops],
             shortest: vec![0; stops * stops],
         };
         let Some(timing) = &problem.constraints().timing else { return table };
         let clock = Clock::new(problem, timing);
         for (from, window) in timing.windows.iter().enumerate() {
-            table.open[from] = clock.ticks(value(window.open));
-            if window.close.is_finite() {
-                table.close[from] = clock.ticks(value(window.close));
-            }
+            let in_ticks = |slot: Slot| {
+                [clock.ticks(slot.first), slot.last.map_or(Self::HORIZON, |last| clock.ticks(last))]
+            };
+            table.set_slots(from, problem.slots(timing, from).into_iter().map(in_ticks).collect());
             let service = clock.ticks(value(window.service));
-            let row = &mut table.durations[from * stops..][..cities];
-            row.fill(Self::NEVER);
+            let row = &mut table.durations[from * stops..][..stops];
+            row[..cities].fill(Self::NEVER);
+            // A path ends with its last service.
+            row[cities..].fill(service);
             for (to, weight) in problem.weights().roads_from(from) {
                 row[to] = service + clock.travel_ticks(from, to, weight);
             }
         }
         // A path leaves its depot before any city opens.
         if stops > cities {
-            table.open[home] = table.open[..cities].iter().copied().min().unwrap_or(0);
+            let first = table.open[..cities].iter().copied().min().unwrap_or(0);
+            table.set_slots(home, vec![[first, Self::HORIZON]]);
         }
+        table.tick = Exact::ONE / &clock.ticks_a_unit;
         table.shortest = table.shortest_durations(home);
         table
+    }
+
+    /// A stop without any closes before it opens.
+    pub fn set_slots(&mut self, stop: usize, slots: Vec<[i64; 2]>) {
+        self.open[stop] = slots.first().map_or(Self::HORIZON, |slot| slot[0]);
+        let close = slots.last().map_or(-Self::HORIZON, |slot| slot[1]);
+        self.close[stop] = if close == Self::HORIZON { Self::NEVER } else { close };
+        self.has_breaks |= slots.len() > 1;
+        self.slots[stop] = slots;
     }
 
     /// No way leads through home, and if time can run backwards nothing is known.
@@ -88,7 +113,49 @@ impl Timetable {
     /// When service begins at `to`, if it began at `from` at this time.
     #[inline]
     pub fn after(&self, time: i64, from: usize, to: usize) -> i64 {
-        (time + self.duration(from, to)).clamp(self.open[to], Self::NEVER)
+        self.service_begins(time + self.duration(from, to), to)
+    }
+
+    /// After an arrival at this time. If that is too late, so is the result.
+    #[inline]
+    pub fn service_begins(&self, arrival: i64, stop: usize) -> i64 {
+        if self.has_breaks
+            && let Some(slot) = self.slots[stop].iter().find(|slot| arrival <= slot[1])
+        {
+            return arrival.max(slot[0]);
+        }
+        arrival.clamp(self.open[stop], Self::NEVER)
+    }
+
+    /// The last time up to this one at which a service can begin. If there is none, it is too early.
+    #[inline]
+    pub fn last_beginning(&self, time: i64, stop: usize) -> i64 {
+        if self.has_breaks
+            && let Some(slot) = self.slots[stop].iter().rfind(|slot| slot[0] <= time)
+        {
+            return time.min(slot[1]);
+        }
+        time.clamp(-Self::NEVER, self.close[stop])
+    }
+
+    /// The table of the same routes run backwards, in which each time is minus the true one.
+    pub(super) fn mirrored(&self) -> Self {
+        let stops = self.stops;
+        let transposed = |table: &[i64]| {
+            (0..stops * stops).map(|at| table[at % stops * stops + at / stops]).collect()
+        };
+        let mut mirror = Self {
+            durations: transposed(&self.durations),
+            shortest: transposed(&self.shortest),
+            ..self.clone()
+        };
+        for (stop, slots) in self.slots.iter().enumerate() {
+            mirror.set_slots(
+                stop,
+                slots.iter().rev().map(|&[first, last]| [-last, -first]).collect(),
+            );
+        }
+        mirror
     }
 
     /// The table of some stops, whose legs may lead by way of all the others.
@@ -99,7 +166,16 @@ impl Timetable {
             .collect();
         let [open, close] =
             [&self.open, &self.close].map(|times| kept.iter().map(|&stop| times[stop]).collect());
-        Self { stops: kept.len(), open, close, durations: shortest.clone(), shortest }
+        Self {
+            stops: kept.len(),
+            open,
+            close,
+            slots: kept.iter().map(|&stop| self.slots[stop].clone()).collect(),
+            has_breaks: self.has_breaks,
+            tick: self.tick.clone(),
+            durations: shortest.clone(),
+            shortest,
+        }
     }
 }
 

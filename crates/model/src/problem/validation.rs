@@ -2,7 +2,7 @@
 
 use super::Problem;
 use crate::collections::DisjointSets;
-use crate::constraints::{Selection, Timing, Window};
+use crate::constraints::{Minimise, Selection, Timing, Window};
 use crate::error::{Result, ensure};
 use crate::numbers::{check_matrix, check_number};
 
@@ -87,7 +87,8 @@ impl Problem {
         for (city, &Window { open, close, service }) in timing.windows.iter().enumerate() {
             let label = || self.labels.label(city);
             let finite_close = if close == f64::INFINITY { open } else { close };
-            for time in [open, finite_close, service] {
+            let breaks = timing.breaks[city].as_flattened();
+            for &time in [open, finite_close, service].iter().chain(breaks) {
                 check_number(time, || format!("a time of {}", label()))?;
             }
             ensure!(open <= close, Input, "the window of {} closes before it opens", label());
@@ -107,12 +108,7 @@ impl Problem {
 
     fn check_selection(&self, selection: &Selection) -> Result<()> {
         let name = selection.name();
-        ensure!(
-            !self.constraints.has_rules(),
-            Input,
-            "`{name}` does not go with {}",
-            self.constraints.rule_names().join(" or ")
-        );
+        self.check_selection_with_rules(selection)?;
         ensure!(
             self.constraints.fixed_edges.is_empty(),
             Input,
@@ -130,6 +126,7 @@ impl Problem {
             })?;
         }
         match (selection, &self.constraints.ends()[..]) {
+            (Selection::Budget { budget: f64::INFINITY, .. }, _) => Ok(()),
             (Selection::Budget { budget, .. }, _) => {
                 check_amount(*budget, || "`budget`".to_owned())
             }
@@ -146,10 +143,32 @@ impl Problem {
         }
     }
 
-    fn check_rules_fit(&self) -> Result<()> {
-        if !self.constraints.has_rules() {
+    fn check_selection_with_rules(&self, selection: &Selection) -> Result<()> {
+        let name = selection.name();
+        ensure!(
+            !self.constraints.has_rules() || !matches!(selection, Selection::Groups(_)),
+            Input,
+            "`{name}` does not go with {}",
+            self.constraints.rule_names().join(" or ")
+        );
+        let Some(timing) = &self.constraints.timing else {
+            ensure!(
+                !self.constraints.has_rules(),
+                Input,
+                "`{name}` does not go with precedences, unless there are windows too"
+            );
             return Ok(());
-        }
+        };
+        ensure!(
+            timing.minimise == Minimise::Travel || matches!(selection, Selection::Quota { .. }),
+            Input,
+            "`minimise = {}` does not go with `{name}`, which sets another aim; it goes with `quota`",
+            timing.minimise.name()
+        );
+        Ok(())
+    }
+
+    pub(crate) fn check_size_for_rules(&self) -> Result<()> {
         ensure!(
             self.cities() <= MAX_CITIES_WITH_RULES,
             TooLarge,
@@ -157,6 +176,14 @@ impl Problem {
              the route, or add `ignore_rules`",
             self.cities()
         );
+        Ok(())
+    }
+
+    fn check_rules_fit(&self) -> Result<()> {
+        if !self.constraints.has_rules() {
+            return Ok(());
+        }
+        self.check_size_for_rules()?;
         ensure!(
             self.is_directed() || self.constraints.fixed_edges.is_empty(),
             Input,

@@ -5,7 +5,7 @@ use tourbound_formats::write::text::escape;
 use tourbound_model::{Call, Instance, NoteColumn};
 use tourbound_solver::Outcome;
 
-use crate::figures::{choice_figures, clock_to_minute, span, weight_in_words};
+use crate::figures::{choice_figures, clock_to_minute, departure, span, weight_in_words};
 
 const MAX_ROWS: usize = 2000;
 /// Opens the phone's map application, or else the page of the same maker.
@@ -29,7 +29,9 @@ pub(super) fn itinerary(instance: &Instance, tour: &[usize]) -> String {
     } else {
         ""
     };
-    format!("<h2>The stops in order</h2>\n{}{rest}", table(headings, &rows))
+    let leave =
+        departure(instance, tour).map_or(String::new(), |when| format!("<p>Leave {when}.</p>"));
+    format!("<h2>The stops in order</h2>\n{leave}{}{rest}", table(headings, &rows))
 }
 
 /// Where stops may be left out: what the route collects, and the stops that it does without.
@@ -37,7 +39,7 @@ pub(super) fn choice(instance: &Instance, tour: &[usize]) -> String {
     let figures = choice_figures(instance, tour).into_iter();
     let figures =
         Vec::from_iter(figures.map(|(label, text)| format!("{label}: {}", escape(&text))));
-    if figures.is_empty() {
+    if figures.is_empty() || instance.selection().is_none() {
         return String::new();
     }
     let stops = Stops::of(instance);
@@ -133,13 +135,16 @@ impl<'a> Stops<'a> {
         let Some(window) = self.instance.windows().map(|windows| windows[city]) else {
             return String::new();
         };
-        let [open, close] =
-            [window.open, window.close].map(|time| clock_to_minute(self.instance, time));
-        let mut html = match (window.open != 0.0, window.close.is_finite()) {
-            (_, true) => format!("{open}–<wbr>{close}"),
-            (true, false) => format!("from {open}"),
-            (false, false) => String::new(),
+        let show = |times: [f64; 2]| {
+            let [open, close] = times.map(|time| clock_to_minute(self.instance, time));
+            match (times[0] != 0.0, times[1].is_finite()) {
+                (_, true) => format!("{open}–<wbr>{close}"),
+                (true, false) => format!("from {open}"),
+                (false, false) => String::new(),
+            }
         };
+        let mut html =
+            Vec::from_iter(self.instance.hours(city).into_iter().flatten().map(show)).join(", ");
         if let Some(service) = span(self.instance, window.service) {
             html += &format!("<small>stay {service}</small>");
         }

@@ -114,6 +114,7 @@ fn methods(input: &Input, outcome: &Outcome, options: &Options) -> String {
         || outcome.verdict.is_none()
         || !has_time
         || input.instance.selection().is_some()
+        || outcome.objective.is_time()
     {
         return String::new();
     }

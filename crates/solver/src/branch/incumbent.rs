@@ -118,22 +118,27 @@ impl Incumbent {
         self.best.lock().expect("no holder of the lock panics").clone()
     }
 
-    /// Keeps a cycle if it is a route, and a better one. Of two with one prize, that is the shorter.
+    /// Keeps a cycle if it is a route, and a better one.
+    /// Of two with one prize or with windows, that is the shorter, or else the one that is back earlier.
     pub fn offer_cycle(&self, graph: &Graph, cycle: Vec<usize>) {
         let tour = graph.tour(&cycle);
         let Ok(target) = proof::target(graph.instance, Some(&tour)) else { return };
+        let known = self.best();
         if let Some(listener) = &self.listener
-            && target.cost < self.best().target.cost
+            && target.cost < known.target.cost
         {
             listener(&tour);
         }
-        if graph.instance.objective() == Objective::Prize {
-            let length = |cycle: &[usize]| graph.cycle_weights(cycle).sum::<f64>();
+        let has_ties =
+            graph.instance.objective() == Objective::Prize || graph.instance.windows().is_some();
+        if has_ties && target.cost == known.target.cost && cycle != known.solution {
+            let rank = |tour: &[usize]| graph.instance.problem().rank(tour).ok();
+            let is_better = rank(&tour) < rank(&graph.tour(&known.solution));
             let mut best = self.best.lock().expect("no holder of the lock panics");
-            if target.cost == best.target.cost && length(&cycle) < length(&best.solution) {
+            if is_better && Arc::ptr_eq(&best, &known) {
                 *best = BestSolution::new(cycle, target, self.allowance);
-                return;
             }
+            return;
         }
         self.offer(cycle, target);
     }

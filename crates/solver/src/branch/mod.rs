@@ -21,4 +21,4 @@ pub use incumbent::TourListener;
 pub(crate) use incumbent::{Allowance, Incumbent};
 pub(crate) use resume::ResumeState;
 pub(crate) use run::{TreeProgress, TreeResult, TreeRun};
-pub(crate) use tours::TourSearch;
+pub(crate) use tours::{DaySearch, TourSearch, bare_day};

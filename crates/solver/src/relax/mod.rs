@@ -3,6 +3,7 @@
 pub mod linear;
 mod potentials;
 mod rounding;
+pub(crate) mod routes;
 pub mod semidefinite;
 
 pub use potentials::Potentials;

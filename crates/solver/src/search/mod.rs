@@ -39,6 +39,6 @@ pub(crate) fn valid_tour(graph: &Graph, cycle: &[usize]) -> Option<Vec<usize>> {
 
 /// Between two steps of a search in a tree:
 /// first does what the threads that cut have left for others to do.
-fn give_way() {
+pub(crate) fn give_way() {
     while rayon::yield_now() == Some(rayon::Yield::Executed) {}
 }

@@ -30,10 +30,15 @@ pub(super) fn outcome(mut session: Session, mut warnings: Vec<String>) -> Result
     }
     let clash = if status == Status::Infeasible { clashing_stops(&session) } else { None };
     warnings.extend(match status {
-        Status::Infeasible => clash
-            .as_ref()
-            .and_then(|stops| describe_clash(graph, stops))
-            .or_else(|| remarks::obstacle(instance)),
+        Status::Infeasible => {
+            let clashing = || describe_clash(graph, clash.as_ref()?);
+            let cause =
+                remarks::overload(graph).or_else(clashing).or_else(|| remarks::obstacle(instance));
+            cause
+                .into_iter()
+                .chain(remarks::way_out(instance))
+                .reduce(|cause, way_out| format!("{cause}; {way_out}"))
+        }
         _ => route.as_ref().and_then(|tour| remarks::doubt_about(instance, tour)),
     });
 
@@ -97,16 +102,17 @@ fn clashing_stops(Session { graph, budget, best_bound, .. }: &Session) -> Option
 fn describe_clash(graph: &Graph, stops: &[usize]) -> Option<String> {
     let instance = graph.instance;
     let rules = graph.rules?;
-    let describe = |city: usize| match instance.windows().map(|windows| windows[city]) {
-        Some(window) if window.close.is_finite() => {
-            format!(
-                "{} from {} to {}",
-                instance.labels().label(city),
-                instance.labels().show_time(window.open),
-                instance.labels().show_time(window.close)
-            )
-        }
-        _ => instance.labels().label(city),
+    let describe = |city: usize| {
+        let labels = instance.labels();
+        let hours = instance
+            .hours(city)
+            .unwrap_or_default()
+            .into_iter()
+            .filter(|window| window[1].is_finite());
+        let hours = hours.map(|[open, close]| {
+            format!(" from {} to {}", labels.show_time(open), labels.show_time(close))
+        });
+        labels.label(city) + &Vec::from_iter(hours).join(" or")
     };
     let stops: Vec<String> = stops.iter().copied().map(describe).collect();
     let start = graph
@@ -119,7 +125,8 @@ fn describe_clash(graph: &Graph, stops: &[usize]) -> Option<String> {
 fn needs_potentials(Session { best_bound, options, potentials, graph, .. }: &Session) -> bool {
     let is_cut_short = best_bound.last.status != Status::Converged && options.resume.is_none();
     best_bound.bound().is_none_or(|bound| {
-        is_cut_short && (graph.choices.is_some() || bound.value < potentials.offset(graph))
+        let is_on_length = graph.choices.is_none() && !graph.instance.objective().is_time();
+        is_cut_short && (!is_on_length || bound.value < potentials.offset(graph))
     })
 }
 

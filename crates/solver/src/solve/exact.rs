@@ -8,7 +8,7 @@ use super::best_bound::Certified;
 use super::session::Session;
 use super::trees::TreeRequest;
 use crate::branch::Allowance;
-use crate::branch::{Certify, Incumbent, ResumeState, TourSearch, TreeResult};
+use crate::branch::{Certify, DaySearch, Incumbent, ResumeState, TourSearch, TreeResult};
 use crate::log::Part;
 use crate::relax::Proposal;
 use crate::relax::linear::TourModel;
@@ -61,27 +61,30 @@ pub(super) fn branch_and_cut(
         earlier = Some(tree);
     }
 
-    let (TreeResult { proof, status, open_leaves, iterations }, support, cycle) = {
-        let model = TourModel::new(graph, boxes, &order, &tours.near, potentials, &reporter.log);
-        let guided = || Guided::new(&tours.lenient, boxes, &tours.cycle, tours.near_by_weight());
-        let request = TreeRequest { options, reporter, method, certify, floor: best_bound.bound() };
-        let kept =
-            (LAST_SWEEPS * *sweep_seconds).min(LAST_SWEEPS_SHARE * budget.remaining().max(0.0));
-        let run = request.run(incumbent, &budget.keeping(kept), limits.threads);
-        let search = TourSearch::new(
-            &model,
-            guided,
-            tours.selector.as_ref(),
-            &run,
-            (limits.nominal_seconds * 1e9) as u64,
-            earlier,
-        );
-        let grown = search.search(&tours.starting_edges(), resume_state)?;
-        (grown, search.into_support(), run.incumbent.best().solution.clone())
+    let request = TreeRequest { options, reporter, method, certify, floor: best_bound.bound() };
+    let kept = (LAST_SWEEPS * *sweep_seconds).min(LAST_SWEEPS_SHARE * budget.remaining().max(0.0));
+    let run = request.run(incumbent, &budget.keeping(kept), limits.threads);
+    let work_limit = (limits.nominal_seconds * 1e9) as u64;
+    let (TreeResult { proof, status, open_leaves, iterations }, support) = match graph.rules {
+        Some(rules) if instance.problem().is_for_enumeration() => {
+            (DaySearch::new(graph, rules, &run, work_limit, earlier).search()?, Vec::new())
+        }
+        _ => {
+            let model =
+                TourModel::new(graph, boxes, &order, &tours.near, potentials, &reporter.log);
+            let guided =
+                || Guided::new(&tours.lenient, boxes, &tours.cycle, tours.near_by_weight());
+            let search =
+                TourSearch::new(&model, guided, tours.selector.as_ref(), &run, work_limit, earlier);
+            (search.search(&tours.starting_edges(), resume_state)?, search.into_support())
+        }
     };
+    let cycle = run.incumbent.best().solution.clone();
+    drop(run);
 
     let finished = budget.elapsed();
     tours.cycle = cycle;
+    tours.turn_if_better();
     best_bound.last = Proposal { iterations, support, ..Proposal::new(None, status) };
     if let Some(proof) = proof {
         let bound = reporter

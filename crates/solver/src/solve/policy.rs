@@ -5,7 +5,7 @@ use tourbound_check::proof::Region;
 use tourbound_check::verify;
 use tourbound_control::memory::check_memory;
 use tourbound_control::{Goal, Status};
-use tourbound_model::{BoxTree, Graph, Instance, Method, Result, ensure};
+use tourbound_model::{BoxTree, Graph, Instance, Method, Minimise, Result, ensure};
 use tourbound_sdp::splitting::ProblemSize;
 
 use super::best_bound::Certified;
@@ -77,9 +77,10 @@ pub(super) fn run_certifying(
         let boxes = BoxTree::new(&graph);
         let mut session = Session::start(&graph, &boxes, options, budget, resumed);
 
+        let has_cycles =
+            graph.choices.is_none_or(|choices| instance.problem().may_have_long_route(choices));
         match options.method {
-            _ if graph.vertices < 3
-                || (graph.choices.is_some() && session.tours.selector.is_none()) => {}
+            _ if graph.vertices < 3 || !has_cycles => {}
             None | Some(Method::BranchAndCut) => {
                 branch_and_cut(&mut session, &plan, resume_state, certify)?
             }
@@ -107,6 +108,13 @@ fn check_request(graph: &Graph, options: &Options) -> Result<Vec<String>> {
             selection.name()
         );
     }
+    let aim = graph.instance.minimise();
+    ensure!(
+        has_tree || aim == Minimise::Travel,
+        Input,
+        "`minimise = {}` goes with branch-and-cut, not with {method}",
+        aim.name()
+    );
     ensure!(
         options.gap == 0.0 || has_tree,
         Input,

@@ -1,8 +1,9 @@
 //! What is worth saying about an instance's roads:
 //! why there is no route, or why a route may be none.
 
+use tourbound_check::wording::decimals;
 use tourbound_model::exact::nearest;
-use tourbound_model::{Instance, Selection};
+use tourbound_model::{Graph, Instance, Minimise, Selection, Timetable};
 
 /// The other ends of the roads out of each city, and into it.
 struct Neighbours {
@@ -44,6 +45,44 @@ fn unreached(root: usize, ways: &[&[Vec<usize>]]) -> Option<usize> {
     is_reached.iter().position(|&is_reached| !is_reached)
 }
 
+/// If the required stops take longer than the day has, each with its quickest leg onwards.
+pub(super) fn overload(graph: &Graph) -> Option<String> {
+    let rules = graph.rules?;
+    let times = &rules.times;
+    let quickest = |from: usize| (0..rules.stops).map(|to| times.duration(from, to)).min();
+    let legs = rules.required.members().chain([rules.home]).filter_map(quickest);
+    let needed = legs.filter(|&leg| leg < Timetable::NEVER).sum::<i64>();
+    let day = times.close[rules.home] - times.open[rules.home];
+    let show = |ticks: i64| {
+        let time = ticks as f64 * nearest(&times.tick);
+        match graph.instance.labels().clock {
+            Some(seconds) => format!("{} minutes", (time * seconds / 60.0 + 1e-9).floor()),
+            None => decimals::lower(time),
+        }
+    };
+    (day >= 0 && needed > day).then(|| {
+        format!(
+            "the stops and the legs between them take {} or more, and the day has {}",
+            show(needed),
+            show(day)
+        )
+    })
+}
+
+/// What to ask instead of a day that has no route.
+pub(super) fn way_out(instance: &Instance) -> Option<String> {
+    instance.windows()?;
+    Some(match instance.selection() {
+        None if instance.minimise() == Minimise::Travel => {
+            "`optional` finds the day with the most stops".to_owned()
+        }
+        None => "`optional` in place of `minimise` finds the day with the most stops".to_owned(),
+        Some(_) => {
+            "the stops that may not be left out, and any quota, have to fit the windows".to_owned()
+        }
+    })
+}
+
 /// A plain reason why no route exists, if there is one.
 pub(super) fn obstacle(instance: &Instance) -> Option<String> {
     if let Some(selection) = instance.selection() {
@@ -81,7 +120,7 @@ pub(super) fn obstacle(instance: &Instance) -> Option<String> {
 
 fn unmet_limit(instance: &Instance, selection: &Selection) -> Option<String> {
     match selection {
-        Selection::Budget { budget, .. } => Some(format!(
+        Selection::Budget { budget, .. } if budget.is_finite() => Some(format!(
             "no route through the stops that may not be left out keeps the budget of {budget}{}; \
              raise `budget`, or give some of them a prize",
             instance.unit().map_or(String::new(), |unit| format!(" {unit}"))
@@ -90,6 +129,7 @@ fn unmet_limit(instance: &Instance, selection: &Selection) -> Option<String> {
             let total = nearest(&instance.problem().choices()?.total);
             Some(format!("the prizes add up to {total}, which is under the quota of {quota}"))
         }
+        _ if instance.has_rules() => None,
         _ => Some("the roads leave no such route; `revisit` lets a route go back".to_owned()),
     }
 }

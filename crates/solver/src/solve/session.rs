@@ -2,8 +2,9 @@
 
 use tourbound_certificate::store::NodeStore;
 use tourbound_certificate::{Proof, TourTree};
-use tourbound_check::proof::{Dual, Multipliers, TourNode, derive, derive_for_tours};
+use tourbound_check::proof::{self, Dual, Multipliers, TourNode, derive, derive_for_tours};
 use tourbound_control::{Budget, Goal, Status};
+use tourbound_model::exact::round_down;
 use tourbound_model::{BoxTree, Graph, Method, Objective, Result};
 
 use super::best_bound::{BestBound, Certified};
@@ -11,6 +12,7 @@ use super::options::Options;
 use super::outcome::Work;
 use super::reporter::Reporter;
 use super::tours::Tours;
+use crate::branch::bare_day;
 use crate::log::Part;
 use crate::relax::{Potentials, Proposal, Task, linear};
 use crate::search;
@@ -140,8 +142,12 @@ impl<'a> Session<'a> {
 
     /// Certifies the potentials alone: a weak bound that is always at hand.
     pub fn certify_potentials(&mut self, method: Method) -> Result<()> {
+        if self.graph.instance.problem().is_for_enumeration() {
+            let target = proof::target(self.graph.instance, self.tours.route().as_deref())?;
+            return self.certify_tree(bare_day(self.graph, round_down(&target.cost)));
+        }
         if self.graph.choices.is_some() {
-            return self.certify_bare_tree();
+            return self.certify_tree(self.bare_tree());
         }
         let last =
             std::mem::replace(&mut self.best_bound.last, Proposal::new(None, Status::Converged));
@@ -151,7 +157,7 @@ impl<'a> Session<'a> {
     }
 
     /// The same as a tree of one node, which is the only proof for routes that leave stops out.
-    fn certify_bare_tree(&mut self) -> Result<()> {
+    fn bare_tree(&self) -> TourTree {
         let Multipliers { shift, potentials, .. } = self.potentials.multipliers();
         let dual = Dual {
             shift,
@@ -164,7 +170,11 @@ impl<'a> Session<'a> {
         let store = NodeStore::default();
         let root = store.put(&TourNode { duals: vec![dual], ..TourNode::default() });
         let order = self.tours.order().iter().map(|&vertex| vertex as u32).collect();
-        let tree = TourTree { order, nodes: store.list(vec![root]), ..TourTree::default() };
+        TourTree { order, nodes: store.list(vec![root]), ..TourTree::default() }
+    }
+
+    /// Keeps a tree of one node if it proves the most.
+    fn certify_tree(&mut self, tree: TourTree) -> Result<()> {
         let proof = Proof::TourTree { tour: self.tours.route(), tree };
         let bound = derive(self.graph.instance, Method::BranchAndCut, &proof, |_| ())?;
         if self.best_bound.bound().is_none_or(|best| best.strongest() < bound.strongest()) {

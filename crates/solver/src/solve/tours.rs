@@ -48,12 +48,19 @@ impl<'a> Tours<'a> {
         let lenient = Graph::with_penalties(graph.instance);
         if let Some(rules) = &graph.rules {
             let annealer = Annealer::new(graph, rules);
-            let cycle = cycle_of(
-                &annealer
-                    .run(None, annealer.work(FIRST_STEPS), 0, &budget.share(FIRST_SEARCH_SHARE))
-                    .found,
+            let first = annealer.run(
+                None,
+                annealer.work(FIRST_STEPS),
+                0,
+                &budget.share(FIRST_SEARCH_SHARE),
             );
-            return Self { graph, boxes, lenient, near, cycle, whole_cycle: None, selector: None };
+            let cycle = cycle_of(&first.found, rules);
+            let whole_cycle =
+                graph.choices.map(|_| graph.cycle(&Vec::from_iter(0..graph.instance.cities())));
+            let mut tours =
+                Self { graph, boxes, lenient, near, cycle, whole_cycle, selector: None };
+            tours.prefer_short_route();
+            return tours;
         }
         let Some(choices) = graph.choices else {
             let cycle = first_cycle(graph, &lenient, boxes, &near, budget);
@@ -91,8 +98,26 @@ impl<'a> Tours<'a> {
             }
             self.selector = Some(selector);
         }
-        if let Some((_, tour)) = problem.best_short_route(choices) {
+        self.prefer_short_route();
+    }
+
+    /// A route of one or two stops is no cycle, so no other search finds it.
+    fn prefer_short_route(&mut self) {
+        let problem = self.graph.instance.problem();
+        if let Some((_, tour)) =
+            self.graph.choices.and_then(|choices| problem.best_short_route(choices))
+        {
             self.prefer(&tour);
+        }
+    }
+
+    /// A route with windows may be as short the other way round, and back earlier.
+    pub fn turn_if_better(&mut self) {
+        if self.graph.instance.windows().is_some()
+            && let Some(mut tour) = self.route()
+        {
+            tour.reverse();
+            self.offer(self.graph.cycle(&tour));
         }
     }
 
@@ -148,7 +173,7 @@ impl<'a> Tours<'a> {
             let annealer = Annealer::new(self.graph, rules);
             let start = self.route().map(|_| route_of(&self.cycle, rules));
             let work = annealer.work(kicks.count.max(FIRST_STEPS * rules.stops));
-            return cycle_of(&annealer.run(start, work, kicks.seed, budget).found);
+            return cycle_of(&annealer.run(start, work, kicks.seed, budget).found, rules);
         }
         let used = used.iter().map(|&edge| WeightedEdge { value: -edge.value, ..edge }).collect();
         let edges = [by_rank(used), by_rank(cheap), self.near_by_weight()].concat();
@@ -183,11 +208,10 @@ impl<'a> Tours<'a> {
 
     /// The one that keeps the rules, or else the cheaper.
     fn better(&self, first: Vec<usize>, second: Vec<usize>) -> Vec<usize> {
-        if self.graph.choices.is_some() {
+        if self.graph.choices.is_some() || self.graph.instance.windows().is_some() {
             let problem = self.graph.instance.problem();
             let rank = |cycle: &[usize]| {
-                let tour = self.graph.tour(cycle);
-                let costs = problem.cost_sum(&tour).ok().zip(problem.weight_sum(&tour).ok());
+                let costs = problem.rank(&self.graph.tour(cycle)).ok();
                 (costs.is_none(), costs)
             };
             return if rank(&second) < rank(&first) { second } else { first };

@@ -26,12 +26,8 @@ pub struct Dual<I> {
     #[serde(default, skip_serializing_if = "std::ops::Not::not")]
     pub eliminate: bool,
     /// θ: the length that a unit of prize is worth.
-    #[serde(default, skip_serializing_if = "is_zero")]
+    #[serde(default, skip_serializing_if = "crate::json::is_zero")]
     pub rate: f64,
-}
-
-fn is_zero(rate: &f64) -> bool {
-    *rate == 0.0
 }
 
 impl<I> Dual<I> {

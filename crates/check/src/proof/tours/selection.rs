@@ -26,7 +26,7 @@ pub enum Aim {
 }
 
 impl Aim {
-    pub(super) fn of(graph: &Graph) -> Self {
+    pub fn of(graph: &Graph) -> Self {
         let (Some(selection), Some(Choices { total, step, .. })) =
             (graph.instance.selection(), graph.choices)
         else {
@@ -39,7 +39,7 @@ impl Aim {
                 Self::Quota { most_forgone: rounded_down(total - value(quota), step) }
             }
             Selection::Budget { budget, .. } => Self::Prize {
-                longest: longest_sum(graph.instance, value(budget)),
+                longest: longest_sum(graph.instance, value(budget.min(f64::MAX))),
                 total: total.clone(),
                 step: step.clone(),
             },
@@ -88,7 +88,7 @@ fn rounded_down(number: Exact, step: &Exact) -> Exact {
     Exact::from((number / step).floor()) * step
 }
 
-fn rounded_up(number: Exact, step: &Exact) -> Exact {
+pub(crate) fn rounded_up(number: Exact, step: &Exact) -> Exact {
     Exact::from((number / step).ceil()) * step
 }
 

@@ -6,10 +6,10 @@ use serde::{Deserialize, Serialize};
 use tourbound_model::exact::Exact;
 use tourbound_model::{BoxTree, Error, Graph, Result, ensure};
 
-use super::enumeration::{Enumeration, check_clash, rules_of};
 use super::inequality::{Inequality, Intervals, check_set};
 use super::pairs::OrderedGraph;
 use super::region::{Dual, Region, Side};
+use crate::proof::enumeration::{Enumeration, check_clash, rules_of};
 use crate::proof::target::Target;
 use crate::proof::walk::{CheckedNode, Nodes, Visit, least_bound};
 
@@ -53,6 +53,9 @@ impl<L: Nodes<TourNode>> TourTree<L> {
         target: &Target,
         visit: impl FnMut(Visit<Region>),
     ) -> Result<Exact> {
+        if graph.instance.problem().is_for_enumeration() {
+            return self.bound_without_duals(graph, target, visit);
+        }
         let boxes = BoxTree::new(graph);
         let ordered = OrderedGraph::new(
             graph,
@@ -70,17 +73,42 @@ impl<L: Nodes<TourNode>> TourTree<L> {
         )
     }
 
+    /// Where no LP has the problem, the tree is one empty node.
+    fn bound_without_duals(
+        &self,
+        graph: &Graph,
+        target: &Target,
+        visit: impl FnMut(Visit<Region>),
+    ) -> Result<Exact> {
+        let step = |node: &TourNode, _: &mut Region| {
+            ensure!(
+                *node == TourNode::default(),
+                Rejected,
+                "only an enumeration bounds these routes"
+            );
+            Ok(CheckedNode { proved: None, implied: None, children: Vec::new() })
+        };
+        least_bound(
+            &self.nodes,
+            (Region::default(), self.floor(graph, target)?),
+            target,
+            step,
+            visit,
+        )
+    }
+
     /// What the rules of a route prove at every node.
     fn floor(&self, graph: &Graph, target: &Target) -> Result<Option<Exact>> {
         if let Some(stops) = &self.clash {
             check_clash(stops, rules_of(graph)?).map_err(|error| error.at("the clash"))?;
             return Ok(Some(target.cost.clone()));
         }
-        let enumerated =
-            self.enumeration.as_ref().map(|enumeration| enumeration.bound(graph)).transpose();
-        Ok(enumerated
-            .map_err(|error| error.at("the enumeration"))?
-            .map(|bound| target.proved_by(bound)))
+        let enumerated = self
+            .enumeration
+            .as_ref()
+            .map(|enumeration| enumeration.bound(graph, target))
+            .transpose();
+        enumerated.map_err(|error| error.at("the enumeration"))
     }
 
     /// Whether it holds only for routes that keep precedences and windows.

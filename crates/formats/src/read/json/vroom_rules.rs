@@ -2,7 +2,7 @@
 //! Each task is then a city of its own.
 
 use serde_json::Value;
-use tourbound_model::{Instance, Result, Window, bad_input};
+use tourbound_model::{Instance, Result, bad_input};
 
 use super::services::list;
 use crate::options::ReadOptions;
@@ -11,6 +11,8 @@ use crate::read::geo::places::told_apart;
 
 /// The paths in a problem that `attach` uses.
 pub(crate) const KEYS: &[&str] = &["vehicles.time_window", "jobs.time_windows", "jobs.service"];
+
+const ALWAYS: [f64; 2] = [0.0, f64::INFINITY];
 
 /// Its jobs, and then the pickup and the delivery of each shipment.
 pub(crate) fn tasks(root: &Value) -> Vec<&Value> {
@@ -64,40 +66,54 @@ pub(crate) fn attach(
         window(&root["vehicles"][0]["time_window"]).map_err(|error| error.at("the vehicle"))?;
     // Without an end to drive to, the shift ends with the last service.
     let has_end = instance.path().is_none_or(|ends| ends.end.is_some());
-    let mut windows = vec![shift; ends];
+    let has_start = instance.path().is_none_or(|ends| ends.start.is_some());
+    let mut hours = vec![vec![shift]; ends];
+    let mut services = vec![0.0; ends];
     for task in &tasks {
         let place = format!("the task with id {}", task["id"]);
-        let count = list(&task["time_windows"]).len();
-        if count > 1 {
-            return Err(bad_input!("{place} has {count} time windows, and only one can be kept")
-                .or_try(&[("ignore_rules", "")]));
+        let own = list(&task["time_windows"]).iter().map(window).collect::<Result<Vec<_>>>();
+        let mut own = own.map_err(|error| error.at(&place))?;
+        if own.is_empty() {
+            own.push(ALWAYS);
         }
-        let own = window(&task["time_windows"][0]).map_err(|error| error.at(&place))?;
+        if !has_start {
+            own = within(&own, [shift[0], f64::INFINITY])
+                .ok_or_else(|| bad_input!("{place} closes before the shift begins"))?;
+        }
         let service = if task["service"].is_null() { Some(0.0) } else { task["service"].as_f64() };
-        let service = service.ok_or_else(|| bad_input!("{place}: its service is no number"))?;
-        let has_start = instance.path().is_none_or(|ends| ends.start.is_some());
-        let open = if has_start { own.open } else { own.open.max(shift.open) };
-        windows.push(Window::new(open, own.close).with_service(service));
+        services.push(service.ok_or_else(|| bad_input!("{place}: its service is no number"))?);
+        hours.push(own);
     }
+
     let mut durations = durations;
-    let last_start = |window: &Window| {
-        if shift.close.is_finite() { sum(shift.close, -window.service) } else { shift.close }
-    };
-    let fit_shift = windows[ends..].iter().all(|window| window.open <= last_start(window));
-    if !has_end && fit_shift {
-        for window in &mut windows[ends..] {
-            window.close = window.close.min(last_start(window));
+    if !has_end {
+        let last_start =
+            |service: f64| if shift[1].is_finite() { sum(shift[1], -service) } else { shift[1] };
+        let in_shift =
+            |city: usize| within(&hours[city], [f64::NEG_INFINITY, last_start(services[city])]);
+        if let Some(all) = (ends..n).map(in_shift).collect::<Option<Vec<_>>>() {
+            hours.splice(ends.., all);
+        } else {
+            // No window can say that a task is too long for the shift. An end that is free to reach can.
+            durations = durations.map(|all| with_free_end(n, |from, to| all[from * n + to]));
+            instance = with_end_of_shift(&instance)?;
+            hours.push(vec![shift]);
+            services.push(0.0);
         }
-    } else if !has_end {
-        // No window can say that a task is too long for the shift. An end that is free to reach can.
-        durations = durations.map(|all| with_free_end(n, |from, to| all[from * n + to]));
-        instance = with_end_of_shift(&instance)?;
-        windows.push(shift);
     }
     match durations {
-        Some(durations) => instance.with_windows(windows, Some(1.0))?.with_travel_times(durations),
-        None => instance.with_windows(windows, options.speed),
+        Some(durations) => {
+            instance.with_hours(hours, services, Some(1.0))?.with_travel_times(durations)
+        }
+        None => instance.with_hours(hours, services, options.speed),
     }
+}
+
+/// The parts of some windows that lie within another, if there are any.
+fn within(windows: &[[f64; 2]], [first, last]: [f64; 2]) -> Option<Vec<[f64; 2]>> {
+    let parts = windows.iter().map(|[open, close]| [open.max(first), close.min(last)]);
+    let parts = Vec::from_iter(parts.filter(|[open, close]| open <= close));
+    (!parts.is_empty()).then_some(parts)
 }
 
 /// A matrix with one more city, at no distance from any.
@@ -117,10 +133,11 @@ fn with_end_of_shift(instance: &Instance) -> Result<Instance> {
         .with_precedences(instance.precedences())
 }
 
-fn window(pair: &Value) -> Result<Window> {
-    let window =
-        pair[0].as_f64().zip(pair[1].as_f64()).map(|(open, close)| Window::new(open, close));
-    window
-        .or(pair.is_null().then_some(Window::ALWAYS))
-        .ok_or_else(|| bad_input!("its time window is not two numbers"))
+fn window(pair: &Value) -> Result<[f64; 2]> {
+    match pair[0].as_f64().zip(pair[1].as_f64()) {
+        Some((open, close)) if open <= close => Ok([open, close]),
+        Some(_) => Err(bad_input!("its time window closes before it opens")),
+        None if pair.is_null() => Ok(ALWAYS),
+        None => Err(bad_input!("its time window is not two numbers")),
+    }
 }

@@ -8,7 +8,7 @@ use crate::osrm::BY_ROAD;
 use crate::read::decode::angles::pair;
 use crate::read::input::Input;
 use crate::read::table::Table;
-use crate::read::table::choice_column::choice_name;
+use crate::read::table::choice_column::choice_names;
 use crate::read::table::headings::headed_ends;
 use crate::read::table::labels::Labelled;
 use crate::read::table::layout::Body;
@@ -24,8 +24,9 @@ pub(crate) fn from_table(mut table: Table, options: &ReadOptions) -> Result<Inpu
         table.spread_pairs(column);
     }
     // Beside coordinates, times are no weights.
-    let has_windows = !options.windows.is_empty() && options.stops.is_none();
-    let names_column = has_windows || (choice_name(options).is_some() && options.stops.is_none());
+    let has_windows = options.names_windows() && options.stops.is_none();
+    let names_column =
+        has_windows || (!choice_names(options).is_empty() && options.stops.is_none());
     let has_places =
         |table: &Table| Body::find(table).is_ok_and(|body| columns::has_coordinate_headings(&body));
     if table.has_colon() && !has_windows && !has_places(&table) {

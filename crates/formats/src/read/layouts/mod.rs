@@ -7,6 +7,7 @@ pub(crate) mod matrix;
 pub(crate) mod networkx;
 pub(crate) mod pickup_benchmark;
 pub(crate) mod points;
+pub(crate) mod prize_benchmark;
 pub(crate) mod selection;
 mod sky;
 pub(crate) mod speed;

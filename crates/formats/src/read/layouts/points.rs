@@ -11,7 +11,7 @@ use crate::options::ReadOptions;
 use crate::read::geo::plane_or_globe::{self, Decision, Evidence};
 use crate::read::input::{Input, listed};
 use crate::read::inventory::short;
-use crate::read::table::choice_column::{ChoiceColumn, choice_column};
+use crate::read::table::choice_column::{ChoiceColumn, choice_columns};
 use crate::read::table::frame::is_placeholder;
 use crate::read::table::layout::Body;
 use crate::read::table::window_columns::WindowColumns;
@@ -34,8 +34,8 @@ pub(crate) fn parse(body: &Body, options: &ReadOptions) -> Result<Input> {
 
     let timed =
         if options.stops.is_some() { Vec::new() } else { windows::columns(&body, options)? };
-    let chosen = if options.stops.is_some() { None } else { choice_column(&body, options)? };
-    let reserved = Vec::from_iter(timed.iter().copied().chain(chosen));
+    let chosen = if options.stops.is_some() { Vec::new() } else { choice_columns(&body, options)? };
+    let reserved = [&timed[..], &chosen].concat();
     let (mut columns, headed) = coordinate_columns(&body, &reserved, options)?;
     let Complete { body, labels, skipped } = complete_rows(&body, &columns, &reserved, options)?;
     let used = [&columns[..], &labels.used, &reserved].concat();
@@ -97,8 +97,8 @@ pub(crate) fn parse(body: &Body, options: &ReadOptions) -> Result<Input> {
     }
     warnings.extend(windows::advice(&body, &used, options));
     warnings.extend(selection::advice(&body, &used, options));
-    let windows = WindowColumns::read(&body, &timed)?;
-    let choices = chosen.map(|column| ChoiceColumn::read(&body, column, options)).transpose()?;
+    let windows = WindowColumns::read(&body, &timed, options)?;
+    let choices = ChoiceColumn::read_all(&body, &chosen, options)?;
     Ok(Input {
         windows,
         choices,

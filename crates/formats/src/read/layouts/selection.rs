@@ -32,16 +32,25 @@ fn of_lists(input: &Input, options: &ReadOptions) -> Option<ChoiceColumn> {
         (None, Some(groups)) => (groups.len(), Cells::Groups(groups.clone())),
         (None, None) => return None,
     };
-    Some(ChoiceColumn { cells, described: String::new() }.picked(&input.rows_of_list(count)))
+    Some(
+        ChoiceColumn { option: "", cells, described: String::new() }
+            .picked(&input.rows_of_list(count)),
+    )
 }
 
 /// For each column that nothing uses and that looks like one of these: the option that would use it.
 pub(crate) fn advice(body: &Body, used: &[usize], options: &ReadOptions) -> Vec<String> {
     let mut advice = Vec::new();
-    if !options.selecting().is_empty() || options.ignore_rules || options.adds_rules() {
+    if !options.selecting().is_empty() || options.ignore_rules {
         return advice;
     }
-    for (option, words, effect) in HEADINGS {
+    for (option, words, mut effect) in HEADINGS {
+        match (option, options.names_windows()) {
+            ("prizes", true) => effect = " lets the route choose among the stops",
+            ("penalties", true) => {}
+            _ if options.adds_rules() => continue,
+            _ => {}
+        }
         let fits = |column: usize| {
             let is_amount = |row: &Row| {
                 row.cell(column).is_empty() || row.value(column).is_some_and(|amount| amount >= 0.0)
@@ -69,10 +78,10 @@ pub(crate) fn attach(mut input: Input, options: &ReadOptions) -> Result<Input> {
     if let [first, second, ..] = asked[..] {
         return Err(bad_input!("`{first}` does not go with `{second}`"));
     }
-    let column = input.choices.take().or_else(|| of_lists(&input, options));
+    let column = input.choices.pop().or_else(|| of_lists(&input, options));
     let cities = input.instance.cities();
     let (cells, described) = match (column, asked.first()) {
-        (Some(ChoiceColumn { cells, described }), _) => (cells, described),
+        (Some(ChoiceColumn { cells, described, .. }), _) => (cells, described),
         (None, Some(&"optional")) => (Cells::Numbers(vec![Some(1.0); cities]), " of 1".to_owned()),
         (None, Some(option)) => {
             return Err(bad_input!(
@@ -128,20 +137,14 @@ fn limited(
         (Some(budget), None) => instance.with_budget(prizes, budget),
         (None, Some(quota)) => instance.with_quota(prizes, quota),
         (Some(_), Some(_)) => Err(bad_input!("`budget` does not go with `quota`")),
-        (None, None) if instance.has_rules() => Err(bad_input!(
-            "`prizes` and `optional` do not go with {}",
-            instance.constraints().rule_names().join(" or ")
-        )),
-        (None, None) => Err(bad_input!(
-            "prizes need `budget`, the most that the route may be long, or `quota`, the least that \
-             it has to collect"
-        )),
+        (None, None) => instance.with_prizes(prizes),
     }
 }
 
 /// The line on the reading gets the limit, with its unit, in place of an earlier one.
 fn noted(mut input: Input) -> Input {
     let limit = match (input.instance.selection(), input.instance.unit()) {
+        (Some(Selection::Budget { budget: f64::INFINITY, .. }), _) => return input,
         (Some(Selection::Budget { budget, .. }), Some(unit)) => format!("budget {budget} {unit}"),
         (Some(Selection::Budget { budget, .. }), None) => format!("budget {budget}"),
         (Some(Selection::Quota { quota, .. }), _) => format!("quota {quota}"),

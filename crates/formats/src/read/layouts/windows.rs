@@ -2,14 +2,16 @@
 //! which columns have them, and what their times mean beside the weights.
 
 use tourbound_model::numbers::{at_least, at_most, value};
-use tourbound_model::{Result, Window, bad_input, ensure};
+use tourbound_model::{Minimise, Result, Window, bad_input, ensure};
 
 use crate::options::ReadOptions;
 use crate::read::decode::text::has_word;
 use crate::read::decode::units::{self, HOURS, KM, MINUTES, SECONDS, Unit};
 use crate::read::input::Input;
+use crate::read::table::hours::has_ranges;
 use crate::read::table::layout::Body;
-use crate::read::table::window_columns::{Time, WindowColumns, time};
+use crate::read::table::times::{Time, time, time_in};
+use crate::read::table::window_columns::WindowColumns;
 
 /// The words in the headings of an opening time, of a closing time and of a service time.
 const HEADINGS: [&[&str]; 3] = [
@@ -30,20 +32,45 @@ const HEADINGS: [&[&str]; 3] = [
         "close", "closes", "closing", "latest", "late", "due", "duedate", "deadline", "end",
         "until", "before",
     ],
-    &["service", "servicetime", "dwell"],
+    &["service", "servicetime", "dwell", "stay"],
 ];
 /// Plain numbers up to this may be hours of a day, or of the night after it.
 const LAST_HOUR: f64 = 36.0;
 
-/// The columns that the user names.
+/// The words in the heading of a service time, beside a column of opening hours.
+const SPANS: &[&str] = &["minutes", "mins", "duration"];
+
+/// The columns that the user names: those of the windows or of the hours, and then that of the service.
 pub(crate) fn columns(body: &Body, options: &ReadOptions) -> Result<Vec<usize>> {
+    let named = options.windows.iter().map(|name| body.column_for("windows", name));
+    let mut columns: Vec<usize> = named.collect::<Result<_>>()?;
+    if let Some(name) = &options.hours {
+        ensure!(
+            columns.is_empty(),
+            Input,
+            "`hours` takes the place of `windows`; give one of them"
+        );
+        columns.push(body.column_for("hours", name)?);
+    }
+    let Some(&first) = columns.first() else { return Ok(columns) };
+    let needed = if options.hours.is_some() || has_ranges(body, first) { 1 } else { 2 };
     ensure!(
-        matches!(options.windows.len(), 0 | 2 | 3),
+        (needed..=needed + 1).contains(&columns.len()),
         Input,
         "`windows` takes the columns of the opening time, the closing time and perhaps the \
          service time"
     );
-    options.windows.iter().map(|name| body.column_for("windows", name)).collect()
+    if let Some(service) = &options.service {
+        ensure!(
+            columns.len() == needed,
+            Input,
+            "`service` does not go with a column of the service in `windows`"
+        );
+        if time_in(service).is_none() {
+            columns.push(body.column_for("service", service)?);
+        }
+    }
+    Ok(columns)
 }
 
 /// If columns that nothing uses look like windows: a warning with the flag that would use them.
@@ -55,7 +82,23 @@ pub(crate) fn advice(body: &Body, used: &[usize], options: &ReadOptions) -> Opti
         })
     };
     let [open, close, service] = HEADINGS.map(spare);
-    (open != close && options.windows.is_empty() && !options.ignore_rules).then_some(())?;
+    (!options.names_windows() && !options.ignore_rules).then_some(())?;
+    let is_clock = |column: usize| body.rows.iter().any(|row| row.cell(column).contains(':'));
+    let is_hours =
+        |column: &usize| !used.contains(column) && is_clock(*column) && has_ranges(body, *column);
+    if let Some(hours) = (0..body.header.len()).find(is_hours) {
+        let service = service
+            .or_else(|| spare(SPANS))
+            .filter(|&column| body.word_for(column).parse::<usize>().is_err());
+        let with_service = service
+            .map_or(String::new(), |column| format!(" with `service = {}`", body.word_for(column)));
+        return Some(format!(
+            "the column {} looks like opening hours; `hours = {}`{with_service} makes the route keep them",
+            body.describe([hours]),
+            body.word_for(hours)
+        ));
+    }
+    (open != close).then_some(())?;
     let columns: Vec<usize> = [open?, close?].into_iter().chain(service).collect();
     let flag = columns.iter().map(|&column| body.word_for(column)).collect::<Vec<_>>().join(",");
     Some(format!(
@@ -68,20 +111,101 @@ pub(crate) fn advice(body: &Body, used: &[usize], options: &ReadOptions) -> Opti
 pub(crate) fn attach(mut input: Input, options: &ReadOptions) -> Result<Input> {
     if let Some(columns) = input.windows.take() {
         input = with_columns(input, &columns, options)?;
-    } else if !options.windows.is_empty() {
+    } else if options.names_windows() {
+        let subject = if options.hours.is_some() {
+            "`hours` names a column"
+        } else {
+            "`windows` names columns"
+        };
         return Err(bad_input!(
-            "`windows` names columns of a table with a row for each city; give such a table \
-             with `stops`"
+            "{subject} of a table with a row for each city; give such a table with `stops`"
         ));
     } else {
-        if let Some(rows) = &options.listed.windows {
-            let windows = of_rows(rows, &input);
-            input.instance = input.instance.with_windows(windows, options.speed)?;
-        }
+        input = with_lists(input, options)?;
         if input.instance.windows().is_some() && !input.reading.contains(", windows in columns") {
             input.note("time windows");
         }
     }
+    with_listed_service(input, options)
+}
+
+/// Applies what is asked of the windows that the instance has by now.
+pub(crate) fn with_aim(mut input: Input, options: &ReadOptions) -> Result<Input> {
+    if options.done_by_closing {
+        input.instance = input.instance.with_done_by_closing()?;
+        input.note("done by closing");
+    }
+    if let Some(aim) = options.minimise {
+        input.instance = input.instance.with_minimise(aim)?;
+        if aim != Minimise::Travel {
+            input.note(&format!("least {}", aim.name()));
+        }
+    }
+    Ok(input)
+}
+
+fn with_lists(mut input: Input, options: &ReadOptions) -> Result<Input> {
+    let listed = &options.listed;
+    ensure!(
+        listed.windows.is_none() || listed.hours.is_none(),
+        Input,
+        "`hours` takes the place of `windows`; give one of them"
+    );
+    if let Some(rows) = &listed.windows {
+        let windows = of_rows(rows, &input);
+        input.instance = input.instance.with_windows(windows, options.speed)?;
+    }
+    if let Some(rows) = &listed.hours {
+        let window = |&[open, close]: &[Option<f64>; 2]| {
+            [open.unwrap_or(0.0), close.unwrap_or(f64::INFINITY)]
+        };
+        let hours = input
+            .rows_of_list(rows.len())
+            .into_iter()
+            .map(|row| rows[row].iter().map(window).collect());
+        input.instance =
+            input.instance.with_hours(hours.collect(), vec![0.0; rows.len()], options.speed)?;
+    }
+    if let Some(text) = &options.service {
+        let Some(Time::Number(service)) = time_in(text) else {
+            return Err(bad_input!(
+                "`service = {text}` goes with the columns of `hours` or `windows`"
+            ));
+        };
+        input = with_usual_service(input, service)?;
+    }
+    Ok(input)
+}
+
+fn with_usual_service(mut input: Input, service: f64) -> Result<Input> {
+    input.instance = input
+        .instance
+        .with_timing("`service` goes", |timing| timing.usual_service = Some(service))?;
+    input.note("one service time for all but the start");
+    Ok(input)
+}
+
+/// A program's list is in the unit of the instance's times.
+fn with_listed_service(mut input: Input, options: &ReadOptions) -> Result<Input> {
+    let Some(all) = &options.listed.service else { return Ok(input) };
+    let rows = input.rows_of_list(all.len());
+    let cities = input.instance.cities();
+    ensure!(
+        rows.len() == cities,
+        Input,
+        "`service` has {} entries for {cities} cities",
+        rows.len()
+    );
+    ensure!(
+        input.instance.labels().clock.is_none(),
+        Input,
+        "beside times of day, `service` is a column or one time, so that its unit is known"
+    );
+    input.instance = input.instance.with_timing("`service` goes", |timing| {
+        for (window, row) in timing.windows.iter_mut().zip(rows) {
+            window.service = all[row].unwrap_or(0.0);
+        }
+    })?;
     Ok(input)
 }
 
@@ -131,10 +255,19 @@ fn with_columns(mut input: Input, columns: &WindowColumns, options: &ReadOptions
     let units =
         Units { own: seconds(unit), window: seconds(of_windows), service: seconds(of_service) };
 
-    let windows = columns.rows.iter().map(|&times| units.window(times)).collect();
+    let windows = Vec::from_iter(columns.rows.iter().map(|&times| units.window(times)));
+    let hours_of = |(window, further): (&Window, &Vec<[Time; 2]>)| {
+        let others = further.iter().map(|&[open, close]| units.window([open, close, Time::Blank]));
+        others.chain([*window]).map(|window| [window.open, window.close]).collect()
+    };
+    let hours = windows.iter().zip(&columns.further).map(hours_of).collect();
+    let service = windows.iter().map(|window| window.service).collect();
     let rounded = columns.rows.iter().map(|&times| units.rounded_window(times)).collect();
-    input.instance = input.instance.with_windows(windows, options.speed)?;
-    input.instance = input.instance.with_rounded_times(rounded, options.speed.unwrap_or(1.0))?;
+    input.instance = input.instance.with_hours(hours, service, options.speed)?;
+    if columns.further.iter().all(Vec::is_empty) {
+        input.instance =
+            input.instance.with_rounded_times(rounded, options.speed.unwrap_or(1.0))?;
+    }
     input.time_unit = unit;
     input.warnings.extend(columns.doubt.clone());
     if input.is_by_road && !has_clock && columns.unit.is_none() {
@@ -159,6 +292,9 @@ fn with_columns(mut input: Input, columns: &WindowColumns, options: &ReadOptions
         && columns.rows.iter().any(|times| matches!(times[2], Time::Number(_)))
     {
         input.reading += &format!(", service in {}", unit.name);
+    }
+    if columns.has_usual_service {
+        input = with_usual_service(input, windows[0].service)?;
     }
     Ok(input)
 }

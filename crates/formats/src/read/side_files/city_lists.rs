@@ -11,6 +11,7 @@ use crate::options::ReadOptions;
 
 use crate::read::input::Input;
 use crate::read::inventory::Inventory;
+use crate::read::table::choice_column::{Cells, ChoiceColumn};
 
 /// A longer run of doubts about rows and ids says no more.
 const MAX_DOUBTS: usize = 3;
@@ -90,7 +91,7 @@ pub(crate) fn with_visits(
     let kept: Vec<usize> =
         (0..input.instance.cities()).map(|city| input.instance.in_network(city)).collect();
     input.windows = input.windows.map(|columns| columns.picked(&kept));
-    input.choices = input.choices.map(|column| column.picked(&kept));
+    input.choices = input.choices.iter().map(|column| column.picked(&kept)).collect();
     input.tour = None;
     if let Some(reduction) = input.instance.reduction() {
         input.reading += &format!(", {}", reduction.describe());
@@ -122,12 +123,43 @@ fn visiting(instance: &Instance, cities: &[usize], watch: &Watch) -> Result<Inst
             Input,
             "`visit` does not go with a second matrix of travel times"
         );
-        let window = |city| Ok(timing.windows[instance.among_visits(chosen.in_network(city))?]);
-        let windows = (0..chosen.cities()).map(window).collect::<Result<_>>()?;
-        chosen = chosen.with_windows(windows, Some(timing.speed))?;
+        let kept = (0..chosen.cities()).map(|city| instance.among_visits(chosen.in_network(city)));
+        let kept: Vec<usize> = kept.collect::<Result<_>>()?;
+        let hours = kept.iter().map(|&city| timing.hours(city)).collect();
+        let service = kept.iter().map(|&city| timing.windows[city].service).collect();
+        chosen = chosen
+            .with_hours(hours, service, Some(timing.speed))?
+            .with_minimise(timing.minimise)?;
+        if timing.is_done_by_closing {
+            chosen = chosen.with_done_by_closing()?;
+        }
         chosen = chosen.with_labels(|labels| labels.clock = instance.labels().clock);
     }
     chosen.with_precedences(&precedences)
+}
+
+/// Adds the precedences of a column or a list of tiers.
+pub(crate) fn with_tiers(mut input: Input, options: &ReadOptions) -> Result<Input> {
+    let column = input.choices.pop_if(|column| column.option == "tiers");
+    let (tiers, described) = match (column, &options.listed.tiers) {
+        (Some(ChoiceColumn { cells: Cells::Numbers(tiers), described, .. }), _) => {
+            (tiers, described)
+        }
+        (_, Some(all)) => {
+            (input.rows_of_list(all.len()).into_iter().map(|row| all[row]).collect(), String::new())
+        }
+        _ => {
+            ensure!(
+                options.tiers.is_none(),
+                Input,
+                "`tiers` names a column of a table with a row for each city; give such a table with `stops`"
+            );
+            return Ok(input);
+        }
+    };
+    input.instance = input.instance.with_tiers(&tiers)?;
+    input.note(&format!("tiers{described}"));
+    Ok(input)
 }
 
 /// Adds the precedences of the options to those that the instance has.

@@ -18,7 +18,7 @@ use crate::read::json;
 use crate::read::layouts::evidence::{column_of_places, from_table};
 use crate::read::layouts::{columns, selection, windows};
 use crate::read::table::Table;
-use crate::read::table::choice_column::{ChoiceColumn, choice_column, choice_name};
+use crate::read::table::choice_column::{ChoiceColumn, choice_columns, choice_names};
 use crate::read::table::layout::Body;
 use crate::read::table::preview::Roles;
 use crate::read::table::window_columns::WindowColumns;
@@ -30,7 +30,7 @@ struct Stops {
     degrees: Option<Vec<[f64; 2]>>,
     drawing: Option<Vec<[f64; 2]>>,
     windows: Option<WindowColumns>,
-    choices: Option<ChoiceColumn>,
+    choices: Vec<ChoiceColumn>,
     notes: Vec<NoteColumn>,
     roles: Option<Roles>,
     unused: Inventory,
@@ -43,9 +43,10 @@ impl Stops {
     }
 }
 
-/// The file that lists the cities to visit, if it has the heading of their prizes or groups.
+/// The file that lists the cities to visit, if it has the heading of their prizes, groups or hours.
 pub(crate) fn table_of_visits(options: &ReadOptions, files: &dyn SideFiles) -> Option<PathBuf> {
-    let (_, heading) = choice_name(options)?;
+    let heading =
+        choice_names(options).first().map(|named| named.1).or(options.hours.as_deref())?;
     let [file] = &options.visit[..] else { return None };
     let file = PathBuf::from(file);
     let table = match open(files.read(&file).ok()?, None).ok()? {
@@ -110,7 +111,7 @@ fn with_stops(mut input: Input, stops: Stops, file: &Path) -> Result<Input> {
     input.instance = input.instance.with_labels(|labels| labels.notes = notes.collect());
     input.roles = stops.roles;
     input.windows = stops.windows.map(|columns| columns.picked(&rows));
-    input.choices = stops.choices.map(|column| column.picked(&rows));
+    input.choices = stops.choices.iter().map(|column| column.picked(&rows)).collect();
     let name = file.file_name().unwrap_or_default().to_string_lossy();
     input.reading += &format!(", stops from {name}");
     input.other_files.push(file.to_owned());
@@ -165,6 +166,9 @@ fn read(bytes: Vec<u8>, cities: usize, options: &ReadOptions) -> Result<Stops> {
         optional: options.optional,
         penalties: options.penalties.clone(),
         groups: options.groups.clone(),
+        hours: options.hours.clone(),
+        service: options.service.clone(),
+        tiers: options.tiers.clone(),
         ignore_rules,
         ..ReadOptions::default()
     };
@@ -186,7 +190,7 @@ fn read(bytes: Vec<u8>, cities: usize, options: &ReadOptions) -> Result<Stops> {
         || Body::find(&table).is_ok_and(|body| {
             let is_bare = body.header.is_empty()
                 && body.rows[0].numeric().count()
-                    >= 2 + options.windows.len() + usize::from(choice_name(options).is_some());
+                    >= 2 + options.windows.len() + choice_names(options).len();
             is_bare || columns::has_coordinate_headings(&body)
         });
     if has_places {
@@ -194,8 +198,8 @@ fn read(bytes: Vec<u8>, cities: usize, options: &ReadOptions) -> Result<Stops> {
     }
     let body = Body::of_labels(&table, cities);
     let timed = windows::columns(&body, options)?;
-    let chosen = choice_column(&body, options)?;
-    let reserved = Vec::from_iter(timed.iter().copied().chain(chosen));
+    let chosen = choice_columns(&body, options)?;
+    let reserved = [&timed[..], &chosen].concat();
     let labels = columns::chosen_labels(&body, &reserved, options)?;
     let roles = Some(columns::roles(&body, &labels, &[], &timed));
     let columns::Labels { names, ids, mut used } = labels;
@@ -209,7 +213,7 @@ fn read(bytes: Vec<u8>, cities: usize, options: &ReadOptions) -> Result<Stops> {
         Input,
         "there are no names, ids or coordinates in it"
     );
-    let windows = WindowColumns::read(&body, &timed)?;
+    let windows = WindowColumns::read(&body, &timed, options)?;
     Ok(Stops {
         count: body.rows.len(),
         names,
@@ -217,7 +221,7 @@ fn read(bytes: Vec<u8>, cities: usize, options: &ReadOptions) -> Result<Stops> {
         degrees: None,
         drawing: None,
         windows,
-        choices: chosen.map(|column| ChoiceColumn::read(&body, column, options)).transpose()?,
+        choices: ChoiceColumn::read_all(&body, &chosen, options)?,
         notes,
         roles,
         unused,

@@ -1,4 +1,4 @@
-//! The cells of a table that hold prizes, penalties or groups.
+//! The cells of a table that hold prizes, penalties, groups or tiers.
 
 use tourbound_model::Result;
 
@@ -15,33 +15,41 @@ pub(crate) enum Cells {
 /// The column that an option names, with a cell for each city.
 #[derive(Clone, Debug)]
 pub(crate) struct ChoiceColumn {
+    pub option: &'static str,
     pub cells: Cells,
     pub described: String,
 }
 
-/// The option that names a column, and that name.
-pub(crate) fn choice_name(options: &ReadOptions) -> Option<(&'static str, &str)> {
+/// The options that name such a column, each with that name.
+pub(crate) fn choice_names(options: &ReadOptions) -> Vec<(&'static str, &str)> {
     let all = [
         ("prizes", &options.prizes),
         ("penalties", &options.penalties),
         ("groups", &options.groups),
+        ("tiers", &options.tiers),
     ];
-    all.into_iter().find_map(|(option, name)| Some((option, name.as_deref()?)))
+    all.into_iter().filter_map(|(option, name)| Some((option, name.as_deref()?))).collect()
 }
 
-pub(crate) fn choice_column(body: &Body, options: &ReadOptions) -> Result<Option<usize>> {
-    choice_name(options).map(|(option, name)| body.column_for(option, name)).transpose()
+pub(crate) fn choice_columns(body: &Body, options: &ReadOptions) -> Result<Vec<usize>> {
+    choice_names(options).into_iter().map(|(option, name)| body.column_for(option, name)).collect()
 }
 
 impl ChoiceColumn {
-    pub fn read(body: &Body, column: usize, options: &ReadOptions) -> Result<Self> {
+    /// `columns` are those of `choice_columns`, or none.
+    pub fn read_all(body: &Body, columns: &[usize], options: &ReadOptions) -> Result<Vec<Self>> {
+        let named = choice_names(options).into_iter().zip(columns);
+        named.map(|((option, _), &column)| Self::read(body, column, option)).collect()
+    }
+
+    fn read(body: &Body, column: usize, option: &'static str) -> Result<Self> {
         let text = |row: &Row| Some(row.cell(column).to_owned()).filter(|cell| !cell.is_empty());
         let number = |row: &Row| text(row).map(|_| row.number(column)).transpose();
-        let cells = match choice_name(options) {
-            Some(("groups", _)) => Cells::Groups(body.rows.iter().map(text).collect()),
+        let cells = match option {
+            "groups" => Cells::Groups(body.rows.iter().map(text).collect()),
             _ => Cells::Numbers(body.rows.iter().map(number).collect::<Result<_>>()?),
         };
-        Ok(Self { cells, described: format!(" in column {}", body.describe([column])) })
+        Ok(Self { option, cells, described: format!(" in column {}", body.describe([column])) })
     }
 
     pub fn picked(&self, rows: &[usize]) -> Self {
@@ -49,6 +57,6 @@ impl ChoiceColumn {
             Cells::Numbers(all) => Cells::Numbers(rows.iter().map(|&row| all[row]).collect()),
             Cells::Groups(all) => Cells::Groups(rows.iter().map(|&row| all[row].clone()).collect()),
         };
-        Self { cells, described: self.described.clone() }
+        Self { option: self.option, cells, described: self.described.clone() }
     }
 }

@@ -3,6 +3,7 @@
 pub(crate) mod choice_column;
 pub(crate) mod frame;
 pub(crate) mod headings;
+pub(crate) mod hours;
 pub(crate) mod labels;
 pub(crate) mod layout;
 pub(crate) mod pairs;
@@ -10,6 +11,7 @@ pub(crate) mod preview;
 pub(crate) mod sheets;
 #[cfg(test)]
 mod tests;
+pub(crate) mod times;
 pub(crate) mod totals;
 pub(crate) mod window_columns;
 

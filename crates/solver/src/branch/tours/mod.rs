@@ -1,10 +1,12 @@
 //! Branch and cut: the tree of tours, from its first node to its proof.
 
 mod companion;
+mod day;
 mod explorer;
 mod plain;
 mod ruled;
 mod selecting;
+mod widening;
 
 use std::sync::atomic::AtomicU64;
 use std::sync::atomic::AtomicUsize;
@@ -19,6 +21,7 @@ use tourbound_model::exact::{Exact, round_down};
 use tourbound_model::{Result, WeightedEdge};
 
 use self::companion::Companion;
+pub(crate) use self::day::{DaySearch, bare_day};
 use self::explorer::TourExplorer;
 use self::plain::PlainSearch;
 use self::ruled::RuledSearch;

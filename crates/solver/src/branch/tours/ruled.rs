@@ -4,40 +4,43 @@
 //! Tight rules leave the LP weak and the partial routes few, and loose ones the other way round.
 //! So each gets a share of the work, and whichever closes the gap first ends the run.
 
-use std::sync::atomic::AtomicU64;
 use std::sync::atomic::Ordering::Relaxed;
+use std::sync::atomic::{AtomicBool, AtomicU64};
 use std::sync::{Mutex, OnceLock};
 
-use tourbound_certificate::{MAX_LABELS, TourTree};
-use tourbound_check::proof::{self, Enumeration, Grid, LegPrices, Pricing};
+use tourbound_certificate::TourTree;
+use tourbound_check::proof::{Enumeration, Measure, Units};
 use tourbound_control::Budget;
-use tourbound_control::memory::room_for_open_nodes;
 use tourbound_model::exact::{Exact, round_down};
-use tourbound_model::{Graph, Implied};
+use tourbound_model::{Graph, Implied, Objective};
 
 use super::companion::{Companion, Pause};
-use crate::branch::incumbent::BestSolution;
+use super::widening::{Enumerated, Widening, magnitude, measure_of};
 use crate::branch::run::TreeRun;
 use crate::branch::schedule::lock;
 use crate::cuts::Effort;
 use crate::log::Part;
 use crate::relax::accepted;
-use crate::relax::linear::Tolls;
-use crate::search::constraints::{Annealer, Beam, clash, cycle_of, route_of};
-use crate::search::{stream, valid_tour};
+use crate::relax::linear::{PassEnd, Tolls};
+use crate::search::constraints::{Annealer, clash, cycle_of, route_of};
+use crate::search::{give_way, stream, valid_tour};
 
-/// Each search gets this multiple of the work spent on cutting.
+/// The enumerations get this multiple of the work spent on cutting.
 const ENUMERATION_SHARE: f64 = 1.5;
-const ANNEALING_SHARE: f64 = 0.25;
+/// They get this one while their tables leave less than this share of the tree's gap.
+const LEADING_SHARE: f64 = 15.0;
+const LEAD: f64 = 0.8;
+/// Annealing gets these multiples of their work: while it finds better routes, and at least.
+const EAGER_ANNEALING: f64 = 0.6;
+const LEAST_ANNEALING: f64 = 0.1;
+/// It is taken to do so for this multiple of its work up to its last find, and so many steps.
+const PATIENCE: u64 = 3;
+const PATIENT_STEPS: usize = 15_000;
 /// Before the first LP, the enumeration gets this much work for each pair of stops.
 const OPENING_WORK: u64 = 1_000;
-const FIRST_WIDTH: usize = 64;
-const WIDENING: usize = 4;
-/// A label takes about 200 bytes in a beam's layers and trail,
-/// and a beam gets three times the room of the open nodes.
-const ROOM_A_LABEL: usize = 64;
-/// A run of annealing has at least so many steps, and a quarter of the work of all before it.
+/// A run of annealing has at least so many steps, and this share of the work of all before it.
 const LEAST_STEPS: usize = 100;
+const RUN_SHARE: f64 = 0.15;
 
 pub(super) struct RuledSearch<'a> {
     graph: &'a Graph<'a>,
@@ -46,39 +49,27 @@ pub(super) struct RuledSearch<'a> {
     /// The work of the whole run, cutting included.
     work_limit: u64,
     annealer: Annealer<'a>,
-    /// One thread at a time enumerates.
-    widening: Mutex<Widening<'a>>,
+    /// One for each measure in use. One thread at a time works on each.
+    widenings: Vec<Mutex<Widening<'a>>>,
     /// Newer prices than the beam has.
     offered: Mutex<Option<Tolls>>,
-    best: Mutex<Option<Enumerated>>,
+    /// The enumeration that proves the most, with its bound.
+    best: Mutex<Option<(Enumerated, Exact)>>,
+    /// For a duration: the one that proves the most of the return.
+    returns: Mutex<Option<Enumerated>>,
     /// What the one search for stops that clash has found.
     clash: OnceLock<Option<Vec<usize>>>,
+    /// Whether the LP has offered its last prices, and whether the best enumeration has completions.
+    has_last_prices: AtomicBool,
+    has_table: AtomicBool,
+    /// The cutting that they have been given their share of, and all that share.
+    cutting_work: AtomicU64,
+    due_work: AtomicU64,
     enumeration_work: AtomicU64,
     annealing_work: AtomicU64,
-}
-
-/// An enumeration, with the bound that the checker will derive from it and about how
-/// long that will take.
-#[derive(Clone)]
-struct Enumerated {
-    enumeration: Enumeration,
-    bound: Exact,
-    seconds: f64,
-}
-
-struct Widening<'a> {
-    tolls: Tolls,
-    width: usize,
-    at_work: Option<Sweep<'a>>,
-    /// Whether a wider beam would be of no use, or past the limits.
-    is_over: bool,
-}
-
-/// A beam on its way.
-struct Sweep<'a> {
-    beam: Beam<'a>,
-    prices: LegPrices,
-    seconds: f64,
+    annealing_runs: AtomicU64,
+    /// What its work was when it last found a better route.
+    work_at_last_find: AtomicU64,
 }
 
 impl<'a> RuledSearch<'a> {
@@ -90,24 +81,60 @@ impl<'a> RuledSearch<'a> {
         work_limit: u64,
         earlier: Option<&Enumeration>,
     ) -> Self {
-        let tolls = earlier
-            .map_or_else(|| Tolls::none(graph, rules), |earlier| Tolls::of_prices(&earlier.prices));
-        let best = earlier.and_then(|earlier| Enumerated::of_earlier(earlier, graph, run));
+        let objective = graph.instance.objective();
+        let has_route = valid_tour(graph, &run.incumbent.best().solution).is_some();
+        let mut measures = vec![measure_of(objective)];
+        if objective.is_time() {
+            measures.insert(0, Measure::ReturnBackwards);
+        } else if !has_route && rules.times.has_deadlines() {
+            // The day may be too short for its stops.
+            measures.insert(0, Measure::Return);
+        }
         // A share of a tree leaves the whole problem to whoever has the whole tree.
-        let widening =
-            Widening { tolls, width: FIRST_WIDTH, at_work: None, is_over: run.leaves.is_some() };
-        Self {
+        if run.leaves.is_some() {
+            measures.clear();
+        }
+        let widenings =
+            measures.into_iter().filter_map(|measure| Widening::new(graph, rules, run, measure));
+        let search = Self {
             graph,
             rules,
             run,
             work_limit,
             annealer: Annealer::new(graph, rules),
-            widening: Mutex::new(widening),
+            widenings: widenings.map(Mutex::new).collect(),
             offered: Mutex::default(),
-            best: Mutex::new(best),
+            best: Mutex::default(),
+            returns: Mutex::default(),
             clash: OnceLock::new(),
+            has_last_prices: false.into(),
+            has_table: false.into(),
+            cutting_work: 0.into(),
+            due_work: (OPENING_WORK * rules.stops.pow(2) as u64).into(),
             enumeration_work: 0.into(),
             annealing_work: 0.into(),
+            annealing_runs: 0.into(),
+            work_at_last_find: 0.into(),
+        };
+        if let Some(earlier) = earlier {
+            search.resume(earlier);
+        }
+        search
+    }
+
+    /// Keeps an enumeration's bound, and goes on from its prices.
+    pub fn resume(&self, enumeration: &Enumeration) {
+        if let Some(returns) = &enumeration.returns {
+            self.resume(returns);
+        }
+        let started = self.run.budget.elapsed();
+        let Some(least) = accepted(enumeration.least(self.graph)) else { return };
+        let seconds = self.run.budget.elapsed() - started;
+        self.keep(Enumerated { enumeration: enumeration.clone(), least, seconds });
+        for mut widening in self.widenings.iter().map(lock) {
+            if widening.measure == enumeration.measure && enumeration.labels > 0 {
+                widening.adopt(enumeration.prices.clone(), enumeration.memory.as_ref());
+            }
         }
     }
 
@@ -116,18 +143,54 @@ impl<'a> RuledSearch<'a> {
     }
 
     /// Whether an enumeration or a clash has settled every node.
-    fn is_closed(&self) -> bool {
+    pub fn is_closed(&self) -> bool {
         self.bound().is_some_and(|bound| bound >= self.run.incumbent.best().cutoff)
     }
 
-    /// Gives each search what it is due after so much cutting.
-    fn share_out(&self, cutting_work: u64, budget: &Budget) {
-        let most = self.work_limit as f64 / (1.0 + ANNEALING_SHARE + ENUMERATION_SHARE);
-        let cutting_work = cutting_work.min(most as u64);
-        let opening = OPENING_WORK * self.rules.stops.pow(2) as u64;
-        self.anneal((ANNEALING_SHARE * cutting_work as f64) as u64, budget);
-        self.enumerate(opening + (ENUMERATION_SHARE * cutting_work as f64) as u64, budget);
-        if cutting_work > 0
+    /// Whether no enumeration is left to try.
+    pub fn is_exhausted(&self) -> bool {
+        self.widenings
+            .iter()
+            .all(|widening| widening.try_lock().is_ok_and(|widening| widening.is_over))
+    }
+
+    /// Gives each search what it is due once cutting has come to so much work, and to this bound.
+    fn share_out(&self, cutting_work: u64, cutting_bound: f64, budget: &Budget) {
+        let gap = |bound: f64| self.run.cost() - bound;
+        let is_leading =
+            self.bound().is_some_and(|bound| gap(round_down(&bound)) < LEAD * gap(cutting_bound));
+        let share = if is_leading && self.has_table.load(Relaxed) {
+            LEADING_SHARE
+        } else {
+            ENUMERATION_SHARE
+        };
+        let fresh_work =
+            cutting_work.saturating_sub(self.cutting_work.fetch_max(cutting_work, Relaxed));
+        let granted = (share * fresh_work as f64) as u64;
+        let due = granted + self.due_work.fetch_add(granted, Relaxed);
+
+        let is_allowed = || self.work() + cutting_work < self.work_limit && !budget.is_spent();
+        while self.enumeration_work.load(Relaxed) < due
+            && is_allowed()
+            && !self.is_closed()
+            && !self.is_exhausted()
+        {
+            if cutting_work > 0 {
+                self.anneal_if_due(self.enumeration_work.load(Relaxed), budget);
+            }
+            if !self.enumerate(budget) {
+                give_way();
+            }
+        }
+        while cutting_work > 0 && is_allowed() && self.anneal_if_due(due, budget) {}
+        if cutting_work > 0 {
+            self.seek_clash(budget);
+        }
+    }
+
+    /// Once, if no route has turned up.
+    pub fn seek_clash(&self, budget: &Budget) {
+        if self.clash.get().is_none()
             && !self.is_closed()
             && self.best_route().is_none()
             && self.run.leaves.is_none()
@@ -137,20 +200,41 @@ impl<'a> RuledSearch<'a> {
         }
     }
 
-    /// One run that brings its work up to `total`, if that is long enough to be of use.
-    fn anneal(&self, total: u64, budget: &Budget) -> bool {
-        let done = self.annealing_work.load(Relaxed);
-        let work = total.saturating_sub(done);
-        if work < self.annealer.work(LEAST_STEPS).max(done / 4) || self.is_closed() {
+    /// One run, if it has not had its share beside so much enumeration.
+    fn anneal_if_due(&self, enumeration_work: u64, budget: &Budget) -> bool {
+        let patience =
+            PATIENCE * self.work_at_last_find.load(Relaxed) + self.annealer.work(PATIENT_STEPS);
+        let [least, most] = [LEAST_ANNEALING, EAGER_ANNEALING]
+            .map(|share| (share * enumeration_work as f64) as u64);
+        self.annealing_work.load(Relaxed) + self.run_work() <= patience.clamp(least, most)
+            && self.anneal(budget)
+    }
+
+    fn run_work(&self) -> u64 {
+        self.annealer
+            .work(LEAST_STEPS)
+            .max((RUN_SHARE * self.annealing_work.load(Relaxed) as f64) as u64)
+    }
+
+    /// Runs take turns to start from the best route and afresh.
+    fn anneal(&self, budget: &Budget) -> bool {
+        if self.is_closed() || budget.is_spent() {
             return false;
         }
         // The work is booked beforehand, so that no other thread starts the same run.
-        let seed = stream(self.run.seed, self.annealing_work.fetch_add(work, Relaxed));
+        let work = self.run_work();
+        let so_far = work + self.annealing_work.fetch_add(work, Relaxed);
+        let number = self.annealing_runs.fetch_add(1, Relaxed);
         let timer = self.run.log.start(Part::Search);
-        let annealed = self.annealer.run(self.best_route(), work, seed, budget);
+        let before = self.run.cost();
+        let start = self.best_route().filter(|_| number.is_multiple_of(2));
+        let annealed = self.annealer.run(start, work, stream(self.run.seed, 1 + number), budget);
         self.annealing_work.fetch_add(annealed.work, Relaxed);
         self.annealing_work.fetch_sub(work, Relaxed);
-        self.take(&annealed.found);
+        self.run.incumbent.offer_cycle(self.graph, cycle_of(&annealed.found, self.rules));
+        if self.run.cost() < before {
+            self.work_at_last_find.store(so_far, Relaxed);
+        }
         timer.stop(annealed.work);
         true
     }
@@ -160,83 +244,60 @@ impl<'a> RuledSearch<'a> {
         valid_tour(self.graph, cycle).map(|_| route_of(cycle, self.rules))
     }
 
-    fn take(&self, route: &[usize]) {
-        self.run.incumbent.offer_cycle(self.graph, cycle_of(route));
-    }
-
-    /// Goes on until its work is up to `total`.
-    /// False if there is nothing to do, or another thread is at it.
-    fn enumerate(&self, total: u64, budget: &Budget) -> bool {
-        let Ok(mut widening) = self.widening.try_lock() else { return false };
-        if let Some(tolls) = lock(&self.offered).take() {
-            // A beam that is under way has worse prices.
-            widening.tolls = tolls;
-            widening.at_work = None;
+    /// One step of the measure that has had the least work.
+    /// False if there is nothing to do, or other threads are at it.
+    fn enumerate(&self, budget: &Budget) -> bool {
+        if budget.is_spent() || self.is_closed() {
+            return false;
         }
-        while self.enumeration_work.load(Relaxed) < total
-            && !budget.is_spent()
-            && !widening.is_over
-            && !self.is_closed()
+        let free = self.widenings.iter().filter_map(|widening| widening.try_lock().ok());
+        let Some(mut widening) =
+            free.filter(|widening| !widening.is_over).min_by_key(|widening| widening.work())
+        else {
+            return false;
+        };
+        if widening.measure.is_cost()
+            && let Some(tolls) = lock(&self.offered).take()
         {
-            let timer = self.run.log.start(Part::Enumeration);
-            let started = budget.elapsed();
-            let Some(mut sweep) = widening.at_work.take().or_else(|| self.begin(&widening)) else {
-                widening.is_over = true;
-                break;
-            };
-            let work = sweep.beam.step(goal(&self.run.incumbent.best(), sweep.beam.pricing.grid));
-            sweep.seconds += budget.elapsed() - started;
-            if sweep.beam.needed_labels > MAX_LABELS
-                || sweep.checking_seconds() > self.run.budget.remaining()
-            {
-                // The checker would refuse it, or have no time for it.
-                widening.is_over = true;
-            } else if sweep.beam.is_done() {
-                let most = room_for_open_nodes() / ROOM_A_LABEL;
-                widening.is_over = sweep.beam.dropped.is_none() || widening.width >= most;
-                widening.width = most.min(WIDENING * widening.width);
-                self.finish(sweep);
-            } else {
-                widening.at_work = Some(sweep);
+            widening.adopt(tolls.rounded(magnitude(self.graph, self.rules, self.run.cost())), None);
+        }
+
+        widening.has_last_prices |= self.has_last_prices.load(Relaxed);
+
+        let timer = self.run.log.start(Part::Enumeration);
+        let before = widening.work();
+        let returns = lock(&self.returns).clone().filter(|_| widening.measure == Measure::Duration);
+        if let Some(enumerated) = widening.step(returns.as_ref()) {
+            let seeks_any_route =
+                widening.measure.is_return() && !self.graph.instance.objective().is_time();
+            widening.is_over |= seeks_any_route && self.best_route().is_some();
+            self.keep(enumerated);
+        }
+        let work = widening.work() - before;
+        self.enumeration_work.fetch_add(work, Relaxed);
+        timer.stop(work);
+        true
+    }
+
+    /// Takes an enumeration if it proves the most.
+    fn keep(&self, enumerated: Enumerated) {
+        let Enumeration { measure, prices, labels, .. } = &enumerated.enumeration;
+        if measure.is_return() && self.graph.instance.objective() == Objective::Duration {
+            let mut returns = lock(&self.returns);
+            if returns.as_ref().is_none_or(|returns| returns.least < enumerated.least) {
+                *returns = Some(enumerated.clone());
             }
-            self.enumeration_work.fetch_add(work, Relaxed);
-            timer.stop(work);
         }
-        !widening.is_over && !self.is_closed()
-    }
-
-    fn begin(&self, Widening { tolls, width, .. }: &Widening) -> Option<Sweep<'a>> {
-        let graph = self.graph;
-        let stops = self.rules.stops;
-        let most_negative =
-            (0..stops * stops).map(|at| -graph.leg(at / stops, at % stops)).fold(0.0, f64::max);
-        let prices = tolls.rounded(self.run.cost().abs() + stops as f64 * most_negative);
-        let pricing = accepted(Pricing::new(self.rules, |from, to| graph.leg(from, to), &prices))?;
-        Some(Sweep { beam: Beam::new(pricing, *width), prices, seconds: 0.0 })
-    }
-
-    /// Takes a beam's route, and its bound if that is the best.
-    fn finish(&self, sweep: Sweep) {
-        let seconds = sweep.checking_seconds();
-        let Sweep { beam, prices, .. } = sweep;
-        let grid = beam.pricing.grid;
-        let found = beam.best();
-        if let Some((_, route)) = &found {
-            self.take(route);
-        }
-        let incumbent = self.run.incumbent.best();
-        // The checker reaches any goal below all that the beam dropped.
-        let limits = [beam.dropped, found.map(|(length, _)| length), Some(beam.goal)];
-        let goal = limits.into_iter().flatten().fold(goal(&incumbent, grid), i64::min);
-        let bound = incumbent.target.proved_by(grid.value(goal.into()));
-        self.run.log.beam(beam.labels, round_down(&bound), self.run.cost());
+        let units = accepted(Units::new(self.graph, *measure, prices));
+        let target = &self.run.incumbent.best().target;
+        let Some(bound) = units.and_then(|units| units.proved_by(enumerated.least, target)) else {
+            return;
+        };
+        self.run.log.beam(*labels / 2, round_down(&bound), self.run.cost());
         let mut best = lock(&self.best);
-        if best.as_ref().is_none_or(|best| best.bound < bound) {
-            *best = Some(Enumerated {
-                enumeration: Enumeration { prices, goal, labels: beam.needed_labels },
-                bound,
-                seconds,
-            });
+        if best.as_ref().is_none_or(|best| best.1 < bound) {
+            self.has_table.store(enumerated.enumeration.memory.is_some(), Relaxed);
+            *best = Some((enumerated, bound));
         }
     }
 }
@@ -247,7 +308,7 @@ impl Companion for RuledSearch<'_> {
     }
 
     fn start(&self) {
-        self.share_out(0, &self.run.budget);
+        self.share_out(0, f64::NEG_INFINITY, &self.run.budget);
     }
 
     /// An enumeration takes its tolls from the precedence cuts.
@@ -261,30 +322,34 @@ impl Companion for RuledSearch<'_> {
         {
             *lock(&self.offered) = Some(tolls);
         }
+        if !self.needs_all_edges(pause.effort) || pause.end == PassEnd::Exhausted {
+            self.has_last_prices.store(true, Relaxed);
+        }
         if !pause.is_settled {
-            self.share_out(pause.cutting_work, pause.budget);
+            self.share_out(pause.cutting_work, pause.cutting.lower_bound(), pause.budget);
         }
     }
 
-    /// A little of either search.
+    /// A little of either search, or of another thread's enumeration.
     fn assist(&self, _cutting_work: u64, until: &Budget) -> bool {
         let until = &until.keeping(self.checking_seconds());
-        let done = self.enumeration_work.load(Relaxed);
-        self.anneal((done as f64 * ANNEALING_SHARE / ENUMERATION_SHARE) as u64, until)
-            || self.enumerate(done + 1, until)
-            || self.anneal(
-                self.annealer.work(LEAST_STEPS) + self.annealing_work.load(Relaxed) / 4 * 5,
-                until,
-            )
+        if self.anneal_if_due(self.enumeration_work.load(Relaxed), until) || self.enumerate(until) {
+            return true;
+        }
+        if self.is_exhausted() {
+            return self.anneal(until);
+        }
+        give_way();
+        !until.is_spent()
     }
 
     fn bound(&self) -> Option<Exact> {
-        let enumerated = || lock(&self.best).as_ref().map(|best| best.bound.clone());
+        let enumerated = || lock(&self.best).as_ref().map(|best| best.1.clone());
         self.clash().map(|_| self.run.incumbent.best().target.cost.clone()).or_else(enumerated)
     }
 
     fn checking_seconds(&self) -> f64 {
-        lock(&self.best).as_ref().map_or(0.0, |best| best.seconds)
+        lock(&self.best).as_ref().map_or(0.0, |best| best.0.seconds)
     }
 
     fn work(&self) -> u64 {
@@ -294,31 +359,7 @@ impl Companion for RuledSearch<'_> {
     fn add_proof(&self, tree: &mut TourTree) {
         tree.clash = self.clash().cloned();
         if tree.clash.is_none() {
-            tree.enumeration = lock(&self.best).as_ref().map(|best| best.enumeration.clone());
+            tree.enumeration = lock(&self.best).as_ref().map(|best| best.0.enumeration.clone());
         }
     }
-}
-
-impl Sweep<'_> {
-    fn checking_seconds(&self) -> f64 {
-        self.seconds * self.beam.needed_labels as f64 / self.beam.labels.max(1) as f64
-    }
-}
-
-impl Enumerated {
-    fn of_earlier(enumeration: &Enumeration, graph: &Graph, run: &TreeRun) -> Option<Self> {
-        let started = run.budget.elapsed();
-        let bound = run.incumbent.best().target.proved_by(accepted(enumeration.bound(graph))?);
-        Some(Self {
-            enumeration: enumeration.clone(),
-            bound,
-            seconds: run.budget.elapsed() - started,
-        })
-    }
-}
-
-/// The least number of units that proves the cutoff.
-fn goal(BestSolution { target, cutoff, .. }: &BestSolution, grid: Grid) -> i64 {
-    let units = proof::Target { cost: cutoff.clone(), is_integral: target.is_integral }.units(grid);
-    units.map_or(i64::MAX, |units| units.clamp(i64::MIN.into(), i64::MAX.into()) as i64)
 }

@@ -9,7 +9,7 @@ use std::sync::Arc;
 use tourbound_check::proof::{
     Dual, Grid, LegPrices, MAX_PRICE, MAX_SHIFT, OrderedGraph, Stretch, Toll, contains,
 };
-use tourbound_model::{Graph, Implied};
+use tourbound_model::Implied;
 
 use crate::cuts::Cut;
 
@@ -21,24 +21,6 @@ pub(crate) struct Tolls {
 }
 
 impl Tolls {
-    /// No tolls, and the cheapest leg to each stop as its potential.
-    pub fn none(graph: &Graph, rules: &Implied) -> Self {
-        let cheapest = |to: usize| {
-            rules.previous[to].members().map(|from| graph.leg(from, to)).reduce(f64::min)
-        };
-        Self {
-            potentials: (0..rules.stops).map(|to| cheapest(to).unwrap_or(0.0)).collect(),
-            tolls: Vec::new(),
-        }
-    }
-
-    /// Those of an earlier enumeration, which has been verified.
-    pub fn of_prices(LegPrices { shift, potentials, tolls }: &LegPrices) -> Self {
-        let value = |units: i64| libm::scalbn(units as f64, -shift);
-        let tolls = tolls.iter().map(|toll| (toll.clone(), value(toll.multiplier))).collect();
-        Self { potentials: potentials.iter().copied().map(value).collect(), tolls }
-    }
-
     /// `None` if the dual rests on other cuts.
     pub(super) fn of_dual(
         dual: &Dual<Arc<Cut>>,
@@ -80,7 +62,7 @@ impl Tolls {
             .map(|potential| potential.abs())
             .fold(magnitude.max(all_tolls), f64::max);
         let shift =
-            (MAX_PRICE.ilog2() as i32 - 1 - libm::frexp(largest).1).clamp(-MAX_SHIFT, MAX_SHIFT);
+            (MAX_PRICE.ilog2() as i32 - 3 - libm::frexp(largest).1).clamp(-MAX_SHIFT, MAX_SHIFT);
         let scale = Grid::new(shift).expect("the shift is in range").scale;
         let units = |value: f64| (value * scale).round() as i64;
         let tolls = self
@@ -91,6 +73,7 @@ impl Tolls {
             shift,
             potentials: self.potentials.iter().copied().map(units).collect(),
             tolls: tolls.collect(),
+            rate: 0.0,
         }
     }
 }

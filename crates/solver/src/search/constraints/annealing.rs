@@ -3,9 +3,11 @@
 
 use fastrand::Rng;
 use tourbound_control::{Budget, Worked};
-use tourbound_model::{Graph, Implied, StopSet};
+use tourbound_model::{Graph, Implied, Objective, StopSet};
 
+use super::choosing::fill;
 use super::insertion::Legs;
+use super::scores::{Score, Scores};
 
 const NEIGHBOURS: usize = 8;
 const MOST_REMOVED: usize = 12;
@@ -19,12 +21,16 @@ const TEST_WORK: u64 = 4;
 /// and cools by this factor.
 const HEAT: [f64; 2] = [0.4, 4.0];
 const COOLING: f64 = 0.03;
+/// Where prizes count, to lose one is as hot as these shares of a typical one.
+const PRIZE_HEAT: [f64; 2] = [0.15, 0.8];
 
 pub(crate) struct Annealer<'a> {
     legs: Legs<'a>,
+    scores: Scores<'a>,
     /// For each stop: the cheapest that may follow it, and that it may follow.
     next: Vec<Vec<usize>>,
     previous: Vec<Vec<usize>>,
+    has_optional_stops: bool,
     /// How much a stop's near legs typically differ.
     spread: f64,
 }
@@ -33,12 +39,26 @@ pub(crate) struct Annealer<'a> {
 #[derive(Clone)]
 struct Draft {
     route: Vec<usize>,
+    /// The required stops that found no place.
     absent: Vec<usize>,
-    length: f64,
+    score: Score,
+}
+
+impl Draft {
+    /// The lesser is the better.
+    fn rank(&self) -> (usize, Score) {
+        (self.absent.len(), self.score)
+    }
+
+    /// Whether the search moves on from it to another.
+    fn gives_way_to(&self, absent: usize, score: Score, allowance: f64) -> bool {
+        (absent, score.faults, score.guide - allowance)
+            <= (self.absent.len(), self.score.faults, self.score.guide)
+    }
 }
 
 impl<'a> Annealer<'a> {
-    pub fn new(graph: &Graph, rules: &'a Implied) -> Self {
+    pub fn new(graph: &'a Graph<'a>, rules: &'a Implied) -> Self {
         let legs = Legs::new(graph, rules);
         let nearest = |others: &StopSet, weight: &dyn Fn(usize) -> f64| {
             let mut others: Vec<usize> = others.members().collect();
@@ -60,7 +80,12 @@ impl<'a> Annealer<'a> {
         let mut spreads: Vec<f64> =
             (0..rules.stops).filter_map(spread_at).filter(|&spread| spread > 0.0).collect();
         spreads.sort_by(f64::total_cmp);
+        let near_weights = (0..rules.stops)
+            .filter_map(|u| Some(legs.weight(u, *next[u].get(next[u].len() / 2)?).abs()));
+        let near = near_weights.sum::<f64>() / rules.stops as f64;
         Self {
+            scores: Scores::new(graph, near.max(f64::MIN_POSITIVE.sqrt())),
+            has_optional_stops: rules.has_optional_stops(),
             spread: spreads.get(spreads.len() / 2).map_or(0.0, |median| median / 2.0),
             legs,
             next,
@@ -83,28 +108,31 @@ impl<'a> Annealer<'a> {
         budget: &Budget,
     ) -> Worked<Vec<usize>> {
         let mut random = Rng::with_seed(seed);
-        let mut current = match start {
-            Some(route) => Draft { length: self.legs.length(&route), route, absent: Vec::new() },
-            None => self.first_draft(&mut random),
-        };
+        let given = start.and_then(|route| self.draft(route, Vec::new()));
+        let mut current = given.unwrap_or_else(|| self.first_draft(&mut random));
         let mut best = current.clone();
         let mut work = 0;
-        let hottest = self.spread * HEAT[0] * libm::pow(HEAT[1] / HEAT[0], random.f64());
+        let heat = random.f64();
+        let between = |[least, most]: [f64; 2]| least * libm::pow(most / least, heat);
+        let (hottest, hottest_for_moves) = match self.scores.objective {
+            Objective::Prize => {
+                (self.scores.typical_worth() * between(PRIZE_HEAT), self.spread * HEAT[0])
+            }
+            _ => (self.spread * between(HEAT), self.spread * between(HEAT)),
+        };
         let test_work = TEST_WORK + (self.legs.rules.stops / 64) as u64;
 
         while work + self.work(1) <= allowed_work && !budget.is_spent() {
-            let temperature = hottest * libm::pow(COOLING, work as f64 / allowed_work as f64);
-            let allowance = allowance(temperature, &mut random);
-            let draft = self.reinserted(&current, &mut random);
-            if (draft.absent.len(), draft.length - allowance)
-                <= (current.absent.len(), current.length)
-                && self.legs.is_in_time(&draft.route)
+            let cooled = libm::pow(COOLING, work as f64 / allowed_work as f64);
+            let allowance = allowance(hottest * cooled, &mut random);
+            if let Some(draft) = self.reinserted(&current, &mut random)
+                && current.gives_way_to(draft.absent.len(), draft.score, allowance)
             {
                 current = draft;
             }
-            let tested = self.rearrange(&mut current, temperature, &mut random);
+            let tested = self.rearrange(&mut current, hottest_for_moves * cooled, &mut random);
             work += self.work(1).max(test_work * tested as u64);
-            if (current.absent.len(), current.length) < (best.absent.len(), best.length) {
+            if current.rank() < best.rank() {
                 best.clone_from(&current);
             }
         }
@@ -112,20 +140,26 @@ impl<'a> Annealer<'a> {
         Worked { found: best.route, work }
     }
 
+    /// `None` if it is late.
+    fn draft(&self, route: Vec<usize>, absent: Vec<usize>) -> Option<Draft> {
+        Some(Draft { score: self.scores.of(&route, &self.legs)?, route, absent })
+    }
+
     /// The most urgent stops go in first.
     fn first_draft(&self, random: &mut Rng) -> Draft {
-        let Implied { stops, home, times, earlier, .. } = self.legs.rules;
+        let Implied { home, times, earlier, required, .. } = self.legs.rules;
         let mut route = vec![*home; 2];
-        let mut absent = Vec::from_iter((0..*stops).filter(|stop| stop != home));
+        let mut absent = Vec::from_iter(required.members());
         random.shuffle(&mut absent);
         absent.sort_by_cached_key(|&stop| (times.close[stop], earlier[stop].members().count()));
         self.legs.insert_all(&mut route, &mut absent, random);
-        Draft { length: self.legs.length(&route), route, absent }
+        let empty = || self.draft(vec![*home; 2], required.members().collect());
+        self.draft(route, absent).or_else(empty).expect("a route without a stop is in time")
     }
 
     /// Takes out a run of stops, and perhaps another that is near it,
     /// and puts them back in a random order.
-    fn reinserted(&self, Draft { route, absent, .. }: &Draft, random: &mut Rng) -> Draft {
+    fn reinserted(&self, Draft { route, absent, .. }: &Draft, random: &mut Rng) -> Option<Draft> {
         let mut route = route.clone();
         let mut removed = Vec::new();
         let mut absent = absent.clone();
@@ -143,9 +177,12 @@ impl<'a> Annealer<'a> {
         }
         random.shuffle(&mut absent);
         random.shuffle(&mut removed);
-        absent.extend(removed);
+        absent.extend(removed.iter().filter(|&&stop| self.legs.rules.required.contains(stop)));
         self.legs.insert_all(&mut route, &mut absent, random);
-        Draft { length: self.legs.length(&route), route, absent }
+        if self.has_optional_stops {
+            fill(&mut route, &removed, &self.legs, &self.scores, random);
+        }
+        self.draft(route, absent)
     }
 
     /// Tries moves that give a stop one of its near neighbours.
@@ -160,7 +197,7 @@ impl<'a> Annealer<'a> {
             }
         };
         locate(&draft.route, &mut position);
-        for _ in 0..MOVES_A_STOP * rules.stops {
+        for _ in 0..MOVES_A_STOP * (draft.route.len() - 1) {
             let route = &draft.route;
             let legs = draft.route.len() - 1;
             let leg = random.usize(..legs);
@@ -178,9 +215,12 @@ impl<'a> Annealer<'a> {
             let moved = self.swapped(route, three, room, &mut tested);
             let moved = moved.or_else(|| self.reversed(route, two, room, &mut tested));
             tested += moved.as_ref().map_or(0, Vec::len);
-            if let Some(route) = moved.filter(|route| self.legs.is_in_time(route)) {
+            if let Some(route) = moved
+                && let Some(score) = self.scores.of(&route, &self.legs)
+                && draft.gives_way_to(draft.absent.len(), score, room)
+            {
                 locate(&route, &mut position);
-                draft.length = self.legs.length(&route);
+                draft.score = score;
                 draft.route = route;
             }
         }

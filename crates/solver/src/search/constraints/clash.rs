@@ -13,7 +13,7 @@ const MOST_GROUPS: usize = 32;
 pub(crate) fn clash(rules: &Implied, budget: &Budget) -> Option<Vec<usize>> {
     let clashes =
         |stops: &[usize]| !budget.is_spent() && check_clash(&sorted(stops), rules).is_ok();
-    let mut all: Vec<usize> = (0..rules.stops).filter(|&stop| stop != rules.home).collect();
+    let mut all: Vec<usize> = rules.required.members().collect();
     all.sort_by_key(|&stop| rules.times.close[stop]);
     let mut stops =
         crowded_groups(rules, &all).chain([all.clone()]).find(|group| clashes(group))?;

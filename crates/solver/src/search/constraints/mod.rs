@@ -3,8 +3,10 @@
 
 mod annealing;
 mod beam;
+mod choosing;
 mod clash;
 mod insertion;
+mod scores;
 
 pub(crate) use annealing::Annealer;
 pub(crate) use beam::Beam;
@@ -15,8 +17,8 @@ use tourbound_model::Implied;
 pub(crate) fn route_of(cycle: &[usize], rules: &Implied) -> Vec<usize> {
     let mut route: Vec<usize> =
         cycle.iter().copied().filter(|&vertex| vertex < rules.stops).collect();
-    let at = cycle.iter().position(|&vertex| vertex == 0).unwrap_or(0);
-    if cycle[(at + 1) % cycle.len()] != rules.stops {
+    let at = cycle.iter().position(|&vertex| vertex == rules.home).unwrap_or(0);
+    if cycle[(at + 1) % cycle.len()] != rules.stops + rules.home {
         route.reverse();
     }
     let first = route.iter().position(|&stop| stop == rules.home).unwrap_or(0);
@@ -25,7 +27,6 @@ pub(crate) fn route_of(cycle: &[usize], rules: &Implied) -> Vec<usize> {
     route
 }
 
-pub(crate) fn cycle_of(route: &[usize]) -> Vec<usize> {
-    let stops = route.len() - 1;
-    route[..stops].iter().flat_map(|&stop| [stop, stops + stop]).collect()
+pub(crate) fn cycle_of(route: &[usize], rules: &Implied) -> Vec<usize> {
+    route[..route.len() - 1].iter().flat_map(|&stop| [stop, rules.stops + stop]).collect()
 }

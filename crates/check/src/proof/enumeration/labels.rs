@@ -2,23 +2,27 @@
 
 use std::ops::Range;
 
-use tourbound_model::StopSet;
+use tourbound_model::{Stint, StopSet};
 
 /// A partial route from home.
 #[derive(Clone, Copy)]
 pub struct Label {
-    /// Its length, plus the potentials that it has yet to meet.
-    pub value: i64,
-    /// No route that begins with it is shorter.
+    /// Its weight so far, and when service begins at its last stop.
+    pub stint: Stint<i64>,
+    /// The potentials that it has yet to meet.
+    pub unmet: i64,
+    /// The least that the rest of the route weighs.
+    pub rest: i64,
+    /// No route that begins with it measures less.
     pub bound: i64,
-    /// When service begins at its last stop.
-    pub time: i64,
     pub last: u32,
     /// Its place in the layer before, without its last leg.
     pub parent: u32,
 }
 
 pub struct Layer {
+    /// How many each has.
+    pub legs: usize,
     /// Group after group.
     pub labels: Vec<Label>,
     group_of: Vec<u32>,
@@ -30,11 +34,12 @@ pub struct Layer {
 }
 
 impl Layer {
-    pub(crate) fn first(stops: usize, label: Label) -> Self {
+    pub(crate) fn first(stops: usize, labels: Vec<Label>) -> Self {
         let sets = StopSet::new(stops).words.to_vec();
         Self {
-            labels: vec![label],
-            group_of: vec![0],
+            legs: 0,
+            group_of: vec![0; labels.len()],
+            labels,
             starts: vec![0],
             words: sets.len(),
             sets,
@@ -68,6 +73,7 @@ impl Layer {
         let words = self.words;
         let group_of = Vec::with_capacity(labels.len());
         let mut next = Self {
+            legs: self.legs + 1,
             labels: Vec::with_capacity(labels.len()),
             group_of,
             starts,

@@ -1,0 +1,298 @@
+//! Enumerations of one measure and of growing width, and between them the ascent of their prices.
+
+use tourbound_certificate::MAX_LABELS;
+use tourbound_check::proof::{Enumeration, Growth, LegPrices, Measure, Memory, Units};
+use tourbound_control::memory::room_for_open_nodes;
+use tourbound_model::exact::round_down;
+use tourbound_model::{Graph, Implied, Objective, Timetable};
+
+use crate::branch::incumbent::BestSolution;
+use crate::branch::run::TreeRun;
+use crate::relax::routes::{Ascent, Setting, Tabled, plain_prices};
+use crate::search::constraints::{Beam, cycle_of};
+
+const FIRST_WIDTH: usize = 64;
+const WIDENING: usize = 4;
+/// A label takes about 280 bytes in a beam's layers and trail,
+/// and a beam gets three times the room of the open nodes.
+const ROOM_A_LABEL: usize = 96;
+/// The ascent gets these multiples of the work of the beams: while it gains, and otherwise.
+const ASCENT_SHARE: f64 = 3.0;
+const IDLE_ASCENT_SHARE: f64 = 0.5;
+/// It begins once they have had so much for each triple of stops.
+const WORK_BEFORE_ASCENT: u64 = 50;
+/// No fewer of its steps are worth a whole table.
+const FIRST_STEPS: usize = 40;
+
+/// An enumeration, with what the checker will derive from it and about how long that will take.
+#[derive(Clone)]
+pub(super) struct Enumerated {
+    pub enumeration: Enumeration,
+    /// No route measures less.
+    pub least: i64,
+    pub seconds: f64,
+}
+
+pub(super) struct Widening<'a> {
+    graph: &'a Graph<'a>,
+    rules: &'a Implied,
+    run: &'a TreeRun<'a>,
+    pub measure: Measure,
+    /// Until the ascent has better ones.
+    prices: LegPrices,
+    /// Whether no LP is about to offer better ones.
+    pub has_last_prices: bool,
+    ascent: Option<Ascent>,
+    width: usize,
+    at_work: Option<Sweep>,
+    /// The least measure of a route that a beam has found.
+    found: i64,
+    /// The last goal that was worked out, and the cutoff that it was for.
+    goal: Option<(f64, i64)>,
+    beam_work: u64,
+    ascent_work: u64,
+    ascent_steps: usize,
+    /// Whether a wider beam would be of no use, or past the limits.
+    pub is_over: bool,
+}
+
+/// A beam on its way. Its enumeration lacks only the goal and the number of labels.
+struct Sweep {
+    beam: Beam,
+    enumeration: Enumeration,
+    /// What the checker will need before its first label.
+    fixed_seconds: f64,
+    seconds: f64,
+}
+
+impl<'a> Widening<'a> {
+    /// `None` if its numbers fit no grid.
+    pub fn new(
+        graph: &'a Graph<'a>,
+        rules: &'a Implied,
+        run: &'a TreeRun<'a>,
+        measure: Measure,
+    ) -> Option<Self> {
+        let own_rules = measure.rules(rules, Timetable::NEVER, None);
+        let prices = plain_prices(
+            Setting { graph, rules: &own_rules, measure },
+            magnitude(graph, rules, run.cost()),
+        )?;
+        Some(Self {
+            graph,
+            rules,
+            run,
+            measure,
+            prices,
+            has_last_prices: graph.instance.problem().is_for_enumeration() || !measure.is_cost(),
+            ascent: None,
+            width: FIRST_WIDTH,
+            at_work: None,
+            found: Timetable::NEVER,
+            goal: None,
+            beam_work: 0,
+            ascent_work: 0,
+            ascent_steps: 0,
+            is_over: false,
+        })
+    }
+
+    /// Goes on from other prices. A beam that is under way has worse ones.
+    pub fn adopt(&mut self, prices: LegPrices, memory: Option<&Memory>) {
+        let rules = self.measure.rules(self.rules, Timetable::NEVER, None);
+        let setting = Setting { graph: self.graph, rules: &rules, measure: self.measure };
+        self.ascent = memory.and_then(|_| Ascent::new(setting, &prices, memory));
+        if memory.is_none() || self.ascent.is_some() {
+            self.prices = prices;
+        }
+        self.at_work = None;
+        self.goal = None;
+        self.ascent_steps = 0;
+    }
+
+    pub fn work(&self) -> u64 {
+        self.beam_work + self.ascent_work
+    }
+
+    /// One step of the ascent or of a beam. `returns` is the best bound on the return, for a duration.
+    pub fn step(&mut self, returns: Option<&Enumerated>) -> Option<Enumerated> {
+        let goal = self.goal();
+        let started = self.run.budget.elapsed();
+        let Some(mut sweep) = self.at_work.take() else {
+            let rules = self.measure.rules(self.rules, goal, returns.map(|returns| returns.least));
+            if self.is_ascent_due() {
+                self.ascend(&rules, goal);
+            } else {
+                self.at_work = self.begin(rules, returns);
+                self.is_over = self.at_work.is_none() && !self.run.budget.is_spent();
+            }
+            return None;
+        };
+
+        self.beam_work += sweep.beam.step(goal);
+        sweep.seconds += self.run.budget.elapsed() - started;
+        if sweep.beam.needed_labels > MAX_LABELS / 2
+            || sweep.checking_seconds() > self.run.budget.remaining()
+        {
+            // The checker would refuse it, or have no time for it.
+            self.is_over = true;
+        } else if sweep.beam.is_done() {
+            return Some(self.finish(sweep));
+        } else {
+            self.at_work = Some(sweep);
+        }
+        None
+    }
+
+    fn is_ascent_due(&self) -> bool {
+        let Some(ascent) = &self.ascent else {
+            // Without a table, the prices say next to nothing of stops that may be left out.
+            let triples =
+                if self.rules.has_optional_stops() { 0 } else { self.rules.stops.pow(3) as u64 };
+            return self.has_last_prices
+                && self.beam_work > WORK_BEFORE_ASCENT * triples
+                && self.ascent_steps == 0;
+        };
+        let share = if ascent.is_gaining() { ASCENT_SHARE } else { IDLE_ASCENT_SHARE };
+        let is_young = self.ascent_steps < FIRST_STEPS && ascent.is_gaining();
+        !ascent.is_over && (is_young || (self.ascent_work as f64) < share * self.beam_work as f64)
+    }
+
+    fn ascend(&mut self, rules: &Implied, goal: i64) {
+        let setting = Setting { graph: self.graph, rules, measure: self.measure };
+        let times = &rules.times;
+        let aim = if self.measure.is_return() {
+            times.close[rules.home] - times.open[rules.home]
+        } else {
+            goal
+        };
+        self.ascent_steps += 1;
+        if self.ascent.is_none() {
+            self.ascent = Ascent::new(setting, &self.prices, None);
+        }
+        if let Some(ascent) = &mut self.ascent {
+            self.ascent_work += ascent.step(setting, aim as f64, &self.run.budget);
+        }
+    }
+
+    fn begin(&mut self, rules: Implied, returns: Option<&Enumerated>) -> Option<Sweep> {
+        let started = self.run.budget.elapsed();
+        let setting = Setting { graph: self.graph, rules: &rules, measure: self.measure };
+        let tabled = self
+            .ascent
+            .as_mut()
+            .and_then(|ascent| ascent.best(setting, &mut self.beam_work, &self.run.budget));
+        let (prices, pricing, memory, table) = match tabled {
+            Some(Tabled { prices, pricing, memory, table }) => {
+                (prices, pricing, Some(memory), Some(table))
+            }
+            None => (self.prices.clone(), setting.pricing(&self.prices, false)?, None, None),
+        };
+
+        // A narrower beam would take less than its table has.
+        self.width =
+            self.width.max(table.as_ref().map_or(0, |table| table.count / rules.stops / 2));
+        let growth =
+            Growth::new(rules, pricing, table, self.measure, returns.map(|returns| returns.least));
+        Some(Sweep {
+            beam: Beam::new(growth, self.width),
+            enumeration: Enumeration {
+                measure: self.measure,
+                prices,
+                goal: 0,
+                labels: 0,
+                memory,
+                returns: returns.map(|returns| Box::new(returns.enumeration.clone())),
+            },
+            fixed_seconds: self.run.budget.elapsed() - started
+                + returns.map_or(0.0, |returns| returns.seconds),
+            seconds: 0.0,
+        })
+    }
+
+    /// Offers a beam's route, and gives its bound.
+    fn finish(&mut self, sweep: Sweep) -> Enumerated {
+        let seconds = sweep.checking_seconds();
+        let Sweep { beam, enumeration, .. } = sweep;
+        if let Some((measure, route)) = &beam.best {
+            self.found = self.found.min(*measure);
+            self.run.incumbent.offer_cycle(self.graph, cycle_of(route, self.rules));
+        }
+        let most = room_for_open_nodes() / ROOM_A_LABEL;
+        // The checker reaches any goal below all that the beam dropped.
+        let needed = self.goal().min(beam.goal).min(self.found);
+        let goal = beam.dropped.map_or(needed, |dropped| dropped.min(needed));
+        self.is_over = goal == needed || self.width >= most;
+        self.width = most.min(WIDENING * self.width);
+        let labels = 2 * beam.needed_labels + self.rules.stops;
+        Enumerated {
+            enumeration: Enumeration { goal, labels, ..enumeration },
+            least: goal,
+            seconds,
+        }
+    }
+
+    /// The least measure that settles the search.
+    fn goal(&mut self) -> i64 {
+        let best = self.run.incumbent.best();
+        let cutoff = round_down(&best.cutoff);
+        if self.goal.is_none_or(|(known, _)| known != cutoff) {
+            self.goal = Some((cutoff, self.goal_for(&best)));
+        }
+        let goal = self.goal.map_or(Timetable::NEVER, |goal| goal.1);
+        if self.measure.is_return() { goal.min(self.found) } else { goal }
+    }
+
+    /// By bisection.
+    fn goal_for(&self, BestSolution { target, cutoff, .. }: &BestSolution) -> i64 {
+        let is_aside =
+            self.measure.is_return() && self.graph.instance.objective() != Objective::Return;
+        let units = Units::new(self.graph, self.measure, &self.prices).ok().filter(|_| !is_aside);
+        let Some(units) = units else { return Timetable::NEVER };
+        let mut too_low = -Timetable::NEVER;
+        let mut enough = Timetable::NEVER;
+        while enough - too_low > 1 {
+            let middle = too_low.midpoint(enough);
+            if units.proved_by(middle, target).is_some_and(|bound| bound >= *cutoff) {
+                enough = middle;
+            } else {
+                too_low = middle;
+            }
+        }
+        enough
+    }
+}
+
+impl Sweep {
+    fn checking_seconds(&self) -> f64 {
+        self.fixed_seconds
+            + self.seconds * self.beam.needed_labels as f64 / self.beam.labels.max(1) as f64
+    }
+}
+
+/// The size of the sums on a route of about this cost.
+pub(super) fn magnitude(graph: &Graph, &Implied { stops, .. }: &Implied, cost: f64) -> f64 {
+    let most_negative =
+        (0..stops * stops).map(|at| -graph.leg(at / stops, at % stops)).fold(0.0, f64::max);
+    cost.abs() + stops as f64 * most_negative
+}
+
+/// The enumeration that keeps no label: a weak bound that is always at hand.
+pub(crate) fn bare_enumeration(graph: &Graph, measure: Measure, cost: f64) -> Option<Enumeration> {
+    let rules = graph.rules?;
+    let setting = Setting { graph, rules, measure };
+    let prices = plain_prices(setting, magnitude(graph, rules, cost))?;
+    let growth = Growth::new(rules.clone(), setting.pricing(&prices, false)?, None, measure, None);
+    let bounds = growth.first_layer().labels.into_iter().map(|label| label.bound);
+    let goal = bounds.fold(Timetable::NEVER, i64::min);
+    Some(Enumeration { measure, prices, goal, labels: 0, memory: None, returns: None })
+}
+
+/// The measure that bounds an objective, and grows its routes forwards.
+pub(crate) fn measure_of(objective: Objective) -> Measure {
+    match objective {
+        Objective::Return => Measure::Return,
+        Objective::Duration => Measure::Duration,
+        _ => Measure::Cost,
+    }
+}
