@@ -8,6 +8,7 @@ from pathlib import Path
 
 import assignments
 import choosing
+import days
 import relaxations
 import roads
 import rules
@@ -16,7 +17,7 @@ from ours import PROGRAM, ROOT
 from tables import Headline, Section
 
 PAGE, README = ROOT / "docs/benchmarks.md", ROOT / "README.md"
-TOPICS = (tours, roads, rules, choosing, assignments, relaxations)
+TOPICS = (tours, roads, rules, days, choosing, assignments, relaxations)
 SHORT = {section.__name__: section for topic in TOPICS for section in topic.SECTIONS}
 LONG = {section.__name__: section for section in (*tours.LONG_SECTIONS, *assignments.LONG_SECTIONS)}
 

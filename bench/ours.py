@@ -6,6 +6,7 @@ import subprocess
 import sys
 import tempfile
 import time
+from collections.abc import Sequence
 from concurrent.futures import ThreadPoolExecutor
 from pathlib import Path
 from typing import Any
@@ -52,7 +53,7 @@ def _peak_megabytes(pid: int) -> float:
         pause = min(1.5 * pause, 0.2)
 
 
-def attempt(path: Path, threads: int, *flags: object, optimum: float | None = None) -> Result:
+def attempt(path: Path, threads: int, *flags: object, optimum: float | None = None, reading: Sequence[object] = ()) -> Result:
     """A search for the optimum with its certificate written, and the time and size of checking that.
 
     It fails unless the certificate verifies, and the published `optimum` lies between the bound and the solution.
@@ -61,8 +62,8 @@ def attempt(path: Path, threads: int, *flags: object, optimum: float | None = No
     command = ("qap", "--method", "branch-and-bound") if is_assignment else ("solve",)
     with tempfile.TemporaryDirectory() as folder:
         proof = Path(folder, "proof.json.gz" if is_assignment else "proof.json")
-        result = run(*command, path, "--threads", threads, "--certificate", proof, *flags)
-        checked = run("verify", path, proof)
+        result = run(*command, path, "--threads", threads, "--certificate", proof, *flags, *reading)
+        checked = run("verify", path, proof, *reading)
         result |= {"checking": checked["wall"], "proof_megabytes": proof.stat().st_size / 1e6}
     assert checked["bound"] == result["bound"], path
     assert optimum is None or result["bound"] <= optimum <= result["cost" if is_assignment else "tour_length"], path

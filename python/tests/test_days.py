@@ -49,4 +49,5 @@ def test_the_plain_checker_accepts_what_the_solver_proves(minimise, kind):
         result = tourbound.solve(day.matrix, kind="matrix", **options)
         certificate = json.loads(result.certificate.json) | {"version": 7}
         optimum = min(day_forgeries.routes(day), default=[day.ceiling()])[0]
+        # A bound may stop within a step of the optimum, which is a half here.
         assert optimum - 1e-6 - 1 / 2 * (not day.is_integral()) < check_day(day, certificate) <= optimum

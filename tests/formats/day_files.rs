@@ -46,7 +46,7 @@ fn each_aim_has_its_objective_and_verifies() {
     let scratch = Scratch::new();
     scratch.write("street.csv", street("8:00-12:10, 13:00-17:00"));
     for (flags, objective, value) in [
-        ("", "length", 120),
+        ("--minimise travel", "length", 120),
         ("--minimise return", "return", 815),
         ("--minimize return --done-by-closing", "return", 860),
         ("--minimise return --tiers tier", "return", 860),
@@ -65,7 +65,7 @@ fn each_aim_has_its_objective_and_verifies() {
         let verify = "verify street.csv proof.json --hours hours --service minutes";
         let checked = scratch.json(&format!("{verify} {flags}"));
         assert_eq!((&checked["status"], &checked["value"]), (&json!("optimal"), &json!(value)));
-        if !flags.is_empty() {
+        if objective != "length" {
             scratch.assert_fails(verify, 1, "another instance");
         }
     }

@@ -10,7 +10,6 @@ mod charges;
 mod cosine;
 mod cycle;
 mod derive;
-mod enumeration;
 mod gram;
 mod grid;
 mod multipliers;
@@ -30,15 +29,15 @@ pub use derive::{
     Proof, Separation, assignment_target, derive, derive_assignments, derive_for_qap,
     derive_for_tours, derive_in_scheme, derive_merged, derive_separation, target, with_repeats,
 };
-pub use enumeration::{
-    Completion, Completions, Enumeration, Growth, Label, Layer, LegPrices, MAX_NEIGHBOURS,
-    MAX_PRICE, Measure, Memory, Pricing, Tariff, Toll, Units, check_clash, max_potential,
-};
 pub use grid::{Grid, MAX_SHIFT};
 pub use multipliers::{
     Block, Factor, Lift, Multipliers, RegionalCuts, SchemeBlock, SchemeDual, WeightedSubtour,
 };
 pub use target::Target;
+pub use tours::enumeration::{
+    Completion, Completions, Enumeration, Growth, Label, Layer, LegPrices, MAX_NEIGHBOURS,
+    MAX_PRICE, Measure, Memory, Pricing, Tariff, Toll, Units, check_clash, max_potential,
+};
 pub use tours::inequality::{
     Inequality, Intervals, Stretch, atoms, contains, directed_atoms, overlap, size,
 };

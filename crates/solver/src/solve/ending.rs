@@ -28,7 +28,8 @@ pub(super) fn outcome(mut session: Session, mut warnings: Vec<String>) -> Result
     if let Some(tour) = &mut route {
         instance.list_from_start(tour);
     }
-    let clash = if status == Status::Infeasible { clashing_stops(&session) } else { None };
+    let is_unexplained = status == Status::Infeasible && remarks::overload(graph).is_none();
+    let clash = if is_unexplained { clashing_stops(&session) } else { None };
     warnings.extend(match status {
         Status::Infeasible => {
             let clashing = || describe_clash(graph, clash.as_ref()?);

@@ -6,10 +6,10 @@ use serde::{Deserialize, Serialize};
 use tourbound_model::exact::Exact;
 use tourbound_model::{BoxTree, Error, Graph, Result, ensure};
 
+use super::enumeration::{Enumeration, check_clash, rules_of};
 use super::inequality::{Inequality, Intervals, check_set};
 use super::pairs::OrderedGraph;
 use super::region::{Dual, Region, Side};
-use crate::proof::enumeration::{Enumeration, check_clash, rules_of};
 use crate::proof::target::Target;
 use crate::proof::walk::{CheckedNode, Nodes, Visit, least_bound};
 

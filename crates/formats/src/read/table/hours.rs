@@ -7,6 +7,7 @@ use super::layout::Body;
 use super::times::{HALF_DAY, Time, seconds_of, time_in, without_colon};
 use crate::read::decode::number;
 use crate::read::decode::text::quoted;
+use crate::read::decode::units::{HOURS, in_heading};
 
 const ALWAYS: [&str; 6] = ["", "24/7", "24h", "24 h", "always", "any"];
 const BETWEEN_WINDOWS: [&str; 6] = [";", "/", "&", "+", "\n", " and "];
@@ -36,7 +37,7 @@ pub(crate) fn has_ranges(body: &Body, column: usize) -> bool {
     body.rows.iter().any(|row| ranges(row.cell(column)).is_some_and(|ranges| !ranges.is_empty()))
 }
 
-/// The windows of each row. Beside a time of day, a plain number is an hour.
+/// The windows of each row. Beside a time of day, or under a heading of hours, a plain number is an hour.
 pub(super) fn read(body: &Body, column: usize) -> Result<Vec<Vec<[Time; 2]>>> {
     let of_row = |row: &Row| {
         ranges(row.cell(column)).ok_or_else(|| {
@@ -52,7 +53,11 @@ pub(super) fn read(body: &Body, column: usize) -> Result<Vec<Vec<[Time; 2]>>> {
         ends().any(|end| end.len() == 4 && end.starts_with('0') && without_colon(end).is_some());
     let are_dotted =
         ends().any(|end| dotted(end).is_some()) && ends().all(|end| hour(end).is_some());
-    let is_clock = are_digits || are_dotted || ends().any(|end| seconds_of(end).is_some());
+    let is_of_day = |end: &String| hour(end).is_some_and(|seconds| seconds <= 3.0 * HALF_DAY);
+    let are_hours = body.header.get(column).and_then(|heading| in_heading(heading)) == Some(HOURS)
+        && ends().all(is_of_day);
+    let is_clock =
+        are_digits || are_dotted || are_hours || ends().any(|end| seconds_of(end).is_some());
 
     let window = |[open, close]: &[String; 2]| {
         let seconds =

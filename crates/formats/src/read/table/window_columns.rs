@@ -57,17 +57,18 @@ impl WindowColumns {
         }
         let headed = |at: usize| units::in_heading(body.header.get(*columns.get(at)?)?);
         let described = body.describe(columns.to_vec());
-        let mut read = Self {
+
+        // "Hours" says what the column is, and not what a service time counts.
+        let unit = headed(0).filter(|&unit| unit != HOURS);
+        Ok(Self {
             rows,
             further,
             has_usual_service: false,
             described,
-            unit: None,
+            unit,
             service_unit: headed(1),
             doubt: None,
-        };
-        read.unit = headed(0).filter(|&unit| read.may_be_in(unit));
-        Ok(read)
+        })
     }
 
     /// From the columns of the opening time, the closing time and perhaps the service.

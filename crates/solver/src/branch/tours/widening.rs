@@ -24,6 +24,9 @@ const WORK_BEFORE_ASCENT: u64 = 50;
 /// No fewer of its steps are worth a whole table.
 const FIRST_STEPS: usize = 40;
 
+/// More threads than this hardly make a beam quicker.
+const SHARING_THREADS: usize = 2;
+
 /// An enumeration, with what the checker will derive from it and about how long that will take.
 #[derive(Clone)]
 pub(super) struct Enumerated {
@@ -130,7 +133,7 @@ impl<'a> Widening<'a> {
         };
 
         self.beam_work += sweep.beam.step(goal);
-        sweep.seconds += self.run.budget.elapsed() - started;
+        sweep.seconds += self.seconds_since(started);
         if sweep.beam.needed_labels > MAX_LABELS / 2
             || sweep.checking_seconds() > self.run.budget.remaining()
         {
@@ -142,6 +145,11 @@ impl<'a> Widening<'a> {
             self.at_work = Some(sweep);
         }
         None
+    }
+
+    /// At most, for the checker, which has one thread.
+    fn seconds_since(&self, started: f64) -> f64 {
+        (self.run.budget.elapsed() - started) * self.run.threads.min(SHARING_THREADS) as f64
     }
 
     fn is_ascent_due(&self) -> bool {
@@ -204,7 +212,7 @@ impl<'a> Widening<'a> {
                 memory,
                 returns: returns.map(|returns| Box::new(returns.enumeration.clone())),
             },
-            fixed_seconds: self.run.budget.elapsed() - started
+            fixed_seconds: self.seconds_since(started)
                 + returns.map_or(0.0, |returns| returns.seconds),
             seconds: 0.0,
         })

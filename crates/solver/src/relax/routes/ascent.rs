@@ -92,7 +92,9 @@ impl Setting<'_> {
             legs.filter(|&leg| leg > 0.0).reduce(f64::min)
         };
         let legs: f64 = (0..rules.stops).filter_map(nearest).sum();
-        let ratio = legs / choices.losses.iter().sum::<f64>();
+        // Where all legs are free, any rate will do that leaves the prizes their digits.
+        let any = if self.measure.is_cost() { 1.0 } else { MAX_PRICE as f64 };
+        let ratio = if legs > 0.0 { legs } else { any } / choices.losses.iter().sum::<f64>();
         let ratio = if ratio.is_normal() { ratio } else { 1.0 };
         let rate = match self.graph.instance.selection()? {
             Selection::Quota { .. } => ratio,
