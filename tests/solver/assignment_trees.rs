@@ -136,3 +136,34 @@ fn a_tree_that_is_moved_to_a_cheaper_problem_never_proves_too_much() {
         assert!(check(&other, &moved).unwrap() <= least_cost(&other));
     });
 }
+
+#[test]
+fn spare_places_costs_and_bans_give_the_optimum_of_brute_force() {
+    for_random(150, |random| {
+        let places = random.usize(2..=7);
+        let items = random.usize(1..=places);
+        let mut numbers =
+            |count: usize| Vec::from_iter((0..count).map(|_| f64::from(random.i8(-4..12))));
+        let [flows, distances, mut costs] =
+            [items * items, places * places, items * places].map(&mut numbers);
+        for _ in 0..random.usize(..=items * places / 2) {
+            costs[random.usize(..items * places)] = f64::INFINITY;
+        }
+        let cost = |order: &Vec<usize>| {
+            let pairs = (0..items * items)
+                .map(|at| flows[at] * distances[order[at / items] * places + order[at % items]]);
+            pairs.chain((0..items).map(|item| costs[item * places + order[item]])).sum::<f64>()
+        };
+        let allowed =
+            Vec::from_iter(permutations(places).iter().map(cost).filter(|cost| cost.is_finite()));
+
+        let qap = Qap::with_spare_places(items, places, flows.clone(), distances.clone()).unwrap();
+        let qap = qap.with_linear(costs.clone()).unwrap();
+        for (qap, best) in [(qap.clone(), f64::min as fn(_, _) -> _), (qap.maximised(), f64::max)] {
+            let outcome = tourbound::solve_qap(&qap, &options(None)).ok();
+            let proved = outcome
+                .map(|outcome| tourbound::verify_qap(&qap, &outcome.certificate).unwrap().best());
+            assert_eq!(proved, allowed.iter().copied().reduce(best), "{qap:?}");
+        }
+    });
+}

@@ -223,7 +223,9 @@ pub fn target(instance: &Instance, tour: Option<&[usize]>) -> Result<Target> {
 fn ceiling(instance: &Instance) -> Exact {
     let problem = instance.problem();
     let longest = || exactly(problem.largest_road()) * Exact::from(instance.cities()) + Exact::ONE;
-    if let Some(rules) = problem.implied().filter(|_| problem.objective().is_time()) {
+    if problem.objective().is_time()
+        && let Some(rules) = problem.implied()
+    {
         return Exact::from(Timetable::NEVER) * &rules.times.tick;
     }
     match (problem.objective(), problem.choices()) {

@@ -17,7 +17,7 @@ mod target;
 mod tours;
 mod walk;
 
-pub use assignments::bounds::{ReducedCosts, divisor};
+pub use assignments::bounds::{ReducedCosts, divisor, scalar_product};
 pub use assignments::scheme::{BASIS_BITS, MAX_CUT_MULTIPLIER};
 pub use assignments::tree::{
     AssignmentNode, AssignmentTree, Case, MAX_TREE_ITEMS, SplitOn, Symmetry, proved_of_case,

@@ -169,16 +169,18 @@ pub fn routes(instance: &Instance) -> String {
     describe_route(instance) + &conditions(instance)
 }
 
-/// The pins that the assignments of a bound respect, as a clause to follow them.
+/// The pins and the bans that the assignments of a bound respect, as a clause to follow them.
 pub fn pins(qap: &Qap) -> String {
     let pins = qap.pins().map(|(item, place)| {
         format!("{} at {}", qap.label(Role::Item, item), qap.label(Role::Place, place))
     });
-    if qap.form.pins.is_empty() {
-        String::new()
-    } else {
-        format!(" with {}", pins.collect::<Vec<_>>().join(", "))
+    let mut clauses = Vec::from_iter(pins);
+    match qap.forbidden().count() {
+        0 => {}
+        1 => clauses.push("the forbidden placement avoided".to_owned()),
+        count => clauses.push(format!("the {count} forbidden placements avoided")),
     }
+    if clauses.is_empty() { String::new() } else { format!(" with {}", clauses.join(", ")) }
 }
 
 /// What is asked.

@@ -25,6 +25,7 @@ impl Qap {
 
     /// The same with their values, which is what a verdict states.
     pub fn true_cost(&self, assignment: &[usize]) -> Result<Exact> {
+        self.check_allowed(&self.checked(assignment)?)?;
         if self.precision().has_no_error() {
             return self.term_sum(assignment);
         }
@@ -66,7 +67,7 @@ impl Qap {
     pub fn cost_terms(&self, assignment: &[usize]) -> impl Iterator<Item = (f64, f64)> {
         let n = self.size;
         let distance = move |at: usize| self.b[assignment[at / n] * n + assignment[at % n]];
-        let quadratic = (0..n * n).map(move |at| (self.a[at], distance(at)));
+        let quadratic = (0..self.items() * n).map(move |at| (self.a[at], distance(at)));
         quadratic.chain((0..n).map(move |item| (self.linear[item * n + assignment[item]], 1.0)))
     }
 

@@ -37,9 +37,11 @@ impl Qap {
     pub fn maximised(mut self) -> Self {
         if !self.form.maximise {
             self.form.maximise = true;
+            self.lift_bans();
             for entry in self.a.iter_mut().chain(&mut self.linear) {
                 *entry = 0.0 - *entry;
             }
+            self.impose_bans();
         }
         self
     }
@@ -51,14 +53,7 @@ impl Qap {
 
     /// Keeps an item at a place. Both count from 0.
     pub fn with_pin(mut self, item: usize, place: usize) -> Result<Self> {
-        for (role, member) in [(Role::Item, item), (Role::Place, place)] {
-            let last = self.count(role) - 1;
-            ensure!(
-                member <= last,
-                Input,
-                "there is no {role} {member}: they count from 0 to {last}"
-            );
-        }
+        self.check_pair(item, place)?;
         let pin = Placed { item, place };
         let clashes = |other: &&Placed| (other.item == item) != (other.place == place);
         if let Some(other) = self.form.pins.iter().find(clashes) {
@@ -75,6 +70,18 @@ impl Qap {
             self.form.pins.insert(at, pin);
         }
         Ok(self)
+    }
+
+    pub(super) fn check_pair(&self, item: usize, place: usize) -> Result<()> {
+        for (role, member) in [(Role::Item, item), (Role::Place, place)] {
+            let last = self.count(role) - 1;
+            ensure!(
+                member <= last,
+                Input,
+                "there is no {role} {member}: they count from 0 to {last}"
+            );
+        }
+        Ok(())
     }
 
     /// Each pinned item with its place, counted from 0.

@@ -3,6 +3,7 @@
 mod by_classes;
 mod classes;
 mod costs;
+mod forbidding;
 mod form;
 mod names;
 mod parts;
@@ -33,17 +34,23 @@ pub struct Qap {
     pub linear: Vec<f64>,
     #[doc(hidden)]
     pub form: Form,
+    /// The pairs that no assignment may have, each with the cost that was stated for it.
+    /// In `linear` they cost more than any assignment without them.
+    forbidden: Vec<(Placed, f64)>,
     /// For a part of another problem: the largest size of a term of the whole.
     whole_term: f64,
     item_names: Option<Vec<String>>,
     place_names: Option<Vec<String>>,
+    /// Where to draw each place, if that is known.
+    #[doc(hidden)]
+    pub positions: Option<Vec<[f64; 2]>>,
     /// What was odd about its files.
     #[doc(hidden)]
     pub warnings: Vec<String>,
 }
 
 /// An item at a place.
-#[derive(Clone, Copy, Debug, PartialEq, Serialize, Deserialize)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Serialize, Deserialize)]
 #[serde(deny_unknown_fields)]
 pub struct Placed {
     pub item: usize,
@@ -90,6 +97,8 @@ impl Qap {
             b,
             linear,
             form: Form::default(),
+            forbidden: Vec::new(),
+            positions: None,
             whole_term: 0.0,
             item_names: None,
             place_names: None,
@@ -97,7 +106,7 @@ impl Qap {
         }
     }
 
-    /// Adds the cost `C[i][a]` of putting item i at place a, row by row.
+    /// Adds the cost `C[i][a]` of putting item i at place a, row by row. Infinity forbids the pair.
     pub fn with_linear(mut self, linear: Vec<f64>) -> Result<Self> {
         let items = self.items();
         let n = self.size;
@@ -108,12 +117,19 @@ impl Qap {
             "a {items} x {n} matrix needs {} entries, not {found}",
             items * n
         );
+        self.lift_bans();
         for (at, &cost) in linear.iter().enumerate() {
+            if cost == f64::INFINITY {
+                self.linear[at] = 0.0;
+                self.forbidden.push((Placed { item: at / n, place: at % n }, 0.0));
+                continue;
+            }
             check_number(cost, || {
                 format!("the linear cost in row {}, column {}", at / n + 1, at % n + 1)
             })?;
             self.linear[at] = self.form.sign() * cost;
         }
+        self.impose_bans();
         Ok(self)
     }
 

@@ -72,16 +72,19 @@ impl Qap {
 
     /// The rows without their diagonal entries: those of A ascending, those of B descending.
     pub fn sorted_rows(&self) -> (Vec<Vec<f64>>, Vec<Vec<f64>>) {
-        let sorted = |matrix: &[f64], sign: f64| {
+        let sorted = |matrix: &[f64], is_descending: bool| {
             let mut rows = Vec::new();
             for (i, row) in matrix.chunks(self.size.max(1)).enumerate() {
                 let mut others = [&row[..i], &row[i + 1..]].concat();
-                others.sort_by(|x, y| (sign * x).total_cmp(&(sign * y)));
+                others.sort_unstable_by(f64::total_cmp);
+                if is_descending {
+                    others.reverse();
+                }
                 rows.push(others);
             }
             rows
         };
-        (sorted(&self.a, 1.0), sorted(&self.b, -1.0))
+        (sorted(&self.a, false), sorted(&self.b, true))
     }
 }
 

@@ -45,6 +45,27 @@ impl<'a> Branching<'a> {
         Some(Branches { line, choices: choices.collect() })
     }
 
+    /// The free item with the most flow, if one is left that is not that of a spare place.
+    pub fn busiest(&self, fixed: &[Placed]) -> Option<Branches> {
+        let qap = self.qap;
+        let n = qap.size();
+        let [items, places] = qap.free(fixed);
+        let flow = |item: usize| {
+            (0..n)
+                .map(|other| qap.a[item * n + other].abs() + qap.a[other * n + item].abs())
+                .sum::<f64>()
+        };
+        let real = items.into_iter().filter(|&item| item < qap.items());
+        let item = real.max_by(|&a, &b| flow(a).total_cmp(&flow(b)))?;
+        let choice = |(&place, like): (&usize, Option<Vec<usize>>)| Placement {
+            pair: Placed { item, place },
+            share: 0.0,
+            like: like.map(|places| Symmetry { items: Vec::from_iter(0..n), places }),
+        };
+        let choices = places.iter().zip(self.places.to_earlier(&places)).map(choice).collect();
+        Some(Branches { line: SplitOn::Item(item), choices })
+    }
+
     /// Prefers a line that much of the cost hangs on, that the relaxation has not decided, and that
     /// has few open choices up to symmetry. In `shares`, items and places go by their ranks among
     /// the free ones.

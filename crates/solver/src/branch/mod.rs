@@ -14,7 +14,7 @@ mod schedule;
 mod search_tree;
 mod tours;
 
-pub(crate) use assignments::{AssignmentSearch, Start};
+pub(crate) use assignments::{AssignmentSearch, Start, is_mostly_spare};
 pub(crate) use checkpoints::{Certify, Checkpoints};
 pub use grafting::{Grown, SharedTree};
 pub use incumbent::TourListener;

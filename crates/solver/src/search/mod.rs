@@ -14,7 +14,7 @@ mod tests;
 mod weights;
 
 pub(crate) use assignment::symmetry::Symmetries;
-pub(crate) use assignment::tabu::{BRIEF_MOVES, tabu_search};
+pub(crate) use assignment::tabu::{BRIEF_MOVES, busy_items, tabu_search};
 pub(crate) use construct::cells::cycle_by_cells;
 pub(crate) use construct::greedy::greedy_cycle;
 pub(crate) use construct::neighbours::near_edges;

@@ -181,10 +181,23 @@ impl<'a> Rest<'a> {
 
     /// What a pair costs alone, and with each of the others.
     fn single(&self, own: Placed, others: &[Placed]) -> Result<i128> {
+        // The item of a spare place has no flows and no costs.
+        if own.item >= self.qap.items() {
+            return Ok(0);
+        }
         let linear = self.grid.weight(self.qap.linear[own.item * self.qap.size() + own.place])?;
         others.iter().try_fold(linear + self.one_way(own, own)?, |sum, &other| {
             add(sum, self.pair(own, other)?)
         })
+    }
+
+    /// Whether every sum of products of two rows is an integer that a double, and the grid, hold exactly.
+    fn has_whole_products(&self) -> bool {
+        let largest_sum = self.qap.largest_term() * self.qap.size() as f64;
+        self.qap.is_integral()
+            && largest_sum < 2f64.powi(52)
+            && self.grid.shift >= 0
+            && largest_sum * self.grid.scale < 2f64.powi(95)
     }
 
     /// Item i at place a costs at least the product of their rows sorted in opposite orders, and a
@@ -198,17 +211,24 @@ impl<'a> Rest<'a> {
             potentials.len()
         );
         let (rows_of_a, rows_of_b) = self.qap.rest(self.fixed).sorted_rows();
+        let is_whole = self.has_whole_products();
         let mut picked = Picked {
             total: potentials.iter().copied().map(i128::from).sum(),
             surcharges: Vec::new(),
         };
         for i in 0..m {
             let mut costs = Vec::new();
+            let has_flows = rows_of_a[i].iter().any(|&flow| flow != 0.0);
             for a in 0..m {
                 let mut cost =
                     self.single(self.free(i, a), self.fixed)? - i128::from(potentials[a]);
-                for (&x, &y) in rows_of_a[i].iter().zip(&rows_of_b[a]) {
-                    cost = add(cost, self.grid.product(x, y)?)?;
+                if has_flows && is_whole {
+                    cost =
+                        add(cost, self.grid.weight(scalar_product(&rows_of_a[i], &rows_of_b[a]))?)?;
+                } else if has_flows {
+                    for (&x, &y) in rows_of_a[i].iter().zip(&rows_of_b[a]) {
+                        cost = add(cost, self.grid.product(x, y)?)?;
+                    }
                 }
                 costs.push(cost);
             }
@@ -216,6 +236,19 @@ impl<'a> Rest<'a> {
         }
         Ok(picked)
     }
+}
+
+/// In eight running sums, which the processor adds side by side.
+pub fn scalar_product(first: &[f64], second: &[f64]) -> f64 {
+    let (first_runs, first_rest) = first.as_chunks::<8>();
+    let (second_runs, second_rest) = second.as_chunks::<8>();
+    let mut sums = [0.0; 8];
+    for (xs, ys) in first_runs.iter().zip(second_runs) {
+        for lane in 0..8 {
+            sums[lane] += xs[lane] * ys[lane];
+        }
+    }
+    sums.iter().sum::<f64>() + first_rest.iter().zip(second_rest).map(|(x, y)| x * y).sum::<f64>()
 }
 
 /// The greatest common divisor of all costs of single items and of pairs.
@@ -228,6 +261,8 @@ pub fn divisor(qap: &Qap) -> Option<u64> {
     let n = qap.size();
     let mut divisor = 0u128;
     let all = || (0..n * n).map(|at| rest.free(at / n, at % n));
+    // The items of spare places cost nothing.
+    let all = || all().take(qap.items() * n);
     for own in all() {
         let others = all().filter(|other| other.item > own.item && other.place != own.place);
         for cost in others.map(|other| rest.pair(own, other)).chain([rest.single(own, &[])]) {

@@ -8,7 +8,7 @@ use tourbound_control::{GivesUp, Goal, Status};
 use tourbound_model::exact::round_down;
 use tourbound_model::{Placed, WeightedEdge};
 
-use super::{AssignmentSearch, AssignmentSubproblem, Origin};
+use super::{AssignmentSearch, AssignmentSubproblem, Origin, is_mostly_spare};
 use crate::branch::run::TreeRun;
 use crate::log::Part;
 use crate::relax::accepted;
@@ -31,7 +31,7 @@ const UNLIMITED_ROOT_GAIN: f64 = 0.3;
 
 /// What came of bounding a node. Whether it is settled shows in its bound.
 pub(super) enum Relaxation {
-    /// Gilmore-Lawler settled it, or is exact for it.
+    /// Gilmore-Lawler settled it, is exact for it, or is all that the tree uses.
     NotNeeded,
     OutOfTime,
     Solved(Undecided),
@@ -52,7 +52,7 @@ impl AssignmentSearch<'_> {
         self.offer(&node.fixed, &nearest_assignment(rest.size(), &cheap.support));
         self.judge(node, cheap.multipliers);
         // Gilmore-Lawler is exact for one or two items.
-        if rest.size() <= 2 || self.is_settled(node) {
+        if rest.size() <= 2 || is_mostly_spare(self.qap) || self.is_settled(node) {
             return Relaxation::NotNeeded;
         }
         let gives_up = match (self.is_root(node), self.run.budget.remaining().is_finite()) {

@@ -6,7 +6,7 @@ use tourbound_model::exact::round_down;
 use tourbound_model::{Placed, Result};
 
 use super::bounding::{Relaxation, Undecided};
-use super::{AssignmentRecord, AssignmentSearch, AssignmentSubproblem, Origin};
+use super::{AssignmentRecord, AssignmentSearch, AssignmentSubproblem, Origin, is_mostly_spare};
 use crate::branch::branching::{Branches, Placement};
 use crate::branch::schedule::{Explored, Explorer};
 use crate::branch::search_tree::{Child, NodeOutcome, Proved};
@@ -64,7 +64,12 @@ impl<'a> AssignmentExplorer<'a> {
             _ if self.search.is_settled(node) => NodeOutcome::Settled,
             (_, Some(status)) => NodeOutcome::Stopped(status),
             (Relaxation::OutOfTime, None) => NodeOutcome::Stopped(Status::TimeLimit),
-            (Relaxation::NotNeeded, None) => NodeOutcome::Stuck,
+            (Relaxation::NotNeeded, None) => match branching.busiest(&node.fixed) {
+                Some(branches) if is_mostly_spare(self.search.qap) => {
+                    return Step::Split(branches, None);
+                }
+                _ => NodeOutcome::Stuck,
+            },
             (Relaxation::Solved(Undecided { shares, warm_start }), None) => {
                 let branches = self.forced(node).unwrap_or_else(|| {
                     branching.choose(&node.fixed, &shares, self.open_pairs(node))
@@ -75,7 +80,8 @@ impl<'a> AssignmentExplorer<'a> {
     }
 
     fn forced(&self, node: &AssignmentSubproblem) -> Option<Branches> {
-        let is_worth_it = node.fixed.len() + 2 < self.search.qap.size();
+        let qap = self.search.qap;
+        let is_worth_it = node.fixed.len() + 2 < qap.size() && !is_mostly_spare(qap);
         is_worth_it.then(|| self.search.branching.forced(&node.fixed, self.open_pairs(node)))?
     }
 
@@ -116,7 +122,8 @@ impl<'a> AssignmentExplorer<'a> {
     }
 
     fn relax_alone(&mut self, node: &mut AssignmentSubproblem) -> Relaxation {
-        if self.search.is_root(node) && rayon::current_thread_index().is_some() {
+        let has_pool = self.search.is_root(node) && rayon::current_thread_index().is_some();
+        if has_pool || is_mostly_spare(self.search.qap) {
             return self.search.relax(node);
         }
         self.alone = self

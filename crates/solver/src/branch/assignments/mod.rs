@@ -29,6 +29,12 @@ use crate::relax::semidefinite::qap::Regions;
 /// About one node's share of the reduced costs that it has in common with its siblings.
 const SHARED_BYTES: usize = 1000;
 
+/// Whether at least half the places stay empty. The semidefinite bound would then spend nearly all
+/// its work on those, and a tree does better with Gilmore-Lawler alone.
+pub(crate) fn is_mostly_spare(qap: &Qap) -> bool {
+    2 * qap.items() <= qap.size()
+}
+
 /// One run of branch and bound.
 pub(crate) struct AssignmentSearch<'a> {
     qap: &'a Qap,

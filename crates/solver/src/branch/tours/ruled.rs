@@ -227,7 +227,7 @@ impl<'a> RuledSearch<'a> {
         let number = self.annealing_runs.fetch_add(1, Relaxed);
         let timer = self.run.log.start(Part::Search);
         let before = self.run.cost();
-        let start = self.best_route().filter(|_| number.is_multiple_of(2));
+        let start = if number.is_multiple_of(2) { self.best_route() } else { None };
         let annealed = self.annealer.run(start, work, stream(self.run.seed, 1 + number), budget);
         self.annealing_work.fetch_add(annealed.work, Relaxed);
         self.annealing_work.fetch_sub(work, Relaxed);
@@ -266,7 +266,8 @@ impl<'a> RuledSearch<'a> {
 
         let timer = self.run.log.start(Part::Enumeration);
         let before = widening.work();
-        let returns = lock(&self.returns).clone().filter(|_| widening.measure == Measure::Duration);
+        let returns =
+            if widening.measure == Measure::Duration { lock(&self.returns).clone() } else { None };
         if let Some(enumerated) = widening.step(returns.as_ref()) {
             let seeks_any_route =
                 widening.measure.is_return() && !self.graph.instance.objective().is_time();

@@ -255,8 +255,12 @@ impl<'a> Widening<'a> {
     fn goal_for(&self, BestSolution { target, cutoff, .. }: &BestSolution) -> i64 {
         let is_aside =
             self.measure.is_return() && self.graph.instance.objective() != Objective::Return;
-        let units = Units::new(self.graph, self.measure, &self.prices).ok().filter(|_| !is_aside);
-        let Some(units) = units else { return Timetable::NEVER };
+        if is_aside {
+            return Timetable::NEVER;
+        }
+        let Ok(units) = Units::new(self.graph, self.measure, &self.prices) else {
+            return Timetable::NEVER;
+        };
         let mut too_low = -Timetable::NEVER;
         let mut enough = Timetable::NEVER;
         while enough - too_low > 1 {

@@ -19,7 +19,8 @@ pub(crate) fn tabu_search(
 ) -> Vec<usize> {
     let n = qap.size();
     let mut state = Swaps::new(qap, start);
-    for item in (0..n).take_while(|_| !budget.is_spent()) {
+    let busy = busy_items(qap);
+    for item in (0..busy).take_while(|_| !budget.is_spent()) {
         state.charge([(item, 1.0)]);
     }
     // The move until which an item may not return to a place.
@@ -27,13 +28,13 @@ pub(crate) fn tabu_search(
     let mut best = start.to_vec();
     let mut excess = 0.0;
     let mut random = Rng::with_seed(stream(seed, SEED));
-    for now in (1..=moves).take_while(|_| n > 1 && !budget.is_spent()) {
+    for now in (1..=moves).take_while(|_| n > 1 && busy > 0 && !budget.is_spent()) {
         // A swap that beats the best, or that was not made for long, comes first; a tabu one last.
         let mut choice = ((3, 0.0), 1, 0);
         for i in 0..n {
-            for (j, delta) in state.deltas(i).enumerate() {
+            for (j, delta) in state.deltas(i).take(busy).enumerate() {
                 let until = barred[i * n + state.place[j]].min(barred[j * n + state.place[i]]);
-                let is_urgent = excess + delta < 0.0 || until + 3 * n * n < now;
+                let is_urgent = excess + delta < 0.0 || until + 3 * n * busy < now;
                 let class = if is_urgent { 0 } else { 1 + u8::from(until >= now) };
                 if (class, delta) < choice.0 {
                     choice = ((class, delta), i, j);
@@ -42,7 +43,7 @@ pub(crate) fn tabu_search(
         }
         let ((_, delta), r, s) = choice;
         for item in [r, s] {
-            barred[item * n + state.place[item]] = now + random.usize(n / 2..=3 * n / 2);
+            barred[item * n + state.place[item]] = now + random.usize(busy / 2..=3 * busy / 2);
         }
         state.swap(r, s);
         excess += delta;
@@ -52,6 +53,20 @@ pub(crate) fn tabu_search(
         }
     }
     best
+}
+
+/// The items from this one on cost nothing anywhere, so no two of them need be swapped.
+pub(crate) fn busy_items(qap: &Qap) -> usize {
+    let n = qap.size();
+    let is_idle = |item: usize| {
+        let costs = &qap.linear[item * n..][..n];
+        (0..n).all(|other| {
+            qap.a[item * n + other] == 0.0
+                && qap.a[other * n + item] == 0.0
+                && costs[other] == costs[0]
+        })
+    };
+    (0..n).rposition(|item| !is_idle(item)).map_or(0, |last| last + 1)
 }
 
 /// An assignment, with the tables from which the price of any swap follows in a few operations.
@@ -109,6 +124,9 @@ impl<'a> Swaps<'a> {
             (0..n).map(|place| both_ways(&self.qap.b, places, place)).unzip();
         for (item, prices) in self.prices.chunks_exact_mut(n).enumerate() {
             let (sent, received) = both_ways(&self.qap.a, items, item);
+            if sent == 0.0 && received == 0.0 {
+                continue;
+            }
             for ((price, out), back) in prices.iter_mut().zip(&out).zip(&back) {
                 *price += sent * out + received * back;
             }

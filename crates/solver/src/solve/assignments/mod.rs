@@ -38,7 +38,7 @@ pub fn bound_qap(qap: &Qap, options: &Options) -> Result<QapOutcome> {
         } else if plan.has_lift {
             session.relax()?;
         }
-        session.finish(plan.warning)
+        session.finish(&plan)
     })
 }
 

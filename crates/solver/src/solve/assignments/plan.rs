@@ -5,6 +5,7 @@ use tourbound_control::memory::check_memory;
 use tourbound_model::{Method, Qap, Result, bad_input, ensure};
 use tourbound_sdp::splitting::ProblemSize;
 
+use crate::branch::is_mostly_spare;
 use crate::relax::semidefinite::qap;
 use crate::relax::semidefinite::scheme::assignments::InScheme;
 use crate::solve::options::Options;
@@ -14,7 +15,7 @@ const USEFUL_ITERATIONS: f64 = 600.0;
 const PATIENCE_SECONDS: f64 = 300.0;
 /// With one, it is tried if the limit leaves room for this many.
 const FEWEST_ITERATIONS: f64 = 100.0;
-/// The work of a tabu search is its moves, times the size squared.
+/// The work of a tabu search is its moves, times the items and the places.
 pub(super) const MOST_SEARCH_WORK: u64 = 1_000_000_000;
 const LEAST_SEARCH_WORK: u64 = 200_000_000;
 const MOVES_AN_ITEM: u64 = 1000;
@@ -28,6 +29,8 @@ pub(super) struct Plan {
     /// The relaxation that has a variable for each two placements.
     pub has_lift: bool,
     pub has_tree: bool,
+    /// Whether the search gets what the bounds leave of a time limit.
+    pub searches_on: bool,
     /// Why the bound is weaker than the caller may expect.
     pub warning: Option<String>,
 }
@@ -41,6 +44,9 @@ impl Plan {
         let plan = match method {
             None => Self::automatic(qap, lift, options),
             Some(Method::Scheme) => Self::in_scheme(qap)?,
+            Some(Method::BranchAndBound) if is_mostly_spare(qap) => {
+                Self { has_tree: true, ..Self::default() }
+            }
             Some(Method::BranchAndBound) => {
                 check_room(lift, options.thread_count())?;
                 // A tree that goes on has its start already.
@@ -62,11 +68,11 @@ impl Plan {
         let smallest = scheme.as_ref().map_or(lift, |found| found.scheme.problem_size());
         if let Some(why) = obstacle(smallest, options) {
             let warning = format!("this is the Gilmore-Lawler bound, because {why}");
-            return Self { warning: Some(warning), ..Self::default() };
+            return Self { warning: Some(warning), searches_on: true, ..Self::default() };
         }
         let is_enough = scheme.as_ref().is_some_and(InScheme::loses_nothing);
         let has_lift = !is_enough && obstacle(lift, options).is_none();
-        Self { scheme, has_lift, ..Self::default() }
+        Self { scheme, has_lift, searches_on: true, ..Self::default() }
     }
 
     fn in_scheme(qap: &Qap) -> Result<Self> {

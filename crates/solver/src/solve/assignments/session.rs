@@ -1,19 +1,22 @@
 //! One run on a quadratic assignment problem: the steps that its plan is made of.
 
+use rayon::prelude::*;
 use tourbound_certificate::{Certificate, Proof};
 use tourbound_check::proof::{self, Case, derive_for_qap};
 use tourbound_control::{Budget, Goal, Status};
 use tourbound_model::exact::round_up;
-use tourbound_model::{Method, Qap, Result};
+use tourbound_model::{Method, Qap, Result, bad_input};
 
 use super::plan::{MOST_SEARCH_WORK, Plan};
-use crate::branch::{Allowance, AssignmentSearch, Incumbent, ResumeState, Start, TreeResult};
+use crate::branch::{
+    Allowance, AssignmentSearch, Incumbent, ResumeState, Start, TreeResult, is_mostly_spare,
+};
 use crate::log::Part;
-use crate::relax::linear::gilmore_lawler::{self, nearest_assignment};
+use crate::relax::linear::gilmore_lawler::{self, allowed_assignment, nearest_assignment};
 use crate::relax::semidefinite::qap::Regions;
 use crate::relax::semidefinite::scheme::assignments::InScheme;
 use crate::relax::{Proposal, semidefinite};
-use crate::search::{BRIEF_MOVES, tabu_search};
+use crate::search::{BRIEF_MOVES, busy_items, stream, tabu_search};
 use crate::solve::best_bound::Certified;
 use crate::solve::options::Options;
 use crate::solve::outcome::QapOutcome;
@@ -28,8 +31,12 @@ const RELAXATION_SHARE: f64 = 0.97;
 /// The same for a scheme's relaxation that another follows, and the tolerance that will do for it.
 const FOLLOWED_SCHEME_SHARE: f64 = 0.5;
 const FOLLOWED_SCHEME_TOLERANCE: f64 = 1e-3;
+/// A search that goes on starts afresh after so many moves for each pair of items.
+const ROUND_MOVES: usize = 25;
 /// The last check of a tree takes about this share of the work of growing it, and has one thread.
 const CHECK_SHARE: f64 = 0.03;
+/// The same where its nodes have only Gilmore-Lawler.
+const LINEAR_CHECK_SHARE: f64 = 0.6;
 
 /// The best assignment and the best certified bound so far.
 pub(super) struct AssignmentSession<'a> {
@@ -60,7 +67,13 @@ impl<'a> AssignmentSession<'a> {
         let mut cheap = gilmore_lawler::solve(&rest);
         let multipliers = cheap.multipliers.take().unwrap_or_default();
         let bound = derive_for_qap(qap, Method::GilmoreLawler, &multipliers)?;
-        let given = options.given.as_ref().map(|given| qap.completed(given));
+        let mut given = options.given.as_ref().map(|given| qap.completed(given));
+        if given.is_none() && qap.forbidden().next().is_some() {
+            let none = || {
+                bad_input!("every assignment has a forbidden placement; allow more, or add places")
+            };
+            given = Some(allowed_assignment(qap).ok_or_else(none)?);
+        }
         let mut reporter = Reporter::new(options, &budget);
         reporter.sign = qap.form.sign();
         Ok(Self {
@@ -167,9 +180,10 @@ impl<'a> AssignmentSession<'a> {
         let certify = |bound, proof| Certificate::for_assignments(qap, method, bound, proof);
         let request =
             TreeRequest { options, reporter, method, certify: &certify, floor: Some(&best.bound) };
+        let check_share = if is_mostly_spare(qap) { LINEAR_CHECK_SHARE } else { CHECK_SHARE };
         let run = request.run(
             incumbent,
-            &self.budget.share(1.0 / (1.0 + CHECK_SHARE * threads as f64)),
+            &self.budget.share(1.0 / (1.0 + check_share * threads as f64)),
             threads,
         );
         let TreeResult { proof, status, open_leaves, iterations } =
@@ -194,7 +208,56 @@ impl<'a> AssignmentSession<'a> {
         Ok(())
     }
 
-    pub fn finish(self, warning: Option<String>) -> Result<QapOutcome> {
+    fn is_optimal(&self) -> bool {
+        self.best
+            .bound
+            .judge_assignment(self.qap, &self.assignment)
+            .is_ok_and(|verdict| verdict.is_optimal)
+    }
+
+    /// Searches from random starts on every thread, until the time is up or the bound is met.
+    fn search_on(&mut self) -> Result<()> {
+        let qap = self.qap;
+        let rest = qap.rest(&qap.form.pins);
+        let moves = ROUND_MOVES * busy_items(&rest).pow(2);
+        let threads = rayon::current_num_threads() as u64;
+        let budget = self.budget.share(RELAXATION_SHARE);
+        for round in (1..).take_while(|_| !budget.is_spent()) {
+            if self.is_optimal() {
+                return Ok(());
+            }
+            let search = |thread: u64| {
+                let seed = stream(self.options.seed, round * threads + thread);
+                let mut start = Vec::from_iter(0..rest.size());
+                fastrand::Rng::with_seed(seed).shuffle(&mut start);
+                qap.joined(&qap.form.pins, &tabu_search(&rest, &start, moves, seed, &budget))
+            };
+            for found in (0..threads).into_par_iter().map(search).collect::<Vec<_>>() {
+                if qap.term_sum(&found)? < qap.term_sum(&self.assignment)? {
+                    self.assignment = found;
+                }
+            }
+        }
+        if self.best.bound.method == Method::GilmoreLawler {
+            self.status = Status::TimeLimit;
+        }
+        Ok(())
+    }
+
+    pub fn finish(mut self, plan: &Plan) -> Result<QapOutcome> {
+        let mut warning = plan.warning.clone();
+        let asked = self.options.method.filter(|&method| method != Method::GilmoreLawler);
+        let is_replaced = self.best.bound.method == Method::GilmoreLawler
+            && self.status != Status::Converged
+            && !self.is_optimal();
+        if is_replaced && let Some(method) = asked {
+            warning = Some(format!(
+                "this is the Gilmore-Lawler bound, because {method} got no further in the time"
+            ));
+        }
+        if (plan.searches_on || is_replaced) && self.budget.remaining().is_finite() {
+            self.search_on()?;
+        }
         self.reporter.log.finish();
         let Self { qap, options, budget, mut assignment, status, iterations, .. } = self;
         assignment.truncate(qap.items());
@@ -236,7 +299,7 @@ impl<'a> AssignmentSession<'a> {
 
 #[derive(Clone, Copy)]
 struct Effort {
-    /// The most moves, times the size squared.
+    /// The most moves, times the items and the places.
     work: u64,
     seed: u64,
 }
@@ -258,8 +321,9 @@ fn improved(
     let search =
         |moves: usize| qap.joined(&qap.form.pins, &tabu_search(&rest, &start, moves, seed, budget));
     // A brief search is often enough to meet the bound.
-    let most = (2 * n.pow(3)).min((work / (n * n).max(1) as u64) as usize);
-    let mut found = search(most.min(BRIEF_MOVES * n));
+    let busy = busy_items(&rest);
+    let most = (2 * n * busy.pow(2)).min((work / (n * busy).max(1) as u64) as usize);
+    let mut found = search(most.min(BRIEF_MOVES * busy));
     if cost(&found)
         > if qap.is_integral() { fractional.estimate.ceil() } else { fractional.estimate }
     {

@@ -281,13 +281,19 @@ fn windows_by_place(stop: usize, rules: &Implied) -> Vec<[i64; 2]> {
         return windows;
     }
     let others = || rules.required.members().filter(|&other| other != stop);
-    let mut if_before = Vec::from_iter(others().map(|other| match later[stop].contains(other) {
-        true => i64::MAX,
-        false => times.open[other] + times.shortest(other, stop),
+    let mut if_before = Vec::from_iter(others().map(|other| {
+        if later[stop].contains(other) {
+            i64::MAX
+        } else {
+            times.open[other] + times.shortest(other, stop)
+        }
     }));
-    let mut if_after = Vec::from_iter(others().map(|other| match earlier[stop].contains(other) {
-        true => -2 * Timetable::NEVER,
-        false => times.close[other] - times.shortest(stop, other),
+    let mut if_after = Vec::from_iter(others().map(|other| {
+        if earlier[stop].contains(other) {
+            -2 * Timetable::NEVER
+        } else {
+            times.close[other] - times.shortest(stop, other)
+        }
     }));
     if_before.sort_unstable();
     if_after.sort_unstable_by(|a, b| b.cmp(a));
