@@ -53,7 +53,9 @@ def _peak_megabytes(pid: int) -> float:
         pause = min(1.5 * pause, 0.2)
 
 
-def attempt(path: Path, threads: int, *flags: object, optimum: float | None = None, reading: Sequence[object] = ()) -> Result:
+def attempt(
+    path: Path, threads: int, *flags: object, optimum: float | None = None, reading: Sequence[object] = ()
+) -> Result:
     """A search for the optimum with its certificate written, and the time and size of checking that.
 
     It fails unless the certificate verifies, and the published `optimum` lies between the bound and the solution.

@@ -29,14 +29,20 @@ pub fn read_qap(
     distances: Option<PathBuf>,
     request: Bound<PyAny>,
 ) -> PyResult<(Fields, Shape, Vec<u8>)> {
-    let qap = convert::request(&request)?.read_qap(&file, distances.as_deref()).map_err(raise)?;
+    let request = convert::request(&request)?;
+    let read = request.read_qap(&file, distances.as_deref());
+    let qap = read.and_then(|qap| request.formed(qap)).map_err(raise)?;
+    let mut linear = qap.linear.clone();
+    for (item, place) in qap.forbidden() {
+        linear[item * qap.size() + place] = f64::INFINITY;
+    }
     let fields = Fields {
         name: qap.name().to_owned(),
         item_names: qap.item_names().map(<[String]>::to_vec),
         place_names: qap.place_names().map(<[String]>::to_vec),
         warnings: qap.warnings.clone(),
     };
-    let matrices = bytes(qap.a.iter().chain(&qap.b).chain(&qap.linear).copied());
+    let matrices = bytes(qap.a.iter().chain(&qap.b).chain(&linear).copied());
     Ok((fields, (qap.items(), qap.size()), matrices))
 }
 

@@ -43,7 +43,9 @@ def certificate(day, tour, **parts):
 def routes(day):
     cities = range(len(day.matrix))
     lists = (list(tour) for size in cities for tour in permutations(cities, size + 1))
-    return [(cost, tour) for tour in lists if (day.path or tour[0] == day.home) and (cost := day.cost(tour)) is not None]
+    return [
+        (cost, tour) for tour in lists if (day.path or tour[0] == day.home) and (cost := day.cost(tour)) is not None
+    ]
 
 
 class DayForger(Random):
@@ -120,12 +122,21 @@ def one_for_each_condition():
 
     def proof(day, measure, **more):
         prices = {"shift": 0, "potentials": [0] * 4, "tolls": []}
-        return certificate(day, None, enumeration={"measure": measure, "prices": prices, "goal": NEVER, "labels": 99} | more)
+        return certificate(
+            day, None, enumeration={"measure": measure, "prices": prices, "goal": NEVER, "labels": 99} | more
+        )
 
     stakes = [None, 3, 4, None]
     travel, back, away = stated(), stated("return"), stated("duration")
     budget, quota = stated(choice=("budget", stakes, 30)), stated(choice=("quota", stakes, 4))
-    for day, measure in [(travel, "return"), (travel, "duration"), (back, "cost"), (back, "duration"), (away, "return"), (budget, "return")]:
+    for day, measure in [
+        (travel, "return"),
+        (travel, "duration"),
+        (back, "cost"),
+        (back, "duration"),
+        (away, "return"),
+        (budget, "return"),
+    ]:
         yield day, proof(day, measure), "it measures something else"
     returns = proof(back, "return")["tree"]["enumeration"]
     yield away, proof(away, "duration", returns=returns), None

@@ -33,7 +33,9 @@ def undominated(labels):
 class Day(Rules):
     """`hours` has each city's windows in order. `choice` is a kind of selection, its stakes and its limit."""
 
-    def __init__(self, matrix, hours, service, path=None, start=0, before=(), speed=1, done=False, minimise="travel", choice=None):
+    def __init__(
+        self, matrix, hours, service, path=None, start=0, before=(), speed=1, done=False, minimise="travel", choice=None
+    ):
         self.matrix, self.hours, self.service, self.done, self.minimise = matrix, hours, service, done, minimise
         windows = [[own[0][0], own[-1][1], time] for own, time in zip(hours, service, strict=True)]
         super().__init__(matrix, path, (), start, before, windows, speed)
@@ -111,9 +113,19 @@ class Day(Rules):
     def cost(self, tour):
         """What is to be least, or None if the list is no route."""
         cost = self.selection.cost(tour) if self.kind else None
-        stops = [self.home, *tour] if self.path else tour[tour.index(self.home) :] + tour[: tour.index(self.home)] if self.home in tour else []
+        stops = (
+            [self.home, *tour]
+            if self.path
+            else tour[tour.index(self.home) :] + tour[: tour.index(self.home)]
+            if self.home in tour
+            else []
+        )
         legs = list(pairwise([*stops, self.home]))
-        if (self.kind and cost is None) or len(set(stops)) < len(stops) or not self.required <= set(stops) <= set(self.stops):
+        if (
+            (self.kind and cost is None)
+            or len(set(stops)) < len(stops)
+            or not self.required <= set(stops) <= set(self.stops)
+        ):
             return None
         if not stops or not all(self.may_follow(set(stops[1 : at + 1]), *leg) for at, leg in enumerate(legs)):
             return None
@@ -147,7 +159,9 @@ class Day(Rules):
         skips = [min(math.floor(skip_rate * Fraction(loss) * unit), most) for loss in losses]
 
         def weight(u, v):
-            return min(math.floor(leg_rate * Fraction(self.weights[u][v]) * unit), MAX_PRICE) if measure == "cost" else 0
+            return (
+                min(math.floor(leg_rate * Fraction(self.weights[u][v]) * unit), MAX_PRICE) if measure == "cost" else 0
+            )
 
         return weight, skips, allowance
 

@@ -56,7 +56,9 @@ class Selection:
         if len(set(groups)) < len(groups) or not needed <= set(groups):
             return None
         ways = [tour, tour[::-1]] if is_symmetric(self.matrix) else [tour]
-        if self.path and not any(self.path["start"] in (None, w[0]) and self.path["end"] in (None, w[-1]) for w in ways):
+        if self.path and not any(
+            self.path["start"] in (None, w[0]) and self.path["end"] in (None, w[-1]) for w in ways
+        ):
             return None
         legs = [self.matrix[u][v] for u, v in pairwise(tour if self.path else [*tour, tour[0]])]
         prize = sum(value(self.stakes[city]) for city in tour)

@@ -24,7 +24,10 @@ def random_problem(random, kind, cities):
     else:
         worth = random.choice([1, 3, 0.25, 0.1])
         entries = [None if random.random() < 0.15 else round(worth * random.randint(0, 12), 2) for _ in range(cities)]
-    limits = {"budget": random.randint(0, 160) / 2 / unit, "quota": round(random.uniform(0, 1.1) * sum(filter(None, entries)), 1)}
+    limits = {
+        "budget": random.randint(0, 160) / 2 / unit,
+        "quota": round(random.uniform(0, 1.1) * sum(filter(None, entries)), 1),
+    }
     start, end = (random.choice([None, city]) for city in random.choices(range(cities), k=2))
     if None not in (start, end) and (start == end or (kind == "groups" and entries[start] == entries[end])):
         end = None
@@ -96,7 +99,11 @@ def arbitrary(random, kind):
         node = {"duals": [dual(depth) for _ in range(random.randint(1, 3))]}
         if depth == 2 or random.random() < 0.5:
             return [node]
-        return [node | {"split": random.randrange(4), "entry": random.random() < 0.6}, *nodes(depth + 1), *nodes(depth + 1)]
+        return [
+            node | {"split": random.randrange(4), "entry": random.random() < 0.6},
+            *nodes(depth + 1),
+            *nodes(depth + 1),
+        ]
 
     return problem, certificate(problem, tour, sets, cuts, nodes(0), random.sample(range(n), n))
 

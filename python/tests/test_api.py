@@ -190,3 +190,15 @@ def test_progress_the_log_and_the_seed(capfd):
 def test_errors_name_arguments_and_no_flags():
     with pytest.raises(tourbound.InputError, match=r'^tree_cut goes with method="cvetkovic"$'):
         tourbound.bound(np.eye(5, 2), tree_cut=True)
+
+
+def test_an_assignment_takes_pairs_coordinates_costs_and_bans():
+    import pandas as pd
+
+    flows = pd.DataFrame({"from": ["Saw", "Lathe"], "to": ["Lathe", "Paint"], "trips": [5, 2]})
+    bays = pd.DataFrame({"bay": list("ABCD"), "x": [0, 3, 9, 30], "y": [0, 4, 12, 40]})
+    rents = pd.DataFrame({"machine": ["Lathe", "Saw"], "bay": ["B", "B"], "rent": [float("inf"), 1]})
+    for options, cost in [({"metric": "manhattan"}, 63), ({"forbid": [("Lathe", "B")]}, 55), ({"costs": rents}, 56)]:
+        result = tourbound.qap(flows, bays, method="branch-and-bound", **options)
+        assert (result.status, result.cost) == ("optimal", cost)
+        assert tourbound.verify((flows, bays), result.certificate, **options).status == "optimal"

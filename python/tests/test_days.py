@@ -30,7 +30,9 @@ def test_prizes_need_no_budget_beside_windows():
     assert tourbound.solve(pickle.loads(pickle.dumps(result.instance))).prize == 1
 
 
-@pytest.mark.parametrize("options", [{"hours": [[1, 2]] * 3}, {"hours": HOURS, "minimise": "time"}, {"service": [1] * 3}])
+@pytest.mark.parametrize(
+    "options", [{"hours": [[1, 2]] * 3}, {"hours": HOURS, "minimise": "time"}, {"service": [1] * 3}]
+)
 def test_bad_options_are_refused(options):
     with pytest.raises(tourbound.InputError):
         tourbound.solve(LINE, **options)

@@ -1,6 +1,6 @@
 """Quadratic assignment problems, from arrays, data frames and files."""
 
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, replace
 from os import PathLike, fspath
 from typing import Any
@@ -31,30 +31,42 @@ class QapProblem:
         return _native.Qap(shape, self.flows.tobytes(), self.distances.tobytes(), self.linear.tobytes(), self)
 
 
-def as_qap(a: QapProblem | Path | ArrayLike, b: Path | ArrayLike | None = None, linear: Any = None) -> QapProblem:
+def as_qap(
+    a: QapProblem | Path | ArrayLike,
+    b: Path | ArrayLike | None = None,
+    linear: Any = None,
+    *,
+    options: Mapping[str, Any],
+) -> QapProblem:
+    """Of the options, `metric` and `costs` are for reading."""
+    metric, costs = options.get("metric"), options.get("costs")
+    if linear is not None and costs is not None:
+        raise InputError("give the linear term as an array or as costs, not both")
     if isinstance(a, QapProblem):
         return a
     if b is None and (linear is not None or not isinstance(a, str | PathLike)):
         raise InputError("a QAP is a file, two files, or two matrices and perhaps a linear term")
-    if _needs_reader(a) or _needs_reader(b):
-        problem = _read(a, b)
+    if _needs_reader(a) or _needs_reader(b) or metric is not None or costs is not None:
+        problem = _read(a, b, metric, costs)
     else:
         (flows, items), (distances, places) = _labelled(a, "the first matrix"), _labelled(b, "the second matrix")
         problem = QapProblem(flows, distances, np.zeros((len(flows), len(distances))), "unnamed", items, places)
     if linear is None:
         return problem
-    costs = table(_in_order(linear, problem.item_names, problem.place_names), "the linear term")
-    if costs.shape != problem.linear.shape:
-        raise InputError(f"the linear term must have the shape {problem.linear.shape}, and has {costs.shape}")
-    return replace(problem, linear=costs)
+    term = table(_in_order(linear, problem.item_names, problem.place_names), "the linear term")
+    if term.shape != problem.linear.shape:
+        raise InputError(f"the linear term must have the shape {problem.linear.shape}, and has {term.shape}")
+    return replace(problem, linear=term)
 
 
 def _needs_reader(matrix: Any) -> bool:
-    """Only the reader of tables knows what a blank means."""
+    """Only the reader of tables knows what a blank means, and what a frame is that is not square."""
+    if is_frame(matrix) and (len(matrix) != len(matrix.columns) or np.asarray(matrix).dtype == object):
+        return True
     return isinstance(matrix, str | PathLike) or (hasattr(matrix, "isna") and bool(np.any(matrix.isna())))
 
 
-def _read(flows: Any, distances: Any) -> QapProblem:
+def _read(flows: Any, distances: Any, metric: str | None, costs: Any) -> QapProblem:
     files: dict[str, str] = {}
 
     def name_of(matrix: Any, name: str) -> str:
@@ -63,12 +75,14 @@ def _read(flows: Any, distances: Any) -> QapProblem:
         if is_frame(matrix):
             files[name] = frame_as_csv(matrix, blank="")
         else:
-            files[name] = "".join(",".join(map(repr, row)) + "\n" for row in square(matrix, name).tolist())
+            files[name] = "".join(",".join(map(repr, row)) + "\n" for row in table(matrix, name).tolist())
         return name
 
     first = name_of(flows, "<flows>")
     second = None if distances is None else name_of(distances, "<distances>")
-    fields, (items, places), data = _native.read_qap(first, second, {"files": files})
+    form = {"costs": None if costs is None else name_of(costs, "<costs>")}
+    request = {"files": files, "reading": {"metric": metric}, "form": form}
+    fields, (items, places), data = _native.read_qap(first, second, request)
     a, b, linear = np.frombuffer(data).reshape(3, places, places)
     return QapProblem(a[:items, :items].copy(), b.copy(), linear[:items].copy(), **fields)
 

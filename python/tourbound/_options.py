@@ -73,6 +73,8 @@ class Form(TypedDict, total=False):
     maximise: bool
     maximize: bool
     pin: Pins
+    forbid: Pins
+    costs: Path | Frame | None
 
 
 class Running(TypedDict, total=False):
@@ -98,7 +100,7 @@ class BoundOptions(SolveOptions, total=False):
 
 
 class QapOptions(Form, Running, total=False):
-    pass
+    metric: str | None
 
 
 class VerifyOptions(Reading, Route, Form, total=False):

@@ -40,7 +40,14 @@ def reading_request(options: Mapping[str, Any]) -> Request:
     reading["columns"] = _words(reading.get("columns", ()))
     for key in reading.keys() & {"missing", "sheet", "names", "osrm"}:
         reading[key] = str(reading[key])
-    for key in reading.keys() & {"revisit", "skip_incomplete", "ignore_rules", "osrm_distances", "optional", "done_by_closing"}:
+    for key in reading.keys() & {
+        "revisit",
+        "skip_incomplete",
+        "ignore_rules",
+        "osrm_distances",
+        "optional",
+        "done_by_closing",
+    }:
         reading[key] = bool(reading[key])
 
     if "minimize" in reading:
@@ -117,7 +124,9 @@ def _hours(cities: Any) -> list[list[list[float | None]]]:
     try:
         return [[_window(*window) for window in (() if own is None else own)] for own in cities]
     except (TypeError, ValueError) as cause:
-        raise InputError("hours is a column, or for each city a list of pairs: an opening and a closing time") from cause
+        raise InputError(
+            "hours is a column, or for each city a list of pairs: an opening and a closing time"
+        ) from cause
 
 
 def _window(opens: Any, closes: Any) -> list[float | None]:
@@ -169,13 +178,18 @@ def route_request(options: Mapping[str, Any]) -> Request:
     return {"route": ends | {"path": bool(options.get("path"))}}
 
 
+def _placements(given: Any) -> list[list[str]]:
+    pairs = given.items() if isinstance(given, Mapping) else given
+    return [[member_name(item), member_name(place)] for item, place in pairs]
+
+
 def form_request(options: Mapping[str, Any]) -> Request:
-    pins = options.get("pin", ())
-    pairs = pins.items() if isinstance(pins, Mapping) else pins
+    """Without the costs, which `as_qap` reads."""
     return {
         "form": {
             "maximise": bool(options.get("maximise") or options.get("maximize")),
-            "pin": [[member_name(item), member_name(place)] for item, place in pairs],
+            "pin": _placements(options.get("pin", ())),
+            "forbid": _placements(options.get("forbid", ())),
         }
     }
 

@@ -62,7 +62,7 @@ class _Proved(_Row):
 
 @dataclass(frozen=True, repr=False)
 class Result(_Proved):
-    """A tour, a certified bound and the gap between them. The fields are those of `--json`."""
+    """A tour, a certified bound and the gap between them. The fields are named as in `--json`."""
 
     name: str
     cities: int

@@ -5,22 +5,26 @@ use std::time::Instant;
 
 use tourbound_check::wording::verdict;
 use tourbound_files as files;
+use tourbound_formats::write::assignments;
 
 use super::running::{self, Choice, Tree};
 use super::{outputs, terminal};
 use crate::job::{Answer, FormOptions, Interface, Recipe, Request};
-use crate::{Method, Options, Qap, QapOutcome, Result, Status};
+use crate::{Method, Metric, Options, Qap, QapOutcome, Result};
 
 #[derive(clap::Args)]
 #[command(after_help = "Examples:\n  tourbound qap flows.csv distances.csv --pin Reception=Lobby \
         --method branch-and-bound\n  tourbound qap nug12.dat --solution nug12.sln\n  tourbound \
         qap nug20.dat --method branch-and-bound --certificate proof.json.gz")]
 pub(super) struct Arguments {
-    /// A QAPLIB file, or a square table of the flows between items
+    /// A QAPLIB file, or the flows between items: a square table, or a list of pairs
     file: PathBuf,
     /// With a table of flows:
-    /// a square table of the distances between places, of which there may be more
+    /// the distances between the places or their coordinates. There may be more places than items
     distances: Option<PathBuf>,
+    /// How the places' coordinates become distances: euclidean, manhattan, maximum or great-circle
+    #[arg(long)]
+    metric: Option<Metric>,
     /// auto takes the best bound that fits in memory and time; branch-and-bound proves the optimum
     #[arg(
         long,
@@ -30,17 +34,17 @@ pub(super) struct Arguments {
     method: Choice,
     #[command(flatten)]
     tree: Tree,
-    /// Your own assignment, as a QAPLIB solution or a bare permutation
+    /// Your own assignment, as a table of items and places, a QAPLIB solution or a bare permutation
     #[arg(long, value_name = "FILE")]
     solution: Option<PathBuf>,
-    /// Save the best assignment as a QAPLIB solution
-    #[arg(long, value_name = "OUT")]
+    /// Save the best assignment: by name as .csv, and else as a QAPLIB solution
+    #[arg(long, value_name = "OUT", help_heading = "Saving")]
     write_solution: Option<PathBuf>,
     /// Save the proof of the bound; gzipped if the name ends in .gz
-    #[arg(long, value_name = "OUT")]
+    #[arg(long, value_name = "OUT", help_heading = "Saving")]
     certificate: Option<PathBuf>,
     /// Write a self-contained page with the verdict and the assignment
-    #[arg(long, value_name = "OUT.html")]
+    #[arg(long, value_name = "OUT.html", help_heading = "Saving")]
     report: Option<PathBuf>,
     /// Print one JSON object
     #[arg(long)]
@@ -55,7 +59,7 @@ pub(super) fn run(arguments: &Arguments) -> Result<u8> {
     let Arguments { file, distances, solution, write_solution, certificate, report, tree, .. } =
         arguments;
     let started = Instant::now();
-    let inputs = [file].into_iter().chain(distances).chain(solution);
+    let inputs = [file].into_iter().chain(distances).chain(solution).chain(&arguments.form.costs);
     outputs::check(write_solution.iter().chain(certificate).chain(report), inputs)?;
     // The certificate may replace the one that it goes on from.
     outputs::check(write_solution.iter().chain(report), &tree.resume)?;
@@ -63,7 +67,8 @@ pub(super) fn run(arguments: &Arguments) -> Result<u8> {
         certificate.as_deref(),
         running::options(&arguments.limits, arguments.method.0)?,
     )?;
-    let request = Request { form: arguments.form.clone(), running, ..Request::default() };
+    let mut request = Request { form: arguments.form.clone(), running, ..Request::default() };
+    request.reading.metric = arguments.metric;
     let qap = request.formed(request.read_qap(file, distances.as_deref())?)?;
     let given = solution.as_ref().map(|file| crate::read_assignment(file, &qap)).transpose()?;
 
@@ -89,10 +94,7 @@ fn save(arguments: &Arguments, request: &Request, qap: &Qap, outcome: &QapOutcom
         outcome.certificate.save(path)?;
     }
     if let Some(path) = &arguments.write_solution {
-        let places: Vec<String> =
-            outcome.assignment.iter().map(|place| (place + 1).to_string()).collect();
-        let listing = format!("{} {}\n{}\n", qap.items(), outcome.cost, places.join(" "));
-        files::write(path, listing.as_bytes())?;
+        files::write(path, &assignments::contents(path, qap, &outcome.assignment, outcome.cost))?;
     }
     if let Some(path) = &arguments.report {
         let recipe = Recipe {
@@ -101,7 +103,7 @@ fn save(arguments: &Arguments, request: &Request, qap: &Qap, outcome: &QapOutcom
                 .chain(&arguments.distances)
                 .map(PathBuf::as_path)
                 .collect(),
-            flags: request.form_flags(),
+            flags: request.assignment_flags(),
             certificate: arguments.certificate.as_deref(),
             options: &request.running,
         };
@@ -121,13 +123,5 @@ fn print(arguments: &Arguments, qap: &Qap, outcome: &QapOutcome) -> Result<()> {
     }
     terminal::line(format!("{}: {}", outcome.name, verdict::describe_qap(qap)))?;
     terminal::lines(&answer.lines())?;
-    match (outcome.status, outcome.certificate.nodes()) {
-        (Status::Optimal, _) | (Status::Converged | Status::Stalled, Some(_)) => Ok(()),
-        (_, Some(_)) => terminal::field("next", "--resume goes on from a certificate"),
-        (_, None) => terminal::field(
-            "next",
-            "--method branch-and-bound closes the gap, up to about size 20, or 30 on grids \
-             and maps",
-        ),
-    }
+    answer.next_step().map_or(Ok(()), |step| terminal::field("next", step))
 }

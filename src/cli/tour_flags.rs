@@ -27,20 +27,20 @@ pub(super) struct Arguments {
     #[arg(long, value_name = "FILE")]
     pub tour: Option<PathBuf>,
     /// Save the best tour: as .csv, .gpx or .geojson if the name says so, else as TSPLIB
-    #[arg(long, value_name = "OUT")]
+    #[arg(long, value_name = "OUT", help_heading = "Saving")]
     pub write_tour: Option<PathBuf>,
     /// Save the weights that were used, as CSV or as .json, to check the proof without a server
-    #[arg(long, value_name = "OUT")]
+    #[arg(long, value_name = "OUT", help_heading = "Saving")]
     pub write_matrix: Option<PathBuf>,
     /// Save the proof of the bound; gzipped if the name ends in .gz.
     /// For a batch, each OUT is a folder
-    #[arg(long, value_name = "OUT")]
+    #[arg(long, value_name = "OUT", help_heading = "Saving")]
     pub certificate: Option<PathBuf>,
     /// Write a self-contained page with the verdict and a drawing
-    #[arg(long, value_name = "OUT.html")]
+    #[arg(long, value_name = "OUT.html", help_heading = "Saving")]
     pub report: Option<PathBuf>,
     /// Write a table with a row for each instance
-    #[arg(long, value_name = "OUT.csv")]
+    #[arg(long, value_name = "OUT.csv", help_heading = "Saving")]
     pub csv: Option<PathBuf>,
     /// Print one JSON object a line
     #[arg(long)]

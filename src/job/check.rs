@@ -115,7 +115,7 @@ impl<'a> Readings<'a> {
             ensure!(
                 self.request.form == FormOptions::default(),
                 Input,
-                "`maximise` and `pin` go with assignments, and this certificate is for routes"
+                "`maximise`, `pin`, `forbid` and `costs` go with assignments, and this certificate is for routes"
             );
             return Ok(Subject::Routes(routes.into()));
         }
@@ -220,7 +220,7 @@ impl Subject {
         ensure!(
             heading.may_be_for(&qap.hash()),
             Rejected,
-            "it is for another problem, another aim or other pins"
+            "it is for another problem, another aim or other pins; give the same `costs`, `forbid` and `metric`"
         );
         check_no_route_options(request, "assignments")?;
         Ok(Self::Assignments(qap.into()))
@@ -230,9 +230,10 @@ impl Subject {
 /// Gives a problem the aim and the pins that are asked for.
 /// If none are, the certificate's are taken.
 fn in_form(request: &Request, qap: Qap, heading: &Heading) -> Result<Qap> {
-    if request.form != FormOptions::default() {
+    if request.form.maximise || !request.form.pin.is_empty() {
         return request.formed(qap);
     }
+    let qap = request.priced(qap)?;
     // Pins that do not fit leave another hash.
     Ok(qap.clone().in_form(&heading.form).unwrap_or(qap))
 }

@@ -29,7 +29,7 @@ pub struct Request {
 #[cfg_attr(
     feature = "cli",
     derive(clap::Args),
-    command(about = None, next_help_heading = "Reading")
+    command(about = None, next_help_heading = "Start and end")
 )]
 #[serde(default, deny_unknown_fields)]
 pub struct RouteOptions {
@@ -63,12 +63,19 @@ pub struct FormOptions {
         arg(long, value_name = "ITEM=PLACE", value_parser = item_and_place)
     )]
     pub pin: Vec<[String; 2]>,
+    /// Keep an item from a place, likewise
+    #[cfg_attr(feature = "cli", arg(long, value_name = "ITEM=PLACE", value_parser = item_and_place))]
+    pub forbid: Vec<[String; 2]>,
+    /// A table of what each item costs at each place, where inf forbids it
+    #[cfg_attr(feature = "cli", arg(long, value_name = "FILE"))]
+    pub costs: Option<PathBuf>,
 }
 
 #[cfg(feature = "cli")]
 fn item_and_place(text: &str) -> Result<[String; 2], String> {
-    let (item, place) =
-        text.split_once('=').ok_or("a pin is an item and a place, as in 3=7 or Reception=Lobby")?;
+    let (item, place) = text
+        .split_once('=')
+        .ok_or("this takes an item and a place, as in 3=7 or Reception=Lobby")?;
     Ok([item.trim().to_owned(), place.trim().to_owned()])
 }
 
@@ -188,13 +195,45 @@ impl Request {
     /// A QAPLIB file, or a table of flows and one of distances.
     pub fn read_qap(&self, file: &Path, distances: Option<&Path>) -> Result<Qap> {
         let bytes = self.files.read(file)?;
-        let Some(distances) = distances else { return read::parse_qap(bytes, file) };
+        let Some(distances) = distances else {
+            let qap = read::parse_qap(bytes, file)?;
+            ensure!(
+                self.reading.metric.is_none(),
+                Input,
+                "`metric` needs a second file, with the coordinates of the places"
+            );
+            return Ok(qap);
+        };
         let distances = NamedBytes { path: distances, bytes: self.files.read(distances)? };
-        read::parse_qap_tables(NamedBytes { path: file, bytes }, distances)
+        read::parse_qap_tables(NamedBytes { path: file, bytes }, distances, self.reading.metric)
     }
 
-    /// Gives an assignment problem the aim and the pins that are asked for.
+    /// Gives an assignment problem the costs and the bans that are asked for.
+    pub(super) fn priced(&self, mut qap: Qap) -> Result<Qap> {
+        if let Some(file) = &self.form.costs {
+            ensure!(
+                qap.linear.iter().all(|&cost| cost == 0.0),
+                Input,
+                "`costs` does not go with linear costs of the problem's own"
+            );
+            let costs = read::parse_costs(self.files.read(file)?, &qap);
+            qap = costs
+                .and_then(|costs| qap.with_linear(costs))
+                .map_err(|error| error.at(file.display()))?;
+        }
+        for [item, place] in &self.form.forbid {
+            let pair = qap
+                .find(Role::Item, item)
+                .and_then(|item| Ok((item, qap.find(Role::Place, place)?)));
+            let (item, place) = pair.map_err(|error| error.at("`forbid`"))?;
+            qap = qap.with_forbidden(item, place)?;
+        }
+        Ok(qap)
+    }
+
+    /// The same, and the aim and the pins.
     pub fn formed(&self, qap: Qap) -> Result<Qap> {
+        let qap = self.priced(qap)?;
         let mut qap = if self.form.maximise { qap.maximised() } else { qap };
         for [item, place] in &self.form.pin {
             let pin = |qap: Qap| {
@@ -249,14 +288,22 @@ impl Request {
         format!("tourbound{}", words.iter().map(|word| spelling::quoted(word)).collect::<String>())
     }
 
+    /// All that are needed to read an assignment problem the same way.
+    pub fn assignment_flags(&self) -> Vec<String> {
+        [spelling::flags(&self.reading), self.form_flags()].concat()
+    }
+
     /// The flags that state the form of an assignment problem.
-    pub fn form_flags(&self) -> Vec<String> {
+    fn form_flags(&self) -> Vec<String> {
         let mut flags = Vec::new();
         if self.form.maximise {
             flags.push("--maximise".to_owned());
         }
-        for pair in &self.form.pin {
-            flags.extend(["--pin".to_owned(), pair.join("=")]);
+        for (flag, pairs) in [("--pin", &self.form.pin), ("--forbid", &self.form.forbid)] {
+            flags.extend(pairs.iter().flat_map(|pair| [flag.to_owned(), pair.join("=")]));
+        }
+        if let Some(file) = &self.form.costs {
+            flags.extend(["--costs".to_owned(), file.display().to_string()]);
         }
         flags
     }

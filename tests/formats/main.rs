@@ -4,6 +4,7 @@
 mod common;
 
 mod accounting;
+mod assignment_files;
 mod assignment_forms;
 mod day_files;
 mod kinds;

@@ -259,7 +259,7 @@ fn bad_rules_are_refused_with_their_place() {
     let many: String = (0..1001).map(|city| format!("{city}.5 {}\n", 500 + city % 7)).collect();
     let two_windows = vroom(
         1,
-        json!([{ "id": 7, "location_index": 1, "time_windows": [[0, 1], [5, 99]] }]),
+        json!([{ "id": 7, "location_index": 1, "time_windows": [[0, 1], [99, 5]] }]),
         json!([]),
     );
     for (job, flags, message) in [
@@ -280,7 +280,7 @@ fn bad_rules_are_refused_with_their_place() {
             "--before one",
             "fixed edges that may be used either way",
         ),
-        (&two_windows.to_string(), "", "id 7 has 2 time windows"),
+        (&two_windows.to_string(), "", "id 7: its time window closes before it opens"),
         (&many, "--before one", "limited to 1000 cities"),
     ] {
         scratch.write("job", job);

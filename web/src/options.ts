@@ -35,7 +35,7 @@ function number(text: string): number {
 function pins(text: string): string[][] {
   const pairs = list(text).map((pin) => pin.split("=").map((part) => part.trim()));
   if (pairs.some((pin) => pin.length !== 2)) {
-    throw new Error("A pin is an item and a place, as in Reception=Lobby.");
+    throw new Error("This takes an item and a place, as in Reception=Lobby.");
   }
   return pairs;
 }
@@ -95,6 +95,15 @@ export const OPTIONS: Option[] = [
     hint: "Such as Reception=Lobby, with commas between several.",
   },
   {
+    key: "form.forbid",
+    label: "Keep from these places",
+    flag: "--forbid",
+    jobs: ["assignment", "verify"],
+    parse: pins,
+    hint: "Such as Kitchen=Attic, with commas between several.",
+  },
+  { key: "form.costs", label: "Cost of each item at each place", flag: "--costs", jobs: ["assignment", "verify"], input: "file", isRare: true },
+  {
     key: "running.method",
     label: "Method",
     flag: "--method",
@@ -122,7 +131,7 @@ export const OPTIONS: Option[] = [
     input: ["", "points", "matrix", "upper", "lower", "edges", "arcs", "strokes", "tsplib"],
     isRare: true,
   },
-  { key: "reading.metric", label: "Metric", flag: "--metric", jobs: ROUTES, isRare: true },
+  { key: "reading.metric", label: "Metric", flag: "--metric", jobs: [...ROUTES, "assignment"], isRare: true },
   {
     key: "reading.decimal_comma",
     label: "Decimal mark",

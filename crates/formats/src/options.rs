@@ -93,10 +93,10 @@ pub struct ReadOptions {
     pub names: Option<String>,
     /// Drive on real roads: take the times in seconds from this OSRM server,
     /// which is sent the coordinates, or from a table that was saved as .json
-    #[cfg_attr(feature = "flags", arg(long, value_name = "URL"))]
+    #[cfg_attr(feature = "flags", arg(long, value_name = "URL", help_heading = "Real roads"))]
     pub osrm: Option<String>,
     /// With --osrm: find the shortest route in metres, and use the times for the windows
-    #[cfg_attr(feature = "flags", arg(long))]
+    #[cfg_attr(feature = "flags", arg(long, help_heading = "Real roads"))]
     pub osrm_distances: bool,
     /// Whether a comma is the decimal mark, where 1,234 could be read both ways
     #[cfg_attr(

@@ -15,7 +15,9 @@ pub enum Interface {
 }
 
 /// The options that messages name, besides the fields of `ReadOptions`.
-const OTHER_OPTIONS: [&str; 10] = [
+const OTHER_OPTIONS: [&str; 12] = [
+    "costs",
+    "forbid",
     "gap",
     "maximise",
     "method",

@@ -90,6 +90,9 @@ impl Answer<'_> {
                 if !qap.form.pins.is_empty() {
                     words += &format!(", pins: {}", qap.form.pins.len());
                 }
+                if let count @ 1.. = qap.forbidden().count() {
+                    words += &format!(", forbidden: {count}");
+                }
             }
         }
         words

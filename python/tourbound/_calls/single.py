@@ -156,21 +156,22 @@ def qap(
 
     `a` has the flows between items, and `b` the distances between at least as many places. One file is QAPLIB's, and
     two are tables. With `maximise`, or `maximize`, the sum is to be greatest and the bound is an upper one. `pin` maps
-    items to the places that they must have, each by its name or counted from 0.
+    items to the places that they must have, each by its name or counted from 0, and `forbid` has pairs that no
+    assignment may have. `costs` is the linear term as a table. With a `metric`, `b` has coordinates.
 
     `method="branch-and-bound"` goes on to the optimum, and takes `gap`, `resume`, `checkpoint` and `client` as `solve`
     does.
     """
     check_keywords("qap", options, QapOptions)
     check_checkpoint(options, a, b, solution)
-    problem = as_qap(a, b, linear)
+    problem = as_qap(a, b, linear, options=options)
     request = form_request(options)
     native = problem.native().formed(request)
     own = as_solution(solution, "the solution")
     if client is not None:
         if method not in ("auto", "branch-and-bound"):
             raise InputError(f"a client goes with branch-and-bound, not with {method}")
-        rest: dict[str, Any] = {**options, **request["form"]}
+        rest: dict[str, Any] = {**options, **request["form"], "costs": None}
         limits = [rest.pop(key, None) for key in _OF_CLUSTER]
         given = None if own is None else native.read_assignment(own)
         search = partial(qap, problem, solution=given, method="branch-and-bound", **rest)

@@ -61,7 +61,8 @@ def verify(
         raise InputError("scheme and cuts go with a certificate from scheme_bound")
     request = reading_request(options) | route_request(options) | form_request(options)
     if proof.subject() == "qap":
-        given = (as_qap(*given) if isinstance(given, tuple | list) else as_qap(given)).native()
+        parts = given if isinstance(given, tuple | list) else [given]
+        given = as_qap(*parts, options=options).native()
     elif proof.subject() == "point":
         given = as_point(given)
     else:

@@ -23,6 +23,7 @@ use std::path::Path;
 use std::sync::Arc;
 
 pub use assignments::flows::NamedBytes;
+pub use assignments::placements::parse_costs;
 pub use assignments::qaplib::{parse as parse_qap, parse_assignment};
 use content::{Content, open, stem};
 use decode::{number, pasted};
@@ -40,7 +41,7 @@ use side_files::{city_lists, roads, stops};
 use table::Table;
 use table::layout::Body;
 pub use table::preview::{Preview, Roles};
-use tourbound_model::{Instance, Point, Qap, Result, bad_input, ensure};
+use tourbound_model::{Instance, Metric, Point, Qap, Result, bad_input, ensure};
 use tsplib::lkh;
 pub use tsplib::lkh::entries as lkh_entries;
 
@@ -94,9 +95,13 @@ pub fn parse_point(bytes: Vec<u8>) -> Result<Point> {
     point::parse(bytes).map_err(advice::withheld)
 }
 
-/// An assignment problem, from a table of flows and one of distances.
-pub fn parse_qap_tables(flows: NamedBytes, distances: NamedBytes) -> Result<Qap> {
-    assignments::flows::parse(flows, distances).map_err(advice::withheld)
+/// An assignment problem, from a table of flows and one of distances or of coordinates.
+pub fn parse_qap_tables(
+    flows: NamedBytes,
+    places: NamedBytes,
+    metric: Option<Metric>,
+) -> Result<Qap> {
+    assignments::flows::parse(flows, places, metric).map_err(advice::withheld)
 }
 
 /// Applies the options to an instance that has been read or built already.

@@ -1,5 +1,6 @@
 //! The files that a result becomes.
 
+pub mod assignments;
 pub mod matrix;
 pub mod routes;
 pub mod text;

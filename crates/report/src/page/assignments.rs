@@ -6,6 +6,8 @@ use tourbound_model::{Method, Qap};
 use tourbound_solver::QapOutcome;
 
 use super::frame::{Body, Recipe};
+use crate::answer::is_within_reach;
+use crate::drawing::floor_svg;
 
 pub(super) fn body(qap: &Qap, outcome: &QapOutcome, recipe: &Recipe) -> Body {
     let files = recipe.quoted_files();
@@ -16,11 +18,11 @@ pub(super) fn body(qap: &Qap, outcome: &QapOutcome, recipe: &Recipe) -> Body {
     if recipe.certificate.is_none() {
         commands.push(format!("{run} --method {method} --certificate{proof}"));
     }
-    commands.push(format!("tourbound verify{files}{proof}"));
+    commands.push(format!("tourbound verify{files}{proof}{}", recipe.quoted_flags()));
     let mut sections = String::new();
-    if !outcome.verdict.is_optimal && method != Method::BranchAndBound {
+    if !outcome.verdict.is_optimal && method != Method::BranchAndBound && is_within_reach(qap) {
         sections = format!(
-            "<p>To close the gap, run <code>{} --method branch-and-bound</code>.</p>",
+            "<p>To close the gap, run <code>{} --method branch-and-bound</code>. That reaches about size 20, or 30 on grids and maps.</p>",
             escape(&run)
         );
     }
@@ -28,24 +30,34 @@ pub(super) fn body(qap: &Qap, outcome: &QapOutcome, recipe: &Recipe) -> Body {
     Body { sections, for_specialists: String::new(), reading: verdict::describe_qap(qap), commands }
 }
 
-/// Each item with its place, and then the places that stay empty.
+/// The drawing if there is one, each item with its place, and each place with its item.
 fn plan(qap: &Qap, assignment: &[usize]) -> String {
     let caption = |names: Option<&[String]>, at: usize| {
         names.map_or((at + 1).to_string(), |names| escape(&names[at]))
     };
-    let mut html =
-        "<h2>The assignment</h2>\n<table class=\"plan\"><tr><th>Item</th><th>Place</th></tr>"
-            .to_owned();
+    let places = Vec::from_iter((0..qap.size()).map(|place| caption(qap.place_names(), place)));
+    let mut tenants = vec![String::new(); qap.size()];
+    let mut by_item = String::new();
     for (item, &place) in assignment.iter().enumerate() {
-        let item = caption(qap.item_names(), item);
-        let place = caption(qap.place_names(), place);
-        html += &format!("<tr><td>{item}</td><td>{place}</td></tr>");
+        tenants[place] = caption(qap.item_names(), item);
+        by_item += &format!("<tr><td>{}</td><td>{}</td></tr>", tenants[place], places[place]);
     }
-    html += "</table>";
-    let empty = (0..qap.size()).filter(|place| !assignment.contains(place));
-    let empty: Vec<String> = empty.map(|place| caption(qap.place_names(), place)).collect();
-    if !empty.is_empty() {
-        html += &format!("<p>Left empty: {}.</p>", empty.join(", "));
+    let mut by_place = String::new();
+    for (place, tenant) in places.iter().zip(&tenants) {
+        let tenant = if tenant.is_empty() { "<i>empty</i>" } else { tenant };
+        by_place += &format!("<tr><td>{place}</td><td>{tenant}</td></tr>");
     }
-    html
+
+    let table = |first: &str, second: &str, rows: String| {
+        format!("<table class=\"plan\"><tr><th>{first}</th><th>{second}</th></tr>{rows}</table>")
+    };
+    let drawing = qap
+        .positions
+        .as_ref()
+        .map_or(String::new(), |positions| floor_svg(positions, &places, &tenants));
+    format!(
+        "<h2>The assignment</h2>\n{drawing}{}\n<h2>By place</h2>\n{}",
+        table("Item", "Place", by_item),
+        table("Place", "Item", by_place)
+    )
 }

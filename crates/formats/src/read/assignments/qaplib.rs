@@ -4,6 +4,7 @@ use std::path::Path;
 
 use tourbound_model::{Qap, Result, bad_input, check_matrix_size, ensure};
 
+use super::placements::parse_named;
 use crate::read::content::stem;
 use crate::read::decode::number::{INEXACT, finite, has_inexact_integer, whole};
 use crate::read::decode::text;
@@ -73,9 +74,12 @@ fn problem(bytes: Vec<u8>) -> Result<Qap> {
     if found > needed { qap.with_linear(entries[needed..].to_vec()) } else { Ok(qap) }
 }
 
-/// A QAPLIB solution, or a bare permutation. Its stated cost serves only to tell whether the
+/// A table of names, a bare permutation, or a QAPLIB solution. Its stated cost serves only to tell whether the
 /// file holds the inverse permutation.
 pub fn parse_assignment(bytes: Vec<u8>, qap: &Qap) -> Result<Given> {
+    if let Some(named) = parse_named(bytes.clone(), qap) {
+        return named;
+    }
     let (numbers, _, _) = numbers(bytes)?;
     let n = qap.items();
     let (heading, listed) = numbers.split_at(numbers.len().saturating_sub(n));

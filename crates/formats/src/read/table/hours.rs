@@ -62,9 +62,9 @@ pub(super) fn read(body: &Body, column: usize) -> Result<Vec<Vec<[Time; 2]>>> {
     let window = |[open, close]: &[String; 2]| {
         let seconds =
             |end: &str| seconds_of(end).or_else(|| without_colon(end)).or_else(|| hour(end));
-        match seconds(open).zip(seconds(close)).filter(|_| is_clock) {
-            Some(times) => of_one_day(times, [open, close]).map(Time::Clock),
-            None => [open, close].map(|end| time_in(end).unwrap_or(Time::Blank)),
+        match seconds(open).zip(seconds(close)) {
+            Some(times) if is_clock => of_one_day(times, [open, close]).map(Time::Clock),
+            _ => [open, close].map(|end| time_in(end).unwrap_or(Time::Blank)),
         }
     };
     Ok(rows.iter().map(|ranges| ranges.iter().map(window).collect()).collect())
@@ -79,7 +79,7 @@ fn dotted(text: &str) -> Option<f64> {
 
 /// The same for that, or for a whole hour.
 fn hour(text: &str) -> Option<f64> {
-    let whole = text.parse::<u8>().ok().filter(|_| text.len() <= 2);
+    let whole = if text.len() <= 2 { text.parse::<u8>().ok() } else { None };
     dotted(text).or(whole.map(|hours| 3600.0 * f64::from(hours)))
 }
 
