@@ -31,11 +31,11 @@ const ENUMERATION_SHARE: f64 = 1.5;
 const LEADING_SHARE: f64 = 15.0;
 const LEAD: f64 = 0.8;
 /// Annealing gets these multiples of their work: while it finds better routes, and at least.
-const EAGER_ANNEALING: f64 = 0.6;
+const EAGER_ANNEALING: f64 = 0.4;
 const LEAST_ANNEALING: f64 = 0.1;
-/// It is taken to do so for this multiple of its work up to its last find, and so many steps.
+/// It is taken to do so for this multiple of its work up to its last find, and so much more.
 const PATIENCE: u64 = 3;
-const PATIENT_STEPS: usize = 15_000;
+const PATIENT_WORK: u64 = 150_000_000;
 /// Before the first LP, the enumeration gets this much work for each pair of stops.
 const OPENING_WORK: u64 = 1_000;
 /// A run of annealing has at least so many steps, and this share of the work of all before it.
@@ -202,8 +202,7 @@ impl<'a> RuledSearch<'a> {
 
     /// One run, if it has not had its share beside so much enumeration.
     fn anneal_if_due(&self, enumeration_work: u64, budget: &Budget) -> bool {
-        let patience =
-            PATIENCE * self.work_at_last_find.load(Relaxed) + self.annealer.work(PATIENT_STEPS);
+        let patience = PATIENCE * self.work_at_last_find.load(Relaxed) + PATIENT_WORK;
         let [least, most] = [LEAST_ANNEALING, EAGER_ANNEALING]
             .map(|share| (share * enumeration_work as f64) as u64);
         self.annealing_work.load(Relaxed) + self.run_work() <= patience.clamp(least, most)

@@ -20,7 +20,9 @@ const ROOM_A_LABEL: usize = 96;
 const ASCENT_SHARE: f64 = 3.0;
 const IDLE_ASCENT_SHARE: f64 = 0.5;
 /// It begins once they have had so much for each triple of stops.
-const WORK_BEFORE_ASCENT: u64 = 50;
+const WORK_BEFORE_ASCENT: u64 = 100;
+/// It waits while so many more beams would close the gap, if each gained as much as the last.
+const BEAMS_AHEAD: i64 = 2;
 /// No fewer of its steps are worth a whole table.
 const FIRST_STEPS: usize = 40;
 
@@ -50,6 +52,9 @@ pub(super) struct Widening<'a> {
     at_work: Option<Sweep>,
     /// The least measure of a route that a beam has found.
     found: i64,
+    /// What the last beam proved, and whether the goal is still far at that pace.
+    least: Option<i64>,
+    is_far: bool,
     /// The last goal that was worked out, and the cutoff that it was for.
     goal: Option<(f64, i64)>,
     beam_work: u64,
@@ -92,6 +97,8 @@ impl<'a> Widening<'a> {
             width: FIRST_WIDTH,
             at_work: None,
             found: Timetable::NEVER,
+            least: None,
+            is_far: false,
             goal: None,
             beam_work: 0,
             ascent_work: 0,
@@ -111,6 +118,9 @@ impl<'a> Widening<'a> {
         self.at_work = None;
         self.goal = None;
         self.ascent_steps = 0;
+        // The new prices may have another unit.
+        self.found = Timetable::NEVER;
+        self.least = None;
     }
 
     pub fn work(&self) -> u64 {
@@ -152,14 +162,20 @@ impl<'a> Widening<'a> {
         (self.run.budget.elapsed() - started) * self.run.threads.min(SHARING_THREADS) as f64
     }
 
+    fn needs_table(&self) -> bool {
+        // Without one, the prices say next to nothing of stops that may be left out.
+        if self.rules.has_optional_stops() {
+            return self.beam_work > 0;
+        }
+        // An ng-route evades a precedence by leaving a stop out, so only windows make it pay.
+        let is_timed = self.rules.times.has_deadlines() || !self.measure.is_cost();
+        let lead = WORK_BEFORE_ASCENT * self.rules.stops.pow(3) as u64;
+        is_timed && self.has_last_prices && self.is_far && self.beam_work > lead
+    }
+
     fn is_ascent_due(&self) -> bool {
         let Some(ascent) = &self.ascent else {
-            // Without a table, the prices say next to nothing of stops that may be left out.
-            let triples =
-                if self.rules.has_optional_stops() { 0 } else { self.rules.stops.pow(3) as u64 };
-            return self.has_last_prices
-                && self.beam_work > WORK_BEFORE_ASCENT * triples
-                && self.ascent_steps == 0;
+            return self.ascent_steps == 0 && self.needs_table();
         };
         let share = if ascent.is_gaining() { ASCENT_SHARE } else { IDLE_ASCENT_SHARE };
         let is_young = self.ascent_steps < FIRST_STEPS && ascent.is_gaining();
@@ -232,6 +248,8 @@ impl<'a> Widening<'a> {
         let goal = beam.dropped.map_or(needed, |dropped| dropped.min(needed));
         self.is_over = goal == needed || self.width >= most;
         self.width = most.min(WIDENING * self.width);
+        let gain = self.least.replace(goal).map(|before| goal - before);
+        self.is_far = gain.is_some_and(|gain| (needed - goal) / BEAMS_AHEAD > gain);
         let labels = 2 * beam.needed_labels + self.rules.stops;
         Enumerated {
             enumeration: Enumeration { goal, labels, ..enumeration },

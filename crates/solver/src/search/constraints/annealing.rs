@@ -14,7 +14,7 @@ const MOST_REMOVED: usize = 12;
 /// Each reinsertion is followed by this many tries of the quick moves for each stop.
 const MOVES_A_STOP: usize = 2;
 /// The nominal time of one step for each stop, in nanoseconds.
-const STEP_WORK: u64 = 220;
+const STEP_WORK: u64 = 350;
 /// The nominal time to test one stop of a move against the rules, beside that for its sets.
 const TEST_WORK: u64 = 4;
 /// A run begins at a temperature between these shares of the spread of near weights,
