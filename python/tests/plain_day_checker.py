@@ -148,7 +148,7 @@ class Day(Rules):
             skip_rate, limit = rate, self.selection.most_forgone(None)
         elif self.kind == "budget" and measure == "cost":
             is_limited = self.selection.limit != math.inf
-            leg_rate, skip_rate, limit = rate, 1, self.selection.longest_sum() if is_limited else 2**1023
+            leg_rate, skip_rate, limit = rate, 1, self.selection.longest_sum if is_limited else 2**1023
         elif self.kind == "penalties" and measure == "cost":
             skip_rate = 1
         allowance = math.ceil(limit * rate * unit)

@@ -2,6 +2,7 @@
 
 import math
 from fractions import Fraction
+from functools import cached_property
 from itertools import combinations, pairwise, permutations
 
 from plain_checker import check_integers, graph, hash_of, is_symmetric, on_grid
@@ -84,6 +85,7 @@ class Selection:
         longest = len(self.matrix) * Fraction(max(map(abs, self.roads))) * lacks_roads
         return longest + 1 + 2 * self.total * (self.kind == "penalties")
 
+    @cached_property
     def longest_sum(self):
         step = step_of(self.roads)
         budget = value(self.limit) // step * step if step else value(self.limit)
@@ -101,7 +103,7 @@ class Selection:
         """From length + rate * forgone >= total."""
         if self.kind != "budget":
             return total - rate * self.most_forgone(None) if self.kind == "quota" else total
-        excess = total - self.longest_sum()
+        excess = total - self.longest_sum
         if excess <= 0:
             return -self.total
         return math.ceil(excess / rate / self.step) * self.step - self.total if rate else self.step

@@ -34,17 +34,17 @@ pub use multipliers::{
     Block, Factor, Lift, Multipliers, RegionalCuts, SchemeBlock, SchemeDual, WeightedSubtour,
 };
 pub use target::Target;
+pub use tours::aim::Aim;
 pub use tours::enumeration::{
     Completion, Completions, Enumeration, Growth, Label, Layer, LegPrices, MAX_NEIGHBOURS,
     MAX_PRICE, Measure, Memory, Pricing, Tariff, Toll, Units, check_clash, max_potential,
 };
 pub use tours::inequality::{
-    Inequality, Intervals, Stretch, atoms, contains, directed_atoms, overlap, size,
+    Inequality, Intervals, Stretch, Witness, atoms, contains, directed_atoms, overlap, size,
 };
 pub use tours::pairs::{Edge, OrderedGraph};
 pub use tours::region::{Dual, Region, Side};
 pub use tours::rules::is_late;
-pub use tours::selection::Aim;
 pub use tours::tree::{TourNode, TourTree};
-pub use tours::witnesses::{Tally, Witness};
+pub use tours::witnesses::Tally;
 pub use walk::{Nodes, Visit};

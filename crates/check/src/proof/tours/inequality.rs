@@ -5,7 +5,8 @@ use serde::{Deserialize, Serialize};
 use std::collections::BTreeSet;
 use tourbound_model::{Error, Result, ensure};
 
-use super::witnesses::Witness;
+/// Stops in ascending order. A stop lies in a set if its first vertex does.
+pub type Witness = Vec<u32>;
 
 const MAX_HANDLES: usize = 64;
 const MAX_ATOMS: usize = 20;

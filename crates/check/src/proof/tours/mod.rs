@@ -1,5 +1,6 @@
 //! Linear bounds on tours: valid inequalities, the duals that weigh them, and trees of those.
 
+pub(crate) mod aim;
 pub(crate) mod enumeration;
 pub(crate) mod inequality;
 pub(crate) mod pairs;

@@ -8,9 +8,9 @@ use std::collections::BTreeMap;
 use tourbound_model::exact::Exact;
 use tourbound_model::{BoxTree, EdgeKind, Error, Graph, Result, check_permutation, ensure};
 
+use super::aim::Aim;
 use super::inequality::{Inequality, Intervals, contains};
 use super::rules::{check_late, check_precedence};
-use super::selection::Aim;
 use super::witnesses::{Tally, Witness};
 use crate::proof::grid::{Grid, add};
 

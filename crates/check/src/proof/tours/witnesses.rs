@@ -6,10 +6,7 @@
 use tourbound_model::exact::Exact;
 use tourbound_model::{Choices, Error, Presence, Result, ensure};
 
-use super::inequality::{Inequality, Intervals, contains};
-
-/// Stops in ascending order. A stop lies in a set if its first vertex does.
-pub type Witness = Vec<u32>;
+use super::inequality::{Inequality, Intervals, Witness, contains};
 
 /// The stops along an order of the vertices.
 #[derive(Clone)]

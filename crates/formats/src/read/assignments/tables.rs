@@ -21,6 +21,9 @@ pub(super) fn table_of(bytes: Vec<u8>) -> Result<Table> {
         Content::Text(text) if is_json(&text) => of_json(&text)?,
         Content::Text(text) => {
             let mut table = Table::parse(&text, 1, None)?;
+            if table.rows().all(|row| row.numeric().count() == 0) {
+                table = Table::parse_names(&text);
+            }
             // Names such as "Room 1" make a split at spaces look better than one at the tabs.
             let is_named = |line: &str| {
                 line.split('\t')

@@ -6,7 +6,7 @@
 
 use tourbound_model::{Implied, Result, StopSet, Timetable, ensure};
 
-use super::prices::Pricing;
+use super::pricing::Pricing;
 
 pub const MAX_NEIGHBOURS: usize = 16;
 

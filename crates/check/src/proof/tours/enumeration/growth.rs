@@ -6,7 +6,7 @@ use tourbound_model::{Implied, Stint, StopSet, Timetable};
 
 use super::completions::Completions;
 use super::labels::{Label, Layer};
-use super::prices::{Leg, Pricing};
+use super::pricing::{Leg, Pricing};
 use super::units::{Limited, Measure};
 
 pub struct Growth {

@@ -9,12 +9,14 @@ mod completions;
 mod growth;
 mod labels;
 mod prices;
+mod pricing;
 mod units;
 
 pub use completions::{Completion, Completions, MAX_NEIGHBOURS};
 pub use growth::Growth;
 pub use labels::{Label, Layer};
-pub use prices::{LegPrices, MAX_PRICE, Pricing, Toll, max_potential};
+pub use prices::{LegPrices, MAX_PRICE, Toll, max_potential};
+pub use pricing::Pricing;
 use serde::{Deserialize, Serialize};
 use tourbound_model::exact::Exact;
 use tourbound_model::{Error, Graph, Implied, Result, ensure};

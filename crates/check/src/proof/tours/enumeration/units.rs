@@ -4,11 +4,11 @@ use serde::{Deserialize, Serialize};
 use tourbound_model::exact::{Exact, exactly};
 use tourbound_model::{Graph, Implied, Objective, Result, Timetable, ensure};
 
-use super::prices::{LegPrices, MAX_PRICE};
+use super::prices::{LegPrices, MAX_PRICE, max_potential};
 use super::rules_of;
 use crate::proof::grid::Grid;
 use crate::proof::target::Target;
-use crate::proof::tours::selection::{Aim, rounded_up};
+use crate::proof::tours::aim::{Aim, rounded_up};
 
 /// An allowance is no more than this, so that sums with it fit in 64 bits.
 const MAX_ALLOWANCE: i128 = 1 << 58;
@@ -107,7 +107,7 @@ impl Tariff {
                 };
             }
         }
-        let most = if measure.is_cost() { MAX_PRICE } else { super::max_potential(rules.stops) };
+        let most = if measure.is_cost() { MAX_PRICE } else { max_potential(rules.stops) };
         for (skip, &loss) in
             tariff.skips.iter_mut().zip(graph.choices.iter().flat_map(|choices| &choices.losses))
         {
