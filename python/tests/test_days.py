@@ -6,6 +6,7 @@ import math
 import pickle
 
 import day_forgeries
+import pandas as pd
 import pytest
 import tourbound
 from plain_day_checker import check_day
@@ -53,3 +54,9 @@ def test_the_plain_checker_accepts_what_the_solver_proves(minimise, kind):
         optimum = min(day_forgeries.routes(day), default=[day.ceiling()])[0]
         # A bound may stop within a step of the optimum, which is a half here.
         assert optimum - 1e-6 - 1 / 2 * (not day.is_integral()) < check_day(day, certificate) <= optimum
+
+
+def test_a_frame_has_nan_for_a_blank():
+    hours = ["11:00-18:00", "8:00-12:10, 13:00-17:00", None]
+    frame = pd.DataFrame({"x": [0, 60, 30], "y": 0, "hours": hours, "stay": [None, 20, 15], "tier": [None, 2, 1]})
+    assert tourbound.solve(frame, hours="hours", service="stay", tiers="tier", minimise="return").value == 860

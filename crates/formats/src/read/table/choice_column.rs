@@ -43,7 +43,9 @@ impl ChoiceColumn {
     }
 
     fn read(body: &Body, column: usize, option: &'static str) -> Result<Self> {
-        let text = |row: &Row| Some(row.cell(column).to_owned()).filter(|cell| !cell.is_empty());
+        // A data frame has NaN for a blank.
+        let is_blank = |cell: &str| cell.is_empty() || cell.eq_ignore_ascii_case("nan");
+        let text = |row: &Row| Some(row.cell(column).to_owned()).filter(|cell| !is_blank(cell));
         let number = |row: &Row| text(row).map(|_| row.number(column)).transpose();
         let cells = match option {
             "groups" => Cells::Groups(body.rows.iter().map(text).collect()),

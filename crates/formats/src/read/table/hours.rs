@@ -9,7 +9,7 @@ use crate::read::decode::number;
 use crate::read::decode::text::quoted;
 use crate::read::decode::units::{HOURS, in_heading};
 
-const ALWAYS: [&str; 6] = ["", "24/7", "24h", "24 h", "always", "any"];
+const ALWAYS: [&str; 7] = ["", "nan", "24/7", "24h", "24 h", "always", "any"];
 const BETWEEN_WINDOWS: [&str; 6] = [";", "/", "&", "+", "\n", " and "];
 const DASHES: [&str; 5] = ["–", "—", "−", " to ", " until "];
 
