@@ -1,8 +1,9 @@
 //! The rules that make an inequality Σ a_k d(S_k) ≥ b true of every tour, where d(S) counts the
 //! tour's edges that leave S.
 
-use serde::{Deserialize, Serialize};
 use std::collections::BTreeSet;
+
+use serde::{Deserialize, Serialize};
 use tourbound_model::{Error, Result, ensure};
 
 /// Stops in ascending order. A stop lies in a set if its first vertex does.

@@ -9,9 +9,9 @@ use tourbound_model::exact::Exact;
 use tourbound_model::{BoxTree, EdgeKind, Error, Graph, Result, check_permutation, ensure};
 
 use super::aim::Aim;
-use super::inequality::{Inequality, Intervals, contains};
+use super::inequality::{Inequality, Intervals, Witness, contains};
 use super::rules::{check_late, check_precedence};
-use super::witnesses::{Tally, Witness};
+use super::witnesses::Tally;
 use crate::proof::grid::{Grid, add};
 
 const MAX_TERMS: usize = 1 << 24;
