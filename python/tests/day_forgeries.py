@@ -166,6 +166,11 @@ def one_for_each_condition():
         yield day, edited(proof(day, measure), "version", 4), "version 4" if day is back else "another kind"
     yield travel, edited(proof(travel, "cost"), "version", 4), "another kind"
 
+    # From stop 1, stop 2 is reached just in time, so its penalty is not due.
+    just = [[[0, 100]], [[0, 5]], [[0, 9]], [[0, 100]]]
+    paying = Day(weights, just, [0] * 4, choice=("penalties", [None, None, 50, None], None))
+    yield paying, proof(paying, "cost", goal=20), None
+
     # The service of stop 3 is longer than its window, which bars a route only if that has to visit it.
     shut, spared = stated(done=True), stated(choice=("budget", [None, 3, 4, 5], 30), done=True)
     yield shut, certificate(shut, None, clash=[3]), None

@@ -185,3 +185,26 @@ pub struct Verdict {
     #[doc(hidden)]
     pub excess: Exact,
 }
+
+#[cfg(test)]
+mod tests {
+    use tourbound_model::{Metric, Minimise, Window};
+
+    use super::*;
+
+    #[test]
+    fn only_a_bound_on_weights_is_lifted_to_the_roads() {
+        let points = Instance::from_points([[0.0, 0.0], [1.0, 1.0], [3.0, 0.0]], Metric::Euclidean);
+        let walks = points.unwrap().with_revisits().unwrap();
+        let bound = |instance: &Instance, sum| {
+            Bound::on_routes(instance, Method::BranchAndCut, exactly(sum), true)
+        };
+        let by_length = bound(&walks, 5.0);
+        assert!(by_length.value < 5.0 && !by_length.is_upper() && by_length.proves_infeasible());
+
+        let by_prize = bound(&walks.clone().with_budget(vec![Some(2.0); 3], 1.0).unwrap(), -4.0);
+        assert_eq!((by_prize.value, by_prize.integer, by_prize.is_upper()), (4.0, Some(4.0), true));
+        let timed = walks.with_windows(vec![Window::new(-9.0, 9.0); 3], None).unwrap();
+        assert_eq!(bound(&timed.with_minimise(Minimise::Return).unwrap(), -5.0).value, -5.0);
+    }
+}

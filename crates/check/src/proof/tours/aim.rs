@@ -71,3 +71,19 @@ fn longest_sum(instance: &Instance, budget: Exact) -> Exact {
     let error = sum - &lifted + precision.error(&lifted);
     budget + error * Exact::from(2)
 }
+
+#[cfg(test)]
+mod tests {
+    use tourbound_model::exact::exactly;
+
+    use super::*;
+
+    #[test]
+    fn the_longest_sum_has_twice_the_error_of_the_doubles_to_spare() {
+        let tenths = Instance::from_matrix(2, vec![0.0, 0.1, 0.2, 0.0]).unwrap();
+        let spare = exactly(2.0 * f64::EPSILON);
+        assert_eq!(longest_sum(&tenths, value(0.35)), value(0.3) + value(0.3) * &spare);
+        assert_eq!(longest_sum(&tenths, Exact::ZERO), spare);
+        assert!(tenths.problem().weight_sum(&[0, 1]).unwrap() <= longest_sum(&tenths, value(0.3)));
+    }
+}

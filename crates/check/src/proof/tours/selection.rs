@@ -83,3 +83,26 @@ pub(super) fn least_skips(
     }
     Ok(total)
 }
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use crate::proof::grid::Grid;
+
+    #[test]
+    fn an_elimination_asks_for_just_the_sum_that_reaches_the_target() {
+        let quota = Aim::Quota { most_forgone: exactly(7.0) };
+        let budget =
+            Aim::Prize { longest: exactly(30.0), total: exactly(20.0), step: exactly(2.0) };
+        for (aim, cost) in [(Aim::Length, 41.0), (quota, 41.0), (budget, -8.0)] {
+            for (rate, is_integral) in [(0.75, true), (3.0, false)] {
+                let mut prices = Prices::new(Grid::new(3).unwrap(), &[]);
+                prices.rate = rate;
+                let target = Target { cost: exactly(cost), is_integral };
+                let reaches = |units| target.proved_by(aim.bound(&prices, units)) == target.cost;
+                let least = aim.units(&prices, &target).unwrap();
+                assert!(reaches(least) && !reaches(least - 1), "{cost}, {rate}");
+            }
+        }
+    }
+}
