@@ -62,10 +62,13 @@ fn set(fields: &mut Value, flag: &str, words: &mut impl Iterator<Item = String>)
     let key = match name {
         "decimal" => "decimal_comma".to_owned(),
         "speed" => "speed_with_unit".to_owned(),
+        "minimize" => "minimise".to_owned(),
+        "maximize" => "maximise".to_owned(),
         _ => name.replace('-', "_"),
     };
-    let part =
-        ["reading", "route", "own"].into_iter().find(|&part| fields[part].get(&key).is_some());
+    let part = ["reading", "route", "form", "own"]
+        .into_iter()
+        .find(|&part| fields[part].get(&key).is_some());
     let field =
         &mut fields[part.ok_or_else(|| bad_input!("there is no flag --{name}; {USAGE}"))?][&key];
     if field.is_boolean() {
@@ -75,9 +78,12 @@ fn set(fields: &mut Value, flag: &str, words: &mut impl Iterator<Item = String>)
     let text =
         attached.or_else(|| words.next()).ok_or_else(|| bad_input!("--{name} needs a value"))?;
     match (name, text.as_str(), field.as_array_mut()) {
+        ("pin" | "forbid", _, Some(list)) => {
+            list.push(text.splitn(2, '=').map(str::trim).collect())
+        }
         (_, _, Some(list)) => list.extend(text.split(',').map(Value::from)),
         ("decimal", "comma" | "point", _) => *field = json!(text == "comma"),
-        ("max-work", _, _) => {
+        ("max-work" | "budget" | "quota", _, _) => {
             *field = json!(text.parse::<f64>().map_err(|_| bad_input!("--{name} needs a number"))?);
         }
         _ => *field = json!(text),

@@ -77,6 +77,8 @@ fn each_aim_has_its_objective_and_verifies() {
         scratch.assert_fails(&format!("{HOURS} {flags}"), 2, message);
     }
     scratch.assert_fails("solve street.csv --minimise duration", 2, "goes with windows");
+    let export = "export street.csv --hours hours --minimise return --method scheme";
+    scratch.assert_fails(export, 2, "does not go with a semidefinite relaxation");
     scratch.assert_fails("solve street.csv --done-by-closing", 2, "goes with windows");
     scratch.assert_fails("solve street.csv --service 5", 2, "--service");
 }

@@ -28,6 +28,12 @@ fn check_size(method: Method, size: usize, limit: usize) -> Result<()> {
 
 /// The scheme, Cvetković or QAP relaxation of an instance.
 pub fn export_sdpa(instance: &Instance, method: Method) -> Result<String> {
+    if instance.objective().is_time() {
+        return Err(bad_input!(
+            "`minimise = {}` does not go with a semidefinite relaxation",
+            instance.minimise().name()
+        ));
+    }
     if let Some(selection) = instance.selection() {
         return Err(bad_input!(
             "`{}` does not go with a semidefinite relaxation",
