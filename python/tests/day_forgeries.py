@@ -49,13 +49,13 @@ def routes(day):
 
 
 class DayForger(Random):
-    def hours(self, is_home):
+    def hours(self, is_home, midnight):
         times = sorted(self.sample(range(0, 130, 2), 2 * self.randint(1, 3)))
         if is_home:
             times = [self.randint(-5, 20), *self.choice([[], [], [60, 75]]), self.choice([110, 150, math.inf])]
         elif self.random() < 0.5:
             times = [self.choice([0, times[0]]), self.choice([math.inf, times[-1] + 30])]
-        return [times[at : at + 2] for at in range(0, len(times), 2)]
+        return [[times[at] - midnight, times[at + 1] - midnight] for at in range(0, len(times), 2)]
 
     def day(self, minimise, kind):
         n, divisor = self.randint(3, 6), self.choice([1, 1, 2])
@@ -63,13 +63,17 @@ class DayForger(Random):
         weights[0][1] = weights[1][0] + 1
         for u, v in self.sample(list(permutations(range(n), 2)), self.choice([0, 0, 2])):
             weights[u][v] = math.inf
+        if self.random() < 0.1:
+            weights[2][self.randint(0, 1)] = -self.randint(1, 12)
         start, end = self.sample(range(n), 2)
         path = self.choice([None, None, None, {"start": None, "end": None}, {"start": start, "end": end}])
         stakes = [self.choice([None, 0, *range(1, 30, 4)]) for _ in range(n)]
         limits = {"budget": self.choice([math.inf, self.randint(10, 50)]), "quota": self.randint(5, 40)}
+        # Times before midnight are negative.
+        midnight = self.choice([0, 0, 50, 200])
         return Day(
             weights,
-            [self.hours(city == start and not path) for city in range(n)],
+            [self.hours(city == start and not path, midnight) for city in range(n)],
             [self.choice([0, 3, 8]) for _ in range(n)],
             path,
             0 if path else start,
