@@ -133,7 +133,7 @@ impl Day {
         let place = |city: usize| tour.iter().position(|&own| own == city);
         let skipped = || (0..self.stakes.len()).filter(|&city| place(city).is_none());
         let forgone: i64 = skipped()
-            .map(|city| self.stakes[city].filter(|_| self.choice != Choice::All))
+            .map(|city| if self.choice == Choice::All { None } else { self.stakes[city] })
             .sum::<Option<_>>()?;
         let prize = self.stakes.iter().flatten().sum::<i64>() - forgone;
         let [start, end] = self.path.unwrap_or([Some(0), None]);

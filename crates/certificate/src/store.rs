@@ -123,6 +123,13 @@ pub struct StoredList<T> {
     kind: PhantomData<T>,
 }
 
+impl<T: Serialize> StoredList<T> {
+    pub fn of_one(member: &T) -> Self {
+        let store = NodeStore::default();
+        store.list(vec![store.put(member)])
+    }
+}
+
 impl<T: DeserializeOwned + Default> StoredList<T> {
     pub fn len(&self) -> usize {
         self.slots.len()

@@ -1,6 +1,6 @@
 //! One run on a tour problem: the steps that the policy is made of.
 
-use tourbound_certificate::store::NodeStore;
+use tourbound_certificate::store::StoredList;
 use tourbound_certificate::{Proof, TourTree};
 use tourbound_check::proof::{self, Dual, Multipliers, TourNode, derive, derive_for_tours};
 use tourbound_control::{Budget, Goal, Status};
@@ -167,10 +167,9 @@ impl<'a> Session<'a> {
             eliminate: false,
             rate: 0.0,
         };
-        let store = NodeStore::default();
-        let root = store.put(&TourNode { duals: vec![dual], ..TourNode::default() });
+        let root = TourNode { duals: vec![dual], ..TourNode::default() };
         let order = self.tours.order().iter().map(|&vertex| vertex as u32).collect();
-        TourTree { order, nodes: store.list(vec![root]), ..TourTree::default() }
+        TourTree { order, nodes: StoredList::of_one(&root), ..TourTree::default() }
     }
 
     /// Keeps a tree of one node if it proves the most.

@@ -19,11 +19,8 @@ pub enum Aim {
 
 impl Aim {
     pub fn of(graph: &Graph) -> Self {
-        let (Some(selection), Some(Choices { total, step, .. })) =
-            (graph.instance.selection(), graph.choices)
-        else {
-            return Self::Length;
-        };
+        let Some(selection) = graph.instance.selection() else { return Self::Length };
+        let Some(Choices { total, step, .. }) = graph.choices else { return Self::Length };
         match *selection {
             Selection::Groups(_) => Self::Length,
             Selection::Penalties(_) => Self::Cost,

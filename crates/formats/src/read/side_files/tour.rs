@@ -71,10 +71,10 @@ pub fn parse(bytes: Vec<u8>, instance: &Instance) -> Result<Given> {
 /// `None` unless stops may be left out, and the rows are a route as we write it.
 fn from_own_table(rows: &[Row], instance: &Instance) -> Result<Option<Vec<usize>>> {
     let Some((header, rows)) = rows.split_first() else { return Ok(None) };
-    let column = header.cells().position(|heading| heading == STATUS);
-    let Some(status) =
-        column.filter(|_| header.cell(0) == "city" && instance.selection().is_some())
-    else {
+    if instance.selection().is_none() || header.cell(0) != "city" {
+        return Ok(None);
+    }
+    let Some(status) = header.cells().position(|heading| heading == STATUS) else {
         return Ok(None);
     };
     let mut order = Vec::new();
@@ -340,7 +340,9 @@ fn by_number(text: &str, rows: &[Row], instance: &Instance) -> Result<(Vec<usize
         .filter(|(_, cells)| cells.iter().any(is_number) && !cells[0].starts_with('#'))
         .collect();
 
-    if let Some(list) = column_of_cities(rows, n).filter(|_| instance.selection().is_none()) {
+    if instance.selection().is_none()
+        && let Some(list) = column_of_cities(rows, n)
+    {
         return Ok((from_numbers(&list, instance)?, None));
     }
 

@@ -1,8 +1,8 @@
 //! The search for a route that no LP bounds. Its tree is one node, and all threads enumerate or anneal.
 
-use tourbound_certificate::store::NodeStore;
+use tourbound_certificate::store::{NodeStore, StoredList};
 use tourbound_certificate::{Proof, TourTree};
-use tourbound_check::proof::{Enumeration, TourNode};
+use tourbound_check::proof::TourNode;
 use tourbound_control::{Budget, Status};
 use tourbound_model::exact::round_down;
 use tourbound_model::{Graph, Implied, Result};
@@ -132,19 +132,15 @@ impl TreeSearch for DaySearch<'_> {
     }
 
     fn proof(&self, _: &SearchTree<Root, ()>) -> Proof {
-        let mut tree = one_node(None);
+        let mut tree =
+            TourTree { nodes: StoredList::of_one(&TourNode::default()), ..TourTree::default() };
         self.search.add_proof(&mut tree);
         Proof::TourTree { tour: valid_tour(self.graph, &self.run.incumbent.best().solution), tree }
     }
 }
 
-fn one_node(enumeration: Option<Enumeration>) -> TourTree {
-    let store = NodeStore::default();
-    let root = store.put(&TourNode::default());
-    TourTree { enumeration, nodes: store.list(vec![root]), ..TourTree::default() }
-}
-
 /// A weak proof that is always at hand, for a route of about this cost.
 pub(crate) fn bare_day(graph: &Graph, cost: f64) -> TourTree {
-    one_node(bare_enumeration(graph, measure_of(graph.instance.objective()), cost))
+    let enumeration = bare_enumeration(graph, measure_of(graph.instance.objective()), cost);
+    TourTree { enumeration, nodes: StoredList::of_one(&TourNode::default()), ..TourTree::default() }
 }
