@@ -36,8 +36,8 @@ pub use multipliers::{
 pub use target::Target;
 pub use tours::aim::Aim;
 pub use tours::enumeration::{
-    Completion, Completions, Enumeration, Growth, Label, Layer, LegPrices, MAX_NEIGHBOURS,
-    MAX_PRICE, Measure, Memory, Pricing, Tariff, Toll, Units, check_clash, max_potential,
+    Completions, Enumeration, Growth, Label, Layer, LegPrices, MAX_PRICE, Measure, Memory, Pricing,
+    Tariff, Toll, Units, check_clash, max_potential,
 };
 pub use tours::inequality::{
     Inequality, Intervals, Stretch, Witness, atoms, contains, directed_atoms, overlap, size,

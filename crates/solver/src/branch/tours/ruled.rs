@@ -27,7 +27,7 @@ use crate::search::{give_way, stream, valid_tour};
 
 /// The enumerations get this multiple of the work spent on cutting.
 const ENUMERATION_SHARE: f64 = 1.5;
-/// They get this one while their tables leave less than this share of the tree's gap.
+/// They get this one while a table is on its way, or leaves less than this share of the tree's gap.
 const LEADING_SHARE: f64 = 15.0;
 const LEAD: f64 = 0.8;
 /// Annealing gets these multiples of their work: while it finds better routes, and at least.
@@ -62,6 +62,8 @@ pub(super) struct RuledSearch<'a> {
     /// Whether the LP has offered its last prices, and whether the best enumeration has completions.
     has_last_prices: AtomicBool,
     has_table: AtomicBool,
+    /// Whether prices are on their way to a table.
+    is_ascending: AtomicBool,
     /// The cutting that they have been given their share of, and all that share.
     cutting_work: AtomicU64,
     due_work: AtomicU64,
@@ -109,6 +111,7 @@ impl<'a> RuledSearch<'a> {
             clash: OnceLock::new(),
             has_last_prices: false.into(),
             has_table: false.into(),
+            is_ascending: false.into(),
             cutting_work: 0.into(),
             due_work: (OPENING_WORK * rules.stops.pow(2) as u64).into(),
             enumeration_work: 0.into(),
@@ -133,7 +136,7 @@ impl<'a> RuledSearch<'a> {
         self.keep(Enumerated { enumeration: enumeration.clone(), least, seconds });
         for mut widening in self.widenings.iter().map(lock) {
             if widening.measure == enumeration.measure && enumeration.labels > 0 {
-                widening.adopt(enumeration.prices.clone(), enumeration.memory.as_ref());
+                widening.resume(enumeration);
             }
         }
     }
@@ -159,11 +162,12 @@ impl<'a> RuledSearch<'a> {
         let gap = |bound: f64| self.run.cost() - bound;
         let is_leading =
             self.bound().is_some_and(|bound| gap(round_down(&bound)) < LEAD * gap(cutting_bound));
-        let share = if is_leading && self.has_table.load(Relaxed) {
-            LEADING_SHARE
-        } else {
-            ENUMERATION_SHARE
-        };
+        let share =
+            if self.is_ascending.load(Relaxed) || (is_leading && self.has_table.load(Relaxed)) {
+                LEADING_SHARE
+            } else {
+                ENUMERATION_SHARE
+            };
         let fresh_work =
             cutting_work.saturating_sub(self.cutting_work.fetch_max(cutting_work, Relaxed));
         let granted = (share * fresh_work as f64) as u64;
@@ -258,7 +262,7 @@ impl<'a> RuledSearch<'a> {
         if widening.measure.is_cost()
             && let Some(tolls) = lock(&self.offered).take()
         {
-            widening.adopt(tolls.rounded(magnitude(self.graph, self.rules, self.run.cost())), None);
+            widening.adopt(tolls.rounded(magnitude(self.graph, self.rules, self.run.cost())));
         }
 
         widening.has_last_prices |= self.has_last_prices.load(Relaxed);
@@ -273,6 +277,7 @@ impl<'a> RuledSearch<'a> {
             widening.is_over |= seeks_any_route && self.best_route().is_some();
             self.keep(enumerated);
         }
+        self.is_ascending.store(widening.is_ascending(), Relaxed);
         let work = widening.work() - before;
         self.enumeration_work.fetch_add(work, Relaxed);
         timer.stop(work);

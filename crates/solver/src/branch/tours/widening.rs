@@ -1,7 +1,7 @@
 //! Enumerations of one measure and of growing width, and between them the ascent of their prices.
 
 use tourbound_certificate::MAX_LABELS;
-use tourbound_check::proof::{Enumeration, Growth, LegPrices, Measure, Memory, Units};
+use tourbound_check::proof::{Enumeration, Growth, LegPrices, Measure, Units};
 use tourbound_control::memory::room_for_open_nodes;
 use tourbound_model::exact::round_down;
 use tourbound_model::{Graph, Implied, Objective, Timetable};
@@ -16,16 +16,13 @@ const WIDENING: usize = 4;
 /// A label takes about 280 bytes in a beam's layers and trail,
 /// and a beam gets three times the room of the open nodes.
 const ROOM_A_LABEL: usize = 96;
-/// The ascent gets these multiples of the work of the beams: while it gains, and otherwise.
+/// The ascent goes on while it has had less than this multiple of the work of the beams.
 const ASCENT_SHARE: f64 = 3.0;
-const IDLE_ASCENT_SHARE: f64 = 0.5;
-/// It begins once they have had so much for each triple of stops.
-const WORK_BEFORE_ASCENT: u64 = 100;
-/// It waits while so many more beams would close the gap, if each gained as much as the last.
+/// It begins once they have had so much for each stop, times this for each reason to wait.
+const WORK_BEFORE_ASCENT: u64 = 600_000;
+const PATIENCE: u64 = 4;
+/// One is that so many more beams would close the gap, if each gained as much as the last.
 const BEAMS_AHEAD: i64 = 2;
-/// No fewer of its steps are worth a whole table.
-const FIRST_STEPS: usize = 40;
-
 /// More threads than this hardly make a beam quicker.
 const SHARING_THREADS: usize = 2;
 
@@ -50,6 +47,8 @@ pub(super) struct Widening<'a> {
     ascent: Option<Ascent>,
     width: usize,
     at_work: Option<Sweep>,
+    /// The last sweep, if the next can have its table.
+    spare: Option<Sweep>,
     /// The least measure of a route that a beam has found.
     found: i64,
     /// What the last beam proved, and whether the goal is still far at that pace.
@@ -59,7 +58,9 @@ pub(super) struct Widening<'a> {
     goal: Option<(f64, i64)>,
     beam_work: u64,
     ascent_work: u64,
-    ascent_steps: usize,
+    /// Whether one has been tried from these prices.
+    has_begun_ascent: bool,
+
     /// Whether a wider beam would be of no use, or past the limits.
     pub is_over: bool,
 }
@@ -96,31 +97,48 @@ impl<'a> Widening<'a> {
             ascent: None,
             width: FIRST_WIDTH,
             at_work: None,
+            spare: None,
             found: Timetable::NEVER,
             least: None,
             is_far: false,
             goal: None,
             beam_work: 0,
             ascent_work: 0,
-            ascent_steps: 0,
+            has_begun_ascent: false,
+
             is_over: false,
         })
     }
 
-    /// Goes on from other prices. A beam that is under way has worse ones.
-    pub fn adopt(&mut self, prices: LegPrices, memory: Option<&Memory>) {
+    /// Goes on from the prices of an earlier enumeration.
+    pub fn resume(&mut self, Enumeration { prices, memory, .. }: &Enumeration) {
+        let Some(memory) = memory else { return self.adopt(prices.clone()) };
         let rules = self.measure.rules(self.rules, Timetable::NEVER, None);
         let setting = Setting { graph: self.graph, rules: &rules, measure: self.measure };
-        self.ascent = memory.and_then(|_| Ascent::new(setting, &prices, memory));
-        if memory.is_none() || self.ascent.is_some() {
-            self.prices = prices;
+        if let Some(ascent) = Ascent::new(setting, prices, Some(memory)) {
+            self.adopt(prices.clone());
+            self.ascent = Some(ascent);
         }
+    }
+
+    /// Goes on from other prices, unless the ascent has taken over. A beam that is under way has worse ones.
+    pub fn adopt(&mut self, prices: LegPrices) {
+        if self.ascent.as_ref().is_some_and(|ascent| !ascent.has_failed) {
+            return;
+        }
+        self.prices = prices;
+        self.ascent = None;
         self.at_work = None;
         self.goal = None;
-        self.ascent_steps = 0;
+        self.has_begun_ascent = false;
         // The new prices may have another unit.
         self.found = Timetable::NEVER;
         self.least = None;
+    }
+
+    /// Whether its prices are on their way to a table.
+    pub fn is_ascending(&self) -> bool {
+        self.ascent.as_ref().is_some_and(|ascent| !ascent.is_over && !ascent.is_tabled)
     }
 
     pub fn work(&self) -> u64 {
@@ -134,7 +152,7 @@ impl<'a> Widening<'a> {
         let Some(mut sweep) = self.at_work.take() else {
             let rules = self.measure.rules(self.rules, goal, returns.map(|returns| returns.least));
             if self.is_ascent_due() {
-                self.ascend(&rules, goal);
+                self.ascend(&rules);
             } else {
                 self.at_work = self.begin(rules, returns);
                 self.is_over = self.at_work.is_none() && !self.run.budget.is_spent();
@@ -169,53 +187,63 @@ impl<'a> Widening<'a> {
         }
         // An ng-route evades a precedence by leaving a stop out, so only windows make it pay.
         let is_timed = self.rules.times.has_deadlines() || !self.measure.is_cost();
-        let lead = WORK_BEFORE_ASCENT * self.rules.stops.pow(3) as u64;
-        is_timed && self.has_last_prices && self.is_far && self.beam_work > lead
+        let lead = WORK_BEFORE_ASCENT * self.rules.stops as u64;
+        let mut patience = if self.is_far { 1 } else { PATIENCE };
+        if !self.has_last_prices {
+            patience *= PATIENCE;
+        }
+        is_timed && self.beam_work > patience * lead
     }
 
     fn is_ascent_due(&self) -> bool {
         let Some(ascent) = &self.ascent else {
-            return self.ascent_steps == 0 && self.needs_table();
+            return !self.has_begun_ascent && self.needs_table();
         };
-        let share = if ascent.is_gaining() { ASCENT_SHARE } else { IDLE_ASCENT_SHARE };
-        let is_young = self.ascent_steps < FIRST_STEPS && ascent.is_gaining();
-        !ascent.is_over && (is_young || (self.ascent_work as f64) < share * self.beam_work as f64)
+        let has_work_left = (self.ascent_work as f64) < ASCENT_SHARE * self.beam_work as f64;
+        let is_wanted_again = ascent.is_tabled && self.is_far && has_work_left;
+        !ascent.is_over && (!ascent.is_cold() || is_wanted_again)
     }
 
-    fn ascend(&mut self, rules: &Implied, goal: i64) {
+    fn ascend(&mut self, rules: &Implied) {
         let setting = Setting { graph: self.graph, rules, measure: self.measure };
-        let times = &rules.times;
-        let aim = if self.measure.is_return() {
-            times.close[rules.home] - times.open[rules.home]
-        } else {
-            goal
-        };
-        self.ascent_steps += 1;
+        self.has_begun_ascent = true;
         if self.ascent.is_none() {
             self.ascent = Ascent::new(setting, &self.prices, None);
         }
         if let Some(ascent) = &mut self.ascent {
-            self.ascent_work += ascent.step(setting, aim as f64, &self.run.budget);
+            self.ascent_work += ascent.step(setting, &self.run.budget);
+
+            self.spare = None;
+            self.least = None;
         }
     }
 
     fn begin(&mut self, rules: Implied, returns: Option<&Enumerated>) -> Option<Sweep> {
+        if let Some(spare) = self.spare.take() {
+            return Some(Sweep {
+                beam: Beam::new(spare.beam.growth, self.width),
+                seconds: 0.0,
+                ..spare
+            });
+        }
         let started = self.run.budget.elapsed();
         let setting = Setting { graph: self.graph, rules: &rules, measure: self.measure };
-        let tabled = self
-            .ascent
-            .as_mut()
-            .and_then(|ascent| ascent.best(setting, &mut self.beam_work, &self.run.budget));
+        let mut tabled = None;
+        if let Some(ascent) = self.ascent.as_mut().filter(|ascent| !ascent.has_failed) {
+            // Two narrow beams show whether new prices are good enough.
+            if !ascent.is_tabled {
+                self.width = (self.width / WIDENING.pow(2)).max(FIRST_WIDTH);
+            }
+            tabled = ascent.table(setting, &mut self.beam_work, &self.run.budget);
+        }
         let (prices, pricing, memory, table) = match tabled {
             Some(Tabled { prices, pricing, memory, table }) => {
+                // A narrower beam would take less than its table has.
+                self.width = self.width.max(table.count / rules.stops / 2);
                 (prices, pricing, Some(memory), Some(table))
             }
             None => (self.prices.clone(), setting.pricing(&self.prices, false)?, None, None),
         };
-
-        // A narrower beam would take less than its table has.
-        self.width =
-            self.width.max(table.as_ref().map_or(0, |table| table.count / rules.stops / 2));
         let growth =
             Growth::new(rules, pricing, table, self.measure, returns.map(|returns| returns.least));
         Some(Sweep {
@@ -237,7 +265,7 @@ impl<'a> Widening<'a> {
     /// Offers a beam's route, and gives its bound.
     fn finish(&mut self, sweep: Sweep) -> Enumerated {
         let seconds = sweep.checking_seconds();
-        let Sweep { beam, enumeration, .. } = sweep;
+        let beam = &sweep.beam;
         if let Some((measure, route)) = &beam.best {
             self.found = self.found.min(*measure);
             self.run.incumbent.offer_cycle(self.graph, cycle_of(route, self.rules));
@@ -251,11 +279,12 @@ impl<'a> Widening<'a> {
         let gain = self.least.replace(goal).map(|before| goal - before);
         self.is_far = gain.is_some_and(|gain| (needed - goal) / BEAMS_AHEAD > gain);
         let labels = 2 * beam.needed_labels + self.rules.stops;
-        Enumerated {
-            enumeration: Enumeration { goal, labels, ..enumeration },
-            least: goal,
-            seconds,
+        let enumeration = Enumeration { goal, labels, ..sweep.enumeration.clone() };
+        // The rules of a time narrow as its goal falls.
+        if self.measure.is_cost() && enumeration.memory.is_some() && !self.is_over {
+            self.spare = Some(sweep);
         }
+        Enumerated { enumeration, least: goal, seconds }
     }
 
     /// The least measure that settles the search.

@@ -8,20 +8,19 @@ use tourbound_model::{Implied, Result, StopSet, Timetable, ensure};
 
 use super::pricing::Pricing;
 
-pub const MAX_NEIGHBOURS: usize = 16;
+const MAX_NEIGHBOURS: usize = 16;
 
 #[derive(Clone, Copy)]
-pub struct Completion {
+pub(super) struct Completion {
     /// The sum of the reduced costs of its legs.
     pub reduced: i64,
     /// The last time at which its first service can begin.
-    pub latest: i64,
+    latest: i64,
+    /// The last such time of it, or of any that comes before it in its list.
+    latest_so_far: i64,
     /// A bit for each neighbour of its first stop that it remembers.
     memory: u16,
     legs: u16,
-    /// Its second stop, and its place among the completions from there.
-    pub next: u16,
-    pub place: u16,
 }
 
 /// A leg, and what it does to the memory of a completion from its head.
@@ -44,6 +43,26 @@ pub struct Front {
     comparisons: u64,
 }
 
+impl Front {
+    /// Sorts it, and drops those that are dominated or too early.
+    fn thin(&mut self, earliest: i64) {
+        self.comparisons += 6 * self.all.len() as u64;
+        self.all.sort_by_key(|own| (own.reduced, -own.latest, own.memory, own.legs));
+        let mut records = Records::default();
+        self.all.retain(|own| own.latest >= earliest && records.enter(own.memory, own.latest));
+        let mut latest_so_far = i64::MIN;
+        for own in &mut self.all {
+            latest_so_far = latest_so_far.max(own.latest);
+            own.latest_so_far = latest_so_far;
+        }
+    }
+
+    /// Those that remember nothing, and so dominate any that is as dear and as early.
+    fn forgetful(&self) -> Vec<Completion> {
+        self.all.iter().copied().filter(|own| own.memory == 0).collect()
+    }
+}
+
 /// For each memory: the latest time of any completion so far. They come by ascending cost,
 /// so one is dominated if an earlier one with no more memory is as late.
 #[derive(Default)]
@@ -52,9 +71,8 @@ struct Records(Vec<(u16, i64)>);
 impl Records {
     /// False if it is dominated.
     #[inline]
-    fn enter(&mut self, memory: u16, latest: i64, haste: i64) -> bool {
-        if self.0.iter().any(|&(other, record)| (other & !memory == 0) & (record + haste >= latest))
-        {
+    fn enter(&mut self, memory: u16, latest: i64) -> bool {
+        if self.0.iter().any(|&(other, record)| (other & !memory == 0) & (record >= latest)) {
             return false;
         }
         self.0.retain(|&(other, record)| (memory & !other != 0) | (record > latest));
@@ -71,13 +89,11 @@ pub struct Completions {
     /// For each stop and each number of legs from it to home: when its service can begin.
     windows: Vec<Vec<[i64; 2]>>,
     /// By the number of legs and by the first stop. The cheapest come first.
-    pub layers: Vec<Vec<Vec<Completion>>>,
+    layers: Vec<Vec<Vec<Completion>>>,
     /// If stops may be left out: for each stop, those of any number of legs.
     any: Option<Vec<Vec<Completion>>>,
     pub count: usize,
     most: usize,
-    /// It is 0 in a proof. A search may let a completion dominate those that are this much later.
-    pub haste: i64,
     /// How often one was compared with another.
     pub comparisons: u64,
 }
@@ -105,7 +121,13 @@ impl Completions {
         };
         let latest = rules.times.close[home].min(Timetable::HORIZON);
         let mut first = vec![Vec::new(); stops];
-        first[home].push(Completion { reduced: 0, latest, memory: 0, legs: 0, next: 0, place: 0 });
+        first[home].push(Completion {
+            reduced: 0,
+            latest,
+            latest_so_far: latest,
+            memory: 0,
+            legs: 0,
+        });
         Ok(Self {
             home,
             times: rules.times.clone(),
@@ -116,7 +138,7 @@ impl Completions {
             any: rules.has_optional_stops().then(|| vec![Vec::new(); stops]),
             count: 0,
             most,
-            haste: 0,
+
             comparisons: 0,
         })
     }
@@ -133,11 +155,6 @@ impl Completions {
             let fresh =
                 Vec::from_iter(all.iter().copied().filter(|own| usize::from(own.legs) == legs));
             self.count += fresh.len();
-            ensure!(
-                fresh.len() <= usize::from(u16::MAX),
-                Rejected,
-                "it has too many completions from one stop"
-            );
             self.comparisons += comparisons;
             if let Some(any) = &mut self.any
                 && !fresh.is_empty()
@@ -157,45 +174,50 @@ impl Completions {
         if earliest > last || stop == self.home {
             return Front::default();
         }
-        let mut all = Vec::new();
+        // Where any number of legs will do, one of fewer legs dominates too.
+        let mut front = Front::default();
+        if let Some(any) = &self.any {
+            front.all.clone_from(&any[stop]);
+        }
+        let mut forgetful = front.forgetful();
+        let mut thinned = front.all.len();
         let mut records = Records::default();
-        let mut comparisons = 0;
         for link in &self.links[stop] {
             let rests = &self.layers[legs - 1][link.to];
-            comparisons += 1 + rests.len() as u64 / 2;
+            front.comparisons += 1 + rests.len() as u64 / 4;
             records.0.clear();
-            for (place, rest) in rests.iter().enumerate() {
+            let mut rivals = forgetful.iter().peekable();
+            let mut too_early = earliest - 1;
+            for rest in rests {
+                let reduced = rest.reduced + link.reduced;
                 let latest = last.min(rest.latest - link.duration);
-                if latest < earliest
+                while let Some(rival) = rivals.next_if(|rival| rival.reduced <= reduced) {
+                    too_early = rival.latest;
+                }
+                if latest <= too_early
                     || rest.memory & link.barred != 0
-                    || !records.enter(rest.memory & link.kept, latest, self.haste)
+                    || !records.enter(rest.memory & link.kept, latest)
                 {
                     continue;
                 }
-                all.push(Completion {
-                    reduced: rest.reduced + link.reduced,
+                front.all.push(Completion {
+                    reduced,
                     latest: self.times.last_beginning(latest, stop),
+                    latest_so_far: latest,
                     memory: link.remembered(rest.memory),
                     legs: legs as u16,
-                    next: link.to as u16,
-                    place: place as u16,
                 });
             }
+            if front.all.len() > 2 * thinned {
+                front.thin(earliest);
+                forgetful = front.forgetful();
+                thinned = front.all.len();
+            }
         }
-        // Where any number of legs will do, one of fewer legs dominates too.
-        if let Some(any) = &self.any
-            && !all.is_empty()
-        {
-            all.extend(&any[stop]);
+        if front.all.len() > thinned {
+            front.thin(earliest);
         }
-        comparisons += 6 * all.len() as u64;
-
-        all.sort_unstable_by_key(|own| (own.reduced, -own.latest, own.memory, own.legs));
-        records.0.clear();
-        all.retain(|own| {
-            own.latest >= earliest && records.enter(own.memory, own.latest, self.haste)
-        });
-        Front { all, comparisons }
+        front
     }
 
     /// Those that can finish a route that has so many legs to go.
@@ -218,7 +240,9 @@ impl Completions {
         passed: u16,
         limit: i64,
     ) -> Option<i64> {
-        let mut cheap = completions.iter().take_while(|completion| completion.reduced < limit);
+        let too_early = completions.partition_point(|completion| completion.latest_so_far < time);
+        let mut cheap =
+            completions[too_early..].iter().take_while(|completion| completion.reduced < limit);
         let found = cheap
             .find(|completion| (time <= completion.latest) & (completion.memory & passed == 0));
         found.map(|completion| completion.reduced)

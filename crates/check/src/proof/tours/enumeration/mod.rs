@@ -12,7 +12,7 @@ mod prices;
 mod pricing;
 mod units;
 
-pub use completions::{Completion, Completions, MAX_NEIGHBOURS};
+pub use completions::Completions;
 pub use growth::Growth;
 pub use labels::{Label, Layer};
 pub use prices::{LegPrices, MAX_PRICE, Toll, max_potential};
