@@ -1,10 +1,14 @@
-//! The checker on certificates that no solver made.
+//! The trusted code alone: the model, and the checker on certificates that no solver made.
 //! These tests build without the solvers, for `scripts/mutants`.
 
 mod assignments;
 mod forgeries;
 mod limits;
+mod precision;
+mod routes;
+mod schemes;
 mod tours;
+mod weights;
 
 use serde_json::{Value, json};
 use sha2::{Digest, Sha256};
@@ -14,6 +18,12 @@ type Table = Vec<Vec<f64>>;
 
 fn table(n: usize, entry: impl Fn(usize, usize) -> f64) -> Table {
     (0..n).map(|u| (0..n).map(|v| entry(u, v)).collect()).collect()
+}
+
+fn for_random(trials: u64, mut test: impl FnMut(&mut fastrand::Rng)) {
+    for seed in 0..trials {
+        test(&mut fastrand::Rng::with_seed(seed));
+    }
 }
 
 /// As docs/certificates.md defines it.
