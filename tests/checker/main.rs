@@ -2,6 +2,7 @@
 //! These tests build without the solvers, for `scripts/mutants`.
 
 mod assignments;
+mod completions;
 mod forgeries;
 mod limits;
 mod precision;

@@ -42,6 +42,8 @@ fn the_error_of_a_matrix_counts_its_negative_weights() {
         [1.0, 3.0 * 7.3, 0.0],
     );
     assert_error(precision(&matrix(3, |u, v| [0.5, -7.25, 2.0][(u + v) % 3])), [0.0; 3]);
+    let tenths = precision(&matrix(3, |_, _| 0.1));
+    assert!(tenths.tells_apart(&exactly(1e14)) && !tenths.tells_apart(&exactly(2e14)));
     let paying = matrix(3, |_, _| 2.0).with_penalties(vec![Some(0.1); 3]).unwrap();
     assert_error(precision(&paying), [1.0, 0.0, 0.0]);
     assert_eq!(paying.problem().true_cost(&[0, 2]).unwrap(), value(4.1));
@@ -83,8 +85,8 @@ fn the_error_of_an_assignment_counts_its_negative_terms() {
         vec![0.0, 0.3, -0.7, 0.0, 0.0, 0.0, 0.0, 0.0, 0.0],
         table(3, |u, v| [0.0, 5.0, -3.0][(3 + u - v) % 3]).concat(),
     );
-    let qap = qap.unwrap().with_linear(vec![-1.5, 4.0, 0.0, 0.0, 0.0, 0.0, 0.0, 0.0, 0.0]).unwrap();
-    assert_error(qap.precision(), [2.0, 0.3 * 3.0 + 0.7 * 5.0 + 3.0 * 1.5, 0.0]);
+    let qap = qap.unwrap().with_linear(vec![-2.5, 4.0, 0.0, 0.0, 0.0, 0.0, 0.0, 0.0, 0.0]).unwrap();
+    assert_error(qap.precision(), [2.0, 0.3 * 3.0 + 0.7 * 5.0 + 3.0 * 2.5, 0.0]);
 }
 
 #[test]
@@ -97,9 +99,17 @@ fn the_error_of_points_grows_with_their_coordinates() {
     assert_error(precision(&line(1e9, Metric::Euclidean)), [0.0, 0.0, 3e9 / 2f64.powi(48)]);
 
     // The doubles of these distances are whole steps off.
-    let far = Instance::from_points([[9e12 + 0.01, 0.001], [9e12 + 0.03, 0.25]], Metric::Manhattan)
-        .unwrap();
-    assert_eq!(far.problem().true_length(&[0, 1]).unwrap(), value(0.538));
+    for hundredths in 2..20 {
+        let x = |hundredths: i64| (900_000_000_000_000 + hundredths) as f64 / 100.0;
+        let far = Instance::from_points([[x(1), 0.001], [x(hundredths), 0.25]], Metric::Manhattan)
+            .unwrap();
+        assert_eq!(
+            far.problem().true_length(&[0, 1]).unwrap(),
+            value((478 + 20 * hundredths) as f64 / 1000.0)
+        );
+    }
+    let farther = Instance::from_points([[0.0, 0.0], [9e14, 1e-9]], Metric::Euclidean).unwrap();
+    assert_eq!(precision(&farther).step, Step::Real);
     let many = Vec::from_iter((0..1001).map(|city| [f64::from(city) / 10.0, 5.0]));
     assert_eq!(
         precision(&Instance::from_points(many, Metric::Euclidean).unwrap()).step,
@@ -115,6 +125,13 @@ fn the_error_of_a_shortest_path_grows_with_its_roads() {
         Instance::from_roads(5, roads).unwrap().with_visits(&[0, 4]).unwrap()
     };
     assert_error(precision(&chain([0.1, 0.2, 0.3, 0.7])), [5.0, 0.0, 0.0]);
+    for thousandths in 1..30i64 {
+        let road = (200_000_000_000_000 + 37 * thousandths) as f64 / 1000.0;
+        assert_eq!(
+            chain([road; 4]).problem().true_length(&[0, 1]).unwrap(),
+            value(road) * Exact::from(8)
+        );
+    }
     // The doubles add up to an integer, and the values do not.
     let nearly_whole = chain([1e9, 1e9, 1e9, 1e-9]);
     assert_error(precision(&nearly_whole), [5.0, 0.0, 0.0]);
@@ -155,8 +172,10 @@ fn a_leg_takes_its_time_or_up_to_two_ticks_less() {
         let chain =
             (0..2).flat_map(|road| [(road, road + 1, roads[road]), (road + 1, road, roads[road])]);
         let walks = Instance::from_roads(3, chain).unwrap().with_visits(&[0, 2]).unwrap();
+        // A very late closing makes the ticks coarse.
+        let close = [9.0, 9.0, 1e22][random.usize(..3)];
         let timed = walks
-            .with_windows(vec![Window::new(0.0, 9.0).with_service(service); 2], Some(speed))
+            .with_windows(vec![Window::new(0.0, close).with_service(service); 2], Some(speed))
             .unwrap();
 
         let times = &timed.problem().implied().unwrap().times;
@@ -168,7 +187,7 @@ fn a_leg_takes_its_time_or_up_to_two_ticks_less() {
             Exact::ZERO <= lost && lost <= &times.tick * Exact::from(2) + time * exactly(1e-15),
             "{roads:?}"
         );
-        assert!(kinds > 2 || lost == Exact::ZERO, "{roads:?}");
+        assert!(kinds > 2 || close > 9.0 || lost == Exact::ZERO, "{roads:?}");
         assert!(times.duration(0, 1) < 1 << 57);
     });
 }

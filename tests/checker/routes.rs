@@ -126,3 +126,18 @@ fn a_ban_changes_the_cost_of_no_other_placement() {
         assert_ne!(plain.clone().with_pin(0, 1).unwrap().hash(), plain.hash());
     });
 }
+
+#[test]
+fn the_quickest_way_along_a_long_street_is_the_sum_of_its_legs() {
+    let street = Instance::from_roads(70, (0..69).map(|city| (city, city + 1, 7.0))).unwrap();
+    let timed = street.with_windows(vec![Window::ALWAYS; 70], None).unwrap();
+    let times = &timed.problem().implied().unwrap().times;
+    assert_eq!(times.shortest(1, 69), 68 * times.duration(1, 2));
+}
+
+#[test]
+fn one_service_time_is_for_every_stop_but_the_start() {
+    let timed = ring(3).with_start(1).unwrap().with_windows(vec![Window::ALWAYS; 3], None).unwrap();
+    let served = timed.with_timing("it goes", |timing| timing.usual_service = Some(4.0)).unwrap();
+    assert!(served.windows().unwrap().iter().map(|window| window.service).eq([4.0, 0.0, 4.0]));
+}

@@ -225,3 +225,16 @@ fn a_bound_of_sorted_rows_is_exact_for_small_and_for_large_integers() {
         assert_eq!(bound.unwrap().exact, Exact::from(plain));
     });
 }
+
+#[test]
+fn a_problem_has_a_class_for_each_distance_and_a_ceiling_above_all_costs() {
+    let distances =
+        table(N, |a, b| if a == b { 0.0 } else { 1e-9 + 1e-12 * class(a, b) as f64 }).concat();
+    for (cost, ceiling) in [(-0.5, 18.0), (0.0, 36.0)] {
+        let problem = SchemeProblem::new(N, &distances, vec![vec![cost; N * N]; 3]).unwrap();
+        assert_eq!(
+            (problem.classes.of(0, 5), problem.classes.of(1, 4), problem.ceiling()),
+            (0, 2, ceiling)
+        );
+    }
+}

@@ -204,6 +204,8 @@ mod tests {
 
         let by_prize = bound(&walks.clone().with_budget(vec![Some(2.0); 3], 1.0).unwrap(), -4.0);
         assert_eq!((by_prize.value, by_prize.integer, by_prize.is_upper()), (4.0, Some(4.0), true));
+        assert_eq!(by_prize.gap(3.0), Some(0.25));
+        assert_eq!(by_prize.judge(exactly(-4.0)).optimal_within, None);
         let timed = walks.with_windows(vec![Window::new(-9.0, 9.0); 3], None).unwrap();
         assert_eq!(bound(&timed.with_minimise(Minimise::Return).unwrap(), -5.0).value, -5.0);
     }

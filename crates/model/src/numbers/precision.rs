@@ -210,6 +210,13 @@ mod tests {
     }
 
     #[test]
+    fn a_term_has_no_value_in_steps_if_its_error_could_be_half_of_one() {
+        let of_twenty_roads = Precision::of_terms(Step::Fraction(1000), 20, 0.0);
+        assert_eq!(of_twenty_roads.in_steps(9e9), Some(9_000_000_000_000));
+        assert_eq!(of_twenty_roads.in_steps(9e11), None);
+    }
+
+    #[test]
     fn a_bound_on_doubles_gives_up_their_error_and_gains_the_step() {
         let sum = exactly(8.3) * Exact::from(3);
         assert!(sum > value(24.9));

@@ -255,3 +255,20 @@ pub(crate) fn bound_within_cuts(
 fn below_value(units: i128) -> i128 {
     units - (units.abs() >> 52) - 1
 }
+
+#[cfg(test)]
+mod tests {
+    use tourbound_model::numbers::value;
+
+    use super::*;
+
+    #[test]
+    fn a_lowered_term_is_no_more_than_its_decimal() {
+        for shift in 40..60 {
+            let grid = Grid::new(shift).unwrap();
+            for term in (-30..30).map(|tenths| f64::from(tenths) / 10.0) {
+                assert!(grid.value(below_value(grid.weight(term).unwrap())) <= value(term));
+            }
+        }
+    }
+}
