@@ -19,8 +19,8 @@ const ROOM_A_LABEL: usize = 96;
 /// The ascent goes on while it has had less than this multiple of the work of the beams.
 const ASCENT_SHARE: f64 = 3.0;
 /// It begins once they have had so much for each stop, times this for each reason to wait.
-const WORK_BEFORE_ASCENT: u64 = 600_000;
-const PATIENCE: u64 = 4;
+const WORK_BEFORE_ASCENT: u64 = 2_000_000;
+const PATIENCE: u64 = 3;
 /// One is that so many more beams would close the gap, if each gained as much as the last.
 const BEAMS_AHEAD: i64 = 2;
 /// More threads than this hardly make a beam quicker.
