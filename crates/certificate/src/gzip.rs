@@ -3,19 +3,38 @@
 use std::io::{self, Write};
 
 use crc32fast::Hasher;
-use flate2::Compression;
-use flate2::write::DeflateEncoder;
+use miniz_oxide::deflate::core::{
+    CompressionStrategy, CompressorOxide, TDEFLFlush, compress_to_output,
+    create_comp_flags_from_zip_params,
+};
 
 const HEADER: [u8; 10] = [0x1f, 0x8b, 8, 0, 0, 0, 0, 0, 0, 0xff];
 const LAST_BLOCK: [u8; 2] = [3, 0];
 
+/// What a text is like.
+#[derive(Clone, Copy)]
+pub enum Texture {
+    /// Keys and lists come back.
+    Repetitive,
+    /// Numbers without a pattern. A match there is chance, and takes more bits than its letters.
+    Digits,
+}
+
 /// The text's checksum and length, and then deflate blocks that end on a whole byte.
-pub fn piece(text: &[u8]) -> io::Result<Vec<u8>> {
-    let label =
+pub fn piece(text: &[u8], texture: Texture) -> Vec<u8> {
+    let strategy = match texture {
+        Texture::Repetitive => CompressionStrategy::Default,
+        Texture::Digits => CompressionStrategy::HuffmanOnly,
+    };
+    // The quickest level, and no header.
+    let mut packer = CompressorOxide::new(create_comp_flags_from_zip_params(1, 0, strategy as i32));
+    let mut piece =
         [u64::from(crc32fast::hash(text)), text.len() as u64].map(u64::to_le_bytes).concat();
-    let mut packer = DeflateEncoder::new(label, Compression::fast());
-    packer.write_all(text)?;
-    packer.flush_finish()
+    compress_to_output(&mut packer, text, TDEFLFlush::Sync, |bytes| {
+        piece.extend_from_slice(bytes);
+        true
+    });
+    piece
 }
 
 pub struct Joiner<W> {
@@ -49,6 +68,7 @@ impl<W: Write> Joiner<W> {
 mod tests {
     use std::io::Read;
 
+    use super::Texture::{Digits, Repetitive};
     use super::*;
 
     #[test]
@@ -58,8 +78,8 @@ mod tests {
         let mut packed = Vec::new();
         let mut unpacked = String::new();
         let mut joiner = Joiner::new(&mut packed).unwrap();
-        for text in texts.iter() {
-            joiner.add(&piece(text.as_bytes()).unwrap()).unwrap();
+        for (text, texture) in texts.iter().zip([Repetitive, Digits, Repetitive, Digits, Digits]) {
+            joiner.add(&piece(text.as_bytes(), texture)).unwrap();
         }
         joiner.finish().unwrap();
         flate2::read::GzDecoder::new(&packed[..]).read_to_string(&mut unpacked).unwrap();

@@ -9,7 +9,7 @@ use serde::{Serialize, Serializer};
 use tourbound_files as files;
 use tourbound_model::Result;
 
-use crate::gzip::{self, Joiner};
+use crate::gzip::{self, Joiner, Texture};
 use crate::store::StoredList;
 use crate::{Certificate, FORMAT, Proof};
 
@@ -83,13 +83,13 @@ impl Certificate {
         match &mut head.proof {
             Proof::TourTree { tree, .. } => {
                 let nodes = std::mem::take(&mut tree.nodes);
-                write_tree(&head.to_json(), &nodes, &mut out)?;
+                write_tree(&head.to_json(), &nodes, Texture::Repetitive, &mut out)?;
             }
             Proof::AssignmentTree { tree, .. } => {
                 let nodes = std::mem::take(&mut tree.nodes);
-                write_tree(&head.to_json(), &nodes, &mut out)?;
+                write_tree(&head.to_json(), &nodes, Texture::Digits, &mut out)?;
             }
-            _ => out.add(&gzip::piece(self.to_json().as_bytes())?)?,
+            _ => out.add(&gzip::piece(self.to_json().as_bytes(), Texture::Repetitive))?,
         }
         out.finish()
     }
@@ -97,18 +97,26 @@ impl Certificate {
 
 /// `empty` is the certificate without its nodes.
 /// A node is packed once, and later checkpoints only copy it.
-fn write_tree<N>(empty: &str, nodes: &StoredList<N>, out: &mut Joiner<impl Write>) -> io::Result<()>
+fn write_tree<N>(
+    empty: &str,
+    nodes: &StoredList<N>,
+    texture: Texture,
+    out: &mut Joiner<impl Write>,
+) -> io::Result<()>
 where
     N: Serialize + DeserializeOwned + Default,
 {
     let head = empty.strip_suffix(TAIL).expect("the nodes come last");
-    out.add(&gzip::piece(head.as_bytes())?)?;
-    let comma = gzip::piece(b",")?;
+    out.add(&gzip::piece(head.as_bytes(), Texture::Repetitive))?;
+    let comma = gzip::piece(b",", texture);
     for position in 0..nodes.len() {
         if position > 0 {
             out.add(&comma)?;
         }
-        out.add(&nodes.cached(position, |node| gzip::piece(&serde_json::to_vec(&node)?))?)?;
+        out.add(
+            &nodes
+                .cached(position, |node| Ok(gzip::piece(&serde_json::to_vec(&node)?, texture)))?,
+        )?;
     }
-    out.add(&gzip::piece(TAIL.as_bytes())?)
+    out.add(&gzip::piece(TAIL.as_bytes(), texture))
 }
