@@ -24,10 +24,11 @@ const COMB_MARGIN: f64 = 0.15;
 /// A star with a further handle is kept only with less slack than this, and than it had.
 const STAR_MARGIN: f64 = 0.1;
 /// The most vertices that blossoms are sought in at a time.
-const PIECE_VERTICES: usize = 200;
+const PIECE_VERTICES: usize = 100;
 const THOROUGH_PIECE_VERTICES: usize = 800;
-/// For each source of starts. Three times as much finds no better cuts.
-const TIGHTENING_WORK_A_VERTEX: u64 = 4_000;
+/// For the tight cuts, and for the blossoms of a graph. More finds no better cuts.
+const TIGHT_WORK_A_VERTEX: u64 = 4_000;
+const BLOSSOM_WORK_A_VERTEX: u64 = 2_000;
 
 pub(super) struct Combs;
 
@@ -48,8 +49,12 @@ impl Separator for Combs {
             if effort > Effort::Combs { graphs } else { &graphs[graphs.len().saturating_sub(1)..] };
         let sources = graphs.iter().map(Source::Blossoms).chain([Source::Tight(tight)]);
         round.share(sources, |source, round| {
+            let work_a_vertex = match source {
+                Source::Blossoms(_) => BLOSSOM_WORK_A_VERTEX,
+                Source::Tight(_) => TIGHT_WORK_A_VERTEX,
+            };
             let starts = source.starts(round);
-            tighten_all(starts, round);
+            tighten_all(starts, work_a_vertex, round);
         });
     }
 }
@@ -83,12 +88,12 @@ impl Source<'_> {
     }
 }
 
-fn tighten_all(starts: Vec<Star>, round: &mut Round) {
+fn tighten_all(starts: Vec<Star>, work_a_vertex: u64, round: &mut Round) {
     let support = round.request.support;
     let mut tightener = Tightener::new(&support.adjacency);
     for start in starts {
         if round.request.budget.is_spent()
-            || tightener.work > TIGHTENING_WORK_A_VERTEX * support.vertices() as u64
+            || tightener.work > work_a_vertex * support.vertices() as u64
         {
             break;
         }

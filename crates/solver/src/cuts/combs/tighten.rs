@@ -16,7 +16,7 @@ const NO_TOOTH: u32 = u32::MAX;
 /// A new tooth is grown from an edge to at most this many vertices.
 const MOST_GROWN: usize = 12;
 /// The moves that gain nothing, in one crossing of a plateau.
-const FREE_MOVES_A_SET: usize = 3;
+const FREE_MOVES_A_SET: usize = 1;
 /// Gains assume degrees of exactly 2.
 /// Where the LP's are a little off, a move and its reverse can both seem to gain.
 const MOST_MOVES_A_VERTEX: usize = 20;
@@ -43,8 +43,49 @@ const OUTSIDE: Spot = Spot { tooth: NO_TOOTH, level: 0 };
 struct Tooth {
     /// Its numbers of vertices at each level. The first and the last may not fall to 0.
     counts: [u32; MOST_HANDLES + 1],
+    /// A bit for each level at which it has any.
+    levels: u8,
     /// d(T) - 2.
     excess: f64,
+}
+
+impl Tooth {
+    fn count(&mut self, level: u32, change: i32) {
+        let count = &mut self.counts[level as usize];
+        *count = count.wrapping_add_signed(change);
+        self.levels = self.levels & !(1 << level) | u8::from(*count > 0) << level;
+    }
+
+    /// Its levels once a vertex has left this one.
+    #[inline]
+    fn levels_without(&self, level: u32) -> u8 {
+        self.levels & !(u8::from(self.counts[level as usize] == 1) << level)
+    }
+}
+
+/// For the levels of a tooth, its β: one more than the longest run of zero bits.
+const BETAS: [u8; 256] = {
+    let mut betas = [1; 256];
+    let mut levels = 0;
+    while levels < betas.len() {
+        let mut runs = !(levels as u8);
+        while runs != 0 {
+            runs &= runs << 1;
+            betas[levels] += 1;
+        }
+        levels += 1;
+    }
+    betas
+};
+
+/// What a vertex sends to higher levels, to lower ones, and to its own tooth or to none.
+#[derive(Default)]
+struct Pull {
+    up: f64,
+    down: f64,
+    within: f64,
+    /// Whether it has a neighbour that differs from it in its tooth.
+    is_at_tooth: bool,
 }
 
 pub(crate) struct Tightened {
@@ -63,6 +104,7 @@ pub(crate) struct Tightener<'a> {
     /// Only these can move with profit.
     border: SparseSet,
     queue: VecDeque<u32>,
+    is_queued: Vec<bool>,
     slack: f64,
     pub work: u64,
 }
@@ -80,6 +122,7 @@ impl<'a> Tightener<'a> {
             touched,
             border,
             queue: VecDeque::new(),
+            is_queued: vec![false; graph.vertices()],
             slack: 0.0,
             work: 0,
         }
@@ -148,10 +191,22 @@ impl<'a> Tightener<'a> {
 
     fn best_level_move(&mut self, vertices: &[u32], level: u32) -> Option<(u32, f64)> {
         self.work += (25 * vertices.len()) as u64;
-        let gains = vertices
-            .iter()
-            .filter_map(|&vertex| Some((vertex, self.level_gain(vertex as usize, level)?)));
-        gains.max_by(|a, b| a.1.total_cmp(&b.1))
+        let mut best = None;
+        let mut most = f64::NEG_INFINITY;
+        for &vertex in vertices {
+            let own = self.spots[vertex as usize];
+            if !self.is_pinned(own) {
+                let is_across = |spot: Spot| {
+                    if level > own.level { spot.level >= level } else { spot.level <= level }
+                };
+                let gain = self.level_gain(own, level, self.sent(vertex as usize, is_across));
+                if gain >= most {
+                    best = Some((vertex, gain));
+                    most = gain;
+                }
+            }
+        }
+        best
     }
 
     fn improve(&mut self) {
@@ -196,7 +251,8 @@ impl<'a> Tightener<'a> {
                 }
             }
         }
-        self.slack += self.teeth.iter().map(|tooth| self.cost(tooth)).sum::<f64>();
+        self.slack +=
+            self.teeth.iter().map(|tooth| self.beta(tooth.levels) * tooth.excess).sum::<f64>();
         self.work += (25 * self.touched.members().len()) as u64;
     }
 
@@ -230,22 +286,16 @@ impl<'a> Tightener<'a> {
         let mut tooth = Tooth { excess, ..Tooth::default() };
         for &vertex in vertices {
             self.spots[vertex as usize].tooth = self.teeth.len() as u32;
-            tooth.counts[self.spots[vertex as usize].level as usize] += 1;
+            tooth.count(self.spots[vertex as usize].level, 1);
             self.touched.insert(vertex);
         }
         self.teeth.push(tooth);
     }
 
-    /// β (d(T) - 2).
+    /// Only the levels between the handles count.
     #[inline]
-    fn cost(&self, tooth: &Tooth) -> f64 {
-        let mut run = 1;
-        let mut longest = 1;
-        for &count in &tooth.counts[1..self.handles as usize] {
-            run = if count == 0 { run + 1 } else { 1 };
-            longest = longest.max(run);
-        }
-        f64::from(longest) * tooth.excess
+    fn beta(&self, levels: u8) -> f64 {
+        BETAS[usize::from(levels | 1 | u8::MAX << self.handles)].into()
     }
 
     #[inline]
@@ -258,8 +308,17 @@ impl<'a> Tightener<'a> {
     }
 
     #[inline]
-    fn is_on_boundary(&self, vertex: usize) -> bool {
-        self.graph.of(vertex).iter().any(|arc| self.spots[arc.0 as usize] != self.spots[vertex])
+    fn pull(&self, vertex: usize) -> Pull {
+        let own = self.spots[vertex];
+        let mut pull = Pull::default();
+        for &(other, value) in self.graph.of(vertex) {
+            let theirs = self.spots[other as usize];
+            pull.up += value * f64::from(theirs.level > own.level);
+            pull.down += value * f64::from(theirs.level < own.level);
+            pull.within += value * f64::from(theirs.tooth == own.tooth);
+            pull.is_at_tooth |= theirs.tooth != own.tooth;
+        }
+        pull
     }
 
     #[inline]
@@ -268,43 +327,27 @@ impl<'a> Tightener<'a> {
             && self.teeth.get(tooth as usize).is_some_and(|tooth| tooth.counts[level as usize] == 1)
     }
 
-    /// A tooth after a vertex leaves it, or joins it, at a level.
+    /// The gain of moving a vertex to a level next to its own, to which it sends so much.
     #[inline]
-    fn changed(
-        &self,
-        vertex: usize,
-        Spot { tooth: number, level }: Spot,
-        change: i32,
-    ) -> Option<Tooth> {
-        let mut tooth = *self.teeth.get(number as usize)?;
-        tooth.counts[level as usize] = tooth.counts[level as usize].wrapping_add_signed(change);
-        tooth.excess +=
-            f64::from(change) * (2.0 - 2.0 * self.sent(vertex, |spot| spot.tooth == number));
-        Some(tooth)
-    }
-
-    /// The gain of moving a vertex to a level next to its own, if it may move.
-    #[inline]
-    fn level_gain(&self, vertex: usize, level: u32) -> Option<f64> {
-        let own = Some(self.spots[vertex]).filter(|&own| !self.is_pinned(own))?;
-        let across = self.sent(vertex, |spot| {
-            if level > own.level { spot.level >= level } else { spot.level <= level }
+    fn level_gain(&self, own: Spot, level: u32, across: f64) -> f64 {
+        let by_tooth = self.teeth.get(own.tooth as usize).map_or(0.0, |tooth| {
+            let levels = tooth.levels_without(own.level) | 1 << level;
+            (self.beta(tooth.levels) - self.beta(levels)) * tooth.excess
         });
-        let tooth = if self.handles > 1 { self.teeth.get(own.tooth as usize) } else { None };
-        let by_tooth = tooth.map_or(0.0, |before| {
-            let mut after = *before;
-            after.counts[own.level as usize] -= 1;
-            after.counts[level as usize] += 1;
-            self.cost(before) - self.cost(&after)
-        });
-        Some(2.0 * across - 2.0 + by_tooth)
+        2.0 * across - 2.0 + by_tooth
     }
 
     fn place(&mut self, vertex: u32, spot: Spot, gain: f64) {
-        for (spot, change) in [(self.spots[vertex as usize], -1), (spot, 1)] {
-            if let Some(tooth) = self.changed(vertex as usize, spot, change) {
-                self.teeth[spot.tooth as usize] = tooth;
+        let own = self.spots[vertex as usize];
+        for (Spot { tooth: number, level }, change) in [(own, -1), (spot, 1)] {
+            if number == NO_TOOTH {
+                continue;
             }
+            if own.tooth != spot.tooth {
+                let sent = self.sent(vertex as usize, |spot| spot.tooth == number);
+                self.teeth[number as usize].excess += f64::from(change) * (2.0 - 2.0 * sent);
+            }
+            self.teeth[number as usize].count(level, change);
         }
         self.spots[vertex as usize] = spot;
         self.slack -= gain;
@@ -314,26 +357,36 @@ impl<'a> Tightener<'a> {
         }
     }
 
+    #[inline]
+    fn enqueue(&mut self, vertex: u32) {
+        if !std::mem::replace(&mut self.is_queued[vertex as usize], true) {
+            self.queue.push_back(vertex);
+        }
+    }
+
     /// Makes every move that gains, and those that cost nothing and make a set grow,
     /// or else shrink.
     fn descend(&mut self, is_growing: bool) {
-        self.queue.extend(self.border.members());
+        for at in 0..self.border.members().len() {
+            self.enqueue(self.border.members()[at]);
+        }
         let mut free_moves =
             if is_growing { FREE_MOVES_A_SET * (3 + self.teeth.len()) } else { usize::MAX };
         let mut moves = MOST_MOVES_A_VERTEX * self.graph.vertices();
         while let Some(vertex) = self.queue.pop_front() {
+            self.is_queued[vertex as usize] = false;
             self.work += 30;
             let Some((spot, gain)) = self.good_move(vertex as usize, is_growing) else { continue };
-            if gain < EPSILON {
-                let Some(left) = free_moves.checked_sub(1) else { continue };
-                free_moves = left;
+            let is_free = gain < EPSILON;
+            if moves == 0 || (is_free && free_moves == 0) {
+                continue;
             }
-            self.place(vertex, spot, gain);
-            self.queue.push_back(vertex);
-            self.queue.extend(self.graph.of(vertex as usize).iter().map(|arc| arc.0));
             moves -= 1;
-            if moves == 0 {
-                self.queue.clear();
+            free_moves -= usize::from(is_free);
+            self.place(vertex, spot, gain);
+            self.enqueue(vertex);
+            for arc in self.graph.of(vertex as usize) {
+                self.enqueue(arc.0);
             }
         }
     }
@@ -341,41 +394,45 @@ impl<'a> Tightener<'a> {
     #[inline]
     fn good_move(&self, vertex: usize, is_growing: bool) -> Option<(Spot, f64)> {
         let own = self.spots[vertex];
-        if !self.is_on_boundary(vertex) || self.is_pinned(own) {
+        let pull = self.pull(vertex);
+        if (pull.up + pull.down == 0.0 && !pull.is_at_tooth) || self.is_pinned(own) {
             return None;
         }
         let is_taken = |gain: f64, grows: bool| {
             gain > 10.0 * EPSILON || (gain > -EPSILON && grows == is_growing)
         };
-        for level in [own.level + 1, own.level.wrapping_sub(1)]
-            .into_iter()
-            .filter(|&level| level <= self.handles)
-        {
-            if let Some(gain) =
-                self.level_gain(vertex, level).filter(|&gain| is_taken(gain, level > own.level))
-            {
-                return Some((Spot { level, ..own }, gain));
+        for (level, across) in [(own.level + 1, pull.up), (own.level.wrapping_sub(1), pull.down)] {
+            if level <= self.handles {
+                let gain = self.level_gain(own, level, across);
+                if is_taken(gain, level > own.level) {
+                    return Some((Spot { level, ..own }, gain));
+                }
             }
         }
-        let saving = |spot: Spot, change: i32| {
-            self.changed(vertex, spot, change).map_or(0.0, |after| {
-                self.cost(&self.teeth[spot.tooth as usize]) - self.cost(&after)
-            })
+        if !pull.is_at_tooth {
+            return None;
+        }
+        // What β (d(T) - 2) falls by.
+        let saving = |tooth: &Tooth, levels: u8, change: f64| {
+            self.beta(tooth.levels) * tooth.excess - self.beta(levels) * (tooth.excess + change)
         };
-        let leaving = saving(own, -1);
-        let others = self
-            .graph
-            .of(vertex)
-            .iter()
-            .map(|arc| self.spots[arc.0 as usize].tooth)
-            .filter(|&tooth| tooth != NO_TOOTH);
-        others.chain([NO_TOOTH]).filter(|&tooth| tooth != own.tooth).find_map(|tooth| {
-            let spot = Spot { tooth, ..own };
-            let is_swap = tooth != NO_TOOTH && own.tooth != NO_TOOTH;
-            let gain = leaving + saving(spot, 1);
-            is_taken(gain, if is_swap { !is_growing } else { tooth != NO_TOOTH })
-                .then_some((spot, gain))
-        })
+        let leaving = self.teeth.get(own.tooth as usize).map_or(0.0, |tooth| {
+            saving(tooth, tooth.levels_without(own.level), 2.0 * pull.within - 2.0)
+        });
+        for arc in self.graph.of(vertex) {
+            let number = self.spots[arc.0 as usize].tooth;
+            if number != own.tooth && number != NO_TOOTH {
+                let tooth = &self.teeth[number as usize];
+                let sent = self.sent(vertex, |spot| spot.tooth == number);
+                let gain = leaving + saving(tooth, tooth.levels | 1 << own.level, 2.0 - 2.0 * sent);
+                let is_swap = own.tooth != NO_TOOTH;
+                if is_taken(gain, if is_swap { !is_growing } else { true }) {
+                    return Some((Spot { tooth: number, ..own }, gain));
+                }
+            }
+        }
+        let leaves = own.tooth != NO_TOOTH && is_taken(leaving, false);
+        leaves.then_some((Spot { tooth: NO_TOOTH, ..own }, leaving))
     }
 
     /// Teething, for a comb: grows new teeth from the free edges out of the handle,
