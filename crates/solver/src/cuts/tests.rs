@@ -94,7 +94,7 @@ fn all_tours(n: usize) -> Vec<Support> {
 }
 
 fn comb_separators() -> [Box<dyn Separator>; 3] {
-    [Box::new(Combs), Box::new(DominoParity), Box::<LocalCuts>::default()]
+    [Box::new(Combs), Box::new(DominoParity::default()), Box::<LocalCuts>::default()]
 }
 
 #[test]

@@ -112,33 +112,12 @@ impl<'a> DualGraph<'a> {
         let mut cuts = Vec::new();
         let edge_labels = 2 * self.drawing.edges.len() as u32;
         for &start in order.iter().take_while(|_| !budget.is_spent()) {
-            let goal = 2 * start + 1;
-            let limit = ONE - LEAST_VIOLATION;
-            walk.start(2 * start);
-            while let Some((vertex, distance)) = walk.settle().filter(|settled| settled.0 != goal) {
-                let face = vertex as usize / 2;
-                let parity = vertex % 2;
-                let is_open =
-                    |arc: &&DualArc| distance + arc.weight < limit && !is_closed[arc.to as usize];
-                for arc in self.over_edges[face].iter().filter(is_open) {
-                    walk.offer(2 * arc.to + parity, distance + arc.weight, (vertex, arc.label));
-                }
-                for arc in self.over_dominoes[face]
-                    .iter()
-                    .take_while(|arc| distance + arc.weight < limit)
-                    .filter(is_open)
-                {
-                    walk.offer(
-                        2 * arc.to + 1 - parity,
-                        distance + arc.weight,
-                        (vertex, edge_labels + arc.label),
-                    );
-                }
-            }
+            let middle = self.odd_walk(start, &is_closed, &mut walk);
             is_closed[start as usize] = true;
-            if walk.distance[goal as usize] < FAR {
+            if let Some(middle) = middle {
+                let labels = walk.labels(middle).chain(walk.labels(middle ^ 1));
                 let (edges, dominoes): (Vec<u32>, Vec<u32>) =
-                    walk.labels(goal).partition(|&label| label < edge_labels);
+                    labels.partition(|&label| label < edge_labels);
                 cuts.extend(self.cut(
                     edges.iter().map(|dart| dart / 2),
                     dominoes.iter().map(|label| label - edge_labels),
@@ -147,6 +126,40 @@ impl<'a> DualGraph<'a> {
         }
         self.work += walk.work;
         cuts
+    }
+
+    /// The middle of the lightest odd walk through a face, if that is light enough.
+    /// One half reaches it with an even number of dominoes and the other with an odd number,
+    /// so the search need go only half way.
+    fn odd_walk(&self, start: u32, is_closed: &[bool], walk: &mut ShortestPaths) -> Option<u32> {
+        let edge_labels = 2 * self.drawing.edges.len() as u32;
+        let mut lightest = ONE - LEAST_VIOLATION;
+        let mut middle = None;
+        walk.start(2 * start);
+        while let Some((vertex, distance)) = walk.settle()
+            && 2 * distance < lightest
+        {
+            let face = vertex as usize / 2;
+            let room = lightest - distance;
+            let mut follow = |arc: &DualArc, parity: u32, label: u32| {
+                if arc.weight < room && !is_closed[arc.to as usize] {
+                    let to = 2 * arc.to + parity;
+                    walk.offer(to, distance + arc.weight, (vertex, label));
+                    let weight = walk.distance[to as usize] + walk.distance[to as usize ^ 1];
+                    if weight < lightest {
+                        lightest = weight;
+                        middle = Some(to);
+                    }
+                }
+            };
+            for arc in &self.over_edges[face] {
+                follow(arc, vertex % 2, arc.label);
+            }
+            for arc in self.over_dominoes[face].iter().take_while(|arc| arc.weight < room) {
+                follow(arc, 1 - vertex % 2, edge_labels + arc.label);
+            }
+        }
+        middle
     }
 
     /// The handle's boundary is the walk's edges and those between the halves of its dominoes,
@@ -291,11 +304,25 @@ impl<'a> DisjointPaths<'a> {
                 tree.offer(arc.to, distance + arc.weight, (face, arc.label));
             }
         }
-        tree.reached
-            .iter()
-            .copied()
-            .filter(|&sink| sink > source && 3 * tree.distance[sink as usize] < self.limit)
-            .collect()
+        let later =
+            self.tree.reached.iter().copied().filter(|&sink| {
+                sink > source && 3 * self.tree.distance[sink as usize] < self.limit
+            });
+        later.filter(|&sink| self.least_weight(sink) < self.limit).collect()
+    }
+
+    /// A bound on the weight of three paths, which arrive by three different edges.
+    fn least_weight(&self, sink: u32) -> i32 {
+        let mut least = [self.limit; 3];
+        for arc in &self.arcs[sink as usize] {
+            let mut weight = self.tree.distance[arc.to as usize].min(self.radius()) + arc.weight;
+            for kept in &mut least {
+                let heavier = weight.max(*kept);
+                *kept = weight.min(*kept);
+                weight = heavier;
+            }
+        }
+        least.iter().sum()
     }
 
     /// The weight of the paths, if it is under the limit. Their edges are then added to `crossed`.
@@ -337,7 +364,8 @@ impl<'a> DisjointPaths<'a> {
                 let cost = if is_used[arc.label as usize] { -arc.weight } else { arc.weight };
                 let reach = distance + (cost + potential(arc.to) - potential(face)).max(0);
                 if reach < room {
-                    back.offer(arc.to, reach, (face, arc.label ^ 1));
+                    let rank = tree.distance[arc.to as usize].min(radius);
+                    back.offer_ranked(arc.to, reach, rank, (face, arc.label ^ 1));
                 }
             }
         }

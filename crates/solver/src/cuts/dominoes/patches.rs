@@ -30,7 +30,14 @@ const MOST_LEFT_OUT: f64 = 0.15;
 /// so rounds take turns.
 const REROUTED_SHARE: f64 = 0.7;
 
-pub(crate) struct DominoParity;
+/// A quick search gets to this share of the patches. Combs are found far sooner in other ways.
+const QUICK_SHARE: f64 = 0.6;
+
+#[derive(Default)]
+pub(crate) struct DominoParity {
+    /// The patches that the rounds so far had the share for, less those that they searched.
+    owed: f64,
+}
 
 impl Separator for DominoParity {
     fn part(&self) -> Part {
@@ -46,7 +53,12 @@ impl Separator for DominoParity {
         let shrunk = round.request.coarsest();
         let Plan { patch_vertices, heaviest_domino } =
             if effort > Effort::Combs { THOROUGH } else { QUICK };
-        let balls = cover(&shrunk.graph, patch_vertices, &mut round.random);
+        let mut balls = cover(&shrunk.graph, patch_vertices, &mut round.random);
+        if effort == Effort::Combs {
+            self.owed += QUICK_SHARE * balls.len() as f64;
+            balls.truncate(self.owed.ceil() as usize);
+            self.owed -= balls.len() as f64;
+        }
         round.share(balls, |ball, round| {
             if budget.is_spent() {
                 return;

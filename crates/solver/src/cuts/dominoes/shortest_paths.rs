@@ -5,6 +5,8 @@ use std::collections::BinaryHeap;
 
 /// The distance of what has not been reached.
 pub(crate) const FAR: i32 = i32::MAX / 2;
+/// A key of the heap has a distance, and then so many bits each for half a rank and for a vertex.
+const FIELD: u32 = 20;
 
 /// Dijkstra's algorithm, at a cost in proportion to what it reaches.
 pub(crate) struct ShortestPaths {
@@ -38,6 +40,12 @@ impl ShortestPaths {
 
     #[inline]
     pub fn offer(&mut self, vertex: u32, distance: i32, came_by: (u32, u32)) {
+        self.offer_ranked(vertex, distance, 0, came_by);
+    }
+
+    /// Of the vertices at one distance, that of the least rank is settled first.
+    #[inline]
+    pub fn offer_ranked(&mut self, vertex: u32, distance: i32, rank: i32, came_by: (u32, u32)) {
         let known = &mut self.distance[vertex as usize];
         if distance < *known {
             if *known == FAR {
@@ -45,14 +53,17 @@ impl ShortestPaths {
             }
             *known = distance;
             self.came_by[vertex as usize] = came_by;
-            self.heap.push(Reverse((distance as u64) << 32 | u64::from(vertex)));
+            let key = (distance as u64) << (2 * FIELD) | (rank as u64 >> 1) << FIELD;
+            self.heap.push(Reverse(key | u64::from(vertex)));
         }
     }
 
     #[inline]
     pub fn settle(&mut self) -> Option<(u32, i32)> {
         let entries = std::iter::from_fn(|| {
-            self.heap.pop().map(|Reverse(key)| (key as u32, (key >> 32) as i32))
+            self.heap
+                .pop()
+                .map(|Reverse(key)| (key as u32 % (1 << FIELD), (key >> (2 * FIELD)) as i32))
         });
         entries.into_iter().find(|&(vertex, distance)| self.distance[vertex as usize] == distance)
     }
