@@ -3,6 +3,7 @@
 //!
 //! Vertices are numbered along a good tour, so that a set is a few intervals.
 
+mod choice;
 mod combs;
 mod constraints;
 mod dominoes;

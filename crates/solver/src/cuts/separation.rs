@@ -4,11 +4,12 @@
 use std::sync::{Arc, Mutex, RwLock};
 
 use fastrand::Rng;
-use rustc_hash::{FxHashMap, FxHashSet};
+use rustc_hash::FxHashMap;
 use tourbound_control::Budget;
 use tourbound_model::exact::Exact;
 
 use super::Cut;
+use super::choice::choose;
 use super::combs::Combs;
 use super::constraints::late_paths::LatePaths;
 use super::constraints::legs::RuledGraph;
@@ -63,11 +64,14 @@ impl<'a> Separation<'a> {
         let mut on_cities: Vec<Box<dyn Separator>> = Vec::new();
         match cities {
             Some(_) => {
-                on_cities =
-                    vec![Box::new(Combs), Box::new(DominoParity), Box::new(LocalCuts::directed())]
+                on_cities = vec![
+                    Box::new(Combs),
+                    Box::<DominoParity>::default(),
+                    Box::new(LocalCuts::directed()),
+                ]
             }
             None => on_vertices.extend([
-                Box::new(DominoParity) as Box<dyn Separator>,
+                Box::<DominoParity>::default() as Box<dyn Separator>,
                 Box::<LocalCuts>::default(),
             ]),
         }
@@ -132,7 +136,7 @@ impl<'a> Separation<'a> {
                 self.run(Request { graphs: &graphs, ..request })
             }
         };
-        select(found, CUTS_A_ROUND + support.vertices() / VERTICES_A_CUT)
+        choose(found, CUTS_A_ROUND + support.vertices() / VERTICES_A_CUT, support.vertices())
     }
 
     /// First on the cities.
@@ -150,7 +154,8 @@ impl<'a> Separation<'a> {
             graphs: &graphs,
             ..request
         });
-        let starts = [request.tight, &select(found.clone(), RETIGHTENED)].concat();
+        let best = choose(found.clone(), RETIGHTENED, request.support.vertices());
+        let starts = [request.tight, &best].concat();
         found.extend(self.run(Request { tight: &starts, ..request }));
         found
     }
@@ -192,17 +197,4 @@ impl<'a> Separation<'a> {
             self.log.count_tight(part);
         }
     }
-}
-
-/// The cuts that are required, and the best `most` of the others, without repeats.
-fn select(mut found: Vec<Violated>, most: usize) -> Vec<Arc<Cut>> {
-    found.sort_by(|a, b| b.merit.total_cmp(&a.merit));
-    let required = found.partition_point(|found| found.merit == f64::INFINITY);
-    let mut known = FxHashSet::default();
-    found
-        .into_iter()
-        .map(|found| found.cut)
-        .filter(|cut| known.insert(cut.clone()))
-        .take(required + most)
-        .collect()
 }
