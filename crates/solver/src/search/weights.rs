@@ -39,8 +39,14 @@ impl<'a> IntegerWeights<'a> {
     pub fn get(&self, u: usize, v: usize) -> i64 {
         match self.table.get(u * self.graph.vertices + v) {
             Some(&weight) => weight,
-            None => (self.graph.weight(u, v) * self.per_unit).clamp(-1e17, 1e17) as i64,
+            None => self.computed(u, v),
         }
+    }
+
+    /// Kept apart, so that the look in the table is small enough to be inlined.
+    #[inline(never)]
+    fn computed(&self, u: usize, v: usize) -> i64 {
+        (self.graph.weight(u, v) * self.per_unit).clamp(-1e17, 1e17) as i64
     }
 
     pub fn length(&self, cycle: &[usize]) -> i128 {

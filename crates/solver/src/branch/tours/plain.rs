@@ -17,10 +17,10 @@ use crate::relax::linear::{Cutting, PassEnd};
 use crate::search::{Guide, Guided, stream};
 
 /// Tour search gets this fraction of the work spent on cutting: at the root, and below it.
-const ROOT_SEARCH_SHARE: f64 = 0.25;
+const ROOT_SEARCH_SHARE: f64 = 0.16;
 const TREE_SEARCH_SHARE: f64 = 0.12;
 /// On roads, a tour that is too long costs the tree more than a large population costs the search.
-const BEHIND_SEARCH_SHARE: f64 = 0.35;
+const BEHIND_SEARCH_SHARE: f64 = 0.22;
 
 /// A thread without a node gives each search this multiple of the work of cutting so far.
 const ASSISTING_WORK: u64 = 3;
