@@ -3,6 +3,11 @@
 #[cfg(not(feature = "cli"))]
 mod verifier;
 
+/// The cuts are many small lists, and with the C library's allocator a proof takes a tenth longer.
+#[cfg(all(feature = "cli", target_os = "linux"))]
+#[global_allocator]
+static ALLOCATOR: mimalloc::MiMalloc = mimalloc::MiMalloc;
+
 #[cfg(feature = "cli")]
 fn main() -> std::process::ExitCode {
     tourbound::cli::main(std::env::args_os()).into()
