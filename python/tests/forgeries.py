@@ -11,7 +11,7 @@ from random import Random
 import day_forgeries
 import rule_forgeries
 import selection_forgeries
-from plain_assignment_checker import check_assignments, hash_of_qap
+from plain_assignment_checker import LETTERS, check_assignments, hash_of_qap
 from plain_checker import check, hash_of
 from plain_day_checker import check_day
 from plain_tree_checker import check_tree, inequality, members
@@ -223,7 +223,19 @@ class Forger(Random):
         certificate["multipliers"] = {"shift": shift, "lift": lift}
         return {"qap": qap, "form": form} | judged(certificate, lambda: check_assignments(*qap, certificate))
 
-    def assignment_tree(self, shift, is_new=False):
+    def packed(self, rows):
+        """A matrix as a text, with any exponent. Now and then it is malformed, or out of range."""
+
+        def letters(number):
+            code = 2 * abs(number) + (number < 0)
+            digits = [code >> at & 31 for at in range(0, max(code.bit_length(), 1), 5)]
+            return "".join(LETTERS[32 + digit] for digit in digits[:-1]) + LETTERS[digits[-1]]
+
+        exponent = self.choice([0] * 60 + [1] * 30 + [-1, 40, 64])
+        text = ";".join("".join(map(letters, row)) for row in [[exponent], *rows])
+        return text + self.choice([""] * 90 + ["g", "=", ";", "g" * 12 + "A"])
+
+    def assignment_tree(self, shift, is_new=False, is_packed=False):
         n, unit = self.randint(3, 5), 2**shift
         scales = self.choice([[1, 1, 1], [2, 3, 6], [6, 1, 4], [1 / 3, 1, 1], [1, 4, 2], [4, 1, 0]])
         qap = [[[x * scale for x in row] for row in self.table(n, n, -3, 9)] for scale in scales]
@@ -238,6 +250,8 @@ class Forger(Random):
             elif self.random() < 0.8 and m:
                 node["multipliers"] = {"shift": shift, "lift": self.lift(m, math.isqrt(unit), unit)}
                 node["multipliers"]["lift"] |= self.regions(m, unit) if is_new else {}
+                for key in self.sample(["factor", "items", "places"], self.randint(1, 3)) if is_packed else ():
+                    node["multipliers"]["lift"][key] = self.packed(node["multipliers"]["lift"][key])
             if m < 2 or m < n - 1 - is_new or self.random() < 0.3:
                 return [node]
             side = "item" if is_ring else self.choice(["item", "place"])
@@ -255,6 +269,7 @@ class Forger(Random):
         tree, form = {"nodes": subtree(items, places)}, {"pins": pins} if pins else {}
         tree |= {"divisor": self.choice([1, 2, 2, 3, 4, 6])} if self.random() < 0.6 - 0.4 * is_new else {}
         version = 3 if is_new and self.random() < 0.9 else 2
+        version = self.choice([8] * 9 + [3, 5]) if is_packed else version
         certificate = heading(version, "branch-and-bound", hash_of_qap(*qap, form), None)
         certificate |= {"assignment": assignment or self.order(n), "assignment_tree": tree}
         stated = {"form": form} if form else {}
@@ -322,6 +337,7 @@ def text():
     cases += [forger.merged(kind, 2) for kind in KINDS[:-1] + ["integer", "fractional", "asymmetric", "path"] * 20]
     cases += [forger.regional(shift) for shift in (0, 3, 34) * 20]
     cases += [forger.assignment_tree(shift, is_new=True) for shift in (0, 3, 34) * 30]
+    cases += [forger.assignment_tree(shift, is_new=True, is_packed=True) for shift in (0, 3, 34) * 40]
     cases += [with_rules(*case) for case in rule_forgeries.cases()]
     cases += [with_selection(*case) for case in selection_forgeries.cases()]
     cases += [with_day(*case) for case in day_forgeries.cases()]

@@ -2,6 +2,8 @@
 
 import hashlib
 import math
+import re
+import string
 import struct
 from collections import Counter
 from fractions import Fraction
@@ -10,6 +12,8 @@ from operator import mul
 
 from plain_checker import check_integers
 from plain_scheme_checker import bound_on_assignments
+
+LETTERS = string.ascii_uppercase + string.ascii_lowercase + string.digits + "+/"
 
 
 def in_form(a, b, c, form):
@@ -32,8 +36,9 @@ def check_assignments(a, b, c, certificate):
     """The bound on the sum that is to be least, and so for a maximum minus the upper bound."""
     check_integers(certificate)
     n, tree, form = len(b), certificate.get("assignment_tree", {}), certificate.get("form", {})
-    pins, is_new = [(pin["item"], pin["place"]) for pin in form.get("pins", [])], certificate["version"] in (3, 5)
+    pins, is_new = [(pin["item"], pin["place"]) for pin in form.get("pins", [])], certificate["version"] in (3, 5, 8)
     assert hash_of_qap(a, b, c, form) == certificate["instance"] and (is_new or not form)
+    assert tree or certificate["version"] != 8
     a, b, c = in_form(a, b, c, form)
     a, b, c = ([[Fraction(x) for x in row] for row in matrix] for matrix in (a, b, c))
     is_integral = all(x.denominator == 1 for matrix in (a, b, c) for row in matrix for x in row)
@@ -79,6 +84,10 @@ def check_assignments(a, b, c, certificate):
             return pair(items[i], places[p], items[j], places[r])
 
         lift = multipliers.get("lift")
+        for key in ("factor", "items", "places") if lift else ():
+            if isinstance(lift[key], str):
+                assert certificate["version"] == 8
+                lift = lift | {key: unpacked(lift[key], 32 if key == "factor" else 64)}
         assert is_new or not lift or not (lift.get("regions") or lift.get("inverse"))
         if lift and lift.get("inverse"):
             total, table = lifted(m, lift, lambda i, p: s(p, i), lambda i, p, j, r: q(p, i, r, j))
@@ -100,7 +109,7 @@ def check_assignments(a, b, c, certificate):
         return lambda more: (total + sum(surcharge(*one) for one in more[len(fixed) :])) / scale
 
     def in_scheme(multipliers):
-        assert certificate["version"] == 5
+        assert certificate["version"] in (5, 8)
         return bound_on_assignments(a, b, c, pins, multipliers)
 
     if "scheme" in certificate.get("multipliers", {}):
@@ -152,6 +161,22 @@ def check_assignments(a, b, c, certificate):
     bound = visit(pins, [], proved(in_scheme(tree["start"])) if "start" in tree else -math.inf, None)
     assert next(nodes, None) is None and certificate["claim"] <= bound
     return bound
+
+
+def unpacked(text, bits):
+    """The rows of a packed matrix, whose entries have so many bits."""
+
+    def numbers(part):
+        codes = re.findall("[g-z0-9+/]{0,11}[A-Za-f]", part)
+        assert "".join(codes) == part
+        codes = [sum(LETTERS.index(letter) % 32 * 32**at for at, letter in enumerate(code)) for code in codes]
+        return [-(code // 2) if code % 2 else code // 2 for code in codes]
+
+    exponent, *rows = map(numbers, text.split(";"))
+    assert len(exponent) == 1 and 0 <= exponent[0] < 64
+    rows = [[number << exponent[0] for number in row] for row in rows]
+    assert all(-(2 ** (bits - 1)) <= entry < 2 ** (bits - 1) for row in rows for entry in row)
+    return rows
 
 
 def lifted(m, lift, s, q):

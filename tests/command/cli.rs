@@ -166,6 +166,7 @@ fn the_certificates_of_every_version_verify() {
         "tests/fixtures/version-5",
         "tests/fixtures/version-6",
         "tests/fixtures/version-7",
+        "tests/fixtures/version-8",
     ]
     .map(own);
     for (folder, row) in folders

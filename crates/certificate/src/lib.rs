@@ -38,6 +38,8 @@ const SCHEME_VERSION: u32 = 5;
 const SELECTION_VERSION: u32 = 6;
 /// The version for routes with rules that has working days, and enumerations with completions.
 const DAY_VERSION: u32 = 7;
+/// The version of trees of assignments with packed matrices, and of nothing else.
+const PACKED_VERSION: u32 = 8;
 
 /// A proof of a lower bound, which [`verify`](verify()) checks without any solver.
 #[derive(Clone, Debug, PartialEq, Deserialize)]
@@ -98,6 +100,14 @@ impl Certificate {
         let is_directed =
             |inequality: &Inequality<u32>| matches!(inequality, Inequality::Directed { .. });
         match &self.proof {
+            Proof::AssignmentTree { tree, .. } if tree.is_of_version_8 => PACKED_VERSION,
+            Proof::Tours(multipliers)
+            | Proof::Assignments(multipliers)
+            | Proof::Point { multipliers, .. }
+                if multipliers.is_packed() =>
+            {
+                PACKED_VERSION
+            }
             _ if self.claim.is_for_day => DAY_VERSION,
             Proof::TourTree { tree, .. }
                 if tree.enumeration.as_ref().is_some_and(Enumeration::is_extended) =>

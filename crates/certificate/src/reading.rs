@@ -13,11 +13,11 @@ use tourbound_files::Source;
 use tourbound_model::{Error, Form, Method, PathEnds, Result, ensure};
 
 use crate::{
-    AssignmentTree, Certificate, DAY_VERSION, FORMAT, Proof, RULES_VERSION, SELECTION_VERSION,
-    TourTree,
+    AssignmentTree, Certificate, DAY_VERSION, FORMAT, PACKED_VERSION, Proof, RULES_VERSION,
+    SELECTION_VERSION, TourTree,
 };
 
-const LATEST_VERSION: u32 = DAY_VERSION;
+const LATEST_VERSION: u32 = PACKED_VERSION;
 /// Gzip data may expand to this much, and to this many times its size on top.
 /// Digits pack by about 3.
 const FREE_BYTES: f64 = (32 << 20) as f64;
@@ -61,6 +61,7 @@ impl Document {
                 Method::BranchAndBound if is_known && !has_tour && self.path.is_none() => {
                     let tree = AssignmentTree {
                         is_of_version_2: self.version == 2,
+                        is_of_version_8: self.version == PACKED_VERSION,
                         ..self.assignment_tree.take()?
                     };
                     Some(Proof::AssignmentTree { assignment: self.assignment.take()?, tree })
@@ -107,7 +108,8 @@ impl TryFrom<Document> for Certificate {
         let has_selection = version == SELECTION_VERSION;
         let fits = match proof {
             Proof::TourTree { .. } if has_selection => form.is_plain() && route.is_none(),
-            _ if has_selection => false,
+            Proof::AssignmentTree { .. } if version == PACKED_VERSION => route.is_none(),
+            _ if has_selection || version == PACKED_VERSION => false,
             Proof::Tours(_) | Proof::TourTree { .. } => {
                 form.is_plain() && (version <= RULES_VERSION || is_for_day)
             }

@@ -98,7 +98,7 @@ impl CheckingWork {
             .iter()
             .map(|block| &block.factor)
             .chain([connectivity, trees])
-            .chain(lift.iter().map(|lift| &lift.factor));
+            .chain(lift.iter().map(|lift| &*lift.factor));
         for factor in factors {
             self.add_factor(factor);
         }
@@ -109,7 +109,7 @@ impl CheckingWork {
             let content = lift
                 .items
                 .iter()
-                .chain(&lift.places)
+                .chain(lift.places.iter())
                 .flatten()
                 .filter(|&&entry| entry != 0)
                 .count();

@@ -6,7 +6,7 @@ use serde::de::{Error as _, SeqAccess, Visitor};
 use serde::{Deserialize, Deserializer, Serialize, Serializer};
 
 /// No matrix that the checker accepts has more rows.
-const MAX_ROWS: usize = 1 << 16;
+pub(crate) const MAX_ROWS: usize = 1 << 16;
 
 /// A matrix, refused as soon as it has too many rows.
 pub fn rows<'de, D: Deserializer<'de>, T: Deserialize<'de>>(

@@ -6,6 +6,7 @@
 #![forbid(unsafe_code)]
 
 pub mod json;
+pub mod packed;
 pub mod proof;
 pub mod verify;
 pub mod wording;

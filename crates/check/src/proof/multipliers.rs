@@ -5,6 +5,7 @@ use tourbound_model::{Method, Result, ensure};
 
 use super::tours::inequality::Intervals;
 use crate::json::rows;
+use crate::packed::Packable;
 
 /// A matrix G, row by row, that stands for the positive semidefinite G Gᵀ.
 pub type Factor = Vec<Vec<i32>>;
@@ -41,6 +42,21 @@ impl Multipliers {
     /// Whether it has what only regional cuts need.
     pub fn has_regions(&self) -> bool {
         self.lift.as_ref().is_some_and(|lift| lift.inverse || !lift.regions.is_empty())
+    }
+
+    /// Has the matrices of a lift written as texts.
+    pub fn pack(&mut self) {
+        if let Some(Lift { factor, items, places, .. }) = &mut self.lift {
+            factor.pack();
+            items.pack();
+            places.pack();
+        }
+    }
+
+    pub fn is_packed(&self) -> bool {
+        self.lift.as_ref().is_some_and(|Lift { factor, items, places, .. }| {
+            factor.is_packed() || items.is_packed() || places.is_packed()
+        })
     }
 
     /// The relaxation of an assignment problem that they belong to.
@@ -129,14 +145,11 @@ pub struct SchemeBlock {
 #[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
 #[serde(deny_unknown_fields)]
 pub struct Lift {
-    #[serde(deserialize_with = "rows")]
-    pub factor: Factor,
+    pub factor: Packable<i32>,
     /// The multipliers of "each other item has one place".
-    #[serde(deserialize_with = "rows")]
-    pub items: Vec<Vec<i64>>,
+    pub items: Packable<i64>,
     /// The multipliers of "each other place has one item".
-    #[serde(deserialize_with = "rows")]
-    pub places: Vec<Vec<i64>>,
+    pub places: Packable<i64>,
     #[serde(default, skip_serializing_if = "Vec::is_empty")]
     pub regions: Vec<RegionalCuts>,
     /// Whether all of it is for the inverse assignment,

@@ -99,6 +99,7 @@ impl SharedTree {
                 let tree = AssignmentTree {
                     divisor: tree.divisor,
                     is_of_version_2: false,
+                    is_of_version_8: true,
                     start: tree.start.clone(),
                     nodes: self.store.list(slots),
                 };

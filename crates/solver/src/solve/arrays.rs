@@ -25,7 +25,7 @@ pub fn duals(certificate: &Certificate) -> Vec<Matrix> {
     };
     let mut factors: Vec<&Factor> = parts.blocks.iter().map(|block| &block.factor).collect();
     factors.extend(parts.scheme.iter().flat_map(|dual| &dual.blocks).map(|block| &block.factor));
-    factors.extend(parts.lift.iter().map(|lift| &lift.factor));
+    factors.extend(parts.lift.iter().map(|lift| &*lift.factor));
     if !parts.connectivity.is_empty() {
         factors.push(&parts.connectivity);
     }

@@ -25,6 +25,9 @@ pub struct AssignmentTree<L> {
     /// Whether it has to do without regional cuts and surcharges.
     #[serde(skip)]
     pub is_of_version_2: bool,
+    /// Whether its lifts may be packed.
+    #[serde(skip)]
+    pub is_of_version_8: bool,
     /// A bound from a scheme, which the root inherits.
     #[serde(default, skip_serializing_if = "Option::is_none")]
     pub start: Option<Multipliers>,
@@ -180,6 +183,11 @@ impl<L: Nodes<AssignmentNode>> AssignmentTree<L> {
                 !(self.is_of_version_2 && multipliers.has_regions()),
                 Rejected,
                 "version 2 has no regional cuts"
+            );
+            ensure!(
+                self.is_of_version_8 || !multipliers.is_packed(),
+                Rejected,
+                "only version 8 has packed matrices"
             );
             case.costs = Some(Arc::new(ReducedCosts::of(qap, &case.fixed, multipliers)?));
             proved = proved_by(case)?;

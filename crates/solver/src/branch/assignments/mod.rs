@@ -187,7 +187,10 @@ impl<'a> AssignmentSearch<'a> {
         node.split.map(|_| self.store.put(&AssignmentNode { multipliers: None, ..node }))
     }
 
-    fn file(&self, node: AssignmentNode) -> AssignmentRecord {
+    fn file(&self, mut node: AssignmentNode) -> AssignmentRecord {
+        if let Some(multipliers) = &mut node.multipliers {
+            multipliers.pack();
+        }
         let has_reason = node.multipliers.is_some() || node.like.is_some();
         AssignmentRecord { whole: self.store.put(&node), bare: self.bare(node), has_reason }
     }
@@ -236,6 +239,7 @@ impl TreeSearch for AssignmentSearch<'_> {
         let tree = AssignmentTree {
             divisor: self.divisor,
             is_of_version_2: false,
+            is_of_version_8: true,
             start: self.start.as_ref().map(|start| start.multipliers.clone()),
             nodes: self.store.list(slots),
         };

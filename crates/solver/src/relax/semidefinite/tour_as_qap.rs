@@ -50,7 +50,7 @@ pub fn solve(task: &Task, cuts: Option<&Multipliers>) -> Proposal {
     let multipliers = solved.solution.dual.as_ref().map(|dual| {
         let lift = model.lift(dual, potentials.scale);
         let (multipliers, rounding) = solved.multipliers(dual, &potentials.values, lift.largest());
-        Multipliers { lift: Some(lift.round(rounding)), ..multipliers }
+        Multipliers { lift: Some(lift.round(rounding, false)), ..multipliers }
     });
     let mut edge_values = vec![0.0; n * (n - 1) / 2];
     for ((a, b), shares) in

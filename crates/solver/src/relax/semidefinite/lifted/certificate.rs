@@ -4,6 +4,7 @@ use std::cmp::Ordering;
 
 use faer::linalg::matmul::matmul;
 use faer::{Accum, ColRef, Mat, MatRef, Par};
+use tourbound_check::packed::Packable;
 use tourbound_check::proof::{Lift, RegionalCuts};
 use tourbound_sdp::kernels::Dense;
 use tourbound_sdp::splitting::ConeDual;
@@ -13,6 +14,9 @@ use crate::relax::rounding::Rounding;
 
 /// The factorisation ends at a pivot of this multiple of the dual's rounding error.
 const LAST_PIVOT: f64 = 0.3;
+/// Rounding the factor moves G Gᵀ by about the length of a row, in units of the grid.
+/// The other multipliers need be no finer than this share of that.
+const COARSENESS: f64 = 0.7;
 
 /// A [`Lift`] before it is rounded.
 pub(in crate::relax) struct FloatLift {
@@ -42,14 +46,22 @@ impl FloatLift {
         (loss / (order * trace).sqrt()).min((loss / (4.0 * order)).sqrt())
     }
 
-    pub fn round(&self, rounding: Rounding) -> Lift {
+    /// `is_short` drops the digits that are lost in the error of the factor.
+    pub fn round(&self, rounding: Rounding, is_short: bool) -> Lift {
         let root = |row: &Vec<f64>| {
             let mut row = rounding.roots(row);
             row.truncate(row.iter().rposition(|&entry| entry != 0).map_or(0, |last| last + 1));
             row
         };
-        let rows = |matrix: &[Vec<f64>]| matrix.iter().map(|row| rounding.integers(row)).collect();
-        let factor = self.factor.iter().map(root).collect();
+        let mean_square = self.diagonal().sum::<f64>() / self.items.len() as f64;
+        let noise =
+            if is_short { COARSENESS * (mean_square * rounding.0.scale).sqrt() } else { 0.0 };
+        let unit = 1 << (noise as u64).max(1).ilog2().min(30);
+        let rounded = |&value: &f64| rounding.integer(value / unit as f64).saturating_mul(unit);
+        let rows = |matrix: &[Vec<f64>]| {
+            Packable::listed(matrix.iter().map(|row| row.iter().map(rounded).collect()).collect())
+        };
+        let factor = Packable::listed(self.factor.iter().map(root).collect());
         let items = rows(&self.items);
         let places = rows(&self.places);
         Lift { factor, items, places, regions: self.round_cuts(rounding), inverse: false }
