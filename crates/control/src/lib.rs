@@ -105,6 +105,11 @@ impl Budget {
         Self { seconds: self.seconds - seconds, ..self.clone() }
     }
 
+    /// A budget that only an interrupt ends.
+    pub fn without_deadline(&self) -> Self {
+        Self { seconds: f64::INFINITY, ..self.clone() }
+    }
+
     /// A budget that `cancel` can end early.
     pub fn cancellable(&self) -> Self {
         Self { cancelled: Some(Arc::default()), ..self.clone() }
@@ -163,6 +168,8 @@ pub struct Goal<'a> {
     pub typical: f64,
     /// The cost of a feasible point.
     pub ceiling: f64,
+    /// A bound that the caller has. One that is no higher is not worth a certificate.
+    pub floor: f64,
     /// A bound at which to stop, converged or not.
     pub cutoff: f64,
     pub gives_up: GivesUp,

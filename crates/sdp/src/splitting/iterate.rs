@@ -1,6 +1,6 @@
 //! Douglas-Rachford splitting: the loop, first in single and then in double precision.
 
-use tourbound_control::{GivesUp, Goal, Status};
+use tourbound_control::{Budget, GivesUp, Goal, Status};
 
 use super::cooling::{Cooling, Thermostat};
 use super::penalty::Balance;
@@ -14,17 +14,25 @@ use crate::kernels::simd::{Real, combine, dot};
 
 /// Single precision is good to about this relative error.
 const SINGLE_PRECISION: f64 = 1e-5;
+/// A signal does not wait for the end of a step whose nominal time is longer than this.
+const LONG_STEP_SECONDS: f64 = 0.2;
 const SEPARATION_PERIOD: usize = 100;
 /// A run with a cutoff first looks for a short cut at this iteration,
 /// and then at this multiple of the last.
 const FIRST_REVIEW: usize = 30;
 const REVIEW_SPACING: f64 = 1.3;
+/// From this iteration on, it may divide the penalty by so much, so many times.
+const FIRST_QUENCH: usize = 25;
+const QUENCH: f64 = 3.0;
+const MOST_QUENCHES: usize = 2;
 
 /// The part of a run that outlives a change of precision.
 struct Solver<'a, 'b, P> {
     problem: Problem<'a, P>,
     goal: &'b Goal<'b>,
     problem_size: ProblemSize,
+    /// Once it is spent, the step at hand is void.
+    halt: Budget,
     /// The hot steps, and those of cooling.
     iteration: usize,
     cool_steps: usize,
@@ -32,6 +40,7 @@ struct Solver<'a, 'b, P> {
     next_review: usize,
     cutoff: f64,
     falls_apart: bool,
+    quenches: usize,
     history: History,
     /// Where z stood when the last stage ended.
     z: Vec<f64>,
@@ -55,7 +64,9 @@ pub fn solve<P: Polytope>(mut problem: Problem<P>, goal: &Goal) -> Solution {
         .map(|(primal, dual)| primal.wide() + dual.wide() / problem.penalty)
         .collect();
     let history = History::new(problem.regime, problem_size.order);
+    let has_long_steps = problem_size.iteration_seconds() > LONG_STEP_SECONDS;
     let mut run = Solver {
+        halt: if has_long_steps { goal.budget.without_deadline() } else { Budget::unlimited() },
         end: Iterate::default(),
         first_penalty: problem.penalty,
         problem,
@@ -67,13 +78,14 @@ pub fn solve<P: Polytope>(mut problem: Problem<P>, goal: &Goal) -> Solution {
         next_review: FIRST_REVIEW,
         cutoff: goal.cutoff,
         falls_apart: false,
+        quenches: 0,
         history,
         z,
         best: None,
         variables: Vec::new(),
         flops: 0.0,
     };
-    // A step cannot be cut short, and the first is about as dear as certifying.
+    // A deadline does not cut a step short, and the first is about as dear as certifying.
     let ending = match goal.budget.keeping(problem_size.certifying_seconds()).stop() {
         Some(status) => Ending::Stopped(status),
         None if goal.plain => run.stage::<f64>(),
@@ -114,13 +126,17 @@ impl<P: Polytope> Solver<'_, '_, P> {
         let team = Team::for_flops(self.problem_size.flops());
         self.z.resize(len, 0.0);
         let polytope = self.problem.polytope.prepare::<T>(team);
-        let mut stage = Stage::new(&self.z, polytope, &self.problem.cone, self.goal.plain, team);
+        let mut stage =
+            Stage::new(&self.z, polytope, &self.problem.cone, self.goal.plain, team, &self.halt);
         let mut balance = Balance::new(len, self.problem.regime);
         let mut thermostat = Thermostat::new(self.goal, &self.problem.cone, self.iteration);
         self.history.begin_stage();
 
         let ending = loop {
             let is_exact = stage.step(&mut self.problem.cone, self.problem.penalty, self.iteration);
+            if let Some(status) = self.halt.stop() {
+                break Ending::Stopped(status);
+            }
             self.iteration += 1;
             self.flops += stage.projector.flops;
             if is_exact && let Some(ending) = self.steer(&mut stage, &mut balance, &mut thermostat)
@@ -156,13 +172,27 @@ impl<P: Polytope> Solver<'_, '_, P> {
         if let Some(ending) = self.ending::<T>() {
             return Some(ending);
         }
-        self.retune(balance, stage);
+        if self.is_due_for_quench(&measurement) {
+            self.quenches += 1;
+            self.problem.penalty /= QUENCH;
+            stage.restate(self.problem.penalty);
+        } else {
+            self.retune(balance, stage);
+        }
         let cooling = thermostat.due(&self.history)?;
         self.cool(stage, &cooling);
         if self.is_converged() && self.separate(&stage.g) {
             return None;
         }
         self.ending::<T>()
+    }
+
+    /// Where only its lag keeps the bound from the cutoff, a lower penalty gets it there sooner.
+    /// Unlike a cooling, that needs no new eigenbases.
+    fn is_due_for_quench(&self, measurement: &Measurement) -> bool {
+        self.iteration >= FIRST_QUENCH
+            && self.quenches < MOST_QUENCHES
+            && measurement.may_reach_quenched(self.cutoff)
     }
 
     /// Lowers the penalty for a while, which makes the dual feasible and so raises its bound.
@@ -183,6 +213,9 @@ impl<P: Polytope> Solver<'_, '_, P> {
                     stage.schedule.hasten();
                 }
                 let is_exact = stage.step(&mut self.problem.cone, penalty, clock);
+                if self.halt.is_spent() {
+                    break 'drops;
+                }
                 clock += 1;
                 self.cool_steps += 1;
                 self.flops += stage.projector.flops;
@@ -246,17 +279,20 @@ impl<P: Polytope> Solver<'_, '_, P> {
             product += dot(&dual[on_blocks], &p[on_blocks]);
         }
         let constant = offset + scale * (product + cone.distance);
+        let cost = polytope.cost();
+        let least = polytope.least(dual);
         let mut measurement = Measurement {
             iteration: self.iteration,
-            lagrangian: constant + scale * (polytope.cost() - dot(dual, g)),
-            bound: constant + scale * polytope.least(dual),
+            lagrangian: constant + scale * (cost - dot(dual, g)),
+            bound: constant + scale * least,
             dual_size: scale * dot(dual, dual).sqrt(),
             residual: cone.residual,
             rounding: T::ROUNDING * dot(r, r).sqrt(),
         };
         let is_wanted =
             is_review || self.cutoff == f64::INFINITY || measurement.may_reach(self.cutoff);
-        if let Some(least) = is_wanted.then(|| polytope.ascend()).flatten() {
+        let wanted = (self.cutoff - constant) / scale;
+        if let Some(least) = is_wanted.then(|| polytope.ascend(least, wanted)).flatten() {
             measurement.bound = constant + scale * least;
             let slack = (self.cutoff - measurement.bound) / scale;
             self.falls_apart =

@@ -47,7 +47,8 @@ pub trait Projection<T> {
     fn least(&mut self, dual: &[T]) -> f64;
     /// A better value for the last `least`,
     /// if the polytope lies in a smaller one that is dearer to work with.
-    fn ascend(&mut self) -> Option<f64> {
+    /// It tries harder if it comes near the value that is wanted.
+    fn ascend(&mut self, _least: f64, _wanted: f64) -> Option<f64> {
         None
     }
     /// After an ascent: whether so much is ruled out within this slack of its bound that a smaller

@@ -23,7 +23,7 @@ impl ProblemSize {
 
     /// In double precision: some 26 packed vectors and the frozen bases, and each face's scratch.
     pub fn bytes(self) -> f64 {
-        8.0 * (16.0 * self.entries() + 24.0 * (self.order as f64).powi(2))
+        8.0 * (16.0 * self.entries() + 20.0 * (self.order as f64).powi(2))
     }
 
     pub(super) fn flops(self) -> f64 {

@@ -2,6 +2,8 @@
 
 use std::sync::Mutex;
 
+use tourbound_control::Budget;
+
 use super::batch::{Batch, BatchScratch};
 use super::cone::{Blocks, Cone};
 use super::face::Face;
@@ -22,6 +24,8 @@ pub(super) struct Step {
     pub length: f64,
     /// Whether to compute new eigenbases, and to keep r and p for a measurement.
     pub is_exact: bool,
+    /// Whether an exact step also finds the error of the old bases.
+    pub is_compared: bool,
     pub relaxation: f64,
 }
 
@@ -84,7 +88,7 @@ fn group_sizes<T: Real>(face: &Face, mut blocks: usize, may_share: bool) -> Vec<
 }
 
 impl<T: Real> Projector<T> {
-    pub fn new(cone: &Cone, plain: bool, team: Team) -> Self {
+    pub fn new(cone: &Cone, plain: bool, team: Team, halt: &Budget) -> Self {
         let count: usize = cone.faces.iter().map(|blocks| blocks.count).sum();
         // A lone block has the threads share each of its products instead.
         let (outer, inner) = if count > 1 { (team, Team::ALONE) } else { (Team::ALONE, team) };
@@ -102,7 +106,8 @@ impl<T: Real> Projector<T> {
                 groups.push(Group { face: faces.len(), len: size * len, kept, tally: [0.0; 3] });
             }
             let bench = |_| {
-                let single = sizes.contains(&1).then(|| Scratch::new(face, plain, inner));
+                let single =
+                    sizes.contains(&1).then(|| Scratch::new(face, plain, inner).halting(halt));
                 let scratch = Scratches {
                     single,
                     batch: (sizes[0] > 1).then(|| BatchScratch::new(face.order())),
@@ -218,7 +223,7 @@ impl<T: Real> Group<T> {
         let mut flops = 0.0;
         if let Some((floor, scratch)) = cone.determinant.zip(scratch.single.as_mut()) {
             scratch.project_with_determinant(face, floor, r, p);
-        } else if plain {
+        } else if plain || (step.is_exact && !step.is_compared) {
             flops = self.kept.project(face, scratch, true, r, p);
         } else {
             flops = self.kept.project(face, scratch, false, r, spare_p);

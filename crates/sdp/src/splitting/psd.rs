@@ -11,6 +11,8 @@
 
 use std::ops::Range;
 
+use tourbound_control::Budget;
+
 use super::face::Face;
 use crate::kernels::simd::{Aligned, Pack, Real, combine, offsets, pack_width, vectorised};
 use crate::kernels::{Dense, Eigen, Packing, Short, Team, multiply};
@@ -47,6 +49,16 @@ impl<T: Real> Scratch<T> {
             short: Short::default(),
             team,
         }
+    }
+
+    /// Once this budget is spent, a projection ends early and its result is void.
+    pub fn halting(mut self, halt: &Budget) -> Self {
+        self.eigen.halt = halt.clone();
+        self
+    }
+
+    fn is_halted(&self) -> bool {
+        self.eigen.halt.is_spent()
     }
 
     /// Projects on the matrices of the face with Σ log(λ + shift) ≥ `log_product`.
@@ -191,6 +203,9 @@ impl<T: Real> Frozen<T> {
         p: &mut [T],
     ) -> f64 {
         let n = face.order() as f64;
+        if scratch.is_halted() {
+            return 0.0;
+        }
         if refresh {
             self.refresh(face, scratch, r, p);
             // 4n³/3 to reduce, 2n³ to reflect back, and the product.
@@ -223,6 +238,9 @@ impl<T: Real> Frozen<T> {
     fn refresh(&mut self, face: &Face, scratch: &mut Scratch<T>, r: &[T], p: &mut [T]) {
         scratch.load(face, r, true);
         scratch.eigen.decompose(&mut scratch.matrix, &face.subspace);
+        if scratch.is_halted() {
+            return;
+        }
         let negative = scratch.eigen.values.partition_point(|&value| value <= 0.0);
         let inside = face.dimension();
         self.few_are_positive = 2 * negative >= inside;

@@ -7,7 +7,7 @@ const ALLOWED_STALENESS: f64 = 0.35;
 /// Early on the iterate moves fast, so an interval is at most this fraction of the run so far.
 const LONGEST_SHARE: f64 = 0.25;
 /// For small blocks, and for large ones, where a decomposition costs as much as more steps do.
-const SHORTEST_INTERVALS: [f64; 2] = [3.0, 5.0];
+const SHORTEST_INTERVALS: [f64; 2] = [3.0, 6.0];
 const LONGEST_INTERVAL: f64 = 60.0;
 
 #[derive(Clone)]
@@ -37,6 +37,11 @@ impl Schedule {
     pub fn hasten(&mut self) {
         self.due = 0;
         self.is_hastened = true;
+    }
+
+    /// Whether the error of the old bases can change the next plan.
+    pub fn heeds_staleness(&self, iteration: usize) -> bool {
+        !self.is_hastened && LONGEST_SHARE * iteration as f64 >= self.shortest + 1.0
     }
 
     /// Plans the next refresh, just after one. Long intervals are whole cycles of the acceleration.

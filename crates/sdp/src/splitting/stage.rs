@@ -1,5 +1,7 @@
 //! The vectors of the iteration in one precision, and one step of Douglas-Rachford splitting.
 
+use tourbound_control::Budget;
+
 use super::anderson::Anderson;
 use super::projector::{Projector, Step};
 use super::refresh::Schedule;
@@ -40,7 +42,14 @@ pub(super) struct Saved<T> {
 }
 
 impl<T: Real, J: Projection<T>> Stage<T, J> {
-    pub fn new(z: &[f64], mut polytope: J, cone: &Cone, plain: bool, team: Team) -> Self {
+    pub fn new(
+        z: &[f64],
+        mut polytope: J,
+        cone: &Cone,
+        plain: bool,
+        team: Team,
+        halt: &Budget,
+    ) -> Self {
         if let Some(scales) = &cone.scales {
             polytope.rescale(scales);
         }
@@ -54,7 +63,7 @@ impl<T: Real, J: Projection<T>> Stage<T, J> {
             p,
             dual,
             polytope,
-            projector: Projector::new(cone, plain, team),
+            projector: Projector::new(cone, plain, team, halt),
             schedule: Schedule::new(ProblemSize::of(cone).order),
             rescaling: None,
             steps: 0,
@@ -77,7 +86,12 @@ impl<T: Real, J: Projection<T>> Stage<T, J> {
         self.polytope.project(z, length, g);
         self.projector.advance(
             cone,
-            Step { length, is_exact, relaxation: RELAXATION },
+            Step {
+                length,
+                is_exact,
+                is_compared: self.schedule.heeds_staleness(iterations + 1),
+                relaxation: RELAXATION,
+            },
             g,
             [z, r, p],
         );

@@ -41,7 +41,9 @@ const NOISE: f64 = 20.0;
 const ITERATIONS_BEFORE_GIVING_UP: std::ops::RangeInclusive<usize> = 25..=800;
 const FORESEEN_GAIN_FACTOR: f64 = 1.1;
 /// An ascent seldom closes more than this share of the distance from the bound to the Lagrangian.
-const ASCENT_SHARE: f64 = 0.6;
+const ASCENT_SHARE: f64 = 0.5;
+/// A lower penalty closes about this share of it, and the Lagrangian falls by the rest.
+const QUENCH_SHARE: f64 = 0.8;
 /// A split closes a gap under this share of the cost sooner than a long run does.
 const SMALL_GAP: f64 = 0.01;
 
@@ -62,6 +64,11 @@ impl Measurement {
     /// Whether an ascent has a chance to take the bound that far.
     pub fn may_reach(&self, wanted: f64) -> bool {
         self.bound < wanted && self.bound + ASCENT_SHARE * (self.lagrangian - self.bound) >= wanted
+    }
+
+    /// Whether a lower penalty has.
+    pub fn may_reach_quenched(&self, wanted: f64) -> bool {
+        self.bound + QUENCH_SHARE * (self.lagrangian - self.bound) > wanted
     }
 }
 

@@ -288,6 +288,7 @@ impl Options {
             tolerance,
             typical: 1.0,
             ceiling: far,
+            floor: -far,
             cutoff: far,
             gives_up: GivesUp::Never,
             nominal_seconds: far,

@@ -6,6 +6,7 @@
 use std::ops::Range;
 
 use pulp::Simd;
+use tourbound_control::Budget;
 
 use crate::kernels::Team;
 use crate::kernels::dense::Dense;
@@ -41,12 +42,21 @@ impl<T: Real> Householder<T> {
     /// Clears the columns from the last to the first:
     /// A -= v wᵀ + w vᵀ, with w = A v - (vᵀ A v / 2) v.
     #[inline(always)]
-    pub fn reduce<S: Simd>(&mut self, simd: S, diagonal: &mut [f64], off_diagonal: &mut [f64]) {
+    pub fn reduce<S: Simd>(
+        &mut self,
+        simd: S,
+        diagonal: &mut [f64],
+        off_diagonal: &mut [f64],
+        halt: &Budget,
+    ) {
         let stride = self.matrix.stride();
         let [old_v, old_w] = &mut self.pending;
         old_v.fill(T::ZERO);
         old_w.fill(T::ZERO);
         for k in (0..diagonal.len()).rev() {
+            if k > CORNER && k % BLOCK == 0 && halt.is_spent() {
+                return;
+            }
             let (leading, rest) = self.matrix.values_mut().split_at_mut(k * stride);
             rest[padded(k + 1)..stride].fill(T::ZERO);
             let v = &mut rest[..padded(k + 1)];

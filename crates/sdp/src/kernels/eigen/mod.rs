@@ -14,6 +14,8 @@ use faer::diag::DiagMut;
 use faer::dyn_stack::{MemBuffer, MemStack};
 use faer::linalg::evd::{ComputeEigenvectors, self_adjoint_evd, self_adjoint_evd_scratch};
 
+use tourbound_control::Budget;
+
 use super::Team;
 use super::dense::Dense;
 use super::simd::{PADDING, Real, vectorised};
@@ -33,6 +35,8 @@ pub struct Eigen<T> {
     pub values: Vec<f64>,
     /// A column for each value, in the coordinates of the whole space.
     pub vectors: Dense<T>,
+    /// Once it is spent, a decomposition is given up and its result is void.
+    pub halt: Budget,
     reduction: Householder<T>,
     uses_library: bool,
     team: Team,
@@ -54,6 +58,7 @@ impl<T: Real> Eigen<T> {
         Self {
             values: vec![0.0; k],
             vectors: Dense::zeros(n, k),
+            halt: Budget::unlimited(),
             reduction: Householder::new(k),
             uses_library,
             team,
@@ -63,12 +68,14 @@ impl<T: Real> Eigen<T> {
     /// Decomposes Vᵀ A V, where the orthonormal columns of V span the subspace. It spoils A.
     pub fn decompose(&mut self, a: &mut Dense<T>, subspace: &Subspace) {
         self.restrict(a, subspace);
-        let found = if self.uses_library { self.by_library() } else { self.by_reduction() };
-        let Self { values, vectors, reduction, uses_library, team } = self;
+        let found = if self.uses_library { Some(self.by_library()) } else { self.by_reduction() };
+        let Some(found) = found else { return };
+        let Self { values, vectors, halt, reduction, uses_library, team } = self;
         let n = subspace.order();
         let k = values.len();
         let stride = vectors.stride();
-        team.run(vectors.values_mut().chunks_mut(BAND * stride).enumerate(), |(band, vectors)| {
+        let bands = vectors.values_mut().chunks_mut(BAND * stride).enumerate();
+        team.run(bands.take_while(|_| !halt.is_spent()), |(band, vectors)| {
             let first = band * BAND;
             let count = vectors.len() / stride;
             let mut rows = Dense::zeros(count, n);
@@ -98,11 +105,14 @@ impl<T: Real> Eigen<T> {
         self.vectors.reshape(n, k).values_mut().fill(T::ZERO);
     }
 
-    fn by_reduction(&mut self) -> Found<T> {
+    fn by_reduction(&mut self) -> Option<Found<T>> {
         let k = self.values.len();
         let values = &mut self.values;
         let mut off_diagonal = vec![0.0; k];
-        vectorised!(|simd| self.reduction.reduce(simd, values, &mut off_diagonal));
+        vectorised!(|simd| self.reduction.reduce(simd, values, &mut off_diagonal, &self.halt));
+        if self.halt.is_spent() {
+            return None;
+        }
         self.reduction.gather();
         if T::IS_SINGLE {
             shake(values, &off_diagonal);
@@ -110,7 +120,7 @@ impl<T: Real> Eigen<T> {
                 Found::Tridiagonal { diagonal: values.clone(), off_diagonal: off_diagonal.clone() };
             vectorised!(|_simd| eigenvalues(values, &mut off_diagonal));
             values.sort_by(f64::total_cmp);
-            return found;
+            return Some(found);
         }
         let mut rotations = Rotations::default();
         let mut columns = Dense::from_fn(k, k, |i, j| f64::from(i == j));
@@ -121,7 +131,7 @@ impl<T: Real> Eigen<T> {
         let mut order = Vec::from_iter(0..k);
         order.sort_by(|&i, &j| values[i].total_cmp(&values[j]));
         values.sort_by(f64::total_cmp);
-        Found::Columns(columns, order)
+        Some(Found::Columns(columns, order))
     }
 
     fn by_library(&mut self) -> Found<T> {

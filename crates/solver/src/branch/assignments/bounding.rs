@@ -23,11 +23,12 @@ const MARGIN: f64 = 1e-4;
 /// The root's bound may be the one that is reported.
 const NODE_LOSS: f64 = 0.05;
 const ROOT_LOSS: f64 = 0.005;
-/// The root is split once it is foreseen to close less than this share of its gap. A time limit
-/// often ends a run with little more than the root's bound, and a run to the end gains nothing from
-/// it.
-const LIMITED_ROOT_GAIN: f64 = 0.03;
-const UNLIMITED_ROOT_GAIN: f64 = 0.3;
+/// The root is split once it is foreseen to close less than this share of its gap. A short run ends
+/// with the root's bound, and a long one gains nothing from it.
+const SHORT_ROOT_GAIN: f64 = 0.03;
+const LONG_ROOT_GAIN: f64 = 0.6;
+/// A run is long if it has the time for so many iterations at each child of the root.
+const ITERATIONS_A_CHILD: f64 = 60.0;
 
 /// What came of bounding a node. Whether it is settled shows in its bound.
 pub(super) enum Relaxation {
@@ -55,13 +56,10 @@ impl AssignmentSearch<'_> {
         if rest.size() <= 2 || is_mostly_spare(self.qap) || self.is_settled(node) {
             return Relaxation::NotNeeded;
         }
-        let gives_up = match (self.is_root(node), self.run.budget.remaining().is_finite()) {
-            (true, true) => GivesUp::WhenLevel(LIMITED_ROOT_GAIN),
-            (true, false) => GivesUp::WhenLevel(UNLIMITED_ROOT_GAIN),
-            (false, _) => GivesUp::WhenHopeless,
-        };
+        let gives_up = self.gives_up(node, rest.size());
         let TreeRun { log, seed, budget, .. } = self.run;
-        let goal = Goal { cutoff: self.cutoff(&node.fixed), gives_up, ..self.goal.clone() };
+        let floor = node.bound.as_ref().map_or(f64::NEG_INFINITY, round_down);
+        let goal = Goal { floor, cutoff: self.cutoff(&node.fixed), gives_up, ..self.goal.clone() };
         let regions = self.regions.rest(self.qap, &node.fixed);
         let search = |shares: &[WeightedEdge]| {
             let start = nearest_assignment(rest.size(), shares);
@@ -98,6 +96,17 @@ impl AssignmentSearch<'_> {
             Relaxation::OutOfTime
         } else {
             Relaxation::Solved(Undecided { shares, warm_start })
+        }
+    }
+
+    fn gives_up(&self, node: &AssignmentSubproblem, free: usize) -> GivesUp {
+        let child_seconds = ITERATIONS_A_CHILD * qap::problem_size(free).iteration_seconds();
+        if !self.is_root(node) {
+            GivesUp::WhenHopeless
+        } else if self.run.budget.remaining() < free as f64 * child_seconds {
+            GivesUp::WhenLevel(SHORT_ROOT_GAIN)
+        } else {
+            GivesUp::WhenLevel(LONG_ROOT_GAIN)
         }
     }
 

@@ -2,7 +2,7 @@
 //! and regional cuts on it.
 
 use tourbound_check::proof::{Lift, Multipliers};
-use tourbound_control::Goal;
+use tourbound_control::{Goal, Status};
 use tourbound_model::{Placed, Qap, WeightedEdge};
 use tourbound_sdp::kernels::pairs;
 use tourbound_sdp::splitting::{self, Problem, ProblemSize, Regime, Rounder};
@@ -17,8 +17,8 @@ pub fn problem_size(size: usize) -> ProblemSize {
     lifted::problem_size(size, false)
 }
 
-pub fn solve(qap: &Qap, regions: &Regions, goal: &Goal) -> Proposal {
-    let Relaxed { proposal, dual, .. } = Relaxed::solve(qap, regions, goal, None, None);
+pub fn solve(qap: &Qap, regions: &Regions, goal: &Goal, search: Option<Search>) -> Proposal {
+    let Relaxed { proposal, dual, .. } = Relaxed::solve(qap, regions, goal, None, search);
     Proposal { multipliers: dual.map(|dual| dual.multipliers(0.0)), ..proposal }
 }
 
@@ -56,7 +56,7 @@ impl FloatDual {
             rounding = rounding.no_finer_than(self.lift.step_for(loss).powi(2));
         }
         Multipliers {
-            lift: Some(Lift { inverse: self.is_inverse, ..self.lift.round(rounding) }),
+            lift: Some(Lift { inverse: self.is_inverse, ..self.lift.round(rounding, loss > 0.0) }),
             ..rounding.multipliers(&[])
         }
     }
@@ -138,7 +138,11 @@ impl Relaxed {
             goal,
         );
 
-        let lift = solution.dual.as_ref().map(|dual| model.lift(dual, scale));
+        // A large lift takes seconds to certify, and after a signal nobody should wait in vain.
+        let is_in_vain =
+            solution.ending.status() == Status::Interrupted && solution.estimate <= goal.floor;
+        let lift =
+            solution.dual.as_ref().filter(|_| !is_in_vain).map(|dual| model.lift(dual, scale));
         let support = shares(&solution.variables);
         let proposal = Proposal {
             estimate: solution.estimate,

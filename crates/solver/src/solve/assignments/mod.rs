@@ -2,6 +2,7 @@
 
 mod by_classes;
 mod plan;
+mod searches;
 mod session;
 
 pub use by_classes::{SchemeOutcome, scheme_bound};

@@ -5,18 +5,19 @@ use tourbound_certificate::{Certificate, Proof};
 use tourbound_check::proof::{self, Case, derive_for_qap};
 use tourbound_control::{Budget, Goal, Status};
 use tourbound_model::exact::round_up;
-use tourbound_model::{Method, Qap, Result, bad_input};
+use tourbound_model::{Method, Qap, Result, WeightedEdge, bad_input};
 
 use super::plan::{MOST_SEARCH_WORK, Plan};
+use super::searches::{Effort, SearchBeside, improved};
 use crate::branch::{
     Allowance, AssignmentSearch, Incumbent, ResumeState, Start, TreeResult, is_mostly_spare,
 };
 use crate::log::Part;
-use crate::relax::linear::gilmore_lawler::{self, allowed_assignment, nearest_assignment};
-use crate::relax::semidefinite::qap::Regions;
+use crate::relax::linear::gilmore_lawler::{self, allowed_assignment};
+use crate::relax::semidefinite::qap::{Regions, Search};
 use crate::relax::semidefinite::scheme::assignments::InScheme;
 use crate::relax::{Proposal, semidefinite};
-use crate::search::{BRIEF_MOVES, busy_items, stream, tabu_search};
+use crate::search::{busy_items, stream, tabu_search};
 use crate::solve::best_bound::Certified;
 use crate::solve::options::Options;
 use crate::solve::outcome::QapOutcome;
@@ -111,7 +112,7 @@ impl<'a> AssignmentSession<'a> {
         let observe =
             |iterations, estimate| self.reporter.report(method, iterations, estimate, None, None);
         let ceiling = round_up(&self.qap.term_sum(&self.assignment)?);
-        let goal = Goal { ceiling, ..goal };
+        let goal = Goal { ceiling, floor: self.best.bound.value, ..goal };
         let log = &self.reporter.log;
         let mut proposal =
             log.time(Part::Splitting, || relaxation(&Goal { observe: &observe, ..goal.clone() }));
@@ -146,8 +147,17 @@ impl<'a> AssignmentSession<'a> {
         let rest = self.qap.rest(&self.qap.form.pins);
         let regions = if is_papers { Regions::default() } else { Regions::of(&rest) };
         let goal = self.goal(self.budget.share(RELAXATION_SHARE));
-        let proposal = self
-            .certify(Method::Qap, goal, |goal| semidefinite::qap::solve(&rest, &regions, goal))?;
+        let companion = SearchBeside::new(self.qap, self.options.seed, goal.budget.clone());
+        let search = |shares: &[WeightedEdge]| {
+            companion.catch_up(shares);
+            f64::INFINITY
+        };
+        let search = goal.budget.remaining().is_finite().then_some(&search as Search);
+        let solve = |goal: &Goal| semidefinite::qap::solve(&rest, &regions, goal, search);
+        let proposal = self.certify(Method::Qap, goal, solve)?;
+        for found in companion.found.take() {
+            self.offer(found)?;
+        }
         if proposal.iterations > 0 {
             let known = Some(self.assignment.clone());
             let effort = Effort { work: MOST_SEARCH_WORK, seed: self.options.seed };
@@ -208,6 +218,14 @@ impl<'a> AssignmentSession<'a> {
         Ok(())
     }
 
+    /// Keeps an assignment if it is cheaper.
+    fn offer(&mut self, assignment: Vec<usize>) -> Result<()> {
+        if self.qap.term_sum(&assignment)? < self.qap.term_sum(&self.assignment)? {
+            self.assignment = assignment;
+        }
+        Ok(())
+    }
+
     fn is_optimal(&self) -> bool {
         self.best
             .bound
@@ -233,9 +251,7 @@ impl<'a> AssignmentSession<'a> {
                 qap.joined(&qap.form.pins, &tabu_search(&rest, &start, moves, seed, &budget))
             };
             for found in (0..threads).into_par_iter().map(search).collect::<Vec<_>>() {
-                if qap.term_sum(&found)? < qap.term_sum(&self.assignment)? {
-                    self.assignment = found;
-                }
+                self.offer(found)?;
             }
         }
         if self.best.bound.method == Method::GilmoreLawler {
@@ -295,39 +311,4 @@ impl<'a> AssignmentSession<'a> {
             status,
         })
     }
-}
-
-#[derive(Clone, Copy)]
-struct Effort {
-    /// The most moves, times the items and the places.
-    work: u64,
-    seed: u64,
-}
-
-/// Rounds a fractional assignment and searches from there. Returns that or `known`, the cheaper.
-fn improved(
-    qap: &Qap,
-    fractional: &Proposal,
-    known: Option<Vec<usize>>,
-    Effort { work, seed }: Effort,
-    budget: &Budget,
-) -> Vec<usize> {
-    let rest = qap.rest(&qap.form.pins);
-    let n = rest.size();
-    let start = nearest_assignment(rest.size(), &fractional.support);
-    let cost = |assignment: &[usize]| {
-        qap.term_sum(assignment).map_or(f64::INFINITY, |cost| round_up(&cost))
-    };
-    let search =
-        |moves: usize| qap.joined(&qap.form.pins, &tabu_search(&rest, &start, moves, seed, budget));
-    // A brief search is often enough to meet the bound.
-    let busy = busy_items(&rest);
-    let most = (2 * n * busy.pow(2)).min((work / (n * busy).max(1) as u64) as usize);
-    let mut found = search(most.min(BRIEF_MOVES * busy));
-    if cost(&found)
-        > if qap.is_integral() { fractional.estimate.ceil() } else { fractional.estimate }
-    {
-        found = search(most);
-    }
-    known.filter(|known| cost(known) <= cost(&found)).unwrap_or(found)
 }

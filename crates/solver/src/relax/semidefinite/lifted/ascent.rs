@@ -7,6 +7,11 @@
 
 use tourbound_sdp::kernels::{LinearAssignment, pair_index};
 
+/// Further passes may gain this multiple of what the first did, or of what a later one did.
+const FIRST_REACH: f64 = 0.6;
+const LATER_REACH: f64 = 1.5;
+const MOST_PASSES: usize = 8;
+
 /// The costs that are left once the dual is taken off.
 pub(super) struct ReducedCosts {
     pub size: usize,
@@ -32,11 +37,38 @@ pub(super) struct Ascent {
 }
 
 impl ReducedCosts {
-    pub fn ascend(mut self) -> Ascent {
+    /// Goes on from the bound `least` while it looks likely to reach `wanted`.
+    pub fn ascend(mut self, least: f64, wanted: f64) -> Ascent {
         let m = self.size;
-        let mut moves = Moves::default();
-        let mut inner = LinearAssignment::new(m - 1);
+        let zeros = vec![vec![0.0; m]; m * m];
+        let mut moves = Moves { items: zeros.clone(), places: zeros };
+        let mut before = least;
+        let mut passes = 0;
+        let (outer, bound) = loop {
+            self.gather(&mut moves);
+            let outer = LinearAssignment::of(m, &self.singles);
+            let costs = outer.column_of.iter().enumerate().map(|(i, &a)| self.singles[i * m + a]);
+            let bound: f64 = costs.sum();
+            passes += 1;
+            let reach = if passes == 1 { FIRST_REACH } else { LATER_REACH } * (bound - before);
+            if passes == MOST_PASSES || !(bound..bound + reach).contains(&wanted) {
+                break (outer, bound);
+            }
+            self.spread(&outer, &mut moves);
+            before = bound;
+        };
+        moves.price_places(outer.potentials());
+        let regret = |(i, &best): (usize, &usize)| {
+            let costs = others(m, best).map(|a| self.singles[i * m + a] - outer.potentials()[a]);
+            costs.fold(f64::INFINITY, f64::min) - outer.row_potential(i)
+        };
+        Ascent { bound, moves, regrets: outer.column_of.iter().enumerate().map(regret).collect() }
+    }
 
+    /// Moves onto each single what the pairs that have it are sure to cost.
+    fn gather(&mut self, moves: &mut Moves) {
+        let m = self.size;
+        let mut inner = LinearAssignment::new(m - 1);
         for (i, a) in (0..m).flat_map(|i| (0..m).map(move |a| (i, a))) {
             // A pair offers half of its cost to its first item, and what is left to the second.
             for (row, j) in others(m, i).enumerate() {
@@ -51,27 +83,37 @@ impl ReducedCosts {
             let mut places = inner.potentials().to_vec();
             items.insert(i, 0.0);
             places.insert(a, 0.0);
-            for j in i + 1..m {
-                let (start, _) = self.line(i, a, j);
-                for (cost, place) in self.pairs[start..][..m].iter_mut().zip(&places) {
-                    *cost -= items[j] + place;
-                }
-            }
-            self.singles[i * m + a] += items.iter().chain(&places).sum::<f64>();
-            moves.items.push(items);
-            moves.places.push(places);
+            self.shift(i, a, [&items, &places], moves);
         }
-        let outer = LinearAssignment::of(m, &self.singles);
-        moves.price_places(outer.potentials());
-        let regret = |(i, &best): (usize, &usize)| {
-            let costs = others(m, best).map(|a| self.singles[i * m + a] - outer.potentials()[a]);
-            costs.fold(f64::INFINITY, f64::min) - outer.row_potential(i)
-        };
-        let places = || outer.column_of.iter().enumerate();
-        Ascent {
-            bound: places().map(|(i, &a)| self.singles[i * m + a]).sum(),
-            moves,
-            regrets: places().map(regret).collect(),
+    }
+
+    /// Gives back to its pairs what a single costs beyond its part in the bound,
+    /// so that the other singles can gather it.
+    fn spread(&mut self, outer: &LinearAssignment, moves: &mut Moves) {
+        let m = self.size;
+        let places = vec![0.0; m];
+        for (i, a) in (0..m).flat_map(|i| (0..m).map(move |a| (i, a))) {
+            let excess = self.singles[i * m + a] - outer.row_potential(i) - outer.potentials()[a];
+            let mut items = vec![-excess / (m - 1) as f64; m];
+            items[i] = 0.0;
+            self.shift(i, a, [&items, &places], moves);
+        }
+    }
+
+    /// Moves these costs of the other items and places from the pairs of item i at place a
+    /// to its single.
+    fn shift(&mut self, i: usize, a: usize, [items, places]: [&[f64]; 2], moves: &mut Moves) {
+        let m = self.size;
+        for j in others(m, i) {
+            let (start, step) = self.line(i, a, j);
+            for (cost, place) in self.pairs[start..].iter_mut().step_by(step).zip(places) {
+                *cost -= items[j] + place;
+            }
+        }
+        for k in 0..m {
+            self.singles[i * m + a] += items[k] + places[k];
+            moves.items[i * m + a][k] += items[k];
+            moves.places[i * m + a][k] += places[k];
         }
     }
 

@@ -288,8 +288,9 @@ impl<T: Real> Projection<T> for Families<'_, T> {
         self.tiles().map(Simplices::least).sum::<f64>() - self.prices.limit
     }
 
-    fn ascend(&mut self) -> Option<f64> {
-        self.ascent = self.model.ascends.then(|| self.reduced_costs().ascend())?;
+    fn ascend(&mut self, least: f64, wanted: f64) -> Option<f64> {
+        let [least, wanted] = [least, wanted].map(|bound| bound + self.prices.limit);
+        self.ascent = self.model.ascends.then(|| self.reduced_costs().ascend(least, wanted))?;
         Some(self.ascent.bound - self.prices.limit)
     }
 
