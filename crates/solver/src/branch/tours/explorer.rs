@@ -29,9 +29,8 @@ const LONGEST_PASS: u64 = 30_000_000_000;
 /// Below the root, splitting soon pays better.
 const ROOT_COMBS_PROGRESS: f64 = 0.04;
 const ROOT_PRECEDENCES_PROGRESS: f64 = 0.01;
-const NODE_PROGRESS: f64 = 0.6;
-const ROOT_SUBTOURS_PROGRESS: f64 = 0.05;
-const ROOT_LOCAL_PROGRESS: f64 = 0.1;
+const NODE_PROGRESS: f64 = 0.5;
+const OTHER_ROOT_PROGRESS: f64 = 0.05;
 /// The first pause of a node comes after this much work a vertex:
 /// a few rounds at the root, and seldom below it.
 const ROOT_PAUSE_WORK: u64 = 90_000;
@@ -138,10 +137,10 @@ impl<'a, 's> TourExplorer<'a, 's> {
     fn settings<'b>(&'b self, best: &'b BestSolution, effort: Effort, is_root: bool) -> Pass<'b> {
         let until = match effort {
             _ if !is_root => Until::TailOff(NODE_PROGRESS),
-            Effort::Subtours => Until::TailOff(ROOT_SUBTOURS_PROGRESS),
+            Effort::Subtours => Until::TailOff(OTHER_ROOT_PROGRESS),
             Effort::Precedences => Until::TailOff(ROOT_PRECEDENCES_PROGRESS),
             Effort::Combs => Until::RootTailOff(ROOT_COMBS_PROGRESS),
-            Effort::LocalCuts => Until::RootTailOff(ROOT_LOCAL_PROGRESS),
+            Effort::LocalCuts => Until::RootTailOff(OTHER_ROOT_PROGRESS),
         };
         // Pauses come at doubling intervals, to search for a tour and to eliminate.
         let first_pause = if is_root { ROOT_PAUSE_WORK } else { NODE_PAUSE_WORK };

@@ -29,6 +29,8 @@ const THOROUGH_PIECE_VERTICES: usize = 800;
 /// For the tight cuts, and for the blossoms of a graph. More finds no better cuts.
 const TIGHT_WORK_A_VERTEX: u64 = 4_000;
 const BLOSSOM_WORK_A_VERTEX: u64 = 2_000;
+/// The threads share the tight cuts in pieces of so many.
+const CUTS_A_PIECE: usize = 128;
 
 pub(super) struct Combs;
 
@@ -47,11 +49,14 @@ impl Separator for Combs {
         // and its cut tree takes longer than all the rest.
         let graphs =
             if effort > Effort::Combs { graphs } else { &graphs[graphs.len().saturating_sub(1)..] };
-        let sources = graphs.iter().map(Source::Blossoms).chain([Source::Tight(tight)]);
+        let sources = graphs
+            .iter()
+            .map(Source::Blossoms)
+            .chain(tight.chunks(CUTS_A_PIECE).map(Source::Tight));
         round.share(sources, |source, round| {
             let work_a_vertex = match source {
                 Source::Blossoms(_) => BLOSSOM_WORK_A_VERTEX,
-                Source::Tight(_) => TIGHT_WORK_A_VERTEX,
+                Source::Tight(cuts) => TIGHT_WORK_A_VERTEX * cuts.len() as u64 / tight.len() as u64,
             };
             let starts = source.starts(round);
             tighten_all(starts, work_a_vertex, round);

@@ -141,8 +141,8 @@ impl Relaxed {
         // A large lift takes seconds to certify, and after a signal nobody should wait in vain.
         let is_in_vain =
             solution.ending.status() == Status::Interrupted && solution.estimate <= goal.floor;
-        let lift =
-            solution.dual.as_ref().filter(|_| !is_in_vain).map(|dual| model.lift(dual, scale));
+        let dual = if is_in_vain { None } else { solution.dual.as_ref() };
+        let lift = dual.map(|dual| model.lift(dual, scale));
         let support = shares(&solution.variables);
         let proposal = Proposal {
             estimate: solution.estimate,
