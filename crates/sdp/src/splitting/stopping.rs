@@ -44,6 +44,8 @@ const FORESEEN_GAIN_FACTOR: f64 = 1.1;
 const ASCENT_SHARE: f64 = 0.5;
 /// A lower penalty closes about this share of it, and the Lagrangian falls by the rest.
 const QUENCH_SHARE: f64 = 0.8;
+/// A lag of more than this share of the cost shows a dual that has still far to go.
+const MOST_QUENCHED_LAG: f64 = 0.1;
 /// A split closes a gap under this share of the cost sooner than a long run does.
 const SMALL_GAP: f64 = 0.01;
 
@@ -68,7 +70,8 @@ impl Measurement {
 
     /// Whether a lower penalty has.
     pub fn may_reach_quenched(&self, wanted: f64) -> bool {
-        self.bound + QUENCH_SHARE * (self.lagrangian - self.bound) > wanted
+        let lag = self.lagrangian - self.bound;
+        lag < MOST_QUENCHED_LAG * wanted.abs() && self.bound + QUENCH_SHARE * lag > wanted
     }
 }
 
