@@ -7,6 +7,8 @@ use tourbound_model::exact::Exact;
 use crate::cuts::Effort;
 use crate::relax::linear::{Cutting, PassEnd};
 
+const FIRST_PAUSE_WORK: u64 = 30_000;
+
 /// A pass of cutting that has ended without settling its node.
 pub(super) struct Pause<'a> {
     pub cutting: &'a Cutting<'a>,
@@ -25,6 +27,11 @@ pub(super) struct Pause<'a> {
 pub(super) trait Companion: Sync {
     /// The efforts with which the root is cut, one after another.
     fn root_efforts(&self) -> &'static [Effort];
+
+    /// The work for each vertex after which the root first pauses: a round or so.
+    fn first_pause(&self) -> u64 {
+        FIRST_PAUSE_WORK
+    }
 
     /// Before the first LP.
     fn start(&self) {}

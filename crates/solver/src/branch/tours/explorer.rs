@@ -31,9 +31,7 @@ const ROOT_COMBS_PROGRESS: f64 = 0.04;
 const ROOT_PRECEDENCES_PROGRESS: f64 = 0.01;
 const NODE_PROGRESS: f64 = 0.5;
 const OTHER_ROOT_PROGRESS: f64 = 0.05;
-/// The first pause of a node comes after this much work a vertex:
-/// a few rounds at the root, and seldom below it.
-const ROOT_PAUSE_WORK: u64 = 90_000;
+/// The first pause of a node below the root comes after this much work a vertex, and so seldom.
 const NODE_PAUSE_WORK: u64 = 900_000;
 
 pub(super) struct TourExplorer<'a, 's> {
@@ -143,7 +141,8 @@ impl<'a, 's> TourExplorer<'a, 's> {
             Effort::LocalCuts => Until::RootTailOff(OTHER_ROOT_PROGRESS),
         };
         // Pauses come at doubling intervals, to search for a tour and to eliminate.
-        let first_pause = if is_root { ROOT_PAUSE_WORK } else { NODE_PAUSE_WORK };
+        let first_pause =
+            if is_root { self.search.companion.first_pause() } else { NODE_PAUSE_WORK };
         let work =
             self.counted_work.max(first_pause * self.search.model.ordered.graph.vertices as u64);
         let left = self.search.work_limit.saturating_sub(self.total_work()).min(LONGEST_PASS);

@@ -22,6 +22,9 @@ const TREE_SEARCH_SHARE: f64 = 0.12;
 /// On roads, a tour that is too long costs the tree more than a large population costs the search.
 const BEHIND_SEARCH_SHARE: f64 = 0.22;
 
+/// The search gains little before the LP has had a few rounds.
+const FIRST_PAUSE_WORK: u64 = 90_000;
+
 /// A thread without a node gives each search this multiple of the work of cutting so far.
 const ASSISTING_WORK: u64 = 3;
 
@@ -87,6 +90,10 @@ impl<'a> PlainSearch<'a> {
 impl Companion for PlainSearch<'_> {
     fn root_efforts(&self) -> &'static [Effort] {
         &[Effort::Subtours, Effort::Combs, Effort::LocalCuts]
+    }
+
+    fn first_pause(&self) -> u64 {
+        FIRST_PAUSE_WORK
     }
 
     fn watch_root(&self, cutting: &Cutting, effort: Effort) {
