@@ -7,7 +7,7 @@ import tempfile
 from pathlib import Path
 
 from ours import DATA, Result, attempt, locate, run
-from tables import PROOFS_HEADER, Headline, Rows, proofs_row, proved_within, seconds
+from tables import PROOFS_HEADER, Headline, Rows, proofs_row, seconds
 
 LIMIT_SECONDS, PEER_SECONDS, OPEN_SECONDS = 60, 20, 360
 # From Mittelmann's table of August 2026.
@@ -26,13 +26,10 @@ def branch(name: str, *flags: object) -> Result:
 
 def assignments() -> Rows:
     yield PROOFS_HEADER
-    everything = []
     for least, most in ((10, 18), (19, 22)):
         names = [name for name, row in qaplib().items() if least <= int(row["n"]) <= most]
         results = [branch(name, "--time-limit", LIMIT_SECONDS) for name in names]
-        everything += results
         yield proofs_row(f"sizes {least} to {most}", results)
-    yield Headline("QAPLIB's assignments up to size 22", proved_within("a minute", everything))
 
 
 def assignments_beside_cp_sat() -> Rows:

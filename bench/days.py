@@ -5,10 +5,11 @@ import random
 import tempfile
 from pathlib import Path
 
-from ours import DATA, attempt
-from tables import PROOFS_HEADER, Rows, proofs_row
+from ours import DATA, Result, attempt
+from rules import CP_SAT_HEADER, beside_cp_sat
+from tables import PROOFS_HEADER, Headline, Rows, proofs_row, proved_within
 
-LIMIT_SECONDS = 10
+LIMIT_SECONDS = 20
 DAYS_A_SIZE = 5
 SAMPLE_STEP = 4
 HOURS = ["9:00-17:00", "8:00-17:00", "10:00-18:00", "8:30-16:00", "13:00-17:30", "8:00-12:00"]
@@ -23,7 +24,7 @@ def made_up_day(stops: int, seed: int) -> str:
     return "\n".join(rows)
 
 
-def made_up_days(stops: int) -> list[object]:
+def made_up_days(stops: int) -> list[Result]:
     flags = ["--hours", "hours", "--service", 240 // stops, "--speed", "25km/h"]
     results = []
     with tempfile.TemporaryDirectory() as folder:
@@ -31,7 +32,7 @@ def made_up_days(stops: int) -> list[object]:
             path = Path(folder) / f"day{stops}-{seed}.csv"
             path.write_text(made_up_day(stops, seed))
             results.append(attempt(path, 2, "--time-limit", LIMIT_SECONDS, reading=flags))
-    return list(proofs_row(f"made-up days of {stops} stops", results))
+    return results
 
 
 def published(folder: Path, column: str) -> dict[Path, float]:
@@ -50,8 +51,12 @@ def family(name: str, known: dict[Path, float], sign: int, flags: list[object]) 
 
 def days() -> Rows:
     yield PROOFS_HEADER
-    yield made_up_days(40)
-    yield made_up_days(60)
+    everything = []
+    for stops in (40, 60):
+        results = made_up_days(stops)
+        everything += results
+        yield proofs_row(f"made-up days of {stops} stops", results)
+    yield Headline("working days of 40 and 60 stops", proved_within("twenty seconds", everything))
     for aim in ("travel", "return", "duration"):
         yield family(f"wide windows, by {aim}", published(DATA / "rules/wide", aim), 1, ["--minimise", aim])
     scores = published(DATA / "optional/windows", "best_known")
@@ -60,4 +65,9 @@ def days() -> Rows:
         yield family(f"prizes on {name} days", known, -1, [])
 
 
-SECTIONS = (days,)
+def days_beside_cp_sat() -> Rows:
+    yield CP_SAT_HEADER
+    yield beside_cp_sat("wide windows with whole times, by travel", "wide/n*")
+
+
+SECTIONS = (days, days_beside_cp_sat)

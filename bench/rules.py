@@ -10,12 +10,13 @@ from pathlib import Path
 
 import tourbound
 from ours import DATA, attempt
-from tables import PROOFS_HEADER, Headline, Rows, proofs_row, proved_within, times
+from tables import PROOFS_HEADER, Rows, proofs_row, times
 
 FOLDER = DATA / "rules"
 LIMIT_SECONDS = 10
 # Beside CP-SAT: one file in so many.
 SAMPLE_STEP = 6
+CP_SAT_HEADER: list[object] = ["instances", "sample", "tourbound proves", "CP-SAT proves", "where both do, CP-SAT takes"]
 FAMILIES = {
     "windows, by Dumas and others": "windows/n*",
     "windows, by Ascheuer": "windows/rbg*",
@@ -31,15 +32,13 @@ def best_known() -> dict[Path, float]:
 
 def rules() -> Rows:
     yield PROOFS_HEADER
-    known, everything = best_known(), []
+    known = best_known()
     for family, pattern in FAMILIES.items():
         paths = sorted(FOLDER.glob(pattern))
         results = [attempt(path, 2, "--time-limit", LIMIT_SECONDS) for path in paths]
         for path, result in zip(paths, results, strict=True):
             assert result["bound"] <= known.get(path, result["bound"]), f"{path}: a route is known below the bound"
-        everything += results
         yield proofs_row(family, results)
-    yield Headline("routes with windows or precedences", proved_within("ten seconds", everything))
 
 
 def cp_sat_seconds(path: Path) -> float:
@@ -51,17 +50,22 @@ def cp_sat_seconds(path: Path) -> float:
     return float(subprocess.run(command, input=text, capture_output=True, text=True, check=True).stdout)
 
 
+def beside_cp_sat(family: str, pattern: str) -> list[object]:
+    """A row under `CP_SAT_HEADER`."""
+    paths = sorted(FOLDER.glob(pattern))[::SAMPLE_STEP]
+    with ThreadPoolExecutor(2) as pool:
+        theirs = list(pool.map(cp_sat_seconds, paths))
+        results = list(pool.map(lambda path: attempt(path, 1, "--time-limit", LIMIT_SECONDS), paths))
+    ours = [result["wall"] * (result["status"] == "optimal") for result in results]
+    ratios = [their / own for their, own in zip(theirs, ours, strict=True) if their and own]
+    ratio = f"{times(statistics.geometric_mean(ratios))} as long" if ratios else ""
+    return [family, len(paths), sum(map(bool, ours)), sum(map(bool, theirs)), ratio]
+
+
 def rules_beside_cp_sat() -> Rows:
-    yield ["instances", "sample", "tourbound proves", "CP-SAT proves", "where both do, CP-SAT takes"]
+    yield CP_SAT_HEADER
     for family, pattern in FAMILIES.items():
-        paths = sorted(FOLDER.glob(pattern))[::SAMPLE_STEP]
-        with ThreadPoolExecutor(2) as pool:
-            theirs = list(pool.map(cp_sat_seconds, paths))
-            results = list(pool.map(lambda path: attempt(path, 1, "--time-limit", LIMIT_SECONDS), paths))
-        ours = [result["wall"] * (result["status"] == "optimal") for result in results]
-        ratios = [their / own for their, own in zip(theirs, ours, strict=True) if their and own]
-        ratio = f"{times(statistics.geometric_mean(ratios))} as long" if ratios else ""
-        yield [family, len(paths), sum(map(bool, ours)), sum(map(bool, theirs)), ratio]
+        yield beside_cp_sat(family, pattern)
 
 
 SECTIONS = (rules, rules_beside_cp_sat)

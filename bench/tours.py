@@ -99,7 +99,7 @@ def beside_concorde() -> Rows:
             cells = [seconds(theirs), f"{mean} as long", f"{times(least)} ({paths[ratios.index(least)].stem})"]
             beside, plotted = f"Concorde takes {mean} as long", plotted + pairs
         yield [family, len(paths), seconds(ours), *cells]
-        if family.startswith("TSPLIB"):
+        if family.endswith("1,002 cities"):
             yield Headline(family, f"all {len(paths)} proved, in {seconds(ours)} together", beside)
     if plotted:
         plot_solved(plotted)
@@ -133,9 +133,6 @@ def learned() -> Rows:
         beaten = sum((result["given_length"] or 0) > result["tour_length"] * (1 + 1e-9) for result in results)
         theirs = f"{times(ratio)} as long, on the first {sample}" if ratio else "not run"
         yield [name, count_proved(results), seconds(wall), beaten or "", theirs]
-        if lines is random:
-            ours = f"{count_proved(results)} proved, in {seconds(wall)}"
-            yield Headline("random instances of 100 cities", ours, f"Concorde takes {theirs}" if ratio else "")
 
 
 def excesses_beside_lkh(path: Path) -> tuple[float, float, float]:
