@@ -16,7 +16,13 @@ FOLDER = DATA / "rules"
 LIMIT_SECONDS = 10
 # Beside CP-SAT: one file in so many.
 SAMPLE_STEP = 6
-CP_SAT_HEADER: list[object] = ["instances", "sample", "tourbound proves", "CP-SAT proves", "where both do, CP-SAT takes"]
+CP_SAT_HEADER: list[object] = [
+    "instances",
+    "sample",
+    "tourbound proves",
+    "CP-SAT proves",
+    "where both do, CP-SAT takes",
+]
 FAMILIES = {
     "windows, by Dumas and others": "windows/n*",
     "windows, by Ascheuer": "windows/rbg*",
